@@ -1,0 +1,23 @@
+// Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
+import { spawnSync } from "node:child_process";
+import { readdirSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function npm(purpose, command) {
+  process.stderr.write(`${purpose}\n`);
+  const { status } = spawnSync(`npm ${command}`, { stdio: ["ignore", 2, 2], shell: true });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
+  npm("Installing dependencies (two minutes or so where SQLite has to be compiled)...", "ci --include=dev");
+}
+
+const sources = readdirSync("src", { recursive: true }).map((name) => join("src", name));
+if (changedAt("dist/cli/main.js") < Math.max(...[...sources, "tsconfig.json"].map(changedAt))) {
+  rmSync("dist", { recursive: true, force: true });
+  npm("Building...", "run --silent build");
+}

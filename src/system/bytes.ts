@@ -1,0 +1,80 @@
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { basename } from "node:path";
+import { aboutFile, UserError } from "./errors.js";
+
+export type Bytes = AsyncIterable<Buffer> | Iterable<Buffer>;
+
+/** A file's content, which can be read any number of times. */
+export interface Source {
+  name: string;
+  size: number;
+  read(): Bytes;
+}
+
+export async function fileSource(path: string): Promise<Source> {
+  const stats = await aboutFile(path, () => stat(path));
+  if (!stats.isFile()) throw new UserError(`${path} is not a regular file.`);
+  return { name: basename(path), size: stats.size, read: () => createReadStream(path, { highWaterMark: 1 << 18 }) };
+}
+
+export function bufferSource(name: string, content: Buffer): Source {
+  return { name, size: content.length, read: () => [content] };
+}
+
+export async function readAll(bytes: Bytes): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of bytes) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
+export async function readHead(source: Source, length: number): Promise<Buffer> {
+  const reader = new ByteReader(source.read());
+  try {
+    return await reader.take(length);
+  } finally {
+    await reader.close();
+  }
+}
+
+/** Takes exact amounts from the front of a stream. */
+export class ByteReader {
+  private readonly chunks: AsyncGenerator<Buffer, void>;
+  private held: Buffer = Buffer.alloc(0);
+
+  constructor(bytes: Bytes) {
+    this.chunks = (async function* () {
+      yield* bytes;
+    })();
+  }
+
+  /** Gives fewer bytes than asked only at the end of the stream. */
+  async take(length: number): Promise<Buffer> {
+    const pieces = [this.held];
+    let available = this.held.length;
+    while (available < length) {
+      const next = await this.chunks.next();
+      if (next.done) break;
+      pieces.push(next.value);
+      available += next.value.length;
+    }
+    const joined = pieces.length === 1 ? this.held : Buffer.concat(pieces);
+    this.held = joined.subarray(length);
+    return joined.subarray(0, length);
+  }
+
+  async *rest(): AsyncGenerator<Buffer> {
+    yield this.held;
+    yield* this.chunks;
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return();
+  }
+}
+
+export function formatSize(bytes: number): string {
+  const units = { GiB: 2 ** 30, GB: 1e9, MiB: 2 ** 20, MB: 1e6, KiB: 2 ** 10 };
+  const exact = Object.entries(units).find(([, size]) => bytes >= size && bytes % size === 0);
+  return exact ? `${bytes / exact[1]} ${exact[0]}` : `${bytes} bytes`;
+}

@@ -1,0 +1,52 @@
+import { randomBytes } from "node:crypto";
+import { mkdir, open, rename, rm } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import type { Bytes } from "./bytes.js";
+
+export function randomId(): string {
+  return randomBytes(8).toString("hex");
+}
+
+/** A new or renamed entry survives a power cut only once its folder has been synced. */
+export async function syncFolder(path: string): Promise<void> {
+  const folder = await open(path, "r");
+  try {
+    await folder.sync();
+  } finally {
+    await folder.close();
+  }
+}
+
+export async function makeFolder(path: string): Promise<void> {
+  const firstMade = await mkdir(path, { recursive: true });
+  if (firstMade === undefined) return;
+  for (let made = path; made.length >= firstMade.length; made = dirname(made)) await syncFolder(dirname(made));
+}
+
+export async function writeSynced(path: string, content: Bytes, mode = 0o666): Promise<void> {
+  const file = await open(path, "w", mode);
+  try {
+    for await (const chunk of content) await file.writeFile(chunk);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+export async function moveSynced(from: string, to: string): Promise<void> {
+  await rename(from, to);
+  await syncFolder(dirname(to));
+  if (dirname(from) !== dirname(to)) await syncFolder(dirname(from));
+}
+
+/** The file appears whole or not at all, even if `content` throws at its very end. */
+export async function writeWhole(path: string, content: Bytes, mode?: number): Promise<void> {
+  const draft = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomId()}.tmp`);
+  try {
+    await writeSynced(draft, content, mode);
+    await moveSynced(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error;
+  }
+}

@@ -1,0 +1,31 @@
+/** Runs the tasks of one key one after another, and those of different keys side by side. */
+export class Lanes {
+  private readonly tails = new Map<string, Promise<unknown>>();
+  private readonly queuedPasses = new Map<string, Promise<void>>();
+
+  run<T>(key: string, task: () => Promise<T>): Promise<T> {
+    const result = (this.tails.get(key) ?? Promise.resolve()).then(task);
+    const forget = (): void => {
+      if (this.tails.get(key) === tail) this.tails.delete(key);
+    };
+    const tail = result.then(forget, forget);
+    this.tails.set(key, tail);
+    return result;
+  }
+
+  /** For a task that does all that is outstanding: callers share a pass that is queued and has not yet begun. */
+  pass(key: string, task: () => Promise<void>): Promise<void> {
+    const pass =
+      this.queuedPasses.get(key) ??
+      this.run(key, () => {
+        this.queuedPasses.delete(key);
+        return task();
+      });
+    this.queuedPasses.set(key, pass);
+    return pass;
+  }
+
+  async idle(): Promise<void> {
+    while (this.tails.size > 0) await Promise.all(this.tails.values());
+  }
+}
