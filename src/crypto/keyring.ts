@@ -1,0 +1,93 @@
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from "node:crypto";
+import { z } from "zod";
+import { UserError } from "../system/errors.js";
+
+const VALUE_FORMAT = 1;
+const NONCE = 12;
+export const GCM_TAG = 16;
+
+const key = z.base64().length(44);
+const keyFile = z.object({
+  version: z.literal(1),
+  /** The last one seals. All of them open, so that a key can be rotated. */
+  sealingKeys: z.array(z.object({ id: z.int().positive(), key })).min(1),
+  /** Apart from the sealing keys, so that look-up columns outlive a rotation. */
+  lookupKey: key,
+});
+
+/** Something sealed cannot be opened: it is damaged, or belongs to another site's key. */
+export class SealError extends Error {
+  readonly code = "SEAL_BROKEN";
+}
+
+/** The site's keys for encryption at rest. */
+export class Keyring {
+  readonly currentId: number;
+  private readonly keys: Map<number, Buffer>;
+  private readonly lookupKey: Buffer;
+
+  constructor(keyFileText: string) {
+    let parsed: z.infer<typeof keyFile>;
+    try {
+      parsed = keyFile.parse(JSON.parse(keyFileText));
+    } catch {
+      throw new UserError("This is not a batchdock site key of format version 1.");
+    }
+    this.keys = new Map(parsed.sealingKeys.map(({ id, key }) => [id, Buffer.from(key, "base64")]));
+    this.currentId = parsed.sealingKeys.at(-1)?.id ?? 0;
+    this.lookupKey = Buffer.from(parsed.lookupKey, "base64");
+  }
+
+  static generate(): string {
+    const fresh = (): string => randomBytes(32).toString("base64");
+    return `${JSON.stringify({ version: 1, sealingKeys: [{ id: 1, key: fresh() }], lookupKey: fresh() })}\n`;
+  }
+
+  key(id: number): Buffer {
+    const found = this.keys.get(id);
+    if (!found) throw new SealError(`The site key has no sealing key with the id ${id}.`);
+    return found;
+  }
+
+  /** Seals a value for a database column, as: format (1 byte), key id (4), nonce, JSON ciphertext, tag. */
+  seal(value: unknown): Buffer {
+    const header = Buffer.from([VALUE_FORMAT, 0, 0, 0, 0]);
+    header.writeUInt32BE(this.currentId, 1);
+    const nonce = randomBytes(NONCE);
+    return Buffer.concat([
+      header,
+      nonce,
+      ...encrypt(this.key(this.currentId), nonce, Buffer.from(JSON.stringify(value))),
+    ]);
+  }
+
+  unseal(sealed: Uint8Array): unknown {
+    const bytes = Buffer.from(sealed.buffer, sealed.byteOffset, sealed.length);
+    if (bytes[0] !== VALUE_FORMAT) throw new SealError("A sealed value is of an unknown format.");
+    const json = decrypt(this.key(bytes.readUInt32BE(1)), bytes.subarray(5, 5 + NONCE), bytes.subarray(5 + NONCE));
+    return JSON.parse(json.toString());
+  }
+
+  /** Stands in for a sealed value in an index. Without the key, a short number cannot be found by trying them all. */
+  lookupHash(value: string): string {
+    return createHmac("sha256", this.lookupKey).update(value).digest("base64url").slice(0, 22);
+  }
+}
+
+export function encrypt(key: Buffer, nonce: Buffer, plaintext: Buffer): [ciphertext: Buffer, tag: Buffer] {
+  const cipher = createCipheriv("aes-256-gcm", key, nonce);
+  const ciphertext = cipher.update(plaintext);
+  cipher.final();
+  return [ciphertext, cipher.getAuthTag()];
+}
+
+export function decrypt(key: Buffer, nonce: Buffer, sealed: Buffer): Buffer {
+  try {
+    const decipher = createDecipheriv("aes-256-gcm", key, nonce, { authTagLength: GCM_TAG });
+    const plaintext = decipher.setAuthTag(sealed.subarray(-GCM_TAG)).update(sealed.subarray(0, -GCM_TAG));
+    decipher.final();
+    return plaintext;
+  } catch {
+    throw new SealError("Sealed data is damaged, or was sealed with another site's key.");
+  }
+}

@@ -1,0 +1,65 @@
+// A sealed file is a header ("BDSF", format version, key id, salt) and then AES-256-GCM chunks of 64 KiB of plaintext.
+// Each nonce holds the chunk's number and whether it is the last, so no chunk can be moved, dropped or cut off unseen.
+import { hkdfSync, randomBytes } from "node:crypto";
+import { open } from "node:fs/promises";
+import { ByteReader, type Bytes } from "../system/bytes.js";
+import { decrypt, encrypt, GCM_TAG, SealError, type Keyring } from "./keyring.js";
+
+const MAGIC = Buffer.from("BDSF\x01", "latin1");
+const SALT = 24;
+const HEADER = MAGIC.length + 4 + SALT;
+const CHUNK = 64 * 1024;
+const SEALED_CHUNK = CHUNK + GCM_TAG;
+
+export async function* seal(plaintext: Bytes, keyring: Keyring): AsyncGenerator<Buffer> {
+  const header = Buffer.concat([MAGIC, Buffer.alloc(4), randomBytes(SALT)]);
+  header.writeUInt32BE(keyring.currentId, MAGIC.length);
+  const key = fileKey(header, keyring);
+  const input = new ByteReader(plaintext);
+  try {
+    yield header;
+    // The last chunk is always a short one, and may be empty.
+    for (let index = 0, isLast = false; !isLast; index++) {
+      const chunk = await input.take(CHUNK);
+      isLast = chunk.length < CHUNK;
+      yield Buffer.concat(encrypt(key, nonce(index, isLast), chunk));
+    }
+  } finally {
+    await input.close();
+  }
+}
+
+/** Reads from the plaintext offset `start`. Each chunk is authenticated before it is yielded. */
+export async function* readSealedFile(path: string, keyring: Keyring, start = 0): AsyncGenerator<Buffer> {
+  const file = await open(path, "r");
+  const readAt = async (position: number, length: number): Promise<Buffer> => {
+    const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
+    return buffer.subarray(0, bytesRead);
+  };
+  try {
+    const header = await readAt(0, HEADER);
+    if (header.length < HEADER || !header.subarray(0, MAGIC.length).equals(MAGIC)) {
+      throw new SealError(`${path} is not a sealed file of format version 1.`);
+    }
+    const key = fileKey(header, keyring);
+    for (let index = Math.floor(start / CHUNK), isLast = false; !isLast; index++) {
+      const chunk = await readAt(HEADER + index * SEALED_CHUNK, SEALED_CHUNK);
+      isLast = chunk.length < SEALED_CHUNK;
+      yield decrypt(key, nonce(index, isLast), chunk).subarray(Math.max(0, start - index * CHUNK));
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+function fileKey(header: Buffer, keyring: Keyring): Buffer {
+  const siteKey = keyring.key(header.readUInt32BE(MAGIC.length));
+  return Buffer.from(hkdfSync("sha256", siteKey, header, "batchdock sealed file", 32));
+}
+
+function nonce(index: number, isLast: boolean): Buffer {
+  const bytes = Buffer.alloc(12);
+  bytes.writeUIntBE(index, 5, 6);
+  bytes.writeUInt8(isLast ? 1 : 0, 11);
+  return bytes;
+}
