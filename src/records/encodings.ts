@@ -1,0 +1,70 @@
+// Readers work on "byte text": a string with one character for each byte, so that positions are byte positions
+// and decoding is paid for only by the rare line that is not ASCII.
+import { isUtf8 } from "node:buffer";
+import iconv from "iconv-lite";
+import { ByteReader, type Bytes } from "../system/bytes.js";
+import { fromEbcdic, looksLikeEbcdic } from "./ebcdic.js";
+import type { Quirks } from "./quirks.js";
+
+const NOT_ASCII = /[\x80-\uffff]/;
+
+export function isAscii(text: string): boolean {
+  return !NOT_ASCII.test(text);
+}
+
+export function utf16Encoding(head: Buffer): "utf-16le" | "utf-16be" | undefined {
+  const [first, second, third, fourth] = head;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) return "utf-16be";
+  return undefined;
+}
+
+/** Gives a file as byte text in UTF-8 or Windows-1252, without a byte-order mark, whichever way it was saved. */
+export async function* byteText(bytes: Bytes, quirks?: Quirks): AsyncGenerator<string> {
+  const input = new ByteReader(bytes);
+  try {
+    const head = await input.take(64);
+    const convert = converterFor(head, quirks);
+    const text = convert(head);
+    const marks = /^(\xEF\xBB\xBF)+/.exec(text)?.[0] ?? "";
+    if (marks) quirks?.note("BYTE_ORDER_MARK", 1);
+    yield text.slice(marks.length);
+    for await (const chunk of input.rest()) yield convert(chunk);
+  } finally {
+    await input.close();
+  }
+}
+
+function converterFor(head: Buffer, quirks?: Quirks): (chunk: Buffer) => string {
+  const utf16 = utf16Encoding(head);
+  if (utf16) {
+    quirks?.note("UTF_16", 1);
+    const decoder = new TextDecoder(utf16);
+    return (chunk) => Buffer.from(decoder.decode(chunk, { stream: true })).toString("latin1");
+  }
+  // 0x85 is EBCDIC's own line end.
+  if (looksLikeEbcdic(head)) return (chunk) => fromEbcdic(chunk).toString("latin1").replaceAll("\x85", "\n");
+  return (chunk) => chunk.toString("latin1");
+}
+
+export function isUtf8Text(bytes: string): boolean {
+  return isUtf8(Buffer.from(bytes, "latin1"));
+}
+
+/** Accented Windows-1252 text is next to never valid UTF-8, so validity tells the two apart. */
+export function decodeByteText(bytes: string): string {
+  if (isAscii(bytes)) return bytes;
+  const buffer = Buffer.from(bytes, "latin1");
+  return isUtf8(buffer) ? buffer.toString("utf8") : iconv.decode(buffer, "windows-1252");
+}
+
+/** A small file, such as the configuration, however an editor saved it. */
+export function decodeText(content: Buffer): string {
+  const text = decodeByteText(converterFor(content)(content));
+  return text.replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n");
+}
+
+/** Windows-1252 has one byte for each character, which keeps fixed positions. A character that it lacks becomes "?". */
+export function toSingleBytes(text: string): string {
+  return isAscii(text) ? text : iconv.encode(text, "windows-1252").toString("latin1");
+}

@@ -1,0 +1,78 @@
+import type { Refusal } from "../system/errors.js";
+import { printable } from "../system/text.js";
+
+export type Severity = "error" | "warning";
+
+export interface Finding {
+  severity: Severity;
+  /** The specification's code where it has one. batchdock's own are in capitals with underscores. */
+  code: string;
+  /** Which file of a batch folder. */
+  file?: string;
+  line?: number;
+  field?: string;
+  message: string;
+}
+
+/** Of detail records, responses or cases. */
+export interface Counts {
+  records: number;
+  accepted: number;
+  rejected: number;
+}
+
+export type Verdict = "accepted" | "partial" | "rejected";
+
+export interface Outcome {
+  format: string | null;
+  verdict: Verdict;
+  counts: Counts;
+}
+
+/** The outcome of a file whose records were judged one by one. */
+export function judged(format: string, records: number, rejected: number): Outcome {
+  const counts = { records, accepted: records - rejected, rejected };
+  return { format, verdict: rejected > 0 ? "partial" : "accepted", counts };
+}
+
+/** The outcome of a file of which nothing counts. */
+export function rejectedWhole(format: string | null, records = 0): Outcome {
+  return { format, verdict: "rejected", counts: { records, accepted: 0, rejected: records } };
+}
+
+export function isError(finding: Finding): boolean {
+  return finding.severity === "error";
+}
+
+/** For a form that has one meaning but that the specification forbids. */
+export function warningUnless(strict: boolean): Severity {
+  return strict ? "error" : "warning";
+}
+
+export function findingOf(refusal: Refusal): Finding {
+  return { severity: "error", code: refusal.code, line: refusal.line, message: refusal.message };
+}
+
+/** Hides all but the end of anything that could be an SSN, a card or an account number, wherever it has strayed to. */
+export function masked(text: string): string {
+  return text.replace(/\d{9,}|\d{3}[- ]\d\d[- ]\d{4}|\d{4}([- ]\d{4}){3}/g, (number) =>
+    number.slice(-4).padStart(number.length, "*"),
+  );
+}
+
+/** A value as a message may show it. */
+export function shown(value: string): string {
+  if (value.trim() === "") return "blank";
+  const text = masked(value);
+  return `"${printable(text.length > 40 ? `${text.slice(0, 40)}…` : text)}"`;
+}
+
+/** Every key is present, so that a script need not test for one. */
+export function findingJson({ severity, code, file, line, field, message }: Finding): object {
+  return { severity, code, line: line ?? null, field: field ?? null, message, ...(file === undefined ? {} : { file }) };
+}
+
+export function formatFinding(finding: Finding, fileName: string): string {
+  const place = `${finding.file ?? fileName}${finding.line === undefined ? "" : `:${finding.line}`}`;
+  return printable(`${place}  ${finding.code}${isError(finding) ? "" : " (warning)"}  ${finding.message}`);
+}

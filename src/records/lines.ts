@@ -1,0 +1,74 @@
+import { formatSize, type Source } from "../system/bytes.js";
+import { Refusal } from "../system/errors.js";
+import { byteText, decodeByteText } from "./encodings.js";
+import type { Quirks } from "./quirks.js";
+
+export interface Line {
+  number: number;
+  text: string;
+}
+
+export interface LineOptions {
+  maxRecordBytes: number;
+  quirks?: Quirks;
+  keepBlank?: boolean;
+}
+
+const LINE_END = /\r{0,2}\n|\r/;
+const CTRL_Z = "\x1a";
+
+/** Splits byte text at any line end. Lines come many at a time, since awaiting each one would cost more than reading it. */
+export async function* splitLines(chunks: AsyncIterable<string>, options: LineOptions): AsyncGenerator<Line[]> {
+  let number = 0;
+  const checkLength = (text: string, line: number): void => {
+    if (text.length <= options.maxRecordBytes) return;
+    const limit = formatSize(options.maxRecordBytes);
+    throw new Refusal("TOO_LARGE", `The record passes the limit of ${limit} (limits.recordBytes).`, line);
+  };
+  const numbered = (texts: string[]): Line[] => {
+    const lines: Line[] = [];
+    for (const text of texts) {
+      checkLength(text, ++number);
+      if (options.keepBlank || /[^ \t]/.test(text)) lines.push({ number, text });
+      else options.quirks?.note("BLANK_LINE", number);
+    }
+    return lines;
+  };
+
+  let rest = "";
+  for await (const chunk of chunks) {
+    const text = rest + chunk;
+    // The end of a chunk may be half of a CRLF, or the file's final Ctrl-Z.
+    // eslint-disable-next-line no-control-regex
+    const undecided = /[\r\n\x1a]*$/.exec(text.slice(-4))?.[0].replace(/^\r*\n/, "") ?? "";
+    const texts = text.slice(0, text.length - undecided.length).split(LINE_END);
+    rest = (texts.pop() ?? "") + undecided;
+    yield numbered(texts);
+    checkLength(rest.trimEnd(), number + 1);
+  }
+  const texts = rest.split(LINE_END);
+  if (texts.at(-1) === "") texts.pop();
+  const last = texts.at(-1);
+  if (last?.endsWith(CTRL_Z)) {
+    options.quirks?.note("END_OF_FILE_MARK", number + texts.length);
+    texts.splice(-1, 1, ...(last === CTRL_Z ? [] : [last.slice(0, -1)]));
+  }
+  yield numbered(texts);
+}
+
+export async function* readTextLines(source: Source, options: LineOptions): AsyncGenerator<Line[]> {
+  for await (const lines of splitLines(byteText(source.read(), options.quirks), options)) {
+    for (const line of lines) line.text = decodeByteText(line.text);
+    yield lines;
+  }
+}
+
+/** The start of a file's text, to tell its format by. */
+export async function readOpening(source: Source, length = 4096): Promise<string> {
+  let opening = "";
+  for await (const chunk of byteText(source.read())) {
+    opening += chunk;
+    if (opening.length >= length) break;
+  }
+  return opening.slice(0, length);
+}

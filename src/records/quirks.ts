@@ -1,0 +1,27 @@
+import { warningUnless, type Finding } from "./findings.js";
+
+const MESSAGES = {
+  BYTE_ORDER_MARK: "The file begins with a byte-order mark. Save it without one.",
+  UTF_16: "The file is in UTF-16. Save it as ASCII.",
+  BLANK_LINE: "The line is blank and was passed over. Leave blank lines out.",
+  END_OF_FILE_MARK: "The file ends with a Ctrl-Z. Leave it out.",
+  SHORT_RECORD: "The record is short of its length, and was filled with blanks. Keep trailing blanks.",
+  LONG_RECORD: "The record has blanks beyond its length. Leave them out.",
+  WIDE_CHARACTERS: "The record has its length in UTF-8 characters, not in bytes. Send one byte for each position.",
+};
+
+export type Quirk = keyof typeof MESSAGES;
+
+/** Ways of saving a file that have one meaning but break the letter of a layout. Each is reported where it first shows. */
+export class Quirks {
+  private readonly firstLines = new Map<Quirk, number>();
+
+  note(quirk: Quirk, line: number): void {
+    if (!this.firstLines.has(quirk)) this.firstLines.set(quirk, line);
+  }
+
+  findings(strict: boolean): Finding[] {
+    const severity = warningUnless(strict);
+    return [...this.firstLines].map(([code, line]) => ({ severity, code, line, message: MESSAGES[code] }));
+  }
+}

@@ -1,0 +1,57 @@
+import { shown, warningUnless, type Finding } from "./findings.js";
+
+/** One edit of a specification. */
+export interface Rule<Subject, FieldName extends string = keyof Subject & string> {
+  code: string;
+  field: FieldName;
+  fails(subject: Subject): boolean;
+  /** Completes "The field is VALUE, which ...". */
+  which?: string;
+  fix: string;
+  /** The form is forbidden but has one meaning: a warning, unless the check is strict. */
+  tolerated?: boolean;
+}
+
+/** How a message names a field and shows its value. */
+export interface FieldDescription {
+  label: string;
+  personal: boolean;
+}
+
+export function describeFault(field: FieldDescription, value: string, which: string | undefined, fix: string): string {
+  if (value.trim() === "") return `${field.label} is blank. ${fix}`;
+  if (field.personal) return `${field.label} ${which ?? "is not valid"}. ${fix}`;
+  return `${field.label} is ${shown(value)}${which ? `, which ${which}` : ""}. ${fix}`;
+}
+
+/** Checks values that have no layout. Each field gets the first of its rules that fails, as the later ones would only echo it. */
+export function checkValues<Subject>(
+  subject: Subject,
+  rules: readonly Rule<Subject>[],
+  {
+    line,
+    isPersonal,
+    strict = false,
+  }: { line: number; isPersonal: (field: keyof Subject & string) => boolean; strict?: boolean },
+): Finding[] {
+  const findings: Finding[] = [];
+  for (const rule of rules) {
+    if (!rule.fails(subject) || findings.some(({ field }) => field === rule.field)) continue;
+    const field = { label: rule.field, personal: isPersonal(rule.field) };
+    findings.push(findingFor(rule, { line, strict, field, value: String(subject[rule.field]) }));
+  }
+  return findings;
+}
+
+export function findingFor<Subject, FieldName extends string>(
+  rule: Omit<Rule<Subject, FieldName>, "fails">,
+  place: { line: number; field: FieldDescription; value: string; strict: boolean },
+): Finding {
+  return {
+    severity: rule.tolerated ? warningUnless(place.strict) : "error",
+    code: rule.code,
+    line: place.line,
+    field: rule.field,
+    message: describeFault(place.field, place.value, rule.which, rule.fix),
+  };
+}

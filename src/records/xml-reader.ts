@@ -1,0 +1,123 @@
+import { XMLParser } from "fast-xml-parser";
+import { formatSize, readAll, type Source } from "../system/bytes.js";
+import { Refusal } from "../system/errors.js";
+import { checkAgainstSchema, type SchemaFault } from "./xml-schema.js";
+import { decodeXml } from "./xml-text.js";
+
+export interface XmlLimits {
+  xmlBytes: number;
+  xmlDepth: number;
+}
+
+export type XmlReading = { encoding: string } & ({ root: XmlElement } | { faults: SchemaFault[] });
+
+/** fast-xml-parser is a reader and no judge, so it sees a document only after libxml2 has passed it. */
+export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
+  if (source.size > limits.xmlBytes) {
+    const limit = formatSize(limits.xmlBytes);
+    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
+  }
+  const { text, encoding } = decodeXml(await readAll(source.read()));
+  const faults = checkAgainstSchema(text, schemaPath, limits.xmlDepth);
+  if (faults.length > 0) return { encoding, faults };
+  const [root] = elementsOf(parser.parse(text) as ParsedNode[], new LineIndex(text));
+  if (!root) throw new Error("fast-xml-parser found no element in a document that libxml2 had passed.");
+  return { encoding, root };
+}
+
+const parser = new XMLParser({
+  preserveOrder: true,
+  captureMetaData: true,
+  ignoreAttributes: false,
+  attributeNamePrefix: "",
+  ignoreDeclaration: true,
+  ignorePiTags: true,
+  cdataPropName: "#cdata",
+  // Values stay the text that was sent: "00123" is not 123.
+  parseTagValue: false,
+  trimValues: false,
+  // It leaves numeric references alone, and a second pass for those would decode "&amp;#233;" twice.
+  processEntities: false,
+});
+const METADATA = XMLParser.getMetaDataSymbol() as symbol;
+
+interface ParsedNode {
+  [key: string | symbol]: unknown;
+  ":@"?: Record<string, string>;
+  "#text"?: string;
+  "#cdata"?: ParsedNode[];
+}
+
+export class XmlElement {
+  constructor(
+    readonly name: string,
+    private readonly node: ParsedNode,
+    private readonly lines: LineIndex,
+  ) {}
+
+  get line(): number {
+    return this.lines.lineAt((this.node[METADATA] as { startIndex: number }).startIndex);
+  }
+
+  /** Without the white space around it. */
+  get text(): string {
+    const textOf = (node: ParsedNode): string =>
+      node["#cdata"]?.[0]?.["#text"] ?? decodeReferences(node["#text"] ?? "");
+    return this.content.map(textOf).join("").trim();
+  }
+
+  attribute(name: string): string | undefined {
+    const value = this.node[":@"]?.[name];
+    return value === undefined ? undefined : decodeReferences(value).trim();
+  }
+
+  children(name: string): XmlElement[] {
+    return elementsOf(this.content, this.lines).filter((element) => element.name === name);
+  }
+
+  child(name: string): XmlElement | undefined {
+    return this.children(name)[0];
+  }
+
+  /** Blank where there is no such child. */
+  childText(name: string): string {
+    return this.child(name)?.text ?? "";
+  }
+
+  private get content(): ParsedNode[] {
+    return this.node[this.name] as ParsedNode[];
+  }
+}
+
+function elementsOf(nodes: ParsedNode[], lines: LineIndex): XmlElement[] {
+  return nodes.flatMap((node) => {
+    const name = Object.keys(node).find((key) => !/^[:#]/.test(key));
+    return name ? [new XmlElement(name, node, lines)] : [];
+  });
+}
+
+const NAMED_REFERENCES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+function decodeReferences(text: string): string {
+  return text.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (whole, code?: string, name?: string) =>
+    code ? String.fromCodePoint(Number(`0${code}`)) : (NAMED_REFERENCES[name ?? ""] ?? whole),
+  );
+}
+
+class LineIndex {
+  private readonly starts = [0];
+
+  constructor(text: string) {
+    for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", end + 1)) this.starts.push(end + 1);
+  }
+
+  lineAt(offset: number): number {
+    let [low, high] = [0, this.starts.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((this.starts[middle] ?? 0) <= offset) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,72 @@
+import { ParseOption, XmlDocument, XmlLibError, XsdValidator } from "libxml2-wasm";
+import { Refusal } from "../system/errors.js";
+import { readPackageFile } from "../system/package-files.js";
+import { masked } from "./findings.js";
+
+export interface SchemaFault {
+  line: number;
+  message: string;
+}
+
+const MAX_FAULTS = 100;
+const validators = new Map<string, XsdValidator>();
+
+/** Has libxml2 judge a document. It refuses one that is not well-formed, and gives the ways in which it breaks the XSD. */
+export function checkAgainstSchema(text: string, schemaPath: string, maxDepth: number): SchemaFault[] {
+  refuseDoctype(text);
+  const document = parseDocument(text);
+  try {
+    const tooDeep = document.get("/*".repeat(maxDepth + 1));
+    if (tooDeep) {
+      throw new Refusal("TOO_LARGE", `Elements nest past the limit of ${maxDepth} (limits.xmlDepth).`, tooDeep.line);
+    }
+    validatorFor(schemaPath).validate(document);
+    return [];
+  } catch (error) {
+    if (!(error instanceof XmlLibError)) throw error;
+    const faults = error.details.slice(0, MAX_FAULTS).map(({ line, message }) => ({ line, message: tidy(message) }));
+    return faults.length > 0 ? faults : [{ line: 1, message: tidy(error.message) }];
+  } finally {
+    document.dispose();
+  }
+}
+
+function refuseDoctype(text: string): void {
+  // Steps over the comments and instructions that may come before the root element.
+  const markup = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|<(!DOCTYPE)?/gi;
+  for (const { 0: found, 1: doctype, index } of text.matchAll(markup)) {
+    if (found === "<") return;
+    if (!doctype) continue;
+    const line = text.slice(0, index).split("\n").length;
+    throw new Refusal("XML_SYNTAX", "The document has a DOCTYPE, which is not allowed. Leave it out.", line);
+  }
+}
+
+function parseDocument(text: string): XmlDocument {
+  const options = [ParseOption.XML_PARSE_NO_XXE, ParseOption.XML_PARSE_BIG_LINES, ParseOption.XML_PARSE_IGNORE_ENC];
+  try {
+    return XmlDocument.fromBuffer(Buffer.from(text), { option: options.reduce((all, option) => all | option) });
+  } catch (error) {
+    if (!(error instanceof XmlLibError)) throw error;
+    const first = error.details.find((detail) => detail.level > 1);
+    throw new Refusal(
+      "XML_SYNTAX",
+      `The XML is not well-formed: ${tidy(first?.message ?? error.message)}`,
+      first?.line,
+    );
+  }
+}
+
+function validatorFor(schemaPath: string): XsdValidator {
+  // The schema's document is never disposed of: the validator points into it.
+  const validator =
+    validators.get(schemaPath) ?? XsdValidator.fromDoc(XmlDocument.fromString(readPackageFile(schemaPath)));
+  validators.set(schemaPath, validator);
+  return validator;
+}
+
+/** libxml2 quotes the document's text after a message's first line, and values within it. */
+function tidy(message: string): string {
+  const [firstLine = ""] = message.trim().split("\n");
+  return masked(firstLine.replace(/: '.*' is not a valid value/, ": the value is not a valid value")).slice(0, 300);
+}
