@@ -1,0 +1,58 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { codeOf, UserError } from "../system/errors.js";
+import { readPackageFile } from "../system/package-files.js";
+import { defineDecrypt } from "./decrypt.js";
+import { defineDemo } from "./demo.js";
+import { defineEncrypt } from "./encrypt.js";
+import { defineFiles } from "./files.js";
+import { defineFormats } from "./formats.js";
+import { defineInit } from "./init.js";
+import { definePartner } from "./partner.js";
+import { defineRun } from "./run.js";
+import { defineServe } from "./serve.js";
+import { EXIT } from "./shared.js";
+import { defineSubmit } from "./submit.js";
+import { defineValidate } from "./validate.js";
+
+const { version } = JSON.parse(readPackageFile("package.json")) as { version: string };
+
+const program = new Command("batchdock")
+  .description("The hub of a batch file exchange over SFTP: e4641, EDITS and EBT.")
+  .version(version)
+  .option("--site <dir>", "the site's folder (default: $BATCHDOCK_SITE, else the current folder)")
+  .configureHelp({ showGlobalOptions: true })
+  .showHelpAfterError("(--help shows the options and an example)")
+  .exitOverride();
+
+// Each command loads its own code only when it runs, so that --help and validate start quickly.
+const commands = [
+  defineDemo,
+  defineInit,
+  definePartner,
+  defineServe,
+  defineSubmit,
+  defineRun,
+  defineFiles,
+  defineValidate,
+  defineEncrypt,
+  defineDecrypt,
+  defineFormats,
+];
+for (const define of commands) define(program);
+
+process.stdout.on("error", (error) => {
+  // The reader, such as `head`, has all that it wants.
+  if (codeOf(error) === "EPIPE") process.exit();
+  throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const isHelp = error instanceof CommanderError && error.exitCode === 0;
+  process.exitCode = isHelp ? EXIT.ok : EXIT.couldNotRun;
+  // An error of the system, such as EACCES, names its cause and path. Any other is a bug, and needs its stack.
+  if (error instanceof UserError || (error instanceof Error && "syscall" in error)) console.error(error.message);
+  else if (!(error instanceof CommanderError)) console.error(error);
+}

@@ -1,0 +1,63 @@
+import type { Command } from "commander";
+import { examples, loadSite, repeatable } from "./shared.js";
+
+interface AddOptions {
+  exchange: string;
+  role?: string;
+  sshKey: string[];
+  pgpKey?: string;
+  aesKey?: string;
+  allowFrom?: string[];
+  email?: string[];
+  set?: string[];
+}
+
+export function definePartner(program: Command): void {
+  const example = examples(
+    "batchdock partner add first-bank --exchange e4641 --ssh-key bank.pub --pgp-key bank.asc --email ops@bank.example",
+    "batchdock partner add clinic --exchange edits --ssh-key clinic.pub --set submitterId=1111 --allow-from 192.0.2.0/24",
+  );
+  program
+    .command("partner")
+    .description("manage the partners of a site")
+    .addHelpText("after", example)
+    .command("add")
+    .description("add a partner to batchdock.yaml; a running daemon picks it up")
+    .argument("<id>", "the partner's SFTP user name")
+    .requiredOption("--exchange <name>", "e4641, edits or ebt")
+    .option(
+      "--role <role>",
+      "e4641: institution or agency; edits: submitter or agency; ebt: state or processor (default: the first)",
+    )
+    .requiredOption("--ssh-key <file>", "a public key to log in with (repeatable)", repeatable)
+    .option("--pgp-key <file>", "the partner's public PGP key, to encrypt its files to")
+    .option("--aes-key <file>", "the AES Crypt key file that is shared with the partner")
+    .option(
+      "--allow-from <cidr>",
+      "an address or range that it may connect from (repeatable; default: loopback)",
+      repeatable,
+    )
+    .option("--email <address>", "a contact to mail (repeatable)", repeatable)
+    .option("--set <key=value>", "any other setting of the partner (repeatable)", repeatable)
+    .addHelpText("after", example)
+    .action(async (id: string, options: AddOptions, command: Command) => {
+      const site = await loadSite(command);
+      const { addPartner } = await import("../site/add-partner.js");
+      const { roleOf } = await import("../exchanges/index.js");
+      const { sshKey, pgpKey, aesKey, ...rest } = options;
+      const partner = await addPartner(site.paths.root, {
+        id,
+        ...rest,
+        sshKeyFiles: sshKey,
+        pgpKeyFile: pgpKey,
+        aesKeyFile: aesKey,
+      });
+      const role = roleOf(partner);
+      console.log(
+        `Added ${id} (${partner.exchange} ${role.name}), with the folders ${role.folders.map(({ name }) => name).join(", ")}.`,
+      );
+      if (role.fetchesPersonalData && !partner.pgpKey && !partner.aesKey) {
+        console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
+      }
+    });
+}

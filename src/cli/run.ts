@@ -1,0 +1,26 @@
+import type { Command } from "commander";
+import { UserError } from "../system/errors.js";
+import { oneOf } from "../system/text.js";
+import { printFiles } from "./file-views.js";
+import { examples, EXIT, loadSite } from "./shared.js";
+
+export function defineRun(program: Command): void {
+  program
+    .command("run")
+    .description("run a job now and publish its outputs, whether or not the daemon is up")
+    .argument("<job>", "sweep (process all that is waiting), or an exchange's job such as e4641-requests or edits-logs")
+    .addHelpText("after", examples("batchdock run sweep", "batchdock run e4641-requests"))
+    .action(async (job: string, _options: object, command: Command) => {
+      const { jobs } = await import("../exchanges/index.js");
+      const names = ["sweep", ...jobs.map(({ name }) => name)];
+      if (!names.includes(job)) throw new UserError(`There is no job "${job}". Use ${oneOf(names)}.`);
+      const site = await loadSite(command);
+      const { createLogger } = await import("../daemon/log.js");
+      const { runOnSite } = await import("../daemon/run.js");
+      const report = await runOnSite(site, job, createLogger("error", process.stderr), site.rehearsalClock());
+      if (report.files.length > 0) printFiles(report.files);
+      else console.log(job === "sweep" ? "Nothing was waiting." : "Nothing was due.");
+      for (const fault of report.faults) console.error(fault);
+      if (report.faults.length > 0) process.exitCode = EXIT.couldNotRun;
+    });
+}

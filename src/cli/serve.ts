@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+import { examples, loadSite, untilStopped } from "./shared.js";
+
+export function defineServe(program: Command): void {
+  program
+    .command("serve")
+    .description("run the daemon until SIGTERM or Ctrl-C")
+    .addHelpText("after", examples("batchdock serve --site hub"))
+    .action(async (_options: object, command: Command) => {
+      const stopped = untilStopped();
+      const site = await loadSite(command);
+      const { startDaemon } = await import("../daemon/daemon.js");
+      const { createLogger } = await import("../daemon/log.js");
+      const log = createLogger(site.config.logLevel, process.stdout);
+      const daemon = await startDaemon(site, log, site.rehearsalClock());
+      log.info({ signal: await stopped }, "stopping");
+      await daemon.stop();
+      log.info("stopped");
+    });
+}

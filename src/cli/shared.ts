@@ -1,0 +1,61 @@
+import { once } from "node:events";
+import { InvalidArgumentError, type Command } from "commander";
+import type { Site } from "../site/site.js";
+import type { Bytes } from "../system/bytes.js";
+import { writeWhole } from "../system/durable.js";
+import { printable } from "../system/text.js";
+
+export const EXIT = { ok: 0, rejected: 1, couldNotRun: 2 };
+
+export function examples(...lines: string[]): string {
+  return `\nExample${lines.length > 1 ? "s" : ""}:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+/** The site that the user named, if any. */
+export function namedSite(command: Command): string | undefined {
+  return command.optsWithGlobals<{ site?: string }>().site ?? (process.env.BATCHDOCK_SITE || undefined);
+}
+
+export async function loadSite(command: Command): Promise<Site> {
+  const { Site } = await import("../site/site.js");
+  const site = await Site.load(namedSite(command) ?? ".");
+  site.rehearsalClock();
+  return site;
+}
+
+export function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function portNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError("Use a number from 0 to 65535.");
+  return Number(text);
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, null, 2));
+}
+
+export function printTable(rows: string[][]): void {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = (cells[0] ?? []).map((_, column) =>
+    cells.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0),
+  );
+  for (const row of cells)
+    console.log(
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    );
+}
+
+/** A file appears only if all of it could be made. Without a path, or with "-", the content goes to standard output. */
+export async function writeOutput(path: string | undefined, content: Bytes): Promise<void> {
+  if (path && path !== "-") return writeWhole(path, content, 0o600);
+  for await (const chunk of content) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+}
+
+export function untilStopped(): Promise<string> {
+  return new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
+}

@@ -1,0 +1,91 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Key, PrivateKey } from "openpgp";
+import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
+import { Keyring } from "../crypto/keyring.js";
+import { codeOf, messageOf, UserError } from "../system/errors.js";
+import type { ConfigText, SettingPath } from "./config-text.js";
+import type { Config } from "./schema.js";
+import type { Secret } from "./values.js";
+
+/** Reads the keys and secrets that a configuration names. Paths are relative to the site. */
+export class Keys {
+  constructor(private readonly root: string) {}
+
+  file(path: string): Buffer {
+    try {
+      return readFileSync(resolve(this.root, path));
+    } catch (error) {
+      if (codeOf(error) === "ENOENT") throw new UserError(`There is no file ${resolve(this.root, path)}.`);
+      throw error;
+    }
+  }
+
+  /** Without the line end that an editor leaves. */
+  secret(secret: Secret): string {
+    return this.bytesOf(secret)
+      .toString()
+      .replace(/\r?\n$/, "");
+  }
+
+  keyring(siteKey: Secret): Keyring {
+    return new Keyring(this.secret(siteKey));
+  }
+
+  aesPassword(key: Secret): string {
+    return passwordFromKeyFile(this.bytesOf(key));
+  }
+
+  async publicPgpKey(path: string): Promise<Key> {
+    const { readPgpKey } = await import("../crypto/pgp-keys.js");
+    return readPgpKey(this.file(path));
+  }
+
+  async privatePgpKey({ file, passphrase }: Config["pgpKeys"][number]): Promise<PrivateKey> {
+    const { unlockPgpKey } = await import("../crypto/pgp-keys.js");
+    return unlockPgpKey(this.file(file), passphrase && this.secret(passphrase));
+  }
+
+  private bytesOf(secret: Secret): Buffer {
+    if ("file" in secret) return this.file(secret.file);
+    const value = process.env[secret.env];
+    if (!value) throw new UserError(`The environment variable ${secret.env} is not set.`);
+    return Buffer.from(value);
+  }
+}
+
+/**
+ * Tries every key and secret, so that a bad one stops the start and not a partner's file at night.
+ * An expired PGP key of a partner is let through: it must not keep the hub from serving the others.
+ */
+export async function checkKeys(config: Config, keys: Keys, source: ConfigText): Promise<void> {
+  const { checkPrivateSshKey, parsePublicSshKey } = await import("../crypto/ssh-keys.js");
+  const attempt = async <Value>(
+    path: SettingPath,
+    value: Value | undefined,
+    use: (value: Value) => unknown,
+  ): Promise<void> => {
+    try {
+      if (value !== undefined) await use(value);
+    } catch (error) {
+      source.complain(path, messageOf(error), "cannot be used");
+    }
+  };
+
+  await attempt(["siteKey"], config.siteKey, (key) => keys.keyring(key));
+  await attempt(["mail", "smtp", "password"], config.mail.smtp?.password, (secret) => keys.secret(secret));
+  await attempt(["mail", "smtp", "caFile"], config.mail.smtp?.caFile, (path) => keys.file(path));
+  for (const [index, key] of config.pgpKeys.entries())
+    await attempt(["pgpKeys", index], key, () => keys.privatePgpKey(key));
+  for (const [index, path] of config.sftp.enabled ? config.sftp.hostKeys.entries() : []) {
+    await attempt(["sftp", "hostKeys", index], path, () => checkPrivateSshKey(keys.file(path)));
+  }
+  for (const [index, partner] of [...config.partners.values()].entries()) {
+    await attempt(["partners", index, "aesKey"], partner.aesKey, (key) => keys.aesPassword(key));
+    await attempt(["partners", index, "pgpKey"], partner.pgpKey, (path) => keys.publicPgpKey(path));
+    for (const [place, key] of partner.sshKeys.entries()) {
+      await attempt(["partners", index, "sshKeys", place], key, parsePublicSshKey);
+    }
+  }
+  source.throwProblems();
+}

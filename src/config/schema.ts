@@ -1,0 +1,98 @@
+import { z } from "zod";
+import * as value from "./values.js";
+
+const { choice, flag, list, section, size, text, wholeNumber } = value;
+
+export const limitsSchema = section({
+  uploadBytes: size.prefault("2 GiB"),
+  plaintextBytes: size.prefault("2 GiB"),
+  xmlBytes: size.prefault("64 MiB"),
+  xmlDepth: wholeNumber(1, 250).default(32),
+  recordBytes: size.prefault("64 KiB"),
+  batchBytes: size.prefault("500 MB"),
+  mailboxBytes: size.prefault("10 GiB"),
+  mailboxEntries: wholeNumber(1).default(100_000),
+  sessionsPerPartner: wholeNumber(1).default(32),
+  openFilesPerSession: wholeNumber(1).default(256),
+  loginSeconds: value.seconds.default(30),
+  failedLogins: wholeNumber(1).default(20),
+  failedLoginSeconds: value.seconds.default(600),
+});
+
+export type Limits = z.infer<typeof limitsSchema>;
+
+/** What every partner has. Its role adds further settings. */
+export const partnerShape = {
+  // Lower case alone, since it names a folder and some filesystems ignore case.
+  id: value.matching(/^[a-z0-9][a-z0-9._-]{0,63}$/, "Use up to 64 lower-case letters, digits, dots and dashes."),
+  exchange: text,
+  role: text.optional(),
+  sshKeys: list(text),
+  allowFrom: list(value.addressRange).default(["127.0.0.0/8", "::1"]),
+  allowSshRsaSha1: flag.default(false),
+  email: list(value.emailAddress),
+  pgpKey: text.optional(),
+  pgpArmor: flag.default(false),
+  allowLegacyPgp: flag.default(false),
+  requireSignature: flag.default(false),
+  signOutputs: flag.default(false),
+  aesKey: value.secret.optional(),
+  aesVersion: choice("2", "3").default("2"),
+  requireEncryption: flag.default(false),
+  strict: flag.default(false),
+  trigger: value.matching(/^\.(?!cob$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.").optional(),
+};
+
+export interface Partner extends z.infer<z.ZodObject<typeof partnerShape>> {
+  role: string;
+  /** The role's own settings as they were written. They have been checked, and the exchange gives them their types. */
+  settings: Record<string, unknown>;
+}
+
+const smtp = section({
+  host: text,
+  port: value.port.optional(),
+  tls: choice("starttls", "implicit", "none").default("starttls"),
+  /** For a server whose certificate a private authority signed. */
+  caFile: text.optional(),
+  user: text.optional(),
+  password: value.secret.optional(),
+}).refine((given) => !given.user === !given.password, "Give both user and password, or neither.");
+
+export const siteShape = {
+  version: z.literal("1", { error: "This batchdock reads version 1." }),
+  sandbox: flag.default(false),
+  sftp: section({
+    host: text.default("127.0.0.1"),
+    port: value.port.default(2222),
+    /** Off where another server fills the mailboxes. */
+    enabled: flag.default(true),
+    hostKeys: list(text).default(["ed25519", "ecdsa", "rsa"].map((type) => `keys/ssh_host_${type}_key`)),
+  }),
+  web: section({ host: text.default("127.0.0.1"), port: value.port.default(8080) }),
+  siteKey: value.secret.default({ file: "keys/site.key" }),
+  pgpKeys: list(section({ file: text, passphrase: value.secret.optional() })).default([{ file: "keys/hub.key.asc" }]),
+  mail: section({
+    from: value.emailAddress.default("batchdock@localhost"),
+    operators: list(value.emailAddress).default(["root@localhost"]),
+    smtp: smtp.optional(),
+  }),
+  intake: section({
+    settleSeconds: value.seconds.default(2),
+    sweepSeconds: wholeNumber(1, 86_400).default(60),
+    polling: flag.default(false),
+    workers: wholeNumber(1, 64).default(3),
+  }),
+  holidays: list(value.calendarDate),
+  logLevel: choice("debug", "info", "warn", "error").default("info"),
+  limits: limitsSchema,
+};
+
+export const jobSettings = section({ at: value.timeOfDay.optional(), zone: value.timeZone.optional() });
+
+export interface Config extends z.infer<z.ZodObject<typeof siteShape>> {
+  jobs: Record<string, z.infer<typeof jobSettings> | undefined>;
+  /** Each exchange's site-wide settings as they were written, by the exchange's name. */
+  exchanges: Record<string, unknown>;
+  partners: Map<string, Partner>;
+}

@@ -1,0 +1,19 @@
+import type { Logger } from "pino";
+import type { Clock } from "../schedule/clock.js";
+import type { Site } from "../site/site.js";
+import type { Db } from "../store/tables.js";
+import type { Alarms } from "../system/alarms.js";
+import type { Faults } from "./faults.js";
+import type { Workers } from "./workers.js";
+
+/** What the parts of a running hub share. `site` and `clock` can change, so they are read at each use. */
+export interface HubContext {
+  readonly site: Site;
+  readonly clock: Clock;
+  readonly stopping: boolean;
+  readonly db: Db;
+  readonly log: Logger;
+  readonly workers: Workers;
+  readonly faults: Faults;
+  readonly alarms: Alarms;
+}

@@ -1,0 +1,91 @@
+import { rm } from "node:fs/promises";
+import { setTimeout as delay } from "node:timers/promises";
+import cron from "node-cron";
+import type { Logger } from "pino";
+import { watchMailboxes } from "../intake/watcher.js";
+import { Clock } from "../schedule/clock.js";
+import { SftpServer } from "../sftp/server.js";
+import { tryLock, type Lock } from "../site/lock.js";
+import type { Site } from "../site/site.js";
+import { messageOf, UserError } from "../system/errors.js";
+import { serveControl } from "./control.js";
+import { Hub } from "./hub.js";
+import { Reloader } from "./reload.js";
+
+export interface Daemon {
+  hub: Hub;
+  /** Absent where the built-in server is turned off. */
+  sftpPort?: number;
+  stop(): Promise<void>;
+}
+
+/** How long to wait for a command that holds the site's lock. */
+const LOCK_PATIENCE_MS = 3000;
+
+export async function startDaemon(site: Site, log: Logger, clock = new Clock()): Promise<Daemon> {
+  const undo: (() => unknown)[] = [];
+  const stop = async (): Promise<void> => {
+    for (let step; (step = undo.pop());) await step();
+  };
+  try {
+    const lock = await lockSite(site);
+    undo.push(() => lock.release());
+    await rm(site.paths.control, { force: true });
+    const hub = await Hub.open(site, clock, log, { isDaemon: true });
+    undo.push(() => hub.close());
+    const reloader = new Reloader(hub);
+
+    const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.look(id)));
+    undo.push(() => watcher.close());
+
+    let sftpPort: number | undefined;
+    if (site.config.sftp.enabled) {
+      const server = new SftpServer(hub, hub.intake, () => reloader.refresh());
+      sftpPort = (await server.listen()).port;
+      undo.push(() => server.close());
+    }
+
+    const control = await serveControl(site.paths, async ({ job, clockOffsetMs }) => {
+      await reloader.refresh();
+      return hub.run(
+        job,
+        clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
+      );
+    });
+    undo.push(() => control.close());
+    undo.push(startTimers(hub, reloader));
+
+    log.info({ host: site.config.sftp.host, port: sftpPort, partners: site.config.partners.size }, "listening");
+    return { hub, sftpPort, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function lockSite({ paths }: Site): Promise<Lock> {
+  for (let waitedMs = 0; waitedMs < LOCK_PATIENCE_MS; waitedMs += 100) {
+    const lock = tryLock(paths.lock);
+    if (lock) return lock;
+    await delay(100);
+  }
+  throw new UserError(`Another batchdock is running on the site in ${paths.root}.`);
+}
+
+/** Starts the sweep and the clock, each with a first round at once. Gives the way to stop the clock. */
+function startTimers(hub: Hub, reloader: Reloader): () => unknown {
+  const sweep = async (): Promise<void> => {
+    await reloader.refresh();
+    await hub.lookEverywhere();
+    hub.alarms.set("sweep", hub.site.config.intake.sweepSeconds * 1000, () => void sweep());
+  };
+  void sweep().then(() => hub.tick());
+
+  // Cut-offs fall on whole minutes, which a rehearsal's clock does not share with the real one.
+  const pattern = hub.clock.offsetMs === 0 ? "* * * * *" : "* * * * * *";
+  const toLog = (message: string | Error): void => hub.log.debug(`node-cron: ${messageOf(message)}`);
+  const logger = { info: toLog, warn: toLog, error: toLog, debug: toLog };
+  const wakeUp = cron.schedule(pattern, () => void hub.tick(), { timezone: "UTC", logger });
+  wakeUp.on("execution:missed", () => void hub.tick());
+  return () => wakeUp.destroy();
+}

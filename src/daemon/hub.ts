@@ -1,0 +1,158 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { jobs } from "../exchanges/index.js";
+import { Dispatcher } from "../intake/dispatcher.js";
+import { Intake } from "../intake/intake.js";
+import { Keeper } from "../intake/keeper.js";
+import { listEntries } from "../mailbox/walk.js";
+import { mailOperators, type Notice } from "../outbox/delivery.js";
+import { Outbox } from "../outbox/outbox.js";
+import type { Clock } from "../schedule/clock.js";
+import { Scheduler } from "../schedule/scheduler.js";
+import { openSiteStore } from "../site/open-store.js";
+import type { Site } from "../site/site.js";
+import { lastPosition, UNFINISHED } from "../store/files.js";
+import type { Db } from "../store/tables.js";
+import { Alarms } from "../system/alarms.js";
+import { makeFolder } from "../system/durable.js";
+import { messageOf } from "../system/errors.js";
+import { Lanes } from "../system/lanes.js";
+import type { HubContext } from "./context.js";
+import type { RunReport } from "./control.js";
+import { Faults } from "./faults.js";
+import { Workers } from "./workers.js";
+
+/** The pipeline of one site, from mailbox to outbox. Whoever opens it holds the site's lock. */
+export class Hub implements HubContext {
+  stopping = false;
+  readonly alarms = new Alarms();
+  readonly faults: Faults;
+  readonly workers: Workers;
+  readonly intake: Intake;
+  readonly outbox: Outbox;
+  private readonly dispatcher: Dispatcher;
+  private readonly scheduler: Scheduler;
+  private readonly lanes = new Lanes();
+  private readonly keeper: Keeper;
+
+  private constructor(
+    public site: Site,
+    public clock: Clock,
+    readonly db: Db,
+    readonly log: Logger,
+    isDaemon: boolean,
+  ) {
+    const wakeOutbox = (): void => this.outbox.wake();
+    this.faults = new Faults(log, this.alarms, (notice) => this.tellOperators(notice));
+    this.workers = new Workers(this);
+    this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
+    this.keeper = new Keeper(this, this.intake, () => {
+      void this.dispatcher.wake();
+      wakeOutbox();
+    });
+    this.outbox = new Outbox(this, this.intake);
+    this.dispatcher = new Dispatcher(this, () => (isDaemon ? this.site.config.intake.workers : 1), wakeOutbox);
+    this.scheduler = new Scheduler(this, wakeOutbox);
+  }
+
+  static async open(site: Site, clock: Clock, log: Logger, { isDaemon = false } = {}): Promise<Hub> {
+    await site.checkKeys();
+    await site.makeMailboxes();
+    await clearLeftovers(site);
+    const hub = new Hub(site, clock, await openSiteStore(site, clock), log, isDaemon);
+    try {
+      await hub.intake.recover();
+      return hub;
+    } catch (error) {
+      await hub.close();
+      throw error;
+    }
+  }
+
+  /** Takes what is ready and starts on it, without waiting for the end. */
+  async lookEverywhere(): Promise<void> {
+    await this.keeper.gather({ waitForUnsteady: false });
+    await this.dispatcher.wake();
+    this.outbox.wake();
+  }
+
+  /** Processes all that is waiting, and publishes the answers. */
+  private async sweep(): Promise<void> {
+    // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
+    await this.outbox.drain();
+    await this.keeper.gather({ waitForUnsteady: true });
+    await this.dispatcher.drain(await lastPosition(this.db));
+    await this.outbox.drain();
+  }
+
+  /** Runs the cut-offs that have passed, and the arrivals whose business day has come. */
+  tick(): Promise<void> {
+    return this.lanes.pass("clock", async () => {
+      void this.dispatcher.wake();
+      await this.faults.attempt({ what: "Finding the jobs that are due", retry: () => undefined }, () =>
+        this.scheduler.catchUp(),
+      );
+    });
+  }
+
+  /** Runs `sweep` or a job to its end. In a sandbox, `clock` stands in for the hub's own meanwhile. */
+  run(jobName: string, clock?: Clock): Promise<RunReport> {
+    return this.lanes.run("clock", async () => {
+      const job = jobs.find(({ name }) => name === jobName);
+      const ownClock = this.clock;
+      this.clock = clock ?? ownClock;
+      this.faults.endWaiting();
+      try {
+        const files = this.db.selectFrom("files").selectAll().orderBy("position");
+        const waiting = job ? [] : await files.where("status", "in", UNFINISHED).execute();
+        const start = await lastPosition(this.db);
+        await (job ? this.scheduler.runNow(job).then(() => this.outbox.drain()) : this.sweep());
+        const waitingIds = new Set(waiting.map(({ id }) => id));
+        const since = await files.where("position", ">=", waiting[0]?.position ?? start + 1).execute();
+        return {
+          files: since.filter(({ id, position }) => position > start || waitingIds.has(id)),
+          faults: this.faults.current(),
+        };
+      } finally {
+        this.clock = ownClock;
+      }
+    });
+  }
+
+  tellOperators(notice: Notice): void {
+    void this.lanes.run("alerts", async () => {
+      try {
+        await this.db.transaction().execute((db) => mailOperators(db, this.site.config, notice));
+        this.outbox.wake();
+      } catch (error) {
+        this.log.error({ subject: notice.subject, cause: messageOf(error) }, "the operators could not be told");
+      }
+    });
+  }
+
+  /** Lets the work in hand end, and starts no more. What is left is found again at the next start. */
+  async close(): Promise<void> {
+    this.stopping = true;
+    this.alarms.stop();
+    await this.intake.idle();
+    await this.keeper.idle();
+    await this.dispatcher.idle();
+    await this.lanes.idle();
+    await this.outbox.idle();
+    await this.workers.close();
+    await this.db.destroy();
+  }
+}
+
+const HOUR_MS = 3_600_000;
+
+/** Temporary files, and uploads that were cut off. A `submit` needs no lock, so a recent one may still be writing. */
+async function clearLeftovers({ paths }: Site): Promise<void> {
+  await rm(paths.scratch, { recursive: true, force: true });
+  await makeFolder(paths.uploads);
+  for (const { name, stats } of await listEntries(paths.uploads)) {
+    const mayBeOpen = name.startsWith("submit-") && Date.now() - Number(stats.ctimeMs) < HOUR_MS;
+    if (!mayBeOpen) await rm(join(paths.uploads, name), { force: true });
+  }
+}

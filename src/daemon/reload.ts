@@ -1,0 +1,46 @@
+import { stat } from "node:fs/promises";
+import { Site } from "../site/site.js";
+import { messageOf } from "../system/errors.js";
+import { Lanes } from "../system/lanes.js";
+import type { Hub } from "./hub.js";
+
+/** Gives a running hub the changes to its configuration. A faulty one is reported, and the last good one stays. */
+export class Reloader {
+  private readonly lanes = new Lanes();
+  private seen = "";
+
+  constructor(private readonly hub: Hub) {}
+
+  /** Cheap where nothing has changed. Never throws. */
+  refresh(): Promise<void> {
+    return this.lanes.pass("reload", async () => {
+      const { hub } = this;
+      const { paths, configText } = hub.site;
+      const version = await stat(paths.config).then(({ ino, size, ctimeMs }) => `${ino}:${size}:${ctimeMs}`, messageOf);
+      if (version === this.seen || hub.stopping) return;
+      this.seen = version;
+      try {
+        const site = await Site.load(paths.root);
+        if (site.configText === configText) return;
+        await site.checkKeys();
+        checkUnchanged(hub.site, site);
+        await site.makeMailboxes();
+        if (site.config.logLevel !== hub.site.config.logLevel) hub.log.level = site.config.logLevel;
+        hub.site = site;
+        hub.log.info({ partners: site.config.partners.size }, "configuration reloaded");
+      } catch (error) {
+        hub.log.error({ cause: messageOf(error) }, "the changed configuration was not taken; the last good one stays");
+        hub.tellOperators({
+          subject: "the configuration has a fault",
+          text: `The change was not taken:\n${messageOf(error)}`,
+        });
+      }
+    });
+  }
+}
+
+function checkUnchanged(before: Site, after: Site): void {
+  if (after.keyring.lookupHash("") !== before.keyring.lookupHash(""))
+    throw new Error("siteKey is not this site's key.");
+  if (after.config.sandbox !== before.config.sandbox) throw new Error("A change of sandbox needs a restart.");
+}

@@ -1,0 +1,60 @@
+// The entry point of the worker threads: all that parses, encrypts or writes in bulk runs here.
+import { processArrival } from "../intake/process.js";
+import { stageOutput } from "../outbox/stage.js";
+import { Clock } from "../schedule/clock.js";
+import { runJob } from "../schedule/run-job.js";
+import { SitePaths } from "../site/paths.js";
+import { Site } from "../site/site.js";
+import { Scratch } from "../store/scratch.js";
+import { openStore } from "../store/store.js";
+import type { Db } from "../store/tables.js";
+import { codeOf, messageOf } from "../system/errors.js";
+
+export interface TaskContext {
+  site: Site;
+  clock: Clock;
+  db: Db;
+  scratch: Scratch;
+}
+
+const tasks = {
+  processArrival: (context: TaskContext, { fileId }: { fileId: string }) => processArrival(context, fileId),
+  runJob: (context: TaskContext, { name, onDemand }: { name: string; onDemand: boolean }) =>
+    runJob(context, name, onDemand),
+  stageOutput: ({ site, db }: TaskContext, { fileId, partnerId }: { fileId: string; partnerId: string }) =>
+    stageOutput(site, db, fileId, partnerId),
+};
+
+export type TaskName = keyof typeof tasks;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof tasks)[Name]>[1];
+export type TaskResult<Name extends TaskName> = Awaited<ReturnType<(typeof tasks)[Name]>>;
+
+export interface TaskRequest {
+  name: TaskName;
+  input: unknown;
+  root: string;
+  configText: string;
+  clockOffsetMs: number;
+}
+
+/** An error crosses threads as data, since cloning it would drop its code. */
+export type TaskReply = { result: unknown } | { error: { message: string; code?: string; stack?: string } };
+
+let site: Site | undefined;
+
+export default async function runTask(request: TaskRequest): Promise<TaskReply> {
+  let db: Db | undefined;
+  let scratch: Scratch | undefined;
+  try {
+    if (site?.configText !== request.configText) site = new Site(new SitePaths(request.root), request.configText);
+    db = openStore(site.paths.database);
+    scratch = new Scratch(site.paths.scratch, site.keyring);
+    const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;
+    return { result: await task({ site, clock: new Clock(request.clockOffsetMs), db, scratch }, request.input) };
+  } catch (error) {
+    return { error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack } };
+  } finally {
+    await db?.destroy();
+    await scratch?.remove();
+  }
+}

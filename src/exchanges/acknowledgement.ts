@@ -1,0 +1,56 @@
+import { basename } from "node:path/posix";
+import type { Commit } from "../outbox/commit.js";
+import { findingJson, rejectedWhole, type Finding, type Outcome } from "../records/findings.js";
+import type { Apply, Arrival } from "./exchange.js";
+
+type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
+
+/**
+ * Answers a back-office file with JSON that lists the rows refused and why: the findings reported in this commit, and
+ * any further lists. The arrival's id is in its name, so that a second file of the same name has its own answer.
+ */
+export async function acknowledge(
+  commit: Commit,
+  arrival: Arrival,
+  answer: { folder: string; outcome: Outcome; lists?: Record<string, Batches<unknown>> },
+): Promise<Outcome> {
+  const { folder, outcome, lists } = answer;
+  async function* findings(): AsyncGenerator<unknown[]> {
+    for await (const batch of commit.reportedFindings()) yield batch.map(findingJson);
+  }
+  async function* content(): AsyncGenerator<Buffer> {
+    yield Buffer.from(JSON.stringify({ version: 1, id: arrival.id, name: arrival.name, ...outcome }).slice(0, -1));
+    for (const [name, batches] of Object.entries({ ...lists, findings: findings() })) {
+      yield Buffer.from(`,\n"${name}":[`);
+      let separator = "\n";
+      for await (const items of batches) {
+        if (items.length === 0) continue;
+        yield Buffer.from(separator + items.map((item) => JSON.stringify(item)).join(",\n"));
+        separator = ",\n";
+      }
+      yield Buffer.from("]");
+    }
+    yield Buffer.from("}\n");
+  }
+  const stem = basename(arrival.name)
+    .replace(/[^\w.-]/g, "_")
+    .slice(0, 100);
+  const name = `${stem}.${arrival.id}.ack.json`;
+  await commit.send({
+    partner: arrival.partner,
+    folder,
+    name,
+    format: "acknowledgement",
+    content: content(),
+    notice: null,
+  });
+  return outcome;
+}
+
+/** A handler's `refuse` for back-office files, which are acknowledged even when nothing of them could be read. */
+export function refuseWithAcknowledgement(folder: string): (arrival: Arrival, finding: Finding) => Apply {
+  return (arrival, finding) => async (commit) => {
+    await commit.report([finding]);
+    return acknowledge(commit, arrival, { folder, outcome: rejectedWhole(null) });
+  };
+}

@@ -1,0 +1,59 @@
+import type { Row } from "../../records/record-layout.js";
+
+export const REQUEST_COLUMNS = {
+  required: ["institution", "start", "end", "ssn", "first_name", "last_name", "address", "city", "state", "zip"],
+  optional: [
+    "request_id",
+    "middle_name",
+    "rep_first_name",
+    "rep_middle_name",
+    "rep_last_name",
+    "rep_address",
+    "rep_city",
+    "rep_state",
+    "rep_zip",
+    "rep_phone",
+    "applicant_first_name",
+    "applicant_middle_name",
+    "applicant_last_name",
+    "accounts",
+    "remarks",
+    "retransmit",
+  ],
+} as const;
+
+export type RequestColumn = (typeof REQUEST_COLUMNS)["required" | "optional"][number];
+
+/** A request as an agency wrote it, in a table or in XML. */
+export type RequestRow = Row<RequestColumn>;
+
+// The keys of these three are the XML elements' names.
+export type Name = Record<"lastName" | "middleName" | "firstName", string>;
+export type Address = Record<"address" | "city" | "state" | "zip", string>;
+export type Representative = Name & Address & Record<"phone", string>;
+
+/** An account that the customer is said to have. */
+export interface AllegedAccount {
+  number: string;
+  SSIDirectDeposit: string;
+  joint: string;
+}
+
+export interface AssetRequest {
+  id: string;
+  /** CCYYMM. */
+  start: string;
+  end: string;
+  retransmit: boolean;
+  rep: Representative;
+  customer: Name & Address & Record<"ssn", string>;
+  applicant: Name;
+  accounts: AllegedAccount[];
+  remarks: string;
+}
+
+export const MAX_REQUEST_ID = 12;
+
+export function isBlank(group: Record<string, string>): boolean {
+  return Object.values(group).every((value) => value === "");
+}

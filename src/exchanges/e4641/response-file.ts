@@ -1,0 +1,106 @@
+// The file errors of section 5.3.8.
+import { isDate, isTime } from "../../records/dates.js";
+import { findingOf, isError, judged, rejectedWhole, type Finding } from "../../records/findings.js";
+import { readXml, type XmlElement } from "../../records/xml-reader.js";
+import type { Source } from "../../system/bytes.js";
+import { Refusal } from "../../system/errors.js";
+import { plural } from "../../system/text.js";
+import type { Checked, CheckOptions } from "../exchange.js";
+import { FILE_ERROR } from "./codes.js";
+import { checkResponse, reconcile } from "./response-rules.js";
+import { responseOf, type Response } from "./response.js";
+
+export const RESPONSE_FORMAT = "e4641-response";
+
+export interface ResponseFile {
+  /** Of the file as a whole. An error among them fails it. */
+  findings: Finding[];
+  effectiveDate: string;
+  responses: Response[];
+}
+
+export async function readResponseFile(
+  source: Source,
+  { limits, strict }: Omit<CheckOptions, "now">,
+): Promise<ResponseFile> {
+  const failed = (findings: Finding[]): ResponseFile => ({ findings, effectiveDate: "", responses: [] });
+  try {
+    const reading = await readXml(source, "schemas/e4641/response.xsd", limits);
+    if ("faults" in reading)
+      return failed(reading.faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault })));
+    const { root, encoding } = reading;
+    const responses = root.children("response").map(responseOf);
+    const file = { effectiveDate: root.attribute("effectiveDate") ?? "", responses };
+    const tolerated = [...toleratedFaults(file, encoding, root.line)].map(({ code, strictCode, ...fault }): Finding =>
+      strict ? { severity: "error", code: strictCode, ...fault } : { severity: "warning", code, ...fault },
+    );
+    return { ...file, findings: [...countFaults(root), ...tolerated] };
+  } catch (error) {
+    if (error instanceof Refusal) return failed([asFileError(findingOf(error))]);
+    throw error;
+  }
+}
+
+/** The specification has one error for a file that cannot be decrypted or parsed, whatever the cause. */
+export function asFileError(finding: Finding): Finding {
+  return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
+}
+
+export async function checkResponseFile(source: Source, options: CheckOptions): Promise<Checked> {
+  const { findings, responses } = await readResponseFile(source, options);
+  if (findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, responses.length), findings };
+  const responded = new Set<string>();
+  for (const response of responses) {
+    const faults = [
+      ...reconcile(response, { responded: responded.has(response.requestId) }),
+      ...checkResponse(response),
+    ];
+    if (faults.length === 0) responded.add(response.requestId);
+    for (const fault of faults) findings.push(fault);
+  }
+  return { ...judged(RESPONSE_FORMAT, responses.length, responses.length - responded.size), findings };
+}
+
+function countFaults(root: XmlElement): Finding[] {
+  const check = (element: XmlElement, item: string): Finding[] => {
+    const [stated, actual] = [Number(element.attribute("count")), element.children(item).length];
+    const message = `${element.name} count is ${stated}, but it holds ${plural(actual, item)}. Make them agree.`;
+    return stated === actual
+      ? []
+      : [{ severity: "error", code: FILE_ERROR.count, line: element.line, field: "count", message }];
+  };
+  const accountLists = root.children("response").flatMap((response) => response.children("accounts"));
+  return [...check(root, "response"), ...accountLists.flatMap((accounts) => check(accounts, "account"))];
+}
+
+function* toleratedFaults(
+  { effectiveDate, responses }: Omit<ResponseFile, "findings">,
+  encoding: string,
+  rootLine: number,
+): Generator<Omit<Finding, "severity"> & { strictCode: string }> {
+  if (encoding !== "UTF-8") {
+    yield {
+      code: "NOT_UTF_8",
+      strictCode: FILE_ERROR.encoding,
+      line: 1,
+      message: `The file is in ${encoding}. Save it as UTF-8.`,
+    };
+  }
+  if (!isDate(effectiveDate.slice(0, 8)) || !isTime(effectiveDate.slice(8))) {
+    const message = "effectiveDate is not a date and time. Use YYYYMMDDHHmmSS.";
+    yield { code: "EFFECTIVE_DATE", strictCode: FILE_ERROR.schema, line: rootLine, field: "effectiveDate", message };
+  }
+  const lacking = responses.flatMap(({ accounts }) =>
+    accounts.flatMap(({ balances }) => balances.filter(({ interest }) => interest === undefined)),
+  );
+  if (lacking.length > 0) {
+    const message = `interest is missing from ${plural(lacking.length, "balance")}, and SSA's schema requires it. Send "0.00" where there is none.`;
+    yield {
+      code: "MISSING_INTEREST",
+      strictCode: FILE_ERROR.schema,
+      line: lacking[0]?.line,
+      field: "interest",
+      message,
+    };
+  }
+}

@@ -1,0 +1,186 @@
+// The response errors of section 5.3.8, with the lengths of section 5.6.
+import { isMonth } from "../../records/dates.js";
+import { shown, type Finding } from "../../records/findings.js";
+import { checkValues, type Rule } from "../../records/rules.js";
+import { characterCount, oneOf } from "../../system/text.js";
+import { ACCOUNT_TYPES, IGNORED, REFUSAL_CODES } from "./codes.js";
+import { MAX_REQUEST_ID } from "./request.js";
+import type { Account, Balance, Owner, Response } from "./response.js";
+
+function atMost<Subject>(max: number, field: keyof Subject & string, code: string): Rule<Subject> {
+  const fails = (subject: Subject): boolean => characterCount(String(subject[field])) > max;
+  return { code, field, fails, which: "is too long", fix: `Send at most ${max} characters.` };
+}
+
+const responseRules: Rule<Response>[] = [
+  {
+    code: IGNORED.responseElement,
+    field: "response",
+    fails: ({ response }) => response !== "Y" && response !== "N",
+    fix: "Use Y or N.",
+  },
+  {
+    code: IGNORED.responseElement,
+    field: "response",
+    fails: ({ response, accounts }) => response === "N" && accounts.length > 0,
+    which: "allows no accounts",
+    fix: "Use Y, or leave the accounts out.",
+  },
+  {
+    code: IGNORED.responseElement,
+    field: "code",
+    fails: ({ response, code }) => response === "N" && !REFUSAL_CODES.includes(code),
+    fix: `With response N, use ${oneOf(REFUSAL_CODES)}.`,
+  },
+  {
+    code: IGNORED.responseElement,
+    field: "code",
+    fails: ({ response, code }) => response === "Y" && code !== "",
+    fix: "With response Y, leave it out.",
+  },
+  {
+    code: IGNORED.responseElement,
+    field: "reason",
+    fails: ({ response, code, reason }) => response === "N" && code === "Other" && reason === "",
+    fix: "With the code Other, give the reason as the text of responseType.",
+  },
+  atMost(1000, "reason", IGNORED.unknown),
+  atMost(1000, "remarks", IGNORED.savingRemarks),
+];
+
+const accountRules: Rule<Account>[] = [
+  {
+    code: IGNORED.accountsElement,
+    field: "accountNumber",
+    fails: ({ accountNumber }) => accountNumber === "",
+    fix: "Every account needs one.",
+  },
+  atMost(28, "accountNumber", IGNORED.savingAccounts),
+  {
+    code: IGNORED.accountsElement,
+    field: "accountType",
+    fails: ({ accountType }) => !ACCOUNT_TYPES.includes(accountType),
+    fix: `As its code, use ${oneOf(ACCOUNT_TYPES)}.`,
+  },
+  {
+    code: IGNORED.accountsElement,
+    field: "accountTypeText",
+    fails: ({ accountType, accountTypeText }) => accountType === "OTHER" && accountTypeText === "",
+    fix: "With the code OTHER, describe the account as the text of accountType.",
+  },
+  atMost(30, "accountTypeText", IGNORED.savingAccounts),
+  {
+    code: IGNORED.accountsElement,
+    field: "joint",
+    fails: ({ joint }) => !["", "Y", "N"].includes(joint),
+    fix: "Use Y or N.",
+  },
+];
+
+const ownerRules = (["last", "first"] as const).flatMap((field): Rule<Owner>[] => [
+  {
+    code: IGNORED.accountsElement,
+    field,
+    fails: (owner) => owner[field] === "",
+    fix: "Give both names of every owner.",
+  },
+  atMost(100, field, IGNORED.savingAccounts),
+]);
+
+const balanceRules: Rule<Balance>[] = [
+  {
+    code: IGNORED.balanceDates,
+    field: "date",
+    fails: ({ date }) => !isMonth(date),
+    which: "is not a month",
+    fix: "Use YYYYMM.",
+  },
+  ...(["balance", "interest"] as const).flatMap((field): Rule<Balance>[] => [
+    atMost(16, field, IGNORED.savingBalances),
+    {
+      code: IGNORED.savingBalances,
+      field,
+      fails: (balance) => /\.\d{3}/.test(balance[field] ?? ""),
+      which: "has more than two decimals",
+      fix: "Use the form #.##.",
+    },
+  ]),
+];
+
+const IMPERSONAL = ["response", "code", "accountType", "joint", "date"];
+
+function check<Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): Finding[] {
+  return checkValues(subject, rules, { line: subject.line, isPersonal: (field) => !IMPERSONAL.includes(field) });
+}
+
+/** The faults that show in a response by itself. */
+export function checkResponse(response: Response): Finding[] {
+  const inAccounts = response.accounts.flatMap((account) => [
+    ...check(account, accountRules),
+    ...account.owners.flatMap((owner) => check(owner, ownerRules)),
+    ...account.balances.flatMap((balance) => check(balance, balanceRules)),
+    ...conflictingMonths(account),
+  ]);
+  return [...check(response, responseRules), ...inAccounts];
+}
+
+function conflictingMonths({ balances }: Account): Finding[] {
+  const amounts = new Map<string, number>();
+  return balances.flatMap(({ line, date, balance }): Finding[] => {
+    const earlier = amounts.get(date);
+    amounts.set(date, Number(balance));
+    if (earlier === undefined || earlier === Number(balance)) return [];
+    return [
+      {
+        severity: "error",
+        code: IGNORED.balanceDates,
+        line,
+        field: "date",
+        message: `The account has two balances for ${shown(date)}. Send one.`,
+      },
+    ];
+  });
+}
+
+/** What is known of the request that a response answers. */
+export interface OpenRequest {
+  responded: boolean;
+  /** CCYYMM. Absent where the request is not at hand. */
+  range?: { start: string; end: string };
+}
+
+export function isInRange({ date }: Balance, { range }: OpenRequest): boolean {
+  return !range || (date >= range.start && date <= range.end);
+}
+
+/** The faults that show against the request. An unknown id and another institution's get the same answer. */
+export function reconcile(response: Response, request: OpenRequest | undefined): Finding[] {
+  const { line, requestId } = response;
+  const aboutRequest = (code: string, problem: string): Finding[] => [
+    {
+      severity: "error",
+      code,
+      line,
+      field: "requestId",
+      message: `requestId is ${shown(requestId)}, which ${problem}`,
+    },
+  ];
+  if (!request || requestId === "" || requestId.length > MAX_REQUEST_ID) {
+    return aboutRequest(
+      IGNORED.requestState,
+      "is not a request that was sent to this institution. Use the id from the request file.",
+    );
+  }
+  if (request.responded)
+    return aboutRequest(IGNORED.previouslyResponded, "has been responded to. The first response stands.");
+  const months = `${request.range?.start ?? ""} to ${request.range?.end ?? ""}`;
+  return response.accounts
+    .filter(({ balances }) => balances.every((balance) => isMonth(balance.date) && !isInRange(balance, request)))
+    .map((account) => ({
+      severity: "error",
+      code: IGNORED.accountsElement,
+      line: account.line,
+      field: "balances",
+      message: `The account has no balance from ${months}. Leave out an account that was not open then.`,
+    }));
+}

@@ -1,0 +1,161 @@
+// Reads an agency's requests, from a table or from an AVSRequests document.
+import { z } from "zod";
+import { parseMonth } from "../../records/dates.js";
+import { isError, judged, type Finding } from "../../records/findings.js";
+import { readTable, unreadableRow, type TableRow } from "../../records/table.js";
+import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../records/typed-values.js";
+import { readXml } from "../../records/xml-reader.js";
+import type { Source } from "../../system/bytes.js";
+import { Refusal } from "../../system/errors.js";
+import type { Checked, CheckOptions } from "../exchange.js";
+import { checkRequest } from "./request-rules.js";
+import { requestRowOf } from "./request-xml.js";
+import {
+  REQUEST_COLUMNS,
+  type AllegedAccount,
+  type AssetRequest,
+  type RequestColumn,
+  type RequestRow,
+} from "./request.js";
+
+export type SubmissionFormat = "e4641-request" | "e4641-submission";
+
+export interface SubmittedRequest {
+  line: number;
+  institution: string;
+  findings: Finding[];
+  /** Absent where a finding is an error. */
+  request?: AssetRequest;
+}
+
+export interface SubmissionOptions extends Pick<CheckOptions, "limits" | "strict"> {
+  format: SubmissionFormat;
+  /** The institution of an XML document, which does not name one. */
+  institution: string;
+  warn: (finding: Finding) => void;
+}
+
+export async function* readSubmission(source: Source, options: SubmissionOptions): AsyncGenerator<SubmittedRequest> {
+  const { format, limits, strict, warn } = options;
+  const rows =
+    format === "e4641-request"
+      ? xmlRows(source, options)
+      : readTable(source, REQUEST_COLUMNS, { maxRecordBytes: limits.recordBytes, strict, warn });
+  for await (const { line, values, fault } of rows) {
+    const findings = fault ? [unreadableRow(line, fault)] : checkRequest(values, line);
+    const accounts = allegedAccounts(values.accounts);
+    if (!accounts) {
+      const message = `accounts cannot be read. Send whole account numbers with ; between them. ${SPREADSHEET_DAMAGE}`;
+      findings.push({ severity: "error", code: "INVALID_VALUE", line, field: "accounts", message });
+    }
+    const request = accounts && !findings.some(isError) ? requestOf(values, accounts) : undefined;
+    yield { line, institution: values.institution, findings, request };
+  }
+}
+
+export async function checkSubmission(
+  source: Source,
+  format: SubmissionFormat,
+  options: CheckOptions,
+): Promise<Checked> {
+  const findings: Finding[] = [];
+  const seen = new Set<string>();
+  let [records, rejected] = [0, 0];
+  for await (const row of readSubmission(source, {
+    ...options,
+    format,
+    institution: "-",
+    warn: (finding) => findings.push(finding),
+  })) {
+    const key = `${row.institution}/${row.request?.id ?? ""}`;
+    if (row.request?.id && seen.has(key) && !row.request.retransmit) row.findings.push(idInUse(row.line));
+    seen.add(key);
+    findings.push(...row.findings);
+    records++;
+    if (row.findings.some(isError)) rejected++;
+  }
+  return { ...judged(format, records, rejected), findings };
+}
+
+export function idInUse(line: number): Finding {
+  const message = "request_id is in use at this institution. Choose another, or leave it blank to have one assigned.";
+  return { severity: "error", code: "DUPLICATE_REQUEST", line, field: "request_id", message };
+}
+
+async function* xmlRows(
+  source: Source,
+  { limits, institution }: SubmissionOptions,
+): AsyncGenerator<TableRow<RequestColumn>> {
+  const reading = await readXml(source, "schemas/e4641/request.xsd", limits);
+  if ("faults" in reading) throw new Refusal("XML_SCHEMA", reading.faults[0]?.message ?? "", reading.faults[0]?.line);
+  const requests = reading.root.children("request");
+  const count = Number(reading.root.attribute("count"));
+  if (count !== requests.length) {
+    throw new Refusal(
+      "WRONG_COUNT",
+      `AVSRequests count is ${count}, but the file holds ${requests.length}.`,
+      reading.root.line,
+    );
+  }
+  for (const request of requests) yield { line: request.line, values: requestRowOf(request, institution) };
+}
+
+const yesOrNo = z
+  .union([z.boolean(), z.string().transform(parseFlag).pipe(z.boolean())])
+  .default(false)
+  .transform((yes) => (yes ? "Y" : "N"));
+const accountList = z.array(
+  z.preprocess(
+    (entry) => (typeof entry === "object" ? entry : { number: entry }),
+    z.strictObject({
+      number: z.union([z.string().trim(), z.int().transform(String)]),
+      SSIDirectDeposit: yesOrNo,
+      joint: yesOrNo,
+    }),
+  ),
+);
+
+/** Numbers with `;`, `,` or `|` between them, or a JSON list of numbers or of objects with the XML's attributes. */
+function allegedAccounts(text: string): AllegedAccount[] | undefined {
+  try {
+    const accounts = accountList.parse(text.startsWith("[") ? JSON.parse(text) : text.split(/[;,|]/));
+    return accounts.some(({ number }) => isScientific(number))
+      ? undefined
+      : accounts.filter(({ number }) => number !== "");
+  } catch {
+    return undefined;
+  }
+}
+
+function requestOf(row: RequestRow, accounts: AllegedAccount[]): AssetRequest {
+  const name = (prefix: "" | "rep_" | "applicant_"): AssetRequest["applicant"] => ({
+    lastName: row[`${prefix}last_name`],
+    middleName: row[`${prefix}middle_name`],
+    firstName: row[`${prefix}first_name`],
+  });
+  return {
+    id: row.request_id,
+    start: parseMonth(row.start) ?? "",
+    end: parseMonth(row.end) ?? "",
+    retransmit: parseFlag(row.retransmit) ?? false,
+    rep: {
+      ...name("rep_"),
+      address: row.rep_address,
+      city: row.rep_city,
+      state: row.rep_state,
+      zip: row.rep_zip,
+      phone: row.rep_phone,
+    },
+    customer: {
+      ...name(""),
+      ssn: row.ssn.replace(/\D/g, ""),
+      address: row.address,
+      city: row.city,
+      state: row.state.toUpperCase(),
+      zip: row.zip,
+    },
+    applicant: name("applicant_"),
+    accounts,
+    remarks: row.remarks,
+  };
+}

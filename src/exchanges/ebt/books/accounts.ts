@@ -1,0 +1,178 @@
+import type { Commit } from "../../../outbox/commit.js";
+import type { Row } from "../../../records/record-layout.js";
+import { stored } from "../../../schedule/clock.js";
+import { insertRows, isAmong } from "../../../store/bulk.js";
+import { groupBy } from "../../../system/collections.js";
+import { ZONE } from "../settings.js";
+import { MAILING_DAYS, whyDead } from "./cards.js";
+import { loadCases } from "./cases.js";
+import type { Pan } from "./pans.js";
+import { tablesOf, type CardholderRow, type CardRow, type CaseRow } from "./tables.js";
+
+export const DEMOGRAPHIC_FIELDS = [
+  "ssn",
+  "firstName",
+  "middleInitial",
+  "lastName",
+  "streetAddress1",
+  "streetAddress2",
+  "city",
+  "state",
+  "zip",
+  "countyCode",
+  "dateOfBirth",
+  "caseWorkerId",
+  "languageCode",
+  "provider1",
+  "databaseLocator",
+] as const;
+
+export type Demographics = Row<(typeof DEMOGRAPHIC_FIELDS)[number]>;
+
+export const PRIMARY = "01";
+
+/** Cases, cardholders and cards: loaded for a batch of records, changed in memory, and saved together. */
+export class Accounts {
+  private cases = new Map<string, CaseRow>();
+  private cardholders = new Map<string, CardholderRow>();
+  private cardsByCase = new Map<string, CardRow[]>();
+  private readonly changed = {
+    cases: new Set<CaseRow>(),
+    cardholders: new Set<CardholderRow>(),
+    cards: new Set<CardRow>(),
+  };
+  private readonly now: string;
+  private readonly afterMailing: string;
+
+  constructor(
+    private readonly commit: Commit,
+    private readonly client: string,
+  ) {
+    this.now = stored(commit.now);
+    this.afterMailing = stored(commit.now.setZone(ZONE).plus({ days: MAILING_DAYS }));
+  }
+
+  async load(caseNumbers: string[]): Promise<void> {
+    const db = tablesOf(this.commit.db);
+    this.cases = await loadCases(this.commit.db, this.client, caseNumbers);
+    const onFile = isAmong("case_number", [...this.cases.keys()]);
+    const cardholders = await db
+      .selectFrom("ebt_cardholders")
+      .selectAll()
+      .where("client", "=", this.client)
+      .where(onFile)
+      .execute();
+    const cards = await db
+      .selectFrom("ebt_cards")
+      .selectAll()
+      .where("client", "=", this.client)
+      .where(onFile)
+      .execute();
+    this.cardholders = new Map(cardholders.map((row) => [`${row.case_number}/${row.indicator}`, row]));
+    this.cardsByCase = groupBy(cards, (card) => card.case_number);
+  }
+
+  async save(): Promise<void> {
+    const db = tablesOf(this.commit.db);
+    const { cases, cardholders, cards } = this.changed;
+    await insertRows(db, "ebt_cases", [...cases], ["client", "case_number"]);
+    await insertRows(db, "ebt_cardholders", [...cardholders], ["client", "case_number", "indicator"]);
+    await insertRows(db, "ebt_cards", [...cards], ["pan_hash"]);
+    for (const rows of [cases, cardholders, cards]) rows.clear();
+  }
+
+  case(caseNumber: string): CaseRow | undefined {
+    return this.cases.get(caseNumber);
+  }
+
+  cardholder(caseNumber: string, indicator: string): CardholderRow | undefined {
+    return this.cardholders.get(`${caseNumber}/${indicator}`);
+  }
+
+  currentCard(cardholder: CardholderRow): CardRow | undefined {
+    return this.cardsOf(cardholder).find((card) => card.pan_hash === cardholder.card_hash);
+  }
+
+  demographicsOf(cardholder: CardholderRow): Demographics {
+    return this.commit.keyring.unseal(cardholder.details) as Demographics;
+  }
+
+  /** Opens the case with its primary. A deactivated cardholder's place goes to the new one. */
+  setUp(caseNumber: string, indicator: string, access: boolean, demographics: Demographics): CardholderRow {
+    const key = { client: this.client, case_number: caseNumber };
+    if (!this.cases.has(caseNumber)) {
+      this.cases.set(caseNumber, {
+        ...key,
+        county: "",
+        opened_at: this.now,
+        held: 0,
+        last_debit_on: null,
+        dormant_on: null,
+      });
+    }
+    const fresh = { ...key, indicator, active: 1, access: Number(access), details: Buffer.alloc(0), card_hash: null };
+    const cardholder = Object.assign(this.cardholder(caseNumber, indicator) ?? {}, fresh);
+    this.cardholders.set(`${caseNumber}/${indicator}`, cardholder);
+    this.setDemographics(cardholder, demographics);
+    return cardholder;
+  }
+
+  setDemographics(cardholder: CardholderRow, demographics: Demographics): void {
+    this.changeCardholder(cardholder, { details: this.commit.keyring.seal(demographics) });
+    const account = this.cases.get(cardholder.case_number);
+    if (account && cardholder.indicator === PRIMARY) this.changeCase(account, { county: demographics.countyCode });
+  }
+
+  setAccess(cardholder: CardholderRow, access: boolean): void {
+    this.changeCardholder(cardholder, { access: Number(access) });
+  }
+
+  deactivate(cardholder: CardholderRow): void {
+    this.changeCardholder(cardholder, { active: 0, access: 0 });
+    for (const card of this.workingCardsOf(cardholder)) this.changeCard(card, { status: "deactivated" });
+  }
+
+  /** An automatic replacement leaves the current card working while the new one is in the mail. Any other ends it. */
+  issueCard(cardholder: CardholderRow, pan: Pan, { automatic = false } = {}): void {
+    for (const card of this.workingCardsOf(cardholder)) {
+      const overlaps = automatic && card.pan_hash === cardholder.card_hash;
+      this.changeCard(card, overlaps ? { ends_at: this.afterMailing } : { status: "replaced" });
+    }
+    const { client, case_number, indicator } = cardholder;
+    const card: CardRow = {
+      pan_hash: pan.hash,
+      pan: this.commit.keyring.seal(pan.number),
+      client,
+      case_number,
+      indicator,
+      status: "active",
+      issued_at: this.now,
+      pending_until: this.afterMailing,
+      first_used_at: null,
+      ends_at: null,
+    };
+    this.cardsByCase.set(case_number, [...(this.cardsByCase.get(case_number) ?? []), card]);
+    this.changed.cards.add(card);
+    this.changeCardholder(cardholder, { card_hash: pan.hash });
+  }
+
+  changeCase(account: CaseRow, changes: Partial<CaseRow>): void {
+    this.changed.cases.add(Object.assign(account, changes));
+  }
+
+  changeCard(card: CardRow, changes: Partial<CardRow>): void {
+    this.changed.cards.add(Object.assign(card, changes));
+  }
+
+  private changeCardholder(cardholder: CardholderRow, changes: Partial<CardholderRow>): void {
+    this.changed.cardholders.add(Object.assign(cardholder, changes));
+  }
+
+  private cardsOf({ case_number, indicator }: CardholderRow): CardRow[] {
+    return (this.cardsByCase.get(case_number) ?? []).filter((card) => card.indicator === indicator);
+  }
+
+  private workingCardsOf(cardholder: CardholderRow): CardRow[] {
+    return this.cardsOf(cardholder).filter((card) => !whyDead(card, this.now));
+  }
+}

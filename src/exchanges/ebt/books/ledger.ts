@@ -1,0 +1,182 @@
+import type { DateTime } from "luxon";
+import type { Commit } from "../../../outbox/commit.js";
+import { stored } from "../../../schedule/clock.js";
+import { insertRows, isAmong } from "../../../store/bulk.js";
+import { reserveNumbers } from "../../../store/counters.js";
+import { sumOf } from "../../../system/collections.js";
+import { SettlementDays } from "./settlement.js";
+import { tablesOf, type BenefitRow, type CaseRow, type LedgerRow } from "./tables.js";
+
+/** The cause of a set of ledger entries. */
+export interface Movement {
+  code: string;
+  occurredAt: string;
+  settlesOn: string;
+  transactionId?: string;
+}
+
+export interface NewBenefit {
+  caseNumber: string;
+  documentId: string;
+  amount: number;
+  availableOn: string;
+  month: string;
+  county: string;
+}
+
+/** Above zero for a credit. */
+export interface Share {
+  documentId: string;
+  change: number;
+}
+
+/**
+ * Benefits and their entries: loaded for a batch of records, changed in memory, and saved together.
+ * `post` is the only way that a balance changes, so each balance is the sum of its entries and is never negative.
+ */
+export class Ledger {
+  private readonly byDocument = new Map<string, BenefitRow>();
+  private readonly byCase = new Map<string, BenefitRow[]>();
+  private readonly changed = new Set<BenefitRow>();
+  private entries: LedgerRow[] = [];
+
+  private constructor(
+    private readonly commit: Commit,
+    private readonly client: string,
+    private readonly days: SettlementDays,
+  ) {}
+
+  static async open(commit: Commit, client: string): Promise<Ledger> {
+    return new Ledger(commit, client, await SettlementDays.of(commit));
+  }
+
+  /** Loads the named documents, and every benefit of the named cases that has money left. */
+  async load({
+    documentIds = [],
+    caseNumbers = [],
+  }: {
+    documentIds?: string[];
+    caseNumbers?: string[];
+  }): Promise<void> {
+    const benefits = tablesOf(this.commit.db).selectFrom("ebt_benefits").selectAll().where("client", "=", this.client);
+    this.byDocument.clear();
+    this.byCase.clear();
+    const named = await benefits.where(isAmong("document_id", documentIds)).execute();
+    const funded = await benefits.where(isAmong("case_number", caseNumbers)).where("balance", ">", 0).execute();
+    for (const benefit of [...named, ...funded]) if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
+  }
+
+  async save(): Promise<void> {
+    const db = tablesOf(this.commit.db);
+    let position = await reserveNumbers(this.commit.db, "ebt-ledger", this.entries.length);
+    for (const entry of this.entries) entry.position = position++;
+    await insertRows(db, "ebt_benefits", [...this.changed], ["client", "document_id"]);
+    await insertRows(db, "ebt_ledger", this.entries);
+    this.changed.clear();
+    this.entries = [];
+  }
+
+  movement(code: string, instant: DateTime, transactionId?: string): Movement {
+    return { code, occurredAt: stored(instant), settlesOn: this.days.dayFor(instant), transactionId };
+  }
+
+  benefit(documentId: string): BenefitRow | undefined {
+    return this.byDocument.get(documentId);
+  }
+
+  /** The benefits that have money on a day, oldest first. */
+  available(caseNumber: string, day: string): BenefitRow[] {
+    const benefits = (this.byCase.get(caseNumber) ?? []).filter(
+      (benefit) => benefit.balance > 0 && benefit.available_on <= day,
+    );
+    return benefits.sort(oldestFirst);
+  }
+
+  spendable(account: CaseRow, day: string): number {
+    return sumOf(this.available(account.case_number, day), (benefit) => benefit.balance) - account.held;
+  }
+
+  fund({ caseNumber, documentId, amount, availableOn, month, county }: NewBenefit, movement: Movement): void {
+    this.add({
+      client: this.client,
+      document_id: documentId,
+      case_number: caseNumber,
+      amount,
+      balance: 0,
+      available_on: availableOn,
+      month,
+      county,
+      status: "open",
+      funded_on: movement.settlesOn,
+    });
+    this.post([{ documentId, change: amount }], movement);
+  }
+
+  /** Takes all that is left of a benefit, and gives that amount. */
+  close(documentId: string, status: "cancelled" | "expunged", movement: Movement): number {
+    const benefit = this.loaded(documentId);
+    const { balance } = benefit;
+    this.post([{ documentId, change: -balance }], movement);
+    benefit.status = status;
+    return balance;
+  }
+
+  debitOldestFirst(caseNumber: string, amount: number, day: string, movement: Movement): Share[] {
+    const shares: Share[] = [];
+    let left = amount;
+    for (const { document_id, balance } of this.available(caseNumber, day)) {
+      if (left > 0) shares.push({ documentId: document_id, change: -Math.min(left, balance) });
+      left -= Math.min(left, balance);
+    }
+    if (left > 0) throw new Error("A debit was posted that the case cannot cover.");
+    this.post(shares, movement);
+    return shares;
+  }
+
+  post(shares: Share[], movement: Movement): void {
+    const amount = sumOf(shares, ({ change }) => Math.abs(change));
+    // Money is never reported as spent on a day before the one on which it is reported as funded.
+    let settlesOn = movement.settlesOn;
+    for (const { documentId } of shares)
+      if (this.loaded(documentId).funded_on > settlesOn) settlesOn = this.loaded(documentId).funded_on;
+    for (const { documentId, change } of shares) {
+      const benefit = this.loaded(documentId);
+      if (benefit.balance + change < 0) throw new Error("An entry was posted that would make a balance negative.");
+      benefit.balance += change;
+      benefit.status = "open";
+      this.changed.add(benefit);
+      this.entries.push({
+        client: this.client,
+        case_number: benefit.case_number,
+        position: 0,
+        document_id: documentId,
+        code: movement.code,
+        change,
+        balance_after: benefit.balance,
+        transaction_amount: amount,
+        transaction_id: movement.transactionId ?? null,
+        occurred_at: movement.occurredAt,
+        settles_on: settlesOn,
+      });
+    }
+  }
+
+  private loaded(documentId: string): BenefitRow {
+    const benefit = this.byDocument.get(documentId);
+    if (!benefit) throw new Error("An entry was posted to a benefit that was not loaded.");
+    return benefit;
+  }
+
+  private add(benefit: BenefitRow): void {
+    this.byDocument.set(benefit.document_id, benefit);
+    const ofCase = this.byCase.get(benefit.case_number);
+    if (ofCase) ofCase.push(benefit);
+    else this.byCase.set(benefit.case_number, [benefit]);
+  }
+}
+
+/** By available date, then by the month that a benefit is for, then by document id. */
+export function oldestFirst(a: BenefitRow, b: BenefitRow): number {
+  const [keyA, keyB] = [a.available_on + a.month + a.document_id, b.available_on + b.month + b.document_id];
+  return Number(keyA > keyB) - Number(keyA < keyB);
+}

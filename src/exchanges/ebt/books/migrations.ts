@@ -1,0 +1,88 @@
+import type { Kysely, Migration } from "kysely";
+import { primary, required, SEALED } from "../../../store/migrations.js";
+
+export const migrations: Record<string, Migration> = {
+  "ebt-001": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable("ebt_batches")
+        .addColumn("client", "text", required)
+        .addColumn("batch_id", "text", required)
+        .addColumn("sequence", "text", required)
+        .addColumn("file_id", "text", required)
+        .addPrimaryKeyConstraint("ebt_batches_key", ["client", "batch_id", "sequence"])
+        .execute();
+      await schema
+        .createTable("ebt_cases")
+        .addColumn("client", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("county", "text", required)
+        .addColumn("opened_at", "text", required)
+        .addColumn("held", "bigint", required)
+        .addColumn("last_debit_on", "text")
+        .addColumn("dormant_on", "text")
+        .addPrimaryKeyConstraint("ebt_cases_key", ["client", "case_number"])
+        .execute();
+      await schema
+        .createTable("ebt_cardholders")
+        .addColumn("client", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("indicator", "text", required)
+        .addColumn("active", "integer", required)
+        .addColumn("access", "integer", required)
+        .addColumn("details", SEALED, required)
+        .addColumn("card_hash", "text")
+        .addPrimaryKeyConstraint("ebt_cardholders_key", ["client", "case_number", "indicator"])
+        .execute();
+      await schema
+        .createTable("ebt_cards")
+        .addColumn("pan_hash", "text", primary)
+        .addColumn("pan", SEALED, required)
+        .addColumn("client", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("indicator", "text", required)
+        .addColumn("status", "text", required)
+        .addColumn("issued_at", "text", required)
+        .addColumn("pending_until", "text")
+        .addColumn("first_used_at", "text")
+        .addColumn("ends_at", "text")
+        .execute();
+      await schema.createIndex("ebt_cards_by_case").on("ebt_cards").columns(["client", "case_number"]).execute();
+      await schema
+        .createTable("ebt_benefits")
+        .addColumn("client", "text", required)
+        .addColumn("document_id", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("amount", "integer", required)
+        .addColumn("balance", "integer", required)
+        .addColumn("available_on", "text", required)
+        .addColumn("month", "text", required)
+        .addColumn("county", "text", required)
+        .addColumn("status", "text", required)
+        .addColumn("funded_on", "text", required)
+        .addPrimaryKeyConstraint("ebt_benefits_key", ["client", "document_id"])
+        .execute();
+      await schema.createIndex("ebt_benefits_by_case").on("ebt_benefits").columns(["client", "case_number"]).execute();
+      await schema
+        .createTable("ebt_ledger")
+        .addColumn("client", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("position", "bigint", required)
+        .addColumn("document_id", "text", required)
+        .addColumn("code", "text", required)
+        .addColumn("change", "integer", required)
+        .addColumn("balance_after", "integer", required)
+        .addColumn("transaction_amount", "integer", required)
+        .addColumn("transaction_id", "text")
+        .addColumn("occurred_at", "text", required)
+        .addColumn("settles_on", "text", required)
+        .addPrimaryKeyConstraint("ebt_ledger_key", ["client", "case_number", "position"])
+        .execute();
+      await schema
+        .createIndex("ebt_ledger_by_day")
+        .on("ebt_ledger")
+        .columns(["client", "settles_on", "case_number", "occurred_at", "position"])
+        .execute();
+    },
+  },
+};

@@ -1,0 +1,61 @@
+import { randomInt } from "node:crypto";
+import type { Commit } from "../../../outbox/commit.js";
+import { isAmong } from "../../../store/bulk.js";
+import { tablesOf } from "./tables.js";
+
+const PAN_LENGTH = 16;
+
+export function luhnDigit(body: string): string {
+  let sum = 0;
+  for (let place = 0; place < body.length; place++) {
+    const digit = Number(body[body.length - 1 - place]) * (place % 2 === 0 ? 2 : 1);
+    sum += digit > 9 ? digit - 9 : digit;
+  }
+  return String((10 - (sum % 10)) % 10);
+}
+
+export function isPan(text: string): boolean {
+  return /^\d{16}$/.test(text) && luhnDigit(text.slice(0, -1)) === text.slice(-1);
+}
+
+export interface Pan {
+  number: string;
+  hash: string;
+}
+
+/** Unused card numbers. They are drawn at random, since the neighbours of a numbered card are easy to guess. */
+export class PanSupply {
+  private unused = new Map<string, string>();
+
+  constructor(
+    private readonly commit: Commit,
+    private readonly prefix: string,
+  ) {}
+
+  /** Finds numbers for the next batch of records. The batch before must have been saved. */
+  async prepare(count: number): Promise<void> {
+    const db = tablesOf(this.commit.db);
+    const digits = PAN_LENGTH - 1 - this.prefix.length;
+    this.unused = new Map();
+    for (let round = 0; this.unused.size < count; round++) {
+      if (round === 100) throw new Error(`The card numbers under ${this.prefix} are used up. Set another cardPrefix.`);
+      while (this.unused.size < count) {
+        const body = this.prefix + String(randomInt(10 ** digits)).padStart(digits, "0");
+        this.unused.set(this.commit.keyring.lookupHash(body + luhnDigit(body)), body + luhnDigit(body));
+      }
+      const taken = await db
+        .selectFrom("ebt_cards")
+        .select("pan_hash")
+        .where(isAmong("pan_hash", [...this.unused.keys()]))
+        .execute();
+      for (const { pan_hash } of taken) this.unused.delete(pan_hash);
+    }
+  }
+
+  take(): Pan {
+    const [next] = this.unused;
+    if (!next) throw new Error("More cards were issued than were prepared.");
+    this.unused.delete(next[0]);
+    return { hash: next[0], number: next[1] };
+  }
+}

@@ -1,0 +1,127 @@
+import type { Commit } from "../../../outbox/commit.js";
+import { Accounts, DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "../books/accounts.js";
+import { isPendingDelivery } from "../books/cards.js";
+import { PanSupply } from "../books/pans.js";
+import type { StateSettings } from "../settings.js";
+import { CASE_NUMBER, INDICATORS, isAbsent, type AccountField, type AccountRow } from "./account-rules.js";
+import type { Objection, Posting } from "./kind.js";
+
+const field = "primaryAlternateIndicator";
+
+const OBJECTIONS = {
+  exists: { code: "ADT005", field, which: "the case has already", fix: "To change that cardholder, use action 02." },
+  noCardholder: {
+    code: "ADT006",
+    field,
+    which: "is not an active cardholder of a case on file",
+    fix: "Set it up with action 01 first.",
+  },
+  noPrimary: { code: "ADT007", field, which: "needs the case's primary", fix: "Set up 01 first." },
+  hasAccess: {
+    code: "ADT018",
+    field: "cardholderAccess",
+    which: "the cardholder has already",
+    fix: "Send only changes.",
+  },
+  lacksAccess: {
+    code: "ADT019",
+    field: "cardholderAccess",
+    which: "the cardholder has already",
+    fix: "Send only changes.",
+  },
+  deactivated: {
+    code: "ADT036",
+    field: "cardIssuanceIndicator",
+    which: "cannot replace a deactivated cardholder's card",
+    fix: "Set the cardholder up anew with action 01.",
+  },
+  blocked: {
+    code: "ADT036",
+    field: "cardIssuanceIndicator",
+    which: "cannot replace a lost, stolen or locked card",
+    fix: "Use 1.",
+  },
+  pending: {
+    code: "ADT037",
+    field: "cardIssuanceIndicator",
+    which: "asks for a card while one is on its way",
+    fix: "Use 0, or wait until that card is used or 7 days old.",
+  },
+} satisfies Record<string, Objection<AccountField>>;
+
+export class AccountPosting implements Posting<AccountField> {
+  readonly summary = { addsProcessed: 0, updatesProcessed: 0 };
+  private readonly accounts: Accounts;
+  private readonly pans: PanSupply;
+
+  constructor(
+    private readonly commit: Commit,
+    settings: StateSettings,
+  ) {
+    this.accounts = new Accounts(commit, settings.clientNumber);
+    this.pans = new PanSupply(commit, settings.cardPrefix);
+  }
+
+  async load(rows: AccountRow[]): Promise<void> {
+    await this.accounts.load(rows.map((row) => row.caseNumber));
+    await this.pans.prepare(rows.filter(asksForCard).length);
+  }
+
+  objections(row: AccountRow): Objection<AccountField>[] {
+    const { actionCode, caseNumber, primaryAlternateIndicator: indicator } = row;
+    if (!CASE_NUMBER.test(caseNumber) || !INDICATORS.includes(indicator)) return [];
+    const cardholder = this.accounts.cardholder(caseNumber, indicator);
+    if (actionCode === "01") {
+      if (cardholder?.active) return [OBJECTIONS.exists];
+      return indicator === PRIMARY || this.accounts.cardholder(caseNumber, PRIMARY) ? [] : [OBJECTIONS.noPrimary];
+    }
+    if (!cardholder?.active) return [cardholder && asksForCard(row) ? OBJECTIONS.deactivated : OBJECTIONS.noCardholder];
+    if (actionCode === "03" && row.cardholderAccess === "01" && cardholder.access) return [OBJECTIONS.hasAccess];
+    if (actionCode === "03" && row.cardholderAccess === "00" && !cardholder.access) return [OBJECTIONS.lacksAccess];
+
+    const card = asksForCard(row) ? this.accounts.currentCard(cardholder) : undefined;
+    if (card && card.status !== "active" && row.cardIssuanceIndicator === "2") return [OBJECTIONS.blocked];
+    return card && isPendingDelivery(card, this.commit.now) ? [OBJECTIONS.pending] : [];
+  }
+
+  apply(row: AccountRow): void {
+    const { accounts } = this;
+    const { actionCode, caseNumber, primaryAlternateIndicator: indicator } = row;
+    const access = row.cardholderAccess === "01";
+    const cardholder =
+      actionCode === "01"
+        ? accounts.setUp(caseNumber, indicator, access, demographicsOf(row))
+        : accounts.cardholder(caseNumber, indicator);
+    if (!cardholder) throw new Error("A record was applied to a cardholder who is not on file.");
+    if (actionCode === "02")
+      accounts.setDemographics(cardholder, demographicsOf(row, accounts.demographicsOf(cardholder)));
+    if (actionCode === "03") accounts.setAccess(cardholder, access);
+    if (actionCode === "04") accounts.deactivate(cardholder);
+    if (asksForCard(row))
+      accounts.issueCard(cardholder, this.pans.take(), { automatic: row.cardIssuanceIndicator === "2" });
+    this.summary[actionCode === "01" ? "addsProcessed" : "updatesProcessed"]++;
+  }
+
+  save(): Promise<void> {
+    return this.accounts.save();
+  }
+}
+
+function asksForCard({ actionCode, cardIssuanceIndicator }: AccountRow): boolean {
+  return ["01", "02"].includes(actionCode) && ["1", "2"].includes(cardIssuanceIndicator);
+}
+
+/** In an update, a blank field keeps what was there. */
+export function demographicsOf(row: Demographics, before?: Demographics): Demographics {
+  const sent = {
+    ...row,
+    zip: row.zip && row.zip.padEnd(9, "0"),
+    dateOfBirth: isAbsent(row.dateOfBirth) ? "" : row.dateOfBirth,
+  };
+  const merged = Object.fromEntries(
+    DEMOGRAPHIC_FIELDS.map((name) => [name, sent[name] || (before?.[name] ?? "")]),
+  ) as Demographics;
+  // The old home's apartment number would send the card astray.
+  if (sent.streetAddress1 !== "") merged.streetAddress2 = sent.streetAddress2;
+  return merged;
+}

@@ -1,0 +1,136 @@
+import type { Commit } from "../../../outbox/commit.js";
+import { Ledger, type Movement } from "../books/ledger.js";
+import { dayOf } from "../books/days.js";
+import { loadCases } from "../books/cases.js";
+import type { CaseRow } from "../books/tables.js";
+import type { StateSettings } from "../settings.js";
+import { AMOUNT, SNAP_TYPES, type BenefitField, type BenefitRow } from "./benefit-rules.js";
+import type { Objection, Posting } from "./kind.js";
+
+const OBJECTIONS = {
+  noAccount: {
+    code: "BDT003",
+    field: "caseNumber",
+    which: "has no account",
+    fix: "Set it up in an Account Maintenance file first.",
+  },
+  documentUsed: {
+    code: "BDT004",
+    field: "documentId",
+    which: "has been used",
+    fix: "Each benefit needs a new one, even after a cancel.",
+  },
+  noBenefit: {
+    code: "BDT005",
+    field: "documentId",
+    which: "is not a benefit of this case that can be cancelled",
+    fix: "Check the case number and the document id.",
+  },
+  available: {
+    code: "BDT006",
+    field: "documentId",
+    which: "has reached its available date",
+    fix: "Only a pending benefit can be cancelled.",
+  },
+  caseActive: {
+    code: "BDT015",
+    field: "caseNumber",
+    which: "is an active case",
+    fix: "Repayments are taken from dormant cases alone.",
+  },
+  overBalance: {
+    code: "BDT016",
+    field: "benefitAmount",
+    which: "is more than the case has available",
+    fix: "Send at most the available balance.",
+  },
+} satisfies Record<string, Objection<BenefitField>>;
+
+export class BenefitPosting implements Posting<BenefitField> {
+  readonly summary = {
+    addsProcessed: 0,
+    cancelsProcessed: 0,
+    repaymentsProcessed: 0,
+    amountOfAdds: 0,
+    amountOfCancels: 0,
+    amountOfRepayments: 0,
+  };
+  private cases = new Map<string, CaseRow>();
+  private readonly today: string;
+  private readonly movements: Record<"funding" | "cancel" | "repayment", Movement>;
+
+  private constructor(
+    private readonly commit: Commit,
+    private readonly settings: StateSettings,
+    private readonly ledger: Ledger,
+  ) {
+    this.today = dayOf(commit.now);
+    const movement = (code: string): Movement => ledger.movement(code, commit.now);
+    this.movements = { funding: movement("1000"), cancel: movement("1002"), repayment: movement("0623") };
+  }
+
+  static async start(commit: Commit, settings: StateSettings): Promise<BenefitPosting> {
+    return new BenefitPosting(commit, settings, await Ledger.open(commit, settings.clientNumber));
+  }
+
+  async load(rows: BenefitRow[]): Promise<void> {
+    this.cases = await loadCases(
+      this.commit.db,
+      this.settings.clientNumber,
+      rows.map((row) => row.caseNumber),
+    );
+    await this.ledger.load({
+      documentIds: rows.map((row) => row.documentId),
+      caseNumbers: rows.filter((row) => row.actionCode === "03").map((row) => row.caseNumber),
+    });
+  }
+
+  objections(row: BenefitRow): Objection<BenefitField>[] {
+    const account = this.cases.get(row.caseNumber);
+    const benefit = this.ledger.benefit(row.documentId);
+    const objections: Objection<BenefitField>[] = account || row.caseNumber === "" ? [] : [OBJECTIONS.noAccount];
+    if (row.actionCode === "01" && benefit) objections.push(OBJECTIONS.documentUsed);
+    if (!account) return objections;
+
+    if (row.actionCode === "02" && row.documentId !== "") {
+      if (benefit?.case_number !== row.caseNumber || benefit.status === "cancelled")
+        objections.push(OBJECTIONS.noBenefit);
+      else if (benefit.available_on <= this.today || benefit.balance !== benefit.amount)
+        objections.push(OBJECTIONS.available);
+    }
+    const amount = AMOUNT.test(row.benefitAmount) ? Number(row.benefitAmount) : 0;
+    if (row.actionCode === "03" && amount > 0 && SNAP_TYPES.includes(row.benefitType)) {
+      if (this.settings.refuseRepaymentsOnActiveCases && !account.dormant_on) objections.push(OBJECTIONS.caseActive);
+      if (amount > this.ledger.spendable(account, this.today)) objections.push(OBJECTIONS.overBalance);
+    }
+    return objections;
+  }
+
+  apply(row: BenefitRow): void {
+    const { ledger, summary, movements } = this;
+    const amount = Number(row.benefitAmount);
+    if (row.actionCode === "01") {
+      const {
+        caseNumber,
+        documentId,
+        benefitAvailableDate: availableOn,
+        benefitMonth: month,
+        countyCode: county,
+      } = row;
+      ledger.fund({ caseNumber, documentId, amount, availableOn, month, county }, movements.funding);
+      summary.addsProcessed++;
+      summary.amountOfAdds += amount;
+    } else if (row.actionCode === "02") {
+      summary.amountOfCancels += ledger.close(row.documentId, "cancelled", movements.cancel);
+      summary.cancelsProcessed++;
+    } else {
+      ledger.debitOldestFirst(row.caseNumber, amount, this.today, movements.repayment);
+      summary.repaymentsProcessed++;
+      summary.amountOfRepayments += amount;
+    }
+  }
+
+  save(): Promise<void> {
+    return this.ledger.save();
+  }
+}

@@ -1,0 +1,134 @@
+import type { Commit } from "../../../outbox/commit.js";
+import { isError, judged, rejectedWhole, shown, type Finding, type Outcome } from "../../../records/findings.js";
+import { readOpening } from "../../../records/lines.js";
+import type { Values } from "../../../records/record-layout.js";
+import type { Spool } from "../../../store/spool.js";
+import { Refusal } from "../../../system/errors.js";
+import { onlyFile, type Arrival, type Handler } from "../../exchange.js";
+import { sendBatchFile, type OutboundRecord } from "../outbound/batch-file.js";
+import { settingsOf, type StateSettings } from "../settings.js";
+import type { MaintenanceKind, Posting } from "./kind.js";
+import { MAINTENANCE_KINDS } from "./kinds.js";
+import { bytesOf, isRejected, readMaintenanceFile, type CheckedLine, type MaintenanceFile } from "./read.js";
+import { duplicateFault, recordBatch } from "./sequence.js";
+
+interface Staged {
+  arrival: Arrival;
+  kind: MaintenanceKind;
+  settings: StateSettings;
+  file: MaintenanceFile;
+  details: Spool<CheckedLine>;
+}
+
+export const maintenanceHandler: Handler = {
+  async read(arrival, files, { config, now, spool }) {
+    const source = onlyFile(files);
+    const tag = (await readOpening(source)).trimStart().slice(0, 2);
+    if (tag !== "HA" && tag !== "HB") {
+      throw new Refusal(
+        "UNKNOWN_FORMAT",
+        "The file begins with neither an HA (account) nor an HB (benefit) header record.",
+        1,
+      );
+    }
+    const [kind, settings, details] = [MAINTENANCE_KINDS[tag], settingsOf(arrival.partner), spool<CheckedLine>()];
+    const options = { limits: config.limits, strict: arrival.partner.strict, now, settings };
+    const file = await readMaintenanceFile(source, kind, options, (lines) => details.add(lines));
+    if (file.header.clientNumber !== settings.clientNumber) {
+      const message = `clientNumber (3-6) is ${shown(file.header.clientNumber)}, and this partner's is ${settings.clientNumber}.`;
+      throw new Refusal("WRONG_CLIENT", message, file.headerLine.number);
+    }
+
+    return async (commit) => {
+      const duplicate = await duplicateFault(commit, kind, file);
+      if (duplicate)
+        file.faults.splice(
+          file.faults.filter(({ finding }) => finding.line === file.headerLine.number).length,
+          0,
+          duplicate,
+        );
+      await commit.report(file.quirks);
+      return (isRejected(file) ? reject : apply)(commit, { arrival, kind, settings, file, details });
+    };
+  },
+};
+
+async function reject(commit: Commit, staged: Staged): Promise<Outcome> {
+  const { faults, records } = staged.file;
+  await commit.report(faults.map(({ finding }) => finding));
+  const errors = faults.map(({ record, finding }) => errorRecord(record, finding));
+  // A strict partner's quirk has no code that a return file could carry, and a summary alone would read as success.
+  if (faults.length > 0)
+    await sendReturnFile(commit, staged, [errors], {
+      numberOfErrors: new Set(faults.map(({ record }) => record)).size,
+    });
+  return rejectedWhole(staged.kind.layout.name, records);
+}
+
+async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
+  const { arrival, kind, settings, file, details } = staged;
+  await recordBatch(commit, arrival, file);
+  const posting = await kind.startPosting(commit, settings);
+  const errors = commit.spool<OutboundRecord>();
+  let rejected = 0;
+  for await (const lines of details.batches()) {
+    const judgedLines = await post(posting, kind, lines);
+    await commit.report(judgedLines.flatMap(({ findings }) => findings));
+    await errors.add(
+      judgedLines.flatMap(({ line, findings }) =>
+        findings.filter(isError).map((finding) => errorRecord(bytesOf(line), finding)),
+      ),
+    );
+    rejected += judgedLines.filter(({ findings }) => findings.some(isError)).length;
+  }
+  await sendReturnFile(commit, staged, errors.batches(), { ...posting.summary, numberOfErrors: rejected });
+  return judged(kind.layout.name, file.records, rejected);
+}
+
+/** Applies the records that pass every edit. Gives the lines that have findings. */
+async function post(
+  posting: Posting<string>,
+  { detail }: MaintenanceKind,
+  lines: CheckedLine[],
+): Promise<{ line: CheckedLine; findings: Finding[] }[]> {
+  const records = lines.map((line) => ({ line, row: line.unreadable ? undefined : detail.read(line.text) }));
+  await posting.load(records.map(({ row }) => row).filter((row) => row !== undefined));
+  const judgedLines = [];
+  for (const { line, row } of records) {
+    const objections = row
+      ? posting.objections(row).map((objection) => detail.finding(objection, row, line.number))
+      : [];
+    const findings = line.findings ? [...line.findings, ...objections] : objections;
+    if (row && !findings.some(isError)) posting.apply(row);
+    if (findings.length > 0)
+      judgedLines.push({ line, findings: findings.sort((a, b) => a.code.localeCompare(b.code)) });
+  }
+  await posting.save();
+  return judgedLines;
+}
+
+function errorRecord(record: string, { code }: Finding): OutboundRecord {
+  return { record: "error", values: { errorRecord: record, errorCode: code } };
+}
+
+async function sendReturnFile(
+  commit: Commit,
+  { arrival, kind, file }: Staged,
+  errors: AsyncIterable<OutboundRecord[]> | Iterable<OutboundRecord[]>,
+  counts: Values,
+): Promise<void> {
+  async function* records(): AsyncGenerator<OutboundRecord[]> {
+    yield* errors;
+    yield [
+      {
+        record: "summary",
+        values: { ...file.header, recordType: undefined, filler: undefined, recordsReceived: file.records, ...counts },
+      },
+    ];
+  }
+  await sendBatchFile(
+    commit,
+    { partner: arrival.partner, layout: kind.returnLayout, createdAt: commit.now },
+    records(),
+  );
+}

@@ -1,0 +1,34 @@
+import type { DateTime } from "luxon";
+import type { Commit } from "../../../outbox/commit.js";
+import type { Layout } from "../../../records/layout.js";
+import type { RecordLayout, Row, Values } from "../../../records/record-layout.js";
+import type { Rule } from "../../../records/rules.js";
+import type { StateSettings } from "../settings.js";
+
+/** What sets the Account and the Benefit Maintenance file apart. All else about them is the same. */
+export interface MaintenanceKind<Name extends string = string> {
+  layout: Layout;
+  returnLayout: Layout;
+  detail: RecordLayout<Name>;
+  /** The first three letters of the error codes for each record. */
+  prefixes: { header: string; detail: string; trailer: string };
+  /** By the trailer's fields. */
+  trailerCodes: Record<string, string>;
+  /** The edits that need no stored state, by action code. */
+  edits(settings: StateSettings, today: DateTime): Record<string, Rule<Row<Name>>[] | undefined>;
+  startPosting(commit: Commit, settings: StateSettings): Promise<Posting<Name>>;
+}
+
+export type Objection<Name extends string> = Omit<Rule<Row<Name>>, "fails">;
+
+/** Applies a file's records in order, a batch at a time, each seeing those before it. */
+export interface Posting<Name extends string> {
+  /** Reads what the store knows about a batch. */
+  load(rows: Row<Name>[]): Promise<void>;
+  /** The edits that need stored state. They are also run on a record that has failed others. */
+  objections(row: Row<Name>): Objection<Name>[];
+  apply(row: Row<Name>): void;
+  save(): Promise<void>;
+  /** The counts and amounts of the summary record. */
+  summary: Values;
+}

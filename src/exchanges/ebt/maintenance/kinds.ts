@@ -1,0 +1,44 @@
+import { Layout } from "../../../records/layout.js";
+import { AccountPosting } from "./account-posting.js";
+import { accountDetail, accountEdits, accountLayout } from "./account-rules.js";
+import { BenefitPosting } from "./benefit-posting.js";
+import { benefitDetail, benefitEdits, benefitLayout } from "./benefit-rules.js";
+import type { MaintenanceKind } from "./kind.js";
+
+/** By the record type of the header. */
+export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
+  HA: {
+    layout: accountLayout,
+    returnLayout: Layout.builtIn("ebt-account-return"),
+    detail: accountDetail,
+    prefixes: { header: "AHA", detail: "ADT", trailer: "ATA" },
+    trailerCodes: {
+      batchId: "ATA002",
+      totalDetailRecords: "ATA003",
+      numberOfSetUps: "ATA004",
+      numberOfUpdates: "ATA005",
+      numberOfAccessUpdates: "ATA006",
+      numberOfDeactivates: "ATA007",
+    },
+    edits: accountEdits,
+    startPosting: (commit, settings) => Promise.resolve(new AccountPosting(commit, settings)),
+  },
+  HB: {
+    layout: benefitLayout,
+    returnLayout: Layout.builtIn("ebt-benefit-return"),
+    detail: benefitDetail,
+    prefixes: { header: "BHB", detail: "BDT", trailer: "BTB" },
+    trailerCodes: {
+      batchId: "BTB002",
+      totalDetailRecords: "BTB003",
+      numberOfAdds: "BTB004",
+      numberOfCancels: "BTB005",
+      amountOfAdds: "BTB006",
+      amountOfCancels: "BTB007",
+      numberOfRepayments: "BTB008",
+      amountOfRepayments: "BTB009",
+    },
+    edits: benefitEdits,
+    startPosting: (commit, settings) => BenefitPosting.start(commit, settings),
+  },
+};

@@ -1,0 +1,32 @@
+import { z } from "zod";
+import type { Partner } from "../../config/schema.js";
+import { choice, flag, list, matching } from "../../config/values.js";
+
+export const ZONE = "America/Chicago";
+
+const clientNumber = matching(/^[A-Z0-9]{4}$/, "Use the four digits of the file headers, such as 4333.").default(
+  "4333",
+);
+
+export const stateSettings = {
+  clientNumber,
+  lineEnd: choice("lf", "crlf", "none").default("lf"),
+  encoding: choice("ascii", "ebcdic").default("ascii"),
+  /** Beside ENU and ENG. */
+  languages: list(matching(/^[A-Z]{3}$/, "Use three capitals, such as SPA.")),
+  cashTypes: list(matching(/^[A-Z0-9]{1,4}$/, "Use up to four capitals, such as CASH.")).default(["CASH"]),
+  /** Turns BDT015 on. */
+  refuseRepaymentsOnActiveCases: flag.default(false),
+  cardPrefix: matching(/^[1-9]\d{3,7}$/, "Use four to eight digits.").default("999433"),
+};
+
+export const processorSettings = { clientNumber };
+
+export type StateSettings = z.infer<z.ZodObject<typeof stateSettings>>;
+
+const schema = z.object(stateSettings);
+
+/** Without a partner, or for a processor, what is not set has its default. */
+export function settingsOf(partner?: Partner): StateSettings {
+  return schema.parse(partner?.settings ?? {});
+}

@@ -1,0 +1,139 @@
+// What an exchange tells the pipeline. Handlers, jobs and checks are loaded only when they are needed.
+import type { Migration } from "kysely";
+import type { DateTime } from "luxon";
+import type { z } from "zod";
+import type { Config, Limits, Partner } from "../config/schema.js";
+import type { Commit } from "../outbox/commit.js";
+import type { Notice } from "../outbox/delivery.js";
+import type { Finding, Outcome } from "../records/findings.js";
+import type { Schedule } from "../schedule/cutoffs.js";
+import type { Spool } from "../store/spool.js";
+import type { Source } from "../system/bytes.js";
+
+export interface Exchange {
+  name: string;
+  /** The first is the default. */
+  roles: Role[];
+  /** Site-wide, under `exchanges.<name>` in the configuration. */
+  settings: z.ZodRawShape;
+  formats: Format[];
+  jobs: Job[];
+  migrations: () => Promise<Record<string, Migration>>;
+}
+
+export interface Role {
+  name: string;
+  settings: z.ZodRawShape;
+  folders: Folder[];
+  /** Where the marker that answers a trigger appears. */
+  replyFolder: string;
+  /** The partner must have a key, and must encrypt what it sends. */
+  mustEncrypt?: boolean;
+  fetchesPersonalData: boolean;
+}
+
+/** Every folder can be listed. */
+export type Right = "upload" | "download" | "rename" | "delete";
+
+export interface Folder {
+  name: string;
+  rights: Right[];
+  /** Present where the partner sends files. */
+  inbox?: Inbox;
+}
+
+export interface Inbox {
+  handler: () => Promise<Handler>;
+  /** An arrival is a whole folder, closed by a trigger with this suffix. */
+  batchTrigger?: string;
+  /** Arrivals wait for a business day in this time zone. */
+  businessDaysIn?: string;
+  /** The exchange's code for a file that cannot be read or moved. */
+  accessErrorCode?: string;
+  /** The exchange's own mail about an arrival. */
+  notice?: (fileName: string, processed: boolean) => Notice;
+}
+
+export interface Arrival {
+  id: string;
+  partner: Partner;
+  /** The path below the inbox. */
+  name: string;
+  isFolder: boolean;
+  receivedAt: DateTime;
+}
+
+export interface ReadContext {
+  config: Config;
+  now: DateTime;
+  /** Somewhere to stage what was read, sealed and on disk. It lasts until the arrival has been applied. */
+  spool: <Item>() => Spool<Item>;
+}
+
+/** The second step of a handler. It runs inside the one transaction that commits the arrival. */
+export type Apply = (commit: Commit) => Promise<Outcome>;
+
+export interface Handler {
+  /**
+   * Reads and checks the plaintext, holding no database lock. `files` has one entry unless the arrival is a folder.
+   * It throws a `Refusal` to reject the whole arrival.
+   */
+  read(arrival: Arrival, files: Source[], context: ReadContext): Promise<Apply>;
+  /** Answers an arrival that was refused, by `read` or before it. Without this, the finding is recorded as it is. */
+  refuse?(arrival: Arrival, finding: Finding): Apply;
+}
+
+export interface Period {
+  /** The cut-off before, or the time that the site was made. Both are in the job's time zone. */
+  from: DateTime;
+  cutoff: DateTime;
+}
+
+export type JobRun = (commit: Commit, period: Period) => Promise<void>;
+
+export interface Job {
+  name: string;
+  schedule: Schedule;
+  /**
+   * The job takes whatever is waiting, where others report on a period. So one run makes up for any number of missed
+   * cut-offs, and `batchdock run` starts one although no cut-off has passed.
+   */
+  drainsQueue?: boolean;
+  load: () => Promise<JobRun>;
+}
+
+export interface CheckOptions {
+  strict: boolean;
+  limits: Limits;
+  now: DateTime;
+}
+
+export interface Checked extends Outcome {
+  findings: Finding[];
+}
+
+/** What `validate` is given: one file, or the files of a folder. */
+export interface CheckInput {
+  name: string;
+  isFolder: boolean;
+  files: Source[];
+}
+
+export interface Format {
+  name: string;
+  title: string;
+  /** Goes by the first few thousand bytes of a file. */
+  recognises: (opening: string) => boolean;
+  takesFolders?: boolean;
+  /** The rules that need no stored state, which are the same functions that the hub runs. */
+  check: (input: CheckInput, options: CheckOptions) => Promise<Checked>;
+}
+
+export function onlyFile(files: Source[]): Source {
+  const [file] = files;
+  if (!file || files.length > 1) throw new Error(`One file was expected, and ${files.length} came.`);
+  return file;
+}
+
+export const SENDS: Right[] = ["upload", "rename", "delete"];
+export const FETCHES: Right[] = ["download", "delete"];

@@ -1,0 +1,27 @@
+// The one place that knows the exchanges by name.
+import type { Migration } from "kysely";
+import type { Partner } from "../config/schema.js";
+import { e4641 } from "./e4641/index.js";
+import { ebt } from "./ebt/index.js";
+import { edits } from "./edits/index.js";
+import type { Exchange, Folder, Format, Job, Role } from "./exchange.js";
+
+export const exchanges: Exchange[] = [e4641, edits, ebt];
+export const jobs: Job[] = exchanges.flatMap((exchange) => exchange.jobs);
+export const formats: Format[] = exchanges.flatMap((exchange) => exchange.formats);
+
+export function roleOf(partner: Partner): Role {
+  const role = exchanges.find(({ name }) => name === partner.exchange)?.roles.find(({ name }) => name === partner.role);
+  if (!role) throw new Error(`${partner.exchange} has no role named ${partner.role}.`);
+  return role;
+}
+
+/** Folder names match in any letter case, as the specifications themselves vary. */
+export function folderOf(partner: Partner, name: string): Folder | undefined {
+  return roleOf(partner).folders.find((folder) => folder.name.toLowerCase() === name.toLowerCase());
+}
+
+export async function exchangeMigrations(): Promise<Record<string, Migration>> {
+  const all = await Promise.all(exchanges.map((exchange) => exchange.migrations()));
+  return Object.fromEntries(all.flatMap((migrations) => Object.entries(migrations)));
+}

@@ -1,0 +1,170 @@
+import { lstat } from "node:fs/promises";
+import { relative } from "node:path";
+import type { Partner } from "../config/schema.js";
+import type { HubContext } from "../daemon/context.js";
+import { folderOf } from "../exchanges/index.js";
+import { sentName } from "../mailbox/names.js";
+import { pathOf, placeFile, type Location } from "../mailbox/place.js";
+import { walkFiles, type Entry } from "../mailbox/walk.js";
+import { stored } from "../schedule/clock.js";
+import { makeFolder, moveSynced, randomId } from "../system/durable.js";
+import { unlessMissing } from "../system/errors.js";
+import { Lanes } from "../system/lanes.js";
+import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
+import { Readiness } from "./readiness.js";
+import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
+import { markerName, type Trigger } from "./trigger.js";
+
+/** Takes what is ready out of the mailboxes, in the order that it came. It needs no database, so nothing holds it up. */
+export class Intake {
+  private readonly lanes = new Lanes();
+  private readonly readiness = new Map<string, Readiness>();
+  /** Triggers whose batch has been taken. They stay in the mailbox until their marker answers them. */
+  private readonly heldTriggers = new Set<string>();
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly onClaimed: (partnerId: string) => void,
+  ) {}
+
+  /** Learns which triggers an earlier run left unanswered. */
+  async recover(): Promise<void> {
+    const { db, site } = this.context;
+    const open = db
+      .selectFrom("files")
+      .select(["partner", "folder", "open_trigger"])
+      .where("open_trigger", "is not", null);
+    for (const { partner, folder, open_trigger } of await open.execute()) {
+      this.heldTriggers.add(triggerKey(partner, folder, JSON.parse(open_trigger ?? "") as Trigger));
+    }
+    for (const partnerId of await partnersWithClaims(site.paths)) {
+      for (const { id, folder, trigger } of await this.claimsOf(partnerId)) {
+        const isKept = await db.selectFrom("files").select("id").where("id", "=", id).executeTakeFirst();
+        if (trigger && !isKept) this.heldTriggers.add(triggerKey(partnerId, folder, trigger));
+      }
+    }
+  }
+
+  readinessOf(partnerId: string): Readiness {
+    const readiness = this.readiness.get(partnerId) ?? new Readiness();
+    this.readiness.set(partnerId, readiness);
+    return readiness;
+  }
+
+  /** Runs a change to a partner's mailbox while nothing is being taken from it. */
+  exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result> {
+    return this.lanes.run(partnerId, change);
+  }
+
+  claimsOf(partnerId: string): Promise<Claim[]> {
+    return this.exclusively(partnerId, () => listClaims(this.context.site.paths, partnerId));
+  }
+
+  /** Places a file that the built-in server has received or renamed. `session` is whoever may still rename it. */
+  async place(from: string, to: Location, session: object): Promise<void> {
+    const { paths } = this.context.site;
+    await this.exclusively(to.partner.id, async () => {
+      const landed = await placeFile(paths, from, to);
+      this.readinessOf(to.partner.id).placed(
+        to.folder.name,
+        relative(pathOf(paths, { ...to, name: "" }), landed),
+        session,
+      );
+    });
+  }
+
+  /** Takes what is ready, and looks again when the next file will be. */
+  look(partnerId: string): Promise<void> {
+    return this.lanes.pass(partnerId, async () => {
+      await this.takeReady(partnerId);
+    });
+  }
+
+  /** Like `look`, and gives how long it is until the next file is ready, if one is on its way. */
+  lookAndTell(partnerId: string): Promise<number | undefined> {
+    return this.exclusively(partnerId, () => this.takeReady(partnerId));
+  }
+
+  /** Renames a trigger to its marker, unless it is a newer one that closes a newer batch. */
+  answerTrigger(partner: Partner, folderName: string, trigger: Trigger): Promise<void> {
+    const { paths } = this.context.site;
+    const inInbox = (name: string): string => paths.mailbox(partner.id, folderName, name);
+    return this.exclusively(partner.id, async () => {
+      const folder = folderOf(partner, folderName);
+      const present =
+        folder && (await scanFolder(paths, partner, folder)).find(({ entry }) => entry.name === trigger.name);
+      const isNewer =
+        present && present.trigger?.identity !== trigger.identity && (await this.holdsFiles(partner, present));
+      if (isNewer || !(await unlessMissing(lstat(inInbox(trigger.name))))) return;
+      await moveSynced(inInbox(trigger.name), inInbox(markerName(trigger)));
+    });
+  }
+
+  releaseTrigger(partnerId: string, folderName: string, trigger: Trigger): void {
+    this.heldTriggers.delete(triggerKey(partnerId, folderName, trigger));
+    void this.look(partnerId);
+  }
+
+  idle(): Promise<void> {
+    return this.lanes.idle();
+  }
+
+  private async takeReady(partnerId: string): Promise<number | undefined> {
+    const { site, faults, alarms, stopping } = this.context;
+    const partner = site.config.partners.get(partnerId);
+    if (!partner || stopping) return undefined;
+    const lookAgain = (): void => void this.look(partnerId);
+    let nextMs: number | undefined;
+    await faults.attempt({ what: `Taking files from the mailbox of ${partnerId}`, retry: lookAgain }, async () => {
+      const readiness = this.readinessOf(partnerId);
+      const candidates = (await scanMailbox(site.paths, partner)).filter(
+        ({ folder, trigger }) => !trigger || !this.heldTriggers.has(triggerKey(partnerId, folder.name, trigger)),
+      );
+      readiness.keepOnly(candidates);
+      const waits = candidates.map((candidate) => readiness.waitMs(candidate, site.config.intake));
+      const firstNotReady = waits.findIndex((wait) => wait > 0);
+      const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
+      for (const candidate of ready) await this.claim(partner, candidate);
+      nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
+    });
+    if (nextMs !== undefined) alarms.set(`look/${partnerId}`, Math.ceil(nextMs), lookAgain);
+    return nextMs;
+  }
+
+  private async claim(partner: Partner, { folder, entry, payloads, trigger }: Candidate): Promise<void> {
+    const { site, clock } = this.context;
+    const taken: (Entry | undefined)[] = payloads.length > 0 ? payloads : [undefined];
+    for (const payload of taken) {
+      const source = payload && site.paths.mailbox(partner.id, folder.name, payload.name);
+      const note = {
+        version: 1,
+        id: randomId(),
+        partner: partner.id,
+        folder: folder.name,
+        name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
+        receivedAt: stored(clock.now()),
+        arrivedMs: Number(entry.stats.ctimeMs),
+        // The marker follows the last of a trigger's files.
+        trigger: payload === taken.at(-1) ? trigger : undefined,
+        hasPayload: payload !== undefined,
+      } as const;
+      if (!(await makeClaim(site.paths, note, source))) continue;
+      if (note.trigger) this.heldTriggers.add(triggerKey(partner.id, folder.name, note.trigger));
+      this.onClaimed(partner.id);
+      // A client may still stat the batch's folder, or send a corrected file to it.
+      if (source && payload.stats.isDirectory()) await makeFolder(source);
+    }
+  }
+
+  private async holdsFiles(partner: Partner, { folder, payloads }: Candidate): Promise<boolean> {
+    for (const { name, stats } of payloads) {
+      if (!stats.isDirectory()) return true;
+      if ((await walkFiles(this.context.site.paths.mailbox(partner.id, folder.name, name))).length > 0) return true;
+    }
+    return false;
+  }
+}
+
+function triggerKey(partnerId: string, folder: string, trigger: Trigger): string {
+  return `${partnerId}/${folder}/${trigger.name}`;
+}

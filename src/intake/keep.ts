@@ -1,0 +1,100 @@
+import { constants } from "node:fs";
+import { lstat, open } from "node:fs/promises";
+import { basename, join } from "node:path";
+import type { HubContext } from "../daemon/context.js";
+import { folderOf } from "../exchanges/index.js";
+import { walkFiles } from "../mailbox/walk.js";
+import { nextBusinessTime } from "../schedule/calendar.js";
+import { fromStored, stored } from "../schedule/clock.js";
+import type { Site } from "../site/site.js";
+import { addFile, findFile } from "../store/files.js";
+import type { PartsTable } from "../store/tables.js";
+import { makeFolder, moveSynced } from "../system/durable.js";
+import { codeOf, unlessMissing } from "../system/errors.js";
+import { removeClaim, type Claim } from "./claims.js";
+import { failArrival } from "./finish.js";
+
+/** Copies a claim to the vault and lists it as waiting. Safe to repeat at any point. */
+export async function keepClaim(context: HubContext, claim: Claim): Promise<void> {
+  const { db, site } = context;
+  const kept = (await findFile(db, claim.id)) ?? (await register(context, claim));
+  if (kept.status === "failed" && claim.hasPayload && !(await isInVault(context, claim))) {
+    await makeFolder(site.paths.unreadable);
+    await unlessMissing(moveSynced(claim.payloadPath, join(site.paths.unreadable, claim.id)));
+  }
+  await removeClaim(claim);
+}
+
+async function register({ db, site, clock, log }: HubContext, claim: Claim): Promise<{ status: string }> {
+  const isFolder = claim.hasPayload && (await lstat(claim.payloadPath)).isDirectory();
+  const { parts, fault } = await copyToVault(site, claim, isFolder);
+  const partner = site.config.partners.get(claim.partner);
+  const zone = partner && folderOf(partner, claim.folder)?.inbox?.businessDaysIn;
+  const receivedAt = fromStored(claim.receivedAt);
+  const row = {
+    id: claim.id,
+    partner: claim.partner,
+    direction: "in",
+    folder: claim.folder,
+    name: claim.name,
+    created_at: claim.receivedAt,
+    due_at: stored(zone ? nextBusinessTime(receivedAt, zone, site.config.holidays) : receivedAt),
+    is_folder: Number(isFolder),
+    open_trigger: claim.trigger ? JSON.stringify(claim.trigger) : null,
+  } as const;
+  await db.transaction().execute(async (transaction) => {
+    const file = await addFile(transaction, row, parts);
+    if (!fault) return;
+    const message = `The file cannot be read (${fault}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
+    await failArrival(transaction, site, file, { now: clock.now(), unreadable: true, message });
+  });
+  const waitsUntil = row.due_at === row.created_at ? undefined : row.due_at;
+  log[fault ? "error" : "info"](
+    { partner: claim.partner, file: claim.id, name: claim.name, waitsUntil, fault },
+    "received",
+  );
+  return { status: fault ? "failed" : "waiting" };
+}
+
+async function copyToVault(
+  site: Site,
+  claim: Claim,
+  isFolder: boolean,
+): Promise<{ parts: PartsTable[]; fault?: string }> {
+  const parts: PartsTable[] = [];
+  try {
+    const files = isFolder
+      ? (await walkFiles(claim.payloadPath)).map(({ name }) => ({ name, path: join(claim.payloadPath, name) }))
+      : [{ name: basename(claim.name), path: claim.payloadPath }];
+    for (const [position, { name, path }] of (claim.hasPayload ? files : []).entries()) {
+      // A link could lead anywhere on this machine, and a pipe would never end.
+      const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(
+        asUnreadable,
+      );
+      try {
+        if (!(await file.stat()).isFile()) throw new Unreadable("it is not a regular file");
+        const content = file.createReadStream({ autoClose: false, highWaterMark: 1 << 18 });
+        parts.push(await site.vault.put({ file_id: claim.id, position, name }, content));
+      } finally {
+        await file.close();
+      }
+    }
+    return { parts };
+  } catch (error) {
+    if (error instanceof Unreadable) return { parts: [], fault: error.message };
+    throw error;
+  }
+}
+
+class Unreadable extends Error {}
+
+function asUnreadable(error: unknown): never {
+  const cause = { EACCES: "permission is denied", ELOOP: "it is a link", ENXIO: "it is a socket" }[codeOf(error) ?? ""];
+  throw cause ? new Unreadable(cause) : error;
+}
+
+async function isInVault({ db }: HubContext, claim: Claim): Promise<boolean> {
+  return (
+    (await db.selectFrom("parts").select("position").where("file_id", "=", claim.id).executeTakeFirst()) !== undefined
+  );
+}

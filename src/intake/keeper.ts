@@ -1,0 +1,87 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { HubContext } from "../daemon/context.js";
+import { Lanes } from "../system/lanes.js";
+import { partnersWithClaims, type Claim } from "./claims.js";
+import type { Intake } from "./intake.js";
+import { keepClaim } from "./keep.js";
+import { RENAME_GRACE_MS } from "./readiness.js";
+
+/** Moves claims to the vault, which gives each arrival its place in the order. */
+export class Keeper {
+  private readonly lanes = new Lanes();
+  /** Set while a sweep gathers files, so that they get their places in the order that they came across partners. */
+  private gathering = false;
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly intake: Intake,
+    private readonly onKept: () => void,
+  ) {}
+
+  wake(partnerId: string): void {
+    if (this.gathering) return;
+    void this.lanes.pass(`partner/${partnerId}`, () => this.keep(partnerId, () => this.intake.claimsOf(partnerId)));
+  }
+
+  /** Takes what is ready from every mailbox, and keeps it together with what an earlier run had claimed. */
+  gather({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
+    const attempt = { what: "Sweeping the mailboxes", retry: () => void this.gather({ waitForUnsteady: false }) };
+    return this.lanes.run("gather", async () => {
+      await this.context.faults.attempt(attempt, async () => {
+        this.gathering = true;
+        try {
+          await this.takeEverywhere(waitForUnsteady);
+        } finally {
+          this.gathering = false;
+        }
+        for (const claim of await this.claimsInArrivalOrder()) {
+          await this.lanes.run(`partner/${claim.partner}`, () =>
+            this.keep(claim.partner, () => Promise.resolve([claim])),
+          );
+        }
+      });
+    });
+  }
+
+  idle(): Promise<void> {
+    return this.lanes.idle();
+  }
+
+  private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {
+    const { partners, intake } = this.context.site.config;
+    // A file that is still not ready after this long was not waiting when the sweep began.
+    const patienceMs = waitForUnsteady ? Math.max(intake.settleSeconds * 1000, RENAME_GRACE_MS) + 1000 : 0;
+    const giveUpAt = performance.now() + patienceMs;
+    for (let pending = [...partners.keys()]; pending.length > 0;) {
+      const waits = new Map<string, number>();
+      for (const id of pending) {
+        const waitMs = await this.intake.lookAndTell(id);
+        if (waitMs !== undefined && performance.now() + waitMs < giveUpAt) waits.set(id, waitMs);
+      }
+      pending = [...waits.keys()];
+      if (pending.length > 0) await delay(Math.min(...waits.values()));
+    }
+  }
+
+  private async claimsInArrivalOrder(): Promise<Claim[]> {
+    const timed: { claim: Claim; time: number }[] = [];
+    for (const id of await partnersWithClaims(this.context.site.paths)) {
+      // Times only interleave the partners. Each one's own order stands, even where the clock was set back.
+      let time = 0;
+      for (const claim of await this.intake.claimsOf(id))
+        timed.push({ claim, time: (time = Math.max(time, claim.arrivedMs)) });
+    }
+    return timed.sort((a, b) => a.time - b.time).map(({ claim }) => claim);
+  }
+
+  private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<void> {
+    const attempt = { what: `Keeping the files of ${partnerId} in the vault`, retry: () => this.wake(partnerId) };
+    await this.context.faults.attempt(attempt, async () => {
+      for (const claim of await claims()) {
+        if (this.context.stopping) return;
+        await keepClaim(this.context, claim);
+        this.onKept();
+      }
+    });
+  }
+}

@@ -1,0 +1,60 @@
+import type { Partner } from "../config/schema.js";
+import { decryptAesCrypt } from "../crypto/aes-crypt.js";
+import { detectEncryption, type Encryption } from "../crypto/detect.js";
+import { roleOf } from "../exchanges/index.js";
+import type { Site } from "../site/site.js";
+import type { Scratch } from "../store/scratch.js";
+import { formatSize, type Bytes, type Source } from "../system/bytes.js";
+import { Refusal } from "../system/errors.js";
+
+/**
+ * Gives what a partner sent, decrypted where it is encrypted. The plaintext is written out whole first, so that a
+ * handler sees no byte of it before its integrity check and any required signature have passed.
+ */
+export async function plaintextOf(site: Site, partner: Partner, original: Source, scratch: Scratch): Promise<Source> {
+  const { uploadBytes, plaintextBytes } = site.config.limits;
+  if (original.size > uploadBytes) {
+    throw new Refusal("TOO_LARGE", `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
+  }
+  const encryption = await detectEncryption(original);
+  if (!encryption) {
+    if (original.size > 0 && (roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature)) {
+      throw new Refusal(
+        "NOT_ENCRYPTED",
+        `The file is not encrypted. Encrypt it with ${partner.aesKey ? "AES Crypt" : "PGP"}.`,
+      );
+    }
+    return original;
+  }
+  const plaintext = limited(await decrypt(site, partner, original, encryption), plaintextBytes);
+  return scratch.keep(original.name.replace(/\.(pgp|gpg|asc|aes)$/i, ""), plaintext);
+}
+
+async function decrypt(site: Site, partner: Partner, original: Source, encryption: Encryption): Promise<Bytes> {
+  if (encryption === "aes") {
+    if (partner.aesKey) return decryptAesCrypt(original.read(), site.keys.aesPassword(partner.aesKey));
+    throw new Refusal("CANNOT_DECRYPT", `The file is encrypted with AES Crypt, and ${partner.id} has no AES key here.`);
+  }
+  const { decryptPgp } = await import("../crypto/pgp.js");
+  return decryptPgp(original.read(), {
+    armored: encryption === "pgp-armored",
+    keys: await site.hubPgpKeys(),
+    signer: partner.requireSignature && partner.pgpKey ? await site.keys.publicPgpKey(partner.pgpKey) : undefined,
+    allowLegacy: partner.allowLegacyPgp,
+    maxBytes: site.config.limits.plaintextBytes,
+  });
+}
+
+async function* limited(bytes: Bytes, maxBytes: number): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of bytes) {
+    size += chunk.length;
+    if (size > maxBytes) {
+      throw new Refusal(
+        "TOO_LARGE",
+        `The plaintext passes the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`,
+      );
+    }
+    yield chunk;
+  }
+}

@@ -1,0 +1,107 @@
+import type { TaskContext } from "../daemon/tasks.js";
+import type { Apply, Arrival, Handler } from "../exchanges/exchange.js";
+import { folderOf } from "../exchanges/index.js";
+import { Commit } from "../outbox/commit.js";
+import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../records/findings.js";
+import { fromStored } from "../schedule/clock.js";
+import { findFile, partsOf, UNFINISHED } from "../store/files.js";
+import type { FileRow } from "../store/tables.js";
+import { formatSize, type Source } from "../system/bytes.js";
+import { sumOf } from "../system/collections.js";
+import { Refusal } from "../system/errors.js";
+import { finishArrival } from "./finish.js";
+import { plaintextOf } from "./plaintext.js";
+import type { Trigger } from "./trigger.js";
+
+/** Decrypts, checks and applies one arrival, in a worker thread. Gives `undefined` where that has been done before. */
+export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | undefined> {
+  const { db, site, clock, scratch } = context;
+  const file = await findFile(db, fileId);
+  if (!file || !UNFINISHED.includes(file.status)) return undefined;
+  const partner = site.partner(file.partner);
+  const handler = await folderOf(partner, file.folder)?.inbox?.handler();
+  if (!handler) throw new Error(`${partner.id} no longer sends to ${file.folder}.`);
+  const arrival = {
+    id: file.id,
+    partner,
+    name: file.name,
+    isFolder: file.is_folder === 1,
+    receivedAt: fromStored(file.created_at),
+  };
+
+  const apply = await read(context, handler, arrival, file).catch((error: unknown): Apply => {
+    if (!(error instanceof Refusal)) throw error;
+    return handler.refuse?.(arrival, findingOf(error)) ?? recordRefusal(findingOf(error));
+  });
+
+  return db.transaction().execute(async (transaction) => {
+    const current = await findFile(transaction, fileId);
+    if (!current || !UNFINISHED.includes(current.status)) return undefined;
+    // Read under the lock, so that no job has passed a later cut-off.
+    const now = clock.now();
+    const outcome = await apply(new Commit(transaction, now, { id: fileId }, site, scratch));
+    await finishArrival(transaction, site, file, {
+      status: outcome.verdict === "rejected" ? "rejected" : "processed",
+      outcome,
+      now,
+    });
+    return outcome;
+  });
+}
+
+async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Apply> {
+  const { site, clock, scratch } = context;
+  const warnings = triggerWarnings(file, arrival.partner.strict);
+  const files = await plaintexts(context, arrival);
+  const apply = await handler.read(arrival, files, {
+    config: site.config,
+    now: clock.now(),
+    spool: () => scratch.spool(),
+  });
+  return async (commit) => {
+    await commit.report(warnings);
+    return apply(commit);
+  };
+}
+
+function triggerWarnings(file: FileRow, strict: boolean): Finding[] {
+  if (!file.open_trigger || (JSON.parse(file.open_trigger) as Trigger).isEmpty) return [];
+  const refusal = new Refusal("TRIGGER_NOT_EMPTY", "The trigger file is not empty. Send one that is zero bytes long.");
+  if (strict) throw refusal;
+  return [{ ...findingOf(refusal), severity: warningUnless(strict) }];
+}
+
+async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival): Promise<Source[]> {
+  const parts = await partsOf(db, arrival.id);
+  if (parts.length === 0) {
+    const missing = arrival.isFolder ? "its folder is empty" : "nothing of that name is there";
+    throw new Refusal("NOTHING_SENT", `A trigger came, and ${missing}. Upload the data first and the trigger last.`);
+  }
+  const { batchBytes } = site.config.limits;
+  if (arrival.isFolder && sumOf(parts, (part) => part.size) > batchBytes) {
+    throw new Refusal(
+      "TOO_LARGE",
+      `The batch passes the limit of ${formatSize(batchBytes)} (limits.batchBytes). Split it.`,
+    );
+  }
+  const files: Source[] = [];
+  for (const part of parts) {
+    const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch).catch(
+      (error: unknown) => {
+        throw error instanceof Refusal && arrival.isFolder
+          ? new Refusal(error.code, `${part.name}: ${error.message}`)
+          : error;
+      },
+    );
+    if (plaintext.size === 0 && !arrival.isFolder) throw new Refusal("EMPTY_FILE", "The file is empty.");
+    files.push(plaintext);
+  }
+  return files;
+}
+
+function recordRefusal(finding: Finding): Apply {
+  return async (commit) => {
+    await commit.report([finding]);
+    return rejectedWhole(null);
+  };
+}

@@ -1,0 +1,63 @@
+import type { Config } from "../config/schema.js";
+import type { Location } from "../mailbox/place.js";
+import type { Entry } from "../mailbox/walk.js";
+import { closes, type Candidate } from "./scan.js";
+
+/** How long a client has to rename what it has uploaded, unless it ends its session first. */
+export const RENAME_GRACE_MS = 2000;
+
+/** What is known of one partner's uploads, from which follows when each file may be taken. */
+export class Readiness {
+  private readonly open = new Set<Location>();
+  /** Files that the built-in server has received whole, by folder and name. */
+  private readonly closed = new Map<string, { session: object; readyAt: number }>();
+  /** Files that something else is writing or has written. */
+  private readonly sightings = new Map<string, { shape: string; steadySince: number }>();
+
+  uploadOpened(upload: Location): void {
+    this.open.add(upload);
+  }
+
+  uploadEnded(upload: Location): void {
+    this.open.delete(upload);
+  }
+
+  placed(folder: string, name: string, session: object): void {
+    this.closed.set(`${folder}/${name}`, { session, readyAt: performance.now() + RENAME_GRACE_MS });
+  }
+
+  sessionEnded(session: object): void {
+    for (const file of this.closed.values()) if (file.session === session) file.readyAt = 0;
+  }
+
+  /** Forgets the files that are no longer there. */
+  keepOnly(candidates: Candidate[]): void {
+    const present = new Set(candidates.map(({ folder, entry }) => `${folder.name}/${entry.name}`));
+    for (const known of [this.closed, this.sightings])
+      for (const key of known.keys()) if (!present.has(key)) known.delete(key);
+  }
+
+  /** Zero or less where it is ready, and `Infinity` where it waits for an upload to end. */
+  waitMs({ folder, entry, trigger }: Candidate, intake: Config["intake"]): number {
+    if (trigger) {
+      const isOfBatch = (upload: Location): boolean =>
+        upload.folder === folder && upload.name !== trigger.name && closes(trigger, folder.inbox, upload.name);
+      return [...this.open].some(isOfBatch) ? Infinity : 0;
+    }
+    const key = `${folder.name}/${entry.name}`;
+    const readyAt = this.closed.get(key)?.readyAt ?? this.steadySince(key, entry, intake) + intake.settleSeconds * 1000;
+    return readyAt - performance.now();
+  }
+
+  private steadySince(key: string, { stats }: Entry, { polling }: Config["intake"]): number {
+    const shape = `${stats.ino}:${stats.size}:${stats.ctimeNs}`;
+    let sighting = this.sightings.get(key);
+    if (sighting?.shape !== shape) {
+      // A file server's clock may differ from ours, so there only what we have watched counts.
+      const ageMs = polling ? 0 : Math.max(0, Date.now() - Number(stats.ctimeMs));
+      sighting = { shape, steadySince: performance.now() - ageMs };
+      this.sightings.set(key, sighting);
+    }
+    return sighting.steadySince;
+  }
+}

@@ -1,0 +1,54 @@
+import type { Partner } from "../config/schema.js";
+import type { Folder, Inbox } from "../exchanges/exchange.js";
+import { roleOf } from "../exchanges/index.js";
+import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
+import { listEntries, walkFiles, type Entry } from "../mailbox/walk.js";
+import type { SitePaths } from "../site/paths.js";
+import { identityOf, type Trigger } from "./trigger.js";
+
+/** Something that a partner has sent: a file on its own, or a trigger with all that it closes. */
+export interface Candidate {
+  folder: Folder;
+  /** The file whose coming made this a candidate. */
+  entry: Entry;
+  /** Each becomes one arrival. */
+  payloads: Entry[];
+  trigger?: Trigger;
+}
+
+/** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
+export async function scanMailbox(paths: SitePaths, partner: Partner): Promise<Candidate[]> {
+  const found = await Promise.all(roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder)));
+  return found
+    .flat()
+    .sort(({ entry: { stats: a } }, { entry: { stats: b } }) => Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs));
+}
+
+export async function scanFolder(paths: SitePaths, partner: Partner, folder: Folder): Promise<Candidate[]> {
+  const { inbox } = folder;
+  if (!inbox) return [];
+  const path = paths.mailbox(partner.id, folder.name);
+  const entries = (await (inbox.batchTrigger ? listEntries(path) : walkFiles(path))).filter(
+    ({ name }) => !isTemporary(name),
+  );
+  const suffix = triggerSuffix(partner, inbox);
+  if (!suffix) return entries.map((entry) => ({ folder, entry, payloads: [entry] }));
+
+  const isTrigger = ({ name, stats }: Entry): boolean => hasSuffix(name, suffix) && !stats.isDirectory();
+  const data = entries.filter((entry) => !isTrigger(entry) && !hasSuffix(entry.name, MARKER_SUFFIX));
+  return entries.filter(isTrigger).map((entry) => {
+    const { name, stats } = entry;
+    const trigger = {
+      name,
+      stem: name.slice(0, -suffix.length),
+      identity: identityOf(stats),
+      isEmpty: stats.size === 0n,
+    };
+    return { folder, entry, trigger, payloads: data.filter((payload) => closes(trigger, inbox, payload.name)) };
+  });
+}
+
+/** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, and the files in the folder `a`. */
+export function closes({ stem }: Trigger, inbox: Inbox | undefined, name: string): boolean {
+  return name === stem || name.startsWith(`${stem}/`) || (!inbox?.batchTrigger && name.startsWith(`${stem}.`));
+}

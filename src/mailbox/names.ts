@@ -1,0 +1,26 @@
+import type { Partner } from "../config/schema.js";
+import type { Inbox } from "../exchanges/exchange.js";
+
+export const MARKER_SUFFIX = ".COB";
+
+/** A name that a client uses while it uploads, and that waits for its rename. */
+export function isTemporary(name: string): boolean {
+  return /(^|\/)\.|\.(filepart|part|partial|tmp)(\/|$)/i.test(name);
+}
+
+export function triggerSuffix(partner: Partner, inbox: Inbox): string | undefined {
+  return inbox.batchTrigger ?? partner.trigger;
+}
+
+export function hasSuffix(name: string, suffix: string): boolean {
+  return name.toLowerCase().endsWith(suffix.toLowerCase());
+}
+
+/** The name under which a file waits while an earlier one of its name has not been taken yet. */
+export function queuedName(name: string, place: number): string {
+  return `${name}.~${place}~`;
+}
+
+export function sentName(name: string): string {
+  return name.replace(/\.~\d+~$/, "");
+}

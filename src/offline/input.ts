@@ -1,0 +1,47 @@
+import { stat } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
+import { detectEncryption } from "../crypto/detect.js";
+import type { CheckInput, Format } from "../exchanges/exchange.js";
+import { formats } from "../exchanges/index.js";
+import { walkFiles } from "../mailbox/walk.js";
+import { readOpening } from "../records/lines.js";
+import { fileSource } from "../system/bytes.js";
+import { aboutFile, UserError } from "../system/errors.js";
+
+export async function readInput(path: string): Promise<CheckInput> {
+  const name = basename(resolve(path));
+  if ((await aboutFile(path, () => stat(path))).isDirectory()) {
+    const entries = await walkFiles(path);
+    const files = await Promise.all(
+      entries.map(async (entry) => ({ ...(await fileSource(join(path, entry.name))), name: entry.name })),
+    );
+    return { name, isFolder: true, files };
+  }
+  const file = await fileSource(path);
+  if (await detectEncryption(file))
+    throw new UserError(`${path} is encrypted. Decrypt it first, with batchdock decrypt.`);
+  return { name, isFolder: false, files: [file] };
+}
+
+export function formatNamed(name: string): Format {
+  const format = formats.find((candidate) => candidate.name === name);
+  if (!format) throw new UserError(`There is no format "${name}". batchdock formats lists them.`);
+  return format;
+}
+
+/** The format that the user named, else the one that the content shows. */
+export async function formatOf(input: CheckInput, named: string | undefined): Promise<Format> {
+  const [file] = input.files;
+  const opening = file && !input.isFolder ? await readOpening(file) : undefined;
+  const format = named
+    ? formatNamed(named)
+    : formats.find((candidate) => (opening === undefined ? candidate.takesFolders : candidate.recognises(opening)));
+  if (!format) {
+    throw new UserError(
+      `${input.name} is of no format that batchdock knows. Name one with --as; batchdock formats lists them.`,
+    );
+  }
+  if (input.isFolder && !format.takesFolders)
+    throw new UserError(`${input.name} is a folder, and ${format.name} is a file.`);
+  return format;
+}

@@ -1,0 +1,110 @@
+import { createHash } from "node:crypto";
+import type { DateTime } from "luxon";
+import type { Config, Partner } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
+import type { Finding } from "../records/findings.js";
+import { stored } from "../schedule/clock.js";
+import type { Site } from "../site/site.js";
+import { insertRows } from "../store/bulk.js";
+import { addFile, findingsOf } from "../store/files.js";
+import type { Scratch } from "../store/scratch.js";
+import type { Spool } from "../store/spool.js";
+import type { Db } from "../store/tables.js";
+import type { Bytes } from "../system/bytes.js";
+import { enqueue, FILE_NAME, mailboxLane, mailOperators, type Notice } from "./delivery.js";
+
+export interface Output {
+  partner: Partner;
+  folder: string;
+  /** `.pgp` or `.aes` is added where the partner has a key. */
+  name: string;
+  format: string;
+  /** The plaintext. */
+  content: Bytes;
+  /** Its detail records. A function is asked once `content` has been read. */
+  records?: number | (() => number);
+  /** In place of the usual mail that a file is ready. `null` sends none. */
+  notice?: Notice | null;
+}
+
+const FILE_READY: Notice = { subject: `File ready: ${FILE_NAME}`, text: `The file ${FILE_NAME} is ready for you.` };
+
+export interface Cause {
+  /** An arrival's id, or a job's name. */
+  id: string;
+  /** Tells one run of a job from another. */
+  run?: number;
+}
+
+/** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it owes. */
+export class Commit {
+  readonly config: Config;
+  readonly keyring: Keyring;
+  private findings = 0;
+  private outputs = 0;
+
+  constructor(
+    readonly db: Db,
+    readonly now: DateTime,
+    private readonly cause: Cause,
+    private readonly site: Site,
+    private readonly scratch: Scratch,
+  ) {
+    this.config = site.config;
+    this.keyring = site.keyring;
+  }
+
+  partners(exchange: string, role: string): Partner[] {
+    return [...this.config.partners.values()].filter(
+      (partner) => partner.exchange === exchange && partner.role === role,
+    );
+  }
+
+  spool<Item>(): Spool<Item> {
+    return this.scratch.spool();
+  }
+
+  async report(findings: readonly Finding[]): Promise<void> {
+    const rows = findings.map(({ severity, code, file, line, field, message }) => ({
+      file_id: this.cause.id,
+      position: ++this.findings,
+      severity,
+      code,
+      part: file ?? null,
+      line: line ?? null,
+      field: field ?? null,
+      message,
+    }));
+    await insertRows(this.db, "findings", rows);
+  }
+
+  reportedFindings(): AsyncIterable<Finding[]> {
+    return findingsOf(this.db, this.cause.id);
+  }
+
+  /** Keeps an output in the vault, and owes it to the partner once the transaction has committed. Gives its id. */
+  async send({ partner, folder, name, format, content, records = 0, notice = FILE_READY }: Output): Promise<string> {
+    // A second try after a crash gets the same id, and so writes over what the first left in the vault.
+    const seed = `${this.cause.id}/${this.cause.run ?? 0}/${++this.outputs}`;
+    const id = createHash("sha256").update(seed).digest("hex").slice(0, 16);
+    const part = await this.site.vault.put({ file_id: id, position: 0, name }, content);
+    const count = typeof records === "number" ? records : records();
+    const file = {
+      id,
+      partner: partner.id,
+      folder,
+      name,
+      format,
+      records: count,
+      accepted: count,
+      cause: this.cause.id,
+    };
+    await addFile(this.db, { ...file, direction: "out", created_at: stored(this.now) }, [part]);
+    await enqueue(this.db, mailboxLane(partner.id), { kind: "file", fileId: id, name, staged: false, notice });
+    return id;
+  }
+
+  tellOperators(notice: Notice): Promise<void> {
+    return mailOperators(this.db, this.config, notice);
+  }
+}

@@ -1,0 +1,68 @@
+import type { Config, Partner } from "../config/schema.js";
+import { nextNumber } from "../store/counters.js";
+import type { Db } from "../store/tables.js";
+import { randomId } from "../system/durable.js";
+
+/** What a mail says. Mail is not secure, so it names files and never tells of their contents. */
+export interface Notice {
+  subject: string;
+  text: string;
+}
+
+export interface FileDelivery {
+  kind: "file";
+  fileId: string;
+  /** Without the suffix that encryption adds. */
+  name: string;
+  /** The file has been written for its rename. If it is no longer there, the rename has happened. */
+  staged: boolean;
+  /** Mailed to the partner once the file is there. `FILE_NAME` in it stands for the name that the file got. */
+  notice: Notice | null;
+}
+
+export interface MarkerDelivery {
+  kind: "marker";
+  /** The arrival whose trigger is answered. */
+  fileId: string;
+  /** As for a file: the marker in the reply folder has been written for its rename. */
+  staged: boolean;
+}
+
+export interface MailDelivery extends Notice {
+  kind: "mail";
+  /** Fixed here, so that a mail that is sent twice has one Message-ID. */
+  id: string;
+  to: string[];
+  date: string;
+}
+
+export type Delivery = FileDelivery | MarkerDelivery | MailDelivery;
+
+export const FILE_NAME = "{file name}";
+
+export async function enqueue(db: Db, lane: string, delivery: Delivery): Promise<void> {
+  const position = await nextNumber(db, "outbox");
+  await db
+    .insertInto("outbox")
+    .values({ position, lane, delivery: JSON.stringify(delivery) })
+    .execute();
+}
+
+export function mailboxLane(partnerId: string): string {
+  return `mailbox/${partnerId}`;
+}
+
+export const OPERATORS_LANE = "mail";
+
+export function mailPartner(db: Db, partner: Partner, notice: Notice): Promise<void> {
+  return enqueueMail(db, `${OPERATORS_LANE}/${partner.id}`, partner.email, notice);
+}
+
+export function mailOperators(db: Db, config: Config, notice: Notice): Promise<void> {
+  return enqueueMail(db, OPERATORS_LANE, config.mail.operators, { ...notice, subject: `batchdock: ${notice.subject}` });
+}
+
+async function enqueueMail(db: Db, lane: string, to: string[], notice: Notice): Promise<void> {
+  if (to.length === 0) return;
+  await enqueue(db, lane, { kind: "mail", id: randomId() + randomId(), to, date: new Date().toISOString(), ...notice });
+}

@@ -1,0 +1,78 @@
+// How an output appears exactly once. It is written outside the mailbox, the store notes that it is staged, and then
+// it is renamed into place. After a crash the note and the staged file tell the three cases apart: no note, stage it
+// again; note and file, rename it; note and no file, it was published, and the partner may have removed it since.
+import { lstat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import type { HubContext } from "../daemon/context.js";
+import { roleOf } from "../exchanges/index.js";
+import type { Intake } from "../intake/intake.js";
+import { markerName, type Trigger } from "../intake/trigger.js";
+import { stored } from "../schedule/clock.js";
+import type { Db, FileRow } from "../store/tables.js";
+import { makeFolder, moveSynced, syncFolder, writeSynced } from "../system/durable.js";
+import { unlessMissing } from "../system/errors.js";
+import { FILE_NAME, mailPartner, type FileDelivery, type MarkerDelivery } from "./delivery.js";
+
+/** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
+export interface Errand<Kind> {
+  delivery: Kind;
+  noteStaged(changes?: (db: Db) => Promise<unknown>): Promise<void>;
+  finish(changes?: (db: Db) => Promise<unknown>): Promise<void>;
+}
+
+export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
+  const { fileId, staged, notice } = errand.delivery;
+  const file = await fileRow(context, fileId);
+  const partner = context.site.partner(file.partner);
+  let { name } = file;
+  if (!staged) {
+    name = errand.delivery.name + (await context.workers.run("stageOutput", { fileId, partnerId: partner.id }));
+    await errand.noteStaged((db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
+  }
+  const { paths } = context.site;
+  await publishStaged(join(paths.outgoing, fileId), paths.mailbox(partner.id, file.folder, name));
+  await errand.finish(async (db) => {
+    const delivered = { status: "delivered", finished_at: stored(context.clock.now()) } as const;
+    await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
+    const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
+    if (notice) await mailPartner(db, partner, { subject: named(notice.subject), text: named(notice.text) });
+  });
+  context.log.info({ partner: partner.id, file: fileId, name: `${file.folder}/${name}` }, "delivered");
+}
+
+/** Puts an empty marker in the reply folder, and then turns the trigger itself into one. */
+export async function publishMarker(
+  context: HubContext,
+  errand: Errand<MarkerDelivery>,
+  intake: Intake,
+): Promise<void> {
+  const { fileId, staged } = errand.delivery;
+  const file = await fileRow(context, fileId);
+  const trigger = JSON.parse(file.open_trigger ?? "") as Trigger;
+  const { paths } = context.site;
+  const partner = context.site.partner(file.partner);
+  const stagedPath = join(paths.outgoing, `${fileId}.marker`);
+  if (!staged) {
+    await makeFolder(paths.outgoing);
+    await writeSynced(stagedPath, []);
+    await syncFolder(paths.outgoing);
+    await errand.noteStaged();
+  }
+  await publishStaged(
+    stagedPath,
+    paths.mailbox(partner.id, roleOf(partner).replyFolder, basename(markerName(trigger))),
+  );
+  await intake.answerTrigger(partner, file.folder, trigger);
+  await errand.finish((db) => db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute());
+  intake.releaseTrigger(partner.id, file.folder, trigger);
+}
+
+async function publishStaged(staged: string, target: string): Promise<void> {
+  await makeFolder(dirname(target));
+  if (await unlessMissing(lstat(staged))) await moveSynced(staged, target);
+  else await syncFolder(dirname(target));
+}
+
+function fileRow({ db }: HubContext, id: string): Promise<FileRow> {
+  return db.selectFrom("files").selectAll().where("id", "=", id).executeTakeFirstOrThrow();
+}

@@ -1,0 +1,35 @@
+import { join } from "node:path";
+import type { Partner } from "../config/schema.js";
+import { encryptAesCrypt } from "../crypto/aes-crypt.js";
+import type { Site } from "../site/site.js";
+import { partsOf } from "../store/files.js";
+import type { Db } from "../store/tables.js";
+import type { Bytes } from "../system/bytes.js";
+import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+
+/** Writes an output as its partner will fetch it, ready for one rename. Gives the suffix that its name takes. */
+export async function stageOutput(site: Site, db: Db, fileId: string, partnerId: string): Promise<string> {
+  const [part] = await partsOf(db, fileId);
+  if (!part) throw new Error(`The vault lists nothing for the output ${fileId}.`);
+  const { suffix, content } = await encryptFor(site, site.partner(partnerId), site.vault.source(part).read());
+  await makeFolder(site.paths.outgoing);
+  await writeSynced(join(site.paths.outgoing, fileId), content);
+  await syncFolder(site.paths.outgoing);
+  return suffix;
+}
+
+async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promise<{ suffix: string; content: Bytes }> {
+  if (partner.aesKey) {
+    const password = site.keys.aesPassword(partner.aesKey);
+    return { suffix: ".aes", content: encryptAesCrypt(plaintext, password, partner.aesVersion === "3" ? 3 : 2) };
+  }
+  if (!partner.pgpKey) return { suffix: "", content: plaintext };
+  const { encryptPgp } = await import("../crypto/pgp.js");
+  const content = encryptPgp(plaintext, {
+    recipient: await site.keys.publicPgpKey(partner.pgpKey),
+    signer: partner.signOutputs ? (await site.hubPgpKeys())[0] : undefined,
+    armor: partner.pgpArmor,
+    allowLegacy: partner.allowLegacyPgp,
+  });
+  return { suffix: ".pgp", content };
+}

@@ -1,0 +1,31 @@
+import type { DateTime } from "luxon";
+import { isBusinessDay } from "./calendar.js";
+
+export interface Schedule {
+  /** The time of day, as HH:MM. */
+  at: string;
+  zone: string;
+  days: "every day" | "business days" | "Sundays" | "first of the month";
+}
+
+/** The first cut-off after `instant`. A time that the spring clock change skips falls an hour later that day. */
+export function nextCutoff(schedule: Schedule, instant: DateTime, siteHolidays: readonly string[]): DateTime {
+  const [hour, minute] = schedule.at.split(":").map(Number);
+  for (let day = instant.setZone(schedule.zone).startOf("day"); ; day = day.plus({ days: 1 })) {
+    const cutoff = day.set({ hour, minute });
+    if (cutoff > instant && runsOn(day, schedule, siteHolidays)) return cutoff;
+  }
+}
+
+function runsOn(day: DateTime, schedule: Schedule, siteHolidays: readonly string[]): boolean {
+  switch (schedule.days) {
+    case "every day":
+      return true;
+    case "business days":
+      return isBusinessDay(day, siteHolidays);
+    case "Sundays":
+      return day.weekday === 7;
+    case "first of the month":
+      return day.day === 1;
+  }
+}

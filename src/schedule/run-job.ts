@@ -1,0 +1,48 @@
+import type { DateTime } from "luxon";
+import type { Config } from "../config/schema.js";
+import type { TaskContext } from "../daemon/tasks.js";
+import type { Job } from "../exchanges/exchange.js";
+import { jobs } from "../exchanges/index.js";
+import { Commit } from "../outbox/commit.js";
+import { nextNumber } from "../store/counters.js";
+import { fromStored, stored } from "./clock.js";
+import { nextCutoff, type Schedule } from "./cutoffs.js";
+
+export function scheduleOf(job: Job, config: Config): Schedule {
+  const { at = job.schedule.at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
+  return { ...job.schedule, at, zone };
+}
+
+export function cutoffAfter(job: Job, config: Config, instant: DateTime): DateTime {
+  return nextCutoff(scheduleOf(job, config), instant, config.holidays);
+}
+
+/**
+ * Runs a job for its oldest cut-off that has passed, in a worker thread. The cut-off is recorded in the transaction
+ * that makes its outputs, so each is reported once. Gives the cut-off, or `undefined` where none was due.
+ */
+export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<string | undefined> {
+  const { db, site, clock, scratch } = context;
+  const job = jobs.find((candidate) => candidate.name === name);
+  if (!job) throw new Error(`There is no job named ${name}.`);
+  const run = await job.load();
+  return db.transaction().execute(async (transaction) => {
+    const { zone } = scheduleOf(job, site.config);
+    const now = clock.now().setZone(zone);
+    const row = await transaction.selectFrom("jobs").selectAll().where("name", "=", name).executeTakeFirstOrThrow();
+    const from = fromStored(row.last_cutoff, zone);
+    const next = cutoffAfter(job, site.config, from);
+    if (next > now && !(onDemand && job.drainsQueue)) return undefined;
+    const cutoff = job.drainsQueue ? now : next;
+
+    const cause = { id: name, run: await nextNumber(transaction, "job-runs") };
+    await run(new Commit(transaction, now, cause, site, scratch), { from, cutoff });
+    if (cutoff > from)
+      await transaction
+        .updateTable("jobs")
+        .set({ last_cutoff: stored(cutoff) })
+        .where("name", "=", name)
+        .execute();
+    return stored(cutoff);
+  });
+}

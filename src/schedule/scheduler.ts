@@ -1,0 +1,47 @@
+import type { HubContext } from "../daemon/context.js";
+import type { Job } from "../exchanges/exchange.js";
+import { jobs } from "../exchanges/index.js";
+import { fromStored } from "./clock.js";
+import { cutoffAfter } from "./run-job.js";
+
+/** Works out from the store which cut-offs have passed, so a late wake-up or days of downtime lose none. */
+export class Scheduler {
+  constructor(
+    private readonly context: HubContext,
+    private readonly onCommitted: () => void,
+  ) {}
+
+  /** Runs every cut-off that has passed, oldest first across jobs, since one job may report what another did. */
+  async catchUp(among: readonly Job[] = jobs): Promise<void> {
+    let working = among;
+    for (let job; !this.context.stopping && (job = await this.oldestDue(working));) {
+      const failed = !(await this.run(job, false));
+      if (failed) working = working.filter((other) => other !== job);
+    }
+  }
+
+  async runNow(job: Job): Promise<void> {
+    if (job.drainsQueue) await this.run(job, true);
+    else await this.catchUp([job]);
+  }
+
+  private run({ name }: Job, onDemand: boolean): Promise<boolean> {
+    const { faults, workers, log } = this.context;
+    // The next wake-up is the retry.
+    return faults.attempt({ what: `The job ${name}`, retry: () => undefined }, async () => {
+      const cutoff = await workers.run("runJob", { name, onDemand });
+      if (cutoff) log.info({ job: name, cutoff }, "job done");
+      this.onCommitted();
+    });
+  }
+
+  private async oldestDue(among: readonly Job[]): Promise<Job | undefined> {
+    const { db, site, clock } = this.context;
+    const rows = await db.selectFrom("jobs").selectAll().execute();
+    const next = among.flatMap((job) => {
+      const last = rows.find(({ name }) => name === job.name)?.last_cutoff;
+      return last ? [{ job, at: cutoffAfter(job, site.config, fromStored(last)).toMillis() }] : [];
+    });
+    return next.filter(({ at }) => at <= clock.now().toMillis()).sort((a, b) => a.at - b.at)[0]?.job;
+  }
+}

@@ -1,0 +1,65 @@
+import { appendFile, mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { messageOf } from "../system/errors.js";
+import { Lanes } from "../system/lanes.js";
+
+export interface AccessEvent {
+  event:
+    | "login"
+    | "login-failed"
+    | "connection-refused"
+    | "logout"
+    | "upload"
+    | "upload-abandoned"
+    | "download"
+    | "rename"
+    | "delete"
+    | "refused";
+  address: string;
+  /** The name that was given. For a failed log-in it need not be a partner's. */
+  partner?: string;
+  key?: string;
+  client?: string;
+  path?: string;
+  to?: string;
+  bytes?: number;
+  reason?: string;
+}
+
+const TROUBLE = ["login-failed", "connection-refused", "upload-abandoned", "refused"];
+
+/** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. */
+export class AccessLog {
+  private readonly lanes = new Lanes();
+  private unwritten: string[] = [];
+
+  constructor(
+    private readonly folder: string,
+    private readonly log: Logger,
+  ) {}
+
+  record(entry: AccessEvent): void {
+    const { event, ...details } = entry;
+    this.log[TROUBLE.includes(event) ? "warn" : "info"](details, `sftp ${event}`);
+    this.unwritten.push(`${JSON.stringify({ time: new Date().toISOString(), ...entry })}\n`);
+    void this.lanes.pass("write", () => this.write());
+  }
+
+  flushed(): Promise<void> {
+    return this.lanes.idle();
+  }
+
+  private async write(): Promise<void> {
+    const text = this.unwritten.join("");
+    this.unwritten = [];
+    try {
+      await mkdir(this.folder, { recursive: true });
+      await appendFile(join(this.folder, `access-${new Date().toISOString().slice(0, 10)}.jsonl`), text, {
+        mode: 0o640,
+      });
+    } catch (error) {
+      this.log.error({ cause: messageOf(error) }, "the access log could not be written");
+    }
+  }
+}

@@ -1,0 +1,208 @@
+// Translates the requests of SFTP version 3 into operations on a mailbox.
+import type { Socket } from "node:net";
+import { setTimeout as delay } from "node:timers/promises";
+import ssh2, { type Attributes, type SFTPWrapper } from "ssh2";
+import { messageOf } from "../system/errors.js";
+import { attributesOf } from "./attributes.js";
+import { Handles, type Handle } from "./handles.js";
+import { normalise } from "./locations.js";
+import { MailboxView } from "./mailbox-view.js";
+import { RequestQueue } from "./request-queue.js";
+import { endChannel, unsentReplies } from "./ssh2-workarounds.js";
+import { asSftpError, failure, SftpError, STATUS } from "./status.js";
+import type { Visit } from "./visit.js";
+
+const { OPEN_MODE } = ssh2.utils.sftp;
+/** Keeps a reply under the 256 KiB that clients accept. */
+const MAX_READ_BYTES = 255 * 1024;
+const ENTRIES_PER_REPLY = 50;
+const MAX_UNSENT_REPLIES = 64;
+
+/** Resolves once the session has ended and all that it left open is cleared away. */
+export function serveSession(sftp: SFTPWrapper, socket: Socket, visit: Visit): Promise<void> {
+  return new Session(sftp, socket, visit).serve();
+}
+
+class Session {
+  private readonly mailbox: MailboxView;
+  private readonly handles: Handles;
+  private readonly queue: RequestQueue;
+  private ended = false;
+  private lastComplaint = "";
+
+  constructor(
+    private readonly sftp: SFTPWrapper,
+    private readonly socket: Socket,
+    private readonly visit: Visit,
+  ) {
+    this.mailbox = new MailboxView(visit);
+    this.handles = new Handles(visit.context.site.config.limits.openFilesPerSession);
+    this.queue = new RequestQueue(socket);
+  }
+
+  async serve(): Promise<void> {
+    this.listen();
+    let end = (): void => undefined;
+    await new Promise<void>((resolve) => {
+      end = resolve;
+      this.sftp.on("end", end).on("close", end).on("error", end);
+      this.socket.once("close", end);
+    });
+    this.socket.off("close", end);
+    this.ended = true;
+    await this.queue.add(0, () => this.clearAway());
+  }
+
+  private listen(): void {
+    const { sftp, mailbox, handles } = this;
+    const done = async (id: number, work: Promise<unknown>): Promise<void> => {
+      await work;
+      sftp.status(id, STATUS.OK);
+    };
+    const stat = (id: number, path: string): void =>
+      this.answer(id, path, async () => sftp.attrs(id, await mailbox.stat(path)));
+
+    sftp.on("STAT", stat).on("LSTAT", stat);
+    sftp.on("FSTAT", (id, handle) =>
+      this.answer(id, "", async () => sftp.attrs(id, await this.attributes(handles.get(handle)))),
+    );
+    sftp.on("REALPATH", (id, path) =>
+      this.answer(id, path, () => {
+        const filename = normalise(path);
+        sftp.name(id, [{ filename, longname: filename, attrs: {} as Attributes }]);
+      }),
+    );
+    sftp.on("OPEN", (id, path, flags) =>
+      this.answer(id, path, async () => sftp.handle(id, await handles.add(() => this.open(path, flags)))),
+    );
+    sftp.on("OPENDIR", (id, path) =>
+      this.answer(id, path, async () => {
+        sftp.handle(id, await handles.add(async () => ({ kind: "listing", path, unsent: await mailbox.list(path) })));
+      }),
+    );
+    sftp.on("READDIR", (id, handle) =>
+      this.answer(id, "", () => {
+        const entries = handles.getOf("listing", handle).unsent.splice(0, ENTRIES_PER_REPLY);
+        if (entries.length > 0) sftp.name(id, entries);
+        else sftp.status(id, STATUS.EOF);
+      }),
+    );
+    sftp.on("READ", (id, handle, offset, length) => this.answer(id, "", () => this.read(id, handle, offset, length)));
+    sftp.on("WRITE", (id, handle, offset, data) =>
+      this.answer(id, "", () => done(id, this.write(handle, offset, data)), data.length),
+    );
+    sftp.on("CLOSE", (id, handle) => this.answer(id, "", () => done(id, this.close(handles.remove(handle)))));
+    // Modes, owners and times are accepted and dropped: refusing a chmod breaks scripts, and obeying one serves nobody.
+    sftp.on("SETSTAT", (id, path) => this.answer(id, path, () => done(id, mailbox.stat(path))));
+    sftp.on("FSETSTAT", (id, handle, { size }: Partial<Attributes>) =>
+      this.answer(id, "", () => done(id, this.resize(handle, size))),
+    );
+    sftp.on("RENAME", (id, from, to) => this.answer(id, from, () => done(id, mailbox.rename(from, to))));
+    sftp.on("REMOVE", (id, path) => this.answer(id, path, () => done(id, mailbox.removeFile(path))));
+    sftp.on("RMDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.removeFolder(path))));
+    sftp.on("MKDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.makeFolder(path))));
+    sftp.on("EXTENDED", (id: number, name: string, data?: Buffer) =>
+      this.answer(id, "", () => done(id, this.extension(name, data))),
+    );
+  }
+
+  private answer(id: number, path: string, respond: () => Promise<void> | void, payloadBytes = path.length): void {
+    void this.queue.add(payloadBytes, async () => {
+      while (!this.ended && (unsentReplies(this.sftp) > MAX_UNSENT_REPLIES || this.socket.writableLength > 8 << 20))
+        await delay(1);
+      try {
+        await respond();
+      } catch (error) {
+        const { status, message } = this.explain(error, path);
+        this.sftp.status(id, status, message);
+      }
+    });
+  }
+
+  private explain(error: unknown, path: string): SftpError {
+    const known = asSftpError(error);
+    const answer = known ?? failure("The hub cannot do that just now. Try again later");
+    const isRoutine = answer.status === STATUS.NO_SUCH_FILE || answer.status === STATUS.OP_UNSUPPORTED;
+    // Every write that was already on its way fails for the same cause.
+    const complaint = `${path} ${messageOf(error)}`;
+    if (isRoutine || complaint === this.lastComplaint) return answer;
+    this.lastComplaint = complaint;
+    this.mailbox.record({
+      event: "refused",
+      path: path.slice(0, 1024) || undefined,
+      reason: messageOf(known ?? error),
+    });
+    return answer;
+  }
+
+  private async open(path: string, flags: number): Promise<Handle> {
+    if (!(flags & (OPEN_MODE.WRITE | OPEN_MODE.APPEND))) {
+      return { kind: "download", path, file: await this.mailbox.openDownload(path), sent: 0 };
+    }
+    return {
+      kind: "upload",
+      path,
+      upload: await this.mailbox.openUpload(path, flags),
+      appends: Boolean(flags & OPEN_MODE.APPEND),
+    };
+  }
+
+  private async read(id: number, handle: Buffer, offset: number, length: number): Promise<void> {
+    const download = this.handles.getOf("download", handle);
+    const buffer = Buffer.allocUnsafe(Math.min(length, MAX_READ_BYTES));
+    const { bytesRead } = await download.file.read(buffer, 0, buffer.length, offset);
+    download.sent += bytesRead;
+    if (bytesRead > 0) this.sftp.data(id, buffer.subarray(0, bytesRead));
+    else this.sftp.status(id, STATUS.EOF);
+  }
+
+  private async write(handle: Buffer, offset: number, data: Buffer): Promise<void> {
+    const { upload, appends } = this.handles.getOf("upload", handle);
+    // A client that resumes gives true offsets. One that appends gives any, and means the end.
+    await upload.write(appends ? Math.max(offset, upload.size) : offset, data);
+  }
+
+  private async resize(id: Buffer, size: number | undefined): Promise<void> {
+    const handle = this.handles.get(id);
+    if (handle.kind === "upload" && size !== undefined) await handle.upload.resize(size);
+  }
+
+  private async attributes(handle: Handle): Promise<Attributes> {
+    if (handle.kind === "upload") return handle.upload.attributes();
+    return handle.kind === "download"
+      ? attributesOf(await handle.file.stat({ bigint: true }))
+      : this.mailbox.stat(handle.path);
+  }
+
+  private async close(handle: Handle): Promise<void> {
+    if (handle.kind === "upload") await this.mailbox.finishUpload(handle.upload);
+    if (handle.kind !== "download") return;
+    await handle.file.close();
+    this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.sent });
+  }
+
+  /** paramiko sends this one although none is advertised. */
+  private async extension(name: string, data: Buffer | undefined): Promise<void> {
+    if (name !== "posix-rename@openssh.com" || !data) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
+    const secondAt = 4 + data.readUInt32BE();
+    await this.mailbox.rename(data.toString("utf8", 4, secondAt), data.toString("utf8", secondAt + 4));
+  }
+
+  private async clearAway(): Promise<void> {
+    const { intake, partnerId, context } = this.visit;
+    for (const handle of this.handles.removeAll()) {
+      try {
+        if (handle.kind !== "upload") await this.close(handle);
+        else {
+          await handle.upload.abandon();
+          this.mailbox.record({ event: "upload-abandoned", path: normalise(handle.path), bytes: handle.upload.size });
+        }
+      } catch (error) {
+        context.log.error({ partner: partnerId, cause: messageOf(error) }, "an open file could not be cleared away");
+      }
+    }
+    if (this.socket.writable) endChannel(this.sftp);
+    intake.readinessOf(partnerId).sessionEnded(this.visit);
+    void intake.look(partnerId);
+  }
+}

@@ -1,0 +1,61 @@
+// All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
+import type { Connection, PublicKeyAuthContext, SFTPWrapper } from "ssh2";
+
+interface Protocol {
+  _onHandshakeComplete: (...negotiated: unknown[]) => void;
+  _kex: { remoteExtInfoEnabled: boolean };
+  _packetRW: { write: { allocStart: number; alloc(length: number): Buffer; finalize(packet: Buffer): Buffer } };
+  _cipher: { encrypt(packet: Buffer): void };
+  exitStatus(channel: number, status: number): void;
+}
+
+interface Channel {
+  _protocol: Protocol;
+  _buffer: unknown[];
+  outgoing: { id: number; state: string };
+}
+
+const SSH_MSG_EXT_INFO = 7;
+const SIGNATURE_ALGORITHMS =
+  "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
+
+/** ssh2's own list (RFC 8308) lacks a comma, which locks out the clients that sign RSA with SHA-512 alone. */
+export function announceSignatureAlgorithms(connection: Connection): void {
+  const protocol = (connection as unknown as { _protocol: Protocol })._protocol;
+  const original = protocol._onHandshakeComplete;
+  protocol._onHandshakeComplete = (...negotiated) => {
+    protocol._onHandshakeComplete = original;
+    const wanted = protocol._kex.remoteExtInfoEnabled;
+    protocol._kex.remoteExtInfoEnabled = false;
+    original(...negotiated);
+    if (!wanted) return;
+    const count = Buffer.from([SSH_MSG_EXT_INFO, 0, 0, 0, 1]);
+    const payload = Buffer.concat([count, sshString("server-sig-algs"), sshString(SIGNATURE_ALGORITHMS)]);
+    const writer = protocol._packetRW.write;
+    const packet = writer.alloc(payload.length);
+    packet.set(payload, writer.allocStart);
+    protocol._cipher.encrypt(writer.finalize(packet));
+  };
+}
+
+function sshString(text: string): Buffer {
+  return Buffer.concat([Buffer.from([0, 0, 0, text.length]), Buffer.from(text)]);
+}
+
+/** The answer to a query must repeat the algorithm that was asked about, and ssh2 would answer `ssh-rsa`. */
+export function acceptKeyQuery(query: PublicKeyAuthContext): void {
+  if (query.hashAlgo) query.key.algo = `rsa-sha2-${query.hashAlgo.slice(3)}`;
+  query.accept();
+}
+
+/** `sftp` hangs until the channel is closed, and `scp` fails unless it is given an exit status first. */
+export function endChannel(sftp: SFTPWrapper): void {
+  const { _protocol, outgoing } = sftp as unknown as Channel;
+  if (outgoing.state === "open") _protocol.exitStatus(outgoing.id, 0);
+  sftp.end();
+}
+
+/** Replies that wait for the client to open its window. ssh2 would hold any number of them. */
+export function unsentReplies(sftp: SFTPWrapper): number {
+  return (sftp as unknown as Channel)._buffer.length;
+}

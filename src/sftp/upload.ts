@@ -1,0 +1,107 @@
+import { constants } from "node:fs";
+import { open, rm, type FileHandle } from "node:fs/promises";
+import { join } from "node:path";
+import type { Attributes } from "ssh2";
+import type { Location } from "../mailbox/place.js";
+import { formatSize } from "../system/bytes.js";
+import { randomId } from "../system/durable.js";
+import { unlessMissing } from "../system/errors.js";
+import { attributesOf } from "./attributes.js";
+import type { Visit } from "./visit.js";
+import { failure } from "./status.js";
+
+/** A file on its way in. It is written where no sweep looks, and reaches the mailbox only by a close that succeeds. */
+export class Upload {
+  size = 0;
+  private written = 0;
+  private reserved = 0;
+  /** The first write that failed. Clients send their close regardless, and it must not place a file with a hole. */
+  private fault: Error | undefined;
+
+  private constructor(
+    private readonly visit: Visit,
+    readonly location: Location,
+    private readonly stagedPath: string,
+    private readonly file: FileHandle,
+  ) {}
+
+  /** `continues` names a file whose content the upload starts with, for a client that resumes. */
+  static async open(visit: Visit, location: Location, continues: string | undefined): Promise<Upload> {
+    await visit.quota.addEntry(visit.partnerId);
+    const stagedPath = join(visit.context.site.paths.uploads, `sftp-${randomId()}`);
+    const upload = new Upload(visit, location, stagedPath, await open(stagedPath, "wx"));
+    visit.intake.readinessOf(visit.partnerId).uploadOpened(location);
+    try {
+      const earlier = continues && (await unlessMissing(open(continues, constants.O_RDONLY | constants.O_NOFOLLOW)));
+      for await (const chunk of earlier ? earlier.createReadStream() : [])
+        await upload.write(upload.size, chunk as Buffer);
+      return upload;
+    } catch (error) {
+      await upload.abandon();
+      throw error;
+    }
+  }
+
+  write(offset: number, data: Buffer): Promise<void> {
+    return this.change(offset + data.length, async () => {
+      for (let done = 0; done < data.length;) {
+        done += (await this.file.write(data, done, data.length - done, offset + done)).bytesWritten;
+      }
+      this.written += data.length;
+      this.size = Math.max(this.size, offset + data.length);
+    });
+  }
+
+  /** `scp` opens a file without truncating it, and sets its size at the end. */
+  resize(size: number): Promise<void> {
+    return this.change(size, async () => {
+      await this.file.truncate(size);
+      this.size = size;
+    });
+  }
+
+  async attributes(): Promise<Attributes> {
+    return attributesOf(await this.file.stat({ bigint: true }));
+  }
+
+  /** Resolves only once the file and its folder are synced. */
+  async finish(): Promise<void> {
+    let kept = false;
+    try {
+      if (this.fault) throw this.fault;
+      if (this.written < this.size) throw failure("Part of the file was never written. Upload it again from the start");
+      await this.file.sync();
+      await this.visit.intake.place(this.stagedPath, this.location, this.visit);
+      kept = true;
+    } finally {
+      await this.release(kept);
+    }
+  }
+
+  abandon(): Promise<void> {
+    return this.release(false);
+  }
+
+  private async change(newEnd: number, apply: () => Promise<void>): Promise<void> {
+    if (this.fault) throw this.fault;
+    try {
+      const { uploadBytes } = this.visit.context.site.config.limits;
+      if (newEnd > uploadBytes)
+        throw failure(`The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes)`);
+      if (newEnd > this.reserved) await this.visit.quota.addOpenBytes(this.visit.partnerId, newEnd - this.reserved);
+      this.reserved = Math.max(this.reserved, newEnd);
+      await apply();
+    } catch (error) {
+      this.fault = error as Error;
+      throw error;
+    }
+  }
+
+  private async release(kept: boolean): Promise<void> {
+    const { intake, quota, partnerId } = this.visit;
+    intake.readinessOf(partnerId).uploadEnded(this.location);
+    quota.uploadEnded(partnerId, this.reserved, kept);
+    await this.file.close();
+    if (!kept) await rm(this.stagedPath, { force: true });
+  }
+}

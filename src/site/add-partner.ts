@@ -1,0 +1,126 @@
+import { readFile, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { isMap, isSeq, parse, parseDocument } from "yaml";
+import type { Partner } from "../config/schema.js";
+import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
+import { checkCanEncryptTo, readPgpKey } from "../crypto/pgp-keys.js";
+import { publicSshKeyLines } from "../crypto/ssh-keys.js";
+import { decodeText } from "../records/encodings.js";
+import { makeFolder, writeWhole } from "../system/durable.js";
+import { aboutFile, UserError } from "../system/errors.js";
+import { tryLock } from "./lock.js";
+import { SitePaths } from "./paths.js";
+import { Site } from "./site.js";
+
+export interface NewPartner {
+  id: string;
+  exchange: string;
+  role?: string;
+  sshKeyFiles: string[];
+  pgpKeyFile?: string;
+  aesKeyFile?: string;
+  allowFrom?: string[];
+  email?: string[];
+  /** Further settings as KEY=VALUE. A dot in the key leads into a group. */
+  set?: string[];
+}
+
+/** Adds a partner to the configuration, keeping its comments, and copies the partner's key into the site. */
+export async function addPartner(root: string, request: NewPartner): Promise<Partner> {
+  await Site.load(root);
+  // Two of these at once would each write the file without the other's partner.
+  const lockPath = join(new SitePaths(root).data, "config.lock");
+  let lock = tryLock(lockPath);
+  for (; !lock; lock = tryLock(lockPath)) await delay(25);
+  try {
+    return await addTo(await Site.load(root), request);
+  } finally {
+    lock.release();
+  }
+}
+
+async function addTo(site: Site, request: NewPartner): Promise<Partner> {
+  const { id, pgpKeyFile, aesKeyFile } = request;
+  if (site.config.partners.has(id))
+    throw new UserError(`There is a partner "${id}" already. Edit it in ${site.paths.config}.`);
+  const keyPath = `keys/partners/${id}.${pgpKeyFile ? "pub.asc" : "aes.key"}`;
+  const sshKeys = await Promise.all(
+    request.sshKeyFiles.map((path) => aboutFile(path, async () => publicSshKeyLines(decodeText(await readFile(path))))),
+  );
+  const entry = {
+    id,
+    exchange: request.exchange,
+    role: request.role,
+    sshKeys: sshKeys.flat(),
+    allowFrom: request.allowFrom,
+    email: request.email,
+    pgpKey: pgpKeyFile && keyPath,
+    aesKey: aesKeyFile && { file: keyPath },
+  };
+  const changed = checked(site.paths, withPartner(site.configText, entry, request.set ?? []));
+  const partner = changed.partner(id);
+
+  const keyFile = pgpKeyFile ?? aesKeyFile;
+  const keyCopy = join(site.paths.root, keyPath);
+  if (keyFile) {
+    const key = await aboutFile(keyFile, async () => usableKey(await readFile(keyFile), partner));
+    await makeFolder(dirname(keyCopy));
+    await writeWhole(keyCopy, [key], 0o600);
+  }
+  try {
+    await changed.makeMailboxes();
+    await writeWhole(site.paths.config, [Buffer.from(changed.configText)], (await stat(site.paths.config)).mode);
+  } catch (error) {
+    if (keyFile) await rm(keyCopy, { force: true });
+    throw error;
+  }
+  return partner;
+}
+
+function withPartner(configText: string, entry: object, settings: string[]): string {
+  const document = parseDocument(configText, { schema: "failsafe" });
+  const node = document.createNode(entry);
+  for (const setting of settings) {
+    const [, key, value] = /^([\w.]+)=(.*)$/s.exec(setting) ?? [];
+    if (!key || value === undefined) throw new UserError(`--set ${setting} is not of the form KEY=VALUE.`);
+    if (isMap(node)) node.setIn(key.split("."), document.createNode(valueOf(value)));
+  }
+  if (!isSeq(document.get("partners"))) document.set("partners", document.createNode([]));
+  const partners = document.get("partners");
+  if (isSeq(partners)) {
+    partners.flow = false;
+    partners.add(node);
+  }
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
+
+/** A list or a group may be given in YAML's brackets. Anything else is text. */
+function valueOf(text: string): unknown {
+  try {
+    return /^[[{]/.test(text) ? parse(text, { schema: "failsafe" }) : text;
+  } catch {
+    return text;
+  }
+}
+
+function checked(paths: SitePaths, configText: string): Site {
+  try {
+    return new Site(paths, configText);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    // The lines that the message names were never written.
+    throw new UserError(`The partner was not added.\n${error.message.replace(/^\S+ +partners\[\d+\]\./gm, "  ")}`);
+  }
+}
+
+async function usableKey(content: Buffer, partner: Partner): Promise<Buffer> {
+  if (partner.aesKey) {
+    passwordFromKeyFile(content);
+    return content;
+  }
+  const key = await readPgpKey(content);
+  if (key.isPrivate()) throw new UserError("This is a private key, which its owner must keep. Use the public one.");
+  await checkCanEncryptTo(key, partner.allowLegacyPgp);
+  return Buffer.from(key.armor());
+}

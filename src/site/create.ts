@@ -1,0 +1,80 @@
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { Keyring } from "../crypto/keyring.js";
+import { generatePgpKey } from "../crypto/pgp-keys.js";
+import { generateSshKey } from "../crypto/ssh-keys.js";
+import { Clock } from "../schedule/clock.js";
+import { makeFolder, writeWhole } from "../system/durable.js";
+import { UserError } from "../system/errors.js";
+import { openSiteStore } from "./open-store.js";
+import { SitePaths } from "./paths.js";
+import { Site } from "./site.js";
+
+export interface NewSite {
+  sftpPort: number;
+  webPort: number;
+  sandbox: boolean;
+  clock?: Clock;
+}
+
+export async function createSite(root: string, options: NewSite): Promise<Site> {
+  const paths = new SitePaths(root);
+  const existing = [paths.config, paths.database].find(existsSync);
+  if (existing) throw new UserError(`${existing} is already there, and init never overwrites. Choose another folder.`);
+  const site = new Site(paths, configText(options));
+
+  await makeFolder(paths.mailboxes);
+  await makeKeys(join(paths.root, "keys"));
+  await writeWhole(paths.config, [Buffer.from(site.configText)]);
+  const db = await openSiteStore(site, options.clock ?? new Clock());
+  await db.destroy();
+  return site;
+}
+
+/** A key that is already there is kept, so that a site can be made around keys that partners know. */
+async function makeKeys(folder: string): Promise<void> {
+  await mkdir(folder, { recursive: true, mode: 0o700 });
+  const lacks = (name: string): boolean => !existsSync(join(folder, name));
+  const write = async (name: string, text: string, mode: number): Promise<void> => {
+    if (lacks(name)) await writeWhole(join(folder, name), [Buffer.from(text)], mode);
+  };
+  await write("site.key", Keyring.generate(), 0o600);
+  for (const type of ["ed25519", "ecdsa", "rsa"] as const) {
+    const name = `ssh_host_${type}_key`;
+    if (!lacks(name)) continue;
+    const pair = generateSshKey(type);
+    await write(name, pair.private, 0o600);
+    await write(`${name}.pub`, `${pair.public}\n`, 0o644);
+  }
+  if (lacks("hub.key.asc")) {
+    const pair = await generatePgpKey("batchdock hub");
+    await write("hub.key.asc", pair.privateKey, 0o600);
+    await write("hub.pub.asc", pair.publicKey, 0o644);
+  }
+}
+
+function configText({ sftpPort, webPort, sandbox }: NewSite): string {
+  return `# Every setting is explained in batchdock's config/batchdock.example.yaml.
+version: 1
+
+# A sandbox obeys BATCHDOCK_CLOCK. Never turn this on for real files.
+sandbox: ${String(sandbox)}
+
+sftp:
+  # Use 0.0.0.0 or :: to let other machines connect.
+  host: 127.0.0.1
+  port: ${sftpPort}
+
+web:
+  port: ${webPort}
+
+# Until an smtp server is named here, mail is written to data/mail/.
+mail:
+  from: batchdock@localhost
+  operators: [root@localhost]
+
+# Add partners with: batchdock partner add
+partners: []
+`;
+}

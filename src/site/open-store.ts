@@ -1,0 +1,44 @@
+import { existsSync } from "node:fs";
+import { exchangeMigrations, jobs } from "../exchanges/index.js";
+import { stored, type Clock } from "../schedule/clock.js";
+import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store.js";
+import type { Db } from "../store/tables.js";
+import { UserError } from "../system/errors.js";
+import { tryLock } from "./lock.js";
+import type { Site } from "./site.js";
+
+/** For a command that only reads, and so needs no lock unless the store is older than this release. */
+export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promise<Result>): Promise<Result> {
+  if (!existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
+  const db = openStore(site.paths.database);
+  try {
+    const migrations = await exchangeMigrations();
+    if (await needsMigration(db, migrations)) {
+      const lock = tryLock(site.paths.lock);
+      if (!lock) throw new UserError("An older batchdock is running on this site. Restart it with this version.");
+      await migrate(db, migrations).finally(() => lock.release());
+    }
+    return await read(db);
+  } finally {
+    await db.destroy();
+  }
+}
+
+/** Opens the store and brings it up to date. The caller holds the site's lock. */
+export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
+  const db = openStore(site.paths.database, { ownThread: true });
+  try {
+    await migrate(db, await exchangeMigrations());
+    await checkSiteKey(db, site.keyring);
+    // A job's cut-offs start when the site first hears of it.
+    await db
+      .insertInto("jobs")
+      .values(jobs.map(({ name }) => ({ name, last_cutoff: stored(clock.now()) })))
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+    return db;
+  } catch (error) {
+    await db.destroy();
+    throw error;
+  }
+}

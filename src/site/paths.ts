@@ -1,0 +1,48 @@
+import { join, resolve } from "node:path";
+import { CONFIG_NAME } from "../config/config-text.js";
+
+export class SitePaths {
+  readonly root: string;
+  readonly config: string;
+  readonly data: string;
+  readonly database: string;
+  readonly lock: string;
+  readonly control: string;
+  readonly vault: string;
+  readonly scratch: string;
+  readonly mail: string;
+  readonly logs: string;
+  readonly mailboxes: string;
+  /** Uploads that are still open. */
+  readonly uploads: string;
+  /** Arrivals between the partner's folder and the vault. */
+  readonly claims: string;
+  /** Arrivals that could not be read into the vault. */
+  readonly unreadable: string;
+  /** Outputs that are ready for their rename. */
+  readonly outgoing: string;
+
+  constructor(root: string) {
+    this.root = resolve(root);
+    this.config = join(this.root, CONFIG_NAME);
+    this.data = join(this.root, "data");
+    this.database = join(this.data, "batchdock.db");
+    this.lock = join(this.data, "site.lock");
+    this.control = join(this.data, "control.json");
+    this.vault = join(this.data, "vault");
+    this.scratch = join(this.data, "tmp");
+    this.mail = join(this.data, "mail");
+    this.logs = join(this.data, "logs");
+    this.mailboxes = join(this.data, "mailboxes");
+    // Beside the mailboxes, so that a rename reaches them, and under a name that no partner can have.
+    const transit = join(this.mailboxes, ".transit");
+    this.uploads = join(transit, "uploads");
+    this.claims = join(transit, "claims");
+    this.unreadable = join(transit, "unreadable");
+    this.outgoing = join(transit, "outgoing");
+  }
+
+  mailbox(partnerId: string, ...below: string[]): string {
+    return join(this.mailboxes, partnerId, ...below);
+  }
+}

@@ -1,0 +1,79 @@
+import { readFile } from "node:fs/promises";
+import type { PrivateKey } from "openpgp";
+import { ConfigText } from "../config/config-text.js";
+import { checkKeys, Keys } from "../config/keys.js";
+import { parseConfig } from "../config/parse.js";
+import type { Config, Partner } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
+import { roleOf } from "../exchanges/index.js";
+import { decodeText } from "../records/encodings.js";
+import { Clock } from "../schedule/clock.js";
+import { Vault } from "../store/vault.js";
+import { makeFolder } from "../system/durable.js";
+import { unlessMissing, UserError } from "../system/errors.js";
+import { SitePaths } from "./paths.js";
+
+/** A site under one version of its configuration. A change of the configuration makes a new one. */
+export class Site {
+  readonly config: Config;
+  readonly keys: Keys;
+  private readonly source: ConfigText;
+  private loadedKeyring: Keyring | undefined;
+  private unlockedPgpKeys: PrivateKey[] | undefined;
+
+  constructor(
+    readonly paths: SitePaths,
+    readonly configText: string,
+  ) {
+    this.source = new ConfigText(configText);
+    this.config = parseConfig(this.source);
+    this.keys = new Keys(paths.root);
+  }
+
+  static async load(root: string): Promise<Site> {
+    const paths = new SitePaths(root);
+    const text = await unlessMissing(readFile(paths.config));
+    if (text === undefined) {
+      throw new UserError(`There is no site in ${paths.root}. Make one with batchdock init, or name one with --site.`);
+    }
+    return new Site(paths, decodeText(text));
+  }
+
+  get keyring(): Keyring {
+    return (this.loadedKeyring ??= this.keys.keyring(this.config.siteKey));
+  }
+
+  get vault(): Vault {
+    return new Vault(this.paths.vault, this.keyring);
+  }
+
+  /** Unlocked once, since a passphrase is slow on purpose. */
+  async hubPgpKeys(): Promise<PrivateKey[]> {
+    return (this.unlockedPgpKeys ??= await Promise.all(this.config.pgpKeys.map((key) => this.keys.privatePgpKey(key))));
+  }
+
+  partner(id: string): Partner {
+    const partner = this.config.partners.get(id);
+    if (!partner) throw new UserError(`There is no partner "${id}" in ${this.paths.config}.`);
+    return partner;
+  }
+
+  /** The clock that BATCHDOCK_CLOCK sets, if it is set. A real site never runs on a made-up date. */
+  rehearsalClock(): Clock | undefined {
+    const clock = Clock.fromEnvironment();
+    if (clock && !this.config.sandbox) {
+      throw new UserError("BATCHDOCK_CLOCK is set, and this site is not a sandbox. Unset it, or use init --sandbox.");
+    }
+    return clock;
+  }
+
+  checkKeys(): Promise<void> {
+    return checkKeys(this.config, this.keys, this.source);
+  }
+
+  async makeMailboxes(): Promise<void> {
+    for (const partner of this.config.partners.values()) {
+      for (const folder of roleOf(partner).folders) await makeFolder(this.paths.mailbox(partner.id, folder.name));
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import type { Finding } from "../records/findings.js";
+import { insertRows, pages } from "./bulk.js";
+import { nextNumber } from "./counters.js";
+import type { Db, FileRow, FileStatus, PartsTable } from "./tables.js";
+
+export const UNFINISHED: FileStatus[] = ["waiting", "processing"];
+
+type NewFile = Pick<FileRow, "id" | "partner" | "direction" | "folder" | "name" | "created_at"> & Partial<FileRow>;
+
+export async function addFile(db: Db, file: NewFile, parts: PartsTable[]): Promise<FileRow> {
+  const position = await nextNumber(db, "files");
+  const blank = {
+    status: "waiting",
+    due_at: file.created_at,
+    records: 0,
+    accepted: 0,
+    rejected: 0,
+    is_folder: 0,
+  } as const;
+  await insertRows(db, "parts", parts);
+  return db
+    .insertInto("files")
+    .values({ ...blank, ...file, position })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+}
+
+export function findFile(db: Db, id: string): Promise<FileRow | undefined> {
+  return db.selectFrom("files").selectAll().where("id", "=", id).executeTakeFirst();
+}
+
+export function partsOf(db: Db, fileId: string): Promise<PartsTable[]> {
+  return db.selectFrom("parts").selectAll().where("file_id", "=", fileId).orderBy("position").execute();
+}
+
+export async function lastPosition(db: Db): Promise<number> {
+  const last = await db.selectFrom("files").select("position").orderBy("position", "desc").limit(1).executeTakeFirst();
+  return last?.position ?? 0;
+}
+
+/** Each partner's oldest unfinished arrival, oldest first. */
+export function nextArrivals(db: Db): Promise<FileRow[]> {
+  const oldest = db
+    .selectFrom("files")
+    .select((eb) => eb.fn.min("position").as("position"))
+    .where("status", "in", UNFINISHED)
+    .where("direction", "=", "in")
+    .groupBy("partner");
+  return db.selectFrom("files").selectAll().where("position", "in", oldest).orderBy("position").execute();
+}
+
+export async function* findingsOf(db: Db, fileId: string): AsyncGenerator<Finding[]> {
+  const query = db.selectFrom("findings").selectAll().where("file_id", "=", fileId).orderBy("position").limit(1000);
+  type Row = Awaited<ReturnType<typeof query.execute>>[number];
+  for await (const rows of pages<Row>((last) => query.where("position", ">", last?.position ?? 0).execute())) {
+    yield rows.map(({ severity, code, part, line, field, message }) => ({
+      severity,
+      code,
+      file: part ?? undefined,
+      line: line ?? undefined,
+      field: field ?? undefined,
+      message,
+    }));
+  }
+}

@@ -1,0 +1,87 @@
+import { sql, type ColumnDefinitionBuilder, type Kysely, type Migration } from "kysely";
+
+export const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
+export const primary = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull().primaryKey();
+
+/** For a sealed value. PostgreSQL has no `blob`, and SQLite stores bytes untouched under any type's name. */
+export const SEALED = "bytea";
+
+/** A migration that has been released is never changed: a change is a new one. */
+export const pipelineMigrations: Record<string, Migration> = {
+  "core-001": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable("files")
+        .addColumn("id", "text", primary)
+        .addColumn("position", "bigint", (column) => column.notNull().unique())
+        .addColumn("partner", "text", required)
+        .addColumn("direction", "text", required)
+        .addColumn("folder", "text", required)
+        .addColumn("name", "text", required)
+        .addColumn("format", "text")
+        .addColumn("status", "text", required)
+        .addColumn("created_at", "text", required)
+        .addColumn("due_at", "text", required)
+        .addColumn("finished_at", "text")
+        .addColumn("records", "integer", required)
+        .addColumn("accepted", "integer", required)
+        .addColumn("rejected", "integer", required)
+        .addColumn("is_folder", "integer", required)
+        .addColumn("open_trigger", "text")
+        .addColumn("cause", "text")
+        .execute();
+      await schema.createIndex("files_by_status").on("files").columns(["status", "position"]).execute();
+      await schema.createIndex("files_by_partner").on("files").columns(["partner", "position"]).execute();
+      await schema.createIndex("files_by_cause").on("files").column("cause").execute();
+      await schema
+        .createIndex("files_with_open_trigger")
+        .on("files")
+        .column("id")
+        .where(sql.ref("open_trigger"), "is not", null)
+        .execute();
+      await schema
+        .createTable("parts")
+        .addColumn("file_id", "text", required)
+        .addColumn("position", "integer", required)
+        .addColumn("name", "text", required)
+        .addColumn("size", "bigint", required)
+        .addColumn("sha256", "text", required)
+        .addPrimaryKeyConstraint("parts_key", ["file_id", "position"])
+        .execute();
+      await schema
+        .createTable("findings")
+        .addColumn("file_id", "text", required)
+        .addColumn("position", "integer", required)
+        .addColumn("severity", "text", required)
+        .addColumn("code", "text", required)
+        .addColumn("part", "text")
+        .addColumn("line", "integer")
+        .addColumn("field", "text")
+        .addColumn("message", "text", required)
+        .addPrimaryKeyConstraint("findings_key", ["file_id", "position"])
+        .execute();
+      await schema
+        .createTable("outbox")
+        .addColumn("position", "bigint", primary)
+        .addColumn("lane", "text", required)
+        .addColumn("delivery", "text", required)
+        .execute();
+      await schema.createIndex("outbox_by_lane").on("outbox").columns(["lane", "position"]).execute();
+      await schema
+        .createTable("jobs")
+        .addColumn("name", "text", primary)
+        .addColumn("last_cutoff", "text", required)
+        .execute();
+      await schema
+        .createTable("counters")
+        .addColumn("name", "text", primary)
+        .addColumn("value", "bigint", required)
+        .execute();
+      await schema
+        .createTable("site")
+        .addColumn("name", "text", primary)
+        .addColumn("value", "text", required)
+        .execute();
+    },
+  },
+};

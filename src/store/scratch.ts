@@ -1,0 +1,47 @@
+import { mkdirSync } from "node:fs";
+import { open, rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { Keyring } from "../crypto/keyring.js";
+import { readSealedFile, seal } from "../crypto/sealed-file.js";
+import type { Bytes, Source } from "../system/bytes.js";
+import { randomId } from "../system/durable.js";
+import { Spool } from "./spool.js";
+
+/** The temporary files of one task. They are sealed like all else, and not synced, since a restart makes them anew. */
+export class Scratch {
+  private readonly folder: string;
+
+  constructor(
+    parent: string,
+    private readonly keyring: Keyring,
+  ) {
+    this.folder = join(parent, randomId());
+    mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+  }
+
+  spool<Item>(): Spool<Item> {
+    return new Spool(join(this.folder, randomId()), this.keyring);
+  }
+
+  async keep(name: string, content: Bytes): Promise<Source> {
+    const path = join(this.folder, randomId());
+    let size = 0;
+    async function* counted(): AsyncGenerator<Buffer> {
+      for await (const chunk of content) {
+        size += chunk.length;
+        yield chunk;
+      }
+    }
+    const file = await open(path, "wx");
+    try {
+      for await (const chunk of seal(counted(), this.keyring)) await file.writeFile(chunk);
+    } finally {
+      await file.close();
+    }
+    return { name, size, read: () => readSealedFile(path, this.keyring) };
+  }
+
+  async remove(): Promise<void> {
+    await rm(this.folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,42 @@
+import { createReadStream } from "node:fs";
+import { appendFile } from "node:fs/promises";
+import type { Keyring } from "../crypto/keyring.js";
+import { ByteReader } from "../system/bytes.js";
+
+const BATCH = 1000;
+
+/** A list too long for memory, kept sealed in a temporary file. Items must survive JSON. */
+export class Spool<Item> {
+  private held: Item[] = [];
+  private spilled = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly keyring: Keyring,
+  ) {}
+
+  async add(items: Iterable<Item>): Promise<void> {
+    for (const item of items) {
+      if (this.held.push(item) < BATCH) continue;
+      const sealed = this.keyring.seal(this.held);
+      const length = Buffer.alloc(4);
+      length.writeUInt32BE(sealed.length);
+      this.held = [];
+      this.spilled = true;
+      await appendFile(this.path, Buffer.concat([length, sealed]), { mode: 0o600 });
+    }
+  }
+
+  /** In order, at most 1,000 items at a time. */
+  async *batches(): AsyncGenerator<Item[]> {
+    const input = new ByteReader(this.spilled ? createReadStream(this.path, { highWaterMark: 1 << 20 }) : []);
+    try {
+      for (let length = await input.take(4); length.length > 0; length = await input.take(4)) {
+        yield this.keyring.unseal(await input.take(length.readUInt32BE())) as Item[];
+      }
+    } finally {
+      await input.close();
+    }
+    if (this.held.length > 0) yield this.held;
+  }
+}

@@ -1,0 +1,45 @@
+import Database from "better-sqlite3";
+
+export interface SqliteResult {
+  rows: unknown[];
+  changes?: number;
+}
+
+const MAX_CACHED_STATEMENTS = 256;
+
+/** One connection, which blocks its thread while it works or waits. */
+export class SqliteConnection {
+  private readonly database: Database.Database;
+  private readonly statements = new Map<string, Database.Statement>();
+
+  constructor(path: string) {
+    this.database = new Database(path, { timeout: 60_000 });
+    this.database.pragma("journal_mode = WAL");
+    this.database.pragma("synchronous = FULL");
+    this.database.pragma("cache_size = -32000");
+    this.database.pragma("journal_size_limit = 67108864");
+  }
+
+  run(sql: string, parameters: readonly unknown[]): SqliteResult {
+    // After a full disk SQLite has rolled back by itself, and a failing ROLLBACK would hide that cause.
+    if (sql === "rollback" && !this.database.inTransaction) return { rows: [] };
+    const statement = this.prepared(sql);
+    return statement.reader
+      ? { rows: statement.all(parameters) }
+      : { rows: [], changes: statement.run(parameters).changes };
+  }
+
+  close(): void {
+    this.database.close();
+  }
+
+  private prepared(sql: string): Database.Statement {
+    let statement = this.statements.get(sql);
+    if (!statement) {
+      if (this.statements.size === MAX_CACHED_STATEMENTS) this.statements.clear();
+      statement = this.database.prepare(sql);
+      this.statements.set(sql, statement);
+    }
+    return statement;
+  }
+}

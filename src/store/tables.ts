@@ -1,0 +1,75 @@
+// The tables of the pipeline itself. Each exchange declares its own. Instants are ISO 8601 text in UTC.
+import type { Kysely, Selectable } from "kysely";
+import type { Severity } from "../records/findings.js";
+
+export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered";
+
+/** An arrival (a file, or a batch folder) or an output. */
+export interface FilesTable {
+  id: string;
+  /** The order of arrival or creation, from a counter. */
+  position: number;
+  partner: string;
+  direction: "in" | "out";
+  folder: string;
+  /** The path below `folder`. */
+  name: string;
+  format: string | null;
+  status: FileStatus;
+  created_at: string;
+  /** When an arrival may be processed: later than `created_at` where it waits for a business day. */
+  due_at: string;
+  finished_at: string | null;
+  records: number;
+  accepted: number;
+  rejected: number;
+  /** For an arrival: 1 where it is a folder. */
+  is_folder: number;
+  /** For an arrival: its `Trigger` as JSON, until the marker has answered it. */
+  open_trigger: string | null;
+  /** For an output: the id of the arrival, or the name of the job, that made it. */
+  cause: string | null;
+}
+
+/** What the vault holds for a file: one part, or one for each file of a batch folder. */
+export interface PartsTable {
+  file_id: string;
+  position: number;
+  name: string;
+  size: number;
+  sha256: string;
+}
+
+export interface FindingsTable {
+  file_id: string;
+  position: number;
+  severity: Severity;
+  code: string;
+  part: string | null;
+  line: number | null;
+  field: string | null;
+  message: string;
+}
+
+/** What a committed transaction still owes the outside world. A row goes once it is done. */
+export interface OutboxTable {
+  position: number;
+  /** Rows of one lane are done in order. */
+  lane: string;
+  /** A `Delivery` as JSON. */
+  delivery: string;
+}
+
+export interface Tables {
+  files: FilesTable;
+  parts: PartsTable;
+  findings: FindingsTable;
+  outbox: OutboxTable;
+  jobs: { name: string; last_cutoff: string };
+  counters: { name: string; value: number };
+  /** Facts about the site that must outlive its configuration. */
+  site: { name: string; value: string };
+}
+
+export type Db = Kysely<Tables>;
+export type FileRow = Selectable<FilesTable>;

@@ -1,0 +1,42 @@
+import { createHash } from "node:crypto";
+import { dirname, join } from "node:path";
+import type { Keyring } from "../crypto/keyring.js";
+import { readSealedFile, seal } from "../crypto/sealed-file.js";
+import type { Bytes, Source } from "../system/bytes.js";
+import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+import type { PartsTable } from "./tables.js";
+
+type PartKey = Pick<PartsTable, "file_id" | "position">;
+
+/** Holds every arrival as it came and every output as it was made, sealed. A part counts once the store lists it. */
+export class Vault {
+  constructor(
+    private readonly root: string,
+    private readonly keyring: Keyring,
+  ) {}
+
+  async put(part: PartKey & { name: string }, content: Bytes): Promise<PartsTable> {
+    const hash = createHash("sha256");
+    let size = 0;
+    async function* measured(): AsyncGenerator<Buffer> {
+      for await (const chunk of content) {
+        hash.update(chunk);
+        size += chunk.length;
+        yield chunk;
+      }
+    }
+    const path = this.pathOf(part);
+    await makeFolder(dirname(path));
+    await writeSynced(path, seal(measured(), this.keyring), 0o600);
+    await syncFolder(dirname(path));
+    return { ...part, size, sha256: hash.digest("hex") };
+  }
+
+  source(part: PartsTable): Source {
+    return { name: part.name, size: part.size, read: () => readSealedFile(this.pathOf(part), this.keyring) };
+  }
+
+  private pathOf({ file_id, position }: PartKey): string {
+    return join(this.root, file_id.slice(0, 2), `${file_id}.${position}`);
+  }
+}
