@@ -1,0 +1,12 @@
+// Usage: npm run bench [-- NAME...]
+import { largeFile } from "./large-file.js";
+
+const benchmarks = { "large-file": largeFile };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
+
+for (const name of names) {
+  if (!(name in benchmarks))
+    throw new Error(`There is no benchmark ${name}. Use ${Object.keys(benchmarks).join(", ")}.`);
+  console.log(`\n${name}`);
+  await benchmarks[name]();
+}

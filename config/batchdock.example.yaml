@@ -1,0 +1,154 @@
+# Every setting, at its default unless a comment says "example". Paths are relative to the site.
+# A secret is never written here: give { file: PATH } or { env: NAME }.
+# A running daemon picks up changes, except to sandbox, sftp, intake.polling and intake.workers.
+version: 1
+
+# A sandbox obeys BATCHDOCK_CLOCK. Never turn this on for real files.
+sandbox: false
+
+sftp:
+  # Off where another server, such as OpenSSH, fills the mailboxes.
+  enabled: true
+  # 0.0.0.0 or :: lets other machines connect. Port 0 takes any free one.
+  host: 127.0.0.1
+  port: 2222
+  hostKeys: [keys/ssh_host_ed25519_key, keys/ssh_host_ecdsa_key, keys/ssh_host_rsa_key]
+
+# Kept from init. Nothing listens here: this version has no web console.
+web:
+  host: 127.0.0.1
+  port: 8080
+
+# Seals the vault, temporary files and the personal details in the database.
+siteKey: { file: keys/site.key }
+
+# The hub's private PGP keys. All of them decrypt, and the first signs.
+pgpKeys:
+  - file: keys/hub.key.asc
+    # passphrase: { env: HUB_PGP_PASSPHRASE }
+
+mail:
+  from: batchdock@localhost
+  # They hear of every rejected file and every failure.
+  operators: [root@localhost]
+  # Example. Without it, mail is written to data/mail/*.eml.
+  smtp:
+    host: mail.example.org
+    # starttls (required, not merely tried), implicit or none. The port follows from it: 587, 465 or 25.
+    tls: starttls
+    port: 587
+    # caFile: keys/mail-ca.pem
+    user: batchdock
+    password: { file: keys/smtp.password }
+
+intake:
+  # How long a file that something else wrote must stay unchanged before it is taken.
+  settleSeconds: 2
+  # How often every mailbox is searched for what the watcher missed.
+  sweepSeconds: 60
+  # On for NFS and other filesystems that send no change events.
+  polling: false
+  # How many partners' files are processed at once.
+  workers: 3
+
+# Example. Days that are no business days, beside weekends and the federal holidays.
+holidays: [2026-11-03]
+
+# debug, info, warn or error.
+logLevel: info
+
+limits:
+  uploadBytes: 2 GiB
+  # After decryption and decompression.
+  plaintextBytes: 2 GiB
+  xmlBytes: 64 MiB
+  xmlDepth: 32
+  recordBytes: 64 KiB
+  # An EDITS batch folder.
+  batchBytes: 500 MB
+  mailboxBytes: 10 GiB
+  mailboxEntries: 100000
+  sessionsPerPartner: 32
+  openFilesPerSession: 256
+  loginSeconds: 30
+  # This many failed connections from one address within this time lock it out.
+  failedLogins: 20
+  failedLoginSeconds: 600
+
+# Any job's time of day and time zone.
+jobs:
+  e4641-requests: { at: "01:00", zone: America/Chicago }
+  edits-logs: { at: "00:00", zone: America/New_York }
+
+exchanges:
+  e4641:
+    # A night's requests that would pass this go into further files.
+    requestFileBytes: 20 MB
+
+# Examples. `batchdock partner add` writes these entries.
+partners:
+  # The id is the SFTP user name.
+  - id: first-bank
+    exchange: e4641
+    role: institution
+    sshKeys:
+      - ssh-ed25519 AAAA... batch@first-bank.example
+    # The default is loopback.
+    allowFrom: [192.0.2.0/24, 2001:db8::7]
+    # For old clients that sign RSA with SHA-1.
+    allowSshRsaSha1: false
+    email: [batch@first-bank.example]
+    # With a key, all that the partner fetches is encrypted.
+    pgpKey: keys/partners/first-bank.pub.asc
+    pgpArmor: false
+    # Rejects a file that this key has not signed.
+    requireSignature: false
+    signOutputs: false
+    # For ElGamal and DSA keys, 1024-bit RSA, keys without usage flags, and SHA-1 signatures.
+    allowLegacyPgp: false
+    # Rejects what would be accepted with a warning.
+    strict: false
+
+  - id: ssa
+    exchange: e4641
+    role: agency
+    aesKey: { file: keys/partners/ssa.aes.key }
+    # The AES Crypt format to write: 2 or 3. Versions 0 to 3 are read.
+    aesVersion: 2
+    # Rejects plaintext. It is always on for an e4641 institution.
+    requireEncryption: false
+    # The SSARep of a request that names none.
+    rep:
+      firstName: Field
+      middleName: N
+      lastName: Office
+      address: 1 Main St
+      city: Skokie
+      state: IL
+      zip: 60076
+      phone: 847-555-0100
+
+  - id: clinic
+    exchange: edits
+    role: submitter
+    submitterId: 1111
+    # xml or txt.
+    logFormat: xml
+
+  - id: mdhs
+    exchange: ebt
+    role: state
+    clientNumber: 4333
+    # Example. A file waits until an empty one with this suffix follows it.
+    trigger: .EOB
+    # Of the files that the state fetches: lf, crlf or none; ascii or ebcdic.
+    lineEnd: lf
+    encoding: ascii
+    # Example. Language codes beside ENU and ENG.
+    languages: [SPA]
+    # A repayment of one of these benefit types gets BDT018.
+    cashTypes: [CASH]
+    # Gives BDT015 to a repayment on a case that is not dormant.
+    refuseRepaymentsOnActiveCases: false
+    # The first digits of new cards.
+    cardPrefix: 999433

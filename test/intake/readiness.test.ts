@@ -1,0 +1,187 @@
+import { appendFileSync, readFileSync, renameSync } from "node:fs";
+import { afterEach, describe, expect, it } from "vitest";
+import { Readiness } from "../../src/intake/readiness.js";
+import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
+import { tempFile } from "../support/programs.js";
+import { openSession } from "../support/sftp.js";
+import { closeSites, TestSite } from "../support/site.js";
+
+afterEach(closeSites);
+
+const accounts = (caseNumber = "200000001") => accountFile([account({ caseNumber })]);
+const served = async (partner = STATE, settings = {}) => (await TestSite.create([partner], settings)).serve();
+
+describe("through the built-in server", () => {
+  it("takes a file while its session stays open, and still answers a stat and a chmod of it", async () => {
+    const site = await served();
+    const session = await openSession(site, "mdhs");
+    await session.writeFile("inbound/a.txt", accounts());
+    await expect.poll(() => site.statuses()).toEqual(["a.txt processed"]);
+    expect((await session.stat("inbound/a.txt")).size).toBe(900);
+    await session.chmod("inbound/a.txt", 0o600);
+    expect(await session.readdir("inbound")).toEqual([]);
+    await session.end();
+  });
+
+  it("leaves temporary names until they are renamed", async () => {
+    const site = await served();
+    const temporary = ["a.filepart", "b.part", "c.partial", "d.TMP", ".e"];
+    const session = await openSession(site, "mdhs");
+    for (const name of temporary) await session.writeFile(`inbound/${name}`, accounts());
+    await session.rename("inbound/b.part", "inbound/b");
+    await session.end();
+    await site.cli("run", "sweep");
+    expect(site.statuses()).toEqual(["b processed"]);
+    expect(site.list("mdhs", "inbound")).toEqual([".e", "a.filepart", "c.partial", "d.TMP"]);
+  });
+
+  it("never processes an upload that was cut off, and leaves nothing of it", async () => {
+    const site = await served();
+    const session = await openSession(site, "mdhs");
+    await session.write(await session.open("inbound/cut", "w"), Buffer.from(accounts()), 0, 900, 0);
+    await site.cli("run", "sweep");
+    await session.vanish();
+    await expect.poll(() => site.accessLog().map(({ event }) => event)).toContain("upload-abandoned");
+    await site.cli("run", "sweep");
+    expect([site.statuses(), site.list("mdhs", "inbound"), site.list(".transit", "uploads")]).toEqual([[], [], []]);
+  });
+
+  it("keeps every file of one name, and applies them in the order that they came", async () => {
+    const site = await served();
+    const session = await openSession(site, "mdhs");
+    await session.writeFile("inbound/z", accounts());
+    for (const document of ["FIRST", "SECOND", "THIRD"])
+      await session.writeFile("inbound/a", benefitFile([benefit({ document })]));
+    await session.end();
+    await expect.poll(() => site.statuses()).toEqual(["z processed", "a processed", "a processed", "a processed"]);
+    expect(site.query("select document_id from ebt_ledger order by position").map((row) => row.document_id)).toEqual([
+      "FIRST",
+      "SECOND",
+      "THIRD",
+    ]);
+  });
+
+  it("does not let a file overtake an earlier one whose session is still open", async () => {
+    const site = await served();
+    const [slow, quick] = [await openSession(site, "mdhs"), await openSession(site, "mdhs")];
+    await slow.writeFile("inbound/z", accounts());
+    await quick.writeFile("inbound/a", benefitFile([benefit()]));
+    await quick.end();
+    await expect.poll(() => site.statuses()).toEqual(["z processed", "a processed"]);
+    await slow.end();
+  });
+
+  it("keeps an acknowledged file through kill -9", async () => {
+    const site = await served();
+    const session = await openSession(site, "mdhs");
+    await session.writeFile("inbound/a", accounts());
+    await session.write(await session.open("inbound/unfinished", "w"), Buffer.from(accounts("2")), 0, 900, 0);
+    await site.close("SIGKILL");
+    await site.run("sweep");
+    expect([site.statuses(), site.list(".transit", "uploads")]).toEqual([["a processed"], []]);
+  });
+});
+
+describe("with a trigger", () => {
+  const triggered = { ...STATE, trigger: ".EOB" };
+
+  it.each(["a.txt.EOB", "a.EOB", "a.eob"])(
+    "waits for %s, and answers with markers after the return file",
+    async (trigger) => {
+      const site = await TestSite.create([triggered]);
+      site.put("mdhs", "inbound/a.txt", accounts());
+      site.put("mdhs", "inbound/ab.txt", accounts("2"));
+      expect((await site.run("sweep")).files).toEqual([]);
+
+      const file = await site.send("mdhs", `inbound/${trigger}`, "");
+      const marker = `${trigger.slice(0, -4)}.COB`;
+      expect([file.name, file.status]).toEqual(["a.txt", "processed"]);
+      expect(site.list("mdhs", "inbound")).toEqual([marker, "ab.txt"]);
+      expect(site.list("mdhs", "outbound")).toEqual([file.outputs[0].name, marker]);
+      expect((await site.run("sweep")).files).toEqual([]);
+    },
+  );
+
+  it("waits for an upload of the batch that is still open", async () => {
+    const site = await served(triggered);
+    const session = await openSession(site, "mdhs");
+    const handle = await session.open("inbound/a.txt", "w");
+    await session.writeFile("inbound/a.EOB", "");
+    await site.cli("run", "sweep");
+    expect(site.statuses()).toEqual([]);
+    await session.write(handle, Buffer.from(accounts()), 0, 900, 0);
+    await session.close(handle);
+    await expect.poll(() => site.list("mdhs", "inbound")).toEqual(["a.COB"]);
+    expect(site.statuses()).toEqual(["a.txt processed"]);
+    await session.end();
+  });
+
+  it("takes the same names again at once, without losing either file", async () => {
+    const site = await served(triggered);
+    const session = await openSession(site, "mdhs");
+    for (const caseNumber of ["1", "2"]) {
+      await session.writeFile("inbound/daily", accounts(caseNumber));
+      await session.writeFile("inbound/daily.EOB", "");
+    }
+    await session.end();
+    await expect.poll(() => site.statuses()).toEqual(["daily processed", "daily processed"]);
+    await expect.poll(() => site.list("mdhs", "inbound")).toEqual(["daily.COB"]);
+  });
+
+  it("rejects a trigger that closes nothing, and warns of one that is not empty", async () => {
+    const site = await TestSite.create([triggered]);
+    expect(await site.send("mdhs", "inbound/lost.EOB", "")).toMatchObject({
+      status: "rejected",
+      codes: ["NOTHING_SENT"],
+    });
+    site.put("mdhs", "inbound/a", accounts());
+    expect(await site.send("mdhs", "inbound/a.EOB", "done\n")).toMatchObject({
+      status: "processed",
+      codes: ["TRIGGER_NOT_EMPTY"],
+    });
+  });
+});
+
+describe("in folders that something else fills", () => {
+  it.each([false, true])(
+    "finds files that were there at the start, and new ones by their events (polling: %s)",
+    async (polling) => {
+      const site = await TestSite.create([STATE], {
+        sftp: { enabled: false },
+        intake: { settleSeconds: 0.2, sweepSeconds: 3600, polling },
+      });
+      site.put("mdhs", "inbound/before", accounts());
+      await site.serve();
+      await expect.poll(() => site.statuses()).toEqual(["before processed"]);
+      renameSync(site.put("mdhs", "inbound/after.part", accounts("2")), site.mailbox("mdhs", "inbound/after"));
+      await expect.poll(() => site.statuses()).toEqual(["before processed", "after processed"]);
+    },
+  );
+
+  it("leaves a file that is not yet steady", async () => {
+    const site = await served(STATE, { intake: { settleSeconds: 3600 } });
+    const path = site.put("mdhs", "inbound/growing", accounts().slice(0, 400));
+    appendFileSync(path, accounts().slice(400));
+    await site.close();
+    expect([site.statuses(), readFileSync(path).length]).toEqual([[], 900]);
+  });
+
+  it("starts the wait again whenever a file changes", () => {
+    const readiness = new Readiness();
+    const waitFor = (size, ageMs) => {
+      const ctimeMs = BigInt(Date.now() - ageMs);
+      const entry = { name: "a", stats: { ino: 1n, size, ctimeMs, ctimeNs: ctimeMs * 1_000_000n } };
+      return readiness.waitMs({ folder: { name: "inbound" }, entry }, { settleSeconds: 600, polling: false });
+    };
+    expect(waitFor(10n, 601_000)).toBeLessThan(0);
+    expect(waitFor(20n, 0)).toBeGreaterThan(500_000);
+  });
+
+  it("keeps both files where submit is given one name twice", async () => {
+    const site = await TestSite.create([STATE]);
+    for (const caseNumber of ["1", "2"])
+      await site.cli("submit", "mdhs", "inbound", tempFile("daily", accounts(caseNumber)));
+    expect((await site.cli("run", "sweep")).status).toBe(0);
+    expect(site.statuses()).toEqual(["daily processed", "daily processed"]);
+  });
+});

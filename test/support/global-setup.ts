@@ -1,0 +1,14 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createSite } from "../../dist/site/create.js";
+
+/** RSA keys are slow to make, so every test site starts from the keys of this one. */
+export default async function setUp() {
+  const root = mkdtempSync(join(tmpdir(), "batchdock-test-"));
+  process.env.BATCHDOCK_TEST_ROOT = root;
+  delete process.env.BATCHDOCK_CLOCK;
+  delete process.env.BATCHDOCK_SITE;
+  await createSite(join(root, "template"), { sftpPort: 0, webPort: 0, sandbox: true });
+  return () => rmSync(root, { recursive: true, force: true });
+}

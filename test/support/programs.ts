@@ -1,0 +1,51 @@
+import { spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+
+export const BATCHDOCK = resolve("dist/cli/main.js");
+
+export const tempFolder = () => mkdtempSync(join(process.env.BATCHDOCK_TEST_ROOT, "t"));
+
+export function tempFile(name, content, folder = tempFolder()) {
+  const path = join(folder, name);
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, content, { mode: 0o600 });
+  return path;
+}
+
+export function tempTree(name, files) {
+  const folder = join(tempFolder(), name);
+  mkdirSync(folder);
+  for (const [file, content] of Object.entries(files)) tempFile(file, content, folder);
+  return folder;
+}
+
+export function run(command, args, { input = "", env = {}, cwd = undefined } = {}) {
+  const child = spawn(command, args, { env: { ...process.env, ...env }, cwd });
+  const [stdout, stderr] = [[], []];
+  child.stdout.on("data", (chunk) => stdout.push(chunk));
+  child.stderr.on("data", (chunk) => stderr.push(chunk));
+  child.stdin.on("error", () => undefined).end(input);
+  return new Promise((done, fail) => {
+    child.on("error", fail).on("close", (status) => {
+      const bytes = Buffer.concat(stdout);
+      done({ status, bytes, stdout: bytes.toString(), stderr: Buffer.concat(stderr).toString() });
+    });
+  });
+}
+
+export async function succeed(command, args, options) {
+  const result = await run(command, args, options);
+  if (result.status !== 0) throw new Error(`${command} ${args.join(" ")} gave ${result.status}: ${result.stderr}`);
+  return result;
+}
+
+export const batchdock = (args, options) => run(process.execPath, [BATCHDOCK, ...args], options);
+
+/** Every file below a folder, as [path below it, content]. */
+export function filesBelow(folder) {
+  return readdirSync(folder, { recursive: true })
+    .filter((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.isFile())
+    .sort()
+    .map((name) => [name, readFileSync(join(folder, name))]);
+}

@@ -1,0 +1,192 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import Database from "better-sqlite3";
+import { simpleParser } from "mailparser";
+import { pino } from "pino";
+import { parse, stringify } from "yaml";
+import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
+import { Hub } from "../../dist/daemon/hub.js";
+import { Clock } from "../../dist/schedule/clock.js";
+import { createSite } from "../../dist/site/create.js";
+import { Site } from "../../dist/site/site.js";
+import { batchdock, BATCHDOCK, tempFile, tempFolder } from "./programs.js";
+
+export const MONDAY = "2026-03-02T10:00:00-06:00";
+
+const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
+const open = new Set();
+
+/** For `afterEach` or `afterAll`. */
+export async function closeSites() {
+  for (const site of open) await site.close();
+}
+
+/**
+ * A sandbox site, run by the built product. `send` and `run` use a hub in this process, which is quick. `serve` starts
+ * a real daemon instead.
+ */
+export class TestSite {
+  root = tempFolder();
+  sshKey = generateSshKey("ed25519");
+  sshKeyFile = tempFile("id", this.sshKey.private);
+  hubKey = join(this.root, "keys/hub.pub.asc");
+
+  static async create(partners = [], { at = MONDAY, ...settings } = {}) {
+    const site = new TestSite();
+    site.now = at;
+    cpSync(join(process.env.BATCHDOCK_TEST_ROOT, "template/keys"), join(site.root, "keys"), { recursive: true });
+    await createSite(site.root, { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) });
+    site.configure((config) => {
+      const common = (id) => ({ sshKeys: [site.sshKey.public], email: [`${id}@partner.example`] });
+      Object.assign(config, { intake: { settleSeconds: 0 }, mail: { operators: ["ops@hub.example"] } }, settings);
+      config.partners = partners.map((partner) => ({ ...common(partner.id), ...partner }));
+    });
+    await (await Site.load(site.root)).makeMailboxes();
+    open.add(site);
+    return site;
+  }
+
+  configure(change) {
+    const path = join(this.root, "batchdock.yaml");
+    const config = parse(readFileSync(path, "utf8"));
+    change(config);
+    writeFileSync(`${path}.new`, stringify(config, { aliasDuplicateObjects: false }));
+    renameSync(`${path}.new`, path);
+  }
+
+  /** Sets the business clock for all that follows. */
+  at(instant) {
+    this.now = instant;
+    return this;
+  }
+
+  async run(job) {
+    const site = await Site.load(this.root);
+    this.hub ??= await Hub.open(site, clockAt(this.now), pino({ level: "silent" }));
+    if (site.configText !== this.hub.site.configText) this.hub.site = site;
+    this.hub.clock = clockAt(this.now);
+    return this.hub.run(job);
+  }
+
+  /** Puts a file in a mailbox as `cp` would. */
+  put(partner, path, content) {
+    return tempFile(path, content, this.mailbox(partner));
+  }
+
+  /** Processes one arrival. Gives its row with its findings, their codes, and the outputs that it caused. */
+  async send(partner, path, content) {
+    this.put(partner, path, content);
+    const { files } = await this.run("sweep");
+    return this.file(files.findLast((file) => file.direction === "in").id);
+  }
+
+  file(id) {
+    const findings = this.query(
+      "select severity, code, part, line, field, message from findings where file_id = ? order by position",
+      id,
+    );
+    const [row] = this.query("select * from files where id = ?", id);
+    const outputs = this.query("select * from files where cause = ? order by position", id).map((output) =>
+      this.withContent(output),
+    );
+    const counts = { records: row.records, accepted: row.accepted, rejected: row.rejected };
+    return { ...row, counts, findings, codes: findings.map(({ code }) => code), outputs };
+  }
+
+  withContent(file) {
+    const path = this.mailbox(file.partner, file.folder, file.name);
+    const content = existsSync(path) ? readFileSync(path) : undefined;
+    return { ...file, content, text: content?.toString("latin1") };
+  }
+
+  /** Runs a job, and gives the files that it made. */
+  async outputsOf(job) {
+    const { files, faults } = await this.run(job);
+    if (faults.length > 0) throw new Error(faults.join("\n"));
+    return files.map((file) => this.withContent(file));
+  }
+
+  arrivals() {
+    return this.query("select id from files where direction = 'in' order by position").map(({ id }) => this.file(id));
+  }
+
+  statuses() {
+    return this.query("select name, status from files where direction = 'in' order by position").map(
+      ({ name, status }) => `${name} ${status}`,
+    );
+  }
+
+  query(sql, ...parameters) {
+    const db = new Database(join(this.root, "data/batchdock.db"), { readonly: true });
+    try {
+      return db.prepare(sql).all(parameters);
+    } finally {
+      db.close();
+    }
+  }
+
+  mailbox(...path) {
+    return join(this.root, "data/mailboxes", ...path);
+  }
+
+  list(...path) {
+    return readdirSync(this.mailbox(...path)).sort();
+  }
+
+  async mails() {
+    const folder = join(this.root, "data/mail");
+    const names = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".eml")) : [];
+    const mails = await Promise.all(names.sort().map((name) => simpleParser(readFileSync(join(folder, name)))));
+    return mails.map(({ to, subject, text, headers }) => ({ to: to.text, subject, text: text.trim(), headers }));
+  }
+
+  accessLog() {
+    const folder = join(this.root, "data/logs");
+    const text = existsSync(folder)
+      ? readdirSync(folder)
+          .map((name) => readFileSync(join(folder, name), "utf8"))
+          .join("")
+      : "";
+    return text
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+  }
+
+  cli(...args) {
+    return batchdock([...args, "--site", this.root], { env: { BATCHDOCK_CLOCK: this.now } });
+  }
+
+  async serve(env = {}) {
+    await this.close();
+    open.add(this);
+    this.daemon = spawn(process.execPath, [BATCHDOCK, "serve", "--site", this.root], {
+      env: { ...process.env, BATCHDOCK_CLOCK: this.now, ...env },
+      stdio: ["ignore", "pipe", "inherit"],
+    });
+    this.exited = once(this.daemon, "close");
+    this.log = [];
+    await new Promise((listening, failed) => {
+      void this.exited.then(([status]) => failed(new Error(`The daemon ended with ${status}.`)));
+      createInterface(this.daemon.stdout).on("line", (line) => {
+        const entry = JSON.parse(line);
+        this.log.push(entry);
+        if (entry.msg === "listening") listening((this.port = entry.port));
+      });
+    });
+    return this;
+  }
+
+  /** Gives the daemon's exit status. */
+  async close(signal = "SIGTERM") {
+    open.delete(this);
+    await this.hub?.close();
+    this.daemon?.kill(signal);
+    const [status] = (await this.exited) ?? [];
+    this.hub = this.daemon = this.exited = undefined;
+    return status;
+  }
+}
