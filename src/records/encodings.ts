@@ -58,6 +58,14 @@ export function decodeByteText(bytes: string): string {
   return isUtf8(buffer) ? buffer.toString("utf8") : iconv.decode(buffer, "windows-1252");
 }
 
+/**
+ * True for bytes that are not UTF-8 and make no sense as Western text either: a run of letters from another alphabet's
+ * code page, bytes that Windows-1252 lacks, or a UTF-8 accent beside a stray byte.
+ */
+export function isOfUnknownEncoding(bytes: string): boolean {
+  return /[\x80-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]|\xc3[\x80-\xbf]/.test(bytes) && !isUtf8Text(bytes);
+}
+
 /** A small file, such as the configuration, however an editor saved it. */
 export function decodeText(content: Buffer): string {
   const text = decodeByteText(converterFor(content)(content));

@@ -1,6 +1,6 @@
 import { formatSize, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
-import { byteText, decodeByteText } from "./encodings.js";
+import { byteText, decodeByteText, isOfUnknownEncoding } from "./encodings.js";
 import type { Quirks } from "./quirks.js";
 
 export interface Line {
@@ -58,7 +58,16 @@ export async function* splitLines(chunks: AsyncIterable<string>, options: LineOp
 
 export async function* readTextLines(source: Source, options: LineOptions): AsyncGenerator<Line[]> {
   for await (const lines of splitLines(byteText(source.read(), options.quirks), options)) {
-    for (const line of lines) line.text = decodeByteText(line.text);
+    for (const line of lines) {
+      if (isOfUnknownEncoding(line.text)) {
+        throw new Refusal(
+          "UNKNOWN_ENCODING",
+          "The line is in neither UTF-8 nor Windows-1252. Save the file as UTF-8.",
+          line.number,
+        );
+      }
+      line.text = decodeByteText(line.text);
+    }
     yield lines;
   }
 }

@@ -57,6 +57,8 @@ it.each([
   ['id,last_name\n1,x\n2,"never closed\n3,y\n', { code: "BAD_CSV", line: 3 }],
   ['[{"id":"1"}]', { code: "UNKNOWN_FORMAT" }],
   ["hello", { code: "UNKNOWN_FORMAT" }],
+  [Buffer.from("id,last_name\n1,\xC8\xE2\xE0\xED\xEE\xE2", "latin1"), { code: "UNKNOWN_ENCODING", line: 2 }],
+  [Buffer.from("id,last_name\n1,Zo\xEB Pe\xC3\xB1a", "latin1"), { code: "UNKNOWN_ENCODING", line: 2 }],
 ])("refuses %j", (content, refusal) => expect(read(content)).rejects.toMatchObject(refusal));
 
 it("warns of a column that it does not know, or when strict refuses it", async () => {
