@@ -71,11 +71,13 @@ limits:
   sessionsPerPartner: 32
   openFilesPerSession: 256
   loginSeconds: 30
+  # A session that has an upload open and sends nothing for this long is dropped, and that upload with it.
+  idleUploadSeconds: 300
   # This many failed connections from one address within this time lock it out.
   failedLogins: 20
   failedLoginSeconds: 600
 
-# Any job's time of day and time zone.
+# A job's time of day and time zone. The times of ebt-activity, ebt-aging and ebt-reports are fixed.
 jobs:
   e4641-requests: { at: "01:00", zone: America/Chicago }
   edits-logs: { at: "00:00", zone: America/New_York }
@@ -152,3 +154,9 @@ partners:
     refuseRepaymentsOnActiveCases: false
     # The first digits of new cards.
     cardPrefix: 999433
+
+  - id: card-processor
+    exchange: ebt
+    role: processor
+    # The state whose books it posts to.
+    clientNumber: 4333

@@ -6,11 +6,11 @@ length: 299
 records:
   header:
     - { name: recordType, at: 1-2, value: HA }
-    - { name: clientNumber, at: 3-6, required: true }
+    - { name: clientNumber, at: 3-6, required: true, default: "4333" }
     - { name: batchId, at: 7-12, required: true, values: [MSDLYA] }
     - { name: fileCreateDate, at: 13-20, type: date, required: true }
     - { name: fileCreateTime, at: 21-26, type: time, required: true }
-    - { name: batchSequenceNumber, at: 27-32, type: digits, required: true }
+    - { name: batchSequenceNumber, at: 27-32, type: digits, required: true, default: "1" }
     - { name: filler, at: 33-299, type: filler }
   detail:
     - { name: recordType, at: 1-2, value: DT }

@@ -1,5 +1,6 @@
 import { Option, type Command } from "commander";
 import type { DecryptOptions } from "../offline/encryption.js";
+import { drain } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { examples, EXIT, writeOutput } from "./shared.js";
 
@@ -22,7 +23,7 @@ export function defineDecrypt(program: Command): void {
       try {
         const plaintext = await decryptFile(file, options);
         // Standard output cannot be taken back, so the file is checked to its end first.
-        if ((options.output ?? "-") === "-") for (const check = plaintext(); !(await check.next()).done;);
+        if ((options.output ?? "-") === "-") await drain(plaintext());
         await writeOutput(options.output, plaintext());
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;

@@ -2,8 +2,11 @@
 import { Command, CommanderError } from "commander";
 import { codeOf, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
+import { defineBuild } from "./build.js";
+import { defineConvert } from "./convert.js";
 import { defineDecrypt } from "./decrypt.js";
 import { defineDemo } from "./demo.js";
+import { defineEbt } from "./ebt.js";
 import { defineEncrypt } from "./encrypt.js";
 import { defineFiles } from "./files.js";
 import { defineFormats } from "./formats.js";
@@ -35,9 +38,12 @@ const commands = [
   defineRun,
   defineFiles,
   defineValidate,
+  defineConvert,
+  defineBuild,
   defineEncrypt,
   defineDecrypt,
   defineFormats,
+  defineEbt,
 ];
 for (const define of commands) define(program);
 

@@ -56,6 +56,8 @@ export function definePartner(program: Command): void {
       console.log(
         `Added ${id} (${partner.exchange} ${role.name}), with the folders ${role.folders.map(({ name }) => name).join(", ")}.`,
       );
+      const caution = role.caution?.(partner, site.config);
+      if (caution) console.error(`Warning: ${caution}`);
       if (role.fetchesPersonalData && !partner.pgpKey && !partner.aesKey) {
         console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
       }

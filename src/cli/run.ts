@@ -21,6 +21,7 @@ export function defineRun(program: Command): void {
       if (report.files.length > 0) printFiles(report.files);
       else console.log(job === "sweep" ? "Nothing was waiting." : "Nothing was due.");
       for (const fault of report.faults) console.error(fault);
-      if (report.faults.length > 0) process.exitCode = EXIT.couldNotRun;
+      if (report.faults.length > 0 || report.files.some(({ status }) => status === "failed"))
+        process.exitCode = EXIT.couldNotRun;
     });
 }

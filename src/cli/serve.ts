@@ -8,6 +8,8 @@ export function defineServe(program: Command): void {
     .addHelpText("after", examples("batchdock serve --site hub"))
     .action(async (_options: object, command: Command) => {
       const stopped = untilStopped();
+      // A log that cannot be written is no reason to stop serving.
+      process.stdout.removeAllListeners("error").on("error", () => undefined);
       const site = await loadSite(command);
       const { startDaemon } = await import("../daemon/daemon.js");
       const { createLogger } = await import("../daemon/log.js");

@@ -1,8 +1,11 @@
 import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
 import { InvalidArgumentError, type Command } from "commander";
 import type { Site } from "../site/site.js";
 import type { Bytes } from "../system/bytes.js";
 import { writeWhole } from "../system/durable.js";
+import { UserError } from "../system/errors.js";
 import { printable } from "../system/text.js";
 
 export const EXIT = { ok: 0, rejected: 1, couldNotRun: 2 };
@@ -52,6 +55,8 @@ export function printTable(rows: string[][]): void {
 
 /** A file appears only if all of it could be made. Without a path, or with "-", the content goes to standard output. */
 export async function writeOutput(path: string | undefined, content: Bytes): Promise<void> {
+  if (path && !existsSync(dirname(path)))
+    throw new UserError(`There is no folder ${dirname(path)} to write ${path} in.`);
   if (path && path !== "-") return writeWhole(path, content, 0o600);
   for await (const chunk of content) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
 }

@@ -8,7 +8,7 @@ import { choice, list, section } from "./values.js";
 
 const configSchema = section({
   ...siteShape,
-  jobs: section(Object.fromEntries(jobs.map((job) => [job.name, jobSettings]))),
+  jobs: section(Object.fromEntries(jobs.filter((job) => !job.hasFixedTime).map((job) => [job.name, jobSettings]))),
   exchanges: section(Object.fromEntries(exchanges.map((exchange) => [exchange.name, z.unknown().optional()]))),
   partners: z.unknown().optional(),
 });

@@ -15,6 +15,7 @@ export const limitsSchema = section({
   sessionsPerPartner: wholeNumber(1).default(32),
   openFilesPerSession: wholeNumber(1).default(256),
   loginSeconds: value.seconds.default(30),
+  idleUploadSeconds: wholeNumber(1, 86_400).default(300),
   failedLogins: wholeNumber(1).default(20),
   failedLoginSeconds: value.seconds.default(600),
 });
@@ -40,7 +41,9 @@ export const partnerShape = {
   aesVersion: choice("2", "3").default("2"),
   requireEncryption: flag.default(false),
   strict: flag.default(false),
-  trigger: value.matching(/^\.(?!cob$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.").optional(),
+  trigger: value
+    .matching(/^\.(?!(cob|filepart|part|partial|tmp)$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.")
+    .optional(),
 };
 
 export interface Partner extends z.infer<z.ZodObject<typeof partnerShape>> {

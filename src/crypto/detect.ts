@@ -1,5 +1,7 @@
 import { readHead, type Source } from "../system/bytes.js";
 
+import { Refusal } from "../system/errors.js";
+
 export type Encryption = "aes" | "pgp" | "pgp-armored";
 
 /** Goes by content alone: partners' file names say nothing reliable. */
@@ -8,6 +10,19 @@ export async function detectEncryption(source: Source): Promise<Encryption | und
   if (head.toString("latin1", 0, 3) === "AES" && (head[3] ?? 0xff) < 9) return "aes";
   if (/^(\xEF\xBB\xBF)?\s*-----BEGIN PGP MESSAGE-----/.test(head.toString("latin1"))) return "pgp-armored";
   return beginsWithPgpPacket(head) ? "pgp" : undefined;
+}
+
+/** openpgp reads the first of several armored messages, and drops the rest without a word. */
+export async function refuseSeveralMessages(armored: Source): Promise<void> {
+  const BEGIN = "-----BEGIN PGP MESSAGE-----";
+  let [count, tail] = [0, ""];
+  for await (const chunk of armored.read()) {
+    const text = tail + chunk.toString("latin1");
+    count += text.split(BEGIN).length - 1;
+    tail = text.slice(1 - BEGIN.length);
+  }
+  if (count > 1)
+    throw new Refusal("CANNOT_DECRYPT", `The file holds ${count} PGP messages. Send each as a file of its own.`);
 }
 
 /** For each packet that can open a message (RFC 9580, section 10.3), the values that its first byte may have. */

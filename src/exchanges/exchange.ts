@@ -6,9 +6,10 @@ import type { Config, Limits, Partner } from "../config/schema.js";
 import type { Commit } from "../outbox/commit.js";
 import type { Notice } from "../outbox/delivery.js";
 import type { Finding, Outcome } from "../records/findings.js";
+import type { Framing } from "../records/fixed-width.js";
 import type { Schedule } from "../schedule/cutoffs.js";
 import type { Spool } from "../store/spool.js";
-import type { Source } from "../system/bytes.js";
+import type { Bytes, Source } from "../system/bytes.js";
 
 export interface Exchange {
   name: string;
@@ -30,6 +31,8 @@ export interface Role {
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
+  /** What `partner add` should point out about a new partner. */
+  caution?: (partner: Partner, config: Config) => string | undefined;
 }
 
 /** Every folder can be listed. */
@@ -99,6 +102,8 @@ export interface Job {
    * cut-offs, and `batchdock run` starts one although no cut-off has passed.
    */
   drainsQueue?: boolean;
+  /** Its time is part of what its files mean, so the configuration cannot move it. */
+  hasFixedTime?: boolean;
   load: () => Promise<JobRun>;
 }
 
@@ -127,6 +132,25 @@ export interface Format {
   takesFolders?: boolean;
   /** The rules that need no stored state, which are the same functions that the hub runs. */
   check: (input: CheckInput, options: CheckOptions) => Promise<Checked>;
+  convert?: (input: CheckInput, options: CheckOptions & { to: "jsonl" | "csv" }) => Promise<Converted>;
+  /** Reads what `convert` writes. It reports each faulty row, and what it gives is then of no use. */
+  build?: (path: string, options: BuildOptions) => Promise<Built>;
+}
+
+export interface Converted {
+  /** For CSV. */
+  columns: string[];
+  rows: AsyncIterable<object[]> | Iterable<object[]>;
+}
+
+export interface BuildOptions extends CheckOptions, Framing {
+  /** Fields of the header, from the command line. */
+  header: Record<string, string>;
+  report: (finding: Finding) => void;
+}
+
+export interface Built {
+  content: Bytes;
 }
 
 export function onlyFile(files: Source[]): Source {

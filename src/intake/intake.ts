@@ -1,4 +1,4 @@
-import { lstat } from "node:fs/promises";
+import { lstat, unlink } from "node:fs/promises";
 import { relative } from "node:path";
 import type { Partner } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
@@ -13,14 +13,13 @@ import { Lanes } from "../system/lanes.js";
 import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
 import { Readiness } from "./readiness.js";
 import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
-import { markerName, type Trigger } from "./trigger.js";
+import { HeldTriggers, markerName, type Trigger } from "./trigger.js";
 
 /** Takes what is ready out of the mailboxes, in the order that it came. It needs no database, so nothing holds it up. */
 export class Intake {
   private readonly lanes = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
-  /** Triggers whose batch has been taken. They stay in the mailbox until their marker answers them. */
-  private readonly heldTriggers = new Set<string>();
+  private readonly heldTriggers = new HeldTriggers();
 
   constructor(
     private readonly context: HubContext,
@@ -35,12 +34,12 @@ export class Intake {
       .select(["partner", "folder", "open_trigger"])
       .where("open_trigger", "is not", null);
     for (const { partner, folder, open_trigger } of await open.execute()) {
-      this.heldTriggers.add(triggerKey(partner, folder, JSON.parse(open_trigger ?? "") as Trigger));
+      this.heldTriggers.hold(partner, folder, JSON.parse(open_trigger ?? "") as Trigger);
     }
     for (const partnerId of await partnersWithClaims(site.paths)) {
       for (const { id, folder, trigger } of await this.claimsOf(partnerId)) {
         const isKept = await db.selectFrom("files").select("id").where("id", "=", id).executeTakeFirst();
-        if (trigger && !isKept) this.heldTriggers.add(triggerKey(partnerId, folder, trigger));
+        if (trigger && !isKept) this.heldTriggers.hold(partnerId, folder, trigger);
       }
     }
   }
@@ -93,15 +92,19 @@ export class Intake {
       const folder = folderOf(partner, folderName);
       const present =
         folder && (await scanFolder(paths, partner, folder)).find(({ entry }) => entry.name === trigger.name);
-      const isNewer =
-        present && present.trigger?.identity !== trigger.identity && (await this.holdsFiles(partner, present));
-      if (isNewer || !(await unlessMissing(lstat(inInbox(trigger.name))))) return;
-      await moveSynced(inInbox(trigger.name), inInbox(markerName(trigger)));
+      if (!present?.trigger) return;
+      const isHeld = this.heldTriggers.identities(partner.id, folderName, trigger).includes(present.trigger.identity);
+      if (present.trigger.identity !== trigger.identity && (isHeld || (await this.holdsFiles(partner, present))))
+        return;
+      // A folder of the marker's name must not hold up the partner's outputs. The reply folder has the marker too.
+      if ((await unlessMissing(lstat(inInbox(markerName(trigger)))))?.isDirectory())
+        await unlink(inInbox(trigger.name));
+      else await moveSynced(inInbox(trigger.name), inInbox(markerName(trigger)));
     });
   }
 
   releaseTrigger(partnerId: string, folderName: string, trigger: Trigger): void {
-    this.heldTriggers.delete(triggerKey(partnerId, folderName, trigger));
+    this.heldTriggers.release(partnerId, folderName, trigger);
     void this.look(partnerId);
   }
 
@@ -117,9 +120,9 @@ export class Intake {
     let nextMs: number | undefined;
     await faults.attempt({ what: `Taking files from the mailbox of ${partnerId}`, retry: lookAgain }, async () => {
       const readiness = this.readinessOf(partnerId);
-      const candidates = (await scanMailbox(site.paths, partner)).filter(
-        ({ folder, trigger }) => !trigger || !this.heldTriggers.has(triggerKey(partnerId, folder.name, trigger)),
-      );
+      const candidates: Candidate[] = [];
+      for (const found of await scanMailbox(site.paths, partner))
+        if (await this.isNew(partner, found)) candidates.push(found);
       readiness.keepOnly(candidates);
       const waits = candidates.map((candidate) => readiness.waitMs(candidate, site.config.intake));
       const firstNotReady = waits.findIndex((wait) => wait > 0);
@@ -149,11 +152,24 @@ export class Intake {
         hasPayload: payload !== undefined,
       } as const;
       if (!(await makeClaim(site.paths, note, source))) continue;
-      if (note.trigger) this.heldTriggers.add(triggerKey(partner.id, folder.name, note.trigger));
+      if (note.trigger) {
+        this.heldTriggers.hold(partner.id, folder.name, note.trigger);
+        // The marker of an earlier batch of this name would tell a script that this one is done.
+        await unlink(site.paths.mailbox(partner.id, folder.name, markerName(note.trigger))).catch(() => undefined);
+      }
       this.onClaimed(partner.id);
       // A client may still stat the batch's folder, or send a corrected file to it.
       if (source && payload.stats.isDirectory()) await makeFolder(source);
     }
+  }
+
+  /** While a trigger waits for its marker, another of its name counts only if it brings files of its own. */
+  private async isNew(partner: Partner, candidate: Candidate): Promise<boolean> {
+    const { folder, trigger } = candidate;
+    const held = trigger ? this.heldTriggers.identities(partner.id, folder.name, trigger) : [];
+    return (
+      held.length === 0 || (!held.includes(trigger?.identity ?? "") && (await this.holdsFiles(partner, candidate)))
+    );
   }
 
   private async holdsFiles(partner: Partner, { folder, payloads }: Candidate): Promise<boolean> {
@@ -163,8 +179,4 @@ export class Intake {
     }
     return false;
   }
-}
-
-function triggerKey(partnerId: string, folder: string, trigger: Trigger): string {
-  return `${partnerId}/${folder}/${trigger.name}`;
 }

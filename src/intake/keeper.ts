@@ -20,7 +20,9 @@ export class Keeper {
 
   wake(partnerId: string): void {
     if (this.gathering) return;
-    void this.lanes.pass(`partner/${partnerId}`, () => this.keep(partnerId, () => this.intake.claimsOf(partnerId)));
+    void this.lanes.pass(`partner/${partnerId}`, async () => {
+      await this.keep(partnerId, () => this.intake.claimsOf(partnerId));
+    });
   }
 
   /** Takes what is ready from every mailbox, and keeps it together with what an earlier run had claimed. */
@@ -34,10 +36,11 @@ export class Keeper {
         } finally {
           this.gathering = false;
         }
+        const stuck = new Set<string>();
         for (const claim of await this.claimsInArrivalOrder()) {
-          await this.lanes.run(`partner/${claim.partner}`, () =>
-            this.keep(claim.partner, () => Promise.resolve([claim])),
-          );
+          const keepIt = (): Promise<boolean> => this.keep(claim.partner, () => Promise.resolve([claim]));
+          if (!stuck.has(claim.partner) && !(await this.lanes.run(`partner/${claim.partner}`, keepIt)))
+            stuck.add(claim.partner);
         }
       });
     });
@@ -74,9 +77,9 @@ export class Keeper {
     return timed.sort((a, b) => a.time - b.time).map(({ claim }) => claim);
   }
 
-  private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<void> {
+  private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<boolean> {
     const attempt = { what: `Keeping the files of ${partnerId} in the vault`, retry: () => this.wake(partnerId) };
-    await this.context.faults.attempt(attempt, async () => {
+    return await this.context.faults.attempt(attempt, async () => {
       for (const claim of await claims()) {
         if (this.context.stopping) return;
         await keepClaim(this.context, claim);

@@ -1,7 +1,8 @@
 import type { Partner } from "../config/schema.js";
 import { decryptAesCrypt } from "../crypto/aes-crypt.js";
-import { detectEncryption, type Encryption } from "../crypto/detect.js";
+import { detectEncryption, refuseSeveralMessages, type Encryption } from "../crypto/detect.js";
 import { roleOf } from "../exchanges/index.js";
+import { ENCRYPTION_SUFFIX } from "../mailbox/names.js";
 import type { Site } from "../site/site.js";
 import type { Scratch } from "../store/scratch.js";
 import { formatSize, type Bytes, type Source } from "../system/bytes.js";
@@ -27,7 +28,10 @@ export async function plaintextOf(site: Site, partner: Partner, original: Source
     return original;
   }
   const plaintext = limited(await decrypt(site, partner, original, encryption), plaintextBytes);
-  return scratch.keep(original.name.replace(/\.(pgp|gpg|asc|aes)$/i, ""), plaintext);
+  const decrypted = await scratch.keep(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
+  if (await detectEncryption(decrypted))
+    throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
+  return decrypted;
 }
 
 async function decrypt(site: Site, partner: Partner, original: Source, encryption: Encryption): Promise<Bytes> {
@@ -35,6 +39,7 @@ async function decrypt(site: Site, partner: Partner, original: Source, encryptio
     if (partner.aesKey) return decryptAesCrypt(original.read(), site.keys.aesPassword(partner.aesKey));
     throw new Refusal("CANNOT_DECRYPT", `The file is encrypted with AES Crypt, and ${partner.id} has no AES key here.`);
   }
+  if (encryption === "pgp-armored") await refuseSeveralMessages(original);
   const { decryptPgp } = await import("../crypto/pgp.js");
   return decryptPgp(original.read(), {
     armored: encryption === "pgp-armored",

@@ -12,6 +12,7 @@ import { Refusal } from "../system/errors.js";
 import { finishArrival } from "./finish.js";
 import { plaintextOf } from "./plaintext.js";
 import type { Trigger } from "./trigger.js";
+import { refuseWrapped } from "./wrappers.js";
 
 /** Decrypts, checks and applies one arrival, in a worker thread. Gives `undefined` where that has been done before. */
 export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | undefined> {
@@ -94,6 +95,7 @@ async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival):
       },
     );
     if (plaintext.size === 0 && !arrival.isFolder) throw new Refusal("EMPTY_FILE", "The file is empty.");
+    if (!arrival.isFolder) await refuseWrapped(plaintext);
     files.push(plaintext);
   }
   return files;

@@ -1,7 +1,7 @@
 import type { Partner } from "../config/schema.js";
 import type { Folder, Inbox } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
-import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
+import { ENCRYPTION_SUFFIX, hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
 import { listEntries, walkFiles, type Entry } from "../mailbox/walk.js";
 import type { SitePaths } from "../site/paths.js";
 import { identityOf, type Trigger } from "./trigger.js";
@@ -19,9 +19,11 @@ export interface Candidate {
 /** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
 export async function scanMailbox(paths: SitePaths, partner: Partner): Promise<Candidate[]> {
   const found = await Promise.all(roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder)));
-  return found
-    .flat()
-    .sort(({ entry: { stats: a } }, { entry: { stats: b } }) => Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs));
+  return found.flat().sort((a, b) => byArrival(a.entry, b.entry));
+}
+
+function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
+  return Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs);
 }
 
 export async function scanFolder(paths: SitePaths, partner: Partner, folder: Folder): Promise<Candidate[]> {
@@ -36,6 +38,7 @@ export async function scanFolder(paths: SitePaths, partner: Partner, folder: Fol
 
   const isTrigger = ({ name, stats }: Entry): boolean => hasSuffix(name, suffix) && !stats.isDirectory();
   const data = entries.filter((entry) => !isTrigger(entry) && !hasSuffix(entry.name, MARKER_SUFFIX));
+  const stems = new Set(entries.filter(isTrigger).map(({ name }) => name.slice(0, -suffix.length)));
   return entries.filter(isTrigger).map((entry) => {
     const { name, stats } = entry;
     const trigger = {
@@ -44,11 +47,15 @@ export async function scanFolder(paths: SitePaths, partner: Partner, folder: Fol
       identity: identityOf(stats),
       isEmpty: stats.size === 0n,
     };
-    return { folder, entry, trigger, payloads: data.filter((payload) => closes(trigger, inbox, payload.name)) };
+    const hasOwnTrigger = (payload: Entry): boolean => payload.name !== trigger.stem && stems.has(payload.name);
+    const payloads = data.filter((payload) => closes(trigger, inbox, payload.name) && !hasOwnTrigger(payload));
+    return { folder, entry, trigger, payloads: payloads.sort(byArrival) };
   });
 }
 
-/** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, and the files in the folder `a`. */
+/** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, `a.txt.pgp`, and the files in the folder `a`. */
 export function closes({ stem }: Trigger, inbox: Inbox | undefined, name: string): boolean {
-  return name === stem || name.startsWith(`${stem}/`) || (!inbox?.batchTrigger && name.startsWith(`${stem}.`));
+  if (name === stem || name.startsWith(`${stem}/`)) return true;
+  const plainName = name.replace(ENCRYPTION_SUFFIX, "");
+  return !inbox?.batchTrigger && [plainName, plainName.replace(/\.[^./]*$/, "")].includes(stem);
 }

@@ -2,6 +2,7 @@ import type { Partner } from "../config/schema.js";
 import type { Inbox } from "../exchanges/exchange.js";
 
 export const MARKER_SUFFIX = ".COB";
+export const ENCRYPTION_SUFFIX = /\.(pgp|gpg|asc|aes)$/i;
 
 /** A name that a client uses while it uploads, and that waits for its rename. */
 export function isTemporary(name: string): boolean {

@@ -1,10 +1,10 @@
-import { link, unlink, utimes } from "node:fs/promises";
+import { link, lstat, unlink, utimes } from "node:fs/promises";
 import { dirname } from "node:path";
 import type { Partner } from "../config/schema.js";
 import type { Folder } from "../exchanges/exchange.js";
 import type { SitePaths } from "../site/paths.js";
 import { makeFolder, moveSynced, syncFolder } from "../system/durable.js";
-import { codeOf } from "../system/errors.js";
+import { codeOf, unlessMissing } from "../system/errors.js";
 import { isTemporary, queuedName, triggerSuffix } from "./names.js";
 
 /** A place in a partner's mailbox. `name` is the path below the folder, and is blank for the folder itself. */
@@ -43,14 +43,26 @@ export async function placeFile(paths: SitePaths, from: string, to: Location): P
   }
   for (let place = 1; ; place++) {
     const path = place === 1 ? target : queuedName(target, place);
-    try {
-      await link(from, path);
-    } catch (error) {
-      if (codeOf(error) === "EEXIST") continue;
-      throw error;
-    }
-    await unlink(from);
-    await syncFolder(dirname(path));
-    return path;
+    if (await (dirname(from) === paths.uploads ? linkIfFree : renameIfFree)(from, path)) return path;
   }
+}
+
+/** Safe beside another process, such as `submit`. A crash leaves a second name only where it is cleared away. */
+async function linkIfFree(from: string, to: string): Promise<boolean> {
+  try {
+    await link(from, to);
+  } catch (error) {
+    if (codeOf(error) === "EEXIST") return false;
+    throw error;
+  }
+  await unlink(from);
+  await syncFolder(dirname(to));
+  return true;
+}
+
+/** Within a mailbox it must be one step: under two names, a file would be applied twice. */
+async function renameIfFree(from: string, to: string): Promise<boolean> {
+  if (await unlessMissing(lstat(to))) return false;
+  await moveSynced(from, to);
+  return true;
 }

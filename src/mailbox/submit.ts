@@ -7,11 +7,11 @@ import { formatSize } from "../system/bytes.js";
 import { makeFolder, randomId, writeSynced } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
-import { hasSuffix, triggerSuffix } from "./names.js";
+import { hasSuffix, isTemporary, triggerSuffix } from "./names.js";
 import { placeFile } from "./place.js";
 import { walkFiles } from "./walk.js";
 
-/** Puts files and folders in a partner's mailbox as an upload would, triggers last. Gives their paths in the mailbox. */
+/** Puts files and folders in a partner's mailbox as an upload would, triggers last. Gives a line about each. */
 export async function submitFiles(
   site: Site,
   partnerId: string,
@@ -44,8 +44,9 @@ export async function submitFiles(
     } finally {
       await rm(staged, { force: true });
     }
-    placed.push(`${folder.name}/${name}`);
+    placed.push(`${folder.name}/${name}${isTemporary(name) ? " (a temporary name: it waits for its rename)" : ""}`);
   }
+  if (suffix && !files.some(isTrigger)) placed.push(`nothing is taken until its ${suffix} trigger follows`);
   return placed;
 }
 

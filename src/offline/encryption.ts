@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { Key, PrivateKey } from "openpgp";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { decryptAesCrypt, encryptAesCrypt } from "../crypto/aes-crypt.js";
-import { detectEncryption } from "../crypto/detect.js";
+import { detectEncryption, refuseSeveralMessages } from "../crypto/detect.js";
 import { fileSource, type Bytes } from "../system/bytes.js";
 import { aboutFile, Refusal, UserError } from "../system/errors.js";
 
@@ -47,6 +47,7 @@ export async function decryptFile(path: string, options: DecryptOptions): Promis
     return () => decryptAesCrypt(source.read(), secret);
   }
   if (!options.pgpKey) throw new UserError(`${path} is encrypted with PGP. Name your private key with --pgp-key.`);
+  if (encryption === "pgp-armored") await refuseSeveralMessages(source);
   const { decryptPgp } = await import("../crypto/pgp.js");
   const keys = [await privateKey(options.pgpKey, options)];
   const signer = options.verifyKey ? await publicKey(options.verifyKey) : undefined;

@@ -1,12 +1,19 @@
 import { stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
+import { limitsSchema } from "../config/schema.js";
 import { detectEncryption } from "../crypto/detect.js";
-import type { CheckInput, Format } from "../exchanges/exchange.js";
+import type { CheckInput, CheckOptions, Format } from "../exchanges/exchange.js";
 import { formats } from "../exchanges/index.js";
 import { walkFiles } from "../mailbox/walk.js";
 import { readOpening } from "../records/lines.js";
+import { Clock } from "../schedule/clock.js";
 import { fileSource } from "../system/bytes.js";
 import { aboutFile, UserError } from "../system/errors.js";
+
+/** With no site, the limits are the defaults. */
+export function offlineOptions(strict = false): CheckOptions {
+  return { strict, limits: limitsSchema.parse({}), now: (Clock.fromEnvironment() ?? new Clock()).now() };
+}
 
 export async function readInput(path: string): Promise<CheckInput> {
   const name = basename(resolve(path));

@@ -1,9 +1,7 @@
-import { limitsSchema } from "../config/schema.js";
 import type { Checked } from "../exchanges/exchange.js";
 import { findingOf, rejectedWhole } from "../records/findings.js";
-import { Clock } from "../schedule/clock.js";
 import { Refusal } from "../system/errors.js";
-import { formatOf, readInput } from "./input.js";
+import { formatOf, offlineOptions, readInput } from "./input.js";
 
 export interface ValidateOptions {
   format?: string;
@@ -21,9 +19,8 @@ export async function validate(path: string, options: ValidateOptions = {}): Pro
   if (isEmpty && !options.format) return refused(null, new Refusal("EMPTY_FILE", "The file is empty."));
 
   const format = await formatOf(input, options.format);
-  const now = (Clock.fromEnvironment() ?? new Clock()).now();
   try {
-    return await format.check(input, { strict: options.strict ?? false, limits: limitsSchema.parse({}), now });
+    return await format.check(input, offlineOptions(options.strict));
   } catch (error) {
     if (error instanceof Refusal) return refused(format.name, error);
     throw error;

@@ -24,6 +24,12 @@ export function yearFirst(mmddccyy: string): string {
   return mmddccyy.slice(4) + mmddccyy.slice(0, 4);
 }
 
+/** Reads CCYYMMDD and CCYY-MM-DD. With the day or the month first, a date has two meanings. */
+export function parseDate(text: string): string | undefined {
+  const date = text.replace(/^(\d{4})[-/.](\d\d)[-/.](\d\d)$/, "$1$2$3");
+  return isDate(date) ? date : undefined;
+}
+
 const MONTH_NAMES = "january february march april may june july august september october november december".split(" ");
 
 /** Reads the spellings of a month that have one meaning, as CCYYMM. A spreadsheet's "Aug-11" has two. */

@@ -37,6 +37,8 @@ function allowedValues(field: Field): string[] | undefined {
 function typeFault(field: Field, value: string): string | undefined {
   switch (field.type) {
     case "date":
+      // A numeric field that has no data is filled with zeros.
+      if (field.padded && !field.required && /^0{8}$/.test(value)) return undefined;
       return isDate(field.format === "MMDDCCYY" ? yearFirst(value) : value) ? undefined : "is not a date";
     case "month":
       return isMonth(value) ? undefined : "is not a month";

@@ -26,6 +26,8 @@ const field = z.strictObject({
   /** A constant. In a record's first field it is the tag by which the record is known. */
   value: z.string().optional(),
   values: z.array(z.string()).optional(),
+  /** What `build` puts in a header where it is given nothing. */
+  default: z.string().optional(),
   /** No message shows the value. */
   personal: z.boolean().default(false),
   /** In a delimited layout: always written between quotes. */

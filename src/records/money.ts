@@ -4,6 +4,12 @@ export function decimalDollars(cents: number): string {
   return `${cents < 0 ? "-" : ""}${digits.slice(0, -2)}.${digits.slice(-2)}`;
 }
 
+/** Reads "1234.5", "$1,234.50" and "1234,50" as cents. Three decimals could be thousands, and are not read. */
+export function parseDollars(text: string): number | undefined {
+  const [, whole = "", fraction = ""] = /^\$? ?(\d{1,3}(?:,\d{3})+(?!,)|\d{0,13})(?:[.,](\d\d?))?$/.exec(text) ?? [];
+  return whole + fraction === "" ? undefined : Number(whole.replaceAll(",", "") + fraction.padEnd(2, "0"));
+}
+
 /** 182600 gives "$1,826.00". */
 export function dollars(cents: number): string {
   return decimalDollars(cents).replace(/\d+/, (whole) => `$${whole.replace(/\B(?=(\d{3})+$)/g, ",")}`);

@@ -12,6 +12,15 @@ export interface Rule<Subject, FieldName extends string = keyof Subject & string
   tolerated?: boolean;
 }
 
+export function onlyWhere<Subject>(applies: (subject: Subject) => boolean, rules: Rule<Subject>[]): Rule<Subject>[] {
+  return rules.map((rule) => ({ ...rule, fails: (subject) => applies(subject) && rule.fails(subject) }));
+}
+
+/** For optional fields: each rule holds only where its field is not blank. */
+export function whereFilled<Subject>(rules: Rule<Subject>[]): Rule<Subject>[] {
+  return rules.flatMap((rule) => onlyWhere((subject) => subject[rule.field] !== "", [rule]));
+}
+
 /** How a message names a field and shows its value. */
 export interface FieldDescription {
   label: string;

@@ -15,6 +15,8 @@ export interface TableRow<Name extends string> {
   line: number;
   /** Every column of the specification, trimmed, and blank where the file lacks it. */
   values: Record<Name, string>;
+  /** The columns that the file has for this row. */
+  given: Name[];
   /** Why the row cannot be read. Its values mean nothing then. */
   fault?: string;
 }
@@ -50,10 +52,10 @@ export function unreadableRow(line: number, fault: string): Finding {
   return { severity: "error", code: "UNREADABLE_ROW", line, message: fault };
 }
 
-/** Whether a file's opening names every required column. */
-export function hasColumns(opening: string, spec: TableSpec<string>): boolean {
+/** The share of the required columns that a file's opening names, from 0 to 1. */
+export function columnsNamed(opening: string, { required }: TableSpec<string>): number {
   const names = new Set(opening.split(/[,;\t|:\r\n]/).map(comparable));
-  return spec.required.every((name) => names.has(comparable(name)));
+  return required.filter((name) => names.has(comparable(name))).length / required.length;
 }
 
 function comparable(name: string): string {
@@ -76,6 +78,10 @@ class Columns<Name extends string> {
     return this.spec.required.filter((name) => !present.has(comparable(name)));
   }
 
+  knows(heading: string): boolean {
+    return this.known.has(comparable(heading));
+  }
+
   nameOf(heading: string, line: number): Name | undefined {
     const name = this.known.get(comparable(heading));
     if (!name && heading.trim() && !this.warned.has(heading) && this.warned.size < 50) {
@@ -89,7 +95,7 @@ class Columns<Name extends string> {
   blankRow(line: number): TableRow<Name> {
     const values: Record<string, string> = {};
     for (const name of this.known.values()) values[name] = "";
-    return { line, values };
+    return { line, values, given: [] };
   }
 }
 
@@ -106,6 +112,7 @@ async function* jsonRows<Name extends string>(
       for (const [key, value] of Object.entries(object ?? {})) {
         const name = columns.nameOf(key, number);
         if (!name || value === null) continue;
+        row.given.push(name);
         row.values[name] = typeof value === "string" ? value.trim() : JSON.stringify(value);
         if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
           row.fault = `${name} has more digits than a JSON number keeps. Send it as a string.`;
@@ -139,6 +146,7 @@ async function* csvRows<Name extends string>(
       if (twice) throw new Refusal("BAD_HEADER", `The header has two columns named ${twice}. Keep one.`, line);
     } else if (cells.some((cell) => cell !== "")) {
       const row = columns.blankRow(line);
+      row.given = names.filter((name) => name !== undefined);
       for (const [index, name] of names.entries()) if (name) row.values[name] = cells[index] ?? "";
       if (cells.slice(names.length).some((cell) => cell !== "")) {
         const counts = `The row has ${cells.length} values and the header ${names.length}.`;
@@ -163,7 +171,8 @@ async function findHeader(batches: AsyncIterable<Line[]>, columns: Columns<strin
       if (number > MAX_LINES_ABOVE_HEADER) break search;
       for (const delimiter of DELIMITERS) {
         const missing = columns.missingFrom(text.split(delimiter));
-        if (missing.length === 0) return { line: number, delimiter };
+        if (missing.length === 0 && text.split(delimiter).some((heading) => columns.knows(heading)))
+          return { line: number, delimiter };
         if (missing.length < nearest.missing.length) nearest = { line: number, missing };
       }
     }
@@ -171,7 +180,8 @@ async function findHeader(batches: AsyncIterable<Line[]>, columns: Columns<strin
   if (nearest.missing.length < required.length) {
     throw new Refusal("BAD_HEADER", `The header lacks: ${nearest.missing.join(", ")}.`, nearest.line);
   }
-  throw new Refusal("UNKNOWN_FORMAT", `The file is not JSON Lines, nor CSV with the header ${required.join(",")}.`, 1);
+  const headings = required.length > 0 ? required : columns.spec.optional;
+  throw new Refusal("UNKNOWN_FORMAT", `The file is not JSON Lines, nor CSV with the header ${headings.join(",")}.`, 1);
 }
 
 async function* csvRecords(

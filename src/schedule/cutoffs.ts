@@ -2,18 +2,19 @@ import type { DateTime } from "luxon";
 import { isBusinessDay } from "./calendar.js";
 
 export interface Schedule {
-  /** The time of day, as HH:MM. */
-  at: string;
+  /** The times of day in their order, as HH:MM. */
+  at: string[];
   zone: string;
   days: "every day" | "business days" | "Sundays" | "first of the month";
 }
 
 /** The first cut-off after `instant`. A time that the spring clock change skips falls an hour later that day. */
 export function nextCutoff(schedule: Schedule, instant: DateTime, siteHolidays: readonly string[]): DateTime {
-  const [hour, minute] = schedule.at.split(":").map(Number);
+  const times = schedule.at.map((time) => time.split(":").map(Number));
   for (let day = instant.setZone(schedule.zone).startOf("day"); ; day = day.plus({ days: 1 })) {
-    const cutoff = day.set({ hour, minute });
-    if (cutoff > instant && runsOn(day, schedule, siteHolidays)) return cutoff;
+    if (!runsOn(day, schedule, siteHolidays)) continue;
+    const cutoff = times.map(([hour, minute]) => day.set({ hour, minute })).find((time) => time > instant);
+    if (cutoff) return cutoff;
   }
 }
 

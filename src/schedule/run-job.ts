@@ -9,8 +9,8 @@ import { fromStored, stored } from "./clock.js";
 import { nextCutoff, type Schedule } from "./cutoffs.js";
 
 export function scheduleOf(job: Job, config: Config): Schedule {
-  const { at = job.schedule.at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
-  return { ...job.schedule, at, zone };
+  const { at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
+  return { ...job.schedule, at: at ? [at] : job.schedule.at, zone };
 }
 
 export function cutoffAfter(job: Job, config: Config, instant: DateTime): DateTime {

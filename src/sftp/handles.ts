@@ -41,6 +41,10 @@ export class Handles {
     return handle;
   }
 
+  hasUpload(): boolean {
+    return [...this.open.values()].some(({ kind }) => kind === "upload");
+  }
+
   removeAll(): Handle[] {
     const handles = [...this.open.values()];
     this.open.clear();

@@ -6,7 +6,7 @@ import type { Partner } from "../config/schema.js";
 import type { Right } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
 import { hasSuffix, triggerSuffix } from "../mailbox/names.js";
-import type { Location } from "../mailbox/place.js";
+import { isFinal, type Location } from "../mailbox/place.js";
 import { listEntries } from "../mailbox/walk.js";
 import { makeFolder, moveSynced, syncFolder } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
@@ -60,7 +60,8 @@ export class MailboxView {
     if (existing?.isDirectory() || path.endsWith("/"))
       throw failure("That is a folder's name. Make the folder, and name a file in it");
     if (existing && flags & OPEN_MODE.EXCL) throw failure("That name is taken");
-    const continues = existing?.isFile() && !(flags & OPEN_MODE.TRUNC) ? real : undefined;
+    // A file that counts as sent will be applied as it is, so a longer copy of it would apply its records twice.
+    const continues = existing?.isFile() && !(flags & OPEN_MODE.TRUNC) && !isFinal(location) ? real : undefined;
     const upload = await Upload.open(this.visit, location, continues);
     this.remember(location, await upload.attributes());
     return upload;
@@ -87,7 +88,8 @@ export class MailboxView {
       this.remember(to.location, attributesOf(stats));
     } else {
       // Outside an inbox, the name could be that of an output which has not been fetched.
-      if (await unlessMissing(lstat(to.real))) throw failure("That name is taken");
+      // A folder may replace an empty one, such as a taken batch leaves, and the system refuses any other.
+      if (stats.isFile() && (await unlessMissing(lstat(to.real)))) throw failure("That name is taken");
       await intake.exclusively(partnerId, () => moveSynced(from.real, to.real));
     }
     this.justUploaded.delete(shownPath(from.location));

@@ -44,14 +44,18 @@ export class SftpServer {
     this.quota = new MailboxQuota(context);
     const hostKeys = site.config.sftp.hostKeys.map((path) => site.keys.file(path));
     this.ssh = new ssh2.Server({ hostKeys, ident: "batchdock" }, (connection, { ip, port, header }) => {
-      connection.on("error", (error) => log.debug({ address: ip, cause: error.message }, "sftp connection error"));
       const visitor = this.visitors.get(`${ip}/${port}`);
+      connection.on("error", (error) => {
+        log.debug({ address: ip, cause: error.message }, "sftp connection error");
+        // ssh2 would only half-close it, and a client that has hung never closes the other half.
+        visitor?.socket.destroy();
+      });
       if (!visitor) return void connection.end();
       visitor.client = header.versions.software;
       this.greet(connection, visitor);
     });
     // The socket is ours first, so that a lock-out and the time limit also cover a client that never says a word.
-    this.listener = createServer({ noDelay: true }, (socket) => this.admit(socket));
+    this.listener = createServer({ noDelay: true, keepAlive: true }, (socket) => this.admit(socket));
   }
 
   async listen(): Promise<AddressInfo> {

@@ -27,6 +27,7 @@ class Session {
   private readonly mailbox: MailboxView;
   private readonly handles: Handles;
   private readonly queue: RequestQueue;
+  private idleTimer: NodeJS.Timeout | undefined;
   private ended = false;
   private lastComplaint = "";
 
@@ -42,6 +43,9 @@ class Session {
 
   async serve(): Promise<void> {
     this.listen();
+    // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
+    const idleMs = this.visit.context.site.config.limits.idleUploadSeconds * 1000;
+    this.idleTimer = setInterval(() => this.handles.hasUpload() && this.socket.destroy(), idleMs);
     let end = (): void => undefined;
     await new Promise<void>((resolve) => {
       end = resolve;
@@ -49,6 +53,8 @@ class Session {
       this.socket.once("close", end);
     });
     this.socket.off("close", end);
+    clearInterval(this.idleTimer);
+    this.idleTimer = undefined;
     this.ended = true;
     await this.queue.add(0, () => this.clearAway());
   }
@@ -111,6 +117,7 @@ class Session {
       while (!this.ended && (unsentReplies(this.sftp) > MAX_UNSENT_REPLIES || this.socket.writableLength > 8 << 20))
         await delay(1);
       try {
+        this.idleTimer?.refresh();
         await respond();
       } catch (error) {
         const { status, message } = this.explain(error, path);

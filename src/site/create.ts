@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
+import { chmod, mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { Keyring } from "../crypto/keyring.js";
 import { generatePgpKey } from "../crypto/pgp-keys.js";
@@ -25,6 +25,8 @@ export async function createSite(root: string, options: NewSite): Promise<Site> 
   const site = new Site(paths, configText(options));
 
   await makeFolder(paths.mailboxes);
+  // The mailboxes may hold plaintext. The group is for a server of another user that fills them.
+  await chmod(paths.data, 0o750);
   await makeKeys(join(paths.root, "keys"));
   await writeWhole(paths.config, [Buffer.from(site.configText)]);
   const db = await openSiteStore(site, options.clock ?? new Clock());

@@ -5,6 +5,7 @@ import {
   type Expression,
   type Insertable,
   type Kysely,
+  type SelectQueryBuilder,
   type SqlBool,
 } from "kysely";
 
@@ -73,7 +74,20 @@ export function isAmong(column: string, keys: readonly string[]): Expression<Sql
   return keys.length > 0 ? builder(sql.ref(column), "in", keys) : builder.lit(false);
 }
 
-/** Reads a long result page by page. `fetchAfter` gives the rows that follow the one that it is handed. */
-export async function* pages<Row>(fetchAfter: (last: Row | undefined) => Promise<Row[]>): AsyncGenerator<Row[]> {
-  for (let rows = await fetchAfter(undefined); rows.length > 0; rows = await fetchAfter(rows.at(-1))) yield rows;
+/**
+ * Reads a long result page by page, in the order of `keys`, which together are unique and are among its columns.
+ * The query's own limit is the size of a page. Other statements may run between pages.
+ */
+export async function* pagesBy<Schema, Table extends keyof Schema, Row>(
+  query: SelectQueryBuilder<Schema, Table, Row>,
+  keys: string[],
+): AsyncGenerator<Row[]> {
+  const columns = sql.join(keys.map((key) => sql.ref(key)));
+  const ordered = query.orderBy(columns);
+  for (let rows = await ordered.execute(); rows.length > 0;) {
+    const last = rows.at(-1) as Record<string, unknown>;
+    const values = sql.join(keys.map((key) => last[key.replace(/.*\./, "")]));
+    yield rows;
+    rows = await ordered.where(sql<SqlBool>`(${columns}) > (${values})`).execute();
+  }
 }

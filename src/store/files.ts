@@ -1,5 +1,5 @@
 import type { Finding } from "../records/findings.js";
-import { insertRows, pages } from "./bulk.js";
+import { insertRows, pagesBy } from "./bulk.js";
 import { nextNumber } from "./counters.js";
 import type { Db, FileRow, FileStatus, PartsTable } from "./tables.js";
 
@@ -50,9 +50,8 @@ export function nextArrivals(db: Db): Promise<FileRow[]> {
 }
 
 export async function* findingsOf(db: Db, fileId: string): AsyncGenerator<Finding[]> {
-  const query = db.selectFrom("findings").selectAll().where("file_id", "=", fileId).orderBy("position").limit(1000);
-  type Row = Awaited<ReturnType<typeof query.execute>>[number];
-  for await (const rows of pages<Row>((last) => query.where("position", ">", last?.position ?? 0).execute())) {
+  const query = db.selectFrom("findings").selectAll().where("file_id", "=", fileId).limit(1000);
+  for await (const rows of pagesBy(query, ["position"])) {
     yield rows.map(({ severity, code, part, line, field, message }) => ({
       severity,
       code,

@@ -1,6 +1,8 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
+import { Readable } from "node:stream";
+import { finished } from "node:stream/promises";
 import { aboutFile, UserError } from "./errors.js";
 
 export type Bytes = AsyncIterable<Buffer> | Iterable<Buffer>;
@@ -26,6 +28,11 @@ export async function readAll(bytes: Bytes): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of bytes) chunks.push(chunk);
   return Buffer.concat(chunks);
+}
+
+/** Reads a stream to its end for the sake of its errors. */
+export async function drain(bytes: Bytes): Promise<void> {
+  await finished(Readable.from(bytes).resume());
 }
 
 export async function readHead(source: Source, length: number): Promise<Buffer> {

@@ -23,6 +23,7 @@ it("has the default limits, and listens on loopback", () => {
     sessionsPerPartner: 32,
     openFilesPerSession: 256,
     loginSeconds: 30,
+    idleUploadSeconds: 300,
     failedLogins: 20,
     failedLoginSeconds: 600,
   });

@@ -10,7 +10,7 @@ afterEach(closeSites);
 
 describe("cut-offs", () => {
   const after = (instant, at, days, holidays = []) =>
-    nextCutoff({ at, days, zone: "America/Chicago" }, DateTime.fromISO(instant), holidays).toISO({
+    nextCutoff({ at: [at], days, zone: "America/Chicago" }, DateTime.fromISO(instant), holidays).toISO({
       suppressMilliseconds: true,
       suppressSeconds: true,
     });

@@ -1,4 +1,4 @@
-import { hasColumns } from "../../records/table.js";
+import { columnsNamed } from "../../records/table.js";
 import { FETCHES, onlyFile, SENDS, type Exchange } from "../exchange.js";
 import { responseFileNotice } from "./mail.js";
 import { FILE_ERROR } from "./codes.js";
@@ -62,7 +62,7 @@ export const e4641: Exchange = {
     {
       name: "e4641-submission",
       title: "An agency's e4641 requests (CSV or JSON Lines)",
-      recognises: (opening) => hasColumns(opening, REQUEST_COLUMNS),
+      recognises: (opening) => columnsNamed(opening, REQUEST_COLUMNS) > 0.7,
       check: async ({ files }, options) =>
         (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-submission", options),
     },
@@ -70,7 +70,7 @@ export const e4641: Exchange = {
   jobs: [
     {
       name: "e4641-requests",
-      schedule: { at: "01:00", zone: ZONE, days: "business days" },
+      schedule: { at: ["01:00"], zone: ZONE, days: "business days" },
       drainsQueue: true,
       load: async () => (await import("./request-job.js")).sendQueuedRequests,
     },

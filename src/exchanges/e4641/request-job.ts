@@ -2,14 +2,14 @@ import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../outbox/commit.js";
 import { xmlDocument } from "../../records/xml-writer.js";
 import { fromStored, stored } from "../../schedule/clock.js";
-import { KEYS_PER_QUERY, pages } from "../../store/bulk.js";
+import { KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import { nextNumber } from "../../store/counters.js";
 import { chunksOf, groupBy } from "../../system/collections.js";
 import { REQUEST_FILE_NOTICE } from "./mail.js";
 import { writeRequest } from "./request-xml.js";
 import type { AssetRequest } from "./request.js";
 import { siteSettingsOf, ZONE } from "./settings.js";
-import { tablesOf, type RequestsTable } from "./tables.js";
+import { tablesOf } from "./tables.js";
 
 interface WrittenRequest {
   id: string;
@@ -28,12 +28,10 @@ export async function sendQueuedRequests(commit: Commit): Promise<void> {
       continue;
     }
     const room = plaintextRoom(commit, institution);
-    const page = queued.selectAll().where("institution", "=", id).orderBy("position").limit(KEYS_PER_QUERY);
+    const page = queued.selectAll().where("institution", "=", id).limit(KEYS_PER_QUERY);
     let file: WrittenRequest[] = [];
     let size = 0;
-    for await (const rows of pages<RequestsTable>((last) =>
-      page.where("position", ">", last?.position ?? 0).execute(),
-    )) {
+    for await (const rows of pagesBy(page, ["position"])) {
       for (const row of rows) {
         const xml = writeRequest(
           commit.keyring.unseal(row.details) as AssetRequest,

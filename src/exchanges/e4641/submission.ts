@@ -85,7 +85,7 @@ export function idInUse(line: number): Finding {
 async function* xmlRows(
   source: Source,
   { limits, institution }: SubmissionOptions,
-): AsyncGenerator<TableRow<RequestColumn>> {
+): AsyncGenerator<Omit<TableRow<RequestColumn>, "given">> {
   const reading = await readXml(source, "schemas/e4641/request.xsd", limits);
   if ("faults" in reading) throw new Refusal("XML_SCHEMA", reading.faults[0]?.message ?? "", reading.faults[0]?.line);
   const requests = reading.root.children("request");

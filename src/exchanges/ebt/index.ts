@@ -1,28 +1,15 @@
-import { FETCHES, onlyFile, SENDS, type Exchange, type Format } from "../exchange.js";
-import { stateSettings } from "./settings.js";
+import type { Schedule } from "../../schedule/cutoffs.js";
+import { FETCHES, SENDS, type Exchange, type Folder, type Handler } from "../exchange.js";
+import { formats } from "./formats.js";
+import { processorSettings, SETTLEMENT_CUTOFF, settingsOf, stateSettings, statesOf, ZONE } from "./settings.js";
 
-function maintenanceFormat(name: string, title: string, tag: "HA" | "HB"): Format {
-  return {
-    name,
-    title,
-    recognises: (opening) => new RegExp(`^\\s*${tag}\\d{4}`).test(opening),
-    check: async ({ files }, options) =>
-      (await import("./maintenance/check.js")).checkMaintenanceFile(onlyFile(files), tag, options),
-  };
-}
+const MIDNIGHT: Schedule = { at: ["00:00"], zone: ZONE, days: "every day" };
 
-/** A file that the hub writes. `opening` is the pattern of its header's first characters. */
-function outboundFormat(name: string, title: string, opening: RegExp): Format {
-  return {
-    name,
-    title,
-    recognises: (text) => opening.test(text),
-    async check({ files }, { limits, strict }) {
-      const { checkAgainstLayout } = await import("../../records/check-layout.js");
-      const { Layout } = await import("../../records/layout.js");
-      return checkAgainstLayout(onlyFile(files), Layout.builtIn(name), { maxRecordBytes: limits.recordBytes, strict });
-    },
-  };
+function folders(handler: () => Promise<Handler>): Folder[] {
+  return [
+    { name: "inbound", rights: SENDS, inbox: { handler } },
+    { name: "outbound", rights: FETCHES },
+  ];
 }
 
 export const ebt: Exchange = {
@@ -32,24 +19,62 @@ export const ebt: Exchange = {
     {
       name: "state",
       settings: stateSettings,
-      folders: [
-        {
-          name: "inbound",
-          rights: SENDS,
-          inbox: { handler: async () => (await import("./maintenance/handler.js")).maintenanceHandler },
-        },
-        { name: "outbound", rights: FETCHES },
-      ],
+      folders: folders(async () => (await import("./maintenance/handler.js")).maintenanceHandler),
       replyFolder: "outbound",
       fetchesPersonalData: true,
+      caution(partner, config) {
+        const { clientNumber } = settingsOf(partner);
+        const [other] = statesOf(config).get(clientNumber) ?? [];
+        return (
+          other &&
+          `${partner.id} shares the cases, money and files of ${other.id}, as both have the clientNumber ${clientNumber}.`
+        );
+      },
+    },
+    {
+      name: "processor",
+      settings: processorSettings,
+      folders: folders(async () => (await import("./processor/handler.js")).processorHandler),
+      replyFolder: "outbound",
+      fetchesPersonalData: false,
     },
   ],
-  formats: [
-    maintenanceFormat("ebt-account", "EBT Account Maintenance file", "HA"),
-    maintenanceFormat("ebt-benefit", "EBT Benefit Maintenance file", "HB"),
-    outboundFormat("ebt-account-return", "EBT Account Maintenance Return file", /^RA.{4}MSRETA/),
-    outboundFormat("ebt-benefit-return", "EBT Benefit Maintenance Return file", /^RA.{4}MSRETB/),
+  formats,
+  jobs: [
+    {
+      name: "ebt-activity",
+      schedule: SETTLEMENT_CUTOFF,
+      hasFixedTime: true,
+      load: async () => (await import("./outbound/activity.js")).sendActivity,
+    },
+    {
+      name: "ebt-aging",
+      schedule: MIDNIGHT,
+      hasFixedTime: true,
+      load: async () => (await import("./outbound/aging.js")).sendAging,
+    },
+    {
+      name: "ebt-adjustments",
+      schedule: SETTLEMENT_CUTOFF,
+      load: async () => (await import("./outbound/adjustments.js")).sendAdjustments,
+    },
+    {
+      name: "ebt-cardholders",
+      schedule: { ...MIDNIGHT, days: "first of the month" },
+      load: async () => (await import("./outbound/cardholders.js")).sendCardholders,
+    },
+    {
+      name: "ebt-households",
+      schedule: MIDNIGHT,
+      drainsQueue: true,
+      load: async () => (await import("./outbound/households.js")).sendHouseholds,
+    },
+    {
+      name: "ebt-reports",
+      schedule: { ...MIDNIGHT, at: [...MIDNIGHT.at, ...SETTLEMENT_CUTOFF.at] },
+      hasFixedTime: true,
+      load: async () => (await import("./outbound/reports.js")).sendReports,
+    },
   ],
-  jobs: [],
   migrations: async () => (await import("./books/migrations.js")).migrations,
 };

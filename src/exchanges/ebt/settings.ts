@@ -1,8 +1,12 @@
 import { z } from "zod";
-import type { Partner } from "../../config/schema.js";
+import type { Config, Partner } from "../../config/schema.js";
 import { choice, flag, list, matching } from "../../config/values.js";
+import type { Schedule } from "../../schedule/cutoffs.js";
+import { groupBy } from "../../system/collections.js";
 
 export const ZONE = "America/Chicago";
+
+export const SETTLEMENT_CUTOFF: Schedule = { at: ["14:30"], zone: ZONE, days: "every day" };
 
 const clientNumber = matching(/^[A-Z0-9]{4}$/, "Use the four digits of the file headers, such as 4333.").default(
   "4333",
@@ -25,6 +29,12 @@ export const processorSettings = { clientNumber };
 export type StateSettings = z.infer<z.ZodObject<typeof stateSettings>>;
 
 const schema = z.object(stateSettings);
+
+/** The state partners, by client number. Two partners with one number share its books, and each gets its files. */
+export function statesOf(config: Config): Map<string, Partner[]> {
+  const states = [...config.partners.values()].filter(({ exchange, role }) => exchange === "ebt" && role === "state");
+  return groupBy(states, (state) => settingsOf(state).clientNumber);
+}
 
 /** Without a partner, or for a processor, what is not set has its default. */
 export function settingsOf(partner?: Partner): StateSettings {

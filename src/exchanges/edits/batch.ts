@@ -1,5 +1,5 @@
 // A batch is a folder of batch files and their images.
-import type { Finding, Outcome } from "../../records/findings.js";
+import { masked, type Finding, type Outcome } from "../../records/findings.js";
 import type { Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
@@ -17,9 +17,20 @@ export async function readBatch({ files, isFolder }: CheckInput, options: CheckO
   for (const source of sources) {
     const file = await readBatchFile(source, options);
     if (isFolder && !statusReason(file)) file.findings.push(...missingImages(file, files));
-    batchFiles.push(file);
+    batchFiles.push(withoutSsns(file));
   }
   return batchFiles;
+}
+
+/** The specification's reasons repeat case numbers and image names, and a submitter may have built those from an SSN. */
+function withoutSsns(file: BatchFile): BatchFile {
+  const ssns = new Set(file.renewals.flatMap(({ members }) => members.map(({ row }) => row.ssn)));
+  const hide = (message: string): string =>
+    [...message.matchAll(/(?=(\d{9}))/g)].reduce(
+      (text, [, digits = ""]) => (ssns.has(digits) ? text.replaceAll(digits, masked(digits)) : text),
+      message,
+    );
+  return { ...file, findings: file.findings.map((finding) => ({ ...finding, message: hide(finding.message) })) };
 }
 
 function missingImages({ renewals }: BatchFile, files: Source[]): Finding[] {

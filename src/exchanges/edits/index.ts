@@ -37,7 +37,7 @@ export const edits: Exchange = {
   jobs: [
     {
       name: "edits-logs",
-      schedule: { at: "00:00", zone: ZONE, days: "every day" },
+      schedule: { at: ["00:00"], zone: ZONE, days: "every day" },
       load: async () => (await import("./logs.js")).sendLogs,
     },
   ],

@@ -11,7 +11,7 @@ export const applicationRecord = batchLayout.record("application", [
   "caseNumber",
   "caseName",
 ]);
-export const memberRecord = batchLayout.record("member", ["line"]);
+export const memberRecord = batchLayout.record("member", ["line", "ssn"]);
 export const imageRecord = batchLayout.record("image", ["fileName", "sequence", "pageCount"]);
 export const trailerRecord = batchLayout.record("trailer", ["batchSubmissionDate"]);
 

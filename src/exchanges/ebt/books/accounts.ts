@@ -36,6 +36,7 @@ export class Accounts {
   private cases = new Map<string, CaseRow>();
   private cardholders = new Map<string, CardholderRow>();
   private cardsByCase = new Map<string, CardRow[]>();
+  private cardsByHash = new Map<string, CardRow>();
   private readonly changed = {
     cases: new Set<CaseRow>(),
     cardholders: new Set<CardholderRow>(),
@@ -45,16 +46,23 @@ export class Accounts {
   private readonly afterMailing: string;
 
   constructor(
-    private readonly commit: Commit,
+    private readonly commit: Pick<Commit, "db" | "keyring" | "now">,
     private readonly client: string,
   ) {
     this.now = stored(commit.now);
     this.afterMailing = stored(commit.now.setZone(ZONE).plus({ days: MAILING_DAYS }));
   }
 
-  async load(caseNumbers: string[]): Promise<void> {
+  /** Loads the named cases, and those that the named cards belong to. */
+  async load(caseNumbers: string[], panHashes: string[] = []): Promise<void> {
     const db = tablesOf(this.commit.db);
-    this.cases = await loadCases(this.commit.db, this.client, caseNumbers);
+    const carded = await db
+      .selectFrom("ebt_cards")
+      .select(["client", "case_number"])
+      .where(isAmong("pan_hash", panHashes))
+      .execute();
+    const ofCards = carded.filter(({ client }) => client === this.client).map((card) => card.case_number);
+    this.cases = await loadCases(this.commit.db, this.client, [...caseNumbers, ...ofCards]);
     const onFile = isAmong("case_number", [...this.cases.keys()]);
     const cardholders = await db
       .selectFrom("ebt_cardholders")
@@ -70,6 +78,7 @@ export class Accounts {
       .execute();
     this.cardholders = new Map(cardholders.map((row) => [`${row.case_number}/${row.indicator}`, row]));
     this.cardsByCase = groupBy(cards, (card) => card.case_number);
+    this.cardsByHash = new Map(cards.map((card) => [card.pan_hash, card]));
   }
 
   async save(): Promise<void> {
@@ -81,6 +90,10 @@ export class Accounts {
     for (const rows of [cases, cardholders, cards]) rows.clear();
   }
 
+  get caseNumbers(): string[] {
+    return [...this.cases.keys()];
+  }
+
   case(caseNumber: string): CaseRow | undefined {
     return this.cases.get(caseNumber);
   }
@@ -89,8 +102,16 @@ export class Accounts {
     return this.cardholders.get(`${caseNumber}/${indicator}`);
   }
 
+  card(panHash: string | null): CardRow | undefined {
+    return this.cardsByHash.get(panHash ?? "");
+  }
+
   currentCard(cardholder: CardholderRow): CardRow | undefined {
-    return this.cardsOf(cardholder).find((card) => card.pan_hash === cardholder.card_hash);
+    return this.card(cardholder.card_hash);
+  }
+
+  panOf(card: CardRow): string {
+    return this.commit.keyring.unseal(card.pan) as string;
   }
 
   demographicsOf(cardholder: CardholderRow): Demographics {
@@ -105,6 +126,9 @@ export class Accounts {
         ...key,
         county: "",
         opened_at: this.now,
+        origin: "batch",
+        event_id: null,
+        household_size: null,
         held: 0,
         last_debit_on: null,
         dormant_on: null,
@@ -129,12 +153,12 @@ export class Accounts {
 
   deactivate(cardholder: CardholderRow): void {
     this.changeCardholder(cardholder, { active: 0, access: 0 });
-    for (const card of this.workingCardsOf(cardholder)) this.changeCard(card, { status: "deactivated" });
+    for (const card of this.revivableCardsOf(cardholder)) this.changeCard(card, { status: "deactivated" });
   }
 
   /** An automatic replacement leaves the current card working while the new one is in the mail. Any other ends it. */
-  issueCard(cardholder: CardholderRow, pan: Pan, { automatic = false } = {}): void {
-    for (const card of this.workingCardsOf(cardholder)) {
+  issueCard(cardholder: CardholderRow, pan: Pan, { automatic = false, handedOver = false } = {}): void {
+    for (const card of this.revivableCardsOf(cardholder)) {
       const overlaps = automatic && card.pan_hash === cardholder.card_hash;
       this.changeCard(card, overlaps ? { ends_at: this.afterMailing } : { status: "replaced" });
     }
@@ -147,13 +171,23 @@ export class Accounts {
       indicator,
       status: "active",
       issued_at: this.now,
-      pending_until: this.afterMailing,
+      pending_until: handedOver ? null : this.afterMailing,
       first_used_at: null,
       ends_at: null,
     };
     this.cardsByCase.set(case_number, [...(this.cardsByCase.get(case_number) ?? []), card]);
+    this.cardsByHash.set(pan.hash, card);
     this.changed.cards.add(card);
     this.changeCardholder(cardholder, { card_hash: pan.hash });
+  }
+
+  /** A card's first use ends its time in the mail, and with that the card that it automatically replaces. */
+  noteUse(card: CardRow, at: string): void {
+    if (card.first_used_at !== null) return;
+    this.changeCard(card, { first_used_at: at, pending_until: null });
+    if (card.ends_at !== null) return;
+    for (const earlier of this.cardsOf(card))
+      if (earlier.ends_at !== null && earlier.ends_at > at) this.changeCard(earlier, { ends_at: at });
   }
 
   changeCase(account: CaseRow, changes: Partial<CaseRow>): void {
@@ -168,11 +202,12 @@ export class Accounts {
     this.changed.cardholders.add(Object.assign(cardholder, changes));
   }
 
-  private cardsOf({ case_number, indicator }: CardholderRow): CardRow[] {
+  private cardsOf({ case_number, indicator }: CardholderRow | CardRow): CardRow[] {
     return (this.cardsByCase.get(case_number) ?? []).filter((card) => card.indicator === indicator);
   }
 
-  private workingCardsOf(cardholder: CardholderRow): CardRow[] {
-    return this.cardsOf(cardholder).filter((card) => !whyDead(card, this.now));
+  /** The cards that work, or would if they were unlocked. */
+  private revivableCardsOf(cardholder: CardholderRow): CardRow[] {
+    return this.cardsOf(cardholder).filter((card) => card.status === "locked" || !whyDead(card, this.now));
   }
 }

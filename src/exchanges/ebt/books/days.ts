@@ -1,5 +1,9 @@
-import type { DateTime } from "luxon";
+import { DateTime } from "luxon";
 import { ZONE } from "../settings.js";
+
+export function daysBefore(day: string, days: number): string {
+  return DateTime.fromFormat(day, "yyyyMMdd", { zone: "utc" }).minus({ days }).toFormat("yyyyMMdd");
+}
 
 /** The calendar day in Central Time, as CCYYMMDD: the form of every date in the books. */
 export function dayOf(instant: DateTime): string {

@@ -1,16 +1,17 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
-import { stored } from "../../../schedule/clock.js";
 import { insertRows, isAmong } from "../../../store/bulk.js";
 import { reserveNumbers } from "../../../store/counters.js";
 import { sumOf } from "../../../system/collections.js";
+import { ZONE } from "../settings.js";
 import { SettlementDays } from "./settlement.js";
 import { tablesOf, type BenefitRow, type CaseRow, type LedgerRow } from "./tables.js";
 
 /** The cause of a set of ledger entries. */
 export interface Movement {
   code: string;
-  occurredAt: string;
+  /** CCYYMMDDHHMMSS in Central Time. */
+  loggedAt: string;
   settlesOn: string;
   transactionId?: string;
 }
@@ -50,7 +51,7 @@ export class Ledger {
     return new Ledger(commit, client, await SettlementDays.of(commit));
   }
 
-  /** Loads the named documents, and every benefit of the named cases that has money left. */
+  /** Loads the named documents, and every benefit of the named cases. */
   async load({
     documentIds = [],
     caseNumbers = [],
@@ -62,8 +63,8 @@ export class Ledger {
     this.byDocument.clear();
     this.byCase.clear();
     const named = await benefits.where(isAmong("document_id", documentIds)).execute();
-    const funded = await benefits.where(isAmong("case_number", caseNumbers)).where("balance", ">", 0).execute();
-    for (const benefit of [...named, ...funded]) if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
+    const ofCases = await benefits.where(isAmong("case_number", caseNumbers)).execute();
+    for (const benefit of [...named, ...ofCases]) if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
   }
 
   async save(): Promise<void> {
@@ -77,19 +78,26 @@ export class Ledger {
   }
 
   movement(code: string, instant: DateTime, transactionId?: string): Movement {
-    return { code, occurredAt: stored(instant), settlesOn: this.days.dayFor(instant), transactionId };
+    return {
+      code,
+      loggedAt: instant.setZone(ZONE).toFormat("yyyyMMddHHmmss"),
+      settlesOn: this.days.dayFor(instant),
+      transactionId,
+    };
   }
 
   benefit(documentId: string): BenefitRow | undefined {
     return this.byDocument.get(documentId);
   }
 
+  /** Oldest first. */
+  benefitsOf(caseNumber: string): BenefitRow[] {
+    return (this.byCase.get(caseNumber) ?? []).toSorted(oldestFirst);
+  }
+
   /** The benefits that have money on a day, oldest first. */
   available(caseNumber: string, day: string): BenefitRow[] {
-    const benefits = (this.byCase.get(caseNumber) ?? []).filter(
-      (benefit) => benefit.balance > 0 && benefit.available_on <= day,
-    );
-    return benefits.sort(oldestFirst);
+    return this.benefitsOf(caseNumber).filter((benefit) => benefit.balance > 0 && benefit.available_on <= day);
   }
 
   spendable(account: CaseRow, day: string): number {
@@ -121,20 +129,20 @@ export class Ledger {
     return balance;
   }
 
-  debitOldestFirst(caseNumber: string, amount: number, day: string, movement: Movement): Share[] {
-    const shares: Share[] = [];
-    let left = amount;
-    for (const { document_id, balance } of this.available(caseNumber, day)) {
-      if (left > 0) shares.push({ documentId: document_id, change: -Math.min(left, balance) });
-      left -= Math.min(left, balance);
-    }
-    if (left > 0) throw new Error("A debit was posted that the case cannot cover.");
+  /** Takes from the oldest available benefits, after any that `preferred` names. */
+  debit(caseNumber: string, amount: number, day: string, movement: Movement, preferred: string[] = []): Share[] {
+    const isLater = (benefit: BenefitRow): number => Number(!preferred.includes(benefit.document_id));
+    const benefits = this.available(caseNumber, day).sort((a, b) => isLater(a) - isLater(b));
+    const shares = takeFrom(
+      benefits.map(({ document_id, balance }) => ({ documentId: document_id, change: -balance })),
+      amount,
+    );
     this.post(shares, movement);
     return shares;
   }
 
   post(shares: Share[], movement: Movement): void {
-    const amount = sumOf(shares, ({ change }) => Math.abs(change));
+    const amount = sizeOf(shares);
     // Money is never reported as spent on a day before the one on which it is reported as funded.
     let settlesOn = movement.settlesOn;
     for (const { documentId } of shares)
@@ -155,7 +163,7 @@ export class Ledger {
         balance_after: benefit.balance,
         transaction_amount: amount,
         transaction_id: movement.transactionId ?? null,
-        occurred_at: movement.occurredAt,
+        logged_at: movement.loggedAt,
         settles_on: settlesOn,
       });
     }
@@ -173,6 +181,23 @@ export class Ledger {
     if (ofCase) ofCase.push(benefit);
     else this.byCase.set(benefit.case_number, [benefit]);
   }
+}
+
+/** Takes an amount out of shares in their order. Gives the parts taken, each with its share's sign. */
+export function takeFrom(shares: Share[], amount: number): Share[] {
+  const taken: Share[] = [];
+  let left = amount;
+  for (const { documentId, change } of shares) {
+    const part = Math.min(left, Math.abs(change));
+    if (part > 0) taken.push({ documentId, change: Math.sign(change) * part });
+    left -= part;
+  }
+  if (left > 0) throw new Error("More was taken than there is.");
+  return taken;
+}
+
+export function sizeOf(shares: Share[]): number {
+  return sumOf(shares, ({ change }) => Math.abs(change));
 }
 
 /** By available date, then by the month that a benefit is for, then by document id. */

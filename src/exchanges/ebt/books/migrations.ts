@@ -18,6 +18,9 @@ export const migrations: Record<string, Migration> = {
         .addColumn("case_number", "text", required)
         .addColumn("county", "text", required)
         .addColumn("opened_at", "text", required)
+        .addColumn("origin", "text", required)
+        .addColumn("event_id", "text")
+        .addColumn("household_size", "integer")
         .addColumn("held", "bigint", required)
         .addColumn("last_debit_on", "text")
         .addColumn("dormant_on", "text")
@@ -74,14 +77,91 @@ export const migrations: Record<string, Migration> = {
         .addColumn("balance_after", "integer", required)
         .addColumn("transaction_amount", "integer", required)
         .addColumn("transaction_id", "text")
-        .addColumn("occurred_at", "text", required)
+        .addColumn("logged_at", "text", required)
         .addColumn("settles_on", "text", required)
         .addPrimaryKeyConstraint("ebt_ledger_key", ["client", "case_number", "position"])
         .execute();
       await schema
         .createIndex("ebt_ledger_by_day")
         .on("ebt_ledger")
-        .columns(["client", "settles_on", "case_number", "occurred_at", "position"])
+        .columns(["client", "settles_on", "case_number", "logged_at", "position"])
+        .execute();
+    },
+  },
+  "ebt-002": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable("ebt_transactions")
+        .addColumn("client", "text", required)
+        .addColumn("id", "text", required)
+        .addColumn("code", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("indicator", "text", required)
+        .addColumn("pan_hash", "text")
+        .addColumn("amount", "integer", required)
+        .addColumn("occurred_at", "text", required)
+        .addColumn("original_id", "text")
+        .addColumn("approval_code", "text", required)
+        .addColumn("fns_number", "text", required)
+        .addColumn("merchant", SEALED, required)
+        .addColumn("open_shares", "text", required)
+        .addPrimaryKeyConstraint("ebt_transactions_key", ["client", "id"])
+        .execute();
+      await schema
+        .createIndex("ebt_transactions_by_case")
+        .on("ebt_transactions")
+        .columns(["client", "case_number"])
+        .execute();
+      await schema
+        .createTable("ebt_claims")
+        .addColumn("client", "text", required)
+        .addColumn("claim_id", "text", required)
+        .addColumn("tracking_number", "bigint", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("indicator", "text", required)
+        .addColumn("pan_hash", "text")
+        .addColumn("direction", "text", required)
+        .addColumn("amount", "integer", required)
+        .addColumn("reason", "text", required)
+        .addColumn("original_id", "text")
+        .addColumn("fns_number", "text", required)
+        .addColumn("merchant", SEALED, required)
+        .addColumn("opened_on", "text", required)
+        .addPrimaryKeyConstraint("ebt_claims_key", ["client", "claim_id"])
+        .execute();
+      await schema.createIndex("ebt_claims_by_case").on("ebt_claims").columns(["client", "case_number"]).execute();
+      await schema
+        .createTable("ebt_claim_steps")
+        .addColumn("client", "text", required)
+        .addColumn("claim_id", "text", required)
+        .addColumn("step", "integer", required)
+        .addColumn("status", "text", required)
+        .addColumn("occurred_at", "text", required)
+        .addColumn("reported", "integer", required)
+        .addPrimaryKeyConstraint("ebt_claim_steps_key", ["client", "claim_id", "step"])
+        .execute();
+      await schema
+        .createIndex("ebt_claim_steps_to_report")
+        .on("ebt_claim_steps")
+        .columns(["client", "reported", "claim_id", "step"])
+        .execute();
+      await schema
+        .createTable("ebt_events")
+        .addColumn("client", "text", required)
+        .addColumn("event_id", "text", required)
+        .addColumn("active", "integer", required)
+        .addPrimaryKeyConstraint("ebt_events_key", ["client", "event_id"])
+        .execute();
+      await schema
+        .createTable("ebt_card_stock")
+        .addColumn("pan_hash", "text", primary)
+        .addColumn("client", "text", required)
+        .execute();
+      await schema
+        .createTable("ebt_unreported_households")
+        .addColumn("client", "text", required)
+        .addColumn("case_number", "text", required)
+        .addPrimaryKeyConstraint("ebt_unreported_households_key", ["client", "case_number"])
         .execute();
     },
   },

@@ -48,7 +48,12 @@ export class PanSupply {
         .select("pan_hash")
         .where(isAmong("pan_hash", [...this.unused.keys()]))
         .execute();
-      for (const { pan_hash } of taken) this.unused.delete(pan_hash);
+      const inStock = await db
+        .selectFrom("ebt_card_stock")
+        .select("pan_hash")
+        .where(isAmong("pan_hash", [...this.unused.keys()]))
+        .execute();
+      for (const { pan_hash } of [...taken, ...inStock]) this.unused.delete(pan_hash);
     }
   }
 

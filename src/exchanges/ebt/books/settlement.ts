@@ -1,28 +1,34 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
 import { fromStored } from "../../../schedule/clock.js";
-import { nextCutoff, type Schedule } from "../../../schedule/cutoffs.js";
-import { ZONE } from "../settings.js";
+import { nextCutoff } from "../../../schedule/cutoffs.js";
+import { SETTLEMENT_CUTOFF } from "../settings.js";
 import { dayOf } from "./days.js";
 
-export const ACTIVITY_JOB = "ebt-activity";
-export const SETTLEMENT_CUTOFF: Schedule = { at: "14:30", zone: ZONE, days: "every day" };
+/** The jobs that report a settlement day. Whichever runs first closes it. */
+const CLOSING_JOBS = ["ebt-activity", "ebt-reports"];
 
-/** A settlement day runs from one cut-off to the next, and has the date of its end. */
+/** A settlement day runs from one cut-off up to the next, and has the date of its end. */
 export class SettlementDays {
-  private constructor(
-    private readonly schedule: Schedule,
-    private readonly reportedUntil: DateTime,
-  ) {}
+  /** The last answer, and the instants that it is known to hold for. Time zone arithmetic is slow. */
+  private known = { day: "", fromMs: 0, untilMs: 0 };
 
-  static async of(commit: Commit): Promise<SettlementDays> {
-    const { at = SETTLEMENT_CUTOFF.at, zone = SETTLEMENT_CUTOFF.zone } = commit.config.jobs[ACTIVITY_JOB] ?? {};
-    const job = await commit.db.selectFrom("jobs").selectAll().where("name", "=", ACTIVITY_JOB).executeTakeFirst();
-    return new SettlementDays({ ...SETTLEMENT_CUTOFF, at, zone }, job ? fromStored(job.last_cutoff) : commit.now);
+  private constructor(private readonly reportedUntil: DateTime) {}
+
+  static async of({ db, now }: Commit): Promise<SettlementDays> {
+    const jobs = db.selectFrom("jobs").select("last_cutoff").where("name", "in", CLOSING_JOBS);
+    const latest = await jobs.orderBy("last_cutoff", "desc").executeTakeFirst();
+    return new SettlementDays(latest ? fromStored(latest.last_cutoff) : now);
   }
 
   /** What is timed in a day that has been reported settles in the open day. */
-  dayFor(instant: DateTime): string {
-    return dayOf(nextCutoff(this.schedule, instant > this.reportedUntil ? instant : this.reportedUntil, []));
+  dayFor(timed: DateTime): string {
+    const instant = timed > this.reportedUntil ? timed : this.reportedUntil;
+    const ms = instant.toMillis();
+    if (ms < this.known.fromMs || ms >= this.known.untilMs) {
+      const cutoff = nextCutoff(SETTLEMENT_CUTOFF, instant, []);
+      this.known = { day: dayOf(cutoff), fromMs: cutoff.minus({ days: 1 }).toMillis(), untilMs: cutoff.toMillis() };
+    }
+    return this.known.day;
   }
 }

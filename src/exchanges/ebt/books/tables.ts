@@ -8,6 +8,11 @@ export interface CaseRow {
   /** The primary cardholder's. */
   county: string;
   opened_at: string;
+  /** A case that was opened at the administrative terminal cannot be changed by the state's files. */
+  origin: "batch" | "terminal";
+  /** Both are null except for a disaster case. */
+  event_id: string | null;
+  household_size: number | null;
   /** Cents that open vouchers keep from being spent. */
   held: number;
   /** The day of the last debit that a cardholder made. */
@@ -75,8 +80,57 @@ export interface LedgerRow {
   transaction_amount: number;
   /** The processor's id. Null for what the state's files and aging post. */
   transaction_id: string | null;
-  occurred_at: string;
+  /** CCYYMMDDHHMMSS in Central Time, as the activity file shows and sorts it. */
+  logged_at: string;
   settles_on: string;
+}
+
+/** What the processor has posted. A declined transaction leaves no row. */
+export interface TransactionRow {
+  client: string;
+  id: string;
+  code: string;
+  case_number: string;
+  indicator: string;
+  pan_hash: string | null;
+  amount: number;
+  occurred_at: string;
+  original_id: string | null;
+  approval_code: string;
+  fns_number: string;
+  /** The rest of the `Merchant`, sealed: it tells where somebody shops. */
+  merchant: Uint8Array;
+  /** What has not been undone yet, as JSON: `Share[]`. For a voucher's hold, one share with no document. */
+  open_shares: string;
+}
+
+export type ClaimStatus = "N" | "A" | "D" | "H";
+
+export interface ClaimRow {
+  client: string;
+  claim_id: string;
+  tracking_number: number;
+  case_number: string;
+  indicator: string;
+  pan_hash: string | null;
+  direction: "C" | "D";
+  amount: number;
+  reason: string;
+  original_id: string | null;
+  fns_number: string;
+  /** As for a transaction. */
+  merchant: Uint8Array;
+  opened_on: string;
+}
+
+export interface ClaimStepRow {
+  client: string;
+  claim_id: string;
+  /** Counts from 1 within the claim. The last step is its status. */
+  step: number;
+  status: ClaimStatus;
+  occurred_at: string;
+  reported: number;
 }
 
 type EbtTables = {
@@ -91,6 +145,14 @@ interface Rows {
   ebt_cards: CardRow;
   ebt_benefits: BenefitRow;
   ebt_ledger: LedgerRow;
+  ebt_transactions: TransactionRow;
+  ebt_claims: ClaimRow;
+  ebt_claim_steps: ClaimStepRow;
+  ebt_events: { client: string; event_id: string; active: number };
+  /** Disaster cards that were printed ahead. One that has been handed out is in `ebt_cards` too. */
+  ebt_card_stock: { pan_hash: string; client: string };
+  /** The terminal's cases that no Incoming Household file has carried yet. */
+  ebt_unreported_households: { client: string; case_number: string };
 }
 
 export type EbtDb = Kysely<Tables & EbtTables>;

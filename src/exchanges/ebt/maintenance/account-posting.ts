@@ -2,8 +2,18 @@ import type { Commit } from "../../../outbox/commit.js";
 import { Accounts, DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "../books/accounts.js";
 import { isPendingDelivery } from "../books/cards.js";
 import { PanSupply } from "../books/pans.js";
+import type { CaseRow } from "../books/tables.js";
 import type { StateSettings } from "../settings.js";
-import { CASE_NUMBER, INDICATORS, isAbsent, type AccountField, type AccountRow } from "./account-rules.js";
+import {
+  CASE_NUMBER,
+  householdRule,
+  INDICATORS,
+  isAbsent,
+  isDisasterSetUp,
+  type AccountField,
+  type AccountRow,
+} from "./account-rules.js";
+import { Disasters } from "./disasters.js";
 import type { Objection, Posting } from "./kind.js";
 
 const field = "primaryAlternateIndicator";
@@ -29,6 +39,12 @@ const OBJECTIONS = {
     which: "the cardholder has already",
     fix: "Send only changes.",
   },
+  terminalCase: {
+    code: "ADT027",
+    field: "caseNumber",
+    which: "was opened at the administrative terminal",
+    fix: "It cannot be changed by file.",
+  },
   deactivated: {
     code: "ADT036",
     field: "cardIssuanceIndicator",
@@ -53,21 +69,36 @@ export class AccountPosting implements Posting<AccountField> {
   readonly summary = { addsProcessed: 0, updatesProcessed: 0 };
   private readonly accounts: Accounts;
   private readonly pans: PanSupply;
+  private readonly disasters: Disasters;
 
   constructor(
     private readonly commit: Commit,
     settings: StateSettings,
+    private readonly origin: CaseRow["origin"] = "batch",
   ) {
+    this.disasters = new Disasters(commit, settings.clientNumber);
     this.accounts = new Accounts(commit, settings.clientNumber);
     this.pans = new PanSupply(commit, settings.cardPrefix);
   }
 
   async load(rows: AccountRow[]): Promise<void> {
     await this.accounts.load(rows.map((row) => row.caseNumber));
+    await this.disasters.load(rows.filter(isDisasterSetUp));
     await this.pans.prepare(rows.filter(asksForCard).length);
   }
 
   objections(row: AccountRow): Objection<AccountField>[] {
+    const account = this.accounts.case(row.caseNumber);
+    if (account?.origin === "terminal" && this.origin === "batch") return [OBJECTIONS.terminalCase];
+    const hasWrongSize = account?.event_id && row.actionCode === "02" && householdRule.fails(row);
+    return [
+      ...this.cardholderObjections(row),
+      ...(isDisasterSetUp(row) ? this.disasters.objections(row) : []),
+      ...(hasWrongSize ? [householdRule] : []),
+    ];
+  }
+
+  private cardholderObjections(row: AccountRow): Objection<AccountField>[] {
     const { actionCode, caseNumber, primaryAlternateIndicator: indicator } = row;
     if (!CASE_NUMBER.test(caseNumber) || !INDICATORS.includes(indicator)) return [];
     const cardholder = this.accounts.cardholder(caseNumber, indicator);
@@ -97,8 +128,15 @@ export class AccountPosting implements Posting<AccountField> {
       accounts.setDemographics(cardholder, demographicsOf(row, accounts.demographicsOf(cardholder)));
     if (actionCode === "03") accounts.setAccess(cardholder, access);
     if (actionCode === "04") accounts.deactivate(cardholder);
-    if (asksForCard(row))
+    const account = accounts.case(caseNumber);
+    if (account && isDisasterSetUp(row)) {
+      accounts.changeCase(account, { origin: this.origin, event_id: account.event_id ?? row.eventId });
+      accounts.issueCard(cardholder, this.disasters.handOut(row.pan), { handedOver: true });
+    } else if (asksForCard(row)) {
       accounts.issueCard(cardholder, this.pans.take(), { automatic: row.cardIssuanceIndicator === "2" });
+    }
+    if (account?.event_id && ["01", "02"].includes(actionCode))
+      accounts.changeCase(account, { household_size: Number(row.householdSize) });
     this.summary[actionCode === "01" ? "addsProcessed" : "updatesProcessed"]++;
   }
 
@@ -112,7 +150,7 @@ function asksForCard({ actionCode, cardIssuanceIndicator }: AccountRow): boolean
 }
 
 /** In an update, a blank field keeps what was there. */
-export function demographicsOf(row: Demographics, before?: Demographics): Demographics {
+function demographicsOf(row: Demographics, before?: Demographics): Demographics {
   const sent = {
     ...row,
     zip: row.zip && row.zip.padEnd(9, "0"),

@@ -2,9 +2,10 @@ import type { DateTime } from "luxon";
 import { isDate } from "../../../records/dates.js";
 import { Layout } from "../../../records/layout.js";
 import type { Row } from "../../../records/record-layout.js";
-import type { Rule } from "../../../records/rules.js";
+import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
 import { oneOf } from "../../../system/text.js";
 import { DEMOGRAPHIC_FIELDS, PRIMARY } from "../books/accounts.js";
+import { isPan } from "../books/pans.js";
 import type { StateSettings } from "../settings.js";
 
 const FIELDS = [
@@ -77,7 +78,56 @@ const primaryStaysRule: Rule<AccountRow> = {
   fix: "A primary cannot be deactivated. To take away access, use action 03.",
 };
 
-export function demographicRules(settings: StateSettings, today: DateTime): Rule<AccountRow>[] {
+export function isDisasterSetUp({ actionCode, caseNumber, eventId, pan }: AccountRow): boolean {
+  return actionCode === "01" && (caseNumber.startsWith("8") || !isAbsent(eventId) || !isAbsent(pan));
+}
+
+export const EVENT_ID = /^\d{7}$/;
+
+export const householdRule: Rule<AccountRow> = {
+  code: "ADT026",
+  field: "householdSize",
+  fails: ({ householdSize }) => !/^(0[1-9]|1\d|2[0-5])$/.test(householdSize),
+  fix: "For a disaster case, use 01 to 25.",
+};
+
+const disasterRules: Rule<AccountRow>[] = [
+  householdRule,
+  {
+    code: "ADT028",
+    field: "eventId",
+    fails: (row) => isAbsent(row.eventId),
+    fix: "A disaster case needs an event id and a PAN.",
+  },
+  {
+    code: "ADT028",
+    field: "pan",
+    fails: (row) => isAbsent(row.pan) && !isAbsent(row.eventId),
+    which: "is missing",
+    fix: "A disaster case needs an event id and a PAN.",
+  },
+  {
+    code: "ADT029",
+    field: "caseNumber",
+    fails: (row) => !row.caseNumber.startsWith("8"),
+    fix: "With an event id or a PAN it is a disaster case, whose number starts with 8.",
+  },
+  {
+    code: "ADT031",
+    field: "eventId",
+    fails: (row) => !isAbsent(row.eventId) && !EVENT_ID.test(row.eventId),
+    fix: "Use seven digits.",
+  },
+  {
+    code: "ADT035",
+    field: "pan",
+    fails: (row) => !isAbsent(row.pan) && !isPan(row.pan),
+    which: "is not 16 digits with a right check digit",
+    fix: "Copy it from the card again.",
+  },
+];
+
+function demographicRules(settings: StateSettings, today: DateTime): Rule<AccountRow>[] {
   const languages = ["ENU", "ENG", ...settings.languages];
   const todayText = today.toFormat("yyyyMMdd");
   return [
@@ -141,13 +191,9 @@ export function demographicRules(settings: StateSettings, today: DateTime): Rule
 
 export function accountEdits(settings: StateSettings, today: DateTime): Record<string, Rule<AccountRow>[]> {
   const demographics = demographicRules(settings, today);
-  const wherePresent = demographics.map((rule) => ({
-    ...rule,
-    fails: (row: AccountRow) => row[rule.field] !== "" && rule.fails(row),
-  }));
   return {
-    "01": [...identityRules, accessRule, cardRule, ...demographics],
-    "02": [...identityRules, cardRule, ...wherePresent],
+    "01": [...identityRules, accessRule, cardRule, ...demographics, ...onlyWhere(isDisasterSetUp, disasterRules)],
+    "02": [...identityRules, cardRule, ...whereFilled(demographics)],
     "03": [...identityRules, accessRule],
     "04": [...identityRules, primaryStaysRule],
   };

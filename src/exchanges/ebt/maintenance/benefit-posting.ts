@@ -124,7 +124,7 @@ export class BenefitPosting implements Posting<BenefitField> {
       summary.amountOfCancels += ledger.close(row.documentId, "cancelled", movements.cancel);
       summary.cancelsProcessed++;
     } else {
-      ledger.debitOldestFirst(row.caseNumber, amount, this.today, movements.repayment);
+      ledger.debit(row.caseNumber, amount, this.today, movements.repayment);
       summary.repaymentsProcessed++;
       summary.amountOfRepayments += amount;
     }

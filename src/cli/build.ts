@@ -1,0 +1,37 @@
+import { InvalidArgumentError, Option, type Command } from "commander";
+import type { BuildRequest } from "../offline/convert.js";
+import { formatFinding } from "../records/findings.js";
+import { examples, EXIT, writeOutput } from "./shared.js";
+
+function headerField(text: string, earlier: Record<string, string>): Record<string, string> {
+  const [, name, value] = /^(\w+)=(.*)$/.exec(text) ?? [];
+  if (!name || value === undefined) throw new InvalidArgumentError("Use FIELD=VALUE.");
+  return { ...earlier, [name]: value };
+}
+
+export function defineBuild(program: Command): void {
+  program
+    .command("build")
+    .description("make a file from CSV or JSON Lines, with its counts and totals filled in; needs no site")
+    .argument("<file>", "rows as convert writes them; the header and trailer rows may be left out")
+    .requiredOption("--as <format>", "the format to make (see: batchdock formats)")
+    .option("--header <field=value>", "set a field of the header (repeatable)", headerField, {})
+    .addOption(new Option("--line-end <kind>", "what ends a record").choices(["lf", "crlf", "none"]).default("lf"))
+    .addOption(new Option("--encoding <name>", "the character set").choices(["ascii", "ebcdic"]).default("ascii"))
+    .option("-o, --output <file>", "where to write (default: standard output)")
+    .addHelpText(
+      "after",
+      "\nA value that fits its field is written even if the hub would refuse it. Check the result with validate.",
+    )
+    .addHelpText(
+      "after",
+      examples("batchdock build benefits.csv --as ebt-benefit --header batchSequenceNumber=42 -o benefits.txt"),
+    )
+    .action(async (file: string, options: Omit<BuildRequest, "format"> & { as: string; output?: string }) => {
+      const { build } = await import("../offline/convert.js");
+      const { findings, built } = await build(file, { ...options, format: options.as });
+      for (const finding of findings) console.error(formatFinding(finding, file));
+      if (built) await writeOutput(options.output, built.content);
+      else process.exitCode = EXIT.rejected;
+    });
+}

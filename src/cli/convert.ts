@@ -1,0 +1,25 @@
+import { Option, type Command } from "commander";
+import { findingOf, formatFinding } from "../records/findings.js";
+import { Refusal } from "../system/errors.js";
+import { examples, EXIT, writeOutput } from "./shared.js";
+
+export function defineConvert(program: Command): void {
+  program
+    .command("convert")
+    .description("turn a file's records into JSON Lines or CSV; needs no site")
+    .argument("<file>")
+    .option("--as <format>", "the format, where its content does not show it (see: batchdock formats)")
+    .addOption(new Option("--to <form>", "what to write").choices(["jsonl", "csv"]).default("jsonl"))
+    .option("-o, --output <file>", "where to write (default: standard output)")
+    .addHelpText("after", examples("batchdock convert MSACTV_20260302143000_000001.txt --to csv -o activity.csv"))
+    .action(async (file: string, options: { as?: string; to: "jsonl" | "csv"; output?: string }) => {
+      const { convert } = await import("../offline/convert.js");
+      try {
+        await writeOutput(options.output, convert(file, { format: options.as, to: options.to }));
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        console.error(formatFinding(findingOf(error), file));
+        process.exitCode = EXIT.rejected;
+      }
+    });
+}

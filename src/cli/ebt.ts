@@ -1,0 +1,57 @@
+import type { Command } from "commander";
+import type { CaseView } from "../exchanges/ebt/case-view.js";
+import { UserError } from "../system/errors.js";
+import { oneOf } from "../system/text.js";
+import { examples, loadSite, printJson, printTable } from "./shared.js";
+
+interface CaseOptions {
+  client?: string;
+  reveal?: boolean;
+  json?: boolean;
+}
+
+export function defineEbt(program: Command): void {
+  const example = examples("batchdock ebt case 100000001");
+  program
+    .command("ebt")
+    .description("look into the EBT books")
+    .addHelpText("after", example)
+    .command("case")
+    .description("show a case's cardholders, cards, benefits and history")
+    .argument("<number>")
+    .option("--client <number>", "the state's client number, where several have that case number")
+    .option("--reveal", "show SSNs and card numbers whole")
+    .option("--json", "print JSON")
+    .addHelpText("after", example)
+    .action(async (number: string, options: CaseOptions, command: Command) => {
+      const site = await loadSite(command);
+      const { clientsWithCase, viewCase } = await import("../exchanges/ebt/case-view.js");
+      const { statesOf } = await import("../exchanges/ebt/settings.js");
+      const { Clock } = await import("../schedule/clock.js");
+      const { readSiteStore } = await import("../site/open-store.js");
+      const view = await readSiteStore(site, async (db) => {
+        const reader = { db, keyring: site.keyring, now: (site.rehearsalClock() ?? new Clock()).now() };
+        const clients = await clientsWithCase(
+          reader,
+          options.client ? [options.client] : [...statesOf(site.config).keys()],
+          number,
+        );
+        if (clients.length > 1)
+          throw new UserError(`Several states have a case ${number}. Name one with --client ${oneOf(clients)}.`);
+        if (!clients[0]) throw new UserError(`There is no EBT case ${number}.`);
+        return viewCase(reader, clients[0], number, options.reveal ?? false);
+      });
+      if (options.json) printJson(view);
+      else printCase(view);
+    });
+}
+
+function printCase({ summary, ...lists }: CaseView): void {
+  const words = (name: string): string => name.replace(/[A-Z]/g, " $&").toUpperCase();
+  printTable(Object.entries(summary).flatMap(([name, value]) => (value ? [[words(name), value]] : [])));
+  for (const [name, rows] of Object.entries(lists)) {
+    if (!rows[0]) continue;
+    console.log(`\n${name.charAt(0).toUpperCase()}${name.slice(1)}`);
+    printTable([Object.keys(rows[0]).map(words), ...rows.map((row) => Object.values(row))]);
+  }
+}

@@ -1,0 +1,164 @@
+import type { Commit } from "../../outbox/commit.js";
+import { decimalDollars } from "../../records/money.js";
+import { fromStored, stored } from "../../schedule/clock.js";
+import { isAmong } from "../../store/bulk.js";
+import { sumOf } from "../../system/collections.js";
+import { Accounts } from "./books/accounts.js";
+import { isPendingDelivery, whyDead } from "./books/cards.js";
+import { HOLDS, TRANSACTION_CODES } from "./books/codes.js";
+import { dayOf } from "./books/days.js";
+import { oldestFirst } from "./books/ledger.js";
+import { tablesOf } from "./books/tables.js";
+import { INDICATORS } from "./maintenance/account-rules.js";
+import { CLAIM_STATUSES } from "./processor/claims.js";
+
+type Rows = Record<string, string>[];
+
+/** A case as a person reads it. Amounts are dollars as text, and days are in Central Time. */
+export interface CaseView {
+  summary: Record<string, string>;
+  cardholders: Rows;
+  cards: Rows;
+  benefits: Rows;
+  history: Rows;
+  holds: Rows;
+  claims: Rows;
+}
+
+type Reader = Pick<Commit, "db" | "keyring" | "now">;
+
+const dashed = (day: string | null): string =>
+  day?.replace(/^(\d{4})(\d\d)(\d\d)/, "$1-$2-$3").replace(/(?<=-\d\d)(\d\d)(\d\d)(\d\d)$/, " $1:$2:$3") ?? "";
+
+export async function clientsWithCase({ db }: Reader, clients: string[], caseNumber: string): Promise<string[]> {
+  const rows = await tablesOf(db)
+    .selectFrom("ebt_cases")
+    .select("client")
+    .where(isAmong("client", clients))
+    .where("case_number", "=", caseNumber)
+    .execute();
+  return rows.map(({ client }) => client);
+}
+
+export async function viewCase(reader: Reader, client: string, caseNumber: string, reveal: boolean): Promise<CaseView> {
+  const db = tablesOf(reader.db);
+  const accounts = new Accounts(reader, client);
+  await accounts.load([caseNumber]);
+  const account = accounts.case(caseNumber);
+  if (!account) throw new Error("A case was viewed that is not on file.");
+  const key = { client, case_number: caseNumber };
+  const cards = await db
+    .selectFrom("ebt_cards")
+    .selectAll()
+    .where((eb) => eb.and(key))
+    .orderBy("indicator")
+    .orderBy("issued_at")
+    .execute();
+  const benefits = (
+    await db
+      .selectFrom("ebt_benefits")
+      .selectAll()
+      .where((eb) => eb.and(key))
+      .execute()
+  ).sort(oldestFirst);
+  const entries = await db
+    .selectFrom("ebt_ledger")
+    .selectAll()
+    .where((eb) => eb.and(key))
+    .orderBy("position")
+    .execute();
+  const holds = await db
+    .selectFrom("ebt_transactions")
+    .selectAll()
+    .where((eb) => eb.and(key))
+    .where("code", "in", HOLDS)
+    .where("open_shares", "!=", "[]")
+    .execute();
+  const claims = await db
+    .selectFrom("ebt_claims")
+    .selectAll()
+    .where((eb) => eb.and(key))
+    .orderBy("tracking_number")
+    .execute();
+  const steps = await db
+    .selectFrom("ebt_claim_steps")
+    .selectAll()
+    .where("client", "=", client)
+    .where(
+      isAmong(
+        "claim_id",
+        claims.map((claim) => claim.claim_id),
+      ),
+    )
+    .orderBy("step")
+    .execute();
+
+  const today = dayOf(reader.now);
+  const shown = (number: string): string => (reveal ? number : number.slice(-4).padStart(number.length, "*"));
+  const balance = (pending: boolean): number =>
+    sumOf(benefits, (benefit) => (benefit.available_on > today === pending ? benefit.balance : 0));
+  return {
+    summary: {
+      caseNumber,
+      client,
+      county: account.county,
+      status: account.dormant_on ? "dormant" : "active",
+      origin: account.origin,
+      disasterEvent: account.event_id ?? "",
+      available: decimalDollars(balance(false) - account.held),
+      held: decimalDollars(account.held),
+      pending: decimalDollars(balance(true)),
+      lastDebit: dashed(account.last_debit_on),
+    },
+    cardholders: INDICATORS.flatMap((indicator) => accounts.cardholder(caseNumber, indicator) ?? []).map(
+      (cardholder) => {
+        const person = accounts.demographicsOf(cardholder);
+        const joined = (...parts: string[]): string => parts.filter(Boolean).join(" ");
+        return {
+          indicator: cardholder.indicator,
+          name: joined(person.firstName, person.middleInitial, person.lastName),
+          ssn: shown(person.ssn),
+          status: cardholder.active ? (cardholder.access ? "access" : "no access") : "deactivated",
+          address: joined(person.streetAddress1, person.streetAddress2, person.city, person.state, person.zip),
+        };
+      },
+    ),
+    cards: cards.map((card) => ({
+      indicator: card.indicator,
+      pan: shown(accounts.panOf(card)),
+      status:
+        whyDead(card, stored(reader.now)) ?? (isPendingDelivery(card, reader.now) ? "pending delivery" : "active"),
+      issued: dashed(dayOf(fromStored(card.issued_at))),
+    })),
+    benefits: benefits.map((benefit) => ({
+      documentId: benefit.document_id,
+      month: benefit.month,
+      available: dashed(benefit.available_on),
+      amount: decimalDollars(benefit.amount),
+      balance: decimalDollars(benefit.balance),
+      status: benefit.status === "open" && benefit.available_on > today ? "pending" : benefit.status,
+    })),
+    history: entries.map((entry) => ({
+      time: dashed(entry.logged_at),
+      settles: dashed(entry.settles_on),
+      code: entry.code,
+      description: TRANSACTION_CODES[entry.code]?.title ?? "",
+      documentId: entry.document_id,
+      change: decimalDollars(entry.change),
+      balance: decimalDollars(entry.balance_after),
+      transaction: entry.transaction_id ?? "",
+    })),
+    holds: holds.map((hold) => ({
+      transaction: hold.id,
+      placed: dashed(dayOf(fromStored(hold.occurred_at))),
+      amount: decimalDollars(hold.amount),
+    })),
+    claims: claims.map((claim) => ({
+      claim: claim.claim_id,
+      trackingNumber: String(claim.tracking_number),
+      opened: dashed(claim.opened_on),
+      change: decimalDollars(claim.direction === "C" ? claim.amount : -claim.amount),
+      status: CLAIM_STATUSES[steps.findLast((step) => step.claim_id === claim.claim_id)?.status ?? "N"],
+    })),
+  };
+}

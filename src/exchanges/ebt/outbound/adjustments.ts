@@ -1,0 +1,83 @@
+import type { DateTime } from "luxon";
+import type { Commit } from "../../../outbox/commit.js";
+import { Layout } from "../../../records/layout.js";
+import { fromStored, stored } from "../../../schedule/clock.js";
+import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
+import type { Period } from "../../exchange.js";
+import { Accounts, PRIMARY } from "../books/accounts.js";
+import { dayOf } from "../books/days.js";
+import { tablesOf } from "../books/tables.js";
+import type { Merchant } from "../processor/values.js";
+import { ZONE } from "../settings.js";
+import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+
+export function sendAdjustments(commit: Commit, { cutoff }: Period): Promise<void> {
+  return sendToStates(commit, { layout: Layout.builtIn("ebt-adjustments"), createdAt: cutoff }, (client) =>
+    stepsOf(commit, client, cutoff),
+  );
+}
+
+/** One record for each change of a claim's status that has not been reported. */
+async function* stepsOf(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
+  const db = tablesOf(commit.db);
+  const accounts = new Accounts(commit, client);
+  const steps = db
+    .selectFrom("ebt_claim_steps as step")
+    .innerJoin("ebt_claims as claim", (join) =>
+      join.onRef("claim.client", "=", "step.client").onRef("claim.claim_id", "=", "step.claim_id"),
+    )
+    .leftJoin("ebt_transactions as original", (join) =>
+      join.onRef("original.client", "=", "claim.client").onRef("original.id", "=", "claim.original_id"),
+    )
+    .selectAll("claim")
+    .select([
+      "step.step",
+      "step.status",
+      "step.occurred_at",
+      "original.occurred_at as original_at",
+      "original.amount as original_amount",
+    ])
+    .where("step.client", "=", client)
+    .where("step.reported", "=", 0)
+    .where("step.occurred_at", "<", stored(cutoff))
+    .limit(KEYS_PER_QUERY);
+  // The two names fill the field's 36 characters at most.
+  const nameOf = (caseNumber: string, indicator: string): string => {
+    const cardholder = accounts.cardholder(caseNumber, indicator);
+    const { firstName = "", lastName = "" } = cardholder ? accounts.demographicsOf(cardholder) : {};
+    return `${firstName} ${lastName}`;
+  };
+
+  for await (const rows of pagesBy(steps, ["step.claim_id", "step.step"])) {
+    await accounts.load(rows.map((row) => row.case_number));
+    yield rows.map((row) => {
+      const original = row.original_at ? fromStored(row.original_at, ZONE) : undefined;
+      return detail({
+        ...(commit.keyring.unseal(row.merchant) as Merchant),
+        caseNumber: row.case_number,
+        casePrimaryName: nameOf(row.case_number, PRIMARY),
+        cardholderName: nameOf(row.case_number, row.indicator),
+        countyCode: accounts.case(row.case_number)?.county,
+        claimTrackingNumber: row.tracking_number,
+        transactionDate: original?.toFormat("yyyyMMdd"),
+        transactionTime: original?.toFormat("HHmmss"),
+        benefitType: "FOOD",
+        creditDebitIndicator: row.direction,
+        transactionAmount: row.original_amount ?? 0,
+        claimAmount: row.amount,
+        reasonCode: row.reason,
+        dateOfClaim: row.opened_on.slice(4) + row.opened_on.slice(0, 4),
+        claimStatus: row.status,
+        claimStatusDate: dayOf(fromStored(row.occurred_at)),
+        fnsNumber: row.fns_number || 0,
+      });
+    });
+  }
+  await db
+    .updateTable("ebt_claim_steps")
+    .set({ reported: 1 })
+    .where("client", "=", client)
+    .where("reported", "=", 0)
+    .where("occurred_at", "<", stored(cutoff))
+    .execute();
+}

@@ -1,0 +1,102 @@
+import type { Commit } from "../../../outbox/commit.js";
+import { Layout } from "../../../records/layout.js";
+import { fromStored, stored } from "../../../schedule/clock.js";
+import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
+import { plural } from "../../../system/text.js";
+import type { Period } from "../../exchange.js";
+import type { Demographics } from "../books/accounts.js";
+import { whyDead } from "../books/cards.js";
+import { dayOf } from "../books/days.js";
+import { tablesOf } from "../books/tables.js";
+import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+
+export function sendCardholders(commit: Commit, { cutoff }: Period): Promise<void> {
+  return sendToStates(commit, { layout: Layout.builtIn("ebt-cardholders"), createdAt: cutoff }, (client) =>
+    cardholdersOf(commit, client),
+  );
+}
+
+/** This file's numeric fields are narrower than those that the values came in. Leading zeros can go, and nothing else. */
+function narrowed(text: string, width: number): string | undefined {
+  const digits = text.replace(/^0+(?=.)/, "");
+  return /^\d+$/.test(digits) && digits.length <= width ? digits : undefined;
+}
+
+async function* cardholdersOf(commit: Commit, client: string): AsyncGenerator<OutboundRecord[]> {
+  const { keyring } = commit;
+  const cardholders = tablesOf(commit.db)
+    .selectFrom("ebt_cardholders as holder")
+    .leftJoin("ebt_cards as card", "card.pan_hash", "holder.card_hash")
+    .selectAll("holder")
+    .select(["card.pan", "card.status", "card.issued_at", "card.first_used_at", "card.ends_at"])
+    .select((eb) =>
+      eb
+        .selectFrom("ebt_benefits as benefit")
+        .whereRef("benefit.client", "=", "holder.client")
+        .whereRef("benefit.case_number", "=", "holder.case_number")
+        // 2 where money is left, 1 where none is and some was expunged.
+        .select((inner) =>
+          inner.fn
+            .max(
+              inner
+                .case()
+                .when("benefit.balance", ">", 0)
+                .then(2)
+                .when("benefit.status", "=", "expunged")
+                .then(1)
+                .else(0)
+                .end(),
+            )
+            .as("standing"),
+        )
+        .as("standing"),
+    )
+    .where("holder.client", "=", client)
+    .limit(KEYS_PER_QUERY);
+
+  const now = stored(commit.now);
+  const issueDays = new Map<string, string>();
+  let [leftOut, zeroed] = [0, 0];
+  for await (const rows of pagesBy(cardholders, ["holder.case_number", "holder.indicator"])) {
+    yield rows.flatMap(({ pan, status, issued_at, ends_at, ...row }) => {
+      const caseNumber = narrowed(row.case_number, 9);
+      if (!caseNumber) {
+        leftOut++;
+        return [];
+      }
+      const person = keyring.unseal(row.details) as Demographics;
+      const [countyCode, workerId] = [narrowed(person.countyCode, 3), narrowed(person.caseWorkerId, 6)];
+      if (!countyCode || !workerId) zeroed++;
+      if (issued_at && !issueDays.has(issued_at)) issueDays.set(issued_at, dayOf(fromStored(issued_at)));
+      return detail({
+        caseNumber,
+        caseStatus: row.standing === 1 ? "5" : "1",
+        pan: pan ? (keyring.unseal(pan) as string) : 0,
+        panStatus: status && !whyDead({ status, ends_at }, now) ? "1" : "2",
+        pinStatus: row.first_used_at ? "Y" : "N",
+        panIssueDate: issueDays.get(issued_at ?? ""),
+        cardholderType: row.indicator.slice(1),
+        foodAccess: row.access ? "Y" : "N",
+        cashAccess: "N",
+        firstName: person.firstName,
+        middleInitial: person.middleInitial,
+        lastName: person.lastName,
+        ssn: /^\d{9}$/.test(person.ssn) ? person.ssn : 0,
+        dateOfBirth: person.dateOfBirth || 0,
+        countyCode,
+        workerId,
+        address1: person.streetAddress1,
+        address2: person.streetAddress2,
+        city: person.city,
+        state: person.state,
+        zip: person.zip,
+      });
+    });
+  }
+  if (leftOut + zeroed === 0) return;
+  await commit.tellOperators({
+    subject: `values do not fit the Cardholder Reconciliation file of client ${client}`,
+    text: `Left out, for a case number that is not a number of up to 9 digits: ${plural(leftOut, "cardholder")}.
+Written with zeros, for a county code over 3 digits or a worker id over 6: ${plural(zeroed, "cardholder")}.`,
+  });
+}

@@ -1,0 +1,44 @@
+import type { Commit } from "../../../outbox/commit.js";
+import { Layout } from "../../../records/layout.js";
+import { fromStored } from "../../../schedule/clock.js";
+import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
+import type { Period } from "../../exchange.js";
+import { Accounts, PRIMARY } from "../books/accounts.js";
+import { dayOf } from "../books/days.js";
+import { tablesOf } from "../books/tables.js";
+import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+
+/** Tells the state of the cases that were opened at the administrative terminal. Outside a disaster there is no file. */
+export function sendHouseholds(commit: Commit, { cutoff }: Period): Promise<void> {
+  const file = { layout: Layout.builtIn("ebt-households"), createdAt: cutoff, unlessEmpty: true };
+  return sendToStates(commit, file, (client) => householdsOf(commit, client));
+}
+
+async function* householdsOf(commit: Commit, client: string): AsyncGenerator<OutboundRecord[]> {
+  const db = tablesOf(commit.db);
+  const accounts = new Accounts(commit, client);
+  const unreported = db
+    .selectFrom("ebt_unreported_households")
+    .select("case_number")
+    .where("client", "=", client)
+    .limit(KEYS_PER_QUERY);
+  for await (const rows of pagesBy(unreported, ["case_number"])) {
+    await accounts.load(rows.map((row) => row.case_number));
+    yield rows.map(({ case_number: caseNumber }) => {
+      const [account, head] = [accounts.case(caseNumber), accounts.cardholder(caseNumber, PRIMARY)];
+      const card = head && accounts.currentCard(head);
+      if (!account || !head || !card) throw new Error("A case of the terminal has no primary cardholder with a card.");
+      const person = accounts.demographicsOf(head);
+      return detail({
+        ...person,
+        caseNumber,
+        eventId: account.event_id ?? 0,
+        householdSize: account.household_size ?? 0,
+        openedDate: dayOf(fromStored(account.opened_at)),
+        pan: accounts.panOf(card),
+        dateOfBirth: person.dateOfBirth || 0,
+      });
+    });
+  }
+  await db.deleteFrom("ebt_unreported_households").where("client", "=", client).execute();
+}

@@ -1,0 +1,44 @@
+import type { DateTime } from "luxon";
+import type { Commit } from "../../../outbox/commit.js";
+import type { Finding } from "../../../records/findings.js";
+import type { Row } from "../../../records/record-layout.js";
+import type { StateSettings } from "../settings.js";
+
+export interface RowContext {
+  line: number;
+  now: DateTime;
+  strict: boolean;
+  settings: StateSettings;
+}
+
+/** Why a row was not applied. As a warning: it had been applied before. */
+export type Decline = Pick<Finding, "code" | "field" | "message"> & Partial<Pick<Finding, "severity">>;
+
+/** Applies a file's rows in order, a batch at a time, each seeing those before it. */
+export interface Poster<Column extends string> {
+  load(rows: Row<Column>[]): Promise<void>;
+  post(row: Row<Column>): Decline | undefined;
+  save(): Promise<void>;
+}
+
+/** One kind of file from the processor. */
+export interface ProcessorFile<Column extends string = string> {
+  /** The column by which the acknowledgement names a row, where one is safe to show. */
+  key?: Column;
+  /** The rules that need no stored state. */
+  check(row: Row<Column>, context: RowContext): Finding[];
+  start(commit: Commit, settings: StateSettings): Promise<Poster<Column>> | Poster<Column>;
+}
+
+export function decline(code: string, field: string, message: string): Decline {
+  return { code, field, message };
+}
+
+export function repeated(field: string): Decline {
+  return {
+    severity: "warning",
+    code: "REPEATED",
+    field,
+    message: "The same row has been posted before, and was not posted again.",
+  };
+}

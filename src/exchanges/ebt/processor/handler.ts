@@ -1,0 +1,123 @@
+import { isError, judged, type Finding } from "../../../records/findings.js";
+import { readOpening } from "../../../records/lines.js";
+import type { Row } from "../../../records/record-layout.js";
+import { readTable, unreadableRow } from "../../../records/table.js";
+import type { Source } from "../../../system/bytes.js";
+import { Refusal } from "../../../system/errors.js";
+import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
+import { onlyFile, type Checked, type CheckOptions, type Handler } from "../../exchange.js";
+import { settingsOf, statesOf, type StateSettings } from "../settings.js";
+import { cardStatusFile, cardStockFile } from "./cards.js";
+import { claimFile } from "./claims.js";
+import { PROCESSOR_FILES, processorFormatOf, type ProcessorFormat } from "./columns.js";
+import { eventFile, terminalCaseFile } from "./disasters.js";
+import type { ProcessorFile } from "./file.js";
+import { transactionFile } from "./transactions.js";
+
+const FILES: Record<ProcessorFormat, ProcessorFile> = {
+  "ebt-transactions": transactionFile,
+  "ebt-claims": claimFile,
+  "ebt-terminal-cases": terminalCaseFile,
+  "ebt-card-statuses": cardStatusFile,
+  "ebt-events": eventFile,
+  "ebt-card-stock": cardStockFile,
+};
+
+interface CheckedRow {
+  line: number;
+  row: Row;
+  findings: Finding[];
+}
+
+async function* readRows(
+  source: Source,
+  format: ProcessorFormat,
+  options: CheckOptions & { settings: StateSettings; warn: (finding: Finding) => void },
+): AsyncGenerator<CheckedRow> {
+  const rows = readTable<string>(source, PROCESSOR_FILES[format], {
+    ...options,
+    maxRecordBytes: options.limits.recordBytes,
+  });
+  for await (const { line, values, fault } of rows) {
+    yield {
+      line,
+      row: values,
+      findings: fault ? [unreadableRow(line, fault)] : FILES[format].check(values, { ...options, line }),
+    };
+  }
+}
+
+export async function checkProcessorFile(
+  source: Source,
+  format: ProcessorFormat,
+  options: CheckOptions,
+): Promise<Checked> {
+  const findings: Finding[] = [];
+  let [records, rejected] = [0, 0];
+  for await (const row of readRows(source, format, {
+    ...options,
+    settings: settingsOf(),
+    warn: (finding) => findings.push(finding),
+  })) {
+    findings.push(...row.findings);
+    records++;
+    if (row.findings.some(isError)) rejected++;
+  }
+  return { ...judged(format, records, rejected), findings };
+}
+
+export const processorHandler: Handler = {
+  async read(arrival, files, { config, now, spool }) {
+    const source = onlyFile(files);
+    const format = processorFormatOf(await readOpening(source));
+    if (!format) {
+      const headers = Object.values(PROCESSOR_FILES).map(({ required }) => required.slice(0, 5).join(","));
+      throw new Refusal(
+        "UNKNOWN_FORMAT",
+        `The file has none of the headers that a processor sends: ${headers.join("; ")}.`,
+        1,
+      );
+    }
+    const [state] = statesOf(config).get(settingsOf(arrival.partner).clientNumber) ?? [];
+    const settings = settingsOf(state ?? arrival.partner);
+    const warnings: Finding[] = [];
+    const rows = spool<CheckedRow>();
+    const options = { limits: config.limits, strict: arrival.partner.strict, now, settings };
+    for await (const row of readRows(source, format, { ...options, warn: (finding) => warnings.push(finding) }))
+      await rows.add([row]);
+
+    return async (commit) => {
+      await commit.report(warnings);
+      const { key } = FILES[format];
+      const poster = await FILES[format].start(commit, settings);
+      const declined = commit.spool<object>();
+      let [records, rejected] = [0, 0];
+      for await (const batch of rows.batches()) {
+        const valid = batch.filter(({ findings }) => !findings.some(isError));
+        await poster.load(valid.map(({ row }) => row));
+        for (const { line, row, findings } of valid) {
+          const decline = poster.post(row);
+          if (decline) findings.push({ severity: "error", line, ...decline });
+        }
+        await poster.save();
+        await commit.report(batch.flatMap(({ findings }) => findings));
+        const refused = batch.filter(({ findings }) => findings.some(isError));
+        await declined.add(
+          refused.map(({ line, row, findings }) => ({
+            line,
+            id: key && row[key],
+            reason: findings.find(isError)?.code,
+          })),
+        );
+        records += batch.length;
+        rejected += refused.length;
+      }
+      return acknowledge(commit, arrival, {
+        folder: "outbound",
+        outcome: judged(format, records, rejected),
+        lists: { declined: declined.batches() },
+      });
+    };
+  },
+  refuse: refuseWithAcknowledgement("outbound"),
+};

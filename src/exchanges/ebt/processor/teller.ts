@@ -1,0 +1,218 @@
+import type { DateTime } from "luxon";
+import type { Commit } from "../../../outbox/commit.js";
+import { stored } from "../../../schedule/clock.js";
+import { insertRows, isAmong } from "../../../store/bulk.js";
+import { nextNumber, reserveNumbers } from "../../../store/counters.js";
+import { oneOf } from "../../../system/text.js";
+import { Accounts, PRIMARY } from "../books/accounts.js";
+import { whyDead } from "../books/cards.js";
+import { TRANSACTION_CODES } from "../books/codes.js";
+import { Ledger, sizeOf, type Share } from "../books/ledger.js";
+import { tablesOf, type CardRow, type CaseRow, type TransactionRow } from "../books/tables.js";
+import { ACTIONS } from "./actions.js";
+import { decline, repeated, type Decline } from "./file.js";
+import type { Merchant } from "./values.js";
+
+/** Which case a row is about. Any one of the three says it, and those that are given must agree. */
+export interface Naming {
+  pan: string;
+  caseNumber: string;
+  originalId: string;
+}
+
+export interface Transaction extends Naming {
+  id: string;
+  code: string;
+  time: DateTime;
+  /** Zero stands for the whole of its original, where the code allows that. */
+  cents: number;
+  documentId: string;
+  availableOn?: string;
+  month?: string;
+  fnsNumber: string;
+  merchant: Merchant;
+}
+
+export interface Party {
+  account: CaseRow;
+  card?: CardRow;
+  original?: TransactionRow;
+}
+
+export interface Needs {
+  pans: string[];
+  caseNumbers: string[];
+  transactionIds: string[];
+  documentIds?: string[];
+  /** How many benefits will need a document id. */
+  newDocuments?: number;
+}
+
+/** Posts transactions to the books, each whole or not at all, and each id once. */
+export class Teller {
+  private readonly accounts: Accounts;
+  private transactions = new Map<string, TransactionRow>();
+  private readonly changed = new Set<TransactionRow>();
+  private spareDocumentIds: string[] = [];
+
+  private constructor(
+    private readonly commit: Commit,
+    private readonly client: string,
+    private readonly ledger: Ledger,
+  ) {
+    this.accounts = new Accounts(commit, client);
+  }
+
+  static async open(commit: Commit, client: string): Promise<Teller> {
+    return new Teller(commit, client, await Ledger.open(commit, client));
+  }
+
+  async load({ pans, caseNumbers, transactionIds, documentIds = [], newDocuments = 0 }: Needs): Promise<void> {
+    const { db, keyring } = this.commit;
+    const known = await tablesOf(db)
+      .selectFrom("ebt_transactions")
+      .selectAll()
+      .where("client", "=", this.client)
+      .where(isAmong("id", transactionIds))
+      .execute();
+    this.transactions = new Map(known.map((row) => [row.id, row]));
+    await this.accounts.load(
+      [...caseNumbers, ...known.map((row) => row.case_number)],
+      pans.map((pan) => keyring.lookupHash(pan)),
+    );
+    await this.ledger.load({ documentIds, caseNumbers: this.accounts.caseNumbers });
+    this.spareDocumentIds = [];
+    while (this.spareDocumentIds.length < newDocuments) {
+      const id = `ADM${(await nextNumber(db, "ebt-admin-documents")).toString(36).toUpperCase().padStart(6, "0")}`;
+      const used = tablesOf(db)
+        .selectFrom("ebt_benefits")
+        .select("document_id")
+        .where("client", "=", this.client)
+        .where("document_id", "=", id);
+      if (!documentIds.includes(id) && !(await used.executeTakeFirst())) this.spareDocumentIds.push(id);
+    }
+  }
+
+  async save(): Promise<void> {
+    const fresh = [...this.changed].filter((row) => row.approval_code === "");
+    let number = await reserveNumbers(this.commit.db, "ebt-approvals", fresh.length);
+    for (const row of fresh) row.approval_code = String(((number++ - 1) % 999_999) + 1).padStart(6, "0");
+    await insertRows(tablesOf(this.commit.db), "ebt_transactions", [...this.changed], ["client", "id"]);
+    this.changed.clear();
+    await this.accounts.save();
+    await this.ledger.save();
+  }
+
+  /** Blank where no loaded card has that hash. */
+  panOf(panHash: string | null): string {
+    const card = this.accounts.card(panHash);
+    return card ? this.accounts.panOf(card) : "";
+  }
+
+  identify({ pan, caseNumber, originalId }: Naming): Party | Decline {
+    const card = pan ? this.accounts.card(this.commit.keyring.lookupHash(pan)) : undefined;
+    if (pan && !card) return decline("UNKNOWN_CARD", "pan", "The card is not one of this state's.");
+    const original = this.transactions.get(originalId);
+    if (originalId && !original)
+      return decline("UNKNOWN_ORIGINAL", "original_id", "No transaction with that id has been posted.");
+    const numbers = new Set([card?.case_number, caseNumber, original?.case_number].filter(Boolean));
+    if (numbers.size > 1)
+      return decline(
+        "WRONG_CASE",
+        original ? "original_id" : "case_number",
+        "The card, the case and the original are not all of one case.",
+      );
+    const account = this.accounts.case([...numbers][0] ?? "");
+    return account ? { account, card, original } : decline("UNKNOWN_CASE", "case_number", "The case has no account.");
+  }
+
+  post(transaction: Transaction): Decline | undefined {
+    const { id, code, time, cents } = transaction;
+    const kind = TRANSACTION_CODES[code];
+    if (!kind) throw new Error(`A transaction was posted with the unchecked code ${code}.`);
+    const party = this.identify(transaction);
+    const earlier = this.transactions.get(id);
+    if (earlier) {
+      const isSame =
+        earlier.code === code && earlier.occurred_at === stored(time) && [0, earlier.amount].includes(cents);
+      const isOfSameCase = "account" in party && party.account.case_number === earlier.case_number;
+      return isSame && isOfSameCase
+        ? repeated("id")
+        : decline("ID_IN_USE", "id", "Another transaction has been posted under this id.");
+    }
+    if (!("account" in party)) return party;
+    const { account, card, original } = party;
+    if (original && !kind.originals?.includes(original.code)) {
+      return decline(
+        "WRONG_ORIGINAL",
+        "original_id",
+        `The original is a ${original.code}, and that of a ${code} must be a ${oneOf(kind.originals ?? [])}.`,
+      );
+    }
+    // A voucher that was authorised is honoured whatever has become of the card since.
+    const usesCard = kind.needsCard ?? (kind.action === "settle" && !original);
+    const objection = usesCard ? this.cardObjection(card, stored(time)) : undefined;
+    if (objection) return objection;
+
+    const movement = this.ledger.movement(code, time, id);
+    const day = movement.loggedAt.slice(0, 8);
+    const open = original ? (JSON.parse(original.open_shares) as Share[]) : [];
+    const documentId = transaction.documentId || (kind.action === "fund" ? (this.spareDocumentIds.shift() ?? "") : "");
+    const { ledger, accounts } = this;
+    const result = ACTIONS[kind.action]({
+      ...transaction,
+      documentId,
+      kind,
+      account,
+      day,
+      movement,
+      open,
+      hasOriginal: !!original,
+      ledger,
+      accounts,
+    });
+    if ("code" in result) return result;
+
+    if (original && result.stillOpen)
+      this.changed.add(Object.assign(original, { open_shares: JSON.stringify(result.stillOpen) }));
+    if (usesCard && card) accounts.noteUse(card, stored(time));
+    if (kind.isActivity && day >= (account.last_debit_on ?? ""))
+      accounts.changeCase(account, { last_debit_on: day, dormant_on: null });
+    this.record(transaction, party, result.shares);
+    return undefined;
+  }
+
+  private cardObjection(card: CardRow | undefined, at: string): Decline | undefined {
+    if (!card) return decline("UNKNOWN_CARD", "pan", "A voucher without an authorization needs its card.");
+    const dead = whyDead(card, at);
+    if (dead) return decline("DEAD_CARD", "pan", `The card no longer works: it is ${dead}.`);
+    const hasAccess = this.accounts.cardholder(card.case_number, card.indicator)?.access;
+    return hasAccess ? undefined : decline("NO_ACCESS", "pan", "The cardholder has no access to the benefits.");
+  }
+
+  private record(
+    { id, code, time, fnsNumber, merchant }: Transaction,
+    { account, card, original }: Party,
+    shares: Share[],
+  ): void {
+    const row: TransactionRow = {
+      client: this.client,
+      id,
+      code,
+      case_number: account.case_number,
+      indicator: card?.indicator ?? original?.indicator ?? PRIMARY,
+      pan_hash: card?.pan_hash ?? original?.pan_hash ?? null,
+      amount: sizeOf(shares),
+      occurred_at: stored(time),
+      original_id: original?.id ?? null,
+      approval_code: "",
+      // An undoing belongs to its original's retailer, or that retailer's redemptions would not net out.
+      fns_number: fnsNumber ? fnsNumber.padStart(7, "0") : (original?.fns_number ?? ""),
+      merchant:
+        fnsNumber || merchant.merchantName || !original ? this.commit.keyring.seal(merchant) : original.merchant,
+      open_shares: JSON.stringify(shares),
+    };
+    this.transactions.set(id, row);
+    this.changed.add(row);
+  }
+}

@@ -1,0 +1,122 @@
+import { parseDate, parseMonth } from "../../../records/dates.js";
+import type { Row } from "../../../records/record-layout.js";
+import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
+import { TRANSACTION_CODES } from "../books/codes.js";
+import type { ColumnOf } from "./columns.js";
+import type { ProcessorFile } from "./file.js";
+import { Teller } from "./teller.js";
+import {
+  amountRules,
+  centsOf,
+  checkRow,
+  idRules,
+  INVALID,
+  merchantOf,
+  merchantRules,
+  panOf,
+  panRules,
+  requiredRule,
+  timeOf,
+  timeRules,
+} from "./values.js";
+
+type Column = ColumnOf<"ebt-transactions">;
+type TransactionRow = Row<Column>;
+
+/** A spreadsheet turns 0601 into 601, which can be nothing else. */
+const codeOf = (row: TransactionRow): string => row.code.padStart(4, "0");
+const kindOf = (row: TransactionRow): (typeof TRANSACTION_CODES)[string] =>
+  /^\d+$/.test(row.code) ? TRANSACTION_CODES[codeOf(row)] : undefined;
+const takesWholeAmount = (row: TransactionRow): boolean =>
+  kindOf(row)?.isVoid ?? ["release", "cancel"].includes(kindOf(row)?.action ?? "");
+
+const rules: Rule<TransactionRow>[] = [
+  requiredRule("id"),
+  ...idRules("id"),
+  ...idRules("original_id"),
+  {
+    code: INVALID,
+    field: "code",
+    fails: (row) => !kindOf(row),
+    fix: "Use a code of the activity file's table, such as 0601.",
+  },
+  ...amountRules,
+  {
+    code: INVALID,
+    field: "amount",
+    fails: (row) => centsOf(row) === 0 && !takesWholeAmount(row),
+    fix: "Send an amount above zero.",
+  },
+  ...panRules("pan"),
+  ...onlyWhere<TransactionRow>(
+    (row) => kindOf(row)?.needsCard ?? row.case_number + row.original_id === "",
+    [requiredRule("pan", "Name the card. For an administrative code, case_number or original_id will do.")],
+  ),
+  ...onlyWhere<TransactionRow>(
+    (row) => ["undo", "release"].includes(kindOf(row)?.action ?? ""),
+    [requiredRule("original_id", "Name the transaction that this one undoes.")],
+  ),
+  ...whereFilled<TransactionRow>([
+    {
+      code: INVALID,
+      field: "original_id",
+      fails: (row) => kindOf(row) !== undefined && !kindOf(row)?.originals,
+      fix: "This code has no original.",
+    },
+    {
+      code: INVALID,
+      field: "document_id",
+      fails: (row) => !/^[!-~]{1,9}$/.test(row.document_id),
+      fix: "Use up to nine ASCII characters.",
+    },
+    {
+      code: INVALID,
+      field: "available_date",
+      fails: (row) => !parseDate(row.available_date),
+      which: "is not a date",
+      fix: "Use CCYY-MM-DD.",
+    },
+    {
+      code: INVALID,
+      field: "benefit_month",
+      fails: (row) => !parseMonth(row.benefit_month),
+      which: "is not a month",
+      fix: "Use CCYY-MM.",
+    },
+  ]),
+  ...merchantRules,
+];
+
+export const transactionFile: ProcessorFile<Column> = {
+  key: "id",
+  check: (row, context) => checkRow<TransactionRow>(row, [...timeRules(context.now), ...rules], context),
+  async start(commit, { clientNumber }) {
+    const teller = await Teller.open(commit, clientNumber);
+    return {
+      load: (rows) =>
+        teller.load({
+          pans: rows.map((row) => panOf(row.pan)),
+          caseNumbers: rows.map((row) => row.case_number),
+          transactionIds: rows.flatMap((row) => [row.id, row.original_id]),
+          documentIds: rows.map((row) => row.document_id),
+          newDocuments: rows.filter((row) => kindOf(row)?.action === "fund" && row.document_id === "").length,
+        }),
+      post: (row) =>
+        teller.post({
+          id: row.id,
+          code: codeOf(row),
+          time: timeOf(row),
+          cents: centsOf(row),
+          pan: panOf(row.pan),
+          caseNumber: row.case_number,
+          originalId: row.original_id,
+          documentId: row.document_id,
+          availableOn: parseDate(row.available_date),
+          month: parseMonth(row.benefit_month),
+          fnsNumber: row.fns_number,
+          merchant: merchantOf(row),
+        }),
+      save: () => teller.save(),
+    };
+  },
+};

@@ -1,0 +1,53 @@
+import { stringify } from "csv-stringify/sync";
+import type { BuildOptions, Built, Format } from "../exchanges/exchange.js";
+import { formats } from "../exchanges/index.js";
+import { findingOf, isError, type Finding } from "../records/findings.js";
+import { drain } from "../system/bytes.js";
+import { Refusal, UserError } from "../system/errors.js";
+import { formatNamed, formatOf, offlineOptions, readInput } from "./input.js";
+
+export interface ConvertOptions {
+  format?: string;
+  to: "jsonl" | "csv";
+}
+
+function unable(format: Format, verb: "convert" | "build"): UserError {
+  const able = formats.filter((candidate) => candidate[verb]).map(({ name }) => name);
+  return new UserError(`batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}.`);
+}
+
+export async function* convert(path: string, { format: named, to }: ConvertOptions): AsyncGenerator<Buffer> {
+  const input = await readInput(path);
+  const format = await formatOf(input, named);
+  if (!format.convert) throw unable(format, "convert");
+  const { columns, rows } = await format.convert(input, { ...offlineOptions(), to });
+  if (to === "csv") yield Buffer.from(stringify([columns]));
+  for await (const batch of rows) {
+    yield Buffer.from(
+      to === "csv"
+        ? stringify(batch, { columns, escape_formulas: true })
+        : batch.map((row) => `${JSON.stringify(row)}\n`).join(""),
+    );
+  }
+}
+
+export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding"> & { format: string };
+
+/** Goes through the rows once for their faults, so that nothing is written unless all of it can be. */
+export async function build(path: string, request: BuildRequest): Promise<{ findings: Finding[]; built?: Built }> {
+  const format = formatNamed(request.format);
+  if (!format.build) throw unable(format, "build");
+  const options = { ...offlineOptions(), ...request };
+  options.now = options.now.toLocal();
+  const findings: Finding[] = [];
+  try {
+    const trial = await format.build(path, { ...options, report: (finding) => findings.push(finding) });
+    await drain(trial.content);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    findings.push(findingOf(error));
+  }
+  return findings.some(isError)
+    ? { findings }
+    : { findings, built: await format.build(path, { ...options, report: () => undefined }) };
+}
