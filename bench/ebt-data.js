@@ -53,7 +53,7 @@ export function writeAccounts(path, count) {
   }));
 }
 
-/** One benefit for each case. */
+/** One benefit for each case, old enough to be expunged. */
 export function writeBenefits(path, count) {
   return writeFile(path, "ebt-benefit", "MSMONF", count, (index) => ({
     actionCode: "01",
@@ -61,8 +61,8 @@ export function writeBenefits(path, count) {
     benefitType: "FS",
     benefitAmount: BENEFIT_CENTS,
     documentId: `B${String(index).padStart(8, "0")}`,
-    benefitAvailableDate: "20260301",
-    benefitMonth: "202603",
+    benefitAvailableDate: "20250301",
+    benefitMonth: "202503",
     countyCode: "000001",
   }));
 }

@@ -1,7 +1,8 @@
 // Usage: npm run bench [-- NAME...]
+import { ebtCycle } from "./ebt-cycle.js";
 import { largeFile } from "./large-file.js";
 
-const benchmarks = { "large-file": largeFile };
+const benchmarks = { "large-file": largeFile, "ebt-cycle": ebtCycle };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 
 for (const name of names) {

@@ -10,7 +10,8 @@ import { Clock } from "../dist/schedule/clock.js";
 import { addPartner } from "../dist/site/add-partner.js";
 import { createSite } from "../dist/site/create.js";
 
-const START = "2026-03-02T10:00:00-06:00";
+// A month's last day, so that every job has exactly one cut-off ahead.
+const START = "2026-03-31T10:00:00-05:00";
 
 /** A sandbox site with default settings, driven through the real command. */
 export class BenchSite {

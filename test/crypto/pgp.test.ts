@@ -46,6 +46,11 @@ describeWith(["gpg"], "PGP against GnuPG", () => {
   const flipped = (bytes, fromEnd) => bytes.map((byte, index) => (index === bytes.length - fromEnd ? byte ^ 1 : byte));
 
   it.each([
+    [
+      "two armored messages",
+      async (text) => (await partner.encrypt(text, site.hubKey, "--armor")).toString().repeat(2),
+      "2 PGP messages",
+    ],
     ["encrypted to another key", (text) => partner.encrypt(text, stranger.publicKey), "encrypted to another key"],
     [
       "encrypted with a passphrase",

@@ -1,4 +1,5 @@
 import { appendFileSync, readFileSync, renameSync } from "node:fs";
+import { dirname } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
 import { Readiness } from "../../src/intake/readiness.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
@@ -71,6 +72,16 @@ describe("through the built-in server", () => {
     await slow.end();
   });
 
+  it("refuses to resume a file that counts as sent, which would apply its records twice", async () => {
+    const site = await served(STATE, { intake: { settleSeconds: 3600 } });
+    site.put("mdhs", "inbound/a", "first half, ");
+    const session = await openSession(site, "mdhs");
+    const handle = await session.open("inbound/a", "r+");
+    await session.write(handle, Buffer.from("second half"), 0, 11, 12);
+    await expect(session.close(handle)).rejects.toThrow("from the start");
+    await session.end();
+  });
+
   it("keeps an acknowledged file through kill -9", async () => {
     const site = await served();
     const session = await openSession(site, "mdhs");
@@ -126,6 +137,33 @@ describe("with a trigger", () => {
     await session.end();
     await expect.poll(() => site.statuses()).toEqual(["daily processed", "daily processed"]);
     await expect.poll(() => site.list("mdhs", "inbound")).toEqual(["daily.COB"]);
+  });
+
+  it("leaves a file to its own trigger, and is not held up by a folder in its marker's place", async () => {
+    const site = await TestSite.create([triggered]);
+    const files = {
+      "day.txt": accounts(),
+      "day.2.txt": benefitFile([benefit()]),
+      "day.COB/x": "",
+      "day.EOB": "",
+      "day.2.EOB": "",
+    };
+    for (const [name, content] of Object.entries(files))
+      await site.cli("submit", "mdhs", `inbound/${dirname(name)}`, tempFile(name, content));
+    await site.run("sweep");
+    expect([site.statuses(), site.list("mdhs", "inbound")]).toEqual([
+      ["day.txt processed", "day.2.txt processed"],
+      ["day.2.COB", "day.COB"],
+    ]);
+  });
+
+  it("drops a session that has hung with an upload open, and takes the batch that it held back", async () => {
+    const site = await served(triggered, { limits: { idleUploadSeconds: 1 } });
+    await (await openSession(site, "mdhs")).open("inbound/a.txt", "w");
+    site.put("mdhs", "inbound/a.txt", accounts());
+    site.put("mdhs", "inbound/a.EOB", "");
+    await expect.poll(() => site.statuses()).toEqual(["a.txt processed"]);
+    await expect.poll(() => site.accessLog().map(({ event }) => event)).toContain("upload-abandoned");
   });
 
   it("rejects a trigger that closes nothing, and warns of one that is not empty", async () => {

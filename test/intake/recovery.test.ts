@@ -29,6 +29,7 @@ describe("bad input", () => {
   it.each([
     ["an empty file", () => "", "EMPTY_FILE"],
     ["an empty file, encrypted", () => encrypted(""), "EMPTY_FILE"],
+    ["a file that is encrypted twice", async () => encrypted(await encrypted(accounts())), "UNKNOWN_FORMAT"],
     ["an unknown format", () => "Dear hub,\n", "UNKNOWN_FORMAT"],
     ["a file under a wrong key", () => encrypted(accounts(), "another key"), "CANNOT_DECRYPT"],
     ["an encrypted file that is cut off", async () => (await encrypted(accounts())).subarray(0, -40), "CANNOT_DECRYPT"],

@@ -45,6 +45,7 @@ describe("status reasons", () => {
     ],
     ["Images for case 00000000007B. Case line has 1. Only found 0 image lines.", batchFile([R, M])],
     ["Header has a case count of 2. Only 1 cases were found in the file.", batchFile([R, M, I], { count: 2 })],
+    ["Image file 0420*****00010001 does not exist.", batchFile([R, M, image("04209006600010001")])],
     ["Image file ABSENT does not exist.", batchFile([R, M, image("ABSENT")])],
     [
       "The batch file has no Trailer Record. If it was cut off, send it again.",
@@ -108,6 +109,19 @@ it("holds a weekend's batch, across a restart, until the next business day in Ne
   expect([site.statuses(), site.list("clinic", "Input_To_HRA")]).toEqual([
     ["021420260001 processed"],
     ["021420260001", "021420260001.COB"],
+  ]);
+});
+
+it("keeps the order of waiting batches where one reuses a name, and answers the name once both are done", async () => {
+  const site = await TestSite.create([SUBMITTER], { at: "2026-03-07T10:00:00-05:00" });
+  const folders = ["030720260001", "030720260001", "030720260002"];
+  for (const folder of folders) await sendBatch(site, batchOf([renewal()]), folder);
+  expect(site.statuses()).toEqual(folders.map((folder) => `${folder} waiting`));
+  await site.at("2026-03-09T10:00:00-04:00").run("sweep");
+  expect(site.statuses()).toEqual(folders.map((folder) => `${folder} processed`));
+  expect(site.list("clinic", "Input_To_HRA").filter((name) => name.includes("."))).toEqual([
+    "030720260001.COB",
+    "030720260002.COB",
   ]);
 });
 
