@@ -3,7 +3,7 @@ import { fileSource } from "../system/bytes.js";
 import { onlyFile, type Format } from "./exchange.js";
 
 /** A format whose layout says all that is needed to check, convert and build it. `opening` matches its header. */
-export function fixedWidthFormat(name: string, title: string, opening: RegExp): Format {
+export function fixedWidthFormat(name: string, title: string, opening: RegExp, zone: string): Format {
   const layout = async (): Promise<Layout> => (await import("../records/layout.js")).Layout.builtIn(name);
   return {
     name,
@@ -22,7 +22,11 @@ export function fixedWidthFormat(name: string, title: string, opening: RegExp): 
     async build(path, { limits, ...options }) {
       const { rowsToFile } = await import("../records/build-layout.js");
       return {
-        content: rowsToFile(await fileSource(path), await layout(), { ...options, maxRecordBytes: limits.recordBytes }),
+        content: rowsToFile(await fileSource(path), await layout(), {
+          ...options,
+          now: options.now.setZone(zone),
+          maxRecordBytes: limits.recordBytes,
+        }),
       };
     },
   };

@@ -38,7 +38,6 @@ export async function build(path: string, request: BuildRequest): Promise<{ find
   const format = formatNamed(request.format);
   if (!format.build) throw unable(format, "build");
   const options = { ...offlineOptions(), ...request };
-  options.now = options.now.toLocal();
   const findings: Finding[] = [];
   try {
     const trial = await format.build(path, { ...options, report: (finding) => findings.push(finding) });

@@ -31,6 +31,7 @@ export async function* rowsToFile(source: Source, layout: Layout, settings: Buil
   const headerRecord = layout.record("header");
   const totals = new ControlTotals(layout);
   let header: Values | undefined;
+  let trailer: Values = {};
   let lines: string[] = [];
   const writeHeader = (given: Values): Values => {
     const values = {
@@ -55,6 +56,7 @@ export async function* rowsToFile(source: Source, layout: Layout, settings: Buil
       if (record === headerRecord && header)
         throw new FieldOverflow("The header must be the first row, and the only one.");
       header ??= writeHeader(record === headerRecord ? values : {});
+      if (record.name === "trailer") trailer = values;
       if (record === headerRecord || record.name === "trailer") continue;
       lines.push(record.write(values));
       if (!totals.hasRoomFor(record.name, values))
@@ -69,7 +71,10 @@ export async function* rowsToFile(source: Source, layout: Layout, settings: Buil
     lines = [];
   }
   header ??= writeHeader({});
-  yield frame([...lines, layout.record("trailer").write(totals.trailerValues(header))], settings);
+  yield frame(
+    [...lines, layout.record("trailer").write({ filler: trailer.filler, ...totals.trailerValues(header) })],
+    settings,
+  );
 }
 
 function recordOf({ values, fault }: TableRow<string>, layout: Layout): RecordLayout {

@@ -6,6 +6,7 @@ import { readFixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import { decimalDollars } from "./money.js";
 import type { Row } from "./record-layout.js";
+import { isScientific } from "./typed-values.js";
 
 /**
  * Marks a value that goes into its field exactly as it stands. It keeps a faulty number or leading blanks through a
@@ -45,7 +46,9 @@ export async function* recordsToRows(
 function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
   if (value === "") return field.value === undefined ? "" : RAW;
   if (!isNumeric(field))
-    return /^(\s|raw:)/.test(value) || (forSpreadsheet && /^[=+\-@]/.test(value)) ? RAW + value : value;
+    return /^(\s|raw:)/.test(value) || isScientific(value) || (forSpreadsheet && /^[=+\-@]/.test(value))
+      ? RAW + value
+      : value;
   if (value.length < field.width || !/^\d+$/.test(value)) return RAW + value;
   return field.type === "cents" ? decimalDollars(Number(value)) : value;
 }

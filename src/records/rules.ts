@@ -10,6 +10,8 @@ export interface Rule<Subject, FieldName extends string = keyof Subject & string
   fix: string;
   /** The form is forbidden but has one meaning: a warning, unless the check is strict. */
   tolerated?: boolean;
+  /** The specification has no error for it: a warning, however strict the check. */
+  advisory?: boolean;
 }
 
 export function onlyWhere<Subject>(applies: (subject: Subject) => boolean, rules: Rule<Subject>[]): Rule<Subject>[] {
@@ -57,7 +59,7 @@ export function findingFor<Subject, FieldName extends string>(
   place: { line: number; field: FieldDescription; value: string; strict: boolean },
 ): Finding {
   return {
-    severity: rule.tolerated ? warningUnless(place.strict) : "error",
+    severity: rule.advisory ? "warning" : rule.tolerated ? warningUnless(place.strict) : "error",
     code: rule.code,
     line: place.line,
     field: rule.field,

@@ -56,7 +56,8 @@ function insertSql(db: Kysely<AnySchema>, shape: InsertShape): string {
   const row = Object.fromEntries(columns.map((column) => [column, null]));
   let query = db.insertInto(table).values(Array.from({ length: count }, () => row));
   if (replaceOn) {
-    const changed = columns.filter((column) => !replaceOn.includes(column));
+    const others = columns.filter((column) => !replaceOn.includes(column));
+    const changed = others.length > 0 ? others : columns;
     query = query.onConflict((conflict) =>
       conflict
         .columns(replaceOn)

@@ -1,10 +1,15 @@
 import { onlyFile, type Format } from "../exchange.js";
 import { fixedWidthFormat } from "../fixed-width-format.js";
 import { PROCESSOR_FILES, processorFormatOf, type ProcessorFormat } from "./processor/columns.js";
+import { ZONE } from "./settings.js";
+
+function layoutFormat(name: string, title: string, opening: RegExp): Format {
+  return fixedWidthFormat(name, title, opening, ZONE);
+}
 
 function maintenanceFormat(name: string, title: string, tag: "HA" | "HB"): Format {
   return {
-    ...fixedWidthFormat(name, title, new RegExp(`^\\s*${tag}\\d{4}`)),
+    ...layoutFormat(name, title, new RegExp(`^\\s*${tag}\\d{4}`)),
     check: async ({ files }, options) =>
       (await import("./maintenance/check.js")).checkMaintenanceFile(onlyFile(files), tag, options),
   };
@@ -23,19 +28,15 @@ function processorFormat(name: ProcessorFormat): Format {
 export const formats: Format[] = [
   maintenanceFormat("ebt-account", "EBT Account Maintenance file", "HA"),
   maintenanceFormat("ebt-benefit", "EBT Benefit Maintenance file", "HB"),
-  fixedWidthFormat("ebt-account-return", "EBT Account Maintenance Return file", /^RA.{4}MSRETA/),
-  fixedWidthFormat("ebt-benefit-return", "EBT Benefit Maintenance Return file", /^RA.{4}MSRETB/),
-  fixedWidthFormat("ebt-activity", "EBT Daily Activity file", /^HD\d{4}/),
-  fixedWidthFormat("ebt-aging", "EBT Benefit Aging file", /^HE\d{4}/),
-  fixedWidthFormat("ebt-adjustments", "EBT Adjustment Activity file", /^AH\d{4}/),
-  fixedWidthFormat("ebt-cardholders", "EBT Cardholder Reconciliation file", /^CA\d{4}/),
-  fixedWidthFormat("ebt-households", "EBT Incoming Household file (batchdock's own layout)", /^HH\d{4}/),
-  fixedWidthFormat(
-    "ebt-reports",
-    "EBT settlement, nightly or monthly Report file (batchdock's own layout)",
-    /^HR\d{4}/,
-  ),
-  fixedWidthFormat("ebt-ama", "EBT daily issuance totals, for AMA (batchdock's own layout)", /^HM\d{4}/),
-  fixedWidthFormat("ebt-stars", "EBT redemptions by retailer, for STARS (batchdock's own layout)", /^HS\d{4}/),
+  layoutFormat("ebt-account-return", "EBT Account Maintenance Return file", /^RA.{4}MSRETA/),
+  layoutFormat("ebt-benefit-return", "EBT Benefit Maintenance Return file", /^RA.{4}MSRETB/),
+  layoutFormat("ebt-activity", "EBT Daily Activity file", /^HD\d{4}/),
+  layoutFormat("ebt-aging", "EBT Benefit Aging file", /^HE\d{4}/),
+  layoutFormat("ebt-adjustments", "EBT Adjustment Activity file", /^AH\d{4}/),
+  layoutFormat("ebt-cardholders", "EBT Cardholder Reconciliation file", /^CA\d{4}/),
+  layoutFormat("ebt-households", "EBT Incoming Household file (batchdock's own layout)", /^HH\d{4}/),
+  layoutFormat("ebt-reports", "EBT settlement, nightly or monthly Report file (batchdock's own layout)", /^HR\d{4}/),
+  layoutFormat("ebt-ama", "EBT daily issuance totals, for AMA (batchdock's own layout)", /^HM\d{4}/),
+  layoutFormat("ebt-stars", "EBT redemptions by retailer, for STARS (batchdock's own layout)", /^HS\d{4}/),
   ...(Object.keys(PROCESSOR_FILES) as ProcessorFormat[]).map(processorFormat),
 ];

@@ -157,7 +157,7 @@ describe("disaster cases", () => {
     expect(file.findings).toMatchObject([
       { line: 1, field: "last_name" },
       { line: 2, code: "ADT032" },
-      { line: 4, code: "ADT005" },
+      { line: 4, code: "ADT033" },
     ]);
     expect(await codesOf({ caseNumber, action: "02", card: "0" }, { caseNumber, action: "03", access: "00" })).toEqual([
       "ADT027",
@@ -170,5 +170,16 @@ describe("disaster cases", () => {
       `DT${caseNumber.padEnd(12)}00000070320260302${pan}${" ".repeat(9)}ELI`,
     ]);
     expect(await ebt.site.outputsOf("ebt-households")).toEqual([]);
+
+    const replacement = (await setUp()).pan;
+    await ebt.processor({ ...row, pan: replacement });
+    const purchases = [pan, replacement].map((card) => ({
+      id: ebt.fresh(),
+      time: MONDAY,
+      code: "0601",
+      amount: "1",
+      pan: card,
+    }));
+    expect((await ebt.processor(...purchases)).findings).toMatchObject([{ line: 1, code: "DEAD_CARD" }]);
   });
 });

@@ -126,6 +126,30 @@ it("gives each day of a three-day downtime its own files, in sequence, when the 
   expect(activity.map((file) => Number(cut(linesOf(file).at(-1), 28, 37)))).toEqual([200, 300, 400]);
 });
 
+it("carries a sum of cancels that outgrows the summary over to a further return file", async () => {
+  const ebt = await EbtSite.create();
+  const { caseNumber } = await ebt.openCase();
+  const documents = Array.from({ length: 1200 }, (_, index) => ({
+    caseNumber,
+    document: `C${index}`,
+    cents: 9_999_999,
+    available: "20260401",
+  }));
+  for (const half of [documents.slice(0, 600), documents.slice(600)]) await ebt.benefits(...half);
+  const { outputs } = await ebt.benefits(...documents.map((fields) => ({ ...fields, action: "02", cents: "" })));
+  expect(
+    outputs.map((file) =>
+      [
+        [51, 59],
+        [70, 79],
+      ].map((at) => Number(cut(detailsOf(file)[0], ...at))),
+    ),
+  ).toEqual([
+    [1200, 9_999_999_999],
+    [0, 1_999_998_801],
+  ]);
+});
+
 describe("aging", () => {
   const byDay = (files) =>
     Object.fromEntries(
@@ -177,6 +201,14 @@ describe("aging", () => {
       { settles: "20270301", completed: 10_000, direction: "D" },
       { settles: "20270303", completed: 500 },
     ]);
+  });
+
+  it("does not expunge, on a missed day, money that came after it", async () => {
+    const ebt = await EbtSite.create({ at: "2027-02-27T10:00:00-06:00" });
+    const { post } = await ebt.openCase({});
+    ebt.at("2027-03-03T10:00:00-06:00");
+    await post({ code: "0609", amount: "50" });
+    expect(Object.keys(byDay(await ebt.site.outputsOf("ebt-aging")))).toEqual(["20270228", "20270303"]);
   });
 
   it("spreads a dormant balance that outgrows its field", async () => {

@@ -94,6 +94,10 @@ it.each([
   ["HOLD_ENDED", [HOLD, { code: "1008", original_id: "H" }], { code: "0619", amount: "30", original_id: "H" }],
   ["HOLD_ENDED", [HOLD, { code: "0619", amount: "5", original_id: "H" }], { code: "1008", original_id: "H" }],
   ["NOT_PENDING", [], { code: "1002", amount: "100" }],
+  ["NOT_PENDING", [], { code: "1002", amount: "100", time: "2026-02-01T10:00:00Z" }],
+  ["UNKNOWN_DOCUMENT", [], { code: "0621", amount: "1", document_id: "OTHER" }],
+  ["INVALID_VALUE", [], { amount: "1", document_id: "OTHER" }],
+  ["ID_IN_USE", [PURCHASE], { ...PURCHASE, fns_number: "7" }],
   ["BALANCE_TOO_LARGE", [], { code: "0606", amount: "99999.99" }],
   ["ID_IN_USE", [PURCHASE], { ...PURCHASE, amount: "31" }],
   ["MISSING_VALUE", [], { code: "0624", amount: "1" }],
@@ -167,7 +171,43 @@ it("reads dollars only where they have one meaning", () => {
   expect(["1.234", "1,23,4", "-1", "1e3", "", "$"].map(parseDollars)).toEqual(Array(6).fill(undefined));
 });
 
+it("lets a purchase be returned again once its return is voided", async () => {
+  const { post, balances } = await ebt.openCase({});
+  await post(PURCHASE, { ...RETURN, original_id: "P" });
+  await post({ code: "0616", original_id: "R" });
+  expect(
+    await post({ code: "0609", amount: "30", original_id: "P" }, { code: "0609", amount: "1", original_id: "P" }),
+  ).toEqual(["ok", "ALREADY_UNDONE"]);
+  expect(balances()).toEqual([10_000]);
+});
+
+it("settles a debit with a later day's credit only where it needs that money", async () => {
+  const { caseNumber, post } = await ebt.openCase({});
+  await post({ ...RETURN, time: "2026-03-05T10:00:00-06:00" }, { amount: "100" }, { amount: "1" });
+  const days = ebt.site.query(
+    "select settles_on from ebt_ledger where case_number = ? and code = '0601' order by position",
+    caseNumber,
+  );
+  expect(days.map((row) => row.settles_on)).toEqual(["20260302", "20260305"]);
+});
+
 describe("claims", () => {
+  it("does not pay a claim for a purchase that has been voided", async () => {
+    const { caseNumber, post, balances } = await ebt.openCase({});
+    await post(PURCHASE, { code: "0620", original_id: "P" });
+    await ebt.processor({
+      claim_id: "C3",
+      time: MONDAY,
+      status: "N",
+      reason: "ECH",
+      amount: "30",
+      original_id: `${caseNumber}-P`,
+    });
+    expect([(await ebt.processor({ claim_id: "C3", time: MONDAY, status: "A" })).codes, balances()]).toEqual([
+      ["ALREADY_UNDONE"],
+      [10_000],
+    ]);
+  });
   it("moves the money on approval alone, once, and reports each step once", async () => {
     const own = await EbtSite.create();
     const { caseNumber, post, balances } = await own.openCase({});

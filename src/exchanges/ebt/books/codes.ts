@@ -18,7 +18,7 @@ export interface TransactionCode {
   isVoid?: boolean;
 }
 
-const PURCHASES = ["0601", "0619", "1003"];
+export const PURCHASES = ["0601", "0619", "1003"];
 const RETURNS = ["0609", "0638"];
 export const HOLDS = ["0618", "0636"];
 

@@ -116,6 +116,8 @@ export class Ledger {
       county,
       status: "open",
       funded_on: movement.settlesOn,
+      credited_on: "",
+      recent_credits: 0,
     });
     this.post([{ documentId, change: amount }], movement);
   }
@@ -143,15 +145,22 @@ export class Ledger {
 
   post(shares: Share[], movement: Movement): void {
     const amount = sizeOf(shares);
-    // Money is never reported as spent on a day before the one on which it is reported as funded.
+    // Rows need not come in the order of their times. A debit that needs a credit of a later day settles with it,
+    // or the activity files would show a negative balance in between.
     let settlesOn = movement.settlesOn;
-    for (const { documentId } of shares)
-      if (this.loaded(documentId).funded_on > settlesOn) settlesOn = this.loaded(documentId).funded_on;
+    for (const { documentId, change } of shares) {
+      const { balance, recent_credits, credited_on } = this.loaded(documentId);
+      if (change < 0 && balance + change < recent_credits && credited_on > settlesOn) settlesOn = credited_on;
+    }
     for (const { documentId, change } of shares) {
       const benefit = this.loaded(documentId);
       if (benefit.balance + change < 0) throw new Error("An entry was posted that would make a balance negative.");
       benefit.balance += change;
       benefit.status = "open";
+      if (change > 0) {
+        benefit.recent_credits = change + (benefit.credited_on > this.days.openDay ? benefit.recent_credits : 0);
+        if (settlesOn > benefit.credited_on) benefit.credited_on = settlesOn;
+      }
       this.changed.add(benefit);
       this.entries.push({
         client: this.client,

@@ -63,6 +63,8 @@ export const migrations: Record<string, Migration> = {
         .addColumn("county", "text", required)
         .addColumn("status", "text", required)
         .addColumn("funded_on", "text", required)
+        .addColumn("credited_on", "text", required)
+        .addColumn("recent_credits", "bigint", required)
         .addPrimaryKeyConstraint("ebt_benefits_key", ["client", "document_id"])
         .execute();
       await schema.createIndex("ebt_benefits_by_case").on("ebt_benefits").columns(["client", "case_number"]).execute();
@@ -101,6 +103,7 @@ export const migrations: Record<string, Migration> = {
         .addColumn("amount", "integer", required)
         .addColumn("occurred_at", "text", required)
         .addColumn("original_id", "text")
+        .addColumn("fingerprint", "text", required)
         .addColumn("approval_code", "text", required)
         .addColumn("fns_number", "text", required)
         .addColumn("merchant", SEALED, required)

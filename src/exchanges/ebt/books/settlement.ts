@@ -13,7 +13,12 @@ export class SettlementDays {
   /** The last answer, and the instants that it is known to hold for. Time zone arithmetic is slow. */
   private known = { day: "", fromMs: 0, untilMs: 0 };
 
-  private constructor(private readonly reportedUntil: DateTime) {}
+  /** The first day that has not been reported. */
+  readonly openDay: string;
+
+  private constructor(private readonly reportedUntil: DateTime) {
+    this.openDay = this.dayFor(reportedUntil);
+  }
 
   static async of({ db, now }: Commit): Promise<SettlementDays> {
     const jobs = db.selectFrom("jobs").select("last_cutoff").where("name", "in", CLOSING_JOBS);

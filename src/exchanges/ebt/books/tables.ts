@@ -64,6 +64,9 @@ export interface BenefitRow {
   status: "open" | "cancelled" | "expunged";
   /** The settlement day of its funding. */
   funded_on: string;
+  /** The latest settlement day of any credit, and the cents of the credits that may settle after the open day. */
+  credited_on: string;
+  recent_credits: number;
 }
 
 /** One change to one benefit's balance. Entries are never changed or removed. */
@@ -96,6 +99,8 @@ export interface TransactionRow {
   amount: number;
   occurred_at: string;
   original_id: string | null;
+  /** A keyed hash of the row as it was read, which tells a repeat from another use of the id. */
+  fingerprint: string;
   approval_code: string;
   fns_number: string;
   /** The rest of the `Merchant`, sealed: it tells where somebody shops. */

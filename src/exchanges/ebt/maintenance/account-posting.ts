@@ -92,7 +92,8 @@ export class AccountPosting implements Posting<AccountField> {
     if (account?.origin === "terminal" && this.origin === "batch") return [OBJECTIONS.terminalCase];
     const hasWrongSize = account?.event_id && row.actionCode === "02" && householdRule.fails(row);
     return [
-      ...this.cardholderObjections(row),
+      // The terminal sends its own case again to hand out a new card.
+      ...(account?.origin === "terminal" ? [] : this.cardholderObjections(row)),
       ...(isDisasterSetUp(row) ? this.disasters.objections(row) : []),
       ...(hasWrongSize ? [householdRule] : []),
     ];

@@ -131,6 +131,14 @@ function demographicRules(settings: StateSettings, today: DateTime): Rule<Accoun
   const languages = ["ENU", "ENG", ...settings.languages];
   const todayText = today.toFormat("yyyyMMdd");
   return [
+    {
+      code: "SSN_SHAPE",
+      field: "ssn",
+      fails: (row) => !/^(\d{9})?$/.test(row.ssn),
+      which: "is not nine digits",
+      fix: "Send nine, or blanks.",
+      advisory: true,
+    },
     { code: "ADT009", field: "firstName", fails: (row) => row.firstName === "", fix: "Send the first name." },
     { code: "ADT010", field: "lastName", fails: (row) => row.lastName === "", fix: "Send the last name." },
     {

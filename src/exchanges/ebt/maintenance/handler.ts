@@ -113,16 +113,28 @@ function errorRecord(record: string, { code }: Finding): OutboundRecord {
 
 async function sendReturnFile(
   commit: Commit,
-  { arrival, kind, file }: Staged,
+  staged: Staged,
   errors: AsyncIterable<OutboundRecord[]> | Iterable<OutboundRecord[]>,
   counts: Values,
+  recordsReceived = staged.file.records,
 ): Promise<void> {
+  const { arrival, kind, file } = staged;
+  // Cancels need not state their amounts, so their sum can outgrow the summary although the trailer was right.
+  const room = 10 ** 10 - 1;
+  const cancelled = Number(counts.amountOfCancels ?? 0);
   async function* records(): AsyncGenerator<OutboundRecord[]> {
     yield* errors;
     yield [
       {
         record: "summary",
-        values: { ...file.header, recordType: undefined, filler: undefined, recordsReceived: file.records, ...counts },
+        values: {
+          ...file.header,
+          recordType: undefined,
+          filler: undefined,
+          recordsReceived,
+          ...counts,
+          amountOfCancels: Math.min(cancelled, room),
+        },
       },
     ];
   }
@@ -131,4 +143,5 @@ async function sendReturnFile(
     { partner: arrival.partner, layout: kind.returnLayout, createdAt: commit.now },
     records(),
   );
+  if (cancelled > room) await sendReturnFile(commit, staged, [], { amountOfCancels: cancelled - room }, 0);
 }

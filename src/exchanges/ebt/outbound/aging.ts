@@ -71,7 +71,7 @@ async function* age(commit: Commit, client: string, cutoff: DateTime): AsyncGene
       // An open voucher has been promised its money.
       if (account.held > 0 || (account.last_debit_on ?? "") > expungedSince) continue;
       for (const { document_id: documentId, available_on } of benefits.filter(
-        (benefit) => benefit.available_on <= expungedSince,
+        (benefit) => benefit.available_on <= expungedSince && benefit.credited_on <= today,
       )) {
         const balance = ledger.close(documentId, "expunged", expungement);
         records.push(

@@ -16,6 +16,7 @@ interface Request {
   account: CaseRow;
   /** The day of the transaction's own time, on which benefits must be available. */
   day: string;
+  today: string;
   movement: Movement;
   hasOriginal: boolean;
   /** What is left of the original. */
@@ -24,7 +25,7 @@ interface Request {
   accounts: Accounts;
 }
 
-type Result = Decline | { shares: Share[]; stillOpen?: Share[] };
+type Result = Decline | { shares: Share[]; stillOpen?: Share[]; undone?: Share[] };
 
 function lackOfFunds({ ledger, account, day }: Request, cents: number, released = 0): Decline | undefined {
   const spendable = ledger.spendable(account, day) + released;
@@ -39,6 +40,9 @@ function lackOfFunds({ ledger, account, day }: Request, cents: number, released 
 
 function debit(request: Request): Result {
   const { ledger, account, cents, day, movement, documentId } = request;
+  if (documentId && ledger.benefit(documentId)?.case_number !== account.case_number) {
+    return decline("UNKNOWN_DOCUMENT", "document_id", "The case has no benefit with that document id.");
+  }
   return (
     lackOfFunds(request, cents) ?? { shares: ledger.debit(account.case_number, cents, day, movement, [documentId]) }
   );
@@ -95,7 +99,7 @@ function undo(request: Request): Result {
             undone.map((share) => share.documentId),
           ),
         });
-  return "code" in result ? result : { ...result, stillOpen };
+  return "code" in result ? result : { ...result, stillOpen, undone };
 }
 
 function changeHold({ accounts, account }: Request, change: number): void {
@@ -150,11 +154,13 @@ function fund({
 }
 
 /** The benefit is named by its document, by the transaction that funded it, or by being the only pending one of its amount. */
-function cancel({ ledger, account, cents, documentId, open, day, movement }: Request): Result {
+function cancel({ ledger, account, cents, documentId, open, day, today, movement }: Request): Result {
   const named = documentId || open[0]?.documentId;
   const pending = ledger
     .benefitsOf(account.case_number)
-    .filter((benefit) => benefit.available_on > day && benefit.balance === benefit.amount);
+    .filter(
+      (benefit) => benefit.available_on > day && benefit.available_on > today && benefit.balance === benefit.amount,
+    );
   const [benefit, another] = pending.filter(
     ({ document_id, amount }) => [document_id, undefined].includes(named) && [amount, 0].includes(cents),
   );

@@ -136,14 +136,19 @@ class ClaimPoster implements Poster<Column> {
     await this.teller.load({
       pans: rows.map((row) => panOf(row.pan)),
       caseNumbers: [...rows, ...claims].map((row) => row.case_number),
-      transactionIds: rows.map((row) => row.original_id),
+      transactionIds: [...rows, ...claims].map((row) => row.original_id ?? ""),
     });
   }
 
   post(row: ClaimInput): Decline | undefined {
     const [status = "N", at] = [statusOf(row), stored(timeOf(row))];
     const steps = this.steps.get(row.claim_id) ?? [];
+    const claim = this.claims.get(row.claim_id);
+    if (claim && row.amount !== "" && centsOf(row) !== claim.amount)
+      return decline("WRONG_AMOUNT", "amount", "A claim keeps its first amount.");
     if (steps.some((step) => step.status === status && step.occurred_at === at)) return repeated("claim_id");
+    if (at < (steps.at(-1)?.occurred_at ?? ""))
+      return decline("WRONG_STATUS", "time", "The step is timed before the claim's last one.");
     if (!nextStatuses(steps.map((step) => step.status)).includes(status)) {
       const last = steps.at(-1);
       if (!last) return decline("UNKNOWN_CLAIM", "claim_id", "There is no such claim. Send it as new first.");
@@ -153,9 +158,6 @@ class ClaimPoster implements Poster<Column> {
         `The claim is ${CLAIM_STATUSES[last.status]}, and cannot become ${CLAIM_STATUSES[status]}.`,
       );
     }
-    const claim = this.claims.get(row.claim_id);
-    if (claim && row.amount !== "" && centsOf(row) !== claim.amount)
-      return decline("WRONG_AMOUNT", "amount", "A claim keeps its amount. Leave it blank.");
     const objection = !claim ? this.open(row) : status === "A" ? this.pay(claim, row) : undefined;
     if (objection) return objection;
 
@@ -220,7 +222,8 @@ class ClaimPoster implements Poster<Column> {
       cents: claim.amount,
       pan: this.teller.panOf(claim.pan_hash),
       caseNumber: claim.case_number,
-      originalId: "",
+      // So that a purchase is not paid back twice, by a claim and by a void.
+      originalId: claim.direction === "C" && this.teller.isPurchase(claim.original_id) ? (claim.original_id ?? "") : "",
       documentId: "",
       fnsNumber: claim.fns_number,
       merchant: this.commit.keyring.unseal(claim.merchant) as Merchant,

@@ -126,10 +126,10 @@ export const terminalCaseFile: ProcessorFile<keyof CaseInput> = {
   },
   start(commit, settings) {
     const posting = new AccountPosting(commit, settings, "terminal");
-    let opened: string[] = [];
+    const opened = new Set<string>();
     return {
       load(rows) {
-        opened = [];
+        opened.clear();
         return posting.load(rows.map(asSetUp));
       },
       post(row) {
@@ -137,7 +137,7 @@ export const terminalCaseFile: ProcessorFile<keyof CaseInput> = {
         const [objection] = posting.objections(setUp);
         if (objection) return inColumnTerms(objection, setUp);
         posting.apply(setUp);
-        opened.push(setUp.caseNumber);
+        opened.add(setUp.caseNumber);
         return undefined;
       },
       async save() {
@@ -145,7 +145,8 @@ export const terminalCaseFile: ProcessorFile<keyof CaseInput> = {
         await insertRows(
           tablesOf(commit.db),
           "ebt_unreported_households",
-          opened.map((case_number) => ({ client: settings.clientNumber, case_number })),
+          [...opened].map((case_number) => ({ client: settings.clientNumber, case_number })),
+          ["client", "case_number"],
         );
       },
     };

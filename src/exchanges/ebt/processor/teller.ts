@@ -6,7 +6,8 @@ import { nextNumber, reserveNumbers } from "../../../store/counters.js";
 import { oneOf } from "../../../system/text.js";
 import { Accounts, PRIMARY } from "../books/accounts.js";
 import { whyDead } from "../books/cards.js";
-import { TRANSACTION_CODES } from "../books/codes.js";
+import { PURCHASES, TRANSACTION_CODES } from "../books/codes.js";
+import { dayOf } from "../books/days.js";
 import { Ledger, sizeOf, type Share } from "../books/ledger.js";
 import { tablesOf, type CardRow, type CaseRow, type TransactionRow } from "../books/tables.js";
 import { ACTIONS } from "./actions.js";
@@ -51,6 +52,7 @@ export interface Needs {
 /** Posts transactions to the books, each whole or not at all, and each id once. */
 export class Teller {
   private readonly accounts: Accounts;
+  private readonly today: string;
   private transactions = new Map<string, TransactionRow>();
   private readonly changed = new Set<TransactionRow>();
   private spareDocumentIds: string[] = [];
@@ -61,6 +63,7 @@ export class Teller {
     private readonly ledger: Ledger,
   ) {
     this.accounts = new Accounts(commit, client);
+    this.today = dayOf(commit.now);
   }
 
   static async open(commit: Commit, client: string): Promise<Teller> {
@@ -75,7 +78,18 @@ export class Teller {
       .where("client", "=", this.client)
       .where(isAmong("id", transactionIds))
       .execute();
-    this.transactions = new Map(known.map((row) => [row.id, row]));
+    const older = await tablesOf(db)
+      .selectFrom("ebt_transactions")
+      .selectAll()
+      .where("client", "=", this.client)
+      .where(
+        isAmong(
+          "id",
+          known.flatMap((row) => row.original_id ?? []),
+        ),
+      )
+      .execute();
+    this.transactions = new Map([...older, ...known].map((row) => [row.id, row]));
     await this.accounts.load(
       [...caseNumbers, ...known.map((row) => row.case_number)],
       pans.map((pan) => keyring.lookupHash(pan)),
@@ -103,6 +117,10 @@ export class Teller {
     await this.ledger.save();
   }
 
+  isPurchase(id: string | null): boolean {
+    return PURCHASES.includes(this.transactions.get(id ?? "")?.code ?? "");
+  }
+
   /** Blank where no loaded card has that hash. */
   panOf(panHash: string | null): string {
     const card = this.accounts.card(panHash);
@@ -127,16 +145,13 @@ export class Teller {
   }
 
   post(transaction: Transaction): Decline | undefined {
-    const { id, code, time, cents } = transaction;
+    const { id, code, time } = transaction;
     const kind = TRANSACTION_CODES[code];
     if (!kind) throw new Error(`A transaction was posted with the unchecked code ${code}.`);
     const party = this.identify(transaction);
     const earlier = this.transactions.get(id);
     if (earlier) {
-      const isSame =
-        earlier.code === code && earlier.occurred_at === stored(time) && [0, earlier.amount].includes(cents);
-      const isOfSameCase = "account" in party && party.account.case_number === earlier.case_number;
-      return isSame && isOfSameCase
+      return earlier.fingerprint === this.fingerprintOf(transaction)
         ? repeated("id")
         : decline("ID_IN_USE", "id", "Another transaction has been posted under this id.");
     }
@@ -165,6 +180,7 @@ export class Teller {
       kind,
       account,
       day,
+      today: this.today,
       movement,
       open,
       hasOriginal: !!original,
@@ -175,11 +191,32 @@ export class Teller {
 
     if (original && result.stillOpen)
       this.changed.add(Object.assign(original, { open_shares: JSON.stringify(result.stillOpen) }));
+    // Undoing a return makes its purchase returnable again.
+    const purchase = result.undone && this.transactions.get(original?.original_id ?? "");
+    if (purchase && kind.effect === "D") {
+      const reopened = [...(JSON.parse(purchase.open_shares) as Share[]), ...(result.undone ?? [])];
+      this.changed.add(Object.assign(purchase, { open_shares: JSON.stringify(reopened) }));
+    }
     if (usesCard && card) accounts.noteUse(card, stored(time));
     if (kind.isActivity && day >= (account.last_debit_on ?? ""))
       accounts.changeCase(account, { last_debit_on: day, dormant_on: null });
     this.record(transaction, party, result.shares);
     return undefined;
+  }
+
+  private fingerprintOf({
+    code,
+    time,
+    cents,
+    pan,
+    caseNumber,
+    originalId,
+    documentId,
+    fnsNumber,
+  }: Transaction): string {
+    return this.commit.keyring.lookupHash(
+      [code, time.toMillis(), cents, pan, caseNumber, originalId, documentId, Number(fnsNumber)].join(" "),
+    );
   }
 
   private cardObjection(card: CardRow | undefined, at: string): Decline | undefined {
@@ -190,11 +227,8 @@ export class Teller {
     return hasAccess ? undefined : decline("NO_ACCESS", "pan", "The cardholder has no access to the benefits.");
   }
 
-  private record(
-    { id, code, time, fnsNumber, merchant }: Transaction,
-    { account, card, original }: Party,
-    shares: Share[],
-  ): void {
+  private record(transaction: Transaction, { account, card, original }: Party, shares: Share[]): void {
+    const { id, code, time, fnsNumber, merchant } = transaction;
     const row: TransactionRow = {
       client: this.client,
       id,
@@ -205,6 +239,7 @@ export class Teller {
       amount: sizeOf(shares),
       occurred_at: stored(time),
       original_id: original?.id ?? null,
+      fingerprint: this.fingerprintOf(transaction),
       approval_code: "",
       // An undoing belongs to its original's retailer, or that retailer's redemptions would not net out.
       fns_number: fnsNumber ? fnsNumber.padStart(7, "0") : (original?.fns_number ?? ""),

@@ -84,6 +84,19 @@ const rules: Rule<TransactionRow>[] = [
       fix: "Use CCYY-MM.",
     },
   ]),
+  {
+    code: INVALID,
+    field: "document_id",
+    fails: (row) => row.document_id !== "" && (kindOf(row)?.settles ?? kindOf(row)?.effect === undefined),
+    fix: "Only funding, cancels, repayments and expungements name a benefit.",
+  },
+  {
+    code: INVALID,
+    field: "id",
+    fails: (row) => row.id === panOf(row.pan),
+    which: "is the card number",
+    fix: "Ids are kept unsealed: use another.",
+  },
   ...merchantRules,
 ];
 
