@@ -1,8 +1,9 @@
 // Usage: npm run bench [-- NAME...]
 import { ebtCycle } from "./ebt-cycle.js";
+import { editsBatch } from "./edits-batch.js";
 import { largeFile } from "./large-file.js";
 
-const benchmarks = { "large-file": largeFile, "ebt-cycle": ebtCycle };
+const benchmarks = { "large-file": largeFile, "ebt-cycle": ebtCycle, "edits-batch": editsBatch };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 
 for (const name of names) {

@@ -86,6 +86,13 @@ exchanges:
   e4641:
     # A night's requests that would pass this go into further files.
     requestFileBytes: 20 MB
+  edits:
+    logPrefixes: { batch: BatchLog, reception: ReceptionLog, decision: DecisionLog }
+    # The specification has no table of these. Where a list is empty, only a code's shape is checked.
+    documentTypes: []
+    reasonCodes: []
+    # All the batch files of one folder, without its images.
+    batchTextBytes: 4 MB
 
 # Examples. `batchdock partner add` writes these entries.
 partners:
@@ -136,6 +143,10 @@ partners:
     submitterId: 1111
     # xml or txt.
     logFormat: xml
+
+  - id: hra
+    exchange: edits
+    role: agency
 
   - id: mdhs
     exchange: ebt

@@ -18,20 +18,27 @@ export function defineBuild(program: Command): void {
     .option("--header <field=value>", "set a field of the header (repeatable)", headerField, {})
     .addOption(new Option("--line-end <kind>", "what ends a record").choices(["lf", "crlf", "none"]).default("lf"))
     .addOption(new Option("--encoding <name>", "the character set").choices(["ascii", "ebcdic"]).default("ascii"))
-    .option("-o, --output <file>", "where to write (default: standard output)")
-    .addHelpText(
-      "after",
-      "\nA value that fits its field is written even if the hub would refuse it. Check the result with validate.",
+    .option(
+      "-o, --output <file>",
+      "where to write (default: standard output); for edits-batch, the folder to make the batch in",
     )
     .addHelpText(
       "after",
-      examples("batchdock build benefits.csv --as ebt-benefit --header batchSequenceNumber=42 -o benefits.txt"),
+      "\nIn a fixed-width file, a value that fits its field is written even if the hub would refuse it. Check the result with validate.",
+    )
+    .addHelpText(
+      "after",
+      examples(
+        "batchdock build benefits.csv --as ebt-benefit --header batchSequenceNumber=42 -o benefits.txt",
+        "batchdock build cases.json --as edits-batch --header submitterId=1111 -o upload",
+      ),
     )
     .action(async (file: string, options: Omit<BuildRequest, "format"> & { as: string; output?: string }) => {
-      const { build } = await import("../offline/convert.js");
+      const { build, writeFolder } = await import("../offline/convert.js");
       const { findings, built } = await build(file, { ...options, format: options.as });
       for (const finding of findings) console.error(formatFinding(finding, file));
-      if (built) await writeOutput(options.output, built.content);
-      else process.exitCode = EXIT.rejected;
+      if (!built) process.exitCode = EXIT.rejected;
+      else if ("content" in built) await writeOutput(options.output, built.content);
+      else console.log(await writeFolder(options.output ?? ".", built));
     });
 }

@@ -21,8 +21,7 @@ const tasks = {
   processArrival: (context: TaskContext, { fileId }: { fileId: string }) => processArrival(context, fileId),
   runJob: (context: TaskContext, { name, onDemand }: { name: string; onDemand: boolean }) =>
     runJob(context, name, onDemand),
-  stageOutput: ({ site, db }: TaskContext, { fileId, partnerId }: { fileId: string; partnerId: string }) =>
-    stageOutput(site, db, fileId, partnerId),
+  stageOutput,
 };
 
 export type TaskName = keyof typeof tasks;

@@ -4,7 +4,7 @@ import { Clock } from "../schedule/clock.js";
 import type { Stage } from "./stage.js";
 
 /** A TIFF of one white pixel: a header, one byte of image, and a directory of the tags that the format requires. */
-function blankPage(): Buffer {
+export function blankPage(): Buffer {
   const tags = { 256: 1, 257: 1, 258: 1, 259: 1, 262: 0, 273: 8, 278: 1, 279: 1 };
   const entries = Object.entries(tags).flatMap(([tag, value]) => [Number(tag), 3, 1, 0, value, 0]);
   return Buffer.from(Uint16Array.from([0x4949, 42, 10, 0, 0, entries.length / 6, ...entries, 0, 0]).buffer);

@@ -149,9 +149,8 @@ export interface BuildOptions extends CheckOptions, Framing {
   report: (finding: Finding) => void;
 }
 
-export interface Built {
-  content: Bytes;
-}
+/** One file, or a folder with its trigger. */
+export type Built = { content: Bytes } | { folder: string; files: Source[]; trigger: string };
 
 export function onlyFile(files: Source[]): Source {
   const [file] = files;

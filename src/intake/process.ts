@@ -1,12 +1,13 @@
 import type { TaskContext } from "../daemon/tasks.js";
 import type { Apply, Arrival, Handler } from "../exchanges/exchange.js";
 import { folderOf } from "../exchanges/index.js";
+import { batchTooLarge } from "../exchanges/limits.js";
 import { Commit } from "../outbox/commit.js";
 import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../records/findings.js";
 import { fromStored } from "../schedule/clock.js";
 import { findFile, partsOf, UNFINISHED } from "../store/files.js";
 import type { FileRow } from "../store/tables.js";
-import { formatSize, type Source } from "../system/bytes.js";
+import type { Source } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
 import { Refusal } from "../system/errors.js";
 import { finishArrival } from "./finish.js";
@@ -79,12 +80,7 @@ async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival):
     throw new Refusal("NOTHING_SENT", `A trigger came, and ${missing}. Upload the data first and the trigger last.`);
   }
   const { batchBytes } = site.config.limits;
-  if (arrival.isFolder && sumOf(parts, (part) => part.size) > batchBytes) {
-    throw new Refusal(
-      "TOO_LARGE",
-      `The batch passes the limit of ${formatSize(batchBytes)} (limits.batchBytes). Split it.`,
-    );
-  }
+  if (arrival.isFolder && sumOf(parts, (part) => part.size) > batchBytes) throw batchTooLarge(batchBytes);
   const files: Source[] = [];
   for (const part of parts) {
     const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch).catch(

@@ -1,8 +1,11 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { stringify } from "csv-stringify/sync";
 import type { BuildOptions, Built, Format } from "../exchanges/exchange.js";
 import { formats } from "../exchanges/index.js";
 import { findingOf, isError, type Finding } from "../records/findings.js";
 import { drain } from "../system/bytes.js";
+import { makeFolder, writeWhole } from "../system/durable.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { formatNamed, formatOf, offlineOptions, readInput } from "./input.js";
 
@@ -31,6 +34,19 @@ export async function* convert(path: string, { format: named, to }: ConvertOptio
   }
 }
 
+/** Writes a built folder and then its trigger into `parent`. Gives the folder's path. */
+export async function writeFolder(
+  parent: string,
+  { folder, files, trigger }: Extract<Built, { folder: string }>,
+): Promise<string> {
+  const path = join(parent, folder);
+  if (existsSync(path)) throw new UserError(`${path} is already there. Use the next number, with --header sequence=N.`);
+  await makeFolder(path);
+  for (const file of files) await writeWhole(join(path, file.name), file.read(), 0o600);
+  await writeWhole(join(parent, trigger), []);
+  return path;
+}
+
 export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding"> & { format: string };
 
 /** Goes through the rows once for their faults, so that nothing is written unless all of it can be. */
@@ -41,6 +57,7 @@ export async function build(path: string, request: BuildRequest): Promise<{ find
   const findings: Finding[] = [];
   try {
     const trial = await format.build(path, { ...options, report: (finding) => findings.push(finding) });
+    if (!("content" in trial)) return findings.some(isError) ? { findings } : { findings, built: trial };
     await drain(trial.content);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { DateTime } from "luxon";
 import type { Config, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
+import { walk } from "../mailbox/walk.js";
 import type { Finding } from "../records/findings.js";
 import { stored } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
@@ -9,9 +10,9 @@ import { insertRows } from "../store/bulk.js";
 import { addFile, findingsOf } from "../store/files.js";
 import type { Scratch } from "../store/scratch.js";
 import type { Spool } from "../store/spool.js";
-import type { Db } from "../store/tables.js";
+import type { Db, PartsTable } from "../store/tables.js";
 import type { Bytes } from "../system/bytes.js";
-import { enqueue, FILE_NAME, mailboxLane, mailOperators, type Notice } from "./delivery.js";
+import { enqueue, FILE_NAME, mailboxLane, mailOperators, mailPartner, type Notice, type Original } from "./delivery.js";
 
 export interface Output {
   partner: Partner;
@@ -26,6 +27,8 @@ export interface Output {
   /** In place of the usual mail that a file is ready. `null` sends none. */
   notice?: Notice | null;
 }
+
+type Addressed = Omit<Output, "content" | "records">;
 
 const FILE_READY: Notice = { subject: `File ready: ${FILE_NAME}`, text: `The file ${FILE_NAME} is ready for you.` };
 
@@ -83,28 +86,67 @@ export class Commit {
   }
 
   /** Keeps an output in the vault, and owes it to the partner once the transaction has committed. Gives its id. */
-  async send({ partner, folder, name, format, content, records = 0, notice = FILE_READY }: Output): Promise<string> {
-    // A second try after a crash gets the same id, and so writes over what the first left in the vault.
-    const seed = `${this.cause.id}/${this.cause.run ?? 0}/${++this.outputs}`;
-    const id = createHash("sha256").update(seed).digest("hex").slice(0, 16);
-    const part = await this.site.vault.put({ file_id: id, position: 0, name }, content);
-    const count = typeof records === "number" ? records : records();
-    const file = {
-      id,
-      partner: partner.id,
-      folder,
-      name,
-      format,
-      records: count,
-      accepted: count,
-      cause: this.cause.id,
-    };
-    await addFile(this.db, { ...file, direction: "out", created_at: stored(this.now) }, [part]);
-    await enqueue(this.db, mailboxLane(partner.id), { kind: "file", fileId: id, name, staged: false, notice });
+  async send({ content, records = 0, ...output }: Output): Promise<string> {
+    const id = this.nextOutputId();
+    const part = await this.site.vault.put({ file_id: id, position: 0, name: output.name }, content);
+    await this.owe(id, output, typeof records === "number" ? records : records(), [part]);
     return id;
+  }
+
+  /** Owes a partner a file of an arrival. Nothing is copied meanwhile, so large files keep the transaction short. */
+  forward(output: Addressed, original: Original): Promise<void> {
+    return this.owe(this.nextOutputId(), output, 0, [], original);
+  }
+
+  /** What lies in one of a partner's folders now, at any depth. */
+  async listMailbox(
+    partner: Partner,
+    folder: string,
+  ): Promise<{ name: string; isFolder: boolean; changedMs: number }[]> {
+    const entries = await walk(this.site.paths.mailbox(partner.id, folder));
+    return entries.map(({ name, stats }) => ({
+      name,
+      isFolder: stats.isDirectory(),
+      changedMs: Number(stats.ctimeMs),
+    }));
+  }
+
+  /** Owes a move within a partner's mailbox. With `to` null, the removal of a folder if it is empty. */
+  move(partner: Partner, from: string, to: string | null): Promise<void> {
+    return enqueue(this.db, mailboxLane(partner.id), { kind: "move", partnerId: partner.id, from, to });
+  }
+
+  tell(partner: Partner, notice: Notice): Promise<void> {
+    return mailPartner(this.db, partner, notice);
   }
 
   tellOperators(notice: Notice): Promise<void> {
     return mailOperators(this.db, this.config, notice);
+  }
+
+  /** A second try after a crash gets the same ids, and so writes over what the first left in the vault. */
+  private nextOutputId(): string {
+    const seed = `${this.cause.id}/${this.cause.run ?? 0}/${++this.outputs}`;
+    return createHash("sha256").update(seed).digest("hex").slice(0, 16);
+  }
+
+  private async owe(
+    id: string,
+    output: Addressed,
+    records: number,
+    parts: PartsTable[],
+    original?: Original,
+  ): Promise<void> {
+    const { partner, folder, name, format, notice = FILE_READY } = output;
+    const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };
+    await addFile(this.db, { ...file, direction: "out", created_at: stored(this.now) }, parts);
+    await enqueue(this.db, mailboxLane(partner.id), {
+      kind: "file",
+      fileId: id,
+      name,
+      staged: false,
+      notice,
+      original,
+    });
   }
 }

@@ -1,6 +1,6 @@
 import type { Config, Partner } from "../config/schema.js";
 import { nextNumber } from "../store/counters.js";
-import type { Db } from "../store/tables.js";
+import type { Db, PartsTable } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 
 /** What a mail says. Mail is not secure, so it names files and never tells of their contents. */
@@ -18,6 +18,23 @@ export interface FileDelivery {
   staged: boolean;
   /** Mailed to the partner once the file is there. `FILE_NAME` in it stands for the name that the file got. */
   notice: Notice | null;
+  /** In place of content of its own. */
+  original?: Original;
+}
+
+/** A file of an arrival that is passed on. The vault holds it once. */
+export interface Original {
+  part: PartsTable;
+  /** Whose keys decrypt it. Without this, it goes out exactly as it came. */
+  sender?: string;
+}
+
+export interface MoveDelivery {
+  kind: "move";
+  partnerId: string;
+  /** Paths in the partner's mailbox. Without `to`, `from` is a folder that goes if it is empty. */
+  from: string;
+  to: string | null;
 }
 
 export interface MarkerDelivery {
@@ -36,7 +53,7 @@ export interface MailDelivery extends Notice {
   date: string;
 }
 
-export type Delivery = FileDelivery | MarkerDelivery | MailDelivery;
+export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery;
 
 export const FILE_NAME = "{file name}";
 

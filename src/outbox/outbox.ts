@@ -4,6 +4,7 @@ import type { Db, OutboxTable } from "../store/tables.js";
 import { Lanes } from "../system/lanes.js";
 import { mailOperators, OPERATORS_LANE, type Delivery, type MailDelivery } from "./delivery.js";
 import { sendMail } from "./mail.js";
+import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
@@ -57,6 +58,9 @@ export class Outbox {
         return publishFile(this.context, this.errand(row, delivery));
       case "marker":
         return publishMarker(this.context, this.errand(row, delivery), this.intake);
+      case "move":
+        await moveInMailbox(this.context, delivery);
+        return this.errand(row, delivery).finish();
       case "mail":
         // One connection at a time, however many partners are owed mail.
         return this.lanes.run("smtp", () => this.mail(this.errand(row, delivery), row.lane));

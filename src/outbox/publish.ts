@@ -21,12 +21,13 @@ export interface Errand<Kind> {
 }
 
 export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
-  const { fileId, staged, notice } = errand.delivery;
+  const { fileId, staged, notice, original } = errand.delivery;
   const file = await fileRow(context, fileId);
   const partner = context.site.partner(file.partner);
   let { name } = file;
   if (!staged) {
-    name = errand.delivery.name + (await context.workers.run("stageOutput", { fileId, partnerId: partner.id }));
+    name =
+      errand.delivery.name + (await context.workers.run("stageOutput", { fileId, partnerId: partner.id, original }));
     await errand.noteStaged((db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
   }
   const { paths } = context.site;

@@ -1,17 +1,28 @@
 import { join } from "node:path";
 import type { Partner } from "../config/schema.js";
 import { encryptAesCrypt } from "../crypto/aes-crypt.js";
+import type { TaskContext } from "../daemon/tasks.js";
+import { plaintextOf } from "../intake/plaintext.js";
 import type { Site } from "../site/site.js";
 import { partsOf } from "../store/files.js";
-import type { Db } from "../store/tables.js";
 import type { Bytes } from "../system/bytes.js";
 import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+import type { Original } from "./delivery.js";
 
 /** Writes an output as its partner will fetch it, ready for one rename. Gives the suffix that its name takes. */
-export async function stageOutput(site: Site, db: Db, fileId: string, partnerId: string): Promise<string> {
-  const [part] = await partsOf(db, fileId);
+export async function stageOutput(
+  { site, db, scratch }: TaskContext,
+  { fileId, partnerId, original }: { fileId: string; partnerId: string; original?: Original },
+): Promise<string> {
+  const part = original?.part ?? (await partsOf(db, fileId))[0];
   if (!part) throw new Error(`The vault lists nothing for the output ${fileId}.`);
-  const { suffix, content } = await encryptFor(site, site.partner(partnerId), site.vault.source(part).read());
+  const kept = site.vault.source(part);
+  const sender = site.config.partners.get(original?.sender ?? "");
+  const plaintext = sender ? await plaintextOf(site, sender, kept, scratch) : kept;
+  const { suffix, content } =
+    original && !original.sender
+      ? { suffix: "", content: kept.read() }
+      : await encryptFor(site, site.partner(partnerId), plaintext.read());
   await makeFolder(site.paths.outgoing);
   await writeSynced(join(site.paths.outgoing, fileId), content);
   await syncFolder(site.paths.outgoing);

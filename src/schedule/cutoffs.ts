@@ -5,15 +5,17 @@ export interface Schedule {
   /** The times of day in their order, as HH:MM. */
   at: string[];
   zone: string;
-  days: "every day" | "business days" | "Sundays" | "first of the month";
+  days: "every day" | "business days" | "every seventh day" | "first of the month";
 }
 
 /** The first cut-off after `instant`. A time that the spring clock change skips falls an hour later that day. */
 export function nextCutoff(schedule: Schedule, instant: DateTime, siteHolidays: readonly string[]): DateTime {
   const times = schedule.at.map((time) => time.split(":").map(Number));
-  for (let day = instant.setZone(schedule.zone).startOf("day"); ; day = day.plus({ days: 1 })) {
+  const local = instant.setZone(schedule.zone);
+  const after = schedule.days === "every seventh day" ? local.plus({ days: 6 }) : local;
+  for (let day = after.startOf("day"); ; day = day.plus({ days: 1 })) {
     if (!runsOn(day, schedule, siteHolidays)) continue;
-    const cutoff = times.map(([hour, minute]) => day.set({ hour, minute })).find((time) => time > instant);
+    const cutoff = times.map(([hour, minute]) => day.set({ hour, minute })).find((time) => time > after);
     if (cutoff) return cutoff;
   }
 }
@@ -21,11 +23,10 @@ export function nextCutoff(schedule: Schedule, instant: DateTime, siteHolidays: 
 function runsOn(day: DateTime, schedule: Schedule, siteHolidays: readonly string[]): boolean {
   switch (schedule.days) {
     case "every day":
+    case "every seventh day":
       return true;
     case "business days":
       return isBusinessDay(day, siteHolidays);
-    case "Sundays":
-      return day.weekday === 7;
     case "first of the month":
       return day.day === 1;
   }

@@ -13,6 +13,9 @@ import {
   imageRecord,
   memberRecord,
   trailerRecord,
+  type Application,
+  type Image,
+  type Member,
   type Placed,
   type Renewal,
 } from "./records.js";
@@ -22,7 +25,7 @@ export const FAILED = "Failed";
 
 export interface BatchFile {
   name: string;
-  header?: Placed<typeof headerRecord>;
+  header?: Placed<"submitterId" | "recordsSent" | "batchSubmissionDate" | "batchSubmissionTime">;
   renewals: Renewal[];
   /** Of the file as a whole. The first error is its status reason. */
   findings: Finding[];
@@ -65,7 +68,7 @@ export async function readBatchFile(source: Source, { limits, strict }: CheckOpt
 
 class BatchFileReader {
   readonly file: BatchFile;
-  private trailer: Placed<typeof trailerRecord> | undefined;
+  private trailer: Placed<"batchSubmissionDate"> | undefined;
   private records = 0;
   private faults = 0;
   private lastLine = 1;
@@ -146,9 +149,13 @@ class BatchFileReader {
     const renewal = this.file.renewals.at(-1);
     if (record === headerRecord) this.file.header = { line, row: headerRecord.read(text) };
     if (record === applicationRecord)
-      this.file.renewals.push({ application: { line, row: applicationRecord.read(text) }, members: [], images: [] });
-    if (record === memberRecord) renewal?.members.push({ line, row: memberRecord.read(text) });
-    if (record === imageRecord) renewal?.images.push({ line, row: imageRecord.read(text) });
+      this.file.renewals.push({
+        application: { line, row: applicationRecord.read(text) } as Application,
+        members: [],
+        images: [],
+      });
+    if (record === memberRecord) renewal?.members.push({ line, row: memberRecord.read(text) } as Member);
+    if (record === imageRecord) renewal?.images.push({ line, row: imageRecord.read(text) } as Image);
     if (record === trailerRecord) this.trailer = { line, row: trailerRecord.read(text) };
   }
 

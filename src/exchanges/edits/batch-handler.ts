@@ -1,36 +1,59 @@
 import type { Commit } from "../../outbox/commit.js";
-import { rejectedWhole } from "../../records/findings.js";
+import { isError, rejectedWhole } from "../../records/findings.js";
 import { stored } from "../../schedule/clock.js";
-import { insertRows } from "../../store/bulk.js";
-import { nextNumber, reserveNumbers } from "../../store/counters.js";
+import { insertRows, isAmong, KEYS_PER_QUERY } from "../../store/bulk.js";
+import { reserveNumbers } from "../../store/counters.js";
+import { chunksOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
 import type { Arrival, Handler } from "../exchange.js";
-import { failure, statusReason, type BatchFile } from "./batch-file.js";
-import { BATCH_FORMAT, findingsOf, outcomeOf, readBatch } from "./batch.js";
-import { tablesOf } from "./tables.js";
+import { deliverApplications } from "./applications.js";
+import { failure, statusReason } from "./batch-file.js";
+import { BATCH_FORMAT, findingsOf, isAccepted, outcomeOf, readBatch, refuseActiveCases, type Case } from "./batch.js";
+import { CODE } from "./reception.js";
+import { siteSettingsOf, submitterSettingsOf } from "./settings.js";
+import { addLogEntry, tablesOf, type CaseRow, type StoredCase } from "./tables.js";
 
 export const batchHandler: Handler = {
   async read(arrival, sources, { config, now }) {
     if (!arrival.isFolder)
       throw new Refusal("NOT_A_FOLDER", "The .EOB names a file. Put a batch's files in a folder of that name.");
-    const options = { limits: config.limits, strict: arrival.partner.strict, now };
-    const files = await readBatch({ name: arrival.name, isFolder: true, files: sources }, options);
+    const { strict } = arrival.partner;
+    const options = {
+      limits: config.limits,
+      strict,
+      now,
+      settings: siteSettingsOf(config),
+      ...submitterSettingsOf(arrival.partner),
+    };
+    const batch = await readBatch({ name: arrival.name, isFolder: true, files: sources }, options);
 
     return async (commit) => {
-      for (const file of files) {
-        if (await hasPassedBefore(commit, arrival, file.name)) file.findings = [failure("Duplicate File")];
-        const position = await logBatchFile(commit, arrival, file.name, statusReason(file));
-        if (!statusReason(file)) await storeCases(commit, arrival, file, position);
+      for (const file of batch.files) {
+        if (await hasPassedBefore(commit, arrival, file.name))
+          Object.assign(file, { findings: [failure("Duplicate File")], cases: [] });
+        const position = await log(commit, arrival, file.name, statusReason(file));
+        for (const cases of chunksOf(file.cases, KEYS_PER_QUERY)) {
+          refuseActiveCases(cases, await activeAmong(commit, arrival, cases));
+          await store(commit, arrival, cases, position);
+        }
       }
-      await commit.report(findingsOf(files));
-      return outcomeOf(files);
+      const findings = findingsOf(batch);
+      await commit.report(findings);
+      if (findings.some(({ code }) => code === CODE.exception)) {
+        await commit.tellOperators({
+          subject: "an EDITS case met an unexpected exception",
+          text: `For details, run: batchdock files ${arrival.id}`,
+        });
+      }
+      await deliverApplications(commit);
+      return outcomeOf(batch);
     };
   },
 
   // The Batch Log is the submitter's only account of it, so the folder gets an entry of its own.
   refuse: (arrival, finding) => async (commit) => {
     await commit.report([finding]);
-    await logBatchFile(commit, arrival, arrival.name, finding.message);
+    await log(commit, arrival, arrival.name, finding.message);
     return rejectedWhole(BATCH_FORMAT);
   },
 };
@@ -44,40 +67,50 @@ async function hasPassedBefore({ db }: Commit, { partner }: Arrival, name: strin
   return (await earlier.where("failure", "is", null).executeTakeFirst()) !== undefined;
 }
 
-async function logBatchFile(
-  { db, now }: Commit,
-  arrival: Arrival,
-  name: string,
-  reason: string | undefined,
-): Promise<number> {
-  const position = await nextNumber(db, "edits-batch-files");
+function log({ db, now }: Commit, arrival: Arrival, name: string, reason: string | undefined): Promise<number> {
   const times = { received_at: stored(arrival.receivedAt), processed_at: stored(now) };
-  const row = {
-    position,
+  return addLogEntry(db, {
     submitter: arrival.partner.id,
     batch_id: arrival.id,
     name,
     failure: reason ?? null,
-    logged_on: null,
     ...times,
-  };
-  await tablesOf(db).insertInto("edits_batch_files").values(row).execute();
-  return position;
+  });
 }
 
-async function storeCases(
-  { db, keyring }: Commit,
-  { partner }: Arrival,
-  { renewals }: BatchFile,
-  batchFile: number,
-): Promise<void> {
-  const first = await reserveNumbers(db, "edits-cases", renewals.length);
-  const rows = renewals.map((renewal, index) => ({
-    position: first + index,
-    submitter: partner.id,
-    batch_file: batchFile,
-    case_number: renewal.application.row.caseNumber,
-    details: keyring.seal(renewal),
-  }));
+async function activeAmong({ db }: Commit, { partner }: Arrival, cases: Case[]): Promise<Set<string>> {
+  const rows = await tablesOf(db)
+    .selectFrom("edits_cases")
+    .select("case_number")
+    .where("submitter", "=", partner.id)
+    .where(
+      isAmong(
+        "case_number",
+        cases.map(({ application }) => application.row.caseNumber),
+      ),
+    )
+    .where("state", "=", "active")
+    .execute();
+  return new Set(rows.map((row) => row.case_number));
+}
+
+async function store({ db, keyring }: Commit, { partner }: Arrival, cases: Case[], batchFile: number): Promise<void> {
+  const first = await reserveNumbers(db, "edits-cases", cases.length);
+  const rows = cases.map((received, index): CaseRow => {
+    const { findings, ...renewal } = received;
+    const details: StoredCase = {
+      ...renewal,
+      errors: findings.filter(isError).map(({ code, message }) => ({ code, message })),
+    };
+    return {
+      position: first + index,
+      submitter: partner.id,
+      batch_file: batchFile,
+      case_number: isAccepted(received) ? renewal.application.row.caseNumber : "",
+      state: isAccepted(received) ? "active" : "refused",
+      undelivered: Number(isAccepted(received)),
+      details: keyring.seal(details),
+    };
+  });
   await insertRows(tablesOf(db), "edits_cases", rows);
 }

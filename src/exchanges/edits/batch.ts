@@ -1,64 +1,163 @@
-// A batch is a folder of batch files and their images.
-import { masked, type Finding, type Outcome } from "../../records/findings.js";
-import type { Source } from "../../system/bytes.js";
+// A batch is a folder of batch files and their images. This runs every check of it that needs no stored state.
+import { isDate, yearFirst } from "../../records/dates.js";
+import { isError, masked, type Finding, type Outcome } from "../../records/findings.js";
+import { formatSize } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
+import { batchTooLarge } from "../limits.js";
 import type { Checked, CheckInput, CheckOptions } from "../exchange.js";
 import { failure, readBatchFile, statusReason, type BatchFile } from "./batch-file.js";
+import { Images } from "./images.js";
+import { CODE, Reception, stillActive } from "./reception.js";
+import type { Renewal } from "./records.js";
+import { siteSettingsOf, ZONE, type SiteSettings } from "./settings.js";
 
 export const BATCH_FORMAT = "edits-batch";
 
+export interface Case extends Renewal {
+  findings: Finding[];
+  /** For each image, its place among the folder's files. */
+  imagePositions: number[];
+}
+
+export interface ReceivedFile extends BatchFile {
+  /** Empty where the file has failed. */
+  cases: Case[];
+}
+
+export interface Batch {
+  files: ReceivedFile[];
+  /** About the folder's other files. */
+  findings: Finding[];
+}
+
+export interface BatchOptions extends CheckOptions {
+  settings: SiteSettings;
+  /** The sender's, where it is known. */
+  submitterId?: string;
+}
+
+/** A `.TXT` is taken up too, so that it fails by name and does not go unnoticed. */
+export function isBatchFileName(name: string): boolean {
+  return /^[^./][^/]*\.txt$/i.test(name);
+}
+
+function isDatedName(name: string, pattern: RegExp): boolean {
+  return isDate(yearFirst(pattern.exec(name)?.[1] ?? ""));
+}
+
 /** Reads the batch files in the order of their names. A lone batch file is read without its images. */
-export async function readBatch({ files, isFolder }: CheckInput, options: CheckOptions): Promise<BatchFile[]> {
-  const sources = isFolder ? files.filter(({ name }) => name.endsWith(".txt")) : files;
+export async function readBatch({ name, files, isFolder }: CheckInput, options: BatchOptions): Promise<Batch> {
+  const { settings, strict } = options;
+  if (isFolder && !isDatedName(name, /^(\d{8})\d{4}$/)) {
+    throw new Refusal(
+      "BAD_FOLDER_NAME",
+      "The folder's name is not a date and a sequence number. Use MMDDYYYY and four digits, such as 070620050001.",
+    );
+  }
+  const sources = isFolder ? files.filter((file) => isBatchFileName(file.name)) : files;
   if (sources.length === 0)
     throw new Refusal("NO_BATCH_FILE", "The folder holds no batch file. Its name must end in .txt.");
-  const batchFiles: BatchFile[] = [];
-  for (const source of sources) {
-    const file = await readBatchFile(source, options);
-    if (isFolder && !statusReason(file)) file.findings.push(...missingImages(file, files));
-    batchFiles.push(withoutSsns(file));
+  if (sumOf(sources, ({ size }) => size) > settings.batchTextBytes) {
+    throw new Refusal(
+      "TOO_LARGE",
+      `The batch files pass the limit of ${formatSize(settings.batchTextBytes)} (exchanges.edits.batchTextBytes). Split the batch.`,
+    );
   }
-  return batchFiles;
+
+  const images = new Images(isFolder ? files : [], strict);
+  const reception = new Reception(options.now.setZone(ZONE), settings.documentTypes, strict);
+  const received: ReceivedFile[] = [];
+  for (const source of sources) {
+    const file: ReceivedFile = { ...(await readBatchFile(source, options)), cases: [] };
+    file.findings.unshift(...identityFaults(file, options.submitterId));
+    if (isFolder && !statusReason(file)) file.findings.push(...(await images.batchFaults(file.renewals)));
+    for (const renewal of statusReason(file) ? [] : file.renewals)
+      file.cases.push(await receive(renewal, reception, images));
+    received.push({ ...file, findings: withoutSsns(file) });
+  }
+  const named = received.flatMap(({ renewals }) => renewals.flatMap((renewal) => renewal.images));
+  return { files: received, findings: images.unnamed(named, sources) };
+}
+
+function* identityFaults({ name, header }: BatchFile, submitterId: string | undefined): Generator<Finding> {
+  if (!isDatedName(name, /^\d{4}(\d{8})\d{4}\.txt$/)) {
+    yield failure(
+      "The batch file's name is not a Submitter ID, a date as MMDDYYYY and a sequence number, such as 1111091220050001.txt.",
+    );
+  }
+  if (
+    header &&
+    submitterId &&
+    /^\d{1,4}$/.test(header.row.submitterId) &&
+    Number(header.row.submitterId) !== Number(submitterId)
+  ) {
+    yield failure(`Header has the Submitter ID ${header.row.submitterId}, and yours is ${submitterId}.`, header.line);
+  }
+}
+
+async function receive(renewal: Renewal, reception: Reception, images: Images): Promise<Case> {
+  let findings: Finding[];
+  try {
+    findings = reception.check(renewal);
+  } catch (error) {
+    // A fault of ours in one case must not cost its neighbours their renewal.
+    const message = `Unexpected EDITS Exception (${error instanceof Error ? error.name : "unknown"}). Tell the hub's operators, and send the case again.`;
+    findings = [{ severity: "error", code: CODE.exception, line: renewal.application.line, message }];
+  }
+  for (const image of renewal.images) findings.push(...(await images.check(image)));
+  return { ...renewal, findings, imagePositions: renewal.images.flatMap((image) => images.positionOf(image) ?? []) };
 }
 
 /** The specification's reasons repeat case numbers and image names, and a submitter may have built those from an SSN. */
-function withoutSsns(file: BatchFile): BatchFile {
-  const ssns = new Set(file.renewals.flatMap(({ members }) => members.map(({ row }) => row.ssn)));
+function withoutSsns({ renewals, findings }: BatchFile): Finding[] {
+  const ssns = new Set(renewals.flatMap(({ members }) => members.map(({ row }) => row.ssn)));
   const hide = (message: string): string =>
     [...message.matchAll(/(?=(\d{9}))/g)].reduce(
       (text, [, digits = ""]) => (ssns.has(digits) ? text.replaceAll(digits, masked(digits)) : text),
       message,
     );
-  return { ...file, findings: file.findings.map((finding) => ({ ...finding, message: hide(finding.message) })) };
+  return findings.map((finding) => ({ ...finding, message: hide(finding.message) }));
 }
 
-function missingImages({ renewals }: BatchFile, files: Source[]): Finding[] {
-  const names = new Set(files.map(({ name }) => name));
-  return renewals
-    .flatMap(({ images }) => images)
-    .filter(
-      ({ row }) =>
-        !["", ".TIF", ".PDF", ".tif", ".tiff", ".pdf"].some((extension) => names.has(row.fileName + extension)),
-    )
-    .map(({ row, line }) => failure(`Image file ${row.fileName} does not exist.`, line));
+export function isAccepted({ findings }: Case): boolean {
+  return !findings.some(isError);
 }
 
-export function findingsOf(files: BatchFile[]): Finding[] {
-  return files.flatMap((file) => file.findings.map((finding) => ({ ...finding, file: file.name })));
+/** Gives code 9 to each case whose number is active, and adds those that pass to the active ones. */
+export function refuseActiveCases(cases: Case[], active: Set<string>): void {
+  for (const renewal of cases) {
+    if (active.has(renewal.application.row.caseNumber)) renewal.findings.push(stillActive(renewal));
+    else if (isAccepted(renewal)) active.add(renewal.application.row.caseNumber);
+  }
 }
 
-export function outcomeOf(files: BatchFile[]): Outcome {
-  const passed = files.filter((file) => !statusReason(file));
-  const [records, accepted] = [files, passed].map((some) => sumOf(some, (file) => file.renewals.length)) as [
-    number,
-    number,
+export function findingsOf({ files, findings }: Batch): Finding[] {
+  const ofFile = (file: ReceivedFile): Finding[] => [
+    ...file.findings,
+    ...file.cases.flatMap((renewal) => renewal.findings),
   ];
-  const verdict = passed.length === 0 ? "rejected" : passed.length < files.length ? "partial" : "accepted";
+  return [...files.flatMap((file) => ofFile(file).map((finding) => ({ ...finding, file: file.name }))), ...findings];
+}
+
+export function outcomeOf(batch: Batch): Outcome {
+  const records = sumOf(batch.files, (file) => file.renewals.length);
+  const accepted = sumOf(batch.files, (file) => file.cases.filter(isAccepted).length);
+  const verdict = batch.files.every(statusReason)
+    ? "rejected"
+    : findingsOf(batch).some(isError)
+      ? "partial"
+      : "accepted";
   return { format: BATCH_FORMAT, verdict, counts: { records, accepted, rejected: records - accepted } };
 }
 
 export async function checkBatch(input: CheckInput, options: CheckOptions): Promise<Checked> {
-  const files = await readBatch(input, options);
-  return { ...outcomeOf(files), findings: findingsOf(files) };
+  const { batchBytes } = options.limits;
+  if (sumOf(input.files, ({ size }) => size) > batchBytes) throw batchTooLarge(batchBytes);
+  const batch = await readBatch(input, { ...options, settings: siteSettingsOf() });
+  refuseActiveCases(
+    batch.files.flatMap(({ cases }) => cases),
+    new Set(),
+  );
+  return { ...outcomeOf(batch), findings: findingsOf(batch) };
 }

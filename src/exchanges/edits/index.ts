@@ -1,16 +1,17 @@
-import type { Exchange } from "../exchange.js";
-import { submitterSettings, ZONE } from "./settings.js";
+import { FETCHES, SENDS, type Exchange } from "../exchange.js";
+import { formats } from "./formats.js";
+import { ARCHIVE, INPUT, OUTPUT, siteSettings, submitterSettings, ZONE } from "./settings.js";
 
 export const edits: Exchange = {
   name: "edits",
-  settings: {},
+  settings: siteSettings,
   roles: [
     {
       name: "submitter",
       settings: submitterSettings,
       folders: [
         {
-          name: "Input_To_HRA",
+          name: INPUT,
           rights: ["upload", "rename"],
           inbox: {
             handler: async () => (await import("./batch-handler.js")).batchHandler,
@@ -18,27 +19,40 @@ export const edits: Exchange = {
             businessDaysIn: ZONE,
           },
         },
-        { name: "Output_From_HRA", rights: ["download", "rename", "delete"] },
-        { name: "Archive", rights: ["download", "rename", "delete"] },
+        { name: OUTPUT, rights: ["download", "rename", "delete"] },
+        { name: ARCHIVE, rights: ["download", "rename", "delete"] },
       ],
-      replyFolder: "Output_From_HRA",
+      replyFolder: OUTPUT,
+      fetchesPersonalData: true,
+    },
+    {
+      name: "agency",
+      settings: {},
+      folders: [
+        {
+          name: "decisions",
+          rights: SENDS,
+          inbox: { handler: async () => (await import("./decision-handler.js")).decisionHandler },
+        },
+        { name: "applications", rights: FETCHES },
+        { name: "results", rights: FETCHES },
+      ],
+      replyFolder: "results",
       fetchesPersonalData: true,
     },
   ],
-  formats: [
-    {
-      name: "edits-batch",
-      title: "EDITS batch folder, or one batch file of it",
-      recognises: (opening) => /^\s*H\s*,/i.test(opening),
-      takesFolders: true,
-      check: async (input, options) => (await import("./batch.js")).checkBatch(input, options),
-    },
-  ],
+  formats,
   jobs: [
     {
       name: "edits-logs",
       schedule: { at: ["00:00"], zone: ZONE, days: "every day" },
-      load: async () => (await import("./logs.js")).sendLogs,
+      load: async () => (await import("./midnight.js")).runMidnight,
+    },
+    {
+      name: "edits-archive",
+      // Late in the day, so that the submitter has had all of it to fetch the last logs.
+      schedule: { at: ["23:30"], zone: ZONE, days: "every seventh day" },
+      load: async () => (await import("./archive.js")).archive,
     },
   ],
   migrations: async () => (await import("./tables.js")).migrations,

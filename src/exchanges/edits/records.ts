@@ -1,29 +1,40 @@
-import { Layout } from "../../records/layout.js";
-import type { RecordLayout, Row } from "../../records/record-layout.js";
+import { Layout, repeatedName } from "../../records/layout.js";
+import type { Row } from "../../records/record-layout.js";
 
 export const batchLayout = Layout.builtIn("edits-batch");
 
-export const headerRecord = batchLayout.record("header", ["submitterId", "recordsSent", "batchSubmissionDate"]);
-export const applicationRecord = batchLayout.record("application", [
-  "imageCount",
-  "adults",
-  "children",
-  "caseNumber",
-  "caseName",
+export const headerRecord = batchLayout.record("header", [
+  "submitterId",
+  "recordsSent",
+  "batchSubmissionDate",
+  "batchSubmissionTime",
 ]);
-export const memberRecord = batchLayout.record("member", ["line", "ssn"]);
-export const imageRecord = batchLayout.record("image", ["fileName", "sequence", "pageCount"]);
 export const trailerRecord = batchLayout.record("trailer", ["batchSubmissionDate"]);
+export const applicationRecord = batchLayout.record("application");
+export const memberRecord = batchLayout.record("member");
+export const imageRecord = batchLayout.record("image");
 
-/** A record as it was read, with its line in the batch file. */
-export interface Placed<Record> {
+/** A record as it was read, with its line in the batch file. `Name` lists the fields that code reads by name. */
+export interface Placed<Name extends string = never> {
   line: number;
-  row: Record extends RecordLayout<infer Name> ? Row<Name> : never;
+  row: Row & Row<Name>;
 }
+
+export type Application = Placed<"imageCount" | "adults" | "children" | "caseNumber" | "caseName" | "applicationDate">;
+export type Member = Placed<"line" | "onCase" | "sex" | "ssn" | "firstName" | "lastName">;
+export type Image = Placed<"fileName" | "sequence" | "pageCount">;
 
 /** One renewal: an R record, and the M and I records that follow it. */
 export interface Renewal {
-  application: Placed<typeof applicationRecord>;
-  members: Placed<typeof memberRecord>[];
-  images: Placed<typeof imageRecord>[];
+  application: Application;
+  members: Member[];
+  images: Image[];
+}
+
+/** The repeating groups of the R record. */
+export const GROUPS = { earned: 2, unearned: 6, resource: 6, childCare: 3, insurance: 2 };
+
+/** For each occurrence of a group, the way to name its fields. */
+export function occurrencesOf(group: keyof typeof GROUPS): ((field: string) => string)[] {
+  return Array.from({ length: GROUPS[group] }, (_, index) => (field) => repeatedName(group, index + 1, field));
 }

@@ -1,8 +1,33 @@
 import { z } from "zod";
-import type { Partner } from "../../config/schema.js";
-import { choice, matching } from "../../config/values.js";
+import type { Config, Partner } from "../../config/schema.js";
+import { choice, list, matching, section, size } from "../../config/values.js";
 
 export const ZONE = "America/New_York";
+export const [INPUT, OUTPUT, ARCHIVE] = ["Input_To_HRA", "Output_From_HRA", "Archive"];
+
+const prefix = matching(/^[A-Za-z0-9][\w-]{0,63}$/, "Use letters, digits and dashes.");
+
+export const siteSettings = {
+  logPrefixes: section({
+    batch: prefix.default("BatchLog"),
+    reception: prefix.default("ReceptionLog"),
+    decision: prefix.default("DecisionLog"),
+  })
+    .refine((given) => new Set(Object.values(given)).size === 3, "Give each log a prefix of its own.")
+    .prefault({}),
+  /** The specification has no table of these two. Where a list is empty, only a code's shape is checked. */
+  documentTypes: list(matching(/^\d{1,4}$/, "Use up to four digits.")),
+  reasonCodes: list(matching(/^[A-Z0-9]{3}$/, "Use three capitals or digits.")),
+  /** The batch files of a folder are held in memory together. Its images are not. */
+  batchTextBytes: size.prefault("4 MB"),
+};
+
+export type SiteSettings = z.infer<z.ZodObject<typeof siteSettings>>;
+
+/** Without a site, each setting has its default. */
+export function siteSettingsOf(config?: Config): SiteSettings {
+  return section(siteSettings).parse(config?.exchanges.edits);
+}
 
 export const submitterSettings = {
   submitterId: matching(/^\d{4}$/, "Use the four digits that HRA gave the submitter (--set submitterId=1111)."),

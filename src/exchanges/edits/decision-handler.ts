@@ -1,0 +1,153 @@
+import type { Partner } from "../../config/schema.js";
+import type { Commit } from "../../outbox/commit.js";
+import { judged, type Finding } from "../../records/findings.js";
+import type { Row } from "../../records/record-layout.js";
+import { stored } from "../../schedule/clock.js";
+import { nextNumber } from "../../store/counters.js";
+import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
+import { onlyFile, type Handler } from "../exchange.js";
+import { DECISIONS_FORMAT, readDecisions, type Decision, type ReadDecision } from "./decisions.js";
+import type { LogEntry } from "./log-files.js";
+import { siteSettingsOf, submitterSettingsOf, ZONE } from "./settings.js";
+import { tablesOf, type StoredCase } from "./tables.js";
+
+type Objection = Omit<Finding, "line">;
+
+const MAX_DEFERRALS = 2;
+
+export const decisionHandler: Handler = {
+  async read(arrival, files, { config, now, spool }) {
+    const warnings: Finding[] = [];
+    const rows = spool<ReadDecision>();
+    const options = {
+      limits: config.limits,
+      strict: arrival.partner.strict,
+      now,
+      reasonCodes: siteSettingsOf(config).reasonCodes,
+    };
+    for await (const row of readDecisions(onlyFile(files), { ...options, warn: (finding) => warnings.push(finding) }))
+      await rows.add([row]);
+
+    return async (commit) => {
+      await commit.report(warnings);
+      const submitters = commit
+        .partners("edits", "submitter")
+        .map((partner) => ({ partner, ...submitterSettingsOf(partner) }));
+      let [records, rejected] = [0, 0];
+      for await (const batch of rows.batches()) {
+        for (const { line, findings, decision } of batch) {
+          const named = submitters.filter(
+            ({ partner, submitterId }) =>
+              decision && (partner.id === decision.submitter || submitterId === decision.submitter.padStart(4, "0")),
+          );
+          const objection =
+            decision && (named[0] && !named[1] ? await decide(commit, named[0], decision) : UNKNOWN_SUBMITTER);
+          await commit.report(objection ? [...findings, { ...objection, line }] : findings);
+          records++;
+          if (!decision || objection?.severity === "error") rejected++;
+        }
+      }
+      return acknowledge(commit, arrival, { folder: "results", outcome: judged(DECISIONS_FORMAT, records, rejected) });
+    };
+  },
+  refuse: refuseWithAcknowledgement("results"),
+};
+
+function refusal(code: string, field: string, message: string): Objection {
+  return { severity: "error", code, field, message };
+}
+
+const UNKNOWN_SUBMITTER = refusal(
+  "UNKNOWN_SUBMITTER",
+  "submitter",
+  "submitter does not name one submitter. Use its partner id, or its Submitter ID.",
+);
+
+async function decide(
+  commit: Commit,
+  { partner, submitterId }: { partner: Partner; submitterId: string },
+  decision: Decision,
+): Promise<Objection | undefined> {
+  const db = tablesOf(commit.db);
+  const found = await db
+    .selectFrom("edits_cases as renewal")
+    .innerJoin("edits_batch_files as file", "file.position", "renewal.batch_file")
+    .selectAll("renewal")
+    .select("file.name")
+    .where("renewal.submitter", "=", partner.id)
+    .where("renewal.case_number", "=", decision.caseNumber)
+    .orderBy("renewal.position", "desc")
+    .executeTakeFirst();
+  if (!found)
+    return refusal("UNKNOWN_CASE", "case_number", "No case of that number has been accepted from this submitter.");
+
+  const earlier = await db
+    .selectFrom("edits_decisions")
+    .select(["decision", "fingerprint"])
+    .where("case_position", "=", found.position)
+    .execute();
+  const fingerprint = commit.keyring.lookupHash(
+    JSON.stringify([decision.values, decision.reasons, decision.household]),
+  );
+  if (earlier.some((row) => row.fingerprint === fingerprint)) {
+    const message =
+      "The same decision has been recorded before, and was not recorded again. For a second deferral, set deferral_type to 2.";
+    return { severity: "warning", code: "REPEATED", field: "decision", message };
+  }
+  if (found.state !== "active")
+    return refusal(
+      "ALREADY_DECIDED",
+      "case_number",
+      "The case has been decided. The submitter must send it again first.",
+    );
+  const { decisionCode = "", deferralType } = decision.values;
+  const deferral = decisionCode === "DF" ? String(earlier.length + 1) : "";
+  if (Number(deferral) > MAX_DEFERRALS)
+    return refusal("TOO_MANY_DEFERRALS", "decision", "The case has been deferred twice. Use AC, CL or RJ.");
+  if (deferralType && deferralType !== deferral)
+    return refusal("INVALID_VALUE", "deferral_type", `This is the case's deferral number ${deferral}.`);
+
+  const { application, members } = commit.keyring.unseal(found.details) as StoredCase;
+  const household: LogEntry[] = [];
+  for (const values of decision.household) {
+    const member = members.find(({ row }) => Number(row.line) === Number(values.line))?.row;
+    if (!member) return refusal("INVALID_VALUE", "household", `The case has no member on line ${values.line ?? ""}.`);
+    household.push({
+      record: "householdMember",
+      values: { firstName: member.firstName, lastName: member.lastName, ...values, line: member.line },
+    });
+  }
+  const today = commit.now.setZone(ZONE).toFormat("MMddyyyy");
+  const fromCase: Row = {
+    providerNumber: submitterId,
+    uniqueCaseId: decision.caseNumber,
+    caseNumber: decision.caseNumber,
+    caseName: application.row.caseName,
+    decisionRenderedDate: today,
+    submissionType: "N",
+    fileName: found.name,
+    deferralType: deferral,
+    deferralDate: deferral && today,
+  };
+  const entry: LogEntry = {
+    record: "decision",
+    values: { ...fromCase, ...Object.fromEntries(Object.entries(decision.values).filter(([, value]) => value !== "")) },
+    children: [...decision.reasons.map((values) => ({ record: "reason", values })), ...household],
+  };
+  const position = await nextNumber(commit.db, "edits-decisions");
+  const row = {
+    position,
+    submitter: partner.id,
+    case_position: found.position,
+    decision: decisionCode,
+    fingerprint,
+    processed_at: stored(commit.now),
+  };
+  await db
+    .insertInto("edits_decisions")
+    .values({ ...row, details: commit.keyring.seal(entry), logged_on: null })
+    .execute();
+  if (!deferral)
+    await db.updateTable("edits_cases").set({ state: "decided" }).where("position", "=", found.position).execute();
+  return undefined;
+}

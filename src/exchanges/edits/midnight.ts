@@ -1,0 +1,116 @@
+import type { DateTime } from "luxon";
+import type { Partner } from "../../config/schema.js";
+import type { Commit } from "../../outbox/commit.js";
+import { FILE_NAME } from "../../outbox/delivery.js";
+import { fromStored, stored } from "../../schedule/clock.js";
+import type { Period } from "../exchange.js";
+import { deliverApplications } from "./applications.js";
+import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.js";
+import { CODE } from "./reception.js";
+import { OUTPUT, siteSettingsOf, submitterSettingsOf, ZONE } from "./settings.js";
+import { reportStrays } from "./strays.js";
+import { tablesOf, type BatchFileRow, type StoredCase } from "./tables.js";
+
+/** Gives every submitter the three logs of the day that has ended, even where nothing happened in it. */
+export async function runMidnight(commit: Commit, period: Period): Promise<void> {
+  for (const submitter of commit.partners("edits", "submitter")) {
+    await reportStrays(commit, submitter, period);
+    await sendLogs(commit, submitter, period.cutoff);
+  }
+  await deliverApplications(commit);
+}
+
+async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): Promise<void> {
+  const day = cutoff.minus({ hours: 12 });
+  const { submitterId, logFormat } = submitterSettingsOf(submitter);
+  const db = tablesOf(commit.db);
+  const logged = { logged_on: day.toFormat("yyyyMMdd") };
+  const inOrder = <Row extends { position: number }>(rows: Row[]): Row[] =>
+    rows.sort((a, b) => a.position - b.position);
+  const files = inOrder(
+    await db
+      .updateTable("edits_batch_files")
+      .set(logged)
+      .where("submitter", "=", submitter.id)
+      .where("logged_on", "is", null)
+      .where("processed_at", "<", stored(cutoff))
+      .returningAll()
+      .execute(),
+  );
+  const decisions = inOrder(
+    await db
+      .updateTable("edits_decisions")
+      .set(logged)
+      .where("submitter", "=", submitter.id)
+      .where("logged_on", "is", null)
+      .where("processed_at", "<", stored(cutoff))
+      .returningAll()
+      .execute(),
+  );
+
+  async function* receptions(): AsyncGenerator<LogEntry> {
+    for (const file of files) {
+      const cases = await db
+        .selectFrom("edits_cases")
+        .select("details")
+        .where("batch_file", "=", file.position)
+        .orderBy("position")
+        .execute();
+      yield {
+        ...fileEntry(file),
+        children: cases.map(({ details }) => caseEntry(submitterId, commit.keyring.unseal(details) as StoredCase)),
+      };
+    }
+  }
+  const date = day.toFormat("MMddyyyy");
+  const { logPrefixes } = siteSettingsOf(commit.config);
+  const send = (kind: LogKind, records: number, entries: AsyncIterable<LogEntry> | LogEntry[]): Promise<string> =>
+    commit.send({
+      partner: submitter,
+      folder: OUTPUT,
+      name: `${logPrefixes[kind]}_${date}.${logFormat}`,
+      format: LOG_LAYOUTS[kind].name,
+      records,
+      content: writeLog(kind, logFormat, { submitterId, date }, entries),
+      // One mail a night, once the last of the three is there.
+      notice:
+        kind === "decision"
+          ? {
+              subject: `EDITS logs ready: ${date}`,
+              text: `The Batch Log, the Reception Log and ${FILE_NAME} are ready for you.`,
+            }
+          : null,
+    });
+  await send("batch", files.length, files.map(fileEntry));
+  await send("reception", files.length, receptions());
+  await send(
+    "decision",
+    decisions.length,
+    decisions.map(({ details }) => commit.keyring.unseal(details) as LogEntry),
+  );
+}
+
+function fileEntry({ name, received_at, failure }: BatchFileRow): LogEntry {
+  const dateReceived = fromStored(received_at, ZONE).toFormat("MMddyyyy");
+  return {
+    record: "batchFile",
+    values: {
+      fileName: name,
+      dateReceived,
+      status: failure === null ? "Passed" : "Failed",
+      statusReason: failure ?? "",
+    },
+  };
+}
+
+function caseEntry(submitterId: string, { application: { row }, errors }: StoredCase): LogEntry {
+  const messages = errors.length > 0 ? errors : [{ code: CODE.passed, message: "Passed Application Completeness" }];
+  return {
+    record: "case",
+    values: { providerNumber: submitterId, uniqueCaseId: row.caseNumber, caseName: row.caseName },
+    children: messages.map(({ code, message }) => ({
+      record: "message",
+      values: { errorCode: code, errorMessage: message },
+    })),
+  };
+}
