@@ -81,7 +81,7 @@ export class ByteReader {
 }
 
 export function formatSize(bytes: number): string {
-  const units = { GiB: 2 ** 30, GB: 1e9, MiB: 2 ** 20, MB: 1e6, KiB: 2 ** 10 };
+  const units = { GiB: 2 ** 30, GB: 1e9, MiB: 2 ** 20, MB: 1e6, KiB: 2 ** 10, KB: 1e3 };
   const exact = Object.entries(units).find(([, size]) => bytes >= size && bytes % size === 0);
   return exact ? `${bytes / exact[1]} ${exact[0]}` : `${bytes} bytes`;
 }

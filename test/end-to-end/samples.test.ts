@@ -240,6 +240,10 @@ describeWith(
       ).toEqual([["030220260001.COB", 0]]);
 
       await site.at("2026-03-03T00:00:01-05:00").cli("run", "edits-logs");
+      const [reception] = await fetch("clinic", "Output_From_HRA/ReceptionLog_03022026.txt");
+      expect(reception.content.toString()).toMatch(
+        /^C,1111,00011111111A,QUILL ADA\nM,0,.*\nC,1111,00022222222B,QUILL ADA\nM,5,.*shelterType.*\nF,/m,
+      );
       const [log] = await fetch("clinic", "Output_From_HRA/BatchLog_03022026.txt");
       expect(log.content.toString()).toBe(
         'F,1111030220260001.txt,03022026,Passed,""\n' +

@@ -23,7 +23,7 @@ export function application(fields = {}) {
     images: "001",
     adults: "01",
     children: "00",
-    caseNumber: "00000000001A",
+    caseNumber: "00000000001Z",
     date: "02232026",
     name: "WEBB LENA",
     type: "MAIL",

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { validate } from "../../../src/offline/validate.js";
 import {
   application,
@@ -68,6 +68,7 @@ describe("status reasons", () => {
     ]);
     expect(site.query("select * from edits_cases where case_number = '00000000007B'")).toEqual([]);
 
+    vi.stubEnv("BATCHDOCK_CLOCK", site.now);
     const offline = await validate(tempTree(folder, files));
     expect([offline.verdict, errorsOf(offline)]).toEqual(["partial", [reason]]);
   });

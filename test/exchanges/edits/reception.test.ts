@@ -1,0 +1,188 @@
+import { PDFDocument } from "@cantoo/pdf-lib";
+import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { Reception } from "../../../src/exchanges/edits/reception.js";
+import { validate } from "../../../src/offline/validate.js";
+import { application, batchFile, batchOf, image, member, renewal, tiff } from "../../support/edits-files.js";
+import { describeWith, reference } from "../../support/needs.js";
+import { tempTree } from "../../support/programs.js";
+import { MONDAY } from "../../support/site.js";
+
+beforeEach(() => void vi.stubEnv("BATCHDOCK_CLOCK", MONDAY));
+afterEach(() => vi.restoreAllMocks());
+
+const check = (files, strict = false) => validate(tempTree("030220260001", files), { strict });
+const summary = ({ findings }) =>
+  findings.map(({ severity, code, field }) => `${severity === "warning" ? "warning " : ""}${code} ${field}`);
+const household = (count, fields = () => ({})) =>
+  Array.from({ length: count }, (_, index) => member({ line: String(index + 1), ...fields(index) }));
+const home = (index, value) => ["310", "ELM AVE", "2C", "QUEENS", "NY", "11368", "7185550100"].with(index, value);
+
+async function pdf(pages) {
+  const document = await PDFDocument.create();
+  for (let page = 0; page < pages; page++) document.addPage();
+  return Buffer.from(await document.save());
+}
+
+it("passes a case that uses every group, at the edges of what is allowed", async () => {
+  const fields = {
+    date: "12022025",
+    location: "02",
+    type: "FEREN",
+    mailing: ["99", "UNDOMICILED", "", "NY", "NY", "999990000"],
+    earned: [
+      ["01", "01", "6", "00125000"],
+      ["30", "48", "3", "1"],
+    ],
+    unearned: [
+      ["1", "03", "9", "500"],
+      ["02", "99", "6", "0"],
+    ],
+    resources: [["01", "07", "850"]],
+    childCare: [["1224", "020000"]],
+    languages: ["C", "BA", "S"],
+    insurance: [["Y", "AL WEBB", "1 MAIN ST", "LENA", "ACME", "0012000", "6"]],
+  };
+  const members = household(30, (index) => ({
+    onCase: index < 20 ? "Y" : "N",
+    ...(index === 1 && { sex: "U", born: "09012026", ssn: "" }),
+    ...(index === 2 && { removed: "Y", reason: "E95" }),
+  }));
+  expect(
+    await check(batchOf([renewal(fields, members), renewal({ date: "03022026", adults: "", children: "" })]), true),
+  ).toMatchObject({ verdict: "accepted", findings: [] });
+});
+
+it.each([
+  ["1 imageCount", { images: "X" }],
+  ["2 adults", { adults: "X" }],
+  ["2 sex", {}, [member({ sex: "X" })]],
+  ["2 sex", {}, [member({ sex: "U" })]],
+  ["2 sex", {}, household(3, (index) => ({ sex: index > 0 ? "U" : "F" }))],
+  ["2 ssn", {}, [member({ ssn: "999999999" })]],
+  ["2 ssn", {}, [member({ ssn: "90066001" })]],
+  ["2 firstName", {}, [member({ first: "MARGUERITES" })]],
+  ["2 lastName", {}, [member({ last: "WEBB & CO" })]],
+  ["2 birthDate", {}, [member({ born: "19680417" })]],
+  ["2 birthDate", {}, [member({ born: "03032026" })]],
+  ["2 removalReason", {}, [member({ removed: "Y" })]],
+  ["2 removalReason", {}, [member({ removed: "Y", reason: "Z99" })]],
+  ["2 line", {}, [member(), member()]],
+  ["2 line", {}, household(31, () => ({ onCase: "N" }))],
+  ["2 onCase", {}, household(22)],
+  ["3 unearned1Source", { unearned: [["01", "05", "6", "100"]] }],
+  ["3 unearned1Source", { unearned: [["01", "03", "6", "100"]], resources: [["01", "01", "5"]] }],
+  ["3 unearned2Line", { unearned: [undefined, ["02", "42", "6", "100"]] }],
+  ["3 unearned1Period", { unearned: [["01", "42", "", "100"]] }],
+  ["4 earned1Source", { earned: [["01", "02", "6", "100"]] }],
+  ["4 earned1Source", { earned: [["01", "", "", "100"]] }],
+  ["4 earned1Line", { earned: [["", "01", "6", "100"]] }],
+  ["4 earned1Period", { earned: [["01", "01", "2", "100"]] }],
+  ["4 earned1Gross", { earned: [["01", "01", "6", "12.50"]] }],
+  ["4 earned1Gross", { earned: [["01", "01", "6", ""]] }],
+  ["5 shelterType", { shelter: ["08", "0"] }],
+  ["5 shelterAmount", { shelter: ["01", "1234567"] }],
+  ["5 childCare1Born", { childCare: [["1324", "100"]] }],
+  ["5 childCare1Amount", { childCare: [["0124", ""]] }],
+  ["5 insurance1Present", { insurance: [["X", "", "", "", "", "", ""]] }],
+  ["5 insurance1Frequency", { insurance: [["Y", "", "", "", "", "", "1"]] }],
+  ["6 caseNumber", { caseNumber: "" }],
+  ["6 caseNumber", { caseNumber: "0000000000001" }],
+  ["6 applicationDate", { date: "12012025" }],
+  ["6 applicationDate", { date: "03032026" }],
+  ["6 applicationDate", { date: "02302026" }],
+  ["6 caseName", { name: "WEBB LENA 2ND" }],
+  ["6 renewalType", { type: "FAX" }],
+  ["6 locationCode", { location: "32" }],
+  ["6 zip", { residence: home(5, "1136") }],
+  ["6 phone", { residence: home(6, "5550100") }],
+  ["6 languageRead", { languages: ["C", "C", "E"] }],
+  ["7 resource1Code", { resources: [["01", "09", "5"]] }],
+  ["7 resource1Line", { resources: [["09", "01", "5"]] }],
+])("gives %s to one case alone (%#)", async (expected, fields, members) => {
+  const result = await check(batchOf([renewal(), renewal(fields, members), renewal()]));
+  expect([summary(result), result.counts]).toEqual([[expected], { records: 3, accepted: 2, rejected: 1 }]);
+  expect(result.findings[0].message).toMatch(new RegExp(`^${expected.slice(2)} \\(field \\d+\\) .*\\. \\S.*\\.$`));
+  expect(result.findings[0].message).not.toMatch(/MARGUERITES|WEBB|90066|1968/);
+});
+
+it.each([
+  ["6 renewalType", { type: "mail" }],
+  ["6 caseName", { name: "O'BRIEN-PEÑA LENA" }],
+  ["2 firstName", {}, [member({ first: "Lena" })]],
+])("warns of %s, and refuses it when strict", async (expected, fields, members) => {
+  const files = batchOf([renewal(fields, members)]);
+  expect([summary(await check(files)), summary(await check(files, true))]).toEqual([
+    [`warning ${expected}`],
+    [expected],
+  ]);
+});
+
+it("gives 9 to a second use of a case number, unless the first was refused", async () => {
+  const result = await check(
+    batchOf([renewal({ caseNumber: "7A", type: "" }), renewal({ caseNumber: "7A" }), renewal({ caseNumber: "7A" })]),
+  );
+  expect(summary(result)).toEqual(["6 renewalType", "9 caseNumber"]);
+  expect(result.findings[1].message).toContain("The application with unique id [7A] is still active.");
+});
+
+it("gives 8 to a case whose check throws, and goes on to the next", async () => {
+  vi.spyOn(Reception.prototype, "check").mockImplementationOnce(() => {
+    throw new TypeError("injected 900660001");
+  });
+  const result = await check(batchOf([renewal(), renewal()]));
+  expect(result).toMatchObject({
+    counts: { accepted: 1 },
+    findings: [{ code: "8", line: 2, message: expect.not.stringContaining("900660001") }],
+  });
+});
+
+describe("images", () => {
+  const withImages = (records, files) =>
+    check({
+      "0420030220260001.txt": batchFile([application({ images: String(records.length) }), member(), ...records]),
+      ...files,
+    });
+  const ring = () => Buffer.concat([tiff().subarray(0, -4), Buffer.from([10, 0, 0, 0])]);
+
+  it.each([
+    [
+      [],
+      () => [
+        [image("A.TIF", { pages: "3" }), image("B", { sequence: "0002", pages: "" })],
+        { "A.TIF": tiff(3), "B.TIF": tiff() },
+      ],
+    ],
+    [[], async () => [[image("A", { pages: "2" })], { "A.PDF": await pdf(2) }]],
+    [["warning 1 pageCount"], () => [[image("A")], { "A.TIF": tiff(2) }]],
+    [["warning 1 pageCount"], async () => [[image("A")], { "A.PDF": await pdf(4) }]],
+    [["warning 1 pageCount"], () => [[image("A")], { "A.TIF": ring() }]],
+    [["warning 1 pageCount"], () => [[image("A")], { "A.PDF": "%PDF-1.4 and no more" }]],
+    [["warning 1 fileName"], () => [[image("A")], { "A.tiff": tiff() }]],
+    [["warning UNNAMED_FILE undefined"], () => [[image("A")], { "A.TIF": tiff(), "B.TIF": tiff() }]],
+    [["1 fileName"], () => [[image("A")], { "A.TIF": "a photograph" }]],
+    [["1 fileName"], () => [[image("A")], { "A.TIF": "" }]],
+    [["1 fileName"], () => [[image("A")], { "A.PDF": tiff() }]],
+    [["1 fileName"], () => [[image("A"), image("A.TIF", { sequence: "0002" })], { "A.TIF": tiff() }]],
+    [["1 sequence"], () => [[image("A", { sequence: "0002" })], { "A.TIF": tiff() }]],
+    [["1 documentCategory"], () => [[image("A", { category: "16" })], { "A.TIF": tiff() }]],
+    [["1 documentType"], () => [[image("A", { type: "" })], { "A.TIF": tiff() }]],
+    [
+      ["Failed undefined"],
+      async () => [[image("A"), image("B", { sequence: "0002" })], { "A.TIF": tiff(), "B.PDF": await pdf(1) }],
+    ],
+  ])("finds %j (%#)", async (expected, make) => {
+    expect(summary(await withImages(...(await make())))).toEqual(expected);
+  });
+});
+
+describeWith(["BATCHDOCK_REFERENCE"], "the sample batch", () => {
+  it("passes its first case, gives its second code 5, and fails its second file", async () => {
+    expect(await validate(reference("samples/edits/030220260001"))).toMatchObject({
+      counts: { records: 3, accepted: 1, rejected: 2 },
+      findings: [
+        { file: "1111030220260001.txt", line: 6, code: "5", field: "shelterType" },
+        { file: "1111030220260002.txt", message: "Header has a case count of 2. Only 1 cases were found in the file." },
+      ],
+    });
+  });
+});
