@@ -21,7 +21,8 @@ export async function moveInMailbox({ site }: HubContext, { partnerId, from, to 
     const target = place === 1 ? wanted : queuedName(wanted, place);
     // An empty marker may be replaced. Anything else is kept.
     const present = await unlessMissing(lstat(target));
-    if (!present || (present.isFile() && present.size === 0))
-      return void (await unlessMissing(moveSynced(source, target)));
+    if (present && !(present.isFile() && present.size === 0)) continue;
+    await unlessMissing(moveSynced(source, target));
+    return;
   }
 }

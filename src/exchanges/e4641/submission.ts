@@ -1,12 +1,13 @@
 // Reads an agency's requests, from a table or from an AVSRequests document.
 import { z } from "zod";
 import { parseMonth } from "../../records/dates.js";
-import { isError, judged, type Finding } from "../../records/findings.js";
+import { isError, type Finding } from "../../records/findings.js";
 import { readTable, unreadableRow, type TableRow } from "../../records/table.js";
 import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../records/typed-values.js";
 import { readXml } from "../../records/xml-reader.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
+import { checkRows } from "../check-rows.js";
 import type { Checked, CheckOptions } from "../exchange.js";
 import { checkRequest } from "./request-rules.js";
 import { requestRowOf } from "./request-xml.js";
@@ -53,28 +54,16 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
   }
 }
 
-export async function checkSubmission(
-  source: Source,
-  format: SubmissionFormat,
-  options: CheckOptions,
-): Promise<Checked> {
-  const findings: Finding[] = [];
-  const seen = new Set<string>();
-  let [records, rejected] = [0, 0];
-  for await (const row of readSubmission(source, {
-    ...options,
-    format,
-    institution: "-",
-    warn: (finding) => findings.push(finding),
-  })) {
-    const key = `${row.institution}/${row.request?.id ?? ""}`;
-    if (row.request?.id && seen.has(key) && !row.request.retransmit) row.findings.push(idInUse(row.line));
-    seen.add(key);
-    findings.push(...row.findings);
-    records++;
-    if (row.findings.some(isError)) rejected++;
-  }
-  return { ...judged(format, records, rejected), findings };
+export function checkSubmission(source: Source, format: SubmissionFormat, options: CheckOptions): Promise<Checked> {
+  return checkRows(format, async function* (warn) {
+    const seen = new Set<string>();
+    for await (const row of readSubmission(source, { ...options, format, institution: "-", warn })) {
+      const key = `${row.institution.toLowerCase()}/${row.request?.id ?? ""}`;
+      if (row.request?.id && seen.has(key) && !row.request.retransmit) row.findings.push(idInUse(row.line));
+      seen.add(key);
+      yield row;
+    }
+  });
 }
 
 export function idInUse(line: number): Finding {

@@ -1,12 +1,13 @@
 // Reads an agency's decisions into the records of the Decision Log.
 import { z } from "zod";
 import { isDate, parseDate, yearFirst } from "../../records/dates.js";
-import { isError, judged, type Finding } from "../../records/findings.js";
+import { isError, type Finding } from "../../records/findings.js";
 import { FieldOverflow, type Row } from "../../records/record-layout.js";
 import { checkValues, whereFilled, type Rule } from "../../records/rules.js";
 import { readTable, unreadableRow } from "../../records/table.js";
 import { spreadsheetRule } from "../../records/typed-values.js";
 import type { Source } from "../../system/bytes.js";
+import { checkRows } from "../check-rows.js";
 import type { Checked, CheckOptions } from "../exchange.js";
 import { DECISION_COLUMNS, FURTHER_REASONS, type DecisionColumn } from "./decision-columns.js";
 import { LOG_LAYOUTS } from "./log-files.js";
@@ -146,19 +147,8 @@ export async function* readDecisions(
   }
 }
 
-export async function checkDecisions(source: Source, options: CheckOptions): Promise<Checked> {
-  const findings: Finding[] = [];
-  let [records, rejected] = [0, 0];
-  for await (const row of readDecisions(source, {
-    ...options,
-    reasonCodes: [],
-    warn: (finding) => findings.push(finding),
-  })) {
-    findings.push(...row.findings);
-    records++;
-    if (!row.decision) rejected++;
-  }
-  return { ...judged(DECISIONS_FORMAT, records, rejected), findings };
+export function checkDecisions(source: Source, options: CheckOptions): Promise<Checked> {
+  return checkRows(DECISIONS_FORMAT, (warn) => readDecisions(source, { ...options, reasonCodes: [], warn }));
 }
 
 function householdOf(text: string, complain: (message: string) => void): Row[] {

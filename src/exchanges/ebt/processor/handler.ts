@@ -5,6 +5,7 @@ import { readTable, unreadableRow } from "../../../records/table.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
+import { checkRows } from "../../check-rows.js";
 import { onlyFile, type Checked, type CheckOptions, type Handler } from "../../exchange.js";
 import { settingsOf, statesOf, type StateSettings } from "../settings.js";
 import { cardStatusFile, cardStockFile } from "./cards.js";
@@ -47,23 +48,8 @@ async function* readRows(
   }
 }
 
-export async function checkProcessorFile(
-  source: Source,
-  format: ProcessorFormat,
-  options: CheckOptions,
-): Promise<Checked> {
-  const findings: Finding[] = [];
-  let [records, rejected] = [0, 0];
-  for await (const row of readRows(source, format, {
-    ...options,
-    settings: settingsOf(),
-    warn: (finding) => findings.push(finding),
-  })) {
-    findings.push(...row.findings);
-    records++;
-    if (row.findings.some(isError)) rejected++;
-  }
-  return { ...judged(format, records, rejected), findings };
+export function checkProcessorFile(source: Source, format: ProcessorFormat, options: CheckOptions): Promise<Checked> {
+  return checkRows(format, (warn) => readRows(source, format, { ...options, settings: settingsOf(), warn }));
 }
 
 export const processorHandler: Handler = {

@@ -1,0 +1,17 @@
+import { isError, judged, type Finding } from "../records/findings.js";
+import type { Checked } from "./exchange.js";
+
+/** A format's `check` for a back-office file, whose rows each stand alone. `warn` takes findings about the file itself. */
+export async function checkRows(
+  format: string,
+  read: (warn: (finding: Finding) => void) => AsyncIterable<{ findings: Finding[] }>,
+): Promise<Checked> {
+  const findings: Finding[] = [];
+  let [records, rejected] = [0, 0];
+  for await (const row of read((finding) => findings.push(finding))) {
+    findings.push(...row.findings);
+    records++;
+    if (row.findings.some(isError)) rejected++;
+  }
+  return { ...judged(format, records, rejected), findings };
+}
