@@ -96,4 +96,4 @@ records:
     - { name: documentType, max: 4, type: digits, required: true }
   trailer:
     - { name: submissionType, max: 1, value: T }
-    - { name: batchSubmissionDate, max: 8, type: date, format: MMDDCCYY, required: true, sameAs: batchSubmissionDate }
+    - { name: batchSubmissionDate, max: 8, type: date, format: MMDDCCYY, required: true }

@@ -77,7 +77,10 @@ async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival):
   const parts = await partsOf(db, arrival.id);
   if (parts.length === 0) {
     const missing = arrival.isFolder ? "its folder is empty" : "nothing of that name is there";
-    throw new Refusal("NOTHING_SENT", `A trigger came, and ${missing}. Upload the data first and the trigger last.`);
+    throw new Refusal(
+      "NOTHING_SENT",
+      `A trigger (such as an .EOB) came, and ${missing}. Upload the data first and the trigger last.`,
+    );
   }
   const { batchBytes } = site.config.limits;
   if (arrival.isFolder && sumOf(parts, (part) => part.size) > batchBytes) throw batchTooLarge(batchBytes);

@@ -21,6 +21,8 @@ function unable(format: Format, verb: "convert" | "build"): UserError {
 
 export async function* convert(path: string, { format: named, to }: ConvertOptions): AsyncGenerator<Buffer> {
   const input = await readInput(path);
+  // A quiet day's log is empty as text, and shows no format.
+  if (!named && !input.isFolder && input.files[0]?.size === 0) return;
   const format = await formatOf(input, named);
   if (!format.convert) throw unable(format, "convert");
   const { columns, rows } = await format.convert(input, { ...offlineOptions(), to });

@@ -10,7 +10,7 @@ import { markerName, type Trigger } from "../intake/trigger.js";
 import { stored } from "../schedule/clock.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { makeFolder, moveSynced, syncFolder, writeSynced } from "../system/durable.js";
-import { unlessMissing } from "../system/errors.js";
+import { codeOf, unlessMissing } from "../system/errors.js";
 import { FILE_NAME, mailPartner, type FileDelivery, type MarkerDelivery } from "./delivery.js";
 
 /** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
@@ -31,9 +31,16 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
     await errand.noteStaged((db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
   }
   const { paths } = context.site;
-  await publishStaged(join(paths.outgoing, fileId), paths.mailbox(partner.id, file.folder, name));
+  const publish = (): Promise<void> =>
+    publishStaged(join(paths.outgoing, fileId), paths.mailbox(partner.id, file.folder, name));
+  await publish().catch((error: unknown) => {
+    // A name that is too long, or that the partner has put something in the way of, would never become free.
+    if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
+    name = `${fileId}_${basename(name).slice(-50)}`;
+    return publish();
+  });
   await errand.finish(async (db) => {
-    const delivered = { status: "delivered", finished_at: stored(context.clock.now()) } as const;
+    const delivered = { name, status: "delivered", finished_at: stored(context.clock.now()) } as const;
     await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
     const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
     if (notice) await mailPartner(db, partner, { subject: named(notice.subject), text: named(notice.text) });

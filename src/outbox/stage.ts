@@ -1,11 +1,12 @@
 import { join } from "node:path";
 import type { Partner } from "../config/schema.js";
 import { encryptAesCrypt } from "../crypto/aes-crypt.js";
+import { detectEncryption } from "../crypto/detect.js";
 import type { TaskContext } from "../daemon/tasks.js";
 import { plaintextOf } from "../intake/plaintext.js";
 import type { Site } from "../site/site.js";
 import { partsOf } from "../store/files.js";
-import type { Bytes } from "../system/bytes.js";
+import type { Bytes, Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
 import type { Original } from "./delivery.js";
 
@@ -17,8 +18,10 @@ export async function stageOutput(
   const part = original?.part ?? (await partsOf(db, fileId))[0];
   if (!part) throw new Error(`The vault lists nothing for the output ${fileId}.`);
   const kept = site.vault.source(part);
-  const sender = site.config.partners.get(original?.sender ?? "");
-  const plaintext = sender ? await plaintextOf(site, sender, kept, scratch) : kept;
+  // What the sender must do was checked when the file came, and may have changed since.
+  const decrypt = (id: string): Promise<Source> =>
+    plaintextOf(site, { ...site.partner(id), requireSignature: false }, kept, scratch);
+  const plaintext = original?.sender && (await detectEncryption(kept)) ? await decrypt(original.sender) : kept;
   const { suffix, content } =
     original && !original.sender
       ? { suffix: "", content: kept.read() }

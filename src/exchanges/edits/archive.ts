@@ -3,13 +3,15 @@ import { hasSuffix, MARKER_SUFFIX } from "../../mailbox/names.js";
 import type { Commit } from "../../outbox/commit.js";
 import { partsOf } from "../../store/files.js";
 import { ARCHIVE, INPUT, OUTPUT } from "./settings.js";
+import { isHidden } from "./strays.js";
 import { tablesOf } from "./tables.js";
 
 /** Moves what is finished to each submitter's Archive. Whatever still waits for an .EOB or a business day stays. */
 export async function archive(commit: Commit): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
     const inbound = await commit.listMailbox(submitter, INPUT);
-    const hasFiles = (folder: string): boolean => inbound.some(({ name }) => name.startsWith(`${folder}/`));
+    const hasFiles = (folder: string): boolean =>
+      inbound.some(({ name }) => name.startsWith(`${folder}/`) && !isHidden(name));
     for (const { name } of inbound.filter(
       (entry) => !entry.isFolder && !entry.name.includes("/") && hasSuffix(entry.name, MARKER_SUFFIX),
     )) {
@@ -33,7 +35,7 @@ async function restoreBatches(commit: Commit, submitter: Partner): Promise<void>
   const own = db.selectFrom("files").where("partner", "=", submitter.id).where("direction", "=", "in");
   const batches = await own
     .selectAll()
-    .where("status", "in", ["processed", "rejected"])
+    .where("status", "in", ["processed", "rejected", "failed"])
     .where("id", "not in", db.selectFrom("edits_archived_batches").select("batch_id"))
     .orderBy("position")
     .execute();
@@ -42,6 +44,7 @@ async function restoreBatches(commit: Commit, submitter: Partner): Promise<void>
       .select("id")
       .where("name", "=", name)
       .where("position", "<", position)
+      .where((eb) => eb.exists(eb.selectFrom("parts").select("file_id").whereRef("parts.file_id", "=", "files.id")))
       .executeTakeFirst();
     const stem = isSecondUse ? `${name}.${id}` : name;
     for (const part of await partsOf(commit.db, id)) {

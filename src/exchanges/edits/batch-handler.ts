@@ -8,7 +8,16 @@ import { Refusal } from "../../system/errors.js";
 import type { Arrival, Handler } from "../exchange.js";
 import { deliverApplications } from "./applications.js";
 import { failure, statusReason } from "./batch-file.js";
-import { BATCH_FORMAT, findingsOf, isAccepted, outcomeOf, readBatch, refuseActiveCases, type Case } from "./batch.js";
+import {
+  BATCH_FORMAT,
+  findingsOf,
+  isAccepted,
+  outcomeOf,
+  readBatch,
+  refuseActiveCases,
+  refuseSharedImages,
+  type Case,
+} from "./batch.js";
 import { CODE } from "./reception.js";
 import { siteSettingsOf, submitterSettingsOf } from "./settings.js";
 import { addLogEntry, tablesOf, type CaseRow, type StoredCase } from "./tables.js";
@@ -28,11 +37,13 @@ export const batchHandler: Handler = {
     const batch = await readBatch({ name: arrival.name, isFolder: true, files: sources }, options);
 
     return async (commit) => {
+      const namedImages = new Set<number>();
       for (const file of batch.files) {
         if (await hasPassedBefore(commit, arrival, file.name))
           Object.assign(file, { findings: [failure("Duplicate File")], cases: [] });
         const position = await log(commit, arrival, file.name, statusReason(file));
         for (const cases of chunksOf(file.cases, KEYS_PER_QUERY)) {
+          refuseSharedImages(cases, namedImages);
           refuseActiveCases(cases, await activeAmong(commit, arrival, cases));
           await store(commit, arrival, cases, position);
         }

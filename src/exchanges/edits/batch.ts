@@ -3,20 +3,20 @@ import { isDate, yearFirst } from "../../records/dates.js";
 import { isError, masked, type Finding, type Outcome } from "../../records/findings.js";
 import { formatSize } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
-import { Refusal } from "../../system/errors.js";
+import { codeOf, Refusal } from "../../system/errors.js";
 import { batchTooLarge } from "../limits.js";
 import type { Checked, CheckInput, CheckOptions } from "../exchange.js";
 import { failure, readBatchFile, statusReason, type BatchFile } from "./batch-file.js";
 import { Images } from "./images.js";
 import { CODE, Reception, stillActive } from "./reception.js";
-import type { Renewal } from "./records.js";
+import { imageRecord, type Renewal } from "./records.js";
 import { siteSettingsOf, ZONE, type SiteSettings } from "./settings.js";
 
 export const BATCH_FORMAT = "edits-batch";
 
 export interface Case extends Renewal {
   findings: Finding[];
-  /** For each image, its place among the folder's files. */
+  /** For each image, its place among the folder's files, or -1. */
   imagePositions: number[];
 }
 
@@ -100,17 +100,19 @@ async function receive(renewal: Renewal, reception: Reception, images: Images): 
   let findings: Finding[];
   try {
     findings = reception.check(renewal);
+    for (const image of renewal.images) findings.push(...(await images.check(image)));
   } catch (error) {
+    // A fault of the disk or the vault is retried with the whole batch.
+    if (codeOf(error)) throw error;
     // A fault of ours in one case must not cost its neighbours their renewal.
     const message = `Unexpected EDITS Exception (${error instanceof Error ? error.name : "unknown"}). Tell the hub's operators, and send the case again.`;
     findings = [{ severity: "error", code: CODE.exception, line: renewal.application.line, message }];
   }
-  for (const image of renewal.images) findings.push(...(await images.check(image)));
-  return { ...renewal, findings, imagePositions: renewal.images.flatMap((image) => images.positionOf(image) ?? []) };
+  return { ...renewal, findings, imagePositions: renewal.images.map((image) => images.positionOf(image) ?? -1) };
 }
 
 /** The specification's reasons repeat case numbers and image names, and a submitter may have built those from an SSN. */
-function withoutSsns({ renewals, findings }: BatchFile): Finding[] {
+function withoutSsns({ renewals, findings }: Pick<BatchFile, "renewals" | "findings">): Finding[] {
   const ssns = new Set(renewals.flatMap(({ members }) => members.map(({ row }) => row.ssn)));
   const hide = (message: string): string =>
     [...message.matchAll(/(?=(\d{9}))/g)].reduce(
@@ -124,6 +126,23 @@ export function isAccepted({ findings }: Case): boolean {
   return !findings.some(isError);
 }
 
+/** Gives code 1 where an image has been named before. It runs once it is known which files count, as a duplicate's do not. */
+export function refuseSharedImages(cases: Case[], named: Set<number>): void {
+  const rule = {
+    code: CODE.image,
+    field: "fileName",
+    which: "another record of this batch names too",
+    fix: "Give each image a file of its own.",
+  };
+  for (const { images, imagePositions, findings } of cases) {
+    for (const [index, { row, line }] of images.entries()) {
+      const position = imagePositions[index] ?? -1;
+      if (position >= 0 && named.has(position)) findings.push(imageRecord.finding(rule, row, line));
+      named.add(position);
+    }
+  }
+}
+
 /** Gives code 9 to each case whose number is active, and adds those that pass to the active ones. */
 export function refuseActiveCases(cases: Case[], active: Set<string>): void {
   for (const renewal of cases) {
@@ -135,7 +154,7 @@ export function refuseActiveCases(cases: Case[], active: Set<string>): void {
 export function findingsOf({ files, findings }: Batch): Finding[] {
   const ofFile = (file: ReceivedFile): Finding[] => [
     ...file.findings,
-    ...file.cases.flatMap((renewal) => renewal.findings),
+    ...file.cases.flatMap((renewal) => withoutSsns({ renewals: [renewal], findings: renewal.findings })),
   ];
   return [...files.flatMap((file) => ofFile(file).map((finding) => ({ ...finding, file: file.name }))), ...findings];
 }
@@ -155,9 +174,8 @@ export async function checkBatch(input: CheckInput, options: CheckOptions): Prom
   const { batchBytes } = options.limits;
   if (sumOf(input.files, ({ size }) => size) > batchBytes) throw batchTooLarge(batchBytes);
   const batch = await readBatch(input, { ...options, settings: siteSettingsOf() });
-  refuseActiveCases(
-    batch.files.flatMap(({ cases }) => cases),
-    new Set(),
-  );
+  const cases = batch.files.flatMap((file) => file.cases);
+  refuseSharedImages(cases, new Set());
+  refuseActiveCases(cases, new Set());
   return { ...outcomeOf(batch), findings: findingsOf(batch) };
 }

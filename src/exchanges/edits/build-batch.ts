@@ -150,11 +150,13 @@ async function writeCase(
     const kind = await kindOf(source);
     if (!kind) throw new UserError(`${source.name} is neither TIFF nor PDF.`);
     const sequence = String(index + 1).padStart(4, "0");
+    const pages = await countPages(source, kind);
     const values = {
       ...recordFromJson(imageRecord, image),
       fileName: stem + sequence,
       sequence,
-      pageCount: await countPages(source, kind),
+      // The field is optional, and has two digits.
+      pageCount: pages !== undefined && pages < 100 ? pages : "",
     };
     images.push({
       source: { ...source, name: values.fileName + RIGHT_EXTENSION[kind] },

@@ -14,6 +14,7 @@ export const DECISION_COLUMNS = {
     "deferral_date",
     "active_app_reg_no",
     "household",
+    "batch_file",
   ],
 } as const;
 

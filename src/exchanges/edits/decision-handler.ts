@@ -94,6 +94,19 @@ async function decide(
       "The same decision has been recorded before, and was not recorded again. For a second deferral, set deferral_type to 2.";
     return { severity: "warning", code: "REPEATED", field: "decision", message };
   }
+  const ofEarlierApplication = await db
+    .selectFrom("edits_decisions as made")
+    .innerJoin("edits_cases as renewal", "renewal.position", "made.case_position")
+    .select("made.position")
+    .where("renewal.submitter", "=", partner.id)
+    .where("renewal.case_number", "=", decision.caseNumber)
+    .where("made.fingerprint", "=", fingerprint)
+    .executeTakeFirst();
+  // A file that is sent again must not decide an application that has come since, and that nobody has worked.
+  if (decision.batchFile ? decision.batchFile !== found.name : ofEarlierApplication) {
+    const message = `The row fits an earlier application of this case. To decide the one that is open, set batch_file to ${found.name}.`;
+    return refusal("EARLIER_APPLICATION", "batch_file", message);
+  }
   if (found.state !== "active")
     return refusal(
       "ALREADY_DECIDED",

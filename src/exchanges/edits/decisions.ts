@@ -20,6 +20,8 @@ type DecisionRow = Row<DecisionColumn>;
 export interface Decision {
   submitter: string;
   caseNumber: string;
+  /** Tells a case's applications apart. It may be blank. */
+  batchFile: string;
   /** Fields of the D, R and H records. Those that are blank are filled in from the case. */
   values: Row;
   reasons: Row[];
@@ -164,6 +166,8 @@ function householdOf(text: string, complain: (message: string) => void): Row[] {
       for (const { message } of record.checkFields({ line: "", ...member }, 0, code, given))
         complain(`In member ${index + 1} of household, ${message}`);
     }
+    if (new Set(members.map(({ line }) => Number(line))).size < members.length)
+      complain("household has one line twice.");
     return members;
   } catch (error) {
     complain(
@@ -179,6 +183,7 @@ function decisionOf(row: DecisionRow, household: Row[]): Decision {
   return {
     submitter: row.submitter.toLowerCase(),
     caseNumber: row.case_number.toUpperCase(),
+    batchFile: row.batch_file,
     values: {
       caseNumber: row.registration_number,
       decisionCode: row.decision.toUpperCase(),

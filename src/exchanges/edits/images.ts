@@ -9,10 +9,9 @@ import { imageRecord, type Image, type Renewal } from "./records.js";
 const EXTENSIONS = [".TIF", ".PDF", ".tif", ".tiff", ".TIFF", ".pdf"];
 export const RIGHT_EXTENSION: Record<ImageKind, string> = { TIFF: ".TIF", PDF: ".PDF" };
 
-/** The images of one batch folder, and which record has named each. */
+/** The images of one batch folder. */
 export class Images {
   private readonly positions: Map<string, number>;
-  private readonly firstNamedBy = new Map<number, Image>();
   private readonly kinds = new Map<number, ImageKind | undefined>();
 
   constructor(
@@ -61,9 +60,6 @@ export class Images {
     const fault = (field: string, which: string, fix: string, tolerated = false): Finding =>
       imageRecord.finding({ code: CODE.image, field, which, fix, tolerated }, image.row, image.line, this.strict);
 
-    if (this.firstNamedBy.has(position))
-      return [fault("fileName", "another record of this batch names too", "Give each image a file of its own.")];
-    this.firstNamedBy.set(position, image);
     const kind = await this.kindAt(position);
     if (!kind) return [fault("fileName", "is neither TIFF nor PDF by its content", "Scan it again as one of those.")];
     const findings: Finding[] = [];

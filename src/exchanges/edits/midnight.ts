@@ -9,15 +9,31 @@ import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.
 import { CODE } from "./reception.js";
 import { OUTPUT, siteSettingsOf, submitterSettingsOf, ZONE } from "./settings.js";
 import { reportStrays } from "./strays.js";
-import { tablesOf, type BatchFileRow, type StoredCase } from "./tables.js";
+import { addLogEntry, tablesOf, type BatchFileRow, type StoredCase } from "./tables.js";
 
 /** Gives every submitter the three logs of the day that has ended, even where nothing happened in it. */
 export async function runMidnight(commit: Commit, period: Period): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
+    await logFailedBatches(commit, submitter, period.cutoff);
     await reportStrays(commit, submitter, period);
     await sendLogs(commit, submitter, period.cutoff);
   }
   await deliverApplications(commit);
+}
+
+/** A batch that the hub itself failed on has its .COB, and would otherwise be in no log. */
+async function logFailedBatches({ db }: Commit, submitter: Partner, cutoff: DateTime): Promise<void> {
+  const logged = tablesOf(db)
+    .selectFrom("edits_batch_files")
+    .select("batch_id")
+    .where("submitter", "=", submitter.id)
+    .where("batch_id", "is not", null);
+  const failed = db.selectFrom("files").selectAll().where("partner", "=", submitter.id).where("status", "=", "failed");
+  for (const file of await failed.where("finished_at", "<", stored(cutoff)).where("id", "not in", logged).execute()) {
+    const failure = "Unexpected EDITS Exception. Nothing of the batch was kept for the agency: send it again.";
+    const times = { received_at: file.created_at, processed_at: file.finished_at ?? file.created_at };
+    await addLogEntry(db, { submitter: submitter.id, batch_id: file.id, name: file.name, failure, ...times });
+  }
 }
 
 async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): Promise<void> {

@@ -10,10 +10,17 @@ import type { Period } from "../exchange.js";
 import { INPUT } from "./settings.js";
 import { addLogEntry, tablesOf, type StrayRow } from "./tables.js";
 
+/** What a file manager leaves behind, such as .DS_Store. */
+export function isHidden(name: string): boolean {
+  return /(^|\/)\./.test(name);
+}
+
 /** Reports, once, files that came after their .EOB, and those that have waited a day for one. They stay where they are. */
 export async function reportStrays(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {
   const db = tablesOf(commit.db);
-  const entries = (await commit.listMailbox(submitter, INPUT)).filter(({ isFolder }) => !isFolder);
+  const entries = (await commit.listMailbox(submitter, INPUT)).filter(
+    ({ name, isFolder }) => !isFolder && !isHidden(name),
+  );
   const data = entries.filter(
     ({ name }) => name.includes("/") || ![".EOB", MARKER_SUFFIX].some((suffix) => hasSuffix(name, suffix)),
   );
@@ -42,7 +49,7 @@ export async function reportStrays(commit: Commit, submitter: Partner, { from, c
       files[0]?.name === name ? "The file is in no batch folder" : `The folder has ${plural(files.length, "file")}`;
     const reason = isLate
       ? `${what} that came after its .EOB, and nothing was done with that. Send a whole batch with its .EOB last.`
-      : `${what} and has waited a day without an .EOB. Nothing is processed until a folder's .EOB follows it.`;
+      : `${what} and has waited a day without an .EOB. Put a batch's files in one folder, and then send that folder's .EOB.`;
     await addLogEntry(commit.db, {
       submitter: submitter.id,
       batch_id: null,

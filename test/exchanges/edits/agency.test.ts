@@ -71,6 +71,8 @@ it("keeps a case active through two deferrals, and takes it again after its deci
     "ALREADY_DECIDED",
   ]);
   expect(await resend()).toEqual([]);
+  const batch_file = site.query("select name from edits_batch_files order by position").at(-1).name;
+  expect((await decide(site, {}, { batch_file })).findings).toMatchObject([{ line: 1, code: "EARLIER_APPLICATION" }]);
 });
 
 it("acknowledges each decision that it refuses with its cause", async () => {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { PDFDocument } from "@cantoo/pdf-lib";
 import { afterEach, describe, expect, it } from "vitest";
@@ -101,6 +101,35 @@ it("archives every seven days, both batches of one name, and not one that waits 
   expect(
     (await site.at("2026-03-15T23:30:00-04:00").outputsOf("edits-archive")).map(({ name }) => name.split("/")[0]),
   ).toEqual(["030820260001", "030820260001"]);
+});
+
+it("archives a batch under another name where the submitter has put a file in its way", async () => {
+  const site = await newSite();
+  await sendBatch(site, batchOf([renewal()], { name: "0420030220260001.txt" }), "030220260001");
+  site.put("clinic", "Archive/030220260001", "in the way");
+  const outputs = await site.at("2026-03-09T10:00:00-04:00").outputsOf("edits-archive");
+  expect(outputs.map(({ status }) => status)).toEqual(["delivered", "delivered"]);
+  expect(site.list("clinic", "Archive")).toContainEqual(expect.stringMatching(/_0420030220260001\.txt$/));
+});
+
+it("logs a batch that the hub itself failed on, once", async () => {
+  const site = await newSite();
+  site.put("clinic", "Input_To_HRA/030220260001/a", "");
+  symlinkSync("/nowhere", site.mailbox("clinic", "Input_To_HRA/030220260001/link"));
+  expect((await site.send("clinic", "Input_To_HRA/030220260001.EOB", "")).status).toBe("failed");
+  expect(await batchLogs(site, "2026-03-04T00:00:00-05:00")).toEqual([
+    expect.stringMatching(/^F,030220260001,03022026,Failed,"Unexpected/),
+    "",
+  ]);
+});
+
+it("does not let a duplicate file take the images of its neighbour", async () => {
+  const site = await newSite();
+  const first = renewal();
+  const earlier = batchOf([first]);
+  await sendBatch(site, earlier);
+  const second = { files: {}, records: [...renewal().records.slice(0, -1), first.records.at(-1)] };
+  expect(await sendBatch(site, { ...earlier, ...batchOf([second]) })).toMatchObject({ accepted: 1, codes: ["Failed"] });
 });
 
 describe("build", () => {
