@@ -122,7 +122,9 @@ function valueOf(field: Field, cell: string): string | number {
 
 function numberOf(field: Field, text: string): string | number | undefined {
   if (field.type === "cents") return parseDollars(text);
-  if (/^\d+$/.test(text)) return text;
+  // A short date is a spreadsheet's count of days, which leading zeros would not mend.
+  const isShortDate = ["date", "month"].includes(field.type) && text.length < field.width && Number(text) > 0;
+  if (/^\d+$/.test(text)) return isShortDate ? undefined : text;
   if (field.type === "month") return parseMonth(text);
   if (field.type === "time") return /^\d\d:\d\d:\d\d$/.test(text) ? text.replaceAll(":", "") : undefined;
   const date = field.type === "date" ? parseDate(text) : undefined;

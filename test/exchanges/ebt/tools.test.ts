@@ -127,6 +127,7 @@ describe("build", () => {
     [ROW.replace("$100", "100000"), "benefitAmount (21-27) holds 7 characters"],
     [ROW.replace("$100", "1.005"), "Use dollars"],
     [ROW.replace("2026-03-01", "3/1/2026"), "Use CCYYMMDD"],
+    [ROW.replace("2026-03-01", "46082"), "Use CCYYMMDD"],
     [ROW.replace("200000001", "2E+08"), "scientific notation"],
     [ROW.replace("FS", "李"), "Windows-1252 lacks"],
     [ROW.replace("$100", "99999.99").repeat(1001), "outgrows its field"],
