@@ -4,9 +4,14 @@ import type { Inbox } from "../exchanges/exchange.js";
 export const MARKER_SUFFIX = ".COB";
 export const ENCRYPTION_SUFFIX = /\.(pgp|gpg|asc|aes)$/i;
 
+/** A dot file, such as .DS_Store, or anything in a dot folder. */
+export function isHidden(name: string): boolean {
+  return /(^|\/)\./.test(name);
+}
+
 /** A name that a client uses while it uploads, and that waits for its rename. */
 export function isTemporary(name: string): boolean {
-  return /(^|\/)\.|\.(filepart|part|partial|tmp)(\/|$)/i.test(name);
+  return isHidden(name) || /\.(filepart|part|partial|tmp)(\/|$)/i.test(name);
 }
 
 export function triggerSuffix(partner: Partner, inbox: Inbox): string | undefined {

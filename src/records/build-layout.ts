@@ -4,7 +4,7 @@ import { UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
 import { ControlTotals } from "./control-totals.js";
 import { columnsOf, RAW } from "./convert-layout.js";
-import { parseDate, parseMonth } from "./dates.js";
+import { monthFirst, parseDate, parseMonth } from "./dates.js";
 import { toSingleBytes } from "./encodings.js";
 import { isNumeric, type Field } from "./field.js";
 import { shown, type Finding } from "./findings.js";
@@ -128,7 +128,7 @@ function numberOf(field: Field, text: string): string | number | undefined {
   if (field.type === "month") return parseMonth(text);
   if (field.type === "time") return /^\d\d:\d\d:\d\d$/.test(text) ? text.replaceAll(":", "") : undefined;
   const date = field.type === "date" ? parseDate(text) : undefined;
-  return date && field.format === "MMDDCCYY" ? date.slice(4) + date.slice(0, 4) : date;
+  return date && field.format === "MMDDCCYY" ? monthFirst(date) : date;
 }
 
 function defaultsOf(header: RecordLayout, now: DateTime): Values {

@@ -24,6 +24,9 @@ export function yearFirst(mmddccyy: string): string {
   return mmddccyy.slice(4) + mmddccyy.slice(0, 4);
 }
 
+/** CCYYMMDD to MMDDCCYY. The halves are of one length, so it is the same swap. */
+export const monthFirst = yearFirst;
+
 /** Reads CCYYMMDD and CCYY-MM-DD. With the day or the month first, a date has two meanings. */
 export function parseDate(text: string): string | undefined {
   const date = text.replace(/^(\d{4})[-/.](\d\d)[-/.](\d\d)$/, "$1$2$3");

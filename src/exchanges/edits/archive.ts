@@ -1,9 +1,8 @@
 import type { Partner } from "../../config/schema.js";
-import { hasSuffix, MARKER_SUFFIX } from "../../mailbox/names.js";
+import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../mailbox/names.js";
 import type { Commit } from "../../outbox/commit.js";
 import { partsOf } from "../../store/files.js";
 import { ARCHIVE, INPUT, OUTPUT } from "./settings.js";
-import { isHidden } from "./strays.js";
 import { tablesOf } from "./tables.js";
 
 /** Moves what is finished to each submitter's Archive. Whatever still waits for an .EOB or a business day stays. */

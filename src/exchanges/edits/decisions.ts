@@ -1,6 +1,6 @@
 // Reads an agency's decisions into the records of the Decision Log.
 import { z } from "zod";
-import { isDate, parseDate, yearFirst } from "../../records/dates.js";
+import { isDate, monthFirst, parseDate, yearFirst } from "../../records/dates.js";
 import { isError, type Finding } from "../../records/findings.js";
 import { FieldOverflow, type Row } from "../../records/record-layout.js";
 import { checkValues, whereFilled, type Rule } from "../../records/rules.js";
@@ -43,7 +43,7 @@ const REASONS = [
 
 /** As the log has it, MMDDCCYY. No eight digits are a date both that way and year first. */
 function logDate(text: string): string {
-  return isDate(yearFirst(text)) ? text : (parseDate(text)?.replace(/^(....)(....)$/, "$2$1") ?? "");
+  return isDate(yearFirst(text)) ? text : monthFirst(parseDate(text) ?? "");
 }
 
 const is = (row: DecisionRow, decision: string): boolean => row.decision.toUpperCase() === decision;

@@ -1,5 +1,5 @@
 // A renewal as JSON: what the agency is sent, and what `build` reads. Dates are CCYY-MM-DD and amounts are dollars.
-import { isDate, parseDate, yearFirst } from "../../records/dates.js";
+import { isDate, monthFirst, parseDate, yearFirst } from "../../records/dates.js";
 import type { Field } from "../../records/field.js";
 import { decimalDollars, parseDollars } from "../../records/money.js";
 import { FieldOverflow, type RecordLayout, type Row } from "../../records/record-layout.js";
@@ -15,7 +15,7 @@ export function readable(field: Field, value: string): string {
 
 /** The opposite of `readable`. A date may also stand as the file has it. */
 export function asWritten(field: Field, value: string): string {
-  if (field.type === "date") return parseDate(value)?.replace(/^(....)(....)$/, "$2$1") ?? value;
+  if (field.type === "date") return monthFirst(parseDate(value) ?? "") || value;
   if (field.type !== "cents" || value === "") return value;
   const cents = parseDollars(value);
   if (cents === undefined) throw new FieldOverflow(`${field.name} is not an amount. Use dollars, such as 950.00.`);

@@ -1,6 +1,6 @@
 import { DateTime } from "luxon";
 import type { Partner } from "../../config/schema.js";
-import { hasSuffix, MARKER_SUFFIX } from "../../mailbox/names.js";
+import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../mailbox/names.js";
 import type { Commit } from "../../outbox/commit.js";
 import { fromStored, stored } from "../../schedule/clock.js";
 import { insertRows } from "../../store/bulk.js";
@@ -9,11 +9,6 @@ import { plural, printable } from "../../system/text.js";
 import type { Period } from "../exchange.js";
 import { INPUT } from "./settings.js";
 import { addLogEntry, tablesOf, type StrayRow } from "./tables.js";
-
-/** What a file manager leaves behind, such as .DS_Store. */
-export function isHidden(name: string): boolean {
-  return /(^|\/)\./.test(name);
-}
 
 /** Reports, once, files that came after their .EOB, and those that have waited a day for one. They stay where they are. */
 export async function reportStrays(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {

@@ -1,5 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
+import { monthFirst } from "../../../records/dates.js";
 import { Layout } from "../../../records/layout.js";
 import { fromStored, stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
@@ -66,7 +67,7 @@ async function* stepsOf(commit: Commit, client: string, cutoff: DateTime): Async
         transactionAmount: row.original_amount ?? 0,
         claimAmount: row.amount,
         reasonCode: row.reason,
-        dateOfClaim: row.opened_on.slice(4) + row.opened_on.slice(0, 4),
+        dateOfClaim: monthFirst(row.opened_on),
         claimStatus: row.status,
         claimStatusDate: dayOf(fromStored(row.occurred_at)),
         fnsNumber: row.fns_number || 0,

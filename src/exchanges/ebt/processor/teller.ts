@@ -72,23 +72,10 @@ export class Teller {
 
   async load({ pans, caseNumbers, transactionIds, documentIds = [], newDocuments = 0 }: Needs): Promise<void> {
     const { db, keyring } = this.commit;
-    const known = await tablesOf(db)
-      .selectFrom("ebt_transactions")
-      .selectAll()
-      .where("client", "=", this.client)
-      .where(isAmong("id", transactionIds))
-      .execute();
-    const older = await tablesOf(db)
-      .selectFrom("ebt_transactions")
-      .selectAll()
-      .where("client", "=", this.client)
-      .where(
-        isAmong(
-          "id",
-          known.flatMap((row) => row.original_id ?? []),
-        ),
-      )
-      .execute();
+    const posted = tablesOf(db).selectFrom("ebt_transactions").selectAll().where("client", "=", this.client);
+    const withIds = (ids: string[]): Promise<TransactionRow[]> => posted.where(isAmong("id", ids)).execute();
+    const known = await withIds(transactionIds);
+    const older = await withIds(known.flatMap((row) => row.original_id ?? []));
     this.transactions = new Map([...older, ...known].map((row) => [row.id, row]));
     await this.accounts.load(
       [...caseNumbers, ...known.map((row) => row.case_number)],
