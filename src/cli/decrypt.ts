@@ -1,19 +1,13 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import type { DecryptOptions } from "../offline/encryption.js";
 import { drain } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
-import { examples, EXIT, writeOutput } from "./shared.js";
+import { addDecryptionOptions, examples, EXIT, writeOutput } from "./shared.js";
 
 export function defineDecrypt(program: Command): void {
-  program
-    .command("decrypt")
+  addDecryptionOptions(program.command("decrypt"))
     .description("decrypt an AES Crypt or PGP file; needs no site")
     .argument("<file>")
-    .addOption(
-      new Option("--aes-key <file>", "an AES Crypt key file: the password on its first line").conflicts("pgpKey"),
-    )
-    .option("--pgp-key <file>", "your private PGP key")
-    .option("--passphrase-file <file>", "unlocks that key (default: $BATCHDOCK_PASSPHRASE)")
     .option("--verify-key <file>", "require a signature of this public PGP key")
     .option("-o, --output <file>", "where to write (default: standard output)")
     .addHelpText("after", "\nNothing is written unless the whole file passes its integrity check.")

@@ -1,16 +1,18 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
-import { codeOf, UserError } from "../system/errors.js";
+import { codeOf, Refusal, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
 import { defineBuild } from "./build.js";
 import { defineConvert } from "./convert.js";
 import { defineDecrypt } from "./decrypt.js";
 import { defineDemo } from "./demo.js";
+import { defineE4641 } from "./e4641/index.js";
 import { defineEbt } from "./ebt.js";
 import { defineEncrypt } from "./encrypt.js";
 import { defineFiles } from "./files.js";
 import { defineFormats } from "./formats.js";
 import { defineInit } from "./init.js";
+import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
@@ -43,6 +45,8 @@ const commands = [
   defineEncrypt,
   defineDecrypt,
   defineFormats,
+  defineKey,
+  defineE4641,
   defineEbt,
 ];
 for (const define of commands) define(program);
@@ -59,6 +63,7 @@ try {
   const isHelp = error instanceof CommanderError && error.exitCode === 0;
   process.exitCode = isHelp ? EXIT.ok : EXIT.couldNotRun;
   // An error of the system, such as EACCES, names its cause and path. Any other is a bug, and needs its stack.
-  if (error instanceof UserError || (error instanceof Error && "syscall" in error)) console.error(error.message);
+  if (error instanceof UserError || error instanceof Refusal || (error instanceof Error && "syscall" in error))
+    console.error(error.message);
   else if (!(error instanceof CommanderError)) console.error(error);
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { reportChecks } from "./check-views.js";
 import { examples, loadSite, repeatable } from "./shared.js";
 
 interface AddOptions {
@@ -17,10 +18,11 @@ export function definePartner(program: Command): void {
     "batchdock partner add first-bank --exchange e4641 --ssh-key bank.pub --pgp-key bank.asc --email ops@bank.example",
     "batchdock partner add clinic --exchange edits --ssh-key clinic.pub --set submitterId=1111 --allow-from 192.0.2.0/24",
   );
-  program
+  const partners = program
     .command("partner")
     .description("manage the partners of a site")
-    .addHelpText("after", example)
+    .addHelpText("after", example);
+  partners
     .command("add")
     .description("add a partner to batchdock.yaml; a running daemon picks it up")
     .argument("<id>", "the partner's SFTP user name")
@@ -61,5 +63,26 @@ export function definePartner(program: Command): void {
       if (role.fetchesPersonalData && !partner.pgpKey && !partner.aesKey) {
         console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
       }
+      if (partner.pgpKey) {
+        const { describeExpiry, heldKey, WARNING_DAYS } = await import("../upkeep/pgp-inventory.js");
+        const key = await heldKey(await site.keys.publicPgpKey(partner.pgpKey), partner.pgpKey);
+        if (key.daysLeft <= WARNING_DAYS) console.error(`Warning: its PGP key ${describeExpiry(key)}.`);
+      }
+      if (partner.push) console.log(`Check the push with: batchdock partner test ${id}`);
+    });
+
+  partners
+    .command("test")
+    .description("check a partner's keys and mailbox, and the connection to its server where it has push")
+    .argument("<id>")
+    .option("--json", "print JSON")
+    .addHelpText("after", "\nExits with 1 where it finds a problem.")
+    .addHelpText("after", examples("batchdock partner test first-bank"))
+    .action(async (id: string, options: { json?: boolean }, command: Command) => {
+      const site = await loadSite(command);
+      const { checkPartner, checkPush } = await import("../upkeep/partner-checks.js");
+      const partner = site.partner(id);
+      await site.makeMailboxes().catch(() => undefined);
+      reportChecks([...(await checkPartner(site, partner)), ...(await checkPush(site, partner))], options.json);
     });
 }

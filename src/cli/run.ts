@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
 import { printFiles } from "./file-views.js";
-import { examples, EXIT, loadSite } from "./shared.js";
+import { workOnSite } from "./on-site.js";
+import { examples, EXIT } from "./shared.js";
 
 export function defineRun(program: Command): void {
   program
@@ -11,13 +12,10 @@ export function defineRun(program: Command): void {
     .argument("<job>", "sweep (process all that is waiting), or an exchange's job such as e4641-requests or edits-logs")
     .addHelpText("after", examples("batchdock run sweep", "batchdock run e4641-requests"))
     .action(async (job: string, _options: object, command: Command) => {
-      const { jobs } = await import("../exchanges/index.js");
+      const { jobs } = await import("../schedule/jobs.js");
       const names = ["sweep", ...jobs.map(({ name }) => name)];
       if (!names.includes(job)) throw new UserError(`There is no job "${job}". Use ${oneOf(names)}.`);
-      const site = await loadSite(command);
-      const { createLogger } = await import("../daemon/log.js");
-      const { runOnSite } = await import("../daemon/run.js");
-      const report = await runOnSite(site, job, createLogger("error", process.stderr), site.rehearsalClock());
+      const report = await workOnSite(command, job);
       if (report.files.length > 0) printFiles(report.files);
       else console.log(job === "sweep" ? "Nothing was waiting." : "Nothing was due.");
       for (const fault of report.faults) console.error(fault);

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { parseDate, parseMonth } from "../records/dates.js";
 import type { Site } from "../site/site.js";
 import type { Bytes } from "../system/bytes.js";
 import { writeWhole } from "../system/durable.js";
@@ -26,13 +27,40 @@ export async function loadSite(command: Command): Promise<Site> {
   return site;
 }
 
+export function addDecryptionOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--aes-key <file>", "an AES Crypt key file: the password on its first line").conflicts("pgpKey"),
+    )
+    .option("--pgp-key <file>", "your private PGP key")
+    .option("--passphrase-file <file>", "unlocks that key (default: $BATCHDOCK_PASSPHRASE)");
+}
+
 export function repeatable(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export function portNumber(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError("Use a number from 0 to 65535.");
-  return Number(text);
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Use a number from ${min} to ${max}.`);
+  };
+}
+
+export const portNumber = wholeNumber(0, 65_535);
+
+/** Gives CCYYMM. */
+export function month(text: string): string {
+  const parsed = parseMonth(text);
+  if (!parsed) throw new InvalidArgumentError("Use a month such as 2026-03.");
+  return parsed;
+}
+
+/** Gives CCYYMMDD. */
+export function calendarDay(text: string): string {
+  const parsed = parseDate(text);
+  if (!parsed) throw new InvalidArgumentError("Use a date such as 2026-03-02.");
+  return parsed;
 }
 
 export function printJson(value: unknown): void {

@@ -1,34 +1,37 @@
 import type { Command } from "commander";
+import type { ValidateOptions } from "../offline/validate.js";
 import { findingJson, formatFinding } from "../records/findings.js";
 import { describeCounts } from "./file-views.js";
-import { examples, EXIT, printJson } from "./shared.js";
+import { addDecryptionOptions, examples, EXIT, printJson, repeatable } from "./shared.js";
 
 export function defineValidate(program: Command): void {
-  program
+  const command = program
     .command("validate")
     .description("check a file or an EDITS batch folder by the hub's own rules; needs no site")
     .argument("<path>")
     .option("--as <format>", "the format, where its content does not show it (see: batchdock formats)")
     .option("--strict", "reject what would be accepted with a warning")
-    .option("--json", "print JSON")
+    .option("--requests <file>", "for an e4641 response: a request file that it answers (repeatable)", repeatable)
+    .option("--json", "print JSON");
+  addDecryptionOptions(command)
     .addHelpText(
       "after",
       "\nExits with 0 where all is accepted, 1 where something is rejected, and 2 where it could not run.",
     )
     .addHelpText(
       "after",
-      examples("batchdock validate benefits.txt", "batchdock validate response.xml --strict --json"),
+      examples(
+        "batchdock validate benefits.txt",
+        "batchdock validate response.xml --requests requests.xml --strict --json",
+      ),
     )
-    .action(async (path: string, options: { as?: string; strict?: boolean; json?: boolean }) => {
+    .action(async (path: string, options: ValidateOptions & { as?: string; json?: boolean }) => {
       const { validate } = await import("../offline/validate.js");
-      const { format, verdict, counts, findings } = await validate(path, {
-        format: options.as,
-        strict: options.strict,
-      });
+      const { format, verdict, counts, findings, advice } = await validate(path, { ...options, format: options.as });
       if (options.json) {
-        printJson({ format, verdict, counts, findings: findings.map(findingJson) });
+        printJson({ format, verdict, counts, findings: findings.map(findingJson), advice: advice?.map(findingJson) });
       } else {
-        for (const finding of findings) console.log(formatFinding(finding, path));
+        for (const finding of [...findings, ...(advice ?? [])]) console.log(formatFinding(finding, path));
         console.log(`${format ?? "unknown format"}: ${verdict} (${describeCounts(counts)})`);
       }
       process.exitCode = verdict === "accepted" ? EXIT.ok : EXIT.rejected;

@@ -59,7 +59,7 @@ export class Keys {
  * An expired PGP key of a partner is let through: it must not keep the hub from serving the others.
  */
 export async function checkKeys(config: Config, keys: Keys, source: ConfigText): Promise<void> {
-  const { checkPrivateSshKey, parsePublicSshKey } = await import("../crypto/ssh-keys.js");
+  const { parseHostKeyPin, parsePublicSshKey, publicHalfOf } = await import("../crypto/ssh-keys.js");
   const attempt = async <Value>(
     path: SettingPath,
     value: Value | undefined,
@@ -78,11 +78,17 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
   for (const [index, key] of config.pgpKeys.entries())
     await attempt(["pgpKeys", index], key, () => keys.privatePgpKey(key));
   for (const [index, path] of config.sftp.enabled ? config.sftp.hostKeys.entries() : []) {
-    await attempt(["sftp", "hostKeys", index], path, () => checkPrivateSshKey(keys.file(path)));
+    await attempt(["sftp", "hostKeys", index], path, () => publicHalfOf(keys.file(path)));
   }
   for (const [index, partner] of [...config.partners.values()].entries()) {
     await attempt(["partners", index, "aesKey"], partner.aesKey, (key) => keys.aesPassword(key));
     await attempt(["partners", index, "pgpKey"], partner.pgpKey, (path) => keys.publicPgpKey(path));
+    await attempt(["partners", index, "push", "key"], partner.push, ({ key, passphrase }) =>
+      publicHalfOf(keys.file(key), passphrase && keys.secret(passphrase)),
+    );
+    for (const [place, pin] of partner.push?.hostKey.entries() ?? []) {
+      await attempt(["partners", index, "push", "hostKey", place], pin, parseHostKeyPin);
+    }
     for (const [place, key] of partner.sshKeys.entries()) {
       await attempt(["partners", index, "sshKeys", place], key, parsePublicSshKey);
     }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Role } from "../exchanges/exchange.js";
-import { exchanges, jobs } from "../exchanges/index.js";
+import { exchanges } from "../exchanges/index.js";
+import { jobs } from "../schedule/jobs.js";
 import { oneOf } from "../system/text.js";
 import type { ConfigText, SettingPath } from "./config-text.js";
 import { jobSettings, partnerShape, siteShape, type Config, type Partner } from "./schema.js";
@@ -56,7 +57,7 @@ function parsePartner(source: ConfigText, entry: Record<string, unknown>, path: 
   if (!source.check(schema, entry, path)) return undefined;
   const settings = Object.fromEntries(Object.entries(entry).filter(([key]) => key in role.settings));
   const partner = { ...commonSchema.parse(entry), role: role.name, settings };
-  for (const [setting, advice] of conflicts(partner, role)) source.complain([...path, setting], advice);
+  for (const [setting, advice] of conflicts(partner, role)) source.complain([...path, ...setting.split(".")], advice);
   return partner;
 }
 
@@ -64,6 +65,12 @@ function* conflicts(partner: Partner, role: Role): Generator<[setting: string, a
   if (partner.pgpKey && partner.aesKey) yield ["aesKey", "Give pgpKey or aesKey, not both."];
   if (!partner.pgpKey && !partner.aesKey && role.mustEncrypt) {
     yield ["pgpKey", `An ${partner.exchange} ${role.name} must have pgpKey or aesKey (--pgp-key or --aes-key).`];
+  }
+  const pushable = role.folders.flatMap(({ name, inbox, staysOnHub }) => (inbox || staysOnHub ? [] : [name]));
+  for (const folder of Object.keys(partner.push?.folders ?? {})) {
+    if (!pushable.some((name) => name.toLowerCase() === folder.toLowerCase())) {
+      yield [`push.folders.${folder}`, `The hub's folders that are pushed are ${pushable.join(", ")}.`];
+    }
   }
   for (const setting of ["requireSignature", "signOutputs"] as const) {
     if (partner[setting] && !partner.pgpKey) yield [setting, "It needs the partner's pgpKey."];

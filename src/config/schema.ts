@@ -22,6 +22,22 @@ export const limitsSchema = section({
 
 export type Limits = z.infer<typeof limitsSchema>;
 
+const push = section({
+  host: text,
+  port: wholeNumber(1, 65_535).default(22),
+  user: text,
+  hostKey: list(text).refine((pins) => pins.length > 0, "Pin the server's public key, or its SHA256: fingerprint."),
+  key: text.default("keys/ssh_push_key"),
+  passphrase: value.secret.optional(),
+  folder: text.default("."),
+  /** By the hub's folder, for the outputs that go elsewhere than `folder`. */
+  folders: z.record(z.string(), text, { error: "Use { FOLDER: PATH }." }).default({}),
+  temporarySuffix: value.matching(/^[\w.~-]{1,16}$/, "Use a suffix such as .part.").default(".part"),
+  timeoutSeconds: wholeNumber(1, 3600).default(30),
+});
+
+export type Push = z.infer<typeof push>;
+
 /** What every partner has. Its role adds further settings. */
 export const partnerShape = {
   // Lower case alone, since it names a folder and some filesystems ignore case.
@@ -44,6 +60,7 @@ export const partnerShape = {
   trigger: value
     .matching(/^\.(?!(cob|filepart|part|partial|tmp)$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.")
     .optional(),
+  push: push.optional(),
 };
 
 export interface Partner extends z.infer<z.ZodObject<typeof partnerShape>> {

@@ -49,6 +49,35 @@ export async function checkCanEncryptTo(key: openpgp.Key, allowLegacy: boolean):
 }
 
 /** RSA, because some banks' PGP software reads nothing newer. */
-export async function generatePgpKey(name: string): Promise<{ publicKey: string; privateKey: string }> {
-  return openpgp.generateKey({ type: "rsa", rsaBits: 3072, userIDs: [{ name }] });
+export async function generatePgpKey(name: string, validDays = 0): Promise<{ publicKey: string; privateKey: string }> {
+  return openpgp.generateKey({
+    type: "rsa",
+    rsaBits: 3072,
+    userIDs: [{ name }],
+    keyExpirationTime: validDays * 86_400,
+  });
+}
+
+/** When nothing can be encrypted to a key any more: the end of the key itself, or of its last encryption subkey. */
+export async function expiryOf(key: openpgp.Key): Promise<Date | undefined> {
+  const config = { ...openpgp.config, ...LEGACY_ALLOWANCES };
+  const { encryptCommunication, encryptStorage } = openpgp.enums.keyFlags;
+  const subkeyEnds: number[] = [];
+  for (const subkey of key.subkeys) {
+    const binding = subkey.bindingSignatures.toSorted((a, b) => Number(a.created) - Number(b.created)).at(-1);
+    const flags = binding?.keyFlags?.[0] ?? encryptStorage;
+    if (!binding || !(flags & (encryptCommunication | encryptStorage)) || subkey.revocationSignatures.length > 0)
+      continue;
+    const validMs = binding.keyExpirationTime ? binding.keyExpirationTime * 1000 : Infinity;
+    subkeyEnds.push(subkey.getCreationTime().getTime() + validMs);
+  }
+  const ownEnd = Number((await key.getExpirationTime(undefined, config)) ?? Infinity);
+  const end = Math.min(ownEnd, subkeyEnds.length > 0 ? Math.max(...subkeyEnds) : Infinity);
+  return Number.isFinite(end) ? new Date(end) : undefined;
+}
+
+/** The first that can still sign, else the first, whose fault is then reported. */
+export async function signingKeyAmong(keys: openpgp.PrivateKey[]): Promise<openpgp.PrivateKey | undefined> {
+  const usable = await Promise.allSettled(keys.map((key) => key.getSigningKey()));
+  return keys.find((_, index) => usable[index]?.status === "fulfilled") ?? keys[0];
 }

@@ -24,11 +24,28 @@ export function publicSshKeyLines(fileText: string): string[] {
     .map((key) => `${key.type} ${key.getPublicSSH().toString("base64")} ${key.comment}`.trim());
 }
 
-export function checkPrivateSshKey(content: Buffer): void {
-  const key = ssh2.utils.parseKey(content);
+/** Refuses what is not a private key, or does not open. */
+export function publicHalfOf(privateKey: Buffer, passphrase?: string): string {
+  const key = ssh2.utils.parseKey(privateKey, passphrase);
   if (key instanceof Error || !key.isPrivateKey()) {
-    throw new UserError("This is not a private SSH key without a passphrase. Make one with ssh-keygen -N ''.");
+    throw new UserError(
+      passphrase === undefined
+        ? "This is not a private SSH key without a passphrase. Make one with ssh-keygen -N ''."
+        : "This is not a private SSH key that the passphrase opens.",
+    );
   }
+  return `${key.type} ${key.getPublicSSH().toString("base64")}`;
+}
+
+/** Reads a SHA256 fingerprint, or a public key with or without the host name that ssh-keyscan puts before it. */
+export function parseHostKeyPin(text: string): { fingerprint: string; type?: string } {
+  const fingerprint = /^SHA256:[\w+/]{43}(?==?$)/.exec(text.trim())?.[0];
+  if (fingerprint) return { fingerprint };
+  const keyText = /(?:^|\s)((?:ssh|ecdsa)-\S+ AAAA\S+)/.exec(text)?.[1];
+  if (!keyText)
+    throw new UserError("Use the server's public key as ssh-keyscan prints it, or its SHA256: fingerprint.");
+  const key = parsePublicSshKey(keyText);
+  return { fingerprint: sshFingerprint(key.getPublicSSH()), type: key.type };
 }
 
 export function generateSshKey(type: "ed25519" | "ecdsa" | "rsa"): { private: string; public: string } {

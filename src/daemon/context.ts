@@ -11,6 +11,8 @@ export interface HubContext {
   readonly site: Site;
   readonly clock: Clock;
   readonly stopping: boolean;
+  /** For work that waits on another machine. */
+  readonly stopSignal: AbortSignal;
   readonly db: Db;
   readonly log: Logger;
   readonly workers: Workers;

@@ -10,16 +10,22 @@ import type { FileRow } from "../store/tables.js";
 import { writeWhole } from "../system/durable.js";
 import { messageOf, unlessMissing, UserError } from "../system/errors.js";
 
-const MAX_REQUEST_BYTES = 4096;
+const MAX_REQUEST_BYTES = 1 << 20;
 
-const requestSchema = z.object({ job: z.string(), clockOffsetMs: z.number().optional() });
+const action = z.object({ id: z.string(), name: z.string(), input: z.unknown(), actor: z.string() });
+const requestSchema = z.object({ work: z.union([z.string(), action]), clockOffsetMs: z.number().optional() });
 export type ControlRequest = z.infer<typeof requestSchema>;
+
+/** `sweep`, a job's name, or an action. */
+export type Work = ControlRequest["work"];
 
 export interface RunReport {
   /** The files that came, went or were waiting. */
   files: FileRow[];
   /** Work that failed, and that is still to be done. */
   faults: string[];
+  /** What an action did. */
+  message?: string;
 }
 
 type Reply = { report: RunReport } | { error: string };
@@ -37,7 +43,9 @@ export async function serveControl(
     socket.setTimeout(0);
     const reply: Reply = await handle(requestSchema.parse(JSON.parse(line.slice(token.length)))).then(
       (report) => ({ report }),
-      (error: unknown) => ({ error: messageOf(error) }),
+      (error: unknown) => ({
+        error: error instanceof UserError ? error.message : `The daemon could not do it: ${messageOf(error)}`,
+      }),
     );
     socket.end(`${JSON.stringify(reply)}\n`);
   };
@@ -56,7 +64,7 @@ export async function serveControl(
   };
 }
 
-/** Gives `undefined` where no daemon answers. Every job is safe to ask for twice, so the caller may simply try again. */
+/** Gives `undefined` where no daemon answers. All work is safe to ask for twice, so the caller may simply try again. */
 export async function askDaemon(paths: SitePaths, request: ControlRequest): Promise<RunReport | undefined> {
   const text = await unlessMissing(readFile(paths.control, "utf8"));
   if (text === undefined) return undefined;
@@ -67,7 +75,7 @@ export async function askDaemon(paths: SitePaths, request: ControlRequest): Prom
   socket.destroy();
   if (line === undefined) return undefined;
   const reply = JSON.parse(line) as Reply;
-  if ("error" in reply) throw new UserError(`The daemon could not do it: ${reply.error}`);
+  if ("error" in reply) throw new UserError(reply.error);
   return reply.report;
 }
 

@@ -45,10 +45,10 @@ export async function startDaemon(site: Site, log: Logger, clock = new Clock()):
       undo.push(() => server.close());
     }
 
-    const control = await serveControl(site.paths, async ({ job, clockOffsetMs }) => {
+    const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
       await reloader.refresh();
       return hub.run(
-        job,
+        work,
         clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
       );
     });

@@ -1,7 +1,8 @@
+import { setMaxListeners } from "node:events";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { jobs } from "../exchanges/index.js";
+
 import { Dispatcher } from "../intake/dispatcher.js";
 import { Intake } from "../intake/intake.js";
 import { Keeper } from "../intake/keeper.js";
@@ -9,6 +10,7 @@ import { listEntries } from "../mailbox/walk.js";
 import { mailOperators, type Notice } from "../outbox/delivery.js";
 import { Outbox } from "../outbox/outbox.js";
 import type { Clock } from "../schedule/clock.js";
+import { jobs } from "../schedule/jobs.js";
 import { Scheduler } from "../schedule/scheduler.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
@@ -16,16 +18,17 @@ import { lastPosition, UNFINISHED } from "../store/files.js";
 import type { Db } from "../store/tables.js";
 import { Alarms } from "../system/alarms.js";
 import { makeFolder } from "../system/durable.js";
-import { messageOf } from "../system/errors.js";
+import { messageOf, UserError } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
 import type { HubContext } from "./context.js";
-import type { RunReport } from "./control.js";
+import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
 import { Workers } from "./workers.js";
 
 /** The pipeline of one site, from mailbox to outbox. Whoever opens it holds the site's lock. */
 export class Hub implements HubContext {
-  stopping = false;
+  private readonly stopper = new AbortController();
+  readonly stopSignal = this.stopper.signal;
   readonly alarms = new Alarms();
   readonly faults: Faults;
   readonly workers: Workers;
@@ -44,7 +47,9 @@ export class Hub implements HubContext {
     isDaemon: boolean,
   ) {
     const wakeOutbox = (): void => this.outbox.wake();
-    this.faults = new Faults(log, this.alarms, (notice) => this.tellOperators(notice));
+    // Each open push listens.
+    setMaxListeners(0, this.stopSignal);
+    this.faults = new Faults(log, this.alarms, this.stopSignal, (notice) => this.tellOperators(notice));
     this.workers = new Workers(this);
     this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
     this.keeper = new Keeper(this, this.intake, () => {
@@ -63,11 +68,16 @@ export class Hub implements HubContext {
     const hub = new Hub(site, clock, await openSiteStore(site, clock), log, isDaemon);
     try {
       await hub.intake.recover();
+      await hub.outbox.recover();
       return hub;
     } catch (error) {
       await hub.close();
       throw error;
     }
+  }
+
+  get stopping(): boolean {
+    return this.stopSignal.aborted;
   }
 
   /** Takes what is ready and starts on it, without waiting for the end. */
@@ -83,7 +93,6 @@ export class Hub implements HubContext {
     await this.outbox.drain();
     await this.keeper.gather({ waitForUnsteady: true });
     await this.dispatcher.drain(await lastPosition(this.db));
-    await this.outbox.drain();
   }
 
   /** Runs the cut-offs that have passed, and the arrivals whose business day has come. */
@@ -96,23 +105,23 @@ export class Hub implements HubContext {
     });
   }
 
-  /** Runs `sweep` or a job to its end. In a sandbox, `clock` stands in for the hub's own meanwhile. */
-  run(jobName: string, clock?: Clock): Promise<RunReport> {
+  /** Does some work to its end. In a sandbox, `clock` stands in for the hub's own meanwhile. */
+  run(work: Work, clock?: Clock): Promise<RunReport> {
     return this.lanes.run("clock", async () => {
-      const job = jobs.find(({ name }) => name === jobName);
       const ownClock = this.clock;
       this.clock = clock ?? ownClock;
       this.faults.endWaiting();
       try {
         const files = this.db.selectFrom("files").selectAll().orderBy("position");
-        const waiting = job ? [] : await files.where("status", "in", UNFINISHED).execute();
+        const waiting = work === "sweep" ? await files.where("status", "in", UNFINISHED).execute() : [];
         const start = await lastPosition(this.db);
-        await (job ? this.scheduler.runNow(job).then(() => this.outbox.drain()) : this.sweep());
+        const message = await this.carryOut(work);
         const waitingIds = new Set(waiting.map(({ id }) => id));
         const since = await files.where("position", ">=", waiting[0]?.position ?? start + 1).execute();
         return {
           files: since.filter(({ id, position }) => position > start || waitingIds.has(id)),
           faults: this.faults.current(),
+          message,
         };
       } finally {
         this.clock = ownClock;
@@ -120,8 +129,20 @@ export class Hub implements HubContext {
     });
   }
 
-  tellOperators(notice: Notice): void {
-    void this.lanes.run("alerts", async () => {
+  private async carryOut(work: Work): Promise<string | undefined> {
+    let message: string | undefined;
+    const job = jobs.find(({ name }) => name === work);
+    if (typeof work !== "string") message = await this.workers.run("performAction", work);
+    else if (job) await this.scheduler.runNow(job);
+    else if (work === "sweep") await this.sweep();
+    else throw new UserError(`There is no job "${work}".`);
+    await this.outbox.drain();
+    return message;
+  }
+
+  /** Never throws. */
+  tellOperators(notice: Notice): Promise<void> {
+    return this.lanes.run("alerts", async () => {
       try {
         await this.db.transaction().execute((db) => mailOperators(db, this.site.config, notice));
         this.outbox.wake();
@@ -133,7 +154,7 @@ export class Hub implements HubContext {
 
   /** Lets the work in hand end, and starts no more. What is left is found again at the next start. */
   async close(): Promise<void> {
-    this.stopping = true;
+    this.stopper.abort();
     this.alarms.stop();
     await this.intake.idle();
     await this.keeper.idle();

@@ -27,10 +27,13 @@ export class Reloader {
         await site.makeMailboxes();
         if (site.config.logLevel !== hub.site.config.logLevel) hub.log.level = site.config.logLevel;
         hub.site = site;
+        // The change may be the mend of a fault.
+        hub.faults.endWaiting();
+        hub.outbox.wake();
         hub.log.info({ partners: site.config.partners.size }, "configuration reloaded");
       } catch (error) {
         hub.log.error({ cause: messageOf(error) }, "the changed configuration was not taken; the last good one stays");
-        hub.tellOperators({
+        void hub.tellOperators({
           subject: "the configuration has a fault",
           text: `The change was not taken:\n${messageOf(error)}`,
         });

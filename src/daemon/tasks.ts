@@ -8,7 +8,8 @@ import { Site } from "../site/site.js";
 import { Scratch } from "../store/scratch.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
-import { codeOf, messageOf } from "../system/errors.js";
+import { codeOf, messageOf, Refusal, UserError } from "../system/errors.js";
+import { performAction } from "./perform.js";
 
 export interface TaskContext {
   site: Site;
@@ -22,6 +23,7 @@ const tasks = {
   runJob: (context: TaskContext, { name, onDemand }: { name: string; onDemand: boolean }) =>
     runJob(context, name, onDemand),
   stageOutput,
+  performAction,
 };
 
 export type TaskName = keyof typeof tasks;
@@ -37,7 +39,8 @@ export interface TaskRequest {
 }
 
 /** An error crosses threads as data, since cloning it would drop its code. */
-export type TaskReply = { result: unknown } | { error: { message: string; code?: string; stack?: string } };
+export type TaskReply =
+  { result: unknown } | { error: { message: string; code?: string; stack?: string }; isUserError: boolean };
 
 let site: Site | undefined;
 
@@ -51,7 +54,10 @@ export default async function runTask(request: TaskRequest): Promise<TaskReply> 
     const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;
     return { result: await task({ site, clock: new Clock(request.clockOffsetMs), db, scratch }, request.input) };
   } catch (error) {
-    return { error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack } };
+    return {
+      error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack },
+      isUserError: error instanceof UserError || error instanceof Refusal,
+    };
   } finally {
     await db?.destroy();
     await scratch?.remove();

@@ -1,6 +1,7 @@
 import { Piscina } from "piscina";
 import type { Clock } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
+import { UserError } from "../system/errors.js";
 import type { TaskInput, TaskName, TaskReply, TaskRequest, TaskResult } from "./tasks.js";
 
 export class Workers {
@@ -20,7 +21,7 @@ export class Workers {
     const { site, clock } = this.hub;
     const request = { name, input, root: site.paths.root, configText: site.configText, clockOffsetMs: clock.offsetMs };
     const reply = await this.pool.run(request);
-    if ("error" in reply) throw Object.assign(new Error(reply.error.message), reply.error);
+    if ("error" in reply) throw Object.assign(reply.isUserError ? new UserError() : new Error(), reply.error);
     return reply.result as TaskResult<Name>;
   }
 

@@ -19,6 +19,7 @@ export interface Exchange {
   settings: z.ZodRawShape;
   formats: Format[];
   jobs: Job[];
+  actions?: Actions;
   migrations: () => Promise<Record<string, Migration>>;
 }
 
@@ -43,6 +44,8 @@ export interface Folder {
   rights: Right[];
   /** Present where the partner sends files. */
   inbox?: Inbox;
+  /** What goes here is kept for look-up, and is never pushed. */
+  staysOnHub?: boolean;
 }
 
 export interface Inbox {
@@ -102,19 +105,30 @@ export interface Job {
    * cut-offs, and `batchdock run` starts one although no cut-off has passed.
    */
   drainsQueue?: boolean;
+  /** The job tells how things stand now, so of several missed cut-offs it runs only the last. */
+  skipsMissed?: boolean;
   /** Its time is part of what its files mean, so the configuration cannot move it. */
   hasFixedTime?: boolean;
   load: () => Promise<JobRun>;
 }
 
+/** An operator's change, in one transaction. It gives a sentence on what it did, or throws a `UserError` or a `Refusal`. */
+export type Action = (commit: Commit, input: unknown, actor: string) => Promise<string>;
+
+export type Actions = Record<string, (() => Promise<Action>) | undefined>;
+
 export interface CheckOptions {
   strict: boolean;
   limits: Limits;
   now: DateTime;
+  /** The files that this one answers, for a format that `takesRequests`. */
+  requests?: Source[];
 }
 
 export interface Checked extends Outcome {
   findings: Finding[];
+  /** What the hub would let pass, and a person reading the file would not. */
+  advice?: Finding[];
 }
 
 /** What `validate` is given: one file, or the files of a folder. */
@@ -130,6 +144,7 @@ export interface Format {
   /** Goes by the first few thousand bytes of a file. */
   recognises: (opening: string) => boolean;
   takesFolders?: boolean;
+  takesRequests?: boolean;
   /** The rules that need no stored state, which are the same functions that the hub runs. */
   check: (input: CheckInput, options: CheckOptions) => Promise<Checked>;
   convert?: (input: CheckInput, options: CheckOptions & { to: "jsonl" | "csv" }) => Promise<Converted>;

@@ -3,7 +3,7 @@ import type { Key, PrivateKey } from "openpgp";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { decryptAesCrypt, encryptAesCrypt } from "../crypto/aes-crypt.js";
 import { detectEncryption, refuseSeveralMessages } from "../crypto/detect.js";
-import { fileSource, type Bytes } from "../system/bytes.js";
+import { fileSource, type Bytes, type Source } from "../system/bytes.js";
 import { aboutFile, Refusal, UserError } from "../system/errors.js";
 
 interface KeyOptions {
@@ -22,17 +22,40 @@ export interface DecryptOptions extends KeyOptions {
   verifyKey?: string;
 }
 
+export class Undecryptable extends UserError {}
+
 export async function encryptFile(path: string, options: EncryptOptions): Promise<Bytes> {
-  const source = await fileSource(path);
+  return encryptBytes((await fileSource(path)).read(), options);
+}
+
+export async function encryptBytes(plaintext: Bytes, options: EncryptOptions): Promise<Bytes> {
   if (options.aesKey)
-    return encryptAesCrypt(source.read(), await password(options.aesKey), options.aesVersion === "3" ? 3 : 2);
+    return encryptAesCrypt(plaintext, await password(options.aesKey), options.aesVersion === "3" ? 3 : 2);
   if (!options.pgpKey) throw new UserError("Name a key with --aes-key or --pgp-key.");
   const { encryptPgp } = await import("../crypto/pgp.js");
   const { checkCanEncryptTo } = await import("../crypto/pgp-keys.js");
   const recipient = await publicKey(options.pgpKey);
   await aboutFile(options.pgpKey, () => checkCanEncryptTo(recipient, true));
   const signer = options.signKey ? await privateKey(options.signKey, options) : undefined;
-  return encryptPgp(source.read(), { recipient, signer, armor: options.armor, allowLegacy: true });
+  return encryptPgp(plaintext, { recipient, signer, armor: options.armor, allowLegacy: true });
+}
+
+/** A file's plaintext, whether or not it is encrypted. It is decrypted anew at each reading, and never written out. */
+export async function openFile(path: string, options: DecryptOptions): Promise<Source> {
+  const source = await fileSource(path);
+  if (!(await detectEncryption(source))) return source;
+  if (!options.aesKey && !options.pgpKey) {
+    throw new UserError(`${path} is encrypted. Name its key with --aes-key or --pgp-key, or use batchdock decrypt.`);
+  }
+  try {
+    const read = await decryptFile(path, options);
+    // No reader may see a byte before the integrity check, which comes at the end.
+    let size = 0;
+    for await (const chunk of read()) size += chunk.length;
+    return { name: source.name, size, read };
+  } catch (error) {
+    throw error instanceof Refusal ? new Undecryptable(`${path}: ${error.message}`) : error;
+  }
 }
 
 /** Gives a way to read the plaintext, which can be used more than once. */

@@ -7,7 +7,7 @@ import { formats } from "../exchanges/index.js";
 import { walkFiles } from "../mailbox/walk.js";
 import { readOpening } from "../records/lines.js";
 import { Clock } from "../schedule/clock.js";
-import { fileSource } from "../system/bytes.js";
+import { fileSource, type Source } from "../system/bytes.js";
 import { aboutFile, UserError } from "../system/errors.js";
 
 /** With no site, the limits are the defaults. */
@@ -15,7 +15,8 @@ export function offlineOptions(strict = false): CheckOptions {
   return { strict, limits: limitsSchema.parse({}), now: (Clock.fromEnvironment() ?? new Clock()).now() };
 }
 
-export async function readInput(path: string): Promise<CheckInput> {
+/** `open` gives a file's plaintext. */
+export async function readInput(path: string, open = plainFile): Promise<CheckInput> {
   const name = basename(resolve(path));
   if ((await aboutFile(path, () => stat(path))).isDirectory()) {
     const entries = await walkFiles(path);
@@ -24,10 +25,14 @@ export async function readInput(path: string): Promise<CheckInput> {
     );
     return { name, isFolder: true, files };
   }
+  return { name, isFolder: false, files: [await open(path)] };
+}
+
+async function plainFile(path: string): Promise<Source> {
   const file = await fileSource(path);
   if (await detectEncryption(file))
     throw new UserError(`${path} is encrypted. Decrypt it first, with batchdock decrypt.`);
-  return { name, isFolder: false, files: [file] };
+  return file;
 }
 
 export function formatNamed(name: string): Format {

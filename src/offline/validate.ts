@@ -1,16 +1,19 @@
 import type { Checked } from "../exchanges/exchange.js";
 import { findingOf, rejectedWhole } from "../records/findings.js";
-import { Refusal } from "../system/errors.js";
+import { Refusal, UserError } from "../system/errors.js";
+import { openFile, type DecryptOptions } from "./encryption.js";
 import { formatOf, offlineOptions, readInput } from "./input.js";
 
-export interface ValidateOptions {
+export interface ValidateOptions extends DecryptOptions {
   format?: string;
   strict?: boolean;
+  /** For an e4641 response file: the request files that it answers. */
+  requests?: string[];
 }
 
 /** Runs the hub's rules that need no stored state, under the default limits. */
 export async function validate(path: string, options: ValidateOptions = {}): Promise<Checked> {
-  const input = await readInput(path);
+  const input = await readInput(path, (file) => openFile(file, options));
   const refused = (format: string | null, refusal: Refusal): Checked => ({
     ...rejectedWhole(format),
     findings: [findingOf(refusal)],
@@ -19,8 +22,11 @@ export async function validate(path: string, options: ValidateOptions = {}): Pro
   if (isEmpty && !options.format) return refused(null, new Refusal("EMPTY_FILE", "The file is empty."));
 
   const format = await formatOf(input, options.format);
+  if (options.requests && !format.takesRequests)
+    throw new UserError(`--requests is for a response file, and this is ${format.name}.`);
+  const requests = options.requests && (await Promise.all(options.requests.map((file) => openFile(file, options))));
   try {
-    return await format.check(input, offlineOptions(options.strict));
+    return await format.check(input, { ...offlineOptions(options.strict), requests });
   } catch (error) {
     if (error instanceof Refusal) return refused(format.name, error);
     throw error;

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { DateTime } from "luxon";
+import type { Keys } from "../config/keys.js";
 import type { Config, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import { walk } from "../mailbox/walk.js";
@@ -33,7 +34,7 @@ type Addressed = Omit<Output, "content" | "records">;
 const FILE_READY: Notice = { subject: `File ready: ${FILE_NAME}`, text: `The file ${FILE_NAME} is ready for you.` };
 
 export interface Cause {
-  /** An arrival's id, or a job's name. */
+  /** An arrival's or an action's id, or a job's name. */
   id: string;
   /** Tells one run of a job from another. */
   run?: number;
@@ -42,6 +43,7 @@ export interface Cause {
 /** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it owes. */
 export class Commit {
   readonly config: Config;
+  readonly keys: Keys;
   readonly keyring: Keyring;
   private findings = 0;
   private outputs = 0;
@@ -54,6 +56,7 @@ export class Commit {
     private readonly scratch: Scratch,
   ) {
     this.config = site.config;
+    this.keys = site.keys;
     this.keyring = site.keyring;
   }
 

@@ -9,13 +9,20 @@ export interface Notice {
   text: string;
 }
 
-export interface FileDelivery {
+/** How far a file or a marker has got. */
+export interface Progress {
+  /** It has been written for its rename. If it is no longer there, the rename has happened. */
+  staged: boolean;
+  /** The same for its temporary name on the partner's own server. */
+  uploaded?: boolean;
+}
+
+export interface FileDelivery extends Progress {
   kind: "file";
   fileId: string;
   /** Without the suffix that encryption adds. */
   name: string;
-  /** The file has been written for its rename. If it is no longer there, the rename has happened. */
-  staged: boolean;
+
   /** Mailed to the partner once the file is there. `FILE_NAME` in it stands for the name that the file got. */
   notice: Notice | null;
   /** In place of content of its own. */
@@ -37,12 +44,10 @@ export interface MoveDelivery {
   to: string | null;
 }
 
-export interface MarkerDelivery {
+export interface MarkerDelivery extends Progress {
   kind: "marker";
   /** The arrival whose trigger is answered. */
   fileId: string;
-  /** As for a file: the marker in the reply folder has been written for its rename. */
-  staged: boolean;
 }
 
 export interface MailDelivery extends Notice {

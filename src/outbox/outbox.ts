@@ -1,11 +1,13 @@
 import type { HubContext } from "../daemon/context.js";
+import type { Attempt } from "../daemon/faults.js";
 import type { Intake } from "../intake/intake.js";
-import type { Db, OutboxTable } from "../store/tables.js";
+import type { Db, OutboxRow } from "../store/tables.js";
 import { Lanes } from "../system/lanes.js";
 import { mailOperators, OPERATORS_LANE, type Delivery, type MailDelivery } from "./delivery.js";
 import { sendMail } from "./mail.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
+import { Courier } from "./push.js";
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
@@ -16,54 +18,92 @@ export class Outbox {
     private readonly intake: Intake,
   ) {}
 
+  /** Takes up the back-offs of an earlier run, so that restarts neither hammer a partner's server nor repeat mail. */
+  async recover(): Promise<void> {
+    const { db, faults } = this.context;
+    for (const row of await db.selectFrom("outbox").selectAll().where("failures", ">", 0).execute()) {
+      const { failures, fault, retry_at } = row;
+      faults.resume(this.attemptOf(row.lane), { failures, cause: fault ?? "", retryAt: Date.parse(retry_at ?? "") });
+    }
+  }
+
   wake(): void {
     void this.drain();
   }
 
   /** Resolves once each lane is empty or waiting for a retry. */
   async drain(): Promise<void> {
-    await this.drainLanes("mailbox/%");
-    await this.drainLanes("mail");
-    await this.drainLanes("mail/%");
+    const drainMail = (): Promise<void> =>
+      this.lanes.pass("all mail", async () => {
+        await Promise.all((await this.lanesLike("mail")).map((lane) => this.drainLane(lane)));
+        await Promise.all((await this.lanesLike("mail/%")).map((lane) => this.drainLane(lane)));
+      });
+    // Mail follows each mailbox on its own, since a partner's server may be slow.
+    const mailboxes = (await this.lanesLike("mailbox/%")).map((lane) => this.drainLane(lane).then(drainMail));
+    await Promise.all([...mailboxes, drainMail()]);
   }
 
   idle(): Promise<void> {
     return this.lanes.idle();
   }
 
-  private async drainLanes(pattern: string): Promise<void> {
-    const { db, faults } = this.context;
-    if (this.context.stopping) return;
-    let lanes: { lane: string }[] = [];
+  private async lanesLike(pattern: string): Promise<string[]> {
+    const { db, faults, stopping } = this.context;
+    let rows: { lane: string }[] = [];
+    if (stopping) return [];
     await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
-      lanes = await db.selectFrom("outbox").select("lane").distinct().where("lane", "like", pattern).execute();
+      rows = await db.selectFrom("outbox").select("lane").distinct().where("lane", "like", pattern).execute();
     });
-    await Promise.all(lanes.map(({ lane }) => this.lanes.pass(lane, () => this.drainLane(lane))));
+    return rows.map(({ lane }) => lane);
   }
 
-  private async drainLane(lane: string): Promise<void> {
+  private drainLane(lane: string): Promise<void> {
     const { db, faults } = this.context;
-    const isMail = lane.split("/")[0] === OPERATORS_LANE;
     const next = db.selectFrom("outbox").selectAll().where("lane", "=", lane).orderBy("position").limit(1);
-    // Mail about failing mail could not be sent either.
-    await faults.attempt({ what: `Delivering to ${lane}`, retry: () => this.wake(), quiet: isMail }, async () => {
-      for (let row; !this.context.stopping && (row = await next.executeTakeFirst());) await this.deliver(row);
+    return this.lanes.pass(lane, async () => {
+      const courier = new Courier(this.context);
+      await faults.attempt(this.attemptOf(lane), async () => {
+        for (let row; !this.context.stopping && (row = await next.executeTakeFirst());)
+          await this.deliver(row, courier);
+      });
+      await courier.close();
     });
   }
 
-  private async deliver(row: OutboxTable): Promise<void> {
+  private attemptOf(lane: string): Attempt {
+    const { db } = this.context;
+    const first = db
+      .selectFrom("outbox")
+      .select((eb) => eb.fn.min("position").as("position"))
+      .where("lane", "=", lane);
+    return {
+      what: `Delivering to ${lane}`,
+      retry: () => this.wake(),
+      // Mail about failing mail could not be sent either.
+      quiet: lane.split("/")[0] === OPERATORS_LANE,
+      remember: ({ failures, cause, retryAt }) =>
+        db
+          .updateTable("outbox")
+          .set({ failures, fault: cause, retry_at: new Date(retryAt).toISOString() })
+          .where("position", "=", first)
+          .execute(),
+    };
+  }
+
+  private async deliver(row: OutboxRow, courier: Courier): Promise<void> {
     const delivery = JSON.parse(row.delivery) as Delivery;
+    const errand = <Kind extends Delivery>(kind: Kind): Errand<Kind> => this.errand(row, kind, courier);
     switch (delivery.kind) {
       case "file":
-        return publishFile(this.context, this.errand(row, delivery));
+        return publishFile(this.context, errand(delivery));
       case "marker":
-        return publishMarker(this.context, this.errand(row, delivery), this.intake);
+        return publishMarker(this.context, errand(delivery), this.intake);
       case "move":
         await moveInMailbox(this.context, delivery);
-        return this.errand(row, delivery).finish();
+        return errand(delivery).finish();
       case "mail":
         // One connection at a time, however many partners are owed mail.
-        return this.lanes.run("smtp", () => this.mail(this.errand(row, delivery), row.lane));
+        return this.lanes.run("smtp", () => this.mail(errand(delivery), row.lane));
     }
   }
 
@@ -81,17 +121,22 @@ export class Outbox {
     if (refusal) this.wake();
   }
 
-  private errand<Kind extends Delivery>({ position }: OutboxTable, delivery: Kind): Errand<Kind> {
-    const step = (change: (db: Db) => Promise<unknown>) => (more?: (db: Db) => Promise<unknown>) =>
+  private errand<Kind extends Delivery>({ position }: OutboxRow, delivery: Kind, courier: Courier): Errand<Kind> {
+    const step = (change: (db: Db) => Promise<unknown>, more?: (db: Db) => Promise<unknown>): Promise<void> =>
       this.context.db.transaction().execute(async (db) => {
         await change(db);
         await more?.(db);
       });
-    const staged = { delivery: JSON.stringify({ ...delivery, staged: true }) };
+    let noted: object = delivery;
     return {
       delivery,
-      noteStaged: step((db) => db.updateTable("outbox").set(staged).where("position", "=", position).execute()),
-      finish: step((db) => db.deleteFrom("outbox").where("position", "=", position).execute()),
+      courier,
+      note: (progress, more) => {
+        noted = { ...noted, ...progress };
+        const changed = { delivery: JSON.stringify(noted) };
+        return step((db) => db.updateTable("outbox").set(changed).where("position", "=", position).execute(), more);
+      },
+      finish: (more) => step((db) => db.deleteFrom("outbox").where("position", "=", position).execute(), more),
     };
   }
 }

@@ -3,6 +3,7 @@
 // again; note and file, rename it; note and no file, it was published, and the partner may have removed it since.
 import { lstat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import type { Partner } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
 import { roleOf } from "../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
@@ -11,12 +12,21 @@ import { stored } from "../schedule/clock.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { makeFolder, moveSynced, syncFolder, writeSynced } from "../system/durable.js";
 import { codeOf, unlessMissing } from "../system/errors.js";
-import { FILE_NAME, mailPartner, type FileDelivery, type MarkerDelivery } from "./delivery.js";
+import {
+  FILE_NAME,
+  mailOperators,
+  mailPartner,
+  type FileDelivery,
+  type MarkerDelivery,
+  type Progress,
+} from "./delivery.js";
+import { pushFor, type Courier } from "./push.js";
 
 /** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
 export interface Errand<Kind> {
   delivery: Kind;
-  noteStaged(changes?: (db: Db) => Promise<unknown>): Promise<void>;
+  courier: Courier;
+  note(progress: Partial<Progress>, changes?: (db: Db) => Promise<unknown>): Promise<void>;
   finish(changes?: (db: Db) => Promise<unknown>): Promise<void>;
 }
 
@@ -28,12 +38,14 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
   if (!staged) {
     name =
       errand.delivery.name + (await context.workers.run("stageOutput", { fileId, partnerId: partner.id, original }));
-    await errand.noteStaged((db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
+    await errand.note({ staged: true }, (db) =>
+      db.updateTable("files").set({ name }).where("id", "=", fileId).execute(),
+    );
   }
-  const { paths } = context.site;
-  const publish = (): Promise<void> =>
-    publishStaged(join(paths.outgoing, fileId), paths.mailbox(partner.id, file.folder, name));
-  await publish().catch((error: unknown) => {
+  const stagedPath = join(context.site.paths.outgoing, fileId);
+  const publish = (): Promise<boolean> =>
+    publishStaged(context, errand, stagedPath, { partner, folder: file.folder, name });
+  const isConfirmed = await publish().catch((error: unknown) => {
     // A name that is too long, or that the partner has put something in the way of, would never become free.
     if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
     name = `${fileId}_${basename(name).slice(-50)}`;
@@ -44,6 +56,11 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
     await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
     const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
     if (notice) await mailPartner(db, partner, { subject: named(notice.subject), text: named(notice.text) });
+    if (isConfirmed) return;
+    await mailOperators(db, context.site.config, {
+      subject: `a push to ${partner.id} could not be confirmed`,
+      text: `The connection broke as ${name} was being renamed on the server of ${partner.id}, and it is now there under neither name. They have most likely taken it, so it was not sent again.\nAsk them. If they lack it, run: batchdock resend ${fileId}`,
+    });
   });
   context.log.info({ partner: partner.id, file: fileId, name: `${file.folder}/${name}` }, "delivered");
 }
@@ -64,21 +81,33 @@ export async function publishMarker(
     await makeFolder(paths.outgoing);
     await writeSynced(stagedPath, []);
     await syncFolder(paths.outgoing);
-    await errand.noteStaged();
+    await errand.note({ staged: true });
   }
-  await publishStaged(
-    stagedPath,
-    paths.mailbox(partner.id, roleOf(partner).replyFolder, basename(markerName(trigger))),
-  );
+  const place = { partner, folder: roleOf(partner).replyFolder, name: basename(markerName(trigger)) };
+  await publishStaged(context, errand, stagedPath, place);
   await intake.answerTrigger(partner, file.folder, trigger);
   await errand.finish((db) => db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute());
   intake.releaseTrigger(partner.id, file.folder, trigger);
 }
 
-async function publishStaged(staged: string, target: string): Promise<void> {
+/** Gives false where a push could not be confirmed. */
+async function publishStaged(
+  { site }: HubContext,
+  errand: Errand<Progress>,
+  localPath: string,
+  place: { partner: Partner; folder: string; name: string },
+): Promise<boolean> {
+  const isStillStaged = (await unlessMissing(lstat(localPath))) !== undefined;
+  const push = pushFor(place.partner, place.folder);
+  if (push) {
+    const { uploaded = false } = errand.delivery;
+    const parcel = { localPath, uploaded, noteUploaded: (now: boolean) => errand.note({ uploaded: now }) };
+    return !isStillStaged || (await errand.courier.deliver(push, place, parcel)) === "confirmed";
+  }
+  const target = site.paths.mailbox(place.partner.id, place.folder, place.name);
   await makeFolder(dirname(target));
-  if (await unlessMissing(lstat(staged))) await moveSynced(staged, target);
-  else await syncFolder(dirname(target));
+  await (isStillStaged ? moveSynced(localPath, target) : syncFolder(dirname(target)));
+  return true;
 }
 
 function fileRow({ db }: HubContext, id: string): Promise<FileRow> {

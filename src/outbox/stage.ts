@@ -8,6 +8,7 @@ import type { Site } from "../site/site.js";
 import { partsOf } from "../store/files.js";
 import type { Bytes, Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+import { aboutFile } from "../system/errors.js";
 import type { Original } from "./delivery.js";
 
 /** Writes an output as its partner will fetch it, ready for one rename. Gives the suffix that its name takes. */
@@ -39,9 +40,12 @@ async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promi
   }
   if (!partner.pgpKey) return { suffix: "", content: plaintext };
   const { encryptPgp } = await import("../crypto/pgp.js");
+  const { checkCanEncryptTo, signingKeyAmong } = await import("../crypto/pgp-keys.js");
+  const recipient = await site.keys.publicPgpKey(partner.pgpKey);
+  await aboutFile(partner.pgpKey, () => checkCanEncryptTo(recipient, partner.allowLegacyPgp));
   const content = encryptPgp(plaintext, {
-    recipient: await site.keys.publicPgpKey(partner.pgpKey),
-    signer: partner.signOutputs ? (await site.hubPgpKeys())[0] : undefined,
+    recipient,
+    signer: partner.signOutputs ? await signingKeyAmong(await site.hubPgpKeys()) : undefined,
     armor: partner.pgpArmor,
     allowLegacy: partner.allowLegacyPgp,
   });

@@ -33,6 +33,44 @@ export function parseDate(text: string): string | undefined {
   return isDate(date) ? date : undefined;
 }
 
+export type DateOrder = "month-first" | "day-first";
+
+/** Reads a month, or a date with or without a time. Without `order`, 3/4/2025 is ambiguous and 3/15/2025 is not. */
+export function parseCalendarEntry(
+  text: string,
+  order?: DateOrder,
+): { month: string; day?: number } | "ambiguous" | undefined {
+  const date = text.replace(/[ T]\d\d?:\d\d[\d:.]*(Z| ?[AP]M)?$/i, "");
+  const entry = (year: string, month: string, day: string): { month: string; day: number } | undefined => {
+    const ccyymm = parseMonth(`${month}/${year}`);
+    return ccyymm && isDate(ccyymm + day.padStart(2, "0")) ? { month: ccyymm, day: Number(day) } : undefined;
+  };
+  const [, year, month = "", day = ""] =
+    /^(\d{4})(\d\d)(\d\d)$/.exec(date) ?? /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(date) ?? [];
+  if (year) return entry(year, month, day);
+  const [, first, second = "", lastYear = ""] = /^(\w{1,9})[-/. ](\w{1,9})(?:[-/. ]|, )(\d{4})$/.exec(date) ?? [];
+  if (!first) {
+    const bare = parseMonth(date);
+    return bare ? { month: bare } : undefined;
+  }
+  const [monthFirst, dayFirst] = [entry(lastYear, first, second), entry(lastYear, second, first)];
+  if (order && !/[a-z]/i.test(date)) return order === "month-first" ? monthFirst : dayFirst;
+  return monthFirst && dayFirst && monthFirst.month !== dayFirst.month ? "ambiguous" : (monthFirst ?? dayFirst);
+}
+
+export function addMonths(ccyymm: string, count: number): string {
+  const index = Number(ccyymm.slice(0, 4)) * 12 + Number(ccyymm.slice(4)) - 1 + count;
+  return String(Math.floor(index / 12) * 100 + (index % 12) + 1);
+}
+
+/** Both ends included. It is empty where `last` is before `first`. */
+export function monthsFrom(first: string, last: string): string[] {
+  const months: string[] = [];
+  if (isMonth(first) && isMonth(last))
+    for (let month = first; month <= last && month.length === 6; month = addMonths(month, 1)) months.push(month);
+  return months;
+}
+
 const MONTH_NAMES = "january february march april may june july august september october november december".split(" ");
 
 /** Reads the spellings of a month that have one meaning, as CCYYMM. A spreadsheet's "Aug-11" has two. */

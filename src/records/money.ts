@@ -10,6 +10,14 @@ export function parseDollars(text: string): number | undefined {
   return whole + fraction === "" ? undefined : Number(whole.replaceAll(",", "") + fraction.padEnd(2, "0"));
 }
 
+/** Also reads "-12.50", "$-12.50", "12.50-" and "(12.50)". */
+export function parseSignedDollars(text: string): number | undefined {
+  const [, before, after, bracketed] = /^(?:\$?[-\u2212] ?(.+)|(.+)-|\$? ?\((.+)\))$/.exec(text) ?? [];
+  const negated = before ?? after ?? bracketed;
+  const cents = parseDollars(negated ?? text.replace(/^\+/, ""));
+  return negated && cents ? -cents : cents;
+}
+
 /** 182600 gives "$1,826.00". */
 export function dollars(cents: number): string {
   return decimalDollars(cents).replace(/\d+/, (whole) => `$${whole.replace(/\B(?=(\d{3})+$)/g, ",")}`);

@@ -25,6 +25,8 @@ export interface TableOptions {
   maxRecordBytes: number;
   /** Refuses a file with a column that is not known, where `warn` would hear of it. */
   strict: boolean;
+  /** A row that ends before a required column is unreadable, where it would be taken to leave the rest blank. */
+  wholeRows?: boolean;
   warn: (finding: Finding) => void;
 }
 
@@ -45,7 +47,7 @@ export async function* readTable<Name extends string>(
   if (/^\[\s*\{/.test(opening)) {
     throw new Refusal("UNKNOWN_FORMAT", "The file is a JSON array. Send JSON Lines: one object on each line.", 1);
   }
-  yield* opening.startsWith("{") ? jsonRows(lines(), columns) : csvRows(lines, columns, options.maxRecordBytes);
+  yield* opening.startsWith("{") ? jsonRows(lines(), columns) : csvRows(lines, columns, options);
 }
 
 export function unreadableRow(line: number, fault: string): Finding {
@@ -135,7 +137,7 @@ function parseObject(text: string): Record<string, unknown> | undefined {
 async function* csvRows<Name extends string>(
   lines: () => AsyncIterable<Line[]>,
   columns: Columns<Name>,
-  maxRecordBytes: number,
+  { maxRecordBytes, wholeRows }: TableOptions,
 ): AsyncGenerator<TableRow<Name>> {
   const header = await findHeader(lines(), columns);
   let names: (Name | undefined)[] | undefined;
@@ -151,6 +153,8 @@ async function* csvRows<Name extends string>(
       if (cells.slice(names.length).some((cell) => cell !== "")) {
         const counts = `The row has ${cells.length} values and the header ${names.length}.`;
         row.fault = `${counts} Put quotes around a value that holds ${shown(header.delimiter)}.`;
+      } else if (wholeRows && names.slice(cells.length).some((name) => name && columns.spec.required.includes(name))) {
+        row.fault = `The row has ${cells.length} values and the header ${names.length}. The file may be cut off.`;
       }
       yield row;
     }

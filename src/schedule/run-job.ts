@@ -2,11 +2,12 @@ import type { DateTime } from "luxon";
 import type { Config } from "../config/schema.js";
 import type { TaskContext } from "../daemon/tasks.js";
 import type { Job } from "../exchanges/exchange.js";
-import { jobs } from "../exchanges/index.js";
+
 import { Commit } from "../outbox/commit.js";
 import { nextNumber } from "../store/counters.js";
 import { fromStored, stored } from "./clock.js";
 import { nextCutoff, type Schedule } from "./cutoffs.js";
+import { jobs } from "./jobs.js";
 
 export function scheduleOf(job: Job, config: Config): Schedule {
   const { at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
@@ -33,7 +34,7 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
     const from = fromStored(row.last_cutoff, zone);
     const next = cutoffAfter(job, site.config, from);
     if (next > now && !(onDemand && job.drainsQueue)) return undefined;
-    const cutoff = job.drainsQueue ? now : next;
+    const cutoff = job.drainsQueue || job.skipsMissed ? now : next;
 
     const cause = { id: name, run: await nextNumber(transaction, "job-runs") };
     await run(new Commit(transaction, now, cause, site, scratch), { from, cutoff });

@@ -1,7 +1,7 @@
 import type { HubContext } from "../daemon/context.js";
 import type { Job } from "../exchanges/exchange.js";
-import { jobs } from "../exchanges/index.js";
 import { fromStored } from "./clock.js";
+import { jobs } from "./jobs.js";
 import { cutoffAfter } from "./run-job.js";
 
 /** Works out from the store which cut-offs have passed, so a late wake-up or days of downtime lose none. */

@@ -55,6 +55,11 @@ export function endChannel(sftp: SFTPWrapper): void {
   sftp.end();
 }
 
+/** Of a server, as a client sees it. */
+export function offersExtension(sftp: SFTPWrapper, name: string): boolean {
+  return name in (sftp as unknown as { _extensions: object })._extensions;
+}
+
 /** Replies that wait for the client to open its window. ssh2 would hold any number of them. */
 export function unsentReplies(sftp: SFTPWrapper): number {
   return (sftp as unknown as Channel)._buffer.length;

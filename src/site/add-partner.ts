@@ -1,7 +1,6 @@
-import { readFile, rm, stat } from "node:fs/promises";
+import { readFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { setTimeout as delay } from "node:timers/promises";
-import { isMap, isSeq, parse, parseDocument } from "yaml";
+import { isMap, isSeq, parse, type Document } from "yaml";
 import type { Partner } from "../config/schema.js";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo, readPgpKey } from "../crypto/pgp-keys.js";
@@ -9,9 +8,8 @@ import { publicSshKeyLines } from "../crypto/ssh-keys.js";
 import { decodeText } from "../records/encodings.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
-import { tryLock } from "./lock.js";
-import { SitePaths } from "./paths.js";
-import { Site } from "./site.js";
+import { edited, saveConfig, withConfigLock } from "./change-config.js";
+import type { Site } from "./site.js";
 
 export interface NewPartner {
   id: string;
@@ -27,17 +25,8 @@ export interface NewPartner {
 }
 
 /** Adds a partner to the configuration, keeping its comments, and copies the partner's key into the site. */
-export async function addPartner(root: string, request: NewPartner): Promise<Partner> {
-  await Site.load(root);
-  // Two of these at once would each write the file without the other's partner.
-  const lockPath = join(new SitePaths(root).data, "config.lock");
-  let lock = tryLock(lockPath);
-  for (; !lock; lock = tryLock(lockPath)) await delay(25);
-  try {
-    return await addTo(await Site.load(root), request);
-  } finally {
-    lock.release();
-  }
+export function addPartner(root: string, request: NewPartner): Promise<Partner> {
+  return withConfigLock(root, (site) => addTo(site, request));
 }
 
 async function addTo(site: Site, request: NewPartner): Promise<Partner> {
@@ -58,7 +47,7 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
     pgpKey: pgpKeyFile && keyPath,
     aesKey: aesKeyFile && { file: keyPath },
   };
-  const changed = checked(site.paths, withPartner(site.configText, entry, request.set ?? []));
+  const changed = await unlessFaulty(() => edited(site, (document) => addEntry(document, entry, request.set ?? [])));
   const partner = changed.partner(id);
 
   const keyFile = pgpKeyFile ?? aesKeyFile;
@@ -69,8 +58,9 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
     await writeWhole(keyCopy, [key], 0o600);
   }
   try {
+    if (partner.push) await unlessFaulty(() => changed.checkKeys());
     await changed.makeMailboxes();
-    await writeWhole(site.paths.config, [Buffer.from(changed.configText)], (await stat(site.paths.config)).mode);
+    await saveConfig(changed);
   } catch (error) {
     if (keyFile) await rm(keyCopy, { force: true });
     throw error;
@@ -78,12 +68,11 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
   return partner;
 }
 
-function withPartner(configText: string, entry: object, settings: string[]): string {
-  const document = parseDocument(configText, { schema: "failsafe" });
+function addEntry(document: Document, entry: object, settings: string[]): void {
   const node = document.createNode(entry);
   for (const setting of settings) {
     const [, key, value] = /^([\w.]+)=(.*)$/s.exec(setting) ?? [];
-    if (!key || value === undefined) throw new UserError(`--set ${setting} is not of the form KEY=VALUE.`);
+    if (!key || value === undefined) throw new UserError(`  --set ${setting} is not of the form KEY=VALUE.`);
     if (isMap(node)) node.setIn(key.split("."), document.createNode(valueOf(value)));
   }
   if (!isSeq(document.get("partners"))) document.set("partners", document.createNode([]));
@@ -92,7 +81,6 @@ function withPartner(configText: string, entry: object, settings: string[]): str
     partners.flow = false;
     partners.add(node);
   }
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
 }
 
 /** A list or a group may be given in YAML's brackets. Anything else is text. */
@@ -104,9 +92,9 @@ function valueOf(text: string): unknown {
   }
 }
 
-function checked(paths: SitePaths, configText: string): Site {
+async function unlessFaulty<Result>(check: () => Result | Promise<Result>): Promise<Result> {
   try {
-    return new Site(paths, configText);
+    return await check();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     // The lines that the message names were never written.

@@ -42,8 +42,13 @@ async function makeKeys(folder: string): Promise<void> {
     if (lacks(name)) await writeWhole(join(folder, name), [Buffer.from(text)], mode);
   };
   await write("site.key", Keyring.generate(), 0o600);
-  for (const type of ["ed25519", "ecdsa", "rsa"] as const) {
-    const name = `ssh_host_${type}_key`;
+  const sshKeys = [
+    ["ssh_host_ed25519_key", "ed25519"],
+    ["ssh_host_ecdsa_key", "ecdsa"],
+    ["ssh_host_rsa_key", "rsa"],
+    ["ssh_push_key", "ed25519"],
+  ] as const;
+  for (const [name, type] of sshKeys) {
     if (!lacks(name)) continue;
     const pair = generateSshKey(type);
     await write(name, pair.private, 0o600);

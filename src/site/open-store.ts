@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
-import { exchangeMigrations, jobs } from "../exchanges/index.js";
+import { exchangeMigrations } from "../exchanges/index.js";
 import { stored, type Clock } from "../schedule/clock.js";
+import { jobs } from "../schedule/jobs.js";
 import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";

@@ -84,4 +84,22 @@ export const pipelineMigrations: Record<string, Migration> = {
         .execute();
     },
   },
+  "core-002": {
+    async up({ schema }: Kysely<unknown>) {
+      const outbox = schema.alterTable("outbox");
+      await outbox.addColumn("failures", "integer", (column) => column.notNull().defaultTo(0)).execute();
+      await outbox.addColumn("fault", "text").execute();
+      await outbox.addColumn("retry_at", "text").execute();
+      await schema
+        .createTable("audit")
+        .addColumn("id", "text", primary)
+        .addColumn("position", "bigint", (column) => column.notNull().unique())
+        .addColumn("at", "text", required)
+        .addColumn("actor", "text", required)
+        .addColumn("action", "text", required)
+        .addColumn("detail", "text", required)
+        .execute();
+      await schema.createTable("notices").addColumn("name", "text", primary).execute();
+    },
+  },
 };

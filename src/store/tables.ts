@@ -1,5 +1,5 @@
 // The tables of the pipeline itself. Each exchange declares its own. Instants are ISO 8601 text in UTC.
-import type { Kysely, Selectable } from "kysely";
+import type { Generated, Kysely, Selectable } from "kysely";
 import type { Severity } from "../records/findings.js";
 
 export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered";
@@ -58,6 +58,21 @@ export interface OutboxTable {
   lane: string;
   /** A `Delivery` as JSON. */
   delivery: string;
+  /** How often it has failed in a row, why it last did, and when it is tried next, in real time. */
+  failures: Generated<number>;
+  fault: string | null;
+  retry_at: string | null;
+}
+
+/** What people have done or looked at, beside sending and fetching files. */
+export interface AuditTable {
+  id: string;
+  position: number;
+  /** In real time. */
+  at: string;
+  actor: string;
+  action: string;
+  detail: string;
 }
 
 export interface Tables {
@@ -65,6 +80,9 @@ export interface Tables {
   parts: PartsTable;
   findings: FindingsTable;
   outbox: OutboxTable;
+  audit: AuditTable;
+  /** The notices that are given only once, and have been. */
+  notices: { name: string };
   jobs: { name: string; last_cutoff: string };
   counters: { name: string; value: number };
   /** Facts about the site that must outlive its configuration. */
@@ -72,4 +90,5 @@ export interface Tables {
 }
 
 export type Db = Kysely<Tables>;
+export type OutboxRow = Selectable<OutboxTable>;
 export type FileRow = Selectable<FilesTable>;

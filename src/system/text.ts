@@ -6,6 +6,11 @@ export function printable(text: string): string {
   );
 }
 
+/** An SSN, card or account number as it is shown unless somebody asks for all of it. */
+export function lastFour(number: string): string {
+  return (number.length > 4 ? number.slice(-4) : "").padStart(number.length, "*");
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

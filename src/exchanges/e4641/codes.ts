@@ -24,5 +24,8 @@ export const IGNORED = {
 export const ACCOUNT_TYPES =
   "ANNUITY FUNERAL CHECKING XMAS_CLUB CUSTODY_O CUSTODY_R IRA KEOGH MM RENT_SECUR SAVINGS CD TRUST OTHER".split(" ");
 
+/** Section 5.6. */
+export const MAX_REMARKS = 1000;
+
 /** Section 5.5.3. */
 export const REFUSAL_CODES = ["InvalidNameForSSN", "Other"];

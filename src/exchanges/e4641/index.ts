@@ -2,8 +2,8 @@ import { columnsNamed } from "../../records/table.js";
 import { FETCHES, onlyFile, SENDS, type Exchange } from "../exchange.js";
 import { responseFileNotice } from "./mail.js";
 import { FILE_ERROR } from "./codes.js";
-import { REQUEST_COLUMNS } from "./request.js";
-import { agencySettings, siteSettings, ZONE } from "./settings.js";
+import { isUpdatesFile, REQUEST_COLUMNS, UPDATES_FORMAT } from "./request.js";
+import { agencySettings, institutionSettings, siteSettings, ZONE } from "./settings.js";
 
 export const e4641: Exchange = {
   name: "e4641",
@@ -11,7 +11,7 @@ export const e4641: Exchange = {
   roles: [
     {
       name: "institution",
-      settings: {},
+      settings: institutionSettings,
       folders: [
         { name: "requests", rights: FETCHES },
         {
@@ -56,8 +56,9 @@ export const e4641: Exchange = {
       name: "e4641-response",
       title: "e4641 response file (AVSResponses XML)",
       recognises: (opening) => opening.includes("<AVSResponses"),
+      takesRequests: true,
       check: async ({ files }, options) =>
-        (await import("./response-file.js")).checkResponseFile(onlyFile(files), options),
+        (await import("./response-check.js")).checkResponseFile(onlyFile(files), options),
     },
     {
       name: "e4641-submission",
@@ -65,6 +66,13 @@ export const e4641: Exchange = {
       recognises: (opening) => columnsNamed(opening, REQUEST_COLUMNS) > 0.7,
       check: async ({ files }, options) =>
         (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-submission", options),
+    },
+    {
+      name: UPDATES_FORMAT,
+      title: "An agency's changes to its e4641 requests (CSV or JSON Lines)",
+      recognises: isUpdatesFile,
+      check: async ({ files }, options) =>
+        (await import("./lifecycle/updates.js")).checkUpdates(onlyFile(files), options),
     },
   ],
   jobs: [
@@ -74,6 +82,24 @@ export const e4641: Exchange = {
       drainsQueue: true,
       load: async () => (await import("./request-job.js")).sendQueuedRequests,
     },
+    {
+      name: "e4641-overdue",
+      schedule: { at: ["07:00"], zone: ZONE, days: "business days" },
+      skipsMissed: true,
+      load: async () => (await import("./lifecycle/overdue.js")).noticeOverdueRequests,
+    },
+    {
+      name: "e4641-exceptions",
+      schedule: { at: ["07:00"], zone: ZONE, days: "first of the month" },
+      hasFixedTime: true,
+      load: async () => (await import("./lifecycle/exception-rates.js")).reportExceptionRates,
+    },
   ],
+  actions: {
+    "e4641-cancel": async () => (await import("./lifecycle/actions.js")).cancelRequests,
+    "e4641-retransmit": async () => (await import("./lifecycle/actions.js")).retransmitRequests,
+    "e4641-exception-open": async () => (await import("./lifecycle/actions.js")).startException,
+    "e4641-exception-step": async () => (await import("./lifecycle/actions.js")).stepException,
+  },
   migrations: async () => (await import("./tables.js")).migrations,
 };

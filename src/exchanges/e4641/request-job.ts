@@ -1,14 +1,14 @@
 import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../outbox/commit.js";
 import { xmlDocument } from "../../records/xml-writer.js";
-import { fromStored, stored } from "../../schedule/clock.js";
+import { stored } from "../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import { nextNumber } from "../../store/counters.js";
 import { chunksOf, groupBy } from "../../system/collections.js";
 import { REQUEST_FILE_NOTICE } from "./mail.js";
 import { writeRequest } from "./request-xml.js";
-import type { AssetRequest } from "./request.js";
-import { siteSettingsOf, ZONE } from "./settings.js";
+import { submittedOn, type AssetRequest } from "./request.js";
+import { firstDayOf, siteSettingsOf, ZONE } from "./settings.js";
 import { tablesOf } from "./tables.js";
 
 interface WrittenRequest {
@@ -27,16 +27,15 @@ export async function sendQueuedRequests(commit: Commit): Promise<void> {
       await commit.tellOperators({ subject: `requests for ${id} cannot be sent`, text });
       continue;
     }
+    if (commit.now.setZone(ZONE).toFormat("yyyy-MM-dd") < (firstDayOf(institution) ?? "")) continue;
     const room = plaintextRoom(commit, institution);
     const page = queued.selectAll().where("institution", "=", id).limit(KEYS_PER_QUERY);
     let file: WrittenRequest[] = [];
     let size = 0;
     for await (const rows of pagesBy(page, ["position"])) {
       for (const row of rows) {
-        const xml = writeRequest(
-          commit.keyring.unseal(row.details) as AssetRequest,
-          fromStored(row.queued_at, ZONE).toFormat("yyyyMMdd"),
-        );
+        const request = commit.keyring.unseal(row.details) as AssetRequest;
+        const xml = writeRequest(request, submittedOn(request, row.queued_at));
         if (file.length > 0 && size + Buffer.byteLength(xml) > room) {
           await sendRequestFile(commit, institution, file);
           [file, size] = [[], 0];
@@ -69,7 +68,13 @@ async function sendRequestFile(commit: Commit, institution: Partner, requests: W
   for (const chunk of chunksOf(requests, KEYS_PER_QUERY)) {
     await tablesOf(commit.db)
       .updateTable("e4641_requests")
-      .set({ state: "sent", sent_at: stored(now), request_file_id: fileId })
+      .set((eb) => ({
+        state: "sent",
+        sent_at: stored(now),
+        request_file_id: fileId,
+        first_sent_at: eb.fn.coalesce("first_sent_at", eb.val(stored(now))),
+        times_sent: eb("times_sent", "+", 1),
+      }))
       .where("institution", "=", institution.id)
       .where(
         "request_id",

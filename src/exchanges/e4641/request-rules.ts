@@ -1,4 +1,4 @@
-import { parseMonth } from "../../records/dates.js";
+import { parseDate, parseMonth } from "../../records/dates.js";
 import type { Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
 import { parseFlag, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../records/typed-values.js";
@@ -8,7 +8,7 @@ import { MAX_REQUEST_ID, REQUEST_COLUMNS, type RequestColumn, type RequestRow } 
 
 const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
 const ZIP = /^\d{5}([- ]?\d{4})?$/;
-const IMPERSONAL: RequestColumn[] = ["institution", "request_id", "start", "end", "retransmit"];
+const IMPERSONAL: RequestColumn[] = ["institution", "request_id", "start", "end", "retransmit", "submitted"];
 const MONTH_FIX = "Use YYYYMM or YYYY-MM, in a column that a spreadsheet treats as text.";
 const code = "INVALID_VALUE";
 
@@ -45,6 +45,13 @@ const requestRules: Rule<RequestRow>[] = [
     fails: ({ ssn }) => !SSN.test(ssn),
     which: "is not nine digits",
     fix: "Send them with or without dashes.",
+  },
+  {
+    code,
+    field: "submitted",
+    fails: ({ submitted }) => submitted !== "" && !parseDate(submitted),
+    which: "is not a date",
+    fix: "Use YYYY-MM-DD.",
   },
   { code, field: "state", fails: ({ state }) => !/^[a-z]{2}$/i.test(state), fix: "Use the two-letter abbreviation." },
   {

@@ -39,6 +39,7 @@ export function requestRowOf(element: XmlElement, institution: string): RequestR
     start: element.attribute("startDate") ?? "",
     end: element.attribute("endDate") ?? "",
     retransmit: element.attribute("retransmit") ?? "",
+    submitted: "",
     ssn: text(customer, "ssn"),
     first_name: text(customer, "firstName"),
     middle_name: text(customer, "middleName"),

@@ -1,4 +1,7 @@
 import type { Row } from "../../records/record-layout.js";
+import { columnsNamed } from "../../records/table.js";
+import { fromStored } from "../../schedule/clock.js";
+import { ZONE } from "./settings.js";
 
 export const REQUEST_COLUMNS = {
   required: ["institution", "start", "end", "ssn", "first_name", "last_name", "address", "city", "state", "zip"],
@@ -19,8 +22,16 @@ export const REQUEST_COLUMNS = {
     "accounts",
     "remarks",
     "retransmit",
+    "submitted",
   ],
 } as const;
+
+export const UPDATES_FORMAT = "e4641-updates";
+export const UPDATE_COLUMNS = { required: ["institution", "request_id", "action"], optional: ["comments"] } as const;
+
+export function isUpdatesFile(opening: string): boolean {
+  return columnsNamed(opening, UPDATE_COLUMNS) === 1 && columnsNamed(opening, REQUEST_COLUMNS) < 0.5;
+}
 
 export type RequestColumn = (typeof REQUEST_COLUMNS)["required" | "optional"][number];
 
@@ -50,6 +61,13 @@ export interface AssetRequest {
   applicant: Name;
   accounts: AllegedAccount[];
   remarks: string;
+  /** CCYYMMDD, for a request that was first made by other means. */
+  submitted?: string;
+}
+
+/** CCYYMMDD. */
+export function submittedOn(request: AssetRequest, queuedAt: string): string {
+  return request.submitted ?? fromStored(queuedAt, ZONE).toFormat("yyyyMMdd");
 }
 
 export const MAX_REQUEST_ID = 12;

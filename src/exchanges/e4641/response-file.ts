@@ -1,13 +1,12 @@
 // The file errors of section 5.3.8.
 import { isDate, isTime } from "../../records/dates.js";
-import { findingOf, isError, judged, rejectedWhole, type Finding } from "../../records/findings.js";
+import { findingOf, type Finding } from "../../records/findings.js";
 import { readXml, type XmlElement } from "../../records/xml-reader.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
-import type { Checked, CheckOptions } from "../exchange.js";
+import type { CheckOptions } from "../exchange.js";
 import { FILE_ERROR } from "./codes.js";
-import { checkResponse, reconcile } from "./response-rules.js";
 import { responseOf, type Response } from "./response.js";
 
 export const RESPONSE_FORMAT = "e4641-response";
@@ -44,21 +43,6 @@ export async function readResponseFile(
 /** The specification has one error for a file that cannot be decrypted or parsed, whatever the cause. */
 export function asFileError(finding: Finding): Finding {
   return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
-}
-
-export async function checkResponseFile(source: Source, options: CheckOptions): Promise<Checked> {
-  const { findings, responses } = await readResponseFile(source, options);
-  if (findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, responses.length), findings };
-  const responded = new Set<string>();
-  for (const response of responses) {
-    const faults = [
-      ...reconcile(response, { responded: responded.has(response.requestId) }),
-      ...checkResponse(response),
-    ];
-    if (faults.length === 0) responded.add(response.requestId);
-    for (const fault of faults) findings.push(fault);
-  }
-  return { ...judged(RESPONSE_FORMAT, responses.length, responses.length - responded.size), findings };
 }
 
 function countFaults(root: XmlElement): Finding[] {

@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { Commit } from "../../outbox/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../records/findings.js";
 import { stored } from "../../schedule/clock.js";
@@ -86,7 +87,11 @@ async function accept(
   await insertRows(db, "e4641_responses", rows);
   await db
     .updateTable("e4641_requests")
-    .set({ state: "responded" })
+    // An open exception goes on to its end, as the form may hold more than the response does.
+    .set({
+      state: sql`case when state = 'exception' then state else 'responded' end`,
+      responded_at: stored(arrival.receivedAt),
+    })
     .where("institution", "=", institution)
     .where(
       "request_id",
@@ -104,7 +109,7 @@ async function sentRequests(
 ): Promise<Map<string, OpenRequest & { agency: string }>> {
   const rows = await tablesOf(db)
     .selectFrom("e4641_requests")
-    .select(["request_id", "agency", "state", "start_month", "end_month"])
+    .select(["request_id", "agency", "state", "responded_at", "start_month", "end_month"])
     .where("institution", "=", institution)
     .where("request_id", "in", ids)
     .where("sent_at", "is not", null)
@@ -114,7 +119,8 @@ async function sentRequests(
       row.request_id,
       {
         agency: row.agency,
-        responded: row.state === "responded",
+        responded: row.responded_at !== null,
+        cancelled: row.state === "cancelled",
         range: { start: row.start_month, end: row.end_month },
       },
     ]),

@@ -3,7 +3,7 @@ import { isMonth } from "../../records/dates.js";
 import { shown, type Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
 import { characterCount, oneOf } from "../../system/text.js";
-import { ACCOUNT_TYPES, IGNORED, REFUSAL_CODES } from "./codes.js";
+import { ACCOUNT_TYPES, IGNORED, MAX_REMARKS, REFUSAL_CODES } from "./codes.js";
 import { MAX_REQUEST_ID } from "./request.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
 
@@ -45,7 +45,7 @@ const responseRules: Rule<Response>[] = [
     fix: "With the code Other, give the reason as the text of responseType.",
   },
   atMost(1000, "reason", IGNORED.unknown),
-  atMost(1000, "remarks", IGNORED.savingRemarks),
+  atMost(MAX_REMARKS, "remarks", IGNORED.savingRemarks),
 ];
 
 const accountRules: Rule<Account>[] = [
@@ -145,6 +145,7 @@ function conflictingMonths({ balances }: Account): Finding[] {
 /** What is known of the request that a response answers. */
 export interface OpenRequest {
   responded: boolean;
+  cancelled?: boolean;
   /** CCYYMM. Absent where the request is not at hand. */
   range?: { start: string; end: string };
 }
@@ -171,6 +172,7 @@ export function reconcile(response: Response, request: OpenRequest | undefined):
       "is not a request that was sent to this institution. Use the id from the request file.",
     );
   }
+  if (request.cancelled) return aboutRequest(IGNORED.requestState, "has been cancelled. No response is needed.");
   if (request.responded)
     return aboutRequest(IGNORED.previouslyResponded, "has been responded to. The first response stands.");
   const months = `${request.range?.start ?? ""} to ${request.range?.end ?? ""}`;

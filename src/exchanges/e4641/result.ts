@@ -6,14 +6,38 @@ export interface ResultSource {
   effectiveDate: string;
 }
 
+export type ResponseKind = "accounts found" | "no accounts found" | "will not respond";
+
+export interface Result extends ResultSource {
+  requestId: string;
+  outcome: ResponseKind;
+  response: string;
+  code: string | null;
+  reason: string | null;
+  accounts: {
+    accountNumber: string;
+    accountType: string;
+    accountTypeText: string | null;
+    joint: string | null;
+    SSIDirectDeposit: string | null;
+    owners: { last: string; first: string }[];
+    balances: { date: string; balance: string; interest: string | null }[];
+  }[];
+  remarks: string | null;
+}
+
+export function kindOf({ response, accounts }: { response: string; accounts: unknown[] }): ResponseKind {
+  if (response === "N") return "will not respond";
+  return accounts.length > 0 ? "accounts found" : "no accounts found";
+}
+
 /** An accepted response as its agency gets it. Balances outside the months that were asked for are dropped. */
-export function resultOf(response: Response, request: OpenRequest, source: ResultSource): object {
+export function resultOf(response: Response, request: OpenRequest, source: ResultSource): Result {
   const { requestId, code, reason, accounts, remarks } = response;
-  const found = accounts.length > 0 ? "accounts found" : "no accounts found";
   return {
     requestId,
     ...source,
-    outcome: response.response === "N" ? "will not respond" : found,
+    outcome: kindOf(response),
     response: response.response,
     code: code || null,
     reason: reason || null,

@@ -1,10 +1,15 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
-import { section, size, text } from "../../config/values.js";
+import { calendarDate, section, size, text, wholeNumber } from "../../config/values.js";
 
 export const ZONE = "America/Chicago";
 
-export const siteSettings = { requestFileBytes: size.prefault("20 MB") };
+export const siteSettings = { requestFileBytes: size.prefault("20 MB"), overdueDays: wholeNumber(1, 365).default(5) };
+
+export const institutionSettings = {
+  /** Until this day its requests stay queued, and then go out together as its backlog. */
+  firstDay: calendarDate.optional(),
+};
 
 const optionalText = text.default("");
 
@@ -24,6 +29,10 @@ export const agencySettings = {
 
 export function siteSettingsOf(config: Config): z.infer<z.ZodObject<typeof siteSettings>> {
   return section(siteSettings).parse(config.exchanges.e4641);
+}
+
+export function firstDayOf(institution: Partner): string | undefined {
+  return z.object(institutionSettings).parse(institution.settings).firstDay;
 }
 
 export function agencySettingsOf(agency: Partner): z.infer<z.ZodObject<typeof agencySettings>> {

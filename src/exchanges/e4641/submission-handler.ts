@@ -1,6 +1,5 @@
-import type { Selectable } from "kysely";
 import type { Commit } from "../../outbox/commit.js";
-import { judged, shown, type Finding } from "../../records/findings.js";
+import { findingOf, judged, shown, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
 import { stored } from "../../schedule/clock.js";
 import { insertRows } from "../../store/bulk.js";
@@ -8,15 +7,20 @@ import { nextNumber } from "../../store/counters.js";
 import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler } from "../exchange.js";
-import { isBlank, type AssetRequest } from "./request.js";
+import { findRequest, requireState, updateRequest } from "./lifecycle/changes.js";
+import { stageUpdates } from "./lifecycle/updates.js";
+import { isBlank, isUpdatesFile, type AssetRequest } from "./request.js";
 import { agencySettingsOf } from "./settings.js";
 import { idInUse, readSubmission, type SubmittedRequest } from "./submission.js";
-import { tablesOf, type RequestsTable } from "./tables.js";
+import { tablesOf } from "./tables.js";
 
 export const submissionHandler: Handler = {
-  async read(arrival, files, { config, spool }) {
+  async read(arrival, files, context) {
+    const { config, spool } = context;
     const source = onlyFile(files);
-    const format = (await readOpening(source)).trimStart().startsWith("<") ? "e4641-request" : "e4641-submission";
+    const opening = await readOpening(source);
+    if (isUpdatesFile(opening)) return stageUpdates(arrival, source, context);
+    const format = opening.trimStart().startsWith("<") ? "e4641-request" : "e4641-submission";
     const [institution = "", nameBelow] = arrival.name.split("/");
     if (format === "e4641-request" && nameBelow === undefined) {
       throw new Refusal(
@@ -67,42 +71,31 @@ async function queue(
     return { severity: "error", code: "UNKNOWN_INSTITUTION", line, field: "institution", message };
   }
   request.id ||= await unusedId(commit, institution);
-  const earlier = await findRequest(commit, institution, request.id);
+  const earlier = await findRequest(commit.db, institution, request.id);
   if (earlier && (earlier.agency !== agency.id || !request.retransmit)) return idInUse(line);
-  if (earlier?.state === "responded") {
-    const message = "The request has been responded to, so it cannot be retransmitted. Send a new request.";
-    return { severity: "error", code: "ALREADY_RESPONDED", line, field: "retransmit", message };
+  try {
+    if (earlier) requireState(earlier, ["queued", "sent"], "be retransmitted");
+  } catch (error) {
+    return { ...findingOf(error as Refusal), line, field: "retransmit" };
   }
-  const row: RequestsTable = {
-    institution,
-    request_id: request.id,
+  if (earlier) request.submitted ??= (commit.keyring.unseal(earlier.details) as AssetRequest).submitted;
+  const content = {
     position: await nextNumber(commit.db, "e4641-requests"),
-    agency: agency.id,
     state: "queued",
     start_month: request.start,
     end_month: request.end,
     details: commit.keyring.seal(request),
-    queued_at: earlier?.queued_at ?? stored(commit.now),
     submission_id: submissionId,
-    sent_at: earlier?.sent_at ?? null,
-    request_file_id: earlier?.request_file_id ?? null,
-  };
-  await insertRows(tablesOf(commit.db), "e4641_requests", [row], ["institution", "request_id"]);
+  } as const;
+  const identity = { institution, request_id: request.id, agency: agency.id, queued_at: stored(commit.now) };
+  if (earlier) await updateRequest(commit.db, earlier, content);
+  else await insertRows(tablesOf(commit.db), "e4641_requests", [{ ...identity, ...content }]);
   return undefined;
 }
 
 async function unusedId(commit: Commit, institution: string): Promise<string> {
   for (;;) {
     const id = `BD${String(await nextNumber(commit.db, "e4641-request-ids")).padStart(8, "0")}`;
-    if (!(await findRequest(commit, institution, id))) return id;
+    if (!(await findRequest(commit.db, institution, id))) return id;
   }
-}
-
-function findRequest({ db }: Commit, institution: string, id: string): Promise<Selectable<RequestsTable> | undefined> {
-  return tablesOf(db)
-    .selectFrom("e4641_requests")
-    .selectAll()
-    .where("institution", "=", institution)
-    .where("request_id", "=", id)
-    .executeTakeFirst();
 }

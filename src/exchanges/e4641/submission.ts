@@ -1,16 +1,14 @@
 // Reads an agency's requests, from a table or from an AVSRequests document.
 import { z } from "zod";
-import { parseMonth } from "../../records/dates.js";
+import { parseDate, parseMonth } from "../../records/dates.js";
 import { isError, type Finding } from "../../records/findings.js";
 import { readTable, unreadableRow, type TableRow } from "../../records/table.js";
 import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../records/typed-values.js";
-import { readXml } from "../../records/xml-reader.js";
 import type { Source } from "../../system/bytes.js";
-import { Refusal } from "../../system/errors.js";
 import { checkRows } from "../check-rows.js";
 import type { Checked, CheckOptions } from "../exchange.js";
+import { readRequestFile } from "./request-file.js";
 import { checkRequest } from "./request-rules.js";
-import { requestRowOf } from "./request-xml.js";
 import {
   REQUEST_COLUMNS,
   type AllegedAccount,
@@ -20,6 +18,8 @@ import {
 } from "./request.js";
 
 export type SubmissionFormat = "e4641-request" | "e4641-submission";
+
+type SubmissionRow = Omit<TableRow<RequestColumn>, "given">;
 
 export interface SubmittedRequest {
   line: number;
@@ -38,9 +38,9 @@ export interface SubmissionOptions extends Pick<CheckOptions, "limits" | "strict
 
 export async function* readSubmission(source: Source, options: SubmissionOptions): AsyncGenerator<SubmittedRequest> {
   const { format, limits, strict, warn } = options;
-  const rows =
+  const rows: Iterable<SubmissionRow> | AsyncIterable<SubmissionRow> =
     format === "e4641-request"
-      ? xmlRows(source, options)
+      ? (await readRequestFile(source, limits, options.institution)).requests
       : readTable(source, REQUEST_COLUMNS, { maxRecordBytes: limits.recordBytes, strict, warn });
   for await (const { line, values, fault } of rows) {
     const findings = fault ? [unreadableRow(line, fault)] : checkRequest(values, line);
@@ -69,24 +69,6 @@ export function checkSubmission(source: Source, format: SubmissionFormat, option
 export function idInUse(line: number): Finding {
   const message = "request_id is in use at this institution. Choose another, or leave it blank to have one assigned.";
   return { severity: "error", code: "DUPLICATE_REQUEST", line, field: "request_id", message };
-}
-
-async function* xmlRows(
-  source: Source,
-  { limits, institution }: SubmissionOptions,
-): AsyncGenerator<Omit<TableRow<RequestColumn>, "given">> {
-  const reading = await readXml(source, "schemas/e4641/request.xsd", limits);
-  if ("faults" in reading) throw new Refusal("XML_SCHEMA", reading.faults[0]?.message ?? "", reading.faults[0]?.line);
-  const requests = reading.root.children("request");
-  const count = Number(reading.root.attribute("count"));
-  if (count !== requests.length) {
-    throw new Refusal(
-      "WRONG_COUNT",
-      `AVSRequests count is ${count}, but the file holds ${requests.length}.`,
-      reading.root.line,
-    );
-  }
-  for (const request of requests) yield { line: request.line, values: requestRowOf(request, institution) };
 }
 
 const yesOrNo = z
@@ -146,5 +128,6 @@ function requestOf(row: RequestRow, accounts: AllegedAccount[]): AssetRequest {
     applicant: name("applicant_"),
     accounts,
     remarks: row.remarks,
+    submitted: parseDate(row.submitted),
   };
 }

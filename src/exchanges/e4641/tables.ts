@@ -1,6 +1,7 @@
-import type { Kysely, Migration } from "kysely";
-import { required, SEALED } from "../../store/migrations.js";
+import { sql, type Generated, type Kysely, type Migration, type Selectable } from "kysely";
+import { primary, required, SEALED } from "../../store/migrations.js";
 import type { Db, Tables } from "../../store/tables.js";
+import type { ExceptionStep, RequestState } from "./states.js";
 
 export interface RequestsTable {
   institution: string;
@@ -8,7 +9,7 @@ export interface RequestsTable {
   /** The order in which requests were queued. */
   position: number;
   agency: string;
-  state: "queued" | "sent" | "responded";
+  state: RequestState;
   /** CCYYMM. */
   start_month: string;
   end_month: string;
@@ -20,6 +21,25 @@ export interface RequestsTable {
   /** When it was last sent, and in which file. A request that is queued again keeps both. */
   sent_at: string | null;
   request_file_id: string | null;
+  first_sent_at: string | null;
+  times_sent: Generated<number>;
+  /** By a response that was accepted, or by an exception that was completed. */
+  responded_at: string | null;
+  cancelled_at: string | null;
+}
+
+export type StoredRequest = Selectable<RequestsTable>;
+
+export interface ExceptionsTable {
+  number: number;
+  institution: string;
+  request_id: string;
+  opened_at: string;
+  /** The last that was taken. */
+  step: ExceptionStep | "withdrawn";
+  closed_at: string | null;
+  /** An `ExceptionDetails`, sealed. */
+  details: Uint8Array;
 }
 
 export interface ResponsesTable {
@@ -32,7 +52,9 @@ export interface ResponsesTable {
   details: Uint8Array;
 }
 
-type E4641Tables = Record<"e4641_requests", RequestsTable> & Record<"e4641_responses", ResponsesTable>;
+type E4641Tables = Record<"e4641_requests", RequestsTable> &
+  Record<"e4641_responses", ResponsesTable> &
+  Record<"e4641_exceptions", ExceptionsTable>;
 
 export function tablesOf(db: Db): Kysely<Tables & E4641Tables> {
   return db.withTables<E4641Tables>();
@@ -71,6 +93,37 @@ export const migrations: Record<string, Migration> = {
         .addColumn("received_at", "text", required)
         .addColumn("details", SEALED, required)
         .addPrimaryKeyConstraint("e4641_responses_key", ["institution", "request_id"])
+        .execute();
+    },
+  },
+  "e4641-002": {
+    async up(db: Kysely<unknown>) {
+      const { schema } = db;
+      const requests = schema.alterTable("e4641_requests");
+      for (const column of ["first_sent_at", "responded_at", "cancelled_at"])
+        await requests.addColumn(column, "text").execute();
+      await requests.addColumn("times_sent", "integer", (column) => column.notNull().defaultTo(0)).execute();
+      await sql`update e4641_requests set first_sent_at = sent_at, times_sent = 1, responded_at = (
+          select received_at from e4641_responses response
+          where response.institution = e4641_requests.institution and response.request_id = e4641_requests.request_id
+        ) where sent_at is not null`.execute(db);
+      for (const column of ["position", "first_sent_at", "request_id"]) {
+        await schema.createIndex(`e4641_requests_by_${column}`).on("e4641_requests").column(column).execute();
+      }
+      await schema
+        .createTable("e4641_exceptions")
+        .addColumn("number", "bigint", primary)
+        .addColumn("institution", "text", required)
+        .addColumn("request_id", "text", required)
+        .addColumn("opened_at", "text", required)
+        .addColumn("step", "text", required)
+        .addColumn("closed_at", "text")
+        .addColumn("details", SEALED, required)
+        .execute();
+      await schema
+        .createIndex("e4641_exceptions_by_request")
+        .on("e4641_exceptions")
+        .columns(["institution", "request_id"])
         .execute();
     },
   },

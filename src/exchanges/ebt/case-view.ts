@@ -3,6 +3,7 @@ import { decimalDollars } from "../../records/money.js";
 import { fromStored, stored } from "../../schedule/clock.js";
 import { isAmong } from "../../store/bulk.js";
 import { sumOf } from "../../system/collections.js";
+import { lastFour } from "../../system/text.js";
 import { Accounts } from "./books/accounts.js";
 import { isPendingDelivery, whyDead } from "./books/cards.js";
 import { HOLDS, TRANSACTION_CODES } from "./books/codes.js";
@@ -94,7 +95,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     .execute();
 
   const today = dayOf(reader.now);
-  const shown = (number: string): string => (reveal ? number : number.slice(-4).padStart(number.length, "*"));
+  const shown = (number: string): string => (reveal ? number : lastFour(number));
   const balance = (pending: boolean): number =>
     sumOf(benefits, (benefit) => (benefit.available_on > today === pending ? benefit.balance : 0));
   return {

@@ -20,7 +20,7 @@ export const edits: Exchange = {
           },
         },
         { name: OUTPUT, rights: ["download", "rename", "delete"] },
-        { name: ARCHIVE, rights: ["download", "rename", "delete"] },
+        { name: ARCHIVE, rights: ["download", "rename", "delete"], staysOnHub: true },
       ],
       replyFolder: OUTPUT,
       fetchesPersonalData: true,

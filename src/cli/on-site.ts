@@ -1,0 +1,58 @@
+import { userInfo } from "node:os";
+import type { Command } from "commander";
+import type { DateTime } from "luxon";
+import type { Config } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
+import type { RunReport, Work } from "../daemon/control.js";
+import type { Db } from "../store/tables.js";
+import { randomId } from "../system/durable.js";
+import { printable } from "../system/text.js";
+import { loadSite } from "./shared.js";
+
+/** Has the site's daemon do some work, or does it here where there is none. */
+export async function workOnSite(command: Command, work: Work): Promise<RunReport> {
+  const site = await loadSite(command);
+  const { createLogger } = await import("../daemon/log.js");
+  const { runOnSite } = await import("../daemon/run.js");
+  return runOnSite(site, work, createLogger("error", process.stderr), site.rehearsalClock());
+}
+
+/** Carries out an action, and prints what it did. */
+export async function act(command: Command, name: string, input: object): Promise<RunReport> {
+  const report = await workOnSite(command, { id: randomId(), name, input, actor: localActor() });
+  console.log(printable(report.message ?? ""));
+  return report;
+}
+
+export interface SiteReader {
+  db: Db;
+  config: Config;
+  keyring: Keyring;
+  now: DateTime;
+}
+
+export async function readSite<Result>(
+  command: Command,
+  read: (reader: SiteReader) => Promise<Result>,
+): Promise<Result> {
+  const site = await loadSite(command);
+  const { Clock } = await import("../schedule/clock.js");
+  const { readSiteStore } = await import("../site/open-store.js");
+  const now = (site.rehearsalClock() ?? new Clock()).now();
+  return readSiteStore(site, (db) => read({ db, config: site.config, keyring: site.keyring, now }));
+}
+
+export async function noteInAudit(db: Db, action: string, detail: string): Promise<void> {
+  const { addAuditEntry } = await import("../store/audit.js");
+  await db.transaction().execute((transaction) => addAuditEntry(transaction, { actor: localActor(), action, detail }));
+}
+
+/** Who is at the command line, for the audit trail. */
+export function localActor(): string {
+  try {
+    return `local:${process.env.SUDO_USER ?? userInfo().username}`;
+  } catch {
+    // In a container, the user may have no name.
+    return `local:${process.getuid?.() ?? "unknown"}`;
+  }
+}

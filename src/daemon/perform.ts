@@ -1,0 +1,27 @@
+import { actions } from "../exchanges/index.js";
+import { Commit } from "../outbox/commit.js";
+import { addAuditEntry } from "../store/audit.js";
+import type { TaskContext } from "./tasks.js";
+
+/** An operator's change to a site. */
+export interface ActionRequest {
+  /** Chosen by whoever asks, so that asking again after a broken connection changes nothing twice. */
+  id: string;
+  name: string;
+  input: unknown;
+  actor: string;
+}
+
+/** Carries out an action in a worker thread, in one transaction with its line in the audit trail. */
+export async function performAction(context: TaskContext, { id, name, input, actor }: ActionRequest): Promise<string> {
+  const { db, site, clock, scratch } = context;
+  const act = await actions[name]?.();
+  if (!act) throw new Error(`There is no action named ${name}.`);
+  return db.transaction().execute(async (transaction) => {
+    const earlier = await transaction.selectFrom("audit").select("detail").where("id", "=", id).executeTakeFirst();
+    if (earlier) return earlier.detail;
+    const detail = await act(new Commit(transaction, clock.now(), { id }, site, scratch), input, actor);
+    await addAuditEntry(transaction, { id, actor, action: name, detail });
+    return detail;
+  });
+}

@@ -1,0 +1,68 @@
+import type { DateTime } from "luxon";
+import type { Config } from "../../../config/schema.js";
+import type { Commit } from "../../../outbox/commit.js";
+import { isBusinessDay } from "../../../schedule/calendar.js";
+import { fromStored, stored } from "../../../schedule/clock.js";
+import { plural } from "../../../system/text.js";
+import { siteSettingsOf, ZONE } from "../settings.js";
+import { tablesOf, type StoredRequest } from "../tables.js";
+
+const MAX_IDS_PER_MAIL = 100;
+
+/** A request that was first sent before this instant has had its business days, not counting the day that it went. */
+export function overdueIfSentBefore(config: Config, now: DateTime): string {
+  let day = now.setZone(ZONE).startOf("day");
+  for (let days = siteSettingsOf(config).overdueDays; days > 0;) {
+    day = day.minus({ days: 1 });
+    if (isBusinessDay(day, config.holidays)) days--;
+  }
+  return stored(day);
+}
+
+export function isOverdue(
+  { state, first_sent_at }: Pick<StoredRequest, "state" | "first_sent_at">,
+  sentBefore: string,
+): boolean {
+  return (state === "sent" || state === "queued") && first_sent_at !== null && first_sent_at < sentBefore;
+}
+
+export async function noticeOverdueRequests(commit: Commit): Promise<void> {
+  const overdue = tablesOf(commit.db)
+    .selectFrom("e4641_requests")
+    .leftJoin("files", "files.id", "request_file_id")
+    .where("state", "in", ["queued", "sent"])
+    .where("first_sent_at", "<", overdueIfSentBefore(commit.config, commit.now))
+    // A bank is not blamed for a file that the hub has yet to push.
+    .where((eb) => eb.or([eb("files.status", "is", null), eb("files.status", "=", "delivered")]));
+  const banks = await overdue
+    .select((eb) => ["institution", eb.fn.countAll<number>().as("count")])
+    .groupBy("institution")
+    .orderBy("institution")
+    .execute();
+  const patience = plural(siteSettingsOf(commit.config).overdueDays, "business day");
+
+  for (const { institution, count } of banks) {
+    const bank = commit.config.partners.get(institution);
+    if (!bank) continue;
+    const oldest = await overdue
+      .select(["request_id", "first_sent_at"])
+      .where("institution", "=", institution)
+      .orderBy("first_sent_at")
+      .orderBy("request_id")
+      .limit(MAX_IDS_PER_MAIL)
+      .execute();
+    const lines = oldest.map(
+      (row) => `${row.request_id}, sent on ${fromStored(row.first_sent_at ?? "", ZONE).toFormat("yyyy-MM-dd")}`,
+    );
+    if (count > oldest.length) lines.push(`and ${count - oldest.length} more`);
+    await commit.tell(bank, {
+      subject: "Notice of Overdue e4641 Requests",
+      text: `${plural(count, "request")} to you had no accepted response within ${patience}:\n\n${lines.join("\n")}`,
+    });
+  }
+  if (banks.length === 0) return;
+  await commit.tellOperators({
+    subject: "e4641 requests are overdue",
+    text: `${banks.map(({ institution, count }) => `${institution}: ${count}`).join("\n")}\n\nTo list them, run: batchdock e4641 requests --overdue`,
+  });
+}

@@ -1,0 +1,153 @@
+import type { DateTime } from "luxon";
+import type { Config } from "../../../config/schema.js";
+import type { Keyring } from "../../../crypto/keyring.js";
+import { masked } from "../../../records/findings.js";
+import { stored } from "../../../schedule/clock.js";
+import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
+import type { Db } from "../../../store/tables.js";
+import { lastFour } from "../../../system/text.js";
+import type { AssetRequest } from "../request.js";
+import type { Result } from "../result.js";
+import type { RequestState } from "../states.js";
+import { tablesOf, type StoredRequest } from "../tables.js";
+import type { ExceptionDetails } from "./exceptions.js";
+import { isOverdue, overdueIfSentBefore } from "./overdue.js";
+
+export interface Reader {
+  db: Db;
+  config: Config;
+  keyring: Keyring;
+  now: DateTime;
+}
+
+export interface RequestFilter {
+  institution?: string;
+  agency?: string;
+  id?: string;
+  states?: RequestState[];
+  overdue?: boolean;
+  /** When it was queued. */
+  since?: DateTime;
+  until?: DateTime;
+  /** A `position`. */
+  after?: number;
+}
+
+/** It holds nothing personal. */
+export interface RequestSummary {
+  position: number;
+  institution: string;
+  requestId: string;
+  agency: string;
+  state: RequestState;
+  overdue: boolean;
+  start: string;
+  end: string;
+  queuedAt: string;
+  firstSentAt: string | null;
+  lastSentAt: string | null;
+  timesSent: number;
+  respondedAt: string | null;
+  cancelledAt: string | null;
+  requestFile: string | null;
+}
+
+export interface RequestView extends RequestSummary {
+  request: AssetRequest;
+  response: (Result & { file: string; line: number }) | null;
+  exceptions: ExceptionDetails[];
+}
+
+/** In the order that they were queued, a page at a time. */
+export async function* listRequests(
+  reader: Reader,
+  filter: RequestFilter,
+  pageSize = KEYS_PER_QUERY,
+): AsyncGenerator<RequestSummary[]> {
+  const { institution, agency, id, states, overdue, since, until, after } = filter;
+  const sentBefore = overdueIfSentBefore(reader.config, reader.now);
+  let query = tablesOf(reader.db).selectFrom("e4641_requests").selectAll().limit(pageSize);
+  if (institution) query = query.where("institution", "=", institution);
+  if (agency) query = query.where("agency", "=", agency);
+  if (id) query = query.where("request_id", "=", id);
+  if (states) query = query.where("state", "in", states);
+  if (overdue) query = query.where("state", "in", ["queued", "sent"]).where("first_sent_at", "<", sentBefore);
+  if (since) query = query.where("queued_at", ">=", stored(since));
+  if (until) query = query.where("queued_at", "<", stored(until));
+  if (after) query = query.where("position", ">", after);
+  for await (const rows of pagesBy(query, ["position"])) yield rows.map((row) => summaryOf(row, sentBefore));
+}
+
+function summaryOf(row: StoredRequest, sentBefore: string): RequestSummary {
+  return {
+    position: row.position,
+    institution: row.institution,
+    requestId: row.request_id,
+    agency: row.agency,
+    state: row.state,
+    overdue: isOverdue(row, sentBefore),
+    start: row.start_month,
+    end: row.end_month,
+    queuedAt: row.queued_at,
+    firstSentAt: row.first_sent_at,
+    lastSentAt: row.sent_at,
+    timesSent: row.times_sent,
+    respondedAt: row.responded_at,
+    cancelledAt: row.cancelled_at,
+    requestFile: row.request_file_id,
+  };
+}
+
+export async function viewRequest(
+  { db, config, keyring, now }: Reader,
+  row: StoredRequest,
+  reveal: boolean,
+): Promise<RequestView> {
+  const key = { institution: row.institution, request_id: row.request_id };
+  const tables = tablesOf(db);
+  const response = await tables
+    .selectFrom("e4641_responses")
+    .selectAll()
+    .where((eb) => eb.and(key))
+    .executeTakeFirst();
+  const exceptions = await tables
+    .selectFrom("e4641_exceptions")
+    .select("details")
+    .where((eb) => eb.and(key))
+    .orderBy("number")
+    .execute();
+  const view = {
+    ...summaryOf(row, overdueIfSentBefore(config, now)),
+    request: keyring.unseal(row.details) as AssetRequest,
+    response: response
+      ? { ...(keyring.unseal(response.details) as Result), file: response.response_file_id, line: response.line }
+      : null,
+    exceptions: exceptions.map(({ details }) => keyring.unseal(details) as ExceptionDetails),
+  };
+  if (!reveal) mask(view);
+  return view;
+}
+
+/** Account numbers may be short, so the known ones are also looked for in free text. */
+function mask({ request, response, exceptions }: RequestView): void {
+  const numbers = [
+    ...request.accounts.map(({ number }) => number),
+    ...(response?.accounts ?? []).map((account) => account.accountNumber),
+  ];
+  const hide = (text: string): string =>
+    masked(
+      numbers
+        .filter(({ length }) => length > 4)
+        .reduce((rest, number) => rest.replaceAll(number, () => lastFour(number)), text),
+    );
+  request.customer.ssn = lastFour(request.customer.ssn);
+  request.remarks = hide(request.remarks);
+  for (const account of request.accounts) account.number = lastFour(account.number);
+  for (const account of response?.accounts ?? []) account.accountNumber = lastFour(account.accountNumber);
+  if (response?.remarks) response.remarks = hide(response.remarks);
+  if (response?.reason) response.reason = hide(response.reason);
+  for (const exception of exceptions) {
+    exception.comments = hide(exception.comments);
+    for (const event of exception.events) event.note = hide(event.note);
+  }
+}

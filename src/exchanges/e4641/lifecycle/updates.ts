@@ -1,0 +1,95 @@
+// An agency's own way to cancel, retransmit or query its requests: a back-office file.
+import type { Commit } from "../../../outbox/commit.js";
+import { findingOf, isError, judged, type Finding } from "../../../records/findings.js";
+import type { Row } from "../../../records/record-layout.js";
+import { checkValues, type Rule } from "../../../records/rules.js";
+import { readTable, unreadableRow, type TableOptions } from "../../../records/table.js";
+import { spreadsheetRule } from "../../../records/typed-values.js";
+import type { Source } from "../../../system/bytes.js";
+import { Refusal } from "../../../system/errors.js";
+import { acknowledge } from "../../acknowledgement.js";
+import { checkRows } from "../../check-rows.js";
+import type { Apply, Arrival, Checked, CheckOptions, ReadContext } from "../../exchange.js";
+import { UPDATE_COLUMNS, UPDATES_FORMAT } from "../request.js";
+import { cancel, requireRequest, retransmit } from "./changes.js";
+import { openException } from "./exceptions.js";
+
+type UpdateRow = Row<(typeof UPDATE_COLUMNS)["required" | "optional"][number]>;
+
+interface Update {
+  line: number;
+  values: UpdateRow;
+  findings: Finding[];
+}
+
+const updateRules: Rule<UpdateRow>[] = [
+  ...UPDATE_COLUMNS.required.map((field) => ({
+    code: "MISSING_VALUE",
+    field,
+    fails: (row: UpdateRow) => row[field] === "",
+    fix: "Every row needs it.",
+  })),
+  spreadsheetRule("request_id"),
+  {
+    code: "INVALID_VALUE",
+    field: "action",
+    fails: ({ action }) => !["cancel", "retransmit", "exception"].includes(action),
+    fix: "Use cancel, retransmit or exception.",
+  },
+  {
+    code: "MISSING_VALUE",
+    field: "comments",
+    fails: ({ action, comments }) => action === "exception" && comments === "",
+    fix: "Say what the bank should put on the form.",
+  },
+];
+
+async function* readUpdates(source: Source, options: TableOptions): AsyncGenerator<Update> {
+  for await (const { line, values, fault } of readTable(source, UPDATE_COLUMNS, options)) {
+    values.action = values.action.toLowerCase();
+    const findings = fault
+      ? [unreadableRow(line, fault)]
+      : checkValues(values, updateRules, { line, isPersonal: (field) => field === "comments" });
+    yield { line, values, findings };
+  }
+}
+
+export function checkUpdates(source: Source, { limits, strict }: CheckOptions): Promise<Checked> {
+  return checkRows(UPDATES_FORMAT, (warn) => readUpdates(source, { maxRecordBytes: limits.recordBytes, strict, warn }));
+}
+
+export async function stageUpdates(arrival: Arrival, source: Source, { config, spool }: ReadContext): Promise<Apply> {
+  const warnings: Finding[] = [];
+  const updates = spool<Update>();
+  const options = { maxRecordBytes: config.limits.recordBytes, strict: arrival.partner.strict };
+  for await (const update of readUpdates(source, { ...options, warn: (finding) => warnings.push(finding) })) {
+    await updates.add([update]);
+  }
+  return async (commit) => {
+    await commit.report(warnings);
+    let [records, rejected] = [0, 0];
+    for await (const batch of updates.batches()) {
+      for (const update of batch) {
+        const findings = update.findings.some(isError)
+          ? update.findings
+          : await apply(commit, arrival.partner.id, update);
+        await commit.report(findings);
+        records++;
+        if (findings.length > 0) rejected++;
+      }
+    }
+    return acknowledge(commit, arrival, { folder: "results", outcome: judged(UPDATES_FORMAT, records, rejected) });
+  };
+}
+
+async function apply(commit: Commit, agency: string, { line, values }: Update): Promise<Finding[]> {
+  try {
+    const request = await requireRequest(commit.db, values.institution, values.request_id, agency);
+    if (values.action === "exception") await openException(commit, request, values.comments, `partner:${agency}`);
+    else await (values.action === "cancel" ? cancel : retransmit)(commit, request);
+    return [];
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return [{ ...findingOf(error), line, field: "request_id" }];
+  }
+}

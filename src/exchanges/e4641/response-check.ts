@@ -1,0 +1,51 @@
+// The hub's verdict on a response file, without a hub.
+import { isError, judged, rejectedWhole, type Finding } from "../../records/findings.js";
+import type { Source } from "../../system/bytes.js";
+import { plural } from "../../system/text.js";
+import type { Checked, CheckOptions } from "../exchange.js";
+import { requireRequestFile } from "./request-file.js";
+import { adviseOn } from "./response-advice.js";
+import { readResponseFile, RESPONSE_FORMAT } from "./response-file.js";
+import { checkResponse, reconcile, type OpenRequest } from "./response-rules.js";
+import type { Response } from "./response.js";
+
+const MAX_NAMED_IDS = 10;
+
+export async function checkResponseFile(source: Source, options: CheckOptions): Promise<Checked> {
+  const requests = new Map<string, OpenRequest>();
+  for (const file of options.requests ?? []) {
+    for (const { values } of (await requireRequestFile(file, options.limits)).requests) {
+      requests.set(values.request_id, { responded: false, range: { start: values.start, end: values.end } });
+    }
+  }
+  const { findings, responses } = await readResponseFile(source, options);
+  if (findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, responses.length), findings };
+
+  const advice: Finding[] = [];
+  let rejected = 0;
+  for (const response of responses) {
+    // Without the request files, any id may be one that was sent.
+    if (!options.requests && !requests.has(response.requestId)) requests.set(response.requestId, { responded: false });
+    const request = requests.get(response.requestId);
+    const faults = judgeResponse(response, request);
+    for (const fault of faults) findings.push(fault);
+    if (faults.length > 0) rejected++;
+    else if (request && options.requests) advice.push(...adviseOn(response, request));
+  }
+  if (options.requests) advice.push(...unanswered(requests));
+  return { ...judged(RESPONSE_FORMAT, responses.length, rejected), findings, ...(options.requests && { advice }) };
+}
+
+/** Gives why the hub would ignore a response. One that it would accept answers its request. */
+export function judgeResponse(response: Response, request: OpenRequest | undefined): Finding[] {
+  const faults = [...reconcile(response, request), ...checkResponse(response)];
+  if (request && faults.length === 0) request.responded = true;
+  return faults;
+}
+
+function unanswered(requests: Map<string, OpenRequest>): Finding[] {
+  const ids = [...requests].filter(([, { responded }]) => !responded).map(([id]) => id);
+  const named = ids.slice(0, MAX_NAMED_IDS).join(", ") + (ids.length > MAX_NAMED_IDS ? ", …" : "");
+  const message = `This file leaves ${plural(ids.length, "request")} open (${named}). A later file may answer.`;
+  return ids.length > 0 ? [{ severity: "warning", code: "UNANSWERED", message }] : [];
+}

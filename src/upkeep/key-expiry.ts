@@ -1,0 +1,29 @@
+import type { Commit } from "../outbox/commit.js";
+import { isFirstTime } from "../store/notices.js";
+import { describeExpiry, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
+
+const DAYS_LEFT_TO_WARN_AT = [0, 1, 7, 14, WARNING_DAYS];
+
+export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
+  for (const key of await pgpInventory(commit.config, commit.keys)) {
+    const { partner, file, fingerprint, expires, daysLeft } = key;
+    const stage = DAYS_LEFT_TO_WARN_AT.find((days) => daysLeft <= days);
+    if (stage === undefined) continue;
+    const warning = ["key-expiry", partner?.id, fingerprint, expires?.getTime(), stage].join("/");
+    if (!(await isFirstTime(commit.db, warning))) continue;
+
+    const expiry = describeExpiry(key);
+    const remedy = partner
+      ? `Files for ${partner.id} wait while its key is expired. Ask for a new one, and put it in that file.`
+      : "Partners cannot encrypt to an expired key. Make a new one with batchdock key rotate pgp, give it out, and then take this one out of pgpKeys.";
+    await commit.tellOperators({
+      subject: `a PGP key of ${partner?.id ?? "the hub"} ${expiry}`,
+      text: `The key ${fingerprint} in ${file} ${expiry}.\n${remedy}`,
+    });
+    if (!partner) continue;
+    await commit.tell(partner, {
+      subject: `Your PGP key ${expiry}`,
+      text: `Your PGP key ${fingerprint} ${expiry}. Nothing can be sent to you while it is expired. Please give the hub's operators a new or renewed public key.`,
+    });
+  }
+}

@@ -1,0 +1,40 @@
+import type { Key } from "openpgp";
+import type { Keys } from "../config/keys.js";
+import type { Config, Partner } from "../config/schema.js";
+import { expiryOf } from "../crypto/pgp-keys.js";
+
+export const WARNING_DAYS = 30;
+const DAY_MS = 86_400_000;
+
+export interface HeldKey {
+  /** Absent for a key of the hub. */
+  partner?: Partner;
+  file: string;
+  fingerprint: string;
+  expires?: Date;
+  /** Rounded up, so it is zero or less only once the key has expired. By the real clock, as all cryptography is. */
+  daysLeft: number;
+}
+
+export async function heldKey(key: Key, file: string, partner?: Partner): Promise<HeldKey> {
+  const expires = await expiryOf(key);
+  const daysLeft = expires ? Math.ceil((expires.getTime() - Date.now()) / DAY_MS) : Infinity;
+  return { partner, file, fingerprint: key.getFingerprint().toUpperCase(), expires, daysLeft };
+}
+
+/** The hub's PGP keys and its partners'. SSH and AES keys have no expiry. */
+export async function pgpInventory(config: Config, keys: Keys): Promise<HeldKey[]> {
+  const held: HeldKey[] = [];
+  for (const { file } of config.pgpKeys) held.push(await heldKey(await keys.publicPgpKey(file), file));
+  for (const partner of config.partners.values()) {
+    if (partner.pgpKey) held.push(await heldKey(await keys.publicPgpKey(partner.pgpKey), partner.pgpKey, partner));
+  }
+  return held;
+}
+
+/** "expires on 2026-04-01, in 30 days" */
+export function describeExpiry({ expires, daysLeft }: HeldKey): string {
+  const date = expires?.toISOString().slice(0, 10);
+  if (!date) return "never expires";
+  return daysLeft > 0 ? `expires on ${date}, in ${daysLeft} day${daysLeft === 1 ? "" : "s"}` : `expired on ${date}`;
+}
