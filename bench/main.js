@@ -2,8 +2,9 @@
 import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
 import { largeFile } from "./large-file.js";
+import { responder } from "./responder.js";
 
-const benchmarks = { "large-file": largeFile, "ebt-cycle": ebtCycle, "edits-batch": editsBatch };
+const benchmarks = { "large-file": largeFile, "ebt-cycle": ebtCycle, "edits-batch": editsBatch, responder };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 
 for (const name of names) {

@@ -74,8 +74,12 @@ export class BenchSite {
   }
 
   /** Runs a job in a process of its own, and prints its time and its peak resident memory. */
-  async measure(label, job, at) {
-    const { seconds, peakMb } = await this.start(["run", job], at).ended;
+  measure(label, job, at) {
+    return this.measureCommand(label, ["run", job], at);
+  }
+
+  async measureCommand(label, args, at) {
+    const { seconds, peakMb } = await this.start(args, at).ended;
     console.log(`  ${label.padEnd(48)} ${seconds.toFixed(1).padStart(6)} s ${peakMb.toFixed(0).padStart(5)} MB`);
   }
 }

@@ -22,7 +22,7 @@ web:
 # Seals the vault, temporary files and the personal details in the database.
 siteKey: { file: keys/site.key }
 
-# The hub's private PGP keys. All of them decrypt, and the first signs.
+# The hub's private PGP keys. All of them decrypt, and the first that has not expired signs.
 pgpKeys:
   - file: keys/hub.key.asc
     # passphrase: { env: HUB_PGP_PASSPHRASE }
@@ -77,15 +77,19 @@ limits:
   failedLogins: 20
   failedLoginSeconds: 600
 
-# A job's time of day and time zone. The times of ebt-activity, ebt-aging and ebt-reports are fixed.
+# A job's time of day and time zone. The times of e4641-exceptions, ebt-activity, ebt-aging and ebt-reports are fixed.
 jobs:
   e4641-requests: { at: "01:00", zone: America/Chicago }
+  e4641-overdue: { at: "07:00", zone: America/Chicago }
+  key-expiry: { at: "06:00", zone: UTC }
   edits-logs: { at: "00:00", zone: America/New_York }
 
 exchanges:
   e4641:
     # A night's requests that would pass this go into further files.
     requestFileBytes: 20 MB
+    # A request is overdue after this many business days without an accepted response.
+    overdueDays: 5
   edits:
     logPrefixes: { batch: BatchLog, reception: ReceptionLog, decision: DecisionLog }
     # The specification has no table of these. Where a list is empty, only a code's shape is checked.
@@ -117,6 +121,26 @@ partners:
     allowLegacyPgp: false
     # Rejects what would be accepted with a warning.
     strict: false
+    # Example. Until this day the bank's requests stay queued, and then go out together.
+    firstDay: 2026-03-09
+    # Example. Its outputs go to its own SFTP server, and not to its mailbox.
+    push:
+      host: sftp.first-bank.example
+      port: 22
+      user: e4641
+      # Required: public keys as ssh-keyscan prints them, or SHA256: fingerprints. The server must show one.
+      hostKey:
+        - ssh-ed25519 AAAA...
+      # The private key that the hub logs in with.
+      key: keys/ssh_push_key
+      # passphrase: { env: PUSH_PASSPHRASE }
+      folder: .
+      # By the hub's folder, for outputs that go elsewhere.
+      folders: { requests: incoming/e4641 }
+      # A file has this suffix until it is whole.
+      temporarySuffix: .part
+      # How long the server may stay silent.
+      timeoutSeconds: 30
 
   - id: ssa
     exchange: e4641

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { codeOf, Refusal, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
@@ -19,6 +20,9 @@ import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
 import { defineSubmit } from "./submit.js";
 import { defineValidate } from "./validate.js";
+
+// On a machine with much memory, V8 lets its heap grow to four times what is live before it collects.
+setFlagsFromString("--heap-growing-percent=30");
 
 const { version } = JSON.parse(readPackageFile("package.json")) as { version: string };
 

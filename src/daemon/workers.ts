@@ -21,7 +21,7 @@ export class Workers {
     const { site, clock } = this.hub;
     const request = { name, input, root: site.paths.root, configText: site.configText, clockOffsetMs: clock.offsetMs };
     const reply = await this.pool.run(request);
-    if ("error" in reply) throw Object.assign(reply.isUserError ? new UserError() : new Error(), reply.error);
+    if ("error" in reply) throw Object.assign(new (reply.isUserError ? UserError : Error)(), reply.error);
     return reply.result as TaskResult<Name>;
   }
 

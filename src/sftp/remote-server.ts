@@ -61,9 +61,10 @@ export class RemoteServer {
     }
   }
 
-  async upload(localPath: string, path: string): Promise<void> {
+  /** `local` is a path, or the content itself. */
+  async upload(local: string | Buffer, path: string): Promise<void> {
     const options = { writeStreamOptions: { mode: 0o644 } };
-    await this.ask(`write in ${posix.dirname(path)}`, () => this.client.put(localPath, path, options));
+    await this.ask(`write in ${posix.dirname(path)}`, () => this.client.put(local, path, options));
     await this.syncIfAble(path);
   }
 
@@ -71,7 +72,8 @@ export class RemoteServer {
   async rename(from: string, to: string): Promise<void> {
     const what = `rename a file in ${posix.dirname(from)}`;
     if (this.session.offers("posix-rename@openssh.com")) {
-      return void (await this.ask(what, () => this.client.posixRename(from, to)));
+      await this.ask(what, () => this.client.posixRename(from, to));
+      return;
     }
     try {
       await this.ask(what, () => this.client.rename(from, to));

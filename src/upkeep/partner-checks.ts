@@ -1,5 +1,5 @@
 import { access, constants } from "node:fs/promises";
-import { devNull } from "node:os";
+
 import { posix } from "node:path";
 import type { Partner, Push } from "../config/schema.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
@@ -75,7 +75,7 @@ export async function checkPush(site: Site, partner: Partner): Promise<Check[]> 
 async function tryFolder(server: RemoteServer, { temporarySuffix }: Push, folder: string): Promise<Observation> {
   const probe = (): string => posix.join(folder, `batchdock-test-${randomId()}${temporarySuffix}`);
   const [first, second] = [probe(), probe()];
-  await server.upload(devNull, first);
+  await server.upload(Buffer.alloc(0), first);
   try {
     await server.rename(first, second);
   } catch (error) {
