@@ -1,6 +1,6 @@
 # Every setting, at its default unless a comment says "example". Paths are relative to the site.
 # A secret is never written here: give { file: PATH } or { env: NAME }.
-# A running daemon picks up changes, except to sandbox, sftp, intake.polling and intake.workers.
+# A running daemon picks up changes, except to sandbox, sftp, database, and intake's polling and workers.
 version: 1
 
 # A sandbox obeys BATCHDOCK_CLOCK. Never turn this on for real files.
@@ -50,6 +50,12 @@ intake:
   polling: false
   # How many partners' files are processed at once.
   workers: 3
+  # A handler that needs more fails, and the daemon lives on.
+  workerHeapBytes: 2 GiB
+
+database:
+  # How long to wait for another writer before that counts as a fault, which is retried.
+  lockSeconds: 60
 
 # Example. Days that are no business days, beside weekends and the federal holidays.
 holidays: [2026-11-03]
@@ -82,6 +88,7 @@ jobs:
   e4641-requests: { at: "01:00", zone: America/Chicago }
   e4641-overdue: { at: "07:00", zone: America/Chicago }
   key-expiry: { at: "06:00", zone: UTC }
+  retention: { at: "08:00", zone: UTC }
   edits-logs: { at: "00:00", zone: America/New_York }
 
 exchanges:
@@ -90,6 +97,8 @@ exchanges:
     requestFileBytes: 20 MB
     # A request is overdue after this many business days without an accepted response.
     overdueDays: 5
+    # Example, for any exchange. Content and personal details older than this are removed. By default they stay.
+    retentionDays: 400
   edits:
     logPrefixes: { batch: BatchLog, reception: ReceptionLog, decision: DecisionLog }
     # The specification has no table of these. Where a list is empty, only a code's shape is checked.
@@ -189,6 +198,17 @@ partners:
     refuseRepaymentsOnActiveCases: false
     # The first digits of new cards.
     cardPrefix: 999433
+    # Example. The operators are mailed where no such file has come in time.
+    expect:
+      - by: "06:00"
+        zone: America/Chicago
+        # A file counts from this time on. One that is not before `by` is of the day before.
+        from: "00:00"
+        # business days, every day or first of the month.
+        days: business days
+        # Without it, any file counts.
+        format: ebt-benefit
+        tellPartner: false
 
   - id: card-processor
     exchange: ebt

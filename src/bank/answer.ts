@@ -5,7 +5,7 @@ import { addMonths, monthsFrom } from "../records/dates.js";
 import { characterCount } from "../system/text.js";
 import type { ExportOptions } from "./export-row.js";
 import type { HeldAccount, Holder } from "./holdings.js";
-import { folded, isSamePerson, type Customer } from "./identity.js";
+import { folded, isSamePerson, mayBeOnePerson, type Customer } from "./identity.js";
 
 export interface Question extends Customer {
   id: string;
@@ -38,17 +38,22 @@ export interface Answer {
 
 const NO_HISTORY = "The customer had an account in these months, but no balances are available for them.";
 
-export function answer(question: Question, held: HeldAccount[], options: ExportOptions): Answer {
+/** Gives the reason instead, where only a person can decide. */
+export function answer(question: Question, held: HeldAccount[], options: ExportOptions): Answer | string {
   const nothing = { requestId: question.id, accounts: [], remarks: "" };
   // Section 5.5.2: without an account in the range there is nothing to withhold, whatever the name.
   const open = held.filter(
     ({ opened, closed }) => opened <= question.end && (closed === "" || closed >= question.start),
   );
   if (open.length === 0) return nothing;
-  const asKnown = held.flatMap(({ holders }) => holders.filter(({ ssn }) => ssn === question.ssn));
-  if (!asKnown.some((holder) => isSamePerson(question, holder))) {
-    return { ...nothing, refusal: { code: "InvalidNameForSSN", reason: "" } };
-  }
+  const withSsn = ({ holders }: HeldAccount): Holder[] => holders.filter(({ ssn }) => ssn === question.ssn);
+  const matching = held.flatMap(withSsn).filter((holder) => isSamePerson(question, holder));
+  if (matching.length === 0) return { ...nothing, refusal: { code: "InvalidNameForSSN", reason: "" } };
+  // One wrong digit gives two customers one SSN, and neither may be told the other's accounts.
+  const doubtful = open.find(
+    (account) => !withSsn(account).some((holder) => matching.some((known) => mayBeOnePerson(holder, known))),
+  );
+  if (doubtful) return `the account ending in ${doubtful.number.slice(-4)} has its SSN under another name`;
   const reason = open.find((account) => account.will_not_respond !== "")?.will_not_respond;
   if (reason) return { ...nothing, refusal: { code: "Other", reason } };
 
@@ -64,7 +69,11 @@ export function answer(question: Question, held: HeldAccount[], options: ExportO
     return { ...nothing, remarks, refusal: { code: "Other", reason: NO_HISTORY }, caution };
   }
   const caution =
-    dropped > 0 ? `${dropped} of its remarks on titles and missing months did not fit, and were left out` : undefined;
+    dropped > 0
+      ? `${dropped} of its remarks on titles and missing months did not fit, and were left out`
+      : accounts.length === 0
+        ? "it got No Accounts Found with a remark, as its account was not open on the first of any month asked for"
+        : undefined;
   return { ...nothing, accounts, remarks, caution };
 }
 
@@ -115,12 +124,17 @@ function reportOn(held: HeldAccount, { start, end }: Question, label: string, op
 
 /** An owner whose name or address changed over the months is one owner, as the last such row has it. */
 function ownersOf(holders: Holder[]): Holder[] {
-  const owners = new Map<string, Holder>();
+  const owners: Holder[] = [];
   for (const holder of holders) {
-    const key = holder.ssn || folded(holder.first + holder.last);
-    owners.set(key, { ...holder, designation: holder.designation || (owners.get(key)?.designation ?? "") });
+    const known = owners.find((owner) =>
+      holder.ssn === ""
+        ? folded(owner.first + owner.last) === folded(holder.first + holder.last)
+        : owner.ssn === holder.ssn && mayBeOnePerson(owner, holder),
+    );
+    if (known) Object.assign(known, holder, { designation: holder.designation || known.designation });
+    else owners.push({ ...holder });
   }
-  return [...owners.values()];
+  return owners;
 }
 
 /** The last four characters, or as many more as tell it from the customer's other accounts. */

@@ -1,4 +1,4 @@
-import { encryptBytes, openFile, type EncryptOptions } from "../offline/encryption.js";
+import { encryptBytes, openFile, publicKey, type EncryptOptions } from "../offline/encryption.js";
 import { drain, type Bytes, type Source } from "../system/bytes.js";
 import { UserError } from "../system/errors.js";
 
@@ -33,6 +33,11 @@ export class BankKeys {
         : undefined;
     const keys = new BankKeys(options, sealing, aesKey ? ".aes" : hubKey ? ".pgp" : ".xml");
     await drain(await keys.encrypt([]));
+    if (pgpKey && hubKey) {
+      const [own, hub] = [await publicKey(pgpKey), await publicKey(hubKey)];
+      if (own.getFingerprint() === hub.getFingerprint())
+        throw new UserError(`${hubKey} is your own key. --hub-key takes the hub's.`);
+    }
     return keys;
   }
 

@@ -43,8 +43,8 @@ export interface ExportOptions {
 }
 
 const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
-/** An owner that no request can be about: a business with an EIN, or a person without a number. */
-const NO_SSN = /^(\d\d-\d{7}|none)$/i;
+/** An owner that no request can be about: a business with an EIN, or a person with no number or a placeholder. */
+const NO_SSN = /^(\d\d-\d{7}|none|[0 -]+|[9 -]+)$/i;
 const FIRST_DAYS = 5;
 const LAST_DAYS_FROM = 25;
 const code = "INVALID_VALUE";
@@ -52,7 +52,7 @@ const IMPERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month",
 
 /** Blank for an owner without one. */
 export function ssnOf({ ssn }: ExportRow): string {
-  return SSN.test(ssn) ? ssn.replace(/\D/g, "") : "";
+  return SSN.test(ssn) && !NO_SSN.test(ssn) ? ssn.replace(/\D/g, "") : "";
 }
 
 export function accountTypeOf({ account_type }: ExportRow): string {
@@ -113,6 +113,16 @@ export class ExportRules {
         fails: ({ opened, closed }) => this.monthOf(closed) < this.monthOf(opened),
         which: "is before the account opened",
         fix: "Leave it blank for an account that is open.",
+      },
+      {
+        code,
+        field: "month",
+        fails: ({ month, opened, closed, balance }) =>
+          (this.monthOf(month) < this.monthOf(opened) || this.monthOf(month) > (this.monthOf(closed) || "999999")) &&
+          this.monthOf(month) !== "" &&
+          Boolean(parseSignedDollars(balance)),
+        which: "has a balance although the account was not open then",
+        fix: "Mend opened or closed, or leave the row out.",
       },
       {
         code,

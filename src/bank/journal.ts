@@ -1,12 +1,15 @@
 // What the responder remembers between runs. A response file is written to `outgoing` and then entered here together
 // with the requests that it answers, so after a crash a request is either unanswered or in a file that will go out.
 import { mkdirSync } from "node:fs";
-import { join } from "node:path";
+import { rename, rm } from "node:fs/promises";
+import { basename, join } from "node:path";
 import Database from "better-sqlite3";
+import { listEntries } from "../mailbox/walk.js";
 import { tryLock, type Lock } from "../site/lock.js";
 import { UserError } from "../system/errors.js";
 
 const FORMAT_VERSION = 1;
+const KEEP_ANSWERED_MS = 30 * 86_400_000;
 
 export interface OutgoingFile {
   /** Its name in `outgoing`. */
@@ -20,6 +23,8 @@ export interface OutgoingFile {
 export class Journal {
   /** Request files from the hub, as they came, until all in them are answered. */
   readonly incoming: string;
+  /** The same for a while after, in case the hub rejects a response. */
+  readonly answered: string;
   readonly outgoing: string;
   private readonly database: Database.Database;
   private readonly lock: Lock;
@@ -31,7 +36,8 @@ export class Journal {
   ) {
     this.incoming = join(folder, "incoming", encodeURIComponent(channel));
     this.outgoing = join(folder, "outgoing");
-    for (const path of [this.incoming, this.outgoing]) mkdirSync(path, { recursive: true, mode: 0o700 });
+    this.answered = join(folder, "answered");
+    for (const path of [this.incoming, this.answered, this.outgoing]) mkdirSync(path, { recursive: true, mode: 0o700 });
     const lock = tryLock(join(folder, "lock"));
     if (!lock) throw new UserError(`Another responder is running with ${folder}.`);
     this.lock = lock;
@@ -63,6 +69,13 @@ export class Journal {
   noteAnswered(keys: string[], target: string): void {
     const insert = this.database.prepare("insert or replace into answered values (?, ?, ?)");
     for (const key of keys) insert.run(this.channel, key, target);
+  }
+
+  async shelve(requestFile: string): Promise<void> {
+    await rename(requestFile, join(this.answered, basename(requestFile)));
+    for (const { name, stats } of await listEntries(this.answered)) {
+      if (Date.now() - Number(stats.ctimeMs) > KEEP_ANSWERED_MS) await rm(join(this.answered, name));
+    }
   }
 
   undelivered(): OutgoingFile[] {

@@ -16,14 +16,20 @@ export interface AskedQuestion extends Question {
 }
 
 /** Only what a search needs is checked, since a real hub's addresses and ZIP codes may be anything. */
-export async function readQuestions(path: string, plaintext: Source, limits: Limits): Promise<AskedQuestion[]> {
+export async function readQuestions(
+  path: string,
+  plaintext: Source,
+  limits: Limits,
+  isFromHub: boolean,
+): Promise<AskedQuestion[]> {
   const { created, requests } = await requireRequestFile({ ...plaintext, name: basename(path) }, limits);
   const questions = requests.map(({ line, values }): AskedQuestion => {
     const { request_id: id, start, end, first_name: first, last_name: last, zip } = values;
     const ssn = values.ssn.replace(/[- ]/g, "");
     // A rehearsal may use one id again for somebody else.
     const key = [id, start, end, ssn.slice(-4)].join(" ");
-    const keys = values.retransmit === "Y" ? [`${key} ${created}`, key] : [key];
+    // A hub puts a request in a further file only where it lacks the answer.
+    const keys = isFromHub || values.retransmit === "Y" ? [`${key} ${created}`, key] : [key];
     const hasRange = isMonth(start) && isMonth(end) && start <= end;
     const fault = !/^\d{9}$/.test(ssn)
       ? "its SSN is not nine digits"

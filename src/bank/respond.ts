@@ -1,9 +1,9 @@
-import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { kindOf, type ResponseKind } from "../exchanges/e4641/result.js";
 import { ZONE } from "../exchanges/e4641/settings.js";
 import { offlineOptions } from "../offline/input.js";
 import { formatFinding, isError, type Finding } from "../records/findings.js";
+import { fileSource } from "../system/bytes.js";
 import { groupBy } from "../system/collections.js";
 import { randomId, syncFolder, writeSynced } from "../system/durable.js";
 import { UserError } from "../system/errors.js";
@@ -39,6 +39,7 @@ export async function respond(requestPaths: string[], options: RespondOptions): 
   const link = options.hub === undefined ? undefined : await HubLink.to({ ...options, hub: options.hub });
   if (!link && requestPaths.length === 0)
     throw new UserError("Name a request file, or the hub to fetch them from with --hub.");
+  await fileSource(options.accounts);
   const keys = await BankKeys.from(options, link !== undefined);
   const destination = new Destination(link, options.output, options.again);
   const journal = new Journal(options.state ?? join(destination.folder, ".batchdock-responder"), link?.name ?? "files");
@@ -73,7 +74,14 @@ class Run {
     let asked: AskedQuestion[] = [];
     for (const path of [...named, ...pulled]) {
       try {
-        asked = asked.concat(await readQuestions(path, await this.keys.open(path), this.checkOptions.limits));
+        asked = asked.concat(
+          await readQuestions(
+            path,
+            await this.keys.open(path),
+            this.checkOptions.limits,
+            this.options.hub !== undefined,
+          ),
+        );
       } catch (error) {
         // One bad file from the hub must not hold up every night after it.
         if (!(error instanceof UserError) || named.includes(path)) throw error;
@@ -83,12 +91,21 @@ class Run {
     }
     const open = this.stillOpen(asked);
     if (open.length > 0) await this.answerAll(open);
-    for (const path of pulled) if (!this.unfinished.has(path)) await rm(path);
+    for (const path of pulled) if (!this.unfinished.has(path)) await this.journal.shelve(path);
+    if (asked.length > 0) return;
+    const advice = this.options.again
+      ? ` To answer one again, name it: they are kept in ${this.journal.answered}.`
+      : "";
+    this.options.say(`No request file was waiting.${advice}`);
   }
 
   private stillOpen(asked: AskedQuestion[]): AskedQuestion[] {
     const { again, leave = [], say } = this.options;
     for (const { id, keys } of asked) if (leave.includes(id)) this.journal.noteAnswered(keys, "an exception");
+    for (const id of leave) {
+      if (!asked.some((question) => question.id === id))
+        this.options.complain(`Warning: --leave ${id} names no request that is here.`);
+    }
     const earlier = ({ id, keys }: AskedQuestion): string =>
       again && !leave.includes(id) ? "" : (this.journal.answerTo(keys[0] ?? "") ?? "");
     const byTarget = groupBy(asked, earlier);
@@ -141,6 +158,7 @@ class Run {
     const badLine = holdings.badLineBySsn.get(question.ssn);
     if (badLine) return `line ${badLine} of the export concerns an account of its customer`;
     const made = answer(question, holdings.accountsBySsn.get(question.ssn) ?? [], this.options);
+    if (typeof made === "string") return made;
     const element = responseElement(made);
     const [fault] = await hubFaults(element, question, this.checkOptions);
     if (fault) return `the hub would answer "${fault.code}": ${fault.message.replace(/\.$/, "")}`;

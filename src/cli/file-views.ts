@@ -5,7 +5,12 @@ import { printTable } from "./shared.js";
 
 export function fileJson(file: FileRow): object {
   const { id, partner, direction, name, format, status, records, accepted, rejected, folder, cause } = file;
-  const times = { createdAt: file.created_at, dueAt: file.due_at, finishedAt: file.finished_at };
+  const times = {
+    createdAt: file.created_at,
+    dueAt: file.due_at,
+    finishedAt: file.finished_at,
+    purgedAt: file.purged_at,
+  };
   return {
     id,
     partner,

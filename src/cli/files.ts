@@ -50,6 +50,7 @@ async function showFile(db: Db, id: string, { json }: FilesOptions): Promise<voi
     ["Format", file.format ?? "not known"],
     ["Status", waits ? `waiting for a business day, until ${file.due_at}` : file.status],
     ["Counts", describeCounts(file)],
+    ...(file.purged_at ? [["Content", `removed by retention at ${file.purged_at}, with its findings`]] : []),
     ...answers.map((answer) => ["Answer", `${answer.id}  ${answer.partner}: ${answer.folder}/${answer.name}`]),
   ]);
   for await (const batch of findingsOf(db, id))

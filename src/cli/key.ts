@@ -1,5 +1,8 @@
 import type { Command } from "commander";
-import { examples, loadSite, printJson, printTable, wholeNumber } from "./shared.js";
+import { UserError } from "../system/errors.js";
+import { plural } from "../system/text.js";
+import { noteInAudit, readSite } from "./on-site.js";
+import { examples, EXIT, loadSite, printJson, printTable, wholeNumber } from "./shared.js";
 
 export function defineKey(program: Command): void {
   const key = program
@@ -41,5 +44,40 @@ export function defineKey(program: Command): void {
       const { rotatePgpKey } = await import("../site/rotate-pgp-key.js");
       console.log(`Added ${await rotatePgpKey(site.paths.root, options.days)} to pgpKeys.`);
       console.log("Give partners the new keys/hub.pub.asc. Once all of them use it, take the old key out of pgpKeys.");
+    });
+
+  rotate
+    .command("site")
+    .description("add a new sealing key, and seal the vault and the database anew with it; the daemon may stay up")
+    .addHelpText("after", examples("batchdock key rotate site"))
+    .action(async (_options: object, command: Command) => {
+      const site = await loadSite(command);
+      const { addSealingKey, reseal } = await import("../upkeep/site-key.js");
+      const { files, values, faults } = await readSite(command, async ({ db }) => {
+        await addSealingKey(site);
+        await noteInAudit(db, "key-rotation", "Added a sealing key.");
+        return reseal(site, db);
+      });
+      console.log(`Added a sealing key, and sealed ${plural(files, "file")} and ${plural(values, "value")} anew.`);
+      console.log("Back up the site key now. To drop the old keys, stop the daemon and run: batchdock key retire");
+      for (const fault of faults) console.error(fault);
+      if (faults.length > 0) process.exitCode = EXIT.rejected;
+    });
+
+  key
+    .command("retire")
+    .description("drop all sealing keys but the newest; the daemon must be stopped")
+    .addHelpText("after", examples("batchdock key retire"))
+    .action(async (_options: object, command: Command) => {
+      const site = await loadSite(command);
+      const { tryLock } = await import("../site/lock.js");
+      const { retireSealingKeys } = await import("../upkeep/site-key.js");
+      await readSite(command, async ({ db }) => {
+        const lock = tryLock(site.paths.lock);
+        if (!lock) throw new UserError("Stop the daemon first: work that it has in hand may still use an old key.");
+        await retireSealingKeys(site, db).finally(() => lock.release());
+        await noteInAudit(db, "key-rotation", "Retired the older sealing keys.");
+      });
+      console.log("Only the newest sealing key is left. Older backups need the site key of their time.");
     });
 }

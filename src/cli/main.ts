@@ -3,10 +3,13 @@ import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { codeOf, Refusal, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
+import { defineAudit } from "./audit.js";
+import { defineBackup } from "./backup.js";
 import { defineBuild } from "./build.js";
 import { defineConvert } from "./convert.js";
 import { defineDecrypt } from "./decrypt.js";
 import { defineDemo } from "./demo.js";
+import { defineDoctor } from "./doctor.js";
 import { defineE4641 } from "./e4641/index.js";
 import { defineEbt } from "./ebt.js";
 import { defineEncrypt } from "./encrypt.js";
@@ -15,6 +18,7 @@ import { defineFormats } from "./formats.js";
 import { defineInit } from "./init.js";
 import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
+import { defineRedo } from "./redo.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
@@ -49,6 +53,10 @@ const commands = [
   defineEncrypt,
   defineDecrypt,
   defineFormats,
+  defineRedo,
+  defineDoctor,
+  defineBackup,
+  defineAudit,
   defineKey,
   defineE4641,
   defineEbt,

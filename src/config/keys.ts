@@ -29,7 +29,7 @@ export class Keys {
   }
 
   keyring(siteKey: Secret): Keyring {
-    return new Keyring(this.secret(siteKey));
+    return new Keyring(this.secret(siteKey), () => this.secret(siteKey));
   }
 
   aesPassword(key: Secret): string {
@@ -52,6 +52,23 @@ export class Keys {
     if (!value) throw new UserError(`The environment variable ${secret.env} is not set.`);
     return Buffer.from(value);
   }
+}
+
+export function privateKeyFilesOf({ siteKey, pgpKeys, sftp, mail, partners }: Config): string[] {
+  const ofPartners = [...partners.values()].flatMap(({ aesKey, push }) => [aesKey, push?.key, push?.passphrase]);
+  const named = [
+    siteKey,
+    ...pgpKeys.flatMap(({ file, passphrase }) => [file, passphrase]),
+    ...sftp.hostKeys,
+    mail.smtp?.password,
+    ...ofPartners,
+  ];
+  return [...new Set(named.flatMap((one) => (typeof one === "string" ? one : one && "file" in one ? one.file : [])))];
+}
+
+export function keyFilesOf(config: Config): string[] {
+  const publicOnes = [config.mail.smtp?.caFile, ...[...config.partners.values()].map(({ pgpKey }) => pgpKey)];
+  return [...privateKeyFilesOf(config), ...publicOnes.filter((file) => file !== undefined)];
 }
 
 /**

@@ -4,7 +4,7 @@ import { exchanges } from "../exchanges/index.js";
 import { jobs } from "../schedule/jobs.js";
 import { oneOf } from "../system/text.js";
 import type { ConfigText, SettingPath } from "./config-text.js";
-import { jobSettings, partnerShape, siteShape, type Config, type Partner } from "./schema.js";
+import { jobSettings, partnerShape, retentionDays, siteShape, type Config, type Partner } from "./schema.js";
 import { choice, list, section } from "./values.js";
 
 const configSchema = section({
@@ -21,7 +21,7 @@ export function parseConfig(source: ConfigText): Config {
   const written: unknown = source.document.toJS();
   const site = source.check(configSchema, written, []);
   for (const { name, settings } of exchanges)
-    source.check(section(settings), site?.exchanges[name], ["exchanges", name]);
+    source.check(section({ ...settings, retentionDays }), site?.exchanges[name], ["exchanges", name]);
 
   const partners = new Map<string, Partner>();
   const entries = source.check(list(settingsMap), settingsMap.safeParse(written).data?.partners, ["partners"]) ?? [];
@@ -66,6 +66,9 @@ function* conflicts(partner: Partner, role: Role): Generator<[setting: string, a
   if (!partner.pgpKey && !partner.aesKey && role.mustEncrypt) {
     yield ["pgpKey", `An ${partner.exchange} ${role.name} must have pgpKey or aesKey (--pgp-key or --aes-key).`];
   }
+  const known = exchanges.find(({ name }) => name === partner.exchange)?.formats.map(({ name }) => name) ?? [];
+  if (partner.expect.some(({ format }) => format && !known.includes(format)))
+    yield ["expect", `As its format, use ${oneOf(known)}.`];
   const pushable = role.folders.flatMap(({ name, inbox, staysOnHub }) => (inbox || staysOnHub ? [] : [name]));
   for (const folder of Object.keys(partner.push?.folders ?? {})) {
     if (!pushable.some((name) => name.toLowerCase() === folder.toLowerCase())) {

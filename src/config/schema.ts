@@ -38,6 +38,21 @@ const push = section({
 
 export type Push = z.infer<typeof push>;
 
+const expectation = section({
+  by: value.timeOfDay,
+  /** A file counts if it came at this time or later. A time that is not before `by` is of the day before. */
+  from: value.timeOfDay.default("00:00"),
+  zone: value.timeZone,
+  days: choice("business days", "every day", "first of the month").default("business days"),
+  format: text.optional(),
+  tellPartner: flag.default(false),
+});
+
+export type Expectation = z.infer<typeof expectation>;
+
+/** Every exchange has this setting. */
+export const retentionDays = wholeNumber(1, 36_500).optional();
+
 /** What every partner has. Its role adds further settings. */
 export const partnerShape = {
   // Lower case alone, since it names a folder and some filesystems ignore case.
@@ -61,6 +76,7 @@ export const partnerShape = {
     .matching(/^\.(?!(cob|filepart|part|partial|tmp)$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.")
     .optional(),
   push: push.optional(),
+  expect: list(expectation),
 };
 
 export interface Partner extends z.infer<z.ZodObject<typeof partnerShape>> {
@@ -102,7 +118,9 @@ export const siteShape = {
     sweepSeconds: wholeNumber(1, 86_400).default(60),
     polling: flag.default(false),
     workers: wholeNumber(1, 64).default(3),
+    workerHeapBytes: size.refine((bytes) => bytes >= 64e6, "Use at least 64 MB.").prefault("2 GiB"),
   }),
+  database: section({ lockSeconds: wholeNumber(1, 86_400).default(60) }),
   holidays: list(value.calendarDate),
   logLevel: choice("debug", "info", "warn", "error").default("info"),
   limits: limitsSchema,

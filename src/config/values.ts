@@ -42,8 +42,13 @@ export function choice<const Value extends string>(...values: Value[]): z.ZodTyp
 
 /** A list, or its only item. */
 export function list<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
-  const asList = (value: unknown): unknown => (typeof value === "string" ? [value].filter(Boolean) : (value ?? []));
+  const asList = (value: unknown): unknown => (Array.isArray(value) ? value : [value].filter(Boolean));
   return z.preprocess(asList, z.array(item, { error: "Use a list, such as [a, b]." }));
+}
+
+/** Reads one's own settings from a group that has been checked, and that may hold others. */
+export function ownSettings<Shape extends z.ZodRawShape>(shape: Shape, group: unknown): z.infer<z.ZodObject<Shape>> {
+  return z.object(shape).parse(group === "" ? {} : (group ?? {}));
 }
 
 /** A group of settings. It may be left empty, and a name that it does not know is a mistake. */

@@ -20,33 +20,73 @@ export class SealError extends Error {
   readonly code = "SEAL_BROKEN";
 }
 
+function parseKeyFile(text: string): z.infer<typeof keyFile> {
+  try {
+    return keyFile.parse(JSON.parse(text));
+  } catch {
+    throw new UserError("This is not a batchdock site key of format version 1.");
+  }
+}
+
+const freshKey = (): string => randomBytes(32).toString("base64");
+const keyFileText = (content: z.infer<typeof keyFile>): string => `${JSON.stringify(content)}\n`;
+
 /** The site's keys for encryption at rest. */
 export class Keyring {
-  readonly currentId: number;
-  private readonly keys: Map<number, Buffer>;
+  currentId = 0;
+  private keys = new Map<number, Buffer>();
   private readonly lookupKey: Buffer;
 
-  constructor(keyFileText: string) {
-    let parsed: z.infer<typeof keyFile>;
-    try {
-      parsed = keyFile.parse(JSON.parse(keyFileText));
-    } catch {
-      throw new UserError("This is not a batchdock site key of format version 1.");
-    }
-    this.keys = new Map(parsed.sealingKeys.map(({ id, key }) => [id, Buffer.from(key, "base64")]));
-    this.currentId = parsed.sealingKeys.at(-1)?.id ?? 0;
+  /** `reread` gives the key file as it is now, since another process may rotate it. */
+  constructor(
+    text: string,
+    private readonly reread = (): string => text,
+  ) {
+    const parsed = parseKeyFile(text);
     this.lookupKey = Buffer.from(parsed.lookupKey, "base64");
+    this.take(parsed);
   }
 
   static generate(): string {
-    const fresh = (): string => randomBytes(32).toString("base64");
-    return `${JSON.stringify({ version: 1, sealingKeys: [{ id: 1, key: fresh() }], lookupKey: fresh() })}\n`;
+    return keyFileText({ version: 1, sealingKeys: [{ id: 1, key: freshKey() }], lookupKey: freshKey() });
+  }
+
+  static withNewKey(text: string): string {
+    const parsed = parseKeyFile(text);
+    const id = Math.max(...parsed.sealingKeys.map((sealing) => sealing.id)) + 1;
+    return keyFileText({ ...parsed, sealingKeys: [...parsed.sealingKeys, { id, key: freshKey() }] });
+  }
+
+  static withNewestKeyAlone(text: string): string {
+    const parsed = parseKeyFile(text);
+    return keyFileText({ ...parsed, sealingKeys: parsed.sealingKeys.slice(-1) });
+  }
+
+  /** A key file that is missing or another site's just now changes nothing. */
+  refreshed(): this {
+    try {
+      const parsed = parseKeyFile(this.reread());
+      if (this.lookupKey.toString("base64") === parsed.lookupKey) this.take(parsed);
+    } catch {
+      // The keys in hand are still good.
+    }
+    return this;
   }
 
   key(id: number): Buffer {
-    const found = this.keys.get(id);
+    const found = this.keys.get(id) ?? this.refreshed().keys.get(id);
     if (!found) throw new SealError(`The site key has no sealing key with the id ${id}.`);
     return found;
+  }
+
+  /** False for a value that retention has erased. */
+  isSealedWithOlderKey(sealed: Uint8Array): boolean {
+    return sealed.length > 0 && Buffer.from(sealed.subarray(0, 5)).readUInt32BE(1) !== this.currentId;
+  }
+
+  private take({ sealingKeys }: z.infer<typeof keyFile>): void {
+    this.keys = new Map(sealingKeys.map(({ id, key }) => [id, Buffer.from(key, "base64")]));
+    this.currentId = sealingKeys.at(-1)?.id ?? 0;
   }
 
   /** Seals a value for a database column, as: format (1 byte), key id (4), nonce, JSON ciphertext, tag. */

@@ -104,6 +104,13 @@ async function checkSigned(signatures: openpgp.DecryptMessageResult["signatures"
 
 function explain(error: unknown, maxBytes: number): Refusal {
   const cause = messageOf(error);
+  if (/not authenticated/i.test(cause)) {
+    const advice = "Use gpg 2, or in Bouncy Castle setWithIntegrityPacket(true).";
+    return new Refusal(
+      "CANNOT_DECRYPT",
+      `The PGP message has no integrity packet, so a change to it would not show. ${advice}`,
+    );
+  }
   return /Maximum decompressed/i.test(cause)
     ? new Refusal("TOO_LARGE", `The plaintext passes the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`)
     : new Refusal("CANNOT_DECRYPT", `The PGP message is cut off or damaged (${cause}).`);

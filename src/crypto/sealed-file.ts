@@ -52,6 +52,12 @@ export async function* readSealedFile(path: string, keyring: Keyring, start = 0)
   }
 }
 
+export async function sealingKeyIdOf(path: string): Promise<number> {
+  const file = await open(path, "r");
+  const { buffer } = await file.read(Buffer.alloc(4), 0, 4, MAGIC.length).finally(() => file.close());
+  return buffer.readUInt32BE();
+}
+
 function fileKey(header: Buffer, keyring: Keyring): Buffer {
   const siteKey = keyring.key(header.readUInt32BE(MAGIC.length));
   return Buffer.from(hkdfSync("sha256", siteKey, header, "batchdock sealed file", 32));

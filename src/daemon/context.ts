@@ -1,8 +1,10 @@
 import type { Logger } from "pino";
+import type { Notice } from "../outbox/delivery.js";
 import type { Clock } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
 import type { Db } from "../store/tables.js";
 import type { Alarms } from "../system/alarms.js";
+import type { Gate } from "../system/gate.js";
 import type { Faults } from "./faults.js";
 import type { Workers } from "./workers.js";
 
@@ -18,4 +20,8 @@ export interface HubContext {
   readonly workers: Workers;
   readonly faults: Faults;
   readonly alarms: Alarms;
+  /** Every step that moves a file between a mailbox and the store passes it, so that a backup can see both at rest. */
+  readonly gate: Gate;
+  /** Never throws. */
+  tellOperators(notice: Notice): Promise<void>;
 }

@@ -16,7 +16,7 @@ const action = z.object({ id: z.string(), name: z.string(), input: z.unknown(), 
 const requestSchema = z.object({ work: z.union([z.string(), action]), clockOffsetMs: z.number().optional() });
 export type ControlRequest = z.infer<typeof requestSchema>;
 
-/** `sweep`, a job's name, or an action. */
+/** `sweep`, `snapshot`, a job's name, or an action. */
 export type Work = ControlRequest["work"];
 
 export interface RunReport {
@@ -24,7 +24,7 @@ export interface RunReport {
   files: FileRow[];
   /** Work that failed, and that is still to be done. */
   faults: string[];
-  /** What an action did. */
+  /** What an action did, or where a snapshot is. */
   message?: string;
 }
 

@@ -14,12 +14,16 @@ import { jobs } from "../schedule/jobs.js";
 import { Scheduler } from "../schedule/scheduler.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
+import { noteConfiguration } from "../store/audit.js";
 import { lastPosition, UNFINISHED } from "../store/files.js";
 import type { Db } from "../store/tables.js";
 import { Alarms } from "../system/alarms.js";
 import { makeFolder } from "../system/durable.js";
 import { messageOf, UserError } from "../system/errors.js";
+import { Gate } from "../system/gate.js";
 import { Lanes } from "../system/lanes.js";
+import { alertOnLateFiles } from "../upkeep/expected-files.js";
+import { takeSnapshot } from "../upkeep/snapshot.js";
 import type { HubContext } from "./context.js";
 import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
@@ -30,6 +34,7 @@ export class Hub implements HubContext {
   private readonly stopper = new AbortController();
   readonly stopSignal = this.stopper.signal;
   readonly alarms = new Alarms();
+  readonly gate = new Gate();
   readonly faults: Faults;
   readonly workers: Workers;
   readonly intake: Intake;
@@ -69,6 +74,7 @@ export class Hub implements HubContext {
     try {
       await hub.intake.recover();
       await hub.outbox.recover();
+      await noteConfiguration(hub.db, site.configText);
       return hub;
     } catch (error) {
       await hub.close();
@@ -93,12 +99,20 @@ export class Hub implements HubContext {
     await this.outbox.drain();
     await this.keeper.gather({ waitForUnsteady: true });
     await this.dispatcher.drain(await lastPosition(this.db));
+    await this.watchDeadlines();
+  }
+
+  private async watchDeadlines(): Promise<void> {
+    await this.faults.attempt({ what: "Looking for files that are late", retry: () => undefined }, async () => {
+      if (await alertOnLateFiles(this.db, this.site.config, this.clock.now())) this.outbox.wake();
+    });
   }
 
   /** Runs the cut-offs that have passed, and the arrivals whose business day has come. */
   tick(): Promise<void> {
     return this.lanes.pass("clock", async () => {
       void this.dispatcher.wake();
+      await this.watchDeadlines();
       await this.faults.attempt({ what: "Finding the jobs that are due", retry: () => undefined }, () =>
         this.scheduler.catchUp(),
       );
@@ -130,6 +144,7 @@ export class Hub implements HubContext {
   }
 
   private async carryOut(work: Work): Promise<string | undefined> {
+    if (work === "snapshot") return takeSnapshot(this, this.intake);
     let message: string | undefined;
     const job = jobs.find(({ name }) => name === work);
     if (typeof work !== "string") message = await this.workers.run("performAction", work);
@@ -140,7 +155,10 @@ export class Hub implements HubContext {
     return message;
   }
 
-  /** Never throws. */
+  /** A log-in may be waiting for the reload, so the reload does not wait for the store. The next start makes up for a failure. */
+  noteConfiguration(): void {
+    void this.lanes.run("alerts", () => noteConfiguration(this.db, this.site.configText).catch(() => undefined));
+  }
   tellOperators(notice: Notice): Promise<void> {
     return this.lanes.run("alerts", async () => {
       try {
@@ -171,6 +189,11 @@ const HOUR_MS = 3_600_000;
 /** Temporary files, and uploads that were cut off. A `submit` needs no lock, so a recent one may still be writing. */
 async function clearLeftovers({ paths }: Site): Promise<void> {
   await rm(paths.scratch, { recursive: true, force: true });
+  for (const { name, stats } of await listEntries(paths.snapshots)) {
+    // A backup may still be copying a recent one.
+    if (Date.now() - Number(stats.ctimeMs) > 24 * HOUR_MS)
+      await rm(join(paths.snapshots, name), { recursive: true, force: true });
+  }
   await makeFolder(paths.uploads);
   for (const { name, stats } of await listEntries(paths.uploads)) {
     const mayBeOpen = name.startsWith("submit-") && Date.now() - Number(stats.ctimeMs) < HOUR_MS;

@@ -1,6 +1,7 @@
-import { actions } from "../exchanges/index.js";
 import { Commit } from "../outbox/commit.js";
 import { addAuditEntry } from "../store/audit.js";
+import { Refusal, UserError } from "../system/errors.js";
+import { actions } from "./actions.js";
 import type { TaskContext } from "./tasks.js";
 
 /** An operator's change to a site. */
@@ -20,7 +21,11 @@ export async function performAction(context: TaskContext, { id, name, input, act
   return db.transaction().execute(async (transaction) => {
     const earlier = await transaction.selectFrom("audit").select("detail").where("id", "=", id).executeTakeFirst();
     if (earlier) return earlier.detail;
-    const detail = await act(new Commit(transaction, clock.now(), { id }, site, scratch), input, actor);
+    const detail = await act(new Commit(transaction, clock.now(), { id }, site, scratch), input, actor).catch(
+      (error: unknown) => {
+        throw error instanceof Refusal ? new UserError(error.message) : error;
+      },
+    );
     await addAuditEntry(transaction, { id, actor, action: name, detail });
     return detail;
   });

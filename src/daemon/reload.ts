@@ -30,6 +30,7 @@ export class Reloader {
         // The change may be the mend of a fault.
         hub.faults.endWaiting();
         hub.outbox.wake();
+        hub.noteConfiguration();
         hub.log.info({ partners: site.config.partners.size }, "configuration reloaded");
       } catch (error) {
         hub.log.error({ cause: messageOf(error) }, "the changed configuration was not taken; the last good one stays");

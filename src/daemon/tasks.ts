@@ -8,7 +8,7 @@ import { Site } from "../site/site.js";
 import { Scratch } from "../store/scratch.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
-import { codeOf, messageOf, Refusal, UserError } from "../system/errors.js";
+import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { performAction } from "./perform.js";
 
 export interface TaskContext {
@@ -49,14 +49,14 @@ export default async function runTask(request: TaskRequest): Promise<TaskReply> 
   let scratch: Scratch | undefined;
   try {
     if (site?.configText !== request.configText) site = new Site(new SitePaths(request.root), request.configText);
-    db = openStore(site.paths.database);
+    db = openStore(site.database);
     scratch = new Scratch(site.paths.scratch, site.keyring);
     const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;
     return { result: await task({ site, clock: new Clock(request.clockOffsetMs), db, scratch }, request.input) };
   } catch (error) {
     return {
       error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack },
-      isUserError: error instanceof UserError || error instanceof Refusal,
+      isUserError: error instanceof UserError,
     };
   } finally {
     await db?.destroy();

@@ -14,7 +14,11 @@ export class Workers {
       // Two more than can hold arrivals, so that slow files keep neither a job nor an output waiting.
       maxThreads: hub.site.config.intake.workers + 2,
       idleTimeout: 60_000,
+      // Past this a worker is ended, which fails its task and leaves the daemon alive.
+      resourceLimits: { maxOldGenerationSizeMb: Math.floor(hub.site.config.intake.workerHeapBytes / 2 ** 20) },
     });
+    // A worker that dies between tasks is replaced.
+    this.pool.on("error", () => undefined);
   }
 
   async run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskResult<Name>> {

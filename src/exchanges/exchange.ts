@@ -8,7 +8,9 @@ import type { Notice } from "../outbox/delivery.js";
 import type { Finding, Outcome } from "../records/findings.js";
 import type { Framing } from "../records/fixed-width.js";
 import type { Schedule } from "../schedule/cutoffs.js";
+import type { SealedColumn } from "../store/migrations.js";
 import type { Spool } from "../store/spool.js";
+import type { Db } from "../store/tables.js";
 import type { Bytes, Source } from "../system/bytes.js";
 
 export interface Exchange {
@@ -20,7 +22,19 @@ export interface Exchange {
   formats: Format[];
   jobs: Job[];
   actions?: Actions;
+  /** The counters whose numbers partners see, by the start of their names. They are drawn with `nextSequenceNumber`. */
+  sequences?: string[];
+  /** For the rotation of the site's key. */
+  sealed?: SealedColumn[];
+  retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;
+}
+
+export interface Retention {
+  /** Erases the personal details of what was over before an instant. */
+  erase(db: Db, before: string): Promise<void>;
+  /** The ids of arrivals whose content must stay, however old. */
+  stillNeeded?(db: Db): Promise<string[]>;
 }
 
 export interface Role {

@@ -4,12 +4,9 @@ import type { Partner } from "../config/schema.js";
 import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
-import type { Actions, Exchange, Folder, Format, Role } from "./exchange.js";
+import type { Exchange, Folder, Format, Role } from "./exchange.js";
 
 export const exchanges: Exchange[] = [e4641, edits, ebt];
-export const actions: Actions = Object.fromEntries(
-  exchanges.flatMap((exchange) => Object.entries(exchange.actions ?? {})),
-);
 export const formats: Format[] = exchanges.flatMap((exchange) => exchange.formats);
 
 export function roleOf(partner: Partner): Role {

@@ -3,6 +3,7 @@
 import { lstat, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { SitePaths } from "../site/paths.js";
+import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import type { Trigger } from "./trigger.js";
@@ -41,7 +42,9 @@ export async function makeClaim(
   try {
     await makeFolder(path);
     await writeWhole(join(path, NOTE), [Buffer.from(JSON.stringify(note))]);
+    crashPoint("take.noted");
     if (source) await moveSynced(source, claim.payloadPath);
+    crashPoint("take.moved");
     return claim;
   } catch (error) {
     if (await unlessMissing(lstat(claim.payloadPath))) throw error;

@@ -10,7 +10,7 @@ import { failArrival } from "./finish.js";
 
 const TRIES = 3;
 const PAUSE_BETWEEN_TRIES_MS = 500;
-const UNREADABLE = ["SEAL_BROKEN", "ENOENT", "EACCES", "EIO", "EISDIR"];
+const UNREADABLE = ["SEAL_BROKEN", "ENOENT", "EIO", "EISDIR"];
 
 /** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners side by side. */
 export class Dispatcher {

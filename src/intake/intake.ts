@@ -10,6 +10,7 @@ import { stored } from "../schedule/clock.js";
 import { makeFolder, moveSynced, randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
+import { printable } from "../system/text.js";
 import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
 import { Readiness } from "./readiness.js";
 import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
@@ -20,6 +21,7 @@ export class Intake {
   private readonly lanes = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
   private readonly heldTriggers = new HeldTriggers();
+  private readonly deniedFolders = new Set<string>();
 
   constructor(
     private readonly context: HubContext,
@@ -74,14 +76,16 @@ export class Intake {
 
   /** Takes what is ready, and looks again when the next file will be. */
   look(partnerId: string): Promise<void> {
-    return this.lanes.pass(partnerId, async () => {
-      await this.takeReady(partnerId);
-    });
+    return this.context.gate.pass(() =>
+      this.lanes.pass(partnerId, async () => {
+        await this.takeReady(partnerId);
+      }),
+    );
   }
 
   /** Like `look`, and gives how long it is until the next file is ready, if one is on its way. */
   lookAndTell(partnerId: string): Promise<number | undefined> {
-    return this.exclusively(partnerId, () => this.takeReady(partnerId));
+    return this.context.gate.pass(() => this.exclusively(partnerId, () => this.takeReady(partnerId)));
   }
 
   /** Renames a trigger to its marker, unless it is a newer one that closes a newer batch. */
@@ -120,10 +124,11 @@ export class Intake {
     let nextMs: number | undefined;
     await faults.attempt({ what: `Taking files from the mailbox of ${partnerId}`, retry: lookAgain }, async () => {
       const readiness = this.readinessOf(partnerId);
-      const candidates: Candidate[] = [];
-      for (const found of await scanMailbox(site.paths, partner))
-        if (await this.isNew(partner, found)) candidates.push(found);
-      readiness.keepOnly(candidates);
+      const fresh: Candidate[] = [];
+      for (const found of await scanMailbox(site.paths, partner, (path) => this.noteDenied(partnerId, path)))
+        if (await this.isNew(partner, found)) fresh.push(found);
+      readiness.keepOnly(fresh);
+      const candidates = readiness.inOrderOfUpload(fresh);
       const waits = candidates.map((candidate) => readiness.waitMs(candidate, site.config.intake));
       const firstNotReady = waits.findIndex((wait) => wait > 0);
       const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
@@ -132,6 +137,17 @@ export class Intake {
     });
     if (nextMs !== undefined) alarms.set(`look/${partnerId}`, Math.ceil(nextMs), lookAgain);
     return nextMs;
+  }
+
+  /** Such a folder holds up nothing else, and is looked at again by every sweep. */
+  private noteDenied(partnerId: string, path: string): void {
+    if (this.deniedFolders.has(path)) return;
+    this.deniedFolders.add(path);
+    const text = printable(
+      `The hub may not read ${relative(this.context.site.paths.root, path)}, so nothing in it is taken.`,
+    );
+    this.context.log.error({ partner: partnerId }, text);
+    void this.context.tellOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
   }
 
   private async claim(partner: Partner, { folder, entry, payloads, trigger }: Candidate): Promise<void> {

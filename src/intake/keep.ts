@@ -9,6 +9,7 @@ import { fromStored, stored } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
 import { addFile, findFile } from "../store/files.js";
 import type { PartsTable } from "../store/tables.js";
+import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced } from "../system/durable.js";
 import { codeOf, unlessMissing } from "../system/errors.js";
 import { removeClaim, type Claim } from "./claims.js";
@@ -18,6 +19,7 @@ import { failArrival } from "./finish.js";
 export async function keepClaim(context: HubContext, claim: Claim): Promise<void> {
   const { db, site } = context;
   const kept = (await findFile(db, claim.id)) ?? (await register(context, claim));
+  crashPoint("vault.listed");
   if (kept.status === "failed" && claim.hasPayload && !(await isInVault(context, claim))) {
     await makeFolder(site.paths.unreadable);
     await unlessMissing(moveSynced(claim.payloadPath, join(site.paths.unreadable, claim.id)));
@@ -28,6 +30,7 @@ export async function keepClaim(context: HubContext, claim: Claim): Promise<void
 async function register({ db, site, clock, log }: HubContext, claim: Claim): Promise<{ status: string }> {
   const isFolder = claim.hasPayload && (await lstat(claim.payloadPath)).isDirectory();
   const { parts, fault } = await copyToVault(site, claim, isFolder);
+  crashPoint("vault.written");
   const partner = site.config.partners.get(claim.partner);
   const zone = partner && folderOf(partner, claim.folder)?.inbox?.businessDaysIn;
   const receivedAt = fromStored(claim.receivedAt);
@@ -64,7 +67,10 @@ async function copyToVault(
   const parts: PartsTable[] = [];
   try {
     const files = isFolder
-      ? (await walkFiles(claim.payloadPath)).map(({ name }) => ({ name, path: join(claim.payloadPath, name) }))
+      ? (await walkFiles(claim.payloadPath, { mendNames: true }).catch(asUnreadable)).map(({ name }) => ({
+          name,
+          path: join(claim.payloadPath, name),
+        }))
       : [{ name: basename(claim.name), path: claim.payloadPath }];
     for (const [position, { name, path }] of (claim.hasPayload ? files : []).entries()) {
       // A link could lead anywhere on this machine, and a pipe would never end.

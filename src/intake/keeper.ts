@@ -82,7 +82,7 @@ export class Keeper {
     return await this.context.faults.attempt(attempt, async () => {
       for (const claim of await claims()) {
         if (this.context.stopping) return;
-        await keepClaim(this.context, claim);
+        await this.context.gate.pass(() => keepClaim(this.context, claim));
         this.onKept();
       }
     });

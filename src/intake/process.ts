@@ -9,6 +9,7 @@ import { findFile, partsOf, UNFINISHED } from "../store/files.js";
 import type { FileRow } from "../store/tables.js";
 import type { Source } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
+import { crashPoint } from "../system/crash-points.js";
 import { Refusal } from "../system/errors.js";
 import { finishArrival } from "./finish.js";
 import { plaintextOf } from "./plaintext.js";
@@ -36,19 +37,22 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     return handler.refuse?.(arrival, findingOf(error)) ?? recordRefusal(findingOf(error));
   });
 
-  return db.transaction().execute(async (transaction) => {
+  const result = await db.transaction().execute(async (transaction) => {
     const current = await findFile(transaction, fileId);
     if (!current || !UNFINISHED.includes(current.status)) return undefined;
     // Read under the lock, so that no job has passed a later cut-off.
     const now = clock.now();
-    const outcome = await apply(new Commit(transaction, now, { id: fileId }, site, scratch));
+    const outcome = await apply(new Commit(transaction, now, { id: fileId, run: current.replays }, site, scratch));
     await finishArrival(transaction, site, file, {
       status: outcome.verdict === "rejected" ? "rejected" : "processed",
       outcome,
       now,
     });
+    crashPoint("commit.applied");
     return outcome;
   });
+  crashPoint("commit.done");
+  return result;
 }
 
 async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Apply> {

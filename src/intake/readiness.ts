@@ -9,7 +9,7 @@ export const RENAME_GRACE_MS = 2000;
 /** What is known of one partner's uploads, from which follows when each file may be taken. */
 export class Readiness {
   private readonly open = new Set<Location>();
-  /** Files that the built-in server has received whole, by folder and name. */
+  /** Files that the built-in server has received whole, by folder and name, in the order that they came. */
   private readonly closed = new Map<string, { session: object; readyAt: number }>();
   /** Files that something else is writing or has written. */
   private readonly sightings = new Map<string, { shape: string; steadySince: number }>();
@@ -23,6 +23,7 @@ export class Readiness {
   }
 
   placed(folder: string, name: string, session: object): void {
+    this.closed.delete(`${folder}/${name}`);
     this.closed.set(`${folder}/${name}`, { session, readyAt: performance.now() + RENAME_GRACE_MS });
   }
 
@@ -35,6 +36,16 @@ export class Readiness {
     const present = new Set(candidates.map(({ folder, entry }) => `${folder.name}/${entry.name}`));
     for (const known of [this.closed, this.sightings])
       for (const key of known.keys()) if (!present.has(key)) known.delete(key);
+  }
+
+  /** Times mislead where the clock was set back between two uploads. Files that came otherwise keep their places. */
+  inOrderOfUpload(candidates: Candidate[]): Candidate[] {
+    const byKey = new Map(
+      candidates.map((candidate) => [`${candidate.folder.name}/${candidate.entry.name}`, candidate]),
+    );
+    const uploaded = [...this.closed.keys()].flatMap((key) => byKey.get(key) ?? []);
+    let next = 0;
+    return [...byKey].map(([key, candidate]) => (this.closed.has(key) ? (uploaded[next++] ?? candidate) : candidate));
   }
 
   /** Zero or less where it is ready, and `Infinity` where it waits for an upload to end. */

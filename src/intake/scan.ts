@@ -17,8 +17,14 @@ export interface Candidate {
 }
 
 /** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
-export async function scanMailbox(paths: SitePaths, partner: Partner): Promise<Candidate[]> {
-  const found = await Promise.all(roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder)));
+export async function scanMailbox(
+  paths: SitePaths,
+  partner: Partner,
+  onDenied: (path: string) => void,
+): Promise<Candidate[]> {
+  const found = await Promise.all(
+    roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder, onDenied)),
+  );
   return found.flat().sort((a, b) => byArrival(a.entry, b.entry));
 }
 
@@ -26,11 +32,16 @@ function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
   return Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs);
 }
 
-export async function scanFolder(paths: SitePaths, partner: Partner, folder: Folder): Promise<Candidate[]> {
+export async function scanFolder(
+  paths: SitePaths,
+  partner: Partner,
+  folder: Folder,
+  onDenied: (path: string) => void = () => undefined,
+): Promise<Candidate[]> {
   const { inbox } = folder;
   if (!inbox) return [];
   const path = paths.mailbox(partner.id, folder.name);
-  const entries = (await (inbox.batchTrigger ? listEntries(path) : walkFiles(path))).filter(
+  const entries = (await (inbox.batchTrigger ? listEntries : walkFiles)(path, { mendNames: true, onDenied })).filter(
     ({ name }) => !isTemporary(name),
   );
   const suffix = triggerSuffix(partner, inbox);

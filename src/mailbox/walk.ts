@@ -1,7 +1,9 @@
 import type { BigIntStats } from "node:fs";
-import { lstat, readdir } from "node:fs/promises";
+import { lstat, readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
-import { unlessMissing } from "../system/errors.js";
+import { decodeByteText } from "../records/encodings.js";
+import { codeOf, unlessMissing } from "../system/errors.js";
+import { queuedName } from "./names.js";
 
 export interface Entry {
   /** The path below the folder that was walked, with forward slashes. */
@@ -9,10 +11,20 @@ export interface Entry {
   stats: BigIntStats;
 }
 
+/** For folders that something else fills. */
+export interface WalkOptions {
+  /** Renames what is not named in UTF-8, which could not be opened by its name. */
+  mendNames?: boolean;
+  /** Hears of a folder below the top that may not be read, which would else end the walk. */
+  onDenied?: (path: string) => void;
+}
+
 /** By name. Links are not followed, and whatever vanishes meanwhile is left out. */
-export async function listEntries(folder: string): Promise<Entry[]> {
+export async function listEntries(folder: string, { mendNames }: WalkOptions = {}): Promise<Entry[]> {
+  let names = (await unlessMissing(readdir(folder))) ?? [];
+  if (mendNames && names.some((name) => name.includes("\uFFFD"))) names = await mendedNames(folder);
   const entries: Entry[] = [];
-  for (const name of ((await unlessMissing(readdir(folder))) ?? []).sort()) {
+  for (const name of names.sort()) {
     const stats = await unlessMissing(lstat(join(folder, name), { bigint: true }));
     if (stats) entries.push({ name, stats });
   }
@@ -20,17 +32,36 @@ export async function listEntries(folder: string): Promise<Entry[]> {
 }
 
 /** All that is below a folder, at any depth, each folder before what it holds. */
-export async function walk(folder: string): Promise<Entry[]> {
+export async function walk(folder: string, options: WalkOptions = {}): Promise<Entry[]> {
   const entries: Entry[] = [];
-  for (const entry of await listEntries(folder)) {
+  for (const entry of await listEntries(folder, options)) {
     entries.push(entry);
     if (!entry.stats.isDirectory()) continue;
-    for (const { name, stats } of await walk(join(folder, entry.name)))
-      entries.push({ name: `${entry.name}/${name}`, stats });
+    const below = await walk(join(folder, entry.name), options).catch((error: unknown) => {
+      if (codeOf(error) !== "EACCES" || !options.onDenied) throw error;
+      options.onDenied(join(folder, entry.name));
+      return [];
+    });
+    for (const { name, stats } of below) entries.push({ name: `${entry.name}/${name}`, stats });
   }
   return entries;
 }
 
-export async function walkFiles(folder: string): Promise<Entry[]> {
-  return (await walk(folder)).filter(({ stats }) => !stats.isDirectory());
+export async function walkFiles(folder: string, options?: WalkOptions): Promise<Entry[]> {
+  return (await walk(folder, options)).filter(({ stats }) => !stats.isDirectory());
+}
+
+async function mendedNames(folder: string): Promise<string[]> {
+  const rawNames = await readdir(folder, "buffer");
+  const names = new Set(rawNames.filter((raw) => Buffer.from(raw.toString()).equals(raw)).map(String));
+  for (const raw of rawNames.filter((other) => !Buffer.from(other.toString()).equals(other))) {
+    const wanted = Buffer.from(decodeByteText(raw.toString("latin1")))
+      .subarray(-200)
+      .toString();
+    let name = wanted;
+    for (let place = 2; names.has(name); place++) name = queuedName(wanted, place);
+    await unlessMissing(rename(Buffer.concat([Buffer.from(`${folder}/`), raw]), join(folder, name)));
+    names.add(name);
+  }
+  return [...names];
 }

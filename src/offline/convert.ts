@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { stringify } from "csv-stringify/sync";
+
 import type { BuildOptions, Built, Format } from "../exchanges/exchange.js";
 import { formats } from "../exchanges/index.js";
 import { findingOf, isError, type Finding } from "../records/findings.js";
+import { tableText } from "../records/table-writer.js";
 import { drain } from "../system/bytes.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { Refusal, UserError } from "../system/errors.js";
@@ -26,14 +27,7 @@ export async function* convert(path: string, { format: named, to }: ConvertOptio
   const format = await formatOf(input, named);
   if (!format.convert) throw unable(format, "convert");
   const { columns, rows } = await format.convert(input, { ...offlineOptions(), to });
-  if (to === "csv") yield Buffer.from(stringify([columns]));
-  for await (const batch of rows) {
-    yield Buffer.from(
-      to === "csv"
-        ? stringify(batch, { columns, escape_formulas: true })
-        : batch.map((row) => `${JSON.stringify(row)}\n`).join(""),
-    );
-  }
+  yield* tableText(rows, to, columns);
 }
 
 /** Writes a built folder and then its trigger into `parent`. Gives the folder's path. */

@@ -88,7 +88,7 @@ function password(path: string): Promise<string> {
   return aboutFile(path, async () => passwordFromKeyFile(await readFile(path)));
 }
 
-async function publicKey(path: string): Promise<Key> {
+export async function publicKey(path: string): Promise<Key> {
   const { readPgpKey } = await import("../crypto/pgp-keys.js");
   return aboutFile(path, async () => readPgpKey(await readFile(path)));
 }

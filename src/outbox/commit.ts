@@ -13,7 +13,16 @@ import type { Scratch } from "../store/scratch.js";
 import type { Spool } from "../store/spool.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import type { Bytes } from "../system/bytes.js";
-import { enqueue, FILE_NAME, mailboxLane, mailOperators, mailPartner, type Notice, type Original } from "./delivery.js";
+import {
+  enqueue,
+  fileReady,
+  mailboxLane,
+  mailOperators,
+  mailPartner,
+  type Forwarding,
+  type Notice,
+  type Original,
+} from "./delivery.js";
 
 export interface Output {
   partner: Partner;
@@ -31,12 +40,10 @@ export interface Output {
 
 type Addressed = Omit<Output, "content" | "records">;
 
-const FILE_READY: Notice = { subject: `File ready: ${FILE_NAME}`, text: `The file ${FILE_NAME} is ready for you.` };
-
 export interface Cause {
   /** An arrival's or an action's id, or a job's name. */
   id: string;
-  /** Tells one run of a job from another. */
+  /** Tells one run of a job, or one replay of an arrival, from another. */
   run?: number;
 }
 
@@ -57,7 +64,7 @@ export class Commit {
   ) {
     this.config = site.config;
     this.keys = site.keys;
-    this.keyring = site.keyring;
+    this.keyring = site.keyring.refreshed();
   }
 
   partners(exchange: string, role: string): Partner[] {
@@ -106,7 +113,7 @@ export class Commit {
     partner: Partner,
     folder: string,
   ): Promise<{ name: string; isFolder: boolean; changedMs: number }[]> {
-    const entries = await walk(this.site.paths.mailbox(partner.id, folder));
+    const entries = await walk(this.site.paths.mailbox(partner.id, folder), { onDenied: () => undefined });
     return entries.map(({ name, stats }) => ({
       name,
       isFolder: stats.isDirectory(),
@@ -140,9 +147,10 @@ export class Commit {
     parts: PartsTable[],
     original?: Original,
   ): Promise<void> {
-    const { partner, folder, name, format, notice = FILE_READY } = output;
+    const { partner, folder, name, format, notice = fileReady } = output;
+    const forwarding = original ? JSON.stringify({ name, original } satisfies Forwarding) : null;
     const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };
-    await addFile(this.db, { ...file, direction: "out", created_at: stored(this.now) }, parts);
+    await addFile(this.db, { ...file, direction: "out", forwarding, created_at: stored(this.now) }, parts);
     await enqueue(this.db, mailboxLane(partner.id), {
       kind: "file",
       fileId: id,

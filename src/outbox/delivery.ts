@@ -58,9 +58,22 @@ export interface MailDelivery extends Notice {
   date: string;
 }
 
-export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery;
+/** Removes from the vault what retention has struck off. */
+export interface PurgeDelivery {
+  kind: "purge";
+  fileIds: string[];
+}
+
+export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery;
+
+export type Forwarding = Required<Pick<FileDelivery, "name" | "original">>;
 
 export const FILE_NAME = "{file name}";
+
+export const fileReady: Notice = {
+  subject: `File ready: ${FILE_NAME}`,
+  text: `The file ${FILE_NAME} is ready for you.`,
+};
 
 export async function enqueue(db: Db, lane: string, delivery: Delivery): Promise<void> {
   const position = await nextNumber(db, "outbox");
@@ -75,6 +88,7 @@ export function mailboxLane(partnerId: string): string {
 }
 
 export const OPERATORS_LANE = "mail";
+export const VAULT_LANE = "vault";
 
 export function mailPartner(db: Db, partner: Partner, notice: Notice): Promise<void> {
   return enqueueMail(db, `${OPERATORS_LANE}/${partner.id}`, partner.email, notice);

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { createTransport, type SendMailOptions } from "nodemailer";
+import { createTransport, type SendMailOptions, type SMTPTransportOptions } from "nodemailer";
 import type { Config } from "../config/schema.js";
 import type { Site } from "../site/site.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
@@ -35,8 +35,14 @@ export async function sendMail(site: Site, mail: MailDelivery): Promise<string |
   return refusal;
 }
 
-async function sendBySmtp(site: Site, smtp: Smtp, message: SendMailOptions): Promise<string | undefined> {
-  const transport = createTransport({
+/** Connects and logs in, and sends nothing. */
+export async function verifySmtp(site: Site, smtp: Smtp): Promise<void> {
+  const transport = createTransport(smtpOptions(site, smtp));
+  await transport.verify().finally(() => transport.close());
+}
+
+function smtpOptions(site: Site, smtp: Smtp): SMTPTransportOptions {
+  return {
     host: smtp.host,
     port: smtp.port ?? { starttls: 587, implicit: 465, none: 25 }[smtp.tls],
     secure: smtp.tls === "implicit",
@@ -47,7 +53,11 @@ async function sendBySmtp(site: Site, smtp: Smtp, message: SendMailOptions): Pro
     connectionTimeout: 15_000,
     greetingTimeout: 15_000,
     socketTimeout: 30_000,
-  });
+  };
+}
+
+async function sendBySmtp(site: Site, smtp: Smtp, message: SendMailOptions): Promise<string | undefined> {
+  const transport = createTransport(smtpOptions(site, smtp));
   try {
     const { rejectedErrors = [] } = await transport.sendMail(message);
     const passing = rejectedErrors.find((error) => !isRefusedForGood(error));

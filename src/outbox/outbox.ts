@@ -1,13 +1,19 @@
 import type { HubContext } from "../daemon/context.js";
 import type { Attempt } from "../daemon/faults.js";
 import type { Intake } from "../intake/intake.js";
+import { partsOf } from "../store/files.js";
 import type { Db, OutboxRow } from "../store/tables.js";
+import { crashPoint } from "../system/crash-points.js";
 import { Lanes } from "../system/lanes.js";
-import { mailOperators, OPERATORS_LANE, type Delivery, type MailDelivery } from "./delivery.js";
+import { mailOperators, OPERATORS_LANE, VAULT_LANE, type Delivery, type MailDelivery } from "./delivery.js";
 import { sendMail } from "./mail.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
 import { Courier } from "./push.js";
+
+function isMail(lane: string): boolean {
+  return lane.split("/")[0] === OPERATORS_LANE;
+}
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
@@ -39,7 +45,9 @@ export class Outbox {
         await Promise.all((await this.lanesLike("mail/%")).map((lane) => this.drainLane(lane)));
       });
     // Mail follows each mailbox on its own, since a partner's server may be slow.
-    const mailboxes = (await this.lanesLike("mailbox/%")).map((lane) => this.drainLane(lane).then(drainMail));
+    const mailboxes = [...(await this.lanesLike("mailbox/%")), ...(await this.lanesLike(VAULT_LANE))].map((lane) =>
+      this.drainLane(lane).then(drainMail),
+    );
     await Promise.all([...mailboxes, drainMail()]);
   }
 
@@ -63,8 +71,12 @@ export class Outbox {
     return this.lanes.pass(lane, async () => {
       const courier = new Courier(this.context);
       await faults.attempt(this.attemptOf(lane), async () => {
-        for (let row; !this.context.stopping && (row = await next.executeTakeFirst());)
-          await this.deliver(row, courier);
+        for (let row; !this.context.stopping && (row = await next.executeTakeFirst());) {
+          const owed = row;
+          await (isMail(lane)
+            ? this.deliver(owed, courier)
+            : this.context.gate.pass(() => this.deliver(owed, courier)));
+        }
       });
       await courier.close();
     });
@@ -80,7 +92,7 @@ export class Outbox {
       what: `Delivering to ${lane}`,
       retry: () => this.wake(),
       // Mail about failing mail could not be sent either.
-      quiet: lane.split("/")[0] === OPERATORS_LANE,
+      quiet: isMail(lane),
       remember: ({ failures, cause, retryAt }) =>
         db
           .updateTable("outbox")
@@ -101,6 +113,10 @@ export class Outbox {
       case "move":
         await moveInMailbox(this.context, delivery);
         return errand(delivery).finish();
+      case "purge":
+        for (const id of delivery.fileIds)
+          for (const part of await partsOf(this.context.db, id)) await this.context.site.vault.remove(part);
+        return errand(delivery).finish();
       case "mail":
         // One connection at a time, however many partners are owed mail.
         return this.lanes.run("smtp", () => this.mail(errand(delivery), row.lane));
@@ -112,6 +128,7 @@ export class Outbox {
     if (stopping) return;
     const { to, subject } = errand.delivery;
     const refusal = await sendMail(site, errand.delivery);
+    crashPoint("mail.sent");
     if (refusal) log.error({ to, subject, cause: refusal }, "the mail server refused a mail; it is in data/mail");
     await errand.finish(async (db) => {
       if (!refusal || lane === OPERATORS_LANE) return;

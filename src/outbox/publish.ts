@@ -10,6 +10,7 @@ import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../intake/trigger.js";
 import { stored } from "../schedule/clock.js";
 import type { Db, FileRow } from "../store/tables.js";
+import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced, syncFolder, writeSynced } from "../system/durable.js";
 import { codeOf, unlessMissing } from "../system/errors.js";
 import {
@@ -38,9 +39,11 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
   if (!staged) {
     name =
       errand.delivery.name + (await context.workers.run("stageOutput", { fileId, partnerId: partner.id, original }));
+    crashPoint("publish.staged");
     await errand.note({ staged: true }, (db) =>
       db.updateTable("files").set({ name }).where("id", "=", fileId).execute(),
     );
+    crashPoint("publish.noted");
   }
   const stagedPath = join(context.site.paths.outgoing, fileId);
   const publish = (): Promise<boolean> =>
@@ -51,6 +54,7 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
     name = `${fileId}_${basename(name).slice(-50)}`;
     return publish();
   });
+  crashPoint("publish.renamed");
   await errand.finish(async (db) => {
     const delivered = { name, status: "delivered", finished_at: stored(context.clock.now()) } as const;
     await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
@@ -82,10 +86,13 @@ export async function publishMarker(
     await writeSynced(stagedPath, []);
     await syncFolder(paths.outgoing);
     await errand.note({ staged: true });
+    crashPoint("marker.noted");
   }
   const place = { partner, folder: roleOf(partner).replyFolder, name: basename(markerName(trigger)) };
   await publishStaged(context, errand, stagedPath, place);
+  crashPoint("marker.published");
   await intake.answerTrigger(partner, file.folder, trigger);
+  crashPoint("marker.answered");
   await errand.finish((db) => db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute());
   intake.releaseTrigger(partner.id, file.folder, trigger);
 }

@@ -27,10 +27,10 @@ export function yearFirst(mmddccyy: string): string {
 /** CCYYMMDD to MMDDCCYY. The halves are of one length, so it is the same swap. */
 export const monthFirst = yearFirst;
 
-/** Reads CCYYMMDD and CCYY-MM-DD. With the day or the month first, a date has two meanings. */
+/** Reads the spellings of a date that have one meaning, as CCYYMMDD. 3/4/2025 has two. */
 export function parseDate(text: string): string | undefined {
-  const date = text.replace(/^(\d{4})[-/.](\d\d)[-/.](\d\d)$/, "$1$2$3");
-  return isDate(date) ? date : undefined;
+  const entry = parseCalendarEntry(text);
+  return typeof entry === "object" && entry.day ? entry.month + String(entry.day).padStart(2, "0") : undefined;
 }
 
 export type DateOrder = "month-first" | "day-first";

@@ -1,6 +1,6 @@
 import { parse } from "yaml";
 import { z } from "zod";
-import { UserError } from "../system/errors.js";
+import { messageOf, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
 import type { Field } from "./field.js";
 import { layoutSchema, type FieldDefinition, type LayoutDefinition } from "./layout-schema.js";
@@ -20,7 +20,7 @@ export class Layout {
   }
 
   static parse(yaml: string): Layout {
-    const result = layoutSchema.safeParse(parse(yaml));
+    const result = layoutSchema.safeParse(parseYaml(yaml));
     if (!result.success) throw new UserError(`The layout is not valid:\n${z.prettifyError(result.error)}`);
     return new Layout(result.data);
   }
@@ -38,7 +38,7 @@ export class Layout {
   /** Naming the fields that the caller reads types its rows, and fails at once where the YAML lacks one. */
   record<const Name extends string = string>(name: string, fieldNames: readonly Name[] = []): RecordLayout<Name> {
     const record = this.records.find((candidate) => candidate.name === name);
-    if (!record) throw new Error(`The layout ${this.name} has no record named ${name}.`);
+    if (!record) throw new UserError(`The layout ${this.name} has no record named ${name}.`);
     for (const fieldName of fieldNames) record.field(fieldName);
     return record;
   }
@@ -66,6 +66,14 @@ export class Layout {
       const { of = [], sum, where = {} } = field.total ?? {};
       for (const counted of of) this.record(counted, [...Object.keys(where), ...(sum ? [sum] : [])]);
     }
+  }
+}
+
+function parseYaml(text: string): unknown {
+  try {
+    return parse(text, { logLevel: "error" });
+  } catch (error) {
+    throw new UserError(`The layout is not YAML: ${messageOf(error)}`);
   }
 }
 

@@ -4,10 +4,12 @@ export function decimalDollars(cents: number): string {
   return `${cents < 0 ? "-" : ""}${digits.slice(0, -2)}.${digits.slice(-2)}`;
 }
 
-/** Reads "1234.5", "$1,234.50" and "1234,50" as cents. Three decimals could be thousands, and are not read. */
+/** Reads "1234.5", "$1,234.50", "1234,50", "1.234,50" and "1 234.50" as cents. Three decimals could be thousands, and are not read. */
 export function parseDollars(text: string): number | undefined {
-  const [, whole = "", fraction = ""] = /^\$? ?(\d{1,3}(?:,\d{3})+(?!,)|\d{0,13})(?:[.,](\d\d?))?$/.exec(text) ?? [];
-  return whole + fraction === "" ? undefined : Number(whole.replaceAll(",", "") + fraction.padEnd(2, "0"));
+  const grouped = /^\$? ?(\d{1,3}(?:\.\d{3}){1,3}(?=,)|\d{1,3}(?:[ \u00a0\u202f']\d{3}){1,3})(?:[.,](\d\d?))?$/;
+  const [, whole = "", fraction = ""] =
+    /^\$? ?(\d{1,3}(?:,\d{3}){1,3}(?!,)|\d{0,13})(?:[.,](\d\d?))?$/.exec(text) ?? grouped.exec(text) ?? [];
+  return whole + fraction === "" ? undefined : Number(whole.replace(/\D/g, "") + fraction.padEnd(2, "0"));
 }
 
 /** Also reads "-12.50", "$-12.50", "12.50-" and "(12.50)". */

@@ -1,5 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
+import { UserError } from "../system/errors.js";
 import { toSingleBytes } from "./encodings.js";
 import { fieldFault, isNumeric, type Field } from "./field.js";
 import type { Finding } from "./findings.js";
@@ -33,7 +34,7 @@ export abstract class RecordLayout<Name extends string = string> {
 
   field(name: string): Field {
     const field = this.byName.get(name);
-    if (!field) throw new Error(`The ${this.name} record has no field named ${name}.`);
+    if (!field) throw new UserError(`The ${this.name} record has no field named ${name}.`);
     return field;
   }
 

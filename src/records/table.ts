@@ -25,7 +25,7 @@ export interface TableOptions {
   maxRecordBytes: number;
   /** Refuses a file with a column that is not known, where `warn` would hear of it. */
   strict: boolean;
-  /** A row that ends before a required column is unreadable, where it would be taken to leave the rest blank. */
+  /** For a file in which an overlooked row does harm: one that ends before a required column or spans lines is unreadable. */
   wholeRows?: boolean;
   warn: (finding: Finding) => void;
 }
@@ -155,6 +155,9 @@ async function* csvRows<Name extends string>(
         row.fault = `${counts} Put quotes around a value that holds ${shown(header.delimiter)}.`;
       } else if (wholeRows && names.slice(cells.length).some((name) => name && columns.spec.required.includes(name))) {
         row.fault = `The row has ${cells.length} values and the header ${names.length}. The file may be cut off.`;
+      } else if (wholeRows && cells.some((cell) => cell.includes("\n"))) {
+        row.fault =
+          "A quote opens in this row and closes on a later line, which may hide other rows. Keep each row on one line.";
       }
       yield row;
     }

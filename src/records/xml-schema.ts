@@ -14,12 +14,10 @@ const validators = new Map<string, XsdValidator>();
 /** Has libxml2 judge a document. It refuses one that is not well-formed, and gives the ways in which it breaks the XSD. */
 export function checkAgainstSchema(text: string, schemaPath: string, maxDepth: number): SchemaFault[] {
   refuseDoctype(text);
-  const document = parseDocument(text);
+  const document = parseDocument(text, maxDepth);
   try {
     const tooDeep = document.get("/*".repeat(maxDepth + 1));
-    if (tooDeep) {
-      throw new Refusal("TOO_LARGE", `Elements nest past the limit of ${maxDepth} (limits.xmlDepth).`, tooDeep.line);
-    }
+    if (tooDeep) throw nestedTooDeep(maxDepth, tooDeep.line);
     validatorFor(schemaPath).validate(document);
     return [];
   } catch (error) {
@@ -42,13 +40,21 @@ function refuseDoctype(text: string): void {
   }
 }
 
-function parseDocument(text: string): XmlDocument {
+function nestedTooDeep(maxDepth: number, line: number): Refusal {
+  return new Refusal("TOO_LARGE", `Elements nest past the limit of ${maxDepth} (limits.xmlDepth).`, line);
+}
+
+function parseDocument(text: string, maxDepth: number): XmlDocument {
   const options = [ParseOption.XML_PARSE_NO_XXE, ParseOption.XML_PARSE_BIG_LINES, ParseOption.XML_PARSE_IGNORE_ENC];
   try {
     return XmlDocument.fromBuffer(Buffer.from(text), { option: options.reduce((all, option) => all | option) });
   } catch (error) {
     if (!(error instanceof XmlLibError)) throw error;
     const first = error.details.find((detail) => detail.level > 1);
+    if (first?.message.startsWith("Excessive depth")) throw nestedTooDeep(maxDepth, first.line);
+    // The hub's lack of memory is no fault of the document.
+    if (/out of memory|memory allocation/i.test(first?.message ?? error.message))
+      throw new Error("libxml2 ran out of memory.", { cause: error });
     throw new Refusal(
       "XML_SYNTAX",
       `The XML is not well-formed: ${tidy(first?.message ?? error.message)}`,

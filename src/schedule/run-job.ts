@@ -5,6 +5,7 @@ import type { Job } from "../exchanges/exchange.js";
 
 import { Commit } from "../outbox/commit.js";
 import { nextNumber } from "../store/counters.js";
+import { crashPoint } from "../system/crash-points.js";
 import { fromStored, stored } from "./clock.js";
 import { nextCutoff, type Schedule } from "./cutoffs.js";
 import { jobs } from "./jobs.js";
@@ -27,7 +28,7 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
   const job = jobs.find((candidate) => candidate.name === name);
   if (!job) throw new Error(`There is no job named ${name}.`);
   const run = await job.load();
-  return db.transaction().execute(async (transaction) => {
+  const reported = await db.transaction().execute(async (transaction) => {
     const { zone } = scheduleOf(job, site.config);
     const now = clock.now().setZone(zone);
     const row = await transaction.selectFrom("jobs").selectAll().where("name", "=", name).executeTakeFirstOrThrow();
@@ -44,6 +45,9 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
         .set({ last_cutoff: stored(cutoff) })
         .where("name", "=", name)
         .execute();
+    crashPoint("job.applied");
     return stored(cutoff);
   });
+  crashPoint("job.done");
+  return reported;
 }

@@ -2,6 +2,7 @@
 // uploaded, and then it is renamed. After a break, the note and the temporary file tell the cases apart: no note,
 // upload it again; note and file, rename it; note and no file, the rename has happened.
 import { stat } from "node:fs/promises";
+import { crashPoint } from "../system/crash-points.js";
 import { UserError } from "../system/errors.js";
 import { RemoteRefusal, type RemoteServer } from "./remote-server.js";
 
@@ -34,7 +35,9 @@ export async function handOver(server: RemoteServer, parcel: Parcel): Promise<"c
         `An upload to ${server.address} was not whole once it had been closed. The server must leave ${temporarySuffix} files alone.`,
       );
     }
+    crashPoint("push.uploaded");
     await parcel.noteUploaded(true);
+    crashPoint("push.noted");
   }
   try {
     await server.rename(temporaryPath, remotePath);
@@ -44,5 +47,6 @@ export async function handOver(server: RemoteServer, parcel: Parcel): Promise<"c
     await parcel.noteUploaded(false);
     throw error;
   }
+  crashPoint("push.renamed");
   return "confirmed";
 }

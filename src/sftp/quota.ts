@@ -53,7 +53,9 @@ export class MailboxQuota {
   private async usageWithRoom(partnerId: string, hasRoom: (usage: Usage) => boolean): Promise<Usage | undefined> {
     const usage = this.usageOf(partnerId);
     if (performance.now() - usage.measuredAt < TRUST_MS && hasRoom(usage)) return usage;
-    const entries = (await walk(this.context.site.paths.mailbox(partnerId))).filter(({ name }) => name.includes("/"));
+    const entries = (await walk(this.context.site.paths.mailbox(partnerId), { onDenied: () => undefined })).filter(
+      ({ name }) => name.includes("/"),
+    );
     usage.bytes = sumOf(entries, ({ stats }) => (stats.isFile() ? Number(stats.size) : 0));
     usage.entries = entries.length;
     usage.measuredAt = performance.now();

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Attributes } from "ssh2";
 import type { Location } from "../mailbox/place.js";
 import { formatSize } from "../system/bytes.js";
+import { crashPoint } from "../system/crash-points.js";
 import { randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { attributesOf } from "./attributes.js";
@@ -70,8 +71,11 @@ export class Upload {
     try {
       if (this.fault) throw this.fault;
       if (this.written < this.size) throw failure("Part of the file was never written. Upload it again from the start");
+      crashPoint("upload.written");
       await this.file.sync();
+      crashPoint("upload.synced");
       await this.visit.intake.place(this.stagedPath, this.location, this.visit);
+      crashPoint("upload.placed");
       kept = true;
     } finally {
       await this.release(kept);

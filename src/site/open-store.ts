@@ -11,7 +11,7 @@ import type { Site } from "./site.js";
 /** For a command that only reads, and so needs no lock unless the store is older than this release. */
 export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promise<Result>): Promise<Result> {
   if (!existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
-  const db = openStore(site.paths.database);
+  const db = openStore(site.database);
   try {
     const migrations = await exchangeMigrations();
     if (await needsMigration(db, migrations)) {
@@ -27,7 +27,7 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
 
 /** Opens the store and brings it up to date. The caller holds the site's lock. */
 export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
-  const db = openStore(site.paths.database, { ownThread: true });
+  const db = openStore(site.database, { ownThread: true });
   try {
     await migrate(db, await exchangeMigrations());
     await checkSiteKey(db, site.keyring);

@@ -21,6 +21,9 @@ export class SitePaths {
   readonly unreadable: string;
   /** Outputs that are ready for their rename. */
   readonly outgoing: string;
+  /** What a backup is about to copy. */
+  readonly snapshots: string;
+  readonly layouts: string;
 
   constructor(root: string) {
     this.root = resolve(root);
@@ -40,6 +43,8 @@ export class SitePaths {
     this.claims = join(transit, "claims");
     this.unreadable = join(transit, "unreadable");
     this.outgoing = join(transit, "outgoing");
+    this.snapshots = join(transit, "snapshots");
+    this.layouts = join(this.root, "layouts");
   }
 
   mailbox(partnerId: string, ...below: string[]): string {

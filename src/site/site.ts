@@ -8,7 +8,9 @@ import type { Keyring } from "../crypto/keyring.js";
 import { roleOf } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
 import { Clock } from "../schedule/clock.js";
+import type { SqliteFile } from "../store/sqlite-connection.js";
 import { Vault } from "../store/vault.js";
+import { chosenCrashPoint } from "../system/crash-points.js";
 import { makeFolder } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
 import { SitePaths } from "./paths.js";
@@ -47,6 +49,10 @@ export class Site {
     return new Vault(this.paths.vault, this.keyring);
   }
 
+  get database(): SqliteFile {
+    return { path: this.paths.database, ...this.config.database };
+  }
+
   /** Unlocked once, since a passphrase is slow on purpose. */
   async hubPgpKeys(): Promise<PrivateKey[]> {
     return (this.unlockedPgpKeys ??= await Promise.all(this.config.pgpKeys.map((key) => this.keys.privatePgpKey(key))));
@@ -60,6 +66,8 @@ export class Site {
 
   /** The clock that BATCHDOCK_CLOCK sets, if it is set. A real site never runs on a made-up date. */
   rehearsalClock(): Clock | undefined {
+    if (chosenCrashPoint && !this.config.sandbox)
+      throw new UserError("BATCHDOCK_CRASH_AT is set, and this site is not a sandbox. Unset it.");
     const clock = Clock.fromEnvironment();
     if (clock && !this.config.sandbox) {
       throw new UserError("BATCHDOCK_CLOCK is set, and this site is not a sandbox. Unset it, or use init --sandbox.");

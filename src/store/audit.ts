@@ -1,8 +1,35 @@
+import { createHash } from "node:crypto";
 import { randomId } from "../system/durable.js";
+
 import { nextNumber } from "./counters.js";
 import type { AuditTable, Db } from "./tables.js";
 
 type NewEntry = Pick<AuditTable, "actor" | "action" | "detail"> & { id?: string };
+
+/** The configuration is edited by hand too, so the trail tells when the hub first ran with each version of it. */
+export async function noteConfiguration(db: Db, text: string): Promise<void> {
+  const fact = { name: "configuration", value: createHash("sha256").update(text).digest("hex") };
+  if (
+    await db
+      .selectFrom("site")
+      .select("name")
+      .where((eb) => eb.and(fact))
+      .executeTakeFirst()
+  )
+    return;
+  await db.transaction().execute(async (transaction) => {
+    await transaction
+      .insertInto("site")
+      .values(fact)
+      .onConflict((conflict) => conflict.column("name").doUpdateSet(fact))
+      .execute();
+    await addAuditEntry(transaction, {
+      actor: "hub",
+      action: "configuration",
+      detail: `Took up the configuration with the SHA-256 ${fact.value}.`,
+    });
+  });
+}
 
 export async function addAuditEntry(db: Db, { id = randomId(), ...entry }: NewEntry): Promise<void> {
   const position = await nextNumber(db, "audit");

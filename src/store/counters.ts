@@ -5,6 +5,21 @@ export async function nextNumber(db: Db, name: string): Promise<number> {
   return reserveNumbers(db, name, 1);
 }
 
+/** Added to every sequence, so that one step after a restore also covers those that were first used since the backup. */
+export const SEQUENCE_ADVANCE = "sequence-advance";
+
+export async function sequenceAdvance(db: Db): Promise<number> {
+  return (
+    (await db.selectFrom("counters").select("value").where("name", "=", SEQUENCE_ADVANCE).executeTakeFirst())?.value ??
+    0
+  );
+}
+
+/** For numbers that partners see. It takes `count` of them, and gives the first. */
+export async function nextSequenceNumber(db: Db, name: string, count = 1): Promise<number> {
+  return (await reserveNumbers(db, name, count)) + (await sequenceAdvance(db));
+}
+
 /** Takes `count` consecutive numbers, and gives the first. */
 export async function reserveNumbers(db: Db, name: string, count: number): Promise<number> {
   const { value } = await db

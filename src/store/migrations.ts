@@ -6,6 +6,18 @@ export const primary = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilde
 /** For a sealed value. PostgreSQL has no `blob`, and SQLite stores bytes untouched under any type's name. */
 export const SEALED = "bytea";
 
+/** What a sealed column holds once retention has erased it. */
+export const ERASED = Buffer.alloc(0);
+
+export interface SealedColumn {
+  table: string;
+  /** The table's primary key. */
+  key: string[];
+  column: string;
+}
+
+export const pipelineSealed: SealedColumn[] = [];
+
 /** A migration that has been released is never changed: a change is a new one. */
 export const pipelineMigrations: Record<string, Migration> = {
   "core-001": {
@@ -100,6 +112,22 @@ export const pipelineMigrations: Record<string, Migration> = {
         .addColumn("detail", "text", required)
         .execute();
       await schema.createTable("notices").addColumn("name", "text", primary).execute();
+    },
+  },
+  "core-003": {
+    async up({ schema }: Kysely<unknown>) {
+      const files = schema.alterTable("files");
+      await files.addColumn("replays", "integer", (column) => column.notNull().defaultTo(0)).execute();
+      for (const column of ["forwarding", "dismissed_at", "purged_at"]) await files.addColumn(column, "text").execute();
+      for (const column of ["created_at", "finished_at"]) {
+        await schema.createIndex(`files_by_${column}`).on("files").columns([column, "position"]).execute();
+      }
+      await schema
+        .createTable("expectations")
+        .addColumn("name", "text", primary)
+        .addColumn("next_due", "text", required)
+        .addColumn("missed", "text")
+        .execute();
     },
   },
 };

@@ -5,15 +5,33 @@ export interface SqliteResult {
   changes?: number;
 }
 
+export interface SqliteFile {
+  path: string;
+  /** How long to wait for another writer. */
+  lockSeconds?: number;
+}
+
 const MAX_CACHED_STATEMENTS = 256;
+
+/** Keeps the database's state of this instant in view, whatever is committed while it is copied. */
+export function holdSqliteState(path: string): { copyTo(target: string): Promise<void> } {
+  const database = new Database(path, { readonly: true });
+  database.exec("begin");
+  database.prepare("select count(*) from site").get();
+  return {
+    async copyTo(target) {
+      await database.backup(target).finally(() => database.close());
+    },
+  };
+}
 
 /** One connection, which blocks its thread while it works or waits. */
 export class SqliteConnection {
   private readonly database: Database.Database;
   private readonly statements = new Map<string, Database.Statement>();
 
-  constructor(path: string) {
-    this.database = new Database(path, { timeout: 60_000 });
+  constructor({ path, lockSeconds = 60 }: SqliteFile) {
+    this.database = new Database(path, { timeout: lockSeconds * 1000 });
     this.database.pragma("journal_mode = WAL");
     this.database.pragma("synchronous = FULL");
     this.database.pragma("cache_size = -32000");

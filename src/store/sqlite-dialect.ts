@@ -12,7 +12,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { SqliteConnection, type SqliteResult } from "./sqlite-connection.js";
+import { SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
 import type { SqliteReply, SqliteRequest } from "./sqlite-thread.js";
 
 interface Channel {
@@ -20,9 +20,9 @@ interface Channel {
   close(): void | Promise<void>;
 }
 
-export function sqliteDialect(path: string, ownThread: boolean): Dialect {
+export function sqliteDialect(file: SqliteFile, ownThread: boolean): Dialect {
   return {
-    createDriver: () => new SqliteDriver(ownThread ? threadChannel(path) : new SqliteConnection(path)),
+    createDriver: () => new SqliteDriver(ownThread ? threadChannel(file) : new SqliteConnection(file)),
     createAdapter: () => new TransactionalAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
     createIntrospector: (db) => new SqliteIntrospector(db),
@@ -36,8 +36,8 @@ class TransactionalAdapter extends SqliteAdapter {
   }
 }
 
-function threadChannel(path: string): Channel {
-  const thread = new Worker(new URL("./sqlite-thread.js", import.meta.url), { workerData: path });
+function threadChannel(file: SqliteFile): Channel {
+  const thread = new Worker(new URL("./sqlite-thread.js", import.meta.url), { workerData: file });
   const post = (request: SqliteRequest): void => thread.postMessage(request);
   return {
     async run(sql, parameters) {

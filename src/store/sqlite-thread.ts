@@ -1,7 +1,7 @@
 // Holds a connection on behalf of the thread that serves SFTP, which must never wait for a lock or a sync.
 import { parentPort, workerData } from "node:worker_threads";
 import { codeOf, messageOf } from "../system/errors.js";
-import { SqliteConnection, type SqliteResult } from "./sqlite-connection.js";
+import { SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
 
 export type SqliteRequest = { sql: string; parameters: readonly unknown[] } | "close";
 export type SqliteReply = { result: SqliteResult } | { message: string; code: string | undefined };
@@ -16,7 +16,7 @@ parentPort?.on("message", (request: SqliteRequest) => {
   }
   let reply: SqliteReply;
   try {
-    connection ??= new SqliteConnection(workerData as string);
+    connection ??= new SqliteConnection(workerData as SqliteFile);
     reply = { result: connection.run(request.sql, request.parameters) };
   } catch (error) {
     reply = { message: messageOf(error), code: codeOf(error) };

@@ -2,12 +2,13 @@ import { Kysely, Migrator, type Migration } from "kysely";
 import type { Keyring } from "../crypto/keyring.js";
 import { messageOf, UserError } from "../system/errors.js";
 import { pipelineMigrations } from "./migrations.js";
+import type { SqliteFile } from "./sqlite-connection.js";
 import { sqliteDialect } from "./sqlite-dialect.js";
 import type { Db, Tables } from "./tables.js";
 
 /** With `ownThread`, no query blocks the thread that asks. */
-export function openStore(path: string, { ownThread = false } = {}): Db {
-  return new Kysely<Tables>({ dialect: sqliteDialect(path, ownThread) });
+export function openStore(file: SqliteFile, { ownThread = false } = {}): Db {
+  return new Kysely<Tables>({ dialect: sqliteDialect(file, ownThread) });
 }
 
 type Migrations = Record<string, Migration>;
@@ -39,6 +40,11 @@ export async function checkSiteKey(db: Db, keyring: Keyring): Promise<void> {
     .values(fact)
     .onConflict((conflict) => conflict.doNothing())
     .execute();
-  const kept = await db.selectFrom("site").select("value").where("name", "=", fact.name).executeTakeFirstOrThrow();
-  if (kept.value !== fact.value) throw new UserError("siteKey is not the key that this site's data was sealed with.");
+  if (!(await isSiteKey(db, keyring)))
+    throw new UserError("siteKey is not the key that this site's data was sealed with.");
+}
+
+export async function isSiteKey(db: Db, keyring: Keyring): Promise<boolean> {
+  const kept = await db.selectFrom("site").select("value").where("name", "=", "key-check").executeTakeFirst();
+  return kept?.value === keyring.lookupHash("key-check");
 }

@@ -29,6 +29,13 @@ export interface FilesTable {
   open_trigger: string | null;
   /** For an output: the id of the arrival, or the name of the job, that made it. */
   cause: string | null;
+  /** For an output that passes on a file of an arrival: its `Forwarding` as JSON. */
+  forwarding: string | null;
+  replays: Generated<number>;
+  /** When an operator gave up a failed file. */
+  dismissed_at: string | null;
+  /** When retention removed its content and its findings. */
+  purged_at: string | null;
 }
 
 /** What the vault holds for a file: one part, or one for each file of a batch folder. */
@@ -83,6 +90,8 @@ export interface Tables {
   audit: AuditTable;
   /** The notices that are given only once, and have been. */
   notices: { name: string };
+  /** For each file that a partner is expected to send: its next deadline, and the last one if that was missed. */
+  expectations: { name: string; next_due: string; missed: string | null };
   jobs: { name: string; last_cutoff: string };
   counters: { name: string; value: number };
   /** Facts about the site that must outlive its configuration. */

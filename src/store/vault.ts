@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
+import { rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Keyring } from "../crypto/keyring.js";
-import { readSealedFile, seal } from "../crypto/sealed-file.js";
+import { readSealedFile, seal, sealingKeyIdOf } from "../crypto/sealed-file.js";
 import type { Bytes, Source } from "../system/bytes.js";
-import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+import { makeFolder, syncFolder, writeSynced, writeWhole } from "../system/durable.js";
 import type { PartsTable } from "./tables.js";
 
 type PartKey = Pick<PartsTable, "file_id" | "position">;
@@ -27,7 +28,7 @@ export class Vault {
     }
     const path = this.pathOf(part);
     await makeFolder(dirname(path));
-    await writeSynced(path, seal(measured(), this.keyring), 0o600);
+    await writeSynced(path, seal(measured(), this.keyring.refreshed()), 0o600);
     await syncFolder(dirname(path));
     return { ...part, size, sha256: hash.digest("hex") };
   }
@@ -36,7 +37,19 @@ export class Vault {
     return { name: part.name, size: part.size, read: () => readSealedFile(this.pathOf(part), this.keyring) };
   }
 
-  private pathOf({ file_id, position }: PartKey): string {
+  /** Gives false where the newest key has sealed it already. */
+  async reseal(part: PartKey): Promise<boolean> {
+    const path = this.pathOf(part);
+    if ((await sealingKeyIdOf(path)) === this.keyring.currentId) return false;
+    await writeWhole(path, seal(readSealedFile(path, this.keyring), this.keyring), 0o600);
+    return true;
+  }
+
+  remove(part: PartKey): Promise<void> {
+    return rm(this.pathOf(part), { force: true });
+  }
+
+  pathOf({ file_id, position }: PartKey): string {
     return join(this.root, file_id.slice(0, 2), `${file_id}.${position}`);
   }
 }

@@ -28,6 +28,10 @@ export async function writeSynced(path: string, content: Bytes, mode = 0o666): P
   try {
     for await (const chunk of content) await file.writeFile(chunk);
     await file.sync();
+  } catch (error) {
+    // On a full disk, half a file would keep the room that the retry needs.
+    await rm(path, { force: true });
+    throw error;
   } finally {
     await file.close();
   }

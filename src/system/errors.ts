@@ -20,11 +20,12 @@ export function codeOf(error: unknown): string | undefined {
   return typeof error === "object" && error !== null && "code" in error ? String(error.code) : undefined;
 }
 
-/** A fault of the machine, such as a full disk or a locked database, which says nothing about the file in hand. */
+const MACHINE_FAULT =
+  /^(ENOSPC|EDQUOT|EROFS|EACCES|EPERM|EMFILE|ENFILE|ESTALE|SQLITE_(BUSY|FULL|IOERR|READONLY|CANTOPEN|CORRUPT))/;
+
+/** A fault of the machine or the site, such as a full disk or a missing key, which says nothing about the file in hand. */
 export function isPassingFault(error: unknown): boolean {
-  return /^(ENOSPC|EDQUOT|EROFS|EMFILE|ENFILE|ESTALE|SQLITE_(BUSY|FULL|IOERR|READONLY|CANTOPEN))/.test(
-    codeOf(error) ?? "",
-  );
+  return error instanceof UserError || MACHINE_FAULT.test(codeOf(error) ?? "");
 }
 
 const FILE_FAULTS: Record<string, string | undefined> = {

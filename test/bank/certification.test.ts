@@ -108,6 +108,16 @@ describe("planted mistakes", () => {
       (text, { accounts }) =>
         text.replace("<balances>", `$&<balance date="${accounts[0].opened}" balance="0.00" interest="0.00"/>`),
     ],
+    [
+      "OPEN_CLOSED_DATES",
+      "interest",
+      (text, { accounts }) => `${text}<remarks>${accounts[0].number}: Closed 1/2001</remarks>`,
+    ],
+    [
+      "OWNERS",
+      "interest",
+      (text) => text.replace(/<last>(.*)<\/last>\s*<first>(.*)<\/first>/, "<last>$2</last><first>$1</first>"),
+    ],
     ["ACCOUNT_TYPE", "joint account", (text) => text.replace("CHECKING", "DDA")],
     ["IRRELEVANT_FIELDS", "two accounts, one of them alleged", onlyFirstAccount],
     ["ALL_ACCOUNTS", "several kinds of account", onlyFirstAccount],
@@ -137,6 +147,11 @@ describe("planted mistakes", () => {
     expect([namesIn(result), result.correct]).toEqual([[name, "NO_RESPONSE"], 0]);
   });
 
+  it("fails a request that one file answers twice", async () => {
+    const twice = sets.stress.xml.replace('count="300"', 'count="301"').replace(/<response [^]*?<\/response>/, "$&$&");
+    expect((await scoreOf("stress", twice)).correct).toBe(299);
+  });
+
   it("says so where end-of-month balances were taken for the first's", async () => {
     const [{ folder }] = await makeSets(tempFolder(), { ...OPTIONS, balances: "end-of-month" });
     const { cases } = await score(await readTestSet(folder), [await answered(folder)], {});
@@ -146,6 +161,8 @@ describe("planted mistakes", () => {
   it("passes what the specification allows: general types, no interest, no direct deposit, and further months", async () => {
     const plain = sets.stress.xml
       .replace(/code="(MM|IRA|XMAS_CLUB|FUNERAL|TRUST)"/g, 'code="SAVINGS"')
+      .replace(/: (Opened|Closed)/g, " $1")
+      .replaceAll("rep payee", "REP PYE")
       .replace(/interest="[^"]*"/g, 'interest="0"')
       .replace(/ (SSIDirectDeposit|joint)="."/g, "")
       .replaceAll("<balances>", '$&<balance date="201001" balance="5" interest="0"/>');

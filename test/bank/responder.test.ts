@@ -93,9 +93,24 @@ it.each([
   expect((await answer([{}], [request])).kinds).toEqual([kind]);
 });
 
+it("holds back a request whose SSN is also a stranger's, and not one whose customer changed a name", async () => {
+  const withSecond = (names) => answer([{}, { account_number: "888", zip: "99999", ...names }]);
+  expect((await withSecond({ last_name: "Married" })).kinds).toEqual(["Y 2"]);
+  expect(await withSecond({ first_name: "Boris", last_name: "Kowalski" })).toMatchObject({
+    isComplete: false,
+    ids: [],
+  });
+});
+
+it("keeps apart owners who share a placeholder for an SSN", async () => {
+  const others = ["Ann", "Bob"].map((first_name) => ({ ssn: "000-00-0000", first_name }));
+  expect((await answer([{}, ...others])).owners).toEqual(["Lindqvist Mae", "Lindqvist Ann", "Lindqvist Bob"]);
+});
+
 describe("months", () => {
   it("gives none for the opening month or after closing, and says when both were", async () => {
-    const rows = monthly({ opened: "2025-02-01", closed: "2025-04-30" }, 1, 2, 3, 4, 5);
+    const life = { opened: "2025-02-01", closed: "2025-04-30" };
+    const rows = [...monthly(life, 2, 3, 4), ...monthly(life, 1, 5).map((row) => ({ ...row, balance: "0.00" }))];
     expect(await answer(rows, [{ end: "202506" }])).toMatchObject({
       balances: ["202503 3.00", "202504 4.00"],
       remarks: "1234: Opened 02/2025, 1234: Closed 04/2025",
@@ -152,6 +167,7 @@ describe("a bad row", () => {
     [{ opened: "3/4/2019" }, "--dates month-first"],
     [{ account_type: "DDA" }, "Use ANNUITY"],
     [{ zip: "7102" }, "leading zeros"],
+    [{ closed: "2021-03" }, "although the account was not open then"],
     [{ balance: "99.00" }, "balance differs from an earlier row"],
     [{ ssn: "900440003", first_name: "" }, "first_name is blank"],
   ])("holds back the requests that it concerns: %j", async (row, message) => {
@@ -170,6 +186,7 @@ describe("a bad row", () => {
     [exportOf([OTHER, { account_number: "5.55E+11" }]), "scientific notation"],
     [`${exportOf([OTHER])}900440001,Mae,Lindqvist,07102,1,CD,2019-04`, "may be cut off"],
     [`${exportOf([OTHER])}900440001,"Mae`, "not closed"],
+    [exportOf([OTHER, { last_name: "Hidden\nrow" }]), "may hide other rows"],
     [exportOf([]), "has no rows"],
   ])("holds back all where it could be anybody's (%#)", async (text, message) => {
     expect(await answer(text, BOTH)).toMatchObject({
@@ -256,7 +273,8 @@ describeWith(["gpg"], "with a hub", () => {
     expect(site.list("first-bank", "requests")).toEqual([]);
     await cron([{}, OTHER]);
     await expect.poll(states).toEqual(["responded", "responded"]);
-    expect((await cron([{}, OTHER])).stdout).toBe("");
+    expect((await cron([{}, OTHER])).stdout).toBe("No request file was waiting.\n");
+    expect(readdirSync(join(cwd, ".batchdock-responder/answered"))).toHaveLength(1);
     expect(
       site
         .arrivals()

@@ -8,10 +8,15 @@ const referenceRoot = process.env.BATCHDOCK_REFERENCE && resolve(process.env.BAT
 /** A path in the folder of reference material, which is not part of the project. */
 export const reference = (...path) => join(referenceRoot ?? "", ...path);
 
+/** Debian's own, which has Debian's modules. */
+export const PYTHON = "/usr/bin/python3";
+
 const isPresent = (need) =>
   need === "BATCHDOCK_REFERENCE"
     ? Boolean(referenceRoot) && existsSync(reference("samples"))
-    : spawnSync("sh", ["-c", `command -v ${need}`]).status === 0;
+    : need.startsWith("/")
+      ? existsSync(need)
+      : spawnSync("sh", ["-c", `command -v ${need}`]).status === 0;
 
 /** A suite that needs programs or BATCHDOCK_REFERENCE. Without them it is skipped, or in CI fails. */
 export function describeWith(needs, name, body) {

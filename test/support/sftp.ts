@@ -26,11 +26,11 @@ export function sftp(site, user, commands, { key = undefined, options = [] } = {
 
 /** A session that stays open, for what `sftp` cannot do. Its methods are ssh2's, with promises. */
 export async function openSession(site, username, settings = {}) {
-  const client = new ssh2.Client();
+  const client = new ssh2.Client().on("error", () => undefined);
   client.connect({ host: "127.0.0.1", port: site.port, username, privateKey: site.sshKey.private, ...settings });
   const closed = new Promise((done) => client.on("close", done));
   await Promise.race([once(client, "ready"), closed.then(() => Promise.reject(new Error("The server hung up.")))]);
-  client.on("error", () => undefined);
+
   const channel = await promisify(client.sftp.bind(client))();
   const methods =
     "open close write readFile writeFile readdir stat chmod utimes rename unlink mkdir rmdir symlink realpath".split(

@@ -49,6 +49,13 @@ export class TestSite {
     return site;
   }
 
+  /** A site that is not being served, with all that it holds. */
+  copy() {
+    const site = Object.assign(new TestSite(), { now: this.now, sshKey: this.sshKey, sshKeyFile: this.sshKeyFile });
+    cpSync(this.root, site.root, { recursive: true });
+    return site;
+  }
+
   configure(change) {
     const path = join(this.root, "batchdock.yaml");
     const config = parse(readFileSync(path, "utf8"));
@@ -64,6 +71,7 @@ export class TestSite {
   }
 
   async run(job) {
+    open.add(this);
     const site = await Site.load(this.root);
     this.hub ??= await Hub.open(site, clockAt(this.now), pino({ level: "silent" }));
     if (site.configText !== this.hub.site.configText) this.hub.site = site;
@@ -160,10 +168,12 @@ export class TestSite {
     return batchdock([...args, "--site", this.root], { env: { BATCHDOCK_CLOCK: this.now } });
   }
 
-  async serve(env = {}) {
+  /** `wrapper` is a command that goes on to run the daemon in its own place, such as `prlimit`. */
+  async serve(env = {}, wrapper = []) {
     await this.close();
     open.add(this);
-    this.daemon = spawn(process.execPath, [BATCHDOCK, "serve", "--site", this.root], {
+    const [command, ...args] = [...wrapper, process.execPath, BATCHDOCK, "serve", "--site", this.root];
+    this.daemon = spawn(command, args, {
       env: { ...process.env, BATCHDOCK_CLOCK: this.now, ...env },
       stdio: ["ignore", "pipe", "inherit"],
     });

@@ -10,6 +10,14 @@ import type { ExpectedAccount, TestCase } from "./test-set.js";
 /** Section 6 lets a bank give a general type in place of a special one. */
 const GENERAL_TYPES = ["CHECKING", "SAVINGS", "CD"];
 
+/** As banks write them, without spaces. */
+const DESIGNATIONS: Record<string, RegExp | undefined> = {
+  "rep payee": /PAYEE|PYE|REPPAY/,
+  beneficiary: /BENE|POD|ITF|FBO/,
+  trustee: /TRUSTEE|TTEE|TRST/,
+  "authorized signer": /SIGNER|SGNR|AUTH/,
+};
+
 export interface Comparison {
   mistakes: Mistake[];
   /** What differs, and what section 5.2 says that a bank need not support. */
@@ -102,11 +110,15 @@ function compareAccount(
   if ((given.SSIDirectDeposit === "Y") !== expected.directDeposit)
     notes.push(`Account ${expected.number}: SSIDirectDeposit would be ${expected.directDeposit ? "Y" : "N"}.`);
 
-  const names = given.owners.map(({ first, last }) => folded(first + last));
+  const words = folded(given.owners.map(({ first, last }) => first + last).join("") + remarks);
   for (const { first, last, designation } of expected.owners) {
-    if (!names.some((name) => name.includes(folded(first)) && name.includes(folded(last))))
+    if (
+      !given.owners.some(
+        (owner) => folded(owner.first).includes(folded(first)) && folded(owner.last).includes(folded(last)),
+      )
+    )
       wrong("OWNERS", `${first} ${last} is not among its owners.`);
-    else if (designation && !folded(names.join("") + remarks).includes(folded(designation.replace(/^rep /, "")))) {
+    else if (designation && !DESIGNATIONS[designation]?.test(words)) {
       wrong("OWNERS", `neither its owners nor the remarks say "${designation}".`);
     }
   }
@@ -119,6 +131,10 @@ function compareAccount(
     const remark = `${expected.number.slice(-4)}: ${event === "opened" ? "Opened" : "Closed"} ${remarkMonth(month ?? "")}`;
     if (month && dates[event] !== month) wrong("OPEN_CLOSED_DATES", `the remarks should say "${remark}".`);
   }
+  if (!expected.opened && (dates.opened ?? "") >= range.start)
+    wrong("OPEN_CLOSED_DATES", "it was open before the range, and the remarks say otherwise.");
+  if (!expected.closed && dates.closed && dates.closed <= range.end)
+    wrong("OPEN_CLOSED_DATES", "it was open to the end of the range, and the remarks say otherwise.");
   compareBalances(expected, given, range, wrong, notes);
 }
 

@@ -42,11 +42,17 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
   for (const file of paths) {
     const { mistakes, responses } = await readResponses(file, keys);
     for (const mistake of mistakes) fileMistakes.push({ ...mistake, file });
+    const seen = new Set<string>();
     for (const response of responses) {
       const request = open.get(response.requestId);
       const wasAnswered = request?.responded;
       const faults = judgeResponse(response, request).map(mistakeOf);
-      if (!request || wasAnswered) for (const mistake of faults.slice(0, 1)) fileMistakes.push({ ...mistake, file });
+      // Section 5.4.1 allows a file one response to a request.
+      const isTwice = seen.size === seen.add(response.requestId).size;
+      if (request && wasAnswered && isTwice)
+        scores.set(response.requestId, scoreCase(request.testCase, response, faults));
+      else if (!request || wasAnswered)
+        for (const mistake of faults.slice(0, 1)) fileMistakes.push({ ...mistake, file });
       else scores.set(response.requestId, scoreCase(request.testCase, response, faults));
     }
   }

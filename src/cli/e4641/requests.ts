@@ -1,6 +1,7 @@
 import { InvalidArgumentError, type Command } from "commander";
 import type { RequestSummary, RequestView } from "../../exchanges/e4641/lifecycle/request-views.js";
 import { REQUEST_STATES, STATE_NAMES, type RequestState } from "../../exchanges/e4641/states.js";
+import { UserError } from "../../system/errors.js";
 import { oneOf } from "../../system/text.js";
 import { noteInAudit, readSite } from "../on-site.js";
 import { calendarDay, examples, printJson, printTable } from "../shared.js";
@@ -46,6 +47,8 @@ export function defineRequests(e4641: Command): void {
       const found: RequestSummary[] = [];
       await readSite(command, async (reader) => {
         for await (const page of listRequests(reader, filter)) found.push(...page);
+        const stranger = [options.institution, options.agency].find((id) => id && !reader.config.partners.has(id));
+        if (stranger && found.length === 0) throw new UserError(`There is no partner "${stranger}".`);
       });
       if (options.json) printJson(found);
       else if (found.length > 0) printRequests(found);
@@ -93,11 +96,11 @@ function printRequests(requests: RequestSummary[]): void {
 
 function printRequest(view: RequestView): void {
   const { request, response, exceptions } = view;
-  const { firstName, lastName, ssn } = request.customer;
+  const customer = request?.customer;
   const rows = [
     ["Request", `${view.requestId} from ${view.agency} to ${view.institution}`],
     ["State", stateOf(view)],
-    ["Customer", `${firstName} ${lastName}, ${ssn}`],
+    ["Customer", customer ? `${customer.firstName} ${customer.lastName}, ${customer.ssn}` : "erased by retention"],
     ["Months", `${view.start} to ${view.end}`],
     ["Queued (UTC)", time(view.queuedAt)],
     ["Sent", view.requestFile && `${time(view.lastSentAt)}, in the file ${view.requestFile}`],

@@ -101,5 +101,12 @@ export const e4641: Exchange = {
     "e4641-exception-open": async () => (await import("./lifecycle/actions.js")).startException,
     "e4641-exception-step": async () => (await import("./lifecycle/actions.js")).stepException,
   },
+  sequences: ["e4641-batches", "e4641-request-ids"],
+  sealed: [
+    { table: "e4641_requests", key: ["institution", "request_id"], column: "details" },
+    { table: "e4641_responses", key: ["institution", "request_id"], column: "details" },
+    { table: "e4641_exceptions", key: ["number"], column: "details" },
+  ],
+  retention: async () => (await import("./retention.js")).retention,
   migrations: async () => (await import("./tables.js")).migrations,
 };

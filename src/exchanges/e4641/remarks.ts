@@ -15,7 +15,8 @@ export function remarkMonth(ccyymm: string): string {
 export function datesInRemarks(remarks: string, accountNumber: string): AccountDates {
   const dates: AccountDates = {};
   let isOurs = false;
-  const token = /([\w-]+) ?:|\b(open|clos)[a-z]*(?: on| date)?:? (\d\d?)\/(?:\d\d?\/)?(\d{4})/gi;
+  const token =
+    /([\w-]+)(?: ?:|(?<=\d{3})(?= (?:- )?(?:open|clos)))|\b(open|clos)[a-z]*(?: on| date)?:? (\d\d?)\/(?:\d\d?\/)?(\d{4})/gi;
   for (const [, label, verb, month = "", year = ""] of remarks
     .replace(/\b(opened|closed|date):/gi, "$1")
     .matchAll(token)) {

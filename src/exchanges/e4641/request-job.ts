@@ -3,7 +3,7 @@ import type { Commit } from "../../outbox/commit.js";
 import { xmlDocument } from "../../records/xml-writer.js";
 import { stored } from "../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
-import { nextNumber } from "../../store/counters.js";
+import { nextSequenceNumber } from "../../store/counters.js";
 import { chunksOf, groupBy } from "../../system/collections.js";
 import { REQUEST_FILE_NOTICE } from "./mail.js";
 import { writeRequest } from "./request-xml.js";
@@ -55,7 +55,7 @@ function plaintextRoom({ config }: Commit, institution: Partner): number {
 
 async function sendRequestFile(commit: Commit, institution: Partner, requests: WrittenRequest[]): Promise<void> {
   const now = commit.now.setZone(ZONE);
-  const name = `SSA-${await nextNumber(commit.db, "e4641-batches")}_${now.toFormat("yyyyMMddHHmmssSSS")}`;
+  const name = `SSA-${await nextSequenceNumber(commit.db, "e4641-batches")}_${now.toFormat("yyyyMMddHHmmssSSS")}`;
   const fileOf = (
     some: WrittenRequest[],
   ): { folder: string; format: string; records: number; content: AsyncGenerator<Buffer> } => {

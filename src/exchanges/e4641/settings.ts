@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
-import { calendarDate, section, size, text, wholeNumber } from "../../config/values.js";
+import { calendarDate, ownSettings, section, size, text, wholeNumber } from "../../config/values.js";
 
 export const ZONE = "America/Chicago";
 
@@ -28,7 +28,7 @@ export const agencySettings = {
 };
 
 export function siteSettingsOf(config: Config): z.infer<z.ZodObject<typeof siteSettings>> {
-  return section(siteSettings).parse(config.exchanges.e4641);
+  return ownSettings(siteSettings, config.exchanges.e4641);
 }
 
 export function firstDayOf(institution: Partner): string | undefined {

@@ -3,7 +3,7 @@ import { findingOf, judged, shown, type Finding } from "../../records/findings.j
 import { readOpening } from "../../records/lines.js";
 import { stored } from "../../schedule/clock.js";
 import { insertRows } from "../../store/bulk.js";
-import { nextNumber } from "../../store/counters.js";
+import { nextNumber, nextSequenceNumber } from "../../store/counters.js";
 import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler } from "../exchange.js";
@@ -95,7 +95,7 @@ async function queue(
 
 async function unusedId(commit: Commit, institution: string): Promise<string> {
   for (;;) {
-    const id = `BD${String(await nextNumber(commit.db, "e4641-request-ids")).padStart(8, "0")}`;
+    const id = `BD${String(await nextSequenceNumber(commit.db, "e4641-request-ids")).padStart(8, "0")}`;
     if (!(await findRequest(commit.db, institution, id))) return id;
   }
 }

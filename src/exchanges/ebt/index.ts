@@ -76,5 +76,12 @@ export const ebt: Exchange = {
       load: async () => (await import("./outbound/reports.js")).sendReports,
     },
   ],
+  sequences: ["ebt-sequence/", "ebt-claims", "ebt-approvals", "ebt-admin-documents"],
+  sealed: [
+    { table: "ebt_cardholders", key: ["client", "case_number", "indicator"], column: "details" },
+    { table: "ebt_cards", key: ["pan_hash"], column: "pan" },
+    { table: "ebt_transactions", key: ["client", "id"], column: "merchant" },
+    { table: "ebt_claims", key: ["client", "claim_id"], column: "merchant" },
+  ],
   migrations: async () => (await import("./books/migrations.js")).migrations,
 };

@@ -2,7 +2,7 @@ import type { Commit } from "../../outbox/commit.js";
 import { isError, rejectedWhole } from "../../records/findings.js";
 import { stored } from "../../schedule/clock.js";
 import { insertRows, isAmong, KEYS_PER_QUERY } from "../../store/bulk.js";
-import { reserveNumbers } from "../../store/counters.js";
+import { nextSequenceNumber } from "../../store/counters.js";
 import { chunksOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
 import type { Arrival, Handler } from "../exchange.js";
@@ -106,7 +106,7 @@ async function activeAmong({ db }: Commit, { partner }: Arrival, cases: Case[]):
 }
 
 async function store({ db, keyring }: Commit, { partner }: Arrival, cases: Case[], batchFile: number): Promise<void> {
-  const first = await reserveNumbers(db, "edits-cases", cases.length);
+  const first = await nextSequenceNumber(db, "edits-cases", cases.length);
   const rows = cases.map((received, index): CaseRow => {
     const { findings, ...renewal } = received;
     const details: StoredCase = {

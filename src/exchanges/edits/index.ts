@@ -55,5 +55,8 @@ export const edits: Exchange = {
       load: async () => (await import("./archive.js")).archive,
     },
   ],
+  sequences: ["edits-cases"],
+  sealed: ["edits_cases", "edits_decisions"].map((table) => ({ table, key: ["position"], column: "details" })),
+  retention: async () => (await import("./retention.js")).retention,
   migrations: async () => (await import("./tables.js")).migrations,
 };

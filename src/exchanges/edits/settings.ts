@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
-import { choice, list, matching, section, size } from "../../config/values.js";
+import { choice, list, matching, ownSettings, section, size } from "../../config/values.js";
 
 export const ZONE = "America/New_York";
 export const [INPUT, OUTPUT, ARCHIVE] = ["Input_To_HRA", "Output_From_HRA", "Archive"];
@@ -26,7 +26,7 @@ export type SiteSettings = z.infer<z.ZodObject<typeof siteSettings>>;
 
 /** Without a site, each setting has its default. */
 export function siteSettingsOf(config?: Config): SiteSettings {
-  return section(siteSettings).parse(config?.exchanges.edits);
+  return ownSettings(siteSettings, config?.exchanges.edits);
 }
 
 export const submitterSettings = {

@@ -1,6 +1,7 @@
 // What an operator can do to requests. An action changes all the requests that it names, or none.
 import { z } from "zod";
 import type { Commit } from "../../../outbox/commit.js";
+import { UserError } from "../../../system/errors.js";
 import { plural } from "../../../system/text.js";
 import type { Action } from "../../exchange.js";
 import { EXCEPTION_STEPS } from "../states.js";
@@ -11,8 +12,13 @@ import { advanceException, nextStep, openException } from "./exceptions.js";
 const several = z.object({ institution: z.string(), ids: z.array(z.string()), unanswered: z.boolean().optional() });
 const one = z.object({ institution: z.string(), id: z.string(), text: z.string().default("") });
 
-async function requestsNamed({ db }: Commit, input: unknown): Promise<{ requests: StoredRequest[]; named: string }> {
+async function requestsNamed(
+  { db, config }: Commit,
+  input: unknown,
+): Promise<{ requests: StoredRequest[]; named: string }> {
   const { institution, ids, unanswered } = several.parse(input);
+  if (unanswered && config.partners.get(institution)?.role !== "institution")
+    throw new UserError(`There is no institution "${institution}".`);
   const sent = tablesOf(db).selectFrom("e4641_requests").selectAll().where("state", "=", "sent").orderBy("position");
   const requests = unanswered ? await sent.where("institution", "=", institution).execute() : [];
   for (const id of new Set(ids)) requests.push(await requireRequest(db, institution, id));

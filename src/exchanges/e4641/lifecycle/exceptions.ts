@@ -30,6 +30,8 @@ export async function openException(
   by: string,
 ): Promise<void> {
   requireState(request, ["sent", "responded"], "go into exception");
+  if (request.details.length === 0)
+    throw new Refusal("WRONG_STATE", "The request has passed its retention. Send a new one.");
   const { db, keyring, now } = commit;
   const { institution, request_id, agency } = request;
   const events = EXCEPTION_STEPS.slice(0, 2).map((step) => ({ step, at: stored(now), by, note: "" }));

@@ -53,7 +53,8 @@ export interface RequestSummary {
 }
 
 export interface RequestView extends RequestSummary {
-  request: AssetRequest;
+  /** `null` once retention has erased it. */
+  request: AssetRequest | null;
   response: (Result & { file: string; line: number }) | null;
   exceptions: ExceptionDetails[];
 }
@@ -118,11 +119,13 @@ export async function viewRequest(
     .execute();
   const view = {
     ...summaryOf(row, overdueIfSentBefore(config, now)),
-    request: keyring.unseal(row.details) as AssetRequest,
+    request: row.details.length > 0 ? (keyring.unseal(row.details) as AssetRequest) : null,
     response: response
       ? { ...(keyring.unseal(response.details) as Result), file: response.response_file_id, line: response.line }
       : null,
-    exceptions: exceptions.map(({ details }) => keyring.unseal(details) as ExceptionDetails),
+    exceptions: exceptions.flatMap(({ details }) =>
+      details.length > 0 ? [keyring.unseal(details) as ExceptionDetails] : [],
+    ),
   };
   if (!reveal) mask(view);
   return view;
@@ -131,7 +134,7 @@ export async function viewRequest(
 /** Account numbers may be short, so the known ones are also looked for in free text. */
 function mask({ request, response, exceptions }: RequestView): void {
   const numbers = [
-    ...request.accounts.map(({ number }) => number),
+    ...(request?.accounts ?? []).map(({ number }) => number),
     ...(response?.accounts ?? []).map((account) => account.accountNumber),
   ];
   const hide = (text: string): string =>
@@ -140,9 +143,11 @@ function mask({ request, response, exceptions }: RequestView): void {
         .filter(({ length }) => length > 4)
         .reduce((rest, number) => rest.replaceAll(number, () => lastFour(number)), text),
     );
-  request.customer.ssn = lastFour(request.customer.ssn);
-  request.remarks = hide(request.remarks);
-  for (const account of request.accounts) account.number = lastFour(account.number);
+  if (request) {
+    request.customer.ssn = lastFour(request.customer.ssn);
+    request.remarks = hide(request.remarks);
+    for (const account of request.accounts) account.number = lastFour(account.number);
+  }
   for (const account of response?.accounts ?? []) account.accountNumber = lastFour(account.accountNumber);
   if (response?.remarks) response.remarks = hide(response.remarks);
   if (response?.reason) response.reason = hide(response.reason);

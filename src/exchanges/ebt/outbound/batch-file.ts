@@ -5,7 +5,7 @@ import { ControlTotals } from "../../../records/control-totals.js";
 import { frame } from "../../../records/fixed-width.js";
 import type { Layout } from "../../../records/layout.js";
 import type { Values } from "../../../records/record-layout.js";
-import { nextNumber } from "../../../store/counters.js";
+import { nextSequenceNumber } from "../../../store/counters.js";
 import { settingsOf, statesOf, ZONE } from "../settings.js";
 
 export interface OutboundRecord {
@@ -70,7 +70,7 @@ export async function sendBatchFile(
   let next = await source.next();
 
   do {
-    const number = await nextNumber(commit.db, `ebt-sequence/${partner.id}/${batchId}`);
+    const number = await nextSequenceNumber(commit.db, `ebt-sequence/${partner.id}/${batchId}`);
     const header = {
       clientNumber: settings.clientNumber,
       batchId,

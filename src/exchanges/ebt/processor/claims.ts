@@ -3,7 +3,7 @@ import type { Row } from "../../../records/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
 import { stored } from "../../../schedule/clock.js";
 import { insertRows, isAmong } from "../../../store/bulk.js";
-import { reserveNumbers } from "../../../store/counters.js";
+import { nextSequenceNumber } from "../../../store/counters.js";
 import { groupBy } from "../../../system/collections.js";
 import { PRIMARY } from "../books/accounts.js";
 import { dayOf } from "../books/days.js";
@@ -175,7 +175,7 @@ class ClaimPoster implements Poster<Column> {
   }
 
   async save(): Promise<void> {
-    let number = await reserveNumbers(this.commit.db, "ebt-claims", this.newClaims.length);
+    let number = await nextSequenceNumber(this.commit.db, "ebt-claims", this.newClaims.length);
     for (const claim of this.newClaims) claim.tracking_number = number++;
     await insertRows(tablesOf(this.commit.db), "ebt_claims", this.newClaims);
     await insertRows(tablesOf(this.commit.db), "ebt_claim_steps", this.newSteps);

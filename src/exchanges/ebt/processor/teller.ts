@@ -2,7 +2,7 @@ import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
 import { stored } from "../../../schedule/clock.js";
 import { insertRows, isAmong } from "../../../store/bulk.js";
-import { nextNumber, reserveNumbers } from "../../../store/counters.js";
+import { nextSequenceNumber } from "../../../store/counters.js";
 import { oneOf } from "../../../system/text.js";
 import { Accounts, PRIMARY } from "../books/accounts.js";
 import { whyDead } from "../books/cards.js";
@@ -84,7 +84,7 @@ export class Teller {
     await this.ledger.load({ documentIds, caseNumbers: this.accounts.caseNumbers });
     this.spareDocumentIds = [];
     while (this.spareDocumentIds.length < newDocuments) {
-      const id = `ADM${(await nextNumber(db, "ebt-admin-documents")).toString(36).toUpperCase().padStart(6, "0")}`;
+      const id = `ADM${(await nextSequenceNumber(db, "ebt-admin-documents")).toString(36).toUpperCase().padStart(6, "0")}`;
       const used = tablesOf(db)
         .selectFrom("ebt_benefits")
         .select("document_id")
@@ -96,7 +96,7 @@ export class Teller {
 
   async save(): Promise<void> {
     const fresh = [...this.changed].filter((row) => row.approval_code === "");
-    let number = await reserveNumbers(this.commit.db, "ebt-approvals", fresh.length);
+    let number = await nextSequenceNumber(this.commit.db, "ebt-approvals", fresh.length);
     for (const row of fresh) row.approval_code = String(((number++ - 1) % 999_999) + 1).padStart(6, "0");
     await insertRows(tablesOf(this.commit.db), "ebt_transactions", [...this.changed], ["client", "id"]);
     this.changed.clear();

@@ -1,0 +1,49 @@
+import { Option, type Command } from "commander";
+import type { AuditEvent } from "../upkeep/audit-trail.js";
+import { readSite } from "./on-site.js";
+import { calendarDay, examples, loadSite, writeOutput } from "./shared.js";
+
+interface AuditOptions {
+  since?: string;
+  until?: string;
+  partner?: string;
+  to: "jsonl" | "csv";
+  output?: string;
+}
+
+export function defineAudit(program: Command): void {
+  const example = examples("batchdock audit export --since 2026-03-01 --until 2026-03-31 --to csv -o march.csv");
+  program
+    .command("audit")
+    .description("export the log-ins, transfers, files and operators' actions, in the order of their time")
+    .addHelpText("after", example)
+    .command("export", { isDefault: true })
+    .description("write the audit trail as JSON Lines or CSV")
+    .option("--since <date>", "from this day, in UTC", calendarDay)
+    .option("--until <date>", "to this day, which is included", calendarDay)
+    .option("--partner <id>", "only this partner's log-ins, transfers and files")
+    .addOption(new Option("--to <form>", "what to write").choices(["jsonl", "csv"]).default("jsonl"))
+    .option("-o, --output <file>", "where to write (default: standard output)")
+    .addHelpText("after", example)
+    .action(async ({ since = "19000101", until = "99981231", partner, to, output }: AuditOptions, command: Command) => {
+      const { DateTime } = await import("luxon");
+      const { tableText } = await import("../records/table-writer.js");
+      const { stored } = await import("../schedule/clock.js");
+      const { AUDIT_COLUMNS, auditTrail } = await import("../upkeep/audit-trail.js");
+      const { paths } = await loadSite(command);
+      const dayStart = (day: string, days = 0): string => stored(DateTime.fromISO(day, { zone: "utc" }).plus({ days }));
+      await readSite(command, async ({ db }) => {
+        async function* batches(): AsyncGenerator<AuditEvent[]> {
+          let batch: AuditEvent[] = [];
+          for await (const event of auditTrail(db, paths.logs, { since: dayStart(since), until: dayStart(until, 1) })) {
+            if (partner && event.partner !== partner) continue;
+            if (batch.push(event) < 1000) continue;
+            yield batch;
+            batch = [];
+          }
+          yield batch;
+        }
+        await writeOutput(output, tableText(batches(), to, [...AUDIT_COLUMNS]));
+      });
+    });
+}

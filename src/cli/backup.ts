@@ -1,0 +1,115 @@
+import { readFile } from "node:fs/promises";
+import type { Command } from "commander";
+import { randomId } from "../system/durable.js";
+import { plural } from "../system/text.js";
+import { act, localActor, noteInAudit, readSite, workOnSite } from "./on-site.js";
+import { examples, loadSite, namedSite, printJson, printTable, wholeNumber } from "./shared.js";
+
+const advanceCount = wholeNumber(1, 100_000_000);
+
+export function defineBackup(program: Command): void {
+  program
+    .command("backup")
+    .description("copy the site as of one instant into a new folder, whether or not the daemon is up")
+    .argument("<folder>")
+    .option("--without-keys", "leave out keys/, so that the backup's database and vault cannot be read by themselves")
+    .addHelpText("after", examples("batchdock backup /backups/batchdock-2026-03-02"))
+    .action(async (folder: string, options: { withoutKeys?: boolean }, command: Command) => {
+      const { backUp } = await import("../upkeep/backup.js");
+      const snapshot = async (): Promise<string> => (await workOnSite(command, "snapshot")).message ?? "";
+      const { files, warnings } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
+      await readSite(command, ({ db }) =>
+        noteInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
+      );
+      for (const warning of warnings) console.error(`Warning: ${warning}`);
+      console.log(
+        `Backed up ${plural(files, "file")} to ${folder}. It holds the mailboxes as they are${options.withoutKeys ? "" : ", and the keys"}: guard it as you do the site.`,
+      );
+    });
+
+  program
+    .command("restore")
+    .description("make a site from a backup, in the empty folder that --site names")
+    .argument("<backup>")
+    .option("--keys <folder>", "the site's keys, for a backup that was made without them")
+    .option(
+      "--advance-sequences <count>",
+      "skip this many numbers in every sequence, for what was sent since the backup",
+      advanceCount,
+    )
+    .addHelpText(
+      "after",
+      examples("batchdock restore /backups/batchdock-2026-03-02 --site hub --advance-sequences 1000"),
+    )
+    .action(async (backup: string, options: { keys?: string; advanceSequences?: number }, command: Command) => {
+      const root = namedSite(command) ?? ".";
+      const { restore } = await import("../upkeep/restore.js");
+      let sequences: Sequence[] = [];
+      const madeAt = await restore(backup, root, options.keys, async (configPath) => {
+        sequences = await prepareRestored(root, configPath, backup, options.advanceSequences);
+      });
+      console.log(`Restored the site as of ${madeAt}.`);
+      if (sequences.length > 0) printSequences(sequences);
+      console.error(
+        options.advanceSequences
+          ? `Every sequence was advanced by ${options.advanceSequences}.`
+          : "Warning: files that the hub sent after that time used later sequence numbers, which this site would use again. Before you start it, run: batchdock sequences advance COUNT",
+      );
+      console.error(
+        "Warning: partners must send again what they sent after that time, and may get outputs and mail a second time.",
+      );
+    });
+
+  const sequences = program.command("sequences").description("list or advance the numbers that partners see");
+  sequences
+    .command("list", { isDefault: true })
+    .description("list each sequence that has been used, with its next number")
+    .option("--json", "print JSON")
+    .addHelpText("after", examples("batchdock sequences list"))
+    .action(async (options: { json?: boolean }, command: Command) => {
+      const { listSequences } = await import("../upkeep/sequences.js");
+      (options.json ? printJson : printSequences)(await readSite(command, ({ db }) => listSequences(db)));
+    });
+  sequences
+    .command("advance")
+    .description("skip numbers, in one sequence or in all; it cannot be undone")
+    .argument("<count>", "how many to skip", advanceCount)
+    .argument("[name]", "one sequence (default: all, those not yet used too)")
+    .addHelpText("after", examples("batchdock sequences advance 3 ebt-sequence/mdhs/MSRETB"))
+    .action(async (count: number, name: string | undefined, _options: object, command: Command) => {
+      await act(command, "advance-sequences", { count, name });
+    });
+}
+
+interface Sequence {
+  name: string;
+  next: number;
+}
+
+function printSequences(sequences: Sequence[]): void {
+  printTable([["SEQUENCE", "NEXT"], ...sequences.map(({ name, next }) => [name, String(next)])]);
+}
+
+/** Opens the store, which proves the keys and runs any migration. Nothing is delivered until the site is served. */
+async function prepareRestored(root: string, configPath: string, backup: string, advance = 0): Promise<Sequence[]> {
+  const { decodeText } = await import("../records/encodings.js");
+  const { Clock } = await import("../schedule/clock.js");
+  const { openSiteStore } = await import("../site/open-store.js");
+  const { SitePaths } = await import("../site/paths.js");
+  const { Site } = await import("../site/site.js");
+  const { addAuditEntry } = await import("../store/audit.js");
+  const { reserveNumbers, SEQUENCE_ADVANCE } = await import("../store/counters.js");
+  const { listSequences } = await import("../upkeep/sequences.js");
+  const site = new Site(new SitePaths(root), decodeText(await readFile(configPath)));
+  const db = await openSiteStore(site, site.rehearsalClock() ?? new Clock());
+  try {
+    await db.transaction().execute(async (transaction) => {
+      if (advance > 0) await reserveNumbers(transaction, SEQUENCE_ADVANCE, advance);
+      const detail = `Restored from ${backup}, advancing every sequence by ${advance}.`;
+      await addAuditEntry(transaction, { id: randomId(), actor: localActor(), action: "restore", detail });
+    });
+    return await listSequences(db);
+  } finally {
+    await db.destroy();
+  }
+}

@@ -1,0 +1,19 @@
+import type { Command } from "commander";
+import { reportChecks } from "./check-views.js";
+import { examples, namedSite } from "./shared.js";
+
+export function defineDoctor(program: Command): void {
+  program
+    .command("doctor")
+    .description("check the configuration, keys, permissions, disk, database and mail, and look for stuck work")
+    .option("--json", "print JSON")
+    .addHelpText(
+      "after",
+      "\nRun it as the daemon's user. It exits with 1 where it finds a problem; a warning does not count.",
+    )
+    .addHelpText("after", examples("batchdock doctor"))
+    .action(async (options: { json?: boolean }, command: Command) => {
+      const { examine } = await import("../upkeep/doctor.js");
+      reportChecks(await examine(namedSite(command) ?? "."), options.json);
+    });
+}

@@ -1,0 +1,25 @@
+import { sql } from "kysely";
+import { ERASED } from "../../store/migrations.js";
+import type { Retention } from "../exchange.js";
+import { tablesOf } from "./tables.js";
+
+/** A finished request loses its customer, its response and its exceptions' notes. Its id and dates stay. */
+export const retention: Retention = {
+  async erase(store, before) {
+    const db = tablesOf(store);
+    await db
+      .updateTable("e4641_requests")
+      .set({ details: ERASED })
+      .where("state", "in", ["responded", "cancelled"])
+      .where(sql`coalesce(cancelled_at, responded_at)`, "<", before)
+      .where(sql`length(details)`, ">", 0)
+      .execute();
+    await db.deleteFrom("e4641_responses").where("received_at", "<", before).execute();
+    await db
+      .updateTable("e4641_exceptions")
+      .set({ details: ERASED })
+      .where("closed_at", "<", before)
+      .where(sql`length(details)`, ">", 0)
+      .execute();
+  },
+};

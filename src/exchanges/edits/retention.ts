@@ -1,0 +1,51 @@
+import { sql } from "kysely";
+import { ERASED } from "../../store/migrations.js";
+import type { Retention } from "../exchange.js";
+import { tablesOf } from "./tables.js";
+
+export const retention: Retention = {
+  /** A case that is over, and that the logs have reported, loses all but its number. */
+  async erase(store, before) {
+    const db = tablesOf(store);
+    const oldFiles = db
+      .selectFrom("edits_batch_files")
+      .select("position")
+      .where("processed_at", "<", before)
+      .where("logged_on", "is not", null);
+    const decidedLately = db.selectFrom("edits_decisions").select("case_position").where("processed_at", ">=", before);
+    await db
+      .updateTable("edits_cases")
+      .set({ details: ERASED })
+      .where("state", "!=", "active")
+      .where("undelivered", "=", 0)
+      .where("batch_file", "in", oldFiles)
+      .where("position", "not in", decidedLately)
+      .where(sql`length(details)`, ">", 0)
+      .execute();
+    await db
+      .updateTable("edits_decisions")
+      .set({ details: ERASED })
+      .where("processed_at", "<", before)
+      .where("logged_on", "is not", null)
+      .where(sql`length(details)`, ">", 0)
+      .execute();
+  },
+
+  /** Batches whose images no agency has had, and those that have yet to go to their Archive. */
+  async stillNeeded(store) {
+    const db = tablesOf(store);
+    const undelivered = db.selectFrom("edits_cases").select("batch_file").where("undelivered", "=", 1);
+    const rows = await db
+      .selectFrom("edits_batch_files")
+      .select("batch_id")
+      .distinct()
+      .where((eb) =>
+        eb.or([
+          eb("position", "in", undelivered),
+          eb("batch_id", "not in", db.selectFrom("edits_archived_batches").select("batch_id")),
+        ]),
+      )
+      .execute();
+    return rows.flatMap(({ batch_id }) => batch_id ?? []);
+  },
+};

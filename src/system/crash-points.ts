@@ -1,0 +1,31 @@
+/** Every durable step, in the order of a file's journey. The tests kill the hub at each. */
+export const CRASH_POINTS = [
+  "upload.written",
+  "upload.synced",
+  "upload.placed",
+  "take.noted",
+  "take.moved",
+  "vault.written",
+  "vault.listed",
+  "commit.applied",
+  "commit.done",
+  "publish.staged",
+  "publish.noted",
+  "publish.renamed",
+  "marker.noted",
+  "marker.published",
+  "marker.answered",
+  "push.uploaded",
+  "push.noted",
+  "push.renamed",
+  "mail.sent",
+  "job.applied",
+  "job.done",
+] as const;
+
+/** Only a sandbox site runs with this set. */
+export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
+
+export function crashPoint(name: (typeof CRASH_POINTS)[number]): void {
+  if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");
+}

@@ -1,0 +1,88 @@
+import { z } from "zod";
+import type { Action } from "../exchanges/exchange.js";
+import type { Commit } from "../outbox/commit.js";
+import { enqueue, fileReady, mailboxLane, type Forwarding } from "../outbox/delivery.js";
+import { stored } from "../schedule/clock.js";
+import { findFile, partsOf } from "../store/files.js";
+import type { FileRow } from "../store/tables.js";
+import { UserError } from "../system/errors.js";
+
+const named = z.object({ id: z.string() });
+
+async function fileNamed({ db, config }: Commit, input: unknown): Promise<FileRow> {
+  const { id } = named.parse(input);
+  const file = await findFile(db, id);
+  if (!file) throw new UserError(`There is no file with the id "${id}". batchdock files lists them.`);
+  if (!config.partners.has(file.partner))
+    throw new UserError(`The partner ${file.partner} is no longer in the configuration.`);
+  if (file.purged_at) throw new UserError(`The content of ${id} has passed its retention, and was removed.`);
+  return file;
+}
+
+/** Nothing of a failed or rejected file was applied, so it can go through again from the vault. */
+export const replay: Action = async (commit, input) => {
+  const { db } = commit;
+  const { id, name, partner, direction, status, open_trigger, replays } = await fileNamed(commit, input);
+  if (direction === "out") throw new UserError(`${id} is an output. To send it again, use batchdock resend.`);
+  if (status !== "failed" && status !== "rejected") {
+    throw new UserError(
+      `${id} is ${status}. Only a failed or rejected file can be replayed, so that none is applied twice.`,
+    );
+  }
+  if (open_trigger) throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has.`);
+  if ((await partsOf(db, id)).length === 0)
+    throw new UserError(`The vault holds nothing of ${id}. Have it sent again.`);
+  await db.deleteFrom("findings").where("file_id", "=", id).execute();
+  const fresh = {
+    status: "waiting",
+    format: null,
+    finished_at: null,
+    dismissed_at: null,
+    records: 0,
+    accepted: 0,
+    rejected: 0,
+  } as const;
+  await db
+    .updateTable("files")
+    .set({ ...fresh, replays: replays + 1 })
+    .where("id", "=", id)
+    .execute();
+  return `Replaying ${id}, the ${status} file ${name} from ${partner}.`;
+};
+
+export const dismiss: Action = async ({ db, now }, input) => {
+  const { id } = named.parse(input);
+  if ((await findFile(db, id))?.status !== "failed")
+    throw new UserError(`There is no failed file with the id "${id}".`);
+  await db
+    .updateTable("files")
+    .set({ dismissed_at: stored(now) })
+    .where("id", "=", id)
+    .execute();
+  return `Dismissed ${id}. It stays in the vault, and can still be replayed.`;
+};
+
+/** The same content under the same name, encrypted to the partner's key of today. */
+export const resend: Action = async (commit, input) => {
+  const { db } = commit;
+  const file = await fileNamed(commit, input);
+  const { id, partner } = file;
+  if (file.direction === "in") throw new UserError(`${id} is an arrival. To process it again, use batchdock replay.`);
+  if (file.status !== "delivered") throw new UserError(`${id} has yet to be delivered. batchdock run sweep tries now.`);
+  const forwarding = file.forwarding === null ? undefined : (JSON.parse(file.forwarding) as Forwarding);
+  if (forwarding && (await findFile(db, forwarding.original.part.file_id))?.purged_at) {
+    throw new UserError(`The content of ${id} has passed its retention, and was removed.`);
+  }
+  const name = forwarding?.name ?? (await partsOf(db, id))[0]?.name;
+  if (name === undefined) throw new UserError(`The vault holds nothing of ${id}.`);
+  await db.updateTable("files").set({ status: "waiting", finished_at: null }).where("id", "=", id).execute();
+  await enqueue(db, mailboxLane(partner), {
+    kind: "file",
+    fileId: id,
+    name,
+    staged: false,
+    notice: fileReady,
+    original: forwarding?.original,
+  });
+  return `Sending ${id}, the file ${file.name}, to ${partner} again.`;
+};

@@ -1,0 +1,52 @@
+import { chmod, cp, readdir, rename, rm, utimes } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { SitePaths } from "../site/paths.js";
+import { makeFolder, syncFolder } from "../system/durable.js";
+import { aboutFile, UserError } from "../system/errors.js";
+import { copyHashed, readManifest, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
+import { requireEmptyFolder } from "./backup.js";
+
+/**
+ * Makes a site in an empty folder, checking every file against the manifest. `prepare` may change it before anything can
+ * serve it. Gives when the backup was made.
+ */
+export async function restore(
+  backup: string,
+  root: string,
+  keys: string | undefined,
+  prepare: (configPath: string) => Promise<void>,
+): Promise<string> {
+  const { header, items } = await readManifest(backup);
+  if (!header.hasKeys && !keys)
+    throw new UserError("This backup was made without keys. Name the folder that has them with --keys.");
+  await requireEmptyFolder(root);
+  const paths = new SitePaths(root);
+  await makeFolder(paths.data);
+  await chmod(paths.data, 0o750);
+  try {
+    for (const item of items) await restoreItem(backup, paths.root, item);
+    if (keys) await aboutFile(keys, () => cp(keys, join(paths.root, "keys"), { recursive: true }));
+    await makeFolder(join(paths.root, "keys"));
+    await chmod(join(paths.root, "keys"), 0o700);
+    for (const folder of new Set(items.map(({ path }) => dirname(join(paths.root, path))))) await syncFolder(folder);
+    await prepare(join(paths.root, SAVED_CONFIG));
+    // Until this rename, the folder is no site.
+    await rename(join(paths.root, SAVED_CONFIG), paths.config);
+    await syncFolder(paths.root);
+    return header.madeAt;
+  } catch (error) {
+    for (const name of await readdir(paths.root))
+      if (name !== "lost+found") await rm(join(paths.root, name), { recursive: true, force: true });
+    throw error;
+  }
+}
+
+async function restoreItem(backup: string, root: string, { path, sha256, changedMs }: ManifestItem): Promise<void> {
+  const [from, to] = [join(backup, path), join(root, path)];
+  if (!sha256) return makeFolder(to);
+  const isInMailbox = changedMs !== undefined;
+  const found = await aboutFile(from, () => copyHashed(from, to, isInMailbox ? 0o666 : 0o600));
+  if (found !== sha256) throw new UserError(`${from} is damaged: it is not what was backed up. Nothing was restored.`);
+  // The manifest has waiting files in their order, and this tells apart those that are written in one tick.
+  if (isInMailbox) await utimes(to, changedMs / 1000, changedMs / 1000);
+}

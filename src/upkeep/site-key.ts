@@ -1,0 +1,87 @@
+import { resolve } from "node:path";
+import type { Kysely } from "kysely";
+import { Keyring } from "../crypto/keyring.js";
+import { exchanges } from "../exchanges/index.js";
+import { withConfigLock } from "../site/change-config.js";
+import type { Site } from "../site/site.js";
+import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
+import { pipelineSealed, type SealedColumn } from "../store/migrations.js";
+import type { Db } from "../store/tables.js";
+import { writeWhole } from "../system/durable.js";
+import { messageOf, UserError } from "../system/errors.js";
+
+export const sealedColumns: SealedColumn[] = [...pipelineSealed, ...exchanges.flatMap(({ sealed = [] }) => sealed)];
+
+function rewriteKeyFile(root: string, change: (text: string) => string): Promise<void> {
+  return withConfigLock(root, async ({ config: { siteKey }, keys }) => {
+    if ("env" in siteKey)
+      throw new UserError(`The site key is in $${siteKey.env}. Put it in a file to rotate it, and then back.`);
+    await writeWhole(resolve(root, siteKey.file), [Buffer.from(change(keys.secret(siteKey)))], 0o600);
+  });
+}
+
+/** From now on the new key seals. A running daemon sees it at its next piece of work. */
+export function addSealingKey(site: Site): Promise<void> {
+  return rewriteKeyFile(site.paths.root, (text) => Keyring.withNewKey(text));
+}
+
+/** The caller holds the site's lock, since work in hand may still seal with an old key. */
+export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
+  const { faults } = await reseal(site, db);
+  if (faults.length > 0)
+    throw new UserError(`No key was retired, as some files could not be sealed anew:\n${faults.join("\n")}`);
+  await rewriteKeyFile(site.paths.root, (text) => Keyring.withNewestKeyAlone(text));
+}
+
+/** Seals anew all that an older key sealed. It is safe beside a daemon, and can be broken off and run again. */
+export async function reseal(site: Site, db: Db): Promise<{ files: number; values: number; faults: string[] }> {
+  const keyring = site.keyring.refreshed();
+  const result = { files: 0, values: 0, faults: [] as string[] };
+  const parts = db
+    .selectFrom("parts")
+    .innerJoin("files", "files.id", "parts.file_id")
+    .select(["parts.file_id", "parts.position"])
+    .where("purged_at", "is", null);
+  for await (const page of pagesBy(parts.limit(KEYS_PER_QUERY), ["parts.file_id", "parts.position"])) {
+    for (const part of page) {
+      try {
+        if (!(await site.vault.reseal(part))) continue;
+        result.files++;
+        // Retention may have removed it meanwhile.
+        if (!(await parts.where("parts.file_id", "=", part.file_id).executeTakeFirst())) await site.vault.remove(part);
+      } catch (error) {
+        result.faults.push(`${part.file_id}: ${messageOf(error)}`);
+      }
+    }
+  }
+  for (const column of sealedColumns) result.values += await resealColumn(db as unknown as AnyDb, keyring, column);
+  return result;
+}
+
+type AnyDb = Kysely<Record<string, Record<string, string | number | Uint8Array>>>;
+
+async function resealColumn(db: AnyDb, keyring: Keyring, { table, key, column }: SealedColumn): Promise<number> {
+  let count = 0;
+  for await (const rows of pagesBy(
+    db
+      .selectFrom(table)
+      .select([...key, column])
+      .limit(KEYS_PER_QUERY),
+    key,
+  )) {
+    const stale = rows.filter((row) => keyring.isSealedWithOlderKey(row[column] as Uint8Array));
+    if (stale.length === 0) continue;
+    await db.transaction().execute(async (transaction) => {
+      for (const row of stale) {
+        // The old value is in the condition, so a row that has changed since it was read is left alone.
+        await transaction
+          .updateTable(table)
+          .set({ [column]: keyring.seal(keyring.unseal(row[column] as Uint8Array)) })
+          .where((eb) => eb.and(row))
+          .execute();
+      }
+    });
+    count += stale.length;
+  }
+  return count;
+}

@@ -1,0 +1,98 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { accountXml, AGENCY, requestsCsv, responseFile, responseXml } from "../support/e4641-files.js";
+import { GnuPG } from "../support/gnupg.js";
+import { describeWith } from "../support/needs.js";
+import { succeed, tempFile, tempFolder } from "../support/programs.js";
+import { closeSites, TestSite } from "../support/site.js";
+
+const JARS = ["bcpg", "bcprov"].map((name) => `/usr/share/java/${name}.jar`);
+
+describeWith(["gpg"], "PGP as banks send it", () => {
+  let site, bank, curveHub, hubKeys;
+  let used = 0;
+
+  const nextResponse = () => responseFile([responseXml(++used, { accounts: [accountXml({ last: `Núñez ${used}` })] })]);
+
+  async function expectAccepted(message, partner = "first-bank") {
+    const { codes, outputs } = await site.send(partner, "responses/r", message);
+    expect([codes, JSON.parse(outputs[0]?.content ?? "{}").accounts?.[0].owners[0].last]).toEqual([
+      [],
+      `Núñez ${used}`,
+    ]);
+  }
+
+  beforeAll(async () => {
+    [bank, curveHub] = await Promise.all([GnuPG.withKey("default"), GnuPG.withKey()]);
+    const pgpKeys = [{ file: "keys/hub.key.asc" }, { file: await curveHub.privateKeyFile() }];
+    site = await TestSite.create(
+      [
+        { ...AGENCY, email: [] },
+        { id: "first-bank", exchange: "e4641", pgpKey: bank.publicKey, email: [] },
+      ],
+      { pgpKeys },
+    );
+    hubKeys = { RSA: site.hubKey, Curve25519: curveHub.publicKey };
+    await site.send(
+      "ssa",
+      "submissions/a.csv",
+      requestsCsv(Array.from({ length: 60 }, (_, id) => ({ request_id: String(id) }))),
+    );
+    await site.run("e4641-requests");
+  });
+  afterAll(() => Promise.all([closeSites(), bank.stop(), curveHub.stop()]));
+
+  describe.each(["RSA", "Curve25519"])("to a hub key of %s", (kind) => {
+    it.each([
+      "--armor",
+      "--textmode",
+      "--armor --textmode --sign",
+      ...["none", "zip", "zlib", "bzip2"].map((name) => `--compress-algo ${name}`),
+      ...["CAST5", "3DES", "AES", "AES256"].map((name) => `--cipher-algo ${name}`),
+      "--sign",
+      "--recipient bank@bank.example",
+      "--throw-keyids",
+      "--throw-keyids --recipient bank@bank.example",
+    ])("from gpg %s", async (options) => {
+      await expectAccepted(await bank.encrypt(nextResponse(), hubKeys[kind], ...options.split(" ")));
+    });
+
+    describeWith(["sq"], "from Sequoia", () => {
+      it.each([[[]], [["--binary", "--compression", "zlib"]]])("with %j", async (options) => {
+        const { bytes } = await succeed("sq", ["encrypt", "--recipient-cert", hubKeys[kind], ...options], {
+          input: nextResponse(),
+          env: { HOME: tempFolder() },
+        });
+        await expectAccepted(bytes);
+      });
+    });
+
+    describeWith(["javac", ...JARS], "from Bouncy Castle", () => {
+      it("with AES or CAST5, and not without an integrity packet", async () => {
+        const folder = tempFolder();
+        await succeed("java", [
+          "-cp",
+          JARS.join(":"),
+          "test/crypto/peers/BouncyCastle.java",
+          hubKeys[kind],
+          tempFile("r.xml", nextResponse()),
+          folder,
+        ]);
+        const send = (name) => site.send("first-bank", "responses/r", readFileSync(join(folder, name)));
+        expect((await send("no-integrity")).findings).toMatchObject([
+          { message: expect.stringContaining("setWithIntegrityPacket") },
+        ]);
+        await expectAccepted(readFileSync(join(folder, "cast5-armored")));
+        expect((await send("aes")).codes).toEqual(["Ignored: Previously Responded"]);
+      });
+    });
+  });
+
+  it("writes what GnuPG reads with an RSA key", async () => {
+    const [name] = site.list("first-bank", "requests");
+    expect(String(await bank.decrypt(readFileSync(site.mailbox("first-bank/requests", name))))).toContain(
+      '<AVSRequests count="60"',
+    );
+  });
+});

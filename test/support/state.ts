@@ -1,0 +1,47 @@
+import { createHash } from "node:crypto";
+import { detectEncryption } from "../../dist/crypto/detect.js";
+import { Site } from "../../dist/site/site.js";
+import { bufferSource } from "../../dist/system/bytes.js";
+import { decrypted } from "./e4641-files.js";
+import { filesBelow } from "./programs.js";
+
+/** Tests that compare two runs set the clock to this minute of an hour, so that its running seconds can be told. */
+export const MINUTE = "37";
+
+/**
+ * All that a site holds and has sent, opened, as text. Random ids give way to positions, and seconds are blurred, so
+ * two sites that did the same work have the same state.
+ */
+export async function stateOf(site, pushed = {}) {
+  const { keyring } = await Site.load(site.root);
+  const positions = new Map(site.query("select id, position from files").map(({ id, position }) => [id, position]));
+  const blur = (text) =>
+    text
+      .replace(/[0-9a-f]{16}/g, (id) => (positions.has(id) ? `#${positions.get(id)}` : id))
+      .replace(new RegExp(`(1\\d:?${MINUTE}):?[0-5]\\d(\\.?\\d{3}(?![0-9]))?`, "g"), "$1");
+  const opened = (_key, value) => (value?.type === "Buffer" ? keyring.unseal(Buffer.from(value.data)) : value);
+
+  const state = {};
+  // The trail tells of configurations and backups, a job counts its empty runs too, and a hash would carry the seconds.
+  for (const { name } of site.query(
+    "select name from sqlite_master where type = 'table' and name not in ('audit', 'site', 'kysely_migration')",
+  )) {
+    const rows = site
+      .query(`select * from ${name}`)
+      .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));
+    state[name] = rows.map((row) => blur(JSON.stringify({ ...row, sha256: undefined }, opened))).sort();
+  }
+  const asText = async ([name, content]) => {
+    const text = (await detectEncryption(bufferSource(name, content)))
+      ? await decrypted(content)
+      : content.toString("latin1");
+    return `${blur(name)} ${text.includes("\0") ? createHash("sha256").update(text).digest("hex") : blur(text)}`;
+  };
+  state.mailboxes = (await Promise.all(filesBelow(site.mailbox()).map(asText))).sort();
+  state.pushed = (await Promise.all(Object.entries(pushed).map(asText))).sort();
+  state.vault = filesBelow(`${site.root}/data/vault`)
+    .map(([name]) => blur(name.slice(3)))
+    .sort();
+  state.mail = (await site.mails()).map(({ to, subject, text }) => blur(`${to} ${subject} ${text}`)).sort();
+  return state;
+}
