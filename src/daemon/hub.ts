@@ -27,7 +27,12 @@ import { takeSnapshot } from "../upkeep/snapshot.js";
 import type { HubContext } from "./context.js";
 import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
-import { Workers } from "./workers.js";
+import { Workers, type ThreadPool } from "./workers.js";
+
+export interface HubOptions {
+  isDaemon?: boolean;
+  threads?: ThreadPool;
+}
 
 /** The pipeline of one site, from mailbox to outbox. Whoever opens it holds the site's lock. */
 export class Hub implements HubContext {
@@ -49,13 +54,13 @@ export class Hub implements HubContext {
     public clock: Clock,
     readonly db: Db,
     readonly log: Logger,
-    isDaemon: boolean,
+    { isDaemon = false, threads }: HubOptions,
   ) {
     const wakeOutbox = (): void => this.outbox.wake();
     // Each open push listens.
     setMaxListeners(0, this.stopSignal);
     this.faults = new Faults(log, this.alarms, this.stopSignal, (notice) => this.tellOperators(notice));
-    this.workers = new Workers(this);
+    this.workers = new Workers(this, threads);
     this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
     this.keeper = new Keeper(this, this.intake, () => {
       void this.dispatcher.wake();
@@ -66,11 +71,11 @@ export class Hub implements HubContext {
     this.scheduler = new Scheduler(this, wakeOutbox);
   }
 
-  static async open(site: Site, clock: Clock, log: Logger, { isDaemon = false } = {}): Promise<Hub> {
+  static async open(site: Site, clock: Clock, log: Logger, options: HubOptions = {}): Promise<Hub> {
     await site.checkKeys();
     await site.makeMailboxes();
     await clearLeftovers(site);
-    const hub = new Hub(site, clock, await openSiteStore(site, clock), log, isDaemon);
+    const hub = new Hub(site, clock, await openSiteStore(site, clock), log, options);
     try {
       await hub.intake.recover();
       await hub.outbox.recover();

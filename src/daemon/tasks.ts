@@ -48,7 +48,8 @@ export default async function runTask(request: TaskRequest): Promise<TaskReply> 
   let db: Db | undefined;
   let scratch: Scratch | undefined;
   try {
-    if (site?.configText !== request.configText) site = new Site(new SitePaths(request.root), request.configText);
+    if (site?.configText !== request.configText || site.paths.root !== request.root)
+      site = new Site(new SitePaths(request.root), request.configText);
     db = openStore(site.database);
     scratch = new Scratch(site.paths.scratch, site.keyring);
     const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;

@@ -1,24 +1,38 @@
 import { Piscina } from "piscina";
+import type { Config } from "../config/schema.js";
 import type { Clock } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
 import { UserError } from "../system/errors.js";
 import type { TaskInput, TaskName, TaskReply, TaskRequest, TaskResult } from "./tasks.js";
 
-export class Workers {
-  private readonly pool: Piscina<TaskRequest, TaskReply>;
+export type ThreadPool = Piscina<TaskRequest, TaskReply>;
 
-  constructor(private readonly hub: { readonly site: Site; readonly clock: Clock }) {
-    this.pool = new Piscina({
-      filename: new URL("./tasks.js", import.meta.url).href,
-      minThreads: 1,
-      // Two more than can hold arrivals, so that slow files keep neither a job nor an output waiting.
-      maxThreads: hub.site.config.intake.workers + 2,
-      idleTimeout: 60_000,
-      // Past this a worker is ended, which fails its task and leaves the daemon alive.
-      resourceLimits: { maxOldGenerationSizeMb: Math.floor(hub.site.config.intake.workerHeapBytes / 2 ** 20) },
-    });
-    // A worker that dies between tasks is replaced.
-    this.pool.on("error", () => undefined);
+export function startThreads({
+  workers,
+  workerHeapBytes,
+}: Pick<Config["intake"], "workers" | "workerHeapBytes">): ThreadPool {
+  const pool: ThreadPool = new Piscina({
+    filename: new URL("./tasks.js", import.meta.url).href,
+    minThreads: 1,
+    // Two more than can hold arrivals, so that slow files keep neither a job nor an output waiting.
+    maxThreads: workers + 2,
+    idleTimeout: 60_000,
+    // Past this a worker is ended, which fails its task and leaves the daemon alive.
+    resourceLimits: { maxOldGenerationSizeMb: Math.floor(workerHeapBytes / 2 ** 20) },
+  });
+  // A worker that dies between tasks is replaced.
+  return pool.on("error", () => undefined);
+}
+
+export class Workers {
+  private readonly pool: ThreadPool;
+
+  /** A thread is slow to start and keeps nothing of a site, so hubs in one process may share a pool. */
+  constructor(
+    private readonly hub: { readonly site: Site; readonly clock: Clock },
+    private readonly sharedPool?: ThreadPool,
+  ) {
+    this.pool = sharedPool ?? startThreads(hub.site.config.intake);
   }
 
   async run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskResult<Name>> {
@@ -29,7 +43,7 @@ export class Workers {
     return reply.result as TaskResult<Name>;
   }
 
-  close(): Promise<void> {
-    return this.pool.destroy();
+  async close(): Promise<void> {
+    if (!this.sharedPool) await this.pool.destroy();
   }
 }

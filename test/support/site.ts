@@ -9,6 +9,7 @@ import { pino } from "pino";
 import { parse, stringify } from "yaml";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
 import { Hub } from "../../dist/daemon/hub.js";
+import { startThreads } from "../../dist/daemon/workers.js";
 import { Clock } from "../../dist/schedule/clock.js";
 import { createSite } from "../../dist/site/create.js";
 import { Site } from "../../dist/site/site.js";
@@ -18,6 +19,7 @@ export const MONDAY = "2026-03-02T10:00:00-06:00";
 
 const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
 const open = new Set();
+const threads = startThreads({ workers: 1, workerHeapBytes: 2 ** 31 });
 
 /** For `afterEach` or `afterAll`. */
 export async function closeSites() {
@@ -73,7 +75,7 @@ export class TestSite {
   async run(job) {
     open.add(this);
     const site = await Site.load(this.root);
-    this.hub ??= await Hub.open(site, clockAt(this.now), pino({ level: "silent" }));
+    this.hub ??= await Hub.open(site, clockAt(this.now), pino({ level: "silent" }), { threads });
     if (site.configText !== this.hub.site.configText) this.hub.site = site;
     this.hub.clock = clockAt(this.now);
     return this.hub.run(job);
