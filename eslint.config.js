@@ -11,7 +11,7 @@ export default defineConfig(
     languageOptions: { globals: { Buffer: false, console: false, performance: false, process: false } },
   },
   {
-    files: ["src/**/*.ts"],
+    files: ["src/**/*.{ts,tsx}"],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -1,6 +1,6 @@
 # Every setting, at its default unless a comment says "example". Paths are relative to the site.
 # A secret is never written here: give { file: PATH } or { env: NAME }.
-# A running daemon picks up changes, except to sandbox, sftp, database, and intake's polling and workers.
+# A running daemon picks up changes, except to sandbox, sftp, database, where and how web listens, and intake's polling and workers.
 version: 1
 
 # A sandbox obeys BATCHDOCK_CLOCK. Never turn this on for real files.
@@ -12,12 +12,39 @@ sftp:
   # 0.0.0.0 or :: lets other machines connect. Port 0 takes any free one.
   host: 127.0.0.1
   port: 2222
+  # Example. What the console tells partners to connect to.
+  publicAddress: sftp.example.org, port 22
   hostKeys: [keys/ssh_host_ed25519_key, keys/ssh_host_ecdsa_key, keys/ssh_host_rsa_key]
 
-# Kept from init. Nothing listens here: this version has no web console.
+# The console, the REST API and the metrics.
 web:
+  enabled: true
+  # Beyond loopback, it needs tls or trustedProxies.
   host: 127.0.0.1
   port: 8080
+  # Example. For the links in mail. The default is made of host and port.
+  url: https://hub.example.org
+  # Example. PEM files, which are read at the start.
+  tls: { certificate: keys/web.pem, key: keys/web.key }
+  # Example. Proxies whose X-Forwarded-For and X-Forwarded-Proto are believed.
+  trustedProxies: [192.0.2.10]
+  # A session ends after this long in all, or this long without a request.
+  sessionHours: 12
+  idleMinutes: 30
+  # This many failed log-ins within this time lock out an address, and five times as many a name.
+  failedLogins: 10
+  failedLoginSeconds: 600
+  # The most that one check of a file takes.
+  checkBytes: 100 MB
+
+# Example. Each is told of file events, in order, by a signed POST.
+webhooks:
+  - name: case-system
+    url: https://cases.example.org/batchdock
+    secret: { file: keys/case-system.secret }
+    events: [file.received, file.processed, file.rejected, file.failed, file.delivered]
+    # Empty means all.
+    partners: []
 
 # Seals the vault, temporary files and the personal details in the database.
 siteKey: { file: keys/site.key }

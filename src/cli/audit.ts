@@ -1,4 +1,5 @@
 import { Option, type Command } from "commander";
+import { UserError } from "../system/errors.js";
 import type { AuditEvent } from "../upkeep/audit-trail.js";
 import { readSite } from "./on-site.js";
 import { calendarDay, examples, loadSite, writeOutput } from "./shared.js";
@@ -30,7 +31,9 @@ export function defineAudit(program: Command): void {
       const { tableText } = await import("../records/table-writer.js");
       const { stored } = await import("../schedule/clock.js");
       const { AUDIT_COLUMNS, auditTrail } = await import("../upkeep/audit-trail.js");
-      const { paths } = await loadSite(command);
+      const { paths, config } = await loadSite(command);
+      if (since > until) throw new UserError("--since is after --until.");
+      if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a partner now.`);
       const dayStart = (day: string, days = 0): string => stored(DateTime.fromISO(day, { zone: "utc" }).plus({ days }));
       await readSite(command, async ({ db }) => {
         async function* batches(): AsyncGenerator<AuditEvent[]> {

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { randomId } from "../system/durable.js";
 import { plural } from "../system/text.js";
 import { act, localActor, noteInAudit, readSite, workOnSite } from "./on-site.js";
-import { examples, loadSite, namedSite, printJson, printTable, wholeNumber } from "./shared.js";
+import { examples, EXIT, loadSite, namedSite, printJson, printTable, wholeNumber } from "./shared.js";
 
 const advanceCount = wholeNumber(1, 100_000_000);
 
@@ -17,11 +17,12 @@ export function defineBackup(program: Command): void {
     .action(async (folder: string, options: { withoutKeys?: boolean }, command: Command) => {
       const { backUp } = await import("../upkeep/backup.js");
       const snapshot = async (): Promise<string> => (await workOnSite(command, "snapshot")).message ?? "";
-      const { files, warnings } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
+      const { files, warnings, gaps } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
       await readSite(command, ({ db }) =>
         noteInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
       );
-      for (const warning of warnings) console.error(`Warning: ${warning}`);
+      for (const warning of [...gaps, ...warnings]) console.error(`Warning: ${warning}`);
+      if (gaps.length > 0) process.exitCode = EXIT.rejected;
       console.log(
         `Backed up ${plural(files, "file")} to ${folder}. It holds the mailboxes as they are${options.withoutKeys ? "" : ", and the keys"}: guard it as you do the site.`,
       );
@@ -101,6 +102,7 @@ async function prepareRestored(root: string, configPath: string, backup: string,
   const { reserveNumbers, SEQUENCE_ADVANCE } = await import("../store/counters.js");
   const { listSequences } = await import("../upkeep/sequences.js");
   const site = new Site(new SitePaths(root), decodeText(await readFile(configPath)));
+  await site.checkKeys();
   const db = await openSiteStore(site, site.rehearsalClock() ?? new Clock());
   try {
     await db.transaction().execute(async (transaction) => {

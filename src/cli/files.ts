@@ -1,7 +1,8 @@
 import type { Command } from "commander";
+import { fileJson } from "../store/file-json.js";
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
-import { describeCounts, fileJson, printFiles } from "./file-views.js";
+import { describeCounts, printFiles } from "./file-views.js";
 import { examples, loadSite, printJson, printTable } from "./shared.js";
 
 interface FilesOptions {

@@ -6,7 +6,7 @@ export function defineInit(program: Command): void {
     .command("init")
     .description("make a site with fresh keys and no partners")
     .option("--sftp-port <port>", "the port that partners connect to", portNumber, 2222)
-    .option("--web-port <port>", "the port to keep as web.port", portNumber, 8080)
+    .option("--web-port <port>", "the port of the web console", portNumber, 8080)
     .option("--sandbox", "let BATCHDOCK_CLOCK set this site's business clock, for rehearsals")
     .addHelpText("after", examples("batchdock init --site hub --sftp-port 2222"))
     .action(async (options: { sftpPort: number; webPort: number; sandbox?: boolean }, command: Command) => {

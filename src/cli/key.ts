@@ -43,7 +43,9 @@ export function defineKey(program: Command): void {
       const site = await loadSite(command);
       const { rotatePgpKey } = await import("../site/rotate-pgp-key.js");
       console.log(`Added ${await rotatePgpKey(site.paths.root, options.days)} to pgpKeys.`);
-      console.log("Give partners the new keys/hub.pub.asc. Once all of them use it, take the old key out of pgpKeys.");
+      console.log(
+        "Give partners the new keys/hub.pub.asc. Leave the old key in pgpKeys: the vault holds files that only it opens.",
+      );
     });
 
   rotate
@@ -54,7 +56,7 @@ export function defineKey(program: Command): void {
       const site = await loadSite(command);
       const { addSealingKey, reseal } = await import("../upkeep/site-key.js");
       const { files, values, faults } = await readSite(command, async ({ db }) => {
-        await addSealingKey(site);
+        await addSealingKey(site, db);
         await noteInAudit(db, "key-rotation", "Added a sealing key.");
         return reseal(site, db);
       });

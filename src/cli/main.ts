@@ -2,7 +2,8 @@
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { codeOf, Refusal, UserError } from "../system/errors.js";
-import { readPackageFile } from "../system/package-files.js";
+import { packageVersion } from "../system/package-files.js";
+import { defineToken, defineUser } from "./accounts.js";
 import { defineAudit } from "./audit.js";
 import { defineBackup } from "./backup.js";
 import { defineBuild } from "./build.js";
@@ -28,11 +29,9 @@ import { defineValidate } from "./validate.js";
 // On a machine with much memory, V8 lets its heap grow to four times what is live before it collects.
 setFlagsFromString("--heap-growing-percent=30");
 
-const { version } = JSON.parse(readPackageFile("package.json")) as { version: string };
-
 const program = new Command("batchdock")
   .description("The hub of a batch file exchange over SFTP: e4641, EDITS and EBT.")
-  .version(version)
+  .version(packageVersion())
   .option("--site <dir>", "the site's folder (default: $BATCHDOCK_SITE, else the current folder)")
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError("(--help shows the options and an example)")
@@ -43,6 +42,8 @@ const commands = [
   defineDemo,
   defineInit,
   definePartner,
+  defineUser,
+  defineToken,
   defineServe,
   defineSubmit,
   defineRun,

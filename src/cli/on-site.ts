@@ -1,9 +1,7 @@
 import { userInfo } from "node:os";
 import type { Command } from "commander";
-import type { DateTime } from "luxon";
-import type { Config } from "../config/schema.js";
-import type { Keyring } from "../crypto/keyring.js";
 import type { RunReport, Work } from "../daemon/control.js";
+import type { Reader } from "../store/reader.js";
 import type { Db } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 import { printable } from "../system/text.js";
@@ -24,17 +22,7 @@ export async function act(command: Command, name: string, input: object): Promis
   return report;
 }
 
-export interface SiteReader {
-  db: Db;
-  config: Config;
-  keyring: Keyring;
-  now: DateTime;
-}
-
-export async function readSite<Result>(
-  command: Command,
-  read: (reader: SiteReader) => Promise<Result>,
-): Promise<Result> {
+export async function readSite<Result>(command: Command, read: (reader: Reader) => Promise<Result>): Promise<Result> {
   const site = await loadSite(command);
   const { Clock } = await import("../schedule/clock.js");
   const { readSiteStore } = await import("../site/open-store.js");

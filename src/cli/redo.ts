@@ -8,9 +8,10 @@ export function defineRedo(program: Command): void {
     .command("replay")
     .description("process a failed or rejected file again, from the vault")
     .argument("<id>")
+    .option("--force", "although the partner has sent the same content again")
     .addHelpText("after", examples("batchdock replay 3f9c2a71d04e8b65"))
-    .action(async (id: string, _options: object, command: Command) => {
-      await act(command, "replay", { id });
+    .action(async (id: string, { force }: { force?: boolean }, command: Command) => {
+      await act(command, "replay", { id, force });
       await reportOn(command, id, (await workOnSite(command, "sweep")).faults);
     });
 

@@ -17,7 +17,14 @@ export function defineRun(program: Command): void {
       if (!names.includes(job)) throw new UserError(`There is no job "${job}". Use ${oneOf(names)}.`);
       const report = await workOnSite(command, job);
       if (report.files.length > 0) printFiles(report.files);
-      else console.log(job === "sweep" ? "Nothing was waiting." : "Nothing was due.");
+      else
+        console.log(
+          job === "sweep"
+            ? "Nothing was waiting."
+            : job === "retention"
+              ? "Done. batchdock audit tells what was removed."
+              : "No file was due.",
+        );
       for (const fault of report.faults) console.error(fault);
       if (report.faults.length > 0 || report.files.some(({ status }) => status === "failed"))
         process.exitCode = EXIT.couldNotRun;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { createSecureContext } from "node:tls";
 import type { Key, PrivateKey } from "openpgp";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { Keyring } from "../crypto/keyring.js";
@@ -54,20 +55,26 @@ export class Keys {
   }
 }
 
-export function privateKeyFilesOf({ siteKey, pgpKeys, sftp, mail, partners }: Config): string[] {
+export function privateKeyFilesOf({ siteKey, pgpKeys, sftp, web, webhooks, mail, partners }: Config): string[] {
   const ofPartners = [...partners.values()].flatMap(({ aesKey, push }) => [aesKey, push?.key, push?.passphrase]);
   const named = [
     siteKey,
     ...pgpKeys.flatMap(({ file, passphrase }) => [file, passphrase]),
     ...sftp.hostKeys,
     mail.smtp?.password,
+    web.tls?.key,
+    ...webhooks.map(({ secret }) => secret),
     ...ofPartners,
   ];
   return [...new Set(named.flatMap((one) => (typeof one === "string" ? one : one && "file" in one ? one.file : [])))];
 }
 
 export function keyFilesOf(config: Config): string[] {
-  const publicOnes = [config.mail.smtp?.caFile, ...[...config.partners.values()].map(({ pgpKey }) => pgpKey)];
+  const publicOnes = [
+    config.mail.smtp?.caFile,
+    config.web.tls?.certificate,
+    ...[...config.partners.values()].map(({ pgpKey }) => pgpKey),
+  ];
   return [...privateKeyFilesOf(config), ...publicOnes.filter((file) => file !== undefined)];
 }
 
@@ -92,6 +99,11 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
   await attempt(["siteKey"], config.siteKey, (key) => keys.keyring(key));
   await attempt(["mail", "smtp", "password"], config.mail.smtp?.password, (secret) => keys.secret(secret));
   await attempt(["mail", "smtp", "caFile"], config.mail.smtp?.caFile, (path) => keys.file(path));
+  await attempt(["web", "tls"], config.web.tls, ({ certificate, key }) =>
+    createSecureContext({ cert: keys.file(certificate), key: keys.file(key) }),
+  );
+  for (const [index, { secret }] of config.webhooks.entries())
+    await attempt(["webhooks", index, "secret"], secret, () => keys.secret(secret));
   for (const [index, key] of config.pgpKeys.entries())
     await attempt(["pgpKeys", index], key, () => keys.privatePgpKey(key));
   for (const [index, path] of config.sftp.enabled ? config.sftp.hostKeys.entries() : []) {

@@ -95,6 +95,46 @@ const smtp = section({
   password: value.secret.optional(),
 }).refine((given) => !given.user === !given.password, "Give both user and password, or neither.");
 
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
+
+const web = section({
+  enabled: flag.default(true),
+  host: text.default("127.0.0.1"),
+  port: value.port.default(8080),
+  /** Where people reach it, for the links in mail. */
+  url: value
+    .matching(/^https?:\/\/[^\s/?#@]+\/?$/, "Use an address such as https://hub.example.org, with no path.")
+    .optional(),
+  tls: section({ certificate: text, key: text }).optional(),
+  trustedProxies: list(value.addressRange),
+  sessionHours: wholeNumber(1, 720).default(12),
+  idleMinutes: wholeNumber(1, 43_200).default(30),
+  failedLogins: wholeNumber(1).default(10),
+  failedLoginSeconds: value.seconds.default(600),
+  checkBytes: size.prefault("100 MB"),
+}).refine(
+  ({ enabled, host, tls, trustedProxies }) =>
+    !enabled || LOOPBACK.test(host) || tls !== undefined || trustedProxies.length > 0,
+  "Beyond loopback, passwords need web.tls, or a proxy that ends TLS in web.trustedProxies.",
+);
+
+const FILE_EVENTS = ["file.received", "file.processed", "file.rejected", "file.failed", "file.delivered"] as const;
+
+const webhook = section({
+  name: value.matching(/^[a-z0-9][a-z0-9._-]{0,63}$/, "Use lower-case letters, digits, dots and dashes."),
+  url: text.refine((given) => {
+    const url = URL.canParse(given) ? new URL(given) : undefined;
+    return (
+      url !== undefined &&
+      !url.username &&
+      (url.protocol === "https:" || (url.protocol === "http:" && LOOPBACK.test(url.hostname)))
+    );
+  }, "Use an https address without a user name, or http on loopback."),
+  secret: value.secret,
+  events: list(choice(...FILE_EVENTS)).default([...FILE_EVENTS]),
+  partners: list(text),
+});
+
 export const siteShape = {
   version: z.literal("1", { error: "This batchdock reads version 1." }),
   sandbox: flag.default(false),
@@ -103,9 +143,15 @@ export const siteShape = {
     port: value.port.default(2222),
     /** Off where another server fills the mailboxes. */
     enabled: flag.default(true),
+    /** What the console tells partners to connect to. */
+    publicAddress: text.optional(),
     hostKeys: list(text).default(["ed25519", "ecdsa", "rsa"].map((type) => `keys/ssh_host_${type}_key`)),
   }),
-  web: section({ host: text.default("127.0.0.1"), port: value.port.default(8080) }),
+  web,
+  webhooks: list(webhook).refine(
+    (all) => new Set(all.map(({ name }) => name)).size === all.length,
+    "Give each its own name.",
+  ),
   siteKey: value.secret.default({ file: "keys/site.key" }),
   pgpKeys: list(section({ file: text, passphrase: value.secret.optional() })).default([{ file: "keys/hub.key.asc" }]),
   mail: section({

@@ -79,6 +79,16 @@ export class Keyring {
     return found;
   }
 
+  /** Tells each sealing key from any other, and gives nothing of it away. */
+  checkValues(): Map<number, string> {
+    return new Map(
+      [...this.keys].map(([id, sealing]) => [
+        id,
+        createHmac("sha256", sealing).update("key-check").digest("base64url"),
+      ]),
+    );
+  }
+
   /** False for a value that retention has erased. */
   isSealedWithOlderKey(sealed: Uint8Array): boolean {
     return sealed.length > 0 && Buffer.from(sealed.subarray(0, 5)).readUInt32BE(1) !== this.currentId;

@@ -5,6 +5,11 @@ export const actions: Actions = {
   replay: async () => (await import("../upkeep/redo.js")).replay,
   resend: async () => (await import("../upkeep/redo.js")).resend,
   dismiss: async () => (await import("../upkeep/redo.js")).dismiss,
+  "add-user": async () => (await import("../accounts/actions.js")).addUser,
+  "reset-user": async () => (await import("../accounts/actions.js")).resetUser,
+  "remove-user": async () => (await import("../accounts/actions.js")).removeUser,
+  "add-token": async () => (await import("../accounts/actions.js")).addToken,
+  "remove-token": async () => (await import("../accounts/actions.js")).removeToken,
   "advance-sequences": async () => (await import("../upkeep/sequences.js")).advanceSequences,
   ...Object.fromEntries(exchanges.flatMap((exchange) => Object.entries(exchange.actions ?? {}))),
 };

@@ -22,6 +22,8 @@ export interface HubContext {
   readonly alarms: Alarms;
   /** Every step that moves a file between a mailbox and the store passes it, so that a backup can see both at rest. */
   readonly gate: Gate;
+  /** Since the start, for the metrics. */
+  readonly logins: Record<"sftp" | "web", Record<"succeeded" | "failed", number>>;
   /** Never throws. */
   tellOperators(notice: Notice): Promise<void>;
 }

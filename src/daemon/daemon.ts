@@ -8,6 +8,7 @@ import { SftpServer } from "../sftp/server.js";
 import { tryLock, type Lock } from "../site/lock.js";
 import type { Site } from "../site/site.js";
 import { messageOf, UserError } from "../system/errors.js";
+import type { WebServer } from "../web/server.js";
 import { serveControl } from "./control.js";
 import { Hub } from "./hub.js";
 import { Reloader } from "./reload.js";
@@ -16,6 +17,7 @@ export interface Daemon {
   hub: Hub;
   /** Absent where the built-in server is turned off. */
   sftpPort?: number;
+  web?: WebServer;
   stop(): Promise<void>;
 }
 
@@ -40,10 +42,15 @@ export async function startDaemon(site: Site, log: Logger, clock = new Clock()):
 
     let sftpPort: number | undefined;
     if (site.config.sftp.enabled) {
-      const server = new SftpServer(hub, hub.intake, () => reloader.refresh());
+      const server = new SftpServer(hub, hub.intake, hub.quota, () => reloader.refresh());
       sftpPort = (await server.listen()).port;
       undo.push(() => server.close());
     }
+
+    const web = site.config.web.enabled
+      ? await (await import("../web/server.js")).startWeb({ hub, sftpPort, refresh: () => reloader.refresh() })
+      : undefined;
+    undo.push(() => web?.close());
 
     const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
       await reloader.refresh();
@@ -55,8 +62,11 @@ export async function startDaemon(site: Site, log: Logger, clock = new Clock()):
     undo.push(() => control.close());
     undo.push(startTimers(hub, reloader));
 
-    log.info({ host: site.config.sftp.host, port: sftpPort, partners: site.config.partners.size }, "listening");
-    return { hub, sftpPort, stop };
+    log.info(
+      { host: site.config.sftp.host, port: sftpPort, webPort: web?.port, partners: site.config.partners.size },
+      "listening",
+    );
+    return { hub, sftpPort, web, stop };
   } catch (error) {
     await stop();
     throw error;

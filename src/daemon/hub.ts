@@ -12,6 +12,7 @@ import { Outbox } from "../outbox/outbox.js";
 import type { Clock } from "../schedule/clock.js";
 import { jobs } from "../schedule/jobs.js";
 import { Scheduler } from "../schedule/scheduler.js";
+import { MailboxQuota } from "../sftp/quota.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
 import { noteConfiguration } from "../store/audit.js";
@@ -40,6 +41,8 @@ export class Hub implements HubContext {
   readonly stopSignal = this.stopper.signal;
   readonly alarms = new Alarms();
   readonly gate = new Gate();
+  readonly quota = new MailboxQuota(this);
+  readonly logins = { sftp: { succeeded: 0, failed: 0 }, web: { succeeded: 0, failed: 0 } };
   readonly faults: Faults;
   readonly workers: Workers;
   readonly intake: Intake;
@@ -48,6 +51,7 @@ export class Hub implements HubContext {
   private readonly scheduler: Scheduler;
   private readonly lanes = new Lanes();
   private readonly keeper: Keeper;
+  private readonly isDaemon: boolean;
 
   private constructor(
     public site: Site,
@@ -56,16 +60,14 @@ export class Hub implements HubContext {
     readonly log: Logger,
     { isDaemon = false, threads }: HubOptions,
   ) {
+    this.isDaemon = isDaemon;
     const wakeOutbox = (): void => this.outbox.wake();
     // Each open push listens.
     setMaxListeners(0, this.stopSignal);
     this.faults = new Faults(log, this.alarms, this.stopSignal, (notice) => this.tellOperators(notice));
     this.workers = new Workers(this, threads);
     this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
-    this.keeper = new Keeper(this, this.intake, () => {
-      void this.dispatcher.wake();
-      wakeOutbox();
-    });
+    this.keeper = new Keeper(this, this.intake, () => this.wake());
     this.outbox = new Outbox(this, this.intake);
     this.dispatcher = new Dispatcher(this, () => (isDaemon ? this.site.config.intake.workers : 1), wakeOutbox);
     this.scheduler = new Scheduler(this, wakeOutbox);
@@ -89,6 +91,18 @@ export class Hub implements HubContext {
 
   get stopping(): boolean {
     return this.stopSignal.aborted;
+  }
+
+  /** Starts on what the store has waiting. */
+  wake(): void {
+    void this.dispatcher.wake();
+    this.outbox.wake();
+  }
+
+  /** Gives what is ready in a partner's mailbox its place in the order, before a file that comes another way. */
+  async keepWaiting(partnerId: string): Promise<void> {
+    await this.intake.look(partnerId);
+    await this.keeper.keepClaimsOf(partnerId);
   }
 
   /** Takes what is ready and starts on it, without waiting for the end. */
@@ -156,6 +170,7 @@ export class Hub implements HubContext {
     else if (job) await this.scheduler.runNow(job);
     else if (work === "sweep") await this.sweep();
     else throw new UserError(`There is no job "${work}".`);
+    if (this.isDaemon) this.wake();
     await this.outbox.drain();
     return message;
   }

@@ -2,7 +2,7 @@ import { Commit } from "../outbox/commit.js";
 import { addAuditEntry } from "../store/audit.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { actions } from "./actions.js";
-import type { TaskContext } from "./tasks.js";
+import type { TaskContext } from "./task-context.js";
 
 /** An operator's change to a site. */
 export interface ActionRequest {

@@ -1,5 +1,6 @@
 // The entry point of the worker threads: all that parses, encrypts or writes in bulk runs here.
 import { processArrival } from "../intake/process.js";
+import { checkOnTrial } from "../intake/trial.js";
 import { stageOutput } from "../outbox/stage.js";
 import { Clock } from "../schedule/clock.js";
 import { runJob } from "../schedule/run-job.js";
@@ -10,13 +11,7 @@ import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { performAction } from "./perform.js";
-
-export interface TaskContext {
-  site: Site;
-  clock: Clock;
-  db: Db;
-  scratch: Scratch;
-}
+import type { TaskContext } from "./task-context.js";
 
 const tasks = {
   processArrival: (context: TaskContext, { fileId }: { fileId: string }) => processArrival(context, fileId),
@@ -24,6 +19,7 @@ const tasks = {
     runJob(context, name, onDemand),
   stageOutput,
   performAction,
+  checkOnTrial,
 };
 
 export type TaskName = keyof typeof tasks;

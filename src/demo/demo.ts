@@ -2,11 +2,13 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DateTime } from "luxon";
-import { startDaemon } from "../daemon/daemon.js";
+import { hashPassword, oneTimePassword } from "../accounts/secrets.js";
+import { startDaemon, type Daemon } from "../daemon/daemon.js";
 import { createLogger } from "../daemon/log.js";
 import { nextBusinessTime } from "../schedule/calendar.js";
 import { Clock } from "../schedule/clock.js";
 import { createSite } from "../site/create.js";
+import { randomId } from "../system/durable.js";
 import { playE4641 } from "./e4641.js";
 import { playEbt } from "./ebt.js";
 import { playEdits } from "./edits.js";
@@ -34,7 +36,7 @@ export async function runDemo({ site, until }: DemoOptions): Promise<void> {
       await stage.prepare();
       await play(stage);
       if (!until) return;
-      printInvitation(stage);
+      printInvitation(stage, await addOperator(daemon));
       log.level = "info";
       await until;
     } finally {
@@ -61,14 +63,25 @@ async function play(stage: Stage): Promise<void> {
   await playEbt(stage);
 }
 
-function printInvitation({ root, partnerKeys, daemon }: Stage): void {
+/** Gives a one-time password. */
+async function addOperator({ hub }: Daemon): Promise<string> {
+  const password = oneTimePassword();
+  const input = { name: "operator", role: "operator", passwordHash: await hashPassword(password), isOneTime: true };
+  await hub.run({ id: randomId(), name: "add-user", input, actor: "demo" });
+  return password;
+}
+
+function printInvitation({ root, partnerKeys, daemon }: Stage, password: string): void {
   const quoted = (word: string): string => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
   const [key, knownHosts] = [join(partnerKeys, "id_ed25519"), join(partnerKeys, "known_hosts")].map(quoted) as [
     string,
     string,
   ];
   console.log(`
-Still serving. In another terminal, log in as mdhs, clinic, first-bank or ssa, or list the hub's files:
+Still serving. The web console is at http://127.0.0.1:${daemon.web?.port ?? 0}/
+Log in there as operator, with the one-time password ${password}
+
+In another terminal, log in as mdhs, clinic, first-bank or ssa, or list the hub's files:
 
   sftp -P ${daemon.sftpPort ?? 0} -i ${key} -o UserKnownHostsFile=${knownHosts} mdhs@127.0.0.1
   node ${quoted(process.argv[1] ?? "")} files --site ${quoted(root)}

@@ -5,6 +5,7 @@ import type { z } from "zod";
 import type { Config, Limits, Partner } from "../config/schema.js";
 import type { Commit } from "../outbox/commit.js";
 import type { Notice } from "../outbox/delivery.js";
+import type { Excerpt, Wanted } from "../records/excerpts.js";
 import type { Finding, Outcome } from "../records/findings.js";
 import type { Framing } from "../records/fixed-width.js";
 import type { Schedule } from "../schedule/cutoffs.js";
@@ -12,6 +13,7 @@ import type { SealedColumn } from "../store/migrations.js";
 import type { Spool } from "../store/spool.js";
 import type { Db } from "../store/tables.js";
 import type { Bytes, Source } from "../system/bytes.js";
+import type { LookupEntry } from "./lookup.js";
 
 export interface Exchange {
   name: string;
@@ -26,6 +28,7 @@ export interface Exchange {
   sequences?: string[];
   /** For the rotation of the site's key. */
   sealed?: SealedColumn[];
+  lookup?: LookupEntry;
   retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;
 }
@@ -161,6 +164,8 @@ export interface Format {
   takesRequests?: boolean;
   /** The rules that need no stored state, which are the same functions that the hub runs. */
   check: (input: CheckInput, options: CheckOptions) => Promise<Checked>;
+  /** The records on some lines, to show beside their findings. */
+  excerpts?: (source: Source, wanted: Wanted) => Promise<AsyncIterable<Excerpt[]>>;
   convert?: (input: CheckInput, options: CheckOptions & { to: "jsonl" | "csv" }) => Promise<Converted>;
   /** Reads what `convert` writes. It reports each faulty row, and what it gives is then of no use. */
   build?: (path: string, options: BuildOptions) => Promise<Built>;

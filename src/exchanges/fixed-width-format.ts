@@ -1,5 +1,6 @@
 import type { Layout } from "../records/layout.js";
 import { fileSource } from "../system/bytes.js";
+import { excerptsByLayout } from "./excerpts.js";
 import { onlyFile, type Format } from "./exchange.js";
 
 /** A format whose layout says all that is needed to check, convert and build it. `opening` matches its header. */
@@ -13,6 +14,7 @@ export function fixedWidthFormat(name: string, title: string, opening: RegExp, z
       const { checkAgainstLayout } = await import("../records/check-layout.js");
       return checkAgainstLayout(onlyFile(files), await layout(), { maxRecordBytes: limits.recordBytes, strict });
     },
+    excerpts: excerptsByLayout(name),
     async convert({ files }, { limits, to }) {
       const { columnsOf, recordsToRows } = await import("../records/convert-layout.js");
       const compiled = await layout();

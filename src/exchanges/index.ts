@@ -15,6 +15,10 @@ export function roleOf(partner: Partner): Role {
   return role;
 }
 
+export function formatsOf(partner: Partner): Format[] {
+  return exchanges.find(({ name }) => name === partner.exchange)?.formats ?? [];
+}
+
 /** Folder names match in any letter case, as the specifications themselves vary. */
 export function folderOf(partner: Partner, name: string): Folder | undefined {
   return roleOf(partner).folders.find((folder) => folder.name.toLowerCase() === name.toLowerCase());

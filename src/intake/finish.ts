@@ -1,6 +1,7 @@
 import type { DateTime } from "luxon";
 import { folderOf } from "../exchanges/index.js";
 import { enqueue, mailboxLane, mailOperators, mailPartner, type Notice } from "../outbox/delivery.js";
+import { aboutFileId, announceFile } from "../outbox/file-events.js";
 import { rejectedWhole, type Outcome } from "../records/findings.js";
 import { stored } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
@@ -18,6 +19,15 @@ export async function finishArrival(
 ): Promise<void> {
   const result = { status, format: outcome.format, ...outcome.counts, finished_at: stored(now) };
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
+  const counted = db.selectFrom("findings").where("file_id", "=", file.id).groupBy(["file_id", "code"]);
+  await db
+    .insertInto("finding_counts")
+    .columns(["file_id", "code", "severity", "count"])
+    .expression(
+      counted.select(({ fn }) => ["file_id", "code", fn.min("severity").as("severity"), fn.countAll().as("count")]),
+    )
+    .execute();
+  await announceFile(db, site.config, { ...file, ...result }, now);
   if (file.open_trigger)
     await enqueue(db, mailboxLane(file.partner), { kind: "marker", fileId: file.id, staged: false });
 
@@ -25,14 +35,13 @@ export async function finishArrival(
   const partner = site.config.partners.get(file.partner);
   if (partner) {
     const notice = folderOf(partner, file.folder)?.inbox?.notice ?? usualNotice;
-    await mailPartner(db, partner, notice(name, status === "processed"));
+    await mailPartner(db, partner, aboutFileId(site.config, file.id, notice(name, status === "processed")));
   }
   if (status === "processed") return;
   const what = status === "failed" ? "could not be processed, and is set aside" : "was rejected";
-  await mailOperators(db, site.config, {
-    subject: `a file from ${file.partner} ${status === "failed" ? "failed" : "was rejected"}`,
-    text: `The file ${name} from ${file.partner} ${what}.\nFor the cause, run: batchdock files ${file.id}`,
-  });
+  const subject = `a file from ${file.partner} ${status === "failed" ? "failed" : "was rejected"}`;
+  const text = `The file ${name} from ${file.partner} ${what}.\nFor the cause, run: batchdock files ${file.id}`;
+  await mailOperators(db, site.config, aboutFileId(site.config, file.id, { subject, text }));
 }
 
 /** Sets an arrival aside for a fault that is the hub's and not the partner's. */

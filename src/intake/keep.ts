@@ -4,11 +4,12 @@ import { basename, join } from "node:path";
 import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
 import { walkFiles } from "../mailbox/walk.js";
+import { announceFile } from "../outbox/file-events.js";
 import { nextBusinessTime } from "../schedule/calendar.js";
 import { fromStored, stored } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
 import { addFile, findFile } from "../store/files.js";
-import type { PartsTable } from "../store/tables.js";
+import type { Db, FileRow, PartsTable } from "../store/tables.js";
 import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced } from "../system/durable.js";
 import { codeOf, unlessMissing } from "../system/errors.js";
@@ -31,32 +32,52 @@ async function register({ db, site, clock, log }: HubContext, claim: Claim): Pro
   const isFolder = claim.hasPayload && (await lstat(claim.payloadPath)).isDirectory();
   const { parts, fault } = await copyToVault(site, claim, isFolder);
   crashPoint("vault.written");
-  const partner = site.config.partners.get(claim.partner);
-  const zone = partner && folderOf(partner, claim.folder)?.inbox?.businessDaysIn;
-  const receivedAt = fromStored(claim.receivedAt);
-  const row = {
-    id: claim.id,
-    partner: claim.partner,
-    direction: "in",
-    folder: claim.folder,
-    name: claim.name,
-    created_at: claim.receivedAt,
-    due_at: stored(zone ? nextBusinessTime(receivedAt, zone, site.config.holidays) : receivedAt),
-    is_folder: Number(isFolder),
-    open_trigger: claim.trigger ? JSON.stringify(claim.trigger) : null,
-  } as const;
-  await db.transaction().execute(async (transaction) => {
-    const file = await addFile(transaction, row, parts);
-    if (!fault) return;
-    const message = `The file cannot be read (${fault}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
-    await failArrival(transaction, site, file, { now: clock.now(), unreadable: true, message });
+  const file = await db.transaction().execute(async (transaction) => {
+    const added = await addArrival(transaction, site, claim, parts, isFolder);
+    const message = `The file cannot be read (${fault ?? ""}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
+    if (fault) await failArrival(transaction, site, added, { now: clock.now(), unreadable: true, message });
+    return added;
   });
-  const waitsUntil = row.due_at === row.created_at ? undefined : row.due_at;
+  const waitsUntil = file.due_at === file.created_at ? undefined : file.due_at;
   log[fault ? "error" : "info"](
     { partner: claim.partner, file: claim.id, name: claim.name, waitsUntil, fault },
     "received",
   );
   return { status: fault ? "failed" : "waiting" };
+}
+
+/** Lists what the vault holds as waiting, which gives it its place in the order. */
+export async function addArrival(
+  db: Db,
+  { config }: Site,
+  {
+    id,
+    partner: partnerId,
+    folder,
+    name,
+    receivedAt,
+    trigger,
+  }: Pick<Claim, "id" | "partner" | "folder" | "name" | "receivedAt" | "trigger">,
+  parts: PartsTable[],
+  isFolder: boolean,
+): Promise<FileRow> {
+  const partner = config.partners.get(partnerId);
+  const zone = partner && folderOf(partner, folder)?.inbox?.businessDaysIn;
+  const row = {
+    id,
+    partner: partnerId,
+    exchange: partner?.exchange ?? null,
+    direction: "in",
+    folder,
+    name,
+    created_at: receivedAt,
+    due_at: zone ? stored(nextBusinessTime(fromStored(receivedAt), zone, config.holidays)) : receivedAt,
+    is_folder: Number(isFolder),
+    open_trigger: trigger ? JSON.stringify(trigger) : null,
+  } as const;
+  const file = await addFile(db, row, parts);
+  await announceFile(db, config, file, fromStored(receivedAt));
+  return file;
 }
 
 async function copyToVault(

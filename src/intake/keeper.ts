@@ -19,8 +19,11 @@ export class Keeper {
   ) {}
 
   wake(partnerId: string): void {
-    if (this.gathering) return;
-    void this.lanes.pass(`partner/${partnerId}`, async () => {
+    if (!this.gathering) void this.keepClaimsOf(partnerId);
+  }
+
+  keepClaimsOf(partnerId: string): Promise<void> {
+    return this.lanes.pass(`partner/${partnerId}`, async () => {
       await this.keep(partnerId, () => this.intake.claimsOf(partnerId));
     });
   }

@@ -5,7 +5,7 @@ import { roleOf } from "../exchanges/index.js";
 import { ENCRYPTION_SUFFIX } from "../mailbox/names.js";
 import type { Site } from "../site/site.js";
 import type { Scratch } from "../store/scratch.js";
-import { formatSize, type Bytes, type Source } from "../system/bytes.js";
+import { formatSize, upTo, type Bytes, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 
 /**
@@ -27,7 +27,12 @@ export async function plaintextOf(site: Site, partner: Partner, original: Source
     }
     return original;
   }
-  const plaintext = limited(await decrypt(site, partner, original, encryption), plaintextBytes);
+  const tooLarge = (): Refusal =>
+    new Refusal(
+      "TOO_LARGE",
+      `The plaintext passes the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
+    );
+  const plaintext = upTo(await decrypt(site, partner, original, encryption), plaintextBytes, tooLarge);
   const decrypted = await scratch.keep(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
   if (await detectEncryption(decrypted))
     throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
@@ -48,18 +53,4 @@ async function decrypt(site: Site, partner: Partner, original: Source, encryptio
     allowLegacy: partner.allowLegacyPgp,
     maxBytes: site.config.limits.plaintextBytes,
   });
-}
-
-async function* limited(bytes: Bytes, maxBytes: number): AsyncGenerator<Buffer> {
-  let size = 0;
-  for await (const chunk of bytes) {
-    size += chunk.length;
-    if (size > maxBytes) {
-      throw new Refusal(
-        "TOO_LARGE",
-        `The plaintext passes the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`,
-      );
-    }
-    yield chunk;
-  }
 }

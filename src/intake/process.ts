@@ -1,10 +1,11 @@
-import type { TaskContext } from "../daemon/tasks.js";
+import type { TaskContext } from "../daemon/task-context.js";
 import type { Apply, Arrival, Handler } from "../exchanges/exchange.js";
-import { folderOf } from "../exchanges/index.js";
+import { folderOf, formatsOf } from "../exchanges/index.js";
 import { batchTooLarge } from "../exchanges/limits.js";
 import { Commit } from "../outbox/commit.js";
 import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../records/findings.js";
 import { fromStored } from "../schedule/clock.js";
+import { keepExcerpts } from "../store/excerpts.js";
 import { findFile, partsOf, UNFINISHED } from "../store/files.js";
 import type { FileRow } from "../store/tables.js";
 import type { Source } from "../system/bytes.js";
@@ -66,8 +67,27 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
   });
   return async (commit) => {
     await commit.report(warnings);
-    return apply(commit);
+    const outcome = await apply(commit);
+    await keepFaultyRecords(context, commit, arrival, files, outcome);
+    return outcome;
   };
+}
+
+/** The plaintext is at hand only now, and the console shows each finding with its record. */
+async function keepFaultyRecords(
+  { site }: TaskContext,
+  commit: Commit,
+  arrival: Arrival,
+  files: Source[],
+  outcome: Outcome,
+): Promise<void> {
+  const format = formatsOf(arrival.partner).find(({ name }) => name === outcome.format);
+  for (const [part, lines] of commit.reportedLines) {
+    const source = arrival.isFolder ? files.find(({ name }) => name === part) : files[0];
+    if (!source || !format?.excerpts) continue;
+    const excerpts = await format.excerpts(source, { lines, maxRecordBytes: site.config.limits.recordBytes });
+    await keepExcerpts(commit.db, commit.keyring, { file_id: arrival.id, part }, excerpts);
+  }
 }
 
 function triggerWarnings(file: FileRow, strict: boolean): Finding[] {

@@ -52,6 +52,8 @@ export class Commit {
   readonly config: Config;
   readonly keys: Keys;
   readonly keyring: Keyring;
+  /** By the file of a batch folder, else under a blank name. */
+  readonly reportedLines = new Map<string, Set<number>>();
   private findings = 0;
   private outputs = 0;
 
@@ -78,6 +80,10 @@ export class Commit {
   }
 
   async report(findings: readonly Finding[]): Promise<void> {
+    for (const { file = "", line } of findings) {
+      if (line !== undefined)
+        this.reportedLines.set(file, (this.reportedLines.get(file) ?? new Set<number>()).add(line));
+    }
     const rows = findings.map(({ severity, code, file, line, field, message }) => ({
       file_id: this.cause.id,
       position: ++this.findings,
@@ -150,7 +156,11 @@ export class Commit {
     const { partner, folder, name, format, notice = fileReady } = output;
     const forwarding = original ? JSON.stringify({ name, original } satisfies Forwarding) : null;
     const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };
-    await addFile(this.db, { ...file, direction: "out", forwarding, created_at: stored(this.now) }, parts);
+    await addFile(
+      this.db,
+      { ...file, direction: "out", exchange: partner.exchange, forwarding, created_at: stored(this.now) },
+      parts,
+    );
     await enqueue(this.db, mailboxLane(partner.id), {
       kind: "file",
       fileId: id,

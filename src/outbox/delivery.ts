@@ -7,6 +7,8 @@ import { randomId } from "../system/durable.js";
 export interface Notice {
   subject: string;
   text: string;
+  /** The file on whose timeline it shows. */
+  fileId?: string;
 }
 
 /** How far a file or a marker has got. */
@@ -64,7 +66,16 @@ export interface PurgeDelivery {
   fileIds: string[];
 }
 
-export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery;
+export interface WebhookDelivery {
+  kind: "webhook";
+  /** The same in every try, so that a receiver can tell a repeat. */
+  id: string;
+  /** In the configuration. */
+  name: string;
+  body: string;
+}
+
+export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery | WebhookDelivery;
 
 export type Forwarding = Required<Pick<FileDelivery, "name" | "original">>;
 

@@ -5,14 +5,20 @@ import { partsOf } from "../store/files.js";
 import type { Db, OutboxRow } from "../store/tables.js";
 import { crashPoint } from "../system/crash-points.js";
 import { Lanes } from "../system/lanes.js";
-import { mailOperators, OPERATORS_LANE, VAULT_LANE, type Delivery, type MailDelivery } from "./delivery.js";
+import { mailOperators, OPERATORS_LANE, type Delivery, type MailDelivery } from "./delivery.js";
+import { noteOnTimeline } from "./file-events.js";
 import { sendMail } from "./mail.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
 import { Courier } from "./push.js";
+import { sendWebhook } from "./webhook.js";
 
 function isMail(lane: string): boolean {
   return lane.split("/")[0] === OPERATORS_LANE;
+}
+
+function isNotice(lane: string): boolean {
+  return isMail(lane) || lane.startsWith("webhook/");
 }
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
@@ -39,30 +45,28 @@ export class Outbox {
 
   /** Resolves once each lane is empty or waiting for a retry. */
   async drain(): Promise<void> {
-    const drainMail = (): Promise<void> =>
-      this.lanes.pass("all mail", async () => {
-        await Promise.all((await this.lanesLike("mail")).map((lane) => this.drainLane(lane)));
-        await Promise.all((await this.lanesLike("mail/%")).map((lane) => this.drainLane(lane)));
-      });
-    // Mail follows each mailbox on its own, since a partner's server may be slow.
-    const mailboxes = [...(await this.lanesLike("mailbox/%")), ...(await this.lanesLike(VAULT_LANE))].map((lane) =>
-      this.drainLane(lane).then(drainMail),
+    const drainNotices = async (): Promise<void> => {
+      await Promise.all((await this.lanesWhere(isNotice)).map((lane) => this.drainLane(lane)));
+    };
+    // Notices follow each mailbox on its own, since a partner's server may be slow.
+    const others = (await this.lanesWhere((lane) => !isNotice(lane))).map((lane) =>
+      this.drainLane(lane).then(drainNotices),
     );
-    await Promise.all([...mailboxes, drainMail()]);
+    await Promise.all([...others, drainNotices()]);
   }
 
   idle(): Promise<void> {
     return this.lanes.idle();
   }
 
-  private async lanesLike(pattern: string): Promise<string[]> {
+  private async lanesWhere(test: (lane: string) => boolean): Promise<string[]> {
     const { db, faults, stopping } = this.context;
     let rows: { lane: string }[] = [];
     if (stopping) return [];
     await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
-      rows = await db.selectFrom("outbox").select("lane").distinct().where("lane", "like", pattern).execute();
+      rows = await db.selectFrom("outbox").select("lane").distinct().orderBy("lane").execute();
     });
-    return rows.map(({ lane }) => lane);
+    return rows.map(({ lane }) => lane).filter(test);
   }
 
   private drainLane(lane: string): Promise<void> {
@@ -73,9 +77,9 @@ export class Outbox {
       await faults.attempt(this.attemptOf(lane), async () => {
         for (let row; !this.context.stopping && (row = await next.executeTakeFirst());) {
           const owed = row;
-          await (isMail(lane)
-            ? this.deliver(owed, courier)
-            : this.context.gate.pass(() => this.deliver(owed, courier)));
+          await (lane.startsWith("mailbox/")
+            ? this.context.gate.pass(() => this.deliver(owed, courier))
+            : this.deliver(owed, courier));
         }
       });
       await courier.close();
@@ -117,6 +121,9 @@ export class Outbox {
         for (const id of delivery.fileIds)
           for (const part of await partsOf(this.context.db, id)) await this.context.site.vault.remove(part);
         return errand(delivery).finish();
+      case "webhook":
+        await sendWebhook(this.context.site, delivery, this.context.stopSignal);
+        return errand(delivery).finish();
       case "mail":
         // One connection at a time, however many partners are owed mail.
         return this.lanes.run("smtp", () => this.mail(errand(delivery), row.lane));
@@ -124,13 +131,19 @@ export class Outbox {
   }
 
   private async mail(errand: Errand<MailDelivery>, lane: string): Promise<void> {
-    const { site, log, stopping } = this.context;
+    const { site, log, clock, stopping } = this.context;
     if (stopping) return;
-    const { to, subject } = errand.delivery;
+    const { to, subject, fileId } = errand.delivery;
     const refusal = await sendMail(site, errand.delivery);
     crashPoint("mail.sent");
     if (refusal) log.error({ to, subject, cause: refusal }, "the mail server refused a mail; it is in data/mail");
     await errand.finish(async (db) => {
+      const sent = {
+        event: refusal ? "Mail refused" : "Mail sent",
+        detail: `To ${to.join(", ")}`,
+        staff_only: Number(lane === OPERATORS_LANE),
+      };
+      if (fileId) await noteOnTimeline(db, { file_id: fileId, ...sent }, clock.now());
       if (!refusal || lane === OPERATORS_LANE) return;
       const text = `The mail server refused a mail to ${to.join(", ")}: ${refusal}\nA copy is in data/mail.`;
       await mailOperators(db, site.config, { subject: "a mail was refused", text });

@@ -21,6 +21,7 @@ import {
   type MarkerDelivery,
   type Progress,
 } from "./delivery.js";
+import { aboutFileId, announceFile, noteOnTimeline } from "./file-events.js";
 import { pushFor, type Courier } from "./push.js";
 
 /** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
@@ -59,7 +60,13 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
     const delivered = { name, status: "delivered", finished_at: stored(context.clock.now()) } as const;
     await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
     const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
-    if (notice) await mailPartner(db, partner, { subject: named(notice.subject), text: named(notice.text) });
+    if (notice)
+      await mailPartner(
+        db,
+        partner,
+        aboutFileId(context.site.config, fileId, { subject: named(notice.subject), text: named(notice.text) }),
+      );
+    await announceFile(db, context.site.config, { ...file, ...delivered }, context.clock.now());
     if (isConfirmed) return;
     await mailOperators(db, context.site.config, {
       subject: `a push to ${partner.id} could not be confirmed`,
@@ -93,7 +100,14 @@ export async function publishMarker(
   crashPoint("marker.published");
   await intake.answerTrigger(partner, file.folder, trigger);
   crashPoint("marker.answered");
-  await errand.finish((db) => db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute());
+  await errand.finish(async (db) => {
+    await db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute();
+    await noteOnTimeline(
+      db,
+      { file_id: fileId, event: "Marker delivered", detail: place.name, staff_only: 0 },
+      context.clock.now(),
+    );
+  });
   intake.releaseTrigger(partner.id, file.folder, trigger);
 }
 

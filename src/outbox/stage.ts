@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Partner } from "../config/schema.js";
 import { encryptAesCrypt } from "../crypto/aes-crypt.js";
 import { detectEncryption } from "../crypto/detect.js";
-import type { TaskContext } from "../daemon/tasks.js";
+import type { TaskContext } from "../daemon/task-context.js";
 import { plaintextOf } from "../intake/plaintext.js";
 import type { Site } from "../site/site.js";
 import { partsOf } from "../store/files.js";

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Config } from "../config/schema.js";
-import type { TaskContext } from "../daemon/tasks.js";
+import type { TaskContext } from "../daemon/task-context.js";
 import type { Job } from "../exchanges/exchange.js";
 
 import { Commit } from "../outbox/commit.js";

@@ -4,18 +4,21 @@ import type { Logger } from "pino";
 import { messageOf } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
 
+export const ACCESS_EVENTS = [
+  "login",
+  "login-failed",
+  "connection-refused",
+  "logout",
+  "upload",
+  "upload-abandoned",
+  "download",
+  "rename",
+  "delete",
+  "refused",
+] as const;
+
 export interface AccessEvent {
-  event:
-    | "login"
-    | "login-failed"
-    | "connection-refused"
-    | "logout"
-    | "upload"
-    | "upload-abandoned"
-    | "download"
-    | "rename"
-    | "delete"
-    | "refused";
+  event: (typeof ACCESS_EVENTS)[number];
   address: string;
   /** The name that was given. For a failed log-in it need not be a partner's. */
   partner?: string;

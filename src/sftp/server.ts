@@ -7,7 +7,7 @@ import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { AccessLog } from "./access-log.js";
 import { Lockout } from "./lockout.js";
 import { decideLogin, type LoginDecision } from "./login.js";
-import { MailboxQuota } from "./quota.js";
+import type { MailboxQuota } from "./quota.js";
 import { serveSession } from "./session.js";
 import { acceptKeyQuery, announceSignatureAlgorithms } from "./ssh2-workarounds.js";
 
@@ -30,18 +30,18 @@ export class SftpServer {
   private readonly sessions = new Map<Promise<void>, string>();
   private readonly access: AccessLog;
   private readonly lockout: Lockout;
-  private readonly quota: MailboxQuota;
 
   constructor(
     private readonly context: HubContext,
     private readonly intake: Intake,
+    private readonly quota: MailboxQuota,
     /** Reads the configuration again if it has changed, so that a partner can log in right after it was added. */
     private readonly refresh: () => Promise<void>,
   ) {
     const { site, log } = context;
     this.access = new AccessLog(site.paths.logs, log);
     this.lockout = new Lockout(() => context.site.config.limits);
-    this.quota = new MailboxQuota(context);
+
     const hostKeys = site.config.sftp.hostKeys.map((path) => site.keys.file(path));
     this.ssh = new ssh2.Server({ hostKeys, ident: "batchdock" }, (connection, { ip, port, header }) => {
       const visitor = this.visitors.get(`${ip}/${port}`);
@@ -109,6 +109,7 @@ export class SftpServer {
     if (partnerId) return this.access.record({ event: "logout", address, partner: partnerId });
     if (!failure) return;
     this.lockout.recordFailure(address);
+    this.context.logins.sftp.failed++;
     const { partner, reason, key } = failure;
     this.access.record({ event: "login-failed", address, partner: partner.slice(0, 64), key, client, reason });
   }
@@ -131,6 +132,7 @@ export class SftpServer {
         } else if (this.hasRoomFor(decision.partner.id, address, "connections")) {
           visitor.partnerId = decision.partner.id;
           this.access.record({ event: "login", address, partner: visitor.partnerId, key: decision.key, client });
+          this.context.logins.sftp.succeeded++;
           attempt.accept();
         } else {
           visitor.failure = undefined;

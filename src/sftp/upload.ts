@@ -11,23 +11,26 @@ import { attributesOf } from "./attributes.js";
 import type { Visit } from "./visit.js";
 import { failure } from "./status.js";
 
+type Uploader = Pick<Visit, "partnerId" | "context" | "intake" | "quota">;
+
 /** A file on its way in. It is written where no sweep looks, and reaches the mailbox only by a close that succeeds. */
 export class Upload {
   size = 0;
   private written = 0;
   private reserved = 0;
+  private isReleased = false;
   /** The first write that failed. Clients send their close regardless, and it must not place a file with a hole. */
   private fault: Error | undefined;
 
   private constructor(
-    private readonly visit: Visit,
+    private readonly visit: Uploader,
     readonly location: Location,
     private readonly stagedPath: string,
     private readonly file: FileHandle,
   ) {}
 
   /** `continues` names a file whose content the upload starts with, for a client that resumes. */
-  static async open(visit: Visit, location: Location, continues: string | undefined): Promise<Upload> {
+  static async open(visit: Uploader, location: Location, continues: string | undefined): Promise<Upload> {
     await visit.quota.addEntry(visit.partnerId);
     const stagedPath = join(visit.context.site.paths.uploads, `sftp-${randomId()}`);
     const upload = new Upload(visit, location, stagedPath, await open(stagedPath, "wx"));
@@ -102,6 +105,8 @@ export class Upload {
   }
 
   private async release(kept: boolean): Promise<void> {
+    if (this.isReleased) return;
+    this.isReleased = true;
     const { intake, quota, partnerId } = this.visit;
     intake.readinessOf(partnerId).uploadEnded(this.location);
     quota.uploadEnded(partnerId, this.reserved, kept);

@@ -33,6 +33,20 @@ export function partsOf(db: Db, fileId: string): Promise<PartsTable[]> {
   return db.selectFrom("parts").selectAll().where("file_id", "=", fileId).orderBy("position").execute();
 }
 
+/** All that the vault should hold, a page at a time. */
+export function keptParts(db: Db): AsyncGenerator<Pick<PartsTable, "file_id" | "position">[]> {
+  const parts = db
+    .selectFrom("parts")
+    .innerJoin("files", "files.id", "parts.file_id")
+    .select(["parts.file_id", "parts.position"]);
+  return pagesBy(parts.where("purged_at", "is", null).limit(1000), ["parts.file_id", "parts.position"]);
+}
+
+export async function removeFindings(db: Db, fileIds: string[]): Promise<void> {
+  for (const table of ["findings", "finding_counts", "excerpts"] as const)
+    await db.deleteFrom(table).where("file_id", "in", fileIds).execute();
+}
+
 export async function lastPosition(db: Db): Promise<number> {
   const last = await db.selectFrom("files").select("position").orderBy("position", "desc").limit(1).executeTakeFirst();
   return last?.position ?? 0;

@@ -1,4 +1,11 @@
-import { sql, type ColumnDefinitionBuilder, type Kysely, type Migration } from "kysely";
+import {
+  sql,
+  type ColumnDataType,
+  type ColumnDefinitionBuilder,
+  type CreateTableBuilder,
+  type Kysely,
+  type Migration,
+} from "kysely";
 
 export const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
 export const primary = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull().primaryKey();
@@ -16,7 +23,27 @@ export interface SealedColumn {
   column: string;
 }
 
-export const pipelineSealed: SealedColumn[] = [];
+export const pipelineSealed: SealedColumn[] = [
+  { table: "users", key: ["name"], column: "totp" },
+  { table: "excerpts", key: ["file_id", "part", "first_line"], column: "records" },
+];
+
+/** Columns are given by type. A name that ends in `?` may be null. */
+export async function createTable(
+  db: Kysely<unknown>,
+  name: string,
+  key: string[],
+  columns: Partial<Record<"text" | "integer" | "bigint" | typeof SEALED, string[]>>,
+): Promise<void> {
+  let table: CreateTableBuilder<string, string> = db.schema.createTable(name);
+  for (const [type, names] of Object.entries(columns) as [ColumnDataType, string[]][]) {
+    for (const column of names)
+      table = column.endsWith("?")
+        ? table.addColumn(column.slice(0, -1), type)
+        : table.addColumn(column, type, required);
+  }
+  await (key.length > 0 ? table.addPrimaryKeyConstraint(`${name}_key`, key) : table).execute();
+}
 
 /** A migration that has been released is never changed: a change is a new one. */
 export const pipelineMigrations: Record<string, Migration> = {
@@ -128,6 +155,38 @@ export const pipelineMigrations: Record<string, Migration> = {
         .addColumn("next_due", "text", required)
         .addColumn("missed", "text")
         .execute();
+    },
+  },
+  "core-004": {
+    async up(db: Kysely<unknown>) {
+      const account = ["name", "role", "partner?", "created_at"];
+      await createTable(db, "users", ["name"], {
+        text: [...account, "password_hash"],
+        integer: ["must_change"],
+        bigint: ["totp_step"],
+        [SEALED]: ["totp"],
+      });
+      await createTable(db, "tokens", ["name"], { text: [...account, "hash", "expires_at?"] });
+      await createTable(db, "sessions", ["hash"], { text: ["hash", "user_name", "seen_at", "expires_at"] });
+      await createTable(db, "upload_keys", ["partner", "key"], { text: ["partner", "key", "receipt"] });
+      await createTable(db, "file_events", [], { text: ["file_id", "at", "event", "detail"], integer: ["staff_only"] });
+      const totalsKey = ["day", "exchange", "direction", "status"];
+      await createTable(db, "file_totals", totalsKey, { text: totalsKey, bigint: ["files", "records", "rejected"] });
+      await createTable(db, "finding_counts", ["file_id", "code"], {
+        text: ["file_id", "code", "severity"],
+        integer: ["count"],
+      });
+      await createTable(db, "excerpts", ["file_id", "part", "first_line"], {
+        text: ["file_id", "part"],
+        integer: ["first_line"],
+        [SEALED]: ["records"],
+      });
+      await db.schema.alterTable("files").addColumn("exchange", "text").execute();
+      await db.schema.createIndex("tokens_by_hash").on("tokens").column("hash").execute();
+      await db.schema.createIndex("file_events_by_file").on("file_events").column("file_id").execute();
+      await db.schema.createIndex("findings_by_code").on("findings").columns(["file_id", "code", "position"]).execute();
+      await sql`insert into finding_counts (file_id, code, severity, count)
+        select file_id, code, min(severity), count(*) from findings group by file_id, code`.execute(db);
     },
   },
 };

@@ -23,7 +23,7 @@ export class Scratch {
     return new Spool(join(this.folder, randomId()), this.keyring);
   }
 
-  async keep(name: string, content: Bytes): Promise<Source> {
+  async keep(name: string, content: Bytes): Promise<Source & { path: string }> {
     const path = join(this.folder, randomId());
     let size = 0;
     async function* counted(): AsyncGenerator<Buffer> {
@@ -38,7 +38,7 @@ export class Scratch {
     } finally {
       await file.close();
     }
-    return { name, size, read: () => readSealedFile(path, this.keyring) };
+    return { name, size, path, read: () => readSealedFile(path, this.keyring) };
   }
 
   async remove(): Promise<void> {

@@ -32,19 +32,38 @@ export async function migrate(db: Db, exchangeMigrations: Migrations): Promise<v
   throw new Error(`The database could not be upgraded: ${messageOf(error)}`, { cause: error });
 }
 
-/** With another site's key, look-ups would find nothing and duplicates would pass. So it is refused at the start. */
-export async function checkSiteKey(db: Db, keyring: Keyring): Promise<void> {
-  const fact = { name: "key-check", value: keyring.lookupHash("key-check") };
-  await db
-    .insertInto("site")
-    .values(fact)
-    .onConflict((conflict) => conflict.doNothing())
-    .execute();
-  if (!(await isSiteKey(db, keyring)))
-    throw new UserError("siteKey is not the key that this site's data was sealed with.");
+function keyChecks(keyring: Keyring): Map<string, string> {
+  const ofSealingKeys = [...keyring.refreshed().checkValues()].map(
+    ([id, value]) => [`key-check/${id}`, value] as const,
+  );
+  return new Map([["key-check", keyring.lookupHash("key-check")], ...ofSealingKeys]);
 }
 
-export async function isSiteKey(db: Db, keyring: Keyring): Promise<boolean> {
-  const kept = await db.selectFrom("site").select("value").where("name", "=", "key-check").executeTakeFirst();
-  return kept?.value === keyring.lookupHash("key-check");
+/** With another site's key, look-ups would find nothing and duplicates would pass. So it is refused at the start. */
+export async function checkSiteKey(db: Db, keyring: Keyring): Promise<void> {
+  const checks = keyChecks(keyring);
+  const kept = await db.selectFrom("site").selectAll().where("name", "like", "key-check%").orderBy("name").execute();
+  const wrong = kept.find(({ name, value }) => checks.get(name) !== value)?.name;
+  if (wrong === "key-check") throw new UserError("siteKey is not the key that this site's data was sealed with.");
+  if (wrong)
+    throw new UserError(
+      `siteKey lacks the sealing key ${wrong.replace(/\D+/, "")} that this site's data needs. Use the key file of the data's own time.`,
+    );
+  const fresh = [...checks]
+    .filter(([name]) => !kept.some((row) => row.name === name))
+    .map(([name, value]) => ({ name, value }));
+  if (fresh.length > 0)
+    await db
+      .insertInto("site")
+      .values(fresh)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+}
+
+export async function forgetOlderSealingKeys(db: Db, keyring: Keyring): Promise<void> {
+  await db
+    .deleteFrom("site")
+    .where("name", "like", "key-check/%")
+    .where("name", "!=", `key-check/${keyring.currentId}`)
+    .execute();
 }

@@ -1,5 +1,6 @@
 // The tables of the pipeline itself. Each exchange declares its own. Instants are ISO 8601 text in UTC.
 import type { Generated, Kysely, Selectable } from "kysely";
+import type { AccountRole } from "../accounts/roles.js";
 import type { Severity } from "../records/findings.js";
 
 export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered";
@@ -10,6 +11,8 @@ export interface FilesTable {
   /** The order of arrival or creation, from a counter. */
   position: number;
   partner: string;
+  /** The partner's, for when it has left the configuration. */
+  exchange: string | null;
   direction: "in" | "out";
   folder: string;
   /** The path below `folder`. */
@@ -82,7 +85,56 @@ export interface AuditTable {
   detail: string;
 }
 
+/** What a file's own row does not tell of its journey. */
+export interface FileEventsTable {
+  file_id: string;
+  at: string;
+  event: string;
+  detail: string;
+  staff_only: number;
+}
+
+interface Account {
+  name: string;
+  role: AccountRole;
+  partner: string | null;
+  created_at: string;
+}
+
+export interface UserRow extends Account {
+  password_hash: string;
+  /** 1 while the password is a one-time one. */
+  must_change: number;
+  /** The secret of the second factor or `null`, sealed. */
+  totp: Uint8Array;
+  /** Of the last code that was used. */
+  totp_step: number;
+}
+
+export interface TokenRow extends Account {
+  hash: string;
+  expires_at: string | null;
+}
+
 export interface Tables {
+  users: UserRow;
+  tokens: TokenRow;
+  sessions: { hash: string; user_name: string; seen_at: string; expires_at: string };
+  /** What an upload over HTTP was answered, as JSON, by its idempotency key. */
+  upload_keys: { partner: string; key: string; receipt: string };
+  file_events: FileEventsTable;
+  /** These three spare a page the reading of a million rows. */
+  file_totals: {
+    day: string;
+    exchange: string;
+    direction: "in" | "out";
+    status: FileStatus;
+    files: number;
+    records: number;
+    rejected: number;
+  };
+  finding_counts: { file_id: string; code: string; severity: Severity; count: number };
+  excerpts: { file_id: string; part: string; first_line: number; records: Uint8Array };
   files: FilesTable;
   parts: PartsTable;
   findings: FindingsTable;

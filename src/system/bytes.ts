@@ -30,6 +30,15 @@ export async function readAll(bytes: Bytes): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
+export async function* upTo(bytes: Bytes, maxBytes: number, tooLarge: () => Error): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of bytes) {
+    size += chunk.length;
+    if (size > maxBytes) throw tooLarge();
+    yield chunk;
+  }
+}
+
 /** Reads a stream to its end for the sake of its errors. */
 export async function drain(bytes: Bytes): Promise<void> {
   await finished(Readable.from(bytes).resume());

@@ -71,15 +71,19 @@ export function parseAccessLine(text: string): (AccessEvent & { time: string }) 
   }
 }
 
+export function detailOf({ to, bytes, reason, key, client }: AccessEvent): string {
+  return Object.entries({ to, bytes, reason, key, client })
+    .flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`))
+    .join("; ");
+}
+
 async function* accessEvents(logFolder: string, { since, until }: Span): Events {
   for (const { day, path } of await accessLogFiles(logFolder)) {
     if (day < since.slice(0, 10) || day > until.slice(0, 10)) continue;
     for await (const lines of readTextLines(await fileSource(path), { maxRecordBytes: 1 << 20 })) {
       for (const entry of lines.flatMap(({ text }) => parseAccessLine(text) ?? [])) {
-        const { time, event, partner, address, path: name, ...rest } = entry;
-        const detail = Object.entries(rest)
-          .map(([key, value]) => `${key}: ${String(value)}`)
-          .join("; ");
+        const { time, event, partner, address, path: name } = entry;
+        const detail = detailOf(entry);
         if (time >= since && time < until)
           yield { time, source: "sftp", event, actor: partner, partner, address, name, detail };
       }

@@ -3,15 +3,17 @@ import { dirname, join, relative, resolve } from "node:path";
 import { keyFilesOf } from "../config/keys.js";
 import { walkFiles } from "../mailbox/walk.js";
 import type { Site } from "../site/site.js";
-import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
+import { keptParts } from "../store/files.js";
 import { openStore } from "../store/store.js";
 import { makeFolder, syncFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
 import { copyHashed, MANIFEST, manifestText, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
-import { SNAPSHOT_LIST, type MailboxEntry } from "./snapshot.js";
+import { SNAPSHOT_LIST, type SnapshotList } from "./snapshot.js";
 
 export interface BackupResult {
   files: number;
+  /** What should be in the backup, and could not be read. */
+  gaps: string[];
   warnings: string[];
 }
 
@@ -28,8 +30,8 @@ export async function backUp(
   withKeys: boolean,
   snapshot: () => Promise<string>,
 ): Promise<BackupResult> {
-  if (!relative(site.paths.data, resolve(target)).startsWith(".."))
-    throw new UserError("A backup cannot go inside the site's data folder.");
+  if (/^(data|keys|layouts)(\/|$)/.test(relative(site.paths.root, resolve(target))))
+    throw new UserError("A backup cannot go inside a folder that it copies.");
   await requireEmptyFolder(target);
   await makeFolder(target);
   await chmod(target, 0o700);
@@ -42,7 +44,7 @@ export async function backUp(
     await backup.addRest(withKeys);
     for (const folder of new Set(backup.items.map(({ path }) => dirname(join(target, path))))) await syncFolder(folder);
     await writeWhole(join(target, MANIFEST), manifestText({ version: 1, madeAt, hasKeys: withKeys }, backup.items));
-    return { files: backup.items.filter(({ sha256 }) => sha256).length, warnings: backup.warnings };
+    return { files: backup.items.filter(({ sha256 }) => sha256).length, warnings: backup.warnings, gaps: backup.gaps };
   } finally {
     await rm(taken, { recursive: true, force: true });
   }
@@ -51,6 +53,7 @@ export async function backUp(
 class Backup {
   readonly items: ManifestItem[] = [];
   readonly warnings: string[] = [];
+  readonly gaps: string[] = [];
 
   constructor(
     private readonly site: Site,
@@ -59,7 +62,8 @@ class Backup {
 
   async addSnapshot(taken: string): Promise<void> {
     await this.add(this.site.paths.database, join(taken, "batchdock.db"));
-    const entries = JSON.parse(await readFile(join(taken, SNAPSHOT_LIST), "utf8")) as MailboxEntry[];
+    const { entries, denied } = JSON.parse(await readFile(join(taken, SNAPSHOT_LIST), "utf8")) as SnapshotList;
+    for (const path of denied) this.gaps.push(`The hub may not read ${path}, so it is not in the backup.`);
     for (const { path, isFolder, changedMs } of entries.sort((a, b) => a.changedMs - b.changedMs)) {
       const inSite = join(this.site.paths.mailboxes, path);
       if (isFolder) await makeFolder(join(this.target, this.below(inSite)));
@@ -72,20 +76,13 @@ class Backup {
   async addVault(database: string): Promise<void> {
     const db = openStore({ path: database });
     const { vault } = this.site;
-    const parts = db
-      .selectFrom("parts")
-      .innerJoin("files", "files.id", "parts.file_id")
-      .select(["parts.file_id", "parts.position"])
-      .where("purged_at", "is", null)
-      .limit(KEYS_PER_QUERY);
+
     try {
-      for await (const page of pagesBy(parts, ["parts.file_id", "parts.position"])) {
+      for await (const page of keptParts(db)) {
         for (const part of page) {
           const wasCopied = await unlessMissing(this.add(vault.pathOf(part)).then(() => true));
           if (!wasCopied)
-            this.warnings.push(
-              `The vault lacks a part of the file ${part.file_id}, unless retention has just removed it.`,
-            );
+            this.gaps.push(`The vault lacks a part of the file ${part.file_id}, unless retention has just removed it.`);
         }
       }
     } finally {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { link, rm, stat, statfs, writeFile } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { sql } from "kysely";
@@ -6,7 +7,8 @@ import { verifySmtp } from "../outbox/mail.js";
 import { tryLock } from "../site/lock.js";
 import { readSiteStore } from "../site/open-store.js";
 import { Site } from "../site/site.js";
-import { isSiteKey } from "../store/store.js";
+import { keptParts } from "../store/files.js";
+import { checkSiteKey } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { sumOf } from "../system/collections.js";
 import { makeFolder, randomId } from "../system/durable.js";
@@ -14,7 +16,7 @@ import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
 import { check, type Check, type Observation } from "./check.js";
 import { checkPartner } from "./partner-checks.js";
-import { describeExpiry, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
+import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
 import { troublesOf } from "./troubles.js";
 
 /** Reaches no machine but the mail server, and sends no mail. */
@@ -34,6 +36,7 @@ export async function examine(root: string): Promise<Check[]> {
     await check("Folders", () => checkFolders(site)),
     await check("Disk", () => checkDisk(site)),
     await check("Database", () => readSiteStore(site, (db) => checkDatabase(site, db))),
+    await check("Vault", () => readSiteStore(site, (db) => checkVault(site, db))),
     await check("Work", () => readSiteStore(site, (db) => checkWork(site, db))),
     await check("Mail", () => checkMail(site)),
     await check("Daemon", () => {
@@ -47,10 +50,9 @@ export async function examine(root: string): Promise<Check[]> {
 
 async function checkExpiry({ config, keys }: Site): Promise<Observation> {
   const held = await pgpInventory(config, keys);
-  const ending = held.filter(({ daysLeft }) => daysLeft <= WARNING_DAYS);
+  const ending = endingSoon(held);
   const text = ending.map((key) => `${key.file} ${describeExpiry(key)}.`).join(" ");
-  const hasHubKey = held.some(({ partner, daysLeft }) => !partner && daysLeft > 0);
-  if (ending.some(({ partner, daysLeft }) => daysLeft <= 0 && (partner ?? !hasHubKey))) return { problem: text };
+  if (ending.some(({ daysLeft }) => daysLeft <= 0)) return { problem: text };
   return text ? { warning: text } : `No PGP key expires within ${WARNING_DAYS} days.`;
 }
 
@@ -108,9 +110,21 @@ async function checkDatabase(site: Site, db: Db): Promise<Observation> {
   const { rows } = await sql<{ quick_check: string }>`pragma quick_check(3)`.execute(db);
   if (rows[0]?.quick_check !== "ok")
     return { problem: `It is damaged: ${rows.map((row) => row.quick_check).join("; ")}. Restore a backup.` };
-  if (!(await isSiteKey(db, site.keyring)))
-    return { problem: "siteKey is not the key that this site's data was sealed with." };
+  await checkSiteKey(db, site.keyring);
   return "It is sound, up to date, and sealed with this site's key.";
+}
+
+async function checkVault({ vault }: Site, db: Db): Promise<Observation> {
+  const lost = new Set<string>();
+  let count = 0;
+  for await (const parts of keptParts(db)) {
+    count += parts.length;
+    for (const part of parts) if (!existsSync(vault.pathOf(part))) lost.add(part.file_id);
+  }
+  if (lost.size === 0) return `It has the ${plural(count, "part")} that the database lists.`;
+  return {
+    problem: `It lacks the content of ${plural(lost.size, "file")}: ${[...lost].slice(0, 10).join(", ")}. Copy it from a backup.`,
+  };
 }
 
 async function checkWork({ config }: Site, db: Db): Promise<Observation> {

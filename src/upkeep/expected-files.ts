@@ -2,9 +2,11 @@
 import type { DateTime } from "luxon";
 import type { Config, Expectation, Partner } from "../config/schema.js";
 import { mailOperators, mailPartner } from "../outbox/delivery.js";
+import { isBusinessDay } from "../schedule/calendar.js";
 import { fromStored, stored } from "../schedule/clock.js";
 import { nextCutoff } from "../schedule/cutoffs.js";
 import type { Db } from "../store/tables.js";
+import { oneOf } from "../system/text.js";
 
 interface Watch {
   name: string;
@@ -29,7 +31,7 @@ function watchesOf(config: Config): Watch[] {
   );
 }
 
-/** Alerts once for each watch whose latest deadline has passed since it was last looked at. Gives whether it did. */
+/** Mails once of the deadlines that have been missed since the last look. Gives whether it did. */
 export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): Promise<boolean> {
   const watches = watchesOf(config);
   if (watches.length === 0) return false;
@@ -49,19 +51,24 @@ export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): P
     }
     if (!known || known > stored(now)) continue;
 
-    let due = fromStored(known, expectation.zone);
-    while (after(due) <= now) due = after(due);
+    const passed = [fromStored(known, expectation.zone)];
+    for (let next; (next = after(passed.at(-1) ?? now)) <= now;) passed.push(next);
+    const latest = passed.at(-1) ?? now;
     await db.transaction().execute(async (transaction) => {
-      const isLate = !(await hasCome(transaction, watch, due));
-      const changes = { next_due: stored(after(due)), missed: isLate ? stored(due) : null };
+      const missed: DateTime[] = [];
+      for (const due of passed) {
+        const until = due === latest ? undefined : windowStart(config, expectation, after(due));
+        if (!(await hasCome(transaction, watch, windowStart(config, expectation, due), until))) missed.push(due);
+      }
+      const changes = { next_due: stored(after(latest)), missed: missed.includes(latest) ? stored(latest) : null };
       const taken = await transaction
         .updateTable("expectations")
         .set(changes)
         .where("name", "=", name)
         .where("next_due", "=", known)
         .executeTakeFirst();
-      if (!isLate || taken.numUpdatedRows === 0n) return;
-      await alert(transaction, config, watch, due);
+      if (missed.length === 0 || taken.numUpdatedRows === 0n) return;
+      await alert(transaction, config, watch, missed);
       alerted = true;
     });
   }
@@ -74,22 +81,34 @@ export async function lateFiles(db: Db, config: Config): Promise<LateFile[]> {
   const late: LateFile[] = [];
   for (const watch of watchesOf(config)) {
     const dueAt = missed.find(({ name }) => name === watch.name)?.missed;
-    if (!dueAt || (await hasCome(db, watch, fromStored(dueAt, watch.expectation.zone)))) continue;
+    if (
+      !dueAt ||
+      (await hasCome(db, watch, windowStart(config, watch.expectation, fromStored(dueAt, watch.expectation.zone))))
+    )
+      continue;
     late.push({ partner: watch.partner.id, what: describe(watch.expectation), dueAt });
   }
   return late;
 }
 
-async function hasCome(db: Db, { partner, expectation }: Watch, due: DateTime): Promise<boolean> {
-  const [hour, minute] = expectation.from.split(":").map(Number);
-  const opensThatDay = due.set({ hour, minute });
+/** A Monday's file may have come since Friday evening. */
+function windowStart({ holidays }: Config, { from, days }: Expectation, due: DateTime): DateTime {
+  const [hour, minute] = from.split(":").map(Number);
+  let start = due.set({ hour, minute });
+  while (start >= due || (days === "business days" && !isBusinessDay(start, holidays)))
+    start = start.minus({ days: 1 });
+  return start;
+}
+
+async function hasCome(db: Db, { partner, expectation }: Watch, since: DateTime, until?: DateTime): Promise<boolean> {
   const { format } = expectation;
   const found = await db
     .selectFrom("files")
     .select("id")
     .where("partner", "=", partner.id)
     .where("direction", "=", "in")
-    .where("created_at", ">=", stored(opensThatDay < due ? opensThatDay : opensThatDay.minus({ days: 1 })))
+    .where("created_at", ">=", stored(since))
+    .where("created_at", "<", until ? stored(until) : "9999")
     .where("status", "!=", "rejected")
     // A file that is still on its way through the hub has no format yet, and is not the partner's delay.
     .where((eb) => (format ? eb.or([eb("format", "=", format), eb("format", "is", null)]) : eb.lit(true)))
@@ -102,8 +121,9 @@ function describe({ format }: Expectation): string {
   return format ? `${format} file` : "file";
 }
 
-async function alert(db: Db, config: Config, { partner, expectation }: Watch, due: DateTime): Promise<void> {
-  const [what, when] = [describe(expectation), `${due.toFormat("HH:mm 'on' yyyy-MM-dd")} (${expectation.zone})`];
+async function alert(db: Db, config: Config, { partner, expectation }: Watch, missed: DateTime[]): Promise<void> {
+  const days = oneOf(missed.map((due) => due.toFormat("yyyy-MM-dd")));
+  const [what, when] = [describe(expectation), `${expectation.by} on ${days} (${expectation.zone})`];
   await mailOperators(db, config, {
     subject: `an expected file from ${partner.id} has not come`,
     text: `No ${what} from ${partner.id} had been accepted by ${when}.`,

@@ -15,7 +15,7 @@ export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
     const expiry = describeExpiry(key);
     const remedy = partner
       ? `Files for ${partner.id} wait while its key is expired. Ask for a new one, and put it in that file.`
-      : "Partners cannot encrypt to an expired key. Make a new one with batchdock key rotate pgp, give it out, and then take this one out of pgpKeys.";
+      : "Partners cannot encrypt to an expired key. Make a new one with batchdock key rotate pgp, and give it out. Leave this one in pgpKeys, for the files in the vault.";
     await commit.tellOperators({
       subject: `a PGP key of ${partner?.id ?? "the hub"} ${expiry}`,
       text: `The key ${fingerprint} in ${file} ${expiry}.\n${remedy}`,

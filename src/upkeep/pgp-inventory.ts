@@ -18,8 +18,17 @@ export interface HeldKey {
 
 export async function heldKey(key: Key, file: string, partner?: Partner): Promise<HeldKey> {
   const expires = await expiryOf(key);
-  const daysLeft = expires ? Math.ceil((expires.getTime() - Date.now()) / DAY_MS) : Infinity;
-  return { partner, file, fingerprint: key.getFingerprint().toUpperCase(), expires, daysLeft };
+  return withDaysLeft({ partner, file, fingerprint: key.getFingerprint().toUpperCase(), expires });
+}
+
+export function withDaysLeft(key: Omit<HeldKey, "daysLeft">): HeldKey {
+  return { ...key, daysLeft: key.expires ? Math.ceil((key.expires.getTime() - Date.now()) / DAY_MS) : Infinity };
+}
+
+/** An expired key of the hub that has a successor is only there to open old files. */
+export function endingSoon(held: HeldKey[]): HeldKey[] {
+  const hasHubKey = held.some(({ partner, daysLeft }) => !partner && daysLeft > 0);
+  return held.filter(({ partner, daysLeft }) => daysLeft <= WARNING_DAYS && !(daysLeft <= 0 && !partner && hasHubKey));
 }
 
 /** The hub's PGP keys and its partners'. SSH and AES keys have no expiry. */

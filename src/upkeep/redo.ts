@@ -2,9 +2,10 @@ import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
 import type { Commit } from "../outbox/commit.js";
 import { enqueue, fileReady, mailboxLane, type Forwarding } from "../outbox/delivery.js";
+import { noteOnTimeline } from "../outbox/file-events.js";
 import { stored } from "../schedule/clock.js";
-import { findFile, partsOf } from "../store/files.js";
-import type { FileRow } from "../store/tables.js";
+import { findFile, partsOf, removeFindings } from "../store/files.js";
+import type { Db, FileRow } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 
 const named = z.object({ id: z.string() });
@@ -20,9 +21,10 @@ async function fileNamed({ db, config }: Commit, input: unknown): Promise<FileRo
 }
 
 /** Nothing of a failed or rejected file was applied, so it can go through again from the vault. */
-export const replay: Action = async (commit, input) => {
+export const replay: Action = async (commit, input, actor) => {
   const { db } = commit;
-  const { id, name, partner, direction, status, open_trigger, replays } = await fileNamed(commit, input);
+  const file = await fileNamed(commit, input);
+  const { id, name, partner, direction, status, open_trigger, replays } = file;
   if (direction === "out") throw new UserError(`${id} is an output. To send it again, use batchdock resend.`);
   if (status !== "failed" && status !== "rejected") {
     throw new UserError(
@@ -32,7 +34,14 @@ export const replay: Action = async (commit, input) => {
   if (open_trigger) throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has.`);
   if ((await partsOf(db, id)).length === 0)
     throw new UserError(`The vault holds nothing of ${id}. Have it sent again.`);
-  await db.deleteFrom("findings").where("file_id", "=", id).execute();
+  const twin = await sentAgainAs(db, file);
+  if (twin && !z.object({ force: z.boolean().optional() }).parse(input).force) {
+    throw new UserError(
+      `${partner} has sent the same content again, as the file ${twin}, so a replay could apply it twice. Use batchdock replay --force if you mean to.`,
+    );
+  }
+  await removeFindings(db, [id]);
+  await noteEnding(commit, file, "Replayed", actor);
   const fresh = {
     status: "waiting",
     format: null,
@@ -47,8 +56,34 @@ export const replay: Action = async (commit, input) => {
     .set({ ...fresh, replays: replays + 1 })
     .where("id", "=", id)
     .execute();
-  return `Replaying ${id}, the ${status} file ${name} from ${partner}.`;
+  return `Replaying ${id}, the file ${name} from ${partner}. ${endingOf(file)}.`;
 };
+
+async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<string | undefined> {
+  const hashes = (await partsOf(db, id)).map(({ sha256 }) => sha256);
+  const later = await db
+    .selectFrom("files")
+    .innerJoin("parts", "parts.file_id", "files.id")
+    .select("id")
+    .distinct()
+    .where("partner", "=", partner)
+    .where("files.position", ">", position)
+    .where("status", "in", ["waiting", "processing", "processed"])
+    .where("sha256", "=", hashes[0] ?? "")
+    .execute();
+  for (const other of later)
+    if ((await partsOf(db, other.id)).map(({ sha256 }) => sha256).join() === hashes.join()) return other.id;
+  return undefined;
+}
+
+/** A file's row keeps only its latest ending, so the earlier one goes into the audit trail and onto its timeline. */
+function endingOf({ status, finished_at }: FileRow): string {
+  return `It was ${status} at ${finished_at ?? ""}`;
+}
+
+function noteEnding({ db, now }: Commit, file: FileRow, event: string, actor: string): Promise<void> {
+  return noteOnTimeline(db, { file_id: file.id, event, detail: `By ${actor}. ${endingOf(file)}`, staff_only: 1 }, now);
+}
 
 export const dismiss: Action = async ({ db, now }, input) => {
   const { id } = named.parse(input);
@@ -63,7 +98,7 @@ export const dismiss: Action = async ({ db, now }, input) => {
 };
 
 /** The same content under the same name, encrypted to the partner's key of today. */
-export const resend: Action = async (commit, input) => {
+export const resend: Action = async (commit, input, actor) => {
   const { db } = commit;
   const file = await fileNamed(commit, input);
   const { id, partner } = file;
@@ -84,5 +119,6 @@ export const resend: Action = async (commit, input) => {
     notice: fileReady,
     original: forwarding?.original,
   });
-  return `Sending ${id}, the file ${file.name}, to ${partner} again.`;
+  await noteEnding(commit, file, "Sent again", actor);
+  return `Sending ${id}, the file ${file.name}, to ${partner} again. ${endingOf(file)}.`;
 };

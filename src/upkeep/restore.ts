@@ -1,4 +1,4 @@
-import { chmod, cp, readdir, rename, rm, utimes } from "node:fs/promises";
+import { chmod, cp, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { SitePaths } from "../site/paths.js";
 import { makeFolder, syncFolder } from "../system/durable.js";
@@ -19,6 +19,8 @@ export async function restore(
   const { header, items } = await readManifest(backup);
   if (!header.hasKeys && !keys)
     throw new UserError("This backup was made without keys. Name the folder that has them with --keys.");
+  if (keys && !(await aboutFile(keys, () => stat(keys))).isDirectory())
+    throw new UserError("--keys takes the whole keys folder, and this is a file.");
   await requireEmptyFolder(root);
   const paths = new SitePaths(root);
   await makeFolder(paths.data);

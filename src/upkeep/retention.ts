@@ -7,6 +7,7 @@ import { enqueue, VAULT_LANE, type Delivery } from "../outbox/delivery.js";
 import { stored } from "../schedule/clock.js";
 import { addAuditEntry } from "../store/audit.js";
 import { isAmong, pagesBy } from "../store/bulk.js";
+import { removeFindings } from "../store/files.js";
 import { plural } from "../system/text.js";
 
 const FILES_PER_STEP = 200;
@@ -41,11 +42,14 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
   const old = db
     .selectFrom("files")
     .select(["id", "position"])
-    .where(
-      isAmong(
-        "partner",
-        partners.map(({ id }) => id),
-      ),
+    .where((eb) =>
+      eb.or([
+        eb("exchange", "=", exchange.name),
+        isAmong(
+          "partner",
+          partners.map(({ id }) => id),
+        ),
+      ]),
     )
     .where((eb) =>
       eb.or([eb("status", "in", ["processed", "rejected", "delivered"]), eb("dismissed_at", "is not", null)]),
@@ -57,7 +61,7 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
   for await (const rows of pagesBy(old, ["position"])) {
     const ids = rows.map(({ id }) => id).filter((id) => !needed.has(id));
     if (ids.length === 0) continue;
-    await db.deleteFrom("findings").where("file_id", "in", ids).execute();
+    await removeFindings(db, ids);
     await db
       .updateTable("files")
       .set({ purged_at: stored(now) })

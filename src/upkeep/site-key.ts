@@ -5,10 +5,12 @@ import { exchanges } from "../exchanges/index.js";
 import { withConfigLock } from "../site/change-config.js";
 import type { Site } from "../site/site.js";
 import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
+import { findFile, keptParts } from "../store/files.js";
 import { pipelineSealed, type SealedColumn } from "../store/migrations.js";
+import { checkSiteKey, forgetOlderSealingKeys } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { writeWhole } from "../system/durable.js";
-import { messageOf, UserError } from "../system/errors.js";
+import { messageOf, unlessMissing, UserError } from "../system/errors.js";
 
 export const sealedColumns: SealedColumn[] = [...pipelineSealed, ...exchanges.flatMap(({ sealed = [] }) => sealed)];
 
@@ -21,15 +23,19 @@ function rewriteKeyFile(root: string, change: (text: string) => string): Promise
 }
 
 /** From now on the new key seals. A running daemon sees it at its next piece of work. */
-export function addSealingKey(site: Site): Promise<void> {
-  return rewriteKeyFile(site.paths.root, (text) => Keyring.withNewKey(text));
+export async function addSealingKey(site: Site, db: Db): Promise<void> {
+  await checkSiteKey(db, site.keyring);
+  await rewriteKeyFile(site.paths.root, (text) => Keyring.withNewKey(text));
+  await checkSiteKey(db, site.keyring);
 }
 
 /** The caller holds the site's lock, since work in hand may still seal with an old key. */
 export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
+  await checkSiteKey(db, site.keyring);
   const { faults } = await reseal(site, db);
   if (faults.length > 0)
     throw new UserError(`No key was retired, as some files could not be sealed anew:\n${faults.join("\n")}`);
+  await forgetOlderSealingKeys(db, site.keyring);
   await rewriteKeyFile(site.paths.root, (text) => Keyring.withNewestKeyAlone(text));
 }
 
@@ -37,18 +43,14 @@ export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
 export async function reseal(site: Site, db: Db): Promise<{ files: number; values: number; faults: string[] }> {
   const keyring = site.keyring.refreshed();
   const result = { files: 0, values: 0, faults: [] as string[] };
-  const parts = db
-    .selectFrom("parts")
-    .innerJoin("files", "files.id", "parts.file_id")
-    .select(["parts.file_id", "parts.position"])
-    .where("purged_at", "is", null);
-  for await (const page of pagesBy(parts.limit(KEYS_PER_QUERY), ["parts.file_id", "parts.position"])) {
+  for await (const page of keptParts(db)) {
     for (const part of page) {
       try {
-        if (!(await site.vault.reseal(part))) continue;
+        // A part that is lost needs no key. doctor tells of it.
+        if (!(await unlessMissing(site.vault.reseal(part)))) continue;
         result.files++;
         // Retention may have removed it meanwhile.
-        if (!(await parts.where("parts.file_id", "=", part.file_id).executeTakeFirst())) await site.vault.remove(part);
+        if ((await findFile(db, part.file_id))?.purged_at) await site.vault.remove(part);
       } catch (error) {
         result.faults.push(`${part.file_id}: ${messageOf(error)}`);
       }

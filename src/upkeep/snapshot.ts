@@ -12,10 +12,16 @@ import { randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 
 /** A path below `data/mailboxes`. Its change time is what orders waiting files. */
-export interface MailboxEntry {
+interface MailboxEntry {
   path: string;
   isFolder: boolean;
   changedMs: number;
+}
+
+export interface SnapshotList {
+  entries: MailboxEntry[];
+  /** Folders that could not be read. */
+  denied: string[];
 }
 
 export const SNAPSHOT_LIST = "entries.json";
@@ -24,10 +30,10 @@ export const SNAPSHOT_LIST = "entries.json";
 export async function takeSnapshot({ site, gate }: HubContext, intake: Intake): Promise<string> {
   const { paths, config } = site;
   const folder = join(paths.snapshots, randomId());
-  const entries: MailboxEntry[] = [];
+  const { entries, denied }: SnapshotList = { entries: [], denied: [] };
 
   const capture = async (top: string, mayLink: (path: string) => boolean): Promise<void> => {
-    for (const { name, stats } of await walk(top, { mendNames: true })) {
+    for (const { name, stats } of await walk(top, { mendNames: true, onDenied: (path) => denied.push(path) })) {
       const path = relative(paths.mailboxes, join(top, name));
       const [from, to] = [join(top, name), join(folder, "mailboxes", path)];
       if (stats.isFile()) {
@@ -55,7 +61,7 @@ export async function takeSnapshot({ site, gate }: HubContext, intake: Intake): 
       return holdSqliteState(paths.database);
     });
     await database.copyTo(join(folder, "batchdock.db"));
-    await writeFile(join(folder, SNAPSHOT_LIST), JSON.stringify(entries));
+    await writeFile(join(folder, SNAPSHOT_LIST), JSON.stringify({ entries, denied }));
     return folder;
   } catch (error) {
     await rm(folder, { recursive: true, force: true });

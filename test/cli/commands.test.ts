@@ -24,6 +24,8 @@ it.each([
   "ebt case",
   "partner test",
   "key list",
+  "user add",
+  "token add",
   "backup",
   "restore",
   "replay",

@@ -134,9 +134,10 @@ it(
     partners[0].hashes.add(sha256(accounts));
     await site.send("mdhs", "inbound/accounts", accounts);
 
-    for (const lifeMs of fc.sample(fc.nat(1500), { seed: 9, numRuns: KILLS, unbiased: true })) {
+    for (const [life, lifeMs] of fc.sample(fc.nat(1500), { seed: 9, numRuns: KILLS, unbiased: true }).entries()) {
       await site.serve();
       const working = partners.map((partner) => partner.work(site).catch(() => undefined));
+      if (life === 0) await expect.poll(() => partners.every(({ acknowledged }) => acknowledged.length > 0)).toBe(true);
       await delay(lifeMs);
       await site.close("SIGKILL");
       // ssh2 leaves some requests unanswered when its connection goes.

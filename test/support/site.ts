@@ -17,7 +17,7 @@ import { batchdock, BATCHDOCK, tempFile, tempFolder } from "./programs.js";
 
 export const MONDAY = "2026-03-02T10:00:00-06:00";
 
-const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
+export const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
 const open = new Set();
 const threads = startThreads({ workers: 1, workerHeapBytes: 2 ** 31 });
 
@@ -43,7 +43,11 @@ export class TestSite {
     await createSite(site.root, { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) });
     site.configure((config) => {
       const common = (id) => ({ sshKeys: [site.sshKey.public], email: [`${id}@partner.example`] });
-      Object.assign(config, { intake: { settleSeconds: 0 }, mail: { operators: ["ops@hub.example"] } }, settings);
+      Object.assign(
+        config,
+        { intake: { settleSeconds: 0 }, mail: { operators: ["ops@hub.example"] }, web: { enabled: false } },
+        settings,
+      );
       config.partners = partners.map((partner) => ({ ...common(partner.id), ...partner }));
     });
     await (await Site.load(site.root)).makeMailboxes();
@@ -162,7 +166,7 @@ export class TestSite {
       : "";
     return text
       .split("\n")
-      .slice(0, -1)
+      .filter((line) => /^\{"time.*\}$/.test(line))
       .map((line) => JSON.parse(line));
   }
 
@@ -186,7 +190,8 @@ export class TestSite {
       createInterface(this.daemon.stdout).on("line", (line) => {
         const entry = JSON.parse(line);
         this.log.push(entry);
-        if (entry.msg === "listening") listening((this.port = entry.port));
+        if (entry.msg === "listening")
+          listening(Object.assign(this, { port: entry.port, url: `http://127.0.0.1:${entry.webPort}` }));
       });
     });
     return this;

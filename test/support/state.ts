@@ -14,7 +14,10 @@ export const MINUTE = "37";
  */
 export async function stateOf(site, pushed = {}) {
   const { keyring } = await Site.load(site.root);
-  const positions = new Map(site.query("select id, position from files").map(({ id, position }) => [id, position]));
+  // Different partners' files may interleave in any way.
+  const places =
+    "select id, partner || direction || row_number() over (partition by partner, direction order by position) as place from files";
+  const positions = new Map(site.query(places).map(({ id, place }) => [id, place]));
   const blur = (text) =>
     text
       .replace(/[0-9a-f]{16}/g, (id) => (positions.has(id) ? `#${positions.get(id)}` : id))
@@ -29,7 +32,11 @@ export async function stateOf(site, pushed = {}) {
     const rows = site
       .query(`select * from ${name}`)
       .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));
-    state[name] = rows.map((row) => blur(JSON.stringify({ ...row, sha256: undefined }, opened))).sort();
+    state[name] = rows
+      .map((row) =>
+        blur(JSON.stringify({ ...row, sha256: undefined, ...(name === "files" && { position: undefined }) }, opened)),
+      )
+      .sort();
   }
   const asText = async ([name, content]) => {
     const text = (await detectEncryption(bufferSource(name, content)))

@@ -147,6 +147,24 @@ it("replays a failed file once its cause is mended, and never one that was appli
   expect(await site.cli("replay", id)).toMatchObject({ status: 2, stderr: expect.stringContaining("is processed") });
 });
 
+it("does not replay a rejected file that the partner has since sent again", async () => {
+  const site = await TestSite.create([{ ...AGENCY, requireEncryption: true }, aesBank()]);
+  const { id } = await site.send("ssa", "submissions/a.csv", requestsCsv([{ request_id: "" }]));
+  site.configure((config) => delete config.partners[0].requireEncryption);
+  const again = await site.send("ssa", "submissions/b.csv", requestsCsv([{ request_id: "" }]));
+  await expect(act(site, "replay", { id })).rejects.toThrow(again.id);
+});
+
+it("refuses a site key from before a rotation", async () => {
+  const site = await TestSite.create([STATE]);
+  const path = join(site.root, "keys/site.key");
+  const before = readFileSync(path);
+  await site.cli("key", "rotate", "site");
+  writeFileSync(path, before);
+  for (const command of ["run sweep", "key rotate site"])
+    expect((await site.cli(...command.split(" "))).stderr).toContain("lacks the sealing key 2");
+});
+
 it("resends an output and a forwarded image, with their names and content", async () => {
   const site = await busySite();
   const outputs = site.query(
@@ -312,4 +330,6 @@ it("alerts once where an expected file has not come by its hour, and not at the 
   expect(await alertsAt("06T05:59")).toEqual([]);
   const alert = ["No ebt-benefit file from mdhs had been accepted by 06:00 on 2026-03-06 (America/Chicago)."];
   expect([await alertsAt("06T06:01"), await alertsAt("07T09:00")]).toEqual([alert, alert]);
+  await site.send("mdhs", "inbound/for-monday", benefits(2));
+  expect((await alertsAt("11T09:00"))[1]).toContain("06:00 on 2026-03-10 or 2026-03-11");
 });

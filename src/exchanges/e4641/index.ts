@@ -1,9 +1,11 @@
 import { columnsNamed } from "../../records/table.js";
+import { excerptsOfTable, excerptsOfXml } from "../excerpts.js";
 import { FETCHES, onlyFile, SENDS, type Exchange } from "../exchange.js";
 import { responseFileNotice } from "./mail.js";
 import { FILE_ERROR } from "./codes.js";
-import { isUpdatesFile, REQUEST_COLUMNS, UPDATES_FORMAT } from "./request.js";
+import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "./request.js";
 import { agencySettings, institutionSettings, siteSettings, ZONE } from "./settings.js";
+import { REQUEST_STATES } from "./states.js";
 
 export const e4641: Exchange = {
   name: "e4641",
@@ -49,6 +51,7 @@ export const e4641: Exchange = {
       name: "e4641-request",
       title: "e4641 request file (AVSRequests XML)",
       recognises: (opening) => opening.includes("<AVSRequests"),
+      excerpts: excerptsOfXml,
       check: async ({ files }, options) =>
         (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-request", options),
     },
@@ -57,6 +60,7 @@ export const e4641: Exchange = {
       title: "e4641 response file (AVSResponses XML)",
       recognises: (opening) => opening.includes("<AVSResponses"),
       takesRequests: true,
+      excerpts: excerptsOfXml,
       check: async ({ files }, options) =>
         (await import("./response-check.js")).checkResponseFile(onlyFile(files), options),
     },
@@ -64,6 +68,7 @@ export const e4641: Exchange = {
       name: "e4641-submission",
       title: "An agency's e4641 requests (CSV or JSON Lines)",
       recognises: (opening) => columnsNamed(opening, REQUEST_COLUMNS) > 0.7,
+      excerpts: excerptsOfTable(REQUEST_COLUMNS),
       check: async ({ files }, options) =>
         (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-submission", options),
     },
@@ -71,6 +76,7 @@ export const e4641: Exchange = {
       name: UPDATES_FORMAT,
       title: "An agency's changes to its e4641 requests (CSV or JSON Lines)",
       recognises: isUpdatesFile,
+      excerpts: excerptsOfTable(UPDATE_COLUMNS),
       check: async ({ files }, options) =>
         (await import("./lifecycle/updates.js")).checkUpdates(onlyFile(files), options),
     },
@@ -107,6 +113,14 @@ export const e4641: Exchange = {
     { table: "e4641_responses", key: ["institution", "request_id"], column: "details" },
     { table: "e4641_exceptions", key: ["number"], column: "details" },
   ],
+  lookup: {
+    path: "requests",
+    title: "e4641 requests",
+    labels: { owner: "Institution", id: "Request ID" },
+    states: ["open", "overdue", ...REQUEST_STATES],
+    roles: ["institution", "agency"],
+    load: async () => (await import("./lookup.js")).lookup,
+  },
   retention: async () => (await import("./retention.js")).retention,
   migrations: async () => (await import("./tables.js")).migrations,
 };

@@ -56,7 +56,9 @@ type E4641Tables = Record<"e4641_requests", RequestsTable> &
   Record<"e4641_responses", ResponsesTable> &
   Record<"e4641_exceptions", ExceptionsTable>;
 
-export function tablesOf(db: Db): Kysely<Tables & E4641Tables> {
+export type AllTables = Tables & E4641Tables;
+
+export function tablesOf(db: Db): Kysely<AllTables> {
   return db.withTables<E4641Tables>();
 }
 

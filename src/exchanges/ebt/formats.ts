@@ -1,3 +1,4 @@
+import { excerptsOfTable } from "../excerpts.js";
 import { onlyFile, type Format } from "../exchange.js";
 import { fixedWidthFormat } from "../fixed-width-format.js";
 import { PROCESSOR_FILES, processorFormatOf, type ProcessorFormat } from "./processor/columns.js";
@@ -20,6 +21,7 @@ function processorFormat(name: ProcessorFormat): Format {
     name,
     title: `An EBT processor's ${PROCESSOR_FILES[name].title} (CSV or JSON Lines)`,
     recognises: (opening) => processorFormatOf(opening) === name,
+    excerpts: excerptsOfTable(PROCESSOR_FILES[name]),
     check: async ({ files }, options) =>
       (await import("./processor/handler.js")).checkProcessorFile(onlyFile(files), name, options),
   };

@@ -83,5 +83,13 @@ export const ebt: Exchange = {
     { table: "ebt_transactions", key: ["client", "id"], column: "merchant" },
     { table: "ebt_claims", key: ["client", "claim_id"], column: "merchant" },
   ],
+  lookup: {
+    path: "cases",
+    title: "EBT cases",
+    labels: { owner: "Client", id: "Case number" },
+    states: [],
+    roles: ["state"],
+    load: async () => (await import("./lookup.js")).lookup,
+  },
   migrations: async () => (await import("./books/migrations.js")).migrations,
 };

@@ -49,7 +49,8 @@ function isDatedName(name: string, pattern: RegExp): boolean {
 /** Reads the batch files in the order of their names. A lone batch file is read without its images. */
 export async function readBatch({ name, files, isFolder }: CheckInput, options: BatchOptions): Promise<Batch> {
   const { settings, strict } = options;
-  if (isFolder && !isDatedName(name, /^(\d{8})\d{4}$/)) {
+  // Files that were chosen in a browser come without their folder's name.
+  if (isFolder && name !== "" && !isDatedName(name, /^(\d{8})\d{4}$/)) {
     throw new Refusal(
       "BAD_FOLDER_NAME",
       "The folder's name is not a date and a sequence number. Use MMDDYYYY and four digits, such as 070620050001.",

@@ -1,4 +1,5 @@
 import { columnsNamed } from "../../records/table.js";
+import { excerptsByLayout, excerptsOfTable } from "../excerpts.js";
 import { onlyFile, type Format } from "../exchange.js";
 import { DECISION_COLUMNS } from "./decision-columns.js";
 import type { LogKind } from "./log-files.js";
@@ -19,6 +20,7 @@ export const formats: Format[] = [
     title: "EDITS batch folder, or one batch file of it",
     recognises: (opening) => /^\s*H\s*,/i.test(opening),
     takesFolders: true,
+    excerpts: excerptsByLayout("edits-batch"),
     check: async (input, options) => (await import("./batch.js")).checkBatch(input, options),
     convert: async (input, options) => (await import("./convert-batch.js")).convertBatch(input, options),
     build: async (path, options) => (await import("./build-batch.js")).buildBatch(path, options),
@@ -31,6 +33,7 @@ export const formats: Format[] = [
     name: "edits-decisions",
     title: "An agency's EDITS decisions (CSV or JSON Lines)",
     recognises: (opening) => columnsNamed(opening, DECISION_COLUMNS) > 0.7,
+    excerpts: excerptsOfTable(DECISION_COLUMNS),
     check: async ({ files }, options) => (await import("./decisions.js")).checkDecisions(onlyFile(files), options),
   },
 ];

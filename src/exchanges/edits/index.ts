@@ -57,6 +57,14 @@ export const edits: Exchange = {
   ],
   sequences: ["edits-cases"],
   sealed: ["edits_cases", "edits_decisions"].map((table) => ({ table, key: ["position"], column: "details" })),
+  lookup: {
+    path: "cases",
+    title: "EDITS cases",
+    labels: { owner: "Submitter", id: "Case number" },
+    states: ["active", "decided"],
+    roles: ["submitter", "agency"],
+    load: async () => (await import("./lookup.js")).lookup,
+  },
   retention: async () => (await import("./retention.js")).retention,
   migrations: async () => (await import("./tables.js")).migrations,
 };

@@ -1,10 +1,9 @@
 import type { DateTime } from "luxon";
-import type { Config } from "../../../config/schema.js";
-import type { Keyring } from "../../../crypto/keyring.js";
+
 import { masked } from "../../../records/findings.js";
 import { stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
-import type { Db } from "../../../store/tables.js";
+import type { Reader } from "../../../store/reader.js";
 import { lastFour } from "../../../system/text.js";
 import type { AssetRequest } from "../request.js";
 import type { Result } from "../result.js";
@@ -12,13 +11,6 @@ import type { RequestState } from "../states.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
 import type { ExceptionDetails } from "./exceptions.js";
 import { isOverdue, overdueIfSentBefore } from "./overdue.js";
-
-export interface Reader {
-  db: Db;
-  config: Config;
-  keyring: Keyring;
-  now: DateTime;
-}
 
 export interface RequestFilter {
   institution?: string;

@@ -1,0 +1,131 @@
+import type { SelectQueryBuilder } from "kysely";
+import type { Partner } from "../../config/schema.js";
+import { pageOf, positionIn, type Reader } from "../../store/reader.js";
+import type { Lookup, LookupItem } from "../lookup.js";
+import { isOverdue, overdueIfSentBefore } from "./lifecycle/overdue.js";
+import { viewRequest } from "./lifecycle/request-views.js";
+import { REQUEST_STATES } from "./states.js";
+import { tablesOf, type AllTables, type StoredRequest } from "./tables.js";
+
+type Requests = SelectQueryBuilder<AllTables, "e4641_requests", object>;
+
+/** A bank does not learn of a request before it has been sent it. */
+function visibleTo({ db }: Reader, partner: Partner | undefined): Requests {
+  const all = tablesOf(db).selectFrom("e4641_requests");
+  if (!partner) return all;
+  return partner.role === "agency"
+    ? all.where("agency", "=", partner.id)
+    : all.where("institution", "=", partner.id).where("first_sent_at", "is not", null);
+}
+
+function inState(requests: Requests, state: string | undefined, { config, now }: Reader): Requests {
+  const open = requests.where("state", "in", ["queued", "sent"]);
+  if (state === "open") return open;
+  if (state === "overdue") return open.where("first_sent_at", "<", overdueIfSentBefore(config, now));
+  const stored = REQUEST_STATES.find((known) => known === state);
+  return stored ? requests.where("state", "=", stored) : requests;
+}
+
+const month = (ccyymm: string): string => `${ccyymm.slice(0, 4)}-${ccyymm.slice(4)}`;
+
+function itemOf(row: StoredRequest, sentBefore: string): LookupItem {
+  return {
+    owner: row.institution,
+    id: row.request_id,
+    state: isOverdue(row, sentBefore) ? "overdue" : row.state,
+    facts: {
+      agency: row.agency,
+      months: `${month(row.start_month)} to ${month(row.end_month)}`,
+      sent: row.first_sent_at ?? "",
+      responded: row.responded_at ?? "",
+    },
+  };
+}
+
+export const lookup: Lookup = {
+  async list(reader, { partner, id, state, cursor, limit }) {
+    let query = inState(visibleTo(reader, partner), state, reader);
+    if (id) query = query.where("request_id", "=", id);
+    if (cursor) query = query.where("position", "<", positionIn(cursor));
+    const rows = await query
+      .selectAll()
+      .orderBy("position", "desc")
+      .limit(limit + 1)
+      .execute();
+    const sentBefore = overdueIfSentBefore(reader.config, reader.now);
+    return pageOf(
+      rows,
+      limit,
+      (row) => row.position,
+      (row) => itemOf(row, sentBefore),
+    );
+  },
+
+  async view(reader, { partner, owner, id, reveal }) {
+    const row = await visibleTo(reader, partner)
+      .selectAll()
+      .where("institution", "=", owner)
+      .where("request_id", "=", id)
+      .executeTakeFirst();
+    if (!row) return undefined;
+    const { request, response, exceptions } = await viewRequest(reader, row, reveal);
+    const item = itemOf(row, overdueIfSentBefore(reader.config, reader.now));
+    const { firstName, middleName, lastName, ssn = "", address, city, state, zip } = request?.customer ?? {};
+    const joined = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(" ");
+    const accounts = response?.accounts ?? [];
+    return {
+      ...item,
+      facts: {
+        customer: request ? joined(firstName, middleName, lastName) : "Erased by retention",
+        ssn,
+        address: joined(address, city, state, zip),
+        ...item.facts,
+        agencyRemarks: request?.remarks ?? "",
+        outcome: response?.outcome ?? "",
+        reason: response?.reason ?? response?.code ?? "",
+        bankRemarks: response?.remarks ?? "",
+      },
+      tables: {
+        accounts: accounts.map((account) => ({
+          number: account.accountNumber,
+          type: joined(account.accountType, account.accountTypeText ?? ""),
+          joint: account.joint ?? "",
+          owners: account.owners.map(({ first, last }) => joined(first, last)).join("; "),
+        })),
+        balances: accounts.flatMap(({ accountNumber: account, balances }) =>
+          balances.map(({ date, balance, interest }) => ({
+            account,
+            month: month(date),
+            balance,
+            interest: interest ?? "",
+          })),
+        ),
+        // Who took a step, and their notes, are the hub's own.
+        exceptions: exceptions.flatMap(({ comments, events }) =>
+          events.map(({ at, step, by, note }, index) => ({
+            time: at,
+            step,
+            note: index === 0 ? comments : partner ? "" : note,
+            ...(partner ? {} : { by }),
+          })),
+        ),
+      },
+      files: [
+        { id: row.submission_id, label: "Submission" },
+        ...(row.request_file_id ? [{ id: row.request_file_id, label: "Request file" }] : []),
+        ...(response ? [{ id: response.file, label: "Response file" }] : []),
+      ],
+    };
+  },
+
+  async outstanding(reader, partner) {
+    const counts = [];
+    for (const state of ["open", "overdue", "exception"]) {
+      const { count } = await inState(visibleTo(reader, partner), state, reader)
+        .select((eb) => eb.fn.countAll<number>().as("count"))
+        .executeTakeFirstOrThrow();
+      counts.push({ state, count });
+    }
+    return counts;
+  },
+};

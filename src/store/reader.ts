@@ -1,0 +1,33 @@
+import type { DateTime } from "luxon";
+import type { Config } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
+import type { Db } from "./tables.js";
+
+/** What it takes to show what a site holds. */
+export interface Reader {
+  db: Db;
+  config: Config;
+  keyring: Keyring;
+  now: DateTime;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  nextCursor: string | null;
+}
+
+/** `rows` were asked for with a limit of one more than a page holds, which shows whether another follows. */
+export function pageOf<Row, Item>(
+  rows: Row[],
+  limit: number,
+  cursorOf: (row: Row) => string | number,
+  itemOf: (row: Row) => Item,
+): Page<Item> {
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return { items: rows.slice(0, limit).map(itemOf), nextCursor: last === undefined ? null : String(cursorOf(last)) };
+}
+
+/** A cursor that is not one of ours leads to no rows, or to the first. */
+export function positionIn(cursor: string): number {
+  return /^\d{1,15}$/.test(cursor) ? Number(cursor) : 0;
+}

@@ -1,0 +1,148 @@
+import type { FastifyReply } from "fastify";
+import type { VNode } from "preact";
+import { encode } from "uqr";
+import { z } from "zod";
+import { hashPassword, isPassword, MIN_PASSWORD, secretHash } from "../../accounts/secrets.js";
+import { newTotpSecret, totpStepOf, totpUri } from "../../accounts/totp.js";
+import { addAuditEntry } from "../../store/audit.js";
+import type { UserRow } from "../../store/tables.js";
+import { EVERYONE, type App, type Visit } from "../visit.js";
+import { sendPage } from "./frame.js";
+import { Card, Csrf, Note } from "./parts.js";
+
+export function accountPages(app: App): void {
+  const config = { access: EVERYONE };
+  app.get(
+    "/account",
+    { config, schema: { querystring: z.object({ changed: z.string().optional() }) } },
+    ({ visit, query }, reply) => sendAccount(reply, visit, { changed: query.changed !== undefined }),
+  );
+
+  app.post(
+    "/account/password",
+    { config, schema: { body: z.object({ current: z.string(), wanted: z.string(), again: z.string() }) } },
+    async ({ visit, body }, reply) => {
+      const { current, wanted, again } = body;
+      const refuse = (problem: string): FastifyReply => sendAccount(reply.code(400), visit, { problem });
+      if (wanted !== again) return refuse("The two new passwords differ.");
+      if (wanted.length < MIN_PASSWORD || wanted === current)
+        return refuse(`Choose another password, of at least ${MIN_PASSWORD} characters.`);
+      if (!(await isPassword(current, visit.session?.user.password_hash)))
+        return refuse("The present password is wrong.");
+      await changeUser(visit, { password_hash: await hashPassword(wanted), must_change: 0 }, "Changed their password.");
+      return reply.redirect(visit.session?.user.must_change ? "/" : "/account?changed=yes", 303);
+    },
+  );
+
+  const enrolment = z.object({ secret: z.string().regex(/^[A-Z2-7]{32}$/), code: z.string(), current: z.string() });
+  app.post(
+    "/account/totp",
+    { config, schema: { body: enrolment } },
+    async ({ visit, body: { secret, code, current } }, reply) => {
+      const step = totpStepOf(secret, code);
+      if (step === undefined || hasTotp(visit) || !(await isPassword(current, visit.session?.user.password_hash))) {
+        return sendAccount(reply.code(400), visit, { problem: "The code or the password is wrong.", secret });
+      }
+      await changeUser(visit, { totp: visit.keyring.seal(secret), totp_step: step }, "Set up a second factor.");
+      return reply.redirect("/account?changed=yes", 303);
+    },
+  );
+}
+
+function hasTotp({ session, keyring }: Visit): boolean {
+  return session !== undefined && keyring.unseal(session.user.totp) !== null;
+}
+
+/** It ends the user's other sessions, which may be why the change is made. */
+function changeUser({ web, name, actor, session }: Visit, changes: Partial<UserRow>, detail: string): Promise<void> {
+  return web.hub.db.transaction().execute(async (db) => {
+    await db.updateTable("users").set(changes).where("name", "=", name).execute();
+    await db
+      .deleteFrom("sessions")
+      .where("user_name", "=", name)
+      .where("hash", "!=", secretHash(session?.secret ?? ""))
+      .execute();
+    await addAuditEntry(db, { actor, action: "account", detail });
+  });
+}
+
+function sendAccount(
+  reply: FastifyReply,
+  visit: Visit,
+  { changed, problem, secret = newTotpSecret() }: { changed?: boolean; problem?: string; secret?: string },
+): FastifyReply {
+  const mustChange = Boolean(visit.session?.user.must_change);
+  return sendPage(reply, {
+    title: "Your account",
+    lead: `${visit.name}, ${visit.partner ? `for ${visit.partner.id}` : visit.role}`,
+    children: (
+      <>
+        {mustChange && <Note tone="warn">Your password was for one time. Choose your own to go on.</Note>}
+        {changed && <Note tone="good">The change is saved, and your other sessions have ended.</Note>}
+        {problem && <Note tone="bad">{problem}</Note>}
+        <div class="columns">
+          <Card title="Password">
+            <form class="stack" method="post" action="/account/password">
+              <Csrf visit={visit} />
+              <Password label="Present password" name="current" />
+              <Password label={`New password, of ${MIN_PASSWORD} characters or more`} name="wanted" isNew />
+              <Password label="New password again" name="again" isNew />
+              <button class="primary">Change password</button>
+            </form>
+          </Card>
+          {!mustChange && (
+            <Card title="Second factor">
+              {hasTotp(visit) ? (
+                <p>
+                  You log in with a code from your authenticator app. If you lose it, an operator can reset your
+                  account.
+                </p>
+              ) : (
+                <Enrolment visit={visit} secret={secret} />
+              )}
+            </Card>
+          )}
+        </div>
+      </>
+    ),
+  });
+}
+
+function Password({ label, name, isNew }: { label: string; name: string; isNew?: boolean }): VNode {
+  return (
+    <label>
+      {label}
+      <input type="password" name={name} autocomplete={isNew ? "new-password" : "current-password"} required />
+    </label>
+  );
+}
+
+function Enrolment({ visit, secret }: { visit: Visit; secret: string }): VNode {
+  const { size, data } = encode(totpUri(secret, visit.name), { border: 3 });
+  const squares = data.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ""))).join("");
+  return (
+    <form class="stack" method="post" action="/account/totp">
+      <Csrf visit={visit} />
+      <input type="hidden" name="secret" value={secret} />
+      <p>
+        Scan this with an authenticator app, or type in <code>{secret}</code>
+      </p>
+      <svg
+        class="qr"
+        viewBox={`0 0 ${size} ${size}`}
+        role="img"
+        aria-label="The same secret as a QR code"
+        shape-rendering="crispEdges"
+      >
+        <rect width={size} height={size} fill="#fff" />
+        <path d={squares} />
+      </svg>
+      <label>
+        The code that the app shows
+        <input name="code" inputmode="numeric" autocomplete="one-time-code" required />
+      </label>
+      <Password label="Your password" name="current" />
+      <button>Turn on</button>
+    </form>
+  );
+}

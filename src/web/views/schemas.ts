@@ -1,0 +1,108 @@
+// One set of schemas checks requests, shapes answers, and makes the OpenAPI document.
+import { z } from "zod";
+
+export const FILE_STATUSES = ["waiting", "processing", "processed", "rejected", "failed", "delivered"] as const;
+
+export const paging = z.object({
+  cursor: z.string().max(100).optional().describe("The nextCursor of the page before"),
+  limit: z.coerce.number().int().min(1).max(500).default(50),
+});
+
+export function pageSchema<Item extends z.ZodType>(
+  item: Item,
+): z.ZodObject<{ items: z.ZodArray<Item>; nextCursor: z.ZodNullable<z.ZodString> }> {
+  return z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+}
+
+const instant = z.string().describe("ISO 8601, in UTC");
+const severity = z.enum(["error", "warning"]);
+const counts = z.object({ records: z.int(), accepted: z.int(), rejected: z.int() });
+const facts = z.record(z.string(), z.string());
+
+export const idParams = z.object({ id: z.string() });
+export const errorSchema = z.object({ error: z.string() });
+export const messageSchema = z.object({ message: z.string() });
+
+export const fileSchema = z.object({
+  id: z.string(),
+  partner: z.string(),
+  direction: z.enum(["in", "out"]),
+  name: z.string(),
+  format: z.string().nullable(),
+  status: z.enum(FILE_STATUSES),
+  counts,
+  folder: z.string(),
+  cause: z.string().nullable().describe("The arrival or job that made an output; null for a partner"),
+  createdAt: instant,
+  dueAt: instant,
+  finishedAt: instant.nullable(),
+  purgedAt: instant.nullable(),
+});
+
+export const fileDetailSchema = fileSchema.extend({
+  parts: z
+    .array(z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() }))
+    .describe("The first 100"),
+  findingCounts: z.array(z.object({ code: z.string(), severity, count: z.int() })),
+  outputs: z.array(fileSchema).describe("The first 100"),
+  timeline: z.array(z.object({ at: instant, event: z.string(), detail: z.string() })),
+});
+
+export const findingSchema = z.object({
+  severity,
+  code: z.string(),
+  file: z.string().nullable().describe("Within a batch folder"),
+  line: z.int().nullable(),
+  field: z.string().nullable(),
+  message: z.string(),
+  record: z
+    .array(z.object({ name: z.string(), value: z.string(), place: z.string().nullable(), isFaulty: z.boolean() }))
+    .nullable()
+    .describe("Masked"),
+});
+
+export const verdictSchema = z.object({
+  format: z.string().nullable(),
+  verdict: z.enum(["accepted", "partial", "rejected"]),
+  counts,
+  findingCount: z.int(),
+  findings: z.array(findingSchema.omit({ record: true })).describe("The first 500"),
+});
+
+export const uploadSchema = z.object({
+  fileId: z.string().nullable().describe("null where the upload waits for a trigger, or is one"),
+  partner: z.string(),
+  path: z.string(),
+  size: z.int(),
+  sha256: z.string(),
+});
+
+export const jobSchema = z.object({ name: z.string(), schedule: z.string(), lastCutoff: instant, nextAt: instant });
+
+export const partnerSchema = z.object({
+  id: z.string(),
+  exchange: z.string(),
+  role: z.string(),
+  sendsTo: z.array(z.string()),
+  fetchesFrom: z.array(z.string()),
+  trigger: z.string().nullable(),
+  encryption: z.enum(["pgp", "aes", "none"]),
+  push: z.string().nullable(),
+  allowFrom: z.array(z.string()),
+  email: z.array(z.string()),
+});
+
+export const lookupItemSchema = z.object({ owner: z.string(), id: z.string(), state: z.string(), facts });
+export const lookupViewSchema = lookupItemSchema.extend({
+  tables: z.record(z.string(), z.array(facts)),
+  files: z.array(z.object({ id: z.string(), label: z.string() })),
+});
+
+export const accessEventSchema = z.object({
+  time: instant,
+  event: z.string(),
+  partner: z.string().nullable(),
+  address: z.string(),
+  detail: z.string(),
+});
+export const auditEntrySchema = z.object({ time: instant, actor: z.string(), action: z.string(), detail: z.string() });
