@@ -8,7 +8,16 @@ export default defineConfig(
   tseslint.configs.recommended,
   {
     files: ["bench/**"],
-    languageOptions: { globals: { Buffer: false, console: false, performance: false, process: false } },
+    languageOptions: {
+      globals: {
+        Buffer: false,
+        console: false,
+        performance: false,
+        process: false,
+        fetch: false,
+        URLSearchParams: false,
+      },
+    },
   },
   {
     files: ["src/**/*.{ts,tsx}"],

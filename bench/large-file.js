@@ -17,14 +17,10 @@ export function largeFile() {
     await writeAccounts(site.mailbox("mdhs/inbound/accounts"), RECORDS);
     await site.start(["run", "sweep"]).ended;
 
-    const daemon = site.start(["serve"]);
-    const logged = (message) =>
-      new Promise((resolve) =>
-        daemon.lines.on("line", (line) => JSON.parse(line).msg === message && resolve(JSON.parse(line))),
-      );
+    const { port, logged, stop } = await site.serve();
     const client = new ssh2.Client().connect({
       host: "127.0.0.1",
-      port: (await logged("listening")).port,
+      port,
       username: "other",
       privateKey: site.sshKey.private,
     });
@@ -47,8 +43,7 @@ export function largeFile() {
       await time("upload", "writeFile", "inbound/probe.part", Buffer.alloc(10_000));
     }
     client.end();
-    daemon.child.kill();
-    await daemon.ended;
+    await stop();
 
     assert.equal(site.query("select sum(balance) as cents from ebt_benefits").cents, RECORDS * BENEFIT_CENTS);
     const seconds = (Date.parse((await processed).time) - Date.parse((await received).time)) / 1000;

@@ -1,10 +1,17 @@
 // Usage: npm run bench [-- NAME...]
+import { consolePages } from "./console.js";
 import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
 import { largeFile } from "./large-file.js";
 import { responder } from "./responder.js";
 
-const benchmarks = { "large-file": largeFile, "ebt-cycle": ebtCycle, "edits-batch": editsBatch, responder };
+const benchmarks = {
+  "large-file": largeFile,
+  "ebt-cycle": ebtCycle,
+  "edits-batch": editsBatch,
+  responder,
+  console: consolePages,
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 
 for (const name of names) {

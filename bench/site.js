@@ -73,6 +73,19 @@ export class BenchSite {
     return { child, lines: createInterface(child.stdout), ended };
   }
 
+  /** Gives the daemon once it listens, with its ports. */
+  async serve() {
+    const { child, lines, ended } = this.start(["serve"]);
+    const logged = (message) =>
+      new Promise((resolve) => {
+        const listener = (line) =>
+          JSON.parse(line).msg === message && (lines.off("line", listener), resolve(JSON.parse(line)));
+        lines.on("line", listener);
+      });
+    const { port, webPort } = await logged("listening");
+    return { port, webPort, pid: child.pid, logged, stop: () => (child.kill(), ended) };
+  }
+
   /** Runs a job in a process of its own, and prints its time and its peak resident memory. */
   measure(label, job, at) {
     return this.measureCommand(label, ["run", job], at);

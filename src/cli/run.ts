@@ -23,7 +23,7 @@ export function defineRun(program: Command): void {
             ? "Nothing was waiting."
             : job === "retention"
               ? "Done. batchdock audit tells what was removed."
-              : "No file was due.",
+              : "Nothing was due.",
         );
       for (const fault of report.faults) console.error(fault);
       if (report.faults.length > 0 || report.files.some(({ status }) => status === "failed"))

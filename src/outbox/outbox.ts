@@ -45,14 +45,20 @@ export class Outbox {
 
   /** Resolves once each lane is empty or waiting for a retry. */
   async drain(): Promise<void> {
+    const isPushed = (lane: string): boolean =>
+      this.context.site.config.partners.get(lane.replace("mailbox/", ""))?.push !== undefined;
+    const files = await this.lanesWhere((lane) => !isNotice(lane));
+    const pushes = new Map(files.filter(isPushed).map((lane) => [lane, this.drainLane(lane)]));
+    await Promise.all(files.filter((lane) => !pushes.has(lane)).map((lane) => this.drainLane(lane)));
+    // Mail follows the files that it tells of, but a slow server holds up only its own partner's.
     const drainNotices = async (): Promise<void> => {
-      await Promise.all((await this.lanesWhere(isNotice)).map((lane) => this.drainLane(lane)));
+      const drainInTurn = async (lane: string): Promise<void> => {
+        await pushes.get(lane.replace("mail/", "mailbox/"));
+        await this.drainLane(lane);
+      };
+      await Promise.all((await this.lanesWhere(isNotice)).map(drainInTurn));
     };
-    // Notices follow each mailbox on its own, since a partner's server may be slow.
-    const others = (await this.lanesWhere((lane) => !isNotice(lane))).map((lane) =>
-      this.drainLane(lane).then(drainNotices),
-    );
-    await Promise.all([...others, drainNotices()]);
+    await Promise.all([drainNotices(), ...[...pushes.values()].map((push) => push.then(drainNotices))]);
   }
 
   idle(): Promise<void> {

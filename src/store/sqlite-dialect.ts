@@ -22,7 +22,7 @@ interface Channel {
 
 export function sqliteDialect(file: SqliteFile, ownThread: boolean): Dialect {
   return {
-    createDriver: () => new SqliteDriver(ownThread ? threadChannel(file) : new SqliteConnection(file)),
+    createDriver: () => new SqliteDriver(() => (ownThread ? threadChannel(file) : new SqliteConnection(file))),
     createAdapter: () => new TransactionalAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
     createIntrospector: (db) => new SqliteIntrospector(db),
@@ -57,7 +57,14 @@ class SqliteDriver implements Driver, DatabaseConnection {
   private inUse = false;
   private readonly waiting: (() => void)[] = [];
 
-  constructor(private readonly channel: Channel) {}
+  private opened: Channel | undefined;
+
+  constructor(private readonly open: () => Channel) {}
+
+  /** Opened at the first query, since Kysely does not destroy a driver that it never used. */
+  private get channel(): Channel {
+    return (this.opened ??= this.open());
+  }
 
   init(): Promise<void> {
     return Promise.resolve();
@@ -98,6 +105,6 @@ class SqliteDriver implements Driver, DatabaseConnection {
   }
 
   async destroy(): Promise<void> {
-    await this.channel.close();
+    await this.opened?.close();
   }
 }

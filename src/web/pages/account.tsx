@@ -84,6 +84,7 @@ function sendAccount(
           <Card title="Password">
             <form class="stack" method="post" action="/account/password">
               <Csrf visit={visit} />
+              <UserName visit={visit} />
               <Password label="Present password" name="current" />
               <Password label={`New password, of ${MIN_PASSWORD} characters or more`} name="wanted" isNew />
               <Password label="New password again" name="again" isNew />
@@ -106,6 +107,11 @@ function sendAccount(
       </>
     ),
   });
+}
+
+/** Tells a password manager whose password it is. */
+function UserName({ visit }: { visit: Visit }): VNode {
+  return <input name="name" value={visit.name} autocomplete="username" hidden />;
 }
 
 function Password({ label, name, isNew }: { label: string; name: string; isNew?: boolean }): VNode {
@@ -141,6 +147,7 @@ function Enrolment({ visit, secret }: { visit: Visit; secret: string }): VNode {
         The code that the app shows
         <input name="code" inputmode="numeric" autocomplete="one-time-code" required />
       </label>
+      <UserName visit={visit} />
       <Password label="Your password" name="current" />
       <button>Turn on</button>
     </form>

@@ -36,7 +36,7 @@ async function sendOverview(reply: FastifyReply, visit: Visit): Promise<FastifyR
           <Card title="Next jobs" aside={<a href="/jobs">All jobs</a>}>
             <Table
               label="Next jobs"
-              items={jobs.slice(0, 7)}
+              items={jobs.slice(0, 6)}
               empty="The exchanges' jobs show here once they have partners."
               columns={[
                 { heading: "Job", cell: ({ name }) => name },

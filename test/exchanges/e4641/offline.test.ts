@@ -106,7 +106,7 @@ describeWith(["xmllint", "BATCHDOCK_REFERENCE"], "against xmllint with the schem
     "1.5",
     "1e3",
     "abc",
-    " 7 ",
+    "0x7",
     "+7",
     "007",
     "1,000.00",
