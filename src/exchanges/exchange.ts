@@ -46,6 +46,8 @@ export interface Role {
   folders: Folder[];
   /** Where the marker that answers a trigger appears. */
   replyFolder: string;
+  /** The names of the formats that it sends, and a phrase for what a check of one must leave to the hub. */
+  sends: { formats: string[]; notChecked: string };
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
@@ -140,6 +142,8 @@ export interface CheckOptions {
   now: DateTime;
   /** The files that this one answers, for a format that `takesRequests`. */
   requests?: Source[];
+  /** Present on a hub, where the rules that need the configuration run too. */
+  sender?: { partner: Partner; config: Config };
 }
 
 export interface Checked extends Outcome {

@@ -19,12 +19,8 @@ export async function plaintextOf(site: Site, partner: Partner, original: Source
   }
   const encryption = await detectEncryption(original);
   if (!encryption) {
-    if (original.size > 0 && (roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature)) {
-      throw new Refusal(
-        "NOT_ENCRYPTED",
-        `The file is not encrypted. Encrypt it with ${partner.aesKey ? "AES Crypt" : "PGP"}.`,
-      );
-    }
+    const refusal = refusalOfPlain(partner, original);
+    if (refusal) throw refusal;
     return original;
   }
   const tooLarge = (): Refusal =>
@@ -37,6 +33,16 @@ export async function plaintextOf(site: Site, partner: Partner, original: Source
   if (await detectEncryption(decrypted))
     throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
   return decrypted;
+}
+
+/** Gives `undefined` where the partner may send this file unencrypted. */
+export function refusalOfPlain(partner: Partner, { size }: Source): Refusal | undefined {
+  const mustEncrypt = roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature;
+  if (size === 0 || !mustEncrypt) return undefined;
+  return new Refusal(
+    "NOT_ENCRYPTED",
+    `The file is not encrypted. Encrypt it with ${partner.aesKey ? "AES Crypt" : "PGP"}.`,
+  );
 }
 
 async function decrypt(site: Site, partner: Partner, original: Source, encryption: Encryption): Promise<Bytes> {

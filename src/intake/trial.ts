@@ -1,13 +1,15 @@
+import type { Partner } from "../config/schema.js";
 import { detectEncryption } from "../crypto/detect.js";
 import { readSealedFile } from "../crypto/sealed-file.js";
 import type { TaskContext } from "../daemon/task-context.js";
-import type { Checked } from "../exchanges/exchange.js";
-import { formatsOf } from "../exchanges/index.js";
-import { findingOf, rejectedWhole } from "../records/findings.js";
+import type { Checked, Format } from "../exchanges/exchange.js";
+import { formatsOf, roleOf } from "../exchanges/index.js";
+import { findingOf, rejectedWhole, type Finding } from "../records/findings.js";
 import { readOpening } from "../records/lines.js";
 import type { Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
-import { plaintextOf } from "./plaintext.js";
+import { oneOf } from "../system/text.js";
+import { plaintextOf, refusalOfPlain } from "./plaintext.js";
 import { refuseWrapped } from "./wrappers.js";
 
 export interface Trial {
@@ -25,33 +27,57 @@ const MAX_FINDINGS = 500;
 
 /** Checks a file as `validate` does, with the partner's keys and settings, and keeps nothing. It runs in a worker thread. */
 export async function checkOnTrial(context: TaskContext, trial: Trial): Promise<TrialResult> {
-  const checked = await check(context, trial).catch((error: unknown): Checked => {
+  const warnings: Finding[] = [];
+  const checked = await check(context, trial, warnings).catch((error: unknown): Checked => {
     if (!(error instanceof Refusal)) throw error;
     return { ...rejectedWhole(null), findings: [findingOf(error)] };
   });
-  return { ...checked, findings: checked.findings.slice(0, MAX_FINDINGS), findingCount: checked.findings.length };
+  const findings = warnings.concat(checked.findings);
+  return { ...checked, findings: findings.slice(0, MAX_FINDINGS), findingCount: findings.length };
 }
 
-async function check({ site, clock, scratch }: TaskContext, trial: Trial): Promise<Checked> {
+async function check({ site, clock, scratch }: TaskContext, trial: Trial, warnings: Finding[]): Promise<Checked> {
   const partner = site.partner(trial.partnerId);
   const files: Source[] = [];
   for (const { name, size, path } of trial.files) {
     const sent = { name, size, read: () => readSealedFile(path, site.keyring) };
-    files.push((await detectEncryption(sent)) ? await plaintextOf(site, partner, sent, scratch) : sent);
+    const isEncrypted = await detectEncryption(sent);
+    files.push(isEncrypted ? await plaintextOf(site, partner, sent, scratch) : sent);
+    // Only a warning, since a file is often checked before it is encrypted.
+    const refusal = !isEncrypted && warnings.length === 0 && refusalOfPlain(partner, sent);
+    if (refusal) {
+      const message = `${refusal.message} As it is, the hub would reject it.`;
+      warnings.push({ severity: "warning", code: refusal.code, message });
+    }
   }
   const [first] = files;
   const isFolder = files.length > 1;
   if (!first || (first.size === 0 && !isFolder)) throw new Refusal("EMPTY_FILE", "The file is empty.");
-  if (!isFolder) await refuseWrapped(first);
-  const opening = isFolder ? "" : await readOpening(first);
-  const format = formatsOf(partner).find((candidate) =>
-    isFolder ? candidate.takesFolders : candidate.recognises(opening),
-  );
-  if (!format)
-    throw new Refusal(
-      "UNKNOWN_FORMAT",
-      isFolder ? "Check one file at a time." : `The file is of no format of the ${partner.exchange} exchange.`,
-    );
-  const options = { strict: partner.strict, limits: site.config.limits, now: clock.now() };
+  const format = isFolder ? folderFormat(partner) : await fileFormat(partner, first);
+  const { config } = site;
+  const options = { strict: partner.strict, limits: config.limits, now: clock.now(), sender: { partner, config } };
   return format.check({ name: isFolder ? "" : first.name, isFolder, files }, options);
+}
+
+function formatsSentBy(partner: Partner): Format[] {
+  return formatsOf(partner).filter(({ name }) => roleOf(partner).sends.formats.includes(name));
+}
+
+function folderFormat(partner: Partner): Format {
+  const format = formatsSentBy(partner).find(({ takesFolders }) => takesFolders);
+  if (!format) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
+  return format;
+}
+
+async function fileFormat(partner: Partner, file: Source): Promise<Format> {
+  await refuseWrapped(file);
+  const opening = await readOpening(file);
+  const sent = formatsSentBy(partner);
+  const format = sent.find(({ recognises }) => recognises(opening));
+  if (format) return format;
+  const other = formatsOf(partner).find(({ recognises }) => recognises(opening));
+  throw new Refusal(
+    "UNKNOWN_FORMAT",
+    `The file is ${other?.name ?? "of no known format"}, and ${partner.id} sends ${oneOf(sent.map(({ name }) => name))}.`,
+  );
 }

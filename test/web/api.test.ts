@@ -6,7 +6,7 @@ import SwaggerParser from "@apidevtools/swagger-parser";
 import { parse } from "csv-parse/sync";
 import { Webhook } from "standardwebhooks";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { encrypted, responseFile, responseXml } from "../support/e4641-files.js";
+import { encrypted, requestsCsv, responseFile, responseXml } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { batchOf, renewal } from "../support/edits-files.js";
 import { tempFile } from "../support/programs.js";
@@ -164,6 +164,40 @@ describe("uploads", () => {
   ])("refuses %s's upload with %s, and keeps nothing (%#)", async (name, query, body, status) => {
     const before = site.statuses();
     expect([(await post(name, `uploads?${query}`, body)).status, site.statuses()]).toEqual([status, before]);
+  });
+});
+
+describe("checks", () => {
+  const batchText = (options) => Object.values(batchOf([renewal()], options))[0];
+  const decisions = "submitter,case_number,decision\nnobody,00000000001A,accepted\n";
+
+  it.each([
+    ["first-bank", "a plain response", responseFile([responseXml("7")]), "accepted", "warning NOT_ENCRYPTED"],
+    [
+      "first-bank",
+      "an agency's requests",
+      requestsCsv([{}]),
+      "rejected",
+      "warning NOT_ENCRYPTED, error UNKNOWN_FORMAT",
+    ],
+    ["ssa", "an unknown institution", requestsCsv([{}, { institution: "x" }]), "partial", "error UNKNOWN_INSTITUTION"],
+    ["clinic", "a batch file without a name", batchText(), "accepted", ""],
+    ["clinic", "another Submitter ID", batchText({ submitter: "0999" }), "rejected", "error Failed"],
+    ["hra", "an unknown submitter", decisions, "partial", "error UNKNOWN_SUBMITTER"],
+    ["other-state", "another client's file", accountFile([account()]), "rejected", "error WRONG_CLIENT"],
+  ])("judges for %s %s", async (partner, _what, content, verdict, findings) => {
+    const { json } = await post("auditor", `checks?partner=${partner}`, content);
+    expect([json.verdict, json.findings.map(({ severity, code }) => `${severity} ${code}`).join(", ")]).toEqual([
+      verdict,
+      findings,
+    ]);
+  });
+
+  it("judges a name that is given, and says what it leaves to the hub", async () => {
+    expect((await post("clinic", "checks?name=batch.txt", batchText())).json).toMatchObject({
+      findings: [{ message: expect.stringContaining("The batch file's name") }],
+      notChecked: expect.stringContaining("a case is still active"),
+    });
   });
 
   it("checks an encrypted file without keeping it", async () => {

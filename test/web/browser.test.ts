@@ -167,7 +167,9 @@ describeWith(["chromium"], "the console in Chromium", () => {
         tempFile(`${MARKUP}.txt`, accountFile([account(), account({ caseNumber: "2", born: "19759999" })])),
       );
     await push("Check");
-    expect(await look("checked")).toMatch(/Result for <img[^]*Partial[^]*line 3: dateOfBirth/);
+    expect(await look("checked")).toMatch(
+      /Result for <img[^]*Partial[^]*Not checked[^]*duplicate[^]*line 3: dateOfBirth/,
+    );
     expect(site.statuses()).toEqual(before);
   });
 });

@@ -27,6 +27,7 @@ export const e4641: Exchange = {
         },
       ],
       replyFolder: "requests",
+      sends: { formats: ["e4641-response"], notChecked: "whether each request was sent to you, and is still open" },
       mustEncrypt: true,
       fetchesPersonalData: true,
     },
@@ -43,6 +44,11 @@ export const e4641: Exchange = {
         { name: "results", rights: FETCHES },
       ],
       replyFolder: "results",
+      sends: {
+        formats: ["e4641-request", "e4641-submission", UPDATES_FORMAT],
+        notChecked:
+          "whether an earlier request has the same id, whether a request exists and can be changed, and the folder that names an XML document's institution",
+      },
       fetchesPersonalData: true,
     },
   ],

@@ -1,5 +1,5 @@
 import type { Commit } from "../../outbox/commit.js";
-import { findingOf, judged, shown, type Finding } from "../../records/findings.js";
+import { findingOf, judged, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
 import { stored } from "../../schedule/clock.js";
 import { insertRows } from "../../store/bulk.js";
@@ -11,7 +11,7 @@ import { findRequest, requireState, updateRequest } from "./lifecycle/changes.js
 import { stageUpdates } from "./lifecycle/updates.js";
 import { isBlank, isUpdatesFile, type AssetRequest } from "./request.js";
 import { agencySettingsOf } from "./settings.js";
-import { idInUse, readSubmission, type SubmittedRequest } from "./submission.js";
+import { idInUse, readSubmission, unknownInstitution, type SubmittedRequest } from "./submission.js";
 import { tablesOf } from "./tables.js";
 
 export const submissionHandler: Handler = {
@@ -65,11 +65,8 @@ async function queue(
   { id: submissionId, partner: agency }: Arrival,
   { line, institution, request }: { line: number; institution: string; request: AssetRequest },
 ): Promise<Finding | undefined> {
-  const bank = commit.config.partners.get(institution);
-  if (bank?.exchange !== "e4641" || bank.role !== "institution") {
-    const message = `institution is ${shown(institution)}, which is not an institution of this hub. Use its partner id.`;
-    return { severity: "error", code: "UNKNOWN_INSTITUTION", line, field: "institution", message };
-  }
+  const unknown = unknownInstitution(commit.config, institution, line);
+  if (unknown) return unknown;
   request.id ||= await unusedId(commit, institution);
   const earlier = await findRequest(commit.db, institution, request.id);
   if (earlier && (earlier.agency !== agency.id || !request.retransmit)) return idInUse(line);

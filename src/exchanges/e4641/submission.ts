@@ -1,7 +1,8 @@
 // Reads an agency's requests, from a table or from an AVSRequests document.
 import { z } from "zod";
+import type { Config } from "../../config/schema.js";
 import { parseDate, parseMonth } from "../../records/dates.js";
-import { isError, type Finding } from "../../records/findings.js";
+import { isError, shown, type Finding } from "../../records/findings.js";
 import { readTable, unreadableRow, type TableRow } from "../../records/table.js";
 import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../records/typed-values.js";
 import type { Source } from "../../system/bytes.js";
@@ -57,13 +58,24 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
 export function checkSubmission(source: Source, format: SubmissionFormat, options: CheckOptions): Promise<Checked> {
   return checkRows(format, async function* (warn) {
     const seen = new Set<string>();
+    // An XML document's institution is the folder that it is sent to.
+    const config = format === "e4641-submission" ? options.sender?.config : undefined;
     for await (const row of readSubmission(source, { ...options, format, institution: "-", warn })) {
       const key = `${row.institution.toLowerCase()}/${row.request?.id ?? ""}`;
-      if (row.request?.id && seen.has(key) && !row.request.retransmit) row.findings.push(idInUse(row.line));
+      const unknown = config && row.request && unknownInstitution(config, row.institution.toLowerCase(), row.line);
+      if (unknown) row.findings.push(unknown);
+      else if (row.request?.id && seen.has(key) && !row.request.retransmit) row.findings.push(idInUse(row.line));
       seen.add(key);
       yield row;
     }
   });
+}
+
+export function unknownInstitution(config: Config, institution: string, line: number): Finding | undefined {
+  const bank = config.partners.get(institution);
+  if (bank?.exchange === "e4641" && bank.role === "institution") return undefined;
+  const message = `institution is ${shown(institution)}, which is not an institution of this hub. Use its partner id.`;
+  return { severity: "error", code: "UNKNOWN_INSTITUTION", line, field: "institution", message };
 }
 
 export function idInUse(line: number): Finding {

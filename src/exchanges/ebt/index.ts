@@ -1,6 +1,7 @@
 import type { Schedule } from "../../schedule/cutoffs.js";
 import { FETCHES, SENDS, type Exchange, type Folder, type Handler } from "../exchange.js";
 import { formats } from "./formats.js";
+import { PROCESSOR_FILES } from "./processor/columns.js";
 import { processorSettings, SETTLEMENT_CUTOFF, settingsOf, stateSettings, statesOf, ZONE } from "./settings.js";
 
 const MIDNIGHT: Schedule = { at: ["00:00"], zone: ZONE, days: "every day" };
@@ -21,6 +22,11 @@ export const ebt: Exchange = {
       settings: stateSettings,
       folders: folders(async () => (await import("./maintenance/handler.js")).maintenanceHandler),
       replyFolder: "outbound",
+      sends: {
+        formats: ["ebt-account", "ebt-benefit"],
+        notChecked:
+          "whether the file is a duplicate, and the edits against cases, cards, benefits and disaster events, whether on file or earlier in this file",
+      },
       fetchesPersonalData: true,
       caution(partner, config) {
         const { clientNumber } = settingsOf(partner);
@@ -36,6 +42,11 @@ export const ebt: Exchange = {
       settings: processorSettings,
       folders: folders(async () => (await import("./processor/handler.js")).processorHandler),
       replyFolder: "outbound",
+      sends: {
+        formats: Object.keys(PROCESSOR_FILES),
+        notChecked:
+          "whether a row is a duplicate, and whether the cases, cards, balances, claims and disaster events on file allow it",
+      },
       fetchesPersonalData: false,
     },
   ],

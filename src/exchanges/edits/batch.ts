@@ -10,7 +10,7 @@ import { failure, readBatchFile, statusReason, type BatchFile } from "./batch-fi
 import { Images } from "./images.js";
 import { CODE, Reception, stillActive } from "./reception.js";
 import { imageRecord, type Renewal } from "./records.js";
-import { siteSettingsOf, ZONE, type SiteSettings } from "./settings.js";
+import { siteSettingsOf, submitterSettingsOf, ZONE, type SiteSettings } from "./settings.js";
 
 export const BATCH_FORMAT = "edits-batch";
 
@@ -82,7 +82,8 @@ export async function readBatch({ name, files, isFolder }: CheckInput, options: 
 }
 
 function* identityFaults({ name, header }: BatchFile, submitterId: string | undefined): Generator<Finding> {
-  if (!isDatedName(name, /^\d{4}(\d{8})\d{4}\.txt$/)) {
+  // A file that is only checked may come without a name.
+  if (name !== "" && !isDatedName(name, /^\d{4}(\d{8})\d{4}\.txt$/)) {
     yield failure(
       "The batch file's name is not a Submitter ID, a date as MMDDYYYY and a sequence number, such as 1111091220050001.txt.",
     );
@@ -174,7 +175,9 @@ export function outcomeOf(batch: Batch): Outcome {
 export async function checkBatch(input: CheckInput, options: CheckOptions): Promise<Checked> {
   const { batchBytes } = options.limits;
   if (sumOf(input.files, ({ size }) => size) > batchBytes) throw batchTooLarge(batchBytes);
-  const batch = await readBatch(input, { ...options, settings: siteSettingsOf() });
+  const { sender } = options;
+  const submitterId = sender && submitterSettingsOf(sender.partner).submitterId;
+  const batch = await readBatch(input, { ...options, settings: siteSettingsOf(sender?.config), submitterId });
   const cases = batch.files.flatMap((file) => file.cases);
   refuseSharedImages(cases, new Set());
   refuseActiveCases(cases, new Set());

@@ -1,4 +1,3 @@
-import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../outbox/commit.js";
 import { judged, type Finding } from "../../records/findings.js";
 import type { Row } from "../../records/record-layout.js";
@@ -8,7 +7,8 @@ import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Handler } from "../exchange.js";
 import { DECISIONS_FORMAT, readDecisions, type Decision, type ReadDecision } from "./decisions.js";
 import type { LogEntry } from "./log-files.js";
-import { siteSettingsOf, submitterSettingsOf, ZONE } from "./settings.js";
+import { siteSettingsOf, ZONE } from "./settings.js";
+import { submitterNamed, submittersOf, UNKNOWN_SUBMITTER, type Submitter } from "./submitters.js";
 import { tablesOf, type StoredCase } from "./tables.js";
 
 type Objection = Omit<Finding, "line">;
@@ -30,18 +30,12 @@ export const decisionHandler: Handler = {
 
     return async (commit) => {
       await commit.report(warnings);
-      const submitters = commit
-        .partners("edits", "submitter")
-        .map((partner) => ({ partner, ...submitterSettingsOf(partner) }));
+      const submitters = submittersOf(commit.config);
       let [records, rejected] = [0, 0];
       for await (const batch of rows.batches()) {
         for (const { line, findings, decision } of batch) {
-          const named = submitters.filter(
-            ({ partner, submitterId }) =>
-              decision && (partner.id === decision.submitter || submitterId === decision.submitter.padStart(4, "0")),
-          );
-          const objection =
-            decision && (named[0] && !named[1] ? await decide(commit, named[0], decision) : UNKNOWN_SUBMITTER);
+          const named = decision && submitterNamed(submitters, decision.submitter);
+          const objection = decision && (named ? await decide(commit, named, decision) : UNKNOWN_SUBMITTER);
           await commit.report(objection ? [...findings, { ...objection, line }] : findings);
           records++;
           if (!decision || objection?.severity === "error") rejected++;
@@ -57,15 +51,9 @@ function refusal(code: string, field: string, message: string): Objection {
   return { severity: "error", code, field, message };
 }
 
-const UNKNOWN_SUBMITTER = refusal(
-  "UNKNOWN_SUBMITTER",
-  "submitter",
-  "submitter does not name one submitter. Use its partner id, or its Submitter ID.",
-);
-
 async function decide(
   commit: Commit,
-  { partner, submitterId }: { partner: Partner; submitterId: string },
+  { partner, submitterId }: Submitter,
   decision: Decision,
 ): Promise<Objection | undefined> {
   const db = tablesOf(commit.db);

@@ -12,6 +12,8 @@ import type { Checked, CheckOptions } from "../exchange.js";
 import { DECISION_COLUMNS, FURTHER_REASONS, type DecisionColumn } from "./decision-columns.js";
 import { LOG_LAYOUTS } from "./log-files.js";
 import { recordFromJson } from "./renewal-json.js";
+import { siteSettingsOf } from "./settings.js";
+import { submitterNamed, submittersOf, UNKNOWN_SUBMITTER } from "./submitters.js";
 
 export const DECISIONS_FORMAT = "edits-decisions";
 
@@ -150,7 +152,16 @@ export async function* readDecisions(
 }
 
 export function checkDecisions(source: Source, options: CheckOptions): Promise<Checked> {
-  return checkRows(DECISIONS_FORMAT, (warn) => readDecisions(source, { ...options, reasonCodes: [], warn }));
+  const config = options.sender?.config;
+  const { reasonCodes } = siteSettingsOf(config);
+  const submitters = config && submittersOf(config);
+  return checkRows(DECISIONS_FORMAT, async function* (warn) {
+    for await (const row of readDecisions(source, { ...options, reasonCodes, warn })) {
+      if (submitters && row.decision && !submitterNamed(submitters, row.decision.submitter))
+        row.findings.push({ ...UNKNOWN_SUBMITTER, line: row.line });
+      yield row;
+    }
+  });
 }
 
 function householdOf(text: string, complain: (message: string) => void): Row[] {

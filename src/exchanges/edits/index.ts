@@ -23,6 +23,11 @@ export const edits: Exchange = {
         { name: ARCHIVE, rights: ["download", "rename", "delete"], staysOnHub: true },
       ],
       replyFolder: OUTPUT,
+      sends: {
+        formats: ["edits-batch"],
+        notChecked:
+          "whether a batch file has passed before or a case is still active, the folder's name, and the images of a batch file that is checked alone",
+      },
       fetchesPersonalData: true,
     },
     {
@@ -38,6 +43,10 @@ export const edits: Exchange = {
         { name: "results", rights: FETCHES },
       ],
       replyFolder: "results",
+      sends: {
+        formats: ["edits-decisions"],
+        notChecked: "whether each case is active, and whether its decision fits its application and earlier decisions",
+      },
       fetchesPersonalData: true,
     },
   ],

@@ -69,12 +69,12 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
         consumes,
         body,
         summary: "Check a file without sending it",
-        querystring: z.object({ partner, name: z.string().default("file") }),
+        querystring: z.object({ partner, name: z.string().optional().describe("Without it, no rule on names is run") }),
         response: { 200: verdictSchema, "4xx": errorSchema },
       },
     },
     ({ visit, query, raw }) =>
-      checkFiles(visit, partnerMeant(visit, query.partner), [{ name: query.name, content: bodyOf(raw) }]),
+      checkFiles(visit, partnerMeant(visit, query.partner), [{ name: query.name ?? "", content: bodyOf(raw) }]),
   );
   done();
 }

@@ -80,10 +80,7 @@ function sendCheck(reply: FastifyReply, visit: Visit, chosen: string | undefined
             </label>
             <button class="primary">Check</button>
           </form>
-          <p class="soft">
-            For a batch folder, choose all of its files. A check cannot tell what depends on earlier files, such as a
-            duplicate or an unknown case.
-          </p>
+          <p class="soft">For a batch folder, choose all of its files. The result says what a check cannot tell.</p>
         </Card>
       </>
     ),
@@ -91,13 +88,14 @@ function sendCheck(reply: FastifyReply, visit: Visit, chosen: string | undefined
 }
 
 function Result({ name, result }: { name: string; result: Verdict }): VNode {
-  const { format, verdict, counts, findings, findingCount } = result;
+  const { format, verdict, counts, findings, findingCount, notChecked } = result;
   return (
     <Card title={`Result for ${name}`}>
       <p role="status">
         <Badge word={verdict} /> <span class="soft">{format && `Read as ${format}`}</span>
       </p>
       <CountFigures counts={counts} />
+      <p class="soft">Not checked until it is sent: {notChecked}.</p>
       {findings.length > 0 && <FindingList findings={findings} withCodes />}
       {findingCount > findings.length && (
         <p class="soft">These are the first of {number(findingCount)} findings. batchdock validate gives them all.</p>

@@ -67,6 +67,7 @@ export const verdictSchema = z.object({
   counts,
   findingCount: z.int(),
   findings: z.array(findingSchema.omit({ record: true })).describe("The first 500"),
+  notChecked: z.string().describe("What the hub can tell only once the file is sent"),
 });
 
 export const uploadSchema = z.object({

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Partner } from "../../config/schema.js";
+import { roleOf } from "../../exchanges/index.js";
 import type { Trial } from "../../intake/trial.js";
 import { Scratch } from "../../store/scratch.js";
 import { formatSize, upTo, type Bytes } from "../../system/bytes.js";
@@ -36,15 +37,15 @@ export async function checkFiles(
     const { format, verdict, counts, findingCount, findings } = await checking.run("check", () =>
       workers.run("checkOnTrial", { partnerId: partner.id, files }),
     );
-    const shown = findings.map(({ severity, code, file = null, line = null, field = null, message }) => ({
+    const shown = findings.map(({ severity, code, file, line = null, field = null, message }) => ({
       severity,
       code,
-      file,
+      file: file || null,
       line,
       field,
       message,
     }));
-    return { format, verdict, counts, findingCount, findings: shown };
+    return { format, verdict, counts, findingCount, findings: shown, notChecked: roleOf(partner).sends.notChecked };
   } finally {
     await scratch.remove();
   }

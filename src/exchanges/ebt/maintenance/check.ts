@@ -1,9 +1,16 @@
-import { isError, judged, rejectedWhole, type Finding } from "../../../records/findings.js";
+import { isError, judged, rejectedWhole, shown, type Finding } from "../../../records/findings.js";
 import type { Source } from "../../../system/bytes.js";
+import { Refusal } from "../../../system/errors.js";
 import type { Checked, CheckOptions } from "../../exchange.js";
-import { settingsOf } from "../settings.js";
+import { settingsOf, type StateSettings } from "../settings.js";
 import { MAINTENANCE_KINDS } from "./kinds.js";
-import { isRejected, readMaintenanceFile } from "./read.js";
+import { isRejected, readMaintenanceFile, type MaintenanceFile } from "./read.js";
+
+export function requireOwnClient({ header, headerLine }: MaintenanceFile, { clientNumber }: StateSettings): void {
+  if (header.clientNumber === clientNumber) return;
+  const message = `clientNumber (3-6) is ${shown(header.clientNumber)}, and this partner's is ${clientNumber}.`;
+  throw new Refusal("WRONG_CLIENT", message, headerLine.number);
+}
 
 export async function checkMaintenanceFile(
   source: Source,
@@ -13,12 +20,14 @@ export async function checkMaintenanceFile(
   const kind = MAINTENANCE_KINDS[tag];
   const findings: Finding[] = [];
   let rejected = 0;
-  const file = await readMaintenanceFile(source, kind, { ...options, settings: settingsOf() }, (lines) => {
+  const settings = settingsOf(options.sender?.partner);
+  const file = await readMaintenanceFile(source, kind, { ...options, settings }, (lines) => {
     for (const line of lines) {
       if (line.findings?.some(isError)) rejected++;
       if (line.findings) findings.push(...line.findings);
     }
   });
+  if (options.sender) requireOwnClient(file, settings);
   const { name } = kind.layout;
   if (!isRejected(file)) return { ...judged(name, file.records, rejected), findings: [...file.quirks, ...findings] };
   return {

@@ -1,5 +1,5 @@
 import type { Commit } from "../../../outbox/commit.js";
-import { isError, judged, rejectedWhole, shown, type Finding, type Outcome } from "../../../records/findings.js";
+import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
 import { readOpening } from "../../../records/lines.js";
 import type { Values } from "../../../records/record-layout.js";
 import type { Spool } from "../../../store/spool.js";
@@ -7,6 +7,7 @@ import { Refusal } from "../../../system/errors.js";
 import { onlyFile, type Arrival, type Handler } from "../../exchange.js";
 import { sendBatchFile, type OutboundRecord } from "../outbound/batch-file.js";
 import { settingsOf, type StateSettings } from "../settings.js";
+import { requireOwnClient } from "./check.js";
 import type { MaintenanceKind, Posting } from "./kind.js";
 import { MAINTENANCE_KINDS } from "./kinds.js";
 import { bytesOf, isRejected, readMaintenanceFile, type CheckedLine, type MaintenanceFile } from "./read.js";
@@ -34,10 +35,7 @@ export const maintenanceHandler: Handler = {
     const [kind, settings, details] = [MAINTENANCE_KINDS[tag], settingsOf(arrival.partner), spool<CheckedLine>()];
     const options = { limits: config.limits, strict: arrival.partner.strict, now, settings };
     const file = await readMaintenanceFile(source, kind, options, (lines) => details.add(lines));
-    if (file.header.clientNumber !== settings.clientNumber) {
-      const message = `clientNumber (3-6) is ${shown(file.header.clientNumber)}, and this partner's is ${settings.clientNumber}.`;
-      throw new Refusal("WRONG_CLIENT", message, file.headerLine.number);
-    }
+    requireOwnClient(file, settings);
 
     return async (commit) => {
       const duplicate = await duplicateFault(commit, kind, file);

@@ -1,3 +1,4 @@
+import type { Config, Partner } from "../../../config/schema.js";
 import { isError, judged, type Finding } from "../../../records/findings.js";
 import { readOpening } from "../../../records/lines.js";
 import type { Row } from "../../../records/record-layout.js";
@@ -49,7 +50,15 @@ async function* readRows(
 }
 
 export function checkProcessorFile(source: Source, format: ProcessorFormat, options: CheckOptions): Promise<Checked> {
-  return checkRows(format, (warn) => readRows(source, format, { ...options, settings: settingsOf(), warn }));
+  const { sender } = options;
+  const settings = sender ? servedSettings(sender.config, sender.partner) : settingsOf();
+  return checkRows(format, (warn) => readRows(source, format, { ...options, settings, warn }));
+}
+
+/** A processor's files follow the settings of the state that it serves. */
+function servedSettings(config: Config, processor: Partner): StateSettings {
+  const [state] = statesOf(config).get(settingsOf(processor).clientNumber) ?? [];
+  return settingsOf(state ?? processor);
 }
 
 export const processorHandler: Handler = {
@@ -64,8 +73,7 @@ export const processorHandler: Handler = {
         1,
       );
     }
-    const [state] = statesOf(config).get(settingsOf(arrival.partner).clientNumber) ?? [];
-    const settings = settingsOf(state ?? arrival.partner);
+    const settings = servedSettings(config, arrival.partner);
     const warnings: Finding[] = [];
     const rows = spool<CheckedRow>();
     const options = { limits: config.limits, strict: arrival.partner.strict, now, settings };
