@@ -11,6 +11,16 @@ export function lastFour(number: string): string {
   return (number.length > 4 ? number.slice(-4) : "").padStart(number.length, "*");
 }
 
+/**
+ * For free text, into which such a number may have been typed in any form: a run of six or more digits, with single
+ * dashes, dots or spaces between them, keeps only its last four. It would spoil a date, an amount or a ZIP+4.
+ */
+export function maskedText(text: string): string {
+  return text.replace(/\d(?:[-. ]?\d){5,}/g, (run) =>
+    run.replace(/^.*(?=(?:\d\D?){4}$)/, (hidden) => "*".repeat(hidden.length)),
+  );
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -39,7 +39,7 @@ export async function filledSite(settings = {}) {
   ];
   const site = await TestSite.create(partners, { web: { port: 0 }, ...settings });
   const people = [
-    account({ ssn: "900330001" }),
+    account({ ssn: "900330001", address2: "SSN 900555333" }),
     account({ caseNumber: "200000002", last: "<b id=planted>", ssn: "900330002", state: "99", born: "19759999" }),
   ];
   const accounts = await site.send("mdhs", `inbound/${MARKUP}.txt`, accountFile(people));
@@ -52,17 +52,33 @@ export async function filledSite(settings = {}) {
   const submission = await site.send(
     "ssa",
     "submissions/requests.csv",
-    requestsCsv([{ remarks: MARKUP }, { request_id: "2" }, { request_id: "3", start: "=1+1" }]),
+    requestsCsv([
+      { remarks: `${MARKUP} see acct 7700412`, address: "SSN 900555333", zip: "07102-1234" },
+      { request_id: "2" },
+      { request_id: "3", start: "=1+1" },
+    ]),
   );
   await site.run("e4641-requests");
   const answers = [
-    responseXml("1", { accounts: [accountXml()], remarks: MARKUP.replace("<", "&lt;") }),
+    responseXml("1", {
+      accounts: [accountXml()],
+      remarks: `${MARKUP.replace("<", "&lt;")} acct 12-345-6789 ssn 900.55.5666`,
+    }),
     responseXml("2", { accounts: [accountXml({ type: '<accountType code="DDA"/>' })] }),
   ];
   const responses = await site.send("first-bank", "responses/responses.aes", await encrypted(responseFile(answers)));
   const batch = await sendBatch(
     site,
-    batchOf([renewal({ caseNumber: "00000000001A" }, [member({ ssn: "900110001" })]), renewal({ type: "FAX" })]),
+    batchOf([
+      renewal(
+        {
+          caseNumber: "00000000001A",
+          residence: ["310", "SSN 900 55 5333", "2C", "QUEENS", "NY", "11368", "7185550100"],
+        },
+        [member({ ssn: "900110001" })],
+      ),
+      renewal({ type: "FAX" }),
+    ]),
   );
   await addAccounts(site, [
     "operator",

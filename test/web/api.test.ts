@@ -6,6 +6,7 @@ import SwaggerParser from "@apidevtools/swagger-parser";
 import { parse } from "csv-parse/sync";
 import { Webhook } from "standardwebhooks";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { maskedText } from "../../dist/system/text.js";
 import { encrypted, requestsCsv, responseFile, responseXml } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { batchOf, renewal } from "../support/edits-files.js";
@@ -104,9 +105,9 @@ it("gives findings as CSV in which nothing is a formula", async () => {
 });
 
 it.each([
-  ["e4641/requests/first-bank/1", ["900440001", "55501234"]],
-  ["edits/cases/clinic/00000000001A", ["900110001"]],
-  ["ebt/cases/4333/200000001", ["900330001", '"999433']],
+  ["e4641/requests/first-bank/1", ["900440001", "55501234", "900555333", "7700412", "12-345-6789", "900.55.5666"]],
+  ["edits/cases/clinic/00000000001A", ["900110001", "900 55 5333"]],
+  ["ebt/cases/4333/200000001", ["900330001", '"999433', "900555333"]],
 ])("masks the numbers of %s, and audits their revealing", async (path, numbers) => {
   const shownIn = ({ text }) => numbers.filter((number) => text.includes(number));
   expect([shownIn(await api(site, "auditor", path)), shownIn(await post("auditor", `${path}/reveal`))]).toEqual([
@@ -115,6 +116,20 @@ it.each([
   ]);
   expect((await get("audit?limit=1")).items).toMatchObject([
     { actor: "token:auditor", action: "reveal", detail: expect.stringContaining(path) },
+  ]);
+});
+
+it("keeps the last four digits of a number in free text, and all of a ZIP+4", async () => {
+  expect((await get("e4641/requests/first-bank/1")).facts).toMatchObject({
+    address: expect.stringMatching(/^SSN \*{5}5333 Newark NJ 07102-?1234$/),
+    bankRemarks: expect.stringMatching(/ acct \*{7}6789 ssn \*{7}5666$/),
+  });
+  expect(["12345", "123456", "1-2-3-4-5-6.", "123  456", "123, 456"].map(maskedText)).toEqual([
+    "12345",
+    "**3456",
+    "****3-4-5-6.",
+    "123  456",
+    "123, 456",
   ]);
 });
 
@@ -169,7 +184,7 @@ describe("uploads", () => {
 
 describe("checks", () => {
   const batchText = (options) => Object.values(batchOf([renewal()], options))[0];
-  const decisions = "submitter,case_number,decision\nnobody,00000000001A,accepted\n";
+  const decisions = "submitter,case_number,decision,reason_code\nnobody,00000000001A,AC,001\n";
 
   it.each([
     ["first-bank", "a plain response", responseFile([responseXml("7")]), "accepted", "warning NOT_ENCRYPTED"],

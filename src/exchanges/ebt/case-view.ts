@@ -3,7 +3,7 @@ import { decimalDollars } from "../../records/money.js";
 import { fromStored, stored } from "../../schedule/clock.js";
 import { isAmong } from "../../store/bulk.js";
 import { sumOf } from "../../system/collections.js";
-import { lastFour } from "../../system/text.js";
+import { lastFour, maskedText } from "../../system/text.js";
 import { Accounts } from "./books/accounts.js";
 import { isPendingDelivery, whyDead } from "./books/cards.js";
 import { HOLDS, TRANSACTION_CODES } from "./books/codes.js";
@@ -96,6 +96,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
 
   const today = dayOf(reader.now);
   const shown = (number: string): string => (reveal ? number : lastFour(number));
+  const freeText = (text: string): string => (reveal ? text : maskedText(text));
   const balance = (pending: boolean): number =>
     sumOf(benefits, (benefit) => (benefit.available_on > today === pending ? benefit.balance : 0));
   return {
@@ -117,10 +118,14 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
         const joined = (...parts: string[]): string => parts.filter(Boolean).join(" ");
         return {
           indicator: cardholder.indicator,
-          name: joined(person.firstName, person.middleInitial, person.lastName),
+          name: freeText(joined(person.firstName, person.middleInitial, person.lastName)),
           ssn: shown(person.ssn),
           status: cardholder.active ? (cardholder.access ? "access" : "no access") : "deactivated",
-          address: joined(person.streetAddress1, person.streetAddress2, person.city, person.state, person.zip),
+          address: joined(
+            ...[person.streetAddress1, person.streetAddress2, person.city].map(freeText),
+            person.state,
+            person.zip,
+          ),
         };
       },
     ),

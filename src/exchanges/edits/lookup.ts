@@ -1,7 +1,6 @@
 import type { Partner } from "../../config/schema.js";
-import { masked } from "../../records/findings.js";
 import { pageOf, positionIn, type Reader } from "../../store/reader.js";
-import { lastFour } from "../../system/text.js";
+import { lastFour, maskedText } from "../../system/text.js";
 import type { Facts, Lookup, LookupItem } from "../lookup.js";
 import type { LogEntry } from "./log-files.js";
 import { applicationRecord, memberRecord } from "./records.js";
@@ -52,18 +51,19 @@ export const lookup: Lookup = {
       .execute();
     const row = stored?.application.row;
     const item = itemOf(latest);
+    const freeText = (text = ""): string => (reveal ? text : maskedText(text));
     const reasonsOf = (details: Uint8Array): string => {
       const reasons =
         details.length > 0
           ? ((keyring.unseal(details) as LogEntry).children ?? []).filter(({ record }) => record === "reason")
           : [];
-      return masked(reasons.map(({ values }) => Object.values(values).join(" ").trim()).join("; "));
+      return reasons.map(({ values }) => Object.values(values).map(freeText).join(" ").trim()).join("; ");
     };
     return {
       ...item,
       facts: {
-        caseName: row?.caseName ?? "Erased by retention",
-        address: [row?.houseNumber, row?.streetName, row?.apartment, row?.city, row?.state, row?.zip]
+        caseName: row ? freeText(row.caseName) : "Erased by retention",
+        address: [...[row?.houseNumber, row?.streetName, row?.apartment, row?.city].map(freeText), row?.state, row?.zip]
           .filter(Boolean)
           .join(" "),
         applied: readable(applicationRecord.field("applicationDate"), row?.applicationDate ?? ""),
@@ -73,13 +73,13 @@ export const lookup: Lookup = {
       tables: {
         members: (stored?.members ?? []).map(({ row: member }): Facts => ({
           line: member.line,
-          name: `${member.firstName} ${member.lastName}`,
+          name: freeText(`${member.firstName} ${member.lastName}`),
           born: readable(memberRecord.field("birthDate"), member.birthDate ?? ""),
           ssn: reveal ? member.ssn : lastFour(member.ssn),
           onCase: member.onCase,
         })),
         images: (stored?.images ?? []).map(({ row: image }) => ({
-          name: reveal ? image.fileName : masked(image.fileName),
+          name: freeText(image.fileName),
           pages: image.pageCount,
         })),
         decisions: decisions.map(({ processed_at, decision, details }) => ({

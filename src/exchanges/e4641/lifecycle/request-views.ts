@@ -1,10 +1,9 @@
 import type { DateTime } from "luxon";
 
-import { masked } from "../../../records/findings.js";
 import { stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import type { Reader } from "../../../store/reader.js";
-import { lastFour } from "../../../system/text.js";
+import { lastFour, maskedText } from "../../../system/text.js";
 import type { AssetRequest } from "../request.js";
 import type { Result } from "../result.js";
 import type { RequestState } from "../states.js";
@@ -130,21 +129,30 @@ function mask({ request, response, exceptions }: RequestView): void {
     ...(response?.accounts ?? []).map((account) => account.accountNumber),
   ];
   const hide = (text: string): string =>
-    masked(
+    maskedText(
       numbers
         .filter(({ length }) => length > 4)
         .reduce((rest, number) => rest.replaceAll(number, () => lastFour(number)), text),
     );
+  const hideIn = <Field extends string>(holder: Record<Field, string | null>, ...fields: Field[]): void => {
+    for (const field of fields) holder[field] &&= hide(holder[field]);
+  };
   if (request) {
     request.customer.ssn = lastFour(request.customer.ssn);
-    request.remarks = hide(request.remarks);
+    hideIn(request, "remarks");
+    for (const name of [request.customer, request.rep, request.applicant])
+      hideIn(name, "firstName", "middleName", "lastName");
+    for (const place of [request.customer, request.rep]) hideIn(place, "address", "city");
     for (const account of request.accounts) account.number = lastFour(account.number);
   }
-  for (const account of response?.accounts ?? []) account.accountNumber = lastFour(account.accountNumber);
-  if (response?.remarks) response.remarks = hide(response.remarks);
-  if (response?.reason) response.reason = hide(response.reason);
+  for (const account of response?.accounts ?? []) {
+    account.accountNumber = lastFour(account.accountNumber);
+    hideIn(account, "accountTypeText");
+    for (const owner of account.owners) hideIn(owner, "first", "last");
+  }
+  if (response) hideIn(response, "remarks", "reason");
   for (const exception of exceptions) {
-    exception.comments = hide(exception.comments);
-    for (const event of exception.events) event.note = hide(event.note);
+    hideIn(exception, "comments");
+    for (const event of exception.events) hideIn(event, "note");
   }
 }
