@@ -13,7 +13,7 @@ import { batchOf, renewal } from "../support/edits-files.js";
 import { tempFile } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
 import { closeSites, TestSite } from "../support/site.js";
-import { api, filledSite } from "../support/web.js";
+import { api, filledSite, Visitor } from "../support/web.js";
 
 let site;
 
@@ -167,6 +167,32 @@ describe("uploads", () => {
       ["a.COB"],
       [],
     ]);
+  });
+
+  it("says what an upload waits for, in its receipt and on the partner's home", async () => {
+    const awaited = [];
+    for (const name of ["030220268888/a.txt", "030220268888/b.tmp", "a.txt.part"])
+      awaited.push((await post("other-clinic", `uploads?name=${name}`, "x")).json.waitsFor);
+    const [trigger, rename] = ["the trigger 030220268888.EOB", "a rename by SFTP, as its name is temporary or hidden"];
+    expect(awaited).toEqual([trigger, trigger, rename]);
+    const visitor = new Visitor(site.url);
+    await visitor.logIn("other-clinic");
+    const rows = async () =>
+      (await visitor.get("/")).text.replace(/(<[^>]+>)+/g, "|").match(/\/Input_To_HRA[^|]+\|\d+\|[^|]+/g);
+    expect(await rows()).toEqual([`/Input_To_HRA/030220268888/|2|${trigger}`, `/Input_To_HRA/a.txt.part|1|${rename}`]);
+    expect((await post("other-clinic", "uploads?name=030220268888.EOB", "")).json.waitsFor).toBe(null);
+    await expect.poll(() => site.list("other-clinic", "Input_To_HRA")).toContain("030220268888.COB");
+    expect(await rows()).toEqual([`/Input_To_HRA/a.txt.part|1|${rename}`]);
+  });
+
+  it.each([
+    ["held", "is a folder"],
+    ["held/file/below", "is a file"],
+    ["held/file/far/below", "is a file"],
+  ])("answers 409 where the name %s collides, and leaves nothing staged", async (name, cause) => {
+    await post("other-state", "uploads?name=held/file", "x");
+    const { status, json } = await post("other-state", `uploads?name=${name}`, "x");
+    expect([status, json.error, site.list(".transit/uploads")]).toEqual([409, expect.stringContaining(cause), []]);
   });
 
   it.each([

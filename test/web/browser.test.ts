@@ -144,8 +144,11 @@ describeWith(["chromium"], "the console in Chromium", () => {
   });
 
   it("shows a bank its own work on a narrow screen, with remarks as text", async () => {
+    site.put("first-bank", `responses/${MARKUP}.part`, "x");
     const { page, look, follow } = await visit("first-bank", "/", { viewport: { width: 375, height: 740 } });
-    expect(await look("home")).toMatch(/1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/);
+    expect(await look("home")).toMatch(
+      /\.part\s+1\s+a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
+    );
     await follow("Overdue");
     expect(await look("overdue")).toMatch(/\n2\s+Overdue/);
     await page.goto(`${site.url}/e4641/requests/first-bank/1`);

@@ -3,6 +3,7 @@ import type { z } from "zod";
 import type { Partner } from "../../config/schema.js";
 import { roleOf } from "../../exchanges/index.js";
 import { receiveDirectly } from "../../intake/direct.js";
+import { awaitedBy } from "../../intake/waiting.js";
 import { triggerSuffix } from "../../mailbox/names.js";
 import type { Location } from "../../mailbox/place.js";
 import { locateFor, realPathOf, shownPath } from "../../sftp/locations.js";
@@ -11,6 +12,7 @@ import { Upload } from "../../sftp/upload.js";
 import { addAuditEntry } from "../../store/audit.js";
 import type { Db } from "../../store/tables.js";
 import { formatSize, upTo, type Bytes } from "../../system/bytes.js";
+import { codeOf } from "../../system/errors.js";
 import { Lanes } from "../../system/lanes.js";
 import type { uploadSchema } from "../views/schemas.js";
 import { HttpError, type Visit } from "../visit.js";
@@ -60,7 +62,7 @@ async function straightToVault(
     location,
     upTo(sending.content, uploadBytes, tooLarge),
     async (db, { file_id: fileId, size, sha256 }) => {
-      const upload = { fileId, partner: location.partner.id, path: shownPath(location), size, sha256 };
+      const upload = { fileId, waitsFor: null, partner: location.partner.id, path: shownPath(location), size, sha256 };
       const earlier = await earlierReceipt(db, sending, upload);
       if (!earlier) await keepReceipt(db, visit, sending, upload);
       result = { upload: earlier ?? upload, isRepeat: earlier !== undefined };
@@ -94,6 +96,7 @@ async function throughMailbox(
     }
     const upload = {
       fileId: null,
+      waitsFor: awaitedBy(location),
       partner: partnerId,
       path: shownPath(location),
       size: staged.size,
@@ -102,7 +105,9 @@ async function throughMailbox(
     return await placing.run(partnerId, async () => {
       const earlier = await earlierReceipt(visit.db, sending, upload);
       if (earlier) return { upload: earlier, isRepeat: true };
-      await staged.finish();
+      await staged.finish().catch((error: unknown) => {
+        throw nameConflict(error, location) ?? error;
+      });
       await hub.db.transaction().execute((db) => keepReceipt(db, visit, sending, upload));
       return { upload, isRepeat: false };
     });
@@ -110,6 +115,14 @@ async function throughMailbox(
     await staged.abandon();
     await hub.intake.look(partnerId);
   }
+}
+
+function nameConflict(error: unknown, location: Location): HttpError | undefined {
+  const path = shownPath(location);
+  const code = codeOf(error) ?? "";
+  if (code === "EISDIR") return new HttpError(409, `${path} is a folder in the mailbox. Give the file another name.`);
+  if (!["EEXIST", "ENOTDIR"].includes(code)) return undefined;
+  return new HttpError(409, `A part of the path ${path} is a file in the mailbox. Give the folder another name.`);
 }
 
 async function earlierReceipt(db: Db, { key, partner }: Sending, upload: Receipt): Promise<Receipt | undefined> {

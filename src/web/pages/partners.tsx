@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { z } from "zod";
 import type { Partner } from "../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../crypto/ssh-keys.js";
+import { waitingUploads, type WaitingUpload } from "../../intake/waiting.js";
 import { lateFiles } from "../../upkeep/expected-files.js";
 import { describeExpiry, heldKey } from "../../upkeep/pgp-inventory.js";
 import { listFiles } from "../views/files.js";
@@ -14,6 +15,7 @@ import { sendPage, type PageProps } from "./frame.js";
 import { Card, FactList, Filters, hrefOf, Note, number, Pager, Table, TextField, Time, words } from "./parts.js";
 
 const ENCRYPTION = { pgp: "PGP", aes: "AES Crypt", none: "None" };
+const MAX_WAITING = 20;
 
 export function partnerPages(app: App): void {
   app.get(
@@ -86,6 +88,7 @@ export async function partnerPage(visit: Visit, partner: Partner): Promise<PageP
             The {what} that was due at <Time at={dueAt} /> UTC has not come.
           </Note>
         ))}
+        <WaitingCard uploads={await waitingUploads(visit.web.hub.site.paths, partner)} />
         {await outstandingCards(visit, partner)}
         <Card title="Latest files" aside={<a href={hrefOf("/files", { partner: partner.id })}>All files</a>}>
           <FileTable
@@ -98,6 +101,24 @@ export async function partnerPage(visit: Visit, partner: Partner): Promise<PageP
       </>
     ),
   };
+}
+
+function WaitingCard({ uploads }: { uploads: WaitingUpload[] }): VNode | null {
+  if (uploads.length === 0) return null;
+  return (
+    <Card title="Uploaded, and not taken yet">
+      <Table
+        label="Uploads that wait"
+        items={uploads.slice(0, MAX_WAITING)}
+        columns={[
+          { heading: "Path", cell: ({ path }) => path, kind: "wraps" },
+          { heading: "Files", cell: ({ files }) => number(files), kind: "number" },
+          { heading: "Waits for", cell: ({ waitsFor }) => waitsFor, kind: "wraps" },
+        ]}
+      />
+      {uploads.length > MAX_WAITING && <p class="soft">These are the first of {number(uploads.length)}.</p>}
+    </Card>
+  );
 }
 
 async function outstandingCards(visit: Visit, partner: Partner): Promise<VNode[]> {

@@ -71,7 +71,8 @@ export const verdictSchema = z.object({
 });
 
 export const uploadSchema = z.object({
-  fileId: z.string().nullable().describe("null where the upload waits for a trigger, or is one"),
+  fileId: z.string().nullable().describe("null where the upload waits in the mailbox, or is a trigger"),
+  waitsFor: z.string().nullable().describe("What must still come before it is taken, such as: the trigger a.EOB"),
   partner: z.string(),
   path: z.string(),
   size: z.int(),
