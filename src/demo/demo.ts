@@ -7,6 +7,7 @@ import { startDaemon, type Daemon } from "../daemon/daemon.js";
 import { createLogger } from "../daemon/log.js";
 import { nextBusinessTime } from "../schedule/calendar.js";
 import { Clock } from "../schedule/clock.js";
+import { edited, saveConfig, withConfigLock } from "../site/change-config.js";
 import { createSite } from "../site/create.js";
 import { randomId } from "../system/durable.js";
 import { playE4641 } from "./e4641.js";
@@ -32,6 +33,7 @@ export async function runDemo({ site, until }: DemoOptions): Promise<void> {
       clock,
     );
     try {
+      await recordWebPort(root, daemon);
       const stage = new Stage(daemon);
       await stage.prepare();
       await play(stage);
@@ -51,6 +53,13 @@ export async function runDemo({ site, until }: DemoOptions): Promise<void> {
 function businessMorning(): Clock {
   const day = nextBusinessTime(Clock.fromEnvironment()?.now() ?? DateTime.now(), "America/New_York", []);
   return new Clock(day.set({ hour: 10, minute: 0, second: 0 }).toMillis() - Date.now());
+}
+
+/** Mails link to the port in the configuration, and the system has only now chosen one. */
+function recordWebPort(root: string, { web }: Daemon): Promise<void> {
+  return withConfigLock(root, (site) =>
+    saveConfig(edited(site, (document) => document.setIn(["web", "port"], String(web?.port ?? 0)))),
+  );
 }
 
 async function play(stage: Stage): Promise<void> {

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { simpleParser } from "mailparser";
 import { afterEach, describe, expect, it } from "vitest";
 import { Keyring } from "../../src/crypto/keyring.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
@@ -226,7 +227,7 @@ it("lists its formats", async () => {
 });
 
 describeWith(["sftp"], "demo", () => {
-  it("plays the three exchanges, and prints an sftp command that works", async () => {
+  it("plays the three exchanges, links its mails, and prints an sftp command that works", async () => {
     const demo = spawn(process.execPath, [BATCHDOCK, "demo"], {
       env: { ...process.env, BATCHDOCK_CLOCK: "2026-12-25T23:59:59-05:00" },
     });
@@ -238,6 +239,12 @@ describeWith(["sftp"], "demo", () => {
       expect(output).toMatch(
         /500001 accounts found[^]*122820260001\.COB[^]*Passed[^]*\$844\.00 loaded, refused: BDT003/,
       );
+      const [[, url], [, folder]] = [/console is at (\S+)/.exec(output), /Mail is in (.*)\. Ctrl-C/.exec(output)];
+      const mails = readdirSync(folder).filter((name) => name.endsWith(".eml"));
+      const texts = await Promise.all(
+        mails.map(async (name) => (await simpleParser(readFileSync(join(folder, name)))).text),
+      );
+      expect(texts).toContainEqual(expect.stringContaining(`${url}files/`));
       const [, ...args] = /^ {2}(sftp .*)$/m.exec(output)[1].split(" ");
       expect(await run("sftp", ["-F", "/dev/null", "-b", "-", ...args], { input: "ls\n" })).toMatchObject({
         status: 0,
