@@ -27,7 +27,19 @@ export function pageOf<Row, Item>(
   return { items: rows.slice(0, limit).map(itemOf), nextCursor: last === undefined ? null : String(cursorOf(last)) };
 }
 
-/** A cursor that is not one of ours leads to no rows, or to the first. */
+export class BadCursor extends Error {
+  constructor() {
+    super("cursor is not one that this list gave. Pass the nextCursor of the page before, or leave it out.");
+  }
+}
+
+/** Gives the pattern's groups. A cursor of another form is refused, as an empty page would pass for the list's end. */
+export function partsOfCursor(cursor: string, pattern: RegExp): string[] {
+  const match = pattern.exec(cursor);
+  if (!match) throw new BadCursor();
+  return match.slice(1);
+}
+
 export function positionIn(cursor: string): number {
-  return /^\d{1,15}$/.test(cursor) ? Number(cursor) : 0;
+  return Number(partsOfCursor(cursor, /^(\d{1,15})$/)[0]);
 }

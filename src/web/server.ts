@@ -2,8 +2,9 @@ import type { AddressInfo } from "node:net";
 import cookie from "@fastify/cookie";
 import formbody from "@fastify/formbody";
 import fastify, { type FastifyError, type FastifyReply, type FastifyRequest } from "fastify";
-import { serializerCompiler, validatorCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
+import { serializerCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
 import { masked } from "../records/findings.js";
+import { BadCursor } from "../store/reader.js";
 import { openStore } from "../store/store.js";
 import { codeOf, isPassingFault, messageOf, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
@@ -11,6 +12,7 @@ import { guardRoutes, isForPrograms } from "./access.js";
 import { apiRoutes } from "./api/index.js";
 import { monitoringRoutes } from "./monitoring.js";
 import { pageRoutes, sendErrorPage } from "./pages/index.js";
+import { validatorCompiler } from "./validation.js";
 import { HttpError, notFound, type App, type WebContext } from "./visit.js";
 
 export interface WebServer {
@@ -39,6 +41,7 @@ export async function startWeb(context: Omit<WebContext, "db">): Promise<WebServ
   const app = fastify({
     ...(tls && { https: { cert: keys.file(tls.certificate), key: keys.file(tls.key) } }),
     trustProxy: trustedProxies.length > 0 && trustedProxies,
+    frameworkErrors: refuseAddress,
     exposeHeadRoutes: false,
     forceCloseConnections: true,
     bodyLimit: 16_384,
@@ -89,6 +92,7 @@ async function addRoutes(app: App, web: WebContext): Promise<void> {
 
 function explain(error: FastifyError, request: FastifyRequest, { hub }: WebContext): HttpError {
   if (error instanceof HttpError) return error;
+  if (error instanceof BadCursor) return new HttpError(400, error.message);
   if (error instanceof UserError) return new HttpError(409, error.message);
   if (error.statusCode && error.statusCode < 500) return new HttpError(error.statusCode, error.message);
   hub.log.error(
@@ -98,6 +102,15 @@ function explain(error: FastifyError, request: FastifyRequest, { hub }: WebConte
   return isPassingFault(error)
     ? new HttpError(503, "The hub cannot do that just now. Try again later.")
     : new HttpError(500, "The hub failed. Its log has the cause.");
+}
+
+/** The router has refused it, so no hook has run. */
+function refuseAddress({ code }: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  const error =
+    code === "FST_ERR_MAX_PARAM_LENGTH"
+      ? new HttpError(414, "A part of the address is too long.")
+      : new HttpError(400, "The address is not valid. Write a % in it as %25.");
+  sendError(error, request, reply.headers(HEADERS));
 }
 
 function sendError({ statusCode, message }: HttpError, request: FastifyRequest, reply: FastifyReply): FastifyReply {

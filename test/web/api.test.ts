@@ -46,6 +46,39 @@ it("has an OpenAPI document that is valid, and whose schemas are those that refu
     json: { error: expect.stringContaining("limit") },
   });
   expect(Object.keys(document.paths).filter((path) => !path.startsWith("/api/v1/"))).toEqual([]);
+  expect(JSON.stringify(document)).not.toContain("Default Response");
+  expect(document.paths["/api/v1/files/{id}/original"].get.responses[200].content).toHaveProperty([
+    "application/octet-stream",
+  ]);
+});
+
+it.each([
+  ["GET", "files/%zz", 400, "The address is not valid. Write a % in it as %25."],
+  ["GET", `files/${"a".repeat(101)}`, 414, "A part of the address is too long."],
+  ["POST", "uploads?partner=mdhs", 400, "name is missing."],
+  ["GET", "audit?limt=1", 400, "There is no parameter limt. Use cursor or limit."],
+  ["GET", "audit?limit=x", 400, "limit is not valid. Use a whole number."],
+  ["GET", "files?direction=up", 400, "direction is not valid. Use in or out."],
+  ["GET", "files?q=a&q=b", 400, "q is given more than once."],
+])("answers a faulty request with a plain sentence (%#)", async (method, path, status, error) => {
+  const answer = await api(site, "operator", path, { method });
+  expect([answer.status, answer.json]).toEqual([status, { error }]);
+});
+
+it("keeps the form of a page whose filter is faulty, and sends a revealed page's address to the masked one", async () => {
+  const visitor = new Visitor(site.url);
+  await visitor.logIn("auditor");
+  expect(await visitor.get("/files?since=junk&q=notes")).toMatchObject({
+    status: 400,
+    text: expect.stringMatching(/name="q" value="notes".*since is not valid\. Use a date/),
+  });
+  const { status, text, headers } = await visitor.get("/files/%zz");
+  expect([status, text, headers.has("content-security-policy")]).toEqual([400, expect.stringContaining("<h1>"), true]);
+  expect((await visitor.get("/ebt/cases/4333/200000001/reveal")).location).toBe("/ebt/cases/4333/200000001");
+});
+
+it.each(["partners", "ebt/cases", "e4641/requests", "audit"])("pages through %s by its own cursors", async (path) => {
+  expect(await everyItem(`${path}?limit=1`)).toEqual((await get(path)).items);
 });
 
 it("pages through the files that the command lists, and filters them", async () => {

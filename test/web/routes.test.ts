@@ -42,6 +42,8 @@ function example(route) {
   };
 }
 
+const successOf = (route) => (/^GET .*reveal$/.test(route) ? 303 : 200);
+
 const visitors = new Map();
 
 async function statusFor(name, { method, path, isForPrograms }) {
@@ -82,7 +84,9 @@ it("gives 404 for another partner's object, on every route that has one", async 
   const statuses = [];
   for (const route of owned)
     statuses.push([route.route, await statusFor(route.owner, route), await statusFor(route.stranger, route)]);
-  expect(statuses).toEqual(owned.map(({ route }) => [route, /replay|resend|dismiss/.test(route) ? 403 : 200, 404]));
+  expect(statuses).toEqual(
+    owned.map(({ route }) => [route, /replay|resend|dismiss/.test(route) ? 403 : successOf(route), 404]),
+  );
   for (const path of ["uploads?partner=mdhs&name=a", "checks?partner=mdhs"])
     expect((await api(site, "other-state", path, { method: "POST", body: "x" })).status).toBe(404);
 });
@@ -91,7 +95,7 @@ it("shows a partner nothing of others in any list", async () => {
   const lists = routes.filter(({ route, method }) => method === "GET" && /^GET \/api\/v1\/[^:]+$/.test(route));
   for (const name of ["other-state", "other-bank", "other-clinic"]) {
     for (const { path } of lists) {
-      const { status, json } = await api(site, name, `${path}?partner=mdhs`);
+      const { status, json } = await api(site, name, /files|access-log/.test(path) ? `${path}?partner=mdhs` : path);
       if (status === 200)
         expect(
           json.items.filter(({ id }) => id !== name),
@@ -107,11 +111,26 @@ it("shows a partner nothing of others in any list", async () => {
   ]);
 });
 
+it("refuses an unknown parameter on every route of the API, and a foreign cursor on every list", async () => {
+  const lists = [];
+  for (const { route, method, path } of routes.filter(({ path }) => path.startsWith("/api/v1/"))) {
+    expect(await api(site, "operator", `${path}?stauts=failed`, { method }), route).toMatchObject({
+      status: 400,
+      json: { error: expect.stringContaining("There is no parameter stauts.") },
+    });
+    if (method === "GET" && (await api(site, "operator", path)).json?.items) lists.push(path);
+  }
+  const statuses = await Promise.all(
+    lists.map(async (path) => (await api(site, "operator", `${path}?cursor=abc`)).status),
+  );
+  expect(statuses).toEqual(Array(9).fill(400));
+});
+
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
   const guarded = routes.filter(({ route }) => !PUBLIC.includes(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
     const changes = /replay|resend|dismiss|run|uploads/.test(route.path);
-    expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : 200);
+    expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
     if (route.isForPrograms)
       expect(await statusFor("monitor", route), route.route).toBe(route.path === "/metrics" ? 200 : 403);
   }

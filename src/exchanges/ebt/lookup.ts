@@ -1,6 +1,6 @@
 import type { Partner } from "../../config/schema.js";
 import { isAmong } from "../../store/bulk.js";
-import { pageOf, type Page, type Reader } from "../../store/reader.js";
+import { pageOf, partsOfCursor, type Page, type Reader } from "../../store/reader.js";
 import type { Lookup, LookupItem } from "../lookup.js";
 import { tablesOf, type CaseRow } from "./books/tables.js";
 import { clientsWithCase, viewCase } from "./case-view.js";
@@ -12,7 +12,7 @@ function clientsOf({ config }: Reader, partner: Partner | undefined): string[] {
 
 export const lookup: Lookup = {
   async list(reader, { partner, id, cursor, limit }): Promise<Page<LookupItem>> {
-    const [client = "", caseNumber = ""] = cursor?.split(".") ?? [];
+    const [client = "", caseNumber = ""] = cursor ? partsOfCursor(cursor, /^([A-Z0-9]{4})\.(.+)$/) : [];
     let query = tablesOf(reader.db)
       .selectFrom("ebt_cases")
       .selectAll()

@@ -23,6 +23,11 @@ export const FILE_ACTIONS = {
   dismiss: "Stop reporting a failed file",
 };
 
+function download(type: string, description: string): object {
+  const schema = z.string().meta({ format: "binary" });
+  return { 200: { description, content: { [type]: { schema } } }, "4xx": errorSchema };
+}
+
 export function fileRoutes(api: App): void {
   api.get(
     "/files",
@@ -66,7 +71,15 @@ export function fileRoutes(api: App): void {
   );
   api.get(
     "/files/:id/findings.csv",
-    { config, schema: { tags, summary: "Download all of a file's findings as CSV", params: idParams } },
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Download all of a file's findings as CSV",
+        params: idParams,
+        response: download("text/csv", "The findings, under a row of headings"),
+      },
+    },
     async ({ visit, params }, reply) => sendFindingsCsv(visit, await visibleFile(visit, params.id), reply),
   );
   api.get(
@@ -80,6 +93,10 @@ export function fileRoutes(api: App): void {
         querystring: z.object({
           part: z.coerce.number().int().min(0).max(1e9).default(0).describe("A file's position in a batch folder"),
         }),
+        response: download(
+          "application/octet-stream",
+          "An arrival exactly as it was sent, or an output before its encryption",
+        ),
       },
     },
     async ({ visit, params, query }, reply) =>

@@ -1,5 +1,6 @@
 import swagger from "@fastify/swagger";
 import { jsonSchemaTransform } from "fastify-type-provider-zod";
+import { z } from "zod";
 import { packageVersion } from "../../system/package-files.js";
 import type { App } from "../visit.js";
 import { fileRoutes } from "./files.js";
@@ -23,6 +24,10 @@ export async function apiRoutes(app: App): Promise<void> {
   app.get("/api/openapi.json", { config: { access: "public" } }, () => app.swagger());
   await app.register(
     async (api: App) => {
+      // A mistyped filter must not pass for no filter.
+      api.addHook("onRoute", ({ schema }) => {
+        if (schema) schema.querystring = z.strictObject((schema.querystring as z.ZodObject | undefined)?.shape ?? {});
+      });
       fileRoutes(api);
       siteRoutes(api);
       lookupRoutes(api);

@@ -41,7 +41,11 @@ export function siteRoutes(api: App): void {
     {
       config: { access: ["operator"] },
       schema: {
-        ...described("Jobs", "Run a job, or sweep, to its end (operators)", messageSchema.extend({ files: z.int() })),
+        ...described(
+          "Jobs",
+          "Run a job, or sweep, to its end (operators)",
+          messageSchema.extend({ files: z.int() }).describe("What the job did"),
+        ),
         params: z.object({ name: z.string() }),
       },
     },

@@ -45,7 +45,11 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
           name: z.string().min(1).describe("It may lead into a folder"),
         }),
         headers: z.looseObject({ "idempotency-key": z.string().min(1).max(200).optional() }),
-        response: { 200: uploadSchema, 202: uploadSchema, "4xx": errorSchema },
+        response: {
+          200: uploadSchema.describe("The first receipt, for a repeat"),
+          202: uploadSchema.describe("The receipt"),
+          "4xx": errorSchema,
+        },
       },
     },
     async ({ visit, query, headers, raw, ip }, reply) => {

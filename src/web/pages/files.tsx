@@ -10,6 +10,7 @@ import {
   Card,
   Choice,
   Filters,
+  Note,
   number,
   Pager,
   PartnerChoice,
@@ -22,11 +23,12 @@ import {
 export function fileListPage(app: App): void {
   app.get(
     "/files",
-    { config: { access: EVERYONE }, schema: { querystring: fileFilter } },
-    async ({ visit, query }, reply) => {
-      const { items, nextCursor } = await listFiles(visit, query);
+    // A faulty filter leaves the query as it was sent, so that the form can show it for mending.
+    { config: { access: EVERYONE }, schema: { querystring: fileFilter }, attachValidation: true },
+    async ({ visit, query, validationError }, reply) => {
+      const page = validationError ? undefined : await listFiles(visit, query);
       const isFiltered = Object.keys(query).length > 1;
-      return sendPage(reply, {
+      return sendPage(reply.code(page ? 200 : 400), {
         title: "Files",
         children: (
           <Card>
@@ -51,12 +53,18 @@ export function fileListPage(app: App): void {
               <TextField label="From" name="since" type="date" value={query.since} />
               <TextField label="To" name="until" type="date" value={query.until} />
             </Filters>
-            <FileTable
-              visit={visit}
-              files={items}
-              empty={isFiltered ? "No file fits these filters." : "No file has come or gone yet."}
-            />
-            <Pager path="/files" query={query} nextCursor={nextCursor} />
+            {page ? (
+              <>
+                <FileTable
+                  visit={visit}
+                  files={page.items}
+                  empty={isFiltered ? "No file fits these filters." : "No file has come or gone yet."}
+                />
+                <Pager path="/files" query={query} nextCursor={page.nextCursor} />
+              </>
+            ) : (
+              <Note tone="bad">{validationError?.message}</Note>
+            )}
           </Card>
         ),
       });

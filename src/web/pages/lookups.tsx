@@ -64,6 +64,10 @@ export function lookupPages(app: App): void {
     app.get(`${url}/:owner/:id`, options, async ({ visit, params }, reply) =>
       sendView(reply, visit, entry, await viewLookup(visit, entry, params, false), false),
     );
+    // Where a browser goes that returns to a revealed page from its history or a bookmark.
+    app.get(`${url}/:owner/:id/reveal`, options, async ({ visit, params }, reply) =>
+      reply.redirect(pathOf(entry, await viewLookup(visit, entry, params, false)), 303),
+    );
     app.post(`${url}/:owner/:id/reveal`, options, async ({ visit, params }, reply) =>
       sendView(reply, visit, entry, await viewLookup(visit, entry, params, true), true),
     );

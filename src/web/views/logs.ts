@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 import { z } from "zod";
-import { pageOf, positionIn, type Page } from "../../store/reader.js";
+import { pageOf, partsOfCursor, positionIn, type Page } from "../../store/reader.js";
 import { accessLogFiles, detailOf, parseAccessLine } from "../../upkeep/audit-trail.js";
 import type { Visit } from "../visit.js";
 import { paging, type accessEventSchema, type auditEntrySchema } from "./schemas.js";
@@ -19,12 +19,12 @@ export async function listAccess(
   { cursor, limit, event, ...filter }: z.infer<typeof accessFilter>,
 ): Promise<Page<ShownAccess>> {
   const partners = [visit.partner?.id, filter.partner].filter((id) => id !== undefined);
-  const [startDay = "9999", startOffset = ""] = cursor?.split(".") ?? [];
+  const [startDay = "9999", startOffset = ""] = cursor ? partsOfCursor(cursor, /^(\d{4}-\d\d-\d\d)\.(\d{1,15})$/) : [];
   const items: ShownAccess[] = [];
   let scanned = 0;
   for (const { day, path } of (await accessLogFiles(visit.web.hub.site.paths.logs)).reverse()) {
     if (day > startDay) continue;
-    for await (const { text, end } of linesBackwards(path, day === startDay ? positionIn(startOffset) : Infinity)) {
+    for await (const { text, end } of linesBackwards(path, day === startDay ? Number(startOffset) : Infinity)) {
       if (items.length === limit || (scanned += text.length) > MAX_SCANNED_BYTES)
         return { items, nextCursor: `${day}.${end}` };
       const entry = partners.every((id) => text.includes(id)) ? parseAccessLine(text) : undefined;

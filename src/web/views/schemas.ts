@@ -11,7 +11,7 @@ export const paging = z.object({
 export function pageSchema<Item extends z.ZodType>(
   item: Item,
 ): z.ZodObject<{ items: z.ZodArray<Item>; nextCursor: z.ZodNullable<z.ZodString> }> {
-  return z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+  return z.object({ items: z.array(item), nextCursor: z.string().nullable() }).describe("One page of the list");
 }
 
 const instant = z.string().describe("ISO 8601, in UTC");
@@ -20,8 +20,8 @@ const counts = z.object({ records: z.int(), accepted: z.int(), rejected: z.int()
 const facts = z.record(z.string(), z.string());
 
 export const idParams = z.object({ id: z.string() });
-export const errorSchema = z.object({ error: z.string() });
-export const messageSchema = z.object({ message: z.string() });
+export const errorSchema = z.object({ error: z.string() }).describe("Why the request was refused");
+export const messageSchema = z.object({ message: z.string() }).describe("What was done");
 
 export const fileSchema = z.object({
   id: z.string(),
@@ -39,14 +39,16 @@ export const fileSchema = z.object({
   purgedAt: instant.nullable(),
 });
 
-export const fileDetailSchema = fileSchema.extend({
-  parts: z
-    .array(z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() }))
-    .describe("The first 100"),
-  findingCounts: z.array(z.object({ code: z.string(), severity, count: z.int() })),
-  outputs: z.array(fileSchema).describe("The first 100"),
-  timeline: z.array(z.object({ at: instant, event: z.string(), detail: z.string() })),
-});
+export const fileDetailSchema = fileSchema
+  .extend({
+    parts: z
+      .array(z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() }))
+      .describe("The first 100"),
+    findingCounts: z.array(z.object({ code: z.string(), severity, count: z.int() })),
+    outputs: z.array(fileSchema).describe("The first 100"),
+    timeline: z.array(z.object({ at: instant, event: z.string(), detail: z.string() })),
+  })
+  .describe("The file");
 
 export const findingSchema = z.object({
   severity,
@@ -61,14 +63,16 @@ export const findingSchema = z.object({
     .describe("Masked"),
 });
 
-export const verdictSchema = z.object({
-  format: z.string().nullable(),
-  verdict: z.enum(["accepted", "partial", "rejected"]),
-  counts,
-  findingCount: z.int(),
-  findings: z.array(findingSchema.omit({ record: true })).describe("The first 500"),
-  notChecked: z.string().describe("What the hub can tell only once the file is sent"),
-});
+export const verdictSchema = z
+  .object({
+    format: z.string().nullable(),
+    verdict: z.enum(["accepted", "partial", "rejected"]),
+    counts,
+    findingCount: z.int(),
+    findings: z.array(findingSchema.omit({ record: true })).describe("The first 500"),
+    notChecked: z.string().describe("What the hub can tell only once the file is sent"),
+  })
+  .describe("The result of the check");
 
 export const uploadSchema = z.object({
   fileId: z.string().nullable().describe("null where the upload waits in the mailbox, or is a trigger"),
@@ -81,24 +85,28 @@ export const uploadSchema = z.object({
 
 export const jobSchema = z.object({ name: z.string(), schedule: z.string(), lastCutoff: instant, nextAt: instant });
 
-export const partnerSchema = z.object({
-  id: z.string(),
-  exchange: z.string(),
-  role: z.string(),
-  sendsTo: z.array(z.string()),
-  fetchesFrom: z.array(z.string()),
-  trigger: z.string().nullable(),
-  encryption: z.enum(["pgp", "aes", "none"]),
-  push: z.string().nullable(),
-  allowFrom: z.array(z.string()),
-  email: z.array(z.string()),
-});
+export const partnerSchema = z
+  .object({
+    id: z.string(),
+    exchange: z.string(),
+    role: z.string(),
+    sendsTo: z.array(z.string()),
+    fetchesFrom: z.array(z.string()),
+    trigger: z.string().nullable(),
+    encryption: z.enum(["pgp", "aes", "none"]),
+    push: z.string().nullable(),
+    allowFrom: z.array(z.string()),
+    email: z.array(z.string()),
+  })
+  .describe("A partner");
 
 export const lookupItemSchema = z.object({ owner: z.string(), id: z.string(), state: z.string(), facts });
-export const lookupViewSchema = lookupItemSchema.extend({
-  tables: z.record(z.string(), z.array(facts)),
-  files: z.array(z.object({ id: z.string(), label: z.string() })),
-});
+export const lookupViewSchema = lookupItemSchema
+  .extend({
+    tables: z.record(z.string(), z.array(facts)),
+    files: z.array(z.object({ id: z.string(), label: z.string() })),
+  })
+  .describe("The request or case");
 
 export const accessEventSchema = z.object({
   time: instant,

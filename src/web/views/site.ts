@@ -4,7 +4,7 @@ import { roleOf } from "../../exchanges/index.js";
 import { fromStored, stored } from "../../schedule/clock.js";
 import { jobs } from "../../schedule/jobs.js";
 import { cutoffAfter, scheduleOf } from "../../schedule/run-job.js";
-import { pageOf, type Page } from "../../store/reader.js";
+import { pageOf, partsOfCursor, type Page } from "../../store/reader.js";
 import { plural } from "../../system/text.js";
 import { audit, HttpError, notFound, type Visit } from "../visit.js";
 import type { jobSchema, partnerSchema } from "./schemas.js";
@@ -48,15 +48,16 @@ export function visiblePartner({ config, partner: own }: Visit, id: string): Par
 
 export function listPartners(
   { config, partner }: Visit,
-  { cursor = "", limit, q = "" }: { cursor?: string; limit: number; q?: string },
+  { cursor, limit, q = "" }: { cursor?: string; limit: number; q?: string },
 ): Page<ShownPartner> {
+  const [after = ""] = cursor ? partsOfCursor(cursor, /^after\.(.+)$/) : [];
   const wanted = (partner ? [partner] : [...config.partners.values()]).filter(
-    ({ id }) => id > cursor && id.includes(q.toLowerCase()),
+    ({ id }) => id > after && id.includes(q.toLowerCase()),
   );
   return pageOf(
     wanted.sort((a, b) => (a.id < b.id ? -1 : 1)),
     limit,
-    ({ id }) => id,
+    ({ id }) => `after.${id}`,
     shownPartner,
   );
 }
