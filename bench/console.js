@@ -37,6 +37,8 @@ export function consolePages() {
       "Files, the last page": ["/files?cursor=40", "benefits"],
       "A search that finds nothing": ["/files?q=nowhere", "No file fits"],
       "A filter that finds one": ["/files?partner=mdhs&status=partial&format=ebt-benefit&direction=in", "benefits"],
+      "Dates that find nothing": ["/files?until=2020-01-01", "No file fits"],
+      "The partner's page": ["/partners/mdhs", "file-100000"],
       "The large file": [`/files/${id}`, "1,000,000"],
       "Its last findings": [`/files/${id}?code=BDT003&cursor=${FINDINGS - 30}`, "at fault"],
     };
@@ -59,7 +61,7 @@ export function consolePages() {
 /** Only their rows: no page reads a file's content. */
 function addFileRows(site) {
   const db = new Database(join(site.root, "data/batchdock.db"));
-  db.exec(`with recursive n(i) as (select 3 union all select i + 1 from n where i < ${FILES})
+  db.exec(`with recursive n(i) as (select max(position) + 1 from files union all select i + 1 from n where i < ${FILES})
     insert into files (id, position, partner, direction, folder, name, format, status, created_at, due_at, finished_at, records, accepted, rejected, is_folder)
     select lower(hex(randomblob(8))), i, partner, direction, folder, 'file-' || i, format, status, created_at, due_at, finished_at, 10, 10, 0, 0
     from n join files on files.position = 1 + i % 2;
