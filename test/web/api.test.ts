@@ -210,12 +210,14 @@ describe("uploads", () => {
     expect(awaited).toEqual([trigger, trigger, rename]);
     const visitor = new Visitor(site.url);
     await visitor.logIn("other-clinic");
-    const rows = async () =>
-      (await visitor.get("/")).text.replace(/(<[^>]+>)+/g, "|").match(/\/Input_To_HRA[^|]+\|\d+\|[^|]+/g);
-    expect(await rows()).toEqual([`/Input_To_HRA/030220268888/|2|${trigger}`, `/Input_To_HRA/a.txt.part|1|${rename}`]);
+    const rows = async () => (await visitor.get("/")).text.replaceAll("</code>", "").match(/\/Input_To_HRA[^<]+/g);
+    expect(await rows()).toEqual([
+      `/Input_To_HRA/030220268888/, with 2 files, waits for ${trigger}.`,
+      `/Input_To_HRA/a.txt.part waits for ${rename}.`,
+    ]);
     expect((await post("other-clinic", "uploads?name=030220268888.EOB", "")).json.waitsFor).toBe(null);
     await expect.poll(() => site.list("other-clinic", "Input_To_HRA")).toContain("030220268888.COB");
-    expect(await rows()).toEqual([`/Input_To_HRA/a.txt.part|1|${rename}`]);
+    expect(await rows()).toEqual([`/Input_To_HRA/a.txt.part waits for ${rename}.`]);
   });
 
   it.each([

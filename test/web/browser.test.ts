@@ -147,7 +147,7 @@ describeWith(["chromium"], "the console in Chromium", () => {
     site.put("first-bank", `responses/${MARKUP}.part`, "x");
     const { page, look, follow } = await visit("first-bank", "/", { viewport: { width: 375, height: 740 } });
     expect(await look("home")).toMatch(
-      /\.part\s+1\s+a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
+      /\.part waits for a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
     );
     await follow("Overdue");
     expect(await look("overdue")).toMatch(/\n2\s+Overdue/);

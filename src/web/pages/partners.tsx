@@ -107,15 +107,16 @@ function WaitingCard({ uploads }: { uploads: WaitingUpload[] }): VNode | null {
   if (uploads.length === 0) return null;
   return (
     <Card title="Uploaded, and not taken yet">
-      <Table
-        label="Uploads that wait"
-        items={uploads.slice(0, MAX_WAITING)}
-        columns={[
-          { heading: "Path", cell: ({ path }) => path, kind: "wraps" },
-          { heading: "Files", cell: ({ files }) => number(files), kind: "number" },
-          { heading: "Waits for", cell: ({ waitsFor }) => waitsFor, kind: "wraps" },
-        ]}
-      />
+      <ul class="lines">
+        {uploads.slice(0, MAX_WAITING).map(({ path, files, waitsFor }) => (
+          <li>
+            <p>
+              <code>{path}</code>
+              {files > 1 && `, with ${number(files)} files,`} waits for {waitsFor}.
+            </p>
+          </li>
+        ))}
+      </ul>
       {uploads.length > MAX_WAITING && <p class="soft">These are the first of {number(uploads.length)}.</p>}
     </Card>
   );
