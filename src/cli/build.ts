@@ -1,13 +1,7 @@
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { Option, type Command } from "commander";
 import type { BuildRequest } from "../offline/convert.js";
 import { formatFinding } from "../records/findings.js";
-import { examples, EXIT, writeOutput } from "./shared.js";
-
-function headerField(text: string, earlier: Record<string, string>): Record<string, string> {
-  const [, name, value] = /^(\w+)=(.*)$/.exec(text) ?? [];
-  if (!name || value === undefined) throw new InvalidArgumentError("Use FIELD=VALUE.");
-  return { ...earlier, [name]: value };
-}
+import { assignment, examples, EXIT, namedSite, writeOutput } from "./shared.js";
 
 export function defineBuild(program: Command): void {
   program
@@ -15,9 +9,20 @@ export function defineBuild(program: Command): void {
     .description("make a file from CSV or JSON Lines, with its counts and totals filled in; needs no site")
     .argument("<file>", "rows as convert writes them; the header and trailer rows may be left out")
     .requiredOption("--as <format>", "the format to make (see: batchdock formats)")
-    .option("--header <field=value>", "set a field of the header (repeatable)", headerField, {})
-    .addOption(new Option("--line-end <kind>", "what ends a record").choices(["lf", "crlf", "none"]).default("lf"))
-    .addOption(new Option("--encoding <name>", "the character set").choices(["ascii", "ebcdic"]).default("ascii"))
+    .option("--header <field=value>", "set a field of the header (repeatable)", assignment, {})
+    .addOption(
+      new Option("--line-end <kind>", "what ends a record (default: lf, or the layout's)").choices([
+        "lf",
+        "crlf",
+        "none",
+      ]),
+    )
+    .addOption(
+      new Option("--encoding <name>", "the character set (default: ascii, or the layout's)").choices([
+        "ascii",
+        "ebcdic",
+      ]),
+    )
     .option(
       "-o, --output <file>",
       "where to write (default: standard output); for edits-batch, the folder to make the batch in",
@@ -35,7 +40,7 @@ export function defineBuild(program: Command): void {
     )
     .action(async (file: string, options: Omit<BuildRequest, "format"> & { as: string; output?: string }) => {
       const { build, writeFolder } = await import("../offline/convert.js");
-      const { findings, built } = await build(file, { ...options, format: options.as });
+      const { findings, built } = await build(file, { ...options, format: options.as, site: namedSite(program) });
       for (const finding of findings) console.error(formatFinding(finding, file));
       if (!built) process.exitCode = EXIT.rejected;
       else if ("content" in built) await writeOutput(options.output, built.content);

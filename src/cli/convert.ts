@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { findingOf, formatFinding } from "../records/findings.js";
 import { Refusal } from "../system/errors.js";
-import { examples, EXIT, writeOutput } from "./shared.js";
+import { examples, EXIT, namedSite, writeOutput } from "./shared.js";
 
 export function defineConvert(program: Command): void {
   program
@@ -15,7 +15,10 @@ export function defineConvert(program: Command): void {
     .action(async (file: string, options: { as?: string; to: "jsonl" | "csv"; output?: string }) => {
       const { convert } = await import("../offline/convert.js");
       try {
-        await writeOutput(options.output, convert(file, { format: options.as, to: options.to }));
+        await writeOutput(
+          options.output,
+          convert(file, { format: options.as, site: namedSite(program), to: options.to }),
+        );
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         console.error(formatFinding(findingOf(error), file));

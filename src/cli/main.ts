@@ -14,6 +14,7 @@ import { defineDoctor } from "./doctor.js";
 import { defineE4641 } from "./e4641/index.js";
 import { defineEbt } from "./ebt.js";
 import { defineEncrypt } from "./encrypt.js";
+import { defineFeed } from "./feed.js";
 import { defineFiles } from "./files.js";
 import { defineFormats } from "./formats.js";
 import { defineInit } from "./init.js";
@@ -61,6 +62,7 @@ const commands = [
   defineKey,
   defineE4641,
   defineEbt,
+  defineFeed,
 ];
 for (const define of commands) define(program);
 

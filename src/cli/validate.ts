@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { ValidateOptions } from "../offline/validate.js";
 import { findingJson, formatFinding } from "../records/findings.js";
 import { describeCounts } from "./file-views.js";
-import { addDecryptionOptions, examples, EXIT, printJson, repeatable } from "./shared.js";
+import { addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson, repeatable } from "./shared.js";
 
 export function defineValidate(program: Command): void {
   const command = program
@@ -12,6 +12,7 @@ export function defineValidate(program: Command): void {
     .option("--as <format>", "the format, where its content does not show it (see: batchdock formats)")
     .option("--strict", "reject what would be accepted with a warning")
     .option("--requests <file>", "for an e4641 response: a request file that it answers (repeatable)", repeatable)
+    .option("--set <name=value>", "set a parameter of a layout's rules (repeatable)", assignment)
     .option("--json", "print JSON");
   addDecryptionOptions(command)
     .addHelpText(
@@ -25,15 +26,25 @@ export function defineValidate(program: Command): void {
         "batchdock validate response.xml --requests requests.xml --strict --json",
       ),
     )
-    .action(async (path: string, options: ValidateOptions & { as?: string; json?: boolean }) => {
-      const { validate } = await import("../offline/validate.js");
-      const { format, verdict, counts, findings, advice } = await validate(path, { ...options, format: options.as });
-      if (options.json) {
-        printJson({ format, verdict, counts, findings: findings.map(findingJson), advice: advice?.map(findingJson) });
-      } else {
-        for (const finding of [...findings, ...(advice ?? [])]) console.log(formatFinding(finding, path));
-        console.log(`${format ?? "unknown format"}: ${verdict} (${describeCounts(counts)})`);
-      }
-      process.exitCode = verdict === "accepted" ? EXIT.ok : EXIT.rejected;
-    });
+    .action(
+      async (
+        path: string,
+        options: ValidateOptions & { as?: string; set?: Record<string, string>; json?: boolean },
+      ) => {
+        const { validate } = await import("../offline/validate.js");
+        const { format, verdict, counts, findings, advice } = await validate(path, {
+          ...options,
+          format: options.as,
+          site: namedSite(command),
+          parameters: options.set,
+        });
+        if (options.json) {
+          printJson({ format, verdict, counts, findings: findings.map(findingJson), advice: advice?.map(findingJson) });
+        } else {
+          for (const finding of [...findings, ...(advice ?? [])]) console.log(formatFinding(finding, path));
+          console.log(`${format ?? "unknown format"}: ${verdict} (${describeCounts(counts)})`);
+        }
+        process.exitCode = verdict === "accepted" ? EXIT.ok : EXIT.rejected;
+      },
+    );
 }

@@ -18,7 +18,7 @@ const settingsMap = z.record(z.string(), z.unknown(), { error: "Give its setting
 
 /** Checks all that the text alone can show. `checkKeys` checks the files that it names. */
 export function parseConfig(source: ConfigText): Config {
-  const written: unknown = source.document.toJS();
+  const written: unknown = source.contents();
   const site = source.check(configSchema, written, []);
   for (const { name, settings } of exchanges)
     source.check(section({ ...settings, retentionDays }), site?.exchanges[name], ["exchanges", name]);

@@ -144,6 +144,8 @@ export interface CheckOptions {
   requests?: Source[];
   /** Present on a hub, where the rules that need the configuration run too. */
   sender?: { partner: Partner; config: Config };
+  /** For a format that `takesParameters`. */
+  parameters?: Record<string, string>;
 }
 
 export interface Checked extends Outcome {
@@ -166,6 +168,7 @@ export interface Format {
   recognises: (opening: string) => boolean;
   takesFolders?: boolean;
   takesRequests?: boolean;
+  takesParameters?: boolean;
   /** The rules that need no stored state, which are the same functions that the hub runs. */
   check: (input: CheckInput, options: CheckOptions) => Promise<Checked>;
   /** The records on some lines, to show beside their findings. */
@@ -181,7 +184,7 @@ export interface Converted {
   rows: AsyncIterable<object[]> | Iterable<object[]>;
 }
 
-export interface BuildOptions extends CheckOptions, Framing {
+export interface BuildOptions extends CheckOptions, Partial<Framing> {
   /** Fields of the header, from the command line. */
   header: Record<string, string>;
   report: (finding: Finding) => void;

@@ -5,8 +5,9 @@ import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
 import type { Exchange, Folder, Format, Role } from "./exchange.js";
+import { feed } from "./feeds/index.js";
 
-export const exchanges: Exchange[] = [e4641, edits, ebt];
+export const exchanges: Exchange[] = [e4641, edits, ebt, feed];
 export const formats: Format[] = exchanges.flatMap((exchange) => exchange.formats);
 
 export function roleOf(partner: Partner): Role {

@@ -8,10 +8,9 @@ import { tableText } from "../records/table-writer.js";
 import { drain } from "../system/bytes.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { Refusal, UserError } from "../system/errors.js";
-import { formatNamed, formatOf, offlineOptions, readInput } from "./input.js";
+import { formatNamed, formatOf, offlineOptions, readInput, type FormatChoice } from "./input.js";
 
-export interface ConvertOptions {
-  format?: string;
+export interface ConvertOptions extends FormatChoice {
   to: "jsonl" | "csv";
 }
 
@@ -20,11 +19,11 @@ function unable(format: Format, verb: "convert" | "build"): UserError {
   return new UserError(`batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}.`);
 }
 
-export async function* convert(path: string, { format: named, to }: ConvertOptions): AsyncGenerator<Buffer> {
+export async function* convert(path: string, { to, ...choice }: ConvertOptions): AsyncGenerator<Buffer> {
   const input = await readInput(path);
   // A quiet day's log is empty as text, and shows no format.
-  if (!named && !input.isFolder && input.files[0]?.size === 0) return;
-  const format = await formatOf(input, named);
+  if (!choice.format && !input.isFolder && input.files[0]?.size === 0) return;
+  const format = await formatOf(input, choice);
   if (!format.convert) throw unable(format, "convert");
   const { columns, rows } = await format.convert(input, { ...offlineOptions(), to });
   yield* tableText(rows, to, columns);
@@ -43,11 +42,11 @@ export async function writeFolder(
   return path;
 }
 
-export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding"> & { format: string };
+export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding"> & { format: string; site?: string };
 
 /** Goes through the rows once for their faults, so that nothing is written unless all of it can be. */
 export async function build(path: string, request: BuildRequest): Promise<{ findings: Finding[]; built?: Built }> {
-  const format = formatNamed(request.format);
+  const format = await formatNamed(request.format, request.site);
   if (!format.build) throw unable(format, "build");
   const options = { ...offlineOptions(), ...request };
   const findings: Finding[] = [];

@@ -4,6 +4,7 @@ import { limitsSchema } from "../config/schema.js";
 import { detectEncryption } from "../crypto/detect.js";
 import type { CheckInput, CheckOptions, Format } from "../exchanges/exchange.js";
 import { formats } from "../exchanges/index.js";
+import { layoutFormat } from "../exchanges/layout-format.js";
 import { walkFiles } from "../mailbox/walk.js";
 import { readOpening } from "../records/lines.js";
 import { Clock } from "../schedule/clock.js";
@@ -35,18 +36,26 @@ async function plainFile(path: string): Promise<Source> {
   return file;
 }
 
-export function formatNamed(name: string): Format {
-  const format = formats.find((candidate) => candidate.name === name);
-  if (!format) throw new UserError(`There is no format "${name}". batchdock formats lists them.`);
-  return format;
+export interface FormatChoice {
+  /** A built-in format, a layout in the site's layouts folder, or the path of a layout. */
+  format?: string;
+  site?: string;
+}
+
+export async function formatNamed(name: string, site = "."): Promise<Format> {
+  const builtIn = formats.find((candidate) => candidate.name === name);
+  if (builtIn) return builtIn;
+  const layout = await (await import("../records/layout-files.js")).findLayout(name, site);
+  if (!layout) throw new UserError(`There is no format "${name}". batchdock formats lists them.`);
+  return layoutFormat({ name: layout.name, title: layout.title, load: () => Promise.resolve(layout) });
 }
 
 /** The format that the user named, else the one that the content shows. */
-export async function formatOf(input: CheckInput, named: string | undefined): Promise<Format> {
+export async function formatOf(input: CheckInput, { format: named, site }: FormatChoice): Promise<Format> {
   const [file] = input.files;
   const opening = file && !input.isFolder ? await readOpening(file) : undefined;
   const format = named
-    ? formatNamed(named)
+    ? await formatNamed(named, site)
     : formats.find((candidate) => (opening === undefined ? candidate.takesFolders : candidate.recognises(opening)));
   if (!format) {
     throw new UserError(

@@ -2,10 +2,11 @@ import type { Checked } from "../exchanges/exchange.js";
 import { findingOf, rejectedWhole } from "../records/findings.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { openFile, type DecryptOptions } from "./encryption.js";
-import { formatOf, offlineOptions, readInput } from "./input.js";
+import { formatOf, offlineOptions, readInput, type FormatChoice } from "./input.js";
 
-export interface ValidateOptions extends DecryptOptions {
-  format?: string;
+export interface ValidateOptions extends DecryptOptions, FormatChoice {
+  /** Values from outside the file that a layout's rules name. */
+  parameters?: Record<string, string>;
   strict?: boolean;
   /** For an e4641 response file: the request files that it answers. */
   requests?: string[];
@@ -21,12 +22,13 @@ export async function validate(path: string, options: ValidateOptions = {}): Pro
   const isEmpty = !input.isFolder && input.files[0]?.size === 0;
   if (isEmpty && !options.format) return refused(null, new Refusal("EMPTY_FILE", "The file is empty."));
 
-  const format = await formatOf(input, options.format);
+  const format = await formatOf(input, options);
+  if (options.parameters && !format.takesParameters) throw new UserError(`${format.name} has no parameters to set.`);
   if (options.requests && !format.takesRequests)
     throw new UserError(`--requests is for a response file, and this is ${format.name}.`);
   const requests = options.requests && (await Promise.all(options.requests.map((file) => openFile(file, options))));
   try {
-    return await format.check(input, { ...offlineOptions(options.strict), requests });
+    return await format.check(input, { ...offlineOptions(options.strict), requests, parameters: options.parameters });
   } catch (error) {
     if (error instanceof Refusal) return refused(format.name, error);
     throw error;

@@ -1,81 +1,134 @@
 import type { Source } from "../system/bytes.js";
+import { AcrossRecords } from "./across-records.js";
 import { ControlTotals } from "./control-totals.js";
+import { NO_PARAMETERS, type Parameters } from "./expression.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "./findings.js";
-import { readFixedWidth, type FixedLine } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import { Quirks } from "./quirks.js";
-import type { Row } from "./record-layout.js";
+import { readRecords, type ReadRecord } from "./read-records.js";
+import type { RecordLayout } from "./record-layout.js";
 
-/** Checks a fixed-width file that has a header and a trailer against all that its layout declares. */
+export interface LayoutCheckOptions {
+  maxRecordBytes: number;
+  strict: boolean;
+  parameters?: Parameters;
+}
+
+export interface CheckedRecord extends ReadRecord {
+  findings: Finding[];
+  accepted: boolean;
+}
+
+/** A file that is sorted the wrong way round would have one for each record. */
+const MAX_FILE_FINDINGS = 1000;
+
+/** One pass over a file, against all that its layout declares. */
+export class LayoutCheck {
+  private count = 0;
+  private rejected = 0;
+  private readonly ofFile: Finding[] = [];
+  private readonly quirks = new Quirks();
+  private readonly totals: { header: ControlTotals; trailer: ControlTotals };
+  private readonly across = new Map<RecordLayout, AcrossRecords>();
+  private readonly parameters: Parameters;
+  private readonly hasHeader: boolean;
+  private header: ReadRecord | undefined;
+  private trailer: ReadRecord | undefined;
+  private lastLine = 0;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly options: LayoutCheckOptions,
+  ) {
+    this.parameters = options.parameters ?? NO_PARAMETERS;
+    this.hasHeader = layout.find("header") !== undefined;
+    this.totals = { header: new ControlTotals(layout, "header"), trailer: new ControlTotals(layout) };
+    for (const record of layout.records)
+      this.across.set(record, new AcrossRecords(layout.rulesOf(record), this.parameters));
+  }
+
+  /** Gives the detail records. None of them counts unless `end` finds the file whole. */
+  async *records(source: Source): AsyncGenerator<CheckedRecord[]> {
+    const options = { maxRecordBytes: this.options.maxRecordBytes, quirks: this.quirks };
+    for await (const batch of readRecords(source, this.layout, options)) {
+      const details: CheckedRecord[] = [];
+      for (const read of batch) {
+        const findings = this.check(read);
+        this.checkPlace(read);
+        if (read.record.isDetail) details.push(this.tally(read, findings));
+        else this.noteOfFile(...findings);
+      }
+      yield details;
+    }
+  }
+
+  /** The outcome, with the findings that are about the whole file. */
+  end(): Outcome & { findings: Finding[] } {
+    const findings = [...this.quirks.findings(this.options.strict), ...this.ofFile, ...this.checkEnds()];
+    const { name } = this.layout;
+    const outcome = findings.some(isError) ? rejectedWhole(name, this.count) : judged(name, this.count, this.rejected);
+    return { ...outcome, findings };
+  }
+
+  private check({ record, row, line, fault }: ReadRecord): Finding[] {
+    if (fault) return [{ severity: "error", line, ...fault }];
+    const findings = record.checkFields(row, line, "INVALID_FIELD", record.fields, this.options.strict);
+    this.layout.rulesOf(record).check(row, line, this.parameters, findings);
+    const across = this.across.get(record);
+    const disorder = across?.disorder(row, line);
+    if (disorder) this.noteOfFile(disorder);
+    // A refused record does not take its key, so that its correction further down stands.
+    return across && !findings.some(isError) ? findings.concat(across.duplicates(row, line)) : findings;
+  }
+
+  private checkPlace(read: ReadRecord): void {
+    const { record, line } = read;
+    if (this.hasHeader && (this.lastLine === 0) !== (record.name === "header"))
+      this.noteOfFile(error("HEADER", line, "The header must be the first record, and no other."));
+    if (this.trailer) this.noteOfFile(error("TRAILER", this.trailer.line, "The trailer must be the last record."));
+    this.trailer = record.name === "trailer" ? read : undefined;
+    if (record.name === "header") this.header = read;
+    this.lastLine = line;
+  }
+
+  private tally({ line, record, row, fault }: ReadRecord, findings: Finding[]): CheckedRecord {
+    const accepted = !findings.some(isError);
+    this.totals.header.add(record.name, row);
+    this.totals.trailer.add(record.name, row);
+    this.count++;
+    if (!accepted) this.rejected++;
+    return { line, record, row, fault, findings, accepted };
+  }
+
+  private noteOfFile(...findings: Finding[]): void {
+    if (this.ofFile.length < MAX_FILE_FINDINGS) this.ofFile.push(...findings);
+  }
+
+  private checkEnds(): Finding[] {
+    if (this.layout.find("trailer") && !this.trailer)
+      return [error("TRAILER", this.lastLine || 1, "The file does not end with its trailer. It may be cut off.")];
+    if (this.hasHeader && this.lastLine === 0) return [error("HEADER", 1, "The file has no header.")];
+    return (["header", "trailer"] as const).flatMap((name) => {
+      const { row, line = 0 } = this[name] ?? {};
+      const mismatches = row ? this.totals[name].mismatches(this.header?.row ?? {}, row) : [];
+      return mismatches.map(({ field, message }) => ({ ...error("CONTROL_TOTAL", line, message), field }));
+    });
+  }
+}
+
+/** For `validate`, which holds all findings in memory. */
 export async function checkAgainstLayout(
   source: Source,
   layout: Layout,
-  { maxRecordBytes, strict }: { maxRecordBytes: number; strict: boolean },
+  options: LayoutCheckOptions,
 ): Promise<Outcome & { findings: Finding[] }> {
-  const quirks = new Quirks();
-  const check = new LayoutCheck(layout);
-  for await (const lines of readFixedWidth(source, layout, { maxRecordBytes, quirks }))
-    for (const line of lines) check.read(line);
-  const ofFile = [...quirks.findings(strict), ...check.end()];
-  const outcome = ofFile.some(isError)
-    ? rejectedWhole(layout.name, check.records)
-    : judged(layout.name, check.records, check.rejected);
-  return { ...outcome, findings: [...ofFile, ...check.ofRecords] };
+  const check = new LayoutCheck(layout, options);
+  const ofRecords: Finding[] = [];
+  for await (const batch of check.records(source)) for (const { findings } of batch) ofRecords.push(...findings);
+  const { findings, ...outcome } = check.end();
+  return { ...outcome, findings: findings.concat(ofRecords) };
 }
 
-class LayoutCheck {
-  records = 0;
-  rejected = 0;
-  readonly ofRecords: Finding[] = [];
-  private readonly ofFile: Finding[] = [];
-  private readonly totals: ControlTotals;
-  private header: Row | undefined;
-  private trailer: { row: Row; line: number } | undefined;
-  private lastLine = 0;
-
-  constructor(private readonly layout: Layout) {
-    this.totals = new ControlTotals(layout);
-  }
-
-  read({ number: line, text, overlong }: FixedLine): void {
-    const record = this.layout.recordOf(text);
-    const row = record?.read(text) ?? {};
-    const isFirst = this.lastLine === 0;
-    this.lastLine = line;
-    const findings = !record
-      ? [fault("UNKNOWN_RECORD", line, "The record is of no type that this format has.")]
-      : overlong
-        ? [fault("RECORD_LENGTH", line, `The record is ${overlong} characters long, not ${this.layout.length}.`)]
-        : record.checkFields(row, line, "INVALID_FIELD");
-
-    if (isFirst !== (record?.name === "header"))
-      this.ofFile.push(fault("HEADER", line, "The header must be the first record, and no other."));
-    if (this.trailer) this.ofFile.push(fault("TRAILER", this.trailer.line, "The trailer must be the last record."));
-    this.trailer = record?.name === "trailer" ? { row, line } : undefined;
-    if (record?.name === "header") this.header = row;
-    if (record?.name === "header" || record?.name === "trailer") return void this.ofFile.push(...findings);
-
-    this.totals.add(record?.name ?? "detail", row);
-    this.records++;
-    if (findings.length > 0) this.rejected++;
-    this.ofRecords.push(...findings);
-  }
-
-  end(): Finding[] {
-    if (!this.trailer)
-      return [
-        ...this.ofFile,
-        fault("TRAILER", this.lastLine || 1, "The file does not end with its trailer. It may be cut off."),
-      ];
-    const { row, line } = this.trailer;
-    const mismatches = this.totals.mismatches(this.header ?? {}, row);
-    return [
-      ...this.ofFile,
-      ...mismatches.map(({ field, message }) => ({ ...fault("CONTROL_TOTAL", line, message), field })),
-    ];
-  }
-}
-
-function fault(code: string, line: number, message: string): Finding {
+function error(code: string, line: number, message: string): Finding {
   return { severity: "error", code, line, message };
 }

@@ -1,13 +1,17 @@
-import type { Field } from "./field.js";
+import { digitsOf } from "./cobol-numbers.js";
+import { valueOf } from "./field-value.js";
+import { isDecimal, scaleOf, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
-import { dollars } from "./money.js";
+import { decimalText, dollars } from "./money.js";
 import type { Row, Values } from "./record-layout.js";
 
 interface Total {
   field: Field;
   of: string[];
-  sum: string | undefined;
+  /** By record. Without it, the records are counted. */
+  added: Map<string, Field> | undefined;
   where: [string, string][];
+  /** In the smallest unit, such as cents. */
   value: number;
 }
 
@@ -21,11 +25,13 @@ export class ControlTotals {
   private readonly fields: Field[];
   private readonly totals: Total[];
 
-  constructor(layout: Layout) {
-    this.fields = layout.record("trailer").fields;
+  constructor(layout: Layout, holder: "header" | "trailer" = "trailer") {
+    this.fields = layout.find(holder)?.fields ?? [];
     this.totals = this.fields.flatMap((field) => {
       if (!field.total) return [];
-      return [{ field, of: field.total.of, sum: field.total.sum, where: Object.entries(field.total.where), value: 0 }];
+      const { of, sum, where } = field.total;
+      const added = sum === undefined ? undefined : new Map(of.map((name) => [name, layout.record(name).field(sum)]));
+      return [{ field, of, added, where: Object.entries(where), value: 0 }];
     });
   }
 
@@ -41,12 +47,14 @@ export class ControlTotals {
   trailerValues(header: Values): Values {
     const values: Values = {};
     for (const { name, sameAs } of this.fields) if (sameAs) values[name] = header[sameAs];
-    for (const { field, value } of this.totals) values[field.name] = value;
+    for (const { field, value } of this.totals)
+      values[field.name] = isDecimal(field) ? decimalText(value, scaleOf(field)) : value;
     return values;
   }
 
   mismatches(header: Row, trailer: Row): Mismatch[] {
     const expected = this.trailerValues(header);
+    for (const { field, value } of this.totals) expected[field.name] = value;
     return this.fields.flatMap((field) => {
       const [stated = "", actual] = [trailer[field.name], expected[field.name]];
       const message = actual === undefined ? undefined : mismatchMessage(field, stated, actual);
@@ -58,25 +66,32 @@ export class ControlTotals {
 function shareOf(total: Total, record: string, values: Values): number {
   if (!total.of.includes(record)) return 0;
   for (const [name, wanted] of total.where) if (values[name] !== wanted) return 0;
-  if (total.sum === undefined) return 1;
-  const amount = values[total.sum] ?? 0;
+  const added = total.added?.get(record);
   // An amount that is blank or not a number counts as zero. Its own record's edit reports it.
-  return typeof amount === "number" ? amount : /^\d+$/.test(amount) ? Number(amount) : 0;
+  return added ? (unitsOf(added, values[added.name] ?? 0) ?? 0) : 1;
+}
+
+function unitsOf(field: Field, amount: string | number): number | undefined {
+  if (!isDecimal(field)) return typeof amount === "number" ? amount : /^\d+$/.test(amount) ? Number(amount) : undefined;
+  const value = valueOf(field, String(amount));
+  return typeof value === "number" ? Math.round(value * 10 ** scaleOf(field)) : undefined;
 }
 
 function fits(field: Field, value: number): boolean {
-  return value < 10 ** field.width;
+  if (field.type === "decimal") return decimalText(value, scaleOf(field)).length <= field.width;
+  return Math.abs(value) < 10 ** digitsOf(field) && (value >= 0 || Boolean(field.signed));
 }
 
 function mismatchMessage(field: Field, stated: string, actual: string | number): string | undefined {
   if (typeof actual === "string") {
     return stated === actual ? undefined : `${field.label} differs from the header's. Send the same in both.`;
   }
-  const isNumber = /^\d+$/.test(stated) && (!field.padded || stated.length === field.width);
-  if (isNumber && Number(stated) === actual) return undefined;
-  const show = field.type === "cents" ? dollars : String;
+  const units = field.padded && !isDecimal(field) && stated.length !== field.width ? undefined : unitsOf(field, stated);
+  if (units === actual) return undefined;
+  const show = (value: number): string =>
+    field.type === "cents" ? dollars(value) : decimalText(value, scaleOf(field));
   const found = `the records come to ${show(actual)}`;
   if (!fits(field, actual)) return `${field.label} overflows: ${found}. Split the file.`;
-  const said = isNumber ? show(Number(stated)) : `not ${field.width} digits`;
-  return `${field.label} is ${said}, but ${found}. Correct the trailer, or send the whole file.`;
+  const said = units !== undefined ? show(units) : field.padded ? `not ${digitsOf(field)} digits` : "not a number";
+  return `${field.label} is ${said}, but ${found}. Correct it, or send the whole file.`;
 }

@@ -1,10 +1,12 @@
-// A fixed-width file as rows: each has `record`, which names its kind, and that record's fields as text.
+// A file as rows: each has `record`, which names its kind, and that record's fields as text.
 import type { Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
-import { isNumeric, type Field } from "./field.js";
-import { readFixedWidth } from "./fixed-width.js";
+import { PLAIN_DECIMAL } from "./cobol-numbers.js";
+import { readStrictly } from "./field-value.js";
+import { isDecimal, isNumeric, isPlaceholder, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
 import { decimalDollars } from "./money.js";
+import { readRecords, UNKNOWN_RECORD, type ReadRecord } from "./read-records.js";
 import type { Row } from "./record-layout.js";
 import { isScientific } from "./typed-values.js";
 
@@ -25,30 +27,34 @@ export async function* recordsToRows(
   layout: Layout,
   { maxRecordBytes, forSpreadsheet }: { maxRecordBytes: number; forSpreadsheet: boolean },
 ): AsyncGenerator<Row[]> {
-  const untagged = layout.records.find(({ name }) => name === "detail");
-  for await (const lines of readFixedWidth(source, layout, { maxRecordBytes })) {
-    yield lines.map(({ number, text, overlong }) => {
-      const record = layout.recordOf(text) ?? untagged;
-      if (!record) throw new Refusal("UNKNOWN_RECORD", "The record is of no type that this format has.", number);
-      if (overlong)
-        throw new Refusal("RECORD_LENGTH", `The record is ${overlong} characters long, not ${layout.length}.`, number);
-      const values = record.read(text);
-      const row: Row = { record: record.name };
-      for (const field of record.fields) {
-        const value = values[field.name] ?? "";
-        if (field.type !== "filler" || value !== "") row[field.name] = cellOf(field, value, forSpreadsheet);
-      }
-      return row;
+  for await (const records of readRecords(source, layout, { maxRecordBytes })) {
+    yield records.map((read) => {
+      const { fault, record, line } = read;
+      // A detail with a wrong tag can be written back as it came.
+      if (fault && !(fault === UNKNOWN_RECORD && record.name === "detail"))
+        throw new Refusal(fault.code, fault.message, line);
+      return convertedRow(read, forSpreadsheet);
     });
   }
 }
 
+export function convertedRow({ record, row }: Pick<ReadRecord, "record" | "row">, forSpreadsheet: boolean): Row {
+  const converted: Row = { record: record.name };
+  for (const field of record.fields) {
+    const value = row[field.name] ?? "";
+    if (field.type !== "filler" || value !== "") converted[field.name] = cellOf(field, value, forSpreadsheet);
+  }
+  return converted;
+}
+
 function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
   if (value === "") return field.value === undefined ? "" : RAW;
-  if (!isNumeric(field))
+  if (!isNumeric(field) || isPlaceholder(field, value))
     return /^(\s|raw:)/.test(value) || isScientific(value) || (forSpreadsheet && /^[=+\-@]/.test(value))
       ? RAW + value
       : value;
-  if (value.length < field.width || !/^\d+$/.test(value)) return RAW + value;
+  if (isDecimal(field)) return PLAIN_DECIMAL.test(value) ? value : RAW + value;
+  if (!/^\d+$/.test(value)) return readStrictly(field, value) === undefined ? RAW + value : value;
+  if (field.padded && value.length < field.width) return RAW + value;
   return field.type === "cents" ? decimalDollars(Number(value)) : value;
 }

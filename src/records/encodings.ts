@@ -20,11 +20,11 @@ export function utf16Encoding(head: Buffer): "utf-16le" | "utf-16be" | undefined
 }
 
 /** Gives a file as byte text in UTF-8 or Windows-1252, without a byte-order mark, whichever way it was saved. */
-export async function* byteText(bytes: Bytes, quirks?: Quirks): AsyncGenerator<string> {
+export async function* byteText(bytes: Bytes, quirks?: Quirks, isEbcdic = false): AsyncGenerator<string> {
   const input = new ByteReader(bytes);
   try {
     const head = await input.take(64);
-    const convert = converterFor(head, quirks);
+    const convert = isEbcdic && !/^[ -~\s]*$/.test(head.toString("latin1")) ? ebcdicText : converterFor(head, quirks);
     const text = convert(head);
     const marks = /^(\xEF\xBB\xBF)+/.exec(text)?.[0] ?? "";
     if (marks) quirks?.note("BYTE_ORDER_MARK", 1);
@@ -42,9 +42,12 @@ function converterFor(head: Buffer, quirks?: Quirks): (chunk: Buffer) => string 
     const decoder = new TextDecoder(utf16);
     return (chunk) => Buffer.from(decoder.decode(chunk, { stream: true })).toString("latin1");
   }
-  // 0x85 is EBCDIC's own line end.
-  if (looksLikeEbcdic(head)) return (chunk) => fromEbcdic(chunk).toString("latin1").replaceAll("\x85", "\n");
-  return (chunk) => chunk.toString("latin1");
+  return looksLikeEbcdic(head) ? ebcdicText : (chunk) => chunk.toString("latin1");
+}
+
+/** 0x85 is EBCDIC's own line end. */
+function ebcdicText(chunk: Buffer): string {
+  return fromEbcdic(chunk).toString("latin1").replaceAll("\x85", "\n");
 }
 
 export function isUtf8Text(bytes: string): boolean {

@@ -1,7 +1,8 @@
 import type { Source } from "../system/bytes.js";
 import { toEbcdic } from "./ebcdic.js";
 import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "./encodings.js";
-import { fieldFault } from "./field.js";
+import { fieldFault } from "./field-fault.js";
+import { joinWrapped, readBinary } from "./framings.js";
 import type { Layout } from "./layout.js";
 import { readOpening, splitLines, type Line, type LineOptions } from "./lines.js";
 import type { Quirks } from "./quirks.js";
@@ -11,6 +12,8 @@ export interface FixedLine extends Line {
   bytes?: string;
   /** The record's length, where it runs past the layout's with more than blanks. `text` is cut to the layout's. */
   overlong?: number;
+  /** The length of a binary file's last record, where that is short. */
+  cutOff?: number;
 }
 
 /** Gives each record as text in which one character is one position, however the file was framed and encoded. */
@@ -19,16 +22,25 @@ export async function* readFixedWidth(
   layout: Layout,
   options: LineOptions,
 ): AsyncGenerator<FixedLine[]> {
-  const text = byteText(source.read(), options.quirks);
-  const framed = (await lacksLineEnds(source, layout)) ? addLineEnds(text, layout) : text;
-  for await (const lines of splitLines(framed, options))
-    yield lines.map((line) => position(line, layout, options.quirks));
+  if (layout.isBinary) return yield* readBinary(source, layout);
+  const wrap = layout.definition.kind === "fixed" ? layout.definition.wrap : undefined;
+  const text = byteText(source.read(), options.quirks, options.isEbcdic);
+  const isUnbroken = await lacksLineEnds(source, layout, options, wrap);
+  const batches =
+    wrap && !isUnbroken
+      ? joinWrapped(splitLines(text, { ...options, keepBlank: true }), layout, wrap, options.quirks)
+      : splitLines(isUnbroken ? addLineEnds(text, layout) : text, options);
+  for await (const lines of batches) yield lines.map((line) => position(line, layout, options.quirks));
 }
 
-async function lacksLineEnds(source: Source, layout: Layout): Promise<boolean> {
-  const [firstLine = ""] = (await readOpening(source, layout.length * 2)).split(/[\r\n]/);
-  const second = firstLine.slice(layout.length);
-  return second.trim() !== "" && layout.recordOf(second) !== undefined;
+async function lacksLineEnds(source: Source, layout: Layout, options: LineOptions, wrap?: number): Promise<boolean> {
+  const [firstLine = ""] = (await readOpening(source, layout.longest * 2, options.isEbcdic)).split(/[\r\n]/);
+  const length = layout.lengthOf(firstLine);
+  if (wrap && wrap < length) return firstLine.length >= length;
+  const second = firstLine.slice(length);
+  const record = second.trim() === "" ? undefined : layout.recordOf(second);
+  // Without a tag, only a whole second record tells it from a first one that is too long.
+  return record !== undefined && (record.tag !== undefined || second.length >= layout.lengthOf(second));
 }
 
 async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): AsyncGenerator<string> {
@@ -47,7 +59,7 @@ async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): Asyn
   for await (const chunk of chunks) {
     rest += chunk;
     // A record in UTF-8 may take four bytes a position, and the next one's tag must be in sight.
-    yield cut(layout.length * 5);
+    yield cut(layout.longest * 5);
   }
   // eslint-disable-next-line no-control-regex
   const ending = /[\r\n\x1a]*$/.exec(rest)?.[0] ?? "";
@@ -57,7 +69,7 @@ async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): Asyn
 
 /** Without line ends, a UTF-8 record is measured in bytes or characters by which of them the next record begins after. */
 function recordBytes(text: string, start: number, layout: Layout): number {
-  const { length } = layout;
+  const length = layout.lengthOf(text.slice(start, start + layout.longest));
   if (isAscii(text.slice(start, start + length))) return length;
   const characters = Buffer.from(text.slice(start, start + length * 4), "latin1")
     .toString()
@@ -69,8 +81,8 @@ function recordBytes(text: string, start: number, layout: Layout): number {
 }
 
 function position(line: Line, layout: Layout, quirks?: Quirks): FixedLine {
-  const { length } = layout;
-  const fixed: FixedLine = isAscii(line.text) ? line : decode(line, layout, quirks);
+  const length = layout.lengthOf(line.text);
+  const fixed: FixedLine = isAscii(line.text) ? line : decode(line, layout, length, quirks);
   if (fixed.text.length < length) quirks?.note("SHORT_RECORD", line.number);
   if (fixed.text.length <= length) return fixed;
   if (fixed.text.slice(length).trim() === "") quirks?.note("LONG_RECORD", line.number);
@@ -80,23 +92,23 @@ function position(line: Line, layout: Layout, quirks?: Quirks): FixedLine {
   return fixed;
 }
 
-function decode({ number, text: bytes }: Line, layout: Layout, quirks?: Quirks): FixedLine {
+function decode({ number, text: bytes }: Line, layout: Layout, length: number, quirks?: Quirks): FixedLine {
   const byCharacters = decodeByteText(bytes);
   if (!isUtf8Text(bytes)) return { number, text: byCharacters, bytes };
 
-  const fields = (layout.recordOf(bytes) ?? layout.record("detail")).fields;
+  const fields = (layout.recordOf(bytes) ?? layout.mainRecord).fields.filter(({ start }) => start < length);
   const cells = fields.map(({ start, width }) => {
     const cell = bytes.slice(start, start + width);
     return decodeByteText(cell).padEnd(cell.length);
   });
-  const byBytes = cells.join("") + bytes.slice(layout.length);
+  const byBytes = cells.join("") + bytes.slice(length);
   const faults = (text: string): number =>
     fields.filter((field) => {
       const value = text.slice(field.start, field.start + field.width).trimEnd();
       return value.startsWith(" ") || fieldFault(field, value);
     }).length;
   const isByBytes =
-    bytes.length === layout.length || (byCharacters.length < layout.length && faults(byBytes) <= faults(byCharacters));
+    bytes.length === length || (byCharacters.length < length && faults(byBytes) <= faults(byCharacters));
   if (isByBytes) return { number, text: byBytes, bytes };
   quirks?.note("WIDE_CHARACTERS", number);
   return { number, text: byCharacters, bytes: toSingleBytes(byCharacters) };

@@ -12,6 +12,8 @@ export interface LineOptions {
   maxRecordBytes: number;
   quirks?: Quirks;
   keepBlank?: boolean;
+  /** The layout says so. Otherwise only a file of capitals and digits is known for EBCDIC. */
+  isEbcdic?: boolean;
 }
 
 const LINE_END = /\r{0,2}\n|\r/;
@@ -57,7 +59,7 @@ export async function* splitLines(chunks: AsyncIterable<string>, options: LineOp
 }
 
 export async function* readTextLines(source: Source, options: LineOptions): AsyncGenerator<Line[]> {
-  for await (const lines of splitLines(byteText(source.read(), options.quirks), options)) {
+  for await (const lines of splitLines(byteText(source.read(), options.quirks, options.isEbcdic), options)) {
     for (const line of lines) {
       if (isOfUnknownEncoding(line.text)) {
         throw new Refusal(
@@ -73,9 +75,9 @@ export async function* readTextLines(source: Source, options: LineOptions): Asyn
 }
 
 /** The start of a file's text, to tell its format by. */
-export async function readOpening(source: Source, length = 4096): Promise<string> {
+export async function readOpening(source: Source, length = 4096, isEbcdic = false): Promise<string> {
   let opening = "";
-  for await (const chunk of byteText(source.read())) {
+  for await (const chunk of byteText(source.read(), undefined, isEbcdic)) {
     opening += chunk;
     if (opening.length >= length) break;
   }

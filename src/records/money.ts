@@ -1,7 +1,13 @@
+/** 82600 with a scale of 1 gives "8260.0". */
+export function decimalText(units: number, scale: number): string {
+  if (scale === 0) return String(units);
+  const digits = String(Math.abs(units)).padStart(scale + 1, "0");
+  return `${units < 0 ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
 /** 82600 gives "826.00". */
 export function decimalDollars(cents: number): string {
-  const digits = String(Math.abs(cents)).padStart(3, "0");
-  return `${cents < 0 ? "-" : ""}${digits.slice(0, -2)}.${digits.slice(-2)}`;
+  return decimalText(cents, 2);
 }
 
 /** Reads "1234.5", "$1,234.50", "1234,50", "1.234,50" and "1 234.50" as cents. Three decimals could be thousands, and are not read. */

@@ -15,13 +15,20 @@ export type Quirk = keyof typeof MESSAGES;
 /** Ways of saving a file that have one meaning but break the letter of a layout. Each is reported where it first shows. */
 export class Quirks {
   private readonly firstLines = new Map<Quirk, number>();
+  private readonly others: Finding[] = [];
 
   note(quirk: Quirk, line: number): void {
     if (!this.firstLines.has(quirk)) this.firstLines.set(quirk, line);
   }
 
+  /** One that has its own words. */
+  add(finding: Finding): void {
+    this.others.push(finding);
+  }
+
   findings(strict: boolean): Finding[] {
     const severity = warningUnless(strict);
-    return [...this.firstLines].map(([code, line]) => ({ severity, code, line, message: MESSAGES[code] }));
+    const noted = [...this.firstLines].map(([code, line]) => ({ code, line, message: MESSAGES[code] }));
+    return [...noted, ...this.others].map((finding) => ({ ...finding, severity }));
   }
 }

@@ -1,12 +1,15 @@
 import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { UserError } from "../system/errors.js";
+import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
 import { toSingleBytes } from "./encodings.js";
-import { fieldFault, isNumeric, type Field } from "./field.js";
+import { fieldFault } from "./field-fault.js";
+import { valueOf, type Value } from "./field-value.js";
+import { isDecimal, isNumeric, type Field } from "./field.js";
 import type { Finding } from "./findings.js";
 import { findingFor, type Rule } from "./rules.js";
 
-/** A record's fields as text, without their padding. */
+/** A record's fields as text, without their padding. A zoned or packed number is plain text, such as "-12.50". */
 export type Row<Name extends string = string> = Record<Name, string>;
 
 /** A field that is left out is written as its constant, else as zeros or blanks. */
@@ -17,14 +20,20 @@ export class FieldOverflow extends Error {}
 
 export abstract class RecordLayout<Name extends string = string> {
   readonly tag: string | undefined;
+  /** Header and trailer frame a file. Every other record is a detail, and is counted. */
+  readonly isDetail: boolean;
   private readonly byName: Map<string, Field>;
+  private readonly varyingCounter: string | undefined;
 
   constructor(
     readonly name: string,
     readonly fields: Field[],
   ) {
     this.tag = fields[0]?.value;
+    this.isDetail = name !== "header" && name !== "trailer";
     this.byName = new Map(fields.map((field) => [field.name, field]));
+    const last = fields.at(-1)?.occurrence;
+    this.varyingCounter = last?.varies ? last.counter : undefined;
   }
 
   abstract read(text: string): Row<Name>;
@@ -32,10 +41,19 @@ export abstract class RecordLayout<Name extends string = string> {
   /** Gives the record as byte text, without a line end. */
   abstract write(values: Values<Name>): string;
 
+  find(name: string): Field | undefined {
+    return this.byName.get(name);
+  }
+
   field(name: string): Field {
     const field = this.byName.get(name);
     if (!field) throw new UserError(`The ${this.name} record has no field named ${name}.`);
     return field;
+  }
+
+  /** What a field's text means: a number, a day number, a listed code or text. */
+  value(row: Row<Name>, name: Name): Value {
+    return valueOf(this.field(name), row[name]);
   }
 
   check(row: Row<Name>, rules: readonly Rule<Row<Name>, Name>[], line: number, strict: boolean): Finding[] {
@@ -48,22 +66,40 @@ export abstract class RecordLayout<Name extends string = string> {
     return findingFor(rule, { line, strict, field: this.field(rule.field), value: row[rule.field] });
   }
 
-  /** Checks fields against what the layout declares of them. */
-  checkFields(row: Row<Name>, line: number, code: string, fields = this.fields): Finding[] {
-    return fields.flatMap((field) => {
+  /** Checks fields against what the layout declares of them. `code` is for those that have none of their own. */
+  checkFields(row: Row<Name>, line: number, code: string, fields = this.fields, strict = false): Finding[] {
+    const findings: Finding[] = [];
+    for (const field of fields) {
       const name = field.name as Name;
-      const fault = fieldFault(field, row[name]);
-      return fault ? [this.finding({ code, field: name, ...fault }, row, line)] : [];
-    });
+      const fault = isInUse(field, row) ? fieldFault(field, row[name]) : undefined;
+      if (!fault) continue;
+      const rule = { code: field.code ?? code, field: name, advisory: field.severity === "warning", ...fault };
+      findings.push(this.finding(rule, row, line, strict));
+    }
+    return findings;
+  }
+
+  /** All of them, unless the record ends with a group that varies. */
+  protected fieldsPresent(counterValue: (counter: string) => string | number | undefined): Field[] {
+    if (!this.varyingCounter) return this.fields;
+    const count = Number(counterValue(this.varyingCounter) ?? 0);
+    return this.fields.filter(({ occurrence }) => !occurrence?.varies || !(occurrence.number > count));
+  }
+
+  protected fieldsToWrite(values: Values): Field[] {
+    const present = this.fieldsPresent((counter) => values[counter]);
+    const lost = this.fields.slice(present.length).find(({ name }) => (values[name] ?? "") !== "");
+    if (lost) throw new FieldOverflow(`${lost.label} has a value, and ${this.varyingCounter ?? ""} does not count it.`);
+    return present;
   }
 
   protected textOf(field: Field, values: Values<Name>): string {
     const value = values[field.name as Name] ?? field.value ?? (field.padded && isNumeric(field) ? 0 : "");
     const text = String(value);
-    if (typeof value === "number" && !/^\d+$/.test(text)) {
+    if (typeof value === "number" && !(isDecimal(field) ? PLAIN_DECIMAL : /^\d+$/).test(text)) {
       throw new FieldOverflow(`${field.label} takes a whole number that is not negative, and was given ${text}.`);
     }
-    if (text.length > field.width) {
+    if (text.length > field.width && !isCobolNumber(field)) {
       throw new FieldOverflow(`${field.label} holds ${field.width} characters, and was given ${text.length}.`);
     }
     if (/[\r\n]/.test(text)) throw new FieldOverflow(`${field.label} cannot hold a line break.`);
@@ -71,26 +107,48 @@ export abstract class RecordLayout<Name extends string = string> {
   }
 }
 
+function isInUse({ occurrence }: Field, row: Row): boolean {
+  return !occurrence || occurrence.number <= Number(row[occurrence.counter]);
+}
+
 export class FixedRecordLayout<Name extends string = string> extends RecordLayout<Name> {
   read(text: string): Row<Name> {
     const row: Row = {};
-    for (const { name, start, width } of this.fields) {
-      let end = Math.min(start + width, text.length);
-      while (end > start && text.charCodeAt(end - 1) === 0x20) end--;
-      row[name] = text.slice(start, end);
-    }
+    for (const field of this.fields) row[field.name] = cut(field, text);
     return row;
+  }
+
+  /** The length that the record at the start of `text` should have. */
+  lengthOf(text: string): number {
+    const last = this.fieldsPresent((counter) => cut(this.field(counter), text)).at(-1);
+    return last ? last.start + last.width : 0;
   }
 
   write(values: Values<Name>): string {
     let record = "";
-    for (const field of this.fields) {
-      const text = this.textOf(field, values);
-      if (isNumeric(field) && /^\d+$/.test(text)) record += text.padStart(field.width, "0");
-      else record += (field.type === "bytes" ? text : toSingleBytes(text)).padEnd(field.width);
-    }
+    for (const field of this.fieldsToWrite(values)) record += pad(field, this.textOf(field, values));
     return record;
   }
+}
+
+function cut(field: Field, text: string): string {
+  const { start, width } = field;
+  if (isCobolNumber(field)) return readCobolNumber(field, text.slice(start, start + width));
+  let end = Math.min(start + width, text.length);
+  while (end > start && text.charCodeAt(end - 1) === 0x20) end--;
+  return text.slice(start, end);
+}
+
+function pad(field: Field, text: string): string {
+  if (isCobolNumber(field)) {
+    const written = writeCobolNumber(field, text);
+    if (written === undefined) throw new FieldOverflow(`${field.label} cannot hold this value's digits or sign.`);
+    return written;
+  }
+  if (isNumeric(field) && /^\d+$/.test(text)) return text.padStart(field.width, "0");
+  if (field.type === "decimal" && PLAIN_DECIMAL.test(text))
+    return text.replace(/^-?/, (sign) => sign + "0".repeat(field.width - text.length));
+  return (field.type === "bytes" ? text : toSingleBytes(text)).padEnd(field.width);
 }
 
 export interface Dialect {
@@ -115,18 +173,26 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
   }
 
   read(text: string): Row<Name> {
-    const values = splitDelimited(text, this.dialect);
+    return this.rowOf(splitDelimited(text, this.dialect));
+  }
+
+  rowOf(values: string[]): Row<Name> {
     const row: Row = {};
     for (const field of this.fields) row[field.name] = values[field.start] ?? "";
     return row;
   }
 
+  /** How many values the record may have. */
+  countOf(row: Row): number {
+    return this.fieldsPresent((counter) => row[counter]).length;
+  }
+
   write(values: Values<Name>): string {
     const { delimiter, quoting } = this.dialect;
-    const texts = this.fields.map((field) => {
+    const texts = this.fieldsToWrite(values).map((field) => {
       const text = this.textOf(field, values);
-      if (quoting)
-        return stringify([[text]], { delimiter, eof: false, quoted: field.quoted, quoted_empty: field.quoted });
+      if (quoting && (field.quoted || text.includes('"') || text.includes(delimiter)))
+        return stringify([[text]], { delimiter, eof: false, quoted: true, quoted_empty: true });
       if (text.includes(delimiter)) throw new FieldOverflow(`${field.label} cannot hold "${delimiter}".`);
       return text;
     });

@@ -96,7 +96,9 @@ describe.each(Object.keys(SAMPLES))("a damaged %s file", (name) => {
 });
 
 it("loads a damaged layout or says what is wrong with it", () => {
-  const layouts = readdirSync("schemas/layouts").map((name) => damaged(readPackageFile(`schemas/layouts/${name}`)));
+  const layouts = readdirSync("schemas/layouts")
+    .filter((name) => name.endsWith(".yaml"))
+    .map((name) => damaged(readPackageFile(`schemas/layouts/${name}`)));
   fc.assert(
     fc.property(fc.oneof(...layouts), (bytes) => {
       try {

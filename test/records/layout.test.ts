@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { basename } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ControlTotals } from "../../src/records/control-totals.js";
@@ -9,9 +10,11 @@ import { Layout } from "../../src/records/layout.js";
 const fixed = (fields, length = 10) =>
   Layout.parse(`{ version: 1, name: t, title: T, kind: fixed, length: ${length}, records: { detail: [${fields}] } }`);
 
-it.each(readdirSync("schemas/layouts"))("loads %s, which proves that its fields add up", (file) => {
+const shipped = readdirSync("schemas/layouts", { recursive: true }).filter((file) => file.endsWith(".yaml"));
+
+it.each(shipped)("loads %s, which proves that its fields add up", (file) => {
   const name = file.replace(".yaml", "");
-  expect(Layout.builtIn(name).name).toBe(name);
+  expect(Layout.builtIn(name).name).toBe(basename(name));
 });
 
 it("gives the EDITS records the specification's numbers of fields", () => {

@@ -1,16 +1,19 @@
+import type { Layout } from "../../records/layout.js";
 import { excerptsOfTable } from "../excerpts.js";
 import { onlyFile, type Format } from "../exchange.js";
-import { fixedWidthFormat } from "../fixed-width-format.js";
+import { layoutFormat as formatOfLayout } from "../layout-format.js";
 import { PROCESSOR_FILES, processorFormatOf, type ProcessorFormat } from "./processor/columns.js";
 import { ZONE } from "./settings.js";
 
 function layoutFormat(name: string, title: string, opening: RegExp): Format {
-  return fixedWidthFormat(name, title, opening, ZONE);
+  const load = async (): Promise<Layout> => (await import("../../records/layout.js")).Layout.builtIn(name);
+  return formatOfLayout({ name, title, opening, load, zone: ZONE });
 }
 
 function maintenanceFormat(name: string, title: string, tag: "HA" | "HB"): Format {
   return {
     ...layoutFormat(name, title, new RegExp(`^\\s*${tag}\\d{4}`)),
+    takesParameters: false,
     check: async ({ files }, options) =>
       (await import("./maintenance/check.js")).checkMaintenanceFile(onlyFile(files), tag, options),
   };

@@ -1,6 +1,6 @@
 // The Reception Log's verdict on one renewal, from its records alone.
 import type { DateTime } from "luxon";
-import { fieldFault } from "../../records/field.js";
+import { fieldFault } from "../../records/field-fault.js";
 import { warningUnless, type Finding } from "../../records/findings.js";
 import type { RecordLayout, Row } from "../../records/record-layout.js";
 import { applicationRules, imageRules, memberRules, type FieldRule } from "./field-rules.js";

@@ -1,4 +1,5 @@
-import { Layout, repeatedName } from "../../records/layout.js";
+import { Layout } from "../../records/layout.js";
+import { repeatedName } from "../../records/place-fields.js";
 import type { Row } from "../../records/record-layout.js";
 
 export const batchLayout = Layout.builtIn("edits-batch");

@@ -3,7 +3,7 @@ import { isDate, monthFirst, parseDate, yearFirst } from "../../records/dates.js
 import type { Field } from "../../records/field.js";
 import { decimalDollars, parseDollars } from "../../records/money.js";
 import { FieldOverflow, type RecordLayout, type Row } from "../../records/record-layout.js";
-import { repeatedName } from "../../records/layout.js";
+import { repeatedName } from "../../records/place-fields.js";
 import { GROUPS } from "./records.js";
 
 const IN_GROUP = new RegExp(`^(${Object.keys(GROUPS).join("|")})(\\d)(.)(.*)$`);

@@ -1,0 +1,14 @@
+import { shippedLayouts, shippedTitle } from "../../records/layout-files.js";
+import type { Format } from "../exchange.js";
+import { layoutFormat } from "../layout-format.js";
+
+/** None is known by its content: most have no header, and many begin alike. */
+export const formats: Format[] = shippedLayouts().map((name) =>
+  layoutFormat({
+    name,
+    get title() {
+      return shippedTitle(name);
+    },
+    load: async () => (await import("../../records/layout.js")).Layout.builtIn(`feeds/${name}`),
+  }),
+);

@@ -1,0 +1,92 @@
+// One file's way through a feed, the same for the hub and for `batchdock feed`: parameters, checks, then each step.
+import type { DateTime } from "luxon";
+import { LayoutCheck } from "../../records/check-layout.js";
+import type { Finding, Outcome } from "../../records/findings.js";
+import { loadLayout } from "../../records/layout-files.js";
+import type { Layout } from "../../records/layout.js";
+import { readParameters } from "../../records/parameters.js";
+import { readRecords, type ReadRecord } from "../../records/read-records.js";
+import type { Source } from "../../system/bytes.js";
+import type { Step, StepRun, StepSetup, Summary } from "./steps/step.js";
+
+export interface ChosenStep {
+  step: Step;
+  settings: Record<string, unknown>;
+  /** The files around the step. */
+  host: Pick<StepRun<unknown>, "open" | "write" | "kept" | "keep">;
+}
+
+export interface FeedRun {
+  input: Source;
+  layout: Layout;
+  parameters: Record<string, string>;
+  steps: ChosenStep[];
+  site: string;
+  now: DateTime;
+  strict: boolean;
+  maxRecordBytes: number;
+  spool: StepRun<unknown>["spool"];
+  report: (findings: Finding[]) => Promise<void>;
+}
+
+export interface FeedResult {
+  outcome: Outcome;
+  /** By step. There are none where the file is rejected. */
+  summaries: Record<string, Summary>;
+  /** The file's records but for those refused, with its header and trailer. */
+  passed: () => AsyncIterable<ReadRecord[]>;
+}
+
+export async function runFeed(run: FeedRun): Promise<FeedResult> {
+  const { input, layout, now, strict, maxRecordBytes, report } = run;
+  const given = { ...run.parameters };
+  const loaded = [];
+  for (const { step, settings, host } of run.steps) {
+    const setup: StepSetup<typeof settings> = {
+      ...{ settings, layout, now, maxRecordBytes },
+      open: (setting) => host.open(setting),
+      loadLayout: (name) => loadLayout(name, run.site),
+    };
+    const code = await step.load();
+    Object.assign(given, await code.parameters?.(setup));
+    loaded.push({ name: step.name, code, setup, host });
+  }
+  const parameters = readParameters(layout, given, now);
+  const newCheck = (): LayoutCheck => new LayoutCheck(layout, { maxRecordBytes, strict, parameters });
+
+  const { outcome, refused } = await checkFile(newCheck(), input, report);
+  async function* passed(): AsyncGenerator<ReadRecord[]> {
+    for await (const batch of readRecords(input, layout, { maxRecordBytes }))
+      yield batch.filter(({ line }) => !refused.has(line));
+  }
+  async function* accepted(): AsyncGenerator<ReadRecord[]> {
+    for await (const batch of passed()) yield batch.filter(({ record }) => record.isDetail);
+  }
+
+  const summaries: FeedResult["summaries"] = {};
+  for (const { name, code, setup, host } of outcome.verdict === "rejected" ? [] : loaded) {
+    summaries[name] = await code.run({
+      ...host,
+      ...setup,
+      ...{ input, parameters, accepted, spool: run.spool },
+      records: () => newCheck().records(input),
+      warn: (finding) => report([{ ...finding, severity: "warning" }]),
+    });
+  }
+  return { outcome, summaries, passed };
+}
+
+async function checkFile(
+  check: LayoutCheck,
+  input: Source,
+  report: FeedRun["report"],
+): Promise<{ outcome: Outcome; refused: Set<number> }> {
+  const refused = new Set<number>();
+  for await (const batch of check.records(input)) {
+    for (const { accepted, line } of batch) if (!accepted) refused.add(line);
+    await report(batch.flatMap(({ findings }) => findings));
+  }
+  const { findings, ...outcome } = check.end();
+  await report(findings);
+  return { outcome, refused };
+}

@@ -1,0 +1,87 @@
+// What a step is. The same code runs in a feed and as `batchdock feed STEP`: only the files around it differ.
+import type { DateTime } from "luxon";
+import type { z } from "zod";
+import type { CheckedRecord } from "../../../records/check-layout.js";
+import type { Parameters } from "../../../records/expression.js";
+import type { Finding } from "../../../records/findings.js";
+import type { Layout } from "../../../records/layout.js";
+import type { Spool } from "../../../store/spool.js";
+import type { Bytes, Source } from "../../../system/bytes.js";
+
+export interface Step<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  name: string;
+  description: string;
+  example: string;
+  /**
+   * Each is text in the configuration and an option of the command (periodEnd is --period-end), with its description
+   * as help. A setting whose default is true or false is a flag.
+   */
+  settings: Shape;
+  /** The settings that name a file. In a feed, the path is from the site's folder. */
+  files?: string[];
+  /** One of `files` that a feed's sender sends ahead of the data, unless the setting names a file. */
+  companion?: { setting: string; layoutOf: (layout: string) => string };
+  load(): Promise<StepCode<z.infer<z.ZodObject<Shape>>>>;
+}
+
+export interface StepCode<Settings> {
+  /** Parameters for the layout's rules, as text. They are set before the file is checked. */
+  parameters?(setup: StepSetup<Settings>): Promise<Record<string, string>>;
+  /**
+   * Runs only on a file that is whole. It throws a `Refusal` where the sender must mend something, which rejects the
+   * file, and a `UserError` where the operator must, which in a feed leaves the file waiting.
+   */
+  run(run: StepRun<Settings>): Promise<Summary>;
+}
+
+/** Printed, and put in a feed's acknowledgement: so it is small and holds no personal detail. */
+export interface Summary {
+  /** False makes the command exit with 1. */
+  passed?: boolean;
+  [name: string]: unknown;
+}
+
+export interface StepSetup<Settings> {
+  settings: Settings;
+  layout: Layout;
+  now: DateTime;
+  maxRecordBytes: number;
+  /** The file that one of the step's `files` names, if it is set. */
+  open(setting: string): Promise<Source | undefined>;
+  loadLayout(name: string): Promise<Layout>;
+}
+
+export interface StepRun<Settings> extends StepSetup<Settings> {
+  input: Source;
+  parameters: Parameters;
+  /** Every detail record with its findings. Each call reads and checks the file again. */
+  records(): AsyncIterable<CheckedRecord[]>;
+  /** The detail records that have no error. Each call reads the file again. */
+  accepted(): AsyncIterable<Pick<CheckedRecord, "line" | "record" | "row">[]>;
+  spool<Item>(): Spool<Item>;
+  /** Something that the sender should know, beside the findings of the layout. */
+  warn(finding: Omit<Finding, "severity">): Promise<void>;
+  /** Has read all of the content when it returns. */
+  write(output: StepOutput): Promise<void>;
+  /** What the last run kept for this one: in a feed alone. */
+  kept(): AsyncIterable<Buffer> | undefined;
+  /** Replaces it, once the file is applied. A command keeps nothing. */
+  keep?(content: Bytes): Promise<void>;
+}
+
+export interface StepOutput {
+  /** Such as hits.dat. In a feed, the arrival's name and id stand before it. */
+  name: string;
+  /** A layout's name, else a word such as csv. */
+  format: string;
+  content: Bytes;
+  /** A function is asked once `content` has been read. */
+  records?: number | (() => number);
+  /** In a feed. By default it goes to the feed's `deliverTo`, else back to the sender. */
+  to?: "sender" | { partner: string };
+}
+
+/** Ties a step's code to its settings. */
+export function defineStep<Shape extends z.ZodRawShape>(step: Step<Shape>): Step {
+  return step as unknown as Step;
+}

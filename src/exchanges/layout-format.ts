@@ -1,0 +1,47 @@
+import type { Layout } from "../records/layout.js";
+import { fileSource } from "../system/bytes.js";
+import { onlyFile, type Format } from "./exchange.js";
+
+export interface LayoutSource {
+  name: string;
+  title: string;
+  load: () => Promise<Layout>;
+  /** Matches the start of a file, where that shows the format. */
+  opening?: RegExp;
+  /** Of the date that `build` puts in a header. */
+  zone?: string;
+}
+
+/** A format whose layout says all that is needed to check, convert and build it. */
+export function layoutFormat(source: LayoutSource): Format {
+  const { name, load, opening, zone } = source;
+  return {
+    name,
+    get title() {
+      return source.title;
+    },
+    recognises: (text) => opening?.test(text) ?? false,
+    takesParameters: true,
+    async check({ files }, { limits, strict, now, parameters: given = {} }) {
+      const { checkAgainstLayout } = await import("../records/check-layout.js");
+      const { readParameters } = await import("../records/parameters.js");
+      const layout = await load();
+      const parameters = readParameters(layout, given, now);
+      return checkAgainstLayout(onlyFile(files), layout, { maxRecordBytes: limits.recordBytes, strict, parameters });
+    },
+    excerpts: async (file, wanted) =>
+      (await import("../records/excerpts.js")).layoutExcerpts(file, await load(), wanted),
+    async convert({ files }, { limits, to }) {
+      const { columnsOf, recordsToRows } = await import("../records/convert-layout.js");
+      const layout = await load();
+      const options = { maxRecordBytes: limits.recordBytes, forSpreadsheet: to === "csv" };
+      return { columns: columnsOf(layout), rows: recordsToRows(onlyFile(files), layout, options) };
+    },
+    async build(path, { limits, ...options }) {
+      const { rowsToFile } = await import("../records/build-layout.js");
+      const now = zone ? options.now.setZone(zone) : options.now;
+      const settings = { ...options, now, maxRecordBytes: limits.recordBytes };
+      return { content: rowsToFile(await fileSource(path), await load(), settings) };
+    },
+  };
+}

@@ -1,0 +1,96 @@
+// The one reader behind checking, converting and the steps, whatever kind a layout is of.
+import type { Source } from "../system/bytes.js";
+import { readFixedWidth } from "./fixed-width.js";
+import type { Layout } from "./layout.js";
+import { readTextLines, type LineOptions } from "./lines.js";
+import { DelimitedRecordLayout, type RecordLayout, type Row } from "./record-layout.js";
+import { readTable } from "./table.js";
+
+export interface ReadRecord {
+  /** Where it begins. In a file without line ends, its number. */
+  line: number;
+  /** For a line of no known kind, the layout's main record. */
+  record: RecordLayout;
+  row: Row;
+  /** Why the row cannot be trusted. */
+  fault?: { code: string; message: string };
+}
+
+export const UNKNOWN_RECORD = { code: "UNKNOWN_RECORD", message: "The record is of no type that this format has." };
+
+export function readRecords(source: Source, layout: Layout, given: LineOptions): AsyncIterable<ReadRecord[]> {
+  const { definition } = layout;
+  const options = { ...given, isEbcdic: definition.encoding === "ebcdic" };
+  if (definition.kind === "fixed") return readFixed(source, layout, options);
+  return definition.heading ? readUnderHeading(source, layout, options) : readDelimited(source, layout, options);
+}
+
+/** Where there is one kind of record, a wrong tag is a fault of its field, which says more. */
+function kindOf(text: string, layout: Layout): RecordLayout | undefined {
+  return layout.records.length === 1 ? layout.records[0] : layout.recordOf(text);
+}
+
+async function* readFixed(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const { mainRecord } = layout;
+  for await (const lines of readFixedWidth(source, layout, options)) {
+    yield lines.map(({ number: line, text, overlong, cutOff }) => {
+      const known = kindOf(text, layout);
+      const record = known ?? mainRecord;
+      const length = overlong ?? cutOff;
+      const fault = length && {
+        code: "RECORD_LENGTH",
+        message: `The record is ${length} characters long, not ${layout.lengthOf(text)}.`,
+      };
+      return { line, record, row: record.read(text), fault: fault || (known ? undefined : UNKNOWN_RECORD) };
+    });
+  }
+}
+
+async function* readDelimited(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const { mainRecord } = layout;
+  for await (const lines of readTextLines(source, options)) {
+    yield lines.flatMap(({ number: line, text }): ReadRecord[] => {
+      const known = kindOf(text, layout);
+      const [record, values] = [known ?? mainRecord, layout.split(text)];
+      if (!(record instanceof DelimitedRecordLayout)) throw new Error(`${layout.name} is not a delimited layout.`);
+      if (values.every((value) => value === "")) {
+        options.quirks?.note("BLANK_LINE", line);
+        return [];
+      }
+      const row = record.rowOf(values);
+      const count = record.countOf(row);
+      const isShort = record.fields.slice(values.length, count).some(({ required }) => required);
+      const fault = (isShort || values.slice(count).some((value) => value !== "")) && {
+        code: "FIELD_COUNT",
+        message: `The record has ${values.length} values, not ${count}. Check its delimiters and quotes.`,
+      };
+      return [{ line, record, row, fault: known ? fault || undefined : UNKNOWN_RECORD }];
+    });
+  }
+}
+
+const ROWS_PER_BATCH = 1000;
+
+async function* readUnderHeading(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const record = layout.mainRecord;
+  const names = (required: boolean): string[] =>
+    record.fields.filter((field) => field.required === required).map(({ name }) => name);
+  const rows = readTable(
+    source,
+    { required: names(true), optional: names(false) },
+    {
+      maxRecordBytes: options.maxRecordBytes,
+      strict: false,
+      wholeRows: true,
+      warn: (finding) => options.quirks?.add(finding),
+    },
+  );
+  let batch: ReadRecord[] = [];
+  for await (const { line, values, fault } of rows) {
+    const read = { line, record, row: values, fault: fault ? { code: "UNREADABLE_ROW", message: fault } : undefined };
+    if (batch.push(read) < ROWS_PER_BATCH) continue;
+    yield batch;
+    batch = [];
+  }
+  yield batch;
+}

@@ -1,0 +1,110 @@
+import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } from "yaml";
+import { z } from "zod";
+import { sumOf } from "./collections.js";
+import { messageOf, UserError } from "./errors.js";
+import { oneOf, printable } from "./text.js";
+
+export type SettingPath = PropertyKey[];
+
+/** A YAML file that people write, which collects what is wrong with it so that one run names every faulty line. */
+export class YamlText {
+  readonly document: Document;
+  private readonly lines = new LineCounter();
+  private readonly problems: { line: number; message: string }[] = [];
+
+  constructor(
+    private readonly name: string,
+    text: string,
+    schema: "failsafe" | "core",
+  ) {
+    const options = { schema, merge: schema === "core", lineCounter: this.lines, prettyErrors: false };
+    this.document = parseDocument(text, { ...options, logLevel: "error" });
+    for (const { pos, message } of this.document.errors.slice(0, 1)) {
+      this.problems.push({ line: this.lines.linePos(pos[0]).line, message: `This is not YAML: ${message}.` });
+    }
+    this.throwProblems();
+  }
+
+  /** Gives `undefined` where the value has a problem. */
+  check<Output>(schema: z.ZodType<Output>, input: unknown, path: SettingPath): Output | undefined {
+    const result = schema.safeParse(input, { error: usualAdvice });
+    for (const issue of (result.error?.issues ?? []).flatMap(likeliest)) {
+      const place = [...path, ...issue.path];
+      if (issue.code !== "unrecognized_keys") this.complain(place, issue.message);
+      else for (const key of issue.keys) this.complain([...place, key], issue.message, "is not a setting");
+    }
+    return result.data;
+  }
+
+  complain(path: SettingPath, advice: string, state = this.stateOf(path)): void {
+    const name = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
+    this.note(path, `${name.slice(1) || "The file"} ${state}. ${advice}`);
+  }
+
+  note(path: SettingPath, message: string): void {
+    this.problems.push({ line: this.lineOf(path), message });
+  }
+
+  /** An alias without its anchor shows only now. */
+  contents(): unknown {
+    try {
+      return this.document.toJS({ maxAliasCount: 1000 });
+    } catch (error) {
+      throw new UserError(printable(`${this.name}  This is not YAML: ${messageOf(error)}.`));
+    }
+  }
+
+  throwProblems(): void {
+    if (this.problems.length === 0) return;
+    const sorted = this.problems.toSorted((a, b) => a.line - b.line);
+    throw new UserError(sorted.map(({ line, message }) => printable(`${this.name}:${line}  ${message}`)).join("\n"));
+  }
+
+  private stateOf(path: SettingPath): string {
+    // The only item of a list may stand without the list.
+    const isLoneItem = path.at(-1) === 0 && isScalar(this.document.getIn(path.slice(0, -1), true));
+    const found: unknown = this.document.getIn(isLoneItem ? path.slice(0, -1) : path);
+    if (found === undefined || found === null || found === "") return "is missing";
+    const mayBeSecret = /^(password|passphrase|aesKey|siteKey)$/.test(String(path.at(-1)));
+    if (typeof found === "number" || typeof found === "boolean") return `is ${String(found)}`;
+    if (typeof found !== "string" || mayBeSecret || found.includes("PRIVATE KEY")) return "is not valid";
+    return `is "${found.length > 60 ? `${found.slice(0, 60)}…` : found}"`;
+  }
+
+  /** The line of the setting, else of the nearest group around it. */
+  private lineOf(path: SettingPath): number {
+    if (path.length === 0) return 1;
+    const parent: unknown = this.document.getIn(path.slice(0, -1), true);
+    const node: unknown = isMap(parent)
+      ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
+      : this.document.getIn(path, true);
+    return isNode(node) && node.range ? this.lines.linePos(node.range[0]).line : this.lineOf(path.slice(0, -1));
+  }
+}
+
+const KINDS: Partial<Record<string, string>> = {
+  string: "text",
+  number: "a number",
+  boolean: "true or false",
+  array: "a list, such as [a, b]",
+  object: "settings as name: value",
+  record: "settings as name: value",
+};
+
+/** For a schema that has no advice of its own. */
+function usualAdvice(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === "invalid_value") return `Use ${oneOf(issue.values.map(String))}.`;
+  if (issue.code === "invalid_type") return `Give ${KINDS[issue.expected] ?? issue.expected}.`;
+  if (issue.code !== "unrecognized_keys" || !(issue.inst instanceof z.ZodObject)) return undefined;
+  return `The settings here are ${Object.keys(issue.inst.shape).join(", ")}.`;
+}
+
+/** Where a value may have several shapes and none has advice of its own, the faults of the shape that it is nearest to. */
+function likeliest(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== "invalid_union" || issue.message !== "Invalid input") return [issue];
+  const distance = (issues: z.core.$ZodIssue[]): number =>
+    sumOf(issues, (one) => (one.code === "unrecognized_keys" ? one.keys.length : one.path.length > 0 ? 1 : 1000));
+  const [nearest = []] = issue.errors.toSorted((a, b) => distance(a) - distance(b));
+  if (nearest.length === 0) return [issue];
+  return nearest.flatMap(likeliest).map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] }));
+}
