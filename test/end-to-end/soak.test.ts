@@ -134,11 +134,15 @@ it(
     partners[0].hashes.add(sha256(accounts));
     await site.send("mdhs", "inbound/accounts", accounts);
 
+    const answers = () => partners.reduce((sum, { fetched }) => sum + fetched.size, 0);
     for (const [life, lifeMs] of fc.sample(fc.nat(1500), { seed: 9, numRuns: KILLS, unbiased: true }).entries()) {
       await site.serve();
+      const before = answers();
       const working = partners.map((partner) => partner.work(site).catch(() => undefined));
-      if (life === 0) await expect.poll(() => partners.every(({ acknowledged }) => acknowledged.length > 0)).toBe(true);
-      await delay(lifeMs);
+      // Most lives must reach steady work, however slowly the machine starts them. The others die while they recover.
+      const isSteady = life % 4 !== 3;
+      if (isSteady) await expect.poll(answers, { interval: 10, timeout: 60_000 }).toBeGreaterThan(before + 2);
+      await delay(isSteady ? lifeMs / 4 : lifeMs);
       await site.close("SIGKILL");
       // ssh2 leaves some requests unanswered when its connection goes.
       await Promise.race([Promise.all(working), delay(200)]);
@@ -154,7 +158,7 @@ it(
     if (KILLS > 100) console.table(tallies);
     for (const tally of Object.values(tallies)) {
       expect(tally).toMatchObject({ lost: 0, doubled: 0, partial: 0, reordered: 0 });
-      expect(tally.acknowledged).toBeGreaterThan(0);
+      expect(tally.acknowledged).toBeGreaterThan(KILLS / 4);
     }
     expect(site.query("select * from files where status not in ('processed', 'delivered')")).toEqual([]);
     expect(site.list("hra", "applications")).toHaveLength(2 * tallies.clinic.applied);
