@@ -1,17 +1,24 @@
 import type { Command } from "commander";
-import { examples, printJson, printTable } from "./shared.js";
+import { examples, namedSite, printJson, printTable } from "./shared.js";
 
 export function defineFormats(program: Command): void {
   program
     .command("formats")
-    .description("list the file formats that batchdock knows")
+    .description("list the file formats that batchdock knows, with a site's own layouts")
     .option("--json", "print JSON")
     .addHelpText("after", examples("batchdock formats --json"))
     .action(async (options: { json?: boolean }) => {
       const { exchanges } = await import("../exchanges/index.js");
-      const formats = exchanges.flatMap((exchange) =>
+      const { siteLayouts } = await import("../records/layout-files.js");
+      const own = (await siteLayouts(namedSite(program) ?? ".")).map(({ name, title }) => ({
+        name,
+        exchange: "feed",
+        title,
+      }));
+      const builtIn = exchanges.flatMap((exchange) =>
         exchange.formats.map(({ name, title }) => ({ name, exchange: exchange.name, title })),
       );
+      const formats = [...builtIn.filter(({ name }) => !own.some((layout) => layout.name === name)), ...own];
       if (options.json) printJson(formats);
       else printTable(formats.map(({ name, title }) => [name, title]));
     });

@@ -31,7 +31,7 @@ import { defineValidate } from "./validate.js";
 setFlagsFromString("--heap-growing-percent=30");
 
 const program = new Command("batchdock")
-  .description("The hub of a batch file exchange over SFTP: e4641, EDITS and EBT.")
+  .description("The hub of a batch file exchange over SFTP: e4641, EDITS, EBT, and any file that has a layout.")
   .version(packageVersion())
   .option("--site <dir>", "the site's folder (default: $BATCHDOCK_SITE, else the current folder)")
   .configureHelp({ showGlobalOptions: true })

@@ -17,6 +17,7 @@ export function definePartner(program: Command): void {
   const example = examples(
     "batchdock partner add first-bank --exchange e4641 --ssh-key bank.pub --pgp-key bank.asc --email ops@bank.example",
     "batchdock partner add clinic --exchange edits --ssh-key clinic.pub --set submitterId=1111 --allow-from 192.0.2.0/24",
+    "batchdock partner add payroll --exchange feed --ssh-key payroll.pub --set layout=wages --set deliverTo=tax-office",
   );
   const partners = program
     .command("partner")
@@ -26,10 +27,10 @@ export function definePartner(program: Command): void {
     .command("add")
     .description("add a partner to batchdock.yaml; a running daemon picks it up")
     .argument("<id>", "the partner's SFTP user name")
-    .requiredOption("--exchange <name>", "e4641, edits or ebt")
+    .requiredOption("--exchange <name>", "e4641, edits, ebt or feed")
     .option(
       "--role <role>",
-      "e4641: institution or agency; edits: submitter or agency; ebt: state or processor (default: the first)",
+      "e4641: institution or agency; edits: submitter or agency; ebt: state or processor; feed: sender or receiver (default: the first)",
     )
     .requiredOption("--ssh-key <file>", "a public key to log in with (repeatable)", repeatable)
     .option("--pgp-key <file>", "the partner's public PGP key, to encrypt its files to")

@@ -5,21 +5,27 @@ import type { Apply, Arrival } from "./exchange.js";
 
 type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 
-/**
- * Answers a back-office file with JSON that lists the rows refused and why: the findings reported in this commit, and
- * any further lists. The arrival's id is in its name, so that a second file of the same name has its own answer.
- */
+/** The arrival's id is in the names of its answers, so that a second file of the same name has its own. */
+export function stemOf({ id, name }: Arrival): string {
+  return `${basename(name)
+    .replace(/[^\w.-]/g, "_")
+    .slice(0, 100)}.${id}`;
+}
+
+/** Answers a file with JSON that lists the rows refused and why: this commit's findings, and any further lists. */
 export async function acknowledge(
   commit: Commit,
   arrival: Arrival,
-  answer: { folder: string; outcome: Outcome; lists?: Record<string, Batches<unknown>> },
+  answer: { folder: string; outcome: Outcome; lists?: Record<string, Batches<unknown>>; more?: object },
 ): Promise<Outcome> {
-  const { folder, outcome, lists } = answer;
+  const { folder, outcome, lists, more } = answer;
   async function* findings(): AsyncGenerator<unknown[]> {
     for await (const batch of commit.reportedFindings()) yield batch.map(findingJson);
   }
   async function* content(): AsyncGenerator<Buffer> {
-    yield Buffer.from(JSON.stringify({ version: 1, id: arrival.id, name: arrival.name, ...outcome }).slice(0, -1));
+    yield Buffer.from(
+      JSON.stringify({ version: 1, id: arrival.id, name: arrival.name, ...outcome, ...more }).slice(0, -1),
+    );
     for (const [name, batches] of Object.entries({ ...lists, findings: findings() })) {
       yield Buffer.from(`,\n"${name}":[`);
       let separator = "\n";
@@ -32,10 +38,7 @@ export async function acknowledge(
     }
     yield Buffer.from("}\n");
   }
-  const stem = basename(arrival.name)
-    .replace(/[^\w.-]/g, "_")
-    .slice(0, 100);
-  const name = `${stem}.${arrival.id}.ack.json`;
+  const name = `${stemOf(arrival)}.ack.json`;
   await commit.send({
     partner: arrival.partner,
     folder,

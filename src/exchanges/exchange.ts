@@ -3,6 +3,7 @@ import type { Migration } from "kysely";
 import type { DateTime } from "luxon";
 import type { z } from "zod";
 import type { Config, Limits, Partner } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
 import type { Commit } from "../outbox/commit.js";
 import type { Notice } from "../outbox/delivery.js";
 import type { Excerpt, Wanted } from "../records/excerpts.js";
@@ -48,6 +49,8 @@ export interface Role {
   replyFolder: string;
   /** The names of the formats that it sends, and a phrase for what a check of one must leave to the hub. */
   sends: { formats: string[]; notChecked: string };
+  /** In place of `sends.formats`, where a partner's settings choose them. It throws a `UserError` where they cannot be used. */
+  ownFormats?: (partner: Partner, siteFolder: string) => Promise<Format[]>;
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
@@ -93,6 +96,12 @@ export interface ReadContext {
   now: DateTime;
   /** Somewhere to stage what was read, sealed and on disk. It lasts until the arrival has been applied. */
   spool: <Item>() => Spool<Item>;
+  /** The same for a whole file. */
+  stage: (content: Bytes) => Promise<Source>;
+  /** Only to read what this partner's own earlier files left, which nothing else changes meanwhile. */
+  db: Db;
+  keyring: Keyring;
+  siteFolder: string;
 }
 
 /** The second step of a handler. It runs inside the one transaction that commits the arrival. */

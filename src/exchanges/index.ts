@@ -20,6 +20,11 @@ export function formatsOf(partner: Partner): Format[] {
   return exchanges.find(({ name }) => name === partner.exchange)?.formats ?? [];
 }
 
+export async function formatsSentBy(partner: Partner, siteFolder: string): Promise<Format[]> {
+  const { ownFormats, sends } = roleOf(partner);
+  return ownFormats?.(partner, siteFolder) ?? formatsOf(partner).filter(({ name }) => sends.formats.includes(name));
+}
+
 /** Folder names match in any letter case, as the specifications themselves vary. */
 export function folderOf(partner: Partner, name: string): Folder | undefined {
   return roleOf(partner).folders.find((folder) => folder.name.toLowerCase() === name.toLowerCase());

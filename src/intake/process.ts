@@ -1,6 +1,6 @@
 import type { TaskContext } from "../daemon/task-context.js";
 import type { Apply, Arrival, Handler } from "../exchanges/exchange.js";
-import { folderOf, formatsOf } from "../exchanges/index.js";
+import { folderOf, formatsSentBy } from "../exchanges/index.js";
 import { batchTooLarge } from "../exchanges/limits.js";
 import { Commit } from "../outbox/commit.js";
 import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../records/findings.js";
@@ -64,6 +64,10 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
     config: site.config,
     now: clock.now(),
     spool: () => scratch.spool(),
+    stage: (content) => scratch.keep("staged", content),
+    db: context.db,
+    keyring: site.keyring.refreshed(),
+    siteFolder: site.paths.root,
   });
   return async (commit) => {
     await commit.report(warnings);
@@ -81,7 +85,8 @@ async function keepFaultyRecords(
   files: Source[],
   outcome: Outcome,
 ): Promise<void> {
-  const format = formatsOf(arrival.partner).find(({ name }) => name === outcome.format);
+  if (commit.reportedLines.size === 0) return;
+  const format = (await formatsSentBy(arrival.partner, site.paths.root)).find(({ name }) => name === outcome.format);
   for (const [part, lines] of commit.reportedLines) {
     const source = arrival.isFolder ? files.find(({ name }) => name === part) : files[0];
     if (!source || !format?.excerpts) continue;

@@ -3,7 +3,7 @@ import { detectEncryption } from "../crypto/detect.js";
 import { readSealedFile } from "../crypto/sealed-file.js";
 import type { TaskContext } from "../daemon/task-context.js";
 import type { Checked, Format } from "../exchanges/exchange.js";
-import { formatsOf, roleOf } from "../exchanges/index.js";
+import { formatsOf, formatsSentBy } from "../exchanges/index.js";
 import { findingOf, rejectedWhole, type Finding } from "../records/findings.js";
 import { readOpening } from "../records/lines.js";
 import type { Source } from "../system/bytes.js";
@@ -53,31 +53,27 @@ async function check({ site, clock, scratch }: TaskContext, trial: Trial, warnin
   const [first] = files;
   const isFolder = files.length > 1;
   if (!first || (first.size === 0 && !isFolder)) throw new Refusal("EMPTY_FILE", "The file is empty.");
-  const format = isFolder ? folderFormat(partner) : await fileFormat(partner, first);
+  const sendable = await formatsSentBy(partner, site.paths.root);
+  const format = isFolder ? folderFormat(sendable) : await fileFormat(partner, sendable, first);
   const { config } = site;
   const options = { strict: partner.strict, limits: config.limits, now: clock.now(), sender: { partner, config } };
   return format.check({ name: isFolder ? "" : first.name, isFolder, files }, options);
 }
 
-function formatsSentBy(partner: Partner): Format[] {
-  return formatsOf(partner).filter(({ name }) => roleOf(partner).sends.formats.includes(name));
-}
-
-function folderFormat(partner: Partner): Format {
-  const format = formatsSentBy(partner).find(({ takesFolders }) => takesFolders);
+function folderFormat(sent: Format[]): Format {
+  const format = sent.find(({ takesFolders }) => takesFolders);
   if (!format) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
   return format;
 }
 
-async function fileFormat(partner: Partner, file: Source): Promise<Format> {
+async function fileFormat(partner: Partner, sent: Format[], file: Source): Promise<Format> {
   await refuseWrapped(file);
   const opening = await readOpening(file);
-  const sent = formatsSentBy(partner);
   const format = sent.find(({ recognises }) => recognises(opening));
   if (format) return format;
   const other = formatsOf(partner).find(({ recognises }) => recognises(opening));
   throw new Refusal(
     "UNKNOWN_FORMAT",
-    `The file is ${other?.name ?? "of no known format"}, and ${partner.id} sends ${oneOf(sent.map(({ name }) => name))}.`,
+    `The file is ${other?.name ?? "of no known format"}, and ${partner.id} sends ${oneOf(sent.map(({ name }) => name)) || "no files"}.`,
   );
 }

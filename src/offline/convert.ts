@@ -15,8 +15,10 @@ export interface ConvertOptions extends FormatChoice {
 }
 
 function unable(format: Format, verb: "convert" | "build"): UserError {
-  const able = formats.filter((candidate) => candidate[verb]).map(({ name }) => name);
-  return new UserError(`batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}.`);
+  const able = formats.filter((candidate) => candidate[verb] && !candidate.takesParameters).map(({ name }) => name);
+  return new UserError(
+    `batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}, and all that has a layout.`,
+  );
 }
 
 export async function* convert(path: string, { to, ...choice }: ConvertOptions): AsyncGenerator<Buffer> {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { limitsSchema } from "../config/schema.js";
@@ -6,6 +7,7 @@ import type { CheckInput, CheckOptions, Format } from "../exchanges/exchange.js"
 import { formats } from "../exchanges/index.js";
 import { layoutFormat } from "../exchanges/layout-format.js";
 import { walkFiles } from "../mailbox/walk.js";
+import { findLayout, SITE_LAYOUTS } from "../records/layout-files.js";
 import { readOpening } from "../records/lines.js";
 import { Clock } from "../schedule/clock.js";
 import { fileSource, type Source } from "../system/bytes.js";
@@ -44,8 +46,8 @@ export interface FormatChoice {
 
 export async function formatNamed(name: string, site = "."): Promise<Format> {
   const builtIn = formats.find((candidate) => candidate.name === name);
-  if (builtIn) return builtIn;
-  const layout = await (await import("../records/layout-files.js")).findLayout(name, site);
+  if (builtIn && !existsSync(join(site, SITE_LAYOUTS, `${name}.yaml`))) return builtIn;
+  const layout = await findLayout(name, site);
   if (!layout) throw new UserError(`There is no format "${name}". batchdock formats lists them.`);
   return layoutFormat({ name: layout.name, title: layout.title, load: () => Promise.resolve(layout) });
 }

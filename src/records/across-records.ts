@@ -8,9 +8,16 @@ import type { Row } from "./record-layout.js";
 import type { RecordRules } from "./record-rules.js";
 import { SeenKeys } from "./seen-keys.js";
 
-/** Two spellings of one value, such as 007 and 7 in a field of digits, make one key. */
-export function keyOf(fields: Field[], row: Row): string {
-  return JSON.stringify(fields.map((field) => valueOf(field, row[field.name] ?? "") ?? row[field.name] ?? ""));
+/** Two spellings of one value, such as 007 and 7 in a field of digits, make one key. Keys sort as their values do. */
+export function keyOf(fields: Field[], row: Row, prefix = ""): string {
+  const parts = fields.map((field) => {
+    const value = valueOf(field, row[field.name] ?? "") ?? row[field.name] ?? "";
+    if (typeof value !== "number") return `t${String(value)}`;
+    // Day numbers before 1970 are negative.
+    const text = String(field.type === "date" || field.type === "month" ? value + 1e6 : value);
+    return `n${String.fromCharCode(65 + (text.includes(".") ? text.indexOf(".") : text.length))}${text}`;
+  });
+  return [prefix, ...parts].join("\n");
 }
 
 export class AcrossRecords {

@@ -70,6 +70,11 @@ export class LayoutCheck {
     return { ...outcome, findings };
   }
 
+  /** The header and trailer that have been read. */
+  ends(): ReadRecord[] {
+    return [this.header, this.trailer].filter((read) => read !== undefined);
+  }
+
   private check({ record, row, line, fault }: ReadRecord): Finding[] {
     if (fault) return [{ severity: "error", line, ...fault }];
     const findings = record.checkFields(row, line, "INVALID_FIELD", record.fields, this.options.strict);

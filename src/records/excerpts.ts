@@ -1,12 +1,13 @@
 // Records laid out by field, to show beside their findings. SSNs, card and account numbers are masked here, for good.
 import { SaxesParser } from "saxes";
 import { readAll, type Source } from "../system/bytes.js";
-import { lastFour } from "../system/text.js";
-import { isNumeric, type Field } from "./field.js";
+import { lastFour, maskedText } from "../system/text.js";
+import { valueOf } from "./field-value.js";
+import { hasValue, isNumeric, type Field } from "./field.js";
 import { masked } from "./findings.js";
-import { readFixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
-import { readTextLines } from "./lines.js";
+import { readRecords, UNKNOWN_RECORD } from "./read-records.js";
+import type { RecordLayout, Row } from "./record-layout.js";
 import { readTable, type TableSpec } from "./table.js";
 import { decodeXml } from "./xml-text.js";
 
@@ -22,15 +23,27 @@ export interface Wanted {
 
 const MAX_VALUE = 200;
 const MAX_XML_FIELDS = 40;
-const SECRET_NUMBER = /^(.*ssn|(stock_)?pan|accounts?(_?number)?|cardholderNumber)$/i;
+const SECRET_NUMBER = /^(.*ssn|(stock_)?pan|accounts?(_?number)?|cardholderNumber)\d*$/i;
 const PLAIN_IDENTIFIER = /^(case_?number|document_?id|request_?id)$/i;
 
+type Kind = "personal" | "number" | "text" | "shifted";
+
 /** A number may have strayed into a neighbouring field, so free text is masked too. */
-function shownValue(name: string, value: string, kind: "personal" | "number" | "text"): string {
+function shownValue(name: string, value: string, kind: Kind): string {
   const cut = value.length > MAX_VALUE ? `${value.slice(0, MAX_VALUE)}…` : value;
   if (SECRET_NUMBER.test(name)) return lastFour(cut);
-  if (kind === "personal") return masked(cut).replace(/\d{6,}/g, lastFour);
+  // In a fixed-width record, the halves of an SSN may lie in two fields.
+  if (kind === "shifted")
+    return cut.replace(/\d(?:[-. ]?\d){2,}/g, (run) => (run.length > 8 ? lastFour(run) : "*".repeat(run.length)));
+  if (kind === "personal") return maskedText(cut);
   return kind === "number" || PLAIN_IDENTIFIER.test(name) ? cut : masked(cut);
+}
+
+/** Where an SSN is not in its place, it may be in any other. */
+function lacksItsSsn(row: Row): boolean {
+  return Object.entries(row).some(
+    ([name, value]) => /ssn$/i.test(name) && !/^(\d{3}[- ]?\d\d[- ]?\d{4})?$/.test(value),
+  );
 }
 
 export async function* layoutExcerpts(
@@ -38,33 +51,34 @@ export async function* layoutExcerpts(
   layout: Layout,
   { lines: wanted, maxRecordBytes }: Wanted,
 ): AsyncGenerator<Excerpt[]> {
-  const isFixed = layout.definition.kind === "fixed";
-  for await (const lines of isFixed
-    ? readFixedWidth(source, layout, { maxRecordBytes })
-    : readTextLines(source, { maxRecordBytes })) {
-    yield lines.flatMap(({ number: line, text }): Excerpt[] => {
-      const record = wanted.has(line)
-        ? (layout.recordOf(text) ?? layout.records.find(({ name }) => isFixed && name === "detail"))
-        : undefined;
-      if (!record) return [];
-      const row = record.read(text);
-      // With a value too many or too few, any of them may stand under another's name.
-      const isShifted = !isFixed && layout.split(text).length !== record.fields.length;
-      const kindOf = (field: Field): "personal" | "number" | "text" =>
-        field.personal || isShifted ? "personal" : isNumeric(field) ? "number" : "text";
-      const fields = record.fields.filter(({ name, type }) => type !== "filler" || row[name] !== "");
-      return [
-        {
+  for await (const records of readRecords(source, layout, { maxRecordBytes })) {
+    yield records
+      .filter(
+        ({ line, fault }) => wanted.has(line) && !(fault === UNKNOWN_RECORD && layout.mainRecord.name !== "detail"),
+      )
+      .map(({ line, record, row, fault }) => {
+        const isShifted = fault !== undefined || lacksItsSsn(row) || looksShifted(record, row);
+        const kindOf = (field: Field): Kind =>
+          isShifted ? "shifted" : field.personal ? "personal" : isNumeric(field) ? "number" : "text";
+        const fields = record.fields.filter(({ name, type }) => type !== "filler" || row[name] !== "");
+        return {
           line,
           fields: fields.map((field) => [
             field.name,
             shownValue(field.name, row[field.name] ?? "", kindOf(field)),
             field.at ?? String(field.start + 1),
           ]),
-        },
-      ];
-    });
+        };
+      });
   }
+}
+
+/** A record that has lost or gained some characters has several fields that are not of their type. */
+function looksShifted(record: RecordLayout, row: Row): boolean {
+  const isMistyped = (field: Field, text: string): boolean =>
+    (field.padded && text.startsWith(" ")) ||
+    (isNumeric(field) && hasValue(field, text) && valueOf(field, text) === undefined);
+  return record.fields.filter((field) => isMistyped(field, row[field.name] ?? "")).length > 2;
 }
 
 export async function* tableExcerpts(
@@ -72,21 +86,15 @@ export async function* tableExcerpts(
   spec: TableSpec<string>,
   { lines, maxRecordBytes }: Wanted,
 ): AsyncGenerator<Excerpt[]> {
-  for await (const { line, values, given, fault } of readTable(source, spec, {
-    maxRecordBytes,
-    strict: false,
-    warn: () => undefined,
-  })) {
+  const options = { maxRecordBytes, strict: false, warn: (): void => undefined };
+  for await (const { line, values, given, fault } of readTable(source, spec, options)) {
     if (!lines.has(line) || fault) continue;
-    yield [
-      {
-        line,
-        fields: given.map((name) => [
-          name,
-          shownValue(name, values[name] ?? "", name === "remarks" ? "personal" : "text"),
-        ]),
-      },
-    ];
+    const isShifted = lacksItsSsn(values);
+    const kindOf = (name: string): Kind =>
+      /remarks|name|address|note|reason$/.test(name) || (isShifted && PLAIN_IDENTIFIER.test(name))
+        ? "personal"
+        : "text";
+    yield [{ line, fields: given.map((name) => [name, shownValue(name, values[name] ?? "", kindOf(name))]) }];
   }
 }
 

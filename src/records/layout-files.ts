@@ -1,5 +1,5 @@
 // Where layouts are found by name. The engine is loaded only when one is read.
-import { readFile } from "node:fs/promises";
+import { readdir, readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { aboutFile, unlessMissing, UserError } from "../system/errors.js";
 import { listPackageFolder, readPackageFile } from "../system/package-files.js";
@@ -35,6 +35,12 @@ export async function findLayout(name: string, site: string): Promise<Layout | u
   if (layout.name !== name)
     throw new UserError(`${file} has the name ${layout.name}. Name the file and the layout alike.`);
   return layout;
+}
+
+export async function siteLayouts(site: string): Promise<Layout[]> {
+  const files = (await unlessMissing(readdir(resolve(site, SITE_LAYOUTS)))) ?? [];
+  const names = files.filter((file) => /^[a-z0-9-]+\.yaml$/.test(file)).map((file) => basename(file, ".yaml"));
+  return Promise.all(names.toSorted().map((name) => loadLayout(name, site)));
 }
 
 export async function loadLayout(name: string, site: string): Promise<Layout> {

@@ -5,6 +5,7 @@ import type { Partner } from "../config/schema.js";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo, readPgpKey } from "../crypto/pgp-keys.js";
 import { publicSshKeyLines } from "../crypto/ssh-keys.js";
+import { formatsSentBy } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
@@ -49,6 +50,7 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
   };
   const changed = await unlessFaulty(() => edited(site, (document) => addEntry(document, entry, request.set ?? [])));
   const partner = changed.partner(id);
+  await unlessFaulty(() => formatsSentBy(partner, site.paths.root));
 
   const keyFile = pgpKeyFile ?? aesKeyFile;
   const keyCopy = join(site.paths.root, keyPath);

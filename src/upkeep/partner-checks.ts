@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import type { Partner, Push } from "../config/schema.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
 import { parsePublicSshKey, publicHalfOf, sshFingerprint } from "../crypto/ssh-keys.js";
-import { roleOf } from "../exchanges/index.js";
+import { formatsSentBy, roleOf } from "../exchanges/index.js";
 import { connectTo, pushFor, remoteFolder } from "../outbox/push.js";
 import type { RemoteServer } from "../sftp/remote-server.js";
 import type { Site } from "../site/site.js";
@@ -28,7 +28,14 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
       return folders.join(", ");
     }),
     await check("Mail", () => email.join(", ") || { warning: "It has no email, so it is told of nothing." }),
+    ...(roleOf(partner).ownFormats ? [await check("Layout", () => checkOwnFormats(site, partner))] : []),
   ];
+}
+
+async function checkOwnFormats({ config, paths }: Site, partner: Partner): Promise<Observation> {
+  const formats = await formatsSentBy(partner, paths.root);
+  const problem = roleOf(partner).caution?.(partner, config);
+  return problem ? { problem } : formats.map(({ name }) => name).join(", ");
 }
 
 async function checkEncryption({ keys }: Site, partner: Partner): Promise<Observation> {

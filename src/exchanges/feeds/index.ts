@@ -1,11 +1,42 @@
-import type { Exchange } from "../exchange.js";
+import { FETCHES, SENDS, type Exchange } from "../exchange.js";
 import { formats } from "./formats.js";
+import { missingReceivers, senderSettings } from "./settings.js";
+
+const outbound = { name: "outbound", rights: FETCHES };
 
 export const feed: Exchange = {
   name: "feed",
   settings: {},
-  roles: [],
+  roles: [
+    {
+      name: "sender",
+      settings: senderSettings,
+      folders: [
+        { name: "inbound", rights: SENDS, inbox: { handler: async () => (await import("./handler.js")).feedHandler } },
+        outbound,
+      ],
+      replyFolder: "outbound",
+      sends: { formats: [], notChecked: "the feed's steps, and whether the file has come before" },
+      ownFormats: async (partner, siteFolder) => (await import("./sent-formats.js")).sentFormats(partner, siteFolder),
+      fetchesPersonalData: false,
+      caution(partner, config) {
+        const missing = missingReceivers(partner, config).join(", ");
+        return missing
+          ? `${partner.id} delivers to ${missing}. Until each is a feed partner, its files wait.`
+          : undefined;
+      },
+    },
+    {
+      name: "receiver",
+      settings: {},
+      folders: [outbound],
+      replyFolder: "outbound",
+      sends: { formats: [], notChecked: "" },
+      fetchesPersonalData: true,
+    },
+  ],
   formats,
   jobs: [],
-  migrations: () => Promise.resolve({}),
+  sealed: [{ table: "feed_kept", key: ["partner", "name", "position"], column: "block" }],
+  migrations: async () => (await import("./tables.js")).migrations,
 };

@@ -54,7 +54,8 @@ export async function runFeed(run: FeedRun): Promise<FeedResult> {
   const parameters = readParameters(layout, given, now);
   const newCheck = (): LayoutCheck => new LayoutCheck(layout, { maxRecordBytes, strict, parameters });
 
-  const { outcome, refused } = await checkFile(newCheck(), input, report);
+  const check = newCheck();
+  const { outcome, refused } = await checkFile(check, input, report);
   async function* passed(): AsyncGenerator<ReadRecord[]> {
     for await (const batch of readRecords(input, layout, { maxRecordBytes }))
       yield batch.filter(({ line }) => !refused.has(line));
@@ -68,7 +69,7 @@ export async function runFeed(run: FeedRun): Promise<FeedResult> {
     summaries[name] = await code.run({
       ...host,
       ...setup,
-      ...{ input, parameters, accepted, spool: run.spool },
+      ...{ input, parameters, accepted, spool: run.spool, ends: check.ends() },
       records: () => newCheck().records(input),
       warn: (finding) => report([{ ...finding, severity: "warning" }]),
     });

@@ -21,6 +21,8 @@ export interface Step<Shape extends z.ZodRawShape = z.ZodRawShape> {
   files?: string[];
   /** One of `files` that a feed's sender sends ahead of the data, unless the setting names a file. */
   companion?: { setting: string; layoutOf: (layout: string) => string };
+  /** The partners that its settings name. */
+  receivers?(settings: z.infer<z.ZodObject<Shape>>): string[];
   load(): Promise<StepCode<z.infer<z.ZodObject<Shape>>>>;
 }
 
@@ -54,6 +56,8 @@ export interface StepSetup<Settings> {
 export interface StepRun<Settings> extends StepSetup<Settings> {
   input: Source;
   parameters: Parameters;
+  /** The file's header and trailer, where it has them. */
+  ends: Pick<CheckedRecord, "record" | "row">[];
   /** Every detail record with its findings. Each call reads and checks the file again. */
   records(): AsyncIterable<CheckedRecord[]>;
   /** The detail records that have no error. Each call reads the file again. */

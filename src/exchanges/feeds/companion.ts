@@ -1,0 +1,24 @@
+// A step may need a small file that the sender sends ahead of its data, such as a sample's control record.
+import { basename } from "node:path/posix";
+import type { Partner } from "../../config/schema.js";
+import { checkAgainstLayout } from "../../records/check-layout.js";
+import { loadLayout } from "../../records/layout-files.js";
+import type { Layout } from "../../records/layout.js";
+import type { Source } from "../../system/bytes.js";
+import { settingsOf, stepsOf } from "./settings.js";
+
+export const MAX_COMPANION_BYTES = 4096;
+
+export async function companionLayout(sender: Partner, siteFolder: string): Promise<Layout | undefined> {
+  const { step } =
+    stepsOf(sender).find(({ step, settings }) => step.companion && !settings[step.companion.setting]) ?? {};
+  return step?.companion && loadLayout(step.companion.layoutOf(settingsOf(sender).layout), siteFolder);
+}
+
+/** By its content, or by its name, so that a faulty one is judged as what it was meant to be. */
+export async function isCompanion(name: string, source: Source, layout: Layout): Promise<boolean> {
+  if (source.size > MAX_COMPANION_BYTES) return false;
+  if (/control/i.test(basename(name))) return true;
+  const { verdict, counts } = await checkAgainstLayout(source, layout, { maxRecordBytes: Infinity, strict: false });
+  return verdict === "accepted" && counts.records === 1;
+}

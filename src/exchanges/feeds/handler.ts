@@ -1,0 +1,106 @@
+import { resolve } from "node:path";
+import { rejectedWhole, type Finding } from "../../records/findings.js";
+import { loadLayout } from "../../records/layout-files.js";
+import { bufferSource, fileSource, readAll, type Source } from "../../system/bytes.js";
+import { Refusal } from "../../system/errors.js";
+import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
+import { onlyFile, type Arrival, type Handler, type ReadContext } from "../exchange.js";
+import { companionLayout, isCompanion } from "./companion.js";
+import { findKept } from "./kept.js";
+import { recordsOutput } from "./records-output.js";
+import { checkRepeat, contentHash, noteContent } from "./repeats.js";
+import { runFeed, type ChosenStep, type FeedResult, type FeedRun } from "./run-feed.js";
+import { settingsOf, stepsOf } from "./settings.js";
+import { Staging } from "./staging.js";
+
+export const feedHandler: Handler = {
+  async read(arrival, files, context) {
+    const { config, now, siteFolder } = context;
+    const findings = context.spool<Finding>();
+    const staging = new Staging(arrival, context);
+    const run = {
+      ...{ input: onlyFile(files), site: siteFolder, now, spool: context.spool },
+      strict: arrival.partner.strict,
+      maxRecordBytes: config.limits.recordBytes,
+      report: (found: Finding[]) => findings.add(found),
+    };
+    const sha256 = await contentHash(run.input);
+    const { outcome, summaries } =
+      (await readCompanion(arrival, run, staging)) ?? (await readData(arrival, context, run, staging, sha256));
+
+    return async (commit) => {
+      for await (const batch of findings.batches()) await commit.report(batch);
+      if (outcome.verdict !== "rejected") await staging.apply(commit);
+      if (outcome.counts.accepted > 0) await noteContent(commit.db, arrival, sha256);
+      return acknowledge(commit, arrival, { folder: "outbound", outcome, more: { steps: summaries } });
+    };
+  },
+  refuse: refuseWithAcknowledgement("outbound"),
+};
+
+type Reading = Omit<FeedRun, "layout" | "parameters" | "steps">;
+type Result = Pick<FeedResult, "outcome" | "summaries">;
+
+async function readCompanion({ partner, name }: Arrival, run: Reading, staging: Staging): Promise<Result | undefined> {
+  const layout = await companionLayout(partner, run.site);
+  if (!layout || !(await isCompanion(name, run.input, layout))) return undefined;
+  const { outcome } = await runFeed({ ...run, layout, parameters: {}, steps: [] });
+  await staging.keep(layout.name, run.input.read());
+  return {
+    outcome: outcome.verdict === "accepted" ? outcome : rejectedWhole(layout.name, outcome.counts.records),
+    summaries: {},
+  };
+}
+
+async function readData(
+  arrival: Arrival,
+  context: ReadContext,
+  run: Reading,
+  staging: Staging,
+  sha256: string,
+): Promise<Result> {
+  const { parameters, deliverTo, deliverAs, allowRepeats, ...settings } = settingsOf(arrival.partner);
+  const layout = await loadLayout(settings.layout, run.site);
+  const repeats = allowRepeats ? [] : await checkRepeat(context.db, arrival, sha256);
+  if (run.strict && repeats[0]) throw new Refusal(repeats[0].code, repeats[0].message);
+  await run.report(repeats);
+
+  const steps = await Promise.all(stepsOf(arrival.partner).map((chosen) => hosted(chosen, arrival, context, staging)));
+  const { outcome, summaries, passed } = await runFeed({ ...run, layout, parameters, steps });
+  const hasRecords = outcome.verdict === "accepted" || outcome.counts.accepted > 0;
+  if (deliverTo && deliverAs !== "none" && hasRecords)
+    await staging.write(recordsOutput("records", layout, deliverAs, passed));
+  return { outcome, summaries };
+}
+
+async function hosted(
+  { step, settings }: Omit<ChosenStep, "host">,
+  { partner }: Arrival,
+  { db, keyring, siteFolder }: ReadContext,
+  staging: Staging,
+): Promise<ChosenStep> {
+  const { layout } = settingsOf(partner);
+  const find = (name: string): ReturnType<typeof findKept> => findKept(db, keyring, { partner: partner.id, name });
+  const keptName = `${layout}/${step.name}`;
+  const kept = await find(keptName);
+
+  async function open(setting: string): Promise<Source | undefined> {
+    const path = settings[setting];
+    if (typeof path === "string") return fileSource(resolve(siteFolder, path));
+    if (step.companion?.setting !== setting) return undefined;
+    const name = step.companion.layoutOf(layout);
+    const read = await find(name);
+    if (!read) throw new Refusal("NO_CONTROL_RECORD", `No ${name} file has come. Send it, and then this file again.`);
+    return bufferSource(name, await readAll(read()));
+  }
+  return {
+    step,
+    settings,
+    host: {
+      open,
+      write: (output) => staging.write(output),
+      kept: () => kept?.(),
+      keep: (content) => staging.keep(keptName, content),
+    },
+  };
+}

@@ -1,0 +1,63 @@
+// What a feed keeps from one file to the next. It is in the database, so that it changes in the file's own transaction.
+import { pipeline, Readable, type Transform } from "node:stream";
+import { createGunzip, createGzip } from "node:zlib";
+import type { Keyring } from "../../crypto/keyring.js";
+import { pagesBy } from "../../store/bulk.js";
+import type { Db } from "../../store/tables.js";
+import { ByteReader, type Bytes } from "../../system/bytes.js";
+import { tablesOf } from "./tables.js";
+
+const BLOCK_BYTES = 1 << 18;
+const BLOCKS_PER_PAGE = 4;
+
+export interface KeptPlace {
+  partner: string;
+  name: string;
+}
+
+function through(content: Bytes, transform: Transform): AsyncIterable<Buffer> {
+  return pipeline(Readable.from(content, { highWaterMark: 1 }), transform, () => undefined);
+}
+
+/** Done before the transaction, to keep that short. */
+export function packed(content: Bytes): AsyncIterable<Buffer> {
+  return through(content, createGzip({ level: 1, chunkSize: BLOCK_BYTES }));
+}
+
+export async function findKept(
+  db: Db,
+  keyring: Keyring,
+  place: KeptPlace,
+): Promise<(() => AsyncIterable<Buffer>) | undefined> {
+  const query = tablesOf(db)
+    .selectFrom("feed_kept")
+    .select("position")
+    .where((eb) => eb.and({ ...place }));
+  async function* blocks(): AsyncGenerator<Buffer> {
+    for await (const rows of pagesBy(query.select("block").limit(BLOCKS_PER_PAGE), ["position"]))
+      for (const { block } of rows) yield Buffer.from(keyring.unseal(block) as string, "base64");
+  }
+  const isThere = await query.limit(1).executeTakeFirst();
+  return isThere && (() => through(blocks(), createGunzip({ chunkSize: BLOCK_BYTES })));
+}
+
+export async function replaceKept(db: Db, keyring: Keyring, place: KeptPlace, packedContent: Bytes): Promise<void> {
+  const tables = tablesOf(db);
+  await tables
+    .deleteFrom("feed_kept")
+    .where((eb) => eb.and({ ...place }))
+    .execute();
+  const reader = new ByteReader(packedContent);
+  try {
+    for (let position = 1; ; position++) {
+      const bytes = await reader.take(BLOCK_BYTES);
+      if (bytes.length === 0) return;
+      await tables
+        .insertInto("feed_kept")
+        .values({ ...place, position, block: keyring.seal(bytes.toString("base64")) })
+        .execute();
+    }
+  } finally {
+    await reader.close();
+  }
+}

@@ -1,0 +1,52 @@
+import { columnsOf, convertedRow } from "../../records/convert-layout.js";
+import type { Layout } from "../../records/layout.js";
+import type { ReadRecord } from "../../records/read-records.js";
+import { FieldOverflow } from "../../records/record-layout.js";
+import { tableText } from "../../records/table-writer.js";
+import { writeRecords, type Batches } from "../../records/write-records.js";
+import { Refusal } from "../../system/errors.js";
+import type { Form } from "./forms.js";
+import type { StepOutput } from "./steps/step.js";
+
+export type LaidRow = Pick<ReadRecord, "record" | "row">;
+
+/**
+ * Records as a file. In their own layout they keep their header, and get a trailer of their own. As a table they are
+ * what `convert` gives, without header and trailer, whose totals would be of another file.
+ */
+export function recordsOutput(stem: string, layout: Layout, form: Form, rows: () => Batches<LaidRow>): StepOutput {
+  let records = 0;
+  async function* counted(): AsyncGenerator<LaidRow[]> {
+    records = 0;
+    for await (const batch of rows()) {
+      records += batch.filter(({ record }) => record.isDetail).length;
+      yield batch;
+    }
+  }
+  async function* converted(): AsyncGenerator<object[]> {
+    for await (const batch of counted())
+      yield batch.filter(({ record }) => record.isDetail).map((read) => convertedRow(read, form === "csv"));
+  }
+  if (form === "layout") {
+    const name = `${stem}.${layout.isBinary || layout.framing.encoding === "ebcdic" ? "dat" : "txt"}`;
+    return { name, format: layout.name, content: inLayout(layout, counted), records: () => records };
+  }
+  const details = layout.records.filter(({ isDetail }) => isDetail);
+  const columns = columnsOf(layout).filter((name) => name === "record" || details.some((record) => record.find(name)));
+  return {
+    name: `${stem}.${form}`,
+    format: form,
+    content: tableText(converted(), form, columns),
+    records: () => records,
+  };
+}
+
+/** A value that passed with a warning, or a master's total, may not fit. Trying again would not change that. */
+async function* inLayout(layout: Layout, rows: () => Batches<LaidRow>): AsyncGenerator<Buffer> {
+  try {
+    yield* writeRecords(layout, rows);
+  } catch (error) {
+    if (!(error instanceof FieldOverflow)) throw error;
+    throw new Refusal("CANNOT_WRITE", `The records cannot be written as ${layout.name}: ${error.message}`);
+  }
+}

@@ -1,0 +1,37 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { DateTime } from "luxon";
+import type { Partner } from "../../config/schema.js";
+import { loadLayout } from "../../records/layout-files.js";
+import type { Layout } from "../../records/layout.js";
+import { readParameters } from "../../records/parameters.js";
+import { UserError } from "../../system/errors.js";
+import type { Format } from "../exchange.js";
+import { layoutFormat } from "../layout-format.js";
+import { companionLayout } from "./companion.js";
+import { settingsOf, stepsOf } from "./settings.js";
+
+/** It throws a `UserError` where the feed could not take a file, so that `partner add` and `doctor` say so first. */
+export async function sentFormats(sender: Partner, siteFolder: string): Promise<Format[]> {
+  const settings = settingsOf(sender);
+  const layout = await loadLayout(settings.layout, siteFolder);
+  readParameters(layout, settings.parameters, DateTime.now());
+  for (const { step, settings: given } of stepsOf(sender)) {
+    for (const setting of step.files ?? []) {
+      const path = given[setting];
+      if (typeof path === "string" && !existsSync(resolve(siteFolder, path)))
+        throw new UserError(`steps.${step.name}.${setting} is ${path}, and the site has no such file.`);
+    }
+  }
+  const companion = await companionLayout(sender, siteFolder);
+  return [formatOf(layout, settings.parameters), ...(companion ? [formatOf(companion, {})] : [])];
+}
+
+function formatOf(layout: Layout, parameters: Record<string, string>): Format {
+  const format = layoutFormat({ name: layout.name, title: layout.title, load: () => Promise.resolve(layout) });
+  return {
+    ...format,
+    recognises: () => true,
+    check: (input, options) => format.check(input, { ...options, parameters }),
+  };
+}

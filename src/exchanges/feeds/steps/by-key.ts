@@ -1,0 +1,108 @@
+// What merge and diff share: the records from before and the new ones, brought together key by key.
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import { z } from "zod";
+import { keyOf } from "../../../records/across-records.js";
+import type { Layout } from "../../../records/layout.js";
+import { readRecords } from "../../../records/read-records.js";
+import type { Batches } from "../../../records/write-records.js";
+import { sortedByKey, type Keyed } from "../../../store/external-sort.js";
+import type { Source } from "../../../system/bytes.js";
+import { UserError } from "../../../system/errors.js";
+import type { LaidRow } from "../records-output.js";
+import { RowPacker } from "./row-packer.js";
+import type { StepRun } from "./step.js";
+
+export interface NewRow extends LaidRow {
+  line: number;
+  accepted: boolean;
+}
+
+export interface KeyGroup {
+  earlier: LaidRow | undefined;
+  /** In the file's order. */
+  now: NewRow[];
+}
+
+const keptHeading = z.object({ version: z.literal(1), fields: z.record(z.string(), z.array(z.string())) });
+const LINES_PER_BATCH = 500;
+
+export class ByKey {
+  readonly packer: RowPacker;
+  private readonly layout: Layout;
+
+  constructor(private readonly step: StepRun<unknown>) {
+    this.layout = step.layout;
+    this.packer = new RowPacker(step.layout);
+    const keyless = step.layout.records.find(
+      (record) => record.isDetail && step.layout.rulesOf(record).key.length === 0,
+    );
+    if (keyless) throw new UserError(`This step needs a key in the ${keyless.name} record of ${step.layout.name}.`);
+  }
+
+  /**
+   * In key order. What the feed has kept comes before `first`, which is only its start. Both are sorted again, as the
+   * layout's key may have changed.
+   */
+  async *groups(first: Source | undefined, rows: Batches<NewRow>): AsyncGenerator<KeyGroup[]> {
+    let [key, group]: [string | undefined, KeyGroup | undefined] = [undefined, undefined];
+    for await (const batch of sortedByKey(this.keyed(first, rows), () => this.step.spool())) {
+      const whole: KeyGroup[] = [];
+      for (const [nextKey, value] of batch) {
+        if (group && nextKey !== key) whole.push(group);
+        if (!group || nextKey !== key) [key, group] = [nextKey, { earlier: undefined, now: [] }];
+        const start = value.indexOf("[");
+        const [laid, line] = [this.packer.unpack(value.slice(start)), Number(value.slice(1, start))];
+        if (!value.startsWith("E")) group.now.push({ ...laid, line, accepted: value.startsWith("A") });
+        else if (group.earlier)
+          throw new UserError(`${first?.name ?? "What the feed has kept"}:${line}  The key is there twice.`);
+        else group.earlier = laid;
+      }
+      yield whole;
+    }
+    if (group) yield [group];
+  }
+
+  /** The fields' names go first, so that a layout can gain or move fields later. */
+  async keep(lines: () => Batches<string>): Promise<void> {
+    const heading: z.infer<typeof keptHeading> = { version: 1, fields: this.packer.fields };
+    async function* content(): AsyncGenerator<Buffer> {
+      yield Buffer.from(`${JSON.stringify(heading)}\n`);
+      for await (const batch of lines()) yield Buffer.from(batch.map((line) => `${line}\n`).join(""));
+    }
+    await this.step.keep?.(content());
+  }
+
+  /** Each value is E (earlier), A (accepted) or R (refused), then its line, and then the packed row. */
+  private async *keyed(first: Source | undefined, rows: Batches<NewRow>): AsyncGenerator<Keyed[]> {
+    const item = (kind: string, laid: LaidRow & { line: number }): Keyed => [
+      keyOf(this.layout.rulesOf(laid.record).key, laid.row, laid.record.name),
+      `${kind}${laid.line}${this.packer.pack(laid)}`,
+    ];
+    const kept = this.step.kept();
+    for await (const batch of kept ? this.keptRows(kept) : first ? this.rowsOf(first) : [])
+      yield batch.map((laid) => item("E", laid));
+    for await (const batch of rows) yield batch.map((laid) => item(laid.accepted ? "A" : "R", laid));
+  }
+
+  private async *rowsOf(source: Source): AsyncGenerator<(LaidRow & { line: number })[]> {
+    for await (const batch of readRecords(source, this.layout, this.step)) {
+      const { line, fault } = batch.find((read) => read.fault) ?? {};
+      if (fault) throw new UserError(`${source.name}:${line ?? 0}  ${fault.message}`);
+      yield batch.filter(({ record }) => record.isDetail);
+    }
+  }
+
+  private async *keptRows(content: AsyncIterable<Buffer>): AsyncGenerator<(LaidRow & { line: number })[]> {
+    let packer: RowPacker | undefined;
+    let [batch, line]: [(LaidRow & { line: number })[], number] = [[], 0];
+    for await (const text of createInterface(Readable.from(content))) {
+      if (!packer) packer = new RowPacker(this.layout, keptHeading.parse(JSON.parse(text)).fields);
+      else batch.push({ ...packer.unpack(text), line: ++line });
+      if (batch.length < LINES_PER_BATCH) continue;
+      yield batch;
+      batch = [];
+    }
+    yield batch;
+  }
+}

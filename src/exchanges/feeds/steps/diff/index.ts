@@ -1,0 +1,22 @@
+import { choice, list, text, wholeNumber } from "../../../../config/values.js";
+import { FORMS } from "../../forms.js";
+import { defineStep } from "../step.js";
+
+export const settings = {
+  previous: text.optional().describe("the last file, in the same layout (default: none, so that all is new)"),
+  ignore: list(text).describe("fields whose changes do not count, with commas between them"),
+  watch: list(text).describe("an expression that puts a record on the exception list where it is true"),
+  maxDeletedPercent: wholeNumber(0, 100).default(100).describe("reject a file that deletes more than this share"),
+  form: choice(...FORMS)
+    .default("csv")
+    .describe("of accretions and deletions: csv (default), jsonl or layout"),
+};
+
+export const diff = defineStep({
+  name: "diff",
+  description: "compare a file with the last one by key: accretions, deletions, changes and exceptions",
+  example: "batchdock feed diff april.txt --as example-benefit-match --previous march.txt -o reports",
+  settings,
+  files: ["previous"],
+  load: () => import("./diff.js"),
+});

@@ -1,0 +1,39 @@
+// The two lists of a comparison that are not records: what changed, and what somebody should look at.
+import { convertedRow } from "../../../../records/convert-layout.js";
+import type { Layout } from "../../../../records/layout.js";
+import { tableText } from "../../../../records/table-writer.js";
+import type { Spool } from "../../../../store/spool.js";
+import type { LaidRow } from "../../records-output.js";
+import type { StepOutput } from "../step.js";
+
+/** Its rows begin with a record's key, and go on with `columns`, whose names no field can have. */
+export class KeyedReport<Column extends string> {
+  count = 0;
+  private pending: object[] = [];
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly spool: Spool<object>,
+    private readonly columns: Column[],
+  ) {}
+
+  add(laid: LaidRow, values: Partial<Record<Column, string | number>>): void {
+    const cells = convertedRow(laid, false);
+    const key = this.layout.rulesOf(laid.record).key.map(({ name }) => [name, cells[name]]);
+    this.pending.push({ ...Object.fromEntries(key), ...values });
+    this.count++;
+  }
+
+  async flush(): Promise<void> {
+    await this.spool.add(this.pending);
+    this.pending = [];
+  }
+
+  output(name: string): StepOutput {
+    const keys = new Set(
+      this.layout.records.flatMap((record) => this.layout.rulesOf(record).key.map((field) => field.name)),
+    );
+    const content = tableText(this.spool.batches(), "csv", [...keys, ...this.columns]);
+    return { name, format: "csv", content, records: this.count };
+  }
+}

@@ -1,0 +1,47 @@
+import type { z } from "zod";
+import type { Layout } from "../../../../records/layout.js";
+import type { Row } from "../../../../records/record-layout.js";
+import { recordsOutput, type LaidRow } from "../../records-output.js";
+import { ByKey, type NewRow } from "../by-key.js";
+import type { StepRun, Summary } from "../step.js";
+import type { settings } from "./index.js";
+
+export async function run(step: StepRun<z.infer<z.ZodObject<typeof settings>>>): Promise<Summary> {
+  const { layout, settings } = step;
+  const byKey = new ByKey(step);
+  const { packer } = byKey;
+  const master = step.spool<string>();
+  const counts = { added: 0, changed: 0, unchanged: 0, inMaster: 0 };
+  async function* extract(): AsyncGenerator<NewRow[]> {
+    for await (const batch of step.accepted()) yield batch.map((read) => ({ ...read, accepted: true }));
+  }
+
+  for await (const groups of byKey.groups(await step.open("master"), extract())) {
+    const lines = groups.flatMap(({ earlier, now }) => {
+      const merged = now.reduce<LaidRow | undefined>((old, next) => applied(layout, old, next), earlier);
+      if (!merged) return [];
+      const line = packer.pack(merged);
+      if (now.length > 0) counts[!earlier ? "added" : line === packer.pack(earlier) ? "unchanged" : "changed"]++;
+      return [line];
+    });
+    counts.inMaster += lines.length;
+    await master.add(lines);
+  }
+
+  await byKey.keep(() => master.batches());
+  if (settings.form !== "none")
+    await step.write(recordsOutput("master", layout, settings.form, () => packer.framed(step.ends, master.batches())));
+  return counts;
+}
+
+/** Where there is no old value to keep, the mark stays, and so still says "not known". */
+function applied(layout: Layout, old: LaidRow | undefined, { record, row }: LaidRow): LaidRow {
+  const { keep, clear } = layout.definition.merge ?? {};
+  const merged: Row = {};
+  for (const { name } of record.fields) {
+    const value = row[name] ?? "";
+    const keeps = keep !== undefined && (keep === "" ? value === "" : value.startsWith(keep));
+    merged[name] = keeps ? (old?.row[name] ?? value) : clear && value.startsWith(clear) ? "" : value;
+  }
+  return { record, row: merged };
+}

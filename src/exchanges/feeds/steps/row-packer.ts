@@ -1,0 +1,40 @@
+import type { Layout } from "../../../records/layout.js";
+import type { Row } from "../../../records/record-layout.js";
+import type { Batches } from "../../../records/write-records.js";
+import type { LaidRow } from "../records-output.js";
+
+/** Rows as short lines of JSON, for temporary files and for what a feed keeps: a record's name, and then its values. */
+export class RowPacker {
+  /** Each record's field names, in the order of its packed values. */
+  readonly fields: Record<string, string[]>;
+
+  /** `fields` are those of an earlier layout, for lines that were packed under it. */
+  constructor(
+    private readonly layout: Layout,
+    fields?: Record<string, string[]>,
+  ) {
+    this.fields =
+      fields ??
+      Object.fromEntries(layout.records.map((record) => [record.name, record.fields.map(({ name }) => name)]));
+  }
+
+  pack({ record, row }: LaidRow): string {
+    const values = [record.name];
+    for (const { name } of record.fields) values.push(row[name] ?? "");
+    return JSON.stringify(values);
+  }
+
+  unpack(line: string): LaidRow {
+    const [name = "", ...values] = JSON.parse(line) as string[];
+    const row: Row = {};
+    for (const [index, field] of (this.fields[name] ?? []).entries()) row[field] = values[index] ?? "";
+    return { record: this.layout.record(name), row };
+  }
+
+  /** Packed rows as the records of a file, between a header and a trailer where there are such. */
+  async *framed(ends: LaidRow[], lines: Batches<string>): AsyncGenerator<LaidRow[]> {
+    yield ends.filter(({ record }) => record.name === "header");
+    for await (const batch of lines) yield batch.map((line) => this.unpack(line));
+    yield ends.filter(({ record }) => record.name === "trailer");
+  }
+}

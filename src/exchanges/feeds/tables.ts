@@ -1,0 +1,40 @@
+import type { Kysely, Migration } from "kysely";
+import { createTable, SEALED } from "../../store/migrations.js";
+import type { Db, Tables } from "../../store/tables.js";
+
+/** The content of each file that was applied, to know it when it comes again. */
+interface ContentsTable {
+  partner: string;
+  sha256: string;
+  file_id: string;
+  name: string;
+}
+
+/** What a step keeps from one file to the next: a gzip stream, in sealed blocks. */
+interface KeptTable {
+  partner: string;
+  name: string;
+  position: number;
+  block: Buffer;
+}
+
+type FeedTables = Record<"feed_contents", ContentsTable> & Record<"feed_kept", KeptTable>;
+
+export function tablesOf(db: Db): Kysely<Tables & FeedTables> {
+  return db.withTables<FeedTables>();
+}
+
+export const migrations: Record<string, Migration> = {
+  "feed-001": {
+    async up(db: Kysely<unknown>) {
+      await createTable(db, "feed_contents", ["partner", "sha256", "file_id"], {
+        text: ["partner", "sha256", "file_id", "name"],
+      });
+      await createTable(db, "feed_kept", ["partner", "name", "position"], {
+        text: ["partner", "name"],
+        integer: ["position"],
+        [SEALED]: ["block"],
+      });
+    },
+  },
+};

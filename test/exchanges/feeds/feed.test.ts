@@ -1,0 +1,128 @@
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, expect, it } from "vitest";
+import { MATCH, matchFile, person } from "../../support/match-files.js";
+import { tempFile } from "../../support/programs.js";
+import { closeSites, TestSite } from "../../support/site.js";
+
+afterEach(closeSites);
+
+const sender = (settings = {}) => ({ id: "ssa", exchange: "feed", layout: MATCH, ...settings });
+const receiver = (id = "state") => ({ id, exchange: "feed", role: "receiver" });
+const output = (file, ending) => file.outputs.find(({ name }) => name.endsWith(ending));
+const acknowledgement = (file) => JSON.parse(output(file, ".ack.json").text);
+const FAULTY = person(2, { birthDate: "19501301" });
+
+it.each([
+  ["jsonl", ".records.jsonl", /^\{"record":"detail",.*"ssn":"900110001",.*"net":"815.00".*\}\n$/],
+  ["csv", ".records.csv", /^record,recordType,ssn,.*\ndetail,D,900110001,NAME1,.*\n$/],
+  ["layout", ".records.txt", /^H20260301 +\nD900110001.*\nT00000001 +\n$/],
+])("delivers the accepted records as %s, and tells the sender of the others", async (deliverAs, ending, content) => {
+  const site = await TestSite.create([sender({ deliverTo: "state", deliverAs }), receiver()]);
+  const file = await site.send("ssa", "inbound/march.txt", await matchFile([person(1), FAULTY]));
+  expect(output(file, ending)).toMatchObject({
+    partner: "state",
+    name: `ssa.march.txt.${file.id}${ending}`,
+    records: 1,
+  });
+  expect(output(file, ending).text).toMatch(content);
+  expect(acknowledgement(file)).toMatchObject({
+    format: MATCH,
+    verdict: "partial",
+    counts: { records: 2, accepted: 1, rejected: 1 },
+    findings: [{ code: "INVALID_FIELD", line: 3, field: "birthDate" }],
+  });
+  expect(site.query("select first_line from excerpts")).toEqual([{ first_line: 3 }]);
+});
+
+it("delivers nothing of a file that is cut off or has come before", async () => {
+  const site = await TestSite.create([sender({ deliverTo: "state" }), receiver()]);
+  const whole = await matchFile([person(1), person(2)]);
+  const sent = [];
+  for (const [name, content] of [
+    ["a", whole.subarray(0, 202)],
+    ["a", whole],
+    ["a", whole],
+    ["b", whole],
+  ])
+    sent.push(await site.send("ssa", `inbound/${name}`, content));
+  expect(sent.map(({ status, codes }) => [status, ...codes].join(" "))).toEqual([
+    "rejected TRAILER",
+    "processed",
+    "rejected DUPLICATE_FILE",
+    "processed SAME_CONTENT",
+  ]);
+  expect(site.list("state", "outbound")).toHaveLength(2);
+});
+
+it("compares each file with the last that was applied, which it keeps sealed", async () => {
+  const site = await TestSite.create([
+    sender({ deliverTo: "state", deliverAs: "none", steps: { diff: { maxDeletedPercent: 50 } } }),
+    receiver(),
+  ]);
+  const summaryOf = async (name, people) =>
+    acknowledgement(await site.send("ssa", `inbound/${name}`, await matchFile(people))).steps?.diff;
+  expect(await summaryOf("1", [person(1), person(2), person(3)])).toMatchObject({ accretions: 3 });
+  expect(await summaryOf("cut", [person(1)])).toBeUndefined();
+  expect(await summaryOf("2", [person(1), FAULTY, person(4)])).toMatchObject({
+    accretions: 1,
+    deletions: 1,
+    unchanged: 1,
+  });
+  expect((await site.cli("key", "rotate", "site")).status).toBe(0);
+  expect(await summaryOf("3", [person(1), person(2, { zip: "05602" }), person(4)])).toMatchObject({
+    accretions: 0,
+    deletions: 0,
+    changes: 1,
+  });
+  await site.close();
+  expect(readFileSync(join(site.root, "data/batchdock.db"), "latin1")).not.toContain("NAME1");
+});
+
+it("keeps its master when the site's layout gains a field", async () => {
+  const layout = (more) =>
+    `{ version: 1, name: firms, title: Firms, kind: delimited, merge: { keep: "" }, records: { detail: { key: id, fields: [${more}{ name: id }, { name: name }] } } }`;
+  const site = await TestSite.create([sender({ layout: "firms", steps: { merge: {} } })]);
+  tempFile("layouts/firms.yaml", layout(""), site.root);
+  await site.send("ssa", "inbound/1", "1,Acme\n2,Bolt\n");
+  tempFile("layouts/firms.yaml", layout("{ name: city }, "), site.root);
+  expect(output(await site.send("ssa", "inbound/2", "Troy,2,\n"), ".master.txt").text).toBe(",1,Acme\nTroy,2,Bolt\n");
+});
+
+it("routes records among partners, and holds a file until all of them exist", async () => {
+  const steps = { route: { by: "zip", to: { "05401": "vt", "05602": "vt", "10001": "ny" } } };
+  const site = await TestSite.create([sender({ steps }), receiver("vt")]);
+  const people = ["05401", "10001", "05602", "99999"].map((zip, index) => person(index, { zip }));
+  site.put("ssa", "inbound/all", await matchFile(people));
+  expect((await site.run("sweep")).faults.join()).toContain(
+    'A feed delivers to "ny", and no feed partner has that id.',
+  );
+  expect(site.list("vt", "outbound")).toEqual([]);
+
+  site.configure((config) => config.partners.push(receiver("ny")));
+  await site.run("sweep");
+  const [file] = site.arrivals();
+  expect(file.codes).toEqual(["NOT_ROUTED"]);
+  expect(file.outputs.map(({ partner, name, records }) => [partner, name.split(".").at(-2), records])).toEqual([
+    ["vt", "routed", 2],
+    ["ny", "routed", 1],
+    ["ssa", "unrouted", 1],
+    ["ssa", "ack", 0],
+  ]);
+});
+
+it("holds a file, and rejects nothing, while the layout is broken", async () => {
+  const site = await TestSite.create([sender({ layout: "own" })]);
+  tempFile("layouts/own.yaml", "version: 1\nkind: fixd\n", site.root);
+  site.put("ssa", "inbound/a", "x\n");
+  expect((await site.run("sweep")).faults.join()).toContain("layouts/own.yaml:2");
+  expect((await site.cli("partner", "test", "ssa")).stdout).toMatch(/PROBLEM +Layout +layouts\/own.yaml:2/);
+  rmSync(join(site.root, "layouts/own.yaml"));
+  tempFile(
+    "layouts/own.yaml",
+    "{ version: 1, name: own, title: Own, kind: delimited, records: { detail: [{ name: a }] } }",
+    site.root,
+  );
+  await site.run("sweep");
+  expect(site.statuses()).toEqual(["a processed"]);
+});

@@ -1,0 +1,140 @@
+import { parse } from "csv-parse/sync";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { Keyring } from "../../../src/crypto/keyring.js";
+import { sortedByKey } from "../../../src/store/external-sort.js";
+import { Scratch } from "../../../src/store/scratch.js";
+import { checkFile, feedLayout, stepOn } from "../../support/layouts.js";
+import { MATCH, matchFile, person } from "../../support/match-files.js";
+import { tempFile, tempFolder } from "../../support/programs.js";
+
+const rowsOf = (csv) => parse(csv, { columns: true });
+
+it("sorts through temporary files as Array's stable sort does", async () => {
+  const scratch = new Scratch(tempFolder(), new Keyring(Keyring.generate()));
+  const items = fc.sample(fc.nat(300), { seed: 1, numRuns: 9000 }).map((key, index) => [String(key), String(index)]);
+  const batches = Array.from({ length: 90 }, (_, index) => items.slice(index * 100, (index + 1) * 100));
+  const sorted = [];
+  for await (const batch of sortedByKey(batches, () => scratch.spool(), 200_000)) sorted.push(...batch);
+  expect(sorted).toEqual(items.toSorted(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0)));
+});
+
+describe("diff", () => {
+  const compared = async (before, now, settings = {}) =>
+    stepOn("diff", MATCH, await matchFile(now), { files: { previous: await matchFile(before) }, settings });
+
+  it("finds accretions, deletions and changes, whatever the order of the files", async () => {
+    const result = await compared(
+      [person(3), person(1), person(2)],
+      [person(4), person(3, { zip: "05602", paymentStatus: "N01" }), person(1)],
+    );
+    expect(result.summary).toEqual({ accretions: 1, deletions: 1, changes: 1, unchanged: 1, exceptions: 0 });
+    expect(rowsOf(result.read("accretions.csv"))).toMatchObject([{ ssn: "900110004", gross: "1000.00" }]);
+    expect(rowsOf(result.read("deletions.csv"))).toMatchObject([{ ssn: "900110002" }]);
+    expect(result.read("changes.csv")).toBe(
+      "ssn,Field,Before,After\n900110003,zip,05401,05602\n900110003,paymentStatus,C01,N01\n",
+    );
+  });
+
+  it("passes over the fields that it is told to", async () => {
+    const result = await compared([person(1)], [person(1, { zip: "05602" })], { ignore: "zip, firstName" });
+    expect(result.summary).toMatchObject({ changes: 0, unchanged: 1 });
+    await expect(compared([], [], { ignore: "zipp" })).rejects.toThrow("no field named zipp");
+  });
+
+  it("lists a doubled SSN, amounts that do not add up, and watched statuses", async () => {
+    const now = [person(1), person(1), person(2, { net: 81_499 }), person(3, { paymentStatus: "T01" })];
+    const result = await compared([], now, { watch: 'part(paymentStatus, 1, 1) == "T"' });
+    expect(rowsOf(result.read("exceptions.csv")).map(({ ssn, Line, Code }) => [ssn, Line, Code])).toEqual([
+      ["900110001", "3", "DUPLICATE_SSN"],
+      ["900110002", "4", "AMOUNTS_DISAGREE"],
+      ["900110003", "5", "WATCHED"],
+    ]);
+    expect(result.summary.accretions).toBe(3);
+  });
+
+  it("never takes a refused record for a deletion", async () => {
+    const before = [person(1), person(2), person(3)];
+    const withKey = await compared(before, [person(1), person(2, { birthDate: "19501301" })]);
+    expect(rowsOf(withKey.read("deletions.csv")).map(({ ssn }) => ssn)).toEqual(["900110003"]);
+
+    const withoutKey = await compared(before, [person(1), person(2, { ssn: "90011000X" }), person(3)]);
+    expect(withoutKey.summary.deletions).toBe(0);
+    expect(rowsOf(withoutKey.read("exceptions.csv")).at(-1)).toMatchObject({ ssn: "900110002", Code: "DELETION_HELD" });
+  });
+
+  it("rejects a file that deletes more than the share allowed", async () => {
+    const before = [1, 2, 3, 4].map((number) => person(number));
+    expect((await compared(before, before.slice(1), { maxDeletedPercent: "25" })).summary.deletions).toBe(1);
+    await expect(compared(before, before.slice(2), { maxDeletedPercent: "25" })).rejects.toThrow(
+      "lacks 2 of the last file's 4",
+    );
+  });
+});
+
+describe("merge", () => {
+  const layoutWith = (marks) =>
+    tempFile(
+      "t.yaml",
+      `{ version: 1, name: t, title: T, kind: fixed, length: 10, ${marks} records: { detail: { key: id, fields: [
+        { name: id, width: 2, type: digits, required: true }, { name: name, width: 5 }, { name: staff, width: 3, type: integer }] } } }`,
+    );
+  const merged = async (marks, master, extract) => {
+    const result = await stepOn("merge", layoutWith(marks), extract.join("\n"), {
+      files: { master: master.join("\n") },
+    });
+    return { ...result, lines: result.read("master.txt").split("\n").slice(0, -1) };
+  };
+
+  it("keeps the old value for a blank, and clears it for >", async () => {
+    const { lines, summary } = await merged(
+      'merge: { keep: "", clear: ">" },',
+      ["10ACME 007", "02BOLT 012", "03COG  001"],
+      ["02     013", "10>    >  ", "09NEW     ", "03        "],
+    );
+    expect(lines).toEqual(["02BOLT 013", "03COG  001", "09NEW     ", "10        "]);
+    expect(summary).toEqual({ added: 1, changed: 2, unchanged: 1, inMaster: 4 });
+  });
+
+  it("never overwrites with ?, though a blank or a zero does", async () => {
+    const { lines } = await merged(
+      'merge: { keep: "?" },',
+      ["01ACME 007", "02BOLT 012"],
+      ["01?    000", "02     ?  ", "03?    001"],
+    );
+    expect(lines).toEqual(["01ACME 000", "02     012", "03?    001"]);
+  });
+
+  it("applies records of one key in the file's order, and leaves refused ones out", async () => {
+    const { lines, counts } = await merged('merge: { keep: "" },', [], ["01A    001", "01B       ", "01C    x  "]);
+    expect([lines, counts.rejected]).toEqual([["01B    001"], 1]);
+  });
+
+  it("refuses a master that has a key twice, or a record of the wrong length", async () => {
+    await expect(merged("", ["01A    001", "01B    002"], ["02C    003"])).rejects.toThrow(
+      "master:2  The key is there twice.",
+    );
+    await expect(merged("", ["01A    001x"], ["02C    003"])).rejects.toThrow(
+      "master:1  The record is 11 characters long",
+    );
+  });
+});
+
+describe("route", () => {
+  const people = [person(1), person(2, { zip: "10001" }), person(3, { zip: "" }), person(4), person(5, { ssn: "x" })];
+
+  it("gives each destination a whole file, and loses no record that has none", async () => {
+    const result = await stepOn("route", MATCH, await matchFile(people), { settings: { by: "zip" } });
+    expect(result.summary).toEqual({ routed: { "05401": 2, "10001": 1 }, unrouted: 1, passed: false });
+    expect(result.findings.map(({ code, line }) => `${line} ${code}`)).toEqual(["6 INVALID_FIELD", "4 NOT_ROUTED"]);
+    expect(result.read("to-05401.txt")).toBe(String(await matchFile([person(1), person(4)])));
+    expect((await checkFile(feedLayout(MATCH), result.read("unrouted.txt"))).counts.accepted).toBe(1);
+  });
+
+  it("makes a plain file name of any value", async () => {
+    const result = await stepOn("route", MATCH, await matchFile([person(1, { lastName: "../É" })]), {
+      settings: { by: "lastName" },
+    });
+    expect(result.files).toEqual([{ name: "to-%2e%2e%2f%c3%89.txt", records: 1 }]);
+  });
+});
