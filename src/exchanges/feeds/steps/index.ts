@@ -1,6 +1,7 @@
 import { diff } from "./diff/index.js";
 import { merge } from "./merge/index.js";
 import { route } from "./route/index.js";
+import { sample } from "./sample/index.js";
 import type { Step } from "./step.js";
 
-export const steps: Step[] = [route, merge, diff];
+export const steps: Step[] = [sample, route, merge, diff];

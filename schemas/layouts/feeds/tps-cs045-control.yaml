@@ -1,0 +1,24 @@
+# ET Handbook 407, appendix A. The random number has its point before it: 743 is .743.
+version: 1
+name: tps-cs045-control
+title: TPS control record for experience rating
+kind: fixed
+length: 33
+records:
+  detail:
+    fields:
+      - { name: recordType, at: 1-5, value: CS045, required: true }
+      - { name: transactionType, at: 6, value: 1, required: true }
+      - name: state
+        at: 7-8
+        required: true
+        pattern: A[KLRZ]|C[AOT]|D[CE]|FL|GA|HI|I[ADLN]|K[SY]|LA|M[ADEINOST]|N[CDEHJMVY]|O[HKR]|P[AR]|RI|S[CD]|T[NX]|UT|V[AIT]|W[AIVY]
+        expects: the state's postal code, such as OH
+      - { name: randomNumber, at: 9-11, type: digits, required: true, minimum: 1 }
+      - { name: sampleSize, at: 12-15, type: integer, required: true, minimum: 1 }
+      - { name: recordCount, at: 16-23, type: integer, required: true, minimum: 1 }
+      - { name: sampleType, at: 24-25, values: [A1, A2, E1, O1, O2], required: true }
+      - { name: reviewYear, at: 26-29, type: digits, required: true }
+      - { name: zeros, at: 30-33, value: "0000" }
+    rules:
+      - { required: zeros, severity: warning }

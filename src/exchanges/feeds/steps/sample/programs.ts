@@ -1,0 +1,21 @@
+// Which sample a layout calls for. It goes by name, so that a site's own copy of a layout is sampled too.
+import { UserError } from "../../../../system/errors.js";
+
+export interface SampleSettings {
+  control?: string | undefined;
+  balanced: boolean;
+}
+
+/** From a TPS control record alone come only the numbers of the records to pull. */
+export function programOf(layout: string): "bam" | "tps" | "tps-numbers" {
+  if (layout === "bam-transactions") return "bam";
+  if (/^tps-cs\d{3}$/.test(layout)) return "tps";
+  if (/^tps-cs\d{3}-control$/.test(layout)) return "tps-numbers";
+  throw new UserError(
+    `No sample is drawn from ${layout}. Use bam-transactions, a TPS universe such as tps-cs011, or a TPS control record.`,
+  );
+}
+
+export function controlLayoutOf(layout: string): string {
+  return { bam: "bam-control", tps: `${layout}-control`, "tps-numbers": layout }[programOf(layout)];
+}
