@@ -11,11 +11,25 @@ records:
     fields:
       - { name: ssn, at: 1-9, type: digits, required: true, personal: true }
       - { name: state, at: 10-11, type: digits, required: true }
-      - { name: batch, at: 12-17, type: digits, required: true, pattern: '\d{4}(0[1-9]|[1-4]\d|5[0-3])', expects: a year and a week as YYYYWW }
+      - {
+          name: batch,
+          at: 12-17,
+          type: digits,
+          required: true,
+          pattern: '\d{4}(0[1-9]|[1-4]\d|5[0-3])',
+          expects: a year and a week as YYYYWW,
+        }
       - { name: claimDate, at: 18-25, type: date, format: MMDDCCYY }
       - { name: localOffice, at: 26-29, required: true }
       - { name: citizenship, at: 30, values: [1, 2, 3], personal: true }
-      - { name: education, at: 31-32, type: digits, pattern: '0\d|1[0-24-6]|20', expects: "00 to 12, 14 to 16 or 20", personal: true }
+      - {
+          name: education,
+          at: 31-32,
+          type: digits,
+          pattern: '0\d|1[0-24-6]|20',
+          expects: "00 to 12, 14 to 16 or 20",
+          personal: true,
+        }
       - { name: vocationalTraining, at: 33, values: [1, 2, 3], personal: true }
       - { name: inTraining, at: 34-35, values: [00, 11, 12, 13, 14, 21, 22, 23, 24], personal: true }
       - { name: occupation, at: 36-38, type: digits, personal: true }
@@ -77,7 +91,17 @@ records:
       # The handbook's notes ask for these, though its table lets each be blank.
       - when: sampleType == 1
         severity: warning
-        required: [occupation, priorIssues, priorDisqualifyingIssues, firstCompensableWeekEnd, firstPaymentDate, certificationMethod, weekFilingMethod, keyWeekPaid]
+        required:
+          [
+            occupation,
+            priorIssues,
+            priorDisqualifyingIssues,
+            firstCompensableWeekEnd,
+            firstPaymentDate,
+            certificationMethod,
+            weekFilingMethod,
+            keyWeekPaid,
+          ]
       - &paidClaimsOnly
         code: PAID_CLAIMS_ONLY
         severity: warning

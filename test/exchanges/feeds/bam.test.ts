@@ -10,10 +10,21 @@ const transactions = feedLayout("bam-transactions");
 // The handbook's batch 200123 is June 3 to 9, 2001, and its monetary denials are of May 20 to 26.
 const CONTROL = {
   ...{ state: "39", batch: "200123", weekBegin: "06032001", weekEnd: "06092001", maxPay: 400 },
-  ...{ paidRandomNumber: 260903, monetaryRandomNumber: 725190, separationRandomNumber: 1, nonseparationRandomNumber: 1 },
+  ...{
+    paidRandomNumber: 260903,
+    monetaryRandomNumber: 725190,
+    separationRandomNumber: 1,
+    nonseparationRandomNumber: 1,
+  },
   ...{ paidSampleSize: 4, monetarySampleSize: 2, separationSampleSize: 2, nonseparationSampleSize: 2 },
 };
-const PARAMETERS = { controlState: "39", controlBatch: "200123", weekBegin: "2001-06-03", weekEnd: "2001-06-09", maxPay: "400" };
+const PARAMETERS = {
+  controlState: "39",
+  controlBatch: "200123",
+  weekBegin: "2001-06-03",
+  weekEnd: "2001-06-09",
+  maxPay: "400",
+};
 const paying = (dollars) => ({ amountPaid: dollars, totalPaid: dollars });
 const PAID = {
   ...{ state: "39", batch: "200123", ssn: "900000001", claimDate: "05192001", transactionDate: "06052001" },
@@ -37,7 +48,9 @@ async function sampleOf(rows, control = {}) {
 
 /** Gives a reader of one record of sfsum.dat by the handbook's positions. */
 function summaryOf(result, sampleType) {
-  const text = lines(result.read("sfsum.dat")).slice(3 * sampleType - 3, 3 * sampleType).join("");
+  const text = lines(result.read("sfsum.dat"))
+    .slice(3 * sampleType - 3, 3 * sampleType)
+    .join("");
   return (first, last) => text.slice(first - 1, last);
 }
 
@@ -154,7 +167,11 @@ describe("the step", () => {
     expect(summaryOf(result, 2)(1, 33)).toBe("200123 2 02 000245 725190 001225 000089".replaceAll(" ", ""));
     expect(summaryOf(result, 2)(154, 231)).toBe("0".repeat(78));
     expect(summaryOf(result, 3)(7, 15)).toBe("300000000");
-    expect(lines(result.read("hits.dat")).slice(6).map((hit) => hit.slice(8, 17))).toEqual([ssnOf(89), ssnOf(212)]);
+    expect(
+      lines(result.read("hits.dat"))
+        .slice(6)
+        .map((hit) => hit.slice(8, 17)),
+    ).toEqual([ssnOf(89), ssnOf(212)]);
     expect((await checkFile(feedLayout("bam-sfsum"), result.read("sfsum.dat"))).findings).toEqual([]);
   });
 
@@ -177,7 +194,12 @@ describe("the step", () => {
     expect(at(130, 153)).toBe(pairs(3, 2, 1));
     expect(at(154, 201)).toBe(pairs(1, 2, 1, 1, 1, 0));
     // Python's statistics.variance and pvariance give 4750.267 and 3958.556.
-    expect([at(202, 206), at(207, 215), at(216, 223), at(224, 231)]).toEqual(["00752", "000000752", "04750267", "03958556"]);
+    expect([at(202, 206), at(207, 215), at(216, 223), at(224, 231)]).toEqual([
+      "00752",
+      "000000752",
+      "04750267",
+      "03958556",
+    ]);
   });
 
   it("leaves a figure blank that sfsum.dat cannot hold, and says so", async () => {
@@ -202,7 +224,10 @@ describe("the step", () => {
     [{ weekBegin: "05272001", weekEnd: "06022001" }, "EMPTY_FRAME", /dates/],
     [{ paidSampleSize: 1 }, "INVALID_CONTROL", /paidSampleSize \(49-50\)/],
   ])("draws nothing with a control record that has %o", async (changes, code, message) => {
-    await expect(sampleOf(many(5, PAID), changes)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+    await expect(sampleOf(many(5, PAID), changes)).rejects.toMatchObject({
+      code,
+      message: expect.stringMatching(message),
+    });
   });
 
   it("needs one control record, and a layout that is sampled", async () => {
@@ -232,7 +257,9 @@ it("writes rec1.dat as ten lines of 80 bytes, with item 24 across the first two"
 
 describeWith(["BATCHDOCK_REFERENCE"], "the handbook", () => {
   const printed = (first, last) =>
-    readFileSync(reference("specs", "bam.txt"), "utf8").split("\n").slice(first - 1, last);
+    readFileSync(reference("specs", "bam.txt"), "utf8")
+      .split("\n")
+      .slice(first - 1, last);
   const printedHits = () => printed(977, 1000).join("").match(/.{80}/g);
 
   it.each([
@@ -257,7 +284,8 @@ describeWith(["BATCHDOCK_REFERENCE"], "the handbook", () => {
     const paid = rows.slice(0, 6).map((row) => ({ ...row, state, batch, claimDate, transactionDate, runDate }));
     const at = summaryOf(await sampleOf(paid, { paidSampleSize: 6 }), 1);
     const column = (first, last) => printed(first, last).map((line) => /\t(\d+)\t/.exec(line)[1]);
-    const counts = (first, count) => Array.from({ length: count }, (_, index) => at(first + 8 * index, first + 8 * index + 1));
+    const counts = (first, count) =>
+      Array.from({ length: count }, (_, index) => at(first + 8 * index, first + 8 * index + 1));
     expect(counts(34, 6)).toEqual(column(1031, 1036));
     expect(counts(154, 6)).toEqual(column(1043, 1048));
     expect(counts(130, 3)).toEqual(column(1049, 1051));

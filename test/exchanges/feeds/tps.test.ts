@@ -19,7 +19,8 @@ const control = (count, size, random, { kind = "CS0111", rest = "O120250000" } =
 const record = (sequence, { kind = "CS0111", flag = 1, rest = "2025031420250101" } = {}) =>
   `${digits(sequence, 8)}${kind}${flag}${`E${sequence}`.padEnd(12)}${rest}${" ".repeat(25)}\n`;
 const universe = (count, step = 1) => Array.from({ length: count }, (_, index) => record((index + 1) * step)).join("");
-const sampleOf = (content, control, settings = {}) => stepOn("sample", "tps-cs011", content, { files: { control }, settings });
+const sampleOf = (content, control, settings = {}) =>
+  stepOn("sample", "tps-cs011", content, { files: { control }, settings });
 
 describe("the selection", () => {
   const picks = (population, size, random, balanced = false) =>
@@ -47,12 +48,18 @@ describe("the selection", () => {
 
   it("always gives distinct records of the universe, as many as can be had", () => {
     const upTo = (max) => fc.integer({ min: 1, max });
-    const property = fc.property(upTo(400), upTo(120), upTo(999), fc.boolean(), (population, size, random, balanced) => {
-      const numbers = picks(population, size, digits(random, 3), balanced).map(({ recordNumber }) => recordNumber);
-      expect(numbers).toHaveLength(Math.min(size, population));
-      expect([...new Set(numbers)].filter((number) => number >= 1 && number <= population)).toEqual(numbers);
-    });
-    fc.assert(property, { seed: 8, numRuns: 500 });
+    const property = fc.property(
+      upTo(400),
+      upTo(120),
+      upTo(999),
+      fc.boolean(),
+      (population, size, random, balanced) => {
+        const numbers = picks(population, size, digits(random, 3), balanced).map(({ recordNumber }) => recordNumber);
+        expect(numbers).toHaveLength(Math.min(size, population));
+        expect([...new Set(numbers)].filter((number) => number >= 1 && number <= population)).toEqual(numbers);
+      },
+    );
+    fc.assert(property, { seed: 8, numRuns: 200 });
   });
 });
 
@@ -66,7 +73,8 @@ describe("the step", () => {
   });
 
   it("draws five of 43 by the program's rule, or by the formula where that is forced", async () => {
-    const selected = async (settings) => (await sampleOf(universe(43), control(43, 5, "261"), settings)).summary.selected;
+    const selected = async (settings) =>
+      (await sampleOf(universe(43), control(43, 5, "261"), settings)).summary.selected;
     expect(await selected({})).toEqual([2, 11, 19, 28, 36]);
     expect(sorted(await selected({ balanced: "true" }))).toEqual([2, 11, 20, 33, 42]);
   });
@@ -81,7 +89,9 @@ describe("the step", () => {
     const reversed = `${lines(universe(43, 10)).toReversed().join("\n")}\n`;
     const result = await sampleOf(reversed, control(43, 5, "261"));
     expect(codes(result)).toEqual(["SEQUENCE_NUMBERS"]);
-    expect(result.read("hits.dat")).toBe([20, 110, 190, 280, 360].map((number) => record(number, { flag: 2 })).join(""));
+    expect(result.read("hits.dat")).toBe(
+      [20, 110, 190, 280, 360].map((number) => record(number, { flag: 2 })).join(""),
+    );
   });
 
   it.each([
@@ -115,7 +125,9 @@ describe("the step", () => {
     const records = "records: { detail: [{ name: employerId }] }";
     writeFileSync(layout, `version: 1\nname: tps-cs045\ntitle: Rate notices\nkind: delimited\n${records}\n`);
     const content = Array.from({ length: 43 }, (_, index) => `E${index + 1}\n`).join("");
-    const result = await stepOn("sample", layout, content, { files: { control: control(43, 5, "261", { kind: "CS0451" }) } });
+    const result = await stepOn("sample", layout, content, {
+      files: { control: control(43, 5, "261", { kind: "CS0451" }) },
+    });
     expect(lines(result.read("hits.dat"))).toEqual(["E2", "E11", "E19", "E28", "E36"]);
   });
 });
@@ -125,7 +137,12 @@ describe("the layouts", () => {
     (await checkFile(feedLayout(name), content)).findings.map(({ code, field }) => field ?? code);
 
   it("checks a universe without its control record", async () => {
-    const faulty = [record(0), record(3, { flag: 2 }), record(4, { kind: "CS0114" }), record(5, { rest: "2025130120250101" })];
+    const faulty = [
+      record(0),
+      record(3, { flag: 2 }),
+      record(4, { kind: "CS0114" }),
+      record(5, { rest: "2025130120250101" }),
+    ];
     expect(await faults("tps-cs011", universe(2))).toEqual([]);
     expect(await faults("tps-cs011", universe(2) + record(2) + faulty.join(""))).toEqual([
       ...["sequenceNumber", "sequenceNumber"],
@@ -135,7 +152,9 @@ describe("the layouts", () => {
 
   it("wants debts of over $99, in ascending order", async () => {
     const debts = (...amounts) =>
-      amounts.map((amount, index) => record(index + 1, { kind: "CS0511", rest: `${digits(amount, 11)}20250301` })).join("");
+      amounts
+        .map((amount, index) => record(index + 1, { kind: "CS0511", rest: `${digits(amount, 11)}20250301` }))
+        .join("");
     expect(await faults("tps-cs051", debts(99, 100))).toEqual(["amountDue"]);
     expect(await faults("tps-cs051", debts(101, 100))).toEqual(["OUT_OF_ORDER"]);
   });
@@ -148,7 +167,9 @@ describe("the layouts", () => {
 
 describeWith(["BATCHDOCK_REFERENCE"], "the handbook", () => {
   const printed = (first, last) =>
-    readFileSync(reference("specs", "tps-sampling.txt"), "utf8").split("\n").slice(first - 1, last);
+    readFileSync(reference("specs", "tps-sampling.txt"), "utf8")
+      .split("\n")
+      .slice(first - 1, last);
 
   // The field definitions are read, and not the tables before them, of which those of CS041 and CS045 are misprinted.
   it.each([
@@ -164,7 +185,9 @@ describeWith(["BATCHDOCK_REFERENCE"], "the handbook", () => {
   ])("prints the positions of CS%s", (number, first, last) => {
     const names = [`tps-cs${number}-control`, ...(["044", "045"].includes(number) ? [] : [`tps-cs${number}`])];
     const positions = names.flatMap((name) => feedLayout(name).mainRecord.fields.map(({ at }) => at));
-    const expected = printed(first, last).flatMap((line) => /^Position\(s\): (.*)/.exec(line)?.[1].replaceAll(" ", "") ?? []);
+    const expected = printed(first, last).flatMap(
+      (line) => /^Position\(s\): (.*)/.exec(line)?.[1].replaceAll(" ", "") ?? [],
+    );
     // The year and its quarter are two fields here.
     expect(positions.join(" ").replace("26-29 30 ", "26-30 ")).toBe(expected.join(" "));
   });

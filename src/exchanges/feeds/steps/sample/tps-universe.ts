@@ -39,7 +39,10 @@ async function checkUniverse(run: StepRun<unknown>, control: Control): Promise<F
       if (!accepted) throw faultyUniverse(line);
       const { transactionType = type } = row;
       if (transactionType !== type)
-        throw controlMismatch(`The record is of transaction type ${transactionType}, and the control record of ${type}.`, line);
+        throw controlMismatch(
+          `The record is of transaction type ${transactionType}, and the control record of ${type}.`,
+          line,
+        );
       const key = keyOf(row, keys.length + 1);
       if (keys.push(key) !== key) misnumberedLine ??= line;
       isOfPeriod ||= !dateField || (row[dateField] ?? "").startsWith(period);
