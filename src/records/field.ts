@@ -14,6 +14,7 @@ export interface Field extends FieldDefinition, FieldDescription {
   /** An extract's marks for "keep" and "clear". A value that begins with one passes. */
   marks: string[];
   matcher: RegExp | undefined;
+  alsoMatcher: RegExp | undefined;
   /** In a counted group: the field is in use only where the counter reaches `number`. */
   occurrence: { counter: string; number: number; varies: boolean } | undefined;
 }
@@ -37,7 +38,8 @@ export function isBlank(field: Field, value: string): boolean {
 
 /** True where the value stands for one that is not known or not sent. */
 export function isPlaceholder(field: Field, value: string): boolean {
-  return field.also?.includes(value) === true || field.marks.some((mark) => value.startsWith(mark));
+  if (field.also?.includes(value) || field.alsoMatcher?.test(value)) return true;
+  return field.marks.some((mark) => value.startsWith(mark));
 }
 
 export function hasValue(field: Field, value: string): boolean {

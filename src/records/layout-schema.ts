@@ -47,6 +47,7 @@ const field = z.strictObject({
   pattern: z.string().optional().describe("A regular expression that the whole value must match"),
   expects: z.string().optional().describe('Completes "Send ..." in a finding'),
   also: z.array(literal).optional().describe('Values that mean "not known", and pass whatever the type'),
+  alsoPattern: z.string().optional().describe("A regular expression for more such values"),
   code: code.optional(),
   severity: severity.optional(),
   default: literal.optional().describe("What build puts in a header where it is given nothing"),

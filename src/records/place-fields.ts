@@ -102,17 +102,19 @@ function place(layout: LayoutDefinition, unplaced: Unplaced, start: number): Pla
     ebcdic: layout.encoding === "ebcdic",
     zerosAreBlank: padded && (isOptionalDate || (layout.zerosAreBlank && isNumeric(unplaced))),
     marks: required ? [] : [layout.merge?.keep, layout.merge?.clear].flatMap((mark) => (mark ? [mark] : [])),
-    matcher: matcherOf(unplaced),
+    matcher: matcherOf(unplaced, "pattern"),
+    alsoMatcher: matcherOf(unplaced, "alsoPattern"),
   };
   checkType(field);
   return field;
 }
 
-function matcherOf({ name, pattern }: Unplaced): RegExp | undefined {
+function matcherOf(field: Unplaced, setting: "pattern" | "alsoPattern"): RegExp | undefined {
+  const pattern = field[setting];
   try {
     return pattern === undefined ? undefined : new RegExp(`^(?:${pattern})$`);
   } catch {
-    throw new UserError(`The pattern of ${name} is not a regular expression.`);
+    throw new UserError(`The ${setting} of ${field.name} is not a regular expression.`);
   }
 }
 
