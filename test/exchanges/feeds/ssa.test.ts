@@ -44,7 +44,10 @@ it("reads implied cents, dimes and whole dollars", () => {
 });
 
 it("refuses an amount that is not a number, and shows neither it nor an SSN", async () => {
-  const { findings, counts } = await checkFile(feedLayout("ssa-mef"), recordOf("ssa-mef", { 2: "90011000X", 24: "4512.45" }));
+  const { findings, counts } = await checkFile(
+    feedLayout("ssa-mef"),
+    recordOf("ssa-mef", { 2: "90011000X", 24: "4512.45" }),
+  );
   expect(findings.map(({ field }) => field)).toEqual(["ssn", "totalCompensation"]);
   expect(counts.rejected).toBe(1);
   expect(JSON.stringify(findings)).not.toMatch(/90011|4512/);
@@ -109,7 +112,9 @@ describe("the disability determinations", () => {
     ]));
 
   it("takes forms 832 and 833 in one file, and refuses an 831 there", async () =>
-    expect(await findingsOf("ssa-832", review, { ...review, 13: "4" }, { ...review, 13: "2" })).toEqual(["error form"]));
+    expect(await findingsOf("ssa-832", review, { ...review, 13: "4" }, { ...review, 13: "2" })).toEqual([
+      "error form",
+    ]));
 
   it("wants the SSNs in order, and takes the codes in EBCDIC's order or in ASCII's", async () => {
     const title16 = { ...initial, 13: "R" };
