@@ -114,10 +114,7 @@ const common = {
     .describe("The marks of an extract, which pass in any field that is not required"),
   records: z.record(
     name,
-    z.union([
-      entries.transform((fields) => ({ ...record.omit({ fields: true }).parse({}), fields }) as z.infer<typeof record>),
-      record,
-    ]),
+    z.union([entries.transform((fields) => ({ ...record.omit({ fields: true }).parse({}), fields })), record]),
   ),
 };
 
@@ -144,6 +141,11 @@ export const layoutSchema = z.discriminatedUnion(
   ],
   { error: "Use a layout whose kind is fixed or delimited." },
 );
+
+/** In draft 7, which is the one that all editors know. */
+export function layoutJsonSchema(): object {
+  return z.toJSONSchema(layoutSchema, { io: "input", target: "draft-7", reused: "ref" });
+}
 
 export type LayoutDefinition = z.infer<typeof layoutSchema>;
 export type RecordDefinition = z.infer<typeof record>;
