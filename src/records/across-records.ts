@@ -1,4 +1,5 @@
 // The checks that look at more than one record of a kind: unique keys and sort order.
+import { isCobolNumber } from "./cobol-numbers.js";
 import { compare } from "./expression-functions.js";
 import type { Parameters } from "./expression.js";
 import { valueOf, type Value } from "./field-value.js";
@@ -11,10 +12,11 @@ import { SeenKeys } from "./seen-keys.js";
 /** Two spellings of one value, such as 007 and 7 in a field of digits, make one key. Keys sort as their values do. */
 export function keyOf(fields: Field[], row: Row, prefix = ""): string {
   const parts = fields.map((field) => {
-    const value = valueOf(field, row[field.name] ?? "") ?? row[field.name] ?? "";
+    const written = row[field.name] ?? "";
+    const value = valueOf(field, written) ?? written;
     if (typeof value !== "number") return `t${String(value)}`;
-    // Day numbers before 1970 are negative.
-    const text = String(field.type === "date" || field.type === "month" ? value + 1e6 : value);
+    // A COBOL number may have more digits than a float, and day numbers before 1970 are negative.
+    const text = isCobolNumber(field) ? written : String(field.type === "date" || field.type === "month" ? value + 1e6 : value);
     return `n${String.fromCharCode(65 + (text.includes(".") ? text.indexOf(".") : text.length))}${text}`;
   });
   return [prefix, ...parts].join("\n");

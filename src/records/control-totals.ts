@@ -1,16 +1,16 @@
 import { digitsOf } from "./cobol-numbers.js";
 import { valueOf } from "./field-value.js";
-import { isDecimal, scaleOf, type Field } from "./field.js";
+import { isDecimal, isNumeric, scaleOf, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
 import { decimalText, dollars } from "./money.js";
 import type { Row, Values } from "./record-layout.js";
 
 interface Total {
   field: Field;
-  of: string[];
   /** By record. Without it, the records are counted. */
   added: Map<string, Field> | undefined;
-  where: [string, string][];
+  /** For each record that counts, the values that it must have. */
+  where: Map<string, [Field, string][]>;
   /** In the smallest unit, such as cents. */
   value: number;
 }
@@ -31,7 +31,9 @@ export class ControlTotals {
       if (!field.total) return [];
       const { of, sum, where } = field.total;
       const added = sum === undefined ? undefined : new Map(of.map((name) => [name, layout.record(name).field(sum)]));
-      return [{ field, of, added, where: Object.entries(where), value: 0 }];
+      const conditions = (record: string): [Field, string][] =>
+        Object.entries(where).map(([name, wanted]) => [layout.record(record).field(name), wanted]);
+      return [{ field, added, where: new Map(of.map((record) => [record, conditions(record)])), value: 0 }];
     });
   }
 
@@ -64,11 +66,19 @@ export class ControlTotals {
 }
 
 function shareOf(total: Total, record: string, values: Values): number {
-  if (!total.of.includes(record)) return 0;
-  for (const [name, wanted] of total.where) if (values[name] !== wanted) return 0;
+  const conditions = total.where.get(record);
+  if (!conditions) return 0;
+  for (const [field, wanted] of conditions) if (!isSame(field, values[field.name] ?? field.value, wanted)) return 0;
   const added = total.added?.get(record);
   // An amount that is blank or not a number counts as zero. Its own record's edit reports it.
   return added ? (unitsOf(added, values[added.name] ?? 0) ?? 0) : 1;
+}
+
+/** A row that is yet to be written may lack a number's leading zeros. */
+function isSame(field: Field, given: string | number | undefined, wanted: string): boolean {
+  if (given === wanted) return true;
+  if (isNumeric(field)) return given !== "" && Number(given) === Number(wanted);
+  return field.type === "code" && valueOf(field, String(given)) === wanted;
 }
 
 function unitsOf(field: Field, amount: string | number): number | undefined {

@@ -53,6 +53,8 @@ export const OPERATORS = new Map<string, (left: Value, right: Value) => Value>([
 
 interface ExpressionFunction {
   arity: number;
+  /** As its first value. */
+  takesText?: boolean;
   call: (values: Value[]) => Value;
 }
 
@@ -60,12 +62,17 @@ function ofKnown(arity: number, call: (...values: Known[]) => Value): Expression
   return { arity, call: (values) => (values.includes(undefined) ? undefined : call(...(values as Known[]))) };
 }
 
-function ofNumbers(arity: number, call: (...numbers: number[]) => Value): ExpressionFunction {
+function ofText(arity: number, call: (text: string, ...others: Known[]) => Value): ExpressionFunction {
+  return { ...ofKnown(arity, (text, ...others) => call(String(text), ...others)), takesText: true };
+}
+
+function ofNumbers(arity: number, call: (...numbers: number[]) => number): ExpressionFunction {
   return {
     arity,
     call(values) {
       const numbers = values.map(toNumber);
-      return numbers.includes(undefined) ? undefined : call(...(numbers as number[]));
+      const result = numbers.includes(undefined) ? NaN : call(...(numbers as number[]));
+      return Number.isNaN(result) ? undefined : result;
     },
   };
 }
@@ -85,9 +92,9 @@ export const FUNCTIONS = new Map<string, ExpressionFunction>([
   ["floor", ofNumbers(1, Math.floor)],
   ["min", ofNumbers(2, Math.min)],
   ["max", ofNumbers(2, Math.max)],
-  ["length", ofKnown(1, (text) => String(text).length)],
-  ["upper", ofKnown(1, (text) => String(text).toUpperCase())],
-  ["part", ofKnown(3, (text, first, last) => String(text).slice(Number(first) - 1, Number(last)))],
+  ["length", ofText(1, (text) => text.length)],
+  ["upper", ofText(1, (text) => text.toUpperCase())],
+  ["part", ofText(3, (text, first, last) => text.slice(Number(first) - 1, Number(last)))],
   ["year", ofNumbers(1, (day) => dateOfDay(day).getUTCFullYear())],
   ["quarter", ofNumbers(1, (day) => Math.floor(dateOfDay(day).getUTCMonth() / 3) + 1)],
   ["month", ofNumbers(1, (day) => dateOfDay(day).getUTCMonth() + 1)],

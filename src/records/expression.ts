@@ -6,7 +6,7 @@ import { dayNumber } from "./date-formats.js";
 import { parseDate } from "./dates.js";
 import { compare, FUNCTIONS, OPERATORS } from "./expression-functions.js";
 import { valueOf, type Value } from "./field-value.js";
-import { hasValue, type Field } from "./field.js";
+import { hasValue, isNumeric, type Field } from "./field.js";
 
 jsep.addBinaryOp("or", 1);
 jsep.addBinaryOp("and", 2);
@@ -74,6 +74,15 @@ function compileName(name: string, names: Names): Expression {
   throw new UserError(`There is no field or parameter named ${name}. Put text between quotes`);
 }
 
+/** A numeric field stands for what is written in it, since its value has lost its leading zeros. */
+function compileAsText(expression: jsep.Expression, names: Names): Expression {
+  const node = expression as Node;
+  const field = node.type === "Identifier" ? names.field(node.name) : undefined;
+  const value = compile(node, names);
+  if (!field || !isNumeric(field)) return value;
+  return (row, parameters) => (value(row, parameters) === undefined ? undefined : row[field.name]);
+}
+
 function compileUnary({ operator, argument }: jsep.UnaryExpression, names: Names): Expression {
   if (operator !== "not" && operator !== "-") throw new UserError(`${operator} is not an operator here. Use not or -`);
   const operand = compile(argument, names);
@@ -95,7 +104,13 @@ function compileBinary(node: jsep.BinaryExpression, names: Names): Expression {
     const choices = rightNode.elements.flatMap((element) => (element ? [compile(element, names)] : []));
     return (row, parameters) => {
       const value = left(row, parameters);
-      return value === undefined ? undefined : choices.some((choice) => compare(value, choice(row, parameters)) === 0);
+      let isIn: Value = false;
+      for (const choice of choices) {
+        const order = compare(value, choice(row, parameters));
+        if (order === 0) return true;
+        if (order === undefined) isIn = undefined;
+      }
+      return isIn;
     };
   }
   const operate = OPERATORS.get(node.operator);
@@ -133,7 +148,7 @@ function compileCall({ callee, arguments: given }: jsep.CallExpression, names: N
   if (name === "matches") {
     if (!first || second?.type !== "Literal") throw new UserError('Write matches(field, "pattern")');
     // As it was typed, since a pattern's backslashes are its own.
-    const [subject, pattern] = [compile(first, names), new RegExp(`^(?:${second.raw.slice(1, -1)})$`)];
+    const [subject, pattern] = [compileAsText(first, names), new RegExp(`^(?:${second.raw.slice(1, -1)})$`)];
     return (row, parameters) => {
       const value = subject(row, parameters);
       return value === undefined ? undefined : pattern.test(String(value));
@@ -144,6 +159,8 @@ function compileCall({ callee, arguments: given }: jsep.CallExpression, names: N
   if (!known) throw new UserError(`There is no function ${name}. Use ${oneOf(all)}`);
   if (given.length !== known.arity)
     throw new UserError(`${name}() takes ${known.arity}, and has ${given.length} values`);
-  const operands = given.map((argument) => compile(argument, names));
+  const operands = given.map((argument, index) =>
+    (known.takesText && index === 0 ? compileAsText : compile)(argument, names),
+  );
   return (row, parameters) => known.call(operands.map((operand) => operand(row, parameters)));
 }

@@ -36,9 +36,10 @@ export function readStrictly(field: Field, text: string): Value {
       if (field.type === "digits" && text.length > MAX_DIGITS) return text;
       return field.type === "cents" ? Number(text) / 100 : Number(text);
     case "decimal":
+      return readDecimal(field, text.trimStart().replace(/^(-?)\./, "$10."));
     case "zoned":
     case "packed":
-      return readDecimal(field, text.trimStart().replace(/^(-?)\./, "$10."));
+      return readDecimal(field, text);
     default:
       return text;
   }

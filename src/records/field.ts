@@ -33,7 +33,8 @@ export function formatOf(field: Field): string {
 }
 
 export function isBlank(field: Field, value: string): boolean {
-  return value === "" || (field.zerosAreBlank && /^0+$/.test(value) && value.length === field.width);
+  if (value === "" || !field.zerosAreBlank) return value === "";
+  return isDecimal(field) ? /^0+(\.0+)?$/.test(value) : /^0+$/.test(value) && value.length === field.width;
 }
 
 /** True where the value stands for one that is not known or not sent. */

@@ -22,7 +22,7 @@ export async function* joinWrapped(
         continue;
       }
       open ??= { number, text: "", lines: 0, excess: "" };
-      const length = layout.lengthOf(open.text || text);
+      const length = layout.lengthOf(open.text + text);
       const width = Math.min(wrap, length - open.lines++ * wrap);
       if (text.length < width) quirks?.note("SHORT_RECORD", number);
       open.text += text.slice(0, width).padEnd(width);

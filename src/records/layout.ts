@@ -142,7 +142,6 @@ export class Layout {
   }
 
   private checkNames(record: RecordLayout, field: PlacedField): void {
-    if (record.field(field.name) !== field) throw new UserError(`${record.name} has two fields named ${field.name}.`);
     if (field.name === "record") throw new UserError("A field cannot be named record: rows name their kind by it.");
     if (field.sameAs) this.record("header", [field.sameAs]);
     const counter = field.occurrence && record.field(field.occurrence.counter);
@@ -152,6 +151,8 @@ export class Layout {
     const { of = [], sum, where = {} } = field.total ?? {};
     for (const name of of) {
       const counted = this.record(name, Object.keys(where));
+      if (sum && counted.field(sum).type === "decimal" && counted.field(sum).scale === undefined)
+        throw new UserError(`Give ${sum} a scale, so that ${field.name} can add it up exactly.`);
       if (sum && scaleOf(counted.field(sum)) !== scaleOf(field))
         throw new UserError(`${field.name} must have as many decimal places as ${sum}, which it adds up.`);
     }

@@ -29,6 +29,7 @@ export function repeatedName(group: string, occurrence: number, field: string): 
 
 export function placeFields(layout: LayoutDefinition, name: string, record: RecordDefinition): PlacedField[] {
   const fields: PlacedField[] = [];
+  const names = new Set<string>();
   let fillers = 0;
   const nameFiller = (): string => `filler${++fillers === 1 ? "" : fillers}`;
   let next = 0;
@@ -43,6 +44,8 @@ export function placeFields(layout: LayoutDefinition, name: string, record: Reco
         throw new UserError(`${label} is at ${entry.at ?? ""}. It must begin at ${next + 1}.`);
       for (const unplaced of spellOut(entry, path, nameFiller)) {
         const field = within(unplaced.path, () => place(layout, unplaced, next));
+        if (names.has(field.name)) throw new LayoutFault(`${name} has two fields named ${field.name}.`, field.path);
+        names.add(field.name);
         next += field.padded ? field.width : 1;
         if (fields.push(field) > MAX_FIELDS) throw new UserError(`A record has at most ${MAX_FIELDS} fields.`);
       }
@@ -63,6 +66,8 @@ function* spellOut(entry: EntryDefinition, path: SettingPath, nameFiller: () => 
     if ("group" in entry) {
       for (const [index, inner] of entry.fields.entries()) {
         if (inner.at) throw new LayoutFault("Inside a group, give a width in place of at.", [...path, "fields", index]);
+        if (inner.varies)
+          throw new LayoutFault("Inside a group, only the group itself can vary.", [...path, "fields", index]);
         for (const field of spellOut(inner, [...path, "fields", index], nameFiller)) {
           const name = inner.name ? repeatedName(entry.group, number, field.name) : field.name;
           yield { ...field, name, occurrence: occurrence ?? field.occurrence };

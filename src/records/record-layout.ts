@@ -154,6 +154,7 @@ function pad(field: Field, text: string): string {
 export interface Dialect {
   delimiter: string;
   quoting: boolean;
+  heading?: boolean;
 }
 
 /** Spaces around a value are dropped. */
@@ -196,6 +197,9 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
       if (text.includes(delimiter)) throw new FieldOverflow(`${field.label} cannot hold "${delimiter}".`);
       return text;
     });
-    return Buffer.from(texts.join(delimiter)).toString("latin1");
+    // Under a heading every row has every column, however its last group varies.
+    while (this.dialect.heading && texts.length < this.fields.length) texts.push("");
+    const line = texts.join(delimiter);
+    return this.fields[0]?.ebcdic ? toSingleBytes(line) : Buffer.from(line).toString("latin1");
   }
 }

@@ -91,9 +91,21 @@ export class RecordRules {
       });
     }
     const holds = this.compile(must);
-    const field = this.record.field(rule.field ?? must.match(/\w+/g)?.find((word) => this.record.find(word)) ?? "");
+    const field = rule.field ? this.record.field(rule.field) : this.firstFieldIn(must);
     const fix = rule.fix ?? `The rule is: ${must}${rule.when ? `, where ${rule.when}` : ""}.`;
     const fails: Edit["fails"] = (row, parameters) => applies(row, parameters) && holds(row, parameters) === false;
     return [{ field, code, severity, which: rule.which, fix, fails }];
+  }
+
+  private firstFieldIn(text: string): Field {
+    const named: Field[] = [];
+    const field = (name: string): Field | undefined => {
+      const found = this.record.find(name);
+      if (found) named.push(found);
+      return found;
+    };
+    compileExpression(text, { ...this.names, field });
+    if (!named[0]) throw new UserError("Give the rule a field for its finding, since must names none.");
+    return named[0];
   }
 }
