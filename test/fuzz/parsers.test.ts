@@ -5,6 +5,7 @@ import { describe, expect, it, vi } from "vitest";
 import { decryptAesCrypt, encryptAesCrypt } from "../../src/crypto/aes-crypt.js";
 import { formats } from "../../src/exchanges/index.js";
 import { offlineOptions } from "../../src/offline/input.js";
+import { shippedLayouts } from "../../src/records/layout-files.js";
 import { Layout } from "../../src/records/layout.js";
 import { normalise } from "../../src/sftp/locations.js";
 import { bufferSource, readAll } from "../../src/system/bytes.js";
@@ -13,6 +14,8 @@ import { readPackageFile } from "../../src/system/package-files.js";
 import { requestsCsv } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile } from "../support/ebt-files.js";
 import { batchOf, renewal } from "../support/edits-files.js";
+import { checkFile, feedLayout, fileOf } from "../support/layouts.js";
+import { layoutOf, rowsOf } from "../support/own-layouts.js";
 
 const isLong = import.meta.env.MODE === "long";
 if (isLong) vi.setConfig({ testTimeout: 3_600_000 });
@@ -110,6 +113,88 @@ it("loads a damaged layout or says what is wrong with it", () => {
     runs(150),
   );
 });
+
+/** Between them they have every framing, and every check that looks past one field. */
+const RULED = `unique: [{ fields: id }], sortedBy: [id], rules: [
+  { when: 'filled(since) and id in [1, 2]', must: 'addMonths(since, jobs) < today ? paid / jobs > -5 : matches(name, "[A-Z]+")' } ]`;
+const fieldsOf = (width, paid) => `[
+  { name: tag, ${width(1)} value: D }, { name: id, ${width(2)} type: digits }, { name: name, ${width(4)} },
+  { name: since, ${width(6)} type: month }, { name: paid, ${width(4)} type: ${paid}, scale: 1, signed: true },
+  { name: jobs, ${width(1)} type: integer },
+  { group: job, times: 2, counter: jobs, varies: true, fields: [{ name: state, ${width(2)} required: true }] } ]`;
+const fixed = (settings, paid) => `kind: fixed, length: 22, ${settings}, records: {
+  detail: { ${RULED}, fields: ${fieldsOf((width) => `width: ${width},`, paid)} },
+  trailer: { when: 'tag == "T"', length: 7, fields: [{ name: tag, width: 1, values: [T] },
+    { name: paid, width: 6, type: ${paid}, scale: 1, signed: true, total: { of: detail, sum: paid } }] } }`;
+const delimited = (settings) =>
+  `kind: delimited, ${settings}, records: { detail: { ${RULED}, fields: ${fieldsOf(() => "", "decimal")} } }`;
+const FEEDS = {
+  wrapped: fixed("wrap: 8", "zoned"),
+  unbroken: fixed("lineEnd: none", "zoned"),
+  packed: fixed("encoding: ebcdic", "packed"),
+  delimited: delimited("heading: false"),
+  headed: delimited("heading: true"),
+};
+const FEED_ROWS = [
+  { id: "01", name: "ANN", since: "202401", paid: "-1.5", jobs: "1", job1State: "MS" },
+  { id: "02", name: 'B,"O', since: "", paid: "12.0", jobs: "2", job1State: "AL", job2State: "TN" },
+  { id: "03", name: "CY", since: "199912", paid: "0.0", jobs: "0" },
+];
+
+async function expectVerdictOrRefusal(layout, bytes) {
+  await checkFile(layout, bytes).then(({ verdict, counts, findings }) => {
+    expect(counts.accepted + counts.rejected).toBe(counts.records);
+    expect(findings.some(({ severity }) => severity === "error")).toBe(verdict !== "accepted");
+  }, refusedCleanly);
+  await rowsOf(layout, bytes).catch(refusedCleanly);
+}
+
+describe.each(Object.entries(FEEDS))("a %s feed", (_, yaml) => {
+  const layout = layoutOf(yaml);
+  const cleanFile = () =>
+    fileOf(layout, [...FEED_ROWS, ...(layout.find("trailer") ? [{ record: "trailer", tag: "T" }] : [])]);
+
+  it("gives a damaged file a verdict or a refusal", async () => {
+    const file = await cleanFile();
+    expect((await checkFile(layout, file)).findings).toEqual([]);
+    await fc.assert(
+      fc.asyncProperty(damaged(file), (bytes) => expectVerdictOrRefusal(layout, bytes)),
+      runs(80),
+    );
+  });
+
+  it("says what is wrong with its damaged layout, or checks a file by it", async () => {
+    const file = await cleanFile();
+    // Most damage to the bytes leaves no YAML, so words and numbers are also put in one another's places.
+    const words = yaml.split(/\b/);
+    const places = words.flatMap((word, index) => (/\w/.test(word) ? [index] : []));
+    const swapped = fc
+      .tuple(
+        fc.constantFrom(...places),
+        fc.constantFrom("0", "999999", "constructor", ...places.map((at) => words[at])),
+      )
+      .map(([at, word]) => words.with(at, word).join(""));
+    await fc.assert(
+      fc.asyncProperty(fc.noBias(fc.oneof(swapped, damaged(yaml).map(String))), (text) =>
+        Promise.resolve(text)
+          .then(layoutOf)
+          .then((loaded) => expectVerdictOrRefusal(loaded, file), refusedCleanly),
+      ),
+      runs(30),
+    );
+  });
+});
+
+it("loads a damaged shipped feed layout or says what is wrong, and gives its damaged file a verdict", () =>
+  fc.assert(
+    fc.asyncProperty(fc.noBias(fc.constantFrom(...shippedLayouts())), fc.gen(), async (name, pick) => {
+      const yaml = pick(damaged, readPackageFile(`schemas/layouts/feeds/${name}.yaml`)).toString();
+      await Promise.resolve(yaml).then(Layout.parse).catch(refusedCleanly);
+      const layout = feedLayout(name);
+      await expectVerdictOrRefusal(layout, pick(damaged, await fileOf(layout, [{}, {}])));
+    }),
+    runs(10),
+  ));
 
 it("gives an AES Crypt file's own plaintext, or a refusal", async () => {
   const plaintext = Buffer.from("forty-eight bytes, which are three whole blocks.");

@@ -1,0 +1,23 @@
+// For tests that write a layout of their own.
+import { recordsToRows } from "../../src/records/convert-layout.js";
+import { Layout } from "../../src/records/layout.js";
+import { bufferSource } from "../../src/system/bytes.js";
+import { checkFile } from "./layouts.js";
+
+/** A layout from the inside of a YAML flow map, without its version, name and title. */
+export const layoutOf = (yaml) => Layout.parse(`{ version: 1, name: test, title: Test, ${yaml} }`, "test.yaml");
+
+/** A file's records as `convert` gives them. */
+export async function rowsOf(layout, content) {
+  const rows = [];
+  const options = { maxRecordBytes: 65_536, forSpreadsheet: false };
+  for await (const batch of recordsToRows(bufferSource("file", Buffer.from(content)), layout, options))
+    rows.push(...batch);
+  return rows;
+}
+
+/** Each finding as its line, its code and its field. */
+export async function faultsOf(layout, content, options) {
+  const { findings } = await checkFile(layout, content, options);
+  return findings.map(({ line, code, field }) => [line, code, field].filter(Boolean).join(" "));
+}
