@@ -54,7 +54,8 @@ function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
       ? RAW + value
       : value;
   if (isDecimal(field)) return PLAIN_DECIMAL.test(value) ? value : RAW + value;
-  if (!/^\d+$/.test(value)) return readStrictly(field, value) === undefined ? RAW + value : value;
+  if (!/^\d+$/.test(value))
+    return value.startsWith(" ") || readStrictly(field, value) === undefined ? RAW + value : value;
   if (field.padded && value.length < field.width) return RAW + value;
   return field.type === "cents" ? decimalDollars(Number(value)) : value;
 }

@@ -24,7 +24,8 @@ export function readStrictly(field: Field, text: string): Value {
       return codeOf(field, text);
     case "date":
     case "month": {
-      const date = readDate(formatOf(field), text);
+      const lacksCentury = field.centuryOptional && /^(00| {2})/.test(text);
+      const date = lacksCentury ? readDate("YYMMDD", text.slice(2)) : readDate(formatOf(field), text);
       return date === undefined ? undefined : dayNumber(date);
     }
     case "time":

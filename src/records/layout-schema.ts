@@ -37,6 +37,7 @@ const field = z.strictObject({
   max: count.optional().describe("In a delimited layout: the most characters that the field may have"),
   type: z.enum(FIELD_TYPES).default("text"),
   format: z.enum([...DATE_FORMATS, ...MONTH_FORMATS, "HHMMSS", "HHMM"]).optional(),
+  centuryOptional: z.boolean().optional().describe("A CCYYMMDD date may have zeros or blanks for its century"),
   scale: z.int().min(0).max(18).optional().describe("The decimal places of a decimal, zoned or packed number"),
   signed: z.literal([false, true, "ascii", "leading", "trailing"]).default(false),
   required: z.boolean().default(false),

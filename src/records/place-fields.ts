@@ -132,6 +132,8 @@ function checkType(field: Field): void {
     );
   if (formats && (field.padded ? width !== format.length : width < format.length))
     throw new UserError(`${name} is ${width} long, and ${format} takes ${format.length}.`);
+  if (field.centuryOptional && (type !== "date" || format !== "CCYYMMDD"))
+    throw new UserError(`${name} has centuryOptional, which is for a date as CCYYMMDD.`);
   if (isCobolNumber(field) && !field.padded)
     throw new UserError(`${name} is ${type}, which needs a fixed-width layout.`);
   if (isCobolNumber(field) && digitsOf(field) < Math.max(field.scale ?? 0, 1))
