@@ -4,6 +4,8 @@ import type { Keyring } from "../crypto/keyring.js";
 import { ByteReader } from "../system/bytes.js";
 
 const BATCH = 1000;
+/** Small, since a sort reads dozens of spools at once. */
+const READ_BYTES = 1 << 17;
 
 /** A list too long for memory, kept sealed in a temporary file. Items must survive JSON. */
 export class Spool<Item> {
@@ -29,7 +31,7 @@ export class Spool<Item> {
 
   /** In order, at most 1,000 items at a time. */
   async *batches(): AsyncGenerator<Item[]> {
-    const input = new ByteReader(this.spilled ? createReadStream(this.path, { highWaterMark: 1 << 20 }) : []);
+    const input = new ByteReader(this.spilled ? createReadStream(this.path, { highWaterMark: READ_BYTES }) : []);
     try {
       for (let length = await input.take(4); length.length > 0; length = await input.take(4)) {
         yield this.keyring.unseal(await input.take(length.readUInt32BE())) as Item[];
