@@ -2,10 +2,10 @@
 import { MAX_REMARKS } from "../exchanges/e4641/codes.js";
 import { remarkMonth } from "../exchanges/e4641/remarks.js";
 import { addMonths, monthsFrom } from "../records/dates.js";
-import { characterCount } from "../system/text.js";
+import { characterCount, folded } from "../system/text.js";
 import type { ExportOptions } from "./export-row.js";
 import type { HeldAccount, Holder } from "./holdings.js";
-import { folded, isSamePerson, mayBeOnePerson, type Customer } from "./identity.js";
+import { isSamePerson, mayBeOnePerson, type Customer } from "./identity.js";
 
 export interface Question extends Customer {
   id: string;

@@ -1,17 +1,10 @@
+import { folded } from "../system/text.js";
 import type { Holder } from "./holdings.js";
 
 export interface Customer {
   first: string;
   last: string;
   zip: string;
-}
-
-/** A name without its case, accents, spaces and punctuation. */
-export function folded(name: string): string {
-  return name
-    .normalize("NFKD")
-    .toUpperCase()
-    .replace(/[^\p{L}\p{N}]/gu, "");
 }
 
 function agree(ours: string, theirs: string, length: number): boolean {

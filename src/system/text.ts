@@ -34,3 +34,11 @@ export function oneOf(choices: readonly string[]): string {
 export function characterCount(text: string): number {
   return text.length - (text.match(/[\uDC00-\uDFFF]/g)?.length ?? 0);
 }
+
+/** A name without its case, accents, spaces and punctuation. */
+export function folded(name: string): string {
+  return name
+    .normalize("NFKD")
+    .toUpperCase()
+    .replace(/[^\p{L}\p{N}]/gu, "");
+}

@@ -3,7 +3,7 @@ import type { Account, Response } from "../../exchanges/e4641/response.js";
 import { kindOf } from "../../exchanges/e4641/result.js";
 import { addMonths } from "../../records/dates.js";
 import { decimalDollars } from "../../records/money.js";
-import { folded } from "../identity.js";
+import { folded } from "../../system/text.js";
 import type { Mistake } from "./mistakes.js";
 import type { ExpectedAccount, TestCase } from "./test-set.js";
 
