@@ -1,0 +1,82 @@
+import { readTable } from "../../../../records/table.js";
+import { sortedByKey, type Keyed } from "../../../../store/external-sort.js";
+import type { Source } from "../../../../system/bytes.js";
+import { Refusal, UserError } from "../../../../system/errors.js";
+import { plural, printable } from "../../../../system/text.js";
+import type { StepRun } from "../step.js";
+import { BadCell } from "./reference-cells.js";
+import type { ReferenceRows } from "./reference-row.js";
+
+const ROWS_PER_BATCH = 1000;
+const MAX_FAULTS_SHOWN = 20;
+
+/** The operator's file of people. One bad row refuses all of it, or that person would pass for one not on file. */
+export class Reference {
+  count = 0;
+  private faultCount = 0;
+  private readonly faults: string[] = [];
+
+  constructor(
+    private readonly source: Source,
+    private readonly rows: ReferenceRows,
+    private readonly run: Pick<StepRun<unknown>, "spool" | "warn" | "maxRecordBytes">,
+  ) {}
+
+  /** Each SSN with its `Person` as JSON, in order. It throws at its end where any row was bad or doubled. */
+  async *bySsn(): AsyncGenerator<Keyed[]> {
+    let first = { ssn: "", line: "" };
+    for await (const batch of sortedByKey(this.read(), () => this.run.spool())) {
+      yield batch.map(([ssn, numbered]) => {
+        const line = numbered.slice(0, numbered.indexOf(" "));
+        if (ssn === first.ssn) this.note(Number(line), `ssn is that of line ${first.line}. Keep one row for each SSN.`);
+        else first = { ssn, line };
+        return [ssn, numbered.slice(line.length + 1)];
+      });
+    }
+    if (this.count === 0 && this.faultCount === 0) this.note(1, "The file has no rows, so nobody would be on file.");
+    if (this.faultCount > 0) throw this.refusal();
+  }
+
+  private async *read(): AsyncGenerator<Keyed[]> {
+    const unread: string[] = [];
+    const table = readTable(this.source, this.rows.columns, {
+      maxRecordBytes: this.run.maxRecordBytes,
+      strict: false,
+      wholeRows: true,
+      warn: ({ message }) => unread.push(message),
+    });
+    let batch: Keyed[] = [];
+    try {
+      for await (const row of table) {
+        try {
+          const [ssn, person] = this.rows.read(row);
+          batch.push([ssn, [row.line, JSON.stringify(person)].join(" ")]);
+          this.count++;
+        } catch (error) {
+          if (!(error instanceof BadCell)) throw error;
+          this.note(row.line, error.message);
+        }
+        if (batch.length < ROWS_PER_BATCH) continue;
+        yield batch;
+        batch = [];
+      }
+    } catch (error) {
+      // A refusal would reject the sender's file, for a fault that is the operator's.
+      if (!(error instanceof Refusal)) throw error;
+      this.note(error.line ?? 1, error.message);
+    }
+    yield batch;
+    for (const message of unread)
+      await this.run.warn({ code: "UNKNOWN_COLUMN", message: `In the reference file: ${message}` });
+  }
+
+  private note(line: number, cause: string): void {
+    if (++this.faultCount <= MAX_FAULTS_SHOWN) this.faults.push(printable(`${this.source.name}:${line}  ${cause}`));
+  }
+
+  private refusal(): UserError {
+    const shown = this.faultCount > MAX_FAULTS_SHOWN ? ` Here are ${MAX_FAULTS_SHOWN}.` : "";
+    const opening = `The reference file has ${plural(this.faultCount, "fault")}, so no request was answered.${shown}`;
+    return new UserError([opening, ...this.faults].join("\n"));
+  }
+}
