@@ -13,6 +13,8 @@ export interface Field extends FieldDefinition, FieldDescription {
   zerosAreBlank: boolean;
   /** An extract's marks for "keep" and "clear". A value that begins with one passes. */
   marks: string[];
+  /** What is written for a field that is left out, as zeros would replace the old value. */
+  keepMark: string | undefined;
   matcher: RegExp | undefined;
   alsoMatcher: RegExp | undefined;
   /** In a counted group: the field is in use only where the counter reaches `number`. */

@@ -109,6 +109,7 @@ function place(layout: LayoutDefinition, unplaced: Unplaced, start: number): Pla
     marks: required ? [] : [layout.merge?.keep, layout.merge?.clear].flatMap((mark) => (mark ? [mark] : [])),
     matcher: matcherOf(unplaced, "pattern"),
     alsoMatcher: matcherOf(unplaced, "alsoPattern"),
+    keepMark: required || type === "filler" ? undefined : layout.merge?.keep,
   };
   checkType(field);
   return field;

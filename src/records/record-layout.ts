@@ -12,7 +12,7 @@ import { findingFor, type Rule } from "./rules.js";
 /** A record's fields as text, without their padding. A zoned or packed number is plain text, such as "-12.50". */
 export type Row<Name extends string = string> = Record<Name, string>;
 
-/** A field that is left out is written as its constant, else as zeros or blanks. */
+/** A field that is left out is written as its constant or an extract's keep mark, else as zeros or blanks. */
 export type Values<Name extends string = string> = Partial<Record<Name, string | number>>;
 
 /** A value cannot be written in its field. Nothing is ever cut to fit. */
@@ -94,7 +94,8 @@ export abstract class RecordLayout<Name extends string = string> {
   }
 
   protected textOf(field: Field, values: Values<Name>): string {
-    const value = values[field.name as Name] ?? field.value ?? (field.padded && isNumeric(field) ? 0 : "");
+    const value =
+      values[field.name as Name] ?? field.value ?? field.keepMark ?? (field.padded && isNumeric(field) ? 0 : "");
     const text = String(value);
     if (typeof value === "number" && !(isDecimal(field) ? PLAIN_DECIMAL : /^\d+$/).test(text)) {
       throw new FieldOverflow(`${field.label} takes a whole number that is not negative, and was given ${text}.`);
