@@ -40,6 +40,7 @@ const field = z.strictObject({
   centuryOptional: z.boolean().optional().describe("A CCYYMMDD date may have zeros or blanks for its century"),
   scale: z.int().min(0).max(18).optional().describe("The decimal places of a decimal, zoned or packed number"),
   signed: z.literal([false, true, "ascii", "leading", "trailing"]).default(false),
+  blankFilled: z.boolean().optional().describe("A fixed-width number may have leading blanks in place of zeros"),
   required: z.boolean().default(false),
   value: literal.optional().describe("A constant. In a record's first field, the tag by which the record is known"),
   values: z.array(literal).optional(),

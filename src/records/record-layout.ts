@@ -137,7 +137,8 @@ function cut(field: Field, text: string): string {
   if (isCobolNumber(field)) return readCobolNumber(field, text.slice(start, start + width));
   let end = Math.min(start + width, text.length);
   while (end > start && text.charCodeAt(end - 1) === 0x20) end--;
-  return text.slice(start, end);
+  const value = text.slice(start, end);
+  return field.blankFilled && /^ +\d+$/.test(value) && value.length === width ? value.replaceAll(" ", "0") : value;
 }
 
 function pad(field: Field, text: string): string {
