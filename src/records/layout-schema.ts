@@ -129,6 +129,7 @@ export const layoutSchema = z.discriminatedUnion(
       length: count,
       wrap: count.optional().describe("A record is cut into lines of this length"),
       lineEnd: z.enum(["lf", "crlf", "none"]).optional().describe("What is written. All three are read"),
+      alsoDelimited: z.boolean().optional().describe("A file may instead part the same fields with any one delimiter"),
     }),
     z.strictObject({
       ...common,

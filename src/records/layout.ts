@@ -2,8 +2,9 @@ import { isPair, isScalar, isSeq, visit } from "yaml";
 import { UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
 import { YamlText } from "../system/yaml-text.js";
+import { isCobolNumber } from "./cobol-numbers.js";
 import { NO_PARAMETERS } from "./expression.js";
-import { isNumeric, scaleOf } from "./field.js";
+import { isNumeric, scaleOf, type Field } from "./field.js";
 import type { Framing } from "./fixed-width.js";
 import { LayoutFault, within } from "./layout-fault.js";
 import { layoutSchema, type LayoutDefinition } from "./layout-schema.js";
@@ -179,5 +180,17 @@ export class Layout {
       throw new LayoutFault("A layout with a heading has one kind of record.", ["heading"]);
     if (definition.kind === "fixed" && definition.wrap && this.isBinary)
       throw new LayoutFault("A record with packed numbers has no lines to wrap across.", ["wrap"]);
+    if (definition.kind === "fixed" && definition.alsoDelimited) this.checkAlsoDelimited(definition.wrap);
+  }
+
+  private checkAlsoDelimited(wrap: number | undefined): void {
+    const { fields } = this.mainRecord;
+    const isNumber = (field?: Field): boolean =>
+      field?.required === true && ["digits", "integer"].includes(field.type) && !field.blankFilled && !field.also;
+    const path = ["alsoDelimited"];
+    if (this.records.length > 1 || !this.isUniform || wrap || fields.some(isCobolNumber))
+      throw new LayoutFault("This takes one kind of record, of one length and line, with no COBOL numbers.", path);
+    if (!isNumber(fields[0]) || !isNumber(fields[1]))
+      throw new LayoutFault("The first two fields must be required digits, by which the forms are told apart.", path);
   }
 }

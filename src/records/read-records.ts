@@ -1,5 +1,6 @@
 // The one reader behind checking, converting and the steps, whatever kind a layout is of.
 import type { Source } from "../system/bytes.js";
+import { delimitedFormOf, readAlsoDelimited } from "./also-delimited.js";
 import { readFixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import { readTextLines, type LineOptions } from "./lines.js";
@@ -21,13 +22,19 @@ export const UNKNOWN_RECORD = { code: "UNKNOWN_RECORD", message: "The record is 
 export function readRecords(source: Source, layout: Layout, given: LineOptions): AsyncIterable<ReadRecord[]> {
   const { definition } = layout;
   const options = { ...given, isEbcdic: definition.encoding === "ebcdic" };
-  if (definition.kind === "fixed") return readFixed(source, layout, options);
+  if (definition.kind === "fixed")
+    return (definition.alsoDelimited ? readEitherForm : readFixed)(source, layout, options);
   return definition.heading ? readUnderHeading(source, layout, options) : readDelimited(source, layout, options);
 }
 
 /** Where there is one kind of record, a wrong tag is a fault of its field, which says more. */
 function kindOf(text: string, layout: Layout): RecordLayout | undefined {
   return layout.records.length === 1 ? layout.records[0] : layout.recordOf(text);
+}
+
+async function* readEitherForm(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const form = await delimitedFormOf(source, layout, options);
+  yield* form ? readAlsoDelimited(source, layout.mainRecord, form, options) : readFixed(source, layout, options);
 }
 
 async function* readFixed(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
