@@ -1,0 +1,114 @@
+version: 1
+name: quest-quarterly
+title: QCEW standardized (QUEST) UI extract, quarterly file
+kind: fixed
+length: 147
+merge: { keep: "", clear: ">" }
+parameters:
+  state: number # The FIPS code of the state whose file it is.
+  employeeContributions: text # "yes" where contributions include the employees' share.
+records:
+  detail:
+    key: [stateFips, account, reportingUnit, year, quarter]
+    fields:
+      # prettier-ignore
+      - { name: stateFips, at: 1-2, type: digits, required: true, expects: "a state's FIPS code, such as 09", values: [
+          01, 02, 04, 05, 06, 08, 09, 10, 11, 12, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29,
+          30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 44, 45, 46, 47, 48, 49, 50, 51, 53, 54, 55, 56, 60,
+          66, 72, 78 ] }
+      - { name: account, at: 3-12, type: digits, required: true, minimum: 1, maximum: 9999999998, expects: "10 digits, not all zeros or all nines" }
+      - { name: reportingUnit, at: 13-17, type: digits, required: true, maximum: 99998 }
+      - { name: year, at: 18-21, type: digits, minimum: 1900, expects: a year of 4 digits, required: true }
+      - { name: quarter, at: 22, type: digits, values: [1, 2, 3, 4], required: true }
+      - { name: status, at: 23, type: digits, values: [1, 2, 9] }
+      - { name: county, at: 24-26, type: digits }
+      - { name: ownership, at: 27, type: digits, values: [1, 2, 3, 5] }
+      - { name: naics, at: 28-33, type: digits }
+      - { name: classificationNaics, at: 34-39, type: digits }
+      - { name: coverageType, at: 40, type: digits, values: [0, 1, 8, 9] }
+      - { name: nonprofit, at: 41, values: [N, O] }
+      - { name: zone, at: 42-45 }
+      - { name: township, at: 46-48, type: digits }
+      - { name: meei, at: 49, type: digits, values: [1, 2, 3, 4, 5, 6] }
+      - { name: dataSupplier, at: 50, values: [X, E, W, P], expects: a blank }
+      - { name: agentCode, at: 51-60 }
+      - { name: taxRate, at: 61-65, type: integer, blankFilled: true, expects: "5 digits, such as 03250 for 3.25%" }
+      - { name: employment1, at: 66-71, type: integer, blankFilled: true }
+      - { name: employment2, at: 72-77, type: integer, blankFilled: true }
+      - { name: employment3, at: 78-83, type: integer, blankFilled: true }
+      - { name: stateUse, at: 84-89 }
+      - { name: totalWages, at: 90-101, type: integer, blankFilled: true, expects: whole dollars in 12 digits }
+      - { name: taxableWages, at: 102-113, type: integer, blankFilled: true, expects: whole dollars in 12 digits }
+      - { name: contributionsDue, at: 114-123, type: integer, blankFilled: true, expects: whole dollars in 10 digits }
+      - { name: comment1, at: 124-125, type: digits }
+      - { name: comment2, at: 126-127, type: digits }
+      - { name: comment3, at: 128-129, type: digits }
+      - { name: femaleEmployment1, at: 130-135, type: integer, blankFilled: true }
+      - { name: femaleEmployment2, at: 136-141, type: integer, blankFilled: true }
+      - { name: femaleEmployment3, at: 142-147, type: integer, blankFilled: true }
+    rules:
+      - code: WRONG_STATE
+        must: stateFips == state
+        which: is not the file's state
+        fix: Send only this state's records in its file.
+      - code: STATUS_NOT_LOADED
+        severity: warning
+        must: blank(status)
+        which: QUEST does not load
+        fix: "Leave it blank: the liability dates set the status."
+      - code: DATA_SUPPLIER
+        severity: warning
+        must: blank(dataSupplier)
+        which: is not for a state's extract
+        fix: Leave it blank.
+      - code: NOT_A_MASTER
+        severity: warning
+        when: county == 900
+        must: meei == 2
+        field: county
+        which: is for a multi-unit master
+        fix: Use 900 only where the MEEI code is 2.
+      - code: NOT_A_MASTER
+        severity: warning
+        when: township == 900
+        must: meei == 2
+        field: township
+        which: is for a multi-unit master
+        fix: Use 900 only where the MEEI code is 2.
+      - code: NOT_TAXED
+        severity: warning
+        when: coverageType in [1, 8, 9]
+        must: taxRate == 0
+        fix: Send zeros for a reimbursable, non-subject or federal account.
+      - code: NOT_TAXED
+        severity: warning
+        when: coverageType in [1, 9]
+        must: taxableWages == 0
+        fix: Send zeros for a reimbursable or federal account.
+      - code: NOT_TAXED
+        severity: warning
+        when: coverageType in [1, 9]
+        must: contributionsDue == 0
+        fix: Send zeros for a reimbursable or federal account.
+      # The margin is what rounding the rate and both amounts can explain.
+      - code: CONTRIBUTIONS
+        severity: warning
+        when: default(employeeContributions, "no") != "yes"
+        must: abs(contributionsDue - taxableWages * taxRate / 100000) <= 1 + taxableWages / 200000
+        which: is not the taxable wages times the tax rate
+        fix: Leave out penalties, interest and fees.
+      - code: UNUSED_COMMENT
+        severity: warning
+        must: not (matches(text(comment1), "37|38|6[2-9]|7[0-4]|84|94"))
+        which: QCEW does not use
+        fix: Send a listed comment code.
+      - code: UNUSED_COMMENT
+        severity: warning
+        must: not (matches(text(comment2), "37|38|6[2-9]|7[0-4]|84|94"))
+        which: QCEW does not use
+        fix: Send a listed comment code.
+      - code: UNUSED_COMMENT
+        severity: warning
+        must: not (matches(text(comment3), "37|38|6[2-9]|7[0-4]|84|94"))
+        which: QCEW does not use
+        fix: Send a listed comment code.
