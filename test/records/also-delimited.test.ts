@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { layoutExcerpts } from "../../src/records/excerpts.js";
 import { Layout } from "../../src/records/layout.js";
 import { readRecords } from "../../src/records/read-records.js";
 import { bufferSource } from "../../src/system/bytes.js";
@@ -112,4 +113,12 @@ it("names the field where columns have a damaged first number", async () => {
 it("refuses a layout whose forms could not be told apart", () => {
   expect(() => Layout.parse(YAML.replace("width: 2, type: digits", "width: 2"))).toThrow(/first two fields/);
   expect(() => Layout.parse(YAML.replace("type: decimal", "type: zoned"))).toThrow(/no COBOL numbers/);
+});
+
+it("shows a delimited record's values under their own names in an excerpt", async () => {
+  const file = bufferSource("file", Buffer.from("42,7,ROMA,,20260131,12.5,\n"));
+  const excerpts = [];
+  for await (const batch of layoutExcerpts(file, layout, { lines: new Set([1]), maxRecordBytes: 999 }))
+    excerpts.push(...batch);
+  expect(excerpts[0].fields).toContainEqual(["name", "ROMA", "7-22"]);
 });
