@@ -16,7 +16,9 @@ export function keyOf(fields: Field[], row: Row, prefix = ""): string {
     const value = valueOf(field, written) ?? written;
     if (typeof value !== "number") return `t${String(value)}`;
     // A COBOL number may have more digits than a float, and day numbers before 1970 are negative.
-    const text = isCobolNumber(field) ? written : String(field.type === "date" || field.type === "month" ? value + 1e6 : value);
+    const text = isCobolNumber(field)
+      ? written
+      : String(field.type === "date" || field.type === "month" ? value + 1e6 : value);
     return `n${String.fromCharCode(65 + (text.includes(".") ? text.indexOf(".") : text.length))}${text}`;
   });
   return [prefix, ...parts].join("\n");

@@ -93,6 +93,7 @@ const record = z.strictObject({
   length: count.optional().describe("Where it differs from the layout's"),
   when: expression.optional().describe("How a record without a tag is known"),
   key: names.optional().describe("The fields by which merge and diff know a record"),
+  deletes: expression.optional().describe("For the merge step: where a record removes its key from the master"),
   unique: z.array(unique).default([]),
   sortedBy: z.array(expression).default([]).describe("Fields or expressions, in ascending order"),
   route: z.array(expression).default([]).describe("For the route step: each value is a destination"),

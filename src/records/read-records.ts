@@ -89,6 +89,7 @@ async function* readUnderHeading(source: Source, layout: Layout, options: LineOp
       maxRecordBytes: options.maxRecordBytes,
       strict: false,
       wholeRows: true,
+      isEbcdic: options.isEbcdic,
       warn: (finding) => options.quirks?.add(finding),
     },
   );

@@ -35,6 +35,7 @@ function asPeopleWriteIt({ type }: Field, text: string): string {
 export class RecordRules {
   readonly when: Expression | undefined;
   readonly key: Field[];
+  readonly deletes: Expression | undefined;
   readonly unique: UniqueKey[];
   readonly sortedBy: { text: string; of: Expression }[];
   readonly route: Expression[];
@@ -52,6 +53,7 @@ export class RecordRules {
     const optional = (text?: string): Expression | undefined => (text ? this.compile(text) : undefined);
 
     [this.when] = each("when", [definition.when], optional);
+    [this.deletes] = each("deletes", [definition.deletes], optional);
     this.key = each("key", definition.key ?? [], (name) => record.field(name));
     this.unique = each("unique", definition.unique, ({ fields, when, ...finding }) => ({
       ...finding,

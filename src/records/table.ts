@@ -27,6 +27,7 @@ export interface TableOptions {
   strict: boolean;
   /** For a file in which an overlooked row does harm: one that ends before a required column or spans lines is unreadable. */
   wholeRows?: boolean;
+  isEbcdic?: boolean;
   warn: (finding: Finding) => void;
 }
 
@@ -43,7 +44,7 @@ export async function* readTable<Name extends string>(
     options.warn(finding);
   });
   const lines = (): AsyncIterable<Line[]> => readTextLines(source, { ...options, keepBlank: true });
-  const opening = (await readOpening(source)).trimStart();
+  const opening = (await readOpening(source, undefined, options.isEbcdic)).trimStart();
   if (/^\[\s*\{/.test(opening)) {
     throw new Refusal("UNKNOWN_FORMAT", "The file is a JSON array. Send JSON Lines: one object on each line.", 1);
   }

@@ -9,6 +9,7 @@ parameters:
 records:
   detail:
     key: [stateFips, predecessorAccount, predecessorUnit, successorAccount, successorUnit, transferDate]
+    deletes: action == "D"
     fields:
       # prettier-ignore
       - { name: stateFips, at: 1-2, type: digits, required: true, expects: "a state's FIPS code, such as 09", values: [

@@ -12,7 +12,9 @@ export const MAX_COMPANION_BYTES = 4096;
 export async function companionLayout(sender: Partner, siteFolder: string): Promise<Layout | undefined> {
   const { step } =
     stepsOf(sender).find(({ step, settings }) => step.companion && !settings[step.companion.setting]) ?? {};
-  return step?.companion && loadLayout(step.companion.layoutOf(settingsOf(sender).layout), siteFolder);
+  const { layout } = settingsOf(sender);
+  const name = step?.companion?.layoutOf(layout) ?? layout;
+  return name === layout ? undefined : loadLayout(name, siteFolder);
 }
 
 /** By its content, or by its name, so that a faulty one is judged as what it was meant to be. */

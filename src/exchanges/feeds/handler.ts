@@ -87,8 +87,8 @@ async function hosted(
   async function open(setting: string): Promise<Source | undefined> {
     const path = settings[setting];
     if (typeof path === "string") return fileSource(resolve(siteFolder, path));
-    if (step.companion?.setting !== setting) return undefined;
-    const name = step.companion.layoutOf(layout);
+    const name = step.companion?.setting === setting ? step.companion.layoutOf(layout) : layout;
+    if (name === layout) return undefined;
     const read = await find(name);
     if (!read) throw new Refusal("NO_CONTROL_RECORD", `No ${name} file has come. Send it, and then this file again.`);
     return bufferSource(name, await readAll(read()));

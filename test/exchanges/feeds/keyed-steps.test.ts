@@ -93,7 +93,15 @@ describe("merge", () => {
       ["02     013", "10>    >  ", "09NEW     ", "03        "],
     );
     expect(lines).toEqual(["02BOLT 013", "03COG  001", "09NEW     ", "10        "]);
-    expect(summary).toEqual({ added: 1, changed: 2, unchanged: 1, inMaster: 4 });
+    expect(summary).toEqual({ added: 1, changed: 2, unchanged: 1, deleted: 0, inMaster: 4 });
+  });
+
+  it("removes a QUEST link whose action is D", async () => {
+    const link = (action, successor) =>
+      `09${"1".padEnd(15, "0")}${action}${successor.padEnd(15, "0")}20260101`.padEnd(64);
+    const files = { master: `${link("C", "2")}\n${link("C", "3")}\n` };
+    const result = await stepOn("merge", "quest-predecessor-successor", `${link("D", "2")}\n`, { files });
+    expect([result.read("master.txt"), result.summary.deleted]).toEqual([`${link("C", "3")}\n`, 1]);
   });
 
   it("never overwrites with ?, though a blank or a zero does", async () => {

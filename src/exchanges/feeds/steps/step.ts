@@ -87,5 +87,5 @@ export interface StepOutput {
 
 /** Ties a step's code to its settings. */
 export function defineStep<Shape extends z.ZodRawShape>(step: Step<Shape>): Step {
-  return step as unknown as Step;
+  return step;
 }

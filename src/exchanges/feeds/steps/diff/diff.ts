@@ -1,4 +1,3 @@
-import type { z } from "zod";
 import { keyOf } from "../../../../records/across-records.js";
 import type { CheckedRecord } from "../../../../records/check-layout.js";
 import { convertedRow } from "../../../../records/convert-layout.js";
@@ -8,10 +7,10 @@ import { Refusal, UserError } from "../../../../system/errors.js";
 import { recordsOutput, type LaidRow } from "../../records-output.js";
 import { ByKey, type KeyGroup, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";
-import type { settings } from "./index.js";
+import type { DiffSettings } from "./index.js";
 import { KeyedReport } from "./reports.js";
 
-type Run = StepRun<z.infer<z.ZodObject<typeof settings>>>;
+type Run = StepRun<DiffSettings>;
 
 export function run(step: Run): Promise<Summary> {
   return new Comparison(step).run();

@@ -1,8 +1,9 @@
+import type { z } from "zod";
 import { choice, list, text, wholeNumber } from "../../../../config/values.js";
 import { FORMS } from "../../forms.js";
 import { defineStep } from "../step.js";
 
-export const settings = {
+const settings = {
   previous: text.optional().describe("the last file, in the same layout (default: none, so that all is new)"),
   ignore: list(text).describe("fields whose changes do not count, with commas between them"),
   watch: list(text).describe("an expression that puts a record on the exception list where it is true"),
@@ -11,6 +12,8 @@ export const settings = {
     .default("csv")
     .describe("of accretions and deletions: csv (default), jsonl or layout"),
 };
+
+export type DiffSettings = z.infer<z.ZodObject<typeof settings>>;
 
 export const diff = defineStep({
   name: "diff",

@@ -1,24 +1,30 @@
-import type { z } from "zod";
 import type { Layout } from "../../../../records/layout.js";
 import type { Row } from "../../../../records/record-layout.js";
 import { recordsOutput, type LaidRow } from "../../records-output.js";
 import { ByKey, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";
-import type { settings } from "./index.js";
+import type { MergeSettings } from "./index.js";
 
-export async function run(step: StepRun<z.infer<z.ZodObject<typeof settings>>>): Promise<Summary> {
+export async function run(step: StepRun<MergeSettings>): Promise<Summary> {
   const { layout, settings } = step;
   const byKey = new ByKey(step);
   const { packer } = byKey;
   const master = step.spool<string>();
-  const counts = { added: 0, changed: 0, unchanged: 0, inMaster: 0 };
+  const counts = { added: 0, changed: 0, unchanged: 0, deleted: 0, inMaster: 0 };
   async function* extract(): AsyncGenerator<NewRow[]> {
     for await (const batch of step.accepted()) yield batch.map((read) => ({ ...read, accepted: true }));
   }
 
   for await (const groups of byKey.groups(await step.open("master"), extract())) {
     const lines = groups.flatMap(({ earlier, now }) => {
-      const merged = now.reduce<LaidRow | undefined>((old, next) => applied(layout, old, next), earlier);
+      const merged = now.reduce<LaidRow | undefined>(
+        (old, next) =>
+          layout.rulesOf(next.record).deletes?.(next.row, step.parameters) === true
+            ? undefined
+            : applied(layout, old, next),
+        earlier,
+      );
+      if (earlier && !merged) counts.deleted++;
       if (!merged) return [];
       const line = packer.pack(merged);
       if (now.length > 0) counts[!earlier ? "added" : line === packer.pack(earlier) ? "unchanged" : "changed"]++;

@@ -3,7 +3,7 @@ import { choice, list, text } from "../../../../config/values.js";
 import { FORMS } from "../../forms.js";
 import { defineStep } from "../step.js";
 
-export const settings = {
+const settings = {
   by: list(text).describe("a field or an expression that gives a record's destination (default: the layout's route)"),
   /** Each destination's partner. Without it, each destination gets a file named for it. */
   to: z.record(z.string(), text, { error: "Use { VALUE: PARTNER }." }).optional(),
@@ -11,6 +11,8 @@ export const settings = {
     .default("layout")
     .describe("layout (default), jsonl or csv"),
 };
+
+export type RouteSettings = z.infer<z.ZodObject<typeof settings>>;
 
 export const route = defineStep({
   name: "route",

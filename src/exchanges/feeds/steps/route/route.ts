@@ -1,4 +1,3 @@
-import type { z } from "zod";
 import { compare } from "../../../../records/expression-functions.js";
 import type { Expression } from "../../../../records/expression.js";
 import { masked, shown } from "../../../../records/findings.js";
@@ -8,9 +7,9 @@ import { Refusal, UserError } from "../../../../system/errors.js";
 import { recordsOutput } from "../../records-output.js";
 import { RowPacker } from "../row-packer.js";
 import type { StepRun, Summary } from "../step.js";
-import type { settings } from "./index.js";
+import type { RouteSettings } from "./index.js";
 
-type Run = StepRun<z.infer<z.ZodObject<typeof settings>>>;
+type Run = StepRun<RouteSettings>;
 
 const MAX_DESTINATIONS = 1000;
 
