@@ -2,6 +2,7 @@
 import { consolePages } from "./console.js";
 import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
+import { feeds } from "./feeds.js";
 import { largeFile } from "./large-file.js";
 import { responder } from "./responder.js";
 
@@ -10,6 +11,7 @@ const benchmarks = {
   "ebt-cycle": ebtCycle,
   "edits-batch": editsBatch,
   responder,
+  feeds,
   console: consolePages,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);

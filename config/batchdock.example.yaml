@@ -242,3 +242,24 @@ partners:
     role: processor
     # The state whose books it posts to.
     clientNumber: 4333
+
+  - id: matches
+    exchange: feed
+    role: sender
+    # One that batchdock formats lists, or one in the site's layouts folder.
+    layout: example-benefit-match
+    # Values that the layout's rules name.
+    parameters: {}
+    # Example. The feed partner that gets the accepted records and the steps' files.
+    deliverTo: eligibility
+    # jsonl, csv, layout or none.
+    deliverAs: jsonl
+    # Applies a file although one of the same name and content was applied before.
+    allowRepeats: false
+    # Example. Any of sample, classify, route, merge, diff and answer, each with its settings (docs/feeds.md).
+    steps:
+      diff: { maxDeletedPercent: 10 }
+
+  - id: eligibility
+    exchange: feed
+    role: receiver

@@ -82,7 +82,7 @@ describe("partner add", () => {
   it.each([
     [["mdhs", "--exchange", "ebt"], "already"],
     [["../x", "--exchange", "ebt"], "lower-case letters"],
-    [["x", "--exchange", "fax"], "Use e4641, edits or ebt"],
+    [["x", "--exchange", "fax"], "Use e4641, edits, ebt or feed"],
     [["x", "--exchange", "e4641"], "--pgp-key or --aes-key"],
     [["x", "--exchange", "e4641", "--pgp-key", "package.json"], "package.json: This is not a PGP key"],
     [["x", "--exchange", "ebt", "--ssh-key", "missing.pub"], "missing.pub: There is no such file."],

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
+import { feedLayout, fileOf } from "../../support/layouts.js";
 import { MATCH, matchFile, person } from "../../support/match-files.js";
 import { tempFile } from "../../support/programs.js";
 import { closeSites, TestSite } from "../../support/site.js";
@@ -125,4 +126,46 @@ it("holds a file, and rejects nothing, while the layout is broken", async () => 
   );
   await site.run("sweep");
   expect(site.statuses()).toEqual(["a processed"]);
+});
+
+it("samples with the control record that the sender sent ahead", async () => {
+  const site = await TestSite.create([sender({ layout: "bam-transactions", steps: { sample: {} } })]);
+  const control = "39200123260903000001000001000001060320010609200104020202400".padEnd(80, "0");
+  const payment = {
+    ...{ state: "39", batch: "200123", claimDate: "05192001", transactionDate: "06052001", runDate: "06102001" },
+    ...{ transactionType: "1", gender: "1", birthMonth: "071971", race: "1", programType: "1", duration: "1" },
+    ...{ claimType: "13", filingStatus: "1", adjustmentIndicator: "2", amountPaid: 200, totalPaid: 200 },
+  };
+  const payments = Array.from({ length: 118 }, (_, index) => ({ ...payment, ssn: String(900_000_001 + index) }));
+  const week = await fileOf(feedLayout("bam-transactions"), payments);
+
+  expect((await site.send("ssa", "inbound/week", week)).codes).toEqual(["NO_CONTROL_RECORD"]);
+  expect(await site.send("ssa", "inbound/control.txt", "39")).toMatchObject({
+    status: "rejected",
+    format: "bam-control",
+  });
+  expect(await site.send("ssa", "inbound/numbers", control)).toMatchObject({
+    status: "processed",
+    format: "bam-control",
+  });
+  const hits = output(await site.send("ssa", "inbound/week", week), ".hits.dat").text;
+  expect(hits.match(/900000\d{3}/g)).toEqual(["900000008", "900000038", "900000067", "900000097"]);
+});
+
+it("answers the sender from the operator's reference file, and gives the receiver the log", async () => {
+  const settings = {
+    layout: "uiq-request",
+    deliverTo: "state",
+    deliverAs: "none",
+    steps: { answer: { reference: "people.csv" } },
+  };
+  const site = await TestSite.create([sender(settings), receiver()]);
+  tempFile("people.csv", "ssn,lastName,firstName,birthDate\n900110001,Vance,Nora,1961-03-04\n", site.root);
+  const file = await site.send("ssa", "inbound/asks", "not a request\n");
+  expect(file.outputs.map(({ partner, name }) => `${partner} ${name.split(".").at(-2)}`)).toEqual([
+    "ssa answers",
+    "state audit",
+    "ssa ack",
+  ]);
+  expect(acknowledgement(file).steps.answer).toMatchObject({ answers: 1, referenceRows: 1 });
 });
