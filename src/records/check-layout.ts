@@ -77,7 +77,8 @@ export class LayoutCheck {
 
   private check({ record, row, line, fault }: ReadRecord): Finding[] {
     if (fault) return [{ severity: "error", line, ...fault }];
-    const findings = record.checkFields(row, line, "INVALID_FIELD", record.fields, this.options.strict);
+    const fields = this.layout.rulesOf(record).fieldsToCheck(row, this.parameters);
+    const findings = record.checkFields(row, line, "INVALID_FIELD", fields, this.options.strict);
     this.layout.rulesOf(record).check(row, line, this.parameters, findings);
     const across = this.across.get(record);
     const disorder = across?.disorder(row, line);

@@ -42,6 +42,7 @@ const field = z.strictObject({
   signed: z.literal([false, true, "ascii", "leading", "trailing"]).default(false),
   blankFilled: z.boolean().optional().describe("A fixed-width number may have leading blanks in place of zeros"),
   required: z.boolean().default(false),
+  checkedWhen: expression.optional().describe("Where this is not true, the field may hold anything or nothing"),
   value: literal.optional().describe("A constant. In a record's first field, the tag by which the record is known"),
   values: z.array(literal).optional(),
   minimum: z.number().optional(),

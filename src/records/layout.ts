@@ -38,7 +38,7 @@ export class Layout {
         definition.kind === "fixed"
           ? new FixedRecordLayout(name, fields)
           : new DelimitedRecordLayout(name, fields, definition);
-      this.rules.set(record, new RecordRules(record, declared, Object.keys(definition.parameters)));
+      this.rules.set(record, new RecordRules(record, declared, Object.keys(definition.parameters), fields));
       return { record, fields };
     });
     this.records = compiled.map(({ record }) => record);

@@ -6,6 +6,7 @@ import { hasValue, type Field } from "./field.js";
 import type { Finding, Severity } from "./findings.js";
 import { within } from "./layout-fault.js";
 import type { RecordDefinition, RuleDefinition } from "./layout-schema.js";
+import type { PlacedField } from "./place-fields.js";
 import type { RecordLayout, Row } from "./record-layout.js";
 import { decimalDollars } from "./money.js";
 import { describeFault } from "./rules.js";
@@ -41,11 +42,13 @@ export class RecordRules {
   readonly route: Expression[];
   private readonly edits: Edit[];
   private readonly names: Names;
+  private readonly checkedWhen = new Map<Field, Expression>();
 
   constructor(
     private readonly record: RecordLayout,
     definition: RecordDefinition,
     parameters: string[],
+    fields: PlacedField[],
   ) {
     this.names = { field: (name) => record.find(name), parameters: [...parameters, "today"] };
     const each = <Given, Compiled>(setting: string, all: Given[], compile: (one: Given) => Compiled): Compiled[] =>
@@ -63,6 +66,19 @@ export class RecordRules {
     this.sortedBy = each("sortedBy", definition.sortedBy, (text) => ({ text, of: this.compile(text) }));
     this.route = each("route", definition.route, (text) => this.compile(text));
     this.edits = each("rules", definition.rules, (rule) => this.editsOf(rule, optional(rule.when))).flat();
+    for (const field of fields) {
+      const condition = within(field.path, () => optional(field.checkedWhen));
+      if (condition) this.checkedWhen.set(field, condition);
+    }
+  }
+
+  /** The fields whose own edits apply to a row. */
+  fieldsToCheck(row: Row, parameters: Parameters): Field[] {
+    if (this.checkedWhen.size === 0) return this.record.fields;
+    return this.record.fields.filter((field) => {
+      const condition = this.checkedWhen.get(field);
+      return !condition || condition(row, parameters) === true;
+    });
   }
 
   /** For a step that has conditions of its own. */
