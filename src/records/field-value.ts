@@ -52,6 +52,7 @@ export function readLoosely(field: Field, text: string): Value {
     const date = readDate("CCYY-MM-DD", text.replace(/[ T]00:00(:00)?$/, ""));
     return date === undefined ? undefined : dayNumber(date);
   }
+  if (field.type === "integer" && !field.padded && /^\d+\.00?$/.test(text)) return Number(text);
   const cents = field.type === "decimal" && field.scale === 2 ? parseSignedDollars(text) : undefined;
   return cents === undefined ? undefined : readDecimal(field, decimalDollars(cents));
 }
@@ -63,7 +64,7 @@ function readDecimal({ signed, scale = Infinity }: Field, text: string): number 
 
 /** A code matches in any letter case, and may be followed by a dash and the sender's own word for it. */
 function codeOf({ values }: Field, text: string): string | undefined {
-  const sent = text.toUpperCase();
+  const sent = text.toUpperCase().replaceAll("\u00a0", " ");
   if (!values) return sent;
   let longest: string | undefined;
   for (const value of values) {

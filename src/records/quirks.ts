@@ -5,6 +5,7 @@ const MESSAGES = {
   UTF_16: "The file is in UTF-16. Save it as ASCII.",
   BLANK_LINE: "The line is blank and was passed over. Leave blank lines out.",
   END_OF_FILE_MARK: "The file ends with a Ctrl-Z. Leave it out.",
+  OTHER_DELIMITER: "The values are parted by another delimiter than the format's. Save the file with the format's own.",
   SHORT_RECORD: "The record is short of its length, and was filled with blanks. Keep trailing blanks.",
   LONG_RECORD: "The record has blanks beyond its length. Leave them out.",
   WIDE_CHARACTERS: "The record has its length in UTF-8 characters, not in bytes. Send one byte for each position.",

@@ -4,7 +4,7 @@ import { delimitedFormOf, readAlsoDelimited } from "./also-delimited.js";
 import { readFixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import { readTextLines, type LineOptions } from "./lines.js";
-import { DelimitedRecordLayout, type RecordLayout, type Row } from "./record-layout.js";
+import { DelimitedRecordLayout, splitDelimited, type Dialect, type RecordLayout, type Row } from "./record-layout.js";
 import { readTable } from "./table.js";
 
 export interface ReadRecord {
@@ -55,10 +55,17 @@ async function* readFixed(source: Source, layout: Layout, options: LineOptions):
 
 async function* readDelimited(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
   const { mainRecord } = layout;
+  let respelt: Dialect | undefined;
+  let isFirst = true;
   for await (const lines of readTextLines(source, options)) {
+    if (isFirst && lines[0]) {
+      isFirst = false;
+      respelt = otherDialect(lines[0].text, layout);
+      if (respelt) options.quirks?.note("OTHER_DELIMITER", lines[0].number);
+    }
     yield lines.flatMap(({ number: line, text }): ReadRecord[] => {
       const known = kindOf(text, layout);
-      const [record, values] = [known ?? mainRecord, layout.split(text)];
+      const [record, values] = [known ?? mainRecord, respelt ? splitDelimited(text, respelt) : layout.split(text)];
       if (!(record instanceof DelimitedRecordLayout)) throw new Error(`${layout.name} is not a delimited layout.`);
       if (values.every((value) => value === "")) {
         options.quirks?.note("BLANK_LINE", line);
@@ -74,6 +81,15 @@ async function* readDelimited(source: Source, layout: Layout, options: LineOptio
       return [{ line, record, row, fault: known ? fault || undefined : UNKNOWN_RECORD }];
     });
   }
+}
+
+/** A spreadsheet's delimiter, where the first line has all of its fields by that one and too few by the layout's. */
+function otherDialect(text: string, layout: Layout): Dialect | undefined {
+  const count = layout.mainRecord.fields.length;
+  if (layout.records.length > 1 || layout.split(text).length * 2 > count) return undefined;
+  return [",", ";", "\t"]
+    .map((delimiter) => ({ delimiter, quoting: true }))
+    .find((dialect) => splitDelimited(text, dialect).length === count);
 }
 
 const ROWS_PER_BATCH = 1000;
