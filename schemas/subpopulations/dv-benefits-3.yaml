@@ -1,0 +1,188 @@
+# UI Data Validation Handbook, Benefits: Tables A.3.1, A.3.3 and A.3.4.
+# What is the same in every row, such as Regular UI, is an edit of the layout.
+version: 1
+period: quarter
+identifiedBy: obs
+tolerance: 2
+
+conditions:
+  filedInQuarter: filedDate >= periodStart and filedDate <= periodEnd
+  filedEarlier: filedDate < periodStart
+
+  new: claimType == "New"
+  transitional: claimType == "Transitional"
+  initialClaim: claimType in ["New", "Transitional", "Additional", "Reopened"]
+  newCwc: claimType == "CWC New"
+  priorCwc: claimType == "Prior Qtr New CWC"
+  priorNew: claimType == "Prior Qtr New Claim"
+  selfEmployment: claimType == "Entering Self-Employment"
+
+  ui: programType == "UI"
+  ucfe: programType == "UCFE"
+  ucx: programType == "UCX"
+
+  intrastate: filing == "Intrastate"
+  liable: filing == "Interstate liable"
+  fromAgent: filing == "Interstate agent"
+  takenAsAgent: filing == "Interstate taken"
+  # As printed, an agent state's transitional claim fits both 3.19-3.24 and 3.25-3.33. It belongs to the former.
+  notAgent: not (default(filing, "") in ["Interstate agent", "Interstate taken"])
+  cwcIntrastate: filing == "CWC Intrastate"
+  cwcInterstate: filing == "CWC Interstate"
+
+  monetaryInQuarter: monetaryDate >= periodStart and monetaryDate <= periodEnd
+  noMonetaryDate: blank(monetaryDate)
+
+  insufficient: wageStatus == "Insufficient"
+  newYear: wageStatus == "Sufficient New BY" and maximumBenefit > 0 and potentialWeeks > 0
+  noYear: wageStatus == "Sufficient No BY"
+  newCwcYear: wageStatus == "Sufficient New CWC BY"
+  noWageStatus: blank(wageStatus)
+
+  maxWba: weeklyBenefit == "Maximum"
+  lowerWba: weeklyBenefit == "Less than Maximum"
+  maxWeeks: isMaximumDuration == "Y"
+  fewerWeeks: isMaximumDuration == "N"
+  noBenefits: >-
+    blank(weeklyBenefit) and blank(isMaximumDuration)
+    and (blank(maximumBenefit) or maximumBenefit == 0) and (blank(potentialWeeks) or potentialWeeks == 0)
+
+subpopulations:
+  3.1: [filedInQuarter, new, ui, intrastate, monetaryInQuarter, insufficient, noBenefits]
+  3.2: [filedInQuarter, new, ui, intrastate, monetaryInQuarter, newYear, maxWba, maxWeeks]
+  3.3: [filedInQuarter, new, ui, intrastate, monetaryInQuarter, newYear, maxWba, fewerWeeks]
+  3.4: [filedInQuarter, new, ui, intrastate, monetaryInQuarter, newYear, lowerWba, maxWeeks]
+  3.5: [filedInQuarter, new, ui, intrastate, monetaryInQuarter, newYear, lowerWba, fewerWeeks]
+  3.6: [filedInQuarter, new, ui, intrastate, monetaryInQuarter, noYear, noBenefits]
+  3.7: [filedInQuarter, new, ui, intrastate, noMonetaryDate, noWageStatus, noBenefits]
+
+  3.8: [filedInQuarter, new, ui, liable, monetaryInQuarter, insufficient, noBenefits]
+  3.9: [filedInQuarter, new, ui, liable, monetaryInQuarter, newYear, maxWba, maxWeeks]
+  3.10: [filedInQuarter, new, ui, liable, monetaryInQuarter, newYear, maxWba, fewerWeeks]
+  3.11: [filedInQuarter, new, ui, liable, monetaryInQuarter, newYear, lowerWba, maxWeeks]
+  3.12: [filedInQuarter, new, ui, liable, monetaryInQuarter, newYear, lowerWba, fewerWeeks]
+  3.13: [filedInQuarter, new, ui, liable, monetaryInQuarter, noYear, noBenefits]
+  3.14: [filedInQuarter, new, ui, liable, noMonetaryDate, noWageStatus, noBenefits]
+
+  3.15: [filedInQuarter, new, ucfe, intrastate]
+  3.16: [filedInQuarter, new, ucx, intrastate]
+  3.17: [filedInQuarter, new, ucfe, liable]
+  3.18: [filedInQuarter, new, ucx, liable]
+
+  3.19: [filedInQuarter, initialClaim, ui, fromAgent]
+  3.20: [filedInQuarter, initialClaim, ucfe, fromAgent]
+  3.21: [filedInQuarter, initialClaim, ucx, fromAgent]
+  3.22: [filedInQuarter, initialClaim, ui, takenAsAgent]
+  3.23: [filedInQuarter, initialClaim, ucfe, takenAsAgent]
+  3.24: [filedInQuarter, initialClaim, ucx, takenAsAgent]
+
+  3.25: [filedInQuarter, transitional, ui, notAgent, monetaryInQuarter, insufficient, noBenefits]
+  3.26: [filedInQuarter, transitional, ui, notAgent, monetaryInQuarter, newYear, maxWba, maxWeeks]
+  3.27: [filedInQuarter, transitional, ui, notAgent, monetaryInQuarter, newYear, maxWba, fewerWeeks]
+  3.28: [filedInQuarter, transitional, ui, notAgent, monetaryInQuarter, newYear, lowerWba, maxWeeks]
+  3.29: [filedInQuarter, transitional, ui, notAgent, monetaryInQuarter, newYear, lowerWba, fewerWeeks]
+  3.30: [filedInQuarter, transitional, ui, notAgent, monetaryInQuarter, noYear, noBenefits]
+  3.31: [filedInQuarter, transitional, ui, notAgent, noMonetaryDate, noWageStatus, noBenefits]
+  3.32: [filedInQuarter, transitional, ucfe, notAgent]
+  3.33: [filedInQuarter, transitional, ucx, notAgent]
+
+  3.34: [filedInQuarter, newCwc, cwcIntrastate, noMonetaryDate, insufficient, noBenefits]
+  3.35: [filedInQuarter, newCwc, cwcIntrastate, monetaryInQuarter, newCwcYear]
+  3.36: [filedInQuarter, newCwc, cwcInterstate, noMonetaryDate, insufficient, noBenefits]
+  3.37: [filedInQuarter, newCwc, cwcInterstate, monetaryInQuarter, newCwcYear]
+  3.38: [filedEarlier, priorCwc, cwcIntrastate, monetaryInQuarter, newCwcYear]
+  3.39: [filedEarlier, priorCwc, cwcInterstate, monetaryInQuarter, newCwcYear]
+
+  3.40: [filedEarlier, priorNew, ui, monetaryInQuarter, insufficient, noBenefits]
+  3.41: [filedEarlier, priorNew, ui, monetaryInQuarter, newYear, maxWba, maxWeeks]
+  3.42: [filedEarlier, priorNew, ui, monetaryInQuarter, newYear, maxWba, fewerWeeks]
+  3.43: [filedEarlier, priorNew, ui, monetaryInQuarter, newYear, lowerWba, maxWeeks]
+  3.44: [filedEarlier, priorNew, ui, monetaryInQuarter, newYear, lowerWba, fewerWeeks]
+  3.45: [filedEarlier, priorNew, ui, monetaryInQuarter, noYear, noBenefits]
+
+  3.46: [filedInQuarter, selfEmployment]
+
+# The handbook prints no groups for this population. As in population 1, a report's column is scored as one.
+groups:
+  New intrastate:
+    cells:
+      5159A-101-2: [3.1, 3.2, 3.3, 3.4, 3.5, 3.6, 3.7]
+      5159A-102-2: 3.15
+      5159A-103-2: 3.16
+  Filed from agent state:
+    cells:
+      5159A-101-4: [3.19, 3.22]
+      5159A-102-4: [3.20, 3.23]
+      5159A-103-4: [3.21, 3.24]
+  Taken as agent state:
+    cells:
+      5159A-101-5: 3.22
+      5159A-102-5: 3.23
+      5159A-103-5: 3.24
+  Transitional:
+    cells:
+      5159A-101-6: [3.25, 3.26, 3.27, 3.28, 3.29, 3.30, 3.31]
+      5159A-102-6: 3.32
+      5159A-103-6: 3.33
+  Received as liable state, less additional claims:
+    cells:
+      5159A-101-7: [3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14]
+      5159A-102-7: 3.17
+      5159A-103-7: 3.18
+  Entering self-employment:
+    cells:
+      5159A-201-13: 3.46
+  Insufficient wages:
+    cells:
+      218A-100-2: [3.1, 3.8, 3.25, 3.40]
+  Sufficient wages:
+    cells:
+      218A-100-3:
+        [
+          3.2,
+          3.3,
+          3.4,
+          3.5,
+          3.6,
+          3.9,
+          3.10,
+          3.11,
+          3.12,
+          3.13,
+          3.26,
+          3.27,
+          3.28,
+          3.29,
+          3.30,
+          3.41,
+          3.42,
+          3.43,
+          3.44,
+          3.45,
+        ]
+  Benefit years:
+    cells:
+      218A-100-4: [3.2, 3.3, 3.4, 3.5, 3.9, 3.10, 3.11, 3.12, 3.26, 3.27, 3.28, 3.29, 3.41, 3.42, 3.43, 3.44]
+  Maximum weekly benefit:
+    cells:
+      218A-100-5: [3.2, 3.3, 3.9, 3.10, 3.26, 3.27, 3.41, 3.42]
+  Maximum benefit and duration:
+    cells:
+      218A-100-6: [3.2, 3.9, 3.26, 3.41]
+  Less than maximum duration:
+    cells:
+      218B-101-8-13: [3.3, 3.5, 3.10, 3.12, 3.27, 3.29, 3.42, 3.44]
+  Duration of 26 or 27 weeks:
+    cells:
+      218B-103-14: [3.2, 3.4, 3.9, 3.11, 3.26, 3.28, 3.41, 3.43]
+  Maximum duration:
+    cells:
+      218B-103-19: [3.2, 3.4, 3.9, 3.11, 3.26, 3.28, 3.41, 3.43]
+  New combined wage claims:
+    cells:
+      586A-101-1: [3.34, 3.35]
+      586A-102-1: [3.36, 3.37]
+  Combined wage benefit years:
+    cells:
+      586A-101-2: [3.35, 3.38]
+      586A-102-2: [3.37, 3.39]
