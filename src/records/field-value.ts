@@ -21,7 +21,7 @@ export function valueOf(field: Field, text: string): Value {
 export function readStrictly(field: Field, text: string): Value {
   switch (field.type) {
     case "code":
-      return codeOf(field, text);
+      return rememberedCode(field, text);
     case "date":
     case "month": {
       const lacksCentury = field.centuryOptional && /^(00| {2})/.test(text);
@@ -60,6 +60,17 @@ export function readLoosely(field: Field, text: string): Value {
 function readDecimal({ signed, scale = Infinity }: Field, text: string): number | undefined {
   const [, minus, whole, fraction = ""] = PLAIN_DECIMAL.exec(text) ?? [];
   return whole === undefined || (minus && !signed) || /[1-9]/.test(fraction.slice(scale)) ? undefined : Number(text);
+}
+
+const lastCodes = new WeakMap<Field, { text: string; code: string | undefined }>();
+
+/** A record's rules may ask for one field's code dozens of times. */
+function rememberedCode(field: Field, text: string): string | undefined {
+  const last = lastCodes.get(field);
+  if (last?.text === text) return last.code;
+  const code = codeOf(field, text);
+  lastCodes.set(field, { text, code });
+  return code;
 }
 
 /** A code matches in any letter case, and may be followed by a dash and the sender's own word for it. */
