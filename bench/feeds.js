@@ -69,7 +69,7 @@ export async function feeds() {
       reportingUnit: "0",
       legalName: `FIRM ${number}`,
     });
-    
+
     await write(path("firms"), "quest-nonquarterly", (number) => ({
       ...employer(number),
       [key]: String(number + 1),
