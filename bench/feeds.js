@@ -70,11 +70,7 @@ export async function feeds() {
       legalName: `FIRM ${number}`,
     });
 
-    await write(path("firms"), "quest-nonquarterly", (number) => ({
-      ...employer(number),
-      [key]: String(number + 1),
-      [unit]: "0",
-    }));
+    await write(path("firms"), "quest-nonquarterly", employer);
     await step(
       "merge, 666 bytes, into as many",
       "merge",
