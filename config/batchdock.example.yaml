@@ -81,8 +81,13 @@ intake:
   workerHeapBytes: 2 GiB
 
 database:
+  # Example. PostgreSQL in place of SQLite, for several daemons (docs/cluster.md). Set it with batchdock store move.
+  # With a password, use { file: PATH } or { env: NAME }.
+  url: postgres://batchdock@db.example.org/batchdock
   # How long to wait for another writer before that counts as a fault, which is retried.
   lockSeconds: 60
+  # On PostgreSQL: how long a node may be silent before the others take its work.
+  takeoverSeconds: 20
 
 # Example. Days that are no business days, beside weekends and the federal holidays.
 holidays: [2026-11-03]

@@ -1,12 +1,14 @@
 import type { Command } from "commander";
-import { examples, loadSite, untilStopped } from "./shared.js";
+import { examples, loadSite, portNumber, untilStopped } from "./shared.js";
 
 export function defineServe(program: Command): void {
   program
     .command("serve")
     .description("run the daemon until SIGTERM or Ctrl-C")
+    .option("--sftp-port <port>", "in place of sftp.port, for a second node on one machine", portNumber)
+    .option("--web-port <port>", "in place of web.port", portNumber)
     .addHelpText("after", examples("batchdock serve --site hub"))
-    .action(async (_options: object, command: Command) => {
+    .action(async (ports: { sftpPort?: number; webPort?: number }, command: Command) => {
       const stopped = untilStopped();
       // A log that cannot be written is no reason to stop serving.
       process.stdout.removeAllListeners("error").on("error", () => undefined);
@@ -14,7 +16,7 @@ export function defineServe(program: Command): void {
       const { startDaemon } = await import("../daemon/daemon.js");
       const { createLogger } = await import("../daemon/log.js");
       const log = createLogger(site.config.logLevel, process.stdout);
-      const daemon = await startDaemon(site, log, site.rehearsalClock());
+      const daemon = await startDaemon(site, log, site.rehearsalClock(), ports);
       log.info({ signal: await stopped }, "stopping");
       await daemon.stop();
       log.info("stopped");

@@ -55,13 +55,23 @@ export class Keys {
   }
 }
 
-export function privateKeyFilesOf({ siteKey, pgpKeys, sftp, web, webhooks, mail, partners }: Config): string[] {
+export function privateKeyFilesOf({
+  siteKey,
+  pgpKeys,
+  sftp,
+  web,
+  webhooks,
+  mail,
+  database,
+  partners,
+}: Config): string[] {
   const ofPartners = [...partners.values()].flatMap(({ aesKey, push }) => [aesKey, push?.key, push?.passphrase]);
   const named = [
     siteKey,
     ...pgpKeys.flatMap(({ file, passphrase }) => [file, passphrase]),
     ...sftp.hostKeys,
     mail.smtp?.password,
+    typeof database.url === "string" ? undefined : database.url,
     web.tls?.key,
     ...webhooks.map(({ secret }) => secret),
     ...ofPartners,

@@ -135,6 +135,8 @@ const webhook = section({
   partners: list(text),
 });
 
+const DATABASE_ADVICE = "Use postgres://USER@HOST/NAME, or with a password { file: PATH } or { env: NAME }.";
+
 export const siteShape = {
   version: z.literal("1", { error: "This batchdock reads version 1." }),
   sandbox: flag.default(false),
@@ -166,7 +168,13 @@ export const siteShape = {
     workers: wholeNumber(1, 64).default(3),
     workerHeapBytes: size.refine((bytes) => bytes >= 64e6, "Use at least 64 MB.").prefault("2 GiB"),
   }),
-  database: section({ lockSeconds: wholeNumber(1, 86_400).default(60) }),
+  database: section({
+    url: z
+      .union([value.matching(/^postgres(ql)?:\/\//, DATABASE_ADVICE), value.secret], { error: DATABASE_ADVICE })
+      .optional(),
+    lockSeconds: wholeNumber(1, 86_400).default(60),
+    takeoverSeconds: wholeNumber(1, 3600).default(20),
+  }),
   holidays: list(value.calendarDate),
   logLevel: choice("debug", "info", "warn", "error").default("info"),
   limits: limitsSchema,

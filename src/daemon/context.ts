@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import type { Cluster } from "../cluster/cluster.js";
 import type { Notice } from "../outbox/delivery.js";
 import type { Clock } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
@@ -17,13 +18,24 @@ export interface HubContext {
   readonly stopSignal: AbortSignal;
   readonly db: Db;
   readonly log: Logger;
-  readonly workers: Workers;
+  readonly workers: Pick<Workers, "run">;
+  /** On PostgreSQL. */
+  readonly cluster: Cluster | undefined;
   readonly faults: Faults;
   readonly alarms: Alarms;
   /** Every step that moves a file between a mailbox and the store passes it, so that a backup can see both at rest. */
   readonly gate: Gate;
   /** Since the start, for the metrics. */
   readonly logins: Record<"sftp" | "web", Record<"succeeded" | "failed", number>>;
+  /**
+   * Does work that one node at a time may do, with the context to do it in. With `ifFree`, it gives `undefined` where
+   * another node is at it. On SQLite there is no other.
+   */
+  own<Result>(
+    lane: string,
+    work: (owner: HubContext) => Promise<Result>,
+    options?: { ifFree: boolean },
+  ): Promise<Result | undefined>;
   /** Never throws. */
   tellOperators(notice: Notice): Promise<void>;
 }

@@ -23,47 +23,70 @@ export interface Daemon {
 
 /** How long to wait for a command that holds the site's lock. */
 const LOCK_PATIENCE_MS = 3000;
+const OFFERS_PER_TAKEOVER = 4;
 
-export async function startDaemon(site: Site, log: Logger, clock = new Clock()): Promise<Daemon> {
+export async function startDaemon(
+  site: Site,
+  log: Logger,
+  clock = new Clock(),
+  ports: { sftpPort?: number; webPort?: number } = {},
+): Promise<Daemon> {
   const undo: (() => unknown)[] = [];
   const stop = async (): Promise<void> => {
     for (let step; (step = undo.pop());) await step();
   };
   try {
-    const lock = await lockSite(site);
-    undo.push(() => lock.release());
-    await rm(site.paths.control, { force: true });
+    if (!site.isShared) {
+      const lock = await lockSite(site);
+      undo.push(() => lock.release());
+      await rm(site.paths.control, { force: true });
+    }
     const hub = await Hub.open(site, clock, log, { isDaemon: true });
     undo.push(() => hub.close());
     const reloader = new Reloader(hub);
 
-    const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.look(id)));
-    undo.push(() => watcher.close());
+    // Change events do not cross a shared filesystem, so there the sweep finds what something else has written.
+    if (site.isShared) {
+      await hub.shareWork(() => reloader.refresh());
+    } else {
+      const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.look(id)));
+      undo.push(() => watcher.close());
+    }
 
     let sftpPort: number | undefined;
     if (site.config.sftp.enabled) {
       const server = new SftpServer(hub, hub.intake, hub.quota, () => reloader.refresh());
-      sftpPort = (await server.listen()).port;
+      sftpPort = (await server.listen(ports.sftpPort)).port;
       undo.push(() => server.close());
     }
 
     const web = site.config.web.enabled
-      ? await (await import("../web/server.js")).startWeb({ hub, sftpPort, refresh: () => reloader.refresh() })
+      ? await (
+          await import("../web/server.js")
+        ).startWeb({ hub, sftpPort, refresh: () => reloader.refresh() }, ports.webPort)
       : undefined;
     undo.push(() => web?.close());
 
-    const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
-      await reloader.refresh();
-      return hub.run(
-        work,
-        clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
-      );
-    });
-    undo.push(() => control.close());
+    if (!site.isShared) {
+      const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
+        await reloader.refresh();
+        return hub.run(
+          work,
+          clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
+        );
+      });
+      undo.push(() => control.close());
+    }
     undo.push(startTimers(hub, reloader));
 
     log.info(
-      { host: site.config.sftp.host, port: sftpPort, webPort: web?.port, partners: site.config.partners.size },
+      {
+        host: site.config.sftp.host,
+        port: sftpPort,
+        webPort: web?.port,
+        partners: site.config.partners.size,
+        node: hub.cluster?.membership.node,
+      },
       "listening",
     );
     return { hub, sftpPort, web, stop };
@@ -87,8 +110,17 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   const sweep = async (): Promise<void> => {
     await reloader.refresh();
     await hub.lookEverywhere();
-    hub.alarms.set("sweep", hub.site.config.intake.sweepSeconds * 1000, () => void sweep());
+    const { intake, database } = hub.site.config;
+    const seconds = hub.cluster ? Math.min(intake.sweepSeconds, database.takeoverSeconds) : intake.sweepSeconds;
+    hub.alarms.set("sweep", seconds * 1000, () => void sweep());
   };
+  // What a dead node had in hand is offered again, however long a sweep takes.
+  const offerAgain = (): void => {
+    hub.wake();
+    void hub.tick();
+    hub.alarms.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
+  };
+  if (hub.cluster) hub.alarms.set("offer", 1000, offerAgain);
   void sweep().then(() => hub.tick());
 
   // Cut-offs fall on whole minutes, which a rehearsal's clock does not share with the real one.

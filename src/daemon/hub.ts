@@ -1,12 +1,10 @@
 import { setMaxListeners } from "node:events";
-import { rm } from "node:fs/promises";
-import { join } from "node:path";
 import type { Logger } from "pino";
 
+import type { Cluster } from "../cluster/cluster.js";
 import { Dispatcher } from "../intake/dispatcher.js";
 import { Intake } from "../intake/intake.js";
 import { Keeper } from "../intake/keeper.js";
-import { listEntries } from "../mailbox/walk.js";
 import { mailOperators, type Notice } from "../outbox/delivery.js";
 import { Outbox } from "../outbox/outbox.js";
 import type { Clock } from "../schedule/clock.js";
@@ -19,7 +17,6 @@ import { noteConfiguration } from "../store/audit.js";
 import { lastPosition, UNFINISHED } from "../store/files.js";
 import type { Db } from "../store/tables.js";
 import { Alarms } from "../system/alarms.js";
-import { makeFolder } from "../system/durable.js";
 import { messageOf, UserError } from "../system/errors.js";
 import { Gate } from "../system/gate.js";
 import { Lanes } from "../system/lanes.js";
@@ -28,14 +25,17 @@ import { takeSnapshot } from "../upkeep/snapshot.js";
 import type { HubContext } from "./context.js";
 import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
+import { clearLeftovers } from "./leftovers.js";
 import { Workers, type ThreadPool } from "./workers.js";
+
+const DELIVERIES_AT_ONCE = 8;
 
 export interface HubOptions {
   isDaemon?: boolean;
   threads?: ThreadPool;
 }
 
-/** The pipeline of one site, from mailbox to outbox. Whoever opens it holds the site's lock. */
+/** The pipeline of one site, from mailbox to outbox. On SQLite, whoever opens it holds the site's lock. */
 export class Hub implements HubContext {
   private readonly stopper = new AbortController();
   readonly stopSignal = this.stopper.signal;
@@ -58,6 +58,7 @@ export class Hub implements HubContext {
     public clock: Clock,
     readonly db: Db,
     readonly log: Logger,
+    readonly cluster: Cluster | undefined,
     { isDaemon = false, threads }: HubOptions,
   ) {
     this.isDaemon = isDaemon;
@@ -67,7 +68,7 @@ export class Hub implements HubContext {
     this.faults = new Faults(log, this.alarms, this.stopSignal, (notice) => this.tellOperators(notice));
     this.workers = new Workers(this, threads);
     this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
-    this.keeper = new Keeper(this, this.intake, () => this.wake());
+    this.keeper = new Keeper(this, this.intake, (partnerId) => this.wake(partnerId));
     this.outbox = new Outbox(this, this.intake);
     this.dispatcher = new Dispatcher(this, () => (isDaemon ? this.site.config.intake.workers : 1), wakeOutbox);
     this.scheduler = new Scheduler(this, wakeOutbox);
@@ -77,7 +78,10 @@ export class Hub implements HubContext {
     await site.checkKeys();
     await site.makeMailboxes();
     await clearLeftovers(site);
-    const hub = new Hub(site, clock, await openSiteStore(site, clock), log, options);
+    const [db, target] = [await openSiteStore(site, clock), site.database];
+    const cluster =
+      "url" in target ? await (await import("../cluster/cluster.js")).Cluster.join(site, target) : undefined;
+    const hub = new Hub(site, clock, cluster?.db ?? db, log, cluster, options);
     try {
       await hub.intake.recover();
       await hub.outbox.recover();
@@ -93,9 +97,38 @@ export class Hub implements HubContext {
     return this.stopSignal.aborted;
   }
 
+  own<Result>(
+    lane: string,
+    work: (owner: HubContext) => Promise<Result>,
+    { ifFree = false } = {},
+  ): Promise<Result | undefined> {
+    return this.cluster ? this.cluster.own(this, lane, work, ifFree) : work(this);
+  }
+
+  /** From now on this node offers its work to all nodes, and takes its share. `prepare` runs before each piece. */
+  async shareWork(prepare: () => Promise<void>): Promise<void> {
+    const { dispatcher, outbox } = this;
+    // After a long outage, the back-offs would be long too.
+    this.cluster?.onReconnect(() => {
+      this.faults.endWaiting();
+      void this.lookEverywhere();
+    });
+    await this.cluster?.takeWork(
+      [
+        {
+          kind: "arrival",
+          concurrency: this.site.config.intake.workers,
+          work: (id) => prepare().then(() => dispatcher.work(id)),
+        },
+        { kind: "delivery", concurrency: DELIVERIES_AT_ONCE, work: (lane) => prepare().then(() => outbox.work(lane)) },
+      ],
+      this.log,
+    );
+  }
+
   /** Starts on what the store has waiting. */
-  wake(): void {
-    void this.dispatcher.wake();
+  wake(partnerId?: string): void {
+    void this.dispatcher.wake(partnerId);
     this.outbox.wake();
   }
 
@@ -123,7 +156,9 @@ export class Hub implements HubContext {
 
   private async watchDeadlines(): Promise<void> {
     await this.faults.attempt({ what: "Looking for files that are late", retry: () => undefined }, async () => {
-      if (await alertOnLateFiles(this.db, this.site.config, this.clock.now())) this.outbox.wake();
+      const alert = ({ db, site, clock }: HubContext): Promise<boolean> =>
+        alertOnLateFiles(db, site.config, clock.now());
+      if (await this.own("deadlines", alert, { ifFree: true })) this.outbox.wake();
     });
   }
 
@@ -194,29 +229,14 @@ export class Hub implements HubContext {
   async close(): Promise<void> {
     this.stopper.abort();
     this.alarms.stop();
+    await this.cluster?.stop();
     await this.intake.idle();
     await this.keeper.idle();
     await this.dispatcher.idle();
     await this.lanes.idle();
     await this.outbox.idle();
     await this.workers.close();
+    await this.cluster?.leave();
     await this.db.destroy();
-  }
-}
-
-const HOUR_MS = 3_600_000;
-
-/** Temporary files, and uploads that were cut off. A `submit` needs no lock, so a recent one may still be writing. */
-async function clearLeftovers({ paths }: Site): Promise<void> {
-  await rm(paths.scratch, { recursive: true, force: true });
-  for (const { name, stats } of await listEntries(paths.snapshots)) {
-    // A backup may still be copying a recent one.
-    if (Date.now() - Number(stats.ctimeMs) > 24 * HOUR_MS)
-      await rm(join(paths.snapshots, name), { recursive: true, force: true });
-  }
-  await makeFolder(paths.uploads);
-  for (const { name, stats } of await listEntries(paths.uploads)) {
-    const mayBeOpen = name.startsWith("submit-") && Date.now() - Number(stats.ctimeMs) < HOUR_MS;
-    if (!mayBeOpen) await rm(join(paths.uploads, name), { force: true });
   }
 }

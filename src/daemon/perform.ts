@@ -1,5 +1,6 @@
 import { Commit } from "../outbox/commit.js";
 import { addAuditEntry } from "../store/audit.js";
+import { lockBooks } from "../store/locks.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { actions } from "./actions.js";
 import type { TaskContext } from "./task-context.js";
@@ -19,6 +20,7 @@ export async function performAction(context: TaskContext, { id, name, input, act
   const act = await actions[name]?.();
   if (!act) throw new Error(`There is no action named ${name}.`);
   return db.transaction().execute(async (transaction) => {
+    await lockBooks(transaction, []);
     const earlier = await transaction.selectFrom("audit").select("detail").where("id", "=", id).executeTakeFirst();
     if (earlier) return earlier.detail;
     const detail = await act(new Commit(transaction, clock.now(), { id }, site, scratch), input, actor).catch(

@@ -1,4 +1,5 @@
 import { stat } from "node:fs/promises";
+import { isDeepStrictEqual } from "node:util";
 import { Site } from "../site/site.js";
 import { messageOf } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
@@ -46,5 +47,7 @@ export class Reloader {
 function checkUnchanged(before: Site, after: Site): void {
   if (after.keyring.lookupHash("") !== before.keyring.lookupHash(""))
     throw new Error("siteKey is not this site's key.");
+  if (!isDeepStrictEqual(after.config.database.url, before.config.database.url))
+    throw new Error("A change of database.url needs a restart.");
   if (after.config.sandbox !== before.config.sandbox) throw new Error("A change of sandbox needs a restart.");
 }

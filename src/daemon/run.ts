@@ -5,19 +5,17 @@ import { tryLock } from "../site/lock.js";
 import type { Site } from "../site/site.js";
 import { askDaemon, type RunReport, type Work } from "./control.js";
 
-/** Hands work to the site's daemon, or else does it here under the site's lock. */
+/** Hands work to the site's daemon, or else does it here under the site's lock. On PostgreSQL, a command is one more node. */
 export async function runOnSite(site: Site, work: Work, log: Logger, clock?: Clock): Promise<RunReport> {
+  const runHere = async (): Promise<RunReport> => {
+    const { Hub } = await import("./hub.js");
+    const hub = await Hub.open(site, clock ?? new Clock(), log);
+    return hub.run(work).finally(() => hub.close());
+  };
+  if (site.isShared) return runHere();
   for (;;) {
     const lock = tryLock(site.paths.lock);
-    if (lock) {
-      try {
-        const { Hub } = await import("./hub.js");
-        const hub = await Hub.open(site, clock ?? new Clock(), log);
-        return await hub.run(work).finally(() => hub.close());
-      } finally {
-        lock.release();
-      }
-    }
+    if (lock) return runHere().finally(() => lock.release());
     const report = await askDaemon(site.paths, { work, clockOffsetMs: clock?.offsetMs });
     if (report) return report;
     // Another command holds the lock, or the daemon is starting or stopping.

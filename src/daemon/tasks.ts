@@ -6,6 +6,7 @@ import { Clock } from "../schedule/clock.js";
 import { runJob } from "../schedule/run-job.js";
 import { SitePaths } from "../site/paths.js";
 import { Site } from "../site/site.js";
+import type { Lease } from "../store/locks.js";
 import { Scratch } from "../store/scratch.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
@@ -32,6 +33,8 @@ export interface TaskRequest {
   root: string;
   configText: string;
   clockOffsetMs: number;
+  node: string | undefined;
+  lease: Lease | undefined;
 }
 
 /** An error crosses threads as data, since cloning it would drop its code. */
@@ -46,10 +49,16 @@ export default async function runTask(request: TaskRequest): Promise<TaskReply> 
   try {
     if (site?.configText !== request.configText || site.paths.root !== request.root)
       site = new Site(new SitePaths(request.root), request.configText);
-    db = openStore(site.database);
+    const { node, lease } = request;
+    db = openStore({ ...site.database, ...(node && { node }) }, { lease, locksBooks: true });
     scratch = new Scratch(site.paths.scratch, site.keyring);
     const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;
-    return { result: await task({ site, clock: new Clock(request.clockOffsetMs), db, scratch }, request.input) };
+    return {
+      result: await task(
+        { site: lease ? site.under(lease) : site, clock: new Clock(request.clockOffsetMs), db, scratch },
+        request.input,
+      ),
+    };
   } catch (error) {
     return {
       error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack },

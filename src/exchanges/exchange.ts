@@ -25,6 +25,8 @@ export interface Exchange {
   formats: Format[];
   jobs: Job[];
   actions?: Actions;
+  /** Where partners keep books of their own: their name. On PostgreSQL, files for different books apply side by side. */
+  booksOf?: (partner: Partner) => string;
   /** The counters whose numbers partners see, by the start of their names. They are drawn with `nextSequenceNumber`. */
   sequences?: string[];
   /** For the rotation of the site's key. */

@@ -25,6 +25,12 @@ export async function formatsSentBy(partner: Partner, siteFolder: string): Promi
   return ownFormats?.(partner, siteFolder) ?? formatsOf(partner).filter(({ name }) => sends.formats.includes(name));
 }
 
+/** The part of the store that a partner's files change. */
+export function booksOf(partner: Partner): string[] {
+  const part = exchanges.find(({ name }) => name === partner.exchange)?.booksOf?.(partner);
+  return part === undefined ? [partner.exchange] : [partner.exchange, part];
+}
+
 /** Folder names match in any letter case, as the specifications themselves vary. */
 export function folderOf(partner: Partner, name: string): Folder | undefined {
   return roleOf(partner).folders.find((folder) => folder.name.toLowerCase() === name.toLowerCase());

@@ -1,7 +1,7 @@
 // Taking an arrival is one rename, out of the partner's reach and into a claim: a folder that also holds a note of what
 // it is. So the partner cannot change it while it is copied to the vault, and a crash leaves it in exactly one place.
 import { lstat, readdir, readFile, rm } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { SitePaths } from "../site/paths.js";
 import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
@@ -54,15 +54,15 @@ export async function makeClaim(
   }
 }
 
-/** A partner's claims in order. One that was cut off before its rename took nothing, and is cleared away. */
-export async function listClaims(paths: SitePaths, partnerId: string): Promise<Claim[]> {
+/** A partner's claims in order. One that was cut off before its rename took nothing, and only whoever makes them may clear it away. */
+export async function listClaims(paths: SitePaths, partnerId: string, { clear }: { clear: boolean }): Promise<Claim[]> {
   const claims: Claim[] = [];
   for (const name of await claimNames(paths, partnerId)) {
     const path = join(paths.claims, partnerId, name);
     const text = await unlessMissing(readFile(join(path, NOTE), "utf8"));
     const claim = text === undefined ? undefined : withPaths(JSON.parse(text) as ClaimNote, path);
     if (claim && (!claim.hasPayload || (await unlessMissing(lstat(claim.payloadPath))))) claims.push(claim);
-    else await rm(path, { recursive: true, force: true });
+    else if (clear) await rm(path, { recursive: true, force: true });
   }
   return claims;
 }
@@ -73,6 +73,11 @@ export async function partnersWithClaims(paths: SitePaths): Promise<string[]> {
 
 export function removeClaim(claim: Claim): Promise<void> {
   return rm(claim.path, { recursive: true, force: true });
+}
+
+/** The same claim, as other paths reach it. */
+export function claimIn(paths: SitePaths, claim: Claim): Claim {
+  return withPaths(claim, join(paths.claims, claim.partner, basename(claim.path)));
 }
 
 function withPaths(note: ClaimNote, path: string): Claim {

@@ -3,7 +3,7 @@ import { relative } from "node:path";
 import type { Partner } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
-import { sentName } from "../mailbox/names.js";
+import { sentName, triggerSuffix } from "../mailbox/names.js";
 import { pathOf, placeFile, type Location } from "../mailbox/place.js";
 import { walkFiles, type Entry } from "../mailbox/walk.js";
 import { stored } from "../schedule/clock.js";
@@ -16,9 +16,10 @@ import { Readiness } from "./readiness.js";
 import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
 import { HeldTriggers, markerName, type Trigger } from "./trigger.js";
 
-/** Takes what is ready out of the mailboxes, in the order that it came. It needs no database, so nothing holds it up. */
+/** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
   private readonly lanes = new Lanes();
+  private readonly looks = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
   private readonly heldTriggers = new HeldTriggers();
   private readonly deniedFolders = new Set<string>();
@@ -30,7 +31,8 @@ export class Intake {
 
   /** Learns which triggers an earlier run left unanswered. */
   async recover(): Promise<void> {
-    const { db, site } = this.context;
+    const { db, site, cluster } = this.context;
+    if (cluster) return;
     const open = db
       .selectFrom("files")
       .select(["partner", "folder", "open_trigger"])
@@ -52,13 +54,26 @@ export class Intake {
     return readiness;
   }
 
+  async uploadOpened(upload: Location): Promise<void> {
+    const { partner, folder } = upload;
+    this.readinessOf(partner.id).uploadOpened(upload);
+    if (folder.inbox && triggerSuffix(partner, folder.inbox)) await this.context.cluster?.openUploads.add(upload);
+  }
+
+  /** Never throws: a note that stays becomes void by itself. */
+  async uploadEnded(upload: Location): Promise<void> {
+    this.readinessOf(upload.partner.id).uploadEnded(upload);
+    await this.context.cluster?.openUploads.remove(upload).catch(() => undefined);
+  }
+
   /** Runs a change to a partner's mailbox while nothing is being taken from it. */
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result> {
     return this.lanes.run(partnerId, change);
   }
 
   claimsOf(partnerId: string): Promise<Claim[]> {
-    return this.exclusively(partnerId, () => listClaims(this.context.site.paths, partnerId));
+    const { site, cluster } = this.context;
+    return this.exclusively(partnerId, () => listClaims(site.paths, partnerId, { clear: !cluster }));
   }
 
   /** Places a file that the built-in server has received or renamed. `session` is whoever may still rename it. */
@@ -77,7 +92,7 @@ export class Intake {
   /** Takes what is ready, and looks again when the next file will be. */
   look(partnerId: string): Promise<void> {
     return this.context.gate.pass(() =>
-      this.lanes.pass(partnerId, async () => {
+      this.looks.pass(partnerId, async () => {
         await this.takeReady(partnerId);
       }),
     );
@@ -85,14 +100,13 @@ export class Intake {
 
   /** Like `look`, and gives how long it is until the next file is ready, if one is on its way. */
   lookAndTell(partnerId: string): Promise<number | undefined> {
-    return this.context.gate.pass(() => this.exclusively(partnerId, () => this.takeReady(partnerId)));
+    return this.context.gate.pass(() => this.looks.run(partnerId, () => this.takeReady(partnerId)));
   }
 
   /** Renames a trigger to its marker, unless it is a newer one that closes a newer batch. */
   answerTrigger(partner: Partner, folderName: string, trigger: Trigger): Promise<void> {
-    const { paths } = this.context.site;
-    const inInbox = (name: string): string => paths.mailbox(partner.id, folderName, name);
-    return this.exclusively(partner.id, async () => {
+    return this.asTaker(partner.id, async ({ site: { paths } }) => {
+      const inInbox = (name: string): string => paths.mailbox(partner.id, folderName, name);
       const folder = folderOf(partner, folderName);
       const present =
         folder && (await scanFolder(paths, partner, folder)).find(({ entry }) => entry.name === trigger.name);
@@ -112,28 +126,54 @@ export class Intake {
     void this.look(partnerId);
   }
 
-  idle(): Promise<void> {
-    return this.lanes.idle();
+  async idle(): Promise<void> {
+    await this.looks.idle();
+    await this.lanes.idle();
+  }
+
+  /** Nothing that this node's uploads wait for is held while it waits for the database. */
+  private async asTaker(partnerId: string, take: (owner: HubContext) => Promise<void>): Promise<void> {
+    await this.context.own(`intake/${partnerId}`, async (owner) => {
+      if (owner.cluster) await this.learnHeldTriggers(owner, partnerId);
+      await this.exclusively(partnerId, () => take(owner));
+    });
+  }
+
+  /** Other nodes take and answer triggers too. The claims come first, since a trigger moves from there to the store. */
+  private async learnHeldTriggers({ db, site }: HubContext, partnerId: string): Promise<void> {
+    const claims = await listClaims(site.paths, partnerId, { clear: true });
+    const open = db.selectFrom("files").select(["folder", "open_trigger"]).where("open_trigger", "is not", null);
+    const kept = await open.where("partner", "=", partnerId).execute();
+    this.heldTriggers.forget(partnerId);
+    for (const { folder, trigger } of claims) if (trigger) this.heldTriggers.hold(partnerId, folder, trigger);
+    for (const { folder, open_trigger } of kept)
+      this.heldTriggers.hold(partnerId, folder, JSON.parse(open_trigger ?? "") as Trigger);
   }
 
   private async takeReady(partnerId: string): Promise<number | undefined> {
-    const { site, faults, alarms, stopping } = this.context;
+    const { site, faults, alarms, cluster, stopping } = this.context;
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
     const lookAgain = (): void => void this.look(partnerId);
     let nextMs: number | undefined;
-    await faults.attempt({ what: `Taking files from the mailbox of ${partnerId}`, retry: lookAgain }, async () => {
+    const scan = ({ site: { paths } }: HubContext): Promise<Candidate[]> =>
+      scanMailbox(paths, partner, (path) => this.noteDenied(partnerId, relative(paths.mailboxes, path)));
+    const take = async (owner: HubContext): Promise<void> => {
       const readiness = this.readinessOf(partnerId);
       const fresh: Candidate[] = [];
-      for (const found of await scanMailbox(site.paths, partner, (path) => this.noteDenied(partnerId, path)))
-        if (await this.isNew(partner, found)) fresh.push(found);
+      for (const found of await scan(owner)) if (await this.isNew(partner, found)) fresh.push(found);
       readiness.keepOnly(fresh);
       const candidates = readiness.inOrderOfUpload(fresh);
-      const waits = candidates.map((candidate) => readiness.waitMs(candidate, site.config.intake));
+      const openElsewhere = (await cluster?.openUploads.of(partnerId)) ?? [];
+      const waits = candidates.map((candidate) => readiness.waitMs(candidate, site.config.intake, openElsewhere));
       const firstNotReady = waits.findIndex((wait) => wait > 0);
       const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
-      for (const candidate of ready) await this.claim(partner, candidate);
+      for (const candidate of ready) await this.claim(owner, partner, candidate);
       nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
+    };
+    await faults.attempt({ what: `Taking files from the mailbox of ${partnerId}`, retry: lookAgain }, async () => {
+      // A sweep of thousands of empty mailboxes takes no lease.
+      if (!cluster || (await scan(this.context)).length > 0) await this.asTaker(partnerId, take);
     });
     if (nextMs !== undefined) alarms.set(`look/${partnerId}`, Math.ceil(nextMs), lookAgain);
     return nextMs;
@@ -143,15 +183,16 @@ export class Intake {
   private noteDenied(partnerId: string, path: string): void {
     if (this.deniedFolders.has(path)) return;
     this.deniedFolders.add(path);
-    const text = printable(
-      `The hub may not read ${relative(this.context.site.paths.root, path)}, so nothing in it is taken.`,
-    );
+    const text = printable(`The hub may not read data/mailboxes/${path}, so nothing in it is taken.`);
     this.context.log.error({ partner: partnerId }, text);
     void this.context.tellOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
   }
 
-  private async claim(partner: Partner, { folder, entry, payloads, trigger }: Candidate): Promise<void> {
-    const { site, clock } = this.context;
+  private async claim(
+    { site, clock }: HubContext,
+    partner: Partner,
+    { folder, entry, payloads, trigger }: Candidate,
+  ): Promise<void> {
     const taken: (Entry | undefined)[] = payloads.length > 0 ? payloads : [undefined];
     for (const payload of taken) {
       const source = payload && site.paths.mailbox(partner.id, folder.name, payload.name);

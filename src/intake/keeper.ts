@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../daemon/context.js";
 import { Lanes } from "../system/lanes.js";
-import { partnersWithClaims, type Claim } from "./claims.js";
+import { claimIn, partnersWithClaims, type Claim } from "./claims.js";
 import type { Intake } from "./intake.js";
 import { keepClaim } from "./keep.js";
 import { RENAME_GRACE_MS } from "./readiness.js";
@@ -15,7 +15,7 @@ export class Keeper {
   constructor(
     private readonly context: HubContext,
     private readonly intake: Intake,
-    private readonly onKept: () => void,
+    private readonly onKept: (partnerId: string) => void,
   ) {}
 
   wake(partnerId: string): void {
@@ -83,11 +83,15 @@ export class Keeper {
   private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<boolean> {
     const attempt = { what: `Keeping the files of ${partnerId} in the vault`, retry: () => this.wake(partnerId) };
     return await this.context.faults.attempt(attempt, async () => {
-      for (const claim of await claims()) {
-        if (this.context.stopping) return;
-        await this.context.gate.pass(() => keepClaim(this.context, claim));
-        this.onKept();
-      }
+      const waiting = await claims();
+      if (waiting.length === 0) return;
+      await this.context.own(`claims/${partnerId}`, async (owner) => {
+        for (const claim of waiting) {
+          if (owner.stopping) return;
+          await owner.gate.pass(() => keepClaim(owner, claimIn(owner.site.paths, claim)));
+          this.onKept(partnerId);
+        }
+      });
     });
   }
 }

@@ -1,12 +1,13 @@
 import type { TaskContext } from "../daemon/task-context.js";
 import type { Apply, Arrival, Handler } from "../exchanges/exchange.js";
-import { folderOf, formatsSentBy } from "../exchanges/index.js";
+import { booksOf, folderOf, formatsSentBy } from "../exchanges/index.js";
 import { batchTooLarge } from "../exchanges/limits.js";
 import { Commit } from "../outbox/commit.js";
 import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../records/findings.js";
 import { fromStored } from "../schedule/clock.js";
 import { keepExcerpts } from "../store/excerpts.js";
 import { findFile, partsOf, UNFINISHED } from "../store/files.js";
+import { lockBooks } from "../store/locks.js";
 import type { FileRow } from "../store/tables.js";
 import type { Source } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
@@ -39,6 +40,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
   });
 
   const result = await db.transaction().execute(async (transaction) => {
+    await lockBooks(transaction, booksOf(partner));
     const current = await findFile(transaction, fileId);
     if (!current || !UNFINISHED.includes(current.status)) return undefined;
     // Read under the lock, so that no job has passed a later cut-off.

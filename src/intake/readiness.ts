@@ -1,3 +1,4 @@
+import type { OpenUpload } from "../cluster/open-uploads.js";
 import type { Config } from "../config/schema.js";
 import type { Location } from "../mailbox/place.js";
 import type { Entry } from "../mailbox/walk.js";
@@ -49,11 +50,12 @@ export class Readiness {
   }
 
   /** Zero or less where it is ready, and `Infinity` where it waits for an upload to end. */
-  waitMs({ folder, entry, trigger }: Candidate, intake: Config["intake"]): number {
+  waitMs({ folder, entry, trigger }: Candidate, intake: Config["intake"], openElsewhere: OpenUpload[]): number {
     if (trigger) {
-      const isOfBatch = (upload: Location): boolean =>
-        upload.folder === folder && upload.name !== trigger.name && closes(trigger, folder.inbox, upload.name);
-      return [...this.open].some(isOfBatch) ? Infinity : 0;
+      const isOfBatch = (upload: OpenUpload): boolean =>
+        upload.folder === folder.name && upload.name !== trigger.name && closes(trigger, folder.inbox, upload.name);
+      const openHere = [...this.open].map((upload) => ({ folder: upload.folder.name, name: upload.name }));
+      return [...openHere, ...openElsewhere].some(isOfBatch) ? Infinity : 0;
     }
     const key = `${folder.name}/${entry.name}`;
     const readyAt = this.closed.get(key)?.readyAt ?? this.steadySince(key, entry, intake) + intake.settleSeconds * 1000;

@@ -31,6 +31,10 @@ export class HeldTriggers {
     ]);
   }
 
+  forget(partnerId: string): void {
+    for (const path of this.byPath.keys()) if (path.startsWith(`${partnerId}/`)) this.byPath.delete(path);
+  }
+
   release(partnerId: string, folder: string, trigger: Trigger): void {
     const left = this.identities(partnerId, folder, trigger).filter((identity) => identity !== trigger.identity);
     if (left.length > 0) this.byPath.set(`${partnerId}/${folder}/${trigger.name}`, left);

@@ -1,5 +1,5 @@
 import type { Config, Partner } from "../config/schema.js";
-import { nextNumber } from "../store/counters.js";
+import { nextPosition } from "../store/counters.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 
@@ -87,7 +87,7 @@ export const fileReady: Notice = {
 };
 
 export async function enqueue(db: Db, lane: string, delivery: Delivery): Promise<void> {
-  const position = await nextNumber(db, "outbox");
+  const position = await nextPosition(db, "outbox");
   await db
     .insertInto("outbox")
     .values({ position, lane, delivery: JSON.stringify(delivery) })

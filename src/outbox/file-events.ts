@@ -1,5 +1,6 @@
 // What others learn of a file's progress: the daily totals, its timeline, webhooks, and a link in its mail.
 import type { DateTime } from "luxon";
+import { lockPipeline } from "../store/locks.js";
 import type { Config } from "../config/schema.js";
 import { stored } from "../schedule/clock.js";
 import { fileJson } from "../store/file-json.js";
@@ -11,6 +12,7 @@ import { enqueue, type Notice } from "./delivery.js";
 export async function announceFile(db: Db, config: Config, file: FileRow, now: DateTime): Promise<void> {
   const { direction, status, records, rejected } = file;
   if (status !== "waiting" && status !== "processing") {
+    await lockPipeline(db);
     const key = {
       day: stored(now).slice(0, 10),
       exchange: config.partners.get(file.partner)?.exchange ?? "",

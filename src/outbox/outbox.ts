@@ -40,7 +40,12 @@ export class Outbox {
   }
 
   wake(): void {
-    void this.drain();
+    void (this.context.cluster?.queue ? this.lanes.pass("offer", () => this.offer()) : this.drain());
+  }
+
+  /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
+  async work(lane: string): Promise<void> {
+    if (await this.drainLane(lane, { ifFree: true })) this.wake();
   }
 
   /** Resolves once each lane is empty or waiting for a retry. */
@@ -65,6 +70,25 @@ export class Outbox {
     return this.lanes.idle();
   }
 
+  private async offer(): Promise<void> {
+    const { db, faults, cluster, stopping } = this.context;
+    if (stopping) return;
+    await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+      const rows = await db
+        .selectFrom("outbox")
+        .select(({ fn }) => ["lane", fn.max<number>("failures").as("failures")])
+        .groupBy("lane")
+        .execute();
+      // Mail follows the files that it tells of, unless they are stuck.
+      const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
+      const due = rows
+        .map(({ lane }) => lane)
+        .filter((lane) => !faults.isWaiting(this.attemptOf(lane).what))
+        .filter((lane) => !(lane.startsWith("mail/") && moving.has(lane.replace("mail/", "mailbox/"))));
+      await cluster?.queue?.offer("delivery", due);
+    });
+  }
+
   private async lanesWhere(test: (lane: string) => boolean): Promise<string[]> {
     const { db, faults, stopping } = this.context;
     let rows: { lane: string }[] = [];
@@ -75,21 +99,31 @@ export class Outbox {
     return rows.map(({ lane }) => lane).filter(test);
   }
 
-  private drainLane(lane: string): Promise<void> {
-    const { db, faults } = this.context;
+  /** Gives whether it delivered anything. */
+  private async drainLane(lane: string, options?: { ifFree: boolean }): Promise<boolean> {
+    const { db, faults, cluster, gate } = this.context;
     const next = db.selectFrom("outbox").selectAll().where("lane", "=", lane).orderBy("position").limit(1);
-    return this.lanes.pass(lane, async () => {
-      const courier = new Courier(this.context);
-      await faults.attempt(this.attemptOf(lane), async () => {
-        for (let row; !this.context.stopping && (row = await next.executeTakeFirst());) {
+    let delivered = 0;
+    const deliverAll = async (owner: HubContext): Promise<void> => {
+      const courier = new Courier(owner);
+      try {
+        for (let row; !owner.stopping && (row = await next.executeTakeFirst()); delivered++) {
           const owed = row;
-          await (lane.startsWith("mailbox/")
-            ? this.context.gate.pass(() => this.deliver(owed, courier))
-            : this.deliver(owed, courier));
+          const deliver = (): Promise<void> => this.deliver(owner, owed, courier);
+          await (lane.startsWith("mailbox/") ? gate.pass(deliver) : deliver());
         }
+      } finally {
+        await courier.close();
+      }
+    };
+    const attempt = async (): Promise<void> => {
+      await faults.attempt(this.attemptOf(lane), async () => {
+        if (!cluster || (await next.executeTakeFirst())) await this.context.own(lane, deliverAll, options);
       });
-      await courier.close();
-    });
+    };
+    // Whoever waits for the lane to be empty must not share a pass that may leave it to another node.
+    await (options ? this.lanes.run(lane, attempt) : this.lanes.pass(lane, attempt));
+    return delivered > 0;
   }
 
   private attemptOf(lane: string): Attempt {
@@ -112,23 +146,23 @@ export class Outbox {
     };
   }
 
-  private async deliver(row: OutboxRow, courier: Courier): Promise<void> {
+  private async deliver(owner: HubContext, row: OutboxRow, courier: Courier): Promise<void> {
     const delivery = JSON.parse(row.delivery) as Delivery;
-    const errand = <Kind extends Delivery>(kind: Kind): Errand<Kind> => this.errand(row, kind, courier);
+    const errand = <Kind extends Delivery>(kind: Kind): Errand<Kind> => errandOf(owner.db, row, kind, courier);
     switch (delivery.kind) {
       case "file":
-        return publishFile(this.context, errand(delivery));
+        return publishFile(owner, errand(delivery));
       case "marker":
-        return publishMarker(this.context, errand(delivery), this.intake);
+        return publishMarker(owner, errand(delivery), this.intake);
       case "move":
-        await moveInMailbox(this.context, delivery);
+        await moveInMailbox(owner, delivery);
         return errand(delivery).finish();
       case "purge":
         for (const id of delivery.fileIds)
-          for (const part of await partsOf(this.context.db, id)) await this.context.site.vault.remove(part);
+          for (const part of await partsOf(owner.db, id)) await owner.site.vault.remove(part);
         return errand(delivery).finish();
       case "webhook":
-        await sendWebhook(this.context.site, delivery, this.context.stopSignal);
+        await sendWebhook(owner.site, delivery, owner.stopSignal);
         return errand(delivery).finish();
       case "mail":
         // One connection at a time, however many partners are owed mail.
@@ -156,23 +190,28 @@ export class Outbox {
     });
     if (refusal) this.wake();
   }
+}
 
-  private errand<Kind extends Delivery>({ position }: OutboxRow, delivery: Kind, courier: Courier): Errand<Kind> {
-    const step = (change: (db: Db) => Promise<unknown>, more?: (db: Db) => Promise<unknown>): Promise<void> =>
-      this.context.db.transaction().execute(async (db) => {
-        await change(db);
-        await more?.(db);
-      });
-    let noted: object = delivery;
-    return {
-      delivery,
-      courier,
-      note: (progress, more) => {
-        noted = { ...noted, ...progress };
-        const changed = { delivery: JSON.stringify(noted) };
-        return step((db) => db.updateTable("outbox").set(changed).where("position", "=", position).execute(), more);
-      },
-      finish: (more) => step((db) => db.deleteFrom("outbox").where("position", "=", position).execute(), more),
-    };
-  }
+function errandOf<Kind extends Delivery>(
+  store: Db,
+  { position }: OutboxRow,
+  delivery: Kind,
+  courier: Courier,
+): Errand<Kind> {
+  const step = (change: (db: Db) => Promise<unknown>, more?: (db: Db) => Promise<unknown>): Promise<void> =>
+    store.transaction().execute(async (db) => {
+      await change(db);
+      await more?.(db);
+    });
+  let noted: object = delivery;
+  return {
+    delivery,
+    courier,
+    note: (progress, more) => {
+      noted = { ...noted, ...progress };
+      const changed = { delivery: JSON.stringify(noted) };
+      return step((db) => db.updateTable("outbox").set(changed).where("position", "=", position).execute(), more);
+    },
+    finish: (more) => step((db) => db.deleteFrom("outbox").where("position", "=", position).execute(), more),
+  };
 }

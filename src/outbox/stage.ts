@@ -7,7 +7,7 @@ import { plaintextOf } from "../intake/plaintext.js";
 import type { Site } from "../site/site.js";
 import { partsOf } from "../store/files.js";
 import type { Bytes, Source } from "../system/bytes.js";
-import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+import { makeFolder, syncFolder, writeAnew } from "../system/durable.js";
 import { aboutFile } from "../system/errors.js";
 import type { Original } from "./delivery.js";
 
@@ -28,7 +28,7 @@ export async function stageOutput(
       ? { suffix: "", content: kept.read() }
       : await encryptFor(site, site.partner(partnerId), plaintext.read());
   await makeFolder(site.paths.outgoing);
-  await writeSynced(join(site.paths.outgoing, fileId), content);
+  await writeAnew(join(site.paths.outgoing, fileId), content);
   await syncFolder(site.paths.outgoing);
   return suffix;
 }

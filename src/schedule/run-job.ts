@@ -3,8 +3,10 @@ import type { Config } from "../config/schema.js";
 import type { TaskContext } from "../daemon/task-context.js";
 import type { Job } from "../exchanges/exchange.js";
 
+import { exchanges } from "../exchanges/index.js";
 import { Commit } from "../outbox/commit.js";
 import { nextNumber } from "../store/counters.js";
+import { lockBooks } from "../store/locks.js";
 import { crashPoint } from "../system/crash-points.js";
 import { fromStored, stored } from "./clock.js";
 import { nextCutoff, type Schedule } from "./cutoffs.js";
@@ -29,6 +31,10 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
   if (!job) throw new Error(`There is no job named ${name}.`);
   const run = await job.load();
   const reported = await db.transaction().execute(async (transaction) => {
+    await lockBooks(
+      transaction,
+      exchanges.filter((exchange) => exchange.jobs.includes(job)).map(({ name }) => name),
+    );
     const { zone } = scheduleOf(job, site.config);
     const now = clock.now().setZone(zone);
     const row = await transaction.selectFrom("jobs").selectAll().where("name", "=", name).executeTakeFirstOrThrow();

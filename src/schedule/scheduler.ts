@@ -4,6 +4,8 @@ import { fromStored } from "./clock.js";
 import { jobs } from "./jobs.js";
 import { cutoffAfter } from "./run-job.js";
 
+const LANE = "jobs";
+
 /** Works out from the store which cut-offs have passed, so a late wake-up or days of downtime lose none. */
 export class Scheduler {
   constructor(
@@ -13,20 +15,22 @@ export class Scheduler {
 
   /** Runs every cut-off that has passed, oldest first across jobs, since one job may report what another did. */
   async catchUp(among: readonly Job[] = jobs): Promise<void> {
-    let working = among;
-    for (let job; !this.context.stopping && (job = await this.oldestDue(working));) {
-      const failed = !(await this.run(job, false));
-      if (failed) working = working.filter((other) => other !== job);
-    }
+    if (!(await this.oldestDue(among))) return;
+    await this.context.own(LANE, async (owner) => {
+      let working = among;
+      for (let job; !owner.stopping && (job = await this.oldestDue(working));) {
+        const failed = !(await this.run(owner, job, false));
+        if (failed) working = working.filter((other) => other !== job);
+      }
+    });
   }
 
   async runNow(job: Job): Promise<void> {
-    if (job.drainsQueue) await this.run(job, true);
+    if (job.drainsQueue) await this.context.own(LANE, (owner) => this.run(owner, job, true));
     else await this.catchUp([job]);
   }
 
-  private run({ name }: Job, onDemand: boolean): Promise<boolean> {
-    const { faults, workers, log } = this.context;
+  private run({ faults, workers, log }: HubContext, { name }: Job, onDemand: boolean): Promise<boolean> {
     // The next wake-up is the retry.
     return faults.attempt({ what: `The job ${name}`, retry: () => undefined }, async () => {
       const cutoff = await workers.run("runJob", { name, onDemand });

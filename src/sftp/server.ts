@@ -40,7 +40,7 @@ export class SftpServer {
   ) {
     const { site, log } = context;
     this.access = new AccessLog(site.paths.logs, log);
-    this.lockout = new Lockout(() => context.site.config.limits);
+    this.lockout = new Lockout(() => context.site.config.limits, "sftp", context.cluster?.membership);
 
     const hostKeys = site.config.sftp.hostKeys.map((path) => site.keys.file(path));
     this.ssh = new ssh2.Server({ hostKeys, ident: "batchdock" }, (connection, { ip, port, header }) => {
@@ -58,8 +58,8 @@ export class SftpServer {
     this.listener = createServer({ noDelay: true, keepAlive: true }, (socket) => this.admit(socket));
   }
 
-  async listen(): Promise<AddressInfo> {
-    const { host, port } = this.context.site.config.sftp;
+  async listen(port = this.context.site.config.sftp.port): Promise<AddressInfo> {
+    const { host } = this.context.site.config.sftp;
     try {
       await once(this.listener.listen(port, host), "listening");
     } catch (error) {

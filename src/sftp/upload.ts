@@ -34,8 +34,8 @@ export class Upload {
     await visit.quota.addEntry(visit.partnerId);
     const stagedPath = join(visit.context.site.paths.uploads, `sftp-${randomId()}`);
     const upload = new Upload(visit, location, stagedPath, await open(stagedPath, "wx"));
-    visit.intake.readinessOf(visit.partnerId).uploadOpened(location);
     try {
+      await visit.intake.uploadOpened(location);
       const earlier = continues && (await unlessMissing(open(continues, constants.O_RDONLY | constants.O_NOFOLLOW)));
       for await (const chunk of earlier ? earlier.createReadStream() : [])
         await upload.write(upload.size, chunk as Buffer);
@@ -108,7 +108,7 @@ export class Upload {
     if (this.isReleased) return;
     this.isReleased = true;
     const { intake, quota, partnerId } = this.visit;
-    intake.readinessOf(partnerId).uploadEnded(this.location);
+    await intake.uploadEnded(this.location);
     quota.uploadEnded(partnerId, this.reserved, kept);
     await this.file.close();
     if (!kept) await rm(this.stagedPath, { force: true });

@@ -10,11 +10,13 @@ import type { Site } from "./site.js";
 
 /** For a command that only reads, and so needs no lock unless the store is older than this release. */
 export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promise<Result>): Promise<Result> {
-  if (!existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
+  if (!site.isShared && !existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
   const db = openStore(site.database);
   try {
     const migrations = await exchangeMigrations();
     if (await needsMigration(db, migrations)) {
+      if (site.isShared)
+        throw new UserError("The database is older than this batchdock. Start a node of this version first.");
       const lock = tryLock(site.paths.lock);
       if (!lock) throw new UserError("An older batchdock is running on this site. Restart it with this version.");
       await migrate(db, migrations).finally(() => lock.release());
@@ -25,7 +27,7 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
   }
 }
 
-/** Opens the store and brings it up to date. The caller holds the site's lock. */
+/** Opens the store and brings it up to date. On SQLite the caller holds the site's lock, and on PostgreSQL nodes take turns. */
 export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
   const db = openStore(site.database, { ownThread: true });
   try {

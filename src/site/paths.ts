@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { CONFIG_NAME } from "../config/config-text.js";
+import type { Lease } from "../store/locks.js";
 
 export class SitePaths {
   readonly root: string;
@@ -15,6 +16,8 @@ export class SitePaths {
   readonly mailboxes: string;
   /** Uploads that are still open. */
   readonly uploads: string;
+  /** Where several nodes tell each other of those. */
+  readonly openUploads: string;
   /** Arrivals between the partner's folder and the vault. */
   readonly claims: string;
   /** Arrivals that could not be read into the vault. */
@@ -25,26 +28,33 @@ export class SitePaths {
   readonly snapshots: string;
   readonly layouts: string;
 
-  constructor(root: string) {
+  /** With a lease, the mailboxes and the vault are reached through its link, and so only for as long as it lasts. */
+  constructor(root: string, lease?: Lease) {
     this.root = resolve(root);
     this.config = join(this.root, CONFIG_NAME);
     this.data = join(this.root, "data");
     this.database = join(this.data, "batchdock.db");
     this.lock = join(this.data, "site.lock");
     this.control = join(this.data, "control.json");
-    this.vault = join(this.data, "vault");
+    const shared = lease ? this.leaseLink(lease) : this.data;
+    this.vault = join(shared, "vault");
     this.scratch = join(this.data, "tmp");
     this.mail = join(this.data, "mail");
     this.logs = join(this.data, "logs");
-    this.mailboxes = join(this.data, "mailboxes");
+    this.mailboxes = join(shared, "mailboxes");
     // Beside the mailboxes, so that a rename reaches them, and under a name that no partner can have.
     const transit = join(this.mailboxes, ".transit");
     this.uploads = join(transit, "uploads");
+    this.openUploads = join(transit, "open");
     this.claims = join(transit, "claims");
     this.unreadable = join(transit, "unreadable");
     this.outgoing = join(transit, "outgoing");
     this.snapshots = join(transit, "snapshots");
     this.layouts = join(this.root, "layouts");
+  }
+
+  leaseLink({ lane, epoch }: Lease): string {
+    return join(this.data, "leases", encodeURIComponent(lane), String(epoch));
   }
 
   mailbox(partnerId: string, ...below: string[]): string {

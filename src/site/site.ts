@@ -8,7 +8,8 @@ import type { Keyring } from "../crypto/keyring.js";
 import { roleOf } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
 import { Clock } from "../schedule/clock.js";
-import type { SqliteFile } from "../store/sqlite-connection.js";
+import type { Lease } from "../store/locks.js";
+import type { StoreTarget } from "../store/store.js";
 import { Vault } from "../store/vault.js";
 import { chosenCrashPoint } from "../system/crash-points.js";
 import { makeFolder } from "../system/durable.js";
@@ -20,8 +21,7 @@ export class Site {
   readonly config: Config;
   readonly keys: Keys;
   private readonly source: ConfigText;
-  private loadedKeyring: Keyring | undefined;
-  private unlockedPgpKeys: PrivateKey[] | undefined;
+  private readonly loaded: { keyring?: Keyring; pgpKeys?: PrivateKey[] } = {};
 
   constructor(
     readonly paths: SitePaths,
@@ -42,20 +42,32 @@ export class Site {
   }
 
   get keyring(): Keyring {
-    return (this.loadedKeyring ??= this.keys.keyring(this.config.siteKey));
+    return (this.loaded.keyring ??= this.keys.keyring(this.config.siteKey));
   }
 
   get vault(): Vault {
     return new Vault(this.paths.vault, this.keyring);
   }
 
-  get database(): SqliteFile {
-    return { path: this.paths.database, ...this.config.database };
+  get database(): StoreTarget {
+    const { url, ...times } = this.config.database;
+    if (url === undefined) return { path: this.paths.database, ...times };
+    return { url: typeof url === "string" ? url : this.keys.secret(url), ...times };
+  }
+
+  /** Several daemons may be serving it. */
+  get isShared(): boolean {
+    return this.config.database.url !== undefined;
+  }
+
+  /** The site as a lease's holder reaches it. */
+  under(lease: Lease): Site {
+    return Object.create(this, { paths: { value: new SitePaths(this.paths.root, lease) } }) as Site;
   }
 
   /** Unlocked once, since a passphrase is slow on purpose. */
   async hubPgpKeys(): Promise<PrivateKey[]> {
-    return (this.unlockedPgpKeys ??= await Promise.all(this.config.pgpKeys.map((key) => this.keys.privatePgpKey(key))));
+    return (this.loaded.pgpKeys ??= await Promise.all(this.config.pgpKeys.map((key) => this.keys.privatePgpKey(key))));
   }
 
   partner(id: string): Partner {

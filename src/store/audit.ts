@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { randomId } from "../system/durable.js";
 
-import { nextNumber } from "./counters.js";
+import { nextPosition } from "./counters.js";
 import type { AuditTable, Db } from "./tables.js";
 
 type NewEntry = Pick<AuditTable, "actor" | "action" | "detail"> & { id?: string };
@@ -32,7 +32,7 @@ export async function noteConfiguration(db: Db, text: string): Promise<void> {
 }
 
 export async function addAuditEntry(db: Db, { id = randomId(), ...entry }: NewEntry): Promise<void> {
-  const position = await nextNumber(db, "audit");
+  const position = await nextPosition(db, "audit");
   await db
     .insertInto("audit")
     .values({ id, position, at: new Date().toISOString(), ...entry })

@@ -1,8 +1,15 @@
+import { lockPipeline } from "./locks.js";
 import type { Db } from "./tables.js";
 
 /** Counts from 1. In a transaction that is rolled back, the number is given again: there are no gaps. */
 export async function nextNumber(db: Db, name: string): Promise<number> {
   return reserveNumbers(db, name, 1);
+}
+
+/** For the order of files, deliveries and audit entries, which every transaction shares. */
+export async function nextPosition(db: Db, name: "files" | "outbox" | "audit"): Promise<number> {
+  await lockPipeline(db);
+  return nextNumber(db, name);
 }
 
 /** Added to every sequence, so that one step after a restore also covers those that were first used since the backup. */

@@ -1,6 +1,6 @@
 import type { Finding } from "../records/findings.js";
 import { insertRows, pagesBy } from "./bulk.js";
-import { nextNumber } from "./counters.js";
+import { nextPosition } from "./counters.js";
 import type { Db, FileRow, FileStatus, PartsTable } from "./tables.js";
 
 export const UNFINISHED: FileStatus[] = ["waiting", "processing"];
@@ -8,7 +8,7 @@ export const UNFINISHED: FileStatus[] = ["waiting", "processing"];
 type NewFile = Pick<FileRow, "id" | "partner" | "direction" | "folder" | "name" | "created_at"> & Partial<FileRow>;
 
 export async function addFile(db: Db, file: NewFile, parts: PartsTable[]): Promise<FileRow> {
-  const position = await nextNumber(db, "files");
+  const position = await nextPosition(db, "files");
   const blank = {
     status: "waiting",
     due_at: file.created_at,
@@ -53,12 +53,13 @@ export async function lastPosition(db: Db): Promise<number> {
 }
 
 /** Each partner's oldest unfinished arrival, oldest first. */
-export function nextArrivals(db: Db): Promise<FileRow[]> {
+export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
   const oldest = db
     .selectFrom("files")
     .select((eb) => eb.fn.min("position").as("position"))
     .where("status", "in", UNFINISHED)
     .where("direction", "=", "in")
+    .$if(partnerId !== undefined, (query) => query.where("partner", "=", partnerId ?? ""))
     .groupBy("partner");
   return db.selectFrom("files").selectAll().where("position", "in", oldest).orderBy("position").execute();
 }

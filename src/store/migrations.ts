@@ -189,4 +189,7 @@ export const pipelineMigrations: Record<string, Migration> = {
         select file_id, code, min(severity), count(*) from findings group by file_id, code`.execute(db);
     },
   },
+  "core-005": {
+    up: (db: Kysely<unknown>) => createTable(db, "leases", ["lane"], { text: ["lane"], bigint: ["epoch"] }),
+  },
 };

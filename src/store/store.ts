@@ -1,4 +1,6 @@
 import { Kysely, Migrator, type Migration } from "kysely";
+import type { PostgresTarget } from "./postgres-connection.js";
+import { postgresDialect, type TransactionRules } from "./postgres-dialect.js";
 import type { Keyring } from "../crypto/keyring.js";
 import { messageOf, UserError } from "../system/errors.js";
 import { pipelineMigrations } from "./migrations.js";
@@ -6,9 +8,17 @@ import type { SqliteFile } from "./sqlite-connection.js";
 import { sqliteDialect } from "./sqlite-dialect.js";
 import type { Db, Tables } from "./tables.js";
 
-/** With `ownThread`, no query blocks the thread that asks. */
-export function openStore(file: SqliteFile, { ownThread = false } = {}): Db {
-  return new Kysely<Tables>({ dialect: sqliteDialect(file, ownThread) });
+export type StoreTarget = SqliteFile | PostgresTarget;
+
+export interface StoreOptions extends TransactionRules {
+  /** No query of SQLite's blocks the thread that asks. */
+  ownThread?: boolean;
+}
+
+export function openStore(target: StoreTarget, { ownThread = false, ...rules }: StoreOptions = {}): Db {
+  return new Kysely<Tables>({
+    dialect: "url" in target ? postgresDialect(target, rules) : sqliteDialect(target, ownThread),
+  });
 }
 
 type Migrations = Record<string, Migration>;
@@ -26,6 +36,7 @@ export async function needsMigration(db: Db, exchangeMigrations: Migrations): Pr
 export async function migrate(db: Db, exchangeMigrations: Migrations): Promise<void> {
   const { error } = await migratorOf(db, exchangeMigrations).migrateToLatest();
   if (!error) return;
+  if (error instanceof UserError) throw error;
   if (messageOf(error).includes("previously executed migration")) {
     throw new UserError(`A newer batchdock has upgraded this site's database (${messageOf(error)}). Run that version.`);
   }

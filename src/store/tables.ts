@@ -145,6 +145,8 @@ export interface Tables {
   /** For each file that a partner is expected to send: its next deadline, and the last one if that was missed. */
   expectations: { name: string; next_due: string; missed: string | null };
   jobs: { name: string; last_cutoff: string };
+  /** On PostgreSQL: the latest holder of each lane of work. */
+  leases: { lane: string; epoch: number };
   counters: { name: string; value: number };
   /** Facts about the site that must outlive its configuration. */
   site: { name: string; value: string };

@@ -37,6 +37,12 @@ export async function writeSynced(path: string, content: Bytes, mode = 0o666): P
   }
 }
 
+/** An earlier try may still have its file open, on a node that is paused. What it goes on to write is then lost. */
+export async function writeAnew(path: string, content: Bytes, mode?: number): Promise<void> {
+  await rm(path, { force: true });
+  await writeSynced(path, content, mode);
+}
+
 export async function moveSynced(from: string, to: string): Promise<void> {
   await rename(from, to);
   await syncFolder(dirname(to));

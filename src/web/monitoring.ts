@@ -1,4 +1,5 @@
 import { access, constants, statfs } from "node:fs/promises";
+import { setTimeout as delay } from "node:timers/promises";
 import { Counter, Gauge, Registry } from "prom-client";
 import { UNFINISHED } from "../store/files.js";
 import { stored } from "../schedule/clock.js";
@@ -6,6 +7,14 @@ import { troublesOf } from "../upkeep/troubles.js";
 import { heldKeys } from "./views/overview.js";
 import { jobsOf } from "./views/site.js";
 import { STAFF, type App, type Visit, type WebContext } from "./visit.js";
+
+/** A database that is cut off answers neither yes nor no. */
+const READY_WITHIN_MS = 3000;
+
+async function failAfter(ms: number): Promise<never> {
+  await delay(ms, undefined, { ref: false });
+  throw new Error("No answer.");
+}
 
 export function monitoringRoutes(app: App, { hub, db }: WebContext): void {
   const open = { method: ["GET", "HEAD"], config: { access: "public" as const } };
@@ -15,7 +24,7 @@ export function monitoringRoutes(app: App, { hub, db }: WebContext): void {
     url: "/readyz",
     async handler(_request, reply) {
       const checks = {
-        database: db.selectFrom("site").select("name").limit(1).execute(),
+        database: Promise.race([db.selectFrom("site").select("name").limit(1).execute(), failAfter(READY_WITHIN_MS)]),
         mailboxes: access(hub.site.paths.uploads, constants.W_OK),
       };
       const results = await Promise.allSettled(Object.values(checks));

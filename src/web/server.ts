@@ -34,9 +34,12 @@ const HEADERS = {
 
 const ASSETS = { "console.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml" };
 
-export async function startWeb(context: Omit<WebContext, "db">): Promise<WebServer> {
+export async function startWeb(
+  context: Omit<WebContext, "db">,
+  port = context.hub.site.config.web.port,
+): Promise<WebServer> {
   const { config, keys, database } = context.hub.site;
-  const { host, port, tls, trustedProxies } = config.web;
+  const { host, tls, trustedProxies } = config.web;
   const web = { ...context, db: openStore(database, { ownThread: true }) };
   const app = fastify({
     ...(tls && { https: { cert: keys.file(tls.certificate), key: keys.file(tls.key) } }),

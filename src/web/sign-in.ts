@@ -22,8 +22,8 @@ export class SignIn {
       const { failedLogins, failedLoginSeconds } = web.hub.site.config.web;
       return { failedLogins: failedLogins * factor, failedLoginSeconds };
     };
-    this.byAddress = new Lockout(limits(1));
-    this.byName = new Lockout(limits(ADDRESSES_PER_NAME));
+    this.byAddress = new Lockout(limits(1), "web address", web.hub.cluster?.membership);
+    this.byName = new Lockout(limits(ADDRESSES_PER_NAME), "web name", web.hub.cluster?.membership);
   }
 
   /** Gives `undefined` without saying which part was wrong. */

@@ -12,7 +12,9 @@ import { Hub } from "../../dist/daemon/hub.js";
 import { startThreads } from "../../dist/daemon/workers.js";
 import { Clock } from "../../dist/schedule/clock.js";
 import { createSite } from "../../dist/site/create.js";
+import { openSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
+import { psql } from "./postgres.js";
 import { batchdock, BATCHDOCK, tempFile, tempFolder } from "./programs.js";
 
 export const MONDAY = "2026-03-02T10:00:00-06:00";
@@ -50,7 +52,10 @@ export class TestSite {
       );
       config.partners = partners.map((partner) => ({ ...common(partner.id), ...partner }));
     });
-    await (await Site.load(site.root)).makeMailboxes();
+    const loaded = await Site.load(site.root);
+    await loaded.makeMailboxes();
+    site.databaseUrl = loaded.config.database.url;
+    if (site.databaseUrl) await (await openSiteStore(loaded, clockAt(at))).destroy();
     open.add(site);
     return site;
   }
@@ -60,6 +65,12 @@ export class TestSite {
     const site = Object.assign(new TestSite(), { now: this.now, sshKey: this.sshKey, sshKeyFile: this.sshKeyFile });
     cpSync(this.root, site.root, { recursive: true });
     return site;
+  }
+
+  /** Another node of a site on PostgreSQL. */
+  node() {
+    const { root, now, sshKey, sshKeyFile, databaseUrl } = this;
+    return Object.assign(new TestSite(), { root, now, sshKey, sshKeyFile, databaseUrl });
   }
 
   configure(change) {
@@ -134,6 +145,12 @@ export class TestSite {
   }
 
   query(sql, ...parameters) {
+    const literal = (value) => (typeof value === "number" ? value : `'${value.replaceAll("'", "''")}'`);
+    if (this.databaseUrl)
+      return psql(
+        this.databaseUrl,
+        sql.replaceAll("?", () => literal(parameters.shift())),
+      );
     const db = new Database(join(this.root, "data/batchdock.db"), { readonly: true });
     try {
       return db.prepare(sql).all(parameters);

@@ -51,6 +51,7 @@ export const ebt: Exchange = {
     },
   ],
   formats,
+  booksOf: (partner) => settingsOf(partner).clientNumber,
   jobs: [
     {
       name: "ebt-activity",

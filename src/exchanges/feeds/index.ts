@@ -36,6 +36,7 @@ export const feed: Exchange = {
     },
   ],
   formats,
+  booksOf: ({ id }) => id,
   jobs: [],
   sealed: [{ table: "feed_kept", key: ["partner", "name", "position"], column: "block" }],
   migrations: async () => (await import("./tables.js")).migrations,
