@@ -25,6 +25,10 @@ export async function formatsSentBy(partner: Partner, siteFolder: string): Promi
   return ownFormats?.(partner, siteFolder) ?? formatsOf(partner).filter(({ name }) => sends.formats.includes(name));
 }
 
+export function sendsFiles(partner: Partner): boolean {
+  return roleOf(partner).folders.some(({ inbox }) => inbox);
+}
+
 /** The part of the store that a partner's files change. */
 export function booksOf(partner: Partner): string[] {
   const part = exchanges.find(({ name }) => name === partner.exchange)?.booksOf?.(partner);

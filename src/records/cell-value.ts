@@ -3,7 +3,7 @@ import { isCobolNumber, PLAIN_DECIMAL } from "./cobol-numbers.js";
 import { RAW } from "./convert-layout.js";
 import { readDate, writeDate } from "./date-formats.js";
 import { parseDate, parseMonth } from "./dates.js";
-import { toSingleBytes } from "./encodings.js";
+import { fitsSingleBytes, toSingleBytes } from "./encodings.js";
 import { formatOf, isDecimal, isNumeric, isPlaceholder, type Field } from "./field.js";
 import { shown } from "./findings.js";
 import { decimalDollars, parseDollars, parseSignedDollars } from "./money.js";
@@ -12,11 +12,10 @@ import { isScientific, SPREADSHEET_DAMAGE } from "./typed-values.js";
 
 export function cellValue(field: Field, cell: string): string | number {
   const text = cell.startsWith(RAW) ? cell.slice(RAW.length) : cell;
-  const bytes = toSingleBytes(text);
-  if (field.padded && (bytes.length !== text.length || bytes.split("?").length !== text.split("?").length)) {
+  if (field.padded && !fitsSingleBytes(text)) {
     throw new FieldOverflow(`${field.label} has a character that Windows-1252 lacks. Spell it without.`);
   }
-  if (field.type === "bytes") return bytes;
+  if (field.type === "bytes") return toSingleBytes(text);
   if (text !== cell) return field.padded && isNumeric(field) && !isCobolNumber(field) ? text.padEnd(field.width) : text;
   if (isScientific(text))
     throw new FieldOverflow(`${field.label} is in a spreadsheet's scientific notation. ${SPREADSHEET_DAMAGE}`);

@@ -2,7 +2,7 @@ import type { Source } from "../system/bytes.js";
 import { AcrossRecords } from "./across-records.js";
 import { ControlTotals } from "./control-totals.js";
 import { NO_PARAMETERS, type Parameters } from "./expression.js";
-import { isError, judged, rejectedWhole, type Finding, type Outcome } from "./findings.js";
+import { isError, judged, rejectedWhole, warningUnless, type Finding, type Outcome } from "./findings.js";
 import type { Layout } from "./layout.js";
 import { Quirks } from "./quirks.js";
 import { readRecords, type ReadRecord } from "./read-records.js";
@@ -21,6 +21,19 @@ export interface CheckedRecord extends ReadRecord {
 
 /** A file that is sorted the wrong way round would have one for each record. */
 const MAX_FILE_FINDINGS = 1000;
+
+/** A record with this many is likely of another layout, or has shifted. */
+const FAULTS_OF_A_SHIFT = 3;
+
+const UNWRITABLE = {
+  code: "FOREIGN_CHARACTER",
+  message: 'The record has a character that Windows-1252 lacks. Written in this layout again, it becomes "?".',
+};
+
+/** The pieces of an SSN may then lie in several fields. */
+function withoutDigits(message: string): string {
+  return message.replace(/ is ".*"/, (value) => value.replace(/\d/g, "*"));
+}
 
 /** One pass over a file, against all that its layout declares. */
 export class LayoutCheck {
@@ -75,11 +88,14 @@ export class LayoutCheck {
     return [this.header, this.trailer].filter((read) => read !== undefined);
   }
 
-  private check({ record, row, line, fault }: ReadRecord): Finding[] {
+  private check({ record, row, line, fault, isUnwritable }: ReadRecord): Finding[] {
     if (fault) return [{ severity: "error", line, ...fault }];
     const fields = this.layout.rulesOf(record).fieldsToCheck(row, this.parameters);
     const findings = record.checkFields(row, line, "INVALID_FIELD", fields, this.options.strict);
     this.layout.rulesOf(record).check(row, line, this.parameters, findings);
+    if (findings.length >= FAULTS_OF_A_SHIFT)
+      for (const finding of findings) finding.message = withoutDigits(finding.message);
+    if (isUnwritable) findings.push({ severity: warningUnless(this.options.strict), line, ...UNWRITABLE });
     const across = this.across.get(record);
     const disorder = across?.disorder(row, line);
     if (disorder) this.noteOfFile(disorder);
@@ -97,13 +113,13 @@ export class LayoutCheck {
     this.lastLine = line;
   }
 
-  private tally({ line, record, row, fault }: ReadRecord, findings: Finding[]): CheckedRecord {
+  private tally({ line, record, row, fault, lacks }: ReadRecord, findings: Finding[]): CheckedRecord {
     const accepted = !findings.some(isError);
     this.totals.header.add(record.name, row);
     this.totals.trailer.add(record.name, row);
     this.count++;
     if (!accepted) this.rejected++;
-    return { line, record, row, fault, findings, accepted };
+    return { line, record, row, fault, lacks, findings, accepted };
   }
 
   private noteOfFile(...findings: Finding[]): void {

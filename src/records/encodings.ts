@@ -75,6 +75,11 @@ export function decodeText(content: Buffer): string {
   return text.replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n");
 }
 
+export function fitsSingleBytes(text: string): boolean {
+  const bytes = toSingleBytes(text);
+  return bytes.length === text.length && bytes.split("?").length === text.split("?").length;
+}
+
 /** Windows-1252 has one byte for each character, which keeps fixed positions. A character that it lacks becomes "?". */
 export function toSingleBytes(text: string): string {
   return isAscii(text) ? text : iconv.encode(text, "windows-1252").toString("latin1");

@@ -4,7 +4,7 @@ import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "./
 import { fieldFault } from "./field-fault.js";
 import { joinWrapped, readBinary } from "./framings.js";
 import type { Layout } from "./layout.js";
-import { readOpening, splitLines, type Line, type LineOptions } from "./lines.js";
+import { LINE_ENDS, readOpening, splitLines, type Line, type LineOptions } from "./lines.js";
 import type { Quirks } from "./quirks.js";
 
 export interface FixedLine extends Line {
@@ -49,9 +49,12 @@ async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): Asyn
     let framed = "";
     let start = 0;
     while (rest.length - start > keep) {
-      const end = start + recordBytes(rest, start, layout);
-      framed += `${rest.slice(start, end)}\n`;
-      start = end;
+      const length = recordBytes(rest, start, layout);
+      // Only some records may have run together, so a line end still ends one.
+      const lineEnd = /\r?\n|\r/.exec(rest.slice(start, start + length + 2));
+      const isEnded = lineEnd !== null && lineEnd.index <= length;
+      framed += `${rest.slice(start, start + (isEnded ? lineEnd.index : length))}\n`;
+      start += isEnded ? lineEnd.index + lineEnd[0].length : length;
     }
     rest = rest.slice(start);
     return framed;
@@ -113,8 +116,6 @@ function decode({ number, text: bytes }: Line, layout: Layout, length: number, q
   quirks?.note("WIDE_CHARACTERS", number);
   return { number, text: byCharacters, bytes: toSingleBytes(byCharacters) };
 }
-
-export const LINE_ENDS = { lf: "\n", crlf: "\r\n", none: "" };
 
 export interface Framing {
   lineEnd: keyof typeof LINE_ENDS;

@@ -1,9 +1,10 @@
 // Fixed-width files in which a line is not a record.
 import type { Source } from "../system/bytes.js";
+import { Refusal } from "../system/errors.js";
 import { fromEbcdic } from "./ebcdic.js";
 import type { FixedLine } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
-import type { Line } from "./lines.js";
+import { LINE_ENDS, type Line } from "./lines.js";
 import type { Quirks } from "./quirks.js";
 
 /** Joins the lines of each record. A record's first line is never blank, so blank lines between records do no harm. */
@@ -40,7 +41,7 @@ export async function* joinWrapped(
 /** Cuts records by their length. Nothing is guessed of such a file: the layout gives its encoding and its line end. */
 export async function* readBinary(source: Source, layout: Layout): AsyncGenerator<FixedLine[]> {
   const { encoding, lineEnd } = layout.framing;
-  const gap = { lf: 1, crlf: 2, none: 0 }[lineEnd];
+  const gap = LINE_ENDS[lineEnd].length;
   let [rest, number] = ["", 0];
   const cut = (keep: number): FixedLine[] => {
     const lines: FixedLine[] = [];
@@ -49,6 +50,9 @@ export async function* readBinary(source: Source, layout: Layout): AsyncGenerato
       const length = layout.lengthOf(rest.slice(start, start + layout.longest));
       const text = rest.slice(start, start + length);
       lines.push({ number: ++number, text, cutOff: text.length < length ? text.length : undefined });
+      const after = rest.slice(start + length, start + length + gap);
+      if (after !== "" && after !== LINE_ENDS[lineEnd])
+        throw new Refusal("RECORD_LENGTH", `No line end (${lineEnd}) follows the record's ${length} bytes.`, number);
       start += length + gap;
     }
     rest = rest.slice(start);

@@ -16,6 +16,8 @@ export interface LineOptions {
   isEbcdic?: boolean;
 }
 
+export const LINE_ENDS = { lf: "\n", crlf: "\r\n", none: "" };
+
 const LINE_END = /\r{0,2}\n|\r/;
 const CTRL_Z = "\x1a";
 

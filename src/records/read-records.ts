@@ -1,6 +1,7 @@
 // The one reader behind checking, converting and the steps, whatever kind a layout is of.
 import type { Source } from "../system/bytes.js";
 import { delimitedFormOf, readAlsoDelimited } from "./also-delimited.js";
+import { fitsSingleBytes } from "./encodings.js";
 import { readFixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import { readTextLines, type LineOptions } from "./lines.js";
@@ -15,6 +16,10 @@ export interface ReadRecord {
   row: Row;
   /** Why the row cannot be trusted. */
   fault?: { code: string; message: string };
+  /** It has a character that would become "?" if it were written in its layout again. */
+  isUnwritable?: boolean;
+  /** Under a heading: a field that the file has no column for. */
+  lacks?: string;
 }
 
 export const UNKNOWN_RECORD = { code: "UNKNOWN_RECORD", message: "The record is of no type that this format has." };
@@ -40,7 +45,7 @@ async function* readEitherForm(source: Source, layout: Layout, options: LineOpti
 async function* readFixed(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
   const { mainRecord } = layout;
   for await (const lines of readFixedWidth(source, layout, options)) {
-    yield lines.map(({ number: line, text, overlong, cutOff }) => {
+    yield lines.map(({ number: line, text, bytes, overlong, cutOff }) => {
       const known = kindOf(text, layout);
       const record = known ?? mainRecord;
       const length = overlong ?? cutOff;
@@ -48,7 +53,14 @@ async function* readFixed(source: Source, layout: Layout, options: LineOptions):
         code: "RECORD_LENGTH",
         message: `The record is ${length} characters long, not ${layout.lengthOf(text)}.`,
       };
-      return { line, record, row: record.read(text), fault: fault || (known ? undefined : UNKNOWN_RECORD) };
+      const isUnwritable = bytes !== undefined && !fitsSingleBytes(text);
+      return {
+        line,
+        record,
+        row: record.read(text),
+        fault: fault || (known ? undefined : UNKNOWN_RECORD),
+        isUnwritable,
+      };
     });
   }
 }
@@ -110,8 +122,16 @@ async function* readUnderHeading(source: Source, layout: Layout, options: LineOp
     },
   );
   let batch: ReadRecord[] = [];
-  for await (const { line, values, fault } of rows) {
-    const read = { line, record, row: values, fault: fault ? { code: "UNREADABLE_ROW", message: fault } : undefined };
+  for await (const { line, values, given, fault } of rows) {
+    const lacks =
+      given.length < record.fields.length ? record.fields.find(({ name }) => !given.includes(name))?.name : undefined;
+    const read = {
+      line,
+      record,
+      row: values,
+      lacks,
+      fault: fault ? { code: "UNREADABLE_ROW", message: fault } : undefined,
+    };
     if (batch.push(read) < ROWS_PER_BATCH) continue;
     yield batch;
     batch = [];

@@ -23,9 +23,10 @@ export const CRASH_POINTS = [
   "job.done",
 ] as const;
 
-/** Only a sandbox site runs with this set. */
+/** Only a sandbox site runs with this set. With `pause:` before the point, the process stops there until a SIGCONT. */
 export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
 
 export function crashPoint(name: (typeof CRASH_POINTS)[number]): void {
   if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");
+  if (chosenCrashPoint === `pause:${name}`) process.kill(process.pid, "SIGSTOP");
 }

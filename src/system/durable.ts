@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { mkdir, open, rename, rm } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Bytes } from "./bytes.js";
 
 export function randomId(): string {
@@ -17,7 +17,8 @@ export async function syncFolder(path: string): Promise<void> {
   }
 }
 
-export async function makeFolder(path: string): Promise<void> {
+export async function makeFolder(given: string): Promise<void> {
+  const path = resolve(given);
   const firstMade = await mkdir(path, { recursive: true });
   if (firstMade === undefined) return;
   for (let made = path; made.length >= firstMade.length; made = dirname(made)) await syncFolder(dirname(made));

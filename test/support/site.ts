@@ -104,7 +104,8 @@ export class TestSite {
   /** Processes one arrival. Gives its row with its findings, their codes, and the outputs that it caused. */
   async send(partner, path, content) {
     this.put(partner, path, content);
-    const { files } = await this.run("sweep");
+    const { files, faults } = await this.run("sweep");
+    if (files.length === 0) throw new Error(`Nothing was taken. ${faults.join("\n")}`);
     return this.file(files.findLast((file) => file.direction === "in").id);
   }
 
@@ -192,10 +193,10 @@ export class TestSite {
   }
 
   /** `wrapper` is a command that goes on to run the daemon in its own place, such as `prlimit`. */
-  async serve(env = {}, wrapper = []) {
+  async serve(env = {}, wrapper = [], options = []) {
     await this.close();
     open.add(this);
-    const [command, ...args] = [...wrapper, process.execPath, BATCHDOCK, "serve", "--site", this.root];
+    const [command, ...args] = [...wrapper, process.execPath, BATCHDOCK, "serve", "--site", this.root, ...options];
     this.daemon = spawn(command, args, {
       env: { ...process.env, BATCHDOCK_CLOCK: this.now, ...env },
       stdio: ["ignore", "pipe", "inherit"],

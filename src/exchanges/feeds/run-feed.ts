@@ -7,6 +7,7 @@ import type { Layout } from "../../records/layout.js";
 import { readParameters } from "../../records/parameters.js";
 import { readRecords, type ReadRecord } from "../../records/read-records.js";
 import type { Source } from "../../system/bytes.js";
+import { UserError } from "../../system/errors.js";
 import type { Step, StepRun, StepSetup, Summary } from "./steps/step.js";
 
 export interface ChosenStep {
@@ -47,6 +48,7 @@ export async function runFeed(run: FeedRun): Promise<FeedResult> {
       open: (setting) => host.open(setting),
       loadLayout: (name) => loadLayout(name, run.site),
     };
+    checkFit(step, layout);
     const code = await step.load();
     Object.assign(given, await code.parameters?.(setup));
     loaded.push({ name: step.name, code, setup, host });
@@ -75,6 +77,12 @@ export async function runFeed(run: FeedRun): Promise<FeedResult> {
     });
   }
   return { outcome, summaries, passed };
+}
+
+export function checkFit(step: Step, layout: Layout): void {
+  const keyless = layout.records.find((record) => record.isDetail && layout.rulesOf(record).key.length === 0);
+  if (step.needsKey && keyless)
+    throw new UserError(`${step.name} needs a key in the ${keyless.name} record of ${layout.name}.`);
 }
 
 async function checkFile(

@@ -9,6 +9,7 @@ import { UserError } from "../../system/errors.js";
 import type { Format } from "../exchange.js";
 import { layoutFormat } from "../layout-format.js";
 import { companionLayout } from "./companion.js";
+import { checkFit } from "./run-feed.js";
 import { settingsOf, stepsOf } from "./settings.js";
 
 /** It throws a `UserError` where the feed could not take a file, so that `partner add` and `doctor` say so first. */
@@ -17,6 +18,7 @@ export async function sentFormats(sender: Partner, siteFolder: string): Promise<
   const layout = await loadLayout(settings.layout, siteFolder);
   readParameters(layout, settings.parameters, DateTime.now());
   for (const { step, settings: given } of stepsOf(sender)) {
+    checkFit(step, layout);
     for (const setting of step.files ?? []) {
       const path = given[setting];
       if (typeof path === "string" && !existsSync(resolve(siteFolder, path)))

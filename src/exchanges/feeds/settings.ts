@@ -40,8 +40,10 @@ export function receiverNamed(config: Config, id: string): Partner {
 
 /** Feeds may deliver to each other, so a receiver can be added after its sender. Until then the files wait. */
 export function missingReceivers(sender: Partner, config: Config): string[] {
+  return receiversOf(sender).filter((id) => id !== sender.id && config.partners.get(id)?.exchange !== "feed");
+}
+
+function receiversOf(sender: Partner): string[] {
   const named = stepsOf(sender).flatMap(({ step, settings }) => step.receivers?.(settings) ?? []);
-  return [...new Set([settingsOf(sender).deliverTo ?? [], named].flat())].filter(
-    (id) => id !== sender.id && config.partners.get(id)?.exchange !== "feed",
-  );
+  return [...new Set([settingsOf(sender).deliverTo ?? [], named].flat())];
 }

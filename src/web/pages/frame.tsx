@@ -2,6 +2,7 @@
 import type { FastifyReply } from "fastify";
 import type { ComponentChildren, VNode } from "preact";
 import { render } from "preact-render-to-string";
+import { sendsFiles } from "../../exchanges/index.js";
 import { lookupsFor } from "../views/lookups.js";
 import type { Visit } from "../visit.js";
 import { Csrf } from "./parts.js";
@@ -72,7 +73,7 @@ function Navigation({ visit, path }: { visit: Visit; path: string }): VNode {
           ["/jobs", "Jobs"],
         ] as const)),
     ["/logs/access", "Logs"],
-    ["/check", "Check a file"],
+    ...(!partner || sendsFiles(partner) ? [["/check", "Check a file"] as const] : []),
   ];
   const section = (href: string): string | undefined => href.split("/")[1];
   return (

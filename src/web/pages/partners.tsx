@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Partner } from "../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../crypto/ssh-keys.js";
 import { waitingUploads, type WaitingUpload } from "../../intake/waiting.js";
+import { sendsFiles } from "../../exchanges/index.js";
 import { lateFiles } from "../../upkeep/expected-files.js";
 import { describeExpiry, heldKey } from "../../upkeep/pgp-inventory.js";
 import { listFiles } from "../views/files.js";
@@ -76,7 +77,7 @@ export async function partnerPage(visit: Visit, partner: Partner): Promise<PageP
   return {
     title: partner.id,
     lead: `${partner.exchange} ${partner.role}`,
-    actions: (
+    actions: sendsFiles(partner) && (
       <a class="button" href={hrefOf("/check", { partner: !visit.partner ? partner.id : null })}>
         Check a file
       </a>

@@ -88,6 +88,10 @@ it("keeps its master when the site's layout gains a field", async () => {
   await site.send("ssa", "inbound/1", "1,Acme\n2,Bolt\n");
   tempFile("layouts/firms.yaml", layout("{ name: city }, "), site.root);
   expect(output(await site.send("ssa", "inbound/2", "Troy,2,\n"), ".master.txt").text).toBe(",1,Acme\nTroy,2,Bolt\n");
+
+  tempFile("layouts/firms.yaml", layout("{ name: town }, "), site.root);
+  site.put("ssa", "inbound/3", ",1,\n");
+  expect((await site.run("sweep")).faults.join()).toContain("has kept values of city, which firms no longer has");
 });
 
 it("routes records among partners, and holds a file until all of them exist", async () => {

@@ -128,7 +128,32 @@ describe("merge", () => {
   });
 });
 
+describe("a file that would erase what is kept", () => {
+  const layout = () =>
+    tempFile(
+      "t.yaml",
+      "{ version: 1, name: t, title: T, kind: delimited, heading: true, records: { detail: { key: id, fields: [{ name: id, type: digits, required: true }, { name: paid }] } } }",
+    );
+  const files = { master: "id,paid\n1,5\n", previous: "id,paid\n1,5\n" };
+
+  it.each(["merge", "diff"])("is rejected by %s where it lacks a column", (step) =>
+    expect(stepOn(step, layout(), "id,payd\n1,6\n", { files })).rejects.toThrow("There is no column paid"),
+  );
+
+  it("is rejected by diff where it is empty", () =>
+    expect(stepOn("diff", layout(), "id,paid\n", { files })).rejects.toThrow("lacks 1 of the last file's 1"));
+
+  it("is not compared with a file of another kind", () =>
+    expect(stepOn("diff", layout(), files.master, { files: { previous: "id,paid\nx,5\n" } })).rejects.toThrow(
+      "previous:2  id",
+    ));
+});
+
 describe("route", () => {
+  it("puts no SSN in a file's name", async () =>
+    expect(stepOn("route", MATCH, await matchFile([person(1)]), { settings: { by: "ssn" } })).rejects.toThrow(
+      "looks like an SSN",
+    ));
   const people = [person(1), person(2, { zip: "10001" }), person(3, { zip: "" }), person(4), person(5, { ssn: "x" })];
 
   it("gives each destination a whole file, and loses no record that has none", async () => {

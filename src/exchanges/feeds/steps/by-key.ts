@@ -3,12 +3,13 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { z } from "zod";
 import { keyOf } from "../../../records/across-records.js";
+import { isError } from "../../../records/findings.js";
 import type { Layout } from "../../../records/layout.js";
 import { readRecords } from "../../../records/read-records.js";
 import type { Batches } from "../../../records/write-records.js";
 import { sortedByKey, type Keyed } from "../../../store/external-sort.js";
 import type { Source } from "../../../system/bytes.js";
-import { UserError } from "../../../system/errors.js";
+import { Refusal, UserError } from "../../../system/errors.js";
 import type { LaidRow } from "../records-output.js";
 import { RowPacker } from "./row-packer.js";
 import type { StepRun } from "./step.js";
@@ -16,6 +17,7 @@ import type { StepRun } from "./step.js";
 export interface NewRow extends LaidRow {
   line: number;
   accepted: boolean;
+  lacks?: string;
 }
 
 export interface KeyGroup {
@@ -34,10 +36,6 @@ export class ByKey {
   constructor(private readonly step: StepRun<unknown>) {
     this.layout = step.layout;
     this.packer = new RowPacker(step.layout);
-    const keyless = step.layout.records.find(
-      (record) => record.isDetail && step.layout.rulesOf(record).key.length === 0,
-    );
-    if (keyless) throw new UserError(`This step needs a key in the ${keyless.name} record of ${step.layout.name}.`);
   }
 
   /**
@@ -82,15 +80,36 @@ export class ByKey {
     const kept = this.step.kept();
     for await (const batch of kept ? this.keptRows(kept) : first ? this.rowsOf(first) : [])
       yield batch.map((laid) => item("E", laid));
-    for await (const batch of rows) yield batch.map((laid) => item(laid.accepted ? "A" : "R", laid));
+    for await (const batch of rows) {
+      const { lacks, line } = batch.find((laid) => laid.lacks) ?? {};
+      if (lacks && this.layout.definition.merge?.keep !== "")
+        throw new Refusal(
+          "MISSING_COLUMN",
+          `There is no column ${lacks}, so its values would be erased. Send every column.`,
+          line,
+        );
+      yield batch.map((laid) => item(laid.accepted ? "A" : "R", laid));
+    }
   }
 
   private async *rowsOf(source: Source): AsyncGenerator<(LaidRow & { line: number })[]> {
     for await (const batch of readRecords(source, this.layout, this.step)) {
-      const { line, fault } = batch.find((read) => read.fault) ?? {};
-      if (fault) throw new UserError(`${source.name}:${line ?? 0}  ${fault.message}`);
+      for (const { record, row, line, fault } of batch) {
+        const { message } =
+          fault ?? record.checkFields(row, line, "", this.layout.rulesOf(record).key).find(isError) ?? {};
+        if (message) throw new UserError(`${source.name}:${line}  ${message}`);
+      }
       yield batch.filter(({ record }) => record.isDetail);
     }
+  }
+
+  private withoutLoss({ record, row }: LaidRow): LaidRow {
+    for (const name in row) {
+      if (record.find(name) || row[name] === "" || name.startsWith("filler")) continue;
+      const advice = "Give the field its name back, or rename the layout to start afresh.";
+      throw new UserError(`The feed has kept values of ${name}, which ${this.layout.name} no longer has. ${advice}`);
+    }
+    return { record, row };
   }
 
   private async *keptRows(content: AsyncIterable<Buffer>): AsyncGenerator<(LaidRow & { line: number })[]> {
@@ -98,7 +117,7 @@ export class ByKey {
     let [batch, line]: [(LaidRow & { line: number })[], number] = [[], 0];
     for await (const text of createInterface(Readable.from(content))) {
       if (!packer) packer = new RowPacker(this.layout, keptHeading.parse(JSON.parse(text)).fields);
-      else batch.push({ ...packer.unpack(text), line: ++line });
+      else batch.push({ ...this.withoutLoss(packer.unpack(text)), line: ++line });
       if (batch.length < LINES_PER_BATCH) continue;
       yield batch;
       batch = [];

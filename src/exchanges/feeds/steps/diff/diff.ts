@@ -47,9 +47,14 @@ class Comparison {
       await this.changes.flush();
       await this.exceptions.flush();
     }
-    if (counts.deletions * 100 > this.earlierCount * step.settings.maxDeletedPercent) {
+    // Nobody looks at a feed's deletions before they are delivered.
+    const { maxDeletedPercent = step.keep ? 50 : 99 } = step.settings;
+    if (counts.deletions * 100 > this.earlierCount * maxDeletedPercent) {
       const share = `${counts.deletions} of the last file's ${this.earlierCount} records`;
-      throw new Refusal("TOO_MANY_DELETIONS", `The file lacks ${share} (maxDeletedPercent). It may be cut off.`);
+      throw new Refusal(
+        "TOO_MANY_DELETIONS",
+        `The file lacks ${share} (maxDeletedPercent). Send the whole file each time.`,
+      );
     }
 
     await byKey.keep(() => spools.current.batches());

@@ -7,7 +7,9 @@ const settings = {
   previous: text.optional().describe("the last file, in the same layout (default: none, so that all is new)"),
   ignore: list(text).describe("fields whose changes do not count, with commas between them"),
   watch: list(text).describe("an expression that puts a record on the exception list where it is true"),
-  maxDeletedPercent: wholeNumber(0, 100).default(100).describe("reject a file that deletes more than this share"),
+  maxDeletedPercent: wholeNumber(0, 100)
+    .optional()
+    .describe("reject a file that deletes more than this share (default: 99, and in a feed 50)"),
   form: choice(...FORMS)
     .default("csv")
     .describe("of accretions and deletions: csv (default), jsonl or layout"),
@@ -21,5 +23,6 @@ export const diff = defineStep({
   example: "batchdock feed diff april.txt --as example-benefit-match --previous march.txt -o reports",
   settings,
   files: ["previous"],
+  needsKey: true,
   load: () => import("./diff.js"),
 });

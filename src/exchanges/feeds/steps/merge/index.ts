@@ -18,5 +18,6 @@ export const merge = defineStep({
   example: "batchdock feed merge extract.txt --as quest-quarterly --master old/master.txt -o new",
   settings,
   files: ["master"],
+  needsKey: true,
   load: () => import("./merge.js"),
 });

@@ -37,6 +37,10 @@ export async function run(step: Run): Promise<Summary> {
         if (lines.get(destination)?.push(packed) === undefined) lines.set(destination, [packed]);
     }
     for (const [destination, packed] of lines) {
+      if (!settings.to && destination && masked(destination) !== destination)
+        throw new UserError(
+          "A destination looks like an SSN or an account number, and would be in a file's name. Route by another field.",
+        );
       const file = files.get(destination) ?? { spool: step.spool<string>(), records: 0 };
       if (files.set(destination, file).size > MAX_DESTINATIONS)
         throw new Refusal("TOO_MANY_DESTINATIONS", `The records have more than ${MAX_DESTINATIONS} destinations.`);
