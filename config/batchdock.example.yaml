@@ -14,6 +14,9 @@ sftp:
   port: 2222
   # Example. What the console tells partners to connect to.
   publicAddress: sftp.example.org, port 22
+  # Example. Load balancers that name each client by the PROXY protocol, version 1 or 2. These addresses must send
+  # its header, and no other is believed.
+  proxyFrom: [192.0.2.10]
   hostKeys: [keys/ssh_host_ed25519_key, keys/ssh_host_ecdsa_key, keys/ssh_host_rsa_key]
 
 # The console, the REST API and the metrics.

@@ -147,6 +147,8 @@ export const siteShape = {
     enabled: flag.default(true),
     /** What the console tells partners to connect to. */
     publicAddress: text.optional(),
+    /** Load balancers, which must name their client by the PROXY protocol. */
+    proxyFrom: list(value.addressRange),
     hostKeys: list(text).default(["ed25519", "ecdsa", "rsa"].map((type) => `keys/ssh_host_${type}_key`)),
   }),
   web,

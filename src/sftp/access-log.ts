@@ -1,6 +1,7 @@
 import { appendFile, mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Logger } from "pino";
+import { groupBy } from "../system/collections.js";
 import { messageOf } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
 
@@ -35,17 +36,22 @@ const TROUBLE = ["login-failed", "connection-refused", "upload-abandoned", "refu
 /** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. */
 export class AccessLog {
   private readonly lanes = new Lanes();
-  private unwritten: string[] = [];
+  private unwritten: (AccessEvent & { time: string })[] = [];
+  private readonly suffix: string;
 
+  /** With `host`, the files are that machine's own: on a shared filesystem, two that append overwrite each other. */
   constructor(
     private readonly folder: string,
     private readonly log: Logger,
-  ) {}
+    host?: string,
+  ) {
+    this.suffix = host === undefined ? "" : `.${host.replace(/[^\w.-]/g, "_") || "_"}`;
+  }
 
   record(entry: AccessEvent): void {
     const { event, ...details } = entry;
     this.log[TROUBLE.includes(event) ? "warn" : "info"](details, `sftp ${event}`);
-    this.unwritten.push(`${JSON.stringify({ time: new Date().toISOString(), ...entry })}\n`);
+    this.unwritten.push({ time: new Date().toISOString(), ...entry });
     void this.lanes.pass("write", () => this.write());
   }
 
@@ -54,13 +60,14 @@ export class AccessLog {
   }
 
   private async write(): Promise<void> {
-    const text = this.unwritten.join("");
+    const days = groupBy(this.unwritten, ({ time }) => time.slice(0, 10));
     this.unwritten = [];
     try {
       await mkdir(this.folder, { recursive: true });
-      await appendFile(join(this.folder, `access-${new Date().toISOString().slice(0, 10)}.jsonl`), text, {
-        mode: 0o640,
-      });
+      for (const [day, entries] of days) {
+        const text = entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
+        await appendFile(join(this.folder, `access-${day}${this.suffix}.jsonl`), text, { mode: 0o640 });
+      }
     } catch (error) {
       this.log.error({ cause: messageOf(error) }, "the access log could not be written");
     }

@@ -1,12 +1,14 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
+import { hostname } from "node:os";
 import ssh2, { type Connection } from "ssh2";
 import type { HubContext } from "../daemon/context.js";
 import type { Intake } from "../intake/intake.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { AccessLog } from "./access-log.js";
 import { Lockout } from "./lockout.js";
-import { decideLogin, type LoginDecision } from "./login.js";
+import { decideLogin, isAllowed, type LoginDecision } from "./login.js";
+import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "./quota.js";
 import { serveSession } from "./session.js";
 import { acceptKeyQuery, announceSignatureAlgorithms } from "./ssh2-workarounds.js";
@@ -15,6 +17,7 @@ const MAX_ATTEMPTS_PER_CONNECTION = 32;
 
 interface Visitor {
   socket: Socket;
+  /** Behind a balancer, the one that its header names. */
   address: string;
   client?: string;
   /** The user name of the last attempt, and why it failed. */
@@ -39,14 +42,14 @@ export class SftpServer {
     private readonly refresh: () => Promise<void>,
   ) {
     const { site, log } = context;
-    this.access = new AccessLog(site.paths.logs, log);
+    this.access = new AccessLog(site.paths.logs, log, site.isShared ? hostname() : undefined);
     this.lockout = new Lockout(() => context.site.config.limits, "sftp", context.cluster?.membership);
 
     const hostKeys = site.config.sftp.hostKeys.map((path) => site.keys.file(path));
     this.ssh = new ssh2.Server({ hostKeys, ident: "batchdock" }, (connection, { ip, port, header }) => {
       const visitor = this.visitors.get(`${ip}/${port}`);
       connection.on("error", (error) => {
-        log.debug({ address: ip, cause: error.message }, "sftp connection error");
+        log.debug({ address: visitor?.address ?? ip, cause: error.message }, "sftp connection error");
         // ssh2 would only half-close it, and a client that has hung never closes the other half.
         visitor?.socket.destroy();
       });
@@ -79,29 +82,41 @@ export class SftpServer {
 
   private admit(socket: Socket): void {
     socket.on("error", () => socket.destroy());
-    const address = (socket.remoteAddress ?? "").replace(/^::ffff:/, "");
-    if (this.lockout.isLockedOut(address)) {
-      this.access.record({
-        event: "connection-refused",
-        address,
-        reason: "too many failed log-ins (limits.failedLogins)",
-      });
-      return void socket.destroy();
-    }
+    const { sftp, limits } = this.context.site.config;
     const key = `${socket.remoteAddress ?? ""}/${socket.remotePort ?? 0}`;
-    const visitor: Visitor = { socket, address };
+    const visitor: Visitor = { socket, address: (socket.remoteAddress ?? "").replace(/^::ffff:/, "") };
+    let awaitsHeader = isAllowed(visitor.address, sftp.proxyFrom);
     this.visitors.set(key, visitor);
     const timer = setTimeout(() => {
-      if (visitor.partnerId) return;
-      this.access.record({ event: "connection-refused", address, reason: "no log-in in time (limits.loginSeconds)" });
-      socket.destroy();
-    }, this.context.site.config.limits.loginSeconds * 1000);
+      if (!visitor.partnerId)
+        this.turnAway(visitor, `no ${awaitsHeader ? "PROXY header" : "log-in"} in time (limits.loginSeconds)`);
+    }, limits.loginSeconds * 1000);
     socket.once("close", () => {
       clearTimeout(timer);
       this.visitors.delete(key);
       this.seeOut(visitor);
     });
-    this.ssh.injectSocket(socket);
+    if (!awaitsHeader) return this.startSsh(visitor);
+    readProxyHeader(socket).then(
+      (header) => {
+        if (!header) return;
+        awaitsHeader = false;
+        visitor.address = header.address ?? visitor.address;
+        this.startSsh(visitor);
+      },
+      (error: unknown) => this.turnAway(visitor, `${messageOf(error)} (sftp.proxyFrom)`),
+    );
+  }
+
+  private startSsh(visitor: Visitor): void {
+    if (this.lockout.isLockedOut(visitor.address))
+      this.turnAway(visitor, "too many failed log-ins (limits.failedLogins)");
+    else this.ssh.injectSocket(visitor.socket);
+  }
+
+  private turnAway({ socket, address }: Visitor, reason: string): void {
+    this.access.record({ event: "connection-refused", address, reason });
+    socket.destroy();
   }
 
   /** A connection that never tried to log in, such as a health check or `ssh-keyscan`, is no failure. */

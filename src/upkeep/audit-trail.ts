@@ -8,6 +8,7 @@ import type { Db } from "../store/tables.js";
 import { fileSource } from "../system/bytes.js";
 import { groupBy } from "../system/collections.js";
 import { unlessMissing } from "../system/errors.js";
+import { merged } from "../system/merge.js";
 
 export const AUDIT_COLUMNS = [
   "time",
@@ -31,35 +32,26 @@ export interface Span {
   until: string;
 }
 
-export async function* auditTrail(db: Db, logFolder: string, span: Span): AsyncGenerator<AuditEvent> {
+const isEarlier = (a: AuditEvent, b: AuditEvent): boolean => a.time < b.time;
+
+export function auditTrail(db: Db, logFolder: string, span: Span): AsyncGenerator<AuditEvent> {
   const sources = [
     accessEvents(logFolder, span),
     fileEvents(db, "created_at", span),
     fileEvents(db, "finished_at", span),
     actionEvents(db, span),
   ];
-  const heads: (AuditEvent | undefined)[] = [];
-  const advance = async (index: number): Promise<void> => {
-    heads[index] = (await sources[index]?.next())?.value;
-  };
-  for (const index of sources.keys()) await advance(index);
-  for (;;) {
-    const [earliest] = heads
-      .filter((head) => head !== undefined)
-      .sort((a, b) => Number(a.time > b.time) - Number(a.time < b.time));
-    if (!earliest) return;
-    yield earliest;
-    await advance(heads.indexOf(earliest));
-  }
+  return merged(sources, isEarlier);
 }
 
 type Events = AsyncGenerator<AuditEvent, undefined>;
 
-export async function accessLogFiles(logFolder: string): Promise<{ day: string; path: string }[]> {
-  return ((await unlessMissing(readdir(logFolder))) ?? [])
-    .flatMap((name) => /^access-(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.slice(1) ?? [])
-    .sort()
-    .map((day) => ({ day, path: join(logFolder, `access-${day}.jsonl`) }));
+/** The oldest first. On PostgreSQL a day has a file for each machine. */
+export async function accessLogDays(logFolder: string): Promise<{ day: string; names: string[] }[]> {
+  const names = ((await unlessMissing(readdir(logFolder))) ?? [])
+    .filter((name) => /^access-\d{4}-\d\d-\d\d(\.[\w.-]+)?\.jsonl$/.test(name))
+    .sort();
+  return [...groupBy(names, (name) => name.slice(7, 17))].map(([day, ofDay]) => ({ day, names: ofDay }));
 }
 
 /** A line that a crash or a full disk cut off is passed over. */
@@ -77,16 +69,20 @@ export function detailOf({ to, bytes, reason, key, client }: AccessEvent): strin
     .join("; ");
 }
 
-async function* accessEvents(logFolder: string, { since, until }: Span): Events {
-  for (const { day, path } of await accessLogFiles(logFolder)) {
-    if (day < since.slice(0, 10) || day > until.slice(0, 10)) continue;
-    for await (const lines of readTextLines(await fileSource(path), { maxRecordBytes: 1 << 20 })) {
-      for (const entry of lines.flatMap(({ text }) => parseAccessLine(text) ?? [])) {
-        const { time, event, partner, address, path: name } = entry;
-        const detail = detailOf(entry);
-        if (time >= since && time < until)
-          yield { time, source: "sftp", event, actor: partner, partner, address, name, detail };
-      }
+async function* accessEvents(logFolder: string, span: Span): Events {
+  for (const { day, names } of await accessLogDays(logFolder)) {
+    if (day < span.since.slice(0, 10) || day > span.until.slice(0, 10)) continue;
+    yield* merged(names.map((name) => eventsOfLog(join(logFolder, name), span)), isEarlier);
+  }
+}
+
+async function* eventsOfLog(path: string, { since, until }: Span): Events {
+  for await (const lines of readTextLines(await fileSource(path), { maxRecordBytes: 1 << 20 })) {
+    for (const entry of lines.flatMap(({ text }) => parseAccessLine(text) ?? [])) {
+      const { time, event, partner, address, path: name } = entry;
+      const detail = detailOf(entry);
+      if (time >= since && time < until)
+        yield { time, source: "sftp", event, actor: partner, partner, address, name, detail };
     }
   }
 }

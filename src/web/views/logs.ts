@@ -1,7 +1,10 @@
-import { open } from "node:fs/promises";
+import { createHash } from "node:crypto";
+import { open, stat } from "node:fs/promises";
+import { join } from "node:path";
 import { z } from "zod";
 import { pageOf, partsOfCursor, positionIn, type Page } from "../../store/reader.js";
-import { accessLogFiles, detailOf, parseAccessLine } from "../../upkeep/audit-trail.js";
+import { merged } from "../../system/merge.js";
+import { accessLogDays, detailOf, parseAccessLine } from "../../upkeep/audit-trail.js";
 import type { Visit } from "../visit.js";
 import { paging, type accessEventSchema, type auditEntrySchema } from "./schemas.js";
 
@@ -13,20 +16,40 @@ const CHUNK = 1 << 18;
 /** A search ends its page here, however few it has found, so that no page is slow. */
 const MAX_SCANNED_BYTES = 4 << 20;
 
-/** The newest first. A cursor is a day, and the offset in its file before which to go on. */
+const CURSOR = /^(\d{4}-\d\d-\d\d)((?:\.[0-9a-f]{8}-\d{1,15})+)$/;
+
+/** One machine's file of a day. What lies before `unread` is still to come. */
+interface LogFile {
+  path: string;
+  tag: string;
+  unread: number;
+}
+
+interface LogLine {
+  file: LogFile;
+  text: string;
+  start: number;
+}
+
+/** The newest first. A cursor is a day, and for each of its files the offset before which to go on. */
 export async function listAccess(
   visit: Visit,
   { cursor, limit, event, ...filter }: z.infer<typeof accessFilter>,
 ): Promise<Page<ShownAccess>> {
   const partners = [visit.partner?.id, filter.partner].filter((id) => id !== undefined);
-  const [startDay = "9999", startOffset = ""] = cursor ? partsOfCursor(cursor, /^(\d{4}-\d\d-\d\d)\.(\d{1,15})$/) : [];
+  const [startDay = "9999", offsets = ""] = cursor ? partsOfCursor(cursor, CURSOR) : [];
+  const folder = visit.web.hub.site.paths.logs;
   const items: ShownAccess[] = [];
   let scanned = 0;
-  for (const { day, path } of (await accessLogFiles(visit.web.hub.site.paths.logs)).reverse()) {
+  for (const { day, names } of (await accessLogDays(folder)).reverse()) {
     if (day > startDay) continue;
-    for await (const { text, end } of linesBackwards(path, day === startDay ? Number(startOffset) : Infinity)) {
-      if (items.length === limit || (scanned += text.length) > MAX_SCANNED_BYTES)
-        return { items, nextCursor: `${day}.${end}` };
+    const files = await Promise.all(names.map((name) => logFile(folder, name, day === startDay ? offsets : undefined)));
+    for await (const { file, text, start } of merged(files.map(linesBackwards), isLater)) {
+      if (items.length === limit || (scanned += text.length) > MAX_SCANNED_BYTES) {
+        const left = files.filter(({ unread }) => unread > 0).map(({ tag, unread }) => `.${tag}-${unread}`);
+        return { items, nextCursor: day + left.join("") };
+      }
+      file.unread = start;
       const entry = partners.every((id) => text.includes(id)) ? parseAccessLine(text) : undefined;
       if (!entry || partners.some((id) => id !== entry.partner) || (event && entry.event !== event)) continue;
       const detail = [entry.path, detailOf(entry)].filter(Boolean).join("; ");
@@ -42,22 +65,35 @@ export async function listAccess(
   return { items, nextCursor: null };
 }
 
-async function* linesBackwards(path: string, before: number): AsyncGenerator<{ text: string; end: number }> {
-  const file = await open(path, "r");
+/** A file that a cursor does not name has been read to its start, or is newer than the first page. */
+async function logFile(folder: string, name: string, offsets: string | undefined): Promise<LogFile> {
+  const [path, tag] = [join(folder, name), createHash("sha256").update(name).digest("hex").slice(0, 8)];
+  const before = offsets === undefined ? Infinity : Number(new RegExp(`\\.${tag}-(\\d+)`).exec(offsets)?.[1] ?? 0);
+  return { path, tag, unread: Math.min(before, (await stat(path)).size) };
+}
+
+/** Every line begins with its time. A damaged one counts as the latest, so that it holds up none behind it. */
+function isLater(a: LogLine, b: LogLine): boolean {
+  const timeOf = ({ text }: LogLine): string => /^\{"time":"([^"]{24})"/.exec(text)?.[1] ?? "~";
+  return timeOf(a) > timeOf(b);
+}
+
+async function* linesBackwards(file: LogFile): AsyncGenerator<LogLine> {
+  const handle = await open(file.path, "r");
   try {
-    for (let end = Math.min(before, (await file.stat()).size); end > 0;) {
+    for (let end = file.unread; end > 0;) {
       const start = Math.max(0, end - CHUNK);
-      const { buffer } = await file.read(Buffer.alloc(end - start), 0, end - start, start);
+      const { buffer } = await handle.read(Buffer.alloc(end - start), 0, end - start, start);
       for (let isFirst = true; end > start; isFirst = false) {
         const from = end - start < 2 ? 0 : buffer.lastIndexOf(0x0a, end - start - 2) + 1;
         // A line that began before this chunk is read with the next.
         if (from === 0 && start > 0 && !isFirst) break;
-        yield { text: buffer.toString("utf8", from, end - start), end };
+        yield { file, text: buffer.toString("utf8", from, end - start), start: start + from };
         end = start + from;
       }
     }
   } finally {
-    await file.close();
+    await handle.close();
   }
 }
 

@@ -4,7 +4,7 @@ import { z } from "zod";
 export const FILE_STATUSES = ["waiting", "processing", "processed", "rejected", "failed", "delivered"] as const;
 
 export const paging = z.object({
-  cursor: z.string().max(100).optional().describe("The nextCursor of the page before"),
+  cursor: z.string().max(4000).optional().describe("The nextCursor of the page before"),
   limit: z.coerce.number().int().min(1).max(500).default(50),
 });
 
