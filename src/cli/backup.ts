@@ -101,7 +101,9 @@ async function prepareRestored(root: string, configPath: string, backup: string,
   const { addAuditEntry } = await import("../store/audit.js");
   const { reserveNumbers, SEQUENCE_ADVANCE } = await import("../store/counters.js");
   const { listSequences } = await import("../upkeep/sequences.js");
+  const { requireSqlite } = await import("../upkeep/snapshot.js");
   const site = new Site(new SitePaths(root), decodeText(await readFile(configPath)));
+  requireSqlite(site);
   await site.checkKeys();
   const db = await openSiteStore(site, site.rehearsalClock() ?? new Clock());
   try {

@@ -68,13 +68,18 @@ export function defineKey(program: Command): void {
 
   key
     .command("retire")
-    .description("drop all sealing keys but the newest; the daemon must be stopped")
+    .description("drop all sealing keys but the newest; every daemon must be stopped")
     .addHelpText("after", examples("batchdock key retire"))
     .action(async (_options: object, command: Command) => {
       const site = await loadSite(command);
       const { tryLock } = await import("../site/lock.js");
       const { retireSealingKeys } = await import("../upkeep/site-key.js");
+      const { nodesUp } = await import("../upkeep/nodes.js");
       await readSite(command, async ({ db }) => {
+        // A node that starts after this look seals with the newest key alone.
+        const nodes = site.isShared ? await nodesUp(db) : [];
+        if (nodes.length > 0)
+          throw new UserError(`Stop every node first: work in hand may still use an old key. Up: ${nodes.join(", ")}.`);
         const lock = tryLock(site.paths.lock);
         if (!lock) throw new UserError("Stop the daemon first: work that it has in hand may still use an old key.");
         await retireSealingKeys(site, db).finally(() => lock.release());

@@ -24,6 +24,7 @@ import { defineRedo } from "./redo.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
+import { defineStore } from "./store.js";
 import { defineSubmit } from "./submit.js";
 import { defineValidate } from "./validate.js";
 
@@ -58,6 +59,7 @@ const commands = [
   defineRedo,
   defineDoctor,
   defineBackup,
+  defineStore,
   defineAudit,
   defineKey,
   defineE4641,

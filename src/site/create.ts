@@ -20,7 +20,7 @@ export interface NewSite {
 
 export async function createSite(root: string, options: NewSite): Promise<Site> {
   const paths = new SitePaths(root);
-  const existing = [paths.config, paths.database].find(existsSync);
+  const existing = [paths.config, paths.database, paths.postgresId].find(existsSync);
   if (existing) throw new UserError(`${existing} is already there, and init never overwrites. Choose another folder.`);
   const site = new Site(paths, configText(options));
 

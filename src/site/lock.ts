@@ -1,5 +1,8 @@
+import { setTimeout as delay } from "node:timers/promises";
 import Database from "better-sqlite3";
 import { codeOf } from "../system/errors.js";
+
+const PATIENCE_MS = 3000;
 
 export interface Lock {
   release(): void;
@@ -20,4 +23,14 @@ export function tryLock(path: string): Lock | undefined {
     if (codeOf(error) === "SQLITE_BUSY") return undefined;
     throw error;
   }
+}
+
+/** Waits long enough for a command that holds the lock, and not for a daemon. */
+export async function lockWithPatience(path: string): Promise<Lock | undefined> {
+  for (let waitedMs = 0; waitedMs < PATIENCE_MS; waitedMs += 100) {
+    const lock = tryLock(path);
+    if (lock) return lock;
+    await delay(100);
+  }
+  return undefined;
 }

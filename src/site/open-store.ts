@@ -7,12 +7,14 @@ import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { tryLock } from "./lock.js";
 import type { Site } from "./site.js";
+import { bindToStore, checkStoreIsOwn, storeIdOf } from "./store-guard.js";
 
 /** For a command that only reads, and so needs no lock unless the store is older than this release. */
 export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promise<Result>): Promise<Result> {
-  if (!site.isShared && !existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
   const db = openStore(site.database);
   try {
+    await checkStoreIsOwn(site, db);
+    if (!site.isShared && !existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
     const migrations = await exchangeMigrations();
     if (await needsMigration(db, migrations)) {
       if (site.isShared)
@@ -31,8 +33,10 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
 export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
   const db = openStore(site.database, { ownThread: true });
   try {
+    await checkStoreIsOwn(site, db);
     await migrate(db, await exchangeMigrations());
     await checkSiteKey(db, site.keyring);
+    if (site.isShared && !existsSync(site.paths.postgresId)) await bindToStore(site.paths, await storeIdOf(db));
     // A job's cut-offs start when the site first hears of it.
     await db
       .insertInto("jobs")

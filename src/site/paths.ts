@@ -7,6 +7,8 @@ export class SitePaths {
   readonly config: string;
   readonly data: string;
   readonly database: string;
+  /** Says that the data is in PostgreSQL, and in which database. */
+  readonly postgresId: string;
   readonly lock: string;
   readonly control: string;
   readonly vault: string;
@@ -34,6 +36,7 @@ export class SitePaths {
     this.config = join(this.root, CONFIG_NAME);
     this.data = join(this.root, "data");
     this.database = join(this.data, "batchdock.db");
+    this.postgresId = join(this.data, "postgres.id");
     this.lock = join(this.data, "site.lock");
     this.control = join(this.data, "control.json");
     const shared = lease ? this.leaseLink(lease) : this.data;

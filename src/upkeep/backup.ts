@@ -8,7 +8,7 @@ import { openStore } from "../store/store.js";
 import { makeFolder, syncFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
 import { copyHashed, MANIFEST, manifestText, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
-import { SNAPSHOT_LIST, type SnapshotList } from "./snapshot.js";
+import { requireSqlite, SNAPSHOT_LIST, type SnapshotList } from "./snapshot.js";
 
 export interface BackupResult {
   files: number;
@@ -30,6 +30,7 @@ export async function backUp(
   withKeys: boolean,
   snapshot: () => Promise<string>,
 ): Promise<BackupResult> {
+  requireSqlite(site);
   if (/^(data|keys|layouts)(\/|$)/.test(relative(site.paths.root, resolve(target))))
     throw new UserError("A backup cannot go inside a folder that it copies.");
   await requireEmptyFolder(target);

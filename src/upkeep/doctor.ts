@@ -15,11 +15,12 @@ import { makeFolder, randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
 import { check, type Check, type Observation } from "./check.js";
+import { nodesUp } from "./nodes.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
 import { troublesOf } from "./troubles.js";
 
-/** Reaches no machine but the mail server, and sends no mail. */
+/** Reaches no machine but the mail server and the database, and sends no mail. */
 export async function examine(root: string): Promise<Check[]> {
   const loaded: { site?: Site } = {};
   const configuration = await check("Configuration", async () => {
@@ -35,15 +36,13 @@ export async function examine(root: string): Promise<Check[]> {
     await check("Permissions", () => checkPermissions(site)),
     await check("Folders", () => checkFolders(site)),
     await check("Disk", () => checkDisk(site)),
-    await check("Database", () => readSiteStore(site, (db) => checkDatabase(site, db))),
+    await check("Database", () => readSiteStore(site, (db) => (site.isShared ? checkPostgres : checkSqlite)(site, db))),
     await check("Vault", () => readSiteStore(site, (db) => checkVault(site, db))),
     await check("Work", () => readSiteStore(site, (db) => checkWork(site, db))),
     await check("Mail", () => checkMail(site)),
-    await check("Daemon", () => {
-      const lock = tryLock(site.paths.lock);
-      lock?.release();
-      return lock ? { warning: "None is running on this machine." } : "running";
-    }),
+    site.isShared
+      ? await check("Nodes", () => readSiteStore(site, checkNodes))
+      : await check("Daemon", () => checkDaemon(site)),
     ...(await partnerProblems(site)),
   ];
 }
@@ -106,12 +105,37 @@ async function checkDisk({ paths, config }: Site): Promise<Observation> {
     : `${gigabytes(free)} is free.`;
 }
 
-async function checkDatabase(site: Site, db: Db): Promise<Observation> {
+async function checkSqlite(site: Site, db: Db): Promise<Observation> {
   const { rows } = await sql<{ quick_check: string }>`pragma quick_check(3)`.execute(db);
   if (rows[0]?.quick_check !== "ok")
     return { problem: `It is damaged: ${rows.map((row) => row.quick_check).join("; ")}. Restore a backup.` };
   await checkSiteKey(db, site.keyring);
   return "It is sound, up to date, and sealed with this site's key.";
+}
+
+async function checkPostgres(site: Site, db: Db): Promise<Observation> {
+  await checkSiteKey(db, site.keyring);
+  const { rows } = await sql<{ name: string; setting: string }>`select name, setting from pg_settings`.execute(db);
+  const settings = new Map(rows.map(({ name, setting }) => [name, setting]));
+  const server = `PostgreSQL ${settings.get("server_version")?.split(" ")[0] ?? ""}`;
+  if (!settings.has("idle_session_timeout"))
+    return { problem: `${server} cannot end a silent node's session. Use version 14 or later.` };
+  if (settings.get("transaction_read_only") === "on") return { problem: `${server} is read-only. Name the primary.` };
+  const off = ["fsync", "synchronous_commit"].filter((name) => settings.get(name) === "off");
+  return off.length > 0
+    ? { warning: `${server} has ${off.join(" and ")} off, so a crash may lose or repeat work.` }
+    : `${server} answers. The store is up to date, and sealed with this site's key.`;
+}
+
+function checkDaemon({ paths }: Site): Observation {
+  const lock = tryLock(paths.lock);
+  lock?.release();
+  return lock ? { warning: "None is running on this machine." } : "running";
+}
+
+async function checkNodes(db: Db): Promise<Observation> {
+  const nodes = await nodesUp(db);
+  return nodes.length > 0 ? `${plural(nodes.length, "node")} up: ${nodes.join(", ")}` : { warning: "None is up." };
 }
 
 async function checkVault({ vault }: Site, db: Db): Promise<Observation> {

@@ -1,10 +1,12 @@
 import { chmod, cp, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { SitePaths } from "../site/paths.js";
+import { Site } from "../site/site.js";
 import { makeFolder, syncFolder } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
 import { copyHashed, readManifest, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
 import { requireEmptyFolder } from "./backup.js";
+import { requireSqlite } from "./snapshot.js";
 
 /**
  * Makes a site in an empty folder, checking every file against the manifest. `prepare` may change it before anything can
@@ -16,6 +18,11 @@ export async function restore(
   keys: string | undefined,
   prepare: (configPath: string) => Promise<void>,
 ): Promise<string> {
+  // A copy of a site's folder has no manifest, and a site that is there already is no empty folder. This says more.
+  for (const folder of [root, backup]) {
+    const site = await Site.load(folder).catch(() => undefined);
+    if (site) requireSqlite(site);
+  }
   const { header, items } = await readManifest(backup);
   if (!header.hasKeys && !keys)
     throw new UserError("This backup was made without keys. Name the folder that has them with --keys.");

@@ -7,9 +7,10 @@ import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
 import { listEntries, walk } from "../mailbox/walk.js";
+import type { Site } from "../site/site.js";
 import { holdSqliteState } from "../store/sqlite-connection.js";
 import { randomId } from "../system/durable.js";
-import { unlessMissing } from "../system/errors.js";
+import { unlessMissing, UserError } from "../system/errors.js";
 
 /** A path below `data/mailboxes`. Its change time is what orders waiting files. */
 interface MailboxEntry {
@@ -26,8 +27,17 @@ export interface SnapshotList {
 
 export const SNAPSHOT_LIST = "entries.json";
 
+/** A copy of the folder without its database would only look like a backup. */
+export function requireSqlite({ isShared }: Site): void {
+  if (!isShared) return;
+  throw new UserError(
+    "backup and restore are for SQLite, and this site is on PostgreSQL. To back it up, stop every node, then run pg_dump and copy the site's folder. To restore it, put both back, and run batchdock sequences advance COUNT before any node starts.",
+  );
+}
+
 /** Gives the folder that holds the snapshot, for the caller to copy and remove. Uploads go on meanwhile. */
 export async function takeSnapshot({ site, gate }: HubContext, intake: Intake): Promise<string> {
+  requireSqlite(site);
   const { paths, config } = site;
   const folder = join(paths.snapshots, randomId());
   const { entries, denied }: SnapshotList = { entries: [], denied: [] };

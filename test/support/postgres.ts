@@ -9,7 +9,7 @@ import { createInterface } from "node:readline";
 /** Debian keeps the server's programs off the path. */
 export const POSTGRES = "/usr/lib/postgresql";
 
-const program = (name) => join(POSTGRES, readdirSync(POSTGRES).toSorted((a, b) => b - a)[0], "bin", name);
+export const program = (name) => join(POSTGRES, readdirSync(POSTGRES).toSorted((a, b) => b - a)[0], "bin", name);
 
 export const hasPostgres = () => existsSync(POSTGRES);
 

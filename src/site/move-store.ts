@@ -1,0 +1,131 @@
+// Carries a site from SQLite to PostgreSQL. The copy commits with a mark that keeps nodes off it, and the mark goes last.
+// Until the site is bound to the copy, SQLite holds the truth and a second run copies afresh. After that it only finishes.
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { sql } from "kysely";
+import { isMap } from "yaml";
+import { exchangeMigrations } from "../exchanges/index.js";
+import { addAuditEntry } from "../store/audit.js";
+import { copyStore, type CopiedTable } from "../store/copy.js";
+import { checkSiteKey, migrate, openStore } from "../store/store.js";
+import type { Db } from "../store/tables.js";
+import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
+import { messageOf, unlessMissing, UserError } from "../system/errors.js";
+import { edited, saveConfig, withConfigLock } from "./change-config.js";
+import { tryLock } from "./lock.js";
+import type { SitePaths } from "./paths.js";
+import type { Site } from "./site.js";
+import { bindToStore, boundStoreId, storeIdOf, tenantOf, UNFINISHED_MOVE } from "./store-guard.js";
+
+const URL_FILE = "keys/database.url";
+const HAS_PASSWORD = /:\/\/[^@]*:.*@|password=/is;
+
+export interface Move {
+  /** Absent where an earlier run made the copy. */
+  copied?: CopiedTable[];
+  /** The SQLite file's new path, where this run set it aside. */
+  setAside?: string;
+}
+
+export async function moveStore(site: Site, url: string, actor: string): Promise<Move> {
+  if (!/^postgres(ql)?:\/\/[^\r\n]*$/.test(url)) throw new UserError("Use a URL such as postgres://USER@HOST/NAME.");
+  const { paths } = site;
+  const lock = tryLock(paths.lock);
+  if (!lock) throw new UserError(`Another batchdock is running on the site in ${paths.root}. Stop it first.`);
+  const target = openStore({ ...site.config.database, url });
+  try {
+    const bound = await boundStoreId(paths);
+    const copied = bound === undefined ? await copyAndBind(site, target, url) : undefined;
+    if (bound !== undefined) {
+      if ((await tenantOf(target))?.id !== bound)
+        throw new UserError("This site is on PostgreSQL already, in another database. Carry that over with pg_dump.");
+      await writeUrl(paths, url);
+    }
+    const setAside = await setSqliteAside(paths);
+    await target.transaction().execute(async (db) => {
+      const mark = await db.deleteFrom("site").where("name", "=", UNFINISHED_MOVE).returning("name").execute();
+      if (mark.length > 0)
+        await addAuditEntry(db, { actor, action: "store-move", detail: "Moved the store from SQLite to PostgreSQL." });
+    });
+    return { copied, setAside };
+  } finally {
+    await target.destroy().finally(() => lock.release());
+  }
+}
+
+async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: string): Promise<CopiedTable[]> {
+  if (!existsSync(paths.database)) throw new UserError(`${paths.database} is missing.`);
+  const source = openStore({ path: paths.database, lockSeconds: config.database.lockSeconds });
+  try {
+    const migrations = await exchangeMigrations();
+    await migrate(source, migrations);
+    await checkSiteKey(source, keyring);
+    const id = await storeIdOf(source);
+    await requireVacant(target, id);
+    await migrate(target, migrations).catch((error: unknown) => {
+      throw error instanceof UserError ? error : new UserError(`${messageOf(error)}. Use an empty database that this user owns.`);
+    });
+    // Some commands write without the site's lock. This transaction keeps them out until the site has changed over.
+    const copied = await source.transaction().execute(async (from) => {
+      const tables = await target.transaction().execute(async (to) => {
+        // Another site may have come in since the first look.
+        await sql`lock table site`.execute(to);
+        await requireVacant(to, id);
+        const verified = await copyStore(from, to);
+        await to.insertInto("site").values({ name: UNFINISHED_MOVE, value: id }).execute();
+        return verified;
+      });
+      await writeUrl(paths, url);
+      await bindToStore(paths, id);
+      return tables;
+    });
+    await sql`pragma wal_checkpoint(truncate)`.execute(source);
+    return copied;
+  } finally {
+    await source.destroy();
+  }
+}
+
+async function requireVacant(target: Db, id: string): Promise<void> {
+  const tenant = await tenantOf(target);
+  if (tenant && !(tenant.isUnfinished && tenant.id === id))
+    throw new UserError("That database already holds a site, and nothing is ever written over. Use an empty one.");
+}
+
+function writeUrl({ root }: SitePaths, url: string): Promise<void> {
+  return withConfigLock(root, async (site) => {
+    if (namesUrl(site, url)) return;
+    const isSecret = HAS_PASSWORD.test(url);
+    if (isSecret) {
+      await makeFolder(dirname(join(root, URL_FILE)));
+      await writeWhole(join(root, URL_FILE), [Buffer.from(`${url}\n`)], 0o600);
+    }
+    await saveConfig(
+      edited(site, (document) => {
+        const empty = document.get("database", true) as { comment?: string | null } | undefined;
+        if (!isMap(empty))
+          document.set("database", Object.assign(document.createNode({}), { commentBefore: empty?.comment }));
+        document.setIn(["database", "url"], isSecret ? document.createNode({ file: URL_FILE }, { flow: true }) : url);
+      }),
+    );
+  });
+}
+
+/** A setting that gives this URL already, as from the environment, stays as the operator wrote it. */
+function namesUrl({ config, keys }: Site, url: string): boolean {
+  const setting = config.database.url;
+  if (typeof setting !== "object") return setting === url && !HAS_PASSWORD.test(url);
+  try {
+    return keys.secret(setting) === url;
+  } catch {
+    return false;
+  }
+}
+
+async function setSqliteAside({ database, data }: SitePaths): Promise<string | undefined> {
+  if (!existsSync(database)) return undefined;
+  const aside = join(data, `batchdock.moved-${new Date().toISOString().replace(/[-:]|\.\d+/g, "")}.db`);
+  // The log is there only after a crash, or while a command still reads.
+  for (const suffix of ["", "-wal", "-shm"]) await unlessMissing(moveSynced(database + suffix, aside + suffix));
+  return aside;
+}
