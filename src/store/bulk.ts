@@ -8,6 +8,7 @@ import {
   type SelectQueryBuilder,
   type SqlBool,
 } from "kysely";
+import { isPostgres } from "./locks.js";
 
 /** Both databases allow some 32,000 parameters in a statement. This many keys leave room for the rest. */
 export const KEYS_PER_QUERY = 1000;
@@ -49,7 +50,7 @@ interface InsertShape {
 const statements = new Map<string, string>();
 
 function insertSql(db: Kysely<AnySchema>, shape: InsertShape): string {
-  const key = JSON.stringify(shape);
+  const key = JSON.stringify([isPostgres(db), shape]);
   const known = statements.get(key);
   if (known) return known;
   const { table, columns, count, replaceOn } = shape;
