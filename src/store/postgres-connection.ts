@@ -56,7 +56,9 @@ export class PostgresConnection {
     const pool =
       pools.get(key) ?? newPool(target.url, target.node ? WORK_OF_NODE + target.node : "batchdock", CONNECTIONS);
     pools.set(key, pool);
-    const client = await pool.connect().catch((error: unknown) => Promise.reject(explained(error) as Error));
+    // A malformed URL is thrown at once, and not as a rejection.
+    const connect = async (): Promise<pg.PoolClient> => pool.connect();
+    const client = await connect().catch((error: unknown) => Promise.reject(explained(error) as Error));
     const connection = new PostgresConnection(client);
     if (!configured.has(client)) await connection.configure(target);
     return connection;
