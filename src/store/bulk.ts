@@ -9,6 +9,7 @@ import {
   type SqlBool,
 } from "kysely";
 import { isPostgres } from "./locks.js";
+import { copyQuery, replaceQuery } from "./postgres-bulk.js";
 
 /** Both databases allow some 32,000 parameters in a statement. This many keys leave room for the rest. */
 export const KEYS_PER_QUERY = 1000;
@@ -17,7 +18,7 @@ const ROWS_PER_STATEMENT = 50;
 
 /**
  * Inserts rows that all have the same columns. With `replaceOn`, a row replaces the one that has the same values in
- * those columns. The statement is built once for each size, as building it costs more than running it.
+ * those columns, be that an earlier one of the same call.
  */
 export async function insertRows<Schema, Table extends keyof Schema & string>(
   db: Kysely<Schema>,
@@ -25,8 +26,17 @@ export async function insertRows<Schema, Table extends keyof Schema & string>(
   rows: readonly Insertable<Schema[Table]>[],
   replaceOn?: readonly (keyof Schema[Table] & string)[],
 ): Promise<void> {
+  if (rows.length === 0) return;
   const columns = Object.keys(rows[0] ?? {});
   const records = rows as readonly Record<string, unknown>[];
+  if (isPostgres(db)) {
+    await db.executeQuery(
+      replaceOn
+        ? replaceQuery(table, columns, records, { key: replaceOn, changed: changedColumns(columns, replaceOn) })
+        : copyQuery(table, columns, records),
+    );
+    return;
+  }
   for (let start = 0; start < records.length;) {
     const count = records.length - start >= ROWS_PER_STATEMENT ? ROWS_PER_STATEMENT : 1;
     const parameters: unknown[] = [];
@@ -49,16 +59,21 @@ interface InsertShape {
 
 const statements = new Map<string, string>();
 
+function changedColumns(columns: string[], key: readonly string[]): string[] {
+  const others = columns.filter((column) => !key.includes(column));
+  return others.length > 0 ? others : columns;
+}
+
+/** SQLite's statement is built once for each size, as building it costs more than running it. */
 function insertSql(db: Kysely<AnySchema>, shape: InsertShape): string {
-  const key = JSON.stringify([isPostgres(db), shape]);
+  const key = JSON.stringify(shape);
   const known = statements.get(key);
   if (known) return known;
   const { table, columns, count, replaceOn } = shape;
   const row = Object.fromEntries(columns.map((column) => [column, null]));
   let query = db.insertInto(table).values(Array.from({ length: count }, () => row));
   if (replaceOn) {
-    const others = columns.filter((column) => !replaceOn.includes(column));
-    const changed = others.length > 0 ? others : columns;
+    const changed = changedColumns(columns, replaceOn);
     query = query.onConflict((conflict) =>
       conflict
         .columns(replaceOn)
@@ -70,7 +85,7 @@ function insertSql(db: Kysely<AnySchema>, shape: InsertShape): string {
   return compiled;
 }
 
-/** `column in (...)`, for a list that may be empty. */
+/** `column in (...)`, for a list that may be empty. PostgreSQL's dialect sends the list as one parameter. */
 export function isAmong(column: string, keys: readonly string[]): Expression<SqlBool> {
   const builder = expressionBuilder<AnySchema, string>();
   return keys.length > 0 ? builder(sql.ref(column), "in", keys) : builder.lit(false);

@@ -1,8 +1,11 @@
 import {
   DataTypeNode,
+  OperatorNode,
   PostgresAdapter,
   PostgresIntrospector,
   PostgresQueryCompiler,
+  PrimitiveValueListNode,
+  type BinaryOperationNode,
   type ColumnDefinitionNode,
   type CompiledQuery,
   type DatabaseConnection,
@@ -37,6 +40,17 @@ class SqliteLikeColumns extends PostgresQueryCompiler {
     const type = DataTypeNode.is(node.dataType) ? node.dataType.dataType : undefined;
     const stated = type === "text" ? 'text collate "C"' : type === "integer" ? "bigint" : undefined;
     super.visitColumnDefinition(stated ? { ...node, dataType: RawNode.createWithSql(stated) } : node);
+  }
+
+  /** A list of values goes as one array, which costs far less to send and to parse than a parameter for each. */
+  protected override visitBinaryOperation(node: BinaryOperationNode): void {
+    const { leftOperand, operator, rightOperand } = node;
+    if (!OperatorNode.is(operator) || operator.operator !== "in" || !PrimitiveValueListNode.is(rightOperand))
+      return super.visitBinaryOperation(node);
+    this.visitNode(leftOperand);
+    this.append(" = any(");
+    this.appendValue(rightOperand.values);
+    this.append(")");
   }
 }
 
