@@ -63,7 +63,9 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
     const id = await storeIdOf(source);
     await requireVacant(target, id);
     await migrate(target, migrations).catch((error: unknown) => {
-      throw error instanceof UserError ? error : new UserError(`${messageOf(error)}. Use an empty database that this user owns.`);
+      throw error instanceof UserError
+        ? error
+        : new UserError(`${messageOf(error)}. Use an empty database that this user owns.`);
     });
     // Some commands write without the site's lock. This transaction keeps them out until the site has changed over.
     const copied = await source.transaction().execute(async (from) => {

@@ -79,7 +79,8 @@ async function* postgresPages(db: Db, { name }: Table): AsyncGenerator<Row[]> {
 /** The sum of the rows' hashes needs no order, and unlike an exclusive or it counts equal rows. */
 async function digestOf(pages: AsyncIterable<Row[]>, { columns }: Table): Promise<{ rows: number; sum: bigint }> {
   const digest = { rows: 0, sum: 0n };
-  const comparable = (value: unknown): unknown => (Buffer.isBuffer(value) ? [value.toString("base64")] : storable(value));
+  const comparable = (value: unknown): unknown =>
+    Buffer.isBuffer(value) ? [value.toString("base64")] : storable(value);
   for await (const rows of pages) {
     digest.rows += rows.length;
     for (const row of rows) {

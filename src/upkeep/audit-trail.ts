@@ -72,7 +72,10 @@ export function detailOf({ to, bytes, reason, key, client }: AccessEvent): strin
 async function* accessEvents(logFolder: string, span: Span): Events {
   for (const { day, names } of await accessLogDays(logFolder)) {
     if (day < span.since.slice(0, 10) || day > span.until.slice(0, 10)) continue;
-    yield* merged(names.map((name) => eventsOfLog(join(logFolder, name), span)), isEarlier);
+    yield* merged(
+      names.map((name) => eventsOfLog(join(logFolder, name), span)),
+      isEarlier,
+    );
   }
 }
 
