@@ -79,6 +79,8 @@ export class Queue {
     const { signal } = this.stopper;
     const runner: Runner = await run({
       ...{ pgPool: this.pool, logger: this.logger, concurrency, noHandleSignals: true, parsedCronItems: [] },
+      // Unbatched, a failure to mark a job as done is an unhandled rejection. Batched, it ends the runner.
+      preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
       taskList: { [kind]: (payload) => work((payload as { key: string }).key) },
     });
     const stop = (): void => void runner.stop().catch(() => undefined);
