@@ -5,9 +5,10 @@ import Database from "better-sqlite3";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
 import { Clock } from "../../dist/schedule/clock.js";
 import { moveStore } from "../../dist/site/move-store.js";
-import { openSiteStore } from "../../dist/site/open-store.js";
+import { openSiteStore, readSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
 import { examine } from "../../dist/upkeep/doctor.js";
+import { addSealingKey } from "../../dist/upkeep/site-key.js";
 import { aesBank, AGENCY, requestsCsv } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { batchOf, renewal, sendBatch, SUBMITTER } from "../support/edits-files.js";
@@ -70,7 +71,9 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
       )
       .close();
     const counting = site
-      .query("select name from sqlite_master where type = 'table' and name not in ('site', 'audit')")
+      .query(
+        "select name from sqlite_master where type = 'table' and name not in ('site', 'audit') and name not like 'kysely%'",
+      )
       .map(({ name }) => `select '${name}' as name, count(*) as count from ${name}`)
       .join(" union all ");
     const counts = site.query(counting);
@@ -90,9 +93,7 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
       expect.stringMatching(/^batchdock\.moved-\w+\.db$/),
     ]);
 
-    site.put("mdhs", "inbound/b", benefits(2));
-    expect((await site.cli("run", "sweep")).status).toBe(0);
-    const next = site.query("select name from files where direction = 'out' order by position").at(-1);
+    const [next] = (await site.send("mdhs", "inbound/b", benefits(2))).outputs;
     expect(numberOf(next)).toBe(numberOf(owed[0]) + 1);
     expect(site.list("mdhs", "outbound")).toEqual(expect.arrayContaining([owed[0].name, next.name]));
     expect(site.query("select document_id from ebt_ledger order by position").map(Object.values)).toEqual([
@@ -131,16 +132,16 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
       );
     trigger("alters", "insert on counters", "new.value = new.value + 1; return new");
     await expect(move(site, url)).rejects.toThrow(/table counters .* read differently/);
-    psql(plain, "drop function alters cascade");
+    psql(plain, "drop trigger alters on counters");
     trigger("loses", "insert on parts", "return null");
     await expect(move(site, url)).rejects.toThrow(/table parts .* and 0 in PostgreSQL/);
-    psql(plain, "drop function loses cascade");
+    psql(plain, "drop trigger loses on parts");
     expect(configOf(site)).toBe(before);
 
     // At the last step, when the SQLite file is aside.
     trigger("stops", "delete on site", "raise 'stopped'");
     await expect(move(site, url)).rejects.toThrow("stopped");
-    psql(plain, "drop function stops cascade");
+    psql(plain, "drop trigger stops on site");
     await expect(start(site)).rejects.toThrow("broken off");
 
     await move(site, url);
@@ -208,7 +209,8 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
       Work: { result: "ok" },
       Nodes: { result: "ok", detail: `1 node up: ${node}` },
     });
-    expect((await site.cli("key", "rotate", "site")).status).toBe(0);
+    const loaded = await Site.load(site.root);
+    await readSiteStore(loaded, (db) => addSealingKey(loaded, db));
     expect(await site.cli("key", "retire")).toMatchObject({ status: 2, stderr: expect.stringContaining(node) });
     await site.close();
     await expect.poll(async () => (await checks()).Nodes.detail).toBe("None is up.");
@@ -227,8 +229,7 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
     await succeed(program("psql"), ["-X", "-v", "ON_ERROR_STOP=1", copy.databaseUrl], { input: dump.bytes });
     setUrl(copy, copy.databaseUrl);
     expect((await copy.cli("sequences", "advance", "5000")).status).toBe(0);
-    copy.put("mdhs", "inbound/b", benefits(2));
-    expect((await copy.cli("run", "sweep")).status).toBe(0);
+    await copy.send("mdhs", "inbound/b", benefits(2));
     const outputs = copy.query("select name from files where direction = 'out' order by position");
     expect(outputs.slice(-2).map(numberOf)).toEqual([1, 5002]);
   });
