@@ -1,11 +1,10 @@
 import { rm } from "node:fs/promises";
-import { setTimeout as delay } from "node:timers/promises";
 import cron from "node-cron";
 import type { Logger } from "pino";
 import { watchMailboxes } from "../intake/watcher.js";
 import { Clock } from "../schedule/clock.js";
 import { SftpServer } from "../sftp/server.js";
-import { tryLock, type Lock } from "../site/lock.js";
+import { lockWithPatience, type Lock } from "../site/lock.js";
 import type { Site } from "../site/site.js";
 import { messageOf, UserError } from "../system/errors.js";
 import type { WebServer } from "../web/server.js";
@@ -21,8 +20,6 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-/** How long to wait for a command that holds the site's lock. */
-const LOCK_PATIENCE_MS = 3000;
 const OFFERS_PER_TAKEOVER = 4;
 
 export async function startDaemon(
@@ -97,11 +94,8 @@ export async function startDaemon(
 }
 
 async function lockSite({ paths }: Site): Promise<Lock> {
-  for (let waitedMs = 0; waitedMs < LOCK_PATIENCE_MS; waitedMs += 100) {
-    const lock = tryLock(paths.lock);
-    if (lock) return lock;
-    await delay(100);
-  }
+  const lock = await lockWithPatience(paths.lock);
+  if (lock) return lock;
   throw new UserError(`Another batchdock is running on the site in ${paths.root}.`);
 }
 
