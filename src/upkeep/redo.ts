@@ -64,12 +64,13 @@ async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<
   const later = await db
     .selectFrom("files")
     .innerJoin("parts", "parts.file_id", "files.id")
-    .select("id")
+    .select(["id", "files.position"])
     .distinct()
     .where("partner", "=", partner)
     .where("files.position", ">", position)
     .where("status", "in", ["waiting", "processing", "processed"])
     .where("sha256", "=", hashes[0] ?? "")
+    .orderBy("files.position")
     .execute();
   for (const other of later)
     if ((await partsOf(db, other.id)).map(({ sha256 }) => sha256).join() === hashes.join()) return other.id;

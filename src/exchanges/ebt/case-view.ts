@@ -37,6 +37,7 @@ export async function clientsWithCase({ db }: Reader, clients: string[], caseNum
     .select("client")
     .where(isAmong("client", clients))
     .where("case_number", "=", caseNumber)
+    .orderBy("client")
     .execute();
   return rows.map(({ client }) => client);
 }
@@ -48,12 +49,20 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
   const account = accounts.case(caseNumber);
   if (!account) throw new Error("A case was viewed that is not on file.");
   const key = { client, case_number: caseNumber };
+  const current = db
+    .selectFrom("ebt_cardholders")
+    .select("card_hash")
+    .where((eb) => eb.and(key))
+    .where("card_hash", "is not", null);
   const cards = await db
     .selectFrom("ebt_cards")
     .selectAll()
     .where((eb) => eb.and(key))
     .orderBy("indicator")
     .orderBy("issued_at")
+    // The cards that one file issued share their time.
+    .orderBy((eb) => eb("pan_hash", "in", current))
+    .orderBy("pan_hash")
     .execute();
   const benefits = (
     await db
@@ -74,6 +83,8 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     .where((eb) => eb.and(key))
     .where("code", "in", HOLDS)
     .where("open_shares", "!=", "[]")
+    .orderBy("occurred_at")
+    .orderBy("id")
     .execute();
   const claims = await db
     .selectFrom("ebt_claims")

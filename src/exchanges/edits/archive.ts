@@ -35,7 +35,11 @@ async function restoreBatches(commit: Commit, submitter: Partner): Promise<void>
   const batches = await own
     .selectAll()
     .where("status", "in", ["processed", "rejected", "failed"])
-    .where("id", "not in", db.selectFrom("edits_archived_batches").select("batch_id"))
+    .where((eb) =>
+      eb.not(
+        eb.exists(eb.selectFrom("edits_archived_batches").select("batch_id").whereRef("batch_id", "=", "files.id")),
+      ),
+    )
     .orderBy("position")
     .execute();
   for (const { id, name, position, is_folder } of batches) {

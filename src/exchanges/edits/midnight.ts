@@ -23,13 +23,26 @@ export async function runMidnight(commit: Commit, period: Period): Promise<void>
 
 /** A batch that the hub itself failed on has its .COB, and would otherwise be in no log. */
 async function logFailedBatches({ db }: Commit, submitter: Partner, cutoff: DateTime): Promise<void> {
-  const logged = tablesOf(db)
-    .selectFrom("edits_batch_files")
-    .select("batch_id")
-    .where("submitter", "=", submitter.id)
-    .where("batch_id", "is not", null);
-  const failed = db.selectFrom("files").selectAll().where("partner", "=", submitter.id).where("status", "=", "failed");
-  for (const file of await failed.where("finished_at", "<", stored(cutoff)).where("id", "not in", logged).execute()) {
+  const unlogged = await tablesOf(db)
+    .selectFrom("files")
+    .selectAll()
+    .where("partner", "=", submitter.id)
+    .where("status", "=", "failed")
+    .where("finished_at", "<", stored(cutoff))
+    .where((eb) =>
+      eb.not(
+        eb.exists(
+          eb
+            .selectFrom("edits_batch_files")
+            .select("batch_id")
+            .where("submitter", "=", submitter.id)
+            .whereRef("batch_id", "=", "files.id"),
+        ),
+      ),
+    )
+    .orderBy("position")
+    .execute();
+  for (const file of unlogged) {
     const failure = "Unexpected EDITS Exception. Nothing of the batch was kept for the agency: send it again.";
     const times = { received_at: file.created_at, processed_at: file.finished_at ?? file.created_at };
     await addLogEntry(db, { submitter: submitter.id, batch_id: file.id, name: file.name, failure, ...times });

@@ -12,14 +12,24 @@ export const retention: Retention = {
       .select("position")
       .where("processed_at", "<", before)
       .where("logged_on", "is not", null);
-    const decidedLately = db.selectFrom("edits_decisions").select("case_position").where("processed_at", ">=", before);
     await db
       .updateTable("edits_cases")
       .set({ details: ERASED })
       .where("state", "!=", "active")
       .where("undelivered", "=", 0)
       .where("batch_file", "in", oldFiles)
-      .where("position", "not in", decidedLately)
+      // With `not in`, PostgreSQL reads all decisions again for each case once they outgrow its memory for a hash.
+      .where((eb) =>
+        eb.not(
+          eb.exists(
+            eb
+              .selectFrom("edits_decisions")
+              .select("case_position")
+              .whereRef("case_position", "=", "edits_cases.position")
+              .where("processed_at", ">=", before),
+          ),
+        ),
+      )
       .where(sql`length(details)`, ">", 0)
       .execute();
     await db
@@ -42,7 +52,14 @@ export const retention: Retention = {
       .where((eb) =>
         eb.or([
           eb("position", "in", undelivered),
-          eb("batch_id", "not in", db.selectFrom("edits_archived_batches").select("batch_id")),
+          eb.not(
+            eb.exists(
+              eb
+                .selectFrom("edits_archived_batches as archived")
+                .select("archived.batch_id")
+                .whereRef("archived.batch_id", "=", "edits_batch_files.batch_id"),
+            ),
+          ),
         ]),
       )
       .execute();

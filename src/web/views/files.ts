@@ -43,8 +43,10 @@ export async function listFiles(visit: Visit, filter: FileFilter): Promise<Page<
   if (until) query = query.where("created_at", "<", `${dashed(until)}U`);
   if (cursor) query = query.where("position", "<", positionIn(cursor));
   if (q) {
-    const pattern = `%${q.trim().replace(/[!%_]/g, "!$&")}%`;
-    query = query.where(sql<SqlBool>`(id = ${q.trim()} or lower(name) like lower(${pattern}) escape '!')`);
+    // Both databases lower only a name's ASCII letters, but PostgreSQL would lower all of a parameter's.
+    const lowered = q.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    const pattern = `%${lowered.replace(/[!%_]/g, "!$&")}%`;
+    query = query.where(sql<SqlBool>`(id = ${q.trim()} or lower(name) like ${pattern} escape '!')`);
   }
   const rows = await query
     .orderBy("position", "desc")
