@@ -4,6 +4,7 @@ import { nextCutoff } from "../../src/schedule/cutoffs.js";
 import { AGENCY, aesBank, requestsCsv } from "../support/e4641-files.js";
 import { SUBMITTER } from "../support/edits-files.js";
 import { batchdock, tempFolder } from "../support/programs.js";
+import { inFull } from "../support/short-form.js";
 import { closeSites, TestSite } from "../support/site.js";
 
 afterEach(closeSites);
@@ -67,7 +68,7 @@ describe("the daemon", () => {
   });
 });
 
-it("refuses BATCHDOCK_CLOCK on a site that is no sandbox", async () => {
+inFull.it("refuses BATCHDOCK_CLOCK on a site that is no sandbox", async () => {
   const root = tempFolder();
   await batchdock(["init", "--site", root]);
   for (const command of [["serve"], ["run", "sweep"], ["files"]]) {

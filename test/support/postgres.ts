@@ -68,6 +68,10 @@ export class Postgres {
       stdio: ["ignore", "ignore", "pipe"],
     });
     this.exited = once(this.process, "close");
+    // A run that is interrupted has no tear-down.
+    const quit = () => this.process.kill("SIGQUIT");
+    process.once("exit", quit);
+    this.process.once("close", () => process.off("exit", quit));
     this.log = [];
     await new Promise((ready, failed) => {
       void this.exited.then(() => failed(new Error(`PostgreSQL ended:\n${this.log.join("\n")}`)));

@@ -14,7 +14,7 @@ import { Clock } from "../../dist/schedule/clock.js";
 import { createSite } from "../../dist/site/create.js";
 import { openSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
-import { psql } from "./postgres.js";
+import { newDatabase, ON_POSTGRES, queryNow } from "./databases.js";
 import { batchdock, BATCHDOCK, tempFile, tempFolder } from "./programs.js";
 
 export const MONDAY = "2026-03-02T10:00:00-06:00";
@@ -41,6 +41,7 @@ export class TestSite {
   static async create(partners = [], { at = MONDAY, ...settings } = {}) {
     const site = new TestSite();
     site.now = at;
+    if (ON_POSTGRES) settings.database = { ...settings.database, url: settings.database?.url ?? (await newDatabase()) };
     cpSync(join(process.env.BATCHDOCK_TEST_ROOT, "template/keys"), join(site.root, "keys"), { recursive: true });
     await createSite(site.root, { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) });
     site.configure((config) => {
@@ -146,18 +147,47 @@ export class TestSite {
   }
 
   query(sql, ...parameters) {
-    const literal = (value) => (typeof value === "number" ? value : `'${value.replaceAll("'", "''")}'`);
-    if (this.databaseUrl)
-      return psql(
-        this.databaseUrl,
-        sql.replaceAll("?", () => literal(parameters.shift())),
-      );
+    if (this.databaseUrl) return queryNow(this.databaseUrl, sql, parameters);
     const db = new Database(join(this.root, "data/batchdock.db"), { readonly: true });
     try {
       return db.prepare(sql).all(parameters);
     } finally {
       db.close();
     }
+  }
+
+  tables() {
+    return this.query(
+      this.databaseUrl
+        ? "select tablename as name from pg_tables where schemaname = 'public'"
+        : "select name from sqlite_master where type = 'table'",
+    ).map(({ name }) => name);
+  }
+
+  /** All that the database holds, as text to search. */
+  storedText() {
+    if (!this.databaseUrl) return readFileSync(join(this.root, "data/batchdock.db"), "latin1");
+    return this.tables()
+      .flatMap((table) => this.query(`select * from ${table}`).flatMap((row) => Object.values(row)))
+      .join("\n");
+  }
+
+  /** Changes the store behind the product's back. */
+  execute(sql) {
+    if (this.databaseUrl) queryNow(this.databaseUrl, sql);
+    else new Database(join(this.root, "data/batchdock.db")).exec(sql).close();
+  }
+
+  /** Makes every insert into a table fail. Gives the function that mends it. */
+  breakInserts(table) {
+    const trigger = `create trigger fault before insert on ${table}`;
+    this.execute(
+      this.databaseUrl
+        ? `create function fault() returns trigger language plpgsql as $$ begin raise 'injected'; end $$;
+           ${trigger} for each row execute function fault()`
+        : `${trigger} begin select raise(abort, 'injected'); end`,
+    );
+    return () => this.execute(this.databaseUrl ? "drop function fault cascade" : "drop trigger fault");
   }
 
   mailbox(...path) {

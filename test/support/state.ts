@@ -26,9 +26,9 @@ export async function stateOf(site, pushed = {}) {
 
   const state = {};
   // The trail tells of configurations and backups, a job counts its empty runs too, and a hash would carry the seconds.
-  for (const { name } of site.query(
-    "select name from sqlite_master where type = 'table' and name not in ('audit', 'site', 'kysely_migration')",
-  )) {
+  for (const name of site
+    .tables()
+    .filter((table) => !["audit", "site", "kysely_migration", "leases"].includes(table))) {
     const rows = site
       .query(`select * from ${name}`)
       .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));

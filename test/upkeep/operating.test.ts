@@ -1,6 +1,5 @@
 import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { parse } from "csv-parse/sync";
 import { afterEach, describe, expect, it, onTestFinished } from "vitest";
 import { sealedColumns } from "../../dist/upkeep/site-key.js";
@@ -131,10 +130,9 @@ describe("backup and restore", () => {
 
 it("replays a failed file once its cause is mended, and never one that was applied", async () => {
   const site = await TestSite.create([STATE]);
-  const db = new Database(join(site.root, "data/batchdock.db"));
-  db.exec("create trigger fault before insert on ebt_cases begin select raise(abort, 'injected'); end");
+  const mend = site.breakInserts("ebt_cases");
   const { id } = await site.send("mdhs", "inbound/a", ACCOUNTS);
-  db.exec("drop trigger fault").close();
+  mend();
   await site.serve();
   expect((await site.cli("doctor")).stdout).toMatch(new RegExp(`PROBLEM +Work .*${id}`));
   expect((await site.cli("replay", id)).status).toBe(0);
@@ -188,7 +186,7 @@ it("removes old content for the exchanges that have a retention, and keeps what 
   const inVault = () => [
     ...new Set(
       site
-        .query("select id, partner from files")
+        .query("select id, partner from files order by position")
         .filter(({ id }) => existsSync(join(site.root, "data/vault", id.slice(0, 2), `${id}.0`)))
         .map(({ partner }) => partner),
     ),
@@ -242,7 +240,9 @@ it("rotates the site key beside a running daemon, and opens everything once the 
   expect((await act(site, "resend", { id: site.arrivals()[0].outputs[0].id })).faults).toEqual([]);
 
   const inSchema = site.query(
-    "select t.name || '.' || c.name as name from sqlite_master t, pragma_table_info(t.name) c where c.type = 'bytea'",
+    site.databaseUrl
+      ? "select table_name || '.' || column_name as name from information_schema.columns where table_schema = 'public' and data_type = 'bytea'"
+      : "select t.name || '.' || c.name as name from sqlite_master t, pragma_table_info(t.name) c where c.type = 'bytea'",
   );
   expect(sealedColumns.map(({ table, column }) => `${table}.${column}`).sort()).toEqual(
     inSchema.map(({ name }) => name).sort(),

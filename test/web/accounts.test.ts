@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { get } from "node:https";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { STATE } from "../support/ebt-files.js";
 import { describeWith, PYTHON } from "../support/needs.js";
@@ -15,10 +14,6 @@ let addresses = 0;
 /** Each comes through the trusted proxy from an address of its own. */
 const visitor = (address = `192.0.2.${++addresses}`) =>
   new Visitor(site.url, { "x-forwarded-for": address, "x-forwarded-proto": "https" });
-
-function change(sql) {
-  new Database(join(site.root, "data/batchdock.db")).exec(sql).close();
-}
 
 beforeAll(async () => {
   site = await TestSite.create([STATE], { web: { port: 0, trustedProxies: ["127.0.0.1"], failedLogins: 3 } });
@@ -50,7 +45,7 @@ it("makes a new user change the one-time password, keeps no password, and ends t
 it("prints a token once, and refuses it once it has expired or is removed", async () => {
   site.tokens.script = (await site.cli("token", "add", "script", "--role", "auditor", "--days", "1")).stdout.trim();
   expect((await api(site, "script", "files")).status).toBe(200);
-  change("update tokens set expires_at = '2020' where name = 'script'");
+  site.execute("update tokens set expires_at = '2020' where name = 'script'");
   await site.cli("token", "remove", "mdhs");
   expect([(await api(site, "script", "files")).status, (await api(site, "mdhs", "files")).status]).toEqual([401, 401]);
   expect((await site.cli("token", "add", "x", "--role", "partner")).stderr).toContain("needs --partner");
@@ -91,7 +86,7 @@ it.each(["seen_at", "expires_at"])("ends a session whose %s has passed", async (
   const user = visitor();
   await user.logIn("auditor");
   expect((await user.get("/")).status).toBe(200);
-  change(`update sessions set ${column} = '${new Date(Date.now() - 31 * 60_000).toISOString()}'`);
+  site.execute(`update sessions set ${column} = '${new Date(Date.now() - 31 * 60_000).toISOString()}'`);
   expect((await user.get("/")).location).toBe("/login");
 });
 

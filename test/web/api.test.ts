@@ -187,6 +187,11 @@ describe("uploads", () => {
     expect((await post("mdhs", "uploads?name=by-http", "other", "key-1")).status).toBe(422);
   });
 
+  it("finds a file by a name with a capital that is not ASCII", async () => {
+    const { json } = await post("mdhs", `uploads?name=${encodeURIComponent("Élan")}`, "x");
+    expect((await get(`files?q=${encodeURIComponent("ÉLAN")}`)).items.map(({ id }) => id)).toEqual([json.fileId]);
+  });
+
   it("does not place a batch's file or its trigger again once the batch is taken", async () => {
     const send = async () =>
       [

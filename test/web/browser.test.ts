@@ -2,7 +2,6 @@ import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { accountFile, account, benefit, benefitFile } from "../support/ebt-files.js";
@@ -22,10 +21,9 @@ describeWith(["chromium"], "the console in Chromium", () => {
   beforeAll(async () => {
     site = await filledSite();
     site.configure((config) => (config.partners[0].expect = [{ by: "06:00", zone: "America/Chicago" }]));
-    const db = new Database(join(site.root, "data/batchdock.db"));
-    db.exec("create trigger fault before insert on ebt_ledger begin select raise(abort, 'injected'); end");
+    const mend = site.breakInserts("ebt_ledger");
     failed = await site.send("mdhs", "inbound/daily.txt", benefitFile([benefit()]));
-    db.exec("drop trigger fault").close();
+    mend();
     await site.at("2026-03-10T09:00:00-05:00").serve();
     await (await openSession(site, "first-bank")).end();
     await site.cli("run", "sweep");

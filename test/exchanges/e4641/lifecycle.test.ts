@@ -9,6 +9,7 @@ import {
   responseFile,
   responseXml,
 } from "../../support/e4641-files.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 let site;
@@ -158,7 +159,7 @@ describe("exceptions", () => {
     ]);
   });
 
-  it("holds one exception in 5,000 requests to be over the limit, and one in 5,001 under it", async () => {
+  inFull.it("holds one exception in 5,000 requests to be over the limit, and one in 5,001 under it", async () => {
     await submit(...Array.from({ length: 5000 }, (_, id) => String(id)));
     await site.run("e4641-requests");
     await act("exception-open", { id: "7", text: "Look again" });

@@ -9,8 +9,8 @@ import {
   responseFile,
   responseXml,
 } from "../../support/e4641-files.js";
-import { describeWith } from "../../support/needs.js";
 import { succeed } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 afterEach(closeSites);
@@ -131,7 +131,7 @@ it("splits a night's requests into files under the size limit, each with its own
   expect((await forBank(files)).flatMap(idsIn)).toEqual(ids);
 });
 
-describeWith(["xmllint"], "the request file", () => {
+inFull.describeWith(["xmllint"], "the request file", () => {
   const xpath = async (xml, path) =>
     (await succeed("xmllint", ["--xpath", `string(${path})`, "-"], { input: xml })).stdout.slice(0, -1);
 

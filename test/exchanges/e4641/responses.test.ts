@@ -1,6 +1,5 @@
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import Database from "better-sqlite3";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { validate } from "../../../src/offline/validate.js";
 import {
@@ -13,6 +12,7 @@ import {
   responseXml,
 } from "../../support/e4641-files.js";
 import { tempFile } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 let site;
@@ -50,7 +50,7 @@ const offlineCodes = async (xml) =>
 const withAccount = (fields) => ({ accounts: [accountXml(fields)] });
 const withBalance = (balance) => withAccount({ balances: [balance] });
 
-describe("file errors", () => {
+inFull.describe("file errors", () => {
   const [DOCUMENT, UTF_8, COUNT, SCHEMA] = [
     "Failed: Cannot create Response XML Document",
     "Failed invalid byte 2 of 4-byte UTF-8 Sequence",
@@ -122,10 +122,9 @@ describe("file errors", () => {
     const vaulted = join(site.root, "data/vault", id.slice(0, 2), `${id}.0`);
     mkdirSync(dirname(vaulted), { recursive: true });
     writeFileSync(vaulted, "damaged");
-    const db = new Database(join(site.root, "data/batchdock.db"));
-    db.exec(
+    site.execute(
       `update files set status = 'waiting' where id = '${id}'; delete from findings where file_id = '${id}'`,
-    ).close();
+    );
     await site.run("sweep");
     expect(site.file(id)).toMatchObject({ status: "failed", codes: ["FileAccessError"] });
   });

@@ -44,6 +44,19 @@ describe("cards", () => {
     expect(await post(buy(pan), buy(ebt.panOf(caseNumber)))).toEqual(["DEAD_CARD", "ok"]);
   });
 
+  it("lists the current card last of those that one file issued", async () => {
+    const caseNumber = ebt.fresh();
+    const alternate = { caseNumber, indicator: "02" };
+    const replaced = [alternate, { ...alternate, action: "04" }];
+    expect(await codesOf({ caseNumber }, ...replaced, ...replaced, ...replaced, alternate)).toEqual([]);
+    const { cards } = JSON.parse((await ebt.site.cli("ebt", "case", caseNumber, "--json")).stdout);
+    expect(cards.map(({ indicator, status }) => `${indicator} ${status}`)).toEqual([
+      "01 pending delivery",
+      ...Array(3).fill("02 deactivated"),
+      "02 pending delivery",
+    ]);
+  });
+
   it("ends an automatically replaced card at the new one's first use, or after 7 days", async () => {
     const [first, second] = [await ebt.openCase({}), await ebt.openCase({})];
     for (const { caseNumber, pan, post } of [first, second]) {

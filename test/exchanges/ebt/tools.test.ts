@@ -7,8 +7,8 @@ import { validate } from "../../../src/offline/validate.js";
 import { readAll } from "../../../src/system/bytes.js";
 import { account, accountFile, benefit, benefitFile, benefitLines } from "../../support/ebt-files.js";
 import { EbtSite, withCheckDigit } from "../../support/ebt-site.js";
-import { describeWith } from "../../support/needs.js";
 import { batchdock, BATCHDOCK, filesBelow, run, tempFile, tempFolder } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites } from "../../support/site.js";
 
 const FIXED_FORMATS = formats.filter(({ name, build }) => name.startsWith("ebt-") && build).map(({ name }) => name);
@@ -100,7 +100,7 @@ it("names a faulty field of an outbound file", async () => {
   });
 });
 
-describe("build", () => {
+inFull.describe("build", () => {
   const HEADER =
     "action_code,Case Number,benefitType,benefitAmount,documentId,benefitAvailableDate,benefitMonth,countyCode\n";
   const ROW = "01,200000001,FS,$100,DOC000001,2026-03-01,2026-03,000024\n";
@@ -166,9 +166,10 @@ it("keeps no card number, SSN or shop in clear outside the mailboxes", () => {
     secrets.test(content.toString("latin1")),
   );
   expect(new Set(holding.map(([name]) => name.split("/")[0]))).toEqual(new Set(["mailboxes"]));
+  expect(secrets.exec(ebt.site.storedText())?.[0]).toBeUndefined();
 });
 
-describeWith(["bash", "ssh-keygen"], "docs/ebt.md", () => {
+inFull.describeWith(["bash", "ssh-keygen"], "docs/ebt.md", () => {
   it("runs from a first file to a month's reconciliation", async () => {
     const script = [...readFileSync("docs/ebt.md", "utf8").matchAll(/^```sh\n([^]*?)^```/gm)]
       .map(([, block]) => block)

@@ -2,12 +2,13 @@ import fc from "fast-check";
 import { afterEach, expect, it } from "vitest";
 import { account, accountFile, benefit, benefitFile, cut, linesOf } from "../../support/ebt-files.js";
 import { activityOf, detailsOf, EbtSite, jsonLines } from "../../support/ebt-site.js";
+import { SHORT_FORM } from "../../support/short-form.js";
 import { closeSites } from "../../support/site.js";
 import { Model } from "./model.js";
 
 afterEach(closeSites);
 
-const [SEED, DAYS, CASES] = [4333, 420, 12];
+const [SEED, DAYS, CASES] = [4333, SHORT_FORM ? 10 : 420, 12];
 const isoDay = (day) => new Date(Date.UTC(2026, 0, 1 + day)).toISOString().slice(0, 10);
 const compactDay = (day) => isoDay(day).replaceAll("-", "");
 // In Central Time these fall between midnight and the cut-off, and after the cut-off, in every season.
@@ -226,8 +227,11 @@ it(
       for (const { code } of records) codesSeen.add(code);
     }
 
-    expect([...codesSeen].sort().join(" ")).toBe(
-      "02 03 0601 0606 0609 0610 0617 0619 0620 0621 0623 0624 1000 1001 1002",
-    );
+    // The first days reach neither aging nor every code.
+    if (SHORT_FORM) expect([...codesSeen]).toEqual(expect.arrayContaining(["0601", "1000"]));
+    else
+      expect([...codesSeen].sort().join(" ")).toBe(
+        "02 03 0601 0606 0609 0610 0617 0619 0620 0621 0623 0624 1000 1001 1002",
+      );
   },
 );

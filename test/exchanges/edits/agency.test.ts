@@ -4,8 +4,8 @@ import { afterEach, expect, it } from "vitest";
 import { aesBank, decrypted, encrypted } from "../../support/e4641-files.js";
 import { jsonLines } from "../../support/ebt-site.js";
 import { batchOf, member, renewal, sendBatch, SUBMITTER, tiff } from "../../support/edits-files.js";
-import { describeWith } from "../../support/needs.js";
 import { batchdock, succeed } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 afterEach(closeSites);
@@ -103,7 +103,7 @@ it("acknowledges each decision that it refuses with its cause", async () => {
   });
 });
 
-describeWith(["xmllint"], "the three logs", () => {
+inFull.describeWith(["xmllint"], "the three logs", () => {
   const [NAME, SURNAME, REASON] = ['O"HARA & <SON>; &AMP;', 'Roe, "Jr" & Co', 'Income, "as stated" & AT&T;'];
 
   async function logsIn(logFormat) {

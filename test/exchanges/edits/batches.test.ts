@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { validate } from "../../../src/offline/validate.js";
 import {
   application,
@@ -15,13 +15,14 @@ import {
 } from "../../support/edits-files.js";
 import { describeWith } from "../../support/needs.js";
 import { succeed, tempTree } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 afterAll(closeSites);
 
 const messagesOf = ({ findings }) => findings.map(({ message }) => message);
 
-describe("status reasons", () => {
+inFull.describe("status reasons", () => {
   let site;
   beforeAll(async () => {
     site = await TestSite.create([SUBMITTER]);

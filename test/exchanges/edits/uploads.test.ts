@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { PDFDocument } from "@cantoo/pdf-lib";
-import { afterEach, describe, expect, it } from "vitest";
+import { afterEach, expect, it } from "vitest";
 import { batchOf, renewal, sendBatch, SUBMITTER, tiff } from "../../support/edits-files.js";
 import { batchdock, filesBelow, tempFile, tempFolder, tempTree } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, MONDAY, TestSite } from "../../support/site.js";
 
 afterEach(closeSites);
@@ -14,7 +15,7 @@ const batchLogs = async (site, instant) =>
     .filter(({ name }) => name.startsWith("BatchLog"))
     .map(({ text }) => text);
 
-it.each([
+inFull.it.each([
   [
     "an .EOB with no folder",
     (site) => site.send("clinic", "Input_To_HRA/030220260001.EOB", ""),
@@ -132,7 +133,7 @@ it("does not let a duplicate file take the images of its neighbour", async () =>
   expect(await sendBatch(site, { ...earlier, ...batchOf([second]) })).toMatchObject({ accepted: 1, codes: ["Failed"] });
 });
 
-describe("build", () => {
+inFull.describe("build", () => {
   const [documented] = JSON.parse(/^```json\n([^]*?)^```/m.exec(readFileSync("docs/edits.md", "utf8"))[1]).cases;
   const run = (...args) => batchdock(args, { env: { BATCHDOCK_CLOCK: MONDAY } });
   const build = (cases, images, output) =>

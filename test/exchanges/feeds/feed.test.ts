@@ -1,9 +1,10 @@
-import { readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
 import { feedLayout, fileOf } from "../../support/layouts.js";
 import { MATCH, matchFile, person } from "../../support/match-files.js";
 import { tempFile } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 afterEach(closeSites);
@@ -14,7 +15,7 @@ const output = (file, ending) => file.outputs.find(({ name }) => name.endsWith(e
 const acknowledgement = (file) => JSON.parse(output(file, ".ack.json").text);
 const FAULTY = person(2, { birthDate: "19501301" });
 
-it.each([
+inFull.it.each([
   ["jsonl", ".records.jsonl", /^\{"record":"detail",.*"ssn":"900110001",.*"net":"815.00".*\}\n$/],
   ["csv", ".records.csv", /^record,recordType,ssn,.*\ndetail,D,900110001,NAME1,.*\n$/],
   ["layout", ".records.txt", /^H20260301 +\nD900110001.*\nT00000001 +\n$/],
@@ -77,10 +78,10 @@ it("compares each file with the last that was applied, which it keeps sealed", a
     changes: 1,
   });
   await site.close();
-  expect(readFileSync(join(site.root, "data/batchdock.db"), "latin1")).not.toContain("NAME1");
+  expect(site.storedText()).not.toContain("NAME1");
 });
 
-it("keeps its master when the site's layout gains a field", async () => {
+inFull.it("keeps its master when the site's layout gains a field", async () => {
   const layout = (more) =>
     `{ version: 1, name: firms, title: Firms, kind: delimited, merge: { keep: "" }, records: { detail: { key: id, fields: [${more}{ name: id }, { name: name }] } } }`;
   const site = await TestSite.create([sender({ layout: "firms", steps: { merge: {} } })]);
@@ -94,7 +95,7 @@ it("keeps its master when the site's layout gains a field", async () => {
   expect((await site.run("sweep")).faults.join()).toContain("has kept values of city, which firms no longer has");
 });
 
-it("routes records among partners, and holds a file until all of them exist", async () => {
+inFull.it("routes records among partners, and holds a file until all of them exist", async () => {
   const steps = { route: { by: "zip", to: { "05401": "vt", "05602": "vt", "10001": "ny" } } };
   const site = await TestSite.create([sender({ steps }), receiver("vt")]);
   const people = ["05401", "10001", "05602", "99999"].map((zip, index) => person(index, { zip }));
@@ -116,7 +117,7 @@ it("routes records among partners, and holds a file until all of them exist", as
   ]);
 });
 
-it("holds a file, and rejects nothing, while the layout is broken", async () => {
+inFull.it("holds a file, and rejects nothing, while the layout is broken", async () => {
   const site = await TestSite.create([sender({ layout: "own" })]);
   tempFile("layouts/own.yaml", "version: 1\nkind: fixd\n", site.root);
   site.put("ssa", "inbound/a", "x\n");
@@ -156,7 +157,7 @@ it("samples with the control record that the sender sent ahead", async () => {
   expect(hits.match(/900000\d{3}/g)).toEqual(["900000008", "900000038", "900000067", "900000097"]);
 });
 
-it("answers the sender from the operator's reference file, and gives the receiver the log", async () => {
+inFull.it("answers the sender from the operator's reference file, and gives the receiver the log", async () => {
   const settings = {
     layout: "uiq-request",
     deliverTo: "state",

@@ -1,0 +1,54 @@
+import { randomUUID } from "node:crypto";
+import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
+import pg from "pg";
+
+/** In Vitest's project `postgres`, a site that names no database gets one on the run's server. */
+export const ON_POSTGRES = process.env.BATCHDOCK_TEST_STORE === "postgres";
+
+export const MIGRATED = "migrated";
+export const EMPTY = "template0";
+
+export const targetOf = (url) => ({ url, lockSeconds: 60, takeoverSeconds: 60 });
+
+export async function execute(url, sql) {
+  const client = new pg.Client(url);
+  await client.connect();
+  await client.query(sql).finally(() => client.end());
+}
+
+/** Gives its URL. */
+export async function newDatabase(template = MIGRATED) {
+  const server = process.env.BATCHDOCK_TEST_SERVER;
+  const name = `site_${randomUUID().replaceAll("-", "")}`;
+  await execute(server, `create database ${name} template ${template}`);
+  return new URL(name, server).href;
+}
+
+const HANG_MS = 120_000;
+let asker;
+
+function startAsker() {
+  const [{ port1, port2 }, answered] = [new MessageChannel(), new Int32Array(new SharedArrayBuffer(4))];
+  const options = { workerData: { replies: port2, answered }, transferList: [port2], execArgv: [] };
+  const thread = new Worker(new URL("query-thread.js", import.meta.url), options);
+  thread.unref();
+  return { thread, replies: port1, answered };
+}
+
+/** Rows as better-sqlite3 gives them, and like it without a promise, so that a test reads either database alike. */
+export function queryNow(url, sql, parameters = []) {
+  const { thread, replies, answered } = (asker ??= startAsker());
+  let count = 0;
+  Atomics.store(answered, 0, 0);
+  thread.postMessage({ url, sql: parameters.length > 0 ? sql.replaceAll("?", () => `$${++count}`) : sql, parameters });
+  if (Atomics.wait(answered, 0, 0, HANG_MS) === "timed-out") {
+    asker = undefined;
+    throw new Error(`PostgreSQL did not answer: ${sql}`);
+  }
+  const { rows, error } = receiveMessageOnPort(replies).message;
+  if (!rows) throw new Error(`${error}: ${sql}`);
+  for (const row of rows)
+    for (const [column, value] of Object.entries(row))
+      if (value instanceof Uint8Array) row[column] = Buffer.from(value);
+  return rows;
+}
