@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { z } from "zod";
+import type { HubContext } from "../../daemon/context.js";
 import type { Partner } from "../../config/schema.js";
 import { roleOf } from "../../exchanges/index.js";
 import { receiveDirectly } from "../../intake/direct.js";
@@ -102,15 +103,18 @@ async function throughMailbox(
       size: staged.size,
       sha256: hash.digest("hex"),
     };
-    return await placing.run(partnerId, async () => {
+    const placeOnce = async ({ db }: HubContext): Promise<{ upload: Receipt; isRepeat: boolean }> => {
       const earlier = await earlierReceipt(visit.db, sending, upload);
       if (earlier) return { upload: earlier, isRepeat: true };
       await staged.finish().catch((error: unknown) => {
         throw nameConflict(error, location) ?? error;
       });
-      await hub.db.transaction().execute((db) => keepReceipt(db, visit, sending, upload));
+      await db.transaction().execute((transaction) => keepReceipt(transaction, visit, sending, upload));
       return { upload, isRepeat: false };
-    });
+    };
+    const placed = await placing.run(partnerId, () => hub.own(`receipts/${partnerId}`, placeOnce));
+    if (!placed) throw new Error("An upload was placed without a receipt.");
+    return placed;
   } finally {
     await staged.abandon();
     await hub.intake.look(partnerId);
