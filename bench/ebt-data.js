@@ -6,7 +6,7 @@ import { writeWhole } from "../dist/system/durable.js";
 export const BENEFIT_CENTS = 2400;
 export const caseNumber = (index) => String(100_000_000 + index);
 
-function writeFile(path, format, batchId, count, detailOf) {
+function writeFile(path, format, batchId, count, detailOf, changes = {}) {
   const layout = Layout.builtIn(format);
   const header = {
     clientNumber: "4333",
@@ -14,6 +14,7 @@ function writeFile(path, format, batchId, count, detailOf) {
     fileCreateDate: "20260302",
     fileCreateTime: "060000",
     batchSequenceNumber: 1,
+    ...changes,
   };
   const totals = new ControlTotals(layout);
   function* content() {
@@ -30,6 +31,13 @@ function writeFile(path, format, batchId, count, detailOf) {
     yield frame([layout.record("trailer").write(totals.trailerValues(header))], framing);
   }
   return writeWhole(path, content());
+}
+
+/** The SQL that opens cases as `writeAccounts` would, without the cardholders and cards that no benefit looks at. */
+export function openCases(clientNumbers, count) {
+  return `insert into ebt_cases (client, case_number, county, opened_at, origin, held)
+    select client, number, '000001', '2026-03-02T12:00:00.000Z', 'batch', 0
+    from unnest('{${clientNumbers.join()}}'::text[]) client, generate_series(${caseNumber(0)}, ${caseNumber(count - 1)}) number`;
 }
 
 export function writeAccounts(path, count) {
@@ -53,16 +61,17 @@ export function writeAccounts(path, count) {
   }));
 }
 
-/** One benefit for each case, old enough to be expunged. */
-export function writeBenefits(path, count) {
-  return writeFile(path, "ebt-benefit", "MSMONF", count, (index) => ({
+/** One benefit for each case, old enough to be expunged. Each `batch` has document ids of its own. */
+export function writeBenefits(path, count, { clientNumber = "4333", batch = 1 } = {}) {
+  const detailOf = (index) => ({
     actionCode: "01",
     caseNumber: caseNumber(index),
     benefitType: "FS",
     benefitAmount: BENEFIT_CENTS,
-    documentId: `B${String(index).padStart(8, "0")}`,
+    documentId: `B${String((batch - 1) * count + index).padStart(8, "0")}`,
     benefitAvailableDate: "20250301",
     benefitMonth: "202503",
     countyCode: "000001",
-  }));
+  });
+  return writeFile(path, "ebt-benefit", "MSMONF", count, detailOf, { clientNumber, batchSequenceNumber: batch });
 }

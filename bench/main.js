@@ -4,6 +4,7 @@ import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
 import { feeds } from "./feeds.js";
 import { largeFile } from "./large-file.js";
+import { postgres } from "./postgres.js";
 import { responder } from "./responder.js";
 
 const benchmarks = {
@@ -13,6 +14,7 @@ const benchmarks = {
   responder,
   feeds,
   console: consolePages,
+  postgres,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 

@@ -5,10 +5,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import Database from "better-sqlite3";
+import { parse, stringify } from "yaml";
 import { generateSshKey } from "../dist/crypto/ssh-keys.js";
 import { Clock } from "../dist/schedule/clock.js";
 import { addPartner } from "../dist/site/add-partner.js";
 import { createSite } from "../dist/site/create.js";
+import { openSiteStore } from "../dist/site/open-store.js";
+import { Site } from "../dist/site/site.js";
 
 // A month's last day, so that every job has exactly one cut-off ahead.
 const START = "2026-03-31T10:00:00-05:00";
@@ -17,6 +20,7 @@ const START = "2026-03-31T10:00:00-05:00";
 export class BenchSite {
   root = mkdtempSync(join(tmpdir(), "batchdock-bench-"));
   sshKey = generateSshKey("ed25519");
+  clock = new Clock(Date.parse(START) - Date.now());
 
   static async with(partners, work) {
     const site = new BenchSite();
@@ -25,7 +29,7 @@ export class BenchSite {
         sftpPort: 0,
         webPort: 0,
         sandbox: true,
-        clock: new Clock(Date.parse(START) - Date.now()),
+        clock: site.clock,
       });
       const sshKeyFiles = [join(site.root, "id.pub")];
       writeFileSync(sshKeyFiles[0], site.sshKey.public);
@@ -34,6 +38,20 @@ export class BenchSite {
     } finally {
       rmSync(site.root, { recursive: true, force: true });
     }
+  }
+
+  /** On PostgreSQL. The partners are written all at once, as there may be thousands. */
+  static withDatabase(url, partners, settings, work) {
+    return BenchSite.with([], async (site) => {
+      const path = join(site.root, "batchdock.yaml");
+      const config = { ...parse(readFileSync(path, "utf8")), ...settings, database: { url } };
+      config.partners = partners.map((partner) => ({ ...partner, sshKeys: [site.sshKey.public] }));
+      writeFileSync(path, stringify(config));
+      site.loaded = await Site.load(site.root);
+      await site.loaded.makeMailboxes();
+      await (await openSiteStore(site.loaded, site.clock)).destroy();
+      await work(site);
+    });
   }
 
   mailbox(...path) {
@@ -48,11 +66,11 @@ export class BenchSite {
   }
 
   start(args, at = START) {
-    const peakFile = join(this.root, "peak");
-    const reportPeak = `import fs from "node:fs"; process.on("exit", () => fs.writeFileSync(${JSON.stringify(peakFile)}, String(process.resourceUsage().maxRSS)))`;
+    const usageFile = join(this.root, "usage");
+    const reportUsage = `import fs from "node:fs"; process.on("exit", () => fs.writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(process.resourceUsage())))`;
     const command = [
       "--import",
-      `data:text/javascript,${encodeURIComponent(reportPeak)}`,
+      `data:text/javascript,${encodeURIComponent(reportUsage)}`,
       "dist/cli/main.js",
       ...args,
       "--site",
@@ -65,9 +83,11 @@ export class BenchSite {
     const began = performance.now();
     const ended = once(child, "close").then(([status]) => {
       if (status !== 0) throw new Error(`batchdock ${args.join(" ")} ended with ${status}.`);
+      const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(readFileSync(usageFile, "utf8"));
       return {
         seconds: (performance.now() - began) / 1000,
-        peakMb: (Number(readFileSync(peakFile, "utf8")) * 1024) / 1e6,
+        peakMb: (maxRSS * 1024) / 1e6,
+        processorSeconds: (userCPUTime + systemCPUTime) / 1e6,
       };
     });
     return { child, lines: createInterface(child.stdout), ended };
