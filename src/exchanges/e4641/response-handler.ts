@@ -62,10 +62,11 @@ async function accept(
     chunk.map(({ response }) => response.requestId),
   );
   const accepted: Accepted[] = [];
+  const reported: Finding[] = [];
   for (const { response, faults } of chunk) {
     const request = requests.get(response.requestId);
     const findings = [...reconcile(response, request), ...faults];
-    await commit.report(findings);
+    reported.push(...findings);
     if (!request || findings.length > 0) continue;
     request.responded = true;
     accepted.push({
@@ -74,6 +75,7 @@ async function accept(
       result: resultOf(response, request, { institution, effectiveDate }),
     });
   }
+  await commit.report(reported);
   if (accepted.length === 0) return accepted;
 
   const rows = accepted.map(({ response, result }) => ({

@@ -3,12 +3,12 @@ import type { Updateable } from "kysely";
 import type { Commit } from "../../../outbox/commit.js";
 import { shown } from "../../../records/findings.js";
 import { stored } from "../../../schedule/clock.js";
-import { nextNumber } from "../../../store/counters.js";
 import type { Db } from "../../../store/tables.js";
 import { Refusal } from "../../../system/errors.js";
 import type { AssetRequest } from "../request.js";
 import { STATE_NAMES, type RequestState } from "../states.js";
 import { tablesOf, type RequestsTable, type StoredRequest } from "../tables.js";
+import { RequestBatch } from "./request-batch.js";
 
 export function findRequest(db: Db, institution: string, id: string): Promise<StoredRequest | undefined> {
   return tablesOf(db)
@@ -19,9 +19,17 @@ export function findRequest(db: Db, institution: string, id: string): Promise<St
     .executeTakeFirst();
 }
 
-/** With `agency`, another agency's request is as unknown as one that was never made. */
 export async function requireRequest(db: Db, institution: string, id: string, agency?: string): Promise<StoredRequest> {
-  const request = await findRequest(db, institution.toLowerCase(), id);
+  return requireFound(await findRequest(db, institution.toLowerCase(), id), institution, id, agency);
+}
+
+/** With `agency`, another agency's request is as unknown as one that was never made. */
+export function requireFound(
+  request: StoredRequest | undefined,
+  institution: string,
+  id: string,
+  agency?: string,
+): StoredRequest {
   if (request && (agency ?? request.agency) === request.agency) return request;
   throw new Refusal("UNKNOWN_REQUEST", `There is no request ${shown(id)} to ${shown(institution)}.`);
 }
@@ -45,18 +53,26 @@ export async function updateRequest(db: Db, request: StoredRequest, changes: Upd
 }
 
 /** The specification has no way to tell the bank. Its response will be ignored. */
-export async function cancel({ db, now }: Commit, request: StoredRequest): Promise<void> {
+export function cancelIn(batch: RequestBatch, { now }: Commit, request: StoredRequest): void {
   if (request.state === "cancelled") return;
   requireState(request, ["queued", "sent"], "be cancelled");
-  await updateRequest(db, request, { state: "cancelled", cancelled_at: stored(now) });
+  batch.put(request, { state: "cancelled", cancelled_at: stored(now) });
 }
 
-export async function retransmit({ db, keyring }: Commit, request: StoredRequest): Promise<void> {
+export function retransmitIn(batch: RequestBatch, { keyring }: Commit, request: StoredRequest): void {
   if (request.state === "queued") return;
   requireState(request, ["sent"], "be retransmitted");
-  await updateRequest(db, request, {
-    state: "queued",
-    position: await nextNumber(db, "e4641-requests"),
-    details: keyring.seal({ ...(keyring.unseal(request.details) as AssetRequest), retransmit: true }),
-  });
+  const details = keyring.seal({ ...(keyring.unseal(request.details) as AssetRequest), retransmit: true });
+  batch.put(request, { state: "queued", details });
+}
+
+export const cancel = alone(cancelIn);
+export const retransmit = alone(retransmitIn);
+
+function alone(change: typeof cancelIn): (commit: Commit, request: StoredRequest) => Promise<void> {
+  return async (commit, request) => {
+    const batch = new RequestBatch(commit.db);
+    change(batch, commit, { ...request });
+    await batch.save();
+  };
 }

@@ -11,8 +11,9 @@ import { acknowledge } from "../../acknowledgement.js";
 import { checkRows } from "../../check-rows.js";
 import type { Apply, Arrival, Checked, CheckOptions, ReadContext } from "../../exchange.js";
 import { UPDATE_COLUMNS, UPDATES_FORMAT } from "../request.js";
-import { cancel, requireRequest, retransmit } from "./changes.js";
+import { cancelIn, requireFound, retransmitIn } from "./changes.js";
 import { openException } from "./exceptions.js";
+import { RequestBatch } from "./request-batch.js";
 
 type UpdateRow = Row<(typeof UPDATE_COLUMNS)["required" | "optional"][number]>;
 
@@ -69,24 +70,41 @@ export async function stageUpdates(arrival: Arrival, source: Source, { config, s
     await commit.report(warnings);
     let [records, rejected] = [0, 0];
     for await (const batch of updates.batches()) {
+      const requests = new RequestBatch(commit.db);
+      await requests.load(
+        batch.map(({ values }) => values.institution.toLowerCase()),
+        batch.map(({ values }) => values.request_id),
+      );
+      const reported: Finding[] = [];
       for (const update of batch) {
         const findings = update.findings.some(isError)
           ? update.findings
-          : await apply(commit, arrival.partner.id, update);
-        await commit.report(findings);
+          : await apply(commit, requests, arrival.partner.id, update);
+        reported.push(...findings);
         records++;
         if (findings.length > 0) rejected++;
       }
+      await requests.save();
+      await commit.report(reported);
     }
     return acknowledge(commit, arrival, { folder: "results", outcome: judged(UPDATES_FORMAT, records, rejected) });
   };
 }
 
-async function apply(commit: Commit, agency: string, { line, values }: Update): Promise<Finding[]> {
+async function apply(
+  commit: Commit,
+  requests: RequestBatch,
+  agency: string,
+  { line, values }: Update,
+): Promise<Finding[]> {
   try {
-    const request = await requireRequest(commit.db, values.institution, values.request_id, agency);
-    if (values.action === "exception") await openException(commit, request, values.comments, `partner:${agency}`);
-    else await (values.action === "cancel" ? cancel : retransmit)(commit, request);
+    const { institution, request_id: id, action, comments } = values;
+    const request = requireFound(requests.find(institution.toLowerCase(), id), institution, id, agency);
+    if (action === "exception") {
+      // Each one is a matter for people, with a mail to either side, so a file has few.
+      await openException(commit, request, comments, `partner:${agency}`);
+      requests.put(request, { state: "exception" });
+    } else (action === "cancel" ? cancelIn : retransmitIn)(requests, commit, request);
     return [];
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
