@@ -4,6 +4,7 @@ import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
 import { feeds } from "./feeds.js";
 import { largeFile } from "./large-file.js";
+import { postgresSizing } from "./postgres-sizing.js";
 import { postgres } from "./postgres.js";
 import { responder } from "./responder.js";
 
@@ -15,6 +16,7 @@ const benchmarks = {
   feeds,
   console: consolePages,
   postgres,
+  "postgres-sizing": postgresSizing,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 

@@ -27,7 +27,10 @@ export function postgres() {
 
       const fileOf = (table) => `'${join(site.root, table)}'`;
       for (const table of TABLES) {
-        server.psql(`\\copy ${table} to ${fileOf(table)}`, `create table copied_${table} (like ${table} including all)`);
+        server.psql(
+          `\\copy ${table} to ${fileOf(table)}`,
+          `create table copied_${table} (like ${table} including all)`,
+        );
         // Otherwise autovacuum would do this while the copy is timed.
         server.psql(`vacuum analyze ${table}`);
       }

@@ -1,0 +1,136 @@
+import assert from "node:assert";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { promisify } from "node:util";
+import pino from "pino";
+import ssh2 from "ssh2";
+import { Hub } from "../dist/daemon/hub.js";
+import { openCases, writeBenefits } from "./ebt-data.js";
+import { BenchPostgres, processorSeconds } from "./postgres-server.js";
+import { BenchSite } from "./site.js";
+
+const MAILBOXES = Number(process.env.BENCH_MAILBOXES ?? 10_000);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 10);
+const PARTNERS = 50;
+/** The daemon allows one address only so many connections. */
+const AT_ONCE = 8;
+const RECORDS = 10;
+const PATIENCE_MS = 120_000;
+
+const statesOf = (count) =>
+  Array.from({ length: count }, (_, index) => ({
+    id: `state-${index}`,
+    exchange: "ebt",
+    clientNumber: index.toString(36).toUpperCase().padStart(4, "0"),
+  }));
+
+/** The costs that a sizing is worked from, beside those of a large file. */
+export async function postgresSizing() {
+  await BenchPostgres.with(smallFiles);
+  await BenchPostgres.with(emptySweep);
+}
+
+/** Each file is one log-in to upload it, and another to fetch and remove its answer. */
+function smallFiles(server) {
+  const partners = statesOf(PARTNERS);
+  return BenchSite.withDatabase(server.url, partners, {}, async (site) => {
+    const clients = partners.map(({ clientNumber }) => clientNumber);
+    server.psql(openCases(clients, RECORDS));
+    const uploads = [];
+    for (let batch = 1; batch <= ROUNDS + 1; batch++) {
+      for (const { id, clientNumber } of partners) {
+        await writeBenefits(join(site.root, "upload"), RECORDS, { clientNumber, batch });
+        uploads.push({ id, content: readFileSync(join(site.root, "upload")) });
+      }
+    }
+    const daemon = await site.serve();
+    const last = new Map();
+    const exchangeAll = (waiting) =>
+      Promise.all(
+        Array.from({ length: AT_ONCE }, async () => {
+          for (let upload = waiting.shift(); upload; upload = waiting.shift()) {
+            const { id, content } = upload;
+            last.set(
+              id,
+              Promise.resolve(last.get(id)).then(() => exchange(site, daemon.port, id, content)),
+            );
+            await last.get(id);
+          }
+        }),
+      );
+    const usage = () => [
+      performance.now() / 1000,
+      processorSeconds(daemon.pid),
+      server.processorSeconds(),
+      server.number("select pg_current_wal_lsn() - '0/0'"),
+    ];
+    let before, after;
+    try {
+      // The first round starts the threads, and is not counted.
+      await exchangeAll(uploads.splice(0, PARTNERS));
+      before = usage();
+      await exchangeAll(uploads);
+      after = usage();
+    } finally {
+      await daemon.stop();
+    }
+    assert.equal(server.number("select count(*) from ebt_benefits"), PARTNERS * (ROUNDS + 1) * RECORDS);
+    const files = PARTNERS * ROUNDS;
+    const [seconds, node, database, logBytes] = after.map((value, index) => (value - before[index]) / files);
+    console.log(
+      `  ${files} files of ${RECORDS} benefits from ${PARTNERS} partners, ${AT_ONCE} at once: ${(1 / seconds).toFixed(1)} files a second`,
+    );
+    console.log(
+      `    each, from upload to fetched answer: ${node.toFixed(3)} processor seconds of the node, ${database.toFixed(3)} of PostgreSQL, ${(logBytes / 1000).toFixed(0)} kB of write-ahead log`,
+    );
+  });
+}
+
+async function exchange(site, port, id, content) {
+  const inSession = async (work) => {
+    const client = new ssh2.Client().connect({
+      host: "127.0.0.1",
+      port,
+      username: id,
+      privateKey: site.sshKey.private,
+    });
+    await once(client, "ready");
+    try {
+      const sftp = await promisify(client.setNoDelay().sftp.bind(client))();
+      await work((method, ...args) => promisify(sftp[method].bind(sftp))(...args));
+    } finally {
+      await once(client.end(), "close");
+    }
+  };
+  await inSession((call) => call("writeFile", "inbound/benefits", content));
+  // Waiting is done on the disk, so that it costs the daemon nothing.
+  const outbound = site.mailbox(id, "outbound");
+  for (const giveUpAt = Date.now() + PATIENCE_MS; readdirSync(outbound).length === 0; await delay(20))
+    assert(Date.now() < giveUpAt, `${id} got no answer.`);
+  const [answer] = readdirSync(outbound);
+  await inSession(async (call) => {
+    assert((await call("readFile", `outbound/${answer}`)).length > 0);
+    await call("unlink", `outbound/${answer}`);
+  });
+}
+
+/** The hub runs in this process, as a daemon does not tell when a sweep has ended. */
+function emptySweep(server) {
+  return BenchSite.withDatabase(server.url, statesOf(MAILBOXES), {}, async (site) => {
+    const hub = await Hub.open(site.loaded, site.clock, pino({ level: "warn" }));
+    try {
+      await hub.lookEverywhere();
+      const [began, used, serverUsed] = [performance.now(), process.cpuUsage(), server.processorSeconds()];
+      await hub.lookEverywhere();
+      const [seconds, { user, system }] = [(performance.now() - began) / 1000, process.cpuUsage(used)];
+      assert.deepEqual(hub.faults.current(), []);
+      console.log(
+        `  A sweep of ${MAILBOXES} empty mailboxes: ${seconds.toFixed(1)} s, ${((user + system) / 1e6).toFixed(1)} processor seconds of the node, ${(server.processorSeconds() - serverUsed).toFixed(2)} of PostgreSQL`,
+      );
+    } finally {
+      await hub.close();
+    }
+  });
+}
