@@ -5,6 +5,7 @@ import {
   type Expression,
   type Insertable,
   type Kysely,
+  type QueryExecutorProvider,
   type SelectQueryBuilder,
   type SqlBool,
 } from "kysely";
@@ -89,6 +90,27 @@ function insertSql(db: Kysely<AnySchema>, shape: InsertShape): string {
 export function isAmong(column: string, keys: readonly string[]): Expression<SqlBool> {
   const builder = expressionBuilder<AnySchema, string>();
   return keys.length > 0 ? builder(sql.ref(column), "in", keys) : builder.lit(false);
+}
+
+/**
+ * A value that the planner cannot see. PostgreSQL's statistics know nothing of the rows that a transaction has just
+ * written, so it would take their owner for rare, and read all of that owner's rows for each batch of keys.
+ */
+export function unplanned(value: string): Expression<string> {
+  return sql`(select ${value})`;
+}
+
+/** `owner = ... and column in (...)`, for a table that one file may fill. It is planned as for a few keys of any owner. */
+export function isAmongOwned(
+  db: QueryExecutorProvider,
+  [ownerColumn, owner]: [column: string, value: string],
+  column: string,
+  keys: readonly string[],
+): Expression<SqlBool> {
+  if (keys.length === 0) return isAmong(column, keys);
+  return isPostgres(db)
+    ? sql`${sql.ref(ownerColumn)} = ${unplanned(owner)} and ${sql.ref(column)} = any((select ${keys}::text[])::text[])`
+    : sql`${sql.ref(ownerColumn)} = ${owner} and ${isAmong(column, keys)}`;
 }
 
 /**

@@ -2,9 +2,10 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { insertRows, isAmong } from "../../dist/store/bulk.js";
+import { insertRows, isAmong, isAmongOwned } from "../../dist/store/bulk.js";
 import { SEALED } from "../../dist/store/migrations.js";
 import { openStore } from "../../dist/store/store.js";
+import { WriteBehind } from "../../dist/store/write-behind.js";
 import { describeWith } from "../support/needs.js";
 import { POSTGRES, Postgres } from "../support/postgres.js";
 
@@ -59,6 +60,7 @@ function bulkStatements(onPostgres) {
     expect(await all.execute()).toEqual(rows);
     expect(await all.where(isAmong("name", TEXTS)).execute()).toEqual(rows.slice(0, TEXTS.length));
     expect(await all.where(isAmong("name", [])).execute()).toEqual([]);
+    expect(await all.where(isAmongOwned(db, ["note", TEXTS[2]], "name", TEXTS)).execute()).toEqual([rows[2]]);
 
     await insertRows(db, table, rowsOf(["a\0b"]), replaceOn);
     const [found] = await all.where(isAmong("name", ["a\0b"])).execute();
@@ -82,5 +84,33 @@ function bulkStatements(onPostgres) {
     });
     await expect(again).rejects.toThrow(/unique/i);
     expect(await all.execute()).toEqual(rowsOf(["one"]));
+  });
+
+  it("write behind, with what a read needs before it and the rest by the end", async () => {
+    const { table, all } = await newTable();
+    const rows = rowsOf(["needed", "unread"]);
+    await db.transaction().execute((inside) =>
+      WriteBehind.during(async (behind) => {
+        await behind.insert(inside, table, [rows[0]]);
+        await behind.read(async () => expect(await inside.selectFrom(table).selectAll().execute()).toEqual([rows[0]]));
+        await behind.insert(inside, table, [rows[1]], { unread: true });
+      }),
+    );
+    expect(await all.execute()).toEqual(rows);
+  });
+
+  it.for([
+    ["the work fails", ["one", "two"], /gave up/],
+    ["a write fails first", ["one", "one"], /unique/i],
+  ])("keep nothing that was written behind where %s", async ([, names, cause]) => {
+    const { table, all } = await newTable();
+    const work = db.transaction().execute((inside) =>
+      WriteBehind.during(async (behind) => {
+        for (const name of [...names, "three"]) await behind.insert(inside, table, rowsOf([name]));
+        throw new Error("The work gave up.");
+      }),
+    );
+    await expect(work).rejects.toThrow(cause);
+    expect(await all.execute()).toEqual([]);
   });
 }

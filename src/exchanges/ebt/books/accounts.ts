@@ -1,7 +1,7 @@
 import type { Commit } from "../../../outbox/commit.js";
 import type { Row } from "../../../records/record-layout.js";
 import { stored } from "../../../schedule/clock.js";
-import { insertRows, isAmong } from "../../../store/bulk.js";
+import { insertRows, isAmong, isAmongOwned } from "../../../store/bulk.js";
 import { groupBy } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
 import { MAILING_DAYS, whyDead } from "./cards.js";
@@ -63,19 +63,9 @@ export class Accounts {
       .execute();
     const ofCards = carded.filter(({ client }) => client === this.client).map((card) => card.case_number);
     this.cases = await loadCases(this.commit.db, this.client, [...caseNumbers, ...ofCards]);
-    const onFile = isAmong("case_number", [...this.cases.keys()]);
-    const cardholders = await db
-      .selectFrom("ebt_cardholders")
-      .selectAll()
-      .where("client", "=", this.client)
-      .where(onFile)
-      .execute();
-    const cards = await db
-      .selectFrom("ebt_cards")
-      .selectAll()
-      .where("client", "=", this.client)
-      .where(onFile)
-      .execute();
+    const onFile = isAmongOwned(db, ["client", this.client], "case_number", this.caseNumbers);
+    const cardholders = await db.selectFrom("ebt_cardholders").selectAll().where(onFile).execute();
+    const cards = await db.selectFrom("ebt_cards").selectAll().where(onFile).execute();
     this.cardholders = new Map(cardholders.map((row) => [`${row.case_number}/${row.indicator}`, row]));
     this.cardsByCase = groupBy(cards, (card) => card.case_number);
     this.cardsByHash = new Map(cards.map((card) => [card.pan_hash, card]));

@@ -1,13 +1,25 @@
-import { isAmong } from "../../../store/bulk.js";
+import { isAmongOwned } from "../../../store/bulk.js";
 import type { Db } from "../../../store/tables.js";
 import { tablesOf, type CaseRow } from "./tables.js";
 
 export async function loadCases(db: Db, client: string, caseNumbers: string[]): Promise<Map<string, CaseRow>> {
+  if (caseNumbers.length === 0) return new Map();
   const rows = await tablesOf(db)
     .selectFrom("ebt_cases")
     .selectAll()
-    .where("client", "=", client)
-    .where(isAmong("case_number", caseNumbers))
+    .where(isAmongOwned(db, ["client", client], "case_number", caseNumbers))
     .execute();
   return new Map(rows.map((row) => [row.case_number, row]));
+}
+
+/** Those that have no account. They are few as a rule, so this reads far less than `loadCases`. */
+export async function unknownCases(db: Db, client: string, caseNumbers: string[]): Promise<Set<string>> {
+  const onFile = tablesOf(db)
+    .selectFrom("ebt_cases")
+    .where(isAmongOwned(db, ["client", client], "case_number", caseNumbers));
+  const unknown = new Set(caseNumbers);
+  const { count } = await onFile.select((eb) => eb.fn.countAll<number>().as("count")).executeTakeFirstOrThrow();
+  if (count === unknown.size) return new Set();
+  for (const row of await onFile.select("case_number").execute()) unknown.delete(row.case_number);
+  return unknown;
 }

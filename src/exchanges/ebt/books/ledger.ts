@@ -1,7 +1,8 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
-import { insertRows, isAmong } from "../../../store/bulk.js";
+import { insertRows, isAmongOwned, unplanned } from "../../../store/bulk.js";
 import { reserveNumbers } from "../../../store/counters.js";
+import { WriteBehind } from "../../../store/write-behind.js";
 import { sumOf } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
 import { SettlementDays } from "./settlement.js";
@@ -39,6 +40,8 @@ export class Ledger {
   private readonly byDocument = new Map<string, BenefitRow>();
   private readonly byCase = new Map<string, BenefitRow[]>();
   private readonly changed = new Set<BenefitRow>();
+  /** Not yet in the store. A plain insert costs far less than one that may replace. */
+  private readonly funded = new Set<BenefitRow>();
   private entries: LedgerRow[] = [];
 
   private constructor(
@@ -59,20 +62,30 @@ export class Ledger {
     documentIds?: string[];
     caseNumbers?: string[];
   }): Promise<void> {
-    const benefits = tablesOf(this.commit.db).selectFrom("ebt_benefits").selectAll().where("client", "=", this.client);
     this.byDocument.clear();
     this.byCase.clear();
-    const named = await benefits.where(isAmong("document_id", documentIds)).execute();
-    const ofCases = await benefits.where(isAmong("case_number", caseNumbers)).execute();
+    const named = (await this.mayHaveAny(documentIds)) ? await this.stored("document_id", documentIds) : [];
+    const ofCases = await this.stored("case_number", caseNumbers);
     for (const benefit of [...named, ...ofCases]) if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
   }
 
-  async save(): Promise<void> {
+  save(): Promise<void> {
+    return WriteBehind.during((behind) => this.saveBehind(behind));
+  }
+
+  /** The next `load` belongs in `behind.read`. */
+  async saveBehind(behind: WriteBehind): Promise<void> {
     const db = tablesOf(this.commit.db);
-    let position = await reserveNumbers(this.commit.db, "ebt-ledger", this.entries.length);
-    for (const entry of this.entries) entry.position = position++;
+    const { entries } = this;
     await insertRows(db, "ebt_benefits", [...this.changed], ["client", "document_id"]);
-    await insertRows(db, "ebt_ledger", this.entries);
+    // Asked together, so that the benefits are made ready while the counter waits for earlier writes.
+    const [first] = await Promise.all([
+      reserveNumbers(this.commit.db, "ebt-ledger", entries.length),
+      behind.insert(db, "ebt_benefits", [...this.funded]),
+    ]);
+    entries.forEach((entry, index) => (entry.position = first + index));
+    await behind.insert(db, "ebt_ledger", entries, { unread: true });
+    this.funded.clear();
     this.changed.clear();
     this.entries = [];
   }
@@ -105,7 +118,7 @@ export class Ledger {
   }
 
   fund({ caseNumber, documentId, amount, availableOn, month, county }: NewBenefit, movement: Movement): void {
-    this.add({
+    const benefit: BenefitRow = {
       client: this.client,
       document_id: documentId,
       case_number: caseNumber,
@@ -118,7 +131,9 @@ export class Ledger {
       funded_on: movement.settlesOn,
       credited_on: "",
       recent_credits: 0,
-    });
+    };
+    this.add(benefit);
+    this.funded.add(benefit);
     this.post([{ documentId, change: amount }], movement);
   }
 
@@ -161,7 +176,7 @@ export class Ledger {
         benefit.recent_credits = change + (benefit.credited_on > this.days.openDay ? benefit.recent_credits : 0);
         if (settlesOn > benefit.credited_on) benefit.credited_on = settlesOn;
       }
-      this.changed.add(benefit);
+      if (!this.funded.has(benefit)) this.changed.add(benefit);
       this.entries.push({
         client: this.client,
         case_number: benefit.case_number,
@@ -176,6 +191,35 @@ export class Ledger {
         settles_on: settlesOn,
       });
     }
+  }
+
+  /** New document ids tend to run in a series, and then one look at its span stands for a look at each. */
+  private async mayHaveAny(documentIds: string[]): Promise<boolean> {
+    if (documentIds.length === 0) return false;
+    let [lowest = "", highest = ""] = [documentIds[0], documentIds[0]];
+    for (const id of documentIds) {
+      // Beyond these characters, the store may sort otherwise than JavaScript does.
+      if (!/^[ -~]*$/.test(id)) return true;
+      if (id < lowest) lowest = id;
+      if (id > highest) highest = id;
+    }
+    const found = await tablesOf(this.commit.db)
+      .selectFrom("ebt_benefits")
+      .select("document_id")
+      .where("client", "=", unplanned(this.client))
+      .where("document_id", ">=", unplanned(lowest))
+      .where("document_id", "<=", unplanned(highest))
+      .orderBy("document_id")
+      .limit(1)
+      .executeTakeFirst();
+    return found !== undefined;
+  }
+
+  private async stored(column: "document_id" | "case_number", keys: string[]): Promise<BenefitRow[]> {
+    if (keys.length === 0) return [];
+    const { db } = this.commit;
+    const named = isAmongOwned(db, ["client", this.client], column, keys);
+    return tablesOf(db).selectFrom("ebt_benefits").selectAll().where(named).execute();
   }
 
   private loaded(documentId: string): BenefitRow {

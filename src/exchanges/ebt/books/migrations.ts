@@ -1,4 +1,5 @@
-import type { Kysely, Migration } from "kysely";
+import { sql, type Kysely, type Migration } from "kysely";
+import { isPostgres } from "../../../store/locks.js";
 import { primary, required, SEALED } from "../../../store/migrations.js";
 
 export const migrations: Record<string, Migration> = {
@@ -91,7 +92,8 @@ export const migrations: Record<string, Migration> = {
     },
   },
   "ebt-002": {
-    async up({ schema }: Kysely<unknown>) {
+    async up(db: Kysely<unknown>) {
+      const { schema } = db;
       await schema
         .createTable("ebt_transactions")
         .addColumn("client", "text", required)
@@ -166,6 +168,13 @@ export const migrations: Record<string, Migration> = {
         .addColumn("case_number", "text", required)
         .addPrimaryKeyConstraint("ebt_unreported_households_key", ["client", "case_number"])
         .execute();
+      if (isPostgres(db)) await planForOneClient(db);
     },
   },
 };
+
+/** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */
+async function planForOneClient(db: Kysely<unknown>): Promise<void> {
+  for (const table of ["cases", "cardholders", "cards", "benefits", "transactions", "claims", "claim_steps"])
+    await sql`alter table ${sql.table(`ebt_${table}`)} alter client set (n_distinct = 1)`.execute(db);
+}

@@ -1,7 +1,8 @@
 import type { Commit } from "../../../outbox/commit.js";
+import type { WriteBehind } from "../../../store/write-behind.js";
 import { Ledger, type Movement } from "../books/ledger.js";
 import { dayOf } from "../books/days.js";
-import { loadCases } from "../books/cases.js";
+import { loadCases, unknownCases } from "../books/cases.js";
 import type { CaseRow } from "../books/tables.js";
 import type { StateSettings } from "../settings.js";
 import { AMOUNT, SNAP_TYPES, type BenefitField, type BenefitRow } from "./benefit-rules.js";
@@ -55,7 +56,8 @@ export class BenefitPosting implements Posting<BenefitField> {
     amountOfCancels: 0,
     amountOfRepayments: 0,
   };
-  private cases = new Map<string, CaseRow>();
+  private unknownCases = new Set<string>();
+  private repayingCases = new Map<string, CaseRow>();
   private readonly today: string;
   private readonly movements: Record<"funding" | "cancel" | "repayment", Movement>;
 
@@ -74,23 +76,20 @@ export class BenefitPosting implements Posting<BenefitField> {
   }
 
   async load(rows: BenefitRow[]): Promise<void> {
-    this.cases = await loadCases(
-      this.commit.db,
-      this.settings.clientNumber,
-      rows.map((row) => row.caseNumber),
-    );
-    await this.ledger.load({
-      documentIds: rows.map((row) => row.documentId),
-      caseNumbers: rows.filter((row) => row.actionCode === "03").map((row) => row.caseNumber),
-    });
+    const [{ db }, client] = [this.commit, this.settings.clientNumber];
+    const named = rows.map((row) => row.caseNumber);
+    const repaying = rows.filter((row) => row.actionCode === "03").map((row) => row.caseNumber);
+    this.unknownCases = await unknownCases(db, client, named);
+    this.repayingCases = await loadCases(db, client, repaying);
+    await this.ledger.load({ documentIds: rows.map((row) => row.documentId), caseNumbers: repaying });
   }
 
   objections(row: BenefitRow): Objection<BenefitField>[] {
-    const account = this.cases.get(row.caseNumber);
+    const hasAccount = !this.unknownCases.has(row.caseNumber);
     const benefit = this.ledger.benefit(row.documentId);
-    const objections: Objection<BenefitField>[] = account || row.caseNumber === "" ? [] : [OBJECTIONS.noAccount];
+    const objections: Objection<BenefitField>[] = hasAccount || row.caseNumber === "" ? [] : [OBJECTIONS.noAccount];
     if (row.actionCode === "01" && benefit) objections.push(OBJECTIONS.documentUsed);
-    if (!account) return objections;
+    if (!hasAccount) return objections;
 
     if (row.actionCode === "02" && row.documentId !== "") {
       if (benefit?.case_number !== row.caseNumber || benefit.status === "cancelled")
@@ -98,8 +97,9 @@ export class BenefitPosting implements Posting<BenefitField> {
       else if (benefit.available_on <= this.today || benefit.balance !== benefit.amount)
         objections.push(OBJECTIONS.available);
     }
-    const amount = AMOUNT.test(row.benefitAmount) ? Number(row.benefitAmount) : 0;
-    if (row.actionCode === "03" && amount > 0 && SNAP_TYPES.includes(row.benefitType)) {
+    const account = row.actionCode === "03" ? this.repayingCases.get(row.caseNumber) : undefined;
+    const amount = account && AMOUNT.test(row.benefitAmount) ? Number(row.benefitAmount) : 0;
+    if (account && amount > 0 && SNAP_TYPES.includes(row.benefitType)) {
       if (this.settings.refuseRepaymentsOnActiveCases && !account.dormant_on) objections.push(OBJECTIONS.caseActive);
       if (amount > this.ledger.spendable(account, this.today)) objections.push(OBJECTIONS.overBalance);
     }
@@ -130,7 +130,7 @@ export class BenefitPosting implements Posting<BenefitField> {
     }
   }
 
-  save(): Promise<void> {
-    return this.ledger.save();
+  save(behind: WriteBehind): Promise<void> {
+    return this.ledger.saveBehind(behind);
   }
 }

@@ -1,8 +1,9 @@
 import type { Commit } from "../../../outbox/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
 import { readOpening } from "../../../records/lines.js";
-import type { Values } from "../../../records/record-layout.js";
+import type { Row, Values } from "../../../records/record-layout.js";
 import type { Spool } from "../../../store/spool.js";
+import { WriteBehind } from "../../../store/write-behind.js";
 import { Refusal } from "../../../system/errors.js";
 import { onlyFile, type Arrival, type Handler } from "../../exchange.js";
 import { sendBatchFile, type OutboundRecord } from "../outbound/batch-file.js";
@@ -19,6 +20,11 @@ interface Staged {
   settings: StateSettings;
   file: MaintenanceFile;
   details: Spool<CheckedLine>;
+}
+
+interface JudgedLine {
+  line: CheckedLine;
+  findings: Finding[];
 }
 
 export const maintenanceHandler: Handler = {
@@ -69,16 +75,18 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
   const posting = await kind.startPosting(commit, settings);
   const errors = commit.spool<OutboundRecord>();
   let rejected = 0;
-  for await (const lines of details.batches()) {
-    const judgedLines = await post(posting, kind, lines);
-    await commit.report(judgedLines.flatMap(({ findings }) => findings));
-    await errors.add(
-      judgedLines.flatMap(({ line, findings }) =>
-        findings.filter(isError).map((finding) => errorRecord(bytesOf(line), finding)),
-      ),
-    );
-    rejected += judgedLines.filter(({ findings }) => findings.some(isError)).length;
-  }
+  await WriteBehind.during(async (behind) => {
+    for await (const lines of details.batches()) {
+      const judgedLines = await post(posting, kind, lines, behind);
+      await commit.report(judgedLines.flatMap(({ findings }) => findings));
+      await errors.add(
+        judgedLines.flatMap(({ line, findings }) =>
+          findings.filter(isError).map((finding) => errorRecord(bytesOf(line), finding)),
+        ),
+      );
+      rejected += judgedLines.filter(({ findings }) => findings.some(isError)).length;
+    }
+  });
   await sendReturnFile(commit, staged, errors.batches(), { ...posting.summary, numberOfErrors: rejected });
   return judged(kind.layout.name, file.records, rejected);
 }
@@ -88,11 +96,13 @@ async function post(
   posting: Posting<string>,
   { detail }: MaintenanceKind,
   lines: CheckedLine[],
-): Promise<{ line: CheckedLine; findings: Finding[] }[]> {
-  const records = lines.map((line) => ({ line, row: line.unreadable ? undefined : detail.read(line.text) }));
-  await posting.load(records.map(({ row }) => row).filter((row) => row !== undefined));
-  const judgedLines = [];
-  for (const { line, row } of records) {
+  behind: WriteBehind,
+): Promise<JudgedLine[]> {
+  const records: { line: CheckedLine; row: Row | undefined }[] = [];
+  await behind.each(lines, (line) => records.push({ line, row: line.unreadable ? undefined : detail.read(line.text) }));
+  await behind.read(() => posting.load(records.map(({ row }) => row).filter((row) => row !== undefined)));
+  const judgedLines: JudgedLine[] = [];
+  await behind.each(records, ({ line, row }) => {
     const objections = row
       ? posting.objections(row).map((objection) => detail.finding(objection, row, line.number))
       : [];
@@ -100,8 +110,8 @@ async function post(
     if (row && !findings.some(isError)) posting.apply(row);
     if (findings.length > 0)
       judgedLines.push({ line, findings: findings.sort((a, b) => a.code.localeCompare(b.code)) });
-  }
-  await posting.save();
+  });
+  await posting.save(behind);
   return judgedLines;
 }
 

@@ -3,6 +3,7 @@ import type { Commit } from "../../../outbox/commit.js";
 import type { Layout } from "../../../records/layout.js";
 import type { RecordLayout, Row, Values } from "../../../records/record-layout.js";
 import type { Rule } from "../../../records/rules.js";
+import type { WriteBehind } from "../../../store/write-behind.js";
 import type { StateSettings } from "../settings.js";
 
 /** What sets the Account and the Benefit Maintenance file apart. All else about them is the same. */
@@ -28,7 +29,7 @@ export interface Posting<Name extends string> {
   /** The edits that need stored state. They are also run on a record that has failed others. */
   objections(row: Row<Name>): Objection<Name>[];
   apply(row: Row<Name>): void;
-  save(): Promise<void>;
+  save(behind: WriteBehind): Promise<void>;
   /** The counts and amounts of the summary record. */
   summary: Values;
 }

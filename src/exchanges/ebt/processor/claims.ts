@@ -2,7 +2,7 @@ import type { Commit } from "../../../outbox/commit.js";
 import type { Row } from "../../../records/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
 import { stored } from "../../../schedule/clock.js";
-import { insertRows, isAmong } from "../../../store/bulk.js";
+import { insertRows, isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { groupBy } from "../../../system/collections.js";
 import { PRIMARY } from "../books/accounts.js";
@@ -114,23 +114,14 @@ class ClaimPoster implements Poster<Column> {
 
   async load(rows: ClaimInput[]): Promise<void> {
     const db = tablesOf(this.commit.db);
-    const named = isAmong(
+    const named = isAmongOwned(
+      db,
+      ["client", this.client],
       "claim_id",
       rows.map((row) => row.claim_id),
     );
-    const claims = await db
-      .selectFrom("ebt_claims")
-      .selectAll()
-      .where("client", "=", this.client)
-      .where(named)
-      .execute();
-    const steps = await db
-      .selectFrom("ebt_claim_steps")
-      .selectAll()
-      .where("client", "=", this.client)
-      .where(named)
-      .orderBy("step")
-      .execute();
+    const claims = await db.selectFrom("ebt_claims").selectAll().where(named).execute();
+    const steps = await db.selectFrom("ebt_claim_steps").selectAll().where(named).orderBy("step").execute();
     this.claims = new Map(claims.map((claim) => [claim.claim_id, claim]));
     this.steps = groupBy(steps, (step) => step.claim_id);
     await this.teller.load({

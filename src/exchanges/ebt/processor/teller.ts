@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
 import { stored } from "../../../schedule/clock.js";
-import { insertRows, isAmong } from "../../../store/bulk.js";
+import { insertRows, isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { oneOf } from "../../../system/text.js";
 import { Accounts, PRIMARY } from "../books/accounts.js";
@@ -72,8 +72,9 @@ export class Teller {
 
   async load({ pans, caseNumbers, transactionIds, documentIds = [], newDocuments = 0 }: Needs): Promise<void> {
     const { db, keyring } = this.commit;
-    const posted = tablesOf(db).selectFrom("ebt_transactions").selectAll().where("client", "=", this.client);
-    const withIds = (ids: string[]): Promise<TransactionRow[]> => posted.where(isAmong("id", ids)).execute();
+    const posted = tablesOf(db).selectFrom("ebt_transactions").selectAll();
+    const withIds = (ids: string[]): Promise<TransactionRow[]> =>
+      posted.where(isAmongOwned(db, ["client", this.client], "id", ids)).execute();
     const known = await withIds(transactionIds);
     const older = await withIds(known.flatMap((row) => row.original_id ?? []));
     this.transactions = new Map([...older, ...known].map((row) => [row.id, row]));
@@ -84,13 +85,19 @@ export class Teller {
     await this.ledger.load({ documentIds, caseNumbers: this.accounts.caseNumbers });
     this.spareDocumentIds = [];
     while (this.spareDocumentIds.length < newDocuments) {
-      const id = `ADM${(await nextSequenceNumber(db, "ebt-admin-documents")).toString(36).toUpperCase().padStart(6, "0")}`;
-      const used = tablesOf(db)
+      const count = newDocuments - this.spareDocumentIds.length;
+      const first = await nextSequenceNumber(db, "ebt-admin-documents", count);
+      const ids = Array.from(
+        { length: count },
+        (_, index) => `ADM${(first + index).toString(36).toUpperCase().padStart(6, "0")}`,
+      );
+      const onFile = await tablesOf(db)
         .selectFrom("ebt_benefits")
         .select("document_id")
-        .where("client", "=", this.client)
-        .where("document_id", "=", id);
-      if (!documentIds.includes(id) && !(await used.executeTakeFirst())) this.spareDocumentIds.push(id);
+        .where(isAmongOwned(db, ["client", this.client], "document_id", ids))
+        .execute();
+      const used = new Set([...documentIds, ...onFile.map((row) => row.document_id)]);
+      this.spareDocumentIds.push(...ids.filter((id) => !used.has(id)));
     }
   }
 
