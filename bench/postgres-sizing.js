@@ -14,7 +14,6 @@ import { BenchSite } from "./site.js";
 const MAILBOXES = Number(process.env.BENCH_MAILBOXES ?? 10_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 10);
 const PARTNERS = 50;
-/** The daemon allows one address only so many connections. */
 const AT_ONCE = 8;
 const RECORDS = 10;
 const PATIENCE_MS = 120_000;
