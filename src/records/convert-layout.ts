@@ -2,8 +2,9 @@
 import type { Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { PLAIN_DECIMAL } from "./cobol-numbers.js";
-import { readStrictly } from "./field-value.js";
-import { isDecimal, isNumeric, isPlaceholder, type Field } from "./field.js";
+import { dateOfDay, writeDate } from "./date-formats.js";
+import { readLoosely, readStrictly } from "./field-value.js";
+import { formatOf, isDecimal, isNumeric, isPlaceholder, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
 import { decimalDollars } from "./money.js";
 import { readRecords, UNKNOWN_RECORD, type ReadRecord } from "./read-records.js";
@@ -53,9 +54,19 @@ function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
     return /^(\s|raw:)/.test(value) || isScientific(value) || (forSpreadsheet && /^[=+\-@]/.test(value))
       ? RAW + value
       : value;
+  const respelt = field.padded ? undefined : asDeclared(field, value);
+  if (respelt !== undefined) return respelt;
   if (isDecimal(field)) return PLAIN_DECIMAL.test(value) ? value : RAW + value;
   if (!/^\d+$/.test(value))
     return value.startsWith(" ") || readStrictly(field, value) === undefined ? RAW + value : value;
   if (field.padded && value.length < field.width) return RAW + value;
   return field.type === "cents" ? decimalDollars(Number(value)) : value;
+}
+
+/** For a value that was accepted in a spreadsheet's spelling, so that whoever reads the rows meets only one. */
+function asDeclared(field: Field, text: string): string | undefined {
+  const value = readStrictly(field, text) === undefined ? readLoosely(field, text) : undefined;
+  if (typeof value !== "number") return undefined;
+  if (field.type !== "date") return value.toFixed(field.scale ?? 0);
+  return writeDate(formatOf(field), dateOfDay(value).toISOString().slice(0, 10).replaceAll("-", ""));
 }

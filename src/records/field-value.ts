@@ -1,7 +1,7 @@
 // What a field's text means: the value that rules and steps work with.
 import { PLAIN_DECIMAL } from "./cobol-numbers.js";
 import { dayNumber, readDate } from "./date-formats.js";
-import { isTime } from "./dates.js";
+import { isTime, parseDate } from "./dates.js";
 import { formatOf, hasValue, isNumeric, type Field } from "./field.js";
 import { decimalDollars, parseSignedDollars } from "./money.js";
 
@@ -48,8 +48,8 @@ export function readStrictly(field: Field, text: string): Value {
 
 /** The value of text that a spreadsheet has respelt, where it has one meaning. */
 export function readLoosely(field: Field, text: string): Value {
-  if (field.type === "date" && formatOf(field).includes("/")) {
-    const date = readDate("CCYY-MM-DD", text.replace(/[ T]00:00(:00)?$/, ""));
+  if (field.type === "date" && /[-/]/.test(formatOf(field))) {
+    const date = /^\d+$/.test(text) ? undefined : parseDate(text);
     return date === undefined ? undefined : dayNumber(date);
   }
   if (field.type === "integer" && !field.padded && /^\d+\.00?$/.test(text)) return Number(text);

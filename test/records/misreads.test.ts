@@ -22,6 +22,17 @@ it("warns of a character that the layout cannot hold, and not of one that it can
   expect(await faultsOf(words, "Łukasz  \nRené    \n")).toEqual(["1 FOREIGN_CHARACTER"]);
 });
 
+it("gives a spreadsheet's amounts and dates as the layout spells them, and guesses no date", async () => {
+  const fields = "{ name: paid, type: decimal, scale: 2, signed: true }, { name: day, type: date, format: CCYY-MM-DD }";
+  const layout = layoutOf(`kind: delimited, records: { detail: [${fields}] }`);
+  const file = '"(1,234.50)",14 Mar 1980\n20.00-,3/4/1980\n';
+  expect(await rowsOf(layout, file)).toMatchObject([
+    { paid: "-1234.50", day: "1980-03-14" },
+    { paid: "-20.00", day: "raw:3/4/1980" },
+  ]);
+  expect((await checkFile(layout, file)).counts).toMatchObject({ accepted: 1, rejected: 1 });
+});
+
 it("refuses a packed file whose line ends are something else", async () => {
   const layout = fixed("{ name: word, width: 8 }, { name: count, width: 1, type: packed }", "lineEnd: lf,");
   await expect(checkFile(layout, "ABCDEFGH\x1fXABCDEFGH\x1f\n")).rejects.toThrow("No line end (lf) follows");
