@@ -6,7 +6,7 @@ import type { PostgresTarget } from "../store/postgres-connection.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { Leases } from "./leases.js";
-import { CONNECTED, Membership } from "./membership.js";
+import { Membership } from "./membership.js";
 import { OpenUploads } from "./open-uploads.js";
 import type { Consumer, Queue } from "./queue.js";
 
@@ -41,10 +41,6 @@ export class Cluster {
       await membership.leave();
       throw error;
     }
-  }
-
-  onReconnect(listener: () => void): void {
-    this.membership.listen(CONNECTED, listener);
   }
 
   async takeWork(consumers: Consumer[], log: Logger): Promise<void> {

@@ -3,14 +3,17 @@
 import { EventEmitter } from "node:events";
 import { hostname } from "node:os";
 import pg from "pg";
-import { connectionOptions, explained, WORK_OF_NODE, type PostgresTarget } from "../store/postgres-connection.js";
+import {
+  connectionOptions,
+  explained,
+  storable,
+  WORK_OF_NODE,
+  type PostgresTarget,
+} from "../store/postgres-connection.js";
 import { randomId } from "../system/durable.js";
 import { Lanes } from "../system/lanes.js";
 
 export const NODE_SESSION = "batchdock node ";
-
-/** A topic of this node's own: its session is there again. */
-export const CONNECTED = "connected";
 
 const CHANNEL = "batchdock";
 const BEATS_PER_TIMEOUT = 5;
@@ -23,12 +26,6 @@ const END_ORPHANS = `
     and not exists (
       select from pg_stat_activity node
       where node.application_name = replace(work.application_name, '${WORK_OF_NODE}', '${NODE_SESSION}'))`;
-
-interface Message {
-  from: string;
-  topic: string;
-  text: string;
-}
 
 export class Membership {
   /** Within the 63 characters of a session's name. */
@@ -64,12 +61,17 @@ export class Membership {
 
   /** To the other nodes that are up. It is lost while the database is away. */
   tell(topic: string, text: string): void {
-    const message: Message = { from: this.node, topic, text };
-    this.query("select pg_notify($1, $2)", [CHANNEL, JSON.stringify(message)]).catch(() => undefined);
+    this.query("select pg_notify($1, $2)", [CHANNEL, storable(`${this.node}\n${topic}\n${text}`)]).catch(
+      () => undefined,
+    );
   }
 
   listen(topic: string, listener: (text: string) => void): void {
-    this.messages.on(topic, listener);
+    this.messages.on(`topic ${topic}`, listener);
+  }
+
+  onReconnect(listener: () => void): void {
+    this.messages.on("connected", listener);
   }
 
   async leave(): Promise<void> {
@@ -90,13 +92,13 @@ export class Membership {
       if (this.client === client) this.disconnect();
     });
     client.on("notification", ({ payload = "" }) => {
-      const { from, topic, text } = JSON.parse(payload) as Message;
-      if (from !== this.node) this.messages.emit(topic, text);
+      const [, from, topic, text] = /^(.+)\n(.+)\n([^]*)$/.exec(payload) ?? [];
+      if (from !== this.node && topic) this.messages.emit(`topic ${topic}`, text);
     });
     try {
       await client.connect();
       await client.query(`set idle_session_timeout = '${takeoverSeconds}s'; listen ${CHANNEL}`);
-      this.messages.emit(CONNECTED);
+      this.messages.emit("connected");
       return client;
     } catch (error) {
       client.end().catch(() => undefined);

@@ -19,6 +19,7 @@ export interface Consumer {
 }
 
 const RESTART_MS = 1000;
+const STOP_MS = 1000;
 const HOUR_MS = 3_600_000;
 
 export class Queue {
@@ -58,11 +59,11 @@ export class Queue {
       from unnest(${keys.toSorted()}::text[]) as key`.execute(this.db);
   }
 
-  /** Lets the jobs in hand end. */
+  /** Takes no more jobs. Those in hand go on, and their own work is what to wait for. */
   async close(): Promise<void> {
     this.stopper.abort();
     await Promise.all(this.running);
-    await this.pool.end();
+    await briefly(this.pool.end());
   }
 
   private async repeat(pauseMs: number, work: () => Promise<void>): Promise<void> {
@@ -83,18 +84,28 @@ export class Queue {
       preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
       taskList: { [kind]: (payload) => work((payload as { key: string }).key) },
     });
-    const stop = (): void => void runner.stop().catch(() => undefined);
-    // A worker that gives up is not replaced, so the runner starts afresh.
-    runner.events.on("worker:fatalError", stop);
-    if (signal.aborted) stop();
-    signal.addEventListener("abort", stop);
-    await runner.promise.finally(() => {
-      signal.removeEventListener("abort", stop);
+    // After a fatal error a runner takes no more jobs, and may never say that it has stopped. So it is left behind.
+    await new Promise<void>((resolve) => {
+      const end = (): void => {
+        signal.removeEventListener("abort", end);
+        resolve();
+      };
+      runner.events.on("pool:fatalError", end).on("worker:fatalError", end);
+      runner.promise.then(end, end);
+      signal.addEventListener("abort", end);
+      if (signal.aborted) end();
     });
+    await briefly(runner.stop());
   }
 
   private async removeDeadJobs(): Promise<void> {
     const utils = await makeWorkerUtils({ pgPool: this.pool, logger: this.logger });
     await utils.cleanup({ tasks: ["DELETE_PERMAFAILED_JOBS"] }).finally(() => utils.release());
   }
+}
+
+async function briefly(stopping: Promise<void>): Promise<void> {
+  const patience = new AbortController();
+  await Promise.race([stopping, delay(STOP_MS, undefined, patience)]).catch(() => undefined);
+  patience.abort();
 }

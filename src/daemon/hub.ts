@@ -109,7 +109,7 @@ export class Hub implements HubContext {
   async shareWork(prepare: () => Promise<void>): Promise<void> {
     const { dispatcher, outbox } = this;
     // After a long outage, the back-offs would be long too.
-    this.cluster?.onReconnect(() => {
+    this.cluster?.membership.onReconnect(() => {
       this.faults.endWaiting();
       void this.lookEverywhere();
     });

@@ -13,7 +13,7 @@ import { Lanes } from "../system/lanes.js";
 import { printable } from "../system/text.js";
 import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
 import { Readiness } from "./readiness.js";
-import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
+import { isInClosedBatch, scanFolder, scanMailbox, type Candidate } from "./scan.js";
 import { HeldTriggers, markerName, type Trigger } from "./trigger.js";
 
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
@@ -54,6 +54,14 @@ export class Intake {
     return readiness;
   }
 
+  /** True where a trigger has closed this file's batch, and the batch cannot be taken now. A change would lose it. */
+  async isInStuckBatch(location: Location): Promise<boolean> {
+    const { site, cluster, faults } = this.context;
+    if (!cluster || !(await isInClosedBatch(site.paths, location))) return false;
+    await this.look(location.partner.id);
+    return faults.isWaiting(takingFrom(location.partner.id));
+  }
+
   async uploadOpened(upload: Location): Promise<void> {
     const { partner, folder } = upload;
     this.readinessOf(partner.id).uploadOpened(upload);
@@ -81,11 +89,9 @@ export class Intake {
     const { paths } = this.context.site;
     await this.exclusively(to.partner.id, async () => {
       const landed = await placeFile(paths, from, to);
-      this.readinessOf(to.partner.id).placed(
-        to.folder.name,
-        relative(pathOf(paths, { ...to, name: "" }), landed),
-        session,
-      );
+      const stats = await unlessMissing(lstat(landed, { bigint: true }));
+      const name = relative(pathOf(paths, { ...to, name: "" }), landed);
+      if (stats) this.readinessOf(to.partner.id).placed(to.folder.name, name, session, stats);
     });
   }
 
@@ -158,22 +164,29 @@ export class Intake {
     let nextMs: number | undefined;
     const scan = ({ site: { paths } }: HubContext): Promise<Candidate[]> =>
       scanMailbox(paths, partner, (path) => this.noteDenied(partnerId, relative(paths.mailboxes, path)));
-    const take = async (owner: HubContext): Promise<void> => {
+    // A trigger counts only if it was seen before the open uploads were read, and they before its files. Then each
+    // upload that began ahead of it is in one of the two.
+    const take = async (owner: HubContext, seenBefore: Candidate[] | undefined): Promise<void> => {
       const readiness = this.readinessOf(partnerId);
+      const openElsewhere = (await cluster?.openUploads.of(partnerId)) ?? [];
+      const isTooNew = ({ trigger }: Candidate): boolean =>
+        trigger !== undefined && seenBefore?.every((seen) => seen.trigger?.identity !== trigger.identity) === true;
       const fresh: Candidate[] = [];
       for (const found of await scan(owner)) if (await this.isNew(partner, found)) fresh.push(found);
       readiness.keepOnly(fresh);
       const candidates = readiness.inOrderOfUpload(fresh);
-      const openElsewhere = (await cluster?.openUploads.of(partnerId)) ?? [];
-      const waits = candidates.map((candidate) => readiness.waitMs(candidate, site.config.intake, openElsewhere));
+      const waits = candidates.map((candidate) =>
+        isTooNew(candidate) ? 1 : readiness.waitMs(candidate, site.config.intake, openElsewhere),
+      );
       const firstNotReady = waits.findIndex((wait) => wait > 0);
       const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
       for (const candidate of ready) await this.claim(owner, partner, candidate);
       nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
     };
-    await faults.attempt({ what: `Taking files from the mailbox of ${partnerId}`, retry: lookAgain }, async () => {
+    await faults.attempt({ what: takingFrom(partnerId), retry: lookAgain }, async () => {
       // A sweep of thousands of empty mailboxes takes no lease.
-      if (!cluster || (await scan(this.context)).length > 0) await this.asTaker(partnerId, take);
+      const seen = cluster && (await scan(this.context));
+      if (seen?.length !== 0) await this.asTaker(partnerId, (owner) => take(owner, seen));
     });
     if (nextMs !== undefined) alarms.set(`look/${partnerId}`, Math.ceil(nextMs), lookAgain);
     return nextMs;
@@ -236,4 +249,8 @@ export class Intake {
     }
     return false;
   }
+}
+
+function takingFrom(partnerId: string): string {
+  return `Taking files from the mailbox of ${partnerId}`;
 }

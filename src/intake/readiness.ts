@@ -1,3 +1,4 @@
+import type { BigIntStats } from "node:fs";
 import type { OpenUpload } from "../cluster/open-uploads.js";
 import type { Config } from "../config/schema.js";
 import type { Location } from "../mailbox/place.js";
@@ -7,11 +8,15 @@ import { closes, type Candidate } from "./scan.js";
 /** How long a client has to rename what it has uploaded, unless it ends its session first. */
 export const RENAME_GRACE_MS = 2000;
 
+function stampOf({ ino, mtimeNs }: BigIntStats): string {
+  return `${ino}:${mtimeNs}`;
+}
+
 /** What is known of one partner's uploads, from which follows when each file may be taken. */
 export class Readiness {
   private readonly open = new Set<Location>();
   /** Files that the built-in server has received whole, by folder and name, in the order that they came. */
-  private readonly closed = new Map<string, { session: object; readyAt: number }>();
+  private readonly closed = new Map<string, { session: object; readyAt: number; stamp: string }>();
   /** Files that something else is writing or has written. */
   private readonly sightings = new Map<string, { shape: string; steadySince: number }>();
 
@@ -23,20 +28,26 @@ export class Readiness {
     this.open.delete(upload);
   }
 
-  placed(folder: string, name: string, session: object): void {
+  placed(folder: string, name: string, session: object, stats: BigIntStats): void {
     this.closed.delete(`${folder}/${name}`);
-    this.closed.set(`${folder}/${name}`, { session, readyAt: performance.now() + RENAME_GRACE_MS });
+    this.closed.set(`${folder}/${name}`, {
+      session,
+      readyAt: performance.now() + RENAME_GRACE_MS,
+      stamp: stampOf(stats),
+    });
   }
 
   sessionEnded(session: object): void {
     for (const file of this.closed.values()) if (file.session === session) file.readyAt = 0;
   }
 
-  /** Forgets the files that are no longer there. */
+  /** Forgets the files that are no longer there. Another node may have taken one, and received a new one of its name. */
   keepOnly(candidates: Candidate[]): void {
-    const present = new Set(candidates.map(({ folder, entry }) => `${folder.name}/${entry.name}`));
-    for (const known of [this.closed, this.sightings])
-      for (const key of known.keys()) if (!present.has(key)) known.delete(key);
+    const present = new Map(
+      candidates.map(({ folder, entry }) => [`${folder.name}/${entry.name}`, stampOf(entry.stats)]),
+    );
+    for (const [key, { stamp }] of this.closed) if (present.get(key) !== stamp) this.closed.delete(key);
+    for (const key of this.sightings.keys()) if (!present.has(key)) this.sightings.delete(key);
   }
 
   /** Times mislead where the clock was set back between two uploads. Files that came otherwise keep their places. */

@@ -2,6 +2,7 @@ import type { Partner } from "../config/schema.js";
 import type { Folder, Inbox } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
 import { ENCRYPTION_SUFFIX, hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
+import type { Location } from "../mailbox/place.js";
 import { listEntries, walkFiles, type Entry } from "../mailbox/walk.js";
 import type { SitePaths } from "../site/paths.js";
 import { identityOf, type Trigger } from "./trigger.js";
@@ -62,6 +63,21 @@ export async function scanFolder(
     const payloads = data.filter((payload) => closes(trigger, inbox, payload.name) && !hasOwnTrigger(payload));
     return { folder, entry, trigger, payloads: payloads.sort(byArrival) };
   });
+}
+
+/** A batch that has been taken leaves its trigger behind, so only files older than the trigger show that it waits. */
+export async function isInClosedBatch(paths: SitePaths, { partner, folder, name }: Location): Promise<boolean> {
+  if (!folder.inbox || !triggerSuffix(partner, folder.inbox)) return false;
+  for (const { entry, trigger, payloads } of await scanFolder(paths, partner, folder)) {
+    if (!trigger || name === trigger.name || !closes(trigger, folder.inbox, name)) continue;
+    for (const payload of payloads) {
+      const files = payload.stats.isDirectory()
+        ? await walkFiles(paths.mailbox(partner.id, folder.name, payload.name))
+        : [payload];
+      if (files.some(({ stats }) => stats.ctimeNs <= entry.stats.ctimeNs)) return true;
+    }
+  }
+  return false;
 }
 
 /** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, `a.txt.pgp`, and the files in the folder `a`. */

@@ -22,7 +22,10 @@ export async function* readFixedWidth(
   layout: Layout,
   options: LineOptions,
 ): AsyncGenerator<FixedLine[]> {
-  if (layout.isBinary) return yield* readBinary(source, layout);
+  if (layout.isBinary) {
+    yield* readBinary(source, layout);
+    return;
+  }
   const wrap = layout.definition.kind === "fixed" ? layout.definition.wrap : undefined;
   const text = byteText(source.read(), options.quirks, options.isEbcdic);
   const isUnbroken = await lacksLineEnds(source, layout, options, wrap);

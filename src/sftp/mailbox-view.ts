@@ -14,7 +14,7 @@ import type { AccessEvent } from "./access-log.js";
 import { attributesOf, isShown, listingEntry } from "./attributes.js";
 import { locate, locateFor, realPathOf, shownPath } from "./locations.js";
 import { denied, failure, missing } from "./status.js";
-import { Upload } from "./upload.js";
+import { refuseInStuckBatch, Upload } from "./upload.js";
 import type { Visit } from "./visit.js";
 
 const { OPEN_MODE } = ssh2.utils.sftp;
@@ -79,6 +79,7 @@ export class MailboxView {
   async rename(fromPath: string, toPath: string): Promise<void> {
     const [from, to] = [await this.find("rename", fromPath), await this.find("rename", toPath)];
     if (from.location.folder !== to.location.folder) throw denied("A file can be renamed only within its folder");
+    for (const { location } of [from, to]) await refuseInStuckBatch(this.visit, location);
     const stats = await lstat(from.real, { bigint: true });
     if (!isShown(stats)) throw missing();
     if (from.real === to.real) return;
@@ -99,6 +100,7 @@ export class MailboxView {
 
   async removeFile(path: string): Promise<void> {
     const { location, real } = await this.find("delete", path);
+    await refuseInStuckBatch(this.visit, location);
     await this.fileAt(real);
     await this.visit.intake.exclusively(this.visit.partnerId, () => unlink(real));
     await syncFolder(dirname(real));

@@ -13,6 +13,11 @@ import { failure } from "./status.js";
 
 type Uploader = Pick<Visit, "partnerId" | "context" | "intake" | "quota">;
 
+export async function refuseInStuckBatch({ intake }: Uploader, location: Location): Promise<void> {
+  if (await intake.isInStuckBatch(location))
+    throw failure("A batch of this name is kept and still waits for the hub. Use another name, or try again later");
+}
+
 /** A file on its way in. It is written where no sweep looks, and reaches the mailbox only by a close that succeeds. */
 export class Upload {
   size = 0;
@@ -31,6 +36,7 @@ export class Upload {
 
   /** `continues` names a file whose content the upload starts with, for a client that resumes. */
   static async open(visit: Uploader, location: Location, continues: string | undefined): Promise<Upload> {
+    await refuseInStuckBatch(visit, location);
     await visit.quota.addEntry(visit.partnerId);
     const stagedPath = join(visit.context.site.paths.uploads, `sftp-${randomId()}`);
     const upload = new Upload(visit, location, stagedPath, await open(stagedPath, "wx"));

@@ -18,7 +18,10 @@ function fileOf({ clientNumber: client }, round) {
   const header = { client, sequence: Math.max(round, 1) };
   if (round === 0) return accountFile([account()], { header });
   const cents = Number(client);
-  return benefitFile([round === 1 ? benefit({ document: "D", cents }) : cancel({ document: "D", cents })], { header });
+  return benefitFile(
+    [round === 1 ? benefit({ document: "D", cents, available: "20260401" }) : cancel({ document: "D", cents })],
+    { header },
+  );
 }
 
 /** As a partner's script would: where the connection breaks, it looks whether its trigger is there, and else starts again. */
@@ -49,7 +52,7 @@ function outputsOf(site) {
       const text = readFileSync(site.mailbox(id, "outbound", name), "latin1");
       return `${id} ${name} ${text}`.replace(/202603021\d{5}/g, "");
     }),
-  );
+  ).sort();
 }
 
 describeWith([POSTGRES, HAPROXY], "two nodes behind HAProxy, with 50 partners uploading", () => {
@@ -95,6 +98,8 @@ describeWith([POSTGRES, HAPROXY], "two nodes behind HAProxy, with 50 partners up
     ({ uploads } = await startRound(2, PARTNERS.slice(10)));
     await server.stop();
     await Promise.all([uploads, ...PARTNERS.slice(0, 10).map((partner) => upload(balancer, partner, 2))]);
+    const again = await openSession(balancer, "state0");
+    await expect(again.writeFile("inbound/2", "over a batch that waits")).rejects.toThrow("still waits for the hub");
     expect([await isReady(first), await isReady(second)]).toEqual([false, false]);
     await server.start();
     await until(() => answered(2)).toBe(PARTNERS.length);

@@ -30,8 +30,8 @@ describeWith([POSTGRES], "the queue", () => {
     await expect.poll(() => finishLong).toBeDefined();
     await offerUntilDone("crash");
     await expect.poll(() => server.process.exitCode ?? server.process.signalCode).not.toBeNull();
-    finishLong();
     await server.start();
+    finishLong();
     await offerUntilDone("after");
     await offerUntilDone("crash again");
     await queue.close();

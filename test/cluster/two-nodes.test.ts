@@ -40,6 +40,7 @@ describeWith([POSTGRES], "two nodes", () => {
     await expect.poll(() => site.list("clinic", "Input_To_HRA")).toContain("030220260001.COB");
     expect(site.arrivals()).toMatchObject([{ status: "processed", counts: { accepted: 1 } }]);
 
+    psql(site.databaseUrl, "notify batchdock, 'from some other program'");
     const visitor = new Visitor(first.url);
     await visitor.logIn("operator");
     visitor.url = second.url;
@@ -62,6 +63,28 @@ describeWith([POSTGRES], "two nodes", () => {
           ),
         )
         .toBe("out");
+  });
+
+  it("keep the order of names that one of them has seen before", async () => {
+    const site = await newSite([STATE], { intake: { settleSeconds: 2 } });
+    const [first, second] = await serveTwo(site);
+    const send = async (node, ...names) => {
+      const session = await openSession(node, "mdhs");
+      for (const name of names) await session.writeFile(`inbound/${name}`, name);
+      return session;
+    };
+    await (await send(first, "x", "y")).end();
+    await expect.poll(() => site.statuses()).toHaveLength(2);
+    await send(second, "y", "x");
+    await (await send(first, "z")).end();
+    await expect
+      .poll(() =>
+        site
+          .statuses()
+          .map((status) => status[0])
+          .join(""),
+      )
+      .toBe("xyyxz");
   });
 
   it("run each job once for each cut-off, as one node on SQLite does", async () => {

@@ -19,7 +19,7 @@ export class KeyedReport<Column extends string> {
 
   add(laid: LaidRow, values: Partial<Record<Column, string | number>>): void {
     const cells = convertedRow(laid, false);
-    const key = this.layout.rulesOf(laid.record).key.map(({ name }) => [name, cells[name]]);
+    const key = this.layout.rulesOf(laid.record).key.map(({ name }) => [name, cells[name]] as const);
     this.pending.push({ ...Object.fromEntries(key), ...values });
     this.count++;
   }
