@@ -6,6 +6,13 @@ import { writeWhole } from "../dist/system/durable.js";
 export const BENEFIT_CENTS = 2400;
 export const caseNumber = (index) => String(100_000_000 + index);
 
+export const statesOf = (count) =>
+  Array.from({ length: count }, (_, index) => ({
+    id: `state-${index}`,
+    exchange: "ebt",
+    clientNumber: index.toString(36).toUpperCase().padStart(4, "0"),
+  }));
+
 function writeFile(path, format, batchId, count, detailOf, changes = {}) {
   const layout = Layout.builtIn(format);
   const header = {
@@ -40,10 +47,17 @@ export function openCases(clientNumbers, count) {
     from unnest('{${clientNumbers.join()}}'::text[]) client, generate_series(${caseNumber(0)}, ${caseNumber(count - 1)}) number`;
 }
 
-export function writeAccounts(path, count) {
-  return writeFile(path, "ebt-account", "MSDLYA", count, (index) => ({
+export function openCasesOnSqlite(clientNumber, count) {
+  return `insert into ebt_cases (client, case_number, county, opened_at, origin, held)
+    select '${clientNumber}', value, '000001', '2026-03-02T12:00:00.000Z', 'batch', 0
+    from generate_series(${caseNumber(0)}, ${caseNumber(count - 1)})`;
+}
+
+/** Each `batch` has cases of its own. */
+export function writeAccounts(path, count, { clientNumber = "4333", batch = 1 } = {}) {
+  const detailOf = (index) => ({
     actionCode: "01",
-    caseNumber: caseNumber(index),
+    caseNumber: caseNumber((batch - 1) * count + index),
     primaryAlternateIndicator: "01",
     cardholderAccess: "01",
     ssn: String(900_000_000 + index),
@@ -58,7 +72,8 @@ export function writeAccounts(path, count) {
     caseWorkerId: "000100",
     cardIssuanceIndicator: "1",
     languageCode: "ENU",
-  }));
+  });
+  return writeFile(path, "ebt-account", "MSDLYA", count, detailOf, { clientNumber, batchSequenceNumber: batch });
 }
 
 /** One benefit for each case, old enough to be expunged. Each `batch` has document ids of its own. */

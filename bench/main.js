@@ -1,15 +1,36 @@
-// Usage: npm run bench [-- NAME...]
+// Usage: npm run bench [-- NAME...]. Without a name it runs those against the standard tools.
 import { consolePages } from "./console.js";
 import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
 import { feeds } from "./feeds.js";
-import { largeFile } from "./large-file.js";
+import { aesCrypt } from "./peers/aes-crypt.js";
+import { applyBenefits, listing, twelveMonths } from "./peers/apply-benefits.js";
+import { idle } from "./peers/idle.js";
+import { manyPartners } from "./peers/many-partners.js";
+import { response } from "./peers/response.js";
+import { smallBatch } from "./peers/small-batch.js";
+import { startUp } from "./peers/start-up.js";
+import { transfers } from "./peers/transfers.js";
+import { validateBenefits } from "./peers/validate-benefits.js";
 import { postgresSizing } from "./postgres-sizing.js";
 import { postgres } from "./postgres.js";
 import { responder } from "./responder.js";
 
+const againstPeers = {
+  transfers,
+  "many-partners": manyPartners,
+  response,
+  apply: applyBenefits,
+  validate: validateBenefits,
+  "aes-crypt": aesCrypt,
+  "small-batch": smallBatch,
+  listing,
+  idle,
+  "twelve-months": twelveMonths,
+  "start-up": startUp,
+};
 const benchmarks = {
-  "large-file": largeFile,
+  ...againstPeers,
   "ebt-cycle": ebtCycle,
   "edits-batch": editsBatch,
   responder,
@@ -18,11 +39,14 @@ const benchmarks = {
   postgres,
   "postgres-sizing": postgresSizing,
 };
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(againstPeers);
 
+const unknown = names.find((name) => !Object.hasOwn(benchmarks, name));
+if (unknown) {
+  console.error(`There is no benchmark ${unknown}. Use ${Object.keys(benchmarks).join(", ")}.`);
+  process.exit(2);
+}
 for (const name of names) {
-  if (!(name in benchmarks))
-    throw new Error(`There is no benchmark ${name}. Use ${Object.keys(benchmarks).join(", ")}.`);
   console.log(`\n${name}`);
   await benchmarks[name]();
 }

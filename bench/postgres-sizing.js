@@ -1,29 +1,20 @@
 import assert from "node:assert";
-import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { promisify } from "node:util";
 import pino from "pino";
-import ssh2 from "ssh2";
 import { Hub } from "../dist/daemon/hub.js";
-import { openCases, writeBenefits } from "./ebt-data.js";
+import { openCases, statesOf, writeBenefits } from "./ebt-data.js";
+import { scaled } from "./measure.js";
 import { BenchPostgres, processorSeconds } from "./postgres-server.js";
 import { BenchSite } from "./site.js";
 
-const MAILBOXES = Number(process.env.BENCH_MAILBOXES ?? 10_000);
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 10);
+const MAILBOXES = scaled(10_000);
+const ROUNDS = scaled(10);
 const PARTNERS = 50;
 const AT_ONCE = 8;
 const RECORDS = 10;
 const PATIENCE_MS = 120_000;
-
-const statesOf = (count) =>
-  Array.from({ length: count }, (_, index) => ({
-    id: `state-${index}`,
-    exchange: "ebt",
-    clientNumber: index.toString(36).toUpperCase().padStart(4, "0"),
-  }));
 
 /** The costs that a sizing is worked from, beside those of a large file. */
 export async function postgresSizing() {
@@ -34,7 +25,7 @@ export async function postgresSizing() {
 /** Each file is one log-in to upload it, and another to fetch and remove its answer. */
 function smallFiles(server) {
   const partners = statesOf(PARTNERS);
-  return BenchSite.withDatabase(server.url, partners, {}, async (site) => {
+  return BenchSite.withMany(partners, { database: { url: server.url } }, async (site) => {
     const clients = partners.map(({ clientNumber }) => clientNumber);
     server.psql(openCases(clients, RECORDS));
     const uploads = [];
@@ -88,21 +79,7 @@ function smallFiles(server) {
 }
 
 async function exchange(site, port, id, content) {
-  const inSession = async (work) => {
-    const client = new ssh2.Client().connect({
-      host: "127.0.0.1",
-      port,
-      username: id,
-      privateKey: site.sshKey.private,
-    });
-    await once(client, "ready");
-    try {
-      const sftp = await promisify(client.setNoDelay().sftp.bind(client))();
-      await work((method, ...args) => promisify(sftp[method].bind(sftp))(...args));
-    } finally {
-      await once(client.end(), "close");
-    }
-  };
+  const inSession = (work) => site.inSession(port, id, work);
   await inSession((call) => call("writeFile", "inbound/benefits", content));
   // Waiting is done on the disk, so that it costs the daemon nothing.
   const outbound = site.mailbox(id, "outbound");
@@ -117,7 +94,7 @@ async function exchange(site, port, id, content) {
 
 /** The hub runs in this process, as a daemon does not tell when a sweep has ended. */
 function emptySweep(server) {
-  return BenchSite.withDatabase(server.url, statesOf(MAILBOXES), {}, async (site) => {
+  return BenchSite.withMany(statesOf(MAILBOXES), { database: { url: server.url } }, async (site) => {
     const hub = await Hub.open(site.loaded, site.clock, pino({ level: "warn" }));
     try {
       await hub.lookEverywhere();

@@ -3,10 +3,11 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Layout } from "../dist/records/layout.js";
 import { BENEFIT_CENTS, openCases, writeBenefits } from "./ebt-data.js";
+import { scaled } from "./measure.js";
 import { BenchPostgres } from "./postgres-server.js";
 import { BenchSite } from "./site.js";
 
-const RECORDS = Number(process.env.BENCH_RECORDS ?? 1_000_000);
+const RECORDS = scaled(1_000_000);
 
 /** All that grows with the file. Beside these it writes a dozen rows about itself and its answer. */
 const TABLES = ["ebt_benefits", "ebt_ledger"];
@@ -16,43 +17,46 @@ const SETTINGS = { intake: { settleSeconds: 0 } };
 
 /** A large benefit file on PostgreSQL, against `psql \copy` of the rows that it wrote. */
 export function postgres() {
-  assert(Number.isInteger(RECORDS) && RECORDS > 0, "BENCH_RECORDS must be a whole number above zero.");
   return BenchPostgres.with((server) =>
-    BenchSite.withDatabase(server.url, [{ id: "mdhs", exchange: "ebt" }], SETTINGS, async (site) => {
-      server.psql(openCases(["4333"], RECORDS), "vacuum analyze ebt_cases");
-      await writeBenefits(site.mailbox("mdhs/inbound/benefits"), RECORDS);
-      const applied = await timed(server, () => site.start(["run", "sweep"]).ended);
-      check(server, site);
-      const stored = TABLES.map((table) => server.number(`select pg_total_relation_size('${table}')`));
+    BenchSite.withMany(
+      [{ id: "mdhs", exchange: "ebt" }],
+      { ...SETTINGS, database: { url: server.url } },
+      async (site) => {
+        server.psql(openCases(["4333"], RECORDS), "vacuum analyze ebt_cases");
+        await writeBenefits(site.mailbox("mdhs/inbound/benefits"), RECORDS);
+        const applied = await timed(server, () => site.start(["run", "sweep"]).ended);
+        check(server, site);
+        const stored = TABLES.map((table) => server.number(`select pg_total_relation_size('${table}')`));
 
-      const fileOf = (table) => `'${join(site.root, table)}'`;
-      for (const table of TABLES) {
-        server.psql(
-          `\\copy ${table} to ${fileOf(table)}`,
-          `create table copied_${table} (like ${table} including all)`,
+        const fileOf = (table) => `'${join(site.root, table)}'`;
+        for (const table of TABLES) {
+          server.psql(
+            `\\copy ${table} to ${fileOf(table)}`,
+            `create table copied_${table} (like ${table} including all)`,
+          );
+          // Otherwise autovacuum would do this while the copy is timed.
+          server.psql(`vacuum analyze ${table}`);
+        }
+        const copies = TABLES.map((table) => `\\copy copied_${table} from ${fileOf(table)}`);
+        const copied = await timed(server, () => void server.psql("begin", ...copies, "commit"));
+        for (const table of TABLES) assert.equal(server.number(`select count(*) from copied_${table}`), RECORDS);
+
+        const each = (bytes) => (bytes / RECORDS).toFixed(0);
+        const seconds = (value) => `${value.toFixed(1)} s`;
+        console.log(
+          [
+            `${RECORDS} benefit records applied in ${seconds(applied.seconds)}, with a peak of ${applied.peakMb.toFixed(0)} MB`,
+            `  processor: ${seconds(applied.processorSeconds)} of the node, ${seconds(applied.serverSeconds)} of PostgreSQL`,
+            `psql \\copy of the same rows in ${seconds(copied.seconds)}`,
+            `  processor: ${seconds(copied.serverSeconds)} of PostgreSQL`,
+            `Ratio: ${(applied.seconds / copied.seconds).toFixed(2)}`,
+            `Bytes a record: ${each(stored[0] + stored[1])} in the database with indexes, ${each(applied.logBytes)} of write-ahead log, ${each(sizeOf(site.loaded.paths.vault))} in the vault`,
+          ]
+            .map((line) => `  ${line}`)
+            .join("\n"),
         );
-        // Otherwise autovacuum would do this while the copy is timed.
-        server.psql(`vacuum analyze ${table}`);
-      }
-      const copies = TABLES.map((table) => `\\copy copied_${table} from ${fileOf(table)}`);
-      const copied = await timed(server, () => void server.psql("begin", ...copies, "commit"));
-      for (const table of TABLES) assert.equal(server.number(`select count(*) from copied_${table}`), RECORDS);
-
-      const each = (bytes) => (bytes / RECORDS).toFixed(0);
-      const seconds = (value) => `${value.toFixed(1)} s`;
-      console.log(
-        [
-          `${RECORDS} benefit records applied in ${seconds(applied.seconds)}, with a peak of ${applied.peakMb.toFixed(0)} MB`,
-          `  processor: ${seconds(applied.processorSeconds)} of the node, ${seconds(applied.serverSeconds)} of PostgreSQL`,
-          `psql \\copy of the same rows in ${seconds(copied.seconds)}`,
-          `  processor: ${seconds(copied.serverSeconds)} of PostgreSQL`,
-          `Ratio: ${(applied.seconds / copied.seconds).toFixed(2)}`,
-          `Bytes a record: ${each(stored[0] + stored[1])} in the database with indexes, ${each(applied.logBytes)} of write-ahead log, ${each(sizeOf(site.loaded.paths.vault))} in the vault`,
-        ]
-          .map((line) => `  ${line}`)
-          .join("\n"),
-      );
-    }),
+      },
+    ),
   );
 }
 

@@ -1,10 +1,12 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { promisify } from "node:util";
 import Database from "better-sqlite3";
+import ssh2 from "ssh2";
 import { parse, stringify } from "yaml";
 import { generateSshKey } from "../dist/crypto/ssh-keys.js";
 import { Clock } from "../dist/schedule/clock.js";
@@ -12,6 +14,7 @@ import { addPartner } from "../dist/site/add-partner.js";
 import { createSite } from "../dist/site/create.js";
 import { openSiteStore } from "../dist/site/open-store.js";
 import { Site } from "../dist/site/site.js";
+import { memoryOf } from "./measure.js";
 
 // A month's last day, so that every job has exactly one cut-off ahead.
 const START = "2026-03-31T10:00:00-05:00";
@@ -20,38 +23,51 @@ const START = "2026-03-31T10:00:00-05:00";
 export class BenchSite {
   root = mkdtempSync(join(tmpdir(), "batchdock-bench-"));
   sshKey = generateSshKey("ed25519");
-  clock = new Clock(Date.parse(START) - Date.now());
+  sshKeyFile = join(this.root, "id");
+  database = join(this.root, "data/batchdock.db");
+  daemons = new Set();
 
-  static async with(partners, work) {
-    const site = new BenchSite();
+  constructor(sandbox) {
+    this.sandbox = sandbox;
+    this.clock = new Clock(sandbox ? Date.parse(START) - Date.now() : 0);
+  }
+
+  static async with(partners, work, { sandbox = true } = {}) {
+    const site = new BenchSite(sandbox);
     try {
       await createSite(site.root, {
         sftpPort: 0,
         webPort: 0,
-        sandbox: true,
+        sandbox,
         clock: site.clock,
       });
-      const sshKeyFiles = [join(site.root, "id.pub")];
+      const sshKeyFiles = [`${site.sshKeyFile}.pub`];
+      writeFileSync(site.sshKeyFile, site.sshKey.private, { mode: 0o600 });
       writeFileSync(sshKeyFiles[0], site.sshKey.public);
       for (const partner of partners) await addPartner(site.root, { ...partner, sshKeyFiles });
-      await work(site);
+      return await work(site);
     } finally {
+      for (const child of site.daemons) child.kill("SIGKILL");
       rmSync(site.root, { recursive: true, force: true });
     }
   }
 
-  /** On PostgreSQL. The partners are written all at once, as there may be thousands. */
-  static withDatabase(url, partners, settings, work) {
-    return BenchSite.with([], async (site) => {
-      const path = join(site.root, "batchdock.yaml");
-      const config = { ...parse(readFileSync(path, "utf8")), ...settings, database: { url } };
-      config.partners = partners.map((partner) => ({ ...partner, sshKeys: [site.sshKey.public] }));
-      writeFileSync(path, stringify(config));
-      site.loaded = await Site.load(site.root);
-      await site.loaded.makeMailboxes();
-      await (await openSiteStore(site.loaded, site.clock)).destroy();
-      await work(site);
-    });
+  /** The partners are written all at once, as there may be thousands. */
+  static withMany(partners, settings, work) {
+    return BenchSite.with(
+      [],
+      async (site) => {
+        const path = join(site.root, "batchdock.yaml");
+        const config = { ...parse(readFileSync(path, "utf8")), ...settings };
+        config.partners = partners.map((partner) => ({ ...partner, sshKeys: [site.sshKey.public] }));
+        writeFileSync(path, stringify(config));
+        site.loaded = await Site.load(site.root);
+        await site.loaded.makeMailboxes();
+        await (await openSiteStore(site.loaded, site.clock)).destroy();
+        await work(site);
+      },
+      settings,
+    );
   }
 
   mailbox(...path) {
@@ -59,7 +75,7 @@ export class BenchSite {
   }
 
   query(sql) {
-    const db = new Database(join(this.root, "data/batchdock.db"), { readonly: true });
+    const db = new Database(this.database, { readonly: true });
     const row = db.prepare(sql).get();
     db.close();
     return row;
@@ -68,7 +84,9 @@ export class BenchSite {
   start(args, at = START) {
     const usageFile = join(this.root, "usage");
     const reportUsage = `import fs from "node:fs"; process.on("exit", () => fs.writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(process.resourceUsage())))`;
+    const profiles = process.env.BENCH_PROFILE;
     const command = [
+      ...(profiles && args[0] === "serve" ? ["--cpu-prof", `--cpu-prof-dir=${profiles}`] : []),
       "--import",
       `data:text/javascript,${encodeURIComponent(reportUsage)}`,
       "dist/cli/main.js",
@@ -77,7 +95,7 @@ export class BenchSite {
       this.root,
     ];
     const child = spawn(process.execPath, command, {
-      env: { ...process.env, BATCHDOCK_CLOCK: at },
+      env: { ...process.env, ...(this.sandbox && { BATCHDOCK_CLOCK: at }) },
       stdio: ["ignore", "pipe", "inherit"],
     });
     const began = performance.now();
@@ -96,6 +114,9 @@ export class BenchSite {
   /** Gives the daemon once it listens, with its ports. */
   async serve() {
     const { child, lines, ended } = this.start(["serve"]);
+    this.daemons.add(child);
+    // A failed benchmark kills it, and has its own error to tell.
+    ended.catch(() => undefined);
     const logged = (message) =>
       new Promise((resolve) => {
         const listener = (line) =>
@@ -104,6 +125,44 @@ export class BenchSite {
       });
     const { port, webPort } = await logged("listening");
     return { port, webPort, pid: child.pid, logged, stop: () => (child.kill(), ended) };
+  }
+
+  /** Starts a daemon, and times it from a trigger's coming until the file that it closes is committed. */
+  async timeArrival(trigger, meanwhile = () => undefined) {
+    const daemon = await this.serve();
+    await this.start(["run", "sweep"]).ended;
+    execFileSync("sync");
+    let seconds;
+    const began = performance.now();
+    writeFileSync(this.mailbox(trigger), "");
+    const processed = daemon.logged("processed").then(() => (seconds = (performance.now() - began) / 1000));
+    await Promise.all([processed, meanwhile(daemon, () => seconds !== undefined)]);
+    // Until its answers and its marker are out.
+    await this.start(["run", "sweep"]).ended;
+    const { peakMb } = memoryOf(daemon.pid);
+    await daemon.stop();
+    return { seconds, peakMb };
+  }
+
+  /** Gives the way to put the data back as they are now. */
+  snapshot() {
+    const [data, copy] = [join(this.root, "data"), join(this.root, "snapshot")];
+    cpSync(data, copy, { recursive: true });
+    return () => {
+      rmSync(data, { recursive: true });
+      cpSync(copy, data, { recursive: true });
+    };
+  }
+
+  async inSession(port, username, work) {
+    const client = new ssh2.Client().connect({ host: "127.0.0.1", port, username, privateKey: this.sshKey.private });
+    await once(client, "ready");
+    try {
+      const sftp = await promisify(client.setNoDelay().sftp.bind(client))();
+      await work((method, ...args) => promisify(sftp[method].bind(sftp))(...args));
+    } finally {
+      await once(client.end(), "close");
+    }
   }
 
   /** Runs a job in a process of its own, and prints its time and its peak resident memory. */
