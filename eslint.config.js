@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   {
-    files: ["bench/**"],
+    files: ["bench/**", "scripts/**"],
     languageOptions: {
       globals: {
         Buffer: false,

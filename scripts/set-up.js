@@ -1,8 +1,8 @@
 // Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
+// npm runs it with --installed before it packs, as it does for an install from a git URL.
 import { spawnSync } from "node:child_process";
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import process from "node:process";
 
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
@@ -12,7 +12,8 @@ function npm(purpose, command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
+const isStale = changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json");
+if (isStale && !process.argv.includes("--installed")) {
   npm("Installing dependencies (two minutes or so where SQLite has to be compiled)...", "ci --include=dev");
 }
 

@@ -20,6 +20,7 @@ import { defineFormats } from "./formats.js";
 import { defineInit } from "./init.js";
 import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
+import { showProgress } from "./progress.js";
 import { defineRedo } from "./redo.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
@@ -64,9 +65,12 @@ const commands = [
   defineKey,
   defineE4641,
   defineEbt,
-  defineFeed,
 ];
 for (const define of commands) define(program);
+await defineFeed(program);
+
+let endProgress = (): void => undefined;
+program.hook("preAction", async (_program, command) => void (endProgress = await showProgress(command)));
 
 process.stdout.on("error", (error) => {
   // The reader, such as `head`, has all that it wants.
@@ -75,7 +79,7 @@ process.stdout.on("error", (error) => {
 });
 
 try {
-  await program.parseAsync();
+  await program.parseAsync().finally(() => endProgress());
 } catch (error) {
   const isHelp = error instanceof CommanderError && error.exitCode === 0;
   process.exitCode = isHelp ? EXIT.ok : EXIT.couldNotRun;

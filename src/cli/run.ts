@@ -1,6 +1,4 @@
 import type { Command } from "commander";
-import { UserError } from "../system/errors.js";
-import { oneOf } from "../system/text.js";
 import { printFiles } from "./file-views.js";
 import { workOnSite } from "./on-site.js";
 import { examples, EXIT } from "./shared.js";
@@ -12,9 +10,7 @@ export function defineRun(program: Command): void {
     .argument("<job>", "sweep (process all that is waiting), or an exchange's job such as e4641-requests or edits-logs")
     .addHelpText("after", examples("batchdock run sweep", "batchdock run e4641-requests"))
     .action(async (job: string, _options: object, command: Command) => {
-      const { jobs } = await import("../schedule/jobs.js");
-      const names = ["sweep", ...jobs.map(({ name }) => name)];
-      if (!names.includes(job)) throw new UserError(`There is no job "${job}". Use ${oneOf(names)}.`);
+      if (job !== "sweep") (await import("../schedule/jobs.js")).jobNamed(job);
       const report = await workOnSite(command, job);
       if (report.files.length > 0) printFiles(report.files);
       else

@@ -1,5 +1,4 @@
 import type { Logger } from "pino";
-import type { HubContext } from "../daemon/context.js";
 import type { Site } from "../site/site.js";
 import type { Lease } from "../store/locks.js";
 import type { PostgresTarget } from "../store/postgres-connection.js";
@@ -52,13 +51,13 @@ export class Cluster {
     this.queue = queue;
   }
 
-  own<Result>(
-    hub: HubContext,
+  /** `work` gets a store whose transactions end with the lease. */
+  hold<Result>(
     lane: string,
-    work: (owner: HubContext) => Promise<Result>,
+    work: (lease: Lease, db: Db) => Promise<Result>,
     ifFree: boolean,
   ): Promise<Result | undefined> {
-    return this.leases.hold(lane, (lease) => work(this.fenced(hub, lease)), ifFree);
+    return this.leases.hold(lane, (lease) => work(lease, openStore(this.target, { lease })), ifFree);
   }
 
   /** Takes no more work, and waits for none that another node has. */
@@ -70,17 +69,5 @@ export class Cluster {
   async leave(): Promise<void> {
     this.openUploads.close();
     await this.membership.leave();
-  }
-
-  /** The hub as a lease's holder sees it: its files, its transactions and its worker threads end with the lease. */
-  private fenced(hub: HubContext, lease: Lease): HubContext {
-    const workers: HubContext["workers"] = { run: (name, input) => hub.workers.run(name, input, lease) };
-    return Object.create(hub, {
-      site: { get: () => hub.site.under(lease) },
-      db: { value: openStore(this.target, { lease }) },
-      workers: { value: workers },
-      own: { value: hub.own.bind(hub) },
-      tellOperators: { value: hub.tellOperators.bind(hub) },
-    }) as HubContext;
   }
 }

@@ -30,7 +30,7 @@ export async function* decryptAesCrypt(ciphertext: Bytes, password: string): Asy
   }
 }
 
-export async function* encryptAesCrypt(plaintext: Bytes, password: string, version: 2 | 3): AsyncGenerator<Buffer> {
+export async function* encryptAesCrypt(plaintext: Bytes, password: string, version: 2 | 3 = 2): AsyncGenerator<Buffer> {
   const [salt, iv, key] = [randomBytes(BLOCK), randomBytes(BLOCK), randomBytes(32)];
   const passwordKey =
     version === 3 ? await deriveVersion3Key(password, salt, DEFAULT_ROUNDS) : deriveLegacyKey(password, salt);
@@ -101,12 +101,13 @@ async function* decryptBody(body: Bytes, { version, remainder, iv, key }: Header
   // Nothing gives the body's length, so the trailer and the last block are held back until the input ends.
   let held: Buffer = Buffer.alloc(0);
   for await (const chunk of body) {
-    held = Buffer.concat([held, chunk]);
-    const length = Math.floor((held.length - trailerLength - BLOCK) / BLOCK) * BLOCK;
-    if (length <= 0) continue;
-    tag.update(held.subarray(0, length));
-    yield decipher.update(held.subarray(0, length));
-    held = held.subarray(length);
+    const length = Math.floor((held.length + chunk.length - trailerLength - BLOCK) / BLOCK) * BLOCK;
+    const free = [held, chunk].map((part, index) => part.subarray(0, Math.max(0, length - index * held.length)));
+    for (const part of free.filter((each) => each.length > 0)) {
+      tag.update(part);
+      yield decipher.update(part);
+    }
+    held = Buffer.concat([held.subarray(free[0]?.length), chunk.subarray(free[1]?.length)]);
   }
 
   const lastBlock = held.subarray(0, -trailerLength);

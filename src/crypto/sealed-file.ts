@@ -10,6 +10,7 @@ const SALT = 24;
 const HEADER = MAGIC.length + 4 + SALT;
 const CHUNK = 64 * 1024;
 const SEALED_CHUNK = CHUNK + GCM_TAG;
+const CHUNKS_PER_READ = 8;
 
 export async function* seal(plaintext: Bytes, keyring: Keyring): AsyncGenerator<Buffer> {
   const header = Buffer.concat([MAGIC, Buffer.alloc(4), randomBytes(SALT)]);
@@ -42,8 +43,13 @@ export async function* readSealedFile(path: string, keyring: Keyring, start = 0)
       throw new SealError(`${path} is not a sealed file of format version 1.`);
     }
     const key = fileKey(header, keyring);
+    let ahead: Buffer = Buffer.alloc(0);
     for (let index = Math.floor(start / CHUNK), isLast = false; !isLast; index++) {
-      const chunk = await readAt(HEADER + index * SEALED_CHUNK, SEALED_CHUNK);
+      // One chunk at first, since many a reader wants only the opening.
+      const chunks = index * CHUNK <= start ? 1 : CHUNKS_PER_READ;
+      if (ahead.length === 0) ahead = await readAt(HEADER + index * SEALED_CHUNK, chunks * SEALED_CHUNK);
+      const chunk = ahead.subarray(0, SEALED_CHUNK);
+      ahead = ahead.subarray(SEALED_CHUNK);
       isLast = chunk.length < SEALED_CHUNK;
       yield decrypt(key, nonce(index, isLast), chunk).subarray(Math.max(0, start - index * CHUNK));
     }

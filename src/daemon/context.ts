@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import type { Cluster } from "../cluster/cluster.js";
-import type { Notice } from "../outbox/delivery.js";
+import type { Notice } from "../outbox/notice.js";
 import type { Clock } from "../schedule/clock.js";
 import type { Site } from "../site/site.js";
 import type { Db } from "../store/tables.js";

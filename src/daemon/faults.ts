@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Notice } from "../outbox/delivery.js";
+import type { Notice } from "../outbox/notice.js";
 import { masked } from "../records/findings.js";
 import { backOffMs, type Alarms } from "../system/alarms.js";
 import { messageOf, UserError } from "../system/errors.js";

@@ -5,19 +5,21 @@ import type { Cluster } from "../cluster/cluster.js";
 import { Dispatcher } from "../intake/dispatcher.js";
 import { Intake } from "../intake/intake.js";
 import { Keeper } from "../intake/keeper.js";
-import { mailOperators, type Notice } from "../outbox/delivery.js";
+import { mailOperators } from "../outbox/delivery.js";
+import type { Notice } from "../outbox/notice.js";
 import { Outbox } from "../outbox/outbox.js";
 import type { Clock } from "../schedule/clock.js";
-import { jobs } from "../schedule/jobs.js";
+import { jobNamed } from "../schedule/jobs.js";
 import { Scheduler } from "../schedule/scheduler.js";
 import { MailboxQuota } from "../sftp/quota.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
 import { noteConfiguration } from "../store/audit.js";
 import { lastPosition, UNFINISHED } from "../store/files.js";
+import type { Lease } from "../store/locks.js";
 import type { Db } from "../store/tables.js";
 import { Alarms } from "../system/alarms.js";
-import { messageOf, UserError } from "../system/errors.js";
+import { messageOf } from "../system/errors.js";
 import { Gate } from "../system/gate.js";
 import { Lanes } from "../system/lanes.js";
 import { alertOnLateFiles } from "../upkeep/expected-files.js";
@@ -102,7 +104,19 @@ export class Hub implements HubContext {
     work: (owner: HubContext) => Promise<Result>,
     { ifFree = false } = {},
   ): Promise<Result | undefined> {
-    return this.cluster ? this.cluster.own(this, lane, work, ifFree) : work(this);
+    return this.cluster ? this.cluster.hold(lane, (lease, db) => work(this.fenced(lease, db)), ifFree) : work(this);
+  }
+
+  /** The hub as a lease's holder sees it: its files, its transactions and its worker threads end with the lease. */
+  private fenced(lease: Lease, db: Db): HubContext {
+    const workers: HubContext["workers"] = { run: (name, input) => this.workers.run(name, input, lease) };
+    return Object.create(this, {
+      site: { get: () => this.site.under(lease) },
+      db: { value: db },
+      workers: { value: workers },
+      own: { value: this.own.bind(this) },
+      tellOperators: { value: this.tellOperators.bind(this) },
+    }) as HubContext;
   }
 
   /** From now on this node offers its work to all nodes, and takes its share. `prepare` runs before each piece. */
@@ -173,6 +187,12 @@ export class Hub implements HubContext {
     });
   }
 
+  /** For a sandbox. It resolves once the cut-offs up to the new time have run. */
+  async setClock(clock: Clock): Promise<void> {
+    await this.lanes.run("clock", () => Promise.resolve((this.clock = clock)));
+    await this.tick();
+  }
+
   /** Does some work to its end. In a sandbox, `clock` stands in for the hub's own meanwhile. */
   run(work: Work, clock?: Clock): Promise<RunReport> {
     return this.lanes.run("clock", async () => {
@@ -200,11 +220,9 @@ export class Hub implements HubContext {
   private async carryOut(work: Work): Promise<string | undefined> {
     if (work === "snapshot") return takeSnapshot(this, this.intake);
     let message: string | undefined;
-    const job = jobs.find(({ name }) => name === work);
     if (typeof work !== "string") message = await this.workers.run("performAction", work);
-    else if (job) await this.scheduler.runNow(job);
     else if (work === "sweep") await this.sweep();
-    else throw new UserError(`There is no job "${work}".`);
+    else await this.scheduler.runNow(jobNamed(work));
     if (this.isDaemon) this.wake();
     await this.outbox.drain();
     return message;

@@ -5,10 +5,10 @@ import type { z } from "zod";
 import type { Config, Limits, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import type { Commit } from "../outbox/commit.js";
-import type { Notice } from "../outbox/delivery.js";
+import type { Notice } from "../outbox/notice.js";
 import type { Excerpt, Wanted } from "../records/excerpts.js";
 import type { Finding, Outcome } from "../records/findings.js";
-import type { Framing } from "../records/fixed-width.js";
+import type { Framing } from "../records/lines.js";
 import type { Schedule } from "../schedule/cutoffs.js";
 import type { SealedColumn } from "../store/migrations.js";
 import type { Spool } from "../store/spool.js";
@@ -186,7 +186,7 @@ export interface Format {
   excerpts?: (source: Source, wanted: Wanted) => Promise<AsyncIterable<Excerpt[]>>;
   convert?: (input: CheckInput, options: CheckOptions & { to: "jsonl" | "csv" }) => Promise<Converted>;
   /** Reads what `convert` writes. It reports each faulty row, and what it gives is then of no use. */
-  build?: (path: string, options: BuildOptions) => Promise<Built>;
+  build?: (rows: Source, options: BuildOptions) => Promise<Built>;
 }
 
 export interface Converted {
@@ -199,6 +199,8 @@ export interface BuildOptions extends CheckOptions, Partial<Framing> {
   /** Fields of the header, from the command line. */
   header: Record<string, string>;
   report: (finding: Finding) => void;
+  /** Where the paths in the rows start from. */
+  folder: string;
 }
 
 /** One file, or a folder with its trigger. */

@@ -1,5 +1,4 @@
 import type { Layout } from "../records/layout.js";
-import { fileSource } from "../system/bytes.js";
 import { onlyFile, type Format } from "./exchange.js";
 
 export interface LayoutSource {
@@ -37,11 +36,11 @@ export function layoutFormat(source: LayoutSource): Format {
       const options = { maxRecordBytes: limits.recordBytes, forSpreadsheet: to === "csv" };
       return { columns: columnsOf(layout), rows: recordsToRows(onlyFile(files), layout, options) };
     },
-    async build(path, { limits, ...options }) {
+    async build(rows, { limits, ...options }) {
       const { rowsToFile } = await import("../records/build-layout.js");
       const now = zone ? options.now.setZone(zone) : options.now;
       const settings = { ...options, now, maxRecordBytes: limits.recordBytes };
-      return { content: rowsToFile(await fileSource(path), await load(), settings) };
+      return { content: rowsToFile(rows, await load(), settings) };
     },
   };
 }

@@ -1,6 +1,7 @@
 import type { DateTime } from "luxon";
 import { folderOf } from "../exchanges/index.js";
-import { enqueue, mailboxLane, mailOperators, mailPartner, type Notice } from "../outbox/delivery.js";
+import { enqueue, mailboxLane, mailOperators, mailPartner } from "../outbox/delivery.js";
+import type { Notice } from "../outbox/notice.js";
 import { aboutFileId, announceFile } from "../outbox/file-events.js";
 import { rejectedWhole, type Outcome } from "../records/findings.js";
 import { stored } from "../schedule/clock.js";

@@ -1,6 +1,4 @@
 import type { Partner } from "../config/schema.js";
-import type { Inbox } from "../exchanges/exchange.js";
-
 export const MARKER_SUFFIX = ".COB";
 export const ENCRYPTION_SUFFIX = /\.(pgp|gpg|asc|aes)$/i;
 
@@ -14,7 +12,7 @@ export function isTemporary(name: string): boolean {
   return isHidden(name) || /\.(filepart|part|partial|tmp)(\/|$)/i.test(name);
 }
 
-export function triggerSuffix(partner: Partner, inbox: Inbox): string | undefined {
+export function triggerSuffix(partner: Partner, inbox: { batchTrigger?: string }): string | undefined {
   return inbox.batchTrigger ?? partner.trigger;
 }
 

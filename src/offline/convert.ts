@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
-import type { BuildOptions, Built, Format } from "../exchanges/exchange.js";
+import type { BuildOptions, Built, Converted, Format } from "../exchanges/exchange.js";
 import { formats } from "../exchanges/index.js";
 import { findingOf, isError, type Finding } from "../records/findings.js";
 import { tableText } from "../records/table-writer.js";
-import { drain } from "../system/bytes.js";
+import { drain, fileSource, readAll, type Source } from "../system/bytes.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { formatNamed, formatOf, offlineOptions, readInput, type FormatChoice } from "./input.js";
@@ -21,14 +21,26 @@ function unable(format: Format, verb: "convert" | "build"): UserError {
   );
 }
 
-export async function* convert(path: string, { to, ...choice }: ConvertOptions): AsyncGenerator<Buffer> {
+/** Gives `undefined` for an empty file of no named format, as a quiet day's log is in text. */
+export async function rowsOf(path: string, { to, ...choice }: ConvertOptions): Promise<Converted | undefined> {
   const input = await readInput(path);
-  // A quiet day's log is empty as text, and shows no format.
-  if (!choice.format && !input.isFolder && input.files[0]?.size === 0) return;
+  if (!choice.format && !input.isFolder && input.files[0]?.size === 0) return undefined;
   const format = await formatOf(input, choice);
   if (!format.convert) throw unable(format, "convert");
-  const { columns, rows } = await format.convert(input, { ...offlineOptions(), to });
-  yield* tableText(rows, to, columns);
+  return format.convert(input, { ...offlineOptions(), to });
+}
+
+export async function* convert(path: string, options: ConvertOptions): AsyncGenerator<Buffer> {
+  const converted = await rowsOf(path, options);
+  if (converted) yield* tableText(converted.rows, options.to, converted.columns);
+}
+
+/** In memory, and in one pass. */
+export async function buildFile(rows: Source, request: BuildRequest, report: BuildOptions["report"]): Promise<Buffer> {
+  const format = await formatNamed(request.format, request.site);
+  if (!format.build || format.takesFolders) throw new UserError(`${format.name} is not a file that has a layout.`);
+  const built = await format.build(rows, { ...offlineOptions(), ...request, report, folder: "." });
+  return readAll("content" in built ? built.content : []);
 }
 
 /** Writes a built folder and then its trigger into `parent`. Gives the folder's path. */
@@ -50,10 +62,10 @@ export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding">
 export async function build(path: string, request: BuildRequest): Promise<{ findings: Finding[]; built?: Built }> {
   const format = await formatNamed(request.format, request.site);
   if (!format.build) throw unable(format, "build");
-  const options = { ...offlineOptions(), ...request };
+  const [rows, options] = [await fileSource(path), { ...offlineOptions(), ...request, folder: dirname(path) }];
   const findings: Finding[] = [];
   try {
-    const trial = await format.build(path, { ...options, report: (finding) => findings.push(finding) });
+    const trial = await format.build(rows, { ...options, report: (finding) => findings.push(finding) });
     if (!("content" in trial)) return findings.some(isError) ? { findings } : { findings, built: trial };
     await drain(trial.content);
   } catch (error) {
@@ -62,5 +74,5 @@ export async function build(path: string, request: BuildRequest): Promise<{ find
   }
   return findings.some(isError)
     ? { findings }
-    : { findings, built: await format.build(path, { ...options, report: () => undefined }) };
+    : { findings, built: await format.build(rows, { ...options, report: () => undefined }) };
 }

@@ -6,23 +6,16 @@ import type { Keyring } from "../crypto/keyring.js";
 import { walk } from "../mailbox/walk.js";
 import type { Finding } from "../records/findings.js";
 import { stored } from "../schedule/clock.js";
-import type { Site } from "../site/site.js";
+import type { SitePaths } from "../site/paths.js";
 import { insertRows } from "../store/bulk.js";
 import { addFile, findingsOf } from "../store/files.js";
 import type { Scratch } from "../store/scratch.js";
 import type { Spool } from "../store/spool.js";
 import type { Db, PartsTable } from "../store/tables.js";
+import type { Vault } from "../store/vault.js";
 import type { Bytes } from "../system/bytes.js";
-import {
-  enqueue,
-  fileReady,
-  mailboxLane,
-  mailOperators,
-  mailPartner,
-  type Forwarding,
-  type Notice,
-  type Original,
-} from "./delivery.js";
+import { enqueue, mailboxLane, mailOperators, mailPartner, type Forwarding, type Original } from "./delivery.js";
+import { fileReady, type Notice } from "./notice.js";
 
 export interface Output {
   partner: Partner;
@@ -47,6 +40,15 @@ export interface Cause {
   run?: number;
 }
 
+/** What a commit needs of a `Site`. */
+interface CommitSite {
+  config: Config;
+  keys: Keys;
+  keyring: Keyring;
+  paths: SitePaths;
+  vault: Vault;
+}
+
 /** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it owes. */
 export class Commit {
   readonly config: Config;
@@ -61,7 +63,7 @@ export class Commit {
     readonly db: Db,
     readonly now: DateTime,
     private readonly cause: Cause,
-    private readonly site: Site,
+    private readonly site: CommitSite,
     private readonly scratch: Scratch,
   ) {
     this.config = site.config;

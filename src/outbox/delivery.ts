@@ -2,14 +2,7 @@ import type { Config, Partner } from "../config/schema.js";
 import { nextPosition } from "../store/counters.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
-
-/** What a mail says. Mail is not secure, so it names files and never tells of their contents. */
-export interface Notice {
-  subject: string;
-  text: string;
-  /** The file on whose timeline it shows. */
-  fileId?: string;
-}
+import type { Notice } from "./notice.js";
 
 /** How far a file or a marker has got. */
 export interface Progress {
@@ -78,13 +71,6 @@ export interface WebhookDelivery {
 export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery | WebhookDelivery;
 
 export type Forwarding = Required<Pick<FileDelivery, "name" | "original">>;
-
-export const FILE_NAME = "{file name}";
-
-export const fileReady: Notice = {
-  subject: `File ready: ${FILE_NAME}`,
-  text: `The file ${FILE_NAME} is ready for you.`,
-};
 
 export async function enqueue(db: Db, lane: string, delivery: Delivery): Promise<void> {
   const position = await nextPosition(db, "outbox");

@@ -6,7 +6,8 @@ import { stored } from "../schedule/clock.js";
 import { fileJson } from "../store/file-json.js";
 import type { Db, FileEventsTable, FileRow } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
-import { enqueue, type Notice } from "./delivery.js";
+import { enqueue } from "./delivery.js";
+import type { Notice } from "./notice.js";
 
 /** Call it in the transaction that gives the file its status. A file that is `waiting` has been received. */
 export async function announceFile(db: Db, config: Config, file: FileRow, now: DateTime): Promise<void> {

@@ -13,14 +13,8 @@ import type { Db, FileRow } from "../store/tables.js";
 import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced, syncFolder, writeSynced } from "../system/durable.js";
 import { codeOf, unlessMissing } from "../system/errors.js";
-import {
-  FILE_NAME,
-  mailOperators,
-  mailPartner,
-  type FileDelivery,
-  type MarkerDelivery,
-  type Progress,
-} from "./delivery.js";
+import { mailOperators, mailPartner, type FileDelivery, type MarkerDelivery, type Progress } from "./delivery.js";
+import { FILE_NAME } from "./notice.js";
 import { aboutFileId, announceFile, noteOnTimeline } from "./file-events.js";
 import { pushFor, type Courier } from "./push.js";
 

@@ -7,8 +7,7 @@ import { decodeByteText } from "./encodings.js";
 import { isNumeric, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
 import { readOpening, readTextLines, type LineOptions } from "./lines.js";
-import type { ReadRecord } from "./read-records.js";
-import type { RecordLayout } from "./record-layout.js";
+import type { RecordLayout, ReadRecord } from "./record-layout.js";
 
 /** Enough that a few damaged records do not decide a file's form. */
 const OPENING_RECORDS = 25;

@@ -8,7 +8,7 @@ import { columnsOf } from "./convert-layout.js";
 import { writeDate } from "./date-formats.js";
 import { formatOf, type Field } from "./field.js";
 import { shown, type Finding } from "./findings.js";
-import type { Framing } from "./fixed-width.js";
+import type { Framing } from "./lines.js";
 import type { Layout } from "./layout.js";
 import { FieldOverflow, type RecordLayout, type Values } from "./record-layout.js";
 import { readTable, type TableRow } from "./table.js";

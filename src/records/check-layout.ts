@@ -5,8 +5,8 @@ import { NO_PARAMETERS, type Parameters } from "./expression.js";
 import { isError, judged, rejectedWhole, warningUnless, type Finding, type Outcome } from "./findings.js";
 import type { Layout } from "./layout.js";
 import { Quirks } from "./quirks.js";
-import { readRecords, type ReadRecord } from "./read-records.js";
-import type { RecordLayout } from "./record-layout.js";
+import { readRecords } from "./read-records.js";
+import type { RecordLayout, ReadRecord } from "./record-layout.js";
 
 export interface LayoutCheckOptions {
   maxRecordBytes: number;

@@ -7,12 +7,17 @@ import type { Row, Values } from "./record-layout.js";
 
 interface Total {
   field: Field;
-  /** By record. Without it, the records are counted. */
-  added: Map<string, Field> | undefined;
-  /** For each record that counts, the values that it must have. */
-  where: Map<string, [Field, string][]>;
   /** In the smallest unit, such as cents. */
   value: number;
+}
+
+/** What one kind of record gives to one total. */
+interface Share {
+  total: Total;
+  /** Without it, the records are counted. */
+  added: Field | undefined;
+  /** The values that a record must have to count. */
+  where: { field: Field; wanted: string }[];
 }
 
 export interface Mismatch {
@@ -23,27 +28,34 @@ export interface Mismatch {
 /** Keeps the counts and sums that a layout's trailer declares, for a reader to check or a writer to fill in. */
 export class ControlTotals {
   private readonly fields: Field[];
-  private readonly totals: Total[];
+  private readonly totals: Total[] = [];
+  private readonly sharesByRecord = new Map<string, Share[]>();
 
   constructor(layout: Layout, holder: "header" | "trailer" = "trailer") {
     this.fields = layout.find(holder)?.fields ?? [];
-    this.totals = this.fields.flatMap((field) => {
-      if (!field.total) return [];
+    for (const field of this.fields) {
+      if (!field.total) continue;
       const { of, sum, where } = field.total;
-      const added = sum === undefined ? undefined : new Map(of.map((name) => [name, layout.record(name).field(sum)]));
-      const conditions = (record: string): [Field, string][] =>
-        Object.entries(where).map(([name, wanted]) => [layout.record(record).field(name), wanted]);
-      return [{ field, added, where: new Map(of.map((record) => [record, conditions(record)])), value: 0 }];
-    });
+      const total = { field, value: 0 };
+      this.totals.push(total);
+      for (const record of new Set(of.map((name) => layout.record(name)))) {
+        const share = {
+          total,
+          added: sum === undefined ? undefined : record.field(sum),
+          where: Object.entries(where).map(([name, wanted]) => ({ field: record.field(name), wanted })),
+        };
+        this.sharesByRecord.set(record.name, [...this.sharesOf(record.name), share]);
+      }
+    }
   }
 
   add(record: string, values: Values): void {
-    for (const total of this.totals) total.value += shareOf(total, record, values);
+    for (const share of this.sharesOf(record)) share.total.value += sizeOf(share, values);
   }
 
   /** False where adding the record would take a total past its field. */
   hasRoomFor(record: string, values: Values): boolean {
-    return this.totals.every((total) => fits(total.field, total.value + shareOf(total, record, values)));
+    return this.sharesOf(record).every((share) => fits(share.total.field, share.total.value + sizeOf(share, values)));
   }
 
   trailerValues(header: Values): Values {
@@ -63,13 +75,14 @@ export class ControlTotals {
       return message ? [{ field: field.name, message }] : [];
     });
   }
+
+  private sharesOf(record: string): Share[] {
+    return this.sharesByRecord.get(record) ?? [];
+  }
 }
 
-function shareOf(total: Total, record: string, values: Values): number {
-  const conditions = total.where.get(record);
-  if (!conditions) return 0;
-  for (const [field, wanted] of conditions) if (!isSame(field, values[field.name] ?? field.value, wanted)) return 0;
-  const added = total.added?.get(record);
+function sizeOf({ added, where }: Share, values: Values): number {
+  for (const { field, wanted } of where) if (!isSame(field, values[field.name] ?? field.value, wanted)) return 0;
   // An amount that is blank or not a number counts as zero. Its own record's edit reports it.
   return added ? (unitsOf(added, values[added.name] ?? 0) ?? 0) : 1;
 }

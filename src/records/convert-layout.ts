@@ -7,8 +7,8 @@ import { readLoosely, readStrictly } from "./field-value.js";
 import { formatOf, isDecimal, isNumeric, isPlaceholder, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
 import { decimalDollars } from "./money.js";
-import { readRecords, UNKNOWN_RECORD, type ReadRecord } from "./read-records.js";
-import type { Row } from "./record-layout.js";
+import { readRecords, UNKNOWN_RECORD } from "./read-records.js";
+import type { Row, ReadRecord } from "./record-layout.js";
 import { isScientific } from "./typed-values.js";
 
 /**

@@ -8,6 +8,9 @@ import type { Quirks } from "./quirks.js";
 
 const NOT_ASCII = /[\x80-\uffff]/;
 
+/** V8 asks the system for fresh pages for each string of 128 KiB or more, which costs more than reading it. */
+const TEXT_BYTES = 1 << 16;
+
 export function isAscii(text: string): boolean {
   return !NOT_ASCII.test(text);
 }
@@ -29,7 +32,9 @@ export async function* byteText(bytes: Bytes, quirks?: Quirks, isEbcdic = false)
     const marks = /^(\xEF\xBB\xBF)+/.exec(text)?.[0] ?? "";
     if (marks) quirks?.note("BYTE_ORDER_MARK", 1);
     yield text.slice(marks.length);
-    for await (const chunk of input.rest()) yield convert(chunk);
+    for await (const chunk of input.rest())
+      for (let start = 0; start < chunk.length; start += TEXT_BYTES)
+        yield convert(chunk.subarray(start, start + TEXT_BYTES));
   } finally {
     await input.close();
   }

@@ -67,8 +67,13 @@ export function shown(value: string): string {
   return `"${printable(text.length > 40 ? `${text.slice(0, 40)}…` : text)}"`;
 }
 
-/** Every key is present, so that a script need not test for one. */
-export function findingJson({ severity, code, file, line, field, message }: Finding): object {
+/** Every key but `file` is present, so that a script need not test for one. */
+export interface FindingJson extends Omit<Finding, "line" | "field"> {
+  line: number | null;
+  field: string | null;
+}
+
+export function findingJson({ severity, code, file, line, field, message }: Finding): FindingJson {
   return { severity, code, line: line ?? null, field: field ?? null, message, ...(file === undefined ? {} : { file }) };
 }
 

@@ -4,17 +4,16 @@ import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "./
 import { fieldFault } from "./field-fault.js";
 import { joinWrapped, readBinary } from "./framings.js";
 import type { Layout } from "./layout.js";
-import { LINE_ENDS, readOpening, splitLines, type Line, type LineOptions } from "./lines.js";
+import {
+  LINE_ENDS,
+  readOpening,
+  splitLines,
+  type FixedLine,
+  type Framing,
+  type Line,
+  type LineOptions,
+} from "./lines.js";
 import type { Quirks } from "./quirks.js";
-
-export interface FixedLine extends Line {
-  /** The record's bytes as they were sent, where `text` is not that. Never longer than the layout's length. */
-  bytes?: string;
-  /** The record's length, where it runs past the layout's with more than blanks. `text` is cut to the layout's. */
-  overlong?: number;
-  /** The length of a binary file's last record, where that is short. */
-  cutOff?: number;
-}
 
 /** Gives each record as text in which one character is one position, however the file was framed and encoded. */
 export async function* readFixedWidth(
@@ -118,11 +117,6 @@ function decode({ number, text: bytes }: Line, layout: Layout, length: number, q
   if (isByBytes) return { number, text: byBytes, bytes };
   quirks?.note("WIDE_CHARACTERS", number);
   return { number, text: byCharacters, bytes: toSingleBytes(byCharacters) };
-}
-
-export interface Framing {
-  lineEnd: keyof typeof LINE_ENDS;
-  encoding: "ascii" | "ebcdic";
 }
 
 /** Turns records, as `RecordLayout.write` gives them, into a file's bytes. */

@@ -2,9 +2,8 @@
 import type { Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { fromEbcdic } from "./ebcdic.js";
-import type { FixedLine } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
-import { LINE_ENDS, type Line } from "./lines.js";
+import { LINE_ENDS, type Line, type FixedLine } from "./lines.js";
 import type { Quirks } from "./quirks.js";
 
 /** Joins the lines of each record. A record's first line is never blank, so blank lines between records do no harm. */

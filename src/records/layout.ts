@@ -5,7 +5,7 @@ import { YamlText } from "../system/yaml-text.js";
 import { isCobolNumber } from "./cobol-numbers.js";
 import { NO_PARAMETERS } from "./expression.js";
 import { isNumeric, scaleOf, type Field } from "./field.js";
-import type { Framing } from "./fixed-width.js";
+import type { Framing } from "./lines.js";
 import { LayoutFault, within } from "./layout-fault.js";
 import { layoutSchema, type LayoutDefinition } from "./layout-schema.js";
 import { placeFields, type PlacedField } from "./place-fields.js";
@@ -14,6 +14,8 @@ import { RecordRules } from "./record-rules.js";
 
 /** Under these, 01 is the text "01" and not the number 1. */
 const LITERAL_KEYS = ["value", "values", "also", "default", "code", "keep", "clear", "where"];
+
+const builtIns = new Map<string, Layout>();
 
 /** A file format, compiled from its YAML. Building one proves that its fields add up and that all it names exists. */
 export class Layout {
@@ -78,7 +80,9 @@ export class Layout {
 
   /** `name` is a path below schemas/layouts, without its extension. */
   static builtIn(name: string): Layout {
-    return Layout.parse(readPackageFile(`schemas/layouts/${name}.yaml`), `${name}.yaml`);
+    const layout = builtIns.get(name) ?? Layout.parse(readPackageFile(`schemas/layouts/${name}.yaml`), `${name}.yaml`);
+    builtIns.set(name, layout);
+    return layout;
   }
 
   /** The length of a fixed-width record, unless the record states its own. */

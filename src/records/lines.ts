@@ -8,6 +8,15 @@ export interface Line {
   text: string;
 }
 
+export interface FixedLine extends Line {
+  /** The record's bytes as they were sent, where `text` is not that. Never longer than the layout's length. */
+  bytes?: string;
+  /** The record's length, where it runs past the layout's with more than blanks. `text` is cut to the layout's. */
+  overlong?: number;
+  /** The length of a binary file's last record, where that is short. */
+  cutOff?: number;
+}
+
 export interface LineOptions {
   maxRecordBytes: number;
   quirks?: Quirks;
@@ -17,6 +26,11 @@ export interface LineOptions {
 }
 
 export const LINE_ENDS = { lf: "\n", crlf: "\r\n", none: "" };
+
+export interface Framing {
+  lineEnd: keyof typeof LINE_ENDS;
+  encoding: "ascii" | "ebcdic";
+}
 
 const LINE_END = /\r{0,2}\n|\r/;
 const CTRL_Z = "\x1a";
@@ -45,7 +59,7 @@ export async function* splitLines(chunks: AsyncIterable<string>, options: LineOp
     // The end of a chunk may be half of a CRLF, or the file's final Ctrl-Z.
     // eslint-disable-next-line no-control-regex
     const undecided = /[\r\n\x1a]*$/.exec(text.slice(-4))?.[0].replace(/^\r*\n/, "") ?? "";
-    const texts = text.slice(0, text.length - undecided.length).split(LINE_END);
+    const texts = text.slice(0, text.length - undecided.length).split(text.includes("\r") ? LINE_END : "\n");
     rest = (texts.pop() ?? "") + undecided;
     yield numbered(texts);
     checkLength(rest.trimEnd(), number + 1);

@@ -5,22 +5,14 @@ import { fitsSingleBytes } from "./encodings.js";
 import { readFixedWidth } from "./fixed-width.js";
 import type { Layout } from "./layout.js";
 import { readTextLines, type LineOptions } from "./lines.js";
-import { DelimitedRecordLayout, splitDelimited, type Dialect, type RecordLayout, type Row } from "./record-layout.js";
+import {
+  DelimitedRecordLayout,
+  splitDelimited,
+  type Dialect,
+  type ReadRecord,
+  type RecordLayout,
+} from "./record-layout.js";
 import { readTable } from "./table.js";
-
-export interface ReadRecord {
-  /** Where it begins. In a file without line ends, its number. */
-  line: number;
-  /** For a line of no known kind, the layout's main record. */
-  record: RecordLayout;
-  row: Row;
-  /** Why the row cannot be trusted. */
-  fault?: { code: string; message: string };
-  /** It has a character that would become "?" if it were written in its layout again. */
-  isUnwritable?: boolean;
-  /** Under a heading: a field that the file has no column for. */
-  lacks?: string;
-}
 
 export const UNKNOWN_RECORD = { code: "UNKNOWN_RECORD", message: "The record is of no type that this format has." };
 

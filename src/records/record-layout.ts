@@ -15,6 +15,20 @@ export type Row<Name extends string = string> = Record<Name, string>;
 /** A field that is left out is written as its constant or an extract's keep mark, else as zeros or blanks. */
 export type Values<Name extends string = string> = Partial<Record<Name, string | number>>;
 
+export interface ReadRecord {
+  /** Where it begins. In a file without line ends, its number. */
+  line: number;
+  /** For a line of no known kind, the layout's main record. */
+  record: RecordLayout;
+  row: Row;
+  /** Why the row cannot be trusted. */
+  fault?: { code: string; message: string };
+  /** It has a character that would become "?" if it were written in its layout again. */
+  isUnwritable?: boolean;
+  /** Under a heading: a field that the file has no column for. */
+  lacks?: string;
+}
+
 /** A value cannot be written in its field. Nothing is ever cut to fit. */
 export class FieldOverflow extends Error {}
 

@@ -1,5 +1,6 @@
 import { ControlTotals } from "./control-totals.js";
-import { frame, type Framing } from "./fixed-width.js";
+import { frame } from "./fixed-width.js";
+import type { Framing } from "./lines.js";
 import type { Layout } from "./layout.js";
 import type { RecordLayout, Values } from "./record-layout.js";
 

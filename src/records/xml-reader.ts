@@ -1,24 +1,13 @@
 import { XMLParser } from "fast-xml-parser";
-import { formatSize, readAll, type Source } from "../system/bytes.js";
-import { Refusal } from "../system/errors.js";
-import { checkAgainstSchema, type SchemaFault } from "./xml-schema.js";
-import { decodeXml } from "./xml-text.js";
-
-export interface XmlLimits {
-  xmlBytes: number;
-  xmlDepth: number;
-}
+import type { Source } from "../system/bytes.js";
+import type { XmlElement } from "./xml-element.js";
+import { judgeXml, type SchemaFault, type XmlLimits } from "./xml-schema.js";
 
 export type XmlReading = { encoding: string } & ({ root: XmlElement } | { faults: SchemaFault[] });
 
 /** fast-xml-parser is a reader and no judge, so it sees a document only after libxml2 has passed it. */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
-  if (source.size > limits.xmlBytes) {
-    const limit = formatSize(limits.xmlBytes);
-    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
-  }
-  const { text, encoding } = decodeXml(await readAll(source.read()));
-  const faults = checkAgainstSchema(text, schemaPath, limits.xmlDepth);
+  const { text, encoding, faults } = await judgeXml(source, schemaPath, limits);
   if (faults.length > 0) return { encoding, faults };
   const [root] = elementsOf(parser.parse(text) as ParsedNode[], new LineIndex(text));
   if (!root) throw new Error("fast-xml-parser found no element in a document that libxml2 had passed.");
@@ -48,7 +37,7 @@ interface ParsedNode {
   "#cdata"?: ParsedNode[];
 }
 
-export class XmlElement {
+class ParsedElement implements XmlElement {
   constructor(
     readonly name: string,
     private readonly node: ParsedNode,
@@ -59,7 +48,6 @@ export class XmlElement {
     return this.lines.lineAt((this.node[METADATA] as { startIndex: number }).startIndex);
   }
 
-  /** Without the white space around it. */
   get text(): string {
     const textOf = (node: ParsedNode): string =>
       node["#cdata"]?.[0]?.["#text"] ?? decodeReferences(node["#text"] ?? "");
@@ -79,7 +67,6 @@ export class XmlElement {
     return this.children(name)[0];
   }
 
-  /** Blank where there is no such child. */
   childText(name: string): string {
     return this.child(name)?.text ?? "";
   }
@@ -92,7 +79,7 @@ export class XmlElement {
 function elementsOf(nodes: ParsedNode[], lines: LineIndex): XmlElement[] {
   return nodes.flatMap((node) => {
     const name = Object.keys(node).find((key) => !/^[:#]/.test(key));
-    return name ? [new XmlElement(name, node, lines)] : [];
+    return name ? [new ParsedElement(name, node, lines)] : [];
   });
 }
 

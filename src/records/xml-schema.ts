@@ -1,7 +1,14 @@
 import { ParseOption, XmlDocument, XmlLibError, XsdValidator } from "libxml2-wasm";
+import { formatSize, readAll, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
 import { masked } from "./findings.js";
+import { decodeXml, type XmlText } from "./xml-text.js";
+
+export interface XmlLimits {
+  xmlBytes: number;
+  xmlDepth: number;
+}
 
 export interface SchemaFault {
   line: number;
@@ -12,7 +19,20 @@ const MAX_FAULTS = 100;
 const validators = new Map<string, XsdValidator>();
 
 /** Has libxml2 judge a document. It refuses one that is not well-formed, and gives the ways in which it breaks the XSD. */
-export function checkAgainstSchema(text: string, schemaPath: string, maxDepth: number): SchemaFault[] {
+export async function judgeXml(
+  source: Source,
+  schemaPath: string,
+  limits: XmlLimits,
+): Promise<XmlText & { faults: SchemaFault[] }> {
+  if (source.size > limits.xmlBytes) {
+    const limit = formatSize(limits.xmlBytes);
+    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
+  }
+  const { text, encoding } = decodeXml(await readAll(source.read()));
+  return { text, encoding, faults: checkAgainstSchema(text, schemaPath, limits.xmlDepth) };
+}
+
+function checkAgainstSchema(text: string, schemaPath: string, maxDepth: number): SchemaFault[] {
   refuseDoctype(text);
   const document = parseDocument(text, maxDepth);
   try {

@@ -8,10 +8,14 @@ export class Clock {
   /** Gives `undefined` where BATCHDOCK_CLOCK is not set. */
   static fromEnvironment(): Clock | undefined {
     const text = process.env.BATCHDOCK_CLOCK;
-    if (!text) return undefined;
+    return text ? Clock.startingAt(text, "BATCHDOCK_CLOCK") : undefined;
+  }
+
+  /** `name` says where the text came from, for the message. */
+  static startingAt(text: string, name: string): Clock {
     const start = DateTime.fromISO(text);
     if (!start.isValid) {
-      throw new UserError(`BATCHDOCK_CLOCK is "${text}". Use an instant such as 2026-03-02T10:00:00-06:00.`);
+      throw new UserError(`${name} is "${text}". Use an instant such as 2026-03-02T10:00:00-06:00.`);
     }
     return new Clock(start.toMillis() - Date.now());
   }

@@ -1,5 +1,7 @@
 import type { Job } from "../exchanges/exchange.js";
 import { exchanges } from "../exchanges/index.js";
+import { UserError } from "../system/errors.js";
+import { oneOf } from "../system/text.js";
 
 const upkeep: Job[] = [
   {
@@ -17,3 +19,9 @@ const upkeep: Job[] = [
 ];
 
 export const jobs: Job[] = [...exchanges.flatMap((exchange) => exchange.jobs), ...upkeep];
+
+export function jobNamed(name: string): Job {
+  const job = jobs.find((candidate) => candidate.name === name);
+  if (job) return job;
+  throw new UserError(`There is no job "${name}". Use ${oneOf(["sweep", ...jobs.map((known) => known.name)])}.`);
+}

@@ -10,7 +10,7 @@ import { lockBooks } from "../store/locks.js";
 import { crashPoint } from "../system/crash-points.js";
 import { fromStored, stored } from "./clock.js";
 import { nextCutoff, type Schedule } from "./cutoffs.js";
-import { jobs } from "./jobs.js";
+import { jobNamed } from "./jobs.js";
 
 export function scheduleOf(job: Job, config: Config): Schedule {
   const { at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
@@ -27,8 +27,7 @@ export function cutoffAfter(job: Job, config: Config, instant: DateTime): DateTi
  */
 export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<string | undefined> {
   const { db, site, clock, scratch } = context;
-  const job = jobs.find((candidate) => candidate.name === name);
-  if (!job) throw new Error(`There is no job named ${name}.`);
+  const job = jobNamed(name);
   const run = await job.load();
   const reported = await db.transaction().execute(async (transaction) => {
     await lockBooks(

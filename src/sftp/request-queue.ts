@@ -13,8 +13,8 @@ export class RequestQueue {
 
   constructor(private readonly socket: Socket) {}
 
-  /** `answer` must not throw. */
-  add(payloadBytes: number, answer: () => Promise<void>): Promise<void> {
+  /** `answer` must not throw. A request that an earlier one's answer covers has none. */
+  add(payloadBytes: number, answer?: () => Promise<void>): Promise<void> {
     const bytes = payloadBytes + BYTES_PER_REQUEST;
     this.waitingBytes += bytes;
     if (this.waitingBytes > PAUSE_ABOVE_BYTES) this.socket.pause();

@@ -8,6 +8,7 @@ import { Handles, type Handle } from "./handles.js";
 import { normalise } from "./locations.js";
 import { MailboxView } from "./mailbox-view.js";
 import { RequestQueue } from "./request-queue.js";
+import { Run, type Transfer } from "./request-runs.js";
 import { endChannel, unsentReplies } from "./ssh2-workarounds.js";
 import { asSftpError, failure, SftpError, STATUS } from "./status.js";
 import type { Visit } from "./visit.js";
@@ -17,6 +18,8 @@ const { OPEN_MODE } = ssh2.utils.sftp;
 const MAX_READ_BYTES = 255 * 1024;
 const ENTRIES_PER_REPLY = 50;
 const MAX_UNSENT_REPLIES = 64;
+
+type Write = Transfer & { data: Buffer };
 
 /** Resolves once the session has ended and all that it left open is cleared away. */
 export function serveSession(sftp: SFTPWrapper, socket: Socket, visit: Visit): Promise<void> {
@@ -28,6 +31,9 @@ class Session {
   private readonly handles: Handles;
   private readonly queue: RequestQueue;
   private idleTimer: NodeJS.Timeout | undefined;
+  /** The last in the queue, while it waits for its turn. At most one of them is set. */
+  private reads: Run<Transfer> | undefined;
+  private writes: Run<Write> | undefined;
   private ended = false;
   private lastComplaint = "";
 
@@ -93,10 +99,16 @@ class Session {
         else sftp.status(id, STATUS.EOF);
       }),
     );
-    sftp.on("READ", (id, handle, offset, length) => this.answer(id, "", () => this.read(id, handle, offset, length)));
-    sftp.on("WRITE", (id, handle, offset, data) =>
-      this.answer(id, "", () => done(id, this.write(handle, offset, data)), data.length),
-    );
+    sftp.on("READ", (id, handle, offset, length) => {
+      const request = { id, offset, length: Math.min(length, MAX_READ_BYTES) };
+      if (this.reads?.join(handle, request)) void this.queue.add(0);
+      else this.reads = this.answerRun(new Run(handle, request), (run) => this.read(run), 0);
+    });
+    sftp.on("WRITE", (id, handle, offset, data) => {
+      const request = { id, offset, length: data.length, data };
+      if (this.writes?.join(handle, request)) void this.queue.add(data.length);
+      else this.writes = this.answerRun(new Run(handle, request), (run) => this.write(run), data.length);
+    });
     sftp.on("CLOSE", (id, handle) => this.answer(id, "", () => done(id, this.close(handles.remove(handle)))));
     // Modes, owners and times are accepted and dropped: refusing a chmod breaks scripts, and obeying one serves nobody.
     sftp.on("SETSTAT", (id, path) => this.answer(id, path, () => done(id, mailbox.stat(path))));
@@ -112,7 +124,30 @@ class Session {
     );
   }
 
-  private answer(id: number, path: string, respond: () => Promise<void> | void, payloadBytes = path.length): void {
+  private answerRun<Request extends Transfer>(
+    run: Run<Request>,
+    serve: (run: Run<Request>) => Promise<void>,
+    payloadBytes: number,
+  ): Run<Request> {
+    const respond = (): Promise<void> => {
+      if (Object.is(run, this.reads) || Object.is(run, this.writes)) this.reads = this.writes = undefined;
+      return serve(run);
+    };
+    this.enqueue(run.requests, "", respond, payloadBytes);
+    return run;
+  }
+
+  private answer(id: number, path: string, respond: () => Promise<void> | void): void {
+    this.enqueue([{ id }], path, respond, path.length);
+  }
+
+  private enqueue(
+    requests: { id: number }[],
+    path: string,
+    respond: () => Promise<void> | void,
+    payloadBytes: number,
+  ): void {
+    this.reads = this.writes = undefined;
     void this.queue.add(payloadBytes, async () => {
       while (!this.ended && (unsentReplies(this.sftp) > MAX_UNSENT_REPLIES || this.socket.writableLength > 8 << 20))
         await delay(1);
@@ -121,7 +156,7 @@ class Session {
         await respond();
       } catch (error) {
         const { status, message } = this.explain(error, path);
-        this.sftp.status(id, status, message);
+        for (const { id } of requests) this.sftp.status(id, status, message);
       }
     });
   }
@@ -154,19 +189,37 @@ class Session {
     };
   }
 
-  private async read(id: number, handle: Buffer, offset: number, length: number): Promise<void> {
+  private async read({ handle, offset, length, requests }: Run<Transfer>): Promise<void> {
     const download = this.handles.getOf("download", handle);
-    const buffer = Buffer.allocUnsafe(Math.min(length, MAX_READ_BYTES));
-    const { bytesRead } = await download.file.read(buffer, 0, buffer.length, offset);
+    const buffer = Buffer.allocUnsafe(length);
+    const { bytesRead } = await download.file.read(buffer, 0, length, offset);
     download.sent += bytesRead;
-    if (bytesRead > 0) this.sftp.data(id, buffer.subarray(0, bytesRead));
-    else this.sftp.status(id, STATUS.EOF);
+    this.replyToAll(requests, (request) => {
+      const start = request.offset - offset;
+      const data = buffer.subarray(start, Math.min(start + request.length, bytesRead));
+      if (data.length > 0) this.sftp.data(request.id, data);
+      else this.sftp.status(request.id, STATUS.EOF);
+    });
   }
 
-  private async write(handle: Buffer, offset: number, data: Buffer): Promise<void> {
+  /** In one call to the network. */
+  private replyToAll(requests: Transfer[], reply: (request: Transfer) => void): void {
+    this.socket.cork();
+    try {
+      for (const request of requests) reply(request);
+    } finally {
+      this.socket.uncork();
+    }
+  }
+
+  private async write({ handle, offset, requests }: Run<Write>): Promise<void> {
     const { upload, appends } = this.handles.getOf("upload", handle);
     // A client that resumes gives true offsets. One that appends gives any, and means the end.
-    await upload.write(appends ? Math.max(offset, upload.size) : offset, data);
+    await upload.write(
+      appends ? Math.max(offset, upload.size) : offset,
+      requests.map(({ data }) => data),
+    );
+    this.replyToAll(requests, ({ id }) => this.sftp.status(id, STATUS.OK));
   }
 
   private async resize(id: Buffer, size: number | undefined): Promise<void> {

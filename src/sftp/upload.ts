@@ -4,9 +4,11 @@ import { join } from "node:path";
 import type { Attributes } from "ssh2";
 import type { Location } from "../mailbox/place.js";
 import { formatSize } from "../system/bytes.js";
+import { sumOf } from "../system/collections.js";
 import { crashPoint } from "../system/crash-points.js";
 import { randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
+import { FileWriter } from "../system/file-writer.js";
 import { attributesOf } from "./attributes.js";
 import type { Visit } from "./visit.js";
 import { failure } from "./status.js";
@@ -32,6 +34,7 @@ export class Upload {
     readonly location: Location,
     private readonly stagedPath: string,
     private readonly file: FileHandle,
+    private readonly writer = new FileWriter(file),
   ) {}
 
   /** `continues` names a file whose content the upload starts with, for a client that resumes. */
@@ -44,7 +47,7 @@ export class Upload {
       await visit.intake.uploadOpened(location);
       const earlier = continues && (await unlessMissing(open(continues, constants.O_RDONLY | constants.O_NOFOLLOW)));
       for await (const chunk of earlier ? earlier.createReadStream() : [])
-        await upload.write(upload.size, chunk as Buffer);
+        await upload.write(upload.size, [chunk as Buffer]);
       return upload;
     } catch (error) {
       await upload.abandon();
@@ -52,13 +55,12 @@ export class Upload {
     }
   }
 
-  write(offset: number, data: Buffer): Promise<void> {
-    return this.change(offset + data.length, async () => {
-      for (let done = 0; done < data.length;) {
-        done += (await this.file.write(data, done, data.length - done, offset + done)).bytesWritten;
-      }
-      this.written += data.length;
-      this.size = Math.max(this.size, offset + data.length);
+  write(offset: number, chunks: Buffer[]): Promise<void> {
+    const length = sumOf(chunks, (chunk) => chunk.length);
+    return this.change(offset + length, async () => {
+      await this.writer.write(chunks, offset);
+      this.written += length;
+      this.size = Math.max(this.size, offset + length);
     });
   }
 
@@ -81,7 +83,7 @@ export class Upload {
       if (this.fault) throw this.fault;
       if (this.written < this.size) throw failure("Part of the file was never written. Upload it again from the start");
       crashPoint("upload.written");
-      await this.file.sync();
+      await this.writer.sync();
       crashPoint("upload.synced");
       await this.visit.intake.place(this.stagedPath, this.location, this.visit);
       crashPoint("upload.placed");

@@ -5,6 +5,7 @@ import type { Keyring } from "../crypto/keyring.js";
 import { readSealedFile, seal } from "../crypto/sealed-file.js";
 import type { Bytes, Source } from "../system/bytes.js";
 import { randomId } from "../system/durable.js";
+import { FileWriter } from "../system/file-writer.js";
 import { Spool } from "./spool.js";
 
 /** The temporary files of one task. They are sealed like all else, and not synced, since a restart makes them anew. */
@@ -34,7 +35,7 @@ export class Scratch {
     }
     const file = await open(path, "wx");
     try {
-      for await (const chunk of seal(counted(), this.keyring)) await file.writeFile(chunk);
+      await new FileWriter(file, { willSync: false }).writeAll(seal(counted(), this.keyring));
     } finally {
       await file.close();
     }

@@ -4,6 +4,7 @@ import { basename } from "node:path";
 import { Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import { aboutFile, UserError } from "./errors.js";
+import { tellProgress } from "./progress.js";
 
 export type Bytes = AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -17,7 +18,15 @@ export interface Source {
 export async function fileSource(path: string): Promise<Source> {
   const stats = await aboutFile(path, () => stat(path));
   if (!stats.isFile()) throw new UserError(`${path} is not a regular file.`);
-  return { name: basename(path), size: stats.size, read: () => createReadStream(path, { highWaterMark: 1 << 18 }) };
+  const [name, size] = [basename(path), stats.size];
+  async function* read(): AsyncGenerator<Buffer> {
+    const stream = createReadStream(path, { highWaterMark: 1 << 18 });
+    for await (const chunk of stream) {
+      yield chunk as Buffer;
+      tellProgress(`reading ${name}`, stream.bytesRead, size);
+    }
+  }
+  return { name, size, read };
 }
 
 export function bufferSource(name: string, content: Buffer): Source {

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Bytes } from "./bytes.js";
+import { FileWriter } from "./file-writer.js";
 
 export function randomId(): string {
   return randomBytes(8).toString("hex");
@@ -27,8 +28,7 @@ export async function makeFolder(given: string): Promise<void> {
 export async function writeSynced(path: string, content: Bytes, mode = 0o666): Promise<void> {
   const file = await open(path, "w", mode);
   try {
-    for await (const chunk of content) await file.writeFile(chunk);
-    await file.sync();
+    await new FileWriter(file).writeAll(content);
   } catch (error) {
     // On a full disk, half a file would keep the room that the retry needs.
     await rm(path, { force: true });

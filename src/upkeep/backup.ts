@@ -7,6 +7,7 @@ import { keptParts } from "../store/files.js";
 import { openStore } from "../store/store.js";
 import { makeFolder, syncFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
+import { tellProgress } from "../system/progress.js";
 import { copyHashed, MANIFEST, manifestText, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
 import { requireSqlite, SNAPSHOT_LIST, type SnapshotList } from "./snapshot.js";
 
@@ -113,6 +114,7 @@ class Backup {
   private async add(inSite: string, from = inSite, changedMs?: number): Promise<void> {
     const path = this.below(inSite);
     this.items.push({ path, sha256: await copyHashed(from, join(this.target, path), 0o600), changedMs });
+    tellProgress("files copied", this.items.length);
   }
 
   private below(inSite: string): string {

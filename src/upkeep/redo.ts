@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
 import type { Commit } from "../outbox/commit.js";
-import { enqueue, fileReady, mailboxLane, type Forwarding } from "../outbox/delivery.js";
+import { enqueue, mailboxLane, type Forwarding } from "../outbox/delivery.js";
+import { fileReady } from "../outbox/notice.js";
 import { noteOnTimeline } from "../outbox/file-events.js";
 import { stored } from "../schedule/clock.js";
 import { findFile, partsOf, removeFindings } from "../store/files.js";

@@ -4,6 +4,7 @@ import { SitePaths } from "../site/paths.js";
 import { Site } from "../site/site.js";
 import { makeFolder, syncFolder } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
+import { tellProgress } from "../system/progress.js";
 import { copyHashed, readManifest, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
 import { requireEmptyFolder } from "./backup.js";
 import { requireSqlite } from "./snapshot.js";
@@ -33,7 +34,10 @@ export async function restore(
   await makeFolder(paths.data);
   await chmod(paths.data, 0o750);
   try {
-    for (const item of items) await restoreItem(backup, paths.root, item);
+    for (const [index, item] of items.entries()) {
+      await restoreItem(backup, paths.root, item);
+      tellProgress("copying files", index + 1, items.length);
+    }
     if (keys) await aboutFile(keys, () => cp(keys, join(paths.root, "keys"), { recursive: true }));
     await makeFolder(join(paths.root, "keys"));
     await chmod(join(paths.root, "keys"), 0o700);

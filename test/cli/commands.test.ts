@@ -258,6 +258,10 @@ describeWith(["sftp"], "demo", () => {
 });
 
 describeWith(["systemd-analyze"], "the systemd unit", () => {
+  it("has an exposure of at most 2.0", async () => {
+    const args = ["security", "--offline=true", "--threshold=20", "systemd/batchdock.service"];
+    expect(await run("systemd-analyze", args)).toMatchObject({ status: 0, stdout: expect.stringContaining("Overall") });
+  });
   it("passes systemd-analyze verify without a complaint", async () => {
     expect(await run("systemd-analyze", ["verify", "systemd/batchdock.service"])).toMatchObject({
       status: 0,

@@ -24,6 +24,8 @@ afterEach(closeSites);
 
 const dayAt = (day) => `2026-03-0${day}T10:${MINUTE}:00-06:00`;
 const trigger = ".EOB";
+/** One for each round, since a case's activity is in the order of its seconds, which differ from run to run. */
+const caseOf = (round) => String(200_000_000 + round);
 
 /** Each round sends one batch of `files`, with its trigger last, and its answers go to every partner. */
 const EXCHANGES = {
@@ -62,13 +64,20 @@ const EXCHANGES = {
   ebt: {
     partners: [{ ...STATE, trigger }],
     async prepare(site) {
-      site.put("mdhs", "inbound/a", accountFile([account()]));
+      site.put(
+        "mdhs",
+        "inbound/a",
+        accountFile(CRASH_POINTS.map((_, round) => account({ caseNumber: caseOf(round) }))),
+      );
       await site.send("mdhs", "inbound/a.EOB", "");
     },
     files: (round) => ({
-      [`inbound/${round}`]: benefitFile([benefit({ document: `D${round}` }), benefit({ document: "ONCE" })], {
-        header: { sequence: round + 1 },
-      }),
+      [`inbound/${round}`]: benefitFile(
+        [`D${round}`, "ONCE"].map((document) => benefit({ document, caseNumber: caseOf(round) })),
+        {
+          header: { sequence: round + 1 },
+        },
+      ),
       [`inbound/${round}.EOB`]: "",
     }),
     job: "ebt-activity",

@@ -164,7 +164,7 @@ it("repeats no job and holds up no file where the clock is set back", async () =
 
 it("takes uploads in their own order where the clock was set back between them", () => {
   const readiness = new Readiness();
-  for (const name of ["first", "second"]) readiness.placed("inbound", name, {});
+  for (const name of ["first", "second"]) readiness.placed("inbound", name, {}, { ino: 1n, mtimeNs: 1n });
   const byTime = ["second", "copied", "first"].map((name) => ({ folder: { name: "inbound" }, entry: { name } }));
   expect(readiness.inOrderOfUpload(byTime).map(({ entry }) => entry.name)).toEqual(["first", "copied", "second"]);
 });

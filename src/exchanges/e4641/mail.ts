@@ -1,5 +1,5 @@
 // The subjects and sentences of sections 4.1.1 and 5.1.1, which banks' mail rules match.
-import { FILE_NAME, type Notice } from "../../outbox/delivery.js";
+import { FILE_NAME, type Notice } from "../../outbox/notice.js";
 
 export const REQUEST_FILE_NOTICE: Notice = {
   subject: "Notice of e4641 Request File Availability",

@@ -1,4 +1,4 @@
-import type { XmlElement } from "../../records/xml-reader.js";
+import type { XmlElement } from "../../records/xml-element.js";
 import { textElements, xmlElement, type XmlNode } from "../../records/xml-writer.js";
 import { isBlank, type Address, type AssetRequest, type Name, type RequestRow } from "./request.js";
 

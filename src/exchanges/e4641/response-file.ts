@@ -1,7 +1,9 @@
 // The file errors of section 5.3.8.
 import { isDate, isTime } from "../../records/dates.js";
 import { findingOf, type Finding } from "../../records/findings.js";
-import { readXml, type XmlElement } from "../../records/xml-reader.js";
+import type { XmlElement } from "../../records/xml-element.js";
+import { readXmlRecords } from "../../records/xml-records.js";
+import { judgeXml } from "../../records/xml-schema.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
@@ -24,16 +26,21 @@ export async function readResponseFile(
 ): Promise<ResponseFile> {
   const failed = (findings: Finding[]): ResponseFile => ({ findings, effectiveDate: "", responses: [] });
   try {
-    const reading = await readXml(source, "schemas/e4641/response.xsd", limits);
-    if ("faults" in reading)
-      return failed(reading.faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault })));
-    const { root, encoding } = reading;
-    const responses = root.children("response").map(responseOf);
+    const { text, encoding, faults } = await judgeXml(source, "schemas/e4641/response.xsd", limits);
+    if (faults.length > 0)
+      return failed(faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault })));
+    const responses: Response[] = [];
+    const miscounted: Finding[] = [];
+    const root = readXmlRecords(text, (element) => {
+      const [response, accounts] = [responseOf(element), element.child("accounts")];
+      responses.push(response);
+      if (accounts) miscounted.push(...countFaults(accounts, response.accounts.length, "account"));
+    });
     const file = { effectiveDate: root.attribute("effectiveDate") ?? "", responses };
     const tolerated = [...toleratedFaults(file, encoding, root.line)].map(({ code, strictCode, ...fault }): Finding =>
       strict ? { severity: "error", code: strictCode, ...fault } : { severity: "warning", code, ...fault },
     );
-    return { ...file, findings: [...countFaults(root), ...tolerated] };
+    return { ...file, findings: [...countFaults(root, responses.length, "response"), ...miscounted, ...tolerated] };
   } catch (error) {
     if (error instanceof Refusal) return failed([asFileError(findingOf(error))]);
     throw error;
@@ -45,16 +52,11 @@ export function asFileError(finding: Finding): Finding {
   return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
 }
 
-function countFaults(root: XmlElement): Finding[] {
-  const check = (element: XmlElement, item: string): Finding[] => {
-    const [stated, actual] = [Number(element.attribute("count")), element.children(item).length];
-    const message = `${element.name} count is ${stated}, but it holds ${plural(actual, item)}. Make them agree.`;
-    return stated === actual
-      ? []
-      : [{ severity: "error", code: FILE_ERROR.count, line: element.line, field: "count", message }];
-  };
-  const accountLists = root.children("response").flatMap((response) => response.children("accounts"));
-  return [...check(root, "response"), ...accountLists.flatMap((accounts) => check(accounts, "account"))];
+function countFaults(list: XmlElement, actual: number, item: string): Finding[] {
+  const stated = Number(list.attribute("count"));
+  if (stated === actual) return [];
+  const message = `${list.name} count is ${stated}, but it holds ${plural(actual, item)}. Make them agree.`;
+  return [{ severity: "error", code: FILE_ERROR.count, line: list.line, field: "count", message }];
 }
 
 function* toleratedFaults(

@@ -1,15 +1,14 @@
 import { existsSync } from "node:fs";
-import { readFile } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { DateTime } from "luxon";
 import { z } from "zod";
 import { isDate, yearFirst } from "../../records/dates.js";
 import { decodeText } from "../../records/encodings.js";
 import { frame } from "../../records/fixed-width.js";
 import { FieldOverflow, type Row } from "../../records/record-layout.js";
-import { bufferSource, fileSource, type Source } from "../../system/bytes.js";
+import { bufferSource, fileSource, readAll, type Source } from "../../system/bytes.js";
 import { groupBy } from "../../system/collections.js";
-import { aboutFile, Refusal, UserError } from "../../system/errors.js";
+import { Refusal, UserError } from "../../system/errors.js";
 import type { BuildOptions, Built } from "../exchange.js";
 import { checkBatch } from "./batch.js";
 import { countPages, kindOf, type ImageKind } from "./image-content.js";
@@ -38,8 +37,8 @@ const headerSchema = z.strictObject({
 const PROVENANCE = ["version", "submitter", "submitterId", "batchFile", "receivedAt", "members", "images"];
 
 /** Makes a batch folder, working out names, counts, lines and pages. It reports all that the hub would refuse in it. */
-export async function buildBatch(path: string, options: BuildOptions): Promise<Built> {
-  const cases = await readCases(path);
+export async function buildBatch(rows: Source, options: BuildOptions): Promise<Built> {
+  const cases = await readCases(rows);
   const header = headerSchema.safeParse({ submitterId: cases[0]?.submitterId, ...options.header });
   if (!header.success)
     throw new UserError(`--header takes submitterId and sequence.\n${z.prettifyError(header.error)}`);
@@ -52,7 +51,7 @@ export async function buildBatch(path: string, options: BuildOptions): Promise<B
     try {
       written.push(
         await writeCase(input, {
-          folder: dirname(path),
+          folder: options.folder,
           now,
           stem: `${submitterId}${now.toFormat("MMddyy")}${four(sequence)}${four(index + 1)}`,
         }),
@@ -91,8 +90,8 @@ export async function buildBatch(path: string, options: BuildOptions): Promise<B
 }
 
 /** One document with `cases`, a list of cases, or one case to a line. */
-async function readCases(path: string): Promise<CaseInput[]> {
-  const text = decodeText(await aboutFile(path, () => readFile(path)));
+async function readCases(rows: Source): Promise<CaseInput[]> {
+  const text = decodeText(await readAll(rows.read()));
   let documents: unknown[];
   try {
     documents = /^\s*\{.*\}\s*\n\s*\{/.test(text)

@@ -23,7 +23,7 @@ export const formats: Format[] = [
     excerpts: excerptsByLayout("edits-batch"),
     check: async (input, options) => (await import("./batch.js")).checkBatch(input, options),
     convert: async (input, options) => (await import("./convert-batch.js")).convertBatch(input, options),
-    build: async (path, options) => (await import("./build-batch.js")).buildBatch(path, options),
+    build: async (rows, options) => (await import("./build-batch.js")).buildBatch(rows, options),
   },
   // As text, a Reception Log without cases is the same as a Batch Log.
   logFormat("reception", "Reception", /^F,.*(Passed|Failed),"[^]*\nC,/),

@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../outbox/commit.js";
-import { FILE_NAME } from "../../outbox/delivery.js";
+import { FILE_NAME } from "../../outbox/notice.js";
 import { fromStored, stored } from "../../schedule/clock.js";
 import type { Period } from "../exchange.js";
 import { deliverApplications } from "./applications.js";

@@ -1,7 +1,6 @@
 import { columnsOf, convertedRow } from "../../records/convert-layout.js";
 import type { Layout } from "../../records/layout.js";
-import type { ReadRecord } from "../../records/read-records.js";
-import { FieldOverflow } from "../../records/record-layout.js";
+import { FieldOverflow, type ReadRecord } from "../../records/record-layout.js";
 import { tableText } from "../../records/table-writer.js";
 import { writeRecords, type Batches } from "../../records/write-records.js";
 import { Refusal } from "../../system/errors.js";

@@ -93,7 +93,7 @@ async function throughMailbox(
   try {
     for await (const chunk of sending.content) {
       hash.update(chunk);
-      await staged.write(staged.size, chunk);
+      await staged.write(staged.size, [chunk]);
     }
     const upload = {
       fileId: null,

@@ -1,6 +1,6 @@
 // Section 7: what a bank cannot answer in a file goes by fax, and the hub keeps the record.
 import type { Commit } from "../../../outbox/commit.js";
-import type { Notice } from "../../../outbox/delivery.js";
+import type { Notice } from "../../../outbox/notice.js";
 import { masked } from "../../../records/findings.js";
 import { stored } from "../../../schedule/clock.js";
 import { nextNumber } from "../../../store/counters.js";

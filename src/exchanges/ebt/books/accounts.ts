@@ -1,35 +1,13 @@
 import type { Commit } from "../../../outbox/commit.js";
-import type { Row } from "../../../records/record-layout.js";
 import { stored } from "../../../schedule/clock.js";
 import { insertRows, isAmong, isAmongOwned } from "../../../store/bulk.js";
 import { groupBy } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
 import { MAILING_DAYS, whyDead } from "./cards.js";
 import { loadCases } from "./cases.js";
+import { DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "./demographics.js";
 import type { Pan } from "./pans.js";
 import { tablesOf, type CardholderRow, type CardRow, type CaseRow } from "./tables.js";
-
-export const DEMOGRAPHIC_FIELDS = [
-  "ssn",
-  "firstName",
-  "middleInitial",
-  "lastName",
-  "streetAddress1",
-  "streetAddress2",
-  "city",
-  "state",
-  "zip",
-  "countyCode",
-  "dateOfBirth",
-  "caseWorkerId",
-  "languageCode",
-  "provider1",
-  "databaseLocator",
-] as const;
-
-export type Demographics = Row<(typeof DEMOGRAPHIC_FIELDS)[number]>;
-
-export const PRIMARY = "01";
 
 /** Cases, cardholders and cards: loaded for a batch of records, changed in memory, and saved together. */
 export class Accounts {

@@ -1,5 +1,6 @@
 import type { Commit } from "../../../outbox/commit.js";
-import { Accounts, DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "../books/accounts.js";
+import { Accounts } from "../books/accounts.js";
+import { DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "../books/demographics.js";
 import { isPendingDelivery } from "../books/cards.js";
 import { PanSupply } from "../books/pans.js";
 import type { CaseRow } from "../books/tables.js";

@@ -4,8 +4,8 @@ import { Layout } from "../../../records/layout.js";
 import type { Row } from "../../../records/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
 import { oneOf } from "../../../system/text.js";
-import { DEMOGRAPHIC_FIELDS, PRIMARY } from "../books/accounts.js";
-import { isPan } from "../books/pans.js";
+import { DEMOGRAPHIC_FIELDS, PRIMARY } from "../books/demographics.js";
+import { isPan } from "../books/luhn.js";
 import type { StateSettings } from "../settings.js";
 
 const FIELDS = [

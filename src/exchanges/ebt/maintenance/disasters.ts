@@ -1,6 +1,7 @@
 import type { Commit } from "../../../outbox/commit.js";
 import { isAmong } from "../../../store/bulk.js";
-import { isPan, type Pan } from "../books/pans.js";
+import { type Pan } from "../books/pans.js";
+import { isPan } from "../books/luhn.js";
 import { tablesOf } from "../books/tables.js";
 import { EVENT_ID, isAbsent, type AccountField, type AccountRow } from "./account-rules.js";
 import type { Objection } from "./kind.js";

@@ -1,5 +1,6 @@
 import type { Commit } from "../../../outbox/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
+import { Layout } from "../../../records/layout.js";
 import { readOpening } from "../../../records/lines.js";
 import type { Row, Values } from "../../../records/record-layout.js";
 import type { Spool } from "../../../store/spool.js";
@@ -148,7 +149,7 @@ async function sendReturnFile(
   }
   await sendBatchFile(
     commit,
-    { partner: arrival.partner, layout: kind.returnLayout, createdAt: commit.now },
+    { partner: arrival.partner, layout: Layout.builtIn(kind.returnLayout), createdAt: commit.now },
     records(),
   );
   if (cancelled > room) await sendReturnFile(commit, staged, [], { amountOfCancels: cancelled - room }, 0);

@@ -9,7 +9,8 @@ import type { StateSettings } from "../settings.js";
 /** What sets the Account and the Benefit Maintenance file apart. All else about them is the same. */
 export interface MaintenanceKind<Name extends string = string> {
   layout: Layout;
-  returnLayout: Layout;
+  /** The name of the return file's layout. */
+  returnLayout: string;
   detail: RecordLayout<Name>;
   /** The first three letters of the error codes for each record. */
   prefixes: { header: string; detail: string; trailer: string };

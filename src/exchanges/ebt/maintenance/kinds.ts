@@ -1,15 +1,12 @@
-import { Layout } from "../../../records/layout.js";
-import { AccountPosting } from "./account-posting.js";
 import { accountDetail, accountEdits, accountLayout } from "./account-rules.js";
-import { BenefitPosting } from "./benefit-posting.js";
 import { benefitDetail, benefitEdits, benefitLayout } from "./benefit-rules.js";
 import type { MaintenanceKind } from "./kind.js";
 
-/** By the record type of the header. */
+/** By the record type of the header. The postings are loaded late, since `validate` needs no store. */
 export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
   HA: {
     layout: accountLayout,
-    returnLayout: Layout.builtIn("ebt-account-return"),
+    returnLayout: "ebt-account-return",
     detail: accountDetail,
     prefixes: { header: "AHA", detail: "ADT", trailer: "ATA" },
     trailerCodes: {
@@ -21,11 +18,12 @@ export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
       numberOfDeactivates: "ATA007",
     },
     edits: accountEdits,
-    startPosting: (commit, settings) => Promise.resolve(new AccountPosting(commit, settings)),
+    startPosting: async (commit, settings) =>
+      new (await import("./account-posting.js")).AccountPosting(commit, settings),
   },
   HB: {
     layout: benefitLayout,
-    returnLayout: Layout.builtIn("ebt-benefit-return"),
+    returnLayout: "ebt-benefit-return",
     detail: benefitDetail,
     prefixes: { header: "BHB", detail: "BDT", trailer: "BTB" },
     trailerCodes: {
@@ -39,6 +37,7 @@ export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
       amountOfRepayments: "BTB009",
     },
     edits: benefitEdits,
-    startPosting: (commit, settings) => BenefitPosting.start(commit, settings),
+    startPosting: async (commit, settings) =>
+      (await import("./benefit-posting.js")).BenefitPosting.start(commit, settings),
   },
 };

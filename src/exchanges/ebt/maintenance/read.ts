@@ -1,7 +1,8 @@
 import { ControlTotals } from "../../../records/control-totals.js";
 import { isDate } from "../../../records/dates.js";
 import { isError, type Finding } from "../../../records/findings.js";
-import { readFixedWidth, type FixedLine } from "../../../records/fixed-width.js";
+import { readFixedWidth } from "../../../records/fixed-width.js";
+import type { FixedLine } from "../../../records/lines.js";
 import { Quirks } from "../../../records/quirks.js";
 import type { Row } from "../../../records/record-layout.js";
 import type { Source } from "../../../system/bytes.js";

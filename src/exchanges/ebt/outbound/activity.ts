@@ -2,7 +2,7 @@ import type { Commit } from "../../../outbox/commit.js";
 import { Layout } from "../../../records/layout.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import type { Period } from "../../exchange.js";
-import { PRIMARY } from "../books/accounts.js";
+import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
 import type { Merchant } from "../processor/values.js";

@@ -4,7 +4,7 @@ import { fromStored, stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { plural } from "../../../system/text.js";
 import type { Period } from "../../exchange.js";
-import type { Demographics } from "../books/accounts.js";
+import type { Demographics } from "../books/demographics.js";
 import { whyDead } from "../books/cards.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";

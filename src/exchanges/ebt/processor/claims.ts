@@ -5,7 +5,7 @@ import { stored } from "../../../schedule/clock.js";
 import { insertRows, isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { groupBy } from "../../../system/collections.js";
-import { PRIMARY } from "../books/accounts.js";
+import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf, type ClaimRow, type ClaimStatus, type ClaimStepRow } from "../books/tables.js";
 import type { ColumnOf } from "./columns.js";

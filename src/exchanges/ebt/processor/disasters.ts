@@ -2,7 +2,7 @@ import { parseDate } from "../../../records/dates.js";
 import type { Row } from "../../../records/record-layout.js";
 import { describeFault, type Rule } from "../../../records/rules.js";
 import { insertRows } from "../../../store/bulk.js";
-import { PRIMARY } from "../books/accounts.js";
+import { PRIMARY } from "../books/demographics.js";
 import { tablesOf } from "../books/tables.js";
 import { AccountPosting } from "../maintenance/account-posting.js";
 import { accountDetail, accountEdits, type AccountField, type AccountRow } from "../maintenance/account-rules.js";

@@ -6,7 +6,7 @@ import type { Row } from "../../../records/record-layout.js";
 import { checkValues, whereFilled, type Rule } from "../../../records/rules.js";
 import { parseInstant, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../../records/typed-values.js";
 import { MAX_CENTS } from "../books/codes.js";
-import { isPan } from "../books/pans.js";
+import { isPan } from "../books/luhn.js";
 import { ZONE } from "../settings.js";
 import type { MERCHANT_COLUMNS } from "./columns.js";
 import type { RowContext } from "./file.js";

@@ -3,7 +3,7 @@ import { UserError } from "../../../../system/errors.js";
 import type { StepRun, Summary } from "../step.js";
 import { AuditLog } from "./audit-log.js";
 import { decide, type Answer } from "./decide.js";
-import type { AnswerSettings } from "./index.js";
+import type { AnswerSettings } from "./settings.js";
 import { lookUp } from "./look-up.js";
 import { ReferenceRows } from "./reference-row.js";
 import { Reference } from "./reference.js";

@@ -6,7 +6,7 @@ import type { Spool } from "../../../../store/spool.js";
 import { lastFour, printable } from "../../../../system/text.js";
 import type { StepOutput, StepRun } from "../step.js";
 import type { Answer } from "./decide.js";
-import type { AnswerSettings } from "./index.js";
+import type { AnswerSettings } from "./settings.js";
 import type { Request } from "./request.js";
 
 const COLUMNS = [

@@ -1,5 +1,5 @@
 // Which answer a request gets. The checks come in the order of its journey: the hub, SSA's server, then its driver.
-import type { AnswerSettings } from "./index.js";
+import type { AnswerSettings } from "./settings.js";
 import type { Person } from "./person.js";
 import { faultyFields, type Request, type RequestField } from "./request.js";
 import { NOT_ON_FILE, verify, type Verification } from "./verify.js";

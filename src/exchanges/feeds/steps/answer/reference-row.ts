@@ -1,5 +1,5 @@
 import type { TableRow, TableSpec } from "../../../../records/table.js";
-import type { AnswerSettings } from "./index.js";
+import type { AnswerSettings } from "./settings.js";
 import type { Identity, Person } from "./person.js";
 import { BadCell, CellReader, missing } from "./reference-cells.js";
 import type { Title2Data } from "./title2-data.js";

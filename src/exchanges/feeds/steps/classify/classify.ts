@@ -7,7 +7,7 @@ import { UserError } from "../../../../system/errors.js";
 import type { StepRun, StepSetup, Summary } from "../step.js";
 import { compareGroup } from "./compare-counts.js";
 import { findTable } from "./find-table.js";
-import type { ClassifySettings } from "./index.js";
+import type { ClassifySettings } from "./settings.js";
 import { periodOf } from "./period.js";
 import { readReportedCounts } from "./reported-counts.js";
 import type { SubpopulationTable } from "./table.js";

@@ -1,6 +1,6 @@
 import { DateTime } from "luxon";
 import { UserError } from "../../../../system/errors.js";
-import type { ClassifySettings } from "./index.js";
+import type { ClassifySettings } from "./settings.js";
 
 /** Both days are in the period, and are written as 2026-03-31. */
 export type Period = Record<"periodStart" | "periodEnd", string>;

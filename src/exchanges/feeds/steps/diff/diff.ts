@@ -7,7 +7,7 @@ import { Refusal, UserError } from "../../../../system/errors.js";
 import { recordsOutput, type LaidRow } from "../../records-output.js";
 import { ByKey, type KeyGroup, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";
-import type { DiffSettings } from "./index.js";
+import type { DiffSettings } from "./settings.js";
 import { KeyedReport } from "./reports.js";
 
 type Run = StepRun<DiffSettings>;

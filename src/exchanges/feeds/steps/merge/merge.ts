@@ -3,7 +3,7 @@ import type { Row } from "../../../../records/record-layout.js";
 import { recordsOutput, type LaidRow } from "../../records-output.js";
 import { ByKey, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";
-import type { MergeSettings } from "./index.js";
+import type { MergeSettings } from "./settings.js";
 
 export async function run(step: StepRun<MergeSettings>): Promise<Summary> {
   const { layout, settings } = step;

@@ -7,7 +7,7 @@ import { Refusal, UserError } from "../../../../system/errors.js";
 import { recordsOutput } from "../../records-output.js";
 import { RowPacker } from "../row-packer.js";
 import type { StepRun, Summary } from "../step.js";
-import type { RouteSettings } from "./index.js";
+import type { RouteSettings } from "./settings.js";
 
 type Run = StepRun<RouteSettings>;
 

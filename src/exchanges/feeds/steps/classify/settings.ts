@@ -1,0 +1,17 @@
+import { z } from "zod";
+import { calendarDate, text } from "../../../../config/values.js";
+
+export const settings = {
+  periodEnd: z
+    .string({ error: "Give the period's last day, such as 2026-03-31." })
+    .refine(
+      (value) => value === "previous" || calendarDate.safeParse(value).success,
+      "Use a date such as 2026-03-31, or previous.",
+    )
+    .describe("the last day of the period, or previous for the last month or quarter that has ended"),
+  periodStart: calendarDate.optional().describe("its first day (default: that of its month or quarter)"),
+  table: text.optional().describe("a table of subpopulations, in YAML (default: the layout's own)"),
+  reported: text.optional().describe("the counts to compare with: CSV or JSON Lines with cell and count"),
+};
+
+export type ClassifySettings = z.infer<z.ZodObject<typeof settings>>;

@@ -1,0 +1,46 @@
+import { isError } from "../records/findings.js";
+import { bufferSource } from "../system/bytes.js";
+import { Refusal } from "../system/errors.js";
+
+/** A record as `batchdock convert` gives it. With a layout, `record` names its kind and every field is text. */
+export type RecordRow = Record<string, unknown>;
+
+export interface ReadOptions {
+  /** A built-in format, a layout of the site, or the path of a layout. Without it, the content must show it. */
+  format?: string;
+  site?: string;
+}
+
+export interface WriteOptions {
+  /** A format that has a layout, or the path of a layout. */
+  format: string;
+  site?: string;
+  /** Fields of the header. Its date and time are now, unless they are given. */
+  header?: Record<string, string>;
+  lineEnd?: "lf" | "crlf" | "none";
+  encoding?: "ascii" | "ebcdic";
+}
+
+/** Streams a file's records, valid or not. It throws a `Refusal` for one that it cannot cut into fields. */
+export async function* readRecords(path: string, options: ReadOptions = {}): AsyncGenerator<RecordRow> {
+  const { rowsOf } = await import("../offline/convert.js");
+  for await (const rows of (await rowsOf(path, { ...options, to: "jsonl" }))?.rows ?? []) yield* rows as RecordRow[];
+}
+
+/**
+ * Makes a file of rows, with its header, counts and totals filled in. A value that fits is written, valid or not. For one
+ * that does not, it throws a `Refusal` whose `line` is the number of the row.
+ */
+export async function writeRecords(
+  rows: Iterable<RecordRow> | AsyncIterable<RecordRow>,
+  options: WriteOptions,
+): Promise<Buffer> {
+  const { buildFile } = await import("../offline/convert.js");
+  const lines: Buffer[] = [];
+  for await (const row of rows) lines.push(Buffer.from(`${JSON.stringify(row)}\n`));
+  // No rows are a table's header alone, since an empty file is of no format.
+  const source = bufferSource("rows", lines.length > 0 ? Buffer.concat(lines) : Buffer.from("record\n"));
+  return buildFile(source, { ...options, header: options.header ?? {} }, (finding) => {
+    if (isError(finding)) throw new Refusal(finding.code, finding.message, finding.line);
+  });
+}
