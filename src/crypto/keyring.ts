@@ -101,14 +101,14 @@ export class Keyring {
 
   /** Seals a value for a database column, as: format (1 byte), key id (4), nonce, JSON ciphertext, tag. */
   seal(value: unknown): Buffer {
+    return this.sealJson(Buffer.from(JSON.stringify(value)));
+  }
+
+  sealJson(json: Buffer): Buffer {
     const header = Buffer.from([VALUE_FORMAT, 0, 0, 0, 0]);
     header.writeUInt32BE(this.currentId, 1);
     const nonce = randomBytes(NONCE);
-    return Buffer.concat([
-      header,
-      nonce,
-      ...encrypt(this.key(this.currentId), nonce, Buffer.from(JSON.stringify(value))),
-    ]);
+    return Buffer.concat([header, nonce, ...encrypt(this.key(this.currentId), nonce, json)]);
   }
 
   unseal(sealed: Uint8Array): unknown {

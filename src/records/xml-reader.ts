@@ -1,7 +1,8 @@
 import { XMLParser } from "fast-xml-parser";
 import type { Source } from "../system/bytes.js";
 import type { XmlElement } from "./xml-element.js";
-import { judgeXml, type SchemaFault, type XmlLimits } from "./xml-schema.js";
+import { judgeXml, type XmlLimits } from "./xml-judge.js";
+import type { SchemaFault } from "./xml-schema.js";
 
 export type XmlReading = { encoding: string } & ({ root: XmlElement } | { faults: SchemaFault[] });
 

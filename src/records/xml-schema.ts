@@ -1,14 +1,7 @@
 import { ParseOption, XmlDocument, XmlLibError, XsdValidator } from "libxml2-wasm";
-import { formatSize, readAll, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
 import { masked } from "./findings.js";
-import { decodeXml, type XmlText } from "./xml-text.js";
-
-export interface XmlLimits {
-  xmlBytes: number;
-  xmlDepth: number;
-}
 
 export interface SchemaFault {
   line: number;
@@ -18,23 +11,8 @@ export interface SchemaFault {
 const MAX_FAULTS = 100;
 const validators = new Map<string, XsdValidator>();
 
-/** Has libxml2 judge a document. It refuses one that is not well-formed, and gives the ways in which it breaks the XSD. */
-export async function judgeXml(
-  source: Source,
-  schemaPath: string,
-  limits: XmlLimits,
-): Promise<XmlText & { faults: SchemaFault[] }> {
-  if (source.size > limits.xmlBytes) {
-    const limit = formatSize(limits.xmlBytes);
-    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
-  }
-  const { text, encoding } = decodeXml(await readAll(source.read()));
-  return { text, encoding, faults: checkAgainstSchema(text, schemaPath, limits.xmlDepth) };
-}
-
-function checkAgainstSchema(text: string, schemaPath: string, maxDepth: number): SchemaFault[] {
-  refuseDoctype(text);
-  const document = parseDocument(text, maxDepth);
+export function checkAgainstSchema(utf8: Uint8Array, schemaPath: string, maxDepth: number): SchemaFault[] {
+  const document = parseDocument(utf8, maxDepth);
   try {
     const tooDeep = document.get("/*".repeat(maxDepth + 1));
     if (tooDeep) throw nestedTooDeep(maxDepth, tooDeep.line);
@@ -49,25 +27,19 @@ function checkAgainstSchema(text: string, schemaPath: string, maxDepth: number):
   }
 }
 
-function refuseDoctype(text: string): void {
-  // Steps over the comments and instructions that may come before the root element.
-  const markup = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|<(!DOCTYPE)?/gi;
-  for (const { 0: found, 1: doctype, index } of text.matchAll(markup)) {
-    if (found === "<") return;
-    if (!doctype) continue;
-    const line = text.slice(0, index).split("\n").length;
-    throw new Refusal("XML_SYNTAX", "The document has a DOCTYPE, which is not allowed. Leave it out.", line);
-  }
-}
-
 function nestedTooDeep(maxDepth: number, line: number): Refusal {
   return new Refusal("TOO_LARGE", `Elements nest past the limit of ${maxDepth} (limits.xmlDepth).`, line);
 }
 
-function parseDocument(text: string, maxDepth: number): XmlDocument {
-  const options = [ParseOption.XML_PARSE_NO_XXE, ParseOption.XML_PARSE_BIG_LINES, ParseOption.XML_PARSE_IGNORE_ENC];
+function parseDocument(utf8: Uint8Array, maxDepth: number): XmlDocument {
+  const options = [
+    ParseOption.XML_PARSE_NO_XXE,
+    ParseOption.XML_PARSE_BIG_LINES,
+    ParseOption.XML_PARSE_IGNORE_ENC,
+    ParseOption.XML_PARSE_COMPACT,
+  ];
   try {
-    return XmlDocument.fromBuffer(Buffer.from(text), { option: options.reduce((all, option) => all | option) });
+    return XmlDocument.fromBuffer(utf8, { option: options.reduce((all, option) => all | option) });
   } catch (error) {
     if (!(error instanceof XmlLibError)) throw error;
     const first = error.details.find((detail) => detail.level > 1);

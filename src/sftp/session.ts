@@ -9,13 +9,15 @@ import { normalise } from "./locations.js";
 import { MailboxView } from "./mailbox-view.js";
 import { RequestQueue } from "./request-queue.js";
 import { Run, type Transfer } from "./request-runs.js";
-import { endChannel, unsentReplies } from "./ssh2-workarounds.js";
+import { announceExtension, endChannel, replyToExtension, unsentReplies } from "./ssh2-workarounds.js";
 import { asSftpError, failure, SftpError, STATUS } from "./status.js";
 import type { Visit } from "./visit.js";
 
 const { OPEN_MODE } = ssh2.utils.sftp;
 /** Keeps a reply under the 256 KiB that clients accept. */
 const MAX_READ_BYTES = 255 * 1024;
+/** Without it, OpenSSH's client moves 32 KiB with each request. */
+const LIMITS = "limits@openssh.com";
 const ENTRIES_PER_REPLY = 50;
 const MAX_UNSENT_REPLIES = 64;
 
@@ -48,6 +50,7 @@ class Session {
   }
 
   async serve(): Promise<void> {
+    announceExtension(this.sftp, LIMITS, "1");
     this.listen();
     // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
     const idleMs = this.visit.context.site.config.limits.idleUploadSeconds * 1000;
@@ -120,7 +123,7 @@ class Session {
     sftp.on("RMDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.removeFolder(path))));
     sftp.on("MKDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.makeFolder(path))));
     sftp.on("EXTENDED", (id: number, name: string, data?: Buffer) =>
-      this.answer(id, "", () => done(id, this.extension(name, data))),
+      this.answer(id, "", () => (name === LIMITS ? this.tellLimits(id) : done(id, this.extension(name, data)))),
     );
   }
 
@@ -241,7 +244,15 @@ class Session {
     this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.sent });
   }
 
-  /** paramiko sends this one although none is advertised. */
+  private tellLimits(id: number): void {
+    // The longest packet, read and write. The last is the most open files, where zero sets no limit.
+    const limits = Buffer.alloc(32);
+    for (const [index, bytes] of [256 * 1024, MAX_READ_BYTES, MAX_READ_BYTES].entries())
+      limits.writeBigUInt64BE(BigInt(bytes), index * 8);
+    if (!replyToExtension(this.sftp, id, limits)) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
+  }
+
+  /** paramiko sends this one although it is not announced. */
   private async extension(name: string, data: Buffer | undefined): Promise<void> {
     if (name !== "posix-rename@openssh.com" || !data) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
     const secondAt = 4 + data.readUInt32BE();

@@ -7,15 +7,20 @@ interface Protocol {
   _packetRW: { write: { allocStart: number; alloc(length: number): Buffer; finalize(packet: Buffer): Buffer } };
   _cipher: { encrypt(packet: Buffer): void };
   exitStatus(channel: number, status: number): void;
+  channelData(channel: number, data: Buffer): void;
 }
 
 interface Channel {
   _protocol: Protocol;
   _buffer: unknown[];
-  outgoing: { id: number; state: string };
+
+  outgoing: { id: number; state: string; window: number; packetSize: number };
 }
 
 const SSH_MSG_EXT_INFO = 7;
+const SSH_FXP_VERSION = 2;
+const SSH_FXP_EXTENDED_REPLY = 201;
+const ROOM_FOR_SHORT_REPLY = 256;
 const SIGNATURE_ALGORITHMS =
   "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
 
@@ -46,6 +51,41 @@ function sshString(text: string): Buffer {
 export function acceptKeyQuery(query: PublicKeyAuthContext): void {
   if (query.hashAlgo) query.key.algo = `rsa-sha2-${query.hashAlgo.slice(3)}`;
   query.accept();
+}
+
+/** ssh2 names no extension in its answer to the client's greeting. */
+export function announceExtension(sftp: SFTPWrapper, name: string, version: string): void {
+  const channel = sftp as unknown as Channel;
+  const protocol = channel._protocol;
+  const greet = (id: number, bare: Buffer): void => {
+    channel._protocol = protocol;
+    const isWhole = bare.length === 9 && bare[4] === SSH_FXP_VERSION;
+    channel.outgoing.window += bare.length;
+    if (isWhole && sendShortReply(sftp, [bare.subarray(4), sshString(name), sshString(version)])) return;
+    channel.outgoing.window -= bare.length;
+    protocol.channelData(id, bare);
+  };
+  channel._protocol = new Proxy(protocol, {
+    get: (target, key): unknown => (key === "channelData" ? greet : Reflect.get(target, key)),
+  });
+}
+
+/** ssh2 cannot answer an extension with data. Gives false where the client has left no room for it. */
+export function replyToExtension(sftp: SFTPWrapper, id: number, data: Buffer): boolean {
+  const head = Buffer.from([SSH_FXP_EXTENDED_REPLY, 0, 0, 0, 0]);
+  head.writeUInt32BE(id, 1);
+  return sendShortReply(sftp, [head, data]);
+}
+
+function sendShortReply(sftp: SFTPWrapper, parts: Buffer[]): boolean {
+  const { _protocol, _buffer, outgoing } = sftp as unknown as Channel;
+  const hasRoom = _buffer.length === 0 && Math.min(outgoing.window, outgoing.packetSize) > ROOM_FOR_SHORT_REPLY;
+  if (!hasRoom || outgoing.state !== "open") return false;
+  const packet = Buffer.concat([Buffer.alloc(4), ...parts]);
+  packet.writeUInt32BE(packet.length - 4);
+  outgoing.window -= packet.length;
+  _protocol.channelData(outgoing.id, packet);
+  return true;
 }
 
 /** `sftp` hangs until the channel is closed, and `scp` fails unless it is given an exit status first. */

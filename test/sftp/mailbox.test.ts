@@ -55,6 +55,11 @@ describeWith(["sftp", "scp"], "OpenSSH's clients", () => {
       ]);
   });
 
+  it("tells sftp that a request may carry 255 KiB", async () => {
+    const { stderr } = await sftp(site, "mdhs", ["pwd"], { options: ["-vvv"] });
+    expect(stderr).toMatch(/upload\/download buffer sizes 261120 \/ 261120; using 261120 \/ 261120/);
+  });
+
   it("lets scp replace a longer file, and exit with 0", async () => {
     site.put("mdhs", "inbound/by-scp", "a much longer file");
     const result = await run("scp", [

@@ -1,7 +1,7 @@
 import { findingOf, formatFinding } from "../../records/findings.js";
 import type { XmlElement } from "../../records/xml-element.js";
 import { readXml } from "../../records/xml-reader.js";
-import type { XmlLimits } from "../../records/xml-schema.js";
+import type { XmlLimits } from "../../records/xml-judge.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal, UserError } from "../../system/errors.js";
 import { requestRowOf } from "./request-xml.js";

@@ -3,7 +3,7 @@ import { isDate, isTime } from "../../records/dates.js";
 import { findingOf, type Finding } from "../../records/findings.js";
 import type { XmlElement } from "../../records/xml-element.js";
 import { readXmlRecords } from "../../records/xml-records.js";
-import { judgeXml } from "../../records/xml-schema.js";
+import { judgeXml } from "../../records/xml-judge.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { plural } from "../../system/text.js";

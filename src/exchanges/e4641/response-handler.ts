@@ -12,6 +12,8 @@ import { resultOf } from "./result.js";
 import { ZONE } from "./settings.js";
 import { tablesOf } from "./tables.js";
 
+const LINES_PER_WRITE = 250;
+
 interface CheckedResponse {
   response: Response;
   faults: Finding[];
@@ -20,7 +22,7 @@ interface CheckedResponse {
 interface Accepted {
   response: Response;
   agency: string;
-  result: object;
+  resultJson: Buffer;
 }
 
 export const responseHandler: Handler = {
@@ -72,19 +74,19 @@ async function accept(
     accepted.push({
       response,
       agency: request.agency,
-      result: resultOf(response, request, { institution, effectiveDate }),
+      resultJson: Buffer.from(JSON.stringify(resultOf(response, request, { institution, effectiveDate }))),
     });
   }
   await commit.report(reported);
   if (accepted.length === 0) return accepted;
 
-  const rows = accepted.map(({ response, result }) => ({
+  const rows = accepted.map(({ response, resultJson }) => ({
     institution,
     request_id: response.requestId,
     response_file_id: arrival.id,
     line: response.line,
     received_at: stored(arrival.receivedAt),
-    details: commit.keyring.seal(result),
+    details: commit.keyring.sealJson(resultJson),
   }));
   await insertRows(db, "e4641_responses", rows);
   await db
@@ -129,6 +131,12 @@ async function sentRequests(
   );
 }
 
+function* linesOf(accepted: Accepted[]): Generator<Buffer> {
+  const lineEnd = Buffer.from("\n");
+  for (const chunk of chunksOf(accepted, LINES_PER_WRITE))
+    yield Buffer.concat(chunk.flatMap(({ resultJson }) => [resultJson, lineEnd]));
+}
+
 async function sendResults(commit: Commit, arrival: Arrival, accepted: Accepted[]): Promise<void> {
   for (const [agencyId, own] of groupBy(accepted, ({ agency }) => agency)) {
     const agency = commit.config.partners.get(agencyId);
@@ -143,7 +151,7 @@ async function sendResults(commit: Commit, arrival: Arrival, accepted: Accepted[
       name: `results_${commit.now.setZone(ZONE).toFormat("yyyyMMddHHmmss")}_${arrival.partner.id}_${arrival.id}.jsonl`,
       format: "e4641-results",
       records: own.length,
-      content: [Buffer.from(own.map(({ result }) => `${JSON.stringify(result)}\n`).join(""))],
+      content: linesOf(own),
     });
   }
 }

@@ -8,7 +8,10 @@ import { MAX_REQUEST_ID } from "./request.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
 
 function atMost<Subject>(max: number, field: keyof Subject & string, code: string): Rule<Subject> {
-  const fails = (subject: Subject): boolean => characterCount(String(subject[field])) > max;
+  const fails = (subject: Subject): boolean => {
+    const value = String(subject[field]);
+    return value.length > max && characterCount(value) > max;
+  };
   return { code, field, fails, which: "is too long", fix: `Send at most ${max} characters.` };
 }
 
