@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 import { hasPostgres } from "./test/support/postgres.js";
+import { SlowestFirst } from "./test/support/slowest-first.js";
 
 const common = {
   // These bound a hang. No test passes or fails on its speed.
@@ -32,7 +33,9 @@ const ON_BOTH = [
 export default defineConfig(({ mode }) => ({
   test: {
     globalSetup: "test/support/global-setup.ts",
-    maxWorkers: 2,
+    // One more than CI has cores, since a test often waits for a disk or a time-out.
+    maxWorkers: 3,
+    sequence: { sequencer: SlowestFirst },
     projects: [
       { test: { ...common, name: "sqlite", include: [ALL] } },
       {

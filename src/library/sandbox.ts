@@ -69,7 +69,9 @@ function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<Run
     sftp: { host: config.sftp.host, port: sftpPort, privateKey, hostKey },
     pgpKey: keys.file("keys/hub.pub.asc").toString(),
     mailbox: (partner, ...names) => paths.mailbox(hub.site.partner(partner).id, ...names),
-    submit: async (partner, folder, ...files) => void (await submitFiles(hub.site, partner, folder, files)),
+    async submit(partner, folder, ...files) {
+      await submitFiles(hub.site, partner, folder, files);
+    },
     run,
     async advanceTo(instant) {
       // What has been sent belongs to the time that it was sent in.

@@ -1,4 +1,4 @@
-import { channel } from "node:diagnostics_channel";
+import { channel, subscribe } from "node:diagnostics_channel";
 
 export interface Progress {
   /** Such as "reading benefits.txt". */
@@ -15,5 +15,5 @@ export function tellProgress(doing: string, done: number, total?: number): void 
 }
 
 export function onProgress(listener: (progress: Progress) => void): void {
-  progress.subscribe((message) => listener(message as Progress));
+  subscribe(progress.name, (message) => listener(message as Progress));
 }

@@ -5,7 +5,7 @@ import { groupBy } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
 import { MAILING_DAYS, whyDead } from "./cards.js";
 import { loadCases } from "./cases.js";
-import { DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "./demographics.js";
+import { PRIMARY, type Demographics } from "./demographics.js";
 import type { Pan } from "./pans.js";
 import { tablesOf, type CardholderRow, type CardRow, type CaseRow } from "./tables.js";
 
