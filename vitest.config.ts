@@ -37,7 +37,14 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: 3,
     sequence: { sequencer: SlowestFirst },
     projects: [
-      { test: { ...common, name: "sqlite", include: [ALL] } },
+      {
+        test: {
+          ...common,
+          name: "sqlite",
+          include: [ALL],
+          env: { BATCHDOCK_TEST_FORM: mode === "long" ? "long" : "full" },
+        },
+      },
       {
         test: {
           ...common,

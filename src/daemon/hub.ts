@@ -28,13 +28,14 @@ import type { HubContext } from "./context.js";
 import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
 import { clearLeftovers } from "./leftovers.js";
-import { Workers, type ThreadPool } from "./workers.js";
+import type { Threads } from "./threads.js";
+import { Workers } from "./workers.js";
 
 const DELIVERIES_AT_ONCE = 8;
 
 export interface HubOptions {
   isDaemon?: boolean;
-  threads?: ThreadPool;
+  threads?: Threads;
 }
 
 /** The pipeline of one site, from mailbox to outbox. On SQLite, whoever opens it holds the site's lock. */

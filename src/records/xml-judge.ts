@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { formatSize, readAll, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
+import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import type { JudgeReply, JudgeRequest } from "./xml-judge-thread.js";
 import type { SchemaFault } from "./xml-schema.js";
 import { decodeXml, type XmlText } from "./xml-text.js";
@@ -34,6 +35,7 @@ export async function judgeXml(
 
 async function judgeInThread(request: JudgeRequest): Promise<SchemaFault[]> {
   const thread = new Worker(new URL("./xml-judge-thread.js", import.meta.url), {
+    execArgv: THREAD_ARGUMENTS,
     workerData: request,
     transferList: [request.utf8.buffer],
   });

@@ -12,6 +12,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
+import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import { SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
 import type { SqliteReply, SqliteRequest } from "./sqlite-thread.js";
 
@@ -37,7 +38,10 @@ class TransactionalAdapter extends SqliteAdapter {
 }
 
 function threadChannel(file: SqliteFile): Channel {
-  const thread = new Worker(new URL("./sqlite-thread.js", import.meta.url), { workerData: file });
+  const thread = new Worker(new URL("./sqlite-thread.js", import.meta.url), {
+    execArgv: THREAD_ARGUMENTS,
+    workerData: file,
+  });
   const post = (request: SqliteRequest): void => thread.postMessage(request);
   return {
     async run(sql, parameters) {

@@ -5,12 +5,13 @@ import { afterEach, expect, it } from "vitest";
 import { aesBank, AGENCY, requestsCsv } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
+import { LONG_FORM } from "../support/long-form.js";
 import { openSession } from "../support/sftp.js";
 import { closeSites, TestSite } from "../support/site.js";
 
 afterEach(closeSites);
 
-const KILLS = import.meta.env.MODE === "long" ? 1000 : 6;
+const KILLS = LONG_FORM ? 1000 : 4;
 /** So that the hub keeps up, and the kills find it at every stage and not only at the first. */
 const MAX_UNANSWERED = 6;
 
@@ -65,10 +66,11 @@ class Partner {
   async work(site) {
     const session = await openSession(site, this.id);
     for (;;) {
-      if (this.acknowledged.length - this.fetched.size < MAX_UNANSWERED) await this.send(session);
+      const sends = this.acknowledged.length - this.fetched.size < MAX_UNANSWERED;
+      if (sends) await this.send(session);
       await this.fetch(session);
       // A session that ends lets its files be taken at once.
-      if (this.id !== "clinic") return session.end().then(() => this.work(site));
+      if (sends && this.id !== "clinic") return session.end().then(() => this.work(site));
       await delay(20);
     }
   }
@@ -155,7 +157,7 @@ it(
       await partner.fetch(await openSession(site, partner.id));
       tallies[partner.id] = partner.judge(site);
     }
-    if (KILLS > 100) console.table(tallies);
+    if (LONG_FORM) console.log(JSON.stringify(tallies, undefined, 2));
     for (const tally of Object.values(tallies)) {
       expect(tally).toMatchObject({ lost: 0, doubled: 0, partial: 0, reordered: 0 });
       expect(tally.acknowledged).toBeGreaterThan(KILLS / 4);

@@ -15,12 +15,12 @@ import { requestsCsv } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile } from "../support/ebt-files.js";
 import { batchOf, renewal } from "../support/edits-files.js";
 import { checkFile, feedLayout, fileOf } from "../support/layouts.js";
+import { LONG_FORM } from "../support/long-form.js";
 import { layoutOf, rowsOf } from "../support/own-layouts.js";
 
-const isLong = import.meta.env.MODE === "long";
-if (isLong) vi.setConfig({ testTimeout: 3_600_000 });
+if (LONG_FORM) vi.setConfig({ testTimeout: 3_600_000 });
 const runs = (numRuns) =>
-  isLong ? { numRuns: numRuns * 100, timeout: 60_000 } : { numRuns, seed: 6, timeout: 60_000 };
+  LONG_FORM ? { numRuns: numRuns * 100, timeout: 60_000 } : { numRuns, seed: 6, timeout: 60_000 };
 
 const TELLING = [
   "\0",

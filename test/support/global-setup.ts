@@ -9,6 +9,8 @@ export default async function setUp() {
   process.env.BATCHDOCK_TEST_ROOT = root;
   delete process.env.BATCHDOCK_CLOCK;
   delete process.env.BATCHDOCK_SITE;
+  // Every process would spend a tenth of a second reading these, and no test leaves the machine.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   await createSite(join(root, "template"), { sftpPort: 0, webPort: 0, sandbox: true });
   return () => rmSync(root, { recursive: true, force: true });
 }

@@ -9,7 +9,7 @@ import { pino } from "pino";
 import { parse, stringify } from "yaml";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
 import { Hub } from "../../dist/daemon/hub.js";
-import { startThreads } from "../../dist/daemon/workers.js";
+import { Threads } from "../../dist/daemon/threads.js";
 import { Clock } from "../../dist/schedule/clock.js";
 import { createSite } from "../../dist/site/create.js";
 import { openSiteStore } from "../../dist/site/open-store.js";
@@ -21,7 +21,7 @@ export const MONDAY = "2026-03-02T10:00:00-06:00";
 
 export const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
 const open = new Set();
-const threads = startThreads({ workers: 1, workerHeapBytes: 2 ** 31 });
+const threads = new Threads({ workers: 1, workerHeapBytes: 2 ** 31 });
 
 /** For `afterEach` or `afterAll`. */
 export async function closeSites() {

@@ -1,0 +1,37 @@
+import { Piscina } from "piscina";
+import type { Config } from "../config/schema.js";
+import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
+import { Turns } from "../system/turns.js";
+import type { TaskReply, TaskRequest } from "./tasks.js";
+
+/** A thread takes about this long to load its code, and 50 MB. Most tasks are over long before that. */
+const THREAD_START_MS = 1500;
+
+/** The worker threads. Piscina alone would start one for every task that finds the others busy. */
+export class Threads {
+  private readonly pool: Piscina<TaskRequest, TaskReply>;
+  private readonly turns = new Turns(() => this.pool.threads.length, THREAD_START_MS);
+
+  constructor({ workers, workerHeapBytes }: Pick<Config["intake"], "workers" | "workerHeapBytes">) {
+    this.pool = new Piscina({
+      filename: new URL("./tasks.js", import.meta.url).href,
+      execArgv: THREAD_ARGUMENTS,
+      minThreads: 1,
+      // Two more than can hold arrivals, so that slow files keep neither a job nor an output waiting.
+      maxThreads: workers + 2,
+      idleTimeout: 60_000,
+      // Past this a worker is ended, which fails its task and leaves the daemon alive.
+      resourceLimits: { maxOldGenerationSizeMb: Math.floor(workerHeapBytes / 2 ** 20) },
+    });
+    // A worker that dies between tasks is replaced.
+    this.pool.on("error", () => undefined);
+  }
+
+  run(request: TaskRequest): Promise<TaskReply> {
+    return this.turns.take(() => this.pool.run(request));
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}
