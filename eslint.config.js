@@ -15,6 +15,7 @@ export default defineConfig(
         performance: false,
         process: false,
         fetch: false,
+        setTimeout: false,
         URLSearchParams: false,
       },
     },

@@ -77,7 +77,7 @@ export function writeAccounts(path, count, { clientNumber = "4333", batch = 1 } 
 }
 
 /** One benefit for each case, old enough to be expunged. Each `batch` has document ids of its own. */
-export function writeBenefits(path, count, { clientNumber = "4333", batch = 1 } = {}) {
+export function writeBenefits(path, count, { clientNumber = "4333", batch = 1, changesAt = () => ({}) } = {}) {
   const detailOf = (index) => ({
     actionCode: "01",
     caseNumber: caseNumber(index),
@@ -87,6 +87,7 @@ export function writeBenefits(path, count, { clientNumber = "4333", batch = 1 } 
     benefitAvailableDate: "20250301",
     benefitMonth: "202503",
     countyCode: "000001",
+    ...changesAt(index),
   });
   return writeFile(path, "ebt-benefit", "MSMONF", count, detailOf, { clientNumber, batchSequenceNumber: batch });
 }

@@ -118,10 +118,16 @@ export class BenchSite {
     // A failed benchmark kills it, and has its own error to tell.
     ended.catch(() => undefined);
     const logged = (message) =>
-      new Promise((resolve) => {
-        const listener = (line) =>
-          JSON.parse(line).msg === message && (lines.off("line", listener), resolve(JSON.parse(line)));
+      new Promise((resolve, reject) => {
+        const listener = (line) => {
+          const entry = JSON.parse(line);
+          if (["warn", "error"].includes(entry.level)) reject(new Error(`The daemon logged ${line}`));
+          else if (entry.msg === message) resolve(entry);
+          else return;
+          lines.off("line", listener);
+        };
         lines.on("line", listener);
+        ended.catch(reject);
       });
     const { port, webPort } = await logged("listening");
     return { port, webPort, pid: child.pid, logged, stop: () => (child.kill(), ended) };

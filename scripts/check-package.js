@@ -50,7 +50,6 @@ async function followReadme() {
     const assets = (await (await fetch(`${origin}/login`)).text()).match(/\/assets\/[^"]+/g);
     for (const asset of assets) assert.equal((await fetch(origin + asset)).status, 200, asset);
 
-    writeFileSync(join(project, "accounts.txt"), "not a real file\n");
     const options = [
       "IdentitiesOnly=yes",
       "StrictHostKeyChecking=no",
@@ -59,8 +58,7 @@ async function followReadme() {
     ];
     const sftp = `sftp -F none -i ${home}/.ssh/id_ed25519 ${options.map((option) => `-o ${option}`).join(" ")}`;
     run("bash", ["-ec", blockOf("README.md", /sftp -P/).replace("sftp", sftp)]);
-    run("batchdock", ["run", "sweep", "--site", "hub"]);
-    assert.match(run("batchdock", ["files", "--site", "hub"]), /accounts\.txt/);
+    assert.match(run("batchdock", ["files", "--site", "hub"]), /hello\.txt +rejected|rejected.*hello\.txt/);
   } finally {
     daemon.kill();
     await ended;

@@ -47,8 +47,10 @@ export function applyBenefits() {
         const settings = ["pragma synchronous = FULL", "pragma cache_size = -32000"];
         await run(["sync"]);
         const timed = await timeCommand(["sqlite3", path("peer.db"), ...settings, "begin", ...imports, "commit"]);
-        const { output } = await run(["sqlite3", path("peer.db"), `select count(*) from ${tables.at(-1)}`]);
-        assert.equal(Number(output), records);
+        for (const table of tables) {
+          const { output } = await run(["sqlite3", path("peer.db"), `select count(*) from ${table}`]);
+          assert.equal(Number(output), records);
+        }
         return timed;
       };
       const [ours, both, one] = await sideBySide([
@@ -69,7 +71,7 @@ export function applyBenefits() {
   );
 }
 
-/** Another partner lists a folder of 20 files, 100 times a second, while a benefit file is applied. */
+/** Another partner lists a folder of 20 files every 10 ms, answered or not, while a benefit file is applied. */
 export function listing() {
   const records = scaled(RECORDS);
   return withCases(records, async (site) => {
@@ -78,12 +80,14 @@ export function listing() {
     const waits = [];
     await applyWaiting(site, records, (daemon, isDone) =>
       site.inSession(daemon.port, "other", async (call) => {
-        do {
+        const list = async () => {
           const began = performance.now();
           assert.equal((await call("readdir", "outbound")).length, 20);
           waits.push(performance.now() - began);
-          await delay(10);
-        } while (!isDone());
+        };
+        const listings = [];
+        for (; !isDone(); await delay(10)) listings.push(list());
+        await Promise.all(listings);
       }),
     );
     const at = (share) => `${percentile(waits, share).toFixed(1)} ms`;

@@ -2,7 +2,7 @@ import assert from "node:assert";
 import { readdirSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { blankPage } from "../../dist/demo/edits.js";
-import { build } from "../../dist/offline/convert.js";
+import { build } from "../../dist/offline/build.js";
 import { readAll } from "../../dist/system/bytes.js";
 import { percentile, scaled, until } from "../measure.js";
 import { BenchSite } from "../site.js";
@@ -45,7 +45,8 @@ export function smallBatch() {
 }
 
 function appearance(folder, name) {
-  return new Promise((resolve) => {
+  return new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`${name} did not come.`)), 60_000).unref();
     const watcher = watch(folder, (_, changed) => changed === name && resolve(watcher.close()));
   });
 }

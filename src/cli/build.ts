@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { BuildRequest } from "../offline/convert.js";
+import type { BuildRequest } from "../offline/build.js";
 import { formatFinding } from "../records/findings.js";
 import { assignment, examples, EXIT, namedSite, writeOutput } from "./shared.js";
 
@@ -39,7 +39,7 @@ export function defineBuild(program: Command): void {
       ),
     )
     .action(async (file: string, options: Omit<BuildRequest, "format"> & { as: string; output?: string }) => {
-      const { build, writeFolder } = await import("../offline/convert.js");
+      const { build, writeFolder } = await import("../offline/build.js");
       const { findings, built } = await build(file, { ...options, format: options.as, site: namedSite(program) });
       for (const finding of findings) console.error(formatFinding(finding, file));
       if (!built) process.exitCode = EXIT.rejected;

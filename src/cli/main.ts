@@ -18,6 +18,7 @@ import { defineFeed } from "./feed.js";
 import { defineFiles } from "./files.js";
 import { defineFormats } from "./formats.js";
 import { defineInit } from "./init.js";
+import { tidyOnInterrupt } from "./interrupt.js";
 import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
 import { showProgress } from "./progress.js";
@@ -69,8 +70,16 @@ const commands = [
 for (const define of commands) define(program);
 await defineFeed(program);
 
+/** These run until they are stopped, or wait for what a person types. */
+const WAITING_COMMANDS = ["serve", "demo", "user"];
+
 let endProgress = (): void => undefined;
-program.hook("preAction", async (_program, command) => void (endProgress = await showProgress(command)));
+program.hook("preAction", async (_program, command) => {
+  const names = [command.parent?.parent ? command.parent.name() : [], command.name()].flat();
+  if (WAITING_COMMANDS.includes(names[0] ?? "")) return;
+  tidyOnInterrupt(() => endProgress());
+  endProgress = await showProgress(names.join(" "));
+});
 
 process.stdout.on("error", (error) => {
   // The reader, such as `head`, has all that it wants.

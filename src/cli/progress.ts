@@ -1,19 +1,12 @@
-import type { Command } from "commander";
 import { onProgress, type Progress } from "../system/progress.js";
 import { printable } from "../system/text.js";
 
 const QUIET_MS = 1000;
 const REDRAW_MS = 250;
 
-/** These run until they are stopped, or wait for what a person types. */
-const NOT_WORKING = ["serve", "demo", "user"];
-
 /** A line on standard error for a command that takes over a second. Gives the way to remove it. */
-export async function showProgress(command: Command): Promise<() => void> {
-  const names = [command.parent?.parent ? command.parent.name() : [], command.name()].flat();
+export async function showProgress(command: string): Promise<() => void> {
   if (!process.stderr.isTTY || process.env.TERM === "dumb" || "CI" in process.env) return () => undefined;
-  if (NOT_WORKING.includes(names[0] ?? "")) return () => undefined;
-
   const spinner = (await import("yocto-spinner")).default();
   const began = performance.now();
   let latest: Progress | undefined;
@@ -21,7 +14,7 @@ export async function showProgress(command: Command): Promise<() => void> {
   const timer = setInterval(() => {
     const elapsedMs = performance.now() - began;
     if (elapsedMs < QUIET_MS) return;
-    spinner.start(`${names.join(" ")}, ${Math.floor(elapsedMs / 1000)} s${latest ? describe(latest) : ""}`);
+    spinner.start(`${command}, ${Math.floor(elapsedMs / 1000)} s${latest ? describe(latest) : ""}`);
   }, REDRAW_MS).unref();
   return () => {
     clearInterval(timer);
@@ -30,6 +23,7 @@ export async function showProgress(command: Command): Promise<() => void> {
 }
 
 function describe({ doing, done, total }: Progress): string {
+  if (done === undefined) return `: ${printable(doing)}`;
   if (done === total) return "";
   return `: ${printable(doing)}, ${total ? `${Math.floor((done / total) * 100)}%` : done.toLocaleString("en-US")}`;
 }

@@ -5,6 +5,7 @@ import { stored } from "../schedule/clock.js";
 import { findFile, nextArrivals, UNFINISHED } from "../store/files.js";
 import type { FileRow } from "../store/tables.js";
 import { codeOf, isPassingFault, messageOf } from "../system/errors.js";
+import { tellProgress } from "../system/progress.js";
 import { Lanes } from "../system/lanes.js";
 import { failArrival } from "./finish.js";
 
@@ -112,6 +113,7 @@ export class Dispatcher {
   private async process(owner: HubContext, file: FileRow): Promise<void> {
     const { db, log, workers } = owner;
     const about = { partner: file.partner, file: file.id, name: file.name };
+    tellProgress(`processing ${file.name} from ${file.partner}`);
     await db
       .updateTable("files")
       .set({ status: "processing" })

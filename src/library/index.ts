@@ -1,7 +1,6 @@
 // All that `import ... from "batchdock"` gives. docs/library.md describes it.
-export { decryptAesCrypt, encryptAesCrypt } from "../crypto/aes-crypt.js";
+export { decryptAesCrypt, encryptAesCrypt, type Bytes } from "./aes-crypt.js";
 export type { Counts, Severity, Verdict } from "../records/findings.js";
-export type { Bytes } from "../system/bytes.js";
 export { Refusal, UserError } from "../system/errors.js";
 export type { HubFile, HubOptions, HubPartner, RunningHub } from "./running-hub.js";
 export { startHub } from "./start-hub.js";

@@ -1,6 +1,7 @@
 import { isError } from "../records/findings.js";
 import { bufferSource } from "../system/bytes.js";
-import { Refusal } from "../system/errors.js";
+import { Refusal, UserError } from "../system/errors.js";
+import { oneOf } from "../system/text.js";
 
 /** A record as `batchdock convert` gives it. With a layout, `record` names its kind and every field is text. */
 export type RecordRow = Record<string, unknown>;
@@ -35,12 +36,30 @@ export async function writeRecords(
   rows: Iterable<RecordRow> | AsyncIterable<RecordRow>,
   options: WriteOptions,
 ): Promise<Buffer> {
-  const { buildFile } = await import("../offline/convert.js");
+  const { buildFile } = await import("../offline/build.js");
+  checkChoice("lineEnd", options.lineEnd, ["lf", "crlf", "none"]);
+  checkChoice("encoding", options.encoding, ["ascii", "ebcdic"]);
+  const header = Object.fromEntries(
+    Object.entries<unknown>(options.header ?? {}).map(([name, value]) => [name, String(value)]),
+  );
   const lines: Buffer[] = [];
-  for await (const row of rows) lines.push(Buffer.from(`${JSON.stringify(row)}\n`));
+  for await (const row of rows) lines.push(jsonLineOf(row, lines.length + 1));
   // No rows are a table's header alone, since an empty file is of no format.
   const source = bufferSource("rows", lines.length > 0 ? Buffer.concat(lines) : Buffer.from("record\n"));
-  return buildFile(source, { ...options, header: options.header ?? {} }, (finding) => {
+  return buildFile(source, { ...options, header }, (finding) => {
     if (isError(finding)) throw new Refusal(finding.code, finding.message, finding.line);
   });
+}
+
+function checkChoice(option: string, given: string | undefined, choices: string[]): void {
+  if (given !== undefined && !choices.includes(given)) throw new UserError(`${option} must be ${oneOf(choices)}.`);
+}
+
+/** JSON would turn NaN into null, and that would be written as an amount of zero. */
+function jsonLineOf(row: RecordRow, line: number): Buffer {
+  const fits = (value: unknown): boolean =>
+    value === undefined || value === null || typeof value === "string" || Number.isFinite(value);
+  const [name] = Object.entries(row).find(([, value]) => !fits(value)) ?? [];
+  if (name !== undefined) throw new Refusal("CANNOT_BUILD", `${name} is neither text nor a finite number.`, line);
+  return Buffer.from(`${JSON.stringify(row)}\n`);
 }

@@ -1,4 +1,4 @@
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { generateSshKey } from "../crypto/ssh-keys.js";
@@ -15,12 +15,13 @@ import { Site } from "../site/site.js";
 import { fileJson } from "../store/file-json.js";
 import { findingsOf } from "../store/files.js";
 import type { Db } from "../store/tables.js";
-import { UserError } from "../system/errors.js";
+import { unlessMissing, UserError } from "../system/errors.js";
 import type { HubFile, HubOptions, HubPartner, RunningHub } from "./running-hub.js";
 
 export async function startSandbox({ partners, at, site }: HubOptions): Promise<RunningHub> {
   const clock = at === undefined ? new Clock() : Clock.startingAt(at, "at");
   const root = site === undefined ? await mkdtemp(join(tmpdir(), "batchdock-hub-")) : resolve(site);
+  const before = (await unlessMissing(readdir(root))) ?? [];
   const clearAway = (): Promise<void> =>
     site === undefined ? rm(root, { recursive: true, force: true }) : Promise.resolve();
   try {
@@ -29,6 +30,9 @@ export async function startSandbox({ partners, at, site }: HubOptions): Promise<
     const daemon = await startDaemon(await Site.load(root), createLogger("error", process.stderr), clock);
     return { ...controlsOf(daemon, privateKey), stop: () => daemon.stop().finally(clearAway) };
   } catch (error) {
+    // Half a site would be in the way of the corrected call.
+    const made = ["batchdock.yaml", "data", "keys"].filter((name) => !before.includes(name));
+    for (const name of made) await rm(join(root, name), { recursive: true, force: true });
     await clearAway();
     throw error;
   }
@@ -59,7 +63,11 @@ async function addPartners(root: string, partners: HubPartner[]): Promise<string
 
 function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<RunningHub, "stop"> {
   const { paths, keys, config } = hub.site;
+  const checkRunning = (): void => {
+    if (hub.stopping) throw new UserError("This hub has been stopped.");
+  };
   const run = async (job: string): Promise<void> => {
+    checkRunning();
     const { faults } = await hub.run(job === "sweep" ? job : jobNamed(job).name);
     if (faults.length > 0) throw new UserError(faults.join("\n"));
   };
@@ -70,6 +78,7 @@ function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<Run
     pgpKey: keys.file("keys/hub.pub.asc").toString(),
     mailbox: (partner, ...names) => paths.mailbox(hub.site.partner(partner).id, ...names),
     async submit(partner, folder, ...files) {
+      checkRunning();
       await submitFiles(hub.site, partner, folder, files);
     },
     run,
@@ -81,7 +90,10 @@ function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<Run
       await hub.setClock(clock);
       await run("sweep");
     },
-    files: () => filesIn(hub.db),
+    async files() {
+      checkRunning();
+      return filesIn(hub.db);
+    },
   };
 }
 

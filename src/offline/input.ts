@@ -68,3 +68,10 @@ export async function formatOf(input: CheckInput, { format: named, site }: Forma
     throw new UserError(`${input.name} is a folder, and ${format.name} is a file.`);
   return format;
 }
+
+export function unable(format: Format, verb: "convert" | "build"): UserError {
+  const able = formats.filter((candidate) => candidate[verb] && !candidate.takesParameters).map(({ name }) => name);
+  return new UserError(
+    `batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}, and all that has a layout.`,
+  );
+}

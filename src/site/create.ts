@@ -48,14 +48,16 @@ async function makeKeys(folder: string): Promise<void> {
     ["ssh_host_rsa_key", "rsa"],
     ["ssh_push_key", "ed25519"],
   ] as const;
+  // An RSA key takes a second or more, so the hub's is made in the background while the server's is.
+  const hubKey = lacks("hub.key.asc") ? generatePgpKey("batchdock hub") : undefined;
   for (const [name, type] of sshKeys) {
     if (!lacks(name)) continue;
     const pair = generateSshKey(type);
     await write(name, pair.private, 0o600);
     await write(`${name}.pub`, `${pair.public}\n`, 0o644);
   }
-  if (lacks("hub.key.asc")) {
-    const pair = await generatePgpKey("batchdock hub");
+  if (hubKey) {
+    const pair = await hubKey;
     await write("hub.key.asc", pair.privateKey, 0o600);
     await write("hub.pub.asc", pair.publicKey, 0o644);
   }

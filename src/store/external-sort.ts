@@ -8,7 +8,7 @@ const RUN_CHARACTERS = 16_000_000;
 const ITEM_OVERHEAD = 120;
 const BATCH_CHARACTERS = 200_000;
 
-export function compareKeys(a: string, b: string): number {
+function compareKeys(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { rmSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Bytes } from "./bytes.js";
@@ -50,14 +51,24 @@ export async function moveSynced(from: string, to: string): Promise<void> {
   if (dirname(from) !== dirname(to)) await syncFolder(dirname(from));
 }
 
+const drafts = new Set<string>();
+
+/** For a process that is about to end in the middle of `writeWhole`. */
+export function removeDrafts(): void {
+  for (const draft of drafts) rmSync(draft, { force: true });
+}
+
 /** The file appears whole or not at all, even if `content` throws at its very end. */
 export async function writeWhole(path: string, content: Bytes, mode?: number): Promise<void> {
   const draft = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomId()}.tmp`);
+  drafts.add(draft);
   try {
     await writeSynced(draft, content, mode);
     await moveSynced(draft, path);
   } catch (error) {
     await rm(draft, { force: true });
     throw error;
+  } finally {
+    drafts.delete(draft);
   }
 }

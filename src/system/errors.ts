@@ -1,8 +1,15 @@
 /** A mistake that whoever ran the command can mend. It is printed without a stack trace. */
-export class UserError extends Error {}
+export class UserError extends Error {
+  static {
+    this.prototype.name = "UserError";
+  }
+}
 
 /** A file cannot be accepted at all, and trying it again would change nothing. Any other error is retried. */
 export class Refusal extends Error {
+  static {
+    this.prototype.name = "Refusal";
+  }
   constructor(
     readonly code: string,
     message: string,

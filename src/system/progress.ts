@@ -3,14 +3,14 @@ import { channel, subscribe } from "node:diagnostics_channel";
 export interface Progress {
   /** Such as "reading benefits.txt". */
   doing: string;
-  done: number;
+  done?: number;
   total?: number;
 }
 
 const progress = channel("batchdock:progress");
 
 /** Costs next to nothing unless a command on a terminal listens. */
-export function tellProgress(doing: string, done: number, total?: number): void {
+export function tellProgress(doing: string, done?: number, total?: number): void {
   if (progress.hasSubscribers) progress.publish({ doing, done, total } satisfies Progress);
 }
 

@@ -1,5 +1,5 @@
 import type { Commit } from "../outbox/commit.js";
-import { isFirstTime } from "../store/notices.js";
+import { isFirstTime } from "../store/first-time.js";
 import { describeExpiry, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
 
 const DAYS_LEFT_TO_WARN_AT = [0, 1, 7, 14, WARNING_DAYS];

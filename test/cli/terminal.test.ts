@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, watch } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { benefit, benefitFile } from "../support/ebt-files.js";
@@ -26,6 +26,14 @@ describeWith(["script"], "on a terminal", () => {
     expect(screen.slice(screen.lastIndexOf("convert, "))).toContain(showCursor);
     expect(screen.endsWith(clearLine)).toBe(true);
   });
+});
+
+it("leaves no half-written output where it is interrupted", async () => {
+  const [input, folder] = [tempFile("benefits.txt", benefitFile(Array(100_000).fill(benefit()))), tempFolder()];
+  const command = spawn(process.execPath, [BATCHDOCK, "convert", input, "-o", join(folder, "rows.jsonl")]);
+  // The draft is the first thing to appear there.
+  const watcher = watch(folder, () => (watcher.close(), command.kill("SIGINT")));
+  expect([await once(command, "close"), readdirSync(folder)]).toEqual([[null, "SIGINT"], []]);
 });
 
 describeWith(["strace"], "a command's start", () => {

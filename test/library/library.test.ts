@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it, onTestFinished } from "vitest";
 import * as library from "../../dist/library/index.js";
 import { account, accountFile, benefit, benefitFile } from "../support/ebt-files.js";
-import { batchdock, tempFile } from "../support/programs.js";
+import { batchdock, folderWithKeys, run, tempFile } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
 
 const { decryptAesCrypt, encryptAesCrypt, readRecords, Refusal, startHub, UserError, validate, writeRecords } = library;
@@ -38,8 +38,12 @@ describe("records", () => {
 
   it("fills in the header and the totals", async () => {
     const details = (await all(readRecords(tempFile("benefits.txt", file)))).slice(1, -1);
-    const header = { fileCreateDate: "20260302", fileCreateTime: "060000", batchSequenceNumber: "7" };
+    const header = { fileCreateDate: "20260302", fileCreateTime: "060000", batchSequenceNumber: 7 };
     expect(String(await writeRecords(details, { format: "ebt-benefit", header }))).toBe(file);
+  });
+
+  it.each([{ lineEnd: "cr" }, { encoding: "utf8" }])("refuses the option %j", async (option) => {
+    await expect(writeRecords([], { format: "ebt-benefit", ...option })).rejects.toThrow(UserError);
   });
 
   it("writes a file of no records", async () => {
@@ -50,6 +54,8 @@ describe("records", () => {
   it.each([
     [{ caseNumber: "1234567890123" }, /caseNumber/],
     [{ caseNumbr: "1" }, /caseNumbr/],
+    [{ benefitAmount: NaN }, /benefitAmount is neither/],
+    [{ caseNumber: { a: 1 } }, /caseNumber is neither/],
   ])("refuses %j by its row", async (row, message) => {
     const refusal = await writeRecords([{ caseNumber: "1" }, row], { format: "ebt-benefit" }).catch((error) => error);
     expect(refusal).toBeInstanceOf(Refusal);
@@ -58,7 +64,7 @@ describe("records", () => {
 });
 
 it("encrypts what the command decrypts, and refuses another password", async () => {
-  const encrypted = Buffer.concat(await all(encryptAesCrypt([Buffer.from("plain")], "sesame")));
+  const encrypted = Buffer.concat(await all(encryptAesCrypt(Buffer.from("plain"), "sesame")));
   const key = tempFile("key", "sesame\n");
   expect((await batchdock(["decrypt", tempFile("a.aes", encrypted), "--aes-key", key, "-o", "-"])).stdout).toBe(
     "plain",
@@ -66,9 +72,19 @@ it("encrypts what the command decrypts, and refuses another password", async () 
   await expect(all(decryptAesCrypt([encrypted], "other"))).rejects.toThrow(Refusal);
 });
 
+it.each([
+  [["Zoë"], "sesame", 2],
+  [Buffer.from("plain"), "", 2],
+  [Buffer.from("plain"), "sesame", 1],
+  [Buffer.from("plain"), "sesame", "3"],
+])("refuses to encrypt %j under %j as version %j", async (...args) => {
+  await expect(all(encryptAesCrypt(...args))).rejects.toMatchObject({ name: "UserError" });
+});
+
 describe("a hub in a partner's tests", () => {
-  const start = async (partner = {}) => {
+  const start = async (partner = {}, site = undefined) => {
     const hub = await startHub({
+      site,
       partners: [{ id: "mdhs", exchange: "ebt", ...partner }],
       at: "2026-03-02T10:00:00-06:00",
     });
@@ -89,11 +105,12 @@ describe("a hub in a partner's tests", () => {
     expect(arrival).toMatchObject({ status: "processed", counts: { rejected: 1 }, findings: [{ code: "BDT003" }] });
     expect(readFileSync(hub.mailbox("mdhs", answer.folder, answer.name), "latin1")).toContain("BDT003");
     await hub.stop();
+    await expect(hub.submit("mdhs", "inbound", tempFile("late", "late"))).rejects.toThrow("has been stopped");
     expect(existsSync(hub.site)).toBe(false);
   });
 
   it("runs the cut-offs that its clock passes, and never goes back", async () => {
-    const hub = await start({ settings: { clientNumber: "1000", strict: true } });
+    const hub = await start({ settings: { clientNumber: "1000", strict: true } }, folderWithKeys());
     const header = { client: "1000" };
     await hub.submit("mdhs", "inbound", tempFile("accounts", accountFile([account()], { header })));
     await hub.submit("mdhs", "inbound", tempFile("benefits", benefitFile([benefit()], { header })));
@@ -105,7 +122,17 @@ describe("a hub in a partner's tests", () => {
     await expect(hub.run("ebt-activty")).rejects.toThrow("ebt-activity");
   });
 
-  it("names a faulty setting", async () => {
-    await expect(start({ settings: { clientNumbr: "1" } })).rejects.toThrow("clientNumbr");
+  it("names a faulty setting, and leaves nothing in the way of the next try", async () => {
+    const site = folderWithKeys();
+    await expect(start({ settings: { clientNumbr: "1" } }, site)).rejects.toThrow("clientNumbr");
+    expect(await (await start({}, site)).files()).toEqual([]);
+  });
+
+  it("starts under options of Node's that a thread cannot take", async () => {
+    const script = `const hub = await (await import("./dist/library/index.js")).startHub({ partners: [], site: process.argv[1] });
+      await hub.run("ebt-aging").finally(hub.stop);
+      console.log("ran");`;
+    const { stdout, stderr } = await run(process.execPath, ["--input-type=module", "-e", script, folderWithKeys()]);
+    expect([stdout, stderr]).toEqual(["ran\n", ""]);
   });
 });

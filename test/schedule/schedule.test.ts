@@ -3,7 +3,7 @@ import { afterEach, describe, expect, it } from "vitest";
 import { nextCutoff } from "../../src/schedule/cutoffs.js";
 import { AGENCY, aesBank, requestsCsv } from "../support/e4641-files.js";
 import { SUBMITTER } from "../support/edits-files.js";
-import { batchdock, tempFolder } from "../support/programs.js";
+import { batchdock, folderWithKeys } from "../support/programs.js";
 import { inFull } from "../support/short-form.js";
 import { closeSites, TestSite } from "../support/site.js";
 
@@ -69,7 +69,7 @@ describe("the daemon", () => {
 });
 
 inFull.it("refuses BATCHDOCK_CLOCK on a site that is no sandbox", async () => {
-  const root = tempFolder();
+  const root = folderWithKeys();
   await batchdock(["init", "--site", root]);
   for (const command of [["serve"], ["run", "sweep"], ["files"]]) {
     const result = await batchdock([...command, "--site", root], { env: { BATCHDOCK_CLOCK: "2026-03-02T10:00:00Z" } });

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 
 export const BATCHDOCK = resolve("dist/cli/main.js");
@@ -48,4 +48,11 @@ export function filesBelow(folder) {
     .filter((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.isFile())
     .sort()
     .map((name) => [name, readFileSync(join(folder, name))]);
+}
+
+/** RSA keys are slow to make, and a new site keeps those that it finds. */
+export function folderWithKeys() {
+  const root = tempFolder();
+  cpSync(join(process.env.BATCHDOCK_TEST_ROOT, "template/keys"), join(root, "keys"), { recursive: true });
+  return root;
 }

@@ -15,13 +15,17 @@ import { createSite } from "../../dist/site/create.js";
 import { openSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
 import { newDatabase, ON_POSTGRES, queryNow } from "./databases.js";
-import { batchdock, BATCHDOCK, tempFile, tempFolder } from "./programs.js";
+import { batchdock, BATCHDOCK, folderWithKeys, tempFile } from "./programs.js";
 
 export const MONDAY = "2026-03-02T10:00:00-06:00";
 
 export const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
 const open = new Set();
 const threads = new Threads({ workers: 1, workerHeapBytes: 2 ** 31 });
+
+/** Parsing is slow, and a test may look at the same mails many times. */
+const parsedMails = new Map();
+const parsedMail = (text) => parsedMails.get(text) ?? parsedMails.set(text, simpleParser(text)).get(text);
 
 /** For `afterEach` or `afterAll`. */
 export async function closeSites() {
@@ -33,7 +37,7 @@ export async function closeSites() {
  * a real daemon instead.
  */
 export class TestSite {
-  root = tempFolder();
+  root = folderWithKeys();
   sshKey = generateSshKey("ed25519");
   sshKeyFile = tempFile("id", this.sshKey.private);
   hubKey = join(this.root, "keys/hub.pub.asc");
@@ -42,7 +46,6 @@ export class TestSite {
     const site = new TestSite();
     site.now = at;
     if (ON_POSTGRES) settings.database = { ...settings.database, url: settings.database?.url ?? (await newDatabase()) };
-    cpSync(join(process.env.BATCHDOCK_TEST_ROOT, "template/keys"), join(site.root, "keys"), { recursive: true });
     await createSite(site.root, { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) });
     site.configure((config) => {
       const common = (id) => ({ sshKeys: [site.sshKey.public], email: [`${id}@partner.example`] });
@@ -201,7 +204,7 @@ export class TestSite {
   async mails() {
     const folder = join(this.root, "data/mail");
     const names = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".eml")) : [];
-    const mails = await Promise.all(names.sort().map((name) => simpleParser(readFileSync(join(folder, name)))));
+    const mails = await Promise.all(names.sort().map((name) => parsedMail(readFileSync(join(folder, name), "utf8"))));
     return mails.map(({ to, subject, text, headers }) => ({ to: to.text, subject, text: text.trim(), headers }));
   }
 

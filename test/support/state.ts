@@ -8,6 +8,16 @@ import { filesBelow } from "./programs.js";
 /** Tests that compare two runs set the clock to this minute of an hour, so that its running seconds can be told. */
 export const MINUTE = "37";
 
+/** Deriving a key is slow by design, and each comparison meets the files of the one before it. */
+const decryptedBefore = new Map();
+
+async function plainText(name, content) {
+  const text = content.toString("latin1");
+  if (!(await detectEncryption(bufferSource(name, content)))) return text;
+  if (!decryptedBefore.has(text)) decryptedBefore.set(text, await decrypted(content));
+  return decryptedBefore.get(text);
+}
+
 /**
  * All that a site holds and has sent, opened, as text. Random ids give way to positions, and seconds are blurred, so
  * two sites that did the same work have the same state.
@@ -39,9 +49,7 @@ export async function stateOf(site, pushed = {}) {
       .sort();
   }
   const asText = async ([name, content]) => {
-    const text = (await detectEncryption(bufferSource(name, content)))
-      ? await decrypted(content)
-      : content.toString("latin1");
+    const text = await plainText(name, content);
     return `${blur(name)} ${text.includes("\0") ? createHash("sha256").update(text).digest("hex") : blur(text)}`;
   };
   state.mailboxes = (await Promise.all(filesBelow(site.mailbox()).map(asText))).sort();

@@ -21,7 +21,7 @@ import {
 } from "./records.js";
 
 /** The code of every fault that fails a batch file: its Batch File Status. */
-export const FAILED = "Failed";
+const FAILED = "Failed";
 
 export interface BatchFile {
   name: string;

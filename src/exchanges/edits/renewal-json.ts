@@ -14,7 +14,7 @@ export function readable(field: Field, value: string): string {
 }
 
 /** The opposite of `readable`. A date may also stand as the file has it. */
-export function asWritten(field: Field, value: string): string {
+function asWritten(field: Field, value: string): string {
   if (field.type === "date") return monthFirst(parseDate(value) ?? "") || value;
   if (field.type !== "cents" || value === "") return value;
   const cents = parseDollars(value);

@@ -7,7 +7,7 @@ import type { Layout } from "../../records/layout.js";
 import type { Source } from "../../system/bytes.js";
 import { settingsOf, stepsOf } from "./settings.js";
 
-export const MAX_COMPANION_BYTES = 4096;
+const MAX_COMPANION_BYTES = 4096;
 
 export async function companionLayout(sender: Partner, siteFolder: string): Promise<Layout | undefined> {
   const { step } =

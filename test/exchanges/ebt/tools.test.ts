@@ -2,12 +2,13 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { formats } from "../../../src/exchanges/index.js";
-import { build, convert } from "../../../src/offline/convert.js";
+import { build } from "../../../src/offline/build.js";
+import { convert } from "../../../src/offline/convert.js";
 import { validate } from "../../../src/offline/validate.js";
 import { readAll } from "../../../src/system/bytes.js";
 import { account, accountFile, benefit, benefitFile, benefitLines } from "../../support/ebt-files.js";
 import { EbtSite, withCheckDigit } from "../../support/ebt-site.js";
-import { batchdock, BATCHDOCK, filesBelow, run, tempFile, tempFolder } from "../../support/programs.js";
+import { batchdock, BATCHDOCK, filesBelow, run, folderWithKeys, tempFile, tempFolder } from "../../support/programs.js";
 import { inFull } from "../../support/short-form.js";
 import { closeSites } from "../../support/site.js";
 
@@ -177,7 +178,7 @@ inFull.describeWith(["bash", "ssh-keygen"], "docs/ebt.md", () => {
     const bin = tempFolder();
     symlinkSync(BATCHDOCK, join(bin, "batchdock"));
     const { status, stdout, stderr } = await run("bash", ["-e", "-o", "pipefail", "-c", script], {
-      cwd: tempFolder(),
+      cwd: folderWithKeys(),
       env: { PATH: `${bin}:${process.env.PATH}` },
     });
     expect(status, stderr).toBe(0);

@@ -10,7 +10,7 @@ import { STATE_NAMES, type RequestState } from "../states.js";
 import { tablesOf, type RequestsTable, type StoredRequest } from "../tables.js";
 import { RequestBatch } from "./request-batch.js";
 
-export function findRequest(db: Db, institution: string, id: string): Promise<StoredRequest | undefined> {
+function findRequest(db: Db, institution: string, id: string): Promise<StoredRequest | undefined> {
   return tablesOf(db)
     .selectFrom("e4641_requests")
     .selectAll()

@@ -12,13 +12,7 @@ import type { CheckOptions } from "../../exchange.js";
 import { ZONE, type StateSettings } from "../settings.js";
 import type { MaintenanceKind } from "./kind.js";
 
-export const HEADER_FIELDS = [
-  "clientNumber",
-  "batchId",
-  "fileCreateDate",
-  "fileCreateTime",
-  "batchSequenceNumber",
-] as const;
+const HEADER_FIELDS = ["clientNumber", "batchId", "fileCreateDate", "fileCreateTime", "batchSequenceNumber"] as const;
 export type Header = Row<(typeof HEADER_FIELDS)[number]>;
 
 export interface CheckedLine extends FixedLine {

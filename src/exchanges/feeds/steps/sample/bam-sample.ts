@@ -3,6 +3,7 @@ import { yearFirst } from "../../../../records/dates.js";
 import { frame } from "../../../../records/fixed-width.js";
 import type { Row } from "../../../../records/record-layout.js";
 import type { Spool } from "../../../../store/spool.js";
+import { sumOf } from "../../../../system/collections.js";
 import { plural } from "../../../../system/text.js";
 import type { StepRun, Summary } from "../step.js";
 import { editTransactions, textAsSent } from "./bam-edits.js";
@@ -79,7 +80,7 @@ async function writeFrames(run: StepRun<unknown>, records: Spool<string>, casesB
       yield frame(texts, framing);
     }
   }
-  const total = (): number => frames.reduce((sum, { passed }) => sum + passed, 0);
+  const total = (): number => sumOf(frames, ({ passed }) => passed);
   await run.write({ name: "frame.dat", format: name, content: content(), records: total });
   return hits;
 }
