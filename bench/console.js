@@ -1,7 +1,7 @@
 import assert from "node:assert";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Database from "better-sqlite3";
+import { Database } from "../dist/store/sqlite-library.js";
 import { writeBenefits } from "./ebt-data.js";
 import { BenchSite } from "./site.js";
 

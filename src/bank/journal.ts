@@ -3,7 +3,7 @@
 import { mkdirSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
-import Database from "better-sqlite3";
+import { Database } from "../store/sqlite-library.js";
 import { listEntries } from "../mailbox/walk.js";
 import { tryLock, type Lock } from "../site/lock.js";
 import { UserError } from "../system/errors.js";
@@ -26,7 +26,7 @@ export class Journal {
   /** The same for a while after, in case the hub rejects a response. */
   readonly answered: string;
   readonly outgoing: string;
-  private readonly database: Database.Database;
+  private readonly database: Database;
   private readonly lock: Lock;
 
   /** `channel` keeps apart what went to a hub and what went to files, so that a trial run answers for nothing real. */

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import Database from "better-sqlite3";
+import { Database } from "../store/sqlite-library.js";
 import { codeOf } from "../system/errors.js";
 
 const PATIENCE_MS = 3000;

@@ -1,4 +1,4 @@
-import Database from "better-sqlite3";
+import { Database, type Statement } from "./sqlite-library.js";
 
 export interface SqliteResult {
   rows: unknown[];
@@ -27,8 +27,8 @@ export function holdSqliteState(path: string): { copyTo(target: string): Promise
 
 /** One connection, which blocks its thread while it works or waits. */
 export class SqliteConnection {
-  private readonly database: Database.Database;
-  private readonly statements = new Map<string, Database.Statement>();
+  private readonly database: Database;
+  private readonly statements = new Map<string, Statement>();
 
   constructor({ path, lockSeconds = 60 }: SqliteFile) {
     this.database = new Database(path, { timeout: lockSeconds * 1000 });
@@ -51,7 +51,7 @@ export class SqliteConnection {
     this.database.close();
   }
 
-  private prepared(sql: string): Database.Statement {
+  private prepared(sql: string): Statement {
     let statement = this.statements.get(sql);
     if (!statement) {
       if (this.statements.size === MAX_CACHED_STATEMENTS) this.statements.clear();

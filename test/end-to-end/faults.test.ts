@@ -1,7 +1,7 @@
 import { chmodSync, cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { afterEach, expect, it, onTestFinished } from "vitest";
+import { Database } from "../../dist/store/sqlite-library.js";
 import { Readiness } from "../../src/intake/readiness.js";
 import { aesBank, AGENCY, encrypted, requestsCsv, responseFile, responseXml } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";

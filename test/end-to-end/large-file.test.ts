@@ -1,6 +1,6 @@
-import Database from "better-sqlite3";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
+import { Database } from "../../dist/store/sqlite-library.js";
 import { AGENCY, aesBank, requestsCsv } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { openSession } from "../support/sftp.js";

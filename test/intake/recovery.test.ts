@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { afterEach, describe, expect, it } from "vitest";
+import { Database } from "../../dist/store/sqlite-library.js";
 import { makeClaim } from "../../dist/intake/claims.js";
 import { Site } from "../../dist/site/site.js";
 import { readAll } from "../../src/system/bytes.js";

@@ -1,8 +1,8 @@
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
+import { Database } from "../../dist/store/sqlite-library.js";
 import { Clock } from "../../dist/schedule/clock.js";
 import { moveStore } from "../../dist/site/move-store.js";
 import { openSiteStore, readSiteStore } from "../../dist/site/open-store.js";
