@@ -2,6 +2,7 @@ import { ReadableStream } from "node:stream/web";
 import * as openpgp from "openpgp";
 import { formatSize, type Bytes } from "../system/bytes.js";
 import { messageOf, Refusal } from "../system/errors.js";
+import { allowingPadding } from "./padded-inflation.js";
 import { LEGACY_ALLOWANCES } from "./pgp-keys.js";
 
 export interface PgpDecryption {
@@ -49,14 +50,16 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
       ? await openpgp.readMessage({ armoredMessage: ReadableStream.from(asText(watched())), config })
       : await openpgp.readMessage({ binaryMessage: ReadableStream.from(watched()), config });
     checkAddressedTo(message.getEncryptionKeyIDs(), options.keys);
-    const result = await openpgp.decrypt({
-      message,
-      decryptionKeys: options.keys,
-      verificationKeys: options.signer?.toPublic(),
-      format: "binary",
-      date: new Date(Date.now() + CLOCK_SKEW_MS),
-      config,
-    });
+    const result = await allowingPadding(() =>
+      openpgp.decrypt({
+        message,
+        decryptionKeys: options.keys,
+        verificationKeys: options.signer?.toPublic(),
+        format: "binary",
+        date: new Date(Date.now() + CLOCK_SKEW_MS),
+        config,
+      }),
+    );
     signatures = result.signatures;
     yield* asBuffers(result.data as ReadableStream<Uint8Array>);
   } catch (error) {

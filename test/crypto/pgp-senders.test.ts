@@ -66,6 +66,18 @@ describeWith(["gpg"], "PGP as banks send it", () => {
         });
         await expectAccepted(bytes);
       });
+
+      it("and checks its integrity to the end of a long padding", async () => {
+        const { bytes } = await succeed("sq", ["encrypt", "--binary", "--recipient-cert", hubKeys[kind]], {
+          input: `${nextResponse()}<!--${"x".repeat(4_300_000)}-->`,
+          env: { HOME: tempFolder() },
+        });
+        const changed = Buffer.from(bytes);
+        changed[changed.length - 100] ^= 1;
+        const { status, findings } = await site.send("first-bank", "responses/r", changed);
+        expect([status, findings[0].message]).toEqual(["rejected", expect.stringContaining("Modification detected")]);
+        await expectAccepted(bytes);
+      });
     });
 
     describeWith(["javac", ...JARS], "from Bouncy Castle", () => {
