@@ -177,7 +177,8 @@ export class BenchSite {
   }
 
   async measureCommand(label, args, at) {
-    const { seconds, peakMb } = await this.start(args, at).ended;
-    console.log(`  ${label.padEnd(48)} ${seconds.toFixed(1).padStart(6)} s ${peakMb.toFixed(0).padStart(5)} MB`);
+    const { seconds, processorSeconds, peakMb } = await this.start(args, at).ended;
+    const times = `${seconds.toFixed(1).padStart(6)} s ${processorSeconds.toFixed(1).padStart(6)} processor s`;
+    console.log(`  ${label.padEnd(48)} ${times} ${peakMb.toFixed(0).padStart(5)} MB`);
   }
 }
