@@ -71,7 +71,7 @@ export function applyBenefits() {
   );
 }
 
-/** Another partner lists a folder of 20 files every 10 ms, answered or not, while a benefit file is applied. */
+/** Another partner lists a folder of 20 files every 100 ms, answered or not, while a benefit file is applied. */
 export function listing() {
   const records = scaled(RECORDS);
   return withCases(records, async (site) => {
@@ -86,8 +86,8 @@ export function listing() {
           waits.push(performance.now() - began);
         };
         const listings = [];
-        for (; !isDone(); await delay(10)) listings.push(list());
-        await Promise.all(listings);
+        for (; !isDone(); await delay(100)) listings.push(list().catch((error) => error));
+        assert.deepEqual((await Promise.all(listings)).filter(Boolean), []);
       }),
     );
     const at = (share) => `${percentile(waits, share).toFixed(1)} ms`;
