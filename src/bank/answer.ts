@@ -2,7 +2,7 @@
 import { MAX_REMARKS } from "../exchanges/e4641/codes.js";
 import { remarkMonth } from "../exchanges/e4641/remarks.js";
 import { addMonths, monthsFrom } from "../records/dates.js";
-import { characterCount, folded } from "../system/text.js";
+import { folded, isLongerThan } from "../system/text.js";
 import type { ExportOptions } from "./export-row.js";
 import type { HeldAccount, Holder } from "./holdings.js";
 import { isSamePerson, mayBeOnePerson, type Customer } from "./identity.js";
@@ -159,6 +159,6 @@ function spansOf(months: string[]): string[] {
 /** Required remarks are never dropped. If they alone are too long, the check before sending holds the response back. */
 function fitRemarks(required: string[], optional: string[]): { remarks: string; dropped: number } {
   const kept = [...required];
-  for (const note of optional) if (characterCount([...kept, note].join(", ")) <= MAX_REMARKS) kept.push(note);
+  for (const note of optional) if (!isLongerThan([...kept, note].join(", "), MAX_REMARKS)) kept.push(note);
   return { remarks: kept.join(", "), dropped: required.length + optional.length - kept.length };
 }

@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import type { BuildRequest } from "../offline/build.js";
 import { formatFinding } from "../records/findings.js";
+import { ENCODING_NAMES, LINE_END_NAMES } from "../records/framing-choices.js";
 import { assignment, examples, EXIT, namedSite, writeOutput } from "./shared.js";
 
 export function defineBuild(program: Command): void {
@@ -11,17 +12,10 @@ export function defineBuild(program: Command): void {
     .requiredOption("--as <format>", "the format to make (see: batchdock formats)")
     .option("--header <field=value>", "set a field of the header (repeatable)", assignment, {})
     .addOption(
-      new Option("--line-end <kind>", "what ends a record (default: lf, or the layout's)").choices([
-        "lf",
-        "crlf",
-        "none",
-      ]),
+      new Option("--line-end <kind>", "what ends a record (default: lf, or the layout's)").choices(LINE_END_NAMES),
     )
     .addOption(
-      new Option("--encoding <name>", "the character set (default: ascii, or the layout's)").choices([
-        "ascii",
-        "ebcdic",
-      ]),
+      new Option("--encoding <name>", "the character set (default: ascii, or the layout's)").choices(ENCODING_NAMES),
     )
     .option(
       "-o, --output <file>",

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { ValidateOptions } from "../offline/validate.js";
+import type { ValidateRequest } from "../offline/validate.js";
 import { findingJson, formatFinding } from "../records/findings.js";
 import { describeCounts } from "./file-views.js";
 import { addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson, repeatable } from "./shared.js";
@@ -29,7 +29,7 @@ export function defineValidate(program: Command): void {
     .action(
       async (
         path: string,
-        options: ValidateOptions & { as?: string; set?: Record<string, string>; json?: boolean },
+        options: ValidateRequest & { as?: string; set?: Record<string, string>; json?: boolean },
       ) => {
         const { validate } = await import("../offline/validate.js");
         const { format, verdict, counts, findings, advice } = await validate(path, {

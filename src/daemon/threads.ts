@@ -4,13 +4,13 @@ import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import { Turns } from "../system/turns.js";
 import type { TaskReply, TaskRequest } from "./tasks.js";
 
-/** A thread takes about this long to load its code, and 50 MB. Most tasks are over long before that. */
-const THREAD_START_MS = 1500;
+/** A new thread costs 50 MB and most of a second, so one starts only once tasks have queued for longer than that. */
+const PATIENCE_MS = 1500;
 
 /** The worker threads. Piscina alone would start one for every task that finds the others busy. */
 export class Threads {
   private readonly pool: Piscina<TaskRequest, TaskReply>;
-  private readonly turns = new Turns(() => this.pool.threads.length, THREAD_START_MS);
+  private readonly turns = new Turns(() => this.pool.threads.length, PATIENCE_MS);
 
   constructor({ workers, workerHeapBytes }: Pick<Config["intake"], "workers" | "workerHeapBytes">) {
     this.pool = new Piscina({

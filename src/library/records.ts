@@ -1,4 +1,5 @@
 import { isError } from "../records/findings.js";
+import { ENCODING_NAMES, LINE_END_NAMES } from "../records/framing-choices.js";
 import { bufferSource } from "../system/bytes.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
@@ -37,8 +38,8 @@ export async function writeRecords(
   options: WriteOptions,
 ): Promise<Buffer> {
   const { buildFile } = await import("../offline/build.js");
-  checkChoice("lineEnd", options.lineEnd, ["lf", "crlf", "none"]);
-  checkChoice("encoding", options.encoding, ["ascii", "ebcdic"]);
+  checkChoice("lineEnd", options.lineEnd, LINE_END_NAMES);
+  checkChoice("encoding", options.encoding, ENCODING_NAMES);
   const header = Object.fromEntries(
     Object.entries<unknown>(options.header ?? {}).map(([name, value]) => [name, String(value)]),
   );
@@ -51,7 +52,7 @@ export async function writeRecords(
   });
 }
 
-function checkChoice(option: string, given: string | undefined, choices: string[]): void {
+function checkChoice(option: string, given: string | undefined, choices: readonly string[]): void {
   if (given !== undefined && !choices.includes(given)) throw new UserError(`${option} must be ${oneOf(choices)}.`);
 }
 

@@ -1,4 +1,5 @@
-import { mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { generateSshKey } from "../crypto/ssh-keys.js";
@@ -11,35 +12,40 @@ import { jobNamed } from "../schedule/jobs.js";
 import { addPartner } from "../site/add-partner.js";
 import { edited, saveConfig, withConfigLock } from "../site/change-config.js";
 import { createSite } from "../site/create.js";
+import { SitePaths } from "../site/paths.js";
 import { Site } from "../site/site.js";
 import { fileJson } from "../store/file-json.js";
 import { findingsOf } from "../store/files.js";
 import type { Db } from "../store/tables.js";
-import { unlessMissing, UserError } from "../system/errors.js";
+import { UserError } from "../system/errors.js";
 import type { HubFile, HubOptions, HubPartner, RunningHub } from "./running-hub.js";
 
 export async function startSandbox({ partners, at, site }: HubOptions): Promise<RunningHub> {
   const clock = at === undefined ? new Clock() : Clock.startingAt(at, "at");
   const root = site === undefined ? await mkdtemp(join(tmpdir(), "batchdock-hub-")) : resolve(site);
-  const before = (await unlessMissing(readdir(root))) ?? [];
-  const clearAway = (): Promise<void> =>
-    site === undefined ? rm(root, { recursive: true, force: true }) : Promise.resolve();
+  const paths = new SitePaths(root);
+  const isTemporary = site === undefined;
+  const made = isTemporary ? [root] : [paths.config, paths.data, paths.keys].filter((path) => !existsSync(path));
+  const clearAway = async (): Promise<void> => {
+    for (const path of made) await rm(path, { recursive: true, force: true });
+  };
   try {
     await createSite(root, { sftpPort: 0, webPort: 0, sandbox: true, clock });
-    const privateKey = await addPartners(root, partners);
+    const privateKey = await addPartners(paths, partners);
     const daemon = await startDaemon(await Site.load(root), createLogger("error", process.stderr), clock);
-    return { ...controlsOf(daemon, privateKey), stop: () => daemon.stop().finally(clearAway) };
+    return {
+      ...controlsOf(daemon, privateKey),
+      stop: () => daemon.stop().finally(isTemporary ? clearAway : undefined),
+    };
   } catch (error) {
     // Half a site would be in the way of the corrected call.
-    const made = ["batchdock.yaml", "data", "keys"].filter((name) => !before.includes(name));
-    for (const name of made) await rm(join(root, name), { recursive: true, force: true });
     await clearAway();
     throw error;
   }
 }
 
 /** Gives the private SSH key that lets each of them in. */
-async function addPartners(root: string, partners: HubPartner[]): Promise<string> {
+async function addPartners({ root, keys }: SitePaths, partners: HubPartner[]): Promise<string> {
   await withConfigLock(root, (site) =>
     saveConfig(
       edited(site, (document) => {
@@ -50,7 +56,7 @@ async function addPartners(root: string, partners: HubPartner[]): Promise<string
     ),
   );
   const key = generateSshKey("ed25519");
-  const keyFile = join(root, "keys", "partners.pub");
+  const keyFile = join(keys, "partners.pub");
   await writeFile(keyFile, key.public);
   for (const { settings = {}, sshKeyFiles = [], ...partner } of partners) {
     const set = Object.entries(settings).map(

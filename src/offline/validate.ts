@@ -4,7 +4,7 @@ import { Refusal, UserError } from "../system/errors.js";
 import { openFile, type DecryptOptions } from "./encryption.js";
 import { formatOf, offlineOptions, readInput, type FormatChoice } from "./input.js";
 
-export interface ValidateOptions extends DecryptOptions, FormatChoice {
+export interface ValidateRequest extends DecryptOptions, FormatChoice {
   /** Values from outside the file that a layout's rules name. */
   parameters?: Record<string, string>;
   strict?: boolean;
@@ -13,7 +13,7 @@ export interface ValidateOptions extends DecryptOptions, FormatChoice {
 }
 
 /** Runs the hub's rules that need no stored state, under the default limits. */
-export async function validate(path: string, options: ValidateOptions = {}): Promise<Checked> {
+export async function validate(path: string, options: ValidateRequest = {}): Promise<Checked> {
   const input = await readInput(path, (file) => openFile(file, options));
   const refused = (format: string | null, refusal: Refusal): Checked => ({
     ...rejectedWhole(format),

@@ -1,4 +1,4 @@
-import { characterCount, oneOf } from "../system/text.js";
+import { isLongerThan, oneOf } from "../system/text.js";
 import { isCobolNumber } from "./cobol-numbers.js";
 import { readLoosely, readStrictly, type Value } from "./field-value.js";
 import { formatOf, isBlank, isPlaceholder, type Field } from "./field.js";
@@ -24,7 +24,7 @@ const NOT_OF_TYPE: Partial<Record<Field["type"], string>> = {
 export function fieldFault(field: Field, text: string): FieldFault | undefined {
   if (isBlank(field, text)) return field.required ? fault(field, "is missing") : undefined;
   if (isPlaceholder(field, text)) return undefined;
-  if (text.length > field.width && !isCobolNumber(field) && characterCount(text) > field.width) {
+  if (isLongerThan(text, field.width) && !isCobolNumber(field)) {
     return { which: "is too long", fix: `Send at most ${field.width} characters.` };
   }
   const strictly = readStrictly(field, text);

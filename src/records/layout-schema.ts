@@ -1,6 +1,7 @@
 // What a layout's YAML may say. The descriptions reach editors through schemas/layout.schema.json.
 import { z } from "zod";
 import { DATE_FORMATS, MONTH_FORMATS } from "./date-formats.js";
+import { ENCODING_NAMES, LINE_END_NAMES } from "./framing-choices.js";
 
 const name = z.string().regex(/^[a-z][A-Za-z0-9]*$/, "Use a name in camelCase.");
 const names = z.union([name.transform((one) => [one]), z.array(name).min(1)]);
@@ -106,7 +107,7 @@ const common = {
   version: z.literal(1, "This batchdock reads version 1."),
   name: z.string().regex(/^[a-z0-9][a-z0-9-]*$/, "Use lower-case letters, digits and dashes."),
   title: z.string(),
-  encoding: z.enum(["ascii", "ebcdic"]).default("ascii"),
+  encoding: z.enum(ENCODING_NAMES).default("ascii"),
   parameters: z
     .record(name, z.enum(["text", "number", "date"]))
     .default({})
@@ -130,7 +131,7 @@ export const layoutSchema = z.discriminatedUnion(
       kind: z.literal("fixed"),
       length: count,
       wrap: count.optional().describe("A record is cut into lines of this length"),
-      lineEnd: z.enum(["lf", "crlf", "none"]).optional().describe("What is written. All three are read"),
+      lineEnd: z.enum(LINE_END_NAMES).optional().describe("What is written. All three are read"),
       alsoDelimited: z.boolean().optional().describe("A file may instead part the same fields with any one delimiter"),
     }),
     z.strictObject({

@@ -1,6 +1,7 @@
 import { formatSize, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { byteText, decodeByteText, isOfUnknownEncoding } from "./encodings.js";
+import type { ENCODING_NAMES, LINE_END_NAMES } from "./framing-choices.js";
 import type { Quirks } from "./quirks.js";
 
 export interface Line {
@@ -28,8 +29,8 @@ export interface LineOptions {
 export const LINE_ENDS = { lf: "\n", crlf: "\r\n", none: "" };
 
 export interface Framing {
-  lineEnd: keyof typeof LINE_ENDS;
-  encoding: "ascii" | "ebcdic";
+  lineEnd: (typeof LINE_END_NAMES)[number];
+  encoding: (typeof ENCODING_NAMES)[number];
 }
 
 const LINE_END = /\r{0,2}\n|\r/;

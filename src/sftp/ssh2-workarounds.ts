@@ -13,7 +13,6 @@ interface Protocol {
 interface Channel {
   _protocol: Protocol;
   _buffer: unknown[];
-
   outgoing: { id: number; state: string; window: number; packetSize: number };
 }
 

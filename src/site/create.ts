@@ -27,7 +27,7 @@ export async function createSite(root: string, options: NewSite): Promise<Site> 
   await makeFolder(paths.mailboxes);
   // The mailboxes may hold plaintext. The group is for a server of another user that fills them.
   await chmod(paths.data, 0o750);
-  await makeKeys(join(paths.root, "keys"));
+  await makeKeys(paths.keys);
   await writeWhole(paths.config, [Buffer.from(site.configText)]);
   const db = await openSiteStore(site, options.clock ?? new Clock());
   await db.destroy();

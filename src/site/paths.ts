@@ -5,6 +5,7 @@ import type { Lease } from "../store/locks.js";
 export class SitePaths {
   readonly root: string;
   readonly config: string;
+  readonly keys: string;
   readonly data: string;
   readonly database: string;
   /** Says that the data is in PostgreSQL, and in which database. */
@@ -34,6 +35,7 @@ export class SitePaths {
   constructor(root: string, lease?: Lease) {
     this.root = resolve(root);
     this.config = join(this.root, CONFIG_NAME);
+    this.keys = join(this.root, "keys");
     this.data = join(this.root, "data");
     this.database = join(this.data, "batchdock.db");
     this.postgresId = join(this.data, "postgres.id");

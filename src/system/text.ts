@@ -31,8 +31,8 @@ export function oneOf(choices: readonly string[]): string {
 }
 
 /** Counts code points, as XML schemas and databases do, where `length` counts UTF-16 units. */
-export function characterCount(text: string): number {
-  return text.length - (text.match(/[\uDC00-\uDFFF]/g)?.length ?? 0);
+export function isLongerThan(text: string, characters: number): boolean {
+  return text.length > characters && text.length - (text.match(/[\uDC00-\uDFFF]/g)?.length ?? 0) > characters;
 }
 
 /** A name without its case, accents, spaces and punctuation. */

@@ -95,9 +95,8 @@ class Backup {
   /** The keys come last, so that they open whatever a rotation has sealed meanwhile. */
   async addRest(withKeys: boolean): Promise<void> {
     const { paths, config } = this.site;
-    const keyFolder = join(paths.root, "keys");
     const wanted = new Set<string>();
-    for (const folder of [paths.logs, paths.mail, paths.layouts, ...(withKeys ? [keyFolder] : [])]) {
+    for (const folder of [paths.logs, paths.mail, paths.layouts, ...(withKeys ? [paths.keys] : [])]) {
       for (const { name } of await walkFiles(folder)) wanted.add(join(folder, name));
     }
     for (const path of withKeys ? keyFilesOf(config).map((file) => resolve(paths.root, file)) : []) {

@@ -38,9 +38,9 @@ export async function restore(
       await restoreItem(backup, paths.root, item);
       tellProgress("copying files", index + 1, items.length);
     }
-    if (keys) await aboutFile(keys, () => cp(keys, join(paths.root, "keys"), { recursive: true }));
-    await makeFolder(join(paths.root, "keys"));
-    await chmod(join(paths.root, "keys"), 0o700);
+    if (keys) await aboutFile(keys, () => cp(keys, paths.keys, { recursive: true }));
+    await makeFolder(paths.keys);
+    await chmod(paths.keys, 0o700);
     for (const folder of new Set(items.map(({ path }) => dirname(join(paths.root, path))))) await syncFolder(folder);
     await prepare(join(paths.root, SAVED_CONFIG));
     // Until this rename, the folder is no site.

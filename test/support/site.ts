@@ -15,7 +15,7 @@ import { createSite } from "../../dist/site/create.js";
 import { openSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
 import { newDatabase, ON_POSTGRES, queryNow } from "./databases.js";
-import { batchdock, BATCHDOCK, folderWithKeys, tempFile } from "./programs.js";
+import { batchdock, BATCHDOCK, folderWithKeys, tempFile, tempFolder } from "./programs.js";
 
 export const MONDAY = "2026-03-02T10:00:00-06:00";
 
@@ -37,14 +37,13 @@ export async function closeSites() {
  * a real daemon instead.
  */
 export class TestSite {
-  root = folderWithKeys();
-  sshKey = generateSshKey("ed25519");
-  sshKeyFile = tempFile("id", this.sshKey.private);
-  hubKey = join(this.root, "keys/hub.pub.asc");
+  constructor(root, { now, sshKey = generateSshKey("ed25519") }) {
+    Object.assign(this, { root, now, sshKey, hubKey: join(root, "keys/hub.pub.asc") });
+    this.sshKeyFile = tempFile("id", sshKey.private);
+  }
 
   static async create(partners = [], { at = MONDAY, ...settings } = {}) {
-    const site = new TestSite();
-    site.now = at;
+    const site = new TestSite(folderWithKeys(), { now: at });
     if (ON_POSTGRES) settings.database = { ...settings.database, url: settings.database?.url ?? (await newDatabase()) };
     await createSite(site.root, { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) });
     site.configure((config) => {
@@ -66,15 +65,14 @@ export class TestSite {
 
   /** A site that is not being served, with all that it holds. */
   copy() {
-    const site = Object.assign(new TestSite(), { now: this.now, sshKey: this.sshKey, sshKeyFile: this.sshKeyFile });
+    const site = new TestSite(tempFolder(), this);
     cpSync(this.root, site.root, { recursive: true });
     return site;
   }
 
   /** Another node of a site on PostgreSQL. */
   node() {
-    const { root, now, sshKey, sshKeyFile, databaseUrl } = this;
-    return Object.assign(new TestSite(), { root, now, sshKey, sshKeyFile, databaseUrl });
+    return Object.assign(new TestSite(this.root, this), { databaseUrl: this.databaseUrl });
   }
 
   configure(change) {

@@ -46,7 +46,7 @@ async function busySite(settings) {
 }
 
 async function restored(original, backup, ...options) {
-  const site = Object.assign(new TestSite(), { root: tempFolder(), now: original.now, sshKey: original.sshKey });
+  const site = new TestSite(tempFolder(), original);
   return Object.assign(site, { result: await site.cli("restore", backup, ...options) });
 }
 

@@ -3,7 +3,7 @@ import type { Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
 import { parseFlag, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../records/typed-values.js";
 import { NOT_XML_CHARACTER } from "../../records/xml-writer.js";
-import { characterCount } from "../../system/text.js";
+import { isLongerThan } from "../../system/text.js";
 import { MAX_REQUEST_ID, REQUEST_COLUMNS, type RequestColumn, type RequestRow } from "./request.js";
 
 const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
@@ -79,7 +79,7 @@ const requestRules: Rule<RequestRow>[] = [
     {
       code,
       field,
-      fails: (row) => characterCount(row[field]) > maxLength(field),
+      fails: (row) => isLongerThan(row[field], maxLength(field)),
       which: "is too long",
       fix: `Send at most ${maxLength(field)} characters.`,
     },

@@ -2,16 +2,13 @@
 import { isMonth } from "../../records/dates.js";
 import { shown, type Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
-import { characterCount, oneOf } from "../../system/text.js";
+import { isLongerThan, oneOf } from "../../system/text.js";
 import { ACCOUNT_TYPES, IGNORED, MAX_REMARKS, REFUSAL_CODES } from "./codes.js";
 import { MAX_REQUEST_ID } from "./request.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
 
 function atMost<Subject>(max: number, field: keyof Subject & string, code: string): Rule<Subject> {
-  const fails = (subject: Subject): boolean => {
-    const value = String(subject[field]);
-    return value.length > max && characterCount(value) > max;
-  };
+  const fails = (subject: Subject): boolean => isLongerThan(String(subject[field]), max);
   return { code, field, fails, which: "is too long", fix: `Send at most ${max} characters.` };
 }
 

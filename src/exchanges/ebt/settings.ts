@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
 import { choice, flag, list, matching } from "../../config/values.js";
+import { ENCODING_NAMES, LINE_END_NAMES } from "../../records/framing-choices.js";
 import type { Schedule } from "../../schedule/cutoffs.js";
 import { groupBy } from "../../system/collections.js";
 
@@ -14,8 +15,8 @@ const clientNumber = matching(/^[A-Z0-9]{4}$/, "Use the four digits of the file 
 
 export const stateSettings = {
   clientNumber,
-  lineEnd: choice("lf", "crlf", "none").default("lf"),
-  encoding: choice("ascii", "ebcdic").default("ascii"),
+  lineEnd: choice(...LINE_END_NAMES).default("lf"),
+  encoding: choice(...ENCODING_NAMES).default("ascii"),
   /** Beside ENU and ENG. */
   languages: list(matching(/^[A-Z]{3}$/, "Use three capitals, such as SPA.")),
   cashTypes: list(matching(/^[A-Z0-9]{1,4}$/, "Use up to four capitals, such as CASH.")).default(["CASH"]),
