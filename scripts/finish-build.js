@@ -1,20 +1,31 @@
 // Runs after tsc.
 import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { fileURLToPath } from "node:url";
 import { build } from "rolldown";
 
-// Kysely is 264 modules, which take Node 0.3 s to find and load in each process and thread. As one file it takes 0.05 s.
-const KYSELY = "dist/bundled/kysely.js";
-await build({ input: fileURLToPath(import.meta.resolve("kysely")), output: { file: KYSELY } });
-copyFileSync("node_modules/kysely/LICENSE", "dist/bundled/kysely.LICENSE");
+// These are 430 modules, which Node would find and load one by one in each process and thread. Each becomes one file.
+const LIBRARIES = ["kysely", "yaml", "zod"];
+const bundleOf = (library) => `dist/bundled/${library}.js`;
+const IMPORT = new RegExp(`( from |import\\()"(${LIBRARIES.join("|")})"`, "g");
 
 for (const name of readdirSync("dist", { recursive: true })) {
   const path = join("dist", name);
-  if (!path.endsWith(".js") || path === KYSELY) continue;
+  if (!path.endsWith(".js") || name.startsWith("bundled")) continue;
   const code = readFileSync(path, "utf8");
-  const linked = code.replaceAll(' from "kysely";', ` from "${relative(dirname(path), KYSELY)}";`);
+  const linked = code.replace(IMPORT, (_, how, library) => `${how}"${relative(dirname(path), bundleOf(library))}"`);
   if (linked !== code) writeFileSync(path, linked);
+}
+
+for (const library of LIBRARIES) {
+  await build({
+    input: library,
+    // Under this condition, yaml gives its ES modules.
+    platform: "browser",
+    // These messages are in other languages, and are a third of zod.
+    plugins: [{ name: "english", load: (id) => (/zod\/v4\/locales\/index\.js$/.test(id) ? "export {}" : undefined) }],
+    output: { file: bundleOf(library), comments: false },
+  });
+  copyFileSync(`node_modules/${library}/LICENSE`, `dist/bundled/${library}.LICENSE`);
 }
 
 chmodSync("dist/cli/main.js", 0o755);

@@ -31,7 +31,8 @@ import { defineSubmit } from "./submit.js";
 import { defineValidate } from "./validate.js";
 
 // On a machine with much memory, V8 lets its heap grow to four times what is live before it collects.
-setFlagsFromString("--heap-growing-percent=30");
+// Any new flag voids Node's compiled copy of its own modules, so this waits until the threads have loaded theirs.
+setTimeout(() => setFlagsFromString("--heap-growing-percent=30"), 2000).unref();
 
 const program = new Command("batchdock")
   .description("The hub of a batch file exchange over SFTP: e4641, EDITS, EBT, and any file that has a layout.")

@@ -42,10 +42,13 @@ export async function scanFolder(
   const { inbox } = folder;
   if (!inbox) return [];
   const path = paths.mailbox(partner.id, folder.name);
-  const entries = (await (inbox.batchTrigger ? listEntries : walkFiles)(path, { mendNames: true, onDenied })).filter(
-    ({ name }) => !isTemporary(name),
-  );
+  const options = { mendNames: true, onDenied };
   const suffix = triggerSuffix(partner, inbox);
+  const found =
+    inbox.batchTrigger && suffix
+      ? await listEntries(path, options, (names) => triggersAndTheirBatches(names, suffix))
+      : await walkFiles(path, options);
+  const entries = found.filter(({ name }) => !isTemporary(name));
   if (!suffix) return entries.map((entry) => ({ folder, entry, payloads: [entry] }));
 
   const isTrigger = ({ name, stats }: Entry): boolean => hasSuffix(name, suffix) && !stats.isDirectory();
@@ -63,6 +66,12 @@ export async function scanFolder(
     const payloads = data.filter((payload) => closes(trigger, inbox, payload.name) && !hasOwnTrigger(payload));
     return { folder, entry, trigger, payloads: payloads.sort(byArrival) };
   });
+}
+
+/** Each answered batch leaves a folder and a marker until they are archived, and a look must not slow down with those. */
+function triggersAndTheirBatches(names: string[], suffix: string): string[] {
+  const stems = new Set(names.filter((name) => hasSuffix(name, suffix)).map((name) => name.slice(0, -suffix.length)));
+  return names.filter((name) => hasSuffix(name, suffix) || stems.has(name));
 }
 
 /** A batch that has been taken leaves its trigger behind, so only files older than the trigger show that it waits. */

@@ -20,11 +20,15 @@ export interface WalkOptions {
 }
 
 /** By name. Links are not followed, and whatever vanishes meanwhile is left out. */
-export async function listEntries(folder: string, { mendNames }: WalkOptions = {}): Promise<Entry[]> {
+export async function listEntries(
+  folder: string,
+  { mendNames }: WalkOptions = {},
+  select = (names: string[]): string[] => names,
+): Promise<Entry[]> {
   let names = (await unlessMissing(readdir(folder))) ?? [];
   if (mendNames && names.some((name) => name.includes("\uFFFD"))) names = await mendedNames(folder);
   const entries: Entry[] = [];
-  for (const name of names.sort()) {
+  for (const name of select(names).sort()) {
     const stats = await unlessMissing(lstat(join(folder, name), { bigint: true }));
     if (stats) entries.push({ name, stats });
   }

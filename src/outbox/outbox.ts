@@ -7,7 +7,6 @@ import { crashPoint } from "../system/crash-points.js";
 import { Lanes } from "../system/lanes.js";
 import { mailOperators, OPERATORS_LANE, type Delivery, type MailDelivery } from "./delivery.js";
 import { noteOnTimeline } from "./file-events.js";
-import { sendMail } from "./mail.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
 import { Courier } from "./push.js";
@@ -174,6 +173,7 @@ export class Outbox {
     const { site, log, clock, stopping } = this.context;
     if (stopping) return;
     const { to, subject, fileId } = errand.delivery;
+    const { sendMail } = await import("./mail.js");
     const refusal = await sendMail(site, errand.delivery);
     crashPoint("mail.sent");
     if (refusal) log.error({ to, subject, cause: refusal }, "the mail server refused a mail; it is in data/mail");

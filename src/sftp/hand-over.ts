@@ -4,7 +4,8 @@
 import { stat } from "node:fs/promises";
 import { crashPoint } from "../system/crash-points.js";
 import { UserError } from "../system/errors.js";
-import { RemoteRefusal, type RemoteServer } from "./remote-server.js";
+import { RemoteRefusal } from "./remote-refusal.js";
+import type { RemoteServer } from "./remote-server.js";
 
 export interface Parcel {
   localPath: string;

@@ -6,17 +6,8 @@ import SftpClient from "ssh2-sftp-client";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { printable } from "../system/text.js";
 import { logIn, type RemoteLogin, type RemoteSession } from "./remote-login.js";
+import { RemoteRefusal } from "./remote-refusal.js";
 import { STATUS } from "./status.js";
-
-/** The server answered, and said no. After any other error, nobody knows whether the request was carried out. */
-export class RemoteRefusal extends UserError {
-  constructor(
-    message: string,
-    readonly isMissing: boolean,
-  ) {
-    super(message);
-  }
-}
 
 /** A drop box that takes uploads alone hides whether a file is there. */
 export type RemoteSize = number | "missing" | "hidden";

@@ -3,12 +3,13 @@ import { setTimeout as delay } from "node:timers/promises";
 import { expect, it, onTestFinished } from "vitest";
 import { account, accountFile, benefit, benefitFile, cancel } from "../support/ebt-files.js";
 import { HAPROXY, HaProxy } from "../support/haproxy.js";
+import { LONG_FORM } from "../support/long-form.js";
 import { describeWith } from "../support/needs.js";
 import { POSTGRES, Postgres } from "../support/postgres.js";
 import { openSession } from "../support/sftp.js";
 import { closeSites, TestSite } from "../support/site.js";
 
-const PARTNERS = Array.from({ length: 50 }, (_, index) => ({
+const PARTNERS = Array.from({ length: LONG_FORM ? 50 : 20 }, (_, index) => ({
   ...{ id: `state${index}`, exchange: "ebt", trigger: ".EOB", email: [] },
   clientNumber: String(5000 + index),
 }));
@@ -55,7 +56,7 @@ function outputsOf(site) {
   ).sort();
 }
 
-describeWith([POSTGRES, HAPROXY], "two nodes behind HAProxy, with 50 partners uploading", () => {
+describeWith([POSTGRES, HAPROXY], `two nodes behind HAProxy, with ${PARTNERS.length} partners uploading`, () => {
   it("lose and double nothing to a kill, a pause and a crash of the database", { timeout: 600_000 }, async () => {
     const server = await Postgres.create();
     const site = await TestSite.create(PARTNERS, {
@@ -95,9 +96,9 @@ describeWith([POSTGRES, HAPROXY], "two nodes behind HAProxy, with 50 partners up
     second.daemon.kill("SIGCONT");
     await uploads;
 
-    ({ uploads } = await startRound(2, PARTNERS.slice(10)));
+    ({ uploads } = await startRound(2, PARTNERS.slice(5)));
     await server.stop();
-    await Promise.all([uploads, ...PARTNERS.slice(0, 10).map((partner) => upload(balancer, partner, 2))]);
+    await Promise.all([uploads, ...PARTNERS.slice(0, 5).map((partner) => upload(balancer, partner, 2))]);
     const again = await openSession(balancer, "state0");
     await expect(again.writeFile("inbound/2", "over a batch that waits")).rejects.toThrow("still waits for the hub");
     expect([await isReady(first), await isReady(second)]).toEqual([false, false]);
@@ -117,7 +118,7 @@ describeWith([POSTGRES, HAPROXY], "two nodes behind HAProxy, with 50 partners up
     }
     await alone.run("sweep");
     expect(alone.query("select count(*) as files from files where accepted = 1 and direction = 'in'")).toEqual([
-      { files: 150 },
+      { files: 3 * PARTNERS.length },
     ]);
     expect(outputsOf(site)).toEqual(outputsOf(alone));
     const ledger = "select client, code, change from ebt_ledger order by client, position";

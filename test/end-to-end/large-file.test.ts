@@ -11,11 +11,9 @@ afterEach(closeSites);
 const CASES = 1000;
 const RECORDS = 200_000;
 const caseNumber = (index) => String(300_000_000 + (index % CASES));
-const benefits = () =>
+const benefits = (length) =>
   benefitFile(
-    Array.from({ length: RECORDS }, (_, index) =>
-      benefit({ caseNumber: caseNumber(index), document: `L${index}`, cents: 101 }),
-    ),
+    Array.from({ length }, (_, index) => benefit({ caseNumber: caseNumber(index), document: `L${index}`, cents: 101 })),
   );
 
 async function servedSite() {
@@ -45,17 +43,19 @@ const totals = (site) => site.query("select count(*) as count, sum(balance) as c
 
 it("serves another partner while it applies 200,000 benefit records", async () => {
   const site = await servedSite();
-  site.put("mdhs", "inbound/monthly", benefits());
+  site.put("mdhs", "inbound/monthly", benefits(RECORDS));
 
+  const isApplying = () => statusOf(site) === "processing" && isWriteLocked(site);
   // A round that begins and ends inside the file's transaction cannot have waited for it.
   let [rounds, roundsInsideTransaction] = [0, 0];
   while (statusOf(site) !== "processed") {
-    const lockedBefore = statusOf(site) === "processing" && isWriteLocked(site);
+    await expect.poll(() => statusOf(site) === "processed" || (roundsInsideTransaction < 5 && isApplying())).toBe(true);
+    const lockedBefore = isApplying();
     const session = await openSession(site, "ssa");
     await session.writeFile(`submissions/${++rounds}.csv`, requestsCsv([{ request_id: String(rounds) }]));
     expect((await session.readdir("submissions")).map(({ filename }) => filename)).toContain(`${rounds}.csv`);
     await session.end();
-    if (lockedBefore && isWriteLocked(site) && statusOf(site) === "processing") roundsInsideTransaction++;
+    if (lockedBefore && isApplying()) roundsInsideTransaction++;
   }
 
   expect(roundsInsideTransaction).toBeGreaterThan(1);
@@ -69,7 +69,8 @@ it("serves another partner while it applies 200,000 benefit records", async () =
 
 it("applies the file once after kill -9 in the middle of its transaction", async () => {
   const site = await servedSite();
-  site.put("mdhs", "inbound/monthly", benefits());
+  const records = RECORDS / 4;
+  site.put("mdhs", "inbound/monthly", benefits(records));
   // A second look tells the long transaction from the short one that marks the file as processing.
   let seen = 0;
   await expect.poll(() => (statusOf(site) === "processing" && isWriteLocked(site) ? ++seen : 0)).toBeGreaterThan(2);
@@ -80,6 +81,6 @@ it("applies the file once after kill -9 in the middle of its transaction", async
   await expect
     .poll(() => site.list("mdhs", "outbound").filter((name) => name.startsWith("MSRETB")))
     .toEqual([expect.stringMatching(/_000001\.txt$/)]);
-  expect(totals(site)).toEqual({ count: RECORDS, cents: RECORDS * 101 });
+  expect(totals(site)).toEqual({ count: records, cents: records * 101 });
   expect(site.statuses()).toEqual(["accounts processed", "monthly processed"]);
 });

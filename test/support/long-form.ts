@@ -1,2 +1,2 @@
-/** `npm run soak` and `npm run fuzz` set it. Vitest's own mode does not reach a project's tests. */
+/** `npm run soak`, `fuzz` and `test:cluster` set it. Vitest's own mode does not reach a project's tests. */
 export const LONG_FORM = process.env.BATCHDOCK_TEST_FORM === "long";

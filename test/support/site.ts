@@ -27,6 +27,15 @@ const threads = new Threads({ workers: 1, workerHeapBytes: 2 ** 31 });
 const parsedMails = new Map();
 const parsedMail = (text) => parsedMails.get(text) ?? parsedMails.set(text, simpleParser(text)).get(text);
 
+/** A copy costs far less than the migrations. Jobs start at their site's first instant, so each instant has its own. */
+const newSites = new Map();
+
+async function newSiteAt(at) {
+  if (!newSites.has(at))
+    newSites.set(at, createSite(folderWithKeys(), { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) }));
+  return (await newSites.get(at)).paths.root;
+}
+
 /** For `afterEach` or `afterAll`. */
 export async function closeSites() {
   for (const site of open) await site.close();
@@ -43,9 +52,9 @@ export class TestSite {
   }
 
   static async create(partners = [], { at = MONDAY, ...settings } = {}) {
-    const site = new TestSite(folderWithKeys(), { now: at });
+    const site = new TestSite(tempFolder(), { now: at });
     if (ON_POSTGRES) settings.database = { ...settings.database, url: settings.database?.url ?? (await newDatabase()) };
-    await createSite(site.root, { sftpPort: 0, webPort: 0, sandbox: true, clock: clockAt(at) });
+    cpSync(await newSiteAt(at), site.root, { recursive: true });
     site.configure((config) => {
       const common = (id) => ({ sshKeys: [site.sshKey.public], email: [`${id}@partner.example`] });
       Object.assign(
@@ -91,9 +100,9 @@ export class TestSite {
 
   async run(job) {
     open.add(this);
-    const site = await Site.load(this.root);
-    this.hub ??= await Hub.open(site, clockAt(this.now), pino({ level: "silent" }), { threads });
-    if (site.configText !== this.hub.site.configText) this.hub.site = site;
+    this.hub ??= await Hub.open(await Site.load(this.root), clockAt(this.now), pino({ level: "silent" }), { threads });
+    if (readFileSync(this.hub.site.paths.config, "utf8") !== this.hub.site.configText)
+      this.hub.site = await Site.load(this.root);
     this.hub.clock = clockAt(this.now);
     return this.hub.run(job);
   }
