@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { codeOf, Refusal, UserError } from "../system/errors.js";
+import { keepHeapsTight } from "../system/heap-growth.js";
 import { packageVersion } from "../system/package-files.js";
 import { defineToken, defineUser } from "./accounts.js";
 import { defineAudit } from "./audit.js";
@@ -30,9 +30,7 @@ import { defineStore } from "./store.js";
 import { defineSubmit } from "./submit.js";
 import { defineValidate } from "./validate.js";
 
-// On a machine with much memory, V8 lets its heap grow to four times what is live before it collects.
-// Any new flag voids Node's compiled copy of its own modules, so this waits until the threads have loaded theirs.
-setTimeout(() => setFlagsFromString("--heap-growing-percent=30"), 2000).unref();
+keepHeapsTight();
 
 const program = new Command("batchdock")
   .description("The hub of a batch file exchange over SFTP: e4641, EDITS, EBT, and any file that has a layout.")

@@ -1,7 +1,10 @@
-import { Duplex } from "node:stream";
-import { createInflate, createInflateRaw } from "node:zlib";
+import { Readable, Writable, type Duplex } from "node:stream";
+import { createInflate, createInflateRaw, type ZlibOptions } from "node:zlib";
 
-const INFLATERS = new Map<string, () => Duplex>([
+/** openpgp passes each chunk through a dozen streams, so zlib's usual 16 KiB would cost more than the inflating. */
+const CHUNK_BYTES = 256 << 10;
+
+const INFLATERS = new Map<string, (options: ZlibOptions) => Duplex>([
   ["deflate", createInflate],
   ["deflate-raw", createInflateRaw],
 ]);
@@ -10,8 +13,13 @@ let borrowers = 0;
 const standard = globalThis.DecompressionStream;
 const lenient = new Proxy(standard, {
   construct(target, [format]: ConstructorParameters<typeof standard>) {
-    const inflater = INFLATERS.get(format);
-    return inflater ? Duplex.toWeb(inflater()) : new target(format);
+    const inflater = INFLATERS.get(format)?.({ chunkSize: CHUNK_BYTES });
+    if (!inflater) return new target(format);
+    // Node 20 would count this limit in chunks, and make it 16,384.
+    return {
+      readable: Readable.toWeb(inflater, { strategy: { highWaterMark: 2 } }),
+      writable: Writable.toWeb(inflater),
+    };
   },
 });
 

@@ -3,6 +3,7 @@ import type { Socket } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import ssh2, { type Attributes, type SFTPWrapper } from "ssh2";
 import { messageOf } from "../system/errors.js";
+import { makeRoomForTransfer } from "../system/heap-growth.js";
 import { attributesOf } from "./attributes.js";
 import { Handles, type Handle } from "./handles.js";
 import { normalise } from "./locations.js";
@@ -36,6 +37,8 @@ class Session {
   /** The last in the queue, while it waits for its turn. At most one of them is set. */
   private reads: Run<Transfer> | undefined;
   private writes: Run<Write> | undefined;
+  /** One serves every read, as they take turns and ssh2 copies what it is given. */
+  private readBuffer = Buffer.alloc(0);
   private ended = false;
   private lastComplaint = "";
 
@@ -194,7 +197,9 @@ class Session {
 
   private async read({ handle, offset, length, requests }: Run<Transfer>): Promise<void> {
     const download = this.handles.getOf("download", handle);
-    const buffer = Buffer.allocUnsafe(length);
+    makeRoomForTransfer(length);
+    if (this.readBuffer.length < length) this.readBuffer = Buffer.allocUnsafe(length);
+    const buffer = this.readBuffer;
     const { bytesRead } = await download.file.read(buffer, 0, length, offset);
     download.sent += bytesRead;
     this.replyToAll(requests, (request) => {
@@ -215,7 +220,8 @@ class Session {
     }
   }
 
-  private async write({ handle, offset, requests }: Run<Write>): Promise<void> {
+  private async write({ handle, offset, length, requests }: Run<Write>): Promise<void> {
+    makeRoomForTransfer(length);
     const { upload, appends } = this.handles.getOf("upload", handle);
     // A client that resumes gives true offsets. One that appends gives any, and means the end.
     await upload.write(
