@@ -76,17 +76,20 @@ export function writeAccounts(path, count, { clientNumber = "4333", batch = 1 } 
   return writeFile(path, "ebt-account", "MSDLYA", count, detailOf, { clientNumber, batchSequenceNumber: batch });
 }
 
-/** One benefit for each case, old enough to be expunged. Each `batch` has document ids of its own. */
+/**
+ * One benefit for each case, old enough to be expunged. Each `batch` has document ids of its own. Amounts, dates and
+ * counties vary, as equal values are cheaper to store. The mean amount is BENEFIT_CENTS.
+ */
 export function writeBenefits(path, count, { clientNumber = "4333", batch = 1, changesAt = () => ({}) } = {}) {
   const detailOf = (index) => ({
     actionCode: "01",
     caseNumber: caseNumber(index),
     benefitType: "FS",
-    benefitAmount: BENEFIT_CENTS,
+    benefitAmount: BENEFIT_CENTS + ((index * 7) % 1000) - (((count - 1 - index) * 7) % 1000),
     documentId: `B${String((batch - 1) * count + index).padStart(8, "0")}`,
-    benefitAvailableDate: "20250301",
+    benefitAvailableDate: String(20250301 + (index % 18)),
     benefitMonth: "202503",
-    countyCode: "000001",
+    countyCode: String(1 + (index % 82)).padStart(6, "0"),
     ...changesAt(index),
   });
   return writeFile(path, "ebt-benefit", "MSMONF", count, detailOf, { clientNumber, batchSequenceNumber: batch });

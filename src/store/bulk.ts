@@ -1,5 +1,4 @@
 import {
-  CompiledQuery,
   expressionBuilder,
   sql,
   type Expression,
@@ -11,11 +10,10 @@ import {
 } from "kysely";
 import { isPostgres } from "./locks.js";
 import { copyQuery, replaceQuery } from "./postgres-bulk.js";
+import { insertOnSqlite } from "./sqlite-bulk.js";
 
 /** Both databases allow some 32,000 parameters in a statement. This many keys leave room for the rest. */
 export const KEYS_PER_QUERY = 1000;
-
-const ROWS_PER_STATEMENT = 50;
 
 /**
  * Inserts rows that all have the same columns. With `replaceOn`, a row replaces the one that has the same values in
@@ -30,60 +28,18 @@ export async function insertRows<Schema, Table extends keyof Schema & string>(
   if (rows.length === 0) return;
   const columns = Object.keys(rows[0] ?? {});
   const records = rows as readonly Record<string, unknown>[];
-  if (isPostgres(db)) {
-    await db.executeQuery(
-      replaceOn
-        ? replaceQuery(table, columns, records, { key: replaceOn, changed: changedColumns(columns, replaceOn) })
-        : copyQuery(table, columns, records),
-    );
-    return;
-  }
-  for (let start = 0; start < records.length;) {
-    const count = records.length - start >= ROWS_PER_STATEMENT ? ROWS_PER_STATEMENT : 1;
-    const parameters: unknown[] = [];
-    for (const row of records.slice(start, start + count)) for (const column of columns) parameters.push(row[column]);
-    await db.executeQuery(
-      CompiledQuery.raw(insertSql(db as Kysely<AnySchema>, { table, columns, count, replaceOn }), parameters),
-    );
-    start += count;
-  }
+  const replacing = replaceOn && { key: replaceOn, changed: changedColumns(columns, replaceOn) };
+  if (!isPostgres(db)) return insertOnSqlite(db, table, columns, records, replacing);
+  await db.executeQuery(
+    replacing ? replaceQuery(table, columns, records, replacing) : copyQuery(table, columns, records),
+  );
 }
 
 type AnySchema = Record<string, Record<string, unknown>>;
 
-interface InsertShape {
-  table: string;
-  columns: string[];
-  count: number;
-  replaceOn: readonly string[] | undefined;
-}
-
-const statements = new Map<string, string>();
-
 function changedColumns(columns: string[], key: readonly string[]): string[] {
   const others = columns.filter((column) => !key.includes(column));
   return others.length > 0 ? others : columns;
-}
-
-/** SQLite's statement is built once for each size, as building it costs more than running it. */
-function insertSql(db: Kysely<AnySchema>, shape: InsertShape): string {
-  const key = JSON.stringify(shape);
-  const known = statements.get(key);
-  if (known) return known;
-  const { table, columns, count, replaceOn } = shape;
-  const row = Object.fromEntries(columns.map((column) => [column, null]));
-  let query = db.insertInto(table).values(Array.from({ length: count }, () => row));
-  if (replaceOn) {
-    const changed = changedColumns(columns, replaceOn);
-    query = query.onConflict((conflict) =>
-      conflict
-        .columns(replaceOn)
-        .doUpdateSet((eb) => Object.fromEntries(changed.map((column) => [column, eb.ref(`excluded.${column}`)]))),
-    );
-  }
-  const compiled = query.compile().sql;
-  statements.set(key, compiled);
-  return compiled;
 }
 
 /** `column in (...)`, for a list that may be empty. PostgreSQL's dialect sends the list as one parameter. */

@@ -42,9 +42,10 @@ export class SqliteConnection {
     // After a full disk SQLite has rolled back by itself, and a failing ROLLBACK would hide that cause.
     if (sql === "rollback" && !this.database.inTransaction) return { rows: [] };
     const statement = this.prepared(sql);
+    // The addon reads arguments faster than the items of an array.
     return statement.reader
-      ? { rows: statement.all(parameters) }
-      : { rows: [], changes: statement.run(parameters).changes };
+      ? { rows: statement.all(...parameters) }
+      : { rows: [], changes: statement.run(...parameters).changes };
   }
 
   close(): void {

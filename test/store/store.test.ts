@@ -116,6 +116,13 @@ describeWith(ON_POSTGRES ? [POSTGRES] : [], `the store on ${ON_POSTGRES ? "Postg
       );
     });
 
+    it("stores a value that only the last of many rows has", async () => {
+      const db = await storeOfThings();
+      const rows = numbered(120, (index) => ({ note: "same", cents: index < 119 ? 5 : 6 }));
+      await insertRows(db, "things", rows, replaceOn);
+      expect(await thingsIn(db)).toEqual(rows);
+    });
+
     it("stores keys that are then found by the same text", async () => {
       const db = await storeOfThings();
       await insertRows(
@@ -154,6 +161,12 @@ describeWith(ON_POSTGRES ? [POSTGRES] : [], `the store on ${ON_POSTGRES ? "Postg
         KEY,
       );
       expect(await thingsIn(db)).toEqual([...last, other]);
+    });
+
+    it("keeps one of many equal rows with replaceOn", async () => {
+      const db = await storeOfThings();
+      await insertRows(db, "things", Array(120).fill(thing("x")), KEY);
+      expect(await thingsIn(db)).toEqual([thing("x")]);
     });
 
     it("leaves alone the columns that a replacing row lacks", async () => {
