@@ -16,13 +16,13 @@ export class Reloader {
   refresh(): Promise<void> {
     return this.lanes.pass("reload", async () => {
       const { hub } = this;
-      const { paths, configText } = hub.site;
+      const { paths } = hub.site;
       const version = await stat(paths.config).then(({ ino, size, ctimeMs }) => `${ino}:${size}:${ctimeMs}`, messageOf);
       if (version === this.seen || hub.stopping) return;
       this.seen = version;
       try {
-        const site = await Site.load(paths.root);
-        if (site.configText === configText) return;
+        const site = await Site.load(paths.root, hub.site);
+        if (site === hub.site) return;
         await site.checkKeys();
         checkUnchanged(hub.site, site);
         await site.makeMailboxes();

@@ -32,13 +32,15 @@ export class Site {
     this.keys = new Keys(paths.root);
   }
 
-  static async load(root: string): Promise<Site> {
+  /** Gives `known` itself where its configuration is unchanged, since a long one takes a while to parse. */
+  static async load(root: string, known?: Site): Promise<Site> {
     const paths = new SitePaths(root);
-    const text = await unlessMissing(readFile(paths.config));
-    if (text === undefined) {
+    const bytes = await unlessMissing(readFile(paths.config));
+    if (bytes === undefined) {
       throw new UserError(`There is no site in ${paths.root}. Make one with batchdock init, or name one with --site.`);
     }
-    return new Site(paths, decodeText(text));
+    const text = decodeText(bytes);
+    return text === known?.configText ? known : new Site(paths, text);
   }
 
   get keyring(): Keyring {

@@ -48,7 +48,7 @@ describe("the daemon", () => {
       .toEqual([expect.stringMatching(/^SSA-1_2026030301\d{7}\.aes$/)]);
   });
 
-  it("catches up on each missed day after downtime, once", async () => {
+  inFull.it("catches up on each missed day after downtime, once", async () => {
     const site = await TestSite.create([SUBMITTER]);
     const expected = ["BatchLog_03022026.xml", "BatchLog_03032026.xml", "BatchLog_03042026.xml"];
     await site.at("2026-03-05T09:00:00-05:00").serve();

@@ -101,8 +101,7 @@ export class TestSite {
   async run(job) {
     open.add(this);
     this.hub ??= await Hub.open(await Site.load(this.root), clockAt(this.now), pino({ level: "silent" }), { threads });
-    if (readFileSync(this.hub.site.paths.config, "utf8") !== this.hub.site.configText)
-      this.hub.site = await Site.load(this.root);
+    this.hub.site = await Site.load(this.root, this.hub.site);
     this.hub.clock = clockAt(this.now);
     return this.hub.run(job);
   }
