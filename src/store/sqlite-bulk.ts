@@ -51,9 +51,10 @@ function insertSql({ table, shared, varying, replacing }: Shape, count: number):
   const names = (columns: readonly string[]): RawBuilder<unknown> => sql.join(columns.map((column) => sql.id(column)));
   const row = `(${varying.map(() => "?").join()})`;
   const rows = sql.raw(`select ${"?, ".repeat(shared.length)}* from (values ${Array<string>(count).fill(row).join()})`);
-  const insert = sql`insert into ${sql.id(table)} (${names([...shared, ...varying])}) ${rows}`;
-  if (!replacing) return insert;
+  const target = sql`${sql.id(table)} (${names([...shared, ...varying])})`;
+  // `or fail` spares SQLite a journal to undo the statement by. Its failure rolls the whole transaction back in any case.
+  if (!replacing) return sql`insert or fail into ${target} ${rows}`;
   const changes = sql.join(replacing.changed.map((column) => sql`${sql.id(column)} = ${sql.id("excluded", column)}`));
   // Without a `where`, SQLite would take `on` for the start of a join.
-  return sql`${insert} where true on conflict (${names(replacing.key)}) do update set ${changes}`;
+  return sql`insert into ${target} ${rows} where true on conflict (${names(replacing.key)}) do update set ${changes}`;
 }

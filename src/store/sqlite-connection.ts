@@ -32,6 +32,8 @@ export class SqliteConnection {
 
   constructor({ path, lockSeconds = 60 }: SqliteFile) {
     this.database = new Database(path, { timeout: lockSeconds * 1000 });
+    // For a new database. A monthly file rewrites most pages of the indexes by case, and fewer pages are fewer calls.
+    this.database.pragma("page_size = 8192");
     this.database.pragma("journal_mode = WAL");
     this.database.pragma("synchronous = FULL");
     this.database.pragma("cache_size = -32000");
