@@ -1,10 +1,10 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { freePort } from "./measure.js";
 
 /** Debian keeps the server's programs off the path. */
 const POSTGRES = "/usr/lib/postgresql";
@@ -26,14 +26,6 @@ export function processorSeconds(pid) {
       }
     });
   return stats.reduce((sum, ticks) => sum + ticks, 0) / TICKS_PER_SECOND;
-}
-
-async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
 }
 
 /** A server of its own on loopback, with PostgreSQL's default settings: it syncs every commit. */

@@ -42,7 +42,7 @@ export function applyBenefits() {
         await run(["sqlite3", "-csv", site.database, ...exports]);
         const { output: schema } = await run(["sqlite3", site.database, ...tables.map((table) => `.schema ${table}`)]);
         rmSync(path("peer.db"), { force: true });
-        await run(["sqlite3", path("peer.db"), "pragma journal_mode = WAL", schema]);
+        await run(["sqlite3", path("peer.db"), "pragma page_size = 8192", "pragma journal_mode = WAL", schema]);
         const imports = tables.map((table) => `.import --csv ${path(table)} ${table}`);
         const settings = ["pragma synchronous = FULL", "pragma cache_size = -32000"];
         await run(["sync"]);

@@ -1,12 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { userInfo } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
-import { run } from "../measure.js";
+import { freePort, run } from "../measure.js";
 
 /** OpenSSH's client, with a list of commands. */
 export function sftp(site, { port, user, cipher }, commands) {
@@ -49,12 +48,4 @@ export async function withSshd(site, work) {
   } finally {
     sshd.kill();
   }
-}
-
-async function freePort() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  return port;
 }

@@ -32,6 +32,7 @@ export function response() {
             copyFileSync(path("response.pgp"), site.mailbox("bank/responses/response.pgp"));
             const timed = await site.timeArrival("bank/responses/response.EOB");
             assert.equal(site.query("select count(*) as count from e4641_responses").count, ids.length);
+            assert.equal(site.query("select count(*) as count from findings").count, 0);
             return timed;
           },
           () => timeCommand(["bash", "-c", pipeline, "bash", ...gpg, "-d", path("response.pgp")]),

@@ -14,14 +14,22 @@ const standard = globalThis.DecompressionStream;
 const lenient = new Proxy(standard, {
   construct(target, [format]: ConstructorParameters<typeof standard>) {
     const inflater = INFLATERS.get(format)?.({ chunkSize: CHUNK_BYTES });
-    if (!inflater) return new target(format);
-    // Node 20 would count this limit in chunks, and make it 16,384.
-    return {
-      readable: Readable.toWeb(inflater, { strategy: { highWaterMark: 2 } }),
-      writable: Writable.toWeb(inflater),
-    };
+    return inflater ? asWebStreams(inflater) : new target(format);
   },
 });
+
+/** Node 20's `Duplex.toWeb` takes a limit in bytes for one in chunks, and would hold 16,384 of them on each side. */
+function asWebStreams(duplex: Duplex): object {
+  const writer = Writable.toWeb(duplex).getWriter();
+  return {
+    readable: Readable.toWeb(duplex, { strategy: { highWaterMark: 2 } }),
+    writable: new WritableStream<Uint8Array>({
+      write: (chunk) => writer.write(chunk),
+      close: () => writer.close(),
+      abort: (reason) => writer.abort(reason),
+    }),
+  };
+}
 
 /**
  * Sequoia hides a message's size with padding after the compressed data. Node 24's DecompressionStream refuses that, and

@@ -1,5 +1,6 @@
 import { Piscina } from "piscina";
 import type { Config } from "../config/schema.js";
+import { withTightHeaps } from "../system/heap-growth.js";
 import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import { Turns } from "../system/turns.js";
 import type { TaskReply, TaskRequest } from "./tasks.js";
@@ -28,7 +29,7 @@ export class Threads {
   }
 
   run(request: TaskRequest): Promise<TaskReply> {
-    return this.turns.take(() => this.pool.run(request));
+    return this.turns.take(() => withTightHeaps(() => this.pool.run(request)));
   }
 
   close(): Promise<void> {

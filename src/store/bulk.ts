@@ -17,7 +17,7 @@ export const KEYS_PER_QUERY = 1000;
 
 /**
  * Inserts rows that all have the same columns. With `replaceOn`, a row replaces the one that has the same values in
- * those columns, be that an earlier one of the same call.
+ * those columns, be that an earlier one of the same call. A failure may leave some of the rows, so it must end a transaction.
  */
 export async function insertRows<Schema, Table extends keyof Schema & string>(
   db: Kysely<Schema>,

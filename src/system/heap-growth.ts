@@ -11,6 +11,7 @@ const TIGHTEN_AFTER_MS = 2000;
 
 let tighten: NodeJS.Timeout | undefined;
 let isRoomy = false;
+let tasksRunning = 0;
 
 function allowGrowth(percent: number): void {
   setFlagsFromString(`--heap-growing-percent=${Math.ceil(percent)}`);
@@ -23,9 +24,19 @@ export function keepHeapsTight(): void {
   }, TIGHTEN_AFTER_MS).unref();
 }
 
+/** A worker thread's heap would get the room too, and a large file's memory counts for more than a transfer's speed. */
+export async function withTightHeaps<Result>(task: () => Promise<Result>): Promise<Result> {
+  tasksRunning++;
+  try {
+    return await task();
+  } finally {
+    tasksRunning--;
+  }
+}
+
 /** For each large piece of a file that this thread passes on. The room lasts until a little after the last. */
 export function makeRoomForTransfer(bytes: number): void {
-  if (!tighten || bytes < 1 << 16) return;
+  if (!tighten || tasksRunning > 0 || bytes < 1 << 16) return;
   tighten.refresh();
   if (!isRoomy) allowGrowth(Math.max(TIGHT_PERCENT, (100 * TRANSFER_ROOM_BYTES) / getHeapStatistics().used_heap_size));
   isRoomy = true;

@@ -1,6 +1,10 @@
+import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { decryptPgp } from "../../dist/crypto/pgp.js";
+import { Site } from "../../dist/site/site.js";
 import { accountXml, AGENCY, requestsCsv, responseFile, responseXml } from "../support/e4641-files.js";
 import { GnuPG } from "../support/gnupg.js";
 import { describeWith } from "../support/needs.js";
@@ -42,6 +46,24 @@ describeWith(["gpg"], "PGP as banks send it", () => {
     await site.run("e4641-requests");
   });
   afterAll(() => Promise.all([closeSites(), bank.stop(), curveHub.stop()]));
+
+  it("reads a compressed message no faster than its plaintext is taken", async () => {
+    const plaintext = randomBytes(6e6).toString("base64");
+    const message = await bank.encrypt(plaintext, hubKeys.Curve25519, "--compress-algo", "zlib", "-z", "1");
+    const keys = await (await Site.load(site.root)).hubPgpKeys();
+    let [read, taken, lead] = [0, 0, 0];
+    function* ciphertext() {
+      while (read < message.length) yield message.subarray(read, (read += 1 << 16));
+    }
+    for await (const chunk of decryptPgp(ciphertext(), { armored: false, keys, maxBytes: 1e9 })) {
+      // A slow disk.
+      await delay(chunk.length / 4000);
+      taken += chunk.length;
+      lead = Math.max(lead, read - (taken * message.length) / plaintext.length);
+    }
+    expect(taken).toBe(plaintext.length);
+    expect(lead).toBeLessThan(2e6);
+  });
 
   describe.each(["RSA", "Curve25519"])("to a hub key of %s", (kind) => {
     it.each([

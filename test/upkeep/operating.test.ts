@@ -299,7 +299,7 @@ it("doctor passes a healthy site, and names each thing that is wrong", async () 
     }),
   );
   const database = join(site.root, "data/batchdock.db");
-  writeFileSync(database, readFileSync(database).fill(7, 4096 * 8, 4096 * 9));
+  writeFileSync(database, readFileSync(database).fill(7, 8192 * 8, 8192 * 9));
   expect(await examine()).toEqual(
     expect.arrayContaining([
       1,
