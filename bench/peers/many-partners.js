@@ -12,7 +12,7 @@ const FILES_EACH = 5;
 export function manyPartners() {
   const partners = statesOf(scaled(200));
   const files = partners.length * FILES_EACH;
-  return BenchSite.withMany(partners, {}, (site) =>
+  return BenchSite.withMany(partners, { sandbox: false }, (site) =>
     withSshd(site, async (sshd) => {
       const pathsOf = ({ id }, round) =>
         Array.from({ length: FILES_EACH }, (_, index) => join(site.root, "sent", `${id}-${round}-${index}`));
