@@ -2,7 +2,6 @@ import {
   DataTypeNode,
   OperatorNode,
   PostgresAdapter,
-  PostgresIntrospector,
   PostgresQueryCompiler,
   PrimitiveValueListNode,
   type BinaryOperationNode,
@@ -11,12 +10,14 @@ import {
   type DatabaseConnection,
   type Dialect,
   type Driver,
+  type Kysely,
   type QueryResult,
   RawNode,
 } from "kysely";
 import { UserError } from "../system/errors.js";
 import { PIPELINE_LOCK, type Lease } from "./locks.js";
 import type { PostgresConnection, PostgresTarget } from "./postgres-connection.js";
+import { SnapshotIntrospector } from "./postgres-introspector.js";
 
 export interface TransactionRules {
   /** Each transaction fails unless this lease is still its holder's. */
@@ -30,7 +31,7 @@ export function postgresDialect(target: PostgresTarget, rules: TransactionRules)
     createDriver: () => new PostgresDriver(target, rules),
     createAdapter: () => new PostgresAdapter(),
     createQueryCompiler: () => new SqliteLikeColumns(),
-    createIntrospector: (db) => new PostgresIntrospector(db),
+    createIntrospector: (db) => new SnapshotIntrospector(db as Kysely<unknown>),
   };
 }
 

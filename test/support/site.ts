@@ -238,12 +238,14 @@ export class TestSite {
     const [command, ...args] = [...wrapper, process.execPath, BATCHDOCK, "serve", "--site", this.root, ...options];
     this.daemon = spawn(command, args, {
       env: { ...process.env, BATCHDOCK_CLOCK: this.now, ...env },
-      stdio: ["ignore", "pipe", "inherit"],
+      stdio: ["ignore", "pipe", "pipe"],
     });
+    let complaint = "";
+    this.daemon.stderr.on("data", (text) => (process.stderr.write(text), (complaint += text)));
     this.exited = once(this.daemon, "close");
     this.log = [];
     await new Promise((listening, failed) => {
-      void this.exited.then(([status]) => failed(new Error(`The daemon ended with ${status}.`)));
+      void this.exited.then(([status]) => failed(new Error(`The daemon ended with ${status}. ${complaint}`)));
       createInterface(this.daemon.stdout).on("line", (line) => {
         const entry = JSON.parse(line);
         this.log.push(entry);
