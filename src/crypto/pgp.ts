@@ -3,6 +3,7 @@ import * as openpgp from "openpgp";
 import { formatSize, type Bytes } from "../system/bytes.js";
 import { messageOf, Refusal } from "../system/errors.js";
 import { allowingPadding } from "./padded-inflation.js";
+import { inLongParts } from "./pgp-framing.js";
 import { LEGACY_ALLOWANCES } from "./pgp-keys.js";
 
 export interface PgpDecryption {
@@ -48,7 +49,7 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
   try {
     message = options.armored
       ? await openpgp.readMessage({ armoredMessage: ReadableStream.from(asText(watched())), config })
-      : await openpgp.readMessage({ binaryMessage: ReadableStream.from(watched()), config });
+      : await openpgp.readMessage({ binaryMessage: ReadableStream.from(inLongParts(watched())), config });
     checkAddressedTo(message.getEncryptionKeyIDs(), options.keys);
     const result = await allowingPadding(() =>
       openpgp.decrypt({
