@@ -44,10 +44,10 @@ export async function scanFolder(
   const path = paths.mailbox(partner.id, folder.name);
   const options = { mendNames: true, onDenied };
   const suffix = triggerSuffix(partner, inbox);
-  const found =
-    inbox.batchTrigger && suffix
-      ? await listEntries(path, options, (names) => triggersAndTheirBatches(names, suffix))
-      : await walkFiles(path, options);
+  const { batchTrigger } = inbox;
+  const found = batchTrigger
+    ? await listEntries(path, options, (names) => triggersAndTheirBatches(names, batchTrigger))
+    : await walkFiles(path, options);
   const entries = found.filter(({ name }) => !isTemporary(name));
   if (!suffix) return entries.map((entry) => ({ folder, entry, payloads: [entry] }));
 

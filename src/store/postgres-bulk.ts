@@ -2,6 +2,12 @@ import { CompiledQuery } from "kysely";
 
 type Row = Record<string, unknown>;
 
+/** A row that has the same `key` as a stored one sets that one's `changed` columns. */
+export interface Replacing {
+  key: readonly string[];
+  changed: readonly string[];
+}
+
 const quoted = (name: string): string => `"${name}"`;
 
 /** PostgreSQL's text cannot hold a NUL, so it becomes the sign that `storable` puts in its place. */
@@ -45,7 +51,7 @@ export function replaceQuery(
   table: string,
   columns: string[],
   rows: readonly Row[],
-  { key, changed }: { key: readonly string[]; changed: string[] },
+  { key, changed }: Replacing,
 ): CompiledQuery {
   const last = [...new Map(rows.map((row) => [key.map((column) => copyValue(row[column])).join("\t"), row])).values()];
   // `coalesce` gives each parameter the type of its column, which is known only to the server.

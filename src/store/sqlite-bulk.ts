@@ -1,13 +1,17 @@
 import { CompiledQuery, sql, type Kysely, type RawBuilder } from "kysely";
+import { Memo } from "../system/memo.js";
+import type { Replacing } from "./postgres-bulk.js";
 
 const ROWS_PER_STATEMENT = 50;
+/** Building a statement costs more than running it. */
+const statements = new Memo<string>();
 
 interface Shape {
   table: string;
   /** The columns that have one value in all rows. Binding values is half of an insert's time, so these are bound once. */
   shared: string[];
   varying: string[];
-  replacing: { key: readonly string[]; changed: readonly string[] } | undefined;
+  replacing: Replacing | undefined;
 }
 
 export async function insertOnSqlite<Schema>(
@@ -15,7 +19,7 @@ export async function insertOnSqlite<Schema>(
   table: string,
   columns: string[],
   rows: readonly Record<string, unknown>[],
-  replacing: Shape["replacing"],
+  replacing: Replacing | undefined,
 ): Promise<void> {
   const first = rows[0] ?? {};
   const isShared = (column: string): boolean => rows.every((row) => row[column] === first[column]);
@@ -28,23 +32,10 @@ export async function insertOnSqlite<Schema>(
     const count = rows.length - start >= ROWS_PER_STATEMENT ? ROWS_PER_STATEMENT : 1;
     const parameters = shared.map((column) => first[column]);
     for (const row of rows.slice(start, start + count)) for (const column of varying) parameters.push(row[column]);
-    const statement = remembered(`${count} ${name}`, () => insertSql(shape, count).compile(db).sql);
+    const statement = statements.get(`${count} ${name}`, () => insertSql(shape, count).compile(db).sql);
     await db.executeQuery(CompiledQuery.raw(statement, parameters));
     start += count;
   }
-}
-
-const MAX_REMEMBERED = 256;
-const statements = new Map<string, string>();
-
-/** Building a statement costs more than running it. */
-function remembered(name: string, build: () => string): string {
-  const known = statements.get(name);
-  if (known) return known;
-  if (statements.size === MAX_REMEMBERED) statements.clear();
-  const statement = build();
-  statements.set(name, statement);
-  return statement;
 }
 
 function insertSql({ table, shared, varying, replacing }: Shape, count: number): RawBuilder<unknown> {

@@ -1,3 +1,4 @@
+import { Memo } from "../system/memo.js";
 import { Database, type Statement } from "./sqlite-library.js";
 
 export interface SqliteResult {
@@ -10,8 +11,6 @@ export interface SqliteFile {
   /** How long to wait for another writer. */
   lockSeconds?: number;
 }
-
-const MAX_CACHED_STATEMENTS = 256;
 
 /** Keeps the database's state of this instant in view, whatever is committed while it is copied. */
 export function holdSqliteState(path: string): { copyTo(target: string): Promise<void> } {
@@ -28,7 +27,7 @@ export function holdSqliteState(path: string): { copyTo(target: string): Promise
 /** One connection, which blocks its thread while it works or waits. */
 export class SqliteConnection {
   private readonly database: Database;
-  private readonly statements = new Map<string, Statement>();
+  private readonly statements = new Memo<Statement>();
 
   constructor({ path, lockSeconds = 60 }: SqliteFile) {
     this.database = new Database(path, { timeout: lockSeconds * 1000 });
@@ -43,7 +42,7 @@ export class SqliteConnection {
   run(sql: string, parameters: readonly unknown[]): SqliteResult {
     // After a full disk SQLite has rolled back by itself, and a failing ROLLBACK would hide that cause.
     if (sql === "rollback" && !this.database.inTransaction) return { rows: [] };
-    const statement = this.prepared(sql);
+    const statement = this.statements.get(sql, () => this.database.prepare(sql));
     // The addon reads arguments faster than the items of an array.
     return statement.reader
       ? { rows: statement.all(...parameters) }
@@ -52,15 +51,5 @@ export class SqliteConnection {
 
   close(): void {
     this.database.close();
-  }
-
-  private prepared(sql: string): Statement {
-    let statement = this.statements.get(sql);
-    if (!statement) {
-      if (this.statements.size === MAX_CACHED_STATEMENTS) this.statements.clear();
-      statement = this.database.prepare(sql);
-      this.statements.set(sql, statement);
-    }
-    return statement;
   }
 }
