@@ -46,7 +46,7 @@ export async function startDaemon(
     if (site.isShared) {
       await hub.shareWork(() => reloader.refresh());
     } else {
-      const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.look(id)));
+      const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.queue.add(id)));
       undo.push(() => watcher.close());
     }
 

@@ -12,12 +12,14 @@ import { unlessMissing } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
 import { printable } from "../system/text.js";
 import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
+import { LookQueue } from "./look-queue.js";
 import { Readiness } from "./readiness.js";
 import { isInClosedBatch, scanFolder, scanMailbox, type Candidate } from "./scan.js";
 import { HeldTriggers, markerName, type Trigger } from "./trigger.js";
 
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
+  readonly queue: LookQueue;
   private readonly lanes = new Lanes();
   private readonly looks = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
@@ -27,7 +29,9 @@ export class Intake {
   constructor(
     private readonly context: HubContext,
     private readonly onClaimed: (partnerId: string) => void,
-  ) {}
+  ) {
+    this.queue = new LookQueue(context.alarms, (partnerId) => this.look(partnerId));
+  }
 
   /** Learns which triggers an earlier run left unanswered. */
   async recover(): Promise<void> {
@@ -129,10 +133,11 @@ export class Intake {
 
   releaseTrigger(partnerId: string, folderName: string, trigger: Trigger): void {
     this.heldTriggers.release(partnerId, folderName, trigger);
-    void this.look(partnerId);
+    this.queue.add(partnerId);
   }
 
   async idle(): Promise<void> {
+    await this.queue.idle();
     await this.looks.idle();
     await this.lanes.idle();
   }
@@ -157,10 +162,10 @@ export class Intake {
   }
 
   private async takeReady(partnerId: string): Promise<number | undefined> {
-    const { site, faults, alarms, cluster, stopping } = this.context;
+    const { site, faults, cluster, stopping } = this.context;
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
-    const lookAgain = (): void => void this.look(partnerId);
+
     let nextMs: number | undefined;
     const scan = ({ site: { paths } }: HubContext): Promise<Candidate[]> =>
       scanMailbox(paths, partner, (path) => this.noteDenied(partnerId, relative(paths.mailboxes, path)));
@@ -183,12 +188,12 @@ export class Intake {
       for (const candidate of ready) await this.claim(owner, partner, candidate);
       nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
     };
-    await faults.attempt({ what: takingFrom(partnerId), retry: lookAgain }, async () => {
+    await faults.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {
       // A sweep of thousands of empty mailboxes takes no lease.
       const seen = cluster && (await scan(this.context));
       if (seen?.length !== 0) await this.asTaker(partnerId, (owner) => take(owner, seen));
     });
-    if (nextMs !== undefined) alarms.set(`look/${partnerId}`, Math.ceil(nextMs), lookAgain);
+    if (nextMs !== undefined) this.queue.addAfter(nextMs, partnerId);
     return nextMs;
   }
 

@@ -37,6 +37,14 @@ export class Readiness {
     });
   }
 
+  /** True for a file that the built-in server is receiving or has received, and so will see to. */
+  isUpload(folder: string, name: string): boolean {
+    return (
+      this.closed.has(`${folder}/${name}`) ||
+      [...this.open].some((upload) => upload.folder.name === folder && upload.name === name)
+    );
+  }
+
   sessionEnded(session: object): void {
     for (const file of this.closed.values()) if (file.session === session) file.readyAt = 0;
   }

@@ -3,13 +3,17 @@ import { relative, sep } from "node:path";
 import { watch } from "chokidar";
 import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
+import type { Intake } from "./intake.js";
 
 export interface Watcher {
   close(): Promise<void>;
 }
 
 /** Events only say where to look. Whether a file is ready is decided on looking, and the sweep finds what they miss. */
-export async function watchMailboxes(context: HubContext, look: (partnerId: string) => void): Promise<Watcher> {
+export async function watchMailboxes(
+  context: HubContext & { intake: Intake },
+  look: (partnerId: string) => void,
+): Promise<Watcher> {
   const { paths, config } = context.site;
   const partsOf = (path: string): string[] => relative(paths.mailboxes, path).split(sep);
   const ignored = (path: string): boolean => {
@@ -19,7 +23,8 @@ export async function watchMailboxes(context: HubContext, look: (partnerId: stri
     // The folders of a new partner appear before its configuration does.
     if (!partner || folder === undefined) return false;
     const inbox = folderOf(partner, folder)?.inbox;
-    return !inbox || (inbox.batchTrigger !== undefined && below.length > 1);
+    if (!inbox || (inbox.batchTrigger !== undefined && below.length > 1)) return true;
+    return context.intake.readinessOf(id).isUpload(folder, below.join("/"));
   };
   const watcher = watch(paths.mailboxes, {
     ignored,

@@ -129,8 +129,10 @@ export class MailboxView {
   private async announce({ partner, folder, name }: Location): Promise<void> {
     if (!folder.inbox) return;
     const suffix = triggerSuffix(partner, folder.inbox);
-    const looked = this.visit.intake.look(partner.id);
-    if (suffix && hasSuffix(name, suffix)) await looked;
+    const { intake } = this.visit;
+    if (!suffix) intake.queue.addAfterGrace(partner.id);
+    else if (hasSuffix(name, suffix)) await intake.look(partner.id);
+    else intake.queue.add(partner.id);
   }
 
   /** Read at each request, so that a partner that is taken out of the configuration loses its open sessions too. */

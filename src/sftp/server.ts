@@ -11,7 +11,7 @@ import { decideLogin, isAllowed, type LoginDecision } from "./login.js";
 import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "./quota.js";
 import { serveSession } from "./session.js";
-import { acceptKeyQuery, announceSignatureAlgorithms } from "./ssh2-workarounds.js";
+import { acceptKeyQuery, announceSignatureAlgorithms, decodedHostKey } from "./ssh2-workarounds.js";
 
 const MAX_ATTEMPTS_PER_CONNECTION = 32;
 
@@ -45,7 +45,7 @@ export class SftpServer {
     this.access = new AccessLog(site.paths.logs, log, site.isShared ? hostname() : undefined);
     this.lockout = new Lockout(() => context.site.config.limits, "sftp", context.cluster?.membership);
 
-    const hostKeys = site.config.sftp.hostKeys.map((path) => site.keys.file(path));
+    const hostKeys = site.config.sftp.hostKeys.map((path) => decodedHostKey(site.keys.file(path)));
     this.ssh = new ssh2.Server({ hostKeys, ident: "batchdock" }, (connection, { ip, port, header }) => {
       const visitor = this.visitors.get(`${ip}/${port}`);
       connection.on("error", (error) => {

@@ -280,6 +280,6 @@ class Session {
     }
     if (this.socket.writable) endChannel(this.sftp);
     intake.readinessOf(partnerId).sessionEnded(this.visit);
-    void intake.look(partnerId);
+    intake.queue.add(partnerId);
   }
 }

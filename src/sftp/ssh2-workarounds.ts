@@ -1,5 +1,6 @@
 // All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
-import type { Connection, PublicKeyAuthContext, SFTPWrapper } from "ssh2";
+import { createPrivateKey } from "node:crypto";
+import ssh2, { type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
 
 interface Protocol {
   _onHandshakeComplete: (...negotiated: unknown[]) => void;
@@ -44,6 +45,16 @@ export function announceSignatureAlgorithms(connection: Connection): void {
 
 function sshString(text: string): Buffer {
   return Buffer.concat([Buffer.from([0, 0, 0, text.length]), Buffer.from(text)]);
+}
+
+/** ssh2 keeps a key as text, and OpenSSL takes ten times as long to read that as to sign a handshake with it. */
+export function decodedHostKey(file: Buffer): { key: ParsedKey } {
+  const key = ssh2.utils.parseKey(file);
+  if (key instanceof Error) throw key;
+  const [pem, fields] = [key.getPrivatePEM(), key as unknown as Record<symbol, unknown>];
+  for (const field of Object.getOwnPropertySymbols(key))
+    if (fields[field] === pem) fields[field] = createPrivateKey(pem);
+  return { key };
 }
 
 /** The answer to a query must repeat the algorithm that was asked about, and ssh2 would answer `ssh-rsa`. */

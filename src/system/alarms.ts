@@ -13,6 +13,10 @@ export class Alarms {
     this.timers.set(key, timer);
   }
 
+  isSet(key: string): boolean {
+    return this.timers.has(key);
+  }
+
   stop(): void {
     this.stopped = true;
     for (const timer of this.timers.values()) clearTimeout(timer);
