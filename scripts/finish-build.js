@@ -21,7 +21,7 @@ for (const library of LIBRARIES) {
     input: library,
     // Under this condition, yaml gives its ES modules.
     platform: "browser",
-    // These messages are in other languages, and are a third of zod.
+    // These are its messages in other languages, which batchdock never shows.
     plugins: [{ name: "english", load: (id) => (/zod\/v4\/locales\/index\.js$/.test(id) ? "export {}" : undefined) }],
     output: { file: bundleOf(library), comments: false },
   });
