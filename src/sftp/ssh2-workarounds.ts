@@ -51,7 +51,7 @@ function sshString(text: string): Buffer {
 export function decodedHostKey(file: Buffer): { key: ParsedKey } {
   const key = ssh2.utils.parseKey(file);
   if (key instanceof Error) throw key;
-  const [pem, fields] = [key.getPrivatePEM(), key as unknown as Record<symbol, unknown>];
+  const [pem, fields] = [key.getPrivatePEM(), key as ParsedKey & Record<symbol, unknown>];
   for (const field of Object.getOwnPropertySymbols(key))
     if (fields[field] === pem) fields[field] = createPrivateKey(pem);
   return { key };

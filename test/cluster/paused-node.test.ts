@@ -8,7 +8,7 @@ import { account, accountFile, benefit, benefitFile, STATE } from "../support/eb
 import { describeWith } from "../support/needs.js";
 import { POSTGRES, Postgres, psql } from "../support/postgres.js";
 import { BATCHDOCK } from "../support/programs.js";
-import { closeSites, TestSite } from "../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 
 const POINTS = [
   ...["take.noted", "take.moved", "vault.written", "commit.applied"],
@@ -29,6 +29,7 @@ describeWith([POSTGRES], "a node that is paused, and wakes after another has don
     const name = point.replace(".", "_");
     psql(server.url(), `create database ${name}`);
     const site = await TestSite.create([{ ...STATE, trigger: ".EOB" }], {
+      ...WITHOUT_PGP,
       database: { url: server.url(name), takeoverSeconds: 3 },
     });
     const send = (content) => {

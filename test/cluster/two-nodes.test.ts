@@ -4,7 +4,7 @@ import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
 import { describeWith } from "../support/needs.js";
 import { POSTGRES, Postgres, psql } from "../support/postgres.js";
 import { openSession } from "../support/sftp.js";
-import { closeSites, TestSite } from "../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { addAccounts, Visitor } from "../support/web.js";
 
 describeWith([POSTGRES], "two nodes", () => {
@@ -16,6 +16,7 @@ describeWith([POSTGRES], "two nodes", () => {
   function newSite(partners, settings = {}) {
     psql(server.url(), `create database site${++databases}`);
     return TestSite.create(partners, {
+      ...WITHOUT_PGP,
       database: { url: server.url(`site${databases}`), takeoverSeconds: 5 },
       ...settings,
     });

@@ -16,7 +16,7 @@ import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
 import { describeWith } from "../support/needs.js";
 import { batchdock, tempFile } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
-import { closeSites, TestSite } from "../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { SSHD, Sshd } from "../support/sshd.js";
 import { MINUTE, stateOf } from "../support/state.js";
 
@@ -88,7 +88,7 @@ describeWith([SSHD], "a hub that is killed at each durable step in turn", () => 
   it.each(Object.keys(EXCHANGES))("ends as an undisturbed one does: %s", { timeout: 600_000 }, async (name) => {
     const { partners, prepare, files, job, beforeJob } = EXCHANGES[name];
     const sender = partners[0].id;
-    const undisturbed = await TestSite.create(partners, { at: dayAt(2) });
+    const undisturbed = await TestSite.create(partners, { at: dayAt(2), ...WITHOUT_PGP });
     await prepare?.(undisturbed);
     await undisturbed.close();
     const crashing = undisturbed.copy();

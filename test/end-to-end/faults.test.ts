@@ -3,7 +3,15 @@ import { join } from "node:path";
 import { afterEach, expect, it, onTestFinished } from "vitest";
 import { Database } from "../../dist/store/sqlite-library.js";
 import { Readiness } from "../../src/intake/readiness.js";
-import { aesBank, AGENCY, encrypted, requestsCsv, responseFile, responseXml } from "../support/e4641-files.js";
+import {
+  accountXml,
+  aesBank,
+  AGENCY,
+  encrypted,
+  requestsCsv,
+  responseFile,
+  responseXml,
+} from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { describeWith } from "../support/needs.js";
 import { tempFolder } from "../support/programs.js";
@@ -136,8 +144,9 @@ it("sets aside a file whose handler runs out of memory, lives on, and replays it
   await site.send("ssa", "submissions/a.csv", requestsCsv([{}]));
   await site.run("e4641-requests");
   await site.serve();
-  const responses = Array.from({ length: 120_000 }, (_, id) => responseXml(`unknown-${id}`));
-  await upload(site, "responses/large", await encrypted(responseFile([responseXml("1"), ...responses])), "first-bank");
+  const balances = '<balance date="202601" balance="1.00" interest="0.00"/>'.repeat(250_000);
+  const large = responseXml("unknown", { accounts: [accountXml().replace("<balances>", `$&${balances}`)] });
+  await upload(site, "responses/large", await encrypted(responseFile([responseXml("1"), large])), "first-bank");
   await expect.poll(() => site.statuses()).toContain("large failed");
   const { id, findings } = site.arrivals().at(-1);
   expect(findings).toMatchObject([{ code: "HANDLER_FAILED", message: expect.stringContaining("memory") }]);

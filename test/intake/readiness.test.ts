@@ -5,12 +5,13 @@ import { Readiness } from "../../src/intake/readiness.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { tempFile } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
-import { closeSites, TestSite } from "../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 
 afterEach(closeSites);
 
 const accounts = (caseNumber = "200000001") => accountFile([account({ caseNumber })]);
-const served = async (partner = STATE, settings = {}) => (await TestSite.create([partner], settings)).serve();
+const served = async (partner = STATE, settings = {}) =>
+  (await TestSite.create([partner], { ...WITHOUT_PGP, ...settings })).serve();
 
 describe("through the built-in server", () => {
   it("takes a file while its session stays open, and still answers a stat and a chmod of it", async () => {

@@ -19,6 +19,9 @@ import { batchdock, BATCHDOCK, folderWithKeys, tempFile, tempFolder } from "./pr
 
 export const MONDAY = "2026-03-02T10:00:00-06:00";
 
+/** For tests that start many processes, each of which would load openpgp to check the hub's key. */
+export const WITHOUT_PGP = { pgpKeys: [] };
+
 export const clockAt = (instant) => new Clock(Date.parse(instant) - Date.now());
 const open = new Set();
 const threads = new Threads({ workers: 1, workerHeapBytes: 2 ** 31 });

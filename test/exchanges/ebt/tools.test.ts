@@ -10,14 +10,14 @@ import { account, accountFile, benefit, benefitFile, benefitLines } from "../../
 import { EbtSite, withCheckDigit } from "../../support/ebt-site.js";
 import { batchdock, BATCHDOCK, filesBelow, run, folderWithKeys, tempFile, tempFolder } from "../../support/programs.js";
 import { inFull } from "../../support/short-form.js";
-import { closeSites } from "../../support/site.js";
+import { closeSites, WITHOUT_PGP } from "../../support/site.js";
 
 const FIXED_FORMATS = formats.filter(({ name, build }) => name.startsWith("ebt-") && build).map(({ name }) => name);
 const samples = {};
 let ebt, shopper;
 
 beforeAll(async () => {
-  ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00" });
+  ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00", ...WITHOUT_PGP });
   const odd = [
     { first: "=SUM(A1)", last: 'PEÑA, "JR"' },
     { type: "", city: " X", born: "1975" },
