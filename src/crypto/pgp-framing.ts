@@ -15,8 +15,13 @@ interface Length {
   isPartial: boolean;
 }
 
-/** Gives the same packets in longer parts. It judges nothing: what is cut off or damaged stays so. */
+/** Gives the same packets in longer parts. One that is cut off stays so, for openpgp to refuse. */
 export async function* inLongParts(message: Bytes): AsyncGenerator<Buffer> {
+  // openpgp misreads a packet whose first chunk is empty.
+  for await (const chunk of reframed(message)) if (chunk.length > 0) yield chunk;
+}
+
+async function* reframed(message: Bytes): AsyncGenerator<Buffer> {
   const input = new ByteReader(message);
   try {
     for (let tag; (tag = await input.take(1)).length > 0;) {

@@ -185,7 +185,10 @@ export class Intake {
       );
       const firstNotReady = waits.findIndex((wait) => wait > 0);
       const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
-      for (const candidate of ready) await this.claim(owner, partner, candidate);
+      for (const candidate of ready) {
+        await this.claim(owner, partner, candidate);
+        readiness.taken(candidate);
+      }
       nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
     };
     await faults.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {

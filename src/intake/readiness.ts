@@ -45,6 +45,10 @@ export class Readiness {
     );
   }
 
+  taken({ folder, entry }: Candidate): void {
+    this.closed.delete(`${folder.name}/${entry.name}`);
+  }
+
   sessionEnded(session: object): void {
     for (const file of this.closed.values()) if (file.session === session) file.readyAt = 0;
   }

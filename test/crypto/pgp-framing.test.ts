@@ -57,6 +57,15 @@ it("never makes a whole packet of one that is cut off", () =>
     RUNS,
   ));
 
+it("gives no empty chunk, wherever the input is split", async () => {
+  const message = Buffer.concat([Buffer.from([0xca, 0, 0xd2, ...lengthOf(100_000)]), NOISE.subarray(0, 100_000)]);
+  for (let split = 1; split < 12; split++) {
+    const chunks = [];
+    for await (const chunk of inLongParts([message.subarray(0, split), message.subarray(split)])) chunks.push(chunk);
+    expect([Buffer.concat(chunks).equals(message), chunks.every(({ length }) => length > 0)]).toEqual([true, true]);
+  }
+});
+
 it("joins GnuPG's parts, and keeps what follows the packet", async () => {
   const part = Buffer.concat([Buffer.from([224 + 13]), NOISE.subarray(0, 8192)]);
   const message = [Buffer.from([0xd2]), ...Array(9).fill(part), Buffer.from("\x01zAFTER")];

@@ -10,8 +10,11 @@ import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 afterEach(closeSites);
 
 const accounts = (caseNumber = "200000001") => accountFile([account({ caseNumber })]);
-const served = async (partner = STATE, settings = {}) =>
-  (await TestSite.create([partner], { ...WITHOUT_PGP, ...settings })).serve();
+/** No sweep comes by itself, since it would find what the server or the watcher has missed. */
+async function served(partner = STATE, settings = {}) {
+  const intake = { ...(settings.intake ?? { settleSeconds: 0 }), sweepSeconds: 3600 };
+  return (await TestSite.create([partner], { ...WITHOUT_PGP, ...settings, intake })).serve();
+}
 
 describe("through the built-in server", () => {
   it("takes a file while its session stays open, and still answers a stat and a chmod of it", async () => {
@@ -22,6 +25,16 @@ describe("through the built-in server", () => {
     expect((await session.stat("inbound/a.txt")).size).toBe(900);
     await session.chmod("inbound/a.txt", 0o600);
     expect(await session.readdir("inbound")).toEqual([]);
+    await session.end();
+  });
+
+  it("takes a file that is copied in under the name of an upload that was just taken", async () => {
+    const site = await served();
+    const session = await openSession(site, "mdhs");
+    await session.writeFile("inbound/a", accounts());
+    await expect.poll(() => site.statuses()).toEqual(["a processed"]);
+    site.put("mdhs", "inbound/a", benefitFile([benefit()]));
+    await expect.poll(() => site.statuses()).toEqual(["a processed", "a processed"]);
     await session.end();
   });
 
