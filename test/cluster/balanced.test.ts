@@ -59,6 +59,7 @@ function outputsOf(site) {
 describeWith([POSTGRES, HAPROXY], `two nodes behind HAProxy, with ${PARTNERS.length} partners uploading`, () => {
   it("lose and double nothing to a kill, a pause and a crash of the database", { timeout: 600_000 }, async () => {
     const server = await Postgres.create();
+    onTestFinished(() => closeSites().then(() => server.remove()));
     const site = await TestSite.create(PARTNERS, {
       database: { url: server.url(), takeoverSeconds: 5 },
       sftp: { port: 0, proxyFrom: ["127.0.0.1"] },
@@ -68,8 +69,7 @@ describeWith([POSTGRES, HAPROXY], `two nodes behind HAProxy, with ${PARTNERS.len
     const haproxy = await HaProxy.start([first.port, second.port]);
     onTestFinished(async () => {
       second.daemon?.kill("SIGCONT");
-      await Promise.all([haproxy.stop(), closeSites()]);
-      await server.remove();
+      await haproxy.stop();
     });
     const balancer = { port: haproxy.port, sshKey: site.sshKey };
     const answered = (round) => PARTNERS.filter(({ id }) => site.list(id, "outbound").includes(`${round}.COB`)).length;
