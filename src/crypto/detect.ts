@@ -40,7 +40,12 @@ function beginsWithPgpPacket(head: Buffer): boolean {
   if (first < 0x80) return false;
   const isNewFormat = first >= 0xc0;
   const tag = isNewFormat ? first & 0x3f : (first >> 2) & 0x0f;
-  const newLengthBytes = second === 255 ? 5 : second >= 192 && second < 224 ? 2 : 1;
-  const lengthBytes = isNewFormat ? newLengthBytes : ([1, 2, 4, 0][first & 3] ?? 0);
-  return OPENING_PACKETS[tag]?.includes(head[1 + lengthBytes] ?? -1) ?? false;
+  return OPENING_PACKETS[tag]?.includes(head[1 + pgpLengthBytes(first, second)] ?? -1) ?? false;
+}
+
+/** How many bytes state a packet's length, by its first two. Zero where the length is not stated, or this is no packet. */
+export function pgpLengthBytes(first: number, second: number): number {
+  if (first < 0x80) return 0;
+  if (first < 0xc0) return [1, 2, 4, 0][first & 3] ?? 0;
+  return second === 255 ? 5 : second >= 192 && second < 224 ? 2 : 1;
 }

@@ -1,6 +1,7 @@
 // A packet of unknown length comes in parts (RFC 9580, section 4.2.1.4), which GnuPG makes 8 KiB long. openpgp passes each
 // through a dozen streams, at several times the cost of decrypting it. The framing is neither encrypted nor signed.
 import { ByteReader, type Bytes } from "../system/bytes.js";
+import { pgpLengthBytes } from "./detect.js";
 
 /** Each of those streams holds a part, so longer ones cost memory. */
 const PART_POWER = 16;
@@ -67,26 +68,14 @@ async function* joinedParts(input: ByteReader, first: Length): AsyncGenerator<Bu
 
 /** A length that is not stated, or is cut off, is infinite. */
 async function readLength(input: ByteReader, tag: number): Promise<Length> {
-  const unknown = (header: Buffer): Length => ({ header, bytes: Infinity, isPartial: false });
-  if (tag < NEW_FORMAT) {
-    const size = tag < 0x80 ? 0 : ([1, 2, 4][tag & 3] ?? 0);
-    const header = await input.take(size);
-    return size === 0 || header.length < size
-      ? unknown(header)
-      : { header, bytes: header.readUIntBE(0, size), isPartial: false };
-  }
   const opening = await input.take(1);
-  const [first] = opening;
-  if (first === undefined) return unknown(opening);
-  if (first < 192) return { header: opening, bytes: first, isPartial: false };
-  if (first >= FIRST_PARTIAL && first < FOUR_BYTES)
-    return { header: opening, bytes: 2 ** (first - FIRST_PARTIAL), isPartial: true };
-  const size = first === FOUR_BYTES ? 5 : 2;
-  const header = Buffer.concat([opening, await input.take(size - 1)]);
-  if (header.length < size) return unknown(header);
-  return {
-    header,
-    bytes: size === 5 ? header.readUInt32BE(1) : header.readUInt16BE() - (192 << 8) + 192,
-    isPartial: false,
-  };
+  const [first = 0] = opening;
+  const size = pgpLengthBytes(tag, first);
+  const header = size > 1 ? Buffer.concat([opening, await input.take(size - 1)]) : opening;
+  const whole = (bytes: number): Length => ({ header, bytes, isPartial: false });
+  if (size === 0 || header.length < size) return whole(Infinity);
+  if (tag < NEW_FORMAT) return whole(header.readUIntBE(0, size));
+  if (first === FOUR_BYTES) return whole(header.readUInt32BE(1));
+  if (first >= FIRST_PARTIAL) return { header, bytes: 2 ** (first - FIRST_PARTIAL), isPartial: true };
+  return whole(size === 1 ? first : header.readUInt16BE() - (192 << 8) + 192);
 }

@@ -8,6 +8,10 @@ import { closes, type Candidate } from "./scan.js";
 /** How long a client has to rename what it has uploaded, unless it ends its session first. */
 export const RENAME_GRACE_MS = 2000;
 
+function keyOf({ folder, entry }: Pick<Candidate, "folder" | "entry">): string {
+  return `${folder.name}/${entry.name}`;
+}
+
 function stampOf({ ino, mtimeNs }: BigIntStats): string {
   return `${ino}:${mtimeNs}`;
 }
@@ -45,8 +49,8 @@ export class Readiness {
     );
   }
 
-  taken({ folder, entry }: Candidate): void {
-    this.closed.delete(`${folder.name}/${entry.name}`);
+  taken(candidate: Candidate): void {
+    this.closed.delete(keyOf(candidate));
   }
 
   sessionEnded(session: object): void {
@@ -55,18 +59,14 @@ export class Readiness {
 
   /** Forgets the files that are no longer there. Another node may have taken one, and received a new one of its name. */
   keepOnly(candidates: Candidate[]): void {
-    const present = new Map(
-      candidates.map(({ folder, entry }) => [`${folder.name}/${entry.name}`, stampOf(entry.stats)]),
-    );
+    const present = new Map(candidates.map((candidate) => [keyOf(candidate), stampOf(candidate.entry.stats)]));
     for (const [key, { stamp }] of this.closed) if (present.get(key) !== stamp) this.closed.delete(key);
     for (const key of this.sightings.keys()) if (!present.has(key)) this.sightings.delete(key);
   }
 
   /** Times mislead where the clock was set back between two uploads. Files that came otherwise keep their places. */
   inOrderOfUpload(candidates: Candidate[]): Candidate[] {
-    const byKey = new Map(
-      candidates.map((candidate) => [`${candidate.folder.name}/${candidate.entry.name}`, candidate]),
-    );
+    const byKey = new Map(candidates.map((candidate) => [keyOf(candidate), candidate]));
     const uploaded = [...this.closed.keys()].flatMap((key) => byKey.get(key) ?? []);
     let next = 0;
     return [...byKey].map(([key, candidate]) => (this.closed.has(key) ? (uploaded[next++] ?? candidate) : candidate));
@@ -80,7 +80,7 @@ export class Readiness {
       const openHere = [...this.open].map((upload) => ({ folder: upload.folder.name, name: upload.name }));
       return [...openHere, ...openElsewhere].some(isOfBatch) ? Infinity : 0;
     }
-    const key = `${folder.name}/${entry.name}`;
+    const key = keyOf({ folder, entry });
     const readyAt = this.closed.get(key)?.readyAt ?? this.steadySince(key, entry, intake) + intake.settleSeconds * 1000;
     return readyAt - performance.now();
   }

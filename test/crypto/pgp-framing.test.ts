@@ -4,6 +4,7 @@ import * as openpgp from "openpgp";
 import { expect, it } from "vitest";
 import { inLongParts } from "../../src/crypto/pgp-framing.js";
 import { readAll } from "../../src/system/bytes.js";
+import { chunksOf } from "../../src/system/collections.js";
 
 const RUNS = { seed: 9580, numRuns: 60 };
 const NOISE = randomBytes(1 << 19);
@@ -32,10 +33,6 @@ const framed = fc
     const pieces = parts.flatMap(([header, bytes]) => [Buffer.from(header), body.subarray(end, (end += bytes))]);
     return { opening: marker.length + 1, message: Buffer.concat([marker, Buffer.from([0xd2]), ...pieces]) };
   });
-
-function* chunksOf(bytes, size) {
-  for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
-}
 
 const packetsIn = async (binaryMessage) => Buffer.from((await openpgp.readMessage({ binaryMessage })).write());
 
