@@ -39,9 +39,11 @@ function startAsker() {
 export function queryNow(url, sql, parameters = []) {
   const { thread, replies, answered } = (asker ??= startAsker());
   let count = 0;
-  Atomics.store(answered, 0, 0);
+  const earlier = Atomics.load(answered, 0);
   thread.postMessage({ url, sql: parameters.length > 0 ? sql.replaceAll("?", () => `$${++count}`) : sql, parameters });
-  if (Atomics.wait(answered, 0, 0, HANG_MS) === "timed-out") {
+  // The wake-up for the previous answer can come this late, so only the count of answers is believed.
+  while (Atomics.load(answered, 0) === earlier) {
+    if (Atomics.wait(answered, 0, earlier, HANG_MS) !== "timed-out") continue;
     asker = undefined;
     throw new Error(`PostgreSQL did not answer: ${sql}`);
   }

@@ -24,6 +24,6 @@ parentPort.on("message", async ({ url, sql, parameters }) => {
   } catch (error) {
     replies.postMessage({ error: error.message });
   }
-  Atomics.store(answered, 0, 1);
+  Atomics.add(answered, 0, 1);
   Atomics.notify(answered, 0);
 });
