@@ -9,3 +9,47 @@ export interface XmlElement {
   /** Blank where there is no such child. */
   childText(name: string): string;
 }
+
+export interface XmlRecords<Item> {
+  /** Without its children, each of which has become an item. */
+  root: Element;
+  items: Item[];
+}
+
+const NO_CHILDREN: Element[] = [];
+
+export class Element implements XmlElement {
+  content = "";
+  elements = NO_CHILDREN;
+
+  constructor(
+    readonly name: string,
+    readonly line: number,
+    readonly attributes: Record<string, string>,
+  ) {}
+
+  add(child: Element): void {
+    if (this.elements === NO_CHILDREN) this.elements = [child];
+    else this.elements.push(child);
+  }
+
+  get text(): string {
+    return this.content.trim();
+  }
+
+  attribute(name: string): string | undefined {
+    return this.attributes[name]?.trim();
+  }
+
+  children(name: string): XmlElement[] {
+    return this.elements.filter((element) => element.name === name);
+  }
+
+  child(name: string): XmlElement | undefined {
+    return this.elements.find((element) => element.name === name);
+  }
+
+  childText(name: string): string {
+    return this.child(name)?.text ?? "";
+  }
+}

@@ -3,12 +3,14 @@ import type { Source } from "../system/bytes.js";
 import type { XmlElement } from "./xml-element.js";
 import { judgeXml, type XmlLimits } from "./xml-judge.js";
 import type { SchemaFault } from "./xml-schema.js";
+import { decodeReferences, readXmlText } from "./xml-text.js";
 
 export type XmlReading = { encoding: string } & ({ root: XmlElement } | { faults: SchemaFault[] });
 
 /** fast-xml-parser is a reader and no judge, so it sees a document only after libxml2 has passed it. */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
-  const { text, encoding, faults } = await judgeXml(source, schemaPath, limits);
+  const { text, encoding } = await readXmlText(source, limits.xmlBytes);
+  const faults = await judgeXml(text, schemaPath, limits.xmlDepth);
   if (faults.length > 0) return { encoding, faults };
   const [root] = elementsOf(parser.parse(text) as ParsedNode[], new LineIndex(text));
   if (!root) throw new Error("fast-xml-parser found no element in a document that libxml2 had passed.");
@@ -82,14 +84,6 @@ function elementsOf(nodes: ParsedNode[], lines: LineIndex): XmlElement[] {
     const name = Object.keys(node).find((key) => !/^[:#]/.test(key));
     return name ? [new ParsedElement(name, node, lines)] : [];
   });
-}
-
-const NAMED_REFERENCES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
-
-function decodeReferences(text: string): string {
-  return text.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (whole, code?: string, name?: string) =>
-    code ? String.fromCodePoint(Number(`0${code}`)) : (NAMED_REFERENCES[name ?? ""] ?? whole),
-  );
 }
 
 class LineIndex {

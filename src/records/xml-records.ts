@@ -1,11 +1,10 @@
-// For a document that is a long list of records. saxes reads one in a fraction of fast-xml-parser's time and memory.
+// saxes reads a long list of records in a fraction of fast-xml-parser's time and memory.
 import { SaxesParser } from "saxes";
-import type { XmlElement } from "./xml-element.js";
+import { Element, type XmlRecords } from "./xml-element.js";
 
-const NO_CHILDREN: Element[] = [];
-
-/** Hands on each child of the root as it ends, and gives the root without them. libxml2 must have passed `text`. */
-export function readXmlRecords(text: string, onRecord: (record: XmlElement) => void): XmlElement {
+/** Makes an item of each child of the root as it ends. `text` must be known to be well-formed. */
+export function readXmlRecords<Item>(text: string, itemOf: (record: Element) => Item): XmlRecords<Item> {
+  const items: Item[] = [];
   const parser = new SaxesParser({ xmlns: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
   const open: Element[] = [];
   let root: Element | undefined;
@@ -26,47 +25,11 @@ export function readXmlRecords(text: string, onRecord: (record: XmlElement) => v
   parser.on("cdata", addText);
   parser.on("closetag", () => {
     const element = open.pop();
-    if (element && open.length === 1) onRecord(element);
+    if (element && open.length === 1) items.push(itemOf(element));
   });
   // It is a reader here, and no judge.
   parser.on("error", () => undefined);
   parser.write(text).close();
-  if (!root) throw new Error("saxes found no element in a document that libxml2 had passed.");
-  return root;
-}
-
-class Element implements XmlElement {
-  content = "";
-  private elements = NO_CHILDREN;
-
-  constructor(
-    readonly name: string,
-    readonly line: number,
-    private readonly attributes: Record<string, string>,
-  ) {}
-
-  add(child: Element): void {
-    if (this.elements === NO_CHILDREN) this.elements = [child];
-    else this.elements.push(child);
-  }
-
-  get text(): string {
-    return this.content.trim();
-  }
-
-  attribute(name: string): string | undefined {
-    return this.attributes[name]?.trim();
-  }
-
-  children(name: string): XmlElement[] {
-    return this.elements.filter((element) => element.name === name);
-  }
-
-  child(name: string): XmlElement | undefined {
-    return this.elements.find((element) => element.name === name);
-  }
-
-  childText(name: string): string {
-    return this.child(name)?.text ?? "";
-  }
+  if (!root) throw new Error("saxes found no element in a well-formed document.");
+  return { root, items };
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
+import { formatSize, readAll, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { isUtf8Text, utf16Encoding } from "./encodings.js";
 import { shown } from "./findings.js";
@@ -11,6 +12,27 @@ export interface XmlText {
 }
 
 const DECLARED_ENCODING = /^(?:\xEF\xBB\xBF)?\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']*)["']/;
+
+export async function readXmlText(source: Source, maxBytes: number): Promise<XmlText> {
+  if (source.size > maxBytes) {
+    const limit = formatSize(maxBytes);
+    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
+  }
+  const decoded = decodeXml(await readAll(source.read()));
+  refuseDoctype(decoded.text);
+  return decoded;
+}
+
+function refuseDoctype(text: string): void {
+  // Steps over the comments and instructions that may come before the root element.
+  const markup = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|<(!DOCTYPE)?/gi;
+  for (const { 0: found, 1: doctype, index } of text.matchAll(markup)) {
+    if (found === "<") return;
+    if (!doctype) continue;
+    const line = text.slice(0, index).split("\n").length;
+    throw new Refusal("XML_SYNTAX", "The document has a DOCTYPE, which is not allowed. Leave it out.", line);
+  }
+}
 
 /** Decodes a document by its byte-order mark or its declaration, and refuses bytes that belie them. */
 export function decodeXml(bytes: Buffer): XmlText {
@@ -42,4 +64,12 @@ function decodeOther(bytes: Buffer, encoding: string): string {
 
 function badBytes(encoding: string, line: number): Refusal {
   return new Refusal("XML_ENCODING", `The line holds bytes that are not ${encoding}. Save the file as UTF-8.`, line);
+}
+
+const NAMED_REFERENCES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+export function decodeReferences(text: string): string {
+  return text.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (whole, code?: string, name?: string) =>
+    code ? String.fromCodePoint(Number(`0${code}`)) : (NAMED_REFERENCES[name ?? ""] ?? whole),
+  );
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { judgeXml } from "../../dist/records/xml-judge.js";
+import { readXmlList } from "../../dist/records/xml-list.js";
 import { bufferSource } from "../../dist/system/bytes.js";
 
 const RECORD = `<response requestId="1"><responseType response="Y"/><accounts count="0"/><remarks>${"😀é".repeat(167)}</remarks></response>\n`;
@@ -10,15 +10,18 @@ describe.each([
 ])("%s", (_, records) => {
   const endingIn = (last) => {
     const text = `<AVSResponses effectiveDate="20260302090000" count="1">\n${RECORD.repeat(records)}${last}</AVSResponses>`;
-    return judgeXml(bufferSource("a", Buffer.from(text)), "schemas/e4641/response.xsd", {
-      xmlBytes: 1e7,
-      xmlDepth: 32,
-    });
+    const [source, limits] = [bufferSource("a", Buffer.from(text)), { xmlBytes: 1e7, xmlDepth: 32 }];
+    return readXmlList(source, "schemas/e4641/response.xsd", limits, (record) => record.line);
   };
   const line = records + 2;
 
-  it("passes, or has its faults named by line", async () => {
-    expect((await endingIn("")).faults).toEqual([]);
+  it("gives each record once, also where the end is so unusual that libxml2 is asked", async () => {
+    const lines = Array.from({ length: records + 1 }, (_, index) => index + 2);
+    for (const last of [RECORD, RECORD.replace("<remarks", '<remarks xmlns:a="urn:a"')])
+      expect((await endingIn(last)).items).toEqual(lines);
+  });
+
+  it("has its faults named by line", async () => {
     expect((await endingIn("<other/>")).faults).toEqual([{ line, message: expect.stringContaining("other") }]);
   });
 

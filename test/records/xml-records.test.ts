@@ -21,8 +21,7 @@ const DOCUMENT = `<?xml version="1.1"?>
 </response></AVSResponses>`;
 
 it("reads records one by one as the whole-document reader does, with their lines", async () => {
-  const responses = [];
-  const root = readXmlRecords(DOCUMENT, (element) => responses.push(responseOf(element)));
+  const { root, items: responses } = readXmlRecords(DOCUMENT, responseOf);
   expect([root.line, root.attribute("count")]).toEqual([3, "2"]);
   expect(responses).toMatchObject([
     { line: 3, requestId: "007", reason: "AT&T <&amp;> café &#233;\u0085." },

@@ -2,8 +2,7 @@
 import { isDate, isTime } from "../../records/dates.js";
 import { findingOf, type Finding } from "../../records/findings.js";
 import type { XmlElement } from "../../records/xml-element.js";
-import { readXmlRecords } from "../../records/xml-records.js";
-import { judgeXml } from "../../records/xml-judge.js";
+import { readXmlList } from "../../records/xml-list.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
@@ -26,16 +25,12 @@ export async function readResponseFile(
 ): Promise<ResponseFile> {
   const failed = (findings: Finding[]): ResponseFile => ({ findings, effectiveDate: "", responses: [] });
   try {
-    const { text, encoding, faults } = await judgeXml(source, "schemas/e4641/response.xsd", limits);
-    if (faults.length > 0)
-      return failed(faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault })));
-    const responses: Response[] = [];
-    const miscounted: Finding[] = [];
-    const root = readXmlRecords(text, (element) => {
-      const [response, accounts] = [responseOf(element), element.child("accounts")];
-      responses.push(response);
-      if (accounts) miscounted.push(...countFaults(accounts, response.accounts.length, "account"));
-    });
+    const list = await readXmlList(source, "schemas/e4641/response.xsd", limits, countedResponseOf);
+    if ("faults" in list)
+      return failed(list.faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault })));
+    const { root, items, encoding } = list;
+    const responses = items.map(({ response }) => response);
+    const miscounted = items.flatMap(({ faults }) => faults);
     const file = { effectiveDate: root.attribute("effectiveDate") ?? "", responses };
     const tolerated = [...toleratedFaults(file, encoding, root.line)].map(({ code, strictCode, ...fault }): Finding =>
       strict ? { severity: "error", code: strictCode, ...fault } : { severity: "warning", code, ...fault },
@@ -50,6 +45,11 @@ export async function readResponseFile(
 /** The specification has one error for a file that cannot be decrypted or parsed, whatever the cause. */
 export function asFileError(finding: Finding): Finding {
   return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
+}
+
+function countedResponseOf(element: XmlElement): { response: Response; faults: Finding[] } {
+  const [response, accounts] = [responseOf(element), element.child("accounts")];
+  return { response, faults: accounts ? countFaults(accounts, response.accounts.length, "account") : [] };
 }
 
 function countFaults(list: XmlElement, actual: number, item: string): Finding[] {

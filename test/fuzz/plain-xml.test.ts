@@ -1,0 +1,121 @@
+// The quick reading of a response passes over libxml2, so it must pass nothing that libxml2 would refuse.
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { rootOf } from "../../dist/records/xml-outline.js";
+import { readPlainXml } from "../../dist/records/xml-plain.js";
+import { readXmlRecords } from "../../dist/records/xml-records.js";
+import { checkAgainstSchema } from "../../dist/records/xml-schema.js";
+import { accountXml, responseFile, responseXml } from "../support/e4641-files.js";
+import { LONG_FORM } from "../support/long-form.js";
+
+const SCHEMA = "schemas/e4641/response.xsd";
+const XSI = ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"';
+
+const VALID = responseFile([
+  responseXml("1", { type: '<responseType response="N" code="Other">A &amp; B</responseType>', remarks: "Sealed" }),
+  responseXml("2", {
+    accounts: [
+      accountXml({
+        attributes: 'joint="N"',
+        balances: ['date="202501" balance="-1.50" interest="0.00"', "balance='7' date='202502'"],
+      }),
+    ],
+  }),
+]);
+
+const ROOT = rootOf(readFileSync(SCHEMA, "utf8"));
+const readPlain = (text, maxDepth = 32) => readPlainXml(text, ROOT, maxDepth, (record) => record);
+const isPlain = (text, maxDepth) => readPlain(text, maxDepth) !== undefined;
+
+/** White space between elements is no value. */
+const asText = (reading) => JSON.stringify(reading, (key, value) => (key === "content" ? value.trim() : value));
+
+function faultsOf(text) {
+  try {
+    return checkAgainstSchema(new TextEncoder().encode(text), SCHEMA, 32);
+  } catch (error) {
+    return [error.message];
+  }
+}
+
+const PIECES = [
+  ...`<>/="'&;: \t\n-+.0a\0\x0b\x85\xa0\u2028\ufeff\uffff😀`,
+  ...["&#0;", "&#9;", "&#13;", "&#32;", "&#49;", "&#xD800;", "&#X31;", "&lt;", "&nbsp;", "&toString;", "]]>", "--"],
+  ...["<!-- a -->", "<!-- a -- b -->", "<!--->", "<![CDATA[]]>", "<![CDATA[ ]]>", "<?a:b?>", "<!DOCTYPE a>"],
+  ...[XSI, ' xmlns="urn:a"', ' xmlns:xsi=""', ' xsi:nil="true"', ' xml:lang="en"', ' __proto__="1"', ' joint="Y"'],
+  ...[' standalone="yes"', ' standalone="maybe"', "<remarks/>", "<a/>", "></balance", "4294967296", "9".repeat(20)],
+];
+
+/** What is cut, doubled or moved: a character, a tag, an attribute, a value or an element. */
+const PARTS = [
+  /[^]/g,
+  /<[^>]*>/g,
+  / \w+="[^"]*"/g,
+  /(?<==")[^"]*/g,
+  /<(\w+)[^>]*(\/>|>[^]*?<\/\1>)/g,
+  /<(\w+)>.*?<\/\1>/g,
+];
+const CHANGES = [
+  () => "",
+  (part) => part + part,
+  (_part, piece) => piece,
+  (part, piece) => part + piece,
+  (part, _piece, other) => part + other,
+  (_part, _piece, other) => other,
+];
+
+const place = fc.nat();
+const edit = fc.tuple(fc.constantFrom(...PARTS), place, place, fc.constantFrom(...CHANGES), fc.constantFrom(...PIECES));
+
+function edited(text, [kind, at, otherAt, change, piece]) {
+  const parts = [...text.matchAll(kind)];
+  if (parts.length === 0) return text;
+  const { 0: part, index } = parts[at % parts.length];
+  return text.slice(0, index) + change(part, piece, parts[otherAt % parts.length][0]) + text.slice(index + part.length);
+}
+
+it(
+  "passes no damaged response that libxml2 refuses, and reads the others as saxes does",
+  { timeout: 3_600_000 },
+  () => {
+    const options = { unbiased: true, ...(LONG_FORM ? { numRuns: 500_000 } : { numRuns: 5000, seed: 4641 }) };
+    let passed = 0;
+    fc.assert(
+      fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), (edits) => {
+        const text = edits.reduce(edited, VALID);
+        if (!isPlain(text)) return;
+        passed++;
+        expect(faultsOf(text), text).toEqual([]);
+        expect(asText(readPlain(text)), text).toBe(asText(readXmlRecords(text, (record) => record)));
+      }),
+      options,
+    );
+    expect(passed).toBeGreaterThan(options.numRuns / 20);
+  },
+);
+
+it.each([
+  ["as it is", VALID],
+  ["with .NET's declarations", VALID.replace(" effectiveDate", `${XSI} effectiveDate`)],
+  ["with references", VALID.replace("Sealed", "caf&#233; &#xE9;&#13;&apos;")],
+  ["as Java declares it", VALID.replace("?>", ' standalone="no"?>')],
+  ["with no XML declaration", VALID.slice(VALID.indexOf("<AVS"))],
+])("passes a usual response %s", (_, text) => {
+  expect([isPlain(text), faultsOf(text)]).toEqual([true, []]);
+});
+
+it("leaves the limits to libxml2", () => {
+  expect([isPlain(VALID, 7), isPlain(VALID, 6)]).toEqual([true, false]);
+  expect(isPlain(VALID.replace("Sealed", "a".repeat(200_000)))).toBe(false);
+});
+
+it.each([
+  ['type="xs:string" minOccurs="0"', 'type="xs:string" fixed="a"', "fixed in xs:element"],
+  ['type="xs:string" minOccurs="0"', 'type="xs:date"', "xs:date"],
+  ['maxOccurs="unbounded"', 'maxOccurs="9"', 'maxOccurs="9"'],
+  ['type="xs:decimal"', 'type="xs:int"', "xs:int"],
+  [/xs:sequence/g, "xs:choice", "xs:choice in xs:complexType"],
+])("makes no outline that would miss a constraint, as where %s becomes %s", (from, to, named) => {
+  expect(() => rootOf(readFileSync(SCHEMA, "utf8").replace(from, to))).toThrow(`${named} cannot be outlined`);
+});
