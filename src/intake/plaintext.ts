@@ -9,7 +9,7 @@ import { formatSize, upTo, type Bytes, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 
 /**
- * Gives what a partner sent, decrypted where it is encrypted. The plaintext is written out whole first, so that a
+ * Gives what a partner sent, decrypted where it is encrypted. The plaintext is made whole first, so that a
  * handler sees no byte of it before its integrity check and any required signature have passed.
  */
 export async function plaintextOf(site: Site, partner: Partner, original: Source, scratch: Scratch): Promise<Source> {
@@ -29,7 +29,7 @@ export async function plaintextOf(site: Site, partner: Partner, original: Source
       `The plaintext passes the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
     );
   const plaintext = upTo(await decrypt(site, partner, original, encryption), plaintextBytes, tooLarge);
-  const decrypted = await scratch.keep(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
+  const decrypted = await scratch.hold(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
   if (await detectEncryption(decrypted))
     throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
   return decrypted;

@@ -25,7 +25,8 @@ export class Element implements XmlElement {
   constructor(
     readonly name: string,
     readonly line: number,
-    readonly attributes: Record<string, string>,
+    readonly attributeNames: readonly string[],
+    private readonly values: readonly (string | undefined)[],
   ) {}
 
   add(child: Element): void {
@@ -38,7 +39,7 @@ export class Element implements XmlElement {
   }
 
   attribute(name: string): string | undefined {
-    return this.attributes[name]?.trim();
+    return this.values[this.attributeNames.indexOf(name)]?.trim();
   }
 
   children(name: string): XmlElement[] {

@@ -4,7 +4,8 @@ import { readXmlRecords } from "./xml-records.js";
 
 export interface Outline {
   /** Each pattern is sticky, as are a child's, and takes the white space before it. */
-  attributes: { name: string; isRequired: boolean; pattern: RegExp }[];
+  attributes: { isRequired: boolean; pattern: RegExp }[];
+  attributeNames: string[];
   /** In their order. */
   children: Child[];
   holdsText: boolean;
@@ -58,14 +59,18 @@ export function rootOf(xsd: string): Child {
       closing: new RegExp(`</${name}${SPACE}*>`, "y"),
       isRequired: chosen(element, "minOccurs", ["1", "0"]) === "1",
       repeats: chosen(element, "maxOccurs", ["1", "unbounded"]) === "unbounded",
-      outline: type ? outlineOfType(type) : { attributes: [], children: [], holdsText: isString(typeName) },
+      outline: type
+        ? outlineOfType(type)
+        : { attributes: [], attributeNames: [], children: [], holdsText: isString(typeName) },
     };
   }
 
   function outlineOfType(type: XmlElement): Outline {
     const extension = type.child("xs:simpleContent")?.child("xs:extension");
+    const attributes = (extension ?? type).children("xs:attribute");
     return {
-      attributes: (extension ?? type).children("xs:attribute").map(attributeOf),
+      attributes: attributes.map(attributeOf),
+      attributeNames: attributes.map(nameOf),
       children: type.child("xs:sequence")?.children("xs:element").map(childOf) ?? [],
       holdsText: extension !== undefined && isString(extension.attribute("base")),
     };
@@ -81,7 +86,6 @@ function attributeOf(attribute: XmlElement): Outline["attributes"][number] {
   const value = PLAIN_VALUES.get(type)?.source;
   if (!value) throw notUnderstood(type);
   return {
-    name,
     isRequired: chosen(attribute, "use", ["optional", "required"]) === "required",
     pattern: new RegExp(`${SPACE}+${name}=(?:"${value}"|'${value}')`, "y"),
   };
@@ -106,8 +110,8 @@ function chosen(element: XmlElement, attribute: string, choices: [string, string
   return value;
 }
 
-function requireUnderstood({ name, attributes, elements }: Element): void {
-  const other = [...Object.keys(attributes), ...elements.map((child) => child.name)].find(
+function requireUnderstood({ name, attributeNames, elements }: Element): void {
+  const other = [...attributeNames, ...elements.map((child) => child.name)].find(
     (part) => !UNDERSTOOD.get(name)?.includes(part),
   );
   if (other) throw notUnderstood(`${other} in ${name}`);

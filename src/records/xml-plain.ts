@@ -66,7 +66,12 @@ class PlainReader {
   ): Element | undefined {
     if (!this.takes(opening)) return undefined;
     const line = this.lineHere();
-    const element = new Element(name, line, this.attributes(outline, onRecord ? IDLE_NAMESPACES : undefined));
+    const element = new Element(
+      name,
+      line,
+      outline.attributeNames,
+      this.attributes(outline, onRecord ? IDLE_NAMESPACES : undefined),
+    );
     if (this.takes(EMPTY_END)) {
       if (outline.children.some(({ isRequired }) => isRequired)) throw new GivenUp();
       return element;
@@ -87,20 +92,26 @@ class PlainReader {
     return element;
   }
 
-  /** They may come in any order, so it goes round until a round has found none. */
-  private attributes({ attributes }: Outline, idle?: string[]): Record<string, string> {
-    const values: Record<string, string> = {};
-    for (let roundStart = -1; this.at > roundStart;) {
+  /** They may come in any order, so it goes round until the tag ends or a round has found none. */
+  private attributes({ attributes }: Outline, idle?: string[]): (string | undefined)[] {
+    const values = attributes.map((): string | undefined => undefined);
+    for (let roundStart = -1; this.at > roundStart && !this.isAtTagEnd();) {
       roundStart = this.at;
       idle = idle?.filter((declaration) => !this.takesText(declaration));
-      for (const { name, pattern } of attributes) {
-        const start = this.at;
-        if (values[name] === undefined && this.takes(pattern))
-          values[name] = this.value(this.text.indexOf("=", start) + 2, this.at - 1);
-      }
+      attributes.forEach(({ pattern }, index) => (values[index] ??= this.attribute(pattern)));
     }
-    for (const { name, isRequired } of attributes) if (isRequired && values[name] === undefined) throw new GivenUp();
+    if (attributes.some(({ isRequired }, index) => isRequired && values[index] === undefined)) throw new GivenUp();
     return values;
+  }
+
+  private attribute(pattern: RegExp): string | undefined {
+    const start = this.at;
+    return this.takes(pattern) ? this.value(this.text.indexOf("=", start) + 2, this.at - 1) : undefined;
+  }
+
+  private isAtTagEnd(): boolean {
+    const next = this.text[this.at];
+    return next === "/" || next === ">";
   }
 
   private textOfElement(): string {

@@ -16,7 +16,7 @@ export function readXmlRecords<Item>(text: string, itemOf: (record: Element) => 
   // The parser is past the name by now, and a line break may have ended that.
   parser.on("opentagstart", () => (line = parser.line - Number(parser.column === 0)));
   parser.on("opentag", ({ name, attributes }) => {
-    const element = new Element(name, line, attributes);
+    const element = new Element(name, line, Object.keys(attributes), Object.values(attributes));
     if (open.length > 1) open.at(-1)?.add(element);
     root ??= element;
     open.push(element);

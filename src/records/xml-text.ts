@@ -42,7 +42,8 @@ export function decodeXml(bytes: Buffer): XmlText {
   const isUnicode = hasUtf8Mark || /^utf-?(8|16)/i.test(declared);
   const encoding = utf16Encoding(bytes)?.toUpperCase() ?? (isUnicode ? "UTF-8" : declared);
   const text = encoding === "UTF-8" ? decodeUtf8(bytes) : decodeOther(bytes, encoding);
-  return { text: text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n"), encoding };
+  const unmarked = text.replace(/^\uFEFF/, "");
+  return { text: unmarked.includes("\r") ? unmarked.replace(/\r\n?/g, "\n") : unmarked, encoding };
 }
 
 function decodeUtf8(bytes: Buffer): string {

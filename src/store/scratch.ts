@@ -3,14 +3,18 @@ import { open, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Keyring } from "../crypto/keyring.js";
 import { readSealedFile, seal } from "../crypto/sealed-file.js";
-import type { Bytes, Source } from "../system/bytes.js";
+import { ByteReader, type Bytes, type Source } from "../system/bytes.js";
+import { sumOf } from "../system/collections.js";
 import { randomId } from "../system/durable.js";
 import { FileWriter } from "../system/file-writer.js";
 import { Spool } from "./spool.js";
 
+const MEMORY_BYTES = 24 << 20;
+
 /** The temporary files of one task. They are sealed like all else, and not synced, since a restart makes them anew. */
 export class Scratch {
   private readonly folder: string;
+  private room = MEMORY_BYTES;
 
   constructor(
     parent: string,
@@ -22,6 +26,26 @@ export class Scratch {
 
   spool<Item>(): Spool<Item> {
     return new Spool(join(this.folder, randomId()), this.keyring);
+  }
+
+  /** Like `keep`, but in memory while there is room, which spares sealing it and opening it again for each reading. */
+  async hold(name: string, content: Bytes): Promise<Source> {
+    const input = new ByteReader(content);
+    try {
+      const chunks = await input.takeChunks(this.room);
+      const size = sumOf(chunks, (chunk) => chunk.length);
+      if (size < this.room) {
+        this.room -= size;
+        return { name, size, read: () => chunks };
+      }
+      async function* whole(): AsyncGenerator<Buffer> {
+        yield* chunks.splice(0);
+        yield* input.rest();
+      }
+      return await this.keep(name, whole());
+    } finally {
+      await input.close();
+    }
   }
 
   async keep(name: string, content: Bytes): Promise<Source & { path: string }> {

@@ -75,17 +75,31 @@ export class ByteReader {
 
   /** Gives fewer bytes than asked only at the end of the stream. */
   async take(length: number): Promise<Buffer> {
-    const pieces = [this.held];
-    let available = this.held.length;
-    while (available < length) {
-      const next = await this.chunks.next();
-      if (next.done) break;
-      pieces.push(next.value);
-      available += next.value.length;
+    if (this.held.length >= length) return this.cut(length);
+    const chunks = await this.takeChunks(length);
+    return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+  }
+
+  /** The same bytes, without a copy. */
+  async takeChunks(length: number): Promise<Buffer[]> {
+    const chunks: Buffer[] = [];
+    for (let left = length; left > 0;) {
+      if (this.held.length === 0) {
+        const next = await this.chunks.next();
+        if (next.done) break;
+        this.held = next.value;
+      }
+      const chunk = this.cut(left);
+      if (chunk.length > 0) chunks.push(chunk);
+      left -= chunk.length;
     }
-    const joined = pieces.length === 1 ? this.held : Buffer.concat(pieces);
-    this.held = joined.subarray(length);
-    return joined.subarray(0, length);
+    return chunks;
+  }
+
+  private cut(length: number): Buffer {
+    const front = this.held.subarray(0, length);
+    this.held = this.held.subarray(length);
+    return front;
   }
 
   async *rest(): AsyncGenerator<Buffer> {

@@ -8,7 +8,7 @@ import { MAX_REQUEST_ID } from "./request.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
 
 function atMost<Subject>(max: number, field: keyof Subject & string, code: string): Rule<Subject> {
-  const fails = (subject: Subject): boolean => isLongerThan(String(subject[field]), max);
+  const fails = (subject: Subject): boolean => isLongerThan(String(subject[field] ?? ""), max);
   return { code, field, fails, which: "is too long", fix: `Send at most ${max} characters.` };
 }
 
@@ -107,39 +107,33 @@ const balanceRules: Rule<Balance>[] = [
   ]),
 ];
 
-const IMPERSONAL = ["response", "code", "accountType", "joint", "date"];
-
-function check<Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): Finding[] {
-  return checkValues(subject, rules, { line: subject.line, isPersonal: (field) => !IMPERSONAL.includes(field) });
-}
+const isPersonal = (field: string): boolean => !["response", "code", "accountType", "joint", "date"].includes(field);
 
 /** The faults that show in a response by itself. */
 export function checkResponse(response: Response): Finding[] {
-  const inAccounts = response.accounts.flatMap((account) => [
-    ...check(account, accountRules),
-    ...account.owners.flatMap((owner) => check(owner, ownerRules)),
-    ...account.balances.flatMap((balance) => check(balance, balanceRules)),
-    ...conflictingMonths(account),
-  ]);
-  return [...check(response, responseRules), ...inAccounts];
+  const findings: Finding[] = [];
+  const check = <Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): void => {
+    for (const finding of checkValues(subject, rules, { line: subject.line, isPersonal })) findings.push(finding);
+  };
+  check(response, responseRules);
+  for (const account of response.accounts) {
+    check(account, accountRules);
+    for (const owner of account.owners) check(owner, ownerRules);
+    for (const balance of account.balances) check(balance, balanceRules);
+    for (const finding of conflictingMonths(account)) findings.push(finding);
+  }
+  return findings;
 }
 
-function conflictingMonths({ balances }: Account): Finding[] {
-  const amounts = new Map<string, number>();
-  return balances.flatMap(({ line, date, balance }): Finding[] => {
+function* conflictingMonths({ balances }: Account): Generator<Finding> {
+  const amounts = new Map<string, string>();
+  for (const { line, date, balance } of balances) {
     const earlier = amounts.get(date);
-    amounts.set(date, Number(balance));
-    if (earlier === undefined || earlier === Number(balance)) return [];
-    return [
-      {
-        severity: "error",
-        code: IGNORED.balanceDates,
-        line,
-        field: "date",
-        message: `The account has two balances for ${shown(date)}. Send one.`,
-      },
-    ];
-  });
+    amounts.set(date, balance);
+    if (earlier === undefined || Number(earlier) === Number(balance)) continue;
+    const message = `The account has two balances for ${shown(date)}. Send one.`;
+    yield { severity: "error", code: IGNORED.balanceDates, line, field: "date", message };
+  }
 }
 
 /** What is known of the request that a response answers. */
