@@ -1,10 +1,11 @@
 // A packet of unknown length comes in parts (RFC 9580, section 4.2.1.4), which GnuPG makes 8 KiB long. openpgp passes each
 // through a dozen streams, at several times the cost of decrypting it. The framing is neither encrypted nor signed.
 import { ByteReader, type Bytes } from "../system/bytes.js";
+import { sumOf } from "../system/collections.js";
 import { pgpLengthBytes } from "./detect.js";
 
 /** Each of those streams holds a part, so longer ones cost memory. */
-const PART_POWER = 16;
+const PART_POWER = 18;
 const PART_BYTES = 1 << PART_POWER;
 const NEW_FORMAT = 0xc0;
 const FIRST_PARTIAL = 224;
@@ -58,11 +59,12 @@ async function* joinedParts(input: ByteReader, first: Length): AsyncGenerator<Bu
   }
   const parts = new ByteReader(body());
   for (let isLast = false; !isLast;) {
-    const part = await parts.take(PART_BYTES);
-    isLast = part.length < PART_BYTES;
+    const pieces = await parts.takeChunks(PART_BYTES);
+    const length = sumOf(pieces, (piece) => piece.length);
+    isLast = length < PART_BYTES;
     const header = Buffer.from(isLast && state.isWhole ? [FOUR_BYTES, 0, 0, 0, 0] : [FIRST_PARTIAL + PART_POWER]);
-    if (header.length > 1) header.writeUInt32BE(part.length, 1);
-    yield Buffer.concat([header, part]);
+    if (header.length > 1) header.writeUInt32BE(length, 1);
+    yield Buffer.concat([header, ...pieces]);
   }
 }
 

@@ -1,10 +1,15 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../daemon/context.js";
+import { chunksOf } from "../system/collections.js";
 import { Lanes } from "../system/lanes.js";
 import { claimIn, partnersWithClaims, type Claim } from "./claims.js";
 import type { Intake } from "./intake.js";
 import { keepClaim } from "./keep.js";
 import { RENAME_GRACE_MS } from "./readiness.js";
+import { mayHoldCandidates } from "./scan.js";
+
+/** One wake-up of this thread then serves several, and an upload's next write waits behind no more than these. */
+const GLANCES_AT_ONCE = 32;
 
 /** Moves claims to the vault, which gives each arrival its place in the order. */
 export class Keeper {
@@ -54,11 +59,11 @@ export class Keeper {
   }
 
   private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {
-    const { partners, intake } = this.context.site.config;
+    const { intake } = this.context.site.config;
     // A file that is still not ready after this long was not waiting when the sweep began.
     const patienceMs = waitForUnsteady ? Math.max(intake.settleSeconds * 1000, RENAME_GRACE_MS) + 1000 : 0;
     const giveUpAt = performance.now() + patienceMs;
-    for (let pending = [...partners.keys()]; pending.length > 0;) {
+    for (let pending = await this.partnersToLookAt(); pending.length > 0;) {
       const waits = new Map<string, number>();
       for (const id of pending) {
         const waitMs = await this.intake.lookAndTell(id);
@@ -67,6 +72,16 @@ export class Keeper {
       pending = [...waits.keys()];
       if (pending.length > 0) await delay(Math.min(...waits.values()));
     }
+  }
+
+  private async partnersToLookAt(): Promise<string[]> {
+    const { paths, config } = this.context.site;
+    const ids: string[] = [];
+    for (const partners of chunksOf([...config.partners.values()], GLANCES_AT_ONCE)) {
+      const mayHold = await Promise.all(partners.map((partner) => mayHoldCandidates(paths, partner)));
+      ids.push(...partners.filter((_, index) => mayHold[index]).map(({ id }) => id));
+    }
+    return ids;
   }
 
   private async claimsInArrivalOrder(): Promise<Claim[]> {

@@ -1,3 +1,5 @@
+import type { Dirent } from "node:fs";
+import { readdir } from "node:fs/promises";
 import type { Partner } from "../config/schema.js";
 import type { Folder, Inbox } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
@@ -27,6 +29,21 @@ export async function scanMailbox(
     roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder, onDenied)),
   );
   return found.flat().sort((a, b) => byArrival(a.entry, b.entry));
+}
+
+/** False where a scan would surely find nothing, at a fraction of its cost. A fault is left for the scan to report. */
+export async function mayHoldCandidates(paths: SitePaths, partner: Partner): Promise<boolean> {
+  for (const { name, inbox } of roleOf(partner).folders) {
+    if (!inbox) continue;
+    const entries = await readdir(paths.mailbox(partner.id, name), { withFileTypes: true }).catch(() => undefined);
+    if (entries?.some((entry) => mayBeginCandidate(entry, partner, inbox)) ?? true) return true;
+  }
+  return false;
+}
+
+function mayBeginCandidate(entry: Dirent, partner: Partner, inbox: Inbox): boolean {
+  const suffix = triggerSuffix(partner, inbox);
+  return !suffix || hasSuffix(entry.name, suffix) || (entry.isDirectory() && !inbox.batchTrigger);
 }
 
 function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {

@@ -4,7 +4,7 @@ const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const FIRST_YEAR = 1900;
 
 export function isMonth(ccyymm: string): boolean {
-  return /^\d{4}(0[1-9]|1[0-2])$/.test(ccyymm) && Number(ccyymm.slice(0, 4)) >= FIRST_YEAR;
+  return /^\d{4}(0[1-9]|1[0-2])$/.test(ccyymm) && Number(ccyymm) > FIRST_YEAR * 100;
 }
 
 export function isDate(ccyymmdd: string): boolean {

@@ -1,11 +1,16 @@
 import federalHolidays from "@18f/us-federal-holidays";
 import type { DateTime } from "luxon";
+import { Memo } from "../system/memo.js";
+
+const holidaysByYear = new Memo<{ dateString: string }[]>();
 
 /** Monday to Friday, less the federal holidays as observed and the site's own. `day` is in the calendar's zone. */
 export function isBusinessDay(day: DateTime, siteHolidays: readonly string[]): boolean {
   const date = day.toFormat("yyyy-MM-dd");
   // A New Year's Day on a Saturday is observed in the year before.
-  const federal = [day.year, day.year + 1].flatMap((year) => federalHolidays.allForYear(year));
+  const federal = [day.year, day.year + 1].flatMap((year) =>
+    holidaysByYear.get(String(year), () => federalHolidays.allForYear(year)),
+  );
   return day.weekday <= 5 && !siteHolidays.includes(date) && !federal.some((holiday) => holiday.dateString === date);
 }
 

@@ -7,7 +7,7 @@ import { readAll } from "../../src/system/bytes.js";
 import { chunksOf } from "../../src/system/collections.js";
 
 const RUNS = { seed: 9580, numRuns: 60 };
-const NOISE = randomBytes(1 << 19);
+const NOISE = randomBytes(1 << 21);
 const MARKERS = [[], [0xa8, 3], [0xa9, 0, 3], [0xaa, 0, 0, 0, 3], [0xca, 3]].map((header) =>
   Buffer.concat([Buffer.from(header), Buffer.from(header.length > 0 ? "PGP" : "")]),
 );
@@ -21,8 +21,8 @@ function lengthOf(bytes, isLong) {
 const framed = fc
   .record({
     marker: fc.constantFrom(...MARKERS),
-    powers: fc.array(fc.oneof(fc.nat(15), fc.constantFrom(15, 16, 17)), { maxLength: 3 }),
-    last: fc.constantFrom(0, 1, 191, 192, 8383, 8384, 1 << 15, 1 << 16, 100_000),
+    powers: fc.array(fc.oneof(fc.nat(15), fc.constantFrom(17, 18, 19)), { maxLength: 3 }),
+    last: fc.constantFrom(0, 1, 191, 192, 8383, 8384, 1 << 17, 1 << 18, 300_000),
     isLong: fc.boolean(),
   })
   .filter(({ powers, last }) => last > 1 || powers.some((power) => power > 0))
@@ -55,7 +55,7 @@ it("never makes a whole packet of one that is cut off", () =>
   ));
 
 it("gives no empty chunk, wherever the input is split", async () => {
-  const message = Buffer.concat([Buffer.from([0xca, 0, 0xd2, ...lengthOf(100_000)]), NOISE.subarray(0, 100_000)]);
+  const message = Buffer.concat([Buffer.from([0xca, 0, 0xd2, ...lengthOf(300_000)]), NOISE.subarray(0, 300_000)]);
   for (let split = 1; split < 12; split++) {
     const chunks = [];
     for await (const chunk of inLongParts([message.subarray(0, split), message.subarray(split)])) chunks.push(chunk);
@@ -65,9 +65,9 @@ it("gives no empty chunk, wherever the input is split", async () => {
 
 it("joins GnuPG's parts, and keeps what follows the packet", async () => {
   const part = Buffer.concat([Buffer.from([224 + 13]), NOISE.subarray(0, 8192)]);
-  const message = [Buffer.from([0xd2]), ...Array(9).fill(part), Buffer.from("\x01zAFTER")];
+  const message = [Buffer.from([0xd2]), ...Array(33).fill(part), Buffer.from("\x01zAFTER")];
   const reframed = await readAll(inLongParts(message));
-  expect([...reframed.subarray(0, 2)]).toEqual([0xd2, 224 + 16]);
-  expect([...reframed.subarray(2 + (1 << 16), 7 + (1 << 16))]).toEqual(lengthOf(8193, true));
+  expect([...reframed.subarray(0, 2)]).toEqual([0xd2, 224 + 18]);
+  expect([...reframed.subarray(2 + (1 << 18), 7 + (1 << 18))]).toEqual(lengthOf(8193, true));
   expect(reframed.subarray(-6).toString()).toBe("zAFTER");
 });
