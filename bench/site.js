@@ -136,7 +136,6 @@ export class BenchSite {
   /** Starts a daemon, and times it from a trigger's coming until the file that it closes is committed. */
   async timeArrival(trigger, meanwhile = () => undefined) {
     const daemon = await this.serve();
-    // What is already in the mailboxes goes first.
     await this.start(["run", "sweep"]).ended;
     execFileSync("sync");
     let seconds;

@@ -8,46 +8,38 @@ import { BenchSite } from "../site.js";
 
 const MONTHS = monthsFrom("202403", "202602");
 const ACCOUNTS_EACH = 2;
-const EARLIER_ID = 9e6;
 
-/** An encrypted response file, from its trigger until it is committed, as a daemon's first file and after one of a single response. */
+/** An encrypted response file, from its trigger until it is committed, on a daemon that has only just started. */
 export function response() {
   return atBothSizes(20e6, (size) =>
     BenchSite.with([{ id: "ssa", exchange: "e4641", role: "agency" }], async (site) => {
       const path = (name) => join(site.root, name);
       const ids = Array.from({ length: Math.ceil(size / responseTo(1e6).length) }, (_, index) => 1e6 + index);
-      await sendRequests(site, [EARLIER_ID, ...ids]);
-      writeFileSync(path("response.xml"), fileOf(ids));
-      writeFileSync(path("earlier.xml"), fileOf([EARLIER_ID]));
+      await sendRequests(site, ids);
+      const opening = `<?xml version="1.0" encoding="UTF-8"?>\n<AVSResponses effectiveDate="20260331090000" count="${ids.length}">\n`;
+      writeFileSync(path("response.xml"), `${opening}${ids.map(responseTo).join("")}</AVSResponses>\n`);
 
       mkdirSync(path("gnupg"), { mode: 0o700 });
       const gpg = ["gpg", "--homedir", path("gnupg"), "--batch", "--quiet"];
       try {
         await run([...gpg, "--import", path("keys/hub.key.asc")]);
-        for (const name of ["response", "earlier"])
-          await run([...gpg, "-f", path("keys/hub.pub.asc"), "-o", path(`${name}.pgp`), "-e", path(`${name}.xml`)]);
+        await run([...gpg, "-f", path("keys/hub.pub.asc"), "-o", path("response.pgp"), "-e", path("response.xml")]);
         const pipeline = `set -o pipefail; "$@" | xmllint --noout --schema schemas/e4641/response.xsd -`;
         const restore = site.snapshot();
-        const after = (earlier) => async () => {
-          restore();
-          for (const name of ["response", ...earlier])
-            copyFileSync(path(`${name}.pgp`), site.mailbox(`bank/responses/${name}.pgp`));
-          for (const name of earlier) writeFileSync(site.mailbox(`bank/responses/${name}.EOB`), "");
-          const timed = await site.timeArrival("bank/responses/response.EOB");
-          assert.equal(site.query("select count(*) as count from e4641_responses").count, ids.length + earlier.length);
-          assert.equal(site.query("select count(*) as count from findings").count, 0);
-          return timed;
-        };
-        const [first, second, peer] = await sideBySide([
-          after([]),
-          after(["earlier"]),
+        const [ours, peer] = await sideBySide([
+          async () => {
+            restore();
+            copyFileSync(path("response.pgp"), site.mailbox("bank/responses/response.pgp"));
+            const timed = await site.timeArrival("bank/responses/response.EOB");
+            assert.equal(site.query("select count(*) as count from e4641_responses").count, ids.length);
+            assert.equal(site.query("select count(*) as count from findings").count, 0);
+            return timed;
+          },
           () => timeCommand(["bash", "-c", pipeline, "bash", ...gpg, "-d", path("response.pgp")]),
         ]);
         const megabytes = (statSync(path("response.xml")).size / 1e6).toFixed(1);
-        const [label, peers] = [`${ids.length} responses in ${megabytes} MB`, { "gpg -d | xmllint --schema": peer }];
-        printRatio(`${label}, as the first file`, first, peers);
-        printRatio(`${label}, as the second`, second, peers);
-        return { "The first file": first.seconds, "The second file": second.seconds };
+        printRatio(`${ids.length} responses in ${megabytes} MB`, ours, { "gpg -d | xmllint --schema": peer });
+        return { "A response file": ours.seconds };
       } finally {
         await run(["gpgconf", "--homedir", path("gnupg"), "--kill", "all"]);
       }
@@ -71,11 +63,6 @@ async function sendRequests(site, ids) {
   writeFileSync(site.mailbox("ssa/submissions/requests.csv"), heading + rows.join(""));
   await site.start(["run", "sweep"]).ended;
   await site.start(["run", "e4641-requests"]).ended;
-}
-
-function fileOf(ids) {
-  const opening = `<?xml version="1.0" encoding="UTF-8"?>\n<AVSResponses effectiveDate="20260331090000" count="${ids.length}">\n`;
-  return `${opening}${ids.map(responseTo).join("")}</AVSResponses>\n`;
 }
 
 function responseTo(id) {

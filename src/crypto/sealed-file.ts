@@ -23,7 +23,7 @@ export async function* seal(plaintext: Bytes, keyring: Keyring): AsyncGenerator<
     for (let index = 0, isLast = false; !isLast; index++) {
       const chunk = await input.take(CHUNK);
       isLast = chunk.length < CHUNK;
-      yield Buffer.concat(encrypt(key, nonce(index, isLast), chunk));
+      yield* encrypt(key, nonce(index, isLast), chunk);
     }
   } finally {
     await input.close();

@@ -40,6 +40,7 @@ export async function startDaemon(
     }
     const hub = await Hub.open(site, clock, log, { isDaemon: true });
     undo.push(() => hub.close());
+    hub.prepareForPgp();
     const reloader = new Reloader(hub);
 
     // Change events do not cross a shared filesystem, so there the sweep finds what something else has written.

@@ -28,6 +28,7 @@ import type { HubContext } from "./context.js";
 import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
 import { clearLeftovers } from "./leftovers.js";
+import { pgpPartnersOf } from "./prepare.js";
 import type { Threads } from "./threads.js";
 import { Workers } from "./workers.js";
 
@@ -139,6 +140,12 @@ export class Hub implements HubContext {
       ],
       this.log,
     );
+  }
+
+  /** A fault is left for the file that meets it, which reports it. */
+  prepareForPgp(): void {
+    if (pgpPartnersOf(this.site.config).length === 0) return;
+    void this.lanes.run("prepare", () => this.workers.run("prepareForPgp", undefined).catch(() => undefined));
   }
 
   /** Starts on what the store has waiting. */

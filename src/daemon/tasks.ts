@@ -12,6 +12,7 @@ import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { performAction } from "./perform.js";
+import { prepareForPgp } from "./prepare.js";
 import type { TaskContext } from "./task-context.js";
 
 const tasks = {
@@ -21,6 +22,7 @@ const tasks = {
   stageOutput,
   performAction,
   checkOnTrial,
+  prepareForPgp,
 };
 
 export type TaskName = keyof typeof tasks;

@@ -4,7 +4,7 @@ import { readXmlRecords } from "./xml-records.js";
 
 export interface Outline {
   /** Each pattern is sticky, as are a child's, and takes the white space before it. */
-  attributes: { isRequired: boolean; pattern: RegExp }[];
+  attributes: { place: number; isRequired: boolean; pattern: RegExp }[];
   attributeNames: string[];
   /** In their order. */
   children: Child[];
@@ -81,11 +81,12 @@ export function rootOf(xsd: string): Child {
   return childOf(root);
 }
 
-function attributeOf(attribute: XmlElement): Outline["attributes"][number] {
+function attributeOf(attribute: XmlElement, place: number): Outline["attributes"][number] {
   const [name, type = ""] = [nameOf(attribute), attribute.attribute("type")];
   const value = PLAIN_VALUES.get(type)?.source;
   if (!value) throw notUnderstood(type);
   return {
+    place,
     isRequired: chosen(attribute, "use", ["optional", "required"]) === "required",
     pattern: new RegExp(`${SPACE}+${name}=(?:"${value}"|'${value}')`, "y"),
   };

@@ -8,8 +8,8 @@ const DECLARATION =
   /<\?xml version=(["'])1\.0\1(?: encoding=(["'])[A-Za-z][\w.-]*\2)?(?: standalone=(["'])(?:yes|no)\3)? ?\?>/y;
 /** .NET's serializer puts these on every root. */
 const IDLE_NAMESPACES = [
-  ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"',
-  ' xmlns:xsd="http://www.w3.org/2001/XMLSchema"',
+  / xmlns:xsi="http:\/\/www\.w3\.org\/2001\/XMLSchema-instance"/y,
+  / xmlns:xsd="http:\/\/www\.w3\.org\/2001\/XMLSchema"/y,
 ];
 const WHITE_SPACE = /[ \t\n]*/y;
 const TAG_END = /[ \t\n]*>/y;
@@ -70,7 +70,7 @@ class PlainReader {
       name,
       line,
       outline.attributeNames,
-      this.attributes(outline, onRecord ? IDLE_NAMESPACES : undefined),
+      this.attributes(outline, onRecord && new Set(IDLE_NAMESPACES)),
     );
     if (this.takes(EMPTY_END)) {
       if (outline.children.some(({ isRequired }) => isRequired)) throw new GivenUp();
@@ -93,14 +93,14 @@ class PlainReader {
   }
 
   /** They may come in any order, so it goes round until the tag ends or a round has found none. */
-  private attributes({ attributes }: Outline, idle?: string[]): (string | undefined)[] {
-    const values = attributes.map((): string | undefined => undefined);
+  private attributes({ attributes }: Outline, idle?: Set<RegExp>): (string | undefined)[] {
+    const values = new Array<string | undefined>(attributes.length);
     for (let roundStart = -1; this.at > roundStart && !this.isAtTagEnd();) {
       roundStart = this.at;
-      idle = idle?.filter((declaration) => !this.takesText(declaration));
-      attributes.forEach(({ pattern }, index) => (values[index] ??= this.attribute(pattern)));
+      for (const declaration of idle ?? []) if (this.takes(declaration)) idle?.delete(declaration);
+      for (const { place, pattern } of attributes) values[place] ??= this.attribute(pattern);
     }
-    if (attributes.some(({ isRequired }, index) => isRequired && values[index] === undefined)) throw new GivenUp();
+    for (const { place, isRequired } of attributes) if (isRequired && values[place] === undefined) throw new GivenUp();
     return values;
   }
 
@@ -135,12 +135,6 @@ class PlainReader {
     sticky.lastIndex = this.at;
     const isThere = sticky.test(this.text);
     if (isThere) this.at = sticky.lastIndex;
-    return isThere;
-  }
-
-  private takesText(wanted: string): boolean {
-    const isThere = this.text.startsWith(wanted, this.at);
-    if (isThere) this.at += wanted.length;
     return isThere;
   }
 

@@ -28,8 +28,13 @@ const ROOT = rootOf(readFileSync(SCHEMA, "utf8"));
 const readPlain = (text, maxDepth = 32) => readPlainXml(text, ROOT, maxDepth, (record) => record);
 const isPlain = (text, maxDepth) => readPlain(text, maxDepth) !== undefined;
 
-/** White space between elements is no value. */
-const asText = (reading) => JSON.stringify(reading, (key, value) => (key === "content" ? value.trim() : value));
+function seen(element) {
+  const { name, line, text, attributeNames, elements } = element;
+  const own = attributeNames.filter((attribute) => !attribute.startsWith("xmlns"));
+  const attributes = Object.fromEntries(own.map((attribute) => [attribute, element.attribute(attribute)]));
+  return { name, line, text, attributes, children: elements.map(seen) };
+}
+const allSeen = ({ root, items }) => [root, ...items].map(seen);
 
 function faultsOf(text) {
   try {
@@ -41,18 +46,35 @@ function faultsOf(text) {
 
 const PIECES = [
   ...`<>/="'&;: \t\n-+.0a\0\x0b\x85\xa0\u2028\ufeff\uffff😀`,
-  ...["&#0;", "&#9;", "&#13;", "&#32;", "&#49;", "&#xD800;", "&#X31;", "&lt;", "&nbsp;", "&toString;", "]]>", "--"],
+  ...[
+    "&#0;",
+    "a\tb",
+    "a\nb",
+    XSI + XSI,
+    "&#9;",
+    "&#13;",
+    "&#32;",
+    "&#49;",
+    "&#xD800;",
+    "&#X31;",
+    "&lt;",
+    "&nbsp;",
+    "&toString;",
+    "]]>",
+    "--",
+  ],
   ...["<!-- a -->", "<!-- a -- b -->", "<!--->", "<![CDATA[]]>", "<![CDATA[ ]]>", "<?a:b?>", "<!DOCTYPE a>"],
   ...[XSI, ' xmlns="urn:a"', ' xmlns:xsi=""', ' xsi:nil="true"', ' xml:lang="en"', ' __proto__="1"', ' joint="Y"'],
   ...[' standalone="yes"', ' standalone="maybe"', "<remarks/>", "<a/>", "></balance", "4294967296", "9".repeat(20)],
 ];
 
-/** What is cut, doubled or moved: a character, a tag, an attribute, a value or an element. */
+/** What is cut, doubled or moved: a character, a tag, an attribute, a value, a text or an element. */
 const PARTS = [
   /[^]/g,
   /<[^>]*>/g,
   / \w+="[^"]*"/g,
   /(?<==")[^"]*/g,
+  /(?<=>)[^<\n]+/g,
   /<(\w+)[^>]*(\/>|>[^]*?<\/\1>)/g,
   /<(\w+)>.*?<\/\1>/g,
 ];
@@ -79,7 +101,7 @@ it(
   "passes no damaged response that libxml2 refuses, and reads the others as saxes does",
   { timeout: 3_600_000 },
   () => {
-    const options = { unbiased: true, ...(LONG_FORM ? { numRuns: 500_000 } : { numRuns: 5000, seed: 4641 }) };
+    const options = { unbiased: true, ...(LONG_FORM ? { numRuns: 500_000 } : { numRuns: 20_000, seed: 4641 }) };
     let passed = 0;
     fc.assert(
       fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), (edits) => {
@@ -87,7 +109,7 @@ it(
         if (!isPlain(text)) return;
         passed++;
         expect(faultsOf(text), text).toEqual([]);
-        expect(asText(readPlain(text)), text).toBe(asText(readXmlRecords(text, (record) => record)));
+        expect(allSeen(readPlain(text)), text).toEqual(allSeen(readXmlRecords(text, (record) => record)));
       }),
       options,
     );
@@ -103,6 +125,15 @@ it.each([
   ["with no XML declaration", VALID.slice(VALID.indexOf("<AVS"))],
 ])("passes a usual response %s", (_, text) => {
   expect([isPlain(text), faultsOf(text)]).toEqual([true, []]);
+});
+
+it.each([
+  ["the end of a CDATA section in text", "Sealed", "a]]>b"],
+  ["white space in a balance", "'202502'/>", "'202502'> </balance>"],
+  ["an empty tag that needs children", /<owners>.*<\/owners>/, "<owners/>"],
+])("leaves %s for libxml2 to refuse", (_, from, to) => {
+  const text = VALID.replace(from, to);
+  expect([isPlain(text), faultsOf(text).length > 0]).toEqual([false, true]);
 });
 
 it("leaves the limits to libxml2", () => {

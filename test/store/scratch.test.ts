@@ -1,0 +1,32 @@
+import { randomBytes } from "node:crypto";
+import { expect, it } from "vitest";
+import { Keyring } from "../../dist/crypto/keyring.js";
+import { Scratch } from "../../dist/store/scratch.js";
+import { readAll } from "../../dist/system/bytes.js";
+import { chunksOf } from "../../dist/system/collections.js";
+import { filesBelow, tempFolder } from "../support/programs.js";
+
+const MIB = 1 << 20;
+
+it("holds a task's first 24 MiB in memory and seals what does not fit, and each reads back whole, twice", async () => {
+  const folder = tempFolder();
+  const scratch = new Scratch(folder, new Keyring(Keyring.generate()));
+  const filesAfterEach = [];
+  for (const size of [0, 20 * MIB, 4 * MIB, 5 * MIB + 1, 4 * MIB - 1]) {
+    const content = randomBytes(size);
+    const held = await scratch.hold("a", chunksOf(content, 100_001));
+    const readsBack = async () => (await readAll(held.read())).equals(content);
+    expect([held.size, await readsBack(), await readsBack()]).toEqual([size, true, true]);
+    filesAfterEach.push(filesBelow(folder).length);
+  }
+  expect(filesAfterEach).toEqual([0, 0, 1, 2, 2]);
+});
+
+it.each([1, 30 * MIB])("gives nothing of content that fails after %d bytes", async (size) => {
+  function* failing() {
+    yield Buffer.alloc(size);
+    throw new Error("The signature is bad.");
+  }
+  const scratch = new Scratch(tempFolder(), new Keyring(Keyring.generate()));
+  await expect(scratch.hold("a", failing())).rejects.toThrow("The signature is bad.");
+});
