@@ -1,5 +1,5 @@
 // For a document that is a long list of records. libxml2 and saxes take longer than all the rest, and ten times the
-// document's size, so they get only a document that is not plainly valid. Every refusal is therefore libxml2's.
+// document's size, so they get only a document that is not plainly valid.
 import type { Source } from "../system/bytes.js";
 import { Memo } from "../system/memo.js";
 import { readPackageFile } from "../system/package-files.js";

@@ -12,14 +12,15 @@ const IDLE_NAMESPACES = [
   / xmlns:xsd="http:\/\/www\.w3\.org\/2001\/XMLSchema"/y,
 ];
 const WHITE_SPACE = /[ \t\n]*/y;
+const TEXT = /[^<]*/y;
 const TAG_END = /[ \t\n]*>/y;
 const EMPTY_END = /[ \t\n]*\/>/y;
 // eslint-disable-next-line no-control-regex
 const FORBIDDEN_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/;
 /** A numeric reference of so few digits stays below the surrogates. */
 const UNUSUAL_REFERENCE = /&(?!(?:amp|lt|gt|quot|apos|#\d{1,4}|#x[\da-fA-F]{1,3});)/;
-/** Well under the 10 MB at which libxml2 refuses a value. */
-const LONGEST_VALUE = 100_000;
+/** Under all of libxml2's limits on names, values and white space. */
+const LONGEST_STEP = 40_000;
 
 class GivenUp extends Error {}
 
@@ -116,14 +117,13 @@ class PlainReader {
 
   private textOfElement(): string {
     const start = this.at;
-    this.at = this.text.indexOf("<", start);
-    if (this.at < 0 || this.text.slice(start, this.at).includes("]]>")) throw new GivenUp();
+    this.takes(TEXT);
+    if (this.text.slice(start, this.at).includes("]]>")) throw new GivenUp();
     return this.value(start, this.at);
   }
 
   private value(start: number, end: number): string {
     const written = this.text.slice(start, end);
-    if (written.length > LONGEST_VALUE) throw new GivenUp();
     if (!written.includes("&")) return written;
     if (UNUSUAL_REFERENCE.test(written)) throw new GivenUp();
     const value = decodeReferences(written);
@@ -133,9 +133,10 @@ class PlainReader {
 
   private takes(sticky: RegExp): boolean {
     sticky.lastIndex = this.at;
-    const isThere = sticky.test(this.text);
-    if (isThere) this.at = sticky.lastIndex;
-    return isThere;
+    if (!sticky.test(this.text)) return false;
+    if (sticky.lastIndex - this.at > LONGEST_STEP) throw new GivenUp();
+    this.at = sticky.lastIndex;
+    return true;
   }
 
   private lineHere(): number {

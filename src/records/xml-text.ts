@@ -58,7 +58,8 @@ function decodeOther(bytes: Buffer, encoding: string): string {
     throw new Refusal("XML_ENCODING", `The declared encoding ${name} is not known. Save the file as UTF-8.`, 1);
   }
   const text = iconv.decode(bytes, encoding);
-  const bad = text.indexOf("\uFFFD");
+  // iconv-lite marks most bad bytes, but passes half of a UTF-16 pair on.
+  const bad = text.search(/[\uFFFD\p{Surrogate}]/u);
   if (bad >= 0) throw badBytes(name, text.slice(0, bad).split(/\r\n?|\n/).length);
   return text;
 }

@@ -10,6 +10,9 @@ import { FileWriter } from "../system/file-writer.js";
 import { Spool } from "./spool.js";
 
 const MEMORY_BYTES = 24 << 20;
+const BLOCK_BYTES = 1 << 18;
+/** A PGP sender chooses the size of the pieces, and each takes memory of its own, so more than these are joined. */
+const PIECES_PER_BLOCK = 8;
 
 /** The temporary files of one task. They are sealed like all else, and not synced, since a restart makes them anew. */
 export class Scratch {
@@ -32,11 +35,15 @@ export class Scratch {
   async hold(name: string, content: Bytes): Promise<Source> {
     const input = new ByteReader(content);
     try {
-      const chunks = await input.takeChunks(this.room);
-      const size = sumOf(chunks, (chunk) => chunk.length);
-      if (size < this.room) {
-        this.room -= size;
-        return { name, size, read: () => chunks };
+      const chunks: Buffer[] = [];
+      for (let size = 0; size < this.room;) {
+        const pieces = await input.takeChunks(Math.min(BLOCK_BYTES, this.room - size));
+        if (pieces.length === 0) {
+          this.room -= size;
+          return { name, size, read: () => chunks };
+        }
+        size += sumOf(pieces, (piece) => piece.length);
+        chunks.push(...(pieces.length > PIECES_PER_BLOCK ? [Buffer.concat(pieces)] : pieces));
       }
       async function* whole(): AsyncGenerator<Buffer> {
         yield* chunks.splice(0);

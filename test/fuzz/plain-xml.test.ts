@@ -138,7 +138,17 @@ it.each([
 
 it("leaves the limits to libxml2", () => {
   expect([isPlain(VALID, 7), isPlain(VALID, 6)]).toEqual([true, false]);
-  expect(isPlain(VALID.replace("Sealed", "a".repeat(200_000)))).toBe(false);
+  for (const [after, filler] of [
+    ["Sealed", "a"],
+    ["UTF-8", "a"],
+    ["</owners", " "],
+    ["</owners>", " "],
+    ["</AVSResponses>", " "],
+  ])
+    expect([1000, 50_000].map((times) => isPlain(VALID.replace(after, after + filler.repeat(times))))).toEqual([
+      true,
+      false,
+    ]);
 });
 
 it.each([

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { readXmlList } from "../../dist/records/xml-list.js";
+import { decodeXml } from "../../dist/records/xml-text.js";
 import { bufferSource } from "../../dist/system/bytes.js";
 
 const RECORD = `<response requestId="1"><responseType response="Y"/><accounts count="0"/><remarks>${"😀é".repeat(167)}</remarks></response>\n`;
@@ -29,4 +30,10 @@ describe.each([
     await expect(endingIn("<response>")).rejects.toMatchObject({ code: "XML_SYNTAX", line });
     await expect(endingIn("<a>".repeat(40) + "</a>".repeat(40))).rejects.toMatchObject({ code: "TOO_LARGE", line });
   });
+});
+
+it("refuses UTF-16 that holds half of a pair, and takes a whole one", () => {
+  const decoded = (text) => decodeXml(Buffer.from(`\ufeff<a>\n${text}</a>`, "utf16le")).text;
+  expect(decoded("😀")).toBe("<a>\n😀</a>");
+  expect(() => decoded("Y\ud800f")).toThrow(expect.objectContaining({ code: "XML_ENCODING", line: 2 }));
 });

@@ -22,6 +22,12 @@ it("holds a task's first 24 MiB in memory and seals what does not fit, and each 
   expect(filesAfterEach).toEqual([0, 0, 1, 2, 2]);
 });
 
+it("joins tiny pieces, which would take many times their size", async () => {
+  const content = randomBytes(5000);
+  const held = await new Scratch(tempFolder(), new Keyring(Keyring.generate())).hold("a", chunksOf(content, 1));
+  expect(held.read()).toEqual([content]);
+});
+
 it.each([1, 30 * MIB])("gives nothing of content that fails after %d bytes", async (size) => {
   function* failing() {
     yield Buffer.alloc(size);
