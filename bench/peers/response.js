@@ -17,29 +17,37 @@ export function response() {
       const ids = Array.from({ length: Math.ceil(size / responseTo(1e6).length) }, (_, index) => 1e6 + index);
       await sendRequests(site, ids);
       const opening = `<?xml version="1.0" encoding="UTF-8"?>\n<AVSResponses effectiveDate="20260331090000" count="${ids.length}">\n`;
-      writeFileSync(path("response.xml"), `${opening}${ids.map(responseTo).join("")}</AVSResponses>\n`);
+      const plain = `${opening}${ids.map(responseTo).join("")}</AVSResponses>\n`;
+      writeFileSync(path("response.xml"), plain);
+      // Such a file is left to libxml2 and saxes.
+      writeFileSync(path("commented.xml"), plain.replace("?>", "?><!-- March -->"));
 
       mkdirSync(path("gnupg"), { mode: 0o700 });
       const gpg = ["gpg", "--homedir", path("gnupg"), "--batch", "--quiet"];
       try {
         await run([...gpg, "--import", path("keys/hub.key.asc")]);
-        await run([...gpg, "-f", path("keys/hub.pub.asc"), "-o", path("response.pgp"), "-e", path("response.xml")]);
+        for (const name of ["response", "commented"])
+          await run([...gpg, "-f", path("keys/hub.pub.asc"), "-o", path(`${name}.pgp`), "-e", path(`${name}.xml`)]);
         const pipeline = `set -o pipefail; "$@" | xmllint --noout --schema schemas/e4641/response.xsd -`;
         const restore = site.snapshot();
-        const [ours, peer] = await sideBySide([
-          async () => {
-            restore();
-            copyFileSync(path("response.pgp"), site.mailbox("bank/responses/response.pgp"));
-            const timed = await site.timeArrival("bank/responses/response.EOB");
-            assert.equal(site.query("select count(*) as count from e4641_responses").count, ids.length);
-            assert.equal(site.query("select count(*) as count from findings").count, 0);
-            return timed;
-          },
+        const arrivalOf = (name) => async () => {
+          restore();
+          copyFileSync(path(`${name}.pgp`), site.mailbox("bank/responses/response.pgp"));
+          const timed = await site.timeArrival("bank/responses/response.EOB");
+          assert.equal(site.query("select count(*) as count from e4641_responses").count, ids.length);
+          assert.equal(site.query("select count(*) as count from findings").count, 0);
+          return timed;
+        };
+        const [ours, commented, peer] = await sideBySide([
+          arrivalOf("response"),
+          arrivalOf("commented"),
           () => timeCommand(["bash", "-c", pipeline, "bash", ...gpg, "-d", path("response.pgp")]),
         ]);
         const megabytes = (statSync(path("response.xml")).size / 1e6).toFixed(1);
-        printRatio(`${ids.length} responses in ${megabytes} MB`, ours, { "gpg -d | xmllint --schema": peer });
-        return { "A response file": ours.seconds };
+        const peers = { "gpg -d | xmllint --schema": peer };
+        printRatio(`${ids.length} responses in ${megabytes} MB`, ours, peers);
+        printRatio("The same with a comment", commented, peers);
+        return { "A response file": ours.seconds, "One with a comment": commented.seconds };
       } finally {
         await run(["gpgconf", "--homedir", path("gnupg"), "--kill", "all"]);
       }
