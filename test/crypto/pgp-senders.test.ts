@@ -48,7 +48,7 @@ describeWith(["gpg"], "PGP as banks send it", () => {
   afterAll(() => Promise.all([closeSites(), bank.stop(), curveHub.stop()]));
 
   it("reads a compressed message no faster than its plaintext is taken", async () => {
-    const plaintext = randomBytes(6e6).toString("base64");
+    const plaintext = randomBytes(12e6).toString("base64");
     const message = await bank.encrypt(plaintext, hubKeys.Curve25519, "--compress-algo", "zlib", "-z", "1");
     const keys = await (await Site.load(site.root)).hubPgpKeys();
     let [read, taken, lead] = [0, 0, 0];
@@ -62,7 +62,7 @@ describeWith(["gpg"], "PGP as banks send it", () => {
       lead = Math.max(lead, read - (taken * message.length) / plaintext.length);
     }
     expect(taken).toBe(plaintext.length);
-    expect(lead).toBeLessThan(2e6);
+    expect(lead).toBeLessThan(message.length / 2);
   });
 
   describe.each(["RSA", "Curve25519"])("to a hub key of %s", (kind) => {

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { cp } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { simpleParser } from "mailparser";
@@ -57,7 +58,8 @@ export class TestSite {
   static async create(partners = [], { at = MONDAY, ...settings } = {}) {
     const site = new TestSite(tempFolder(), { now: at });
     if (ON_POSTGRES) settings.database = { ...settings.database, url: settings.database?.url ?? (await newDatabase()) };
-    cpSync(await newSiteAt(at), site.root, { recursive: true });
+    // Node 24's cpSync does not keep the modes of folders.
+    await cp(await newSiteAt(at), site.root, { recursive: true });
     site.configure((config) => {
       const common = (id) => ({ sshKeys: [site.sshKey.public], email: [`${id}@partner.example`] });
       Object.assign(
