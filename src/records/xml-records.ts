@@ -7,6 +7,8 @@ export function readXmlRecords<Item>(text: string, itemOf: (record: Element) => 
   const items: Item[] = [];
   const parser = new SaxesParser({ xmlns: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
   const open: Element[] = [];
+  const names: string[] = [];
+  const values: string[] = [];
   let root: Element | undefined;
   let line = 1;
   const addText = (part: string): void => {
@@ -15,8 +17,13 @@ export function readXmlRecords<Item>(text: string, itemOf: (record: Element) => 
   };
   // The parser is past the name by now, and a line break may have ended that.
   parser.on("opentagstart", () => (line = parser.line - Number(parser.column === 0)));
-  parser.on("opentag", ({ name, attributes }) => {
-    const element = new Element(name, line, Object.keys(attributes), Object.values(attributes));
+  // Listing a tag's attributes afterwards is slow, as saxes keeps them in a dictionary.
+  parser.on("attribute", ({ name, value }) => {
+    names.push(name);
+    values.push(value);
+  });
+  parser.on("opentag", ({ name }) => {
+    const element = new Element(name, line, names.splice(0), values.splice(0));
     if (open.length > 1) open.at(-1)?.add(element);
     root ??= element;
     open.push(element);
