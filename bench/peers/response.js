@@ -18,15 +18,19 @@ export function response() {
       await sendRequests(site, ids);
       const opening = `<?xml version="1.0" encoding="UTF-8"?>\n<AVSResponses effectiveDate="20260331090000" count="${ids.length}">\n`;
       const plain = `${opening}${ids.map(responseTo).join("")}</AVSResponses>\n`;
-      writeFileSync(path("response.xml"), plain);
-      // Such a file is left to libxml2 and saxes.
-      writeFileSync(path("commented.xml"), plain.replace("?>", "?><!-- March -->"));
+      const forms = {
+        response: plain,
+        commented: plain.replaceAll("<accounts ", "<!-- Found --><accounts ").replaceAll("Vance", "<![CDATA[Vance]]>"),
+        // This one is left to libxml2 and saxes.
+        unusual: plain.replace(" effectiveDate", ' xmlns:bank="urn:bank" effectiveDate'),
+      };
+      for (const [name, text] of Object.entries(forms)) writeFileSync(path(`${name}.xml`), text);
 
       mkdirSync(path("gnupg"), { mode: 0o700 });
       const gpg = ["gpg", "--homedir", path("gnupg"), "--batch", "--quiet"];
       try {
         await run([...gpg, "--import", path("keys/hub.key.asc")]);
-        for (const name of ["response", "commented"])
+        for (const name of Object.keys(forms))
           await run([...gpg, "-f", path("keys/hub.pub.asc"), "-o", path(`${name}.pgp`), "-e", path(`${name}.xml`)]);
         const pipeline = `set -o pipefail; "$@" | xmllint --noout --schema schemas/e4641/response.xsd -`;
         const restore = site.snapshot();
@@ -38,16 +42,16 @@ export function response() {
           assert.equal(site.query("select count(*) as count from findings").count, 0);
           return timed;
         };
-        const [ours, commented, peer] = await sideBySide([
-          arrivalOf("response"),
-          arrivalOf("commented"),
+        const [ours, commented, unusual, peer] = await sideBySide([
+          ...Object.keys(forms).map(arrivalOf),
           () => timeCommand(["bash", "-c", pipeline, "bash", ...gpg, "-d", path("response.pgp")]),
         ]);
         const megabytes = (statSync(path("response.xml")).size / 1e6).toFixed(1);
         const peers = { "gpg -d | xmllint --schema": peer };
         printRatio(`${ids.length} responses in ${megabytes} MB`, ours, peers);
-        printRatio("The same with a comment", commented, peers);
-        return { "A response file": ours.seconds, "One with a comment": commented.seconds };
+        printRatio("The same with comments and CDATA", commented, peers);
+        printRatio("The same with a namespace of its own", unusual, peers);
+        return { "A response file": ours.seconds, Commented: commented.seconds, Unusual: unusual.seconds };
       } finally {
         await run(["gpgconf", "--homedir", path("gnupg"), "--kill", "all"]);
       }

@@ -3,7 +3,7 @@ import type { Element, XmlElement } from "./xml-element.js";
 import { readXmlRecords } from "./xml-records.js";
 
 export interface Outline {
-  /** Each pattern is sticky, as are a child's, and takes the white space before it. */
+  /** Each pattern is sticky, as are a child's. An attribute's takes the white space before it. */
   attributes: { place: number; isRequired: boolean; pattern: RegExp }[];
   attributeNames: string[];
   /** In their order. */
@@ -28,7 +28,7 @@ const PLAIN_VALUES = new Map([
   ["xs:string", /[^<"'\t\n]*/],
   ["xs:unsignedInt", /\d{1,9}/],
   ["xs:unsignedLong", /\d{1,19}/],
-  ["xs:decimal", /-?\d{1,15}(?:\.\d{1,3})?/],
+  ["xs:decimal", /-?\d{1,14}(?:\.\d{1,4})?/],
 ]);
 
 /** The parts of XSD that an outline can express: for each element, its attributes and its children. */
@@ -55,7 +55,7 @@ export function rootOf(xsd: string): Child {
     const type = element.child("xs:complexType") ?? namedTypes.get(typeName);
     return {
       name,
-      opening: new RegExp(`${SPACE}*<${name}(?=${SPACE}|[/>])`, "y"),
+      opening: new RegExp(`<${name}(?=${SPACE}|[/>])`, "y"),
       closing: new RegExp(`</${name}${SPACE}*>`, "y"),
       isRequired: chosen(element, "minOccurs", ["1", "0"]) === "1",
       repeats: chosen(element, "maxOccurs", ["1", "unbounded"]) === "unbounded",

@@ -1,16 +1,19 @@
-// Reads the XML that programs usually write, led by its XSD: elements, attributes, text and references, and nothing else.
-// It finds no fault. At anything that it does not expect, such as a comment, it gives up.
+// Reads the XML that programs usually write, led by its XSD. It finds no fault: at anything that it does not expect,
+// such as a namespace or a padded number, it gives up.
 import { Element, type XmlRecords } from "./xml-element.js";
 import type { Child, Outline } from "./xml-outline.js";
 import { decodeReferences } from "./xml-text.js";
 
 const DECLARATION =
   /<\?xml version=(["'])1\.0\1(?: encoding=(["'])[A-Za-z][\w.-]*\2)?(?: standalone=(["'])(?:yes|no)\3)? ?\?>/y;
-/** .NET's serializer puts these on every root. */
-const IDLE_NAMESPACES = [
-  / xmlns:xsi="http:\/\/www\.w3\.org\/2001\/XMLSchema-instance"/y,
-  / xmlns:xsd="http:\/\/www\.w3\.org\/2001\/XMLSchema"/y,
-];
+// Serializers put these on a root, where they change nothing.
+const XSI = /[ \t\n]+xmlns:xsi="http:\/\/www\.w3\.org\/2001\/XMLSchema-instance"/y;
+const XSD = /[ \t\n]+xmlns:xsd="http:\/\/www\.w3\.org\/2001\/XMLSchema"/y;
+const SCHEMA_HINT = /[ \t\n]+xsi:noNamespaceSchemaLocation="[\w./:\\-]+"/y;
+/** Up to the first two hyphens, which must end it. */
+const COMMENT = /<!--[^]*?--/y;
+const INSTRUCTION = /<\?(?:xml-stylesheet|(?![Xx][Mm][Ll])[A-Za-z][\w-]*)(?:[ \t\n][^]*?)??\?>/y;
+const CDATA = /<!\[CDATA\[[^]*?]]>/y;
 const WHITE_SPACE = /[ \t\n]*/y;
 const TEXT = /[^<]*/y;
 const TAG_END = /[ \t\n]*>/y;
@@ -54,8 +57,8 @@ class PlainReader {
 
   document(child: Child, onRecord: (record: Element) => void): Element {
     this.takes(DECLARATION);
+    this.skipBetweenElements();
     const root = this.element(child, onRecord);
-    this.takes(WHITE_SPACE);
     if (!root || this.at < this.text.length) throw new GivenUp();
     return root;
   }
@@ -67,18 +70,20 @@ class PlainReader {
   ): Element | undefined {
     if (!this.takes(opening)) return undefined;
     const line = this.lineHere();
-    const element = new Element(
-      name,
-      line,
-      outline.attributeNames,
-      this.attributes(outline, onRecord && new Set(IDLE_NAMESPACES)),
-    );
-    if (this.takes(EMPTY_END)) {
-      if (outline.children.some(({ isRequired }) => isRequired)) throw new GivenUp();
-      return element;
-    }
-    if (!this.takes(TAG_END)) throw new GivenUp();
+    const values = onRecord ? this.attributesOfRoot(outline) : this.attributes(outline);
+    const element = new Element(name, line, outline.attributeNames, values);
+    if (this.takes(TAG_END)) {
+      this.fill(element, outline, onRecord);
+      if (!this.takes(closing)) throw new GivenUp();
+    } else if (!this.takes(EMPTY_END) || outline.children.some(({ isRequired }) => isRequired)) throw new GivenUp();
+    this.skipBetweenElements();
+    return element;
+  }
+
+  private fill(element: Element, outline: Outline, onRecord?: (record: Element) => void): void {
     if (outline.holdsText) element.content = this.textOfElement();
+    // An element with neither text nor children may not even hold white space.
+    if (outline.children.length > 0) this.skipBetweenElements();
     for (const child of outline.children) {
       let found = this.element(child);
       if (!found && child.isRequired) throw new GivenUp();
@@ -87,10 +92,27 @@ class PlainReader {
         else element.add(found);
       }
     }
-    // An element with neither text nor children may not even hold white space.
-    if (outline.children.length > 0) this.takes(WHITE_SPACE);
-    if (!this.takes(closing)) throw new GivenUp();
-    return element;
+  }
+
+  private skipBetweenElements(): void {
+    do this.takes(WHITE_SPACE);
+    while (this.takesAside());
+  }
+
+  /** A comment or an instruction. */
+  private takesAside(): boolean {
+    const kind = this.text[this.at + 1];
+    if (kind === "?") return this.takes(INSTRUCTION);
+    if (kind !== "!" || !this.takes(COMMENT)) return false;
+    if (this.text[this.at++] !== ">") throw new GivenUp();
+    return true;
+  }
+
+  private attributesOfRoot(outline: Outline): (string | undefined)[] {
+    const unseen = new Set([XSI, XSD, SCHEMA_HINT]);
+    const values = this.attributes(outline, unseen);
+    if (unseen.has(XSI) && !unseen.has(SCHEMA_HINT)) throw new GivenUp();
+    return values;
   }
 
   /** They may come in any order, so it goes round until the tag ends or a round has found none. */
@@ -116,6 +138,20 @@ class PlainReader {
   }
 
   private textOfElement(): string {
+    const start = this.at;
+    let text = this.characters();
+    while (this.text[this.at + 1] !== "/") {
+      const sectionStart = this.at;
+      if (this.takes(CDATA)) text += this.text.slice(sectionStart + "<![CDATA[".length, this.at - "]]>".length);
+      else if (!this.takesAside()) throw new GivenUp();
+      text += this.characters();
+      // libxml2 joins the pieces, and limits their sum.
+      if (this.at - start > LONGEST_STEP) throw new GivenUp();
+    }
+    return text;
+  }
+
+  private characters(): string {
     const start = this.at;
     this.takes(TEXT);
     if (this.text.slice(start, this.at).includes("]]>")) throw new GivenUp();

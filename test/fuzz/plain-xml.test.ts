@@ -24,13 +24,20 @@ const VALID = responseFile([
   }),
 ]);
 
+const HINT = ' xsi:noNamespaceSchemaLocation="response.xsd"';
+const ANNOTATED = VALID.replace("?>", '?>\n<?xml-stylesheet href="a.xsl"?><!-- March -->')
+  .replace(" effectiveDate", `${XSI}\n${HINT} effectiveDate`)
+  .replace("<owners>", "<owners><!-- one\n- or more --> <?page?>")
+  .replace("Sealed", "Se<![CDATA[a &amp;\n<b>]]>l<!---->e<?mark a?b?><![CDATA[]]]]>d")
+  .concat("<!-- end -->");
+
 const ROOT = rootOf(readFileSync(SCHEMA, "utf8"));
 const readPlain = (text, maxDepth = 32) => readPlainXml(text, ROOT, maxDepth, (record) => record);
 const isPlain = (text, maxDepth) => readPlain(text, maxDepth) !== undefined;
 
 function seen(element) {
   const { name, line, text, attributeNames, elements } = element;
-  const own = attributeNames.filter((attribute) => !attribute.startsWith("xmlns"));
+  const own = attributeNames.filter((attribute) => !/^(xmlns|xsi:)/.test(attribute));
   const attributes = Object.fromEntries(own.map((attribute) => [attribute, element.attribute(attribute)]));
   return { name, line, text, attributes, children: elements.map(seen) };
 }
@@ -64,6 +71,7 @@ const PIECES = [
     "--",
   ],
   ...["<!-- a -->", "<!-- a -- b -->", "<!--->", "<![CDATA[]]>", "<![CDATA[ ]]>", "<?a:b?>", "<!DOCTYPE a>"],
+  ...["<!--", "-->", "<!-- a --->", "<![CDATA[", "<?a?>", "<?a", "?>", '<?xml version="1.0"?>', "<?XmL?>", HINT],
   ...[XSI, ' xmlns="urn:a"', ' xmlns:xsi=""', ' xsi:nil="true"', ' xml:lang="en"', ' __proto__="1"', ' joint="Y"'],
   ...[' standalone="yes"', ' standalone="maybe"', "<remarks/>", "<a/>", "></balance", "4294967296", "9".repeat(20)],
 ];
@@ -104,8 +112,8 @@ it(
     const options = { unbiased: true, ...(LONG_FORM ? { numRuns: 500_000 } : { numRuns: 20_000, seed: 4641 }) };
     let passed = 0;
     fc.assert(
-      fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), (edits) => {
-        const text = edits.reduce(edited, VALID);
+      fc.property(fc.constantFrom(VALID, ANNOTATED), fc.array(edit, { minLength: 1, maxLength: 2 }), (whole, edits) => {
+        const text = edits.reduce(edited, whole);
         if (!isPlain(text)) return;
         passed++;
         expect(faultsOf(text), text).toEqual([]);
@@ -121,14 +129,21 @@ it.each([
   ["as it is", VALID],
   ["with .NET's declarations", VALID.replace(" effectiveDate", `${XSI} effectiveDate`)],
   ["with references", VALID.replace("Sealed", "caf&#233; &#xE9;&#13;&apos;")],
+  ["with comments, instructions, CDATA and the place of its XSD", ANNOTATED],
+  ["with the four decimals of SQL Server's money", VALID.replace("-1.50", "-1.5000")],
   ["as Java declares it", VALID.replace("?>", ' standalone="no"?>')],
   ["with no XML declaration", VALID.slice(VALID.indexOf("<AVS"))],
 ])("passes a usual response %s", (_, text) => {
   expect([isPlain(text), faultsOf(text)]).toEqual([true, []]);
+  expect(allSeen(readPlain(text))).toEqual(allSeen(readXmlRecords(text, (record) => record)));
 });
 
 it.each([
   ["the end of a CDATA section in text", "Sealed", "a]]>b"],
+  ["two hyphens in a comment", "<owners>", "<owners><!-- a --x"],
+  ["a second XML declaration", "<owners>", '<owners><?xml version="1.0"?>'],
+  ["CDATA between elements", "<owners>", "<owners><![CDATA[a]]>"],
+  ["a prefix that is not declared", " effectiveDate", `${HINT} effectiveDate`],
   ["white space in a balance", "'202502'/>", "'202502'> </balance>"],
   ["an empty tag that needs children", /<owners>.*<\/owners>/, "<owners/>"],
 ])("leaves %s for libxml2 to refuse", (_, from, to) => {
@@ -140,6 +155,7 @@ it("leaves the limits to libxml2", () => {
   expect([isPlain(VALID, 7), isPlain(VALID, 6)]).toEqual([true, false]);
   for (const [after, filler] of [
     ["Sealed", "a"],
+    ["Sealed", "<![CDATA[a]]>"],
     ["UTF-8", "a"],
     ["</owners", " "],
     ["</owners>", " "],
