@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   {
-    files: ["bench/**", "scripts/**"],
+    files: ["bench/**", "scripts/**", "test/**/*.js"],
     languageOptions: {
       globals: {
         Buffer: false,

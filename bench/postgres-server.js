@@ -1,14 +1,6 @@
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { chownSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { createInterface } from "node:readline";
-import { freePort } from "./measure.js";
-
-/** Debian keeps the server's programs off the path. */
-const POSTGRES = "/usr/lib/postgresql";
-const program = (name) => join(POSTGRES, readdirSync(POSTGRES).toSorted((a, b) => b - a)[0], "bin", name);
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { Postgres, program } from "../test/support/postgres.js";
 
 const TICKS_PER_SECOND = 100;
 
@@ -28,48 +20,21 @@ export function processorSeconds(pid) {
   return stats.reduce((sum, ticks) => sum + ticks, 0) / TICKS_PER_SECOND;
 }
 
-/** A server of its own on loopback, with PostgreSQL's default settings: it syncs every commit. */
-export class BenchPostgres {
-  folder = mkdtempSync(join(tmpdir(), "batchdock-bench-postgres-"));
-  /** It refuses to run as root. */
-  user = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : {};
-
+/** With PostgreSQL's default settings, under which it syncs every commit. It sorts by bytes. */
+export class BenchPostgres extends Postgres {
   static async with(work) {
-    const server = new BenchPostgres();
+    const server = await BenchPostgres.create({ max_connections: 100 }, []);
     try {
-      await server.start();
       await work(server);
     } finally {
-      server.process?.kill("SIGQUIT");
-      await server.exited;
-      rmSync(server.folder, { recursive: true, force: true });
+      await server.remove();
     }
-  }
-
-  async start() {
-    const as = { ...this.user, cwd: this.folder };
-    if (this.user.uid) chownSync(this.folder, this.user.uid, this.user.gid);
-    const setUp = ["-D", this.folder, "-U", "batchdock", "-A", "trust", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync"];
-    execFileSync(program("initdb"), setUp, as);
-    const port = await freePort();
-    this.url = `postgres://batchdock@127.0.0.1:${port}/postgres`;
-    const options = ["-D", this.folder, "-h", "127.0.0.1", "-p", String(port), "-k", ""];
-    this.process = spawn(program("postgres"), options, { ...as, stdio: ["ignore", "ignore", "pipe"] });
-    this.exited = once(this.process, "close");
-    const log = [];
-    await new Promise((ready, failed) => {
-      void this.exited.then(() => failed(new Error(`PostgreSQL ended:\n${log.join("\n")}`)));
-      createInterface(this.process.stderr).on("line", (line) => {
-        log.push(line);
-        if (line.includes("ready to accept connections")) ready();
-      });
-    });
   }
 
   /** Runs statements and psql's own commands in one session, and gives what they print. */
   psql(...commands) {
     const options = ["-XqAt", "-v", "ON_ERROR_STOP=1", ...commands.flatMap((command) => ["-c", command])];
-    return execFileSync(program("psql"), [...options, this.url], { encoding: "utf8" }).trim();
+    return execFileSync(program("psql"), [...options, this.url()], { encoding: "utf8" }).trim();
   }
 
   number(sql) {

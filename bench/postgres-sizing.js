@@ -25,7 +25,7 @@ export async function postgresSizing() {
 /** Each file is one log-in to upload it, and another to fetch and remove its answer. */
 function smallFiles(server) {
   const partners = statesOf(PARTNERS);
-  return BenchSite.withMany(partners, { database: { url: server.url } }, async (site) => {
+  return BenchSite.withMany(partners, { database: { url: server.url() } }, async (site) => {
     const clients = partners.map(({ clientNumber }) => clientNumber);
     server.psql(openCases(clients, RECORDS));
     const uploads = [];
@@ -94,7 +94,7 @@ async function exchange(site, port, id, content) {
 
 /** The hub runs in this process, as a daemon does not tell when a sweep has ended. */
 function emptySweep(server) {
-  return BenchSite.withMany(statesOf(MAILBOXES), { database: { url: server.url } }, async (site) => {
+  return BenchSite.withMany(statesOf(MAILBOXES), { database: { url: server.url() } }, async (site) => {
     const hub = await Hub.open(site.loaded, site.clock, pino({ level: "warn" }));
     try {
       await hub.lookEverywhere();

@@ -20,7 +20,7 @@ export function postgres() {
   return BenchPostgres.with((server) =>
     BenchSite.withMany(
       [{ id: "mdhs", exchange: "ebt" }],
-      { ...SETTINGS, database: { url: server.url } },
+      { ...SETTINGS, database: { url: server.url() } },
       async (site) => {
         server.psql(openCases(["4333"], RECORDS), "vacuum analyze ebt_cases");
         await writeBenefits(site.mailbox("mdhs/inbound/benefits"), RECORDS);

@@ -8,7 +8,7 @@ const MINUTES = 5;
 
 /** Whole minutes on the real clock, so that each has a sweep and a tick. The console is up too. */
 export function idle() {
-  const partners = statesOf(scaled(2000));
+  const partners = statesOf(scaled(2000)).map((partner) => ({ ...partner, pgpKey: "keys/hub.pub.asc" }));
   const minute = scaled(60);
   return BenchSite.withMany(partners, { sandbox: false }, async (site) => {
     const began = performance.now();

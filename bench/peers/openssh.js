@@ -5,7 +5,8 @@ import { userInfo } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
-import { freePort, run } from "../measure.js";
+import { freePort } from "../../test/support/postgres.js";
+import { run } from "../measure.js";
 
 /** OpenSSH's client, with a list of commands. */
 export function sftp(site, { port, user, cipher }, commands) {

@@ -1,3 +1,4 @@
+// In JavaScript, as the benchmarks use it too.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
@@ -38,10 +39,10 @@ export class Postgres {
   user = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : {};
 
   /** By default it does not sync, which only a power cut would show. Its sorting is not by bytes, as in most installs. */
-  static async create(settings = { fsync: "off" }) {
-    const server = Object.assign(new Postgres(), { settings, port: await freePort() });
+  static async create(settings = { fsync: "off" }, sorting = ["--locale-provider=icu", "--icu-locale=en-US"]) {
+    const server = Object.assign(new this(), { settings, port: await freePort() });
     if (server.user.uid) chownSync(server.folder, server.user.uid, server.user.gid);
-    const locale = ["--locale=C.UTF-8", "--locale-provider=icu", "--icu-locale=en-US"];
+    const locale = ["--locale=C.UTF-8", ...sorting];
     const options = ["-D", server.folder, "-U", "batchdock", "-A", "trust", "-E", "UTF8", "--no-sync", ...locale];
     execFileSync(program("initdb"), options, { ...server.user, cwd: server.folder });
     return server.start();
