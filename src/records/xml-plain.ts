@@ -12,7 +12,7 @@ const XSD = /[ \t\n]+xmlns:xsd="http:\/\/www\.w3\.org\/2001\/XMLSchema"/y;
 const SCHEMA_HINT = /[ \t\n]+xsi:noNamespaceSchemaLocation="[\w./:\\-]+"/y;
 /** Up to the first two hyphens, which must end it. */
 const COMMENT = /<!--[^]*?--/y;
-const INSTRUCTION = /<\?(?:xml-stylesheet|(?![Xx][Mm][Ll])[A-Za-z][\w-]*)(?:[ \t\n][^]*?)??\?>/y;
+const INSTRUCTION = /<\?(?:xml-stylesheet|(?![Xx][Mm][Ll])[A-Za-z][\w-]{0,63})(?:[ \t\n][^]*?)??\?>/y;
 const CDATA = /<!\[CDATA\[[^]*?]]>/y;
 const WHITE_SPACE = /[ \t\n]*/y;
 const TEXT = /[^<]*/y;

@@ -11,7 +11,7 @@ export interface XmlText {
   encoding: string;
 }
 
-const DECLARED_ENCODING = /^(?:\xEF\xBB\xBF)?\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']*)["']/;
+const DECLARED_ENCODING = /^(?:\xEF\xBB\xBF)?\s*<\?xml(?=\s)[^>]*?\sencoding\s*=\s*["']([^"']*)["']/;
 
 export async function readXmlText(source: Source, maxBytes: number): Promise<XmlText> {
   if (source.size > maxBytes) {

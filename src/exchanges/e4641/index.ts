@@ -7,6 +7,11 @@ import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "
 import { agencySettings, institutionSettings, siteSettings, ZONE } from "./settings.js";
 import { REQUEST_STATES } from "./states.js";
 
+/** A comment may name the other document. */
+function rootIn(opening: string): string | undefined {
+  return /<(AVSRequests|AVSResponses)/.exec(opening.replace(/<!--[^]*?-->|<\?[^]*?\?>/g, ""))?.[1];
+}
+
 export const e4641: Exchange = {
   name: "e4641",
   settings: siteSettings,
@@ -56,7 +61,7 @@ export const e4641: Exchange = {
     {
       name: "e4641-request",
       title: "e4641 request file (AVSRequests XML)",
-      recognises: (opening) => opening.includes("<AVSRequests"),
+      recognises: (opening) => rootIn(opening) === "AVSRequests",
       excerpts: excerptsOfXml,
       check: async ({ files }, options) =>
         (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-request", options),
@@ -64,7 +69,7 @@ export const e4641: Exchange = {
     {
       name: "e4641-response",
       title: "e4641 response file (AVSResponses XML)",
-      recognises: (opening) => opening.includes("<AVSResponses"),
+      recognises: (opening) => rootIn(opening) === "AVSResponses",
       takesRequests: true,
       excerpts: excerptsOfXml,
       check: async ({ files }, options) =>

@@ -68,6 +68,14 @@ it("gives the hub's own findings, with their lines, against an encrypted request
   ]);
 });
 
+it.each(["<!-- answers <AVSRequests> -->", '<?xml-stylesheet href="a.xsl" encoding="ISO-8859-1"?>'])(
+  "tells a response's format and encoding after %s",
+  async (aside) => {
+    const xml = responseFile([responseXml("1", { remarks: "é".repeat(600) })]).replace(/.*/, aside);
+    expect(await validate(tempFile("r.xml", xml), {})).toMatchObject({ format: "e4641-response", findings: [] });
+  },
+);
+
 it("advises on what the hub would accept and a person would not", async () => {
   const { check } = await sentRequests(6);
   const whole = { balances: ["202501", "202502", "202503"].map(balance) };
