@@ -17,7 +17,7 @@ export class Reloader {
     return this.lanes.pass("reload", async () => {
       const { hub } = this;
       const { paths } = hub.site;
-      const version = await stat(paths.config).then(({ ino, size, ctimeMs }) => `${ino}:${size}:${ctimeMs}`, messageOf);
+      const version = await versionOf(paths.config);
       if (version === this.seen || hub.stopping) return;
       this.seen = version;
       try {
@@ -34,6 +34,8 @@ export class Reloader {
         hub.noteConfiguration();
         hub.log.info({ partners: site.config.partners.size }, "configuration reloaded");
       } catch (error) {
+        // The fault may be that of a later version, which the next refresh reads and reports.
+        if (version !== (await versionOf(paths.config))) return;
         hub.log.error({ cause: messageOf(error) }, "the changed configuration was not taken; the last good one stays");
         void hub.tellOperators({
           subject: "the configuration has a fault",
@@ -42,6 +44,10 @@ export class Reloader {
       }
     });
   }
+}
+
+function versionOf(path: string): Promise<string> {
+  return stat(path).then(({ ino, size, ctimeMs }) => `${ino}:${size}:${ctimeMs}`, messageOf);
 }
 
 function checkUnchanged(before: Site, after: Site): void {

@@ -1,5 +1,6 @@
-import { spawn } from "node:child_process";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { execFileSync, spawn } from "node:child_process";
+import { readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { simpleParser } from "mailparser";
 import { afterEach, describe, expect, it } from "vitest";
@@ -122,6 +123,24 @@ describe("serve", () => {
     await expect
       .poll(() => site.mails())
       .toMatchObject([{ to: "ops@hub.example", text: expect.stringMatching(/batchdock\.yaml:\d+ /) }]);
+  });
+
+  it("reports a fault once where the change lands while the configuration is being read", async () => {
+    const site = await (await TestSite.create([STATE])).serve();
+    const [config, pipe, faulty] = ["batchdock.yaml", "pipe", "faulty"].map((name) => join(site.root, name));
+    writeFileSync(faulty, "version: nowhere\n");
+    // A pipe holds the daemon in the middle of its read.
+    execFileSync("mkfifo", [pipe]);
+    renameSync(pipe, config);
+    const session = openSession(site, "mdhs");
+    const writer = await open(config, "w");
+    renameSync(faulty, config);
+    await writer.writeFile(readFileSync(config));
+    await writer.close();
+    await (await session).end();
+    await (await openSession(site, "mdhs")).end();
+    await site.close();
+    expect(site.log.filter(({ msg }) => msg.includes("was not taken"))).toHaveLength(1);
   });
 
   it("refuses to start under another site's key", async () => {
