@@ -5,7 +5,7 @@ import { userInfo } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
-import { freePort } from "../../test/support/postgres.js";
+import { freePort } from "../../test/support/servers.js";
 import { run } from "../measure.js";
 
 /** OpenSSH's client, with a list of commands. */

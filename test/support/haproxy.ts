@@ -1,8 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createInterface } from "node:readline";
-import { freePort } from "./postgres.js";
 import { tempFile } from "./programs.js";
+import { freePort, untilLogged } from "./servers.js";
 
 export const HAPROXY = "/usr/sbin/haproxy";
 
@@ -35,15 +34,7 @@ ${ports.map((port, index) => `  server node${index} 127.0.0.1:${port} check inte
     proxy.process = spawn(HAPROXY, ["-db", "-f", tempFile("haproxy.cfg", config)]);
     proxy.exited = once(proxy.process, "close");
     // It listens before it checks.
-    await new Promise((checked, failed) => {
-      void proxy.exited.then(() => failed(new Error(`HAProxy ended:\n${proxy.log.join("\n")}`)), failed);
-      for (const stream of [proxy.process.stdout, proxy.process.stderr]) {
-        createInterface(stream).on("line", (line) => {
-          proxy.log.push(line);
-          if (line.includes("Health check for server")) checked();
-        });
-      }
-    });
+    await untilLogged("HAProxy", proxy, "Health check for server");
     return proxy;
   }
 

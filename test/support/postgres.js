@@ -2,10 +2,9 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
+import { freePort, untilLogged } from "./servers.js";
 
 /** Debian keeps the server's programs off the path. */
 export const POSTGRES = "/usr/lib/postgresql";
@@ -13,14 +12,6 @@ export const POSTGRES = "/usr/lib/postgresql";
 export const program = (name) => join(POSTGRES, readdirSync(POSTGRES).toSorted((a, b) => b - a)[0], "bin", name);
 
 export const hasPostgres = () => existsSync(POSTGRES);
-
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 /** Rows as objects, without waiting, so that a test reads either database in the same way. */
 export function psql(url, sql) {
@@ -74,13 +65,7 @@ export class Postgres {
     process.once("exit", quit);
     this.process.once("close", () => process.off("exit", quit));
     this.log = [];
-    await new Promise((ready, failed) => {
-      void this.exited.then(() => failed(new Error(`PostgreSQL ended:\n${this.log.join("\n")}`)));
-      createInterface(this.process.stderr).on("line", (line) => {
-        this.log.push(line);
-        if (line.includes("ready to accept connections")) ready();
-      });
-    });
+    await untilLogged("PostgreSQL", this, "ready to accept connections");
     return this;
   }
 
