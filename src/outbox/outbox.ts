@@ -3,10 +3,9 @@ import type { Attempt } from "../daemon/faults.js";
 import type { Intake } from "../intake/intake.js";
 import { partsOf } from "../store/files.js";
 import type { Db, OutboxRow } from "../store/tables.js";
-import { crashPoint } from "../system/crash-points.js";
 import { Lanes } from "../system/lanes.js";
-import { mailOperators, OPERATORS_LANE, type Delivery, type MailDelivery } from "./delivery.js";
-import { noteOnTimeline } from "./file-events.js";
+import { OPERATORS_LANE, type Delivery } from "./delivery.js";
+import { deliverMail } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
 import { Courier } from "./push.js";
@@ -165,30 +164,8 @@ export class Outbox {
         return errand(delivery).finish();
       case "mail":
         // One connection at a time, however many partners are owed mail.
-        return this.lanes.run("smtp", () => this.mail(errand(delivery), row.lane));
+        return this.lanes.run("smtp", () => deliverMail(owner, errand(delivery), row.lane, () => this.wake()));
     }
-  }
-
-  private async mail(errand: Errand<MailDelivery>, lane: string): Promise<void> {
-    const { site, log, clock, stopping } = this.context;
-    if (stopping) return;
-    const { to, subject, fileId } = errand.delivery;
-    const { sendMail } = await import("./mail.js");
-    const refusal = await sendMail(site, errand.delivery);
-    crashPoint("mail.sent");
-    if (refusal) log.error({ to, subject, cause: refusal }, "the mail server refused a mail; it is in data/mail");
-    await errand.finish(async (db) => {
-      const sent = {
-        event: refusal ? "Mail refused" : "Mail sent",
-        detail: `To ${to.join(", ")}`,
-        staff_only: Number(lane === OPERATORS_LANE),
-      };
-      if (fileId) await noteOnTimeline(db, { file_id: fileId, ...sent }, clock.now());
-      if (!refusal || lane === OPERATORS_LANE) return;
-      const text = `The mail server refused a mail to ${to.join(", ")}: ${refusal}\nA copy is in data/mail.`;
-      await mailOperators(db, site.config, { subject: "a mail was refused", text });
-    });
-    if (refusal) this.wake();
   }
 }
 
