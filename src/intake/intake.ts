@@ -3,8 +3,7 @@ import { relative } from "node:path";
 import type { Partner } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
-import { sentName, triggerSuffix } from "../mailbox/names.js";
-import { pathOf, placeFile, type Location } from "../mailbox/place.js";
+import { sentName } from "../mailbox/names.js";
 import { walkFiles, type Entry } from "../mailbox/walk.js";
 import { stored } from "../schedule/clock.js";
 import { makeFolder, moveSynced, randomId } from "../system/durable.js";
@@ -14,12 +13,14 @@ import { printable } from "../system/text.js";
 import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
 import { LookQueue } from "./look-queue.js";
 import { Readiness } from "./readiness.js";
-import { isInClosedBatch, scanFolder, scanMailbox, type Candidate } from "./scan.js";
+import { Reception } from "./reception.js";
+import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
 import { HeldTriggers, markerName, type Trigger } from "./trigger.js";
 
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
   readonly queue: LookQueue;
+  readonly reception: Reception;
   private readonly lanes = new Lanes();
   private readonly looks = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
@@ -31,6 +32,7 @@ export class Intake {
     private readonly onClaimed: (partnerId: string) => void,
   ) {
     this.queue = new LookQueue(context.alarms, (partnerId) => this.look(partnerId));
+    this.reception = new Reception(context, this);
   }
 
   /** Learns which triggers an earlier run left unanswered. */
@@ -58,24 +60,9 @@ export class Intake {
     return readiness;
   }
 
-  /** True where a trigger has closed this file's batch, and the batch cannot be taken now. A change would lose it. */
-  async isInStuckBatch(location: Location): Promise<boolean> {
-    const { site, cluster, faults } = this.context;
-    if (!cluster || !(await isInClosedBatch(site.paths, location))) return false;
-    await this.look(location.partner.id);
-    return faults.isWaiting(takingFrom(location.partner.id));
-  }
-
-  async uploadOpened(upload: Location): Promise<void> {
-    const { partner, folder } = upload;
-    this.readinessOf(partner.id).uploadOpened(upload);
-    if (folder.inbox && triggerSuffix(partner, folder.inbox)) await this.context.cluster?.openUploads.add(upload);
-  }
-
-  /** Never throws: a note that stays becomes void by itself. */
-  async uploadEnded(upload: Location): Promise<void> {
-    this.readinessOf(upload.partner.id).uploadEnded(upload);
-    await this.context.cluster?.openUploads.remove(upload).catch(() => undefined);
+  /** True while a fault keeps the partner's files from being taken. */
+  isStuck(partnerId: string): boolean {
+    return this.context.faults.isWaiting(takingFrom(partnerId));
   }
 
   /** Runs a change to a partner's mailbox while nothing is being taken from it. */
@@ -86,17 +73,6 @@ export class Intake {
   claimsOf(partnerId: string): Promise<Claim[]> {
     const { site, cluster } = this.context;
     return this.exclusively(partnerId, () => listClaims(site.paths, partnerId, { clear: !cluster }));
-  }
-
-  /** Places a file that the built-in server has received or renamed. `session` is whoever may still rename it. */
-  async place(from: string, to: Location, session: object): Promise<void> {
-    const { paths } = this.context.site;
-    await this.exclusively(to.partner.id, async () => {
-      const landed = await placeFile(paths, from, to);
-      const stats = await unlessMissing(lstat(landed, { bigint: true }));
-      const name = relative(pathOf(paths, { ...to, name: "" }), landed);
-      if (stats) this.readinessOf(to.partner.id).placed(to.folder.name, name, session, stats);
-    });
   }
 
   /** Takes what is ready, and looks again when the next file will be. */

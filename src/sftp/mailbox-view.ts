@@ -85,7 +85,7 @@ export class MailboxView {
     if (from.real === to.real) return;
     const { intake, partnerId } = this.visit;
     if (stats.isFile() && to.location.folder.inbox) {
-      await intake.place(from.real, to.location, this.visit);
+      await intake.reception.place(from.real, to.location, this.visit);
       this.remember(to.location, attributesOf(stats));
     } else {
       // Outside an inbox, the name could be that of an output which has not been fetched.

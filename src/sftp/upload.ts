@@ -16,7 +16,7 @@ import { failure } from "./status.js";
 type Uploader = Pick<Visit, "partnerId" | "context" | "intake" | "quota">;
 
 export async function refuseInStuckBatch({ intake }: Uploader, location: Location): Promise<void> {
-  if (await intake.isInStuckBatch(location))
+  if (await intake.reception.isInStuckBatch(location))
     throw failure("A batch of this name is kept and still waits for the hub. Use another name, or try again later");
 }
 
@@ -44,7 +44,7 @@ export class Upload {
     const stagedPath = join(visit.context.site.paths.uploads, `sftp-${randomId()}`);
     const upload = new Upload(visit, location, stagedPath, await open(stagedPath, "wx"));
     try {
-      await visit.intake.uploadOpened(location);
+      await visit.intake.reception.uploadOpened(location);
       const earlier = continues && (await unlessMissing(open(continues, constants.O_RDONLY | constants.O_NOFOLLOW)));
       for await (const chunk of earlier ? earlier.createReadStream() : [])
         await upload.write(upload.size, [chunk as Buffer]);
@@ -85,7 +85,7 @@ export class Upload {
       crashPoint("upload.written");
       await this.writer.sync();
       crashPoint("upload.synced");
-      await this.visit.intake.place(this.stagedPath, this.location, this.visit);
+      await this.visit.intake.reception.place(this.stagedPath, this.location, this.visit);
       crashPoint("upload.placed");
       kept = true;
     } finally {
@@ -116,7 +116,7 @@ export class Upload {
     if (this.isReleased) return;
     this.isReleased = true;
     const { intake, quota, partnerId } = this.visit;
-    await intake.uploadEnded(this.location);
+    await intake.reception.uploadEnded(this.location);
     quota.uploadEnded(partnerId, this.reserved, kept);
     await this.file.close();
     if (!kept) await rm(this.stagedPath, { force: true });
