@@ -1,11 +1,24 @@
 import type { HubContext } from "../daemon/context.js";
+import type { OutboxRow } from "../store/tables.js";
 import { crashPoint } from "../system/crash-points.js";
+import { Lanes } from "../system/lanes.js";
 import { mailOperators, OPERATORS_LANE, type MailDelivery } from "./delivery.js";
 import { noteOnTimeline } from "./file-events.js";
 import type { Errand } from "./publish.js";
 
+export class Mailer {
+  private readonly turns = new Lanes();
+
+  constructor(private readonly wake: () => void) {}
+
+  /** One connection at a time, however many partners are owed mail. */
+  deliver(context: HubContext, row: OutboxRow, errand: Errand<MailDelivery>): Promise<void> {
+    return this.turns.run("smtp", () => deliverMail(context, errand, row.lane, this.wake));
+  }
+}
+
 /** Sends one mail of the outbox and records what came of it. `wake` is called where that put more into the outbox. */
-export async function deliverMail(
+async function deliverMail(
   { site, log, clock, stopping }: HubContext,
   errand: Pick<Errand<MailDelivery>, "delivery" | "finish">,
   lane: string,

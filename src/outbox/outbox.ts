@@ -5,11 +5,11 @@ import { partsOf } from "../store/files.js";
 import type { Db, OutboxRow } from "../store/tables.js";
 import { Lanes } from "../system/lanes.js";
 import { OPERATORS_LANE, type Delivery } from "./delivery.js";
-import { deliverMail } from "./mail-delivery.js";
+import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker, type Errand } from "./publish.js";
 import { Courier } from "./push.js";
-import { sendWebhook } from "./webhook.js";
+import { deliverWebhook } from "./webhook.js";
 
 function isMail(lane: string): boolean {
   return lane.split("/")[0] === OPERATORS_LANE;
@@ -22,6 +22,7 @@ function isNotice(lane: string): boolean {
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
   private readonly lanes = new Lanes();
+  private readonly mailer = new Mailer(() => this.wake());
 
   constructor(
     private readonly context: HubContext,
@@ -43,7 +44,11 @@ export class Outbox {
 
   /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
   async work(lane: string): Promise<void> {
-    if (await this.drainLane(lane, { ifFree: true })) this.wake();
+    const drained = this.drainLane(lane, { ifFree: true }).then((hasDelivered) => {
+      if (hasDelivered) this.wake();
+    });
+    // Lanes that wait for a silent mail server or webhook would otherwise fill all of the queue's places.
+    if (!isNotice(lane)) await drained;
   }
 
   /** Resolves once each lane is empty or waiting for a retry. */
@@ -160,11 +165,9 @@ export class Outbox {
           for (const part of await partsOf(owner.db, id)) await owner.site.vault.remove(part);
         return errand(delivery).finish();
       case "webhook":
-        await sendWebhook(owner.site, delivery, owner.stopSignal);
-        return errand(delivery).finish();
+        return deliverWebhook(owner, errand(delivery));
       case "mail":
-        // One connection at a time, however many partners are owed mail.
-        return this.lanes.run("smtp", () => deliverMail(owner, errand(delivery), row.lane, () => this.wake()));
+        return this.mailer.deliver(owner, row, errand(delivery));
     }
   }
 }

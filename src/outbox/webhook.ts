@@ -1,12 +1,19 @@
 import { createHmac } from "node:crypto";
+import type { HubContext } from "../daemon/context.js";
 import type { Site } from "../site/site.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import type { WebhookDelivery } from "./delivery.js";
+import type { Errand } from "./publish.js";
 
 const TIMEOUT_MS = 15_000;
 
+export async function deliverWebhook(context: HubContext, errand: Errand<WebhookDelivery>): Promise<void> {
+  await sendWebhook(context.site, errand.delivery, context.stopSignal);
+  await errand.finish();
+}
+
 /** Signs as standardwebhooks.com describes. The address is read from the configuration now, and no redirect is followed. */
-export async function sendWebhook(site: Site, { id, name, body }: WebhookDelivery, stop: AbortSignal): Promise<void> {
+async function sendWebhook(site: Site, { id, name, body }: WebhookDelivery, stop: AbortSignal): Promise<void> {
   const webhook = site.config.webhooks.find((candidate) => candidate.name === name);
   if (!webhook) return;
   const secret = site.keys.secret(webhook.secret);
