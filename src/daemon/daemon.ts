@@ -56,6 +56,7 @@ export async function startDaemon(
       const server = new SftpServer(hub, hub.intake, hub.quota, () => reloader.refresh());
       sftpPort = (await server.listen(ports.sftpPort)).port;
       undo.push(() => server.close());
+      reloader.onReload(() => server.reconfigure());
     }
 
     const web = site.config.web.enabled

@@ -10,7 +10,13 @@ export class Reloader {
   private readonly lanes = new Lanes();
   private seen = "";
 
+  private readonly listeners: (() => void)[] = [];
+
   constructor(private readonly hub: Hub) {}
+
+  onReload(listener: () => void): void {
+    this.listeners.push(listener);
+  }
 
   /** Cheap where nothing has changed. Never throws. */
   refresh(): Promise<void> {
@@ -28,6 +34,7 @@ export class Reloader {
         await site.makeMailboxes();
         if (site.config.logLevel !== hub.site.config.logLevel) hub.log.level = site.config.logLevel;
         hub.site = site;
+        for (const listener of this.listeners) listener();
         // The change may be the mend of a fault.
         hub.faults.endWaiting();
         hub.outbox.wake();

@@ -28,6 +28,7 @@ export interface AccessEvent {
   path?: string;
   to?: string;
   bytes?: number;
+  /** A `logout` has one where the client did not choose to leave. */
   reason?: string;
 }
 
@@ -50,7 +51,7 @@ export class AccessLog {
 
   record(entry: AccessEvent): void {
     const { event, ...details } = entry;
-    this.log[TROUBLE.includes(event) ? "warn" : "info"](details, `sftp ${event}`);
+    this.log[TROUBLE.includes(event) || entry.reason !== undefined ? "warn" : "info"](details, `sftp ${event}`);
     this.unwritten.push({ time: new Date().toISOString(), ...entry });
     void this.lanes.pass("write", () => this.write());
   }

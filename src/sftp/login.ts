@@ -1,10 +1,18 @@
 import { BlockList, isIPv6 } from "node:net";
-import type { AuthContext } from "ssh2";
+import type { AuthContext, ParsedKey } from "ssh2";
 import type { Config, Partner } from "../config/schema.js";
 import { parsePublicSshKey, sshFingerprint } from "../crypto/ssh-keys.js";
 
+/** What a log-in rested on, for checking it again when the configuration changes. */
+export interface Login {
+  partner: Partner;
+  address: string;
+  key: string;
+  signedWithSha1: boolean;
+}
+
 export type LoginDecision =
-  | { kind: "accepted"; partner: Partner; key: string }
+  | { kind: "accepted"; login: Login }
   /** The client has only asked whether it is worth signing with this key. */
   | { kind: "worth signing" }
   | { kind: "refused"; reason: string; key?: string; telling: boolean };
@@ -19,21 +27,42 @@ export function decideLogin(attempt: AuthContext, address: string, config: Confi
   if (attempt.method !== "publickey") return { kind: "refused", reason: "no key was offered", telling: false };
 
   const key = sshFingerprint(attempt.key.data);
-  const known = partner.sshKeys
-    .map(parsePublicSshKey)
-    .find((candidate) => candidate.getPublicSSH().equals(attempt.key.data));
+  const known = keyOf(partner, key);
   if (known?.type !== attempt.key.algo) {
     return { kind: "refused", reason: "the key is not one of the partner's", key, telling: false };
   }
   if (!attempt.signature || !attempt.blob) return { kind: "worth signing" };
-  if (known.type === "ssh-rsa" && !attempt.hashAlgo && !partner.allowSshRsaSha1) {
+  const signedWithSha1 = known.type === "ssh-rsa" && !attempt.hashAlgo;
+  if (signedWithSha1 && !partner.allowSshRsaSha1) {
     const reason = "the client signs RSA with SHA-1: update it, or set the partner's allowSshRsaSha1";
     return { kind: "refused", reason, key, telling: true };
   }
   // It can also return an Error, which is truthy.
   const verified: unknown = known.verify(attempt.blob, attempt.signature, attempt.hashAlgo);
   if (verified !== true) return { kind: "refused", reason: "the signature is wrong", key, telling: true };
-  return { kind: "accepted", partner, key };
+  return { kind: "accepted", login: { partner, address, key, signedWithSha1 } };
+}
+
+/** Gives `undefined` where the log-in still holds under this configuration. */
+export function whyRevoked(
+  { partner: before, address, key, signedWithSha1 }: Login,
+  config: Config,
+): string | undefined {
+  const partner = config.partners.get(before.id);
+  if (!partner) return "the partner was removed from the configuration";
+  if (!keyOf(partner, key)) return "the key was removed from the partner's sshKeys";
+  if (!isAllowed(address, partner.allowFrom)) return "the address was removed from the partner's allowFrom";
+  if (signedWithSha1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
+  // Its open files lie in folders that it may not have any more, or that mean something else.
+  if (partner.exchange !== before.exchange || partner.role !== before.role)
+    return "the partner's exchange or role was changed";
+  return undefined;
+}
+
+function keyOf({ sshKeys }: Partner, fingerprint: string): ParsedKey | undefined {
+  return sshKeys
+    .map((line) => parsePublicSshKey(line))
+    .find((key) => sshFingerprint(key.getPublicSSH()) === fingerprint);
 }
 
 export function isAllowed(address: string, ranges: readonly string[]): boolean {

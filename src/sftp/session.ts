@@ -57,7 +57,10 @@ class Session {
     this.listen();
     // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
     const idleMs = this.visit.context.site.config.limits.idleUploadSeconds * 1000;
-    this.idleTimer = setInterval(() => this.handles.hasUpload() && this.socket.destroy(), idleMs);
+    this.idleTimer = setInterval(() => {
+      if (this.handles.hasUpload())
+        this.socket.destroy(new Error("the client sent nothing while an upload was open (limits.idleUploadSeconds)"));
+    }, idleMs);
     let end = (): void => undefined;
     await new Promise<void>((resolve) => {
       end = resolve;
@@ -144,7 +147,7 @@ class Session {
   }
 
   private answer(id: number, path: string, respond: () => Promise<void> | void): void {
-    this.enqueue([{ id }], path, respond, path.length);
+    this.enqueue([{ id }], path, () => this.visit.checkLogin().then(respond), path.length);
   }
 
   private enqueue(

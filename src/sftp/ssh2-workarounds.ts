@@ -1,11 +1,23 @@
 // All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
 import { createPrivateKey } from "node:crypto";
 import ssh2, { type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
+import type { Offer } from "./algorithms.js";
+
+type PayloadHandler = (payload: Buffer) => unknown;
+type OfferedList = { array: string[] };
 
 interface Protocol {
+  _onPayload: PayloadHandler;
+  _decipher: { _onPayload: PayloadHandler };
+  _offer: {
+    lists: Record<"kex" | "serverHostKey", OfferedList> & { cs: Record<"cipher" | "mac" | "compress", OfferedList> };
+  };
   _onHandshakeComplete: (...negotiated: unknown[]) => void;
   _kex: { remoteExtInfoEnabled: boolean };
-  _packetRW: { write: { allocStart: number; alloc(length: number): Buffer; finalize(packet: Buffer): Buffer } };
+  _packetRW: {
+    read: { read: (payload: Buffer) => Buffer };
+    write: { allocStart: number; alloc(length: number): Buffer; finalize(packet: Buffer): Buffer };
+  };
   _cipher: { encrypt(packet: Buffer): void };
   exitStatus(channel: number, status: number): void;
   channelData(channel: number, data: Buffer): void;
@@ -18,15 +30,71 @@ interface Channel {
 }
 
 const SSH_MSG_EXT_INFO = 7;
+const SSH_MSG_KEXINIT = 20;
+/** Between KEXINIT and this lie the messages of key exchange and of log-in. */
+const FIRST_CONNECTION_MESSAGE = 80;
 const SSH_FXP_VERSION = 2;
 const SSH_FXP_EXTENDED_REPLY = 201;
 const ROOM_FOR_SHORT_REPLY = 256;
 const SIGNATURE_ALGORITHMS =
   "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
 
+function protocolOf(connection: Connection): Protocol {
+  return (connection as unknown as { _protocol: Protocol })._protocol;
+}
+
+/** ssh2 says that a handshake found no match, and not what either side offered. Call it before the first packet. */
+export function onOffers(connection: Connection, listener: (clientKexInit: Buffer, server: Offer) => void): void {
+  const { _decipher: decipher, _offer: offer } = protocolOf(connection);
+  const { kex, serverHostKey, cs } = offer.lists;
+  const original = decipher._onPayload;
+  decipher._onPayload = (payload) => {
+    if (payload[0] === SSH_MSG_KEXINIT) {
+      listener(payload, {
+        "key exchange": kex.array,
+        "host key": serverHostKey.array,
+        cipher: cs.cipher.array,
+        MAC: cs.mac.array,
+        compression: cs.compress.array,
+      });
+    }
+    return original(payload);
+  };
+}
+
+/**
+ * While keys are being renewed, ssh2 hangs up at any packet that is no part of that. AsyncSSH sends IGNORE then, and
+ * some versions go on sending data, both of which OpenSSH takes. The first exchange, which has no encryption, stays strict.
+ */
+export function allowTrafficDuringRekey(connection: Connection): void {
+  const protocol = protocolOf(connection);
+  const route = (payload: Buffer, keyExchange: PayloadHandler): unknown => {
+    if (payload.length === 0) return undefined;
+    // A packet can be inflated only once, and either handler would do it again.
+    const reader = protocol._packetRW.read;
+    const { read } = reader;
+    const plain = reader.read(payload);
+    const type = plain[0] ?? 0;
+    reader.read = () => plain;
+    try {
+      return (type < SSH_MSG_KEXINIT || type >= FIRST_CONNECTION_MESSAGE ? protocol._onPayload : keyExchange)(payload);
+    } finally {
+      reader.read = read;
+    }
+  };
+  // Each handshake makes a new decipher, and the next begins by replacing that decipher's handler.
+  connection.on("handshake", () => {
+    let handler = protocol._decipher._onPayload;
+    Object.defineProperty(protocol._decipher, "_onPayload", {
+      get: () => handler,
+      set: (keyExchange: PayloadHandler) => (handler = (payload) => route(payload, keyExchange)),
+    });
+  });
+}
+
 /** ssh2's own list (RFC 8308) lacks a comma, which locks out the clients that sign RSA with SHA-512 alone. */
 export function announceSignatureAlgorithms(connection: Connection): void {
-  const protocol = (connection as unknown as { _protocol: Protocol })._protocol;
+  const protocol = protocolOf(connection);
   const original = protocol._onHandshakeComplete;
   protocol._onHandshakeComplete = (...negotiated) => {
     protocol._onHandshakeComplete = original;

@@ -11,4 +11,6 @@ export interface Visit {
   intake: Intake;
   access: AccessLog;
   quota: MailboxQuota;
+  /** Reads the configuration again if it has changed, and throws if that has revoked the log-in. */
+  checkLogin(): Promise<void>;
 }

@@ -135,8 +135,7 @@ describe("guards", () => {
 
     site.configure((config) => (config.partners = []));
     await expect(openSession(site, "mdhs")).rejects.toThrow("authentication methods failed");
-    await expect(first.readdir("outbound")).rejects.toThrow("closed");
-    await first.end();
+    await first.closed;
   });
 
   it.each([

@@ -39,6 +39,7 @@ export async function openSession(site, username, settings = {}) {
   return {
     ...Object.fromEntries(methods.map((name) => [name, promisify(channel[name].bind(channel))])),
     channel,
+    closed,
     end: () => (client.end(), closed),
     vanish: () => (client.destroy(), closed),
   };
