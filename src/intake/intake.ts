@@ -65,6 +65,11 @@ export class Intake {
     return this.context.faults.isWaiting(takingFrom(partnerId));
   }
 
+  /** True for a trigger that only waits for its marker. What another node took is known from the next look on. */
+  hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean {
+    return this.heldTriggers.identities(partnerId, folderName, trigger).includes(trigger.identity);
+  }
+
   /** Runs a change to a partner's mailbox while nothing is being taken from it. */
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result> {
     return this.lanes.run(partnerId, change);
