@@ -82,6 +82,9 @@ intake:
   workers: 3
   # A handler that needs more fails, and the daemon lives on.
   workerHeapBytes: 2 GiB
+  # Example. Large files are processed side by side up to this size in all, once decrypted. By default it is a
+  # sixteenth of the memory that the daemon may have.
+  # bytesAtOnce: 256 MB
 
 database:
   # Example. PostgreSQL in place of SQLite, for several daemons (docs/cluster.md). Set it with batchdock store move.

@@ -169,6 +169,7 @@ export const siteShape = {
     polling: flag.default(false),
     workers: wholeNumber(1, 64).default(3),
     workerHeapBytes: size.refine((bytes) => bytes >= 64e6, "Use at least 64 MB.").prefault("2 GiB"),
+    bytesAtOnce: size.optional(),
   }),
   database: section({
     url: z

@@ -27,7 +27,7 @@ import { takeSnapshot } from "../upkeep/snapshot.js";
 import type { HubContext } from "./context.js";
 import type { RunReport, Work } from "./control.js";
 import { Faults } from "./faults.js";
-import { clearLeftovers } from "./leftovers.js";
+import { clearJournals, clearLeftovers } from "./leftovers.js";
 import { pgpPartnersOf } from "./prepare.js";
 import type { Threads } from "./threads.js";
 import { Workers } from "./workers.js";
@@ -74,7 +74,7 @@ export class Hub implements HubContext {
     this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
     this.keeper = new Keeper(this, this.intake, (partnerId) => this.wake(partnerId));
     this.outbox = new Outbox(this, this.intake);
-    this.dispatcher = new Dispatcher(this, () => (isDaemon ? this.site.config.intake.workers : 1), wakeOutbox);
+    this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
     this.scheduler = new Scheduler(this, wakeOutbox);
   }
 
@@ -87,6 +87,7 @@ export class Hub implements HubContext {
       "url" in target ? await (await import("../cluster/cluster.js")).Cluster.join(site, target) : undefined;
     const hub = new Hub(site, clock, cluster?.db ?? db, log, cluster, options);
     try {
+      await clearJournals(site, hub.db);
       await hub.intake.recover();
       await hub.outbox.recover();
       await noteConfiguration(hub.db, site.configText);
@@ -111,7 +112,9 @@ export class Hub implements HubContext {
 
   /** The hub as a lease's holder sees it: its files, its transactions and its worker threads end with the lease. */
   private fenced(lease: Lease, db: Db): HubContext {
-    const workers: HubContext["workers"] = { run: (name, input) => this.workers.run(name, input, lease) };
+    const workers: HubContext["workers"] = {
+      run: (name, input, options) => this.workers.run(name, input, { ...options, lease }),
+    };
     return Object.create(this, {
       site: { get: () => this.site.under(lease) },
       db: { value: db },

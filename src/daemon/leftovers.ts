@@ -2,7 +2,9 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { listEntries } from "../mailbox/walk.js";
 import type { Site } from "../site/site.js";
+import type { Db } from "../store/tables.js";
 import { makeFolder } from "../system/durable.js";
+import { TaskJournal } from "./task-journal.js";
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
@@ -19,4 +21,16 @@ export async function clearLeftovers({ paths, isShared }: Site): Promise<void> {
   await clear(paths.snapshots, () => DAY_MS);
   await makeFolder(paths.uploads);
   await clear(paths.uploads, (name) => (isShared ? DAY_MS : name.startsWith("submit-") ? HOUR_MS : 0));
+}
+
+/**
+ * Work that is taken up again clears its own journal, and must find its deaths there. That leaves work that is tried
+ * only once, and work that had committed when the hub died. Another node may be at any recent work, or start old work again.
+ */
+export async function clearJournals({ paths, vault, isShared }: Site, db: Db): Promise<void> {
+  for (const { name, stats } of await listEntries(paths.journals)) {
+    const [isOld, isTriedOnce] = [Date.now() - Number(stats.ctimeMs) > DAY_MS, name.startsWith("once-")];
+    if (isShared ? isOld && isTriedOnce : isOld || isTriedOnce)
+      await new TaskJournal(join(paths.journals, name)).cleanUp(db, vault);
+  }
 }

@@ -16,14 +16,14 @@ export interface ActionRequest {
 
 /** Carries out an action in a worker thread, in one transaction with its line in the audit trail. */
 export async function performAction(context: TaskContext, { id, name, input, actor }: ActionRequest): Promise<string> {
-  const { db, site, clock, scratch } = context;
+  const { db, site, clock } = context;
   const act = await actions[name]?.();
   if (!act) throw new Error(`There is no action named ${name}.`);
   return db.transaction().execute(async (transaction) => {
     await lockBooks(transaction, []);
     const earlier = await transaction.selectFrom("audit").select("detail").where("id", "=", id).executeTakeFirst();
     if (earlier) return earlier.detail;
-    const detail = await act(new Commit(transaction, clock.now(), { id }, site, scratch), input, actor).catch(
+    const detail = await act(new Commit(transaction, clock.now(), { id }, site, context), input, actor).catch(
       (error: unknown) => {
         throw error instanceof Refusal ? new UserError(error.message) : error;
       },

@@ -1,4 +1,7 @@
 // The entry point of the worker threads: all that parses, encrypts or writes in bulk runs here.
+import { once } from "node:events";
+import type { MessagePort } from "node:worker_threads";
+import { LARGE_FILE_BYTES, notAdmitted } from "../intake/admission.js";
 import { processArrival } from "../intake/process.js";
 import { checkOnTrial } from "../intake/trial.js";
 import { stageOutput } from "../outbox/stage.js";
@@ -10,10 +13,11 @@ import type { Lease } from "../store/locks.js";
 import { Scratch } from "../store/scratch.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
-import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { performAction } from "./perform.js";
 import { prepareForPgp } from "./prepare.js";
 import type { TaskContext } from "./task-context.js";
+import { TaskJournal } from "./task-journal.js";
+import { failureOf, type TaskReply } from "./task-reply.js";
 
 const tasks = {
   processArrival: (context: TaskContext, { fileId }: { fileId: string }) => processArrival(context, fileId),
@@ -37,37 +41,47 @@ export interface TaskRequest {
   clockOffsetMs: number;
   node: string | undefined;
   lease: Lease | undefined;
+  journalPath: string | undefined;
+  scratchName: string;
 }
 
-/** An error crosses threads as data, since cloning it would drop its code. */
-export type TaskReply =
-  { result: unknown } | { error: { message: string; code?: string; stack?: string }; isUserError: boolean };
+export interface ThreadRequest extends TaskRequest {
+  /** Takes a file's size, and answers whether it may be read now. */
+  admission: MessagePort;
+}
 
 let site: Site | undefined;
 
-export default async function runTask(request: TaskRequest): Promise<TaskReply> {
+export default async function runTask(request: ThreadRequest): Promise<TaskReply> {
   let db: Db | undefined;
   let scratch: Scratch | undefined;
   try {
     if (site?.configText !== request.configText || site.paths.root !== request.root)
       site = new Site(new SitePaths(request.root), request.configText);
-    const { node, lease } = request;
+    const { node, lease, journalPath } = request;
     db = openStore({ ...site.database, ...(node && { node }) }, { lease, locksBooks: true });
-    scratch = new Scratch(site.paths.scratch, site.keyring);
+    scratch = new Scratch(site.paths.scratch, site.keyring, request.scratchName);
+    const context: TaskContext = {
+      site: lease ? site.under(lease) : site,
+      clock: new Clock(request.clockOffsetMs),
+      db,
+      scratch,
+      journal: journalPath === undefined ? undefined : new TaskJournal(journalPath),
+      askAdmission: (bytes) => askAdmission(request.admission, bytes),
+    };
     const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;
-    return {
-      result: await task(
-        { site: lease ? site.under(lease) : site, clock: new Clock(request.clockOffsetMs), db, scratch },
-        request.input,
-      ),
-    };
+    return { result: await task(context, request.input) };
   } catch (error) {
-    return {
-      error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack },
-      isUserError: error instanceof UserError,
-    };
+    return failureOf(error);
   } finally {
     await db?.destroy();
     await scratch?.remove();
   }
+}
+
+async function askAdmission(port: MessagePort, bytes: number): Promise<void> {
+  if (bytes < LARGE_FILE_BYTES) return;
+  port.postMessage(bytes);
+  const [isAdmitted] = (await once(port, "message")) as [boolean];
+  if (!isAdmitted) throw notAdmitted();
 }

@@ -1,16 +1,19 @@
+import { MessageChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Config } from "../config/schema.js";
+import type { Admit } from "../intake/admission.js";
 import { withTightHeaps } from "../system/heap-growth.js";
 import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import { Turns } from "../system/turns.js";
-import type { TaskReply, TaskRequest } from "./tasks.js";
+import type { TaskReply } from "./task-reply.js";
+import type { TaskRequest, ThreadRequest } from "./tasks.js";
 
 /** A new thread costs 50 MB and most of a second, so one starts only once tasks have queued for longer than that. */
 const PATIENCE_MS = 1500;
 
 /** The worker threads. Piscina alone would start one for every task that finds the others busy. */
 export class Threads {
-  private readonly pool: Piscina<TaskRequest, TaskReply>;
+  private readonly pool: Piscina<ThreadRequest, TaskReply>;
   private readonly turns = new Turns(() => this.pool.threads.length, PATIENCE_MS);
 
   constructor({ workers, workerHeapBytes }: Pick<Config["intake"], "workers" | "workerHeapBytes">) {
@@ -28,8 +31,16 @@ export class Threads {
     this.pool.on("error", () => undefined);
   }
 
-  run(request: TaskRequest): Promise<TaskReply> {
-    return this.turns.take(() => withTightHeaps(() => this.pool.run(request)));
+  async run(request: TaskRequest, admit: Admit = () => true): Promise<TaskReply> {
+    const { port1: here, port2: admission } = new MessageChannel();
+    here.on("message", (bytes: number) => here.postMessage(admit(bytes)));
+    try {
+      return await this.turns.take(() =>
+        withTightHeaps(() => this.pool.run({ ...request, admission }, { transferList: [admission] })),
+      );
+    } finally {
+      here.close();
+    }
   }
 
   close(): Promise<void> {

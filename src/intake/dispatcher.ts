@@ -1,27 +1,43 @@
-import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../daemon/context.js";
-import { masked } from "../records/findings.js";
 import { stored } from "../schedule/clock.js";
-import { findFile, nextArrivals, UNFINISHED } from "../store/files.js";
+import { nextArrivals } from "../store/files.js";
 import type { FileRow } from "../store/tables.js";
-import { codeOf, isPassingFault, messageOf } from "../system/errors.js";
-import { tellProgress } from "../system/progress.js";
+import { codeOf } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
-import { failArrival } from "./finish.js";
+import { memoryLimit } from "../system/memory-limit.js";
+import { Admission, NOT_ADMITTED, type Admit } from "./admission.js";
+import { processFile } from "./tries.js";
 
-const TRIES = 3;
-const PAUSE_BETWEEN_TRIES_MS = 500;
-const UNREADABLE = ["SEAL_BROKEN", "ENOENT", "EIO", "EISDIR"];
+/** Unless `intake.bytesAtOnce` is set, large files in hand may add up to this share of the memory. */
+const SHARE_OF_MEMORY = 1 / 16;
 
-/** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners side by side. */
+/** A partner's file in hand. */
+interface Turn {
+  position: number;
+  /** A large file that waits to be admitted holds no thread, and leaves its place to another partner. */
+  holdsPlace: boolean;
+  /** Resolves once it has left its place, for the first time or for good. */
+  placeLeft: Promise<void>;
+  done: Promise<void>;
+}
+
+/** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners in turn. */
 export class Dispatcher {
   private readonly lanes = new Lanes();
-  private readonly running = new Map<string, { position: number; done: Promise<void> }>();
+  private readonly running = new Map<string, Turn>();
+  /** By partner: how many turns had ended in all when its own last did. */
+  private readonly lastTurns = new Map<string, number>();
+  private readonly memoryBytes = memoryLimit();
+  private readonly admission = new Admission(() => ({
+    // One place is kept for small files.
+    files: this.concurrency() - 1,
+    bytes: this.context.site.config.intake.bytesAtOnce ?? this.memoryBytes * SHARE_OF_MEMORY,
+  }));
   private ended = 0;
 
   constructor(
     private readonly context: HubContext,
-    private readonly concurrency: () => number,
+    private readonly isDaemon: boolean,
     private readonly onCommitted: () => void,
   ) {}
 
@@ -45,7 +61,7 @@ export class Dispatcher {
       const [file] = await nextArrivals(this.context.db, partnerId);
       if (file && this.canStart(file)) this.start(file, { ifFree: true });
     });
-    await this.running.get(partnerId)?.done;
+    await this.running.get(partnerId)?.placeLeft;
   }
 
   /** Resolves once every arrival up to a position has ended, or waits for its day or for a retry. */
@@ -55,8 +71,7 @@ export class Dispatcher {
       await this.find("start", () => this.startNext());
       if (this.ended !== endedBefore) continue;
       const running = [...this.running.values()];
-      const isFull = running.length >= this.concurrency();
-      if (!isFull && running.every(({ position }) => position > lastPosition)) return;
+      if (!this.isFull() && running.every(({ position }) => position > lastPosition)) return;
       await Promise.race(running.map(({ done }) => done));
     }
   }
@@ -64,6 +79,14 @@ export class Dispatcher {
   async idle(): Promise<void> {
     await this.lanes.idle();
     await Promise.all([...this.running.values()].map(({ done }) => done));
+  }
+
+  private concurrency(): number {
+    return this.isDaemon ? this.context.site.config.intake.workers : 1;
+  }
+
+  private isFull(): boolean {
+    return [...this.running.values()].filter(({ holdsPlace }) => holdsPlace).length >= this.concurrency();
   }
 
   private find(lane: string, step: () => Promise<void>): Promise<void> {
@@ -76,8 +99,12 @@ export class Dispatcher {
   private async startNext(): Promise<void> {
     // A partner that is busy now may finish while the query runs, and its answer would then be stale.
     const busy = new Set(this.running.keys());
-    for (const file of await nextArrivals(this.context.db)) {
-      if (this.running.size >= this.concurrency()) return;
+    const files = await nextArrivals(this.context.db);
+    // A command does all that waits, so it can keep the order of arrival across partners too.
+    const lastTurn = ({ partner }: FileRow): number => this.lastTurns.get(partner) ?? 0;
+    if (this.isDaemon) files.sort((a, b) => lastTurn(a) - lastTurn(b));
+    for (const file of files) {
+      if (this.isFull()) return;
       if (!busy.has(file.partner) && this.canStart(file)) this.start(file, { ifFree: false });
     }
   }
@@ -90,61 +117,53 @@ export class Dispatcher {
   }
 
   private start(file: FileRow, options: { ifFree: boolean }): void {
-    const { context } = this;
-    const state = { wasOurs: false };
-    const process = (owner: HubContext): Promise<void> => {
-      state.wasOurs = true;
-      return this.process(owner, file);
+    let leavePlace = (): void => undefined;
+    const placeLeft = new Promise<void>((resolve) => (leavePlace = resolve));
+    const waitForAdmission = async (bytes: number): Promise<void> => {
+      turn.holdsPlace = false;
+      leavePlace();
+      void this.wake(file.partner);
+      await this.admission.waitFor(file.id, bytes);
+      turn.holdsPlace = true;
     };
-    const done = context.faults
-      .attempt({ what: processingOf(file), retry: () => void this.wake() }, () =>
-        context.own(`arrivals/${file.partner}`, process, options),
-      )
+    let wasOurs = true;
+    const done = this.context.faults
+      .attempt({ what: processingOf(file), retry: () => void this.wake() }, async () => {
+        wasOurs = await this.processWhenAdmitted(file, options, waitForAdmission);
+      })
       .then(() => {
+        this.admission.release(file.id);
         this.running.delete(file.partner);
-        this.ended++;
-        if (!state.wasOurs) return;
+        this.lastTurns.set(file.partner, ++this.ended);
+        leavePlace();
+        if (!wasOurs) return;
         this.onCommitted();
         void this.wake(file.partner);
       });
-    this.running.set(file.partner, { position: file.position, done });
+    const turn: Turn = { position: file.position, holdsPlace: true, placeLeft, done };
+    this.running.set(file.partner, turn);
   }
 
-  private async process(owner: HubContext, file: FileRow): Promise<void> {
-    const { db, log, workers } = owner;
-    const about = { partner: file.partner, file: file.id, name: file.name };
-    tellProgress(`processing ${file.name} from ${file.partner}`);
-    await db
-      .updateTable("files")
-      .set({ status: "processing" })
-      .where("id", "=", file.id)
-      .where("status", "=", "waiting")
-      .execute();
-    for (let tries = 1; ; tries++) {
+  /** Gives false where another node has the partner. No lease is held while the file waits, so another node may take it. */
+  private async processWhenAdmitted(
+    file: FileRow,
+    options: { ifFree: boolean },
+    waitForAdmission: (bytes: number) => Promise<void>,
+  ): Promise<boolean> {
+    const { context } = this;
+    let wantedBytes = 0;
+    const admit: Admit = (bytes) => this.admission.tryAdmit(file.id, (wantedBytes = bytes));
+    const process = (owner: HubContext): Promise<true> => processFile(owner, file, admit).then(() => true);
+    while (!context.stopping) {
       try {
-        const outcome = await workers.run("processArrival", { fileId: file.id });
-        if (outcome?.verdict === "rejected") log.warn(about, "rejected");
-        else if (outcome) log.info({ ...about, format: outcome.format, ...outcome.counts }, "processed");
-        return;
+        return (await context.own(`arrivals/${file.partner}`, process, options)) ?? false;
       } catch (error) {
-        if (isPassingFault(error) || this.context.stopping) throw error;
-        log.error(
-          { ...about, tries, cause: masked(error instanceof Error ? (error.stack ?? "") : "") },
-          "the handler failed",
-        );
-        if (tries === TRIES) return this.setAside(owner, file, error);
-        await delay(PAUSE_BETWEEN_TRIES_MS);
+        if (codeOf(error) !== NOT_ADMITTED) throw error;
+        context.log.info({ partner: file.partner, file: file.id, name: file.name }, "waiting for other large files");
+        await waitForAdmission(wantedBytes);
       }
     }
-  }
-
-  private async setAside({ db, site, clock }: HubContext, file: FileRow, error: unknown): Promise<void> {
-    const message = `The hub failed ${TRIES} times to process the file: ${masked(messageOf(error))}`;
-    const failure = { now: clock.now(), unreadable: UNREADABLE.includes(codeOf(error) ?? ""), message };
-    await db.transaction().execute(async (transaction) => {
-      const current = await findFile(transaction, file.id);
-      if (current && UNFINISHED.includes(current.status)) await failArrival(transaction, site, current, failure);
-    });
+    return false;
   }
 }
 

@@ -20,7 +20,7 @@ import { refuseWrapped } from "./wrappers.js";
 
 /** Decrypts, checks and applies one arrival, in a worker thread. Gives `undefined` where that has been done before. */
 export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | undefined> {
-  const { db, site, clock, scratch } = context;
+  const { db, site, clock } = context;
   const file = await findFile(db, fileId);
   if (!file || !UNFINISHED.includes(file.status)) return undefined;
   const partner = site.partner(file.partner);
@@ -45,7 +45,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     if (!current || !UNFINISHED.includes(current.status)) return undefined;
     // Read under the lock, so that no job has passed a later cut-off.
     const now = clock.now();
-    const outcome = await apply(new Commit(transaction, now, { id: fileId, run: current.replays }, site, scratch));
+    const outcome = await apply(new Commit(transaction, now, { id: fileId, run: current.replays }, site, context));
     await finishArrival(transaction, site, file, {
       status: outcome.verdict === "rejected" ? "rejected" : "processed",
       outcome,
@@ -104,7 +104,7 @@ function triggerWarnings(file: FileRow, strict: boolean): Finding[] {
   return [{ ...findingOf(refusal), severity: warningUnless(strict) }];
 }
 
-async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival): Promise<Source[]> {
+async function plaintexts({ db, site, scratch, askAdmission }: TaskContext, arrival: Arrival): Promise<Source[]> {
   const parts = await partsOf(db, arrival.id);
   if (parts.length === 0) {
     const missing = arrival.isFolder ? "its folder is empty" : "nothing of that name is there";
@@ -114,7 +114,9 @@ async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival):
     );
   }
   const { batchBytes } = site.config.limits;
-  if (arrival.isFolder && sumOf(parts, (part) => part.size) > batchBytes) throw batchTooLarge(batchBytes);
+  const sentBytes = sumOf(parts, (part) => part.size);
+  if (arrival.isFolder && sentBytes > batchBytes) throw batchTooLarge(batchBytes);
+  await askAdmission(sentBytes);
   const files: Source[] = [];
   for (const part of parts) {
     const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch).catch(
@@ -128,6 +130,8 @@ async function plaintexts({ db, site, scratch }: TaskContext, arrival: Arrival):
     if (!arrival.isFolder) await refuseWrapped(plaintext);
     files.push(plaintext);
   }
+  // PGP packs a response to a fiftieth, so only now is its size known.
+  await askAdmission(sumOf(files, (file) => file.size));
   return files;
 }
 

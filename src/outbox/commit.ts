@@ -49,6 +49,13 @@ interface CommitSite {
   vault: Vault;
 }
 
+/** What a commit needs of the task that runs it. */
+interface CommitTask {
+  scratch: Scratch;
+  /** Told of each output before the vault is, so that one whose transaction fails can be removed. */
+  journal: { noteOutput(fileId: string): Promise<void> } | undefined;
+}
+
 /** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it owes. */
 export class Commit {
   readonly config: Config;
@@ -64,7 +71,7 @@ export class Commit {
     readonly now: DateTime,
     private readonly cause: Cause,
     private readonly site: CommitSite,
-    private readonly scratch: Scratch,
+    private readonly task: CommitTask,
   ) {
     this.config = site.config;
     this.keys = site.keys;
@@ -78,7 +85,7 @@ export class Commit {
   }
 
   spool<Item>(): Spool<Item> {
-    return this.scratch.spool();
+    return this.task.scratch.spool();
   }
 
   async report(findings: readonly Finding[]): Promise<void> {
@@ -106,6 +113,7 @@ export class Commit {
   /** Keeps an output in the vault, and owes it to the partner once the transaction has committed. Gives its id. */
   async send({ content, records = 0, ...output }: Output): Promise<string> {
     const id = this.nextOutputId();
+    await this.task.journal?.noteOutput(id);
     const part = await this.site.vault.put({ file_id: id, position: 0, name: output.name }, content);
     await this.owe(id, output, typeof records === "number" ? records : records(), [part]);
     return id;

@@ -26,7 +26,7 @@ export function cutoffAfter(job: Job, config: Config, instant: DateTime): DateTi
  * that makes its outputs, so each is reported once. Gives the cut-off, or `undefined` where none was due.
  */
 export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<string | undefined> {
-  const { db, site, clock, scratch } = context;
+  const { db, site, clock } = context;
   const job = jobNamed(name);
   const run = await job.load();
   const reported = await db.transaction().execute(async (transaction) => {
@@ -43,7 +43,7 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
     const cutoff = job.drainsQueue || job.skipsMissed ? now : next;
 
     const cause = { id: name, run: await nextNumber(transaction, "job-runs") };
-    await run(new Commit(transaction, now, cause, site, scratch), { from, cutoff });
+    await run(new Commit(transaction, now, cause, site, context), { from, cutoff });
     if (cutoff > from)
       await transaction
         .updateTable("jobs")

@@ -14,6 +14,8 @@ export class SitePaths {
   readonly control: string;
   readonly vault: string;
   readonly scratch: string;
+  /** One for each task in hand, and for each that a dead hub had in hand. */
+  readonly journals: string;
   readonly mail: string;
   readonly logs: string;
   readonly mailboxes: string;
@@ -44,6 +46,7 @@ export class SitePaths {
     const shared = lease ? this.leaseLink(lease) : this.data;
     this.vault = join(shared, "vault");
     this.scratch = join(this.data, "tmp");
+    this.journals = join(shared, "tasks");
     this.mail = join(this.data, "mail");
     this.logs = join(this.data, "logs");
     this.mailboxes = join(shared, "mailboxes");

@@ -22,8 +22,9 @@ export class Scratch {
   constructor(
     parent: string,
     private readonly keyring: Keyring,
+    name = randomId(),
   ) {
-    this.folder = join(parent, randomId());
+    this.folder = join(parent, name);
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
   }
 
