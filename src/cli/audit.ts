@@ -38,7 +38,7 @@ export function defineAudit(program: Command): void {
       await readSite(command, async ({ db }) => {
         async function* batches(): AsyncGenerator<AuditEvent[]> {
           let batch: AuditEvent[] = [];
-          for await (const event of auditTrail(db, paths.logs, { since: dayStart(since), until: dayStart(until, 1) })) {
+          for await (const event of auditTrail(db, paths, { since: dayStart(since), until: dayStart(until, 1) })) {
             if (partner && event.partner !== partner) continue;
             if (batch.push(event) < 1000) continue;
             yield batch;

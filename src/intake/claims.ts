@@ -84,6 +84,6 @@ function withPaths(note: ClaimNote, path: string): Claim {
   return { ...note, path, payloadPath: join(path, "payload") };
 }
 
-async function claimNames(paths: SitePaths, partnerId: string): Promise<string[]> {
+export async function claimNames(paths: SitePaths, partnerId: string): Promise<string[]> {
   return ((await unlessMissing(readdir(join(paths.claims, partnerId)))) ?? []).sort();
 }

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sql } from "kysely";
 import { isMap } from "yaml";
+import { storeAllDeferred } from "../accounts/console-writes.js";
 import { exchangeMigrations } from "../exchanges/index.js";
 import { addAuditEntry } from "../store/audit.js";
 import { copyStore, type CopiedTable } from "../store/copy.js";
@@ -60,6 +61,7 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
     const migrations = await exchangeMigrations();
     await migrate(source, migrations);
     await checkSiteKey(source, keyring);
+    await storeAllDeferred(source, paths.deferred);
     const id = await storeIdOf(source);
     await requireVacant(target, id);
     await migrate(target, migrations).catch((error: unknown) => {

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { storeAllDeferred } from "../accounts/console-writes.js";
 import { exchangeMigrations } from "../exchanges/index.js";
 import { stored, type Clock } from "../schedule/clock.js";
 import { jobs } from "../schedule/jobs.js";
@@ -36,6 +37,7 @@ export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
     await checkStoreIsOwn(site, db);
     await migrate(db, await exchangeMigrations());
     await checkSiteKey(db, site.keyring);
+    if (!site.isShared) await storeAllDeferred(db, site.paths.deferred);
     if (site.isShared && !existsSync(site.paths.postgresId)) await bindToStore(site.paths, await storeIdOf(db));
     // A job's cut-offs start when the site first hears of it.
     await db

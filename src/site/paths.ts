@@ -12,6 +12,8 @@ export class SitePaths {
   readonly postgresId: string;
   readonly lock: string;
   readonly control: string;
+  /** Log-ins and audit entries that wait for SQLite's write lock. */
+  readonly deferred: string;
   readonly vault: string;
   readonly scratch: string;
   /** One for each task in hand, and for each that a dead hub had in hand. */
@@ -43,6 +45,7 @@ export class SitePaths {
     this.postgresId = join(this.data, "postgres.id");
     this.lock = join(this.data, "site.lock");
     this.control = join(this.data, "control.json");
+    this.deferred = join(this.data, "deferred");
     const shared = lease ? this.leaseLink(lease) : this.data;
     this.vault = join(shared, "vault");
     this.scratch = join(this.data, "tmp");

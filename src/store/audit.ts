@@ -4,7 +4,7 @@ import { randomId } from "../system/durable.js";
 import { nextPosition } from "./counters.js";
 import type { AuditTable, Db } from "./tables.js";
 
-type NewEntry = Pick<AuditTable, "actor" | "action" | "detail"> & { id?: string };
+type NewEntry = Pick<AuditTable, "actor" | "action" | "detail"> & { id?: string; at?: string };
 
 /** The configuration is edited by hand too, so the trail tells when the hub first ran with each version of it. */
 export async function noteConfiguration(db: Db, text: string): Promise<void> {
@@ -29,6 +29,11 @@ export async function noteConfiguration(db: Db, text: string): Promise<void> {
       detail: `Took up the configuration with the SHA-256 ${fact.value}.`,
     });
   });
+}
+
+/** For an entry that may be stored later than what it tells of. */
+export function auditEntry(actor: string, action: string, detail: string): Omit<AuditTable, "position"> {
+  return { id: randomId(), at: new Date().toISOString(), actor, action, detail };
 }
 
 export async function addAuditEntry(db: Db, { id = randomId(), ...entry }: NewEntry): Promise<void> {

@@ -1,3 +1,4 @@
+import { codeOf } from "../system/errors.js";
 import { Memo } from "../system/memo.js";
 import { Database, type Statement } from "./sqlite-library.js";
 
@@ -12,24 +13,19 @@ export interface SqliteFile {
   lockSeconds?: number;
 }
 
-/** Keeps the database's state of this instant in view, whatever is committed while it is copied. */
-export function holdSqliteState(path: string): { copyTo(target: string): Promise<void> } {
-  const database = new Database(path, { readonly: true });
-  database.exec("begin");
-  database.prepare("select count(*) from site").get();
-  return {
-    async copyTo(target) {
-      await database.backup(target).finally(() => database.close());
-    },
-  };
+export const LOCK_SECONDS = 60;
+
+/** Another connection holds the lock that a statement needs. */
+export function isLocked(error: unknown): boolean {
+  return codeOf(error)?.startsWith("SQLITE_BUSY") ?? false;
 }
 
-/** One connection, which blocks its thread while it works or waits. */
+/** One connection, which blocks its thread while it works. Once open it waits for no lock: its caller tries again. */
 export class SqliteConnection {
   private readonly database: Database;
   private readonly statements = new Memo<Statement>();
 
-  constructor({ path, lockSeconds = 60 }: SqliteFile) {
+  constructor({ path, lockSeconds = LOCK_SECONDS }: SqliteFile) {
     this.database = new Database(path, { timeout: lockSeconds * 1000 });
     // For a new database. A monthly file rewrites most pages of the indexes by case, and fewer pages are fewer calls.
     this.database.pragma("page_size = 8192");
@@ -37,6 +33,7 @@ export class SqliteConnection {
     this.database.pragma("synchronous = FULL");
     this.database.pragma("cache_size = -32000");
     this.database.pragma("journal_size_limit = 67108864");
+    this.database.pragma("busy_timeout = 0");
   }
 
   run(sql: string, parameters: readonly unknown[]): SqliteResult {
@@ -47,6 +44,10 @@ export class SqliteConnection {
     return statement.reader
       ? { rows: statement.all(...parameters) }
       : { rows: [], changes: statement.run(...parameters).changes };
+  }
+
+  async copyTo(target: string): Promise<void> {
+    await this.database.backup(target);
   }
 
   close(): void {

@@ -1,7 +1,6 @@
 // Kysely's own SQLite dialect begins deferred transactions, which fail instead of waiting when two of them go on to
-// write. It also prepares each statement anew, and cannot leave the waiting to another thread.
-import { once } from "node:events";
-import { Worker } from "node:worker_threads";
+// write. It also prepares each statement anew, and cannot leave the work to another thread.
+import { setTimeout as delay } from "node:timers/promises";
 import {
   CompiledQuery,
   SqliteAdapter,
@@ -12,18 +11,17 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
-import { SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
-import type { SqliteReply, SqliteRequest } from "./sqlite-thread.js";
+import { Lanes } from "../system/lanes.js";
+import { isLocked, LOCK_SECONDS, SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
+import { ThreadConnection } from "./sqlite-thread-connection.js";
 
-interface Channel {
-  run(sql: string, parameters: readonly unknown[]): SqliteResult | Promise<SqliteResult>;
-  close(): void | Promise<void>;
-}
+const LONGEST_PAUSE_MS = 25;
+
+type Channel = SqliteConnection | ThreadConnection;
 
 export function sqliteDialect(file: SqliteFile, ownThread: boolean): Dialect {
   return {
-    createDriver: () => new SqliteDriver(() => (ownThread ? threadChannel(file) : new SqliteConnection(file))),
+    createDriver: () => new SqliteDriver(file, ownThread),
     createAdapter: () => new TransactionalAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
     createIntrospector: (db) => new SqliteIntrospector(db),
@@ -37,70 +35,79 @@ class TransactionalAdapter extends SqliteAdapter {
   }
 }
 
-function threadChannel(file: SqliteFile): Channel {
-  const thread = new Worker(new URL("./sqlite-thread.js", import.meta.url), {
-    execArgv: THREAD_ARGUMENTS,
-    workerData: file,
-  });
-  const post = (request: SqliteRequest): void => thread.postMessage(request);
-  return {
-    async run(sql, parameters) {
-      post({ sql, parameters });
-      const [reply] = (await once(thread, "message")) as [SqliteReply];
-      if ("result" in reply) return reply.result;
-      throw Object.assign(new Error(reply.message), { code: reply.code });
-    },
-    async close() {
-      post("close");
-      await once(thread, "exit");
-    },
-  };
-}
-
-class SqliteDriver implements Driver, DatabaseConnection {
-  private inUse = false;
-  private readonly waiting: (() => void)[] = [];
-
+/**
+ * All users share one connection, each for a statement or a transaction. A write that finds the database locked gives
+ * the connection up between its tries, so that no read waits behind it.
+ */
+class SqliteDriver implements Driver {
+  private readonly lanes = new Lanes();
   private opened: Channel | undefined;
 
-  constructor(private readonly open: () => Channel) {}
+  constructor(
+    private readonly file: SqliteFile,
+    private readonly ownThread: boolean,
+  ) {}
 
   /** Opened at the first query, since Kysely does not destroy a driver that it never used. */
-  private get channel(): Channel {
-    return (this.opened ??= this.open());
+  get channel(): Channel {
+    return (this.opened ??= new (this.ownThread ? ThreadConnection : SqliteConnection)(this.file));
   }
 
   init(): Promise<void> {
     return Promise.resolve();
   }
 
-  async acquireConnection(): Promise<DatabaseConnection> {
-    if (this.inUse) await new Promise<void>((resolve) => this.waiting.push(resolve));
-    this.inUse = true;
-    return this;
+  acquireConnection(): Promise<DatabaseConnection> {
+    return Promise.resolve(new ConnectionUser(this));
   }
 
-  releaseConnection(): Promise<void> {
-    const next = this.waiting.shift();
-    if (next) next();
-    else this.inUse = false;
+  releaseConnection(user: ConnectionUser): Promise<void> {
+    user.release();
     return Promise.resolve();
   }
 
-  async beginTransaction(): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw("begin immediate"));
+  /** Transactions queue, so that they begin in order and only the first keeps trying. */
+  async beginTransaction(user: ConnectionUser): Promise<void> {
+    const giveUpAt = this.deadline();
+    await this.lanes.run("begin", () => user.begin(giveUpAt));
   }
 
-  async commitTransaction(): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw("commit"));
+  async commitTransaction(user: ConnectionUser): Promise<void> {
+    await user.executeQuery(CompiledQuery.raw("commit"));
+    user.release();
   }
 
-  async rollbackTransaction(): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw("rollback"));
+  async rollbackTransaction(user: ConnectionUser): Promise<void> {
+    await user.executeQuery(CompiledQuery.raw("rollback")).finally(() => user.release());
   }
 
-  async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
-    const { rows, changes } = await this.channel.run(sql, parameters);
+  deadline(): number {
+    return performance.now() + (this.file.lockSeconds ?? LOCK_SECONDS) * 1000;
+  }
+
+  /** Gives the way to hand the connection on. */
+  reserve(): Promise<() => void> {
+    return new Promise((reserved) => void this.lanes.run("connection", () => new Promise<void>(reserved)));
+  }
+
+  async destroy(): Promise<void> {
+    await this.opened?.close();
+  }
+}
+
+class ConnectionUser implements DatabaseConnection {
+  private handOn: (() => void) | undefined;
+
+  constructor(private readonly driver: SqliteDriver) {}
+
+  async begin(giveUpAt: number): Promise<void> {
+    await this.reserveAndRun(CompiledQuery.raw("begin immediate"), giveUpAt);
+  }
+
+  async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+    const { rows, changes } = this.handOn
+      ? await this.driver.channel.run(query.sql, query.parameters)
+      : await this.reserveAndRun(query, this.driver.deadline());
     return { rows: rows as Row[], numAffectedRows: changes === undefined ? undefined : BigInt(changes) };
   }
 
@@ -108,7 +115,21 @@ class SqliteDriver implements Driver, DatabaseConnection {
     throw new Error("Read in pages: an open cursor would keep the connection from every other query.");
   }
 
-  async destroy(): Promise<void> {
-    await this.opened?.close();
+  release(): void {
+    this.handOn?.();
+    this.handOn = undefined;
+  }
+
+  private async reserveAndRun({ sql, parameters }: CompiledQuery, giveUpAt: number): Promise<SqliteResult> {
+    for (let pauseMs = 1; ; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
+      this.handOn ??= await this.driver.reserve();
+      try {
+        return await this.driver.channel.run(sql, parameters);
+      } catch (error) {
+        this.release();
+        if (!isLocked(error) || performance.now() >= giveUpAt) throw error;
+      }
+      await delay(pauseMs);
+    }
   }
 }

@@ -1,10 +1,12 @@
 // One record of who did what, from three that are each in their order: the SFTP access log, the files, and the actions.
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
+import { listDeferred } from "../accounts/console-writes.js";
 import { readTextLines } from "../records/lines.js";
 import type { AccessEvent } from "../sftp/access-log.js";
+import type { SitePaths } from "../site/paths.js";
 import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
-import type { Db } from "../store/tables.js";
+import type { AuditTable, Db } from "../store/tables.js";
 import { fileSource } from "../system/bytes.js";
 import { groupBy } from "../system/collections.js";
 import { unlessMissing } from "../system/errors.js";
@@ -34,12 +36,12 @@ export interface Span {
 
 const isEarlier = (a: AuditEvent, b: AuditEvent): boolean => a.time < b.time;
 
-export function auditTrail(db: Db, logFolder: string, span: Span): AsyncGenerator<AuditEvent> {
+export function auditTrail(db: Db, paths: SitePaths, span: Span): AsyncGenerator<AuditEvent> {
   const sources = [
-    accessEvents(logFolder, span),
+    accessEvents(paths.logs, span),
     fileEvents(db, "created_at", span),
     fileEvents(db, "finished_at", span),
-    actionEvents(db, span),
+    actionEvents(db, paths.deferred, span),
   ];
   return merged(sources, isEarlier);
 }
@@ -137,7 +139,10 @@ async function* fileEvents(db: Db, column: "created_at" | "finished_at", { since
   }
 }
 
-async function* actionEvents(db: Db, { since, until }: Span): Events {
+async function* actionEvents(db: Db, deferredFolder: string, { since, until }: Span): Events {
+  // Entries that wait for SQLite's lock are read first, since they may move to the table meanwhile.
+  const deferred = (await listDeferred(deferredFolder)).flatMap(({ write }) => write.audit ?? []);
+  const unseen = new Map(deferred.filter(({ at }) => at >= since && at < until).map((entry) => [entry.id, entry]));
   const entries = db
     .selectFrom("audit")
     .selectAll()
@@ -145,7 +150,14 @@ async function* actionEvents(db: Db, { since, until }: Span): Events {
     .where("at", "<", until)
     .limit(KEYS_PER_QUERY);
   for await (const page of pagesBy(entries, ["position"])) {
-    for (const { at, action, actor, detail } of page)
-      yield { time: at, source: "action", event: action, actor, detail };
+    for (const entry of page) {
+      unseen.delete(entry.id);
+      yield actionEvent(entry);
+    }
   }
+  yield* [...unseen.values()].map(actionEvent);
+}
+
+function actionEvent({ at, action, actor, detail }: Omit<AuditTable, "position">): AuditEvent {
+  return { time: at, source: "action", event: action, actor, detail };
 }

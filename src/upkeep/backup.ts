@@ -9,7 +9,7 @@ import { makeFolder, syncFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
 import { tellProgress } from "../system/progress.js";
 import { copyHashed, MANIFEST, manifestText, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
-import { requireSqlite, SNAPSHOT_LIST, type SnapshotList } from "./snapshot.js";
+import { requireSqlite, SNAPSHOT_DEFERRED, SNAPSHOT_LIST, type SnapshotList } from "./snapshot.js";
 
 export interface BackupResult {
   files: number;
@@ -64,6 +64,8 @@ class Backup {
 
   async addSnapshot(taken: string): Promise<void> {
     await this.add(this.site.paths.database, join(taken, "batchdock.db"));
+    for (const { name } of await walkFiles(join(taken, SNAPSHOT_DEFERRED)))
+      await this.add(join(this.site.paths.deferred, name), join(taken, SNAPSHOT_DEFERRED, name));
     const { entries, denied } = JSON.parse(await readFile(join(taken, SNAPSHOT_LIST), "utf8")) as SnapshotList;
     for (const path of denied) this.gaps.push(`The hub may not read ${path}, so it is not in the backup.`);
     for (const { path, isFolder, changedMs } of entries.sort((a, b) => a.changedMs - b.changedMs)) {

@@ -71,7 +71,8 @@ declare module "fastify" {
 
 async function visitOf(request: FastifyRequest, web: WebContext): Promise<Visit | undefined> {
   await web.refresh();
-  const { hub, db } = web;
+  const { hub, store } = web;
+  const { db } = store;
   const { config, keyring } = hub.site;
   const visitAs = (account: UserRow | TokenRow, kind: string, session?: Visit["session"]): Visit | undefined => {
     const partner = account.partner === null ? undefined : config.partners.get(account.partner);
@@ -96,8 +97,8 @@ async function visitOf(request: FastifyRequest, web: WebContext): Promise<Visit 
     return token && visitAs(token, "token");
   }
   const secret = request.url.startsWith("/metrics") ? undefined : request.cookies[SESSION_COOKIE];
-  const user = secret ? await userOfSession(db, secret, config.web) : undefined;
+  const user = secret ? await userOfSession(store, secret, config.web) : undefined;
   if (!secret || !user) return undefined;
-  void touchSession(hub.db, secret, user.seen_at).catch(() => undefined);
+  void touchSession(store, secret, user.seen_at).catch(() => undefined);
   return visitAs(user, "user", { secret, csrf: secretHash(`csrf ${secret}`), user });
 }

@@ -16,7 +16,7 @@ async function failAfter(ms: number): Promise<never> {
   throw new Error("No answer.");
 }
 
-export function monitoringRoutes(app: App, { hub, db }: WebContext): void {
+export function monitoringRoutes(app: App, { hub, store: { db } }: WebContext): void {
   const open = { method: ["GET", "HEAD"], config: { access: "public" as const } };
   app.route({ ...open, url: "/healthz", handler: () => ({ status: "ok" }) });
   app.route({

@@ -3,9 +3,9 @@ import cookie from "@fastify/cookie";
 import formbody from "@fastify/formbody";
 import fastify, { type FastifyError, type FastifyReply, type FastifyRequest } from "fastify";
 import { serializerCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
+import { ConsoleStore } from "../accounts/console-store.js";
 import { masked } from "../records/findings.js";
 import { BadCursor } from "../store/reader.js";
-import { openStore } from "../store/store.js";
 import { codeOf, isPassingFault, messageOf, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
 import { guardRoutes, isForPrograms } from "./access.js";
@@ -35,12 +35,12 @@ const HEADERS = {
 const ASSETS = { "console.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml" };
 
 export async function startWeb(
-  context: Omit<WebContext, "db">,
+  context: Omit<WebContext, "store">,
   port = context.hub.site.config.web.port,
 ): Promise<WebServer> {
-  const { config, keys, database } = context.hub.site;
+  const { config, keys } = context.hub.site;
   const { host, tls, trustedProxies } = config.web;
-  const web = { ...context, db: openStore(database, { ownThread: true }) };
+  const web = { ...context, store: new ConsoleStore(context.hub) };
   const app = fastify({
     ...(tls && { https: { cert: keys.file(tls.certificate), key: keys.file(tls.key) } }),
     trustProxy: trustedProxies.length > 0 && trustedProxies,
@@ -53,7 +53,7 @@ export async function startWeb(
   const routes: string[] = [];
   const close = async (): Promise<void> => {
     await app.close();
-    await web.db.destroy();
+    await web.store.close();
   };
   app.addHook("onRoute", ({ method, url }) => void routes.push(...[method].flat().map((verb) => `${verb} ${url}`)));
   try {

@@ -1,6 +1,7 @@
 import { isIP } from "node:net";
 import type { FastifyRequest } from "fastify";
 import { isPassword } from "../accounts/secrets.js";
+import { userNamed } from "../accounts/sessions.js";
 import { totpStepOf } from "../accounts/totp.js";
 import { Lockout } from "../sftp/lockout.js";
 import { isAllowed } from "../sftp/login.js";
@@ -16,6 +17,8 @@ export class SignIn {
   private readonly byName: Lockout;
   /** One address's attempts go in turn, so that many at once cannot outrun its limit. */
   private readonly turns = new Lanes();
+  /** So do one user's codes, since a locked database cannot say which came first. */
+  private readonly codes = new Lanes();
 
   constructor(private readonly web: WebContext) {
     const limits = (factor: number) => () => {
@@ -39,7 +42,7 @@ export class SignIn {
     return this.turns.run(address, async () => {
       if (this.byAddress.isLockedOut(address) || this.byName.isLockedOut(name))
         throw new HttpError(429, "There have been too many failed log-ins. Wait some minutes.");
-      const user = await this.web.db.selectFrom("users").selectAll().where("name", "=", name).executeTakeFirst();
+      const user = await userNamed(this.web.store, name);
       const isRight =
         (await isPassword(given.password, user?.password_hash)) &&
         user !== undefined &&
@@ -63,17 +66,14 @@ export class SignIn {
 
   /** A code works once. */
   private async hasRightCode(user: UserRow, code: string): Promise<boolean> {
-    const { db, site } = this.web.hub;
-    const secret = site.keyring.unseal(user.totp) as string | null;
+    const { store, hub } = this.web;
+    const secret = hub.site.keyring.unseal(user.totp) as string | null;
     if (secret === null) return true;
     const step = totpStepOf(secret, code);
     if (step === undefined) return false;
-    const used = await db
-      .updateTable("users")
-      .set({ totp_step: step })
-      .where("name", "=", user.name)
-      .where("totp_step", "<", step)
-      .executeTakeFirst();
-    return used.numUpdatedRows === 1n;
+    return this.codes.run(user.name, async () => {
+      const lastStep = (await userNamed(store, user.name))?.totp_step ?? Infinity;
+      return lastStep < step && store.write({ account: { kind: "use-code", name: user.name, step } });
+    });
   }
 }

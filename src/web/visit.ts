@@ -6,12 +6,13 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import type { ConsoleStore } from "../accounts/console-store.js";
 import type { AccountRole } from "../accounts/roles.js";
 import type { Partner } from "../config/schema.js";
 import type { Hub } from "../daemon/hub.js";
-import { addAuditEntry } from "../store/audit.js";
+import { auditEntry } from "../store/audit.js";
 import type { Reader } from "../store/reader.js";
-import type { Db, UserRow } from "../store/tables.js";
+import type { UserRow } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 
 export type App = FastifyInstance<
@@ -24,8 +25,7 @@ export type App = FastifyInstance<
 
 export interface WebContext {
   hub: Hub;
-  /** A connection of its own, so that no page waits behind a write that waits for the lock. */
-  db: Db;
+  store: ConsoleStore;
   sftpPort?: number;
   /** Reads the configuration again if it has changed. */
   refresh(): Promise<void>;
@@ -74,9 +74,13 @@ export function requireRole({ role }: Visit, allowed: AccountRole[]): void {
   if (!allowed.includes(role)) throw new HttpError(403, `The role ${role} may not do this.`);
 }
 
-/** The entry is committed before whatever it tells of is shown. */
-export function audit({ web, actor }: Pick<Visit, "web" | "actor">, action: string, detail: string): Promise<void> {
-  return web.hub.db.transaction().execute((db) => addAuditEntry(db, { actor, action, detail }));
+/** The entry is on disk before whatever it tells of is shown. */
+export async function audit(
+  { web, actor }: Pick<Visit, "web" | "actor">,
+  action: string,
+  detail: string,
+): Promise<void> {
+  await web.store.write({ audit: auditEntry(actor, action, detail) });
 }
 
 export async function perform({ web, actor }: Visit, name: string, input: object): Promise<string> {

@@ -2,11 +2,11 @@ import type { FastifyReply } from "fastify";
 import type { VNode } from "preact";
 import { encode } from "uqr";
 import { z } from "zod";
+import type { UserValues } from "../../accounts/changes.js";
 import { hashPassword, isPassword, MIN_PASSWORD, secretHash } from "../../accounts/secrets.js";
 import { newTotpSecret, totpStepOf, totpUri } from "../../accounts/totp.js";
-import { addAuditEntry } from "../../store/audit.js";
-import type { UserRow } from "../../store/tables.js";
-import { EVERYONE, type App, type Visit } from "../visit.js";
+import { auditEntry } from "../../store/audit.js";
+import { EVERYONE, HttpError, type App, type Visit } from "../visit.js";
 import { sendPage } from "./frame.js";
 import { Card, Csrf, Note } from "./parts.js";
 
@@ -43,7 +43,8 @@ export function accountPages(app: App): void {
       if (step === undefined || hasTotp(visit) || !(await isPassword(current, visit.session?.user.password_hash))) {
         return sendAccount(reply.code(400), visit, { problem: "The code or the password is wrong.", secret });
       }
-      await changeUser(visit, { totp: visit.keyring.seal(secret), totp_step: step }, "Set up a second factor.");
+      const totp = Buffer.from(visit.keyring.seal(secret)).toString("base64");
+      await changeUser(visit, { totp, totp_step: step }, "Set up a second factor.");
       return reply.redirect("/account?changed=yes", 303);
     },
   );
@@ -54,16 +55,11 @@ function hasTotp({ session, keyring }: Visit): boolean {
 }
 
 /** It ends the user's other sessions, which may be why the change is made. */
-function changeUser({ web, name, actor, session }: Visit, changes: Partial<UserRow>, detail: string): Promise<void> {
-  return web.hub.db.transaction().execute(async (db) => {
-    await db.updateTable("users").set(changes).where("name", "=", name).execute();
-    await db
-      .deleteFrom("sessions")
-      .where("user_name", "=", name)
-      .where("hash", "!=", secretHash(session?.secret ?? ""))
-      .execute();
-    await addAuditEntry(db, { actor, action: "account", detail });
-  });
+async function changeUser({ web, name, actor, session }: Visit, values: UserValues, detail: string): Promise<void> {
+  const [passwordHash, keptSession] = [session?.user.password_hash ?? "", secretHash(session?.secret ?? "")];
+  const account = { kind: "change-user", name, passwordHash, values, keptSession } as const;
+  if (!(await web.store.write({ account, audit: auditEntry(actor, "account", detail) })))
+    throw new HttpError(409, "Your password was changed meanwhile. Log in again.");
 }
 
 function sendAccount(

@@ -40,18 +40,18 @@ export function loginPages(app: App, web: WebContext): void {
       await web.refresh();
       const user = await signIn.attempt(request, body);
       if (!user) return sendForm(reply.code(401), { ...body, problem: "The name, the password or the code is wrong." });
-      const { db, site } = web.hub;
+      const { site } = web.hub;
       if (user.partner !== null && !site.config.partners.has(user.partner)) {
         return sendForm(reply.code(403), { ...body, problem: "This account's partner is no longer on this hub." });
       }
       return reply
-        .setCookie(SESSION_COOKIE, await openSession(db, user.name, site.config.web), cookieOptions(request))
+        .setCookie(SESSION_COOKIE, await openSession(web.store, user, site.config.web), cookieOptions(request))
         .redirect(body.next, 303);
     },
   );
 
   app.post("/logout", { config: { access: EVERYONE } }, async (request, reply) => {
-    await closeSession(web.hub.db, request.visit.session?.secret ?? "");
+    await closeSession(web.store, request.visit.session?.secret ?? "");
     return reply.clearCookie(SESSION_COOKIE, cookieOptions(request)).redirect("/login", 303);
   });
 }
