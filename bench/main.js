@@ -7,7 +7,7 @@ import { aesCrypt } from "./peers/aes-crypt.js";
 import { applyBenefits, listing, twelveMonths } from "./peers/apply-benefits.js";
 import { idle } from "./peers/idle.js";
 import { manyPartners } from "./peers/many-partners.js";
-import { response } from "./peers/response.js";
+import { largeResponse, response } from "./peers/response.js";
 import { smallBatch } from "./peers/small-batch.js";
 import { startUp } from "./peers/start-up.js";
 import { transfers } from "./peers/transfers.js";
@@ -20,6 +20,7 @@ const againstPeers = {
   transfers,
   "many-partners": manyPartners,
   response,
+  "large-response": largeResponse,
   apply: applyBenefits,
   validate: validateBenefits,
   "aes-crypt": aesCrypt,

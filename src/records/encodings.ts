@@ -9,7 +9,7 @@ import type { Quirks } from "./quirks.js";
 const NOT_ASCII = /[\x80-\uffff]/;
 
 /** V8 asks the system for fresh pages for each string of 128 KiB or more, which costs more than reading it. */
-const TEXT_BYTES = 1 << 16;
+export const TEXT_BYTES = 1 << 16;
 
 export function isAscii(text: string): boolean {
   return !NOT_ASCII.test(text);

@@ -1,6 +1,6 @@
 // Records laid out by field, to show beside their findings. SSNs, card and account numbers are masked here, for good.
 import { SaxesParser } from "saxes";
-import { readAll, type Source } from "../system/bytes.js";
+import type { Source } from "../system/bytes.js";
 import { lastFour, maskedText } from "../system/text.js";
 import { valueOf } from "./field-value.js";
 import { hasValue, isNumeric, type Field } from "./field.js";
@@ -9,7 +9,8 @@ import type { Layout } from "./layout.js";
 import { readRecords, UNKNOWN_RECORD } from "./read-records.js";
 import type { RecordLayout, Row } from "./record-layout.js";
 import { readTable, type TableSpec } from "./table.js";
-import { decodeXml } from "./xml-text.js";
+import { MAX_DEPTH, Stop } from "./xml-records.js";
+import { openXmlText } from "./xml-text.js";
 
 export interface Excerpt {
   line: number;
@@ -23,6 +24,8 @@ export interface Wanted {
 
 const MAX_VALUE = 200;
 const MAX_XML_FIELDS = 40;
+/** saxes reads on past a fault, but slowly, and what has more of them is hardly XML. */
+const MAX_XML_ERRORS = 1000;
 const SECRET_NUMBER = /^(.*ssn|(stock_)?pan|accounts?(_?number)?|cardholderNumber)\d*$/i;
 const PLAIN_IDENTIFIER = /^(case_?number|document_?id|request_?id)$/i;
 
@@ -102,25 +105,31 @@ export async function* tableExcerpts(
 export async function* xmlExcerpts(source: Source, { lines }: Wanted): AsyncGenerator<Excerpt[]> {
   const parser = new SaxesParser();
   const excerpts = new Map<number, Excerpt>();
-  const recordLines = new Set<number>();
-  const open: { name: string; text: string; excerpt?: Excerpt }[] = [];
-  let line = 1;
+  const open: { text: string; excerpt?: Excerpt }[] = [];
+  let [line, recordLine, lastLine, errors] = [1, 0, 0, 0];
+  for (const wanted of lines) lastLine = Math.max(lastLine, wanted);
   const add = (name: string, value: string, kind: "personal" | "number"): void => {
     for (const { excerpt } of open)
       if (excerpt && excerpt.fields.length < MAX_XML_FIELDS) excerpt.fields.push([name, shownValue(name, value, kind)]);
   };
+  const take = (isDone: (excerpt: Excerpt) => boolean): Excerpt[] => {
+    const done = [...excerpts.values()].filter(isDone);
+    for (const excerpt of done) excerpts.delete(excerpt.line);
+    return done.filter(({ fields }) => fields.length > 0);
+  };
   parser.on("opentagstart", () => (line = parser.line - Number(parser.column === 0)));
   parser.on("opentag", ({ name, attributes }) => {
-    const isSecondRecord = open.length === 1 && lines.has(line) && recordLines.size === recordLines.add(line).size;
-    if (isSecondRecord) excerpts.set(line, { line, fields: [] });
+    if (open.length === 1 && lines.has(line) && recordLine === line) excerpts.set(line, { line, fields: [] });
+    if (open.length === 1) recordLine = line;
     const excerpt = open.length > 0 && lines.has(line) && !excerpts.has(line) ? { line, fields: [] } : undefined;
     if (excerpt) excerpts.set(line, excerpt);
-    open.push({ name, text: "", excerpt });
+    if (open.push({ text: "", excerpt }) > MAX_DEPTH) throw new Stop("depth");
+    if (excerpts.size === 0) return;
     for (const [key, value] of Object.entries(attributes)) add(name === "accountType" ? name : key, value, "number");
   });
   const onText = (text: string): void => {
     const element = open.at(-1);
-    if (element && open.length > 1) element.text += text;
+    if (element && open.length > 1 && excerpts.size > 0) element.text += text;
   };
   parser.on("text", onText);
   parser.on("cdata", onText);
@@ -129,7 +138,19 @@ export async function* xmlExcerpts(source: Source, { lines }: Wanted): AsyncGene
     if (text) add(name, text, "personal");
     open.pop();
   });
-  parser.on("error", () => undefined);
-  parser.write(decodeXml(await readAll(source.read())).text).close();
-  yield [...excerpts.values()].filter(({ fields }) => fields.length > 0);
+  parser.on("error", () => {
+    if (++errors > MAX_XML_ERRORS) throw new Stop("syntax");
+  });
+  try {
+    for await (const text of (await openXmlText(source)).chunks) {
+      parser.write(text);
+      // Excerpts go out in the order of their lines, so each waits for those that began before it.
+      const firstOpen = open.find(({ excerpt }) => excerpt)?.excerpt?.line ?? line;
+      if ((excerpts.keys().next().value ?? Infinity) < firstOpen) yield take((excerpt) => excerpt.line < firstOpen);
+      if (firstOpen > lastLine) break;
+    }
+  } catch (error) {
+    if (!(error instanceof Stop)) throw error;
+  }
+  yield take(() => true);
 }

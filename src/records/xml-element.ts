@@ -10,23 +10,17 @@ export interface XmlElement {
   childText(name: string): string;
 }
 
-export interface XmlRecords<Item> {
-  /** Without its children, each of which has become an item. */
-  root: Element;
-  items: Item[];
-}
-
 const NO_CHILDREN: Element[] = [];
 
 export class Element implements XmlElement {
-  content = "";
-  elements = NO_CHILDREN;
+  private content = "";
+  private elements = NO_CHILDREN;
 
   constructor(
     readonly name: string,
     readonly line: number,
-    readonly attributeNames: readonly string[],
-    private readonly values: readonly (string | undefined)[],
+    private readonly attributeNames: readonly string[],
+    private readonly values: readonly string[],
   ) {}
 
   add(child: Element): void {
@@ -34,12 +28,18 @@ export class Element implements XmlElement {
     else this.elements.push(child);
   }
 
+  /** No schema here mixes text and elements, so what follows a child is only indentation. */
+  addText(text: string): void {
+    if (this.elements === NO_CHILDREN) this.content += text;
+  }
+
   get text(): string {
     return this.content.trim();
   }
 
   attribute(name: string): string | undefined {
-    return this.values[this.attributeNames.indexOf(name)]?.trim();
+    const index = this.attributeNames.indexOf(name);
+    return index < 0 ? undefined : this.values[index]?.trim();
   }
 
   children(name: string): XmlElement[] {

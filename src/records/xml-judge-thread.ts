@@ -1,24 +1,13 @@
-// The entry point of a thread that judges one document and ends.
-import { parentPort, workerData } from "node:worker_threads";
-import { Refusal } from "../system/errors.js";
-import { checkAgainstSchema, type SchemaFault } from "./xml-schema.js";
+// The entry point of a thread that judges the pieces of one document. An error ends it.
+import { on } from "node:events";
+import { parentPort } from "node:worker_threads";
+import { checkAgainstSchema } from "./xml-schema.js";
 
 export interface JudgeRequest {
-  utf8: Uint8Array<ArrayBuffer>;
-  schemaPath: string;
-  maxDepth: number;
+  utf8: Uint8Array;
+  schemaPath: string | undefined;
 }
 
-/** A refusal crosses threads as data, since cloning it would drop its code. */
-export type JudgeReply = { faults: SchemaFault[] } | Pick<Refusal, "code" | "message" | "line">;
-
-function judge({ utf8, schemaPath, maxDepth }: JudgeRequest): JudgeReply {
-  try {
-    return { faults: checkAgainstSchema(utf8, schemaPath, maxDepth) };
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return { code: error.code, message: error.message, line: error.line };
-  }
-}
-
-parentPort?.postMessage(judge(workerData as JudgeRequest));
+if (!parentPort) throw new Error("This module runs only as a thread.");
+for await (const [{ utf8, schemaPath }] of on(parentPort, "message") as AsyncIterable<[JudgeRequest]>)
+  parentPort.postMessage(await checkAgainstSchema(utf8, schemaPath));

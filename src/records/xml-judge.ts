@@ -1,37 +1,129 @@
-import { once } from "node:events";
+import { on } from "node:events";
 import { Worker } from "node:worker_threads";
+import { sumOf } from "../system/collections.js";
 import { Refusal } from "../system/errors.js";
 import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
-import type { JudgeReply, JudgeRequest } from "./xml-judge-thread.js";
-import type { SchemaFault } from "./xml-schema.js";
+import { masked } from "./findings.js";
+import type { JudgeRequest } from "./xml-judge-thread.js";
+import type { Piece, PiecePlace } from "./xml-pieces.js";
+import { checkAgainstSchema, MAX_FAULTS, STRAY_TEXT, type Judgement, type Libxml2Fault } from "./xml-schema.js";
+import { doctypeRefusal } from "./xml-text.js";
 
 export interface XmlLimits {
   xmlBytes: number;
   xmlDepth: number;
 }
 
-/** libxml2 takes ten times a document's size, and WebAssembly gives memory back only when its thread ends. */
-const OWN_THREAD_BYTES = 4 << 20;
-
-/** Has libxml2 judge a document. It refuses one that is not well-formed, and gives the ways in which it breaks the XSD. */
-export async function judgeXml(text: string, schemaPath: string, maxDepth: number): Promise<SchemaFault[]> {
-  const utf8 = new TextEncoder().encode(text);
-  if (utf8.length >= OWN_THREAD_BYTES) return judgeInThread({ utf8, schemaPath, maxDepth });
-  const { checkAgainstSchema } = await import("./xml-schema.js");
-  return checkAgainstSchema(utf8, schemaPath, maxDepth);
+export interface SchemaFault {
+  line: number;
+  message: string;
 }
 
-async function judgeInThread(request: JudgeRequest): Promise<SchemaFault[]> {
-  const thread = new Worker(new URL("./xml-judge-thread.js", import.meta.url), {
-    execArgv: THREAD_ARGUMENTS,
-    workerData: request,
-    transferList: [request.utf8.buffer],
-  });
-  let reply: JudgeReply | undefined;
-  thread.on("message", (message: JudgeReply) => (reply = message));
-  // Its memory is free before the reading begins.
-  await once(thread, "exit");
-  if (!reply) throw new Error("libxml2's thread ended without a verdict.");
-  if ("faults" in reply) return reply.faults;
-  throw new Refusal(reply.code, reply.message, reply.line);
+/** From here on a thread repays its start. WebAssembly also gives memory back only when its thread ends. */
+const OWN_THREAD_BYTES = 1 << 20;
+/** Enough to keep the reader busy while the thread starts. */
+const PIECES_AHEAD = 16;
+
+/** Has libxml2 judge a document's pieces in order, and gathers what it would say of the whole. */
+export class XmlJudge {
+  /** The first ways in which the document breaks the XSD. */
+  readonly faults: SchemaFault[] = [];
+  /** Of its DOCTYPE, or else of the first way in which it is not well-formed. */
+  refusal: Refusal | undefined;
+  private readonly waiting: PiecePlace[] = [];
+  private readonly libxml2: Judging;
+
+  constructor(
+    private readonly schemaPath: string,
+    documentBytes: number,
+  ) {
+    this.libxml2 = documentBytes >= OWN_THREAD_BYTES ? inOwnThread() : inThisThread();
+  }
+
+  async add({ text, prolog, ...place }: Piece): Promise<void> {
+    // libxml2 never sees a DOCTYPE, so it expands no entity and opens no file.
+    this.refusal ??= doctypeRefusal(prolog);
+    if (this.refusal) return;
+    // Once the faults that are kept are found, only a syntax error can still change the verdict.
+    const needsSchema = this.faults.length < MAX_FAULTS && !place.followsStranger;
+    this.libxml2.send({ utf8: utf8Of(text), schemaPath: needsSchema ? this.schemaPath : undefined });
+    this.waiting.push(place);
+    await this.catchUp(PIECES_AHEAD);
+  }
+
+  async catchUp(piecesLeft = 0): Promise<void> {
+    for (const piece of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
+      if (this.refusal) return;
+      const judgement = await this.libxml2.receive();
+      if ("malformed" in judgement) this.refusal = notWellFormed(judgement.malformed, piece);
+      else for (const fault of judgement.faults) this.keep(fault, piece);
+    }
+  }
+
+  close(): Promise<unknown> {
+    return this.libxml2.close();
+  }
+
+  private keep({ code, line, message }: Libxml2Fault, piece: PiecePlace): void {
+    const isAboutRepeatedTag = line <= piece.repeatedLines && code !== STRAY_TEXT;
+    if (!isAboutRepeatedTag && this.faults.length < MAX_FAULTS)
+      this.faults.push({ line: piece.lineOf(line), message: tidy(message) });
+  }
+}
+
+/** Answers come in the order of the requests. */
+interface Judging {
+  send(request: JudgeRequest & { utf8: Uint8Array<ArrayBuffer> }): void;
+  receive(): Promise<Judgement>;
+  close(): Promise<unknown>;
+}
+
+function inThisThread(): Judging {
+  const requests: JudgeRequest[] = [];
+  return {
+    send: (request) => requests.push(request),
+    receive() {
+      const request = requests.shift();
+      if (!request) throw new Error("No piece waits to be judged.");
+      return checkAgainstSchema(request.utf8, request.schemaPath);
+    },
+    close: () => Promise.resolve(),
+  };
+}
+
+function inOwnThread(): Judging {
+  const thread = new Worker(new URL("./xml-judge-thread.js", import.meta.url), { execArgv: THREAD_ARGUMENTS });
+  const replies = on(thread, "message", { close: ["exit"] }) as AsyncIterator<[Judgement], undefined>;
+  return {
+    send(request) {
+      thread.postMessage(request, [request.utf8.buffer]);
+    },
+    async receive() {
+      const { value } = await replies.next();
+      if (!value) throw new Error("libxml2's thread ended without a verdict.");
+      return value[0];
+    },
+    close: () => thread.terminate(),
+  };
+}
+
+/** In a buffer of its own, which can be handed to a thread. Joining the parts first would be one more copy. */
+function utf8Of(parts: string[]): Uint8Array<ArrayBuffer> {
+  const utf8 = Buffer.allocUnsafeSlow(sumOf(parts, (part) => Buffer.byteLength(part)));
+  let length = 0;
+  for (const part of parts) length += utf8.write(part, length);
+  return utf8;
+}
+
+function notWellFormed({ line, message }: Libxml2Fault, { lineOf }: PiecePlace): Refusal {
+  // Some messages name the line on which a tag opened.
+  const cause = tidy(message).replace(/(?<= line )\d+/, (inPiece) => String(lineOf(Number(inPiece))));
+  return new Refusal("XML_SYNTAX", `The XML is not well-formed: ${cause}`, lineOf(line));
+}
+
+/** libxml2 quotes the document's text after a message's first line, and values within it. A long one has lost its end. */
+function tidy(message: string): string {
+  const valueless = message.replace(/: '[^]*' is not a valid value|(?<='): '[^]*/, ": the value is not a valid value");
+  const [firstLine = ""] = valueless.trim().split("\n", 1);
+  return masked(firstLine).slice(0, 300);
 }

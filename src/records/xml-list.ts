@@ -1,28 +1,83 @@
-// For a document that is a long list of records. libxml2 and saxes take longer than all the rest, and ten times the
-// document's size, so they get only a document that is not plainly valid.
-import type { Source } from "../system/bytes.js";
-import { Memo } from "../system/memo.js";
-import { readPackageFile } from "../system/package-files.js";
-import type { XmlElement, XmlRecords } from "./xml-element.js";
-import { judgeXml, type XmlLimits } from "./xml-judge.js";
-import { rootOf, type Child } from "./xml-outline.js";
-import { readPlainXml } from "./xml-plain.js";
-import { readXmlRecords } from "./xml-records.js";
-import type { SchemaFault } from "./xml-schema.js";
-import { readXmlText } from "./xml-text.js";
+// Reads a document that is a list of records, in memory that does not grow with the list. saxes reads the text as it
+// comes and says where it can be cut, and libxml2 judges the pieces beside it.
+import { formatSize, type Source } from "../system/bytes.js";
+import { Refusal } from "../system/errors.js";
+import type { XmlElement } from "./xml-element.js";
+import { XmlJudge, type SchemaFault, type XmlLimits } from "./xml-judge.js";
+import { PieceCutter } from "./xml-pieces.js";
+import { RecordReader } from "./xml-records.js";
+import { openXmlText } from "./xml-text.js";
 
-const roots = new Memo<Child>();
+export interface XmlList {
+  schemaPath: string;
+  /** The one element, in no namespace, that the schema's root holds once or more. Without it, nothing is cut. */
+  recordName?: string;
+  /** In characters. A piece ends with the record that reaches it. */
+  pieceLength?: number;
+}
 
-export async function readXmlList<Item>(
-  source: Source,
-  schemaPath: string,
-  limits: XmlLimits,
-  itemOf: (record: XmlElement) => Item,
-): Promise<{ encoding: string } & (XmlRecords<Item> | { faults: SchemaFault[] })> {
-  const { text, encoding } = await readXmlText(source, limits.xmlBytes);
-  const root = roots.get(schemaPath, () => rootOf(readPackageFile(schemaPath)));
-  const plain = readPlainXml(text, root, limits.xmlDepth, itemOf);
-  if (plain) return { encoding, ...plain };
-  const faults = await judgeXml(text, schemaPath, limits.xmlDepth);
-  return { encoding, ...(faults.length > 0 ? { faults } : readXmlRecords(text, itemOf)) };
+export interface XmlBatch {
+  encoding: string;
+  /** Without its children. */
+  root: XmlElement;
+  records: XmlElement[];
+}
+
+/** A well-formed document breaks its XSD. */
+export class SchemaRefusal extends Refusal {
+  constructor(readonly faults: SchemaFault[]) {
+    super("XML_SCHEMA", faults[0]?.message ?? "", faults[0]?.line);
+  }
+}
+
+const PIECE_LENGTH = 1 << 18;
+/** How much libxml2 gets beyond the place where saxes stopped, so that the fault it names is not the text's early end. */
+const LOOK_AHEAD = 1 << 16;
+
+/** The records come before the verdict. They may have any shape, and count only if the last step throws no `Refusal`. */
+export async function* readXmlList(source: Source, list: XmlList, limits: XmlLimits): AsyncGenerator<XmlBatch, void> {
+  if (source.size > limits.xmlBytes) {
+    const limit = formatSize(limits.xmlBytes);
+    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
+  }
+  const { encoding, chunks } = await openXmlText(source);
+  const cutter = new PieceCutter(list.pieceLength ?? PIECE_LENGTH);
+  const reader: RecordReader = new RecordReader(limits.xmlDepth, (element, place) => {
+    if (element === reader.root) cutter.noteRoot(element.name, place);
+    else if (list.recordName) cutter.noteChild(place, element.name === list.recordName && !element.attribute("xmlns"));
+  });
+  const judge = new XmlJudge(list.schemaPath, source.size);
+  try {
+    let lookAhead = LOOK_AHEAD;
+    // The text is decoded to its end whatever else is wrong, since a wrong encoding is the first thing to fix.
+    for await (const text of chunks) {
+      if (judge.refusal || lookAhead <= 0) continue;
+      if (reader.stoppedBy) lookAhead -= text.length;
+      cutter.add(text);
+      const records = reader.read(text);
+      for (const piece of cutter.takePieces()) await judge.add(piece);
+      if (reader.root && records.length > 0 && judge.faults.length === 0)
+        yield { encoding, root: reader.root, records };
+    }
+    reader.read(null);
+    if (reader.stoppedBy !== "depth") await judge.add(cutter.takeRest());
+    await judge.catchUp();
+  } finally {
+    await judge.close();
+  }
+  if (judge.refusal) throw judge.refusal;
+  if (reader.tooDeepAt !== undefined)
+    throw new Refusal(
+      "TOO_LARGE",
+      `Elements nest past the limit of ${limits.xmlDepth} (limits.xmlDepth).`,
+      reader.tooDeepAt,
+    );
+  if (reader.stoppedBy) throw new Error("saxes could not read a document that libxml2 had passed.");
+  if (judge.faults.length > 0) throw new SchemaRefusal(judge.faults);
+}
+
+/** Has libxml2 judge a document of any shape, in one piece. */
+export async function judgeXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<void> {
+  const batches = readXmlList(source, { schemaPath }, limits);
+  while (!(await batches.next()).done);
 }

@@ -1,20 +1,25 @@
 import { XMLParser } from "fast-xml-parser";
 import type { Source } from "../system/bytes.js";
 import type { XmlElement } from "./xml-element.js";
-import { judgeXml, type XmlLimits } from "./xml-judge.js";
-import type { SchemaFault } from "./xml-schema.js";
-import { decodeReferences, readXmlText } from "./xml-text.js";
+import type { SchemaFault, XmlLimits } from "./xml-judge.js";
+import { judgeXml, SchemaRefusal } from "./xml-list.js";
+import { decodeReferences, openXmlText } from "./xml-text.js";
 
-export type XmlReading = { encoding: string } & ({ root: XmlElement } | { faults: SchemaFault[] });
+export type XmlReading = { root: XmlElement } | { faults: SchemaFault[] };
 
-/** fast-xml-parser is a reader and no judge, so it sees a document only after libxml2 has passed it. */
+/** For small documents. fast-xml-parser is a reader and no judge, so it sees one only after libxml2 has passed it. */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
-  const { text, encoding } = await readXmlText(source, limits.xmlBytes);
-  const faults = await judgeXml(text, schemaPath, limits.xmlDepth);
-  if (faults.length > 0) return { encoding, faults };
+  try {
+    await judgeXml(source, schemaPath, limits);
+  } catch (error) {
+    if (error instanceof SchemaRefusal) return { faults: error.faults };
+    throw error;
+  }
+  let text = "";
+  for await (const chunk of (await openXmlText(source)).chunks) text += chunk;
   const [root] = elementsOf(parser.parse(text) as ParsedNode[], new LineIndex(text));
   if (!root) throw new Error("fast-xml-parser found no element in a document that libxml2 had passed.");
-  return { encoding, root };
+  return { root };
 }
 
 const parser = new XMLParser({

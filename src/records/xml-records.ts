@@ -1,42 +1,80 @@
-// saxes reads a long list of records in a fraction of fast-xml-parser's time and memory.
+// saxes reads a long list of records in a fraction of fast-xml-parser's time, and as the text comes.
 import { SaxesParser } from "saxes";
-import { Element, type XmlRecords } from "./xml-element.js";
+import { Element } from "./xml-element.js";
+import type { TagPlace } from "./xml-pieces.js";
 
-/** Makes an item of each child of the root as it ends. `text` must be known to be well-formed. */
-export function readXmlRecords<Item>(text: string, itemOf: (record: Element) => Item): XmlRecords<Item> {
-  const items: Item[] = [];
-  const parser = new SaxesParser({ xmlns: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
-  const open: Element[] = [];
-  const names: string[] = [];
-  const values: string[] = [];
-  let root: Element | undefined;
-  let line = 1;
-  const addText = (part: string): void => {
-    const element = open.at(-1);
-    if (element && element !== root) element.content += part;
-  };
-  // The parser is past the name by now, and a line break may have ended that.
-  parser.on("opentagstart", () => (line = parser.line - Number(parser.column === 0)));
-  // Listing a tag's attributes afterwards is slow, as saxes keeps them in a dictionary.
-  parser.on("attribute", ({ name, value }) => {
-    names.push(name);
-    values.push(value);
-  });
-  parser.on("opentag", ({ name }) => {
-    const element = new Element(name, line, names.splice(0), values.splice(0));
-    if (open.length > 1) open.at(-1)?.add(element);
-    root ??= element;
-    open.push(element);
-  });
-  parser.on("text", addText);
-  parser.on("cdata", addText);
-  parser.on("closetag", () => {
-    const element = open.pop();
-    if (element && open.length === 1) items.push(itemOf(element));
-  });
-  // It is a reader here, and no judge.
-  parser.on("error", () => undefined);
-  parser.write(text).close();
-  if (!root) throw new Error("saxes found no element in a well-formed document.");
-  return { root, items };
+/** Past any `limits.xmlDepth`. Tags that were left open nest too, and up to here the verdict names that cause. */
+export const MAX_DEPTH = 256;
+
+/** Ends saxes's work in the middle of a text. */
+export class Stop extends Error {
+  constructor(readonly reason: "syntax" | "depth") {
+    super();
+  }
+}
+
+/** Makes an element of each child of the root. It is a reader and no judge: where it cannot go on, it only stops. */
+export class RecordReader {
+  /** Without its children. */
+  root: Element | undefined;
+  /** The line of the first element that nests past the limit. */
+  tooDeepAt: number | undefined;
+  stoppedBy: "syntax" | "depth" | undefined;
+  private readonly parser = new SaxesParser({ xmlns: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
+  private readonly records: Element[] = [];
+  private declarationEnd: number | undefined;
+
+  /** `onOuterTag` hears of the root's start tag, and then of each of its children's. */
+  constructor(maxDepth: number, onOuterTag: (element: Element, place: TagPlace) => void) {
+    const { parser } = this;
+    const open: Element[] = [];
+    let [names, values]: [string[], string[]] = [[], []];
+    let [start, line] = [0, 1];
+    const addText = (text: string): void => {
+      if (open.length > 1) open.at(-1)?.addText(text);
+    };
+    parser.on("opentagstart", ({ name }) => {
+      // The parser is one character past the name by now, and that may have been a line break.
+      line = parser.line - Number(parser.column === 0);
+      start = parser.position - name.length - 2;
+      names = [];
+      values = [];
+    });
+    // Listing a tag's attributes afterwards is slow, as saxes keeps them in a dictionary.
+    parser.on("attribute", ({ name, value }) => {
+      names.push(name);
+      values.push(value);
+    });
+    parser.on("opentag", ({ name }) => {
+      const element = new Element(name, line, names, values);
+      this.root ??= element;
+      if (open.length > 1) open.at(-1)?.add(element);
+      else onOuterTag(element, { start, end: parser.position, line });
+      if (open.push(element) <= maxDepth) return;
+      this.tooDeepAt ??= parser.line;
+      if (open.length > MAX_DEPTH) throw new Stop("depth");
+    });
+    parser.on("text", addText);
+    parser.on("cdata", addText);
+    parser.on("closetag", () => {
+      const element = open.pop();
+      if (element && open.length === 1) this.records.push(element);
+    });
+    parser.on("error", () => {
+      // libxml2 lets some declarations pass that saxes does not.
+      if (parser.position > (this.declarationEnd ?? 0)) throw new Stop("syntax");
+    });
+  }
+
+  /** Gives the records that end in this text. `null` is the end of the document. */
+  read(text: string | null): Element[] {
+    this.declarationEnd ??= /^<\?xml\s[^>]*>/.exec(text ?? "")?.[0].length ?? 0;
+    try {
+      if (!this.stoppedBy) this.parser.write(text);
+    } catch (error) {
+      if (!(error instanceof Stop)) throw error;
+      this.stoppedBy = error.reason;
+    }
+    return this.records.splice(0);
+  }
 }

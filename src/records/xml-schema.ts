@@ -1,70 +1,125 @@
-import { ParseOption, XmlDocument, XmlLibError, XsdValidator } from "libxml2-wasm";
-import { Refusal } from "../system/errors.js";
+// libxml2, through the C functions that libxml2-wasm exports. Its classes do not serve here. They work out each error's
+// path by counting siblings, which is quadratic, hide the code that tells of a lack of memory, and do not check malloc.
+import loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
 import { readPackageFile } from "../system/package-files.js";
-import { masked } from "./findings.js";
 
-export interface SchemaFault {
+export interface Libxml2Fault {
+  /** An `xmlParserErrors` value. */
+  code: number;
   line: number;
   message: string;
 }
 
-const MAX_FAULTS = 100;
-const validators = new Map<string, XsdValidator>();
+/** The first way in which a document is not well-formed, or else the first ways in which it breaks the XSD. */
+export type Judgement = { malformed: Libxml2Fault } | { faults: Libxml2Fault[] };
 
-export function checkAgainstSchema(utf8: Uint8Array, schemaPath: string, maxDepth: number): SchemaFault[] {
-  const document = parseDocument(utf8, maxDepth);
-  try {
-    const tooDeep = document.get("/*".repeat(maxDepth + 1));
-    if (tooDeep) throw nestedTooDeep(maxDepth, tooDeep.line);
-    validatorFor(schemaPath).validate(document);
-    return [];
-  } catch (error) {
-    if (!(error instanceof XmlLibError)) throw error;
-    const faults = error.details.slice(0, MAX_FAULTS).map(({ line, message }) => ({ line, message: tidy(message) }));
-    return faults.length > 0 ? faults : [{ line: 1, message: tidy(error.message) }];
-  } finally {
-    document.dispose();
+export const MAX_FAULTS = 100;
+/** XML_SCHEMAV_CVC_COMPLEX_TYPE_2_3: text in an element that may hold only elements. */
+export const STRAY_TEXT = 1843;
+const NO_MEMORY = 2;
+const ERROR_LEVEL = 2;
+
+/** HUGE lifts a limit of 10 MB on one text, which would be reported as a syntax error. The hub has limits of its own. */
+const PARSE_OPTIONS = { COMPACT: 1 << 16, HUGE: 1 << 19, IGNORE_ENC: 1 << 21, BIG_LINES: 1 << 22, NO_XXE: 1 << 23 };
+const OPTIONS = Object.values(PARSE_OPTIONS).reduce((all, option) => all | option);
+
+/** Offsets in `struct xmlError`. */
+const ERROR = { code: 4, message: 8, level: 12, line: 20 };
+
+let shared: Libxml2 | undefined;
+
+/** Without a schema, it asks only whether the document is well-formed. Any fault of the hub's own is thrown. */
+export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | undefined): Promise<Judgement> {
+  const libxml2 = shared ?? new Libxml2(await loadLibxml2());
+  // One that has thrown may be left in any state.
+  shared = undefined;
+  const judgement = libxml2.judge(utf8, schemaPath);
+  shared = libxml2;
+  return judgement;
+}
+
+class Libxml2 {
+  private readonly schemas = new Map<string, number>();
+  private readonly errorHandler: number;
+  private faults: Libxml2Fault[] = [];
+  private lacksMemory = false;
+
+  constructor(private readonly c: Awaited<ReturnType<typeof loadLibxml2>>) {
+    c._xmlInitParser();
+    this.errorHandler = c.addFunction((_: number, error: number) => {
+      this.note(error);
+    }, "vii");
+  }
+
+  judge(utf8: Uint8Array, schemaPath: string | undefined): Judgement {
+    const schema = schemaPath === undefined ? undefined : this.schemaAt(schemaPath);
+    const document = this.parse(utf8);
+    const [malformed] = this.takeFaults();
+    if (!malformed) this.allocated(document);
+    const judgement = malformed ? { malformed } : { faults: schema ? this.validate(document, schema) : [] };
+    this.c._xmlFreeDoc(document);
+    return judgement;
+  }
+
+  private parse(utf8: Uint8Array): number {
+    const { c } = this;
+    const context = this.allocated(c._xmlNewParserCtxt());
+    const copy = this.allocated(c._malloc(utf8.length + 1));
+    c.HEAPU8.set(utf8, copy);
+    c._xmlCtxtSetErrorHandler(context, this.errorHandler, 0);
+    const document = c._xmlCtxtReadMemory(context, copy, utf8.length, 0, 0, OPTIONS);
+    c._xmlFreeParserCtxt(context);
+    c._free(copy);
+    return document;
+  }
+
+  private validate(document: number, schema: number): Libxml2Fault[] {
+    const { c } = this;
+    const context = this.allocated(c._xmlSchemaNewValidCtxt(schema));
+    c._xmlSchemaSetValidStructuredErrors(context, this.errorHandler, 0);
+    const status = c._xmlSchemaValidateDoc(context, document);
+    c._xmlSchemaFreeValidCtxt(context);
+    const faults = this.takeFaults();
+    if (status < 0 || (status > 0 && faults.length === 0)) throw new Error("libxml2 failed before it had a verdict.");
+    return faults;
+  }
+
+  /** The schema's document is never freed: the schema points into it. */
+  private schemaAt(path: string): number {
+    const { c } = this;
+    const known = this.schemas.get(path);
+    if (known) return known;
+    const document = this.allocated(this.parse(Buffer.from(readPackageFile(path))));
+    const context = this.allocated(c._xmlSchemaNewDocParserCtxt(document));
+    c._xmlSchemaSetParserStructuredErrors(context, this.errorHandler, 0);
+    const schema = c._xmlSchemaParse(context);
+    c._xmlSchemaFreeParserCtxt(context);
+    const [fault] = this.takeFaults();
+    if (fault) throw new Error(`libxml2 cannot use ${path}: ${fault.message}`);
+    this.schemas.set(path, this.allocated(schema));
+    return schema;
+  }
+
+  private note(error: number): void {
+    const field = (offset: number): number => this.c.getValue(error + offset, "i32");
+    const [code, message] = [field(ERROR.code), field(ERROR.message)];
+    if (code === NO_MEMORY || message === 0) this.lacksMemory = true;
+    else if (field(ERROR.level) >= ERROR_LEVEL && this.faults.length < MAX_FAULTS)
+      this.faults.push({ code, line: field(ERROR.line), message: this.c.UTF8ToString(message) });
+  }
+
+  /** Where memory was short, the other faults may only follow from that. */
+  private takeFaults(): Libxml2Fault[] {
+    if (this.lacksMemory) throw outOfMemory();
+    return this.faults.splice(0);
+  }
+
+  private allocated(pointer: number): number {
+    if (pointer === 0) throw outOfMemory();
+    return pointer;
   }
 }
 
-function nestedTooDeep(maxDepth: number, line: number): Refusal {
-  return new Refusal("TOO_LARGE", `Elements nest past the limit of ${maxDepth} (limits.xmlDepth).`, line);
-}
-
-function parseDocument(utf8: Uint8Array, maxDepth: number): XmlDocument {
-  const options = [
-    ParseOption.XML_PARSE_NO_XXE,
-    ParseOption.XML_PARSE_BIG_LINES,
-    ParseOption.XML_PARSE_IGNORE_ENC,
-    ParseOption.XML_PARSE_COMPACT,
-  ];
-  try {
-    return XmlDocument.fromBuffer(utf8, { option: options.reduce((all, option) => all | option) });
-  } catch (error) {
-    if (!(error instanceof XmlLibError)) throw error;
-    const first = error.details.find((detail) => detail.level > 1);
-    if (first?.message.startsWith("Excessive depth")) throw nestedTooDeep(maxDepth, first.line);
-    // The hub's lack of memory is no fault of the document.
-    if (/out of memory|memory allocation/i.test(first?.message ?? error.message))
-      throw new Error("libxml2 ran out of memory.", { cause: error });
-    throw new Refusal(
-      "XML_SYNTAX",
-      `The XML is not well-formed: ${tidy(first?.message ?? error.message)}`,
-      first?.line,
-    );
-  }
-}
-
-function validatorFor(schemaPath: string): XsdValidator {
-  // The schema's document is never disposed of: the validator points into it.
-  const validator =
-    validators.get(schemaPath) ?? XsdValidator.fromDoc(XmlDocument.fromString(readPackageFile(schemaPath)));
-  validators.set(schemaPath, validator);
-  return validator;
-}
-
-/** libxml2 quotes the document's text after a message's first line, and values within it. */
-function tidy(message: string): string {
-  const [firstLine = ""] = message.trim().split("\n");
-  return masked(firstLine.replace(/: '.*' is not a valid value/, ": the value is not a valid value")).slice(0, 300);
+function outOfMemory(): Error {
+  return Object.assign(new Error("libxml2 ran out of memory."), { code: "ENOMEM" });
 }

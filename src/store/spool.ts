@@ -18,15 +18,18 @@ export class Spool<Item> {
   ) {}
 
   async add(items: Iterable<Item>): Promise<void> {
-    for (const item of items) {
-      if (this.held.push(item) < BATCH) continue;
-      const sealed = this.keyring.seal(this.held);
-      const length = Buffer.alloc(4);
-      length.writeUInt32BE(sealed.length);
-      this.held = [];
-      this.spilled = true;
-      await appendFile(this.path, Buffer.concat([length, sealed]), { mode: 0o600 });
-    }
+    for (const item of items) if (this.held.push(item) >= BATCH) await this.endBatch();
+  }
+
+  /** Writes out what is held. For items so large that 1,000 of them are too many. */
+  async endBatch(): Promise<void> {
+    if (this.held.length === 0) return;
+    const sealed = this.keyring.seal(this.held);
+    const length = Buffer.alloc(4);
+    length.writeUInt32BE(sealed.length);
+    this.held = [];
+    this.spilled = true;
+    await appendFile(this.path, Buffer.concat([length, sealed]), { mode: 0o600 });
   }
 
   /** In order, at most 1,000 items at a time. */

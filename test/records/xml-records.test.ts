@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { responseOf } from "../../dist/exchanges/e4641/response.js";
+import { readXmlList } from "../../dist/records/xml-list.js";
 import { readXml } from "../../dist/records/xml-reader.js";
-import { readXmlRecords } from "../../dist/records/xml-records.js";
 import { bufferSource } from "../../dist/system/bytes.js";
 
 const DOCUMENT = `<?xml version="1.1"?>
@@ -21,13 +21,17 @@ const DOCUMENT = `<?xml version="1.1"?>
 </response></AVSResponses>`;
 
 it("reads records one by one as the whole-document reader does, with their lines", async () => {
-  const { root, items: responses } = readXmlRecords(DOCUMENT, responseOf);
+  const [source, limits] = [bufferSource("a", Buffer.from(DOCUMENT)), { xmlBytes: 10_000, xmlDepth: 32 }];
+  const list = { schemaPath: "schemas/e4641/response.xsd", recordName: "response" };
+  const batches = [];
+  for await (const batch of readXmlList(source, list, limits)) batches.push(batch);
+  const [{ root }] = batches;
+  const responses = batches.flatMap(({ records }) => records.map(responseOf));
   expect([root.line, root.attribute("count")]).toEqual([3, "2"]);
   expect(responses).toMatchObject([
     { line: 3, requestId: "007", reason: "AT&T <&amp;> café &#233;\u0085." },
     { line: 8, requestId: "a<b", accounts: [{ line: 9, accountNumber: "00123", balances: [{ line: 12 }] }] },
   ]);
-  const limits = { xmlBytes: 10_000, xmlDepth: 32 };
-  const whole = await readXml(bufferSource("a", Buffer.from(DOCUMENT)), "schemas/e4641/response.xsd", limits);
+  const whole = await readXml(source, list.schemaPath, limits);
   expect(responses).toEqual(whole.root.children("response").map(responseOf));
 });

@@ -1,7 +1,7 @@
 import { findingOf, formatFinding } from "../../records/findings.js";
-import type { XmlElement } from "../../records/xml-element.js";
-import { readXml } from "../../records/xml-reader.js";
 import type { XmlLimits } from "../../records/xml-judge.js";
+import { readXmlList, SchemaRefusal, type XmlBatch } from "../../records/xml-list.js";
+import { readXml } from "../../records/xml-reader.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal, UserError } from "../../system/errors.js";
 import { requestRowOf } from "./request-xml.js";
@@ -14,30 +14,45 @@ export interface RequestFile {
   requests: { line: number; values: RequestRow }[];
 }
 
-export async function readRequestFile(source: Source, limits: XmlLimits, institution = "-"): Promise<RequestFile> {
-  const reading = await readXml(source, "schemas/e4641/request.xsd", limits);
-  if ("faults" in reading) throw new Refusal("XML_SCHEMA", reading.faults[0]?.message ?? "", reading.faults[0]?.line);
-  const { root } = reading;
-  const elements: XmlElement[] = root.children("request");
-  const count = Number(root.attribute("count"));
-  if (count !== elements.length) {
-    throw new Refusal(
-      "WRONG_COUNT",
-      `AVSRequests count is ${count}, but the file holds ${elements.length}.`,
-      root.line,
-    );
+const REQUESTS = { schemaPath: "schemas/e4641/request.xsd", recordName: "request" };
+/** fast-xml-parser holds a document whole, in over ten times its size. */
+const WHOLE_BYTES = 1 << 20;
+
+/** Gives a file in parts. They count only if the last step throws no `Refusal`. */
+export async function* readRequestFile(
+  source: Source,
+  limits: XmlLimits,
+  institution = "-",
+): AsyncGenerator<RequestFile> {
+  let [stated, actual, line] = [0, 0, 1];
+  const batches =
+    source.size <= WHOLE_BYTES ? [await readWhole(source, limits)] : readXmlList(source, REQUESTS, limits);
+  for await (const { root, records } of batches) {
+    [stated, line] = [Number(root.attribute("count")), root.line];
+    actual += records.length;
+    yield {
+      created: root.attribute("created") ?? "",
+      requests: records.map((element) => ({ line: element.line, values: requestRowOf(element, institution) })),
+    };
   }
-  return {
-    created: root.attribute("created") ?? "",
-    requests: elements.map((element) => ({ line: element.line, values: requestRowOf(element, institution) })),
-  };
+  if (stated !== actual)
+    throw new Refusal("WRONG_COUNT", `AVSRequests count is ${stated}, but the file holds ${actual}.`, line);
+}
+
+async function readWhole(source: Source, limits: XmlLimits): Promise<Omit<XmlBatch, "encoding">> {
+  const reading = await readXml(source, REQUESTS.schemaPath, limits);
+  if ("faults" in reading) throw new SchemaRefusal(reading.faults);
+  return { root: reading.root, records: reading.root.children(REQUESTS.recordName) };
 }
 
 /** For a bank's own tools, to which a faulty request file is a reason not to run. */
-export function requireRequestFile(source: Source, limits: XmlLimits): Promise<RequestFile> {
-  return readRequestFile(source, limits).catch((error: unknown) => {
-    throw error instanceof Refusal
-      ? new UserError(`The request file cannot be read: ${formatFinding(findingOf(error), source.name)}`)
-      : error;
-  });
+export async function requireRequestFile(source: Source, limits: XmlLimits): Promise<RequestFile> {
+  const parts: RequestFile[] = [];
+  try {
+    for await (const part of readRequestFile(source, limits)) parts.push(part);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw new UserError(`The request file cannot be read: ${formatFinding(findingOf(error), source.name)}`);
+  }
+  return { created: parts[0]?.created ?? "", requests: parts.flatMap(({ requests }) => requests) };
 }

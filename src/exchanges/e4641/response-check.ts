@@ -5,8 +5,8 @@ import { plural } from "../../system/text.js";
 import type { Checked, CheckOptions } from "../exchange.js";
 import { requireRequestFile } from "./request-file.js";
 import { adviseOn } from "./response-advice.js";
-import { readResponseFile, RESPONSE_FORMAT } from "./response-file.js";
-import { checkResponse, reconcile, type OpenRequest } from "./response-rules.js";
+import { RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
+import { checkResponse, reconcile, summaryOf, type OpenRequest } from "./response-rules.js";
 import type { Response } from "./response.js";
 
 const MAX_NAMED_IDS = 10;
@@ -18,27 +18,31 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
       requests.set(values.request_id, { responded: false, range: { start: values.start, end: values.end } });
     }
   }
-  const { findings, responses } = await readResponseFile(source, options);
-  if (findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, responses.length), findings };
-
+  const file = new ResponseFile(source, options);
+  const ignored: Finding[] = [];
   const advice: Finding[] = [];
   let rejected = 0;
-  for (const response of responses) {
-    // Without the request files, any id may be one that was sent.
-    if (!options.requests && !requests.has(response.requestId)) requests.set(response.requestId, { responded: false });
-    const request = requests.get(response.requestId);
-    const faults = judgeResponse(response, request);
-    for (const fault of faults) findings.push(fault);
-    if (faults.length > 0) rejected++;
-    else if (request && options.requests) advice.push(...adviseOn(response, request));
+  for await (const responses of file.batches()) {
+    for (const response of responses) {
+      // Without the request files, any id may be one that was sent.
+      if (!options.requests && !requests.has(response.requestId))
+        requests.set(response.requestId, { responded: false });
+      const request = requests.get(response.requestId);
+      const faults = judgeResponse(response, request);
+      for (const fault of faults) ignored.push(fault);
+      if (faults.length > 0) rejected++;
+      else if (request && options.requests) for (const finding of adviseOn(response, request)) advice.push(finding);
+    }
   }
+  if (file.findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, file.count), findings: file.findings };
   if (options.requests) advice.push(...unanswered(requests));
-  return { ...judged(RESPONSE_FORMAT, responses.length, rejected), findings, ...(options.requests && { advice }) };
+  const findings = [...file.findings, ...ignored];
+  return { ...judged(RESPONSE_FORMAT, file.count, rejected), findings, ...(options.requests && { advice }) };
 }
 
 /** Gives why the hub would ignore a response. One that it would accept answers its request. */
 export function judgeResponse(response: Response, request: OpenRequest | undefined): Finding[] {
-  const faults = [...reconcile(response, request), ...checkResponse(response)];
+  const faults = [...reconcile(summaryOf(response), request), ...checkResponse(response)];
   if (request && faults.length === 0) request.responded = true;
   return faults;
 }

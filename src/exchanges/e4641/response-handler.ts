@@ -3,42 +3,46 @@ import type { Commit } from "../../outbox/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../records/findings.js";
 import { stored } from "../../schedule/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
-import { chunksOf, groupBy } from "../../system/collections.js";
+import type { Spool } from "../../store/spool.js";
+import { chunksOf, groupBy, sumOf } from "../../system/collections.js";
 import { onlyFile, type Arrival, type Handler } from "../exchange.js";
-import { asFileError, readResponseFile, RESPONSE_FORMAT } from "./response-file.js";
-import { checkResponse, reconcile, type OpenRequest } from "./response-rules.js";
-import type { Response } from "./response.js";
-import { resultOf } from "./result.js";
+import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
+import { isInRange, reconcile, type OpenRequest } from "./response-rules.js";
+import {
+  ResultReader,
+  stageResponses,
+  type ResultPlace,
+  type StagedFile,
+  type StagedResponse,
+} from "./response-staging.js";
 import { ZONE } from "./settings.js";
 import { tablesOf } from "./tables.js";
 
-const LINES_PER_WRITE = 250;
-
-interface CheckedResponse {
-  response: Response;
-  faults: Finding[];
-}
+const WRITE_BYTES = 1 << 18;
 
 interface Accepted {
-  response: Response;
+  response: StagedResponse;
   agency: string;
-  resultJson: Buffer;
+  result: ResultPlace;
+}
+
+/** The results that one agency is owed. */
+interface Owed {
+  places: Spool<ResultPlace>;
+  count: number;
 }
 
 export const responseHandler: Handler = {
-  async read(arrival, files, { config }) {
-    // A document is held whole in any case, within limits.xmlBytes, so nothing is spooled.
-    const file = await readResponseFile(onlyFile(files), { limits: config.limits, strict: arrival.partner.strict });
-    if (file.findings.some(isError)) return (commit) => reject(commit, file.findings, file.responses.length);
-    const checked = file.responses.map((response) => ({ response, faults: checkResponse(response) }));
+  async read(arrival, files, context) {
+    const file = new ResponseFile(onlyFile(files), { limits: context.config.limits, strict: arrival.partner.strict });
+    const staged = await stageResponses(file, arrival.partner.id, context);
+    if (file.findings.some(isError)) return (commit) => reject(commit, file.findings, file.count);
 
     return async (commit) => {
       await commit.report(file.findings);
-      const accepted: Accepted[] = [];
-      for (const chunk of chunksOf(checked, KEYS_PER_QUERY))
-        accepted.push(...(await accept(commit, arrival, chunk, file.effectiveDate)));
-      await sendResults(commit, arrival, accepted);
-      return judged(RESPONSE_FORMAT, checked.length, checked.length - accepted.length);
+      const owed = await applyResponses(commit, arrival, staged);
+      for (const [agency, results] of owed) await sendResults(commit, arrival, agency, staged, results);
+      return judged(RESPONSE_FORMAT, file.count, file.count - sumOf([...owed.values()], ({ count }) => count));
     };
   },
   refuse: (_arrival, finding) => (commit) => reject(commit, [asFileError(finding)], 0),
@@ -49,45 +53,60 @@ async function reject(commit: Commit, findings: Finding[], records: number): Pro
   return rejectedWhole(RESPONSE_FORMAT, records);
 }
 
+/** Gives what is owed, by agency. */
+async function applyResponses(commit: Commit, arrival: Arrival, staged: StagedFile): Promise<Map<string, Owed>> {
+  const owed = new Map<string, Owed>();
+  const results = new ResultReader(staged);
+  try {
+    for await (const batch of staged.responses.batches()) {
+      for (const chunk of chunksOf(batch, KEYS_PER_QUERY)) {
+        const accepted = await accept(commit, arrival.partner.id, chunk);
+        if (accepted.length > 0) await store(commit, arrival, accepted, results);
+        for (const [agency, own] of groupBy(accepted, ({ agency }) => agency)) {
+          const { places, count } = owed.get(agency) ?? { places: commit.spool<ResultPlace>(), count: 0 };
+          await places.add(own.map(({ result }) => result));
+          owed.set(agency, { places, count: count + own.length });
+        }
+      }
+    }
+  } finally {
+    await results.close();
+  }
+  return owed;
+}
+
 /** A response that is ignored changes nothing, so its request stays open for a correction. */
-async function accept(
-  commit: Commit,
-  arrival: Arrival,
-  chunk: CheckedResponse[],
-  effectiveDate: string,
-): Promise<Accepted[]> {
-  const db = tablesOf(commit.db);
-  const institution = arrival.partner.id;
+async function accept(commit: Commit, institution: string, responses: StagedResponse[]): Promise<Accepted[]> {
   const requests = await sentRequests(
     commit,
     institution,
-    chunk.map(({ response }) => response.requestId),
+    responses.map(({ requestId }) => requestId),
   );
   const accepted: Accepted[] = [];
-  const reported: Finding[] = [];
-  for (const { response, faults } of chunk) {
+  const reported: Finding[][] = [];
+  for (const response of responses) {
     const request = requests.get(response.requestId);
-    const findings = [...reconcile(response, request), ...faults];
-    reported.push(...findings);
+    const findings = [...reconcile(response, request), ...response.faults];
+    reported.push(findings);
     if (!request || findings.length > 0) continue;
     request.responded = true;
-    accepted.push({
-      response,
-      agency: request.agency,
-      resultJson: Buffer.from(JSON.stringify(resultOf(response, request, { institution, effectiveDate }))),
-    });
+    const fits = response.accounts.every(({ months }) => months.every((month) => isInRange(month, request)));
+    const result = fits ? response.result : { ...response.result, range: request.range };
+    accepted.push({ response, agency: request.agency, result });
   }
-  await commit.report(reported);
-  if (accepted.length === 0) return accepted;
+  await commit.report(reported.flat());
+  return accepted;
+}
 
-  const rows = accepted.map(({ response, resultJson }) => ({
-    institution,
-    request_id: response.requestId,
-    response_file_id: arrival.id,
-    line: response.line,
-    received_at: stored(arrival.receivedAt),
-    details: commit.keyring.sealJson(resultJson),
-  }));
+async function store(commit: Commit, arrival: Arrival, accepted: Accepted[], results: ResultReader): Promise<void> {
+  const db = tablesOf(commit.db);
+  const institution = arrival.partner.id;
+  const file = { institution, response_file_id: arrival.id, received_at: stored(arrival.receivedAt) };
+  const rows = [];
+  for (const { response, result } of accepted) {
+    const details = commit.keyring.sealJson(await results.read(result));
+    rows.push({ ...file, request_id: response.requestId, line: response.line, details });
+  }
   await insertRows(db, "e4641_responses", rows);
   await db
     .updateTable("e4641_requests")
@@ -103,7 +122,6 @@ async function accept(
       rows.map((row) => row.request_id),
     )
     .execute();
-  return accepted;
 }
 
 async function sentRequests(
@@ -131,27 +149,46 @@ async function sentRequests(
   );
 }
 
-function* linesOf(accepted: Accepted[]): Generator<Buffer> {
-  const lineEnd = Buffer.from("\n");
-  for (const chunk of chunksOf(accepted, LINES_PER_WRITE))
-    yield Buffer.concat(chunk.flatMap(({ resultJson }) => [resultJson, lineEnd]));
+async function sendResults(
+  commit: Commit,
+  arrival: Arrival,
+  agencyId: string,
+  staged: StagedFile,
+  owed: Owed,
+): Promise<void> {
+  const agency = commit.config.partners.get(agencyId);
+  if (!agency) {
+    const text = `The file ${arrival.id} answers requests of ${agencyId}, which is no longer in the configuration. The responses are stored.`;
+    await commit.tellOperators({ subject: `results for ${agencyId} cannot be delivered`, text });
+    return;
+  }
+  await commit.send({
+    partner: agency,
+    folder: "results",
+    name: `results_${commit.now.setZone(ZONE).toFormat("yyyyMMddHHmmss")}_${arrival.partner.id}_${arrival.id}.jsonl`,
+    format: "e4641-results",
+    records: owed.count,
+    content: linesOf(staged, owed),
+  });
 }
 
-async function sendResults(commit: Commit, arrival: Arrival, accepted: Accepted[]): Promise<void> {
-  for (const [agencyId, own] of groupBy(accepted, ({ agency }) => agency)) {
-    const agency = commit.config.partners.get(agencyId);
-    if (!agency) {
-      const text = `The file ${arrival.id} answers requests of ${agencyId}, which is no longer in the configuration. The responses are stored.`;
-      await commit.tellOperators({ subject: `results for ${agencyId} cannot be delivered`, text });
-      continue;
+async function* linesOf(staged: StagedFile, owed: Owed): AsyncGenerator<Buffer> {
+  const results = new ResultReader(staged);
+  const lineEnd = Buffer.from("\n");
+  try {
+    const lines: Buffer[] = [];
+    let size = 0;
+    for await (const places of owed.places.batches()) {
+      for (const place of places) {
+        lines.push(await results.read(place), lineEnd);
+        size += place.length;
+        if (size < WRITE_BYTES) continue;
+        yield Buffer.concat(lines.splice(0));
+        size = 0;
+      }
     }
-    await commit.send({
-      partner: agency,
-      folder: "results",
-      name: `results_${commit.now.setZone(ZONE).toFormat("yyyyMMddHHmmss")}_${arrival.partner.id}_${arrival.id}.jsonl`,
-      format: "e4641-results",
-      records: own.length,
-      content: linesOf(own),
-    });
+    yield Buffer.concat(lines);
+  } finally {
+    await results.close();
   }
 }

@@ -144,12 +144,27 @@ export interface OpenRequest {
   range?: { start: string; end: string };
 }
 
-export function isInRange({ date }: Balance, { range }: OpenRequest): boolean {
-  return !range || (date >= range.start && date <= range.end);
+export function isInRange(month: string, { range }: Pick<OpenRequest, "range">): boolean {
+  return !range || (month >= range.start && month <= range.end);
+}
+
+/** As much of a response as is held against its request. */
+export interface ResponseSummary {
+  line: number;
+  requestId: string;
+  accounts: { line: number; months: string[] }[];
+}
+
+export function summaryOf({ line, requestId, accounts }: Response): ResponseSummary {
+  return {
+    line,
+    requestId,
+    accounts: accounts.map(({ line, balances }) => ({ line, months: balances.map(({ date }) => date) })),
+  };
 }
 
 /** The faults that show against the request. An unknown id and another institution's get the same answer. */
-export function reconcile(response: Response, request: OpenRequest | undefined): Finding[] {
+export function reconcile(response: ResponseSummary, request: OpenRequest | undefined): Finding[] {
   const { line, requestId } = response;
   const aboutRequest = (code: string, problem: string): Finding[] => [
     {
@@ -171,7 +186,7 @@ export function reconcile(response: Response, request: OpenRequest | undefined):
     return aboutRequest(IGNORED.previouslyResponded, "has been responded to. The first response stands.");
   const months = `${request.range?.start ?? ""} to ${request.range?.end ?? ""}`;
   return response.accounts
-    .filter(({ balances }) => balances.every((balance) => isMonth(balance.date) && !isInRange(balance, request)))
+    .filter((account) => account.months.every((month) => !isInRange(month, request) && isMonth(month)))
     .map((account) => ({
       severity: "error",
       code: IGNORED.accountsElement,

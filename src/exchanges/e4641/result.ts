@@ -31,8 +31,8 @@ export function kindOf({ response, accounts }: { response: string; accounts: unk
   return accounts.length > 0 ? "accounts found" : "no accounts found";
 }
 
-/** An accepted response as its agency gets it. Balances outside the months that were asked for are dropped. */
-export function resultOf(response: Response, request: OpenRequest, source: ResultSource): Result {
+/** A response as its agency gets it, but with all of its balances. */
+export function resultOf(response: Response, source: ResultSource): Result {
   const { requestId, code, reason, accounts, remarks } = response;
   return {
     requestId,
@@ -48,10 +48,17 @@ export function resultOf(response: Response, request: OpenRequest, source: Resul
       joint: account.joint || null,
       SSIDirectDeposit: account.SSIDirectDeposit || null,
       owners: account.owners.map(({ last, first }) => ({ last, first })),
-      balances: account.balances
-        .filter((balance) => isInRange(balance, request))
-        .map(({ date, balance, interest }) => ({ date, balance, interest: interest ?? null })),
+      balances: account.balances.map(({ date, balance, interest }) => ({ date, balance, interest: interest ?? null })),
     })),
     remarks: remarks || null,
   };
+}
+
+/** Drops the balances outside the months that were asked for. */
+export function withinRange(result: Result, request: Pick<OpenRequest, "range">): Result {
+  const accounts = result.accounts.map((account) => ({
+    ...account,
+    balances: account.balances.filter(({ date }) => isInRange(date, request)),
+  }));
+  return { ...result, accounts };
 }

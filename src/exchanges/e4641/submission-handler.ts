@@ -111,7 +111,8 @@ class Queue {
     try {
       if (earlier) requireState(earlier, ["queued", "sent"], "be retransmitted");
     } catch (error) {
-      return { ...findingOf(error as Refusal), line, field: "retransmit" };
+      if (!(error instanceof Refusal)) throw error;
+      return { ...findingOf(error), line, field: "retransmit" };
     }
     if (earlier) request.submitted ??= (keyring.unseal(earlier.details) as AssetRequest).submitted;
     const content = {

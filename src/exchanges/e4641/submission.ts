@@ -39,9 +39,9 @@ export interface SubmissionOptions extends Pick<CheckOptions, "limits" | "strict
 
 export async function* readSubmission(source: Source, options: SubmissionOptions): AsyncGenerator<SubmittedRequest> {
   const { format, limits, strict, warn } = options;
-  const rows: Iterable<SubmissionRow> | AsyncIterable<SubmissionRow> =
+  const rows: AsyncIterable<SubmissionRow> =
     format === "e4641-request"
-      ? (await readRequestFile(source, limits, options.institution)).requests
+      ? rowsOfDocument(source, options)
       : readTable(source, REQUEST_COLUMNS, { maxRecordBytes: limits.recordBytes, strict, warn });
   for await (const { line, values, fault } of rows) {
     const findings = fault ? [unreadableRow(line, fault)] : checkRequest(values, line);
@@ -53,6 +53,13 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
     const request = accounts && !findings.some(isError) ? requestOf(values, accounts) : undefined;
     yield { line, institution: values.institution, findings, request };
   }
+}
+
+async function* rowsOfDocument(
+  source: Source,
+  { limits, institution }: SubmissionOptions,
+): AsyncGenerator<SubmissionRow> {
+  for await (const { requests } of readRequestFile(source, limits, institution)) yield* requests;
 }
 
 export function checkSubmission(source: Source, format: SubmissionFormat, options: CheckOptions): Promise<Checked> {
@@ -105,8 +112,9 @@ function allegedAccounts(text: string): AllegedAccount[] | undefined {
     return accounts.some(({ number }) => isScientific(number))
       ? undefined
       : accounts.filter(({ number }) => number !== "");
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError || error instanceof z.ZodError) return undefined;
+    throw error;
   }
 }
 
