@@ -48,6 +48,8 @@ webhooks:
     events: [file.received, file.processed, file.rejected, file.failed, file.delivered]
     # Empty means all.
     partners: []
+    # Gives up an event that fails at this age. Without it, the event and all later ones wait for ever.
+    retryHours: 72
 
 # Seals the vault, temporary files and the personal details in the database.
 siteKey: { file: keys/site.key }
@@ -70,6 +72,10 @@ mail:
     # caFile: keys/mail-ca.pem
     user: batchdock
     password: { file: keys/smtp.password }
+    # How long it may stay silent. Connecting and its greeting get half of that.
+    timeoutSeconds: 30
+  # How long one address or message that the server does not take is tried again (docs/mail.md).
+  retryHours: 72
 
 intake:
   # How long a file that something else wrote must stay unchanged before it is taken.

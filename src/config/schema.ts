@@ -93,6 +93,7 @@ const smtp = section({
   caFile: text.optional(),
   user: text.optional(),
   password: value.secret.optional(),
+  timeoutSeconds: wholeNumber(1, 3600).default(30),
 }).refine((given) => !given.user === !given.password, "Give both user and password, or neither.");
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
@@ -133,6 +134,8 @@ const webhook = section({
   secret: value.secret,
   events: list(choice(...FILE_EVENTS)).default([...FILE_EVENTS]),
   partners: list(text),
+  /** Without it, no event is ever given up. */
+  retryHours: wholeNumber(1, 8760).optional(),
 });
 
 const DATABASE_ADVICE = "Use postgres://USER@HOST/NAME, or with a password { file: PATH } or { env: NAME }.";
@@ -162,6 +165,7 @@ export const siteShape = {
     from: value.emailAddress.default("batchdock@localhost"),
     operators: list(value.emailAddress).default(["root@localhost"]),
     smtp: smtp.optional(),
+    retryHours: wholeNumber(1, 8760).default(72),
   }),
   intake: section({
     settleSeconds: value.seconds.default(2),

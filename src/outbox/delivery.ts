@@ -51,6 +51,10 @@ export interface MailDelivery extends Notice {
   id: string;
   to: string[];
   date: string;
+  /** Where one recipient has been set aside: since when, and whom the mail's header names. */
+  retry?: { since: string; headerTo: string[]; isForOperators: boolean };
+  /** Tries that sent the whole message and got no answer. */
+  unconfirmedTries?: number;
 }
 
 /** Removes from the vault what retention has struck off. */

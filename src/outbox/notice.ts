@@ -4,6 +4,8 @@ export interface Notice {
   text: string;
   /** The file on whose timeline it shows. */
   fileId?: string;
+  /** It tells the operators of another mail's failure. */
+  isFailureReport?: boolean;
 }
 
 export const FILE_NAME = "{file name}";

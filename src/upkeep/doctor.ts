@@ -3,7 +3,6 @@ import { link, rm, stat, statfs, writeFile } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { sql } from "kysely";
 import { privateKeyFilesOf } from "../config/keys.js";
-import { verifySmtp } from "../outbox/mail.js";
 import { tryLock } from "../site/lock.js";
 import { readSiteStore } from "../site/open-store.js";
 import { Site } from "../site/site.js";
@@ -15,6 +14,7 @@ import { makeFolder, randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
 import { check, type Check, type Observation } from "./check.js";
+import { checkMail } from "./mail-check.js";
 import { nodesUp } from "./nodes.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
@@ -175,15 +175,6 @@ async function checkWork({ config }: Site, db: Db): Promise<Observation> {
       "file",
     )} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}.`,
   };
-}
-
-async function checkMail(site: Site): Promise<Observation> {
-  const { smtp, operators } = site.config.mail;
-  if (!smtp) return { warning: "No SMTP server is set, so mail is written to data/mail, where nobody may see it." };
-  await verifySmtp(site, smtp);
-  return operators.length > 0
-    ? `${smtp.host} answers${smtp.user ? ", and takes the log-in" : ""}.`
-    : { warning: "mail.operators is empty, so nobody hears of faults." };
 }
 
 async function partnerProblems(site: Site): Promise<Check[]> {

@@ -11,14 +11,13 @@ export const reference = (...path) => join(referenceRoot ?? "", ...path);
 /** Debian's own, which has Debian's modules. */
 export const PYTHON = "/usr/bin/python3";
 
-const isPresent = (need) =>
-  need === "BATCHDOCK_REFERENCE"
-    ? Boolean(referenceRoot) && existsSync(reference("samples"))
-    : need.startsWith("/")
-      ? existsSync(need)
-      : spawnSync("sh", ["-c", `command -v ${need}`]).status === 0;
+function isPresent(need) {
+  if (need === "BATCHDOCK_REFERENCE") return Boolean(referenceRoot) && existsSync(reference("samples"));
+  if (need === "root") return process.getuid() === 0;
+  return need.startsWith("/") ? existsSync(need) : spawnSync("sh", ["-c", `command -v ${need}`]).status === 0;
+}
 
-/** A suite that needs programs or BATCHDOCK_REFERENCE. Without them it is skipped, or in CI fails. */
+/** A suite that needs programs, root or BATCHDOCK_REFERENCE. Without them it is skipped, or in CI fails. */
 export function describeWith(needs, name, body) {
   const missing = needs.filter((need) => !isPresent(need)).join(", ");
   if (!missing) return describe(name, body);
