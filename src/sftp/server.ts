@@ -217,7 +217,10 @@ export class SftpServer {
           if (visitor.isRevoked) throw denied("This log-in has been revoked");
         };
         const visit = { context, intake, access, quota, partnerId, address, checkLogin };
-        const ended = serveSession(acceptSftp(), socket, visit);
+        const sftp = acceptSftp().on("error", ({ message }: Error) => {
+          access.record({ event: "refused", address, partner: partnerId, reason: `SFTP error: ${message}` });
+        });
+        const ended = serveSession(sftp, socket, visit);
         this.sessions.set(ended, partnerId);
         void ended.then(() => this.sessions.delete(ended));
       });
@@ -248,12 +251,14 @@ function drop(visitor: Visitor, cause: string | undefined): void {
   visitor.socket.destroy();
 }
 
-function causeOf(error: Error & { level?: string }, { login, failure }: Visitor): string | undefined {
+function causeOf(error: Error & { level?: string }, { socket, login, failure }: Visitor): string | undefined {
   if (error.level === "client-timeout")
     return "the client sent nothing and answered no ping (limits.idleUploadSeconds)";
   // This is how health checks leave, and some clients whose log-in has failed.
   if (!login && (failure || error.level === "socket")) return undefined;
-  if ("syscall" in error) return `the connection broke: ${error.message}`;
+  // The last words to a client that has said goodbye may find it gone.
+  if ("syscall" in error)
+    return socket.writableEnded || socket.readableEnded ? undefined : `the connection broke: ${error.message}`;
   // A session ends the socket with its reason.
   if (error.level === "socket") return error.message;
   const isDisconnect = "code" in error && typeof error.code === "number";

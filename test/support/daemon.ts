@@ -1,0 +1,13 @@
+import { pino } from "pino";
+import { startDaemon } from "../../dist/daemon/daemon.js";
+import { Site } from "../../dist/site/site.js";
+import { clockAt } from "./site.js";
+
+/** Serves a site from this process, which costs less than `site.serve()`, and sets its `port` and `log` likewise. */
+export async function serveHere(site, ports = {}) {
+  site.log = [];
+  const log = pino({ base: undefined }, { write: (line) => void site.log.push(JSON.parse(line)) });
+  const daemon = await startDaemon(await Site.load(site.root), log, clockAt(site.now), ports);
+  site.port = daemon.sftpPort;
+  return daemon;
+}
