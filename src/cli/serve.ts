@@ -1,15 +1,20 @@
 import type { Command } from "commander";
+import type { Daemon } from "../daemon/daemon.js";
 import { examples, loadSite, portNumber, untilStopped } from "./shared.js";
 
 export function defineServe(program: Command): void {
   program
     .command("serve")
-    .description("run the daemon until SIGTERM or Ctrl-C")
+    .description("run the daemon until SIGTERM or Ctrl-C; SIGHUP reloads its configuration")
     .option("--sftp-port <port>", "in place of sftp.port, for a second node on one machine", portNumber)
     .option("--web-port <port>", "in place of web.port", portNumber)
     .addHelpText("after", examples("batchdock serve --site hub"))
     .action(async (ports: { sftpPort?: number; webPort?: number }, command: Command) => {
       const stopped = untilStopped();
+      // A SIGHUP during the start waits for its end, since the start may have missed the change.
+      let onStarted: (daemon: Daemon) => void = () => undefined;
+      const started = new Promise<Daemon>((resolve) => (onStarted = resolve));
+      process.on("SIGHUP", () => void started.then((daemon) => daemon.reload()));
       // A log that cannot be written is no reason to stop serving.
       process.stdout.removeAllListeners("error").on("error", () => undefined);
       const site = await loadSite(command);
@@ -17,6 +22,7 @@ export function defineServe(program: Command): void {
       const { createLogger } = await import("../daemon/log.js");
       const log = createLogger(site.config.logLevel, process.stdout);
       const daemon = await startDaemon(site, log, site.rehearsalClock(), ports);
+      onStarted(daemon);
       log.info({ signal: await stopped }, "stopping");
       await daemon.stop();
       log.info("stopped");

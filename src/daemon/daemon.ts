@@ -6,6 +6,7 @@ import { Clock } from "../schedule/clock.js";
 import { SftpServer } from "../sftp/server.js";
 import { lockWithPatience, type Lock } from "../site/lock.js";
 import type { Site } from "../site/site.js";
+import { noteStart, startSettings } from "../site/start-settings.js";
 import { messageOf, UserError } from "../system/errors.js";
 import type { WebServer } from "../web/server.js";
 import { serveControl } from "./control.js";
@@ -17,6 +18,8 @@ export interface Daemon {
   /** Absent where the built-in server is turned off. */
   sftpPort?: number;
   web?: WebServer;
+  /** Reads the configuration and its files again, and logs the result. Never throws. */
+  reload(): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -41,7 +44,10 @@ export async function startDaemon(
     const hub = await Hub.open(site, clock, log, { isDaemon: true });
     undo.push(() => hub.close());
     hub.prepareForPgp();
-    const reloader = new Reloader(hub);
+    const startedWith = startSettings(site, ports);
+    undo.push(await noteStart(site, startedWith, hub.cluster?.membership.node));
+    const reloader = await Reloader.start(hub, startedWith);
+    undo.push(() => reloader.idle());
 
     // Change events do not cross a shared filesystem, so there the sweep finds what something else has written.
     if (site.isShared) {
@@ -65,10 +71,11 @@ export async function startDaemon(
         ).startWeb({ hub, sftpPort, refresh: () => reloader.refresh() }, ports.webPort)
       : undefined;
     undo.push(() => web?.close());
+    reloader.onReload(() => web?.reconfigure());
 
     if (!site.isShared) {
       const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
-        await reloader.refresh();
+        await reloader.refreshFiles();
         return hub.run(
           work,
           clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
@@ -88,7 +95,7 @@ export async function startDaemon(
       },
       "listening",
     );
-    return { hub, sftpPort, web, stop };
+    return { hub, sftpPort, web, reload: () => reloader.reload(), stop };
   } catch (error) {
     await stop();
     throw error;
@@ -104,11 +111,10 @@ async function lockSite({ paths }: Site): Promise<Lock> {
 /** Starts the sweep and the clock, each with a first round at once. Gives the way to stop the clock. */
 function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   const sweep = async (): Promise<void> => {
-    await reloader.refresh();
     await hub.lookEverywhere();
     const { intake, database } = hub.site.config;
     const seconds = hub.cluster ? Math.min(intake.sweepSeconds, database.takeoverSeconds) : intake.sweepSeconds;
-    hub.alarms.set("sweep", seconds * 1000, () => void sweep());
+    hub.alarms.set("sweep", seconds * 1000, () => void reloader.refreshFiles().then(sweep));
   };
   // What a dead node had in hand is offered again, however long a sweep takes.
   const offerAgain = (): void => {
@@ -117,7 +123,10 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
     hub.alarms.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
   };
   if (hub.cluster) hub.alarms.set("offer", 1000, offerAgain);
-  void sweep().then(() => hub.tick());
+  void reloader
+    .refresh()
+    .then(sweep)
+    .then(() => hub.tick());
 
   // Cut-offs fall on whole minutes, which a rehearsal's clock does not share with the real one.
   const pattern = hub.clock.offsetMs === 0 ? "* * * * *" : "* * * * * *";

@@ -21,7 +21,7 @@ export class Site {
   readonly config: Config;
   readonly keys: Keys;
   private readonly source: ConfigText;
-  private readonly loaded: { keyring?: Keyring; pgpKeys?: PrivateKey[] } = {};
+  private readonly loaded: { keyring?: Keyring; pgp?: { source: string; keys: PrivateKey[] } } = {};
 
   constructor(
     readonly paths: SitePaths,
@@ -67,9 +67,23 @@ export class Site {
     return Object.create(this, { paths: { value: new SitePaths(this.paths.root, lease) } }) as Site;
   }
 
-  /** Unlocked once, since a passphrase is slow on purpose. */
+  /** Unlocked again only when their files have changed, since a passphrase is slow on purpose. */
   async hubPgpKeys(): Promise<PrivateKey[]> {
-    return (this.loaded.pgpKeys ??= await Promise.all(this.config.pgpKeys.map((key) => this.keys.privatePgpKey(key))));
+    const { config, keys, loaded } = this;
+    try {
+      const source = JSON.stringify(
+        config.pgpKeys.map(({ file, passphrase }) => [
+          keys.file(file).toString("base64"),
+          passphrase && keys.secret(passphrase),
+        ]),
+      );
+      if (source !== loaded.pgp?.source)
+        loaded.pgp = { source, keys: await Promise.all(config.pgpKeys.map((key) => keys.privatePgpKey(key))) };
+    } catch (error) {
+      // The keys in hand are still good, and the reload reports the fault.
+      if (!loaded.pgp) throw error;
+    }
+    return loaded.pgp.keys;
   }
 
   partner(id: string): Partner {

@@ -1,10 +1,13 @@
+import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { Server as TlsServer } from "node:tls";
 import cookie from "@fastify/cookie";
 import formbody from "@fastify/formbody";
 import fastify, { type FastifyError, type FastifyReply, type FastifyRequest } from "fastify";
 import { serializerCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
 import { ConsoleStore } from "../accounts/console-store.js";
 import { masked } from "../records/findings.js";
+import type { Site } from "../site/site.js";
 import { BadCursor } from "../store/reader.js";
 import { codeOf, isPassingFault, messageOf, UserError } from "../system/errors.js";
 import { readPackageFile } from "../system/package-files.js";
@@ -19,6 +22,8 @@ export interface WebServer {
   port: number;
   /** As "GET /files/:id". */
   routes: string[];
+  /** Later connections get the certificate and the time limit of the hub's new configuration. */
+  reconfigure(): void;
   close(): Promise<void>;
 }
 
@@ -65,7 +70,15 @@ export async function startWeb(
     const cause = codeOf(error) === "EADDRINUSE" ? "another program has that port" : error.message;
     throw new UserError(`The web console cannot listen on ${host}:${port}: ${cause}. Change web.host or web.port.`);
   }
-  return { port: (app.server.address() as AddressInfo).port, routes, close };
+  const reconfigure = (): void => reconfigureServer(app.server, context.hub.site);
+  return { port: (app.server.address() as AddressInfo).port, routes, reconfigure, close };
+}
+
+function reconfigureServer(server: Server, { config, keys }: Site): void {
+  const { tls } = config.web;
+  server.setTimeout(config.limits.idleUploadSeconds * 1000);
+  if (tls && server instanceof TlsServer)
+    server.setSecureContext({ cert: keys.file(tls.certificate), key: keys.file(tls.key) });
 }
 
 async function addRoutes(app: App, web: WebContext): Promise<void> {
