@@ -80,6 +80,10 @@ mail:
 intake:
   # How long a file that something else wrote must stay unchanged before it is taken.
   settleSeconds: 2
+  # How long a session that stays open may still rename, remove or add to a file that it has uploaded.
+  graceSeconds: 2
+  # For how long after an upload another session's append to that name is refused, once the file has been taken.
+  refuseAppendSeconds: 600
   # How often every mailbox is searched for what the watcher missed.
   sweepSeconds: 60
   # On for NFS and other filesystems that send no change events.

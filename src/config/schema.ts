@@ -169,6 +169,8 @@ export const siteShape = {
   }),
   intake: section({
     settleSeconds: value.seconds.default(2),
+    graceSeconds: value.seconds.default(2),
+    refuseAppendSeconds: value.seconds.default(600),
     sweepSeconds: wholeNumber(1, 86_400).default(60),
     polling: flag.default(false),
     workers: wholeNumber(1, 64).default(3),

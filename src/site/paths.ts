@@ -25,6 +25,8 @@ export class SitePaths {
   readonly uploads: string;
   /** Where several nodes tell each other of those. */
   readonly openUploads: string;
+  /** What was last uploaded under each name. */
+  readonly lastUploads: string;
   /** Arrivals between the partner's folder and the vault. */
   readonly claims: string;
   /** Arrivals that could not be read into the vault. */
@@ -52,6 +54,7 @@ export class SitePaths {
     this.journals = join(shared, "tasks");
     this.mail = join(this.data, "mail");
     this.logs = join(this.data, "logs");
+    this.lastUploads = join(this.data, "last-uploads");
     this.mailboxes = join(shared, "mailboxes");
     // Beside the mailboxes, so that a rename reaches them, and under a name that no partner can have.
     const transit = join(this.mailboxes, ".transit");
