@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { link, rm, stat, statfs, writeFile } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { sql } from "kysely";
@@ -6,7 +5,6 @@ import { privateKeyFilesOf } from "../config/keys.js";
 import { tryLock } from "../site/lock.js";
 import { readSiteStore } from "../site/open-store.js";
 import { Site } from "../site/site.js";
-import { keptParts } from "../store/files.js";
 import { checkSiteKey } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { sumOf } from "../system/collections.js";
@@ -19,6 +17,7 @@ import { nodesUp } from "./nodes.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
 import { troublesOf } from "./troubles.js";
+import { checkVault } from "./vault-check.js";
 
 /** Reaches no machine but the mail server and the database, and sends no mail. */
 export async function examine(root: string): Promise<Check[]> {
@@ -136,19 +135,6 @@ function checkDaemon({ paths }: Site): Observation {
 async function checkNodes(db: Db): Promise<Observation> {
   const nodes = await nodesUp(db);
   return nodes.length > 0 ? `${plural(nodes.length, "node")} up: ${nodes.join(", ")}` : { warning: "None is up." };
-}
-
-async function checkVault({ vault }: Site, db: Db): Promise<Observation> {
-  const lost = new Set<string>();
-  let count = 0;
-  for await (const parts of keptParts(db)) {
-    count += parts.length;
-    for (const part of parts) if (!existsSync(vault.pathOf(part))) lost.add(part.file_id);
-  }
-  if (lost.size === 0) return `It has the ${plural(count, "part")} that the database lists.`;
-  return {
-    problem: `It lacks the content of ${plural(lost.size, "file")}: ${[...lost].slice(0, 10).join(", ")}. Copy it from a backup.`,
-  };
 }
 
 async function checkWork({ config }: Site, db: Db): Promise<Observation> {

@@ -1,10 +1,11 @@
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { readdirSync, utimesSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
+import { examine } from "../../dist/upkeep/doctor.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
-import { filesBelow, run, BATCHDOCK } from "../support/programs.js";
+import { BATCHDOCK, filesBelow, run, tempFile } from "../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 
 afterEach(closeSites);
@@ -104,4 +105,13 @@ describe("a transaction that fails after it wrote an output", () => {
     await expect(site.at("2026-03-02T23:00:00-06:00").outputsOf("ebt-activity")).rejects.toThrow("injected");
     expectNoLeftovers(site);
   });
+});
+
+it("has doctor name an old vault file that the database does not list", async () => {
+  const site = await TestSite.create([STATE]);
+  await site.send("mdhs", "inbound/a", ACCOUNTS);
+  tempFile("data/vault/ab/ab00000000000001.0", "being written", site.root);
+  utimesSync(tempFile("data/vault/ab/ab00000000000002.0", "left behind", site.root), 1e9, 1e9);
+  const vault = JSON.stringify((await examine(site.root)).find(({ name }) => name === "Vault"));
+  expect(vault).toMatch(/warning.*has 1 file that the database does not list.*: ab\/ab00000000000002\.0\. /);
 });
