@@ -1,4 +1,4 @@
-import { encryptBytes, openFile, publicKey, type EncryptOptions } from "../offline/encryption.js";
+import { encryptBytes, openFile, publicKeys, recipientIn, type EncryptOptions } from "../offline/encryption.js";
 import { drain, type Bytes, type Source } from "../system/bytes.js";
 import { UserError } from "../system/errors.js";
 
@@ -34,8 +34,9 @@ export class BankKeys {
     const keys = new BankKeys(options, sealing, aesKey ? ".aes" : hubKey ? ".pgp" : ".xml");
     await drain(await keys.encrypt([]));
     if (pgpKey && hubKey) {
-      const [own, hub] = [await publicKey(pgpKey), await publicKey(hubKey)];
-      if (own.getFingerprint() === hub.getFingerprint())
+      const own = (await publicKeys(pgpKey)).map((key) => key.getFingerprint());
+      const recipient = await recipientIn(hubKey);
+      if (own[0] === recipient.getFingerprint())
         throw new UserError(`${hubKey} is your own key. --hub-key takes the hub's.`);
     }
     return keys;

@@ -15,7 +15,10 @@ export function defineDecrypt(program: Command): void {
     .action(async (file: string, options: DecryptOptions & { output?: string }) => {
       const { decryptFile } = await import("../offline/encryption.js");
       try {
-        const plaintext = await decryptFile(file, options);
+        const plaintext = await decryptFile(file, {
+          ...options,
+          warn: ({ message }) => console.error(`Warning: ${message}`),
+        });
         // Standard output cannot be taken back, so the file is checked to its end first.
         if ((options.output ?? "-") === "-") await drain(plaintext());
         await writeOutput(options.output, plaintext());

@@ -64,6 +64,11 @@ export function definePartner(program: Command): void {
       if (role.fetchesPersonalData && !partner.pgpKey && !partner.aesKey) {
         console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
       }
+      if (partner.aesKey) {
+        const { keyFileCaution } = await import("../crypto/aes-crypt-keys.js");
+        const keyCaution = keyFileCaution(site.keys.bytesOf(partner.aesKey));
+        if (keyCaution) console.error(`Warning: ${keyCaution}`);
+      }
       if (partner.pgpKey) {
         const { describeExpiry, heldKey, WARNING_DAYS } = await import("../upkeep/pgp-inventory.js");
         const key = await heldKey(await site.keys.publicPgpKey(partner.pgpKey), partner.pgpKey);

@@ -4,9 +4,12 @@ import { createSecureContext } from "node:tls";
 import type { Key, PrivateKey } from "openpgp";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { Keyring } from "../crypto/keyring.js";
+import type { PgpKeyFile } from "../crypto/pgp-keys.js";
+import type { SshIdentity } from "../crypto/ssh-private-keys.js";
+import { utf16Encoding } from "../records/encodings.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import type { ConfigText, SettingPath } from "./config-text.js";
-import type { Config } from "./schema.js";
+import type { Config, Push } from "./schema.js";
 import type { Secret } from "./values.js";
 
 /** Reads the keys and secrets that a configuration names. Paths are relative to the site. */
@@ -22,11 +25,15 @@ export class Keys {
     }
   }
 
-  /** Without the line end that an editor leaves. */
+  /** Without the byte-order mark and the line end that an editor leaves. */
   secret(secret: Secret): string {
-    return this.bytesOf(secret)
-      .toString()
-      .replace(/\r?\n$/, "");
+    const bytes = this.bytesOf(secret);
+    return withoutLineEnd(new TextDecoder(utf16Encoding(bytes)).decode(bytes));
+  }
+
+  /** A key that was locked by reading the same file has the byte-order mark in its passphrase, so both are tried. */
+  passphrases(secret: Secret | undefined): string[] {
+    return secret ? [...new Set([this.secret(secret), withoutLineEnd(this.bytesOf(secret).toString())])] : [];
   }
 
   keyring(siteKey: Secret): Keyring {
@@ -37,22 +44,46 @@ export class Keys {
     return passwordFromKeyFile(this.bytesOf(key));
   }
 
-  async publicPgpKey(path: string): Promise<Key> {
+  /** The key in a file that is encrypted to. */
+  async publicPgpKey(path: string, allowLegacy = false): Promise<Key> {
     const { readPgpKey } = await import("../crypto/pgp-keys.js");
-    return readPgpKey(this.file(path));
+    return readPgpKey(this.file(path), allowLegacy);
   }
 
-  async privatePgpKey({ file, passphrase }: Config["pgpKeys"][number]): Promise<PrivateKey> {
-    const { unlockPgpKey } = await import("../crypto/pgp-keys.js");
-    return unlockPgpKey(this.file(file), passphrase && this.secret(passphrase));
+  async publicPgpKeys(path: string): Promise<PgpKeyFile> {
+    const { readPublicPgpKeys } = await import("../crypto/pgp-keys.js");
+    return readPublicPgpKeys(this.file(path));
   }
 
-  private bytesOf(secret: Secret): Buffer {
+  async privatePgpKeys({ file, passphrase }: Config["pgpKeys"][number]): Promise<PrivateKey[]> {
+    const { unlockPgpKeys } = await import("../crypto/pgp-keys.js");
+    return unlockPgpKeys(this.file(file), this.passphrases(passphrase));
+  }
+
+  async privatePgpKey(key: Config["pgpKeys"][number]): Promise<PrivateKey> {
+    return (await this.privatePgpKeys(key))[0] as PrivateKey;
+  }
+
+  async pushKey({ key, passphrase }: Push): Promise<SshIdentity> {
+    const { openPrivateSshKey } = await import("../crypto/ssh-private-keys.js");
+    return openPrivateSshKey(this.file(key), this.passphrases(passphrase));
+  }
+
+  bytesOf(secret: Secret): Buffer {
     if ("file" in secret) return this.file(secret.file);
     const value = process.env[secret.env];
     if (!value) throw new UserError(`The environment variable ${secret.env} is not set.`);
     return Buffer.from(value);
   }
+}
+
+/** Where `partner add` puts a partner's key. */
+export function partnerKeyPath(id: string, kind: "pgp" | "aes"): string {
+  return `keys/partners/${id}.${kind === "pgp" ? "pub.asc" : "aes.key"}`;
+}
+
+function withoutLineEnd(text: string): string {
+  return text.replace(/\r?\n$/, "");
 }
 
 export function privateKeyFilesOf({
@@ -93,7 +124,7 @@ export function keyFilesOf(config: Config): string[] {
  * An expired PGP key of a partner is let through: it must not keep the hub from serving the others.
  */
 export async function checkKeys(config: Config, keys: Keys, source: ConfigText): Promise<void> {
-  const { parseHostKeyPin, parsePublicSshKey, publicHalfOf } = await import("../crypto/ssh-keys.js");
+  const { parseHostKeyPin, parsePublicSshKeys, publicHalfOf } = await import("../crypto/ssh-keys.js");
   const attempt = async <Value>(
     path: SettingPath,
     value: Value | undefined,
@@ -115,21 +146,19 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
   for (const [index, { secret }] of config.webhooks.entries())
     await attempt(["webhooks", index, "secret"], secret, () => keys.secret(secret));
   for (const [index, key] of config.pgpKeys.entries())
-    await attempt(["pgpKeys", index], key, () => keys.privatePgpKey(key));
+    await attempt(["pgpKeys", index], key, () => keys.privatePgpKeys(key));
   for (const [index, path] of config.sftp.enabled ? config.sftp.hostKeys.entries() : []) {
     await attempt(["sftp", "hostKeys", index], path, () => publicHalfOf(keys.file(path)));
   }
   for (const [index, partner] of [...config.partners.values()].entries()) {
     await attempt(["partners", index, "aesKey"], partner.aesKey, (key) => keys.aesPassword(key));
-    await attempt(["partners", index, "pgpKey"], partner.pgpKey, (path) => keys.publicPgpKey(path));
-    await attempt(["partners", index, "push", "key"], partner.push, ({ key, passphrase }) =>
-      publicHalfOf(keys.file(key), passphrase && keys.secret(passphrase)),
-    );
+    await attempt(["partners", index, "pgpKey"], partner.pgpKey, (path) => keys.publicPgpKeys(path));
+    await attempt(["partners", index, "push", "key"], partner.push, (push) => keys.pushKey(push));
     for (const [place, pin] of partner.push?.hostKey.entries() ?? []) {
       await attempt(["partners", index, "push", "hostKey", place], pin, parseHostKeyPin);
     }
     for (const [place, key] of partner.sshKeys.entries()) {
-      await attempt(["partners", index, "sshKeys", place], key, parsePublicSshKey);
+      await attempt(["partners", index, "sshKeys", place], key, parsePublicSshKeys);
     }
   }
   source.throwProblems();

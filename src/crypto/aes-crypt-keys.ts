@@ -1,6 +1,11 @@
 import { createHash, pbkdf2 } from "node:crypto";
 import { promisify } from "node:util";
+import { decodeText, utf16Encoding } from "../records/encodings.js";
 import { UserError } from "../system/errors.js";
+
+const BYTE_ORDER_MARK = "\uFEFF";
+const UNMARKED_UTF16 =
+  "The key file is UTF-16 without a byte-order mark, which AES Crypt cannot read. Save it as UTF-8.";
 
 /** The key derivation of AES Crypt versions 0 to 2. */
 export function deriveLegacyKey(password: string, salt: Buffer): Buffer {
@@ -17,6 +22,7 @@ export function deriveVersion3Key(password: string, salt: Buffer, rounds: number
 /** A key file is a password on its first line. A UTF-8 byte-order mark stays part of it, as in AES Crypt 4. */
 export function passwordFromKeyFile(content: Buffer): string {
   const encoding = { fffe: "utf-16le", feff: "utf-16be" }[content.toString("hex", 0, 2)];
+  if (!encoding && utf16Encoding(content) === "utf-16be") throw new UserError(UNMARKED_UTF16);
   let text: string;
   try {
     text = new TextDecoder(encoding ?? "utf-8", { fatal: true, ignoreBOM: !encoding }).decode(content);
@@ -26,4 +32,24 @@ export function passwordFromKeyFile(content: Buffer): string {
   const [password] = text.split(/[\r\n\0]/);
   if (!password) throw new UserError("The key file's first line is empty. It must hold the password.");
   return password;
+}
+
+/** What an editor shows as a key file's first line. */
+export function visiblePassword(content: Buffer): string {
+  return decodeText(content).split(/[\n\0]/, 1)[0] ?? "";
+}
+
+/** A key file's password, and then what a partner has who typed it, or whose editor put a mark before it. */
+export function passwordsToTry(content: Buffer): string[] {
+  const [password, visible] = [passwordFromKeyFile(content), visiblePassword(content)];
+  return [password, password === visible ? BYTE_ORDER_MARK + password : visible];
+}
+
+/** Tells where a key file's password is not the one that an editor shows. */
+export function keyFileCaution(content: Buffer): string | undefined {
+  const password = passwordFromKeyFile(content);
+  if (password === visiblePassword(content)) return undefined;
+  return password.startsWith(BYTE_ORDER_MARK)
+    ? "The key file begins with a byte-order mark, which AES Crypt takes as part of the password. Unless the partner uses this very file, save it without."
+    : "The key file is UTF-16 without a byte-order mark, so AES Crypt takes its first letter alone as the password. Save it as UTF-8, on both sides.";
 }

@@ -2,7 +2,8 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { ByteReader, type Bytes } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
-import { deriveLegacyKey, deriveVersion3Key } from "./aes-crypt-keys.js";
+import { deriveLegacyKey, deriveVersion3Key, passwordsToTry } from "./aes-crypt-keys.js";
+import type { Warn } from "./detect.js";
 
 const CIPHER = "aes-256-cbc";
 const BLOCK = 16;
@@ -19,11 +20,18 @@ interface Header {
   key: Buffer;
 }
 
-/** What this yields is unauthenticated until it has ended without an error. */
-export async function* decryptAesCrypt(ciphertext: Bytes, password: string): AsyncGenerator<Buffer> {
+/**
+ * What this yields is unauthenticated until it has ended without an error. Of several passwords, `onOther` hears where it
+ * is not the first that fits. Version 0 cannot show which fits, and gets the first.
+ */
+export async function* decryptAesCrypt(
+  ciphertext: Bytes,
+  passwords: string | string[],
+  onOther?: () => void,
+): AsyncGenerator<Buffer> {
   const input = new ByteReader(ciphertext);
   try {
-    const header = await readHeader(input, password);
+    const header = await readHeader(input, [passwords].flat(), onOther);
     yield* decryptBody(input.rest(), header);
   } finally {
     await input.close();
@@ -63,7 +71,7 @@ export async function* encryptAesCrypt(plaintext: Bytes, password: string, versi
   yield Buffer.concat([last, Buffer.from(version === 2 ? [size % BLOCK] : []), tag.update(last).digest()]);
 }
 
-async function readHeader(input: ByteReader, password: string): Promise<Header> {
+async function readHeader(input: ByteReader, passwords: string[], onOther?: () => void): Promise<Header> {
   const take = async (length: number): Promise<Buffer> => {
     const bytes = await input.take(length);
     if (bytes.length < length) throw cannotDecrypt("it ends inside its header");
@@ -83,15 +91,28 @@ async function readHeader(input: ByteReader, password: string): Promise<Header> 
   const rounds = version === 3 ? (await take(4)).readUInt32BE() : undefined;
   if (rounds === 0 || (rounds ?? 0) > MAX_ROUNDS) throw cannotDecrypt(`its round count is not 1 to ${MAX_ROUNDS}`);
   const salt = await take(BLOCK);
-  const passwordKey = rounds ? await deriveVersion3Key(password, salt, rounds) : deriveLegacyKey(password, salt);
-  if (version === 0) return { version, remainder: start.readUInt8(4), iv: salt, key: passwordKey };
+  const keyOf = async (password: string): Promise<Buffer> =>
+    rounds ? deriveVersion3Key(password, salt, rounds) : deriveLegacyKey(password, salt);
+  if (version === 0) return { version, remainder: start.readUInt8(4), iv: salt, key: await keyOf(passwords[0] ?? "") };
 
-  const wrapped = await take(48);
-  if (!timingSafeEqual(await take(TAG), wrapTag(passwordKey, wrapped, version))) {
-    throw cannotDecrypt("it was encrypted with another key, or its header is damaged");
+  const [wrapped, tag] = [await take(48), await take(TAG)];
+  for (const password of passwords) {
+    const passwordKey = await keyOf(password);
+    if (!timingSafeEqual(tag, wrapTag(passwordKey, wrapped, version))) continue;
+    if (password !== passwords[0]) onOther?.();
+    const secret = createDecipheriv(CIPHER, passwordKey, salt).setAutoPadding(false).update(wrapped);
+    return { version, remainder: 0, iv: secret.subarray(0, BLOCK), key: secret.subarray(BLOCK) };
   }
-  const secret = createDecipheriv(CIPHER, passwordKey, salt).setAutoPadding(false).update(wrapped);
-  return { version, remainder: 0, iv: secret.subarray(0, BLOCK), key: secret.subarray(BLOCK) };
+  throw cannotDecrypt("it was encrypted with another key, or its header is damaged");
+}
+
+/** Decrypts with the password of a key file, or with what the same text gives where it was saved another way. */
+export function decryptWithKeyFile(ciphertext: Bytes, keyFile: Buffer, warn?: Warn): AsyncGenerator<Buffer> {
+  const message =
+    "The two sides' AES key files hold the same text, and differ in a byte-order mark or in their encoding. This file was read, but files that go the other way may not open. Save both as UTF-8 without a mark.";
+  return decryptAesCrypt(ciphertext, passwordsToTry(keyFile), () =>
+    warn?.({ severity: "warning", code: "KEY_FILE_ENCODING", message }),
+  );
 }
 
 async function* decryptBody(body: Bytes, { version, remainder, iv, key }: Header): AsyncGenerator<Buffer> {

@@ -1,48 +1,108 @@
 import * as openpgp from "openpgp";
 import { messageOf, UserError } from "../system/errors.js";
+import { keyBlocksIn } from "./armor.js";
 
 /** Lets a partner go on with ElGamal or DSA keys, short RSA keys, keys without usage flags and SHA-1 signatures. */
-export const LEGACY_ALLOWANCES: openpgp.PartialConfig = {
+const LEGACY_ALLOWANCES: openpgp.PartialConfig = {
   allowMissingKeyFlags: true,
   minRSABits: 1024,
   rejectPublicKeyAlgorithms: new Set(),
   rejectMessageHashAlgorithms: new Set([openpgp.enums.hash.md5, openpgp.enums.hash.ripemd]),
 };
 
-export async function readPgpKey(content: Buffer): Promise<openpgp.Key> {
-  const text = content.toString("utf8");
-  try {
-    return text.includes("-----BEGIN PGP")
-      ? await openpgp.readKey({ armoredKey: text })
-      : await openpgp.readKey({ binaryKey: content });
-  } catch (error) {
-    throw new UserError(`This is not a PGP key (${messageOf(error)}). Export one with gpg --armor --export.`);
-  }
+export function pgpConfig(allowLegacy = false): openpgp.Config {
+  // openpgp turns secp256k1 away because no standard lists it, and not as weak. GnuPG makes such keys.
+  return { ...openpgp.config, rejectCurves: new Set(), ...(allowLegacy ? LEGACY_ALLOWANCES : {}) };
 }
 
-export async function unlockPgpKey(content: Buffer, passphrase: string | undefined): Promise<openpgp.PrivateKey> {
-  const privateKey = await readPgpKey(content);
-  if (!privateKey.isPrivate()) {
-    throw new UserError("This is a public PGP key. Export the private one with gpg --armor --export-secret-keys.");
-  }
-  if (privateKey.isDecrypted()) return privateKey;
-  if (passphrase === undefined) throw new UserError("The PGP key is protected by a passphrase, and none was given.");
+export interface PgpKeyFile {
+  keys: [openpgp.Key, ...openpgp.Key[]];
+  /** What its owner should change. The keys can be used all the same. */
+  fault?: string;
+}
+
+/** Reads every key of a file: binary, or in any number of armored blocks. */
+export async function readPgpKeyFile(content: Buffer): Promise<PgpKeyFile> {
+  const armored = keyBlocksIn(content);
+  const blocks = armored.length > 0 ? armored : [content];
+  const read = (binaryKeys: Buffer): Promise<openpgp.Key[]> => openpgp.readKeys({ binaryKeys, config: pgpConfig() });
+  let keys: openpgp.Key[];
+  let cause: string | undefined;
   try {
-    return await openpgp.decryptKey({ privateKey, passphrase });
+    // As one, since a revocation certificate is a block of its own that belongs to the key before it.
+    keys = await read(Buffer.concat(blocks));
   } catch (error) {
-    throw new UserError(`The passphrase does not unlock the PGP key (${messageOf(error)}).`);
+    cause = messageOf(error);
+    keys = (await Promise.all(blocks.map((block) => read(block).catch(() => [])))).flat();
   }
+  const [first, ...others] = keys;
+  if (!first) throw new UserError(`This is not a PGP key (${cause ?? ""}). Export one with gpg --armor --export.`);
+  return { keys: [first, ...others], fault: cause && `One of its key blocks is damaged (${cause}). Export it again.` };
+}
+
+/** A file that should hold public keys. Two exports of one key become one, so that an extension or a revocation counts. */
+export async function readPublicPgpKeys(content: Buffer): Promise<PgpKeyFile> {
+  const { keys, fault } = await readPgpKeyFile(content);
+  const merged = new Map<string, openpgp.PublicKey>();
+  for (const key of keys) {
+    const earlier = merged.get(key.getFingerprint());
+    merged.set(
+      key.getFingerprint(),
+      (await earlier?.update(key.toPublic(), undefined, pgpConfig(true))) ?? key.toPublic(),
+    );
+  }
+  const [first = keys[0], ...others] = merged.values();
+  const isPrivate = keys.some((key) => key.isPrivate());
+  return {
+    keys: [first, ...others],
+    fault: isPrivate ? "This is a private key, which its owner must keep. Use the public one." : fault,
+  };
+}
+
+/** The key of a file that is encrypted to: the newest that can be, else the one whose fault is worth reporting. */
+export async function readPgpKey(content: Buffer, allowLegacy = false): Promise<openpgp.Key> {
+  const { keys } = await readPublicPgpKeys(content);
+  if (keys.length === 1) return keys[0];
+  const newestFirst = keys.toReversed().sort((a, b) => Number(b.getCreationTime()) - Number(a.getCreationTime()));
+  const choices: [allowLegacy: boolean, at?: null][] = [[allowLegacy], [true], [true, null]];
+  for (const choice of choices) for (const key of newestFirst) if (!(await encryptionFault(key, ...choice))) return key;
+  return keys[0];
+}
+
+/** Every private key of a file that one of the passphrases opens. */
+export async function unlockPgpKeys(content: Buffer, passphrases: string[]): Promise<openpgp.PrivateKey[]> {
+  const locked = (await readPgpKeyFile(content)).keys.filter((key) => key.isPrivate());
+  if (locked.length === 0)
+    throw new UserError("This is a public PGP key. Export the private one with gpg --armor --export-secret-keys.");
+  const results = await Promise.allSettled(locked.map((key) => unlock(key, passphrases)));
+  const keys = results.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
+  if (keys.length === 0) throw results.find((result) => result.status === "rejected")?.reason;
+  return keys;
+}
+
+async function unlock(privateKey: openpgp.PrivateKey, passphrases: string[]): Promise<openpgp.PrivateKey> {
+  if (privateKey.isDecrypted()) return privateKey;
+  if (passphrases.length === 0) throw new UserError("The PGP key is protected by a passphrase, and none was given.");
+  let cause = "";
+  for (const passphrase of passphrases) {
+    try {
+      return await openpgp.decryptKey({ privateKey, passphrase, config: pgpConfig() });
+    } catch (error) {
+      cause = messageOf(error);
+    }
+  }
+  throw new UserError(`The passphrase does not unlock the PGP key (${cause}).`);
+}
+
+/** With `at` null, expiry is no fault. */
+function encryptionFault(key: openpgp.Key, allowLegacy: boolean, at?: null): Promise<string | undefined> {
+  return key.getEncryptionKey(undefined, at, undefined, pgpConfig(allowLegacy)).then(() => undefined, messageOf);
 }
 
 export async function checkCanEncryptTo(key: openpgp.Key, allowLegacy: boolean): Promise<void> {
-  const faultWith = (allowances: openpgp.PartialConfig): Promise<string | undefined> =>
-    key.getEncryptionKey(undefined, undefined, undefined, { ...openpgp.config, ...allowances }).then(
-      () => undefined,
-      (error: unknown) => messageOf(error),
-    );
-  const fault = await faultWith(allowLegacy ? LEGACY_ALLOWANCES : {});
+  const fault = await encryptionFault(key, allowLegacy);
   if (fault === undefined) return;
-  const advice = (await faultWith(LEGACY_ALLOWANCES))
+  const advice = (await encryptionFault(key, true))
     ? "Ask for a current key."
     : "It is of an outdated kind: ask for a new one, or set the partner's allowLegacyPgp to true.";
   throw new UserError(`Nothing can be encrypted to this PGP key (${fault}). ${advice}`);
@@ -60,7 +120,7 @@ export async function generatePgpKey(name: string, validDays = 0): Promise<{ pub
 
 /** When nothing can be encrypted to a key any more: the end of the key itself, or of its last encryption subkey. */
 export async function expiryOf(key: openpgp.Key): Promise<Date | undefined> {
-  const config = { ...openpgp.config, ...LEGACY_ALLOWANCES };
+  const config = pgpConfig(true);
   const { encryptCommunication, encryptStorage } = openpgp.enums.keyFlags;
   const subkeyEnds: number[] = [];
   for (const subkey of key.subkeys) {
@@ -78,6 +138,8 @@ export async function expiryOf(key: openpgp.Key): Promise<Date | undefined> {
 
 /** The first that can still sign, else the first, whose fault is then reported. */
 export async function signingKeyAmong(keys: openpgp.PrivateKey[]): Promise<openpgp.PrivateKey | undefined> {
-  const usable = await Promise.allSettled(keys.map((key) => key.getSigningKey()));
+  const usable = await Promise.allSettled(
+    keys.map((key) => key.getSigningKey(undefined, undefined, undefined, pgpConfig())),
+  );
   return keys.find((_, index) => usable[index]?.status === "fulfilled") ?? keys[0];
 }

@@ -1,18 +1,22 @@
 import { ReadableStream } from "node:stream/web";
 import * as openpgp from "openpgp";
+import type { Finding } from "../records/findings.js";
 import { formatSize, type Bytes } from "../system/bytes.js";
 import { messageOf, Refusal } from "../system/errors.js";
+import { withoutArmor } from "./armor.js";
+import type { Warn } from "./detect.js";
 import { allowingPadding } from "./padded-inflation.js";
-import { inLongParts } from "./pgp-framing.js";
-import { LEGACY_ALLOWANCES } from "./pgp-keys.js";
+import { describeRest, inLongParts } from "./pgp-framing.js";
+import { pgpConfig } from "./pgp-keys.js";
 
 export interface PgpDecryption {
   armored: boolean;
   keys: openpgp.PrivateKey[];
-  /** Where given, the message must carry a good signature of this key. */
-  signer?: openpgp.Key;
+  /** Where given, the message must carry a good signature of one of these keys. */
+  signers?: openpgp.PublicKey[];
   allowLegacy?: boolean;
   maxBytes: number;
+  warn?: Warn;
 }
 
 export interface PgpEncryption {
@@ -22,43 +26,52 @@ export interface PgpEncryption {
   allowLegacy?: boolean;
 }
 
-/** A partner's clock may run ahead of ours, and openpgp refuses a signature from the future. */
-const CLOCK_SKEW_MS = 10 * 60_000;
+/** openpgp refuses a signature from the future. A partner's clock may run ahead, or be out by summer time. */
+const CLOCK_SKEW_MS = 2 * 3_600_000;
+const HIDDEN_RECIPIENT = "0000000000000000";
+
+type Message = openpgp.Message<openpgp.MaybeStream<Uint8Array | string>>;
 
 /** What this yields is unauthenticated until it has ended without an error. */
 export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): AsyncGenerator<Buffer> {
-  const config: openpgp.PartialConfig = {
-    ...(options.allowLegacy ? LEGACY_ALLOWANCES : {}),
+  const { keys, signers, warn = () => undefined } = options;
+  const config: openpgp.Config = {
+    ...pgpConfig(options.allowLegacy),
     // Without this, openpgp holds the whole message in memory.
     allowUnauthenticatedStream: true,
     maxDecompressedMessageSize: options.maxBytes,
+    // Extending a key replaces its self-signature with one that is younger than the files that it has signed.
+    allowInsecureVerificationWithReformattedKeys: true,
   };
   // openpgp rewords the errors of its input, and a disk fault must not pass for a damaged message.
-  const input: { fault?: unknown } = {};
-  async function* watched(): AsyncGenerator<Buffer> {
+  const input: { fault?: unknown; rest?: "message" | "other" } = {};
+  async function* packets(): AsyncGenerator<Buffer> {
     try {
-      yield* ciphertext;
+      const binary = options.armored ? withoutArmor(ciphertext, () => warn(TEXT_OUTSIDE)) : ciphertext;
+      yield* inLongParts(binary, async (rest) => {
+        input.rest = await describeRest(rest);
+      });
     } catch (error) {
       input.fault = error;
       throw error;
     }
   }
 
-  let message: openpgp.Message<openpgp.MaybeStream<Uint8Array | string>>;
   let signatures: openpgp.DecryptMessageResult["signatures"];
   try {
-    message = options.armored
-      ? await openpgp.readMessage({ armoredMessage: ReadableStream.from(asText(watched())), config })
-      : await openpgp.readMessage({ binaryMessage: ReadableStream.from(inLongParts(watched())), config });
-    checkAddressedTo(message.getEncryptionKeyIDs(), options.keys);
+    const binaryMessage = ReadableStream.from(packets());
+    const message = await allowingPadding(() => openpgp.readMessage({ binaryMessage, config }));
+    checkAddressedTo(message, keys);
+    const signingKeyId = await signingKeyAddressed(message, keys, config);
+    if (signingKeyId) warn(encryptedToSigningKey(signingKeyId));
     const result = await allowingPadding(() =>
       openpgp.decrypt({
         message,
-        decryptionKeys: options.keys,
-        verificationKeys: options.signer?.toPublic(),
+        decryptionKeys: keys,
+        verificationKeys: signers,
         format: "binary",
         date: new Date(Date.now() + CLOCK_SKEW_MS),
-        config,
+        config: { ...config, allowInsecureDecryptionWithSigningKeys: signingKeyId !== undefined },
       }),
     );
     signatures = result.signatures;
@@ -67,7 +80,8 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
     if ("fault" in input) throw input.fault;
     throw error instanceof Refusal ? error : explain(error, options.maxBytes);
   }
-  if (options.signer) await checkSigned(signatures);
+  if (input.rest) throw new Refusal("CANNOT_DECRYPT", AFTER_THE_MESSAGE[input.rest]);
+  if (signers) await checkSigned(signatures);
 }
 
 export async function* encryptPgp(plaintext: Bytes, options: PgpEncryption): AsyncGenerator<Buffer> {
@@ -75,7 +89,7 @@ export async function* encryptPgp(plaintext: Bytes, options: PgpEncryption): Asy
     message: await openpgp.createMessage({ binary: ReadableStream.from(plaintext) }),
     encryptionKeys: options.recipient,
     signingKeys: options.signer,
-    config: options.allowLegacy ? LEGACY_ALLOWANCES : {},
+    config: pgpConfig(options.allowLegacy),
   };
   const encrypted: unknown = options.armor
     ? await openpgp.encrypt({ ...request, format: "armored" })
@@ -83,14 +97,70 @@ export async function* encryptPgp(plaintext: Bytes, options: PgpEncryption): Asy
   yield* asBuffers(encrypted as ReadableStream<Uint8Array | string>);
 }
 
-function checkAddressedTo(recipients: openpgp.KeyID[], keys: openpgp.PrivateKey[]): void {
-  const ours = new Set(["0000000000000000", ...keys.flatMap((key) => key.getKeyIDs().map((id) => id.toHex()))]);
-  if (recipients.some((id) => ours.has(id.toHex()))) return;
-  const names = (ids: openpgp.KeyID[]): string => ids.map((id) => id.toHex().toUpperCase()).join(", ");
-  const actual =
-    recipients.length > 0 ? `is encrypted to another key (${names(recipients)})` : "is not encrypted to a key";
-  const wanted = names(keys.map((key) => key.getKeyID()));
-  throw new Refusal("CANNOT_DECRYPT", `The PGP message ${actual}. Encrypt it to the key ${wanted}.`);
+const AFTER_THE_MESSAGE = {
+  message: "The file holds 2 PGP messages or more, joined. Send each as a file of its own.",
+  other: "Other data follows the end of the PGP message. Send the message alone.",
+};
+
+const TEXT_OUTSIDE: Finding = {
+  severity: "warning",
+  code: "TEXT_OUTSIDE_MESSAGE",
+  message: "The file has text before or after its PGP message. Only the message was read. Send it alone.",
+};
+
+function encryptedToSigningKey(id: openpgp.KeyID): Finding {
+  return {
+    severity: "warning",
+    code: "ENCRYPTED_TO_SIGNING_KEY",
+    message: `The PGP message is encrypted to the key ${namesOf([id])}, which is meant for signing. ${SUBKEY_ADVICE}`,
+  };
+}
+
+const SUBKEY_ADVICE =
+  "Encrypt to the subkey. In Bouncy Castle, choose it by its key flags: isEncryptionKey() is true of any RSA key.";
+
+function namesOf(ids: openpgp.KeyID[]): string {
+  return ids.map((id) => id.toHex().toUpperCase()).join(", ");
+}
+
+function checkAddressedTo(message: Message, keys: openpgp.PrivateKey[]): void {
+  const ours = new Set([HIDDEN_RECIPIENT, ...keys.flatMap((key) => key.getKeyIDs().map((id) => id.toHex()))]);
+  if (message.getEncryptionKeyIDs().some((id) => ours.has(id.toHex()))) return;
+  const wanted = namesOf(keys.map((key) => key.getKeyID()));
+  throw new Refusal("CANNOT_DECRYPT", `The PGP message ${describeForeign(message)}. Encrypt it to the key ${wanted}.`);
+}
+
+function describeForeign(message: Message): string {
+  const recipients = message.getEncryptionKeyIDs();
+  if (recipients.length > 0) return `is encrypted to another key (${namesOf(recipients)})`;
+  if (message.packets.findPacket(openpgp.enums.packet.symEncryptedSessionKey))
+    return "is encrypted with a passphrase (gpg --symmetric), and not encrypted to a key";
+  return message.getSigningKeyIDs().length > 0
+    ? "is only signed, and not encrypted to a key"
+    : "is not encrypted to a key";
+}
+
+/** The signing key of ours that a message names, where it names no key of ours that is meant for encryption. */
+async function signingKeyAddressed(
+  message: Message,
+  keys: openpgp.PrivateKey[],
+  config: openpgp.Config,
+): Promise<openpgp.KeyID | undefined> {
+  const ids = message.getEncryptionKeyIDs();
+  const firstThatOpens = async (
+    allowInsecureDecryptionWithSigningKeys: boolean,
+  ): Promise<openpgp.KeyID | undefined> => {
+    const rules = { ...config, allowInsecureDecryptionWithSigningKeys };
+    const tries = ids.flatMap((id) => keys.map((key) => key.getDecryptionKeys(id, null, undefined, rules)));
+    return (await Promise.any(tries).catch(() => []))[0]?.getKeyID();
+  };
+  if (await firstThatOpens(false)) return undefined;
+  const id = await firstThatOpens(true);
+  if (id) return id;
+  throw new Refusal(
+    "CANNOT_DECRYPT",
+    `The PGP message is encrypted to a key that is not marked for encryption, or whose private part is not here (${namesOf(ids)}). ${SUBKEY_ADVICE}`,
+  );
 }
 
 async function checkSigned(signatures: openpgp.DecryptMessageResult["signatures"]): Promise<void> {
@@ -118,11 +188,6 @@ function explain(error: unknown, maxBytes: number): Refusal {
   return /Maximum decompressed/i.test(cause)
     ? new Refusal("TOO_LARGE", `The plaintext passes the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`)
     : new Refusal("CANNOT_DECRYPT", `The PGP message is cut off or damaged (${cause}).`);
-}
-
-async function* asText(bytes: Bytes): AsyncGenerator<string> {
-  const decoder = new TextDecoder();
-  for await (const chunk of bytes) yield decoder.decode(chunk, { stream: true });
 }
 
 async function* asBuffers(stream: ReadableStream<Uint8Array | string>): AsyncGenerator<Buffer> {

@@ -1,39 +1,68 @@
 import { createHash } from "node:crypto";
 import ssh2, { type ParsedKey } from "ssh2";
 import { UserError } from "../system/errors.js";
+import { printable } from "../system/text.js";
+import { openPrivateSshKey } from "./ssh-private-keys.js";
+import { publicBlobOfPem } from "./ssh-wire.js";
 
 const LOGIN_KEY_TYPES = /^(ssh-rsa|ssh-ed25519|ecdsa-sha2-nistp(256|384|521))$/;
+const KEY_BLOCK = /^[ \t]*-{4,5} ?BEGIN [^]*?-{4,5} ?END [^\n]*/m;
+/** An authorized_keys line whose options come before its key. */
+const WITH_OPTIONS = /^((?:[^\s"]|"(?:\\.|[^"\\])*")+)\s+((?:ssh|ecdsa|sk)-\S+\s+AAAA.*)$/;
+/** These allow or forbid only what the hub never offers. */
+const IDLE_OPTION =
+  /^(restrict|(no-)?(pty|user-rc|(agent|port|x11)-forwarding)|(permitopen|permitlisten|tunnel|environment)=.*|command="(internal-sftp|\S*\/sftp-server)")$/i;
 
+/** One key: an OpenSSH or authorized_keys line, RFC 4716 as PuTTYgen saves it, or PEM. */
 export function parsePublicSshKey(text: string): ParsedKey {
-  const key = ssh2.utils.parseKey(text.trim());
-  if (text.includes("PRIVATE KEY") || text.startsWith("PuTTY-User-Key-File")) {
-    throw new UserError("This is a private key, which its owner must keep. Use the public one, which ends in .pub.");
+  const [, options = "", line = text] = WITH_OPTIONS.exec(text) ?? [];
+  refuseRestrictions(options);
+  const key = ssh2.utils.parseKey(
+    text.startsWith("-----BEGIN") ? publicBlobOfPem(text) : line.replace(/^(\S+)[ \t]+(?=AAAA)/, "$1 "),
+  );
+  if (key instanceof Error) {
+    if (/^\S+@openssh\.com\s/.test(line))
+      throw new UserError(
+        "This is an SSH certificate, or the key of a security token. Use a plain RSA, ECDSA or Ed25519 key.",
+      );
+    throw new UserError("This is not an SSH public key. Use the .pub file of ssh-keygen.");
   }
-  if (key instanceof Error) throw new UserError("This is not an SSH public key. Use the .pub file of ssh-keygen.");
   if (!LOGIN_KEY_TYPES.test(key.type)) throw new UserError(`This is a ${key.type} key. Use RSA, ECDSA or Ed25519.`);
   return key;
 }
 
-/** Reads OpenSSH's format, one key to a line, or one RFC 4716 key as PuTTYgen saves it. Gives OpenSSH lines. */
+/** Dropping a restriction would let in more than the key's owner meant to. */
+function refuseRestrictions(options: string): void {
+  const option = options.match(/(?:[^,"]|"(?:\\.|[^"\\])*")+/g)?.find((one) => !IDLE_OPTION.test(one));
+  if (option === undefined) return;
+  const advice = /^from=/i.test(option)
+    ? "Put its addresses in the partner's allowFrom (--allow-from), and remove the option."
+    : "Remove it if the key may log in without it.";
+  throw new UserError(
+    `The key has the authorized_keys option ${printable(option)}, which the hub does not enforce. ${advice}`,
+  );
+}
+
+/** Every key in a text, in any mixture of forms. Lines that begin with "#" are comments. */
+export function parsePublicSshKeys(fileText: string): ParsedKey[] {
+  const text = fileText.replaceAll("\uFEFF", "").replace(/\r\n?/g, "\n");
+  if (/^\s*(-+ ?BEGIN .*PRIVATE KEY|PuTTY-User-Key-File)/m.test(text))
+    throw new UserError("This is a private key, which its owner must keep. Use the public one, which ends in .pub.");
+  const entries = text.match(new RegExp(`${KEY_BLOCK.source}|^[ \\t]*[^#\\s].*`, "gm")) ?? [""];
+  return entries.map((entry) => parsePublicSshKey(entry.replace(/^[ \t]+|[ \t]+$/gm, "")));
+}
+
+/** The same as OpenSSH lines. */
 export function publicSshKeyLines(fileText: string): string[] {
-  const text = fileText.trim();
-  const isOneBlock = text === "" || text.startsWith("----") || text.startsWith("PuTTY");
-  const entries = isOneBlock ? [text] : text.split(/[\r\n]+/).filter((line) => !/^\s*(#|$)/.test(line));
-  return entries
-    .map(parsePublicSshKey)
-    .map((key) => `${key.type} ${key.getPublicSSH().toString("base64")} ${key.comment}`.trim());
+  return parsePublicSshKeys(fileText).map((key) => `${lineOf(key)} ${key.comment}`.trim());
 }
 
 /** Refuses what is not a private key, or does not open. */
 export function publicHalfOf(privateKey: Buffer, passphrase?: string): string {
-  const key = ssh2.utils.parseKey(privateKey, passphrase);
-  if (key instanceof Error || !key.isPrivateKey()) {
-    throw new UserError(
-      passphrase === undefined
-        ? "This is not a private SSH key without a passphrase. Make one with ssh-keygen -N ''."
-        : "This is not a private SSH key that the passphrase opens.",
-    );
-  }
+  return lineOf(openPrivateSshKey(privateKey, passphrase === undefined ? [] : [passphrase]).parsed);
+}
+
+function lineOf(key: ParsedKey): string {
   return `${key.type} ${key.getPublicSSH().toString("base64")}`;
 }
 

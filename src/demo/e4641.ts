@@ -1,4 +1,4 @@
-import { readPgpKey, generatePgpKey, unlockPgpKey } from "../crypto/pgp-keys.js";
+import { readPgpKey, generatePgpKey, unlockPgpKeys } from "../crypto/pgp-keys.js";
 import { decryptPgp, encryptPgp } from "../crypto/pgp.js";
 import { readXml } from "../records/xml-reader.js";
 import { textElements, xmlDocument, xmlElement, type XmlNode } from "../records/xml-writer.js";
@@ -42,7 +42,7 @@ export async function playE4641(stage: Stage): Promise<void> {
 
   await hub.run("e4641-requests");
   const { name, content } = await bank.fetch("requests", /\.pgp$/);
-  const keys = [await unlockPgpKey(Buffer.from(bankKeys.privateKey), undefined)];
+  const keys = await unlockPgpKeys(Buffer.from(bankKeys.privateKey), []);
   const plaintext = await readAll(decryptPgp([content], { armored: false, keys, maxBytes: Infinity }));
   const reading = await readXml(bufferSource(name, plaintext), "schemas/e4641/request.xsd", hub.site.config.limits);
   const ids = ("root" in reading ? reading.root.children("request") : []).map(

@@ -1,6 +1,6 @@
 import type { Partner } from "../config/schema.js";
-import { decryptAesCrypt } from "../crypto/aes-crypt.js";
-import { detectEncryption, refuseSeveralMessages, type Encryption } from "../crypto/detect.js";
+import { decryptWithKeyFile } from "../crypto/aes-crypt.js";
+import { describeUnencryptedPgp, detectEncryption, type Encryption, type Warn } from "../crypto/detect.js";
 import { roleOf } from "../exchanges/index.js";
 import { ENCRYPTION_SUFFIX } from "../mailbox/names.js";
 import type { Site } from "../site/site.js";
@@ -12,7 +12,13 @@ import { Refusal } from "../system/errors.js";
  * Gives what a partner sent, decrypted where it is encrypted. The plaintext is made whole first, so that a
  * handler sees no byte of it before its integrity check and any required signature have passed.
  */
-export async function plaintextOf(site: Site, partner: Partner, original: Source, scratch: Scratch): Promise<Source> {
+export async function plaintextOf(
+  site: Site,
+  partner: Partner,
+  original: Source,
+  scratch: Scratch,
+  warn?: Warn,
+): Promise<Source> {
   const { uploadBytes, plaintextBytes } = site.config.limits;
   if (original.size > uploadBytes) {
     throw new Refusal("TOO_LARGE", `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
@@ -20,15 +26,16 @@ export async function plaintextOf(site: Site, partner: Partner, original: Source
   const encryption = await detectEncryption(original);
   if (!encryption) {
     const refusal = refusalOfPlain(partner, original);
-    if (refusal) throw refusal;
-    return original;
+    if (!refusal) return original;
+    const what = await describeUnencryptedPgp(original);
+    throw what ? new Refusal(refusal.code, `The file ${what}.`) : refusal;
   }
   const tooLarge = (): Refusal =>
     new Refusal(
       "TOO_LARGE",
       `The plaintext passes the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
     );
-  const plaintext = upTo(await decrypt(site, partner, original, encryption), plaintextBytes, tooLarge);
+  const plaintext = upTo(await decrypt(site, partner, original, encryption, warn), plaintextBytes, tooLarge);
   const decrypted = await scratch.hold(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
   if (await detectEncryption(decrypted))
     throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
@@ -45,18 +52,25 @@ export function refusalOfPlain(partner: Partner, { size }: Source): Refusal | un
   );
 }
 
-async function decrypt(site: Site, partner: Partner, original: Source, encryption: Encryption): Promise<Bytes> {
+async function decrypt(
+  site: Site,
+  partner: Partner,
+  original: Source,
+  encryption: Encryption,
+  warn?: Warn,
+): Promise<Bytes> {
   if (encryption === "aes") {
-    if (partner.aesKey) return decryptAesCrypt(original.read(), site.keys.aesPassword(partner.aesKey));
+    if (partner.aesKey) return decryptWithKeyFile(original.read(), site.keys.bytesOf(partner.aesKey), warn);
     throw new Refusal("CANNOT_DECRYPT", `The file is encrypted with AES Crypt, and ${partner.id} has no AES key here.`);
   }
-  if (encryption === "pgp-armored") await refuseSeveralMessages(original);
   const { decryptPgp } = await import("../crypto/pgp.js");
   return decryptPgp(original.read(), {
     armored: encryption === "pgp-armored",
     keys: await site.hubPgpKeys(),
-    signer: partner.requireSignature && partner.pgpKey ? await site.keys.publicPgpKey(partner.pgpKey) : undefined,
+    signers:
+      partner.requireSignature && partner.pgpKey ? (await site.keys.publicPgpKeys(partner.pgpKey)).keys : undefined,
     allowLegacy: partner.allowLegacyPgp,
     maxBytes: site.config.limits.plaintextBytes,
+    warn,
   });
 }

@@ -61,7 +61,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
 async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Apply> {
   const { site, clock, scratch } = context;
   const warnings = triggerWarnings(file, arrival.partner.strict);
-  const files = await plaintexts(context, arrival);
+  const files = await plaintexts(context, arrival, warnings);
   const apply = await handler.read(arrival, files, {
     config: site.config,
     now: clock.now(),
@@ -104,7 +104,11 @@ function triggerWarnings(file: FileRow, strict: boolean): Finding[] {
   return [{ ...findingOf(refusal), severity: warningUnless(strict) }];
 }
 
-async function plaintexts({ db, site, scratch, askAdmission }: TaskContext, arrival: Arrival): Promise<Source[]> {
+async function plaintexts(
+  { db, site, scratch, askAdmission }: TaskContext,
+  arrival: Arrival,
+  warnings: Finding[],
+): Promise<Source[]> {
   const parts = await partsOf(db, arrival.id);
   if (parts.length === 0) {
     const missing = arrival.isFolder ? "its folder is empty" : "nothing of that name is there";
@@ -119,7 +123,9 @@ async function plaintexts({ db, site, scratch, askAdmission }: TaskContext, arri
   await askAdmission(sentBytes);
   const files: Source[] = [];
   for (const part of parts) {
-    const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch).catch(
+    const warn = (finding: Finding): number =>
+      warnings.push(arrival.isFolder ? { ...finding, file: part.name } : finding);
+    const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch, warn).catch(
       (error: unknown) => {
         throw error instanceof Refusal && arrival.isFolder
           ? new Refusal(error.code, `${part.name}: ${error.message}`)

@@ -42,10 +42,12 @@ async function check({ site, clock, scratch }: TaskContext, trial: Trial, warnin
   for (const { name, size, path } of trial.files) {
     const sent = { name, size, read: () => readSealedFile(path, site.keyring) };
     const isEncrypted = await detectEncryption(sent);
-    files.push(isEncrypted ? await plaintextOf(site, partner, sent, scratch) : sent);
+    files.push(
+      isEncrypted ? await plaintextOf(site, partner, sent, scratch, (finding) => warnings.push(finding)) : sent,
+    );
     // Only a warning, since a file is often checked before it is encrypted.
-    const refusal = !isEncrypted && warnings.length === 0 && refusalOfPlain(partner, sent);
-    if (refusal) {
+    const refusal = !isEncrypted && refusalOfPlain(partner, sent);
+    if (refusal && !warnings.some(({ code }) => code === refusal.code)) {
       const message = `${refusal.message} As it is, the hub would reject it.`;
       warnings.push({ severity: "warning", code: refusal.code, message });
     }

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import type { Key, PrivateKey } from "openpgp";
-import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
-import { decryptAesCrypt, encryptAesCrypt } from "../crypto/aes-crypt.js";
-import { detectEncryption, refuseSeveralMessages } from "../crypto/detect.js";
+import { passwordFromKeyFile, visiblePassword } from "../crypto/aes-crypt-keys.js";
+import { decryptWithKeyFile, encryptAesCrypt } from "../crypto/aes-crypt.js";
+import { describeUnencryptedPgp, detectEncryption, type Warn } from "../crypto/detect.js";
 import { fileSource, type Bytes, type Source } from "../system/bytes.js";
 import { aboutFile, Refusal, UserError } from "../system/errors.js";
 
@@ -20,6 +20,8 @@ export interface EncryptOptions extends KeyOptions {
 
 export interface DecryptOptions extends KeyOptions {
   verifyKey?: string;
+  /** Hears of what is unusual about a file that is read all the same. */
+  warn?: Warn;
 }
 
 export class Undecryptable extends UserError {}
@@ -30,13 +32,17 @@ export async function encryptFile(path: string, options: EncryptOptions): Promis
 
 export async function encryptBytes(plaintext: Bytes, options: EncryptOptions): Promise<Bytes> {
   if (options.aesKey)
-    return encryptAesCrypt(plaintext, await password(options.aesKey), options.aesVersion === "3" ? 3 : 2);
+    return encryptAesCrypt(
+      plaintext,
+      await fromFile(options.aesKey, passwordFromKeyFile),
+      options.aesVersion === "3" ? 3 : 2,
+    );
   if (!options.pgpKey) throw new UserError("Name a key with --aes-key or --pgp-key.");
   const { encryptPgp } = await import("../crypto/pgp.js");
-  const { checkCanEncryptTo } = await import("../crypto/pgp-keys.js");
-  const recipient = await publicKey(options.pgpKey);
+  const { checkCanEncryptTo, signingKeyAmong } = await import("../crypto/pgp-keys.js");
+  const recipient = await recipientIn(options.pgpKey);
   await aboutFile(options.pgpKey, () => checkCanEncryptTo(recipient, true));
-  const signer = options.signKey ? await privateKey(options.signKey, options) : undefined;
+  const signer = options.signKey ? await signingKeyAmong(await privateKeys(options.signKey, options)) : undefined;
   return encryptPgp(plaintext, { recipient, signer, armor: options.armor, allowLegacy: true });
 }
 
@@ -63,38 +69,56 @@ export async function decryptFile(path: string, options: DecryptOptions): Promis
   if (!options.aesKey && !options.pgpKey) throw new UserError("Name a key with --aes-key or --pgp-key.");
   const source = await fileSource(path);
   const encryption = await detectEncryption(source);
-  if (!encryption) throw new Refusal("NOT_ENCRYPTED", "The file is encrypted with neither AES Crypt nor PGP.");
+  if (!encryption) {
+    const what = (await describeUnencryptedPgp(source)) ?? "is encrypted with neither AES Crypt nor PGP";
+    throw new Refusal("NOT_ENCRYPTED", `The file ${what}.`);
+  }
+  const warned = new Set<string>();
+  const warn: Warn = (finding) => {
+    if (!warned.has(finding.code)) options.warn?.(finding);
+    warned.add(finding.code);
+  };
   if (encryption === "aes") {
     if (!options.aesKey) throw new UserError(`${path} is encrypted with AES Crypt. Name its key with --aes-key.`);
-    const secret = await password(options.aesKey);
-    return () => decryptAesCrypt(source.read(), secret);
+    const keyFile = await fromFile(options.aesKey, (content) => {
+      passwordFromKeyFile(content);
+      return content;
+    });
+    return () => decryptWithKeyFile(source.read(), keyFile, warn);
   }
   if (!options.pgpKey) throw new UserError(`${path} is encrypted with PGP. Name your private key with --pgp-key.`);
-  if (encryption === "pgp-armored") await refuseSeveralMessages(source);
   const { decryptPgp } = await import("../crypto/pgp.js");
-  const keys = [await privateKey(options.pgpKey, options)];
-  const signer = options.verifyKey ? await publicKey(options.verifyKey) : undefined;
-  return () =>
-    decryptPgp(source.read(), {
-      armored: encryption === "pgp-armored",
-      keys,
-      signer,
-      allowLegacy: true,
-      maxBytes: Infinity,
-    });
+  const keys = await privateKeys(options.pgpKey, options);
+  const signers = options.verifyKey ? await publicKeys(options.verifyKey) : undefined;
+  const armored = encryption === "pgp-armored";
+  return () => decryptPgp(source.read(), { armored, keys, signers, allowLegacy: true, maxBytes: Infinity, warn });
 }
 
-function password(path: string): Promise<string> {
-  return aboutFile(path, async () => passwordFromKeyFile(await readFile(path)));
+function fromFile<Value>(path: string, read: (content: Buffer) => Value | Promise<Value>): Promise<Value> {
+  return aboutFile(path, async () => read(await readFile(path)));
 }
 
-export async function publicKey(path: string): Promise<Key> {
+export async function recipientIn(path: string): Promise<Key> {
   const { readPgpKey } = await import("../crypto/pgp-keys.js");
-  return aboutFile(path, async () => readPgpKey(await readFile(path)));
+  return fromFile(path, (content) => readPgpKey(content, true));
 }
 
-async function privateKey(path: string, { passphraseFile }: KeyOptions): Promise<PrivateKey> {
-  const { unlockPgpKey } = await import("../crypto/pgp-keys.js");
-  const passphrase = passphraseFile ? await password(passphraseFile) : process.env.BATCHDOCK_PASSPHRASE;
-  return aboutFile(path, async () => unlockPgpKey(await readFile(path), passphrase));
+export async function publicKeys(path: string): Promise<Key[]> {
+  const { readPublicPgpKeys } = await import("../crypto/pgp-keys.js");
+  return (await fromFile(path, readPublicPgpKeys)).keys;
+}
+
+async function privateKeys(path: string, { passphraseFile }: KeyOptions): Promise<PrivateKey[]> {
+  const { unlockPgpKeys } = await import("../crypto/pgp-keys.js");
+  const passphrases = passphraseFile
+    ? await fromFile(passphraseFile, passphrasesIn)
+    : [process.env.BATCHDOCK_PASSPHRASE ?? []].flat();
+  return fromFile(path, (content) => unlockPgpKeys(content, passphrases));
+}
+
+/** The first line as an editor shows it, and as it is: a key that gpg locked by this file has its byte-order mark too. */
+function passphrasesIn(content: Buffer): string[] {
+  const visible = visiblePassword(content);
+  if (!visible) throw new UserError("The file's first line is empty. It must hold the passphrase.");
+  return [...new Set([visible, ...content.toString().split(/[\r\n\0]/, 1)])];
 }

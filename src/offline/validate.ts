@@ -1,5 +1,6 @@
+import { describeUnencryptedPgp } from "../crypto/detect.js";
 import type { Checked } from "../exchanges/exchange.js";
-import { findingOf, rejectedWhole } from "../records/findings.js";
+import { findingOf, rejectedWhole, type Finding } from "../records/findings.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { openFile, type DecryptOptions } from "./encryption.js";
 import { formatOf, offlineOptions, readInput, type FormatChoice } from "./input.js";
@@ -14,13 +15,16 @@ export interface ValidateRequest extends DecryptOptions, FormatChoice {
 
 /** Runs the hub's rules that need no stored state, under the default limits. */
 export async function validate(path: string, options: ValidateRequest = {}): Promise<Checked> {
-  const input = await readInput(path, (file) => openFile(file, options));
+  const warnings: Finding[] = [];
+  const input = await readInput(path, (file) => openFile(file, { ...options, warn: (one) => warnings.push(one) }));
   const refused = (format: string | null, refusal: Refusal): Checked => ({
     ...rejectedWhole(format),
     findings: [findingOf(refusal)],
   });
   const isEmpty = !input.isFolder && input.files[0]?.size === 0;
   if (isEmpty && !options.format) return refused(null, new Refusal("EMPTY_FILE", "The file is empty."));
+  const wrapped = !input.isFolder && input.files[0] && (await describeUnencryptedPgp(input.files[0]));
+  if (wrapped) return refused(null, new Refusal("UNKNOWN_FORMAT", `The file ${wrapped}.`));
 
   const format = await formatOf(input, options);
   if (options.parameters && !format.takesParameters) throw new UserError(`${format.name} has no parameters to set.`);
@@ -28,7 +32,12 @@ export async function validate(path: string, options: ValidateRequest = {}): Pro
     throw new UserError(`--requests is for a response file, and this is ${format.name}.`);
   const requests = options.requests && (await Promise.all(options.requests.map((file) => openFile(file, options))));
   try {
-    return await format.check(input, { ...offlineOptions(options.strict), requests, parameters: options.parameters });
+    const checked = await format.check(input, {
+      ...offlineOptions(options.strict),
+      requests,
+      parameters: options.parameters,
+    });
+    return { ...checked, findings: warnings.concat(checked.findings) };
   } catch (error) {
     if (error instanceof Refusal) return refused(format.name, error);
     throw error;

@@ -17,8 +17,8 @@ export function remoteFolder(push: Push, folder: string): string {
 
 export async function connectTo({ keys }: Site, push: Push, signal?: AbortSignal): Promise<RemoteServer> {
   const { RemoteServer } = await import("../sftp/remote-server.js");
-  const passphrase = push.passphrase && keys.secret(push.passphrase);
-  return RemoteServer.connect({ ...push, hostKeys: push.hostKey, privateKey: keys.file(push.key), passphrase, signal });
+  const { privateKey, passphrase } = await keys.pushKey(push);
+  return RemoteServer.connect({ ...push, hostKeys: push.hostKey, privateKey, passphrase, signal });
 }
 
 /** Takes one partner's staged outputs to its own server, over one connection. */

@@ -1,7 +1,7 @@
 import { BlockList, isIPv6 } from "node:net";
 import type { AuthContext, ParsedKey } from "ssh2";
 import type { Config, Partner } from "../config/schema.js";
-import { parsePublicSshKey, sshFingerprint } from "../crypto/ssh-keys.js";
+import { parsePublicSshKeys, sshFingerprint } from "../crypto/ssh-keys.js";
 
 /** What a log-in rested on, for checking it again when the configuration changes. */
 export interface Login {
@@ -60,9 +60,7 @@ export function whyRevoked(
 }
 
 function keyOf({ sshKeys }: Partner, fingerprint: string): ParsedKey | undefined {
-  return sshKeys
-    .map((line) => parsePublicSshKey(line))
-    .find((key) => sshFingerprint(key.getPublicSSH()) === fingerprint);
+  return sshKeys.flatMap(parsePublicSshKeys).find((key) => sshFingerprint(key.getPublicSSH()) === fingerprint);
 }
 
 export function isAllowed(address: string, ranges: readonly string[]): boolean {

@@ -1,7 +1,8 @@
 // All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
 import { createPrivateKey } from "node:crypto";
-import ssh2, { type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
+import { type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
 import type { Offer } from "./algorithms.js";
+import { openPrivateSshKey } from "../crypto/ssh-private-keys.js";
 
 type PayloadHandler = (payload: Buffer) => unknown;
 type OfferedList = { array: string[] };
@@ -117,8 +118,7 @@ function sshString(text: string): Buffer {
 
 /** ssh2 keeps a key as text, and OpenSSL takes ten times as long to read that as to sign a handshake with it. */
 export function decodedHostKey(file: Buffer): { key: ParsedKey } {
-  const key = ssh2.utils.parseKey(file);
-  if (key instanceof Error) throw key;
+  const key = openPrivateSshKey(file).parsed;
   const [pem, fields] = [key.getPrivatePEM(), key as ParsedKey & Record<symbol, unknown>];
   for (const field of Object.getOwnPropertySymbols(key))
     if (fields[field] === pem) fields[field] = createPrivateKey(pem);

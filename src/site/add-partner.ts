@@ -1,9 +1,10 @@
 import { readFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isMap, isSeq, parse, type Document } from "yaml";
+import { partnerKeyPath } from "../config/keys.js";
 import type { Partner } from "../config/schema.js";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
-import { checkCanEncryptTo, readPgpKey } from "../crypto/pgp-keys.js";
+import { checkCanEncryptTo, readPgpKey, readPublicPgpKeys } from "../crypto/pgp-keys.js";
 import { publicSshKeyLines } from "../crypto/ssh-keys.js";
 import { formatsSentBy } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
@@ -34,7 +35,7 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
   const { id, pgpKeyFile, aesKeyFile } = request;
   if (site.config.partners.has(id))
     throw new UserError(`There is a partner "${id}" already. Edit it in ${site.paths.config}.`);
-  const keyPath = `keys/partners/${id}.${pgpKeyFile ? "pub.asc" : "aes.key"}`;
+  const keyPath = partnerKeyPath(id, pgpKeyFile ? "pgp" : "aes");
   const sshKeys = await Promise.all(
     request.sshKeyFiles.map((path) => aboutFile(path, async () => publicSshKeyLines(decodeText(await readFile(path))))),
   );
@@ -109,8 +110,8 @@ async function usableKey(content: Buffer, partner: Partner): Promise<Buffer> {
     passwordFromKeyFile(content);
     return content;
   }
-  const key = await readPgpKey(content);
-  if (key.isPrivate()) throw new UserError("This is a private key, which its owner must keep. Use the public one.");
-  await checkCanEncryptTo(key, partner.allowLegacyPgp);
-  return Buffer.from(key.armor());
+  const { keys, fault } = await readPublicPgpKeys(content);
+  if (fault) throw new UserError(fault);
+  await checkCanEncryptTo(await readPgpKey(content, partner.allowLegacyPgp), partner.allowLegacyPgp);
+  return Buffer.from(keys.map((key) => key.armor()).join(""));
 }

@@ -2,8 +2,9 @@ import { access, constants } from "node:fs/promises";
 
 import { posix } from "node:path";
 import type { Partner, Push } from "../config/schema.js";
+import { keyFileCaution } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
-import { parsePublicSshKey, publicHalfOf, sshFingerprint } from "../crypto/ssh-keys.js";
+import { parsePublicSshKeys, publicHalfOf, sshFingerprint } from "../crypto/ssh-keys.js";
 import { formatsSentBy, roleOf } from "../exchanges/index.js";
 import { connectTo, pushFor, remoteFolder } from "../outbox/push.js";
 import type { RemoteServer } from "../sftp/remote-server.js";
@@ -18,7 +19,7 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
   const folders = roleOf(partner).folders.map(({ name }) => name);
   return [
     await check("Log-in", () => {
-      const keys = sshKeys.map((key) => sshFingerprint(parsePublicSshKey(key).getPublicSSH()));
+      const keys = sshKeys.flatMap(parsePublicSshKeys).map((key) => sshFingerprint(key.getPublicSSH()));
       if (keys.length === 0) return { warning: "It has no sshKeys, so it cannot log in to the built-in server." };
       return `${keys.join(", ")}, from ${allowFrom.join(", ")}`;
     }),
@@ -40,19 +41,21 @@ async function checkOwnFormats({ config, paths }: Site, partner: Partner): Promi
 
 async function checkEncryption({ keys }: Site, partner: Partner): Promise<Observation> {
   if (partner.aesKey) {
-    keys.aesPassword(partner.aesKey);
-    return `AES Crypt, version ${partner.aesVersion}`;
+    const warning = keyFileCaution(keys.bytesOf(partner.aesKey));
+    return warning ? { warning } : `AES Crypt, version ${partner.aesVersion}`;
   }
   if (!partner.pgpKey) {
     return roleOf(partner).fetchesPersonalData
       ? { warning: "It has no key, so personal data goes to it unencrypted." }
       : "none";
   }
-  const key = await keys.publicPgpKey(partner.pgpKey);
+  const key = await keys.publicPgpKey(partner.pgpKey, partner.allowLegacyPgp);
   const held = await heldKey(key, partner.pgpKey);
   const state = `The PGP key ${held.fingerprint} ${describeExpiry(held)}.`;
   if (held.daysLeft <= 0) return { problem: `${state} Ask for a new one.` };
   await checkCanEncryptTo(key, partner.allowLegacyPgp);
+  const { fault } = await keys.publicPgpKeys(partner.pgpKey);
+  if (fault) return { warning: `${partner.pgpKey}: ${fault}` };
   return held.daysLeft <= WARNING_DAYS ? { warning: `${state} Ask for a new one.` } : state;
 }
 
@@ -60,9 +63,9 @@ async function checkEncryption({ keys }: Site, partner: Partner): Promise<Observ
 export async function checkPush(site: Site, partner: Partner): Promise<Check[]> {
   const { push } = partner;
   if (!push) return [await check("Push", () => "off: it fetches its files from the hub")];
-  const key = await check("Push key", () => {
-    const passphrase = push.passphrase && site.keys.secret(push.passphrase);
-    return `Its server must accept: ${publicHalfOf(site.keys.file(push.key), passphrase)}`;
+  const key = await check("Push key", async () => {
+    const { privateKey, passphrase } = await site.keys.pushKey(push);
+    return `Its server must accept: ${publicHalfOf(privateKey, passphrase)}`;
   });
   if (key.result === "problem") return [key];
 

@@ -63,11 +63,12 @@ it("gives no empty chunk, wherever the input is split", async () => {
   }
 });
 
-it("joins GnuPG's parts, and keeps what follows the packet", async () => {
+it("joins GnuPG's parts, and hands over what follows the packet", async () => {
   const part = Buffer.concat([Buffer.from([224 + 13]), NOISE.subarray(0, 8192)]);
   const message = [Buffer.from([0xd2]), ...Array(33).fill(part), Buffer.from("\x01zAFTER")];
-  const reframed = await readAll(inLongParts(message));
+  let rest;
+  const reframed = await readAll(inLongParts(message, async (bytes) => void (rest = await readAll(bytes))));
   expect([...reframed.subarray(0, 2)]).toEqual([0xd2, 224 + 18]);
   expect([...reframed.subarray(2 + (1 << 18), 7 + (1 << 18))]).toEqual(lengthOf(8193, true));
-  expect(reframed.subarray(-6).toString()).toBe("zAFTER");
+  expect([reframed.subarray(-1), rest].map(String)).toEqual(["z", "AFTER"]);
 });

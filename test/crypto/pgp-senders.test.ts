@@ -103,7 +103,7 @@ describeWith(["gpg"], "PGP as banks send it", () => {
     });
 
     describeWith(["javac", ...JARS], "from Bouncy Castle", () => {
-      it("with AES or CAST5, and not without an integrity packet", async () => {
+      it("with AES or CAST5, to the first key that can encrypt, and not without an integrity packet", async () => {
         const folder = tempFolder();
         await succeed("java", [
           "-cp",
@@ -119,6 +119,8 @@ describeWith(["gpg"], "PGP as banks send it", () => {
         ]);
         await expectAccepted(readFileSync(join(folder, "cast5-armored")));
         expect((await send("aes")).codes).toEqual(["Ignored: Previously Responded"]);
+        const warnings = kind === "RSA" ? ["ENCRYPTED_TO_SIGNING_KEY"] : [];
+        expect((await send("first-fit")).codes).toEqual([...warnings, "Ignored: Previously Responded"]);
       });
     });
   });

@@ -9,10 +9,14 @@ import org.bouncycastle.openpgp.operator.bc.*;
 /** Arguments: public key, plaintext, output folder. Writes the forms that banks' Java code commonly does. */
 public class BouncyCastle {
   public static void main(String[] args) throws Exception {
-    PGPPublicKey recipient = null;
-    for (PGPPublicKey key : new BcPGPPublicKeyRing(PGPUtil.getDecoderStream(new FileInputStream(args[0])))) recipient = key;
+    PGPPublicKey recipient = null, firstFit = null;
+    for (PGPPublicKey key : new BcPGPPublicKeyRing(PGPUtil.getDecoderStream(new FileInputStream(args[0])))) {
+      recipient = key;
+      if (firstFit == null && key.isEncryptionKey()) firstFit = key;
+    }
     byte[] plaintext = Files.readAllBytes(Path.of(args[1]));
     write(Path.of(args[2], "aes"), recipient, plaintext, PGPEncryptedData.AES_256, false, true);
+    write(Path.of(args[2], "first-fit"), firstFit, plaintext, PGPEncryptedData.AES_256, false, true);
     write(Path.of(args[2], "cast5-armored"), recipient, plaintext, PGPEncryptedData.CAST5, true, true);
     write(Path.of(args[2], "no-integrity"), recipient, plaintext, PGPEncryptedData.CAST5, false, false);
   }
