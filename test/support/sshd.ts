@@ -18,6 +18,8 @@ export class Sshd {
   lets = () => true;
   home = tempFolder();
   running = new Set();
+  /** A command that goes on to run sshd in its own place, such as `nsenter`. */
+  wrapper = [];
 
   constructor(authorizedKey, { folder = tempFolder(), sftpOptions = "" } = {}) {
     this.folder = folder;
@@ -51,9 +53,8 @@ export class Sshd {
   async start() {
     this.listener = createServer({ noDelay: true }, (socket) => {
       this.connections++;
-      const child = spawn(SSHD, ["-i", "-E", join(this.home, "log"), "-f", this.config], {
-        stdio: ["pipe", "pipe", "ignore"],
-      });
+      const [command, ...args] = [...this.wrapper, SSHD, "-i", "-E", join(this.home, "log"), "-f", this.config];
+      const child = spawn(command, args, { stdio: ["pipe", "pipe", "ignore"] });
       const end = () => (child.kill("SIGKILL"), child.stdin.destroy(), socket.destroy(), this.running.delete(end));
       this.running.add(end);
       let [bytes, isOpen] = [0, true];
