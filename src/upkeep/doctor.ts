@@ -5,6 +5,7 @@ import { privateKeyFilesOf } from "../config/keys.js";
 import { tryLock } from "../site/lock.js";
 import { readSiteStore } from "../site/open-store.js";
 import { Site } from "../site/site.js";
+import { awaitingRestart } from "../site/start-settings.js";
 import { checkSiteKey } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { sumOf } from "../system/collections.js";
@@ -40,7 +41,7 @@ export async function examine(root: string): Promise<Check[]> {
     await check("Work", () => readSiteStore(site, (db) => checkWork(site, db))),
     await check("Mail", () => checkMail(site)),
     site.isShared
-      ? await check("Nodes", () => readSiteStore(site, checkNodes))
+      ? await check("Nodes", () => readSiteStore(site, (db) => checkNodes(site, db)))
       : await check("Daemon", () => checkDaemon(site)),
     ...(await partnerProblems(site)),
   ];
@@ -126,15 +127,24 @@ async function checkPostgres(site: Site, db: Db): Promise<Observation> {
     : `${server} answers. The store is up to date, and sealed with this site's key.`;
 }
 
-function checkDaemon({ paths }: Site): Observation {
-  const lock = tryLock(paths.lock);
+async function checkDaemon(site: Site): Promise<Observation> {
+  const lock = tryLock(site.paths.lock);
   lock?.release();
-  return lock ? { warning: "None is running on this machine." } : "running";
+  if (lock) return { warning: "None is running on this machine." };
+  const changed = await awaitingRestart(site);
+  return changed.length > 0 ? { warning: `It needs a restart, for the change of ${changed.join(", ")}.` } : "running";
 }
 
-async function checkNodes(db: Db): Promise<Observation> {
+async function checkNodes(site: Site, db: Db): Promise<Observation> {
   const nodes = await nodesUp(db);
-  return nodes.length > 0 ? `${plural(nodes.length, "node")} up: ${nodes.join(", ")}` : { warning: "None is up." };
+  if (nodes.length === 0) return { warning: "None is up." };
+  const up = `${plural(nodes.length, "node")} up: ${nodes.join(", ")}`;
+  const outdated: string[] = [];
+  for (const node of nodes) {
+    const changed = await awaitingRestart(site, node);
+    if (changed.length > 0) outdated.push(`${node} needs a restart, for the change of ${changed.join(", ")}.`);
+  }
+  return outdated.length > 0 ? { warning: `${up}. ${outdated.join(" ")}` } : up;
 }
 
 async function checkWork({ config }: Site, db: Db): Promise<Observation> {
