@@ -13,8 +13,9 @@ export interface OpenUpload {
 }
 
 /**
- * A trigger waits for its batch's open uploads, which may be on any node. Each has a note on the shared filesystem,
- * since uploads go on while the database is away. A note that its node no longer touches is void.
+ * A trigger waits for its batch's open uploads, and a file for the upload that adds to it, which may be on any node.
+ * Each has a note on the shared filesystem, since uploads go on while the database is away. A note that its node no
+ * longer touches is void.
  */
 export class OpenUploads {
   private readonly notes = new Map<Location, string>();
@@ -44,11 +45,17 @@ export class OpenUploads {
     if (path) await rm(path, { force: true });
   }
 
-  async of(partnerId: string): Promise<OpenUpload[]> {
+  /** Those of the other nodes. */
+  elsewhere(partnerId: string): Promise<OpenUpload[]> {
+    return this.of(partnerId, new Set(this.notes.values()));
+  }
+
+  async of(partnerId: string, skipped = new Set<string>()): Promise<OpenUpload[]> {
     const folder = join(this.paths.openUploads, partnerId);
     const uploads: OpenUpload[] = [];
     for (const note of (await unlessMissing(readdir(folder))) ?? []) {
       const path = join(folder, note);
+      if (skipped.has(path)) continue;
       // Opening it first makes an NFS client ask for its time afresh.
       const [inbox = "", ...below] = ((await unlessMissing(readFile(path, "utf8"))) ?? "").split("/");
       const touchedMs = (await unlessMissing(stat(path)))?.mtimeMs ?? 0;

@@ -2,41 +2,50 @@ import type { BigIntStats } from "node:fs";
 import type { OpenUpload } from "../cluster/open-uploads.js";
 import type { Config } from "../config/schema.js";
 import type { Location } from "../mailbox/place.js";
-import type { Entry } from "../mailbox/walk.js";
+import { stampOf, type Entry } from "../mailbox/walk.js";
 import { closes, type Candidate } from "./scan.js";
 
-/** How long a client has to rename what it has uploaded, unless it ends its session first. */
+/** The default of `intake.graceSeconds`. */
 export const RENAME_GRACE_MS = 2000;
+/** The least for an empty file, which is most often only made to be filled. */
+const EMPTY_GRACE_MS = 15_000;
+
+/** An upload that is open. */
+export interface Receiving {
+  location: Location;
+  /** What must not be taken before it ends: a file, or the batch that has this name in it. */
+  holds?: Location | undefined;
+}
 
 function keyOf({ folder, entry }: Pick<Candidate, "folder" | "entry">): string {
   return `${folder.name}/${entry.name}`;
 }
 
-function stampOf({ ino, mtimeNs }: BigIntStats): string {
-  return `${ino}:${mtimeNs}`;
-}
-
 /** What is known of one partner's uploads, from which follows when each file may be taken. */
 export class Readiness {
-  private readonly open = new Set<Location>();
+  private readonly open = new Set<Receiving>();
   /** Files that the built-in server has received whole, by folder and name, in the order that they came. */
-  private readonly closed = new Map<string, { session: object; readyAt: number; stamp: string }>();
+  private readonly closed = new Map<string, { session: string; closedAt: number; stamp: string }>();
   /** Files that something else is writing or has written. */
   private readonly sightings = new Map<string, { shape: string; steadySince: number }>();
 
-  uploadOpened(upload: Location): void {
+  uploadOpened(upload: Receiving): void {
     this.open.add(upload);
   }
 
-  uploadEnded(upload: Location): void {
+  uploadEnded(upload: Receiving): void {
     this.open.delete(upload);
   }
 
-  placed(folder: string, name: string, session: object, stats: BigIntStats): void {
+  openUploads(): Receiving[] {
+    return [...this.open];
+  }
+
+  placed(folder: string, name: string, session: string, stats: BigIntStats): void {
     this.closed.delete(`${folder}/${name}`);
     this.closed.set(`${folder}/${name}`, {
       session,
-      readyAt: performance.now() + RENAME_GRACE_MS,
+      closedAt: performance.now(),
       stamp: stampOf(stats),
     });
   }
@@ -45,7 +54,7 @@ export class Readiness {
   isUpload(folder: string, name: string): boolean {
     return (
       this.closed.has(`${folder}/${name}`) ||
-      [...this.open].some((upload) => upload.folder.name === folder && upload.name === name)
+      [...this.open].some(({ location }) => location.folder.name === folder && location.name === name)
     );
   }
 
@@ -53,8 +62,8 @@ export class Readiness {
     this.closed.delete(keyOf(candidate));
   }
 
-  sessionEnded(session: object): void {
-    for (const file of this.closed.values()) if (file.session === session) file.readyAt = 0;
+  sessionEnded(session: string): void {
+    for (const file of this.closed.values()) if (file.session === session) file.closedAt = -Infinity;
   }
 
   /** Forgets the files that are no longer there. Another node may have taken one, and received a new one of its name. */
@@ -73,15 +82,17 @@ export class Readiness {
   }
 
   /** Zero or less where it is ready, and `Infinity` where it waits for an upload to end. */
-  waitMs({ folder, entry, trigger }: Candidate, intake: Config["intake"], openElsewhere: OpenUpload[]): number {
-    if (trigger) {
-      const isOfBatch = (upload: OpenUpload): boolean =>
-        upload.folder === folder.name && upload.name !== trigger.name && closes(trigger, folder.inbox, upload.name);
-      const openHere = [...this.open].map((upload) => ({ folder: upload.folder.name, name: upload.name }));
-      return [...openHere, ...openElsewhere].some(isOfBatch) ? Infinity : 0;
-    }
+  waitMs({ folder, entry, trigger }: Candidate, intake: Config["intake"], openElsewhere: OpenUpload[] = []): number {
+    const openHere = [...this.open].flatMap(({ holds }) => (holds ? { ...holds, folder: holds.folder.name } : []));
+    const held = [...openHere, ...openElsewhere].filter((upload) => upload.folder === folder.name);
+    if (trigger)
+      return held.some(({ name }) => name !== trigger.name && closes(trigger, folder.inbox, name)) ? Infinity : 0;
+    if (held.some(({ name }) => name === entry.name)) return Infinity;
     const key = keyOf({ folder, entry });
-    const readyAt = this.closed.get(key)?.readyAt ?? this.steadySince(key, entry, intake) + intake.settleSeconds * 1000;
+    const closed = this.closed.get(key);
+    const readyAt = closed
+      ? closed.closedAt + Math.max(intake.graceSeconds * 1000, entry.stats.size === 0n ? EMPTY_GRACE_MS : 0)
+      : this.steadySince(key, entry, intake) + intake.settleSeconds * 1000;
     return readyAt - performance.now();
   }
 

@@ -27,17 +27,18 @@ let lastStampMs = 0;
 
 /**
  * Moves a whole, synced file to its place, and gives the path where it landed. A file that counts as sent is never
- * replaced, since its sender was told that it is kept: the newcomer queues behind it under a numbered name.
+ * replaced, since its sender was told that it is kept: the newcomer queues behind it under a numbered name. The exception
+ * is `replaced`, the path of a file that the newcomer continues.
  */
-export async function placeFile(paths: SitePaths, from: string, to: Location): Promise<string> {
-  const target = pathOf(paths, to);
+export async function placeFile(paths: SitePaths, from: string, to: Location, replaced?: string): Promise<string> {
+  const target = replaced ?? pathOf(paths, to);
   await makeFolder(dirname(target));
   if (to.folder.inbox) {
     // The kernel's own stamps are too coarse to order two files that arrive together.
     lastStampMs = Math.max(Date.now(), lastStampMs + 1);
     await utimes(from, new Date(lastStampMs), new Date(lastStampMs));
   }
-  if (!isFinal(to)) {
+  if (replaced !== undefined || !isFinal(to)) {
     await moveSynced(from, target);
     return target;
   }

@@ -2,13 +2,17 @@ import { createReadStream } from "node:fs";
 import { rm, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { folderOf, roleOf } from "../exchanges/index.js";
+import { listClaims } from "../intake/claims.js";
+import { isTrigger, waitingTrigger } from "../intake/closed-batch.js";
+import type { Trigger } from "../intake/trigger.js";
+import { readSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
 import { formatSize } from "../system/bytes.js";
 import { makeFolder, randomId, writeSynced } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
-import { hasSuffix, isTemporary, triggerSuffix } from "./names.js";
-import { placeFile } from "./place.js";
+import { isTemporary, triggerSuffix } from "./names.js";
+import { isFinal, placeFile, type Location } from "./place.js";
 import { walkFiles } from "./walk.js";
 
 /** Puts files and folders in a partner's mailbox as an upload would, triggers last. Gives a line about each. */
@@ -31,23 +35,57 @@ export async function submitFiles(
   const large = files.find(({ size }) => size > uploadBytes);
   if (large) throw new UserError(`${large.path} passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
   const suffix = triggerSuffix(partner, folder.inbox);
-  const isTrigger = ({ name }: LocalFile): number => Number(suffix !== undefined && hasSuffix(name, suffix));
+  const placeOf = ({ name }: LocalFile): Location => ({ partner, folder, name: [...below, name].join("/") });
+  const triggers = files.filter((file) => isTrigger(placeOf(file)));
+  const data = files.filter((file) => !isTrigger(placeOf(file)));
+  await refuseLosses(site, data.map(placeOf));
 
   await makeFolder(site.paths.uploads);
   const placed: string[] = [];
-  for (const file of files.toSorted((a, b) => isTrigger(a) - isTrigger(b))) {
+  for (const file of [...data, ...triggers]) {
     const staged = join(site.paths.uploads, `submit-${randomId()}`);
-    const name = [...below, file.name].join("/");
+    const { name } = placeOf(file);
     try {
       await writeSynced(staged, createReadStream(file.path));
-      await placeFile(site.paths, staged, { partner, folder, name });
+      await placeFile(site.paths, staged, placeOf(file));
     } finally {
       await rm(staged, { force: true });
     }
     placed.push(`${folder.name}/${name}${isTemporary(name) ? " (a temporary name: it waits for its rename)" : ""}`);
   }
-  if (suffix && !files.some(isTrigger)) placed.push(`nothing is taken until its ${suffix} trigger follows`);
+  if (suffix && triggers.length === 0) placed.push(`nothing is taken until its ${suffix} trigger follows`);
   return placed;
+}
+
+/** Before anything is placed, so that a refusal leaves no half of a batch. */
+async function refuseLosses(site: Site, places: Location[]): Promise<void> {
+  const names = new Set<string>();
+  for (const place of places) {
+    const path = `${place.folder.name}/${place.name}`;
+    if (names.has(path) && !isFinal(place))
+      throw new UserError(`Two of the files would be ${path}, and one would replace the other. Rename one.`);
+    names.add(path);
+    const trigger = await waitingTrigger(site.paths, place, (found) => hasTaken(site, place.partner.id, found));
+    if (trigger)
+      throw new UserError(
+        `${path} is in the batch of ${trigger.name}, which has not been taken yet. Run "batchdock run sweep" first.`,
+      );
+  }
+}
+
+/** The claims come first, since a trigger moves from there to the store. */
+async function hasTaken(site: Site, partnerId: string, { identity }: Trigger): Promise<boolean> {
+  const claims = await listClaims(site.paths, partnerId, { clear: false });
+  if (claims.some(({ trigger }) => trigger?.identity === identity)) return true;
+  const kept = await readSiteStore(site, (db) =>
+    db
+      .selectFrom("files")
+      .select("open_trigger")
+      .where("open_trigger", "is not", null)
+      .where("partner", "=", partnerId)
+      .execute(),
+  );
+  return kept.some(({ open_trigger }) => (JSON.parse(open_trigger ?? "") as Trigger).identity === identity);
 }
 
 interface LocalFile {

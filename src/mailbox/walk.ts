@@ -11,6 +11,16 @@ export interface Entry {
   stats: BigIntStats;
 }
 
+/** Differs between two files, and between two uploads to one name, and stays through a folder's rename. */
+export function stampOf({ ino, mtimeNs }: BigIntStats): string {
+  return `${ino}:${mtimeNs}`;
+}
+
+/** A rename sets the change time, and unlike the modification time no client can. */
+export function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
+  return Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs);
+}
+
 /** For folders that something else fills. */
 export interface WalkOptions {
   /** Renames what is not named in UTF-8, which could not be opened by its name. */

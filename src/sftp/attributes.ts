@@ -3,7 +3,7 @@ import { DateTime } from "luxon";
 import type { Attributes, FileEntry } from "ssh2";
 
 /** Owners and modes on this machine are none of a partner's business, so every entry shows the same. */
-export function attributesOf(stats: BigIntStats): Attributes {
+export function attributesOf(stats: Pick<BigIntStats, "size" | "mtimeMs" | "isDirectory">): Attributes {
   const time = Math.max(0, Number(stats.mtimeMs / 1000n));
   const mode = stats.isDirectory() ? constants.S_IFDIR | 0o755 : constants.S_IFREG | 0o644;
   return { mode, uid: 0, gid: 0, size: Number(stats.size), atime: time, mtime: time };

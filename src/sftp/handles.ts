@@ -4,7 +4,7 @@ import { failure } from "./status.js";
 import type { Upload } from "./upload.js";
 
 export type Handle =
-  | { kind: "upload"; path: string; upload: Upload; appends: boolean }
+  | { kind: "upload"; path: string; upload: Upload; appends: boolean; reads: boolean }
   | { kind: "download"; path: string; file: FileHandle; sent: number }
   | { kind: "listing"; path: string; unsent: FileEntry[] };
 

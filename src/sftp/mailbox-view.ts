@@ -1,40 +1,45 @@
 import { constants, type BigIntStats } from "node:fs";
 import { lstat, open, rmdir, unlink, type FileHandle } from "node:fs/promises";
-import { dirname } from "node:path";
-import ssh2, { type Attributes, type FileEntry } from "ssh2";
+import { dirname, posix } from "node:path";
+import type { Attributes, FileEntry } from "ssh2";
 import type { Partner } from "../config/schema.js";
 import type { Right } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
-import { hasSuffix, triggerSuffix } from "../mailbox/names.js";
+import { isTrigger } from "../intake/closed-batch.js";
+import type { Opening } from "../intake/opening.js";
+import type { Incoming, Reception } from "../intake/reception.js";
+import { sentName, triggerSuffix } from "../mailbox/names.js";
 import { isFinal, type Location } from "../mailbox/place.js";
-import { listEntries } from "../mailbox/walk.js";
-import { makeFolder, moveSynced, syncFolder } from "../system/durable.js";
+import { byArrival, listEntries } from "../mailbox/walk.js";
+import { makeFolder, moveSynced, randomId, syncFolder } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import type { AccessEvent } from "./access-log.js";
 import { attributesOf, isShown, listingEntry } from "./attributes.js";
 import { locate, locateFor, realPathOf, shownPath } from "./locations.js";
 import { denied, failure, missing } from "./status.js";
-import { refuseInStuckBatch, Upload } from "./upload.js";
+import { Upload } from "./upload.js";
 import type { Visit } from "./visit.js";
 
-const { OPEN_MODE } = ssh2.utils.sftp;
-const REMEMBER_MS = 5 * 60_000;
-const MAX_REMEMBERED = 10_000;
+const IN_PLACE: Opening = { creates: false, truncates: false, appends: false, isExclusive: false };
 
 /** A partner's mailbox as one session may see and change it. Paths are the client's. */
 export class MailboxView {
-  /** A client that stats or touches what it is uploading, or has just uploaded, gets success even if it was taken. */
-  private readonly justUploaded = new Map<string, { attributes: Attributes; at: number }>();
+  private readonly sender = randomId();
+  /** Only this session sees them. Another would resume from bytes that are gone if this one breaks off. */
+  private readonly uploads = new Set<Upload>();
 
   constructor(private readonly visit: Visit) {}
 
   async stat(path: string): Promise<Attributes> {
     const location = locate(this.partner, path);
-    const stats = await unlessMissing(lstat(await this.realPath(location), { bigint: true }));
+    const real = await this.realPath(location);
+    if (!location?.folder.inbox || location.name === "") return attributesOf(await this.entryAt(real));
+    const stats = (await this.uploadAt(location)?.stats()) ?? (await this.reception.find(location))?.stats;
     if (stats && isShown(stats)) return attributesOf(stats);
-    const remembered = location && this.justUploaded.get(shownPath(location));
-    if (remembered && performance.now() - remembered.at < REMEMBER_MS) return remembered.attributes;
-    throw missing();
+    const taken = await this.reception.justTaken(location, this.sender);
+    if (!taken) throw missing();
+    const mtimeMs = BigInt(Math.round(Date.now() - taken.ageMs));
+    return attributesOf({ size: BigInt(taken.size), mtimeMs, isDirectory: () => false });
   }
 
   async list(path: string): Promise<FileEntry[]> {
@@ -42,10 +47,18 @@ export class MailboxView {
     const folder = await this.realPath(location);
     if (!(await lstat(folder)).isDirectory()) throw missing();
     const folders = roleOf(this.partner).folders.map(({ name }) => name);
-    const entries = (await listEntries(folder)).filter(
-      ({ name, stats }) => isShown(stats) && (location ?? folders.includes(name)),
-    );
-    return entries.map(({ name, stats }) => listingEntry(name, stats, this.visit.partnerId));
+    const shown = new Map<string, BigIntStats>();
+    for (const { name, stats } of (await listEntries(folder)).sort(byArrival)) {
+      const mayQueue = location && stats.isFile() && isFinal({ ...location, name: posix.join(location.name, name) });
+      if (isShown(stats) && (location ?? folders.includes(name))) shown.set(mayQueue ? sentName(name) : name, stats);
+    }
+    for (const upload of this.openUploads()) {
+      const { dir, base } = posix.parse(shownPath(upload.location));
+      if (location && dir === shownPath(location)) shown.set(base, await upload.stats());
+    }
+    return [...shown]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([name, stats]) => listingEntry(name, stats, this.visit.partnerId));
   }
 
   async openDownload(path: string): Promise<FileHandle> {
@@ -54,62 +67,59 @@ export class MailboxView {
     return open(real, constants.O_RDONLY | constants.O_NOFOLLOW);
   }
 
-  async openUpload(path: string, flags: number): Promise<Upload> {
-    const { location, real } = await this.find("upload", path);
-    const existing = await unlessMissing(lstat(real));
-    if (existing?.isDirectory() || path.endsWith("/"))
-      throw failure("That is a folder's name. Make the folder, and name a file in it");
-    if (existing && flags & OPEN_MODE.EXCL) throw failure("That name is taken");
-    // A file that counts as sent will be applied as it is, so a longer copy of it would apply its records twice.
-    const continues = existing?.isFile() && !(flags & OPEN_MODE.TRUNC) && !isFinal(location) ? real : undefined;
-    const upload = await Upload.open(this.visit, location, continues);
-    this.remember(location, await upload.attributes());
+  async openUpload(path: string, opening: Opening): Promise<Upload> {
+    const { location } = await this.find("upload", path);
+    if (path.endsWith("/")) throw failure("That is a folder's name. Make the folder, and name a file in it");
+    const open = this.uploadAt(location);
+    if (open && opening.isExclusive) throw failure("That name is taken");
+    if (open && !opening.truncates) return open.share();
+    const upload = await Upload.open(this.visit, location, this.sender, open ? { ...opening, creates: true } : opening);
+    this.uploads.add(upload);
     return upload;
   }
 
   async finishUpload(upload: Upload): Promise<void> {
-    const attributes = await upload.attributes();
-    this.justUploaded.delete(shownPath(upload.location));
-    await upload.finish();
-    this.remember(upload.location, attributes);
+    const isPlaced = await upload.finish().finally(() => upload.isOpen || this.uploads.delete(upload));
+    if (!isPlaced) return;
     this.record({ event: "upload", path: shownPath(upload.location), bytes: upload.size });
     await this.announce(upload.location);
+  }
+
+  async resize(path: string, size: number): Promise<void> {
+    if ((await this.stat(path)).size === size) return;
+    const { location } = await this.find("upload", path);
+    const open = this.uploadAt(location);
+    if (open) return open.resize(size);
+    const upload = await this.openUpload(path, IN_PLACE);
+    // The close reports a failure.
+    await upload.resize(size).catch(() => undefined);
+    await this.finishUpload(upload);
   }
 
   async rename(fromPath: string, toPath: string): Promise<void> {
     const [from, to] = [await this.find("rename", fromPath), await this.find("rename", toPath)];
     if (from.location.folder !== to.location.folder) throw denied("A file can be renamed only within its folder");
-    for (const { location } of [from, to]) await refuseInStuckBatch(this.visit, location);
-    const stats = await lstat(from.real, { bigint: true });
-    if (!isShown(stats)) throw missing();
+    if (to.location.folder.inbox) await this.reception.rename(from.location, to.location, this.sender, this.incoming());
+    else await this.renameOutput(from.real, to.real);
     if (from.real === to.real) return;
-    const { intake, partnerId } = this.visit;
-    if (stats.isFile() && to.location.folder.inbox) {
-      await intake.reception.place(from.real, to.location, this.visit);
-      this.remember(to.location, attributesOf(stats));
-    } else {
-      // Outside an inbox, the name could be that of an output which has not been fetched.
-      // A folder may replace an empty one, such as a taken batch leaves, and the system refuses any other.
-      if (stats.isFile() && (await unlessMissing(lstat(to.real)))) throw failure("That name is taken");
-      await intake.exclusively(partnerId, () => moveSynced(from.real, to.real));
-    }
-    this.justUploaded.delete(shownPath(from.location));
     this.record({ event: "rename", path: shownPath(from.location), to: shownPath(to.location) });
     await this.announce(to.location);
   }
 
   async removeFile(path: string): Promise<void> {
     const { location, real } = await this.find("delete", path);
-    await refuseInStuckBatch(this.visit, location);
-    await this.fileAt(real);
-    await this.visit.intake.exclusively(this.visit.partnerId, () => unlink(real));
-    await syncFolder(dirname(real));
-    this.justUploaded.delete(shownPath(location));
+    if (location.folder.inbox) await this.reception.remove(location, this.incoming());
+    else {
+      await this.fileAt(real);
+      await this.visit.intake.exclusively(this.visit.partnerId, () => unlink(real));
+      await syncFolder(dirname(real));
+    }
     this.record({ event: "delete", path: shownPath(location) });
   }
 
   async removeFolder(path: string): Promise<void> {
     const { location, real } = await this.find("delete", path);
+    await this.reception.refuseWithOpenUploads(location);
     await rmdir(real);
     this.record({ event: "delete", path: shownPath(location) });
   }
@@ -121,18 +131,49 @@ export class MailboxView {
     await makeFolder(real);
   }
 
+  /** What the session has sent need wait no longer. */
+  end(): void {
+    const { intake, partnerId } = this.visit;
+    intake.readinessOf(partnerId).sessionEnded(this.sender);
+    intake.queue.add(partnerId);
+  }
+
   record(entry: Omit<AccessEvent, "address" | "partner">): void {
     this.visit.access.record({ address: this.visit.address, partner: this.visit.partnerId, ...entry });
   }
 
-  /** A trigger is acknowledged only once its batch is taken, so that nothing sent after it can change the batch. */
-  private async announce({ partner, folder, name }: Location): Promise<void> {
+  /** A trigger's batch is taken before the answer where it can be, so that its names are free for the next. */
+  private async announce(location: Location): Promise<void> {
+    const { partner, folder } = location;
     if (!folder.inbox) return;
-    const suffix = triggerSuffix(partner, folder.inbox);
     const { intake } = this.visit;
-    if (!suffix) intake.queue.addAfterGrace(partner.id);
-    else if (hasSuffix(name, suffix)) await intake.look(partner.id);
-    else intake.queue.add(partner.id);
+    if (isTrigger(location)) await intake.look(partner.id);
+    else if (triggerSuffix(partner, folder.inbox)) intake.queue.add(partner.id);
+    else intake.queue.addAfterGrace(partner.id);
+  }
+
+  private async renameOutput(from: string, to: string): Promise<void> {
+    const stats = await this.entryAt(from);
+    if (from === to) return;
+    // The name could be that of an output which has not been fetched.
+    if (stats.isFile() && (await unlessMissing(lstat(to)))) throw failure("That name is taken");
+    await this.visit.intake.exclusively(this.visit.partnerId, () => moveSynced(from, to));
+  }
+
+  private get reception(): Reception {
+    return this.visit.intake.reception;
+  }
+
+  private openUploads(): Upload[] {
+    return [...this.uploads].filter(({ incoming }) => !incoming.isRemoved);
+  }
+
+  private incoming(): Incoming[] {
+    return this.openUploads().map(({ incoming }) => incoming);
+  }
+
+  private uploadAt(location: Location): Upload | undefined {
+    return this.openUploads().findLast((upload) => shownPath(upload.location) === shownPath(location));
   }
 
   /** Read at each request, so that a partner that is taken out of the configuration loses its open sessions too. */
@@ -152,16 +193,13 @@ export class MailboxView {
     return location ? realPathOf(paths, location) : paths.mailbox(this.partner.id);
   }
 
-  private async fileAt(real: string): Promise<BigIntStats> {
+  private async entryAt(real: string): Promise<BigIntStats> {
     const stats = await lstat(real, { bigint: true });
-    if (stats.isDirectory()) throw failure("That is a folder");
-    if (!stats.isFile()) throw missing();
+    if (!isShown(stats)) throw missing();
     return stats;
   }
 
-  private remember(location: Location, attributes: Attributes): void {
-    const [oldest] = this.justUploaded.keys();
-    if (oldest !== undefined && this.justUploaded.size >= MAX_REMEMBERED) this.justUploaded.delete(oldest);
-    this.justUploaded.set(shownPath(location), { attributes, at: performance.now() });
+  private async fileAt(real: string): Promise<void> {
+    if ((await this.entryAt(real)).isDirectory()) throw failure("That is a folder");
   }
 }

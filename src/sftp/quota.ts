@@ -2,7 +2,7 @@ import type { HubContext } from "../daemon/context.js";
 import { walk } from "../mailbox/walk.js";
 import { formatSize } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
-import { failure } from "./status.js";
+import { overLimit } from "./status.js";
 
 interface Usage {
   /** As last measured, with what has been added since. Files that have gone since are still in it. */
@@ -24,7 +24,8 @@ export class MailboxQuota {
   async addEntry(partnerId: string): Promise<void> {
     const { mailboxEntries } = this.context.site.config.limits;
     const usage = await this.usageWithRoom(partnerId, ({ entries }) => entries < mailboxEntries);
-    if (!usage) throw failure(`The mailbox has reached its limit of ${mailboxEntries} entries (limits.mailboxEntries)`);
+    if (!usage)
+      throw overLimit(`The mailbox has reached its limit of ${mailboxEntries} entries (limits.mailboxEntries)`);
     usage.entries++;
   }
 
@@ -34,7 +35,8 @@ export class MailboxQuota {
       partnerId,
       ({ bytes, openBytes }) => bytes + openBytes + count <= mailboxBytes,
     );
-    if (!usage) throw failure(`The mailbox would pass its limit of ${formatSize(mailboxBytes)} (limits.mailboxBytes)`);
+    if (!usage)
+      throw overLimit(`The mailbox would pass its limit of ${formatSize(mailboxBytes)} (limits.mailboxBytes)`);
     usage.openBytes += count;
   }
 

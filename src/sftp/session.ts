@@ -120,7 +120,9 @@ class Session {
     });
     sftp.on("CLOSE", (id, handle) => this.answer(id, "", () => done(id, this.close(handles.remove(handle)))));
     // Modes, owners and times are accepted and dropped: refusing a chmod breaks scripts, and obeying one serves nobody.
-    sftp.on("SETSTAT", (id, path) => this.answer(id, path, () => done(id, mailbox.stat(path))));
+    sftp.on("SETSTAT", (id, path, { size }: Partial<Attributes>) =>
+      this.answer(id, path, () => done(id, size === undefined ? mailbox.stat(path) : mailbox.resize(path, size))),
+    );
     sftp.on("FSETSTAT", (id, handle, { size }: Partial<Attributes>) =>
       this.answer(id, "", () => done(id, this.resize(handle, size))),
     );
@@ -190,21 +192,26 @@ class Session {
     if (!(flags & (OPEN_MODE.WRITE | OPEN_MODE.APPEND))) {
       return { kind: "download", path, file: await this.mailbox.openDownload(path), sent: 0 };
     }
-    return {
-      kind: "upload",
-      path,
-      upload: await this.mailbox.openUpload(path, flags),
-      appends: Boolean(flags & OPEN_MODE.APPEND),
-    };
+    const has = (flag: number): boolean => (flags & flag) !== 0;
+    const appends = has(OPEN_MODE.APPEND);
+    const upload = await this.mailbox.openUpload(path, {
+      creates: has(OPEN_MODE.CREAT),
+      truncates: has(OPEN_MODE.TRUNC),
+      appends,
+      isExclusive: has(OPEN_MODE.CREAT) && has(OPEN_MODE.EXCL),
+    });
+    return { kind: "upload", path, upload, appends, reads: has(OPEN_MODE.READ) };
   }
 
   private async read({ handle, offset, length, requests }: Run<Transfer>): Promise<void> {
-    const download = this.handles.getOf("download", handle);
+    const open = this.handles.get(handle);
+    const isUpload = open.kind === "upload" && open.reads;
+    const file = isUpload ? open.upload.forReading() : this.handles.getOf("download", handle).file;
     makeRoomForTransfer(length);
     if (this.readBuffer.length < length) this.readBuffer = Buffer.allocUnsafe(length);
     const buffer = this.readBuffer;
-    const { bytesRead } = await download.file.read(buffer, 0, length, offset);
-    download.sent += bytesRead;
+    const { bytesRead } = await file.read(buffer, 0, length, offset);
+    if (open.kind === "download") open.sent += bytesRead;
     this.replyToAll(requests, (request) => {
       const start = request.offset - offset;
       const data = buffer.subarray(start, Math.min(start + request.length, bytesRead));
@@ -226,21 +233,20 @@ class Session {
   private async write({ handle, offset, length, requests }: Run<Write>): Promise<void> {
     makeRoomForTransfer(length);
     const { upload, appends } = this.handles.getOf("upload", handle);
-    // A client that resumes gives true offsets. One that appends gives any, and means the end.
-    await upload.write(
-      appends ? Math.max(offset, upload.size) : offset,
-      requests.map(({ data }) => data),
-    );
+    const chunks = requests.map(({ data }) => data);
+    await (appends ? upload.append(offset, chunks) : upload.write(offset, chunks));
     this.replyToAll(requests, ({ id }) => this.sftp.status(id, STATUS.OK));
   }
 
   private async resize(id: Buffer, size: number | undefined): Promise<void> {
     const handle = this.handles.get(id);
-    if (handle.kind === "upload" && size !== undefined) await handle.upload.resize(size);
+    if (size === undefined) return;
+    if (handle.kind === "upload") await handle.upload.resize(size);
+    else if (size !== (await this.attributes(handle)).size) throw failure("That handle is not open for upload");
   }
 
   private async attributes(handle: Handle): Promise<Attributes> {
-    if (handle.kind === "upload") return handle.upload.attributes();
+    if (handle.kind === "upload") return attributesOf(await handle.upload.stats());
     return handle.kind === "download"
       ? attributesOf(await handle.file.stat({ bigint: true }))
       : this.mailbox.stat(handle.path);
@@ -269,7 +275,7 @@ class Session {
   }
 
   private async clearAway(): Promise<void> {
-    const { intake, partnerId, context } = this.visit;
+    const { partnerId, context } = this.visit;
     for (const handle of this.handles.removeAll()) {
       try {
         if (handle.kind !== "upload") await this.close(handle);
@@ -282,7 +288,6 @@ class Session {
       }
     }
     if (this.socket.writable) endChannel(this.sftp);
-    intake.readinessOf(partnerId).sessionEnded(this.visit);
-    intake.queue.add(partnerId);
+    this.mailbox.end();
   }
 }

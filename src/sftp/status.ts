@@ -8,6 +8,8 @@ export class SftpError extends Error {
   constructor(
     readonly status: (typeof STATUS)[keyof typeof STATUS],
     message: string,
+    /** SFTP has one status for both, and HTTP tells them apart. */
+    readonly kind?: "limit" | "conflict",
   ) {
     super(message);
   }
@@ -19,6 +21,19 @@ export function denied(reason: string): SftpError {
 
 export function failure(reason: string): SftpError {
   return new SftpError(STATUS.FAILURE, reason);
+}
+
+export function overLimit(reason: string): SftpError {
+  return new SftpError(STATUS.FAILURE, reason, "limit");
+}
+
+/** For a request that is sound, and does not fit what the mailbox holds just now. */
+export function conflict(reason: string): SftpError {
+  return new SftpError(STATUS.FAILURE, reason, "conflict");
+}
+
+export function taken(): SftpError {
+  return conflict("This file counts as sent, and cannot be changed or added to. Send a whole new file");
 }
 
 export function missing(): SftpError {

@@ -1,124 +1,142 @@
-import { constants } from "node:fs";
-import { open, rm, type FileHandle } from "node:fs/promises";
-import { join } from "node:path";
-import type { Attributes } from "ssh2";
+import type { BigIntStats } from "node:fs";
+import type { FileHandle } from "node:fs/promises";
+import type { Opening } from "../intake/opening.js";
+import type { Incoming } from "../intake/reception.js";
 import type { Location } from "../mailbox/place.js";
-import { formatSize } from "../system/bytes.js";
-import { sumOf } from "../system/collections.js";
 import { crashPoint } from "../system/crash-points.js";
-import { randomId } from "../system/durable.js";
-import { unlessMissing } from "../system/errors.js";
-import { FileWriter } from "../system/file-writer.js";
-import { attributesOf } from "./attributes.js";
+import { StagedFile } from "./staged-file.js";
+import { denied, failure } from "./status.js";
 import type { Visit } from "./visit.js";
-import { failure } from "./status.js";
 
 type Uploader = Pick<Visit, "partnerId" | "context" | "intake" | "quota">;
 
-export async function refuseInStuckBatch({ intake }: Uploader, location: Location): Promise<void> {
-  if (await intake.reception.isInStuckBatch(location))
-    throw failure("A batch of this name is kept and still waits for the hub. Use another name, or try again later");
-}
-
-/** A file on its way in. It is written where no sweep looks, and reaches the mailbox only by a close that succeeds. */
+/** A file on its way in. It reaches the mailbox only by a close that succeeds. */
 export class Upload {
-  size = 0;
-  private written = 0;
-  private reserved = 0;
-  private isReleased = false;
-  /** The first write that failed. Clients send their close regardless, and it must not place a file with a hole. */
+  private handles = 1;
+  private isPlaced = false;
+  /** The first change that failed. Clients send their close regardless, and it must not place what is left. */
   private fault: Error | undefined;
 
   private constructor(
     private readonly visit: Uploader,
-    readonly location: Location,
-    private readonly stagedPath: string,
-    private readonly file: FileHandle,
-    private readonly writer = new FileWriter(file),
+    readonly incoming: Incoming,
+    private staged: StagedFile,
   ) {}
 
-  /** `continues` names a file whose content the upload starts with, for a client that resumes. */
-  static async open(visit: Uploader, location: Location, continues: string | undefined): Promise<Upload> {
-    await refuseInStuckBatch(visit, location);
-    await visit.quota.addEntry(visit.partnerId);
-    const stagedPath = join(visit.context.site.paths.uploads, `sftp-${randomId()}`);
-    const upload = new Upload(visit, location, stagedPath, await open(stagedPath, "wx"));
+  static async open(visit: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
+    const { reception } = visit.intake;
+    const incoming = await reception.begin(location, sender, opening);
     try {
-      await visit.intake.reception.uploadOpened(location);
-      const earlier = continues && (await unlessMissing(open(continues, constants.O_RDONLY | constants.O_NOFOLLOW)));
-      for await (const chunk of earlier ? earlier.createReadStream() : [])
-        await upload.write(upload.size, [chunk as Buffer]);
-      return upload;
+      if (incoming.start.kind !== "copy") await visit.quota.addEntry(visit.partnerId);
+      return new Upload(visit, incoming, await stage(visit, incoming));
     } catch (error) {
-      await upload.abandon();
+      await reception.end(incoming);
       throw error;
     }
   }
 
+  get location(): Location {
+    return this.incoming.location;
+  }
+
+  get size(): number {
+    return this.staged.size;
+  }
+
+  get isOpen(): boolean {
+    return this.handles > 0;
+  }
+
+  /** One more handle on the same file. sshfs may open a file again before it has sent the last close. */
+  share(): this {
+    this.handles++;
+    return this;
+  }
+
   write(offset: number, chunks: Buffer[]): Promise<void> {
-    const length = sumOf(chunks, (chunk) => chunk.length);
-    return this.change(offset + length, async () => {
-      await this.writer.write(chunks, offset);
-      this.written += length;
-      this.size = Math.max(this.size, offset + length);
+    return this.change(() => this.staged.write(offset, chunks));
+  }
+
+  /** An append may give any offset, and means the end. But a client that resumes says by its first how much it skips. */
+  append(offset: number, chunks: Buffer[]): Promise<void> {
+    return this.change(() => {
+      if (offset > this.size && !this.staged.isChanged)
+        throw failure("The hub has less of this file than the upload skips. Upload it again from the start");
+      return this.staged.write(this.size, chunks);
     });
   }
 
-  /** `scp` opens a file without truncating it, and sets its size at the end. */
   resize(size: number): Promise<void> {
-    return this.change(size, async () => {
-      await this.file.truncate(size);
-      this.size = size;
-    });
+    return this.change(() => this.staged.resize(size));
   }
 
-  async attributes(): Promise<Attributes> {
-    return attributesOf(await this.file.stat({ bigint: true }));
+  stats(): Promise<BigIntStats> {
+    return this.staged.file.stat({ bigint: true });
   }
 
-  /** Resolves only once the file and its folder are synced. */
-  async finish(): Promise<void> {
-    let kept = false;
+  /** Nothing can be downloaded from where files are sent, so a client may read only a file that it has written itself. */
+  forReading(): FileHandle {
+    if (this.incoming.start.kind !== "empty") throw denied("A file that has been sent cannot be read back");
+    return this.staged.file;
+  }
+
+  /** Closes one handle, and resolves only once the file and its folder are synced. Gives false if nothing was new. */
+  async finish(): Promise<boolean> {
     try {
-      if (this.fault) throw this.fault;
-      if (this.written < this.size) throw failure("Part of the file was never written. Upload it again from the start");
-      crashPoint("upload.written");
-      await this.writer.sync();
-      crashPoint("upload.synced");
-      await this.visit.intake.reception.place(this.stagedPath, this.location, this.visit);
-      crashPoint("upload.placed");
-      kept = true;
+      await this.change(() => this.place());
+      const { isPlaced } = this;
+      // The close has succeeded whatever comes of this. A failure is kept for the other handles.
+      if (isPlaced && this.handles > 1) await this.change(() => this.resume()).catch(() => undefined);
+      return isPlaced;
     } finally {
-      await this.release(kept);
+      await this.abandon();
     }
   }
 
-  abandon(): Promise<void> {
-    return this.release(false);
+  /** Gives up one handle. */
+  async abandon(): Promise<void> {
+    if (this.handles === 0 || --this.handles > 0) return;
+    await this.visit.intake.reception.end(this.incoming);
+    await this.staged.close({ isPlaced: this.isPlaced });
   }
 
-  private async change(newEnd: number, apply: () => Promise<void>): Promise<void> {
+  private async place(): Promise<void> {
+    const { staged, incoming } = this;
+    if (incoming.isRemoved) return;
+    staged.refuseHoles();
+    crashPoint("upload.written");
+    await staged.sync();
+    crashPoint("upload.synced");
+    this.isPlaced = await this.visit.intake.reception.place(incoming, staged.path, staged);
+    crashPoint("upload.placed");
+  }
+
+  private async resume(): Promise<void> {
+    await this.visit.intake.reception.resume(this.incoming);
+    const placed = this.staged;
+    this.staged = await stage(this.visit, this.incoming);
+    this.isPlaced = false;
+    await placed.close({ isPlaced: true });
+  }
+
+  private async change(apply: () => Promise<void>): Promise<void> {
     if (this.fault) throw this.fault;
     try {
-      const { uploadBytes } = this.visit.context.site.config.limits;
-      if (newEnd > uploadBytes)
-        throw failure(`The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes)`);
-      if (newEnd > this.reserved) await this.visit.quota.addOpenBytes(this.visit.partnerId, newEnd - this.reserved);
-      this.reserved = Math.max(this.reserved, newEnd);
       await apply();
     } catch (error) {
       this.fault = error as Error;
       throw error;
     }
   }
+}
 
-  private async release(kept: boolean): Promise<void> {
-    if (this.isReleased) return;
-    this.isReleased = true;
-    const { intake, quota, partnerId } = this.visit;
-    await intake.reception.uploadEnded(this.location);
-    quota.uploadEnded(partnerId, this.reserved, kept);
-    await this.file.close();
-    if (!kept) await rm(this.stagedPath, { force: true });
+async function stage(visit: Uploader, { start, found }: Incoming): Promise<StagedFile> {
+  const staged = await StagedFile.create(visit);
+  try {
+    if (start.kind === "copy" && found) await staged.copyFrom(found.path);
+    return staged;
+  } catch (error) {
+    await staged.close({ isPlaced: false });
+    throw error;
   }
 }

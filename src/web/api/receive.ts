@@ -4,6 +4,7 @@ import type { HubContext } from "../../daemon/context.js";
 import type { Partner } from "../../config/schema.js";
 import { roleOf } from "../../exchanges/index.js";
 import { receiveDirectly } from "../../intake/direct.js";
+import { NEW_FILE } from "../../intake/opening.js";
 import { awaitedBy } from "../../intake/waiting.js";
 import { triggerSuffix } from "../../mailbox/names.js";
 import type { Location } from "../../mailbox/place.js";
@@ -13,6 +14,7 @@ import { Upload } from "../../sftp/upload.js";
 import { addAuditEntry } from "../../store/audit.js";
 import type { Db } from "../../store/tables.js";
 import { formatSize, upTo, type Bytes } from "../../system/bytes.js";
+import { randomId } from "../../system/durable.js";
 import { codeOf } from "../../system/errors.js";
 import { Lanes } from "../../system/lanes.js";
 import type { uploadSchema } from "../views/schemas.js";
@@ -29,6 +31,8 @@ interface Sending {
   content: Bytes;
 }
 
+const REFUSAL_STATUS = { limit: 413, conflict: 409 };
+
 const placing = new Lanes();
 
 export async function receiveUpload(visit: Visit, sending: Sending): Promise<{ upload: Receipt; isRepeat: boolean }> {
@@ -42,7 +46,7 @@ export async function receiveUpload(visit: Visit, sending: Sending): Promise<{ u
     return await (inbox && triggerSuffix(partner, inbox) ? throughMailbox : straightToVault)(visit, location, sending);
   } catch (error) {
     throw error instanceof SftpError
-      ? new HttpError(error.message.includes("(limits.") ? 413 : 400, `${error.message}.`)
+      ? new HttpError(error.kind ? REFUSAL_STATUS[error.kind] : 400, `${error.message}.`)
       : error;
   }
 }
@@ -84,25 +88,26 @@ async function throughMailbox(
   const { hub } = visit.web;
   const partnerId = location.partner.id;
   await realPathOf(hub.site.paths, location);
-  const staged = await Upload.open(
-    { partnerId, context: hub, intake: hub.intake, quota: hub.quota },
-    location,
-    undefined,
-  );
-  const hash = createHash("sha256");
-  try {
+  const uploader = { partnerId, context: hub, intake: hub.intake, quota: hub.quota };
+  const receiptOf = async (keep?: Upload): Promise<Receipt> => {
+    const hash = createHash("sha256");
+    let size = 0;
     for await (const chunk of sending.content) {
       hash.update(chunk);
-      await staged.write(staged.size, [chunk]);
+      await keep?.write(size, [chunk]);
+      size += chunk.length;
     }
-    const upload = {
-      fileId: null,
-      waitsFor: awaitedBy(location),
-      partner: partnerId,
-      path: shownPath(location),
-      size: staged.size,
-      sha256: hash.digest("hex"),
-    };
+    const path = shownPath(location);
+    return { fileId: null, waitsFor: awaitedBy(location), partner: partnerId, path, size, sha256: hash.digest("hex") };
+  };
+  // A repeat places nothing, so it gets its answer even where the first one's batch is closed by now.
+  const repeated =
+    (await keptReceipt(visit.db, sending)) && (await earlierReceipt(visit.db, sending, await receiptOf()));
+  if (repeated) return { upload: repeated, isRepeat: true };
+
+  const staged = await Upload.open(uploader, location, randomId(), NEW_FILE);
+  try {
+    const upload = await receiptOf(staged);
     const placeOnce = async ({ db }: HubContext): Promise<{ upload: Receipt; isRepeat: boolean }> => {
       const earlier = await earlierReceipt(visit.db, sending, upload);
       if (earlier) return { upload: earlier, isRepeat: true };
@@ -129,7 +134,7 @@ function nameConflict(error: unknown, location: Location): HttpError | undefined
   return new HttpError(409, `A part of the path ${path} is a file in the mailbox. Give the folder another name.`);
 }
 
-async function earlierReceipt(db: Db, { key, partner }: Sending, upload: Receipt): Promise<Receipt | undefined> {
+async function keptReceipt(db: Db, { key, partner }: Sending): Promise<Receipt | undefined> {
   const row =
     key &&
     (await db
@@ -138,8 +143,12 @@ async function earlierReceipt(db: Db, { key, partner }: Sending, upload: Receipt
       .where("partner", "=", partner.id)
       .where("key", "=", key)
       .executeTakeFirst());
-  if (!row) return undefined;
-  const earlier = JSON.parse(row.receipt) as Receipt;
+  return row ? (JSON.parse(row.receipt) as Receipt) : undefined;
+}
+
+async function earlierReceipt(db: Db, sending: Sending, upload: Receipt): Promise<Receipt | undefined> {
+  const earlier = await keptReceipt(db, sending);
+  if (!earlier) return undefined;
   if (earlier.sha256 === upload.sha256 && earlier.path === upload.path) return earlier;
   throw new HttpError(422, "This Idempotency-Key was used for another file. Give each file its own.");
 }

@@ -1,0 +1,62 @@
+// From its trigger until it is taken, a batch lies where its sender can reach it. A change to it then would lose a file.
+import { lstat, readdir } from "node:fs/promises";
+import { join, posix } from "node:path";
+import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
+import { pathOf, type Location } from "../mailbox/place.js";
+import type { SitePaths } from "../site/paths.js";
+import { unlessMissing } from "../system/errors.js";
+import { closes } from "./scan.js";
+import { identityOf, type Trigger } from "./trigger.js";
+
+/** A trigger stays until its marker replaces it, and by then its name may have files of the next batch. */
+export type HasTaken = (trigger: Trigger) => boolean | Promise<boolean>;
+
+export function isTrigger({ partner, folder, name }: Location): boolean {
+  const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
+  return suffix !== undefined && hasSuffix(name, suffix) && !(folder.inbox?.batchTrigger && name.includes("/"));
+}
+
+/** The trigger whose batch waits to be taken, if this place is in that batch or is that trigger. */
+export async function waitingTrigger(
+  paths: SitePaths,
+  location: Location,
+  hasTaken: HasTaken,
+): Promise<Trigger | undefined> {
+  const { partner, folder, name } = location;
+  const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
+  if (!suffix || isTemporary(name)) return undefined;
+  const at = (other: string): Location => ({ partner, folder, name: other });
+  const isData = (other: string): boolean =>
+    !isTemporary(other) && !isTrigger(at(other)) && !hasSuffix(other, MARKER_SUFFIX);
+
+  for (const parent of folder.inbox?.batchTrigger ? [""] : parentsOf(name)) {
+    const entries = (await unlessMissing(readdir(pathOf(paths, at(parent))))) ?? [];
+    const names = entries.map((entry) => posix.join(parent, entry));
+    for (const triggerName of names.filter((other) => isTrigger(at(other)))) {
+      const named = { name: triggerName, stem: triggerName.slice(0, -suffix.length), identity: "", isEmpty: true };
+      if (name !== triggerName && (isTrigger(location) || !closes(named, folder.inbox, name))) continue;
+      const stats = await unlessMissing(lstat(pathOf(paths, at(triggerName)), { bigint: true }));
+      if (!stats?.isFile()) continue;
+      const trigger = { ...named, identity: identityOf(stats), isEmpty: stats.size === 0n };
+      const batch = names.filter((other) => closes(trigger, folder.inbox, other) && isData(other));
+      if ((await holdsFile(batch.map((other) => pathOf(paths, at(other))))) && !(await hasTaken(trigger)))
+        return trigger;
+    }
+  }
+  return undefined;
+}
+
+/** For `a/b/c`: the inbox itself, `a` and `a/b`. */
+function parentsOf(name: string): string[] {
+  return name.split("/").map((_, depth, parts) => parts.slice(0, depth).join("/"));
+}
+
+async function holdsFile(paths: string[]): Promise<boolean> {
+  for (const path of paths) {
+    const stats = await unlessMissing(lstat(path));
+    if (stats && !stats.isDirectory()) return true;
+    const below = (stats && (await unlessMissing(readdir(path)))) ?? [];
+    if (await holdsFile(below.map((name) => join(path, name)))) return true;
+  }
+  return false;
+}
