@@ -1,9 +1,8 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { afterEach, beforeAll, expect, it, onTestFinished } from "vitest";
+import { newCertificate } from "../support/certificates.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { describeWith } from "../support/needs.js";
-import { succeed, tempFile, tempFolder } from "../support/programs.js";
+import { tempFile } from "../support/programs.js";
 import { closeSites, TestSite } from "../support/site.js";
 import { listenForMail } from "../support/smtp.js";
 
@@ -40,24 +39,8 @@ describeWith(["openssl"], "over TLS", () => {
   let tls, caFile;
 
   beforeAll(async () => {
-    const key = join(tempFolder(), "key.pem");
-    caFile = join(tempFolder(), "cert.pem");
-    const subject = ["-subj", "/CN=127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1"];
-    await succeed("openssl", [
-      "req",
-      "-x509",
-      "-newkey",
-      "ec",
-      "-pkeyopt",
-      "ec_paramgen_curve:P-256",
-      "-nodes",
-      "-keyout",
-      key,
-      "-out",
-      caFile,
-      ...subject,
-    ]);
-    tls = { key: readFileSync(key), cert: readFileSync(caFile) };
+    const { key, cert, certFile } = await newCertificate("127.0.0.1", { altName: "IP:127.0.0.1" });
+    [tls, caFile] = [{ key, cert }, certFile];
   });
 
   it.each(["starttls", "implicit"])("logs in with %s, and a password from a file", async (mode) => {
