@@ -24,7 +24,12 @@ export interface DeferredWrite {
 export async function storeWrite(db: Db, { account, audit, uploadKey }: ConsoleWrite): Promise<boolean> {
   if (audit && (await db.selectFrom("audit").select("id").where("id", "=", audit.id).executeTakeFirst())) return true;
   if (account && !(await storeAccountChange(db, account))) return false;
-  if (uploadKey) await db.insertInto("upload_keys").values(uploadKey).execute();
+  if (uploadKey)
+    await db
+      .insertInto("upload_keys")
+      .values(uploadKey)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
   if (audit) await addAuditEntry(db, audit);
   return true;
 }

@@ -72,7 +72,7 @@ export class Hub implements HubContext {
     this.faults = new Faults(log, this.alarms, this.stopSignal, (notice) => this.tellOperators(notice));
     this.workers = new Workers(this, threads);
     this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
-    this.keeper = new Keeper(this, this.intake, (partnerId) => this.wake(partnerId));
+    this.keeper = new Keeper(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
     this.outbox = new Outbox(this, this.intake);
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
     this.scheduler = new Scheduler(this, wakeOutbox);
@@ -159,7 +159,7 @@ export class Hub implements HubContext {
 
   /** Gives what is ready in a partner's mailbox its place in the order, before a file that comes another way. */
   async keepWaiting(partnerId: string): Promise<void> {
-    await this.intake.look(partnerId);
+    await this.intake.lookAndTell(partnerId);
     await this.keeper.keepClaimsOf(partnerId);
   }
 
@@ -174,7 +174,7 @@ export class Hub implements HubContext {
   private async sweep(): Promise<void> {
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
     await this.outbox.drain();
-    await this.keeper.gather({ waitForUnsteady: true });
+    await this.keeper.gatherAll();
     await this.dispatcher.drain(await lastPosition(this.db));
     await this.watchDeadlines();
   }

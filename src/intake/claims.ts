@@ -2,7 +2,9 @@
 // it is. So the partner cannot change it while it is copied to the vault, and a crash leaves it in exactly one place.
 import { lstat, readdir, readFile, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
+import type { ConsoleWrite } from "../accounts/console-writes.js";
 import type { SitePaths } from "../site/paths.js";
+import { chunksOf } from "../system/collections.js";
 import { crashPoint } from "../system/crash-points.js";
 import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
@@ -21,6 +23,8 @@ export interface ClaimNote {
   trigger?: Trigger;
   /** False for a trigger that closes nothing. */
   hasPayload: boolean;
+  /** For an upload over the API: its idempotency key and audit entry, which commit with the arrival at the latest. */
+  receipt?: ConsoleWrite;
 }
 
 export interface Claim extends ClaimNote {
@@ -29,15 +33,21 @@ export interface Claim extends ClaimNote {
 }
 
 const NOTE = "claim.json";
+const READS_AT_ONCE = 32;
+
+export async function nextClaimNumber(paths: SitePaths, partnerId: string): Promise<number> {
+  return parseInt((await claimNames(paths, partnerId)).at(-1) ?? "0") + 1;
+}
 
 /** Gives `undefined` where the partner took the file back first. One partner's claims are made one at a time. */
 export async function makeClaim(
   paths: SitePaths,
   note: ClaimNote,
   source: string | undefined,
+  number?: number,
 ): Promise<Claim | undefined> {
-  const last = (await claimNames(paths, note.partner)).at(-1) ?? "0";
-  const path = join(paths.claims, note.partner, `${String(parseInt(last) + 1).padStart(12, "0")}-${note.id}`);
+  number ??= await nextClaimNumber(paths, note.partner);
+  const path = join(paths.claims, note.partner, `${String(number).padStart(12, "0")}-${note.id}`);
   const claim = withPaths(note, path);
   try {
     await makeFolder(path);
@@ -54,17 +64,32 @@ export async function makeClaim(
   }
 }
 
-/** A partner's claims in order. One that was cut off before its rename took nothing, and only whoever makes them may clear it away. */
-export async function listClaims(paths: SitePaths, partnerId: string, { clear }: { clear: boolean }): Promise<Claim[]> {
-  const claims: Claim[] = [];
-  for (const name of await claimNames(paths, partnerId)) {
+/** A partner's claims in order. */
+export async function listClaims(paths: SitePaths, partnerId: string, options: { clear: boolean }): Promise<Claim[]> {
+  return readClaims(paths, partnerId, await claimNames(paths, partnerId), options);
+}
+
+/** One that was cut off before its rename took nothing. `clear` removes it, and needs names listed while none was being made. */
+export async function readClaims(
+  paths: SitePaths,
+  partnerId: string,
+  names: string[],
+  { clear, limit = Infinity }: { clear: boolean; limit?: number },
+): Promise<Claim[]> {
+  const read = async (name: string): Promise<Claim[]> => {
     const path = join(paths.claims, partnerId, name);
     const text = await unlessMissing(readFile(join(path, NOTE), "utf8"));
     const claim = text === undefined ? undefined : withPaths(JSON.parse(text) as ClaimNote, path);
-    if (claim && (!claim.hasPayload || (await unlessMissing(lstat(claim.payloadPath))))) claims.push(claim);
-    else if (clear) await rm(path, { recursive: true, force: true });
+    if (claim && (!claim.hasPayload || (await unlessMissing(lstat(claim.payloadPath))))) return [claim];
+    if (clear) await rm(path, { recursive: true, force: true });
+    return [];
+  };
+  const claims: Claim[] = [];
+  for (const chunk of chunksOf(names, READS_AT_ONCE)) {
+    claims.push(...(await Promise.all(chunk.map(read))).flat());
+    if (claims.length >= limit) break;
   }
-  return claims;
+  return claims.slice(0, limit);
 }
 
 export async function partnersWithClaims(paths: SitePaths): Promise<string[]> {

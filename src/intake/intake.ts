@@ -1,30 +1,28 @@
-import { lstat, unlink } from "node:fs/promises";
 import { relative } from "node:path";
+import { storeWrite } from "../accounts/console-writes.js";
 import type { Partner } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
-import { folderOf } from "../exchanges/index.js";
-import { sentName } from "../mailbox/names.js";
-import { walkFiles, type Entry } from "../mailbox/walk.js";
-import { stored } from "../schedule/clock.js";
-import { makeFolder, moveSynced, randomId } from "../system/durable.js";
-import { unlessMissing } from "../system/errors.js";
 import { Lanes } from "../system/lanes.js";
 import { printable } from "../system/text.js";
-import { listClaims, makeClaim, partnersWithClaims, type Claim } from "./claims.js";
+import { Backlogs } from "./backlogs.js";
+import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claims.js";
 import { LookQueue } from "./look-queue.js";
 import { Readiness } from "./readiness.js";
 import { Reception } from "./reception.js";
-import { scanFolder, scanMailbox, type Candidate } from "./scan.js";
-import { HeldTriggers, markerName, type Trigger } from "./trigger.js";
+import { scanMailbox, type ScanOptions } from "./scan.js";
+import { Take, type Mailbox } from "./take.js";
+import { TakenTriggers } from "./taken-triggers.js";
+import type { Trigger } from "./trigger.js";
 
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
   readonly queue: LookQueue;
   readonly reception: Reception;
+  readonly backlogs = new Backlogs();
   private readonly lanes = new Lanes();
   private readonly looks = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
-  private readonly heldTriggers = new HeldTriggers();
+  private readonly triggers: TakenTriggers;
   private readonly deniedFolders = new Set<string>();
 
   constructor(
@@ -33,25 +31,18 @@ export class Intake {
   ) {
     this.queue = new LookQueue(context.alarms, (partnerId) => this.look(partnerId));
     this.reception = new Reception(context, this);
+    this.triggers = new TakenTriggers(context);
   }
 
-  /** Learns which triggers an earlier run left unanswered. */
+  /** Takes up what an earlier run left with its claims: unanswered triggers, and receipts that a repeat must find. */
   async recover(): Promise<void> {
     const { db, site, cluster } = this.context;
     if (cluster) return;
-    const open = db
-      .selectFrom("files")
-      .select(["partner", "folder", "open_trigger"])
-      .where("open_trigger", "is not", null);
-    for (const { partner, folder, open_trigger } of await open.execute()) {
-      this.heldTriggers.hold(partner, folder, JSON.parse(open_trigger ?? "") as Trigger);
-    }
-    for (const partnerId of await partnersWithClaims(site.paths)) {
-      for (const { id, folder, trigger } of await this.claimsOf(partnerId)) {
-        const isKept = await db.selectFrom("files").select("id").where("id", "=", id).executeTakeFirst();
-        if (trigger && !isKept) this.heldTriggers.hold(partnerId, folder, trigger);
-      }
-    }
+    const claims: Claim[][] = [];
+    for (const partnerId of await partnersWithClaims(site.paths)) claims.push(await this.claimsOf(partnerId));
+    await this.triggers.recover(claims);
+    for (const { receipt } of claims.flat())
+      if (receipt) await db.transaction().execute((transaction) => storeWrite(transaction, receipt));
   }
 
   readinessOf(partnerId: string): Readiness {
@@ -67,7 +58,7 @@ export class Intake {
 
   /** True for a trigger that only waits for its marker. What another node took is known from the next look on. */
   hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean {
-    return this.heldTriggers.identities(partnerId, folderName, trigger).includes(trigger.identity);
+    return this.triggers.held.identities(partnerId, folderName, trigger).includes(trigger.identity);
   }
 
   /** Runs a change to a partner's mailbox while nothing is being taken from it. */
@@ -75,46 +66,53 @@ export class Intake {
     return this.lanes.run(partnerId, change);
   }
 
-  claimsOf(partnerId: string): Promise<Claim[]> {
+  /** The first of a partner's claims, in order. */
+  async claimsOf(partnerId: string, limit = Infinity): Promise<Claim[]> {
     const { site, cluster } = this.context;
-    return this.exclusively(partnerId, () => listClaims(site.paths, partnerId, { clear: !cluster }));
+    const list = (): Promise<string[]> => claimNames(site.paths, partnerId);
+    let names = await this.exclusively(partnerId, list);
+    if (cluster && names.length > 0) {
+      // A listing may miss a claim that another node makes meanwhile, and still show the one after it.
+      const last = names.at(-1) ?? "";
+      names = (await list()).filter((name) => name <= last);
+    }
+    return readClaims(site.paths, partnerId, names, { clear: !cluster, limit });
   }
 
-  /** Takes what is ready, and looks again when the next file will be. */
-  look(partnerId: string): Promise<void> {
-    return this.context.gate.pass(() =>
-      this.looks.pass(partnerId, async () => {
-        await this.takeReady(partnerId);
-      }),
-    );
+  /** Takes what is ready, and looks again when the next file will be. It does not wait while a backlog is taken. */
+  async look(partnerId: string): Promise<void> {
+    const pass = this.looks.pass(partnerId, async () => {
+      await this.takeReady(partnerId);
+    });
+    await this.backlogs.unlessFound(partnerId, pass);
   }
 
-  /** Like `look`, and gives how long it is until the next file is ready, if one is on its way. */
+  /** Takes all that is ready, however much. Gives how long it is until the next file is, if one is on its way. */
   lookAndTell(partnerId: string): Promise<number | undefined> {
-    return this.context.gate.pass(() => this.looks.run(partnerId, () => this.takeReady(partnerId)));
+    return this.looks.run(partnerId, () => this.takeReady(partnerId));
   }
 
-  /** Renames a trigger to its marker, unless it is a newer one that closes a newer batch. */
+  /** For a file that came another way than through the mailbox. On SQLite only. */
+  async addClaim(note: ClaimNote, source: string): Promise<void> {
+    const add = (): Promise<unknown> => makeClaim(this.context.site.paths, note, source);
+    await this.looks.run(note.partner, () => this.exclusively(note.partner, add));
+    this.onClaimed(note.partner);
+  }
+
   answerTrigger(partner: Partner, folderName: string, trigger: Trigger): Promise<void> {
-    return this.asTaker(partner.id, async ({ site: { paths } }) => {
-      const inInbox = (name: string): string => paths.mailbox(partner.id, folderName, name);
-      const folder = folderOf(partner, folderName);
-      const present =
-        folder && (await scanFolder(paths, partner, folder)).find(({ entry }) => entry.name === trigger.name);
-      if (!present?.trigger) return;
-      const isHeld = this.heldTriggers.identities(partner.id, folderName, trigger).includes(present.trigger.identity);
-      if (present.trigger.identity !== trigger.identity && (isHeld || (await this.holdsFiles(partner, present))))
-        return;
-      // A folder of the marker's name must not hold up the partner's outputs. The reply folder has the marker too.
-      if ((await unlessMissing(lstat(inInbox(markerName(trigger)))))?.isDirectory())
-        await unlink(inInbox(trigger.name));
-      else await moveSynced(inInbox(trigger.name), inInbox(markerName(trigger)));
+    const { triggers } = this;
+    return this.withLease(partner.id, async (owner) => {
+      if (owner.cluster && (await triggers.isReplaced(owner, partner.id, folderName, trigger)))
+        await triggers.relearn(owner, partner.id);
+      await this.exclusively(partner.id, () => triggers.answer(owner, partner, folderName, trigger));
     });
   }
 
-  releaseTrigger(partnerId: string, folderName: string, trigger: Trigger): void {
-    this.heldTriggers.release(partnerId, folderName, trigger);
-    this.queue.add(partnerId);
+  /** A newer trigger of the same name may have been waiting for this one's marker. */
+  async releaseTrigger(partnerId: string, folderName: string, trigger: Trigger): Promise<void> {
+    this.triggers.held.release(partnerId, folderName, trigger);
+    if (await this.triggers.isReplaced(this.context, partnerId, folderName, trigger).catch(() => true))
+      this.queue.add(partnerId);
   }
 
   async idle(): Promise<void> {
@@ -124,61 +122,39 @@ export class Intake {
   }
 
   /** Nothing that this node's uploads wait for is held while it waits for the database. */
-  private async asTaker(partnerId: string, take: (owner: HubContext) => Promise<void>): Promise<void> {
-    await this.context.own(`intake/${partnerId}`, async (owner) => {
-      if (owner.cluster) await this.learnHeldTriggers(owner, partnerId);
-      await this.exclusively(partnerId, () => take(owner));
-    });
-  }
-
-  /** Other nodes take and answer triggers too. The claims come first, since a trigger moves from there to the store. */
-  private async learnHeldTriggers({ db, site }: HubContext, partnerId: string): Promise<void> {
-    const claims = await listClaims(site.paths, partnerId, { clear: true });
-    const open = db.selectFrom("files").select(["folder", "open_trigger"]).where("open_trigger", "is not", null);
-    const kept = await open.where("partner", "=", partnerId).execute();
-    this.heldTriggers.forget(partnerId);
-    for (const { folder, trigger } of claims) if (trigger) this.heldTriggers.hold(partnerId, folder, trigger);
-    for (const { folder, open_trigger } of kept)
-      this.heldTriggers.hold(partnerId, folder, JSON.parse(open_trigger ?? "") as Trigger);
+  private async withLease(partnerId: string, work: (owner: HubContext) => Promise<void>): Promise<void> {
+    await this.context.own(`intake/${partnerId}`, work);
   }
 
   private async takeReady(partnerId: string): Promise<number | undefined> {
-    const { site, faults, cluster, stopping } = this.context;
+    const { site, faults, stopping } = this.context;
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
-
     let nextMs: number | undefined;
-    const scan = ({ site: { paths } }: HubContext): Promise<Candidate[]> =>
-      scanMailbox(paths, partner, (path) => this.noteDenied(partnerId, relative(paths.mailboxes, path)));
-    // A trigger counts only if it was seen before the open uploads were read, and they before its files. Then each
-    // upload that began ahead of it is in one of the two.
-    const take = async (owner: HubContext, seenBefore: Candidate[] | undefined): Promise<void> => {
-      const readiness = this.readinessOf(partnerId);
-      const openElsewhere = (await cluster?.openUploads.of(partnerId)) ?? [];
-      const isTooNew = ({ trigger }: Candidate): boolean =>
-        trigger !== undefined && seenBefore?.every((seen) => seen.trigger?.identity !== trigger.identity) === true;
-      const fresh: Candidate[] = [];
-      for (const found of await scan(owner)) if (await this.isNew(partner, found)) fresh.push(found);
-      readiness.keepOnly(fresh);
-      const candidates = readiness.inOrderOfUpload(fresh);
-      const waits = candidates.map((candidate) =>
-        isTooNew(candidate) ? 1 : readiness.waitMs(candidate, site.config.intake, openElsewhere),
-      );
-      const firstNotReady = waits.findIndex((wait) => wait > 0);
-      const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
-      for (const candidate of ready) {
-        await this.claim(owner, partner, candidate);
-        readiness.taken(candidate);
-      }
-      nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
-    };
     await faults.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {
-      // A sweep of thousands of empty mailboxes takes no lease.
-      const seen = cluster && (await scan(this.context));
-      if (seen?.length !== 0) await this.asTaker(partnerId, (owner) => take(owner, seen));
+      nextMs = await new Take(this.context, this.mailboxOf(partner)).run();
     });
+    this.backlogs.end(partnerId);
     if (nextMs !== undefined) this.queue.addAfter(nextMs, partnerId);
     return nextMs;
+  }
+
+  private mailboxOf(partner: Partner): Mailbox {
+    const { id } = partner;
+    const isHeld: ScanOptions["isHeld"] = (folderName, name) =>
+      !this.context.cluster && this.triggers.held.identities(id, folderName, { name }).length > 0;
+    return {
+      partner,
+      readiness: this.readinessOf(id),
+      triggers: this.triggers,
+      scan: ({ site: { paths } }) =>
+        scanMailbox(paths, partner, (path) => this.noteDenied(id, relative(paths.mailboxes, path)), { isHeld }),
+      withLease: (work) => this.withLease(id, work),
+      exclusively: (change) => this.exclusively(id, change),
+      inTurn: (step) => this.queue.inTurn(step),
+      onBacklog: () => this.backlogs.begin(id),
+      onClaimed: () => this.onClaimed(id),
+    };
   }
 
   /** Such a folder holds up nothing else, and is looked at again by every sweep. */
@@ -188,55 +164,6 @@ export class Intake {
     const text = printable(`The hub may not read data/mailboxes/${path}, so nothing in it is taken.`);
     this.context.log.error({ partner: partnerId }, text);
     void this.context.tellOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
-  }
-
-  private async claim(
-    { site, clock }: HubContext,
-    partner: Partner,
-    { folder, entry, payloads, trigger }: Candidate,
-  ): Promise<void> {
-    const taken: (Entry | undefined)[] = payloads.length > 0 ? payloads : [undefined];
-    for (const payload of taken) {
-      const source = payload && site.paths.mailbox(partner.id, folder.name, payload.name);
-      const note = {
-        version: 1,
-        id: randomId(),
-        partner: partner.id,
-        folder: folder.name,
-        name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
-        receivedAt: stored(clock.now()),
-        arrivedMs: Number(entry.stats.ctimeMs),
-        // The marker follows the last of a trigger's files.
-        trigger: payload === taken.at(-1) ? trigger : undefined,
-        hasPayload: payload !== undefined,
-      } as const;
-      if (!(await makeClaim(site.paths, note, source))) continue;
-      if (note.trigger) {
-        this.heldTriggers.hold(partner.id, folder.name, note.trigger);
-        // The marker of an earlier batch of this name would tell a script that this one is done.
-        await unlink(site.paths.mailbox(partner.id, folder.name, markerName(note.trigger))).catch(() => undefined);
-      }
-      this.onClaimed(partner.id);
-      // A client may still stat the batch's folder, or send a corrected file to it.
-      if (source && payload.stats.isDirectory()) await makeFolder(source);
-    }
-  }
-
-  /** While a trigger waits for its marker, another of its name counts only if it brings files of its own. */
-  private async isNew(partner: Partner, candidate: Candidate): Promise<boolean> {
-    const { folder, trigger } = candidate;
-    const held = trigger ? this.heldTriggers.identities(partner.id, folder.name, trigger) : [];
-    return (
-      held.length === 0 || (!held.includes(trigger?.identity ?? "") && (await this.holdsFiles(partner, candidate)))
-    );
-  }
-
-  private async holdsFiles(partner: Partner, { folder, payloads }: Candidate): Promise<boolean> {
-    for (const { name, stats } of payloads) {
-      if (!stats.isDirectory()) return true;
-      if ((await walkFiles(this.context.site.paths.mailbox(partner.id, folder.name, name))).length > 0) return true;
-    }
-    return false;
   }
 }
 

@@ -1,6 +1,7 @@
 import { constants } from "node:fs";
 import { lstat, open } from "node:fs/promises";
 import { basename, join } from "node:path";
+import { storeWrite } from "../accounts/console-writes.js";
 import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
 import { walkFiles } from "../mailbox/walk.js";
@@ -34,6 +35,7 @@ async function register({ db, site, clock, log }: HubContext, claim: Claim): Pro
   crashPoint("vault.written");
   const file = await db.transaction().execute(async (transaction) => {
     const added = await addArrival(transaction, site, claim, parts, isFolder);
+    if (claim.receipt) await storeWrite(transaction, claim.receipt);
     const message = `The file cannot be read (${fault ?? ""}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
     if (fault) await failArrival(transaction, site, added, { now: clock.now(), unreadable: true, message });
     return added;
@@ -108,8 +110,9 @@ async function copyToVault(
     }
     return { parts };
   } catch (error) {
-    if (error instanceof Unreadable) return { parts: [], fault: error.message };
-    throw error;
+    if (!(error instanceof Unreadable)) throw error;
+    for (const part of parts) await site.vault.remove(part);
+    return { parts: [], fault: error.message };
   }
 }
 

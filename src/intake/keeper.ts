@@ -2,6 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../daemon/context.js";
 import { chunksOf } from "../system/collections.js";
 import { Lanes } from "../system/lanes.js";
+import { FEW_FILES } from "./backlogs.js";
 import { claimIn, partnersWithClaims, type Claim } from "./claims.js";
 import type { Intake } from "./intake.js";
 import { keepClaim } from "./keep.js";
@@ -20,6 +21,8 @@ export class Keeper {
   constructor(
     private readonly context: HubContext,
     private readonly intake: Intake,
+    /** A daemon lets partners take turns. A command keeps all files in the order that they came. */
+    private readonly isDaemon: boolean,
     private readonly onKept: (partnerId: string) => void,
   ) {}
 
@@ -28,12 +31,15 @@ export class Keeper {
   }
 
   keepClaimsOf(partnerId: string): Promise<void> {
-    return this.lanes.pass(`partner/${partnerId}`, async () => {
+    return this.lanes.pass(laneOf(partnerId), async () => {
       await this.keep(partnerId, () => this.intake.claimsOf(partnerId));
     });
   }
 
-  /** Takes what is ready from every mailbox, and keeps it together with what an earlier run had claimed. */
+  /**
+   * Takes what is ready from every mailbox, and keeps it together with what an earlier run had claimed. In a daemon, it
+   * leaves each backlog to go on by itself.
+   */
   gather({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
     const attempt = { what: "Sweeping the mailboxes", retry: () => void this.gather({ waitForUnsteady: false }) };
     return this.lanes.run("gather", async () => {
@@ -44,14 +50,19 @@ export class Keeper {
         } finally {
           this.gathering = false;
         }
-        const stuck = new Set<string>();
-        for (const claim of await this.claimsInArrivalOrder()) {
-          const keepIt = (): Promise<boolean> => this.keep(claim.partner, () => Promise.resolve([claim]));
-          if (!stuck.has(claim.partner) && !(await this.lanes.run(`partner/${claim.partner}`, keepIt)))
-            stuck.add(claim.partner);
-        }
+        await this.keepInArrivalOrder();
       });
     });
+  }
+
+  /** Like `gather`, and resolves only once the backlogs are kept too. */
+  async gatherAll(): Promise<void> {
+    const { intake, context } = this;
+    await this.gather({ waitForUnsteady: true });
+    if (!this.isDaemon) return;
+    const taking = [...context.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
+    await Promise.all(taking.map((id) => intake.lookAndTell(id)));
+    await Promise.all((await partnersWithClaims(context.site.paths)).map((id) => this.keepClaimsOf(id)));
   }
 
   idle(): Promise<void> {
@@ -66,7 +77,8 @@ export class Keeper {
     for (let pending = await this.partnersToLookAt(); pending.length > 0;) {
       const waits = new Map<string, number>();
       for (const id of pending) {
-        const waitMs = await this.intake.lookAndTell(id);
+        const look = this.intake.lookAndTell(id);
+        const waitMs = await (this.isDaemon ? this.intake.backlogs.unlessFound(id, look) : look);
         if (waitMs !== undefined && performance.now() + waitMs < giveUpAt) waits.set(id, waitMs);
       }
       pending = [...waits.keys()];
@@ -84,13 +96,32 @@ export class Keeper {
     return ids;
   }
 
+  private async keepInArrivalOrder(): Promise<void> {
+    const leftOut = new Set<string>();
+    for (const claim of await this.claimsInArrivalOrder()) {
+      const { partner } = claim;
+      if (leftOut.has(partner)) continue;
+      // A pass that has begun meanwhile may be a long one.
+      const isBusy = this.isDaemon && this.lanes.isBusy(laneOf(partner));
+      if (isBusy) this.wake(partner);
+      const keepIt = (): Promise<boolean> => this.keep(partner, () => Promise.resolve([claim]));
+      if (isBusy || !(await this.lanes.run(laneOf(partner), keepIt))) leftOut.add(partner);
+    }
+  }
+
+  /** A partner whose claims are a backlog, or cannot be read, is left to a pass of its own. */
   private async claimsInArrivalOrder(): Promise<Claim[]> {
+    const most = this.isDaemon ? FEW_FILES : Infinity;
     const timed: { claim: Claim; time: number }[] = [];
     for (const id of await partnersWithClaims(this.context.site.paths)) {
+      const claims = await this.intake.claimsOf(id, most + 1).catch(() => undefined);
+      if (!claims || claims.length > most) {
+        this.wake(id);
+        continue;
+      }
       // Times only interleave the partners. Each one's own order stands, even where the clock was set back.
       let time = 0;
-      for (const claim of await this.intake.claimsOf(id))
-        timed.push({ claim, time: (time = Math.max(time, claim.arrivedMs)) });
+      for (const claim of claims) timed.push({ claim, time: (time = Math.max(time, claim.arrivedMs)) });
     }
     return timed.sort((a, b) => a.time - b.time).map(({ claim }) => claim);
   }
@@ -109,4 +140,8 @@ export class Keeper {
       });
     });
   }
+}
+
+function laneOf(partnerId: string): string {
+  return `partner/${partnerId}`;
 }

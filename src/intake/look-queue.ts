@@ -24,6 +24,11 @@ export class LookQueue {
     void this.lanes.pass(partnerId, () => this.turns.take(() => this.look(partnerId)));
   }
 
+  /** A look gives up its turn where it finds a backlog, and each of those files then takes one. */
+  inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
+    return this.turns.take(step);
+  }
+
   addAfter(delayMs: number, partnerId: string): void {
     this.alarms.set(`look/${partnerId}`, Math.ceil(delayMs), () => this.add(partnerId));
   }

@@ -5,7 +5,7 @@ import type { Folder, Inbox } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
 import { ENCRYPTION_SUFFIX, hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
 import type { Location } from "../mailbox/place.js";
-import { listEntries, walkFiles, type Entry } from "../mailbox/walk.js";
+import { entriesNamed, listNames, walkFiles, type Entry } from "../mailbox/walk.js";
 import type { SitePaths } from "../site/paths.js";
 import { identityOf, type Trigger } from "./trigger.js";
 
@@ -19,14 +19,23 @@ export interface Candidate {
   trigger?: Trigger;
 }
 
+export interface ScanOptions {
+  onDenied?: (path: string) => void;
+  /** Only the triggers that close this. */
+  stem?: string;
+  /** True for a trigger whose batch has been taken. Unless it has new files it is left out. */
+  isHeld?: (folderName: string, triggerName: string) => boolean;
+}
+
 /** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
 export async function scanMailbox(
   paths: SitePaths,
   partner: Partner,
   onDenied: (path: string) => void,
+  options: ScanOptions = {},
 ): Promise<Candidate[]> {
   const found = await Promise.all(
-    roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder, onDenied)),
+    roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder, { ...options, onDenied })),
   );
   return found.flat().sort((a, b) => byArrival(a.entry, b.entry));
 }
@@ -50,45 +59,60 @@ function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
   return Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs);
 }
 
+/** It goes by names as far as it can, so that markers, taken batches and files without a trigger cost no call of their own. */
 export async function scanFolder(
   paths: SitePaths,
   partner: Partner,
   folder: Folder,
-  onDenied: (path: string) => void = () => undefined,
+  { onDenied = () => undefined, stem: wanted, isHeld }: ScanOptions = {},
 ): Promise<Candidate[]> {
   const { inbox } = folder;
   if (!inbox) return [];
   const path = paths.mailbox(partner.id, folder.name);
-  const options = { mendNames: true, onDenied };
   const suffix = triggerSuffix(partner, inbox);
-  const { batchTrigger } = inbox;
-  const found = batchTrigger
-    ? await listEntries(path, options, (names) => triggersAndTheirBatches(names, batchTrigger))
-    : await walkFiles(path, options);
-  const entries = found.filter(({ name }) => !isTemporary(name));
-  if (!suffix) return entries.map((entry) => ({ folder, entry, payloads: [entry] }));
+  const enters = (name: string): boolean =>
+    !inbox.batchTrigger && (wanted === undefined || isWithin(name, wanted) || isWithin(wanted, name));
+  const listed = await listNames(path, { mendNames: true, onDenied }, enters);
+  const found = listed.filter(({ name, isFolder }) => !isTemporary(name) && (!isFolder || inbox.batchTrigger));
+  if (!suffix) {
+    const entries = await entriesNamed(
+      path,
+      found.map(({ name }) => name),
+    );
+    return entries.map((entry) => ({ folder, entry, payloads: [entry] }));
+  }
 
-  const isTrigger = ({ name, stats }: Entry): boolean => hasSuffix(name, suffix) && !stats.isDirectory();
-  const data = entries.filter((entry) => !isTrigger(entry) && !hasSuffix(entry.name, MARKER_SUFFIX));
-  const stems = new Set(entries.filter(isTrigger).map(({ name }) => name.slice(0, -suffix.length)));
-  return entries.filter(isTrigger).map((entry) => {
+  const stemOf = (name: string): string => name.slice(0, -suffix.length);
+  const triggers = new Set(
+    found.filter(({ name, isFolder }) => !isFolder && hasSuffix(name, suffix)).map(({ name }) => name),
+  );
+  if (triggers.size === 0) return [];
+  const data = found.map(({ name }) => name).filter((name) => !triggers.has(name) && !hasSuffix(name, MARKER_SUFFIX));
+  const batches = batchesOf(inbox, [...triggers].map(stemOf), data);
+  const batchOf = (trigger: string): string[] => batches.get(stemOf(trigger)) ?? [];
+  const live = [...triggers]
+    .filter((name) => wanted === undefined || stemOf(name) === wanted)
+    .filter((name) => batchOf(name).length > 0 || !isHeld?.(folder.name, name));
+  const payloads = await entriesNamed(path, [...new Set(live.flatMap(batchOf))]);
+  const byName = new Map(payloads.map((payload) => [payload.name, payload]));
+  return (await entriesNamed(path, live)).map((entry) => {
     const { name, stats } = entry;
-    const trigger = {
-      name,
-      stem: name.slice(0, -suffix.length),
-      identity: identityOf(stats),
-      isEmpty: stats.size === 0n,
-    };
-    const hasOwnTrigger = (payload: Entry): boolean => payload.name !== trigger.stem && stems.has(payload.name);
-    const payloads = data.filter((payload) => closes(trigger, inbox, payload.name) && !hasOwnTrigger(payload));
-    return { folder, entry, trigger, payloads: payloads.sort(byArrival) };
+    const trigger = { name, stem: stemOf(name), identity: identityOf(stats), isEmpty: stats.size === 0n };
+    const closed = batchOf(name).flatMap((payload) => byName.get(payload) ?? []);
+    return { folder, entry, trigger, payloads: closed.sort(byArrival) };
   });
 }
 
-/** Each answered batch leaves a folder and a marker until they are archived, and a look must not slow down with those. */
-function triggersAndTheirBatches(names: string[], suffix: string): string[] {
-  const stems = new Set(names.filter((name) => hasSuffix(name, suffix)).map((name) => name.slice(0, -suffix.length)));
-  return names.filter((name) => hasSuffix(name, suffix) || stems.has(name));
+function isWithin(name: string, folder: string): boolean {
+  return name === folder || name.startsWith(`${folder}/`);
+}
+
+/** The names that each stem's trigger closes. A file that has a trigger of its own is left to that one. */
+function batchesOf(inbox: Inbox, stems: string[], names: string[]): Map<string, string[]> {
+  const batches = new Map(stems.map((stem): [string, string[]] => [stem, []]));
+  for (const name of names)
+    for (const stem of batches.has(name) ? [name] : stemsClosing(inbox, name)) batches.get(stem)?.push(name);
+  return batches;
 }
 
 /** A batch that has been taken leaves its trigger behind, so only files older than the trigger show that it waits. */
@@ -106,9 +130,14 @@ export async function isInClosedBatch(paths: SitePaths, { partner, folder, name 
   return false;
 }
 
+export function closes({ stem }: Pick<Trigger, "stem">, inbox: Inbox | undefined, name: string): boolean {
+  return stemsClosing(inbox, name).has(stem);
+}
+
 /** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, `a.txt.pgp`, and the files in the folder `a`. */
-export function closes({ stem }: Trigger, inbox: Inbox | undefined, name: string): boolean {
-  if (name === stem || name.startsWith(`${stem}/`)) return true;
+function stemsClosing(inbox: Inbox | undefined, name: string): Set<string> {
+  const stems = new Set([name]);
+  for (const { index } of name.matchAll(/\//g)) stems.add(name.slice(0, index));
   const plainName = name.replace(ENCRYPTION_SUFFIX, "");
-  return !inbox?.batchTrigger && [plainName, plainName.replace(/\.[^./]*$/, "")].includes(stem);
+  return inbox?.batchTrigger ? stems : stems.add(plainName).add(plainName.replace(/\.[^./]*$/, ""));
 }

@@ -20,7 +20,7 @@ export class HeldTriggers {
   private readonly byPath = new Map<string, string[]>();
 
   /** Of the held triggers that have this one's name. */
-  identities(partnerId: string, folder: string, { name }: Trigger): string[] {
+  identities(partnerId: string, folder: string, { name }: Pick<Trigger, "name">): string[] {
     return this.byPath.get(`${partnerId}/${folder}/${name}`) ?? [];
   }
 

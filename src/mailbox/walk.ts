@@ -1,7 +1,8 @@
-import type { BigIntStats } from "node:fs";
+import type { BigIntStats, Dirent } from "node:fs";
 import { lstat, readdir, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { decodeByteText } from "../records/encodings.js";
+import { chunksOf } from "../system/collections.js";
 import { codeOf, unlessMissing } from "../system/errors.js";
 import { queuedName } from "./names.js";
 
@@ -29,20 +30,52 @@ export interface WalkOptions {
   onDenied?: (path: string) => void;
 }
 
+const STATS_AT_ONCE = 32;
+
 /** By name. Links are not followed, and whatever vanishes meanwhile is left out. */
-export async function listEntries(
-  folder: string,
-  { mendNames }: WalkOptions = {},
-  select = (names: string[]): string[] => names,
-): Promise<Entry[]> {
-  let names = (await unlessMissing(readdir(folder))) ?? [];
-  if (mendNames && names.some((name) => name.includes("\uFFFD"))) names = await mendedNames(folder);
-  const entries: Entry[] = [];
-  for (const name of select(names).sort()) {
+export async function listEntries(folder: string, options: WalkOptions = {}): Promise<Entry[]> {
+  const found = await listNames(folder, options, () => false);
+  return entriesNamed(
+    folder,
+    found.map(({ name }) => name),
+  );
+}
+
+/** Those that are there, in the given order. */
+export async function entriesNamed(folder: string, names: string[]): Promise<Entry[]> {
+  const entryOf = async (name: string): Promise<Entry[]> => {
     const stats = await unlessMissing(lstat(join(folder, name), { bigint: true }));
-    if (stats) entries.push({ name, stats });
-  }
+    return stats ? [{ name, stats }] : [];
+  };
+  const entries: Entry[] = [];
+  for (const chunk of chunksOf(names, STATS_AT_ONCE)) entries.push(...(await Promise.all(chunk.map(entryOf))).flat());
   return entries;
+}
+
+/** By name, each folder before what it holds. It costs one call for each folder that it enters, and none for a file. */
+export async function listNames(
+  top: string,
+  { mendNames, onDenied }: WalkOptions,
+  enters: (folder: string) => boolean,
+): Promise<{ name: string; isFolder: boolean }[]> {
+  const names: { name: string; isFolder: boolean }[] = [];
+  const add = async (prefix: string): Promise<void> => {
+    const folder = join(top, prefix);
+    const list = async (): Promise<Dirent[]> => (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? [];
+    let found = await list();
+    if (mendNames && found.some(({ name }) => name.includes("\uFFFD"))) found = await mendNamesIn(folder).then(list);
+    for (const entry of found.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const name = prefix + entry.name;
+      names.push({ name, isFolder: entry.isDirectory() });
+      if (!entry.isDirectory() || !enters(name)) continue;
+      await add(`${name}/`).catch((error: unknown) => {
+        if (codeOf(error) !== "EACCES" || !onDenied) throw error;
+        onDenied(join(top, name));
+      });
+    }
+  };
+  await add("");
+  return names;
 }
 
 /** All that is below a folder, at any depth, each folder before what it holds. */
@@ -65,7 +98,7 @@ export async function walkFiles(folder: string, options?: WalkOptions): Promise<
   return (await walk(folder, options)).filter(({ stats }) => !stats.isDirectory());
 }
 
-async function mendedNames(folder: string): Promise<string[]> {
+async function mendNamesIn(folder: string): Promise<void> {
   const rawNames = await readdir(folder, "buffer");
   const names = new Set(rawNames.filter((raw) => Buffer.from(raw.toString()).equals(raw)).map(String));
   for (const raw of rawNames.filter((other) => !Buffer.from(other.toString()).equals(other))) {
@@ -77,5 +110,4 @@ async function mendedNames(folder: string): Promise<string[]> {
     await unlessMissing(rename(Buffer.concat([Buffer.from(`${folder}/`), raw]), join(folder, name)));
     names.add(name);
   }
-  return [...names];
 }

@@ -102,7 +102,7 @@ export async function publishMarker(
       context.clock.now(),
     );
   });
-  intake.releaseTrigger(partner.id, file.folder, trigger);
+  await intake.releaseTrigger(partner.id, file.folder, trigger);
 }
 
 /** Gives false where a push could not be confirmed. */

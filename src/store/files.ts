@@ -1,6 +1,8 @@
+import { sql, type RawBuilder } from "kysely";
 import type { Finding } from "../records/findings.js";
 import { insertRows, pagesBy } from "./bulk.js";
 import { nextPosition } from "./counters.js";
+import { isPostgres } from "./locks.js";
 import type { Db, FileRow, FileStatus, PartsTable } from "./tables.js";
 
 export const UNFINISHED: FileStatus[] = ["waiting", "processing"];
@@ -52,15 +54,21 @@ export async function lastPosition(db: Db): Promise<number> {
   return last?.position ?? 0;
 }
 
-/** Each partner's oldest unfinished arrival, oldest first. */
+/** Each partner's oldest unfinished arrival, oldest first. It steps from partner to partner, and reads no backlog. */
 export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
-  const oldest = db
-    .selectFrom("files")
-    .select((eb) => eb.fn.min("position").as("position"))
-    .where("status", "in", UNFINISHED)
-    .where("direction", "=", "in")
-    .$if(partnerId !== undefined, (query) => query.where("partner", "=", partnerId ?? ""))
-    .groupBy("partner");
+  // The condition is written as in the index, and SQLite must be told to use that.
+  const index = sql.raw(isPostgres(db) ? "" : "indexed by files_unfinished");
+  const first = (where: RawBuilder<unknown>): RawBuilder<number> =>
+    sql`(select position from files ${index} where direction = 'in' and status in ('waiting', 'processing') and ${where}
+      order by partner, position limit 1)`;
+  const oldest =
+    partnerId === undefined
+      ? sql<number>`(with recursive oldest (position) as (
+            select ${first(sql`partner >= ''`)}
+            union all
+            select ${first(sql`partner > last.partner`)} from oldest join files as last on last.position = oldest.position
+          ) select position from oldest)`
+      : first(sql`partner = ${partnerId}`);
   return db.selectFrom("files").selectAll().where("position", "in", oldest).orderBy("position").execute();
 }
 

@@ -192,4 +192,10 @@ export const pipelineMigrations: Record<string, Migration> = {
   "core-005": {
     up: (db: Kysely<unknown>) => createTable(db, "leases", ["lane"], { text: ["lane"], bigint: ["epoch"] }),
   },
+  "core-006": {
+    async up(db: Kysely<unknown>) {
+      await sql`create index files_unfinished on files (partner, position)
+        where direction = 'in' and status in ('waiting', 'processing')`.execute(db);
+    },
+  },
 };

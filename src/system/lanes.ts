@@ -25,6 +25,10 @@ export class Lanes {
     return pass;
   }
 
+  isBusy(key: string): boolean {
+    return this.tails.has(key);
+  }
+
   async idle(): Promise<void> {
     while (this.tails.size > 0) await Promise.all(this.tails.values());
   }
