@@ -33,12 +33,13 @@ export interface WalkOptions {
 const STATS_AT_ONCE = 32;
 
 /** By name. Links are not followed, and whatever vanishes meanwhile is left out. */
-export async function listEntries(folder: string, options: WalkOptions = {}): Promise<Entry[]> {
-  const found = await listNames(folder, options, () => false);
-  return entriesNamed(
-    folder,
-    found.map(({ name }) => name),
-  );
+export async function listEntries(
+  folder: string,
+  options: WalkOptions = {},
+  select = (names: string[]): string[] => names,
+): Promise<Entry[]> {
+  const names = (await listNames(folder, options, () => false)).map(({ name }) => name);
+  return entriesNamed(folder, select(names));
 }
 
 /** Those that are there, in the given order. */
