@@ -18,7 +18,10 @@ export function defineKey(program: Command): void {
     .action(async (options: { json?: boolean }, command: Command) => {
       const site = await loadSite(command);
       const { describeExpiry, pgpInventory } = await import("../upkeep/pgp-inventory.js");
-      const held = await pgpInventory(site.config, site.keys);
+      const held = await pgpInventory(site.config, site.keys, (fault) => {
+        console.error(fault);
+        process.exitCode = EXIT.couldNotRun;
+      });
       if (options.json) {
         return printJson(
           held.map(({ partner, file, fingerprint, expires }) => ({

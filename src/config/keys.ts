@@ -60,10 +60,6 @@ export class Keys {
     return unlockPgpKeys(this.file(file), this.passphrases(passphrase));
   }
 
-  async privatePgpKey(key: Config["pgpKeys"][number]): Promise<PrivateKey> {
-    return (await this.privatePgpKeys(key))[0] as PrivateKey;
-  }
-
   async pushKey({ key, passphrase }: Push): Promise<SshIdentity> {
     const { openPrivateSshKey } = await import("../crypto/ssh-private-keys.js");
     return openPrivateSshKey(this.file(key), this.passphrases(passphrase));

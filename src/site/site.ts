@@ -78,7 +78,10 @@ export class Site {
         ]),
       );
       if (source !== loaded.pgp?.source)
-        loaded.pgp = { source, keys: await Promise.all(config.pgpKeys.map((key) => keys.privatePgpKey(key))) };
+        loaded.pgp = {
+          source,
+          keys: (await Promise.all(config.pgpKeys.map((key) => keys.privatePgpKeys(key)))).flat(),
+        };
     } catch (error) {
       // The keys in hand are still good, and the reload reports the fault.
       if (!loaded.pgp) throw error;

@@ -5,7 +5,10 @@ import { describeExpiry, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
 const DAYS_LEFT_TO_WARN_AT = [0, 1, 7, 14, WARNING_DAYS];
 
 export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
-  for (const key of await pgpInventory(commit.config, commit.keys)) {
+  const faults: string[] = [];
+  const held = await pgpInventory(commit.config, commit.keys, (fault) => faults.push(fault));
+  if (faults.length > 0) await commit.tellOperators({ subject: "a PGP key cannot be read", text: faults.join("\n") });
+  for (const key of held) {
     const { partner, file, fingerprint, expires, daysLeft } = key;
     const stage = DAYS_LEFT_TO_WARN_AT.find((days) => daysLeft <= days);
     if (stage === undefined) continue;

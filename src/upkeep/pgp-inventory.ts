@@ -2,6 +2,7 @@ import type { Key } from "openpgp";
 import type { Keys } from "../config/keys.js";
 import type { Config, Partner } from "../config/schema.js";
 import { expiryOf } from "../crypto/pgp-keys.js";
+import { messageOf } from "../system/errors.js";
 
 export const WARNING_DAYS = 30;
 const DAY_MS = 86_400_000;
@@ -31,12 +32,22 @@ export function endingSoon(held: HeldKey[]): HeldKey[] {
   return held.filter(({ partner, daysLeft }) => daysLeft <= WARNING_DAYS && !(daysLeft <= 0 && !partner && hasHubKey));
 }
 
-/** The hub's PGP keys and its partners'. SSH and AES keys have no expiry. */
-export async function pgpInventory(config: Config, keys: Keys): Promise<HeldKey[]> {
+/**
+ * The hub's PGP keys and its partners'. SSH and AES keys have no expiry. A partner's key that cannot be read is left out
+ * and told to `onFault`, so that it hides no other's expiry.
+ */
+export async function pgpInventory(config: Config, keys: Keys, onFault?: (fault: string) => void): Promise<HeldKey[]> {
   const held: HeldKey[] = [];
   for (const { file } of config.pgpKeys) held.push(await heldKey(await keys.publicPgpKey(file), file));
   for (const partner of config.partners.values()) {
-    if (partner.pgpKey) held.push(await heldKey(await keys.publicPgpKey(partner.pgpKey), partner.pgpKey, partner));
+    if (!partner.pgpKey) continue;
+    try {
+      held.push(
+        await heldKey(await keys.publicPgpKey(partner.pgpKey, partner.allowLegacyPgp), partner.pgpKey, partner),
+      );
+    } catch (error) {
+      onFault?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`);
+    }
   }
   return held;
 }
