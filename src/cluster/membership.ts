@@ -2,14 +2,8 @@
 // the node dies or stops answering, which frees them. There is no election, and no list of nodes to keep.
 import { EventEmitter } from "node:events";
 import { hostname } from "node:os";
-import pg from "pg";
-import {
-  connectionOptions,
-  explained,
-  storable,
-  WORK_OF_NODE,
-  type PostgresTarget,
-} from "../store/postgres-connection.js";
+import type pg from "pg";
+import { connect, explained, storable, WORK_OF_NODE, type PostgresTarget } from "../store/postgres-connection.js";
 import { randomId } from "../system/durable.js";
 import { Lanes } from "../system/lanes.js";
 
@@ -84,10 +78,7 @@ export class Membership {
   private async connect(): Promise<pg.Client> {
     if (this.hasLeft) throw new Error("this node has stopped");
     const { url, takeoverSeconds } = this.target;
-    const client = new pg.Client({
-      ...connectionOptions(url, NODE_SESSION + this.node),
-      query_timeout: takeoverSeconds * 1000,
-    });
+    const client = await connect(url, NODE_SESSION + this.node, { query_timeout: takeoverSeconds * 1000 });
     client.on("error", () => {
       if (this.client === client) this.disconnect();
     });
@@ -96,7 +87,6 @@ export class Membership {
       if (from !== this.node && topic) this.messages.emit(`topic ${topic}`, text);
     });
     try {
-      await client.connect();
       await client.query(`set idle_session_timeout = '${takeoverSeconds}s'; listen ${CHANNEL}`);
       this.messages.emit("connected");
       return client;

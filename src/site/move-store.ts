@@ -8,6 +8,7 @@ import { storeAllDeferred } from "../accounts/console-writes.js";
 import { exchangeMigrations } from "../exchanges/index.js";
 import { addAuditEntry } from "../store/audit.js";
 import { copyStore, type CopiedTable } from "../store/copy.js";
+import { unsupportedParameters } from "../store/postgres-url.js";
 import { checkSiteKey, migrate, openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
@@ -30,6 +31,8 @@ export interface Move {
 
 export async function moveStore(site: Site, url: string, actor: string): Promise<Move> {
   if (!/^postgres(ql)?:\/\/[^\r\n]*$/.test(url)) throw new UserError("Use a URL such as postgres://USER@HOST/NAME.");
+  const unsupported = unsupportedParameters(url);
+  if (unsupported) throw new UserError(unsupported);
   const { paths } = site;
   const lock = tryLock(paths.lock);
   if (!lock) throw new UserError(`Another batchdock is running on the site in ${paths.root}. Stop it first.`);

@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { sql } from "kysely";
+import { unsupportedParameters } from "../store/postgres-url.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { randomId, writeWhole } from "../system/durable.js";
@@ -52,15 +53,20 @@ export function bindToStore(paths: SitePaths, id: string): Promise<void> {
 }
 
 /** Comes before any migration, so that a database which is refused stays as it was. */
-export async function checkStoreIsOwn({ paths, isShared }: Site, db: Db): Promise<void> {
+export async function checkStoreIsOwn({ paths, database }: Site, db: Db): Promise<void> {
   const bound = await boundStoreId(paths);
-  if (!isShared) {
+  if (!("url" in database)) {
     if (bound === undefined) return;
     throw new UserError(
       `This site's data is in PostgreSQL, and database.url is not set. Set it again in ${paths.config}. To give that data up, remove ${paths.postgresId}.`,
     );
   }
-  if (bound === undefined) await checkSqliteIsUnused(paths);
+  if (bound === undefined) {
+    // A site that is already on its database is not stopped for this. doctor reports it.
+    const unsupported = unsupportedParameters(database.url);
+    if (unsupported) throw new UserError(unsupported);
+    await checkSqliteIsUnused(paths);
+  }
   const tenant = await tenantOf(db);
   if (tenant?.isUnfinished)
     throw new UserError("A move to this database was broken off. Run batchdock store move again.");

@@ -1,7 +1,10 @@
+import { userInfo } from "node:os";
 import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import copyStreams from "pg-copy-streams";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
+import { connectClient, longestConnectMs, pooledClient } from "./postgres-client.js";
+import { parsePostgresUrl } from "./postgres-url.js";
 
 export interface PostgresTarget {
   url: string;
@@ -15,17 +18,41 @@ export interface PostgresTarget {
 export const WORK_OF_NODE = "batchdock work ";
 
 const CONNECTIONS = 8;
-const CONNECT_MS = 5000;
+const KEEP_ALIVE_SECONDS = 10;
 
 /** The classes of SQLSTATE that say nothing about the statement: connection, log-in, deadlock, resources, shutdown. */
 const PASSING = /^(08|25P03|25006|28|3D|40|53|55P03|57|58)/;
 
+/** Those for the URL's first host, without TLS. `connect` puts in the host and the TLS of each try. */
 export function connectionOptions(url: string, name: string): pg.ClientConfig {
+  const { servers, parameters } = parsePostgresUrl(url);
+  const label = parameters.application_name ?? parameters.fallback_application_name;
   const types = new pg.TypeOverrides();
   // Counts and cents are far below 2^53.
   for (const type of [pg.types.builtins.INT8, pg.types.builtins.NUMERIC]) types.setTypeParser(type, Number);
-  const keepAlive = { keepAlive: true, keepAliveInitialDelayMillis: 10_000 };
-  return { connectionString: url, application_name: name, connectionTimeoutMillis: CONNECT_MS, types, ...keepAlive };
+  return {
+    host: servers[0]?.address,
+    port: servers[0]?.port,
+    ssl: false,
+    user: parameters.user ?? process.env.USER ?? userInfo().username,
+    password: parameters.password,
+    database: parameters.dbname,
+    options: parameters.options,
+    // Nodes are known by how their sessions' names begin.
+    application_name: label ? `${name} (${label})` : name,
+    sslnegotiation: parameters.sslnegotiation,
+    enableChannelBinding: (parameters.channel_binding ?? "disable") !== "disable",
+    keepAlive: parameters.keepalives !== "0",
+    keepAliveInitialDelayMillis: Number(parameters.keepalives_idle ?? KEEP_ALIVE_SECONDS) * 1000,
+    statement_timeout: Number(parameters.statement_timeout ?? 0),
+    query_timeout: Number(parameters.query_timeout ?? 0),
+    types,
+  };
+}
+
+/** Every connection is made here. */
+export async function connect(url: string, name: string, options?: pg.ClientConfig): Promise<pg.Client> {
+  return connectClient(parsePostgresUrl(url), { ...connectionOptions(url, name), ...options });
 }
 
 /** A database that is away becomes a `UserError`, so that the work waits and no file is blamed. */
@@ -37,7 +64,10 @@ export function explained(error: unknown): unknown {
 
 /** Errors of an idle connection need no answer: its next use fails, or the pool replaces it. */
 export function newPool(url: string, name: string, max: number): pg.Pool {
-  return new pg.Pool({ ...connectionOptions(url, name), max, allowExitOnIdle: true })
+  const Client = pooledClient(() => connect(url, name));
+  // This also bounds the wait for a connection that is in use. A try's own limit comes first, and says more.
+  const connectionTimeoutMillis = 2 * longestConnectMs(parsePostgresUrl(url));
+  return new pg.Pool({ Client, connectionTimeoutMillis, max, allowExitOnIdle: true })
     .on("error", () => undefined)
     .on("connect", (client) => client.on("error", () => undefined));
 }
@@ -56,9 +86,7 @@ export class PostgresConnection {
     const pool =
       pools.get(key) ?? newPool(target.url, target.node ? WORK_OF_NODE + target.node : "batchdock", CONNECTIONS);
     pools.set(key, pool);
-    // A malformed URL is thrown at once, and not as a rejection.
-    const connect = async (): Promise<pg.PoolClient> => pool.connect();
-    const client = await connect().catch((error: unknown) => Promise.reject(explained(error) as Error));
+    const client = await pool.connect().catch((error: unknown) => Promise.reject(explained(error) as Error));
     const connection = new PostgresConnection(client);
     if (!configured.has(client)) await connection.configure(target);
     return connection;

@@ -6,6 +6,7 @@ import { tryLock } from "../site/lock.js";
 import { readSiteStore } from "../site/open-store.js";
 import { Site } from "../site/site.js";
 import { awaitingRestart } from "../site/start-settings.js";
+import { unsupportedParameters } from "../store/postgres-url.js";
 import { checkSiteKey } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { sumOf } from "../system/collections.js";
@@ -121,6 +122,8 @@ async function checkPostgres(site: Site, db: Db): Promise<Observation> {
   if (!settings.has("idle_session_timeout"))
     return { problem: `${server} cannot end a silent node's session. Use version 14 or later.` };
   if (settings.get("transaction_read_only") === "on") return { problem: `${server} is read-only. Name the primary.` };
+  const unsupported = "url" in site.database && unsupportedParameters(site.database.url);
+  if (unsupported) return { problem: unsupported };
   const off = ["fsync", "synchronous_commit"].filter((name) => settings.get(name) === "off");
   return off.length > 0
     ? { warning: `${server} has ${off.join(" and ")} off, so a crash may lose or repeat work.` }

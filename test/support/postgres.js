@@ -1,7 +1,7 @@
 // In JavaScript, as the benchmarks use it too.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort, untilLogged } from "./servers.js";
@@ -30,12 +30,20 @@ export class Postgres {
   user = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : {};
 
   /** By default it does not sync, which only a power cut would show. Its sorting is not by bytes, as in most installs. */
-  static async create(settings = { fsync: "off" }, sorting = ["--locale-provider=icu", "--icu-locale=en-US"]) {
+  static async create(
+    settings = { fsync: "off" },
+    sorting = ["--locale-provider=icu", "--icu-locale=en-US"],
+    files = {},
+  ) {
     const server = Object.assign(new this(), { settings, port: await freePort() });
     if (server.user.uid) chownSync(server.folder, server.user.uid, server.user.gid);
     const locale = ["--locale=C.UTF-8", ...sorting];
     const options = ["-D", server.folder, "-U", "batchdock", "-A", "trust", "-E", "UTF8", "--no-sync", ...locale];
     execFileSync(program("initdb"), options, { ...server.user, cwd: server.folder });
+    for (const [name, content] of Object.entries(files)) {
+      writeFileSync(join(server.folder, name), content, { mode: 0o600 });
+      if (server.user.uid) chownSync(join(server.folder, name), server.user.uid, server.user.gid);
+    }
     return server.start();
   }
 
@@ -65,7 +73,7 @@ export class Postgres {
     process.once("exit", quit);
     this.process.once("close", () => process.off("exit", quit));
     this.log = [];
-    await untilLogged("PostgreSQL", this, "ready to accept connections");
+    await untilLogged("PostgreSQL", this, "ready to accept");
     return this;
   }
 
