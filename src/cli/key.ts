@@ -77,12 +77,10 @@ export function defineKey(program: Command): void {
       const site = await loadSite(command);
       const { tryLock } = await import("../site/lock.js");
       const { retireSealingKeys } = await import("../upkeep/site-key.js");
-      const { nodesUp } = await import("../upkeep/nodes.js");
+      const { requireNodesDown } = await import("../upkeep/nodes.js");
       await readSite(command, async ({ db }) => {
         // A node that starts after this look seals with the newest key alone.
-        const nodes = site.isShared ? await nodesUp(db) : [];
-        if (nodes.length > 0)
-          throw new UserError(`Stop every node first: work in hand may still use an old key. Up: ${nodes.join(", ")}.`);
+        if (site.isShared) await requireNodesDown(db, "work in hand may still use an old key");
         const lock = tryLock(site.paths.lock);
         if (!lock) throw new UserError("Stop the daemon first: work that it has in hand may still use an old key.");
         await retireSealingKeys(site, db).finally(() => lock.release());

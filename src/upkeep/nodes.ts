@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import type { Db } from "../store/tables.js";
+import { UserError } from "../system/errors.js";
 
 /**
  * On a node of the first release, an `application_name` in the URL replaces the name of its session. Its last statement still
@@ -26,4 +27,14 @@ export async function nodesUp(db: Db): Promise<string[]> {
       : `an older node at ${address ?? "the database's socket"} (session ${pid})`,
   );
   return [...new Set(nodes)].sort();
+}
+
+/** A node that is paused or cut off has no session to be seen by, so its leases are ended, and it can commit nothing. */
+export async function requireNodesDown(db: Db, reason: string): Promise<void> {
+  const nodes = await nodesUp(db);
+  if (nodes.length > 0) throw new UserError(`Stop every node first: ${reason}. Up: ${nodes.join(", ")}.`);
+  await db
+    .updateTable("leases")
+    .set((eb) => ({ epoch: eb("epoch", "+", 1) }))
+    .execute();
 }

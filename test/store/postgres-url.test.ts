@@ -225,6 +225,18 @@ describeWith([POSTGRES, "openssl"], "a PostgreSQL URL", () => {
     expect(await site.cli("key", "retire")).toMatchObject(refusal);
   });
 
+  it("lets a node that was cut off while keys were retired commit nothing of its work", async () => {
+    const site = await newSite("cut_off");
+    await site.run("sweep");
+    await site.hub.own("work", async ({ db }) => {
+      await site.hub.cluster.membership.leave();
+      await expect.poll(async () => readSiteStore(await Site.load(site.root), nodesUp)).toEqual([]);
+      expect((await site.cli("key", "retire")).status).toBe(0);
+      const write = db.transaction().execute((inside) => inside.deleteFrom("outbox").execute());
+      await expect(write).rejects.toThrow("taken over");
+    });
+  });
+
   it("delivers files while more mail waits for a silent server than the queue has places", async () => {
     const smtp = Object.assign(await FaultySmtp.listen(), { faultAt: () => "stall" });
     onTestFinished(() => smtp.close());
