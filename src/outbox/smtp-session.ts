@@ -44,7 +44,7 @@ export class SmtpSession {
       // A silent server would not answer a polite close either, and the socket would keep the process alive.
       socketCloseTimeout: 0,
       // The one way in which nodemailer lets a caller send commands of its own.
-      customAuth: { [PROBE]: ({ auth, sendCommand }) => (auth.options as Probe).run(sendCommand) },
+      customAuth: { [PROBE]: (login) => (login.auth.options as Probe).run((line) => login.sendCommand(line)) },
     });
     this.connection.on("error", (error) => this.cut.abort(error));
     this.cutAfter(timeoutMs * TIMEOUTS_PER_SESSION, "It answers too slowly");

@@ -133,7 +133,7 @@ describeWith([POSTGRES, "openssl"], "a PostgreSQL URL", () => {
     ["batchdock@$PRIMARY/postgres?sslmode=verify-ca", "primary tls", { HOME: "$HOME_WITH_ROOT" }],
     ["batchdock@$PRIMARY/postgres?sslmode=require", "refused", { HOME: "$HOME_WITH_WRONG_ROOT" }],
     ["127.0.0.1/postgres", "primary tls", { PGPORT: "$PORT", PGUSER: "secret", PGPASSWORD: PASSWORD }],
-  ])("means what it does to psql: %s gives %s %j", async (url, place, env = {}) => {
+  ])("means what it does to psql: %s gives %s (%#)", async (url, place, env = {}) => {
     expect(await placesOf(url, env)).toEqual({ psql: place, batchdock: place });
   });
 
