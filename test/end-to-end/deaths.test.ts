@@ -112,6 +112,9 @@ it("has doctor name an old vault file that the database does not list", async ()
   await site.send("mdhs", "inbound/a", ACCOUNTS);
   tempFile("data/vault/ab/ab00000000000001.0", "being written", site.root);
   utimesSync(tempFile("data/vault/ab/ab00000000000002.0", "left behind", site.root), 1e9, 1e9);
-  const vault = JSON.stringify((await examine(site.root)).find(({ name }) => name === "Vault"));
-  expect(vault).toMatch(/warning.*has 1 file that the database does not list.*: ab\/ab00000000000002\.0\. /);
+  expect(await examine(site.root)).toContainEqual({
+    subject: "Vault",
+    result: "warning",
+    detail: expect.stringMatching(/has 1 file that the database does not list.*: ab\/ab00000000000002\.0\. /),
+  });
 });
