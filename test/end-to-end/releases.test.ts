@@ -1,0 +1,215 @@
+// A released build makes a site and is stopped with work at every stage. Today's code must carry on as if nothing had changed.
+import { readFileSync } from "node:fs";
+import { cp } from "node:fs/promises";
+import { join } from "node:path";
+import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from "vitest";
+import { EMPTY, execute } from "../support/databases.js";
+import {
+  accountXml,
+  aesBank,
+  AGENCY,
+  decrypted,
+  encrypted,
+  requestsCsv,
+  responseFile,
+  responseXml,
+} from "../support/e4641-files.js";
+import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
+import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
+import { MATCH, matchFile, person } from "../support/match-files.js";
+import { describeWith } from "../support/needs.js";
+import { Postgres, POSTGRES } from "../support/postgres.js";
+import { filesBelow, run, succeed, tempFile, tempFolder } from "../support/programs.js";
+import { buildRelease, RELEASES } from "../support/releases.js";
+import { closeSites, TestSite } from "../support/site.js";
+import { listenForMail } from "../support/smtp.js";
+import { SSHD, Sshd } from "../support/sshd.js";
+import { api, PASSWORD, Visitor } from "../support/web.js";
+
+afterEach(closeSites);
+
+const [FRIDAY, SATURDAY, MONDAY] = [6, 7, 9].map((day) => `2026-03-0${day}T10:00:00-06:00`);
+
+const benefits = (sequence, document) => benefitFile([benefit({ document })], { header: { sequence } });
+const response = (id) => responseFile([responseXml(id, { accounts: [accountXml()] })]);
+
+function putBatch(site, folder, renewals) {
+  for (const [name, content] of Object.entries(batchOf(renewals)))
+    site.put("clinic", `Input_To_HRA/${folder}/${name}`, content);
+  site.put("clinic", `Input_To_HRA/${folder}.EOB`, "");
+}
+
+describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
+  let postgres;
+  const commands = new Map();
+  const newSites = new Map();
+
+  beforeAll(async () => {
+    postgres = await Postgres.create();
+    for (const commit of RELEASES) {
+      commands.set(commit, await buildRelease(commit));
+      newSites.set(commit, tempFolder());
+      const init = ["init", "--sftp-port", "0", "--web-port", "0", "--site", newSites.get(commit)];
+      await succeed(process.execPath, [commands.get(commit), ...init], { env: { BATCHDOCK_CLOCK: FRIDAY } });
+    }
+  }, 300_000);
+  afterAll(() => postgres?.remove());
+
+  async function emptyDatabase(name) {
+    await execute(postgres.url(), `create database ${name} template ${EMPTY}`);
+    return postgres.url(name);
+  }
+
+  /** Only the release touches this site. */
+  async function siteInMidWork(commit, databaseUrl) {
+    const site = new TestSite(tempFolder(), { now: FRIDAY });
+    await cp(newSites.get(commit), site.root, { recursive: true });
+    const start = (args, env) =>
+      run(process.execPath, [commands.get(commit), ...args, "--site", site.root], {
+        env: { BATCHDOCK_CLOCK: site.now, ...env },
+      });
+    const release = async (...args) => {
+      const result = await start(args);
+      expect(result.status, result.stderr).toBe(0);
+      return result.stdout;
+    };
+    const killedAt = async (point) =>
+      expect((await start(["run", "sweep"], { BATCHDOCK_CRASH_AT: point })).status, point).toBe(null);
+
+    const sshd = await new Sshd(readFileSync(join(site.root, "keys/ssh_push_key.pub"))).start();
+    onTestFinished(() => sshd.stop());
+    const partners = [
+      AGENCY,
+      aesBank(),
+      SUBMITTER,
+      { id: "hra", exchange: "edits", role: "agency" },
+      { ...STATE, push: sshd.push, email: ["ebt@state.example"] },
+      { id: "match", exchange: "feed", layout: MATCH, deliverTo: "county", steps: { diff: {} } },
+      { id: "county", exchange: "feed", role: "receiver" },
+    ];
+    site.configure((config) => {
+      config.intake = { settleSeconds: 0 };
+      config.partners = partners.map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
+    });
+    if (databaseUrl) await release("store", "move", (site.databaseUrl = databaseUrl));
+
+    // Finished work of every exchange.
+    const cases = [renewal(), renewal()];
+    site.put("ssa", "submissions/requests.csv", requestsCsv([{ request_id: "1" }, { request_id: "2" }]));
+    putBatch(site, "030620260001", [cases[0]]);
+    site.put("mdhs", "inbound/accounts", accountFile([account()]));
+    site.put("match", "inbound/february", await matchFile([person(1), person(2)], "20260201"));
+    await release("run", "sweep");
+    await release("run", "e4641-requests");
+    await release("user", "add", "desk", "--role", "operator", "--password-file", tempFile("password", PASSWORD));
+    site.tokens = { script: (await release("token", "add", "script", "--role", "operator")).trim() };
+
+    // An answer that is half pushed, and a batch that waits for Monday.
+    site.at(SATURDAY);
+    putBatch(site, "030720260002", [cases[1]]);
+    site.put("mdhs", "inbound/first", benefits(1, "FIRST"));
+    await killedAt("push.noted");
+    // The push must not end while the release goes on to be killed with other work in hand.
+    site.configure((config) => (config.partners[4].push.user = "nobody-here"));
+    site.put("first-bank", "responses/1.aes", await encrypted(response("1")));
+    await killedAt("commit.applied");
+    site.put("match", "inbound/march", await matchFile([person(1), person(2), person(3)]));
+    await killedAt("take.moved");
+    site.configure((config) => (config.partners[4].push.user = sshd.user));
+    site.put("mdhs", "inbound/second", benefits(2, "SECOND"));
+
+    const listed = JSON.parse(await release("files", "--json"));
+    const unfinished = listed.filter(({ status }) => !["processed", "delivered"].includes(status));
+    expect(unfinished.map(({ partner, direction }) => `${partner} ${direction}`).sort()).toEqual([
+      "clinic in",
+      "first-bank in",
+      "mdhs out",
+    ]);
+    return { site, sshd, cases, listed, release, start };
+  }
+
+  async function expectToCarryOn(site, { sshd, cases, listed }) {
+    const smtp = await listenForMail({ disabledCommands: ["STARTTLS"] });
+    onTestFinished(smtp.close);
+    site.configure((config) => (config.mail = { smtp: { host: "127.0.0.1", port: smtp.port, tls: "none" } }));
+    site.at(MONDAY);
+    // A push that failed under the release is tried again at once by a sweep.
+    expect((await site.run("sweep")).faults).toEqual([]);
+    expect(site.statuses().sort()).toEqual(
+      ["030620260001", "030720260002", "1.aes", "accounts", "february", "first", "march", "requests.csv", "second"].map(
+        (name) => `${name} processed`,
+      ),
+    );
+    expect(site.query("select * from outbox")).toEqual([]);
+
+    // Each answer is on the state's server once, whole, and in the sequence that the release began.
+    const pushed = Object.entries(sshd.files()).map(([name, text]) => `${name} ${String(text).split("\n").at(-2)[0]}`);
+    expect(pushed.map((line) => line.replace(/_\d{14}_/, " "))).toEqual([
+      "MSRETA 000001.txt R",
+      "MSRETB 000001.txt R",
+      "MSRETB 000002.txt R",
+    ]);
+    expect(smtp.mails.map(({ subject }) => subject).filter((subject) => subject.includes("processed"))).toContain(
+      "File processed: second",
+    );
+    expect(site.query("select document_id, balance from ebt_benefits order by document_id")).toEqual([
+      { document_id: "FIRST", balance: 10_000 },
+      { document_id: "SECOND", balance: 10_000 },
+    ]);
+    const applications = filesBelow(site.mailbox("hra/applications")).map(([, content]) => String(content));
+    for (const { caseNumber } of cases)
+      expect(applications.filter((text) => text.includes(caseNumber))).toHaveLength(1);
+    expect(site.list("clinic/Output_From_HRA")).toEqual(["030620260001.COB", "030720260002.COB"]);
+    const march = site.arrivals().find(({ name }) => name === "march");
+    expect(JSON.parse(march.outputs.find(({ name }) => name.endsWith(".ack.json")).text).steps.diff).toMatchObject({
+      accretions: 1,
+      unchanged: 2,
+    });
+
+    // What the release remembered still counts, and what it sealed still opens.
+    expect((await site.send("mdhs", "inbound/again", benefits(1, "THIRD"))).status).toBe("rejected");
+    const answers = responseFile(["1", "2"].map((id) => responseXml(id, { accounts: [accountXml()] })));
+    expect((await site.send("first-bank", "responses/2.aes", await encrypted(answers))).codes).toEqual([
+      "Ignored: Previously Responded",
+    ]);
+    const requestFile = listed.find(({ partner, direction }) => partner === "first-bank" && direction === "out");
+    await site.serve();
+    expect((await site.cli("resend", requestFile.id)).status).toBe(0);
+    const sent = filesBelow(site.mailbox("first-bank/requests"));
+    expect(sent.length).toBeGreaterThan(0);
+    for (const [, content] of sent) expect(await decrypted(content)).toContain("900440001");
+
+    const finished = listed.filter(({ status }) => status === "processed");
+    expect(JSON.parse((await site.cli("files", "--json")).stdout)).toEqual(
+      expect.arrayContaining(finished.map((file) => expect.objectContaining(file))),
+    );
+    expect((await api(site, "script", "files")).status).toBe(200);
+    expect((await new Visitor(site.url).logIn("desk")).status).toBe(303);
+    expect(await site.close()).toBe(0);
+  }
+
+  const slowly = { timeout: 400_000 };
+
+  it.for(RELEASES)("carries on, on SQLite: %s", slowly, async (commit) => {
+    const before = await siteInMidWork(commit);
+    await expectToCarryOn(before.site, before);
+    const downgraded = await before.start(["run", "sweep"]);
+    expect(downgraded).toMatchObject({ status: 2, stderr: expect.stringContaining("newer") });
+  });
+
+  it.for(RELEASES)("carries on, on PostgreSQL: %s", slowly, async (commit) => {
+    const before = await siteInMidWork(commit, await emptyDatabase(`site_${commit}`));
+    await expectToCarryOn(before.site, before);
+  });
+
+  it.for(RELEASES)("carries on from its backup, restored and moved to PostgreSQL: %s", slowly, async (commit) => {
+    const before = await siteInMidWork(commit);
+    const backup = join(tempFolder(), "backup");
+    await before.release("backup", backup);
+    const site = Object.assign(new TestSite(tempFolder(), before.site), { tokens: before.site.tokens });
+    expect(await site.cli("restore", backup)).toMatchObject({ status: 0 });
+    site.databaseUrl = await emptyDatabase(`restored_${commit}`);
+    expect(await site.cli("store", "move", site.databaseUrl)).toMatchObject({ status: 0 });
+    await expectToCarryOn(site, before);
+  });
+});
