@@ -2,7 +2,7 @@ import type { HubContext } from "../daemon/context.js";
 import { triggerSuffix } from "../mailbox/names.js";
 import { isFinal, pathOf, type Location } from "../mailbox/place.js";
 import { walkFiles } from "../mailbox/walk.js";
-import { conflict, failure, missing } from "../sftp/status.js";
+import { conflict, failure, missing, taken } from "../sftp/status.js";
 import { isTrigger, waitingTrigger } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile } from "./inbox-files.js";
 import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";
@@ -68,9 +68,13 @@ export class Reception {
       const file = (incoming.found = await this.files.find(location));
       if (file && !file.stats.isFile()) throw conflict(NOT_A_FILE);
       const last = file ? undefined : await this.files.lastTaken(location, sender);
-      const taken = last && { size: last.size, isShown: last.sender === sender && last.ageMs < SHOWN_MS };
+      const lately = last && { size: last.size, isShown: last.sender === sender && last.ageMs < SHOWN_MS };
       const others = opening.appends ? await this.openNames(location, [incoming]) : [];
-      incoming.start = startOf(location, opening, { file, taken, isOpenElsewhere: others.includes(location.name) });
+      incoming.start = startOf(location, opening, {
+        file,
+        taken: lately,
+        isOpenElsewhere: others.includes(location.name),
+      });
       if (!isFinal(location) || !file) return incoming;
       await this.hold(incoming);
       if (incoming.start.kind === "copy" && !(await this.isStillThere(location, file))) {
@@ -106,6 +110,7 @@ export class Reception {
 
   /** For an upload that has been placed, and that its sender still has open by another handle. */
   async resume(incoming: Incoming): Promise<void> {
+    if (!incoming.found) throw taken();
     incoming.start = { kind: "copy" };
     incoming.opening = { ...incoming.opening, creates: false };
     await this.hold(incoming);

@@ -39,8 +39,10 @@ export class Upload {
     return this.incoming.location;
   }
 
+  /** As the client knows it, so that one that adds to a file out of reach leaves a hole, and not a piece of a file. */
   get size(): number {
-    return this.staged.size;
+    const { start } = this.incoming;
+    return Math.max(this.staged.size, start.kind === "out-of-reach" && !this.staged.isSizeSet ? start.size : 0);
   }
 
   get isOpen(): boolean {
@@ -70,8 +72,8 @@ export class Upload {
     return this.change(() => this.staged.resize(size));
   }
 
-  stats(): Promise<BigIntStats> {
-    return this.staged.file.stat({ bigint: true });
+  async stats(): Promise<BigIntStats> {
+    return Object.assign(await this.staged.file.stat({ bigint: true }), { size: BigInt(this.size) });
   }
 
   /** Nothing can be downloaded from where files are sent, so a client may read only a file that it has written itself. */
