@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
-import { afterEach, describe, expect, it } from "vitest";
+import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { Readiness } from "../../src/intake/readiness.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { tempFile } from "../support/programs.js";
@@ -94,6 +94,24 @@ describe("through the built-in server", () => {
     await session.write(handle, Buffer.from("second half"), 0, 11, 12);
     await expect(session.close(handle)).rejects.toThrow("from the start");
     await session.end();
+  });
+
+  it("gives an open session longer to fill an empty file, but not for ever", () => {
+    const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+    onTestFinished(() => clock.mockRestore());
+    const readiness = new Readiness();
+    const files = [0n, 1n].map((size) => ({ name: `of ${size}`, stats: { ino: size, mtimeNs: 0n, size } }));
+    for (const { name, stats } of files) readiness.placed("inbound", name, "session", stats);
+    const areReadyAt = (ms) => {
+      clock.mockReturnValue(ms);
+      return files.map((entry) => readiness.waitMs({ folder: { name: "inbound" }, entry }, { graceSeconds: 2 }) <= 0);
+    };
+    expect([1999, 2000, 14_999, 15_000].map(areReadyAt)).toEqual([
+      [false, false],
+      [false, true],
+      [false, true],
+      [true, true],
+    ]);
   });
 
   it("keeps an acknowledged file through kill -9", async () => {

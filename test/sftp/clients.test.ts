@@ -32,6 +32,33 @@ async function inTurn(command, common, ...calls) {
   return stdout;
 }
 
+function lftp(user, ...commands) {
+  const script = [
+    "set cmd:fail-exit yes; set net:max-retries 1",
+    `set sftp:connect-program 'ssh ${sshOptions(site, key).join(" ")}'`,
+    `open sftp://${user}:@127.0.0.1:${site.port}`,
+    ...commands,
+  ];
+  return inTurn("lftp", [], ["--norc", "-c", script.join("; ")]);
+}
+
+const curl = (...calls) =>
+  inTurn("curl", ["-q", "-sS", "--noproxy", "*", "--insecure", "--key", key, "--pubkey", `${key}.pub`], ...calls);
+
+/** Each sends one file as `pieces`, first its half and then the rest. */
+const IN_PIECES = {
+  sftp: (user, half, whole) =>
+    sftp(site, user, [`put ${half} inbound/pieces`, `reput ${whole} inbound/pieces`], { key }),
+  lftp: (user, half, whole) => lftp(user, `put ${half} -o inbound/pieces`, `put -c ${whole} -o inbound/pieces`),
+  curl(user, half, whole) {
+    const url = `sftp://${user}@127.0.0.1:${site.port}/inbound/pieces.part`;
+    const rename = ["-Q", "-rename /inbound/pieces.part /inbound/pieces"];
+    return curl(["--append", "-T", half, url], ["-C", "-", "-T", whole, url, ...rename]);
+  },
+  paramiko: (user, half) =>
+    inTurn(PYTHON, [], ["test/sftp/peers/append_with_paramiko.py", String(site.port), user, key, half]),
+};
+
 /** Each lists, downloads, uploads as `direct`, and uploads under a temporary name that becomes `renamed`. */
 const CLIENTS = {
   sftp: { needs: [], run: async (user, ...files) => (await sftp(site, user, steps(...files), { key })).stdout },
@@ -73,21 +100,17 @@ const CLIENTS = {
   lftp: {
     needs: ["lftp"],
     run(user, download, upload) {
-      const script = [
-        "set cmd:fail-exit yes; set net:max-retries 1",
-        `set sftp:connect-program 'ssh ${sshOptions(site, key).join(" ")}'`,
-        `open sftp://${user}:@127.0.0.1:${site.port}`,
+      return lftp(
+        user,
         `ls outbound; get outbound/answer.bin -o ${download}; put ${upload} -o inbound/direct`,
         `set xfer:use-temp-file yes; put ${upload} -o inbound/renamed`,
-      ];
-      return inTurn("lftp", [], ["--norc", "-c", script.join("; ")]);
+      );
     },
   },
   curl: {
     needs: ["curl"],
     run(user, download, upload) {
       const url = `sftp://${user}@127.0.0.1:${site.port}`;
-      const common = ["-q", "-sS", "--noproxy", "*", "--insecure", "--key", key, "--pubkey", `${key}.pub`];
       const renaming = [
         "-T",
         upload,
@@ -95,9 +118,7 @@ const CLIENTS = {
         "-Q",
         "-rename /inbound/renamed.part /inbound/renamed",
       ];
-      return inTurn(
-        "curl",
-        common,
+      return curl(
         [`${url}/outbound/`],
         [`${url}/outbound/answer.bin`, "-o", download],
         ["-T", upload, `${url}/inbound/direct`],
@@ -144,7 +165,15 @@ describeWith(["ssh-keygen", "sftp", "scp"], "clients", () => {
     // The one kind of key that all of them read, and sign with unaided.
     await succeed("ssh-keygen", ["-q", "-t", "ecdsa", "-m", "PEM", "-N", "", "-f", key]);
     const sshKeys = [readFileSync(`${key}.pub`, "utf8")];
-    site = await (await TestSite.create(Object.keys(CLIENTS).map((id) => ({ ...STATE, id, sshKeys })))).serve();
+    const ids = [...Object.keys(CLIENTS), ...Object.keys(IN_PIECES).map((id) => `${id}-pieces`)];
+    // A file is taken when its session ends, however slow the client.
+    const intake = { settleSeconds: 0, graceSeconds: 3600 };
+    site = await (
+      await TestSite.create(
+        ids.map((id) => ({ ...STATE, id, sshKeys })),
+        { intake },
+      )
+    ).serve();
     hostFingerprint = (
       await succeed("ssh-keygen", ["-lf", join(site.root, "keys/ssh_host_ed25519_key.pub")])
     ).stdout.split(" ")[1];
@@ -171,6 +200,25 @@ describeWith(["ssh-keygen", "sftp", "scp"], "clients", () => {
             ),
           )
           .toEqual(["direct", "renamed"].slice(0, cannotListOrRename ? 1 : 2).map((sent) => ({ name: sent, sha256 })));
+      });
+
+      if (!(name in IN_PIECES)) return;
+      it("makes one arrival of a file that it sends in pieces", async () => {
+        const [user, half] = [`${name}-pieces`, "1,125000\n2,987"];
+        await IN_PIECES[name](user, tempFile("half", half), tempFile("whole", half + half));
+        const sent = "select sha256 from files join parts on file_id = id where partner = ? and direction = 'in'";
+        await expect
+          .poll(() => [site.list(user, "inbound"), site.query(sent, user)])
+          .toEqual([
+            [],
+            [
+              {
+                sha256: createHash("sha256")
+                  .update(half + half)
+                  .digest("hex"),
+              },
+            ],
+          ]);
       });
     });
   }
