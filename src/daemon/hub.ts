@@ -157,10 +157,9 @@ export class Hub implements HubContext {
     this.outbox.wake();
   }
 
-  /** Gives what is ready in a partner's mailbox its place in the order, before a file that comes another way. */
-  async keepWaiting(partnerId: string): Promise<void> {
-    await this.intake.lookAndTell(partnerId);
-    await this.keeper.keepClaimsOf(partnerId);
+  /** Gives a partner's claims their places in the order, before a file that comes another way. */
+  keepClaimsOf(partnerId: string): Promise<void> {
+    return this.keeper.keepClaimsOf(partnerId);
   }
 
   /** Takes what is ready and starts on it, without waiting for the end. */

@@ -23,6 +23,8 @@ export class Intake {
   private readonly looks = new Lanes();
   private readonly readiness = new Map<string, Readiness>();
   private readonly triggers: TakenTriggers;
+  /** Partners for whom something else than the built-in server has put a trigger below the top of an inbox. */
+  private readonly withNestedTriggers = new Set<string>();
   private readonly deniedFolders = new Set<string>();
 
   constructor(
@@ -51,11 +53,6 @@ export class Intake {
     return readiness;
   }
 
-  /** True while a fault keeps the partner's files from being taken. */
-  isStuck(partnerId: string): boolean {
-    return this.context.faults.isWaiting(takingFrom(partnerId));
-  }
-
   /** True for a trigger that only waits for its marker. What another node took is known from the next look on. */
   hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean {
     return this.triggers.held.identities(partnerId, folderName, trigger).includes(trigger.identity);
@@ -82,14 +79,19 @@ export class Intake {
   /** Takes what is ready, and looks again when the next file will be. It does not wait while a backlog is taken. */
   async look(partnerId: string): Promise<void> {
     const pass = this.looks.pass(partnerId, async () => {
-      await this.takeReady(partnerId);
+      await this.takeReady(partnerId, { isThorough: this.withNestedTriggers.has(partnerId) });
     });
     await this.backlogs.unlessFound(partnerId, pass);
   }
 
   /** Takes all that is ready, however much. Gives how long it is until the next file is, if one is on its way. */
   lookAndTell(partnerId: string): Promise<number | undefined> {
-    return this.looks.run(partnerId, () => this.takeReady(partnerId));
+    return this.looks.run(partnerId, () => this.takeReady(partnerId, { isThorough: true }));
+  }
+
+  /** From now on a look reads even the folders that a marker has answered, as a sweep does. */
+  noteNestedTrigger(partnerId: string): void {
+    this.withNestedTriggers.add(partnerId);
   }
 
   /** For a file that came another way than through the mailbox. On SQLite only. */
@@ -126,29 +128,35 @@ export class Intake {
     await this.context.own(`intake/${partnerId}`, work);
   }
 
-  private async takeReady(partnerId: string): Promise<number | undefined> {
+  private async takeReady(partnerId: string, options: { isThorough: boolean }): Promise<number | undefined> {
     const { site, faults, stopping } = this.context;
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
     let nextMs: number | undefined;
     await faults.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {
-      nextMs = await new Take(this.context, this.mailboxOf(partner)).run();
+      nextMs = await new Take(this.context, this.mailboxOf(partner, options)).run();
     });
     this.backlogs.end(partnerId);
     if (nextMs !== undefined) this.queue.addAfter(nextMs, partnerId);
     return nextMs;
   }
 
-  private mailboxOf(partner: Partner): Mailbox {
+  private mailboxOf(partner: Partner, { isThorough }: { isThorough: boolean }): Mailbox {
     const { id } = partner;
-    const isHeld: ScanOptions["isHeld"] = (folderName, name) =>
-      !this.context.cluster && this.triggers.held.identities(id, folderName, { name }).length > 0;
+    const readiness = this.readinessOf(id);
+    // On PostgreSQL, what this node knows of triggers and uploads is not all that there is.
+    const options: ScanOptions = this.context.cluster
+      ? {}
+      : {
+          isHeld: (folderName, name) => this.triggers.held.identities(id, folderName, { name }).length > 0,
+          isQuiet: (folderName, below) => !isThorough && !readiness.hasUploadsIn(folderName, below),
+        };
     return {
       partner,
-      readiness: this.readinessOf(id),
+      readiness,
       triggers: this.triggers,
       scan: ({ site: { paths } }) =>
-        scanMailbox(paths, partner, (path) => this.noteDenied(id, relative(paths.mailboxes, path)), { isHeld }),
+        scanMailbox(paths, partner, (path) => this.noteDenied(id, relative(paths.mailboxes, path)), options),
       withLease: (work) => this.withLease(id, work),
       exclusively: (change) => this.exclusively(id, change),
       inTurn: (step) => this.queue.inTurn(step),

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../daemon/context.js";
+import type { Attempt } from "../daemon/faults.js";
 import { chunksOf } from "../system/collections.js";
 import { Lanes } from "../system/lanes.js";
 import { FEW_FILES } from "./backlogs.js";
@@ -41,9 +42,8 @@ export class Keeper {
    * leaves each backlog to go on by itself.
    */
   gather({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
-    const attempt = { what: "Sweeping the mailboxes", retry: () => void this.gather({ waitForUnsteady: false }) };
     return this.lanes.run("gather", async () => {
-      await this.context.faults.attempt(attempt, async () => {
+      await this.context.faults.attempt(this.sweeping(), async () => {
         this.gathering = true;
         try {
           await this.takeEverywhere(waitForUnsteady);
@@ -55,18 +55,26 @@ export class Keeper {
     });
   }
 
-  /** Like `gather`, and resolves only once the backlogs are kept too. */
+  /** Like `gather`, and also waits for files that are nearly ready, and for the backlogs. */
   async gatherAll(): Promise<void> {
-    const { intake, context } = this;
-    await this.gather({ waitForUnsteady: true });
+    await this.gather({ waitForUnsteady: !this.isDaemon });
     if (!this.isDaemon) return;
-    const taking = [...context.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
-    await Promise.all(taking.map((id) => intake.lookAndTell(id)));
-    await Promise.all((await partnersWithClaims(context.site.paths)).map((id) => this.keepClaimsOf(id)));
+    // The daemon goes on keeping other files meanwhile.
+    const { intake, context } = this;
+    await context.faults.attempt(this.sweeping(), async () => {
+      await this.takeEverywhere(true);
+      const taking = [...context.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
+      await Promise.all(taking.map((id) => intake.lookAndTell(id)));
+      await Promise.all((await partnersWithClaims(context.site.paths)).map((id) => this.keepClaimsOf(id)));
+    });
   }
 
   idle(): Promise<void> {
     return this.lanes.idle();
+  }
+
+  private sweeping(): Attempt {
+    return { what: "Sweeping the mailboxes", retry: () => void this.gather({ waitForUnsteady: false }) };
   }
 
   private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {

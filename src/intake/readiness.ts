@@ -58,6 +58,12 @@ export class Readiness {
     );
   }
 
+  /** True where the built-in server has put a file below this folder since the last scan, or one that still waits. */
+  hasUploadsIn(folder: string, below: string): boolean {
+    for (const key of this.closed.keys()) if (key.startsWith(`${folder}/${below}/`)) return true;
+    return false;
+  }
+
   taken(candidate: Candidate): void {
     this.closed.delete(keyOf(candidate));
   }

@@ -4,8 +4,7 @@ import type { Partner } from "../config/schema.js";
 import type { Folder, Inbox } from "../exchanges/exchange.js";
 import { roleOf } from "../exchanges/index.js";
 import { ENCRYPTION_SUFFIX, hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
-import type { Location } from "../mailbox/place.js";
-import { entriesNamed, listNames, walkFiles, type Entry } from "../mailbox/walk.js";
+import { byArrival, entriesNamed, listNames, type Entry, type Siblings } from "../mailbox/walk.js";
 import type { SitePaths } from "../site/paths.js";
 import { identityOf, type Trigger } from "./trigger.js";
 
@@ -25,6 +24,8 @@ export interface ScanOptions {
   stem?: string;
   /** True for a trigger whose batch has been taken. Unless it has new files it is left out. */
   isHeld?: (folderName: string, triggerName: string) => boolean;
+  /** True for a folder in which nothing is known to have come. It is not read if a marker has answered it. */
+  isQuiet?: (folderName: string, below: string) => boolean;
 }
 
 /** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
@@ -55,23 +56,22 @@ function mayBeginCandidate(entry: Dirent, partner: Partner, inbox: Inbox): boole
   return !suffix || hasSuffix(entry.name, suffix) || (entry.isDirectory() && !inbox.batchTrigger);
 }
 
-function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
-  return Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs);
-}
-
 /** It goes by names as far as it can, so that markers, taken batches and files without a trigger cost no call of their own. */
 export async function scanFolder(
   paths: SitePaths,
   partner: Partner,
   folder: Folder,
-  { onDenied = () => undefined, stem: wanted, isHeld }: ScanOptions = {},
+  { onDenied = () => undefined, stem: wanted, isHeld, isQuiet }: ScanOptions = {},
 ): Promise<Candidate[]> {
   const { inbox } = folder;
   if (!inbox) return [];
   const path = paths.mailbox(partner.id, folder.name);
   const suffix = triggerSuffix(partner, inbox);
-  const enters = (name: string): boolean =>
-    !inbox.batchTrigger && (wanted === undefined || isWithin(name, wanted) || isWithin(wanted, name));
+  const enters = (name: string, siblings: Siblings): boolean => {
+    if (inbox.batchTrigger) return false;
+    if (wanted !== undefined) return isWithin(name, wanted) || isWithin(wanted, name);
+    return !(suffix && isAnswered(name, siblings, suffix) && isQuiet?.(folder.name, name));
+  };
   const listed = await listNames(path, { mendNames: true, onDenied }, enters);
   const found = listed.filter(({ name, isFolder }) => !isTemporary(name) && (!isFolder || inbox.batchTrigger));
   if (!suffix) {
@@ -103,6 +103,16 @@ export async function scanFolder(
   });
 }
 
+/** Only at the top of an inbox: further down, a trigger above it may close its files. */
+function isAnswered(folder: string, siblings: Siblings, suffix: string): boolean {
+  const name = folder.toLowerCase();
+  return (
+    !name.includes("/") &&
+    siblings.has(name + MARKER_SUFFIX.toLowerCase()) &&
+    !siblings.has(name + suffix.toLowerCase())
+  );
+}
+
 function isWithin(name: string, folder: string): boolean {
   return name === folder || name.startsWith(`${folder}/`);
 }
@@ -113,21 +123,6 @@ function batchesOf(inbox: Inbox, stems: string[], names: string[]): Map<string, 
   for (const name of names)
     for (const stem of batches.has(name) ? [name] : stemsClosing(inbox, name)) batches.get(stem)?.push(name);
   return batches;
-}
-
-/** A batch that has been taken leaves its trigger behind, so only files older than the trigger show that it waits. */
-export async function isInClosedBatch(paths: SitePaths, { partner, folder, name }: Location): Promise<boolean> {
-  if (!folder.inbox || !triggerSuffix(partner, folder.inbox)) return false;
-  for (const { entry, trigger, payloads } of await scanFolder(paths, partner, folder)) {
-    if (!trigger || name === trigger.name || !closes(trigger, folder.inbox, name)) continue;
-    for (const payload of payloads) {
-      const files = payload.stats.isDirectory()
-        ? await walkFiles(paths.mailbox(partner.id, folder.name, payload.name))
-        : [payload];
-      if (files.some(({ stats }) => stats.ctimeNs <= entry.stats.ctimeNs)) return true;
-    }
-  }
-  return false;
 }
 
 export function closes({ stem }: Pick<Trigger, "stem">, inbox: Inbox | undefined, name: string): boolean {

@@ -36,7 +36,11 @@ export async function watchMailboxes(hub: WatchedHub, look: (partnerId: string) 
     followSymlinks: false,
     ...(polling ? { backend: "polling", pollingInterval: 1000, pollingBinaryInterval: 1000 } : {}),
   });
-  const onEvent = (path: string): void => look(partsOf(path)[0] ?? "");
+  const onEvent = (path: string): void => {
+    const [id = "", , ...below] = partsOf(path);
+    if (below.length > 1) hub.intake.noteNestedTrigger(id);
+    look(id);
+  };
   const onRemoval = (path: string): void => void tracked.delete(path);
   watcher.on("add", onEvent).on("change", onEvent).on("unlink", onRemoval).on("unlinkDir", onRemoval);
   watcher.on("error", (error) => hub.log.warn({ err: error }, "watching failed; the sweep will find new files"));

@@ -53,11 +53,16 @@ export async function entriesNamed(folder: string, names: string[]): Promise<Ent
   return entries;
 }
 
+/** The paths of all that is in one folder, in lower case. */
+export interface Siblings {
+  has(path: string): boolean;
+}
+
 /** By name, each folder before what it holds. It costs one call for each folder that it enters, and none for a file. */
 export async function listNames(
   top: string,
   { mendNames, onDenied }: WalkOptions,
-  enters: (folder: string) => boolean,
+  enters: (folder: string, siblings: Siblings) => boolean,
 ): Promise<{ name: string; isFolder: boolean }[]> {
   const names: { name: string; isFolder: boolean }[] = [];
   const add = async (prefix: string): Promise<void> => {
@@ -65,10 +70,14 @@ export async function listNames(
     const list = async (): Promise<Dirent[]> => (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? [];
     let found = await list();
     if (mendNames && found.some(({ name }) => name.includes("\uFFFD"))) found = await mendNamesIn(folder).then(list);
+    let paths: Set<string> | undefined;
+    const siblings: Siblings = {
+      has: (path) => (paths ??= new Set(found.map(({ name }) => (prefix + name).toLowerCase()))).has(path),
+    };
     for (const entry of found.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const name = prefix + entry.name;
       names.push({ name, isFolder: entry.isDirectory() });
-      if (!entry.isDirectory() || !enters(name)) continue;
+      if (!entry.isDirectory() || !enters(name, siblings)) continue;
       await add(`${name}/`).catch((error: unknown) => {
         if (codeOf(error) !== "EACCES" || !onDenied) throw error;
         onDenied(join(top, name));

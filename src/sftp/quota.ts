@@ -2,6 +2,7 @@ import type { HubContext } from "../daemon/context.js";
 import { walk } from "../mailbox/walk.js";
 import { formatSize } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
+import { Lanes } from "../system/lanes.js";
 import { overLimit } from "./status.js";
 
 interface Usage {
@@ -18,6 +19,7 @@ const TRUST_MS = 60_000;
 /** Keeps a mailbox within its limits. It is measured again only when the figure is old, or seems to pass a limit. */
 export class MailboxQuota {
   private readonly usages = new Map<string, Usage>();
+  private readonly measuring = new Lanes();
 
   constructor(private readonly context: HubContext) {}
 
@@ -55,12 +57,20 @@ export class MailboxQuota {
   private async usageWithRoom(partnerId: string, hasRoom: (usage: Usage) => boolean): Promise<Usage | undefined> {
     const usage = this.usageOf(partnerId);
     if (performance.now() - usage.measuredAt < TRUST_MS && hasRoom(usage)) return usage;
-    const entries = (await walk(this.context.site.paths.mailbox(partnerId), { onDenied: () => undefined })).filter(
-      ({ name }) => name.includes("/"),
-    );
-    usage.bytes = sumOf(entries, ({ stats }) => (stats.isFile() ? Number(stats.size) : 0));
-    usage.entries = entries.length;
-    usage.measuredAt = performance.now();
+    // Far from the limits an old figure will do, so that a mailbox with many files does not slow its next upload.
+    const doubled = { ...usage, bytes: usage.bytes * 2, entries: usage.entries * 2 };
+    if (usage.measuredAt === -Infinity || !hasRoom(doubled)) await this.measure(partnerId, usage);
+    else if (!this.measuring.isBusy(partnerId)) this.measure(partnerId, usage).catch(() => undefined);
     return hasRoom(usage) ? usage : undefined;
+  }
+
+  private measure(partnerId: string, usage: Usage): Promise<void> {
+    return this.measuring.pass(partnerId, async () => {
+      const found = await walk(this.context.site.paths.mailbox(partnerId), { onDenied: () => undefined });
+      const entries = found.filter(({ name }) => name.includes("/"));
+      usage.bytes = sumOf(entries, ({ stats }) => (stats.isFile() ? Number(stats.size) : 0));
+      usage.entries = entries.length;
+      usage.measuredAt = performance.now();
+    });
   }
 }

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { z } from "zod";
+import { storeWrite, type ConsoleWrite } from "../../accounts/console-writes.js";
 import type { HubContext } from "../../daemon/context.js";
 import type { Partner } from "../../config/schema.js";
 import { roleOf } from "../../exchanges/index.js";
@@ -11,8 +12,7 @@ import type { Location } from "../../mailbox/place.js";
 import { locateFor, realPathOf, shownPath } from "../../sftp/locations.js";
 import { SftpError } from "../../sftp/status.js";
 import { Upload } from "../../sftp/upload.js";
-import { addAuditEntry } from "../../store/audit.js";
-import type { Db } from "../../store/tables.js";
+import { auditEntry } from "../../store/audit.js";
 import { formatSize, upTo, type Bytes } from "../../system/bytes.js";
 import { randomId } from "../../system/durable.js";
 import { codeOf } from "../../system/errors.js";
@@ -21,6 +21,11 @@ import type { uploadSchema } from "../views/schemas.js";
 import { HttpError, type Visit } from "../visit.js";
 
 type Receipt = z.infer<typeof uploadSchema>;
+
+interface Answer {
+  upload: Receipt;
+  isRepeat: boolean;
+}
 
 interface Sending {
   partner: Partner;
@@ -35,7 +40,7 @@ const REFUSAL_STATUS = { limit: 413, conflict: 409 };
 
 const placing = new Lanes();
 
-export async function receiveUpload(visit: Visit, sending: Sending): Promise<{ upload: Receipt; isRepeat: boolean }> {
+export async function receiveUpload(visit: Visit, sending: Sending): Promise<Answer> {
   const { partner, name } = sending;
   const folder = sending.folder ?? roleOf(partner).folders.find(({ inbox }) => inbox)?.name ?? "";
   if (name.split("/").some((part) => ["", ".", ".."].includes(part)))
@@ -51,41 +56,23 @@ export async function receiveUpload(visit: Visit, sending: Sending): Promise<{ u
   }
 }
 
-async function straightToVault(
-  visit: Visit,
-  location: Location,
-  sending: Sending,
-): Promise<{ upload: Receipt; isRepeat: boolean }> {
-  const { hub } = visit.web;
+async function straightToVault(visit: Visit, location: Location, sending: Sending): Promise<Answer> {
+  const { hub, store } = visit.web;
   const { uploadBytes } = visit.config.limits;
   const tooLarge = (): Error =>
     new HttpError(413, `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
-  let result: { upload: Receipt; isRepeat: boolean } | undefined;
-  await hub.keepWaiting(location.partner.id);
-  await receiveDirectly(
-    hub,
-    location,
-    upTo(sending.content, uploadBytes, tooLarge),
-    async (db, { file_id: fileId, size, sha256 }) => {
-      const upload = { fileId, waitsFor: null, partner: location.partner.id, path: shownPath(location), size, sha256 };
-      const earlier = await earlierReceipt(db, sending, upload);
-      if (!earlier) await keepReceipt(db, visit, sending, upload);
-      result = { upload: earlier ?? upload, isRepeat: earlier !== undefined };
-      return !earlier;
-    },
-  );
+  const content = upTo(sending.content, uploadBytes, tooLarge);
+  const answer = await receiveDirectly(hub, store, location, content, ({ file_id: fileId, size, sha256 }, keep) => {
+    const upload = { fileId, waitsFor: null, partner: location.partner.id, path: shownPath(location), size, sha256 };
+    return unlessRepeat(visit, sending, upload, keep);
+  });
   hub.wake();
-  if (!result) throw new Error("An upload was received without a receipt.");
-  return result;
+  return answer;
 }
 
 /** Here the receipt follows the file. A repeat after a crash between the two replaces a file that still waits for its trigger. */
-async function throughMailbox(
-  visit: Visit,
-  location: Location,
-  sending: Sending,
-): Promise<{ upload: Receipt; isRepeat: boolean }> {
-  const { hub } = visit.web;
+async function throughMailbox(visit: Visit, location: Location, sending: Sending): Promise<Answer> {
+  const { hub, store } = visit.web;
   const partnerId = location.partner.id;
   await realPathOf(hub.site.paths, location);
   const uploader = { partnerId, context: hub, intake: hub.intake, quota: hub.quota };
@@ -101,29 +88,38 @@ async function throughMailbox(
     return { fileId: null, waitsFor: awaitedBy(location), partner: partnerId, path, size, sha256: hash.digest("hex") };
   };
   // A repeat places nothing, so it gets its answer even where the first one's batch is closed by now.
-  const repeated =
-    (await keptReceipt(visit.db, sending)) && (await earlierReceipt(visit.db, sending, await receiptOf()));
+  const repeated = (await keptReceipt(visit, sending)) && (await earlierReceipt(visit, sending, await receiptOf()));
   if (repeated) return { upload: repeated, isRepeat: true };
 
   const staged = await Upload.open(uploader, location, randomId(), NEW_FILE);
   try {
-    const upload = await receiptOf(staged);
-    const placeOnce = async ({ db }: HubContext): Promise<{ upload: Receipt; isRepeat: boolean }> => {
-      const earlier = await earlierReceipt(visit.db, sending, upload);
-      if (earlier) return { upload: earlier, isRepeat: true };
+    return await unlessRepeat(visit, sending, await receiptOf(staged), async (receipt, { db, cluster }) => {
       await staged.finish().catch((error: unknown) => {
         throw nameConflict(error, location) ?? error;
       });
-      await db.transaction().execute((transaction) => keepReceipt(transaction, visit, sending, upload));
-      return { upload, isRepeat: false };
-    };
-    const placed = await placing.run(partnerId, () => hub.own(`receipts/${partnerId}`, placeOnce));
-    if (!placed) throw new Error("An upload was placed without a receipt.");
-    return placed;
+      await (cluster ? db.transaction().execute((open) => storeWrite(open, receipt)) : store.write(receipt));
+    });
   } finally {
     await staged.abandon();
     await hub.intake.look(partnerId);
   }
+}
+
+/** One partner's uploads are decided one at a time, on all nodes, so that of two with one key only the first is kept. */
+async function unlessRepeat(
+  visit: Visit,
+  sending: Sending,
+  upload: Receipt,
+  keep: (receipt: ConsoleWrite, owner: HubContext) => Promise<void>,
+): Promise<Answer> {
+  const decide = async (owner: HubContext): Promise<Answer> => {
+    const earlier = await earlierReceipt(visit, sending, upload);
+    if (!earlier) await keep(receiptWrite(visit, sending, upload), owner);
+    return { upload: earlier ?? upload, isRepeat: earlier !== undefined };
+  };
+  const answer = await placing.run(upload.partner, () => visit.web.hub.own(`receipts/${upload.partner}`, decide));
+  if (!answer) throw new Error("An upload was received without a receipt.");
+  return answer;
 }
 
 function nameConflict(error: unknown, location: Location): HttpError | undefined {
@@ -134,9 +130,11 @@ function nameConflict(error: unknown, location: Location): HttpError | undefined
   return new HttpError(409, `A part of the path ${path} is a file in the mailbox. Give the folder another name.`);
 }
 
-async function keptReceipt(db: Db, { key, partner }: Sending): Promise<Receipt | undefined> {
+async function keptReceipt({ db, web }: Visit, { key, partner }: Sending): Promise<Receipt | undefined> {
+  if (!key) return undefined;
+  const waiting = web.store.waiting().flatMap(({ uploadKey }) => uploadKey ?? []);
   const row =
-    key &&
+    waiting.find((other) => other.partner === partner.id && other.key === key) ??
     (await db
       .selectFrom("upload_keys")
       .select("receipt")
@@ -146,27 +144,16 @@ async function keptReceipt(db: Db, { key, partner }: Sending): Promise<Receipt |
   return row ? (JSON.parse(row.receipt) as Receipt) : undefined;
 }
 
-async function earlierReceipt(db: Db, sending: Sending, upload: Receipt): Promise<Receipt | undefined> {
-  const earlier = await keptReceipt(db, sending);
+async function earlierReceipt(visit: Visit, sending: Sending, upload: Receipt): Promise<Receipt | undefined> {
+  const earlier = await keptReceipt(visit, sending);
   if (!earlier) return undefined;
   if (earlier.sha256 === upload.sha256 && earlier.path === upload.path) return earlier;
   throw new HttpError(422, "This Idempotency-Key was used for another file. Give each file its own.");
 }
 
-async function keepReceipt(
-  db: Db,
-  { actor }: Visit,
-  { key, partner, address }: Sending,
-  upload: Receipt,
-): Promise<void> {
-  if (key)
-    await db
-      .insertInto("upload_keys")
-      .values({ partner: partner.id, key, receipt: JSON.stringify(upload) })
-      .execute();
-  await addAuditEntry(db, {
-    actor,
-    action: "upload",
-    detail: `Uploaded ${upload.path} for ${partner.id}, from ${address}.`,
-  });
+function receiptWrite({ actor }: Visit, { key, partner, address }: Sending, upload: Receipt): ConsoleWrite {
+  return {
+    uploadKey: key ? { partner: partner.id, key, receipt: JSON.stringify(upload) } : undefined,
+    audit: auditEntry(actor, "upload", `Uploaded ${upload.path} for ${partner.id}, from ${address}.`),
+  };
 }
