@@ -1,6 +1,7 @@
 // All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
 import { createPrivateKey } from "node:crypto";
-import { type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
+import { type Client, type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
+import type SftpClient from "ssh2-sftp-client";
 import type { Offer } from "./algorithms.js";
 import { openPrivateSshKey } from "../crypto/ssh-private-keys.js";
 
@@ -40,7 +41,7 @@ const ROOM_FOR_SHORT_REPLY = 256;
 const SIGNATURE_ALGORITHMS =
   "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
 
-function protocolOf(connection: Connection): Protocol {
+function protocolOf(connection: Connection | Client): Protocol {
   return (connection as unknown as { _protocol: Protocol })._protocol;
 }
 
@@ -67,9 +68,8 @@ export function onOffers(connection: Connection, listener: (clientKexInit: Buffe
  * While keys are being renewed, ssh2 hangs up at any packet that is no part of that. AsyncSSH sends IGNORE then, and
  * some versions go on sending data, both of which OpenSSH takes. The first exchange, which has no encryption, stays strict.
  */
-export function allowTrafficDuringRekey(connection: Connection): void {
-  const protocol = protocolOf(connection);
-  const route = (payload: Buffer, keyExchange: PayloadHandler): unknown => {
+export function allowTrafficDuringRekey(connection: Connection | Client): void {
+  const route = (protocol: Protocol, payload: Buffer, keyExchange: PayloadHandler): unknown => {
     if (payload.length === 0) return undefined;
     // A packet can be inflated only once, and either handler would do it again.
     const reader = protocol._packetRW.read;
@@ -84,13 +84,18 @@ export function allowTrafficDuringRekey(connection: Connection): void {
     }
   };
   // Each handshake makes a new decipher, and the next begins by replacing that decipher's handler.
-  connection.on("handshake", () => {
+  connection.addListener("handshake", () => {
+    const protocol = protocolOf(connection);
     let handler = protocol._decipher._onPayload;
     Object.defineProperty(protocol._decipher, "_onPayload", {
       get: () => handler,
-      set: (keyExchange: PayloadHandler) => (handler = (payload) => route(payload, keyExchange)),
+      set: (keyExchange: PayloadHandler) => (handler = (payload) => route(protocol, payload, keyExchange)),
     });
   });
+}
+
+export function sshClientOf(client: SftpClient): Client {
+  return (client as unknown as { client: Client }).client;
 }
 
 /** ssh2's own list (RFC 8308) lacks a comma, which locks out the clients that sign RSA with SHA-512 alone. */
