@@ -26,6 +26,7 @@ const ON_BOTH = [
   "test/exchanges/ebt/*.test.ts",
   "test/exchanges/edits/{agency,batches,uploads}.test.ts",
   "test/exchanges/feeds/feed.test.ts",
+  "test/outbox/{cancel,stuck-pushes}.test.ts",
   "test/schedule/*.test.ts",
   "test/web/api.test.ts",
 ];

@@ -3,10 +3,10 @@ import { join, posix } from "node:path";
 import { parseHostKeyPin, publicHalfOf } from "../crypto/ssh-keys.js";
 import { hasSuffix, isTemporary, MARKER_SUFFIX } from "../mailbox/names.js";
 import { decodeText } from "../records/encodings.js";
-import { handOver } from "../sftp/hand-over.js";
+import { handOver, isRenaming, type Outcome } from "../sftp/hand-over.js";
 import type { RemoteLogin } from "../sftp/remote-login.js";
-import { RemoteRefusal } from "../sftp/remote-refusal.js";
-import { RemoteServer } from "../sftp/remote-server.js";
+import { refusalOf } from "../sftp/remote-refusal.js";
+import { connectToServer, type RemoteServer } from "../sftp/remote-server.js";
 import { moveSynced } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
 import type { Journal, OutgoingFile } from "./journal.js";
@@ -60,29 +60,28 @@ export class HubLink {
         await server.download(remotePath, draft);
         await moveSynced(draft, join(incoming, name));
         // Where the hub allows no deleting, the file comes again, and the journal knows its requests.
-        await server.remove(remotePath).catch((error: unknown) => {
-          if (!(error instanceof RemoteRefusal)) throw error;
-        });
+        await refusalOf(server.remove(remotePath));
       }
     });
     await rm(join(incoming, ".download"), { force: true });
     return (await readdir(incoming)).sort().map((name) => join(incoming, name));
   }
 
-  push(journal: Journal, file: OutgoingFile): Promise<"confirmed" | "unconfirmed"> {
+  push(journal: Journal, file: OutgoingFile): Promise<Outcome> {
     return this.session((server) =>
       handOver(server, {
         localPath: join(journal.outgoing, file.id),
         remotePath: posix.join("responses", file.target),
         temporarySuffix: ".part",
-        uploaded: file.stage === "uploaded",
-        noteUploaded: (uploaded) => Promise.resolve(journal.noteStage(file, uploaded ? "uploaded" : "written")),
+        // A hub leaves temporary names alone, so only the rename can hand a file over.
+        stage: file.stage === "uploaded" ? "renaming" : undefined,
+        noteStage: (stage) => Promise.resolve(journal.noteStage(file, isRenaming(stage) ? "uploaded" : "written")),
       }),
     );
   }
 
   private async session<Result>(work: (server: RemoteServer) => Promise<Result>): Promise<Result> {
-    const server = await RemoteServer.connect(this.login);
+    const server = await connectToServer(this.login);
     return work(server).finally(() => server.close());
   }
 }

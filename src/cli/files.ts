@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { fileJson } from "../store/file-json.js";
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
-import { describeCounts, printFiles } from "./file-views.js";
+import { describeCounts, describeStatus, printFiles } from "./file-views.js";
 import { examples, loadSite, printJson, printTable } from "./shared.js";
 
 interface FilesOptions {
@@ -49,7 +49,8 @@ async function showFile(db: Db, id: string, { json }: FilesOptions): Promise<voi
     ["File", `${file.folder}/${file.name}`],
     [file.direction === "in" ? "From" : "To", `${file.partner}, at ${file.created_at}`],
     ["Format", file.format ?? "not known"],
-    ["Status", waits ? `waiting for a business day, until ${file.due_at}` : file.status],
+    ["Status", waits ? `waiting for a business day, until ${file.due_at}` : describeStatus(file)],
+    ...(file.unconfirmed ? [["Unconfirmed", `the hub does not know whether ${file.partner} has it. Ask them`]] : []),
     ["Counts", describeCounts(file)],
     ...(file.purged_at ? [["Content", `removed by retention at ${file.purged_at}, with its findings`]] : []),
     ...answers.map((answer) => ["Answer", `${answer.id}  ${answer.partner}: ${answer.folder}/${answer.name}`]),

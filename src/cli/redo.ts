@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import type { FileRow } from "../store/tables.js";
+import { UserError } from "../system/errors.js";
 import { printFiles } from "./file-views.js";
 import { act, readSite, workOnSite } from "./on-site.js";
 import { examples, EXIT } from "./shared.js";
@@ -12,7 +14,7 @@ export function defineRedo(program: Command): void {
     .addHelpText("after", examples("batchdock replay 3f9c2a71d04e8b65"))
     .action(async (id: string, { force }: { force?: boolean }, command: Command) => {
       await act(command, "replay", { id, force });
-      await reportOn(command, id, (await workOnSite(command, "sweep")).faults);
+      await reportOn(command, id, (await workOnSite(command, { arrival: id })).faults);
     });
 
   program
@@ -25,8 +27,22 @@ export function defineRedo(program: Command): void {
     });
 
   program
+    .command("cancel")
+    .description("give up an output that is owed, or the marker that is owed for an arrival")
+    .argument("[id]")
+    .option("--partner <id>", "all that is owed to this partner, in place of one file")
+    .addHelpText("after", examples("batchdock cancel 8d21c0b7a95e4f13", "batchdock cancel --partner first-bank"))
+    .action(async (id: string | undefined, { partner }: { partner?: string }, command: Command) => {
+      if ((id === undefined) === (partner === undefined)) throw new UserError("Give either a file's id or --partner.");
+      await act(command, "cancel", { id, partner });
+      if (id === undefined || (await fileNamed(command, id)).status !== "delivered") return;
+      console.error(`The cancel came too late: ${id} was on its way, and has been delivered.`);
+      process.exitCode = EXIT.couldNotRun;
+    });
+
+  program
     .command("dismiss")
-    .description("stop showing a failed file as a trouble, where the partner has sent it again")
+    .description("stop reporting a failed file that was sent again, or an unconfirmed push that the partner has")
     .argument("<id>")
     .addHelpText("after", examples("batchdock dismiss 3f9c2a71d04e8b65"))
     .action(async (id: string, _options: object, command: Command) => {
@@ -34,10 +50,14 @@ export function defineRedo(program: Command): void {
     });
 }
 
-async function reportOn(command: Command, id: string, faults: string[]): Promise<void> {
-  const file = await readSite(command, ({ db }) =>
+function fileNamed(command: Command, id: string): Promise<FileRow> {
+  return readSite(command, ({ db }) =>
     db.selectFrom("files").selectAll().where("id", "=", id).executeTakeFirstOrThrow(),
   );
+}
+
+async function reportOn(command: Command, id: string, faults: string[]): Promise<void> {
+  const file = await fileNamed(command, id);
   printFiles([file]);
   if (file.status === "processed" || file.status === "delivered") return;
   for (const fault of faults) console.error(fault);

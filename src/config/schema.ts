@@ -33,6 +33,8 @@ const push = section({
   /** By the hub's folder, for the outputs that go elsewhere than `folder`. */
   folders: z.record(z.string(), text, { error: "Use { FOLDER: PATH }." }).default({}),
   temporarySuffix: value.matching(/^[\w.~-]{1,16}$/, "Use a suffix such as .part.").default(".part"),
+  /** Downloads each file again before its rename, and compares it. */
+  readBack: flag.default(false),
   timeoutSeconds: wholeNumber(1, 3600).default(30),
 });
 
@@ -132,7 +134,7 @@ const webhook = section({
     );
   }, "Use an https address without a user name, or http on loopback."),
   secret: value.secret,
-  events: list(choice(...FILE_EVENTS)).default([...FILE_EVENTS]),
+  events: list(choice(...FILE_EVENTS, "file.cancelled")).default([...FILE_EVENTS]),
   partners: list(text),
   /** Without it, no event is ever given up. */
   retryHours: wholeNumber(1, 8760).optional(),

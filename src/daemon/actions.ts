@@ -4,6 +4,7 @@ import { exchanges } from "../exchanges/index.js";
 export const actions: Actions = {
   replay: async () => (await import("../upkeep/redo.js")).replay,
   resend: async () => (await import("../upkeep/redo.js")).resend,
+  cancel: async () => (await import("../upkeep/cancel.js")).cancel,
   dismiss: async () => (await import("../upkeep/redo.js")).dismiss,
   "add-user": async () => (await import("../accounts/actions.js")).addUser,
   "reset-user": async () => (await import("../accounts/actions.js")).resetUser,

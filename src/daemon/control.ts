@@ -13,10 +13,11 @@ import { messageOf, unlessMissing, UserError } from "../system/errors.js";
 const MAX_REQUEST_BYTES = 1 << 20;
 
 const action = z.object({ id: z.string(), name: z.string(), input: z.unknown(), actor: z.string() });
-const requestSchema = z.object({ work: z.union([z.string(), action]), clockOffsetMs: z.number().optional() });
+const arrival = z.object({ arrival: z.string() });
+const requestSchema = z.object({ work: z.union([z.string(), action, arrival]), clockOffsetMs: z.number().optional() });
 export type ControlRequest = z.infer<typeof requestSchema>;
 
-/** `sweep`, `snapshot`, a job's name, or an action. */
+/** `sweep`, `snapshot`, a job's name, an action, or one arrival that is waiting. */
 export type Work = ControlRequest["work"];
 
 export interface RunReport {

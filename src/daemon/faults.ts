@@ -70,6 +70,11 @@ export class Faults {
     for (const streak of this.streaks.values()) streak.waiting = false;
   }
 
+  /** For work that is no longer to be done. */
+  forget(what: string): void {
+    this.streaks.delete(what);
+  }
+
   current(): string[] {
     return [...this.streaks]
       .filter(([, { waiting }]) => waiting)

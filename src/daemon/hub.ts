@@ -6,8 +6,11 @@ import { Dispatcher } from "../intake/dispatcher.js";
 import { Intake } from "../intake/intake.js";
 import { Keeper } from "../intake/keeper.js";
 import { mailOperators } from "../outbox/delivery.js";
+import { isNotice } from "../outbox/lane-kinds.js";
 import type { Notice } from "../outbox/notice.js";
 import { Outbox } from "../outbox/outbox.js";
+import { deliverOwn, lastOutboxPosition, ownWorkOf, type OwnWork } from "../outbox/own-deliveries.js";
+import { setAsideFaults } from "../outbox/removed-partner.js";
 import type { Clock } from "../schedule/clock.js";
 import { jobNamed } from "../schedule/jobs.js";
 import { Scheduler } from "../schedule/scheduler.js";
@@ -15,10 +18,11 @@ import { MailboxQuota } from "../sftp/quota.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
 import { noteConfiguration } from "../store/audit.js";
-import { lastPosition, UNFINISHED } from "../store/files.js";
+import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
 import type { Lease } from "../store/locks.js";
-import type { Db } from "../store/tables.js";
+import type { Db, FileRow } from "../store/tables.js";
 import { Alarms } from "../system/alarms.js";
+import { randomId } from "../system/durable.js";
 import { messageOf } from "../system/errors.js";
 import { Gate } from "../system/gate.js";
 import { Lanes } from "../system/lanes.js";
@@ -75,7 +79,8 @@ export class Hub implements HubContext {
     this.keeper = new Keeper(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
     this.outbox = new Outbox(this, this.intake);
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
-    this.scheduler = new Scheduler(this, wakeOutbox);
+    // A command must not start the pushes of others, only to break them off as it ends.
+    this.scheduler = new Scheduler(this, isDaemon ? wakeOutbox : () => undefined);
   }
 
   static async open(site: Site, clock: Clock, log: Logger, options: HubOptions = {}): Promise<Hub> {
@@ -169,13 +174,23 @@ export class Hub implements HubContext {
     this.outbox.wake();
   }
 
-  /** Processes all that is waiting, and publishes the answers. */
-  private async sweep(): Promise<void> {
+  /** Processes all that is waiting, and publishes the answers. Gives the files that came, went or were waiting. */
+  private async sweep(clock?: Clock): Promise<FileRow[]> {
+    const waiting = await this.db.selectFrom("files").select("position").where("status", "in", UNFINISHED).execute();
+    const start = await lastPosition(this.db);
+    this.faults.endWaiting();
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
+    await this.outbox.drainLanes((lane) => !isNotice(lane));
+    await this.atClock(clock, async () => {
+      await this.keeper.gatherAll();
+      await this.dispatcher.drain(await lastPosition(this.db));
+      await this.watchDeadlines();
+    });
+    if (this.isDaemon) this.wake();
     await this.outbox.drain();
-    await this.keeper.gatherAll();
-    await this.dispatcher.drain(await lastPosition(this.db));
-    await this.watchDeadlines();
+    const earlier = new Set(waiting.map(({ position }) => position));
+    const first = waiting.reduce((least, { position }) => Math.min(least, position), start + 1);
+    return (await filesAfter(this.db, first - 1)).filter(({ position }) => position > start || earlier.has(position));
   }
 
   private async watchDeadlines(): Promise<void> {
@@ -203,39 +218,52 @@ export class Hub implements HubContext {
     await this.tick();
   }
 
-  /** Does some work to its end. In a sandbox, `clock` stands in for the hub's own meanwhile. */
+  /** Does some work to its end. In a sandbox, `clock` stands in for the hub's own while files and jobs are worked on. */
   run(work: Work, clock?: Clock): Promise<RunReport> {
-    return this.lanes.run("clock", async () => {
-      const ownClock = this.clock;
-      this.clock = clock ?? ownClock;
-      this.faults.endWaiting();
-      try {
-        const files = this.db.selectFrom("files").selectAll().orderBy("position");
-        const waiting = work === "sweep" ? await files.where("status", "in", UNFINISHED).execute() : [];
-        const start = await lastPosition(this.db);
-        const message = await this.carryOut(work);
-        const waitingIds = new Set(waiting.map(({ id }) => id));
-        const since = await files.where("position", ">=", waiting[0]?.position ?? start + 1).execute();
-        return {
-          files: since.filter(({ id, position }) => position > start || waitingIds.has(id)),
-          faults: this.faults.current(),
-          message,
-        };
-      } finally {
-        this.clock = ownClock;
-      }
+    // Each has a lane of its own, which `close` waits for.
+    return this.lanes.run(`run/${randomId()}`, async () => {
+      const report = await this.carryOut(work, clock);
+      const setAside = work === "sweep" ? await setAsideFaults(this.db, this.site.config) : [];
+      return { ...report, faults: [...this.faults.current(), ...setAside] };
     });
   }
 
-  private async carryOut(work: Work): Promise<string | undefined> {
-    if (work === "snapshot") return takeSnapshot(this, this.intake);
+  private async carryOut(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults">> {
+    if (work === "snapshot") return { files: [], message: await takeSnapshot(this, this.intake) };
+    if (work === "sweep") return { files: await this.sweep(clock) };
+    const since = await lastOutboxPosition(this.db);
+    let start = await lastPosition(this.db);
     let message: string | undefined;
-    if (typeof work !== "string") message = await this.workers.run("performAction", work);
-    else if (work === "sweep") await this.sweep();
-    else await this.scheduler.runNow(jobNamed(work));
+    let own: OwnWork;
+    if (typeof work === "string") {
+      await this.atClock(clock, async () => {
+        this.faults.endWaiting();
+        start = await lastPosition(this.db);
+        await this.scheduler.runNow(jobNamed(work));
+      });
+      own = { kind: "job", cause: work, since };
+    } else if ("arrival" in work) {
+      const position = (await findFile(this.db, work.arrival))?.position ?? 0;
+      this.faults.endWaiting();
+      await this.atClock(clock, () => this.dispatcher.drain(position));
+      own = { kind: "arrival", cause: work.arrival, since };
+    } else {
+      message = await this.workers.run("performAction", work, { clock });
+      this.faults.endWaiting();
+      own = ownWorkOf(work, since);
+    }
     if (this.isDaemon) this.wake();
-    await this.outbox.drain();
-    return message;
+    await deliverOwn(this, this.outbox, own, this.isDaemon);
+    return { files: await filesAfter(this.db, start), message };
+  }
+
+  /** Cut-offs wait for this, so it never waits for a delivery. */
+  private atClock(clock: Clock | undefined, work: () => Promise<void>): Promise<void> {
+    return this.lanes.run("clock", async () => {
+      const ownClock = this.clock;
+      this.clock = clock ?? ownClock;
+      await work().finally(() => (this.clock = ownClock));
+    });
   }
 
   /** A log-in may be waiting for the reload, so the reload does not wait for the store. The next start makes up for a failure. */

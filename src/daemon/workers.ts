@@ -32,6 +32,8 @@ export interface TaskOptions {
   admit?: Admit;
   /** In a process of its own, and beside no large file. */
   alone?: boolean;
+  /** In place of the hub's. */
+  clock?: Clock;
 }
 
 interface WorkersContext {
@@ -91,10 +93,10 @@ export class Workers {
   private async execute<Name extends TaskName>(
     name: Name,
     input: TaskInput<Name>,
-    { lease, admit, alone }: TaskOptions,
+    { lease, admit, alone, clock = this.hub.clock }: TaskOptions,
     journal?: TaskJournal,
   ): Promise<TaskResult<Name>> {
-    const { site, clock, cluster } = this.hub;
+    const { site, cluster } = this.hub;
     const request: TaskRequest = {
       name,
       input,

@@ -30,7 +30,9 @@ export interface HubFile {
   folder: string;
   name: string;
   format: string | null;
-  status: "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered";
+  status: "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
+  /** Present where the hub does not know whether a push arrived. */
+  unconfirmed?: true;
   counts: Counts;
   /** For an output: the id of the arrival, or the name of the job, that made it. */
   cause: string | null;

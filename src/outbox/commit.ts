@@ -61,6 +61,7 @@ export class Commit {
   readonly config: Config;
   readonly keys: Keys;
   readonly keyring: Keyring;
+  readonly paths: SitePaths;
   /** By the file of a batch folder, else under a blank name. */
   readonly reportedLines = new Map<string, Set<number>>();
   private findings = 0;
@@ -75,6 +76,7 @@ export class Commit {
   ) {
     this.config = site.config;
     this.keys = site.keys;
+    this.paths = site.paths;
     this.keyring = site.keyring.refreshed();
   }
 

@@ -1,4 +1,5 @@
 import type { Config, Partner } from "../config/schema.js";
+import type { Outcome, Stage } from "../sftp/hand-over.js";
 import { nextPosition } from "../store/counters.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
@@ -8,8 +9,14 @@ import type { Notice } from "./notice.js";
 export interface Progress {
   /** It has been written for its rename. If it is no longer there, the rename has happened. */
   staged: boolean;
-  /** The same for its temporary name on the partner's own server. */
+  /** How far its push has got. */
+  pushStage?: Stage;
+  /** What the first release wrote for the stage `renaming`. */
   uploaded?: boolean;
+  /** How its push ended. */
+  pushed?: Outcome;
+  /** All that is left to do is to clear it away. */
+  cancelled?: boolean;
 }
 
 export interface FileDelivery extends Progress {

@@ -1,23 +1,26 @@
+import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../daemon/context.js";
 import type { Attempt } from "../daemon/faults.js";
 import type { Intake } from "../intake/intake.js";
 import { partsOf } from "../store/files.js";
-import type { Db, OutboxRow } from "../store/tables.js";
+import type { OutboxRow } from "../store/tables.js";
 import { Lanes } from "../system/lanes.js";
-import { OPERATORS_LANE, type Delivery } from "./delivery.js";
+import type { Delivery } from "./delivery.js";
+import { errandOf, isCancelled, type Errand } from "./errand.js";
+import { isMail, isNotice, isRemote, mailboxLaneBefore } from "./lane-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
-import { publishFile, publishMarker, type Errand } from "./publish.js";
+import { publishFile, publishMarker } from "./publish.js";
 import { Courier } from "./push.js";
+import { isSetAside, PartnerRemoved, setAside } from "./removed-partner.js";
+import { questionRestoredPushes } from "./restored.js";
 import { deliverWebhook } from "./webhook.js";
 
-function isMail(lane: string): boolean {
-  return lane.split("/")[0] === OPERATORS_LANE;
-}
+/** With more owed than this, a lane is not waited for by the mail of others. */
+const SHORT_LANE = 20;
+const LOOK_AGAIN_MS = 100;
 
-function isNotice(lane: string): boolean {
-  return isMail(lane) || lane.startsWith("webhook/");
-}
+type RowTest = (row: OutboxRow) => boolean;
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
@@ -32,7 +35,9 @@ export class Outbox {
   /** Takes up the back-offs of an earlier run, so that restarts neither hammer a partner's server nor repeat mail. */
   async recover(): Promise<void> {
     const { db, faults } = this.context;
-    for (const row of await db.selectFrom("outbox").selectAll().where("failures", ">", 0).execute()) {
+    await questionRestoredPushes(this.context);
+    const failing = db.selectFrom("outbox").selectAll().where("failures", ">", 0).where("retry_at", "is not", null);
+    for (const row of await failing.execute()) {
       const { failures, fault, retry_at } = row;
       faults.resume(this.attemptOf(row.lane), { failures, cause: fault ?? "", retryAt: Date.parse(retry_at ?? "") });
     }
@@ -44,29 +49,47 @@ export class Outbox {
 
   /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
   async work(lane: string): Promise<void> {
-    const drained = this.drainLane(lane, { ifFree: true }).then((hasDelivered) => {
-      if (hasDelivered) this.wake();
+    const drained = this.lanes.pass(`queued/${lane}`, async () => {
+      if (await this.drainLane(lane, { ifFree: true })) this.wake();
     });
-    // Lanes that wait for a silent mail server or webhook would otherwise fill all of the queue's places.
-    if (!isNotice(lane)) await drained;
+    // Lanes that wait for silent servers would otherwise fill all of the queue's places.
+    if (!isNotice(lane) && !isRemote(this.context.site.config, lane)) await drained;
   }
 
   /** Resolves once each lane is empty or waiting for a retry. */
   async drain(): Promise<void> {
-    const isPushed = (lane: string): boolean =>
-      this.context.site.config.partners.get(lane.replace("mailbox/", ""))?.push !== undefined;
-    const files = await this.lanesWhere((lane) => !isNotice(lane));
-    const pushes = new Map(files.filter(isPushed).map((lane) => [lane, this.drainLane(lane)]));
-    await Promise.all(files.filter((lane) => !pushes.has(lane)).map((lane) => this.drainLane(lane)));
-    // Mail follows the files that it tells of, but a slow server holds up only its own partner's.
+    const slow = new Map<string, Promise<unknown>>();
+    const quick: Promise<unknown>[] = [];
+    for (const { lane, count } of await this.lanesWhere((each) => !isNotice(each))) {
+      if (count > SHORT_LANE || isRemote(this.context.site.config, lane)) slow.set(lane, this.drainLane(lane));
+      else quick.push(this.drainLane(lane));
+    }
+    await Promise.all(quick);
+    // Mail follows the files that it tells of, but a slow server or a backlog holds up only its own partner's.
     const drainNotices = async (): Promise<void> => {
-      const drainInTurn = async (lane: string): Promise<void> => {
-        await pushes.get(lane.replace("mail/", "mailbox/"));
+      const drainInTurn = async ({ lane }: { lane: string }): Promise<void> => {
+        await slow.get(mailboxLaneBefore(lane));
         await this.drainLane(lane);
       };
       await Promise.all((await this.lanesWhere(isNotice)).map(drainInTurn));
     };
-    await Promise.all([drainNotices(), ...[...pushes.values()].map((push) => push.then(drainNotices))]);
+    await Promise.all([drainNotices(), ...[...slow.values()].map((files) => files.then(drainNotices))]);
+  }
+
+  async drainLanes(test: (lane: string) => boolean): Promise<void> {
+    await Promise.all((await this.lanesWhere(test)).map(({ lane }) => this.drainLane(lane)));
+  }
+
+  /** Resolves once a lane's first row is no longer wanted, whoever has done it, or once the lane has failed. */
+  async drainWhile(lane: string, isWanted: RowTest): Promise<void> {
+    const isWaiting = async (): Promise<boolean> => {
+      const row = await this.firstOf(lane);
+      return row !== undefined && isWanted(row);
+    };
+    if (!(await isWaiting())) return;
+    const ended = this.drainLane(lane, { isWanted }).then(() => true);
+    // A pass that is under way, here or on another node, may go on to rows that are stuck.
+    while (!(await Promise.race([ended, delay(LOOK_AGAIN_MS, false)]))) if (!(await isWaiting())) return;
   }
 
   idle(): Promise<void> {
@@ -87,46 +110,68 @@ export class Outbox {
       const due = rows
         .map(({ lane }) => lane)
         .filter((lane) => !faults.isWaiting(this.attemptOf(lane).what))
-        .filter((lane) => !(lane.startsWith("mail/") && moving.has(lane.replace("mail/", "mailbox/"))));
+        .filter((lane) => !moving.has(mailboxLaneBefore(lane)));
       await cluster?.queue?.offer("delivery", due);
     });
   }
 
-  private async lanesWhere(test: (lane: string) => boolean): Promise<string[]> {
+  private async lanesWhere(test: (lane: string) => boolean): Promise<{ lane: string; count: number }[]> {
     const { db, faults, stopping } = this.context;
-    let rows: { lane: string }[] = [];
+    let rows: { lane: string; count: number }[] = [];
     if (stopping) return [];
     await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
-      rows = await db.selectFrom("outbox").select("lane").distinct().orderBy("lane").execute();
+      const counted = db.selectFrom("outbox").select(({ fn }) => ["lane", fn.countAll<number>().as("count")]);
+      rows = await counted.groupBy("lane").orderBy("lane").execute();
     });
-    return rows.map(({ lane }) => lane).filter(test);
+    return rows.filter(({ lane }) => test(lane));
   }
 
-  /** Gives whether it delivered anything. */
-  private async drainLane(lane: string, options?: { ifFree: boolean }): Promise<boolean> {
-    const { db, faults, cluster, gate } = this.context;
-    const next = db.selectFrom("outbox").selectAll().where("lane", "=", lane).orderBy("position").limit(1);
-    let delivered = 0;
+  private firstOf(lane: string): Promise<OutboxRow | undefined> {
+    const rows = this.context.db.selectFrom("outbox").selectAll().where("lane", "=", lane);
+    return rows.orderBy("position").limit(1).executeTakeFirst();
+  }
+
+  /** Gives whether it did anything. */
+  private async drainLane(lane: string, options?: { ifFree?: boolean; isWanted?: RowTest }): Promise<boolean> {
+    const { faults, cluster } = this.context;
+    const { ifFree = false, isWanted = () => true } = options ?? {};
+    const next = async (): Promise<OutboxRow | undefined> => {
+      const row = await this.firstOf(lane);
+      return row && isWanted(row) && !isSetAside(this.context.site.config, row) ? row : undefined;
+    };
+    let steps = 0;
     const deliverAll = async (owner: HubContext): Promise<void> => {
       const courier = new Courier(owner);
       try {
-        for (let row; !owner.stopping && (row = await next.executeTakeFirst()); delivered++) {
-          const owed = row;
-          const deliver = (): Promise<void> => this.deliver(owner, owed, courier);
-          await (lane.startsWith("mailbox/") ? gate.pass(deliver) : deliver());
-        }
+        for (let row; !owner.stopping && (row = await next()); steps++) await this.step(owner, row, courier);
       } finally {
         await courier.close();
       }
     };
     const attempt = async (): Promise<void> => {
       await faults.attempt(this.attemptOf(lane), async () => {
-        if (!cluster || (await next.executeTakeFirst())) await this.context.own(lane, deliverAll, options);
+        if (!cluster || (await next())) await this.context.own(lane, deliverAll, { ifFree });
       });
     };
-    // Whoever waits for the lane to be empty must not share a pass that may leave it to another node.
+    // Whoever waits for the lane to be empty must not share a pass that may leave a part of it.
     await (options ? this.lanes.run(lane, attempt) : this.lanes.pass(lane, attempt));
-    return delivered > 0;
+    return steps > 0;
+  }
+
+  /** A cancel or a partner's removal is no failure of the lane, and ends its back-off. */
+  private async step(owner: HubContext, row: OutboxRow, courier: Courier): Promise<void> {
+    const forgetFailures = (): void => owner.faults.forget(this.attemptOf(row.lane).what);
+    if (isCancelled(row)) forgetFailures();
+    try {
+      await this.deliver(owner, row, courier);
+    } catch (error) {
+      if (isNotice(row.lane) || isCancelled(row)) throw error;
+      const now = await this.firstOf(row.lane);
+      if (now?.position !== row.position || isCancelled(now)) return;
+      if (!(error instanceof PartnerRemoved)) throw error;
+      await setAside(owner, row, error);
+      forgetFailures();
+    }
   }
 
   private attemptOf(lane: string): Attempt {
@@ -158,8 +203,10 @@ export class Outbox {
       case "marker":
         return publishMarker(owner, errand(delivery), this.intake);
       case "move":
-        await moveInMailbox(owner, delivery);
-        return errand(delivery).finish();
+        return owner.gate.pass(async () => {
+          await moveInMailbox(owner, delivery);
+          await errand(delivery).finish();
+        });
       case "purge":
         for (const id of delivery.fileIds)
           for (const part of await partsOf(owner.db, id)) await owner.site.vault.remove(part);
@@ -170,28 +217,4 @@ export class Outbox {
         return this.mailer.deliver(owner, row, errand(delivery));
     }
   }
-}
-
-function errandOf<Kind extends Delivery>(
-  store: Db,
-  { position }: OutboxRow,
-  delivery: Kind,
-  courier: Courier,
-): Errand<Kind> {
-  const step = (change: (db: Db) => Promise<unknown>, more?: (db: Db) => Promise<unknown>): Promise<void> =>
-    store.transaction().execute(async (db) => {
-      await change(db);
-      await more?.(db);
-    });
-  let noted: object = delivery;
-  return {
-    delivery,
-    courier,
-    note: (progress, more) => {
-      noted = { ...noted, ...progress };
-      const changed = { delivery: JSON.stringify(noted) };
-      return step((db) => db.updateTable("outbox").set(changed).where("position", "=", position).execute(), more);
-    },
-    finish: (more) => step((db) => db.deleteFrom("outbox").where("position", "=", position).execute(), more),
-  };
 }

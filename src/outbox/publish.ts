@@ -1,130 +1,170 @@
-// How an output appears exactly once. It is written outside the mailbox, the store notes that it is staged, and then
-// it is renamed into place. After a crash the note and the staged file tell the three cases apart: no note, stage it
-// again; note and file, rename it; note and no file, it was published, and the partner may have removed it since.
-import { lstat } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
-import type { Partner } from "../config/schema.js";
+// An output or a marker is staged, put in place (see place-staged.ts), and then recorded as delivered.
+import { rm } from "node:fs/promises";
+import { basename } from "node:path";
+import { DateTime } from "luxon";
 import type { HubContext } from "../daemon/context.js";
 import { roleOf } from "../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../intake/trigger.js";
-import { stored } from "../schedule/clock.js";
+import { fromStored, stored } from "../schedule/clock.js";
+import type { Outcome } from "../sftp/hand-over.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { crashPoint } from "../system/crash-points.js";
-import { makeFolder, moveSynced, syncFolder, writeSynced } from "../system/durable.js";
-import { codeOf, unlessMissing } from "../system/errors.js";
-import { mailOperators, mailPartner, type FileDelivery, type MarkerDelivery, type Progress } from "./delivery.js";
-import { FILE_NAME } from "./notice.js";
+import { makeFolder, syncFolder, writeSynced } from "../system/durable.js";
+import { codeOf } from "../system/errors.js";
+import { mailOperators, mailPartner, type FileDelivery, type MarkerDelivery } from "./delivery.js";
+import { Cancelled, stagedPathOf, type Errand } from "./errand.js";
 import { aboutFileId, announceFile, noteOnTimeline } from "./file-events.js";
-import { pushFor, type Courier } from "./push.js";
+import { FILE_NAME } from "./notice.js";
+import { discardStaged, placeStaged } from "./place-staged.js";
+import { PartnerRemoved } from "./removed-partner.js";
 
-/** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
-export interface Errand<Kind> {
-  delivery: Kind;
-  courier: Courier;
-  note(progress: Partial<Progress>, changes?: (db: Db) => Promise<unknown>): Promise<void>;
-  finish(changes?: (db: Db) => Promise<unknown>): Promise<void>;
-}
+export type { Errand };
 
 export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
-  const { fileId, staged, notice, original } = errand.delivery;
-  const file = await fileRow(context, fileId);
-  const partner = context.site.partner(file.partner);
-  let { name } = file;
-  if (!staged) {
-    name =
-      errand.delivery.name + (await context.workers.run("stageOutput", { fileId, partnerId: partner.id, original }));
-    crashPoint("publish.staged");
-    await errand.note({ staged: true }, (db) =>
-      db.updateTable("files").set({ name }).where("id", "=", fileId).execute(),
-    );
-    crashPoint("publish.noted");
-  }
-  const stagedPath = join(context.site.paths.outgoing, fileId);
-  const publish = (): Promise<boolean> =>
-    publishStaged(context, errand, stagedPath, { partner, folder: file.folder, name });
-  const isConfirmed = await publish().catch((error: unknown) => {
+  const { fileId, staged, cancelled } = errand.delivery;
+  const file = await fileRow(context.db, fileId);
+  if (cancelled) return discardFile(context, errand, file);
+  let name = staged ? file.name : await context.gate.pass(() => stageFile(context, errand, file));
+  const place = (): Promise<Outcome> =>
+    placeStaged(context, errand, { partnerId: file.partner, folder: file.folder, name });
+  const outcome = await place().catch((error: unknown) => {
     // A name that is too long, or that the partner has put something in the way of, would never become free.
     if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
     name = `${fileId}_${basename(name).slice(-50)}`;
-    return publish();
+    return place();
   });
   crashPoint("publish.renamed");
-  await errand.finish(async (db) => {
-    const delivered = { name, status: "delivered", finished_at: stored(context.clock.now()) } as const;
-    await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
-    const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
-    if (notice)
-      await mailPartner(
-        db,
-        partner,
-        aboutFileId(context.site.config, fileId, { subject: named(notice.subject), text: named(notice.text) }),
-      );
-    await announceFile(db, context.site.config, { ...file, ...delivered }, context.clock.now());
-    if (isConfirmed) return;
-    await mailOperators(db, context.site.config, {
-      subject: `a push to ${partner.id} could not be confirmed`,
-      text: `The connection broke as ${name} was being renamed on the server of ${partner.id}, and it is now there under neither name. They have most likely taken it, so it was not sent again.\nAsk them. If they lack it, run: batchdock resend ${fileId}`,
-    });
-  });
-  context.log.info({ partner: partner.id, file: fileId, name: `${file.folder}/${name}` }, "delivered");
+  await errand.finish((db) => recordDelivery(context, db, errand.delivery, name, outcome));
+  const entry = { partner: file.partner, file: fileId, name: `${file.folder}/${name}` };
+  if (outcome === "confirmed") context.log.info(entry, "delivered");
+  else context.log.warn(entry, "pushed, but not confirmed");
 }
 
-/** Puts an empty marker in the reply folder, and then turns the trigger itself into one. */
+/** Gives the name that the file will have. */
+async function stageFile(context: HubContext, errand: Errand<FileDelivery>, file: FileRow): Promise<string> {
+  const { site, workers } = context;
+  const { fileId, original } = errand.delivery;
+  if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
+  const name = errand.delivery.name + (await workers.run("stageOutput", { fileId, partnerId: file.partner, original }));
+  crashPoint("publish.staged");
+  try {
+    await errand.note({ staged: true }, (db) =>
+      db.updateTable("files").set({ name }).where("id", "=", fileId).execute(),
+    );
+  } catch (error) {
+    if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, errand.delivery), { force: true });
+    throw error;
+  }
+  crashPoint("publish.noted");
+  return name;
+}
+
+async function recordDelivery(
+  { site: { config }, clock }: HubContext,
+  db: Db,
+  { fileId, notice }: FileDelivery,
+  name: string,
+  outcome: Outcome,
+): Promise<void> {
+  const file = await fileRow(db, fileId);
+  // In a sandbox, a command's clock may be ahead of the daemon's.
+  const now = DateTime.max(clock.now(), fromStored(file.created_at));
+  const unconfirmed = Number(outcome === "unconfirmed");
+  const delivered = { name, status: "delivered", finished_at: stored(now), unconfirmed } as const;
+  await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
+
+  const partner = config.partners.get(file.partner);
+  if (notice && partner) {
+    const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
+    const caveat = unconfirmed
+      ? `We could not confirm that ${name} reached your server. If you have it, its name may end in ${partner.push?.temporarySuffix ?? "a temporary suffix"}. If you do not, please tell us.\n\n`
+      : "";
+    const mail = { subject: named(notice.subject), text: caveat + named(notice.text) };
+    await mailPartner(db, partner, aboutFileId(config, fileId, mail));
+  }
+  await announceFile(db, config, { ...file, ...delivered }, now);
+
+  if (file.status === "cancelled") {
+    const detail = `${name} was on its way to ${file.partner}, and has been delivered`;
+    await noteOnTimeline(db, { file_id: fileId, event: "Cancelled too late", detail, staff_only: 1 }, now);
+    await mailOperators(db, config, { subject: "a cancel came too late", text: `${detail}. Its id is ${fileId}.` });
+  }
+  if (unconfirmed) {
+    const detail = "The partner's server has most likely taken it, so it was not sent again";
+    await noteOnTimeline(db, { file_id: fileId, event: "Push not confirmed", detail, staff_only: 0 }, now);
+    await mailOperators(db, config, {
+      subject: `a push to ${file.partner} could not be confirmed`,
+      text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. If they have it, run: batchdock dismiss ${fileId}\nIf they lack it, run: batchdock resend ${fileId}`,
+    });
+  }
+}
+
+function doubtAbout(name: string, partnerId: string): string {
+  return `${name} was pushed to the server of ${partnerId}, which did not show that it came into place under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
+}
+
+async function discardFile(context: HubContext, errand: Errand<FileDelivery>, file: FileRow): Promise<void> {
+  const { id, partner, folder, name } = file;
+  const isWithdrawn = await discardStaged(context, errand, { partnerId: partner, folder, name });
+  await errand.finish(async (db) => {
+    if (!isWithdrawn || !file.unconfirmed) return;
+    await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
+    const detail = "It was still under its temporary name, and was removed from the partner's server";
+    await noteOnTimeline(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, context.clock.now());
+  });
+}
+
+/** Puts an empty marker in the reply folder, and then turns the trigger itself into one. A cancel leaves out the first. */
 export async function publishMarker(
   context: HubContext,
   errand: Errand<MarkerDelivery>,
   intake: Intake,
 ): Promise<void> {
-  const { fileId, staged } = errand.delivery;
-  const file = await fileRow(context, fileId);
+  const { site, gate, clock } = context;
+  const { fileId, staged, cancelled } = errand.delivery;
+  const file = await fileRow(context.db, fileId);
   const trigger = JSON.parse(file.open_trigger ?? "") as Trigger;
-  const { paths } = context.site;
-  const partner = context.site.partner(file.partner);
-  const stagedPath = join(paths.outgoing, `${fileId}.marker`);
-  if (!staged) {
-    await makeFolder(paths.outgoing);
-    await writeSynced(stagedPath, []);
-    await syncFolder(paths.outgoing);
-    await errand.note({ staged: true });
-    crashPoint("marker.noted");
+  const partner = site.config.partners.get(file.partner);
+  const name = basename(markerName(trigger));
+  const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
+  let outcome: Outcome | undefined;
+  if (cancelled) {
+    await discardStaged(context, errand, to);
+  } else {
+    if (!staged && !partner) throw new PartnerRemoved(file.partner, fileId);
+    if (!staged) await gate.pass(() => stageMarker(context, errand));
+    outcome = await placeStaged(context, errand, to);
+    crashPoint("marker.published");
   }
-  const place = { partner, folder: roleOf(partner).replyFolder, name: basename(markerName(trigger)) };
-  await publishStaged(context, errand, stagedPath, place);
-  crashPoint("marker.published");
-  await intake.answerTrigger(partner, file.folder, trigger);
-  crashPoint("marker.answered");
-  await errand.finish(async (db) => {
+
+  const record = async (db: Db): Promise<void> => {
     await db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute();
-    await noteOnTimeline(
-      db,
-      { file_id: fileId, event: "Marker delivered", detail: place.name, staff_only: 0 },
-      context.clock.now(),
-    );
+    if (!outcome) return;
+    const event = outcome === "confirmed" ? "Marker delivered" : "Marker pushed, but not confirmed";
+    await noteOnTimeline(db, { file_id: fileId, event, detail: name, staff_only: 0 }, clock.now());
+    if (outcome === "confirmed") return;
+    await mailOperators(db, site.config, {
+      subject: `a push to ${file.partner} could not be confirmed`,
+      text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
+    });
+  };
+  await gate.pass(async () => {
+    if (partner) await intake.answerTrigger(partner, file.folder, trigger);
+    crashPoint("marker.answered");
+    await errand.finish(record);
+    await intake.releaseTrigger(file.partner, file.folder, trigger);
   });
-  await intake.releaseTrigger(partner.id, file.folder, trigger);
 }
 
-/** Gives false where a push could not be confirmed. */
-async function publishStaged(
-  { site }: HubContext,
-  errand: Errand<Progress>,
-  localPath: string,
-  place: { partner: Partner; folder: string; name: string },
-): Promise<boolean> {
-  const isStillStaged = (await unlessMissing(lstat(localPath))) !== undefined;
-  const push = pushFor(place.partner, place.folder);
-  if (push) {
-    const { uploaded = false } = errand.delivery;
-    const parcel = { localPath, uploaded, noteUploaded: (now: boolean) => errand.note({ uploaded: now }) };
-    return !isStillStaged || (await errand.courier.deliver(push, place, parcel)) === "confirmed";
-  }
-  const target = site.paths.mailbox(place.partner.id, place.folder, place.name);
-  await makeFolder(dirname(target));
-  await (isStillStaged ? moveSynced(localPath, target) : syncFolder(dirname(target)));
-  return true;
+async function stageMarker({ site: { paths } }: HubContext, errand: Errand<MarkerDelivery>): Promise<void> {
+  await makeFolder(paths.outgoing);
+  await writeSynced(stagedPathOf(paths, errand.delivery), []);
+  await syncFolder(paths.outgoing);
+  await errand.note({ staged: true });
+  crashPoint("marker.noted");
 }
 
-function fileRow({ db }: HubContext, id: string): Promise<FileRow> {
+function fileRow(db: Db, id: string): Promise<FileRow> {
   return db.selectFrom("files").selectAll().where("id", "=", id).executeTakeFirstOrThrow();
 }

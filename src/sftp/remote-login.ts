@@ -1,6 +1,6 @@
 import { once } from "node:events";
-import { connect } from "node:net";
-import type { ServerHostKeyAlgorithm, SFTPWrapper } from "ssh2";
+import { connect, type Socket } from "node:net";
+import type { KexAlgorithm, ServerHostKeyAlgorithm, SFTPWrapper } from "ssh2";
 import SftpClient from "ssh2-sftp-client";
 import { parseHostKeyPin, sshFingerprint } from "../crypto/ssh-keys.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
@@ -15,21 +15,49 @@ export interface RemoteLogin {
   passphrase?: string;
   /** Public keys or SHA256 fingerprints. The server must show one of them. */
   hostKeys: string[];
-  /** How long the server may stay silent. */
+  /** How long the server may leave a request unanswered. */
   timeoutSeconds: number;
+}
+
+interface LoginOptions {
   signal?: AbortSignal;
+  /** It blocks the thread for up to minutes. */
+  withGroupExchange?: boolean;
 }
 
 export interface RemoteSession {
+  address: string;
   client: SftpClient;
   sftp: SFTPWrapper;
   offers(extension: string): boolean;
-  /** ssh2 never answers some requests once the connection has gone. */
-  whileConnected<Result>(request: () => Promise<Result>): Promise<Result>;
+  /** Fails when the connection ends, after which ssh2 never answers some requests, or when the server is silent. */
+  ask<Result>(request: () => Promise<Result>): Promise<Result>;
+  /** For a request that is answered in many parts. */
+  noteAnswer(): void;
   /** Why the connection has ended, if it has. */
   endedBy(): string | undefined;
   close(): Promise<void>;
 }
+
+export class NoSharedKeyExchange extends UserError {}
+
+const KEY_EXCHANGES: KexAlgorithm[] = [
+  "curve25519-sha256@libssh.org",
+  "curve25519-sha256",
+  "ecdh-sha2-nistp256",
+  "ecdh-sha2-nistp384",
+  "ecdh-sha2-nistp521",
+  "diffie-hellman-group14-sha256",
+  "diffie-hellman-group15-sha512",
+  "diffie-hellman-group16-sha512",
+  "diffie-hellman-group17-sha512",
+  "diffie-hellman-group18-sha512",
+];
+const GROUP_EXCHANGE = "diffie-hellman-group-exchange-sha256";
+
+/** More than any log-in needs. A server that sends its greeting byte by byte gains no more time than this. */
+const MAX_LOGIN_ANSWERS = 32;
+const GOODBYE_MS = 1000;
 
 const ALGORITHMS_BY_KEY_TYPE: Record<string, ServerHostKeyAlgorithm[]> = {
   "ssh-ed25519": ["ssh-ed25519"],
@@ -44,7 +72,6 @@ const CONNECTION_FAULTS: Record<string, string | undefined> = {
   ECONNRESET: "the server hung up",
   ENOTFOUND: "the name is not known",
   EAI_AGAIN: "the name could not be looked up",
-  ABORT_ERR: "batchdock is stopping",
 };
 
 class UnknownHostKey extends Error {
@@ -57,14 +84,14 @@ class UnknownHostKey extends Error {
 }
 
 /** A server has a host key of each type and shows one. A fingerprint does not tell its type, so each is asked for. */
-export async function logIn(login: RemoteLogin): Promise<RemoteSession> {
+export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<RemoteSession> {
   const pins = login.hostKeys.map(parseHostKeyPin);
   const fingerprints = pins.map(({ fingerprint }) => fingerprint);
   const untried = new Set(pins.flatMap(({ type }) => type ?? Object.keys(ALGORITHMS_BY_KEY_TYPE)));
   const shown: string[] = [];
   while (untried.size > 0) {
     try {
-      return await openSession(login, [...untried], fingerprints);
+      return await openSession(login, options, [...untried], fingerprints);
     } catch (error) {
       if (messageOf(error).includes("no matching host key")) break;
       if (!(error instanceof UnknownHostKey)) throw explain(error, login);
@@ -78,43 +105,31 @@ export async function logIn(login: RemoteLogin): Promise<RemoteSession> {
   );
 }
 
-async function openSession(login: RemoteLogin, keyTypes: string[], fingerprints: string[]): Promise<RemoteSession> {
-  const { host, port, user, privateKey, passphrase, timeoutSeconds, signal } = login;
-  // The socket is ours, so that one time limit covers every step and a hung server can be dropped.
-  const socket = connect({ host, port, noDelay: true, timeout: timeoutSeconds * 1000 });
-  const abort = (): void => void socket.destroy(Object.assign(new Error(), { code: "ABORT_ERR" }));
-  signal?.addEventListener("abort", abort);
-  let ending: string | undefined;
-  socket.on("timeout", () => socket.destroy(new Error(`the server was silent for ${timeoutSeconds} seconds`)));
-  socket.on("error", (error) => (ending ??= CONNECTION_FAULTS[codeOf(error) ?? ""] ?? error.message));
-  socket.on("end", () => (ending ??= "the server hung up"));
-  const pending = new Set<(error: Error) => void>();
-  socket.on("close", () => {
-    ending ??= "the server hung up";
-    signal?.removeEventListener("abort", abort);
-    for (const reject of pending) reject(new Error(ending));
-  });
-  const whileConnected = <Result>(request: () => Promise<Result>): Promise<Result> =>
-    new Promise((resolve, reject) => {
-      if (ending) return reject(new Error(ending));
-      pending.add(reject);
-      void request()
-        .then(resolve, reject)
-        .finally(() => pending.delete(reject));
-    });
-
+async function openSession(
+  login: RemoteLogin,
+  { signal, withGroupExchange }: LoginOptions,
+  keyTypes: string[],
+  fingerprints: string[],
+): Promise<RemoteSession> {
+  const { host, port, user, privateKey, passphrase, timeoutSeconds } = login;
+  // The socket is ours, so that a hung server can be dropped at any step.
+  const socket = connect({ host, port, noDelay: true });
+  const { ask, noteAnswer, endedBy } = watch(socket, timeoutSeconds, signal);
   const client = new SftpClient("sftp", {});
   let unknownKey: UnknownHostKey | undefined;
   try {
-    await whileConnected(() => once(socket, "connect"));
-    const sftp = await whileConnected(() =>
+    await ask(() => once(socket, "connect"));
+    const connecting = ask(() =>
       client.connect({
         sock: socket,
         username: user,
         privateKey,
         passphrase,
         readyTimeout: 0,
-        algorithms: { serverHostKey: keyTypes.flatMap((type) => ALGORITHMS_BY_KEY_TYPE[type] ?? []) },
+        algorithms: {
+          kex: withGroupExchange ? [...KEY_EXCHANGES, GROUP_EXCHANGE] : KEY_EXCHANGES,
+          serverHostKey: keyTypes.flatMap((type) => ALGORITHMS_BY_KEY_TYPE[type] ?? []),
+        },
         hostVerifier(key: Buffer): boolean {
           if (fingerprints.includes(sshFingerprint(key))) return true;
           unknownKey = new UnknownHostKey(key.toString("latin1", 4, 4 + key.readUInt32BE()), sshFingerprint(key));
@@ -122,33 +137,81 @@ async function openSession(login: RemoteLogin, keyTypes: string[], fingerprints:
         },
       }),
     );
+    let answers = 0;
+    // The time counts from when ssh2 has dealt with an answer, which in a group exchange takes long.
+    const onAnswer = (): void => void (++answers <= MAX_LOGIN_ANSWERS && setImmediate(noteAnswer));
+    socket.on("data", onAnswer);
+    client.on("ready", () => socket.off("data", onAnswer));
+    const sftp = await connecting;
     // The server may end SFTP and keep the connection.
     sftp.on("close", () => socket.destroy()).on("error", () => socket.destroy());
     const close = async (): Promise<void> => {
-      await whileConnected(() => client.end()).catch(() => undefined);
+      const impatience = setTimeout(() => socket.destroy(), GOODBYE_MS);
+      await ask(() => client.end()).catch(() => undefined);
+      clearTimeout(impatience);
       socket.destroy();
     };
-    return {
-      client,
-      sftp,
-      offers: (name) => offersExtension(sftp, name),
-      whileConnected,
-      endedBy: () => ending,
-      close,
-    };
+    const offers = (name: string): boolean => offersExtension(sftp, name);
+    return { address: `${host}:${port}`, client, sftp, offers, ask, noteAnswer, endedBy, close };
   } catch (error) {
     const isTelling = /authentication methods failed|no matching/.test(messageOf(error));
-    const cause = unknownKey ?? (ending && !isTelling ? new Error(ending) : error);
+    const ending = endedBy();
     socket.destroy();
-    throw cause;
+    throw unknownKey ?? (ending && !isTelling ? new Error(ending) : error);
   }
+}
+
+/** Time runs only while a request is open, and only answers stop it: a hung server may still send keep-alives. */
+function watch(
+  socket: Socket,
+  timeoutSeconds: number,
+  signal: AbortSignal | undefined,
+): Pick<RemoteSession, "ask" | "noteAnswer" | "endedBy"> {
+  const pending = new Set<(error: Error) => void>();
+  let ending: string | undefined;
+  const drop = (cause: string): void => {
+    ending ??= cause;
+    socket.destroy();
+  };
+  const abort = (): void => drop(messageOf(signal?.reason));
+  const silence = setTimeout(() => {
+    if (pending.size > 0) drop(`the server was silent for ${timeoutSeconds} seconds`);
+  }, timeoutSeconds * 1000);
+  const noteAnswer = (): void => void (ending ?? silence.refresh());
+
+  signal?.addEventListener("abort", abort);
+  if (signal?.aborted) abort();
+  socket.on("error", (error) => drop(CONNECTION_FAULTS[codeOf(error) ?? ""] ?? error.message));
+  socket.on("end", () => drop("the server hung up"));
+  socket.on("close", () => {
+    ending ??= "the server hung up";
+    clearTimeout(silence);
+    signal?.removeEventListener("abort", abort);
+    for (const reject of pending) reject(new Error(ending));
+  });
+  const ask = <Result>(request: () => Promise<Result>): Promise<Result> =>
+    new Promise((resolve, reject) => {
+      if (ending) return reject(new Error(ending));
+      const answer = request();
+      if (pending.size === 0) silence.refresh();
+      pending.add(reject);
+      void answer
+        .finally(() => {
+          pending.delete(reject);
+          noteAnswer();
+        })
+        .then(resolve, reject);
+    });
+  return { ask, noteAnswer, endedBy: () => ending };
 }
 
 function explain(error: unknown, { host, port, user }: RemoteLogin): UserError {
   const cause = messageOf(error).replace(/^(getConnection|sftp): /, "");
-  return new UserError(
-    cause.includes("authentication methods failed")
-      ? `${host}:${port} refused the log-in as ${user}. Have its owner check the user name, the public key and the allowed addresses.`
-      : printable(`Could not connect to ${host}:${port}: ${cause}.`),
-  );
+  if (cause.includes("authentication methods failed")) {
+    return new UserError(
+      `${host}:${port} refused the log-in as ${user}. Have its owner check the user name, the public key and the allowed addresses.`,
+    );
+  }
+  const message = printable(`Could not connect to ${host}:${port}: ${cause}.`);
+  return cause.includes("no matching key exchange") ? new NoSharedKeyExchange(message) : new UserError(message);
 }

@@ -11,6 +11,8 @@ export interface FileJson extends Pick<
   dueAt: string;
   finishedAt: string | null;
   purgedAt: string | null;
+  /** Present where the hub does not know whether a push arrived. */
+  unconfirmed?: true;
 }
 
 export function fileJson(file: FileRow): FileJson {
@@ -32,5 +34,6 @@ export function fileJson(file: FileRow): FileJson {
     folder,
     cause,
     ...times,
+    ...(file.unconfirmed ? { unconfirmed: true } : {}),
   };
 }

@@ -49,6 +49,10 @@ export async function removeFindings(db: Db, fileIds: string[]): Promise<void> {
     await db.deleteFrom(table).where("file_id", "in", fileIds).execute();
 }
 
+export function filesAfter(db: Db, position: number): Promise<FileRow[]> {
+  return db.selectFrom("files").selectAll().where("position", ">", position).orderBy("position").execute();
+}
+
 export async function lastPosition(db: Db): Promise<number> {
   const last = await db.selectFrom("files").select("position").orderBy("position", "desc").limit(1).executeTakeFirst();
   return last?.position ?? 0;

@@ -198,4 +198,10 @@ export const pipelineMigrations: Record<string, Migration> = {
         where direction = 'in' and status in ('waiting', 'processing')`.execute(db);
     },
   },
+  "core-007": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table files add column unconfirmed integer not null default 0`.execute(db);
+      await sql`create index files_unconfirmed on files (position) where unconfirmed = 1`.execute(db);
+    },
+  },
 };

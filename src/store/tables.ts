@@ -3,7 +3,7 @@ import type { Generated, Kysely, Selectable } from "kysely";
 import type { AccountRole } from "../accounts/roles.js";
 import type { Severity } from "../records/findings.js";
 
-export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered";
+export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
 
 /** An arrival (a file, or a batch folder) or an output. */
 export interface FilesTable {
@@ -35,6 +35,8 @@ export interface FilesTable {
   /** For an output that passes on a file of an arrival: its `Forwarding` as JSON. */
   forwarding: string | null;
   replays: Generated<number>;
+  /** For an output: 1 where its push ended, or was cancelled, without the hub knowing whether it arrived. */
+  unconfirmed: Generated<number>;
   /** When an operator gave up a failed file. */
   dismissed_at: string | null;
   /** When retention removed its content and its findings. */

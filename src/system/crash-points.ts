@@ -15,6 +15,7 @@ export const CRASH_POINTS = [
   "marker.noted",
   "marker.published",
   "marker.answered",
+  "push.written",
   "push.uploaded",
   "push.noted",
   "push.renamed",

@@ -151,7 +151,7 @@ async function checkNodes(site: Site, db: Db): Promise<Observation> {
 }
 
 async function checkWork({ config }: Site, db: Db): Promise<Observation> {
-  const { failed, stuck, late } = await troublesOf(db, config);
+  const { failed, unconfirmed, stuck, late } = await troublesOf(db, config);
   const troubles = [
     ...(failed.length > 0
       ? [`Failed, and waiting for replay or dismiss: ${failed.map(({ id }) => id).join(", ")}.`]
@@ -167,13 +167,14 @@ async function checkWork({ config }: Site, db: Db): Promise<Observation> {
     .groupBy("partner")
     .execute();
   const orphans = strangers.filter(({ partner }) => !config.partners.has(partner));
-  if (orphans.length === 0) return "Nothing has failed, is stuck or is late.";
-  return {
-    warning: `${plural(
-      sumOf(orphans, ({ count }) => count),
-      "file",
-    )} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}.`,
-  };
+  const stranded = sumOf(orphans, ({ count }) => count);
+  const warnings = [
+    unconfirmed.length > 0 &&
+      `Pushed, but not confirmed: ${unconfirmed.map(({ id }) => id).join(", ")}. Ask the partner, and then dismiss or resend.`,
+    stranded > 0 &&
+      `${plural(stranded, "file")} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}. batchdock cancel gives up an output.`,
+  ].filter(Boolean);
+  return warnings.length > 0 ? { warning: warnings.join(" ") } : "Nothing has failed, is stuck or is late.";
 }
 
 async function partnerProblems(site: Site): Promise<Check[]> {

@@ -7,6 +7,7 @@ import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
 import { parsePublicSshKeys, publicHalfOf, sshFingerprint } from "../crypto/ssh-keys.js";
 import { formatsSentBy, roleOf } from "../exchanges/index.js";
 import { connectTo, pushFor, remoteFolder } from "../outbox/push.js";
+import { refusalOf } from "../sftp/remote-refusal.js";
 import type { RemoteServer } from "../sftp/remote-server.js";
 import type { Site } from "../site/site.js";
 import { randomId } from "../system/durable.js";
@@ -85,9 +86,15 @@ export async function checkPush(site: Site, partner: Partner): Promise<Check[]> 
 async function tryFolder(server: RemoteServer, { temporarySuffix }: Push, folder: string): Promise<Observation> {
   const probe = (): string => posix.join(folder, `batchdock-test-${randomId()}${temporarySuffix}`);
   const [first, second] = [probe(), probe()];
-  await server.upload(Buffer.alloc(0), first);
+  await server.create(first);
   try {
-    await server.rename(first, second);
+    await server.sync(first);
+    await server.closeFile(first);
+    if ((await refusalOf(server.rename(first, second), "missing")) !== undefined) {
+      return {
+        problem: `An empty test file was gone as soon as it was closed, so no push can be confirmed. Have the server leave ${temporarySuffix} files alone, or set push.temporarySuffix to a suffix that it ignores.`,
+      };
+    }
   } catch (error) {
     await server.remove(first).catch(() => undefined);
     throw error;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
 import type { Commit } from "../outbox/commit.js";
 import { enqueue, mailboxLane, type Forwarding } from "../outbox/delivery.js";
+import { owedTo } from "../outbox/errand.js";
 import { fileReady } from "../outbox/notice.js";
 import { noteOnTimeline } from "../outbox/file-events.js";
 import { stored } from "../schedule/clock.js";
@@ -32,7 +33,8 @@ export const replay: Action = async (commit, input, actor) => {
       `${id} is ${status}. Only a failed or rejected file can be replayed, so that none is applied twice.`,
     );
   }
-  if (open_trigger) throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has.`);
+  if (open_trigger)
+    throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has, or cancel it.`);
   if ((await partsOf(db, id)).length === 0)
     throw new UserError(`The vault holds nothing of ${id}. Have it sent again.`);
   const twin = await sentAgainAs(db, file);
@@ -79,18 +81,24 @@ async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<
 }
 
 /** A file's row keeps only its latest ending, so the earlier one goes into the audit trail and onto its timeline. */
-function endingOf({ status, finished_at }: FileRow): string {
-  return `It was ${status} at ${finished_at ?? ""}`;
+function endingOf({ status, finished_at, unconfirmed }: FileRow): string {
+  return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? ", and whether it arrived is not known" : ""}`;
 }
 
 function noteEnding({ db, now }: Commit, file: FileRow, event: string, actor: string): Promise<void> {
   return noteOnTimeline(db, { file_id: file.id, event, detail: `By ${actor}. ${endingOf(file)}`, staff_only: 1 }, now);
 }
 
-export const dismiss: Action = async ({ db, now }, input) => {
+/** Signs off a failed file, or an unconfirmed push that the partner turns out to have. */
+export const dismiss: Action = async ({ db, now }, input, actor) => {
   const { id } = named.parse(input);
-  if ((await findFile(db, id))?.status !== "failed")
-    throw new UserError(`There is no failed file with the id "${id}".`);
+  const file = await findFile(db, id);
+  if (file?.status === "delivered" && file.unconfirmed) {
+    await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
+    await noteOnTimeline(db, { file_id: id, event: "Receipt confirmed", detail: `By ${actor}`, staff_only: 0 }, now);
+    return `Noted that ${file.partner} has ${id}, the file ${file.name}.`;
+  }
+  if (file?.status !== "failed") throw new UserError(`There is no failed file with the id "${id}".`);
   await db
     .updateTable("files")
     .set({ dismissed_at: stored(now) })
@@ -105,14 +113,20 @@ export const resend: Action = async (commit, input, actor) => {
   const file = await fileNamed(commit, input);
   const { id, partner } = file;
   if (file.direction === "in") throw new UserError(`${id} is an arrival. To process it again, use batchdock replay.`);
-  if (file.status !== "delivered") throw new UserError(`${id} has yet to be delivered. batchdock run sweep tries now.`);
+  if (file.status === "waiting") throw new UserError(`${id} has yet to be delivered. batchdock run sweep tries now.`);
+  if (file.status === "cancelled" && (await owedTo(db, partner)).some(({ delivery }) => delivery.fileId === id))
+    throw new UserError(`${id} is still being cancelled. Try again after batchdock run sweep.`);
   const forwarding = file.forwarding === null ? undefined : (JSON.parse(file.forwarding) as Forwarding);
   if (forwarding && (await findFile(db, forwarding.original.part.file_id))?.purged_at) {
     throw new UserError(`The content of ${id} has passed its retention, and was removed.`);
   }
   const name = forwarding?.name ?? (await partsOf(db, id))[0]?.name;
   if (name === undefined) throw new UserError(`The vault holds nothing of ${id}.`);
-  await db.updateTable("files").set({ status: "waiting", finished_at: null }).where("id", "=", id).execute();
+  await db
+    .updateTable("files")
+    .set({ status: "waiting", finished_at: null, unconfirmed: 0 })
+    .where("id", "=", id)
+    .execute();
   await enqueue(db, mailboxLane(partner), {
     kind: "file",
     fileId: id,

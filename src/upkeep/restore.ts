@@ -1,5 +1,6 @@
 import { chmod, cp, readdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { markRestored } from "../outbox/restored.js";
 import { SitePaths } from "../site/paths.js";
 import { Site } from "../site/site.js";
 import { makeFolder, syncFolder } from "../system/durable.js";
@@ -42,6 +43,7 @@ export async function restore(
     await makeFolder(paths.keys);
     await chmod(paths.keys, 0o700);
     for (const folder of new Set(items.map(({ path }) => dirname(join(paths.root, path))))) await syncFolder(folder);
+    await markRestored(paths);
     await prepare(join(paths.root, SAVED_CONFIG));
     // Until this rename, the folder is no site.
     await rename(join(paths.root, SAVED_CONFIG), paths.config);

@@ -52,7 +52,10 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
       ]),
     )
     .where((eb) =>
-      eb.or([eb("status", "in", ["processed", "rejected", "delivered"]), eb("dismissed_at", "is not", null)]),
+      eb.or([
+        eb("status", "in", ["processed", "rejected", "delivered", "cancelled"]),
+        eb("dismissed_at", "is not", null),
+      ]),
     )
     .where("finished_at", "<", before)
     .where("purged_at", "is", null)

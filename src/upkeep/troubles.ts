@@ -1,3 +1,4 @@
+import { sql, type SqlBool } from "kysely";
 import type { Config } from "../config/schema.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { lateFiles, type LateFile } from "./expected-files.js";
@@ -13,6 +14,8 @@ export interface StuckLane {
 /** What in the store needs an operator. */
 export interface Troubles {
   failed: FileRow[];
+  /** Pushes of which the hub does not know whether they arrived. */
+  unconfirmed: FileRow[];
   stuck: StuckLane[];
   late: LateFile[];
 }
@@ -25,6 +28,14 @@ export async function troublesOf(db: Db, config: Config): Promise<Troubles> {
     .selectAll()
     .where("status", "=", "failed")
     .where("dismissed_at", "is", null)
+    .orderBy("position", "desc")
+    .limit(MAX_FAILED)
+    .execute();
+  const unconfirmed = await db
+    .selectFrom("files")
+    .selectAll()
+    .where(sql<SqlBool>`unconfirmed = 1`)
+    .where("status", "=", "delivered")
     .orderBy("position", "desc")
     .limit(MAX_FAILED)
     .execute();
@@ -46,6 +57,7 @@ export async function troublesOf(db: Db, config: Config): Promise<Troubles> {
     .execute();
   return {
     failed,
+    unconfirmed,
     stuck: stuck.map(({ lane, failures, fault, retry_at, waiting }) => ({
       lane,
       failures,

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
 import { handOver } from "../../dist/sftp/hand-over.js";
-import { RemoteServer } from "../../dist/sftp/remote-server.js";
+import { connectToServer } from "../../dist/sftp/remote-server.js";
 import { aesBank, AGENCY, decrypted, requestsCsv } from "../support/e4641-files.js";
 import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
 import { describeWith } from "../support/needs.js";
@@ -137,9 +137,9 @@ describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {
       privateKey: readFileSync(join(KEYS, "ssh_push_key")),
       timeoutSeconds: 30,
     };
-    const server = await RemoteServer.connect(login);
-    const parcel = { localPath: tempFile("a", "whole"), remotePath: "a", temporarySuffix: ".part", uploaded: true };
-    expect(await handOver(server, { ...parcel, noteUploaded: async () => undefined })).toBe(result);
+    const server = await connectToServer(login);
+    const parcel = { localPath: tempFile("a", "whole"), remotePath: "a", temporarySuffix: ".part", stage: "renaming" };
+    expect(await handOver(server, { ...parcel, noteStage: async () => undefined })).toBe(result);
     await server.close();
     expect(Object.fromEntries(Object.entries(sshd.files()).map(([name, content]) => [name, String(content)]))).toEqual(
       files,

@@ -21,10 +21,12 @@ export class Sshd {
   /** A command that goes on to run sshd in its own place, such as `nsenter`. */
   wrapper = [];
 
-  constructor(authorizedKey, { folder = tempFolder(), sftpOptions = "" } = {}) {
+  constructor(authorizedKey, { folder = tempFolder(), sftpOptions = "", more = [] } = {}) {
     this.folder = folder;
     this.changeHostKeys();
+    // The first of two values counts.
     const settings = [
+      ...more,
       `HostKey ${join(this.home, "ed25519")}`,
       `HostKey ${join(this.home, "ecdsa")}`,
       `AuthorizedKeysFile ${tempFile("authorized", authorizedKey, this.home)}`,

@@ -20,7 +20,8 @@ const tags = ["Files"];
 export const FILE_ACTIONS = {
   replay: "Process a failed or rejected file again",
   resend: "Deliver an output again",
-  dismiss: "Stop reporting a failed file",
+  dismiss: "Stop reporting a failed file, or an unconfirmed push that the partner has",
+  cancel: "Give up an output or a marker that is owed",
 };
 
 function download(type: string, description: string): object {

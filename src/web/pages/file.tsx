@@ -20,6 +20,7 @@ const DONE: Record<string, string | undefined> = {
   replay: "The file is being processed again. Load this page anew for the result.",
   resend: "The file is being delivered again.",
   dismiss: "The file no longer shows as a trouble.",
+  cancel: "The cancel is on the timeline, with what came of it.",
 };
 
 export function filePages(app: App): void {
@@ -86,8 +87,12 @@ function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileD
   const offered = {
     "original/0": file.parts.length === 1 && !file.purgedAt && mayDownload(visit, file) && "Download original",
     replay: mayAct && ["failed", "rejected"].includes(file.status) && file.parts.length > 0 && "Replay",
-    dismiss: mayAct && file.status === "failed" && !row.dismissed_at && "Dismiss",
-    resend: mayAct && file.status === "delivered" && "Resend",
+    dismiss:
+      mayAct &&
+      ((file.status === "failed" && !row.dismissed_at && "Dismiss") ||
+        (file.status === "delivered" && file.unconfirmed && "Confirm receipt")),
+    resend: mayAct && ["delivered", "cancelled"].includes(file.status) && "Resend",
+    cancel: mayAct && file.direction === "out" && file.status === "waiting" && "Cancel",
   };
   return (
     <>

@@ -77,6 +77,7 @@ export function wayOf({ partner }: Visit, direction: string): string {
 }
 
 export function FileStatus({ file }: { file: FileJson }): VNode {
+  if (file.status === "delivered" && file.unconfirmed) return <Badge word="unconfirmed" />;
   return <Badge word={file.status === "processed" && file.counts.rejected > 0 ? "partial" : file.status} />;
 }
 

@@ -4,7 +4,7 @@ import type { Visit } from "../visit.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
   ...["processed", "delivered", "accepted", "responded", "decided", "login"].map((word) => [word, "good"] as const),
-  ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant"].map(
+  ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed"].map(
     (word) => [word, "warn"] as const,
   ),
   ...["rejected", "failed", "error", "stuck", "fault", "expired", "login-failed", "connection-refused", "refused"].map(

@@ -126,13 +126,14 @@ async function timelineOf({ db, partner, now }: Visit, file: FileRow, outputs: F
         : file.direction === "in"
           ? "Nothing was applied"
           : "";
-    events.push({ at: file.finished_at, event: file.status.charAt(0).toUpperCase() + file.status.slice(1), detail });
+    const ending = file.status.charAt(0).toUpperCase() + file.status.slice(1);
+    events.push({ at: file.finished_at, event: file.unconfirmed ? `${ending} (unconfirmed)` : ending, detail });
   }
-  const delivered = outputs.filter((output) => output.finished_at);
-  for (const output of delivered.slice(0, 5))
+  const finished = outputs.filter((output) => output.finished_at);
+  for (const output of finished.slice(0, 5))
     events.push({
       at: output.finished_at ?? "",
-      event: "Answer delivered",
+      event: `Answer ${output.status}${output.unconfirmed ? " (unconfirmed)" : ""}`,
       detail: `${output.name} to ${output.partner}`,
     });
   const noted = db

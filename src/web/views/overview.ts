@@ -5,7 +5,7 @@ import { troublesOf } from "../../upkeep/troubles.js";
 import type { Visit } from "../visit.js";
 
 export interface Concern {
-  kind: "failed" | "stuck" | "fault" | "late" | "expired" | "expiring" | "rejected";
+  kind: "failed" | "unconfirmed" | "stuck" | "fault" | "late" | "expired" | "expiring" | "rejected";
   text: string;
   href?: string;
 }
@@ -38,7 +38,7 @@ export async function heldKeys(site: Site): Promise<HeldKey[]> {
 
 /** The gravest first. */
 export async function concernsOf({ db, config, now, web: { hub } }: Visit): Promise<Concern[]> {
-  const { failed, stuck, late } = await troublesOf(db, config);
+  const { failed, unconfirmed, stuck, late } = await troublesOf(db, config);
   const since = now.minus({ days: 1 }).toISO() ?? "";
   const rejected = await db
     .selectFrom("files")
@@ -57,6 +57,11 @@ export async function concernsOf({ db, config, now, web: { hub } }: Visit): Prom
     ...(failed.length > MAX_OF_A_KIND
       ? [{ kind: "failed", text: "More files have failed", href: "/files?status=failed" } as const]
       : []),
+    ...unconfirmed.slice(0, MAX_OF_A_KIND).map(({ id, name, partner }): Concern => ({
+      kind: "unconfirmed",
+      text: `${name} was pushed to ${partner}, and it is not known whether it arrived`,
+      href: `/files/${id}`,
+    })),
     ...stuck.map(({ lane, waiting, fault }): Concern => {
       const [kind, to = "the operators"] = lane.split("/");
       const noun = { mail: "mail", webhook: "event" }[kind ?? ""] ?? "output";

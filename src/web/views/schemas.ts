@@ -1,7 +1,15 @@
 // One set of schemas checks requests, shapes answers, and makes the OpenAPI document.
 import { z } from "zod";
 
-export const FILE_STATUSES = ["waiting", "processing", "processed", "rejected", "failed", "delivered"] as const;
+export const FILE_STATUSES = [
+  "waiting",
+  "processing",
+  "processed",
+  "rejected",
+  "failed",
+  "delivered",
+  "cancelled",
+] as const;
 
 export const paging = z.object({
   cursor: z.string().max(4000).optional().describe("The nextCursor of the page before"),
@@ -37,6 +45,7 @@ export const fileSchema = z.object({
   dueAt: instant,
   finishedAt: instant.nullable(),
   purgedAt: instant.nullable(),
+  unconfirmed: z.literal(true).optional().describe("Present where the hub does not know whether a push arrived"),
 });
 
 export const fileDetailSchema = fileSchema
