@@ -196,7 +196,9 @@ partners:
       folders: { requests: incoming/e4641 }
       # A file has this suffix until it is whole.
       temporarySuffix: .part
-      # How long the server may stay silent.
+      # Downloads each file before its rename, and compares it.
+      readBack: false
+      # How long the server may leave a request unanswered.
       timeoutSeconds: 30
 
   - id: ssa

@@ -11,7 +11,7 @@ import { enqueue, mailOperators, OPERATORS_LANE, type MailDelivery } from "./del
 import { noteOnTimeline } from "./file-events.js";
 import { fateOf, type Fate } from "./mail-fate.js";
 import type { MailResult } from "./mail.js";
-import type { Errand } from "./publish.js";
+import type { Errand } from "./errand.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
 
 interface Outcome extends Failure {

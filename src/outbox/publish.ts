@@ -19,8 +19,6 @@ import { FILE_NAME } from "./notice.js";
 import { discardStaged, placeStaged } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 
-export type { Errand };
-
 export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = errand.delivery;
   const file = await fileRow(context.db, fileId);

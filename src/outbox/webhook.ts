@@ -5,7 +5,7 @@ import { fromStored } from "../schedule/clock.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import type { WebhookDelivery } from "./delivery.js";
 import { noteOnTimeline } from "./file-events.js";
-import type { Errand } from "./publish.js";
+import type { Errand } from "./errand.js";
 
 type Webhook = Config["webhooks"][number];
 

@@ -125,10 +125,10 @@ export class SftpRemote implements RemoteServer {
   async makeFolder(path: string): Promise<void> {
     const mkdir = promisify<string>(this.sftp.mkdir.bind(this.sftp));
     const make = (): Promise<void> => this.ask(`make the folder ${path}`, () => mkdir(path));
-    const refusal = await refusalOf(make());
-    if (!refusal) return;
-    if (refusal.kind !== "missing" || posix.dirname(path) === path) throw refusal;
-    await this.makeFolder(posix.dirname(path));
+    if (!(await refusalOf(make()))) return;
+    // Servers differ in how they say that the folder above is missing.
+    const above = posix.dirname(path);
+    if (posix.dirname(above) !== above) await refusalOf(this.makeFolder(above));
     await make();
   }
 
