@@ -1,6 +1,7 @@
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join, posix } from "node:path";
-import { parseHostKeyPin, publicHalfOf } from "../crypto/ssh-keys.js";
+import { parseHostKeyPin } from "../crypto/ssh-keys.js";
+import { openPrivateSshKey } from "../crypto/ssh-private-keys.js";
 import { hasSuffix, isTemporary, MARKER_SUFFIX } from "../mailbox/names.js";
 import { decodeText } from "../records/encodings.js";
 import { handOver, isRenaming, type Outcome } from "../sftp/hand-over.js";
@@ -30,11 +31,7 @@ export class HubLink {
     if (!user || !host || Number(port) > 65_535) throw new UserError("Give --hub as USER@HOST or USER@HOST:PORT.");
     if (!sshKey || !hostKey)
       throw new UserError("--hub needs --ssh-key, to log in with, and --host-key, to know the hub by.");
-    const privateKey = await aboutFile(sshKey, async () => {
-      const content = await readFile(sshKey);
-      publicHalfOf(content);
-      return content;
-    });
+    const { privateKey } = await aboutFile(sshKey, async () => openPrivateSshKey(await readFile(sshKey)));
     const hostKeys = await aboutFile(hostKey, async () => {
       const text = hostKey.startsWith("SHA256:") ? hostKey : decodeText(await readFile(hostKey));
       const pins = text

@@ -18,7 +18,7 @@ import { enqueue, mailboxLane, mailOperators, mailPartner, type Forwarding, type
 import { fileReady, type Notice } from "./notice.js";
 
 export interface Output {
-  partner: Partner;
+  partner: Pick<Partner, "id" | "exchange">;
   folder: string;
   /** `.pgp` or `.aes` is added where the partner has a key. */
   name: string;

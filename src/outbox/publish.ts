@@ -18,12 +18,15 @@ import { aboutFileId, announceFile, noteOnTimeline } from "./file-events.js";
 import { FILE_NAME } from "./notice.js";
 import { discardStaged, placeStaged } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
+import { setAsideOutput } from "./set-aside.js";
 
 export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = errand.delivery;
   const file = await fileRow(context.db, fileId);
   if (cancelled) return discardFile(context, errand, file);
-  let name = staged ? file.name : await context.gate.pass(() => stageFile(context, errand, file));
+  const stagedName = staged ? file.name : await context.gate.pass(() => stageFile(context, errand, file));
+  if (stagedName === undefined) return;
+  let name = stagedName;
   const place = (): Promise<Outcome> =>
     placeStaged(context, errand, { partnerId: file.partner, folder: file.folder, name });
   const outcome = await place().catch((error: unknown) => {
@@ -39,12 +42,21 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
   else context.log.warn(entry, "pushed, but not confirmed");
 }
 
-/** Gives the name that the file will have. */
-async function stageFile(context: HubContext, errand: Errand<FileDelivery>, file: FileRow): Promise<string> {
+/** Gives the name that the file will have, or `undefined` where it has been set aside. */
+async function stageFile(
+  context: HubContext,
+  errand: Errand<FileDelivery>,
+  file: FileRow,
+): Promise<string | undefined> {
   const { site, workers } = context;
   const { fileId, original } = errand.delivery;
   if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
-  const name = errand.delivery.name + (await workers.run("stageOutput", { fileId, partnerId: file.partner, original }));
+  const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original });
+  if ("undecryptable" in staged) {
+    await errand.finish((db) => setAsideOutput(context, db, fileId, staged.undecryptable));
+    return undefined;
+  }
+  const name = errand.delivery.name + staged.suffix;
   crashPoint("publish.staged");
   try {
     await errand.note({ staged: true }, (db) =>

@@ -1,28 +1,37 @@
 import { join } from "node:path";
+import { partnerKeyPath } from "../config/keys.js";
 import type { Partner } from "../config/schema.js";
-import { encryptAesCrypt } from "../crypto/aes-crypt.js";
+import { decryptAesCrypt, encryptAesCrypt } from "../crypto/aes-crypt.js";
 import { detectEncryption } from "../crypto/detect.js";
 import type { TaskContext } from "../daemon/task-context.js";
-import { plaintextOf } from "../intake/plaintext.js";
 import type { Site } from "../site/site.js";
 import { partsOf } from "../store/files.js";
+import { passwordsOfSender } from "../store/sender-keys.js";
 import type { Bytes, Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, writeAnew } from "../system/durable.js";
-import { aboutFile } from "../system/errors.js";
+import { aboutFile, Refusal } from "../system/errors.js";
 import type { Original } from "./delivery.js";
+import type { Undecryptable } from "./set-aside.js";
 
-/** Writes an output as its partner will fetch it, ready for one rename. Gives the suffix that its name takes. */
+/** The suffix that the output's name takes, or why the original that it passes on cannot be decrypted. */
+export type Staged = { suffix: string } | { undecryptable: Undecryptable };
+
+/** Writes an output as its partner will fetch it, ready for one rename. */
 export async function stageOutput(
-  { site, db, scratch }: TaskContext,
+  context: TaskContext,
   { fileId, partnerId, original }: { fileId: string; partnerId: string; original?: Original },
-): Promise<string> {
+): Promise<Staged> {
+  const { site, db } = context;
   const part = original?.part ?? (await partsOf(db, fileId))[0];
   if (!part) throw new Error(`The vault lists nothing for the output ${fileId}.`);
   const kept = site.vault.source(part);
-  // What the sender must do was checked when the file came, and may have changed since.
-  const decrypt = (id: string): Promise<Source> =>
-    plaintextOf(site, { ...site.partner(id), requireSignature: false }, kept, scratch);
-  const plaintext = original?.sender && (await detectEncryption(kept)) ? await decrypt(original.sender) : kept;
+  let plaintext: Source;
+  try {
+    plaintext = original?.sender ? await decryptAgain(context, original.sender, kept) : kept;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { undecryptable: { sender: original?.sender ?? "", arrivalId: part.file_id, cause: error.message } };
+  }
   const { suffix, content } =
     original && !original.sender
       ? { suffix: "", content: kept.read() }
@@ -30,7 +39,30 @@ export async function stageOutput(
   await makeFolder(site.paths.outgoing);
   await writeAnew(join(site.paths.outgoing, fileId), content);
   await syncFolder(site.paths.outgoing);
-  return suffix;
+  return { suffix };
+}
+
+/** The sender's rules and the limits were checked when the file came. They may have changed since, or the sender left. */
+async function decryptAgain({ site, db, scratch }: TaskContext, sender: string, kept: Source): Promise<Source> {
+  const encryption = await detectEncryption(kept);
+  if (!encryption) return kept;
+  if (encryption !== "aes") {
+    const { decryptPgp } = await import("../crypto/pgp.js");
+    const options = { armored: encryption === "pgp-armored", allowLegacy: true, maxBytes: Infinity };
+    return scratch.hold(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }));
+  }
+  const { keys, keyring, config } = site;
+  for (const password of await passwordsOfSender({ db, keys, keyring }, sender, config.partners.get(sender)?.aesKey)) {
+    try {
+      return await scratch.hold(kept.name, decryptAesCrypt(kept.read(), password));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
+  }
+  throw new Refusal(
+    "CANNOT_DECRYPT",
+    `No AES key here opens it. The hub also looks in ${partnerKeyPath(sender, "aes")}.`,
+  );
 }
 
 async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promise<{ suffix: string; content: Bytes }> {

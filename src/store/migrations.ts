@@ -26,6 +26,7 @@ export interface SealedColumn {
 export const pipelineSealed: SealedColumn[] = [
   { table: "users", key: ["name"], column: "totp" },
   { table: "excerpts", key: ["file_id", "part", "first_line"], column: "records" },
+  { table: "sender_keys", key: ["partner", "hash"], column: "passwords" },
 ];
 
 /** Columns are given by type. A name that ends in `?` may be null. */
@@ -203,5 +204,9 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`alter table files add column unconfirmed integer not null default 0`.execute(db);
       await sql`create index files_unconfirmed on files (position) where unconfirmed = 1`.execute(db);
     },
+  },
+  "core-008": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "sender_keys", ["partner", "hash"], { text: ["partner", "hash"], [SEALED]: ["passwords"] }),
   },
 };

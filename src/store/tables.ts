@@ -137,6 +137,8 @@ export interface Tables {
   };
   finding_counts: { file_id: string; code: string; severity: Severity; count: number };
   excerpts: { file_id: string; part: string; first_line: number; records: Uint8Array };
+  /** The AES keys that open the files which a partner has sent to be passed on. */
+  sender_keys: { partner: string; hash: string; passwords: Uint8Array };
   files: FilesTable;
   parts: PartsTable;
   findings: FindingsTable;

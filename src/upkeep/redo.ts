@@ -124,7 +124,7 @@ export const resend: Action = async (commit, input, actor) => {
   if (name === undefined) throw new UserError(`The vault holds nothing of ${id}.`);
   await db
     .updateTable("files")
-    .set({ status: "waiting", finished_at: null, unconfirmed: 0 })
+    .set({ status: "waiting", finished_at: null, dismissed_at: null, unconfirmed: 0 })
     .where("id", "=", id)
     .execute();
   await enqueue(db, mailboxLane(partner), {

@@ -3,11 +3,12 @@ import { ownSettings } from "../config/values.js";
 import type { Exchange } from "../exchanges/exchange.js";
 import { exchanges } from "../exchanges/index.js";
 import type { Commit } from "../outbox/commit.js";
-import { enqueue, VAULT_LANE, type Delivery } from "../outbox/delivery.js";
+import { enqueue, VAULT_LANE, type Delivery, type Forwarding } from "../outbox/delivery.js";
 import { stored } from "../schedule/clock.js";
 import { addAuditEntry } from "../store/audit.js";
 import { isAmong, pagesBy } from "../store/bulk.js";
 import { removeFindings } from "../store/files.js";
+import { dropUnneededSenderKeys } from "../store/sender-keys.js";
 import { plural } from "../system/text.js";
 
 const FILES_PER_STEP = 200;
@@ -23,6 +24,7 @@ export async function applyRetention(commit: Commit): Promise<void> {
     const detail = `Removed the content of ${plural(count, `${exchange.name} file`)} from before ${before}.`;
     if (count > 0) await addAuditEntry(commit.db, { actor: "hub", action: "retention", detail });
   }
+  await dropUnneededSenderKeys(commit.db);
 }
 
 function daysToKeep(config: Config, { name }: Exchange): number | undefined {
@@ -37,6 +39,14 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
   const forwarded = owed.flatMap((delivery) =>
     delivery.kind === "file" ? (delivery.original?.part.file_id ?? []) : [],
   );
+  const setAside = await db
+    .selectFrom("files")
+    .select("forwarding")
+    .where("status", "=", "failed")
+    .where("dismissed_at", "is", null)
+    .execute();
+  for (const { forwarding } of setAside)
+    if (forwarding) forwarded.push((JSON.parse(forwarding) as Forwarding).original.part.file_id);
   const needed = new Set([...forwarded, ...((await (await exchange.retention?.())?.stillNeeded?.(db)) ?? [])]);
   // A failed file waits for its replay, however long, unless it is dismissed.
   const old = db

@@ -114,7 +114,7 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     ["an armored signed message", async () => (await gpg.run(["-a", "-z", "0", "--sign"], "a")).bytes, "only signed"],
     [
       "a message under a passphrase",
-      async () => (await gpg.run(["--passphrase", "x", "--s2k-count", "1024", "-c"], "a")).bytes,
+      async () => (await gpg.run(["--passphrase", "x", "--s2k-mode", "1", "-c"], "a")).bytes,
       "passphrase",
     ],
     [

@@ -3,6 +3,7 @@ import { isError, rejectedWhole } from "../../records/findings.js";
 import { stored } from "../../schedule/clock.js";
 import { insertRows, isAmong, KEYS_PER_QUERY } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
+import { keepSenderKey } from "../../store/sender-keys.js";
 import { chunksOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
 import type { Arrival, Handler } from "../exchange.js";
@@ -56,6 +57,7 @@ export const batchHandler: Handler = {
           text: `For details, run: batchdock files ${arrival.id}`,
         });
       }
+      await keepSenderKey(commit, arrival.partner);
       await deliverApplications(commit);
       return outcomeOf(batch);
     };

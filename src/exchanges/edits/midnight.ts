@@ -3,6 +3,7 @@ import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../outbox/commit.js";
 import { FILE_NAME } from "../../outbox/notice.js";
 import { fromStored, stored } from "../../schedule/clock.js";
+import { keepSenderKey } from "../../store/sender-keys.js";
 import type { Period } from "../exchange.js";
 import { deliverApplications } from "./applications.js";
 import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.js";
@@ -14,6 +15,8 @@ import { addLogEntry, tablesOf, type BatchFileRow, type StoredCase } from "./tab
 /** Gives every submitter the three logs of the day that has ended, even where nothing happened in it. */
 export async function runMidnight(commit: Commit, period: Period): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
+    // For batches that were stored without it.
+    await keepSenderKey(commit, submitter);
     await logFailedBatches(commit, submitter, period.cutoff);
     await reportStrays(commit, submitter, period);
     await sendLogs(commit, submitter, period.cutoff);

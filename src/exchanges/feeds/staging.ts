@@ -1,5 +1,6 @@
-import type { Partner } from "../../config/schema.js";
+import { readdir } from "node:fs/promises";
 import type { Commit, Output } from "../../outbox/commit.js";
+import { SitePaths } from "../../site/paths.js";
 import type { Bytes, Source } from "../../system/bytes.js";
 import { stemOf } from "../acknowledgement.js";
 import type { Arrival, ReadContext } from "../exchange.js";
@@ -19,7 +20,7 @@ export class Staging {
 
   async write({ name, format, content, records = 0, to }: StepOutput): Promise<void> {
     const { arrival, context } = this;
-    const partner = this.receiverOf(to);
+    const partner = await this.receiverOf(to);
     const source = await context.stage(content);
     this.outputs.push({
       ...{ partner, source, format, folder: "outbound" },
@@ -38,9 +39,21 @@ export class Staging {
       await replaceKept(commit.db, commit.keyring, { partner: this.arrival.partner.id, name }, source.read());
   }
 
-  private receiverOf(to: StepOutput["to"]): Partner {
+  private async receiverOf(to: StepOutput["to"]): Promise<Output["partner"]> {
     const sender = this.arrival.partner;
     const id = to === "sender" ? undefined : (to?.partner ?? settingsOf(sender).deliverTo);
-    return id === undefined || id === sender.id ? sender : receiverNamed(this.context.config, id);
+    if (id === undefined || id === sender.id) return sender;
+    // Its share waits in the outbox, so that neither the sender nor another receiver waits for it.
+    if (await this.hasLeft(id)) return { id, exchange: sender.exchange };
+    return receiverNamed(this.context.config, id);
+  }
+
+  /** False for a name that was never a partner's, which may be a typing mistake. */
+  private async hasLeft(id: string): Promise<boolean> {
+    const { config, db, siteFolder } = this.context;
+    if (config.partners.has(id)) return false;
+    const mailboxes = await readdir(new SitePaths(siteFolder).mailboxes);
+    const file = await db.selectFrom("files").select("id").where("partner", "=", id).limit(1).executeTakeFirst();
+    return mailboxes.includes(id) || file !== undefined;
   }
 }

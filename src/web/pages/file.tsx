@@ -91,7 +91,7 @@ function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileD
       mayAct &&
       ((file.status === "failed" && !row.dismissed_at && "Dismiss") ||
         (file.status === "delivered" && file.unconfirmed && "Confirm receipt")),
-    resend: mayAct && ["delivered", "cancelled"].includes(file.status) && "Resend",
+    resend: mayAct && file.direction === "out" && file.status !== "waiting" && "Resend",
     cancel: mayAct && file.direction === "out" && file.status === "waiting" && "Cancel",
   };
   return (
