@@ -5,7 +5,7 @@ import SftpClient from "ssh2-sftp-client";
 import { parseHostKeyPin, sshFingerprint } from "../crypto/ssh-keys.js";
 import { codeOf, messageOf, UserError } from "../system/errors.js";
 import { printable } from "../system/text.js";
-import { offersExtension } from "./ssh2-workarounds.js";
+import { allowTrafficDuringRekey, offersExtension, sshClientOf } from "./ssh2-workarounds.js";
 
 export interface RemoteLogin {
   host: string;
@@ -116,6 +116,7 @@ async function openSession(
   const socket = connect({ host, port, noDelay: true });
   const { ask, noteAnswer, endedBy } = watch(socket, timeoutSeconds, signal);
   const client = new SftpClient("sftp", {});
+  allowTrafficDuringRekey(sshClientOf(client));
   let unknownKey: UnknownHostKey | undefined;
   try {
     await ask(() => once(socket, "connect"));
