@@ -1,6 +1,7 @@
 // From its trigger until it is taken, a batch lies where its sender can reach it. A change to it then would lose a file.
+import type { BigIntStats } from "node:fs";
 import { lstat, readdir } from "node:fs/promises";
-import { join, posix } from "node:path";
+import { join } from "node:path";
 import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
 import { pathOf, type Location } from "../mailbox/place.js";
 import type { SitePaths } from "../site/paths.js";
@@ -14,6 +15,13 @@ export type HasTaken = (trigger: Trigger) => boolean | Promise<boolean>;
 export function isTrigger({ partner, folder, name }: Location): boolean {
   const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
   return suffix !== undefined && hasSuffix(name, suffix) && !(folder.inbox?.batchTrigger && name.includes("/"));
+}
+
+export function triggerAt(location: Location, stats: BigIntStats): Trigger | undefined {
+  const { partner, folder, name } = location;
+  const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
+  if (!suffix || !isTrigger(location) || stats.isDirectory()) return undefined;
+  return { name, stem: name.slice(0, -suffix.length), identity: identityOf(stats), isEmpty: stats.size === 0n };
 }
 
 /** The trigger whose batch waits to be taken, if this place is in that batch or is that trigger. */
@@ -31,14 +39,16 @@ export async function waitingTrigger(
 
   for (const parent of folder.inbox?.batchTrigger ? [""] : parentsOf(name)) {
     const entries = (await unlessMissing(readdir(pathOf(paths, at(parent))))) ?? [];
-    const names = entries.map((entry) => posix.join(parent, entry));
+    const names = parent ? entries.map((entry) => `${parent}/${entry}`) : entries;
     for (const triggerName of names.filter((other) => isTrigger(at(other)))) {
-      const named = { name: triggerName, stem: triggerName.slice(0, -suffix.length), identity: "", isEmpty: true };
-      if (name !== triggerName && (isTrigger(location) || !closes(named, folder.inbox, name))) continue;
+      const stem = triggerName.slice(0, -suffix.length);
+      if (name !== triggerName && (isTrigger(location) || !closes({ stem }, folder.inbox, name))) continue;
       const stats = await unlessMissing(lstat(pathOf(paths, at(triggerName)), { bigint: true }));
-      if (!stats?.isFile()) continue;
-      const trigger = { ...named, identity: identityOf(stats), isEmpty: stats.size === 0n };
-      const batch = names.filter((other) => closes(trigger, folder.inbox, other) && isData(other));
+      const trigger = stats && triggerAt(at(triggerName), stats);
+      if (!trigger) continue;
+      const batch = names.filter(
+        (other) => other.startsWith(stem) && closes(trigger, folder.inbox, other) && isData(other),
+      );
       if ((await holdsFile(batch.map((other) => pathOf(paths, at(other))))) && !(await hasTaken(trigger)))
         return trigger;
     }

@@ -67,6 +67,12 @@ export class InboxFiles {
     return stats && { path, storedName, stats, sender };
   }
 
+  /** Lets a file that is there stand for one that `sender` has just sent. */
+  async adopt(location: Location, { storedName, stats }: InboxFile, sender: string): Promise<void> {
+    const closedMs = this.context.clock.now().toMillis();
+    await this.note(location, { storedName, stamp: stampOf(stats), size: Number(stats.size), sender, closedMs });
+  }
+
   async remove(location: Location, file: InboxFile): Promise<void> {
     await unlink(file.path);
     await syncFolder(dirname(file.path));

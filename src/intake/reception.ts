@@ -3,7 +3,7 @@ import { triggerSuffix } from "../mailbox/names.js";
 import { isFinal, pathOf, type Location } from "../mailbox/place.js";
 import { walkFiles } from "../mailbox/walk.js";
 import { conflict, failure, missing, taken } from "../sftp/status.js";
-import { isTrigger, waitingTrigger } from "./closed-batch.js";
+import { isTrigger, triggerAt, waitingTrigger } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile } from "./inbox-files.js";
 import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";
 import type { Readiness, Receiving } from "./readiness.js";
@@ -94,9 +94,13 @@ export class Reception {
     const isOfOtherSession = isFinal(location) && found?.sender !== sender;
     const outcome = incoming.isRemoved ? "unchanged" : outcomeOf({ start, opening, isOfOtherSession }, writing);
     if (outcome === "unchanged") return false;
-    await this.intake.exclusively(location.partner.id, async () => {
+    return this.intake.exclusively(location.partner.id, async () => {
       const file = await this.files.find(location);
       if (file?.stats.isDirectory()) throw conflict(NOT_A_FILE);
+      if (file && (await this.isRepeatedTrigger(incoming, file))) {
+        await this.files.adopt(location, file, sender);
+        return false;
+      }
       if (!isSameFile(file, found)) {
         if (outcome === "continuation" || (file && opening.appends && !opening.truncates && !isTrigger(location)))
           throw conflict("The file was changed or taken while it was open. Upload it again from the start");
@@ -104,8 +108,8 @@ export class Reception {
       }
       const replaced = outcome === "continuation" || isPlaceholder(file) ? file : undefined;
       incoming.found = await this.put(stagedPath, location, sender, replaced);
+      return true;
     });
-    return true;
   }
 
   /** For an upload that has been placed, and that its sender still has open by another handle. */
@@ -244,6 +248,17 @@ export class Reception {
     const { partner, folder } = location;
     const hasTaken = (trigger: Trigger): boolean => this.intake.hasTaken(partner.id, folder.name, trigger);
     return waitingTrigger(this.context.site.paths, location, hasTaken);
+  }
+
+  /** A trigger that is sent again while its marker is owed would close the next batch of its name at the first file. */
+  private async isRepeatedTrigger(incoming: Incoming, { stats }: InboxFile): Promise<boolean> {
+    const { location } = incoming;
+    const { partner, folder } = location;
+    const trigger = triggerAt(location, stats);
+    if (!trigger || !this.intake.hasTaken(partner.id, folder.name, trigger)) return false;
+    // Open uploads first, since they become files.
+    if ((await this.openNames(location, [incoming])).some((name) => closes(trigger, folder.inbox, name))) return false;
+    return !(await waitingTrigger(this.context.site.paths, location, () => false));
   }
 
   /** A batch that only waits for a look is no reason to refuse. */

@@ -295,7 +295,10 @@ it("holds an EDITS folder still until it is taken, and lets it be filled again w
   const batch = Object.entries({ a: "1", b: "1", slow: "" }).map(([name, text]) => [`030720260001/${name}`, text]);
   await expectArrivals(...batch);
 
+  // A script that has missed the answer sends its trigger again.
+  await session.send(at("030720260001.EOB"), NEW, "");
   for (const text of ["2", "3"]) await session.send(at("030720260001/a"), NEW, text);
+  await expectArrivals(...batch);
   await submitFiles(hub.site.hub.site, partner, at("030720260001"), [tempFile("a", "4")]);
   await session.send(at("030720260001.EOB"), NEW, "");
   await expectArrivals(...batch, ["030720260001/a", "4"]);
@@ -304,8 +307,6 @@ it("holds an EDITS folder still until it is taken, and lets it be filled again w
 if (ON_POSTGRES) {
   it("adds to a file that another node received, and holds it from that node meanwhile", async () => {
     await asNew("plain")();
-    // Another node knows an upload only by its age.
-    hub.site.configure((config) => (config.intake.settleSeconds = 3600));
     const node = await UploadHub.on(hub.site.node());
     try {
       await session.send("inbound/a", NEW, "2,987");

@@ -362,3 +362,14 @@ it("signs webhooks as the standard's own library expects, retries under one id, 
     expect.objectContaining({ id, counts: { records: 1, accepted: 1, rejected: 0 } }),
   ]);
 });
+
+it("answers 409 for a file of a batch that is closed and not yet taken, and 200 for its repeat", async () => {
+  const session = await openSession(site, "other-state");
+  await session.open("inbound/closed/slow", "w");
+  const send = async (name, body, key) => (await post("other-state", `uploads?name=${name}`, body, key)).status;
+  expect([await send("closed/a", "first", "closed"), await send("closed.EOB", "")]).toEqual([202, 202]);
+  expect([await send("closed/a", "second"), await send("closed/a", "first", "closed")]).toEqual([409, 200]);
+  expect(readFileSync(site.mailbox("other-state", "inbound/closed/a"), "utf8")).toBe("first");
+  await session.end();
+  await expect.poll(() => site.list("other-state", "inbound")).toContain("closed.COB");
+});
