@@ -28,6 +28,7 @@ const ON_BOTH = [
   "test/exchanges/feeds/feed.test.ts",
   "test/outbox/{cancel,stuck-pushes}.test.ts",
   "test/schedule/*.test.ts",
+  "test/sftp/uploads.test.ts",
   "test/web/api.test.ts",
 ];
 
