@@ -61,9 +61,10 @@ export async function* splitLines(chunks: AsyncIterable<string>, options: LineOp
     // eslint-disable-next-line no-control-regex
     const undecided = /[\r\n\x1a]*$/.exec(text.slice(-4))?.[0].replace(/^\r*\n/, "") ?? "";
     const texts = text.slice(0, text.length - undecided.length).split(text.includes("\r") ? LINE_END : "\n");
-    rest = (texts.pop() ?? "") + undecided;
+    const unfinished = texts.pop() ?? "";
+    rest = unfinished + undecided;
     yield numbered(texts);
-    checkLength(rest.trimEnd(), number + 1);
+    checkLength(unfinished, number + 1);
   }
   const texts = rest.split(LINE_END);
   if (texts.at(-1) === "") texts.pop();

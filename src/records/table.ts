@@ -130,8 +130,9 @@ function parseObject(text: string): Record<string, unknown> | undefined {
   try {
     const value: unknown = JSON.parse(text);
     return typeof value === "object" && value !== null && !Array.isArray(value) ? { ...value } : undefined;
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
   }
 }
 
@@ -141,21 +142,20 @@ async function* csvRows<Name extends string>(
   { maxRecordBytes, wholeRows }: TableOptions,
 ): AsyncGenerator<TableRow<Name>> {
   const header = await findHeader(lines(), columns);
-  let names: (Name | undefined)[] | undefined;
+  let heading: Heading<Name> | undefined;
   for await (const { line, cells } of csvRecords(lines(), header, maxRecordBytes)) {
-    if (!names) {
-      names = cells.map((heading) => columns.nameOf(heading, line));
-      const twice = names.find((name, index, all) => name && all.indexOf(name) !== index);
-      if (twice) throw new Refusal("BAD_HEADER", `The header has two columns named ${twice}. Keep one.`, line);
+    if (!heading) {
+      heading = headingOf(cells, columns, line);
     } else if (cells.some((cell) => cell !== "")) {
+      const { places, width, requiredWidth } = heading;
       const row = columns.blankRow(line);
-      row.given = names.filter((name) => name !== undefined);
-      for (const [index, name] of names.entries()) if (name) row.values[name] = cells[index] ?? "";
-      if (cells.slice(names.length).some((cell) => cell !== "")) {
-        const counts = `The row has ${cells.length} values and the header ${names.length}.`;
+      row.given = [...places.keys()];
+      for (const [name, index] of places) row.values[name] = cells[index] ?? "";
+      if (cells.slice(width).some((cell) => cell !== "")) {
+        const counts = `The row has ${cells.length} values and the header ${width}.`;
         row.fault = `${counts} Put quotes around a value that holds ${shown(header.delimiter)}.`;
-      } else if (wholeRows && names.slice(cells.length).some((name) => name && columns.spec.required.includes(name))) {
-        row.fault = `The row has ${cells.length} values and the header ${names.length}. The file may be cut off.`;
+      } else if (wholeRows && cells.length < requiredWidth) {
+        row.fault = `The row has ${cells.length} values and the header ${width}. The file may be cut off.`;
       } else if (wholeRows && cells.some((cell) => cell.includes("\n"))) {
         row.fault =
           "A quote opens in this row and closes on a later line, which may hide other rows. Keep each row on one line.";
@@ -163,6 +163,27 @@ async function* csvRows<Name extends string>(
       yield row;
     }
   }
+}
+
+/** Worked out once, so that a row costs no more for the thousands of empty columns that a spreadsheet may add. */
+interface Heading<Name extends string> {
+  /** Of the known columns. */
+  places: Map<Name, number>;
+  width: number;
+  /** Up to the last required column. */
+  requiredWidth: number;
+}
+
+function headingOf<Name extends string>(cells: string[], columns: Columns<Name>, line: number): Heading<Name> {
+  const names = cells.map((cell) => columns.nameOf(cell, line));
+  const places = new Map<Name, number>();
+  for (const [index, name] of names.entries()) {
+    if (!name) continue;
+    if (places.has(name)) throw new Refusal("BAD_HEADER", `The header has two columns named ${name}. Keep one.`, line);
+    places.set(name, index);
+  }
+  const requiredWidth = names.findLastIndex((name) => name && columns.spec.required.includes(name)) + 1;
+  return { places, width: names.length, requiredWidth };
 }
 
 interface Header {
@@ -201,16 +222,18 @@ async function* csvRecords(
     for await (const lines of batches)
       yield lines.map((line) => (line.number < firstLine ? "" : `${line.text}\n`)).join("");
   }
-  let linesRead = 0;
+  let [linesRead, blanksRead] = [0, 0];
+  const nextRowLine = (info: Info): number => firstLine + linesRead + info.empty_lines - blanksRead;
   const parser = parse({
     delimiter,
     ltrim: delimiter !== "\t",
     relax_quotes: true,
     relax_column_count: true,
+    skip_empty_lines: true,
     max_record_size: maxRecordBytes,
     on_record: (cells: string[], info: Info) => {
-      const line = firstLine + linesRead;
-      linesRead = info.lines;
+      const line = nextRowLine(info);
+      [linesRead, blanksRead] = [info.lines, info.empty_lines];
       return [String(line), ...cells];
     },
   });
@@ -224,6 +247,6 @@ async function* csvRecords(
     if (!(error instanceof CsvError)) throw error;
     // csv-parse's own messages quote the data.
     const cause = `A quote that opens in this row is not closed within ${formatSize(maxRecordBytes)}.`;
-    throw new Refusal("BAD_CSV", `${cause} Close it, and double any quote inside a value.`, firstLine + linesRead);
+    throw new Refusal("BAD_CSV", `${cause} Close it, and double any quote inside a value.`, nextRowLine(parser.info));
   }
 }
