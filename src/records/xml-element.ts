@@ -19,8 +19,8 @@ export class Element implements XmlElement {
   constructor(
     readonly name: string,
     readonly line: number,
-    private readonly attributeNames: readonly string[],
-    private readonly values: readonly string[],
+    /** Each name, and then its value. */
+    private readonly attributes: readonly string[],
   ) {}
 
   add(child: Element): void {
@@ -38,8 +38,9 @@ export class Element implements XmlElement {
   }
 
   attribute(name: string): string | undefined {
-    const index = this.attributeNames.indexOf(name);
-    return index < 0 ? undefined : this.values[index]?.trim();
+    for (let index = 0; index < this.attributes.length; index += 2)
+      if (this.attributes[index] === name) return this.attributes[index + 1]?.trim();
+    return undefined;
   }
 
   children(name: string): XmlElement[] {

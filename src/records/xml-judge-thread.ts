@@ -4,10 +4,11 @@ import { parentPort } from "node:worker_threads";
 import { checkAgainstSchema } from "./xml-schema.js";
 
 export interface JudgeRequest {
-  utf8: Uint8Array;
+  utf8: Uint8Array<ArrayBuffer>;
   schemaPath: string | undefined;
 }
 
 if (!parentPort) throw new Error("This module runs only as a thread.");
 for await (const [{ utf8, schemaPath }] of on(parentPort, "message") as AsyncIterable<[JudgeRequest]>)
-  parentPort.postMessage(await checkAgainstSchema(utf8, schemaPath));
+  // Giving the piece away frees it at once. This thread makes too little garbage to collect any.
+  parentPort.postMessage(await checkAgainstSchema(utf8, schemaPath), [utf8.buffer]);

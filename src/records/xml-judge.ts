@@ -73,7 +73,7 @@ export class XmlJudge {
 
 /** Answers come in the order of the requests. */
 interface Judging {
-  send(request: JudgeRequest & { utf8: Uint8Array<ArrayBuffer> }): void;
+  send(request: JudgeRequest): void;
   receive(): Promise<Judgement>;
   close(): Promise<unknown>;
 }

@@ -1,5 +1,6 @@
 // saxes reads a long list of records in a fraction of fast-xml-parser's time, and as the text comes.
 import { SaxesParser } from "saxes";
+import { TEXT_BYTES } from "./encodings.js";
 import { Element } from "./xml-element.js";
 import type { TagPlace } from "./xml-pieces.js";
 
@@ -28,8 +29,8 @@ export class RecordReader {
   constructor(maxDepth: number, onOuterTag: (element: Element, place: TagPlace) => void) {
     const { parser } = this;
     const open: Element[] = [];
-    let [names, values]: [string[], string[]] = [[], []];
-    let [start, line] = [0, 1];
+    const attributes: string[] = [];
+    let [start, line, filled] = [0, 1, 0];
     const addText = (text: string): void => {
       if (open.length > 1) open.at(-1)?.addText(text);
     };
@@ -37,16 +38,15 @@ export class RecordReader {
       // The parser is one character past the name by now, and that may have been a line break.
       line = parser.line - Number(parser.column === 0);
       start = parser.position - name.length - 2;
-      names = [];
-      values = [];
+      filled = 0;
     });
     // Listing a tag's attributes afterwards is slow, as saxes keeps them in a dictionary.
     parser.on("attribute", ({ name, value }) => {
-      names.push(name);
-      values.push(value);
+      attributes[filled++] = name;
+      attributes[filled++] = value;
     });
     parser.on("opentag", ({ name }) => {
-      const element = new Element(name, line, names, values);
+      const element = new Element(name, line, attributes.slice(0, filled));
       this.root ??= element;
       if (open.length > 1) open.at(-1)?.add(element);
       else onOuterTag(element, { start, end: parser.position, line });
@@ -71,10 +71,17 @@ export class RecordReader {
     this.declarationEnd ??= /^<\?xml\s[^>]*>/.exec(text ?? "")?.[0].length ?? 0;
     try {
       if (!this.stoppedBy) this.parser.write(text);
+      if (isInBareAmpersand(this.parser)) this.stoppedBy = "syntax";
     } catch (error) {
       if (!(error instanceof Stop)) throw error;
       this.stoppedBy = error.reason;
     }
     return this.records.splice(0);
   }
+}
+
+/** saxes takes all up to the next semicolon for an entity's name, which may be the rest of the file, and tells only then. */
+function isInBareAmpersand(parser: SaxesParser): boolean {
+  const { entity } = parser as unknown as { entity: string };
+  return entity.length <= 2 * TEXT_BYTES && /[\s<]/.test(entity);
 }

@@ -1,8 +1,12 @@
+import { dirname } from "node:path";
 import { describe, expect, it } from "vitest";
+import { validate } from "../../dist/offline/validate.js";
 import { Layout } from "../../dist/records/layout.js";
 import { readRecords } from "../../dist/records/read-records.js";
 import { readTable } from "../../dist/records/table.js";
 import { bufferSource } from "../../dist/system/bytes.js";
+import { application, batchFile, image, member } from "../support/edits-files.js";
+import { tempFile } from "../support/programs.js";
 
 const maxRecordBytes = 1 << 16;
 const table = (source) =>
@@ -62,4 +66,11 @@ it("keeps the lines of rows among blank lines", async () => {
 it("reads short rows under a header of 60,000 empty columns", async () => {
   const text = `id,name${",".repeat(60_000)}\n${"1\n".repeat(50_000)}`;
   expect(await all(table(bufferSource("a", Buffer.from(text))))).toHaveLength(50_000);
+});
+
+it("names each of 130,000 missing images, which are more than a call can take as arguments", async () => {
+  const records = [application(), member(), ...Array(130_000).fill(image("X"))];
+  const folder = dirname(tempFile("030220260001/0420030220260001.txt", batchFile(records)));
+  const { verdict, findings } = await validate(folder, { format: "edits-batch" });
+  expect([verdict, findings.length]).toEqual(["rejected", 130_000]);
 });

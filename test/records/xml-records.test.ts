@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import { responseOf } from "../../dist/exchanges/e4641/response.js";
 import { readXmlList } from "../../dist/records/xml-list.js";
 import { readXml } from "../../dist/records/xml-reader.js";
+import { RecordReader } from "../../dist/records/xml-records.js";
 import { bufferSource } from "../../dist/system/bytes.js";
 
 const DOCUMENT = `<?xml version="1.1"?>
@@ -34,4 +35,14 @@ it("reads records one by one as the whole-document reader does, with their lines
   ]);
   const whole = await readXml(source, list.schemaPath, limits);
   expect(responses).toEqual(whole.root.children("response").map(responseOf));
+});
+
+it.each([
+  ["<a><b>A & B</b>", "syntax"],
+  ['<a><b c="AT&T"/><b>', "syntax"],
+  ["<a><b><!-- A & B --><![CDATA[A & B]]>&am", undefined],
+])("stops at a bare ampersand, and holds none of what follows: %s", (text, stoppedBy) => {
+  const reader = new RecordReader(32, () => undefined);
+  reader.read(text);
+  expect(reader.stoppedBy).toBe(stoppedBy);
 });

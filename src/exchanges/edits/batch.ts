@@ -72,7 +72,7 @@ export async function readBatch({ name, files, isFolder }: CheckInput, options: 
   for (const source of sources) {
     const file: ReceivedFile = { ...(await readBatchFile(source, options)), cases: [] };
     file.findings.unshift(...identityFaults(file, options.submitterId));
-    if (isFolder && !statusReason(file)) file.findings.push(...(await images.batchFaults(file.renewals)));
+    if (isFolder && !statusReason(file)) file.findings = file.findings.concat(await images.batchFaults(file.renewals));
     for (const renewal of statusReason(file) ? [] : file.renewals)
       file.cases.push(await receive(renewal, reception, images));
     received.push({ ...file, findings: withoutSsns(file) });
@@ -104,8 +104,8 @@ async function receive(renewal: Renewal, reception: Reception, images: Images): 
     findings = reception.check(renewal);
     for (const image of renewal.images) findings.push(...(await images.check(image)));
   } catch (error) {
-    // A fault of the disk or the vault is retried with the whole batch.
-    if (codeOf(error)) throw error;
+    // A fault of the disk or the vault is retried with the whole batch, as is a failed allocation, which has no code.
+    if (codeOf(error) || error instanceof RangeError) throw error;
     // A fault of ours in one case must not cost its neighbours their renewal.
     const message = `Unexpected EDITS Exception (${error instanceof Error ? error.name : "unknown"}). Tell the hub's operators, and send the case again.`;
     findings = [{ severity: "error", code: CODE.exception, line: renewal.application.line, message }];

@@ -94,13 +94,14 @@ async function readCases(rows: Source): Promise<CaseInput[]> {
   const text = decodeText(await readAll(rows.read()));
   let documents: unknown[];
   try {
-    documents = /^\s*\{.*\}\s*\n\s*\{/.test(text)
+    documents = /^\s*\{.*\}[^\S\n]*\n\s*\{/.test(text)
       ? text
           .trim()
           .split(/\n\s*/)
           .map((line): unknown => JSON.parse(line))
       : [JSON.parse(text)];
-  } catch {
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
     throw new Refusal("UNKNOWN_FORMAT", "The file is neither JSON nor JSON Lines. Check its commas and quotes.");
   }
   const batch = z
