@@ -20,7 +20,7 @@ export class Element implements XmlElement {
     readonly name: string,
     readonly line: number,
     /** Each name, and then its value. */
-    private readonly attributes: readonly string[],
+    readonly attributes: readonly string[],
   ) {}
 
   add(child: Element): void {

@@ -5,8 +5,8 @@ import { Refusal } from "../system/errors.js";
 import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import { masked } from "./findings.js";
 import type { JudgeRequest } from "./xml-judge-thread.js";
-import type { Piece, PiecePlace } from "./xml-pieces.js";
-import { checkAgainstSchema, MAX_FAULTS, STRAY_TEXT, type Judgement, type Libxml2Fault } from "./xml-schema.js";
+import { END, type Piece } from "./xml-pieces.js";
+import { checkAgainstSchema, type Judgement, type XmlFault } from "./xml-schema.js";
 import { doctypeRefusal } from "./xml-text.js";
 
 export interface XmlLimits {
@@ -14,11 +14,7 @@ export interface XmlLimits {
   xmlDepth: number;
 }
 
-export interface SchemaFault {
-  line: number;
-  message: string;
-}
-
+const MAX_FAULTS = 100;
 /** From here on a thread repays its start. WebAssembly also gives memory back only when its thread ends. */
 const OWN_THREAD_BYTES = 1 << 20;
 /** Enough to keep the reader busy while the thread starts. */
@@ -27,10 +23,10 @@ const PIECES_AHEAD = 16;
 /** Has libxml2 judge a document's pieces in order, and gathers what it would say of the whole. */
 export class XmlJudge {
   /** The first ways in which the document breaks the XSD. */
-  readonly faults: SchemaFault[] = [];
+  readonly faults: XmlFault[] = [];
   /** Of its DOCTYPE, or else of the first way in which it is not well-formed. */
   refusal: Refusal | undefined;
-  private readonly waiting: PiecePlace[] = [];
+  private readonly waiting: Pick<Piece, "leadIn" | "lineOf">[] = [];
   private readonly libxml2: Judging;
 
   constructor(
@@ -40,35 +36,36 @@ export class XmlJudge {
     this.libxml2 = documentBytes >= OWN_THREAD_BYTES ? inOwnThread() : inThisThread();
   }
 
-  async add({ text, prolog, ...place }: Piece): Promise<void> {
+  async add({ text, prolog, leadIn, lineOf }: Piece): Promise<void> {
     // libxml2 never sees a DOCTYPE, so it expands no entity and opens no file.
     this.refusal ??= doctypeRefusal(prolog);
     if (this.refusal) return;
     // Once the faults that are kept are found, only a syntax error can still change the verdict.
-    const needsSchema = this.faults.length < MAX_FAULTS && !place.followsStranger;
-    this.libxml2.send({ utf8: utf8Of(text), schemaPath: needsSchema ? this.schemaPath : undefined });
-    this.waiting.push(place);
+    const schemaPath = this.faults.length < MAX_FAULTS ? this.schemaPath : undefined;
+    if (leadIn) this.libxml2.send({ utf8: utf8Of([leadIn]), schemaPath });
+    this.libxml2.send({ utf8: utf8Of(text), schemaPath });
+    this.waiting.push({ leadIn, lineOf });
     await this.catchUp(PIECES_AHEAD);
   }
 
   async catchUp(piecesLeft = 0): Promise<void> {
-    for (const piece of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
+    for (const { leadIn, lineOf } of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
       if (this.refusal) return;
+      const ofLeadIn = leadIn ? faultsIn(await this.libxml2.receive()) : [];
       const judgement = await this.libxml2.receive();
-      if ("malformed" in judgement) this.refusal = notWellFormed(judgement.malformed, piece);
-      else for (const fault of judgement.faults) this.keep(fault, piece);
+      if ("malformed" in judgement) this.refusal = notWellFormed(judgement.malformed, lineOf);
+      for (const { line, message } of faultsIn(judgement).slice(ofLeadIn.length))
+        if (this.faults.length < MAX_FAULTS) this.faults.push({ line: lineOf(line), message: tidy(message) });
     }
   }
 
   close(): Promise<unknown> {
     return this.libxml2.close();
   }
+}
 
-  private keep({ code, line, message }: Libxml2Fault, piece: PiecePlace): void {
-    const isAboutRepeatedTag = line <= piece.repeatedLines && code !== STRAY_TEXT;
-    if (!isAboutRepeatedTag && this.faults.length < MAX_FAULTS)
-      this.faults.push({ line: piece.lineOf(line), message: tidy(message) });
-  }
+function faultsIn(judgement: Judgement): XmlFault[] {
+  return "faults" in judgement ? judgement.faults.filter(({ message }) => !message.includes(END)) : [];
 }
 
 /** Answers come in the order of the requests. */
@@ -115,7 +112,7 @@ function utf8Of(parts: string[]): Uint8Array<ArrayBuffer> {
   return utf8;
 }
 
-function notWellFormed({ line, message }: Libxml2Fault, { lineOf }: PiecePlace): Refusal {
+function notWellFormed({ line, message }: XmlFault, lineOf: Piece["lineOf"]): Refusal {
   // Some messages name the line on which a tag opened.
   const cause = tidy(message).replace(/(?<= line )\d+/, (inPiece) => String(lineOf(Number(inPiece))));
   return new Refusal("XML_SYNTAX", `The XML is not well-formed: ${cause}`, lineOf(line));

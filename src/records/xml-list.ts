@@ -3,16 +3,15 @@
 import { formatSize, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import type { XmlElement } from "./xml-element.js";
-import { XmlJudge, type SchemaFault, type XmlLimits } from "./xml-judge.js";
+import { XmlJudge, type XmlLimits } from "./xml-judge.js";
 import { PieceCutter } from "./xml-pieces.js";
 import { RecordReader } from "./xml-records.js";
+import type { XmlFault } from "./xml-schema.js";
 import { openXmlText } from "./xml-text.js";
 
 export interface XmlList {
   schemaPath: string;
-  /** The one element, in no namespace, that the schema's root holds once or more. Without it, nothing is cut. */
-  recordName?: string;
-  /** In characters. A piece ends with the record that reaches it. */
+  /** In characters. `Infinity` for a schema that does not suit xml-pieces.ts. */
   pieceLength?: number;
 }
 
@@ -25,7 +24,7 @@ export interface XmlBatch {
 
 /** A well-formed document breaks its XSD. */
 export class SchemaRefusal extends Refusal {
-  constructor(readonly faults: SchemaFault[]) {
+  constructor(readonly faults: XmlFault[]) {
     super("XML_SCHEMA", faults[0]?.message ?? "", faults[0]?.line);
   }
 }
@@ -42,10 +41,7 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
   }
   const { encoding, chunks } = await openXmlText(source);
   const cutter = new PieceCutter(list.pieceLength ?? PIECE_LENGTH);
-  const reader: RecordReader = new RecordReader(limits.xmlDepth, (element, place) => {
-    if (element === reader.root) cutter.noteRoot(element.name, place);
-    else if (list.recordName) cutter.noteChild(place, element.name === list.recordName && !element.attribute("xmlns"));
-  });
+  const reader = new RecordReader(limits.xmlDepth, cutter);
   const judge = new XmlJudge(list.schemaPath, source.size);
   try {
     let lookAhead = LOOK_AHEAD;
@@ -78,6 +74,6 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
 
 /** Has libxml2 judge a document of any shape, in one piece. */
 export async function judgeXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<void> {
-  const batches = readXmlList(source, { schemaPath }, limits);
+  const batches = readXmlList(source, { schemaPath, pieceLength: Infinity }, limits);
   while (!(await batches.next()).done);
 }

@@ -1,11 +1,12 @@
 import { XMLParser } from "fast-xml-parser";
 import type { Source } from "../system/bytes.js";
 import type { XmlElement } from "./xml-element.js";
-import type { SchemaFault, XmlLimits } from "./xml-judge.js";
+import type { XmlLimits } from "./xml-judge.js";
 import { judgeXml, SchemaRefusal } from "./xml-list.js";
+import type { XmlFault } from "./xml-schema.js";
 import { decodeReferences, openXmlText } from "./xml-text.js";
 
-export type XmlReading = { root: XmlElement } | { faults: SchemaFault[] };
+export type XmlReading = { root: XmlElement } | { faults: XmlFault[] };
 
 /** For small documents. fast-xml-parser is a reader and no judge, so it sees one only after libxml2 has passed it. */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {

@@ -2,7 +2,14 @@
 import { SaxesParser } from "saxes";
 import { TEXT_BYTES } from "./encodings.js";
 import { Element } from "./xml-element.js";
-import type { TagPlace } from "./xml-pieces.js";
+import { countLineEnds } from "./xml-text.js";
+
+/** `start` is a position in the document's text. */
+export interface MarkupListener {
+  onStartTag(element: Element, start: number, lastLine: number): void;
+  onEndTag(element: Element): void;
+  onComment(start: number, line: number): void;
+}
 
 /** Past any `limits.xmlDepth`. Tags that were left open nest too, and up to here the verdict names that cause. */
 export const MAX_DEPTH = 256;
@@ -14,6 +21,17 @@ export class Stop extends Error {
   }
 }
 
+class StoppingParser extends SaxesParser {
+  declarationEnd: number | undefined;
+
+  /** In place of a handler for errors: with an eighth handler, V8 makes the parser a dictionary, and four times as slow. */
+  override fail(): this {
+    // libxml2 lets some declarations pass that saxes does not.
+    if (this.position > (this.declarationEnd ?? 0)) throw new Stop("syntax");
+    return this;
+  }
+}
+
 /** Makes an element of each child of the root. It is a reader and no judge: where it cannot go on, it only stops. */
 export class RecordReader {
   /** Without its children. */
@@ -21,12 +39,10 @@ export class RecordReader {
   /** The line of the first element that nests past the limit. */
   tooDeepAt: number | undefined;
   stoppedBy: "syntax" | "depth" | undefined;
-  private readonly parser = new SaxesParser({ xmlns: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
+  private readonly parser = new StoppingParser({ xmlns: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
   private readonly records: Element[] = [];
-  private declarationEnd: number | undefined;
 
-  /** `onOuterTag` hears of the root's start tag, and then of each of its children's. */
-  constructor(maxDepth: number, onOuterTag: (element: Element, place: TagPlace) => void) {
+  constructor(maxDepth: number, listener: MarkupListener) {
     const { parser } = this;
     const open: Element[] = [];
     const attributes: string[] = [];
@@ -49,7 +65,7 @@ export class RecordReader {
       const element = new Element(name, line, attributes.slice(0, filled));
       this.root ??= element;
       if (open.length > 1) open.at(-1)?.add(element);
-      else onOuterTag(element, { start, end: parser.position, line });
+      listener.onStartTag(element, start, parser.line);
       if (open.push(element) <= maxDepth) return;
       this.tooDeepAt ??= parser.line;
       if (open.length > MAX_DEPTH) throw new Stop("depth");
@@ -58,17 +74,19 @@ export class RecordReader {
     parser.on("cdata", addText);
     parser.on("closetag", () => {
       const element = open.pop();
-      if (element && open.length === 1) this.records.push(element);
+      if (!element) return;
+      listener.onEndTag(element);
+      if (open.length === 1) this.records.push(element);
     });
-    parser.on("error", () => {
-      // libxml2 lets some declarations pass that saxes does not.
-      if (parser.position > (this.declarationEnd ?? 0)) throw new Stop("syntax");
+    parser.on("comment", (text) => {
+      // The parser is past the last two hyphens.
+      listener.onComment(parser.position - text.length - "<!----".length, parser.line - countLineEnds(text));
     });
   }
 
   /** Gives the records that end in this text. `null` is the end of the document. */
   read(text: string | null): Element[] {
-    this.declarationEnd ??= /^<\?xml\s[^>]*>/.exec(text ?? "")?.[0].length ?? 0;
+    this.parser.declarationEnd ??= /^<\?xml\s[^>]*>/.exec(text ?? "")?.[0].length ?? 0;
     try {
       if (!this.stoppedBy) this.parser.write(text);
       if (isInBareAmpersand(this.parser)) this.stoppedBy = "syntax";

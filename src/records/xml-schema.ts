@@ -1,21 +1,19 @@
 // libxml2, through the C functions that libxml2-wasm exports. Its classes do not serve here. They work out each error's
 // path by counting siblings, which is quadratic, hide the code that tells of a lack of memory, and do not check malloc.
-import loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
+import type loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
 import { readPackageFile } from "../system/package-files.js";
 
-export interface Libxml2Fault {
-  /** An `xmlParserErrors` value. */
-  code: number;
+export interface XmlFault {
   line: number;
   message: string;
 }
 
 /** The first way in which a document is not well-formed, or else the first ways in which it breaks the XSD. */
-export type Judgement = { malformed: Libxml2Fault } | { faults: Libxml2Fault[] };
+export type Judgement = { malformed: XmlFault } | { faults: XmlFault[] };
 
-export const MAX_FAULTS = 100;
-/** XML_SCHEMAV_CVC_COMPLEX_TYPE_2_3: text in an element that may hold only elements. */
-export const STRAY_TEXT = 1843;
+/** Room for the faults that a piece's lead-in has, and for those that are kept. */
+const MAX_FAULTS = 10_000;
+/** XML_ERR_NO_MEMORY and XML_ERR_ERROR. */
 const NO_MEMORY = 2;
 const ERROR_LEVEL = 2;
 
@@ -30,7 +28,7 @@ let shared: Libxml2 | undefined;
 
 /** Without a schema, it asks only whether the document is well-formed. Any fault of the hub's own is thrown. */
 export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | undefined): Promise<Judgement> {
-  const libxml2 = shared ?? new Libxml2(await loadLibxml2());
+  const libxml2 = shared ?? new Libxml2(await (await import("libxml2-wasm/lib/libxml2raw.mjs")).default());
   // One that has thrown may be left in any state.
   shared = undefined;
   const judgement = libxml2.judge(utf8, schemaPath);
@@ -41,7 +39,7 @@ export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | 
 class Libxml2 {
   private readonly schemas = new Map<string, number>();
   private readonly errorHandler: number;
-  private faults: Libxml2Fault[] = [];
+  private faults: XmlFault[] = [];
   private lacksMemory = false;
 
   constructor(private readonly c: Awaited<ReturnType<typeof loadLibxml2>>) {
@@ -73,7 +71,7 @@ class Libxml2 {
     return document;
   }
 
-  private validate(document: number, schema: number): Libxml2Fault[] {
+  private validate(document: number, schema: number): XmlFault[] {
     const { c } = this;
     const context = this.allocated(c._xmlSchemaNewValidCtxt(schema));
     c._xmlSchemaSetValidStructuredErrors(context, this.errorHandler, 0);
@@ -105,11 +103,11 @@ class Libxml2 {
     const [code, message] = [field(ERROR.code), field(ERROR.message)];
     if (code === NO_MEMORY || message === 0) this.lacksMemory = true;
     else if (field(ERROR.level) >= ERROR_LEVEL && this.faults.length < MAX_FAULTS)
-      this.faults.push({ code, line: field(ERROR.line), message: this.c.UTF8ToString(message) });
+      this.faults.push({ line: field(ERROR.line), message: this.c.UTF8ToString(message) });
   }
 
   /** Where memory was short, the other faults may only follow from that. */
-  private takeFaults(): Libxml2Fault[] {
+  private takeFaults(): XmlFault[] {
     if (this.lacksMemory) throw outOfMemory();
     return this.faults.splice(0);
   }

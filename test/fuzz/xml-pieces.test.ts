@@ -23,11 +23,7 @@ async function read(bytes, { pieceLength = undefined, chunkBytes = bytes.length 
   const source = { name: "a.xml", size: bytes.length, read: () => chunks };
   const responses = [];
   try {
-    for await (const { records } of readXmlList(
-      source,
-      { schemaPath: SCHEMA, recordName: "response", pieceLength },
-      LIMITS,
-    ))
+    for await (const { records } of readXmlList(source, { schemaPath: SCHEMA, pieceLength }, LIMITS))
       responses.push(...records.map(responseOf));
     return { verdict: "valid", faults: [], responses };
   } catch (error) {
@@ -93,6 +89,32 @@ const record = mostly(
     responseXml("6", { remarks: "\x01" }),
   ],
 );
+const FULL = responseXml("8", {
+  accounts: Array(3).fill(accountXml({ balances: Array(4).fill('date="202501"\nbalance="1"') })),
+  remarks: "a",
+});
+/** Something more between any two of its tags, or one element less. */
+const altered = fc
+  .tuple(
+    fc.nat(),
+    fc.constantFrom(
+      ...[
+        "<!-- a\n-->",
+        "<!---->\n<!---->",
+        "a",
+        "<!---->a<!---->b",
+        "<x/>\n<x/><x/><y/>",
+        "<x><y/><y/></x><x/>",
+        "</x>",
+      ],
+      ...['<balance date="1" balance="1" xmlns="urn:b"/>', "<last/><last/><last/>", "<owners/>", "<accounts/>", ""],
+    ),
+  )
+  .map(([choice, extra]) => {
+    const places = [...FULL.matchAll(extra ? /(?<=>)/g : /<(\w+)(?=([^>]*\/>|[^]*?<\/\1>))/g)];
+    const { index, 0: opening, 2: rest = "" } = places[choice % places.length];
+    return FULL.slice(0, index) + extra + FULL.slice(index + opening.length + rest.length);
+  });
 const gap = mostly(
   20,
   ["", "\n", "\n\n  ", "<!-- </AVSResponses>\n<response> -->", "\n<?page <response>?>\n"],
@@ -129,12 +151,12 @@ const sample = fc
   .record({
     prolog: fc.constantFrom("", "\n", "\n<!-- <AVSResponses>\n-->\n<?style a?>"),
     root,
-    body: fc.array(fc.tuple(gap, record), { maxLength: 12, size: "max" }),
+    body: fc.array(fc.tuple(gap, fc.oneof({ weight: 6, arbitrary: record }, altered)), { maxLength: 8, size: "max" }),
     last: gap,
     ending,
     lineEnd: fc.constantFrom("\n", "\r\n", " "),
     encoding: fc.constantFrom("UTF-8", "UTF-8", "UTF-16", "UTF-16BE", "windows-1252", "ISO-8859-1"),
-    pieceLength: fc.constantFrom(1, 300, 1000),
+    pieceLength: fc.constantFrom(1, 150, 300, 1000),
     chunkBytes: fc.constantFrom(1, 2, 3, 7, 61, 500),
   })
   .map(({ prolog, root, body, last, ending, lineEnd, encoding, ...sizes }) => {

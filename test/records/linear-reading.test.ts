@@ -69,7 +69,7 @@ it("reads short rows under a header of 60,000 empty columns", async () => {
 });
 
 it("names each of 130,000 missing images, which are more than a call can take as arguments", async () => {
-  const records = [application(), member(), ...Array(130_000).fill(image("X"))];
+  const records = [application({ images: "X" }), member(), ...Array(130_000).fill(image("X"))];
   const folder = dirname(tempFile("030220260001/0420030220260001.txt", batchFile(records)));
   const { verdict, findings } = await validate(folder, { format: "edits-batch" });
   expect([verdict, findings.length]).toEqual(["rejected", 130_000]);

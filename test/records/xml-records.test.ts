@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { responseOf } from "../../dist/exchanges/e4641/response.js";
 import { readXmlList } from "../../dist/records/xml-list.js";
+import { PieceCutter } from "../../dist/records/xml-pieces.js";
 import { readXml } from "../../dist/records/xml-reader.js";
 import { RecordReader } from "../../dist/records/xml-records.js";
 import { bufferSource } from "../../dist/system/bytes.js";
@@ -23,7 +24,7 @@ const DOCUMENT = `<?xml version="1.1"?>
 
 it("reads records one by one as the whole-document reader does, with their lines", async () => {
   const [source, limits] = [bufferSource("a", Buffer.from(DOCUMENT)), { xmlBytes: 10_000, xmlDepth: 32 }];
-  const list = { schemaPath: "schemas/e4641/response.xsd", recordName: "response" };
+  const list = { schemaPath: "schemas/e4641/response.xsd" };
   const batches = [];
   for await (const batch of readXmlList(source, list, limits)) batches.push(batch);
   const [{ root }] = batches;
@@ -42,7 +43,7 @@ it.each([
   ['<a><b c="AT&T"/><b>', "syntax"],
   ["<a><b><!-- A & B --><![CDATA[A & B]]>&am", undefined],
 ])("stops at a bare ampersand, and holds none of what follows: %s", (text, stoppedBy) => {
-  const reader = new RecordReader(32, () => undefined);
+  const reader = new RecordReader(32, new PieceCutter(Infinity));
   reader.read(text);
   expect(reader.stoppedBy).toBe(stoppedBy);
 });

@@ -14,7 +14,7 @@ export interface RequestFile {
   requests: { line: number; values: RequestRow }[];
 }
 
-const REQUESTS = { schemaPath: "schemas/e4641/request.xsd", recordName: "request" };
+const REQUESTS = { schemaPath: "schemas/e4641/request.xsd" };
 /** fast-xml-parser holds a document whole, in over ten times its size. */
 const WHOLE_BYTES = 1 << 20;
 
@@ -42,7 +42,7 @@ export async function* readRequestFile(
 async function readWhole(source: Source, limits: XmlLimits): Promise<Omit<XmlBatch, "encoding">> {
   const reading = await readXml(source, REQUESTS.schemaPath, limits);
   if ("faults" in reading) throw new SchemaRefusal(reading.faults);
-  return { root: reading.root, records: reading.root.children(REQUESTS.recordName) };
+  return { root: reading.root, records: reading.root.children("request") };
 }
 
 /** For a bank's own tools, to which a faulty request file is a reason not to run. */

@@ -12,7 +12,7 @@ import { responseOf, type Response } from "./response.js";
 
 export const RESPONSE_FORMAT = "e4641-response";
 
-const RESPONSES = { schemaPath: "schemas/e4641/response.xsd", recordName: "response" };
+const RESPONSES = { schemaPath: "schemas/e4641/response.xsd" };
 /** One of them fails the file. Any more are only counted. */
 const MAX_MISCOUNTS = 10_000;
 

@@ -41,13 +41,14 @@ export async function stageResponses(
     for await (const batch of file.batches()) {
       const source = { institution, effectiveDate: file.effectiveDate };
       const staged: StagedResponse[] = [];
-      const jsons: Buffer[] = [];
+      const jsons: string[] = [];
       for (const response of batch) {
         const faults = checkResponse(response);
-        const json = Buffer.from(faults.length > 0 ? "" : JSON.stringify(resultOf(response, source)));
-        staged.push({ ...summaryOf(response), faults, result: { offset, length: json.length } });
+        const json = faults.length > 0 ? "" : JSON.stringify(resultOf(response, source));
+        const length = Buffer.byteLength(json);
+        staged.push({ ...summaryOf(response), faults, result: { offset, length } });
         jsons.push(json);
-        offset += json.length;
+        offset += length;
         weight += faults.length + sumOf(response.accounts, ({ balances }) => balances.length);
       }
       await responses.add(staged);
@@ -55,7 +56,7 @@ export async function stageResponses(
         await responses.endBatch();
         weight = 0;
       }
-      yield Buffer.concat(jsons);
+      yield Buffer.from(jsons.join(""));
     }
   }
   return { responses, results: await stage(results()) };

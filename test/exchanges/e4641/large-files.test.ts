@@ -106,20 +106,29 @@ inFull.describe("a large response file", () => {
   });
 });
 
-inFull.describe("libxml2's lack of memory", () => {
-  const padded = () => responseFile([responseXml("1", { remarks: " ".repeat(20e6) })]);
-  const dense = () => responseFile([withBalances("1", Array(50_000).fill(balanceOf("202501")))]);
-
-  // A page is 64 KiB, and libxml2 starts with 16 MiB.
-  it.each([
-    ["at its start", 100, () => responseFile([responseXml("1")])],
-    ["for its copy of a piece", 300, padded],
-    ["as it parses", 300, dense],
-  ])("%s is an error, and no verdict", (_, pages, make) => {
-    const path = tempFile("a.xml", make().replace(" count", ' xmlns:b="urn:b" count'));
+inFull.describe("libxml2 with little memory", () => {
+  /** A page is 64 KiB, and libxml2 starts with 16 MiB. */
+  function validateWithin(pages, response) {
+    const path = tempFile("a.xml", responseFile([response]).replace(" count", ' xmlns:b="urn:b" count'));
     const args = [`--wasm-max-mem-pages=${pages}`, BATCHDOCK, "validate", path, "--json"];
     const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
-    expect({ status, stdout, stderr }).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(/memory/i) });
+    return { status, stdout, stderr };
+  }
+
+  it.each([
+    ["at its start", 100, () => ""],
+    ["for its copy of a piece", 300, () => " ".repeat(20e6)],
+    ["as it parses", 300, () => "<?a?>".repeat(500_000)],
+  ])("gives an error and no verdict where it runs out %s", (_, pages, remarks) => {
+    expect(validateWithin(pages, responseXml("1", { remarks: remarks() }))).toEqual({
+      status: 2,
+      stdout: "",
+      stderr: expect.stringMatching(/memory/i),
+    });
+  });
+
+  it("passes one response that it could not hold whole", () => {
+    expect(validateWithin(300, withBalances("1", Array(50_000).fill(balanceOf("202501")))).status).toBe(0);
   });
 });
 
