@@ -43,7 +43,7 @@ export async function readPgpKeyFile(content: Buffer): Promise<PgpKeyFile> {
 /** A file that should hold public keys. Two exports of one key become one, so that an extension or a revocation counts. */
 export async function readPublicPgpKeys(content: Buffer): Promise<PgpKeyFile> {
   const { keys, fault } = await readPgpKeyFile(content);
-  const merged = new Map<string, openpgp.PublicKey>();
+  const merged = new Map<string, openpgp.Key>();
   for (const key of keys) {
     const earlier = merged.get(key.getFingerprint());
     merged.set(

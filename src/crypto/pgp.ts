@@ -13,7 +13,7 @@ export interface PgpDecryption {
   armored: boolean;
   keys: openpgp.PrivateKey[];
   /** Where given, the message must carry a good signature of one of these keys. */
-  signers?: openpgp.PublicKey[];
+  signers?: openpgp.Key[];
   allowLegacy?: boolean;
   maxBytes: number;
   warn?: Warn;
@@ -68,14 +68,14 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
       openpgp.decrypt({
         message,
         decryptionKeys: keys,
-        verificationKeys: signers,
+        verificationKeys: signers?.map((key) => key.toPublic()),
         format: "binary",
         date: new Date(Date.now() + CLOCK_SKEW_MS),
         config: { ...config, allowInsecureDecryptionWithSigningKeys: signingKeyId !== undefined },
       }),
     );
     signatures = result.signatures;
-    yield* asBuffers(result.data as ReadableStream<Uint8Array>);
+    yield* asBuffers(result.data);
   } catch (error) {
     if ("fault" in input) throw input.fault;
     throw error instanceof Refusal ? error : explain(error, options.maxBytes);

@@ -4,12 +4,7 @@ import { isFirstTime } from "../store/first-time.js";
 import type { Db } from "../store/tables.js";
 import { mailOperators } from "./delivery.js";
 import { announceFile, noteOnTimeline } from "./file-events.js";
-
-export interface Undecryptable {
-  sender: string;
-  arrivalId: string;
-  cause: string;
-}
+import type { Undecryptable } from "./stage.js";
 
 /** Fails an output whose original no key opens. Left in the outbox, it would hold up every other sender's files. */
 export async function setAsideOutput(

@@ -11,7 +11,12 @@ import type { Bytes, Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, writeAnew } from "../system/durable.js";
 import { aboutFile, Refusal } from "../system/errors.js";
 import type { Original } from "./delivery.js";
-import type { Undecryptable } from "./set-aside.js";
+
+export interface Undecryptable {
+  sender: string;
+  arrivalId: string;
+  cause: string;
+}
 
 /** The suffix that the output's name takes, or why the original that it passes on cannot be decrypted. */
 export type Staged = { suffix: string } | { undecryptable: Undecryptable };
