@@ -1,14 +1,9 @@
-import { join } from "node:path";
-import type { Stage } from "../sftp/hand-over.js";
-import type { SitePaths } from "../site/paths.js";
 import type { Db, OutboxRow } from "../store/tables.js";
-import { mailboxLane, type Delivery, type FileDelivery, type MarkerDelivery, type Progress } from "./delivery.js";
+import type { Delivery, Progress } from "./delivery.js";
+import { isCancelled } from "./owed.js";
 import type { Courier } from "./push.js";
 
 type Changes = (db: Db) => Promise<unknown>;
-
-/** What goes into a partner's mailbox, or onto its server. */
-export type Owed = FileDelivery | MarkerDelivery;
 
 /** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
 export interface Errand<Kind> {
@@ -53,25 +48,4 @@ export function errandOf<Kind extends Delivery>(
       return !now || isCancelled(now);
     },
   };
-}
-
-export function isCancelled({ delivery }: OutboxRow): boolean {
-  return (JSON.parse(delivery) as Partial<Progress>).cancelled === true;
-}
-
-export function stageOf({ pushStage, uploaded }: Progress): Stage | undefined {
-  return pushStage ?? (uploaded ? "renaming" : undefined);
-}
-
-export function stagedPathOf({ outgoing }: SitePaths, { kind, fileId }: Owed): string {
-  return join(outgoing, kind === "marker" ? `${fileId}.marker` : fileId);
-}
-
-/** In their order. */
-export async function owedTo(db: Db, partnerId: string): Promise<{ position: number; delivery: Owed }[]> {
-  const lane = db.selectFrom("outbox").selectAll().where("lane", "=", mailboxLane(partnerId));
-  return (await lane.orderBy("position").execute()).flatMap(({ position, delivery: text }) => {
-    const delivery = JSON.parse(text) as Delivery;
-    return delivery.kind === "file" || delivery.kind === "marker" ? { position, delivery } : [];
-  });
 }

@@ -2,7 +2,7 @@
 import type { HubContext } from "../daemon/context.js";
 import type { Db, OutboxRow } from "../store/tables.js";
 import { mailboxLane, type Delivery } from "./delivery.js";
-import { isCancelled } from "./errand.js";
+import { isCancelled } from "./owed.js";
 import { isNotice, isRemote } from "./lane-kinds.js";
 import type { Outbox } from "./outbox.js";
 

@@ -1,7 +1,7 @@
 // How a staged file appears exactly once. It has been written outside the mailbox, the store has noted that, and then it is
 // renamed into place. After a crash the note and the staged file tell the cases apart: note and file, rename it; note and
 // no file, it was published, and the partner may have removed it since. A push notes its outcome before the file goes.
-import { lstat, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import type { Push } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
@@ -9,7 +9,8 @@ import { mayBeHandedOver, type Outcome, type Stage } from "../sftp/hand-over.js"
 import { makeFolder, moveSynced, syncFolder } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { mailOperators } from "./delivery.js";
-import { Cancelled, stagedPathOf, stageOf, type Errand, type Owed } from "./errand.js";
+import { Cancelled, type Errand } from "./errand.js";
+import { isPresent, stagedPathOf, stageOf, type Owed } from "./owed.js";
 import { noteOnTimeline } from "./file-events.js";
 import { pushFor, type Place } from "./push.js";
 import { PartnerRemoved } from "./removed-partner.js";
@@ -94,8 +95,4 @@ async function outcomeOfGone(
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
   await unlessMissing(syncFolder(dirname(target)));
   return !push || (await isPresent(target)) ? "confirmed" : "unconfirmed";
-}
-
-export async function isPresent(path: string): Promise<boolean> {
-  return (await unlessMissing(lstat(path))) !== undefined;
 }

@@ -4,7 +4,8 @@ import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
 import { handOver, mayBeHandedOver, type Outcome, type Parcel, type Stage } from "../sftp/hand-over.js";
 import { refusalOf } from "../sftp/remote-refusal.js";
-import { connectToServer, type RemoteServer } from "../sftp/remote-server.js";
+import { connectToServer } from "../sftp/remote-connect.js";
+import type { RemoteServer } from "../sftp/remote-server.js";
 import type { Site } from "../site/site.js";
 
 /** A close or a rename that is cut off leaves a doubt, so it gets this long to end. */

@@ -8,7 +8,7 @@ import { syncFolder, writeSynced } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
 import { mailOperators } from "./delivery.js";
-import { owedTo, stageOf } from "./errand.js";
+import { owedTo, stageOf } from "./owed.js";
 
 const MAX_LISTED = 100;
 

@@ -141,8 +141,9 @@ class HandOver {
     const refusal = await refusalOf(this.renameOver());
     if (refusal) {
       const left = await this.server.sizeOf(this.temporaryPath);
-      const fate = await this.takeBack(left === "hidden" && refusal.kind === "missing" ? "missing" : left);
-      if (fate === "gone") return this.lookFor();
+      const isMissing = refusal.kind === "missing";
+      if (isMissing && left === "missing") return this.lookFor();
+      if ((await this.takeBack(isMissing && left === "hidden" ? "missing" : left)) === "gone") return this.lookFor();
       throw refusal;
     }
     crashPoint("push.renamed");

@@ -1,5 +1,3 @@
-import type { RemoteLogin } from "./remote-login.js";
-
 /** A drop box that takes uploads alone hides whether a file is there. */
 export type RemoteSize = number | "missing" | "hidden";
 
@@ -30,16 +28,4 @@ export interface RemoteServer {
   makeFolder(path: string): Promise<void>;
   /** Never throws. */
   close(): Promise<void>;
-}
-
-/** An abort of `signal` drops the connection, and its reason is given as the cause. */
-export async function connectToServer(login: RemoteLogin, signal?: AbortSignal): Promise<RemoteServer> {
-  const { logIn, NoSharedKeyExchange } = await import("./remote-login.js");
-  const { SftpRemote } = await import("./sftp-remote.js");
-  try {
-    return new SftpRemote(await logIn(login, { signal }));
-  } catch (error) {
-    if (!(error instanceof NoSharedKeyExchange)) throw error;
-    return (await import("./child-remote.js")).ChildRemote.connect(login, signal);
-  }
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
 import type { Commit } from "../outbox/commit.js";
 import { enqueue, mailboxLane, type Forwarding } from "../outbox/delivery.js";
-import { owedTo } from "../outbox/errand.js";
+import { owedTo } from "../outbox/owed.js";
 import { fileReady } from "../outbox/notice.js";
 import { noteOnTimeline } from "../outbox/file-events.js";
 import { stored } from "../schedule/clock.js";

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
 import { handOver } from "../../dist/sftp/hand-over.js";
-import { connectToServer } from "../../dist/sftp/remote-server.js";
+import { connectToServer } from "../../dist/sftp/remote-connect.js";
 import { aesBank, AGENCY, decrypted, requestsCsv } from "../support/e4641-files.js";
 import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
 import { describeWith } from "../support/needs.js";
