@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { layoutExcerpts, tableExcerpts } from "../../src/records/excerpts.js";
+import { layoutExcerpts, tableExcerpts, xmlExcerpts } from "../../src/records/excerpts.js";
 import { Layout } from "../../src/records/layout.js";
 import { bufferSource } from "../../src/system/bytes.js";
 import { account, accountFile } from "../support/ebt-files.js";
@@ -40,4 +40,24 @@ it("masks an identifier that has changed places with the SSN, and numbers in a r
     ssn: "**2590",
     remarks: "acct *******6789",
   });
+});
+
+it("gives a long XML file's excerpts whole and in order, and reads no further than the last", async () => {
+  const record = (id) => `<response requestId="${id}">\n<remarks>Sealed</remarks></response>\n`;
+  const records = Array.from({ length: 100 }, (_, id) => record(id).replace(/\n/g, id === 2 ? "" : "\n"));
+  const bytes = Buffer.from(`<AVSResponses>\n${records.join("")}</AVSResponses>`);
+  let at = 0;
+  function* read() {
+    for (at = 0; at < bytes.length; at += 7) yield bytes.subarray(at, at + 7);
+  }
+  const excerpts = [];
+  // Two records begin on line 6.
+  for await (const batch of xmlExcerpts({ name: "a", size: bytes.length, read }, { lines: new Set([8, 6, 5, 4]) }))
+    excerpts.push(...batch.map(({ line, fields }) => [line, Object.fromEntries(fields)]));
+  expect(excerpts).toEqual([
+    [4, { requestId: "1", remarks: "Sealed" }],
+    [5, { remarks: "Sealed" }],
+    [8, { requestId: "4", remarks: "Sealed" }],
+  ]);
+  expect(at).toBeLessThan(bytes.length / 10);
 });

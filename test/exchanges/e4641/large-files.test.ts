@@ -74,8 +74,8 @@ inFull.describe("a large response file", () => {
       const accounts = times(7, () => accountXml({ balances: MONTHS.map((month) => balanceOf(month)) }));
       const xml = responseFile(times(9600, (id) => responseXml(id, { accounts })));
       expect(xml.length).toBeGreaterThan(60e6);
-      await site.serve({}, ["prlimit", "--data=1000000000"]);
       site.put("first-bank", "responses/r.aes", await encrypted(xml.replace(" count", ' xmlns:b="urn:b" count')));
+      await site.serve({}, ["prlimit", "--data=1000000000"]);
       const status = () => site.statuses().find((each) => each.startsWith("r.aes"));
       await expect.poll(status, { timeout: 200_000, interval: 250 }).toMatch(/processed|rejected|failed/);
       expect(site.arrivals().at(-1)).toMatchObject({ status: "processed", counts: { records: 9600, accepted: 100 } });
