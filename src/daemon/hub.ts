@@ -9,8 +9,13 @@ import { mailOperators } from "../outbox/delivery.js";
 import { isNotice } from "../outbox/lane-kinds.js";
 import type { Notice } from "../outbox/notice.js";
 import { Outbox } from "../outbox/outbox.js";
-import { deliverOwn, lastOutboxPosition, ownWorkOf, type OwnWork } from "../outbox/own-deliveries.js";
-import { setAsideFaults } from "../outbox/removed-partner.js";
+import {
+  deliverOwn,
+  lastOutboxPosition,
+  ownWorkOf,
+  withDeliveryFaults,
+  type OwnWork,
+} from "../outbox/own-deliveries.js";
 import type { Clock } from "../schedule/clock.js";
 import { jobNamed } from "../schedule/jobs.js";
 import { Scheduler } from "../schedule/scheduler.js";
@@ -223,8 +228,10 @@ export class Hub implements HubContext {
     // Each has a lane of its own, which `close` waits for.
     return this.lanes.run(`run/${randomId()}`, async () => {
       const report = await this.carryOut(work, clock);
-      const setAside = work === "sweep" ? await setAsideFaults(this.db, this.site.config) : [];
-      return { ...report, faults: [...this.faults.current(), ...setAside] };
+      return {
+        ...report,
+        faults: await withDeliveryFaults(this, this.faults.current(), report.files, work === "sweep"),
+      };
     });
   }
 

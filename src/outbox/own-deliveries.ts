@@ -1,10 +1,11 @@
 // A command waits for the deliveries that its work has caused, and not for a server that only others need.
 import type { HubContext } from "../daemon/context.js";
-import type { Db, OutboxRow } from "../store/tables.js";
+import type { Db, FileRow, OutboxRow } from "../store/tables.js";
 import { mailboxLane, type Delivery } from "./delivery.js";
 import { isCancelled } from "./owed.js";
 import { isNotice, isRemote } from "./lane-kinds.js";
 import type { Outbox } from "./outbox.js";
+import { isSetAside } from "./removed-partner.js";
 
 /** Enough for a push in flight to end or be broken off. The clean-up on a silent server is not waited for. */
 const CANCEL_PATIENCE_MS = 8000;
@@ -67,6 +68,23 @@ async function deliverOwnFiles(db: Db, outbox: Outbox, work: OwnWork): Promise<v
     ...recipients.map(({ partner }) => mailboxLane(partner)),
     ...chores.map(({ lane }) => lane),
   ]);
+}
+
+/** Adds why these files are still owed, which `faults` lacks while a retry is under way or the lane is set aside. */
+export async function withDeliveryFaults(
+  { db, site }: HubContext,
+  faults: string[],
+  files: FileRow[],
+  isSweep: boolean,
+): Promise<string[]> {
+  const owed = files.filter(({ direction, status }) => direction === "out" && status === "waiting");
+  const lanes = new Set(owed.map(({ partner }) => mailboxLane(partner)));
+  const failing = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
+  const added = failing
+    .filter((row) => lanes.has(row.lane) || (isSweep && isSetAside(site.config, row)))
+    .map(({ lane, fault }) => ({ what: `Delivering to ${lane} failed: `, cause: fault ?? "" }))
+    .filter(({ what }) => !faults.some((fault) => fault.startsWith(what)));
+  return [...faults, ...added.map(({ what, cause }) => what + cause)];
 }
 
 function rowsSince(db: Db, position: number): Promise<OutboxRow[]> {

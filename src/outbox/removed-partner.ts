@@ -2,7 +2,7 @@
 // a cancel. Its row has a fault and no time for a retry.
 import type { Config } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
-import type { Db, OutboxRow } from "../store/tables.js";
+import type { OutboxRow } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { mailOperators } from "./delivery.js";
 import { partnerIdOf } from "./lane-kinds.js";
@@ -33,11 +33,4 @@ export async function setAside({ db, site, log }: HubContext, row: OutboxRow, ca
     if (isUncancelled) await mailOperators(transaction, site.config, { subject: what, text });
   });
   log.error({ cause: cause.message }, what);
-}
-
-export async function setAsideFaults(db: Db, config: Config): Promise<string[]> {
-  const rows = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
-  return rows
-    .filter((row) => isSetAside(config, row))
-    .map(({ lane, fault }) => `Delivering to ${lane} failed: ${fault ?? ""}`);
 }

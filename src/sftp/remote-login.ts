@@ -140,7 +140,9 @@ async function openSession(
     );
     let answers = 0;
     // The time counts from when ssh2 has dealt with an answer, which in a group exchange takes long.
-    const onAnswer = (): void => void (++answers <= MAX_LOGIN_ANSWERS && setImmediate(noteAnswer));
+    const onAnswer = (): void => {
+      if (++answers <= MAX_LOGIN_ANSWERS) setImmediate(noteAnswer);
+    };
     socket.on("data", onAnswer);
     client.on("ready", () => socket.off("data", onAnswer));
     const sftp = await connecting;
@@ -178,7 +180,9 @@ function watch(
   const silence = setTimeout(() => {
     if (pending.size > 0) drop(`the server was silent for ${timeoutSeconds} seconds`);
   }, timeoutSeconds * 1000);
-  const noteAnswer = (): void => void (ending ?? silence.refresh());
+  const noteAnswer = (): void => {
+    if (!ending) silence.refresh();
+  };
 
   signal?.addEventListener("abort", abort);
   if (signal?.aborted) abort();

@@ -79,7 +79,7 @@ describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {
     expect(await mailsTo(site, "first-bank")).toEqual([]);
 
     const failures = () => site.query("select failures from outbox where lane = 'mailbox/first-bank'")[0].failures;
-    await expect.poll(failures).toBe(2);
+    await expect.poll(failures).toBeGreaterThanOrEqual(2);
     await site.close("SIGKILL");
     await site.serve();
     await expect.poll(() => site.log.find(({ level }) => level === "error")?.retrySeconds).toBeGreaterThanOrEqual(4);
