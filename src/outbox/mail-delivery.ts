@@ -38,6 +38,8 @@ export class Mailer {
   private readonly turns = new Lanes();
   /** The last time that the server could not be used at all. */
   private outage: { error: unknown } | undefined;
+  /** By row, the tries that a locked or full database could not record. Only the recording is tried again. */
+  private readonly unrecorded = new Map<number, MailResult>();
 
   /** `wake` is called where a try has put more into the outbox. */
   constructor(private readonly wake: () => void) {}
@@ -46,18 +48,29 @@ export class Mailer {
   deliver(context: HubContext, row: OutboxRow, errand: Errand<MailDelivery>): Promise<void> {
     const earlierOutage = this.outage;
     return this.turns.run("smtp", async () => {
-      if (context.stopping) return;
-      // Otherwise each lane in the line would sit out a time-out of its own.
-      if (this.outage !== earlierOutage) throw this.outage?.error;
-      const { sendMail } = await import("./mail.js");
-      const result = await sendMail(context.site, errand.delivery, context.stopSignal).catch((error: unknown) => {
-        this.outage = { error };
-        throw error;
-      });
-      crashPoint("mail.sent");
-      await new MailTry(context, row, errand, result).record();
+      let result = this.unrecorded.get(row.position);
+      if (!result) {
+        if (context.stopping) return;
+        // Otherwise each lane in the line would sit out a time-out of its own.
+        if (this.outage !== earlierOutage) throw this.outage?.error;
+        result = await this.send(context, errand.delivery);
+        this.unrecorded.set(row.position, result);
+      }
+      const fault = await new MailTry(context, row, errand, result).record();
+      this.unrecorded.delete(row.position);
+      if (fault) throw fault;
       if (result.failures.length > 0) this.wake();
     });
+  }
+
+  private async send({ site, stopSignal }: HubContext, mail: MailDelivery): Promise<MailResult> {
+    const { sendMail } = await import("./mail.js");
+    const result = await sendMail(site, mail, stopSignal).catch((error: unknown) => {
+      this.outage = { error };
+      throw error;
+    });
+    crashPoint("mail.sent");
+    return result;
   }
 }
 
@@ -76,8 +89,8 @@ class MailTry {
     this.isForOperators = this.mail.retry?.isForOperators ?? row.lane === OPERATORS_LANE;
   }
 
-  /** Throws where the row stays in its lane, to be tried again. */
-  async record(): Promise<void> {
+  /** Gives the fault where the row stays in its lane, to be sent again. */
+  async record(): Promise<UserError | undefined> {
     const { site, log } = this.context;
     const outcomes = await Promise.all(this.result.failures.map((failure) => this.judge(failure)));
     if (outcomes[0] && this.staysInLane(outcomes)) return this.failInLane(outcomes[0]);
@@ -102,6 +115,7 @@ class MailTry {
       if (fate === "wait") log.warn(entry, "a mail is delayed");
       else log.error(entry, `${REPORTS[fate].subject}; it is in data/mail`);
     }
+    return undefined;
   }
 
   private async judge(failure: Failure): Promise<Outcome> {
@@ -130,7 +144,7 @@ class MailTry {
     return hasTriesLeft && outcomes.every(({ kind }) => BRIEF.includes(kind));
   }
 
-  private async failInLane(outcome: Outcome): Promise<never> {
+  private async failInLane(outcome: Outcome): Promise<UserError> {
     if (outcome.kind === "unconfirmed") {
       const delivery = JSON.stringify({ ...this.mail, unconfirmedTries: outcome.unconfirmedTries });
       await this.context.db
@@ -139,7 +153,7 @@ class MailTry {
           db.updateTable("outbox").set({ delivery }).where("position", "=", this.row.position).execute(),
         );
     }
-    throw new UserError(faultOf(outcome));
+    return new UserError(faultOf(outcome));
   }
 
   /** Gives whether nothing else waits in that lane. */

@@ -2,12 +2,14 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { TOTP } from "otpauth";
-import { afterEach, expect, it, vi } from "vitest";
+import { afterEach, expect, it, onTestFinished, vi } from "vitest";
 import { hashPassword } from "../../dist/accounts/secrets.js";
 import { newTotpSecret } from "../../dist/accounts/totp.js";
+import { mailPartner } from "../../dist/outbox/delivery.js";
 import { Database } from "../../dist/store/sqlite-library.js";
+import { FaultySmtp } from "../support/faulty-smtp.js";
 import { answered, BUSY, QUIET, serveShared, sharedSite, SMALL, stopDaemons, upload } from "../support/neighbours.js";
-import { closeSites } from "../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { act, api, PASSWORD, Visitor } from "../support/web.js";
 
 const locks = [];
@@ -145,4 +147,23 @@ it("answers the hub's own reads while one of its writes waits for the lock", asy
   commit();
   await Promise.all(writes);
   expect(await read()).toEqual([{ name: "a" }, { name: "b" }]);
+});
+
+it("sends a mail once where the lock outlasts the wait to record it", async () => {
+  const server = await FaultySmtp.listen();
+  onTestFinished(() => server.close());
+  const mail = { from: "hub@hub.example", smtp: { host: "127.0.0.1", port: server.port, tls: "none" } };
+  const site = await TestSite.create([QUIET], { ...WITHOUT_PGP, database: { lockSeconds: 1 }, mail });
+  await site.run("sweep");
+  const { db, outbox, faults } = site.hub;
+  const partner = { id: QUIET.id, email: ["ann@partner.example"] };
+  await db.transaction().execute((open) => mailPartner(open, partner, { subject: "Once", text: "Hello" }));
+  const commit = await holdLock(site);
+  await outbox.drain();
+  expect(site.query("select lane from outbox")).toHaveLength(1);
+  commit();
+  faults.endWaiting();
+  await outbox.drain();
+  await expect.poll(() => site.query("select lane from outbox")).toEqual([]);
+  expect(server.subjectsFor("ann@partner.example")).toEqual(["Once"]);
 });
