@@ -18,6 +18,8 @@ const BEGIN_IN_UTF16 = Buffer.from(BEGIN, "utf16le").subarray(0, -1);
 const BEGIN_LINE = /-----BEGIN PGP ([A-Z ]{1,20})-----(?=[ \t]*(?:[\r\n]|$)| {2})/g;
 const HEADERS = /^(?:[\s>]*[\w-]+:[^\r\n]*)*[\s>]*/;
 const HEADERS_IN_RECORDS = /^(?: *[\w-]+:(?: ?[^ ])*)* */;
+const BLANK_LINE = /\n[ \t\r>]*\n/;
+const BODY_OR_END = /^[ \t>]*([A-Za-z0-9+/]{48}|-----END )/m;
 const MAX_HEADER_CHARS = 1 << 14;
 
 /** Anything but blanks, byte-order marks, the ">" of quoted mail and DOS's end of file. */
@@ -53,7 +55,9 @@ export function findArmor(head: Buffer): FoundArmor | undefined {
   const isUtf16 = head.includes(BEGIN_IN_UTF16);
   if (!isUtf16 && !head.includes(BEGIN) && !head.includes(BEGIN_IN_EBCDIC)) return undefined;
   const text = decoderFor(head)(head);
-  if (DOCUMENT.test(text)) return undefined;
+  // A tag or a quote that holds armor is closed after it. Otherwise it is only how a line of text begins.
+  const endsWithArmor = head.length < ARMOR_SEARCH_BYTES && !VISIBLE.test(text.split(END_MESSAGE).at(-1) ?? "");
+  if (!endsWithArmor && DOCUMENT.test(text)) return undefined;
   const textAt = text.search(VISIBLE);
   let first: FoundArmor | undefined;
   for (const { 0: line, 1: kind = "", index } of text.matchAll(BEGIN_LINE)) {
@@ -67,7 +71,7 @@ export function findArmor(head: Buffer): FoundArmor | undefined {
         : kind === "SIGNED MESSAGE" && (!armor.isAfterText || headers.includes("Hash:"));
     if (!isMessage) continue;
     const before = text.slice(0, index);
-    const isContent = (!isUtf16 && BINARY.test(before)) || endsInQuotedField(before);
+    const isContent = (!isUtf16 && BINARY.test(before)) || (!endsWithArmor && endsInQuotedField(before));
     return isContent ? undefined : armor;
   }
   return first;
@@ -77,8 +81,12 @@ function endsInQuotedField(text: string): boolean {
   return text.split('"').length % 2 === 0 && OPEN_QUOTED_FIELD.test(text.slice(-MAX_HEADER_CHARS));
 }
 
+/** All before the blank line is headers, whatever its form. Where that line is lost or doubled, their colons tell. */
 function headersOf(following: string): string {
-  return (/^[ \t]*[\r\n]/.test(following) ? HEADERS : HEADERS_IN_RECORDS).exec(following)?.[0] ?? "";
+  if (!/^[ \t]*[\r\n]/.test(following)) return HEADERS_IN_RECORDS.exec(following)?.[0] ?? "";
+  const beforeBlank = following.slice(0, Math.max(following.search(BLANK_LINE), 0));
+  const certain = BODY_OR_END.test(beforeBlank) ? "" : beforeBlank;
+  return certain + (HEADERS.exec(following.slice(certain.length))?.[0] ?? "");
 }
 
 function leadingBytes(body: string): Buffer {

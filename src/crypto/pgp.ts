@@ -58,10 +58,13 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
   }
 
   let signatures: openpgp.DecryptMessageResult["signatures"];
+  let mayBeForeign = false;
   try {
     const binaryMessage = ReadableStream.from(packets());
     const message = await allowingPadding(() => openpgp.readMessage({ binaryMessage, config }));
-    checkAddressedTo(message, keys);
+    mayBeForeign = !isAddressedTo(message, keys);
+    if (mayBeForeign && !message.getEncryptionKeyIDs().some((id) => id.toHex() === HIDDEN_RECIPIENT))
+      throw notForUs(describeForeign(message), keys);
     const signingKeyId = await signingKeyAddressed(message, keys, config);
     if (signingKeyId) warn(encryptedToSigningKey(signingKeyId));
     const result = await allowingPadding(() =>
@@ -74,11 +77,15 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
         config: { ...config, allowInsecureDecryptionWithSigningKeys: signingKeyId !== undefined },
       }),
     );
+    mayBeForeign = false;
     signatures = result.signatures;
     yield* asBuffers(result.data);
   } catch (error) {
     if ("fault" in input) throw input.fault;
-    throw error instanceof Refusal ? error : explain(error, options.maxBytes);
+    const refusal = error instanceof Refusal ? error : explain(error, options.maxBytes);
+    if (refusal) throw refusal;
+    if (mayBeForeign) throw notForUs("hides its recipient, and is either for another key or damaged", keys);
+    throw new Refusal("CANNOT_DECRYPT", `The PGP message is cut off or damaged (${messageOf(error)}).`);
   }
   if (input.rest) throw new Refusal("CANNOT_DECRYPT", AFTER_THE_MESSAGE[input.rest]);
   if (signers) await checkSigned(signatures);
@@ -123,11 +130,14 @@ function namesOf(ids: openpgp.KeyID[]): string {
   return ids.map((id) => id.toHex().toUpperCase()).join(", ");
 }
 
-function checkAddressedTo(message: Message, keys: openpgp.PrivateKey[]): void {
-  const ours = new Set([HIDDEN_RECIPIENT, ...keys.flatMap((key) => key.getKeyIDs().map((id) => id.toHex()))]);
-  if (message.getEncryptionKeyIDs().some((id) => ours.has(id.toHex()))) return;
+function isAddressedTo(message: Message, keys: openpgp.PrivateKey[]): boolean {
+  const ours = new Set(keys.flatMap((key) => key.getKeyIDs().map((id) => id.toHex())));
+  return message.getEncryptionKeyIDs().some((id) => ours.has(id.toHex()));
+}
+
+function notForUs(what: string, keys: openpgp.PrivateKey[]): Refusal {
   const wanted = namesOf(keys.map((key) => key.getKeyID()));
-  throw new Refusal("CANNOT_DECRYPT", `The PGP message ${describeForeign(message)}. Encrypt it to the key ${wanted}.`);
+  return new Refusal("CANNOT_DECRYPT", `The PGP message ${what}. Encrypt it to the key ${wanted}.`);
 }
 
 function describeForeign(message: Message): string {
@@ -176,7 +186,7 @@ async function checkSigned(signatures: openpgp.DecryptMessageResult["signatures"
   );
 }
 
-function explain(error: unknown, maxBytes: number): Refusal {
+function explain(error: unknown, maxBytes: number): Refusal | undefined {
   const cause = messageOf(error);
   if (/not authenticated/i.test(cause)) {
     const advice = "Use gpg 2, or in Bouncy Castle setWithIntegrityPacket(true).";
@@ -187,7 +197,7 @@ function explain(error: unknown, maxBytes: number): Refusal {
   }
   return /Maximum decompressed/i.test(cause)
     ? new Refusal("TOO_LARGE", `The plaintext passes the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`)
-    : new Refusal("CANNOT_DECRYPT", `The PGP message is cut off or damaged (${cause}).`);
+    : undefined;
 }
 
 async function* asBuffers(stream: ReadableStream<Uint8Array | string>): AsyncGenerator<Buffer> {

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import * as openpgp from "openpgp";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { detectEncryption } from "../../dist/crypto/detect.js";
 import { decryptPgp } from "../../dist/crypto/pgp.js";
@@ -19,7 +20,7 @@ import { SAVED_AS } from "../support/text-forms.js";
 const joined = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 
 describeWith(["gpg"], "a PGP message on its way to the hub", () => {
-  let gpg, site, pgpKey, armored, binary;
+  let gpg, site, pgpKey, stranger, armored, binary;
   let cases = 0;
   const newAccounts = () => accountFile([account({ caseNumber: `F${++cases}` })]);
   const send = (content) => site.send("mdhs", "inbound/file", content);
@@ -37,6 +38,10 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     site = await TestSite.create([{ ...STATE, strict: true }], {
       pgpKeys: [{ file: "keys/hub.key.asc" }, { file: pgpKey }],
     });
+    stranger = tempFile(
+      "stranger",
+      (await openpgp.generateKey({ userIDs: [{ name: "Stranger" }], date: new Date(2020, 0) })).publicKey,
+    );
     armored = String(await gpg.encrypt("the text", gpg.publicKey, "--armor", "--comment", "see: a-b=c"));
     binary = await gpg.encrypt("the text", gpg.publicKey);
   });
@@ -54,6 +59,9 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     ...Object.entries(SAVED_AS),
     ["indented lines", (text) => text.replace(/^/gm, "\t ")],
     ["no blank line after its headers", (text) => text.replace("\n\n", "\n")],
+    ["a header whose name has a blank", (text) => text.replace("\n", "\nCreated By: Bank MFT 2.1\n")],
+    ["a header that was wrapped", (text) => text.replace("\n\n", "\nof the bank\n\n")],
+    ["a blank line after it, and none after its headers", (text) => `${text.replace("\n\n", "\n")}\n`],
     ["doubled line ends", (text) => text.replaceAll("\n", "\r\r\n")],
     ["padding after it", (text) => `${text}\x1a${"\0".repeat(500)}`],
     ["EBCDIC", (text) => toEbcdic(Buffer.from(text.replaceAll("\n", "\x85"), "latin1"))],
@@ -70,6 +78,8 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     ["long text", (text) => "This mail is confidential.\n".repeat(20_000) + text],
     ["text in UTF-16", (text) => Buffer.from(`\uFEFF“Today’s file”\n${text}`, "utf16le")],
     ["a mention of armor", (text) => `It starts at -----BEGIN PGP MESSAGE-----\nbelow.\n${text}`],
+    ["a line that looks like a tag", (text) => `<Secure file>\n${text}`],
+    ["a quote that is not closed", (text) => `"Daily file\n${text}`],
     ["text after it", (text) => `${text}-- \nSent from the bank\n`],
   ])("is read beside %s, with a warning", async (_, wrap) => {
     expect(await opened(wrap(armored))).toEqual(["the text", "TEXT_OUTSIDE_MESSAGE"]);
@@ -110,6 +120,7 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     ["an armored and a binary message", () => joined(armored, binary), "2 PGP messages"],
     ["three armored messages in UTF-16", () => Buffer.from(armored.repeat(3), "utf16le"), "3 PGP messages"],
     ["a message and a record", () => joined(binary, "T0001\n"), "Other data follows"],
+    ["a message to a hidden stranger", () => gpg.encrypt("a", stranger, "--throw-keyids"), "hides its recipient"],
     ["a signed message", async () => (await gpg.run(["--sign"], "a")).bytes, "only signed"],
     ["an armored signed message", async () => (await gpg.run(["-a", "-z", "0", "--sign"], "a")).bytes, "only signed"],
     [
@@ -139,7 +150,6 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
   });
 
   it("is read with a warning where it is encrypted to the hub's primary key, though the partner is strict", async () => {
-    const openpgp = await import("openpgp");
     const hub = await openpgp.readKey({ armoredKey: readFileSync(site.hubKey, "utf8") });
     // As Bouncy Castle's examples choose it. gpg would refuse.
     hub.getEncryptionKey = () => Promise.resolve(hub);

@@ -63,6 +63,11 @@ describeWith(["gpg"], "PGP keys as partners make them", () => {
     expect(await recipientOf(await encryptedTo(save(String(await exported("-a", older)))))).toBe(older);
   });
 
+  it("reads a key file whose headers are in no standard form", async () => {
+    const armored = String(await exported("-a", older)).replace("\n", "\nCreated By: the treasury\nof the bank\n");
+    expect(await recipientOf(await encryptedTo(armored))).toBe(older);
+  });
+
   it.each(["nistp256", "nistp384", "nistp521", "brainpoolP256r1", "brainpoolP384r1", "brainpoolP512r1", "secp256k1"])(
     "verifies, encrypts, decrypts and signs with %s",
     async (curve) => {
