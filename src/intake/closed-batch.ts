@@ -4,9 +4,10 @@ import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../mailbox/names.js";
 import { pathOf, type Location } from "../mailbox/place.js";
+import { byArrival, walk } from "../mailbox/walk.js";
 import type { SitePaths } from "../site/paths.js";
 import { unlessMissing } from "../system/errors.js";
-import { closes } from "./scan.js";
+import { closes, scanFolder } from "./scan.js";
 import { identityOf, type Trigger } from "./trigger.js";
 
 /** A trigger stays until its marker replaces it, and by then its name may have files of the next batch. */
@@ -17,11 +18,14 @@ export function isTrigger({ partner, folder, name }: Location): boolean {
   return suffix !== undefined && hasSuffix(name, suffix) && !(folder.inbox?.batchTrigger && name.includes("/"));
 }
 
-export function triggerAt(location: Location, stats: BigIntStats): Trigger | undefined {
-  const { partner, folder, name } = location;
-  const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
-  if (!suffix || !isTrigger(location) || stats.isDirectory()) return undefined;
-  return { name, stem: name.slice(0, -suffix.length), identity: identityOf(stats), isEmpty: stats.size === 0n };
+/** The name of what a trigger at this place closes. */
+export function stemAt({ partner, folder, name }: Location): string {
+  return name.slice(0, name.length - (triggerSuffix(partner, folder.inbox ?? {})?.length ?? 0));
+}
+
+function triggerAt(location: Location, stats: BigIntStats): Trigger | undefined {
+  if (!isTrigger(location) || stats.isDirectory()) return undefined;
+  return { name: location.name, stem: stemAt(location), identity: identityOf(stats), isEmpty: stats.size === 0n };
 }
 
 /** The trigger whose batch waits to be taken, if this place is in that batch or is that trigger. */
@@ -31,17 +35,16 @@ export async function waitingTrigger(
   hasTaken: HasTaken,
 ): Promise<Trigger | undefined> {
   const { partner, folder, name } = location;
-  const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
-  if (!suffix || isTemporary(name)) return undefined;
+  if (!folder.inbox || !triggerSuffix(partner, folder.inbox) || isTemporary(name)) return undefined;
   const at = (other: string): Location => ({ partner, folder, name: other });
   const isData = (other: string): boolean =>
     !isTemporary(other) && !isTrigger(at(other)) && !hasSuffix(other, MARKER_SUFFIX);
 
-  for (const parent of folder.inbox?.batchTrigger ? [""] : parentsOf(name)) {
+  for (const parent of folder.inbox.batchTrigger ? [""] : parentsOf(name)) {
     const entries = (await unlessMissing(readdir(pathOf(paths, at(parent))))) ?? [];
     const names = parent ? entries.map((entry) => `${parent}/${entry}`) : entries;
     for (const triggerName of names.filter((other) => isTrigger(at(other)))) {
-      const stem = triggerName.slice(0, -suffix.length);
+      const stem = stemAt(at(triggerName));
       if (name !== triggerName && (isTrigger(location) || !closes({ stem }, folder.inbox, name))) continue;
       const stats = await unlessMissing(lstat(pathOf(paths, at(triggerName)), { bigint: true }));
       const trigger = stats && triggerAt(at(triggerName), stats);
@@ -54,6 +57,27 @@ export async function waitingTrigger(
     }
   }
   return undefined;
+}
+
+/**
+ * True where a trigger is at this place, and no file has come for it since. In its stead, a new one would move a waiting
+ * batch behind later ones, or close the next batch of its name at the first file.
+ */
+export async function isRepeatedTrigger(paths: SitePaths, location: Location, hasTaken: HasTaken): Promise<boolean> {
+  const { partner, folder, name } = location;
+  const stats = isTrigger(location) && (await unlessMissing(lstat(pathOf(paths, location), { bigint: true })));
+  const trigger = stats && triggerAt(location, stats);
+  if (!trigger) return false;
+  const found = await scanFolder(paths, partner, folder, { stem: trigger.stem });
+  const present = found.find(({ entry }) => entry.name === name);
+  if (!present) return false;
+  const batch = [...present.payloads];
+  for (const payload of present.payloads.filter((entry) => entry.stats.isDirectory()))
+    for (const below of await walk(pathOf(paths, { ...location, name: payload.name }))) batch.push(below);
+  const hasFiles = batch.some((entry) => !entry.stats.isDirectory());
+  if (await hasTaken(trigger)) return !hasFiles;
+  // Another node may have taken its batch, and then these are the files of the next.
+  return hasFiles && batch.every((entry) => byArrival(entry, present.entry) < 0);
 }
 
 /** For `a/b/c`: the inbox itself, `a` and `a/b`. */

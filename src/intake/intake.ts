@@ -33,7 +33,7 @@ export class Intake {
   ) {
     this.queue = new LookQueue(context.alarms, (partnerId) => this.look(partnerId));
     this.reception = new Reception(context, this);
-    this.triggers = new TakenTriggers(context);
+    this.triggers = new TakenTriggers(context, (trigger) => this.reception.isReceivingFor(trigger));
   }
 
   /** Takes up what an earlier run left with its claims: unanswered triggers, and receipts that a repeat must find. */

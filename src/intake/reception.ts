@@ -3,7 +3,7 @@ import { triggerSuffix } from "../mailbox/names.js";
 import { isFinal, pathOf, type Location } from "../mailbox/place.js";
 import { walkFiles } from "../mailbox/walk.js";
 import { conflict, failure, missing, taken } from "../sftp/status.js";
-import { isTrigger, triggerAt, waitingTrigger } from "./closed-batch.js";
+import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type HasTaken } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile } from "./inbox-files.js";
 import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";
 import type { Readiness, Receiving } from "./readiness.js";
@@ -97,7 +97,7 @@ export class Reception {
     return this.intake.exclusively(location.partner.id, async () => {
       const file = await this.files.find(location);
       if (file?.stats.isDirectory()) throw conflict(NOT_A_FILE);
-      if (file && (await this.isRepeatedTrigger(incoming, file))) {
+      if (file && (await this.isRepeatedTrigger(location))) {
         await this.files.adopt(location, file, sender);
         return false;
       }
@@ -147,7 +147,10 @@ export class Reception {
       const last = moving.at(-1);
       const isCarried = !last || (last.start.kind === "copy" && isSameFile(last.found, file));
       let arrived = target;
-      if (file && isCarried) {
+      if (file && target && !last && (await this.isRepeatedTrigger(to))) {
+        await this.files.remove(from, file);
+        await this.files.adopt(to, target, sender);
+      } else if (file && isCarried) {
         arrived = await this.put(file.path, to, sender, isPlaceholder(target) ? target : undefined);
         await this.files.withdraw(from);
       } else await this.removeReplaced(from, file, last);
@@ -177,6 +180,13 @@ export class Reception {
   async refuseWithOpenUploads(folder: Location): Promise<void> {
     if ((await this.openNames(folder)).some((name) => name.startsWith(`${folder.name}/`)))
       throw conflict("A file in this folder is still being uploaded");
+  }
+
+  /** True while an upload is open, on any node, that a trigger at this place would close. */
+  async isReceivingFor(trigger: Location): Promise<boolean> {
+    const stem = stemAt(trigger);
+    const isOfBatch = (name: string): boolean => name !== trigger.name && closes({ stem }, trigger.folder.inbox, name);
+    return (await this.openNames(trigger)).some(isOfBatch);
   }
 
   private readinessOf({ partner }: Location): Readiness {
@@ -244,21 +254,18 @@ export class Reception {
     return [...others.filter(({ folder }) => folder.name === location.folder.name), ...noted].map(({ name }) => name);
   }
 
-  private waitingTrigger(location: Location): Promise<Trigger | undefined> {
-    const { partner, folder } = location;
-    const hasTaken = (trigger: Trigger): boolean => this.intake.hasTaken(partner.id, folder.name, trigger);
-    return waitingTrigger(this.context.site.paths, location, hasTaken);
+  private hasTakenIn({ partner, folder }: Location): HasTaken {
+    return (trigger) => this.intake.hasTaken(partner.id, folder.name, trigger);
   }
 
-  /** A trigger that is sent again while its marker is owed would close the next batch of its name at the first file. */
-  private async isRepeatedTrigger(incoming: Incoming, { stats }: InboxFile): Promise<boolean> {
-    const { location } = incoming;
-    const { partner, folder } = location;
-    const trigger = triggerAt(location, stats);
-    if (!trigger || !this.intake.hasTaken(partner.id, folder.name, trigger)) return false;
+  private waitingTrigger(location: Location): Promise<Trigger | undefined> {
+    return waitingTrigger(this.context.site.paths, location, this.hasTakenIn(location));
+  }
+
+  private async isRepeatedTrigger(location: Location): Promise<boolean> {
     // Open uploads first, since they become files.
-    if ((await this.openNames(location, [incoming])).some((name) => closes(trigger, folder.inbox, name))) return false;
-    return !(await waitingTrigger(this.context.site.paths, location, () => false));
+    if (!isTrigger(location) || (await this.isReceivingFor(location))) return false;
+    return isRepeatedTrigger(this.context.site.paths, location, this.hasTakenIn(location));
   }
 
   /** A batch that only waits for a look is no reason to refuse. */

@@ -2,6 +2,7 @@ import { lstat, unlink } from "node:fs/promises";
 import type { Partner } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
 import { folderOf } from "../exchanges/index.js";
+import type { Location } from "../mailbox/place.js";
 import { walkFiles } from "../mailbox/walk.js";
 import { findFile } from "../store/files.js";
 import type { Db } from "../store/tables.js";
@@ -31,7 +32,10 @@ async function openTriggers(db: Db, partnerId?: string): Promise<OpenTrigger[]> 
 export class TakenTriggers {
   readonly held = new HeldTriggers();
 
-  constructor(private readonly context: HubContext) {}
+  constructor(
+    private readonly context: HubContext,
+    private readonly isReceivingFor: (trigger: Location) => Promise<boolean>,
+  ) {}
 
   /** Learns which triggers an earlier run left unanswered, given each partner's claims. */
   async recover(claimsByPartner: Claim[][]): Promise<void> {
@@ -77,6 +81,8 @@ export class TakenTriggers {
     const folder = folderOf(partner, folderName);
     if (!folder) return;
     if (await this.isReplaced(owner, partner.id, folderName, trigger)) {
+      // Open uploads first, since they become files.
+      if (await this.isReceivingFor({ partner, folder, name: trigger.name })) return;
       const found = await scanFolder(paths, partner, folder, { stem: trigger.stem });
       const present = found.find(({ entry }) => entry.name === trigger.name);
       if (!present?.trigger) return;

@@ -3,7 +3,7 @@ import { rm, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { folderOf, roleOf } from "../exchanges/index.js";
 import { listClaims } from "../intake/claims.js";
-import { isTrigger, waitingTrigger } from "../intake/closed-batch.js";
+import { isRepeatedTrigger, isTrigger, waitingTrigger } from "../intake/closed-batch.js";
 import type { Trigger } from "../intake/trigger.js";
 import { readSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
@@ -43,8 +43,12 @@ export async function submitFiles(
   await makeFolder(site.paths.uploads);
   const placed: string[] = [];
   for (const file of [...data, ...triggers]) {
-    const staged = join(site.paths.uploads, `submit-${randomId()}`);
     const { name } = placeOf(file);
+    if (await isRepeatedTrigger(site.paths, placeOf(file), (found) => hasTaken(site, partnerId, found))) {
+      placed.push(`${folder.name}/${name} (it was there already, and no file has come for it since)`);
+      continue;
+    }
+    const staged = join(site.paths.uploads, `submit-${randomId()}`);
     try {
       await writeSynced(staged, createReadStream(file.path));
       await placeFile(site.paths, staged, placeOf(file));

@@ -21,7 +21,7 @@ beforeAll(async () => {
   const partners = Object.entries(kinds).flatMap(([kind, settings]) =>
     Array.from({ length: PARTNERS }, (_, index) => ({ ...settings, id: `${kind}${index}` })),
   );
-  hub = await UploadHub.start([...partners, SUBMITTER]);
+  hub = await UploadHub.start([...partners, SUBMITTER, { ...SUBMITTER, id: "hospital", submitterId: "0421" }]);
 });
 afterAll(() => hub.stop());
 
@@ -41,6 +41,16 @@ async function expectArrivals(...files) {
 const inInbox = (name) => readFileSync(hub.site.mailbox(partner, "inbound", name), "utf8");
 const listed = async (by = session) =>
   (await by.readdir("inbound")).map(({ filename, attrs }) => `${filename} ${attrs.size}`);
+
+/** The ways in which a script that has missed the answer sends its trigger again. */
+const REPEATS = {
+  "an upload": (folder, name) => session.send(`${folder}/${name}`, NEW, ""),
+  async "a rename"(folder, name) {
+    await session.send(`${folder}/${name}.part`, NEW, "");
+    await session.rename(`${folder}/${name}.part`, `${folder}/${name}`);
+  },
+  submit: (folder, name) => submitFiles(hub.site.hub.site, partner, folder, [tempFile(name, "")]),
+};
 
 describe("adding to a file", () => {
   beforeEach(asNew("plain"));
@@ -273,6 +283,12 @@ describe("a batch that its trigger has closed, and that waits behind another", (
     await expectBehindIt(["b.txt", "first"]);
   });
 
+  it.each(Object.keys(REPEATS))("keeps its place where its trigger comes again by %s", async (way) => {
+    for (const name of ["b.txt", "b.EOB", "c.txt", "c.EOB"]) await session.send(`inbound/${name}`, NEW, "1");
+    await REPEATS[way]("inbound", "b.EOB");
+    await expectBehindIt(["b.txt", "1"], ["c.txt", "1"]);
+  });
+
   it("is not overwritten by submit", async () => {
     const submit = (...files) => submitFiles(hub.site.hub.site, partner, "inbound", files);
     await expect(submit(tempFile("b.txt", "1"), tempFile("b.txt", "2"))).rejects.toThrow("would replace the other");
@@ -295,13 +311,29 @@ it("holds an EDITS folder still until it is taken, and lets it be filled again w
   const batch = Object.entries({ a: "1", b: "1", slow: "" }).map(([name, text]) => [`030720260001/${name}`, text]);
   await expectArrivals(...batch);
 
-  // A script that has missed the answer sends its trigger again.
-  await session.send(at("030720260001.EOB"), NEW, "");
+  for (const repeat of Object.values(REPEATS)) await repeat("Input_To_HRA", "030720260001.EOB");
   for (const text of ["2", "3"]) await session.send(at("030720260001/a"), NEW, text);
   await expectArrivals(...batch);
   await submitFiles(hub.site.hub.site, partner, at("030720260001"), [tempFile("a", "4")]);
   await session.send(at("030720260001.EOB"), NEW, "");
   await expectArrivals(...batch, ["030720260001/a", "4"]);
+});
+
+it("does not make the marker of one batch from the trigger of the next, whose upload is still open", async () => {
+  partner = "hospital";
+  hub.site.hub.clock = clockAt("2026-03-07T10:00:00-05:00");
+  session = await hub.session(partner);
+  const [file, trigger] = ["Input_To_HRA/030720260001/a", "Input_To_HRA/030720260001.EOB"];
+  await session.send(file, NEW, "1");
+  await session.send(trigger, NEW, "");
+  const slow = await session.open(file, NEW);
+  await session.send(trigger, NEW, "");
+  hub.site.hub.clock = clockAt("2026-03-09T10:00:00-04:00");
+  await hub.arrivals(partner);
+  expect(hub.site.list(partner, "Output_From_HRA")).toContain("030720260001.COB");
+  await session.writeAt(slow, 0, "2");
+  await session.close(slow);
+  await expectArrivals(["030720260001/a", "1"], ["030720260001/a", "2"]);
 });
 
 if (ON_POSTGRES) {
