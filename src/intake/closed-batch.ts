@@ -74,10 +74,9 @@ export async function isRepeatedTrigger(paths: SitePaths, location: Location, ha
   const batch = [...present.payloads];
   for (const payload of present.payloads.filter((entry) => entry.stats.isDirectory()))
     for (const below of await walk(pathOf(paths, { ...location, name: payload.name }))) batch.push(below);
-  const hasFiles = batch.some((entry) => !entry.stats.isDirectory());
-  if (await hasTaken(trigger)) return !hasFiles;
-  // Another node may have taken its batch, and then these are the files of the next.
-  return hasFiles && batch.every((entry) => byArrival(entry, present.entry) < 0);
+  if (batch.every((entry) => entry.stats.isDirectory())) return true;
+  // The times show the files of a next batch also where another node has taken this one.
+  return batch.every((entry) => byArrival(entry, present.entry) < 0) && !(await hasTaken(trigger));
 }
 
 /** For `a/b/c`: the inbox itself, `a` and `a/b`. */

@@ -17,7 +17,7 @@ const SHOWN_MS = 5 * 60_000;
 interface Taker {
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result>;
   readinessOf(partnerId: string): Readiness;
-  look(partnerId: string): Promise<void>;
+  lookAndTell(partnerId: string): Promise<unknown>;
   hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean;
   queue: { add(partnerId: string): void };
 }
@@ -57,7 +57,7 @@ export class Reception {
 
   /** Whatever it gives must be passed to `end`. */
   async begin(location: Location, sender: string, opening: Opening): Promise<Incoming> {
-    await this.takeClosedBatches(location);
+    if (!isTrigger(location)) await this.takeClosedBatches(location);
     const start = { kind: "empty" } as const;
     const incoming: Incoming = { location, sender, opening, start, found: undefined, isRemoved: false };
     this.readinessOf(location).uploadOpened(incoming);
@@ -132,7 +132,7 @@ export class Reception {
 
   /** `open` has the sender's open uploads. Those of the name go with it, as a file's handles do. */
   async rename(from: Location, to: Location, sender: string, open: Incoming[]): Promise<void> {
-    await this.takeClosedBatches(from, to);
+    await this.takeClosedBatches(from, ...(isTrigger(to) ? [] : [to]));
     await this.intake.exclusively(from.partner.id, async () => {
       const [moving, overwritten] = [named(open, from), named(open, to)];
       const [file, target] = [await this.files.find(from), await this.files.find(to)];
@@ -268,10 +268,10 @@ export class Reception {
     return isRepeatedTrigger(this.context.site.paths, location, this.hasTakenIn(location));
   }
 
-  /** A batch that only waits for a look is no reason to refuse. */
+  /** A batch that only waits for a look, or for its turn in a backlog, is no reason to refuse. */
   private async takeClosedBatches(...locations: Location[]): Promise<void> {
     for (const location of locations)
-      if (await this.waitingTrigger(location)) return this.intake.look(location.partner.id);
+      if (await this.waitingTrigger(location)) return void (await this.intake.lookAndTell(location.partner.id));
   }
 
   /** A client that uploads side by side may send the trigger early, so a batch takes new names while one is open. */

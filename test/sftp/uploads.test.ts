@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { FEW_FILES } from "../../dist/intake/backlogs.js";
 import { submitFiles } from "../../dist/mailbox/submit.js";
 import { ON_POSTGRES } from "../support/databases.js";
 import { STATE } from "../support/ebt-files.js";
@@ -296,6 +297,14 @@ describe("a batch that its trigger has closed, and that waits behind another", (
     await expect(submit(tempFile("b.txt", "second"), tempFile("b.EOB", ""))).rejects.toThrow("not been taken yet");
     await expectBehindIt(["b.txt", "first"]);
   });
+});
+
+it("takes a corrected file right after the trigger of a batch that is a backlog by itself", async () => {
+  await asNew("triggered")();
+  const names = Array.from({ length: FEW_FILES + 1 }, (_, index) => `d/${index}`);
+  for (const name of [...names, "d.EOB"]) await session.send(`inbound/${name}`, NEW, "1");
+  for (const name of [names.at(-1), "d.EOB"]) await session.send(`inbound/${name}`, NEW, "2");
+  await expectArrivals(...names.map((name) => [name, "1"]), [names.at(-1), "2"]);
 });
 
 it("holds an EDITS folder still until it is taken, and lets it be filled again while its marker is owed", async () => {
