@@ -13,6 +13,7 @@ import type { Lease } from "../store/locks.js";
 import { Scratch } from "../store/scratch.js";
 import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
+import { setBesideHub } from "../system/own-process-need.js";
 import { performAction } from "./perform.js";
 import { prepareForPgp } from "./prepare.js";
 import type { TaskContext } from "./task-context.js";
@@ -43,6 +44,7 @@ export interface TaskRequest {
   lease: Lease | undefined;
   journalPath: string | undefined;
   scratchName: string;
+  alone: boolean;
 }
 
 export interface ThreadRequest extends TaskRequest {
@@ -55,6 +57,7 @@ let site: Site | undefined;
 export default async function runTask(request: ThreadRequest): Promise<TaskReply> {
   let db: Db | undefined;
   let scratch: Scratch | undefined;
+  setBesideHub(!request.alone);
   try {
     if (site?.configText !== request.configText || site.paths.root !== request.root)
       site = new Site(new SitePaths(request.root), request.configText);

@@ -8,7 +8,8 @@ import type { Site } from "../site/site.js";
 import type { Lease } from "../store/locks.js";
 import type { Db } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
-import { messageOf } from "../system/errors.js";
+import { codeOf, messageOf } from "../system/errors.js";
+import { NEEDS_OWN_PROCESS } from "../system/own-process-need.js";
 import { runInOwnProcess } from "./own-process.js";
 import { TaskJournal } from "./task-journal.js";
 import { resultOf } from "./task-reply.js";
@@ -61,6 +62,23 @@ export class Workers {
     input: TaskInput<Name>,
     options: TaskOptions = {},
   ): Promise<TaskResult<Name>> {
+    try {
+      return await this.runOnce(name, input, options);
+    } catch (error) {
+      if (codeOf(error) !== NEEDS_OWN_PROCESS) throw error;
+      return this.runOnce(name, input, { ...options, alone: true });
+    }
+  }
+
+  async close(): Promise<void> {
+    if (!this.sharedPool) await this.pool.close();
+  }
+
+  private async runOnce<Name extends TaskName>(
+    name: Name,
+    input: TaskInput<Name>,
+    options: TaskOptions,
+  ): Promise<TaskResult<Name>> {
     const { db, log } = this.hub;
     const work = WORK_NAMES[name]?.(input);
     if (work === undefined) return this.execute(name, input, options);
@@ -86,14 +104,10 @@ export class Workers {
     }
   }
 
-  async close(): Promise<void> {
-    if (!this.sharedPool) await this.pool.close();
-  }
-
   private async execute<Name extends TaskName>(
     name: Name,
     input: TaskInput<Name>,
-    { lease, admit, alone, clock = this.hub.clock }: TaskOptions,
+    { lease, admit, alone = false, clock = this.hub.clock }: TaskOptions,
     journal?: TaskJournal,
   ): Promise<TaskResult<Name>> {
     const { site, cluster } = this.hub;
@@ -107,6 +121,7 @@ export class Workers {
       lease,
       journalPath: journal?.path,
       scratchName: randomId(),
+      alone,
     };
     const { workerHeapBytes } = site.config.intake;
     const reply = await (alone ? runInOwnProcess({ request, workerHeapBytes }) : this.pool.run(request, admit))

@@ -7,8 +7,11 @@ import { formatsOf, formatsSentBy } from "../exchanges/index.js";
 import { findingOf, rejectedWhole, type Finding } from "../records/findings.js";
 import { readOpening } from "../records/lines.js";
 import type { Source } from "../system/bytes.js";
+import { sumOf } from "../system/collections.js";
 import { Refusal } from "../system/errors.js";
+import { requireOwnProcess } from "../system/own-process-need.js";
 import { oneOf } from "../system/text.js";
+import { LARGE_FILE_BYTES } from "./admission.js";
 import { plaintextOf, refusalOfPlain } from "./plaintext.js";
 import { refuseWrapped } from "./wrappers.js";
 
@@ -52,6 +55,8 @@ async function check({ site, clock, scratch }: TaskContext, trial: Trial, warnin
       warnings.push({ severity: "warning", code: refusal.code, message });
     }
   }
+  // A check holds all its findings, however many.
+  if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireOwnProcess();
   const [first] = files;
   const isFolder = files.length > 1;
   if (!first || (first.size === 0 && !isFolder)) throw new Refusal("EMPTY_FILE", "The file is empty.");

@@ -2,6 +2,7 @@
 // comes and says where it can be cut, and libxml2 judges the pieces beside it.
 import { formatSize, type Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
+import { requireOwnProcess } from "../system/own-process-need.js";
 import type { XmlElement } from "./xml-element.js";
 import { XmlJudge, type XmlLimits } from "./xml-judge.js";
 import { PieceCutter } from "./xml-pieces.js";
@@ -32,6 +33,8 @@ export class SchemaRefusal extends Refusal {
 const PIECE_LENGTH = 1 << 18;
 /** How much libxml2 gets beyond the place where saxes stopped, so that the fault it names is not the text's early end. */
 const LOOK_AHEAD = 1 << 16;
+/** A record or a comment is held whole, at up to twelve times its length. */
+const HUGE_LENGTH = 8e6;
 
 /** The records come before the verdict. They may have any shape, and count only if the last step throws no `Refusal`. */
 export async function* readXmlList(source: Source, list: XmlList, limits: XmlLimits): AsyncGenerator<XmlBatch, void> {
@@ -44,13 +47,15 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
   const reader = new RecordReader(limits.xmlDepth, cutter);
   const judge = new XmlJudge(list.schemaPath, source.size);
   try {
-    let lookAhead = LOOK_AHEAD;
+    let [lookAhead, held] = [LOOK_AHEAD, 0];
     // The text is decoded to its end whatever else is wrong, since a wrong encoding is the first thing to fix.
     for await (const text of chunks) {
       if (judge.refusal || lookAhead <= 0) continue;
       if (reader.stoppedBy) lookAhead -= text.length;
       cutter.add(text);
       const records = reader.read(text);
+      held = records.length > 0 && list.pieceLength !== Infinity ? 0 : held + text.length;
+      if (held > HUGE_LENGTH) requireOwnProcess();
       for (const piece of cutter.takePieces()) await judge.add(piece);
       if (reader.root && records.length > 0 && judge.faults.length === 0)
         yield { encoding, root: reader.root, records };

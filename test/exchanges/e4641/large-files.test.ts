@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { afterEach, describe, expect, it } from "vitest";
+import { afterEach, describe, expect, it, vi } from "vitest";
 import { validate } from "../../../dist/offline/validate.js";
 import {
   accountXml,
@@ -68,6 +68,18 @@ it("gives each agency its own results, in order, from a file of many pieces", as
 });
 
 inFull.describe("a large response file", () => {
+  it("leaves the hub's process where one response is enormous, and not for many small ones", async () => {
+    const site = await siteWith({ ssa: [{ request_id: "1" }, { request_id: "2" }] }, WITHOUT_PGP);
+    const warn = vi.spyOn(site.hub.log, "warn");
+    const send = async (responses) =>
+      (await site.send("first-bank", "responses/r.aes", await encrypted(responseFile(responses)))).counts.accepted;
+    const blanks = " ".repeat(1e6);
+    expect(await send(times(9, () => responseXml("1", { remarks: blanks })))).toBe(1);
+    expect(warn).not.toHaveBeenCalled();
+    expect(await send([responseXml("2", { remarks: blanks.repeat(9) })])).toBe(1);
+    expect(warn.mock.calls.map(([, message]) => message)).toEqual(["running in a process of its own"]);
+  });
+
   describeWith(["prlimit"], "on a daemon that may have 1 GB", () => {
     it("is processed at 60 MB with a namespace", async () => {
       const site = await siteWith({ ssa: times(100, (id) => ({ request_id: String(id) })) }, WITHOUT_PGP);
