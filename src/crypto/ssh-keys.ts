@@ -6,7 +6,9 @@ import { openPrivateSshKey } from "./ssh-private-keys.js";
 import { publicBlobOfPem } from "./ssh-wire.js";
 
 const LOGIN_KEY_TYPES = /^(ssh-rsa|ssh-ed25519|ecdsa-sha2-nistp(256|384|521))$/;
-const KEY_BLOCK = /^[ \t]*-{4,5} ?BEGIN [^]*?-{4,5} ?END [^\n]*/m;
+const KEY_BLOCK = /^-{4,5} ?BEGIN [^]*?-{4,5} ?END [^\n]*/m;
+/** One key alone, whose comment has slipped to the next line. */
+const WRAPPED_COMMENT = /^\n*(\S+ AAAA\S+)\n+(?!#|.*AAAA)(.+)\n*$/;
 /** An authorized_keys line whose options come before its key. */
 const WITH_OPTIONS = /^((?:[^\s"]|"(?:\\.|[^"\\])*")+)\s+((?:ssh|ecdsa|sk)-\S+\s+AAAA.*)$/;
 /** These allow or forbid only what the hub never offers. */
@@ -17,9 +19,7 @@ const IDLE_OPTION =
 export function parsePublicSshKey(text: string): ParsedKey {
   const [, options = "", line = text] = WITH_OPTIONS.exec(text) ?? [];
   refuseRestrictions(options);
-  const key = ssh2.utils.parseKey(
-    text.startsWith("-----BEGIN") ? publicBlobOfPem(text) : line.replace(/^(\S+)[ \t]+(?=AAAA)/, "$1 "),
-  );
+  const key = ssh2.utils.parseKey(readableForm(line));
   if (key instanceof Error) {
     if (/^\S+@openssh\.com\s/.test(line))
       throw new UserError(
@@ -29,6 +29,17 @@ export function parsePublicSshKey(text: string): ParsedKey {
   }
   if (!LOGIN_KEY_TYPES.test(key.type)) throw new UserError(`This is a ${key.type} key. Use RSA, ECDSA or Ed25519.`);
   return key;
+}
+
+/** ssh2 reads no PEM public key, RFC 4716 for RSA alone, and a line only with one space after its type. */
+function readableForm(text: string): Buffer | string {
+  if (text.startsWith("-----BEGIN")) return publicBlobOfPem(text);
+  if (!text.startsWith("---- BEGIN SSH2 PUBLIC KEY")) return text.replace(/^(\S+)[ \t]+(?=AAAA)/, "$1 ");
+  const lines = text.replaceAll("\\\n", "").split("\n").slice(1, -1);
+  const body = lines.filter((line) => !line.includes(":")).join("");
+  const comment = /^Comment: *("?)(.*)\1$/im.exec(lines.join("\n"))?.[2] ?? "";
+  const [type = ""] = /^[\w-]+/.exec(Buffer.from(body, "base64").toString("latin1", 4)) ?? [];
+  return `${type} ${body} ${comment}`;
 }
 
 /** Dropping a restriction would let in more than the key's owner meant to. */
@@ -48,8 +59,9 @@ export function parsePublicSshKeys(fileText: string): ParsedKey[] {
   const text = fileText.replaceAll("\uFEFF", "").replace(/\r\n?/g, "\n");
   if (/^\s*(-+ ?BEGIN .*PRIVATE KEY|PuTTY-User-Key-File)/m.test(text))
     throw new UserError("This is a private key, which its owner must keep. Use the public one, which ends in .pub.");
-  const entries = text.match(new RegExp(`${KEY_BLOCK.source}|^[ \\t]*[^#\\s].*`, "gm")) ?? [""];
-  return entries.map((entry) => parsePublicSshKey(entry.replace(/^[ \t]+|[ \t]+$/gm, "")));
+  const trimmed = text.replace(/^[^\S\n]+|[^\S\n]+$/gm, "").replace(WRAPPED_COMMENT, "$1 $2");
+  const entries = trimmed.match(new RegExp(`${KEY_BLOCK.source}|^[^#\\s].*`, "gm")) ?? [""];
+  return entries.map(parsePublicSshKey);
 }
 
 /** The same as OpenSSH lines. */

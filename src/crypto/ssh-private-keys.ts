@@ -44,6 +44,8 @@ function faultOf(text: string, hasPassphrase: boolean): string {
     return "This is a key in the form of ssh.com (Tectia). Convert it with puttygen KEY -O private-openssh -o NEW.";
   if (/^(-+ ?BEGIN (SSH2 |RSA )?PUBLIC KEY|(ssh|ecdsa)-\S+ AAAA)/.test(text))
     return "This is a public SSH key. Use the private one, whose name has no .pub.";
+  if (openSshHeaderOf(text).includes("chacha20"))
+    return "This key is locked with ChaCha20, which the hub cannot open. Lock it anew with ssh-keygen -p -Z aes256-ctr -f KEY.";
   if (!isLocked(text))
     return "This is not a private SSH key of RSA, ECDSA or Ed25519, or it is damaged. Make one with ssh-keygen.";
   return hasPassphrase
@@ -52,7 +54,14 @@ function faultOf(text: string, hasPassphrase: boolean): string {
 }
 
 function isLocked(text: string): boolean {
-  const body = /BEGIN OPENSSH PRIVATE KEY-----([^-]*)/.exec(text)?.[1];
-  if (body) return Buffer.from(body, "base64").subarray(0, 64).includes("bcrypt");
-  return /^(-----BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED|Encryption: aes)/m.test(text);
+  return (
+    openSshHeaderOf(text).includes("bcrypt") ||
+    /^(-----BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED|Encryption: aes)/m.test(text)
+  );
+}
+
+/** It names the cipher, and how the cipher's key is derived. Empty for any other form. */
+function openSshHeaderOf(text: string): string {
+  const body = /BEGIN OPENSSH PRIVATE KEY-----([^-]*)/.exec(text)?.[1] ?? "";
+  return Buffer.from(body, "base64").toString("latin1", 0, 64);
 }

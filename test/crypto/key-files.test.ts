@@ -83,6 +83,18 @@ describeWith(["ssh-keygen", "puttygen"], "SSH keys", () => {
     expect(added.sshKeys.map(withoutComment)).toEqual([ed25519, rsa, ecdsa, rsa].map(({ bare }) => bare));
   });
 
+  it.each(TYPES)("reads %s as PuTTYgen saves a public key, with a comment of two lines", async (type) => {
+    const { stdout } = await succeed("puttygen", [keys[type].path, "-C", "ops at bank", "-O", "public"]);
+    expect(publicSshKeyLines(stdout)).toEqual([keys[type].line]);
+    expect(publicSshKeyLines(stdout.replace("ops at", "ops a\\\nt"))).toEqual([keys[type].line]);
+  });
+
+  it("reads a key as it is pasted from a mail", () => {
+    const { bare, line } = keys.ed25519;
+    for (const text of [`\u00A0${line}\u00A0`, `${bare}\nops at bank\n`])
+      expect(publicSshKeyLines(text)).toEqual([line]);
+  });
+
   it("knows every key of one sshKeys entry that has several lines", async () => {
     const { root } = await TestSite.create([{ ...STATE, sshKeys: [`${keys.rsa.bare}\n${keys.ecdsa.bare}\n`] }]);
     const site = await Site.load(root);
@@ -126,6 +138,14 @@ describeWith(["ssh-keygen", "puttygen"], "SSH keys", () => {
       await succeed("puttygen", [tempFile("key.ppk", ppk), "-O", "private-openssh", "-o", converted, ...unlocking]);
       expect(open(readFileSync(converted))).toBe(keys[type].bare);
     });
+  });
+
+  it("names a cipher that it cannot open, with a conversion that works", async () => {
+    const path = join(tempFolder(), "id");
+    await keygen("-t", "ed25519", "-a", "1", "-N", PASSPHRASE, "-Z", "chacha20-poly1305@openssh.com", "-f", path);
+    expect(() => publicHalfOf(readFileSync(path), PASSPHRASE)).toThrow("ssh-keygen -p -Z aes256-ctr -f KEY");
+    await keygen("-p", "-a", "1", "-P", PASSPHRASE, "-N", PASSPHRASE, "-Z", "aes256-ctr", "-f", path);
+    expect(publicHalfOf(readFileSync(path), PASSPHRASE)).toBe(withoutComment(readFileSync(`${path}.pub`, "utf8")));
   });
 
   it("blames a passphrase only where the key has one", async () => {
