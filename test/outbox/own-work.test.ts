@@ -25,7 +25,7 @@ it("lets actions, a job and the cut-offs end while a push and the mail server ha
   const failed = await site.send("ssa", "inbound/worse.txt", "nor this\n");
   site.execute(`update files set status = 'failed' where id = '${failed.id}'`);
   const submission = await site.send("agency", "submissions/a.csv", requestsCsv([{ request_id: "1" }]));
-  site.configure((config) => (config.mail.smtp = { host: "127.0.0.1", port: smtp.address().port }));
+  site.configure((config) => (config.mail.smtp = { host: "127.0.0.1", port: smtp.address().port, ...NEVER }));
   const { reached } = server.hold("write");
   const pushing = act(site, "resend", { id: output.id });
   await reached;
