@@ -47,6 +47,7 @@ export async function handOver(server: RemoteServer, parcel: Parcel): Promise<Ou
 
 class HandOver {
   private readonly temporaryPath: string;
+  private readonly asidePath: string;
   private stage: Stage | undefined;
 
   constructor(
@@ -55,6 +56,7 @@ class HandOver {
     private readonly size: number,
   ) {
     this.temporaryPath = parcel.remotePath + parcel.temporarySuffix;
+    this.asidePath = `${parcel.remotePath}.old${parcel.temporarySuffix}`;
     this.stage = parcel.stage;
   }
 
@@ -71,7 +73,8 @@ class HandOver {
       if (left === size || typeof left !== "number") return this.rename();
     }
     const fate = await this.takeBack(left);
-    return fate === "gone" || (fate === "stays" && left === "hidden") ? "unconfirmed" : undefined;
+    if (fate === "stays" && left === "hidden") return (await this.reclaim()) ? undefined : "unconfirmed";
+    return fate === "gone" ? "unconfirmed" : undefined;
   }
 
   async send(): Promise<Outcome> {
@@ -155,16 +158,15 @@ class HandOver {
 
   /** A file that is in the way is renamed before it is removed, so that a server which refuses all renames keeps it. */
   private async renameOver(): Promise<void> {
-    const { server, temporaryPath } = this;
-    const { remotePath, temporarySuffix } = this.parcel;
+    const { server, temporaryPath, asidePath } = this;
+    const { remotePath } = this.parcel;
     const refusal = await refusalOf(server.rename(temporaryPath, remotePath));
     if (!refusal) return;
     if (refusal.kind === "missing") throw refusal;
     for (const path of [temporaryPath, remotePath]) if (typeof (await server.sizeOf(path)) !== "number") throw refusal;
-    const aside = `${remotePath}.old${temporarySuffix}`;
-    await refusalOf(server.remove(aside));
-    if (await refusalOf(server.rename(remotePath, aside))) throw refusal;
-    await refusalOf(server.remove(aside));
+    await refusalOf(server.remove(asidePath));
+    if (await refusalOf(server.rename(remotePath, asidePath))) throw refusal;
+    await refusalOf(server.remove(asidePath));
     await server.rename(temporaryPath, remotePath);
   }
 
@@ -188,6 +190,17 @@ class HandOver {
     if (seen === "missing" && !(await remove())) return "gone";
     await this.note(undefined);
     return "removed";
+  }
+
+  /** Where a drop box allows neither stat nor remove, a rename there and back proves that nobody has taken the file. */
+  private async reclaim(): Promise<boolean> {
+    const { server, temporaryPath, asidePath } = this;
+    const movesAside = async (): Promise<boolean> => !(await refusalOf(server.rename(temporaryPath, asidePath)));
+    // A server that agrees twice would agree to anything.
+    if (!(await movesAside()) || (await movesAside())) return false;
+    await this.note(undefined);
+    await refusalOf(server.rename(asidePath, temporaryPath));
+    return true;
   }
 
   private async note(stage: Stage | undefined): Promise<void> {

@@ -32,8 +32,6 @@ export interface RemoteSession {
   offers(extension: string): boolean;
   /** Fails when the connection ends, after which ssh2 never answers some requests, or when the server is silent. */
   ask<Result>(request: () => Promise<Result>): Promise<Result>;
-  /** For a request that is answered in many parts. */
-  noteAnswer(): void;
   /** Why the connection has ended, if it has. */
   endedBy(): string | undefined;
   close(): Promise<void>;
@@ -155,7 +153,7 @@ async function openSession(
       socket.destroy();
     };
     const offers = (name: string): boolean => offersExtension(sftp, name);
-    return { address: `${host}:${port}`, client, sftp, offers, ask, noteAnswer, endedBy, close };
+    return { address: `${host}:${port}`, client, sftp, offers, ask, endedBy, close };
   } catch (error) {
     const isTelling = /authentication methods failed|no matching/.test(messageOf(error));
     const ending = endedBy();
@@ -169,7 +167,7 @@ function watch(
   socket: Socket,
   timeoutSeconds: number,
   signal: AbortSignal | undefined,
-): Pick<RemoteSession, "ask" | "noteAnswer" | "endedBy"> {
+): Pick<RemoteSession, "ask" | "endedBy"> & { noteAnswer: () => void } {
   const pending = new Set<(error: Error) => void>();
   let ending: string | undefined;
   const drop = (cause: string): void => {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream } from "node:fs";
+import { stat as localStat } from "node:fs/promises";
 import { posix } from "node:path";
-import { PassThrough, type Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import type { SFTPWrapper, Stats } from "ssh2";
@@ -15,6 +15,7 @@ import { STATUS } from "./status.js";
 /** Every server takes a write of this size, and ssh2 sends it as one request. */
 const WRITE_BYTES = 31 * 1024;
 const WRITES_IN_FLIGHT = 64;
+const READ_BYTES = 64 * 1024;
 const MAX_QUOTED_CHARACTERS = 200;
 
 const REFUSALS: Record<number, [RefusalKind, string] | undefined> = {
@@ -28,7 +29,10 @@ const REFUSALS: Record<number, [RefusalKind, string] | undefined> = {
 /** A gateway answers so when it has lost the server behind it, which may have carried out the request. */
 const NO_VERDICT: number[] = [STATUS.NO_CONNECTION, STATUS.CONNECTION_LOST];
 
-/** Uploads go request by request: the library's `put` loses a refused write, sends a mode, and closes unasked. */
+/**
+ * Transfers go request by request. The library's `put` loses a refused write, sends a mode, and closes unasked. Its `get`
+ * waits for ever for a handle that was not given.
+ */
 export class SftpRemote implements RemoteServer {
   readonly address: string;
   private readonly sftp: SFTPWrapper;
@@ -62,20 +66,24 @@ export class SftpRemote implements RemoteServer {
   }
 
   download(path: string, localPath: string): Promise<void> {
-    return this.readInto(path, createWriteStream(localPath, { mode: 0o600, flush: true }));
+    return pipeline(this.contentOf(path), createWriteStream(localPath, { mode: 0o600, flush: true }));
   }
 
   async matches(path: string, localPath: string): Promise<boolean> {
     const [theirs, ours] = [createHash("sha256"), createHash("sha256")];
-    await this.readInto(path, theirs);
+    let unread = (await localStat(localPath)).size;
+    for await (const chunk of this.contentOf(path)) {
+      unread -= chunk.length;
+      // A server may never come to an end.
+      if (unread < 0) return false;
+      theirs.update(chunk);
+    }
     await pipeline(createReadStream(localPath), ours);
     return theirs.digest().equals(ours.digest());
   }
 
   async create(path: string): Promise<void> {
-    // No mode is sent, so the server's umask decides.
-    const open = promisify<string, "w", Buffer>(this.sftp.open.bind(this.sftp));
-    this.handles.set(path, await this.ask(`write in ${posix.dirname(path)}`, () => open(path, "w")));
+    this.handles.set(path, await this.open(`write in ${posix.dirname(path)}`, path, "w"));
   }
 
   async write(path: string, localPath: string): Promise<void> {
@@ -136,20 +144,33 @@ export class SftpRemote implements RemoteServer {
     return this.session.close();
   }
 
-  private handleOf(path: string): Buffer {
-    const handle = this.handles.get(path);
+  /** No mode is sent, so the server's umask decides. */
+  private async open(what: string, path: string, flags: "r" | "w"): Promise<Buffer> {
+    const open = promisify<string, "r" | "w", Buffer | undefined>(this.sftp.open.bind(this.sftp));
+    const handle = await this.ask(what, () => open(path, flags));
     if (!handle) throw new UserError(`${this.address} agreed to open a file, and gave no handle for it.`);
     return handle;
   }
 
-  private async readInto(path: string, destination: Writable): Promise<void> {
-    const content = new PassThrough();
-    const stored = pipeline(content, destination);
-    content.on("data", () => this.session.noteAnswer());
+  private handleOf(path: string): Buffer {
+    const handle = this.handles.get(path);
+    if (!handle) throw new Error(`${path} is not open.`);
+    return handle;
+  }
+
+  private async *contentOf(path: string): AsyncGenerator<Buffer> {
+    const [what, read] = [`download ${path}`, promisify(this.sftp.read.bind(this.sftp))];
+    const handle = await this.open(what, path, "r");
     try {
-      await Promise.all([this.ask(`download ${path}`, () => this.session.client.get(path, content)), stored]);
+      for (let offset = 0; ;) {
+        const chunk = Buffer.alloc(READ_BYTES);
+        const length = await this.ask(what, () => read(handle, chunk, 0, chunk.length, offset));
+        if (length === 0) return;
+        offset += length;
+        yield chunk.subarray(0, length);
+      }
     } finally {
-      content.destroy();
+      await this.ask(what, () => promisify(this.sftp.close.bind(this.sftp))(handle)).catch(() => undefined);
     }
   }
 

@@ -11,7 +11,6 @@ import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { SSHD, Sshd } from "../support/sshd.js";
 
 const KEYS = join(process.env.BATCHDOCK_TEST_ROOT, "template/keys");
-const READS = 1;
 const PEOPLE_FOR_THREE_WRITES = 400;
 
 afterEach(closeSites);
@@ -42,7 +41,9 @@ describe("a server that misbehaves at each request in turn", () => {
     { kind: "one that takes files as they close", takesOnClose: true, unseenLies: ["write", "rename"] },
   ])("leaves one whole file, or a true doubt: $kind", async ({ push, habit, takesOnClose = false, unseenLies }) => {
     const server = Object.assign(await startServer(), { takesOnClose, behave: habit ?? (() => undefined) });
-    const { site, output } = await pushingSite({ ...server.push, ...push }, { people: PEOPLE_FOR_THREE_WRITES });
+    // Every request is answered or cut off, so no case may need the time-out.
+    const settings = { ...server.push, ...push, timeoutSeconds: 3600 };
+    const { site, output } = await pushingSite(settings, { people: PEOPLE_FOR_THREE_WRITES });
     const { id, name } = output;
     await act(site, "resend", { id });
     const requests = server.requests.filter(
@@ -132,9 +133,7 @@ describe("a server's habits", () => {
       await act(site, "resend", { id: output.id });
       const { status, unconfirmed = 0 } = rowOf(site, output.id);
       expect([status, unconfirmed, namesAt(server, output)], habit).toEqual(["delivered", 0, [output.name]]);
-      expect(
-        server.requests.filter(({ step, flags, attributes }) => step === "setstat" || (attributes && flags !== READS)),
-      ).toEqual([]);
+      expect(server.requests.filter(({ step, attributes }) => step === "setstat" || attributes)).toEqual([]);
     }
   });
 
@@ -154,6 +153,34 @@ describe("a server's habits", () => {
     await act(site, "resend", { id: output.id });
     expect([rowOf(site, output.id).status, faultOf(site)]).toEqual(["waiting", expect.stringMatching(cause)]);
     expect(server.files.get(output.name)).toBe(earlier);
+  });
+
+  it.each([
+    ["has left it alone", { takesOnClose: false }, 0, ""],
+    ["has taken it", { takesOnClose: true }, 1, ".part"],
+    ["has taken it, and agrees to any rename", { takesOnClose: true, rename: { status: STATUS.ok } }, 1, ".part"],
+  ])(
+    "sends one copy to a drop box that allows no stat or remove, hangs up at the close, and %s",
+    async (_, { takesOnClose, rename }, unconfirmed, suffix) => {
+      const server = Object.assign(await startServer(), { takesOnClose });
+      const { site, output } = await pushingSite(server.push);
+      const habits = { stat: { status: STATUS.denied }, remove: { status: STATUS.denied }, rename };
+      server.behave = ({ step, count }) => (step === "close" && count === 1 ? { after: "drop" } : habits[step]);
+      await act(site, "resend", { id: output.id });
+      await site.run("sweep");
+      expect([rowOf(site, output.id), namesAt(server, output)]).toMatchObject([
+        { status: "delivered", unconfirmed },
+        [output.name + suffix],
+      ]);
+    },
+  );
+
+  it("stops reading back a file that never ends", async () => {
+    const server = await startServer();
+    const { site, output } = await pushingSite({ ...server.push, readBack: true });
+    server.behave = ({ step, length }) => (step === "read" ? { data: Buffer.alloc(length) } : undefined);
+    await act(site, "resend", { id: output.id });
+    expect(faultOf(site)).toContain("has other content than was sent");
   });
 
   it("does not take an earlier file of the same name and size for the one whose rename went unanswered", async () => {
@@ -293,7 +320,7 @@ describeWith([SSHD, SFTP_SERVER], "OpenSSH, set up awkwardly", () => {
       "waiting",
       expect.stringContaining("would not write in .: it reports a failure"),
     ]);
-    expect(Object.keys(sshd.files())).not.toContain(output.name);
+    expect(existsSync(join(sshd.folder, output.name))).toBe(false);
   });
 
   it("gives a file the mode of its own umask", async () => {

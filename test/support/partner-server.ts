@@ -25,7 +25,7 @@ const hostKey = generateSshKey("ed25519");
  *
  * - nothing: the request is carried out
  * - `{ status }`: that answer, and nothing is done. With `STATUS.ok` it is a lie
- * - `{ size }`: that answer to a stat
+ * - `{ size }`, `{ data }`: that answer to a stat, or to a read
  * - `"stall"`: no answer, while the connection stays alive
  * - `"drop"`: the connection is cut
  * - `{ after }`: the request is carried out, and then one of the above happens in place of its answer
