@@ -71,7 +71,14 @@ export function definePartner(program: Command): void {
       }
       if (partner.pgpKey) {
         const { describeExpiry, heldKey, WARNING_DAYS } = await import("../upkeep/pgp-inventory.js");
-        const key = await heldKey(await site.keys.publicPgpKey(partner.pgpKey), partner.pgpKey);
+        const recipient = await site.keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, site.config);
+        const key = await heldKey(recipient, partner.pgpKey);
+        const count = (await site.keys.publicPgpKeys(partner.pgpKey)).keys.length;
+        if (count > 1) {
+          console.error(
+            `Warning: ${partner.pgpKey} holds ${count} PGP keys. Each may sign for ${id}, and its files are encrypted to ${key.fingerprint}.`,
+          );
+        }
         if (key.daysLeft <= WARNING_DAYS) console.error(`Warning: its PGP key ${describeExpiry(key)}.`);
       }
       if (partner.push) console.log(`Check the push with: batchdock partner test ${id}`);

@@ -44,10 +44,22 @@ export class Keys {
     return passwordFromKeyFile(this.bytesOf(key));
   }
 
-  /** The key in a file that is encrypted to. */
-  async publicPgpKey(path: string, allowLegacy = false): Promise<Key> {
-    const { readPgpKey } = await import("../crypto/pgp-keys.js");
-    return readPgpKey(this.file(path), allowLegacy);
+  /** The key that a partner's files are encrypted to. */
+  async pgpRecipient(path: string, allowLegacy: boolean, config: Config): Promise<Key> {
+    const { recipientAmong } = await import("../crypto/pgp-keys.js");
+    return recipientAmong((await this.partnerPgpKeys(this.file(path), config)).keys, allowLegacy);
+  }
+
+  /** A key ring that a partner exports whole holds the hub's key too. The partner could open nothing that is for that key. */
+  async partnerPgpKeys(content: Buffer, { pgpKeys }: Config): Promise<PgpKeyFile> {
+    const { readPublicPgpKeys } = await import("../crypto/pgp-keys.js");
+    const read = await readPublicPgpKeys(content);
+    if (read.keys.length === 1) return read;
+    const ofHub = (await Promise.all(pgpKeys.map(({ file }) => this.publicPgpKeys(file)))).flatMap(({ keys }) => keys);
+    const [first, ...others] = read.keys.filter(
+      (key) => !ofHub.some((own) => own.getFingerprint() === key.getFingerprint()),
+    );
+    return first ? { ...read, keys: [first, ...others] } : read;
   }
 
   async publicPgpKeys(path: string): Promise<PgpKeyFile> {

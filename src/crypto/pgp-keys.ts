@@ -59,9 +59,12 @@ export async function readPublicPgpKeys(content: Buffer): Promise<PgpKeyFile> {
   };
 }
 
-/** The key of a file that is encrypted to: the newest that can be, else the one whose fault is worth reporting. */
 export async function readPgpKey(content: Buffer, allowLegacy = false): Promise<openpgp.Key> {
-  const { keys } = await readPublicPgpKeys(content);
+  return recipientAmong((await readPublicPgpKeys(content)).keys, allowLegacy);
+}
+
+/** The key that is encrypted to: the newest that can be, else the one whose fault is worth reporting. */
+export async function recipientAmong(keys: PgpKeyFile["keys"], allowLegacy = false): Promise<openpgp.Key> {
   if (keys.length === 1) return keys[0];
   const newestFirst = keys.toReversed().sort((a, b) => Number(b.getCreationTime()) - Number(a.getCreationTime()));
   const choices: [allowLegacy: boolean, at?: null][] = [[allowLegacy], [true], [true, null]];

@@ -64,11 +64,11 @@ async function decrypt(
     throw new Refusal("CANNOT_DECRYPT", `The file is encrypted with AES Crypt, and ${partner.id} has no AES key here.`);
   }
   const { decryptPgp } = await import("../crypto/pgp.js");
+  const signerFile = partner.requireSignature && partner.pgpKey ? site.keys.file(partner.pgpKey) : undefined;
   return decryptPgp(original.read(), {
     armored: encryption === "pgp-armored",
     keys: await site.hubPgpKeys(),
-    signers:
-      partner.requireSignature && partner.pgpKey ? (await site.keys.publicPgpKeys(partner.pgpKey)).keys : undefined,
+    signers: signerFile && (await site.keys.partnerPgpKeys(signerFile, site.config)).keys,
     allowLegacy: partner.allowLegacyPgp,
     maxBytes: site.config.limits.plaintextBytes,
     warn,

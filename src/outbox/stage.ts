@@ -78,7 +78,7 @@ async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promi
   if (!partner.pgpKey) return { suffix: "", content: plaintext };
   const { encryptPgp } = await import("../crypto/pgp.js");
   const { checkCanEncryptTo, signingKeyAmong } = await import("../crypto/pgp-keys.js");
-  const recipient = await site.keys.publicPgpKey(partner.pgpKey, partner.allowLegacyPgp);
+  const recipient = await site.keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, site.config);
   await aboutFile(partner.pgpKey, () => checkCanEncryptTo(recipient, partner.allowLegacyPgp));
   const content = encryptPgp(plaintext, {
     recipient,

@@ -4,7 +4,7 @@ import { isMap, isSeq, parse, type Document } from "yaml";
 import { partnerKeyPath } from "../config/keys.js";
 import type { Partner } from "../config/schema.js";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
-import { checkCanEncryptTo, readPgpKey, readPublicPgpKeys } from "../crypto/pgp-keys.js";
+import { checkCanEncryptTo, recipientAmong } from "../crypto/pgp-keys.js";
 import { publicSshKeyLines } from "../crypto/ssh-keys.js";
 import { formatsSentBy } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
@@ -56,7 +56,7 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
   const keyFile = pgpKeyFile ?? aesKeyFile;
   const keyCopy = join(site.paths.root, keyPath);
   if (keyFile) {
-    const key = await aboutFile(keyFile, async () => usableKey(await readFile(keyFile), partner));
+    const key = await aboutFile(keyFile, async () => usableKey(site, await readFile(keyFile), partner));
     await makeFolder(dirname(keyCopy));
     await writeWhole(keyCopy, [key], 0o600);
   }
@@ -105,13 +105,13 @@ async function unlessFaulty<Result>(check: () => Result | Promise<Result>): Prom
   }
 }
 
-async function usableKey(content: Buffer, partner: Partner): Promise<Buffer> {
+async function usableKey(site: Site, content: Buffer, partner: Partner): Promise<Buffer> {
   if (partner.aesKey) {
     passwordFromKeyFile(content);
     return content;
   }
-  const { keys, fault } = await readPublicPgpKeys(content);
+  const { keys, fault } = await site.keys.partnerPgpKeys(content, site.config);
   if (fault) throw new UserError(fault);
-  await checkCanEncryptTo(await readPgpKey(content, partner.allowLegacyPgp), partner.allowLegacyPgp);
+  await checkCanEncryptTo(await recipientAmong(keys, partner.allowLegacyPgp), partner.allowLegacyPgp);
   return Buffer.from(keys.map((key) => key.armor()).join(""));
 }

@@ -40,7 +40,7 @@ async function checkOwnFormats({ config, paths }: Site, partner: Partner): Promi
   return problem ? { problem } : formats.map(({ name }) => name).join(", ");
 }
 
-async function checkEncryption({ keys }: Site, partner: Partner): Promise<Observation> {
+async function checkEncryption({ config, keys }: Site, partner: Partner): Promise<Observation> {
   if (partner.aesKey) {
     const warning = keyFileCaution(keys.bytesOf(partner.aesKey));
     return warning ? { warning } : `AES Crypt, version ${partner.aesVersion}`;
@@ -50,7 +50,7 @@ async function checkEncryption({ keys }: Site, partner: Partner): Promise<Observ
       ? { warning: "It has no key, so personal data goes to it unencrypted." }
       : "none";
   }
-  const key = await keys.publicPgpKey(partner.pgpKey, partner.allowLegacyPgp);
+  const key = await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config);
   const held = await heldKey(key, partner.pgpKey);
   const state = `The PGP key ${held.fingerprint} ${describeExpiry(held)}.`;
   if (held.daysLeft <= 0) return { problem: `${state} Ask for a new one.` };

@@ -1,7 +1,7 @@
 import type { Key } from "openpgp";
 import type { Keys } from "../config/keys.js";
 import type { Config, Partner } from "../config/schema.js";
-import { expiryOf } from "../crypto/pgp-keys.js";
+import { expiryOf, readPgpKey } from "../crypto/pgp-keys.js";
 import { messageOf } from "../system/errors.js";
 
 export const WARNING_DAYS = 30;
@@ -38,12 +38,12 @@ export function endingSoon(held: HeldKey[]): HeldKey[] {
  */
 export async function pgpInventory(config: Config, keys: Keys, onFault?: (fault: string) => void): Promise<HeldKey[]> {
   const held: HeldKey[] = [];
-  for (const { file } of config.pgpKeys) held.push(await heldKey(await keys.publicPgpKey(file), file));
+  for (const { file } of config.pgpKeys) held.push(await heldKey(await readPgpKey(keys.file(file)), file));
   for (const partner of config.partners.values()) {
     if (!partner.pgpKey) continue;
     try {
       held.push(
-        await heldKey(await keys.publicPgpKey(partner.pgpKey, partner.allowLegacyPgp), partner.pgpKey, partner),
+        await heldKey(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey, partner),
       );
     } catch (error) {
       onFault?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`);

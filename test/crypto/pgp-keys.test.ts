@@ -114,6 +114,16 @@ describeWith(["gpg"], "PGP keys as partners make them", () => {
     }
   });
 
+  it("never encrypts to the hub's own key, which a key ring that is exported whole holds too", async () => {
+    const ring = `${await exported("-a", older)}${readFileSync(site.hubKey)}`;
+    const id = await add(ring);
+    const stored = `keys/partners/${id}.pub.asc`;
+    expect(readFileSync(join(site.root, stored), "utf8").match(/BEGIN/g)).toHaveLength(1);
+    tempFile(stored, ring, site.root);
+    const file = await send(id, signed(older));
+    expect([errorsOf(file), await recipientOf(file.outputs[0].content)]).toEqual([[], older]);
+  });
+
   it("encrypts to none that is expired, revoked or for signing alone, and takes no signature of a revoked one", async () => {
     const [expired, revoked, signing] = [
       await newKey({ expires: "5d" }),

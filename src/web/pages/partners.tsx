@@ -156,7 +156,9 @@ async function connectionCard({ config, web }: Visit, partner: Partner): Promise
         </code>
       </div>
     ));
-  const pgpKey = partner.pgpKey ? await heldKey(await keys.publicPgpKey(partner.pgpKey), partner.pgpKey) : undefined;
+  const pgpKey = partner.pgpKey
+    ? await heldKey(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
+    : undefined;
   return (
     <Card title="Connection">
       <FactList
