@@ -20,7 +20,10 @@ export function defineBackup(program: Command): void {
       const { files, warnings, gaps } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
       await readSite(command, ({ db }) =>
         noteInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
-      );
+      ).catch(async (error: unknown) => {
+        if (!(await import("../store/sqlite-connection.js")).isLocked(error)) throw error;
+        warnings.push("The database stayed locked (database.lockSeconds), so the audit trail lacks this backup.");
+      });
       for (const warning of [...gaps, ...warnings]) console.error(`Warning: ${warning}`);
       if (gaps.length > 0) process.exitCode = EXIT.rejected;
       console.log(

@@ -9,6 +9,7 @@ import { mailPartner } from "../../dist/outbox/delivery.js";
 import { Database } from "../../dist/store/sqlite-library.js";
 import { FaultySmtp } from "../support/faulty-smtp.js";
 import { answered, BUSY, QUIET, serveShared, sharedSite, SMALL, stopDaemons, upload } from "../support/neighbours.js";
+import { tempFolder } from "../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { act, api, PASSWORD, Visitor } from "../support/web.js";
 
@@ -166,4 +167,15 @@ it("sends a mail once where the lock outlasts the wait to record it", async () =
   await outbox.drain();
   await expect.poll(() => site.query("select lane from outbox")).toEqual([]);
   expect(server.subjectsFor("ann@partner.example")).toEqual(["Once"]);
+});
+
+it("reports a backup as made where the lock outlasts the wait for its audit entry", async () => {
+  const site = await TestSite.create([QUIET], { ...WITHOUT_PGP, web: { port: 0 }, database: { lockSeconds: 1 } });
+  await serveShared(site);
+  await holdLock(site);
+  expect(await site.cli("backup", join(tempFolder(), "backup"))).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("Backed up"),
+    stderr: expect.stringContaining("the audit trail lacks this backup"),
+  });
 });
