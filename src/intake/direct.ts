@@ -17,6 +17,9 @@ import type { ClaimNote } from "./claims.js";
 import type { Intake } from "./intake.js";
 import { addArrival } from "./keep.js";
 
+/** More than a file of the mailbox waits to be taken, with the default settings. */
+const ORDER_PATIENCE_MS = 3000;
+
 type DirectHub = HubContext & { intake: Intake; keepClaimsOf(partnerId: string): Promise<void> };
 
 /** Makes the upload an arrival. Resolves once that would survive a power cut. */
@@ -59,9 +62,14 @@ export async function receiveDirectly<Result>(
   }
 }
 
-/** What is ready in the partner's mailbox came first. On SQLite it is enough that it has been claimed. */
+/** What is ready in the partner's mailbox, or soon will be, came first. On SQLite it is enough that it has been claimed. */
 async function keepEarlierFiles(hub: DirectHub, partnerId: string): Promise<void> {
-  await hub.intake.lookAndTell(partnerId);
+  for (const giveUpAt = performance.now() + ORDER_PATIENCE_MS; ;) {
+    const leftMs = giveUpAt - performance.now();
+    const waitMs = await hub.intake.lookAndTell(partnerId);
+    if (waitMs === undefined || waitMs > leftMs) break;
+    await delay(waitMs);
+  }
   const kept = hub.keepClaimsOf(partnerId);
   await (hub.cluster ? kept : Promise.race([kept, delay(LOCK_PATIENCE_MS, undefined, { ref: false })]));
 }

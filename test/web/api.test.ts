@@ -373,3 +373,13 @@ it("answers 409 for a file of a batch that is closed and not yet taken, and 200 
   await session.end();
   await expect.poll(() => site.list("other-state", "inbound")).toContain("closed.COB");
 });
+
+it("keeps an upload behind an earlier file that is still settling in the mailbox", async () => {
+  site.configure(({ intake }) => (intake.settleSeconds = 1));
+  onTestFinished(() => site.configure(({ intake }) => (intake.settleSeconds = 0)));
+  // Any request makes the daemon read the change.
+  await get("files");
+  renameSync(site.put("mdhs", "inbound/earlier.part", "x"), site.mailbox("mdhs/inbound/earlier"));
+  expect((await post("mdhs", "uploads?name=later", "x")).status).toBe(202);
+  await expect.poll(() => site.statuses().slice(-2)).toEqual(["earlier rejected", "later rejected"]);
+});
