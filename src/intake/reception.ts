@@ -271,7 +271,7 @@ export class Reception {
   /** A batch that only waits for a look, or for its turn in a backlog, is no reason to refuse. */
   private async takeClosedBatches(...locations: Location[]): Promise<void> {
     for (const location of locations)
-      if (await this.waitingTrigger(location)) return void (await this.intake.lookAndTell(location.partner.id));
+      if (await this.waitingTrigger(location)) await this.intake.lookAndTell(location.partner.id);
   }
 
   /** A client that uploads side by side may send the trigger early, so a batch takes new names while one is open. */
