@@ -150,12 +150,22 @@ async function checkNodes(site: Site, db: Db): Promise<Observation> {
   return outdated.length > 0 ? { warning: `${up}. ${outdated.join(" ")}` } : up;
 }
 
+function failedWaitingFor(command: string, files: { id: string }[]): string[] {
+  const ids = files.map(({ id }) => id).join(", ");
+  return ids ? [`Failed, and waiting for ${command} or dismiss: ${ids}.`] : [];
+}
+
 async function checkWork({ config }: Site, db: Db): Promise<Observation> {
   const { failed, unconfirmed, stuck, late } = await troublesOf(db, config);
   const troubles = [
-    ...(failed.length > 0
-      ? [`Failed, and waiting for replay or dismiss: ${failed.map(({ id }) => id).join(", ")}.`]
-      : []),
+    ...failedWaitingFor(
+      "replay",
+      failed.filter(({ direction }) => direction === "in"),
+    ),
+    ...failedWaitingFor(
+      "resend",
+      failed.filter(({ direction }) => direction === "out"),
+    ),
     ...stuck.map(({ lane, fault }) => `Delivering to ${lane} fails: ${fault}`),
     ...late.map(({ partner, what, dueAt }) => `The ${what} from ${partner} that was due at ${dueAt} has not come.`),
   ];

@@ -86,7 +86,12 @@ function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileD
   const mayAct = visit.role === "operator" && !file.purgedAt;
   const offered = {
     "original/0": file.parts.length === 1 && !file.purgedAt && mayDownload(visit, file) && "Download original",
-    replay: mayAct && ["failed", "rejected"].includes(file.status) && file.parts.length > 0 && "Replay",
+    replay:
+      mayAct &&
+      file.direction === "in" &&
+      ["failed", "rejected"].includes(file.status) &&
+      file.parts.length > 0 &&
+      "Replay",
     dismiss:
       mayAct &&
       ((file.status === "failed" && !row.dismissed_at && "Dismiss") ||
