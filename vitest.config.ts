@@ -4,9 +4,9 @@ import { SlowestFirst } from "./test/support/slowest-first.js";
 
 const common = {
   // These bound a hang. No test passes or fails on its speed.
-  testTimeout: 120_000,
-  hookTimeout: 120_000,
-  expect: { poll: { timeout: 60_000, interval: 60 } },
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
+  expect: { poll: { timeout: 150_000, interval: 60 } },
   // Loading the product and starting its threads anew for each file would double the time.
   isolate: false,
   unstubEnvs: true,

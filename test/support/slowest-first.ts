@@ -1,6 +1,18 @@
 import { BaseSequencer } from "vitest/node";
 
-const SLOWEST = ["crash-points", "year", "commands", "operating", "faults", "readiness", "balanced", "large-file"];
+const SLOWEST = [
+  "crash-points",
+  "year",
+  "commands",
+  "operating",
+  "faults",
+  "readiness",
+  "balanced",
+  "large-file",
+  "releases",
+  "large-responses",
+  "neighbours",
+];
 
 /** A fresh clone has no record of times, and a slow file that starts last keeps the run waiting with idle cores. */
 export class SlowestFirst extends BaseSequencer {

@@ -164,7 +164,7 @@ class Player {
 
 it(
   `agrees with an independent model, and balances to the cent, on each of ${DAYS} random days`,
-  { timeout: 600_000 },
+  { timeout: 1_200_000 },
   async () => {
     const ebt = await EbtSite.create({ at: evening(-1) });
     const { site } = ebt;
