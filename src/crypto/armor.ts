@@ -26,7 +26,7 @@ const MAX_HEADER_CHARS = 1 << 14;
 // eslint-disable-next-line no-control-regex
 const VISIBLE = /[^\s>\x1a\xef\xbb\xbf\xfe\xff]/;
 /** A PDF, an XML document or a binary file, any of which may carry armor as part of its content. */
-const DOCUMENT = /^[\s\xef\xbb\xbf\xfe\xff]*(%PDF-|<\?xml|<(?!html)[\w:]+[\s>])/i;
+const DOCUMENT = /^[\s\xef\xbb\xbf\xfe\xff]*(%PDF-|<\?xml|<(?!html)[\w:]+(\s*>|\s+[^\s<>=]+\s*=))/i;
 // eslint-disable-next-line no-control-regex
 const BINARY = /[\x01-\x08\x0e-\x19]/;
 const OPEN_QUOTED_FIELD = /(^|[,;|\t\r\n])"([^"]|"")*$/;

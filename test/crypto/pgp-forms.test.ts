@@ -79,6 +79,7 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     ["text in UTF-16", (text) => Buffer.from(`\uFEFF“Today’s file”\n${text}`, "utf16le")],
     ["a mention of armor", (text) => `It starts at -----BEGIN PGP MESSAGE-----\nbelow.\n${text}`],
     ["a line that looks like a tag", (text) => `<Secure file>\n${text}`],
+    ["a line that looks like a tag, and a footer", (text) => `<Secure file>\n${text}Regards\n`],
     ["a quote that is not closed", (text) => `"Daily file\n${text}`],
     ["text after it", (text) => `${text}-- \nSent from the bank\n`],
   ])("is read beside %s, with a warning", async (_, wrap) => {
@@ -101,6 +102,7 @@ describeWith(["gpg"], "a PGP message on its way to the hub", () => {
     ["a line of its own", () => "H1\n-----BEGIN PGP MESSAGE-----\nD00000000000000000000001\n"],
     ["a quoted CSV field", () => `id,note\n1,"He said ""see"":\n${armored}"\n`],
     ["JSON", () => `${JSON.stringify({ note: armored })}\n`],
+    ["XML with attributes", () => `<responses\n  xmlns:a-b = "c">\n${armored}</responses>`],
     ["XML", () => `<responses>\n<remarks>\n${armored}</remarks></responses>`],
     ["an image", () => `II*\0\x08\0\0\0\x01\n${armored}`],
   ])("is not seen in a data file that quotes armor in %s", async (_, make) => {
