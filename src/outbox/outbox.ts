@@ -23,6 +23,13 @@ const LOOK_AGAIN_MS = 100;
 
 type RowTest = (row: OutboxRow) => boolean;
 
+interface LanePart {
+  /** Nothing, where another node is at the lane. */
+  ifFree?: boolean;
+  /** Up to the first row that is not. */
+  isWanted?: RowTest;
+}
+
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
   private readonly lanes = new Lanes();
@@ -51,7 +58,7 @@ export class Outbox {
   /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
   async work(lane: string): Promise<void> {
     const drained = this.lanes.pass(`queued/${lane}`, async () => {
-      if (await this.drainLane(lane, { ifFree: true })) this.wake();
+      if (await this.drainPart(lane, { ifFree: true })) this.wake();
     });
     // Lanes that wait for silent servers would otherwise fill all of the queue's places.
     if (!isNotice(lane) && !isRemote(this.context.site.config, lane)) await drained;
@@ -88,7 +95,7 @@ export class Outbox {
       return row !== undefined && isWanted(row);
     };
     if (!(await isWaiting())) return;
-    const ended = this.drainLane(lane, { isWanted }).then(() => true);
+    const ended = this.drainPart(lane, { isWanted }).then(() => true);
     // A pass that is under way, here or on another node, may go on to rows that are stuck.
     while (!(await Promise.race([ended, delay(LOOK_AGAIN_MS, false)]))) if (!(await isWaiting())) return;
   }
@@ -132,10 +139,21 @@ export class Outbox {
     return rows.orderBy("position").limit(1).executeTakeFirst();
   }
 
+  /** In a rush, every commit waits here for every lane. They share one promise, so that the waiting takes little memory. */
+  private drainLane(lane: string): Promise<void> {
+    return this.lanes.pass(lane, async () => {
+      await this.deliverLane(lane, {});
+    });
+  }
+
+  /** It may leave a part of the lane, so nobody who waits for an empty lane shares it. */
+  private drainPart(lane: string, part: LanePart): Promise<boolean> {
+    return this.lanes.run(lane, () => this.deliverLane(lane, part));
+  }
+
   /** Gives whether it did anything. */
-  private async drainLane(lane: string, options?: { ifFree?: boolean; isWanted?: RowTest }): Promise<boolean> {
+  private async deliverLane(lane: string, { ifFree = false, isWanted = () => true }: LanePart): Promise<boolean> {
     const { faults, cluster } = this.context;
-    const { ifFree = false, isWanted = () => true } = options ?? {};
     const next = async (): Promise<OutboxRow | undefined> => {
       const row = await this.firstOf(lane);
       return row && isWanted(row) && !isSetAside(this.context.site.config, row) ? row : undefined;
@@ -149,13 +167,9 @@ export class Outbox {
         await courier.close();
       }
     };
-    const attempt = async (): Promise<void> => {
-      await faults.attempt(this.attemptOf(lane), async () => {
-        if (!cluster || (await next())) await this.context.own(lane, deliverAll, { ifFree });
-      });
-    };
-    // Whoever waits for the lane to be empty must not share a pass that may leave a part of it.
-    await (options ? this.lanes.run(lane, attempt) : this.lanes.pass(lane, attempt));
+    await faults.attempt(this.attemptOf(lane), async () => {
+      if (!cluster || (await next())) await this.context.own(lane, deliverAll, { ifFree });
+    });
     return steps > 0;
   }
 
