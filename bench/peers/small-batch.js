@@ -17,31 +17,27 @@ const PARTNERS = [
 /** EDITS batches one after another, each from the opening of its .EOB over SFTP until its .COB is in the mailbox. */
 export function smallBatch() {
   const batches = scaled(200);
-  return BenchSite.with(
-    PARTNERS,
-    async (site) => {
-      const daemon = await site.serve();
-      const waits = [];
-      await site.inSession(daemon.port, "clinic", async (call) => {
-        for (let number = 1; number <= batches; number++) {
-          const { folder: name, files } = await buildBatch(site, number);
-          for (const file of files)
-            await call("writeFile", `Input_To_HRA/${name}/${file.name}`, await readAll(file.read()));
-          const answered = appearance(site.mailbox("clinic/Output_From_HRA"), `${name}.COB`);
-          const began = performance.now();
-          await call("writeFile", `Input_To_HRA/${name}.EOB`, "");
-          await answered;
-          waits.push(performance.now() - began);
-          await until(() => site.query("select count(*) as owed from outbox").owed === 0, "the agency's files");
-        }
-      });
-      await daemon.stop();
-      assert.equal(readdirSync(site.mailbox("hra/applications")).length, batches * CASES * 2);
-      const at = (share) => `${percentile(waits, share).toFixed(0)} ms`;
-      console.log(`  ${batches} batches of ${CASES} cases: median ${at(0.5)}, p95 ${at(0.95)}, slowest ${at(1)}`);
-    },
-    { sandbox: false },
-  );
+  return BenchSite.with(PARTNERS, async (site) => {
+    const daemon = await site.serve();
+    const waits = [];
+    await site.inSession(daemon.port, "clinic", async (call) => {
+      for (let number = 1; number <= batches; number++) {
+        const { folder: name, files } = await buildBatch(site, number);
+        for (const file of files)
+          await call("writeFile", `Input_To_HRA/${name}/${file.name}`, await readAll(file.read()));
+        const answered = appearance(site.mailbox("clinic/Output_From_HRA"), `${name}.COB`);
+        const began = performance.now();
+        await call("writeFile", `Input_To_HRA/${name}.EOB`, "");
+        await answered;
+        waits.push(performance.now() - began);
+        await until(() => site.query("select count(*) as owed from outbox").owed === 0, "the agency's files");
+      }
+    });
+    await daemon.stop();
+    assert.equal(readdirSync(site.mailbox("hra/applications")).length, batches * CASES * 2);
+    const at = (share) => `${percentile(waits, share).toFixed(0)} ms`;
+    console.log(`  ${batches} batches of ${CASES} cases: median ${at(0.5)}, p95 ${at(0.95)}, slowest ${at(1)}`);
+  });
 }
 
 function appearance(folder, name) {
@@ -61,5 +57,5 @@ async function buildBatch(site, sequence) {
   }));
   const path = join(site.root, "cases.json");
   writeFileSync(path, JSON.stringify({ submitterId: "1111", cases }));
-  return (await build(path, { format: "edits-batch", header: { sequence } })).built;
+  return (await build(path, { format: "edits-batch", header: { sequence }, now: site.clock.now() })).built;
 }
