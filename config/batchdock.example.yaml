@@ -248,6 +248,12 @@ partners:
     refuseRepaymentsOnActiveCases: false
     # The first digits of new cards.
     cardPrefix: 999433
+    # Days without use until an account is reported dormant, and until a benefit is expunged (nine months: 274).
+    # Partners with one clientNumber must agree on these and on holdDays.
+    dormancyDays: 90
+    expungementDays: 365
+    # Days until a voucher's hold expires by itself.
+    holdDays: 15
     # Example. The operators are mailed where no such file has come in time.
     expect:
       - by: "06:00"

@@ -26,7 +26,7 @@ export function parseConfig(source: ConfigText): Config {
   const partners = new Map<string, Partner>();
   const entries = source.check(list(settingsMap), settingsMap.safeParse(written).data?.partners, ["partners"]) ?? [];
   for (const [index, entry] of entries.entries()) {
-    const partner = parsePartner(source, entry, ["partners", index]);
+    const partner = parsePartner(source, entry, ["partners", index], partners);
     if (!partner) continue;
     if (partners.has(partner.id)) source.complain(["partners", index, "id"], "Another partner has this id.");
     partners.set(partner.id, partner);
@@ -44,7 +44,12 @@ const roleSchemas = new Map(
 const commonSchema = z.object(partnerShape);
 const exchangeName = choice(...exchanges.map(({ name }) => name));
 
-function parsePartner(source: ConfigText, entry: Record<string, unknown>, path: SettingPath): Partner | undefined {
+function parsePartner(
+  source: ConfigText,
+  entry: Record<string, unknown>,
+  path: SettingPath,
+  earlier: Map<string, Partner>,
+): Partner | undefined {
   const name = source.check(exchangeName, entry.exchange, [...path, "exchange"]);
   const roles = exchanges.find((exchange) => exchange.name === name)?.roles;
   if (!roles) return undefined;
@@ -57,11 +62,16 @@ function parsePartner(source: ConfigText, entry: Record<string, unknown>, path: 
   if (!source.check(schema, entry, path)) return undefined;
   const settings = Object.fromEntries(Object.entries(entry).filter(([key]) => key in role.settings));
   const partner = { ...commonSchema.parse(entry), role: role.name, settings };
-  for (const [setting, advice] of conflicts(partner, role)) source.complain([...path, ...setting.split(".")], advice);
+  for (const [setting, advice] of conflicts(partner, role, earlier))
+    source.complain([...path, ...setting.split(".")], advice);
   return partner;
 }
 
-function* conflicts(partner: Partner, role: Role): Generator<[setting: string, advice: string]> {
+function* conflicts(
+  partner: Partner,
+  role: Role,
+  earlier: Map<string, Partner>,
+): Generator<[setting: string, advice: string]> {
   if (partner.pgpKey && partner.aesKey) yield ["aesKey", "Give pgpKey or aesKey, not both."];
   if (!partner.pgpKey && !partner.aesKey && role.mustEncrypt) {
     yield ["pgpKey", `An ${partner.exchange} ${role.name} must have pgpKey or aesKey (--pgp-key or --aes-key).`];
@@ -77,5 +87,11 @@ function* conflicts(partner: Partner, role: Role): Generator<[setting: string, a
   }
   for (const setting of ["requireSignature", "signOutputs"] as const) {
     if (partner[setting] && !partner.pgpKey) yield [setting, "It needs the partner's pgpKey."];
+  }
+  if (role.conflicts) {
+    const peers = [...earlier.values()].filter(
+      (other) => other.exchange === partner.exchange && other.role === role.name,
+    );
+    yield* role.conflicts(partner, peers);
   }
 }

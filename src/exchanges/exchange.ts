@@ -56,6 +56,8 @@ export interface Role {
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
+  /** Settings that are valid alone, but not with the partner's others or those of the role's partners before it. */
+  conflicts?: (partner: Partner, earlier: Partner[]) => Iterable<[setting: string, advice: string]>;
   /** What `partner add` should point out about a new partner. */
   caution?: (partner: Partner, config: Config) => string | undefined;
 }

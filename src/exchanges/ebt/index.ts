@@ -2,7 +2,15 @@ import type { Schedule } from "../../schedule/cutoffs.js";
 import { FETCHES, SENDS, type Exchange, type Folder, type Handler } from "../exchange.js";
 import { formats } from "./formats.js";
 import { PROCESSOR_FILES } from "./processor/columns.js";
-import { processorSettings, SETTLEMENT_CUTOFF, settingsOf, stateSettings, statesOf, ZONE } from "./settings.js";
+import {
+  periodConflicts,
+  processorSettings,
+  SETTLEMENT_CUTOFF,
+  settingsOf,
+  stateSettings,
+  statesOf,
+  ZONE,
+} from "./settings.js";
 
 const MIDNIGHT: Schedule = { at: ["00:00"], zone: ZONE, days: "every day" };
 
@@ -28,6 +36,7 @@ export const ebt: Exchange = {
           "whether the file is a duplicate, and the edits against cases, cards, benefits and disaster events, whether on file or earlier in this file",
       },
       fetchesPersonalData: true,
+      conflicts: periodConflicts,
       caution(partner, config) {
         const { clientNumber } = settingsOf(partner);
         const [other] = statesOf(config).get(clientNumber) ?? [];

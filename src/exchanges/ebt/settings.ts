@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
-import { choice, flag, list, matching } from "../../config/values.js";
+import { choice, flag, list, matching, wholeNumber } from "../../config/values.js";
 import { ENCODING_NAMES, LINE_END_NAMES } from "../../records/framing-choices.js";
 import type { Schedule } from "../../schedule/cutoffs.js";
 import { groupBy } from "../../system/collections.js";
@@ -13,6 +13,8 @@ const clientNumber = matching(/^[A-Z0-9]{4}$/, "Use the four digits of the file 
   "4333",
 );
 
+const days = wholeNumber(1, 3650);
+
 export const stateSettings = {
   clientNumber,
   lineEnd: choice(...LINE_END_NAMES).default("lf"),
@@ -23,6 +25,9 @@ export const stateSettings = {
   /** Turns BDT015 on. */
   refuseRepaymentsOnActiveCases: flag.default(false),
   cardPrefix: matching(/^[1-9]\d{3,7}$/, "Use four to eight digits.").default("999433"),
+  dormancyDays: days.default(90),
+  expungementDays: days.default(365),
+  holdDays: days.default(15),
 };
 
 export const processorSettings = { clientNumber };
@@ -40,4 +45,31 @@ export function statesOf(config: Config): Map<string, Partner[]> {
 /** Without a partner, or for a processor, what is not set has its default. */
 export function settingsOf(partner?: Partner): StateSettings {
   return schema.parse(partner?.settings ?? {});
+}
+
+const PERIODS = ["dormancyDays", "expungementDays", "holdDays"] as const;
+
+export type Periods = Pick<StateSettings, (typeof PERIODS)[number]>;
+
+/** All of a client's state partners agree on these. Without one, they have their defaults. */
+export function periodsOf(config: Config, client: string): Periods {
+  return settingsOf(statesOf(config).get(client)?.[0]);
+}
+
+export function* periodConflicts(state: Partner, earlier: Partner[]): Generator<[setting: string, advice: string]> {
+  const own = settingsOf(state);
+  if (own.expungementDays < own.dormancyDays) {
+    yield "expungementDays" in state.settings
+      ? ["expungementDays", `Use at least dormancyDays, which is ${own.dormancyDays}.`]
+      : ["dormancyDays", `Use at most expungementDays, which is ${own.expungementDays}.`];
+  }
+  const other = earlier.find((partner) => settingsOf(partner).clientNumber === own.clientNumber);
+  if (!other) return;
+  const shared = settingsOf(other);
+  for (const period of PERIODS.filter((name) => own[name] !== shared[name])) {
+    yield [
+      period,
+      `${state.id} has ${own[period]} days and ${other.id} has ${shared[period]}, but they share the books of clientNumber ${own.clientNumber}. Give both the same ${period}.`,
+    ];
+  }
 }

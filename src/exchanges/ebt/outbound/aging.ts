@@ -9,10 +9,8 @@ import { MAX_CENTS } from "../books/codes.js";
 import { dayOf, daysBefore } from "../books/days.js";
 import { Ledger } from "../books/ledger.js";
 import { tablesOf } from "../books/tables.js";
+import { periodsOf } from "../settings.js";
 import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
-
-const DORMANT_DAYS = 90;
-const EXPUNGE_DAYS = 365;
 
 export function sendAging(commit: Commit, { cutoff }: Period): Promise<void> {
   return sendToStates(commit, { layout: Layout.builtIn("ebt-aging"), createdAt: cutoff }, (client) =>
@@ -24,7 +22,8 @@ export function sendAging(commit: Commit, { cutoff }: Period): Promise<void> {
 async function* age(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
   const today = dayOf(cutoff);
-  const [dormantSince, expungedSince] = [daysBefore(today, DORMANT_DAYS), daysBefore(today, EXPUNGE_DAYS)];
+  const { dormancyDays, expungementDays } = periodsOf(commit.config, client);
+  const [dormantSince, expungedSince] = [daysBefore(today, dormancyDays), daysBefore(today, expungementDays)];
   const ledger = await Ledger.open(commit, client);
   const expungement = ledger.movement("0617", cutoff);
   const idleCases = db
