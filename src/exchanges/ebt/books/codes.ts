@@ -20,6 +20,7 @@ export interface TransactionCode {
 
 export const PURCHASES = ["0601", "0619", "1003"];
 const RETURNS = ["0609", "0638"];
+export const EXPUNGEMENT = "0617";
 export const HOLDS = ["0618", "0636"];
 
 export const TRANSACTION_CODES: Record<string, TransactionCode | undefined> = {

@@ -9,3 +9,7 @@ export function daysBefore(day: string, days: number): string {
 export function dayOf(instant: DateTime): string {
   return instant.setZone(ZONE).toFormat("yyyyMMdd");
 }
+
+export function latestDay(...days: (string | null)[]): string {
+  return days.reduce<string>((latest, day) => (day !== null && day > latest ? day : latest), "");
+}

@@ -5,8 +5,10 @@ import { reserveNumbers } from "../../../store/counters.js";
 import { WriteBehind } from "../../../store/write-behind.js";
 import { sumOf } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
+import { EXPUNGEMENT } from "./codes.js";
+import { dayOf, latestDay } from "./days.js";
 import { SettlementDays } from "./settlement.js";
-import { tablesOf, type BenefitRow, type CaseRow, type LedgerRow } from "./tables.js";
+import { tablesOf, type BenefitRow, type CaseRow, type LedgerRow, type UnreportedExpungementRow } from "./tables.js";
 
 /** The cause of a set of ledger entries. */
 export interface Movement {
@@ -43,12 +45,15 @@ export class Ledger {
   /** Not yet in the store. A plain insert costs far less than one that may replace. */
   private readonly funded = new Set<BenefitRow>();
   private entries: LedgerRow[] = [];
+  private readonly today: string;
 
   private constructor(
     private readonly commit: Commit,
     private readonly client: string,
     private readonly days: SettlementDays,
-  ) {}
+  ) {
+    this.today = dayOf(commit.now);
+  }
 
   static async open(commit: Commit, client: string): Promise<Ledger> {
     return new Ledger(commit, client, await SettlementDays.of(commit));
@@ -85,6 +90,7 @@ export class Ledger {
     ]);
     entries.forEach((entry, index) => (entry.position = first + index));
     await behind.insert(db, "ebt_ledger", entries, { unread: true });
+    await behind.insert(db, "ebt_unreported_expungements", expungementsByHand(entries));
     this.funded.clear();
     this.changed.clear();
     this.entries = [];
@@ -131,6 +137,7 @@ export class Ledger {
       funded_on: movement.settlesOn,
       credited_on: "",
       recent_credits: 0,
+      last_credit_on: null,
     };
     this.add(benefit);
     this.funded.add(benefit);
@@ -175,6 +182,7 @@ export class Ledger {
       if (change > 0) {
         benefit.recent_credits = change + (benefit.credited_on > this.days.openDay ? benefit.recent_credits : 0);
         if (settlesOn > benefit.credited_on) benefit.credited_on = settlesOn;
+        benefit.last_credit_on = latestDay(benefit.last_credit_on, this.today, movement.loggedAt.slice(0, 8));
       }
       if (!this.funded.has(benefit)) this.changed.add(benefit);
       this.entries.push({
@@ -234,6 +242,18 @@ export class Ledger {
     if (ofCase) ofCase.push(benefit);
     else this.byCase.set(benefit.case_number, [benefit]);
   }
+}
+
+function expungementsByHand(entries: LedgerRow[]): UnreportedExpungementRow[] {
+  return entries
+    .filter(({ code, transaction_id }) => code === EXPUNGEMENT && transaction_id !== null)
+    .map(({ client, case_number, position, document_id, change }) => ({
+      client,
+      case_number,
+      position,
+      document_id,
+      amount: -change,
+    }));
 }
 
 /** Takes an amount out of shares in their order. Gives the parts taken, each with its share's sign. */

@@ -171,6 +171,30 @@ export const migrations: Record<string, Migration> = {
       if (isPostgres(db)) await planForOneClient(db);
     },
   },
+  "ebt-003": {
+    async up(db: Kysely<unknown>) {
+      await db.schema.alterTable("ebt_benefits").addColumn("last_credit_on", "text").execute();
+      // The state's entries are logged as they are posted. A processor's carry the row's own time, which may be far
+      // older, so their settlement day stands in: it is the day of posting, or the next.
+      await sql`
+        update ebt_benefits set last_credit_on = (
+          select max(case when entry.transaction_id is null then substr(entry.logged_at, 1, 8) else entry.settles_on end)
+          from ebt_ledger as entry
+          where entry.client = ebt_benefits.client and entry.case_number = ebt_benefits.case_number
+            and entry.document_id = ebt_benefits.document_id and entry.change > 0
+        )
+        where balance > 0`.execute(db);
+      await db.schema
+        .createTable("ebt_unreported_expungements")
+        .addColumn("client", "text", required)
+        .addColumn("case_number", "text", required)
+        .addColumn("position", "bigint", required)
+        .addColumn("document_id", "text", required)
+        .addColumn("amount", "integer", required)
+        .addPrimaryKeyConstraint("ebt_unreported_expungements_key", ["client", "case_number", "position"])
+        .execute();
+    },
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

@@ -67,6 +67,8 @@ export interface BenefitRow {
   /** The latest settlement day of any credit, and the cents of the credits that may settle after the open day. */
   credited_on: string;
   recent_credits: number;
+  /** The calendar day on which it was last loaded or credited, for aging. Where it is null, `credited_on` stands in. */
+  last_credit_on: string | null;
 }
 
 /** One change to one benefit's balance. Entries are never changed or removed. */
@@ -86,6 +88,14 @@ export interface LedgerRow {
   /** CCYYMMDDHHMMSS in Central Time, as the activity file shows and sorts it. */
   logged_at: string;
   settles_on: string;
+}
+
+/** The ledger entry of an expungement by hand, until an Aging file has carried it. */
+export interface UnreportedExpungementRow extends Pick<
+  LedgerRow,
+  "client" | "case_number" | "position" | "document_id"
+> {
+  amount: number;
 }
 
 /** What the processor has posted. A declined transaction leaves no row. */
@@ -158,6 +168,7 @@ interface Rows {
   ebt_card_stock: { pan_hash: string; client: string };
   /** The terminal's cases that no Incoming Household file has carried yet. */
   ebt_unreported_households: { client: string; case_number: string };
+  ebt_unreported_expungements: UnreportedExpungementRow;
 }
 
 export type EbtDb = Kysely<Tables & EbtTables>;

@@ -5,12 +5,16 @@ import { insertRows, KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { sumOf } from "../../../system/collections.js";
 import type { Period } from "../../exchange.js";
 import { loadCases } from "../books/cases.js";
-import { MAX_CENTS } from "../books/codes.js";
-import { dayOf, daysBefore } from "../books/days.js";
-import { Ledger } from "../books/ledger.js";
-import { tablesOf } from "../books/tables.js";
+import { EXPUNGEMENT, MAX_CENTS } from "../books/codes.js";
+import { dayOf, daysBefore, latestDay } from "../books/days.js";
+import { Ledger, type Movement } from "../books/ledger.js";
+import { tablesOf, type BenefitRow, type CaseRow, type EbtDb } from "../books/tables.js";
 import { periodsOf } from "../settings.js";
 import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+
+const INDICATORS = { dormant: "02", expunged: "03" };
+
+type Account = Pick<CaseRow, "case_number" | "county" | "last_debit_on">;
 
 export function sendAging(commit: Commit, { cutoff }: Period): Promise<void> {
   return sendToStates(commit, { layout: Layout.builtIn("ebt-aging"), createdAt: cutoff }, (client) =>
@@ -18,74 +22,127 @@ export function sendAging(commit: Commit, { cutoff }: Period): Promise<void> {
   );
 }
 
-/** Marks accounts dormant and expunges benefits as of the day that has just begun, and gives a record for each. */
-async function* age(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
+/**
+ * Marks accounts dormant and expunges benefits as of the day that has just begun, and gives a record for each, and for
+ * each expungement by hand since the last time.
+ */
+export async function* age(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
+  yield* takeExpungementsByHand(db, client);
+
   const today = dayOf(cutoff);
   const { dormancyDays, expungementDays } = periodsOf(commit.config, client);
   const [dormantSince, expungedSince] = [daysBefore(today, dormancyDays), daysBefore(today, expungementDays)];
   const ledger = await Ledger.open(commit, client);
-  const expungement = ledger.movement("0617", cutoff);
-  const idleCases = db
-    .selectFrom("ebt_cases as account")
-    .select("account.case_number")
-    .where("account.client", "=", client)
-    .where((eb) => eb(eb.fn.coalesce("account.last_debit_on", eb.val("")), "<=", dormantSince))
-    .where((eb) =>
-      eb.exists(
-        eb
-          .selectFrom("ebt_benefits as benefit")
-          .select("benefit.document_id")
-          .whereRef("benefit.client", "=", "account.client")
-          .whereRef("benefit.case_number", "=", "account.case_number")
-          .where("benefit.balance", ">", 0)
-          .where(
-            "benefit.available_on",
-            "<=",
-            eb.case().when("account.dormant_on", "is", null).then(dormantSince).else(expungedSince).end(),
-          ),
-      ),
-    )
-    .limit(KEYS_PER_QUERY);
-
-  for await (const page of pagesBy(idleCases, ["account.case_number"])) {
-    const caseNumbers = page.map((row) => row.case_number);
+  const movement = ledger.movement(EXPUNGEMENT, cutoff);
+  for await (const caseNumbers of idleCases(db, client, dormantSince, expungedSince)) {
     const cases = await loadCases(commit.db, client, caseNumbers);
     await ledger.load({ caseNumbers });
     const records: OutboundRecord[] = [];
     for (const account of caseNumbers.flatMap((number) => cases.get(number) ?? [])) {
-      // After downtime the books already hold benefits that came later than the day which is being aged.
-      const benefits = ledger.available(account.case_number, today).filter((benefit) => benefit.funded_on <= today);
-      const [oldest] = benefits;
-      if (!oldest || oldest.available_on > dormantSince) continue;
-      const common = { benefitType: "FOOD", caseNumber: account.case_number, countyCode: account.county };
-      if (account.dormant_on === null) {
+      const benefits = ledger.available(account.case_number, today);
+      const idleSince = (day: string): BenefitRow[] => benefits.filter((benefit) => clockOf(account, benefit) <= day);
+      const balance = sumOf(benefits, (benefit) => benefit.balance);
+      const [oldest] = idleSince(dormantSince);
+      if (oldest && account.dormant_on === null) {
         account.dormant_on = today;
-        const lastDebitDate = account.last_debit_on ?? oldest.available_on;
         // A balance that outgrows its field is spread over several records.
-        for (let left = sumOf(benefits, ({ balance }) => balance); left > 0; left -= MAX_CENTS) {
-          records.push(detail({ ...common, agingIndicator: "02", lastDebitDate, balance: Math.min(left, MAX_CENTS) }));
-        }
+        for (let left = balance; left > 0; left -= MAX_CENTS)
+          records.push(recordOf("dormant", account, oldest, Math.min(left, MAX_CENTS)));
       }
-      // An open voucher has been promised its money.
-      if (account.held > 0 || (account.last_debit_on ?? "") > expungedSince) continue;
-      for (const { document_id: documentId, available_on } of benefits.filter(
-        (benefit) => benefit.available_on <= expungedSince && benefit.credited_on <= today,
-      )) {
-        const balance = ledger.close(documentId, "expunged", expungement);
-        records.push(
-          detail({
-            ...common,
-            agingIndicator: "03",
-            lastDebitDate: account.last_debit_on ?? available_on,
-            balance,
-            documentId,
-          }),
-        );
+      // An open voucher has been promised its money, though not that of any one benefit.
+      let free = balance - account.held;
+      for (const benefit of idleSince(expungedSince)) {
+        const cents = Math.min(benefit.balance, free);
+        if (cents <= 0) break;
+        expunge(ledger, benefit, cents, movement);
+        records.push(recordOf("expunged", account, benefit, cents));
+        free -= cents;
       }
     }
     await ledger.save();
     await insertRows(db, "ebt_cases", [...cases.values()], ["client", "case_number"]);
     yield records;
   }
+}
+
+/** The day from which a benefit's idle days are counted. */
+function clockOf(account: CaseRow, benefit: BenefitRow): string {
+  return latestDay(benefit.available_on, benefit.last_credit_on ?? benefit.credited_on, account.last_debit_on);
+}
+
+/** The cases that have money whose clock has reached their next step. The conditions are those of `clockOf`. */
+async function* idleCases(
+  db: EbtDb,
+  client: string,
+  dormantSince: string,
+  expungedSince: string,
+): AsyncGenerator<string[]> {
+  const query = db
+    .selectFrom("ebt_cases as account")
+    .select("account.case_number")
+    .where("account.client", "=", client)
+    .where((eb) => {
+      const since = eb.case().when("account.dormant_on", "is", null).then(dormantSince).else(expungedSince).end();
+      return eb.and([
+        eb(eb.fn.coalesce("account.last_debit_on", eb.val("")), "<=", since),
+        eb.exists(
+          eb
+            .selectFrom("ebt_benefits as benefit")
+            .select("benefit.document_id")
+            .whereRef("benefit.client", "=", "account.client")
+            .whereRef("benefit.case_number", "=", "account.case_number")
+            .where("benefit.balance", ">", 0)
+            .where("benefit.available_on", "<=", since)
+            .where(({ fn }) => fn.coalesce("benefit.last_credit_on", "benefit.credited_on"), "<=", since),
+        ),
+      ]);
+    })
+    .limit(KEYS_PER_QUERY);
+  for await (const page of pagesBy(query, ["account.case_number"])) yield page.map((row) => row.case_number);
+}
+
+function expunge(
+  ledger: Ledger,
+  { document_id: documentId, balance }: BenefitRow,
+  cents: number,
+  movement: Movement,
+): void {
+  if (cents === balance) ledger.close(documentId, "expunged", movement);
+  else ledger.post([{ documentId, change: -cents }], movement);
+}
+
+async function* takeExpungementsByHand(db: EbtDb, client: string): AsyncGenerator<OutboundRecord[]> {
+  const query = db
+    .selectFrom("ebt_unreported_expungements as entry")
+    .innerJoin("ebt_cases as account", (join) =>
+      join.onRef("account.client", "=", "entry.client").onRef("account.case_number", "=", "entry.case_number"),
+    )
+    .innerJoin("ebt_benefits as benefit", (join) =>
+      join.onRef("benefit.client", "=", "entry.client").onRef("benefit.document_id", "=", "entry.document_id"),
+    )
+    .selectAll("entry")
+    .select(["account.county", "account.last_debit_on", "benefit.available_on"])
+    .where("entry.client", "=", client)
+    .limit(KEYS_PER_QUERY);
+  for await (const rows of pagesBy(query, ["entry.case_number", "entry.position"]))
+    yield rows.map((row) => recordOf("expunged", row, row, row.amount));
+  await db.deleteFrom("ebt_unreported_expungements").where("client", "=", client).execute();
+}
+
+function recordOf(
+  step: keyof typeof INDICATORS,
+  account: Account,
+  benefit: Pick<BenefitRow, "document_id" | "available_on">,
+  balance: number,
+): OutboundRecord {
+  return detail({
+    agingIndicator: INDICATORS[step],
+    benefitType: "FOOD",
+    caseNumber: account.case_number,
+    lastDebitDate: account.last_debit_on ?? benefit.available_on,
+    balance,
+    documentId: step === "expunged" ? benefit.document_id : "",
+    countyCode: account.county,
+  });
 }
