@@ -1,29 +1,15 @@
-// Sections 5.3.4 to 5.5: from what a bank holds for a customer to its response.
-import { MAX_REMARKS } from "../exchanges/e4641/codes.js";
-import { remarkMonth } from "../exchanges/e4641/remarks.js";
-import { addMonths, monthsFrom } from "../records/dates.js";
-import { folded, isLongerThan } from "../system/text.js";
+// Sections 5.3.5 and 5.5: which of the accounts under an SSN are the customer's, and which type of response follows.
+import { MAX_REASON } from "../exchanges/e4641/codes.js";
+import { plural } from "../system/text.js";
+import { reportOn, shorten, type AnsweredAccount, type MonthRange } from "./account-report.js";
 import type { ExportOptions } from "./export-row.js";
-import type { HeldAccount, Holder } from "./holdings.js";
-import { isSamePerson, mayBeOnePerson, type Customer } from "./identity.js";
+import type { HeldAccount, Holder } from "./held-account.js";
+import { passesMatch, startOf, type Person } from "./identity.js";
+import { fitRemarks, labelOf } from "./remarks.js";
 
-export interface Question extends Customer {
+export interface Question extends Person, MonthRange {
   id: string;
   ssn: string;
-  /** CCYYMM. */
-  start: string;
-  end: string;
-}
-
-export interface AnsweredAccount {
-  number: string;
-  type: string;
-  description: string;
-  joint: string;
-  directDeposit: string;
-  owners: { last: string; first: string }[];
-  /** In cents. */
-  balances: { month: string; balance: number; interest: number }[];
 }
 
 export interface Answer {
@@ -33,132 +19,61 @@ export interface Answer {
   accounts: AnsweredAccount[];
   remarks: string;
   /** For the bank's own people. */
-  caution?: string;
+  warnings: string[];
 }
 
 const NO_HISTORY = "The customer had an account in these months, but no balances are available for them.";
+const NO_FIRST_OF_MONTH =
+  "The customer had an account in these months, but it was not open on the first of any of them, so it has no balance to report.";
+const OTHER_NAME = "Records under this SSN that did not pass the identity match are not included";
 
-/** Gives the reason instead, where only a person can decide. */
-export function answer(question: Question, held: HeldAccount[], options: ExportOptions): Answer | string {
-  const nothing = { requestId: question.id, accounts: [], remarks: "" };
+export function answer(question: Question, held: HeldAccount[], options: ExportOptions): Answer {
+  const nothing = { requestId: question.id, accounts: [], remarks: "", warnings: [] };
   // Section 5.5.2: without an account in the range there is nothing to withhold, whatever the name.
-  const open = held.filter(
-    ({ opened, closed }) => opened <= question.end && (closed === "" || closed >= question.start),
-  );
+  const open = held
+    .filter(({ opened, closed }) => opened <= question.end && (closed === "" || closed >= question.start))
+    .sort((one, other) => (one.number < other.number ? -1 : 1));
   if (open.length === 0) return nothing;
-  const withSsn = ({ holders }: HeldAccount): Holder[] => holders.filter(({ ssn }) => ssn === question.ssn);
-  const matching = held.flatMap(withSsn).filter((holder) => isSamePerson(question, holder));
-  if (matching.length === 0) return { ...nothing, refusal: { code: "InvalidNameForSSN", reason: "" } };
-  // One wrong digit gives two customers one SSN, and neither may be told the other's accounts.
-  const doubtful = open.find(
-    (account) => !withSsn(account).some((holder) => matching.some((known) => mayBeOnePerson(holder, known))),
-  );
-  if (doubtful) return `the account ending in ${doubtful.number.slice(-4)} has its SSN under another name`;
-  const reason = open.find((account) => account.will_not_respond !== "")?.will_not_respond;
-  if (reason) return { ...nothing, refusal: { code: "Other", reason } };
 
-  const reports = open.map((account) => reportOn(account, question, labelOf(account, open), options));
-  const accounts = reports.flatMap(({ account }) => (account.balances.length > 0 ? [account] : []));
-  const { remarks, dropped } = fitRemarks(
-    reports.flatMap(({ dates }) => dates),
-    reports.flatMap(({ notes }) => notes),
-  );
-  if (accounts.length === 0 && reports.some(({ lacksMonths }) => lacksMonths)) {
-    const caution =
-      "it got Will Not Respond, as the export has an account that was open and no balance for those months";
-    return { ...nothing, remarks, refusal: { code: "Other", reason: NO_HISTORY }, caution };
-  }
-  const caution =
-    dropped > 0
-      ? `${dropped} of its remarks on titles and missing months did not fit, and were left out`
-      : accounts.length === 0
-        ? "it got No Accounts Found with a remark, as its account was not open on the first of any month asked for"
-        : undefined;
-  return { ...nothing, accounts, remarks, caution };
+  // One wrong digit gives two customers one SSN, so no holder passes on the strength of another.
+  const passes = (holder: Holder): boolean => holder.ssn === question.ssn && passesMatch(question, holder);
+  const own = open.filter(({ holders }) => holders.some(passes));
+  // Never No Accounts Found: the holder who failed may be the customer, under a former name and address.
+  if (own.length === 0) return { ...nothing, refusal: { code: "InvalidNameForSSN", reason: "" } };
+  const reason = own.find((account) => account.will_not_respond !== "")?.will_not_respond;
+  if (reason) return willNotRespond(question, reason);
+
+  const withheld = open.length - own.length;
+  const made = disclose(question, own, withheld > 0 ? [OTHER_NAME] : [], options);
+  if (withheld > 0)
+    made.warnings.push(`it leaves out ${plural(withheld, "account")} with its SSN under another name. Check the SSN`);
+  const firstNames = own.map(({ holders }) => holders.filter(passes).map(({ first }) => startOf(first)));
+  if (!firstNames[0]?.some((name) => firstNames.every((names) => names.includes(name))))
+    made.warnings.push("its accounts passed the match under different first names. Check that they are one person's");
+  return made;
 }
 
-interface Report {
-  account: AnsweredAccount;
-  /** The remarks that the specification requires, and those that it only welcomes. */
-  dates: string[];
-  notes: string[];
-  lacksMonths: boolean;
+export function willNotRespond({ id }: Question, reason: string): Answer {
+  const refusal = { code: "Other", reason: shorten(reason, MAX_REASON) } as const;
+  return { requestId: id, refusal, accounts: [], remarks: "", warnings: [] };
 }
 
-function reportOn(held: HeldAccount, { start, end }: Question, label: string, options: ExportOptions): Report {
-  const { opened, closed } = held;
-  // An account has no balance on the first of the month that it opened in, and has one for the month that it closed in.
-  const due = monthsFrom(start, end).filter((month) => month > opened && (closed === "" || month <= closed));
-  const balances = due.flatMap((month) => {
-    const balance = held.balances.get(Number(options.balances === "end-of-month" ? addMonths(month, -1) : month));
-    return balance === undefined ? [] : [{ month, balance, interest: held.interest.get(Number(month)) ?? 0 }];
-  });
-  const given = new Set(balances.map(({ month }) => month));
-  const lacking = due.filter((month) => !given.has(month));
-  const owners = ownersOf(held.holders);
-  const isShared = owners.filter(({ designation }) => designation === "").length > 1;
-  return {
-    account: {
-      number: held.number,
-      type: held.account_type,
-      description: held.account_description,
-      joint: held.joint || (isShared ? "Y" : "N"),
-      directDeposit: held.directDeposit,
-      owners: owners.map(({ first, middle, last, designation }) => ({
-        last: `${last} ${designation}`.trim(),
-        first: `${first} ${middle}`.trim(),
-      })),
-      balances,
-    },
-    dates: [
-      ...(opened >= start ? [`${label}: Opened ${remarkMonth(opened)}`] : []),
-      ...(closed !== "" && closed <= end ? [`${label}: Closed ${remarkMonth(closed)}`] : []),
-    ],
-    notes: [
-      ...spansOf(lacking).map((span) => `${label}: No balance available for ${span}`),
-      ...(held.account_title ? [`${label}: Titled ${held.account_title}`] : []),
-    ],
-    lacksMonths: lacking.length > 0,
-  };
-}
+function disclose(question: Question, own: HeldAccount[], general: string[], options: ExportOptions): Answer {
+  const numbers = own.map(({ number }) => number);
+  const reports = own.map((account) => reportOn(account, question, labelOf(account.number, numbers), options));
+  // The hub ignores a response with an account that has no balance, so such an account is only in the remarks.
+  const accounts = reports.flatMap(({ account, isUnlisted }) => (isUnlisted ? [] : [account]));
+  const { remarks, incomplete } = fitRemarks(reports, general);
 
-/** An owner whose name or address changed over the months is one owner, as the last such row has it. */
-function ownersOf(holders: Holder[]): Holder[] {
-  const owners: Holder[] = [];
-  for (const holder of holders) {
-    const known = owners.find((owner) =>
-      holder.ssn === ""
-        ? folded(owner.first + owner.last) === folded(holder.first + holder.last)
-        : owner.ssn === holder.ssn && mayBeOnePerson(owner, holder),
-    );
-    if (known) Object.assign(known, holder, { designation: holder.designation || known.designation });
-    else owners.push({ ...holder });
-  }
-  return owners;
-}
+  const warnings: string[] = [];
+  const unlisted = plural(reports.length - accounts.length, "open account");
+  if (accounts.length === 0) warnings.push(`it got Will Not Respond, as there is no balance to give for ${unlisted}`);
+  else if (accounts.length < reports.length) warnings.push(`it has only a remark, and no balance, for ${unlisted}`);
+  if (incomplete > 0) warnings.push(`its remarks on ${plural(incomplete, "account")} did not fit, and it says so`);
+  if (reports.some(({ isShortened }) => isShortened))
+    warnings.push("an account's number, description or owner was too long for the hub, and was shortened");
 
-/** The last four characters, or as many more as tell it from the customer's other accounts. */
-function labelOf({ number }: HeldAccount, among: HeldAccount[]): string {
-  for (let length = 4; ; length++) {
-    const label = number.slice(-length);
-    if (label === number || among.every((other) => other.number === number || !other.number.endsWith(label)))
-      return label;
-  }
-}
-
-function spansOf(months: string[]): string[] {
-  const spans: [first: string, last: string][] = [];
-  for (const month of months) {
-    const span = spans.at(-1);
-    if (span && addMonths(span[1], 1) === month) span[1] = month;
-    else spans.push([month, month]);
-  }
-  return spans.map(([first, last]) => remarkMonth(first) + (first === last ? "" : ` to ${remarkMonth(last)}`));
-}
-
-/** Required remarks are never dropped. If they alone are too long, the check before sending holds the response back. */
-function fitRemarks(required: string[], optional: string[]): { remarks: string; dropped: number } {
-  const kept = [...required];
-  for (const note of optional) if (!isLongerThan([...kept, note].join(", "), MAX_REMARKS)) kept.push(note);
-  return { remarks: kept.join(", "), dropped: required.length + optional.length - kept.length };
+  if (accounts.length > 0) return { requestId: question.id, accounts, remarks, warnings };
+  const reason = reports.some(({ lacksMonths }) => lacksMonths) ? NO_HISTORY : NO_FIRST_OF_MONTH;
+  return { ...willNotRespond(question, reason), remarks, warnings };
 }

@@ -51,8 +51,13 @@ const code = "INVALID_VALUE";
 const IMPERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month", "joint", "direct_deposit"];
 
 /** Blank for an owner without one. */
-export function ssnOf({ ssn }: ExportRow): string {
+export function ssnOf({ ssn }: Pick<ExportRow, "ssn">): string {
   return SSN.test(ssn) && !NO_SSN.test(ssn) ? ssn.replace(/\D/g, "") : "";
+}
+
+/** Blank for an owner without one. */
+export function einOf({ ssn }: ExportRow): string {
+  return /^\d\d-\d{7}$/.test(ssn) ? ssn : "";
 }
 
 export function accountTypeOf({ account_type }: ExportRow): string {
@@ -122,7 +127,7 @@ export class ExportRules {
           this.monthOf(month) !== "" &&
           Boolean(parseSignedDollars(balance)),
         which: "has a balance although the account was not open then",
-        fix: "Mend opened or closed, or leave the row out.",
+        fix: "Correct opened or closed, or leave the row out.",
       },
       {
         code,

@@ -3,13 +3,10 @@
 import { stat } from "node:fs/promises";
 import type { Limits } from "../config/schema.js";
 import { findingOf, isError, type Finding } from "../records/findings.js";
-import { parseSignedDollars } from "../records/money.js";
 import { readTable, unreadableRow, type TableRow } from "../records/table.js";
-import { parseFlag } from "../records/typed-values.js";
 import { fileSource } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import {
-  accountTypeOf,
   EXPORT_COLUMNS,
   ExportRules,
   ssnOf,
@@ -17,32 +14,7 @@ import {
   type ExportOptions,
   type ExportRow,
 } from "./export-row.js";
-
-export interface Holder {
-  /** Blank for an owner without one. */
-  ssn: string;
-  first: string;
-  middle: string;
-  last: string;
-  zip: string;
-  designation: string;
-}
-
-/** What every row of an account must agree on, where it gives it. Months are CCYYMM. */
-type Facts = Record<
-  "account_type" | "opened" | "closed" | "joint" | "account_description" | "account_title" | "will_not_respond",
-  string
->;
-
-export interface HeldAccount extends Facts {
-  number: string;
-  directDeposit: string;
-  /** One for each way that the export names an owner. */
-  holders: Holder[];
-  /** In cents, by the row's month as a number. */
-  balances: Map<number, number>;
-  interest: Map<number, number>;
-}
+import { addRow, blankAccount, type HeldAccount } from "./held-account.js";
 
 export interface Holdings {
   accountsBySsn: Map<string, HeldAccount[]>;
@@ -76,7 +48,8 @@ class ExportReader implements Holdings {
   readonly accountsBySsn = new Map<string, HeldAccount[]>();
   readonly badLineBySsn = new Map<string, number>();
   isUnusable = false;
-  private readonly accounts = new Map<string, HeldAccount>();
+  /** By `bareNumber`. */
+  private readonly accounts = new Map<string, HeldAccount[]>();
   private readonly rules: ExportRules;
 
   constructor(
@@ -117,10 +90,11 @@ class ExportReader implements Holdings {
         if (isError(finding) && !this.isUnusable) badLines.add(line);
         this.isUnusable ||= IDENTIFYING.includes(finding.field);
       }
+      // A stray delimiter moves a row's values into other columns, so a bad row concerns whoever any of them names.
+      for (const value of badLines.has(line) ? Object.values(values) : []) this.holdBack(ssnOf({ ssn: value }), line);
       const ssn = ssnOf(values);
       if (!this.wanted.has(ssn)) continue;
-      const account = this.accounts.get(values.account_number) ?? blankAccount(values.account_number);
-      this.accounts.set(account.number, account);
+      const account = this.accountNumbered(values.account_number);
       const own = this.accountsBySsn.get(ssn) ?? [];
       if (!own.includes(account)) own.push(account);
       this.accountsBySsn.set(ssn, own);
@@ -132,78 +106,57 @@ class ExportReader implements Holdings {
 
   private async fillAccounts(badLines: Set<number>): Promise<void> {
     const firstBadLines = new Map<HeldAccount, number>();
+    const spoil = (accounts: HeldAccount[], line: number): void => {
+      for (const account of accounts) if (!firstBadLines.has(account)) firstBadLines.set(account, line);
+    };
     for await (const { line, values } of this.rows(() => undefined)) {
-      const account = this.accounts.get(values.account_number);
-      if (!account) continue;
-      const conflict = badLines.has(line) ? undefined : this.add(account, values);
-      if (conflict) {
-        const message = `${conflict} differs from an earlier row of this account. Make them agree, and give each account its own number.`;
-        this.options.report({ severity: "error", code: "CONFLICTING_ROWS", line, field: conflict, message });
+      if (badLines.has(line)) {
+        for (const value of Object.values(values)) spoil(this.accounts.get(bareNumber(value)) ?? [], line);
+      } else if (this.accounts.has(bareNumber(values.account_number))) {
+        spoil(this.add(values, line), line);
       }
-      if ((conflict ?? badLines.has(line)) && !firstBadLines.has(account)) firstBadLines.set(account, line);
     }
     for (const [ssn, accounts] of this.accountsBySsn) {
-      const lines = accounts.flatMap((account) => firstBadLines.get(account) ?? []);
-      if (lines.length > 0) this.badLineBySsn.set(ssn, Math.min(...lines));
+      for (const line of accounts.flatMap((account) => firstBadLines.get(account) ?? [])) this.holdBack(ssn, line);
     }
   }
 
-  /** Gives the column in which the row contradicts an earlier one. */
-  private add(account: HeldAccount, row: ExportRow): ExportColumn | undefined {
-    const facts: Facts = {
-      account_type: accountTypeOf(row),
-      opened: this.rules.monthOf(row.opened),
-      closed: this.rules.monthOf(row.closed),
-      joint: flagOf(row.joint),
-      account_description: row.account_description,
-      account_title: row.account_title,
-      will_not_respond: row.will_not_respond,
-    };
-    for (const [column, value] of Object.entries(facts) as [keyof Facts, string][]) {
-      if (value !== "" && account[column] !== "" && account[column] !== value) return column;
-      account[column] ||= value;
+  /** Gives the accounts that the row puts in doubt. */
+  private add(row: ExportRow, line: number): HeldAccount[] {
+    const report = (field: ExportColumn, message: string): void =>
+      this.options.report({ severity: "error", code: "CONFLICTING_ROWS", line, field, message });
+    const account = this.accountNumbered(row.account_number);
+    const isFirstRow = account.holders.length === 0;
+    const conflict = addRow(account, row, this.rules);
+    if (conflict) {
+      const fix = "Make them agree, and give each account its own number.";
+      report(conflict, `${conflict} differs from an earlier row of this account. ${fix}`);
+      return [account];
     }
-    // It may begin or end in any month.
-    if (account.directDeposit !== "Y") account.directDeposit = flagOf(row.direct_deposit) || account.directDeposit;
-    addHolder(account, row);
+    if (!isFirstRow) return [];
+    // Reading them as two accounts could lose an owner, and as one could disclose a stranger's.
+    const alike = (this.accounts.get(bareNumber(account.number)) ?? []).filter(
+      ({ account_type, opened }) => account_type === account.account_type && opened === account.opened,
+    );
+    if (alike.length === 1) return [];
+    const problem = "differs only in leading zeros, punctuation or case from that of an earlier row";
+    report("account_number", `account_number ${problem}, with the same type and opening month. Write it one way.`);
+    return alike;
+  }
 
-    for (const [column, amounts] of [
-      ["balance", account.balances],
-      ["interest", account.interest],
-    ] as const) {
-      const [month, cents] = [Number(this.rules.monthOf(row.month)), parseSignedDollars(row[column])];
-      if (cents === undefined || month === 0) continue;
-      if ((amounts.get(month) ?? cents) !== cents) return column;
-      amounts.set(month, cents);
-    }
-    return undefined;
+  private accountNumbered(number: string): HeldAccount {
+    const alike = this.accounts.get(bareNumber(number)) ?? [];
+    const account = alike.find((known) => known.number === number) ?? blankAccount(number);
+    if (!alike.includes(account)) this.accounts.set(bareNumber(number), [...alike, account]);
+    return account;
+  }
+
+  private holdBack(ssn: string, line: number): void {
+    if (this.wanted.has(ssn)) this.badLineBySsn.set(ssn, Math.min(line, this.badLineBySsn.get(ssn) ?? line));
   }
 }
 
-function addHolder({ holders }: HeldAccount, row: ExportRow): void {
-  const { first_name: first, middle_name: middle, last_name: last, zip, designation } = row;
-  const holder: Holder = { ssn: ssnOf(row), first, middle, last, zip, designation };
-  const fields = Object.keys(holder) as (keyof Holder)[];
-  if (!holders.some((known) => fields.every((field) => known[field] === holder[field]))) holders.push(holder);
-}
-
-function flagOf(text: string): string {
-  return text === "" ? "" : parseFlag(text) ? "Y" : "N";
-}
-
-function blankAccount(number: string): HeldAccount {
-  return {
-    number,
-    account_type: "",
-    opened: "",
-    closed: "",
-    joint: "",
-    account_description: "",
-    account_title: "",
-    will_not_respond: "",
-    directDeposit: "",
-    holders: [],
-    balances: new Map(),
-    interest: new Map(),
-  };
+/** Without what differs between two systems' ways to write one account number. */
+function bareNumber(number: string): string {
+  return number.replace(/^[0\s'./-]+|[\s./-]/g, "").toUpperCase() || number;
 }

@@ -8,7 +8,7 @@ import { groupBy } from "../system/collections.js";
 import { randomId, syncFolder, writeSynced } from "../system/durable.js";
 import { UserError } from "../system/errors.js";
 import { plural } from "../system/text.js";
-import { answer } from "./answer.js";
+import { answer, willNotRespond } from "./answer.js";
 import { BankKeys, type BankKeyOptions } from "./bank-keys.js";
 import { Destination } from "./destination.js";
 import type { ExportOptions } from "./export-row.js";
@@ -33,6 +33,7 @@ export interface RespondOptions extends ExportOptions, BankKeyOptions, Partial<H
 /** The specification's limit for a request file. Past it, a further response file is begun. */
 const FILE_BYTES = 20_000_000;
 const MAX_SHOWN = 100;
+const BEYOND_FORMAT = "The customer has accounts that a batch response cannot carry. Ask for them by exception.";
 
 /** Gives false where something could not be answered, or a row was refused. */
 export async function respond(requestPaths: string[], options: RespondOptions): Promise<boolean> {
@@ -124,7 +125,7 @@ class Run {
     if (holdings.isUnusable) {
       for (const question of open) this.unfinished.add(question.path);
       return complain(
-        `Nothing was answered, as a fault in ${path} could concern any customer. Mend it, and run this again.`,
+        `Nothing was answered, as a fault in ${path} could concern any customer. Fix it, and run this again.`,
       );
     }
     // A request and its retransmission get one response, since a file may not have two.
@@ -149,7 +150,7 @@ class Run {
       say(`Answered: ${counts.sort((a, b) => a.replace(/\d+/, "").localeCompare(b.replace(/\d+/, ""))).join(", ")}.`);
     if (waiting > 0)
       complain(
-        `Not answered: ${waiting}. Mend the cause and run this again, or use --leave ID for one that goes by exception.`,
+        `Not answered: ${waiting}. Fix the cause and run this again, or use --leave ID for one that goes by exception.`,
       );
   }
 
@@ -157,12 +158,17 @@ class Run {
   private async answerOne(question: AskedQuestion, keys: string[], holdings: Holdings): Promise<string | undefined> {
     const badLine = holdings.badLineBySsn.get(question.ssn);
     if (badLine) return `line ${badLine} of the export concerns an account of its customer`;
-    const made = answer(question, holdings.accountsBySsn.get(question.ssn) ?? [], this.options);
-    if (typeof made === "string") return made;
-    const element = responseElement(made);
+    let made = answer(question, holdings.accountsBySsn.get(question.ssn) ?? [], this.options);
+    let element = responseElement(made);
     const [fault] = await hubFaults(element, question, this.checkOptions);
-    if (fault) return `the hub would answer "${fault.code}": ${fault.message.replace(/\.$/, "")}`;
-    if (made.caution) this.options.complain(`Warning about the request ${question.id}: ${made.caution}.`);
+    if (fault) {
+      // Waiting would not help: the export is right, and the format cannot carry it.
+      const verdict = `the hub would answer "${fault.code}": ${fault.message.replace(/\.$/, "")}`;
+      made = { ...willNotRespond(question, BEYOND_FORMAT), warnings: [`it got Will Not Respond, as ${verdict}`] };
+      element = responseElement(made);
+      if ((await hubFaults(element, question, this.checkOptions)).length > 0) return verdict;
+    }
+    for (const warning of made.warnings) this.options.complain(`Warning about the request ${question.id}: ${warning}.`);
 
     const bytes = Buffer.byteLength(element);
     if (this.file.bytes + bytes > FILE_BYTES) await this.finishFile();

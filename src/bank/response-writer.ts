@@ -7,7 +7,8 @@ import type { Finding } from "../records/findings.js";
 import { decimalDollars } from "../records/money.js";
 import { textElements, xmlDocument, xmlElement, type XmlNode } from "../records/xml-writer.js";
 import { bufferSource, readAll } from "../system/bytes.js";
-import type { Answer, AnsweredAccount, Question } from "./answer.js";
+import type { AnsweredAccount } from "./account-report.js";
+import type { Answer, Question } from "./answer.js";
 
 export function responseElement({ requestId, refusal, accounts, remarks }: Answer): string {
   const type: XmlNode = refusal
@@ -28,7 +29,7 @@ function accountNode({ number, type, description, joint, directDeposit, owners, 
   }));
   return {
     name: "account",
-    attributes: { joint, ...(directDeposit ? { SSIDirectDeposit: directDeposit } : {}) },
+    attributes: { ...(joint ? { joint } : {}), ...(directDeposit ? { SSIDirectDeposit: directDeposit } : {}) },
     content: [
       { name: "accountNumber", content: number },
       { name: "accountType", attributes: { code: type }, content: description },

@@ -1,85 +1,14 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
-import { respond } from "../../src/bank/respond.js";
 import { AGENCY, requestsCsv } from "../support/e4641-files.js";
 import { GnuPG } from "../support/gnupg.js";
 import { describeWith } from "../support/needs.js";
 import { batchdock, tempFile, tempFolder } from "../support/programs.js";
+import { answer, exportOf, monthly, OTHER, requestFile } from "../support/responder.js";
 import { closeSites, TestSite } from "../support/site.js";
 
 afterEach(closeSites);
-
-const ROW = {
-  ssn: "900440001",
-  first_name: "Mae",
-  last_name: "Lindqvist",
-  zip: "07102",
-  account_number: "0055501234",
-  account_type: "checking",
-  opened: "2019-04-02",
-  closed: "",
-  month: "2025-01",
-  balance: "10.50",
-};
-const OTHER = { ssn: "900440002", account_number: "777" };
-
-function exportOf(rows) {
-  const names = Object.keys(Object.assign({}, ROW, ...rows));
-  const lines = rows.map((row) => names.map((name) => `"${{ ...ROW, ...row }[name] ?? ""}"`).join(","));
-  return `${names.join(",")}\n${lines.join("\n")}\n`;
-}
-
-function requestFile(requests, created = "20260302010000") {
-  const elements = requests.map(
-    ({
-      id = "1",
-      ssn = "900-44-0001",
-      first = "Mae",
-      last = "Lindqvist",
-      zip = "07102",
-      end = "202501",
-      retransmit = "N",
-    }) => {
-      const person = (number) =>
-        `<lastName>${last}</lastName><firstName>${first}</firstName>${number}<address/><city/><state/><zip>${zip}</zip>`;
-      return `<request id="${id}" startDate="202501" endDate="${end}" retransmit="${retransmit}" submitted="20260301"><SSARep>${person("")}<phone/></SSARep><customer>${person(`<ssn>${ssn}</ssn>`)}</customer></request>`;
-    },
-  );
-  return tempFile(
-    "requests.xml",
-    `<AVSRequests count="${requests.length}" created="${created}">${elements.join("\n")}</AVSRequests>`,
-  );
-}
-
-async function answer(rows, requests = [{}], options = {}) {
-  const output = join(tempFolder(), "response.xml");
-  const said = [];
-  const accounts = tempFile("accounts.csv", Array.isArray(rows) ? exportOf(rows) : rows);
-  const tell = (line) => said.push(line.replace(accounts, "accounts.csv"));
-  const isComplete = await respond([Array.isArray(requests) ? requestFile(requests) : requests], {
-    accounts,
-    output,
-    balances: "first-of-month",
-    say: tell,
-    complain: tell,
-    ...options,
-  });
-  const xml = existsSync(output) ? readFileSync(output, "utf8") : "";
-  const all = (pattern) => [...xml.matchAll(pattern)].map((found) => found.slice(1).join(" ").trim());
-  return {
-    isComplete,
-    said,
-    ids: all(/requestId="(.*)"/g),
-    kinds: all(/response="(.)"(?: code="(\w+)")?.*\n.*count="(\d+)"/g).map((kind) => kind.replace("  ", " ")),
-    balances: all(/date="(\d+)" balance="(.*?)"/g),
-    owners: all(/<last>(.*)<\/last>\s*<first>(.*)<\/first>/g),
-    remarks: all(/<remarks>(.*)</g)[0],
-  };
-}
-
-const monthly = (common, ...months) =>
-  months.map((month) => ({ ...common, month: `2025-0${month}`, balance: `${month}.00` }));
 
 it.each([
   [{ last: "Married" }, "Y 1"],
@@ -91,15 +20,6 @@ it.each([
   [{ ssn: "900440009" }, "Y 0"],
 ])("matches identity as section 5.3.5 does: %j gives %s", async (request, kind) => {
   expect((await answer([{}], [request])).kinds).toEqual([kind]);
-});
-
-it("holds back a request whose SSN is also a stranger's, and not one whose customer changed a name", async () => {
-  const withSecond = (names) => answer([{}, { account_number: "888", zip: "99999", ...names }]);
-  expect((await withSecond({ last_name: "Married" })).kinds).toEqual(["Y 2"]);
-  expect(await withSecond({ first_name: "Boris", last_name: "Kowalski" })).toMatchObject({
-    isComplete: false,
-    ids: [],
-  });
 });
 
 it("keeps apart owners who share a placeholder for an SSN", async () => {
@@ -119,10 +39,6 @@ describe("months", () => {
       "202503 2.00",
       "202504 3.00",
     ]);
-  });
-
-  it("finds no account that opened in the last month, and remarks on it", async () => {
-    expect(await answer([{ opened: "2025-01-09" }])).toMatchObject({ kinds: ["Y 0"], remarks: "1234: Opened 01/2025" });
   });
 
   it("remarks on months that the export lacks, and never calls an open account not found", async () => {
@@ -194,11 +110,6 @@ describe("a bad row", () => {
       ids: [],
       said: [expect.stringContaining(message), expect.stringContaining("Nothing was answered")],
     });
-  });
-
-  it("holds back a response that the hub would ignore", async () => {
-    const { ids, said } = await answer([{ account_number: "1".repeat(29) }, OTHER], BOTH);
-    expect([ids, said[0]]).toEqual([["2", "3"], expect.stringContaining("Ignored: Error Saving Accounts")]);
   });
 });
 

@@ -26,6 +26,10 @@ export const ACCOUNT_TYPES =
 
 /** Section 5.6. */
 export const MAX_REMARKS = 1000;
+export const MAX_REASON = 1000;
+export const MAX_ACCOUNT_NUMBER = 28;
+export const MAX_TYPE_TEXT = 30;
+export const MAX_OWNER_NAME = 100;
 
 /** Section 5.5.3. */
 export const REFUSAL_CODES = ["InvalidNameForSSN", "Other"];
