@@ -27,6 +27,8 @@ export interface Exchange {
   actions?: Actions;
   /** Where partners keep books of their own: their name. On PostgreSQL, files for different books apply side by side. */
   booksOf?: (partner: Partner) => string;
+  /** Runs first in the transaction that applies or replays a partner's file, for what must see the books as they were. */
+  beforeChange?: (commit: Commit, partner: Partner) => Promise<void>;
   /** The counters whose numbers partners see, by the start of their names. They are drawn with `nextSequenceNumber`. */
   sequences?: string[];
   /** For the rotation of the site's key. */
@@ -125,6 +127,8 @@ export interface Period {
   /** The cut-off before, or the time that the site was made. Both are in the job's time zone. */
   from: DateTime;
   cutoff: DateTime;
+  /** For a job that `drainsQueue`: an operator has started it. */
+  onDemand?: boolean;
 }
 
 export type JobRun = (commit: Commit, period: Period) => Promise<void>;

@@ -1,6 +1,7 @@
 // The one place that knows the exchanges by name.
 import type { Migration } from "kysely";
 import type { Partner } from "../config/schema.js";
+import type { Commit } from "../outbox/commit.js";
 import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
@@ -33,6 +34,10 @@ export function sendsFiles(partner: Partner): boolean {
 export function booksOf(partner: Partner): string[] {
   const part = exchanges.find(({ name }) => name === partner.exchange)?.booksOf?.(partner);
   return part === undefined ? [partner.exchange] : [partner.exchange, part];
+}
+
+export async function beforeChange(commit: Commit, partner: Partner): Promise<void> {
+  await exchanges.find(({ name }) => name === partner.exchange)?.beforeChange?.(commit, partner);
 }
 
 /** Folder names match in any letter case, as the specifications themselves vary. */

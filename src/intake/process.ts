@@ -1,6 +1,6 @@
 import type { TaskContext } from "../daemon/task-context.js";
 import type { Apply, Arrival, Handler } from "../exchanges/exchange.js";
-import { booksOf, folderOf, formatsSentBy } from "../exchanges/index.js";
+import { beforeChange, booksOf, folderOf, formatsSentBy } from "../exchanges/index.js";
 import { batchTooLarge } from "../exchanges/limits.js";
 import { Commit } from "../outbox/commit.js";
 import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../records/findings.js";
@@ -45,7 +45,9 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     if (!current || !UNFINISHED.includes(current.status)) return undefined;
     // Read under the lock, so that no job has passed a later cut-off.
     const now = clock.now();
-    const outcome = await apply(new Commit(transaction, now, { id: fileId, run: current.replays }, site, context));
+    const commit = new Commit(transaction, now, { id: fileId, run: current.replays }, site, context);
+    await beforeChange(commit, partner);
+    const outcome = await apply(commit);
     await finishArrival(transaction, site, file, {
       status: outcome.verdict === "rejected" ? "rejected" : "processed",
       outcome,

@@ -1,25 +1,12 @@
-import type { DateTime } from "luxon";
-import type { Config } from "../config/schema.js";
 import type { TaskContext } from "../daemon/task-context.js";
-import type { Job } from "../exchanges/exchange.js";
-
 import { exchanges } from "../exchanges/index.js";
 import { Commit } from "../outbox/commit.js";
 import { nextNumber } from "../store/counters.js";
 import { lockBooks } from "../store/locks.js";
 import { crashPoint } from "../system/crash-points.js";
 import { fromStored, stored } from "./clock.js";
-import { nextCutoff, type Schedule } from "./cutoffs.js";
+import { cutoffAfter, scheduleOf } from "./job-times.js";
 import { jobNamed } from "./jobs.js";
-
-export function scheduleOf(job: Job, config: Config): Schedule {
-  const { at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
-  return { ...job.schedule, at: at ? [at] : job.schedule.at, zone };
-}
-
-export function cutoffAfter(job: Job, config: Config, instant: DateTime): DateTime {
-  return nextCutoff(scheduleOf(job, config), instant, config.holidays);
-}
 
 /**
  * Runs a job for its oldest cut-off that has passed, in a worker thread. The cut-off is recorded in the transaction
@@ -38,12 +25,12 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
     const now = clock.now().setZone(zone);
     const row = await transaction.selectFrom("jobs").selectAll().where("name", "=", name).executeTakeFirstOrThrow();
     const from = fromStored(row.last_cutoff, zone);
-    const next = cutoffAfter(job, site.config, from);
+    const next = cutoffAfter(job, site.config, row.last_cutoff);
     if (next > now && !(onDemand && job.drainsQueue)) return undefined;
     const cutoff = job.drainsQueue || job.skipsMissed ? now : next;
 
     const cause = { id: name, run: await nextNumber(transaction, "job-runs") };
-    await run(new Commit(transaction, now, cause, site, context), { from, cutoff });
+    await run(new Commit(transaction, now, cause, site, context), { from, cutoff, onDemand });
     if (cutoff > from)
       await transaction
         .updateTable("jobs")

@@ -1,21 +1,9 @@
-import type { Config } from "../config/schema.js";
 import type { HubContext } from "../daemon/context.js";
 import type { Job } from "../exchanges/exchange.js";
-import { Memo } from "../system/memo.js";
-import { fromStored } from "./clock.js";
+import { cutoffAfter } from "./job-times.js";
 import { jobs } from "./jobs.js";
-import { cutoffAfter } from "./run-job.js";
 
 const LANE = "jobs";
-
-/** Every wake-up asks, and the calendar is slow. */
-const knownCutoffs = new WeakMap<Config, Memo<number>>();
-
-function nextCutoffMs(job: Job, config: Config, last: string): number {
-  const known = knownCutoffs.get(config) ?? new Memo<number>();
-  knownCutoffs.set(config, known);
-  return known.get(`${job.name} ${last}`, () => cutoffAfter(job, config, fromStored(last)).toMillis());
-}
 
 /** Works out from the store which cut-offs have passed, so a late wake-up or days of downtime lose none. */
 export class Scheduler {
@@ -55,7 +43,7 @@ export class Scheduler {
     const rows = await db.selectFrom("jobs").selectAll().execute();
     const next = among.flatMap((job) => {
       const last = rows.find(({ name }) => name === job.name)?.last_cutoff;
-      return last ? [{ job, at: nextCutoffMs(job, site.config, last) }] : [];
+      return last ? [{ job, at: cutoffAfter(job, site.config, last).toMillis() }] : [];
     });
     return next.filter(({ at }) => at <= clock.now().toMillis()).sort((a, b) => a.at - b.at)[0]?.job;
   }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
+import { beforeChange } from "../exchanges/index.js";
 import type { Commit } from "../outbox/commit.js";
 import { enqueue, mailboxLane, type Forwarding } from "../outbox/delivery.js";
 import { owedTo } from "../outbox/owed.js";
@@ -43,6 +44,8 @@ export const replay: Action = async (commit, input, actor) => {
       `${partner} has sent the same content again, as the file ${twin}, so a replay could apply it twice. Use batchdock replay --force if you mean to.`,
     );
   }
+  const sender = commit.config.partners.get(partner);
+  if (sender) await beforeChange(commit, sender);
   await removeFindings(db, [id]);
   await noteEnding(commit, file, "Replayed", actor);
   const fresh = {

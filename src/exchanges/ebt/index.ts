@@ -1,18 +1,8 @@
-import type { Schedule } from "../../schedule/cutoffs.js";
 import { FETCHES, SENDS, type Exchange, type Folder, type Handler } from "../exchange.js";
 import { formats } from "./formats.js";
+import { STATE_JOBS } from "./outbound/schedule.js";
 import { PROCESSOR_FILES } from "./processor/columns.js";
-import {
-  periodConflicts,
-  processorSettings,
-  SETTLEMENT_CUTOFF,
-  settingsOf,
-  stateSettings,
-  statesOf,
-  ZONE,
-} from "./settings.js";
-
-const MIDNIGHT: Schedule = { at: ["00:00"], zone: ZONE, days: "every day" };
+import { periodConflicts, processorSettings, settingsOf, stateSettings, statesOf } from "./settings.js";
 
 function folders(handler: () => Promise<Handler>): Folder[] {
   return [
@@ -61,48 +51,15 @@ export const ebt: Exchange = {
   ],
   formats,
   booksOf: (partner) => settingsOf(partner).clientNumber,
-  jobs: [
-    {
-      name: "ebt-activity",
-      schedule: SETTLEMENT_CUTOFF,
-      hasFixedTime: true,
-      load: async () => (await import("./outbound/activity.js")).sendActivity,
-    },
-    {
-      name: "ebt-aging",
-      schedule: MIDNIGHT,
-      hasFixedTime: true,
-      load: async () => (await import("./outbound/aging.js")).sendAging,
-    },
-    {
-      name: "ebt-adjustments",
-      schedule: SETTLEMENT_CUTOFF,
-      load: async () => (await import("./outbound/adjustments.js")).sendAdjustments,
-    },
-    {
-      name: "ebt-cardholders",
-      schedule: { ...MIDNIGHT, days: "first of the month" },
-      load: async () => (await import("./outbound/cardholders.js")).sendCardholders,
-    },
-    {
-      name: "ebt-households",
-      schedule: MIDNIGHT,
-      drainsQueue: true,
-      load: async () => (await import("./outbound/households.js")).sendHouseholds,
-    },
-    {
-      name: "ebt-reports",
-      schedule: { ...MIDNIGHT, at: [...MIDNIGHT.at, ...SETTLEMENT_CUTOFF.at] },
-      hasFixedTime: true,
-      load: async () => (await import("./outbound/reports.js")).sendReports,
-    },
-  ],
+  beforeChange: async (commit, partner) => (await import("./outbound/catch-up.js")).catchUpToNow(commit, partner),
+  jobs: STATE_JOBS.map((job) => ({ ...job, load: async () => (await import("./outbound/send.js")).runOf(job) })),
   sequences: ["ebt-sequence/", "ebt-claims", "ebt-approvals", "ebt-admin-documents"],
   sealed: [
     { table: "ebt_cardholders", key: ["client", "case_number", "indicator"], column: "details" },
     { table: "ebt_cards", key: ["pan_hash"], column: "pan" },
     { table: "ebt_transactions", key: ["client", "id"], column: "merchant" },
     { table: "ebt_claims", key: ["client", "claim_id"], column: "merchant" },
+    { table: "ebt_prepared_records", key: ["client", "job", "cutoff", "batch_id", "page"], column: "records" },
   ],
   lookup: {
     path: "cases",

@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import type { Partner } from "../../config/schema.js";
 import { roleOf } from "../../exchanges/index.js";
-import { fromStored, stored } from "../../schedule/clock.js";
+import { stored } from "../../schedule/clock.js";
 import { jobs } from "../../schedule/jobs.js";
-import { cutoffAfter, scheduleOf } from "../../schedule/run-job.js";
+import { cutoffAfter, scheduleOf } from "../../schedule/job-times.js";
 import { pageOf, partsOfCursor, type Page } from "../../store/reader.js";
 import { plural } from "../../system/text.js";
 import { audit, HttpError, notFound, type Visit } from "../visit.js";
@@ -24,7 +24,7 @@ export async function jobsOf({ db, config }: Visit): Promise<ShownJob[]> {
         name: job.name,
         schedule: `${at.join(" and ")} ${zone}, ${days}`,
         lastCutoff,
-        nextAt: stored(cutoffAfter(job, config, fromStored(lastCutoff))),
+        nextAt: stored(cutoffAfter(job, config, lastCutoff)),
       },
     ];
   });

@@ -56,7 +56,7 @@ export class Ledger {
   }
 
   static async open(commit: Commit, client: string): Promise<Ledger> {
-    return new Ledger(commit, client, await SettlementDays.of(commit));
+    return new Ledger(commit, client, await SettlementDays.of(commit, client));
   }
 
   /** Loads the named documents, and every benefit of the named cases. */

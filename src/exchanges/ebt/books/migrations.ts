@@ -195,6 +195,20 @@ export const migrations: Record<string, Migration> = {
         .execute();
     },
   },
+  "ebt-004": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable("ebt_prepared_records")
+        .addColumn("client", "text", required)
+        .addColumn("job", "text", required)
+        .addColumn("cutoff", "text", required)
+        .addColumn("batch_id", "text", required)
+        .addColumn("page", "integer", required)
+        .addColumn("records", SEALED, required)
+        .addPrimaryKeyConstraint("ebt_prepared_records_key", ["client", "job", "cutoff", "batch_id", "page"])
+        .execute();
+    },
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

@@ -3,9 +3,10 @@ import type { Commit } from "../../../outbox/commit.js";
 import { fromStored } from "../../../schedule/clock.js";
 import { nextCutoff } from "../../../schedule/cutoffs.js";
 import { SETTLEMENT_CUTOFF } from "../settings.js";
+import { closedCutoffs } from "./closed.js";
 import { dayOf } from "./days.js";
 
-/** The jobs that report a settlement day. Whichever runs first closes it. */
+/** The jobs that report a settlement day. Whichever is sent or prepared first closes it. */
 const CLOSING_JOBS = ["ebt-activity", "ebt-reports"];
 
 /** A settlement day runs from one cut-off up to the next, and has the date of its end. */
@@ -20,10 +21,12 @@ export class SettlementDays {
     this.openDay = this.dayFor(reportedUntil);
   }
 
-  static async of({ db, now }: Commit): Promise<SettlementDays> {
-    const jobs = db.selectFrom("jobs").select("last_cutoff").where("name", "in", CLOSING_JOBS);
-    const latest = await jobs.orderBy("last_cutoff", "desc").executeTakeFirst();
-    return new SettlementDays(latest ? fromStored(latest.last_cutoff) : now);
+  static async of({ db, now }: Commit, client: string): Promise<SettlementDays> {
+    const closed = await closedCutoffs(db, client);
+    const latest = CLOSING_JOBS.flatMap((job) => closed.get(job) ?? [])
+      .sort()
+      .at(-1);
+    return new SettlementDays(latest ? fromStored(latest) : now);
   }
 
   /** What is timed in a day that has been reported settles in the open day. */

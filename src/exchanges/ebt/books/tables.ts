@@ -148,6 +148,17 @@ export interface ClaimStepRow {
   reported: number;
 }
 
+/** A page of a file for the state, from its cut-off until its job sends it. */
+export interface PreparedRow {
+  client: string;
+  job: string;
+  cutoff: string;
+  batch_id: string;
+  page: number;
+  /** `OutboundRecord[]` as JSON, deflated, in base64, and sealed. */
+  records: Uint8Array;
+}
+
 type EbtTables = {
   [Name in keyof Rows]: Rows[Name];
 };
@@ -163,6 +174,7 @@ interface Rows {
   ebt_transactions: TransactionRow;
   ebt_claims: ClaimRow;
   ebt_claim_steps: ClaimStepRow;
+  ebt_prepared_records: PreparedRow;
   ebt_events: { client: string; event_id: string; active: number };
   /** Disaster cards that were printed ahead. One that has been handed out is in `ebt_cards` too. */
   ebt_card_stock: { pan_hash: string; client: string };
@@ -171,7 +183,8 @@ interface Rows {
   ebt_unreported_expungements: UnreportedExpungementRow;
 }
 
-export type EbtDb = Kysely<Tables & EbtTables>;
+export type EbtSchema = Tables & EbtTables;
+export type EbtDb = Kysely<EbtSchema>;
 
 export function tablesOf(db: Db): EbtDb {
   return db.withTables<EbtTables>();

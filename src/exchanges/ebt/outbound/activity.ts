@@ -1,21 +1,19 @@
+import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
-import { Layout } from "../../../records/layout.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
-import type { Period } from "../../exchange.js";
 import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
 import type { Merchant } from "../processor/values.js";
-import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
-
-export function sendActivity(commit: Commit, { cutoff }: Period): Promise<void> {
-  return sendToStates(commit, { layout: Layout.builtIn("ebt-activity"), createdAt: cutoff }, (client) =>
-    activityOf(commit, client, dayOf(cutoff)),
-  );
-}
+import { detail, type OutboundRecord } from "./batch-file.js";
 
 /** One record for each ledger entry of a settlement day. An entry that no card made shows the primary's card. */
-async function* activityOf({ db, keyring }: Commit, client: string, day: string): AsyncGenerator<OutboundRecord[]> {
+export async function* activityOf(
+  { db, keyring }: Commit,
+  client: string,
+  cutoff: DateTime,
+): AsyncGenerator<OutboundRecord[]> {
+  const day = dayOf(cutoff);
   const entries = tablesOf(db)
     .selectFrom("ebt_ledger as entry")
     .innerJoin("ebt_cases as account", (join) =>

@@ -1,26 +1,22 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
 import { monthFirst } from "../../../records/dates.js";
-import { Layout } from "../../../records/layout.js";
 import { fromStored, stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
-import type { Period } from "../../exchange.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
 import type { Merchant } from "../processor/values.js";
 import { ZONE } from "../settings.js";
-import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
-
-export function sendAdjustments(commit: Commit, { cutoff }: Period): Promise<void> {
-  return sendToStates(commit, { layout: Layout.builtIn("ebt-adjustments"), createdAt: cutoff }, (client) =>
-    stepsOf(commit, client, cutoff),
-  );
-}
+import { detail, type OutboundRecord } from "./batch-file.js";
 
 /** One record for each change of a claim's status that has not been reported. */
-async function* stepsOf(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
+export async function* claimStepsOf(
+  commit: Commit,
+  client: string,
+  cutoff: DateTime,
+): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
   const accounts = new Accounts(commit, client);
   const steps = db

@@ -1,26 +1,18 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
-import { Layout } from "../../../records/layout.js";
 import { insertRows, KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { sumOf } from "../../../system/collections.js";
-import type { Period } from "../../exchange.js";
 import { loadCases } from "../books/cases.js";
 import { EXPUNGEMENT, MAX_CENTS } from "../books/codes.js";
 import { dayOf, daysBefore, latestDay } from "../books/days.js";
 import { Ledger, type Movement } from "../books/ledger.js";
 import { tablesOf, type BenefitRow, type CaseRow, type EbtDb } from "../books/tables.js";
 import { periodsOf } from "../settings.js";
-import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+import { detail, type OutboundRecord } from "./batch-file.js";
 
 const INDICATORS = { dormant: "02", expunged: "03" };
 
 type Account = Pick<CaseRow, "case_number" | "county" | "last_debit_on">;
-
-export function sendAging(commit: Commit, { cutoff }: Period): Promise<void> {
-  return sendToStates(commit, { layout: Layout.builtIn("ebt-aging"), createdAt: cutoff }, (client) =>
-    age(commit, client, cutoff),
-  );
-}
 
 /**
  * Marks accounts dormant and expunges benefits as of the day that has just begun, and gives a record for each, and for

@@ -6,7 +6,7 @@ import { frame } from "../../../records/fixed-width.js";
 import type { Layout } from "../../../records/layout.js";
 import type { Values } from "../../../records/record-layout.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
-import { settingsOf, statesOf, ZONE } from "../settings.js";
+import { settingsOf, ZONE } from "../settings.js";
 
 export interface OutboundRecord {
   record: string;
@@ -19,32 +19,6 @@ export interface BatchFile {
   createdAt: DateTime;
   /** Where the layout allows several. */
   batchId?: string;
-}
-
-/**
- * For a job: makes each client's records once, since making them may change the books, and sends them to each of its
- * state partners. The header carries the cut-off, so that a file made after downtime still says which day it is of.
- */
-export async function sendToStates(
-  commit: Commit,
-  file: Omit<BatchFile, "partner"> & { unlessEmpty?: boolean },
-  recordsOf: (client: string, states: Partner[]) => AsyncIterable<OutboundRecord[]>,
-): Promise<void> {
-  for (const [client, states] of statesOf(commit.config)) {
-    const [only] = states;
-    if (only && states.length === 1 && !file.unlessEmpty) {
-      await sendBatchFile(commit, { ...file, partner: only }, recordsOf(client, states));
-      continue;
-    }
-    const spool = commit.spool<OutboundRecord>();
-    let count = 0;
-    for await (const records of recordsOf(client, states)) {
-      await spool.add(records);
-      count += records.length;
-    }
-    for (const partner of count === 0 && file.unlessEmpty ? [] : states)
-      await sendBatchFile(commit, { ...file, partner }, spool.batches());
-  }
 }
 
 export function detail(values: Values): OutboundRecord {

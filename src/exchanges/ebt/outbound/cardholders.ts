@@ -1,20 +1,13 @@
+import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
-import { Layout } from "../../../records/layout.js";
 import { fromStored, stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { plural } from "../../../system/text.js";
-import type { Period } from "../../exchange.js";
 import type { Demographics } from "../books/demographics.js";
 import { whyDead } from "../books/cards.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
-import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
-
-export function sendCardholders(commit: Commit, { cutoff }: Period): Promise<void> {
-  return sendToStates(commit, { layout: Layout.builtIn("ebt-cardholders"), createdAt: cutoff }, (client) =>
-    cardholdersOf(commit, client),
-  );
-}
+import { detail, type OutboundRecord } from "./batch-file.js";
 
 /** This file's numeric fields are narrower than those that the values came in. Leading zeros can go, and nothing else. */
 function narrowed(text: string, width: number): string | undefined {
@@ -22,7 +15,11 @@ function narrowed(text: string, width: number): string | undefined {
   return /^\d+$/.test(digits) && digits.length <= width ? digits : undefined;
 }
 
-async function* cardholdersOf(commit: Commit, client: string): AsyncGenerator<OutboundRecord[]> {
+export async function* cardholdersOf(
+  commit: Commit,
+  client: string,
+  cutoff: DateTime,
+): AsyncGenerator<OutboundRecord[]> {
   const { keyring } = commit;
   const cardholders = tablesOf(commit.db)
     .selectFrom("ebt_cardholders as holder")
@@ -54,7 +51,7 @@ async function* cardholdersOf(commit: Commit, client: string): AsyncGenerator<Ou
     .where("holder.client", "=", client)
     .limit(KEYS_PER_QUERY);
 
-  const now = stored(commit.now);
+  const asOf = stored(cutoff);
   const issueDays = new Map<string, string>();
   let [leftOut, zeroed] = [0, 0];
   for await (const rows of pagesBy(cardholders, ["holder.case_number", "holder.indicator"])) {
@@ -72,7 +69,7 @@ async function* cardholdersOf(commit: Commit, client: string): AsyncGenerator<Ou
         caseNumber,
         caseStatus: row.standing === 1 ? "5" : "1",
         pan: pan ? (keyring.unseal(pan) as string) : 0,
-        panStatus: status && !whyDead({ status, ends_at }, now) ? "1" : "2",
+        panStatus: status && !whyDead({ status, ends_at }, asOf) ? "1" : "2",
         pinStatus: row.first_used_at ? "Y" : "N",
         panIssueDate: issueDays.get(issued_at ?? ""),
         cardholderType: row.indicator.slice(1),

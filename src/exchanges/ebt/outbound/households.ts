@@ -1,21 +1,14 @@
 import type { Commit } from "../../../outbox/commit.js";
-import { Layout } from "../../../records/layout.js";
 import { fromStored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
-import type { Period } from "../../exchange.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
-import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+import { detail, type OutboundRecord } from "./batch-file.js";
 
-/** Tells the state of the cases that were opened at the administrative terminal. Outside a disaster there is no file. */
-export function sendHouseholds(commit: Commit, { cutoff }: Period): Promise<void> {
-  const file = { layout: Layout.builtIn("ebt-households"), createdAt: cutoff, unlessEmpty: true };
-  return sendToStates(commit, file, (client) => householdsOf(commit, client));
-}
-
-async function* householdsOf(commit: Commit, client: string): AsyncGenerator<OutboundRecord[]> {
+/** The cases of the administrative terminal that the state has not been told of. */
+export async function* householdsOf(commit: Commit, client: string): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
   const accounts = new Accounts(commit, client);
   const unreported = db

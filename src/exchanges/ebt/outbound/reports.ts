@@ -1,45 +1,34 @@
-import type { Partner } from "../../../config/schema.js";
+import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
-import { Layout } from "../../../records/layout.js";
 import { stored } from "../../../schedule/clock.js";
-import type { Period } from "../../exchange.js";
 import { dayOf } from "../books/days.js";
-import { detail, sendToStates, type OutboundRecord } from "./batch-file.js";
+import { statesOf } from "../settings.js";
+import { detail, type OutboundRecord } from "./batch-file.js";
 import { countyReport, dayReports, ledgerReports, type Report } from "./report-texts.js";
 import { redemptionsByRetailer, totalsByCode, type Span } from "./totals.js";
 
-/** At 14:30: the settlement reports, AMA and STARS. At midnight: the nightly reports, and on the first the monthly ones. */
-export async function sendReports(commit: Commit, { cutoff }: Period): Promise<void> {
-  const isMidnight = cutoff.hour === 0;
-  const lastDay = isMidnight ? cutoff.minus({ days: 1 }) : cutoff;
-  const send = (
-    name: string,
-    batchId: string | undefined,
-    from: string,
-    recordsOf: (span: Span, states: Partner[]) => Promise<OutboundRecord[]>,
-  ): Promise<void> =>
-    sendToStates(
-      commit,
-      { layout: Layout.builtIn(name), batchId, createdAt: cutoff },
-      async function* (client, states) {
-        yield await recordsOf({ db: commit.db, client, from, to: dayOf(lastDay) }, states);
-      },
-    );
+type Records = AsyncGenerator<OutboundRecord[]>;
 
-  const day = dayOf(lastDay);
-  if (!isMidnight) {
-    await send("ebt-reports", "MSRPTS", day, async (span) => framed("SETTLE", span, await ledgerReports(span)));
-    await send("ebt-ama", undefined, day, issuanceRecords);
-    await send("ebt-stars", undefined, day, redemptionRecords);
-    return;
-  }
-  await send("ebt-reports", "MSRPTN", day, async (span, states) =>
-    framed("NIGHT", span, await dayReports(span.db, span.client, states, [stored(lastDay), stored(cutoff)])),
-  );
-  if (cutoff.day !== 1) return;
-  await send("ebt-reports", "MSRPTM", dayOf(lastDay.startOf("month")), async (span) =>
-    framed("MONTH", span, [...(await ledgerReports(span)), await countyReport(span)]),
-  );
+function spanOf({ db }: Commit, client: string, first: DateTime, last = first): Span {
+  return { db, client, from: dayOf(first), to: dayOf(last) };
+}
+
+export async function* settlementReports(commit: Commit, client: string, cutoff: DateTime): Records {
+  const span = spanOf(commit, client, cutoff);
+  yield framed("SETTLE", span, await ledgerReports(span));
+}
+
+export async function* nightlyReports(commit: Commit, client: string, midnight: DateTime): Records {
+  const day = midnight.minus({ days: 1 });
+  const states = statesOf(commit.config).get(client) ?? [];
+  const reports = await dayReports(commit.db, client, states, [stored(day), stored(midnight)]);
+  yield framed("NIGHT", spanOf(commit, client, day), reports);
+}
+
+export async function* monthlyReports(commit: Commit, client: string, midnight: DateTime): Records {
+  const lastDay = midnight.minus({ days: 1 });
+  const span = spanOf(commit, client, lastDay.startOf("month"), lastDay);
+  yield framed("MONTH", span, [...(await ledgerReports(span)), await countyReport(span)]);
 }
 
 /** A header and a trailer around each report let the state break the file up. A report's id is its prefix and its place. */
@@ -54,8 +43,9 @@ function framed(prefix: string, { from, to }: Span, reports: Report[]): Outbound
   });
 }
 
-async function issuanceRecords(span: Span): Promise<OutboundRecord[]> {
-  return (await totalsByCode(span)).map(({ code, entries, change }) =>
+export async function* issuanceOf(commit: Commit, client: string, cutoff: DateTime): Records {
+  const span = spanOf(commit, client, cutoff);
+  yield (await totalsByCode(span)).map(({ code, entries, change }) =>
     detail({
       settlementDate: span.to,
       transactionCode: code,
@@ -66,8 +56,9 @@ async function issuanceRecords(span: Span): Promise<OutboundRecord[]> {
   );
 }
 
-async function redemptionRecords(span: Span): Promise<OutboundRecord[]> {
-  return (await redemptionsByRetailer(span)).map(({ fns_number, ...sums }) =>
+export async function* redemptionsOf(commit: Commit, client: string, cutoff: DateTime): Records {
+  const span = spanOf(commit, client, cutoff);
+  yield (await redemptionsByRetailer(span)).map(({ fns_number, ...sums }) =>
     detail({ settlementDate: span.to, fnsNumber: fns_number || 0, ...sums }),
   );
 }

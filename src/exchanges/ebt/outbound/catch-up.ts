@@ -1,0 +1,88 @@
+// A file made late must equal the one that would have been made on time. The books keep no history of cards, names or
+// addresses, and aging decides what later rows may spend. So nothing is applied to the books until every cut-off before
+// it has been worked out, in order. The records then wait for their job, which numbers and sends the files.
+// The price: the first arrival after a missed cut-off does that cut-off's work.
+import { sql } from "kysely";
+import type { DateTime } from "luxon";
+import type { Partner } from "../../../config/schema.js";
+import type { Commit } from "../../../outbox/commit.js";
+import { stored } from "../../../schedule/clock.js";
+import { cutoffAfter } from "../../../schedule/job-times.js";
+import { nextNumber } from "../../../store/counters.js";
+import { isPassingFault, messageOf, UserError } from "../../../system/errors.js";
+import { closedCutoffs } from "../books/closed.js";
+import { settingsOf, statesOf } from "../settings.js";
+import { PreparedFiles } from "./prepared.js";
+import { STATE_JOBS, type StateJob } from "./schedule.js";
+
+export interface Cutoff {
+  job: StateJob;
+  at: DateTime;
+}
+
+function inOrder(a: Cutoff, b: Cutoff): number {
+  return a.at.toMillis() - b.at.toMillis() || STATE_JOBS.indexOf(a.job) - STATE_JOBS.indexOf(b.job);
+}
+
+/** Of these jobs, the cut-offs up to an instant that have been neither sent nor prepared, oldest first. */
+export async function openCutoffs(
+  { db, config }: Commit,
+  client: string,
+  until: DateTime,
+  jobs = STATE_JOBS,
+): Promise<Cutoff[]> {
+  const closed = await closedCutoffs(db, client);
+  const open: Cutoff[] = [];
+  for (const job of jobs) {
+    const last = closed.get(job.name) ?? stored(until);
+    for (let at = cutoffAfter(job, config, last); at <= until; at = cutoffAfter(job, config, stored(at)))
+      open.push({ job, at });
+  }
+  return open.sort(inOrder);
+}
+
+export async function catchUpToNow(commit: Commit, partner: Partner): Promise<void> {
+  const client = settingsOf(partner).clientNumber;
+  if (statesOf(commit.config).has(client))
+    await prepareEach(commit, client, await openCutoffs(commit, client, commit.now));
+}
+
+/** Jobs can be run by hand in any order, and one can fail while the others go on. */
+export async function catchUpTo(commit: Commit, client: string, own: Cutoff): Promise<void> {
+  const open = await openCutoffs(commit, client, own.at);
+  await prepareEach(
+    commit,
+    client,
+    open.filter((cutoff) => inOrder(cutoff, own) < 0),
+  );
+}
+
+/** A job that fails is left behind, since benefits must load whatever becomes of a report. */
+async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): Promise<void> {
+  const { db } = commit;
+  const failed = new Set<StateJob>();
+  for (const { job, at } of cutoffs) {
+    if (failed.has(job)) continue;
+    await sql`savepoint cutoff`.execute(db);
+    try {
+      await new PreparedFiles(commit, client, job.name).prepare(at);
+    } catch (error) {
+      // A full disk stops the caller too, and both are tried again.
+      if (isPassingFault(error) && !(error instanceof UserError)) throw error;
+      await sql`rollback to savepoint cutoff`.execute(db);
+      failed.add(job);
+      await tellOnce(commit, client, { job, at }, error);
+    }
+    await sql`release savepoint cutoff`.execute(db);
+  }
+}
+
+async function tellOnce(commit: Commit, client: string, { job, at }: Cutoff, error: unknown): Promise<void> {
+  if ((await nextNumber(commit.db, `ebt-unprepared/${client}/${job.name}/${stored(at)}`)) > 1) return;
+  await commit.tellOperators({
+    subject: `the job ${job.name} fails for client ${client}`,
+    text: `Its cut-off of ${at.toFormat("yyyy-MM-dd HH:mm ZZZZ")} could not be worked out: ${messageOf(error)}
+Files are still being applied, so what this job sends later may show changes made after its cut-off.
+Fix the cause, then use batchdock run ${job.name}.`,
+  });
+}
