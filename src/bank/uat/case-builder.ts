@@ -4,11 +4,13 @@ import { addMonths, monthsFrom } from "../../records/dates.js";
 import type { Inventor, Person } from "./inventor.js";
 import type { ExpectedAccount, TestCase } from "./test-set.js";
 
-export type Owner = Person & { designation?: string };
+export type Owner = Person & { middle?: string; designation?: string };
 
 export interface AccountPlan {
   type?: string;
   description?: string;
+  /** As the books name the holder, where that is not the customer's own name. */
+  holder?: Person;
   /** Beside the customer. */
   others?: Owner[];
   /** The customer's own. */
@@ -36,6 +38,7 @@ export interface BookedAccount extends Pick<AccountPlan, "description"> {
 }
 
 const MODEST_CENTS: [number, number] = [100, 190_000];
+const LARGE_CENTS: [number, number] = [1_000_000, 9_000_000];
 /** How far the books go beyond the range, on each side. */
 const MARGIN_MONTHS = 3;
 
@@ -71,29 +74,33 @@ export class CaseBuilder {
 
   /** An account that the response must report. Gives its number. */
   reportable(plan: AccountPlan = {}): string {
-    const { inventor, range } = this;
-    const skipped = plan.opensInRange ? inventor.between(1, 2) : 0;
-    const months = range.slice(skipped, range.length - (plan.closesInRange ? inventor.between(0, 2) : 0));
-    const [first = "", last = ""] = [months[0], months.at(-1)];
-    const balances = this.balances(months, plan);
-    const opened = plan.opensInRange ? addMonths(first, -1) : undefined;
-    const closed = plan.closesInRange ? last : undefined;
-    const earlier = monthsFrom(addMonths(first, -MARGIN_MONTHS), addMonths(first, -1));
-    const later = monthsFrom(addMonths(last, 1), addMonths(last, MARGIN_MONTHS));
-    const history = [
-      ...(opened ? zeros(earlier) : this.balances(earlier, plan)),
-      ...balances,
-      ...(closed ? zeros(later) : this.balances(later, plan)),
-    ];
-    const { number, type, joint, directDeposit, owners } = this.book(plan, {
-      opened: opened ?? this.longAgo(),
-      closed,
-      history,
-    });
-    const named = owners.map(({ first, last, designation }) => ({ first, last, designation }));
-    this.testCase.accounts.push({ number, type, joint, directDeposit, owners: named, balances, opened, closed });
+    const account = this.withBalances(plan);
+    this.testCase.accounts.push(account);
     this.testCase.outcome = "accounts found";
-    return number;
+    return account.number;
+  }
+
+  /** An account that one bank's matching logic takes for the customer's, and another's does not. */
+  optional(holder: Person): void {
+    (this.testCase.optionalAccounts ??= []).push(this.withBalances({ holder }));
+  }
+
+  /** Somebody else's account, of which the response must say nothing. */
+  withheld(holder: Person, plan: AccountPlan = {}): void {
+    const { number } = this.withBalances({ ...plan, holder });
+    (this.testCase.withheld ??= []).push({ number, first: holder.first, last: holder.last });
+  }
+
+  /** An account of the customer that was open in the range, and has no balance on the first of any of its months. */
+  withoutBalance(why: "opened in the last month" | "open within one month" | "no history"): void {
+    const { start, end } = this.testCase;
+    const later = this.balances(monthsFrom(addMonths(end, 1), addMonths(end, MARGIN_MONTHS)), { cents: LARGE_CENTS });
+    const life = {
+      "opened in the last month": { opened: end, history: [...zeros([end]), ...later] },
+      "open within one month": { opened: start, closed: start, history: zeros([start, addMonths(start, 1)]) },
+      "no history": { opened: this.longAgo(), history: later },
+    }[why];
+    (this.testCase.withoutBalance ??= []).push(this.book({}, life).number);
   }
 
   /** An account of the customer that was not open in the range. */
@@ -137,6 +144,30 @@ export class CaseBuilder {
     return { ...this.customer, ssn, first, designation };
   }
 
+  private withBalances(plan: AccountPlan): ExpectedAccount {
+    const { inventor, range } = this;
+    const skipped = plan.opensInRange ? inventor.between(1, 2) : 0;
+    const months = range.slice(skipped, range.length - (plan.closesInRange ? inventor.between(0, 2) : 0));
+    const [first = "", last = ""] = [months[0], months.at(-1)];
+    const balances = this.balances(months, plan);
+    const opened = plan.opensInRange ? addMonths(first, -1) : undefined;
+    const closed = plan.closesInRange ? last : undefined;
+    const earlier = monthsFrom(addMonths(first, -MARGIN_MONTHS), addMonths(first, -1));
+    const later = monthsFrom(addMonths(last, 1), addMonths(last, MARGIN_MONTHS));
+    const history = [
+      ...(opened ? zeros(earlier) : this.balances(earlier, plan)),
+      ...balances,
+      ...(closed ? zeros(later) : this.balances(later, plan)),
+    ];
+    const { number, type, joint, directDeposit, owners } = this.book(plan, {
+      opened: opened ?? this.longAgo(),
+      closed,
+      history,
+    });
+    const named = owners.map(({ first, last, designation }) => ({ first, last, designation }));
+    return { number, type, joint, directDeposit, owners: named, balances, opened, closed };
+  }
+
   private book(plan: AccountPlan, life: Pick<BookedAccount, "opened" | "closed" | "history">): BookedAccount {
     let number = this.inventor.accountNumber();
     // Remarks name an account by its last four digits.
@@ -146,7 +177,7 @@ export class CaseBuilder {
       number,
       type,
       description,
-      owners: [{ ...this.customer, designation }, ...others],
+      owners: [{ ...(plan.holder ?? this.customer), designation }, ...others],
       joint,
       directDeposit,
       ...life,

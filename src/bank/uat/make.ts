@@ -10,8 +10,9 @@ import { makeFolder, writeWhole } from "../../system/durable.js";
 import { UserError } from "../../system/errors.js";
 import { EXPORT_COLUMNS, type ExportOptions, type ExportRow } from "../export-row.js";
 import { CaseBuilder, type BookedAccount } from "./case-builder.js";
+import { hardScenarios } from "./hard-scenarios.js";
 import { Inventor } from "./inventor.js";
-import { scenarios } from "./scenarios.js";
+import { scenarios, type Scenario } from "./scenarios.js";
 import { EXPECTED_FILE, SET_NAMES, type SetName, type TestSet } from "./test-set.js";
 
 export interface SetOptions extends Pick<ExportOptions, "balances"> {
@@ -19,9 +20,14 @@ export interface SetOptions extends Pick<ExportOptions, "balances"> {
   /** CCYYMM: the last month of the invented books. */
   month: string;
   stressCases: number;
+  /** Adds the hard scenarios to the stress set, after its other cases. */
+  hardCases?: boolean;
   /** The bank's partner id, for `requests.csv`. */
   institution: string;
 }
+
+/** How often each hard scenario comes. */
+const HARD_ROUNDS = 4;
 
 const EXPORT_HEADER = [...EXPORT_COLUMNS.required, ...EXPORT_COLUMNS.optional];
 
@@ -39,30 +45,50 @@ export async function makeSets(parent: string, options: SetOptions): Promise<{ f
   return made;
 }
 
-function buildCases(name: SetName, { seed, month, stressCases }: SetOptions): CaseBuilder[] {
+/** One more draw from the inventor, anywhere before the hard cases, would change the sets that banks already hold. */
+function buildCases(name: SetName, options: SetOptions): CaseBuilder[] {
+  const { seed, month, stressCases } = options;
   const series = SET_NAMES.indexOf(name) + 1;
   const inventor = new Inventor(seed, series);
-  const own = scenarios.filter(({ sets }) => sets.includes(name));
-  const count = { "uat-1": 12, "uat-2": 24, stress: stressCases }[name];
-  // Every scenario comes in its turn, and the order is then mixed so that a position gives nothing away.
-  const turns = Array.from({ length: count }, (_, index) => ({
-    scenario: own[index % own.length],
-    place: inventor.between(0, 1e9),
-  }));
-  return turns
-    .sort((a, b) => a.place - b.place)
-    .map(({ scenario }, index) => {
-      const requestId = `U${series}${String(seed).padStart(4, "0")}${String(index + 1).padStart(6, "0")}`;
+  const cases: CaseBuilder[] = [];
+  const add = (own: Scenario[], count: number): CaseBuilder[] => {
+    // Every scenario comes in its turn, and the order is then mixed so that a position gives nothing away.
+    const turns = Array.from({ length: count }, (_, index) => ({
+      scenario: own[index % own.length],
+      place: inventor.between(0, 1e9),
+    }));
+    for (const { scenario } of turns.sort((a, b) => a.place - b.place)) {
+      const requestId = `U${series}${String(seed).padStart(4, "0")}${String(cases.length + 1).padStart(6, "0")}`;
       const builder = new CaseBuilder(inventor, { requestId, scenario: scenario?.name ?? "", lastMonth: month });
       scenario?.build(builder);
-      return builder;
-    });
+      cases.push(builder);
+    }
+    return cases.slice(-count);
+  };
+  add(
+    scenarios.filter(({ sets }) => sets.includes(name)),
+    { "uat-1": 12, "uat-2": 24, stress: stressCases }[name],
+  );
+  if (hasHardCases(name, options)) {
+    // A system that goes by the first holder of an SSN, or by the last, must not pass by luck.
+    const seen = new Set<string>();
+    for (const { books, testCase } of add(hardScenarios, hardScenarios.length * HARD_ROUNDS)) {
+      if (seen.delete(testCase.scenario)) books.reverse();
+      else seen.add(testCase.scenario);
+    }
+  }
+  return cases;
+}
+
+function hasHardCases(name: SetName, { hardCases = false }: SetOptions): boolean {
+  return hardCases && name === "stress";
 }
 
 async function writeSet(folder: string, name: SetName, cases: CaseBuilder[], options: SetOptions): Promise<void> {
   const requests = cases.map(requestOf);
   const root = { name: "AVSRequests", attributes: { count: cases.length, created: `${options.month}01010000` } };
-  const set: TestSet = { version: 1, name, seed: options.seed, cases: cases.map(({ testCase }) => testCase) };
+  const version = hasHardCases(name, options) ? 2 : 1;
+  const set: TestSet = { version, name, seed: options.seed, cases: cases.map(({ testCase }) => testCase) };
   function* exportText(): Generator<Buffer> {
     yield Buffer.from(stringify([EXPORT_HEADER]));
     for (const { books } of cases)
@@ -132,10 +158,11 @@ function exportRows(account: BookedAccount, { balances }: SetOptions): Partial<E
     const month = balances === "end-of-month" ? addMonths(first, -1) : first;
     return { month: dashed(month), balance: decimalDollars(balance), interest: decimalDollars(interestFor(month)) };
   });
-  return account.owners.flatMap(({ ssn, first, last, zip, designation }, place) =>
+  return account.owners.flatMap(({ ssn, first, middle, last, zip, designation }, place) =>
     (place === 0 ? monthly : [{}]).map((amounts) => ({
       ssn,
       first_name: first,
+      middle_name: middle,
       last_name: last,
       zip,
       designation,

@@ -24,4 +24,12 @@ export interface Mistake {
   name: keyof typeof MISTAKES;
   detail: string;
   line?: number;
+  /** Whatever its cause, it does one of the two worst things that a response can. */
+  harm?: "wrong disclosure" | "false no accounts found";
+}
+
+export interface Comparison {
+  mistakes: Mistake[];
+  /** What differs, and the specification does not require. */
+  notes: string[];
 }

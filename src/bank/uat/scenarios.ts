@@ -2,9 +2,8 @@
 import type { CaseBuilder } from "./case-builder.js";
 import type { SetName } from "./test-set.js";
 
-interface Scenario {
+export interface Scenario {
   name: string;
-  sets: SetName[];
   build(builder: CaseBuilder): unknown;
 }
 
@@ -12,7 +11,7 @@ const EVERY_SET: SetName[] = ["uat-1", "uat-2", "stress"];
 const LATER_SETS: SetName[] = ["uat-2", "stress"];
 const SAVINGS = { type: "SAVINGS" };
 
-export const scenarios: Scenario[] = [
+export const scenarios: (Scenario & { sets: SetName[] })[] = [
   {
     name: "not a customer",
     sets: EVERY_SET,

@@ -7,9 +7,11 @@ import { openFile, Undecryptable, type DecryptOptions } from "../../offline/encr
 import { offlineOptions } from "../../offline/input.js";
 import { isError, type Finding } from "../../records/findings.js";
 import { plural } from "../../system/text.js";
-import { compare, type Comparison } from "./compare.js";
-import type { Mistake } from "./mistakes.js";
+import { compare, isDisclosure } from "./compare.js";
+import type { Comparison, Mistake } from "./mistakes.js";
 import { PASS_MARKS, type SetName, type TestCase, type TestSet } from "./test-set.js";
+
+const MAX_LISTED = 5;
 
 export interface CaseScore extends Comparison {
   requestId: string;
@@ -27,6 +29,9 @@ export interface Score {
   percent: number;
   correct: number;
   total: number;
+  /** The ids of the requests whose response did these harms. */
+  wrongDisclosures: string[];
+  falseNoAccountsFound: string[];
   /** What fails a whole file, and responses that belong to no case. */
   fileMistakes: (Mistake & { file: string })[];
   cases: CaseScore[];
@@ -39,9 +44,17 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
   );
   const scores = new Map<string, CaseScore>();
   const fileMistakes: Score["fileMistakes"] = [];
+  // The hub has seen a disclosure even in a response that it does not take, and no correction takes it back.
+  const disclosures = new Map<string, Mistake[]>();
   for (const file of paths) {
     const { mistakes, responses } = await readResponses(file, keys);
     for (const mistake of mistakes) fileMistakes.push({ ...mistake, file });
+    for (const response of responses) {
+      const testCase = open.get(response.requestId)?.testCase;
+      const made = testCase ? compare(testCase, response).mistakes.filter(isDisclosure) : [];
+      if (made.length > 0) disclosures.set(response.requestId, made);
+    }
+    if (mistakes.length > 0) continue;
     const seen = new Set<string>();
     for (const response of responses) {
       const request = open.get(response.requestId);
@@ -56,12 +69,39 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
       else scores.set(response.requestId, scoreCase(request.testCase, response, faults));
     }
   }
-  const cases = set.cases.map((testCase) => scores.get(testCase.requestId) ?? scoreCase(testCase, undefined, []));
+  const cases = set.cases.map((testCase) =>
+    withDisclosures(
+      scores.get(testCase.requestId) ?? scoreCase(testCase, undefined, []),
+      disclosures.get(testCase.requestId),
+    ),
+  );
   const correct = cases.filter((one) => one.correct).length;
   const [mark, total] = [PASS_MARKS[set.name], cases.length];
   // Rounded down, so that a set that has failed never shows its mark.
   const percent = Math.floor((1000 * correct) / total) / 10;
-  return { set: set.name, passed: 100 * correct >= mark * total, mark, percent, correct, total, fileMistakes, cases };
+  const harmed = (harm: Mistake["harm"]): string[] =>
+    cases.filter(({ mistakes }) => mistakes.some((mistake) => mistake.harm === harm)).map(({ requestId }) => requestId);
+  return {
+    set: set.name,
+    passed: 100 * correct >= mark * total,
+    mark,
+    percent,
+    correct,
+    total,
+    wrongDisclosures: harmed("wrong disclosure"),
+    falseNoAccountsFound: harmed("false no accounts found"),
+    fileMistakes,
+    cases,
+  };
+}
+
+function withDisclosures(scored: CaseScore, made: Mistake[] = []): CaseScore {
+  if (made.length === 0 || scored.mistakes.some(isDisclosure)) return scored;
+  const untaken = made.map((one) => ({
+    ...one,
+    detail: `${one.detail} The hub did not take that response, but saw it.`,
+  }));
+  return { ...scored, correct: false, mistakes: [...untaken, ...scored.mistakes] };
 }
 
 async function readResponses(
@@ -71,8 +111,7 @@ async function readResponses(
   try {
     // SSA's own schema is the strict one.
     const { findings, responses } = await readResponseFile(await openFile(path, keys), offlineOptions(true));
-    const mistakes = findings.filter(isError).map(mistakeOf);
-    return { mistakes, responses: mistakes.length > 0 ? [] : responses };
+    return { mistakes: findings.filter(isError).map(mistakeOf), responses };
   } catch (error) {
     if (!(error instanceof Undecryptable)) throw error;
     return { mistakes: [{ name: "KEYS", detail: error.message }], responses: [] };
@@ -86,7 +125,8 @@ function scoreCase(testCase: TestCase, response: Response | undefined, faults: M
     notes: [],
   };
   const { mistakes, notes } = response ? compare(testCase, response) : unanswered;
-  const all = [...faults, ...mistakes.filter(({ name }) => !faults.some((fault) => fault.name === name))];
+  const lesser = mistakes.filter(({ name, harm }) => !harm && !faults.some((fault) => fault.name === name));
+  const all = [...mistakes.filter(({ harm }) => harm), ...faults, ...lesser];
   return {
     requestId,
     scenario,
@@ -109,11 +149,10 @@ function scoreCase(testCase: TestCase, response: Response | undefined, faults: M
 }
 
 function describe(kind: ResponseKind, code: string | undefined, numbers: string[]): string {
-  if (kind === "accounts found")
-    return `${plural(numbers.length, "account")}: ${numbers
-      .map((number) => number.slice(-4))
-      .sort()
-      .join(" ")}`;
+  const endings = numbers.map((number) => number.slice(-4)).sort();
+  // Dozens of them would make every row of the report too wide to read.
+  const listed = endings.length > MAX_LISTED ? [...endings.slice(0, MAX_LISTED - 1), "..."] : endings;
+  if (kind === "accounts found") return `${plural(numbers.length, "account")}: ${listed.join(" ")}`;
   return kind === "will not respond" ? `${kind}: ${code ?? ""}` : kind;
 }
 

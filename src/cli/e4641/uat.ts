@@ -28,9 +28,10 @@ export function defineUat(e4641: Command): void {
     .option("--seed <number>", "one seed and month always give the same sets", wholeNumber(0, 9999), 1)
     .option("--month <month>", "the last month of the invented books, as YYYY-MM (default: this month)", month)
     .option("--stress-cases <number>", "the size of the stress set", wholeNumber(300, 25_000), 320)
+    .option("--hard-cases", "add shared SSNs, similar names, accounts without a balance and more to the stress set")
     .option("--institution <id>", "your partner id, for sending requests.csv through a hub", "first-bank")
     .addOption(balancesOption())
-    .addHelpText("after", examples("batchdock e4641 uat make --seed 7 -o uat"))
+    .addHelpText("after", examples("batchdock e4641 uat make --seed 7 --hard-cases -o uat"))
     .action(async (options: MakeOptions) => {
       const { makeSets } = await import("../../bank/uat/make.js");
       const { offlineOptions } = await import("../../offline/input.js");
@@ -61,7 +62,23 @@ export function defineUat(e4641: Command): void {
     });
 }
 
-function printScore({ set, passed, mark, percent, correct, total, fileMistakes, cases }: Score): void {
+const HARMS = {
+  "wrong disclosure": "WRONG DISCLOSURE: the response tells what the bank must keep to itself",
+  "false no accounts found": "FALSE NO ACCOUNTS FOUND: the response denies an account that was open in the range",
+};
+
+function printHarms({ cases }: Score): void {
+  for (const [harm, title] of Object.entries(HARMS)) {
+    const lines = cases.flatMap(({ requestId, scenario, mistakes }) =>
+      mistakes.filter((one) => one.harm === harm).map(({ detail }) => `  ${requestId}  (${scenario})  ${detail}`),
+    );
+    if (lines.length > 0) console.log(`${title}\n${lines.map(printable).join("\n")}\n`);
+  }
+}
+
+function printScore(score: Score): void {
+  const { set, passed, mark, percent, correct, total, fileMistakes, cases } = score;
+  printHarms(score);
   const rows = cases.map((one) => [
     one.requestId,
     one.correct ? "right" : "WRONG",
@@ -82,8 +99,11 @@ function printScore({ set, passed, mark, percent, correct, total, fileMistakes, 
       for (const mistake of made) console.log(printable(`  ${place(mistake)}  ${mistake.detail}`));
   }
   const notes = cases.flatMap(({ requestId, notes }) => notes.map((note) => `  ${requestId}  ${note}`));
-  if (notes.length > 0)
-    console.log(`\nNot scored, as a bank need not support interest or direct deposit:\n${notes.join("\n")}`);
+  if (notes.length > 0) console.log(`\nNot scored, as the specification does not require it:\n${notes.join("\n")}`);
+  // The head of a long report has scrolled away by now.
+  const [disclosed, denied] = [score.wrongDisclosures.length, score.falseNoAccountsFound.length];
+  if (disclosed + denied > 0)
+    console.log(`\nWrong disclosures: ${disclosed}. False No Accounts Found: ${denied}. They are listed first, above.`);
   console.log(
     `\n${set}: ${passed ? "passed" : "NOT passed"}. ${correct} of ${total} right (${percent}%); the mark is ${mark}%.`,
   );
