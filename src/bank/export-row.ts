@@ -45,10 +45,22 @@ export interface ExportOptions {
 const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
 /** An owner that no request can be about: a business with an EIN, or a person with no number or a placeholder. */
 const NO_SSN = /^(\d\d-\d{7}|none|[0 -]+|[9 -]+)$/i;
+const NO_VALUE = /^(null|\\N|n\/a|none|-+)$/i;
+/** Null is somebody's last name, and `none` has its own meaning under `ssn`. */
+const MAY_HOLD_PLACEHOLDER = ["account_number", "closed", "month", "balance", ...EXPORT_COLUMNS.optional] as const;
+const NEVER_CLOSED = /^(0[0/-]*|9999-?12-?31|12\/31\/9999)([ T][\d:.]+)?$/;
 const FIRST_DAYS = 5;
 const LAST_DAYS_FROM = 25;
 const code = "INVALID_VALUE";
 const IMPERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month", "joint", "direct_deposit"];
+
+/** Blanks what databases and people write for no value, which would else be sent as a middle name or a reason. */
+export function withoutPlaceholders(row: ExportRow): ExportRow {
+  const cleaned = { ...row };
+  for (const column of MAY_HOLD_PLACEHOLDER) if (row[column] !== "" && NO_VALUE.test(row[column])) cleaned[column] = "";
+  if (NEVER_CLOSED.test(row.closed)) cleaned.closed = "";
+  return cleaned;
+}
 
 /** Blank for an owner without one. */
 export function ssnOf({ ssn }: Pick<ExportRow, "ssn">): string {
@@ -207,6 +219,8 @@ const amountRules: Rule<ExportRow>[] = [
     fails: ({ month, balance }) => month !== "" && balance === "",
     fix: "Write 0.00 for an empty account. A row that only names an owner has no month either.",
   },
+  spreadsheetRule("balance"),
+  spreadsheetRule("interest"),
   ...whereFilled<ExportRow>(
     (["balance", "interest"] as const).map((field) => ({
       code,

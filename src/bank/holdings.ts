@@ -10,6 +10,7 @@ import {
   EXPORT_COLUMNS,
   ExportRules,
   ssnOf,
+  withoutPlaceholders,
   type ExportColumn,
   type ExportOptions,
   type ExportRow,
@@ -77,7 +78,8 @@ class ExportReader implements Holdings {
 
   private async *rows(warn: (finding: Finding) => void): AsyncGenerator<TableRow<ExportColumn>> {
     const options = { maxRecordBytes: this.options.limits.recordBytes, strict: false, warn, wholeRows: true };
-    yield* readTable(await fileSource(this.path), EXPORT_COLUMNS, options);
+    for await (const row of readTable(await fileSource(this.path), EXPORT_COLUMNS, options))
+      yield { ...row, values: withoutPlaceholders(row.values) };
   }
 
   private async findAccounts(): Promise<Set<number>> {

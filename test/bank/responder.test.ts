@@ -72,11 +72,21 @@ it.each([
   expect(await answer([row], [{}], options)).toMatchObject({ isComplete: true, balances: [`202501 ${balance}`] });
 });
 
+it.each([
+  ["NULL", "NULL"],
+  ["\\N", "0000-00-00"],
+  ["N/A", "9999-12-31 00:00:00"],
+])("reads %s as no value, and %s as not closed", async (nothing, closed) => {
+  const row = { last_name: "Null", middle_name: nothing, designation: nothing, will_not_respond: nothing, closed };
+  expect(await answer([row])).toMatchObject({ kinds: ["Y 1"], owners: ["Null Mae"] });
+});
+
 describe("a bad row", () => {
   const BOTH = [{}, { id: "2", ssn: OTHER.ssn }, { id: "3", ssn: "900440009" }];
 
   it.each([
     [{ balance: "12.345" }, "balance is not an amount"],
+    [{ balance: "1.23457E+06" }, "scientific notation"],
     [{ balance: "" }, "balance is blank"],
     [{ month: "2025-13" }, 'month is "2025-13", which is not a date'],
     [{ month: "2025-01-31" }, "use --balances end-of-month"],
@@ -99,6 +109,7 @@ describe("a bad row", () => {
   it.each([
     [exportOf([OTHER, { ssn: "9.0044E+08" }]), "scientific notation"],
     [exportOf([OTHER, { ssn: "" }]), "ssn is blank"],
+    [exportOf([OTHER, { account_number: "NULL" }]), "account_number is blank"],
     [exportOf([OTHER, { account_number: "5.55E+11" }]), "scientific notation"],
     [`${exportOf([OTHER])}900440001,Mae,Lindqvist,07102,1,CD,2019-04`, "may be cut off"],
     [`${exportOf([OTHER])}900440001,"Mae`, "not closed"],
