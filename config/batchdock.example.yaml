@@ -149,6 +149,10 @@ exchanges:
     retentionDays: 400
   edits:
     logPrefixes: { batch: BatchLog, reception: ReceptionLog, decision: DecisionLog }
+    # With false, the newest logs are BatchLog.xml and so on. One that has not been fetched gets its date the next night.
+    datedLogNames: true
+    # How long before the end of its cover an approved case may be sent again.
+    renewalWindowDays: 120
     # The specification has no table of these. Where a list is empty, only a code's shape is checked.
     documentTypes: []
     reasonCodes: []

@@ -22,6 +22,8 @@ export interface Output {
   folder: string;
   /** `.pgp` or `.aes` is added where the partner has a key. */
   name: string;
+  /** In place of a name that later outputs take too, so that a resend replaces none of them. */
+  resendAs?: string;
   format: string;
   /** The plaintext. */
   content: Bytes;
@@ -31,7 +33,7 @@ export interface Output {
   notice?: Notice | null;
 }
 
-type Addressed = Omit<Output, "content" | "records">;
+type Addressed = Omit<Output, "content" | "records" | "resendAs">;
 
 export interface Cause {
   /** An arrival's or an action's id, or a job's name. */
@@ -113,10 +115,10 @@ export class Commit {
   }
 
   /** Keeps an output in the vault, and owes it to the partner once the transaction has committed. Gives its id. */
-  async send({ content, records = 0, ...output }: Output): Promise<string> {
+  async send({ content, records = 0, resendAs, ...output }: Output): Promise<string> {
     const id = this.nextOutputId();
     await this.task.journal?.noteOutput(id);
-    const part = await this.site.vault.put({ file_id: id, position: 0, name: output.name }, content);
+    const part = await this.site.vault.put({ file_id: id, position: 0, name: resendAs ?? output.name }, content);
     await this.owe(id, output, typeof records === "number" ? records : records(), [part]);
     return id;
   }

@@ -1,12 +1,13 @@
 import type { Commit } from "../../outbox/commit.js";
 import { isError, rejectedWhole } from "../../records/findings.js";
 import { stored } from "../../schedule/clock.js";
-import { insertRows, isAmong, KEYS_PER_QUERY } from "../../store/bulk.js";
+import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { keepSenderKey } from "../../store/sender-keys.js";
 import { chunksOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
 import type { Arrival, Handler } from "../exchange.js";
+import { activeAmong, closeReplaced } from "./active-cases.js";
 import { deliverApplications } from "./applications.js";
 import { failure, statusReason } from "./batch-file.js";
 import {
@@ -24,14 +25,14 @@ import { siteSettingsOf, submitterSettingsOf } from "./settings.js";
 import { addLogEntry, tablesOf, type CaseRow, type StoredCase } from "./tables.js";
 
 export const batchHandler: Handler = {
-  async read(arrival, sources, { config, now }) {
+  async read(arrival, sources, { config }) {
     if (!arrival.isFolder)
       throw new Refusal("NOT_A_FOLDER", "The .EOB names a file. Put a batch's files in a folder of that name.");
     const { strict } = arrival.partner;
     const options = {
       limits: config.limits,
       strict,
-      now,
+      now: arrival.receivedAt,
       settings: siteSettingsOf(config),
       ...submitterSettingsOf(arrival.partner),
     };
@@ -45,7 +46,8 @@ export const batchHandler: Handler = {
         const position = await log(commit, arrival, file.name, statusReason(file));
         for (const cases of chunksOf(file.cases, KEYS_PER_QUERY)) {
           refuseSharedImages(cases, namedImages);
-          refuseActiveCases(cases, await activeAmong(commit, arrival, cases));
+          refuseActiveCases(cases, await activeAmong(commit, arrival.partner.id, numbersOf(cases), arrival.receivedAt));
+          await closeReplaced(commit, arrival.partner.id, numbersOf(cases.filter(isAccepted)));
           await store(commit, arrival, cases, position);
         }
       }
@@ -91,20 +93,8 @@ function log({ db, now }: Commit, arrival: Arrival, name: string, reason: string
   });
 }
 
-async function activeAmong({ db }: Commit, { partner }: Arrival, cases: Case[]): Promise<Set<string>> {
-  const rows = await tablesOf(db)
-    .selectFrom("edits_cases")
-    .select("case_number")
-    .where("submitter", "=", partner.id)
-    .where(
-      isAmong(
-        "case_number",
-        cases.map(({ application }) => application.row.caseNumber),
-      ),
-    )
-    .where("state", "=", "active")
-    .execute();
-  return new Set(rows.map((row) => row.case_number));
+function numbersOf(cases: Case[]): string[] {
+  return cases.map(({ application }) => application.row.caseNumber);
 }
 
 async function store({ db, keyring }: Commit, { partner }: Arrival, cases: Case[], batchFile: number): Promise<void> {

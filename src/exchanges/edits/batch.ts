@@ -6,6 +6,7 @@ import { sumOf } from "../../system/collections.js";
 import { codeOf, Refusal } from "../../system/errors.js";
 import { batchTooLarge } from "../limits.js";
 import type { Checked, CheckInput, CheckOptions } from "../exchange.js";
+import type { ActiveCases } from "./active-cases.js";
 import { failure, readBatchFile, statusReason, type BatchFile } from "./batch-file.js";
 import { Images } from "./images.js";
 import { CODE, Reception, stillActive } from "./reception.js";
@@ -32,6 +33,8 @@ export interface Batch {
 }
 
 export interface BatchOptions extends CheckOptions {
+  /** When the batch was received. */
+  now: CheckOptions["now"];
   settings: SiteSettings;
   /** The sender's, where it is known. */
   submitterId?: string;
@@ -107,7 +110,7 @@ async function receive(renewal: Renewal, reception: Reception, images: Images): 
     // A fault of the disk or the vault is retried with the whole batch, as is a failed allocation, which has no code.
     if (codeOf(error) || error instanceof RangeError) throw error;
     // A fault of ours in one case must not cost its neighbours their renewal.
-    const message = `Unexpected EDITS Exception (${error instanceof Error ? error.name : "unknown"}). Tell the hub's operators, and send the case again.`;
+    const message = `Unexpected EDITS Exception (${error instanceof Error ? error.name : "unknown"}). Tell the operators and send the case again.`;
     findings = [{ severity: "error", code: CODE.exception, line: renewal.application.line, message }];
   }
   return { ...renewal, findings, imagePositions: renewal.images.map((image) => images.positionOf(image) ?? -1) };
@@ -146,10 +149,11 @@ export function refuseSharedImages(cases: Case[], named: Set<number>): void {
 }
 
 /** Gives code 9 to each case whose number is active, and adds those that pass to the active ones. */
-export function refuseActiveCases(cases: Case[], active: Set<string>): void {
+export function refuseActiveCases(cases: Case[], active: ActiveCases): void {
   for (const renewal of cases) {
-    if (active.has(renewal.application.row.caseNumber)) renewal.findings.push(stillActive(renewal));
-    else if (isAccepted(renewal)) active.add(renewal.application.row.caseNumber);
+    const { caseNumber } = renewal.application.row;
+    if (active.has(caseNumber)) renewal.findings.push(stillActive(renewal, active.get(caseNumber)));
+    else if (isAccepted(renewal)) active.set(caseNumber, undefined);
   }
 }
 
@@ -180,6 +184,6 @@ export async function checkBatch(input: CheckInput, options: CheckOptions): Prom
   const batch = await readBatch(input, { ...options, settings: siteSettingsOf(sender?.config), submitterId });
   const cases = batch.files.flatMap((file) => file.cases);
   refuseSharedImages(cases, new Set());
-  refuseActiveCases(cases, new Set());
+  refuseActiveCases(cases, new Map());
   return { ...outcomeOf(batch), findings: findingsOf(batch) };
 }

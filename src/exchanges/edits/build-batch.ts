@@ -53,7 +53,8 @@ export async function buildBatch(rows: Source, options: BuildOptions): Promise<B
         await writeCase(input, {
           folder: options.folder,
           now,
-          stem: `${submitterId}${now.toFormat("MMddyy")}${four(sequence)}${four(index + 1)}`,
+          // The patient id is made up, since a case number does not fit its ten characters.
+          prefix: submitterId + four(sequence) + String(index + 1).padStart(6, "0"),
         }),
       );
     } catch (error) {
@@ -127,7 +128,7 @@ interface WrittenCase {
 
 async function writeCase(
   input: CaseInput,
-  { folder, now, stem }: { folder: string; now: DateTime; stem: string },
+  { folder, now, prefix }: { folder: string; now: DateTime; prefix: string },
 ): Promise<WrittenCase> {
   const capitals = (row: Row): Row =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, value.toUpperCase()]));
@@ -140,6 +141,15 @@ async function writeCase(
     ({ birthDate = "", sex }: Row) =>
       sex === "U" || (isDate(yearFirst(birthDate)) && yearFirst(birthDate) > adultsBornBy),
   ).length;
+
+  const given = capitals(
+    recordFromJson(
+      applicationRecord,
+      Object.fromEntries(Object.entries(input).filter(([key]) => !PROVENANCE.includes(key))),
+    ),
+  );
+  const { applicationDate = now.toFormat("MMddyyyy") } = given;
+  const stem = prefix + applicationDate.slice(0, 4) + applicationDate.slice(6, 8);
 
   const images: { source: Source; record: string; kind: ImageKind }[] = [];
   for (const [index, { file, ...image }] of input.images.entries()) {
@@ -167,16 +177,10 @@ async function writeCase(
   if (new Set(images.map(({ kind }) => kind)).size > 1)
     throw new UserError("the images are both TIFF and PDF. One case takes one kind.");
 
-  const given = capitals(
-    recordFromJson(
-      applicationRecord,
-      Object.fromEntries(Object.entries(input).filter(([key]) => !PROVENANCE.includes(key))),
-    ),
-  );
   const counts = (given.adults ?? given.children) ? {} : { adults: members.length - children, children };
   const application = applicationRecord.write({
-    applicationDate: now.toFormat("MMddyyyy"),
     ...given,
+    applicationDate,
     ...counts,
     imageCount: images.length,
   });

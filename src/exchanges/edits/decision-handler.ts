@@ -1,3 +1,4 @@
+import type { DateTime } from "luxon";
 import type { Commit } from "../../outbox/commit.js";
 import { judged, type Finding } from "../../records/findings.js";
 import type { Row } from "../../records/record-layout.js";
@@ -5,11 +6,12 @@ import { stored } from "../../schedule/clock.js";
 import { nextNumber } from "../../store/counters.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Handler } from "../exchange.js";
+import { endOfCover, storedEndOfCover } from "./active-cases.js";
 import { DECISIONS_FORMAT, readDecisions, type Decision, type ReadDecision } from "./decisions.js";
 import type { LogEntry } from "./log-files.js";
 import { siteSettingsOf, ZONE } from "./settings.js";
 import { submitterNamed, submittersOf, UNKNOWN_SUBMITTER, type Submitter } from "./submitters.js";
-import { tablesOf, type StoredCase } from "./tables.js";
+import { tablesOf, type DecisionRow, type StoredCase } from "./tables.js";
 
 type Objection = Omit<Finding, "line">;
 
@@ -35,7 +37,8 @@ export const decisionHandler: Handler = {
       for await (const batch of rows.batches()) {
         for (const { line, findings, decision } of batch) {
           const named = decision && submitterNamed(submitters, decision.submitter);
-          const objection = decision && (named ? await decide(commit, named, decision) : UNKNOWN_SUBMITTER);
+          const objection =
+            decision && (named ? await decide(commit, named, decision, arrival.receivedAt) : UNKNOWN_SUBMITTER);
           await commit.report(objection ? [...findings, { ...objection, line }] : findings);
           records++;
           if (!decision || objection?.severity === "error") rejected++;
@@ -51,10 +54,22 @@ function refusal(code: string, field: string, message: string): Objection {
   return { severity: "error", code, field, message };
 }
 
+/** An approved case cannot be sent again for months, so the agency must be able to close it, or to correct its end. */
+function objectionToChange(commit: Commit, last: DecisionRow | undefined, values: Row): Objection | undefined {
+  const decided = (fix: string): Objection =>
+    refusal("ALREADY_DECIDED", "case_number", `The case has been decided. ${fix}`);
+  if (last?.decision !== "AC") return decided("The submitter must send it again first.");
+  const movesEnd = values.eligibilityToDate !== "" && endOfCover(values) !== storedEndOfCover(commit, last);
+  return values.decisionCode === "CL" || (values.decisionCode === "AC" && movesEnd)
+    ? undefined
+    : decided("To change its approval, send CL, or AC with another eligible_to.");
+}
+
 async function decide(
   commit: Commit,
   { partner, submitterId }: Submitter,
   decision: Decision,
+  received: DateTime,
 ): Promise<Objection | undefined> {
   const db = tablesOf(commit.db);
   const found = await db
@@ -69,11 +84,16 @@ async function decide(
   if (!found)
     return refusal("UNKNOWN_CASE", "case_number", "No case of that number has been accepted from this submitter.");
 
-  const earlier = await db
-    .selectFrom("edits_decisions")
-    .select(["decision", "fingerprint"])
-    .where("case_position", "=", found.position)
+  // Of all the case's applications.
+  const history = await db
+    .selectFrom("edits_decisions as made")
+    .innerJoin("edits_cases as renewal", "renewal.position", "made.case_position")
+    .selectAll("made")
+    .where("renewal.submitter", "=", partner.id)
+    .where("renewal.case_number", "=", decision.caseNumber)
+    .orderBy("made.position")
     .execute();
+  const earlier = history.filter((row) => row.case_position === found.position);
   const fingerprint = commit.keyring.lookupHash(
     JSON.stringify([decision.values, decision.reasons, decision.household]),
   );
@@ -82,53 +102,49 @@ async function decide(
       "The same decision has been recorded before, and was not recorded again. For a second deferral, set deferral_type to 2.";
     return { severity: "warning", code: "REPEATED", field: "decision", message };
   }
-  const ofEarlierApplication = await db
-    .selectFrom("edits_decisions as made")
-    .innerJoin("edits_cases as renewal", "renewal.position", "made.case_position")
-    .select("made.position")
-    .where("renewal.submitter", "=", partner.id)
-    .where("renewal.case_number", "=", decision.caseNumber)
-    .where("made.fingerprint", "=", fingerprint)
-    .executeTakeFirst();
+  const ofEarlierApplication = history.some((row) => row.fingerprint === fingerprint);
   // A file that is sent again must not decide an application that has come since, and that nobody has worked.
   if (decision.batchFile ? decision.batchFile !== found.name : ofEarlierApplication) {
     const message = `The row fits an earlier application of this case. To decide the one that is open, set batch_file to ${found.name}.`;
     return refusal("EARLIER_APPLICATION", "batch_file", message);
   }
-  if (found.state !== "active")
-    return refusal(
-      "ALREADY_DECIDED",
-      "case_number",
-      "The case has been decided. The submitter must send it again first.",
-    );
+  const objection = found.state === "active" ? undefined : objectionToChange(commit, earlier.at(-1), decision.values);
+  if (objection) return objection;
   const { decisionCode = "", deferralType } = decision.values;
-  const deferral = decisionCode === "DF" ? String(earlier.length + 1) : "";
+  // A case that is sent again after a deferral goes on from it.
+  const deferrals = history.slice(history.findLastIndex((row) => row.decision !== "DF") + 1);
+  const deferral = decisionCode === "DF" ? String(deferrals.length + 1) : "";
+  const isResubmitted = history.findLast((row) => row.case_position !== found.position)?.decision === "DF";
   if (Number(deferral) > MAX_DEFERRALS)
     return refusal("TOO_MANY_DEFERRALS", "decision", "The case has been deferred twice. Use AC, CL or RJ.");
   if (deferralType && deferralType !== deferral)
     return refusal("INVALID_VALUE", "deferral_type", `This is the case's deferral number ${deferral}.`);
 
-  const { application, members } = commit.keyring.unseal(found.details) as StoredCase;
+  // Retention may have erased an approved case before it is closed.
+  const renewal = found.details.length > 0 ? (commit.keyring.unseal(found.details) as StoredCase) : undefined;
   const household: LogEntry[] = [];
   for (const values of decision.household) {
-    const member = members.find(({ row }) => Number(row.line) === Number(values.line))?.row;
-    if (!member) return refusal("INVALID_VALUE", "household", `The case has no member on line ${values.line ?? ""}.`);
+    const member = renewal?.members.find(({ row }) => Number(row.line) === Number(values.line))?.row;
+    if (renewal && !member)
+      return refusal("INVALID_VALUE", "household", `The case has no member on line ${values.line ?? ""}.`);
     household.push({
       record: "householdMember",
-      values: { firstName: member.firstName, lastName: member.lastName, ...values, line: member.line },
+      values: member
+        ? { firstName: member.firstName, lastName: member.lastName, ...values, line: member.line }
+        : values,
     });
   }
-  const today = commit.now.setZone(ZONE).toFormat("MMddyyyy");
+  const day = received.setZone(ZONE).toFormat("MMddyyyy");
   const fromCase: Row = {
     providerNumber: submitterId,
     uniqueCaseId: decision.caseNumber,
     caseNumber: decision.caseNumber,
-    caseName: application.row.caseName,
-    decisionRenderedDate: today,
-    submissionType: "N",
+    caseName: renewal?.application.row.caseName ?? "",
+    decisionRenderedDate: day,
+    submissionType: isResubmitted ? "R" : "N",
     fileName: found.name,
     deferralType: deferral,
-    deferralDate: deferral && today,
+    deferralDate: deferral && day,
   };
   const entry: LogEntry = {
     record: "decision",
@@ -141,6 +157,7 @@ async function decide(
     submitter: partner.id,
     case_position: found.position,
     decision: decisionCode,
+    eligible_to: decisionCode === "AC" ? endOfCover(entry.values) : null,
     fingerprint,
     processed_at: stored(commit.now),
   };

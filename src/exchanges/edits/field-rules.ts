@@ -36,6 +36,11 @@ function neededWith(field: string, other: string): FieldRule {
   };
 }
 
+/** For a field that the layout does not mark as required, even with the other. */
+function expectedWith(field: string, other: string): FieldRule {
+  return { ...neededWith(field, other), advisory: true };
+}
+
 const LETTERS_ONLY = ["caseName", "city", "state", "mailingCity", "mailingState"];
 
 /** Data rule 2. Real names and addresses have apostrophes, hyphens and accents, so those are tolerated there. */
@@ -69,24 +74,14 @@ function incomeRules(group: "earned" | "unearned", sources: string[]): FieldRule
     listed(name("source"), sources, `${group} income sources`),
     listed(name("period"), CODE_TABLES.periods, "periods"),
     neededWith(name("source"), name("gross")),
-    ...["line", "period", "gross"].map((field) => neededWith(name(field), name("source"))),
+    ...["period", "gross"].map((field) => neededWith(name(field), name("source"))),
   ]);
 }
 
-const MAX_AGE_DAYS = 90;
-
-export function applicationRules(today: DateTime): FieldRule[] {
-  const [first, last] = [today.minus({ days: MAX_AGE_DAYS }), today];
-  const isOutside = (date: string): boolean => date < first.toFormat("yyyyMMdd") || date > last.toFormat("yyyyMMdd");
+export function applicationRules(): FieldRule[] {
   return [
     ...characterRules(applicationRecord),
     filled("caseNumber", (value) => value.includes(" "), "has a space", "Use letters and digits alone."),
-    filled(
-      "applicationDate",
-      (value) => isOutside(yearFirst(value)),
-      "is not within 90 days",
-      `Use ${first.toFormat("MMddyyyy")} to ${last.toFormat("MMddyyyy")}.`,
-    ),
     listed("locationCode", CODE_TABLES.locations, "location codes"),
     ...["zip", "mailingZip"].map((field) =>
       filled(field, (value) => ![5, 9].includes(value.length), "is not five or nine digits", "Send it whole."),
@@ -99,15 +94,14 @@ export function applicationRules(today: DateTime): FieldRule[] {
     ...incomeRules("unearned", CODE_TABLES.unearnedSources),
     ...occurrencesOf("resource").flatMap((name) => [
       listed(name("code"), CODE_TABLES.resources, "resources"),
-      neededWith(name("code"), name("value")),
-      neededWith(name("line"), name("code")),
+      expectedWith(name("code"), name("value")),
       neededWith(name("value"), name("code")),
     ]),
     listed("shelterType", CODE_TABLES.shelterTypes, "shelter types"),
     ...occurrencesOf("childCare").flatMap((name) => [
       filled(name("born"), (value) => !/^(0[1-9]|1[0-2])\d\d$/.test(value), "is not a month", "Use MMYY."),
       neededWith(name("amount"), name("born")),
-      neededWith(name("born"), name("amount")),
+      expectedWith(name("born"), name("amount")),
     ]),
     listed("languageSpoken", CODE_TABLES.languagesSpoken, "languages spoken"),
     listed("languageRead", CODE_TABLES.languagesRead, "languages read"),
@@ -115,15 +109,14 @@ export function applicationRules(today: DateTime): FieldRule[] {
   ];
 }
 
-export function memberRules(today: DateTime): FieldRule[] {
-  const todayText = today.toFormat("yyyyMMdd");
+export function memberRules(received: DateTime): FieldRule[] {
+  const day = received.toFormat("yyyyMMdd");
   return [
     ...characterRules(memberRecord),
     filled("line", (value) => Number(value) === 0, "is zero", "Number the members from 01."),
     {
       field: "birthDate",
-      fails: ({ birthDate = "", sex }) =>
-        sex !== "U" && isDate(yearFirst(birthDate)) && yearFirst(birthDate) > todayText,
+      fails: ({ birthDate = "", sex }) => sex !== "U" && isDate(yearFirst(birthDate)) && yearFirst(birthDate) > day,
       which: "is in the future",
       fix: "Correct it, or give an unborn member the sex U.",
     },
@@ -144,12 +137,31 @@ export function memberRules(today: DateTime): FieldRule[] {
       field: "removalReason",
       fails: (row) => row.clientRemoved === "Y" && row.removalReason === "",
       fix: "Send it where clientRemoved is Y.",
+      advisory: true,
     },
   ];
 }
 
+/** Between Submitter ID and sequence number, the specification gives an image's name three ways. */
+const IMAGE_NAME = /^\d{4}(.{10}\d{6}|.{10}|.{12}\d{8})(?!0000)\d{4}$/;
+const IMAGE_EXTENSION = /\.(tiff?|pdf)$/i;
+
 export function imageRules(documentTypes: string[]): FieldRule[] {
   return [
+    filled(
+      "fileName",
+      (name) => IMAGE_EXTENSION.test(name) && !/\.(TIF|PDF)$/.test(name),
+      "has its extension spelt another way",
+      "End the name in .TIF or .PDF.",
+      true,
+    ),
+    {
+      field: "fileName",
+      fails: ({ fileName = "" }) => !IMAGE_NAME.test(fileName.replace(IMAGE_EXTENSION, "")),
+      which: "does not follow the naming convention",
+      fix: "Use the Submitter ID (4 digits), a patient id (10 characters), the application date (6 digits) and a sequence number (4 digits).",
+      advisory: true,
+    },
     listed("documentCategory", CODE_TABLES.documentCategories, "document categories"),
     ...(documentTypes.length > 0 ? [listed("documentType", documentTypes, "document types")] : []),
   ];

@@ -65,12 +65,14 @@ export class Images {
     const findings: Finding[] = [];
     if (!source.name.endsWith(RIGHT_EXTENSION[kind])) {
       const isSpelling = (kind === "TIFF" ? /\.tiff?$/i : /\.pdf$/i).test(source.name);
-      findings.push(fault("fileName", `is a ${kind}`, `End the file's name in ${RIGHT_EXTENSION[kind]}.`, isSpelling));
+      // Where the record spells the extension out, its own rule has said so.
+      if (!isSpelling || source.name !== image.row.fileName)
+        findings.push(fault("fileName", `is a ${kind}`, `End its name in ${RIGHT_EXTENSION[kind]}.`, isSpelling));
     }
     if (!/^\d+$/.test(image.row.pageCount)) return findings;
     const pages = await countPages(source, kind);
     if (pages === Number(image.row.pageCount)) return findings;
-    const which = pages === undefined ? "could not be checked" : `is not the file's ${plural(pages, "page")}`;
+    const which = pages === undefined ? "could not be checked" : `is not the ${plural(pages, "page")} of the file`;
     return [...findings, fault("pageCount", which, "Check that the whole document was scanned.", true)];
   }
 

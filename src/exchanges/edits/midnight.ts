@@ -7,8 +7,10 @@ import { keepSenderKey } from "../../store/sender-keys.js";
 import type { Period } from "../exchange.js";
 import { deliverApplications } from "./applications.js";
 import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.js";
+import { logNames, setAsideUnfetched } from "./log-names.js";
+import { logMessage, PASSED } from "./messages.js";
 import { CODE } from "./reception.js";
-import { OUTPUT, siteSettingsOf, submitterSettingsOf, ZONE } from "./settings.js";
+import { OUTPUT, submitterSettingsOf, ZONE } from "./settings.js";
 import { reportStrays } from "./strays.js";
 import { addLogEntry, tablesOf, type BatchFileRow, type StoredCase } from "./tables.js";
 
@@ -95,12 +97,11 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
     }
   }
   const date = day.toFormat("MMddyyyy");
-  const { logPrefixes } = siteSettingsOf(commit.config);
   const send = (kind: LogKind, records: number, entries: AsyncIterable<LogEntry> | LogEntry[]): Promise<string> =>
     commit.send({
       partner: submitter,
       folder: OUTPUT,
-      name: `${logPrefixes[kind]}_${date}.${logFormat}`,
+      ...logNames(commit.config, submitter, kind, day),
       format: LOG_LAYOUTS[kind].name,
       records,
       content: writeLog(kind, logFormat, { submitterId, date }, entries),
@@ -113,6 +114,7 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
             }
           : null,
     });
+  await setAsideUnfetched(commit, submitter, day.minus({ days: 1 }));
   await send("batch", files.length, files.map(fileEntry));
   await send("reception", files.length, receptions());
   await send(
@@ -136,13 +138,13 @@ function fileEntry({ name, received_at, failure }: BatchFileRow): LogEntry {
 }
 
 function caseEntry(submitterId: string, { application: { row }, errors }: StoredCase): LogEntry {
-  const messages = errors.length > 0 ? errors : [{ code: CODE.passed, message: "Passed Application Completeness" }];
+  const messages = errors.length > 0 ? errors : [{ code: CODE.passed, message: PASSED }];
   return {
     record: "case",
     values: { providerNumber: submitterId, uniqueCaseId: row.caseNumber, caseName: row.caseName },
     children: messages.map(({ code, message }) => ({
       record: "message",
-      values: { errorCode: code, errorMessage: message },
+      values: { errorCode: code, errorMessage: logMessage(message) },
     })),
   };
 }

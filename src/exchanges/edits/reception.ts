@@ -1,10 +1,20 @@
 // The Reception Log's verdict on one renewal, from its records alone.
 import type { DateTime } from "luxon";
+import { isDate, yearFirst } from "../../records/dates.js";
 import { fieldFault } from "../../records/field-fault.js";
-import { warningUnless, type Finding } from "../../records/findings.js";
-import type { RecordLayout, Row } from "../../records/record-layout.js";
+import { isError, warningUnless, type Finding } from "../../records/findings.js";
+import type { RecordLayout } from "../../records/record-layout.js";
 import { applicationRules, imageRules, memberRules, type FieldRule } from "./field-rules.js";
-import { applicationRecord, imageRecord, memberRecord, occurrencesOf, type Placed, type Renewal } from "./records.js";
+import { crossRules, hasName, isNamedBy, placeRules } from "./household-rules.js";
+import { notWithin90DaysText, stillActiveText } from "./messages.js";
+import {
+  applicationRecord,
+  imageRecord,
+  memberRecord,
+  type Application,
+  type Placed,
+  type Renewal,
+} from "./records.js";
 
 export const CODE = {
   passed: "0",
@@ -33,24 +43,29 @@ function codeOf(record: RecordLayout, field: string): string {
   return APPLICATION_CODES.find(([pattern]) => pattern.test(field))?.[1] ?? CODE.application;
 }
 
-const [MAX_MEMBERS, MAX_ON_CASE] = [30, 20];
+const MAX_AGE_DAYS = 90;
 
 export class Reception {
   private readonly rules: Record<"application" | "member" | "image", FieldRule[]>;
 
+  private readonly earliest: DateTime;
+
+  /** Dates count to the day that the batch was received, in New York, however much later it is processed. */
   constructor(
-    today: DateTime,
+    private readonly received: DateTime,
     documentTypes: string[],
     private readonly strict: boolean,
   ) {
-    this.rules = { application: applicationRules(today), member: memberRules(today), image: imageRules(documentTypes) };
+    this.rules = { application: applicationRules(), member: memberRules(received), image: imageRules(documentTypes) };
+    this.earliest = received.minus({ days: MAX_AGE_DAYS });
   }
 
   /** Puts the renewal's text in capitals as it goes. One message for each fault. */
   check(renewal: Renewal): Finding[] {
     const { application, members, images } = renewal;
-    return [
+    const findings = [
       ...this.checkRecord(applicationRecord, application, [...this.rules.application, ...crossRules(renewal)]),
+      ...this.checkAge(application),
       ...members.flatMap((member, index) =>
         this.checkRecord(memberRecord, member, [...this.rules.member, ...placeRules(renewal, index)]),
       ),
@@ -58,6 +73,16 @@ export class Reception {
         this.checkRecord(imageRecord, image, [...this.rules.image, sequenceRule(index)]),
       ),
     ];
+    return [...findings, ...checkHousehold(renewal, findings)];
+  }
+
+  private checkAge({ row: { applicationDate }, line }: Application): Finding[] {
+    const { earliest, received } = this;
+    const date = yearFirst(applicationDate);
+    if (!isDate(date) || (date >= earliest.toFormat("yyyyMMdd") && date <= received.toFormat("yyyyMMdd"))) return [];
+    const fix = `Send an applicationDate from ${earliest.toFormat("MMddyyyy")} to ${received.toFormat("MMddyyyy")}.`;
+    const message = `${notWithin90DaysText(applicationDate)}. ${fix}`;
+    return [{ severity: "error", code: CODE.application, line, field: "applicationDate", message }];
   }
 
   private checkRecord(record: RecordLayout, { row, line }: Placed, rules: FieldRule[]): Finding[] {
@@ -74,7 +99,9 @@ export class Reception {
         row[field.name] = value.toUpperCase();
         lowerCase.push(field.name);
       }
-      const broken = fieldFault(field, row[field.name] ?? "");
+      const text = row[field.name] ?? "";
+      // The layout's own pattern for an image's name passes the field's length by the last letter of ".tiff".
+      const broken = fieldFault(field, field.name === "fileName" ? text.replace(/(?<=\.tif)f$/i, "") : text);
       if (broken) fault({ field: field.name, ...broken });
     }
     for (const rule of rules) if (!faulted.has(rule.field) && rule.fails(row)) fault(rule);
@@ -92,58 +119,24 @@ export class Reception {
   }
 }
 
-function crossRules({ members }: Renewal): FieldRule[] {
-  const lines = members.map(({ row }) => Number(row.line));
-  const pointers = (["earned", "unearned", "resource"] as const).flatMap(occurrencesOf).map((name): FieldRule => {
-    const isUsed = (row: Row): boolean =>
-      !/^0*$/.test(row[name("line")] ?? "") || Boolean(row[name("source")] ?? row[name("code")]);
-    return {
-      field: name("line"),
-      fails: (row) => isUsed(row) && !lines.includes(Number(row[name("line")]) || NaN),
-      which: "is no member's line",
-      fix: "Use the line of an M record of this case.",
-    };
-  });
-  const hasInvestment = (row: Row): boolean =>
-    occurrencesOf("resource").some((name) => /^0?[2-7]$/.test(row[name("code")] ?? ""));
-  const interest = occurrencesOf("unearned").map((name): FieldRule => ({
-    field: name("source"),
-    fails: (row) => Number(row[name("source")]) === 3 && !hasInvestment(row),
-    which: "is income from a resource",
-    fix: "Add that resource, with a code from 02 to 07 and its value.",
-  }));
-  return [...pointers, ...interest];
-}
-
-/** The rules of a member among the others. Each limit is reported once, at the member that passes it. */
-function placeRules({ members }: Renewal, index: number): FieldRule[] {
-  const before = members.slice(0, Math.min(index, 100)).map(({ row }) => row);
-  return [
-    {
-      field: "line",
-      fails: () => index === MAX_MEMBERS,
-      which: `is member number ${MAX_MEMBERS + 1}`,
-      fix: `Send at most ${MAX_MEMBERS} members.`,
-    },
-    {
-      field: "line",
-      fails: ({ line }) => line !== "" && before.some((other) => Number(other.line) === Number(line)),
-      which: "another member has",
-      fix: "Give each member its own.",
-    },
-    {
-      field: "onCase",
-      fails: ({ onCase }) => onCase === "Y" && before.filter((other) => other.onCase === "Y").length === MAX_ON_CASE,
-      which: `makes ${MAX_ON_CASE + 1} on the case`,
-      fix: `At most ${MAX_ON_CASE} can be.`,
-    },
-    {
-      field: "sex",
-      fails: ({ sex }) => sex === "U" && before.some((other) => other.sex === "U"),
-      which: "is a second unborn member",
-      fix: "Send only one.",
-    },
-  ];
+/** `found` is what is wrong with the records already. A faulty name is not compared. */
+function checkHousehold({ application: { row, line }, members, images }: Renewal, found: Finding[]): Finding[] {
+  const findings: Finding[] = [];
+  const advise = (field: string, which: string, fix: string): void => {
+    const rule = { code: codeOf(applicationRecord, field), field, which, fix, advisory: true };
+    findings.push(applicationRecord.finding(rule, row, line));
+  };
+  const hasFaultyName = found.some(
+    (finding) => finding.field === "caseName" || (isError(finding) && /^(first|last)Name$/.test(finding.field ?? "")),
+  );
+  if (!members.some(hasName)) {
+    const message = "The case has no household member with a name. Send an M record for each member.";
+    findings.push({ severity: "error", code: CODE.household, line, message });
+  } else if (row.caseName !== "" && !hasFaultyName && !members.some((member) => isNamedBy(row.caseName, member))) {
+    advise("caseName", "is the name of no member", "Use the last and then the first name of the head of household.");
+  }
+  if (images.length === 0) advise("imageCount", "leaves the case without an image", "Send the scanned renewal form.");
+  return findings;
 }
 
 function sequenceRule(index: number): FieldRule {
@@ -152,11 +145,14 @@ function sequenceRule(index: number): FieldRule {
     field: "sequence",
     fails: ({ sequence }) => Number(sequence) !== index + 1,
     which: "is out of order",
-    fix: `A case's images count from 0001: use ${wanted}.`,
+    fix: `The images of a case count from 0001: use ${wanted}.`,
   };
 }
 
-export function stillActive({ application: { row, line } }: Renewal): Finding {
-  const message = `The application with unique id [${row.caseNumber}] is still active. Send this caseNumber again only after its decision.`;
+export function stillActive({ application: { row, line } }: Renewal, renewsFrom: DateTime | undefined): Finding {
+  const fix = renewsFrom
+    ? `It has been approved, and can be renewed from ${renewsFrom.toFormat("MMddyyyy")}.`
+    : "It waits for its decision.";
+  const message = `${stillActiveText(row.caseNumber)} ${fix}`;
   return { severity: "error", code: CODE.duplicate, line, field: "caseNumber", message };
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
-import { choice, list, matching, ownSettings, section, size } from "../../config/values.js";
+import { choice, flag, list, matching, ownSettings, section, size, wholeNumber } from "../../config/values.js";
 
 export const ZONE = "America/New_York";
 export const [INPUT, OUTPUT, ARCHIVE] = ["Input_To_HRA", "Output_From_HRA", "Archive"];
@@ -15,6 +15,9 @@ export const siteSettings = {
   })
     .refine((given) => new Set(Object.values(given)).size === 3, "Give each log a prefix of its own.")
     .prefault({}),
+  datedLogNames: flag.default(true),
+  /** How long before the end of its cover an approved case may be sent again. */
+  renewalWindowDays: wholeNumber(0, 3660).default(120),
   /** The specification has no table of these two. Where a list is empty, only a code's shape is checked. */
   documentTypes: list(matching(/^\d{1,4}$/, "Use up to four digits.")),
   reasonCodes: list(matching(/^[A-Z0-9]{3}$/, "Use three capitals or digits.")),

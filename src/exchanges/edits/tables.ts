@@ -30,7 +30,7 @@ export interface CaseRow {
   batch_file: number;
   /** Blank for a refused case, in which the field could hold anything. */
   case_number: string;
-  /** A case that has been deferred is still active. */
+  /** Active is open for a decision. A deferred application is, until its case is sent again. */
   state: "refused" | "active" | "decided";
   /** 1 until an agency has been sent it. */
   undelivered: number;
@@ -43,6 +43,8 @@ export interface DecisionRow {
   submitter: string;
   case_position: number;
   decision: string;
+  /** The last day of cover of an AC, as CCYYMMDD, which outlasts retention. Null from the first release. */
+  eligible_to: string | null;
   /** A keyed hash of the row as it was read, so that a file sent twice decides nothing twice. */
   fingerprint: string;
   /** Its `LogEntry`, sealed. */
@@ -157,6 +159,11 @@ export const migrations: Record<string, Migration> = {
         .addPrimaryKeyConstraint("edits_strays_key", ["submitter", "name"])
         .execute();
       await schema.createTable("edits_archived_batches").addColumn("batch_id", "text", primary).execute();
+    },
+  },
+  "edits-002": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema.alterTable("edits_decisions").addColumn("eligible_to", "text").execute();
     },
   },
 };

@@ -56,25 +56,6 @@ it("keeps accepted cases for an agency that comes later, and sends them once", a
   ]);
 });
 
-it("keeps a case active through two deferrals, and takes it again after its decision", async () => {
-  const site = await TestSite.create([SUBMITTER, HRA]);
-  const resend = async () => (await sendBatch(site, batchOf([renewal({ caseNumber: "1A" })]))).codes;
-  expect([await resend(), await resend()]).toEqual([[], ["9"]]);
-  const deferral = { decision: "DF" };
-  expect(
-    (await decide(site, deferral, deferral, { ...deferral, deferral_type: "2" }, { ...deferral, reason_code: "218" }))
-      .codes,
-  ).toEqual(["REPEATED", "TOO_MANY_DEFERRALS"]);
-  expect(await resend()).toEqual(["9"]);
-  expect((await decide(site, { submitter: "0420" }, {}, { decision: "RJ" })).codes).toEqual([
-    "REPEATED",
-    "ALREADY_DECIDED",
-  ]);
-  expect(await resend()).toEqual([]);
-  const batch_file = site.query("select name from edits_batch_files order by position").at(-1).name;
-  expect((await decide(site, {}, { batch_file })).findings).toMatchObject([{ line: 1, code: "EARLIER_APPLICATION" }]);
-});
-
 it("acknowledges each decision that it refuses with its cause", async () => {
   const site = await TestSite.create([SUBMITTER, HRA], {
     exchanges: { edits: { reasonCodes: ["093", "297"], documentTypes: ["5473"] } },

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { validate } from "../../../src/offline/validate.js";
 import {
   application,
@@ -112,6 +112,43 @@ it("holds a weekend's batch, across a restart, until the next business day in Ne
     ["021420260001 processed"],
     ["021420260001", "021420260001.COB"],
   ]);
+});
+
+describe("the day of receipt", () => {
+  // 90 days before Saturday 7 March 2026.
+  const DAY_90 = "12072025";
+
+  it("is what a weekend's batch is judged by, in New York", async () => {
+    const site = await TestSite.create([SUBMITTER], { at: "2026-03-07T23:30:00-05:00" });
+    const cases = [DAY_90, "12062025", "03082026"].map((date) => renewal({ date }));
+    const { id } = await sendBatch(site, batchOf([...cases, renewal({}, [member({ born: "03082026" })])]));
+    await site.at("2026-03-09T10:00:00-04:00").run("sweep");
+    expect(site.file(id).findings.map(({ line, code }) => [line, code])).toEqual([
+      [5, "6"],
+      [8, "6"],
+      [12, "2"],
+    ]);
+  });
+
+  it("stays the same in a replay", async () => {
+    const site = await TestSite.create([SUBMITTER], { at: "2026-03-06T10:00:00-05:00" });
+    const { id, status } = await sendBatch(site, batchOf([renewal({ date: DAY_90 })], { submitter: "0421" }));
+    site.configure((config) => (config.partners[0].submitterId = "0421"));
+    await site.close();
+    await site.at("2026-03-10T10:00:00-04:00").cli("replay", id);
+    expect([status, site.file(id).accepted]).toEqual(["rejected", 1]);
+  });
+
+  it("is that of the .EOB where it came while the hub was down", async () => {
+    const site = await TestSite.create([SUBMITTER], { sandbox: false, at: "2026-03-09T10:00:00-04:00" });
+    for (const [name, content] of Object.entries(batchOf([renewal({ date: DAY_90 })])))
+      site.put("clinic", `Input_To_HRA/030720260001/${name}`, content);
+    site.put("clinic", "Input_To_HRA/030720260001.EOB", "");
+    const realNow = Date.now;
+    const twoDaysLater = vi.spyOn(Date, "now").mockImplementation(() => realNow() + 2 * 86_400_000);
+    await site.run("sweep").finally(() => twoDaysLater.mockRestore());
+    expect(site.arrivals()).toMatchObject([{ created_at: expect.stringMatching(/^2026-03-07/) }]);
+  });
 });
 
 it("keeps the order of waiting batches where one reuses a name, and answers the name once both are done", async () => {

@@ -1,0 +1,67 @@
+// Which cases are still active, and so cannot be sent again.
+import { DateTime } from "luxon";
+import type { Commit } from "../../outbox/commit.js";
+import type { Row } from "../../records/record-layout.js";
+import { isAmong } from "../../store/bulk.js";
+import type { LogEntry } from "./log-files.js";
+import { siteSettingsOf, ZONE } from "./settings.js";
+import { tablesOf, type DecisionRow } from "./tables.js";
+
+/** By case number: the first day on which it may be renewed, or `undefined` while it waits for its decision. */
+export type ActiveCases = Map<string, DateTime | undefined>;
+
+const dayOf = (logDate: string): DateTime => DateTime.fromFormat(logDate, "MMddyyyy", { zone: ZONE });
+
+/** The last day of the cover that a D record grants, as CCYYMMDD. Where it names none, cover lasts the usual year. */
+export function endOfCover({ eligibilityToDate, eligibilityFromDate, decisionRenderedDate = "" }: Row): string {
+  const start = dayOf(eligibilityFromDate?.length ? eligibilityFromDate : decisionRenderedDate);
+  const end = eligibilityToDate ? dayOf(eligibilityToDate) : start.plus({ years: 1 }).minus({ days: 1 });
+  return end.toFormat("yyyyMMdd");
+}
+
+/** The first release kept the end only in the sealed record. Once retention has erased that, it is not known. */
+export function storedEndOfCover(
+  { keyring }: Commit,
+  { eligible_to, details }: Pick<DecisionRow, "eligible_to" | "details">,
+): string | undefined {
+  return eligible_to ?? (details.length > 0 ? endOfCover((keyring.unseal(details) as LogEntry).values) : undefined);
+}
+
+/** Only the last decision of a case's last application counts. */
+export async function activeAmong(
+  commit: Commit,
+  submitter: string,
+  caseNumbers: string[],
+  received: DateTime,
+): Promise<ActiveCases> {
+  const rows = await tablesOf(commit.db)
+    .selectFrom("edits_cases as renewal")
+    .leftJoin("edits_decisions as made", "made.case_position", "renewal.position")
+    .select(["renewal.case_number", "made.decision", "made.eligible_to", "made.details"])
+    .where("renewal.submitter", "=", submitter)
+    .where(isAmong("renewal.case_number", caseNumbers.filter(Boolean)))
+    .orderBy("renewal.position")
+    .orderBy("made.position")
+    .execute();
+  const { renewalWindowDays } = siteSettingsOf(commit.config);
+  const active: ActiveCases = new Map();
+  for (const [caseNumber, { decision, eligible_to, details }] of new Map(rows.map((row) => [row.case_number, row]))) {
+    if (decision === null) active.set(caseNumber, undefined);
+    const end = decision === "AC" && details && storedEndOfCover(commit, { eligible_to, details });
+    if (!end) continue;
+    const opens = DateTime.fromFormat(end, "yyyyMMdd", { zone: ZONE }).minus({ days: renewalWindowDays });
+    if (received < opens) active.set(caseNumber, opens);
+  }
+  return active;
+}
+
+/** A deferred application is over once its case has been sent again. */
+export async function closeReplaced({ db }: Commit, submitter: string, caseNumbers: string[]): Promise<void> {
+  await tablesOf(db)
+    .updateTable("edits_cases")
+    .set({ state: "decided" })
+    .where("submitter", "=", submitter)
+    .where(isAmong("case_number", caseNumbers))
+    .where("state", "=", "active")
+    .execute();
+}
