@@ -36,6 +36,8 @@ export interface Exchange {
   lookup?: LookupEntry;
   retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;
+  /** The part of an upgrade that needs the settings or the clock. It runs whenever the store is opened for work. */
+  afterMigrations?: (db: Db, config: Config, now: DateTime) => Promise<void>;
 }
 
 export interface Retention {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { storeAllDeferred } from "../accounts/console-writes.js";
-import { exchangeMigrations } from "../exchanges/index.js";
+import { exchangeMigrations, exchanges } from "../exchanges/index.js";
 import { stored, type Clock } from "../schedule/clock.js";
 import { jobs } from "../schedule/jobs.js";
 import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store.js";
@@ -39,6 +39,7 @@ export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
     await checkSiteKey(db, site.keyring);
     if (!site.isShared) await storeAllDeferred(db, site.paths.deferred);
     if (site.isShared && !existsSync(site.paths.postgresId)) await bindToStore(site.paths, await storeIdOf(db));
+    for (const exchange of exchanges) await exchange.afterMigrations?.(db, site.config, clock.now());
     // A job's cut-offs start when the site first hears of it.
     await db
       .insertInto("jobs")

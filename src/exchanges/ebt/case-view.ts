@@ -6,12 +6,14 @@ import { sumOf } from "../../system/collections.js";
 import { lastFour, maskedText } from "../../system/text.js";
 import { Accounts } from "./books/accounts.js";
 import { isPendingDelivery, whyDead } from "./books/cards.js";
-import { HOLDS, TRANSACTION_CODES } from "./books/codes.js";
+import { TRANSACTION_CODES } from "./books/codes.js";
 import { dayOf } from "./books/days.js";
+import { Holds } from "./books/holds.js";
 import { oldestFirst } from "./books/ledger.js";
 import { tablesOf } from "./books/tables.js";
 import { INDICATORS } from "./maintenance/account-rules.js";
 import { CLAIM_STATUSES } from "./processor/claims.js";
+import { ZONE } from "./settings.js";
 
 type Rows = Record<string, string>[];
 
@@ -77,15 +79,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     .where((eb) => eb.and(key))
     .orderBy("position")
     .execute();
-  const holds = await db
-    .selectFrom("ebt_transactions")
-    .selectAll()
-    .where((eb) => eb.and(key))
-    .where("code", "in", HOLDS)
-    .where("open_shares", "!=", "[]")
-    .orderBy("occurred_at")
-    .orderBy("id")
-    .execute();
+  const holds = (await Holds.load(reader.db, client, [caseNumber])).liveAt(caseNumber, stored(reader.now));
   const claims = await db
     .selectFrom("ebt_claims")
     .selectAll()
@@ -106,6 +100,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     .execute();
 
   const today = dayOf(reader.now);
+  const held = sumOf(holds, (hold) => hold.amount);
   const shown = (number: string): string => (reveal ? number : lastFour(number));
   const freeText = (text: string): string => (reveal ? text : maskedText(text));
   const balance = (pending: boolean): number =>
@@ -118,8 +113,9 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
       status: account.dormant_on ? "dormant" : "active",
       origin: account.origin,
       disasterEvent: account.event_id ?? "",
-      available: decimalDollars(balance(false) - account.held),
-      held: decimalDollars(account.held),
+      // The first release could hold money that was still pending.
+      available: decimalDollars(Math.max(balance(false) - held, 0)),
+      held: decimalDollars(held),
       pending: decimalDollars(balance(true)),
       lastDebit: dashed(account.last_debit_on),
     },
@@ -168,6 +164,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     holds: holds.map((hold) => ({
       transaction: hold.id,
       placed: dashed(dayOf(fromStored(hold.occurred_at))),
+      expires: dashed(hold.expires_at && fromStored(hold.expires_at, ZONE).toFormat("yyyyMMddHHmmss")),
       amount: decimalDollars(hold.amount),
     })),
     claims: claims.map((claim) => ({

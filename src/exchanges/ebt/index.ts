@@ -69,5 +69,6 @@ export const ebt: Exchange = {
     roles: ["state"],
     load: async () => (await import("./lookup.js")).lookup,
   },
+  afterMigrations: async (...args) => (await import("./books/holds.js")).dateOlderHolds(...args),
   migrations: async () => (await import("./books/migrations.js")).migrations,
 };

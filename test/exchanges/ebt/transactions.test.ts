@@ -37,7 +37,7 @@ const CODES = [
   ["1001", [], "add"],
   ["1002", [PENDING], "subtract"],
   ["1003", [], "subtract"],
-  ["1004", [HOLD], "N/A"],
+  ["1004", [], "N/A"],
   ["1008", [HOLD], "N/A"],
 ];
 

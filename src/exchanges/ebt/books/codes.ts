@@ -1,11 +1,14 @@
 // The transaction codes of the Daily Activity file, with the effects that the specification's table gives them.
 // The names of the adjustments and voids are from the retailer's side: a "debit adjustment" credits the cardholder.
 
+/** C adds to the liability, and D subtracts. */
+export type Effect = "C" | "D";
+
 export interface TransactionCode {
   title: string;
-  action: "debit" | "credit" | "undo" | "hold" | "settle" | "release" | "fund" | "cancel";
-  /** C adds to the liability, and D subtracts. Holds have neither, and are not in the activity file. */
-  effect?: "C" | "D";
+  action: "debit" | "expunge" | "credit" | "hold" | "settle" | "release" | "fund" | "cancel";
+  /** Holds have none, and are not in the activity file. */
+  effect?: Effect;
   /** Money moves between the state and a retailer. */
   settles?: boolean;
   /** The cardholder is there with the card, so it must work and have access. */
@@ -14,14 +17,15 @@ export interface TransactionCode {
   isActivity?: boolean;
   /** The codes that `original_id` may point to. */
   originals?: string[];
+  needsOriginal?: boolean;
   /** It undoes all that is left of its original. */
   isVoid?: boolean;
 }
 
-export const PURCHASES = ["0601", "0619", "1003"];
+const PURCHASES = ["0601", "0619", "1003"];
 const RETURNS = ["0609", "0638"];
 export const EXPUNGEMENT = "0617";
-export const HOLDS = ["0618", "0636"];
+const HOLDS = ["0618", "0636"];
 
 export const TRANSACTION_CODES: Record<string, TransactionCode | undefined> = {
   "0601": { title: "Purchase", action: "debit", effect: "D", settles: true, needsCard: true, isActivity: true },
@@ -34,8 +38,16 @@ export const TRANSACTION_CODES: Record<string, TransactionCode | undefined> = {
     settles: true,
     originals: [...PURCHASES, ...RETURNS],
   },
-  "0616": { title: "Void last debit", action: "undo", effect: "D", settles: true, originals: RETURNS, isVoid: true },
-  "0617": { title: "Expungement", action: "debit", effect: "D" },
+  "0616": {
+    title: "Void last debit",
+    action: "debit",
+    effect: "D",
+    needsOriginal: true,
+    settles: true,
+    originals: RETURNS,
+    isVoid: true,
+  },
+  "0617": { title: "Expungement", action: "expunge", effect: "D" },
   "0618": { title: "Voucher purchase authorization", action: "hold", needsCard: true },
   "0619": {
     title: "Voucher purchase settlement",
@@ -45,11 +57,33 @@ export const TRANSACTION_CODES: Record<string, TransactionCode | undefined> = {
     isActivity: true,
     originals: HOLDS,
   },
-  "0620": { title: "Void last credit", action: "undo", effect: "C", settles: true, originals: PURCHASES, isVoid: true },
+  "0620": {
+    title: "Void last credit",
+    action: "credit",
+    effect: "C",
+    needsOriginal: true,
+    settles: true,
+    originals: PURCHASES,
+    isVoid: true,
+  },
   "0621": { title: "Repayment, administrative", action: "debit", effect: "D" },
   "0623": { title: "Repayment, batch", action: "debit", effect: "D" },
-  "0624": { title: "Purchase reversal", action: "undo", effect: "C", settles: true, originals: PURCHASES },
-  "0625": { title: "Return reversal", action: "undo", effect: "D", settles: true, originals: RETURNS },
+  "0624": {
+    title: "Purchase reversal",
+    action: "credit",
+    effect: "C",
+    needsOriginal: true,
+    settles: true,
+    originals: PURCHASES,
+  },
+  "0625": {
+    title: "Return reversal",
+    action: "debit",
+    effect: "D",
+    needsOriginal: true,
+    settles: true,
+    originals: RETURNS,
+  },
   "0636": { title: "VRU voucher purchase authorization", action: "hold", needsCard: true },
   "0638": {
     title: "Voucher return",
@@ -70,11 +104,17 @@ export const TRANSACTION_CODES: Record<string, TransactionCode | undefined> = {
     isActivity: true,
     originals: HOLDS,
   },
-  "1004": { title: "Voucher return authorization expired", action: "release", originals: HOLDS },
-  "1008": { title: "Voucher purchase authorization expired", action: "release", originals: HOLDS },
+  // The table has no code that authorizes a return, so no hold is of this kind.
+  "1004": { title: "Voucher return authorization expired", action: "release", originals: [] },
+  "1008": { title: "Voucher purchase authorization expired", action: "release", needsOriginal: true, originals: HOLDS },
 };
 
 export const SETTLING_CODES = Object.keys(TRANSACTION_CODES).filter((code) => TRANSACTION_CODES[code]?.settles);
+
+/** A claim disputes money that has left or reached a cardholder: not a hold, and not the state's funding. */
+export function isClaimable(code: string): boolean {
+  return ["debit", "expunge", "credit", "settle"].includes(TRANSACTION_CODES[code]?.action ?? "");
+}
 
 /** The most that the seven digits of an amount or a balance hold. */
 export const MAX_CENTS = 9_999_999;

@@ -1,5 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
+import { fromStored, stored } from "../../../schedule/clock.js";
 import { insertRows, isAmongOwned, unplanned } from "../../../store/bulk.js";
 import { reserveNumbers } from "../../../store/counters.js";
 import { WriteBehind } from "../../../store/write-behind.js";
@@ -7,8 +8,9 @@ import { sumOf } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
 import { EXPUNGEMENT } from "./codes.js";
 import { dayOf, latestDay } from "./days.js";
+import { Holds } from "./holds.js";
 import { SettlementDays } from "./settlement.js";
-import { tablesOf, type BenefitRow, type CaseRow, type LedgerRow, type UnreportedExpungementRow } from "./tables.js";
+import { tablesOf, type BenefitRow, type LedgerRow, type UnreportedExpungementRow } from "./tables.js";
 
 /** The cause of a set of ledger entries. */
 export interface Movement {
@@ -39,19 +41,23 @@ export interface Share {
  * `post` is the only way that a balance changes, so each balance is the sum of its entries and is never negative.
  */
 export class Ledger {
+  /** As stored. */
+  readonly now: string;
+  readonly today: string;
+  holds = new Holds();
   private readonly byDocument = new Map<string, BenefitRow>();
   private readonly byCase = new Map<string, BenefitRow[]>();
   private readonly changed = new Set<BenefitRow>();
   /** Not yet in the store. A plain insert costs far less than one that may replace. */
   private readonly funded = new Set<BenefitRow>();
   private entries: LedgerRow[] = [];
-  private readonly today: string;
 
   private constructor(
     private readonly commit: Commit,
     private readonly client: string,
     private readonly days: SettlementDays,
   ) {
+    this.now = stored(commit.now);
     this.today = dayOf(commit.now);
   }
 
@@ -59,7 +65,7 @@ export class Ledger {
     return new Ledger(commit, client, await SettlementDays.of(commit, client));
   }
 
-  /** Loads the named documents, and every benefit of the named cases. */
+  /** Loads the named documents, and every benefit and hold of the named cases. */
   async load({
     documentIds = [],
     caseNumbers = [],
@@ -72,6 +78,7 @@ export class Ledger {
     const named = (await this.mayHaveAny(documentIds)) ? await this.stored("document_id", documentIds) : [];
     const ofCases = await this.stored("case_number", caseNumbers);
     for (const benefit of [...named, ...ofCases]) if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
+    this.holds = await Holds.load(this.commit.db, this.client, caseNumbers);
   }
 
   save(): Promise<void> {
@@ -119,11 +126,33 @@ export class Ledger {
     return this.benefitsOf(caseNumber).filter((benefit) => benefit.balance > 0 && benefit.available_on <= day);
   }
 
-  spendable(account: CaseRow, day: string): number {
-    return sumOf(this.available(account.case_number, day), (benefit) => benefit.balance) - account.held;
+  /** The last to have become available by a day, with or without money. */
+  newestOn(caseNumber: string, day: string): BenefitRow | undefined {
+    return this.benefitsOf(caseNumber).findLast(
+      (benefit) => benefit.available_on <= day && benefit.status !== "cancelled",
+    );
   }
 
-  fund({ caseNumber, documentId, amount, availableOn, month, county }: NewBenefit, movement: Movement): void {
+  /** Held money included. */
+  balanceOn(caseNumber: string, day: string): number {
+    return sumOf(this.available(caseNumber, day), (benefit) => benefit.balance);
+  }
+
+  /** What a debit of today or an earlier day may take: money that was free on that day, and is still free now. */
+  spendable(caseNumber: string, day: string): number {
+    const holds = this.holds.liveAt(caseNumber, this.now);
+    const heldThen = sumOf(holds, (hold) => (dayOf(fromStored(hold.occurred_at)) <= day ? hold.amount : 0));
+    const freeNow = this.balanceOn(caseNumber, this.today) - sumOf(holds, (hold) => hold.amount);
+    return Math.max(Math.min(this.balanceOn(caseNumber, day) - heldThen, freeNow), 0);
+  }
+
+  fund(benefit: NewBenefit, movement: Movement): void {
+    this.addBenefit(benefit, movement);
+    this.post([{ documentId: benefit.documentId, change: benefit.amount }], movement);
+  }
+
+  /** Without money yet. */
+  addBenefit({ caseNumber, documentId, amount, availableOn, month, county }: NewBenefit, movement: Movement): void {
     const benefit: BenefitRow = {
       client: this.client,
       document_id: documentId,
@@ -141,7 +170,6 @@ export class Ledger {
     };
     this.add(benefit);
     this.funded.add(benefit);
-    this.post([{ documentId, change: amount }], movement);
   }
 
   /** Takes all that is left of a benefit, and gives that amount. */
@@ -153,19 +181,23 @@ export class Ledger {
     return balance;
   }
 
-  /** Takes from the oldest available benefits, after any that `preferred` names. */
-  debit(caseNumber: string, amount: number, day: string, movement: Movement, preferred: string[] = []): Share[] {
+  debit(caseNumber: string, amount: number, day: string, movement: Movement): Share[] {
+    return this.post(this.sharesOfDebit(caseNumber, amount, day), movement);
+  }
+
+  /** From the oldest available benefits, after any that `preferred` names. */
+  sharesOfDebit(caseNumber: string, amount: number, day: string, preferred: string[] = []): Share[] {
     const isLater = (benefit: BenefitRow): number => Number(!preferred.includes(benefit.document_id));
     const benefits = this.available(caseNumber, day).sort((a, b) => isLater(a) - isLater(b));
-    const shares = takeFrom(
+    const shares = takeUpTo(
       benefits.map(({ document_id, balance }) => ({ documentId: document_id, change: -balance })),
       amount,
     );
-    this.post(shares, movement);
+    if (sizeOf(shares) < amount) throw new Error("More was taken than there is.");
     return shares;
   }
 
-  post(shares: Share[], movement: Movement): void {
+  post(shares: Share[], movement: Movement): Share[] {
     const amount = sizeOf(shares);
     // Rows need not come in the order of their times. A debit that needs a credit of a later day settles with it,
     // or the activity files would show a negative balance in between.
@@ -199,6 +231,7 @@ export class Ledger {
         settles_on: settlesOn,
       });
     }
+    return shares;
   }
 
   /** New document ids tend to run in a series, and then one look at its span stands for a look at each. */
@@ -256,8 +289,8 @@ function expungementsByHand(entries: LedgerRow[]): UnreportedExpungementRow[] {
     }));
 }
 
-/** Takes an amount out of shares in their order. Gives the parts taken, each with its share's sign. */
-export function takeFrom(shares: Share[], amount: number): Share[] {
+/** Takes an amount, or all there is, out of shares in their order. Gives the parts taken, each with its share's sign. */
+export function takeUpTo(shares: Share[], amount: number): Share[] {
   const taken: Share[] = [];
   let left = amount;
   for (const { documentId, change } of shares) {
@@ -265,7 +298,6 @@ export function takeFrom(shares: Share[], amount: number): Share[] {
     if (part > 0) taken.push({ documentId, change: Math.sign(change) * part });
     left -= part;
   }
-  if (left > 0) throw new Error("More was taken than there is.");
   return taken;
 }
 

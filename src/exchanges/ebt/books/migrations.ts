@@ -209,6 +209,13 @@ export const migrations: Record<string, Migration> = {
         .execute();
     },
   },
+  "ebt-005": {
+    async up(db: Kysely<unknown>) {
+      await db.schema.alterTable("ebt_transactions").addColumn("expires_at", "text").execute();
+      await sql`create index ebt_open_holds on ebt_transactions (client, case_number)
+        where code in ('0618', '0636') and open_shares <> '[]'`.execute(db);
+    },
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

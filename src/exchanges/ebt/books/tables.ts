@@ -13,7 +13,7 @@ export interface CaseRow {
   /** Both are null except for a disaster case. */
   event_id: string | null;
   household_size: number | null;
-  /** Cents that open vouchers keep from being spent. */
+  /** Only the first release reads it. See `Holds`. */
   held: number;
   /** The day of the last debit that a cardholder made. */
   last_debit_on: string | null;
@@ -115,8 +115,10 @@ export interface TransactionRow {
   fns_number: string;
   /** The rest of the `Merchant`, sealed: it tells where somebody shops. */
   merchant: Uint8Array;
-  /** What has not been undone yet, as JSON: `Share[]`. For a voucher's hold, one share with no document. */
+  /** `Share[]` as JSON. Read for a hold alone, where it is `[]` once a row has ended the hold. */
   open_shares: string;
+  /** When a hold expires by itself. Null for other codes, and for a hold of the first release until the upgrade. */
+  expires_at: string | null;
 }
 
 export type ClaimStatus = "N" | "A" | "D" | "H";

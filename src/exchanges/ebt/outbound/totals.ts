@@ -54,19 +54,23 @@ export function issuanceByCounty({
   from,
   to,
 }: Span): Promise<{ county: string; benefits: number; cents: number }[]> {
-  return tablesOf(db)
-    .selectFrom("ebt_benefits")
-    .select((eb) => [
-      "county" as const,
-      eb.fn.countAll<number>().as("benefits"),
-      eb.fn.sum<number>("amount").as("cents"),
-    ])
-    .where("client", "=", client)
-    .where("funded_on", ">=", from)
-    .where("funded_on", "<=", to)
-    .groupBy("county")
-    .orderBy("county")
-    .execute();
+  return (
+    tablesOf(db)
+      .selectFrom("ebt_benefits")
+      .select((eb) => [
+        "county" as const,
+        eb.fn.countAll<number>().as("benefits"),
+        eb.fn.sum<number>("amount").as("cents"),
+      ])
+      .where("client", "=", client)
+      // A benefit that was opened only to take a credit is no issuance.
+      .where("amount", ">", 0)
+      .where("funded_on", ">=", from)
+      .where("funded_on", "<=", to)
+      .groupBy("county")
+      .orderBy("county")
+      .execute()
+  );
 }
 
 export function redemptionsByRetailer({

@@ -5,12 +5,14 @@ import { stored } from "../../../schedule/clock.js";
 import { insertRows, isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { groupBy } from "../../../system/collections.js";
+import { isClaimable } from "../books/codes.js";
 import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf, type ClaimRow, type ClaimStatus, type ClaimStepRow } from "../books/tables.js";
+import { paymentIdOf } from "../books/transactions.js";
 import type { ColumnOf } from "./columns.js";
 import { decline, repeated, type Decline, type Poster, type ProcessorFile } from "./file.js";
-import { Teller } from "./teller.js";
+import { Teller, wrongOriginal } from "./teller.js";
 import {
   amountRules,
   centsOf,
@@ -127,7 +129,8 @@ class ClaimPoster implements Poster<Column> {
     await this.teller.load({
       pans: rows.map((row) => panOf(row.pan)),
       caseNumbers: [...rows, ...claims].map((row) => row.case_number),
-      transactionIds: [...rows, ...claims].map((row) => row.original_id ?? ""),
+      originalIds: [...rows, ...claims].map((row) => row.original_id ?? ""),
+      hasCredits: rows.some((row) => statusOf(row) === "A"),
     });
   }
 
@@ -182,6 +185,7 @@ class ClaimPoster implements Poster<Column> {
     });
     if (!("account" in party)) return party;
     const { account, card, original } = party;
+    if (original && !isClaimable(original.code)) return wrongOriginal(original);
     const reason = row.reason.toUpperCase();
     const claim: ClaimRow = {
       client: this.client,
@@ -206,15 +210,14 @@ class ClaimPoster implements Poster<Column> {
 
   private pay(claim: ClaimRow, row: ClaimInput): Decline | undefined {
     return this.teller.post({
-      // No id of the processor's has a space.
-      id: `claim ${claim.claim_id}`,
+      id: paymentIdOf(claim.claim_id),
+      isClaim: true,
       code: claim.direction === "C" ? "0606" : "0610",
       time: timeOf(row),
       cents: claim.amount,
       pan: this.teller.panOf(claim.pan_hash),
       caseNumber: claim.case_number,
-      // So that a purchase is not paid back twice, by a claim and by a void.
-      originalId: claim.direction === "C" && this.teller.isPurchase(claim.original_id) ? (claim.original_id ?? "") : "",
+      originalId: claim.original_id ?? "",
       documentId: "",
       fnsNumber: claim.fns_number,
       merchant: this.commit.keyring.unseal(claim.merchant) as Merchant,

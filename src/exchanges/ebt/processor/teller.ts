@@ -1,16 +1,18 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
 import { stored } from "../../../schedule/clock.js";
-import { insertRows, isAmongOwned } from "../../../store/bulk.js";
+import { isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { oneOf } from "../../../system/text.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";
 import { whyDead } from "../books/cards.js";
-import { PURCHASES, TRANSACTION_CODES } from "../books/codes.js";
-import { dayOf } from "../books/days.js";
+import { isClaimable, TRANSACTION_CODES } from "../books/codes.js";
+import { expiryOf } from "../books/holds.js";
 import { Ledger, sizeOf, type Share } from "../books/ledger.js";
 import { tablesOf, type CardRow, type CaseRow, type TransactionRow } from "../books/tables.js";
+import { Transactions } from "../books/transactions.js";
+import { periodsOf } from "../settings.js";
 import { ACTIONS } from "./actions.js";
 import { decline, repeated, type Decline } from "./file.js";
 import type { Merchant } from "./values.js";
@@ -25,6 +27,8 @@ export interface Naming {
 export interface Transaction extends Naming {
   id: string;
   code: string;
+  /** It pays a claim, which may name more kinds of original than an adjustment may. */
+  isClaim?: boolean;
   time: DateTime;
   /** Zero stands for the whole of its original, where the code allows that. */
   cents: number;
@@ -44,18 +48,31 @@ export interface Party {
 export interface Needs {
   pans: string[];
   caseNumbers: string[];
-  transactionIds: string[];
+  transactionIds?: string[];
+  originalIds: string[];
   documentIds?: string[];
   /** How many benefits will need a document id. */
   newDocuments?: number;
+  /** A credit to a case without a benefit needs a document id too. */
+  hasCredits: boolean;
+}
+
+/** Without a code, for a claim. */
+export function wrongOriginal(original: TransactionRow, code?: string): Decline {
+  const allowed = TRANSACTION_CODES[code ?? ""]?.originals;
+  const rule = !allowed
+    ? "a claim cannot name a hold, a funding or a cancel. For a hold, name its voucher"
+    : allowed.length > 0
+      ? `that of a ${code} must be a ${oneOf(allowed)}`
+      : `a ${code} ends only a return's authorization, which is never posted. A purchase's hold ends with 1008`;
+  return decline("WRONG_ORIGINAL", "original_id", `The original is a ${original.code}, and ${rule}.`);
 }
 
 /** Posts transactions to the books, each whole or not at all, and each id once. */
 export class Teller {
   private readonly accounts: Accounts;
-  private readonly today: string;
-  private transactions = new Map<string, TransactionRow>();
-  private readonly changed = new Set<TransactionRow>();
+  private readonly transactions: Transactions;
+  private readonly holdDays: number;
   private spareDocumentIds: string[] = [];
 
   private constructor(
@@ -64,26 +81,31 @@ export class Teller {
     private readonly ledger: Ledger,
   ) {
     this.accounts = new Accounts(commit, client);
-    this.today = dayOf(commit.now);
+    this.transactions = new Transactions(commit.db, client);
+    this.holdDays = periodsOf(commit.config, client).holdDays;
   }
 
   static async open(commit: Commit, client: string): Promise<Teller> {
     return new Teller(commit, client, await Ledger.open(commit, client));
   }
 
-  async load({ pans, caseNumbers, transactionIds, documentIds = [], newDocuments = 0 }: Needs): Promise<void> {
-    const { db, keyring } = this.commit;
-    const posted = tablesOf(db).selectFrom("ebt_transactions").selectAll();
-    const withIds = (ids: string[]): Promise<TransactionRow[]> =>
-      posted.where(isAmongOwned(db, ["client", this.client], "id", ids)).execute();
-    const known = await withIds(transactionIds);
-    const older = await withIds(known.flatMap((row) => row.original_id ?? []));
-    this.transactions = new Map([...older, ...known].map((row) => [row.id, row]));
-    await this.accounts.load(
-      [...caseNumbers, ...known.map((row) => row.case_number)],
-      pans.map((pan) => keyring.lookupHash(pan)),
+  async load(needs: Needs): Promise<void> {
+    const { pans, caseNumbers, transactionIds = [], originalIds, documentIds = [], newDocuments = 0 } = needs;
+    const { accounts, ledger } = this;
+    const casesOfPosted = await this.transactions.load(transactionIds, originalIds);
+    await accounts.load(
+      [...new Set([...caseNumbers, ...casesOfPosted])],
+      pans.map((pan) => this.commit.keyring.lookupHash(pan)),
     );
-    await this.ledger.load({ documentIds, caseNumbers: this.accounts.caseNumbers });
+    await ledger.load({ documentIds, caseNumbers: accounts.caseNumbers });
+    const bare = needs.hasCredits
+      ? accounts.caseNumbers.filter((number) => !ledger.newestOn(number, ledger.today))
+      : [];
+    await this.reserveDocumentIds(newDocuments + bare.length, documentIds);
+  }
+
+  private async reserveDocumentIds(newDocuments: number, documentIds: string[]): Promise<void> {
+    const { db } = this.commit;
     this.spareDocumentIds = [];
     while (this.spareDocumentIds.length < newDocuments) {
       const count = newDocuments - this.spareDocumentIds.length;
@@ -103,17 +125,9 @@ export class Teller {
   }
 
   async save(): Promise<void> {
-    const fresh = [...this.changed].filter((row) => row.approval_code === "");
-    let number = await nextSequenceNumber(this.commit.db, "ebt-approvals", fresh.length);
-    for (const row of fresh) row.approval_code = String(((number++ - 1) % 999_999) + 1).padStart(6, "0");
-    await insertRows(tablesOf(this.commit.db), "ebt_transactions", [...this.changed], ["client", "id"]);
-    this.changed.clear();
+    await this.transactions.save();
     await this.accounts.save();
     await this.ledger.save();
-  }
-
-  isPurchase(id: string | null): boolean {
-    return PURCHASES.includes(this.transactions.get(id ?? "")?.code ?? "");
   }
 
   /** Blank where no loaded card has that hash. */
@@ -152,51 +166,42 @@ export class Teller {
     }
     if (!("account" in party)) return party;
     const { account, card, original } = party;
-    if (original && !kind.originals?.includes(original.code)) {
-      return decline(
-        "WRONG_ORIGINAL",
-        "original_id",
-        `The original is a ${original.code}, and that of a ${code} must be a ${oneOf(kind.originals ?? [])}.`,
-      );
-    }
+    if (original && transaction.isClaim && !isClaimable(original.code)) return wrongOriginal(original);
+    if (original && !transaction.isClaim && !kind.originals?.includes(original.code))
+      return wrongOriginal(original, code);
     // A voucher that was authorised is honoured whatever has become of the card since.
     const usesCard = kind.needsCard ?? (kind.action === "settle" && !original);
     const objection = usesCard ? this.cardObjection(card, stored(time)) : undefined;
     if (objection) return objection;
 
-    const movement = this.ledger.movement(code, time, id);
+    const { ledger, accounts, transactions } = this;
+    const movement = ledger.movement(code, time, id);
     const day = movement.loggedAt.slice(0, 8);
-    const open = original ? (JSON.parse(original.open_shares) as Share[]) : [];
-    const documentId = transaction.documentId || (kind.action === "fund" ? (this.spareDocumentIds.shift() ?? "") : "");
-    const { ledger, accounts } = this;
+    const judged = time > this.commit.now ? { at: ledger.now, day: ledger.today } : { at: stored(time), day };
     const result = ACTIONS[kind.action]({
       ...transaction,
-      documentId,
+      ...judged,
       kind,
       account,
-      day,
-      today: this.today,
+      original,
       movement,
-      open,
-      hasOriginal: !!original,
       ledger,
-      accounts,
+      transactions,
+      newDocumentId: () => this.newDocumentId(),
     });
     if ("code" in result) return result;
 
-    if (original && result.stillOpen)
-      this.changed.add(Object.assign(original, { open_shares: JSON.stringify(result.stillOpen) }));
-    // Undoing a return makes its purchase returnable again.
-    const purchase = result.undone && this.transactions.get(original?.original_id ?? "");
-    if (purchase && kind.effect === "D") {
-      const reopened = [...(JSON.parse(purchase.open_shares) as Share[]), ...(result.undone ?? [])];
-      this.changed.add(Object.assign(purchase, { open_shares: JSON.stringify(reopened) }));
-    }
     if (usesCard && card) accounts.noteUse(card, stored(time));
     if (kind.isActivity && day >= (account.last_debit_on ?? ""))
       accounts.changeCase(account, { last_debit_on: day, dormant_on: null });
-    this.record(transaction, party, result.shares);
+    this.record(transaction, party, result);
     return undefined;
+  }
+
+  private newDocumentId(): string {
+    const id = this.spareDocumentIds.shift();
+    if (!id) throw new Error("A benefit needed a document id that was not reserved.");
+    return id;
   }
 
   private fingerprintOf({
@@ -224,6 +229,7 @@ export class Teller {
 
   private record(transaction: Transaction, { account, card, original }: Party, shares: Share[]): void {
     const { id, code, time, fnsNumber, merchant } = transaction;
+    const isHold = TRANSACTION_CODES[code]?.action === "hold";
     const row: TransactionRow = {
       client: this.client,
       id,
@@ -241,8 +247,9 @@ export class Teller {
       merchant:
         fnsNumber || merchant.merchantName || !original ? this.commit.keyring.seal(merchant) : original.merchant,
       open_shares: JSON.stringify(shares),
+      expires_at: isHold ? expiryOf(time, this.holdDays) : null,
     };
-    this.transactions.set(id, row);
-    this.changed.add(row);
+    this.transactions.add(row, shares);
+    if (isHold) this.ledger.holds.place(row);
   }
 }

@@ -53,7 +53,7 @@ const rules: Rule<TransactionRow>[] = [
     [requiredRule("pan", "Name the card. For an administrative code, case_number or original_id will do.")],
   ),
   ...onlyWhere<TransactionRow>(
-    (row) => ["undo", "release"].includes(kindOf(row)?.action ?? ""),
+    (row) => kindOf(row)?.needsOriginal ?? false,
     [requiredRule("original_id", "Name the transaction that this one undoes.")],
   ),
   ...whereFilled<TransactionRow>([
@@ -110,9 +110,11 @@ export const transactionFile: ProcessorFile<Column> = {
         teller.load({
           pans: rows.map((row) => panOf(row.pan)),
           caseNumbers: rows.map((row) => row.case_number),
-          transactionIds: rows.flatMap((row) => [row.id, row.original_id]),
+          transactionIds: rows.map((row) => row.id),
+          originalIds: rows.map((row) => row.original_id),
           documentIds: rows.map((row) => row.document_id),
           newDocuments: rows.filter((row) => kindOf(row)?.action === "fund" && row.document_id === "").length,
+          hasCredits: rows.some((row) => kindOf(row)?.action === "credit"),
         }),
       post: (row) =>
         teller.post({
