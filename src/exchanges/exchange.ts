@@ -12,7 +12,7 @@ import type { Framing } from "../records/lines.js";
 import type { Schedule } from "../schedule/cutoffs.js";
 import type { SealedColumn } from "../store/migrations.js";
 import type { Spool } from "../store/spool.js";
-import type { Db } from "../store/tables.js";
+import type { Db, FileRow } from "../store/tables.js";
 import type { Bytes, Source } from "../system/bytes.js";
 import type { LookupEntry } from "./lookup.js";
 
@@ -34,6 +34,7 @@ export interface Exchange {
   /** For the rotation of the site's key. */
   sealed?: SealedColumn[];
   lookup?: LookupEntry;
+  cancelledOutputs?: () => Promise<CancelledOutputs>;
   retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;
   /** The part of an upgrade that needs the settings or the clock. It runs whenever the store is opened for work. */
@@ -45,6 +46,14 @@ export interface Retention {
   erase(db: Db, before: string): Promise<void>;
   /** The ids of arrivals whose content must stay, however old. */
   stillNeeded?(db: Db): Promise<string[]>;
+}
+
+/** For an exchange whose own tables say that something has been sent. Each runs in the transaction that changes the file. */
+export interface CancelledOutputs {
+  /** Gives a sentence on what that changed, for the operator. */
+  cancelled(commit: Commit, output: FileRow): Promise<string | undefined>;
+  /** A cancelled output is resent, or turns out to have been delivered. */
+  sentAfterAll(db: Db, output: FileRow, now: DateTime): Promise<void>;
 }
 
 export interface Role {
@@ -74,6 +83,8 @@ export interface Folder {
   rights: Right[];
   /** Present where the partner sends files. */
   inbox?: Inbox;
+  /** The exchange's own mail about an output that is sent here again. */
+  resentNotice?: (fileName: string) => Notice;
   /** What goes here is kept for look-up, and is never pushed. */
   staysOnHub?: boolean;
 }

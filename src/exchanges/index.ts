@@ -5,7 +5,7 @@ import type { Commit } from "../outbox/commit.js";
 import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
-import type { Exchange, Folder, Format, Role } from "./exchange.js";
+import type { CancelledOutputs, Exchange, Folder, Format, Role } from "./exchange.js";
 import { feed } from "./feeds/index.js";
 
 export const exchanges: Exchange[] = [e4641, edits, ebt, feed];
@@ -43,6 +43,10 @@ export async function beforeChange(commit: Commit, partner: Partner): Promise<vo
 /** Folder names match in any letter case, as the specifications themselves vary. */
 export function folderOf(partner: Partner, name: string): Folder | undefined {
   return roleOf(partner).folders.find((folder) => folder.name.toLowerCase() === name.toLowerCase());
+}
+
+export async function cancelledOutputsOf(exchange: string | null): Promise<CancelledOutputs | undefined> {
+  return exchanges.find(({ name }) => name === exchange)?.cancelledOutputs?.();
 }
 
 export async function exchangeMigrations(): Promise<Record<string, Migration>> {

@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import { basename } from "node:path";
 import { DateTime } from "luxon";
 import type { HubContext } from "../daemon/context.js";
-import { roleOf } from "../exchanges/index.js";
+import { cancelledOutputsOf, roleOf } from "../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../intake/trigger.js";
 import { fromStored, stored } from "../schedule/clock.js";
@@ -97,6 +97,7 @@ async function recordDelivery(
   await announceFile(db, config, { ...file, ...delivered }, now);
 
   if (file.status === "cancelled") {
+    await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, now);
     const detail = `${name} was on its way to ${file.partner}, and has been delivered`;
     await noteOnTimeline(db, { file_id: fileId, event: "Cancelled too late", detail, staff_only: 1 }, now);
     await mailOperators(db, config, { subject: "a cancel came too late", text: `${detail}. Its id is ${fileId}.` });

@@ -2,6 +2,7 @@
 // uploaded is cleared away in the row's own turn, so that nothing is removed from under a delivery.
 import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
+import { cancelledOutputsOf } from "../exchanges/index.js";
 import type { Commit } from "../outbox/commit.js";
 import { mailboxLane } from "../outbox/delivery.js";
 import { isPresent, owedTo, stagedPathOf, stageOf, type Owed } from "../outbox/owed.js";
@@ -34,15 +35,16 @@ async function cancelOne(commit: Commit, id: string, actor: string): Promise<str
   }
   if (await hasArrived(commit, owed.delivery))
     throw new UserError(`It is too late to cancel ${what}: it has gone to ${file.partner}.`);
-  await giveUp(commit, owed, actor);
-  return `Cancelled ${what}, the file ${file.name}. ${doubtOf(owed.delivery, file)}.`;
+  const effect = await giveUp(commit, owed, actor);
+  return `Cancelled ${what}, the file ${file.name}. ${doubtOf(owed.delivery, file)}.${effect}`;
 }
 
 async function cancelAll(commit: Commit, partnerId: string, actor: string): Promise<string> {
   const cancelled: Owed[] = [];
+  let effects = "";
   for (const owed of await lockOwed(commit.db, partnerId)) {
     if (await hasArrived(commit, owed.delivery)) continue;
-    await giveUp(commit, owed, actor);
+    effects += await giveUp(commit, owed, actor);
     cancelled.push(owed.delivery);
   }
   if (cancelled.length === 0) throw new UserError(`Nothing is owed to a partner "${partnerId}".`);
@@ -50,7 +52,7 @@ async function cancelAll(commit: Commit, partnerId: string, actor: string): Prom
   const doubts = cancelled
     .filter((delivery) => mayBeHandedOver(stageOf(delivery)))
     .map(({ fileId }) => ` The push of ${fileId} was near its end, so ${partnerId} may have it.`);
-  return `Cancelled ${plural(cancelled.length - markers, "output")} and ${plural(markers, "marker")} for ${partnerId}.${doubts.join("")}`;
+  return `Cancelled ${plural(cancelled.length - markers, "output")} and ${plural(markers, "marker")} for ${partnerId}.${doubts.join("")}${effects}`;
 }
 
 /** On PostgreSQL, the rows stay as they are read until the commit. */
@@ -65,11 +67,13 @@ async function hasArrived({ paths }: Commit, delivery: Owed): Promise<boolean> {
   return delivery.staged && stageOf(delivery) === undefined && !(await isPresent(stagedPathOf(paths, delivery)));
 }
 
+/** Gives what the file's exchange has to add to the operator's message. */
 async function giveUp(
-  { db, config, now }: Commit,
+  commit: Commit,
   { position, delivery }: { position: number; delivery: Owed },
   actor: string,
-): Promise<void> {
+): Promise<string> {
+  const { db, config, now } = commit;
   const file = await db.selectFrom("files").selectAll().where("id", "=", delivery.fileId).executeTakeFirstOrThrow();
   const lane = db.selectFrom("outbox").select("position").where("lane", "=", mailboxLane(file.partner));
   const isFirst = !(await lane.where("position", "<", position).limit(1).executeTakeFirst());
@@ -88,11 +92,15 @@ async function giveUp(
   const event = delivery.kind === "marker" ? "Marker cancelled" : "Cancel requested";
   const detail = `By ${actor}. ${doubtOf(delivery, file)}`;
   await noteOnTimeline(db, { file_id: file.id, event, detail, staff_only: 1 }, now);
-  if (delivery.kind === "marker") return;
+  if (delivery.kind === "marker") return "";
   const unconfirmed = Number(mayBeHandedOver(stageOf(delivery)));
   const ending = { status: "cancelled", finished_at: stored(now), unconfirmed } as const;
   await db.updateTable("files").set(ending).where("id", "=", file.id).execute();
   await announceFile(db, config, { ...file, ...ending }, now);
+  const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, { ...file, ...ending });
+  if (!effect) return "";
+  await noteOnTimeline(db, { file_id: file.id, event: "Taken back", detail: effect, staff_only: 1 }, now);
+  return ` ${effect}`;
 }
 
 function doubtOf(delivery: Owed, { partner }: FileRow): string {

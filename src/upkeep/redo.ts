@@ -4,6 +4,7 @@ import { beforeChange } from "../exchanges/index.js";
 import type { Commit } from "../outbox/commit.js";
 import { enqueue, mailboxLane, type Forwarding } from "../outbox/delivery.js";
 import { owedTo } from "../outbox/owed.js";
+import { cancelledOutputsOf, folderOf } from "../exchanges/index.js";
 import { fileReady } from "../outbox/notice.js";
 import { noteOnTimeline } from "../outbox/file-events.js";
 import { stored } from "../schedule/clock.js";
@@ -130,12 +131,14 @@ export const resend: Action = async (commit, input, actor) => {
     .set({ status: "waiting", finished_at: null, dismissed_at: null, unconfirmed: 0 })
     .where("id", "=", id)
     .execute();
+  if (file.status === "cancelled") await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, commit.now);
+  const receiver = commit.config.partners.get(partner);
   await enqueue(db, mailboxLane(partner), {
     kind: "file",
     fileId: id,
     name,
     staged: false,
-    notice: fileReady,
+    notice: (receiver && folderOf(receiver, file.folder)?.resentNotice?.(name)) ?? fileReady,
     original: forwarding?.original,
   });
   await noteEnding(commit, file, "Sent again", actor);

@@ -95,7 +95,10 @@ describeWith(
       expect(xml.toString()).toContain("<zip>07033</zip>");
       expect((await fetch("ssa", "requests/*"))[0].content).toEqual(xml);
       expect(mailsTo("first-bank")).toMatchObject([
-        { subject: "Notice of e4641 Request File Availability", text: `Request File ${file.name} is now available.` },
+        {
+          subject: "Notice of e4641 Request File Availability",
+          text: `Request File ${/^SSA-(\d+_\d{17})\.pgp$/.exec(file.name)[1]} is now available.`,
+        },
       ]);
     });
 

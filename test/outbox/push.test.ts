@@ -38,7 +38,9 @@ async function expectOneWholeFile(site, requests) {
   expect([name, others]).toEqual([expect.stringMatching(/^SSA-1_\d{17}\.aes$/), []]);
   expect((await decrypted(content)).match(/<request /g)).toHaveLength(requests);
   expect(site.list("first-bank", "requests")).toEqual([]);
-  expect(await mailsTo(site, "first-bank")).toMatchObject([{ text: `Request File ${name} is now available.` }]);
+  expect(await mailsTo(site, "first-bank")).toMatchObject([
+    { text: `Request File ${/1_\d{17}/.exec(name)[0]} is now available.` },
+  ]);
 }
 
 describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {

@@ -1,7 +1,7 @@
 import { columnsNamed } from "../../records/table.js";
 import { excerptsOfTable, excerptsOfXml } from "../excerpts.js";
 import { FETCHES, onlyFile, SENDS, type Exchange } from "../exchange.js";
-import { responseFileNotice } from "./mail.js";
+import { requestFileNotice, responseFileNotice } from "./mail.js";
 import { FILE_ERROR } from "./codes.js";
 import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "./request.js";
 import { agencySettings, institutionSettings, siteSettings, ZONE } from "./settings.js";
@@ -20,7 +20,7 @@ export const e4641: Exchange = {
       name: "institution",
       settings: institutionSettings,
       folders: [
-        { name: "requests", rights: FETCHES },
+        { name: "requests", rights: FETCHES, resentNotice: requestFileNotice },
         {
           name: "responses",
           rights: SENDS,
@@ -118,6 +118,7 @@ export const e4641: Exchange = {
     "e4641-exception-open": async () => (await import("./lifecycle/actions.js")).startException,
     "e4641-exception-step": async () => (await import("./lifecycle/actions.js")).stepException,
   },
+  cancelledOutputs: async () => (await import("./lifecycle/cancelled-files.js")).cancelledRequestFiles,
   sequences: ["e4641-batches", "e4641-request-ids"],
   sealed: [
     { table: "e4641_requests", key: ["institution", "request_id"], column: "details" },

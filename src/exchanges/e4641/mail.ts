@@ -1,10 +1,13 @@
 // The subjects and sentences of sections 4.1.1 and 5.1.1, which banks' mail rules match.
-import { FILE_NAME, type Notice } from "../../outbox/notice.js";
+import type { Notice } from "../../outbox/notice.js";
 
-export const REQUEST_FILE_NOTICE: Notice = {
-  subject: "Notice of e4641 Request File Availability",
-  text: `Request File ${FILE_NAME} is now available.`,
-};
+/** It names the file by `<batch id>_<timestamp>` alone. */
+export function requestFileNotice(fileName: string): Notice {
+  return {
+    subject: "Notice of e4641 Request File Availability",
+    text: `Request File ${fileName.replace(/^SSA-|\..*$/g, "")} is now available.`,
+  };
+}
 
 export function responseFileNotice(fileName: string, processed: boolean): Notice {
   return {

@@ -5,7 +5,7 @@ import { stored } from "../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { chunksOf, groupBy } from "../../system/collections.js";
-import { REQUEST_FILE_NOTICE } from "./mail.js";
+import { requestFileNotice } from "./mail.js";
 import { writeRequest } from "./request-xml.js";
 import { submittedOn, type AssetRequest } from "./request.js";
 import { firstDayOf, siteSettingsOf, ZONE } from "./settings.js";
@@ -64,7 +64,12 @@ async function sendRequestFile(commit: Commit, institution: Partner, requests: W
     return { folder: "requests", format: "e4641-request", records: some.length, content };
   };
 
-  const fileId = await commit.send({ partner: institution, name, ...fileOf(requests), notice: REQUEST_FILE_NOTICE });
+  const fileId = await commit.send({
+    partner: institution,
+    name,
+    ...fileOf(requests),
+    notice: requestFileNotice(name),
+  });
   for (const chunk of chunksOf(requests, KEYS_PER_QUERY)) {
     await tablesOf(commit.db)
       .updateTable("e4641_requests")

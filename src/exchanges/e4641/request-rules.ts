@@ -1,9 +1,10 @@
-import { parseDate, parseMonth } from "../../records/dates.js";
+import { addMonths, parseDate, parseMonth } from "../../records/dates.js";
 import type { Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
 import { parseFlag, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../records/typed-values.js";
 import { NOT_XML_CHARACTER } from "../../records/xml-writer.js";
 import { isLongerThan } from "../../system/text.js";
+import type { Months } from "./months.js";
 import { MAX_REQUEST_ID, REQUEST_COLUMNS, type RequestColumn, type RequestRow } from "./request.js";
 
 const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
@@ -93,6 +94,24 @@ const requestRules: Rule<RequestRow>[] = [
   ]),
 ];
 
-export function checkRequest(row: RequestRow, line: number): Finding[] {
-  return checkValues(row, requestRules, { line, isPersonal: (field) => !IMPERSONAL.includes(field) });
+/** A bank would answer No Accounts Found to months that have yet to come. The end may run ahead, as to the year's end. */
+function futureRules({ end: nextMonth }: Months): Rule<RequestRow>[] {
+  const lastEnd = addMonths(nextMonth, 11);
+  const [which, fix] = ["has yet to come", "Check its year."];
+  return [
+    { code, field: "start", fails: ({ start }) => (parseMonth(start) ?? "") > nextMonth, which, fix },
+    { code, field: "end", fails: ({ end }) => (parseMonth(end) ?? "") > lastEnd, which: "is over a year ahead", fix },
+    {
+      code,
+      field: "submitted",
+      fails: ({ submitted }) => submitted !== "" && (parseDate(submitted)?.slice(0, 6) ?? "") > nextMonth,
+      which,
+      fix,
+    },
+  ];
+}
+
+export function requestCheck(possible: Months): (row: RequestRow, line: number) => Finding[] {
+  const rules = [...requestRules, ...futureRules(possible)];
+  return (row, line) => checkValues(row, rules, { line, isPersonal: (field) => !IMPERSONAL.includes(field) });
 }

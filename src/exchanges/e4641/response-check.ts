@@ -3,6 +3,7 @@ import { isError, judged, rejectedWhole, type Finding } from "../../records/find
 import type { Source } from "../../system/bytes.js";
 import { plural } from "../../system/text.js";
 import type { Checked, CheckOptions } from "../exchange.js";
+import { possibleMonths, type Months } from "./months.js";
 import { requireRequestFile } from "./request-file.js";
 import { adviseOn } from "./response-advice.js";
 import { RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
@@ -19,6 +20,7 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
     }
   }
   const file = new ResponseFile(source, options);
+  const possible = possibleMonths(options.now);
   const ignored: Finding[] = [];
   const advice: Finding[] = [];
   let rejected = 0;
@@ -28,7 +30,7 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
       if (!options.requests && !requests.has(response.requestId))
         requests.set(response.requestId, { responded: false });
       const request = requests.get(response.requestId);
-      const faults = judgeResponse(response, request);
+      const faults = judgeResponse(response, request, possible);
       for (const fault of faults) ignored.push(fault);
       if (faults.length > 0) rejected++;
       else if (request && options.requests) for (const finding of adviseOn(response, request)) advice.push(finding);
@@ -41,8 +43,8 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
 }
 
 /** Gives why the hub would ignore a response. One that it would accept answers its request. */
-export function judgeResponse(response: Response, request: OpenRequest | undefined): Finding[] {
-  const faults = [...reconcile(summaryOf(response), request), ...checkResponse(response)];
+export function judgeResponse(response: Response, request: OpenRequest | undefined, possible: Months): Finding[] {
+  const faults = [...reconcile(summaryOf(response), request, possible), ...checkResponse(response, possible)];
   if (request && faults.length === 0) request.responded = true;
   return faults;
 }

@@ -6,6 +6,7 @@ import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
 import type { Spool } from "../../store/spool.js";
 import { chunksOf, groupBy, sumOf } from "../../system/collections.js";
 import { onlyFile, type Arrival, type Handler } from "../exchange.js";
+import { possibleMonths } from "./months.js";
 import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
 import { isInRange, reconcile, type OpenRequest } from "./response-rules.js";
 import {
@@ -34,8 +35,9 @@ interface Owed {
 
 export const responseHandler: Handler = {
   async read(arrival, files, context) {
-    const file = new ResponseFile(onlyFile(files), { limits: context.config.limits, strict: arrival.partner.strict });
-    const staged = await stageResponses(file, arrival.partner.id, context);
+    const { partner, receivedAt: now } = arrival;
+    const file = new ResponseFile(onlyFile(files), { limits: context.config.limits, strict: partner.strict });
+    const staged = await stageResponses(file, { institution: partner.id, possible: possibleMonths(now) }, context);
     if (file.findings.some(isError)) return (commit) => reject(commit, file.findings, file.count);
 
     return async (commit) => {
@@ -60,7 +62,7 @@ async function applyResponses(commit: Commit, arrival: Arrival, staged: StagedFi
   try {
     for await (const batch of staged.responses.batches()) {
       for (const chunk of chunksOf(batch, KEYS_PER_QUERY)) {
-        const accepted = await accept(commit, arrival.partner.id, chunk);
+        const accepted = await accept(commit, arrival, chunk);
         if (accepted.length > 0) await store(commit, arrival, accepted, results);
         for (const [agency, own] of groupBy(accepted, ({ agency }) => agency)) {
           const { places, count } = owed.get(agency) ?? { places: commit.spool<ResultPlace>(), count: 0 };
@@ -76,17 +78,18 @@ async function applyResponses(commit: Commit, arrival: Arrival, staged: StagedFi
 }
 
 /** A response that is ignored changes nothing, so its request stays open for a correction. */
-async function accept(commit: Commit, institution: string, responses: StagedResponse[]): Promise<Accepted[]> {
+async function accept(commit: Commit, arrival: Arrival, responses: StagedResponse[]): Promise<Accepted[]> {
+  const possible = possibleMonths(arrival.receivedAt);
   const requests = await sentRequests(
     commit,
-    institution,
+    arrival.partner.id,
     responses.map(({ requestId }) => requestId),
   );
   const accepted: Accepted[] = [];
   const reported: Finding[][] = [];
   for (const response of responses) {
     const request = requests.get(response.requestId);
-    const findings = [...reconcile(response, request), ...response.faults];
+    const findings = [...reconcile(response, request, possible), ...response.faults];
     reported.push(findings);
     if (!request || findings.length > 0) continue;
     request.responded = true;
@@ -134,7 +137,7 @@ async function sentRequests(
     .select(["request_id", "agency", "state", "responded_at", "start_month", "end_month"])
     .where("institution", "=", institution)
     .where("request_id", "in", ids)
-    .where("sent_at", "is not", null)
+    .where("first_sent_at", "is not", null)
     .execute();
   return new Map(
     rows.map((row) => [

@@ -4,6 +4,7 @@ import { shown, type Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
 import { isLongerThan, oneOf } from "../../system/text.js";
 import { ACCOUNT_TYPES, IGNORED, MAX_REMARKS, REFUSAL_CODES } from "./codes.js";
+import { isValidMonth, isWithin, mayRepeatMonth, type Months } from "./months.js";
 import { MAX_REQUEST_ID } from "./request.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
 
@@ -110,7 +111,7 @@ const balanceRules: Rule<Balance>[] = [
 const isPersonal = (field: string): boolean => !["response", "code", "accountType", "joint", "date"].includes(field);
 
 /** The faults that show in a response by itself. */
-export function checkResponse(response: Response): Finding[] {
+export function checkResponse(response: Response, possible: Months): Finding[] {
   const findings: Finding[] = [];
   const check = <Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): void => {
     for (const finding of checkValues(subject, rules, { line: subject.line, isPersonal })) findings.push(finding);
@@ -119,18 +120,27 @@ export function checkResponse(response: Response): Finding[] {
   for (const account of response.accounts) {
     check(account, accountRules);
     for (const owner of account.owners) check(owner, ownerRules);
-    for (const balance of account.balances) check(balance, balanceRules);
-    for (const finding of conflictingMonths(account)) findings.push(finding);
+    for (const balance of account.balances) {
+      if (!isWithin(balance.date, possible) && isMonth(balance.date)) findings.push(impossibleMonth(balance, possible));
+      check(balance, balanceRules);
+    }
+    if (mayRepeatMonth(account.balances)) for (const finding of conflictingMonths(account)) findings.push(finding);
   }
   return findings;
 }
 
+function impossibleMonth({ line, date }: Balance, possible: Months): Finding {
+  const which = date > possible.end ? "has yet to come" : "is over 100 years ago";
+  const message = `date is ${shown(date)}, which ${which}. Correct it, or leave the balance out.`;
+  return { severity: "error", code: IGNORED.balanceDates, line, field: "date", message };
+}
+
 function* conflictingMonths({ balances }: Account): Generator<Finding> {
   const amounts = new Map<string, string>();
-  for (const { line, date, balance } of balances) {
-    const earlier = amounts.get(date);
-    amounts.set(date, balance);
-    if (earlier === undefined || Number(earlier) === Number(balance)) continue;
+  for (const { line, date, balance, interest = "0" } of balances) {
+    const [earlier, these] = [amounts.get(date), `${Number(balance)} ${Number(interest)}`];
+    amounts.set(date, these);
+    if (earlier === undefined || earlier === these) continue;
     const message = `The account has two balances for ${shown(date)}. Send one.`;
     yield { severity: "error", code: IGNORED.balanceDates, line, field: "date", message };
   }
@@ -140,12 +150,12 @@ function* conflictingMonths({ balances }: Account): Generator<Finding> {
 export interface OpenRequest {
   responded: boolean;
   cancelled?: boolean;
-  /** CCYYMM. Absent where the request is not at hand. */
-  range?: { start: string; end: string };
+  /** Absent where the request is not at hand. */
+  range?: Months;
 }
 
 export function isInRange(month: string, { range }: Pick<OpenRequest, "range">): boolean {
-  return !range || (month >= range.start && month <= range.end);
+  return !range || isWithin(month, range);
 }
 
 /** As much of a response as is held against its request. */
@@ -164,7 +174,7 @@ export function summaryOf({ line, requestId, accounts }: Response): ResponseSumm
 }
 
 /** The faults that show against the request. An unknown id and another institution's get the same answer. */
-export function reconcile(response: ResponseSummary, request: OpenRequest | undefined): Finding[] {
+export function reconcile(response: ResponseSummary, request: OpenRequest | undefined, possible: Months): Finding[] {
   const { line, requestId } = response;
   const aboutRequest = (code: string, problem: string): Finding[] => [
     {
@@ -186,7 +196,7 @@ export function reconcile(response: ResponseSummary, request: OpenRequest | unde
     return aboutRequest(IGNORED.previouslyResponded, "has been responded to. The first response stands.");
   const months = `${request.range?.start ?? ""} to ${request.range?.end ?? ""}`;
   return response.accounts
-    .filter((account) => account.months.every((month) => !isInRange(month, request) && isMonth(month)))
+    .filter((account) => account.months.every((month) => !isInRange(month, request) && isValidMonth(month, possible)))
     .map((account) => ({
       severity: "error",
       code: IGNORED.accountsElement,

@@ -5,6 +5,7 @@ import type { Spool } from "../../store/spool.js";
 import { ByteReader, type Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import type { ReadContext } from "../exchange.js";
+import type { Months } from "./months.js";
 import type { ResponseFile } from "./response-file.js";
 import { checkResponse, summaryOf, type OpenRequest, type ResponseSummary } from "./response-rules.js";
 import { resultOf, withinRange, type Result } from "./result.js";
@@ -32,7 +33,7 @@ const SKIP_BYTES = 1 << 16;
 
 export async function stageResponses(
   file: ResponseFile,
-  institution: string,
+  { institution, possible }: { institution: string; possible: Months },
   { spool, stage }: ReadContext,
 ): Promise<StagedFile> {
   const responses = spool<StagedResponse>();
@@ -43,7 +44,7 @@ export async function stageResponses(
       const staged: StagedResponse[] = [];
       const jsons: string[] = [];
       for (const response of batch) {
-        const faults = checkResponse(response);
+        const faults = checkResponse(response, possible);
         const json = faults.length > 0 ? "" : JSON.stringify(resultOf(response, source));
         const length = Buffer.byteLength(json);
         staged.push({ ...summaryOf(response), faults, result: { offset, length } });

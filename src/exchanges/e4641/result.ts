@@ -1,5 +1,6 @@
+import { mayRepeatMonth } from "./months.js";
 import { isInRange, type OpenRequest } from "./response-rules.js";
-import type { Response } from "./response.js";
+import type { Balance, Response } from "./response.js";
 
 export interface ResultSource {
   institution: string;
@@ -48,10 +49,21 @@ export function resultOf(response: Response, source: ResultSource): Result {
       joint: account.joint || null,
       SSIDirectDeposit: account.SSIDirectDeposit || null,
       owners: account.owners.map(({ last, first }) => ({ last, first })),
-      balances: account.balances.map(({ date, balance, interest }) => ({ date, balance, interest: interest ?? null })),
+      balances: onceEach(account.balances).map(({ date, balance, interest }) => ({
+        date,
+        balance,
+        interest: interest ?? null,
+      })),
     })),
     remarks: remarks || null,
   };
+}
+
+/** A month that came twice, with the same amounts, must not be counted twice. */
+function onceEach(balances: Balance[]): Balance[] {
+  if (!mayRepeatMonth(balances)) return balances;
+  const seen = new Set<string>();
+  return balances.filter(({ date }) => !seen.has(date) && seen.add(date));
 }
 
 /** Drops the balances outside the months that were asked for. */

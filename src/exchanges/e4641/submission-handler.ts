@@ -30,7 +30,13 @@ export const submissionHandler: Handler = {
     const { rep } = agencySettingsOf(arrival.partner);
     const warnings: Finding[] = [];
     const rows = spool<SubmittedRequest>();
-    const options = { format, institution, limits: config.limits, strict: arrival.partner.strict } as const;
+    const options = {
+      format,
+      institution,
+      limits: config.limits,
+      strict: arrival.partner.strict,
+      now: arrival.receivedAt,
+    } as const;
     for await (const row of readSubmission(source, { ...options, warn: (finding) => warnings.push(finding) })) {
       if (row.request && isBlank(row.request.rep)) row.request.rep = rep;
       await rows.add([row]);

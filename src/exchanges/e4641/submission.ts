@@ -8,8 +8,9 @@ import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../records/typed
 import type { Source } from "../../system/bytes.js";
 import { checkRows } from "../check-rows.js";
 import type { Checked, CheckOptions } from "../exchange.js";
+import { possibleMonths } from "./months.js";
 import { readRequestFile } from "./request-file.js";
-import { checkRequest } from "./request-rules.js";
+import { requestCheck } from "./request-rules.js";
 import {
   REQUEST_COLUMNS,
   type AllegedAccount,
@@ -30,7 +31,7 @@ export interface SubmittedRequest {
   request?: AssetRequest;
 }
 
-export interface SubmissionOptions extends Pick<CheckOptions, "limits" | "strict"> {
+export interface SubmissionOptions extends Pick<CheckOptions, "limits" | "strict" | "now"> {
   format: SubmissionFormat;
   /** The institution of an XML document, which does not name one. */
   institution: string;
@@ -39,6 +40,7 @@ export interface SubmissionOptions extends Pick<CheckOptions, "limits" | "strict
 
 export async function* readSubmission(source: Source, options: SubmissionOptions): AsyncGenerator<SubmittedRequest> {
   const { format, limits, strict, warn } = options;
+  const checkRequest = requestCheck(possibleMonths(options.now));
   const rows: AsyncIterable<SubmissionRow> =
     format === "e4641-request"
       ? rowsOfDocument(source, options)

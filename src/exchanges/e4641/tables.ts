@@ -18,7 +18,7 @@ export interface RequestsTable {
   queued_at: string;
   /** The arrival that queued it. */
   submission_id: string;
-  /** When it was last sent, and in which file. A request that is queued again keeps both. */
+  /** When it was last sent, and in which file. A request that is queued again keeps both, unless that file was cancelled: then it has no time. */
   sent_at: string | null;
   request_file_id: string | null;
   first_sent_at: string | null;

@@ -36,13 +36,15 @@ async function siteWith(requestsByAgency, settings = {}) {
 it("gives each agency its own results, in order, from a file of many pieces", async () => {
   // The odd ids ask for one month. Every third response is ignored, and the last repeats the first.
   const site = await siteWith({
-    ssa: times(750, (index) => ({ request_id: String(index * 2) })),
+    ssa: times(750, (index) => ({ request_id: String(index * 2), start: "202401" })),
     state: times(750, (index) => ({ request_id: String(index * 2 + 1), start: "202503", end: "202503" })),
   });
   const answer = (id) =>
     withBalances(
       id,
-      [...MONTHS, ...MONTHS].map((month) => balanceOf(month, id % 3 === 2 ? "0.001" : `${id}.00`)),
+      [...MONTHS.map((month) => String(month - 100)), ...MONTHS].map((month) =>
+        balanceOf(month, id % 3 === 2 ? "0.001" : `${id}.00`),
+      ),
     );
   const file = await site.send(
     "first-bank",
@@ -63,7 +65,7 @@ it("gives each agency its own results, in order, from a file of many pieces", as
     times(1500, (id) => (id % 2 === parity && id % 3 !== 2 ? [[String(id), balances, `${id}.00`]] : [])).flat();
   expect(got).toEqual([
     ["ssa", due(0, 24)],
-    ["state", due(1, 2)],
+    ["state", due(1, 1)],
   ]);
 });
 

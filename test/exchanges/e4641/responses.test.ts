@@ -49,6 +49,8 @@ const offlineCodes = async (xml) =>
   (await validate(tempFile("r.xml", xml), { format: "e4641-response" })).findings.map(({ code }) => code);
 const withAccount = (fields) => ({ accounts: [accountXml(fields)] });
 const withBalance = (balance) => withAccount({ balances: [balance] });
+const withMonths = (...dates) =>
+  withAccount({ balances: dates.map((date) => `date="${date}" balance="1" interest="0"`) });
 
 inFull.describe("file errors", () => {
   const [DOCUMENT, UTF_8, COUNT, SCHEMA] = [
@@ -168,6 +170,15 @@ describe("response errors", () => {
     ["Error Saving Remarks", "remarks of 1,001 characters", { remarks: "x".repeat(1001) }],
     ["Invalid Dates in Balances", "month 13", withBalance('date="202513" balance="1" interest="0"')],
     ["Invalid Dates in Balances", "a two-digit year", withBalance('date="2506" balance="1" interest="0"')],
+    ["Invalid Dates in Balances", "the year 9999 alone", withMonths("999901")],
+    ["Invalid Dates in Balances", "the year 9999 beside a good month", withMonths("202506", "999901")],
+    ["Invalid Dates in Balances", "the year 0", withMonths("000001", "202506")],
+    ["Invalid Dates in Balances", "a database's empty date", withMonths("190001", "202506")],
+    [
+      "Invalid Dates in Balances",
+      "two amounts of interest for a month",
+      withAccount({ balances: ["1", "2"].map((amount) => `date="202506" balance="1" interest="${amount}"`) }),
+    ],
     [
       "Invalid Dates in Balances",
       "two balances for a month",
@@ -217,17 +228,61 @@ describe("response errors", () => {
   });
 
   it("drops balances outside the months asked for, and ignores an account that has no other", async () => {
-    const months = (...dates) =>
-      withAccount({ balances: dates.map((date) => `date="${date}" balance="1" interest="0"`) });
     const file = await send(
       responseFile([
-        responseXml(openRequest(), months(202412, 202501, 202512, 202601)),
-        responseXml(openRequest(), months(202412, 202601)),
+        responseXml(openRequest(), withMonths(202412, 202501, 202512, 202601)),
+        responseXml(openRequest(), withMonths(202412, 202601)),
       ]),
     );
     expect(resultsOf(file)[0].accounts[0].balances.map(({ date }) => date)).toEqual(["202501", "202512"]);
     expect(file.codes).toEqual(["Ignored: Invalid Accounts Element"]);
   });
+
+  it("on 2 March takes April's balance for March's closing one, and May's for an invalid date", async () => {
+    const file = await send(
+      responseFile([202604, 202605].map((month) => responseXml(openRequest(), withMonths(202506, month)))),
+    );
+    expect(file.findings).toMatchObject([
+      { code: "Ignored: Invalid Dates in Balances", message: expect.stringContaining("202605") },
+    ]);
+    expect(file.counts).toEqual({ records: 2, accepted: 1, rejected: 1 });
+  });
+
+  it.each([
+    [202505, 202506, 202506],
+    [202506, 202506, 202505],
+    [202506, 202505, 202506],
+  ])("gives the agency each month once, of %i, %i and %i", async (...months) => {
+    const file = await send(responseFile([responseXml(openRequest(), withMonths(...months))]));
+    expect(
+      resultsOf(file)[0]
+        .accounts[0].balances.map(({ date }) => date)
+        .sort(),
+    ).toEqual(["202505", "202506"]);
+  });
+
+  it("accepts true balances under a stale effectiveDate", async () => {
+    const xml = responseFile([responseXml(openRequest(), withMonths(202506))]).replace(
+      "20260302090000",
+      "20130729192357",
+    );
+    expect(await send(xml)).toMatchObject({ accepted: 1, codes: [] });
+  });
+});
+
+it("refuses a request for months that have yet to come", async () => {
+  const rows = [
+    { start: "202605", end: "202606" },
+    { end: "999912" },
+    { submitted: "2062-03-01" },
+    { start: "202604", end: "202612" },
+  ];
+  const file = await site.send(
+    "ssa",
+    "submissions/c.csv",
+    requestsCsv(rows.map((row) => ({ ...row, request_id: "" }))),
+  );
+  expect(file.findings.map(({ line, field }) => `${line} ${field}`)).toEqual(["2 start", "3 end", "4 submitted"]);
 });
 
 it("gives the agency the bank's exact values", async () => {

@@ -82,7 +82,7 @@ function summaryOf(row: StoredRequest, sentBefore: string): RequestSummary {
     end: row.end_month,
     queuedAt: row.queued_at,
     firstSentAt: row.first_sent_at,
-    lastSentAt: row.sent_at,
+    lastSentAt: row.sent_at ?? row.first_sent_at,
     timesSent: row.times_sent,
     respondedAt: row.responded_at,
     cancelledAt: row.cancelled_at,
