@@ -57,6 +57,7 @@ export const ebt: Exchange = {
   sealed: [
     { table: "ebt_cardholders", key: ["client", "case_number", "indicator"], column: "details" },
     { table: "ebt_cards", key: ["pan_hash"], column: "pan" },
+    { table: "ebt_former_holders", key: ["pan_hash"], column: "name" },
     { table: "ebt_transactions", key: ["client", "id"], column: "merchant" },
     { table: "ebt_claims", key: ["client", "claim_id"], column: "merchant" },
     { table: "ebt_prepared_records", key: ["client", "job", "cutoff", "batch_id", "page"], column: "records" },

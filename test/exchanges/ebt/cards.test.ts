@@ -1,6 +1,8 @@
 import { afterAll, beforeEach, describe, expect, it } from "vitest";
-import { cut, returnedCodes } from "../../support/ebt-files.js";
+import { validate } from "../../../src/offline/validate.js";
+import { account, accountFile, cut, returnedCodes } from "../../support/ebt-files.js";
 import { detailsOf, EbtSite, withCheckDigit } from "../../support/ebt-site.js";
+import { tempFile } from "../../support/programs.js";
 import { closeSites, MONDAY } from "../../support/site.js";
 
 const WEEK_LATER = "2026-03-09T10:00:30-05:00";
@@ -138,6 +140,17 @@ describe("disaster cases", () => {
   ])("gives %s for %j", async (code, fields) => {
     const good = await setUp();
     expect(await codesOf({ ...good, ...fields }, good)).toEqual([code]);
+  });
+
+  it.each([
+    ["A case number that starts with 8", { caseNumber: "812345678" }, ["ADT026", "ADT028"]],
+    ["An event id", { caseNumber: "712345678", event: 7 }, ["ADT026", "ADT028", "ADT029"]],
+    ["A PAN", { caseNumber: "712345678", pan: unstockedPan() }, ["ADT026", "ADT028", "ADT029"]],
+  ])("says in each finding, as validate does: %s marks a disaster case", async (mark, fields, codes) => {
+    const expected = codes.map((code) => ({ code, message: expect.stringContaining(`${mark} marks a disaster case`) }));
+    const { findings } = await ebt.accounts(fields);
+    expect(findings.filter(({ code }) => codes.includes(code))).toMatchObject(expected);
+    expect((await validate(tempFile("a", accountFile([account(fields)])))).findings).toMatchObject(expected);
   });
 
   it("hands out a stock card once, ready for use, and checks the household on an update", async () => {

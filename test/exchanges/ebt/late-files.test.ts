@@ -24,9 +24,9 @@ const terminalCase = (case_number, pan, fields) => ({
   ...fields,
 });
 
-async function succeeds({ site }, ...command) {
+async function statusOf({ site }, ...command) {
   await site.close();
-  expect(await site.cli(...command)).toMatchObject({ status: 0 });
+  return (await site.cli(...command)).status;
 }
 
 /** Every fact that a file shows changes on 1 April. Gives the jobs' files by name, without what is drawn at random. */
@@ -47,7 +47,7 @@ async function history({ onTime, jobs = JOBS }) {
   ebt.at("2026-04-01T00:00:00-05:00");
   if (onTime) await runJobs();
   ebt.at("2026-04-01T09:00:00-05:00");
-  await succeeds(ebt, "replay", rejected);
+  expect(await statusOf(ebt, "replay", rejected)).toBe(1);
   const yesterday = "2026-03-31T12:00:00-05:00";
   await post({ amount: "7", fns_number: "22", time: yesterday });
   await ebt.processor({ claim_id: "C", time: yesterday, status: "A" });
@@ -119,7 +119,7 @@ it("keeps a large prepared file whole through a rotation of the site's key", asy
   const documents = Array.from({ length: 2001 }, (_, index) => `D${String(index).padStart(4, "0")}`);
   await ebt.benefits(...documents.map((document) => ({ caseNumber, document })));
   await ebt.at("2026-03-02T15:00:00-06:00").benefits({ caseNumber, document: "LATER" });
-  for (const step of ["rotate", "retire"]) await succeeds(ebt, "key", step);
+  expect([await statusOf(ebt, "key", "rotate", "site"), await statusOf(ebt, "key", "retire")]).toEqual([0, 0]);
   const [file] = await ebt.site.outputsOf("ebt-activity");
   expect(detailsOf(file).map((line) => activityOf(line).document)).toEqual(documents);
 });

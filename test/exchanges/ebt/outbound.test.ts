@@ -169,12 +169,46 @@ it("writes the Cardholder Reconciliation file, and tells the operators of what d
     "CA4333MSCARD20260401000000".padEnd(211),
     `0000000421${ebt.panOf("000000000042")}1N202603021YN${name}90033000119750630000000301${home}`,
     `${caseNumber}1${pan}1Y202603021YN${name}90033000119750630024000301${home}`,
-    `${caseNumber}1${"0".repeat(16)}2N000000003NN${name}${"0".repeat(17)}024000000${home}`,
+    `${caseNumber}1${"0".repeat(16)}2N000000003NN${name}${"0".repeat(17)}024000301${home}`,
     "CTMSCARD000000003".padEnd(211),
   ]);
   expect(await ebt.site.mails()).toMatchObject([
-    { text: expect.stringMatching(/Left out.*: 2 cardholders[^]*zeros.*: 2 cardholders/) },
+    { text: expect.stringMatching(/Left out.*: 2 cardholders[^]*zeros.*: 1 cardholder\b/) },
   ]);
+});
+
+it("gives all of a case's cardholders the primary's county, worker and address, whatever an alternate's records say", async () => {
+  const ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00" });
+  const { caseNumber } = await ebt.openCase();
+  const update = { caseNumber, action: "02", card: "0" };
+  const moved = { address1: "9 ELM ST", address2: "APT 2", city: "MOBILE", state: "AL", zip: "366010000" };
+  await ebt.accounts(
+    { caseNumber, indicator: "02", first: "SAM" },
+    { caseNumber, indicator: "03", first: "LEE" },
+    { ...update, ...moved, county: "000041", worker: "000007" },
+    { ...update, indicator: "03", first: "LEO", address1: "1 OTHER RD", county: "000099", worker: "000099" },
+  );
+  const [file] = await runAt(ebt, "2026-04-01T00:00:00-05:00", "ebt-cardholders");
+  const account = `041000007${"9 ELM ST".padEnd(40)}${"APT 2".padEnd(40)}${"MOBILE".padEnd(19)}AL366010000`;
+  expect(detailsOf(file).map((line) => [cut(line, 40, 54).trim(), cut(line, 93, 211)])).toEqual(
+    ["RUTH", "SAM", "LEO"].map((name) => [name, account]),
+  );
+});
+
+it("names in a claim the alternate whose card was used, although others have taken that place since", async () => {
+  const ebt = await EbtSite.create();
+  const { caseNumber } = await ebt.openCase({});
+  const alternate = { caseNumber, indicator: "02" };
+  const names = ["ANN", "BEN", "CAL"];
+  const pans = [];
+  for (const first of names) {
+    await ebt.accounts(...(pans.length > 0 ? [{ ...alternate, action: "04" }] : []), { ...alternate, first });
+    pans.push(ebt.panOf(caseNumber, "02"));
+  }
+  const claim = { time: ebt.site.now, status: "N", reason: "ECH", amount: "5" };
+  await ebt.processor(...pans.map((pan, index) => ({ ...claim, claim_id: `C${index}`, pan })));
+  const [file] = await runAt(ebt, "2026-03-02T14:30:00-06:00", "ebt-adjustments");
+  expect(detailsOf(file).map((line) => cut(line, 51, 86).trim())).toEqual(names.map((first) => `${first} OKAFOR`));
 });
 
 it("frames each report, and ties the reports, AMA and STARS to the same figures for every partner of the state", async () => {

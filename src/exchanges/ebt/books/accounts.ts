@@ -20,6 +20,7 @@ export class Accounts {
     cardholders: new Set<CardholderRow>(),
     cards: new Set<CardRow>(),
   };
+  private readonly formerHolders: { pan_hash: string; name: Uint8Array }[] = [];
   private readonly now: string;
   private readonly afterMailing: string;
 
@@ -55,6 +56,13 @@ export class Accounts {
     await insertRows(db, "ebt_cases", [...cases], ["client", "case_number"]);
     await insertRows(db, "ebt_cardholders", [...cardholders], ["client", "case_number", "indicator"]);
     await insertRows(db, "ebt_cards", [...cards], ["pan_hash"]);
+    // A card that has a name already is that of a holder before the last.
+    for (const row of this.formerHolders.splice(0))
+      await db
+        .insertInto("ebt_former_holders")
+        .values(row)
+        .onConflict((conflict) => conflict.doNothing())
+        .execute();
     for (const rows of [cases, cardholders, cards]) rows.clear();
   }
 
@@ -86,6 +94,11 @@ export class Accounts {
     return this.commit.keyring.unseal(cardholder.details) as Demographics;
   }
 
+  nameOf(cardholder: CardholderRow): string {
+    const { firstName, lastName } = this.demographicsOf(cardholder);
+    return `${firstName} ${lastName}`;
+  }
+
   /** Opens the case with its primary. A deactivated cardholder's place goes to the new one. */
   setUp(caseNumber: string, indicator: string, access: boolean, demographics: Demographics): CardholderRow {
     const key = { client: this.client, case_number: caseNumber };
@@ -102,8 +115,13 @@ export class Accounts {
         dormant_on: null,
       });
     }
+    const before = this.cardholder(caseNumber, indicator);
+    if (before && !before.active) {
+      const name = this.commit.keyring.seal(this.nameOf(before));
+      this.formerHolders.push(...this.cardsOf(before).map(({ pan_hash }) => ({ pan_hash, name })));
+    }
     const fresh = { ...key, indicator, active: 1, access: Number(access), details: Buffer.alloc(0), card_hash: null };
-    const cardholder = Object.assign(this.cardholder(caseNumber, indicator) ?? {}, fresh);
+    const cardholder = Object.assign(before ?? {}, fresh);
     this.cardholders.set(`${caseNumber}/${indicator}`, cardholder);
     this.setDemographics(cardholder, demographics);
     return cardholder;

@@ -216,6 +216,15 @@ export const migrations: Record<string, Migration> = {
         where code in ('0618', '0636') and open_shares <> '[]'`.execute(db);
     },
   },
+  "ebt-006": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable("ebt_former_holders")
+        .addColumn("pan_hash", "text", primary)
+        .addColumn("name", SEALED, required)
+        .execute();
+    },
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

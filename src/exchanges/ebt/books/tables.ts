@@ -171,6 +171,8 @@ interface Rows {
   ebt_cases: CaseRow;
   ebt_cardholders: CardholderRow;
   ebt_cards: CardRow;
+  /** Whose card it was, once another person has taken that cardholder's place. The name is sealed. */
+  ebt_former_holders: { pan_hash: string; name: Uint8Array };
   ebt_benefits: BenefitRow;
   ebt_ledger: LedgerRow;
   ebt_transactions: TransactionRow;

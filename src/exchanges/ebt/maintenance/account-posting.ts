@@ -46,6 +46,7 @@ const OBJECTIONS = {
     which: "was opened at the administrative terminal",
     fix: "It cannot be changed by file.",
   },
+  householdSize: { ...householdRule, fix: `${householdRule.fix} This case was set up as one.` },
   deactivated: {
     code: "ADT036",
     field: "cardIssuanceIndicator",
@@ -96,7 +97,7 @@ export class AccountPosting implements Posting<AccountField> {
       // The terminal sends its own case again to hand out a new card.
       ...(account?.origin === "terminal" ? [] : this.cardholderObjections(row)),
       ...(isDisasterSetUp(row) ? this.disasters.objections(row) : []),
-      ...(hasWrongSize ? [householdRule] : []),
+      ...(hasWrongSize ? [OBJECTIONS.householdSize] : []),
     ];
   }
 

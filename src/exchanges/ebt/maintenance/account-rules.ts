@@ -2,7 +2,7 @@ import type { DateTime } from "luxon";
 import { isDate } from "../../../records/dates.js";
 import { Layout } from "../../../records/layout.js";
 import type { Row } from "../../../records/record-layout.js";
-import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
+import { whereFilled, type Rule } from "../../../records/rules.js";
 import { oneOf } from "../../../system/text.js";
 import { DEMOGRAPHIC_FIELDS, PRIMARY } from "../books/demographics.js";
 import { isPan } from "../books/luhn.js";
@@ -78,8 +78,21 @@ const primaryStaysRule: Rule<AccountRow> = {
   fix: "A primary cannot be deactivated. To take away access, use action 03.",
 };
 
-export function isDisasterSetUp({ actionCode, caseNumber, eventId, pan }: AccountRow): boolean {
-  return actionCode === "01" && (caseNumber.startsWith("8") || !isAbsent(eventId) || !isAbsent(pan));
+const DISASTER_MARKS = {
+  caseNumber: "A case number that starts with 8 marks a disaster case, so an ordinary case needs another number.",
+  eventId: "An event id marks a disaster case, so an ordinary case has zeros there.",
+  pan: "A PAN marks a disaster case, so an ordinary case has zeros there.",
+};
+
+/** The first field that makes a set-up a disaster case's. */
+function disasterMarkOf({ caseNumber, eventId, pan }: AccountRow): keyof typeof DISASTER_MARKS | undefined {
+  if (caseNumber.startsWith("8")) return "caseNumber";
+  if (!isAbsent(eventId)) return "eventId";
+  return isAbsent(pan) ? undefined : "pan";
+}
+
+export function isDisasterSetUp(row: AccountRow): boolean {
+  return row.actionCode === "01" && disasterMarkOf(row) !== undefined;
 }
 
 export const EVENT_ID = /^\d{7}$/;
@@ -91,7 +104,8 @@ export const householdRule: Rule<AccountRow> = {
   fix: "For a disaster case, use 01 to 25.",
 };
 
-const disasterRules: Rule<AccountRow>[] = [
+/** An ordinary set-up that is taken for a disaster case fails these, so their findings say why it was. */
+const disasterCaseRules: Rule<AccountRow>[] = [
   householdRule,
   {
     code: "ADT028",
@@ -110,8 +124,18 @@ const disasterRules: Rule<AccountRow>[] = [
     code: "ADT029",
     field: "caseNumber",
     fails: (row) => !row.caseNumber.startsWith("8"),
-    fix: "With an event id or a PAN it is a disaster case, whose number starts with 8.",
+    fix: "A disaster case's number starts with 8.",
   },
+];
+
+const disasterRules: Rule<AccountRow>[] = [
+  ...disasterCaseRules.flatMap((rule) =>
+    Object.entries(DISASTER_MARKS).map(([mark, why]) => ({
+      ...rule,
+      fails: (row: AccountRow) => disasterMarkOf(row) === mark && rule.fails(row),
+      fix: `${rule.fix} ${why}`,
+    })),
+  ),
   {
     code: "ADT031",
     field: "eventId",
@@ -200,7 +224,7 @@ function demographicRules(settings: StateSettings, today: DateTime): Rule<Accoun
 export function accountEdits(settings: StateSettings, today: DateTime): Record<string, Rule<AccountRow>[]> {
   const demographics = demographicRules(settings, today);
   return {
-    "01": [...identityRules, accessRule, cardRule, ...demographics, ...onlyWhere(isDisasterSetUp, disasterRules)],
+    "01": [...identityRules, accessRule, cardRule, ...demographics, ...disasterRules],
     "02": [...identityRules, cardRule, ...whereFilled(demographics)],
     "03": [...identityRules, accessRule],
     "04": [...identityRules, primaryStaysRule],

@@ -27,8 +27,10 @@ export async function* claimStepsOf(
     .leftJoin("ebt_transactions as original", (join) =>
       join.onRef("original.client", "=", "claim.client").onRef("original.id", "=", "claim.original_id"),
     )
+    .leftJoin("ebt_former_holders as former", "former.pan_hash", "claim.pan_hash")
     .selectAll("claim")
     .select([
+      "former.name as former_name",
       "step.step",
       "step.status",
       "step.occurred_at",
@@ -42,8 +44,7 @@ export async function* claimStepsOf(
   // The two names fill the field's 36 characters at most.
   const nameOf = (caseNumber: string, indicator: string): string => {
     const cardholder = accounts.cardholder(caseNumber, indicator);
-    const { firstName = "", lastName = "" } = cardholder ? accounts.demographicsOf(cardholder) : {};
-    return `${firstName} ${lastName}`;
+    return cardholder ? accounts.nameOf(cardholder) : "";
   };
 
   for await (const rows of pagesBy(steps, ["step.claim_id", "step.step"])) {
@@ -54,7 +55,9 @@ export async function* claimStepsOf(
         ...(commit.keyring.unseal(row.merchant) as Merchant),
         caseNumber: row.case_number,
         casePrimaryName: nameOf(row.case_number, PRIMARY),
-        cardholderName: nameOf(row.case_number, row.indicator),
+        cardholderName: row.former_name
+          ? (commit.keyring.unseal(row.former_name) as string)
+          : nameOf(row.case_number, row.indicator),
         countyCode: accounts.case(row.case_number)?.county,
         claimTrackingNumber: row.tracking_number,
         transactionDate: original?.toFormat("yyyyMMdd"),

@@ -3,7 +3,7 @@ import type { Commit } from "../../../outbox/commit.js";
 import { fromStored, stored } from "../../../schedule/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { plural } from "../../../system/text.js";
-import type { Demographics } from "../books/demographics.js";
+import { PRIMARY, type Demographics } from "../books/demographics.js";
 import { whyDead } from "../books/cards.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
@@ -24,7 +24,14 @@ export async function* cardholdersOf(
   const cardholders = tablesOf(commit.db)
     .selectFrom("ebt_cardholders as holder")
     .leftJoin("ebt_cards as card", "card.pan_hash", "holder.card_hash")
+    .innerJoin("ebt_cardholders as head", (join) =>
+      join
+        .onRef("head.client", "=", "holder.client")
+        .onRef("head.case_number", "=", "holder.case_number")
+        .on("head.indicator", "=", PRIMARY),
+    )
     .selectAll("holder")
+    .select("head.details as head_details")
     .select(["card.pan", "card.status", "card.issued_at", "card.first_used_at", "card.ends_at"])
     .select((eb) =>
       eb
@@ -62,7 +69,9 @@ export async function* cardholdersOf(
         return [];
       }
       const person = keyring.unseal(row.details) as Demographics;
-      const [countyCode, workerId] = [narrowed(person.countyCode, 3), narrowed(person.caseWorkerId, 6)];
+      // The county, worker and address are the account's, and so the primary's.
+      const head = row.indicator === PRIMARY ? person : (keyring.unseal(row.head_details) as Demographics);
+      const [countyCode, workerId] = [narrowed(head.countyCode, 3), narrowed(head.caseWorkerId, 6)];
       if (!countyCode || !workerId) zeroed++;
       if (issued_at && !issueDays.has(issued_at)) issueDays.set(issued_at, dayOf(fromStored(issued_at)));
       return detail({
@@ -82,11 +91,11 @@ export async function* cardholdersOf(
         dateOfBirth: person.dateOfBirth || 0,
         countyCode,
         workerId,
-        address1: person.streetAddress1,
-        address2: person.streetAddress2,
-        city: person.city,
-        state: person.state,
-        zip: person.zip,
+        address1: head.streetAddress1,
+        address2: head.streetAddress2,
+        city: head.city,
+        state: head.state,
+        zip: head.zip,
       });
     });
   }
