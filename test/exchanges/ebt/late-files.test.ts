@@ -24,12 +24,7 @@ const terminalCase = (case_number, pan, fields) => ({
   ...fields,
 });
 
-async function statusOf({ site }, ...command) {
-  await site.close();
-  return (await site.cli(...command)).status;
-}
-
-/** Every fact that a file shows changes on 1 April. Gives the jobs' files by name, without what is drawn at random. */
+/** Every fact that a file shows changes on 1 April. Gives the jobs' files by name, without random numbers and the running clock. */
 async function history({ onTime, jobs = JOBS }) {
   const ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00" });
   const files = [];
@@ -37,7 +32,7 @@ async function history({ onTime, jobs = JOBS }) {
     for (const job of jobs) files.push(...(await ebt.site.outputsOf(job)));
   };
   const { caseNumber, pan, post } = await ebt.openCase({});
-  await post({ id: "P", amount: "30", fns_number: "11" });
+  await post({ id: "P", amount: "30", fns_number: "11", time: "2026-03-31T10:00:00-05:00" });
   await ebt.processor({ claim_id: "C", time: ebt.site.now, status: "N", reason: "ECH", amount: "5", pan });
   await ebt.processor({ event_id: "7", event_status: "active" });
   await ebt.processor(...STOCK.map((stock_pan) => ({ stock_pan })));
@@ -47,7 +42,8 @@ async function history({ onTime, jobs = JOBS }) {
   ebt.at("2026-04-01T00:00:00-05:00");
   if (onTime) await runJobs();
   ebt.at("2026-04-01T09:00:00-05:00");
-  expect(await statusOf(ebt, "replay", rejected)).toBe(1);
+  await ebt.site.run({ id: "again", name: "replay", input: { id: rejected }, actor: "test" });
+  expect(ebt.site.file(rejected).replays).toBe(1);
   const yesterday = "2026-03-31T12:00:00-05:00";
   await post({ amount: "7", fns_number: "22", time: yesterday });
   await ebt.processor({ claim_id: "C", time: yesterday, status: "A" });
@@ -66,6 +62,7 @@ async function history({ onTime, jobs = JOBS }) {
       .replaceAll(pan, "<the first card>")
       .replaceAll(newPan, "<its successor.>")
       .replaceAll(alternatePan, "<the alternate.>")
+      .replace(/(?<=FS100020260331)\d{6}/, "<load>")
       .replace(/^RL\S+ (?=ebt-|unknown).*? (?=processed|rejected)/gm, "RL<file> ");
   return { ebt, texts: Object.fromEntries(files.map(({ name, text }) => [name, shown(text)])) };
 }
@@ -119,7 +116,9 @@ it("keeps a large prepared file whole through a rotation of the site's key", asy
   const documents = Array.from({ length: 2001 }, (_, index) => `D${String(index).padStart(4, "0")}`);
   await ebt.benefits(...documents.map((document) => ({ caseNumber, document })));
   await ebt.at("2026-03-02T15:00:00-06:00").benefits({ caseNumber, document: "LATER" });
-  expect([await statusOf(ebt, "key", "rotate", "site"), await statusOf(ebt, "key", "retire")]).toEqual([0, 0]);
+  await ebt.site.close();
+  expect(await ebt.site.cli("key", "rotate", "site")).toMatchObject({ status: 0 });
+  expect(await ebt.site.cli("key", "retire")).toMatchObject({ status: 0 });
   const [file] = await ebt.site.outputsOf("ebt-activity");
   expect(detailsOf(file).map((line) => activityOf(line).document)).toEqual(documents);
 });
