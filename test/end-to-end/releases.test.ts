@@ -15,7 +15,7 @@ import {
   responseXml,
 } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
-import { jsonLines, PROCESSOR } from "../support/ebt-site.js";
+import { agingOf, jsonLines, PROCESSOR } from "../support/ebt-site.js";
 import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
 import { MATCH, matchFile, person } from "../support/match-files.js";
 import { describeWith } from "../support/needs.js";
@@ -269,4 +269,48 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
     expect(await site.cli("store", "move", site.databaseUrl)).toMatchObject({ status: 0 });
     await expectToCarryOn(site, before);
   });
+
+  it.for(RELEASES.flatMap((commit) => ["SQLite", "PostgreSQL"].map((store) => [store, commit])))(
+    "ages its benefits from the day that their money came in, on %s: %s",
+    slowly,
+    async ([store, commit]) => {
+      const site = new TestSite(tempFolder(), { now: FRIDAY });
+      await cp(newSites.get(commit), site.root, { recursive: true });
+      const release = (...args) =>
+        succeed(process.execPath, [commands.get(commit), ...args, "--site", site.root], {
+          env: { BATCHDOCK_CLOCK: site.now },
+        });
+      site.configure((config) => {
+        config.intake = { settleSeconds: 0 };
+        config.partners = [STATE, PROCESSOR].map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
+      });
+      if (store === "PostgreSQL")
+        await release("store", "move", (site.databaseUrl = await emptyDatabase(`aging_${commit}`)));
+      const backdated = (sequence, document) =>
+        benefitFile([benefit({ document, available: "20250201" })], { header: { sequence } });
+      site.put("mdhs", "inbound/accounts", accountFile([account()]));
+      site.put("mdhs", "inbound/benefits", backdated(1, "REVIVED"));
+      await release("run", "sweep");
+      site.at(SATURDAY);
+      await release("run", "ebt-aging");
+      const [{ case_number }] = site.query("select case_number from ebt_benefits where status = 'expunged'");
+      site.put(
+        "cards",
+        "inbound/credit.jsonl",
+        jsonLines([{ id: "C", time: SATURDAY, code: "0606", amount: "25", case_number }]),
+      );
+      await release("run", "sweep");
+      // After 14:30, so that it settles on Monday.
+      site.at("2026-03-08T16:00:00-05:00").put("mdhs", "inbound/more", backdated(2, "LOADED"));
+      await release("run", "sweep");
+      const ledger = site.query("select * from ebt_ledger order by position");
+
+      site.configure((config) => Object.assign(config.partners[0], { dormancyDays: 2, expungementDays: 5 }));
+      expect(agingOf(await site.at("2026-03-16T10:00:00-05:00").outputsOf("ebt-aging"))).toEqual([
+        "20260312 REVIVED 2500",
+        "20260313 LOADED 10000",
+      ]);
+      expect(site.query("select * from ebt_ledger order by position").slice(0, ledger.length)).toEqual(ledger);
+    },
+  );
 });

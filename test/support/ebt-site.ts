@@ -94,6 +94,15 @@ export class EbtSite {
 
 export const detailsOf = (output) => linesOf(output).slice(1, -1);
 
+/** Each record of some Aging files, as its file's day, "dormant" or the expunged document, and the cents. */
+export const agingOf = (files) =>
+  files.flatMap((file) =>
+    detailsOf(file).map((line) => {
+      const what = { "02": "dormant", "03": cut(line, 36, 44).trim() }[cut(line, 3, 4)];
+      return `${cut(file.text, 13, 20)} ${what} ${Number(cut(line, 29, 35))}`;
+    }),
+  );
+
 /** An activity record, by the specification's positions. */
 export const activityOf = (line) => ({
   caseNumber: cut(line, 3, 14).trim(),

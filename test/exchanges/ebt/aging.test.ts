@@ -1,78 +1,288 @@
 import { afterEach, describe, expect, it } from "vitest";
-import { cut, linesOf } from "../../support/ebt-files.js";
-import { activityOf, detailsOf, EbtSite } from "../../support/ebt-site.js";
+import { cut, linesOf, STATE } from "../../support/ebt-files.js";
+import { activityOf, agingOf, detailsOf, EbtSite, PROCESSOR } from "../../support/ebt-site.js";
+import { tempFile } from "../../support/programs.js";
 import { closeSites } from "../../support/site.js";
 
 afterEach(closeSites);
 
+const march = (day, time = "10:00") => `2026-03-${String(day).padStart(2, "0")}T${time}:00-06:00`;
 const runAt = (ebt, instant, job) => ebt.at(instant).site.outputsOf(job);
+const agedBy = async (ebt, instant) => agingOf(await runAt(ebt, instant, "ebt-aging"));
 
-describe("aging", () => {
-  const byDay = (files) =>
-    Object.fromEntries(
-      files
-        .filter((file) => file.records > 0)
-        .map((file) => [
-          cut(file.text, 13, 20),
-          linesOf(file)
-            .slice(1)
-            .map((line) => line.trimEnd()),
-        ]),
-    );
+/** It starts on 2 March. Short periods spare a year of empty files. */
+const shortSite = (periods) =>
+  EbtSite.create({}, [{ ...STATE, dormancyDays: 2, expungementDays: 5, ...periods }, PROCESSOR]);
 
-  it("reports an account dormant once, at 90 days, and again only after a purchase", async () => {
-    const ebt = await EbtSite.create({ at: "2026-05-27T10:00:00-05:00" });
-    const { caseNumber, post } = await ebt.openCase(
-      {},
-      { cents: 500, available: "20260401" },
-      { available: "20270101" },
-    );
-    const emptied = await ebt.openCase({});
-    await emptied.post({ code: "0621", amount: "100" });
-    await post({ code: "0609", amount: "1" }, { code: "0621", amount: "2" });
-    expect(byDay(await runAt(ebt, "2026-06-02T10:00:00-05:00", "ebt-aging"))).toEqual({
-      20260530: [
-        `DT02FOOD${caseNumber}   202603010010400         000024`,
-        "TEMSAGE 0000010000000000010000000000000000",
-      ],
-    });
-    await post({ amount: "4" });
-    expect(byDay(await runAt(ebt, "2026-09-02T10:00:00-05:00", "ebt-aging"))).toEqual({
-      20260831: [`DT02FOOD${caseNumber}   202606020010000         000024`, expect.any(String)],
-    });
-  });
+async function expungedInActivity(ebt, instant) {
+  const records = (await runAt(ebt, instant, "ebt-activity")).flatMap(detailsOf).map(activityOf);
+  return records
+    .filter(({ code }) => code === "0617")
+    .map((entry) => `${entry.settles} ${entry.document} ${entry.completed}`);
+}
 
-  it("expunges each benefit at 365 days, into the activity file too, but not under an open hold", async () => {
-    const ebt = await EbtSite.create({ at: "2027-02-26T10:00:00-06:00" });
-    const [idle, held] = [await ebt.openCase({}, { cents: 500, available: "20260303" }), await ebt.openCase({})];
-    await held.post({ id: "H", code: "0618", amount: "1" });
-    const days = byDay(await runAt(ebt, "2027-03-04T10:00:00-06:00", "ebt-aging"));
-    expect(Object.keys(days)).toEqual(["20270227", "20270301", "20270303"]);
-    expect(days[20270301]).toEqual([
-      `DT03FOOD${idle.caseNumber}   202603010010000${idle.document(0)}000024`,
+it("reports dormancy at 90 days and expunges at 365 by default, at the specification's positions", async () => {
+  const ebt = await EbtSite.create();
+  const { caseNumber, document, balances } = await ebt.openCase({ available: "20260302" }, { available: "20270401" });
+  const files = (await runAt(ebt, "2027-03-02T10:00:00-06:00", "ebt-aging")).filter((file) => file.records > 0);
+  expect(files.map((file) => linesOf(file).map((line) => line.trimEnd()))).toEqual([
+    [
+      "HE4333MSAGE 20260531000000000090",
+      `DT02FOOD${caseNumber}   202603020010000         000024`,
+      "TEMSAGE 0000010000000000010000000000000000",
+    ],
+    [
+      "HE4333MSAGE 20270302000000000365",
+      `DT03FOOD${caseNumber}   202603020010000${document(0)}000024`,
       "TEMSAGE 0000010000000000000000010000010000",
-    ]);
-    expect([idle.balances(), held.balances()]).toEqual([[0, 0], [10_000]]);
-    const records = (await ebt.site.outputsOf("ebt-activity")).flatMap(detailsOf).map(activityOf);
-    expect(records.filter(({ code }) => code === "0617")).toMatchObject([
-      { settles: "20270301", completed: 10_000, direction: "D" },
-      { settles: "20270303", completed: 500 },
+    ],
+  ]);
+  expect(balances()).toEqual([0, 10_000]);
+});
+
+describe("dormancy", () => {
+  it("is reported once for an account with money, and again only after a purchase", async () => {
+    const ebt = await shortSite({ expungementDays: 30 });
+    const { post } = await ebt.openCase({}, { cents: 500 }, { available: "20270101" });
+    await (await ebt.openCase({})).post({ code: "0621", amount: "100" });
+    ebt.at(march(3));
+    await post({ code: "0609", amount: "1" }, { code: "0621", amount: "2" });
+    expect(await agedBy(ebt, march(7))).toEqual(["20260304 dormant 10400"]);
+    await post({ amount: "4" });
+    const files = await runAt(ebt, march(12), "ebt-aging");
+    expect(agingOf(files)).toEqual(["20260309 dormant 10000"]);
+    expect(files.flatMap(detailsOf).map((line) => cut(line, 21, 28))).toEqual(["20260307"]);
+  });
+
+  it("spreads a balance that outgrows its field", async () => {
+    const ebt = await shortSite();
+    await ebt.openCase({ cents: 9_999_999 }, { cents: 2 });
+    expect(await agedBy(ebt, march(4))).toEqual(["20260304 dormant 9999999", "20260304 dormant 2"]);
+  });
+});
+
+describe("a benefit's clock", () => {
+  it.each(["10:00", "23:30"])("starts on the day that a backdated benefit is loaded, at %s", async (time) => {
+    const ebt = await shortSite();
+    const { document } = await ebt.at(march(2, time)).openCase({ cents: 50_000, available: "20250201" });
+    expect(await agedBy(ebt, march(9))).toEqual(["20260304 dormant 50000", `20260307 ${document(0)} 50000`]);
+  });
+
+  it.each(["1000", "1001"])("starts on the day that a %s arrives, however old its dates", async (code) => {
+    const ebt = await shortSite();
+    const { post } = await ebt.openCase();
+    const old = { time: "2025-02-01T10:00:00-06:00", available_date: "2025-02-01" };
+    expect(await post({ code, amount: "5", document_id: "OLD", ...old })).toEqual(["ok"]);
+    expect(await agedBy(ebt, march(9))).toEqual(["20260304 dormant 500", "20260307 OLD 500"]);
+  });
+
+  it("starts on a later available date, for each benefit apart, and both files have each expungement", async () => {
+    const ebt = await shortSite();
+    const { document } = await ebt.openCase({}, { cents: 500, available: "20260305" });
+    const expunged = [`20260307 ${document(0)} 10000`, `20260310 ${document(1)} 500`];
+    expect(await agedBy(ebt, march(12))).toEqual(["20260304 dormant 10000", ...expunged]);
+    expect(await expungedInActivity(ebt, march(12))).toEqual(expunged);
+  });
+
+  it("restarts at a cardholder's debit, and not at a repayment or a declined purchase", async () => {
+    const ebt = await shortSite({ dormancyDays: 5 });
+    const [used, idle] = [await ebt.openCase({}), await ebt.openCase({})];
+    ebt.at(march(6, "23:59"));
+    await used.post({ amount: "1" });
+    await idle.post({ code: "0621", amount: "2" }, { amount: "999" });
+    expect(await agedBy(ebt, march(12))).toEqual([
+      "20260307 dormant 9800",
+      `20260307 ${idle.document(0)} 9800`,
+      "20260311 dormant 9900",
+      `20260311 ${used.document(0)} 9900`,
     ]);
   });
 
-  it("does not expunge, on a missed day, money that came after it", async () => {
-    const ebt = await EbtSite.create({ at: "2027-02-27T10:00:00-06:00" });
-    const { post } = await ebt.openCase({});
-    ebt.at("2027-03-03T10:00:00-06:00");
-    await post({ code: "0609", amount: "50" });
-    expect(Object.keys(byDay(await ebt.site.outputsOf("ebt-aging")))).toEqual(["20270228", "20270303"]);
+  it("restarts at a credit, for the credited benefit alone", async () => {
+    const ebt = await shortSite();
+    const { document, post } = await ebt.openCase({ available: "20260201" }, { cents: 500 });
+    ebt.at(march(6));
+    await post({ code: "0609", amount: "1" });
+    expect((await agedBy(ebt, march(12))).slice(1)).toEqual([
+      `20260307 ${document(0)} 10000`,
+      `20260311 ${document(1)} 600`,
+    ]);
+  });
+});
+
+describe("a credit with no live benefit to go to", () => {
+  const claim = (ebt, { pan }) =>
+    ebt.processor(
+      { claim_id: "C", time: ebt.site.now, status: "N", reason: "ECH", amount: "25", pan },
+      { claim_id: "C", time: ebt.site.now, status: "A" },
+    );
+  const posting = (row) => (_, account) => account.post({ amount: "25", ...row });
+  const unnamed = [
+    ["a return", posting({ code: "0609" })],
+    ["a backdated voucher return", posting({ code: "0638", time: march(2) })],
+    ["an adjustment", posting({ code: "0606" })],
+    ["a claim", claim],
+  ];
+
+  it.each([
+    ...unnamed,
+    ["a void", posting({ code: "0620", original_id: "P" })],
+    ["a reversal", posting({ code: "0624", original_id: "P" })],
+  ])("revives an expunged benefit for a whole period: %s", async (_, credit) => {
+    const ebt = await shortSite();
+    const account = await ebt.openCase({});
+    await account.post({ id: "P", amount: "25" });
+    expect(await agedBy(ebt, march(9))).toContain(`20260307 ${account.document(0)} 7500`);
+    await credit(ebt, account);
+    expect(await agedBy(ebt, march(15))).toEqual([`20260314 ${account.document(0)} 2500`]);
   });
 
-  it("spreads a dormant balance that outgrows its field", async () => {
-    const ebt = await EbtSite.create();
-    await ebt.openCase(...[9_999_999, 2].map((cents) => ({ cents, available: "20251101" })));
-    expect(
-      detailsOf((await runAt(ebt, "2026-03-03T01:00:00-06:00", "ebt-aging"))[0]).map((line) => cut(line, 29, 35)),
-    ).toEqual(["9999999", "0000002"]);
+  it("can be spent on a later day", async () => {
+    const ebt = await shortSite();
+    const { post, balances } = await ebt.openCase({});
+    await agedBy(ebt, march(9));
+    await post({ code: "0609", amount: "25" });
+    await agedBy(ebt, march(13));
+    expect(await post({ amount: "25" })).toEqual(["ok"]);
+    expect(balances()).toEqual([0]);
+  });
+
+  it.each(unnamed)("opens a benefit in a case that has none: %s", async (_, credit) => {
+    const ebt = await shortSite();
+    const account = await ebt.openCase();
+    await credit(ebt.at(march(3)), account);
+    expect(await account.post({ amount: "5" })).toEqual(["ok"]);
+    expect(await agedBy(ebt, march(9))).toEqual(["20260305 dormant 2000", "20260308 ADM000001 2000"]);
+  });
+
+  it("leaves pending and cancelled benefits alone, and is not counted as issued", async () => {
+    const ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00" });
+    const { caseNumber, document, post, balances } = await ebt.openCase(
+      { available: "20260415" },
+      { available: "20260416" },
+    );
+    await ebt.benefits({ caseNumber, action: "02", document: document(1) });
+    expect(await post({ code: "0609", amount: "25" }, { code: "0609", amount: "1" }, { amount: "20" })).toEqual([
+      "ok",
+      "ok",
+      "ok",
+    ]);
+    expect(balances()).toEqual([10_000, 0, 600]);
+    const monthly = (await runAt(ebt, "2026-04-01T00:00:00-05:00", "ebt-reports")).at(-1);
+    expect(monthly.text).toMatch(/RL000024 +2 +\$200\.00/);
+  });
+});
+
+describe("a hold", () => {
+  it("keeps back its own amount alone, and only until it expires", async () => {
+    const ebt = await shortSite({ holdDays: 7 });
+    const { document, post } = await ebt.openCase({ cents: 50_000 });
+    await post({ code: "0618", amount: "1" });
+    const expunged = [`20260307 ${document(0)} 49900`, `20260310 ${document(0)} 100`];
+    expect((await agedBy(ebt, march(12))).slice(1)).toEqual(expunged);
+    expect(await expungedInActivity(ebt, march(12))).toEqual(expunged);
+  });
+
+  it("can be settled from what was kept back", async () => {
+    const ebt = await shortSite();
+    const { document, post, balances } = await ebt.openCase({ available: "20260201" }, { cents: 500 });
+    await post({ id: "H", code: "0618", amount: "7" });
+    expect((await agedBy(ebt, march(8))).slice(1)).toEqual([`20260307 ${document(0)} 9800`]);
+    expect(await post({ code: "0619", amount: "7", original_id: "H" })).toEqual(["ok"]);
+    expect(balances()).toEqual([0, 0]);
+  });
+
+  it("keeps nothing back where a younger benefit covers it, though a pending one does not", async () => {
+    const ebt = await shortSite();
+    const [covered, waiting] = [
+      await ebt.openCase({}, { available: "20260306" }),
+      await ebt.openCase({}, { available: "20260401" }),
+    ];
+    for (const { post } of [covered, waiting]) await post({ code: "0618", amount: "30" });
+    await agedBy(ebt, march(7));
+    expect([covered.balances(), waiting.balances()]).toEqual([
+      [0, 10_000],
+      [3000, 10_000],
+    ]);
+  });
+});
+
+it("has each expungement by hand in the next Aging file and in an Activity file, once", async () => {
+  const ebt = await shortSite();
+  const { document, post } = await ebt.openCase({}, { cents: 500 });
+  const byHand = (index, amount) => ({ id: `E${index}`, code: "0617", amount, document_id: document(index) });
+  ebt.at(march(2, "16:00"));
+  expect(await post(byHand(0, "40"), byHand(1, "5"))).toEqual(["ok", "ok"]);
+  await post(byHand(0, "40"));
+  const expunged = [`20260303 ${document(0)} 4000`, `20260303 ${document(1)} 500`, `20260307 ${document(0)} 6000`];
+  expect(await agedBy(ebt, march(9))).toEqual(expunged.toSpliced(2, 0, "20260304 dormant 6000"));
+  expect(await expungedInActivity(ebt, march(9))).toEqual(expunged);
+});
+
+describe("files that are made late", () => {
+  /** Gives what was declined, and the text of each file. */
+  async function history(jobsBeforeEachStep, jobsAtTheEnd) {
+    const ebt = await shortSite({ holdDays: 6 });
+    const cases = [];
+    while (cases.length < 3) cases.push(await ebt.openCase({}, { cents: 500, available: "20260306" }));
+    const [spender, returner, holder] = cases;
+    const steps = [
+      [march(2), holder, { code: "0618", amount: "50" }],
+      [march(5), returner, { code: "0617", amount: "1", document_id: returner.document(0) }],
+      [march(9), spender, { amount: "20" }, { amount: "2" }],
+      [march(9), returner, { code: "0609", amount: "3", time: march(3) }],
+      [march(12), holder, { code: "1001", amount: "9", available_date: "2026-01-01" }],
+    ];
+    const [verdicts, files] = [[], []];
+    for (const [instant, account, ...rows] of steps) {
+      for (const job of jobsBeforeEachStep) files.push(...(await runAt(ebt, instant, job)));
+      ebt.at(instant);
+      verdicts.push(...(await account.post(...rows)));
+    }
+    for (const job of jobsAtTheEnd) files.push(...(await runAt(ebt, march(18), job)));
+    const withoutCards = (text) => cases.reduce((rest, { pan }) => rest.replaceAll(pan, "CARD"), text);
+    return { verdicts, files: Object.fromEntries(files.map(({ name, text }) => [name, withoutCards(text)])) };
+  }
+
+  it("equal those made on time, whatever was posted since and whichever job runs first", async () => {
+    const jobs = ["ebt-aging", "ebt-activity"];
+    const onTime = await history(jobs, jobs);
+    expect(onTime.verdicts).toEqual(["ok", "ok", "INSUFFICIENT_FUNDS", "ok", "ok", "ok"]);
+    expect(await history([], jobs)).toEqual(onTime);
+    expect(await history(["ebt-activity"], jobs.toReversed())).toEqual(onTime);
+  });
+});
+
+describe("the periods", () => {
+  const add = (site, ...settings) =>
+    site.cli(
+      "partner",
+      "add",
+      "audit",
+      "--exchange",
+      "ebt",
+      "--ssh-key",
+      tempFile("key.pub", site.sshKey.public),
+      ...settings.flatMap((setting) => ["--set", setting]),
+    );
+
+  it.each([
+    [{ holdDays: 0 }, /partners\[0\]\.holdDays.*Use a whole number from 1 to 3650/],
+    [{ expungementDays: "9 months" }, /partners\[0\]\.expungementDays.*Use a whole number/],
+    [{ dormancyDays: 90, expungementDays: 9 }, /expungementDays.*Use at least dormancyDays, which is 90/],
+  ])("are refused as %o", async (periods, message) => {
+    await expect(shortSite(periods)).rejects.toThrow(message);
+  });
+
+  it("must agree between partners that share books, and each client ages by its own", async () => {
+    const other = { ...STATE, id: "other", clientNumber: "4444" };
+    const ebt = await EbtSite.create({}, [other, { ...STATE, dormancyDays: 2 }]);
+    const refused = await add(ebt.site);
+    expect(refused.status).toBe(2);
+    expect(refused.stderr).toContain("audit has 90 days and mdhs has 2, but they share the books of clientNumber 4333");
+    expect((await add(ebt.site, "dormancyDays=2")).status).toBe(0);
+    await ebt.openCase({});
+    const files = (await runAt(ebt, march(4), "ebt-aging")).filter((file) => file.records > 0);
+    expect(files.map(({ partner }) => partner)).toEqual(["mdhs", "audit"]);
   });
 });
