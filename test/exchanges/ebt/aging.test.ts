@@ -24,15 +24,24 @@ async function expungedInActivity(ebt, instant) {
 it("reports dormancy at 90 days and expunges at 365 by default, at the specification's positions", async () => {
   const ebt = await EbtSite.create();
   const { caseNumber, document, balances } = await ebt.openCase({ available: "20260302" }, { available: "20270401" });
-  const files = (await runAt(ebt, "2027-03-02T10:00:00-06:00", "ebt-aging")).filter((file) => file.records > 0);
-  expect(files.map((file) => linesOf(file).map((line) => line.trimEnd()))).toEqual([
+  const files = [];
+  // Only the two midnights at the end of each period are run: a year of empty files is slow.
+  for (const [from, until] of [
+    ["2026-05-29", "2026-05-31"],
+    ["2027-02-28", "2027-03-02"],
+  ]) {
+    ebt.site.execute(`update jobs set last_cutoff = '${from}T12:00:00.000Z'`);
+    files.push(...(await runAt(ebt, `${until}T12:00:00Z`, "ebt-aging")));
+  }
+  expect(files.map((file) => file.records)).toEqual([0, 1, 0, 1]);
+  expect([files[1], files[3]].map((file) => linesOf(file).map((line) => line.trimEnd()))).toEqual([
     [
-      "HE4333MSAGE 20260531000000000090",
+      "HE4333MSAGE 20260531000000000002",
       `DT02FOOD${caseNumber}   202603020010000         000024`,
       "TEMSAGE 0000010000000000010000000000000000",
     ],
     [
-      "HE4333MSAGE 20270302000000000365",
+      "HE4333MSAGE 20270302000000000004",
       `DT03FOOD${caseNumber}   202603020010000${document(0)}000024`,
       "TEMSAGE 0000010000000000000000010000010000",
     ],
@@ -231,7 +240,7 @@ describe("files that are made late", () => {
       [march(5), returner, { code: "0617", amount: "1", document_id: returner.document(0) }],
       [march(9), spender, { amount: "20" }, { amount: "2" }],
       [march(9), returner, { code: "0609", amount: "3", time: march(3) }],
-      [march(12), holder, { code: "1001", amount: "9", available_date: "2026-01-01" }],
+      [march(9), holder, { code: "1001", amount: "9", available_date: "2026-01-01" }],
     ];
     const [verdicts, files] = [[], []];
     for (const [instant, account, ...rows] of steps) {
@@ -239,9 +248,11 @@ describe("files that are made late", () => {
       ebt.at(instant);
       verdicts.push(...(await account.post(...rows)));
     }
-    for (const job of jobsAtTheEnd) files.push(...(await runAt(ebt, march(18), job)));
-    const withoutCards = (text) => cases.reduce((rest, { pan }) => rest.replaceAll(pan, "CARD"), text);
-    return { verdicts, files: Object.fromEntries(files.map(({ name, text }) => [name, withoutCards(text)])) };
+    for (const job of jobsAtTheEnd) files.push(...(await runAt(ebt, march(15), job)));
+    // Card numbers are random, and a load is logged by the running clock.
+    const comparable = (text) =>
+      cases.reduce((rest, { pan }) => rest.replaceAll(pan, "CARD"), text).replace(/(FS1000\d{8})\d{6}/g, "$1");
+    return { verdicts, files: Object.fromEntries(files.map(({ name, text }) => [name, comparable(text)])) };
   }
 
   it("equal those made on time, whatever was posted since and whichever job runs first", async () => {
