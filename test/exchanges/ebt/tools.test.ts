@@ -6,8 +6,8 @@ import { build } from "../../../src/offline/build.js";
 import { convert } from "../../../src/offline/convert.js";
 import { validate } from "../../../src/offline/validate.js";
 import { readAll } from "../../../src/system/bytes.js";
-import { account, accountFile, benefit, benefitFile, benefitLines } from "../../support/ebt-files.js";
-import { EbtSite, withCheckDigit } from "../../support/ebt-site.js";
+import { account, accountFile, benefit, benefitFile, benefitLines, STATE } from "../../support/ebt-files.js";
+import { EbtSite, PROCESSOR, withCheckDigit } from "../../support/ebt-site.js";
 import { batchdock, BATCHDOCK, filesBelow, run, folderWithKeys, tempFile, tempFolder } from "../../support/programs.js";
 import { inFull } from "../../support/short-form.js";
 import { closeSites, WITHOUT_PGP } from "../../support/site.js";
@@ -17,7 +17,10 @@ const samples = {};
 let ebt, shopper;
 
 beforeAll(async () => {
-  ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00", ...WITHOUT_PGP });
+  ebt = await EbtSite.create({ at: "2026-03-31T09:00:00-05:00", ...WITHOUT_PGP }, [
+    { ...STATE, dormancyDays: 1 },
+    PROCESSOR,
+  ]);
   const odd = [
     { first: "=SUM(A1)", last: 'PEÑA, "JR"' },
     { type: "", city: " X", born: "1975" },
