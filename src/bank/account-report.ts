@@ -54,7 +54,7 @@ export function reportOn(
   const shortened = isUnlisted ? [] : shortenedTexts(held, owners);
   return {
     account: {
-      number: [...held.number].slice(-MAX_ACCOUNT_NUMBER).join(""),
+      number: Array.from(held.number).slice(-MAX_ACCOUNT_NUMBER).join(""),
       type: held.account_type,
       description: shorten(held.account_description, MAX_TYPE_TEXT),
       joint: held.joint || jointFlagOf(owners),
@@ -84,7 +84,11 @@ export function reportOn(
 
 /** Ends a text that is too long with three dots. */
 export function shorten(text: string, characters: number): string {
-  return isLongerThan(text, characters) ? `${[...text].slice(0, characters - 3).join("")}...` : text;
+  return isLongerThan(text, characters)
+    ? `${Array.from(text)
+        .slice(0, characters - 3)
+        .join("")}...`
+    : text;
 }
 
 function nameOf({ first, middle, last, designation }: Holder): { last: string; first: string } {

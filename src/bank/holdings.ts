@@ -76,16 +76,16 @@ class ExportReader implements Holdings {
     }
   }
 
-  private async *rows(warn: (finding: Finding) => void): AsyncGenerator<TableRow<ExportColumn>> {
+  private async rows(warn: (finding: Finding) => void): Promise<AsyncIterable<TableRow<ExportColumn>>> {
     const options = { maxRecordBytes: this.options.limits.recordBytes, strict: false, warn, wholeRows: true };
-    for await (const row of readTable(await fileSource(this.path), EXPORT_COLUMNS, options))
-      yield { ...row, values: withoutPlaceholders(row.values) };
+    return readTable(await fileSource(this.path), EXPORT_COLUMNS, options);
   }
 
   private async findAccounts(): Promise<Set<number>> {
     const badLines = new Set<number>();
     let count = 0;
-    for await (const { line, values, fault } of this.rows(this.options.report)) {
+    for await (const { line, values: written, fault } of await this.rows(this.options.report)) {
+      const values = withoutPlaceholders(written);
       count++;
       for (const finding of fault ? [unreadableRow(line, fault)] : this.rules.check(values, line)) {
         this.options.report(finding);
@@ -111,11 +111,11 @@ class ExportReader implements Holdings {
     const spoil = (accounts: HeldAccount[], line: number): void => {
       for (const account of accounts) if (!firstBadLines.has(account)) firstBadLines.set(account, line);
     };
-    for await (const { line, values } of this.rows(() => undefined)) {
+    for await (const { line, values } of await this.rows(() => undefined)) {
       if (badLines.has(line)) {
         for (const value of Object.values(values)) spoil(this.accounts.get(bareNumber(value)) ?? [], line);
       } else if (this.accounts.has(bareNumber(values.account_number))) {
-        spoil(this.add(values, line), line);
+        spoil(this.add(withoutPlaceholders(values), line), line);
       }
     }
     for (const [ssn, accounts] of this.accountsBySsn) {
