@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
+import { Database } from "../../src/store/sqlite-library.js";
 import { AGENCY, requestsCsv } from "../support/e4641-files.js";
 import { GnuPG } from "../support/gnupg.js";
 import { describeWith } from "../support/needs.js";
@@ -137,6 +138,18 @@ it("answers nothing twice, but what waited, a retransmission, and all with --aga
     await idsOf([{}], again),
     await idsOf([{}, OTHER], both, { again: true, leave: ["1"] }),
   ]).toEqual(["1", "2", "", "1", "", "2"]);
+});
+
+it("answers only what a journal of the first release has not", async () => {
+  const state = tempFolder();
+  const released = new Database(join(state, "journal.db"));
+  released.exec(`
+    create table answered (channel text, key text, target text not null, primary key (channel, key)) without rowid;
+    create table files (id text primary key, channel text not null, target text not null, responses integer not null, stage text not null);
+    insert into answered values ('files', '1 202501 202501 0001', 'response.xml');
+    pragma user_version = 1`);
+  released.close();
+  expect((await answer([{}, OTHER], [{}, { id: "2", ssn: OTHER.ssn }], { state })).ids).toEqual(["2"]);
 });
 
 it("does not write over a response that may not have been sent", async () => {

@@ -3,7 +3,16 @@ import { isMonth } from "../../records/dates.js";
 import { shown, type Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
 import { isLongerThan, oneOf } from "../../system/text.js";
-import { ACCOUNT_TYPES, IGNORED, MAX_REMARKS, REFUSAL_CODES } from "./codes.js";
+import {
+  ACCOUNT_TYPES,
+  IGNORED,
+  MAX_ACCOUNT_NUMBER,
+  MAX_OWNER_NAME,
+  MAX_REASON,
+  MAX_REMARKS,
+  MAX_TYPE_TEXT,
+  REFUSAL_CODES,
+} from "./codes.js";
 import { isValidMonth, isWithin, mayRepeatMonth, type Months } from "./months.js";
 import { MAX_REQUEST_ID } from "./request.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
@@ -45,7 +54,7 @@ const responseRules: Rule<Response>[] = [
     fails: ({ response, code, reason }) => response === "N" && code === "Other" && reason === "",
     fix: "With the code Other, give the reason as the text of responseType.",
   },
-  atMost(1000, "reason", IGNORED.unknown),
+  atMost(MAX_REASON, "reason", IGNORED.unknown),
   atMost(MAX_REMARKS, "remarks", IGNORED.savingRemarks),
 ];
 
@@ -56,7 +65,7 @@ const accountRules: Rule<Account>[] = [
     fails: ({ accountNumber }) => accountNumber === "",
     fix: "Every account needs one.",
   },
-  atMost(28, "accountNumber", IGNORED.savingAccounts),
+  atMost(MAX_ACCOUNT_NUMBER, "accountNumber", IGNORED.savingAccounts),
   {
     code: IGNORED.accountsElement,
     field: "accountType",
@@ -69,7 +78,7 @@ const accountRules: Rule<Account>[] = [
     fails: ({ accountType, accountTypeText }) => accountType === "OTHER" && accountTypeText === "",
     fix: "With the code OTHER, describe the account as the text of accountType.",
   },
-  atMost(30, "accountTypeText", IGNORED.savingAccounts),
+  atMost(MAX_TYPE_TEXT, "accountTypeText", IGNORED.savingAccounts),
   {
     code: IGNORED.accountsElement,
     field: "joint",
@@ -85,7 +94,7 @@ const ownerRules = (["last", "first"] as const).flatMap((field): Rule<Owner>[] =
     fails: (owner) => owner[field] === "",
     fix: "Give both names of every owner.",
   },
-  atMost(100, field, IGNORED.savingAccounts),
+  atMost(MAX_OWNER_NAME, field, IGNORED.savingAccounts),
 ]);
 
 const balanceRules: Rule<Balance>[] = [
