@@ -1,4 +1,5 @@
 import type { Layout } from "../records/layout.js";
+import { Refusal } from "../system/errors.js";
 import { onlyFile, type Format } from "./exchange.js";
 
 export interface LayoutSource {
@@ -26,6 +27,7 @@ export function layoutFormat(source: LayoutSource): Format {
       const { readParameters } = await import("../records/parameters.js");
       const layout = await load();
       const parameters = readParameters(layout, given, now);
+      if (onlyFile(files).size === 0) throw new Refusal("EMPTY_FILE", "The file is empty.");
       return checkAgainstLayout(onlyFile(files), layout, { maxRecordBytes: limits.recordBytes, strict, parameters });
     },
     excerpts: async (file, wanted) =>

@@ -12,10 +12,10 @@ import { isScientific, SPREADSHEET_DAMAGE } from "./typed-values.js";
 
 export function cellValue(field: Field, cell: string): string | number {
   const text = cell.startsWith(RAW) ? cell.slice(RAW.length) : cell;
-  if (field.padded && !fitsSingleBytes(text)) {
+  if (field.padded && !fitsSingleBytes(field.binary ? text.replace(/[\x80-\xff]/g, "") : text)) {
     throw new FieldOverflow(`${field.label} has a character that Windows-1252 lacks. Spell it without.`);
   }
-  if (field.type === "bytes") return toSingleBytes(text);
+  if (field.type === "bytes" && !field.binary) return toSingleBytes(text);
   if (text !== cell) return field.padded && isNumeric(field) && !isCobolNumber(field) ? text.padEnd(field.width) : text;
   if (isScientific(text))
     throw new FieldOverflow(`${field.label} is in a spreadsheet's scientific notation. ${SPREADSHEET_DAMAGE}`);

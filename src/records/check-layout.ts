@@ -42,6 +42,8 @@ export class LayoutCheck {
   private readonly ofFile: Finding[] = [];
   private readonly quirks = new Quirks();
   private readonly totals: { header: ControlTotals; trailer: ControlTotals };
+  /** Without a refused record's negative amount, a total may outgrow its field. Kept only where that can be. */
+  private readonly acceptedTotals: { holder: "header" | "trailer"; totals: ControlTotals }[];
   private readonly across = new Map<RecordLayout, AcrossRecords>();
   private readonly parameters: Parameters;
   private readonly hasHeader: boolean;
@@ -56,6 +58,9 @@ export class LayoutCheck {
     this.parameters = options.parameters ?? NO_PARAMETERS;
     this.hasHeader = layout.find("header") !== undefined;
     this.totals = { header: new ControlTotals(layout, "header"), trailer: new ControlTotals(layout) };
+    const hasSigns = layout.records.some(({ fields }) => fields.some(({ signed }) => signed));
+    const holders = hasSigns ? (["header", "trailer"] as const) : [];
+    this.acceptedTotals = holders.map((holder) => ({ holder, totals: new ControlTotals(layout, holder) }));
     for (const record of layout.records)
       this.across.set(record, new AcrossRecords(layout.rulesOf(record), this.parameters));
   }
@@ -118,7 +123,8 @@ export class LayoutCheck {
     this.totals.header.add(record.name, row);
     this.totals.trailer.add(record.name, row);
     this.count++;
-    if (!accepted) this.rejected++;
+    if (accepted) for (const { totals } of this.acceptedTotals) totals.add(record.name, row);
+    else this.rejected++;
     return { line, record, row, fault, lacks, findings, accepted };
   }
 
@@ -130,11 +136,18 @@ export class LayoutCheck {
     if (this.layout.find("trailer") && !this.trailer)
       return [error("TRAILER", this.lastLine || 1, "The file does not end with its trailer. It may be cut off.")];
     if (this.hasHeader && this.lastLine === 0) return [error("HEADER", 1, "The file has no header.")];
-    return (["header", "trailer"] as const).flatMap((name) => {
+    const wrong = (["header", "trailer"] as const).flatMap((name) => {
       const { row, line = 0 } = this[name] ?? {};
       const mismatches = row ? this.totals[name].mismatches(this.header?.row ?? {}, row) : [];
       return mismatches.map(({ field, message }) => ({ ...error("CONTROL_TOTAL", line, message), field }));
     });
+    if (wrong.length > 0) return wrong;
+    return this.acceptedTotals.flatMap(({ holder, totals }) =>
+      totals.overflowing().map(({ name, label }) => {
+        const message = `Without the refused records, ${label} cannot hold the total. Correct them, and send the whole file.`;
+        return { ...error("CONTROL_TOTAL", this[holder]?.line ?? 1, message), field: name };
+      }),
+    );
   }
 }
 

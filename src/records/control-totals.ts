@@ -58,6 +58,11 @@ export class ControlTotals {
     return this.sharesOf(record).every((share) => fits(share.total.field, share.total.value + sizeOf(share, values)));
   }
 
+  /** The fields that cannot hold their totals. */
+  overflowing(): Field[] {
+    return this.totals.filter(({ field, value }) => !fits(field, value)).map(({ field }) => field);
+  }
+
   trailerValues(header: Values): Values {
     const values: Values = {};
     for (const { name, sameAs } of this.fields) if (sameAs) values[name] = header[sameAs];

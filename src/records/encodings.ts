@@ -81,6 +81,7 @@ export function decodeText(content: Buffer): string {
 }
 
 export function fitsSingleBytes(text: string): boolean {
+  if (isAscii(text)) return true;
   const bytes = toSingleBytes(text);
   return bytes.length === text.length && bytes.split("?").length === text.split("?").length;
 }
@@ -88,4 +89,9 @@ export function fitsSingleBytes(text: string): boolean {
 /** Windows-1252 has one byte for each character, which keeps fixed positions. A character that it lacks becomes "?". */
 export function toSingleBytes(text: string): string {
   return isAscii(text) ? text : iconv.encode(text, "windows-1252").toString("latin1");
+}
+
+/** For text in which each character up to U+00FF is a byte as it was read, control codes included. */
+export function keepingBytes(text: string): string {
+  return isAscii(text) ? text : text.replace(/[\u0100-\uffff]+/g, toSingleBytes);
 }

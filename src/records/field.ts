@@ -9,6 +9,8 @@ export interface Field extends FieldDefinition, FieldDescription {
   /** True in a fixed-width record, where a number fills its field with leading zeros. */
   padded: boolean;
   ebcdic: boolean;
+  /** Its file is cut by length alone, so the field may hold any byte, a line end too. */
+  binary: boolean;
   /** A value of zeros is no value. */
   zerosAreBlank: boolean;
   /** An extract's marks for "keep" and "clear". A value that begins with one passes. */

@@ -8,7 +8,7 @@ import { isNumeric, scaleOf, type Field } from "./field.js";
 import type { Framing } from "./lines.js";
 import { LayoutFault, within } from "./layout-fault.js";
 import { layoutSchema, type LayoutDefinition } from "./layout-schema.js";
-import { placeFields, type PlacedField } from "./place-fields.js";
+import { hasPackedField, placeFields, type PlacedField } from "./place-fields.js";
 import { DelimitedRecordLayout, FixedRecordLayout, splitDelimited, type RecordLayout } from "./record-layout.js";
 import { RecordRules } from "./record-rules.js";
 
@@ -46,7 +46,7 @@ export class Layout {
     this.records = compiled.map(({ record }) => record);
     for (const { record, fields } of compiled)
       for (const field of fields) within(field.path, () => this.checkNames(record, field));
-    this.isBinary = this.records.some(({ fields }) => fields.some(({ type }) => type === "packed"));
+    this.isBinary = hasPackedField(definition);
     const lengths = Object.values(definition.records).flatMap(({ length }) => length ?? []);
     this.longest = Math.max(definition.kind === "fixed" ? definition.length : 0, ...lengths);
     this.isUniform = lengths.length === 0 && !this.records.some(({ fields }) => fields.at(-1)?.occurrence?.varies);

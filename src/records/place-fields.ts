@@ -27,7 +27,13 @@ export function repeatedName(group: string, occurrence: number, field: string): 
   return `${group}${occurrence}${field.charAt(0).toUpperCase()}${field.slice(1)}`;
 }
 
+export function hasPackedField({ records }: LayoutDefinition): boolean {
+  const fieldsOf = (entry: EntryDefinition): FieldDefinition[] => ("group" in entry ? entry.fields : [entry]);
+  return Object.values(records).some(({ fields }) => fields.flatMap(fieldsOf).some(({ type }) => type === "packed"));
+}
+
 export function placeFields(layout: LayoutDefinition, name: string, record: RecordDefinition): PlacedField[] {
+  const binary = hasPackedField(layout);
   const fields: PlacedField[] = [];
   const names = new Set<string>();
   let fillers = 0;
@@ -43,7 +49,7 @@ export function placeFields(layout: LayoutDefinition, name: string, record: Reco
       if (first !== next + 1 || last < first)
         throw new UserError(`${label} is at ${entry.at ?? ""}. It must begin at ${next + 1}.`);
       for (const unplaced of spellOut(entry, path, nameFiller)) {
-        const field = within(unplaced.path, () => place(layout, unplaced, next));
+        const field = within(unplaced.path, () => place(layout, { ...unplaced, binary }, next));
         if (names.has(field.name)) throw new LayoutFault(`${name} has two fields named ${field.name}.`, field.path);
         names.add(field.name);
         next += field.padded ? field.width : 1;
@@ -87,7 +93,7 @@ function widthAt(at: string | undefined, times: number): number | undefined {
   return Number.isInteger(width) ? width : undefined;
 }
 
-function place(layout: LayoutDefinition, unplaced: Unplaced, start: number): PlacedField {
+function place(layout: LayoutDefinition, unplaced: Unplaced & Pick<Field, "binary">, start: number): PlacedField {
   const { name, type, required } = unplaced;
   const padded = layout.kind === "fixed";
   if (padded ? !unplaced.width || unplaced.max : unplaced.width)

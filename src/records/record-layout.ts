@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { UserError } from "../system/errors.js";
 import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
-import { toSingleBytes } from "./encodings.js";
+import { keepingBytes, toSingleBytes } from "./encodings.js";
 import { fieldFault } from "./field-fault.js";
 import { valueOf, type Value } from "./field-value.js";
 import { isDecimal, isNumeric, type Field } from "./field.js";
@@ -52,8 +52,11 @@ export abstract class RecordLayout<Name extends string = string> {
 
   abstract read(text: string): Row<Name>;
 
-  /** Gives the record as byte text, without a line end. */
-  abstract write(values: Values<Name>): string;
+  /**
+   * Gives the record as byte text, without a line end. `isChecked` is for a row that was read and has passed the layout's
+   * check: a delimited value that passed although it is too long, or not counted, is then written as it came.
+   */
+  abstract write(values: Values<Name>, isChecked?: boolean): string;
 
   find(name: string): Field | undefined {
     return this.byName.get(name);
@@ -107,17 +110,17 @@ export abstract class RecordLayout<Name extends string = string> {
     return present;
   }
 
-  protected textOf(field: Field, values: Values<Name>): string {
+  protected textOf(field: Field, values: Values<Name>, mayBeLong = false): string {
     const value =
       values[field.name as Name] ?? field.value ?? field.keepMark ?? (field.padded && isNumeric(field) ? 0 : "");
     const text = String(value);
     if (typeof value === "number" && !(isDecimal(field) ? PLAIN_DECIMAL : /^\d+$/).test(text)) {
       throw new FieldOverflow(`${field.label} takes a whole number that is not negative, and was given ${text}.`);
     }
-    if (text.length > field.width && !isCobolNumber(field)) {
+    if (text.length > field.width && !isCobolNumber(field) && !mayBeLong) {
       throw new FieldOverflow(`${field.label} holds ${field.width} characters, and was given ${text.length}.`);
     }
-    if (/[\r\n]/.test(text)) throw new FieldOverflow(`${field.label} cannot hold a line break.`);
+    if (!field.binary && /[\r\n]/.test(text)) throw new FieldOverflow(`${field.label} cannot hold a line break.`);
     return text;
   }
 }
@@ -159,12 +162,12 @@ function pad(field: Field, text: string): string {
   if (isCobolNumber(field)) {
     const written = writeCobolNumber(field, text);
     if (written === undefined) throw new FieldOverflow(`${field.label} cannot hold this value's digits or sign.`);
-    return written;
+    return keepingBytes(written);
   }
   if (isNumeric(field) && /^\d+$/.test(text)) return text.padStart(field.width, "0");
   if (field.type === "decimal" && PLAIN_DECIMAL.test(text))
     return text.replace(/^-?/, (sign) => sign + "0".repeat(field.width - text.length));
-  return (field.type === "bytes" ? text : toSingleBytes(text)).padEnd(field.width);
+  return (field.binary || field.type === "bytes" ? keepingBytes(text) : toSingleBytes(text)).padEnd(field.width);
 }
 
 export interface Dialect {
@@ -204,18 +207,23 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
     return this.fieldsPresent((counter) => row[counter]).length;
   }
 
-  write(values: Values<Name>): string {
-    const { delimiter, quoting } = this.dialect;
-    const texts = this.fieldsToWrite(values).map((field) => {
-      const text = this.textOf(field, values);
-      if (quoting && (field.quoted || text.includes('"') || text.includes(delimiter)))
+  write(values: Values<Name>, isChecked = false): string {
+    const { delimiter, quoting, heading } = this.dialect;
+    // Under a heading, quotes and all columns are always read.
+    const isTable = isChecked && heading;
+    const texts = (isTable ? this.fields : this.fieldsToWrite(values)).map((field) => {
+      const text = this.textOf(field, values, isChecked);
+      const needsQuotes = text.includes(delimiter) || (quoting ? text.includes('"') : text.startsWith('"'));
+      if ((quoting && field.quoted) || (needsQuotes && (quoting || isTable)))
         return stringify([[text]], { delimiter, eof: false, quoted: true, quoted_empty: true });
       if (text.includes(delimiter)) throw new FieldOverflow(`${field.label} cannot hold "${delimiter}".`);
       return text;
     });
     // Under a heading every row has every column, however its last group varies.
-    while (this.dialect.heading && texts.length < this.fields.length) texts.push("");
+    while (heading && texts.length < this.fields.length) texts.push("");
     const line = texts.join(delimiter);
-    return this.fields[0]?.ebcdic ? toSingleBytes(line) : Buffer.from(line).toString("latin1");
+    if (!this.fields[0]?.ebcdic) return Buffer.from(line).toString("latin1");
+    // One "?" for each character, so that no value outgrows its field.
+    return toSingleBytes(line.replace(/[\u{10000}-\u{10ffff}]/gu, "?"));
   }
 }

@@ -15,7 +15,7 @@ export async function* tableText(
   for await (const rows of batches) {
     yield Buffer.from(
       form === "csv"
-        ? stringify(rows, { columns, escape_formulas: true, cast: { string: exceptNumbers } })
+        ? stringify(rows, { columns, escape_formulas: true, quoted_match: /\r/, cast: { string: exceptNumbers } })
         : rows.map((row) => `${JSON.stringify(row)}\n`).join(""),
     );
   }

@@ -14,6 +14,8 @@ export type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 export interface WriteOptions extends Partial<Framing> {
   /** Completes the header, whether or not the entries begin with one. */
   header?: (given: Values) => Values;
+  /** The entries were read in this layout, and have passed its check. */
+  isChecked?: boolean;
 }
 
 /**
@@ -25,7 +27,9 @@ export async function* writeRecords(
   entries: () => Batches<Entry>,
   options: WriteOptions = {},
 ): AsyncGenerator<Buffer> {
-  const { lineEnd = layout.framing.lineEnd, encoding = layout.framing.encoding } = options;
+  const { lineEnd = layout.framing.lineEnd, encoding = layout.framing.encoding, isChecked } = options;
+  const written = (record: RecordLayout | undefined, values: Values): string[] =>
+    record ? [record.write(values, isChecked)] : [];
   const bytesOf = (records: string[]): Buffer => frame(linesOf(layout, records), { lineEnd, encoding });
   const headerTotals = await totalsOfHeader(layout, entries);
   const totals = new ControlTotals(layout);
@@ -43,7 +47,7 @@ export async function* writeRecords(
       header ??= begin(record.name === "header" ? row : {});
       if (record.name === "trailer") trailer = row;
       if (!record.isDetail) continue;
-      records.push(record.write(row));
+      records.push(record.write(row, isChecked));
       totals.add(record.name, row);
     }
     yield bytesOf(records);
@@ -51,10 +55,6 @@ export async function* writeRecords(
   }
   header ??= begin({});
   yield bytesOf([...records, ...written(layout.find("trailer"), { ...trailer, ...totals.trailerValues(header) })]);
-}
-
-function written(record: RecordLayout | undefined, values: Values): string[] {
-  return record ? [record.write(values)] : [];
 }
 
 function headingOf({ definition, mainRecord }: Layout): string[] {

@@ -2,6 +2,7 @@
 import { basename } from "node:path/posix";
 import type { Partner } from "../../config/schema.js";
 import { checkAgainstLayout } from "../../records/check-layout.js";
+import { rejectedWhole, type Outcome } from "../../records/findings.js";
 import { loadLayout } from "../../records/layout-files.js";
 import type { Layout } from "../../records/layout.js";
 import type { Source } from "../../system/bytes.js";
@@ -23,4 +24,9 @@ export async function isCompanion(name: string, source: Source, layout: Layout):
   if (/control/i.test(basename(name))) return true;
   const { verdict, counts } = await checkAgainstLayout(source, layout, { maxRecordBytes: Infinity, strict: false });
   return verdict === "accepted" && counts.records === 1;
+}
+
+/** A companion counts whole or not at all. */
+export function companionOutcome(outcome: Outcome, layout: Layout): Outcome {
+  return outcome.verdict === "accepted" ? outcome : rejectedWhole(layout.name, outcome.counts.records);
 }

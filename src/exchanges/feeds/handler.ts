@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
-import { rejectedWhole, type Finding } from "../../records/findings.js";
+import type { Finding } from "../../records/findings.js";
 import { loadLayout } from "../../records/layout-files.js";
 import { bufferSource, fileSource, readAll, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler, type ReadContext } from "../exchange.js";
-import { companionLayout, isCompanion } from "./companion.js";
+import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
 import { findKept } from "./kept.js";
 import { recordsOutput } from "./records-output.js";
 import { checkRepeat, contentHash, noteContent } from "./repeats.js";
@@ -46,10 +46,7 @@ async function readCompanion({ partner, name }: Arrival, run: Reading, staging: 
   if (!layout || !(await isCompanion(name, run.input, layout))) return undefined;
   const { outcome } = await runFeed({ ...run, layout, parameters: {}, steps: [] });
   await staging.keep(layout.name, run.input.read());
-  return {
-    outcome: outcome.verdict === "accepted" ? outcome : rejectedWhole(layout.name, outcome.counts.records),
-    summaries: {},
-  };
+  return { outcome: companionOutcome(outcome, layout), summaries: {} };
 }
 
 async function readData(

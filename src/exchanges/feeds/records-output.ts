@@ -40,10 +40,10 @@ export function recordsOutput(stem: string, layout: Layout, form: Form, rows: ()
   };
 }
 
-/** A value that passed with a warning, or a master's total, may not fit. Trying again would not change that. */
+/** The total of a master, or of one destination's share, may not fit. Trying again would not change that. */
 async function* inLayout(layout: Layout, rows: () => Batches<LaidRow>): AsyncGenerator<Buffer> {
   try {
-    yield* writeRecords(layout, rows);
+    yield* writeRecords(layout, rows, { isChecked: true });
   } catch (error) {
     if (!(error instanceof FieldOverflow)) throw error;
     throw new Refusal("CANNOT_WRITE", `The records cannot be written as ${layout.name}: ${error.message}`);

@@ -6,9 +6,9 @@ import { loadLayout } from "../../records/layout-files.js";
 import type { Layout } from "../../records/layout.js";
 import { readParameters } from "../../records/parameters.js";
 import { UserError } from "../../system/errors.js";
-import type { Format } from "../exchange.js";
+import { onlyFile, type Format } from "../exchange.js";
 import { layoutFormat } from "../layout-format.js";
-import { companionLayout } from "./companion.js";
+import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
 import { checkFit } from "./run-feed.js";
 import { settingsOf, stepsOf } from "./settings.js";
 
@@ -26,7 +26,16 @@ export async function sentFormats(sender: Partner, siteFolder: string): Promise<
     }
   }
   const companion = await companionLayout(sender, siteFolder);
-  return [formatOf(layout, settings.parameters), ...(companion ? [formatOf(companion, {})] : [])];
+  const data = formatOf(layout, settings.parameters);
+  if (!companion) return [data];
+  const control = formatOf(companion, {});
+  // No opening tells the two apart, so the first format chooses as the hub does.
+  const check: Format["check"] = async (input, options) => {
+    if (!(await isCompanion(input.name, onlyFile(input.files), companion))) return data.check(input, options);
+    const checked = await control.check(input, options);
+    return { ...checked, ...companionOutcome(checked, companion) };
+  };
+  return [{ ...data, check }, control];
 }
 
 function formatOf(layout: Layout, parameters: Record<string, string>): Format {
