@@ -23,7 +23,7 @@ export function defineBuild(program: Command): void {
     )
     .addHelpText(
       "after",
-      "\nIn a fixed-width file, a value that fits its field is written even if the hub would refuse it. Check the result with validate.",
+      "\nA value that fits its field is written. Each row that validate would refuse gets a warning on standard error,\nand the exit status stays 0. An EDITS batch with such a case is not written.",
     )
     .addHelpText(
       "after",
@@ -34,8 +34,8 @@ export function defineBuild(program: Command): void {
     )
     .action(async (file: string, options: Omit<BuildRequest, "format"> & { as: string; output?: string }) => {
       const { build, writeFolder } = await import("../offline/build.js");
-      const { findings, built } = await build(file, { ...options, format: options.as, site: namedSite(program) });
-      for (const finding of findings) console.error(formatFinding(finding, file));
+      const request = { ...options, format: options.as, site: namedSite(program) };
+      const { built } = await build(file, request, (finding) => console.error(formatFinding(finding, file)));
       if (!built) process.exitCode = EXIT.rejected;
       else if ("content" in built) await writeOutput(options.output, built.content);
       else console.log(await writeFolder(options.output ?? ".", built));

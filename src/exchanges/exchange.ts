@@ -6,6 +6,7 @@ import type { Config, Limits, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import type { Commit } from "../outbox/commit.js";
 import type { Notice } from "../outbox/notice.js";
+import type { Origin } from "../records/build-layout.js";
 import type { Excerpt, Wanted } from "../records/excerpts.js";
 import type { Finding, Outcome } from "../records/findings.js";
 import type { Framing } from "../records/lines.js";
@@ -176,6 +177,8 @@ export interface CheckOptions {
   sender?: { partner: Partner; config: Config };
   /** For a format that `takesParameters`. */
   parameters?: Record<string, string>;
+  /** For a format that has a layout: takes the detail records' findings in their order, which the result then leaves out. */
+  onRecordFindings?: (findings: Finding[]) => Promise<void>;
 }
 
 export interface Checked extends Outcome {
@@ -223,7 +226,8 @@ export interface BuildOptions extends CheckOptions, Partial<Framing> {
 }
 
 /** One file, or a folder with its trigger. */
-export type Built = { content: Bytes } | { folder: string; files: Source[]; trigger: string };
+export type Built =
+  { content: Bytes; origins: () => AsyncGenerator<Origin> } | { folder: string; files: Source[]; trigger: string };
 
 export function onlyFile(files: Source[]): Source {
   const [file] = files;

@@ -22,13 +22,14 @@ export function layoutFormat(source: LayoutSource): Format {
     },
     recognises: (text) => opening?.test(text) ?? false,
     takesParameters: true,
-    async check({ files }, { limits, strict, now, parameters: given = {} }) {
+    async check({ files }, { limits, strict, now, parameters: given = {}, onRecordFindings }) {
       const { checkAgainstLayout } = await import("../records/check-layout.js");
       const { readParameters } = await import("../records/parameters.js");
       const layout = await load();
       const parameters = readParameters(layout, given, now);
       if (onlyFile(files).size === 0) throw new Refusal("EMPTY_FILE", "The file is empty.");
-      return checkAgainstLayout(onlyFile(files), layout, { maxRecordBytes: limits.recordBytes, strict, parameters });
+      const options = { maxRecordBytes: limits.recordBytes, strict, parameters };
+      return checkAgainstLayout(onlyFile(files), layout, options, onRecordFindings);
     },
     excerpts: async (file, wanted) =>
       (await import("../records/excerpts.js")).layoutExcerpts(file, await load(), wanted),
@@ -39,10 +40,11 @@ export function layoutFormat(source: LayoutSource): Format {
       return { columns: columnsOf(layout), rows: recordsToRows(onlyFile(files), layout, options) };
     },
     async build(rows, { limits, ...options }) {
-      const { rowsToFile } = await import("../records/build-layout.js");
+      const { originsOf, rowsToFile } = await import("../records/build-layout.js");
       const now = zone ? options.now.setZone(zone) : options.now;
       const settings = { ...options, now, maxRecordBytes: limits.recordBytes };
-      return { content: rowsToFile(rows, await load(), settings) };
+      const layout = await load();
+      return { content: rowsToFile(rows, layout, settings), origins: () => originsOf(rows, layout, settings) };
     },
   };
 }

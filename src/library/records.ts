@@ -1,4 +1,4 @@
-import { isError } from "../records/findings.js";
+import { findingJson, formatFinding, isError, type FindingJson as Finding } from "../records/findings.js";
 import { ENCODING_NAMES, LINE_END_NAMES } from "../records/framing-choices.js";
 import { bufferSource } from "../system/bytes.js";
 import { Refusal, UserError } from "../system/errors.js";
@@ -21,6 +21,8 @@ export interface WriteOptions {
   header?: Record<string, string>;
   lineEnd?: "lf" | "crlf" | "none";
   encoding?: "ascii" | "ebcdic";
+  /** Hears of each fault for which `validate` would refuse a row, whose number is `line`. By default, a process warning. */
+  onWarning?: (warning: Finding) => void;
 }
 
 /** Streams a file's records, valid or not. It throws a `Refusal` for one that it cannot cut into fields. */
@@ -49,6 +51,8 @@ export async function writeRecords(
   const source = bufferSource("rows", lines.length > 0 ? Buffer.concat(lines) : Buffer.from("record\n"));
   return buildFile(source, { ...options, header }, (finding) => {
     if (isError(finding)) throw new Refusal(finding.code, finding.message, finding.line);
+    if (options.onWarning) options.onWarning(findingJson(finding));
+    else process.emitWarning(formatFinding(finding, source.name), "BatchdockWarning");
   });
 }
 

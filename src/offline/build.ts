@@ -2,17 +2,22 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { BuildOptions, Built } from "../exchanges/exchange.js";
 import { findingOf, isError, type Finding } from "../records/findings.js";
-import { drain, fileSource, readAll, type Source } from "../system/bytes.js";
+import { bufferSource, fileSource, readAll, type Source } from "../system/bytes.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { Refusal, UserError } from "../system/errors.js";
+import { warnOfRefusals } from "./build-warnings.js";
 import { formatNamed, offlineOptions, unable } from "./input.js";
 
-/** In memory, and in one pass. */
+/** In memory. `report` must throw at an error. */
 export async function buildFile(rows: Source, request: BuildRequest, report: BuildOptions["report"]): Promise<Buffer> {
   const format = await formatNamed(request.format, request.site);
   if (!format.build || format.takesFolders) throw new UserError(`${format.name} is not a file that has a layout.`);
-  const built = await format.build(rows, { ...offlineOptions(), ...request, report, folder: "." });
-  return readAll("content" in built ? built.content : []);
+  const options = { ...offlineOptions(), ...request, report, folder: "." };
+  const built = await format.build(rows, options);
+  if (!("content" in built)) throw new Error(`${format.name} has built a folder.`);
+  const content = await readAll(built.content);
+  await warnOfRefusals(format, bufferSource(rows.name, content), built.origins, options);
+  return content;
 }
 
 /** Writes a built folder and then its trigger into `parent`. Gives the folder's path. */
@@ -30,21 +35,44 @@ export async function writeFolder(
 
 export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding"> & { format: string; site?: string };
 
-/** Goes through the rows once for their faults, so that nothing is written unless all of it can be. */
-export async function build(path: string, request: BuildRequest): Promise<{ findings: Finding[]; built?: Built }> {
+/**
+ * Goes through the rows once for their faults, so that nothing is written unless all of it can be, and once for what
+ * `validate` would refuse. `report` takes the findings as they come, and the result then has none.
+ */
+export async function build(
+  path: string,
+  request: BuildRequest,
+  report?: BuildOptions["report"],
+): Promise<{ findings: Finding[]; built?: Built }> {
   const format = await formatNamed(request.format, request.site);
-  if (!format.build) throw unable(format, "build");
-  const [rows, options] = [await fileSource(path), { ...offlineOptions(), ...request, folder: dirname(path) }];
+  const { build: buildFormat } = format;
+  if (!buildFormat) throw unable(format, "build");
   const findings: Finding[] = [];
+  let errors = 0;
+  const note = (finding: Finding): void => {
+    if (isError(finding)) errors++;
+    if (report) report(finding);
+    else findings.push(finding);
+  };
+  const rows = await fileSource(path);
+  const options = { ...offlineOptions(), ...request, folder: dirname(path), report: note };
+  let size = 0;
   try {
-    const trial = await format.build(rows, { ...options, report: (finding) => findings.push(finding) });
-    if (!("content" in trial)) return findings.some(isError) ? { findings } : { findings, built: trial };
-    await drain(trial.content);
+    const trial = await buildFormat(rows, options);
+    if (!("content" in trial)) return errors > 0 ? { findings } : { findings, built: trial };
+    for await (const chunk of trial.content) size += chunk.length;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    findings.push(findingOf(error));
+    note(findingOf(error));
   }
-  return findings.some(isError)
-    ? { findings }
-    : { findings, built: await format.build(rows, { ...options, report: () => undefined }) };
+  if (errors > 0) return { findings };
+
+  const again = (): Promise<Built> => buildFormat(rows, { ...options, report: () => undefined });
+  async function* read(): AsyncGenerator<Buffer> {
+    const copy = await again();
+    if ("content" in copy) yield* copy.content;
+  }
+  const built = await again();
+  if ("content" in built) await warnOfRefusals(format, { name: rows.name, size, read }, built.origins, options);
+  return { findings, built };
 }

@@ -12,13 +12,22 @@ import type { Framing } from "./lines.js";
 import type { Layout } from "./layout.js";
 import { FieldOverflow, type RecordLayout, type Values } from "./record-layout.js";
 import { readTable, type TableRow } from "./table.js";
-import { writeRecords, type Entry } from "./write-records.js";
+import { headingOf, linesOf, writeRecords, type Entry } from "./write-records.js";
 
 export interface BuildSettings extends Partial<Framing> {
   header: Record<string, string>;
   now: DateTime;
   maxRecordBytes: number;
   report: (finding: Finding) => void;
+}
+
+/** Where a record of a built file came from. */
+export interface Origin {
+  /** As a check of the built file counts its lines. */
+  builtLine: number;
+  record: RecordLayout;
+  /** A header or trailer may have none. */
+  row?: TableRow<string>;
 }
 
 /** In fields, since one record may have thousands. */
@@ -42,19 +51,53 @@ export function rowsToFile(source: Source, layout: Layout, settings: BuildSettin
   );
 }
 
-async function* entriesOf(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Entry[]> {
-  const { report, maxRecordBytes } = settings;
-  const totals = [new ControlTotals(layout, "header"), new ControlTotals(layout)];
-  let [batch, fields, isFirst]: [Entry[], number, boolean] = [[], 0, true];
+/** For rows that `rowsToFile` can write: each record of that file, in its order. */
+export async function* originsOf(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Origin> {
+  const { definition, framing } = layout;
+  const isWrapped =
+    definition.kind === "fixed" &&
+    definition.wrap &&
+    !layout.isBinary &&
+    (settings.lineEnd ?? framing.lineEnd) !== "none";
+  let nextLine = 1 + headingOf(layout).length;
+  function* place(record: RecordLayout | undefined, row?: TableRow<string>): Generator<Origin> {
+    if (!record) return;
+    yield { builtLine: nextLine, record, row };
+    nextLine += isWrapped ? linesOf(layout, [record.write(row ? valuesOf(row, record) : {})]).length : 1;
+  }
+  let header = layout.find("header");
+  let trailerRow: TableRow<string> | undefined;
+  for await (const row of rowsOf(source, layout, { ...settings, report: () => undefined })) {
+    const record = recordOf(row, layout);
+    yield* place(header, record === header ? row : undefined);
+    header = undefined;
+    if (record.name === "trailer") trailerRow = row;
+    if (record.isDetail) yield* place(record, row);
+  }
+  yield* place(header);
+  yield* place(layout.find("trailer"), trailerRow);
+}
+
+function rowsOf(
+  source: Source,
+  layout: Layout,
+  { report, maxRecordBytes }: BuildSettings,
+): AsyncIterable<TableRow<string>> {
   // A misspelt column would leave its field blank in every record, so it is refused.
   const columns = columnsOf(layout);
-  const rows = readTable(
+  return readTable(
     source,
     { required: [], optional: columns },
     // A row spells out the names that a record does not.
     { maxRecordBytes: maxRecordBytes + JSON.stringify(columns).length * 2, strict: true, warn: report },
   );
-  for await (const row of rows) {
+}
+
+async function* entriesOf(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Entry[]> {
+  const { report } = settings;
+  const totals = [new ControlTotals(layout, "header"), new ControlTotals(layout)];
+  let [batch, fields, isFirst]: [Entry[], number, boolean] = [[], 0, true];
+  for await (const row of rowsOf(source, layout, settings)) {
     try {
       const record = recordOf(row, layout);
       const values = valuesOf(row, record);

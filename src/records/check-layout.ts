@@ -151,15 +151,19 @@ export class LayoutCheck {
   }
 }
 
-/** For `validate`, which holds all findings in memory. */
+/** For `validate`. It holds all findings in memory, but for those that `onRecordFindings` takes. */
 export async function checkAgainstLayout(
   source: Source,
   layout: Layout,
   options: LayoutCheckOptions,
+  onRecordFindings?: (findings: Finding[]) => Promise<void>,
 ): Promise<Outcome & { findings: Finding[] }> {
   const check = new LayoutCheck(layout, options);
   const ofRecords: Finding[] = [];
-  for await (const batch of check.records(source)) for (const { findings } of batch) ofRecords.push(...findings);
+  for await (const batch of check.records(source)) {
+    if (onRecordFindings) await onRecordFindings(batch.flatMap(({ findings }) => findings));
+    else for (const { findings } of batch) ofRecords.push(...findings);
+  }
   const { findings, ...outcome } = check.end();
   return { ...outcome, findings: findings.concat(ofRecords) };
 }

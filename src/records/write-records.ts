@@ -57,7 +57,7 @@ export async function* writeRecords(
   yield bytesOf([...records, ...written(layout.find("trailer"), { ...trailer, ...totals.trailerValues(header) })]);
 }
 
-function headingOf({ definition, mainRecord }: Layout): string[] {
+export function headingOf({ definition, mainRecord }: Layout): string[] {
   const hasHeading = definition.kind === "delimited" && definition.heading;
   return hasHeading ? [mainRecord.fields.map(({ name }) => name).join(definition.delimiter)] : [];
 }
@@ -69,7 +69,7 @@ async function totalsOfHeader(layout: Layout, entries: () => Batches<Entry>): Pr
   return totals.trailerValues({});
 }
 
-function linesOf({ definition }: Layout, records: string[]): string[] {
+export function linesOf({ definition }: Layout, records: string[]): string[] {
   const wrap = definition.kind === "fixed" ? definition.wrap : undefined;
   if (!wrap) return records;
   return records.flatMap((record) =>

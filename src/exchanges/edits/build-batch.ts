@@ -11,6 +11,7 @@ import { groupBy } from "../../system/collections.js";
 import { Refusal, UserError } from "../../system/errors.js";
 import type { BuildOptions, Built } from "../exchange.js";
 import { checkBatch } from "./batch.js";
+import { inTermsOfInput, type BuiltRecord } from "./build-findings.js";
 import { countPages, kindOf, type ImageKind } from "./image-content.js";
 import { RIGHT_EXTENSION } from "./images.js";
 import { applicationRecord, headerRecord, imageRecord, memberRecord, trailerRecord } from "./records.js";
@@ -53,6 +54,7 @@ export async function buildBatch(rows: Source, options: BuildOptions): Promise<B
         await writeCase(input, {
           folder: options.folder,
           now,
+          place: `case ${index + 1}`,
           // The patient id is made up, since a case number does not fit its ten characters.
           prefix: submitterId + four(sequence) + String(index + 1).padStart(6, "0"),
         }),
@@ -62,8 +64,10 @@ export async function buildBatch(rows: Source, options: BuildOptions): Promise<B
       options.report({ severity: "error", code: "CANNOT_BUILD", message: `In case ${index + 1}, ${error.message}` });
     }
   }
+  const recordsByFile = new Map<string, BuiltRecord[]>();
   // TIFF and PDF cannot share a batch file. A folder takes two numbers, so that no two folders of a day share a name.
   const batchFiles = [...groupBy(written, ({ kind }) => kind === "PDF")].map(([isPdf, some]) => {
+    const details = some.flatMap((one) => one.records);
     const records = [
       headerRecord.write({
         submitterId,
@@ -71,14 +75,13 @@ export async function buildBatch(rows: Source, options: BuildOptions): Promise<B
         batchSubmissionDate: date,
         batchSubmissionTime: now.toFormat("HHmm"),
       }),
-      ...some.flatMap((one) => one.records),
+      ...details.map(({ text }) => text),
       trailerRecord.write({ batchSubmissionDate: date }),
     ];
     const number = isPdf && some.length < written.length ? sequence * 2 : sequence * 2 - 1;
-    return bufferSource(
-      `${submitterId}${date}${four(number)}.txt`,
-      frame(records, { lineEnd: "crlf", encoding: "ascii" }),
-    );
+    const name = `${submitterId}${date}${four(number)}.txt`;
+    recordsByFile.set(name, details);
+    return bufferSource(name, frame(records, { lineEnd: "crlf", encoding: "ascii" }));
   });
   const folder = {
     name: date + four(sequence),
@@ -86,7 +89,8 @@ export async function buildBatch(rows: Source, options: BuildOptions): Promise<B
     files: [...written.flatMap(({ images }) => images), ...batchFiles],
   };
   if (written.length === cases.length)
-    for (const finding of (await checkBatch(folder, options)).findings) options.report(finding);
+    for (const finding of (await checkBatch(folder, options)).findings)
+      options.report(inTermsOfInput(finding, recordsByFile));
   return { folder: folder.name, files: folder.files, trigger: `${folder.name}.EOB` };
 }
 
@@ -121,14 +125,14 @@ async function readCases(rows: Source): Promise<CaseInput[]> {
 }
 
 interface WrittenCase {
-  records: string[];
+  records: BuiltRecord[];
   images: Source[];
   kind: ImageKind | undefined;
 }
 
 async function writeCase(
   input: CaseInput,
-  { folder, now, prefix }: { folder: string; now: DateTime; prefix: string },
+  { folder, now, place, prefix }: { folder: string; now: DateTime; place: string; prefix: string },
 ): Promise<WrittenCase> {
   const capitals = (row: Row): Row =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, value.toUpperCase()]));
@@ -186,9 +190,17 @@ async function writeCase(
   });
   return {
     records: [
-      application,
-      ...members.map((member) => memberRecord.write(member)),
-      ...images.map(({ record }) => record),
+      { layout: applicationRecord, text: application, place },
+      ...members.map((member, index) => ({
+        layout: memberRecord,
+        text: memberRecord.write(member),
+        place: `${place}, member ${index + 1}`,
+      })),
+      ...images.map(({ record }, index) => ({
+        layout: imageRecord,
+        text: record,
+        place: `${place}, image ${index + 1}`,
+      })),
     ],
     images: images.map(({ source }) => source),
     kind: images[0]?.kind,

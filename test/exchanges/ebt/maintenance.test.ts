@@ -264,6 +264,7 @@ describe("benefit edits", () => {
   it.each([
     ["BDT001", { type: "" }],
     ["BDT002", { action: "04" }],
+    ["BDT003", { caseNumber: "100000001.0" }],
     ["BDT007", { caseNumber: "" }],
     ["BDT008", { benefitType: "CASH" }],
     ["BDT009", { cents: 0 }],

@@ -5,6 +5,7 @@ import { dayOf } from "../books/days.js";
 import { loadCases, unknownCases } from "../books/cases.js";
 import type { CaseRow } from "../books/tables.js";
 import type { StateSettings } from "../settings.js";
+import { CASE_NUMBER } from "./account-rules.js";
 import { AMOUNT, SNAP_TYPES, type BenefitField, type BenefitRow } from "./benefit-rules.js";
 import type { Objection, Posting } from "./kind.js";
 
@@ -99,7 +100,9 @@ export class BenefitPosting implements Posting<BenefitField> {
   objections(row: BenefitRow): Objection<BenefitField>[] {
     const hasAccount = !this.unknownCases.has(row.caseNumber);
     const benefit = this.ledger.benefit(row.documentId);
-    const objections: Objection<BenefitField>[] = hasAccount || row.caseNumber === "" ? [] : [OBJECTIONS.noAccount];
+    // A blank or malformed case number has had its error from the rules.
+    const isUnknown = !hasAccount && CASE_NUMBER.test(row.caseNumber);
+    const objections: Objection<BenefitField>[] = isUnknown ? [OBJECTIONS.noAccount] : [];
     if (row.actionCode === "01" && benefit) objections.push(OBJECTIONS.documentUsed);
     if (!hasAccount) return objections;
 

@@ -3,6 +3,7 @@ import { Layout } from "../../../records/layout.js";
 import type { Row } from "../../../records/record-layout.js";
 import type { Rule } from "../../../records/rules.js";
 import type { StateSettings } from "../settings.js";
+import { CASE_NUMBER } from "./account-rules.js";
 
 const FIELDS = [
   "actionCode",
@@ -25,12 +26,21 @@ export const SNAP_TYPES = ["FS", "FOOD"];
 export const AMOUNT = /^\d{7}$/;
 const ZERO = "0000000";
 
-const caseRule: Rule<BenefitRow> = {
-  code: "BDT007",
-  field: "caseNumber",
-  fails: (row) => row.caseNumber === "",
-  fix: "Send the case number.",
-};
+const caseRules: Rule<BenefitRow>[] = [
+  {
+    code: "BDT007",
+    field: "caseNumber",
+    fails: (row) => row.caseNumber === "",
+    fix: "Send the case number.",
+  },
+  {
+    code: "BDT003",
+    field: "caseNumber",
+    fails: (row) => row.caseNumber !== "" && !CASE_NUMBER.test(row.caseNumber),
+    which: "no account can have",
+    fix: "Use 1 to 12 letters or digits, left-justified.",
+  },
+];
 const typeRule: Rule<BenefitRow> = {
   code: "BDT008",
   field: "benefitType",
@@ -52,7 +62,7 @@ const amountRule: Rule<BenefitRow> = {
 };
 
 const addRules: Rule<BenefitRow>[] = [
-  caseRule,
+  ...caseRules,
   typeRule,
   amountRule,
   {
@@ -88,9 +98,9 @@ export function benefitEdits({ cashTypes }: StateSettings): Record<string, Rule<
   const isCash = (row: BenefitRow): boolean => cashTypes.includes(row.benefitType);
   return {
     "01": addRules,
-    "02": [caseRule, documentRule],
+    "02": [...caseRules, documentRule],
     "03": [
-      caseRule,
+      ...caseRules,
       { ...typeRule, fails: (row) => typeRule.fails(row) && !isCash(row) },
       amountRule,
       {

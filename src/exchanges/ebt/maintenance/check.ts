@@ -21,11 +21,12 @@ export async function checkMaintenanceFile(
   const findings: Finding[] = [];
   let rejected = 0;
   const settings = settingsOf(options.sender?.partner);
-  const file = await readMaintenanceFile(source, kind, { ...options, settings }, (lines) => {
+  const file = await readMaintenanceFile(source, kind, { ...options, settings }, async (lines) => {
     for (const line of lines) {
       if (line.findings?.some(isError)) rejected++;
       if (line.findings) findings.push(...line.findings);
     }
+    await options.onRecordFindings?.(findings.splice(0));
   });
   if (options.sender) requireOwnClient(file, settings);
   const { name } = kind.layout;
