@@ -10,6 +10,7 @@ import { EXPUNGEMENT } from "./codes.js";
 import { dayOf, latestDay } from "./days.js";
 import { Holds } from "./holds.js";
 import { SettlementDays } from "./settlement.js";
+import { sizeOf, takeUpTo, type Share } from "./shares.js";
 import { tablesOf, type BenefitRow, type LedgerRow, type UnreportedExpungementRow } from "./tables.js";
 
 /** The cause of a set of ledger entries. */
@@ -28,12 +29,6 @@ export interface NewBenefit {
   availableOn: string;
   month: string;
   county: string;
-}
-
-/** Above zero for a credit. */
-export interface Share {
-  documentId: string;
-  change: number;
 }
 
 /**
@@ -287,22 +282,6 @@ function expungementsByHand(entries: LedgerRow[]): UnreportedExpungementRow[] {
       document_id,
       amount: -change,
     }));
-}
-
-/** Takes an amount, or all there is, out of shares in their order. Gives the parts taken, each with its share's sign. */
-export function takeUpTo(shares: Share[], amount: number): Share[] {
-  const taken: Share[] = [];
-  let left = amount;
-  for (const { documentId, change } of shares) {
-    const part = Math.min(left, Math.abs(change));
-    if (part > 0) taken.push({ documentId, change: Math.sign(change) * part });
-    left -= part;
-  }
-  return taken;
-}
-
-export function sizeOf(shares: Share[]): number {
-  return sumOf(shares, ({ change }) => Math.abs(change));
 }
 
 /** By available date, then by the month that a benefit is for, then by document id. */

@@ -4,7 +4,7 @@ import { nextSequenceNumber } from "../../../store/counters.js";
 import type { Db } from "../../../store/tables.js";
 import { groupBy, sumOf } from "../../../system/collections.js";
 import { TRANSACTION_CODES, type Effect } from "./codes.js";
-import type { Share } from "./ledger.js";
+import type { Share } from "./shares.js";
 import { tablesOf, type TransactionRow } from "./tables.js";
 
 /** The transaction that pays a claim. No id of the processor's has a space. */
