@@ -2,7 +2,7 @@ import { BaseSequencer } from "vitest/node";
 
 const SLOWEST = [
   "crash-points",
-  "year",
+  "histories",
   "commands",
   "operating",
   "faults",
