@@ -3,7 +3,7 @@ import { viewCase } from "../../dist/exchanges/ebt/case-view.js";
 import { groupBy } from "../../dist/system/collections.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "./ebt-files.js";
 import { dayOf, FIRST_DAY, JOBS } from "./ebt-history.js";
-import { EbtSite, jsonLines, PROCESSOR, withCheckDigit } from "./ebt-site.js";
+import { EbtSite, PROCESSOR, withCheckDigit } from "./ebt-site.js";
 
 export const centsOf = (dollars) => Math.round(Number(dollars.replace(/[$,]/g, "")) * 100);
 const dollarsOf = (cents) => (cents / 100).toFixed(2);
