@@ -4,7 +4,7 @@ import { plural } from "../system/text.js";
 import { reportOn, shorten, type AnsweredAccount, type MonthRange } from "./account-report.js";
 import type { ExportOptions } from "./export-row.js";
 import type { HeldAccount, Holder } from "./held-account.js";
-import { passesMatch, startOf, type Person } from "./identity.js";
+import { lettersOf, matchingHolders, type Person } from "./identity.js";
 import { fitRemarks, labelOf } from "./remarks.js";
 
 export interface Question extends Person, MonthRange {
@@ -36,10 +36,20 @@ export function answer(question: Question, held: HeldAccount[], options: ExportO
   if (open.length === 0) return nothing;
 
   // One wrong digit gives two customers one SSN, so no holder passes on the strength of another.
-  const passes = (holder: Holder): boolean => holder.ssn === question.ssn && passesMatch(question, holder);
+  // Closed accounts count here, since they too show what the bank calls the customer.
+  const underSsn = held.flatMap(({ holders }) => holders.filter(({ ssn }) => ssn === question.ssn));
+  const matching = new Set(matchingHolders(question, underSsn));
+  const passes = (holder: Holder): boolean => matching.has(holder);
   const own = open.filter(({ holders }) => holders.some(passes));
   // Never No Accounts Found: the holder who failed may be the customer, under a former name and address.
-  if (own.length === 0) return { ...nothing, refusal: { code: "InvalidNameForSSN", reason: "" } };
+  if (own.length === 0) {
+    const warnings = ["it got Will Not Respond, as its SSN has open accounts only under another name. Check the SSN"];
+    return {
+      ...nothing,
+      refusal: { code: "InvalidNameForSSN", reason: "" },
+      warnings: matching.size > 0 ? warnings : [],
+    };
+  }
   const reason = own.find((account) => account.will_not_respond !== "")?.will_not_respond;
   if (reason) return willNotRespond(question, reason);
 
@@ -47,7 +57,7 @@ export function answer(question: Question, held: HeldAccount[], options: ExportO
   const made = disclose(question, own, withheld > 0 ? [OTHER_NAME] : [], options);
   if (withheld > 0)
     made.warnings.push(`it leaves out ${plural(withheld, "account")} with its SSN under another name. Check the SSN`);
-  const firstNames = own.map(({ holders }) => holders.filter(passes).map(({ first }) => startOf(first)));
+  const firstNames = own.map(({ holders }) => holders.filter(passes).map(({ first }) => lettersOf(first)));
   if (!firstNames[0]?.some((name) => firstNames.every((names) => names.includes(name))))
     made.warnings.push("its accounts passed the match under different first names. Check that they are one person's");
   return made;

@@ -31,8 +31,30 @@ describe("several holders under one SSN", () => {
     expect((await answer(rows, REQUEST)).kinds).toEqual(["N InvalidNameForSSN 0"]);
   });
 
-  it("warns where holders with different first names pass by their last", async () => {
-    const { kinds, said } = await answer([NORA, { ...NORA, first_name: "Ellie", account_number: "888" }], REQUEST);
+  const second = (holder) => ({ ...NORA, account_number: "888", ...holder });
+
+  it.each([
+    [{}, { first_name: "Ellie" }],
+    [{ last_name: "Former" }, { first_name: "Ellie" }],
+    [{}, { first_name: "Norbert", last_name: "Hill" }],
+  ])("beside the customer %j, withholds the account of %j at the same address", async (customer, other) => {
+    const { numbers, remarks } = await answer([{ ...NORA, ...customer }, second(other)], REQUEST);
+    expect([numbers, remarks]).toEqual([[ROW.account_number], expect.stringContaining("did not pass the identity")]);
+  });
+
+  it("withholds a relative's account where the customer's own is closed, and tells the bank", async () => {
+    const rows = [{ ...NORA, ...OWNER_ONLY, closed: "2021-03" }, second({ first_name: "Ellie" })];
+    const { kinds, said } = await answer(rows, REQUEST);
+    expect([kinds, said[0]]).toEqual([["N InvalidNameForSSN 0"], expect.stringContaining("Check the SSN")]);
+  });
+
+  it.each([
+    [{}, { first_name: "N." }],
+    [{}, { first_name: "Norah" }],
+    [{}, { first_name: "Nora Jean", last_name: "Former" }],
+    [{ first_name: "Eleanor" }, { first_name: "Ellie" }],
+  ])("gives the accounts of %j and %j, who may be one person, with a warning", async (one, other) => {
+    const { kinds, said } = await answer([{ ...NORA, ...one }, second(other)], REQUEST);
     expect([kinds, said[0]]).toEqual([["Y 2"], expect.stringContaining("under different first names")]);
   });
 });

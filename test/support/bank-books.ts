@@ -37,6 +37,16 @@ const STRANGERS = {
   "stranger with the customer's former name": (customer, other) => ({ ...other, last: customer.former.last }),
 };
 
+/** These pass the example of section 5.3.5, and can be told from the customer only beside an account in the customer's name. */
+const HOUSEMATES = {
+  "relative with the customer's SSN": (customer, other) => ({ ...customer, first: other.first }),
+  "housemate with a similar first name": (customer, other) => ({
+    ...customer,
+    first: customer.similarFirst,
+    last: other.last,
+  }),
+};
+
 const COMPANIONS = {
   "sole owner": () => [],
   "custodian with the child's SSN": (owner, other) => [{ ...owner, first: other.first, designation: "custodian" }],
@@ -59,7 +69,7 @@ const FORMS = {
   "former name and address": (person) => ({ ...person, ...person.former, isUnrecognizable: true }),
 };
 
-export const SCENARIOS = [LIVES, STRANGERS, COMPANIONS, FORMS]
+export const SCENARIOS = [LIVES, STRANGERS, HOUSEMATES, COMPANIONS, FORMS]
   .flatMap(Object.keys)
   .concat("overlong texts", "dozens of certificates", "namesake with another SSN");
 
@@ -114,6 +124,11 @@ export class Books {
       this.scenarios.add("dozens of certificates");
       for (let count = this.random.between(24, 45); count > 0; count--)
         this.open(customer, [customer], { opened: 1, closed: 2 });
+    }
+    if (index % 3 === 0) {
+      this.open(customer, [customer], this.choose(LIVES));
+      const housemate = { ...this.choose(HOUSEMATES)(customer, companion), accounts: [] };
+      this.open(housemate, [housemate], this.choose(LIVES));
     }
     if (index % 2 === 0) {
       const stranger = { ...this.choose(STRANGERS)(customer, other), ssn: customer.ssn };
