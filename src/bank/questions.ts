@@ -9,6 +9,8 @@ export interface AskedQuestion extends Question {
   /** The request file's path, and the line in it. */
   path: string;
   line: number;
+  /** When that file was made, as CCYYMMDDhhmmss. */
+  created: string;
   /** What the journal knows it by. A retransmission has its own key first, as it asks for an answer again. */
   keys: string[];
   /** Why no search can be made. */
@@ -36,7 +38,7 @@ export async function readQuestions(
       : hasRange
         ? undefined
         : "its months are not a range";
-    return { id, ssn, start, end, first, last, zip, path, line, keys, fault };
+    return { id, ssn, start, end, first, last, zip, path, line, created, keys, fault };
   });
   // The values are slices of the document's text, and would keep all of it in memory.
   return structuredClone(questions);

@@ -128,9 +128,11 @@ class Run {
         `Nothing was answered, as a fault in ${path} could concern any customer. Fix it, and run this again.`,
       );
     }
-    // A request and its retransmission get one response, since a file may not have two.
+    // A request and its retransmission get one response, since a file may not have two. The latest may correct the
+    // others, and the files' names do not say which that is.
+    const inOrder = open.toSorted((one, other) => one.created.localeCompare(other.created));
     let waiting = 0;
-    for (const askings of groupBy(open, ({ id }) => id).values()) {
+    for (const askings of groupBy(inOrder, ({ id }) => id).values()) {
       const question = askings.at(-1) as AskedQuestion;
       const fault =
         question.fault ??

@@ -1,12 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
+import { respond } from "../../src/bank/respond.js";
 import { Database } from "../../src/store/sqlite-library.js";
 import { AGENCY, requestsCsv } from "../support/e4641-files.js";
 import { GnuPG } from "../support/gnupg.js";
 import { describeWith } from "../support/needs.js";
 import { batchdock, tempFile, tempFolder } from "../support/programs.js";
-import { answer, exportOf, monthly, OTHER, requestFile } from "../support/responder.js";
+import { answer, exportOf, monthly, OTHER, requestFile, ROW } from "../support/responder.js";
 import { closeSites, TestSite } from "../support/site.js";
 
 afterEach(closeSites);
@@ -150,6 +151,17 @@ it("answers only what a journal of the first release has not", async () => {
     pragma user_version = 1`);
   released.close();
   expect((await answer([{}, OTHER], [{}, { id: "2", ssn: OTHER.ssn }], { state })).ids).toEqual(["2"]);
+});
+
+it.each([
+  ["another customer's SSN", OTHER.ssn],
+  ["an SSN that cannot be read", "90044"],
+])("answers the correction of a request that had %s, in whatever order the files come", async (_, ssn) => {
+  const output = join(tempFolder(), "response.xml");
+  const files = [requestFile([{ retransmit: "Y" }], "20260303010000"), requestFile([{ ssn }], "20260302010000")];
+  const accounts = tempFile("accounts.csv", exportOf([{}, OTHER]));
+  await respond(files, { accounts, output, balances: "first-of-month", say() {}, complain() {} });
+  expect(readFileSync(output, "utf8").match(/(?<=<accountNumber>)\d+/g)).toEqual([ROW.account_number]);
 });
 
 it("does not write over a response that may not have been sent", async () => {
