@@ -14,6 +14,7 @@ import { unlessMissing } from "../system/errors.js";
 import { FEW_FILES } from "./backlogs.js";
 import { makeClaim, nextClaimNumber } from "./claims.js";
 import type { Readiness } from "./readiness.js";
+import { timeOfReceipt } from "./receipt.js";
 import type { Candidate } from "./scan.js";
 import type { TakenTriggers } from "./taken-triggers.js";
 import { identityOf, markerName } from "./trigger.js";
@@ -151,22 +152,20 @@ export class Take {
     this.nextMs = RESCAN_MS;
   }
 
-  private async claim({ site: { paths, config }, clock }: HubContext, { candidate, payload }: Arrival): Promise<void> {
+  private async claim(owner: HubContext, { candidate, payload }: Arrival): Promise<void> {
+    const { paths } = owner.site;
     const { partner, triggers, readiness } = this.mailbox;
     const { folder, entry, payloads, trigger } = candidate;
     const isLast = payload === payloads.at(-1);
     const source = payload && paths.mailbox(partner.id, folder.name, payload.name);
-    const arrivedMs = Number(entry.stats.ctimeMs);
-    // Where the day of receipt counts, a trigger may have come while the hub was down. A sandbox's clock cannot tell.
-    const waitedMs = folder.inbox?.businessDaysIn && !config.sandbox ? Math.max(0, Date.now() - arrivedMs) : 0;
     const note = {
       version: 1,
       id: randomId(),
       partner: partner.id,
       folder: folder.name,
       name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
-      receivedAt: stored(clock.now().minus(waitedMs)),
-      arrivedMs,
+      receivedAt: stored(await timeOfReceipt(owner, partner.id, candidate)),
+      arrivedMs: Number(entry.stats.ctimeMs),
       // The marker follows the last of a trigger's files.
       trigger: isLast ? trigger : undefined,
       hasPayload: payload !== undefined,

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync, utimesSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { validate } from "../../../src/offline/validate.js";
 import {
@@ -148,6 +148,22 @@ describe("the day of receipt", () => {
     const twoDaysLater = vi.spyOn(Date, "now").mockImplementation(() => realNow() + 2 * 86_400_000);
     await site.run("sweep").finally(() => twoDaysLater.mockRestore());
     expect(site.arrivals()).toMatchObject([{ created_at: expect.stringMatching(/^2026-03-07/) }]);
+  });
+
+  it("is moved back neither by an .EOB that came ahead of its files, nor by the times that a client sets", async () => {
+    const site = await TestSite.create([SUBMITTER], { sandbox: false, at: "2026-03-04T10:00:00-05:00" });
+    const put = (name) => {
+      const path = site.put("clinic", `Input_To_HRA/${name}`, "");
+      utimesSync(path, 0, 0);
+      return Number(statSync(path, { bigint: true }).ctimeMs);
+    };
+    for (const name of ["030420260001/a.txt", "030420260001.EOB", "030420260002/a.txt"]) put(name);
+    const secondMs = put("030420260002.EOB");
+    await expect.poll(() => put("030420260001/a.txt")).toBeGreaterThan(secondMs);
+    const firstMs = put("030420260001/a.txt");
+    await site.run("sweep");
+    const times = Object.fromEntries(site.arrivals().map(({ name, created_at }) => [name, Date.parse(created_at)]));
+    expect(times["030420260001"] - times["030420260002"]).toBe(firstMs - secondMs);
   });
 });
 
