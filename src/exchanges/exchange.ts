@@ -44,7 +44,7 @@ export interface Exchange {
 
 export interface Retention {
   /** Erases the personal details of what was over before an instant. */
-  erase(db: Db, before: string): Promise<void>;
+  erase(commit: Commit, before: string): Promise<void>;
   /** The ids of arrivals whose content must stay, however old. */
   stillNeeded?(db: Db): Promise<string[]>;
 }

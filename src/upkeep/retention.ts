@@ -19,7 +19,7 @@ export async function applyRetention(commit: Commit): Promise<void> {
     const days = daysToKeep(commit.config, exchange);
     if (days === undefined) continue;
     const before = stored(commit.now.minus({ days }));
-    await (await exchange.retention?.())?.erase(commit.db, before);
+    await (await exchange.retention?.())?.erase(commit, before);
     const count = await purgeFiles(commit, exchange, before);
     const detail = `Removed the content of ${plural(count, `${exchange.name} file`)} from before ${before}.`;
     if (count > 0) await addAuditEntry(commit.db, { actor: "hub", action: "retention", detail });

@@ -5,7 +5,7 @@ import { tablesOf } from "./tables.js";
 
 /** A finished request loses its customer, its response and its exceptions' notes. Its id and dates stay. */
 export const retention: Retention = {
-  async erase(store, before) {
+  async erase({ db: store }, before) {
     const db = tablesOf(store);
     await db
       .updateTable("e4641_requests")

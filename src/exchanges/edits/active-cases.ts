@@ -1,8 +1,9 @@
 // Which cases are still active, and so cannot be sent again.
+import { sql } from "kysely";
 import { DateTime } from "luxon";
 import type { Commit } from "../../outbox/commit.js";
 import type { Row } from "../../records/record-layout.js";
-import { isAmong } from "../../store/bulk.js";
+import { isAmong, KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import type { LogEntry } from "./log-files.js";
 import { siteSettingsOf, ZONE } from "./settings.js";
 import { tablesOf, type DecisionRow } from "./tables.js";
@@ -19,12 +20,30 @@ export function endOfCover({ eligibilityToDate, eligibilityFromDate, decisionRen
   return end.toFormat("yyyyMMdd");
 }
 
-/** The first release kept the end only in the sealed record. Once retention has erased that, it is not known. */
+/** The first release kept the end only in the sealed record. Where its retention erased that, it is not known. */
 export function storedEndOfCover(
   { keyring }: Commit,
   { eligible_to, details }: Pick<DecisionRow, "eligible_to" | "details">,
 ): string | undefined {
   return eligible_to ?? (details.length > 0 ? endOfCover((keyring.unseal(details) as LogEntry).values) : undefined);
+}
+
+/** Copies those ends out of their sealed records, so that they outlast retention. */
+export async function saveEndsOfCover(commit: Commit): Promise<void> {
+  const db = tablesOf(commit.db);
+  const unsaved = db
+    .selectFrom("edits_decisions")
+    .select(["position", "eligible_to", "details"])
+    .where("decision", "=", "AC")
+    .where("eligible_to", "is", null)
+    .where(sql`length(details)`, ">", 0)
+    .limit(KEYS_PER_QUERY);
+  for await (const rows of pagesBy(unsaved, ["position"])) {
+    for (const row of rows) {
+      const eligible_to = storedEndOfCover(commit, row);
+      await db.updateTable("edits_decisions").set({ eligible_to }).where("position", "=", row.position).execute();
+    }
+  }
 }
 
 /** Only the last decision of a case's last application counts. */

@@ -1,12 +1,14 @@
 import { sql } from "kysely";
 import { ERASED } from "../../store/migrations.js";
 import type { Retention } from "../exchange.js";
+import { saveEndsOfCover } from "./active-cases.js";
 import { tablesOf } from "./tables.js";
 
 export const retention: Retention = {
-  /** A case that is over, and that the logs have reported, loses all but its number. */
-  async erase(store, before) {
-    const db = tablesOf(store);
+  /** A case that is over, and that the logs have reported, loses all but its number and the end of its cover. */
+  async erase(commit, before) {
+    await saveEndsOfCover(commit);
+    const db = tablesOf(commit.db);
     const oldFiles = db
       .selectFrom("edits_batch_files")
       .select("position")

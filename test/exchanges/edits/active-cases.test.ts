@@ -96,10 +96,13 @@ it("keeps an approved case active after retention has erased it, and can still c
   ]);
 });
 
-it("finds the end of cover in a decision that the first release stored", async () => {
-  const { site, send, decide } = await withCase();
+it("finds the end of cover in a decision that the first release stored, before and after retention", async () => {
+  const { site, send, decide } = await withCase({ exchanges: { edits: { retentionDays: 1 } } });
   await decide({ eligible_to: "2026-07-02" });
   site.execute("update edits_decisions set eligible_to = null");
+  expect(await send()).toEqual(["9"]);
+  for (const job of ["edits-logs", "retention"]) await site.at("2026-03-03T23:00:00-05:00").run(job);
+  expect(site.query("select position from edits_decisions where length(details) > 0")).toEqual([]);
   expect(await send()).toEqual(["9"]);
   site.at("2026-03-04T12:00:00-05:00");
   expect(await send()).toEqual([]);
