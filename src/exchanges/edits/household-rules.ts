@@ -6,7 +6,7 @@ import { memberRecord, occurrencesOf, type Member, type Renewal } from "./record
 const [MAX_MEMBERS, MAX_ON_CASE] = [30, 20];
 
 export function hasName({ row }: Member): boolean {
-  return row.firstName !== "" || row.lastName !== "";
+  return /[\p{L}\d]/u.test(row.firstName + row.lastName);
 }
 
 const lettersOf = (name = ""): string =>

@@ -126,6 +126,12 @@ it.each([
   });
 });
 
+it("does not take a dash for a member's name", async () => {
+  expect(summary(await check(batchOf([renewal({}, [member({ first: "-", last: "" })])])))).toContainEqual(
+    expect.stringMatching(/^2\b/),
+  );
+});
+
 it.each([
   ["12012025", "12/01/2025"],
   ["03032026", "03/03/2026"],
