@@ -1,5 +1,5 @@
 import type { DateTime } from "luxon";
-import { possibleMonths } from "../exchanges/e4641/months.js";
+import { possibleOrAskedMonths } from "../exchanges/e4641/months.js";
 import { judgeResponse } from "../exchanges/e4641/response-check.js";
 import { readResponseFile } from "../exchanges/e4641/response-file.js";
 import { ZONE } from "../exchanges/e4641/settings.js";
@@ -49,7 +49,7 @@ export function responseDocument(elements: string[], now: DateTime): AsyncGenera
 export async function hubFaults(element: string, range: Question, { limits, now }: CheckOptions): Promise<Finding[]> {
   const source = bufferSource("response", await readAll(responseDocument([element], now)));
   const { findings, responses } = await readResponseFile(source, { limits, strict: true });
-  const possible = possibleMonths(now);
+  const possible = possibleOrAskedMonths(now, range);
   return [
     ...findings,
     ...responses.flatMap((response) => judgeResponse(response, { responded: false, range }, possible)),

@@ -82,6 +82,14 @@ it.each([
   expect([total, cases.filter(({ correct, notes }) => !correct || notes.length > 0)]).toEqual([1 + HARD_CASES, []]);
 });
 
+it("answers and scores a set that is dated ahead of the clock", async () => {
+  const [{ folder }] = await makeSets(tempFolder(), { ...OPTIONS, month: "209903" });
+  const [output, accounts] = [join(tempFolder(), "response.xml"), join(folder, "accounts.csv")];
+  await respond([join(folder, "requests.xml")], { accounts, output, balances: OPTIONS.balances, ...quiet });
+  const { cases } = await score(await readTestSet(folder), [output], {});
+  expect(new Set(cases.map(({ correct }) => correct))).toEqual(new Set([true]));
+});
+
 // Responses are written here from a case, so that no test of the scorer rests on the responder.
 const caseOf = (scenario) => set.cases.find((candidate) => candidate.scenario === scenario);
 const date = (month) => `${month.slice(4)}/${month.slice(0, 4)}`;

@@ -1,5 +1,5 @@
 import { FILE_ERROR, IGNORED } from "../../exchanges/e4641/codes.js";
-import { possibleMonths } from "../../exchanges/e4641/months.js";
+import { possibleOrAskedMonths } from "../../exchanges/e4641/months.js";
 import { judgeResponse } from "../../exchanges/e4641/response-check.js";
 import { readResponseFile } from "../../exchanges/e4641/response-file.js";
 import type { Response } from "../../exchanges/e4641/response.js";
@@ -43,7 +43,7 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
   const open = new Map(
     set.cases.map((testCase) => [testCase.requestId, { testCase, responded: false, range: testCase }]),
   );
-  const possible = possibleMonths(offlineOptions(true).now);
+  const { now } = offlineOptions();
   const scores = new Map<string, CaseScore>();
   const fileMistakes: Score["fileMistakes"] = [];
   // The hub has seen a disclosure even in a response that it does not take, and no correction takes it back.
@@ -61,7 +61,7 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
     for (const response of responses) {
       const request = open.get(response.requestId);
       const wasAnswered = request?.responded;
-      const faults = judgeResponse(response, request, possible).map(mistakeOf);
+      const faults = judgeResponse(response, request, possibleOrAskedMonths(now, request?.range)).map(mistakeOf);
       // Section 5.4.1 allows a file one response to a request.
       const isTwice = seen.size === seen.add(response.requestId).size;
       if (request && wasAnswered && isTwice)

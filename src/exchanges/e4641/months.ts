@@ -18,6 +18,12 @@ export function possibleMonths(now: DateTime): Months {
   return { start: addMonths(present, -100 * 12), end: addMonths(present, 1) };
 }
 
+/** For a bank's own tools, whose books may be those of a test set that is dated ahead. */
+export function possibleOrAskedMonths(now: DateTime, asked: Months | undefined): Months {
+  const { start, end } = possibleMonths(now);
+  return { start, end: asked && asked.end > end ? asked.end : end };
+}
+
 export function isWithin(month: string, { start, end }: Months): boolean {
   return month >= start && month <= end;
 }

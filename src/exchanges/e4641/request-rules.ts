@@ -94,11 +94,11 @@ const requestRules: Rule<RequestRow>[] = [
   ]),
 ];
 
-/** A bank would answer No Accounts Found to months that have yet to come. The end may run ahead, as to the year's end. */
+/** A year that is likely mistyped. The end may run ahead, as to the year's end. */
 function futureRules({ end: nextMonth }: Months): Rule<RequestRow>[] {
   const lastEnd = addMonths(nextMonth, 11);
   const [which, fix] = ["has yet to come", "Check its year."];
-  return [
+  const rules: Rule<RequestRow>[] = [
     { code, field: "start", fails: ({ start }) => (parseMonth(start) ?? "") > nextMonth, which, fix },
     { code, field: "end", fails: ({ end }) => (parseMonth(end) ?? "") > lastEnd, which: "is over a year ahead", fix },
     {
@@ -109,6 +109,7 @@ function futureRules({ end: nextMonth }: Months): Rule<RequestRow>[] {
       fix,
     },
   ];
+  return rules.map((rule) => ({ ...rule, advisory: true }));
 }
 
 export function requestCheck(possible: Months): (row: RequestRow, line: number) => Finding[] {

@@ -270,7 +270,7 @@ describe("response errors", () => {
   });
 });
 
-it("refuses a request for months that have yet to come", async () => {
+it("queues a request for months that have yet to come, with a warning", async () => {
   const rows = [
     { start: "202605", end: "202606" },
     { end: "999912" },
@@ -283,6 +283,7 @@ it("refuses a request for months that have yet to come", async () => {
     requestsCsv(rows.map((row) => ({ ...row, request_id: "" }))),
   );
   expect(file.findings.map(({ line, field }) => `${line} ${field}`)).toEqual(["2 start", "3 end", "4 submitted"]);
+  expect(file.accepted).toBe(4);
 });
 
 it("gives the agency the bank's exact values", async () => {
