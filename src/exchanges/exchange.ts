@@ -51,8 +51,10 @@ export interface Retention {
 
 /** For an exchange whose own tables say that something has been sent. Each runs in the transaction that changes the file. */
 export interface CancelledOutputs {
-  /** Gives a sentence on what that changed, for the operator. */
-  cancelled(commit: Commit, output: FileRow): Promise<string | undefined>;
+  /** Gives a sentence on what that changed, for the operator. `hasArrived` counts the times before a resend too. */
+  cancelled(commit: Commit, output: FileRow, hasArrived: "yes" | "perhaps" | "no"): Promise<string | undefined>;
+  /** Throws a `UserError` where a cancelled output must not be resent. */
+  checkResend(db: Db, output: FileRow): Promise<void>;
   /** A cancelled output is resent, or turns out to have been delivered. */
   sentAfterAll(db: Db, output: FileRow, now: DateTime): Promise<void>;
 }

@@ -13,6 +13,7 @@ import { findFile } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { plural } from "../system/text.js";
+import { arrivedEarlier } from "./redo.js";
 
 const request = z.object({ id: z.string().optional(), partner: z.string().optional() });
 
@@ -97,9 +98,11 @@ async function giveUp(
   const ending = { status: "cancelled", finished_at: stored(now), unconfirmed } as const;
   await db.updateTable("files").set(ending).where("id", "=", file.id).execute();
   await announceFile(db, config, { ...file, ...ending }, now);
-  const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, { ...file, ...ending });
+  const earlier = await arrivedEarlier(db, file.id);
+  const arrived = earlier === "no" && unconfirmed ? "perhaps" : earlier;
+  const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, file, arrived);
   if (!effect) return "";
-  await noteOnTimeline(db, { file_id: file.id, event: "Taken back", detail: effect, staff_only: 1 }, now);
+  await noteOnTimeline(db, { file_id: file.id, event: "Effect of the cancel", detail: effect, staff_only: 1 }, now);
   return ` ${effect}`;
 }
 

@@ -1,16 +1,18 @@
 import { z } from "zod";
 import type { Action } from "../exchanges/exchange.js";
-import { beforeChange } from "../exchanges/index.js";
+import { beforeChange, cancelledOutputsOf, folderOf } from "../exchanges/index.js";
 import type { Commit } from "../outbox/commit.js";
 import { enqueue, mailboxLane, type Forwarding } from "../outbox/delivery.js";
 import { owedTo } from "../outbox/owed.js";
-import { cancelledOutputsOf, folderOf } from "../exchanges/index.js";
 import { fileReady } from "../outbox/notice.js";
 import { noteOnTimeline } from "../outbox/file-events.js";
 import { stored } from "../schedule/clock.js";
 import { findFile, partsOf, removeFindings } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
+
+const RESENT = "Sent again";
+const DOUBT = ", and whether it arrived is not known";
 
 const named = z.object({ id: z.string() });
 
@@ -86,11 +88,19 @@ async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<
 
 /** A file's row keeps only its latest ending, so the earlier one goes into the audit trail and onto its timeline. */
 function endingOf({ status, finished_at, unconfirmed }: FileRow): string {
-  return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? ", and whether it arrived is not known" : ""}`;
+  return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? DOUBT : ""}`;
 }
 
 function noteEnding({ db, now }: Commit, file: FileRow, event: string, actor: string): Promise<void> {
   return noteOnTimeline(db, { file_id: file.id, event, detail: `By ${actor}. ${endingOf(file)}`, staff_only: 1 }, now);
+}
+
+/** Whether an output reached its partner before it was resent, by the endings on its timeline. */
+export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perhaps" | "no"> {
+  const resends = db.selectFrom("file_events").where("file_id", "=", id).where("event", "=", RESENT);
+  const endings = (await resends.select("detail").execute()).map(({ detail }) => detail);
+  if (endings.some((ending) => /It was delivered at \S+$/.test(ending))) return "yes";
+  return endings.some((ending) => ending.endsWith(DOUBT)) ? "perhaps" : "no";
 }
 
 /** Signs off a failed file, or an unconfirmed push that the partner turns out to have. */
@@ -131,7 +141,9 @@ export const resend: Action = async (commit, input, actor) => {
     .set({ status: "waiting", finished_at: null, dismissed_at: null, unconfirmed: 0 })
     .where("id", "=", id)
     .execute();
-  if (file.status === "cancelled") await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, commit.now);
+  const cancelledOutputs = file.status === "cancelled" ? await cancelledOutputsOf(file.exchange) : undefined;
+  await cancelledOutputs?.checkResend(db, file);
+  await cancelledOutputs?.sentAfterAll(db, file, commit.now);
   const receiver = commit.config.partners.get(partner);
   await enqueue(db, mailboxLane(partner), {
     kind: "file",
@@ -141,6 +153,6 @@ export const resend: Action = async (commit, input, actor) => {
     notice: (receiver && folderOf(receiver, file.folder)?.resentNotice?.(name)) ?? fileReady,
     original: forwarding?.original,
   });
-  await noteEnding(commit, file, "Sent again", actor);
+  await noteEnding(commit, file, RESENT, actor);
   return `Sending ${id}, the file ${file.name}, to ${partner} again. ${endingOf(file)}.`;
 };

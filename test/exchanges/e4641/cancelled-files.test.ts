@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, expect, it } from "vitest";
+import { afterEach, beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import {
   aesBank,
   AGENCY,
@@ -9,7 +9,7 @@ import {
   responseXml,
 } from "../../support/e4641-files.js";
 import { STATUS } from "../../support/partner-server.js";
-import { act, mailsTo, startServer } from "../../support/push-site.js";
+import { act, mailsTo, rowOf, startServer } from "../../support/push-site.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 let site, server, stuck;
@@ -63,4 +63,58 @@ it("counts them as sent once that file is resent, with the specification's mail,
     },
   ]);
   expect((await respond("1")).accepted).toBe(1);
+});
+
+it("refuses to resend a cancelled file whose requests have gone in a later one", async () => {
+  await act(site, "cancel", { id: stuck.id });
+  await pushedTonight();
+  await expect(act(site, "resend", { id: stuck.id })).rejects.toThrow("A later request file holds 2 requests");
+  expect(await pushedTonight()).toEqual(["1N", "2N"]);
+  expect(rowOf(site, stuck.id).status).toBe("cancelled");
+});
+
+it("leaves the requests of a delivered file sent when its resend is cancelled", async () => {
+  const refuse = server.behave;
+  server.behave = () => undefined;
+  await site.run("sweep");
+  server.behave = refuse;
+  await act(site, "resend", { id: stuck.id });
+  expect((await act(site, "cancel", { id: stuck.id })).message).toContain("was delivered before");
+
+  expect(requests()).toEqual(Array(2).fill(["sent", 1, true]));
+  expect((await respond("1")).accepted).toBe(1);
+  expect(await pushedTonight()).toEqual(["1N", "2N"]);
+});
+
+async function cancelAt(step) {
+  // The push must meet the cancel at its next note, and not in its periodic look for one.
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => void vi.useRealTimers());
+  server.behave = () => undefined;
+  const { reached, release } = server.hold(step);
+  const pushing = site.run("sweep");
+  await reached;
+  const cancel = { id: "1", name: "cancel", input: { id: stuck.id }, actor: "tester" };
+  expect(await site.hub.workers.run("performAction", cancel)).toContain("as retransmissions");
+  release();
+  await pushing;
+  await site.run("sweep");
+  vi.useRealTimers();
+}
+
+it("retransmits the requests of a push that was cancelled near its end", async () => {
+  await cancelAt("close");
+  expect(await pushedTonight()).toEqual(["1Y", "2Y"]);
+});
+
+it("does not retransmit them once that file is resent", async () => {
+  await cancelAt("close");
+  await act(site, "resend", { id: stuck.id });
+  expect(await pushedTonight()).toEqual(["1N", "2N"]);
+});
+
+it("sends them once where the cancel came too late", async () => {
+  await cancelAt("rename");
+  expect(requests()).toEqual(Array(2).fill(["sent", 1, true]));
+  expect(await pushedTonight()).toEqual(["1N", "2N"]);
 });

@@ -1,6 +1,7 @@
 // The requests of a request file that an operator gives up. They are queued again, since people's benefits wait on them.
 import { sql } from "kysely";
 import { stored } from "../../../schedule/clock.js";
+import { UserError } from "../../../system/errors.js";
 import { plural } from "../../../system/text.js";
 import type { CancelledOutputs } from "../../exchange.js";
 import { tablesOf } from "../tables.js";
@@ -8,7 +9,9 @@ import { retransmitIn } from "./changes.js";
 import { RequestBatch } from "./request-batch.js";
 
 export const cancelledRequestFiles: CancelledOutputs = {
-  async cancelled(commit, { id, partner, unconfirmed }) {
+  async cancelled(commit, { id, partner }, hasArrived) {
+    if (hasArrived === "yes")
+      return `${id} was delivered before, so its requests stay as they are. To send them again, run batchdock e4641 retransmit.`;
     const requests = await tablesOf(commit.db)
       .selectFrom("e4641_requests")
       .selectAll()
@@ -20,7 +23,7 @@ export const cancelledRequestFiles: CancelledOutputs = {
     if (requests.length === 0) return undefined;
     const batch = new RequestBatch(commit.db);
     for (const request of requests) {
-      if (unconfirmed) retransmitIn(batch, commit, request);
+      if (hasArrived === "perhaps") retransmitIn(batch, commit, request);
       else {
         const times_sent = request.times_sent - 1;
         const first_sent_at = times_sent > 0 ? request.first_sent_at : null;
@@ -28,23 +31,36 @@ export const cancelledRequestFiles: CancelledOutputs = {
       }
     }
     await batch.save();
-    const how = unconfirmed ? "as retransmissions" : "as not sent";
+    const how = hasArrived === "perhaps" ? "as retransmissions" : "as not sent";
     return `Queued ${plural(requests.length, "request")} of ${id} again, ${how}. To stop one for good, run batchdock e4641 cancel.`;
   },
 
+  async checkResend(db, { id, partner, records }) {
+    const { count } = await tablesOf(db)
+      .selectFrom("e4641_requests")
+      .select((eb) => eb.fn.countAll().as("count"))
+      .where("institution", "=", partner)
+      .where("request_file_id", "=", id)
+      .executeTakeFirstOrThrow();
+    const moved = records - Number(count);
+    if (moved <= 0) return;
+    throw new UserError(
+      `A later request file holds ${plural(moved, "request")} of ${id}, which ${partner} would get twice. Resend that file, or run batchdock e4641 retransmit.`,
+    );
+  },
+
   async sentAfterAll(db, { id, partner }, now) {
-    // Only a cancel leaves a request with a file and no time of sending.
+    // Only a cancel leaves a request with a file and no time of sending. The others have been counted.
     await tablesOf(db)
       .updateTable("e4641_requests")
       .set((eb) => ({
         state: sql`case when state = 'queued' then 'sent' else state end`,
-        sent_at: stored(now),
+        sent_at: eb.fn.coalesce("sent_at", eb.val(stored(now))),
         first_sent_at: eb.fn.coalesce("first_sent_at", eb.val(stored(now))),
-        times_sent: eb("times_sent", "+", 1),
+        times_sent: sql`times_sent + case when sent_at is null then 1 else 0 end`,
       }))
       .where("institution", "=", partner)
       .where("request_file_id", "=", id)
-      .where("sent_at", "is", null)
       .execute();
   },
 };
