@@ -3,7 +3,7 @@
 import type { Source } from "../system/bytes.js";
 import { printable } from "../system/text.js";
 import { PLAIN_DECIMAL } from "./cobol-numbers.js";
-import { decodeByteText, fitsSingleBytes } from "./encodings.js";
+import { decodeByteText } from "./encodings.js";
 import { isNumeric, type Field } from "./field.js";
 import type { Layout } from "./layout.js";
 import { readOpening, readTextLines, type LineOptions } from "./lines.js";
@@ -96,7 +96,7 @@ export async function* readAlsoDelimited(
       const row = { ...blank };
       if (values && !fault)
         for (const [index, field] of form.fields.entries()) row[field.name] = asInColumns(field, values[index] ?? "");
-      return { line, record, row, fault, isUnwritable: !fitsSingleBytes(values?.join("") ?? "") };
+      return { line, record, row, fault, misfit: record.misfitIn(row) };
     });
   }
 }

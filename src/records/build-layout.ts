@@ -89,7 +89,12 @@ function rowsOf(
     source,
     { required: [], optional: columns },
     // A row spells out the names that a record does not.
-    { maxRecordBytes: maxRecordBytes + JSON.stringify(columns).length * 2, strict: true, warn: report },
+    {
+      maxRecordBytes: maxRecordBytes + JSON.stringify(columns).length * 2,
+      strict: true,
+      isBinary: layout.isBinary,
+      warn: report,
+    },
   );
 }
 
@@ -123,7 +128,7 @@ async function* entriesOf(source: Source, layout: Layout, settings: BuildSetting
 
 function recordOf({ values, fault }: TableRow<string>, layout: Layout): RecordLayout {
   if (fault) throw new FieldOverflow(fault);
-  const name = (values.record || layout.mainRecord.name).toLowerCase();
+  const name = (values.record?.trim() || layout.mainRecord.name).toLowerCase();
   const record = layout.records.find((candidate) => candidate.name.toLowerCase() === name);
   if (!record)
     throw new FieldOverflow(

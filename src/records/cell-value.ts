@@ -10,7 +10,9 @@ import { decimalDollars, parseDollars, parseSignedDollars } from "./money.js";
 import { FieldOverflow } from "./record-layout.js";
 import { isScientific, SPREADSHEET_DAMAGE } from "./typed-values.js";
 
-export function cellValue(field: Field, cell: string): string | number {
+export function cellValue(field: Field, given: string): string | number {
+  // A binary file's text keeps what it ends in, which a number has no use for.
+  const cell = isNumeric(field) && !given.startsWith(RAW) ? given.trimEnd() : given;
   const text = cell.startsWith(RAW) ? cell.slice(RAW.length) : cell;
   if (field.padded && !fitsSingleBytes(field.binary ? text.replace(/[\x80-\xff]/g, "") : text)) {
     throw new FieldOverflow(`${field.label} has a character that Windows-1252 lacks. Spell it without.`);

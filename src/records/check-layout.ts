@@ -93,7 +93,7 @@ export class LayoutCheck {
     return [this.header, this.trailer].filter((read) => read !== undefined);
   }
 
-  private check({ record, row, line, fault, isUnwritable }: ReadRecord): Finding[] {
+  private check({ record, row, line, fault, isUnwritable, misfit }: ReadRecord): Finding[] {
     if (fault) return [{ severity: "error", line, ...fault }];
     const fields = this.layout.rulesOf(record).fieldsToCheck(row, this.parameters);
     const findings = record.checkFields(row, line, "INVALID_FIELD", fields, this.options.strict);
@@ -101,6 +101,10 @@ export class LayoutCheck {
     if (findings.length >= FAULTS_OF_A_SHIFT)
       for (const finding of findings) finding.message = withoutDigits(finding.message);
     if (isUnwritable) findings.push({ severity: warningUnless(this.options.strict), line, ...UNWRITABLE });
+    if (misfit) {
+      const message = `${misfit.label} has a character that this layout cannot hold. Written in the layout, it becomes "?".`;
+      findings.push({ severity: "warning", code: UNWRITABLE.code, line, field: misfit.name, message });
+    }
     const across = this.across.get(record);
     const disorder = across?.disorder(row, line);
     if (disorder) this.noteOfFile(disorder);
@@ -143,9 +147,9 @@ export class LayoutCheck {
     });
     if (wrong.length > 0) return wrong;
     return this.acceptedTotals.flatMap(({ holder, totals }) =>
-      totals.overflowing().map(({ name, label }) => {
-        const message = `Without the refused records, ${label} cannot hold the total. Correct them, and send the whole file.`;
-        return { ...error("CONTROL_TOTAL", this[holder]?.line ?? 1, message), field: name };
+      totals.overflowing().map(({ name, label }): Finding => {
+        const message = `Without the refused records, ${label} cannot hold the total, so the others cannot be delivered in this layout.`;
+        return { severity: "warning", code: "CONTROL_TOTAL", line: this[holder]?.line ?? 1, field: name, message };
       }),
     );
   }

@@ -22,6 +22,8 @@ export interface LineOptions {
   maxRecordBytes: number;
   quirks?: Quirks;
   keepBlank?: boolean;
+  /** Each line keeps its line end. */
+  keepEnds?: boolean;
   /** The layout says so. Otherwise only a file of capitals and digits is known for EBCDIC. */
   isEbcdic?: boolean;
 }
@@ -34,6 +36,7 @@ export interface Framing {
 }
 
 const LINE_END = /\r{0,2}\n|\r/;
+const AFTER_LINE_END = /(?<=\n|\r(?!\r?\n))/;
 const CTRL_Z = "\x1a";
 
 /** Splits byte text at any line end. Lines come many at a time, since awaiting each one would cost more than reading it. */
@@ -54,19 +57,22 @@ export async function* splitLines(chunks: AsyncIterable<string>, options: LineOp
     return lines;
   };
 
+  const lineEnd = options.keepEnds ? AFTER_LINE_END : LINE_END;
   let rest = "";
   for await (const chunk of chunks) {
     const text = rest + chunk;
     // The end of a chunk may be half of a CRLF, or the file's final Ctrl-Z.
     // eslint-disable-next-line no-control-regex
     const undecided = /[\r\n\x1a]*$/.exec(text.slice(-4))?.[0].replace(/^\r*\n/, "") ?? "";
-    const texts = text.slice(0, text.length - undecided.length).split(text.includes("\r") ? LINE_END : "\n");
+    const texts = text
+      .slice(0, text.length - undecided.length)
+      .split(options.keepEnds || text.includes("\r") ? lineEnd : "\n");
     const unfinished = texts.pop() ?? "";
     rest = unfinished + undecided;
     yield numbered(texts);
     checkLength(unfinished, number + 1);
   }
-  const texts = rest.split(LINE_END);
+  const texts = rest.split(lineEnd);
   if (texts.at(-1) === "") texts.pop();
   const last = texts.at(-1);
   if (last?.endsWith(CTRL_Z)) {

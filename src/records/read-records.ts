@@ -1,6 +1,5 @@
 // The one reader behind checking, converting and the steps, whatever kind a layout is of.
 import type { Source } from "../system/bytes.js";
-import { printable } from "../system/text.js";
 import { delimitedFormOf, readAlsoDelimited } from "./also-delimited.js";
 import { fitsSingleBytes } from "./encodings.js";
 import { readFixedWidth } from "./fixed-width.js";
@@ -12,7 +11,6 @@ import {
   type Dialect,
   type ReadRecord,
   type RecordLayout,
-  type Row,
 } from "./record-layout.js";
 import { readTable } from "./table.js";
 
@@ -84,24 +82,10 @@ async function* readDelimited(source: Source, layout: Layout, options: LineOptio
         code: "FIELD_COUNT",
         message: `The record has ${values.length} values, not ${count}. Check its delimiters and quotes.`,
       };
-      const misfit = fault || (respelt && delimiterFault(record, row, layout));
-      const isUnwritable = options.isEbcdic && !fitsSingleBytes(text);
-      return [{ line, record, row, fault: known ? misfit : UNKNOWN_RECORD, isUnwritable }];
+      const misfit = respelt || options.isEbcdic ? record.misfitIn(row) : undefined;
+      return [{ line, record, row, fault: known ? fault || undefined : UNKNOWN_RECORD, misfit }];
     });
   }
-}
-
-/** In a file with another delimiter, a value may hold the layout's own, which only quotes could keep in its field. */
-function delimiterFault({ fields }: RecordLayout, row: Row, { definition }: Layout): ReadRecord["fault"] {
-  if (definition.kind !== "delimited" || definition.quoting) return undefined;
-  const field = fields.find(({ name }) => row[name]?.includes(definition.delimiter));
-  const delimiter = printable(definition.delimiter);
-  return (
-    field && {
-      code: "INVALID_FIELD",
-      message: `${field.label} holds "${delimiter}", this format's delimiter. Take it out.`,
-    }
-  );
 }
 
 /** A spreadsheet's delimiter, where the first line has all of its fields by that one and too few by the layout's. */
@@ -134,16 +118,13 @@ async function* readUnderHeading(source: Source, layout: Layout, options: LineOp
   for await (const { line, values, given, fault } of rows) {
     const lacks =
       given.length < record.fields.length ? record.fields.find(({ name }) => !given.includes(name))?.name : undefined;
-    // JSON can hold a line break, where a row of the layout cannot.
-    const broken = record.fields.find(({ name }) => /[\r\n]/.test(values[name] ?? ""));
-    const message = fault ?? (broken && `${broken.label} holds a line break. Take it out.`);
     const read = {
       line,
       record,
       row: values,
       lacks,
-      fault: message ? { code: "UNREADABLE_ROW", message } : undefined,
-      isUnwritable: options.isEbcdic && !fitsSingleBytes(Object.values(values).join("")),
+      fault: fault ? { code: "UNREADABLE_ROW", message: fault } : undefined,
+      misfit: record.misfitIn(values),
     };
     if (batch.push(read) < ROWS_PER_BATCH) continue;
     yield batch;

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { UserError } from "../system/errors.js";
 import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
-import { keepingBytes, toSingleBytes } from "./encodings.js";
+import { fitsSingleBytes, keepingBytes, toSingleBytes } from "./encodings.js";
 import { fieldFault } from "./field-fault.js";
 import { valueOf, type Value } from "./field-value.js";
 import { isDecimal, isNumeric, type Field } from "./field.js";
@@ -25,6 +25,8 @@ export interface ReadRecord {
   fault?: { code: string; message: string };
   /** It has a character that would become "?" if it were written in its layout again. */
   isUnwritable?: boolean;
+  /** In a file of another form than its layout's: a field that has such a character. The file itself is not at fault. */
+  misfit?: Field;
   /** Under a heading: a field that the file has no column for. */
   lacks?: string;
 }
@@ -54,9 +56,19 @@ export abstract class RecordLayout<Name extends string = string> {
 
   /**
    * Gives the record as byte text, without a line end. `isChecked` is for a row that was read and has passed the layout's
-   * check: a delimited value that passed although it is too long, or not counted, is then written as it came.
+   * check: a delimited value that passed although it is too long, or not counted, is then written as it came,
+   * with "?" for each character that the layout cannot hold.
    */
   abstract write(values: Values<Name>, isChecked?: boolean): string;
+
+  /** The first field with a character that would become "?" if the row were written. */
+  misfitIn(row: Row<Name>): Field | undefined {
+    return this.fields.find((field) => !this.canHold(field, row[field.name as Name]));
+  }
+
+  protected canHold({ padded, ebcdic }: Field, text: string): boolean {
+    return !(padded || ebcdic) || fitsSingleBytes(text);
+  }
 
   find(name: string): Field | undefined {
     return this.byName.get(name);
@@ -110,14 +122,18 @@ export abstract class RecordLayout<Name extends string = string> {
     return present;
   }
 
-  protected textOf(field: Field, values: Values<Name>, mayBeLong = false): string {
+  protected fitted(text: string): string {
+    return text;
+  }
+
+  protected textOf(field: Field, values: Values<Name>, isChecked = false): string {
     const value =
       values[field.name as Name] ?? field.value ?? field.keepMark ?? (field.padded && isNumeric(field) ? 0 : "");
-    const text = String(value);
+    const text = isChecked ? this.fitted(String(value)) : String(value);
     if (typeof value === "number" && !(isDecimal(field) ? PLAIN_DECIMAL : /^\d+$/).test(text)) {
       throw new FieldOverflow(`${field.label} takes a whole number that is not negative, and was given ${text}.`);
     }
-    if (text.length > field.width && !isCobolNumber(field) && !mayBeLong) {
+    if (text.length > field.width && !isCobolNumber(field) && !isChecked) {
       throw new FieldOverflow(`${field.label} holds ${field.width} characters, and was given ${text.length}.`);
     }
     if (!field.binary && /[\r\n]/.test(text)) throw new FieldOverflow(`${field.label} cannot hold a line break.`);
@@ -205,6 +221,17 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
   /** How many values the record may have. */
   countOf(row: Row): number {
     return this.fieldsPresent((counter) => row[counter]).length;
+  }
+
+  protected override canHold(field: Field, text: string): boolean {
+    return super.canHold(field, text) && this.fitted(text) === text;
+  }
+
+  /** JSON can hold a line break, and a file with another delimiter this one. */
+  protected override fitted(text: string): string {
+    const { delimiter, quoting, heading } = this.dialect;
+    const oneLine = text.replace(/[\r\n]/g, "?");
+    return quoting || heading ? oneLine : oneLine.replaceAll(delimiter, "?");
   }
 
   write(values: Values<Name>, isChecked = false): string {

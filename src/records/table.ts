@@ -28,6 +28,8 @@ export interface TableOptions {
   /** For a file in which an overlooked row does harm: one that ends before a required column or spans lines is unreadable. */
   wholeRows?: boolean;
   isEbcdic?: boolean;
+  /** For values that may be any bytes: a line end in one stays as it is, and only spaces are trimmed from its end. */
+  isBinary?: boolean;
   warn: (finding: Finding) => void;
 }
 
@@ -43,12 +45,13 @@ export async function* readTable<Name extends string>(
     if (options.strict) throw new Refusal(finding.code, finding.message, finding.line);
     options.warn(finding);
   });
-  const lines = (): AsyncIterable<Line[]> => readTextLines(source, { ...options, keepBlank: true });
+  const lines = (): AsyncIterable<Line[]> =>
+    readTextLines(source, { ...options, keepBlank: true, keepEnds: options.isBinary });
   const opening = (await readOpening(source, undefined, options.isEbcdic)).trimStart();
   if (/^\[\s*\{/.test(opening)) {
     throw new Refusal("UNKNOWN_FORMAT", "The file is a JSON array. Send JSON Lines: one object on each line.", 1);
   }
-  yield* opening.startsWith("{") ? jsonRows(lines(), columns) : csvRows(lines, columns, options);
+  yield* opening.startsWith("{") ? jsonRows(lines(), columns, options) : csvRows(lines, columns, options);
 }
 
 export function unreadableRow(line: number, fault: string): Finding {
@@ -59,6 +62,13 @@ export function unreadableRow(line: number, fault: string): Finding {
 export function columnsNamed(opening: string, { required }: TableSpec<string>): number {
   const names = new Set(opening.split(/[,;\t|:\r\n]/).map(comparable));
   return required.filter((name) => names.has(comparable(name))).length / required.length;
+}
+
+function trimmed(value: string, { isBinary }: TableOptions): string {
+  if (!isBinary) return value.trim();
+  let end = value.length;
+  while (value[end - 1] === " ") end--;
+  return value.slice(0, end).trimStart();
 }
 
 function comparable(name: string): string {
@@ -105,6 +115,7 @@ class Columns<Name extends string> {
 async function* jsonRows<Name extends string>(
   batches: AsyncIterable<Line[]>,
   columns: Columns<Name>,
+  options: TableOptions,
 ): AsyncGenerator<TableRow<Name>> {
   for await (const lines of batches) {
     for (const { number, text } of lines) {
@@ -116,7 +127,7 @@ async function* jsonRows<Name extends string>(
         const name = columns.nameOf(key, number);
         if (!name || value === null) continue;
         row.given.push(name);
-        row.values[name] = typeof value === "string" ? value.trim() : JSON.stringify(value);
+        row.values[name] = typeof value === "string" ? trimmed(value, options) : JSON.stringify(value);
         if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
           row.fault = `${name} has more digits than a JSON number keeps. Send it as a string.`;
         }
@@ -139,11 +150,12 @@ function parseObject(text: string): Record<string, unknown> | undefined {
 async function* csvRows<Name extends string>(
   lines: () => AsyncIterable<Line[]>,
   columns: Columns<Name>,
-  { maxRecordBytes, wholeRows }: TableOptions,
+  options: TableOptions,
 ): AsyncGenerator<TableRow<Name>> {
+  const { wholeRows } = options;
   const header = await findHeader(lines(), columns);
   let heading: Heading<Name> | undefined;
-  for await (const { line, cells } of csvRecords(lines(), header, maxRecordBytes)) {
+  for await (const { line, cells } of csvRecords(lines(), header, options)) {
     if (!heading) {
       heading = headingOf(cells, columns, line);
     } else if (cells.some((cell) => cell !== "")) {
@@ -216,16 +228,19 @@ async function findHeader(batches: AsyncIterable<Line[]>, columns: Columns<strin
 async function* csvRecords(
   batches: AsyncIterable<Line[]>,
   { line: firstLine, delimiter }: Header,
-  maxRecordBytes: number,
+  options: TableOptions,
 ): AsyncGenerator<{ line: number; cells: string[] }> {
+  const { maxRecordBytes, isBinary } = options;
+  const lineEnd = isBinary ? "" : "\n";
   async function* text(): AsyncGenerator<string> {
     for await (const lines of batches)
-      yield lines.map((line) => (line.number < firstLine ? "" : `${line.text}\n`)).join("");
+      yield lines.map((line) => (line.number < firstLine ? "" : line.text + lineEnd)).join("");
   }
   let [linesRead, blanksRead] = [0, 0];
   const nextRowLine = (info: Info): number => firstLine + linesRead + info.empty_lines - blanksRead;
   const parser = parse({
     delimiter,
+    record_delimiter: isBinary ? ["\r\r\n", "\r\n", "\n", "\r"] : "\n",
     ltrim: delimiter !== "\t",
     relax_quotes: true,
     relax_column_count: true,
@@ -241,7 +256,7 @@ async function* csvRecords(
     for await (const record of pipeline(Readable.from(text()), parser, () => undefined)) {
       const [line, ...cells] = record as string[];
       // ="00123" is how a spreadsheet is made to keep leading zeros.
-      yield { line: Number(line), cells: cells.map((cell) => cell.trim().replace(/^="(.*)"$/, "$1")) };
+      yield { line: Number(line), cells: cells.map((cell) => trimmed(cell, options).replace(/^="(.*)"$/, "$1")) };
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;

@@ -7,6 +7,7 @@ import { recordsOutput } from "../../../src/exchanges/feeds/records-output.js";
 import { runFeed } from "../../../src/exchanges/feeds/run-feed.js";
 import { offlineOptions } from "../../../src/offline/input.js";
 import { validate } from "../../../src/offline/validate.js";
+import { rowsToFile } from "../../../src/records/build-layout.js";
 import { toEbcdic } from "../../../src/records/ebcdic.js";
 import { Layout } from "../../../src/records/layout.js";
 import { readRecords } from "../../../src/records/read-records.js";
@@ -77,6 +78,18 @@ it.each(["ascii", "ebcdic"].flatMap((encoding) => ["none", "lf", "crlf"].map((li
   },
 );
 
+it.each(["ascii", "ebcdic"].flatMap((encoding) => ["jsonl", "csv"].map((form) => [encoding, form])))(
+  "builds any bytes beside a packed number again from their rows, in %s by way of %s",
+  async (encoding, form) => {
+    const layout = layoutOf({ kind: "fixed", length: 6, encoding }, PACKED);
+    const bytes = Array.from({ length: 256 }, (_, byte) => [0x12, 0x3c, 0x4b, byte, byte, byte % 2 ? 0x0a : 0x25]);
+    const content = Buffer.from([...bytes.flat(), 0x12, 0x3c, 0x0d, 0x0a, 0x0d, 0x25]);
+    const rows = bufferSource("rows", (await feed(layout, content, form)).output);
+    const report = (finding) => expect.fail(finding.message);
+    expect(await readAll(rowsToFile(rows, layout, { ...LIMIT, now, header: {}, report }))).toEqual(content);
+  },
+);
+
 const DELIMITED = [
   { name: "id", type: "digits", required: true },
   { name: "note", max: 3, severity: "warning" },
@@ -130,7 +143,21 @@ it.each(
   expect(delivered).toBeGreaterThan(10);
 });
 
-it("rejects a file whose accepted records alone outgrow the trailer's total", async () => {
+it.each([
+  [{ heading: true }, '{"id":"1","note":"A\\nB"}', "A\nB", "id|note\n1|A?B\n"],
+  [{ quoting: false }, "1,A|B,,", "A|B", "1|A?B||\n"],
+])("accepts a value that only its layout cannot hold, and keeps it in rows: %o", async (settings, line, note, text) => {
+  const fields = [{ name: "id" }, { name: "note" }, ...(settings.heading ? [] : [{ name: "more" }, { name: "last" }])];
+  const layout = layoutOf({ kind: "delimited", delimiter: "|", ...settings }, fields);
+  const content = Buffer.from(`${line}\n`);
+  expect(await expectOneVerdict(layout, content)).toBe(1);
+  expect(JSON.parse((await feed(layout, content, "jsonl")).output).note).toBe(note);
+  expect(String((await feed(layout, content, "layout")).output)).toBe(text);
+  const { findings } = await checkFile(layout, content, { strict: true });
+  expect(findings.at(-1)).toMatchObject({ severity: "warning", code: "FOREIGN_CHARACTER", field: "note" });
+});
+
+it("warns where the accepted records alone outgrow the trailer's total, and delivers them as rows", async () => {
   const amount = { name: "amount", width: 3, type: "zoned", signed: "leading" };
   const records = {
     detail: [{ name: "tag", width: 1, value: "D" }, amount, { name: "flag", width: 1, values: ["Y"] }],
@@ -142,8 +169,10 @@ it("rejects a file whose accepted records alone outgrow the trailer's total", as
   };
   const layout = Layout.parse(yamlOf({ kind: "fixed", length: 5 }, records));
   const content = Buffer.from("D+90Y\nD+90Y\nD-90N\nT+90 \n");
-  expect(await expectOneVerdict(layout, content)).toBe(0);
-  expect((await checkFile(layout, content)).findings[0]).toMatchObject({ code: "CONTROL_TOTAL", line: 4 });
+  const warning = { severity: "warning", code: "CONTROL_TOTAL", line: 4 };
+  expect((await checkFile(layout, content)).findings[0]).toMatchObject(warning);
+  expect((await feed(layout, content, "jsonl")).outcome.counts.accepted).toBe(2);
+  await expect(feed(layout, content, "layout")).rejects.toMatchObject({ code: "CANNOT_WRITE" });
   expect(await expectOneVerdict(layout, Buffer.from("D+90Y\nD+90N\nD-90Y\nT+90 \n"))).toBe(2);
 });
 
