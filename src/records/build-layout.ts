@@ -92,7 +92,7 @@ function rowsOf(
     {
       maxRecordBytes: maxRecordBytes + JSON.stringify(columns).length * 2,
       strict: true,
-      isBinary: layout.isBinary,
+      isBinary: layout.hasBinaryField,
       warn: report,
     },
   );

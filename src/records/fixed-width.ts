@@ -2,7 +2,7 @@ import type { Source } from "../system/bytes.js";
 import { toEbcdic } from "./ebcdic.js";
 import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "./encodings.js";
 import { fieldFault } from "./field-fault.js";
-import { joinWrapped, readBinary } from "./framings.js";
+import { cutByLength, hasLineEndsInFillers, joinWrapped, readBinary } from "./framings.js";
 import type { Layout } from "./layout.js";
 import {
   LINE_ENDS,
@@ -27,6 +27,11 @@ export async function* readFixedWidth(
   }
   const wrap = layout.definition.kind === "fixed" ? layout.definition.wrap : undefined;
   const text = byteText(source.read(), options.quirks, options.isEbcdic);
+  if (await hasLineEndsInFillers(source, layout)) {
+    for await (const lines of cutByLength(text, layout.longest))
+      yield lines.map((line) => position(line, layout, options.quirks));
+    return;
+  }
   const isUnbroken = await lacksLineEnds(source, layout, options, wrap);
   const batches =
     wrap && !isUnbroken

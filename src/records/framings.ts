@@ -2,6 +2,7 @@
 import type { Source } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { fromEbcdic } from "./ebcdic.js";
+import { byteText } from "./encodings.js";
 import type { Layout } from "./layout.js";
 import { LINE_ENDS, type Line, type FixedLine } from "./lines.js";
 import type { Quirks } from "./quirks.js";
@@ -62,4 +63,38 @@ export async function* readBinary(source: Source, layout: Layout): AsyncGenerato
     yield cut(layout.longest + gap);
   }
   yield cut(0);
+}
+
+/** Cuts byte text into records of one length. */
+export async function* cutByLength(chunks: AsyncIterable<string>, length: number): AsyncGenerator<Line[]> {
+  let [rest, number] = ["", 0];
+  for await (const chunk of chunks) {
+    const text = rest + chunk;
+    const count = Math.floor(text.length / length);
+    rest = text.slice(count * length);
+    yield Array.from({ length: count }, (_, index) => ({
+      number: ++number,
+      text: text.slice(index * length, (index + 1) * length),
+    }));
+  }
+}
+
+/**
+ * A mainframe may leave any byte in a filler. Line ends are such bytes where the file is whole records, has them in
+ * fillers alone, and does not end with one.
+ */
+export async function hasLineEndsInFillers(source: Source, layout: Layout): Promise<boolean> {
+  if (!layout.hasBinaryField || !layout.isUniform) return false;
+  let [hasAny, last, size] = [false, "", 0];
+  for await (const lines of cutByLength(byteText(source.read(), undefined, true), layout.longest)) {
+    for (const { text } of lines) {
+      [last, size] = [text, size + text.length];
+      if (!/[\r\n]/.test(text)) continue;
+      const { fields } = layout.recordOf(text) ?? layout.mainRecord;
+      if (fields.some(({ binary, start, width }) => !binary && /[\r\n]/.test(text.slice(start, start + width))))
+        return false;
+      hasAny = true;
+    }
+  }
+  return hasAny && size === source.size && !/[\r\n]$/.test(last);
 }

@@ -24,9 +24,11 @@ export class Layout {
   readonly records: RecordLayout[];
   /** A packed number may hold any byte, so records are cut by their length alone. */
   readonly isBinary: boolean;
+  /** Some field may hold any byte, if only a filler. */
+  readonly hasBinaryField: boolean;
   /** The length of the longest fixed-width record. */
   readonly longest: number;
-  private readonly isUniform: boolean;
+  readonly isUniform: boolean;
   private readonly rules = new Map<RecordLayout, RecordRules>();
   /** Those that have a tag or a condition come first. */
   private readonly candidates: RecordLayout[];
@@ -46,6 +48,7 @@ export class Layout {
     this.records = compiled.map(({ record }) => record);
     for (const { record, fields } of compiled)
       for (const field of fields) within(field.path, () => this.checkNames(record, field));
+    this.hasBinaryField = this.records.some(({ fields }) => fields.some(({ binary }) => binary));
     this.isBinary = hasPackedField(definition);
     const lengths = Object.values(definition.records).flatMap(({ length }) => length ?? []);
     this.longest = Math.max(definition.kind === "fixed" ? definition.length : 0, ...lengths);

@@ -33,7 +33,8 @@ export function hasPackedField({ records }: LayoutDefinition): boolean {
 }
 
 export function placeFields(layout: LayoutDefinition, name: string, record: RecordDefinition): PlacedField[] {
-  const binary = hasPackedField(layout);
+  const isPacked = hasPackedField(layout);
+  const isBlocked = layout.kind === "fixed" && layout.encoding === "ebcdic" && layout.lineEnd === "none";
   const fields: PlacedField[] = [];
   const names = new Set<string>();
   let fillers = 0;
@@ -49,6 +50,7 @@ export function placeFields(layout: LayoutDefinition, name: string, record: Reco
       if (first !== next + 1 || last < first)
         throw new UserError(`${label} is at ${entry.at ?? ""}. It must begin at ${next + 1}.`);
       for (const unplaced of spellOut(entry, path, nameFiller)) {
+        const binary = isPacked || (isBlocked && unplaced.type === "filler");
         const field = within(unplaced.path, () => place(layout, { ...unplaced, binary }, next));
         if (names.has(field.name)) throw new LayoutFault(`${name} has two fields named ${field.name}.`, field.path);
         names.add(field.name);

@@ -11,6 +11,7 @@ import { batchdock, tempFile, tempFolder } from "../support/programs.js";
 const OPTIONS = { seed: 1, month: "202603", stressCases: 300, institution: "first-bank", balances: "first-of-month" };
 const FILES = ["accounts.csv", "expected.json", "requests.csv", "requests.xml"];
 const HARD_CASES = 92;
+const quiet = { say: () => undefined, complain: () => undefined };
 
 const read = (folder, name) => readFileSync(join(folder, name), "utf8");
 const hashOf = ({ folder }) =>
@@ -76,7 +77,6 @@ it.each([
     hardCases: true,
   });
   const output = join(tempFolder(), "response.xml");
-  const quiet = { say: () => undefined, complain: () => undefined };
   await respond([join(folder, "requests.xml")], { accounts: join(folder, "accounts.csv"), output, balances, ...quiet });
   const { total, cases } = await score(await readTestSet(folder), [output], {});
   expect([total, cases.filter(({ correct, notes }) => !correct || notes.length > 0)]).toEqual([1 + HARD_CASES, []]);

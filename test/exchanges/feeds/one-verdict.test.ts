@@ -90,6 +90,15 @@ it.each(["ascii", "ebcdic"].flatMap((encoding) => ["jsonl", "csv"].map((form) =>
   },
 );
 
+it("reads line-end bytes in the fillers of unframed EBCDIC as data, and short lines as records", async () => {
+  const fields = [{ name: "id", width: 2, type: "digits" }, PACKED[2], { name: "note", width: 2 }];
+  const layout = layoutOf({ kind: "fixed", length: 6, encoding: "ebcdic", lineEnd: "none" }, fields);
+  const content = Buffer.from("f1f1400dc1c2" + "f1f24040c1c2" + "f1f32540c1c2", "hex");
+  expect(await expectOneVerdict(layout, content)).toBe(3);
+  expect((await feed(layout, content, "layout")).output).toEqual(content);
+  expect(await expectOneVerdict(layout, Buffer.from("f1f125f1f225", "hex"))).toBe(2);
+});
+
 const DELIMITED = [
   { name: "id", type: "digits", required: true },
   { name: "note", max: 3, severity: "warning" },
