@@ -1,11 +1,12 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../outbox/commit.js";
 import { fromStored, stored } from "../../../schedule/clock.js";
-import { insertRows, isAmongOwned, unplanned } from "../../../store/bulk.js";
+import { insertRows } from "../../../store/bulk.js";
 import { reserveNumbers } from "../../../store/counters.js";
 import { WriteBehind } from "../../../store/write-behind.js";
 import { sumOf } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
+import { loadBenefits, oldestFirst } from "./benefits.js";
 import { EXPUNGEMENT } from "./codes.js";
 import { dayOf, latestDay } from "./days.js";
 import { Holds } from "./holds.js";
@@ -70,9 +71,8 @@ export class Ledger {
   }): Promise<void> {
     this.byDocument.clear();
     this.byCase.clear();
-    const named = (await this.mayHaveAny(documentIds)) ? await this.stored("document_id", documentIds) : [];
-    const ofCases = await this.stored("case_number", caseNumbers);
-    for (const benefit of [...named, ...ofCases]) if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
+    for (const benefit of await loadBenefits(this.commit.db, this.client, documentIds, caseNumbers))
+      if (!this.byDocument.has(benefit.document_id)) this.add(benefit);
     this.holds = await Holds.load(this.commit.db, this.client, caseNumbers);
   }
 
@@ -229,35 +229,6 @@ export class Ledger {
     return shares;
   }
 
-  /** New document ids tend to run in a series, and then one look at its span stands for a look at each. */
-  private async mayHaveAny(documentIds: string[]): Promise<boolean> {
-    if (documentIds.length === 0) return false;
-    let [lowest = "", highest = ""] = [documentIds[0], documentIds[0]];
-    for (const id of documentIds) {
-      // Beyond these characters, the store may sort otherwise than JavaScript does.
-      if (!/^[ -~]*$/.test(id)) return true;
-      if (id < lowest) lowest = id;
-      if (id > highest) highest = id;
-    }
-    const found = await tablesOf(this.commit.db)
-      .selectFrom("ebt_benefits")
-      .select("document_id")
-      .where("client", "=", unplanned(this.client))
-      .where("document_id", ">=", unplanned(lowest))
-      .where("document_id", "<=", unplanned(highest))
-      .orderBy("document_id")
-      .limit(1)
-      .executeTakeFirst();
-    return found !== undefined;
-  }
-
-  private async stored(column: "document_id" | "case_number", keys: string[]): Promise<BenefitRow[]> {
-    if (keys.length === 0) return [];
-    const { db } = this.commit;
-    const named = isAmongOwned(db, ["client", this.client], column, keys);
-    return tablesOf(db).selectFrom("ebt_benefits").selectAll().where(named).execute();
-  }
-
   private loaded(documentId: string): BenefitRow {
     const benefit = this.byDocument.get(documentId);
     if (!benefit) throw new Error("An entry was posted to a benefit that was not loaded.");
@@ -282,10 +253,4 @@ function expungementsByHand(entries: LedgerRow[]): UnreportedExpungementRow[] {
       document_id,
       amount: -change,
     }));
-}
-
-/** By available date, then by the month that a benefit is for, then by document id. */
-export function oldestFirst(a: BenefitRow, b: BenefitRow): number {
-  const [keyA, keyB] = [a.available_on + a.month + a.document_id, b.available_on + b.month + b.document_id];
-  return Number(keyA > keyB) - Number(keyA < keyB);
 }
