@@ -198,61 +198,75 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
     expect(downgraded).toMatchObject({ status: 2, stderr: expect.stringContaining("newer") });
   });
 
-  it("applies the EBT posting rules to the first release's holds, claims and pending money", slowly, async () => {
-    const site = new TestSite(tempFolder(), { now: FRIDAY });
-    await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
-    site.configure((config) => {
-      config.intake = { settleSeconds: 0 };
-      config.partners = [STATE, PROCESSOR].map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
-    });
-    const release = async (...args) => {
-      const command = [commands.get(RELEASES[0]), ...args, "--site", site.root];
-      return (await run(process.execPath, command, { env: { BATCHDOCK_CLOCK: FRIDAY } })).stdout;
-    };
-    const show = ["ebt", "case", "200000001", "--json", "--reveal"];
-    site.put("mdhs", "inbound/a", accountFile([account()]));
-    await release("run", "sweep");
-    const pending = benefit({ document: "LATER", available: "20260405" });
-    site.put("mdhs", "inbound/b", benefitFile([benefit({ cents: 20_000 }), pending]));
-    await release("run", "sweep");
-    const [{ pan }] = JSON.parse(await release(...show)).cards;
-    const rows = (...list) =>
-      jsonLines(
-        list.map(([id, code, amount, original_id, time = site.now]) => ({ id, code, amount, original_id, time, pan })),
+  it.for(["SQLite", "PostgreSQL"])(
+    "posts to the first release's EBT holds and claims, on %s",
+    slowly,
+    async (store) => {
+      const site = new TestSite(tempFolder(), { now: FRIDAY });
+      await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
+      site.configure((config) => {
+        config.intake = { settleSeconds: 0 };
+        config.partners = [STATE, PROCESSOR].map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
+      });
+      const release = async (...args) => {
+        const command = [commands.get(RELEASES[0]), ...args, "--site", site.root];
+        return (await run(process.execPath, command, { env: { BATCHDOCK_CLOCK: FRIDAY } })).stdout;
+      };
+      if (store === "PostgreSQL") await release("store", "move", (site.databaseUrl = await emptyDatabase("posting")));
+      const show = ["ebt", "case", "200000001", "--json", "--reveal"];
+      site.put("mdhs", "inbound/a", accountFile([account()]));
+      await release("run", "sweep");
+      const pending = benefit({ document: "LATER", available: "20260405" });
+      site.put("mdhs", "inbound/b", benefitFile([benefit({ cents: 20_000 }), pending]));
+      await release("run", "sweep");
+      const [{ pan }] = JSON.parse(await release(...show)).cards;
+      const rows = (...list) =>
+        jsonLines(
+          list.map(([id, code, amount, original_id, time = site.now]) => ({
+            id,
+            code,
+            amount,
+            original_id,
+            time,
+            pan,
+          })),
+        );
+      site.put(
+        "cards",
+        "inbound/t",
+        rows(
+          ["P", "0601", "40"],
+          ["R", "0609", "40", "P"],
+          ["A", "0610", "10", "R"],
+          ["H1", "0618", "20"],
+          ["H2", "0618", "30"],
+          ["AHEAD", "0609", "7", "", "2026-04-05T10:00:00"],
+        ),
       );
-    site.put(
-      "cards",
-      "inbound/t",
-      rows(
-        ["P", "0601", "40"],
-        ["R", "0609", "40", "P"],
-        ["A", "0610", "10", "R"],
-        ["H1", "0618", "20"],
-        ["H2", "0618", "30"],
-        ["AHEAD", "0609", "7", "", "2026-04-05T10:00:00"],
-      ),
-    );
-    await release("run", "sweep");
-    const step = { claim_id: "C", time: FRIDAY, reason: "ERT", amount: "25", original_id: "R" };
-    site.put("cards", "inbound/c", jsonLines(["N", "A"].map((status) => ({ ...step, status }))));
-    await release("run", "sweep");
-    expect(JSON.parse(await release(...show)).summary).toMatchObject({ available: "115.00", pending: "107.00" });
+      await release("run", "sweep");
+      const step = { claim_id: "C", time: FRIDAY, reason: "ERT", amount: "25", original_id: "R" };
+      site.put("cards", "inbound/c", jsonLines(["N", "A"].map((status) => ({ ...step, status }))));
+      await release("run", "sweep");
+      expect(JSON.parse(await release(...show)).summary).toMatchObject({ available: "115.00", pending: "107.00" });
 
-    // The holds are 19 days old at the upgrade, and each gets 15 more.
-    await site.at("2026-03-25T10:00:00-05:00").run("sweep");
-    site.at("2026-03-26T10:00:00-05:00");
-    const later = rows(
-      ["S", "0619", "20", "H1"],
-      ["X", "0625", "5.01", "R"],
-      ["V", "0616", "5", "R"],
-      ["W", "0616", "7", "AHEAD"],
-    );
-    expect((await site.send("cards", "inbound/u", later)).findings).toMatchObject([{ line: 2, code: "WRONG_AMOUNT" }]);
-    const summaryAt = async (instant) => JSON.parse((await site.at(instant).cli(...show)).stdout).summary;
-    expect(await summaryAt(site.now)).toMatchObject({ available: "110.00", held: "30.00", pending: "100.00" });
-    expect(await summaryAt("2026-04-09T09:00:00-05:00")).toMatchObject({ held: "30.00" });
-    expect(await summaryAt("2026-04-09T11:00:00-05:00")).toMatchObject({ available: "240.00", held: "0.00" });
-  });
+      // The holds are 19 days old at the upgrade, and each gets 15 more.
+      await site.at("2026-03-25T10:00:00-05:00").run("sweep");
+      site.at("2026-03-26T10:00:00-05:00");
+      const later = rows(
+        ["S", "0619", "20", "H1"],
+        ["X", "0625", "5.01", "R"],
+        ["V", "0616", "5", "R"],
+        ["W", "0616", "7", "AHEAD"],
+      );
+      expect((await site.send("cards", "inbound/u", later)).findings).toMatchObject([
+        { line: 2, code: "WRONG_AMOUNT" },
+      ]);
+      const summaryAt = async (instant) => JSON.parse((await site.at(instant).cli(...show)).stdout).summary;
+      expect(await summaryAt(site.now)).toMatchObject({ available: "110.00", held: "30.00", pending: "100.00" });
+      expect(await summaryAt("2026-04-09T09:00:00-05:00")).toMatchObject({ held: "30.00" });
+      expect(await summaryAt("2026-04-09T11:00:00-05:00")).toMatchObject({ available: "240.00", held: "0.00" });
+    },
+  );
 
   it.for(RELEASES)("carries on, on PostgreSQL: %s", slowly, async (commit) => {
     const before = await siteInMidWork(commit, await emptyDatabase(`site_${commit}`));

@@ -165,8 +165,7 @@ export class History {
     const kind = account.look.benefits.length === 0 ? 0 : this.dice.below(6);
     if (kind < 4) return { code: "1000", ...this.newBenefit(account, at) };
     if (kind < 5) return { code: "1002", cents: 0, document: this.lastDocument(account) };
-    const document = this.dice.oneIn(2) && this.dice.pick(documentsOf(account));
-    return { code: "0623", cents: this.amount(account), ...(document && { document }) };
+    return { code: "0623", cents: this.amount(account) };
   }
 
   newBenefit(account, at) {

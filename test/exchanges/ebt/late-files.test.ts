@@ -1,6 +1,6 @@
 import { afterEach, expect, it } from "vitest";
-import { cut } from "../../support/ebt-files.js";
-import { activityOf, detailsOf, EbtSite, withCheckDigit } from "../../support/ebt-site.js";
+import { cut, STATE } from "../../support/ebt-files.js";
+import { activityOf, agingOf, detailsOf, EbtSite, PROCESSOR, withCheckDigit } from "../../support/ebt-site.js";
 import { closeSites } from "../../support/site.js";
 
 afterEach(closeSites);
@@ -121,4 +121,23 @@ it("keeps a large prepared file whole through a rotation of the site's key", asy
   expect(await ebt.site.cli("key", "retire")).toMatchObject({ status: 0 });
   const [file] = await ebt.site.outputsOf("ebt-activity");
   expect(detailsOf(file).map((line) => activityOf(line).document)).toEqual(documents);
+});
+
+it("keeps a prepared expungement while its state is removed, and sends it to each state that is there later", async () => {
+  const state = { ...STATE, dormancyDays: 1, expungementDays: 1 };
+  const ebt = await EbtSite.create({}, [state, PROCESSOR]);
+  const { document, post } = await ebt.openCase({});
+  ebt.at("2026-03-03T09:00:00-06:00");
+  expect(await post({ amount: "1" })).toEqual(["INSUFFICIENT_FUNDS"]);
+
+  let removed;
+  ebt.site.configure((config) => (removed = config.partners.shift()));
+  expect(await ebt.site.outputsOf("ebt-aging")).toEqual([]);
+  ebt.site.configure((config) => config.partners.push(removed, { ...removed, id: "audit" }));
+  const files = await ebt.at("2026-03-04T09:00:00-06:00").site.outputsOf("ebt-aging");
+  for (const id of ["mdhs", "audit"])
+    expect(agingOf(files.filter(({ partner }) => partner === id))).toEqual([
+      "20260303 dormant 10000",
+      `20260303 ${document(0)} 10000`,
+    ]);
 });

@@ -105,22 +105,21 @@ describe("a row that names a document", () => {
     const cancel = { code: "1002", original_id: "F", document_id: document(0) };
     expect(await post(funding, cancel)).toEqual(["ok", "WRONG_ORIGINAL"]);
   });
+});
 
-  it("binds the state's repayment too, where REPAY takes the oldest", async () => {
-    const other = await ebt.openCase({});
-    const { caseNumber, document, balances } = await ebt.openCase({ available: "20260201" }, {});
-    const repay = (cents, named) => ({ caseNumber, action: "03", cents, document: named });
-    expect(
-      await stateCodes(
-        ebt,
-        repay(10_001, document(1)),
-        repay(1, other.document(0)),
-        repay(700, document(1)),
-        repay(5, "REPAY"),
-      ),
-    ).toEqual(["BDT016", "BDT005"]);
-    expect([balances(), other.balances()]).toEqual([[9995, 9300], [10_000]]);
-  });
+it("takes the state's repayment from the oldest benefits, and warns where it has a document id in place of REPAY", async () => {
+  const other = await ebt.openCase({});
+  const { caseNumber, document, balances } = await ebt.openCase({ available: "20260201" }, {});
+  const repay = (cents, named) => ({ caseNumber, action: "03", cents, document: named });
+  const file = await ebt.benefits(
+    repay(10_000, document(1)),
+    repay(700, document(0)),
+    repay(1, other.document(0)),
+    repay(5, "REPAY"),
+  );
+  expect(returnedCodes(file.outputs[0])).toEqual([]);
+  expect(file.findings).toMatchObject([2, 3, 4].map((line) => ({ line, code: "NOT_REPAY", severity: "warning" })));
+  expect([balances(), other.balances()]).toEqual([[0, 9294], [10_000]]);
 });
 
 it("keeps a row that is timed ahead away from a pending benefit, which the state can still cancel", async () => {

@@ -46,18 +46,6 @@ const OBJECTIONS = {
     which: "is more than the case has available",
     fix: "Send at most the available balance.",
   },
-  otherCase: {
-    code: "BDT005",
-    field: "documentId",
-    which: "is a benefit of another case",
-    fix: "Send REPAY as a repayment's document id.",
-  },
-  overDocument: {
-    code: "BDT016",
-    field: "benefitAmount",
-    which: "is more than the named benefit has available",
-    fix: "Send REPAY as the document id, to take it from the oldest benefits.",
-  },
 } satisfies Record<string, Objection<BenefitField>>;
 
 export class BenefitPosting implements Posting<BenefitField> {
@@ -116,11 +104,7 @@ export class BenefitPosting implements Posting<BenefitField> {
     const amount = account && AMOUNT.test(row.benefitAmount) ? Number(row.benefitAmount) : 0;
     if (account && amount > 0 && SNAP_TYPES.includes(row.benefitType)) {
       if (this.settings.refuseRepaymentsOnActiveCases && !account.dormant_on) objections.push(OBJECTIONS.caseActive);
-      const named = this.benefitToRepay(row);
-      if (named && named.case_number !== row.caseNumber) objections.push(OBJECTIONS.otherCase);
-      else if (amount > this.ledger.spendable(row.caseNumber, this.today)) objections.push(OBJECTIONS.overBalance);
-      else if (named && (amount > named.balance || named.available_on > this.today))
-        objections.push(OBJECTIONS.overDocument);
+      if (amount > this.ledger.spendable(row.caseNumber, this.today)) objections.push(OBJECTIONS.overBalance);
     }
     return objections;
   }
@@ -143,8 +127,7 @@ export class BenefitPosting implements Posting<BenefitField> {
       summary.amountOfCancels += ledger.close(row.documentId, "cancelled", movements.cancel);
       summary.cancelsProcessed++;
     } else {
-      if (this.benefitToRepay(row)) ledger.post([{ documentId: row.documentId, change: -amount }], movements.repayment);
-      else ledger.debit(row.caseNumber, amount, this.today, movements.repayment);
+      ledger.debit(row.caseNumber, amount, this.today, movements.repayment);
       summary.repaymentsProcessed++;
       summary.amountOfRepayments += amount;
     }
@@ -152,10 +135,5 @@ export class BenefitPosting implements Posting<BenefitField> {
 
   save(behind: WriteBehind): Promise<void> {
     return this.ledger.saveBehind(behind);
-  }
-
-  /** The layout asks for REPAY. A repayment that names a benefit instead touches no other. */
-  private benefitToRepay({ documentId }: BenefitRow): ReturnType<Ledger["benefit"]> {
-    return documentId === "REPAY" ? undefined : this.ledger.benefit(documentId);
   }
 }

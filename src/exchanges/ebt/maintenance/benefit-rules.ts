@@ -116,6 +116,14 @@ export function benefitEdits({ cashTypes }: StateSettings): Record<string, Rule<
         which: "is a cash program",
         fix: "Only SNAP can be repaid by file.",
       },
+      {
+        code: "NOT_REPAY",
+        field: "documentId",
+        fails: (row) => !["REPAY", ""].includes(row.documentId),
+        which: "is ignored, since a repayment takes the oldest available benefits",
+        fix: "Send REPAY.",
+        advisory: true,
+      },
     ],
   };
 }
