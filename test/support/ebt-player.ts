@@ -200,7 +200,15 @@ export class WatchingPlayer extends Player {
       const isRepeat = !reason && findings[index]?.some(({ code }) => /DUPLICATE|REPEAT/.test(code));
       const event = {
         step: this.steps.length,
-        ...{ at, today, job, file: step.file, row: rows[index] ?? {}, findings: findings[index] },
+        // An arrival also ages cases that it has no row for.
+        ...{
+          at,
+          today,
+          job,
+          file: index >= 0 ? step.file : undefined,
+          row: rows[index] ?? {},
+          findings: findings[index],
+        },
         ...{ reason, isRepeat, posted: index >= 0 && !reason && !isRepeat },
         ...{ before: looks.get(caseNumber) ?? account.look ?? after, after, entries, account },
       };

@@ -25,7 +25,7 @@ function lineOf({ step, at, job, file, row, reason, isRepeat, entries, after }) 
   const fields = Object.entries(shown).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
   const changes = entries.map(({ code, document_id, change }) => `${code} ${document_id} ${change}`);
   const verdict = reason ?? (isRepeat ? "repeat" : "ok");
-  return `${step} ${at.toFormat("MM-dd HH:mm")} ${job ?? file} ${fields.join(" ")}: ${verdict} [${changes.join(", ")}] available ${after.available} held ${after.held}`;
+  return `${step} ${at.toFormat("MM-dd HH:mm")} ${job ?? file ?? "aged"} ${fields.join(" ")}: ${verdict} [${changes.join(", ")}] available ${after.available} held ${after.held}`;
 }
 
 /** The end of the history of the case that a message is about. */
