@@ -48,17 +48,25 @@ const NO_SSN = /^(\d\d-\d{7}|none|[0 -]+|[9 -]+)$/i;
 const NO_VALUE = /^(null|\\N|n\/a|none|-+)$/i;
 /** Null is somebody's last name, and `none` has its own meaning under `ssn`. */
 const MAY_HOLD_PLACEHOLDER = ["account_number", "closed", "month", "balance", ...EXPORT_COLUMNS.optional] as const;
-const NEVER_CLOSED = /^(0[0/-]*|9999-?12-?31|12\/31\/9999)([ T][\d:.]+)?$/;
+/** The first and last dates of databases and spreadsheets, which stand for none. */
+const NEVER_CLOSED =
+  /^(0[0/-]*|9{6,8}|9999-?12-?31|12\/31\/9999|(0001|1753|1900)-?01-?01|0?1\/0?1\/(0001|1753|1900)|1899-12-30)([ T][\d:.]+)?$/;
+/** A database's money type has four decimals. Three could be thousands. */
+const ZEROS_AFTER_CENTS = /(?<=\.\d\d)0{2,}$/;
+/** A day counts as it is written. */
+const UTC_OFFSET = /(?<=:\d\d(\.\d+)?) ?[+-]\d\d(:?\d\d)?$/;
 const FIRST_DAYS = 5;
 const LAST_DAYS_FROM = 25;
 const code = "INVALID_VALUE";
 const IMPERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month", "joint", "direct_deposit"];
 
-/** Blanks what databases and people write for no value, which would else be sent as a middle name or a reason. */
-export function withoutPlaceholders(row: ExportRow): ExportRow {
+/** Undoes a database's habits. Its word for no value would else be sent as a middle name or a reason. */
+export function plainRow(row: ExportRow): ExportRow {
   const cleaned = { ...row };
   for (const column of MAY_HOLD_PLACEHOLDER) if (row[column] !== "" && NO_VALUE.test(row[column])) cleaned[column] = "";
   if (NEVER_CLOSED.test(row.closed)) cleaned.closed = "";
+  cleaned.balance = cleaned.balance.replace(ZEROS_AFTER_CENTS, "");
+  cleaned.interest = cleaned.interest.replace(ZEROS_AFTER_CENTS, "");
   return cleaned;
 }
 
@@ -97,7 +105,8 @@ export class ExportRules {
 
   private entry(text: string): ReturnType<typeof parseCalendarEntry> {
     if (!this.entries.has(text) && this.entries.size > 50_000) this.entries.clear();
-    if (!this.entries.has(text)) this.entries.set(text, parseCalendarEntry(text, this.options.dateOrder));
+    if (!this.entries.has(text))
+      this.entries.set(text, parseCalendarEntry(text.replace(UTC_OFFSET, ""), this.options.dateOrder));
     return this.entries.get(text);
   }
 

@@ -9,8 +9,8 @@ import { Refusal } from "../system/errors.js";
 import {
   EXPORT_COLUMNS,
   ExportRules,
+  plainRow,
   ssnOf,
-  withoutPlaceholders,
   type ExportColumn,
   type ExportOptions,
   type ExportRow,
@@ -85,7 +85,7 @@ class ExportReader implements Holdings {
     const badLines = new Set<number>();
     let count = 0;
     for await (const { line, values: written, fault } of await this.rows(this.options.report)) {
-      const values = withoutPlaceholders(written);
+      const values = plainRow(written);
       count++;
       for (const finding of fault ? [unreadableRow(line, fault)] : this.rules.check(values, line)) {
         this.options.report(finding);
@@ -115,7 +115,7 @@ class ExportReader implements Holdings {
       if (badLines.has(line)) {
         for (const value of Object.values(values)) spoil(this.accounts.get(bareNumber(value)) ?? [], line);
       } else if (this.accounts.has(bareNumber(values.account_number))) {
-        spoil(this.add(withoutPlaceholders(values), line), line);
+        spoil(this.add(plainRow(values), line), line);
       }
     }
     for (const [ssn, accounts] of this.accountsBySsn) {

@@ -200,3 +200,24 @@ it("reads Y and N under will_not_respond as a flag, and not as the reason", asyn
   expect((await answer([{ will_not_respond: "N" }])).kinds).toEqual(["Y 1"]);
   expect((await answer([{ will_not_respond: "Y" }])).xml).toContain("not to be reported");
 });
+
+describe("a database's own forms", () => {
+  it.each([
+    { closed: "1900-01-01 00:00:00.000" },
+    { closed: "1/1/0001" },
+    { closed: "99999999" },
+    { balance: "10.5000", interest: ".0300" },
+    { opened: "2024-12-31 23:00:00-05", month: "2025-01-01T00:00:00+01:00" },
+  ])("are read: %j", async (row) => {
+    expect((await answer([row])).balances).toEqual(["202501 10.50"]);
+  });
+
+  it.each(["10.500", "10.5010"])("do not include the balance %s", async (balance) => {
+    expect(await answer([{ balance }])).toMatchObject({ isComplete: false, ids: [] });
+  });
+
+  it("do not close an account that has no dates", async () => {
+    const { kinds } = await answer([{ ...OWNER_ONLY, opened: "1900-01-01", closed: "1900-01-01" }]);
+    expect(kinds).toEqual(["N Other 0"]);
+  });
+});
