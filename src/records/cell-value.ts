@@ -11,8 +11,7 @@ import { FieldOverflow } from "./record-layout.js";
 import { isScientific, SPREADSHEET_DAMAGE } from "./typed-values.js";
 
 export function cellValue(field: Field, given: string): string | number {
-  // A binary file's text keeps what it ends in, which a number has no use for.
-  const cell = isNumeric(field) && !given.startsWith(RAW) ? given.trimEnd() : given;
+  const cell = withoutStrayBlanks(field, given);
   const text = cell.startsWith(RAW) ? cell.slice(RAW.length) : cell;
   if (field.padded && !fitsSingleBytes(field.binary ? text.replace(/[\x80-\xff]/g, "") : text)) {
     throw new FieldOverflow(`${field.label} has a character that Windows-1252 lacks. Spell it without.`);
@@ -27,6 +26,13 @@ export function cellValue(field: Field, given: string): string | number {
   throw new FieldOverflow(
     `${field.label} ${field.personal ? "is not valid" : `is ${shown(text)}`}. Use ${wanted(field)}.`,
   );
+}
+
+/** A binary file's cells come with what they end in. After a number or a word, a tab or the like is a typist's slip. */
+function withoutStrayBlanks(field: Field, cell: string): string {
+  if (cell.startsWith(RAW) || field.type === "filler" || field.type === "bytes") return cell;
+  const trimmed = cell.trimEnd();
+  return !isNumeric(field) && /[\r\n]/.test(cell.slice(trimmed.length)) ? cell : trimmed;
 }
 
 function wanted(field: Field): string {

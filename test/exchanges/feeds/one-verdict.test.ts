@@ -82,13 +82,20 @@ it.each(["ascii", "ebcdic"].flatMap((encoding) => ["jsonl", "csv"].map((form) =>
   "builds any bytes beside a packed number again from their rows, in %s by way of %s",
   async (encoding, form) => {
     const layout = layoutOf({ kind: "fixed", length: 6, encoding }, PACKED);
-    const bytes = Array.from({ length: 256 }, (_, byte) => [0x12, 0x3c, 0x4b, byte, byte, byte % 2 ? 0x0a : 0x25]);
+    const bytes = Array.from({ length: 256 }, (_, byte) => [0x12, 0x3c, byte, byte % 2 ? 0x0d : 0x25, 0x4b, byte]);
     const content = Buffer.from([...bytes.flat(), 0x12, 0x3c, 0x0d, 0x0a, 0x0d, 0x25]);
     const rows = bufferSource("rows", (await feed(layout, content, form)).output);
     const report = (finding) => expect.fail(finding.message);
     expect(await readAll(rowsToFile(rows, layout, { ...LIMIT, now, header: {}, report }))).toEqual(content);
   },
 );
+
+it("drops a tab that was typed after a number or a word of a binary file", async () => {
+  const rows = bufferSource("rows", Buffer.from("amount,note\n1\t,A\t\n"));
+  const layout = layoutOf({ kind: "fixed", length: 6 }, PACKED);
+  const built = await readAll(rowsToFile(rows, layout, { ...LIMIT, now, header: {}, report: () => undefined }));
+  expect(built.toString("hex")).toBe("001c41202020");
+});
 
 it("reads line-end bytes in the fillers of unframed EBCDIC as data, and short lines as records", async () => {
   const fields = [{ name: "id", width: 2, type: "digits" }, PACKED[2], { name: "note", width: 2 }];
