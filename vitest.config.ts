@@ -26,10 +26,10 @@ const ON_BOTH = [
   "test/exchanges/ebt/*.test.ts",
   "test/exchanges/edits/{agency,batches,uploads}.test.ts",
   "test/exchanges/feeds/feed.test.ts",
-  "test/outbox/{cancel,stuck-pushes}.test.ts",
-  "test/schedule/*.test.ts",
-  "test/sftp/uploads.test.ts",
-  "test/web/api.test.ts",
+  "test/pipeline/outbox/{cancel,stuck-pushes}.test.ts",
+  "test/pipeline/schedule.test.ts",
+  "test/server/sftp/uploads.test.ts",
+  "test/server/web/api.test.ts",
 ];
 
 export default defineConfig(({ mode }) => ({

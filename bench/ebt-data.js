@@ -1,6 +1,6 @@
-import { ControlTotals } from "../dist/records/control-totals.js";
-import { frame } from "../dist/records/fixed-width.js";
-import { Layout } from "../dist/records/layout.js";
+import { ControlTotals } from "../dist/records/layout/control-totals.js";
+import { frame } from "../dist/records/layout/fixed-width.js";
+import { Layout } from "../dist/records/layout/layout.js";
 import { writeWhole } from "../dist/system/durable.js";
 
 export const BENEFIT_CENTS = 2400;

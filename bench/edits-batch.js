@@ -2,7 +2,7 @@ import assert from "node:assert";
 import { randomBytes } from "node:crypto";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { blankPage } from "../dist/demo/edits.js";
+import { blankPage } from "../dist/tools/demo/edits.js";
 import { BenchSite } from "./site.js";
 
 const [CASES, IMAGES_EACH, IMAGE_BYTES] = [400, 5, 249_500];

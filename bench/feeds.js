@@ -1,8 +1,8 @@
 import assert from "node:assert";
 import { createReadStream, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { Layout } from "../dist/records/layout.js";
-import { writeRecords } from "../dist/records/write-records.js";
+import { Layout } from "../dist/records/layout/layout.js";
+import { writeRecords } from "../dist/records/layout/write-records.js";
 import { writeWhole } from "../dist/system/durable.js";
 import { BenchSite } from "./site.js";
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import pino from "pino";
-import { Hub } from "../dist/daemon/hub.js";
+import { Hub } from "../dist/pipeline/hub.js";
 import { openCases, statesOf, writeBenefits } from "./ebt-data.js";
 import { scaled } from "./measure.js";
 import { BenchPostgres, processorSeconds } from "./postgres-server.js";

@@ -1,7 +1,7 @@
 import assert from "node:assert";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { Layout } from "../dist/records/layout.js";
+import { Layout } from "../dist/records/layout/layout.js";
 import { BENEFIT_CENTS, openCases, writeBenefits } from "./ebt-data.js";
 import { scaled } from "./measure.js";
 import { BenchPostgres } from "./postgres-server.js";

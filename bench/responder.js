@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeRequest } from "../dist/exchanges/e4641/request-xml.js";
 import { monthsFrom } from "../dist/records/dates.js";
-import { xmlDocument } from "../dist/records/xml-writer.js";
+import { xmlDocument } from "../dist/records/xml/writer.js";
 import { writeWhole } from "../dist/system/durable.js";
 import { BenchSite } from "./site.js";
 

@@ -9,7 +9,7 @@ import ssh2 from "ssh2";
 import { parse, stringify } from "yaml";
 import { Database } from "../dist/store/sqlite-library.js";
 import { generateSshKey } from "../dist/crypto/ssh-keys.js";
-import { Clock } from "../dist/schedule/clock.js";
+import { Clock } from "../dist/system/clock.js";
 import { addPartner } from "../dist/site/add-partner.js";
 import { createSite } from "../dist/site/create.js";
 import { openSiteStore } from "../dist/site/open-store.js";

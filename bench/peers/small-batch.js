@@ -1,8 +1,8 @@
 import assert from "node:assert";
 import { readdirSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { blankPage } from "../../dist/demo/edits.js";
-import { build } from "../../dist/offline/build.js";
+import { blankPage } from "../../dist/tools/demo/edits.js";
+import { build } from "../../dist/tools/offline/build.js";
 import { readAll } from "../../dist/system/bytes.js";
 import { percentile, scaled, until } from "../measure.js";
 import { BenchSite } from "../site.js";

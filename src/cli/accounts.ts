@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { text } from "node:stream/consumers";
 import { Option, type Command } from "commander";
-import { TOKEN_ROLES, USER_ROLES } from "../accounts/roles.js";
+import { TOKEN_ROLES, USER_ROLES } from "../store/roles.js";
 import { randomId } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
 import { act, localActor, readSite, workOnSite } from "./on-site.js";
@@ -43,8 +43,8 @@ async function setCredentials(
   input: { name: string },
   { passwordFile, totp }: CredentialOptions,
 ): Promise<void> {
-  const { hashPassword, oneTimePassword } = await import("../accounts/secrets.js");
-  const { newTotpSecret, totpUri } = await import("../accounts/totp.js");
+  const { hashPassword, oneTimePassword } = await import("../site/accounts/secrets.js");
+  const { newTotpSecret, totpUri } = await import("../site/accounts/totp.js");
   const { decodeText } = await import("../records/encodings.js");
   const given =
     passwordFile &&
@@ -147,7 +147,7 @@ export function defineToken(program: Command): void {
     .option("--days <number>", "let it expire after this many days (default: never)", wholeNumber(1, 36_500))
     .addHelpText("after", example)
     .action(async (name: string, options: RoleOptions & { days?: number }, command: Command) => {
-      const { randomSecret, secretHash } = await import("../accounts/secrets.js");
+      const { randomSecret, secretHash } = await import("../site/accounts/secrets.js");
       const secret = `bd_${randomSecret()}`;
       const expiresAt = options.days ? new Date(Date.now() + options.days * 86_400_000).toISOString() : null;
       const input = { name, ...roleOf(options), hash: secretHash(secret), expiresAt };

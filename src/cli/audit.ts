@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import { UserError } from "../system/errors.js";
-import type { AuditEvent } from "../upkeep/audit-trail.js";
+import type { AuditEvent } from "../operations/audit-trail.js";
 import { readSite } from "./on-site.js";
 import { calendarDay, examples, loadSite, writeOutput } from "./shared.js";
 
@@ -28,9 +28,9 @@ export function defineAudit(program: Command): void {
     .addHelpText("after", example)
     .action(async ({ since = "19000101", until = "99981231", partner, to, output }: AuditOptions, command: Command) => {
       const { DateTime } = await import("luxon");
-      const { tableText } = await import("../records/table-writer.js");
-      const { stored } = await import("../schedule/clock.js");
-      const { AUDIT_COLUMNS, auditTrail } = await import("../upkeep/audit-trail.js");
+      const { tableText } = await import("../records/table/table-writer.js");
+      const { stored } = await import("../system/clock.js");
+      const { AUDIT_COLUMNS, auditTrail } = await import("../operations/audit-trail.js");
       const { paths, config } = await loadSite(command);
       if (since > until) throw new UserError("--since is after --until.");
       if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a partner now.`);

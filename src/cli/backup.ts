@@ -15,7 +15,7 @@ export function defineBackup(program: Command): void {
     .option("--without-keys", "leave out keys/, so that the backup's database and vault cannot be read by themselves")
     .addHelpText("after", examples("batchdock backup /backups/batchdock-2026-03-02"))
     .action(async (folder: string, options: { withoutKeys?: boolean }, command: Command) => {
-      const { backUp } = await import("../upkeep/backup.js");
+      const { backUp } = await import("../operations/backup.js");
       const snapshot = async (): Promise<string> => (await workOnSite(command, "snapshot")).message ?? "";
       const { files, warnings, gaps } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
       await readSite(command, ({ db }) =>
@@ -47,7 +47,7 @@ export function defineBackup(program: Command): void {
     )
     .action(async (backup: string, options: { keys?: string; advanceSequences?: number }, command: Command) => {
       const root = namedSite(command) ?? ".";
-      const { restore } = await import("../upkeep/restore.js");
+      const { restore } = await import("../operations/restore.js");
       let sequences: Sequence[] = [];
       const madeAt = await restore(backup, root, options.keys, async (configPath) => {
         sequences = await prepareRestored(root, configPath, backup, options.advanceSequences);
@@ -71,7 +71,7 @@ export function defineBackup(program: Command): void {
     .option("--json", "print JSON")
     .addHelpText("after", examples("batchdock sequences list"))
     .action(async (options: { json?: boolean }, command: Command) => {
-      const { listSequences } = await import("../upkeep/sequences.js");
+      const { listSequences } = await import("../pipeline/processing/sequences.js");
       (options.json ? printJson : printSequences)(await readSite(command, ({ db }) => listSequences(db)));
     });
   sequences
@@ -97,14 +97,14 @@ function printSequences(sequences: Sequence[]): void {
 /** Opens the store, which proves the keys and runs any migration. Nothing is delivered until the site is served. */
 async function prepareRestored(root: string, configPath: string, backup: string, advance = 0): Promise<Sequence[]> {
   const { decodeText } = await import("../records/encodings.js");
-  const { Clock } = await import("../schedule/clock.js");
+  const { Clock } = await import("../system/clock.js");
   const { openSiteStore } = await import("../site/open-store.js");
-  const { SitePaths } = await import("../site/paths.js");
+  const { SitePaths } = await import("../config/paths.js");
   const { Site } = await import("../site/site.js");
   const { addAuditEntry } = await import("../store/audit.js");
   const { reserveNumbers, SEQUENCE_ADVANCE } = await import("../store/counters.js");
-  const { listSequences } = await import("../upkeep/sequences.js");
-  const { requireSqlite } = await import("../upkeep/snapshot.js");
+  const { listSequences } = await import("../pipeline/processing/sequences.js");
+  const { requireSqlite } = await import("../pipeline/snapshot.js");
   const site = new Site(new SitePaths(root), decodeText(await readFile(configPath)));
   requireSqlite(site);
   await site.checkKeys();

@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { BuildRequest } from "../offline/build.js";
+import type { BuildRequest } from "../tools/offline/build.js";
 import { formatFinding } from "../records/findings.js";
 import { ENCODING_NAMES, LINE_END_NAMES } from "../records/framing-choices.js";
 import { assignment, examples, EXIT, namedSite, writeOutput } from "./shared.js";
@@ -33,7 +33,7 @@ export function defineBuild(program: Command): void {
       ),
     )
     .action(async (file: string, options: Omit<BuildRequest, "format"> & { as: string; output?: string }) => {
-      const { build, writeFolder } = await import("../offline/build.js");
+      const { build, writeFolder } = await import("../tools/offline/build.js");
       const request = { ...options, format: options.as, site: namedSite(program) };
       const { built } = await build(file, request, (finding) => console.error(formatFinding(finding, file)));
       if (!built) process.exitCode = EXIT.rejected;

@@ -1,4 +1,4 @@
-import type { Check } from "../upkeep/check.js";
+import type { Check } from "../operations/check.js";
 import { EXIT, printJson, printTable } from "./shared.js";
 
 export function reportChecks(checks: Check[], json: boolean | undefined): void {

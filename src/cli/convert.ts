@@ -13,7 +13,7 @@ export function defineConvert(program: Command): void {
     .option("-o, --output <file>", "where to write (default: standard output)")
     .addHelpText("after", examples("batchdock convert MSACTV_20260302143000_000001.txt --to csv -o activity.csv"))
     .action(async (file: string, options: { as?: string; to: "jsonl" | "csv"; output?: string }) => {
-      const { convert } = await import("../offline/convert.js");
+      const { convert } = await import("../tools/offline/convert.js");
       try {
         await writeOutput(
           options.output,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { DecryptOptions } from "../offline/encryption.js";
+import type { DecryptOptions } from "../tools/offline/encryption.js";
 import { drain } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 import { addDecryptionOptions, examples, EXIT, writeOutput } from "./shared.js";
@@ -13,7 +13,7 @@ export function defineDecrypt(program: Command): void {
     .addHelpText("after", "\nNothing is written unless the whole file passes its integrity check.")
     .addHelpText("after", examples("batchdock decrypt SSA-1_20260302010000000.aes --aes-key bank.key -o requests.xml"))
     .action(async (file: string, options: DecryptOptions & { output?: string }) => {
-      const { decryptFile } = await import("../offline/encryption.js");
+      const { decryptFile } = await import("../tools/offline/encryption.js");
       try {
         const plaintext = await decryptFile(file, {
           ...options,

@@ -13,7 +13,7 @@ export function defineDemo(program: Command): void {
     .addHelpText("after", examples("batchdock demo", "batchdock demo --once --site sample-site"))
     .action(async (options: { once?: boolean }, command: Command) => {
       const stopped = untilStopped();
-      const { runDemo } = await import("../demo/demo.js");
+      const { runDemo } = await import("../tools/demo/demo.js");
       await runDemo({ site: namedSite(command), until: options.once ? undefined : stopped });
     });
 }

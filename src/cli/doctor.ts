@@ -13,7 +13,7 @@ export function defineDoctor(program: Command): void {
     )
     .addHelpText("after", examples("batchdock doctor"))
     .action(async (options: { json?: boolean }, command: Command) => {
-      const { examine } = await import("../upkeep/doctor.js");
+      const { examine } = await import("../operations/doctor.js");
       reportChecks(await examine(namedSite(command) ?? "."), options.json);
     });
 }

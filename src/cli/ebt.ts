@@ -27,7 +27,7 @@ export function defineEbt(program: Command): void {
       const site = await loadSite(command);
       const { clientsWithCase, viewCase } = await import("../exchanges/ebt/case-view.js");
       const { statesOf } = await import("../exchanges/ebt/settings.js");
-      const { Clock } = await import("../schedule/clock.js");
+      const { Clock } = await import("../system/clock.js");
       const { readSiteStore } = await import("../site/open-store.js");
       const view = await readSiteStore(site, async (db) => {
         const reader = { db, keyring: site.keyring, now: (site.rehearsalClock() ?? new Clock()).now() };

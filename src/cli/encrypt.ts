@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { EncryptOptions } from "../offline/encryption.js";
+import type { EncryptOptions } from "../tools/offline/encryption.js";
 import { examples, writeOutput } from "./shared.js";
 
 export function defineEncrypt(program: Command): void {
@@ -18,7 +18,7 @@ export function defineEncrypt(program: Command): void {
     .option("-o, --output <file>", "where to write; - for standard output (default: the file's name with .aes or .pgp)")
     .addHelpText("after", examples("batchdock encrypt response.xml --pgp-key hub.pub.asc -o response.pgp"))
     .action(async (file: string, options: EncryptOptions & { output?: string }) => {
-      const { encryptFile } = await import("../offline/encryption.js");
+      const { encryptFile } = await import("../tools/offline/encryption.js");
       await writeOutput(
         options.output ?? `${file}.${options.aesKey ? "aes" : "pgp"}`,
         await encryptFile(file, options),

@@ -2,8 +2,8 @@ import { Option, type Command } from "commander";
 import { z } from "zod";
 import { steps } from "../exchanges/feeds/steps/index.js";
 import type { Step } from "../exchanges/feeds/steps/step.js";
-import type { DecryptOptions } from "../offline/encryption.js";
-import type { StepResult } from "../offline/feed-step.js";
+import type { DecryptOptions } from "../tools/offline/encryption.js";
+import type { StepResult } from "../tools/offline/feed-step.js";
 import { findingOf, formatFinding } from "../records/findings.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { plural } from "../system/text.js";
@@ -49,7 +49,7 @@ function defineStepCommand(feed: Command, step: Step): void {
     )
     .addHelpText("after", examples(step.example))
     .action(async (path: string, options: CommonOptions & Record<string, unknown>) => {
-      const { runStep } = await import("../offline/feed-step.js");
+      const { runStep } = await import("../tools/offline/feed-step.js");
       try {
         const result = await runStep(path, {
           ...options,

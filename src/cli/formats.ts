@@ -9,7 +9,7 @@ export function defineFormats(program: Command): void {
     .addHelpText("after", examples("batchdock formats --json"))
     .action(async (options: { json?: boolean }) => {
       const { exchanges } = await import("../exchanges/index.js");
-      const { siteLayouts } = await import("../records/layout-files.js");
+      const { siteLayouts } = await import("../records/layout/layout-files.js");
       const own = (await siteLayouts(namedSite(program) ?? ".")).map(({ name, title }) => ({
         name,
         exchange: "feed",

@@ -10,7 +10,7 @@ export function defineInit(program: Command): void {
     .option("--sandbox", "let BATCHDOCK_CLOCK set this site's business clock, for rehearsals")
     .addHelpText("after", examples("batchdock init --site hub --sftp-port 2222"))
     .action(async (options: { sftpPort: number; webPort: number; sandbox?: boolean }, command: Command) => {
-      const { Clock } = await import("../schedule/clock.js");
+      const { Clock } = await import("../system/clock.js");
       const { createSite } = await import("../site/create.js");
       const clock = Clock.fromEnvironment();
       const sandbox = options.sandbox ?? clock !== undefined;

@@ -17,7 +17,7 @@ export function defineKey(program: Command): void {
     .addHelpText("after", examples("batchdock key list"))
     .action(async (options: { json?: boolean }, command: Command) => {
       const site = await loadSite(command);
-      const { describeExpiry, pgpInventory } = await import("../upkeep/pgp-inventory.js");
+      const { describeExpiry, pgpInventory } = await import("../site/pgp-inventory.js");
       const held = await pgpInventory(site.config, site.keys, (fault) => {
         console.error(fault);
         process.exitCode = EXIT.couldNotRun;
@@ -57,7 +57,7 @@ export function defineKey(program: Command): void {
     .addHelpText("after", examples("batchdock key rotate site"))
     .action(async (_options: object, command: Command) => {
       const site = await loadSite(command);
-      const { addSealingKey, reseal } = await import("../upkeep/site-key.js");
+      const { addSealingKey, reseal } = await import("../operations/site-key.js");
       const { files, values, faults } = await readSite(command, async ({ db }) => {
         await addSealingKey(site, db);
         await noteInAudit(db, "key-rotation", "Added a sealing key.");
@@ -76,8 +76,8 @@ export function defineKey(program: Command): void {
     .action(async (_options: object, command: Command) => {
       const site = await loadSite(command);
       const { tryLock } = await import("../site/lock.js");
-      const { retireSealingKeys } = await import("../upkeep/site-key.js");
-      const { requireNodesDown } = await import("../upkeep/nodes.js");
+      const { retireSealingKeys } = await import("../operations/site-key.js");
+      const { requireNodesDown } = await import("../operations/nodes.js");
       await readSite(command, async ({ db }) => {
         // A node that starts after this look seals with the newest key alone.
         if (site.isShared) await requireNodesDown(db, "work in hand may still use an old key");

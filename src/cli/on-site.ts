@@ -1,7 +1,7 @@
 import { userInfo } from "node:os";
 import type { Command } from "commander";
-import type { RunReport, Work } from "../daemon/control.js";
-import type { Reader } from "../store/reader.js";
+import type { RunReport, Work } from "../pipeline/control.js";
+import type { Reader } from "../contract/reader.js";
 import type { Db } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 import { printable } from "../system/text.js";
@@ -10,8 +10,8 @@ import { loadSite } from "./shared.js";
 /** Has the site's daemon do some work, or does it here where there is none. */
 export async function workOnSite(command: Command, work: Work): Promise<RunReport> {
   const site = await loadSite(command);
-  const { createLogger } = await import("../daemon/log.js");
-  const { runOnSite } = await import("../daemon/run.js");
+  const { createLogger } = await import("../server/log.js");
+  const { runOnSite } = await import("../server/run.js");
   return runOnSite(site, work, createLogger("error", process.stderr), site.rehearsalClock());
 }
 
@@ -24,7 +24,7 @@ export async function act(command: Command, name: string, input: object): Promis
 
 export async function readSite<Result>(command: Command, read: (reader: Reader) => Promise<Result>): Promise<Result> {
   const site = await loadSite(command);
-  const { Clock } = await import("../schedule/clock.js");
+  const { Clock } = await import("../system/clock.js");
   const { readSiteStore } = await import("../site/open-store.js");
   const now = (site.rehearsalClock() ?? new Clock()).now();
   return readSiteStore(site, (db) => read({ db, config: site.config, keyring: site.keyring, now }));

@@ -70,7 +70,7 @@ export function definePartner(program: Command): void {
         if (keyCaution) console.error(`Warning: ${keyCaution}`);
       }
       if (partner.pgpKey) {
-        const { describeExpiry, heldKey, WARNING_DAYS } = await import("../upkeep/pgp-inventory.js");
+        const { describeExpiry, heldKey, WARNING_DAYS } = await import("../site/pgp-inventory.js");
         const recipient = await site.keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, site.config);
         const key = await heldKey(recipient, partner.pgpKey);
         const count = (await site.keys.publicPgpKeys(partner.pgpKey)).keys.length;
@@ -93,7 +93,7 @@ export function definePartner(program: Command): void {
     .addHelpText("after", examples("batchdock partner test first-bank"))
     .action(async (id: string, options: { json?: boolean }, command: Command) => {
       const site = await loadSite(command);
-      const { checkPartner, checkPush } = await import("../upkeep/partner-checks.js");
+      const { checkPartner, checkPush } = await import("../operations/partner-checks.js");
       const partner = site.partner(id);
       await site.makeMailboxes().catch(() => undefined);
       reportChecks([...(await checkPartner(site, partner)), ...(await checkPush(site, partner))], options.json);

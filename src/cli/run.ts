@@ -10,7 +10,7 @@ export function defineRun(program: Command): void {
     .argument("<job>", "sweep (process all that is waiting), or an exchange's job such as e4641-requests or edits-logs")
     .addHelpText("after", examples("batchdock run sweep", "batchdock run e4641-requests"))
     .action(async (job: string, _options: object, command: Command) => {
-      if (job !== "sweep") (await import("../schedule/jobs.js")).jobNamed(job);
+      if (job !== "sweep") (await import("../site/jobs.js")).jobNamed(job);
       const report = await workOnSite(command, job);
       if (report.files.length > 0) printFiles(report.files);
       else

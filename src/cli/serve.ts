@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Daemon } from "../daemon/daemon.js";
+import type { Daemon } from "../server/daemon.js";
 import { examples, loadSite, portNumber, untilStopped } from "./shared.js";
 
 export function defineServe(program: Command): void {
@@ -18,8 +18,8 @@ export function defineServe(program: Command): void {
       // A log that cannot be written is no reason to stop serving.
       process.stdout.removeAllListeners("error").on("error", () => undefined);
       const site = await loadSite(command);
-      const { startDaemon } = await import("../daemon/daemon.js");
-      const { createLogger } = await import("../daemon/log.js");
+      const { startDaemon } = await import("../server/daemon.js");
+      const { createLogger } = await import("../server/log.js");
       const log = createLogger(site.config.logLevel, process.stdout);
       const daemon = await startDaemon(site, log, site.rehearsalClock(), ports);
       onStarted(daemon);

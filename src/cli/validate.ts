@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { ValidateRequest } from "../offline/validate.js";
+import type { ValidateRequest } from "../tools/offline/validate.js";
 import { findingJson, formatFinding } from "../records/findings.js";
 import { describeCounts } from "./file-views.js";
 import { addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson, repeatable } from "./shared.js";
@@ -31,7 +31,7 @@ export function defineValidate(program: Command): void {
         path: string,
         options: ValidateRequest & { as?: string; set?: Record<string, string>; json?: boolean },
       ) => {
-        const { validate } = await import("../offline/validate.js");
+        const { validate } = await import("../tools/offline/validate.js");
         const { format, verdict, counts, findings, advice } = await validate(path, {
           ...options,
           format: options.as,

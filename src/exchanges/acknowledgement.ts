@@ -1,7 +1,7 @@
 import { basename } from "node:path/posix";
-import type { Commit } from "../outbox/commit.js";
+import type { Commit } from "../contract/commit.js";
 import { findingJson, rejectedWhole, type Finding, type Outcome } from "../records/findings.js";
-import type { Apply, Arrival } from "./exchange.js";
+import type { Apply, Arrival } from "../contract/exchange.js";
 
 type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 

@@ -1,5 +1,5 @@
 import { isError, judged, type Finding } from "../records/findings.js";
-import type { Checked } from "./exchange.js";
+import type { Checked } from "../contract/exchange.js";
 
 /** A format's `check` for a back-office file, whose rows each stand alone. `warn` takes findings about the file itself. */
 export async function checkRows(

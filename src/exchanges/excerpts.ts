@@ -1,10 +1,10 @@
 // The three ways for a format to give its `excerpts`. The readers are loaded only where a file has findings.
-import type { TableSpec } from "../records/table.js";
-import type { Format } from "./exchange.js";
+import type { TableSpec } from "../records/table/table.js";
+import type { Format } from "../contract/exchange.js";
 
 export function excerptsByLayout(name: string): Format["excerpts"] {
   return async (source, wanted) => {
-    const { Layout } = await import("../records/layout.js");
+    const { Layout } = await import("../records/layout/layout.js");
     return (await import("../records/excerpts.js")).layoutExcerpts(source, Layout.builtIn(name), wanted);
   };
 }

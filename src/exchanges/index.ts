@@ -1,11 +1,11 @@
 // The one place that knows the exchanges by name.
 import type { Migration } from "kysely";
 import type { Partner } from "../config/schema.js";
-import type { Commit } from "../outbox/commit.js";
+import type { Commit } from "../contract/commit.js";
 import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
-import type { CancelledOutputs, Exchange, Folder, Format, Role } from "./exchange.js";
+import type { CancelledOutputs, Exchange, Folder, Format, Role } from "../contract/exchange.js";
 import { feed } from "./feeds/index.js";
 
 export const exchanges: Exchange[] = [e4641, edits, ebt, feed];

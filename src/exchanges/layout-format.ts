@@ -1,6 +1,6 @@
-import type { Layout } from "../records/layout.js";
+import type { Layout } from "../records/layout/layout.js";
 import { Refusal } from "../system/errors.js";
-import { onlyFile, type Format } from "./exchange.js";
+import { onlyFile, type Format } from "../contract/exchange.js";
 
 export interface LayoutSource {
   name: string;
@@ -23,8 +23,8 @@ export function layoutFormat(source: LayoutSource): Format {
     recognises: (text) => opening?.test(text) ?? false,
     takesParameters: true,
     async check({ files }, { limits, strict, now, parameters: given = {}, onRecordFindings }) {
-      const { checkAgainstLayout } = await import("../records/check-layout.js");
-      const { readParameters } = await import("../records/parameters.js");
+      const { checkAgainstLayout } = await import("../records/layout/check-layout.js");
+      const { readParameters } = await import("../records/layout/parameters.js");
       const layout = await load();
       const parameters = readParameters(layout, given, now);
       if (onlyFile(files).size === 0) throw new Refusal("EMPTY_FILE", "The file is empty.");
@@ -34,13 +34,13 @@ export function layoutFormat(source: LayoutSource): Format {
     excerpts: async (file, wanted) =>
       (await import("../records/excerpts.js")).layoutExcerpts(file, await load(), wanted),
     async convert({ files }, { limits, to }) {
-      const { columnsOf, recordsToRows } = await import("../records/convert-layout.js");
+      const { columnsOf, recordsToRows } = await import("../records/layout/convert-layout.js");
       const layout = await load();
       const options = { maxRecordBytes: limits.recordBytes, forSpreadsheet: to === "csv" };
       return { columns: columnsOf(layout), rows: recordsToRows(onlyFile(files), layout, options) };
     },
     async build(rows, { limits, ...options }) {
-      const { originsOf, rowsToFile } = await import("../records/build-layout.js");
+      const { originsOf, rowsToFile } = await import("../records/layout/build-layout.js");
       const now = zone ? options.now.setZone(zone) : options.now;
       const settings = { ...options, now, maxRecordBytes: limits.recordBytes };
       const layout = await load();

@@ -27,7 +27,7 @@ export interface WriteOptions {
 
 /** Streams a file's records, valid or not. It throws a `Refusal` for one that it cannot cut into fields. */
 export async function* readRecords(path: string, options: ReadOptions = {}): AsyncGenerator<RecordRow> {
-  const { rowsOf } = await import("../offline/convert.js");
+  const { rowsOf } = await import("../tools/offline/convert.js");
   for await (const rows of (await rowsOf(path, { ...options, to: "jsonl" }))?.rows ?? []) yield* rows as RecordRow[];
 }
 
@@ -39,7 +39,7 @@ export async function writeRecords(
   rows: Iterable<RecordRow> | AsyncIterable<RecordRow>,
   options: WriteOptions,
 ): Promise<Buffer> {
-  const { buildFile } = await import("../offline/build.js");
+  const { buildFile } = await import("../tools/offline/build.js");
   checkChoice("lineEnd", options.lineEnd, LINE_END_NAMES);
   checkChoice("encoding", options.encoding, ENCODING_NAMES);
   const header = Object.fromEntries(

@@ -31,7 +31,7 @@ export interface Validation {
 /** What `batchdock validate --json` prints, for a file or an EDITS batch folder. */
 export async function validate(path: string, options: ValidateOptions = {}): Promise<Validation> {
   const { format, verdict, counts, findings, advice } = await (
-    await import("../offline/validate.js")
+    await import("../tools/offline/validate.js")
   ).validate(path, options);
   return {
     format,

@@ -2,15 +2,15 @@
 import { SaxesParser } from "saxes";
 import type { Source } from "../system/bytes.js";
 import { lastFour, maskedText } from "../system/text.js";
-import { valueOf } from "./field-value.js";
-import { hasValue, isNumeric, type Field } from "./field.js";
+import { valueOf } from "./layout/field-value.js";
+import { hasValue, isNumeric, type Field } from "./layout/field.js";
 import { masked } from "./findings.js";
-import type { Layout } from "./layout.js";
-import { readRecords, UNKNOWN_RECORD } from "./read-records.js";
-import type { RecordLayout, Row } from "./record-layout.js";
-import { readTable, type TableSpec } from "./table.js";
-import { MAX_DEPTH, Stop } from "./xml-records.js";
-import { openXmlText } from "./xml-text.js";
+import type { Layout } from "./layout/layout.js";
+import { readRecords, UNKNOWN_RECORD } from "./layout/read-records.js";
+import type { RecordLayout, Row } from "./layout/record-layout.js";
+import { readTable, type TableSpec } from "./table/table.js";
+import { MAX_DEPTH, Stop } from "./xml/records.js";
+import { openXmlText } from "./xml/text.js";
 
 export interface Excerpt {
   line: number;

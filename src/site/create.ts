@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { Keyring } from "../crypto/keyring.js";
 import { generatePgpKey } from "../crypto/pgp-keys.js";
 import { generateSshKey } from "../crypto/ssh-keys.js";
-import { Clock } from "../schedule/clock.js";
+import { Clock } from "../system/clock.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { UserError } from "../system/errors.js";
 import { openSiteStore } from "./open-store.js";
-import { SitePaths } from "./paths.js";
+import { SitePaths } from "../config/paths.js";
 import { Site } from "./site.js";
 
 export interface NewSite {

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sql } from "kysely";
 import { isMap } from "yaml";
-import { storeAllDeferred } from "../accounts/console-writes.js";
+import { storeAllDeferred } from "./accounts/console-writes.js";
 import { exchangeMigrations } from "../exchanges/index.js";
 import { addAuditEntry } from "../store/audit.js";
 import { copyStore, type CopiedTable } from "../store/copy.js";
@@ -15,7 +15,7 @@ import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
 import { messageOf, unlessMissing, UserError } from "../system/errors.js";
 import { edited, saveConfig, withConfigLock } from "./change-config.js";
 import { tryLock } from "./lock.js";
-import type { SitePaths } from "./paths.js";
+import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
 import { bindToStore, boundStoreId, storeIdOf, tenantOf, UNFINISHED_MOVE } from "./store-guard.js";
 

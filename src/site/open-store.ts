@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { storeAllDeferred } from "../accounts/console-writes.js";
+import { storeAllDeferred } from "./accounts/console-writes.js";
 import { exchangeMigrations, exchanges } from "../exchanges/index.js";
-import { stored, type Clock } from "../schedule/clock.js";
-import { jobs } from "../schedule/jobs.js";
+import { stored, type Clock } from "../system/clock.js";
+import { jobs } from "./jobs.js";
 import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";

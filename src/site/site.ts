@@ -2,19 +2,19 @@ import { readFile } from "node:fs/promises";
 import type { PrivateKey } from "openpgp";
 import { ConfigText } from "../config/config-text.js";
 import { checkKeys, Keys } from "../config/keys.js";
-import { parseConfig } from "../config/parse.js";
+import { parseConfig } from "./parse-config.js";
 import type { Config, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import { roleOf } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
-import { Clock } from "../schedule/clock.js";
+import { Clock } from "../system/clock.js";
 import type { Lease } from "../store/locks.js";
 import type { StoreTarget } from "../store/store.js";
 import { Vault } from "../store/vault.js";
 import { chosenCrashPoint } from "../system/crash-points.js";
 import { makeFolder } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
-import { SitePaths } from "./paths.js";
+import { SitePaths } from "../config/paths.js";
 
 /** A site under one version of its configuration. A change of the configuration makes a new one. */
 export class Site {

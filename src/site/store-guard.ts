@@ -9,7 +9,7 @@ import type { Db } from "../store/tables.js";
 import { randomId, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
 import { lockWithPatience } from "./lock.js";
-import type { SitePaths } from "./paths.js";
+import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
 
 const STORE_ID = "store-id";

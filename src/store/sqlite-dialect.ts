@@ -11,7 +11,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { Lanes } from "../system/lanes.js";
+import { Lanes } from "../system/keyed-queue.js";
 import { isLocked, LOCK_SECONDS, SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
 import { ThreadConnection } from "./sqlite-thread-connection.js";
 

@@ -1,6 +1,6 @@
 // The tables of the pipeline itself. Each exchange declares its own. Instants are ISO 8601 text in UTC.
 import type { Generated, Kysely, Selectable } from "kysely";
-import type { AccountRole } from "../accounts/roles.js";
+import type { AccountRole } from "./roles.js";
 import type { Severity } from "../records/findings.js";
 
 export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";

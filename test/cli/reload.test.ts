@@ -9,7 +9,7 @@ import * as openpgp from "openpgp";
 import { afterEach, describe, expect, it } from "vitest";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
 import { Site } from "../../dist/site/site.js";
-import { examine } from "../../dist/upkeep/doctor.js";
+import { examine } from "../../dist/operations/doctor.js";
 import { serveHere } from "../support/daemon.js";
 import { ON_POSTGRES } from "../support/databases.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";

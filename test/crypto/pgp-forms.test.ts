@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { detectEncryption } from "../../dist/crypto/detect.js";
 import { decryptPgp } from "../../dist/crypto/pgp.js";
 import { validate } from "../../dist/library/index.js";
-import { decryptFile } from "../../dist/offline/encryption.js";
+import { decryptFile } from "../../dist/tools/offline/encryption.js";
 import { toEbcdic } from "../../dist/records/ebcdic.js";
 import { Site } from "../../dist/site/site.js";
 import { bufferSource, readAll } from "../../dist/system/bytes.js";

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { decryptFile, encryptBytes } from "../../dist/offline/encryption.js";
+import { decryptFile, encryptBytes } from "../../dist/tools/offline/encryption.js";
 import { addPartner } from "../../dist/site/add-partner.js";
 import { Site } from "../../dist/site/site.js";
 import { readAll } from "../../dist/system/bytes.js";
-import { checkPartner } from "../../dist/upkeep/partner-checks.js";
+import { checkPartner } from "../../dist/operations/partner-checks.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { GnuPG } from "../support/gnupg.js";
 import { describeWith } from "../support/needs.js";

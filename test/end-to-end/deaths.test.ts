@@ -3,7 +3,7 @@ import { readdirSync, utimesSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
-import { examine } from "../../dist/upkeep/doctor.js";
+import { examine } from "../../dist/operations/doctor.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { BATCHDOCK, filesBelow, run, tempFile } from "../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";

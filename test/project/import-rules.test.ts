@@ -9,7 +9,7 @@ it("refuses a cycle, an exchange that imports another, and a pipeline that impor
     "src/exchanges/one/index.ts": 'export const load = () => import("../two/index.js");',
     "src/exchanges/two/index.ts": 'import "./own.js";',
     "src/exchanges/two/own.ts": "export {};",
-    "src/intake/take.ts": 'import "../exchanges/two/own.js";',
+    "src/pipeline/intake/claim-ready-files.ts": 'import "../exchanges/two/own.js";',
   });
   const rules = ["--config", resolve(".dependency-cruiser.js")];
   const { status, stdout } = await run(resolve("node_modules/.bin/depcruise"), [...rules, "src"], { cwd });

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { layoutExcerpts, tableExcerpts, xmlExcerpts } from "../../src/records/excerpts.js";
-import { Layout } from "../../src/records/layout.js";
+import { Layout } from "../../src/records/layout/layout.js";
 import { bufferSource } from "../../src/system/bytes.js";
 import { account, accountFile } from "../support/ebt-files.js";
 

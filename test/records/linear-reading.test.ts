@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
 import { describe, expect, it } from "vitest";
-import { validate } from "../../dist/offline/validate.js";
-import { Layout } from "../../dist/records/layout.js";
-import { readRecords } from "../../dist/records/read-records.js";
-import { readTable } from "../../dist/records/table.js";
+import { validate } from "../../dist/tools/offline/validate.js";
+import { Layout } from "../../dist/records/layout/layout.js";
+import { readRecords } from "../../dist/records/layout/read-records.js";
+import { readTable } from "../../dist/records/table/table.js";
 import { bufferSource } from "../../dist/system/bytes.js";
 import { application, batchFile, image, member } from "../support/edits-files.js";
 import { tempFile } from "../support/programs.js";

@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { Site } from "../../dist/site/site.js";
-import { validate } from "../../src/offline/validate.js";
+import { validate } from "../../src/tools/offline/validate.js";
 import { parseDate, parseMonth } from "../../src/records/dates.js";
 import { parseDollars } from "../../src/records/money.js";
 import {

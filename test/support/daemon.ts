@@ -1,5 +1,5 @@
 import { pino } from "pino";
-import { startDaemon } from "../../dist/daemon/daemon.js";
+import { startDaemon } from "../../dist/server/daemon.js";
 import { Site } from "../../dist/site/site.js";
 import { clockAt } from "./site.js";
 

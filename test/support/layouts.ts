@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { DateTime } from "luxon";
 import { z } from "zod";
 import { steps } from "../../src/exchanges/feeds/steps/index.js";
-import { runStep } from "../../src/offline/feed-step.js";
-import { checkAgainstLayout } from "../../src/records/check-layout.js";
-import { Layout } from "../../src/records/layout.js";
-import { readParameters } from "../../src/records/parameters.js";
-import { writeRecords } from "../../src/records/write-records.js";
+import { runStep } from "../../src/tools/offline/feed-step.js";
+import { checkAgainstLayout } from "../../src/records/layout/check-layout.js";
+import { Layout } from "../../src/records/layout/layout.js";
+import { readParameters } from "../../src/records/layout/parameters.js";
+import { writeRecords } from "../../src/records/layout/write-records.js";
 import { bufferSource, readAll } from "../../src/system/bytes.js";
 import { tempFolder } from "./programs.js";
 

@@ -1,6 +1,6 @@
 // For tests that write a layout of their own.
-import { recordsToRows } from "../../src/records/convert-layout.js";
-import { Layout } from "../../src/records/layout.js";
+import { recordsToRows } from "../../src/records/layout/convert-layout.js";
+import { Layout } from "../../src/records/layout/layout.js";
 import { bufferSource } from "../../src/system/bytes.js";
 import { checkFile } from "./layouts.js";
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { promisify } from "node:util";
 import ssh2 from "ssh2";
-import { SftpServer } from "../../dist/sftp/server.js";
+import { SftpServer } from "../../dist/server/sftp/server.js";
 import { openSession } from "./sftp.js";
 import { TestSite, WITHOUT_PGP } from "./site.js";
 

@@ -1,4 +1,4 @@
-import { hashPassword, randomSecret, secretHash } from "../../dist/accounts/secrets.js";
+import { hashPassword, randomSecret, secretHash } from "../../dist/site/accounts/secrets.js";
 import { accountXml, aesBank, AGENCY, encrypted, requestsCsv, responseFile, responseXml } from "./e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "./ebt-files.js";
 import { batchOf, member, renewal, sendBatch, SUBMITTER } from "./edits-files.js";

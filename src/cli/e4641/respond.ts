@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { RespondOptions } from "../../bank/respond.js";
+import type { RespondOptions } from "../../tools/bank/respond.js";
 import { printable } from "../../system/text.js";
 import { addDecryptionOptions, examples, EXIT, repeatable } from "../shared.js";
 
@@ -50,7 +50,7 @@ export function defineRespond(e4641: Command): void {
       ),
     )
     .action(async (files: string[], options: Options) => {
-      const { respond } = await import("../../bank/respond.js");
+      const { respond } = await import("../../tools/bank/respond.js");
       const isComplete = await respond(files, {
         ...options,
         dateOrder: options.dates,

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { MISTAKES, type Mistake } from "../../bank/uat/mistakes.js";
-import type { Score } from "../../bank/uat/score.js";
-import type { SetOptions } from "../../bank/uat/make.js";
-import type { DecryptOptions } from "../../offline/encryption.js";
+import { MISTAKES, type Mistake } from "../../tools/bank/uat/mistakes.js";
+import type { Score } from "../../tools/bank/uat/score.js";
+import type { SetOptions } from "../../tools/bank/uat/make.js";
+import type { DecryptOptions } from "../../tools/offline/encryption.js";
 import { plural, printable } from "../../system/text.js";
 import { addDecryptionOptions, examples, EXIT, month, printJson, printTable, wholeNumber } from "../shared.js";
 import { balancesOption } from "./respond.js";
@@ -33,8 +33,8 @@ export function defineUat(e4641: Command): void {
     .addOption(balancesOption())
     .addHelpText("after", examples("batchdock e4641 uat make --seed 7 --hard-cases -o uat"))
     .action(async (options: MakeOptions) => {
-      const { makeSets } = await import("../../bank/uat/make.js");
-      const { offlineOptions } = await import("../../offline/input.js");
+      const { makeSets } = await import("../../tools/bank/uat/make.js");
+      const { offlineOptions } = await import("../../tools/offline/input.js");
       const sets = await makeSets(options.output, {
         ...options,
         month: options.month ?? offlineOptions().now.toFormat("yyyyMM"),
@@ -53,8 +53,8 @@ export function defineUat(e4641: Command): void {
     .addHelpText("after", "\nExits with 0 where the set is passed, and 1 where it is not.")
     .addHelpText("after", examples("batchdock e4641 uat score response.xml --set uat/uat-1"))
     .action(async (files: string[], options: DecryptOptions & { set: string; json?: boolean }) => {
-      const { score } = await import("../../bank/uat/score.js");
-      const { readTestSet } = await import("../../bank/uat/test-set.js");
+      const { score } = await import("../../tools/bank/uat/score.js");
+      const { readTestSet } = await import("../../tools/bank/uat/test-set.js");
       const result = await score(await readTestSet(options.set), files, options);
       if (options.json) printJson(result);
       else printScore(result);

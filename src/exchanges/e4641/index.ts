@@ -1,6 +1,6 @@
-import { columnsNamed } from "../../records/table.js";
+import { columnsNamed } from "../../records/table/table.js";
 import { excerptsOfTable, excerptsOfXml } from "../excerpts.js";
-import { FETCHES, onlyFile, SENDS, type Exchange } from "../exchange.js";
+import { FETCHES, onlyFile, SENDS, type Exchange } from "../../contract/exchange.js";
 import { requestFileNotice, responseFileNotice } from "./mail.js";
 import { FILE_ERROR } from "./codes.js";
 import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "./request.js";

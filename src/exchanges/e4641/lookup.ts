@@ -1,7 +1,7 @@
 import type { SelectQueryBuilder } from "kysely";
 import type { Partner } from "../../config/schema.js";
-import { pageOf, positionIn, type Reader } from "../../store/reader.js";
-import type { Lookup, LookupItem } from "../lookup.js";
+import { pageOf, positionIn, type Reader } from "../../contract/reader.js";
+import type { Lookup, LookupItem } from "../../contract/lookup.js";
 import { isOverdue, overdueIfSentBefore } from "./lifecycle/overdue.js";
 import { viewRequest } from "./lifecycle/request-views.js";
 import { REQUEST_STATES } from "./states.js";

@@ -1,5 +1,5 @@
 // The subjects and sentences of sections 4.1.1 and 5.1.1, which banks' mail rules match.
-import type { Notice } from "../../outbox/notice.js";
+import type { Notice } from "../../contract/notice.js";
 
 /** It names the file by `<batch id>_<timestamp>` alone. */
 export function requestFileNotice(fileName: string): Notice {

@@ -1,7 +1,7 @@
 import { findingOf, formatFinding } from "../../records/findings.js";
-import type { XmlLimits } from "../../records/xml-judge.js";
-import { readXmlList, SchemaRefusal, type XmlBatch } from "../../records/xml-list.js";
-import { readXml } from "../../records/xml-reader.js";
+import type { XmlLimits } from "../../records/xml/validator.js";
+import { readXmlList, SchemaRefusal, type XmlBatch } from "../../records/xml/list.js";
+import { readXml } from "../../records/xml/reader.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal, UserError } from "../../system/errors.js";
 import { requestRowOf } from "./request-xml.js";

@@ -1,7 +1,7 @@
 import type { Partner } from "../../config/schema.js";
-import type { Commit } from "../../outbox/commit.js";
-import { xmlDocument } from "../../records/xml-writer.js";
-import { stored } from "../../schedule/clock.js";
+import type { Commit } from "../../contract/commit.js";
+import { xmlDocument } from "../../records/xml/writer.js";
+import { stored } from "../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { chunksOf, groupBy } from "../../system/collections.js";

@@ -1,8 +1,8 @@
 import { addMonths, parseDate, parseMonth } from "../../records/dates.js";
 import type { Finding } from "../../records/findings.js";
 import { checkValues, type Rule } from "../../records/rules.js";
-import { parseFlag, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../records/typed-values.js";
-import { NOT_XML_CHARACTER } from "../../records/xml-writer.js";
+import { parseFlag, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../records/table/typed-values.js";
+import { NOT_XML_CHARACTER } from "../../records/xml/writer.js";
 import { isLongerThan } from "../../system/text.js";
 import type { Months } from "./months.js";
 import { MAX_REQUEST_ID, REQUEST_COLUMNS, type RequestColumn, type RequestRow } from "./request.js";

@@ -1,5 +1,5 @@
-import type { XmlElement } from "../../records/xml-element.js";
-import { textElements, xmlElement, type XmlNode } from "../../records/xml-writer.js";
+import type { XmlElement } from "../../records/xml/element.js";
+import { textElements, xmlElement, type XmlNode } from "../../records/xml/writer.js";
 import { isBlank, type Address, type AssetRequest, type Name, type RequestRow } from "./request.js";
 
 /** `submitted` is CCYYMMDD. */

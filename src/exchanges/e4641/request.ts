@@ -1,6 +1,6 @@
-import type { Row } from "../../records/record-layout.js";
-import { columnsNamed } from "../../records/table.js";
-import { fromStored } from "../../schedule/clock.js";
+import type { Row } from "../../records/layout/record-layout.js";
+import { columnsNamed } from "../../records/table/table.js";
+import { fromStored } from "../../system/clock.js";
 import { ZONE } from "./settings.js";
 
 export const REQUEST_COLUMNS = {

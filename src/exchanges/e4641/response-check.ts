@@ -2,7 +2,7 @@
 import { isError, judged, rejectedWhole, type Finding } from "../../records/findings.js";
 import type { Source } from "../../system/bytes.js";
 import { plural } from "../../system/text.js";
-import type { Checked, CheckOptions } from "../exchange.js";
+import type { Checked, CheckOptions } from "../../contract/exchange.js";
 import { possibleMonths, type Months } from "./months.js";
 import { requireRequestFile } from "./request-file.js";
 import { adviseOn } from "./response-advice.js";

@@ -1,12 +1,12 @@
 // The file errors of section 5.3.8.
 import { isDate, isTime } from "../../records/dates.js";
 import { findingOf, type Finding } from "../../records/findings.js";
-import type { XmlElement } from "../../records/xml-element.js";
-import { readXmlList, SchemaRefusal, type XmlBatch } from "../../records/xml-list.js";
+import type { XmlElement } from "../../records/xml/element.js";
+import { readXmlList, SchemaRefusal, type XmlBatch } from "../../records/xml/list.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
-import type { CheckOptions } from "../exchange.js";
+import type { CheckOptions } from "../../contract/exchange.js";
 import { FILE_ERROR } from "./codes.js";
 import { responseOf, type Response } from "./response.js";
 

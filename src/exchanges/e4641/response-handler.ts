@@ -1,11 +1,11 @@
 import { sql } from "kysely";
-import type { Commit } from "../../outbox/commit.js";
+import type { Commit } from "../../contract/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../records/findings.js";
-import { stored } from "../../schedule/clock.js";
+import { stored } from "../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
 import type { Spool } from "../../store/spool.js";
 import { chunksOf, groupBy, sumOf } from "../../system/collections.js";
-import { onlyFile, type Arrival, type Handler } from "../exchange.js";
+import { onlyFile, type Arrival, type Handler } from "../../contract/exchange.js";
 import { possibleMonths } from "./months.js";
 import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
 import { isInRange, reconcile, type OpenRequest } from "./response-rules.js";

@@ -4,7 +4,7 @@ import type { Finding } from "../../records/findings.js";
 import type { Spool } from "../../store/spool.js";
 import { ByteReader, type Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
-import type { ReadContext } from "../exchange.js";
+import type { ReadContext } from "../../contract/exchange.js";
 import type { Months } from "./months.js";
 import type { ResponseFile } from "./response-file.js";
 import { checkResponse, summaryOf, type OpenRequest, type ResponseSummary } from "./response-rules.js";

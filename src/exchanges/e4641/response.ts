@@ -1,4 +1,4 @@
-import type { XmlElement } from "../../records/xml-element.js";
+import type { XmlElement } from "../../records/xml/element.js";
 
 // Every value is the text that the bank sent, less the white space around it. Amounts are never turned into numbers.
 

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { ERASED } from "../../store/migrations.js";
-import type { Retention } from "../exchange.js";
+import type { Retention } from "../../contract/exchange.js";
 import { tablesOf } from "./tables.js";
 
 /** A finished request loses its customer, its response and its exceptions' notes. Its id and dates stay. */

@@ -1,11 +1,11 @@
-import type { Commit } from "../../outbox/commit.js";
+import type { Commit } from "../../contract/commit.js";
 import { findingOf, judged, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
-import { stored } from "../../schedule/clock.js";
+import { stored } from "../../system/clock.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
-import { onlyFile, type Arrival, type Handler } from "../exchange.js";
+import { onlyFile, type Arrival, type Handler } from "../../contract/exchange.js";
 import { requireState } from "./lifecycle/changes.js";
 import { RequestBatch } from "./lifecycle/request-batch.js";
 import { stageUpdates } from "./lifecycle/updates.js";

@@ -1,6 +1,6 @@
-import type { Commit } from "../../outbox/commit.js";
+import type { Commit } from "../../contract/commit.js";
 import { decimalDollars } from "../../records/money.js";
-import { fromStored, stored } from "../../schedule/clock.js";
+import { fromStored, stored } from "../../system/clock.js";
 import { isAmong } from "../../store/bulk.js";
 import { sumOf } from "../../system/collections.js";
 import { lastFour, maskedText } from "../../system/text.js";

@@ -1,12 +1,12 @@
-import type { Layout } from "../../records/layout.js";
+import type { Layout } from "../../records/layout/layout.js";
 import { excerptsOfTable } from "../excerpts.js";
-import { onlyFile, type Format } from "../exchange.js";
+import { onlyFile, type Format } from "../../contract/exchange.js";
 import { layoutFormat } from "../layout-format.js";
 import { PROCESSOR_FILES, processorFormatOf, type ProcessorFormat } from "./processor/columns.js";
 import { ZONE } from "./settings.js";
 
 function builtInFormat(name: string, title: string, opening: RegExp): Format {
-  const load = async (): Promise<Layout> => (await import("../../records/layout.js")).Layout.builtIn(name);
+  const load = async (): Promise<Layout> => (await import("../../records/layout/layout.js")).Layout.builtIn(name);
   return layoutFormat({ name, title, opening, load, zone: ZONE });
 }
 

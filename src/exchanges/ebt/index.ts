@@ -1,4 +1,4 @@
-import { FETCHES, SENDS, type Exchange, type Folder, type Handler } from "../exchange.js";
+import { FETCHES, SENDS, type Exchange, type Folder, type Handler } from "../../contract/exchange.js";
 import { formats } from "./formats.js";
 import { STATE_JOBS } from "./outbound/schedule.js";
 import { PROCESSOR_FILES } from "./processor/columns.js";

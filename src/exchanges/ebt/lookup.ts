@@ -1,7 +1,7 @@
 import type { Partner } from "../../config/schema.js";
 import { isAmong } from "../../store/bulk.js";
-import { pageOf, partsOfCursor, type Page, type Reader } from "../../store/reader.js";
-import type { Lookup, LookupItem } from "../lookup.js";
+import { pageOf, partsOfCursor, type Page, type Reader } from "../../contract/reader.js";
+import type { Lookup, LookupItem } from "../../contract/lookup.js";
 import { tablesOf, type CaseRow } from "./books/tables.js";
 import { clientsWithCase, viewCase } from "./case-view.js";
 import { settingsOf, statesOf } from "./settings.js";

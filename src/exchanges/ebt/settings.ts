@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
 import { choice, flag, list, matching, wholeNumber } from "../../config/values.js";
 import { ENCODING_NAMES, LINE_END_NAMES } from "../../records/framing-choices.js";
-import type { Schedule } from "../../schedule/cutoffs.js";
+import type { Schedule } from "../../system/cutoffs.js";
 import { groupBy } from "../../system/collections.js";
 
 export const ZONE = "America/Chicago";

@@ -1,8 +1,8 @@
 // Which cases are still active, and so cannot be sent again.
 import { sql } from "kysely";
 import { DateTime } from "luxon";
-import type { Commit } from "../../outbox/commit.js";
-import type { Row } from "../../records/record-layout.js";
+import type { Commit } from "../../contract/commit.js";
+import type { Row } from "../../records/layout/record-layout.js";
 import { isAmong, KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import type { LogEntry } from "./log-files.js";
 import { siteSettingsOf, ZONE } from "./settings.js";

@@ -1,6 +1,6 @@
 import { basename } from "node:path/posix";
-import type { Commit } from "../../outbox/commit.js";
-import { ENCRYPTION_SUFFIX } from "../../mailbox/names.js";
+import type { Commit } from "../../contract/commit.js";
+import { ENCRYPTION_SUFFIX } from "../../contract/mailbox-names.js";
 import { pagesBy } from "../../store/bulk.js";
 import { partsOf } from "../../store/files.js";
 import type { PartsTable } from "../../store/tables.js";

@@ -1,6 +1,6 @@
 import type { Partner } from "../../config/schema.js";
-import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../mailbox/names.js";
-import type { Commit } from "../../outbox/commit.js";
+import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../contract/mailbox-names.js";
+import type { Commit } from "../../contract/commit.js";
 import { partsOf } from "../../store/files.js";
 import { ARCHIVE, INPUT, OUTPUT } from "./settings.js";
 import { tablesOf } from "./tables.js";

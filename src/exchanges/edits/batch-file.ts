@@ -2,10 +2,10 @@
 import { isError, warningUnless, type Finding } from "../../records/findings.js";
 import { readTextLines, type Line } from "../../records/lines.js";
 import { Quirks } from "../../records/quirks.js";
-import type { RecordLayout } from "../../records/record-layout.js";
+import type { RecordLayout } from "../../records/layout/record-layout.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
-import type { CheckOptions } from "../exchange.js";
+import type { CheckOptions } from "../../contract/exchange.js";
 import {
   applicationRecord,
   batchLayout,

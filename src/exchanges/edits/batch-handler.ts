@@ -1,12 +1,12 @@
-import type { Commit } from "../../outbox/commit.js";
+import type { Commit } from "../../contract/commit.js";
 import { isError, rejectedWhole } from "../../records/findings.js";
-import { stored } from "../../schedule/clock.js";
+import { stored } from "../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
-import { keepSenderKey } from "../../store/sender-keys.js";
+import { keepSenderKey } from "../../config/sender-keys.js";
 import { chunksOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
-import type { Arrival, Handler } from "../exchange.js";
+import type { Arrival, Handler } from "../../contract/exchange.js";
 import { activeAmong, closeReplaced } from "./active-cases.js";
 import { deliverApplications } from "./applications.js";
 import { failure, statusReason } from "./batch-file.js";

@@ -5,7 +5,7 @@ import { formatSize } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { codeOf, Refusal } from "../../system/errors.js";
 import { batchTooLarge } from "../limits.js";
-import type { Checked, CheckInput, CheckOptions } from "../exchange.js";
+import type { Checked, CheckInput, CheckOptions } from "../../contract/exchange.js";
 import type { ActiveCases } from "./active-cases.js";
 import { failure, readBatchFile, statusReason, type BatchFile } from "./batch-file.js";
 import { Images } from "./images.js";

@@ -1,7 +1,7 @@
 // A built batch's findings, told of the cases that it was built from.
 import type { Finding } from "../../records/findings.js";
-import type { RecordLayout } from "../../records/record-layout.js";
-import { spreadsheetHint } from "../../records/typed-values.js";
+import type { RecordLayout } from "../../records/layout/record-layout.js";
+import { spreadsheetHint } from "../../records/table/typed-values.js";
 
 export interface BuiltRecord {
   layout: RecordLayout;

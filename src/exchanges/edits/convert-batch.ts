@@ -1,8 +1,8 @@
-import { columnsOf } from "../../records/convert-layout.js";
+import { columnsOf } from "../../records/layout/convert-layout.js";
 import { isError } from "../../records/findings.js";
-import type { RecordLayout } from "../../records/record-layout.js";
+import type { RecordLayout } from "../../records/layout/record-layout.js";
 import { Refusal } from "../../system/errors.js";
-import type { CheckInput, CheckOptions, Converted } from "../exchange.js";
+import type { CheckInput, CheckOptions, Converted } from "../../contract/exchange.js";
 import { readBatchFile } from "./batch-file.js";
 import { isBatchFileName } from "./batch.js";
 import { applicationRecord, batchLayout, imageRecord, memberRecord, type Placed, type Renewal } from "./records.js";

@@ -1,11 +1,11 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../outbox/commit.js";
+import type { Commit } from "../../contract/commit.js";
 import { judged, type Finding } from "../../records/findings.js";
-import type { Row } from "../../records/record-layout.js";
-import { stored } from "../../schedule/clock.js";
+import type { Row } from "../../records/layout/record-layout.js";
+import { stored } from "../../system/clock.js";
 import { nextNumber } from "../../store/counters.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
-import { onlyFile, type Handler } from "../exchange.js";
+import { onlyFile, type Handler } from "../../contract/exchange.js";
 import { endOfCover, storedEndOfCover } from "./active-cases.js";
 import { DECISIONS_FORMAT, readDecisions, type Decision, type ReadDecision } from "./decisions.js";
 import type { LogEntry } from "./log-files.js";

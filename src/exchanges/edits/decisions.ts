@@ -2,13 +2,13 @@
 import { z } from "zod";
 import { isDate, monthFirst, parseDate, yearFirst } from "../../records/dates.js";
 import { isError, type Finding } from "../../records/findings.js";
-import { FieldOverflow, type Row } from "../../records/record-layout.js";
+import { FieldOverflow, type Row } from "../../records/layout/record-layout.js";
 import { checkValues, whereFilled, type Rule } from "../../records/rules.js";
-import { readTable, unreadableRow } from "../../records/table.js";
-import { spreadsheetRule } from "../../records/typed-values.js";
+import { readTable, unreadableRow } from "../../records/table/table.js";
+import { spreadsheetRule } from "../../records/table/typed-values.js";
 import type { Source } from "../../system/bytes.js";
 import { checkRows } from "../check-rows.js";
-import type { Checked, CheckOptions } from "../exchange.js";
+import type { Checked, CheckOptions } from "../../contract/exchange.js";
 import { DECISION_COLUMNS, FURTHER_REASONS, type DecisionColumn } from "./decision-columns.js";
 import { LOG_LAYOUTS } from "./log-files.js";
 import { recordFromJson } from "./renewal-json.js";

@@ -1,7 +1,7 @@
 // The rules of each record by itself, beyond the length, type and presence that the layout declares.
 import type { DateTime } from "luxon";
 import { isDate, yearFirst } from "../../records/dates.js";
-import type { RecordLayout, Row } from "../../records/record-layout.js";
+import type { RecordLayout, Row } from "../../records/layout/record-layout.js";
 import type { Rule } from "../../records/rules.js";
 import { oneOf } from "../../system/text.js";
 import { CODE_TABLES, isListed } from "./code-tables.js";

@@ -1,6 +1,6 @@
-import { columnsNamed } from "../../records/table.js";
+import { columnsNamed } from "../../records/table/table.js";
 import { excerptsByLayout, excerptsOfTable } from "../excerpts.js";
-import { onlyFile, type Format } from "../exchange.js";
+import { onlyFile, type Format } from "../../contract/exchange.js";
 import { DECISION_COLUMNS } from "./decision-columns.js";
 import type { LogKind } from "./log-files.js";
 

@@ -1,5 +1,5 @@
 // The rules that compare a renewal's records with one another.
-import type { Row } from "../../records/record-layout.js";
+import type { Row } from "../../records/layout/record-layout.js";
 import type { FieldRule } from "./field-rules.js";
 import { memberRecord, occurrencesOf, type Member, type Renewal } from "./records.js";
 

@@ -1,4 +1,4 @@
-import { FETCHES, SENDS, type Exchange } from "../exchange.js";
+import { FETCHES, SENDS, type Exchange } from "../../contract/exchange.js";
 import { formats } from "./formats.js";
 import { ARCHIVE, INPUT, OUTPUT, siteSettings, submitterSettings, ZONE } from "./settings.js";
 

@@ -1,16 +1,16 @@
 // The three logs in their two forms. As text each record is a line of its layout. As XML it is an element of its name.
-import { columnsOf } from "../../records/convert-layout.js";
+import { columnsOf } from "../../records/layout/convert-layout.js";
 import { judged, type Finding } from "../../records/findings.js";
-import { frame } from "../../records/fixed-width.js";
-import { Layout } from "../../records/layout.js";
+import { frame } from "../../records/layout/fixed-width.js";
+import { Layout } from "../../records/layout/layout.js";
 import { readOpening, readTextLines } from "../../records/lines.js";
-import type { Row } from "../../records/record-layout.js";
-import type { XmlElement } from "../../records/xml-element.js";
-import { readXml } from "../../records/xml-reader.js";
-import { textElements, xmlDocument, xmlElement, type XmlNode } from "../../records/xml-writer.js";
+import type { Row } from "../../records/layout/record-layout.js";
+import type { XmlElement } from "../../records/xml/element.js";
+import { readXml } from "../../records/xml/reader.js";
+import { textElements, xmlDocument, xmlElement, type XmlNode } from "../../records/xml/writer.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
-import type { Checked, CheckOptions, Converted } from "../exchange.js";
+import type { Checked, CheckOptions, Converted } from "../../contract/exchange.js";
 
 export const LOG_LAYOUTS = {
   batch: Layout.builtIn("edits-batch-log"),

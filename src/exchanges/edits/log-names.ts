@@ -1,7 +1,7 @@
 // A log's name has its date unless the site leaves that out. Either way, no log takes the place of another.
 import type { DateTime } from "luxon";
 import type { Config, Partner } from "../../config/schema.js";
-import type { Commit } from "../../outbox/commit.js";
+import type { Commit } from "../../contract/commit.js";
 import type { LogKind } from "./log-files.js";
 import { OUTPUT, siteSettingsOf, submitterSettingsOf } from "./settings.js";
 

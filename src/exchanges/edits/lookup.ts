@@ -1,7 +1,7 @@
 import type { Partner } from "../../config/schema.js";
-import { pageOf, positionIn, type Reader } from "../../store/reader.js";
+import { pageOf, positionIn, type Reader } from "../../contract/reader.js";
 import { lastFour, maskedText } from "../../system/text.js";
-import type { Facts, Lookup, LookupItem } from "../lookup.js";
+import type { Facts, Lookup, LookupItem } from "../../contract/lookup.js";
 import type { LogEntry } from "./log-files.js";
 import { applicationRecord, memberRecord } from "./records.js";
 import { readable } from "./renewal-json.js";

@@ -1,10 +1,10 @@
 import type { DateTime } from "luxon";
 import type { Partner } from "../../config/schema.js";
-import type { Commit } from "../../outbox/commit.js";
-import { FILE_NAME } from "../../outbox/notice.js";
-import { fromStored, stored } from "../../schedule/clock.js";
-import { keepSenderKey } from "../../store/sender-keys.js";
-import type { Period } from "../exchange.js";
+import type { Commit } from "../../contract/commit.js";
+import { FILE_NAME } from "../../contract/notice.js";
+import { fromStored, stored } from "../../system/clock.js";
+import { keepSenderKey } from "../../config/sender-keys.js";
+import type { Period } from "../../contract/exchange.js";
 import { deliverApplications } from "./applications.js";
 import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.js";
 import { logNames, setAsideUnfetched } from "./log-names.js";

@@ -1,9 +1,9 @@
 // The Reception Log's verdict on one renewal, from its records alone.
 import type { DateTime } from "luxon";
 import { isDate, yearFirst } from "../../records/dates.js";
-import { fieldFault } from "../../records/field-fault.js";
+import { fieldFault } from "../../records/layout/field-fault.js";
 import { isError, warningUnless, type Finding } from "../../records/findings.js";
-import type { RecordLayout } from "../../records/record-layout.js";
+import type { RecordLayout } from "../../records/layout/record-layout.js";
 import { applicationRules, imageRules, memberRules, type FieldRule } from "./field-rules.js";
 import { crossRules, hasName, isNamedBy, placeRules } from "./household-rules.js";
 import { notWithin90DaysText, stillActiveText } from "./messages.js";

@@ -1,6 +1,6 @@
-import { Layout } from "../../records/layout.js";
-import { repeatedName } from "../../records/place-fields.js";
-import type { Row } from "../../records/record-layout.js";
+import { Layout } from "../../records/layout/layout.js";
+import { repeatedName } from "../../records/layout/place-fields.js";
+import type { Row } from "../../records/layout/record-layout.js";
 
 export const batchLayout = Layout.builtIn("edits-batch");
 

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { ERASED } from "../../store/migrations.js";
-import type { Retention } from "../exchange.js";
+import type { Retention } from "../../contract/exchange.js";
 import { saveEndsOfCover } from "./active-cases.js";
 import { tablesOf } from "./tables.js";
 

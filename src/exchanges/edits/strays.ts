@@ -1,12 +1,12 @@
 import { DateTime } from "luxon";
 import type { Partner } from "../../config/schema.js";
-import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../mailbox/names.js";
-import type { Commit } from "../../outbox/commit.js";
-import { fromStored, stored } from "../../schedule/clock.js";
+import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../contract/mailbox-names.js";
+import type { Commit } from "../../contract/commit.js";
+import { fromStored, stored } from "../../system/clock.js";
 import { insertRows } from "../../store/bulk.js";
 import { groupBy } from "../../system/collections.js";
 import { plural, printable } from "../../system/text.js";
-import type { Period } from "../exchange.js";
+import type { Period } from "../../contract/exchange.js";
 import { INPUT } from "./settings.js";
 import { addLogEntry, tablesOf, type StrayRow } from "./tables.js";
 

@@ -1,10 +1,10 @@
 // A step may need a small file that the sender sends ahead of its data, such as a sample's control record.
 import { basename } from "node:path/posix";
 import type { Partner } from "../../config/schema.js";
-import { checkAgainstLayout } from "../../records/check-layout.js";
+import { checkAgainstLayout } from "../../records/layout/check-layout.js";
 import { rejectedWhole, type Outcome } from "../../records/findings.js";
-import { loadLayout } from "../../records/layout-files.js";
-import type { Layout } from "../../records/layout.js";
+import { loadLayout } from "../../records/layout/layout-files.js";
+import type { Layout } from "../../records/layout/layout.js";
 import type { Source } from "../../system/bytes.js";
 import { settingsOf, stepsOf } from "./settings.js";
 

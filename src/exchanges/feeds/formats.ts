@@ -1,5 +1,5 @@
-import { shippedLayouts, shippedTitle } from "../../records/layout-files.js";
-import type { Format } from "../exchange.js";
+import { shippedLayouts, shippedTitle } from "../../records/layout/layout-files.js";
+import type { Format } from "../../contract/exchange.js";
 import { layoutFormat } from "../layout-format.js";
 
 /** None is known by its content: most have no header, and many begin alike. */
@@ -9,6 +9,6 @@ export const formats: Format[] = shippedLayouts().map((name) =>
     get title() {
       return shippedTitle(name);
     },
-    load: async () => (await import("../../records/layout.js")).Layout.builtIn(`feeds/${name}`),
+    load: async () => (await import("../../records/layout/layout.js")).Layout.builtIn(`feeds/${name}`),
   }),
 );

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import type { Finding } from "../../records/findings.js";
-import { loadLayout } from "../../records/layout-files.js";
+import { loadLayout } from "../../records/layout/layout-files.js";
 import { bufferSource, fileSource, readAll, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
-import { onlyFile, type Arrival, type Handler, type ReadContext } from "../exchange.js";
+import { onlyFile, type Arrival, type Handler, type ReadContext } from "../../contract/exchange.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
 import { findKept } from "./kept.js";
 import { recordsOutput } from "./records-output.js";

@@ -1,8 +1,8 @@
-import { columnsOf, convertedRow } from "../../records/convert-layout.js";
-import type { Layout } from "../../records/layout.js";
-import { FieldOverflow, type ReadRecord } from "../../records/record-layout.js";
-import { tableText } from "../../records/table-writer.js";
-import { writeRecords, type Batches } from "../../records/write-records.js";
+import { columnsOf, convertedRow } from "../../records/layout/convert-layout.js";
+import type { Layout } from "../../records/layout/layout.js";
+import { FieldOverflow, type ReadRecord } from "../../records/layout/record-layout.js";
+import { tableText } from "../../records/table/table-writer.js";
+import { writeRecords, type Batches } from "../../records/layout/write-records.js";
 import { Refusal } from "../../system/errors.js";
 import type { Form } from "./forms.js";
 import type { StepOutput } from "./steps/step.js";

@@ -3,7 +3,7 @@ import type { Finding } from "../../records/findings.js";
 import type { Db } from "../../store/tables.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
-import type { Arrival } from "../exchange.js";
+import type { Arrival } from "../../contract/exchange.js";
 import { tablesOf } from "./tables.js";
 
 export async function contentHash(source: Source): Promise<string> {

@@ -1,12 +1,12 @@
 // One file's way through a feed, the same for the hub and for `batchdock feed`: parameters, checks, then each step.
 import type { DateTime } from "luxon";
-import { LayoutCheck } from "../../records/check-layout.js";
+import { LayoutCheck } from "../../records/layout/check-layout.js";
 import type { Finding, Outcome } from "../../records/findings.js";
-import { loadLayout } from "../../records/layout-files.js";
-import type { Layout } from "../../records/layout.js";
-import { readParameters } from "../../records/parameters.js";
-import { readRecords } from "../../records/read-records.js";
-import type { ReadRecord } from "../../records/record-layout.js";
+import { loadLayout } from "../../records/layout/layout-files.js";
+import type { Layout } from "../../records/layout/layout.js";
+import { readParameters } from "../../records/layout/parameters.js";
+import { readRecords } from "../../records/layout/read-records.js";
+import type { ReadRecord } from "../../records/layout/record-layout.js";
 import type { Source } from "../../system/bytes.js";
 import { UserError } from "../../system/errors.js";
 import type { Step, StepRun, StepSetup, Summary } from "./steps/step.js";

@@ -1,9 +1,9 @@
 import { readdir } from "node:fs/promises";
-import type { Commit, Output } from "../../outbox/commit.js";
-import { SitePaths } from "../../site/paths.js";
+import type { Commit, Output } from "../../contract/commit.js";
+import { SitePaths } from "../../config/paths.js";
 import type { Bytes, Source } from "../../system/bytes.js";
 import { stemOf } from "../acknowledgement.js";
-import type { Arrival, ReadContext } from "../exchange.js";
+import type { Arrival, ReadContext } from "../../contract/exchange.js";
 import { packed, replaceKept } from "./kept.js";
 import { receiverNamed, settingsOf } from "./settings.js";
 import type { StepOutput } from "./steps/step.js";

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { validate } from "../../../dist/offline/validate.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import {
   accountXml,
   aesBank,

@@ -3,7 +3,7 @@ import { DateTime } from "luxon";
 import { describe, expect, it } from "vitest";
 import { findTable } from "../../../src/exchanges/feeds/steps/classify/find-table.js";
 import { periodOf } from "../../../src/exchanges/feeds/steps/classify/period.js";
-import { dayNumber } from "../../../src/records/date-formats.js";
+import { dayNumber } from "../../../src/records/layout/date-formats.js";
 import { feedLayout, stepOn } from "../../support/layouts.js";
 import { describeWith, reference } from "../../support/needs.js";
 

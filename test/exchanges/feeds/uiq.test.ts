@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { recordsToRows } from "../../../src/records/convert-layout.js";
+import { recordsToRows } from "../../../src/records/layout/convert-layout.js";
 import { bufferSource } from "../../../src/system/bytes.js";
 import { UserError } from "../../../src/system/errors.js";
 import { checkFile, feedLayout, stepOn } from "../../support/layouts.js";

@@ -1,9 +1,9 @@
 // What an operator can do to requests. An action changes all the requests that it names, or none.
 import { z } from "zod";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { UserError } from "../../../system/errors.js";
 import { plural } from "../../../system/text.js";
-import type { Action } from "../../exchange.js";
+import type { Action } from "../../../contract/exchange.js";
 import { EXCEPTION_STEPS } from "../states.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
 import { cancel, requireRequest, retransmit } from "./changes.js";

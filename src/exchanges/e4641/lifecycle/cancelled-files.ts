@@ -1,9 +1,9 @@
 // The requests of a request file that an operator gives up. They are queued again, since people's benefits wait on them.
 import { sql } from "kysely";
-import { stored } from "../../../schedule/clock.js";
+import { stored } from "../../../system/clock.js";
 import { UserError } from "../../../system/errors.js";
 import { plural } from "../../../system/text.js";
-import type { CancelledOutputs } from "../../exchange.js";
+import type { CancelledOutputs } from "../../../contract/exchange.js";
 import { tablesOf } from "../tables.js";
 import { retransmitIn } from "./changes.js";
 import { RequestBatch } from "./request-batch.js";

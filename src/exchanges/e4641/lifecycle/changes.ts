@@ -1,8 +1,8 @@
 // Changes to a request that is on its way. Each throws a `Refusal` where the request's state does not allow it.
 import type { Updateable } from "kysely";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { shown } from "../../../records/findings.js";
-import { stored } from "../../../schedule/clock.js";
+import { stored } from "../../../system/clock.js";
 import type { Db } from "../../../store/tables.js";
 import { Refusal } from "../../../system/errors.js";
 import type { AssetRequest } from "../request.js";

@@ -1,9 +1,9 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { stored } from "../../../system/clock.js";
 import type { Db } from "../../../store/tables.js";
 import { plural } from "../../../system/text.js";
-import type { Period } from "../../exchange.js";
+import type { Period } from "../../../contract/exchange.js";
 import { ZONE } from "../settings.js";
 import { tablesOf } from "../tables.js";
 

@@ -1,8 +1,8 @@
 // Section 7: what a bank cannot answer in a file goes by fax, and the hub keeps the record.
-import type { Commit } from "../../../outbox/commit.js";
-import type { Notice } from "../../../outbox/notice.js";
+import type { Commit } from "../../../contract/commit.js";
+import type { Notice } from "../../../contract/notice.js";
 import { masked } from "../../../records/findings.js";
-import { stored } from "../../../schedule/clock.js";
+import { stored } from "../../../system/clock.js";
 import { nextNumber } from "../../../store/counters.js";
 import { Refusal } from "../../../system/errors.js";
 import { submittedOn, type AssetRequest } from "../request.js";

@@ -1,8 +1,8 @@
 import type { DateTime } from "luxon";
 import type { Config } from "../../../config/schema.js";
-import type { Commit } from "../../../outbox/commit.js";
-import { isBusinessDay } from "../../../schedule/calendar.js";
-import { fromStored, stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { isBusinessDay } from "../../../system/calendar.js";
+import { fromStored, stored } from "../../../system/clock.js";
 import { plural } from "../../../system/text.js";
 import { siteSettingsOf, ZONE } from "../settings.js";
 import { tablesOf, type StoredRequest } from "../tables.js";

@@ -1,8 +1,8 @@
 import type { DateTime } from "luxon";
 
-import { stored } from "../../../schedule/clock.js";
+import { stored } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
-import type { Reader } from "../../../store/reader.js";
+import type { Reader } from "../../../contract/reader.js";
 import { lastFour, maskedText } from "../../../system/text.js";
 import type { AssetRequest } from "../request.js";
 import type { Result } from "../result.js";

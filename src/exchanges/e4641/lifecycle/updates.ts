@@ -1,15 +1,15 @@
 // An agency's own way to cancel, retransmit or query its requests: a back-office file.
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { findingOf, isError, judged, type Finding } from "../../../records/findings.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import { checkValues, type Rule } from "../../../records/rules.js";
-import { readTable, unreadableRow, type TableOptions } from "../../../records/table.js";
-import { spreadsheetRule } from "../../../records/typed-values.js";
+import { readTable, unreadableRow, type TableOptions } from "../../../records/table/table.js";
+import { spreadsheetRule } from "../../../records/table/typed-values.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { acknowledge } from "../../acknowledgement.js";
 import { checkRows } from "../../check-rows.js";
-import type { Apply, Arrival, Checked, CheckOptions, ReadContext } from "../../exchange.js";
+import type { Apply, Arrival, Checked, CheckOptions, ReadContext } from "../../../contract/exchange.js";
 import { UPDATE_COLUMNS, UPDATES_FORMAT } from "../request.js";
 import { cancelIn, requireFound, retransmitIn } from "./changes.js";
 import { openException } from "./exceptions.js";

@@ -1,5 +1,5 @@
-import type { Commit } from "../../../outbox/commit.js";
-import { stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { stored } from "../../../system/clock.js";
 import { insertRows, isAmong, isAmongOwned } from "../../../store/bulk.js";
 import { groupBy } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";

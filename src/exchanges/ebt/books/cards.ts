@@ -1,5 +1,5 @@
 import type { DateTime } from "luxon";
-import { stored } from "../../../schedule/clock.js";
+import { stored } from "../../../system/clock.js";
 import type { CardRow } from "./tables.js";
 
 /** How long a card is taken to be in the mail, and how long an automatically replaced one goes on working. */

@@ -1,4 +1,4 @@
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 
 export const DEMOGRAPHIC_FIELDS = [
   "ssn",

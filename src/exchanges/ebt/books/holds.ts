@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import { sql, type SqlBool } from "kysely";
 import type { Config } from "../../../config/schema.js";
-import { fromStored, stored } from "../../../schedule/clock.js";
+import { fromStored, stored } from "../../../system/clock.js";
 import { isAmongOwned } from "../../../store/bulk.js";
 import type { Db } from "../../../store/tables.js";
 import { groupBy, sumOf } from "../../../system/collections.js";

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { fromStored, stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { fromStored, stored } from "../../../system/clock.js";
 import { insertRows } from "../../../store/bulk.js";
 import { reserveNumbers } from "../../../store/counters.js";
 import { WriteBehind } from "../../../store/write-behind.js";

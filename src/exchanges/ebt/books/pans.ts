@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { isAmong } from "../../../store/bulk.js";
 import { luhnDigit } from "./luhn.js";
 import { tablesOf } from "./tables.js";

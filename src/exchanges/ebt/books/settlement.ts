@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { fromStored } from "../../../schedule/clock.js";
-import { nextCutoff } from "../../../schedule/cutoffs.js";
+import type { Commit } from "../../../contract/commit.js";
+import { fromStored } from "../../../system/clock.js";
+import { nextCutoff } from "../../../system/cutoffs.js";
 import { SETTLEMENT_CUTOFF } from "../settings.js";
 import { closedCutoffs } from "./closed.js";
 import { dayOf } from "./days.js";

@@ -1,4 +1,4 @@
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { Accounts } from "../books/accounts.js";
 import { DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "../books/demographics.js";
 import { isPendingDelivery } from "../books/cards.js";

@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import { isDate } from "../../../records/dates.js";
-import { Layout } from "../../../records/layout.js";
-import type { Row } from "../../../records/record-layout.js";
+import { Layout } from "../../../records/layout/layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import { whereFilled, type Rule } from "../../../records/rules.js";
 import { oneOf } from "../../../system/text.js";
 import { DEMOGRAPHIC_FIELDS, PRIMARY } from "../books/demographics.js";

@@ -1,4 +1,4 @@
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import type { WriteBehind } from "../../../store/write-behind.js";
 import { Ledger, type Movement } from "../books/ledger.js";
 import { dayOf } from "../books/days.js";

@@ -1,6 +1,6 @@
 import { isDate, isMonth } from "../../../records/dates.js";
-import { Layout } from "../../../records/layout.js";
-import type { Row } from "../../../records/record-layout.js";
+import { Layout } from "../../../records/layout/layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import type { Rule } from "../../../records/rules.js";
 import type { StateSettings } from "../settings.js";
 import { CASE_NUMBER } from "./account-rules.js";

@@ -1,7 +1,7 @@
 import { isError, judged, rejectedWhole, shown, type Finding } from "../../../records/findings.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
-import type { Checked, CheckOptions } from "../../exchange.js";
+import type { Checked, CheckOptions } from "../../../contract/exchange.js";
 import { settingsOf, type StateSettings } from "../settings.js";
 import { MAINTENANCE_KINDS } from "./kinds.js";
 import { isRejected, readMaintenanceFile, type MaintenanceFile } from "./read.js";

@@ -1,4 +1,4 @@
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { isAmong } from "../../../store/bulk.js";
 import { type Pan } from "../books/pans.js";
 import { isPan } from "../books/luhn.js";

@@ -1,12 +1,12 @@
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
-import { Layout } from "../../../records/layout.js";
+import { Layout } from "../../../records/layout/layout.js";
 import { readOpening } from "../../../records/lines.js";
-import type { Row, Values } from "../../../records/record-layout.js";
+import type { Row, Values } from "../../../records/layout/record-layout.js";
 import type { Spool } from "../../../store/spool.js";
 import { WriteBehind } from "../../../store/write-behind.js";
 import { Refusal } from "../../../system/errors.js";
-import { onlyFile, type Arrival, type Handler } from "../../exchange.js";
+import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
 import { sendBatchFile, type OutboundRecord } from "../outbound/batch-file.js";
 import { settingsOf, type StateSettings } from "../settings.js";
 import { requireOwnClient } from "./check.js";

@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import type { Layout } from "../../../records/layout.js";
-import type { RecordLayout, Row, Values } from "../../../records/record-layout.js";
+import type { Commit } from "../../../contract/commit.js";
+import type { Layout } from "../../../records/layout/layout.js";
+import type { RecordLayout, Row, Values } from "../../../records/layout/record-layout.js";
 import type { Rule } from "../../../records/rules.js";
 import type { WriteBehind } from "../../../store/write-behind.js";
 import type { StateSettings } from "../settings.js";

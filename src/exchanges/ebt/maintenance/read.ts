@@ -1,14 +1,14 @@
-import { ControlTotals } from "../../../records/control-totals.js";
+import { ControlTotals } from "../../../records/layout/control-totals.js";
 import { isDate } from "../../../records/dates.js";
 import { isError, type Finding } from "../../../records/findings.js";
-import { readFixedWidth } from "../../../records/fixed-width.js";
+import { readFixedWidth } from "../../../records/layout/fixed-width.js";
 import type { FixedLine } from "../../../records/lines.js";
 import { Quirks } from "../../../records/quirks.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { oneOf } from "../../../system/text.js";
-import type { CheckOptions } from "../../exchange.js";
+import type { CheckOptions } from "../../../contract/exchange.js";
 import { ZONE, type StateSettings } from "../settings.js";
 import type { MaintenanceKind } from "./kind.js";
 

@@ -1,5 +1,5 @@
-import type { Commit } from "../../../outbox/commit.js";
-import type { Arrival } from "../../exchange.js";
+import type { Commit } from "../../../contract/commit.js";
+import type { Arrival } from "../../../contract/exchange.js";
 import { tablesOf } from "../books/tables.js";
 import type { MaintenanceKind } from "./kind.js";
 import { bytesOf, type FileFault, type MaintenanceFile } from "./read.js";

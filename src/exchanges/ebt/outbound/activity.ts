@@ -1,5 +1,5 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { PRIMARY } from "../books/demographics.js";
 import { dayOf } from "../books/days.js";

@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { monthFirst } from "../../../records/dates.js";
-import { fromStored, stored } from "../../../schedule/clock.js";
+import { fromStored, stored } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { stored } from "../../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { sumOf } from "../../../system/collections.js";
 import { loadCases } from "../books/cases.js";

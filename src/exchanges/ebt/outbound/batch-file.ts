@@ -1,10 +1,10 @@
 import type { DateTime } from "luxon";
 import type { Partner } from "../../../config/schema.js";
-import type { Commit } from "../../../outbox/commit.js";
-import { ControlTotals } from "../../../records/control-totals.js";
-import { frame } from "../../../records/fixed-width.js";
-import type { Layout } from "../../../records/layout.js";
-import type { Values } from "../../../records/record-layout.js";
+import type { Commit } from "../../../contract/commit.js";
+import { ControlTotals } from "../../../records/layout/control-totals.js";
+import { frame } from "../../../records/layout/fixed-width.js";
+import type { Layout } from "../../../records/layout/layout.js";
+import type { Values } from "../../../records/layout/record-layout.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { settingsOf, ZONE } from "../settings.js";
 

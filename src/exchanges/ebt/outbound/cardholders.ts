@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { fromStored, stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { fromStored, stored } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { plural } from "../../../system/text.js";
 import { PRIMARY, type Demographics } from "../books/demographics.js";

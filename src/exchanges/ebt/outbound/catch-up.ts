@@ -5,9 +5,9 @@
 import { sql } from "kysely";
 import type { DateTime } from "luxon";
 import type { Partner } from "../../../config/schema.js";
-import type { Commit } from "../../../outbox/commit.js";
-import { stored } from "../../../schedule/clock.js";
-import { cutoffAfter } from "../../../schedule/job-times.js";
+import type { Commit } from "../../../contract/commit.js";
+import { stored } from "../../../system/clock.js";
+import { cutoffAfter } from "../../../contract/job-times.js";
 import { nextNumber } from "../../../store/counters.js";
 import { isPassingFault, messageOf, UserError } from "../../../system/errors.js";
 import { closedCutoffs } from "../books/closed.js";

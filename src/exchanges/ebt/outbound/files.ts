@@ -1,5 +1,5 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import { activityOf } from "./activity.js";
 import { claimStepsOf } from "./adjustments.js";
 import { age } from "./aging.js";

@@ -1,5 +1,5 @@
-import type { Commit } from "../../../outbox/commit.js";
-import { fromStored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { fromStored } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";

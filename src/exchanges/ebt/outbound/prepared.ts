@@ -2,8 +2,8 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { SelectQueryBuilder } from "kysely";
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { fromStored, stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { fromStored, stored } from "../../../system/clock.js";
 import { pagesBy } from "../../../store/bulk.js";
 import { tablesOf, type EbtSchema } from "../books/tables.js";
 import { ZONE } from "../settings.js";

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
-import { stored } from "../../../schedule/clock.js";
+import type { Commit } from "../../../contract/commit.js";
+import { stored } from "../../../system/clock.js";
 import { dayOf } from "../books/days.js";
 import { statesOf } from "../settings.js";
 import { detail, type OutboundRecord } from "./batch-file.js";

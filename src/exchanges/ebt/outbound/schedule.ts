@@ -1,5 +1,5 @@
-import type { Schedule } from "../../../schedule/cutoffs.js";
-import type { Job } from "../../exchange.js";
+import type { Schedule } from "../../../system/cutoffs.js";
+import type { Job } from "../../../contract/exchange.js";
 import { SETTLEMENT_CUTOFF, ZONE } from "../settings.js";
 
 const MIDNIGHT: Schedule = { at: ["00:00"], zone: ZONE, days: "every day" };

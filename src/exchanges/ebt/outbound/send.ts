@@ -1,8 +1,8 @@
 import type { DateTime } from "luxon";
 import type { Partner } from "../../../config/schema.js";
-import type { Commit } from "../../../outbox/commit.js";
-import { Layout } from "../../../records/layout.js";
-import type { JobRun } from "../../exchange.js";
+import type { Commit } from "../../../contract/commit.js";
+import { Layout } from "../../../records/layout/layout.js";
+import type { JobRun } from "../../../contract/exchange.js";
 import { statesOf } from "../settings.js";
 import { sendBatchFile, type OutboundRecord } from "./batch-file.js";
 import { catchUpTo, openCutoffs } from "./catch-up.js";

@@ -1,7 +1,7 @@
-import type { Commit } from "../../../outbox/commit.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Commit } from "../../../contract/commit.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
-import { stored } from "../../../schedule/clock.js";
+import { stored } from "../../../system/clock.js";
 import { insertRows, isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { groupBy } from "../../../system/collections.js";
@@ -12,7 +12,7 @@ import { tablesOf, type ClaimRow, type ClaimStatus, type ClaimStepRow } from "..
 import { paymentIdOf } from "../books/transactions.js";
 import type { ColumnOf } from "./columns.js";
 import { decline, repeated, type Decline, type Poster, type ProcessorFile } from "./file.js";
-import { Teller, wrongOriginal } from "./teller.js";
+import { Teller, wrongOriginal } from "./transaction-poster.js";
 import {
   amountRules,
   centsOf,

@@ -1,5 +1,5 @@
 // The processor's back-office files, which are told apart by their columns.
-import { columnsNamed, type TableSpec } from "../../../records/table.js";
+import { columnsNamed, type TableSpec } from "../../../records/table/table.js";
 
 export const MERCHANT_COLUMNS = [
   "fns_number",

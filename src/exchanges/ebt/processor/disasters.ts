@@ -1,5 +1,5 @@
 import { parseDate } from "../../../records/dates.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import { describeFault, type Rule } from "../../../records/rules.js";
 import { insertRows } from "../../../store/bulk.js";
 import { PRIMARY } from "../books/demographics.js";

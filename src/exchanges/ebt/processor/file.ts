@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
-import type { Commit } from "../../../outbox/commit.js";
+import type { Commit } from "../../../contract/commit.js";
 import type { Finding } from "../../../records/findings.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import type { StateSettings } from "../settings.js";
 
 export interface RowContext {

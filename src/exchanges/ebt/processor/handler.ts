@@ -1,13 +1,13 @@
 import type { Config, Partner } from "../../../config/schema.js";
 import { isError, judged, type Finding } from "../../../records/findings.js";
 import { readOpening } from "../../../records/lines.js";
-import type { Row } from "../../../records/record-layout.js";
-import { readTable, unreadableRow } from "../../../records/table.js";
+import type { Row } from "../../../records/layout/record-layout.js";
+import { readTable, unreadableRow } from "../../../records/table/table.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
 import { checkRows } from "../../check-rows.js";
-import { onlyFile, type Checked, type CheckOptions, type Handler } from "../../exchange.js";
+import { onlyFile, type Checked, type CheckOptions, type Handler } from "../../../contract/exchange.js";
 import { settingsOf, statesOf, type StateSettings } from "../settings.js";
 import { cardStatusFile, cardStockFile } from "./cards.js";
 import { claimFile } from "./claims.js";

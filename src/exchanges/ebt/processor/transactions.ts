@@ -1,10 +1,10 @@
 import { parseDate, parseMonth } from "../../../records/dates.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
 import { TRANSACTION_CODES } from "../books/codes.js";
 import type { ColumnOf } from "./columns.js";
 import type { ProcessorFile } from "./file.js";
-import { Teller } from "./teller.js";
+import { Teller } from "./transaction-poster.js";
 import {
   amountRules,
   centsOf,

@@ -2,9 +2,9 @@
 import type { DateTime } from "luxon";
 import type { Finding } from "../../../records/findings.js";
 import { dollars, parseDollars } from "../../../records/money.js";
-import type { Row } from "../../../records/record-layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
 import { checkValues, whereFilled, type Rule } from "../../../records/rules.js";
-import { parseInstant, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../../records/typed-values.js";
+import { parseInstant, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../../records/table/typed-values.js";
 import { MAX_CENTS } from "../books/codes.js";
 import { isPan } from "../books/luhn.js";
 import { ZONE } from "../settings.js";

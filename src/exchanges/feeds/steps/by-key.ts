@@ -2,11 +2,11 @@
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { z } from "zod";
-import { keyOf } from "../../../records/across-records.js";
+import { keyOf } from "../../../records/layout/across-records.js";
 import { isError } from "../../../records/findings.js";
-import type { Layout } from "../../../records/layout.js";
-import { readRecords } from "../../../records/read-records.js";
-import type { Batches } from "../../../records/write-records.js";
+import type { Layout } from "../../../records/layout/layout.js";
+import { readRecords } from "../../../records/layout/read-records.js";
+import type { Batches } from "../../../records/layout/write-records.js";
 import { sortedByKey, type Keyed } from "../../../store/external-sort.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal, UserError } from "../../../system/errors.js";

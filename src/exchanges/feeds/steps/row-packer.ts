@@ -1,6 +1,6 @@
-import type { Layout } from "../../../records/layout.js";
-import type { Row } from "../../../records/record-layout.js";
-import type { Batches } from "../../../records/write-records.js";
+import type { Layout } from "../../../records/layout/layout.js";
+import type { Row } from "../../../records/layout/record-layout.js";
+import type { Batches } from "../../../records/layout/write-records.js";
 import type { LaidRow } from "../records-output.js";
 
 /** Rows as short lines of JSON, for temporary files and for what a feed keeps: a record's name, and then its values. */

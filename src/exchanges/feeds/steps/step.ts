@@ -1,10 +1,10 @@
 // What a step is. The same code runs in a feed and as `batchdock feed STEP`: only the files around it differ.
 import type { DateTime } from "luxon";
 import type { z } from "zod";
-import type { CheckedRecord } from "../../../records/check-layout.js";
-import type { Parameters } from "../../../records/expression.js";
+import type { CheckedRecord } from "../../../records/layout/check-layout.js";
+import type { Parameters } from "../../../records/layout/expression.js";
 import type { Finding } from "../../../records/findings.js";
-import type { Layout } from "../../../records/layout.js";
+import type { Layout } from "../../../records/layout/layout.js";
 import type { Spool } from "../../../store/spool.js";
 import type { Bytes, Source } from "../../../system/bytes.js";
 

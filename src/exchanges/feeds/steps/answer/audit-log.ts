@@ -1,7 +1,7 @@
-import { readDate } from "../../../../records/date-formats.js";
+import { readDate } from "../../../../records/layout/date-formats.js";
 import { isTime } from "../../../../records/dates.js";
 import { masked } from "../../../../records/findings.js";
-import { tableText } from "../../../../records/table-writer.js";
+import { tableText } from "../../../../records/table/table-writer.js";
 import type { Spool } from "../../../../store/spool.js";
 import { lastFour, printable } from "../../../../system/text.js";
 import type { StepOutput, StepRun } from "../step.js";

@@ -1,6 +1,6 @@
 // The reference file's cells as people type them. No message shows a value, since all are about a person.
 import { isDate, parseCalendarEntry, yearFirst, type DateOrder } from "../../../../records/dates.js";
-import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../../../records/typed-values.js";
+import { isScientific, parseFlag, SPREADSHEET_DAMAGE } from "../../../../records/table/typed-values.js";
 
 export class BadCell extends Error {}
 

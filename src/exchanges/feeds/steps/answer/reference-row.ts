@@ -1,4 +1,4 @@
-import type { TableRow, TableSpec } from "../../../../records/table.js";
+import type { TableRow, TableSpec } from "../../../../records/table/table.js";
 import type { AnswerSettings } from "./settings.js";
 import type { Identity, Person } from "./person.js";
 import { BadCell, CellReader, missing } from "./reference-cells.js";

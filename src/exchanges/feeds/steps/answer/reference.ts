@@ -1,4 +1,4 @@
-import { readTable } from "../../../../records/table.js";
+import { readTable } from "../../../../records/table/table.js";
 import { sortedByKey, type Keyed } from "../../../../store/external-sort.js";
 import type { Source } from "../../../../system/bytes.js";
 import { Refusal, UserError } from "../../../../system/errors.js";

@@ -1,6 +1,6 @@
-import type { CheckedRecord } from "../../../../records/check-layout.js";
-import type { Layout } from "../../../../records/layout.js";
-import type { Row } from "../../../../records/record-layout.js";
+import type { CheckedRecord } from "../../../../records/layout/check-layout.js";
+import type { Layout } from "../../../../records/layout/layout.js";
+import type { Row } from "../../../../records/layout/record-layout.js";
 import { UserError } from "../../../../system/errors.js";
 
 const REQUEST_FIELDS = [

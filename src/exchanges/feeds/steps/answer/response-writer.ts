@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
-import type { Layout } from "../../../../records/layout.js";
-import type { RecordLayout } from "../../../../records/record-layout.js";
+import type { Layout } from "../../../../records/layout/layout.js";
+import type { RecordLayout } from "../../../../records/layout/record-layout.js";
 import type { Answer } from "./decide.js";
 import type { RequestRow } from "./request.js";
 

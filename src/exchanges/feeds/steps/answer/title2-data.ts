@@ -1,11 +1,11 @@
 // The reference file's Title II columns, which have the names of the long response's fields.
-import { cellValue } from "../../../../records/cell-value.js";
+import { cellValue } from "../../../../records/layout/cell-value.js";
 import { monthFirst } from "../../../../records/dates.js";
 import { toSingleBytes } from "../../../../records/encodings.js";
-import { fieldFault } from "../../../../records/field-fault.js";
-import type { Field } from "../../../../records/field.js";
-import type { Layout } from "../../../../records/layout.js";
-import { FieldOverflow, FixedRecordLayout, type Row, type Values } from "../../../../records/record-layout.js";
+import { fieldFault } from "../../../../records/layout/field-fault.js";
+import type { Field } from "../../../../records/layout/field.js";
+import type { Layout } from "../../../../records/layout/layout.js";
+import { FieldOverflow, FixedRecordLayout, type Row, type Values } from "../../../../records/layout/record-layout.js";
 import { folded } from "../../../../system/text.js";
 import type { Person } from "./person.js";
 import { BadCell, type CellReader } from "./reference-cells.js";

@@ -1,8 +1,8 @@
-import type { CheckedRecord } from "../../../../records/check-layout.js";
-import { dayNumber } from "../../../../records/date-formats.js";
-import type { Parameters } from "../../../../records/expression.js";
+import type { CheckedRecord } from "../../../../records/layout/check-layout.js";
+import { dayNumber } from "../../../../records/layout/date-formats.js";
+import type { Parameters } from "../../../../records/layout/expression.js";
 import { masked, type Finding } from "../../../../records/findings.js";
-import { tableText } from "../../../../records/table-writer.js";
+import { tableText } from "../../../../records/table/table-writer.js";
 import { UserError } from "../../../../system/errors.js";
 import type { StepRun, StepSetup, Summary } from "../step.js";
 import { compareGroup } from "./compare-counts.js";

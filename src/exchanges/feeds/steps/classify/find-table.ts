@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { decodeText } from "../../../../records/encodings.js";
-import type { Layout } from "../../../../records/layout.js";
+import type { Layout } from "../../../../records/layout/layout.js";
 import { readAll, type Source } from "../../../../system/bytes.js";
 import { UserError } from "../../../../system/errors.js";
 import { listPackageFolder, readPackageFile } from "../../../../system/package-files.js";

@@ -1,6 +1,6 @@
 // The counts that a state put on its reports, by cell. A fault in them is the operator's, and not the extract's.
 import { shown, type Finding } from "../../../../records/findings.js";
-import { readTable } from "../../../../records/table.js";
+import { readTable } from "../../../../records/table/table.js";
 import type { Source } from "../../../../system/bytes.js";
 import { Refusal, UserError } from "../../../../system/errors.js";
 import { oneOf } from "../../../../system/text.js";

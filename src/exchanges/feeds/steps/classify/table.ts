@@ -1,7 +1,7 @@
 // A table of subpopulations, compiled against a layout.
-import { compileExpression, type Expression, type Parameters } from "../../../../records/expression.js";
-import type { Layout } from "../../../../records/layout.js";
-import type { Row } from "../../../../records/record-layout.js";
+import { compileExpression, type Expression, type Parameters } from "../../../../records/layout/expression.js";
+import type { Layout } from "../../../../records/layout/layout.js";
+import type { Row } from "../../../../records/layout/record-layout.js";
 import { UserError } from "../../../../system/errors.js";
 import { YamlText, type SettingPath } from "../../../../system/yaml-text.js";
 import { tableSchema, type TableDefinition } from "./table-schema.js";

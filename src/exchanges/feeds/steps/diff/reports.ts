@@ -1,7 +1,7 @@
 // The two lists of a comparison that are not records: what changed, and what somebody should look at.
-import { convertedRow } from "../../../../records/convert-layout.js";
-import type { Layout } from "../../../../records/layout.js";
-import { tableText } from "../../../../records/table-writer.js";
+import { convertedRow } from "../../../../records/layout/convert-layout.js";
+import type { Layout } from "../../../../records/layout/layout.js";
+import { tableText } from "../../../../records/table/table-writer.js";
 import type { Spool } from "../../../../store/spool.js";
 import type { LaidRow } from "../../records-output.js";
 import type { StepOutput } from "../step.js";

@@ -1,5 +1,5 @@
-import type { Layout } from "../../../../records/layout.js";
-import type { Row } from "../../../../records/record-layout.js";
+import type { Layout } from "../../../../records/layout/layout.js";
+import type { Row } from "../../../../records/layout/record-layout.js";
 import { recordsOutput, type LaidRow } from "../../records-output.js";
 import { ByKey, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";

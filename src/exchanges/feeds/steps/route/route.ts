@@ -1,7 +1,7 @@
-import { compare } from "../../../../records/expression-functions.js";
-import type { Expression } from "../../../../records/expression.js";
+import { compare } from "../../../../records/layout/expression-functions.js";
+import type { Expression } from "../../../../records/layout/expression.js";
 import { masked, shown } from "../../../../records/findings.js";
-import type { RecordLayout } from "../../../../records/record-layout.js";
+import type { RecordLayout } from "../../../../records/layout/record-layout.js";
 import type { Spool } from "../../../../store/spool.js";
 import { Refusal, UserError } from "../../../../system/errors.js";
 import { recordsOutput } from "../../records-output.js";

@@ -1,9 +1,9 @@
 // The work of the handbook's first program: the error report, and the records that are in a frame.
-import type { CheckedRecord } from "../../../../records/check-layout.js";
+import type { CheckedRecord } from "../../../../records/layout/check-layout.js";
 import { toSingleBytes } from "../../../../records/encodings.js";
 import { isError } from "../../../../records/findings.js";
-import type { RecordLayout, Row } from "../../../../records/record-layout.js";
-import { tableText } from "../../../../records/table-writer.js";
+import type { RecordLayout, Row } from "../../../../records/layout/record-layout.js";
+import { tableText } from "../../../../records/table/table-writer.js";
 import type { Spool } from "../../../../store/spool.js";
 import { Refusal } from "../../../../system/errors.js";
 import type { StepRun } from "../step.js";

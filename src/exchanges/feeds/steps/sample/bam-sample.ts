@@ -1,7 +1,7 @@
 // Benefit Accuracy Measurement: four samples a week, from one file that is sorted by their frames.
 import { yearFirst } from "../../../../records/dates.js";
-import { frame } from "../../../../records/fixed-width.js";
-import type { Row } from "../../../../records/record-layout.js";
+import { frame } from "../../../../records/layout/fixed-width.js";
+import type { Row } from "../../../../records/layout/record-layout.js";
 import type { Spool } from "../../../../store/spool.js";
 import { sumOf } from "../../../../system/collections.js";
 import { plural } from "../../../../system/text.js";

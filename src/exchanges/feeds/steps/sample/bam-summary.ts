@@ -1,7 +1,7 @@
 // sfsum.dat, and the same figures as a table that people can read.
-import { scaleOf } from "../../../../records/field.js";
-import { tableText } from "../../../../records/table-writer.js";
-import { writeRecords, type Entry } from "../../../../records/write-records.js";
+import { scaleOf } from "../../../../records/layout/field.js";
+import { tableText } from "../../../../records/table/table-writer.js";
+import { writeRecords, type Entry } from "../../../../records/layout/write-records.js";
 import type { StepRun } from "../step.js";
 
 /** One sample type's, by the names of bam-sfsum's fields. */

@@ -1,5 +1,5 @@
 // The figures of one sample or one population, named as in bam-sfsum less their prefix.
-import type { Row } from "../../../../records/record-layout.js";
+import type { Row } from "../../../../records/layout/record-layout.js";
 import { decimal } from "./fractions.js";
 
 /** Each band with the highest value in it. */

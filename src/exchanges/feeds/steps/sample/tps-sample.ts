@@ -1,6 +1,6 @@
 // The Tax Performance System: one sample from one universe.
-import { tableText } from "../../../../records/table-writer.js";
-import { writeRecords, type Entry } from "../../../../records/write-records.js";
+import { tableText } from "../../../../records/table/table-writer.js";
+import { writeRecords, type Entry } from "../../../../records/layout/write-records.js";
 import { plural } from "../../../../system/text.js";
 import type { StepRun, Summary } from "../step.js";
 import type { Control } from "./control-record.js";

@@ -1,6 +1,6 @@
 // Finds a TPS universe's records by their numbers, once it is known to be the one that the control record describes.
-import type { Row } from "../../../../records/record-layout.js";
-import type { Entry } from "../../../../records/write-records.js";
+import type { Row } from "../../../../records/layout/record-layout.js";
+import type { Entry } from "../../../../records/layout/write-records.js";
 import { Refusal } from "../../../../system/errors.js";
 import { plural } from "../../../../system/text.js";
 import type { StepRun } from "../step.js";

@@ -1,0 +1,69 @@
+// The vault keeps a file as it came, and a file that is passed on is decrypted only as it goes out. By then its sender
+// may have left, or changed its AES key. So each such key is kept, sealed, for as long as any file of that sender is.
+import { partnerKeyPath, type Keys } from "./keys.js";
+import type { Partner } from "./schema.js";
+import type { Secret } from "./values.js";
+import { passwordsToTry } from "../crypto/aes-crypt-keys.js";
+import type { Keyring } from "../crypto/keyring.js";
+import { codeOf, UserError } from "../system/errors.js";
+import type { Db } from "../store/tables.js";
+
+interface KeyAccess {
+  db: Db;
+  keys: Keys;
+  keyring: Keyring;
+}
+
+export async function keepSenderKey({ db, keys, keyring }: KeyAccess, sender: Partner): Promise<void> {
+  const passwords = passwordsIn(keys, sender.aesKey);
+  if (passwords.length === 0) return;
+  await db
+    .insertInto("sender_keys")
+    .values({ partner: sender.id, hash: keyring.lookupHash(passwords.join("\n")), passwords: keyring.seal(passwords) })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+}
+
+/** Of its present key, of those that were kept, and of the file that `partner add` left. */
+export async function passwordsOfSender(
+  { db, keys, keyring }: KeyAccess,
+  id: string,
+  presentKey: Secret | undefined,
+): Promise<string[]> {
+  const kept = await db.selectFrom("sender_keys").select("passwords").where("partner", "=", id).execute();
+  return [
+    ...new Set([
+      ...passwordsIn(keys, presentKey),
+      ...kept.flatMap(({ passwords }) => keyring.unseal(passwords) as string[]),
+      ...passwordsIn(keys, { file: partnerKeyPath(id, "aes") }),
+    ]),
+  ];
+}
+
+export async function dropUnneededSenderKeys(db: Db): Promise<void> {
+  await db
+    .deleteFrom("sender_keys")
+    .where((eb) =>
+      eb.not(
+        eb.exists(
+          eb
+            .selectFrom("files")
+            .select("id")
+            .whereRef("files.partner", "=", "sender_keys.partner")
+            .where("direction", "=", "in")
+            .where("purged_at", "is", null),
+        ),
+      ),
+    )
+    .execute();
+}
+
+/** One sender's missing key must not fail work that is for all of them. Its own files report it. */
+function passwordsIn(keys: Keys, key: Secret | undefined): string[] {
+  try {
+    return key ? passwordsToTry(keys.bytesOf(key)) : [];
+  } catch (error) {
+    if (error instanceof UserError || codeOf(error) === "EACCES") return [];
+    throw error;
+  }
+}

@@ -1,0 +1,187 @@
+import { createHash } from "node:crypto";
+import type { DateTime } from "luxon";
+import type { Keys } from "../config/keys.js";
+import type { Config, Partner } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
+import { walk } from "./mailbox-walk.js";
+import type { Finding } from "../records/findings.js";
+import { stored } from "../system/clock.js";
+import type { SitePaths } from "../config/paths.js";
+import { insertRows } from "../store/bulk.js";
+import { addFile, findingsOf } from "../store/files.js";
+import type { Scratch } from "../store/scratch.js";
+import type { Spool } from "../store/spool.js";
+import type { Db, PartsTable } from "../store/tables.js";
+import type { Vault } from "../store/vault.js";
+import type { Bytes } from "../system/bytes.js";
+import { enqueue, mailboxLane, mailOperators, mailPartner, type Forwarding, type Original } from "./delivery.js";
+import { fileReady, type Notice } from "./notice.js";
+
+export interface Output {
+  partner: Pick<Partner, "id" | "exchange">;
+  folder: string;
+  /** `.pgp` or `.aes` is added where the partner has a key. */
+  name: string;
+  /** In place of a name that later outputs take too, so that a resend replaces none of them. */
+  resendAs?: string;
+  format: string;
+  /** The plaintext. */
+  content: Bytes;
+  /** Its detail records. A function is asked once `content` has been read. */
+  records?: number | (() => number);
+  /** In place of the usual mail that a file is ready. `null` sends none. */
+  notice?: Notice | null;
+}
+
+type Addressed = Omit<Output, "content" | "records" | "resendAs">;
+
+export interface Cause {
+  /** An arrival's or an action's id, or a job's name. */
+  id: string;
+  /** Tells one run of a job, or one replay of an arrival, from another. */
+  run?: number;
+}
+
+/** What a commit needs of a `Site`. */
+interface CommitSite {
+  config: Config;
+  keys: Keys;
+  keyring: Keyring;
+  paths: SitePaths;
+  vault: Vault;
+}
+
+/** What a commit needs of the task that runs it. */
+interface CommitTask {
+  scratch: Scratch;
+  /** Told of each output before the vault is, so that one whose transaction fails can be removed. */
+  journal: { noteOutput(fileId: string): Promise<void> } | undefined;
+}
+
+/** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it owes. */
+export class Commit {
+  readonly config: Config;
+  readonly keys: Keys;
+  readonly keyring: Keyring;
+  readonly paths: SitePaths;
+  /** By the file of a batch folder, else under a blank name. */
+  readonly reportedLines = new Map<string, Set<number>>();
+  private findings = 0;
+  private outputs = 0;
+
+  constructor(
+    readonly db: Db,
+    readonly now: DateTime,
+    private readonly cause: Cause,
+    private readonly site: CommitSite,
+    private readonly task: CommitTask,
+  ) {
+    this.config = site.config;
+    this.keys = site.keys;
+    this.paths = site.paths;
+    this.keyring = site.keyring.refreshed();
+  }
+
+  partners(exchange: string, role: string): Partner[] {
+    return [...this.config.partners.values()].filter(
+      (partner) => partner.exchange === exchange && partner.role === role,
+    );
+  }
+
+  spool<Item>(): Spool<Item> {
+    return this.task.scratch.spool();
+  }
+
+  async report(findings: readonly Finding[]): Promise<void> {
+    for (const { file = "", line } of findings) {
+      if (line !== undefined)
+        this.reportedLines.set(file, (this.reportedLines.get(file) ?? new Set<number>()).add(line));
+    }
+    const rows = findings.map(({ severity, code, file, line, field, message }) => ({
+      file_id: this.cause.id,
+      position: ++this.findings,
+      severity,
+      code,
+      part: file ?? null,
+      line: line ?? null,
+      field: field ?? null,
+      message,
+    }));
+    await insertRows(this.db, "findings", rows);
+  }
+
+  reportedFindings(): AsyncIterable<Finding[]> {
+    return findingsOf(this.db, this.cause.id);
+  }
+
+  /** Keeps an output in the vault, and owes it to the partner once the transaction has committed. Gives its id. */
+  async send({ content, records = 0, resendAs, ...output }: Output): Promise<string> {
+    const id = this.nextOutputId();
+    await this.task.journal?.noteOutput(id);
+    const part = await this.site.vault.put({ file_id: id, position: 0, name: resendAs ?? output.name }, content);
+    await this.owe(id, output, typeof records === "number" ? records : records(), [part]);
+    return id;
+  }
+
+  /** Owes a partner a file of an arrival. Nothing is copied meanwhile, so large files keep the transaction short. */
+  forward(output: Addressed, original: Original): Promise<void> {
+    return this.owe(this.nextOutputId(), output, 0, [], original);
+  }
+
+  /** What lies in one of a partner's folders now, at any depth. */
+  async listMailbox(
+    partner: Partner,
+    folder: string,
+  ): Promise<{ name: string; isFolder: boolean; changedMs: number }[]> {
+    const entries = await walk(this.site.paths.mailbox(partner.id, folder), { onDenied: () => undefined });
+    return entries.map(({ name, stats }) => ({
+      name,
+      isFolder: stats.isDirectory(),
+      changedMs: Number(stats.ctimeMs),
+    }));
+  }
+
+  /** Owes a move within a partner's mailbox. With `to` null, the removal of a folder if it is empty. */
+  move(partner: Partner, from: string, to: string | null): Promise<void> {
+    return enqueue(this.db, mailboxLane(partner.id), { kind: "move", partnerId: partner.id, from, to });
+  }
+
+  tell(partner: Partner, notice: Notice): Promise<void> {
+    return mailPartner(this.db, partner, notice);
+  }
+
+  tellOperators(notice: Notice): Promise<void> {
+    return mailOperators(this.db, this.config, notice);
+  }
+
+  /** A second try after a crash gets the same ids, and so writes over what the first left in the vault. */
+  private nextOutputId(): string {
+    const seed = `${this.cause.id}/${this.cause.run ?? 0}/${++this.outputs}`;
+    return createHash("sha256").update(seed).digest("hex").slice(0, 16);
+  }
+
+  private async owe(
+    id: string,
+    output: Addressed,
+    records: number,
+    parts: PartsTable[],
+    original?: Original,
+  ): Promise<void> {
+    const { partner, folder, name, format, notice = fileReady } = output;
+    const forwarding = original ? JSON.stringify({ name, original } satisfies Forwarding) : null;
+    const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };
+    await addFile(
+      this.db,
+      { ...file, direction: "out", exchange: partner.exchange, forwarding, created_at: stored(this.now) },
+      parts,
+    );
+    await enqueue(this.db, mailboxLane(partner.id), {
+      kind: "file",
+      fileId: id,
+      name,
+      staged: false,
+      notice,
+      original,
+    });
+  }
+}

@@ -1,0 +1,112 @@
+import type { Config, Partner } from "../config/schema.js";
+import type { Outcome, Stage } from "../pipeline/sftp-client/push-file.js";
+import { nextPosition } from "../store/counters.js";
+import type { Db, PartsTable } from "../store/tables.js";
+import { randomId } from "../system/durable.js";
+import type { Notice } from "./notice.js";
+
+/** How far a file or a marker has got. */
+export interface Progress {
+  /** It has been written for its rename. If it is no longer there, the rename has happened. */
+  staged: boolean;
+  /** How far its push has got. */
+  pushStage?: Stage;
+  /** What the first release wrote for the stage `renaming`. */
+  uploaded?: boolean;
+  /** How its push ended. */
+  pushed?: Outcome;
+  /** All that is left to do is to clear it away. */
+  cancelled?: boolean;
+}
+
+export interface FileDelivery extends Progress {
+  kind: "file";
+  fileId: string;
+  /** Without the suffix that encryption adds. */
+  name: string;
+
+  /** Mailed to the partner once the file is there. `FILE_NAME` in it stands for the name that the file got. */
+  notice: Notice | null;
+  /** In place of content of its own. */
+  original?: Original;
+}
+
+/** A file of an arrival that is passed on. The vault holds it once. */
+export interface Original {
+  part: PartsTable;
+  /** Whose keys decrypt it. Without this, it goes out exactly as it came. */
+  sender?: string;
+}
+
+export interface MoveDelivery {
+  kind: "move";
+  partnerId: string;
+  /** Paths in the partner's mailbox. Without `to`, `from` is a folder that goes if it is empty. */
+  from: string;
+  to: string | null;
+}
+
+export interface MarkerDelivery extends Progress {
+  kind: "marker";
+  /** The arrival whose trigger is answered. */
+  fileId: string;
+}
+
+export interface MailDelivery extends Notice {
+  kind: "mail";
+  /** Fixed here, so that a mail that is sent twice has one Message-ID. */
+  id: string;
+  to: string[];
+  date: string;
+  /** Where one recipient has been set aside: since when, and whom the mail's header names. */
+  retry?: { since: string; headerTo: string[]; isForOperators: boolean };
+  /** Tries that sent the whole message and got no answer. */
+  unconfirmedTries?: number;
+}
+
+/** Removes from the vault what retention has struck off. */
+export interface PurgeDelivery {
+  kind: "purge";
+  fileIds: string[];
+}
+
+export interface WebhookDelivery {
+  kind: "webhook";
+  /** The same in every try, so that a receiver can tell a repeat. */
+  id: string;
+  /** In the configuration. */
+  name: string;
+  body: string;
+}
+
+export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery | WebhookDelivery;
+
+export type Forwarding = Required<Pick<FileDelivery, "name" | "original">>;
+
+export async function enqueue(db: Db, lane: string, delivery: Delivery): Promise<void> {
+  const position = await nextPosition(db, "outbox");
+  await db
+    .insertInto("outbox")
+    .values({ position, lane, delivery: JSON.stringify(delivery) })
+    .execute();
+}
+
+export function mailboxLane(partnerId: string): string {
+  return `mailbox/${partnerId}`;
+}
+
+export const OPERATORS_LANE = "mail";
+export const VAULT_LANE = "vault";
+
+export function mailPartner(db: Db, partner: Partner, notice: Notice): Promise<void> {
+  return enqueueMail(db, `${OPERATORS_LANE}/${partner.id}`, partner.email, notice);
+}
+
+export function mailOperators(db: Db, config: Config, notice: Notice): Promise<void> {
+  return enqueueMail(db, OPERATORS_LANE, config.mail.operators, { ...notice, subject: `batchdock: ${notice.subject}` });
+}
+
+async function enqueueMail(db: Db, lane: string, to: string[], notice: Notice): Promise<void> {
+  if (to.length === 0) return;
+  await enqueue(db, lane, { kind: "mail", id: randomId() + randomId(), to, date: new Date().toISOString(), ...notice });
+}

@@ -1,0 +1,241 @@
+// What an exchange tells the pipeline. Handlers, jobs and checks are loaded only when they are needed.
+import type { Migration } from "kysely";
+import type { DateTime } from "luxon";
+import type { z } from "zod";
+import type { Config, Limits, Partner } from "../config/schema.js";
+import type { Keyring } from "../crypto/keyring.js";
+import type { Commit } from "./commit.js";
+import type { Notice } from "./notice.js";
+import type { Origin } from "../records/layout/build-layout.js";
+import type { Excerpt, Wanted } from "../records/excerpts.js";
+import type { Finding, Outcome } from "../records/findings.js";
+import type { Framing } from "../records/lines.js";
+import type { Schedule } from "../system/cutoffs.js";
+import type { SealedColumn } from "../store/migrations.js";
+import type { Spool } from "../store/spool.js";
+import type { Db, FileRow } from "../store/tables.js";
+import type { Bytes, Source } from "../system/bytes.js";
+import type { LookupEntry } from "./lookup.js";
+
+export interface Exchange {
+  name: string;
+  /** The first is the default. */
+  roles: Role[];
+  /** Site-wide, under `exchanges.<name>` in the configuration. */
+  settings: z.ZodRawShape;
+  formats: Format[];
+  jobs: Job[];
+  actions?: Actions;
+  /** Where partners keep books of their own: their name. On PostgreSQL, files for different books apply side by side. */
+  booksOf?: (partner: Partner) => string;
+  /** Runs first in the transaction that applies or replays a partner's file, for what must see the books as they were. */
+  beforeChange?: (commit: Commit, partner: Partner) => Promise<void>;
+  /** The counters whose numbers partners see, by the start of their names. They are drawn with `nextSequenceNumber`. */
+  sequences?: string[];
+  /** For the rotation of the site's key. */
+  sealed?: SealedColumn[];
+  lookup?: LookupEntry;
+  cancelledOutputs?: () => Promise<CancelledOutputs>;
+  retention?: () => Promise<Retention>;
+  migrations: () => Promise<Record<string, Migration>>;
+  /** The part of an upgrade that needs the settings or the clock. It runs whenever the store is opened for work. */
+  afterMigrations?: (db: Db, config: Config, now: DateTime) => Promise<void>;
+}
+
+export interface Retention {
+  /** Erases the personal details of what was over before an instant. */
+  erase(commit: Commit, before: string): Promise<void>;
+  /** The ids of arrivals whose content must stay, however old. */
+  stillNeeded?(db: Db): Promise<string[]>;
+}
+
+/** For an exchange whose own tables say that something has been sent. Each runs in the transaction that changes the file. */
+export interface CancelledOutputs {
+  /** Gives a sentence on what that changed, for the operator. `hasArrived` counts the times before a resend too. */
+  cancelled(commit: Commit, output: FileRow, hasArrived: "yes" | "perhaps" | "no"): Promise<string | undefined>;
+  /** Throws a `UserError` where a cancelled output must not be resent. */
+  checkResend(db: Db, output: FileRow): Promise<void>;
+  /** A cancelled output is resent, or turns out to have been delivered. */
+  sentAfterAll(db: Db, output: FileRow, now: DateTime): Promise<void>;
+}
+
+export interface Role {
+  name: string;
+  settings: z.ZodRawShape;
+  folders: Folder[];
+  /** Where the marker that answers a trigger appears. */
+  replyFolder: string;
+  /** The names of the formats that it sends, and a phrase for what a check of one must leave to the hub. */
+  sends: { formats: string[]; notChecked: string };
+  /** In place of `sends.formats`, where a partner's settings choose them. It throws a `UserError` where they cannot be used. */
+  ownFormats?: (partner: Partner, siteFolder: string) => Promise<Format[]>;
+  /** The partner must have a key, and must encrypt what it sends. */
+  mustEncrypt?: boolean;
+  fetchesPersonalData: boolean;
+  /** Settings that are valid alone, but not with the partner's others or those of the role's partners before it. */
+  conflicts?: (partner: Partner, earlier: Partner[]) => Iterable<[setting: string, advice: string]>;
+  /** What `partner add` should point out about a new partner. */
+  caution?: (partner: Partner, config: Config) => string | undefined;
+}
+
+/** Every folder can be listed. */
+export type Right = "upload" | "download" | "rename" | "delete";
+
+export interface Folder {
+  name: string;
+  rights: Right[];
+  /** Present where the partner sends files. */
+  inbox?: Inbox;
+  /** The exchange's own mail about an output that is sent here again. */
+  resentNotice?: (fileName: string) => Notice;
+  /** What goes here is kept for look-up, and is never pushed. */
+  staysOnHub?: boolean;
+}
+
+export interface Inbox {
+  handler: () => Promise<Handler>;
+  /** An arrival is a whole folder, closed by a trigger with this suffix. */
+  batchTrigger?: string;
+  /** Arrivals wait for a business day in this time zone. */
+  businessDaysIn?: string;
+  /** The exchange's code for a file that cannot be read or moved. */
+  accessErrorCode?: string;
+  /** The exchange's own mail about an arrival. */
+  notice?: (fileName: string, processed: boolean) => Notice;
+}
+
+export interface Arrival {
+  id: string;
+  partner: Partner;
+  /** The path below the inbox. */
+  name: string;
+  isFolder: boolean;
+  receivedAt: DateTime;
+}
+
+export interface ReadContext {
+  config: Config;
+  now: DateTime;
+  /** Somewhere to stage what was read, sealed and on disk. It lasts until the arrival has been applied. */
+  spool: <Item>() => Spool<Item>;
+  /** The same for a whole file. */
+  stage: (content: Bytes) => Promise<Source>;
+  /** Only to read what this partner's own earlier files left, which nothing else changes meanwhile. */
+  db: Db;
+  keyring: Keyring;
+  siteFolder: string;
+}
+
+/** The second step of a handler. It runs inside the one transaction that commits the arrival. */
+export type Apply = (commit: Commit) => Promise<Outcome>;
+
+export interface Handler {
+  /**
+   * Reads and checks the plaintext, holding no database lock. `files` has one entry unless the arrival is a folder.
+   * It throws a `Refusal` to reject the whole arrival.
+   */
+  read(arrival: Arrival, files: Source[], context: ReadContext): Promise<Apply>;
+  /** Answers an arrival that was refused, by `read` or before it. Without this, the finding is recorded as it is. */
+  refuse?(arrival: Arrival, finding: Finding): Apply;
+}
+
+export interface Period {
+  /** The cut-off before, or the time that the site was made. Both are in the job's time zone. */
+  from: DateTime;
+  cutoff: DateTime;
+  /** For a job that `drainsQueue`: an operator has started it. */
+  onDemand?: boolean;
+}
+
+export type JobRun = (commit: Commit, period: Period) => Promise<void>;
+
+export interface Job {
+  name: string;
+  schedule: Schedule;
+  /**
+   * The job takes whatever is waiting, where others report on a period. So one run makes up for any number of missed
+   * cut-offs, and `batchdock run` starts one although no cut-off has passed.
+   */
+  drainsQueue?: boolean;
+  /** The job tells how things stand now, so of several missed cut-offs it runs only the last. */
+  skipsMissed?: boolean;
+  /** Its time is part of what its files mean, so the configuration cannot move it. */
+  hasFixedTime?: boolean;
+  load: () => Promise<JobRun>;
+}
+
+/** An operator's change, in one transaction. It gives a sentence on what it did, or throws a `UserError` or a `Refusal`. */
+export type Action = (commit: Commit, input: unknown, actor: string) => Promise<string>;
+
+export type Actions = Record<string, (() => Promise<Action>) | undefined>;
+
+export interface CheckOptions {
+  strict: boolean;
+  limits: Limits;
+  now: DateTime;
+  /** The files that this one answers, for a format that `takesRequests`. */
+  requests?: Source[];
+  /** Present on a hub, where the rules that need the configuration run too. */
+  sender?: { partner: Partner; config: Config };
+  /** For a format that `takesParameters`. */
+  parameters?: Record<string, string>;
+  /** For a format that has a layout: takes the detail records' findings in their order, which the result then leaves out. */
+  onRecordFindings?: (findings: Finding[]) => Promise<void>;
+}
+
+export interface Checked extends Outcome {
+  findings: Finding[];
+  /** What the hub would let pass, and a person reading the file would not. */
+  advice?: Finding[];
+}
+
+/** What `validate` is given: one file, or the files of a folder. */
+export interface CheckInput {
+  name: string;
+  isFolder: boolean;
+  files: Source[];
+}
+
+export interface Format {
+  name: string;
+  title: string;
+  /** Goes by the first few thousand bytes of a file. */
+  recognises: (opening: string) => boolean;
+  takesFolders?: boolean;
+  takesRequests?: boolean;
+  takesParameters?: boolean;
+  /** The rules that need no stored state, which are the same functions that the hub runs. */
+  check: (input: CheckInput, options: CheckOptions) => Promise<Checked>;
+  /** The records on some lines, to show beside their findings. */
+  excerpts?: (source: Source, wanted: Wanted) => Promise<AsyncIterable<Excerpt[]>>;
+  convert?: (input: CheckInput, options: CheckOptions & { to: "jsonl" | "csv" }) => Promise<Converted>;
+  /** Reads what `convert` writes. It reports each faulty row, and what it gives is then of no use. */
+  build?: (rows: Source, options: BuildOptions) => Promise<Built>;
+}
+
+export interface Converted {
+  /** For CSV. */
+  columns: string[];
+  rows: AsyncIterable<object[]> | Iterable<object[]>;
+}
+
+export interface BuildOptions extends CheckOptions, Partial<Framing> {
+  /** Fields of the header, from the command line. */
+  header: Record<string, string>;
+  report: (finding: Finding) => void;
+  /** Where the paths in the rows start from. */
+  folder: string;
+}
+
+/** One file, or a folder with its trigger. */
+export type Built =
+  { content: Bytes; origins: () => AsyncGenerator<Origin> } | { folder: string; files: Source[]; trigger: string };
+
+export function onlyFile(files: Source[]): Source {
+  const [file] = files;
+  if (!file || files.length > 1) throw new Error(`One file was expected, and ${files.length} came.`);
+  return file;
+}
+
+export const SENDS: Right[] = ["upload", "rename", "delete"];
+export const FETCHES: Right[] = ["download", "delete"];

@@ -1,0 +1,62 @@
+// What others learn of a file's progress: the daily totals, its timeline, webhooks, and a link in its mail.
+import type { DateTime } from "luxon";
+import { lockPipeline } from "../store/locks.js";
+import type { Config } from "../config/schema.js";
+import { stored } from "../system/clock.js";
+import { fileJson } from "../store/file-json.js";
+import type { Db, FileEventsTable, FileRow } from "../store/tables.js";
+import { randomId } from "../system/durable.js";
+import { enqueue } from "./delivery.js";
+import type { Notice } from "./notice.js";
+
+/** Call it in the transaction that gives the file its status. A file that is `waiting` has been received. */
+export async function announceFile(db: Db, config: Config, file: FileRow, now: DateTime): Promise<void> {
+  const { direction, status, records, rejected } = file;
+  if (status !== "waiting" && status !== "processing") {
+    await lockPipeline(db);
+    const key = {
+      day: stored(now).slice(0, 10),
+      exchange: config.partners.get(file.partner)?.exchange ?? "",
+      direction,
+      status,
+    };
+    await db
+      .insertInto("file_totals")
+      .values({ ...key, files: 1, records, rejected })
+      .onConflict((conflict) =>
+        conflict.columns(["day", "exchange", "direction", "status"]).doUpdateSet((eb) => ({
+          files: eb("file_totals.files", "+", 1),
+          records: eb("file_totals.records", "+", records),
+          rejected: eb("file_totals.rejected", "+", rejected),
+        })),
+      )
+      .execute();
+  }
+  const type = `file.${status === "waiting" ? "received" : status}`;
+  for (const { name, events, partners } of config.webhooks) {
+    if (!events.some((event) => event === type) || (partners.length > 0 && !partners.includes(file.partner))) continue;
+    const body = JSON.stringify({ type, timestamp: stored(now), data: fileJson(file) });
+    await enqueue(db, `webhook/${name}`, { kind: "webhook", id: `msg_${randomId()}${randomId()}`, name, body });
+  }
+}
+
+export async function noteOnTimeline(db: Db, event: Omit<FileEventsTable, "at">, now: DateTime): Promise<void> {
+  await db
+    .insertInto("file_events")
+    .values({ ...event, at: stored(now) })
+    .execute();
+}
+
+/** Where people reach the console, if that is known. */
+function consoleUrl({ web }: Config): string | undefined {
+  if (!web.enabled) return undefined;
+  if (web.url) return web.url.replace(/\/$/, "");
+  if (web.port === 0 || ["0.0.0.0", "::"].includes(web.host)) return undefined;
+  return `${web.tls ? "https" : "http"}://${web.host.includes(":") ? `[${web.host}]` : web.host}:${web.port}`;
+}
+
+/** A mail about a file links to its page, and shows on its timeline once it is sent. */
+export function aboutFileId(config: Config, fileId: string, { subject, text }: Notice): Notice {
+  const url = consoleUrl(config);
+  return { subject, text: url ? `${text}\n\n${url}/files/${fileId}` : text, fileId };
+}

@@ -1,0 +1,23 @@
+import type { DateTime } from "luxon";
+import type { Config } from "../config/schema.js";
+import type { Job } from "./exchange.js";
+import { Memo } from "../system/memo.js";
+import { fromStored } from "../system/clock.js";
+import { nextCutoff, type Schedule } from "../system/cutoffs.js";
+
+type Timed = Pick<Job, "name" | "schedule">;
+
+export function scheduleOf(job: Timed, config: Config): Schedule {
+  const { at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
+  return { ...job.schedule, at: at ? [at] : job.schedule.at, zone };
+}
+
+/** Every wake-up and every arrival asks, and the calendar is slow. */
+const knownCutoffs = new WeakMap<Config, Memo<DateTime>>();
+
+/** The first cut-off after an instant in its stored form, in the job's time zone. */
+export function cutoffAfter(job: Timed, config: Config, last: string): DateTime {
+  const known = knownCutoffs.get(config) ?? new Memo<DateTime>();
+  knownCutoffs.set(config, known);
+  return known.get(`${job.name} ${last}`, () => nextCutoff(scheduleOf(job, config), fromStored(last), config.holidays));
+}

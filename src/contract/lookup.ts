@@ -1,0 +1,54 @@
+// How an exchange shows its requests or cases, so that the console and the API need know none by name.
+import type { Partner } from "../config/schema.js";
+import type { Page, Reader } from "./reader.js";
+
+export interface LookupEntry {
+  /** Below the exchange's name in a URL. */
+  path: string;
+  title: string;
+  /** What `owner` and `id` are called. */
+  labels: { owner: string; id: string };
+  /** That a list can be narrowed to. */
+  states: string[];
+  /** The partners' roles that may see any. */
+  roles: string[];
+  load(): Promise<Lookup>;
+}
+
+/** Text by names in camelCase. */
+export type Facts = Record<string, string>;
+
+export interface LookupItem {
+  owner: string;
+  id: string;
+  state: string;
+  facts: Facts;
+}
+
+export interface LookupView extends LookupItem {
+  tables: Record<string, Facts[]>;
+  files: { id: string; label: string }[];
+}
+
+/** With `partner`, only what that partner may see exists. */
+export interface ListQuery {
+  partner?: Partner;
+  id?: string;
+  state?: string;
+  cursor?: string;
+  limit: number;
+}
+
+export interface ViewQuery {
+  partner?: Partner;
+  owner: string;
+  id: string;
+  reveal: boolean;
+}
+
+export interface Lookup {
+  list(reader: Reader, query: ListQuery): Promise<Page<LookupItem>>;
+  view(reader: Reader, query: ViewQuery): Promise<LookupView | undefined>;
+  /** What a partner has outstanding, by states that a list takes. */
+  outstanding?(reader: Reader, partner: Partner): Promise<{ state: string; count: number }[]>;
+}

@@ -1,0 +1,198 @@
+import { link, rm, stat, statfs, writeFile } from "node:fs/promises";
+import { join, relative, resolve } from "node:path";
+import { sql } from "kysely";
+import { privateKeyFilesOf } from "../config/keys.js";
+import { tryLock } from "../site/lock.js";
+import { readSiteStore } from "../site/open-store.js";
+import { Site } from "../site/site.js";
+import { awaitingRestart } from "../site/start-settings.js";
+import { unsupportedParameters } from "../store/postgres-url.js";
+import { checkSiteKey } from "../store/store.js";
+import type { Db } from "../store/tables.js";
+import { sumOf } from "../system/collections.js";
+import { makeFolder, randomId } from "../system/durable.js";
+import { unlessMissing } from "../system/errors.js";
+import { plural } from "../system/text.js";
+import { check, type Check, type Observation } from "./check.js";
+import { checkMail } from "./mail-check.js";
+import { nodesUp } from "./nodes.js";
+import { checkPartner } from "./partner-checks.js";
+import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
+import { troublesOf } from "./problems.js";
+import { checkVault } from "./vault-check.js";
+
+/** Reaches no machine but the mail server and the database, and sends no mail. */
+export async function examine(root: string): Promise<Check[]> {
+  const loaded: { site?: Site } = {};
+  const configuration = await check("Configuration", async () => {
+    const { config } = (loaded.site = await Site.load(root));
+    return `${plural(config.partners.size, "partner")}${config.sandbox ? ", in a sandbox" : ""}`;
+  });
+  const { site } = loaded;
+  if (!site) return [configuration];
+  return [
+    configuration,
+    await check("Keys", () => site.checkKeys().then(() => "Every key and secret opens.")),
+    await check("Key expiry", () => checkExpiry(site)),
+    await check("Permissions", () => checkPermissions(site)),
+    await check("Folders", () => checkFolders(site)),
+    await check("Disk", () => checkDisk(site)),
+    await check("Database", () => readSiteStore(site, (db) => (site.isShared ? checkPostgres : checkSqlite)(site, db))),
+    await check("Vault", () => readSiteStore(site, (db) => checkVault(site, db))),
+    await check("Work", () => readSiteStore(site, (db) => checkWork(site, db))),
+    await check("Mail", () => checkMail(site)),
+    site.isShared
+      ? await check("Nodes", () => readSiteStore(site, (db) => checkNodes(site, db)))
+      : await check("Daemon", () => checkDaemon(site)),
+    ...(await partnerProblems(site)),
+  ];
+}
+
+async function checkExpiry({ config, keys }: Site): Promise<Observation> {
+  const held = await pgpInventory(config, keys);
+  const ending = endingSoon(held);
+  const text = ending.map((key) => `${key.file} ${describeExpiry(key)}.`).join(" ");
+  if (ending.some(({ daysLeft }) => daysLeft <= 0)) return { problem: text };
+  return text ? { warning: text } : `No PGP key expires within ${WARNING_DAYS} days.`;
+}
+
+async function checkPermissions({ config, paths }: Site): Promise<Observation> {
+  const wanted: [path: string, forbidden: number, mend: string][] = [
+    ...privateKeyFilesOf(config).map((file): [string, number, string] => [
+      resolve(paths.root, file),
+      0o027,
+      "chmod 600",
+    ]),
+    [paths.data, 0o007, "chmod o-rwx"],
+    [paths.config, 0o002, "chmod o-w"],
+  ];
+  const mends: string[] = [];
+  for (const [path, forbidden, mend] of wanted) {
+    if (((await unlessMissing(stat(path)))?.mode ?? 0) & forbidden) mends.push(`${mend} ${relative(paths.root, path)}`);
+  }
+  return mends.length > 0
+    ? { problem: `Other users have access. In the site, run: ${mends.join("; ")}` }
+    : "Keys and data are closed to other users.";
+}
+
+async function checkFolders({ paths }: Site): Promise<Observation> {
+  for (const folder of [paths.data, paths.vault, paths.logs, paths.scratch, paths.uploads, paths.outgoing]) {
+    // A missing folder is left to the daemon, which may run as another user.
+    const probe = join((await unlessMissing(stat(folder))) ? folder : paths.data, `.doctor-${randomId()}`);
+    await writeFile(probe, "probe", { flush: true }).finally(() => rm(probe, { force: true }));
+  }
+  await makeFolder(paths.mailboxes);
+  const probe = join(paths.mailboxes, `.doctor-${randomId()}`);
+  try {
+    await writeFile(probe, "");
+    await link(probe, `${probe}-link`);
+  } finally {
+    for (const path of [probe, `${probe}-link`]) await rm(path, { force: true });
+  }
+  return "They can be written, and the mailboxes have hard links.";
+}
+
+/** A file is in the mailbox, the vault and a temporary file at once. */
+async function checkDisk({ paths, config }: Site): Promise<Observation> {
+  const spaces = await Promise.all([paths.data, paths.mailboxes].map((path) => statfs(path)));
+  const free = Math.min(...spaces.map(({ bavail, bsize }) => bavail * bsize));
+  const needed = 2 * config.limits.uploadBytes + config.limits.plaintextBytes;
+  const gigabytes = (bytes: number): string => `${(bytes / 1e9).toFixed(1)} GB`;
+  if (free < 1e8) return { problem: `Only ${Math.floor(free / 1e6)} MB is free.` };
+  if (spaces.some(({ files, ffree }) => files > 0 && ffree < 1000))
+    return { problem: "The filesystem is out of inodes." };
+  return free < needed
+    ? { warning: `${gigabytes(free)} is free, and the largest upload allowed needs ${gigabytes(needed)}.` }
+    : `${gigabytes(free)} is free.`;
+}
+
+async function checkSqlite(site: Site, db: Db): Promise<Observation> {
+  const { rows } = await sql<{ quick_check: string }>`pragma quick_check(3)`.execute(db);
+  if (rows[0]?.quick_check !== "ok")
+    return { problem: `It is damaged: ${rows.map((row) => row.quick_check).join("; ")}. Restore a backup.` };
+  await checkSiteKey(db, site.keyring);
+  return "It is sound, up to date, and sealed with this site's key.";
+}
+
+async function checkPostgres(site: Site, db: Db): Promise<Observation> {
+  await checkSiteKey(db, site.keyring);
+  const { rows } = await sql<{ name: string; setting: string }>`select name, setting from pg_settings`.execute(db);
+  const settings = new Map(rows.map(({ name, setting }) => [name, setting]));
+  const server = `PostgreSQL ${settings.get("server_version")?.split(" ")[0] ?? ""}`;
+  if (!settings.has("idle_session_timeout"))
+    return { problem: `${server} cannot end a silent node's session. Use version 14 or later.` };
+  if (settings.get("transaction_read_only") === "on") return { problem: `${server} is read-only. Name the primary.` };
+  const unsupported = "url" in site.database && unsupportedParameters(site.database.url);
+  if (unsupported) return { problem: unsupported };
+  const off = ["fsync", "synchronous_commit"].filter((name) => settings.get(name) === "off");
+  return off.length > 0
+    ? { warning: `${server} has ${off.join(" and ")} off, so a crash may lose or repeat work.` }
+    : `${server} answers. The store is up to date, and sealed with this site's key.`;
+}
+
+async function checkDaemon(site: Site): Promise<Observation> {
+  const lock = tryLock(site.paths.lock);
+  lock?.release();
+  if (lock) return { warning: "None is running on this machine." };
+  const changed = await awaitingRestart(site);
+  return changed.length > 0 ? { warning: `It needs a restart, for the change of ${changed.join(", ")}.` } : "running";
+}
+
+async function checkNodes(site: Site, db: Db): Promise<Observation> {
+  const nodes = await nodesUp(db);
+  if (nodes.length === 0) return { warning: "None is up." };
+  const up = `${plural(nodes.length, "node")} up: ${nodes.join(", ")}`;
+  const outdated: string[] = [];
+  for (const node of nodes) {
+    const changed = await awaitingRestart(site, node);
+    if (changed.length > 0) outdated.push(`${node} needs a restart, for the change of ${changed.join(", ")}.`);
+  }
+  return outdated.length > 0 ? { warning: `${up}. ${outdated.join(" ")}` } : up;
+}
+
+function failedWaitingFor(command: string, files: { id: string }[]): string[] {
+  const ids = files.map(({ id }) => id).join(", ");
+  return ids ? [`Failed, and waiting for ${command} or dismiss: ${ids}.`] : [];
+}
+
+async function checkWork({ config }: Site, db: Db): Promise<Observation> {
+  const { failed, unconfirmed, stuck, late } = await troublesOf(db, config);
+  const troubles = [
+    ...failedWaitingFor(
+      "replay",
+      failed.filter(({ direction }) => direction === "in"),
+    ),
+    ...failedWaitingFor(
+      "resend",
+      failed.filter(({ direction }) => direction === "out"),
+    ),
+    ...stuck.map(({ lane, fault }) => `Delivering to ${lane} fails: ${fault}`),
+    ...late.map(({ partner, what, dueAt }) => `The ${what} from ${partner} that was due at ${dueAt} has not come.`),
+  ];
+  if (troubles.length > 0) return { problem: troubles.join(" ") };
+  const strangers = await db
+    .selectFrom("files")
+    .select((eb) => ["partner", eb.fn.countAll<number>().as("count")])
+    .where("status", "=", "waiting")
+    .groupBy("partner")
+    .execute();
+  const orphans = strangers.filter(({ partner }) => !config.partners.has(partner));
+  const stranded = sumOf(orphans, ({ count }) => count);
+  const warnings = [
+    unconfirmed.length > 0 &&
+      `Pushed, but not confirmed: ${unconfirmed.map(({ id }) => id).join(", ")}. Ask the partner, and then dismiss or resend.`,
+    stranded > 0 &&
+      `${plural(stranded, "file")} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}. batchdock cancel gives up an output.`,
+  ].filter(Boolean);
+  return warnings.length > 0 ? { warning: warnings.join(" ") } : "Nothing has failed, is stuck or is late.";
+}
+
+async function partnerProblems(site: Site): Promise<Check[]> {
+  const problems: Check[] = [];
+  for (const partner of site.config.partners.values()) {
+    for (const found of await checkPartner(site, partner)) {
+      if (found.result === "problem") problems.push({ ...found, subject: `${found.subject} of ${partner.id}` });
+    }
+  }
+  return problems;
+}

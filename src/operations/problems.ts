@@ -1,0 +1,70 @@
+import { sql, type SqlBool } from "kysely";
+import type { Config } from "../config/schema.js";
+import type { Db, FileRow } from "../store/tables.js";
+import { lateFiles, type LateFile } from "../pipeline/expected-files.js";
+
+export interface StuckLane {
+  lane: string;
+  failures: number;
+  fault: string;
+  retryAt: string;
+  waiting: number;
+}
+
+/** What in the store needs an operator. */
+export interface Troubles {
+  failed: FileRow[];
+  /** Pushes of which the hub does not know whether they arrived. */
+  unconfirmed: FileRow[];
+  stuck: StuckLane[];
+  late: LateFile[];
+}
+
+const MAX_FAILED = 100;
+
+export async function troublesOf(db: Db, config: Config): Promise<Troubles> {
+  const failed = await db
+    .selectFrom("files")
+    .selectAll()
+    .where("status", "=", "failed")
+    .where("dismissed_at", "is", null)
+    .orderBy("position", "desc")
+    .limit(MAX_FAILED)
+    .execute();
+  const unconfirmed = await db
+    .selectFrom("files")
+    .selectAll()
+    .where(sql<SqlBool>`unconfirmed = 1`)
+    .where("status", "=", "delivered")
+    .orderBy("position", "desc")
+    .limit(MAX_FAILED)
+    .execute();
+  const stuck = await db
+    .selectFrom("outbox as first")
+    .select((eb) => [
+      "lane",
+      "failures",
+      "fault",
+      "retry_at",
+      eb
+        .selectFrom("outbox")
+        .select(eb.fn.countAll<number>().as("count"))
+        .whereRef("outbox.lane", "=", "first.lane")
+        .as("waiting"),
+    ])
+    .where("failures", ">", 0)
+    .orderBy("lane")
+    .execute();
+  return {
+    failed,
+    unconfirmed,
+    stuck: stuck.map(({ lane, failures, fault, retry_at, waiting }) => ({
+      lane,
+      failures,
+      fault: fault ?? "",
+      retryAt: retry_at ?? "",
+      waiting: waiting ?? 0,
+    })),
+    late: await lateFiles(db, config),
+  };
+}

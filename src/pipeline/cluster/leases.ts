@@ -1,0 +1,91 @@
+// How a node that was only paused is kept from finishing work that another has taken over.
+//
+// The advisory lock says whose turn it is, but its holder may lose it without knowing. So each holder also raises the
+// lane's epoch in the database, which every transaction of the work checks, and reaches the mailboxes and the vault
+// only through a link named for that epoch. The next holder raises the epoch, and then removes the older links. From
+// then on the first holder can neither commit nor rename, create or remove a file. It may take a missing file for one
+// that was dealt with, but the transaction that would record this fails.
+import { mkdir, readdir, rm, symlink } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { sql } from "kysely";
+import type { SitePaths } from "../../config/paths.js";
+import type { Lease } from "../../store/locks.js";
+import type { Db } from "../../store/tables.js";
+import { UserError } from "../../system/errors.js";
+import { Lanes } from "../../system/keyed-queue.js";
+import type { Membership } from "./membership.js";
+
+const FIRST_WAIT_MS = 10;
+const LONGEST_WAIT_MS = 500;
+
+export interface LeaseContext {
+  membership: Membership;
+  db: Db;
+  paths: SitePaths;
+  stopSignal: AbortSignal;
+  /** How many migrations this release has. */
+  migrations: number;
+}
+
+export class Leases {
+  /** A session may take its own lock twice, so this node's holders also queue here. */
+  private readonly lanes = new Lanes();
+
+  constructor(private readonly context: LeaseContext) {}
+
+  /** With `ifFree`, gives `undefined` at once where another node has the lane. So it does when this one is stopping. */
+  hold<Result>(lane: string, work: (lease: Lease) => Promise<Result>, ifFree: boolean): Promise<Result | undefined> {
+    const { membership, paths, stopSignal } = this.context;
+    const lock = async (action: string): Promise<boolean> => {
+      const text = `select ${action}(hashtextextended($1, 0)) as done`;
+      return (await membership.query<{ done: boolean }>(text, [`batchdock lane ${lane}`]))[0]?.done === true;
+    };
+    return this.lanes.run(lane, async () => {
+      for (
+        let waitMs = FIRST_WAIT_MS;
+        !(await lock("pg_try_advisory_lock"));
+        waitMs = Math.min(waitMs * 2, LONGEST_WAIT_MS)
+      ) {
+        if (ifFree) return undefined;
+        if (stopSignal.aborted) throw new UserError(`This node is stopping, and another has ${lane}.`);
+        await delay(waitMs);
+      }
+      let lease: Lease | undefined;
+      try {
+        lease = await this.raiseEpoch(lane);
+        await this.fenceOffEarlier(lease);
+        return await work(lease);
+      } finally {
+        if (lease) await rm(paths.leaseLink(lease), { recursive: true, force: true }).catch(() => undefined);
+        await lock("pg_advisory_unlock").catch(() => undefined);
+      }
+    });
+  }
+
+  /** It waits for an earlier holder's open transaction to end. */
+  private async raiseEpoch(lane: string): Promise<Lease> {
+    const { db, migrations } = this.context;
+    const { epoch, applied } = await db
+      .insertInto("leases")
+      .values({ lane, epoch: 1 })
+      .onConflict((conflict) => conflict.column("lane").doUpdateSet((eb) => ({ epoch: eb("leases.epoch", "+", 1) })))
+      .returning(["epoch", sql<number>`(select count(*) from kysely_migration)`.as("applied")])
+      .executeTakeFirstOrThrow();
+    if (applied > migrations) throw new UserError("A newer batchdock has upgraded the database. Upgrade this node.");
+    return { lane, epoch };
+  }
+
+  private async fenceOffEarlier(lease: Lease): Promise<void> {
+    const { db, paths } = this.context;
+    const link = paths.leaseLink(lease);
+    await mkdir(dirname(link), { recursive: true });
+    await rm(link, { recursive: true, force: true });
+    await symlink("../..", link);
+    // Had this node been paused before it made the link, the next holder would not have found it to remove.
+    const current = await db.selectFrom("leases").select("epoch").where("lane", "=", lease.lane).executeTakeFirst();
+    if (current?.epoch !== lease.epoch) throw new UserError(`Another node has taken over ${lease.lane}.`);
+    for (const name of await readdir(dirname(link)))
+      if (Number(name) < lease.epoch) await rm(join(dirname(link), name), { recursive: true, force: true });
+  }
+}

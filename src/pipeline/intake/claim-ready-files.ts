@@ -1,0 +1,185 @@
+// One scan of a mailbox serves all the claims that follow from it, so a backlog costs no more per file than one file
+// does. The mailbox is locked for the scan and for each claim, and uploads go on in between. So each claim first
+// checks that its file is still as the scan found it.
+import { lstat, unlink } from "node:fs/promises";
+import type { OpenUpload } from "../cluster/open-uploads.js";
+import type { Partner } from "../../config/schema.js";
+import type { HubContext } from "../runtime/context.js";
+import { sentName } from "../../contract/mailbox-names.js";
+import type { Entry } from "../../contract/mailbox-walk.js";
+import { stored } from "../../system/clock.js";
+import { chunksOf } from "../../system/collections.js";
+import { makeFolder, randomId } from "../../system/durable.js";
+import { unlessMissing } from "../../system/errors.js";
+import { FEW_FILES } from "./backlogs.js";
+import { makeClaim, nextClaimNumber } from "./claims.js";
+import type { Readiness } from "./readiness.js";
+import { timeOfReceipt } from "./receipt.js";
+import type { Candidate } from "./scan.js";
+import type { TakenTriggers } from "./taken-triggers.js";
+import { identityOf, markerName } from "../mailbox/trigger.js";
+
+/** On PostgreSQL the lease is given up after this many, for whatever else needs it. */
+const CLAIMS_PER_LEASE = 64;
+/** After a file has changed under a scan. */
+const RESCAN_MS = 250;
+
+/** One partner's mailbox, as intake guards it. */
+export interface Mailbox {
+  partner: Partner;
+  readiness: Readiness;
+  triggers: TakenTriggers;
+  scan(owner: HubContext): Promise<Candidate[]>;
+  withLease(work: (owner: HubContext) => Promise<void>): Promise<void>;
+  exclusively<Result>(change: () => Promise<Result>): Promise<Result>;
+  /** Runs one step of a backlog in its turn among the partners. */
+  inTurn<Result>(step: () => Promise<Result>): Promise<Result>;
+  onBacklog(): void;
+  onClaimed(): void;
+}
+
+/** What one claim takes. A trigger that closes nothing has no payload. */
+interface Arrival {
+  candidate: Candidate;
+  payload: Entry | undefined;
+}
+
+function arrivalsOf(candidate: Candidate): Arrival[] {
+  const payloads = candidate.payloads.length > 0 ? candidate.payloads : [undefined];
+  return payloads.map((payload) => ({ candidate, payload }));
+}
+
+/** Claims what is ready in a mailbox, in the order that it came. */
+export class Take {
+  private isBacklog = false;
+  private openElsewhere: OpenUpload[] = [];
+  private claimNumber = 0;
+  private nextMs: number | undefined;
+  private isOver = false;
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly mailbox: Mailbox,
+  ) {}
+
+  /** Gives how long it is until the next file is ready, if one is on its way. */
+  async run(): Promise<number | undefined> {
+    const { mailbox } = this;
+    // A sweep of thousands of empty mailboxes takes no lease.
+    const seen = this.context.cluster && (await mailbox.scan(this.context));
+    if (seen?.length === 0) return undefined;
+    // Another node may be at this backlog, and have the lease.
+    if (seen) this.noteSize((await mailbox.triggers.newAmong(mailbox.partner, seen)).flatMap(arrivalsOf));
+
+    let slices: Arrival[][] = [];
+    await mailbox.withLease(async (owner) => {
+      if (seen) await mailbox.triggers.relearn(owner, mailbox.partner.id);
+      await this.readOpenUploads();
+      const ready = await mailbox.exclusively(() => this.findReady(owner, seen));
+      this.noteSize(ready);
+      slices = [...chunksOf(ready, seen ? CLAIMS_PER_LEASE : Math.max(1, ready.length))];
+      await this.claimAll(owner, slices.shift() ?? [], { isSameLease: true });
+    });
+    for (let slice; !this.isOver && (slice = slices.shift());) {
+      const arrivals = slice;
+      await mailbox.withLease(async (owner) => {
+        await this.readOpenUploads();
+        await this.claimAll(owner, arrivals, { isSameLease: false });
+      });
+    }
+    return this.nextMs;
+  }
+
+  private noteSize(arrivals: Arrival[]): void {
+    this.isBacklog ||= arrivals.length > FEW_FILES;
+    if (this.isBacklog) this.mailbox.onBacklog();
+  }
+
+  private async readOpenUploads(): Promise<void> {
+    this.openElsewhere = (await this.context.cluster?.openUploads.of(this.mailbox.partner.id)) ?? [];
+  }
+
+  private waitMs(candidate: Candidate): number {
+    return this.mailbox.readiness.waitMs(candidate, this.context.site.config.intake, this.openElsewhere);
+  }
+
+  private async findReady(owner: HubContext, seenBefore: Candidate[] | undefined): Promise<Arrival[]> {
+    const { partner, readiness, triggers } = this.mailbox;
+    // On PostgreSQL a trigger counts only if it was seen before the open uploads were read, and they before its files.
+    // Then each upload that began ahead of it is in one of the two.
+    const seen = seenBefore && new Set(seenBefore.map(({ trigger }) => trigger?.identity));
+    const isTooNew = ({ trigger }: Candidate): boolean =>
+      trigger !== undefined && seen?.has(trigger.identity) === false;
+    const fresh = await triggers.newAmong(partner, await this.mailbox.scan(owner));
+    readiness.keepOnly(fresh);
+    const candidates = readiness.inOrderOfUpload(fresh);
+    const waits = candidates.map((candidate) => (isTooNew(candidate) ? 1 : this.waitMs(candidate)));
+    const firstNotReady = waits.findIndex((wait) => wait > 0);
+    const ready = firstNotReady < 0 ? candidates : candidates.slice(0, firstNotReady);
+    this.nextMs = waits.slice(ready.length, ready.length + 1).find(Number.isFinite);
+    return ready.flatMap(arrivalsOf);
+  }
+
+  private async claimAll(owner: HubContext, arrivals: Arrival[], lease: { isSameLease: boolean }): Promise<void> {
+    const { mailbox } = this;
+    if (arrivals.length > 0) this.claimNumber = await nextClaimNumber(owner.site.paths, mailbox.partner.id);
+    for (const arrival of arrivals) {
+      this.isOver ||= this.isBacklog && (owner.stopping || !owner.site.config.partners.has(mailbox.partner.id));
+      if (this.isOver) return;
+      const step = (): Promise<void> => mailbox.exclusively(() => this.claimIfUnchanged(owner, arrival, lease));
+      await (this.isBacklog ? mailbox.inTurn(step) : step());
+    }
+  }
+
+  private async claimIfUnchanged(
+    owner: HubContext,
+    arrival: Arrival,
+    { isSameLease }: { isSameLease: boolean },
+  ): Promise<void> {
+    const { candidate, payload } = arrival;
+    const isAsFound = async ({ name, stats }: Entry): Promise<boolean | undefined> => {
+      const path = owner.site.paths.mailbox(this.mailbox.partner.id, candidate.folder.name, name);
+      const now = await unlessMissing(lstat(path, { bigint: true }));
+      return now && identityOf(now) === identityOf(stats);
+    };
+    let isUnchanged = await isAsFound(candidate.entry);
+    // A trigger stays where it is when another node takes its batch, so only the batch can show that.
+    if (isUnchanged && candidate.trigger && !isSameLease) isUnchanged = payload ? await isAsFound(payload) : false;
+    if (isUnchanged === undefined) return;
+    if (isUnchanged && this.waitMs(candidate) <= 0) return this.claim(owner, arrival);
+    // No later file may overtake this one.
+    this.isOver = true;
+    this.nextMs = RESCAN_MS;
+  }
+
+  private async claim(owner: HubContext, { candidate, payload }: Arrival): Promise<void> {
+    const { paths } = owner.site;
+    const { partner, triggers, readiness } = this.mailbox;
+    const { folder, entry, payloads, trigger } = candidate;
+    const isLast = payload === payloads.at(-1);
+    const source = payload && paths.mailbox(partner.id, folder.name, payload.name);
+    const note = {
+      version: 1,
+      id: randomId(),
+      partner: partner.id,
+      folder: folder.name,
+      name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
+      receivedAt: stored(await timeOfReceipt(owner, partner.id, candidate)),
+      arrivedMs: Number(entry.stats.ctimeMs),
+      // The marker follows the last of a trigger's files.
+      trigger: isLast ? trigger : undefined,
+      hasPayload: payload !== undefined,
+    } as const;
+    const claim = await makeClaim(paths, note, source, this.claimNumber++);
+    if (isLast) readiness.taken(candidate);
+    if (!claim) return;
+    if (note.trigger) {
+      triggers.held.hold(partner.id, folder.name, note.trigger);
+      // The marker of an earlier batch of this name would tell a script that this one is done.
+      await unlink(paths.mailbox(partner.id, folder.name, markerName(note.trigger))).catch(() => undefined);
+    }
+    this.mailbox.onClaimed();
+    // A client may still stat the batch's folder, or send a corrected file to it.
+    if (source && payload.stats.isDirectory()) await makeFolder(source);
+  }
+}

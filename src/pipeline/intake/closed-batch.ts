@@ -1,0 +1,95 @@
+// From its trigger until it is taken, a batch lies where its sender can reach it. A change to it then would lose a file.
+import type { BigIntStats } from "node:fs";
+import { lstat, readdir } from "node:fs/promises";
+import { join } from "node:path";
+import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../contract/mailbox-names.js";
+import { pathOf, type Location } from "../mailbox/place.js";
+import { byArrival, walk } from "../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../config/paths.js";
+import { unlessMissing } from "../../system/errors.js";
+import { closes, scanFolder } from "./scan.js";
+import { identityOf, type Trigger } from "../mailbox/trigger.js";
+
+/** A trigger stays until its marker replaces it, and by then its name may have files of the next batch. */
+export type HasTaken = (trigger: Trigger) => boolean | Promise<boolean>;
+
+export function isTrigger({ partner, folder, name }: Location): boolean {
+  const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
+  return suffix !== undefined && hasSuffix(name, suffix) && !(folder.inbox?.batchTrigger && name.includes("/"));
+}
+
+/** The name of what a trigger at this place closes. */
+export function stemAt({ partner, folder, name }: Location): string {
+  return name.slice(0, name.length - (triggerSuffix(partner, folder.inbox ?? {})?.length ?? 0));
+}
+
+function triggerAt(location: Location, stats: BigIntStats): Trigger | undefined {
+  if (!isTrigger(location) || stats.isDirectory()) return undefined;
+  return { name: location.name, stem: stemAt(location), identity: identityOf(stats), isEmpty: stats.size === 0n };
+}
+
+/** The trigger whose batch waits to be taken, if this place is in that batch or is that trigger. */
+export async function waitingTrigger(
+  paths: SitePaths,
+  location: Location,
+  hasTaken: HasTaken,
+): Promise<Trigger | undefined> {
+  const { partner, folder, name } = location;
+  if (!folder.inbox || !triggerSuffix(partner, folder.inbox) || isTemporary(name)) return undefined;
+  const at = (other: string): Location => ({ partner, folder, name: other });
+  const isData = (other: string): boolean =>
+    !isTemporary(other) && !isTrigger(at(other)) && !hasSuffix(other, MARKER_SUFFIX);
+
+  for (const parent of folder.inbox.batchTrigger ? [""] : parentsOf(name)) {
+    const entries = (await unlessMissing(readdir(pathOf(paths, at(parent))))) ?? [];
+    const names = parent ? entries.map((entry) => `${parent}/${entry}`) : entries;
+    for (const triggerName of names.filter((other) => isTrigger(at(other)))) {
+      const stem = stemAt(at(triggerName));
+      if (name !== triggerName && (isTrigger(location) || !closes({ stem }, folder.inbox, name))) continue;
+      const stats = await unlessMissing(lstat(pathOf(paths, at(triggerName)), { bigint: true }));
+      const trigger = stats && triggerAt(at(triggerName), stats);
+      if (!trigger) continue;
+      const batch = names.filter(
+        (other) => other.startsWith(stem) && closes(trigger, folder.inbox, other) && isData(other),
+      );
+      if ((await holdsFile(batch.map((other) => pathOf(paths, at(other))))) && !(await hasTaken(trigger)))
+        return trigger;
+    }
+  }
+  return undefined;
+}
+
+/**
+ * True where a trigger is at this place, and no file has come for it since. In its stead, a new one would move a waiting
+ * batch behind later ones, or close the next batch of its name at the first file.
+ */
+export async function isRepeatedTrigger(paths: SitePaths, location: Location, hasTaken: HasTaken): Promise<boolean> {
+  const { partner, folder, name } = location;
+  const stats = isTrigger(location) && (await unlessMissing(lstat(pathOf(paths, location), { bigint: true })));
+  const trigger = stats && triggerAt(location, stats);
+  if (!trigger) return false;
+  const found = await scanFolder(paths, partner, folder, { stem: trigger.stem });
+  const present = found.find(({ entry }) => entry.name === name);
+  if (!present) return false;
+  const batch = [...present.payloads];
+  for (const payload of present.payloads.filter((entry) => entry.stats.isDirectory()))
+    for (const below of await walk(pathOf(paths, { ...location, name: payload.name }))) batch.push(below);
+  if (batch.every((entry) => entry.stats.isDirectory())) return true;
+  // The times show the files of a next batch also where another node has taken this one.
+  return batch.every((entry) => byArrival(entry, present.entry) < 0) && !(await hasTaken(trigger));
+}
+
+/** For `a/b/c`: the inbox itself, `a` and `a/b`. */
+function parentsOf(name: string): string[] {
+  return name.split("/").map((_, depth, parts) => parts.slice(0, depth).join("/"));
+}
+
+async function holdsFile(paths: string[]): Promise<boolean> {
+  for (const path of paths) {
+    const stats = await unlessMissing(lstat(path));
+    if (stats && !stats.isDirectory()) return true;
+    const below = (stats && (await unlessMissing(readdir(path)))) ?? [];
+    if (await holdsFile(below.map((name) => join(path, name)))) return true;
+  }
+  return false;
+}

@@ -1,0 +1,112 @@
+// An upload that needs no mailbox: it goes straight to the vault, and its receipt commits together with it. Where it
+// would have to wait for SQLite's lock or behind earlier claims, it becomes a claim that carries the receipt.
+import { rm } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { LOCK_PATIENCE_MS, type ConsoleStore } from "../runtime/console-store.js";
+import { storeWrite, type ConsoleWrite } from "../../site/accounts/console-writes.js";
+import type { HubContext } from "../runtime/context.js";
+import { TaskJournal } from "../processing/task-journal.js";
+import type { Location } from "../mailbox/place.js";
+import { stored } from "../../system/clock.js";
+import { isLocked } from "../../store/sqlite-connection.js";
+import type { Db, PartsTable } from "../../store/tables.js";
+import type { Bytes } from "../../system/bytes.js";
+import { randomId, writeSynced } from "../../system/durable.js";
+import type { ClaimNote } from "./claims.js";
+import type { Intake } from "./intake.js";
+import { addArrival } from "./import-claim.js";
+
+/** More than a file of the mailbox waits to be taken, with the default settings. */
+const ORDER_PATIENCE_MS = 3000;
+
+type DirectHub = HubContext & { intake: Intake; keepClaimsOf(partnerId: string): Promise<void> };
+
+/** Makes the upload an arrival. Resolves once that would survive a power cut. */
+type Keep = (receipt: ConsoleWrite, owner: HubContext) => Promise<void>;
+
+/** Nothing is kept unless `decide` calls `keep`. */
+export async function receiveDirectly<Result>(
+  hub: DirectHub,
+  store: ConsoleStore,
+  location: Location,
+  content: Bytes,
+  decide: (part: PartsTable, keep: Keep) => Promise<Result>,
+): Promise<Result> {
+  const { site, db } = hub;
+  const id = randomId();
+  await keepEarlierFiles(hub, location.partner.id);
+  const journal = new TaskJournal(join(site.paths.journals, `once-upload-${id}`));
+  await journal.noteStart();
+  await journal.noteOutput(id);
+  const state = { mayBeKept: false };
+  const key = { file_id: id, position: 0 };
+  try {
+    const part = await site.vault.put({ ...key, name: basename(location.name) }, content);
+    const result = await decide(part, async (receipt, owner) => {
+      const note = noteOf(hub, location, id, receipt);
+      state.mayBeKept = true;
+      if (await listNow(hub, hub.cluster ? owner.db : store.db, note, part)) return;
+      await keepAsClaim(hub, note, part, journal);
+      // The claim has the receipt too, but a repeat must find it before then.
+      await store.write(receipt).catch(() => undefined);
+    });
+    if (!state.mayBeKept) await site.vault.remove(key);
+    await journal.remove();
+    return result;
+  } catch (error) {
+    // The failure may be of a commit that has happened after all.
+    if (!state.mayBeKept) await site.vault.remove(key);
+    await journal.cleanUp(db, site.vault).catch(() => undefined);
+    throw error;
+  }
+}
+
+/** What is ready in the partner's mailbox, or soon will be, came first. On SQLite it is enough that it has been claimed. */
+async function keepEarlierFiles(hub: DirectHub, partnerId: string): Promise<void> {
+  for (const giveUpAt = performance.now() + ORDER_PATIENCE_MS; ;) {
+    const leftMs = giveUpAt - performance.now();
+    const waitMs = await hub.intake.lookAndTell(partnerId);
+    if (waitMs === undefined || waitMs > leftMs) break;
+    await delay(waitMs);
+  }
+  const kept = hub.keepClaimsOf(partnerId);
+  await (hub.cluster ? kept : Promise.race([kept, delay(LOCK_PATIENCE_MS, undefined, { ref: false })]));
+}
+
+function noteOf({ clock }: HubContext, location: Location, id: string, receipt: ConsoleWrite): ClaimNote {
+  const { partner, folder, name } = location;
+  const times = { receivedAt: stored(clock.now()), arrivedMs: Date.now() };
+  return { version: 1, id, partner: partner.id, folder: folder.name, name, ...times, hasPayload: true, receipt };
+}
+
+/** Gives false where the upload would have to wait, or would overtake a claim. */
+async function listNow(hub: DirectHub, db: Db, note: ClaimNote, part: PartsTable): Promise<boolean> {
+  const { site, log, cluster, intake } = hub;
+  if (!cluster && (await intake.claimsOf(note.partner, 1)).length > 0) return false;
+  try {
+    await db.transaction().execute(async (transaction) => {
+      await addArrival(transaction, site, note, [part], false);
+      if (note.receipt) await storeWrite(transaction, note.receipt);
+    });
+  } catch (error) {
+    if (isLocked(error)) return false;
+    throw error;
+  }
+  log.info({ partner: note.partner, file: note.id, name: note.name }, "received");
+  return true;
+}
+
+async function keepAsClaim(hub: DirectHub, note: ClaimNote, part: PartsTable, journal: TaskJournal): Promise<void> {
+  const { paths, vault } = hub.site;
+  const staged = join(paths.uploads, `api-${note.id}`);
+  try {
+    await writeSynced(staged, vault.source(part).read());
+    // From here the keeper writes the part of this id, and no cleaning up may touch it.
+    await vault.remove(part);
+    await journal.remove();
+    await hub.intake.addClaim(note, staged);
+  } finally {
+    await rm(staged, { force: true });
+  }
+}

@@ -1,0 +1,172 @@
+import type { HubContext } from "../runtime/context.js";
+import { stored } from "../../system/clock.js";
+import { nextArrivals } from "../../store/files.js";
+import type { FileRow } from "../../store/tables.js";
+import { codeOf } from "../../system/errors.js";
+import { Lanes } from "../../system/keyed-queue.js";
+import { memoryLimit } from "../../system/memory-limit.js";
+import { Admission, NOT_ADMITTED, type Admit } from "../processing/admission.js";
+import { processFile } from "./process-with-retries.js";
+
+/** Unless `intake.bytesAtOnce` is set, large files in hand may add up to this share of the memory. */
+const SHARE_OF_MEMORY = 1 / 16;
+
+/** A partner's file in hand. */
+interface Turn {
+  position: number;
+  /** A large file that waits to be admitted holds no thread, and leaves its place to another partner. */
+  holdsPlace: boolean;
+  /** Resolves once it has left its place, for the first time or for good. */
+  placeLeft: Promise<void>;
+  done: Promise<void>;
+}
+
+/** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners in turn. */
+export class Dispatcher {
+  private readonly lanes = new Lanes();
+  private readonly running = new Map<string, Turn>();
+  /** By partner: how many turns had ended in all when its own last did. */
+  private readonly lastTurns = new Map<string, number>();
+  private readonly memoryBytes = memoryLimit();
+  private readonly admission = new Admission(() => ({
+    // One place is kept for small files.
+    files: this.concurrency() - 1,
+    bytes: this.context.site.config.intake.bytesAtOnce ?? this.memoryBytes * SHARE_OF_MEMORY,
+  }));
+  private ended = 0;
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly isDaemon: boolean,
+    private readonly onCommitted: () => void,
+  ) {}
+
+  /** `partnerId` is the only one for whom something has changed, if that is known. */
+  wake(partnerId?: string): Promise<void> {
+    const { db, cluster } = this.context;
+    const queue = cluster?.queue;
+    if (!queue) return this.find("start", () => this.startNext());
+    return this.find(`offer/${partnerId ?? ""}`, async () => {
+      const startable = (await nextArrivals(db, partnerId)).filter((file) => this.canStart(file));
+      await queue.offer(
+        "arrival",
+        startable.map(({ partner }) => partner),
+      );
+    });
+  }
+
+  /** A partner that the queue has given to this node. Another node that is at it will offer what it leaves. */
+  async work(partnerId: string): Promise<void> {
+    await this.find(`work/${partnerId}`, async () => {
+      const [file] = await nextArrivals(this.context.db, partnerId);
+      if (file && this.canStart(file)) this.start(file, { ifFree: true });
+    });
+    await this.running.get(partnerId)?.placeLeft;
+  }
+
+  /** Resolves once every arrival up to a position has ended, or waits for its day or for a retry. */
+  async drain(lastPosition: number): Promise<void> {
+    for (;;) {
+      const endedBefore = this.ended;
+      await this.find("start", () => this.startNext());
+      if (this.ended !== endedBefore) continue;
+      const running = [...this.running.values()];
+      if (!this.isFull() && running.every(({ position }) => position > lastPosition)) return;
+      await Promise.race(running.map(({ done }) => done));
+    }
+  }
+
+  async idle(): Promise<void> {
+    await this.lanes.idle();
+    await Promise.all([...this.running.values()].map(({ done }) => done));
+  }
+
+  private concurrency(): number {
+    return this.isDaemon ? this.context.site.config.intake.workers : 1;
+  }
+
+  private isFull(): boolean {
+    return [...this.running.values()].filter(({ holdsPlace }) => holdsPlace).length >= this.concurrency();
+  }
+
+  private find(lane: string, step: () => Promise<void>): Promise<void> {
+    const attempt = { what: "Finding the files that wait", retry: () => void this.wake() };
+    return this.lanes.pass(lane, async () => {
+      if (!this.context.stopping) await this.context.faults.attempt(attempt, step);
+    });
+  }
+
+  private async startNext(): Promise<void> {
+    // A partner that is busy now may finish while the query runs, and its answer would then be stale.
+    const busy = new Set(this.running.keys());
+    const files = await nextArrivals(this.context.db);
+    // A command does all that waits, so it can keep the order of arrival across partners too.
+    const lastTurn = ({ partner }: FileRow): number => this.lastTurns.get(partner) ?? 0;
+    if (this.isDaemon) files.sort((a, b) => lastTurn(a) - lastTurn(b));
+    for (const file of files) {
+      if (this.isFull()) return;
+      if (!busy.has(file.partner) && this.canStart(file)) this.start(file, { ifFree: false });
+    }
+  }
+
+  private canStart(file: FileRow): boolean {
+    const { site, clock, faults, stopping } = this.context;
+    const isEarly = file.due_at > file.created_at && file.due_at > stored(clock.now());
+    const isHeld = this.running.has(file.partner) || faults.isWaiting(processingOf(file));
+    return !stopping && !isEarly && !isHeld && site.config.partners.has(file.partner);
+  }
+
+  private start(file: FileRow, options: { ifFree: boolean }): void {
+    let leavePlace = (): void => undefined;
+    const placeLeft = new Promise<void>((resolve) => (leavePlace = resolve));
+    const waitForAdmission = async (bytes: number): Promise<void> => {
+      turn.holdsPlace = false;
+      leavePlace();
+      void this.wake(file.partner);
+      await this.admission.waitFor(file.id, bytes);
+      turn.holdsPlace = true;
+    };
+    let wasOurs = true;
+    const done = this.context.faults
+      .attempt({ what: processingOf(file), retry: () => void this.wake() }, async () => {
+        wasOurs = await this.processWhenAdmitted(file, options, waitForAdmission);
+      })
+      .then(() => {
+        this.admission.release(file.id);
+        this.running.delete(file.partner);
+        this.lastTurns.set(file.partner, ++this.ended);
+        leavePlace();
+        if (!wasOurs) return;
+        this.onCommitted();
+        void this.wake(file.partner);
+      });
+    const turn: Turn = { position: file.position, holdsPlace: true, placeLeft, done };
+    this.running.set(file.partner, turn);
+  }
+
+  /** Gives false where another node has the partner. No lease is held while the file waits, so another node may take it. */
+  private async processWhenAdmitted(
+    file: FileRow,
+    options: { ifFree: boolean },
+    waitForAdmission: (bytes: number) => Promise<void>,
+  ): Promise<boolean> {
+    const { context } = this;
+    let wantedBytes = 0;
+    const admit: Admit = (bytes) => this.admission.tryAdmit(file.id, (wantedBytes = bytes));
+    const process = (owner: HubContext): Promise<true> => processFile(owner, file, admit).then(() => true);
+    while (!context.stopping) {
+      try {
+        return (await context.own(`arrivals/${file.partner}`, process, options)) ?? false;
+      } catch (error) {
+        if (codeOf(error) !== NOT_ADMITTED) throw error;
+        context.log.info({ partner: file.partner, file: file.id, name: file.name }, "waiting for other large files");
+        await waitForAdmission(wantedBytes);
+      }
+    }
+    return false;
+  }
+}
+
+function processingOf({ id, partner }: FileRow): string {
+  return `Processing the file ${id} of ${partner}`;
+}

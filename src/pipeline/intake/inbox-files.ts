@@ -1,0 +1,133 @@
+import type { BigIntStats } from "node:fs";
+import { lstat, unlink } from "node:fs/promises";
+import { basename, dirname, posix, relative } from "node:path";
+import type { HubContext } from "../runtime/context.js";
+import { LastUploads, type LastUpload } from "../mailbox/last-uploads.js";
+import { queuedName, sentName } from "../../contract/mailbox-names.js";
+import { isFinal, pathOf, placeFile, type Location } from "../mailbox/place.js";
+import { byArrival, listEntries, stampOf, walkFiles, type Entry } from "../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../config/paths.js";
+import { moveSynced, syncFolder } from "../../system/durable.js";
+import { messageOf, unlessMissing } from "../../system/errors.js";
+
+/** How long a session's own upload counts as the file that it means by that name. Less than a day, for daily files. */
+const OWN_UPLOAD_MS = 12 * 3_600_000;
+
+/** What a name in an inbox stands for. */
+export interface InboxFile {
+  path: string;
+  /** Below the inbox. It has a number where the file queues behind another. */
+  storedName: string;
+  stats: BigIntStats;
+  /** The session that sent it, if the built-in server received it. */
+  sender: string | undefined;
+}
+
+export function isSameFile(a: InboxFile | undefined, b: InboxFile | undefined): boolean {
+  return (a && stampOf(a.stats)) === (b && stampOf(b.stats));
+}
+
+/** Finds and moves files by the names that their sender knows them by. Whoever calls a change keeps takers out. */
+export class InboxFiles {
+  private readonly lastUploads: LastUploads;
+
+  constructor(private readonly context: HubContext) {
+    this.lastUploads = new LastUploads(context.site.paths);
+  }
+
+  /** Of several files that queue under one name, the newest. */
+  async find(location: Location): Promise<InboxFile | undefined> {
+    const last = await this.lastUploads.get(location);
+    const noted = last && (await this.entryAt(location, last.storedName));
+    const isNoted = noted !== undefined && stampOf(noted.stats) === last?.stamp;
+    const entry = isNoted ? noted : await this.newestEntry(location, last !== undefined);
+    if (!entry) return undefined;
+    const path = pathOf(this.paths, { ...location, name: entry.name });
+    return { path, storedName: entry.name, stats: entry.stats, sender: isNoted ? last.sender : undefined };
+  }
+
+  /** For a name that has no file: the upload that was taken from it so lately that `sender` may still mean it. */
+  async lastTaken(location: Location, sender: string): Promise<(LastUpload & { ageMs: number }) | undefined> {
+    const last = await this.lastUploads.get(location);
+    if (!last || last.isWithdrawn) return undefined;
+    const ageMs = Math.abs(this.context.clock.now().toMillis() - last.closedMs);
+    return ageMs < Math.max(this.refuseAppendMs, last.sender === sender ? OWN_UPLOAD_MS : 0)
+      ? { ...last, ageMs }
+      : undefined;
+  }
+
+  async place(from: string, to: Location, sender: string, replaced?: InboxFile): Promise<InboxFile | undefined> {
+    const before = await lstat(from, { bigint: true });
+    const path = await placeFile(this.paths, from, to, replaced?.path);
+    const storedName = relative(pathOf(this.paths, { ...to, name: "" }), path);
+    // Another node may have taken it already.
+    const stats = await unlessMissing(lstat(path, { bigint: true }));
+    const closedMs = this.context.clock.now().toMillis();
+    await this.note(to, { storedName, stamp: stampOf(stats ?? before), size: Number(before.size), sender, closedMs });
+    return stats && { path, storedName, stats, sender };
+  }
+
+  /** Lets a file that is there stand for one that `sender` has just sent. */
+  async adopt(location: Location, { storedName, stats }: InboxFile, sender: string): Promise<void> {
+    const closedMs = this.context.clock.now().toMillis();
+    await this.note(location, { storedName, stamp: stampOf(stats), size: Number(stats.size), sender, closedMs });
+  }
+
+  async remove(location: Location, file: InboxFile): Promise<void> {
+    await unlink(file.path);
+    await syncFolder(dirname(file.path));
+    await this.withdraw(location);
+  }
+
+  /** Notes that a name's file was not taken, but went by its sender's wish. */
+  async withdraw(location: Location): Promise<void> {
+    const last = await this.lastUploads.get(location);
+    if (last) await this.note(location, { ...last, isWithdrawn: true });
+  }
+
+  /** A folder may replace an empty one, such as a taken batch leaves, and the system refuses any other. */
+  async moveFolder(from: Location, to: Location): Promise<void> {
+    const names = new Set((await walkFiles(pathOf(this.paths, from))).map(({ name }) => sentName(name)));
+    await moveSynced(pathOf(this.paths, from), pathOf(this.paths, to));
+    for (const name of names) {
+      const old = { ...from, name: `${from.name}/${name}` };
+      const last = await this.lastUploads.get(old);
+      if (!last) continue;
+      const storedName = to.name + last.storedName.slice(from.name.length);
+      await this.note({ ...to, name: `${to.name}/${name}` }, { ...last, storedName });
+      await this.note(old, { ...last, isWithdrawn: true });
+    }
+  }
+
+  private get paths(): SitePaths {
+    return this.context.site.paths;
+  }
+
+  private get refuseAppendMs(): number {
+    return this.context.site.config.intake.refuseAppendSeconds * 1000;
+  }
+
+  /** Never throws. The file has moved by now, and a sender who heard of a failure would send it twice. */
+  private async note(location: Location, upload: LastUpload): Promise<void> {
+    const partner = location.partner.id;
+    const complain = (error: unknown): void =>
+      this.context.log.warn({ partner, cause: messageOf(error) }, "data/last-uploads could not be kept up to date");
+    await this.lastUploads.set(location, upload).catch(complain);
+    this.lastUploads.prune(partner, Math.max(this.refuseAppendMs, OWN_UPLOAD_MS)).catch(complain);
+  }
+
+  private async entryAt(location: Location, name: string): Promise<Entry | undefined> {
+    const stats = await unlessMissing(lstat(pathOf(this.paths, { ...location, name }), { bigint: true }));
+    return stats && { name, stats };
+  }
+
+  /** The folder is read only where the name may have a queue, so that a new name costs the same in any backlog. */
+  private async newestEntry(location: Location, wasUsed: boolean): Promise<Entry | undefined> {
+    const { name } = location;
+    const mayQueue = isFinal(location) && (wasUsed || (await this.entryAt(location, queuedName(name, 2))));
+    if (!mayQueue) return this.entryAt(location, name);
+    const ofName = (names: string[]): string[] => names.filter((other) => sentName(other) === basename(name));
+    const newest = (await listEntries(dirname(pathOf(this.paths, location)), {}, ofName)).sort(byArrival).at(-1);
+    return newest ? { ...newest, name: posix.join(dirname(name), newest.name) } : this.entryAt(location, name);
+  }
+}

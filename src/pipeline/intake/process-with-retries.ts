@@ -1,0 +1,53 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { HubContext } from "../runtime/context.js";
+import { masked } from "../../records/findings.js";
+import { findFile, UNFINISHED } from "../../store/files.js";
+import type { FileRow } from "../../store/tables.js";
+import { codeOf, isPassingFault, messageOf } from "../../system/errors.js";
+import { tellProgress } from "../../system/progress.js";
+import { NOT_ADMITTED, type Admit } from "../processing/admission.js";
+import { failArrival } from "../processing/finish-arrival.js";
+
+const TRIES = 3;
+const PAUSE_BETWEEN_TRIES_MS = 500;
+const UNREADABLE = ["SEAL_BROKEN", "ENOENT", "EIO", "EISDIR"];
+
+/** Has a worker process an arrival, and sets it aside where its handler keeps failing. Throws where the file is not at fault. */
+export async function processFile(owner: HubContext, file: FileRow, admit: Admit): Promise<void> {
+  const { db, log, workers } = owner;
+  const about = { partner: file.partner, file: file.id, name: file.name };
+  tellProgress(`processing ${file.name} from ${file.partner}`);
+  await db
+    .updateTable("files")
+    .set({ status: "processing" })
+    .where("id", "=", file.id)
+    .where("status", "=", "waiting")
+    .execute();
+  for (let tries = 1; ; tries++) {
+    // The last try runs alone, so that no file fails for memory that others had taken.
+    const alone = tries === TRIES;
+    try {
+      const outcome = await workers.run("processArrival", { fileId: file.id }, { admit, alone });
+      if (outcome?.verdict === "rejected") log.warn(about, "rejected");
+      else if (outcome) log.info({ ...about, format: outcome.format, ...outcome.counts }, "processed");
+      return;
+    } catch (error) {
+      if (isPassingFault(error) || codeOf(error) === NOT_ADMITTED || owner.stopping) throw error;
+      log.error(
+        { ...about, tries, cause: masked(error instanceof Error ? (error.stack ?? "") : "") },
+        "the handler failed",
+      );
+      if (tries === TRIES) return setAside(owner, file, error);
+      await delay(PAUSE_BETWEEN_TRIES_MS);
+    }
+  }
+}
+
+async function setAside({ db, site, clock }: HubContext, file: FileRow, error: unknown): Promise<void> {
+  const message = `The hub failed ${TRIES} times to process the file: ${masked(messageOf(error))}`;
+  const failure = { now: clock.now(), unreadable: UNREADABLE.includes(codeOf(error) ?? ""), message };
+  await db.transaction().execute(async (transaction) => {
+    const current = await findFile(transaction, file.id);
+    if (current && UNFINISHED.includes(current.status)) await failArrival(transaction, site, current, failure);
+  });
+}

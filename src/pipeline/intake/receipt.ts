@@ -1,0 +1,26 @@
+import { DateTime } from "luxon";
+import type { HubContext } from "../runtime/context.js";
+import { walk } from "../../contract/mailbox-walk.js";
+import type { Candidate } from "./scan.js";
+
+/**
+ * When the hub takes it, unless the day of receipt counts. Then it is when the last of the trigger and its files
+ * came, which may have been while the hub was down. These are change times, which no client can set.
+ */
+export async function timeOfReceipt(
+  { site, clock }: HubContext,
+  partnerId: string,
+  { folder, entry, payloads }: Candidate,
+): Promise<DateTime> {
+  // A sandbox's clock says nothing of a file's real age.
+  if (!folder.inbox?.businessDaysIn || site.config.sandbox) return clock.now();
+  let entries = [entry, ...payloads];
+  for (const { name } of payloads.filter(({ stats }) => stats.isDirectory())) {
+    // What cannot be read fails the batch later, with its cause.
+    const below = await walk(site.paths.mailbox(partnerId, folder.name, name)).catch(() => undefined);
+    if (!below) return clock.now();
+    entries = entries.concat(below);
+  }
+  const lastMs = entries.reduce((latest, { stats }) => Math.max(latest, Number(stats.ctimeMs)), 0);
+  return DateTime.min(clock.now(), DateTime.fromMillis(lastMs + clock.offsetMs, { zone: "utc" }));
+}

@@ -1,0 +1,300 @@
+import type { HubContext } from "../runtime/context.js";
+import { triggerSuffix } from "../../contract/mailbox-names.js";
+import { isFinal, pathOf, type Location } from "../mailbox/place.js";
+import { walkFiles } from "../../contract/mailbox-walk.js";
+import { conflict, failure, missing, taken } from "../mailbox/status.js";
+import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type HasTaken } from "./closed-batch.js";
+import { InboxFiles, isSameFile, type InboxFile } from "./inbox-files.js";
+import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";
+import type { Readiness, Receiving } from "./readiness.js";
+import { closes } from "./scan.js";
+import type { Trigger } from "../mailbox/trigger.js";
+
+/** A client that stats or touches what it has just uploaded gets success for this long, even if it was taken. */
+const SHOWN_MS = 5 * 60_000;
+
+/** The side of intake that takes files out of the mailboxes. */
+interface Taker {
+  exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result>;
+  readinessOf(partnerId: string): Readiness;
+  lookAndTell(partnerId: string): Promise<unknown>;
+  hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean;
+  queue: { add(partnerId: string): void };
+}
+
+/** An open upload, as the mailbox knows it. Its content is elsewhere until it is placed. */
+export interface Incoming extends Receiving {
+  /** The session, which may still rename the file or add to it. */
+  sender: string;
+  opening: Opening;
+  start: Start;
+  /** What its name had at the open. */
+  found: InboxFile | undefined;
+  /** Its sender has removed it, or renamed another file onto it, while it was open. */
+  isRemoved: boolean;
+}
+
+/** The side of intake that uploads see. Every change to an inbox passes it, so that none loses an acknowledged file. */
+export class Reception {
+  private readonly files: InboxFiles;
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly intake: Taker,
+  ) {
+    this.files = new InboxFiles(context);
+  }
+
+  find(location: Location): Promise<InboxFile | undefined> {
+    return this.files.find(location);
+  }
+
+  /** For a name that has no file: what this session has just sent under it. */
+  async justTaken(location: Location, sender: string): Promise<{ size: number; ageMs: number } | undefined> {
+    const last = await this.files.lastTaken(location, sender);
+    return last?.sender === sender && last.ageMs < SHOWN_MS ? last : undefined;
+  }
+
+  /** Whatever it gives must be passed to `end`. */
+  async begin(location: Location, sender: string, opening: Opening): Promise<Incoming> {
+    if (!isTrigger(location)) await this.takeClosedBatches(location);
+    const start = { kind: "empty" } as const;
+    const incoming: Incoming = { location, sender, opening, start, found: undefined, isRemoved: false };
+    this.readinessOf(location).uploadOpened(incoming);
+    try {
+      // From here a trigger waits for this upload, so one that is not seen below cannot take its file away.
+      await this.hold(incoming);
+      if (!isTrigger(location)) await this.refuseInClosedBatch(location, [incoming]);
+      const file = (incoming.found = await this.files.find(location));
+      if (file && !file.stats.isFile()) throw conflict(NOT_A_FILE);
+      const last = file ? undefined : await this.files.lastTaken(location, sender);
+      const lately = last && { size: last.size, isShown: last.sender === sender && last.ageMs < SHOWN_MS };
+      const others = opening.appends ? await this.openNames(location, [incoming]) : [];
+      incoming.start = startOf(location, opening, {
+        file,
+        taken: lately,
+        isOpenElsewhere: others.includes(location.name),
+      });
+      if (!isFinal(location) || !file) return incoming;
+      await this.hold(incoming);
+      if (incoming.start.kind === "copy" && !(await this.isStillThere(location, file))) {
+        incoming.start = outOfReach(opening, Number(file.stats.size));
+        await this.hold(incoming);
+      }
+      return incoming;
+    } catch (error) {
+      await this.end(incoming);
+      throw error;
+    }
+  }
+
+  /** Moves an upload's synced content to its place. Gives false where there is nothing to place. */
+  async place(incoming: Incoming, stagedPath: string, writing: Writing): Promise<boolean> {
+    const { location, sender, opening, start, found } = incoming;
+    const isOfOtherSession = isFinal(location) && found?.sender !== sender;
+    const outcome = incoming.isRemoved ? "unchanged" : outcomeOf({ start, opening, isOfOtherSession }, writing);
+    if (outcome === "unchanged") return false;
+    return this.intake.exclusively(location.partner.id, async () => {
+      const file = await this.files.find(location);
+      if (file?.stats.isDirectory()) throw conflict(NOT_A_FILE);
+      if (file && (await this.isRepeatedTrigger(location))) {
+        await this.files.adopt(location, file, sender);
+        return false;
+      }
+      if (!isSameFile(file, found)) {
+        if (outcome === "continuation" || (file && opening.appends && !opening.truncates && !isTrigger(location)))
+          throw conflict("The file was changed or taken while it was open. Upload it again from the start");
+        if (file && !isTrigger(location)) await this.refuseInClosedBatch(location, [incoming]);
+      }
+      const replaced = outcome === "continuation" || isPlaceholder(file) ? file : undefined;
+      incoming.found = await this.put(stagedPath, location, sender, replaced);
+      return true;
+    });
+  }
+
+  /** For an upload that has been placed, and that its sender still has open by another handle. */
+  async resume(incoming: Incoming): Promise<void> {
+    if (!incoming.found) throw taken();
+    incoming.start = { kind: "copy" };
+    incoming.opening = { ...incoming.opening, creates: false };
+    await this.hold(incoming);
+  }
+
+  /** Never throws: a note that stays becomes void by itself. */
+  async end(incoming: Incoming): Promise<void> {
+    const { location, holds } = incoming;
+    this.readinessOf(location).uploadEnded(incoming);
+    incoming.holds = undefined;
+    if (!holds) return;
+    await this.context.cluster?.openUploads.remove(holds).catch(() => undefined);
+    if (!isTrigger(location)) this.intake.queue.add(location.partner.id);
+  }
+
+  /** `open` has the sender's open uploads. Those of the name go with it, as a file's handles do. */
+  async rename(from: Location, to: Location, sender: string, open: Incoming[]): Promise<void> {
+    await this.takeClosedBatches(from, ...(isTrigger(to) ? [] : [to]));
+    await this.intake.exclusively(from.partner.id, async () => {
+      const [moving, overwritten] = [named(open, from), named(open, to)];
+      const [file, target] = [await this.files.find(from), await this.files.find(to)];
+      if (moving.length === 0 && !file?.stats.isFile() && !file?.stats.isDirectory()) throw missing();
+      if (from.name === to.name) return;
+      await this.refuseInClosedBatch(from);
+      if (!isTrigger(to)) await this.refuseInClosedBatch(to);
+      if (moving.length === 0 && file?.stats.isDirectory()) return this.renameFolder(from, to);
+      if (target?.stats.isDirectory()) throw failure("That is a folder");
+
+      // An upload that truncated the file has replaced it, and one that has not takes it along.
+      const last = moving.at(-1);
+      const isCarried = !last || (last.start.kind === "copy" && isSameFile(last.found, file));
+      let arrived = target;
+      if (file && target && !last && (await this.isRepeatedTrigger(to))) {
+        await this.files.remove(from, file);
+        await this.files.adopt(to, target, sender);
+      } else if (file && isCarried) {
+        arrived = await this.put(file.path, to, sender, isPlaceholder(target) ? target : undefined);
+        await this.files.withdraw(from);
+      } else await this.removeReplaced(from, file, last);
+      for (const incoming of moving) {
+        incoming.location = to;
+        if (incoming.start.kind === "empty") incoming.opening = { ...incoming.opening, truncates: true };
+        if (incoming.start.kind !== "copy" || (isCarried && isSameFile(incoming.found, file))) incoming.found = arrived;
+        await this.hold(incoming);
+      }
+      for (const incoming of overwritten) await this.discard(incoming);
+    });
+  }
+
+  async remove(location: Location, open: Incoming[]): Promise<void> {
+    await this.takeClosedBatches(location);
+    await this.intake.exclusively(location.partner.id, async () => {
+      const [removed, file] = [named(open, location), await this.files.find(location)];
+      if (removed.length === 0 && !file?.stats.isFile())
+        throw file?.stats.isDirectory() ? failure("That is a folder") : missing();
+      if (file) await this.refuseInClosedBatch(location);
+      await this.removeReplaced(location, file, removed.at(-1));
+      for (const incoming of removed) await this.discard(incoming);
+    });
+  }
+
+  /** An upload's close would make the folder anew, and so split what belongs together. */
+  async refuseWithOpenUploads(folder: Location): Promise<void> {
+    if ((await this.openNames(folder)).some((name) => name.startsWith(`${folder.name}/`)))
+      throw conflict("A file in this folder is still being uploaded");
+  }
+
+  /** True while an upload is open, on any node, that a trigger at this place would close. */
+  async isReceivingFor(trigger: Location): Promise<boolean> {
+    const stem = stemAt(trigger);
+    const isOfBatch = (name: string): boolean => name !== trigger.name && closes({ stem }, trigger.folder.inbox, name);
+    return (await this.openNames(trigger)).some(isOfBatch);
+  }
+
+  private readinessOf({ partner }: Location): Readiness {
+    return this.intake.readinessOf(partner.id);
+  }
+
+  private async put(from: string, to: Location, sender: string, replaced?: InboxFile): Promise<InboxFile | undefined> {
+    const file = await this.files.place(from, to, sender, replaced);
+    if (file) this.readinessOf(to).placed(to.folder.name, file.storedName, sender, file.stats);
+    return file;
+  }
+
+  /** Where an upload has the name open, a file that it was not going to replace is another file, and stays. */
+  private async removeReplaced(location: Location, file: InboxFile | undefined, by?: Incoming): Promise<void> {
+    if (!file) await this.files.withdraw(location);
+    else if (!by || (isSameFile(by.found, file) && mayReplace(by))) await this.files.remove(location, file);
+  }
+
+  private async discard(incoming: Incoming): Promise<void> {
+    incoming.isRemoved = true;
+    await this.end(incoming);
+  }
+
+  private async renameFolder(from: Location, to: Location): Promise<void> {
+    for (const folder of [from, to]) await this.refuseWithOpenUploads(folder);
+    for (const { name } of await walkFiles(pathOf(this.context.site.paths, from))) {
+      const below = { ...from, name: `${from.name}/${name}` };
+      if (isTrigger(below)) await this.refuseInClosedBatch(below);
+    }
+    await this.files.moveFolder(from, to);
+  }
+
+  /** Keeps takers on every node from what the upload belongs to: its batch, or the file that it may replace. */
+  private async hold(incoming: Incoming): Promise<void> {
+    const { location, found, holds: earlier } = incoming;
+    const { partner, folder } = location;
+    const isInBatch = folder.inbox && triggerSuffix(partner, folder.inbox);
+    const isReplacing = isFinal(location) && mayReplace(incoming);
+    const name = isInBatch ? location.name : isReplacing ? found?.storedName : undefined;
+    if (incoming.isRemoved || name === earlier?.name) return;
+    incoming.holds = name === undefined ? undefined : { partner, folder, name };
+    const notes = this.context.cluster?.openUploads;
+    try {
+      if (incoming.holds) await notes?.add(incoming.holds);
+    } finally {
+      if (earlier) await notes?.remove(earlier).catch(() => undefined);
+    }
+    if (earlier) this.intake.queue.add(partner.id);
+  }
+
+  /** Waits for a taker that began before the file was held. With the database away, one on another node may be at work. */
+  private async isStillThere(location: Location, file: InboxFile): Promise<boolean> {
+    const { id } = location.partner;
+    const find = (): Promise<InboxFile | undefined> => this.intake.exclusively(id, () => this.files.find(location));
+    return isSameFile(await this.context.own(`intake/${id}`, find).catch(() => undefined), file);
+  }
+
+  /** In this folder, on any node. */
+  private async openNames(location: Location, except: Incoming[] = []): Promise<string[]> {
+    const here = this.readinessOf(location).openUploads();
+    const noted = ((await this.context.cluster?.openUploads.elsewhere(location.partner.id)) ?? []).filter(
+      ({ folder }) => folder === location.folder.name,
+    );
+    const others = here.filter((upload) => !except.some((own) => own === upload)).map((upload) => upload.location);
+    return [...others.filter(({ folder }) => folder.name === location.folder.name), ...noted].map(({ name }) => name);
+  }
+
+  private hasTakenIn({ partner, folder }: Location): HasTaken {
+    return (trigger) => this.intake.hasTaken(partner.id, folder.name, trigger);
+  }
+
+  private waitingTrigger(location: Location): Promise<Trigger | undefined> {
+    return waitingTrigger(this.context.site.paths, location, this.hasTakenIn(location));
+  }
+
+  private async isRepeatedTrigger(location: Location): Promise<boolean> {
+    // Open uploads first, since they become files.
+    if (!isTrigger(location) || (await this.isReceivingFor(location))) return false;
+    return isRepeatedTrigger(this.context.site.paths, location, this.hasTakenIn(location));
+  }
+
+  /** A batch that only waits for a look, or for its turn in a backlog, is no reason to refuse. */
+  private async takeClosedBatches(...locations: Location[]): Promise<void> {
+    for (const location of locations)
+      if (await this.waitingTrigger(location)) await this.intake.lookAndTell(location.partner.id);
+  }
+
+  /** A client that uploads side by side may send the trigger early, so a batch takes new names while one is open. */
+  private async refuseInClosedBatch(location: Location, except: Incoming[] = []): Promise<void> {
+    const trigger = await this.waitingTrigger(location);
+    if (!trigger) return;
+    const isOfBatch = (name: string): boolean => closes(trigger, location.folder.inbox, name);
+    if (!(await this.files.find(location)) && (await this.openNames(location, except)).some(isOfBatch)) return;
+    throw conflict("A batch of this name is kept and still waits for the hub. Use another name, or try again later");
+  }
+}
+
+const NOT_A_FILE = "That is a folder's name. Make the folder, and name a file in it";
+
+function named(open: Incoming[], { folder, name }: Location): Incoming[] {
+  return open.filter(({ location }) => location.folder.name === folder.name && location.name === name);
+}
+
+/** Clients make an empty file to try a name or their rights, and then upload to it. */
+function isPlaceholder(file: InboxFile | undefined): boolean {
+  return file?.sender !== undefined && file.stats.size === 0n;
+}
+
+function mayReplace({ location, start, found }: Incoming): boolean {
+  return !isFinal(location) || start.kind === "copy" || isPlaceholder(found);
+}

@@ -1,0 +1,45 @@
+import type { Alarms } from "../../system/timers.js";
+import { Lanes } from "../../system/keyed-queue.js";
+import { Turns } from "../../system/concurrency-limit.js";
+import { RENAME_GRACE_MS } from "./readiness.js";
+
+const LOOKS_AT_ONCE = 2;
+/** A look that is stuck, such as on a database that is away, holds up the next for no longer than this. */
+const PATIENCE_MS = 500;
+
+/**
+ * The looks at mailboxes that no client waits for. They take turns, so that in a rush the sessions are served first.
+ * An upload is safe in its mailbox meanwhile.
+ */
+export class LookQueue {
+  private readonly lanes = new Lanes();
+  private readonly turns = new Turns(() => LOOKS_AT_ONCE, PATIENCE_MS);
+
+  constructor(
+    private readonly alarms: Alarms,
+    private readonly look: (partnerId: string) => Promise<void>,
+  ) {}
+
+  add(partnerId: string): void {
+    void this.lanes.pass(partnerId, () => this.turns.take(() => this.look(partnerId)));
+  }
+
+  /** A look gives up its turn where it finds a backlog, and each of those files then takes one. */
+  inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
+    return this.turns.take(step);
+  }
+
+  addAfter(delayMs: number, partnerId: string): void {
+    this.alarms.set(`look/${partnerId}`, Math.ceil(delayMs), () => this.add(partnerId));
+  }
+
+  /** For a file that its sender may still rename. The first of a run sets the alarm, and that look sees to the rest. */
+  addAfterGrace(partnerId: string): void {
+    const key = `grace/${partnerId}`;
+    if (!this.alarms.isSet(key)) this.alarms.set(key, RENAME_GRACE_MS, () => this.add(partnerId));
+  }
+
+  idle(): Promise<void> {
+    return this.lanes.idle();
+  }
+}

@@ -1,0 +1,144 @@
+import type { Dirent } from "node:fs";
+import { readdir } from "node:fs/promises";
+import type { Partner } from "../../config/schema.js";
+import type { Folder, Inbox } from "../../contract/exchange.js";
+import { roleOf } from "../../exchanges/index.js";
+import {
+  ENCRYPTION_SUFFIX,
+  hasSuffix,
+  isTemporary,
+  MARKER_SUFFIX,
+  triggerSuffix,
+} from "../../contract/mailbox-names.js";
+import { byArrival, entriesNamed, listNames, type Entry, type Siblings } from "../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../config/paths.js";
+import { identityOf, type Trigger } from "../mailbox/trigger.js";
+
+/** Something that a partner has sent: a file on its own, or a trigger with all that it closes. */
+export interface Candidate {
+  folder: Folder;
+  /** The file whose coming made this a candidate. */
+  entry: Entry;
+  /** Each becomes one arrival. */
+  payloads: Entry[];
+  trigger?: Trigger;
+}
+
+export interface ScanOptions {
+  onDenied?: (path: string) => void;
+  /** Only the triggers that close this. */
+  stem?: string;
+  /** True for a trigger whose batch has been taken. Unless it has new files it is left out. */
+  isHeld?: (folderName: string, triggerName: string) => boolean;
+  /** True for a folder in which nothing is known to have come. It is not read if a marker has answered it. */
+  isQuiet?: (folderName: string, below: string) => boolean;
+}
+
+/** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
+export async function scanMailbox(
+  paths: SitePaths,
+  partner: Partner,
+  onDenied: (path: string) => void,
+  options: ScanOptions = {},
+): Promise<Candidate[]> {
+  const found = await Promise.all(
+    roleOf(partner).folders.map((folder) => scanFolder(paths, partner, folder, { ...options, onDenied })),
+  );
+  return found.flat().sort((a, b) => byArrival(a.entry, b.entry));
+}
+
+/** False where a scan would surely find nothing, at a fraction of its cost. A fault is left for the scan to report. */
+export async function mayHoldCandidates(paths: SitePaths, partner: Partner): Promise<boolean> {
+  for (const { name, inbox } of roleOf(partner).folders) {
+    if (!inbox) continue;
+    const entries = await readdir(paths.mailbox(partner.id, name), { withFileTypes: true }).catch(() => undefined);
+    if (entries?.some((entry) => mayBeginCandidate(entry, partner, inbox)) ?? true) return true;
+  }
+  return false;
+}
+
+function mayBeginCandidate(entry: Dirent, partner: Partner, inbox: Inbox): boolean {
+  const suffix = triggerSuffix(partner, inbox);
+  return !suffix || hasSuffix(entry.name, suffix) || (entry.isDirectory() && !inbox.batchTrigger);
+}
+
+/** It goes by names as far as it can, so that markers, taken batches and files without a trigger cost no call of their own. */
+export async function scanFolder(
+  paths: SitePaths,
+  partner: Partner,
+  folder: Folder,
+  { onDenied = () => undefined, stem: wanted, isHeld, isQuiet }: ScanOptions = {},
+): Promise<Candidate[]> {
+  const { inbox } = folder;
+  if (!inbox) return [];
+  const path = paths.mailbox(partner.id, folder.name);
+  const suffix = triggerSuffix(partner, inbox);
+  const enters = (name: string, siblings: Siblings): boolean => {
+    if (inbox.batchTrigger) return false;
+    if (wanted !== undefined) return isWithin(name, wanted) || isWithin(wanted, name);
+    return !(suffix && isAnswered(name, siblings, suffix) && isQuiet?.(folder.name, name));
+  };
+  const listed = await listNames(path, { mendNames: true, onDenied }, enters);
+  const found = listed.filter(({ name, isFolder }) => !isTemporary(name) && (!isFolder || inbox.batchTrigger));
+  if (!suffix) {
+    const entries = await entriesNamed(
+      path,
+      found.map(({ name }) => name),
+    );
+    return entries.map((entry) => ({ folder, entry, payloads: [entry] }));
+  }
+
+  const stemOf = (name: string): string => name.slice(0, -suffix.length);
+  const triggers = new Set(
+    found.filter(({ name, isFolder }) => !isFolder && hasSuffix(name, suffix)).map(({ name }) => name),
+  );
+  if (triggers.size === 0) return [];
+  const data = found.map(({ name }) => name).filter((name) => !triggers.has(name) && !hasSuffix(name, MARKER_SUFFIX));
+  const batches = batchesOf(inbox, [...triggers].map(stemOf), data);
+  const batchOf = (trigger: string): string[] => batches.get(stemOf(trigger)) ?? [];
+  const live = [...triggers]
+    .filter((name) => wanted === undefined || stemOf(name) === wanted)
+    .filter((name) => batchOf(name).length > 0 || !isHeld?.(folder.name, name));
+  const payloads = await entriesNamed(path, [...new Set(live.flatMap(batchOf))]);
+  const byName = new Map(payloads.map((payload) => [payload.name, payload]));
+  return (await entriesNamed(path, live)).map((entry) => {
+    const { name, stats } = entry;
+    const trigger = { name, stem: stemOf(name), identity: identityOf(stats), isEmpty: stats.size === 0n };
+    const closed = batchOf(name).flatMap((payload) => byName.get(payload) ?? []);
+    return { folder, entry, trigger, payloads: closed.sort(byArrival) };
+  });
+}
+
+/** Only at the top of an inbox: further down, a trigger above it may close its files. */
+function isAnswered(folder: string, siblings: Siblings, suffix: string): boolean {
+  const name = folder.toLowerCase();
+  return (
+    !name.includes("/") &&
+    siblings.has(name + MARKER_SUFFIX.toLowerCase()) &&
+    !siblings.has(name + suffix.toLowerCase())
+  );
+}
+
+function isWithin(name: string, folder: string): boolean {
+  return name === folder || name.startsWith(`${folder}/`);
+}
+
+/** The names that each stem's trigger closes. A file that has a trigger of its own is left to that one. */
+function batchesOf(inbox: Inbox, stems: string[], names: string[]): Map<string, string[]> {
+  const batches = new Map(stems.map((stem): [string, string[]] => [stem, []]));
+  for (const name of names)
+    for (const stem of batches.has(name) ? [name] : stemsClosing(inbox, name)) batches.get(stem)?.push(name);
+  return batches;
+}
+
+export function closes({ stem }: Pick<Trigger, "stem">, inbox: Inbox | undefined, name: string): boolean {
+  return stemsClosing(inbox, name).has(stem);
+}
+
+/** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, `a.txt.pgp`, and the files in the folder `a`. */
+function stemsClosing(inbox: Inbox | undefined, name: string): Set<string> {
+  const stems = new Set([name]);
+  for (const { index } of name.matchAll(/\//g)) stems.add(name.slice(0, index));
+  const plainName = name.replace(ENCRYPTION_SUFFIX, "");
+  return inbox?.batchTrigger ? stems : stems.add(plainName).add(plainName.replace(/\.[^./]*$/, ""));
+}

@@ -1,0 +1,110 @@
+import { createReadStream } from "node:fs";
+import { rm, stat } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
+import { folderOf, roleOf } from "../../exchanges/index.js";
+import { listClaims } from "./claims.js";
+import { isRepeatedTrigger, isTrigger, waitingTrigger } from "./closed-batch.js";
+import type { Trigger } from "../mailbox/trigger.js";
+import { readSiteStore } from "../../site/open-store.js";
+import type { Site } from "../../site/site.js";
+import { formatSize } from "../../system/bytes.js";
+import { makeFolder, randomId, writeSynced } from "../../system/durable.js";
+import { aboutFile, UserError } from "../../system/errors.js";
+import { oneOf } from "../../system/text.js";
+import { isTemporary, triggerSuffix } from "../../contract/mailbox-names.js";
+import { isFinal, placeFile, type Location } from "../mailbox/place.js";
+import { walkFiles } from "../../contract/mailbox-walk.js";
+
+/** Puts files and folders in a partner's mailbox as an upload would, triggers last. Gives a line about each. */
+export async function submitFiles(
+  site: Site,
+  partnerId: string,
+  destination: string,
+  paths: string[],
+): Promise<string[]> {
+  const partner = site.partner(partnerId);
+  const [folderName = "", ...below] = destination.split("/").filter((part) => part !== "" && part !== ".");
+  const folder = folderOf(partner, folderName);
+  if (!folder?.inbox || below.includes("..")) {
+    const inboxes = roleOf(partner).folders.flatMap(({ name, inbox }) => (inbox ? [name] : []));
+    throw new UserError(`${partnerId} does not send to "${destination}". Use ${oneOf(inboxes)}.`);
+  }
+
+  const files = (await Promise.all(paths.map((path) => aboutFile(path, () => filesAt(path))))).flat();
+  const { uploadBytes } = site.config.limits;
+  const large = files.find(({ size }) => size > uploadBytes);
+  if (large) throw new UserError(`${large.path} passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
+  const suffix = triggerSuffix(partner, folder.inbox);
+  const placeOf = ({ name }: LocalFile): Location => ({ partner, folder, name: [...below, name].join("/") });
+  const triggers = files.filter((file) => isTrigger(placeOf(file)));
+  const data = files.filter((file) => !isTrigger(placeOf(file)));
+  await refuseLosses(site, data.map(placeOf));
+
+  await makeFolder(site.paths.uploads);
+  const placed: string[] = [];
+  for (const file of [...data, ...triggers]) {
+    const { name } = placeOf(file);
+    if (await isRepeatedTrigger(site.paths, placeOf(file), (found) => hasTaken(site, partnerId, found))) {
+      placed.push(`${folder.name}/${name} (it was there already, and no file has come for it since)`);
+      continue;
+    }
+    const staged = join(site.paths.uploads, `submit-${randomId()}`);
+    try {
+      await writeSynced(staged, createReadStream(file.path));
+      await placeFile(site.paths, staged, placeOf(file));
+    } finally {
+      await rm(staged, { force: true });
+    }
+    placed.push(`${folder.name}/${name}${isTemporary(name) ? " (a temporary name: it waits for its rename)" : ""}`);
+  }
+  if (suffix && triggers.length === 0) placed.push(`nothing is taken until its ${suffix} trigger follows`);
+  return placed;
+}
+
+/** Before anything is placed, so that a refusal leaves no half of a batch. */
+async function refuseLosses(site: Site, places: Location[]): Promise<void> {
+  const names = new Set<string>();
+  for (const place of places) {
+    const path = `${place.folder.name}/${place.name}`;
+    if (names.has(path) && !isFinal(place))
+      throw new UserError(`Two of the files would be ${path}, and one would replace the other. Rename one.`);
+    names.add(path);
+    const trigger = await waitingTrigger(site.paths, place, (found) => hasTaken(site, place.partner.id, found));
+    if (trigger)
+      throw new UserError(
+        `${path} is in the batch of ${trigger.name}, which has not been taken yet. Run "batchdock run sweep" first.`,
+      );
+  }
+}
+
+/** The claims come first, since a trigger moves from there to the store. */
+async function hasTaken(site: Site, partnerId: string, { identity }: Trigger): Promise<boolean> {
+  const claims = await listClaims(site.paths, partnerId, { clear: false });
+  if (claims.some(({ trigger }) => trigger?.identity === identity)) return true;
+  const kept = await readSiteStore(site, (db) =>
+    db
+      .selectFrom("files")
+      .select("open_trigger")
+      .where("open_trigger", "is not", null)
+      .where("partner", "=", partnerId)
+      .execute(),
+  );
+  return kept.some(({ open_trigger }) => (JSON.parse(open_trigger ?? "") as Trigger).identity === identity);
+}
+
+interface LocalFile {
+  path: string;
+  name: string;
+  size: number;
+}
+
+async function filesAt(path: string): Promise<LocalFile[]> {
+  const stats = await stat(path);
+  const name = basename(resolve(path));
+  if (!stats.isDirectory()) return [{ path, name, size: stats.size }];
+  return (await walkFiles(path)).map((entry) => ({
+    path: join(path, entry.name),
+    name: `${name}/${entry.name}`,
+    size: Number(entry.stats.size),
+  }));
+}

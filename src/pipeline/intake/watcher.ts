@@ -1,0 +1,75 @@
+import { once } from "node:events";
+import { lstatSync, type Stats } from "node:fs";
+import { relative, sep } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { watch } from "chokidar";
+import type { HubContext } from "../runtime/context.js";
+import { folderOf } from "../../exchanges/index.js";
+import { hasSuffix, MARKER_SUFFIX, triggerSuffix } from "../../contract/mailbox-names.js";
+import type { Intake } from "./intake.js";
+
+/** The watcher first reads every inbox, and the daemon's start waits no longer than this for it. */
+const READY_PATIENCE_MS = 250;
+
+export interface Watcher {
+  close(): Promise<void>;
+}
+
+type WatchedHub = HubContext & { intake: Intake; lookEverywhere(): Promise<void> };
+
+/** Events only say where to look. Whether a file is ready is decided on looking, and the sweep finds what they miss. */
+export async function watchMailboxes(hub: WatchedHub, look: (partnerId: string) => void): Promise<Watcher> {
+  const { paths, config } = hub.site;
+  const { polling } = config.intake;
+  const partsOf = (path: string): string[] => relative(paths.mailboxes, path).split(sep);
+  const tracked = new Set<string>();
+  const ignored = (path: string, stats?: Stats): boolean => {
+    if (isOfNoInterest(hub, partsOf(path), stats)) return true;
+    if (polling) return false;
+    if (stats) tracked.add(path);
+    // When a file goes that chokidar has not tracked, such as an upload, it would stat all else in that folder.
+    return !tracked.has(path) && isGone(path);
+  };
+  const watcher = watch(paths.mailboxes, {
+    ignored,
+    ignoreInitial: true,
+    followSymlinks: false,
+    ...(polling ? { backend: "polling", pollingInterval: 1000, pollingBinaryInterval: 1000 } : {}),
+  });
+  const onEvent = (path: string): void => {
+    const [id = "", , ...below] = partsOf(path);
+    if (below.length > 1) hub.intake.noteNestedTrigger(id);
+    look(id);
+  };
+  const onRemoval = (path: string): void => void tracked.delete(path);
+  watcher.on("add", onEvent).on("change", onEvent).on("unlink", onRemoval).on("unlinkDir", onRemoval);
+  watcher.on("error", (error) => hub.log.warn({ err: error }, "watching failed; the sweep will find new files"));
+  const ready = once(watcher, "ready").catch(() => undefined);
+  const isReady = await Promise.race([ready.then(() => true), delay(READY_PATIENCE_MS, false)]);
+  // A file that comes before it is ready may raise no event.
+  if (!isReady) void ready.then(() => (hub.stopping ? undefined : hub.lookEverywhere()));
+  return watcher;
+}
+
+function isOfNoInterest({ site, intake }: WatchedHub, [id = "", folder, ...below]: string[], stats?: Stats): boolean {
+  if (id.startsWith(".")) return true;
+  const partner = site.config.partners.get(id);
+  // The folders of a new partner appear before its configuration does.
+  if (!partner || folder === undefined) return false;
+  const inbox = folderOf(partner, folder)?.inbox;
+  if (!inbox || (inbox.batchTrigger !== undefined && below.length > 1)) return true;
+  const [name, suffix] = [below.join("/"), triggerSuffix(partner, inbox)];
+  // Only a trigger makes anything ready in such an inbox, so what old batches have left there is not watched.
+  if (suffix && name !== "" && !hasSuffix(name, suffix)) {
+    if (inbox.batchTrigger !== undefined || hasSuffix(name, MARKER_SUFFIX) || stats?.isFile()) return true;
+  }
+  return intake.readinessOf(id).isUpload(folder, name);
+}
+
+function isGone(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) === undefined;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,36 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { listEntries } from "../contract/mailbox-walk.js";
+import type { Site } from "../site/site.js";
+import type { Db } from "../store/tables.js";
+import { makeFolder } from "../system/durable.js";
+import { TaskJournal } from "./processing/task-journal.js";
+
+const HOUR_MS = 3_600_000;
+const DAY_MS = 24 * HOUR_MS;
+
+/** Temporary files, and uploads that were cut off. A recent one may still be in use: by a backup, `submit` or another node. */
+export async function clearLeftovers({ paths, isShared }: Site): Promise<void> {
+  const clear = async (folder: string, graceMs: (name: string) => number): Promise<void> => {
+    for (const { name, stats } of await listEntries(folder)) {
+      const isOld = graceMs(name) === 0 || Date.now() - Number(stats.ctimeMs) > graceMs(name);
+      if (isOld) await rm(join(folder, name), { recursive: true, force: true });
+    }
+  };
+  await clear(paths.scratch, () => (isShared ? DAY_MS : 0));
+  await clear(paths.snapshots, () => DAY_MS);
+  await makeFolder(paths.uploads);
+  await clear(paths.uploads, (name) => (isShared ? DAY_MS : name.startsWith("submit-") ? HOUR_MS : 0));
+}
+
+/**
+ * Work that is taken up again clears its own journal, and must find its deaths there. That leaves work that is tried
+ * only once, and work that had committed when the hub died. Another node may be at any recent work, or start old work again.
+ */
+export async function clearJournals({ paths, vault, isShared }: Site, db: Db): Promise<void> {
+  for (const { name, stats } of await listEntries(paths.journals)) {
+    const [isOld, isTriedOnce] = [Date.now() - Number(stats.ctimeMs) > DAY_MS, name.startsWith("once-")];
+    if (isShared ? isOld && isTriedOnce : isOld || isTriedOnce)
+      await new TaskJournal(join(paths.journals, name)).cleanUp(db, vault);
+  }
+}

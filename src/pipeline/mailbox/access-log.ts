@@ -1,0 +1,76 @@
+import { appendFile, mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { groupBy } from "../../system/collections.js";
+import { messageOf } from "../../system/errors.js";
+import { Lanes } from "../../system/keyed-queue.js";
+
+export const ACCESS_EVENTS = [
+  "login",
+  "login-failed",
+  "connection-refused",
+  "logout",
+  "upload",
+  "upload-abandoned",
+  "download",
+  "rename",
+  "delete",
+  "refused",
+] as const;
+
+export interface AccessEvent {
+  event: (typeof ACCESS_EVENTS)[number];
+  address: string;
+  /** The name that was given. For a failed log-in it need not be a partner's. */
+  partner?: string;
+  key?: string;
+  client?: string;
+  path?: string;
+  to?: string;
+  bytes?: number;
+  /** A `logout` has one where the client did not choose to leave. */
+  reason?: string;
+}
+
+const TROUBLE = ["login-failed", "connection-refused", "upload-abandoned", "refused"];
+
+/** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. */
+export class AccessLog {
+  private readonly lanes = new Lanes();
+  private unwritten: (AccessEvent & { time: string })[] = [];
+  private readonly suffix: string;
+
+  /** With `host`, the files are that machine's own: on a shared filesystem, two that append overwrite each other. */
+  constructor(
+    private readonly folder: string,
+    private readonly log: Logger,
+    host?: string,
+  ) {
+    this.suffix = host === undefined ? "" : `.${host.replace(/[^\w.-]/g, "_") || "_"}`;
+  }
+
+  record(entry: AccessEvent): void {
+    const { event, ...details } = entry;
+    this.log[TROUBLE.includes(event) || entry.reason !== undefined ? "warn" : "info"](details, `sftp ${event}`);
+    this.unwritten.push({ time: new Date().toISOString(), ...entry });
+    void this.lanes.pass("write", () => this.write());
+  }
+
+  flushed(): Promise<void> {
+    return this.lanes.idle();
+  }
+
+  private async write(): Promise<void> {
+    const days = groupBy(this.unwritten, ({ time }) => time.slice(0, 10));
+    this.unwritten = [];
+    try {
+      await mkdir(this.folder, { recursive: true });
+      for (const [day, entries] of days) {
+        const text = entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
+        await appendFile(join(this.folder, `access-${day}${this.suffix}.jsonl`), text, { mode: 0o640 });
+      }
+    } catch (error) {
+      this.log.error({ cause: messageOf(error) }, "the access log could not be written");
+    }
+  }
+}

@@ -1,0 +1,51 @@
+import type { Db, OutboxRow } from "../../store/tables.js";
+import type { Delivery, Progress } from "../../contract/delivery.js";
+import { isCancelled } from "../processing/owed-outputs.js";
+import type { Courier } from "./push.js";
+
+type Changes = (db: Db) => Promise<unknown>;
+
+/** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
+export interface Errand<Kind> {
+  delivery: Kind;
+  courier: Courier;
+  /** Throws `Cancelled` once the row is, so a cancel and the step that a note announces never pass each other. */
+  note(progress: Partial<Progress>, changes?: Changes): Promise<void>;
+  finish(changes?: Changes): Promise<void>;
+  isCancelled(): Promise<boolean>;
+}
+
+export class Cancelled extends Error {}
+
+export function errandOf<Kind extends Delivery>(
+  store: Db,
+  row: OutboxRow,
+  delivery: Kind,
+  courier: Courier,
+): Errand<Kind> {
+  const { position } = row;
+  let noted = row.delivery;
+  return {
+    delivery,
+    courier,
+    async note(progress, changes) {
+      const changed = JSON.stringify({ ...(JSON.parse(noted) as object), ...progress });
+      await store.transaction().execute(async (db) => {
+        const update = db.updateTable("outbox").set({ delivery: changed }).where("position", "=", position);
+        if (!(await update.where("delivery", "=", noted).returning("position").executeTakeFirst()))
+          throw new Cancelled("It has been cancelled.");
+        await changes?.(db);
+      });
+      noted = changed;
+    },
+    finish: (changes) =>
+      store.transaction().execute(async (db) => {
+        await db.deleteFrom("outbox").where("position", "=", position).execute();
+        await changes?.(db);
+      }),
+    async isCancelled() {
+      const now = await store.selectFrom("outbox").selectAll().where("position", "=", position).executeTakeFirst();
+      return !now || isCancelled(now);
+    },
+  };
+}

@@ -1,0 +1,212 @@
+// A mail is first tried for all its recipients at once. Each that must wait then gets a row in a lane of that address,
+// so that the others get no second copy, and later mail goes on.
+import type { HubContext } from "../runtime/context.js";
+import { fromStored, stored } from "../../system/clock.js";
+import type { Db, OutboxRow } from "../../store/tables.js";
+import { groupBy } from "../../system/collections.js";
+import { crashPoint } from "../../system/crash-points.js";
+import { UserError } from "../../system/errors.js";
+import { Lanes } from "../../system/keyed-queue.js";
+import { enqueue, mailOperators, OPERATORS_LANE, type MailDelivery } from "../../contract/delivery.js";
+import { noteOnTimeline } from "../../contract/file-events.js";
+import { fateOf, type Fate } from "./mail-fate.js";
+import type { MailResult } from "./mail.js";
+import type { Errand } from "./delivery-step.js";
+import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
+
+interface Outcome extends Failure {
+  fate: Fate;
+  unconfirmedTries: number;
+}
+
+/** These often pass within seconds, so the mail keeps its place in the order for a few tries. */
+const BRIEF: FailureKind[] = ["message-deferred", "cut-off", "unconfirmed"];
+const TRIES_IN_PLACE = 3;
+
+const REPORTS: Record<Fate, { event: string; subject: string; headline: string }> = {
+  wait: { event: "Mail delayed", subject: "a mail is held up", headline: "The mail server does not take mail to" },
+  refused: { event: "Mail refused", subject: "a mail was refused", headline: "The mail server refused a mail to" },
+  expired: { event: "Mail not sent", subject: "a mail was given up", headline: "The hub has given up on a mail to" },
+  unconfirmed: {
+    event: "Mail unconfirmed",
+    subject: "a mail may not have arrived",
+    headline: "The mail server never confirmed a mail to",
+  },
+};
+
+export class Mailer {
+  private readonly turns = new Lanes();
+  /** The last time that the server could not be used at all. */
+  private outage: { error: unknown } | undefined;
+  /** By row, the tries that a locked or full database could not record. Only the recording is tried again. */
+  private readonly unrecorded = new Map<number, MailResult>();
+
+  /** `wake` is called where a try has put more into the outbox. */
+  constructor(private readonly wake: () => void) {}
+
+  /** One connection at a time, however many partners are owed mail. */
+  deliver(context: HubContext, row: OutboxRow, errand: Errand<MailDelivery>): Promise<void> {
+    const earlierOutage = this.outage;
+    return this.turns.run("smtp", async () => {
+      let result = this.unrecorded.get(row.position);
+      if (!result) {
+        if (context.stopping) return;
+        // Otherwise each lane in the line would sit out a time-out of its own.
+        if (this.outage !== earlierOutage) throw this.outage?.error;
+        result = await this.send(context, errand.delivery);
+        this.unrecorded.set(row.position, result);
+      }
+      const fault = await new MailTry(context, row, errand, result).record();
+      this.unrecorded.delete(row.position);
+      if (fault) throw fault;
+      if (result.failures.length > 0) this.wake();
+    });
+  }
+
+  private async send({ site, stopSignal }: HubContext, mail: MailDelivery): Promise<MailResult> {
+    const { sendMail } = await import("./mail.js");
+    const result = await sendMail(site, mail, stopSignal).catch((error: unknown) => {
+      this.outage = { error };
+      throw error;
+    });
+    crashPoint("mail.sent");
+    return result;
+  }
+}
+
+class MailTry {
+  private readonly mail: MailDelivery;
+  private readonly isForOperators: boolean;
+  private probe: Promise<boolean> | undefined;
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly row: OutboxRow,
+    private readonly errand: Errand<MailDelivery>,
+    private readonly result: MailResult,
+  ) {
+    this.mail = errand.delivery;
+    this.isForOperators = this.mail.retry?.isForOperators ?? row.lane === OPERATORS_LANE;
+  }
+
+  /** Gives the fault where the row stays in its lane, to be sent again. */
+  async record(): Promise<UserError | undefined> {
+    const { site, log } = this.context;
+    const outcomes = await Promise.all(this.result.failures.map((failure) => this.judge(failure)));
+    if (outcomes[0] && this.staysInLane(outcomes)) return this.failInLane(outcomes[0]);
+
+    const waiting = outcomes.filter(({ fate }) => fate === "wait");
+    const ended = outcomes.filter(({ fate }) => fate !== "wait");
+    if (ended.length > 0) await (await import("./mail.js")).writeToMailFolder(site, this.mail);
+    // A permanent refusal will not pass by itself, so the operators hear of it while the mail can still be saved.
+    const isReportable = waiting.some(({ cause }) => isPermanent(cause)) && (await this.reachesOperators());
+    await this.errand.finish(async (db) => {
+      await this.noteOnTimeline(db, "Mail sent", this.result.sent);
+      for (const [fate, alike] of groupBy(outcomes, (outcome) => outcome.fate))
+        await this.noteOnTimeline(db, REPORTS[fate].event, addressesOf(alike));
+      for (const outcome of waiting) {
+        const isFirst = await this.setAside(db, outcome);
+        if (isFirst && isReportable && isPermanent(outcome.cause)) await this.report(db, "wait", [outcome]);
+      }
+      for (const [fate, alike] of groupBy(ended, (outcome) => outcome.fate)) await this.report(db, fate, alike);
+    });
+    for (const { address, cause, fate } of outcomes) {
+      const entry = { to: [address], subject: this.mail.subject, cause };
+      if (fate === "wait") log.warn(entry, "a mail is delayed");
+      else log.error(entry, `${REPORTS[fate].subject}; it is in data/mail`);
+    }
+    return undefined;
+  }
+
+  private async judge(failure: Failure): Promise<Outcome> {
+    const { site, clock } = this.context;
+    const { retry, isFailureReport = false } = this.mail;
+    const unconfirmedTries = (this.mail.unconfirmedTries ?? 0) + Number(failure.kind === "unconfirmed");
+    const fate = await fateOf(failure, {
+      isOverdue:
+        retry !== undefined && fromStored(retry.since).plus({ hours: site.config.mail.retryHours }) <= clock.now(),
+      unconfirmedTries,
+      isFailureReport,
+      takesOtherMail: async () => this.result.sent.length > 0 || this.reachesOperators(),
+    });
+    return { ...failure, fate, unconfirmedTries };
+  }
+
+  private reachesOperators(): Promise<boolean> {
+    const { site, stopSignal } = this.context;
+    return (this.probe ??= import("./mail.js").then(({ reachesOperators }) => reachesOperators(site, stopSignal)));
+  }
+
+  private staysInLane(outcomes: Outcome[]): boolean {
+    if (this.result.sent.length > 0 || outcomes.some(({ fate }) => fate !== "wait")) return false;
+    if (this.mail.retry) return true;
+    const hasTriesLeft = this.row.failures + 1 < TRIES_IN_PLACE || this.context.stopping;
+    return hasTriesLeft && outcomes.every(({ kind }) => BRIEF.includes(kind));
+  }
+
+  private async failInLane(outcome: Outcome): Promise<UserError> {
+    if (outcome.kind === "unconfirmed") {
+      const delivery = JSON.stringify({ ...this.mail, unconfirmedTries: outcome.unconfirmedTries });
+      await this.context.db
+        .transaction()
+        .execute((db) =>
+          db.updateTable("outbox").set({ delivery }).where("position", "=", this.row.position).execute(),
+        );
+    }
+    return new UserError(faultOf(outcome));
+  }
+
+  /** Gives whether nothing else waits in that lane. */
+  private async setAside(db: Db, outcome: Outcome): Promise<boolean> {
+    const { address, kind, unconfirmedTries } = outcome;
+    // A message that is refused for itself must not hold up mail that only waits for its address.
+    const lane = `${OPERATORS_LANE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
+    const ahead = await db.selectFrom("outbox").select("position").where("lane", "=", lane).limit(1).execute();
+    const retry = {
+      since: stored(this.context.clock.now()),
+      headerTo: this.mail.to,
+      isForOperators: this.isForOperators,
+    };
+    await enqueue(db, lane, { ...this.mail, to: [address], retry, unconfirmedTries });
+    if (ahead.length > 0) return false;
+    // So that it shows as stuck from this commit on.
+    const streak = { failures: 1, fault: faultOf(outcome), retry_at: new Date().toISOString() };
+    await db.updateTable("outbox").set(streak).where("lane", "=", lane).execute();
+    return true;
+  }
+
+  private async noteOnTimeline(db: Db, event: string, to: string[]): Promise<void> {
+    const { fileId } = this.mail;
+    if (!fileId || to.length === 0) return;
+    const entry = { file_id: fileId, event, detail: `To ${to.join(", ")}`, staff_only: Number(this.isForOperators) };
+    await noteOnTimeline(db, entry, this.context.clock.now());
+  }
+
+  private async report(db: Db, fate: Fate, outcomes: Outcome[]): Promise<void> {
+    // Reports of reports would never end.
+    if (this.mail.isFailureReport) return;
+    const { config } = this.context.site;
+    const unreachable = addressesOf(outcomes.filter(({ kind }) => !isAboutMessage(kind)));
+    const operators = config.mail.operators.filter((address) => !unreachable.includes(address));
+    const { subject, headline } = REPORTS[fate];
+    const text = [
+      ...outcomes.map(({ address, cause }) => `${headline} ${address}: ${cause}`),
+      `Its subject is: ${this.mail.subject}`,
+      fate === "wait" ? `It is tried again for ${config.mail.retryHours} hours.` : "A copy is in data/mail.",
+    ].join("\n");
+    const notice = { subject, text, isFailureReport: true };
+    await mailOperators(db, { ...config, mail: { ...config.mail, operators } }, notice);
+  }
+}
+
+function addressesOf(failures: Failure[]): string[] {
+  return failures.map(({ address }) => address);
+}
+
+function isAboutMessage(kind: FailureKind): boolean {
+  return ["bad-message", "message-deferred", "message-blocked", "unconfirmed"].includes(kind);
+}
+
+function faultOf({ address, kind, cause }: Failure): string {
+  return `The mail server has not ${kind === "unconfirmed" ? "confirmed" : "taken"} a mail to ${address}: ${cause}`;
+}

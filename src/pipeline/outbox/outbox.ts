@@ -1,0 +1,235 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { HubContext } from "../runtime/context.js";
+import type { Attempt } from "../runtime/retry-supervisor.js";
+import type { Intake } from "../intake/intake.js";
+import { partsOf } from "../../store/files.js";
+import type { OutboxRow } from "../../store/tables.js";
+import { Lanes } from "../../system/keyed-queue.js";
+import type { Delivery } from "../../contract/delivery.js";
+import { errandOf, type Errand } from "./delivery-step.js";
+import { isCancelled } from "../processing/owed-outputs.js";
+import { isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
+import { Mailer } from "./mail-delivery.js";
+import { moveInMailbox } from "./move.js";
+import { publishFile, publishMarker } from "./publish.js";
+import { Courier } from "./push.js";
+import { isSetAside, PartnerRemoved, setAside } from "./removed-partner.js";
+import { questionRestoredPushes } from "./restored.js";
+import { deliverWebhook } from "./webhook.js";
+
+/** With more owed than this, a lane is not waited for by the mail of others. */
+const SHORT_LANE = 20;
+const LOOK_AGAIN_MS = 100;
+
+type RowTest = (row: OutboxRow) => boolean;
+
+interface LanePart {
+  /** Nothing, where another node is at the lane. */
+  ifFree?: boolean;
+  /** Up to the first row that is not. */
+  isWanted?: RowTest;
+}
+
+/** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
+export class Outbox {
+  private readonly lanes = new Lanes();
+  private readonly mailer = new Mailer(() => this.wake());
+
+  constructor(
+    private readonly context: HubContext,
+    private readonly intake: Intake,
+  ) {}
+
+  /** Takes up the back-offs of an earlier run, so that restarts neither hammer a partner's server nor repeat mail. */
+  async recover(): Promise<void> {
+    const { db, faults } = this.context;
+    await questionRestoredPushes(this.context);
+    const failing = db.selectFrom("outbox").selectAll().where("failures", ">", 0).where("retry_at", "is not", null);
+    for (const row of await failing.execute()) {
+      const { failures, fault, retry_at } = row;
+      faults.resume(this.attemptOf(row.lane), { failures, cause: fault ?? "", retryAt: Date.parse(retry_at ?? "") });
+    }
+  }
+
+  wake(): void {
+    void (this.context.cluster?.queue ? this.lanes.pass("offer", () => this.offer()) : this.drain());
+  }
+
+  /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
+  async work(lane: string): Promise<void> {
+    const drained = this.lanes.pass(`queued/${lane}`, async () => {
+      if (await this.drainPart(lane, { ifFree: true })) this.wake();
+    });
+    // Lanes that wait for silent servers would otherwise fill all of the queue's places.
+    if (!isNotice(lane) && !isRemote(this.context.site.config, lane)) await drained;
+  }
+
+  /** Resolves once each lane is empty or waiting for a retry. */
+  async drain(): Promise<void> {
+    const slow = new Map<string, Promise<unknown>>();
+    const quick: Promise<unknown>[] = [];
+    for (const { lane, count } of await this.lanesWhere((each) => !isNotice(each))) {
+      if (count > SHORT_LANE || isRemote(this.context.site.config, lane)) slow.set(lane, this.drainLane(lane));
+      else quick.push(this.drainLane(lane));
+    }
+    await Promise.all(quick);
+    // Mail follows the files that it tells of, but a slow server or a backlog holds up only its own partner's.
+    const drainNotices = async (): Promise<void> => {
+      const drainInTurn = async ({ lane }: { lane: string }): Promise<void> => {
+        await slow.get(mailboxLaneBefore(lane));
+        await this.drainLane(lane);
+      };
+      await Promise.all((await this.lanesWhere(isNotice)).map(drainInTurn));
+    };
+    await Promise.all([drainNotices(), ...[...slow.values()].map((files) => files.then(drainNotices))]);
+  }
+
+  async drainLanes(test: (lane: string) => boolean): Promise<void> {
+    await Promise.all((await this.lanesWhere(test)).map(({ lane }) => this.drainLane(lane)));
+  }
+
+  /** Resolves once a lane's first row is no longer wanted, whoever has done it, or once the lane has failed. */
+  async drainWhile(lane: string, isWanted: RowTest): Promise<void> {
+    const isWaiting = async (): Promise<boolean> => {
+      const row = await this.firstOf(lane);
+      return row !== undefined && isWanted(row);
+    };
+    if (!(await isWaiting())) return;
+    const ended = this.drainPart(lane, { isWanted }).then(() => true);
+    // A pass that is under way, here or on another node, may go on to rows that are stuck.
+    while (!(await Promise.race([ended, delay(LOOK_AGAIN_MS, false)]))) if (!(await isWaiting())) return;
+  }
+
+  idle(): Promise<void> {
+    return this.lanes.idle();
+  }
+
+  private async offer(): Promise<void> {
+    const { db, faults, cluster, stopping } = this.context;
+    if (stopping) return;
+    await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+      const rows = await db
+        .selectFrom("outbox")
+        .select(({ fn }) => ["lane", fn.max<number>("failures").as("failures")])
+        .groupBy("lane")
+        .execute();
+      // Mail follows the files that it tells of, unless they are stuck.
+      const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
+      const due = rows
+        .map(({ lane }) => lane)
+        .filter((lane) => !faults.isWaiting(this.attemptOf(lane).what))
+        .filter((lane) => !moving.has(mailboxLaneBefore(lane)));
+      await cluster?.queue?.offer("delivery", due);
+    });
+  }
+
+  private async lanesWhere(test: (lane: string) => boolean): Promise<{ lane: string; count: number }[]> {
+    const { db, faults, stopping } = this.context;
+    let rows: { lane: string; count: number }[] = [];
+    if (stopping) return [];
+    await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+      const counted = db.selectFrom("outbox").select(({ fn }) => ["lane", fn.countAll<number>().as("count")]);
+      rows = await counted.groupBy("lane").orderBy("lane").execute();
+    });
+    return rows.filter(({ lane }) => test(lane));
+  }
+
+  private firstOf(lane: string): Promise<OutboxRow | undefined> {
+    const rows = this.context.db.selectFrom("outbox").selectAll().where("lane", "=", lane);
+    return rows.orderBy("position").limit(1).executeTakeFirst();
+  }
+
+  /** In a rush, every commit waits here for every lane. They share one promise, so that the waiting takes little memory. */
+  private drainLane(lane: string): Promise<void> {
+    return this.lanes.pass(lane, async () => {
+      await this.deliverLane(lane, {});
+    });
+  }
+
+  /** It may leave a part of the lane, so nobody who waits for an empty lane shares it. */
+  private drainPart(lane: string, part: LanePart): Promise<boolean> {
+    return this.lanes.run(lane, () => this.deliverLane(lane, part));
+  }
+
+  /** Gives whether it did anything. */
+  private async deliverLane(lane: string, { ifFree = false, isWanted = () => true }: LanePart): Promise<boolean> {
+    const { faults, cluster } = this.context;
+    const next = async (): Promise<OutboxRow | undefined> => {
+      const row = await this.firstOf(lane);
+      return row && isWanted(row) && !isSetAside(this.context.site.config, row) ? row : undefined;
+    };
+    let steps = 0;
+    const deliverAll = async (owner: HubContext): Promise<void> => {
+      const courier = new Courier(owner);
+      try {
+        for (let row; !owner.stopping && (row = await next()); steps++) await this.step(owner, row, courier);
+      } finally {
+        await courier.close();
+      }
+    };
+    await faults.attempt(this.attemptOf(lane), async () => {
+      if (!cluster || (await next())) await this.context.own(lane, deliverAll, { ifFree });
+    });
+    return steps > 0;
+  }
+
+  /** A cancel or a partner's removal is no failure of the lane, and ends its back-off. */
+  private async step(owner: HubContext, row: OutboxRow, courier: Courier): Promise<void> {
+    const forgetFailures = (): void => owner.faults.forget(this.attemptOf(row.lane).what);
+    if (isCancelled(row)) forgetFailures();
+    try {
+      await this.deliver(owner, row, courier);
+    } catch (error) {
+      if (isNotice(row.lane) || isCancelled(row)) throw error;
+      const now = await this.firstOf(row.lane);
+      if (now?.position !== row.position || isCancelled(now)) return;
+      if (!(error instanceof PartnerRemoved)) throw error;
+      await setAside(owner, row, error);
+      forgetFailures();
+    }
+  }
+
+  private attemptOf(lane: string): Attempt {
+    const { db } = this.context;
+    const first = db
+      .selectFrom("outbox")
+      .select((eb) => eb.fn.min("position").as("position"))
+      .where("lane", "=", lane);
+    return {
+      what: `Delivering to ${lane}`,
+      retry: () => this.wake(),
+      // Mail about failing mail could not be sent either.
+      quiet: isMail(lane),
+      remember: ({ failures, cause, retryAt }) =>
+        db
+          .updateTable("outbox")
+          .set({ failures, fault: cause, retry_at: new Date(retryAt).toISOString() })
+          .where("position", "=", first)
+          .execute(),
+    };
+  }
+
+  private async deliver(owner: HubContext, row: OutboxRow, courier: Courier): Promise<void> {
+    const delivery = JSON.parse(row.delivery) as Delivery;
+    const errand = <Kind extends Delivery>(kind: Kind): Errand<Kind> => errandOf(owner.db, row, kind, courier);
+    switch (delivery.kind) {
+      case "file":
+        return publishFile(owner, errand(delivery));
+      case "marker":
+        return publishMarker(owner, errand(delivery), this.intake);
+      case "move":
+        return owner.gate.pass(async () => {
+          await moveInMailbox(owner, delivery);
+          await errand(delivery).finish();
+        });
+      case "purge":
+        for (const id of delivery.fileIds)
+          for (const part of await partsOf(owner.db, id)) await owner.site.vault.remove(part);
+        return errand(delivery).finish();
+      case "webhook":
+        return deliverWebhook(owner, errand(delivery));
+      case "mail":
+        return this.mailer.deliver(owner, row, errand(delivery));
+    }
+  }
+}

@@ -1,0 +1,97 @@
+// A command waits for the deliveries that its work has caused, and not for a server that only others need.
+import type { HubContext } from "../runtime/context.js";
+import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
+import { mailboxLane, type Delivery } from "../../contract/delivery.js";
+import { isCancelled } from "../processing/owed-outputs.js";
+import { isNotice, isRemote } from "./queue-kinds.js";
+import type { Outbox } from "./outbox.js";
+import { isSetAside } from "./removed-partner.js";
+
+/** Enough for a push in flight to end or be broken off. The clean-up on a silent server is not waited for. */
+const CANCEL_PATIENCE_MS = 8000;
+
+export interface OwnWork {
+  kind: "job" | "arrival" | "action" | "cancel";
+  /** The job, arrival or action that its outputs name as their cause. */
+  cause: string;
+  /** An output that it has sent again. */
+  resent?: string;
+  /** The outbox's last position before it began. */
+  since: number;
+}
+
+export function ownWorkOf({ id, name, input }: { id: string; name: string; input: unknown }, since: number): OwnWork {
+  const resent = name === "resend" ? (input as { id: string }).id : undefined;
+  return { kind: name === "cancel" ? "cancel" : "action", cause: id, resent, since };
+}
+
+export async function lastOutboxPosition(db: Db): Promise<number> {
+  return (await db.selectFrom("counters").select("value").where("name", "=", "outbox").executeTakeFirst())?.value ?? 0;
+}
+
+export async function deliverOwn(context: HubContext, outbox: Outbox, work: OwnWork, isDaemon: boolean): Promise<void> {
+  const { db, site } = context;
+  const isLocal = (lane: string): boolean => !isRemote(site.config, lane);
+  // Without a daemon, nobody else would publish what an earlier run has left.
+  const takesLeftovers = !isDaemon && work.kind === "job";
+  await Promise.all([
+    work.kind === "cancel" ? clearCancelled(context, outbox) : deliverOwnFiles(db, outbox, work),
+    takesLeftovers && outbox.drainLanes((lane) => isLocal(lane) && !isNotice(lane)),
+  ]);
+  // A daemon stays to deliver them, so there nobody waits for a mail server or a webhook.
+  const notices = (await rowsSince(db, work.since)).map(({ lane }) => lane).filter(isNotice);
+  await drainUpToNow(db, outbox, isDaemon ? notices.filter(isLocal) : notices);
+  if (takesLeftovers) await outbox.drainLanes((lane) => isLocal(lane) && isNotice(lane));
+}
+
+async function clearCancelled({ db, site: { config } }: HubContext, outbox: Outbox): Promise<void> {
+  const lanes = await db.selectFrom("outbox").select("lane").distinct().execute();
+  const deadline = performance.now() + CANCEL_PATIENCE_MS;
+  const isSlow = ({ lane }: OutboxRow): boolean => isRemote(config, lane) && performance.now() > deadline;
+  const isAwaited = (row: OutboxRow): boolean => isCancelled(row) && !isSlow(row);
+  await Promise.all(lanes.map(({ lane }) => outbox.drainWhile(lane, isAwaited)));
+}
+
+async function deliverOwnFiles(db: Db, outbox: Outbox, work: OwnWork): Promise<void> {
+  const recipients = await db
+    .selectFrom("files")
+    .select("partner")
+    .distinct()
+    .where("status", "=", "waiting")
+    .where("direction", "=", "out")
+    .where((eb) => eb.or([eb("cause", "=", work.cause), eb("id", "=", work.resent ?? "")]))
+    .execute();
+  const chores = (await rowsSince(db, work.since)).filter(({ delivery }) =>
+    ["move", "purge"].includes((JSON.parse(delivery) as Delivery).kind),
+  );
+  await drainUpToNow(db, outbox, [
+    ...recipients.map(({ partner }) => mailboxLane(partner)),
+    ...chores.map(({ lane }) => lane),
+  ]);
+}
+
+/** Adds why these files are still owed, which `faults` lacks while a retry is under way or the lane is set aside. */
+export async function withDeliveryFaults(
+  { db, site }: HubContext,
+  faults: string[],
+  files: FileRow[],
+  isSweep: boolean,
+): Promise<string[]> {
+  const owed = files.filter(({ direction, status }) => direction === "out" && status === "waiting");
+  const lanes = new Set(owed.map(({ partner }) => mailboxLane(partner)));
+  const failing = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
+  const added = failing
+    .filter((row) => lanes.has(row.lane) || (isSweep && isSetAside(site.config, row)))
+    .map(({ lane, fault }) => ({ what: `Delivering to ${lane} failed: `, cause: fault ?? "" }))
+    .filter(({ what }) => !faults.some((fault) => fault.startsWith(what)));
+  return [...faults, ...added.map(({ what, cause }) => what + cause)];
+}
+
+function rowsSince(db: Db, position: number): Promise<OutboxRow[]> {
+  return db.selectFrom("outbox").selectAll().where("position", ">", position).execute();
+}
+
+async function drainUpToNow(db: Db, outbox: Outbox, lanes: string[]): Promise<void> {
+  const last = await lastOutboxPosition(db);
+  await Promise.all([...new Set(lanes)].map((lane) => outbox.drainWhile(lane, ({ position }) => position <= last)));
+}

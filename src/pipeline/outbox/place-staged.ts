@@ -1,0 +1,98 @@
+// How a staged file appears exactly once. It has been written outside the mailbox, the store has noted that, and then it is
+// renamed into place. After a crash the note and the staged file tell the cases apart: note and file, rename it; note and
+// no file, it was published, and the partner may have removed it since. A push notes its outcome before the file goes.
+import { rm } from "node:fs/promises";
+import { dirname } from "node:path";
+import type { Push } from "../../config/schema.js";
+import type { HubContext } from "../runtime/context.js";
+import { mayBeHandedOver, type Outcome, type Stage } from "../sftp-client/push-file.js";
+import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
+import { unlessMissing } from "../../system/errors.js";
+import { mailOperators } from "../../contract/delivery.js";
+import { Cancelled, type Errand } from "./delivery-step.js";
+import { isPresent, stagedPathOf, stageOf, type Owed } from "../processing/owed-outputs.js";
+import { noteOnTimeline } from "../../contract/file-events.js";
+import { pushFor, type Place } from "./push.js";
+import { PartnerRemoved } from "./removed-partner.js";
+
+export interface Destination extends Place {
+  partnerId: string;
+}
+
+/** Only the steps on this machine pass the gate, so a backup waits for no partner's server. */
+export async function placeStaged(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<Outcome> {
+  const { site, gate } = context;
+  const { delivery } = errand;
+  const localPath = stagedPathOf(site.paths, delivery);
+  const partner = site.config.partners.get(to.partnerId);
+  const push = partner && pushFor(partner, to.folder);
+  let outcome = delivery.pushed;
+  if (!outcome) {
+    if (!(await isPresent(localPath))) return outcomeOfGone(context, errand, to, push);
+    if (!partner) throw new PartnerRemoved(to.partnerId, delivery.fileId);
+    if (!push) return moveToMailbox(context, errand, to);
+    outcome = await pushAndNote(errand, push, to, localPath);
+  }
+  await gate.pass(() => rm(localPath, { force: true }));
+  return outcome;
+}
+
+/** Clears away what a cancelled delivery has left. Gives true where that proves that the partner never had it. */
+export async function discardStaged(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<boolean> {
+  const { site, gate, log } = context;
+  await gate.pass(() => rm(stagedPathOf(site.paths, errand.delivery), { force: true }));
+  const push = site.config.partners.get(to.partnerId)?.push;
+  if (!push || stageOf(errand.delivery) === undefined) return false;
+  const fate = await errand.courier.withdraw(push, to);
+  if (fate === "unreached")
+    log.warn(
+      { partner: to.partnerId, name: to.name + push.temporarySuffix },
+      "a temporary file may be left on a server",
+    );
+  return fate === "removed";
+}
+
+async function pushAndNote(errand: Errand<Owed>, push: Push, to: Place, localPath: string): Promise<Outcome> {
+  const noteStage = (pushStage: Stage | undefined): Promise<void> => errand.note({ pushStage, uploaded: undefined });
+  const parcel = { localPath, stage: stageOf(errand.delivery), noteStage };
+  const pushed = await errand.courier.deliver(push, to, parcel, () => errand.isCancelled());
+  await errand.note({ pushed }).catch((error: unknown) => {
+    // A file that has arrived is delivered, whatever was wished meanwhile.
+    if (!(error instanceof Cancelled) || pushed !== "confirmed") throw error;
+  });
+  return pushed;
+}
+
+async function moveToMailbox(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<Outcome> {
+  const { site, gate, clock } = context;
+  const { delivery } = errand;
+  if (stageOf(delivery) !== undefined) {
+    await errand.note({ pushStage: undefined, uploaded: undefined }, async (db) => {
+      if (!mayBeHandedOver(stageOf(delivery))) return;
+      const text = `A push of ${to.name} broke off near its end, and push was then turned off. The file goes to the mailbox, and may also be on the server of ${to.partnerId}`;
+      const event = { file_id: delivery.fileId, event: "May arrive twice", detail: text, staff_only: 0 };
+      await noteOnTimeline(db, event, clock.now());
+      await mailOperators(db, site.config, { subject: `${to.partnerId} may get a file twice`, text: `${text}.` });
+    });
+  }
+  const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
+  await gate.pass(async () => {
+    await makeFolder(dirname(target));
+    await moveSynced(stagedPathOf(site.paths, delivery), target);
+  });
+  return "confirmed";
+}
+
+/** The first release removed a pushed file without noting the outcome, so there the server is asked. */
+async function outcomeOfGone(
+  { site }: HubContext,
+  errand: Errand<Owed>,
+  to: Destination,
+  push: Push | undefined,
+): Promise<Outcome> {
+  if (stageOf(errand.delivery) !== undefined)
+    return push && (await errand.courier.finds(push, to, () => errand.isCancelled())) ? "confirmed" : "unconfirmed";
+  const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
+  await unlessMissing(syncFolder(dirname(target)));
+  return !push || (await isPresent(target)) ? "confirmed" : "unconfirmed";
+}

@@ -1,0 +1,182 @@
+// An output or a marker is staged, put in place (see place-staged.ts), and then recorded as delivered.
+import { rm } from "node:fs/promises";
+import { basename } from "node:path";
+import { DateTime } from "luxon";
+import type { HubContext } from "../runtime/context.js";
+import { cancelledOutputsOf, roleOf } from "../../exchanges/index.js";
+import type { Intake } from "../intake/intake.js";
+import { markerName, type Trigger } from "../mailbox/trigger.js";
+import { fromStored, stored } from "../../system/clock.js";
+import type { Outcome } from "../sftp-client/push-file.js";
+import type { Db, FileRow } from "../../store/tables.js";
+import { crashPoint } from "../../system/crash-points.js";
+import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
+import { codeOf } from "../../system/errors.js";
+import { mailOperators, mailPartner, type FileDelivery, type MarkerDelivery } from "../../contract/delivery.js";
+import { Cancelled, type Errand } from "./delivery-step.js";
+import { stagedPathOf } from "../processing/owed-outputs.js";
+import { aboutFileId, announceFile, noteOnTimeline } from "../../contract/file-events.js";
+import { FILE_NAME } from "../../contract/notice.js";
+import { discardStaged, placeStaged } from "./place-staged.js";
+import { PartnerRemoved } from "./removed-partner.js";
+import { setAsideOutput } from "./set-aside.js";
+
+export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
+  const { fileId, staged, cancelled } = errand.delivery;
+  const file = await fileRow(context.db, fileId);
+  if (cancelled) return discardFile(context, errand, file);
+  const stagedName = staged ? file.name : await context.gate.pass(() => stageFile(context, errand, file));
+  if (stagedName === undefined) return;
+  let name = stagedName;
+  const place = (): Promise<Outcome> =>
+    placeStaged(context, errand, { partnerId: file.partner, folder: file.folder, name });
+  const outcome = await place().catch((error: unknown) => {
+    // A name that is too long, or that the partner has put something in the way of, would never become free.
+    if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
+    name = `${fileId}_${basename(name).slice(-50)}`;
+    return place();
+  });
+  crashPoint("publish.renamed");
+  await errand.finish((db) => recordDelivery(context, db, errand.delivery, name, outcome));
+  const entry = { partner: file.partner, file: fileId, name: `${file.folder}/${name}` };
+  if (outcome === "confirmed") context.log.info(entry, "delivered");
+  else context.log.warn(entry, "pushed, but not confirmed");
+}
+
+/** Gives the name that the file will have, or `undefined` where it has been set aside. */
+async function stageFile(
+  context: HubContext,
+  errand: Errand<FileDelivery>,
+  file: FileRow,
+): Promise<string | undefined> {
+  const { site, workers } = context;
+  const { fileId, original } = errand.delivery;
+  if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
+  const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original });
+  if ("undecryptable" in staged) {
+    await errand.finish((db) => setAsideOutput(context, db, fileId, staged.undecryptable));
+    return undefined;
+  }
+  const name = errand.delivery.name + staged.suffix;
+  crashPoint("publish.staged");
+  try {
+    await errand.note({ staged: true }, (db) =>
+      db.updateTable("files").set({ name }).where("id", "=", fileId).execute(),
+    );
+  } catch (error) {
+    if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, errand.delivery), { force: true });
+    throw error;
+  }
+  crashPoint("publish.noted");
+  return name;
+}
+
+async function recordDelivery(
+  { site: { config }, clock }: HubContext,
+  db: Db,
+  { fileId, notice }: FileDelivery,
+  name: string,
+  outcome: Outcome,
+): Promise<void> {
+  const file = await fileRow(db, fileId);
+  // In a sandbox, a command's clock may be ahead of the daemon's.
+  const now = DateTime.max(clock.now(), fromStored(file.created_at));
+  const unconfirmed = Number(outcome === "unconfirmed");
+  const delivered = { name, status: "delivered", finished_at: stored(now), unconfirmed } as const;
+  await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
+
+  const partner = config.partners.get(file.partner);
+  if (notice && partner) {
+    const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
+    const caveat = unconfirmed
+      ? `We could not confirm that ${name} reached your server. If you have it, its name may end in ${partner.push?.temporarySuffix ?? "a temporary suffix"}. If you do not, please tell us.\n\n`
+      : "";
+    const mail = { subject: named(notice.subject), text: caveat + named(notice.text) };
+    await mailPartner(db, partner, aboutFileId(config, fileId, mail));
+  }
+  await announceFile(db, config, { ...file, ...delivered }, now);
+
+  if (file.status === "cancelled") {
+    await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, now);
+    const detail = `${name} was on its way to ${file.partner}, and has been delivered`;
+    await noteOnTimeline(db, { file_id: fileId, event: "Cancelled too late", detail, staff_only: 1 }, now);
+    await mailOperators(db, config, { subject: "a cancel came too late", text: `${detail}. Its id is ${fileId}.` });
+  }
+  if (unconfirmed) {
+    const detail = "The partner's server has most likely taken it, so it was not sent again";
+    await noteOnTimeline(db, { file_id: fileId, event: "Push not confirmed", detail, staff_only: 0 }, now);
+    await mailOperators(db, config, {
+      subject: `a push to ${file.partner} could not be confirmed`,
+      text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. If they have it, run: batchdock dismiss ${fileId}\nIf they lack it, run: batchdock resend ${fileId}`,
+    });
+  }
+}
+
+function doubtAbout(name: string, partnerId: string): string {
+  return `${name} was pushed to the server of ${partnerId}, which did not show that it came into place under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
+}
+
+async function discardFile(context: HubContext, errand: Errand<FileDelivery>, file: FileRow): Promise<void> {
+  const { id, partner, folder, name } = file;
+  const isWithdrawn = await discardStaged(context, errand, { partnerId: partner, folder, name });
+  await errand.finish(async (db) => {
+    if (!isWithdrawn || !file.unconfirmed) return;
+    await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
+    const detail = "It was still under its temporary name, and was removed from the partner's server";
+    await noteOnTimeline(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, context.clock.now());
+  });
+}
+
+/** Puts an empty marker in the reply folder, and then turns the trigger itself into one. A cancel leaves out the first. */
+export async function publishMarker(
+  context: HubContext,
+  errand: Errand<MarkerDelivery>,
+  intake: Intake,
+): Promise<void> {
+  const { site, gate, clock } = context;
+  const { fileId, staged, cancelled } = errand.delivery;
+  const file = await fileRow(context.db, fileId);
+  const trigger = JSON.parse(file.open_trigger ?? "") as Trigger;
+  const partner = site.config.partners.get(file.partner);
+  const name = basename(markerName(trigger));
+  const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
+  let outcome: Outcome | undefined;
+  if (cancelled) {
+    await discardStaged(context, errand, to);
+  } else {
+    if (!staged && !partner) throw new PartnerRemoved(file.partner, fileId);
+    if (!staged) await gate.pass(() => stageMarker(context, errand));
+    outcome = await placeStaged(context, errand, to);
+    crashPoint("marker.published");
+  }
+
+  const record = async (db: Db): Promise<void> => {
+    await db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute();
+    if (!outcome) return;
+    const event = outcome === "confirmed" ? "Marker delivered" : "Marker pushed, but not confirmed";
+    await noteOnTimeline(db, { file_id: fileId, event, detail: name, staff_only: 0 }, clock.now());
+    if (outcome === "confirmed") return;
+    await mailOperators(db, site.config, {
+      subject: `a push to ${file.partner} could not be confirmed`,
+      text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
+    });
+  };
+  await gate.pass(async () => {
+    if (partner) await intake.answerTrigger(partner, file.folder, trigger);
+    crashPoint("marker.answered");
+    await errand.finish(record);
+    await intake.releaseTrigger(file.partner, file.folder, trigger);
+  });
+}
+
+async function stageMarker({ site: { paths } }: HubContext, errand: Errand<MarkerDelivery>): Promise<void> {
+  await makeFolder(paths.outgoing);
+  await writeSynced(stagedPathOf(paths, errand.delivery), []);
+  await syncFolder(paths.outgoing);
+  await errand.note({ staged: true });
+  crashPoint("marker.noted");
+}
+
+function fileRow(db: Db, id: string): Promise<FileRow> {
+  return db.selectFrom("files").selectAll().where("id", "=", id).executeTakeFirstOrThrow();
+}

@@ -1,0 +1,129 @@
+import { posix } from "node:path";
+import type { Partner, Push } from "../../config/schema.js";
+import type { HubContext } from "../runtime/context.js";
+import { folderOf } from "../../exchanges/index.js";
+import { handOver, mayBeHandedOver, type Outcome, type Parcel, type Stage } from "../sftp-client/push-file.js";
+import { refusalOf } from "../sftp-client/remote-refusal.js";
+import { connectToServer } from "../sftp-client/remote-connect.js";
+import type { RemoteServer } from "../sftp-client/remote-server.js";
+import type { Site } from "../../site/site.js";
+
+/** A close or a rename that is cut off leaves a doubt, so it gets this long to end. */
+const GRACE_MS = 5000;
+const WITHDRAWAL_MS = 30_000;
+const CANCEL_CHECK_MS = 1000;
+
+export interface Place {
+  folder: string;
+  name: string;
+}
+
+export function pushFor(partner: Partner, folder: string): Push | undefined {
+  return folderOf(partner, folder)?.staysOnHub ? undefined : partner.push;
+}
+
+export function remoteFolder(push: Push, folder: string): string {
+  return Object.entries(push.folders).find(([name]) => name.toLowerCase() === folder.toLowerCase())?.[1] ?? push.folder;
+}
+
+function remotePathOf(push: Push, { folder, name }: Place): string {
+  return posix.join(remoteFolder(push, folder), name);
+}
+
+export async function connectTo({ keys }: Site, push: Push, signal?: AbortSignal): Promise<RemoteServer> {
+  const { host, port, user, hostKey, timeoutSeconds } = push;
+  const { privateKey, passphrase } = await keys.pushKey(push);
+  return connectToServer({ host, port, user, hostKeys: hostKey, privateKey, passphrase, timeoutSeconds }, signal);
+}
+
+/** Takes one partner's staged outputs to its own server, over one connection. */
+export class Courier {
+  private open: { push: Push; server: RemoteServer } | undefined;
+  private dropper = new AbortController();
+
+  constructor(private readonly context: HubContext) {}
+
+  /** A cancel may come through another node, so `isCancelled` is asked now and then. */
+  async deliver(
+    push: Push,
+    place: Place,
+    parcel: Pick<Parcel, "localPath" | "stage" | "noteStage">,
+    isCancelled: () => Promise<boolean>,
+  ): Promise<Outcome> {
+    let isHandingOver = false;
+    const noteStage = (stage: Stage | undefined): Promise<void> => {
+      isHandingOver = mayBeHandedOver(stage);
+      return parcel.noteStage(stage);
+    };
+    const { temporarySuffix, readBack } = push;
+    const target = { remotePath: remotePathOf(push, place), makesFolder: place.name.includes("/") };
+    const work = (server: RemoteServer): Promise<Outcome> => {
+      isHandingOver = mayBeHandedOver(parcel.stage);
+      return handOver(server, { ...parcel, ...target, temporarySuffix, readBack, noteStage });
+    };
+    return this.onServer(push, work, { isCancelled, needsGrace: () => isHandingOver });
+  }
+
+  finds(push: Push, place: Place, isCancelled: () => Promise<boolean>): Promise<boolean> {
+    const look = async (server: RemoteServer): Promise<boolean> =>
+      typeof (await server.sizeOf(remotePathOf(push, place))) === "number";
+    return this.onServer(push, look, { isCancelled });
+  }
+
+  /** Removes the temporary file of a push that was given up. Never throws. */
+  async withdraw(push: Push, place: Place): Promise<"removed" | "gone" | "unreached"> {
+    const path = remotePathOf(push, place) + push.temporarySuffix;
+    const remove = async (server: RemoteServer): Promise<"removed" | "gone"> => {
+      const seen = await server.sizeOf(path);
+      return (await refusalOf(server.remove(path), "missing")) || seen === "missing" ? "gone" : "removed";
+    };
+    const impatience = setTimeout(() => this.dropper.abort(new Error("it took too long")), WITHDRAWAL_MS);
+    return this.onServer(push, remove)
+      .catch(() => "unreached" as const)
+      .finally(() => clearTimeout(impatience));
+  }
+
+  async close(): Promise<void> {
+    await this.open?.server.close();
+    this.open = undefined;
+  }
+
+  private async onServer<Result>(
+    push: Push,
+    work: (server: RemoteServer) => Promise<Result>,
+    { isCancelled, needsGrace }: { isCancelled?: () => Promise<boolean>; needsGrace?: () => boolean } = {},
+  ): Promise<Result> {
+    const { site, stopSignal } = this.context;
+    if (this.open?.push !== push || !this.open.server.isOpen) await this.close();
+    if (!this.open) this.dropper = new AbortController();
+
+    let isOver = false;
+    let grace: NodeJS.Timeout | undefined;
+    const giveUp = (cause: string): void => {
+      if (isOver) return;
+      const drop = (): void => this.dropper.abort(new Error(cause));
+      if (needsGrace?.()) grace ??= setTimeout(drop, GRACE_MS);
+      else drop();
+    };
+    const onStop = (): void => giveUp("batchdock is stopping");
+    const checkCancel = async (): Promise<void> => {
+      if (await isCancelled?.().catch(() => false)) giveUp("the push was cancelled");
+    };
+    const cancelChecks = setInterval(() => void checkCancel(), CANCEL_CHECK_MS);
+    stopSignal.addEventListener("abort", onStop);
+    try {
+      if (stopSignal.aborted) onStop();
+      this.open ??= { push, server: await connectTo(site, push, this.dropper.signal) };
+      return await work(this.open.server);
+    } catch (error) {
+      // It may have a file open.
+      await this.close();
+      throw error;
+    } finally {
+      isOver = true;
+      stopSignal.removeEventListener("abort", onStop);
+      clearInterval(cancelChecks);
+      clearTimeout(grace);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+// What is owed to a partner that has left the configuration is not tried again. It waits for the partner's return, or for
+// a cancel. Its row has a fault and no time for a retry.
+import type { Config } from "../../config/schema.js";
+import type { HubContext } from "../runtime/context.js";
+import type { OutboxRow } from "../../store/tables.js";
+import { UserError } from "../../system/errors.js";
+import { mailOperators } from "../../contract/delivery.js";
+import { partnerIdOf } from "./queue-kinds.js";
+
+export class PartnerRemoved extends UserError {
+  constructor(partnerId: string, fileId: string) {
+    super(
+      `The partner ${partnerId} is no longer in the configuration. Add it again, or give up what it is owed with batchdock cancel ${fileId}, or all of it with batchdock cancel --partner ${partnerId}.`,
+    );
+  }
+}
+
+export function isSetAside({ partners }: Config, { lane, failures, retry_at }: OutboxRow): boolean {
+  return failures > 0 && retry_at === null && !partners.has(partnerIdOf(lane) ?? "");
+}
+
+export async function setAside({ db, site, log }: HubContext, row: OutboxRow, cause: PartnerRemoved): Promise<void> {
+  const what = `Delivering to ${row.lane} failed`;
+  await db.transaction().execute(async (transaction) => {
+    const isUncancelled = await transaction
+      .updateTable("outbox")
+      .set({ failures: row.failures + 1, fault: cause.message, retry_at: null })
+      .where("position", "=", row.position)
+      .where("delivery", "=", row.delivery)
+      .returning("position")
+      .executeTakeFirst();
+    const text = `${what}, and will not be tried again.\n${cause.message}`;
+    if (isUncancelled) await mailOperators(transaction, site.config, { subject: what, text });
+  });
+  log.error({ cause: cause.message }, what);
+}

@@ -1,0 +1,46 @@
+// A backup does not wait for pushes, and the hub that it was made of may have gone on with them. So a restored site cannot
+// take its own notes for the whole story.
+import { lstat, rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { HubContext } from "../runtime/context.js";
+import type { SitePaths } from "../../config/paths.js";
+import { syncFolder, writeSynced } from "../../system/durable.js";
+import { unlessMissing } from "../../system/errors.js";
+import { plural } from "../../system/text.js";
+import { mailOperators } from "../../contract/delivery.js";
+import { owedTo, stageOf } from "../processing/owed-outputs.js";
+
+const MAX_LISTED = 100;
+
+const markOf = (paths: SitePaths): string => join(paths.data, "restored");
+
+export async function markRestored(paths: SitePaths): Promise<void> {
+  await writeSynced(markOf(paths), []);
+  await syncFolder(paths.data);
+}
+
+/** A push that was under way is sent again only on proof that it never arrived. Of the others, the operators are told. */
+export async function questionRestoredPushes({ site, db }: HubContext): Promise<void> {
+  if (!(await unlessMissing(lstat(markOf(site.paths))))) return;
+  await db.transaction().execute(async (transaction) => {
+    for (const { id, push } of site.config.partners.values()) {
+      if (!push) continue;
+      const unbegun: string[] = [];
+      for (const { position, delivery } of await owedTo(transaction, id)) {
+        if (delivery.pushed ?? delivery.cancelled) continue;
+        if (stageOf(delivery) === undefined)
+          unbegun.push(`${delivery.fileId}  ${delivery.kind === "file" ? delivery.name : "its marker"}`);
+        if (stageOf(delivery) !== "writing") continue;
+        const changed = JSON.stringify({ ...delivery, pushStage: "unknown" } satisfies typeof delivery);
+        await transaction.updateTable("outbox").set({ delivery: changed }).where("position", "=", position).execute();
+      }
+      if (unbegun.length === 0) continue;
+      await mailOperators(transaction, site.config, {
+        subject: `${id} may get files a second time`,
+        text: `This site was restored from a backup in which ${id} was owed ${plural(unbegun.length, "file")}. They are being pushed. If the hub ran on after the backup, ${id} may have them already, so tell them.\n\n${unbegun.slice(0, MAX_LISTED).join("\n")}`,
+      });
+    }
+  });
+  await rm(markOf(site.paths));
+  await syncFolder(site.paths.data);
+}

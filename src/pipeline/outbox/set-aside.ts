@@ -1,0 +1,35 @@
+import type { HubContext } from "../runtime/context.js";
+import { stored } from "../../system/clock.js";
+import { isFirstTime } from "../../store/first-time.js";
+import type { Db } from "../../store/tables.js";
+import { mailOperators } from "../../contract/delivery.js";
+import { announceFile, noteOnTimeline } from "../../contract/file-events.js";
+import type { Undecryptable } from "../processing/stage-output.js";
+
+/** Fails an output whose original no key opens. Left in the outbox, it would hold up every other sender's files. */
+export async function setAsideOutput(
+  { site, clock }: HubContext,
+  db: Db,
+  fileId: string,
+  { sender, arrivalId, cause }: Undecryptable,
+): Promise<void> {
+  const now = clock.now();
+  const failed = { status: "failed", finished_at: stored(now), dismissed_at: null } as const;
+  const file = await db
+    .updateTable("files")
+    .set(failed)
+    .where("id", "=", fileId)
+    .where("status", "=", "waiting")
+    .returningAll()
+    .executeTakeFirst();
+  // It has been cancelled meanwhile.
+  if (!file) return;
+  await announceFile(db, site.config, file, now);
+  const detail = `The file that ${sender} sent cannot be decrypted. ${cause} Restore the key, and resend this file.`;
+  await noteOnTimeline(db, { file_id: file.id, event: "Set aside", detail, staff_only: 1 }, now);
+  if (!(await isFirstTime(db, `set-aside/${arrivalId}/${file.partner}`))) return;
+  await mailOperators(db, site.config, {
+    subject: `files from ${sender} cannot be passed on to ${file.partner}`,
+    text: `What ${sender} sent in ${arrivalId} cannot be decrypted. ${cause}\nThose files are set aside as failed, and all others go on. batchdock doctor lists them.\nRestore the key, and then run for each, as for this one: batchdock resend ${file.id}`,
+  });
+}

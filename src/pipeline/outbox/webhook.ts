@@ -1,0 +1,93 @@
+import { createHmac } from "node:crypto";
+import type { Config } from "../../config/schema.js";
+import type { HubContext } from "../runtime/context.js";
+import { fromStored } from "../../system/clock.js";
+import { codeOf, messageOf, UserError } from "../../system/errors.js";
+import type { WebhookDelivery } from "../../contract/delivery.js";
+import { noteOnTimeline } from "../../contract/file-events.js";
+import type { Errand } from "./delivery-step.js";
+
+type Webhook = Config["webhooks"][number];
+
+const TIMEOUT_MS = 15_000;
+const REPORT_INTERVAL_MS = 3_600_000;
+const PREFIX = "whsec_";
+/** `openssl rand -base64` breaks a long secret into lines. */
+const BASE64 = /^[\w+/\r\n-]+={0,2}$/;
+
+/** The address is read from the configuration now. The events of a webhook that has been removed are dropped. */
+export async function deliverWebhook(context: HubContext, errand: Errand<WebhookDelivery>): Promise<void> {
+  const { site, stopSignal, clock, alarms } = context;
+  const webhook = site.config.webhooks.find(({ name }) => name === errand.delivery.name);
+  const fault = webhook && (await post(webhook, site.keys.secret(webhook.secret), errand.delivery, stopSignal));
+  if (!webhook || !fault) return errand.finish();
+
+  const { name, retryHours: hours } = webhook;
+  const event = JSON.parse(errand.delivery.body) as { type: string; timestamp: string; data: { id: string } };
+  const isOverdue = hours !== undefined && fromStored(event.timestamp).plus({ hours }) <= clock.now();
+  if (!isOverdue || context.stopping) throw new UserError(`The webhook ${name} failed: ${fault}.`);
+
+  // A receiver that is gone for good would otherwise cause a mail for every event.
+  if (!alarms.isSet(`webhook-report/${name}`)) {
+    alarms.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
+    await context.tellOperators({
+      subject: `the webhook ${name} is losing events`,
+      text: `The webhook ${name} failed: ${fault}.\nEvents older than its retryHours are given up, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
+    });
+  }
+  const entry = {
+    file_id: event.data.id,
+    event: "Webhook given up",
+    detail: `${event.type} to ${name}`,
+    staff_only: 1,
+  };
+  await errand.finish((db) => noteOnTimeline(db, entry, clock.now()));
+  context.log.error({ webhook: name, type: event.type, file: event.data.id, cause: fault }, "an event was given up");
+}
+
+/** Gives the fault, if any. No redirect is followed. */
+async function post(
+  { url }: Webhook,
+  secret: string,
+  { id, body }: WebhookDelivery,
+  stop: AbortSignal,
+): Promise<string | undefined> {
+  stop.throwIfAborted();
+  const timestamp = String(Math.floor(Date.now() / 1000));
+  const sign = (key: Buffer): string =>
+    `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64")}`;
+  const headers = {
+    "content-type": "application/json",
+    "webhook-id": id,
+    "webhook-timestamp": timestamp,
+    "webhook-signature": signingKeys(secret).map(sign).join(" "),
+  };
+
+  const request = new AbortController();
+  const timer = setTimeout(() => request.abort(new Error("it did not answer in time")), TIMEOUT_MS);
+  const onStop = (): void => request.abort(new Error("the hub stopped"));
+  stop.addEventListener("abort", onStop);
+  try {
+    const response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal: request.signal });
+    // The status is the whole answer.
+    await response.body?.cancel().catch(() => undefined);
+    return response.ok ? undefined : `it answered with the status ${response.status}`;
+  } catch (error) {
+    const { cause } = error as Error;
+    return codeOf(cause) ?? messageOf(cause ?? error);
+  } finally {
+    clearTimeout(timer);
+    stop.removeEventListener("abort", onStop);
+  }
+}
+
+/**
+ * The libraries of standardwebhooks.com decode a secret as base64 with or without its prefix. Other receivers take one
+ * without the prefix as it stands, so that signs in both ways.
+ */
+function signingKeys(secret: string): Buffer[] {
+  if (secret.startsWith(PREFIX)) return [Buffer.from(secret.slice(PREFIX.length), "base64")];
+  const encoded = secret.trim().replace(PREFIX, "");
+  const decoded = Buffer.from(BASE64.test(encoded) ? encoded : "", "base64");
+  return decoded.length > 0 ? [Buffer.from(secret), decoded] : [Buffer.from(secret)];
+}

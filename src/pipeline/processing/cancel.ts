@@ -1,0 +1,115 @@
+// A cancel only changes the store. A delivery that is under way meets it at its next note, and what has been staged or
+// uploaded is cleared away in the row's own turn, so that nothing is removed from under a delivery.
+import { z } from "zod";
+import type { Action } from "../../contract/exchange.js";
+import { cancelledOutputsOf } from "../../exchanges/index.js";
+import type { Commit } from "../../contract/commit.js";
+import { mailboxLane } from "../../contract/delivery.js";
+import { isPresent, owedTo, stagedPathOf, stageOf, type Owed } from "./owed-outputs.js";
+import { announceFile, noteOnTimeline } from "../../contract/file-events.js";
+import { stored } from "../../system/clock.js";
+import { mayBeHandedOver } from "../sftp-client/push-file.js";
+import { findFile } from "../../store/files.js";
+import type { Db, FileRow } from "../../store/tables.js";
+import { UserError } from "../../system/errors.js";
+import { plural } from "../../system/text.js";
+import { arrivedEarlier } from "./file-actions.js";
+
+const request = z.object({ id: z.string().optional(), partner: z.string().optional() });
+
+export const cancel: Action = async (commit, input, actor) => {
+  const { id = "", partner } = request.parse(input);
+  return partner === undefined ? cancelOne(commit, id, actor) : cancelAll(commit, partner, actor);
+};
+
+async function cancelOne(commit: Commit, id: string, actor: string): Promise<string> {
+  const { db } = commit;
+  const file = await findFile(db, id);
+  if (!file) throw new UserError(`There is no file with the id "${id}". batchdock files lists them.`);
+  const what = file.direction === "in" ? `the marker for ${id}` : id;
+  const owed = (await lockOwed(db, file.partner)).find(({ delivery }) => delivery.fileId === id);
+  if (!owed && file.direction === "in")
+    throw new UserError(`${id} is an arrival, and no marker is owed for it. batchdock files ${id} lists its answers.`);
+  if (!owed) {
+    const { status } = (await findFile(db, id)) ?? file;
+    throw new UserError(`${id} is ${status}. Only an output that is still owed can be cancelled.`);
+  }
+  if (await hasArrived(commit, owed.delivery))
+    throw new UserError(`It is too late to cancel ${what}: it has gone to ${file.partner}.`);
+  const effect = await giveUp(commit, owed, actor);
+  return `Cancelled ${what}, the file ${file.name}. ${doubtOf(owed.delivery, file)}.${effect}`;
+}
+
+async function cancelAll(commit: Commit, partnerId: string, actor: string): Promise<string> {
+  const cancelled: Owed[] = [];
+  let effects = "";
+  for (const owed of await lockOwed(commit.db, partnerId)) {
+    if (await hasArrived(commit, owed.delivery)) continue;
+    effects += await giveUp(commit, owed, actor);
+    cancelled.push(owed.delivery);
+  }
+  if (cancelled.length === 0) throw new UserError(`Nothing is owed to a partner "${partnerId}".`);
+  const markers = cancelled.filter(({ kind }) => kind === "marker").length;
+  const doubts = cancelled
+    .filter((delivery) => mayBeHandedOver(stageOf(delivery)))
+    .map(({ fileId }) => ` The push of ${fileId} was near its end, so ${partnerId} may have it.`);
+  return `Cancelled ${plural(cancelled.length - markers, "output")} and ${plural(markers, "marker")} for ${partnerId}.${doubts.join("")}${effects}`;
+}
+
+/** On PostgreSQL, the rows stay as they are read until the commit. */
+async function lockOwed(db: Db, partnerId: string): ReturnType<typeof owedTo> {
+  const unchanged = db.updateTable("outbox").set((eb) => ({ failures: eb.ref("failures") }));
+  await unchanged.where("lane", "=", mailboxLane(partnerId)).execute();
+  return (await owedTo(db, partnerId)).filter(({ delivery }) => !delivery.cancelled);
+}
+
+async function hasArrived({ paths }: Commit, delivery: Owed): Promise<boolean> {
+  if (delivery.pushed) return true;
+  return delivery.staged && stageOf(delivery) === undefined && !(await isPresent(stagedPathOf(paths, delivery)));
+}
+
+/** Gives what the file's exchange has to add to the operator's message. */
+async function giveUp(
+  commit: Commit,
+  { position, delivery }: { position: number; delivery: Owed },
+  actor: string,
+): Promise<string> {
+  const { db, config, now } = commit;
+  const file = await db.selectFrom("files").selectAll().where("id", "=", delivery.fileId).executeTakeFirstOrThrow();
+  const lane = db.selectFrom("outbox").select("position").where("lane", "=", mailboxLane(file.partner));
+  const isFirst = !(await lane.where("position", "<", position).limit(1).executeTakeFirst());
+  if (isFirst || delivery.kind === "marker") {
+    const marked = { delivery: JSON.stringify({ ...delivery, cancelled: true } satisfies Owed) };
+    const fresh = { failures: 0, fault: null, retry_at: null };
+    await db
+      .updateTable("outbox")
+      .set({ ...marked, ...fresh })
+      .where("position", "=", position)
+      .execute();
+  } else {
+    await db.deleteFrom("outbox").where("position", "=", position).execute();
+  }
+
+  const event = delivery.kind === "marker" ? "Marker cancelled" : "Cancel requested";
+  const detail = `By ${actor}. ${doubtOf(delivery, file)}`;
+  await noteOnTimeline(db, { file_id: file.id, event, detail, staff_only: 1 }, now);
+  if (delivery.kind === "marker") return "";
+  const unconfirmed = Number(mayBeHandedOver(stageOf(delivery)));
+  const ending = { status: "cancelled", finished_at: stored(now), unconfirmed } as const;
+  await db.updateTable("files").set(ending).where("id", "=", file.id).execute();
+  await announceFile(db, config, { ...file, ...ending }, now);
+  const earlier = await arrivedEarlier(db, file.id);
+  const arrived = earlier === "no" && unconfirmed ? "perhaps" : earlier;
+  const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, file, arrived);
+  if (!effect) return "";
+  await noteOnTimeline(db, { file_id: file.id, event: "Effect of the cancel", detail: effect, staff_only: 1 }, now);
+  return ` ${effect}`;
+}
+
+function doubtOf(delivery: Owed, { partner }: FileRow): string {
+  const stage = stageOf(delivery);
+  if (mayBeHandedOver(stage)) return `Its push was near its end, so ${partner} may have it. Ask before you resend it`;
+  return stage
+    ? `Its push to ${partner} is broken off, and may leave a temporary file`
+    : `It will not go to ${partner}`;
+}

@@ -1,0 +1,158 @@
+import { z } from "zod";
+import type { Action } from "../../contract/exchange.js";
+import { beforeChange, cancelledOutputsOf, folderOf } from "../../exchanges/index.js";
+import type { Commit } from "../../contract/commit.js";
+import { enqueue, mailboxLane, type Forwarding } from "../../contract/delivery.js";
+import { owedTo } from "./owed-outputs.js";
+import { fileReady } from "../../contract/notice.js";
+import { noteOnTimeline } from "../../contract/file-events.js";
+import { stored } from "../../system/clock.js";
+import { findFile, partsOf, removeFindings } from "../../store/files.js";
+import type { Db, FileRow } from "../../store/tables.js";
+import { UserError } from "../../system/errors.js";
+
+const RESENT = "Sent again";
+const DOUBT = ", and whether it arrived is not known";
+
+const named = z.object({ id: z.string() });
+
+async function fileNamed({ db, config }: Commit, input: unknown): Promise<FileRow> {
+  const { id } = named.parse(input);
+  const file = await findFile(db, id);
+  if (!file) throw new UserError(`There is no file with the id "${id}". batchdock files lists them.`);
+  if (!config.partners.has(file.partner))
+    throw new UserError(`The partner ${file.partner} is no longer in the configuration.`);
+  if (file.purged_at) throw new UserError(`The content of ${id} has passed its retention, and was removed.`);
+  return file;
+}
+
+/** Nothing of a failed or rejected file was applied, so it can go through again from the vault. */
+export const replay: Action = async (commit, input, actor) => {
+  const { db } = commit;
+  const file = await fileNamed(commit, input);
+  const { id, name, partner, direction, status, open_trigger, replays } = file;
+  if (direction === "out") throw new UserError(`${id} is an output. To send it again, use batchdock resend.`);
+  if (status !== "failed" && status !== "rejected") {
+    throw new UserError(
+      `${id} is ${status}. Only a failed or rejected file can be replayed, so that none is applied twice.`,
+    );
+  }
+  if (open_trigger)
+    throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has, or cancel it.`);
+  if ((await partsOf(db, id)).length === 0)
+    throw new UserError(`The vault holds nothing of ${id}. Have it sent again.`);
+  const twin = await sentAgainAs(db, file);
+  if (twin && !z.object({ force: z.boolean().optional() }).parse(input).force) {
+    throw new UserError(
+      `${partner} has sent the same content again, as the file ${twin}, so a replay could apply it twice. Use batchdock replay --force if you mean to.`,
+    );
+  }
+  const sender = commit.config.partners.get(partner);
+  if (sender) await beforeChange(commit, sender);
+  await removeFindings(db, [id]);
+  await noteEnding(commit, file, "Replayed", actor);
+  const fresh = {
+    status: "waiting",
+    format: null,
+    finished_at: null,
+    dismissed_at: null,
+    records: 0,
+    accepted: 0,
+    rejected: 0,
+  } as const;
+  await db
+    .updateTable("files")
+    .set({ ...fresh, replays: replays + 1 })
+    .where("id", "=", id)
+    .execute();
+  return `Replaying ${id}, the file ${name} from ${partner}. ${endingOf(file)}.`;
+};
+
+async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<string | undefined> {
+  const hashes = (await partsOf(db, id)).map(({ sha256 }) => sha256);
+  const later = await db
+    .selectFrom("files")
+    .innerJoin("parts", "parts.file_id", "files.id")
+    .select(["id", "files.position"])
+    .distinct()
+    .where("partner", "=", partner)
+    .where("files.position", ">", position)
+    .where("status", "in", ["waiting", "processing", "processed"])
+    .where("sha256", "=", hashes[0] ?? "")
+    .orderBy("files.position")
+    .execute();
+  for (const other of later)
+    if ((await partsOf(db, other.id)).map(({ sha256 }) => sha256).join() === hashes.join()) return other.id;
+  return undefined;
+}
+
+/** A file's row keeps only its latest ending, so the earlier one goes into the audit trail and onto its timeline. */
+function endingOf({ status, finished_at, unconfirmed }: FileRow): string {
+  return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? DOUBT : ""}`;
+}
+
+function noteEnding({ db, now }: Commit, file: FileRow, event: string, actor: string): Promise<void> {
+  return noteOnTimeline(db, { file_id: file.id, event, detail: `By ${actor}. ${endingOf(file)}`, staff_only: 1 }, now);
+}
+
+/** Whether an output reached its partner before it was resent, by the endings on its timeline. */
+export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perhaps" | "no"> {
+  const resends = db.selectFrom("file_events").where("file_id", "=", id).where("event", "=", RESENT);
+  const endings = (await resends.select("detail").execute()).map(({ detail }) => detail);
+  if (endings.some((ending) => /It was delivered at \S+$/.test(ending))) return "yes";
+  return endings.some((ending) => ending.endsWith(DOUBT)) ? "perhaps" : "no";
+}
+
+/** Signs off a failed file, or an unconfirmed push that the partner turns out to have. */
+export const dismiss: Action = async ({ db, now }, input, actor) => {
+  const { id } = named.parse(input);
+  const file = await findFile(db, id);
+  if (file?.status === "delivered" && file.unconfirmed) {
+    await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
+    await noteOnTimeline(db, { file_id: id, event: "Receipt confirmed", detail: `By ${actor}`, staff_only: 0 }, now);
+    return `Noted that ${file.partner} has ${id}, the file ${file.name}.`;
+  }
+  if (file?.status !== "failed") throw new UserError(`There is no failed file with the id "${id}".`);
+  await db
+    .updateTable("files")
+    .set({ dismissed_at: stored(now) })
+    .where("id", "=", id)
+    .execute();
+  return `Dismissed ${id}. It stays in the vault, and can still be replayed.`;
+};
+
+/** The same content under the same name, encrypted to the partner's key of today. */
+export const resend: Action = async (commit, input, actor) => {
+  const { db } = commit;
+  const file = await fileNamed(commit, input);
+  const { id, partner } = file;
+  if (file.direction === "in") throw new UserError(`${id} is an arrival. To process it again, use batchdock replay.`);
+  if (file.status === "waiting") throw new UserError(`${id} has yet to be delivered. batchdock run sweep tries now.`);
+  if (file.status === "cancelled" && (await owedTo(db, partner)).some(({ delivery }) => delivery.fileId === id))
+    throw new UserError(`${id} is still being cancelled. Try again after batchdock run sweep.`);
+  const forwarding = file.forwarding === null ? undefined : (JSON.parse(file.forwarding) as Forwarding);
+  if (forwarding && (await findFile(db, forwarding.original.part.file_id))?.purged_at) {
+    throw new UserError(`The content of ${id} has passed its retention, and was removed.`);
+  }
+  const name = forwarding?.name ?? (await partsOf(db, id))[0]?.name;
+  if (name === undefined) throw new UserError(`The vault holds nothing of ${id}.`);
+  await db
+    .updateTable("files")
+    .set({ status: "waiting", finished_at: null, dismissed_at: null, unconfirmed: 0 })
+    .where("id", "=", id)
+    .execute();
+  const cancelledOutputs = file.status === "cancelled" ? await cancelledOutputsOf(file.exchange) : undefined;
+  await cancelledOutputs?.checkResend(db, file);
+  await cancelledOutputs?.sentAfterAll(db, file, commit.now);
+  const receiver = commit.config.partners.get(partner);
+  await enqueue(db, mailboxLane(partner), {
+    kind: "file",
+    fileId: id,
+    name,
+    staged: false,
+    notice: (receiver && folderOf(receiver, file.folder)?.resentNotice?.(name)) ?? fileReady,
+    original: forwarding?.original,
+  });
+  await noteEnding(commit, file, RESENT, actor);
+  return `Sending ${id}, the file ${file.name}, to ${partner} again. ${endingOf(file)}.`;
+};

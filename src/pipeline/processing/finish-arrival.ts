@@ -1,0 +1,72 @@
+import type { DateTime } from "luxon";
+import { folderOf } from "../../exchanges/index.js";
+import { enqueue, mailboxLane, mailOperators, mailPartner } from "../../contract/delivery.js";
+import type { Notice } from "../../contract/notice.js";
+import { aboutFileId, announceFile } from "../../contract/file-events.js";
+import { rejectedWhole, type Outcome } from "../../records/findings.js";
+import { stored } from "../../system/clock.js";
+import type { Site } from "../../site/site.js";
+import type { Db, FileRow } from "../../store/tables.js";
+import { printable } from "../../system/text.js";
+
+export type FinalStatus = "processed" | "rejected" | "failed";
+
+/** Records how an arrival ended, and owes its marker and its mail. It is the last step of the arrival's transaction. */
+export async function finishArrival(
+  db: Db,
+  site: Site,
+  file: FileRow,
+  { status, outcome, now }: { status: FinalStatus; outcome: Outcome; now: DateTime },
+): Promise<void> {
+  const result = { status, format: outcome.format, ...outcome.counts, finished_at: stored(now) };
+  await db.updateTable("files").set(result).where("id", "=", file.id).execute();
+  const counted = db.selectFrom("findings").where("file_id", "=", file.id).groupBy(["file_id", "code"]);
+  await db
+    .insertInto("finding_counts")
+    .columns(["file_id", "code", "severity", "count"])
+    .expression(
+      counted.select(({ fn }) => ["file_id", "code", fn.min("severity").as("severity"), fn.countAll().as("count")]),
+    )
+    .execute();
+  await announceFile(db, site.config, { ...file, ...result }, now);
+  if (file.open_trigger)
+    await enqueue(db, mailboxLane(file.partner), { kind: "marker", fileId: file.id, staged: false });
+
+  const name = printable(file.name);
+  const partner = site.config.partners.get(file.partner);
+  if (partner) {
+    const notice = folderOf(partner, file.folder)?.inbox?.notice ?? usualNotice;
+    await mailPartner(db, partner, aboutFileId(site.config, file.id, notice(name, status === "processed")));
+  }
+  if (status === "processed") return;
+  const what = status === "failed" ? "could not be processed, and is set aside" : "was rejected";
+  const subject = `a file from ${file.partner} ${status === "failed" ? "failed" : "was rejected"}`;
+  const text = `The file ${name} from ${file.partner} ${what}.\nFor the cause, run: batchdock files ${file.id}`;
+  await mailOperators(db, site.config, aboutFileId(site.config, file.id, { subject, text }));
+}
+
+/** Sets an arrival aside for a fault that is the hub's and not the partner's. */
+export async function failArrival(
+  db: Db,
+  site: Site,
+  file: FileRow,
+  { now, unreadable, message }: { now: DateTime; unreadable: boolean; message: string },
+): Promise<void> {
+  const partner = site.config.partners.get(file.partner);
+  const accessCode = (partner && folderOf(partner, file.folder)?.inbox?.accessErrorCode) ?? "UNREADABLE";
+  const code = unreadable ? accessCode : "HANDLER_FAILED";
+  await db.insertInto("findings").values({ file_id: file.id, position: 1, severity: "error", code, message }).execute();
+  await finishArrival(db, site, file, { status: "failed", outcome: rejectedWhole(null), now });
+}
+
+function usualNotice(fileName: string, processed: boolean): Notice {
+  return processed
+    ? {
+        subject: `File processed: ${fileName}`,
+        text: `Your file ${fileName} has been processed. The answer in your mailbox tells of any record that was refused.`,
+      }
+    : {
+        subject: `File not processed: ${fileName}`,
+        text: `Your file ${fileName} could not be processed. The answer in your mailbox, or the hub's operators, can tell you why.`,
+      };
+}

@@ -1,0 +1,45 @@
+import type { TaskContext } from "./task-context.js";
+import { exchanges } from "../../exchanges/index.js";
+import { Commit } from "../../contract/commit.js";
+import { nextNumber } from "../../store/counters.js";
+import { lockBooks } from "../../store/locks.js";
+import { crashPoint } from "../../system/crash-points.js";
+import { fromStored, stored } from "../../system/clock.js";
+import { cutoffAfter, scheduleOf } from "../../contract/job-times.js";
+import { jobNamed } from "../../site/jobs.js";
+
+/**
+ * Runs a job for its oldest cut-off that has passed, in a worker thread. The cut-off is recorded in the transaction
+ * that makes its outputs, so each is reported once. Gives the cut-off, or `undefined` where none was due.
+ */
+export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<string | undefined> {
+  const { db, site, clock } = context;
+  const job = jobNamed(name);
+  const run = await job.load();
+  const reported = await db.transaction().execute(async (transaction) => {
+    await lockBooks(
+      transaction,
+      exchanges.filter((exchange) => exchange.jobs.includes(job)).map(({ name }) => name),
+    );
+    const { zone } = scheduleOf(job, site.config);
+    const now = clock.now().setZone(zone);
+    const row = await transaction.selectFrom("jobs").selectAll().where("name", "=", name).executeTakeFirstOrThrow();
+    const from = fromStored(row.last_cutoff, zone);
+    const next = cutoffAfter(job, site.config, row.last_cutoff);
+    if (next > now && !(onDemand && job.drainsQueue)) return undefined;
+    const cutoff = job.drainsQueue || job.skipsMissed ? now : next;
+
+    const cause = { id: name, run: await nextNumber(transaction, "job-runs") };
+    await run(new Commit(transaction, now, cause, site, context), { from, cutoff, onDemand });
+    if (cutoff > from)
+      await transaction
+        .updateTable("jobs")
+        .set({ last_cutoff: stored(cutoff) })
+        .where("name", "=", name)
+        .execute();
+    crashPoint("job.applied");
+    return stored(cutoff);
+  });
+  crashPoint("job.done");
+  return reported;
+}

@@ -1,0 +1,90 @@
+import { join } from "node:path";
+import { partnerKeyPath } from "../../config/keys.js";
+import type { Partner } from "../../config/schema.js";
+import { decryptAesCrypt, encryptAesCrypt } from "../../crypto/aes-crypt.js";
+import { detectEncryption } from "../../crypto/detect.js";
+import type { TaskContext } from "./task-context.js";
+import type { Site } from "../../site/site.js";
+import { partsOf } from "../../store/files.js";
+import { passwordsOfSender } from "../../config/sender-keys.js";
+import type { Bytes, Source } from "../../system/bytes.js";
+import { makeFolder, syncFolder, writeAnew } from "../../system/durable.js";
+import { aboutFile, Refusal } from "../../system/errors.js";
+import type { Original } from "../../contract/delivery.js";
+
+export interface Undecryptable {
+  sender: string;
+  arrivalId: string;
+  cause: string;
+}
+
+/** The suffix that the output's name takes, or why the original that it passes on cannot be decrypted. */
+export type Staged = { suffix: string } | { undecryptable: Undecryptable };
+
+/** Writes an output as its partner will fetch it, ready for one rename. */
+export async function stageOutput(
+  context: TaskContext,
+  { fileId, partnerId, original }: { fileId: string; partnerId: string; original?: Original },
+): Promise<Staged> {
+  const { site, db } = context;
+  const part = original?.part ?? (await partsOf(db, fileId))[0];
+  if (!part) throw new Error(`The vault lists nothing for the output ${fileId}.`);
+  const kept = site.vault.source(part);
+  let plaintext: Source;
+  try {
+    plaintext = original?.sender ? await decryptAgain(context, original.sender, kept) : kept;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { undecryptable: { sender: original?.sender ?? "", arrivalId: part.file_id, cause: error.message } };
+  }
+  const { suffix, content } =
+    original && !original.sender
+      ? { suffix: "", content: kept.read() }
+      : await encryptFor(site, site.partner(partnerId), plaintext.read());
+  await makeFolder(site.paths.outgoing);
+  await writeAnew(join(site.paths.outgoing, fileId), content);
+  await syncFolder(site.paths.outgoing);
+  return { suffix };
+}
+
+/** The sender's rules and the limits were checked when the file came. They may have changed since, or the sender left. */
+async function decryptAgain({ site, db, scratch }: TaskContext, sender: string, kept: Source): Promise<Source> {
+  const encryption = await detectEncryption(kept);
+  if (!encryption) return kept;
+  if (encryption !== "aes") {
+    const { decryptPgp } = await import("../../crypto/pgp.js");
+    const options = { armored: encryption === "pgp-armored", allowLegacy: true, maxBytes: Infinity };
+    return scratch.hold(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }));
+  }
+  const { keys, keyring, config } = site;
+  for (const password of await passwordsOfSender({ db, keys, keyring }, sender, config.partners.get(sender)?.aesKey)) {
+    try {
+      return await scratch.hold(kept.name, decryptAesCrypt(kept.read(), password));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
+  }
+  throw new Refusal(
+    "CANNOT_DECRYPT",
+    `No AES key here opens it. The hub also looks in ${partnerKeyPath(sender, "aes")}.`,
+  );
+}
+
+async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promise<{ suffix: string; content: Bytes }> {
+  if (partner.aesKey) {
+    const password = site.keys.aesPassword(partner.aesKey);
+    return { suffix: ".aes", content: encryptAesCrypt(plaintext, password, partner.aesVersion === "3" ? 3 : 2) };
+  }
+  if (!partner.pgpKey) return { suffix: "", content: plaintext };
+  const { encryptPgp } = await import("../../crypto/pgp.js");
+  const { checkCanEncryptTo, signingKeyAmong } = await import("../../crypto/pgp-keys.js");
+  const recipient = await site.keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, site.config);
+  await aboutFile(partner.pgpKey, () => checkCanEncryptTo(recipient, partner.allowLegacyPgp));
+  const content = encryptPgp(plaintext, {
+    recipient,
+    signer: partner.signOutputs ? await signingKeyAmong(await site.hubPgpKeys()) : undefined,
+    armor: partner.pgpArmor,
+    allowLegacy: partner.allowLegacyPgp,
+  });
+  return { suffix: ".pgp", content };
+}

@@ -1,0 +1,68 @@
+import { appendFile, mkdir, readFile, rm, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { isAmong } from "../../store/bulk.js";
+import { lockPipeline } from "../../store/locks.js";
+import type { Db } from "../../store/tables.js";
+import type { Vault } from "../../store/vault.js";
+import { unlessMissing } from "../../system/errors.js";
+
+const STARTED = "started";
+const OUTPUT = "output ";
+
+/**
+ * What a piece of work must be known by if it ends badly: how often it was started, and which outputs it wrote to the
+ * vault. It is a file, since the work's own transaction is rolled back. It is not synced: it has to outlive a process,
+ * and a power cut is not the work's doing.
+ */
+export class TaskJournal {
+  constructor(readonly path: string) {}
+
+  /** `deaths` counts the hub's deaths with this work in hand, since the work last succeeded. */
+  async read(): Promise<{ deaths: number; outputs: string[] }> {
+    const lines = (await unlessMissing(readFile(this.path, "utf8")))?.split("\n") ?? [];
+    return {
+      deaths: lines.filter((line) => line === STARTED).length,
+      outputs: lines.filter((line) => line.startsWith(OUTPUT)).map((line) => line.slice(OUTPUT.length)),
+    };
+  }
+
+  async noteStart(): Promise<void> {
+    await mkdir(dirname(this.path), { recursive: true });
+    await this.note(STARTED);
+  }
+
+  noteOutput(fileId: string): Promise<void> {
+    return this.note(OUTPUT + fileId);
+  }
+
+  /** For work that committed all that the journal lists. */
+  remove(): Promise<void> {
+    return rm(this.path, { force: true });
+  }
+
+  /**
+   * Removes the outputs of transactions that were rolled back, and leaves the journal with `deaths` alone. Where the
+   * store cannot be asked, the outputs stay listed for the next try.
+   */
+  async cleanUp(db: Db, vault: Vault, deaths = 0): Promise<void> {
+    const { outputs: ids } = await this.read();
+    const starts = Array<string>(deaths).fill(STARTED);
+    if (ids.length > 0) {
+      await this.replace([...starts, ...ids.map((id) => OUTPUT + id)]);
+      // A commit whose connection broke may still be under way, and holds this lock until it has ended.
+      await lockPipeline(db);
+      const listed = await db.selectFrom("parts").select("file_id").where(isAmong("file_id", ids)).execute();
+      const committed = new Set(listed.map(({ file_id }) => file_id));
+      for (const id of ids) if (!committed.has(id)) await vault.remove({ file_id: id, position: 0 });
+    }
+    await (deaths > 0 ? this.replace(starts) : this.remove());
+  }
+
+  private note(line: string): Promise<void> {
+    return appendFile(this.path, `${line}\n`);
+  }
+
+  private replace(lines: string[]): Promise<void> {
+    return writeFile(this.path, `${lines.join("\n")}\n`);
+  }
+}

@@ -1,0 +1,90 @@
+// The entry point of the worker threads: all that parses, encrypts or writes in bulk runs here.
+import { once } from "node:events";
+import type { MessagePort } from "node:worker_threads";
+import { LARGE_FILE_BYTES, notAdmitted } from "./admission.js";
+import { processArrival } from "./process-arrival.js";
+import { checkOnTrial } from "./dry-run.js";
+import { stageOutput } from "./stage-output.js";
+import { Clock } from "../../system/clock.js";
+import { runJob } from "./run-job.js";
+import { SitePaths } from "../../config/paths.js";
+import { Site } from "../../site/site.js";
+import type { Lease } from "../../store/locks.js";
+import { Scratch } from "../../store/scratch.js";
+import { openStore } from "../../store/store.js";
+import type { Db } from "../../store/tables.js";
+import { setBesideHub } from "../../system/own-process-need.js";
+import { performAction } from "./perform-action.js";
+import { prepareForPgp } from "./prepare-pgp.js";
+import type { TaskContext } from "./task-context.js";
+import { TaskJournal } from "./task-journal.js";
+import { failureOf, type TaskReply } from "./task-reply.js";
+
+const tasks = {
+  processArrival: (context: TaskContext, { fileId }: { fileId: string }) => processArrival(context, fileId),
+  runJob: (context: TaskContext, { name, onDemand }: { name: string; onDemand: boolean }) =>
+    runJob(context, name, onDemand),
+  stageOutput,
+  performAction,
+  checkOnTrial,
+  prepareForPgp,
+};
+
+export type TaskName = keyof typeof tasks;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof tasks)[Name]>[1];
+export type TaskResult<Name extends TaskName> = Awaited<ReturnType<(typeof tasks)[Name]>>;
+
+export interface TaskRequest {
+  name: TaskName;
+  input: unknown;
+  root: string;
+  configText: string;
+  clockOffsetMs: number;
+  node: string | undefined;
+  lease: Lease | undefined;
+  journalPath: string | undefined;
+  scratchName: string;
+  alone: boolean;
+}
+
+export interface ThreadRequest extends TaskRequest {
+  /** Takes a file's size, and answers whether it may be read now. */
+  admission: MessagePort;
+}
+
+let site: Site | undefined;
+
+export default async function runTask(request: ThreadRequest): Promise<TaskReply> {
+  let db: Db | undefined;
+  let scratch: Scratch | undefined;
+  setBesideHub(!request.alone);
+  try {
+    if (site?.configText !== request.configText || site.paths.root !== request.root)
+      site = new Site(new SitePaths(request.root), request.configText);
+    const { node, lease, journalPath } = request;
+    db = openStore({ ...site.database, ...(node && { node }) }, { lease, locksBooks: true });
+    scratch = new Scratch(site.paths.scratch, site.keyring, request.scratchName);
+    const context: TaskContext = {
+      site: lease ? site.under(lease) : site,
+      clock: new Clock(request.clockOffsetMs),
+      db,
+      scratch,
+      journal: journalPath === undefined ? undefined : new TaskJournal(journalPath),
+      askAdmission: (bytes) => askAdmission(request.admission, bytes),
+    };
+    const task = tasks[request.name] as (context: TaskContext, input: unknown) => Promise<unknown>;
+    return { result: await task(context, request.input) };
+  } catch (error) {
+    return failureOf(error);
+  } finally {
+    await db?.destroy();
+    await scratch?.remove();
+  }
+}
+
+async function askAdmission(port: MessagePort, bytes: number): Promise<void> {
+  if (bytes < LARGE_FILE_BYTES) return;
+  port.postMessage(bytes);
+  const [isAdmitted] = (await once(port, "message")) as [boolean];
+  if (!isAdmitted) throw notAdmitted();
+}

@@ -1,0 +1,84 @@
+import type { HubContext } from "./context.js";
+import { isLocked } from "../../store/sqlite-connection.js";
+import { openStore } from "../../store/store.js";
+import type { Db } from "../../store/tables.js";
+import { Lanes } from "../../system/keyed-queue.js";
+import {
+  saveDeferred,
+  storeDeferred,
+  storeWrite,
+  type ConsoleWrite,
+  type DeferredWrite,
+} from "../../site/accounts/console-writes.js";
+
+/** Long enough for the hub's own short transactions. */
+export const LOCK_PATIENCE_MS = 500;
+
+/**
+ * The database as the console and the API use it. A write that finds SQLite locked is kept on disk and answered, and
+ * stored once the lock is free. Later writes queue behind it, and readers take account of all that wait.
+ */
+export class ConsoleStore {
+  /** A connection of its own, so that a slow page holds up no file. On SQLite it soon gives up waiting for the lock. */
+  readonly db: Db;
+  private readonly lanes = new Lanes();
+  private readonly deferred: DeferredWrite[] = [];
+  private lastNumber = 0;
+  private isClosed = false;
+
+  constructor(private readonly hub: HubContext) {
+    const { database } = hub.site;
+    const target = "path" in database ? { ...database, lockSeconds: LOCK_PATIENCE_MS / 1000 } : database;
+    this.db = openStore(target, { ownThread: true });
+  }
+
+  /** The writes that were answered and may not be in the tables yet, oldest first. */
+  waiting(): ConsoleWrite[] {
+    return this.deferred.map(({ write }) => write);
+  }
+
+  /** Resolves once it would survive a power cut. Gives false where its change to an account is known to be void. */
+  write(write: ConsoleWrite): Promise<boolean> {
+    const store = (db: Db): Promise<boolean> => db.transaction().execute((open) => storeWrite(open, write));
+    if (this.hub.cluster) return store(this.hub.db);
+    return this.lanes.run("write", async () => {
+      try {
+        if (this.deferred.length === 0) return await store(this.db);
+      } catch (error) {
+        if (!isLocked(error)) throw error;
+      }
+      const deferred = { number: ++this.lastNumber, write };
+      await saveDeferred(this.hub.site.paths.deferred, deferred);
+      this.deferred.push(deferred);
+      this.catchUp();
+      return true;
+    });
+  }
+
+  /** What still waits for the lock is stored at the next start. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.lanes.idle();
+    await this.db.destroy();
+  }
+
+  private catchUp(): void {
+    if (this.isClosed) return;
+    const attempt = { what: "Storing log-ins and audit entries", retry: () => this.catchUp() };
+    void this.lanes.pass("catch-up", async () => {
+      await this.hub.faults.attempt(attempt, () => this.storeWaiting());
+    });
+  }
+
+  private async storeWaiting(): Promise<void> {
+    for (let next; (next = this.deferred[0]);) {
+      try {
+        await storeDeferred(this.db, this.hub.site.paths.deferred, next);
+        this.deferred.shift();
+      } catch (error) {
+        if (!isLocked(error)) throw error;
+        if (this.isClosed) return;
+      }
+    }
+  }
+}

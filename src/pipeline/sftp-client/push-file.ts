@@ -1,0 +1,210 @@
+// How a file appears once on another server. It is written under a temporary name, closed, checked and renamed.
+//
+// Two requests can hand it over: the rename, and on some servers already the close. The caller notes each before it is
+// sent. After a break, a file with neither note is simply sent again. A file with one is sent again only if its temporary
+// file is still there, which proves that nobody has taken it. Otherwise the outcome is `unconfirmed`, unless it is found
+// under its own name: a question to the partner costs less than a file that is applied twice.
+import { stat } from "node:fs/promises";
+import { posix } from "node:path";
+import { crashPoint } from "../../system/crash-points.js";
+import { UserError } from "../../system/errors.js";
+import { refusalOf, RemoteRefusal } from "./remote-refusal.js";
+import type { RemoteServer, RemoteSize } from "./remote-server.js";
+
+/**
+ * What may have been sent. `replacing` is `renaming` where a file of the same name and size was there before, so that
+ * finding one proves nothing. `unknown` is a push that went on after its last note, as it does after a backup.
+ */
+export type Stage = "writing" | "closing" | "renaming" | "replacing" | "unknown";
+
+export type Outcome = "confirmed" | "unconfirmed";
+
+export interface Parcel {
+  localPath: string;
+  remotePath: string;
+  temporarySuffix: string;
+  /** Makes the file's folder where the server lacks it. */
+  makesFolder?: boolean;
+  /** Compares the content before the rename, and not only the size. */
+  readBack?: boolean;
+  stage: Stage | undefined;
+  /** Must last through a crash. */
+  noteStage(stage: Stage | undefined): Promise<void>;
+}
+
+export function mayBeHandedOver(stage: Stage | undefined): boolean {
+  return stage !== undefined && stage !== "writing";
+}
+
+export function isRenaming(stage: Stage | undefined): boolean {
+  return stage === "renaming" || stage === "replacing";
+}
+
+export async function handOver(server: RemoteServer, parcel: Parcel): Promise<Outcome> {
+  const attempt = new HandOver(server, parcel, (await stat(parcel.localPath)).size);
+  return (await attempt.resume()) ?? attempt.send();
+}
+
+class HandOver {
+  private readonly temporaryPath: string;
+  private readonly asidePath: string;
+  private stage: Stage | undefined;
+
+  constructor(
+    private readonly server: RemoteServer,
+    private readonly parcel: Parcel,
+    private readonly size: number,
+  ) {
+    this.temporaryPath = parcel.remotePath + parcel.temporarySuffix;
+    this.asidePath = `${parcel.remotePath}.old${parcel.temporarySuffix}`;
+    this.stage = parcel.stage;
+  }
+
+  /** Takes up a broken attempt. Gives nothing where the file is to be sent anew. */
+  async resume(): Promise<Outcome | undefined> {
+    const { server, stage, size } = this;
+    if (!mayBeHandedOver(stage)) return undefined;
+    const left = await server.sizeOf(this.temporaryPath);
+    if (stage === "closing" && left === size) return this.checkAndRename(left);
+    if (isRenaming(stage)) {
+      if (left === "missing" && typeof (await server.sizeOf(this.parcel.remotePath)) === "number")
+        return this.lookFor();
+      // Some servers call every file missing, so the rename itself is asked.
+      if (left === size || typeof left !== "number") return this.rename();
+    }
+    const fate = await this.takeBack(left);
+    if (fate === "stays" && left === "hidden") return (await this.reclaim()) ? undefined : "unconfirmed";
+    return fate === "gone" ? "unconfirmed" : undefined;
+  }
+
+  async send(): Promise<Outcome> {
+    const { server, temporaryPath } = this;
+    await this.note("writing");
+    try {
+      await this.create();
+      await server.write(temporaryPath, this.parcel.localPath);
+      // The file is whole, so from here a server may also take it when the connection ends.
+      await this.note("closing");
+      crashPoint("push.written");
+      await server.sync(temporaryPath);
+      await server.closeFile(temporaryPath);
+    } catch (error) {
+      // What is not whole is never closed, since that could hand it over.
+      if (error instanceof RemoteRefusal) await this.note(undefined);
+      if (!mayBeHandedOver(this.stage)) await server.remove(temporaryPath).catch(() => undefined);
+      throw error;
+    }
+    crashPoint("push.uploaded");
+    return this.checkAndRename(await server.sizeOf(temporaryPath));
+  }
+
+  private async create(): Promise<void> {
+    const { server, temporaryPath } = this;
+    const refusal = await refusalOf(server.create(temporaryPath));
+    if (!refusal) return;
+    // Either the folder is missing, or the server overwrites nothing and has what an earlier attempt left.
+    if (this.parcel.makesFolder) {
+      const noFolder = await refusalOf(server.makeFolder(posix.dirname(temporaryPath)));
+      if (!noFolder) return server.create(temporaryPath);
+      if (refusal.kind === "missing") throw noFolder;
+    }
+    if (await refusalOf(server.remove(temporaryPath))) throw refusal;
+    await server.create(temporaryPath);
+  }
+
+  private async checkAndRename(arrived: RemoteSize): Promise<Outcome> {
+    const fault = await this.faultOf(arrived);
+    if (fault) {
+      const fate = await this.takeBack(arrived);
+      if (fate === "gone") return "unconfirmed";
+      if (fate === "stays") await this.note(undefined);
+      throw fault;
+    }
+    await this.note((await this.server.sizeOf(this.parcel.remotePath)) === this.size ? "replacing" : "renaming");
+    crashPoint("push.noted");
+    return this.rename();
+  }
+
+  /** Some servers misreport sizes, so the content decides wherever it can be read. */
+  private async faultOf(arrived: RemoteSize): Promise<UserError | undefined> {
+    const { server, size, parcel } = this;
+    const isOtherSize = typeof arrived === "number" && arrived !== size;
+    if (!isOtherSize && !parcel.readBack) return undefined;
+    try {
+      if (await server.matches(this.temporaryPath, parcel.localPath)) return undefined;
+    } catch (error) {
+      if (!(error instanceof RemoteRefusal)) throw error;
+      if (!isOtherSize) return error;
+    }
+    const found = isOtherSize ? `has ${arrived} of the file's ${size} bytes` : "has other content than was sent";
+    return new UserError(`${server.address} accepted every write, and then ${found}. The file was not put in place.`);
+  }
+
+  private async rename(): Promise<Outcome> {
+    const refusal = await refusalOf(this.renameOver());
+    if (refusal) {
+      const left = await this.server.sizeOf(this.temporaryPath);
+      const isMissing = refusal.kind === "missing";
+      if (isMissing && left === "missing") return this.lookFor();
+      if ((await this.takeBack(isMissing && left === "hidden" ? "missing" : left)) === "gone") return this.lookFor();
+      throw refusal;
+    }
+    crashPoint("push.renamed");
+    // The server has answered, so a connection that breaks now changes nothing.
+    if (await this.isStillUnrenamed().catch(() => false))
+      throw new UserError(`${this.server.address} accepted a rename, and left the file under its temporary name.`);
+    return "confirmed";
+  }
+
+  /** A file that is in the way is renamed before it is removed, so that a server which refuses all renames keeps it. */
+  private async renameOver(): Promise<void> {
+    const { server, temporaryPath, asidePath } = this;
+    const { remotePath } = this.parcel;
+    const refusal = await refusalOf(server.rename(temporaryPath, remotePath));
+    if (!refusal) return;
+    if (refusal.kind === "missing") throw refusal;
+    for (const path of [temporaryPath, remotePath]) if (typeof (await server.sizeOf(path)) !== "number") throw refusal;
+    await refusalOf(server.remove(asidePath));
+    if (await refusalOf(server.rename(remotePath, asidePath))) throw refusal;
+    await refusalOf(server.remove(asidePath));
+    await server.rename(temporaryPath, remotePath);
+  }
+
+  private async isStillUnrenamed(): Promise<boolean> {
+    if ((await this.server.sizeOf(this.temporaryPath)) !== this.size) return false;
+    return this.stage === "replacing" || (await this.server.sizeOf(this.parcel.remotePath)) !== this.size;
+  }
+
+  /** For a file that has left its temporary name without an answer that says so. */
+  private async lookFor(): Promise<Outcome> {
+    const isThere = this.stage === "renaming" && (await this.server.sizeOf(this.parcel.remotePath)) === this.size;
+    return isThere ? "confirmed" : "unconfirmed";
+  }
+
+  /** Removes the temporary file. Unlike a stat, that also proves that nobody takes it afterwards. */
+  private async takeBack(seen: RemoteSize): Promise<"removed" | "gone" | "stays"> {
+    const remove = (): Promise<RemoteRefusal | undefined> => refusalOf(this.server.remove(this.temporaryPath));
+    const refusal = await remove();
+    if (refusal) return refusal.kind === "missing" || seen === "missing" ? "gone" : "stays";
+    // Some servers agree to remove what is not there, and those would agree again.
+    if (seen === "missing" && !(await remove())) return "gone";
+    await this.note(undefined);
+    return "removed";
+  }
+
+  /** Where a drop box allows neither stat nor remove, a rename there and back proves that nobody has taken the file. */
+  private async reclaim(): Promise<boolean> {
+    const { server, temporaryPath, asidePath } = this;
+    const movesAside = async (): Promise<boolean> => !(await refusalOf(server.rename(temporaryPath, asidePath)));
+    // A server that agrees twice would agree to anything.
+    if (!(await movesAside()) || (await movesAside())) return false;
+    await this.note(undefined);
+    await refusalOf(server.rename(asidePath, temporaryPath));
+    return true;
+  }
+
+  private async note(stage: Stage | undefined): Promise<void> {
+    await this.parcel.noteStage(stage);
+    this.stage = stage;
+  }
+}

@@ -1,0 +1,25 @@
+import { UserError } from "../../system/errors.js";
+
+/** `unavailable` is a request that the server does not allow or does not know. */
+export type RefusalKind = "missing" | "unavailable" | "failure";
+
+/** The server answered, and said no. After any other error, nobody knows whether the request was carried out. */
+export class RemoteRefusal extends UserError {
+  constructor(
+    message: string,
+    readonly kind: RefusalKind,
+  ) {
+    super(message);
+  }
+}
+
+/** Gives the server's refusal, or nothing where it did as asked. Other errors are thrown, as are other kinds than `only`. */
+export async function refusalOf(request: Promise<unknown>, only?: RefusalKind): Promise<RemoteRefusal | undefined> {
+  try {
+    await request;
+    return undefined;
+  } catch (error) {
+    if (error instanceof RemoteRefusal && error.kind === (only ?? error.kind)) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,197 @@
+import { createHash } from "node:crypto";
+import { createReadStream, createWriteStream } from "node:fs";
+import { stat as localStat } from "node:fs/promises";
+import { posix } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { promisify } from "node:util";
+import type { SFTPWrapper, Stats } from "ssh2";
+import { codeOf, messageOf, UserError } from "../../system/errors.js";
+import { printable } from "../../system/text.js";
+import type { RemoteSession } from "./remote-login.js";
+import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
+import type { RemoteServer, RemoteSize } from "./remote-server.js";
+import { STATUS } from "../mailbox/status.js";
+
+/** Every server takes a write of this size, and ssh2 sends it as one request. */
+const WRITE_BYTES = 31 * 1024;
+const WRITES_IN_FLIGHT = 64;
+const READ_BYTES = 64 * 1024;
+const MAX_QUOTED_CHARACTERS = 200;
+
+const REFUSALS: Record<number, [RefusalKind, string] | undefined> = {
+  [STATUS.NO_SUCH_FILE]: ["missing", "there is no such file or folder"],
+  [STATUS.PERMISSION_DENIED]: ["unavailable", "permission is denied"],
+  [STATUS.FAILURE]: ["failure", "it reports a failure, such as a full disk"],
+  [STATUS.BAD_MESSAGE]: ["unavailable", "it calls the request invalid"],
+  [STATUS.OP_UNSUPPORTED]: ["unavailable", "it does not support that"],
+};
+
+/** A gateway answers so when it has lost the server behind it, which may have carried out the request. */
+const NO_VERDICT: number[] = [STATUS.NO_CONNECTION, STATUS.CONNECTION_LOST];
+
+/**
+ * Transfers go request by request. The library's `put` loses a refused write, sends a mode, and closes unasked. Its `get`
+ * waits for ever for a handle that was not given.
+ */
+export class SftpRemote implements RemoteServer {
+  readonly address: string;
+  private readonly sftp: SFTPWrapper;
+  private readonly handles = new Map<string, Buffer>();
+
+  constructor(private readonly session: RemoteSession) {
+    this.address = session.address;
+    this.sftp = session.sftp;
+  }
+
+  get isOpen(): boolean {
+    return this.session.endedBy() === undefined;
+  }
+
+  async filesIn(folder: string): Promise<{ name: string; size: number }[]> {
+    const entries = await this.ask(`list ${folder}`, () => this.session.client.list(folder));
+    return entries.filter(({ type }) => type === "-").sort((a, b) => a.modifyTime - b.modifyTime);
+  }
+
+  async sizeOf(path: string): Promise<RemoteSize> {
+    try {
+      // The library's own stat reports any failure as a missing file, which here would mean "delivered".
+      const stat = promisify<string, Stats | undefined>(this.sftp.stat.bind(this.sftp));
+      const stats = await this.ask(`look at ${path}`, () => stat(path));
+      // A server may leave out the size, or answer with a bare "OK".
+      return stats && Number.isInteger(stats.size) && !stats.isDirectory() ? stats.size : "hidden";
+    } catch (error) {
+      if (!(error instanceof RemoteRefusal)) throw error;
+      return error.kind === "missing" ? "missing" : "hidden";
+    }
+  }
+
+  download(path: string, localPath: string): Promise<void> {
+    return pipeline(this.contentOf(path), createWriteStream(localPath, { mode: 0o600, flush: true }));
+  }
+
+  async matches(path: string, localPath: string): Promise<boolean> {
+    const [theirs, ours] = [createHash("sha256"), createHash("sha256")];
+    let unread = (await localStat(localPath)).size;
+    for await (const chunk of this.contentOf(path)) {
+      unread -= chunk.length;
+      // A server may never come to an end.
+      if (unread < 0) return false;
+      theirs.update(chunk);
+    }
+    await pipeline(createReadStream(localPath), ours);
+    return theirs.digest().equals(ours.digest());
+  }
+
+  async create(path: string): Promise<void> {
+    this.handles.set(path, await this.open(`write in ${posix.dirname(path)}`, path, "w"));
+  }
+
+  async write(path: string, localPath: string): Promise<void> {
+    const [handle, write] = [this.handleOf(path), promisify(this.sftp.write.bind(this.sftp))];
+    const inFlight: Promise<unknown>[] = [];
+    let offset = 0;
+    for await (const chunk of createReadStream(localPath, { highWaterMark: WRITE_BYTES }) as AsyncIterable<Buffer>) {
+      const at = offset;
+      const written = this.ask(`write in ${posix.dirname(path)}`, () => write(handle, chunk, 0, chunk.length, at));
+      // Each is awaited in its turn, and the first failure ends the upload.
+      written.catch(() => undefined);
+      inFlight.push(written);
+      offset += chunk.length;
+      if (inFlight.length >= WRITES_IN_FLIGHT) await inFlight.shift();
+    }
+    for (const written of inFlight) await written;
+  }
+
+  async sync(path: string): Promise<void> {
+    if (!this.session.offers("fsync@openssh.com")) return;
+    const [handle, sync] = [this.handleOf(path), promisify(this.sftp.ext_openssh_fsync.bind(this.sftp))];
+    const refusal = await refusalOf(this.ask(`sync a file in ${posix.dirname(path)}`, () => sync(handle)));
+    if (refusal?.kind === "failure") throw refusal;
+  }
+
+  async closeFile(path: string): Promise<void> {
+    const handle = this.handleOf(path);
+    this.handles.delete(path);
+    await this.ask(`close a file in ${posix.dirname(path)}`, () => promisify(this.sftp.close.bind(this.sftp))(handle));
+  }
+
+  async rename(from: string, to: string): Promise<void> {
+    const [what, { client }] = [`rename a file in ${posix.dirname(from)}`, this.session];
+    if (this.session.offers("posix-rename@openssh.com")) {
+      const refusal = await refusalOf(this.ask(what, () => client.posixRename(from, to)));
+      if (!refusal) return;
+      if (refusal.kind !== "unavailable") throw refusal;
+    }
+    await this.ask(what, () => client.rename(from, to));
+  }
+
+  async remove(path: string): Promise<void> {
+    await this.ask(`delete ${path}`, () => this.session.client.delete(path));
+  }
+
+  /** The library's own needs stat, which a drop box refuses. */
+  async makeFolder(path: string): Promise<void> {
+    const mkdir = promisify<string>(this.sftp.mkdir.bind(this.sftp));
+    const make = (): Promise<void> => this.ask(`make the folder ${path}`, () => mkdir(path));
+    if (!(await refusalOf(make()))) return;
+    // Servers differ in how they say that the folder above is missing.
+    const above = posix.dirname(path);
+    if (posix.dirname(above) !== above) await refusalOf(this.makeFolder(above));
+    await make();
+  }
+
+  close(): Promise<void> {
+    return this.session.close();
+  }
+
+  /** No mode is sent, so the server's umask decides. */
+  private async open(what: string, path: string, flags: "r" | "w"): Promise<Buffer> {
+    const open = promisify<string, "r" | "w", Buffer | undefined>(this.sftp.open.bind(this.sftp));
+    const handle = await this.ask(what, () => open(path, flags));
+    if (!handle) throw new UserError(`${this.address} agreed to open a file, and gave no handle for it.`);
+    return handle;
+  }
+
+  private handleOf(path: string): Buffer {
+    const handle = this.handles.get(path);
+    if (!handle) throw new Error(`${path} is not open.`);
+    return handle;
+  }
+
+  private async *contentOf(path: string): AsyncGenerator<Buffer> {
+    const [what, read] = [`download ${path}`, promisify(this.sftp.read.bind(this.sftp))];
+    const handle = await this.open(what, path, "r");
+    try {
+      for (let offset = 0; ;) {
+        const chunk = Buffer.alloc(READ_BYTES);
+        const length = await this.ask(what, () => read(handle, chunk, 0, chunk.length, offset));
+        if (length === 0) return;
+        offset += length;
+        yield chunk.subarray(0, length);
+      }
+    } finally {
+      await this.ask(what, () => promisify(this.sftp.close.bind(this.sftp))(handle)).catch(() => undefined);
+    }
+  }
+
+  private async ask<Result>(what: string, request: () => Promise<Result>): Promise<Result> {
+    try {
+      return await this.session.ask(request);
+    } catch (error) {
+      const status = Number(codeOf(error));
+      if (status > 0 && !NO_VERDICT.includes(status)) {
+        const [kind, meaning] = REFUSALS[status] ?? ["failure", `it answers with the status ${status}`];
+        throw new RemoteRefusal(printable(`${this.address} would not ${what}: ${meaning}.${quoted(error)}`), kind);
+      }
+      const cause = this.session.endedBy() ?? messageOf(error);
+      await this.close();
+      throw new UserError(printable(`Could not ${what} on ${this.address}: ${cause}.`));
+    }
+  }
+}
+
+/** The server's own words often have the cause, such as a quota. ssh2-sftp-client marks the errors that it rewords. */
+function quoted(error: unknown): string {
+  if (!(error instanceof Error) || "custom" in error) return "";
+  return ` It says: "${error.message.slice(0, MAX_QUOTED_CHARACTERS)}"`;
+}

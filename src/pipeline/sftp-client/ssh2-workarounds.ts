@@ -1,0 +1,189 @@
+// All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
+import { createPrivateKey } from "node:crypto";
+import { type Client, type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
+import type SftpClient from "ssh2-sftp-client";
+import type { Offer } from "../../server/sftp/algorithms.js";
+import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
+
+type PayloadHandler = (payload: Buffer) => unknown;
+type OfferedList = { array: string[] };
+
+interface Protocol {
+  _onPayload: PayloadHandler;
+  _decipher: { _onPayload: PayloadHandler };
+  _offer: {
+    lists: Record<"kex" | "serverHostKey", OfferedList> & { cs: Record<"cipher" | "mac" | "compress", OfferedList> };
+  };
+  _onHandshakeComplete: (...negotiated: unknown[]) => void;
+  _kex: { remoteExtInfoEnabled: boolean };
+  _packetRW: {
+    read: { read: (payload: Buffer) => Buffer };
+    write: { allocStart: number; alloc(length: number): Buffer; finalize(packet: Buffer): Buffer };
+  };
+  _cipher: { encrypt(packet: Buffer): void };
+  exitStatus(channel: number, status: number): void;
+  channelData(channel: number, data: Buffer): void;
+}
+
+interface Channel {
+  _protocol: Protocol;
+  _buffer: unknown[];
+  outgoing: { id: number; state: string; window: number; packetSize: number };
+}
+
+const SSH_MSG_EXT_INFO = 7;
+const SSH_MSG_KEXINIT = 20;
+/** Between KEXINIT and this lie the messages of key exchange and of log-in. */
+const FIRST_CONNECTION_MESSAGE = 80;
+const SSH_FXP_VERSION = 2;
+const SSH_FXP_EXTENDED_REPLY = 201;
+const ROOM_FOR_SHORT_REPLY = 256;
+const SIGNATURE_ALGORITHMS =
+  "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
+
+function protocolOf(connection: Connection | Client): Protocol {
+  return (connection as unknown as { _protocol: Protocol })._protocol;
+}
+
+/** ssh2 says that a handshake found no match, and not what either side offered. Call it before the first packet. */
+export function onOffers(connection: Connection, listener: (clientKexInit: Buffer, server: Offer) => void): void {
+  const { _decipher: decipher, _offer: offer } = protocolOf(connection);
+  const { kex, serverHostKey, cs } = offer.lists;
+  const original = decipher._onPayload;
+  decipher._onPayload = (payload) => {
+    if (payload[0] === SSH_MSG_KEXINIT) {
+      listener(payload, {
+        "key exchange": kex.array,
+        "host key": serverHostKey.array,
+        cipher: cs.cipher.array,
+        MAC: cs.mac.array,
+        compression: cs.compress.array,
+      });
+    }
+    return original(payload);
+  };
+}
+
+/**
+ * While keys are being renewed, ssh2 hangs up at any packet that is no part of that. AsyncSSH sends IGNORE then, and
+ * some versions go on sending data, both of which OpenSSH takes. The first exchange, which has no encryption, stays strict.
+ */
+export function allowTrafficDuringRekey(connection: Connection | Client): void {
+  const route = (protocol: Protocol, payload: Buffer, keyExchange: PayloadHandler): unknown => {
+    if (payload.length === 0) return undefined;
+    // A packet can be inflated only once, and either handler would do it again.
+    const reader = protocol._packetRW.read;
+    const { read } = reader;
+    const plain = reader.read(payload);
+    const type = plain[0] ?? 0;
+    reader.read = () => plain;
+    try {
+      return (type < SSH_MSG_KEXINIT || type >= FIRST_CONNECTION_MESSAGE ? protocol._onPayload : keyExchange)(payload);
+    } finally {
+      reader.read = read;
+    }
+  };
+  // Each handshake makes a new decipher, and the next begins by replacing that decipher's handler.
+  connection.addListener("handshake", () => {
+    const protocol = protocolOf(connection);
+    let handler = protocol._decipher._onPayload;
+    Object.defineProperty(protocol._decipher, "_onPayload", {
+      get: () => handler,
+      set: (keyExchange: PayloadHandler) => (handler = (payload) => route(protocol, payload, keyExchange)),
+    });
+  });
+}
+
+export function sshClientOf(client: SftpClient): Client {
+  return (client as unknown as { client: Client }).client;
+}
+
+/** ssh2's own list (RFC 8308) lacks a comma, which locks out the clients that sign RSA with SHA-512 alone. */
+export function announceSignatureAlgorithms(connection: Connection): void {
+  const protocol = protocolOf(connection);
+  const original = protocol._onHandshakeComplete;
+  protocol._onHandshakeComplete = (...negotiated) => {
+    protocol._onHandshakeComplete = original;
+    const wanted = protocol._kex.remoteExtInfoEnabled;
+    protocol._kex.remoteExtInfoEnabled = false;
+    original(...negotiated);
+    if (!wanted) return;
+    const count = Buffer.from([SSH_MSG_EXT_INFO, 0, 0, 0, 1]);
+    const payload = Buffer.concat([count, sshString("server-sig-algs"), sshString(SIGNATURE_ALGORITHMS)]);
+    const writer = protocol._packetRW.write;
+    const packet = writer.alloc(payload.length);
+    packet.set(payload, writer.allocStart);
+    protocol._cipher.encrypt(writer.finalize(packet));
+  };
+}
+
+function sshString(text: string): Buffer {
+  return Buffer.concat([Buffer.from([0, 0, 0, text.length]), Buffer.from(text)]);
+}
+
+/** ssh2 keeps a key as text, and OpenSSL takes ten times as long to read that as to sign a handshake with it. */
+export function decodedHostKey(file: Buffer): { key: ParsedKey } {
+  const key = openPrivateSshKey(file).parsed;
+  const [pem, fields] = [key.getPrivatePEM(), key as ParsedKey & Record<symbol, unknown>];
+  for (const field of Object.getOwnPropertySymbols(key))
+    if (fields[field] === pem) fields[field] = createPrivateKey(pem);
+  return { key };
+}
+
+/** The answer to a query must repeat the algorithm that was asked about, and ssh2 would answer `ssh-rsa`. */
+export function acceptKeyQuery(query: PublicKeyAuthContext): void {
+  if (query.hashAlgo) query.key.algo = `rsa-sha2-${query.hashAlgo.slice(3)}`;
+  query.accept();
+}
+
+/** ssh2 names no extension in its answer to the client's greeting. */
+export function announceExtension(sftp: SFTPWrapper, name: string, version: string): void {
+  const channel = sftp as unknown as Channel;
+  const protocol = channel._protocol;
+  const greet = (id: number, bare: Buffer): void => {
+    channel._protocol = protocol;
+    const isWhole = bare.length === 9 && bare[4] === SSH_FXP_VERSION;
+    channel.outgoing.window += bare.length;
+    if (isWhole && sendShortReply(sftp, [bare.subarray(4), sshString(name), sshString(version)])) return;
+    channel.outgoing.window -= bare.length;
+    protocol.channelData(id, bare);
+  };
+  channel._protocol = new Proxy(protocol, {
+    get: (target, key): unknown => (key === "channelData" ? greet : Reflect.get(target, key)),
+  });
+}
+
+/** ssh2 cannot answer an extension with data. Gives false where the client has left no room for it. */
+export function replyToExtension(sftp: SFTPWrapper, id: number, data: Buffer): boolean {
+  const head = Buffer.from([SSH_FXP_EXTENDED_REPLY, 0, 0, 0, 0]);
+  head.writeUInt32BE(id, 1);
+  return sendShortReply(sftp, [head, data]);
+}
+
+function sendShortReply(sftp: SFTPWrapper, parts: Buffer[]): boolean {
+  const { _protocol, _buffer, outgoing } = sftp as unknown as Channel;
+  const hasRoom = _buffer.length === 0 && Math.min(outgoing.window, outgoing.packetSize) > ROOM_FOR_SHORT_REPLY;
+  if (!hasRoom || outgoing.state !== "open") return false;
+  const packet = Buffer.concat([Buffer.alloc(4), ...parts]);
+  packet.writeUInt32BE(packet.length - 4);
+  outgoing.window -= packet.length;
+  _protocol.channelData(outgoing.id, packet);
+  return true;
+}
+
+/** `sftp` hangs until the channel is closed, and `scp` fails unless it is given an exit status first. */
+export function endChannel(sftp: SFTPWrapper): void {
+  const { _protocol, outgoing } = sftp as unknown as Channel;
+  if (outgoing.state === "open") _protocol.exitStatus(outgoing.id, 0);
+  sftp.end();
+}
+
+/** Of a server, as a client sees it. */
+export function offersExtension(sftp: SFTPWrapper, name: string): boolean {
+  return name in (sftp as unknown as { _extensions: object })._extensions;
+}
+
+/** Replies that wait for the client to open its window. ssh2 would hold any number of them. */
+export function unsentReplies(sftp: SFTPWrapper): number {
+  return (sftp as unknown as Channel)._buffer.length;
+}

@@ -1,0 +1,62 @@
+// The checks that look at more than one record of a kind: unique keys and sort order.
+import { isCobolNumber } from "./cobol-numbers.js";
+import { compare } from "./expression-functions.js";
+import type { Parameters } from "./expression.js";
+import { valueOf, type Value } from "./field-value.js";
+import type { Field } from "./field.js";
+import type { Finding } from "../findings.js";
+import type { Row } from "./record-layout.js";
+import type { RecordRules } from "./record-rules.js";
+import { SeenKeys } from "./seen-keys.js";
+
+/** Two spellings of one value, such as 007 and 7 in a field of digits, make one key. Keys sort as their values do. */
+export function keyOf(fields: Field[], row: Row, prefix = ""): string {
+  const parts = fields.map((field) => {
+    const written = row[field.name] ?? "";
+    const value = valueOf(field, written) ?? written;
+    if (typeof value !== "number") return `t${String(value)}`;
+    // A COBOL number may have more digits than a float, and day numbers before 1970 are negative.
+    const text = isCobolNumber(field)
+      ? written
+      : String(field.type === "date" || field.type === "month" ? value + 1e6 : value);
+    return `n${String.fromCharCode(65 + (text.includes(".") ? text.indexOf(".") : text.length))}${text}`;
+  });
+  return [prefix, ...parts].join("\n");
+}
+
+export class AcrossRecords {
+  private readonly seen: SeenKeys[];
+  private previous: { values: Value[]; line: number } | undefined;
+
+  constructor(
+    private readonly rules: RecordRules,
+    private readonly parameters: Parameters,
+  ) {
+    this.seen = rules.unique.map(() => new SeenKeys());
+  }
+
+  duplicates(row: Row, line: number): Finding[] {
+    return this.rules.unique.flatMap(({ fields, when, code, severity }, index) => {
+      if (when && when(row, this.parameters) !== true) return [];
+      const earlier = this.seen[index]?.add(keyOf(fields, row), line);
+      if (earlier === undefined) return [];
+      const names = fields.map(({ name }) => name);
+      const message = `The record has the same ${names.join(", ")} as line ${earlier}. Send it once.`;
+      return [{ severity, code, line, field: names[0], message }];
+    });
+  }
+
+  /** A record with a sort value that is not known is passed over. */
+  disorder(row: Row, line: number): Finding | undefined {
+    const { sortedBy } = this.rules;
+    const values = sortedBy.map(({ of }) => of(row, this.parameters));
+    if (values.length === 0 || values.includes(undefined)) return undefined;
+    const { previous } = this;
+    this.previous = { values, line };
+    const first = previous ? values.findIndex((value, index) => compare(value, previous.values[index]) !== 0) : -1;
+    if (!previous || compare(values[first], previous.values[first]) !== -1) return undefined;
+    const order = sortedBy.map(({ text }) => text).join("; then ");
+    const message = `The record belongs before line ${previous.line}. Sort the file by ${order}.`;
+    return { severity: "error", code: "OUT_OF_ORDER", line, message };
+  }
+}

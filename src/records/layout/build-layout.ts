@@ -1,0 +1,180 @@
+import type { DateTime } from "luxon";
+import type { Source } from "../../system/bytes.js";
+import { UserError } from "../../system/errors.js";
+import { oneOf } from "../../system/text.js";
+import { cellValue } from "./cell-value.js";
+import { ControlTotals } from "./control-totals.js";
+import { columnsOf } from "./convert-layout.js";
+import { writeDate } from "./date-formats.js";
+import { formatOf, type Field } from "./field.js";
+import { shown, type Finding } from "../findings.js";
+import type { Framing } from "../lines.js";
+import type { Layout } from "./layout.js";
+import { FieldOverflow, type RecordLayout, type Values } from "./record-layout.js";
+import { readTable, type TableRow } from "../table/table.js";
+import { headingOf, linesOf, writeRecords, type Entry } from "./write-records.js";
+
+export interface BuildSettings extends Partial<Framing> {
+  header: Record<string, string>;
+  now: DateTime;
+  maxRecordBytes: number;
+  report: (finding: Finding) => void;
+}
+
+/** Where a record of a built file came from. */
+export interface Origin {
+  /** As a check of the built file counts its lines. */
+  builtLine: number;
+  record: RecordLayout;
+  /** A header or trailer may have none. */
+  row?: TableRow<string>;
+}
+
+/** In fields, since one record may have thousands. */
+const BATCH_FIELDS = 20_000;
+
+/**
+ * Writes rows as a file, and works out its totals. A row that cannot be written is reported. A value that can be
+ * written is, valid or not, since a tester needs faulty files too.
+ */
+export function rowsToFile(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Buffer> {
+  const { lineEnd, encoding } = settings;
+  if (layout.isBinary && (encoding ?? lineEnd))
+    throw new UserError(`${layout.name} has packed numbers, so only its layout can set its encoding and line end.`);
+  const headerRecord = layout.find("header");
+  const overrides = overridesOf(headerRecord, settings.header);
+  let passes = 0;
+  return writeRecords(
+    layout,
+    () => entriesOf(source, layout, { ...settings, report: passes++ === 0 ? settings.report : () => undefined }),
+    { lineEnd, encoding, header: (given) => ({ ...defaultsOf(headerRecord, settings.now), ...given, ...overrides }) },
+  );
+}
+
+/** For rows that `rowsToFile` can write: each record of that file, in its order. */
+export async function* originsOf(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Origin> {
+  const { definition, framing } = layout;
+  const isWrapped =
+    definition.kind === "fixed" &&
+    definition.wrap &&
+    !layout.isBinary &&
+    (settings.lineEnd ?? framing.lineEnd) !== "none";
+  let nextLine = 1 + headingOf(layout).length;
+  function* place(record: RecordLayout | undefined, row?: TableRow<string>): Generator<Origin> {
+    if (!record) return;
+    yield { builtLine: nextLine, record, row };
+    nextLine += isWrapped ? linesOf(layout, [record.write(row ? valuesOf(row, record) : {})]).length : 1;
+  }
+  let header = layout.find("header");
+  let trailerRow: TableRow<string> | undefined;
+  for await (const row of rowsOf(source, layout, { ...settings, report: () => undefined })) {
+    const record = recordOf(row, layout);
+    yield* place(header, record === header ? row : undefined);
+    header = undefined;
+    if (record.name === "trailer") trailerRow = row;
+    if (record.isDetail) yield* place(record, row);
+  }
+  yield* place(header);
+  yield* place(layout.find("trailer"), trailerRow);
+}
+
+function rowsOf(
+  source: Source,
+  layout: Layout,
+  { report, maxRecordBytes }: BuildSettings,
+): AsyncIterable<TableRow<string>> {
+  // A misspelt column would leave its field blank in every record, so it is refused.
+  const columns = columnsOf(layout);
+  return readTable(
+    source,
+    { required: [], optional: columns },
+    // A row spells out the names that a record does not.
+    {
+      maxRecordBytes: maxRecordBytes + JSON.stringify(columns).length * 2,
+      strict: true,
+      isBinary: layout.hasBinaryField,
+      warn: report,
+    },
+  );
+}
+
+async function* entriesOf(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Entry[]> {
+  const { report } = settings;
+  const totals = [new ControlTotals(layout, "header"), new ControlTotals(layout)];
+  let [batch, fields, isFirst]: [Entry[], number, boolean] = [[], 0, true];
+  for await (const row of rowsOf(source, layout, settings)) {
+    try {
+      const record = recordOf(row, layout);
+      const values = valuesOf(row, record);
+      if (record.name === "header" && !isFirst)
+        throw new FieldOverflow("The header must be the first row, and the only one.");
+      isFirst = false;
+      record.write(values);
+      if (!totals.every((total) => total.hasRoomFor(record.name, values)))
+        throw new FieldOverflow("With this row a total outgrows its field in the trailer. Split the rows here.");
+      for (const total of totals) total.add(record.name, values);
+      batch.push({ record, row: values });
+      fields += record.fields.length;
+    } catch (error) {
+      if (!(error instanceof FieldOverflow)) throw error;
+      report({ severity: "error", code: "CANNOT_BUILD", line: row.line, message: error.message });
+    }
+    if (fields < BATCH_FIELDS) continue;
+    yield batch;
+    [batch, fields] = [[], 0];
+  }
+  yield batch;
+}
+
+function recordOf({ values, fault }: TableRow<string>, layout: Layout): RecordLayout {
+  if (fault) throw new FieldOverflow(fault);
+  const name = (values.record?.trim() || layout.mainRecord.name).toLowerCase();
+  const record = layout.records.find((candidate) => candidate.name.toLowerCase() === name);
+  if (!record)
+    throw new FieldOverflow(
+      `record is ${shown(values.record ?? "")}. Use ${oneOf(layout.records.map((known) => known.name))}.`,
+    );
+  return record;
+}
+
+/** A blank cell gives blanks. A column that is not there gives zeros or blanks, by the field's type. */
+function valuesOf({ values, given }: TableRow<string>, record: RecordLayout): Values {
+  const result: Values = {};
+  for (const name of given) {
+    const [field, cell = ""] = [record.find(name), values[name]];
+    if (!field && name !== "record" && cell !== "") throw new FieldOverflow(`A ${record.name} record has no ${name}.`);
+    const isWorkedOut = field?.total !== undefined || field?.sameAs !== undefined;
+    if (field && !isWorkedOut && (cell !== "" || field.value === undefined)) result[name] = cellValue(field, cell);
+  }
+  return result;
+}
+
+function defaultsOf(header: RecordLayout | undefined, now: DateTime): Values {
+  const ofType = (field: Field): string | undefined => {
+    if (field.type === "date") return writeDate(formatOf(field), now.toFormat("yyyyMMdd"));
+    return field.type === "time" ? now.toFormat("HHmmss").slice(0, formatOf(field).length) : undefined;
+  };
+  return Object.fromEntries(
+    (header?.fields ?? []).map((field) => [
+      field.name,
+      field.value ?? field.default ?? field.values?.[0] ?? ofType(field),
+    ]),
+  );
+}
+
+function overridesOf(header: RecordLayout | undefined, given: Record<string, string>): Values {
+  if (!header && Object.keys(given).length > 0) throw new UserError("--header: this format has no header.");
+  if (!header) return {};
+  try {
+    const values = Object.fromEntries(
+      Object.entries(given).map(([name, cell]) => [name, cellValue(header.field(name), cell)]),
+    );
+    header.write(values);
+    return values;
+  } catch (error) {
+    const names = header.fields.filter(({ type }) => type !== "filler").map(({ name }) => name);
+    throw new UserError(
+      error instanceof FieldOverflow ? `--header: ${error.message}` : `--header takes ${oneOf(names)}.`,
+    );
+  }
+}

@@ -1,0 +1,177 @@
+import type { Source } from "../../system/bytes.js";
+import { AcrossRecords } from "./across-records.js";
+import { ControlTotals } from "./control-totals.js";
+import { NO_PARAMETERS, type Parameters } from "./expression.js";
+import { isError, judged, rejectedWhole, warningUnless, type Finding, type Outcome } from "../findings.js";
+import type { Layout } from "./layout.js";
+import { Quirks } from "../quirks.js";
+import { readRecords } from "./read-records.js";
+import type { RecordLayout, ReadRecord } from "./record-layout.js";
+
+export interface LayoutCheckOptions {
+  maxRecordBytes: number;
+  strict: boolean;
+  parameters?: Parameters;
+}
+
+export interface CheckedRecord extends ReadRecord {
+  findings: Finding[];
+  accepted: boolean;
+}
+
+/** A file that is sorted the wrong way round would have one for each record. */
+const MAX_FILE_FINDINGS = 1000;
+
+/** A record with this many is likely of another layout, or has shifted. */
+const FAULTS_OF_A_SHIFT = 3;
+
+const UNWRITABLE = {
+  code: "FOREIGN_CHARACTER",
+  message: 'The record has a character that Windows-1252 lacks. Written in this layout again, it becomes "?".',
+};
+
+/** The pieces of an SSN may then lie in several fields. */
+function withoutDigits(message: string): string {
+  return message.replace(/ is ".*"/, (value) => value.replace(/\d/g, "*"));
+}
+
+/** One pass over a file, against all that its layout declares. */
+export class LayoutCheck {
+  private count = 0;
+  private rejected = 0;
+  private readonly ofFile: Finding[] = [];
+  private readonly quirks = new Quirks();
+  private readonly totals: { header: ControlTotals; trailer: ControlTotals };
+  /** Without a refused record's negative amount, a total may outgrow its field. Kept only where that can be. */
+  private readonly acceptedTotals: { holder: "header" | "trailer"; totals: ControlTotals }[];
+  private readonly across = new Map<RecordLayout, AcrossRecords>();
+  private readonly parameters: Parameters;
+  private readonly hasHeader: boolean;
+  private header: ReadRecord | undefined;
+  private trailer: ReadRecord | undefined;
+  private lastLine = 0;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly options: LayoutCheckOptions,
+  ) {
+    this.parameters = options.parameters ?? NO_PARAMETERS;
+    this.hasHeader = layout.find("header") !== undefined;
+    this.totals = { header: new ControlTotals(layout, "header"), trailer: new ControlTotals(layout) };
+    const hasSigns = layout.records.some(({ fields }) => fields.some(({ signed }) => signed));
+    const holders = hasSigns ? (["header", "trailer"] as const) : [];
+    this.acceptedTotals = holders.map((holder) => ({ holder, totals: new ControlTotals(layout, holder) }));
+    for (const record of layout.records)
+      this.across.set(record, new AcrossRecords(layout.rulesOf(record), this.parameters));
+  }
+
+  /** Gives the detail records. None of them counts unless `end` finds the file whole. */
+  async *records(source: Source): AsyncGenerator<CheckedRecord[]> {
+    const options = { maxRecordBytes: this.options.maxRecordBytes, quirks: this.quirks };
+    for await (const batch of readRecords(source, this.layout, options)) {
+      const details: CheckedRecord[] = [];
+      for (const read of batch) {
+        const findings = this.check(read);
+        this.checkPlace(read);
+        if (read.record.isDetail) details.push(this.tally(read, findings));
+        else this.noteOfFile(...findings);
+      }
+      yield details;
+    }
+  }
+
+  /** The outcome, with the findings that are about the whole file. */
+  end(): Outcome & { findings: Finding[] } {
+    const findings = [...this.quirks.findings(this.options.strict), ...this.ofFile, ...this.checkEnds()];
+    const { name } = this.layout;
+    const outcome = findings.some(isError) ? rejectedWhole(name, this.count) : judged(name, this.count, this.rejected);
+    return { ...outcome, findings };
+  }
+
+  /** The header and trailer that have been read. */
+  ends(): ReadRecord[] {
+    return [this.header, this.trailer].filter((read) => read !== undefined);
+  }
+
+  private check({ record, row, line, fault, isUnwritable, misfit }: ReadRecord): Finding[] {
+    if (fault) return [{ severity: "error", line, ...fault }];
+    const fields = this.layout.rulesOf(record).fieldsToCheck(row, this.parameters);
+    const findings = record.checkFields(row, line, "INVALID_FIELD", fields, this.options.strict);
+    this.layout.rulesOf(record).check(row, line, this.parameters, findings);
+    if (findings.length >= FAULTS_OF_A_SHIFT)
+      for (const finding of findings) finding.message = withoutDigits(finding.message);
+    if (isUnwritable) findings.push({ severity: warningUnless(this.options.strict), line, ...UNWRITABLE });
+    if (misfit) {
+      const message = `${misfit.label} has a character that this layout cannot hold. Written in the layout, it becomes "?".`;
+      findings.push({ severity: "warning", code: UNWRITABLE.code, line, field: misfit.name, message });
+    }
+    const across = this.across.get(record);
+    const disorder = across?.disorder(row, line);
+    if (disorder) this.noteOfFile(disorder);
+    // A refused record does not take its key, so that its correction further down stands.
+    return across && !findings.some(isError) ? findings.concat(across.duplicates(row, line)) : findings;
+  }
+
+  private checkPlace(read: ReadRecord): void {
+    const { record, line } = read;
+    if (this.hasHeader && (this.lastLine === 0) !== (record.name === "header"))
+      this.noteOfFile(error("HEADER", line, "The header must be the first record, and no other."));
+    if (this.trailer) this.noteOfFile(error("TRAILER", this.trailer.line, "The trailer must be the last record."));
+    this.trailer = record.name === "trailer" ? read : undefined;
+    if (record.name === "header") this.header = read;
+    this.lastLine = line;
+  }
+
+  private tally({ line, record, row, fault, lacks }: ReadRecord, findings: Finding[]): CheckedRecord {
+    const accepted = !findings.some(isError);
+    this.totals.header.add(record.name, row);
+    this.totals.trailer.add(record.name, row);
+    this.count++;
+    if (accepted) for (const { totals } of this.acceptedTotals) totals.add(record.name, row);
+    else this.rejected++;
+    return { line, record, row, fault, lacks, findings, accepted };
+  }
+
+  private noteOfFile(...findings: Finding[]): void {
+    if (this.ofFile.length < MAX_FILE_FINDINGS) this.ofFile.push(...findings);
+  }
+
+  private checkEnds(): Finding[] {
+    if (this.layout.find("trailer") && !this.trailer)
+      return [error("TRAILER", this.lastLine || 1, "The file does not end with its trailer. It may be cut off.")];
+    if (this.hasHeader && this.lastLine === 0) return [error("HEADER", 1, "The file has no header.")];
+    const wrong = (["header", "trailer"] as const).flatMap((name) => {
+      const { row, line = 0 } = this[name] ?? {};
+      const mismatches = row ? this.totals[name].mismatches(this.header?.row ?? {}, row) : [];
+      return mismatches.map(({ field, message }) => ({ ...error("CONTROL_TOTAL", line, message), field }));
+    });
+    if (wrong.length > 0) return wrong;
+    return this.acceptedTotals.flatMap(({ holder, totals }) =>
+      totals.overflowing().map(({ name, label }): Finding => {
+        const message = `Without the refused records, ${label} cannot hold the total, so the others cannot be delivered in this layout.`;
+        return { severity: "warning", code: "CONTROL_TOTAL", line: this[holder]?.line ?? 1, field: name, message };
+      }),
+    );
+  }
+}
+
+/** For `validate`. It holds all findings in memory, but for those that `onRecordFindings` takes. */
+export async function checkAgainstLayout(
+  source: Source,
+  layout: Layout,
+  options: LayoutCheckOptions,
+  onRecordFindings?: (findings: Finding[]) => Promise<void>,
+): Promise<Outcome & { findings: Finding[] }> {
+  const check = new LayoutCheck(layout, options);
+  const ofRecords: Finding[] = [];
+  for await (const batch of check.records(source)) {
+    if (onRecordFindings) await onRecordFindings(batch.flatMap(({ findings }) => findings));
+    else for (const { findings } of batch) ofRecords.push(...findings);
+  }
+  const { findings, ...outcome } = check.end();
+  return { ...outcome, findings: findings.concat(ofRecords) };
+}
+
+function error(code: string, line: number, message: string): Finding {
+  return { severity: "error", code, line, message };
+}

@@ -1,0 +1,72 @@
+// A file as rows: each has `record`, which names its kind, and that record's fields as text.
+import type { Source } from "../../system/bytes.js";
+import { Refusal } from "../../system/errors.js";
+import { PLAIN_DECIMAL } from "./cobol-numbers.js";
+import { dateOfDay, writeDate } from "./date-formats.js";
+import { readLoosely, readStrictly } from "./field-value.js";
+import { formatOf, isDecimal, isNumeric, isPlaceholder, type Field } from "./field.js";
+import type { Layout } from "./layout.js";
+import { decimalDollars } from "../money.js";
+import { readRecords, UNKNOWN_RECORD } from "./read-records.js";
+import type { Row, ReadRecord } from "./record-layout.js";
+import { isScientific } from "../table/typed-values.js";
+
+/**
+ * Marks a value that goes into its field exactly as it stands. It keeps a faulty number or leading blanks through a
+ * round trip, and keeps a spreadsheet from running somebody's text as a formula.
+ */
+export const RAW = "raw:";
+
+export function columnsOf(layout: Layout): string[] {
+  const names = new Set(layout.records.flatMap(({ fields }) => fields.map(({ name }) => name)));
+  const hasFiller = names.delete("filler");
+  return ["record", ...names, ...(hasFiller ? ["filler"] : [])];
+}
+
+export async function* recordsToRows(
+  source: Source,
+  layout: Layout,
+  { maxRecordBytes, forSpreadsheet }: { maxRecordBytes: number; forSpreadsheet: boolean },
+): AsyncGenerator<Row[]> {
+  for await (const records of readRecords(source, layout, { maxRecordBytes })) {
+    yield records.map((read) => {
+      const { fault, record, line } = read;
+      // A detail with a wrong tag can be written back as it came.
+      if (fault && !(fault === UNKNOWN_RECORD && record.name === "detail"))
+        throw new Refusal(fault.code, fault.message, line);
+      return convertedRow(read, forSpreadsheet);
+    });
+  }
+}
+
+export function convertedRow({ record, row }: Pick<ReadRecord, "record" | "row">, forSpreadsheet: boolean): Row {
+  const converted: Row = { record: record.name };
+  for (const field of record.fields) {
+    const value = row[field.name] ?? "";
+    if (field.type !== "filler" || value !== "") converted[field.name] = cellOf(field, value, forSpreadsheet);
+  }
+  return converted;
+}
+
+function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
+  if (value === "") return field.value === undefined ? "" : RAW;
+  if (!isNumeric(field) || isPlaceholder(field, value))
+    return /^(\s|raw:)/.test(value) || isScientific(value) || (forSpreadsheet && /^[=+\-@]/.test(value))
+      ? RAW + value
+      : value;
+  const respelt = field.padded ? undefined : asDeclared(field, value);
+  if (respelt !== undefined) return respelt;
+  if (isDecimal(field)) return PLAIN_DECIMAL.test(value) ? value : RAW + value;
+  if (!/^\d+$/.test(value))
+    return value.startsWith(" ") || readStrictly(field, value) === undefined ? RAW + value : value;
+  if (field.padded && value.length < field.width) return RAW + value;
+  return field.type === "cents" ? decimalDollars(Number(value)) : value;
+}
+
+/** For a value that was accepted in a spreadsheet's spelling, so that whoever reads the rows meets only one. */
+function asDeclared(field: Field, text: string): string | undefined {
+  const value = readStrictly(field, text) === undefined ? readLoosely(field, text) : undefined;
+  if (typeof value !== "number") return undefined;
+  if (field.type !== "date") return value.toFixed(field.scale ?? 0);
+  return writeDate(formatOf(field), dateOfDay(value).toISOString().slice(0, 10).replaceAll("-", ""));
+}

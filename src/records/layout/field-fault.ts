@@ -1,0 +1,77 @@
+import { isLongerThan, oneOf } from "../../system/text.js";
+import { isCobolNumber } from "./cobol-numbers.js";
+import { readLoosely, readStrictly, type Value } from "./field-value.js";
+import { formatOf, isBlank, isPlaceholder, type Field } from "./field.js";
+import { isScientific, SPREADSHEET_DAMAGE } from "../table/typed-values.js";
+
+export interface FieldFault {
+  which: string;
+  fix: string;
+  tolerated?: boolean;
+}
+
+const NOT_OF_TYPE: Partial<Record<Field["type"], string>> = {
+  code: "is not listed",
+  date: "is not a date",
+  month: "is not a month",
+  time: "is not a time of day",
+  decimal: "is not such a number",
+  zoned: "is not a zoned decimal",
+  packed: "is not a packed decimal",
+};
+
+/** Checks a value against what the layout declares of its field. */
+export function fieldFault(field: Field, text: string): FieldFault | undefined {
+  if (isBlank(field, text)) return field.required ? fault(field, "is missing") : undefined;
+  if (isPlaceholder(field, text)) return undefined;
+  if (isLongerThan(text, field.width) && !isCobolNumber(field)) {
+    return { which: "is too long", fix: `Send at most ${field.width} characters.` };
+  }
+  const strictly = readStrictly(field, text);
+  const value = strictly ?? readLoosely(field, text);
+  const which = value === undefined ? (NOT_OF_TYPE[field.type] ?? "is not all digits") : limitFault(field, text, value);
+  if (!which) return strictly === undefined ? { ...fault(field, "is spelt another way"), tolerated: true } : undefined;
+  return isScientific(text)
+    ? { which: "has been turned into scientific notation by a spreadsheet", fix: SPREADSHEET_DAMAGE }
+    : fault(field, which);
+}
+
+export function fault(field: Field, which: string): FieldFault {
+  return { which, fix: `Send ${field.expects ?? expectation(field)}.` };
+}
+
+function allowedValues(field: Field): string[] | undefined {
+  return field.value === undefined ? field.values : [field.value];
+}
+
+function limitFault(field: Field, text: string, value: Value): string | undefined {
+  if (field.type !== "code" && allowedValues(field)?.includes(text) === false) return "is not listed";
+  if (field.matcher?.test(text) === false) return "is not of the right form";
+  if (typeof value !== "number") return undefined;
+  return value < (field.minimum ?? -Infinity) || value > (field.maximum ?? Infinity) ? "is out of range" : undefined;
+}
+
+function expectation(field: Field): string {
+  const { minimum, maximum, scale } = field;
+  const values = allowedValues(field);
+  if (values) return oneOf(values);
+  if (field.pattern) return `a value that matches ${field.pattern}`;
+  const range = `${minimum === undefined ? "" : ` from ${minimum}`}${maximum === undefined ? "" : ` up to ${maximum}`}`;
+  const digits = field.width === Infinity ? "digits" : `${field.padded ? "" : "up to "}${field.width} digits`;
+  const number = field.signed ? "a number" : "a number without a sign";
+  return {
+    date: `a date as ${formatOf(field)}`,
+    month: `a month as ${formatOf(field)}`,
+    time: `a time as ${formatOf(field)}`,
+    digits: range ? `${digits},${range}` : digits,
+    integer: range ? `${digits},${range}` : digits,
+    cents: `the amount in cents, as ${digits}${range && `, in dollars${range}`}`,
+    decimal: `${number}${range}${scale === undefined ? "" : `, with at most ${scale} decimals`}`,
+    zoned: `${number}${range}, in ${field.width} positions with no point`,
+    packed: `${number}${range}, packed in ${field.width} bytes`,
+    text: "a value",
+    code: "a value",
+    bytes: "a value",
+    filler: "blanks",
+  }[field.type];
+}

@@ -1,0 +1,86 @@
+// What a field's text means: the value that rules and steps work with.
+import { PLAIN_DECIMAL } from "./cobol-numbers.js";
+import { dayNumber, readDate } from "./date-formats.js";
+import { isTime, parseDate } from "../dates.js";
+import { formatOf, hasValue, isNumeric, type Field } from "./field.js";
+import { decimalDollars, parseSignedDollars } from "../money.js";
+
+/** A date is its day number, and an amount is in dollars. `undefined` is "not known". */
+export type Value = string | number | boolean | undefined;
+
+/** Beyond this, a number is not exact. */
+const MAX_DIGITS = 15;
+
+/** Blank text is "". A number or a date that is blank or faulty is not known. */
+export function valueOf(field: Field, text: string): Value {
+  if (!hasValue(field, text)) return isNumeric(field) || text !== "" ? undefined : "";
+  return readStrictly(field, text) ?? readLoosely(field, text);
+}
+
+/** The value of text that is written as the layout says. */
+export function readStrictly(field: Field, text: string): Value {
+  switch (field.type) {
+    case "code":
+      return rememberedCode(field, text);
+    case "date":
+    case "month": {
+      const lacksCentury = field.centuryOptional && /^(00| {2})/.test(text);
+      const date = lacksCentury ? readDate("YYMMDD", text.slice(2)) : readDate(formatOf(field), text);
+      return date === undefined ? undefined : dayNumber(date);
+    }
+    case "time":
+      return isTime(field.format === "HHMM" ? `${text}00` : text) ? Number(text) : undefined;
+    case "digits":
+    case "integer":
+    case "cents":
+      if (!/^\d+$/.test(text) || (field.padded && text.length !== field.width)) return undefined;
+      if (field.type === "digits" && text.length > MAX_DIGITS) return text;
+      return field.type === "cents" ? Number(text) / 100 : Number(text);
+    case "decimal":
+      return readDecimal(field, text.trimStart().replace(/^(-?)\./, "$10."));
+    case "zoned":
+    case "packed":
+      return readDecimal(field, text);
+    default:
+      return text;
+  }
+}
+
+/** The value of text that a spreadsheet has respelt, where it has one meaning. */
+export function readLoosely(field: Field, text: string): Value {
+  if (field.type === "date" && /[-/]/.test(formatOf(field))) {
+    const date = /^\d+$/.test(text) ? undefined : parseDate(text);
+    return date === undefined ? undefined : dayNumber(date);
+  }
+  if (field.type === "integer" && !field.padded && /^\d+\.00?$/.test(text)) return Number(text);
+  const cents = field.type === "decimal" && field.scale === 2 ? parseSignedDollars(text) : undefined;
+  return cents === undefined ? undefined : readDecimal(field, decimalDollars(cents));
+}
+
+function readDecimal({ signed, scale = Infinity }: Field, text: string): number | undefined {
+  const [, minus, whole, fraction = ""] = PLAIN_DECIMAL.exec(text) ?? [];
+  return whole === undefined || (minus && !signed) || /[1-9]/.test(fraction.slice(scale)) ? undefined : Number(text);
+}
+
+const lastCodes = new WeakMap<Field, { text: string; code: string | undefined }>();
+
+/** A record's rules may ask for one field's code dozens of times. */
+function rememberedCode(field: Field, text: string): string | undefined {
+  const last = lastCodes.get(field);
+  if (last?.text === text) return last.code;
+  const code = codeOf(field, text);
+  lastCodes.set(field, { text, code });
+  return code;
+}
+
+/** A code matches in any letter case, and may be followed by a dash and the sender's own word for it. */
+function codeOf({ values }: Field, text: string): string | undefined {
+  const sent = text.toUpperCase().replaceAll("\u00a0", " ");
+  if (!values) return sent;
+  let longest: string | undefined;
+  for (const value of values) {
+    const isMatch = sent.startsWith(value.toUpperCase()) && /^($| *-)/.test(sent.slice(value.length));
+    if (isMatch && value.length > (longest?.length ?? 0)) longest = value;
+  }
+  return longest;
+}

@@ -1,0 +1,56 @@
+import type { FieldDefinition } from "./layout-schema.js";
+import type { FieldDescription } from "../rules.js";
+
+export interface Field extends FieldDefinition, FieldDescription {
+  name: string;
+  /** The offset in a fixed-width record, or the index in a delimited one. */
+  start: number;
+  width: number;
+  /** True in a fixed-width record, where a number fills its field with leading zeros. */
+  padded: boolean;
+  ebcdic: boolean;
+  /** Its file is cut by length alone, so the field may hold any byte, a line end too. */
+  binary: boolean;
+  /** A value of zeros is no value. */
+  zerosAreBlank: boolean;
+  /** An extract's marks for "keep" and "clear". A value that begins with one passes. */
+  marks: string[];
+  /** What is written for a field that is left out, as zeros would replace the old value. */
+  keepMark: string | undefined;
+  matcher: RegExp | undefined;
+  alsoMatcher: RegExp | undefined;
+  /** In a counted group: the field is in use only where the counter reaches `number`. */
+  occurrence: { counter: string; number: number; varies: boolean } | undefined;
+}
+
+export function isNumeric({ type }: Pick<Field, "type">): boolean {
+  return type !== "text" && type !== "code" && type !== "bytes" && type !== "filler";
+}
+
+/** A number that a row holds as plain text, with its point and sign. */
+export function isDecimal({ type }: Field): boolean {
+  return type === "decimal" || type === "zoned" || type === "packed";
+}
+
+export function formatOf(field: Field): string {
+  return field.format ?? (field.type === "month" ? "CCYYMM" : field.type === "time" ? "HHMMSS" : "CCYYMMDD");
+}
+
+export function isBlank(field: Field, value: string): boolean {
+  if (value === "" || !field.zerosAreBlank) return value === "";
+  return isDecimal(field) ? /^0+(\.0+)?$/.test(value) : /^0+$/.test(value) && value.length === field.width;
+}
+
+/** True where the value stands for one that is not known or not sent. */
+export function isPlaceholder(field: Field, value: string): boolean {
+  if (field.also?.includes(value) || field.alsoMatcher?.test(value)) return true;
+  return field.marks.some((mark) => value.startsWith(mark));
+}
+
+export function hasValue(field: Field, value: string): boolean {
+  return !isBlank(field, value) && !isPlaceholder(field, value);
+}
+
+export function scaleOf(field: Field): number {
+  return field.type === "cents" ? 2 : (field.scale ?? 0);
+}

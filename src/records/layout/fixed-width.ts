@@ -1,0 +1,131 @@
+import type { Source } from "../../system/bytes.js";
+import { toEbcdic } from "../ebcdic.js";
+import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "../encodings.js";
+import { fieldFault } from "./field-fault.js";
+import { cutByLength, hasLineEndsInFillers, joinWrapped, readBinary } from "./framings.js";
+import type { Layout } from "./layout.js";
+import {
+  LINE_ENDS,
+  readOpening,
+  splitLines,
+  type FixedLine,
+  type Framing,
+  type Line,
+  type LineOptions,
+} from "../lines.js";
+import type { Quirks } from "../quirks.js";
+
+/** Gives each record as text in which one character is one position, however the file was framed and encoded. */
+export async function* readFixedWidth(
+  source: Source,
+  layout: Layout,
+  options: LineOptions,
+): AsyncGenerator<FixedLine[]> {
+  if (layout.isBinary) {
+    yield* readBinary(source, layout);
+    return;
+  }
+  const wrap = layout.definition.kind === "fixed" ? layout.definition.wrap : undefined;
+  const text = byteText(source.read(), options.quirks, options.isEbcdic);
+  if (await hasLineEndsInFillers(source, layout)) {
+    for await (const lines of cutByLength(text, layout.longest))
+      yield lines.map((line) => position(line, layout, options.quirks));
+    return;
+  }
+  const isUnbroken = await lacksLineEnds(source, layout, options, wrap);
+  const batches =
+    wrap && !isUnbroken
+      ? joinWrapped(splitLines(text, { ...options, keepBlank: true }), layout, wrap, options.quirks)
+      : splitLines(isUnbroken ? addLineEnds(text, layout) : text, options);
+  for await (const lines of batches) yield lines.map((line) => position(line, layout, options.quirks));
+}
+
+async function lacksLineEnds(source: Source, layout: Layout, options: LineOptions, wrap?: number): Promise<boolean> {
+  const [firstLine = ""] = (await readOpening(source, layout.longest * 2, options.isEbcdic)).split(/[\r\n]/);
+  const length = layout.lengthOf(firstLine);
+  if (wrap && wrap < length) return firstLine.length >= length;
+  const second = firstLine.slice(length);
+  const record = second.trim() === "" ? undefined : layout.recordOf(second);
+  // Without a tag, only a whole second record tells it from a first one that is too long.
+  return record !== undefined && (record.tag !== undefined || second.length >= layout.lengthOf(second));
+}
+
+async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): AsyncGenerator<string> {
+  let rest = "";
+  const cut = (keep: number): string => {
+    let framed = "";
+    let start = 0;
+    while (rest.length - start > keep) {
+      const length = recordBytes(rest, start, layout);
+      // Only some records may have run together, so a line end still ends one.
+      const lineEnd = /\r?\n|\r/.exec(rest.slice(start, start + length + 2));
+      const isEnded = lineEnd !== null && lineEnd.index <= length;
+      framed += `${rest.slice(start, start + (isEnded ? lineEnd.index : length))}\n`;
+      start += isEnded ? lineEnd.index + lineEnd[0].length : length;
+    }
+    rest = rest.slice(start);
+    return framed;
+  };
+  for await (const chunk of chunks) {
+    rest += chunk;
+    // A record in UTF-8 may take four bytes a position, and the next one's tag must be in sight.
+    yield cut(layout.longest * 5);
+  }
+  // eslint-disable-next-line no-control-regex
+  const ending = /[\r\n\x1a]*$/.exec(rest)?.[0] ?? "";
+  rest = rest.slice(0, rest.length - ending.length);
+  yield cut(0).slice(0, -1) + ending;
+}
+
+/** Without line ends, a UTF-8 record is measured in bytes or characters by which of them the next record begins after. */
+function recordBytes(text: string, start: number, layout: Layout): number {
+  const length = layout.lengthOf(text.slice(start, start + layout.longest));
+  if (isAscii(text.slice(start, start + length))) return length;
+  const characters = Buffer.from(text.slice(start, start + length * 4), "latin1")
+    .toString()
+    .slice(0, length);
+  const wide = Buffer.byteLength(characters);
+  const endsAfter = (bytes: number): boolean =>
+    start + bytes === text.length || layout.recordOf(text.slice(start + bytes, start + bytes + length)) !== undefined;
+  return !endsAfter(length) && isUtf8Text(text.slice(start, start + wide)) && endsAfter(wide) ? wide : length;
+}
+
+function position(line: Line, layout: Layout, quirks?: Quirks): FixedLine {
+  const length = layout.lengthOf(line.text);
+  const fixed: FixedLine = isAscii(line.text) ? line : decode(line, layout, length, quirks);
+  if (fixed.text.length < length) quirks?.note("SHORT_RECORD", line.number);
+  if (fixed.text.length <= length) return fixed;
+  if (fixed.text.slice(length).trim() === "") quirks?.note("LONG_RECORD", line.number);
+  else fixed.overlong = fixed.text.length;
+  fixed.text = fixed.text.slice(0, length);
+  fixed.bytes &&= fixed.bytes.slice(0, length);
+  return fixed;
+}
+
+function decode({ number, text: bytes }: Line, layout: Layout, length: number, quirks?: Quirks): FixedLine {
+  const byCharacters = decodeByteText(bytes);
+  if (!isUtf8Text(bytes)) return { number, text: byCharacters, bytes };
+
+  const fields = (layout.recordOf(bytes) ?? layout.mainRecord).fields.filter(({ start }) => start < length);
+  const cells = fields.map(({ start, width }) => {
+    const cell = bytes.slice(start, start + width);
+    return decodeByteText(cell).padEnd(cell.length);
+  });
+  const byBytes = cells.join("") + bytes.slice(length);
+  const faults = (text: string): number =>
+    fields.filter((field) => {
+      const value = text.slice(field.start, field.start + field.width).trimEnd();
+      return value.startsWith(" ") || fieldFault(field, value);
+    }).length;
+  const isByBytes =
+    bytes.length === length || (byCharacters.length < length && faults(byBytes) <= faults(byCharacters));
+  if (isByBytes) return { number, text: byBytes, bytes };
+  quirks?.note("WIDE_CHARACTERS", number);
+  return { number, text: byCharacters, bytes: toSingleBytes(byCharacters) };
+}
+
+/** Turns records, as `RecordLayout.write` gives them, into a file's bytes. */
+export function frame(records: readonly string[], { lineEnd, encoding }: Framing): Buffer {
+  const bytes = Buffer.from(records.map((record) => record + LINE_ENDS[lineEnd]).join(""), "latin1");
+  return encoding === "ebcdic" ? toEbcdic(bytes) : bytes;
+}

@@ -1,0 +1,50 @@
+// Where layouts are found by name. The engine is loaded only when one is read.
+import { readdir, readFile } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
+import { aboutFile, unlessMissing, UserError } from "../../system/errors.js";
+import { listPackageFolder, readPackageFile } from "../../system/package-files.js";
+import { decodeText } from "../encodings.js";
+import type { Layout } from "./layout.js";
+
+const SHIPPED = "schemas/layouts/feeds";
+export const SITE_LAYOUTS = "layouts";
+
+export function shippedLayouts(): string[] {
+  return listPackageFolder(SHIPPED)
+    .map((file) => basename(file, ".yaml"))
+    .toSorted(new Intl.Collator("en", { numeric: true }).compare);
+}
+
+/** Without parsing the layout, as a list of all formats would otherwise compile each. */
+export function shippedTitle(name: string): string {
+  return /^title: "?(.*?)"?$/m.exec(readPackageFile(`${SHIPPED}/${name}.yaml`))?.[1] ?? name;
+}
+
+/**
+ * `name` is a layout's path, or the name of one of the site's or of batchdock's. The site's own comes first, so that a
+ * later release's layout of the same name changes nothing there.
+ */
+export async function findLayout(name: string, site: string): Promise<Layout | undefined> {
+  const { Layout } = await import("./layout.js");
+  if (/\.ya?ml$/i.test(name)) return Layout.parse(decodeText(await aboutFile(name, () => readFile(name))), name);
+  if (!/^[a-z0-9-]+$/.test(name)) return undefined;
+  const file = join(SITE_LAYOUTS, `${name}.yaml`);
+  const own = await unlessMissing(readFile(resolve(site, file)));
+  if (!own) return shippedLayouts().includes(name) ? Layout.builtIn(`feeds/${name}`) : undefined;
+  const layout = Layout.parse(decodeText(own), file);
+  if (layout.name !== name)
+    throw new UserError(`${file} has the name ${layout.name}. Name the file and the layout alike.`);
+  return layout;
+}
+
+export async function siteLayouts(site: string): Promise<Layout[]> {
+  const files = (await unlessMissing(readdir(resolve(site, SITE_LAYOUTS)))) ?? [];
+  const names = files.filter((file) => /^[a-z0-9-]+\.yaml$/.test(file)).map((file) => basename(file, ".yaml"));
+  return Promise.all(names.toSorted().map((name) => loadLayout(name, site)));
+}
+
+export async function loadLayout(name: string, site: string): Promise<Layout> {
+  const layout = await findLayout(name, site);
+  if (layout) return layout;
+  throw new UserError(`There is no layout "${name}" in ${SITE_LAYOUTS}/ or among those that batchdock formats lists.`);
+}

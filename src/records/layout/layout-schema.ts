@@ -1,0 +1,160 @@
+// What a layout's YAML may say. The descriptions reach editors through schemas/layout.schema.json.
+import { z } from "zod";
+import { DATE_FORMATS, MONTH_FORMATS } from "./date-formats.js";
+import { ENCODING_NAMES, LINE_END_NAMES } from "../framing-choices.js";
+
+const name = z.string().regex(/^[a-z][A-Za-z0-9]*$/, "Use a name in camelCase.");
+const names = z.union([name.transform((one) => [one]), z.array(name).min(1)]);
+const count = z.int("Use a whole number.").min(1, "Use 1 or more.").max(1_000_000, "Use at most 1000000.");
+const literal = z.union([z.string(), z.number().transform(String), z.boolean().transform(String)]);
+const expression = z.string().min(1).max(2000);
+const code = literal.describe("The finding's code");
+const severity = z.enum(["error", "warning"]).describe("An error refuses the record, and a warning does not");
+const at = literal
+  .refine((text) => /^\d+(-\d+)?$/.test(text), "Use positions such as 37-44.")
+  .describe("In a fixed-width layout: positions from 1, such as 37-44");
+
+const total = z.strictObject({
+  of: names.describe("The records to count or add up"),
+  sum: name.optional().describe("The field to add up. Without it, the records are counted"),
+  where: z.record(name, literal).default({}),
+});
+
+const repetition = {
+  counter: name.optional().describe("The field that says how many occurrences are in use"),
+  varies: z.boolean().optional().describe("The record ends after the last occurrence that is in use"),
+};
+
+const FIELD_TYPES = [
+  ...(["text", "code", "bytes", "filler"] as const),
+  ...(["digits", "integer", "cents", "decimal", "zoned", "packed"] as const),
+  ...(["date", "month", "time"] as const),
+];
+
+const field = z.strictObject({
+  name: name.optional().describe("Only a filler may have none"),
+  at: at.optional(),
+  width: count.optional().describe("In a fixed-width layout, in place of at: its length in bytes"),
+  max: count.optional().describe("In a delimited layout: the most characters that the field may have"),
+  type: z.enum(FIELD_TYPES).default("text"),
+  format: z.enum([...DATE_FORMATS, ...MONTH_FORMATS, "HHMMSS", "HHMM"]).optional(),
+  centuryOptional: z.boolean().optional().describe("A CCYYMMDD date may have zeros or blanks for its century"),
+  scale: z.int().min(0).max(18).optional().describe("The decimal places of a decimal, zoned or packed number"),
+  signed: z.literal([false, true, "ascii", "leading", "trailing"]).default(false),
+  blankFilled: z.boolean().optional().describe("A fixed-width number may have leading blanks in place of zeros"),
+  required: z.boolean().default(false),
+  checkedWhen: expression.optional().describe("Where this is not true, the field may hold anything or nothing"),
+  value: literal.optional().describe("A constant. In a record's first field, the tag by which the record is known"),
+  values: z.array(literal).optional(),
+  minimum: z.number().optional(),
+  maximum: z.number().optional(),
+  pattern: z.string().optional().describe("A regular expression that the whole value must match"),
+  expects: z.string().optional().describe('Completes "Send ..." in a finding'),
+  also: z.array(literal).optional().describe('Values that mean "not known", and pass whatever the type'),
+  alsoPattern: z.string().optional().describe("A regular expression for more such values"),
+  code: code.optional(),
+  severity: severity.optional(),
+  default: literal.optional().describe("What build puts in a header where it is given nothing"),
+  personal: z.boolean().default(false).describe("No message shows the value"),
+  quoted: z.boolean().default(false).describe("In a delimited layout: always written between quotes"),
+  total: total.optional(),
+  sameAs: name.optional().describe("The header's field that this one repeats"),
+  times: count.optional().describe("Repeats the field, as amount1, amount2 and so on"),
+  ...repetition,
+});
+
+const group = z.strictObject({
+  group: name.describe("The second `source` of the group `earned` is named earned2Source"),
+  times: count,
+  at: at.optional(),
+  ...repetition,
+  fields: z.array(field).min(1),
+});
+
+const entries = z.array(z.union([field, group])).min(1);
+
+const rule = z.strictObject({
+  code: code.optional(),
+  severity: severity.default("error"),
+  when: expression.optional().describe("The rule holds only where this is true"),
+  required: names.optional().describe("Fields that must have a value"),
+  must: expression.optional().describe("What must be true of the record"),
+  field: name.optional().describe("The field that a finding names. By default, the first in `must`"),
+  which: z.string().optional().describe('Completes "The field is VALUE, which ..."'),
+  fix: z.string().optional().describe("A sentence that says what to change"),
+});
+
+const unique = z.strictObject({
+  fields: names,
+  when: expression.optional(),
+  code: code.default("DUPLICATE_RECORD"),
+  severity: severity.default("error"),
+});
+
+const record = z.strictObject({
+  length: count.optional().describe("Where it differs from the layout's"),
+  when: expression.optional().describe("How a record without a tag is known"),
+  key: names.optional().describe("The fields by which merge and diff know a record"),
+  deletes: expression.optional().describe("For the merge step: where a record removes its key from the master"),
+  unique: z.array(unique).default([]),
+  sortedBy: z.array(expression).default([]).describe("Fields or expressions, in ascending order"),
+  route: z.array(expression).default([]).describe("For the route step: each value is a destination"),
+  fields: entries,
+  rules: z.array(rule).default([]),
+});
+
+const common = {
+  version: z.literal(1, "This batchdock reads version 1."),
+  name: z.string().regex(/^[a-z0-9][a-z0-9-]*$/, "Use lower-case letters, digits and dashes."),
+  title: z.string(),
+  encoding: z.enum(ENCODING_NAMES).default("ascii"),
+  parameters: z
+    .record(name, z.enum(["text", "number", "date"]))
+    .default({})
+    .describe("Values from outside the file that rules may name"),
+  zerosAreBlank: z.boolean().default(false).describe("A numeric field of zeros has no value"),
+  merge: z
+    .strictObject({ keep: literal.describe("Leaves the old value"), clear: literal.optional() })
+    .optional()
+    .describe("The marks of an extract, which pass in any field that is not required"),
+  records: z.record(
+    name,
+    z.union([entries.transform((fields) => ({ ...record.omit({ fields: true }).parse({}), fields })), record]),
+  ),
+};
+
+export const layoutSchema = z.discriminatedUnion(
+  "kind",
+  [
+    z.strictObject({
+      ...common,
+      kind: z.literal("fixed"),
+      length: count,
+      wrap: count.optional().describe("A record is cut into lines of this length"),
+      lineEnd: z.enum(LINE_END_NAMES).optional().describe("What is written. All three are read"),
+      alsoDelimited: z.boolean().optional().describe("A file may instead part the same fields with any one delimiter"),
+    }),
+    z.strictObject({
+      ...common,
+      kind: z.literal("delimited"),
+      delimiter: z
+        .string()
+        .regex(/^[^"\r\n]$/, "Use one character.")
+        .default(","),
+      quoting: z.boolean().default(true).describe("Off where readers count delimiters and know nothing of quotes"),
+      heading: z.boolean().default(false).describe("A first line names the columns, which may be in any order"),
+    }),
+  ],
+  { error: "Use a layout whose kind is fixed or delimited." },
+);
+
+/** In draft 7, which is the one that all editors know. */
+export function layoutJsonSchema(): object {
+  return z.toJSONSchema(layoutSchema, { io: "input", target: "draft-7", reused: "ref" });
+}
+
+export type LayoutDefinition = z.infer<typeof layoutSchema>;
+export type RecordDefinition = z.infer<typeof record>;
+export type RuleDefinition = z.infer<typeof rule>;
+export type EntryDefinition = RecordDefinition["fields"][number];
+export type FieldDefinition = z.infer<typeof field>;

@@ -1,0 +1,203 @@
+import { isPair, isScalar, isSeq, visit } from "yaml";
+import { UserError } from "../../system/errors.js";
+import { readPackageFile } from "../../system/package-files.js";
+import { YamlText } from "../../system/yaml-text.js";
+import { isCobolNumber } from "./cobol-numbers.js";
+import { NO_PARAMETERS } from "./expression.js";
+import { isNumeric, scaleOf, type Field } from "./field.js";
+import type { Framing } from "../lines.js";
+import { LayoutFault, within } from "./layout-fault.js";
+import { layoutSchema, type LayoutDefinition } from "./layout-schema.js";
+import { hasPackedField, placeFields, type PlacedField } from "./place-fields.js";
+import { DelimitedRecordLayout, FixedRecordLayout, splitDelimited, type RecordLayout } from "./record-layout.js";
+import { RecordRules } from "./record-rules.js";
+
+/** Under these, 01 is the text "01" and not the number 1. */
+const LITERAL_KEYS = ["value", "values", "also", "default", "code", "keep", "clear", "where"];
+
+const builtIns = new Map<string, Layout>();
+
+/** A file format, compiled from its YAML. Building one proves that its fields add up and that all it names exists. */
+export class Layout {
+  readonly name: string;
+  readonly title: string;
+  readonly records: RecordLayout[];
+  /** A packed number may hold any byte, so records are cut by their length alone. */
+  readonly isBinary: boolean;
+  /** Some field may hold any byte, if only a filler. */
+  readonly hasBinaryField: boolean;
+  /** The length of the longest fixed-width record. */
+  readonly longest: number;
+  readonly isUniform: boolean;
+  private readonly rules = new Map<RecordLayout, RecordRules>();
+  /** Those that have a tag or a condition come first. */
+  private readonly candidates: RecordLayout[];
+
+  constructor(readonly definition: LayoutDefinition) {
+    this.name = definition.name;
+    this.title = definition.title;
+    const compiled = Object.entries(definition.records).map(([name, declared]) => {
+      const fields = placeFields(definition, name, declared);
+      const record: RecordLayout =
+        definition.kind === "fixed"
+          ? new FixedRecordLayout(name, fields)
+          : new DelimitedRecordLayout(name, fields, definition);
+      this.rules.set(record, new RecordRules(record, declared, Object.keys(definition.parameters), fields));
+      return { record, fields };
+    });
+    this.records = compiled.map(({ record }) => record);
+    for (const { record, fields } of compiled)
+      for (const field of fields) within(field.path, () => this.checkNames(record, field));
+    this.hasBinaryField = this.records.some(({ fields }) => fields.some(({ binary }) => binary));
+    this.isBinary = hasPackedField(definition);
+    const lengths = Object.values(definition.records).flatMap(({ length }) => length ?? []);
+    this.longest = Math.max(definition.kind === "fixed" ? definition.length : 0, ...lengths);
+    this.isUniform = lengths.length === 0 && !this.records.some(({ fields }) => fields.at(-1)?.occurrence?.varies);
+    const unmarked = this.records.filter((record) => record.tag === undefined && !this.rulesOf(record).when);
+    this.candidates = [...this.records.filter((record) => !unmarked.includes(record)), ...unmarked];
+    this.checkRecords(unmarked);
+  }
+
+  /** `fileName` is for the messages, which name the line of each mistake. */
+  static parse(yaml: string, fileName = "layout"): Layout {
+    const text = new YamlText(fileName, yaml, "core");
+    visit(text.document, {
+      Scalar(key, node, path) {
+        const isLiteral = path.some(
+          (step) => isPair(step) && isScalar(step.key) && LITERAL_KEYS.includes(String(step.key.value)),
+        );
+        if (key !== "key" && isLiteral && typeof node.value !== "string") node.value = node.source;
+      },
+    });
+    const definition = text.check(layoutSchema, text.contents(), []);
+    try {
+      if (definition) return new Layout(definition);
+    } catch (error) {
+      if (!(error instanceof LayoutFault)) throw error;
+      const isBareList = isSeq(text.document.getIn(error.path.slice(0, 2)));
+      text.note(isBareList ? error.path.toSpliced(2, 1) : error.path, error.message);
+    }
+    text.throwProblems();
+    throw new Error("The layout failed its check without a message.");
+  }
+
+  /** `name` is a path below schemas/layouts, without its extension. */
+  static builtIn(name: string): Layout {
+    const layout = builtIns.get(name) ?? Layout.parse(readPackageFile(`schemas/layouts/${name}.yaml`), `${name}.yaml`);
+    builtIns.set(name, layout);
+    return layout;
+  }
+
+  /** The length of a fixed-width record, unless the record states its own. */
+  get length(): number {
+    if (this.definition.kind !== "fixed") throw new Error(`${this.name} is not a fixed-width layout.`);
+    return this.definition.length;
+  }
+
+  /** How a file is written unless somebody asks otherwise. */
+  get framing(): Framing {
+    const { definition } = this;
+    const lineEnd = definition.kind === "fixed" ? definition.lineEnd : undefined;
+    return { lineEnd: lineEnd ?? (this.isBinary ? "none" : "lf"), encoding: definition.encoding };
+  }
+
+  find(name: string): RecordLayout | undefined {
+    return this.records.find((record) => record.name === name);
+  }
+
+  /** Naming the fields that the caller reads types its rows, and fails at once where the YAML lacks one. */
+  record<const Name extends string = string>(name: string, fieldNames: readonly Name[] = []): RecordLayout<Name> {
+    const record = this.find(name);
+    if (!record) throw new UserError(`The layout ${this.name} has no record named ${name}.`);
+    for (const fieldName of fieldNames) record.field(fieldName);
+    return record;
+  }
+
+  /** The record that a row is of where it does not say. */
+  get mainRecord(): RecordLayout {
+    return this.record((this.find("detail") ?? this.records.find(({ isDetail }) => isDetail))?.name ?? "detail");
+  }
+
+  rulesOf(record: RecordLayout): RecordRules {
+    const rules = this.rules.get(record);
+    if (!rules) throw new Error(`The record ${record.name} is not of the layout ${this.name}.`);
+    return rules;
+  }
+
+  /** The values of a delimited line, however many it has. */
+  split(text: string): string[] {
+    if (this.definition.kind !== "delimited") throw new Error(`${this.name} is not a delimited layout.`);
+    return splitDelimited(text, this.definition);
+  }
+
+  /** The first record whose tag and condition a line meets, else the one that has neither. */
+  recordOf(text: string): RecordLayout | undefined {
+    let start: string | undefined;
+    const hasTag = (tag: string): boolean =>
+      this.definition.kind === "fixed" ? text.startsWith(tag) : (start ??= this.split(text)[0]) === tag;
+    return this.candidates.find((record) => {
+      if (record.tag !== undefined && !hasTag(record.tag)) return false;
+      const { when } = this.rulesOf(record);
+      return !when || when(record.read(text), NO_PARAMETERS) === true;
+    });
+  }
+
+  /** The length that the fixed-width record at the start of `text` should have. */
+  lengthOf(text: string): number {
+    if (this.isUniform) return this.length;
+    const record = this.records.length === 1 ? this.records[0] : this.recordOf(text);
+    return record instanceof FixedRecordLayout ? record.lengthOf(text) : this.length;
+  }
+
+  private checkNames(record: RecordLayout, field: PlacedField): void {
+    if (field.name === "record") throw new UserError("A field cannot be named record: rows name their kind by it.");
+    if (field.sameAs) this.record("header", [field.sameAs]);
+    const counter = field.occurrence && record.field(field.occurrence.counter);
+    if (counter && (!isNumeric(counter) || counter.start >= field.start))
+      throw new UserError(`The counter ${counter.name} must be a number, and come before what it counts.`);
+    if (counter && field.occurrence && !counter.occurrence) this.limitCounter(record, counter.name);
+    const { of = [], sum, where = {} } = field.total ?? {};
+    for (const name of of) {
+      const counted = this.record(name, Object.keys(where));
+      if (sum && counted.field(sum).type === "decimal" && counted.field(sum).scale === undefined)
+        throw new UserError(`Give ${sum} a scale, so that ${field.name} can add it up exactly.`);
+      if (sum && scaleOf(counted.field(sum)) !== scaleOf(field))
+        throw new UserError(`${field.name} must have as many decimal places as ${sum}, which it adds up.`);
+    }
+    if (field.total && record.isDetail) throw new UserError("Only a header or a trailer can hold a total.");
+  }
+
+  /** A counter cannot count more than its group has. */
+  private limitCounter(record: RecordLayout, name: string): void {
+    record.field(name).maximum ??= Math.max(
+      ...record.fields.map(({ occurrence }) => (occurrence?.counter === name ? occurrence.number : 0)),
+    );
+  }
+
+  private checkRecords(unmarked: RecordLayout[]): void {
+    const { definition } = this;
+    const [first, second] = unmarked;
+    if (!this.records.some(({ isDetail }) => isDetail))
+      throw new LayoutFault("A layout needs a record beside its header and trailer, such as detail.", ["records"]);
+    if (first && second) {
+      const advice = "Give one a tag (a value in its first field) or a when.";
+      throw new LayoutFault(`Nothing tells ${second.name} from ${first.name}. ${advice}`, ["records", second.name]);
+    }
+    if (definition.kind === "delimited" && definition.heading && this.records.length > 1)
+      throw new LayoutFault("A layout with a heading has one kind of record.", ["heading"]);
+    if (definition.kind === "fixed" && definition.wrap && this.isBinary)
+      throw new LayoutFault("A record with packed numbers has no lines to wrap across.", ["wrap"]);
+    if (definition.kind === "fixed" && definition.alsoDelimited) this.checkAlsoDelimited(definition.wrap);
+  }
+
+  private checkAlsoDelimited(wrap: number | undefined): void {
+    const { fields } = this.mainRecord;
+    const isNumber = (field?: Field): boolean =>
+      field?.required === true && ["digits", "integer"].includes(field.type) && !field.blankFilled && !field.also;
+    const path = ["alsoDelimited"];
+    if (this.records.length > 1 || !this.isUniform || wrap || fields.some(isCobolNumber))
+      throw new LayoutFault("This takes one kind of record, of one length and line, with no COBOL numbers.", path);
+    if (!isNumber(fields[0]) || !isNumber(fields[1]))
+      throw new LayoutFault("The first two fields must be required digits, by which the forms are told apart.", path);
+  }
+}

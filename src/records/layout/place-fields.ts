@@ -1,0 +1,154 @@
+// Turns a record's entries into its fields: groups are spelt out, and each field gets its place.
+import { UserError } from "../../system/errors.js";
+import { oneOf } from "../../system/text.js";
+import type { SettingPath } from "../../system/yaml-text.js";
+import { digitsOf, isCobolNumber } from "./cobol-numbers.js";
+import { DATE_FORMATS, MONTH_FORMATS } from "./date-formats.js";
+import { formatOf, isNumeric, type Field } from "./field.js";
+import { LayoutFault, within } from "./layout-fault.js";
+import type { EntryDefinition, FieldDefinition, LayoutDefinition, RecordDefinition } from "./layout-schema.js";
+
+const MAX_FIELDS = 50_000;
+
+const FORMATS: Partial<Record<Field["type"], readonly string[]>> = {
+  date: DATE_FORMATS,
+  month: MONTH_FORMATS,
+  time: ["HHMMSS", "HHMM"],
+};
+
+export interface PlacedField extends Field {
+  /** Where the layout's YAML declares it. */
+  path: SettingPath;
+}
+
+type Unplaced = FieldDefinition & Pick<PlacedField, "name" | "occurrence" | "path">;
+
+export function repeatedName(group: string, occurrence: number, field: string): string {
+  return `${group}${occurrence}${field.charAt(0).toUpperCase()}${field.slice(1)}`;
+}
+
+export function hasPackedField({ records }: LayoutDefinition): boolean {
+  const fieldsOf = (entry: EntryDefinition): FieldDefinition[] => ("group" in entry ? entry.fields : [entry]);
+  return Object.values(records).some(({ fields }) => fields.flatMap(fieldsOf).some(({ type }) => type === "packed"));
+}
+
+export function placeFields(layout: LayoutDefinition, name: string, record: RecordDefinition): PlacedField[] {
+  const isPacked = hasPackedField(layout);
+  const isBlocked = layout.kind === "fixed" && layout.encoding === "ebcdic" && layout.lineEnd === "none";
+  const fields: PlacedField[] = [];
+  const names = new Set<string>();
+  let fillers = 0;
+  const nameFiller = (): string => `filler${++fillers === 1 ? "" : fillers}`;
+  let next = 0;
+  for (const [index, entry] of record.fields.entries()) {
+    const path = ["records", name, "fields", index];
+    const label = `${name}.${("group" in entry ? entry.group : entry.name) ?? "filler"}`;
+    within(path, () => {
+      if (fields.at(-1)?.occurrence?.varies)
+        throw new UserError(`${label} follows a group that varies, which must be last.`);
+      const [first = next + 1, last = first] = entry.at?.split("-").map(Number) ?? [];
+      if (first !== next + 1 || last < first)
+        throw new UserError(`${label} is at ${entry.at ?? ""}. It must begin at ${next + 1}.`);
+      for (const unplaced of spellOut(entry, path, nameFiller)) {
+        const binary = isPacked || (isBlocked && unplaced.type === "filler");
+        const field = within(unplaced.path, () => place(layout, { ...unplaced, binary }, next));
+        if (names.has(field.name)) throw new LayoutFault(`${name} has two fields named ${field.name}.`, field.path);
+        names.add(field.name);
+        next += field.padded ? field.width : 1;
+        if (fields.push(field) > MAX_FIELDS) throw new UserError(`A record has at most ${MAX_FIELDS} fields.`);
+      }
+      if (entry.at && last !== next) throw new UserError(`${label} is at ${entry.at}, but its fields end at ${next}.`);
+    });
+  }
+  const length = layout.kind === "fixed" ? (record.length ?? layout.length) : next;
+  if (next !== length)
+    throw new LayoutFault(`The fields of ${name} add up to ${next}, not ${length}.`, ["records", name]);
+  return fields;
+}
+
+function* spellOut(entry: EntryDefinition, path: SettingPath, nameFiller: () => string): Generator<Unplaced> {
+  const { times = 1, counter, varies = false } = entry;
+  if (varies && !counter) throw new UserError("A group that varies needs its counter.");
+  for (let number = 1; number <= times; number++) {
+    const occurrence = counter ? { counter, number, varies } : undefined;
+    if ("group" in entry) {
+      for (const [index, inner] of entry.fields.entries()) {
+        if (inner.at) throw new LayoutFault("Inside a group, give a width in place of at.", [...path, "fields", index]);
+        if (inner.varies)
+          throw new LayoutFault("Inside a group, only the group itself can vary.", [...path, "fields", index]);
+        for (const field of spellOut(inner, [...path, "fields", index], nameFiller)) {
+          const name = inner.name ? repeatedName(entry.group, number, field.name) : field.name;
+          yield { ...field, name, occurrence: occurrence ?? field.occurrence };
+        }
+      }
+    } else {
+      if (!entry.name && entry.type !== "filler") throw new LayoutFault("Give the field a name.", path);
+      const name = entry.name ? `${entry.name}${entry.times ? number : ""}` : nameFiller();
+      yield { ...entry, name, width: entry.width ?? widthAt(entry.at, times), occurrence, path };
+    }
+  }
+}
+
+function widthAt(at: string | undefined, times: number): number | undefined {
+  const [first = NaN, last = first] = at?.split("-").map(Number) ?? [];
+  const width = (last - first + 1) / times;
+  return Number.isInteger(width) ? width : undefined;
+}
+
+function place(layout: LayoutDefinition, unplaced: Unplaced & Pick<Field, "binary">, start: number): PlacedField {
+  const { name, type, required } = unplaced;
+  const padded = layout.kind === "fixed";
+  if (padded ? !unplaced.width || unplaced.max : unplaced.width)
+    throw new UserError(
+      padded ? `Give ${name} its at or its width, and no max.` : `In place of at or width, give ${name} a max.`,
+    );
+  const width = unplaced.width ?? unplaced.max ?? Infinity;
+  const at = width === 1 ? String(start + 1) : `${start + 1}-${start + width}`;
+  const isOptionalDate = !required && (type === "date" || type === "month");
+  const field = {
+    ...unplaced,
+    start,
+    width,
+    padded,
+    at: padded ? at : undefined,
+    label: `${name} (${padded ? at : `field ${start + 1}`})`,
+    ebcdic: layout.encoding === "ebcdic",
+    zerosAreBlank: padded && (isOptionalDate || (layout.zerosAreBlank && isNumeric(unplaced))),
+    marks: required ? [] : [layout.merge?.keep, layout.merge?.clear].flatMap((mark) => (mark ? [mark] : [])),
+    matcher: matcherOf(unplaced, "pattern"),
+    alsoMatcher: matcherOf(unplaced, "alsoPattern"),
+    keepMark: required || type === "filler" ? undefined : layout.merge?.keep,
+  };
+  checkType(field);
+  return field;
+}
+
+function matcherOf(field: Unplaced, setting: "pattern" | "alsoPattern"): RegExp | undefined {
+  const pattern = field[setting];
+  try {
+    return pattern === undefined ? undefined : new RegExp(`^(?:${pattern})$`);
+  } catch {
+    throw new UserError(`The ${setting} of ${field.name} is not a regular expression.`);
+  }
+}
+
+function checkType(field: Field): void {
+  const { name, type, width } = field;
+  const [formats, format] = [FORMATS[type], formatOf(field)];
+  if (field.format && !formats?.includes(format))
+    throw new UserError(
+      formats ? `As the format of ${name}, use ${oneOf(formats)}.` : `Give ${name} the type of its format.`,
+    );
+  if (formats && (field.padded ? width !== format.length : width < format.length))
+    throw new UserError(`${name} is ${width} long, and ${format} takes ${format.length}.`);
+  if (field.centuryOptional && (type !== "date" || format !== "CCYYMMDD"))
+    throw new UserError(`${name} has centuryOptional, which is for a date as CCYYMMDD.`);
+  if (isCobolNumber(field) && !field.padded)
+    throw new UserError(`${name} is ${type}, which needs a fixed-width layout.`);
+  if (isCobolNumber(field) && digitsOf(field) < Math.max(field.scale ?? 0, 1))
+    throw new UserError(`${name} has no room for its digits.`);
+  if (!isCobolNumber(field) && type !== "decimal" && (field.scale !== undefined || field.signed))
+    throw new UserError(`${name} has a scale or a sign. Make it decimal, zoned or packed.`);
+  if (!isNumeric(field) && (field.minimum ?? field.maximum) !== undefined)
+    throw new UserError(`${name} has a minimum or a maximum. Give it a numeric type.`);
+}

@@ -1,0 +1,134 @@
+// The one reader behind checking, converting and the steps, whatever kind a layout is of.
+import type { Source } from "../../system/bytes.js";
+import { delimitedFormOf, readAlsoDelimited } from "./also-delimited.js";
+import { fitsSingleBytes } from "../encodings.js";
+import { readFixedWidth } from "./fixed-width.js";
+import type { Layout } from "./layout.js";
+import { readTextLines, type LineOptions } from "../lines.js";
+import {
+  DelimitedRecordLayout,
+  splitDelimited,
+  type Dialect,
+  type ReadRecord,
+  type RecordLayout,
+} from "./record-layout.js";
+import { readTable } from "../table/table.js";
+
+export const UNKNOWN_RECORD = { code: "UNKNOWN_RECORD", message: "The record is of no type that this format has." };
+
+export function readRecords(source: Source, layout: Layout, given: LineOptions): AsyncIterable<ReadRecord[]> {
+  const { definition } = layout;
+  const options = { ...given, isEbcdic: definition.encoding === "ebcdic" };
+  if (definition.kind === "fixed")
+    return (definition.alsoDelimited ? readEitherForm : readFixed)(source, layout, options);
+  return definition.heading ? readUnderHeading(source, layout, options) : readDelimited(source, layout, options);
+}
+
+/** Where there is one kind of record, a wrong tag is a fault of its field, which says more. */
+function kindOf(text: string, layout: Layout): RecordLayout | undefined {
+  return layout.records.length === 1 ? layout.records[0] : layout.recordOf(text);
+}
+
+async function* readEitherForm(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const form = await delimitedFormOf(source, layout, options);
+  yield* form ? readAlsoDelimited(source, layout.mainRecord, form, options) : readFixed(source, layout, options);
+}
+
+async function* readFixed(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const { mainRecord } = layout;
+  for await (const lines of readFixedWidth(source, layout, options)) {
+    yield lines.map(({ number: line, text, bytes, overlong, cutOff }) => {
+      const known = kindOf(text, layout);
+      const record = known ?? mainRecord;
+      const length = overlong ?? cutOff;
+      const fault = length && {
+        code: "RECORD_LENGTH",
+        message: `The record is ${length} characters long, not ${layout.lengthOf(text)}.`,
+      };
+      const isUnwritable = bytes !== undefined && !fitsSingleBytes(text);
+      return {
+        line,
+        record,
+        row: record.read(text),
+        fault: fault || (known ? undefined : UNKNOWN_RECORD),
+        isUnwritable,
+      };
+    });
+  }
+}
+
+async function* readDelimited(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const { mainRecord } = layout;
+  let respelt: Dialect | undefined;
+  let isFirst = true;
+  for await (const lines of readTextLines(source, options)) {
+    if (isFirst && lines[0]) {
+      isFirst = false;
+      respelt = otherDialect(lines[0].text, layout);
+      if (respelt) options.quirks?.note("OTHER_DELIMITER", lines[0].number);
+    }
+    yield lines.flatMap(({ number: line, text }): ReadRecord[] => {
+      const known = kindOf(text, layout);
+      const [record, values] = [known ?? mainRecord, respelt ? splitDelimited(text, respelt) : layout.split(text)];
+      if (!(record instanceof DelimitedRecordLayout)) throw new Error(`${layout.name} is not a delimited layout.`);
+      if (values.every((value) => value === "")) {
+        options.quirks?.note("BLANK_LINE", line);
+        return [];
+      }
+      const row = record.rowOf(values);
+      const count = record.countOf(row);
+      const isShort = record.fields.slice(values.length, count).some(({ required }) => required);
+      const fault = (isShort || values.slice(count).some((value) => value !== "")) && {
+        code: "FIELD_COUNT",
+        message: `The record has ${values.length} values, not ${count}. Check its delimiters and quotes.`,
+      };
+      const misfit = respelt || options.isEbcdic ? record.misfitIn(row) : undefined;
+      return [{ line, record, row, fault: known ? fault || undefined : UNKNOWN_RECORD, misfit }];
+    });
+  }
+}
+
+/** A spreadsheet's delimiter, where the first line has all of its fields by that one and too few by the layout's. */
+function otherDialect(text: string, layout: Layout): Dialect | undefined {
+  const count = layout.mainRecord.fields.length;
+  if (layout.records.length > 1 || layout.split(text).length * 2 > count) return undefined;
+  return [",", ";", "\t"]
+    .map((delimiter) => ({ delimiter, quoting: true }))
+    .find((dialect) => splitDelimited(text, dialect).length === count);
+}
+
+const ROWS_PER_BATCH = 1000;
+
+async function* readUnderHeading(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
+  const record = layout.mainRecord;
+  const names = (required: boolean): string[] =>
+    record.fields.filter((field) => field.required === required).map(({ name }) => name);
+  const rows = readTable(
+    source,
+    { required: names(true), optional: names(false) },
+    {
+      maxRecordBytes: options.maxRecordBytes,
+      strict: false,
+      wholeRows: true,
+      isEbcdic: options.isEbcdic,
+      warn: (finding) => options.quirks?.add(finding),
+    },
+  );
+  let batch: ReadRecord[] = [];
+  for await (const { line, values, given, fault } of rows) {
+    const lacks =
+      given.length < record.fields.length ? record.fields.find(({ name }) => !given.includes(name))?.name : undefined;
+    const read = {
+      line,
+      record,
+      row: values,
+      lacks,
+      fault: fault ? { code: "UNREADABLE_ROW", message: fault } : undefined,
+      misfit: record.misfitIn(values),
+    };
+    if (batch.push(read) < ROWS_PER_BATCH) continue;
+    yield batch;
+    batch = [];
+  }
+  yield batch;
+}

@@ -1,0 +1,256 @@
+import { parse } from "csv-parse/sync";
+import { stringify } from "csv-stringify/sync";
+import { UserError } from "../../system/errors.js";
+import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
+import { fitsSingleBytes, keepingBytes, toSingleBytes } from "../encodings.js";
+import { fieldFault } from "./field-fault.js";
+import { valueOf, type Value } from "./field-value.js";
+import { isDecimal, isNumeric, type Field } from "./field.js";
+import type { Finding } from "../findings.js";
+import { findingFor, type Rule } from "../rules.js";
+
+/** A record's fields as text, without their padding. A zoned or packed number is plain text, such as "-12.50". */
+export type Row<Name extends string = string> = Record<Name, string>;
+
+/** A field that is left out is written as its constant or an extract's keep mark, else as zeros or blanks. */
+export type Values<Name extends string = string> = Partial<Record<Name, string | number>>;
+
+export interface ReadRecord {
+  /** Where it begins. In a file without line ends, its number. */
+  line: number;
+  /** For a line of no known kind, the layout's main record. */
+  record: RecordLayout;
+  row: Row;
+  /** Why the row cannot be trusted. */
+  fault?: { code: string; message: string };
+  /** It has a character that would become "?" if it were written in its layout again. */
+  isUnwritable?: boolean;
+  /** In a file of another form than its layout's: a field that has such a character. The file itself is not at fault. */
+  misfit?: Field;
+  /** Under a heading: a field that the file has no column for. */
+  lacks?: string;
+}
+
+/** A value cannot be written in its field. Nothing is ever cut to fit. */
+export class FieldOverflow extends Error {}
+
+export abstract class RecordLayout<Name extends string = string> {
+  readonly tag: string | undefined;
+  /** Header and trailer frame a file. Every other record is a detail, and is counted. */
+  readonly isDetail: boolean;
+  private readonly byName: Map<string, Field>;
+  private readonly varyingCounter: string | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly fields: Field[],
+  ) {
+    this.tag = fields[0]?.value;
+    this.isDetail = name !== "header" && name !== "trailer";
+    this.byName = new Map(fields.map((field) => [field.name, field]));
+    const last = fields.at(-1)?.occurrence;
+    this.varyingCounter = last?.varies ? last.counter : undefined;
+  }
+
+  abstract read(text: string): Row<Name>;
+
+  /**
+   * Gives the record as byte text, without a line end. `isChecked` is for a row that was read and has passed the layout's
+   * check: a delimited value that passed although it is too long, or not counted, is then written as it came,
+   * with "?" for each character that the layout cannot hold.
+   */
+  abstract write(values: Values<Name>, isChecked?: boolean): string;
+
+  /** The first field with a character that would become "?" if the row were written. */
+  misfitIn(row: Row<Name>): Field | undefined {
+    return this.fields.find((field) => !this.canHold(field, row[field.name as Name]));
+  }
+
+  protected canHold({ padded, ebcdic }: Field, text: string): boolean {
+    return !(padded || ebcdic) || fitsSingleBytes(text);
+  }
+
+  find(name: string): Field | undefined {
+    return this.byName.get(name);
+  }
+
+  field(name: string): Field {
+    const field = this.byName.get(name);
+    if (!field) throw new UserError(`The ${this.name} record has no field named ${name}.`);
+    return field;
+  }
+
+  /** What a field's text means: a number, a day number, a listed code or text. */
+  value(row: Row<Name>, name: Name): Value {
+    return valueOf(this.field(name), row[name]);
+  }
+
+  check(row: Row<Name>, rules: readonly Rule<Row<Name>, Name>[], line: number, strict: boolean): Finding[] {
+    const findings: Finding[] = [];
+    for (const rule of rules) if (rule.fails(row)) findings.push(this.finding(rule, row, line, strict));
+    return findings;
+  }
+
+  finding(rule: Omit<Rule<Row<Name>, Name>, "fails">, row: Row<Name>, line: number, strict = false): Finding {
+    return findingFor(rule, { line, strict, field: this.field(rule.field), value: row[rule.field] });
+  }
+
+  /** Checks fields against what the layout declares of them. `code` is for those that have none of their own. */
+  checkFields(row: Row<Name>, line: number, code: string, fields = this.fields, strict = false): Finding[] {
+    const findings: Finding[] = [];
+    for (const field of fields) {
+      const name = field.name as Name;
+      const fault = isInUse(field, row) ? fieldFault(field, row[name]) : undefined;
+      if (!fault) continue;
+      const rule = { code: field.code ?? code, field: name, advisory: field.severity === "warning", ...fault };
+      findings.push(this.finding(rule, row, line, strict));
+    }
+    return findings;
+  }
+
+  /** All of them, unless the record ends with a group that varies. */
+  protected fieldsPresent(counterValue: (counter: string) => string | number | undefined): Field[] {
+    if (!this.varyingCounter) return this.fields;
+    const count = Number(counterValue(this.varyingCounter) ?? 0);
+    return this.fields.filter(({ occurrence }) => !occurrence?.varies || !(occurrence.number > count));
+  }
+
+  protected fieldsToWrite(values: Values): Field[] {
+    const present = this.fieldsPresent((counter) => values[counter]);
+    const lost = this.fields.slice(present.length).find(({ name }) => (values[name] ?? "") !== "");
+    if (lost) throw new FieldOverflow(`${lost.label} has a value, and ${this.varyingCounter ?? ""} does not count it.`);
+    return present;
+  }
+
+  protected fitted(text: string): string {
+    return text;
+  }
+
+  protected textOf(field: Field, values: Values<Name>, isChecked = false): string {
+    const value =
+      values[field.name as Name] ?? field.value ?? field.keepMark ?? (field.padded && isNumeric(field) ? 0 : "");
+    const text = isChecked ? this.fitted(String(value)) : String(value);
+    if (typeof value === "number" && !(isDecimal(field) ? PLAIN_DECIMAL : /^\d+$/).test(text)) {
+      throw new FieldOverflow(`${field.label} takes a whole number that is not negative, and was given ${text}.`);
+    }
+    if (text.length > field.width && !isCobolNumber(field) && !isChecked) {
+      throw new FieldOverflow(`${field.label} holds ${field.width} characters, and was given ${text.length}.`);
+    }
+    if (!field.binary && /[\r\n]/.test(text)) throw new FieldOverflow(`${field.label} cannot hold a line break.`);
+    return text;
+  }
+}
+
+function isInUse({ occurrence }: Field, row: Row): boolean {
+  return !occurrence || occurrence.number <= Number(row[occurrence.counter]);
+}
+
+export class FixedRecordLayout<Name extends string = string> extends RecordLayout<Name> {
+  read(text: string): Row<Name> {
+    const row: Row = {};
+    for (const field of this.fields) row[field.name] = cut(field, text);
+    return row;
+  }
+
+  /** The length that the record at the start of `text` should have. */
+  lengthOf(text: string): number {
+    const last = this.fieldsPresent((counter) => cut(this.field(counter), text)).at(-1);
+    return last ? last.start + last.width : 0;
+  }
+
+  write(values: Values<Name>): string {
+    let record = "";
+    for (const field of this.fieldsToWrite(values)) record += pad(field, this.textOf(field, values));
+    return record;
+  }
+}
+
+function cut(field: Field, text: string): string {
+  const { start, width } = field;
+  if (isCobolNumber(field)) return readCobolNumber(field, text.slice(start, start + width));
+  let end = Math.min(start + width, text.length);
+  while (end > start && text.charCodeAt(end - 1) === 0x20) end--;
+  const value = text.slice(start, end);
+  return field.blankFilled && /^ +\d+$/.test(value) && value.length === width ? value.replaceAll(" ", "0") : value;
+}
+
+function pad(field: Field, text: string): string {
+  if (isCobolNumber(field)) {
+    const written = writeCobolNumber(field, text);
+    if (written === undefined) throw new FieldOverflow(`${field.label} cannot hold this value's digits or sign.`);
+    return keepingBytes(written);
+  }
+  if (isNumeric(field) && /^\d+$/.test(text)) return text.padStart(field.width, "0");
+  if (field.type === "decimal" && PLAIN_DECIMAL.test(text))
+    return text.replace(/^-?/, (sign) => sign + "0".repeat(field.width - text.length));
+  return (field.binary || field.type === "bytes" ? keepingBytes(text) : toSingleBytes(text)).padEnd(field.width);
+}
+
+export interface Dialect {
+  delimiter: string;
+  quoting: boolean;
+  heading?: boolean;
+}
+
+/** Spaces around a value are dropped. */
+export function splitDelimited(text: string, { delimiter, quoting }: Dialect): string[] {
+  if (!quoting || !text.includes('"')) return text.split(delimiter).map((value) => value.trim());
+  const [values] = parse(text, { delimiter, relax_quotes: true, trim: true, skip_records_with_error: true });
+  return values ?? splitDelimited(text, { delimiter, quoting: false });
+}
+
+export class DelimitedRecordLayout<Name extends string = string> extends RecordLayout<Name> {
+  constructor(
+    name: string,
+    fields: Field[],
+    private readonly dialect: Dialect,
+  ) {
+    super(name, fields);
+  }
+
+  read(text: string): Row<Name> {
+    return this.rowOf(splitDelimited(text, this.dialect));
+  }
+
+  rowOf(values: string[]): Row<Name> {
+    const row: Row = {};
+    for (const field of this.fields) row[field.name] = values[field.start] ?? "";
+    return row;
+  }
+
+  /** How many values the record may have. */
+  countOf(row: Row): number {
+    return this.fieldsPresent((counter) => row[counter]).length;
+  }
+
+  protected override canHold(field: Field, text: string): boolean {
+    return super.canHold(field, text) && this.fitted(text) === text;
+  }
+
+  /** JSON can hold a line break, and a file with another delimiter this one. */
+  protected override fitted(text: string): string {
+    const { delimiter, quoting, heading } = this.dialect;
+    const oneLine = text.replace(/[\r\n]/g, "?");
+    return quoting || heading ? oneLine : oneLine.replaceAll(delimiter, "?");
+  }
+
+  write(values: Values<Name>, isChecked = false): string {
+    const { delimiter, quoting, heading } = this.dialect;
+    // Under a heading, quotes and all columns are always read.
+    const isTable = isChecked && heading;
+    const texts = (isTable ? this.fields : this.fieldsToWrite(values)).map((field) => {
+      const text = this.textOf(field, values, isChecked);
+      const needsQuotes = text.includes(delimiter) || (quoting ? text.includes('"') : text.startsWith('"'));
+      if ((quoting && field.quoted) || (needsQuotes && (quoting || isTable)))
+        return stringify([[text]], { delimiter, eof: false, quoted: true, quoted_empty: true });
+      if (text.includes(delimiter)) throw new FieldOverflow(`${field.label} cannot hold "${delimiter}".`);
+      return text;
+    });
+    // Under a heading every row has every column, however its last group varies.
+    while (heading && texts.length < this.fields.length) texts.push("");
+    const line = texts.join(delimiter);
+    if (!this.fields[0]?.ebcdic) return Buffer.from(line).toString("latin1");
+    // One "?" for each character, so that no value outgrows its field.
+    return toSingleBytes(line.replace(/[\u{10000}-\u{10ffff}]/gu, "?"));
+  }
+}

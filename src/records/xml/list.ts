@@ -1,0 +1,84 @@
+// Reads a document that is a list of records, in memory that does not grow with the list. saxes reads the text as it
+// comes and says where it can be cut, and libxml2 judges the pieces beside it.
+import { formatSize, type Source } from "../../system/bytes.js";
+import { Refusal } from "../../system/errors.js";
+import { requireOwnProcess } from "../../system/own-process-need.js";
+import type { XmlElement } from "./element.js";
+import { XmlJudge, type XmlLimits } from "./validator.js";
+import { PieceCutter } from "./pieces.js";
+import { RecordReader } from "./records.js";
+import type { XmlFault } from "./schema.js";
+import { openXmlText } from "./text.js";
+
+export interface XmlList {
+  schemaPath: string;
+  /** In characters. `Infinity` for a schema that does not suit xml-pieces.ts. */
+  pieceLength?: number;
+}
+
+export interface XmlBatch {
+  encoding: string;
+  /** Without its children. */
+  root: XmlElement;
+  records: XmlElement[];
+}
+
+/** A well-formed document breaks its XSD. */
+export class SchemaRefusal extends Refusal {
+  constructor(readonly faults: XmlFault[]) {
+    super("XML_SCHEMA", faults[0]?.message ?? "", faults[0]?.line);
+  }
+}
+
+const PIECE_LENGTH = 1 << 18;
+/** How much libxml2 gets beyond the place where saxes stopped, so that the fault it names is not the text's early end. */
+const LOOK_AHEAD = 1 << 16;
+/** A record or a comment is held whole, at up to twelve times its length. */
+const HUGE_LENGTH = 8e6;
+
+/** The records come before the verdict. They may have any shape, and count only if the last step throws no `Refusal`. */
+export async function* readXmlList(source: Source, list: XmlList, limits: XmlLimits): AsyncGenerator<XmlBatch, void> {
+  if (source.size > limits.xmlBytes) {
+    const limit = formatSize(limits.xmlBytes);
+    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
+  }
+  const { encoding, chunks } = await openXmlText(source);
+  const cutter = new PieceCutter(list.pieceLength ?? PIECE_LENGTH);
+  const reader = new RecordReader(limits.xmlDepth, cutter);
+  const judge = new XmlJudge(list.schemaPath, source.size);
+  try {
+    let [lookAhead, held] = [LOOK_AHEAD, 0];
+    // The text is decoded to its end whatever else is wrong, since a wrong encoding is the first thing to fix.
+    for await (const text of chunks) {
+      if (judge.refusal || lookAhead <= 0) continue;
+      if (reader.stoppedBy) lookAhead -= text.length;
+      cutter.add(text);
+      const records = reader.read(text);
+      held = records.length > 0 && list.pieceLength !== Infinity ? 0 : held + text.length;
+      if (held > HUGE_LENGTH) requireOwnProcess();
+      for (const piece of cutter.takePieces()) await judge.add(piece);
+      if (reader.root && records.length > 0 && judge.faults.length === 0)
+        yield { encoding, root: reader.root, records };
+    }
+    reader.read(null);
+    if (reader.stoppedBy !== "depth") await judge.add(cutter.takeRest());
+    await judge.catchUp();
+  } finally {
+    await judge.close();
+  }
+  if (judge.refusal) throw judge.refusal;
+  if (reader.tooDeepAt !== undefined)
+    throw new Refusal(
+      "TOO_LARGE",
+      `Elements nest past the limit of ${limits.xmlDepth} (limits.xmlDepth).`,
+      reader.tooDeepAt,
+    );
+  if (reader.stoppedBy) throw new Error("saxes could not read a document that libxml2 had passed.");
+  if (judge.faults.length > 0) throw new SchemaRefusal(judge.faults);
+}
+
+/** Has libxml2 judge a document of any shape, in one piece. */
+export async function judgeXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<void> {
+  const batches = readXmlList(source, { schemaPath, pieceLength: Infinity }, limits);
+  while (!(await batches.next()).done);
+}

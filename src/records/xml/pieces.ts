@@ -1,0 +1,149 @@
+// Cuts a document into smaller ones that libxml2 can judge one at a time, since it takes ten times the size of what it
+// judges. Every character is in exactly one piece. A cut falls before a start tag or a comment, at any depth:
+//
+//   <a><b/><c><d/><d/><d/> | <d/></c></a>    becomes    <a><b/><c><d/><d/><d/>  <END/></c><END/></a>
+//                                            and        <a><b/><c><d/><d/>      <d/></c></a>
+//
+// The piece before it has its open elements closed. END is in no schema, so libxml2 objects to it and not to the children
+// that are still to come. The piece after it begins with a lead-in: the open elements again, each with empty copies of its
+// children so far. That puts libxml2 where it would be in the whole document. Two copies stand for any longer run, so this
+// suits a schema of plain sequences in no namespace, in which an element occurs once at most or without limit.
+import { randomUUID } from "node:crypto";
+import type { Element } from "./element.js";
+import type { MarkupListener } from "./records.js";
+
+/** No document can have an element of this name. */
+export const END = `end-${randomUUID()}`;
+
+export interface Piece {
+  text: string[];
+  /** In the first piece, what comes before the root element. */
+  prolog: string;
+  /** In the others, the lead-in as a document of its own. The piece's first faults are this one's, and are not news. */
+  leadIn?: string;
+  /** Gives the document's line for a line of the piece. */
+  lineOf: (line: number) => number;
+}
+
+interface OpenElement {
+  element: Element;
+  /** Where its start tag ends. */
+  lastLine: number;
+  /** Those that a lead-in needs. */
+  children: Element[];
+}
+
+interface Cut {
+  start: number;
+  line: number;
+  leadIn: string;
+  /** The document's line for each of the lead-in's. */
+  leadInLines: number[];
+  closing: string;
+}
+
+/** libxml2 counts an element's line only up to 65,535. */
+const PIECE_LINES = 30_000;
+/** More than two of each element of any sequence. So one of these is out of place, and libxml2 looks no further. */
+const MAX_CHILDREN = 64;
+
+export class PieceCutter implements MarkupListener {
+  private readonly ready: Piece[] = [];
+  private readonly open: OpenElement[] = [];
+  private last: Cut = { start: 0, line: 1, leadIn: "", leadInLines: [], closing: "" };
+  /** Since the last cut. */
+  private text: string[] = [];
+  private prolog: string | undefined;
+
+  /** With `Infinity`, it cuts nothing. */
+  constructor(private readonly pieceLength: number) {}
+
+  add(text: string): void {
+    this.text.push(text);
+  }
+
+  onStartTag(element: Element, start: number, lastLine: number): void {
+    this.prolog ??= this.text.join("").slice(0, start);
+    if (this.isDue(start, element.line)) this.cut(start, element.line);
+    this.open.push({ element, lastLine, children: [] });
+  }
+
+  onEndTag(element: Element): void {
+    this.open.pop();
+    const siblings = this.open.at(-1)?.children;
+    if (!siblings || siblings.length >= MAX_CHILDREN) return;
+    const { name } = element;
+    const isRun = siblings.at(-1)?.name === name && siblings.at(-2)?.name === name && !element.attribute("xmlns");
+    if (!isRun) siblings.push(element);
+  }
+
+  onComment(start: number, line: number): void {
+    if (this.isDue(start, line)) this.cut(start, line);
+  }
+
+  /** The pieces that were cut since the last call. */
+  takePieces(): Piece[] {
+    return this.ready.splice(0);
+  }
+
+  /** All that follows the last cut. */
+  takeRest(): Piece {
+    return this.pieceOf(this.text.splice(0));
+  }
+
+  private isDue(start: number, line: number): boolean {
+    const length = start - this.last.start;
+    if (length < this.pieceLength && (line - this.last.line < PIECE_LINES || this.pieceLength === Infinity))
+      return false;
+    // A piece is no shorter than its lead-in, so a huge tag does not multiply the work. And an element that may hold only
+    // text must have met its first child, or END would be blamed on it.
+    return length >= this.last.leadIn.length && Boolean(this.open.at(-1)?.children.length);
+  }
+
+  private cut(start: number, line: number): void {
+    const closing = this.open
+      .map(({ element }) => `<${END}/></${element.name}>`)
+      .reverse()
+      .join("");
+    this.ready.push(this.pieceOf([...this.takeText(start - this.last.start), closing]));
+    const leadIn = this.open
+      .map(
+        ({ element, children }) => `<${tagOf(element)}\n>${children.map((child) => `<${tagOf(child)}/>`).join("")}\n`,
+      )
+      .join("");
+    const leadInLines = this.open.flatMap(({ element, lastLine }) => [element.line, lastLine]);
+    this.last = { start, line, leadIn, leadInLines, closing };
+  }
+
+  private takeText(length: number): string[] {
+    let [count, left] = [0, length];
+    for (const part of this.text) {
+      if (part.length > left) break;
+      left -= part.length;
+      count++;
+    }
+    const taken = this.text.splice(0, count);
+    const [split = "", ...later] = this.text;
+    this.text = [split.slice(left), ...later];
+    return [...taken, split.slice(0, left)];
+  }
+
+  private pieceOf(text: string[]): Piece {
+    const { line: firstLine, leadIn, leadInLines, closing } = this.last;
+    const lineOf = (line: number): number => leadInLines[line - 1] ?? firstLine + line - 1 - leadInLines.length;
+    return leadIn
+      ? { text: [leadIn, ...text], prolog: "", leadIn: leadIn + closing, lineOf }
+      : { text, prolog: this.prolog ?? text.join(""), lineOf };
+  }
+}
+
+/** On one line, and without its brackets. Of the attributes, only namespaces and `xsi:type` bear on what it holds. */
+function tagOf({ name, attributes }: Element): string {
+  let tag = name;
+  for (let index = 0; index < attributes.length; index += 2) {
+    const [key = "", value = ""] = attributes.slice(index, index + 2);
+    if (key === "xmlns" || key.includes(":"))
+      tag += ` ${key}="${value.replace(/[&<"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`)}"`;
+  }
+  return tag;
+}

@@ -1,0 +1,123 @@
+// libxml2, through the C functions that libxml2-wasm exports. Its classes do not serve here. They work out each error's
+// path by counting siblings, which is quadratic, hide the code that tells of a lack of memory, and do not check malloc.
+import type loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
+import { readPackageFile } from "../../system/package-files.js";
+
+export interface XmlFault {
+  line: number;
+  message: string;
+}
+
+/** The first way in which a document is not well-formed, or else the first ways in which it breaks the XSD. */
+export type Judgement = { malformed: XmlFault } | { faults: XmlFault[] };
+
+/** Room for the faults that a piece's lead-in has, and for those that are kept. */
+const MAX_FAULTS = 10_000;
+/** XML_ERR_NO_MEMORY and XML_ERR_ERROR. */
+const NO_MEMORY = 2;
+const ERROR_LEVEL = 2;
+
+/** HUGE lifts a limit of 10 MB on one text, which would be reported as a syntax error. The hub has limits of its own. */
+const PARSE_OPTIONS = { COMPACT: 1 << 16, HUGE: 1 << 19, IGNORE_ENC: 1 << 21, BIG_LINES: 1 << 22, NO_XXE: 1 << 23 };
+const OPTIONS = Object.values(PARSE_OPTIONS).reduce((all, option) => all | option);
+
+/** Offsets in `struct xmlError`. */
+const ERROR = { code: 4, message: 8, level: 12, line: 20 };
+
+let shared: Libxml2 | undefined;
+
+/** Without a schema, it asks only whether the document is well-formed. Any fault of the hub's own is thrown. */
+export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | undefined): Promise<Judgement> {
+  const libxml2 = shared ?? new Libxml2(await (await import("libxml2-wasm/lib/libxml2raw.mjs")).default());
+  // One that has thrown may be left in any state.
+  shared = undefined;
+  const judgement = libxml2.judge(utf8, schemaPath);
+  shared = libxml2;
+  return judgement;
+}
+
+class Libxml2 {
+  private readonly schemas = new Map<string, number>();
+  private readonly errorHandler: number;
+  private faults: XmlFault[] = [];
+  private lacksMemory = false;
+
+  constructor(private readonly c: Awaited<ReturnType<typeof loadLibxml2>>) {
+    c._xmlInitParser();
+    this.errorHandler = c.addFunction((_: number, error: number) => {
+      this.note(error);
+    }, "vii");
+  }
+
+  judge(utf8: Uint8Array, schemaPath: string | undefined): Judgement {
+    const schema = schemaPath === undefined ? undefined : this.schemaAt(schemaPath);
+    const document = this.parse(utf8);
+    const [malformed] = this.takeFaults();
+    if (!malformed) this.allocated(document);
+    const judgement = malformed ? { malformed } : { faults: schema ? this.validate(document, schema) : [] };
+    this.c._xmlFreeDoc(document);
+    return judgement;
+  }
+
+  private parse(utf8: Uint8Array): number {
+    const { c } = this;
+    const context = this.allocated(c._xmlNewParserCtxt());
+    const copy = this.allocated(c._malloc(utf8.length + 1));
+    c.HEAPU8.set(utf8, copy);
+    c._xmlCtxtSetErrorHandler(context, this.errorHandler, 0);
+    const document = c._xmlCtxtReadMemory(context, copy, utf8.length, 0, 0, OPTIONS);
+    c._xmlFreeParserCtxt(context);
+    c._free(copy);
+    return document;
+  }
+
+  private validate(document: number, schema: number): XmlFault[] {
+    const { c } = this;
+    const context = this.allocated(c._xmlSchemaNewValidCtxt(schema));
+    c._xmlSchemaSetValidStructuredErrors(context, this.errorHandler, 0);
+    const status = c._xmlSchemaValidateDoc(context, document);
+    c._xmlSchemaFreeValidCtxt(context);
+    const faults = this.takeFaults();
+    if (status < 0 || (status > 0 && faults.length === 0)) throw new Error("libxml2 failed before it had a verdict.");
+    return faults;
+  }
+
+  /** The schema's document is never freed: the schema points into it. */
+  private schemaAt(path: string): number {
+    const { c } = this;
+    const known = this.schemas.get(path);
+    if (known) return known;
+    const document = this.allocated(this.parse(Buffer.from(readPackageFile(path))));
+    const context = this.allocated(c._xmlSchemaNewDocParserCtxt(document));
+    c._xmlSchemaSetParserStructuredErrors(context, this.errorHandler, 0);
+    const schema = c._xmlSchemaParse(context);
+    c._xmlSchemaFreeParserCtxt(context);
+    const [fault] = this.takeFaults();
+    if (fault) throw new Error(`libxml2 cannot use ${path}: ${fault.message}`);
+    this.schemas.set(path, this.allocated(schema));
+    return schema;
+  }
+
+  private note(error: number): void {
+    const field = (offset: number): number => this.c.getValue(error + offset, "i32");
+    const [code, message] = [field(ERROR.code), field(ERROR.message)];
+    if (code === NO_MEMORY || message === 0) this.lacksMemory = true;
+    else if (field(ERROR.level) >= ERROR_LEVEL && this.faults.length < MAX_FAULTS)
+      this.faults.push({ line: field(ERROR.line), message: this.c.UTF8ToString(message) });
+  }
+
+  /** Where memory was short, the other faults may only follow from that. */
+  private takeFaults(): XmlFault[] {
+    if (this.lacksMemory) throw outOfMemory();
+    return this.faults.splice(0);
+  }
+
+  private allocated(pointer: number): number {
+    if (pointer === 0) throw outOfMemory();
+    return pointer;
+  }
+}
+
+function outOfMemory(): Error {
+  return Object.assign(new Error("libxml2 ran out of memory."), { code: "ENOMEM" });
+}

@@ -1,0 +1,14 @@
+// The entry point of a thread that judges the pieces of one document. An error ends it.
+import { on } from "node:events";
+import { parentPort } from "node:worker_threads";
+import { checkAgainstSchema } from "./schema.js";
+
+export interface JudgeRequest {
+  utf8: Uint8Array<ArrayBuffer>;
+  schemaPath: string | undefined;
+}
+
+if (!parentPort) throw new Error("This module runs only as a thread.");
+for await (const [{ utf8, schemaPath }] of on(parentPort, "message") as AsyncIterable<[JudgeRequest]>)
+  // Giving the piece away frees it at once. This thread makes too little garbage to collect any.
+  parentPort.postMessage(await checkAgainstSchema(utf8, schemaPath), [utf8.buffer]);

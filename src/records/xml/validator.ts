@@ -1,0 +1,126 @@
+import { on } from "node:events";
+import { Worker } from "node:worker_threads";
+import { sumOf } from "../../system/collections.js";
+import { Refusal } from "../../system/errors.js";
+import { THREAD_ARGUMENTS } from "../../system/thread-arguments.js";
+import { masked } from "../findings.js";
+import type { JudgeRequest } from "./validator-thread.js";
+import { END, type Piece } from "./pieces.js";
+import { checkAgainstSchema, type Judgement, type XmlFault } from "./schema.js";
+import { doctypeRefusal } from "./text.js";
+
+export interface XmlLimits {
+  xmlBytes: number;
+  xmlDepth: number;
+}
+
+const MAX_FAULTS = 100;
+/** From here on a thread repays its start. WebAssembly also gives memory back only when its thread ends. */
+const OWN_THREAD_BYTES = 1 << 20;
+/** Enough to keep the reader busy while the thread starts. */
+const PIECES_AHEAD = 16;
+
+/** Has libxml2 judge a document's pieces in order, and gathers what it would say of the whole. */
+export class XmlJudge {
+  /** The first ways in which the document breaks the XSD. */
+  readonly faults: XmlFault[] = [];
+  /** Of its DOCTYPE, or else of the first way in which it is not well-formed. */
+  refusal: Refusal | undefined;
+  private readonly waiting: Pick<Piece, "leadIn" | "lineOf">[] = [];
+  private readonly libxml2: Judging;
+
+  constructor(
+    private readonly schemaPath: string,
+    documentBytes: number,
+  ) {
+    this.libxml2 = documentBytes >= OWN_THREAD_BYTES ? inOwnThread() : inThisThread();
+  }
+
+  async add({ text, prolog, leadIn, lineOf }: Piece): Promise<void> {
+    // libxml2 never sees a DOCTYPE, so it expands no entity and opens no file.
+    this.refusal ??= doctypeRefusal(prolog);
+    if (this.refusal) return;
+    // Once the faults that are kept are found, only a syntax error can still change the verdict.
+    const schemaPath = this.faults.length < MAX_FAULTS ? this.schemaPath : undefined;
+    if (leadIn) this.libxml2.send({ utf8: utf8Of([leadIn]), schemaPath });
+    this.libxml2.send({ utf8: utf8Of(text), schemaPath });
+    this.waiting.push({ leadIn, lineOf });
+    await this.catchUp(PIECES_AHEAD);
+  }
+
+  async catchUp(piecesLeft = 0): Promise<void> {
+    for (const { leadIn, lineOf } of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
+      if (this.refusal) return;
+      const ofLeadIn = leadIn ? faultsIn(await this.libxml2.receive()) : [];
+      const judgement = await this.libxml2.receive();
+      if ("malformed" in judgement) this.refusal = notWellFormed(judgement.malformed, lineOf);
+      for (const { line, message } of faultsIn(judgement).slice(ofLeadIn.length))
+        if (this.faults.length < MAX_FAULTS) this.faults.push({ line: lineOf(line), message: tidy(message) });
+    }
+  }
+
+  close(): Promise<unknown> {
+    return this.libxml2.close();
+  }
+}
+
+function faultsIn(judgement: Judgement): XmlFault[] {
+  return "faults" in judgement ? judgement.faults.filter(({ message }) => !message.includes(END)) : [];
+}
+
+/** Answers come in the order of the requests. */
+interface Judging {
+  send(request: JudgeRequest): void;
+  receive(): Promise<Judgement>;
+  close(): Promise<unknown>;
+}
+
+function inThisThread(): Judging {
+  const requests: JudgeRequest[] = [];
+  return {
+    send: (request) => requests.push(request),
+    receive() {
+      const request = requests.shift();
+      if (!request) throw new Error("No piece waits to be judged.");
+      return checkAgainstSchema(request.utf8, request.schemaPath);
+    },
+    close: () => Promise.resolve(),
+  };
+}
+
+function inOwnThread(): Judging {
+  const thread = new Worker(new URL("./validator-thread.js", import.meta.url), { execArgv: THREAD_ARGUMENTS });
+  const replies = on(thread, "message", { close: ["exit"] }) as AsyncIterator<[Judgement], undefined>;
+  return {
+    send(request) {
+      thread.postMessage(request, [request.utf8.buffer]);
+    },
+    async receive() {
+      const { value } = await replies.next();
+      if (!value) throw new Error("libxml2's thread ended without a verdict.");
+      return value[0];
+    },
+    close: () => thread.terminate(),
+  };
+}
+
+/** In a buffer of its own, which can be handed to a thread. Joining the parts first would be one more copy. */
+function utf8Of(parts: string[]): Uint8Array<ArrayBuffer> {
+  const utf8 = Buffer.allocUnsafeSlow(sumOf(parts, (part) => Buffer.byteLength(part)));
+  let length = 0;
+  for (const part of parts) length += utf8.write(part, length);
+  return utf8;
+}
+
+function notWellFormed({ line, message }: XmlFault, lineOf: Piece["lineOf"]): Refusal {
+  // Some messages name the line on which a tag opened.
+  const cause = tidy(message).replace(/(?<= line )\d+/, (inPiece) => String(lineOf(Number(inPiece))));
+  return new Refusal("XML_SYNTAX", `The XML is not well-formed: ${cause}`, lineOf(line));
+}
+
+/** libxml2 quotes the document's text after a message's first line, and values within it. A long one has lost its end. */
+function tidy(message: string): string {
+  const valueless = message.replace(/: '[^]*' is not a valid value|(?<='): '[^]*/, ": the value is not a valid value");
+  const [firstLine = ""] = valueless.trim().split("\n", 1);
+  return masked(firstLine).slice(0, 300);
+}

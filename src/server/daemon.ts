@@ -1,0 +1,138 @@
+import { rm } from "node:fs/promises";
+import cron from "node-cron";
+import type { Logger } from "pino";
+import { watchMailboxes } from "../pipeline/intake/watcher.js";
+import { Clock } from "../system/clock.js";
+import { SftpServer } from "./sftp/server.js";
+import { lockWithPatience, type Lock } from "../site/lock.js";
+import type { Site } from "../site/site.js";
+import { noteStart, startSettings } from "../site/start-settings.js";
+import { messageOf, UserError } from "../system/errors.js";
+import type { WebServer } from "./web/server.js";
+import { serveControl } from "../pipeline/control.js";
+import { Hub } from "../pipeline/hub.js";
+import { Reloader } from "./reload.js";
+
+export interface Daemon {
+  hub: Hub;
+  /** Absent where the built-in server is turned off. */
+  sftpPort?: number;
+  web?: WebServer;
+  /** Reads the configuration and its files again, and logs the result. Never throws. */
+  reload(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+const OFFERS_PER_TAKEOVER = 4;
+
+export async function startDaemon(
+  site: Site,
+  log: Logger,
+  clock = new Clock(),
+  ports: { sftpPort?: number; webPort?: number } = {},
+): Promise<Daemon> {
+  const undo: (() => unknown)[] = [];
+  const stop = async (): Promise<void> => {
+    for (let step; (step = undo.pop());) await step();
+  };
+  try {
+    if (!site.isShared) {
+      const lock = await lockSite(site);
+      undo.push(() => lock.release());
+      await rm(site.paths.control, { force: true });
+    }
+    const hub = await Hub.open(site, clock, log, { isDaemon: true });
+    undo.push(() => hub.close());
+    hub.prepareForPgp();
+    const startedWith = startSettings(site, ports);
+    undo.push(await noteStart(site, startedWith, hub.cluster?.membership.node));
+    const reloader = await Reloader.start(hub, startedWith);
+    undo.push(() => reloader.idle());
+
+    // Change events do not cross a shared filesystem, so there the sweep finds what something else has written.
+    if (site.isShared) {
+      await hub.shareWork(() => reloader.refresh());
+    } else {
+      const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.queue.add(id)));
+      undo.push(() => watcher.close());
+    }
+
+    let sftpPort: number | undefined;
+    if (site.config.sftp.enabled) {
+      const server = new SftpServer(hub, hub.intake, hub.quota, () => reloader.refresh());
+      sftpPort = (await server.listen(ports.sftpPort)).port;
+      undo.push(() => server.close());
+      reloader.onReload(() => server.reconfigure());
+    }
+
+    const web = site.config.web.enabled
+      ? await (
+          await import("./web/server.js")
+        ).startWeb({ hub, sftpPort, refresh: () => reloader.refresh() }, ports.webPort)
+      : undefined;
+    undo.push(() => web?.close());
+    reloader.onReload(() => web?.reconfigure());
+
+    if (!site.isShared) {
+      const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
+        await reloader.refreshFiles();
+        return hub.run(
+          work,
+          clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
+        );
+      });
+      undo.push(() => control.close());
+    }
+    undo.push(startTimers(hub, reloader));
+
+    log.info(
+      {
+        host: site.config.sftp.host,
+        port: sftpPort,
+        webPort: web?.port,
+        partners: site.config.partners.size,
+        node: hub.cluster?.membership.node,
+      },
+      "listening",
+    );
+    return { hub, sftpPort, web, reload: () => reloader.reload(), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function lockSite({ paths }: Site): Promise<Lock> {
+  const lock = await lockWithPatience(paths.lock);
+  if (lock) return lock;
+  throw new UserError(`Another batchdock is running on the site in ${paths.root}.`);
+}
+
+/** Starts the sweep and the clock, each with a first round at once. Gives the way to stop the clock. */
+function startTimers(hub: Hub, reloader: Reloader): () => unknown {
+  const sweep = async (): Promise<void> => {
+    await hub.lookEverywhere();
+    const { intake, database } = hub.site.config;
+    const seconds = hub.cluster ? Math.min(intake.sweepSeconds, database.takeoverSeconds) : intake.sweepSeconds;
+    hub.alarms.set("sweep", seconds * 1000, () => void reloader.refreshFiles().then(sweep));
+  };
+  // What a dead node had in hand is offered again, however long a sweep takes.
+  const offerAgain = (): void => {
+    hub.wake();
+    void hub.tick();
+    hub.alarms.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
+  };
+  if (hub.cluster) hub.alarms.set("offer", 1000, offerAgain);
+  void reloader
+    .refresh()
+    .then(sweep)
+    .then(() => hub.tick());
+
+  // Cut-offs fall on whole minutes, which a rehearsal's clock does not share with the real one.
+  const pattern = hub.clock.offsetMs === 0 ? "* * * * *" : "* * * * * *";
+  const toLog = (message: string | Error): void => hub.log.debug(`node-cron: ${messageOf(message)}`);
+  const logger = { info: toLog, warn: toLog, error: toLog, debug: toLog };
+  const wakeUp = cron.schedule(pattern, () => void hub.tick(), { timezone: "UTC", logger });
+  wakeUp.on("execution:missed", () => void hub.tick());
+  return () => wakeUp.destroy();
+}

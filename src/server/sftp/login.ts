@@ -1,0 +1,75 @@
+import { BlockList, isIPv6 } from "node:net";
+import type { AuthContext, ParsedKey } from "ssh2";
+import type { Config, Partner } from "../../config/schema.js";
+import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
+
+/** What a log-in rested on, for checking it again when the configuration changes. */
+export interface Login {
+  partner: Partner;
+  address: string;
+  key: string;
+  signedWithSha1: boolean;
+}
+
+export type LoginDecision =
+  | { kind: "accepted"; login: Login }
+  /** The client has only asked whether it is worth signing with this key. */
+  | { kind: "worth signing" }
+  | { kind: "refused"; reason: string; key?: string; telling: boolean };
+
+/** `telling` marks a reason that says more than the keys which a client tries in passing. */
+export function decideLogin(attempt: AuthContext, address: string, config: Config): LoginDecision {
+  const partner = config.partners.get(attempt.username);
+  if (!partner) return { kind: "refused", reason: "there is no such partner", telling: true };
+  if (!isAllowed(address, partner.allowFrom)) {
+    return { kind: "refused", reason: "the address is not in the partner's allowFrom", telling: true };
+  }
+  if (attempt.method !== "publickey") return { kind: "refused", reason: "no key was offered", telling: false };
+
+  const key = sshFingerprint(attempt.key.data);
+  const known = keyOf(partner, key);
+  if (known?.type !== attempt.key.algo) {
+    return { kind: "refused", reason: "the key is not one of the partner's", key, telling: false };
+  }
+  if (!attempt.signature || !attempt.blob) return { kind: "worth signing" };
+  const signedWithSha1 = known.type === "ssh-rsa" && !attempt.hashAlgo;
+  if (signedWithSha1 && !partner.allowSshRsaSha1) {
+    const reason = "the client signs RSA with SHA-1: update it, or set the partner's allowSshRsaSha1";
+    return { kind: "refused", reason, key, telling: true };
+  }
+  // It can also return an Error, which is truthy.
+  const verified: unknown = known.verify(attempt.blob, attempt.signature, attempt.hashAlgo);
+  if (verified !== true) return { kind: "refused", reason: "the signature is wrong", key, telling: true };
+  return { kind: "accepted", login: { partner, address, key, signedWithSha1 } };
+}
+
+/** Gives `undefined` where the log-in still holds under this configuration. */
+export function whyRevoked(
+  { partner: before, address, key, signedWithSha1 }: Login,
+  config: Config,
+): string | undefined {
+  const partner = config.partners.get(before.id);
+  if (!partner) return "the partner was removed from the configuration";
+  if (!keyOf(partner, key)) return "the key was removed from the partner's sshKeys";
+  if (!isAllowed(address, partner.allowFrom)) return "the address was removed from the partner's allowFrom";
+  if (signedWithSha1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
+  // Its open files lie in folders that it may not have any more, or that mean something else.
+  if (partner.exchange !== before.exchange || partner.role !== before.role)
+    return "the partner's exchange or role was changed";
+  return undefined;
+}
+
+function keyOf({ sshKeys }: Partner, fingerprint: string): ParsedKey | undefined {
+  return sshKeys.flatMap(parsePublicSshKeys).find((key) => sshFingerprint(key.getPublicSSH()) === fingerprint);
+}
+
+export function isAllowed(address: string, ranges: readonly string[]): boolean {
+  const family = (ip: string): "ipv4" | "ipv6" => (isIPv6(ip) ? "ipv6" : "ipv4");
+  const allowed = new BlockList();
+  for (const range of ranges) {
+    const [network = "", bits] = range.split("/");
+    if (bits === undefined) allowed.addAddress(network, family(network));
+    else allowed.addSubnet(network, Number(bits), family(network));
+  }
+  return allowed.check(address, family(address));
+}

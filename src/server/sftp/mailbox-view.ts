@@ -1,0 +1,205 @@
+import { constants, type BigIntStats } from "node:fs";
+import { lstat, open, rmdir, unlink, type FileHandle } from "node:fs/promises";
+import { dirname, posix } from "node:path";
+import type { Attributes, FileEntry } from "ssh2";
+import type { Partner } from "../../config/schema.js";
+import type { Right } from "../../contract/exchange.js";
+import { roleOf } from "../../exchanges/index.js";
+import { isTrigger } from "../../pipeline/intake/closed-batch.js";
+import type { Opening } from "../../pipeline/intake/opening.js";
+import type { Incoming, Reception } from "../../pipeline/intake/reception.js";
+import { sentName, triggerSuffix } from "../../contract/mailbox-names.js";
+import { isFinal, type Location } from "../../pipeline/mailbox/place.js";
+import { byArrival, listEntries } from "../../contract/mailbox-walk.js";
+import { makeFolder, moveSynced, randomId, syncFolder } from "../../system/durable.js";
+import { unlessMissing } from "../../system/errors.js";
+import type { AccessEvent } from "../../pipeline/mailbox/access-log.js";
+import { attributesOf, isShown, listingEntry } from "./attributes.js";
+import { locate, locateFor, realPathOf, shownPath } from "./locations.js";
+import { denied, failure, missing } from "../../pipeline/mailbox/status.js";
+import { Upload } from "./upload.js";
+import type { Visit } from "./session-context.js";
+
+const IN_PLACE: Opening = { creates: false, truncates: false, appends: false, isExclusive: false };
+
+/** A partner's mailbox as one session may see and change it. Paths are the client's. */
+export class MailboxView {
+  private readonly sender = randomId();
+  /** Only this session sees them. Another would resume from bytes that are gone if this one breaks off. */
+  private readonly uploads = new Set<Upload>();
+
+  constructor(private readonly visit: Visit) {}
+
+  async stat(path: string): Promise<Attributes> {
+    const location = locate(this.partner, path);
+    const real = await this.realPath(location);
+    if (!location?.folder.inbox || location.name === "") return attributesOf(await this.entryAt(real));
+    const stats = (await this.uploadAt(location)?.stats()) ?? (await this.reception.find(location))?.stats;
+    if (stats && isShown(stats)) return attributesOf(stats);
+    const taken = await this.reception.justTaken(location, this.sender);
+    if (!taken) throw missing();
+    const mtimeMs = BigInt(Math.round(Date.now() - taken.ageMs));
+    return attributesOf({ size: BigInt(taken.size), mtimeMs, isDirectory: () => false });
+  }
+
+  async list(path: string): Promise<FileEntry[]> {
+    const location = locate(this.partner, path);
+    const folder = await this.realPath(location);
+    if (!(await lstat(folder)).isDirectory()) throw missing();
+    const folders = roleOf(this.partner).folders.map(({ name }) => name);
+    const shown = new Map<string, BigIntStats>();
+    for (const { name, stats } of (await listEntries(folder)).sort(byArrival)) {
+      const mayQueue = location && stats.isFile() && isFinal({ ...location, name: posix.join(location.name, name) });
+      if (isShown(stats) && (location ?? folders.includes(name))) shown.set(mayQueue ? sentName(name) : name, stats);
+    }
+    for (const upload of this.openUploads()) {
+      const { dir, base } = posix.parse(shownPath(upload.location));
+      if (location && dir === shownPath(location)) shown.set(base, await upload.stats());
+    }
+    return [...shown]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([name, stats]) => listingEntry(name, stats, this.visit.partnerId));
+  }
+
+  async openDownload(path: string): Promise<FileHandle> {
+    const { real } = await this.find("download", path);
+    await this.fileAt(real);
+    return open(real, constants.O_RDONLY | constants.O_NOFOLLOW);
+  }
+
+  async openUpload(path: string, opening: Opening): Promise<Upload> {
+    const { location } = await this.find("upload", path);
+    if (path.endsWith("/")) throw failure("That is a folder's name. Make the folder, and name a file in it");
+    const open = this.uploadAt(location);
+    if (open && opening.isExclusive) throw failure("That name is taken");
+    if (open && !opening.truncates) return open.share();
+    const upload = await Upload.open(this.visit, location, this.sender, open ? { ...opening, creates: true } : opening);
+    this.uploads.add(upload);
+    return upload;
+  }
+
+  async finishUpload(upload: Upload): Promise<void> {
+    const isPlaced = await upload.finish().finally(() => upload.isOpen || this.uploads.delete(upload));
+    if (!isPlaced) return;
+    this.record({ event: "upload", path: shownPath(upload.location), bytes: upload.size });
+    await this.announce(upload.location);
+  }
+
+  async resize(path: string, size: number): Promise<void> {
+    if ((await this.stat(path)).size === size) return;
+    const { location } = await this.find("upload", path);
+    const open = this.uploadAt(location);
+    if (open) return open.resize(size);
+    const upload = await this.openUpload(path, IN_PLACE);
+    // The close reports a failure.
+    await upload.resize(size).catch(() => undefined);
+    await this.finishUpload(upload);
+  }
+
+  async rename(fromPath: string, toPath: string): Promise<void> {
+    const [from, to] = [await this.find("rename", fromPath), await this.find("rename", toPath)];
+    if (from.location.folder !== to.location.folder) throw denied("A file can be renamed only within its folder");
+    if (to.location.folder.inbox) await this.reception.rename(from.location, to.location, this.sender, this.incoming());
+    else await this.renameOutput(from.real, to.real);
+    if (from.real === to.real) return;
+    this.record({ event: "rename", path: shownPath(from.location), to: shownPath(to.location) });
+    await this.announce(to.location);
+  }
+
+  async removeFile(path: string): Promise<void> {
+    const { location, real } = await this.find("delete", path);
+    if (location.folder.inbox) await this.reception.remove(location, this.incoming());
+    else {
+      await this.fileAt(real);
+      await this.visit.intake.exclusively(this.visit.partnerId, () => unlink(real));
+      await syncFolder(dirname(real));
+    }
+    this.record({ event: "delete", path: shownPath(location) });
+  }
+
+  async removeFolder(path: string): Promise<void> {
+    const { location, real } = await this.find("delete", path);
+    await this.reception.refuseWithOpenUploads(location);
+    await rmdir(real);
+    this.record({ event: "delete", path: shownPath(location) });
+  }
+
+  /** Making a folder that is there succeeds, so that a script can be run twice. */
+  async makeFolder(path: string): Promise<void> {
+    const { real } = await this.find("upload", path);
+    await this.visit.quota.addEntry(this.visit.partnerId);
+    await makeFolder(real);
+  }
+
+  /** What the session has sent need wait no longer. */
+  end(): void {
+    const { intake, partnerId } = this.visit;
+    intake.readinessOf(partnerId).sessionEnded(this.sender);
+    intake.queue.add(partnerId);
+  }
+
+  record(entry: Omit<AccessEvent, "address" | "partner">): void {
+    this.visit.access.record({ address: this.visit.address, partner: this.visit.partnerId, ...entry });
+  }
+
+  /** A trigger's batch is taken before the answer where it can be, so that its names are free for the next. */
+  private async announce(location: Location): Promise<void> {
+    const { partner, folder } = location;
+    if (!folder.inbox) return;
+    const { intake } = this.visit;
+    if (isTrigger(location)) await intake.look(partner.id);
+    else if (triggerSuffix(partner, folder.inbox)) intake.queue.add(partner.id);
+    else intake.queue.addAfterGrace(partner.id);
+  }
+
+  private async renameOutput(from: string, to: string): Promise<void> {
+    const stats = await this.entryAt(from);
+    if (from === to) return;
+    // The name could be that of an output which has not been fetched.
+    if (stats.isFile() && (await unlessMissing(lstat(to)))) throw failure("That name is taken");
+    await this.visit.intake.exclusively(this.visit.partnerId, () => moveSynced(from, to));
+  }
+
+  private get reception(): Reception {
+    return this.visit.intake.reception;
+  }
+
+  private openUploads(): Upload[] {
+    return [...this.uploads].filter(({ incoming }) => !incoming.isRemoved);
+  }
+
+  private incoming(): Incoming[] {
+    return this.openUploads().map(({ incoming }) => incoming);
+  }
+
+  private uploadAt(location: Location): Upload | undefined {
+    return this.openUploads().findLast((upload) => shownPath(upload.location) === shownPath(location));
+  }
+
+  /** Read at each request, so that a partner that is taken out of the configuration loses its open sessions too. */
+  private get partner(): Partner {
+    const partner = this.visit.context.site.config.partners.get(this.visit.partnerId);
+    if (!partner) throw denied("This account has been closed");
+    return partner;
+  }
+
+  private async find(right: Right, path: string): Promise<{ location: Location; real: string }> {
+    const location = locateFor(right, this.partner, path);
+    return { location, real: await this.realPath(location) };
+  }
+
+  private async realPath(location: Location | undefined): Promise<string> {
+    const { paths } = this.visit.context.site;
+    return location ? realPathOf(paths, location) : paths.mailbox(this.partner.id);
+  }
+
+  private async entryAt(real: string): Promise<BigIntStats> {
+    const stats = await lstat(real, { bigint: true });
+    if (!isShown(stats)) throw missing();
+    return stats;
+  }
+
+  private async fileAt(real: string): Promise<void> {
+    if ((await this.entryAt(real)).isDirectory()) throw failure("That is a folder");
+  }
+}

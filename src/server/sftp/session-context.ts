@@ -1,0 +1,16 @@
+import type { HubContext } from "../../pipeline/runtime/context.js";
+import type { Intake } from "../../pipeline/intake/intake.js";
+import type { AccessLog } from "../../pipeline/mailbox/access-log.js";
+import type { MailboxQuota } from "../../pipeline/intake/quota.js";
+
+/** One SFTP session of one partner, and what it works with. */
+export interface Visit {
+  partnerId: string;
+  address: string;
+  context: HubContext;
+  intake: Intake;
+  access: AccessLog;
+  quota: MailboxQuota;
+  /** Reads the configuration again if it has changed, and throws if that has revoked the log-in. */
+  checkLogin(): Promise<void>;
+}

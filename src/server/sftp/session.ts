@@ -1,0 +1,298 @@
+// Translates the requests of SFTP version 3 into operations on a mailbox.
+import type { Socket } from "node:net";
+import { setTimeout as delay } from "node:timers/promises";
+import ssh2, { type Attributes, type SFTPWrapper } from "ssh2";
+import { messageOf } from "../../system/errors.js";
+import { makeRoomForTransfer } from "../../system/heap-growth.js";
+import { attributesOf } from "./attributes.js";
+import { Handles, type Handle } from "./handles.js";
+import { normalise } from "./locations.js";
+import { MailboxView } from "./mailbox-view.js";
+import { RequestQueue } from "./request-queue.js";
+import { Run, type Transfer } from "./request-runs.js";
+import {
+  announceExtension,
+  endChannel,
+  replyToExtension,
+  unsentReplies,
+} from "../../pipeline/sftp-client/ssh2-workarounds.js";
+import { asSftpError, failure, SftpError, STATUS } from "../../pipeline/mailbox/status.js";
+import type { Visit } from "./session-context.js";
+
+const { OPEN_MODE } = ssh2.utils.sftp;
+/** Keeps a reply under the 256 KiB that clients accept. */
+const MAX_READ_BYTES = 255 * 1024;
+/** Without it, OpenSSH's client moves 32 KiB with each request. */
+const LIMITS = "limits@openssh.com";
+const ENTRIES_PER_REPLY = 50;
+const MAX_UNSENT_REPLIES = 64;
+
+type Write = Transfer & { data: Buffer };
+
+/** Resolves once the session has ended and all that it left open is cleared away. */
+export function serveSession(sftp: SFTPWrapper, socket: Socket, visit: Visit): Promise<void> {
+  return new Session(sftp, socket, visit).serve();
+}
+
+class Session {
+  private readonly mailbox: MailboxView;
+  private readonly handles: Handles;
+  private readonly queue: RequestQueue;
+  private idleTimer: NodeJS.Timeout | undefined;
+  /** The last in the queue, while it waits for its turn. At most one of them is set. */
+  private reads: Run<Transfer> | undefined;
+  private writes: Run<Write> | undefined;
+  /** One serves every read, as they take turns and ssh2 copies what it is given. */
+  private readBuffer = Buffer.alloc(0);
+  private ended = false;
+  private lastComplaint = "";
+
+  constructor(
+    private readonly sftp: SFTPWrapper,
+    private readonly socket: Socket,
+    private readonly visit: Visit,
+  ) {
+    this.mailbox = new MailboxView(visit);
+    this.handles = new Handles(visit.context.site.config.limits.openFilesPerSession);
+    this.queue = new RequestQueue(socket);
+  }
+
+  async serve(): Promise<void> {
+    announceExtension(this.sftp, LIMITS, "1");
+    this.listen();
+    // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
+    const idleMs = this.visit.context.site.config.limits.idleUploadSeconds * 1000;
+    this.idleTimer = setInterval(() => {
+      if (this.handles.hasUpload())
+        this.socket.destroy(new Error("the client sent nothing while an upload was open (limits.idleUploadSeconds)"));
+    }, idleMs);
+    let end = (): void => undefined;
+    await new Promise<void>((resolve) => {
+      end = resolve;
+      this.sftp.on("end", end).on("close", end).on("error", end);
+      this.socket.once("close", end);
+    });
+    this.socket.off("close", end);
+    clearInterval(this.idleTimer);
+    this.idleTimer = undefined;
+    this.ended = true;
+    await this.queue.add(0, () => this.clearAway());
+  }
+
+  private listen(): void {
+    const { sftp, mailbox, handles } = this;
+    const done = async (id: number, work: Promise<unknown>): Promise<void> => {
+      await work;
+      sftp.status(id, STATUS.OK);
+    };
+    const stat = (id: number, path: string): void =>
+      this.answer(id, path, async () => sftp.attrs(id, await mailbox.stat(path)));
+
+    sftp.on("STAT", stat).on("LSTAT", stat);
+    sftp.on("FSTAT", (id, handle) =>
+      this.answer(id, "", async () => sftp.attrs(id, await this.attributes(handles.get(handle)))),
+    );
+    sftp.on("REALPATH", (id, path) =>
+      this.answer(id, path, () => {
+        const filename = normalise(path);
+        sftp.name(id, [{ filename, longname: filename, attrs: {} as Attributes }]);
+      }),
+    );
+    sftp.on("OPEN", (id, path, flags) =>
+      this.answer(id, path, async () => sftp.handle(id, await handles.add(() => this.open(path, flags)))),
+    );
+    sftp.on("OPENDIR", (id, path) =>
+      this.answer(id, path, async () => {
+        sftp.handle(id, await handles.add(async () => ({ kind: "listing", path, unsent: await mailbox.list(path) })));
+      }),
+    );
+    sftp.on("READDIR", (id, handle) =>
+      this.answer(id, "", () => {
+        const entries = handles.getOf("listing", handle).unsent.splice(0, ENTRIES_PER_REPLY);
+        if (entries.length > 0) sftp.name(id, entries);
+        else sftp.status(id, STATUS.EOF);
+      }),
+    );
+    sftp.on("READ", (id, handle, offset, length) => {
+      const request = { id, offset, length: Math.min(length, MAX_READ_BYTES) };
+      if (this.reads?.join(handle, request)) void this.queue.add(0);
+      else this.reads = this.answerRun(new Run(handle, request), (run) => this.read(run), 0);
+    });
+    sftp.on("WRITE", (id, handle, offset, data) => {
+      const request = { id, offset, length: data.length, data };
+      if (this.writes?.join(handle, request)) void this.queue.add(data.length);
+      else this.writes = this.answerRun(new Run(handle, request), (run) => this.write(run), data.length);
+    });
+    sftp.on("CLOSE", (id, handle) => this.answer(id, "", () => done(id, this.close(handles.remove(handle)))));
+    // Modes, owners and times are accepted and dropped: refusing a chmod breaks scripts, and obeying one serves nobody.
+    sftp.on("SETSTAT", (id, path, { size }: Partial<Attributes>) =>
+      this.answer(id, path, () => done(id, size === undefined ? mailbox.stat(path) : mailbox.resize(path, size))),
+    );
+    sftp.on("FSETSTAT", (id, handle, { size }: Partial<Attributes>) =>
+      this.answer(id, "", () => done(id, this.resize(handle, size))),
+    );
+    sftp.on("RENAME", (id, from, to) => this.answer(id, from, () => done(id, mailbox.rename(from, to))));
+    sftp.on("REMOVE", (id, path) => this.answer(id, path, () => done(id, mailbox.removeFile(path))));
+    sftp.on("RMDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.removeFolder(path))));
+    sftp.on("MKDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.makeFolder(path))));
+    sftp.on("EXTENDED", (id: number, name: string, data?: Buffer) =>
+      this.answer(id, "", () => (name === LIMITS ? this.tellLimits(id) : done(id, this.extension(name, data)))),
+    );
+  }
+
+  private answerRun<Request extends Transfer>(
+    run: Run<Request>,
+    serve: (run: Run<Request>) => Promise<void>,
+    payloadBytes: number,
+  ): Run<Request> {
+    const respond = (): Promise<void> => {
+      if (Object.is(run, this.reads) || Object.is(run, this.writes)) this.reads = this.writes = undefined;
+      return serve(run);
+    };
+    this.enqueue(run.requests, "", respond, payloadBytes);
+    return run;
+  }
+
+  private answer(id: number, path: string, respond: () => Promise<void> | void): void {
+    this.enqueue([{ id }], path, () => this.visit.checkLogin().then(respond), path.length);
+  }
+
+  private enqueue(
+    requests: { id: number }[],
+    path: string,
+    respond: () => Promise<void> | void,
+    payloadBytes: number,
+  ): void {
+    this.reads = this.writes = undefined;
+    void this.queue.add(payloadBytes, async () => {
+      while (!this.ended && (unsentReplies(this.sftp) > MAX_UNSENT_REPLIES || this.socket.writableLength > 8 << 20))
+        await delay(1);
+      try {
+        this.idleTimer?.refresh();
+        await respond();
+      } catch (error) {
+        const { status, message } = this.explain(error, path);
+        for (const { id } of requests) this.sftp.status(id, status, message);
+      }
+    });
+  }
+
+  private explain(error: unknown, path: string): SftpError {
+    const known = asSftpError(error);
+    const answer = known ?? failure("The hub cannot do that just now. Try again later");
+    const isRoutine = answer.status === STATUS.NO_SUCH_FILE || answer.status === STATUS.OP_UNSUPPORTED;
+    // Every write that was already on its way fails for the same cause.
+    const complaint = `${path} ${messageOf(error)}`;
+    if (isRoutine || complaint === this.lastComplaint) return answer;
+    this.lastComplaint = complaint;
+    this.mailbox.record({
+      event: "refused",
+      path: path.slice(0, 1024) || undefined,
+      reason: messageOf(known ?? error),
+    });
+    return answer;
+  }
+
+  private async open(path: string, flags: number): Promise<Handle> {
+    if (!(flags & (OPEN_MODE.WRITE | OPEN_MODE.APPEND))) {
+      return { kind: "download", path, file: await this.mailbox.openDownload(path), sent: 0 };
+    }
+    const has = (flag: number): boolean => (flags & flag) !== 0;
+    const appends = has(OPEN_MODE.APPEND);
+    const upload = await this.mailbox.openUpload(path, {
+      creates: has(OPEN_MODE.CREAT),
+      truncates: has(OPEN_MODE.TRUNC),
+      appends,
+      isExclusive: has(OPEN_MODE.CREAT) && has(OPEN_MODE.EXCL),
+    });
+    return { kind: "upload", path, upload, appends, reads: has(OPEN_MODE.READ) };
+  }
+
+  private async read({ handle, offset, length, requests }: Run<Transfer>): Promise<void> {
+    const open = this.handles.get(handle);
+    const isUpload = open.kind === "upload" && open.reads;
+    const file = isUpload ? open.upload.forReading() : this.handles.getOf("download", handle).file;
+    makeRoomForTransfer(length);
+    if (this.readBuffer.length < length) this.readBuffer = Buffer.allocUnsafe(length);
+    const buffer = this.readBuffer;
+    const { bytesRead } = await file.read(buffer, 0, length, offset);
+    if (open.kind === "download") open.sent += bytesRead;
+    this.replyToAll(requests, (request) => {
+      const start = request.offset - offset;
+      const data = buffer.subarray(start, Math.min(start + request.length, bytesRead));
+      if (data.length > 0) this.sftp.data(request.id, data);
+      else this.sftp.status(request.id, STATUS.EOF);
+    });
+  }
+
+  /** In one call to the network. */
+  private replyToAll(requests: Transfer[], reply: (request: Transfer) => void): void {
+    this.socket.cork();
+    try {
+      for (const request of requests) reply(request);
+    } finally {
+      this.socket.uncork();
+    }
+  }
+
+  private async write({ handle, offset, length, requests }: Run<Write>): Promise<void> {
+    makeRoomForTransfer(length);
+    const { upload, appends } = this.handles.getOf("upload", handle);
+    const chunks = requests.map(({ data }) => data);
+    await (appends ? upload.append(offset, chunks) : upload.write(offset, chunks));
+    this.replyToAll(requests, ({ id }) => this.sftp.status(id, STATUS.OK));
+  }
+
+  private async resize(id: Buffer, size: number | undefined): Promise<void> {
+    const handle = this.handles.get(id);
+    if (size === undefined) return;
+    if (handle.kind === "upload") await handle.upload.resize(size);
+    else if (size !== (await this.attributes(handle)).size) throw failure("That handle is not open for upload");
+  }
+
+  private async attributes(handle: Handle): Promise<Attributes> {
+    if (handle.kind === "upload") return attributesOf(await handle.upload.stats());
+    return handle.kind === "download"
+      ? attributesOf(await handle.file.stat({ bigint: true }))
+      : this.mailbox.stat(handle.path);
+  }
+
+  private async close(handle: Handle): Promise<void> {
+    if (handle.kind === "upload") await this.mailbox.finishUpload(handle.upload);
+    if (handle.kind !== "download") return;
+    await handle.file.close();
+    this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.sent });
+  }
+
+  private tellLimits(id: number): void {
+    // The longest packet, read and write. The last is the most open files, where zero sets no limit.
+    const limits = Buffer.alloc(32);
+    for (const [index, bytes] of [256 * 1024, MAX_READ_BYTES, MAX_READ_BYTES].entries())
+      limits.writeBigUInt64BE(BigInt(bytes), index * 8);
+    if (!replyToExtension(this.sftp, id, limits)) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
+  }
+
+  /** paramiko sends this one although it is not announced. */
+  private async extension(name: string, data: Buffer | undefined): Promise<void> {
+    if (name !== "posix-rename@openssh.com" || !data) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
+    const secondAt = 4 + data.readUInt32BE();
+    await this.mailbox.rename(data.toString("utf8", 4, secondAt), data.toString("utf8", secondAt + 4));
+  }
+
+  private async clearAway(): Promise<void> {
+    const { partnerId, context } = this.visit;
+    for (const handle of this.handles.removeAll()) {
+      try {
+        if (handle.kind !== "upload") await this.close(handle);
+        else {
+          await handle.upload.abandon();
+          this.mailbox.record({ event: "upload-abandoned", path: normalise(handle.path), bytes: handle.upload.size });
+        }
+      } catch (error) {
+        context.log.error({ partner: partnerId, cause: messageOf(error) }, "an open file could not be cleared away");
+      }
+    }
+    if (this.socket.writable) endChannel(this.sftp);
+    this.mailbox.end();
+  }
+}

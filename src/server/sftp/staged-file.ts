@@ -1,0 +1,102 @@
+import { constants } from "node:fs";
+import { open, rm, type FileHandle } from "node:fs/promises";
+import { join } from "node:path";
+import type { Writing } from "../../pipeline/intake/opening.js";
+import { formatSize } from "../../system/bytes.js";
+import { sumOf } from "../../system/collections.js";
+import { randomId } from "../../system/durable.js";
+import { FileWriter } from "../../system/file-writer.js";
+import { failure, overLimit } from "../../pipeline/mailbox/status.js";
+import type { Visit } from "./session-context.js";
+import { WrittenRanges } from "./written-ranges.js";
+
+/** More than a file of the default limit can have, written in any order by requests of 16 KiB. */
+const MAX_GAPS = 100_000;
+
+type Owner = Pick<Visit, "partnerId" | "context" | "quota">;
+
+/** The content of an open upload. It is written where no sweep looks. */
+export class StagedFile implements Writing {
+  size = 0;
+  isChanged = false;
+  isSizeSet = false;
+  /** With the bytes that it was started with. */
+  private readonly filled = new WrittenRanges();
+  private readonly written = new WrittenRanges();
+  private reserved = 0;
+
+  private constructor(
+    private readonly owner: Owner,
+    readonly path: string,
+    readonly file: FileHandle,
+    private readonly writer = new FileWriter(file),
+  ) {}
+
+  static async create(owner: Owner): Promise<StagedFile> {
+    const path = join(owner.context.site.paths.uploads, `sftp-${randomId()}`);
+    return new StagedFile(owner, path, await open(path, "wx+"));
+  }
+
+  get writtenFromStart(): number {
+    return this.written.fromStart;
+  }
+
+  async copyFrom(path: string): Promise<void> {
+    const earlier = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
+    for await (const chunk of earlier.createReadStream({ highWaterMark: 1 << 20 }))
+      await this.fill(this.size, [chunk as Buffer]);
+  }
+
+  async write(offset: number, chunks: Buffer[]): Promise<void> {
+    const length = await this.fill(offset, chunks);
+    this.written.add(offset, offset + length);
+    this.isChanged ||= length > 0;
+    if (this.written.count > MAX_GAPS) throw failure(`The file has more than ${MAX_GAPS} gaps. Write it in order`);
+  }
+
+  async resize(size: number): Promise<void> {
+    await this.reserve(size);
+    await this.file.truncate(size);
+    this.filled.cutAt(size);
+    this.written.cutAt(size);
+    // Of an empty file, this is all that `scp` sends.
+    this.isChanged ||= size !== this.size || size === 0;
+    this.isSizeSet = true;
+    this.size = size;
+  }
+
+  /** Zeros in place of bytes that never came would be read as data. */
+  refuseHoles(): void {
+    if (this.filled.fromStart < this.size)
+      throw failure("Part of the file was never written. Upload it again from the start");
+  }
+
+  sync(): Promise<void> {
+    return this.writer.sync();
+  }
+
+  async close({ isPlaced }: { isPlaced: boolean }): Promise<void> {
+    this.owner.quota.uploadEnded(this.owner.partnerId, this.reserved, isPlaced);
+    await this.file.close();
+    if (!isPlaced) await rm(this.path, { force: true });
+  }
+
+  private async fill(offset: number, chunks: Buffer[]): Promise<number> {
+    const length = sumOf(chunks, (chunk) => chunk.length);
+    if (length === 0) return 0;
+    await this.reserve(offset + length);
+    await this.writer.write(chunks, offset);
+    this.filled.add(offset, offset + length);
+    this.size = Math.max(this.size, offset + length);
+    return length;
+  }
+
+  private async reserve(end: number): Promise<void> {
+    const { context, quota, partnerId } = this.owner;
+    const { uploadBytes } = context.site.config.limits;
+    if (end > uploadBytes)
+      throw overLimit(`The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes)`);
+    if (end > this.reserved) await quota.addOpenBytes(partnerId, end - this.reserved);
+    this.reserved = Math.max(this.reserved, end);
+  }
+}

@@ -1,0 +1,144 @@
+import type { BigIntStats } from "node:fs";
+import type { FileHandle } from "node:fs/promises";
+import type { Opening } from "../../pipeline/intake/opening.js";
+import type { Incoming } from "../../pipeline/intake/reception.js";
+import type { Location } from "../../pipeline/mailbox/place.js";
+import { crashPoint } from "../../system/crash-points.js";
+import { StagedFile } from "./staged-file.js";
+import { denied, failure } from "../../pipeline/mailbox/status.js";
+import type { Visit } from "./session-context.js";
+
+type Uploader = Pick<Visit, "partnerId" | "context" | "intake" | "quota">;
+
+/** A file on its way in. It reaches the mailbox only by a close that succeeds. */
+export class Upload {
+  private handles = 1;
+  private isPlaced = false;
+  /** The first change that failed. Clients send their close regardless, and it must not place what is left. */
+  private fault: Error | undefined;
+
+  private constructor(
+    private readonly visit: Uploader,
+    readonly incoming: Incoming,
+    private staged: StagedFile,
+  ) {}
+
+  static async open(visit: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
+    const { reception } = visit.intake;
+    const incoming = await reception.begin(location, sender, opening);
+    try {
+      if (incoming.start.kind !== "copy") await visit.quota.addEntry(visit.partnerId);
+      return new Upload(visit, incoming, await stage(visit, incoming));
+    } catch (error) {
+      await reception.end(incoming);
+      throw error;
+    }
+  }
+
+  get location(): Location {
+    return this.incoming.location;
+  }
+
+  /** As the client knows it, so that one that adds to a file out of reach leaves a hole, and not a piece of a file. */
+  get size(): number {
+    const { start } = this.incoming;
+    return Math.max(this.staged.size, start.kind === "out-of-reach" && !this.staged.isSizeSet ? start.size : 0);
+  }
+
+  get isOpen(): boolean {
+    return this.handles > 0;
+  }
+
+  /** One more handle on the same file. sshfs may open a file again before it has sent the last close. */
+  share(): this {
+    this.handles++;
+    return this;
+  }
+
+  write(offset: number, chunks: Buffer[]): Promise<void> {
+    return this.change(() => this.staged.write(offset, chunks));
+  }
+
+  /** An append may give any offset, and means the end. But a client that resumes says by its first how much it skips. */
+  append(offset: number, chunks: Buffer[]): Promise<void> {
+    return this.change(() => {
+      if (offset > this.size && !this.staged.isChanged)
+        throw failure("The hub has less of this file than the upload skips. Upload it again from the start");
+      return this.staged.write(this.size, chunks);
+    });
+  }
+
+  resize(size: number): Promise<void> {
+    return this.change(() => this.staged.resize(size));
+  }
+
+  async stats(): Promise<BigIntStats> {
+    return Object.assign(await this.staged.file.stat({ bigint: true }), { size: BigInt(this.size) });
+  }
+
+  /** Nothing can be downloaded from where files are sent, so a client may read only a file that it has written itself. */
+  forReading(): FileHandle {
+    if (this.incoming.start.kind !== "empty") throw denied("A file that has been sent cannot be read back");
+    return this.staged.file;
+  }
+
+  /** Closes one handle, and resolves only once the file and its folder are synced. Gives false if nothing was new. */
+  async finish(): Promise<boolean> {
+    try {
+      await this.change(() => this.place());
+      const { isPlaced } = this;
+      // The close has succeeded whatever comes of this. A failure is kept for the other handles.
+      if (isPlaced && this.handles > 1) await this.change(() => this.resume()).catch(() => undefined);
+      return isPlaced;
+    } finally {
+      await this.abandon();
+    }
+  }
+
+  /** Gives up one handle. */
+  async abandon(): Promise<void> {
+    if (this.handles === 0 || --this.handles > 0) return;
+    await this.visit.intake.reception.end(this.incoming);
+    await this.staged.close({ isPlaced: this.isPlaced });
+  }
+
+  private async place(): Promise<void> {
+    const { staged, incoming } = this;
+    if (incoming.isRemoved) return;
+    staged.refuseHoles();
+    crashPoint("upload.written");
+    await staged.sync();
+    crashPoint("upload.synced");
+    this.isPlaced = await this.visit.intake.reception.place(incoming, staged.path, staged);
+    crashPoint("upload.placed");
+  }
+
+  private async resume(): Promise<void> {
+    await this.visit.intake.reception.resume(this.incoming);
+    const placed = this.staged;
+    this.staged = await stage(this.visit, this.incoming);
+    this.isPlaced = false;
+    await placed.close({ isPlaced: true });
+  }
+
+  private async change(apply: () => Promise<void>): Promise<void> {
+    if (this.fault) throw this.fault;
+    try {
+      await apply();
+    } catch (error) {
+      this.fault = error as Error;
+      throw error;
+    }
+  }
+}
+
+async function stage(visit: Uploader, { start, found }: Incoming): Promise<StagedFile> {
+  const staged = await StagedFile.create(visit);
+  try {
+    if (start.kind === "copy" && found) await staged.copyFrom(found.path);
+    return staged;
+  } catch (error) {
+    await staged.close({ isPlaced: false });
+    throw error;
+  }
+}

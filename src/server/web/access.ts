@@ -1,0 +1,104 @@
+// Who is asking, and whether they may. A route that does not say who may use it is refused when the server starts.
+import type { FastifyRequest } from "fastify";
+import { isSameSecret, secretHash } from "../../site/accounts/secrets.js";
+import { tokenOf, touchSession, userOfSession } from "./sessions.js";
+import type { TokenRow, UserRow } from "../../store/tables.js";
+import { HttpError, requireRole, type App, type Visit, type WebContext } from "./request-context.js";
+
+export const SESSION_COOKIE = "batchdock_session";
+
+export function isForPrograms({ url }: FastifyRequest): boolean {
+  return url.startsWith("/api/") || url.startsWith("/metrics");
+}
+
+export function cookieOptions(request: FastifyRequest): {
+  path: string;
+  httpOnly: true;
+  sameSite: "lax";
+  secure: boolean;
+} {
+  // Lax, so that a link in a mail finds the session. Every change also needs the session's CSRF token.
+  return { path: "/", httpOnly: true, sameSite: "lax", secure: request.protocol === "https" };
+}
+
+export function requireCsrf({ session }: Visit, given: unknown): void {
+  if (session && !(typeof given === "string" && isSameSecret(given, session.csrf))) {
+    throw new HttpError(403, "The form was not from this session. Load the page again, and repeat it.");
+  }
+}
+
+export function guardRoutes(app: App, web: WebContext): void {
+  app.decorateRequest("visit");
+  app.addHook("onRoute", ({ url, config }) => {
+    if (!config?.access) throw new Error(`The route ${url} does not say who may use it.`);
+  });
+
+  app.addHook("onRequest", async (request, reply) => {
+    const { access } = request.routeOptions.config;
+    if (access === "public") return;
+    const visit = await visitOf(request, web);
+    if (!visit) {
+      if (isForPrograms(request)) throw new HttpError(401, "Send a token, as Authorization: Bearer TOKEN.");
+      const back = request.method === "GET" && request.url !== "/" ? `?next=${encodeURIComponent(request.url)}` : "";
+      return reply.redirect(`/login${back}`, 303);
+    }
+    request.visit = visit;
+    if (access) requireRole(visit, access);
+    if (isForPrograms(request) && request.method !== "GET") requireCsrf(visit, request.headers["x-csrf-token"]);
+    if (
+      !visit.session?.user.must_change ||
+      ["/account", "/account/password", "/logout"].includes(request.routeOptions.url ?? "")
+    )
+      return;
+    if (isForPrograms(request)) throw new HttpError(403, "Change the one-time password first.");
+    return reply.redirect("/account", 303);
+  });
+
+  app.addHook("preValidation", (request, _reply, done) => {
+    const { access, readsOwnForm } = request.routeOptions.config;
+    const isForm = request.method !== "GET" && access !== "public" && !isForPrograms(request) && !readsOwnForm;
+    if (isForm) requireCsrf(request.visit, (request.body as { csrf?: unknown } | null | undefined)?.csrf);
+    done();
+  });
+}
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** The handler streams a multipart form, and checks its CSRF token itself. */
+    readsOwnForm?: boolean;
+  }
+}
+
+async function visitOf(request: FastifyRequest, web: WebContext): Promise<Visit | undefined> {
+  await web.refresh();
+  const { hub, store } = web;
+  const { db } = store;
+  const { config, keyring } = hub.site;
+  const visitAs = (account: UserRow | TokenRow, kind: string, session?: Visit["session"]): Visit | undefined => {
+    const partner = account.partner === null ? undefined : config.partners.get(account.partner);
+    if (account.role === "partner" && !partner) return undefined;
+    return {
+      web,
+      db,
+      config,
+      keyring,
+      now: hub.clock.now(),
+      name: account.name,
+      role: account.role,
+      partner,
+      actor: `${kind}:${account.name}`,
+      session,
+    };
+  };
+
+  const bearer = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
+  if (bearer) {
+    const token = isForPrograms(request) ? await tokenOf(db, bearer) : undefined;
+    return token && visitAs(token, "token");
+  }
+  const secret = request.url.startsWith("/metrics") ? undefined : request.cookies[SESSION_COOKIE];
+  const user = secret ? await userOfSession(store, secret, config.web) : undefined;
+  if (!secret || !user) return undefined;
+  void touchSession(store, secret, user.seen_at).catch(() => undefined);
+  return visitAs(user, "user", { secret, csrf: secretHash(`csrf ${secret}`), user });
+}

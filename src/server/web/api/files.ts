@@ -1,0 +1,125 @@
+import { z } from "zod";
+import { sendFindingsCsv, sendOriginal } from "../views/downloads.js";
+import { fileDetail, fileFilter, listFiles, visibleFile } from "../views/files.js";
+import { listFindings } from "../views/findings.js";
+import {
+  errorSchema,
+  fileDetailSchema,
+  fileSchema,
+  findingSchema,
+  idParams,
+  messageSchema,
+  pageSchema,
+  paging,
+} from "../views/schemas.js";
+import { EVERYONE, perform, requireRole, type App } from "../request-context.js";
+
+const config = { access: EVERYONE };
+const tags = ["Files"];
+
+export const FILE_ACTIONS = {
+  replay: "Process a failed or rejected file again",
+  resend: "Deliver an output again",
+  dismiss: "Stop reporting a failed file, or an unconfirmed push that the partner has",
+  cancel: "Give up an output or a marker that is owed",
+};
+
+function download(type: string, description: string): object {
+  const schema = z.string().meta({ format: "binary" });
+  return { 200: { description, content: { [type]: { schema } } }, "4xx": errorSchema };
+}
+
+export function fileRoutes(api: App): void {
+  api.get(
+    "/files",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "List files, the newest first",
+        querystring: fileFilter,
+        response: { 200: pageSchema(fileSchema), "4xx": errorSchema },
+      },
+    },
+    ({ visit, query }) => listFiles(visit, query),
+  );
+  api.get(
+    "/files/:id",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Get a file, with its timeline and outputs",
+        params: idParams,
+        response: { 200: fileDetailSchema, "4xx": errorSchema },
+      },
+    },
+    async ({ visit, params }) => fileDetail(visit, await visibleFile(visit, params.id)),
+  );
+  api.get(
+    "/files/:id/findings",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "List a file's findings, each with its record",
+        params: idParams,
+        querystring: paging.extend({ code: z.string().optional() }),
+        response: { 200: pageSchema(findingSchema), "4xx": errorSchema },
+      },
+    },
+    async ({ visit, params, query }) => listFindings(visit, await visibleFile(visit, params.id), query),
+  );
+  api.get(
+    "/files/:id/findings.csv",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Download all of a file's findings as CSV",
+        params: idParams,
+        response: download("text/csv", "The findings, under a row of headings"),
+      },
+    },
+    async ({ visit, params }, reply) => sendFindingsCsv(visit, await visibleFile(visit, params.id), reply),
+  );
+  api.get(
+    "/files/:id/original",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Download a file from the vault; this is audited",
+        params: idParams,
+        querystring: z.object({
+          part: z.coerce.number().int().min(0).max(1e9).default(0).describe("A file's position in a batch folder"),
+        }),
+        response: download(
+          "application/octet-stream",
+          "An arrival exactly as it was sent, or an output before its encryption",
+        ),
+      },
+    },
+    async ({ visit, params, query }, reply) =>
+      sendOriginal(visit, await visibleFile(visit, params.id), query.part, reply),
+  );
+  for (const [action, summary] of Object.entries(FILE_ACTIONS)) {
+    api.post(
+      `/files/:id/${action}`,
+      {
+        config,
+        schema: {
+          tags,
+          summary: `${summary} (operators)`,
+          params: idParams,
+          response: { 200: messageSchema, "4xx": errorSchema },
+        },
+      },
+      async ({ visit, params }) => {
+        const { id } = await visibleFile(visit, params.id);
+        requireRole(visit, ["operator"]);
+        return { message: await perform(visit, action, { id }) };
+      },
+    );
+  }
+}

@@ -1,0 +1,159 @@
+import { createHash } from "node:crypto";
+import type { z } from "zod";
+import { storeWrite, type ConsoleWrite } from "../../../site/accounts/console-writes.js";
+import type { HubContext } from "../../../pipeline/runtime/context.js";
+import type { Partner } from "../../../config/schema.js";
+import { roleOf } from "../../../exchanges/index.js";
+import { receiveDirectly } from "../../../pipeline/intake/direct.js";
+import { NEW_FILE } from "../../../pipeline/intake/opening.js";
+import { awaitedBy } from "../../../pipeline/intake/waiting.js";
+import { triggerSuffix } from "../../../contract/mailbox-names.js";
+import type { Location } from "../../../pipeline/mailbox/place.js";
+import { locateFor, realPathOf, shownPath } from "../../sftp/locations.js";
+import { SftpError } from "../../../pipeline/mailbox/status.js";
+import { Upload } from "../../sftp/upload.js";
+import { auditEntry } from "../../../store/audit.js";
+import { formatSize, upTo, type Bytes } from "../../../system/bytes.js";
+import { randomId } from "../../../system/durable.js";
+import { codeOf } from "../../../system/errors.js";
+import { Lanes } from "../../../system/keyed-queue.js";
+import type { uploadSchema } from "../views/schemas.js";
+import { HttpError, type Visit } from "../request-context.js";
+
+type Receipt = z.infer<typeof uploadSchema>;
+
+interface Answer {
+  upload: Receipt;
+  isRepeat: boolean;
+}
+
+interface Sending {
+  partner: Partner;
+  folder?: string;
+  name: string;
+  key?: string;
+  address: string;
+  content: Bytes;
+}
+
+const REFUSAL_STATUS = { limit: 413, conflict: 409 };
+
+const placing = new Lanes();
+
+export async function receiveUpload(visit: Visit, sending: Sending): Promise<Answer> {
+  const { partner, name } = sending;
+  const folder = sending.folder ?? roleOf(partner).folders.find(({ inbox }) => inbox)?.name ?? "";
+  if (name.split("/").some((part) => ["", ".", ".."].includes(part)))
+    throw new HttpError(400, "name is not a file's name or path.");
+  try {
+    const location = locateFor("upload", partner, `/${folder}/${name}`);
+    const { inbox } = location.folder;
+    return await (inbox && triggerSuffix(partner, inbox) ? throughMailbox : straightToVault)(visit, location, sending);
+  } catch (error) {
+    throw error instanceof SftpError
+      ? new HttpError(error.kind ? REFUSAL_STATUS[error.kind] : 400, `${error.message}.`)
+      : error;
+  }
+}
+
+async function straightToVault(visit: Visit, location: Location, sending: Sending): Promise<Answer> {
+  const { hub, store } = visit.web;
+  const { uploadBytes } = visit.config.limits;
+  const tooLarge = (): Error =>
+    new HttpError(413, `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
+  const content = upTo(sending.content, uploadBytes, tooLarge);
+  const answer = await receiveDirectly(hub, store, location, content, ({ file_id: fileId, size, sha256 }, keep) => {
+    const upload = { fileId, waitsFor: null, partner: location.partner.id, path: shownPath(location), size, sha256 };
+    return unlessRepeat(visit, sending, upload, keep);
+  });
+  hub.wake();
+  return answer;
+}
+
+/** Here the receipt follows the file. A repeat after a crash between the two replaces a file that still waits for its trigger. */
+async function throughMailbox(visit: Visit, location: Location, sending: Sending): Promise<Answer> {
+  const { hub, store } = visit.web;
+  const partnerId = location.partner.id;
+  await realPathOf(hub.site.paths, location);
+  const uploader = { partnerId, context: hub, intake: hub.intake, quota: hub.quota };
+  const receiptOf = async (keep?: Upload): Promise<Receipt> => {
+    const hash = createHash("sha256");
+    let size = 0;
+    for await (const chunk of sending.content) {
+      hash.update(chunk);
+      await keep?.write(size, [chunk]);
+      size += chunk.length;
+    }
+    const path = shownPath(location);
+    return { fileId: null, waitsFor: awaitedBy(location), partner: partnerId, path, size, sha256: hash.digest("hex") };
+  };
+  // A repeat places nothing, so it gets its answer even where the first one's batch is closed by now.
+  const repeated = (await keptReceipt(visit, sending)) && (await earlierReceipt(visit, sending, await receiptOf()));
+  if (repeated) return { upload: repeated, isRepeat: true };
+
+  const staged = await Upload.open(uploader, location, randomId(), NEW_FILE);
+  try {
+    return await unlessRepeat(visit, sending, await receiptOf(staged), async (receipt, { db, cluster }) => {
+      await staged.finish().catch((error: unknown) => {
+        throw nameConflict(error, location) ?? error;
+      });
+      await (cluster ? db.transaction().execute((open) => storeWrite(open, receipt)) : store.write(receipt));
+    });
+  } finally {
+    await staged.abandon();
+    await hub.intake.look(partnerId);
+  }
+}
+
+/** One partner's uploads are decided one at a time, on all nodes, so that of two with one key only the first is kept. */
+async function unlessRepeat(
+  visit: Visit,
+  sending: Sending,
+  upload: Receipt,
+  keep: (receipt: ConsoleWrite, owner: HubContext) => Promise<void>,
+): Promise<Answer> {
+  const decide = async (owner: HubContext): Promise<Answer> => {
+    const earlier = await earlierReceipt(visit, sending, upload);
+    if (!earlier) await keep(receiptWrite(visit, sending, upload), owner);
+    return { upload: earlier ?? upload, isRepeat: earlier !== undefined };
+  };
+  const answer = await placing.run(upload.partner, () => visit.web.hub.own(`receipts/${upload.partner}`, decide));
+  if (!answer) throw new Error("An upload was received without a receipt.");
+  return answer;
+}
+
+function nameConflict(error: unknown, location: Location): HttpError | undefined {
+  const path = shownPath(location);
+  const code = codeOf(error) ?? "";
+  if (code === "EISDIR") return new HttpError(409, `${path} is a folder in the mailbox. Give the file another name.`);
+  if (!["EEXIST", "ENOTDIR"].includes(code)) return undefined;
+  return new HttpError(409, `A part of the path ${path} is a file in the mailbox. Give the folder another name.`);
+}
+
+async function keptReceipt({ db, web }: Visit, { key, partner }: Sending): Promise<Receipt | undefined> {
+  if (!key) return undefined;
+  const waiting = web.store.waiting().flatMap(({ uploadKey }) => uploadKey ?? []);
+  const row =
+    waiting.find((other) => other.partner === partner.id && other.key === key) ??
+    (await db
+      .selectFrom("upload_keys")
+      .select("receipt")
+      .where("partner", "=", partner.id)
+      .where("key", "=", key)
+      .executeTakeFirst());
+  return row ? (JSON.parse(row.receipt) as Receipt) : undefined;
+}
+
+async function earlierReceipt(visit: Visit, sending: Sending, upload: Receipt): Promise<Receipt | undefined> {
+  const earlier = await keptReceipt(visit, sending);
+  if (!earlier) return undefined;
+  if (earlier.sha256 === upload.sha256 && earlier.path === upload.path) return earlier;
+  throw new HttpError(422, "This Idempotency-Key was used for another file. Give each file its own.");
+}
+
+function receiptWrite({ actor }: Visit, { key, partner, address }: Sending, upload: Receipt): ConsoleWrite {
+  return {
+    uploadKey: key ? { partner: partner.id, key, receipt: JSON.stringify(upload) } : undefined,
+    audit: auditEntry(actor, "upload", `Uploaded ${upload.path} for ${partner.id}, from ${address}.`),
+  };
+}

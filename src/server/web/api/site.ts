@@ -1,0 +1,92 @@
+import { z } from "zod";
+import { accessFilter, listAccess, listAudit } from "../views/logs.js";
+import {
+  accessEventSchema,
+  auditEntrySchema,
+  errorSchema,
+  idParams,
+  jobSchema,
+  messageSchema,
+  pageSchema,
+  paging,
+  partnerSchema,
+} from "../views/schemas.js";
+import { jobsOf, listPartners, runJobNow, shownPartner, visiblePartner } from "../views/site.js";
+import { EVERYONE, STAFF, type App } from "../request-context.js";
+
+export function siteRoutes(api: App): void {
+  const described = <Answer extends z.ZodType>(
+    tag: string,
+    summary: string,
+    answer: Answer,
+  ): { tags: string[]; summary: string; response: { 200: Answer; "4xx": typeof errorSchema } } => ({
+    tags: [tag],
+    summary,
+    response: { 200: answer, "4xx": errorSchema },
+  });
+
+  api.get(
+    "/jobs",
+    {
+      config: { access: STAFF },
+      schema: described("Jobs", "List the jobs, the next due first", pageSchema(jobSchema)),
+    },
+    async ({ visit }) => ({
+      items: await jobsOf(visit),
+      nextCursor: null,
+    }),
+  );
+  api.post(
+    "/jobs/:name/run",
+    {
+      config: { access: ["operator"] },
+      schema: {
+        ...described(
+          "Jobs",
+          "Run a job, or sweep, to its end (operators)",
+          messageSchema.extend({ files: z.int() }).describe("What the job did"),
+        ),
+        params: z.object({ name: z.string() }),
+      },
+    },
+    ({ visit, params }) => runJobNow(visit, params.name),
+  );
+  api.get(
+    "/partners",
+    {
+      config: { access: EVERYONE },
+      schema: { ...described("Partners", "List the partners", pageSchema(partnerSchema)), querystring: paging },
+    },
+    ({ visit, query }) => listPartners(visit, query),
+  );
+  api.get(
+    "/partners/:id",
+    {
+      config: { access: EVERYONE },
+      schema: { ...described("Partners", "Get a partner", partnerSchema), params: idParams },
+    },
+    ({ visit, params }) => shownPartner(visiblePartner(visit, params.id)),
+  );
+  api.get(
+    "/access-log",
+    {
+      config: { access: EVERYONE },
+      schema: {
+        ...described("Logs", "List SFTP log-ins and transfers, the newest first", pageSchema(accessEventSchema)),
+        querystring: accessFilter,
+      },
+    },
+    ({ visit, query }) => listAccess(visit, query),
+  );
+  api.get(
+    "/audit",
+    {
+      config: { access: STAFF },
+      schema: {
+        ...described("Logs", "List people's actions, the newest first", pageSchema(auditEntrySchema)),
+        querystring: paging,
+      },
+    },
+    ({ visit, query }) => listAudit(visit, query),
+  );
+}

@@ -1,0 +1,89 @@
+import type { IncomingMessage } from "node:http";
+import { z } from "zod";
+import type { Partner } from "../../../config/schema.js";
+import { checkFiles } from "../views/dry-run.js";
+import { errorSchema, uploadSchema, verdictSchema } from "../views/schemas.js";
+import { visiblePartner } from "../views/site.js";
+import { EVERYONE, HttpError, type App, type Visit } from "../request-context.js";
+import { receiveUpload } from "./receive.js";
+
+const tags = ["Uploads"];
+const consumes = ["application/octet-stream"];
+const partner = z.string().optional().describe("A partner's token may leave it out");
+const body = z.unknown().meta({ type: "string", format: "binary" });
+
+function partnerMeant(visit: Visit, id = visit.partner?.id): Partner {
+  if (id === undefined) throw new HttpError(400, "Say whose file it is, with ?partner=ID.");
+  return visiblePartner(visit, id);
+}
+
+/** A plugin of its own, since here every body is a file that is streamed, whatever type it claims. */
+export function uploadRoutes(api: App, _options: object, done: () => void): void {
+  api.removeAllContentTypeParsers();
+  api.addContentTypeParser("*", (request, _payload, parsed) =>
+    parsed(
+      request.headers["content-type"]?.startsWith("multipart/")
+        ? new HttpError(415, "Send the file itself as the body, as curl --data-binary does, and not a form.")
+        : null,
+    ),
+  );
+
+  api.post(
+    "/uploads",
+    {
+      config: { access: ["operator", "partner"] },
+      schema: {
+        tags,
+        consumes,
+        body,
+        summary: "Send a file, as an SFTP upload would",
+        description:
+          "202 means that it is kept. A repeat with the same Idempotency-Key and content gets 200 and the first answer, and changes nothing.",
+        querystring: z.object({
+          partner,
+          folder: z.string().optional().describe("By default, the one that the partner sends to"),
+          name: z.string().min(1).describe("It may lead into a folder"),
+        }),
+        headers: z.looseObject({ "idempotency-key": z.string().min(1).max(200).optional() }),
+        response: {
+          200: uploadSchema.describe("The first receipt, for a repeat"),
+          202: uploadSchema.describe("The receipt"),
+          "4xx": errorSchema,
+        },
+      },
+    },
+    async ({ visit, query, headers, raw, ip }, reply) => {
+      const { upload, isRepeat } = await receiveUpload(visit, {
+        ...query,
+        partner: partnerMeant(visit, query.partner),
+        key: headers["idempotency-key"],
+        address: ip,
+        content: bodyOf(raw),
+      });
+      return reply.code(isRepeat ? 200 : 202).send(upload);
+    },
+  );
+
+  api.post(
+    "/checks",
+    {
+      config: { access: EVERYONE },
+      schema: {
+        tags,
+        consumes,
+        body,
+        summary: "Check a file without sending it",
+        querystring: z.object({ partner, name: z.string().optional().describe("Without it, no rule on names is run") }),
+        response: { 200: verdictSchema, "4xx": errorSchema },
+      },
+    },
+    ({ visit, query, raw }) =>
+      checkFiles(visit, partnerMeant(visit, query.partner), [{ name: query.name ?? "", content: bodyOf(raw) }]),
+  );
+  done();
+}
+
+/** A refusal midway must still reach the client, so giving up on the body leaves the connection open. */
+function bodyOf(request: IncomingMessage): AsyncIterable<Buffer> {
+  return { [Symbol.asyncIterator]: () => request.iterator({ destroyOnReturn: false }) as AsyncIterator<Buffer> };
+}

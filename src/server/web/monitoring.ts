@@ -1,0 +1,113 @@
+import { access, constants, statfs } from "node:fs/promises";
+import { setTimeout as delay } from "node:timers/promises";
+import { Counter, Gauge, Registry } from "prom-client";
+import { UNFINISHED } from "../../store/files.js";
+import { stored } from "../../system/clock.js";
+import { troublesOf } from "../../operations/problems.js";
+import { heldKeys } from "./views/overview.js";
+import { jobsOf } from "./views/site.js";
+import { STAFF, type App, type Visit, type WebContext } from "./request-context.js";
+
+/** A database that is cut off answers neither yes nor no. */
+const READY_WITHIN_MS = 3000;
+
+async function failAfter(ms: number): Promise<never> {
+  await delay(ms, undefined, { ref: false });
+  throw new Error("No answer.");
+}
+
+export function monitoringRoutes(app: App, { hub, store: { db } }: WebContext): void {
+  const open = { method: ["GET", "HEAD"], config: { access: "public" as const } };
+  app.route({ ...open, url: "/healthz", handler: () => ({ status: "ok" }) });
+  app.route({
+    ...open,
+    url: "/readyz",
+    async handler(_request, reply) {
+      const checks = {
+        database: Promise.race([db.selectFrom("site").select("name").limit(1).execute(), failAfter(READY_WITHIN_MS)]),
+        mailboxes: access(hub.site.paths.uploads, constants.W_OK),
+      };
+      const results = await Promise.allSettled(Object.values(checks));
+      const failing = Object.keys(checks).filter((_, index) => results[index]?.status === "rejected");
+      return failing.length > 0 ? reply.code(503).send({ status: "not ready", failing }) : { status: "ready" };
+    },
+  });
+  app.get("/metrics", { config: { access: [...STAFF, "monitor"] } }, async ({ visit }, reply) => {
+    const registry = new Registry();
+    await measureTotals(visit, registry);
+    await measureState(visit, registry);
+    return reply.type(registry.contentType).send(await registry.metrics());
+  });
+}
+
+/** These come from the store, so they last through restarts. */
+async function measureTotals({ db, web }: Visit, registry: Registry): Promise<void> {
+  const counter = (name: string, help: string, labelNames: string[]): Counter =>
+    new Counter({ name: `batchdock_${name}_total`, help, labelNames, registers: [registry] });
+  const files = counter("files", "Files that have reached a final status.", ["exchange", "direction", "status"]);
+  const records = counter("records", "Records in the files that came.", ["exchange", "result"]);
+  const totals = await db
+    .selectFrom("file_totals")
+    .select(({ fn }) => [
+      "exchange",
+      "direction",
+      "status",
+      fn.sum<number>("files").as("files"),
+      fn.sum<number>("records").as("records"),
+      fn.sum<number>("rejected").as("rejected"),
+    ])
+    .groupBy(["exchange", "direction", "status"])
+    .execute();
+  for (const { exchange, direction, status, ...sums } of totals) {
+    files.inc({ exchange, direction, status }, sums.files);
+    if (direction === "out") continue;
+    records.inc({ exchange, result: "accepted" }, sums.records - sums.rejected);
+    records.inc({ exchange, result: "rejected" }, sums.rejected);
+  }
+  const logins = counter("logins", "Log-ins since the daemon started.", ["service", "result"]);
+  for (const [service, results] of Object.entries(web.hub.logins)) {
+    for (const [result, count] of Object.entries(results)) logins.inc({ service, result }, count);
+  }
+}
+
+async function measureState(visit: Visit, registry: Registry): Promise<void> {
+  const { db, config, now, web } = visit;
+  const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
+    new Gauge({ name: `batchdock_${name}`, help, labelNames, registers: [registry] });
+  const waiting = await db
+    .selectFrom("files")
+    .select(({ fn }) => [fn.countAll<number>().as("count"), fn.min("due_at").as("oldest")])
+    .where("status", "in", UNFINISHED)
+    .where("direction", "=", "in")
+    .where("due_at", "<=", stored(now))
+    .executeTakeFirstOrThrow();
+  gauge("files_waiting", "Arrivals that are due and not yet processed.").set(waiting.count);
+  gauge("intake_lag_seconds", "How long the oldest of those has been due.").set(
+    waiting.count > 0 ? (now.toMillis() - Date.parse(waiting.oldest)) / 1000 : 0,
+  );
+
+  const depth = gauge("outbox_depth", "Deliveries that are owed.", ["kind"]);
+  for (const kind of ["mailbox", "mail", "webhook"]) depth.set({ kind }, 0);
+  for (const { lane, count } of await db
+    .selectFrom("outbox")
+    .select((eb) => ["lane", eb.fn.countAll<number>().as("count")])
+    .groupBy("lane")
+    .execute()) {
+    depth.inc({ kind: lane.split("/")[0] ?? "" }, count);
+  }
+  const { failed, stuck, late } = await troublesOf(db, config);
+  gauge("outbox_stuck_lanes", "Receivers to which delivery is failing.").set(stuck.length);
+  gauge("files_failed", "Failed files that wait for a replay.").set(failed.length);
+  gauge("files_late", "Expected files that have not come.").set(late.length);
+  gauge("faults", "Pieces of background work that are waiting for a retry.").set(web.hub.faults.current().length);
+
+  const overdue = gauge("job_overdue_seconds", "How long ago a job's cut-off passed without its running.", ["name"]);
+  for (const { name, nextAt } of await jobsOf(visit))
+    overdue.set({ name }, Math.max(0, (now.toMillis() - Date.parse(nextAt)) / 1000));
+  const expiry = gauge("key_expiry_timestamp_seconds", "When a PGP key expires.", ["file"]);
+  for (const { file, expires } of await heldKeys(web.hub.site))
+    if (expires) expiry.set({ file }, expires.getTime() / 1000);
+  const { bavail, bsize } = await statfs(web.hub.site.paths.data);
+  gauge("disk_free_bytes", "Room for the site's data.").set(bavail * bsize);
+  gauge("resident_memory_bytes", "The daemon's memory.").set(process.memoryUsage.rss());
+}

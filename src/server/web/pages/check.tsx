@@ -1,0 +1,105 @@
+import multipart, { type Multipart } from "@fastify/multipart";
+import type { FastifyReply } from "fastify";
+import type { VNode } from "preact";
+import { z } from "zod";
+import { formatSize, type Bytes } from "../../../system/bytes.js";
+import { requireCsrf } from "../access.js";
+import { visiblePartner } from "../views/site.js";
+import { checkFiles, type Verdict } from "../views/dry-run.js";
+import { EVERYONE, HttpError, type App, type Visit } from "../request-context.js";
+import { CountFigures, FindingList } from "./findings.js";
+import { sendPage } from "./frame.js";
+import { Badge, Card, Csrf, number } from "./parts.js";
+
+export async function checkPages(app: App): Promise<void> {
+  await app.register(multipart, { limits: { fileSize: Infinity, fieldSize: 1024, fields: 2, parts: 2500 } });
+
+  app.get(
+    "/check",
+    { config: { access: EVERYONE }, schema: { querystring: z.object({ partner: z.string().optional() }) } },
+    ({ visit, query }, reply) => sendCheck(reply, visit, query.partner),
+  );
+
+  app.post("/check", { config: { access: EVERYONE, readsOwnForm: true } }, async (request, reply) => {
+    const { visit } = request;
+    if (!request.isMultipart()) requireCsrf(visit, undefined);
+    // A browser sends the fields in the form's order, so these two come before any file.
+    const parts = request.parts();
+    const nextField = async (): Promise<string> => {
+      const part = (await parts.next()).value as Multipart | undefined;
+      return part?.type === "field" ? String(part.value) : "";
+    };
+    requireCsrf(visit, await nextField());
+    const partner = visiblePartner(visit, await nextField());
+    const names: string[] = [];
+    async function* files(): AsyncGenerator<{ name: string; content: Bytes }> {
+      for await (const part of parts) {
+        if (part.type !== "file" || !part.filename) throw new HttpError(400, "Choose a file to check.");
+        names.push(part.filename);
+        yield { name: part.filename, content: part.file };
+      }
+    }
+    const verdict = await checkFiles(visit, partner, files());
+    return sendCheck(
+      reply,
+      visit,
+      partner.id,
+      <Result name={names.length > 1 ? `${names.length} files` : (names[0] ?? "")} result={verdict} />,
+    );
+  });
+}
+
+function sendCheck(reply: FastifyReply, visit: Visit, chosen: string | undefined, result?: VNode): FastifyReply {
+  const { partner, config } = visit;
+  return sendPage(reply, {
+    title: "Check a file",
+    lead: "The hub's own rules are run on it. It is not submitted, and not kept.",
+    children: (
+      <>
+        {result}
+        <Card title={result && "Check another"}>
+          <form class="stack" method="post" action="/check" enctype="multipart/form-data">
+            <Csrf visit={visit} />
+            {partner ? (
+              <input type="hidden" name="partner" value={partner.id} />
+            ) : (
+              <label>
+                As the partner
+                <select name="partner" required>
+                  {[...config.partners.keys()].sort().map((id) => (
+                    <option selected={id === chosen}>{id}</option>
+                  ))}
+                </select>
+              </label>
+            )}
+            <label>
+              <span>
+                File <small>encrypted or not, up to {formatSize(config.web.checkBytes)}</small>
+              </span>
+              <input type="file" name="file" multiple required />
+            </label>
+            <button class="primary">Check</button>
+          </form>
+          <p class="soft">For a batch folder, choose all of its files. The result says what a check cannot tell.</p>
+        </Card>
+      </>
+    ),
+  });
+}
+
+function Result({ name, result }: { name: string; result: Verdict }): VNode {
+  const { format, verdict, counts, findings, findingCount, notChecked } = result;
+  return (
+    <Card title={`Result for ${name}`}>
+      <p role="status">
+        <Badge word={verdict} /> <span class="soft">{format && `Read as ${format}`}</span>
+      </p>
+      <CountFigures counts={counts} />
+      <p class="soft">Not checked until it is sent: {notChecked}.</p>
+      {findings.length > 0 && <FindingList findings={findings} withCodes />}
+      {findingCount > findings.length && (
+        <p class="soft">These are the first of {number(findingCount)} findings. batchdock validate gives them all.</p>
+      )}
+    </Card>
+  );
+}

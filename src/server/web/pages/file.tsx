@@ -1,0 +1,228 @@
+import type { VNode } from "preact";
+import { z } from "zod";
+import type { FileRow } from "../../../store/tables.js";
+import { FILE_ACTIONS } from "../api/files.js";
+import { mayDownload, sendFindingsCsv, sendOriginal } from "../views/downloads.js";
+import { fileDetail, visibleFile, type FileDetail } from "../views/files.js";
+import { listFindings } from "../views/findings.js";
+import { idParams } from "../views/schemas.js";
+import { EVERYONE, perform, requireRole, type App, type Visit } from "../request-context.js";
+import { FileStatus, FileTable, wayOf } from "./files.js";
+import { CountFigures, FindingList } from "./findings.js";
+import { sendPage } from "./frame.js";
+import { ActionButton, Badge, Card, FactList, hrefOf, Note, number, Pager, Table, Time } from "./parts.js";
+
+const FINDINGS_PER_GROUP = 3;
+const FINDINGS_PER_PAGE = 25;
+const OPEN_GROUPS = 12;
+
+const DONE: Record<string, string | undefined> = {
+  replay: "The file is being processed again. Load this page anew for the result.",
+  resend: "The file is being delivered again.",
+  dismiss: "The file no longer shows as a trouble.",
+  cancel: "The cancel is on the timeline, with what came of it.",
+};
+
+export function filePages(app: App): void {
+  const config = { access: EVERYONE };
+  const querystring = z.object({
+    code: z.string().optional(),
+    cursor: z.string().optional(),
+    done: z.enum(Object.keys(DONE)).optional(),
+  });
+
+  app.get(
+    "/files/:id",
+    { config, schema: { params: idParams, querystring } },
+    async ({ visit, params, query: { done, ...query } }, reply) => {
+      const row = await visibleFile(visit, params.id);
+      const file = await fileDetail(visit, row);
+      return sendPage(reply, {
+        title: file.name,
+        lead: (
+          <>
+            <FileStatus file={file} /> {wayOf(visit, file.direction)} at <Time at={file.createdAt} /> UTC
+          </>
+        ),
+        actions: <Actions visit={visit} row={row} file={file} />,
+        children: (
+          <>
+            {done && <Note tone="good">{DONE[done]}</Note>}
+            {!query.code && <Summary visit={visit} file={file} />}
+            {file.direction === "in" && (await findingsCard(visit, row, file, query))}
+            {!query.code && file.outputs.length > 0 && (
+              <Card title="Outputs">
+                <FileTable visit={visit} files={file.outputs} />
+              </Card>
+            )}
+            {!query.code && file.parts.length > 1 && <Parts visit={visit} file={file} />}
+          </>
+        ),
+      });
+    },
+  );
+
+  app.get("/files/:id/findings.csv", { config, schema: { params: idParams } }, async ({ visit, params }, reply) =>
+    sendFindingsCsv(visit, await visibleFile(visit, params.id), reply),
+  );
+
+  app.post(
+    "/files/:id/original/:part",
+    { config, schema: { params: idParams.extend({ part: z.coerce.number().int().min(0).max(1e9) }) } },
+    async ({ visit, params }, reply) => sendOriginal(visit, await visibleFile(visit, params.id), params.part, reply),
+  );
+
+  for (const action of Object.keys(FILE_ACTIONS)) {
+    app.post(`/files/:id/${action}`, { config, schema: { params: idParams } }, async ({ visit, params }, reply) => {
+      const { id } = await visibleFile(visit, params.id);
+      requireRole(visit, ["operator"]);
+      await perform(visit, action, { id });
+      return reply.redirect(`/files/${id}?done=${action}`, 303);
+    });
+  }
+}
+
+function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileDetail }): VNode {
+  const mayAct = visit.role === "operator" && !file.purgedAt;
+  const offered = {
+    "original/0": file.parts.length === 1 && !file.purgedAt && mayDownload(visit, file) && "Download original",
+    replay:
+      mayAct &&
+      file.direction === "in" &&
+      ["failed", "rejected"].includes(file.status) &&
+      file.parts.length > 0 &&
+      "Replay",
+    dismiss:
+      mayAct &&
+      ((file.status === "failed" && !row.dismissed_at && "Dismiss") ||
+        (file.status === "delivered" && file.unconfirmed && "Confirm receipt")),
+    resend: mayAct && file.direction === "out" && file.status !== "waiting" && "Resend",
+    cancel: mayAct && file.direction === "out" && file.status === "waiting" && "Cancel",
+  };
+  return (
+    <>
+      {Object.entries(offered).map(
+        ([action, label]) =>
+          label && (
+            <ActionButton visit={visit} action={`/files/${file.id}/${action}`}>
+              {label}
+            </ActionButton>
+          ),
+      )}
+    </>
+  );
+}
+
+function Summary({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
+  const [only, second] = file.parts;
+  const { cause } = file;
+  return (
+    <div class="columns">
+      <Card title="Summary">
+        {file.direction === "in" && <CountFigures counts={file.counts} />}
+        <FactList
+          facts={{
+            Partner: visit.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
+            Folder: file.folder,
+            Format: file.format ?? "Not known",
+            Records: file.direction === "out" && number(file.counts.records),
+            "Made by":
+              cause &&
+              (/^[0-9a-f]{16}$/.test(cause) ? <a href={`/files/${cause}`}>The file {cause}</a> : `The job ${cause}`),
+            Size: only && !second && `${number(only.size)} bytes`,
+            "SHA-256": only && !second && <code>{only.sha256}</code>,
+            ID: <code>{file.id}</code>,
+          }}
+        />
+      </Card>
+      <Card title="Timeline (UTC)">
+        <ol class="lines timeline">
+          {file.timeline.map(({ at, event, detail }) => (
+            <li>
+              <span class="soft">
+                <Time at={at} seconds />
+              </span>
+              <span>
+                {event}
+                {detail && <span class="soft">. {detail}</span>}
+              </span>
+            </li>
+          ))}
+        </ol>
+      </Card>
+    </div>
+  );
+}
+
+async function findingsCard(
+  visit: Visit,
+  row: FileRow,
+  file: FileDetail,
+  query: { code?: string; cursor?: string },
+): Promise<VNode> {
+  const path = `/files/${file.id}`;
+  const groups: VNode[] = [];
+  for (const { code, severity, count } of file.findingCounts.filter(
+    (group) => (query.code ?? group.code) === group.code,
+  )) {
+    const limit = query.code ? FINDINGS_PER_PAGE : FINDINGS_PER_GROUP;
+    const { items, nextCursor } =
+      groups.length < OPEN_GROUPS
+        ? await listFindings(visit, row, { code, cursor: query.code && query.cursor, limit })
+        : { items: [], nextCursor: null };
+    groups.push(
+      <div>
+        <div class="heading">
+          <h3>
+            <Badge word={severity} /> {code} <span class="soft">× {number(count)}</span>
+          </h3>
+          {query.code ? (
+            <a href={path}>Back to the file</a>
+          ) : (
+            count > items.length && (
+              <a href={hrefOf(path, { code })}>
+                All {number(count)} of {code}
+              </a>
+            )
+          )}
+        </div>
+        <FindingList findings={items} />
+        {query.code && <Pager path={path} query={query} nextCursor={nextCursor} />}
+      </div>,
+    );
+  }
+  const empty = file.purgedAt
+    ? "Retention has removed this file's findings."
+    : file.finishedAt
+      ? "Nothing was found wrong."
+      : "Findings show here once the file has been processed.";
+  return (
+    <Card title="Findings" aside={groups.length > 0 && <a href={`${path}/findings.csv`}>Download as CSV</a>}>
+      {groups.length > 0 ? groups : <p class="empty">{empty}</p>}
+    </Card>
+  );
+}
+
+function Parts({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
+  return (
+    <Card title="In the folder">
+      <Table
+        label="In the folder"
+        items={file.parts}
+        columns={[
+          { heading: "Name", cell: ({ name }) => name, kind: "wraps" },
+          { heading: "Bytes", cell: ({ size }) => number(size), kind: "number" },
+          {
+            heading: "Original",
+            cell: ({ position, name }) =>
+              !file.purgedAt && (
+                <ActionButton visit={visit} action={`/files/${file.id}/original/${position}`}>
+                  Download<span class="unseen"> {name}</span>
+                </ActionButton>
+              ),
+          },
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,107 @@
+import type { VNode } from "preact";
+import { formats, formatsOf } from "../../../exchanges/index.js";
+import type { FileJson } from "../../../store/file-json.js";
+import { fileFilter, listFiles } from "../views/files.js";
+import { FILE_STATUSES } from "../views/schemas.js";
+import { EVERYONE, type App, type Visit } from "../request-context.js";
+import { sendPage } from "./frame.js";
+import {
+  Badge,
+  Card,
+  Choice,
+  Filters,
+  Note,
+  number,
+  Pager,
+  PartnerChoice,
+  Table,
+  TextField,
+  Time,
+  type Column,
+} from "./parts.js";
+
+export function fileListPage(app: App): void {
+  app.get(
+    "/files",
+    // A faulty filter leaves the query as it was sent, so that the form can show it for mending.
+    { config: { access: EVERYONE }, schema: { querystring: fileFilter }, attachValidation: true },
+    async ({ visit, query, validationError }, reply) => {
+      const page = validationError ? undefined : await listFiles(visit, query);
+      const isFiltered = Object.keys(query).length > 1;
+      return sendPage(reply.code(page ? 200 : 400), {
+        title: "Files",
+        children: (
+          <Card>
+            <Filters path="/files">
+              <TextField label="Name or id" name="q" value={query.q} />
+              <PartnerChoice visit={visit} value={query.partner} />
+              <Choice
+                label="Way"
+                name="direction"
+                value={query.direction}
+                options={["in", "out"]}
+                shown={(way) => wayOf(visit, way)}
+              />
+              <Choice label="Status" name="status" value={query.status} options={[...FILE_STATUSES, "partial"]} />
+              <Choice
+                label="Format"
+                name="format"
+                value={query.format}
+                options={(visit.partner ? formatsOf(visit.partner) : formats).map(({ name }) => name)}
+                shown={String}
+              />
+              <TextField label="From" name="since" type="date" value={query.since} />
+              <TextField label="To" name="until" type="date" value={query.until} />
+            </Filters>
+            {page ? (
+              <>
+                <FileTable
+                  visit={visit}
+                  files={page.items}
+                  empty={isFiltered ? "No file fits these filters." : "No file has come or gone yet."}
+                />
+                <Pager path="/files" query={query} nextCursor={page.nextCursor} />
+              </>
+            ) : (
+              <Note tone="bad">{validationError?.message}</Note>
+            )}
+          </Card>
+        ),
+      });
+    },
+  );
+}
+
+export function wayOf({ partner }: Visit, direction: string): string {
+  return direction === "in" ? (partner ? "From you" : "Received") : partner ? "To you" : "Sent";
+}
+
+export function FileStatus({ file }: { file: FileJson }): VNode {
+  if (file.status === "delivered" && file.unconfirmed) return <Badge word="unconfirmed" />;
+  return <Badge word={file.status === "processed" && file.counts.rejected > 0 ? "partial" : file.status} />;
+}
+
+export function FileTable({ visit, files, empty }: { visit: Visit; files: FileJson[]; empty?: string }): VNode {
+  const partner: Column<FileJson> = { heading: "Partner", cell: (file) => file.partner };
+  return (
+    <Table
+      label="Files"
+      items={files}
+      empty={empty}
+      columns={[
+        { heading: "Name", cell: ({ id, name }) => <a href={`/files/${id}`}>{name}</a>, kind: "wraps" },
+        { heading: "Status", cell: (file) => <FileStatus file={file} /> },
+        ...(visit.partner ? [] : [partner]),
+        { heading: "Way", cell: ({ direction }) => wayOf(visit, direction) },
+        { heading: "Format", cell: ({ format }) => format },
+        {
+          heading: "Records",
+          cell: ({ counts }) =>
+            counts.rejected > 0 ? `${number(counts.accepted)} of ${number(counts.records)}` : number(counts.records),
+          kind: "number",
+        },
+        { heading: "Time (UTC)", cell: ({ createdAt }) => <Time at={createdAt} /> },
+      ]}
+    />
+  );
+}

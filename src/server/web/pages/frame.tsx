@@ -1,0 +1,95 @@
+// Pages are made on the server, as JSX, which writes every value as text.
+import type { FastifyReply } from "fastify";
+import type { ComponentChildren, VNode } from "preact";
+import { render } from "preact-render-to-string";
+import { sendsFiles } from "../../../exchanges/index.js";
+import { lookupsFor } from "../views/lookups.js";
+import type { Visit } from "../request-context.js";
+import { Csrf } from "./parts.js";
+
+export interface PageProps {
+  title: string;
+  /** Beside the title, and under it. */
+  actions?: ComponentChildren;
+  lead?: ComponentChildren;
+  children: ComponentChildren;
+}
+
+export function sendPage(reply: FastifyReply, page: PageProps): FastifyReply {
+  const { visit, url } = reply.request as { visit?: Visit; url: string };
+  return reply
+    .type("text/html; charset=utf-8")
+    .send(`<!doctype html>${render(<Frame {...page} visit={visit} path={url.replace(/\?.*/, "")} />)}`);
+}
+
+function Frame({ title, actions, lead, children, visit, path }: PageProps & { visit?: Visit; path: string }): VNode {
+  return (
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>{`${title} · batchdock`}</title>
+        <link rel="stylesheet" href="/assets/console.css" />
+        <link rel="icon" href="/assets/icon.svg" />
+      </head>
+      <body>
+        <header class="top">
+          <a class="skip" href="#main">
+            Skip to the content
+          </a>
+          <span class="brand">
+            <img src="/assets/icon.svg" alt="" width="24" height="24" />
+            batchdock
+            {visit?.config.sandbox && <span class="badge warn">Sandbox</span>}
+          </span>
+          {visit && <Navigation visit={visit} path={path} />}
+        </header>
+        <main id="main" class={visit ? undefined : "narrow"}>
+          <div class="heading">
+            <div>
+              <h1>{title}</h1>
+              {lead && <p class="soft">{lead}</p>}
+            </div>
+            {actions && <div class="row">{actions}</div>}
+          </div>
+          {children}
+        </main>
+      </body>
+    </html>
+  );
+}
+
+function Navigation({ visit, path }: { visit: Visit; path: string }): VNode {
+  const { partner, config } = visit;
+  const inUse = new Set([...config.partners.values()].map(({ exchange }) => exchange));
+  const links: (readonly [href: string, label: string])[] = [
+    ["/", "Home"],
+    ["/files", "Files"],
+    ...lookupsFor(partner).flatMap(({ url, title, exchange }) => (inUse.has(exchange) ? [[url, title] as const] : [])),
+    ...(partner
+      ? []
+      : ([
+          ["/partners", "Partners"],
+          ["/jobs", "Jobs"],
+        ] as const)),
+    ["/logs/access", "Logs"],
+    ...(!partner || sendsFiles(partner) ? [["/check", "Check a file"] as const] : []),
+  ];
+  const section = (href: string): string | undefined => href.split("/")[1];
+  return (
+    <>
+      <nav aria-label="Main">
+        {links.map(([href, label]) => (
+          <a href={href} aria-current={section(href) === section(path) ? "page" : undefined}>
+            {label}
+          </a>
+        ))}
+      </nav>
+      <form class="who" method="post" action="/logout">
+        <a href="/account">{visit.name}</a>
+        <Csrf visit={visit} />
+        <button>Log out</button>
+      </form>
+    </>
+  );
+}

@@ -1,0 +1,80 @@
+import type { FastifyReply } from "fastify";
+import type { VNode } from "preact";
+import { listFiles } from "../views/files.js";
+import { concernsOf, dailyTotals, type Concern } from "../views/overview.js";
+import { jobsOf } from "../views/site.js";
+import { EVERYONE, type App, type Visit } from "../request-context.js";
+import { Chart } from "./chart.js";
+import { FileTable } from "./files.js";
+import { sendPage } from "./frame.js";
+import { partnerPage } from "./partners.js";
+import { Badge, Card, Note, Table, Time } from "./parts.js";
+
+export function homePage(app: App): void {
+  app.get("/", { config: { access: EVERYONE } }, async ({ visit }, reply) =>
+    visit.partner ? sendPage(reply, await partnerPage(visit, visit.partner)) : sendOverview(reply, visit),
+  );
+}
+
+async function sendOverview(reply: FastifyReply, visit: Visit): Promise<FastifyReply> {
+  const inUse = new Set([...visit.config.partners.values()].map(({ exchange }) => exchange));
+  const jobs = (await jobsOf(visit)).filter(({ name }) => inUse.has(name.split("-")[0] ?? ""));
+  return sendPage(reply, {
+    title: "Overview",
+    lead: (
+      <>
+        As of <Time at={visit.now.toISO() ?? ""} /> UTC
+      </>
+    ),
+    children: (
+      <>
+        <Concerns concerns={await concernsOf(visit)} />
+        <div class="columns">
+          <Card title="Files received, by day">
+            <Chart days={await dailyTotals(visit)} />
+          </Card>
+          <Card title="Next jobs" aside={<a href="/jobs">All jobs</a>}>
+            <Table
+              label="Next jobs"
+              items={jobs.slice(0, 6)}
+              empty="The exchanges' jobs show here once they have partners."
+              columns={[
+                { heading: "Job", cell: ({ name }) => name },
+                { heading: "Due (UTC)", cell: ({ nextAt }) => <Time at={nextAt} /> },
+              ]}
+            />
+          </Card>
+        </div>
+        <Card title="Latest files" aside={<a href="/files">All files</a>}>
+          <FileTable
+            visit={visit}
+            files={(await listFiles(visit, { limit: 6, direction: "in" })).items}
+            empty="No file has come yet. Add a partner with batchdock partner add."
+          />
+        </Card>
+      </>
+    ),
+  });
+}
+
+function Concerns({ concerns }: { concerns: Concern[] }): VNode {
+  if (concerns.length === 0) {
+    return (
+      <Note tone="good">
+        <strong>All is well.</strong> No file has failed or is late, nothing is stuck, and no key is about to expire.
+      </Note>
+    );
+  }
+  return (
+    <Card title={concerns.length === 1 ? "1 thing needs attention" : `${concerns.length} things need attention`}>
+      <ul class="lines concerns">
+        {concerns.map(({ kind, text, href }) => (
+          <li>
+            <Badge word={kind} />
+            {href ? <a href={href}>{text}</a> : <span>{text}</span>}
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}

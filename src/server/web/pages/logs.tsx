@@ -1,0 +1,83 @@
+import { ACCESS_EVENTS } from "../../../pipeline/mailbox/access-log.js";
+import { accessFilter, listAccess, listAudit } from "../views/logs.js";
+import { paging } from "../views/schemas.js";
+import { EVERYONE, STAFF, type App } from "../request-context.js";
+import { sendPage } from "./frame.js";
+import { Badge, Card, Choice, Filters, Pager, PartnerChoice, Table, Time } from "./parts.js";
+
+export function logPages(app: App): void {
+  app.get(
+    "/logs/access",
+    { config: { access: EVERYONE }, schema: { querystring: accessFilter } },
+    async ({ visit, query }, reply) => {
+      const { items, nextCursor } = await listAccess(visit, query);
+      return sendPage(reply, {
+        title: "Access log",
+        lead: "SFTP log-ins and transfers, the newest first.",
+        actions: !visit.partner && (
+          <a class="button" href="/logs/audit">
+            Audit trail
+          </a>
+        ),
+        children: (
+          <Card>
+            <Filters path="/logs/access">
+              <PartnerChoice visit={visit} value={query.partner} />
+              <Choice label="Event" name="event" value={query.event} options={ACCESS_EVENTS} />
+            </Filters>
+            <Table
+              label="Access log"
+              items={items}
+              empty={
+                nextCursor
+                  ? "Nothing in this stretch of the log. The next page looks further back."
+                  : "The log has nothing of the kind."
+              }
+              columns={[
+                { heading: "Time (UTC)", cell: ({ time }) => <Time at={time} seconds /> },
+                { heading: "Event", cell: ({ event }) => <Badge word={event} /> },
+                { heading: "Partner", cell: ({ partner }) => partner },
+                { heading: "Address", cell: ({ address }) => address },
+                { heading: "Detail", cell: ({ detail }) => detail, kind: "wraps" },
+              ]}
+            />
+            <Pager path="/logs/access" query={query} nextCursor={nextCursor} />
+          </Card>
+        ),
+      });
+    },
+  );
+
+  app.get(
+    "/logs/audit",
+    { config: { access: STAFF }, schema: { querystring: paging } },
+    async ({ visit, query }, reply) => {
+      const { items, nextCursor } = await listAudit(visit, query);
+      return sendPage(reply, {
+        title: "Audit trail",
+        lead: "What people have changed, revealed and downloaded, the newest first.",
+        actions: (
+          <a class="button" href="/logs/access">
+            Access log
+          </a>
+        ),
+        children: (
+          <Card>
+            <Table
+              label="Audit trail"
+              items={items}
+              empty="There is nothing older."
+              columns={[
+                { heading: "Time (UTC)", cell: ({ time }) => <Time at={time} seconds /> },
+                { heading: "Action", cell: ({ action }) => <Badge word={action} /> },
+                { heading: "By", cell: ({ actor }) => actor },
+                { heading: "Detail", cell: ({ detail }) => detail, kind: "wraps" },
+              ]}
+            />
+            <Pager path="/logs/audit" query={query} nextCursor={nextCursor} />
+          </Card>
+        ),
+      });
+    },
+  );
+}

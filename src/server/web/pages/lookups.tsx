@@ -1,0 +1,119 @@
+import type { FastifyReply } from "fastify";
+import type { Facts, LookupItem, LookupView } from "../../../contract/lookup.js";
+import { listLookup, lookupFilter, lookupParams, lookups, viewLookup, type NamedLookup } from "../views/lookups.js";
+import { EVERYONE, type App, type Visit } from "../request-context.js";
+import { sendPage } from "./frame.js";
+import {
+  ActionButton,
+  Badge,
+  Card,
+  Choice,
+  factColumns,
+  FactList,
+  Filters,
+  Note,
+  Pager,
+  Table,
+  TextField,
+  Value,
+  words,
+} from "./parts.js";
+
+function pathOf({ url }: NamedLookup, { owner, id }: LookupItem): string {
+  return `${url}/${encodeURIComponent(owner)}/${encodeURIComponent(id)}`;
+}
+
+export function lookupPages(app: App): void {
+  const config = { access: EVERYONE };
+  for (const entry of lookups) {
+    const { url, title, labels, states } = entry;
+    app.get(url, { config, schema: { querystring: lookupFilter } }, async ({ visit, query }, reply) => {
+      const { items, nextCursor } = await listLookup(visit, entry, query);
+      return sendPage(reply, {
+        title,
+        children: (
+          <Card>
+            <Filters path={url}>
+              <TextField label={labels.id} name="id" value={query.id} />
+              {states.length > 0 && <Choice label="State" name="state" value={query.state} options={states} />}
+            </Filters>
+            <Table
+              label={title}
+              items={items}
+              empty={
+                query.id
+                  ? `There is none with that ${labels.id.toLowerCase()}. It must be given whole.`
+                  : query.state
+                    ? `None is ${query.state}.`
+                    : "There are none yet."
+              }
+              columns={[
+                { heading: labels.id, cell: (item) => <a href={pathOf(entry, item)}>{item.id}</a> },
+                { heading: "State", cell: ({ state }) => <Badge word={state} /> },
+                { heading: labels.owner, cell: ({ owner }) => owner },
+                ...factColumns(items[0]?.facts, (item: LookupItem) => item.facts),
+              ]}
+            />
+            <Pager path={url} query={query} nextCursor={nextCursor} />
+          </Card>
+        ),
+      });
+    });
+
+    const options = { config, schema: { params: lookupParams } };
+    app.get(`${url}/:owner/:id`, options, async ({ visit, params }, reply) =>
+      sendView(reply, visit, entry, await viewLookup(visit, entry, params, false), false),
+    );
+    // Where a browser goes that returns to a revealed page from its history or a bookmark.
+    app.get(`${url}/:owner/:id/reveal`, options, async ({ visit, params }, reply) =>
+      reply.redirect(pathOf(entry, await viewLookup(visit, entry, params, false)), 303),
+    );
+    app.post(`${url}/:owner/:id/reveal`, options, async ({ visit, params }, reply) =>
+      sendView(reply, visit, entry, await viewLookup(visit, entry, params, true), true),
+    );
+  }
+}
+
+function sendView(
+  reply: FastifyReply,
+  visit: Visit,
+  entry: NamedLookup,
+  view: LookupView,
+  isRevealed: boolean,
+): FastifyReply {
+  const facts = Object.entries(view.facts).map(([name, text]) => [words(name), text && <Value text={text} />] as const);
+  const files = view.files.map(({ id, label }) => [label, <a href={`/files/${id}`}>{id}</a>] as const);
+  return sendPage(reply, {
+    title: `${entry.title.replace(/s$/, "")} ${view.id}`,
+    lead: (
+      <>
+        <Badge word={view.state} /> {entry.labels.owner} {view.owner}
+      </>
+    ),
+    actions: isRevealed ? (
+      <a class="button" href={pathOf(entry, view)}>
+        Mask numbers
+      </a>
+    ) : (
+      <ActionButton visit={visit} action={`${pathOf(entry, view)}/reveal`}>
+        Reveal numbers (audited)
+      </ActionButton>
+    ),
+    children: (
+      <>
+        {isRevealed && <Note tone="warn">The numbers are shown whole. The audit trail has it under your name.</Note>}
+        <Card title="Summary">
+          <FactList facts={Object.fromEntries([...facts, ...files])} />
+        </Card>
+        {Object.entries(view.tables).map(
+          ([name, rows]) =>
+            rows.length > 0 && (
+              <Card title={words(name)}>
+                <Table label={words(name)} items={rows} columns={factColumns(rows[0], (row: Facts) => row)} />
+              </Card>
+            ),
+        )}
+      </>
+    ),
+  });
+}

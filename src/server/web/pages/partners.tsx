@@ -1,0 +1,182 @@
+import type { VNode } from "preact";
+import { z } from "zod";
+import type { Partner } from "../../../config/schema.js";
+import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
+import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/waiting.js";
+import { sendsFiles } from "../../../exchanges/index.js";
+import { lateFiles } from "../../../pipeline/expected-files.js";
+import { describeExpiry, heldKey } from "../../../site/pgp-inventory.js";
+import { listFiles } from "../views/files.js";
+import { lookupsFor } from "../views/lookups.js";
+import { idParams, paging } from "../views/schemas.js";
+import { listPartners, shownPartner, visiblePartner } from "../views/site.js";
+import { EVERYONE, STAFF, type App, type Visit } from "../request-context.js";
+import { FileTable } from "./files.js";
+import { sendPage, type PageProps } from "./frame.js";
+import { Card, FactList, Filters, hrefOf, Note, number, Pager, Table, TextField, Time, words } from "./parts.js";
+
+const ENCRYPTION = { pgp: "PGP", aes: "AES Crypt", none: "None" };
+const MAX_WAITING = 20;
+
+export function partnerPages(app: App): void {
+  app.get(
+    "/partners",
+    { config: { access: STAFF }, schema: { querystring: paging.extend({ q: z.string().optional() }) } },
+    ({ visit, query }, reply) => {
+      const { items, nextCursor } = listPartners(visit, query);
+      return sendPage(reply, {
+        title: "Partners",
+        children: (
+          <Card>
+            <Filters path="/partners">
+              <TextField label="Id" name="q" value={query.q} />
+            </Filters>
+            <Table
+              label="Partners"
+              items={items}
+              empty={
+                query.q
+                  ? "No partner has that in its id."
+                  : "There are no partners yet. Add one with batchdock partner add."
+              }
+              columns={[
+                { heading: "Id", cell: ({ id }) => <a href={`/partners/${id}`}>{id}</a> },
+                { heading: "Exchange", cell: ({ exchange }) => exchange },
+                { heading: "Role", cell: ({ role }) => role },
+                { heading: "Encryption", cell: ({ encryption }) => ENCRYPTION[encryption] },
+                { heading: "Outputs", cell: ({ push }) => (push ? "Pushed" : "Fetched") },
+                { heading: "Contacts", cell: ({ email }) => email.join(", "), kind: "wraps" },
+              ]}
+            />
+            <Pager path="/partners" query={query} nextCursor={nextCursor} />
+          </Card>
+        ),
+      });
+    },
+  );
+
+  app.get(
+    "/partners/:id",
+    { config: { access: EVERYONE }, schema: { params: idParams } },
+    async ({ visit, params }, reply) => sendPage(reply, await partnerPage(visit, visiblePartner(visit, params.id))),
+  );
+
+  app.get("/hub.pub.asc", { config: { access: EVERYONE } }, async ({ visit }, reply) => {
+    const newest = (await visit.web.hub.site.hubPgpKeys()).at(-1);
+    return reply
+      .type("application/pgp-keys")
+      .header("content-disposition", 'attachment; filename="hub.pub.asc"')
+      .send(newest?.toPublic().armor());
+  });
+}
+
+/** A partner's own home, which the hub's staff see too. */
+export async function partnerPage(visit: Visit, partner: Partner): Promise<PageProps> {
+  const late = (await lateFiles(visit.db, visit.config)).filter((file) => file.partner === partner.id);
+  const { items } = await listFiles(visit, { partner: partner.id, limit: 8 });
+  return {
+    title: partner.id,
+    lead: `${partner.exchange} ${partner.role}`,
+    actions: sendsFiles(partner) && (
+      <a class="button" href={hrefOf("/check", { partner: !visit.partner ? partner.id : null })}>
+        Check a file
+      </a>
+    ),
+    children: (
+      <>
+        {late.map(({ what, dueAt }) => (
+          <Note tone="warn">
+            The {what} that was due at <Time at={dueAt} /> UTC has not come.
+          </Note>
+        ))}
+        <WaitingCard uploads={await waitingUploads(visit.web.hub.site.paths, partner)} />
+        {await outstandingCards(visit, partner)}
+        <Card title="Latest files" aside={<a href={hrefOf("/files", { partner: partner.id })}>All files</a>}>
+          <FileTable
+            visit={visit}
+            files={items}
+            empty="No file has come or gone yet. The connection details are below."
+          />
+        </Card>
+        {await connectionCard(visit, partner)}
+      </>
+    ),
+  };
+}
+
+function WaitingCard({ uploads }: { uploads: WaitingUpload[] }): VNode | null {
+  if (uploads.length === 0) return null;
+  return (
+    <Card title="Uploaded, and not taken yet">
+      <ul class="lines">
+        {uploads.slice(0, MAX_WAITING).map(({ path, files, waitsFor }) => (
+          <li>
+            <p>
+              <code>{path}</code>
+              {files > 1 && `, with ${number(files)} files,`} waits for {waitsFor}.
+            </p>
+          </li>
+        ))}
+      </ul>
+      {uploads.length > MAX_WAITING && <p class="soft">These are the first of {number(uploads.length)}.</p>}
+    </Card>
+  );
+}
+
+async function outstandingCards(visit: Visit, partner: Partner): Promise<VNode[]> {
+  const cards: VNode[] = [];
+  for (const entry of lookupsFor(partner)) {
+    const counts = await (await entry.load()).outstanding?.(visit, partner);
+    if (!counts) continue;
+    cards.push(
+      <Card title={entry.title}>
+        <div class="figures">
+          {counts.map(({ state, count }) => (
+            <p>
+              <strong>{number(count)}</strong>{" "}
+              {visit.partner ? <a href={hrefOf(entry.url, { state })}>{words(state)}</a> : words(state)}
+            </p>
+          ))}
+        </div>
+      </Card>,
+    );
+  }
+  return cards;
+}
+
+async function connectionCard({ config, web }: Visit, partner: Partner): Promise<VNode> {
+  const { keys } = web.hub.site;
+  const { sendsTo, fetchesFrom, trigger, encryption, push, allowFrom, email } = shownPartner(partner);
+  const { enabled, host, hostKeys, publicAddress } = config.sftp;
+  const fingerprints = (lines: string[]): VNode[] =>
+    lines.map(parseHostKeyPin).map(({ type, fingerprint }) => (
+      <div>
+        <code>
+          {type} {fingerprint}
+        </code>
+      </div>
+    ));
+  const pgpKey = partner.pgpKey
+    ? await heldKey(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
+    : undefined;
+  return (
+    <Card title="Connection">
+      <FactList
+        facts={{
+          "SFTP server": publicAddress ?? (enabled ? `${host}, port ${web.sftpPort ?? 0}` : "Ask the hub's operators"),
+          "User name": partner.id,
+          "Host keys": enabled && fingerprints(hostKeys.map((path) => publicHalfOf(keys.file(path)))),
+          "Log-in keys": partner.sshKeys.length > 0 && fingerprints(partner.sshKeys),
+          "Allowed from": allowFrom.join(", "),
+          "Sends to": sendsTo.join(", ") + (trigger ? `, with a ${trigger} trigger last` : ""),
+          Outputs: push ? `Pushed to ${push}` : `Fetched from ${fetchesFrom.join(", ")}`,
+          Encryption: pgpKey
+            ? `PGP, to the key ${pgpKey.fingerprint}, which ${describeExpiry(pgpKey)}`
+            : ENCRYPTION[encryption],
+          "The hub's PGP key": <a href="/hub.pub.asc">hub.pub.asc</a>,
+          "Mail goes to": email.join(", ") || "Nobody",
+        }}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,283 @@
+import type { ComponentChildren, VNode } from "preact";
+import type { Facts } from "../../../contract/lookup.js";
+import type { Visit } from "../request-context.js";
+
+const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
+  ...["processed", "delivered", "accepted", "responded", "decided", "login"].map((word) => [word, "good"] as const),
+  ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed"].map(
+    (word) => [word, "warn"] as const,
+  ),
+  ...["rejected", "failed", "error", "stuck", "fault", "expired", "login-failed", "connection-refused", "refused"].map(
+    (word) => [word, "bad"] as const,
+  ),
+]);
+
+const ABBREVIATIONS = /\b(ssn|pan|id)\b/g;
+
+/** "documentId" gives "Document ID". */
+export function words(name: string): string {
+  const text = name
+    .replace(/[A-Z]/g, " $&")
+    .replaceAll("-", " ")
+    .toLowerCase()
+    .replace(ABBREVIATIONS, (short) => short.toUpperCase());
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+export function number(count: number): string {
+  return count.toLocaleString("en-US");
+}
+
+export function Badge({ word }: { word: string }): VNode {
+  return <span class={`badge ${TONES[word] ?? ""}`}>{words(word)}</span>;
+}
+
+export function Time({ at, seconds }: { at: string; seconds?: boolean }): VNode {
+  return <time datetime={at}>{at.slice(0, seconds ? 19 : 16).replace("T", " ")}</time>;
+}
+
+/** A look-up gives all as text, with its instants in ISO 8601. */
+export function Value({ text }: { text: string }): VNode {
+  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? (
+    <>
+      <Time at={text} /> UTC
+    </>
+  ) : (
+    <>{text}</>
+  );
+}
+
+export function Card({
+  title,
+  aside,
+  children,
+}: {
+  title?: string;
+  aside?: ComponentChildren;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <section class="card">
+      {title && (
+        <div class="heading">
+          <h2>{title}</h2>
+          {aside}
+        </div>
+      )}
+      {children}
+    </section>
+  );
+}
+
+export function Note({ tone, children }: { tone: "good" | "warn" | "bad"; children: ComponentChildren }): VNode {
+  return (
+    <p class={`note ${tone}`} role={tone === "bad" ? "alert" : "status"}>
+      {children}
+    </p>
+  );
+}
+
+export interface Column<Item> {
+  heading: string;
+  cell: (item: Item) => ComponentChildren;
+  kind?: "number" | "wraps";
+}
+
+export function Table<Item>({
+  label,
+  items,
+  columns,
+  empty,
+}: {
+  label: string;
+  items: Item[];
+  columns: Column<Item>[];
+  empty?: string;
+}): VNode {
+  if (items.length === 0) return <p class="empty">{empty}</p>;
+  // On a narrow screen it scrolls, which a keyboard can do only to what it can focus.
+  return (
+    <div class="scroll" role="region" aria-label={label} tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            {columns.map(({ heading, kind }) => (
+              <th scope="col" class={kind}>
+                {heading}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {items.map((item) => (
+            <tr>
+              {columns.map(({ cell, kind }) => (
+                <td class={kind}>{cell(item)}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+export function factColumns<Item>(sample: Facts | undefined, factsOf: (item: Item) => Facts): Column<Item>[] {
+  return Object.keys(sample ?? {}).map((name) => ({
+    heading: words(name),
+    cell: (item) => <Value text={factsOf(item)[name] ?? ""} />,
+    kind: ["amount", "balance", "change", "interest"].includes(name)
+      ? "number"
+      : ["note", "reasons", "owners", "address"].includes(name)
+        ? "wraps"
+        : undefined,
+  }));
+}
+
+/** Blank ones are left out. */
+export function FactList({ facts }: { facts: Record<string, ComponentChildren> }): VNode {
+  return (
+    <dl class="facts">
+      {Object.entries(facts).map(([label, value]) =>
+        value ? (
+          <>
+            <dt>{label}</dt>
+            <dd>{value}</dd>
+          </>
+        ) : null,
+      )}
+    </dl>
+  );
+}
+
+type Query = Record<string, string | number | null | undefined>;
+
+export function hrefOf(path: string, query: Query): string {
+  const entries = Object.entries(query).flatMap(([name, value]): [string, string][] =>
+    value ? [[name, String(value)]] : [],
+  );
+  return entries.length > 0 ? `${path}?${new URLSearchParams(entries).toString()}` : path;
+}
+
+export function Pager({
+  path,
+  query,
+  nextCursor,
+}: {
+  path: string;
+  query: Query;
+  nextCursor: string | null;
+}): VNode | null {
+  if (!query.cursor && !nextCursor) return null;
+  return (
+    <nav class="row" aria-label="Pages">
+      {query.cursor && (
+        <a class="button" href={hrefOf(path, { ...query, cursor: null })}>
+          First page
+        </a>
+      )}
+      {nextCursor && (
+        <a class="button" rel="next" href={hrefOf(path, { ...query, cursor: nextCursor })}>
+          Next page
+        </a>
+      )}
+    </nav>
+  );
+}
+
+export function Filters({ path, children }: { path: string; children: ComponentChildren }): VNode {
+  return (
+    <form class="filters" action={path} role="search">
+      {children}
+      <button class="primary">Search</button>
+      <a class="button" href={path}>
+        Clear
+      </a>
+    </form>
+  );
+}
+
+export function TextField({
+  label,
+  name,
+  value,
+  type = "search",
+}: {
+  label: string;
+  name: string;
+  value?: string;
+  type?: "search" | "date";
+}): VNode {
+  return (
+    <label>
+      {label}
+      {type === "date" ? (
+        <input type="date" name={name} value={value} />
+      ) : (
+        <input type="search" name={name} value={value} />
+      )}
+    </label>
+  );
+}
+
+export function Choice({
+  label,
+  name,
+  value,
+  options,
+  shown = words,
+}: {
+  label: string;
+  name: string;
+  value?: string;
+  options: readonly string[];
+  shown?: (option: string) => string;
+}): VNode {
+  return (
+    <label>
+      {label}
+      <select name={name}>
+        <option value="">Any</option>
+        {options.map((option) => (
+          <option value={option} selected={option === value}>
+            {shown(option)}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+export function PartnerChoice({ visit, value }: { visit: Visit; value?: string }): VNode | null {
+  if (visit.partner) return null;
+  return (
+    <Choice
+      label="Partner"
+      name="partner"
+      value={value}
+      options={[...visit.config.partners.keys()].sort()}
+      shown={String}
+    />
+  );
+}
+
+export function Csrf({ visit }: { visit: Visit }): VNode {
+  return <input type="hidden" name="csrf" value={visit.session?.csrf} />;
+}
+
+export function ActionButton({
+  visit,
+  action,
+  children,
+}: {
+  visit: Visit;
+  action: string;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <form method="post" action={action}>
+      <Csrf visit={visit} />
+      <button>{children}</button>
+    </form>
+  );
+}

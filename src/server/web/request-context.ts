@@ -1,0 +1,88 @@
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import type { ConsoleStore } from "../../pipeline/runtime/console-store.js";
+import type { AccountRole } from "../../store/roles.js";
+import type { Partner } from "../../config/schema.js";
+import type { Hub } from "../../pipeline/hub.js";
+import { auditEntry } from "../../store/audit.js";
+import type { Reader } from "../../contract/reader.js";
+import type { UserRow } from "../../store/tables.js";
+import { randomId } from "../../system/durable.js";
+
+export type App = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>;
+
+export interface WebContext {
+  hub: Hub;
+  store: ConsoleStore;
+  sftpPort?: number;
+  /** Reads the configuration again if it has changed. */
+  refresh(): Promise<void>;
+}
+
+/** One request of somebody who has logged in or shown a token. */
+export interface Visit extends Reader {
+  web: WebContext;
+  name: string;
+  role: AccountRole;
+  /** Present where the role is `partner`: nothing else exists for them. */
+  partner?: Partner;
+  /** For the audit trail. */
+  actor: string;
+  session?: { secret: string; csrf: string; user: UserRow };
+}
+
+export const STAFF: AccountRole[] = ["operator", "auditor"];
+export const EVERYONE: AccountRole[] = [...STAFF, "partner"];
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** Every route must say. */
+    access?: "public" | AccountRole[];
+  }
+  interface FastifyRequest {
+    visit: Visit;
+  }
+}
+
+export class HttpError extends Error {
+  constructor(
+    readonly statusCode: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Also for what is another partner's, so that nobody learns that it exists. */
+export function notFound(): HttpError {
+  return new HttpError(404, "There is nothing at this address.");
+}
+
+export function requireRole({ role }: Visit, allowed: AccountRole[]): void {
+  if (!allowed.includes(role)) throw new HttpError(403, `The role ${role} may not do this.`);
+}
+
+/** The entry is on disk before whatever it tells of is shown. */
+export async function audit(
+  { web, actor }: Pick<Visit, "web" | "actor">,
+  action: string,
+  detail: string,
+): Promise<void> {
+  await web.store.write({ audit: auditEntry(actor, action, detail) });
+}
+
+export async function perform({ web, actor }: Visit, name: string, input: object): Promise<string> {
+  return (await web.hub.run({ id: randomId(), name, input, actor })).message ?? "";
+}

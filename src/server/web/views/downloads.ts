@@ -1,0 +1,55 @@
+import { Readable } from "node:stream";
+import type { FastifyReply } from "fastify";
+import { tableText } from "../../../records/table/table-writer.js";
+import type { FileRow } from "../../../store/tables.js";
+import type { Bytes } from "../../../system/bytes.js";
+import { audit, HttpError, notFound, type Visit } from "../request-context.js";
+import { allFindings, FINDING_COLUMNS } from "./findings.js";
+
+function attach(reply: FastifyReply, name: string, type: string, content: Bytes): FastifyReply {
+  const plainName = name.replace(/.*\//, "").replace(/[^\w.-]/g, "_");
+  return reply
+    .type(type)
+    .header("content-disposition", `attachment; filename="${plainName}"`)
+    .send(Readable.from(content, { objectMode: false }));
+}
+
+export function sendFindingsCsv(visit: Visit, file: FileRow, reply: FastifyReply): FastifyReply {
+  async function* content(): AsyncGenerator<Buffer> {
+    // Without the mark, Excel takes the file for Windows-1252.
+    yield Buffer.from("\uFEFF");
+    yield* tableText(allFindings(visit, file), "csv", FINDING_COLUMNS);
+  }
+  return attach(reply, `${file.id}-findings.csv`, "text/csv; charset=utf-8", content());
+}
+
+/** The vault has an output unencrypted, and a partner must get it only by the way that was agreed. */
+export function mayDownload({ partner }: Visit, file: Pick<FileRow, "direction">): boolean {
+  return !partner || file.direction === "in";
+}
+
+/** An arrival exactly as it was sent, or an output before its encryption. */
+export async function sendOriginal(
+  visit: Visit,
+  file: FileRow,
+  position: number,
+  reply: FastifyReply,
+): Promise<FastifyReply> {
+  if (!mayDownload(visit, file))
+    throw new HttpError(403, "A partner gets its outputs by SFTP. The hub's operators can send one again.");
+  if (file.purged_at) throw new HttpError(410, "The content has passed its retention, and was removed.");
+  const part = await visit.db
+    .selectFrom("parts")
+    .selectAll()
+    .where("file_id", "=", file.id)
+    .where("position", "=", position)
+    .executeTakeFirst();
+  if (!part) throw notFound();
+  await audit(visit, "download", `Downloaded ${part.name} of the file ${file.id}.`);
+  return attach(
+    reply.header("content-length", part.size),
+    part.name,
+    "application/octet-stream",
+    visit.web.hub.site.vault.source(part).read(),
+  );
+}

@@ -1,0 +1,52 @@
+import type { z } from "zod";
+import type { Partner } from "../../../config/schema.js";
+import { roleOf } from "../../../exchanges/index.js";
+import type { Trial } from "../../../pipeline/processing/dry-run.js";
+import { Scratch } from "../../../store/scratch.js";
+import { formatSize, upTo, type Bytes } from "../../../system/bytes.js";
+import { Lanes } from "../../../system/keyed-queue.js";
+import { HttpError, type Visit } from "../request-context.js";
+import type { verdictSchema } from "./schemas.js";
+
+export type Verdict = z.infer<typeof verdictSchema>;
+
+/** One at a time, so that checks cannot take the threads that real files need. */
+const checking = new Lanes();
+
+export async function checkFiles(
+  visit: Visit,
+  partner: Partner,
+  uploads: AsyncIterable<{ name: string; content: Bytes }> | { name: string; content: Bytes }[],
+): Promise<Verdict> {
+  const { site, workers } = visit.web.hub;
+  const { checkBytes } = site.config.web;
+  const tooLarge = (): Error =>
+    new HttpError(
+      413,
+      `A check takes at most ${formatSize(checkBytes)} (web.checkBytes). For more, use batchdock validate.`,
+    );
+  const scratch = new Scratch(site.paths.scratch, site.keyring);
+  try {
+    const files: Trial["files"] = [];
+    let room = checkBytes;
+    for await (const { name, content } of uploads) {
+      const { size, path } = await scratch.keep(name, upTo(content, room, tooLarge));
+      files.push({ name, size, path });
+      room -= size;
+    }
+    const { format, verdict, counts, findingCount, findings } = await checking.run("check", () =>
+      workers.run("checkOnTrial", { partnerId: partner.id, files }),
+    );
+    const shown = findings.map(({ severity, code, file, line = null, field = null, message }) => ({
+      severity,
+      code,
+      file: file || null,
+      line,
+      field,
+      message,
+    }));
+    return { format, verdict, counts, findingCount, findings: shown, notChecked: roleOf(partner).sends.notChecked };
+  } finally {
+    await scratch.remove();
+  }
+}

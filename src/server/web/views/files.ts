@@ -1,0 +1,150 @@
+import { sql, type SqlBool } from "kysely";
+import { z } from "zod";
+import { parseDate } from "../../../records/dates.js";
+import { fileJson, type FileJson } from "../../../store/file-json.js";
+import { findFile } from "../../../store/files.js";
+import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
+import type { FileRow } from "../../../store/tables.js";
+import { plural } from "../../../system/text.js";
+import { notFound, type Visit } from "../request-context.js";
+import { FILE_STATUSES, paging } from "./schemas.js";
+
+const day = z.string().refine((text) => parseDate(text) !== undefined, "Use a date such as 2026-03-02.");
+
+export const fileFilter = paging.extend({
+  q: z.string().max(200).optional().describe("Part of a name, or a whole id"),
+  partner: z.string().optional(),
+  direction: z.enum(["in", "out"]).optional(),
+  status: z
+    .enum([...FILE_STATUSES, "partial"])
+    .optional()
+    .describe("partial is processed, with records refused"),
+  format: z.string().optional(),
+  since: day.optional().describe("A day in UTC"),
+  until: day.optional().describe("A day in UTC, which is included"),
+});
+
+export type FileFilter = z.infer<typeof fileFilter>;
+
+/** The newest first. */
+export async function listFiles(visit: Visit, filter: FileFilter): Promise<Page<FileJson>> {
+  const { q, direction, status, format, since, until, cursor, limit } = filter;
+  const dashed = (text: string): string => parseDate(text)?.replace(/(....)(..)(..)/, "$1-$2-$3") ?? "";
+  let query = visit.db.selectFrom("files").selectAll();
+  for (const partner of [visit.partner?.id, filter.partner]) if (partner) query = query.where("partner", "=", partner);
+  if (direction) query = query.where("direction", "=", direction);
+  if (status)
+    query =
+      status === "partial"
+        ? query.where("status", "=", "processed").where("rejected", ">", 0)
+        : query.where("status", "=", status);
+  if (format) query = query.where("format", "=", format);
+  if (since) query = query.where("created_at", ">=", dashed(since));
+  if (until) query = query.where("created_at", "<", `${dashed(until)}U`);
+  if (cursor) query = query.where("position", "<", positionIn(cursor));
+  if (q) {
+    // Both databases lower only a name's ASCII letters, but PostgreSQL would lower all of a parameter's.
+    const lowered = q.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    const pattern = `%${lowered.replace(/[!%_]/g, "!$&")}%`;
+    query = query.where(sql<SqlBool>`(id = ${q.trim()} or lower(name) like ${pattern} escape '!')`);
+  }
+  const rows = await query
+    .orderBy("position", "desc")
+    .limit(limit + 1)
+    .execute();
+  return pageOf(
+    rows,
+    limit,
+    (row) => row.position,
+    (row) => shownFile(visit, row),
+  );
+}
+
+export async function visibleFile({ db, partner }: Visit, id: string): Promise<FileRow> {
+  const file = await findFile(db, id);
+  if (!file || (partner && file.partner !== partner.id)) throw notFound();
+  return file;
+}
+
+/** An output's cause may be another partner's file. */
+function shownFile({ partner }: Visit, file: FileRow): FileJson {
+  return { ...fileJson(file), cause: partner ? null : file.cause };
+}
+
+export interface TimelineEvent {
+  at: string;
+  event: string;
+  detail: string;
+}
+
+export interface FileDetail extends FileJson {
+  parts: { position: number; name: string; size: number; sha256: string }[];
+  findingCounts: { code: string; severity: "error" | "warning"; count: number }[];
+  outputs: FileJson[];
+  timeline: TimelineEvent[];
+}
+
+const MAX_LISTED = 100;
+
+export async function fileDetail(visit: Visit, file: FileRow): Promise<FileDetail> {
+  const { db, partner } = visit;
+  const caused = db.selectFrom("files").selectAll().where("cause", "=", file.id).orderBy("position").limit(MAX_LISTED);
+  const outputs = await (partner ? caused.where("partner", "=", partner.id) : caused).execute();
+  const counts = db.selectFrom("finding_counts").select(["code", "severity", "count"]).where("file_id", "=", file.id);
+  return {
+    ...shownFile(visit, file),
+    parts: await db
+      .selectFrom("parts")
+      .select(["position", "name", "size", "sha256"])
+      .where("file_id", "=", file.id)
+      .orderBy("position")
+      .limit(MAX_LISTED)
+      .execute(),
+    findingCounts: await counts.orderBy("severity").orderBy("count", "desc").orderBy("code").execute(),
+    outputs: outputs.map((output) => shownFile(visit, output)),
+    timeline: await timelineOf(visit, file, outputs),
+  };
+}
+
+async function timelineOf({ db, partner, now }: Visit, file: FileRow, outputs: FileRow[]): Promise<TimelineEvent[]> {
+  const events: TimelineEvent[] = [
+    file.direction === "in"
+      ? { at: file.created_at, event: "Received", detail: `In ${file.folder}, and kept in the vault` }
+      : { at: file.created_at, event: "Made", detail: `For ${file.folder}` },
+  ];
+  if (file.due_at > file.created_at) {
+    events.push({
+      at: file.due_at,
+      event: Date.parse(file.due_at) > now.toMillis() ? "Will be processed" : "Became due",
+      detail: "It waits for a business day",
+    });
+  }
+  if (file.finished_at) {
+    const detail =
+      file.status === "processed"
+        ? `${file.accepted} of ${plural(file.records, "record")} accepted`
+        : file.direction === "in"
+          ? "Nothing was applied"
+          : "";
+    const ending = file.status.charAt(0).toUpperCase() + file.status.slice(1);
+    events.push({ at: file.finished_at, event: file.unconfirmed ? `${ending} (unconfirmed)` : ending, detail });
+  }
+  const finished = outputs.filter((output) => output.finished_at);
+  for (const output of finished.slice(0, 5))
+    events.push({
+      at: output.finished_at ?? "",
+      event: `Answer ${output.status}${output.unconfirmed ? " (unconfirmed)" : ""}`,
+      detail: `${output.name} to ${output.partner}`,
+    });
+  const noted = db
+    .selectFrom("file_events")
+    .selectAll()
+    .where("file_id", "in", [file.id, ...outputs.map(({ id }) => id)])
+    .orderBy("at")
+    .limit(MAX_LISTED);
+  for (const { at, event, detail } of await (partner ? noted.where("staff_only", "=", 0) : noted).execute())
+    events.push({ at, event, detail });
+  if (file.purged_at)
+    events.push({ at: file.purged_at, event: "Content removed", detail: "It had passed its retention" });
+  return events.sort((a, b) => a.at.localeCompare(b.at));
+}

@@ -1,0 +1,65 @@
+import type { Selectable } from "kysely";
+import type { z } from "zod";
+import { ExcerptReader } from "../../../store/excerpts.js";
+import { findingsOf } from "../../../store/files.js";
+import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
+import type { FileRow, FindingsTable } from "../../../store/tables.js";
+import type { Visit } from "../request-context.js";
+import type { findingSchema } from "./schemas.js";
+
+export type ShownFinding = z.infer<typeof findingSchema>;
+
+/** The cause of a failure is about the hub's own machine. */
+function messageFor({ partner }: Visit, file: FileRow, message: string): string {
+  return partner && file.status === "failed"
+    ? "The hub could not process the file. Its operators have been told."
+    : message;
+}
+
+export async function listFindings(
+  visit: Visit,
+  file: FileRow,
+  { code, cursor, limit }: { code?: string; cursor?: string; limit: number },
+): Promise<Page<ShownFinding>> {
+  let query = visit.db.selectFrom("findings").selectAll().where("file_id", "=", file.id);
+  if (code) query = query.where("code", "=", code);
+  if (cursor) query = query.where("position", ">", positionIn(cursor));
+  const rows = await query
+    .orderBy("position")
+    .limit(limit + 1)
+    .execute();
+  const { items, nextCursor } = pageOf(
+    rows,
+    limit,
+    (row) => row.position,
+    (row): Selectable<FindingsTable> => row,
+  );
+
+  const excerpts = new ExcerptReader(visit.db, visit.keyring);
+  const findings: ShownFinding[] = [];
+  for (const { severity, code, part, line, field, message } of items) {
+    const excerpt = line === null ? undefined : await excerpts.find({ file_id: file.id, part: part ?? "" }, line);
+    const record =
+      excerpt?.fields.map(([name, value, place = null]) => ({
+        name,
+        value,
+        place,
+        isFaulty: isSameField(name, field),
+      })) ?? null;
+    findings.push({ severity, code, file: part, line, field, message: messageFor(visit, file, message), record });
+  }
+  return { items: findings, nextCursor };
+}
+
+/** A request's XML says `firstName` and `startDate` where its rules say `first_name` and `start`. */
+function isSameField(name: string, field: string | null): boolean {
+  const plain = (text: string): string => text.replaceAll("_", "").toLowerCase();
+  return field !== null && [plain(field), `${plain(field)}date`].includes(plain(name));
+}
+
+export const FINDING_COLUMNS = ["severity", "code", "file", "line", "field", "message"];
+
+export async function* allFindings(visit: Visit, file: FileRow): AsyncGenerator<object[]> {
+  for await (const batch of findingsOf(visit.db, file.id))
+    yield batch.map((finding) => ({ ...finding, message: messageFor(visit, file, finding.message) }));
+}

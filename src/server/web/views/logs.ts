@@ -1,0 +1,116 @@
+import { createHash } from "node:crypto";
+import { open, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { pageOf, partsOfCursor, positionIn, type Page } from "../../../contract/reader.js";
+import { merged } from "../../../system/merge.js";
+import { accessLogDays, detailOf, parseAccessLine } from "../../../operations/audit-trail.js";
+import type { Visit } from "../request-context.js";
+import { paging, type accessEventSchema, type auditEntrySchema } from "./schemas.js";
+
+export type ShownAccess = z.infer<typeof accessEventSchema>;
+
+export const accessFilter = paging.extend({ partner: z.string().optional(), event: z.string().optional() });
+
+const CHUNK = 1 << 18;
+/** A search ends its page here, however few it has found, so that no page is slow. */
+const MAX_SCANNED_BYTES = 4 << 20;
+
+const CURSOR = /^(\d{4}-\d\d-\d\d)((?:\.[0-9a-f]{8}-\d{1,15})+)$/;
+
+/** One machine's file of a day. What lies before `unread` is still to come. */
+interface LogFile {
+  path: string;
+  tag: string;
+  unread: number;
+}
+
+interface LogLine {
+  file: LogFile;
+  text: string;
+  start: number;
+}
+
+/** The newest first. A cursor is a day, and for each of its files the offset before which to go on. */
+export async function listAccess(
+  visit: Visit,
+  { cursor, limit, event, ...filter }: z.infer<typeof accessFilter>,
+): Promise<Page<ShownAccess>> {
+  const partners = [visit.partner?.id, filter.partner].filter((id) => id !== undefined);
+  const [startDay = "9999", offsets = ""] = cursor ? partsOfCursor(cursor, CURSOR) : [];
+  const folder = visit.web.hub.site.paths.logs;
+  const items: ShownAccess[] = [];
+  let scanned = 0;
+  for (const { day, names } of (await accessLogDays(folder)).reverse()) {
+    if (day > startDay) continue;
+    const files = await Promise.all(names.map((name) => logFile(folder, name, day === startDay ? offsets : undefined)));
+    for await (const { file, text, start } of merged(files.map(linesBackwards), isLater)) {
+      if (items.length === limit || (scanned += text.length) > MAX_SCANNED_BYTES) {
+        const left = files.filter(({ unread }) => unread > 0).map(({ tag, unread }) => `.${tag}-${unread}`);
+        return { items, nextCursor: day + left.join("") };
+      }
+      file.unread = start;
+      const entry = partners.every((id) => text.includes(id)) ? parseAccessLine(text) : undefined;
+      if (!entry || partners.some((id) => id !== entry.partner) || (event && entry.event !== event)) continue;
+      const detail = [entry.path, detailOf(entry)].filter(Boolean).join("; ");
+      items.push({
+        time: entry.time,
+        event: entry.event,
+        partner: entry.partner ?? null,
+        address: entry.address,
+        detail,
+      });
+    }
+  }
+  return { items, nextCursor: null };
+}
+
+/** A file that a cursor does not name has been read to its start, or is newer than the first page. */
+async function logFile(folder: string, name: string, offsets: string | undefined): Promise<LogFile> {
+  const [path, tag] = [join(folder, name), createHash("sha256").update(name).digest("hex").slice(0, 8)];
+  const before = offsets === undefined ? Infinity : Number(new RegExp(`\\.${tag}-(\\d+)`).exec(offsets)?.[1] ?? 0);
+  return { path, tag, unread: Math.min(before, (await stat(path)).size) };
+}
+
+/** Every line begins with its time. A damaged one counts as the latest, so that it holds up none behind it. */
+function isLater(a: LogLine, b: LogLine): boolean {
+  const timeOf = ({ text }: LogLine): string => /^\{"time":"([^"]{24})"/.exec(text)?.[1] ?? "~";
+  return timeOf(a) > timeOf(b);
+}
+
+async function* linesBackwards(file: LogFile): AsyncGenerator<LogLine> {
+  const handle = await open(file.path, "r");
+  try {
+    for (let end = file.unread; end > 0;) {
+      const start = Math.max(0, end - CHUNK);
+      const { buffer } = await handle.read(Buffer.alloc(end - start), 0, end - start, start);
+      for (let isFirst = true; end > start; isFirst = false) {
+        const from = end - start < 2 ? 0 : buffer.lastIndexOf(0x0a, end - start - 2) + 1;
+        // A line that began before this chunk is read with the next.
+        if (from === 0 && start > 0 && !isFirst) break;
+        yield { file, text: buffer.toString("utf8", from, end - start), start: start + from };
+        end = start + from;
+      }
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
+export async function listAudit(
+  { db }: Visit,
+  { cursor, limit }: z.infer<typeof paging>,
+): Promise<Page<z.infer<typeof auditEntrySchema>>> {
+  const newest = db
+    .selectFrom("audit")
+    .selectAll()
+    .orderBy("position", "desc")
+    .limit(limit + 1);
+  const rows = await (cursor ? newest.where("position", "<", positionIn(cursor)) : newest).execute();
+  return pageOf(
+    rows,
+    limit,
+    (row) => row.position,
+    ({ at, actor, action, detail }) => ({ time: at, actor, action, detail }),
+  );
+}

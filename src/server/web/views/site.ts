@@ -1,0 +1,80 @@
+import type { z } from "zod";
+import type { Partner } from "../../../config/schema.js";
+import { roleOf } from "../../../exchanges/index.js";
+import { stored } from "../../../system/clock.js";
+import { jobs } from "../../../site/jobs.js";
+import { cutoffAfter, scheduleOf } from "../../../contract/job-times.js";
+import { pageOf, partsOfCursor, type Page } from "../../../contract/reader.js";
+import { plural } from "../../../system/text.js";
+import { audit, HttpError, notFound, type Visit } from "../request-context.js";
+import type { jobSchema, partnerSchema } from "./schemas.js";
+
+export type ShownJob = z.infer<typeof jobSchema>;
+export type ShownPartner = z.infer<typeof partnerSchema>;
+
+/** The next due first. */
+export async function jobsOf({ db, config }: Visit): Promise<ShownJob[]> {
+  const rows = await db.selectFrom("jobs").selectAll().execute();
+  const shown = jobs.flatMap((job) => {
+    const lastCutoff = rows.find(({ name }) => name === job.name)?.last_cutoff;
+    if (!lastCutoff) return [];
+    const { at, days, zone } = scheduleOf(job, config);
+    return [
+      {
+        name: job.name,
+        schedule: `${at.join(" and ")} ${zone}, ${days}`,
+        lastCutoff,
+        nextAt: stored(cutoffAfter(job, config, lastCutoff)),
+      },
+    ];
+  });
+  return shown.sort((a, b) => a.nextAt.localeCompare(b.nextAt));
+}
+
+export async function runJobNow(visit: Visit, name: string): Promise<{ message: string; files: number }> {
+  if (name !== "sweep" && !jobs.some((job) => job.name === name)) throw notFound();
+  await audit(visit, "run", `Ran ${name}.`);
+  const { files, faults } = await visit.web.hub.run(name);
+  const fault = faults.find((text) => text.startsWith(`The job ${name} `));
+  if (fault) throw new HttpError(503, fault);
+  return { message: `${name} has run, with ${plural(files.length, "file")}.`, files: files.length };
+}
+
+export function visiblePartner({ config, partner: own }: Visit, id: string): Partner {
+  const partner = config.partners.get(id);
+  if (!partner || (own && own.id !== id)) throw notFound();
+  return partner;
+}
+
+export function listPartners(
+  { config, partner }: Visit,
+  { cursor, limit, q = "" }: { cursor?: string; limit: number; q?: string },
+): Page<ShownPartner> {
+  const [after = ""] = cursor ? partsOfCursor(cursor, /^after\.(.+)$/) : [];
+  const wanted = (partner ? [partner] : [...config.partners.values()]).filter(
+    ({ id }) => id > after && id.includes(q.toLowerCase()),
+  );
+  return pageOf(
+    wanted.sort((a, b) => (a.id < b.id ? -1 : 1)),
+    limit,
+    ({ id }) => `after.${id}`,
+    shownPartner,
+  );
+}
+
+export function shownPartner(partner: Partner): ShownPartner {
+  const { id, exchange, role, allowFrom, email, push } = partner;
+  const { folders } = roleOf(partner);
+  return {
+    id,
+    exchange,
+    role,
+    sendsTo: folders.filter(({ inbox }) => inbox).map(({ name }) => name),
+    fetchesFrom: folders.filter(({ inbox }) => !inbox).map(({ name }) => name),
+    trigger: folders.find(({ inbox }) => inbox?.batchTrigger)?.inbox?.batchTrigger ?? partner.trigger ?? null,
+    encryption: partner.pgpKey ? "pgp" : partner.aesKey ? "aes" : "none",
+    push: push ? `${push.user}@${push.host}:${push.port}` : null,
+    allowFrom,
+    email,
+  };
+}

@@ -1,0 +1,89 @@
+// What the console writes about a user, as data, so that it can wait outside a locked database. Each change has two
+// forms that must agree: `storeAccountChange` for the tables, and `withChanges` for a reader while it waits. Both are
+// safe to repeat, and a change that rests on a password is void once an operator has reset that password.
+import type { Db, Tables, UserRow } from "../../store/tables.js";
+
+export type SessionRow = Tables["sessions"];
+
+export type AccountChange =
+  | { kind: "open-session"; session: SessionRow; passwordHash: string }
+  | { kind: "touch-session"; hash: string; at: string }
+  | { kind: "close-session"; hash: string }
+  | { kind: "use-code"; name: string; step: number }
+  | { kind: "change-user"; name: string; passwordHash: string; values: UserValues; keptSession: string };
+
+/** `totp` is sealed, in base64. */
+export type UserValues = Pick<UserRow, "password_hash" | "must_change"> | { totp: string; totp_step: number };
+
+export interface AccountState {
+  user?: UserRow;
+  session?: SessionRow;
+}
+
+function columnsOf(values: UserValues): Partial<UserRow> {
+  return "totp" in values ? { ...values, totp: Buffer.from(values.totp, "base64") } : values;
+}
+
+/** Gives false where the change is void: the code has been used, or the password is another. */
+export async function storeAccountChange(db: Db, change: AccountChange): Promise<boolean> {
+  switch (change.kind) {
+    case "open-session": {
+      const { session, passwordHash } = change;
+      const user = db.selectFrom("users").select("name").where("name", "=", session.user_name);
+      if (!(await user.where("password_hash", "=", passwordHash).executeTakeFirst())) return false;
+      await db.deleteFrom("sessions").where("expires_at", "<", session.seen_at).execute();
+      await db
+        .insertInto("sessions")
+        .values(session)
+        .onConflict((conflict) => conflict.doNothing())
+        .execute();
+      return true;
+    }
+    case "touch-session":
+      await db.updateTable("sessions").set({ seen_at: change.at }).where("hash", "=", change.hash).execute();
+      return true;
+    case "close-session":
+      await db.deleteFrom("sessions").where("hash", "=", change.hash).execute();
+      return true;
+    case "use-code": {
+      const use = db.updateTable("users").set({ totp_step: change.step }).where("name", "=", change.name);
+      return (await use.where("totp_step", "<", change.step).executeTakeFirst()).numUpdatedRows === 1n;
+    }
+    case "change-user": {
+      const { name, passwordHash, values, keptSession } = change;
+      const update = db.updateTable("users").set(columnsOf(values)).where("name", "=", name);
+      const { numUpdatedRows } = await update.where("password_hash", "=", passwordHash).executeTakeFirst();
+      if (numUpdatedRows === 0n) return false;
+      await db.deleteFrom("sessions").where("user_name", "=", name).where("hash", "!=", keptSession).execute();
+      return true;
+    }
+  }
+}
+
+/** A user, and their session of the given hash, as they will be once the changes are stored. */
+export function withChanges({ user, session }: AccountState, changes: AccountChange[], hash?: string): AccountState {
+  for (const change of changes) {
+    if (!user) break;
+    const isOwn = "name" in change && change.name === user.name;
+    const hasPassword = "passwordHash" in change && change.passwordHash === user.password_hash;
+    switch (change.kind) {
+      case "open-session":
+        if (change.session.hash === hash && hasPassword) session ??= change.session;
+        break;
+      case "touch-session":
+        if (session && change.hash === hash) session = { ...session, seen_at: change.at };
+        break;
+      case "close-session":
+        if (change.hash === hash) session = undefined;
+        break;
+      case "use-code":
+        if (isOwn) user = { ...user, totp_step: Math.max(user.totp_step, change.step) };
+        break;
+      case "change-user":
+        if (!isOwn || !hasPassword) break;
+        user = { ...user, ...columnsOf(change.values) };
+        if (change.keptSession !== hash) session = undefined;
+    }
+  }
+  return { user, session };
+}

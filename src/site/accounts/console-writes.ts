@@ -1,0 +1,66 @@
+// What the console and the API write, and how it waits on disk while SQLite's write lock is held: one synced file
+// each, in data/deferred, numbered in order. A file goes only after its commit, so storing one twice changes nothing.
+import { readdir, readFile, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { addAuditEntry } from "../../store/audit.js";
+import type { AuditTable, Db, Tables } from "../../store/tables.js";
+import { makeFolder, syncFolder, writeWhole } from "../../system/durable.js";
+import { unlessMissing } from "../../system/errors.js";
+import { storeAccountChange, type AccountChange } from "./changes.js";
+
+/** Its parts commit together. */
+export interface ConsoleWrite {
+  account?: AccountChange;
+  audit?: Omit<AuditTable, "position">;
+  uploadKey?: Tables["upload_keys"];
+}
+
+export interface DeferredWrite {
+  number: number;
+  write: ConsoleWrite;
+}
+
+/** For a transaction. Gives false where the change to an account is void, and so nothing was written. */
+export async function storeWrite(db: Db, { account, audit, uploadKey }: ConsoleWrite): Promise<boolean> {
+  if (audit && (await db.selectFrom("audit").select("id").where("id", "=", audit.id).executeTakeFirst())) return true;
+  if (account && !(await storeAccountChange(db, account))) return false;
+  if (uploadKey)
+    await db
+      .insertInto("upload_keys")
+      .values(uploadKey)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  if (audit) await addAuditEntry(db, audit);
+  return true;
+}
+
+function pathOf(folder: string, number: number): string {
+  return join(folder, `${String(number).padStart(12, "0")}.json`);
+}
+
+export async function saveDeferred(folder: string, { number, write }: DeferredWrite): Promise<void> {
+  await makeFolder(folder);
+  await writeWhole(pathOf(folder, number), [Buffer.from(JSON.stringify({ version: 1, write }))], 0o600);
+}
+
+export async function listDeferred(folder: string): Promise<DeferredWrite[]> {
+  const names = ((await unlessMissing(readdir(folder))) ?? []).filter((name) => /^\d+\.json$/.test(name));
+  const deferred: DeferredWrite[] = [];
+  for (const name of names.sort()) {
+    const text = await unlessMissing(readFile(join(folder, name), "utf8"));
+    if (text) deferred.push({ number: parseInt(name), write: (JSON.parse(text) as DeferredWrite).write });
+  }
+  return deferred;
+}
+
+/** The removal is synced: a log-in that came back after a power cut could undo its log-out. */
+export async function storeDeferred(db: Db, folder: string, { number, write }: DeferredWrite): Promise<void> {
+  await db.transaction().execute((transaction) => storeWrite(transaction, write));
+  await rm(pathOf(folder, number), { force: true });
+  await syncFolder(folder);
+}
+
+/** What an earlier run left, for whoever holds the site's lock. */
+export async function storeAllDeferred(db: Db, folder: string): Promise<void> {
+  for (const deferred of await listDeferred(folder)) await storeDeferred(db, folder, deferred);
+}

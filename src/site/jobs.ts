@@ -1,0 +1,27 @@
+import type { Job } from "../contract/exchange.js";
+import { exchanges } from "../exchanges/index.js";
+import { UserError } from "../system/errors.js";
+import { oneOf } from "../system/text.js";
+
+const upkeep: Job[] = [
+  {
+    name: "key-expiry",
+    schedule: { at: ["06:00"], zone: "UTC", days: "every day" },
+    drainsQueue: true,
+    load: async () => (await import("./key-expiry.js")).warnOfExpiringKeys,
+  },
+  {
+    name: "retention",
+    schedule: { at: ["08:00"], zone: "UTC", days: "every day" },
+    drainsQueue: true,
+    load: async () => (await import("./retention.js")).applyRetention,
+  },
+];
+
+export const jobs: Job[] = [...exchanges.flatMap((exchange) => exchange.jobs), ...upkeep];
+
+export function jobNamed(name: string): Job {
+  const job = jobs.find((candidate) => candidate.name === name);
+  if (job) return job;
+  throw new UserError(`There is no job "${name}". Use ${oneOf(["sweep", ...jobs.map((known) => known.name)])}.`);
+}

@@ -1,0 +1,87 @@
+import { retentionDays, type Config } from "../config/schema.js";
+import { ownSettings } from "../config/values.js";
+import type { Exchange } from "../contract/exchange.js";
+import { exchanges } from "../exchanges/index.js";
+import type { Commit } from "../contract/commit.js";
+import { enqueue, VAULT_LANE, type Delivery, type Forwarding } from "../contract/delivery.js";
+import { stored } from "../system/clock.js";
+import { addAuditEntry } from "../store/audit.js";
+import { isAmong, pagesBy } from "../store/bulk.js";
+import { removeFindings } from "../store/files.js";
+import { dropUnneededSenderKeys } from "../config/sender-keys.js";
+import { plural } from "../system/text.js";
+
+const FILES_PER_STEP = 200;
+
+/** Removes the content and findings of old files. That each came or went stays on record, with its size and hash. */
+export async function applyRetention(commit: Commit): Promise<void> {
+  for (const exchange of exchanges) {
+    const days = daysToKeep(commit.config, exchange);
+    if (days === undefined) continue;
+    const before = stored(commit.now.minus({ days }));
+    await (await exchange.retention?.())?.erase(commit, before);
+    const count = await purgeFiles(commit, exchange, before);
+    const detail = `Removed the content of ${plural(count, `${exchange.name} file`)} from before ${before}.`;
+    if (count > 0) await addAuditEntry(commit.db, { actor: "hub", action: "retention", detail });
+  }
+  await dropUnneededSenderKeys(commit.db);
+}
+
+function daysToKeep(config: Config, { name }: Exchange): number | undefined {
+  return ownSettings({ retentionDays }, config.exchanges[name]).retentionDays;
+}
+
+async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, before: string): Promise<number> {
+  const partners = [...config.partners.values()].filter((partner) => partner.exchange === exchange.name);
+  const owed = (await db.selectFrom("outbox").select("delivery").execute()).map(
+    ({ delivery }) => JSON.parse(delivery) as Delivery,
+  );
+  const forwarded = owed.flatMap((delivery) =>
+    delivery.kind === "file" ? (delivery.original?.part.file_id ?? []) : [],
+  );
+  const setAside = await db
+    .selectFrom("files")
+    .select("forwarding")
+    .where("status", "=", "failed")
+    .where("dismissed_at", "is", null)
+    .execute();
+  for (const { forwarding } of setAside)
+    if (forwarding) forwarded.push((JSON.parse(forwarding) as Forwarding).original.part.file_id);
+  const needed = new Set([...forwarded, ...((await (await exchange.retention?.())?.stillNeeded?.(db)) ?? [])]);
+  // A failed file waits for its replay, however long, unless it is dismissed.
+  const old = db
+    .selectFrom("files")
+    .select(["id", "position"])
+    .where((eb) =>
+      eb.or([
+        eb("exchange", "=", exchange.name),
+        isAmong(
+          "partner",
+          partners.map(({ id }) => id),
+        ),
+      ]),
+    )
+    .where((eb) =>
+      eb.or([
+        eb("status", "in", ["processed", "rejected", "delivered", "cancelled"]),
+        eb("dismissed_at", "is not", null),
+      ]),
+    )
+    .where("finished_at", "<", before)
+    .where("purged_at", "is", null)
+    .limit(FILES_PER_STEP);
+  let count = 0;
+  for await (const rows of pagesBy(old, ["position"])) {
+    const ids = rows.map(({ id }) => id).filter((id) => !needed.has(id));
+    if (ids.length === 0) continue;
+    await removeFindings(db, ids);
+    await db
+      .updateTable("files")
+      .set({ purged_at: stored(now) })
+      .where("id", "in", ids)
+      .execute();
+    await enqueue(db, VAULT_LANE, { kind: "purge", fileIds: ids });
+    count += ids.length;
+  }
+  return count;
+}

@@ -1,0 +1,206 @@
+import { basename, join } from "node:path";
+import { kindOf, type ResponseKind } from "../../exchanges/e4641/result.js";
+import { ZONE } from "../../exchanges/e4641/settings.js";
+import { offlineOptions } from "../offline/input.js";
+import { formatFinding, isError, type Finding } from "../../records/findings.js";
+import { fileSource } from "../../system/bytes.js";
+import { groupBy } from "../../system/collections.js";
+import { randomId, syncFolder, writeSynced } from "../../system/durable.js";
+import { UserError } from "../../system/errors.js";
+import { plural } from "../../system/text.js";
+import { answer, willNotRespond } from "./answer.js";
+import { BankKeys, type BankKeyOptions } from "./bank-keys.js";
+import { Destination } from "./destination.js";
+import type { ExportOptions } from "./export-row.js";
+import { readHoldings, type Holdings } from "./holdings.js";
+import { HubLink, type HubAddress } from "./hub-link.js";
+import { Journal } from "./journal.js";
+import { readQuestions, type AskedQuestion } from "./questions.js";
+import { hubFaults, responseDocument, responseElement } from "./response-writer.js";
+
+export interface RespondOptions extends ExportOptions, BankKeyOptions, Partial<HubAddress> {
+  accounts: string;
+  output?: string;
+  state?: string;
+  /** Answers what the journal has as answered, too. */
+  again?: boolean;
+  /** Ids of requests that are answered by other means. */
+  leave?: string[];
+  say: (line: string) => void;
+  complain: (line: string) => void;
+}
+
+/** The specification's limit for a request file. Past it, a further response file is begun. */
+const FILE_BYTES = 20_000_000;
+const MAX_SHOWN = 100;
+const BEYOND_FORMAT = "The customer has accounts that a batch response cannot carry. Ask for them by exception.";
+
+/** Gives false where something could not be answered, or a row was refused. */
+export async function respond(requestPaths: string[], options: RespondOptions): Promise<boolean> {
+  const link = options.hub === undefined ? undefined : await HubLink.to({ ...options, hub: options.hub });
+  if (!link && requestPaths.length === 0)
+    throw new UserError("Name a request file, or the hub to fetch them from with --hub.");
+  await fileSource(options.accounts);
+  const keys = await BankKeys.from(options, link !== undefined);
+  const destination = new Destination(link, options.output, options.again);
+  const journal = new Journal(options.state ?? join(destination.folder, ".batchdock-responder"), link?.name ?? "files");
+  try {
+    await destination.deliver(journal, options.say);
+    const run = new Run(options, keys, journal, destination);
+    const pulled = (await link?.pull(journal)) ?? [];
+    await run.answerFiles(requestPaths, pulled);
+    return run.complaints === 0;
+  } finally {
+    journal.close();
+  }
+}
+
+class Run {
+  complaints = 0;
+  private readonly checkOptions = offlineOptions();
+  private readonly tally = new Map<ResponseKind, number>();
+  /** Request files with a request that is still open. */
+  private readonly unfinished = new Set<string>();
+  private file = { elements: [] as string[], keys: [] as string[], bytes: 0 };
+  private files = 0;
+
+  constructor(
+    private readonly options: RespondOptions,
+    private readonly keys: BankKeys,
+    private readonly journal: Journal,
+    private readonly destination: Destination,
+  ) {}
+
+  async answerFiles(named: string[], pulled: string[]): Promise<void> {
+    let asked: AskedQuestion[] = [];
+    for (const path of [...named, ...pulled]) {
+      try {
+        asked = asked.concat(
+          await readQuestions(
+            path,
+            await this.keys.open(path),
+            this.checkOptions.limits,
+            this.options.hub !== undefined,
+          ),
+        );
+      } catch (error) {
+        // One bad file from the hub must not hold up every night after it.
+        if (!(error instanceof UserError) || named.includes(path)) throw error;
+        this.complain(error.message);
+        this.unfinished.add(path);
+      }
+    }
+    const open = this.stillOpen(asked);
+    if (open.length > 0) await this.answerAll(open);
+    for (const path of pulled) if (!this.unfinished.has(path)) await this.journal.shelve(path);
+    if (asked.length > 0) return;
+    const advice = this.options.again
+      ? ` To answer one again, name it: they are kept in ${this.journal.answered}.`
+      : "";
+    this.options.say(`No request file was waiting.${advice}`);
+  }
+
+  private stillOpen(asked: AskedQuestion[]): AskedQuestion[] {
+    const { again, leave = [], say } = this.options;
+    for (const { id, keys } of asked) if (leave.includes(id)) this.journal.noteAnswered(keys, "an exception");
+    for (const id of leave) {
+      if (!asked.some((question) => question.id === id))
+        this.options.complain(`Warning: --leave ${id} names no request that is here.`);
+    }
+    const earlier = ({ id, keys }: AskedQuestion): string =>
+      again && !leave.includes(id) ? "" : (this.journal.answerTo(keys[0] ?? "") ?? "");
+    const byTarget = groupBy(asked, earlier);
+    for (const [target, { length }] of byTarget) {
+      if (target) say(`${plural(length, "request")} had been answered, by ${target}. --again answers anew.`);
+    }
+    return byTarget.get("") ?? [];
+  }
+
+  private async answerAll(open: AskedQuestion[]): Promise<void> {
+    const { accounts: path, complain, say } = this.options;
+    const report = (finding: Finding): void =>
+      isError(finding) ? this.complain(formatFinding(finding, path)) : complain(formatFinding(finding, path));
+    const wanted = new Set(open.flatMap(({ ssn, fault }) => (fault ? [] : [ssn])));
+    const holdings = await readHoldings(path, wanted, { ...this.options, limits: this.checkOptions.limits, report });
+    if (holdings.isUnusable) {
+      for (const question of open) this.unfinished.add(question.path);
+      return complain(
+        `Nothing was answered, as a fault in ${path} could concern any customer. Fix it, and run this again.`,
+      );
+    }
+    // A request and its retransmission get one response, since a file may not have two. The latest may correct the
+    // others, and the files' names do not say which that is.
+    const inOrder = open.toSorted((one, other) => one.created.localeCompare(other.created));
+    let waiting = 0;
+    for (const askings of groupBy(inOrder, ({ id }) => id).values()) {
+      const question = askings.at(-1) as AskedQuestion;
+      const fault =
+        question.fault ??
+        (await this.answerOne(
+          question,
+          askings.flatMap(({ keys }) => keys),
+          holdings,
+        ));
+      if (!fault) continue;
+      waiting++;
+      this.complain(`${basename(question.path)}:${question.line}  The request ${question.id} waits, as ${fault}.`);
+      for (const asking of askings) this.unfinished.add(asking.path);
+    }
+    await this.finishFile();
+    const counts = [...this.tally].map(([kind, count]) => `${count} ${kind}`);
+    if (counts.length > 0)
+      say(`Answered: ${counts.sort((a, b) => a.replace(/\d+/, "").localeCompare(b.replace(/\d+/, ""))).join(", ")}.`);
+    if (waiting > 0)
+      complain(
+        `Not answered: ${waiting}. Fix the cause and run this again, or use --leave ID for one that goes by exception.`,
+      );
+  }
+
+  /** Gives why it could not. */
+  private async answerOne(question: AskedQuestion, keys: string[], holdings: Holdings): Promise<string | undefined> {
+    const badLine = holdings.badLineBySsn.get(question.ssn);
+    if (badLine) return `line ${badLine} of the export concerns an account of its customer`;
+    let made = answer(question, holdings.accountsBySsn.get(question.ssn) ?? [], this.options);
+    let element = responseElement(made);
+    const [fault] = await hubFaults(element, question, this.checkOptions);
+    if (fault) {
+      // Waiting would not help: the export is right, and the format cannot carry it.
+      const verdict = `the hub would answer "${fault.code}": ${fault.message.replace(/\.$/, "")}`;
+      made = { ...willNotRespond(question, BEYOND_FORMAT), warnings: [`it got Will Not Respond, as ${verdict}`] };
+      element = responseElement(made);
+      if ((await hubFaults(element, question, this.checkOptions)).length > 0) return verdict;
+    }
+    for (const warning of made.warnings) this.options.complain(`Warning about the request ${question.id}: ${warning}.`);
+
+    const bytes = Buffer.byteLength(element);
+    if (this.file.bytes + bytes > FILE_BYTES) await this.finishFile();
+    this.file.elements.push(element);
+    this.file.keys.push(...keys);
+    this.file.bytes += bytes;
+    const kind = kindOf({ response: made.refusal ? "N" : "Y", accounts: made.accounts });
+    this.tally.set(kind, (this.tally.get(kind) ?? 0) + 1);
+    return undefined;
+  }
+
+  private async finishFile(): Promise<void> {
+    const { elements, keys } = this.file;
+    if (elements.length === 0) return;
+    this.file = { elements: [], keys: [], bytes: 0 };
+    const { now } = this.checkOptions;
+    const name = `SSA-${++this.files}_${now.setZone(ZONE).toFormat("yyyyMMddHHmmssSSS")}${this.keys.suffix}`;
+    const file = { id: randomId(), target: this.destination.nextTarget(name), responses: elements.length };
+    await writeSynced(
+      join(this.journal.outgoing, file.id),
+      await this.keys.encrypt(responseDocument(elements, now)),
+      0o600,
+    );
+    await syncFolder(this.journal.outgoing);
+    this.journal.enter(file, keys);
+    await this.destination.deliver(this.journal, this.options.say);
+  }
+
+  private complain(line: string): void {
+    if (++this.complaints <= MAX_SHOWN) this.options.complain(line);
+    else if (this.complaints === MAX_SHOWN + 1) this.options.complain(`Only the first ${MAX_SHOWN} faults are shown.`);
+  }
+}

@@ -1,0 +1,170 @@
+import { FILE_ERROR, IGNORED } from "../../../exchanges/e4641/codes.js";
+import { possibleOrAskedMonths } from "../../../exchanges/e4641/months.js";
+import { judgeResponse } from "../../../exchanges/e4641/response-check.js";
+import { readResponseFile } from "../../../exchanges/e4641/response-file.js";
+import type { Response } from "../../../exchanges/e4641/response.js";
+import { kindOf, type ResponseKind } from "../../../exchanges/e4641/result.js";
+import { openFile, Undecryptable, type DecryptOptions } from "../../offline/encryption.js";
+import { offlineOptions } from "../../offline/input.js";
+import { isError, type Finding } from "../../../records/findings.js";
+import { plural } from "../../../system/text.js";
+import { compare, isDisclosure } from "./compare.js";
+import type { Comparison, Mistake } from "./mistakes.js";
+import { PASS_MARKS, type SetName, type TestCase, type TestSet } from "./test-set.js";
+
+const MAX_LISTED = 5;
+
+export interface CaseScore extends Comparison {
+  requestId: string;
+  scenario: string;
+  correct: boolean;
+  expected: string;
+  came: string;
+}
+
+export interface Score {
+  set: SetName;
+  passed: boolean;
+  /** In percent. */
+  mark: number;
+  percent: number;
+  correct: number;
+  total: number;
+  /** The ids of the requests whose response did these harms. */
+  wrongDisclosures: string[];
+  falseNoAccountsFound: string[];
+  /** What fails a whole file, and responses that belong to no case. */
+  fileMistakes: (Mistake & { file: string })[];
+  cases: CaseScore[];
+}
+
+/** Scores as the hub would have received the files, in their order: the first response that it accepts stands. */
+export async function score(set: TestSet, paths: string[], keys: DecryptOptions): Promise<Score> {
+  const open = new Map(
+    set.cases.map((testCase) => [testCase.requestId, { testCase, responded: false, range: testCase }]),
+  );
+  const { now } = offlineOptions();
+  const scores = new Map<string, CaseScore>();
+  const fileMistakes: Score["fileMistakes"] = [];
+  // The hub has seen a disclosure even in a response that it does not take, and no correction takes it back.
+  const disclosures = new Map<string, Mistake[]>();
+  for (const file of paths) {
+    const { mistakes, responses } = await readResponses(file, keys);
+    for (const mistake of mistakes) fileMistakes.push({ ...mistake, file });
+    for (const response of responses) {
+      const testCase = open.get(response.requestId)?.testCase;
+      const made = testCase ? compare(testCase, response).mistakes.filter(isDisclosure) : [];
+      if (made.length > 0) disclosures.set(response.requestId, made);
+    }
+    if (mistakes.length > 0) continue;
+    const seen = new Set<string>();
+    for (const response of responses) {
+      const request = open.get(response.requestId);
+      const wasAnswered = request?.responded;
+      const faults = judgeResponse(response, request, possibleOrAskedMonths(now, request?.range)).map(mistakeOf);
+      // Section 5.4.1 allows a file one response to a request.
+      const isTwice = seen.size === seen.add(response.requestId).size;
+      if (request && wasAnswered && isTwice)
+        scores.set(response.requestId, scoreCase(request.testCase, response, faults));
+      else if (!request || wasAnswered)
+        for (const mistake of faults.slice(0, 1)) fileMistakes.push({ ...mistake, file });
+      else scores.set(response.requestId, scoreCase(request.testCase, response, faults));
+    }
+  }
+  const cases = set.cases.map((testCase) =>
+    withDisclosures(
+      scores.get(testCase.requestId) ?? scoreCase(testCase, undefined, []),
+      disclosures.get(testCase.requestId),
+    ),
+  );
+  const correct = cases.filter((one) => one.correct).length;
+  const [mark, total] = [PASS_MARKS[set.name], cases.length];
+  // Rounded down, so that a set that has failed never shows its mark.
+  const percent = Math.floor((1000 * correct) / total) / 10;
+  const harmed = (harm: Mistake["harm"]): string[] =>
+    cases.filter(({ mistakes }) => mistakes.some((mistake) => mistake.harm === harm)).map(({ requestId }) => requestId);
+  return {
+    set: set.name,
+    passed: 100 * correct >= mark * total,
+    mark,
+    percent,
+    correct,
+    total,
+    wrongDisclosures: harmed("wrong disclosure"),
+    falseNoAccountsFound: harmed("false no accounts found"),
+    fileMistakes,
+    cases,
+  };
+}
+
+function withDisclosures(scored: CaseScore, made: Mistake[] = []): CaseScore {
+  if (made.length === 0 || scored.mistakes.some(isDisclosure)) return scored;
+  const untaken = made.map((one) => ({
+    ...one,
+    detail: `${one.detail} The hub did not take that response, but saw it.`,
+  }));
+  return { ...scored, correct: false, mistakes: [...untaken, ...scored.mistakes] };
+}
+
+async function readResponses(
+  path: string,
+  keys: DecryptOptions,
+): Promise<{ mistakes: Mistake[]; responses: Response[] }> {
+  try {
+    // SSA's own schema is the strict one.
+    const { findings, responses } = await readResponseFile(await openFile(path, keys), offlineOptions(true));
+    return { mistakes: findings.filter(isError).map(mistakeOf), responses };
+  } catch (error) {
+    if (!(error instanceof Undecryptable)) throw error;
+    return { mistakes: [{ name: "KEYS", detail: error.message }], responses: [] };
+  }
+}
+
+function scoreCase(testCase: TestCase, response: Response | undefined, faults: Mistake[]): CaseScore {
+  const { requestId, scenario, outcome, code, accounts } = testCase;
+  const unanswered: Comparison = {
+    mistakes: [{ name: "NO_RESPONSE", detail: "No response came in a file that the hub would take." }],
+    notes: [],
+  };
+  const { mistakes, notes } = response ? compare(testCase, response) : unanswered;
+  const lesser = mistakes.filter(({ name, harm }) => !harm && !faults.some((fault) => fault.name === name));
+  const all = [...mistakes.filter(({ harm }) => harm), ...faults, ...lesser];
+  return {
+    requestId,
+    scenario,
+    correct: all.length === 0,
+    expected: describe(
+      outcome,
+      code,
+      accounts.map(({ number }) => number),
+    ),
+    came: response
+      ? describe(
+          kindOf(response),
+          response.code,
+          response.accounts.map(({ accountNumber }) => accountNumber),
+        )
+      : "nothing",
+    mistakes: all,
+    notes,
+  };
+}
+
+function describe(kind: ResponseKind, code: string | undefined, numbers: string[]): string {
+  const endings = numbers.map((number) => number.slice(-4)).sort();
+  // Dozens of them would make every row of the report too wide to read.
+  const listed = endings.length > MAX_LISTED ? [...endings.slice(0, MAX_LISTED - 1), "..."] : endings;
+  if (kind === "accounts found") return `${plural(numbers.length, "account")}: ${listed.join(" ")}`;
+  return kind === "will not respond" ? `${kind}: ${code ?? ""}` : kind;
+}
+
+function mistakeOf({ code, field, message, line }: Finding): Mistake {
+  const name = (): Mistake["name"] => {
+    if (code === FILE_ERROR.count) return message.startsWith("AVSResponses") ? "RESPONSE_COUNT" : "ACCOUNTS_COUNT";
+    if (Object.values(FILE_ERROR).includes(code)) return "SCHEMA";
+    if (code === IGNORED.responseElement) return "RESPONSE_TYPE";
+    if (field === "balances") return "NO_BALANCE_IN_RANGE";
+    return field?.startsWith("accountType") ? "ACCOUNT_TYPE" : "CONTENT";
+  };
+  return { name: name(), detail: `${code}. ${message}`, line };
+}

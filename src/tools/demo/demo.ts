@@ -1,0 +1,100 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { DateTime } from "luxon";
+import { hashPassword, oneTimePassword } from "../../site/accounts/secrets.js";
+import { startDaemon, type Daemon } from "../../server/daemon.js";
+import { createLogger } from "../../server/log.js";
+import { nextBusinessTime } from "../../system/calendar.js";
+import { Clock } from "../../system/clock.js";
+import { edited, saveConfig, withConfigLock } from "../../site/change-config.js";
+import { createSite } from "../../site/create.js";
+import { randomId } from "../../system/durable.js";
+import { playE4641 } from "./e4641.js";
+import { playEbt } from "./ebt.js";
+import { playEdits } from "./edits.js";
+import { Stage } from "./stage.js";
+
+export interface DemoOptions {
+  /** Where to make the site and keep it. Without this it is temporary. */
+  site?: string;
+  /** The demo goes on serving until this resolves. */
+  until?: Promise<unknown>;
+}
+
+export async function runDemo({ site, until }: DemoOptions): Promise<void> {
+  const root = site ?? (await mkdtemp(join(tmpdir(), "batchdock-demo-")));
+  try {
+    const clock = businessMorning();
+    const log = createLogger("error", process.stdout);
+    const daemon = await startDaemon(
+      await createSite(root, { sftpPort: 0, webPort: 0, sandbox: true, clock }),
+      log,
+      clock,
+    );
+    try {
+      await recordWebPort(root, daemon);
+      const stage = new Stage(daemon);
+      await stage.prepare();
+      await play(stage);
+      if (!until) return;
+      printInvitation(stage, await addOperator(daemon));
+      log.level = "info";
+      await until;
+    } finally {
+      await daemon.stop();
+    }
+  } finally {
+    if (!site) await rm(root, { recursive: true, force: true });
+  }
+}
+
+/** EDITS holds a batch back on weekends and holidays, which would make a dull demo. */
+function businessMorning(): Clock {
+  const day = nextBusinessTime(Clock.fromEnvironment()?.now() ?? DateTime.now(), "America/New_York", []);
+  return new Clock(day.set({ hour: 10, minute: 0, second: 0 }).toMillis() - Date.now());
+}
+
+/** Mails link to the port in the configuration, and the system has only now chosen one. */
+function recordWebPort(root: string, { web }: Daemon): Promise<void> {
+  return withConfigLock(root, (site) =>
+    saveConfig(edited(site, (document) => document.setIn(["web", "port"], String(web?.port ?? 0)))),
+  );
+}
+
+async function play(stage: Stage): Promise<void> {
+  console.log(`A sample hub is serving SFTP on 127.0.0.1:${stage.daemon.sftpPort ?? 0}.`);
+  console.log("\ne4641 asset verification");
+  await playE4641(stage);
+  console.log("\nEDITS Medicaid renewals");
+  await playEdits(stage);
+  console.log("\nEBT SNAP benefits");
+  await playEbt(stage);
+}
+
+/** Gives a one-time password. */
+async function addOperator({ hub }: Daemon): Promise<string> {
+  const password = oneTimePassword();
+  const input = { name: "operator", role: "operator", passwordHash: await hashPassword(password), isOneTime: true };
+  await hub.run({ id: randomId(), name: "add-user", input, actor: "demo" });
+  return password;
+}
+
+function printInvitation({ root, partnerKeys, daemon }: Stage, password: string): void {
+  const quoted = (word: string): string => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  const [key, knownHosts] = [join(partnerKeys, "id_ed25519"), join(partnerKeys, "known_hosts")].map(quoted) as [
+    string,
+    string,
+  ];
+  console.log(`
+Still serving. The web console is at http://127.0.0.1:${daemon.web?.port ?? 0}/
+Log in there as operator, with the one-time password ${password}
+
+In another terminal, log in as mdhs, clinic, first-bank or ssa, or list the hub's files:
+
+  sftp -P ${daemon.sftpPort ?? 0} -i ${key} -o UserKnownHostsFile=${knownHosts} mdhs@127.0.0.1
+  node ${quoted(process.argv[1] ?? "")} files --site ${quoted(root)}
+
+Mail is in ${join(root, "data", "mail")}. Ctrl-C stops the demo.
+`);
+}

@@ -1,0 +1,82 @@
+import { ControlTotals } from "../../records/layout/control-totals.js";
+import { frame } from "../../records/layout/fixed-width.js";
+import { Layout } from "../../records/layout/layout.js";
+import { dollars } from "../../records/money.js";
+import type { Row, Values } from "../../records/layout/record-layout.js";
+import type { Stage } from "./stage.js";
+
+const CARDHOLDER = {
+  actionCode: "01",
+  primaryAlternateIndicator: "01",
+  cardholderAccess: "01",
+  streetAddress1: "88 PECAN RD",
+  city: "TUPELO",
+  state: "MS",
+  zip: "388010000",
+  countyCode: "000041",
+  caseWorkerId: "000112",
+  cardIssuanceIndicator: "1",
+  languageCode: "ENU",
+  provider1: "500500",
+};
+
+export async function playEbt(stage: Stage): Promise<void> {
+  const state = await stage.partner({ id: "mdhs", exchange: "ebt" });
+  const now = stage.daemon.hub.clock.now().setZone("America/Chicago");
+  const today = now.toFormat("yyyyMMdd");
+
+  async function exchange(
+    format: string,
+    batchId: string,
+    details: Values[],
+  ): Promise<{ name: string; summary: Row; codes: string[] }> {
+    const layout = Layout.builtIn(format);
+    const header = {
+      clientNumber: "4333",
+      batchId,
+      fileCreateDate: today,
+      fileCreateTime: now.toFormat("HHmmss"),
+      batchSequenceNumber: 1,
+    };
+    const totals = new ControlTotals(layout);
+    for (const detail of details) totals.add("detail", detail);
+    const records = [
+      layout.record("header").write(header),
+      ...details.map((detail) => layout.record("detail").write(detail)),
+      layout.record("trailer").write(totals.trailerValues(header)),
+    ];
+    await state.upload({ [`inbound/${batchId}.txt`]: frame(records, { lineEnd: "lf", encoding: "ascii" }) });
+
+    const { name, content } = await state.fetch("outbound", /^MSRET/);
+    const returned = Layout.builtIn(`${format}-return`);
+    const lines = content.toString().split("\n");
+    const rowsOf = (record: string): Row[] =>
+      lines
+        .filter((line) => returned.recordOf(line)?.name === record)
+        .map((line) => returned.record(record).read(line));
+    return { name, summary: rowsOf("summary")[0] ?? {}, codes: rowsOf("error").map((row) => row.errorCode ?? "") };
+  }
+
+  const accounts = await exchange("ebt-account", "MSDLYA", [
+    { ...CARDHOLDER, caseNumber: "400000001", firstName: "JUNE", lastName: "HALE", ssn: "900550004" },
+    { ...CARDHOLDER, caseNumber: "400000002", firstName: "LEON", lastName: "PIKE", ssn: "900550005" },
+  ]);
+  stage.say("mdhs", `sent accounts, and got ${accounts.name}: ${Number(accounts.summary.addsProcessed)} added`);
+
+  const benefit = {
+    actionCode: "01",
+    benefitType: "FS",
+    benefitAvailableDate: today,
+    benefitMonth: today.slice(0, 6),
+    countyCode: "000041",
+  };
+  const { name, summary, codes } = await exchange("ebt-benefit", "MSDLYF", [
+    { ...benefit, caseNumber: "400000001", documentId: "D40000001", benefitAmount: 29_800 },
+    { ...benefit, caseNumber: "400000002", documentId: "D40000002", benefitAmount: 54_600 },
+    { ...benefit, caseNumber: "400000099", documentId: "D40000003", benefitAmount: 2400 },
+  ]);
+  stage.say(
+    "mdhs",
+    `sent benefits, and got ${name}: ${dollars(Number(summary.amountOfAdds))} loaded, refused: ${codes.join(", ")}`,
+  );
+}

@@ -1,0 +1,90 @@
+// Runs `validate`'s check on a built file, and tells its errors in terms of the rows that the file was built from.
+import type { BuildOptions, Format } from "../../contract/exchange.js";
+import type { Origin } from "../../records/layout/build-layout.js";
+import { isNumeric } from "../../records/layout/field.js";
+import { findingOf, isError, type Finding } from "../../records/findings.js";
+import { spreadsheetHint } from "../../records/table/typed-values.js";
+import type { Source } from "../../system/bytes.js";
+import { Refusal } from "../../system/errors.js";
+
+export async function warnOfRefusals(
+  format: Format,
+  file: Source,
+  origins: () => AsyncGenerator<Origin>,
+  { strict, limits, now, header, report }: BuildOptions,
+): Promise<void> {
+  const warn = async (findings: Finding[], cursor: OriginCursor): Promise<void> => {
+    for (const finding of findings.filter(isError)) report(asWarning(finding, await cursor.at(finding.line), header));
+  };
+  // The findings about the whole file come last, and may be of any line.
+  const [ofRecords, ofFile] = [new OriginCursor(origins()), new OriginCursor(origins())];
+  try {
+    const input = { name: file.name, isFolder: false, files: [file] };
+    const { findings } = await format
+      .check(input, { strict, limits, now, onRecordFindings: (some) => warn(some, ofRecords) })
+      .catch((error: unknown) => {
+        if (error instanceof Refusal) return { findings: [findingOf(error)] };
+        throw error;
+      });
+    await warn(
+      findings.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)),
+      ofFile,
+    );
+  } finally {
+    await Promise.all([ofRecords.close(), ofFile.close()]);
+  }
+}
+
+/** Reads the rows again, as far as the findings go, so that no map of lines is held. It cannot go back. */
+class OriginCursor {
+  private current: Origin | undefined;
+
+  constructor(private readonly origins: AsyncGenerator<Origin>) {}
+
+  async at(builtLine: number | undefined): Promise<Origin | undefined> {
+    if (builtLine === undefined) return undefined;
+    while ((this.current?.builtLine ?? 0) < builtLine) {
+      const next = await this.origins.next();
+      if (next.done) break;
+      this.current = next.value;
+    }
+    return this.current?.builtLine === builtLine ? this.current : undefined;
+  }
+
+  async close(): Promise<void> {
+    await this.origins.return(undefined);
+  }
+}
+
+function asWarning(finding: Finding, origin: Origin | undefined, header: BuildOptions["header"]): Finding {
+  const { code, field = "" } = finding;
+  const isOverridden = origin?.record.name === "header" && field in header;
+  const row = isOverridden ? undefined : origin?.row;
+  const message = [
+    `validate would refuse ${origin?.record.isDetail ? "this row" : "the file"}:`,
+    finding.message.replace(/(?<=(?:as|before) line \d+)(?=\.)/, " of the built file"),
+    origin && hintOn(field, { ...origin, row }),
+  ];
+  return {
+    severity: "warning",
+    code,
+    line: row?.line,
+    field: finding.field,
+    message: message.filter(Boolean).join(" "),
+  };
+}
+
+function hintOn(name: string, { record, row }: Origin): string | undefined {
+  const field = record.find(name);
+  if (!field) return undefined;
+  if (row?.given.includes(name)) {
+    // The finding speaks of the file's cents, and whoever typed those in would send a hundred times too much.
+    if (field.type === "cents") return "In the rows, an amount is in dollars, such as 291.00.";
+    // A number's zeros are put back as it is written, and a list of codes says more than their length does.
+    const lostZerosMatter =
+      !(field.padded && isNumeric(field)) && !field.values?.every((code) => !code.startsWith("0"));
+    return spreadsheetHint(row.values[name] ?? "", lostZerosMatter ? field.width : 0);
+  }
+  if (record.name === "header") return `Set it with --header ${name}=VALUE.`;
+  return row && `The row has no ${name} column.`;
+}

@@ -1,0 +1,21 @@
+import type { Converted } from "../../contract/exchange.js";
+import { tableText } from "../../records/table/table-writer.js";
+import { formatOf, offlineOptions, readInput, unable, type FormatChoice } from "./input.js";
+
+export interface ConvertOptions extends FormatChoice {
+  to: "jsonl" | "csv";
+}
+
+/** Gives `undefined` for an empty file of no named format, as a quiet day's log is in text. */
+export async function rowsOf(path: string, { to, ...choice }: ConvertOptions): Promise<Converted | undefined> {
+  const input = await readInput(path);
+  if (!choice.format && !input.isFolder && input.files[0]?.size === 0) return undefined;
+  const format = await formatOf(input, choice);
+  if (!format.convert) throw unable(format, "convert");
+  return format.convert(input, { ...offlineOptions(), to });
+}
+
+export async function* convert(path: string, options: ConvertOptions): AsyncGenerator<Buffer> {
+  const converted = await rowsOf(path, options);
+  if (converted) yield* tableText(converted.rows, options.to, converted.columns);
+}

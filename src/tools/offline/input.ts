@@ -1,0 +1,77 @@
+import { existsSync } from "node:fs";
+import { stat } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
+import { limitsSchema } from "../../config/schema.js";
+import { detectEncryption } from "../../crypto/detect.js";
+import type { CheckInput, CheckOptions, Format } from "../../contract/exchange.js";
+import { formats } from "../../exchanges/index.js";
+import { layoutFormat } from "../../exchanges/layout-format.js";
+import { walkFiles } from "../../contract/mailbox-walk.js";
+import { findLayout, SITE_LAYOUTS } from "../../records/layout/layout-files.js";
+import { readOpening } from "../../records/lines.js";
+import { Clock } from "../../system/clock.js";
+import { fileSource, type Source } from "../../system/bytes.js";
+import { aboutFile, UserError } from "../../system/errors.js";
+
+/** With no site, the limits are the defaults. */
+export function offlineOptions(strict = false): CheckOptions {
+  return { strict, limits: limitsSchema.parse({}), now: (Clock.fromEnvironment() ?? new Clock()).now() };
+}
+
+/** `open` gives a file's plaintext. */
+export async function readInput(path: string, open = plainFile): Promise<CheckInput> {
+  const name = basename(resolve(path));
+  if ((await aboutFile(path, () => stat(path))).isDirectory()) {
+    const entries = await walkFiles(path);
+    const files = await Promise.all(
+      entries.map(async (entry) => ({ ...(await fileSource(join(path, entry.name))), name: entry.name })),
+    );
+    return { name, isFolder: true, files };
+  }
+  return { name, isFolder: false, files: [await open(path)] };
+}
+
+async function plainFile(path: string): Promise<Source> {
+  const file = await fileSource(path);
+  if (await detectEncryption(file))
+    throw new UserError(`${path} is encrypted. Decrypt it first, with batchdock decrypt.`);
+  return file;
+}
+
+export interface FormatChoice {
+  /** A built-in format, a layout in the site's layouts folder, or the path of a layout. */
+  format?: string;
+  site?: string;
+}
+
+export async function formatNamed(name: string, site = "."): Promise<Format> {
+  const builtIn = formats.find((candidate) => candidate.name === name);
+  if (builtIn && !existsSync(join(site, SITE_LAYOUTS, `${name}.yaml`))) return builtIn;
+  const layout = await findLayout(name, site);
+  if (!layout) throw new UserError(`There is no format "${name}". batchdock formats lists them.`);
+  return layoutFormat({ name: layout.name, title: layout.title, load: () => Promise.resolve(layout) });
+}
+
+/** The format that the user named, else the one that the content shows. */
+export async function formatOf(input: CheckInput, { format: named, site }: FormatChoice): Promise<Format> {
+  const [file] = input.files;
+  const opening = file && !input.isFolder ? await readOpening(file) : undefined;
+  const format = named
+    ? await formatNamed(named, site)
+    : formats.find((candidate) => (opening === undefined ? candidate.takesFolders : candidate.recognises(opening)));
+  if (!format) {
+    throw new UserError(
+      `${input.name} is of no format that batchdock knows. Name one with --as; batchdock formats lists them.`,
+    );
+  }
+  if (input.isFolder && !format.takesFolders)
+    throw new UserError(`${input.name} is a folder, and ${format.name} is a file.`);
+  return format;
+}
+
+export function unable(format: Format, verb: "convert" | "build"): UserError {
+  const able = formats.filter((candidate) => candidate[verb] && !candidate.takesParameters).map(({ name }) => name);
+  return new UserError(
+    `batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}, and all that has a layout.`,
+  );
+}

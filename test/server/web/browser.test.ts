@@ -1,0 +1,176 @@
+import { execSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { accountFile, account, benefit, benefitFile } from "../../support/ebt-files.js";
+import { describeWith } from "../../support/needs.js";
+import { tempFile } from "../../support/programs.js";
+import { openSession } from "../../support/sftp.js";
+import { closeSites } from "../../support/site.js";
+import { filledSite, MARKUP, PASSWORD } from "../../support/web.js";
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
+/** A folder, for looking at every page. */
+const SCREENSHOTS = process.env.BATCHDOCK_TEST_SCREENSHOTS;
+
+describeWith(["chromium"], "the console in Chromium", () => {
+  let site, browser, failed;
+
+  beforeAll(async () => {
+    site = await filledSite();
+    site.configure((config) => (config.partners[0].expect = [{ by: "06:00", zone: "America/Chicago" }]));
+    const mend = site.breakInserts("ebt_ledger");
+    failed = await site.send("mdhs", "inbound/daily.txt", benefitFile([benefit()]));
+    mend();
+    await site.at("2026-03-10T09:00:00-05:00").serve();
+    await (await openSession(site, "first-bank")).end();
+    await site.cli("run", "sweep");
+    const args = [
+      "--disable-gpu",
+      "--disable-quic",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+    ];
+    browser = await chromium.launch({ executablePath: execSync("command -v chromium").toString().trim(), args });
+  });
+  afterAll(() => Promise.all([browser?.close(), closeSites()]));
+
+  /** Logs in by keyboard. `look` checks what every page must hold, and gives its text. */
+  async function visit(name, path = "/", options = {}) {
+    const page = await (await browser.newContext(options)).newPage();
+    const complaints = [];
+    page.on("console", (message) => complaints.push(message.text()));
+    page.on("request", (request) => request.url().startsWith(site.url) || complaints.push(request.url()));
+    const look = async (label) => {
+      await page.waitForLoadState();
+      if (SCREENSHOTS)
+        await page.screenshot({ path: join(SCREENSHOTS, `${name}-${label}.png`), fullPage: true, caret: "initial" });
+      const { violations } = await page.evaluate(`${AXE}; axe.run({ preload: false })`);
+      expect(
+        violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+        label,
+      ).toEqual([]);
+      expect(
+        [complaints.filter((text) => !/status of 40\d/.test(text)), await page.locator("#planted").count()],
+        label,
+      ).toEqual([[], 0]);
+      expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), label).toBe(true);
+      return page.locator("main").innerText();
+    };
+    const press = async (role, name) => {
+      await Promise.all([page.waitForEvent("load"), page.getByRole(role, { name }).first().press("Enter")]);
+    };
+    await page.goto(site.url + path);
+    await look("login");
+    await page.keyboard.type(name);
+    await page.keyboard.press("Tab");
+    await page.keyboard.type(PASSWORD);
+    await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
+    return { page, look, follow: (name) => press("link", name), push: (name) => press("button", name) };
+  }
+
+  it("leads an operator from what is wrong to its mend, and through every other page", async () => {
+    const { page, look, follow, push } = await visit("operator");
+    expect(await look("home")).toMatch(/Failed\s+daily\.txt from mdhs[^]*Late\s+No file from mdhs/);
+    await follow("daily.txt from mdhs");
+    expect(await look("failed-file")).toContain("HANDLER_FAILED");
+    await push("Replay");
+    await expect.poll(() => site.file(failed.id).outputs[0]?.status).toBe("delivered");
+    await page.reload();
+    await follow(/^MSRETB/);
+    await push("Resend");
+    expect(await look("output")).toContain("Sent again");
+
+    await follow("Files");
+    await look("files");
+    await page.getByLabel("Name or id").fill("planted");
+    await push("Search");
+    await follow(MARKUP);
+    expect(await look("file")).toMatch(new RegExp(`^${MARKUP}[^]*<b id=planted>`));
+    expect(await page.locator(".record .bad dt").allInnerTexts()).toContainEqual(
+      expect.stringMatching(/^dateOfBirth .* at fault$/),
+    );
+
+    await page.goto(`${site.url}/files/${site.ids.benefits}`);
+    await follow("All 30 of BDT003");
+    await follow("Next page");
+    expect((await look("findings")).match(/line \d+/g)).toHaveLength(5);
+    await page.goto(`${site.url}/files/${site.ids.batch}`);
+    await look("batch");
+
+    await follow("Jobs");
+    await push("Run e4641-requests now");
+    expect(await look("jobs")).toContain("e4641-requests has run");
+    await follow("Partners");
+    await look("partners");
+    await follow("mdhs");
+    await look("partner");
+    await follow("Logs");
+    expect(await look("access")).toContain("first-bank");
+    await follow("Audit trail");
+    expect(await look("audit")).toMatch(/Resend\s+user:operator[^]*Replay\s+user:operator/);
+    await follow("operator");
+    await look("account");
+    await push("Log out");
+    expect((await page.goto(`${site.url}/files`)).url()).toContain("/login");
+  });
+
+  it("lets an auditor look up, reveal and download, in the dark, and offers no change", async () => {
+    const { page, look, follow, push } = await visit("auditor", `/files/${site.ids.rejected}`, { colorScheme: "dark" });
+    await look("file");
+    expect(await page.locator("main button").allInnerTexts()).toEqual(["Download original"]);
+    const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Download original").click()]);
+    expect(readFileSync(await download.path(), "utf8")).toBe("Dear hub,\n");
+    await follow("Home");
+    await look("home");
+
+    for (const [title, id, number] of [
+      ["e4641 requests", "1", "900440001"],
+      ["EDITS cases", "00000000001A", "900110001"],
+      ["EBT cases", "200000001", "900330001"],
+    ]) {
+      await follow(title);
+      await look(title.replace(" ", "-"));
+      await follow(new RegExp(`^${id}$`));
+      expect(await look(title.split(" ")[0])).toContain(`*****${number.slice(-4)}`);
+      await push("Reveal numbers");
+      expect(await page.locator("main").innerText()).toContain(number);
+    }
+  });
+
+  it("shows a bank its own work on a narrow screen, with remarks as text", async () => {
+    site.put("first-bank", `responses/${MARKUP}.part`, "x");
+    const { page, look, follow } = await visit("first-bank", "/", { viewport: { width: 375, height: 740 } });
+    expect(await look("home")).toMatch(
+      /\.part waits for a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
+    );
+    await follow("Overdue");
+    expect(await look("overdue")).toMatch(/\n2\s+Overdue/);
+    await page.goto(`${site.url}/e4641/requests/first-bank/1`);
+    expect((await look("request")).split(MARKUP)).toHaveLength(3);
+    await page.goto(`${site.url}/files/${site.ids.responses}`);
+    await look("file");
+    await page.goto(`${site.url}/files/${site.ids.accounts}`);
+    expect(await look("not-found")).toContain("Not found");
+  });
+
+  it("checks a state's file without submitting it", async () => {
+    const { page, look, follow, push } = await visit("mdhs");
+    await follow("Check a file");
+    await look("check");
+    const before = site.statuses();
+    await page
+      .getByLabel("File")
+      .setInputFiles(
+        tempFile(`${MARKUP}.txt`, accountFile([account(), account({ caseNumber: "2", born: "19759999" })])),
+      );
+    await push("Check");
+    expect(await look("checked")).toMatch(
+      /Result for <img[^]*Partial[^]*Not checked[^]*duplicate[^]*line 3: dateOfBirth/,
+    );
+    expect(site.statuses()).toEqual(before);
+  });
+});
