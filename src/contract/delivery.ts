@@ -1,20 +1,27 @@
 import type { Config, Partner } from "../config/schema.js";
-import type { Outcome, Stage } from "../pipeline/sftp-client/push-file.js";
 import { nextPosition } from "../store/counters.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 import type { Notice } from "./notice.js";
+
+/**
+ * What a push may have sent. `replacing` is `renaming` where a file of the same name and size was there before, so that
+ * finding one proves nothing. `unknown` is a push that went on after its last note, as it does after a backup.
+ */
+export type PushStage = "writing" | "closing" | "renaming" | "replacing" | "unknown";
+
+export type PushOutcome = "confirmed" | "unconfirmed";
 
 /** How far a file or a marker has got. */
 export interface Progress {
   /** It has been written for its rename. If it is no longer there, the rename has happened. */
   staged: boolean;
   /** How far its push has got. */
-  pushStage?: Stage;
+  pushStage?: PushStage;
   /** What the first release wrote for the stage `renaming`. */
   uploaded?: boolean;
   /** How its push ended. */
-  pushed?: Outcome;
+  pushed?: PushOutcome;
   /** All that is left to do is to clear it away. */
   cancelled?: boolean;
 }

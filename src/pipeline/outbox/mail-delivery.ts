@@ -14,7 +14,7 @@ import type { MailResult } from "./mail.js";
 import type { Errand } from "./delivery-step.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
 
-interface Outcome extends Failure {
+interface PushOutcome extends Failure {
   fate: Fate;
   unconfirmedTries: number;
 }
@@ -118,7 +118,7 @@ class MailTry {
     return undefined;
   }
 
-  private async judge(failure: Failure): Promise<Outcome> {
+  private async judge(failure: Failure): Promise<PushOutcome> {
     const { site, clock } = this.context;
     const { retry, isFailureReport = false } = this.mail;
     const unconfirmedTries = (this.mail.unconfirmedTries ?? 0) + Number(failure.kind === "unconfirmed");
@@ -137,14 +137,14 @@ class MailTry {
     return (this.probe ??= import("./mail.js").then(({ reachesOperators }) => reachesOperators(site, stopSignal)));
   }
 
-  private staysInLane(outcomes: Outcome[]): boolean {
+  private staysInLane(outcomes: PushOutcome[]): boolean {
     if (this.result.sent.length > 0 || outcomes.some(({ fate }) => fate !== "wait")) return false;
     if (this.mail.retry) return true;
     const hasTriesLeft = this.row.failures + 1 < TRIES_IN_PLACE || this.context.stopping;
     return hasTriesLeft && outcomes.every(({ kind }) => BRIEF.includes(kind));
   }
 
-  private async failInLane(outcome: Outcome): Promise<UserError> {
+  private async failInLane(outcome: PushOutcome): Promise<UserError> {
     if (outcome.kind === "unconfirmed") {
       const delivery = JSON.stringify({ ...this.mail, unconfirmedTries: outcome.unconfirmedTries });
       await this.context.db
@@ -157,7 +157,7 @@ class MailTry {
   }
 
   /** Gives whether nothing else waits in that lane. */
-  private async setAside(db: Db, outcome: Outcome): Promise<boolean> {
+  private async setAside(db: Db, outcome: PushOutcome): Promise<boolean> {
     const { address, kind, unconfirmedTries } = outcome;
     // A message that is refused for itself must not hold up mail that only waits for its address.
     const lane = `${OPERATORS_LANE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
@@ -182,7 +182,7 @@ class MailTry {
     await noteOnTimeline(db, entry, this.context.clock.now());
   }
 
-  private async report(db: Db, fate: Fate, outcomes: Outcome[]): Promise<void> {
+  private async report(db: Db, fate: Fate, outcomes: PushOutcome[]): Promise<void> {
     // Reports of reports would never end.
     if (this.mail.isFailureReport) return;
     const { config } = this.context.site;

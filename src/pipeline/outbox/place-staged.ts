@@ -5,10 +5,10 @@ import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import type { Push } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
-import { mayBeHandedOver, type Outcome, type Stage } from "../sftp-client/push-file.js";
+import { mayBeHandedOver } from "../sftp-client/push-file.js";
 import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
-import { mailOperators } from "../../contract/delivery.js";
+import { mailOperators, type PushOutcome, type PushStage } from "../../contract/delivery.js";
 import { Cancelled, type Errand } from "./delivery-step.js";
 import { isPresent, stagedPathOf, stageOf, type Owed } from "../processing/owed-outputs.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
@@ -20,7 +20,7 @@ export interface Destination extends Place {
 }
 
 /** Only the steps on this machine pass the gate, so a backup waits for no partner's server. */
-export async function placeStaged(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<Outcome> {
+export async function placeStaged(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<PushOutcome> {
   const { site, gate } = context;
   const { delivery } = errand;
   const localPath = stagedPathOf(site.paths, delivery);
@@ -52,8 +52,9 @@ export async function discardStaged(context: HubContext, errand: Errand<Owed>, t
   return fate === "removed";
 }
 
-async function pushAndNote(errand: Errand<Owed>, push: Push, to: Place, localPath: string): Promise<Outcome> {
-  const noteStage = (pushStage: Stage | undefined): Promise<void> => errand.note({ pushStage, uploaded: undefined });
+async function pushAndNote(errand: Errand<Owed>, push: Push, to: Place, localPath: string): Promise<PushOutcome> {
+  const noteStage = (pushStage: PushStage | undefined): Promise<void> =>
+    errand.note({ pushStage, uploaded: undefined });
   const parcel = { localPath, stage: stageOf(errand.delivery), noteStage };
   const pushed = await errand.courier.deliver(push, to, parcel, () => errand.isCancelled());
   await errand.note({ pushed }).catch((error: unknown) => {
@@ -63,7 +64,7 @@ async function pushAndNote(errand: Errand<Owed>, push: Push, to: Place, localPat
   return pushed;
 }
 
-async function moveToMailbox(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<Outcome> {
+async function moveToMailbox(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<PushOutcome> {
   const { site, gate, clock } = context;
   const { delivery } = errand;
   if (stageOf(delivery) !== undefined) {
@@ -89,7 +90,7 @@ async function outcomeOfGone(
   errand: Errand<Owed>,
   to: Destination,
   push: Push | undefined,
-): Promise<Outcome> {
+): Promise<PushOutcome> {
   if (stageOf(errand.delivery) !== undefined)
     return push && (await errand.courier.finds(push, to, () => errand.isCancelled())) ? "confirmed" : "unconfirmed";
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);

@@ -7,12 +7,17 @@ import { cancelledOutputsOf, roleOf } from "../../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../mailbox/trigger.js";
 import { fromStored, stored } from "../../system/clock.js";
-import type { Outcome } from "../sftp-client/push-file.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
 import { codeOf } from "../../system/errors.js";
-import { mailOperators, mailPartner, type FileDelivery, type MarkerDelivery } from "../../contract/delivery.js";
+import {
+  mailOperators,
+  mailPartner,
+  type FileDelivery,
+  type MarkerDelivery,
+  type PushOutcome,
+} from "../../contract/delivery.js";
 import { Cancelled, type Errand } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/owed-outputs.js";
 import { aboutFileId, announceFile, noteOnTimeline } from "../../contract/file-events.js";
@@ -28,7 +33,7 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
   const stagedName = staged ? file.name : await context.gate.pass(() => stageFile(context, errand, file));
   if (stagedName === undefined) return;
   let name = stagedName;
-  const place = (): Promise<Outcome> =>
+  const place = (): Promise<PushOutcome> =>
     placeStaged(context, errand, { partnerId: file.partner, folder: file.folder, name });
   const outcome = await place().catch((error: unknown) => {
     // A name that is too long, or that the partner has put something in the way of, would never become free.
@@ -76,7 +81,7 @@ async function recordDelivery(
   db: Db,
   { fileId, notice }: FileDelivery,
   name: string,
-  outcome: Outcome,
+  outcome: PushOutcome,
 ): Promise<void> {
   const file = await fileRow(db, fileId);
   // In a sandbox, a command's clock may be ahead of the daemon's.
@@ -140,7 +145,7 @@ export async function publishMarker(
   const partner = site.config.partners.get(file.partner);
   const name = basename(markerName(trigger));
   const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
-  let outcome: Outcome | undefined;
+  let outcome: PushOutcome | undefined;
   if (cancelled) {
     await discardStaged(context, errand, to);
   } else {

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
+import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import type { Partner, Push } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
 import { folderOf } from "../../exchanges/index.js";
-import { handOver, mayBeHandedOver, type Outcome, type Parcel, type Stage } from "../sftp-client/push-file.js";
+import { handOver, mayBeHandedOver, type Parcel } from "../sftp-client/push-file.js";
 import { refusalOf } from "../sftp-client/remote-refusal.js";
 import { connectToServer } from "../sftp-client/remote-connect.js";
 import type { RemoteServer } from "../sftp-client/remote-server.js";
@@ -49,15 +50,15 @@ export class Courier {
     place: Place,
     parcel: Pick<Parcel, "localPath" | "stage" | "noteStage">,
     isCancelled: () => Promise<boolean>,
-  ): Promise<Outcome> {
+  ): Promise<PushOutcome> {
     let isHandingOver = false;
-    const noteStage = (stage: Stage | undefined): Promise<void> => {
+    const noteStage = (stage: PushStage | undefined): Promise<void> => {
       isHandingOver = mayBeHandedOver(stage);
       return parcel.noteStage(stage);
     };
     const { temporarySuffix, readBack } = push;
     const target = { remotePath: remotePathOf(push, place), makesFolder: place.name.includes("/") };
-    const work = (server: RemoteServer): Promise<Outcome> => {
+    const work = (server: RemoteServer): Promise<PushOutcome> => {
       isHandingOver = mayBeHandedOver(parcel.stage);
       return handOver(server, { ...parcel, ...target, temporarySuffix, readBack, noteStage });
     };

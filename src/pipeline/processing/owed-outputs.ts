@@ -1,7 +1,6 @@
 // What the outbox says of the files and markers that partners are owed.
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
-import type { Stage } from "../sftp-client/push-file.js";
 import type { SitePaths } from "../../config/paths.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import { unlessMissing } from "../../system/errors.js";
@@ -11,6 +10,7 @@ import {
   type FileDelivery,
   type MarkerDelivery,
   type Progress,
+  type PushStage,
 } from "../../contract/delivery.js";
 
 /** What goes into a partner's mailbox, or onto its server. */
@@ -20,7 +20,7 @@ export function isCancelled({ delivery }: OutboxRow): boolean {
   return (JSON.parse(delivery) as Partial<Progress>).cancelled === true;
 }
 
-export function stageOf({ pushStage, uploaded }: Progress): Stage | undefined {
+export function stageOf({ pushStage, uploaded }: Progress): PushStage | undefined {
   return pushStage ?? (uploaded ? "renaming" : undefined);
 }
 

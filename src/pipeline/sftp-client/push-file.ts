@@ -6,18 +6,11 @@
 // under its own name: a question to the partner costs less than a file that is applied twice.
 import { stat } from "node:fs/promises";
 import { posix } from "node:path";
+import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { UserError } from "../../system/errors.js";
 import { refusalOf, RemoteRefusal } from "./remote-refusal.js";
 import type { RemoteServer, RemoteSize } from "./remote-server.js";
-
-/**
- * What may have been sent. `replacing` is `renaming` where a file of the same name and size was there before, so that
- * finding one proves nothing. `unknown` is a push that went on after its last note, as it does after a backup.
- */
-export type Stage = "writing" | "closing" | "renaming" | "replacing" | "unknown";
-
-export type Outcome = "confirmed" | "unconfirmed";
 
 export interface Parcel {
   localPath: string;
@@ -27,20 +20,20 @@ export interface Parcel {
   makesFolder?: boolean;
   /** Compares the content before the rename, and not only the size. */
   readBack?: boolean;
-  stage: Stage | undefined;
+  stage: PushStage | undefined;
   /** Must last through a crash. */
-  noteStage(stage: Stage | undefined): Promise<void>;
+  noteStage(stage: PushStage | undefined): Promise<void>;
 }
 
-export function mayBeHandedOver(stage: Stage | undefined): boolean {
+export function mayBeHandedOver(stage: PushStage | undefined): boolean {
   return stage !== undefined && stage !== "writing";
 }
 
-export function isRenaming(stage: Stage | undefined): boolean {
+export function isRenaming(stage: PushStage | undefined): boolean {
   return stage === "renaming" || stage === "replacing";
 }
 
-export async function handOver(server: RemoteServer, parcel: Parcel): Promise<Outcome> {
+export async function handOver(server: RemoteServer, parcel: Parcel): Promise<PushOutcome> {
   const attempt = new HandOver(server, parcel, (await stat(parcel.localPath)).size);
   return (await attempt.resume()) ?? attempt.send();
 }
@@ -48,7 +41,7 @@ export async function handOver(server: RemoteServer, parcel: Parcel): Promise<Ou
 class HandOver {
   private readonly temporaryPath: string;
   private readonly asidePath: string;
-  private stage: Stage | undefined;
+  private stage: PushStage | undefined;
 
   constructor(
     private readonly server: RemoteServer,
@@ -61,7 +54,7 @@ class HandOver {
   }
 
   /** Takes up a broken attempt. Gives nothing where the file is to be sent anew. */
-  async resume(): Promise<Outcome | undefined> {
+  async resume(): Promise<PushOutcome | undefined> {
     const { server, stage, size } = this;
     if (!mayBeHandedOver(stage)) return undefined;
     const left = await server.sizeOf(this.temporaryPath);
@@ -77,7 +70,7 @@ class HandOver {
     return fate === "gone" ? "unconfirmed" : undefined;
   }
 
-  async send(): Promise<Outcome> {
+  async send(): Promise<PushOutcome> {
     const { server, temporaryPath } = this;
     await this.note("writing");
     try {
@@ -112,7 +105,7 @@ class HandOver {
     await server.create(temporaryPath);
   }
 
-  private async checkAndRename(arrived: RemoteSize): Promise<Outcome> {
+  private async checkAndRename(arrived: RemoteSize): Promise<PushOutcome> {
     const fault = await this.faultOf(arrived);
     if (fault) {
       const fate = await this.takeBack(arrived);
@@ -140,7 +133,7 @@ class HandOver {
     return new UserError(`${server.address} accepted every write, and then ${found}. The file was not put in place.`);
   }
 
-  private async rename(): Promise<Outcome> {
+  private async rename(): Promise<PushOutcome> {
     const refusal = await refusalOf(this.renameOver());
     if (refusal) {
       const left = await this.server.sizeOf(this.temporaryPath);
@@ -176,7 +169,7 @@ class HandOver {
   }
 
   /** For a file that has left its temporary name without an answer that says so. */
-  private async lookFor(): Promise<Outcome> {
+  private async lookFor(): Promise<PushOutcome> {
     const isThere = this.stage === "renaming" && (await this.server.sizeOf(this.parcel.remotePath)) === this.size;
     return isThere ? "confirmed" : "unconfirmed";
   }
@@ -203,7 +196,7 @@ class HandOver {
     return true;
   }
 
-  private async note(stage: Stage | undefined): Promise<void> {
+  private async note(stage: PushStage | undefined): Promise<void> {
     await this.parcel.noteStage(stage);
     this.stage = stage;
   }

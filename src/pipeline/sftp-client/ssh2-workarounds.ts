@@ -2,10 +2,12 @@
 import { createPrivateKey } from "node:crypto";
 import { type Client, type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
 import type SftpClient from "ssh2-sftp-client";
-import type { Offer } from "../../server/sftp/algorithms.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 
 type PayloadHandler = (payload: Buffer) => unknown;
+/** The algorithms that one side offers in a handshake. */
+export type Offer = Record<"key exchange" | "host key" | "cipher" | "MAC" | "compression", string[]>;
+
 type OfferedList = { array: string[] };
 
 interface Protocol {

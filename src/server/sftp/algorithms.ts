@@ -1,5 +1,6 @@
 // What the server offers in a handshake, and what to say of a client that shares none of it.
 import type { Algorithms } from "ssh2";
+import type { Offer } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 
 /** ssh2's defaults, less group exchange, which it offers and can perform only as a client. */
 export const ALGORITHMS: Algorithms = {
@@ -13,8 +14,6 @@ const MAX_SHOWN_LENGTH = 2000;
 /** These announce a feature, and are no algorithms. */
 const MARKER = /^(ext-info|kex-strict)-/;
 const CIPHER_WITH_OWN_MAC = /-(gcm|poly1305)@openssh\.com$/;
-
-export type Offer = Record<(typeof LISTS)[number], string[]>;
 
 /** Gives `undefined` where the two sides can agree, or the packet is malformed, which ssh2 reports. */
 export function describeMismatch(clientKexInit: Buffer, server: Offer): string | undefined {

@@ -1,10 +1,11 @@
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join, posix } from "node:path";
+import type { PushOutcome } from "../../contract/delivery.js";
 import { parseHostKeyPin } from "../../crypto/ssh-keys.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 import { hasSuffix, isTemporary, MARKER_SUFFIX } from "../../contract/mailbox-names.js";
 import { decodeText } from "../../records/encodings.js";
-import { handOver, isRenaming, type Outcome } from "../../pipeline/sftp-client/push-file.js";
+import { handOver, isRenaming } from "../../pipeline/sftp-client/push-file.js";
 import type { RemoteLogin } from "../../pipeline/sftp-client/remote-login.js";
 import { refusalOf } from "../../pipeline/sftp-client/remote-refusal.js";
 import { connectToServer } from "../../pipeline/sftp-client/remote-connect.js";
@@ -65,7 +66,7 @@ export class HubLink {
     return (await readdir(incoming)).sort().map((name) => join(incoming, name));
   }
 
-  push(journal: Journal, file: OutgoingFile): Promise<Outcome> {
+  push(journal: Journal, file: OutgoingFile): Promise<PushOutcome> {
     return this.session((server) =>
       handOver(server, {
         localPath: join(journal.outgoing, file.id),
