@@ -29,12 +29,13 @@ export function defineAudit(program: Command): void {
     .action(async ({ since = "19000101", until = "99981231", partner, to, output }: AuditOptions, command: Command) => {
       const { DateTime } = await import("luxon");
       const { tableText } = await import("../records/table/table-writer.js");
-      const { stored } = await import("../system/clock.js");
+      const { toDbTime } = await import("../system/clock.js");
       const { AUDIT_COLUMNS, auditTrail } = await import("../operations/audit-trail.js");
       const { paths, config } = await loadSite(command);
       if (since > until) throw new UserError("--since is after --until.");
       if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a partner now.`);
-      const dayStart = (day: string, days = 0): string => stored(DateTime.fromISO(day, { zone: "utc" }).plus({ days }));
+      const dayStart = (day: string, days = 0): string =>
+        toDbTime(DateTime.fromISO(day, { zone: "utc" }).plus({ days }));
       await readSite(command, async ({ db }) => {
         async function* batches(): AsyncGenerator<AuditEvent[]> {
           let batch: AuditEvent[] = [];

@@ -5,7 +5,7 @@ import type { Config, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import { walk } from "./mailbox-walk.js";
 import type { Finding } from "../records/findings.js";
-import { stored } from "../system/clock.js";
+import { toDbTime } from "../system/clock.js";
 import type { SitePaths } from "../config/paths.js";
 import { insertRows } from "../store/bulk.js";
 import { addFile, findingsOf } from "../store/files.js";
@@ -172,7 +172,7 @@ export class Commit {
     const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };
     await addFile(
       this.db,
-      { ...file, direction: "out", exchange: partner.exchange, forwarding, created_at: stored(this.now) },
+      { ...file, direction: "out", exchange: partner.exchange, forwarding, created_at: toDbTime(this.now) },
       parts,
     );
     await enqueue(this.db, mailboxLane(partner.id), {

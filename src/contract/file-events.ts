@@ -2,7 +2,7 @@
 import type { DateTime } from "luxon";
 import { lockPipeline } from "../store/locks.js";
 import type { Config } from "../config/schema.js";
-import { stored } from "../system/clock.js";
+import { toDbTime } from "../system/clock.js";
 import { fileJson } from "../store/file-json.js";
 import type { Db, FileEventsTable, FileRow } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
@@ -15,7 +15,7 @@ export async function announceFile(db: Db, config: Config, file: FileRow, now: D
   if (status !== "waiting" && status !== "processing") {
     await lockPipeline(db);
     const key = {
-      day: stored(now).slice(0, 10),
+      day: toDbTime(now).slice(0, 10),
       exchange: config.partners.get(file.partner)?.exchange ?? "",
       direction,
       status,
@@ -35,7 +35,7 @@ export async function announceFile(db: Db, config: Config, file: FileRow, now: D
   const type = `file.${status === "waiting" ? "received" : status}`;
   for (const { name, events, partners } of config.webhooks) {
     if (!events.some((event) => event === type) || (partners.length > 0 && !partners.includes(file.partner))) continue;
-    const body = JSON.stringify({ type, timestamp: stored(now), data: fileJson(file) });
+    const body = JSON.stringify({ type, timestamp: toDbTime(now), data: fileJson(file) });
     await enqueue(db, `webhook/${name}`, { kind: "webhook", id: `msg_${randomId()}${randomId()}`, name, body });
   }
 }
@@ -43,7 +43,7 @@ export async function announceFile(db: Db, config: Config, file: FileRow, now: D
 export async function noteOnTimeline(db: Db, event: Omit<FileEventsTable, "at">, now: DateTime): Promise<void> {
   await db
     .insertInto("file_events")
-    .values({ ...event, at: stored(now) })
+    .values({ ...event, at: toDbTime(now) })
     .execute();
 }
 

@@ -2,7 +2,7 @@ import type { DateTime } from "luxon";
 import type { Config } from "../config/schema.js";
 import type { Job } from "./exchange.js";
 import { Memo } from "../system/memo.js";
-import { fromStored } from "../system/clock.js";
+import { fromDbTime } from "../system/clock.js";
 import { nextCutoff, type Schedule } from "../system/cutoffs.js";
 
 type Timed = Pick<Job, "name" | "schedule">;
@@ -19,5 +19,5 @@ const knownCutoffs = new WeakMap<Config, Memo<DateTime>>();
 export function cutoffAfter(job: Timed, config: Config, last: string): DateTime {
   const known = knownCutoffs.get(config) ?? new Memo<DateTime>();
   knownCutoffs.set(config, known);
-  return known.get(`${job.name} ${last}`, () => nextCutoff(scheduleOf(job, config), fromStored(last), config.holidays));
+  return known.get(`${job.name} ${last}`, () => nextCutoff(scheduleOf(job, config), fromDbTime(last), config.holidays));
 }

@@ -18,7 +18,7 @@ import { checkMail } from "./mail-check.js";
 import { nodesUp } from "./nodes.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
-import { troublesOf } from "./problems.js";
+import { problemsOf } from "./problems.js";
 import { checkVault } from "./vault-check.js";
 
 /** Reaches no machine but the mail server and the database, and sends no mail. */
@@ -156,8 +156,8 @@ function failedWaitingFor(command: string, files: { id: string }[]): string[] {
 }
 
 async function checkWork({ config }: Site, db: Db): Promise<Observation> {
-  const { failed, unconfirmed, stuck, late } = await troublesOf(db, config);
-  const troubles = [
+  const { failed, unconfirmed, stuck, late } = await problemsOf(db, config);
+  const problems = [
     ...failedWaitingFor(
       "replay",
       failed.filter(({ direction }) => direction === "in"),
@@ -169,7 +169,7 @@ async function checkWork({ config }: Site, db: Db): Promise<Observation> {
     ...stuck.map(({ lane, fault }) => `Delivering to ${lane} fails: ${fault}`),
     ...late.map(({ partner, what, dueAt }) => `The ${what} from ${partner} that was due at ${dueAt} has not come.`),
   ];
-  if (troubles.length > 0) return { problem: troubles.join(" ") };
+  if (problems.length > 0) return { problem: problems.join(" ") };
   const strangers = await db
     .selectFrom("files")
     .select((eb) => ["partner", eb.fn.countAll<number>().as("count")])

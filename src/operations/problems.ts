@@ -12,7 +12,7 @@ export interface StuckLane {
 }
 
 /** What in the store needs an operator. */
-export interface Troubles {
+export interface Problems {
   failed: FileRow[];
   /** Pushes of which the hub does not know whether they arrived. */
   unconfirmed: FileRow[];
@@ -22,7 +22,7 @@ export interface Troubles {
 
 const MAX_FAILED = 100;
 
-export async function troublesOf(db: Db, config: Config): Promise<Troubles> {
+export async function problemsOf(db: Db, config: Config): Promise<Problems> {
   const failed = await db
     .selectFrom("files")
     .selectAll()

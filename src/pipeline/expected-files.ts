@@ -3,7 +3,7 @@ import type { DateTime } from "luxon";
 import type { Config, Expectation, Partner } from "../config/schema.js";
 import { mailOperators, mailPartner } from "../contract/delivery.js";
 import { isBusinessDay } from "../system/calendar.js";
-import { fromStored, stored } from "../system/clock.js";
+import { fromDbTime, toDbTime } from "../system/clock.js";
 import { nextCutoff } from "../system/cutoffs.js";
 import type { Db } from "../store/tables.js";
 import { oneOf } from "../system/text.js";
@@ -45,13 +45,13 @@ export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): P
     if (!known) {
       await db
         .insertInto("expectations")
-        .values({ name, next_due: stored(after(now)) })
+        .values({ name, next_due: toDbTime(after(now)) })
         .onConflict((conflict) => conflict.doNothing())
         .execute();
     }
-    if (!known || known > stored(now)) continue;
+    if (!known || known > toDbTime(now)) continue;
 
-    const passed = [fromStored(known, expectation.zone)];
+    const passed = [fromDbTime(known, expectation.zone)];
     for (let next; (next = after(passed.at(-1) ?? now)) <= now;) passed.push(next);
     const latest = passed.at(-1) ?? now;
     await db.transaction().execute(async (transaction) => {
@@ -60,7 +60,7 @@ export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): P
         const until = due === latest ? undefined : windowStart(config, expectation, after(due));
         if (!(await hasCome(transaction, watch, windowStart(config, expectation, due), until))) missed.push(due);
       }
-      const changes = { next_due: stored(after(latest)), missed: missed.includes(latest) ? stored(latest) : null };
+      const changes = { next_due: toDbTime(after(latest)), missed: missed.includes(latest) ? toDbTime(latest) : null };
       const taken = await transaction
         .updateTable("expectations")
         .set(changes)
@@ -83,7 +83,7 @@ export async function lateFiles(db: Db, config: Config): Promise<LateFile[]> {
     const dueAt = missed.find(({ name }) => name === watch.name)?.missed;
     if (
       !dueAt ||
-      (await hasCome(db, watch, windowStart(config, watch.expectation, fromStored(dueAt, watch.expectation.zone))))
+      (await hasCome(db, watch, windowStart(config, watch.expectation, fromDbTime(dueAt, watch.expectation.zone))))
     )
       continue;
     late.push({ partner: watch.partner.id, what: describe(watch.expectation), dueAt });
@@ -107,8 +107,8 @@ async function hasCome(db: Db, { partner, expectation }: Watch, since: DateTime,
     .select("id")
     .where("partner", "=", partner.id)
     .where("direction", "=", "in")
-    .where("created_at", ">=", stored(since))
-    .where("created_at", "<", until ? stored(until) : "9999")
+    .where("created_at", ">=", toDbTime(since))
+    .where("created_at", "<", until ? toDbTime(until) : "9999")
     .where("status", "!=", "rejected")
     // A file that is still on its way through the hub has no format yet, and is not the partner's delay.
     .where((eb) => (format ? eb.or([eb("format", "=", format), eb("format", "is", null)]) : eb.lit(true)))

@@ -4,7 +4,7 @@ import type { Logger } from "pino";
 import type { Cluster } from "./cluster/cluster.js";
 import { Dispatcher } from "./intake/dispatcher.js";
 import { Intake } from "./intake/intake.js";
-import { Keeper } from "./intake/claim-importer.js";
+import { ClaimImporter } from "./intake/claim-importer.js";
 import { mailOperators } from "../contract/delivery.js";
 import { isNotice } from "./outbox/queue-kinds.js";
 import type { Notice } from "../contract/notice.js";
@@ -26,16 +26,16 @@ import { noteConfiguration } from "../store/audit.js";
 import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
 import type { Lease } from "../store/locks.js";
 import type { Db, FileRow } from "../store/tables.js";
-import { Alarms } from "../system/timers.js";
+import { Timers } from "../system/timers.js";
 import { randomId } from "../system/durable.js";
 import { messageOf } from "../system/errors.js";
-import { Gate } from "../system/pause-barrier.js";
-import { Lanes } from "../system/keyed-queue.js";
+import { PauseBarrier } from "../system/pause-barrier.js";
+import { KeyedQueue } from "../system/keyed-queue.js";
 import { alertOnLateFiles } from "./expected-files.js";
 import { takeSnapshot } from "./snapshot.js";
 import type { HubContext } from "./runtime/context.js";
 import type { RunReport, Work } from "./control.js";
-import { Faults } from "./runtime/retry-supervisor.js";
+import { RetrySupervisor } from "./runtime/retry-supervisor.js";
 import { clearJournals, clearLeftovers } from "./leftovers.js";
 import { pgpPartnersOf } from "./processing/prepare-pgp.js";
 import type { Threads } from "./runtime/threads.js";
@@ -52,18 +52,18 @@ export interface HubOptions {
 export class Hub implements HubContext {
   private readonly stopper = new AbortController();
   readonly stopSignal = this.stopper.signal;
-  readonly alarms = new Alarms();
-  readonly gate = new Gate();
+  readonly timers = new Timers();
+  readonly barrier = new PauseBarrier();
   readonly quota = new MailboxQuota(this);
   readonly logins = { sftp: { succeeded: 0, failed: 0 }, web: { succeeded: 0, failed: 0 } };
-  readonly faults: Faults;
+  readonly faults: RetrySupervisor;
   readonly workers: Workers;
   readonly intake: Intake;
   readonly outbox: Outbox;
   private readonly dispatcher: Dispatcher;
   private readonly scheduler: Scheduler;
-  private readonly lanes = new Lanes();
-  private readonly keeper: Keeper;
+  private readonly lanes = new KeyedQueue();
+  private readonly importer: ClaimImporter;
   private readonly isDaemon: boolean;
 
   private constructor(
@@ -78,10 +78,10 @@ export class Hub implements HubContext {
     const wakeOutbox = (): void => this.outbox.wake();
     // Each open push listens.
     setMaxListeners(0, this.stopSignal);
-    this.faults = new Faults(log, this.alarms, this.stopSignal, (notice) => this.tellOperators(notice));
+    this.faults = new RetrySupervisor(log, this.timers, this.stopSignal, (notice) => this.tellOperators(notice));
     this.workers = new Workers(this, threads);
-    this.intake = new Intake(this, (partnerId) => this.keeper.wake(partnerId));
-    this.keeper = new Keeper(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
+    this.intake = new Intake(this, (partnerId) => this.importer.wake(partnerId));
+    this.importer = new ClaimImporter(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
     this.outbox = new Outbox(this, this.intake);
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
     // A command must not start the pushes of others, only to break them off as it ends.
@@ -168,13 +168,13 @@ export class Hub implements HubContext {
   }
 
   /** Gives a partner's claims their places in the order, before a file that comes another way. */
-  keepClaimsOf(partnerId: string): Promise<void> {
-    return this.keeper.keepClaimsOf(partnerId);
+  importClaimsOf(partnerId: string): Promise<void> {
+    return this.importer.importClaimsOf(partnerId);
   }
 
   /** Takes what is ready and starts on it, without waiting for the end. */
   async lookEverywhere(): Promise<void> {
-    await this.keeper.gather({ waitForUnsteady: false });
+    await this.importer.gather({ waitForUnsteady: false });
     await this.dispatcher.wake();
     this.outbox.wake();
   }
@@ -187,7 +187,7 @@ export class Hub implements HubContext {
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
     await this.outbox.drainLanes((lane) => !isNotice(lane));
     await this.atClock(clock, async () => {
-      await this.keeper.gatherAll();
+      await this.importer.gatherAll();
       await this.dispatcher.drain(await lastPosition(this.db));
       await this.watchDeadlines();
     });
@@ -291,10 +291,10 @@ export class Hub implements HubContext {
   /** Lets the work in hand end, and starts no more. What is left is found again at the next start. */
   async close(): Promise<void> {
     this.stopper.abort();
-    this.alarms.stop();
+    this.timers.stop();
     await this.cluster?.stop();
     await this.intake.idle();
-    await this.keeper.idle();
+    await this.importer.idle();
     await this.dispatcher.idle();
     await this.lanes.idle();
     await this.outbox.idle();

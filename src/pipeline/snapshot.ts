@@ -41,7 +41,7 @@ export function requireSqlite({ isShared }: Site): void {
 }
 
 /** Gives the folder that holds the snapshot, for the caller to copy and remove. Uploads go on meanwhile. */
-export async function takeSnapshot({ site, gate }: HubContext, intake: Intake): Promise<string> {
+export async function takeSnapshot({ site, barrier }: HubContext, intake: Intake): Promise<string> {
   requireSqlite(site);
   const { paths } = site;
   const folder = join(paths.snapshots, randomId());
@@ -51,7 +51,7 @@ export async function takeSnapshot({ site, gate }: HubContext, intake: Intake): 
   try {
     // The slow copying is done first, with nothing held up, and only what changes meanwhile is copied again.
     for (const id of await partnersIn(site)) await files.copyAhead(id);
-    await gate.whileClosed(async () => {
+    await barrier.whileClosed(async () => {
       // In this order, a write that is stored meanwhile is in both, and a receipt is never without its file.
       for (const write of await listDeferred(paths.deferred))
         await saveDeferred(join(folder, SNAPSHOT_DEFERRED), write);

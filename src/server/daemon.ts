@@ -114,15 +114,15 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
     await hub.lookEverywhere();
     const { intake, database } = hub.site.config;
     const seconds = hub.cluster ? Math.min(intake.sweepSeconds, database.takeoverSeconds) : intake.sweepSeconds;
-    hub.alarms.set("sweep", seconds * 1000, () => void reloader.refreshFiles().then(sweep));
+    hub.timers.set("sweep", seconds * 1000, () => void reloader.refreshFiles().then(sweep));
   };
   // What a dead node had in hand is offered again, however long a sweep takes.
   const offerAgain = (): void => {
     hub.wake();
     void hub.tick();
-    hub.alarms.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
+    hub.timers.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
   };
-  if (hub.cluster) hub.alarms.set("offer", 1000, offerAgain);
+  if (hub.cluster) hub.timers.set("offer", 1000, offerAgain);
   void reloader
     .refresh()
     .then(sweep)

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { Site } from "../site/site.js";
 import { changedSince, type StartSettings } from "../site/start-settings.js";
 import { messageOf } from "../system/errors.js";
-import { Lanes } from "../system/keyed-queue.js";
+import { KeyedQueue } from "../system/keyed-queue.js";
 import type { Hub } from "../pipeline/hub.js";
 import { namedFiles, versionOf, versionsOf, type FileVersions } from "./named-files.js";
 
@@ -11,7 +11,7 @@ import { namedFiles, versionOf, versionsOf, type FileVersions } from "./named-fi
  * the last good one stays. No method throws.
  */
 export class Reloader {
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
   private readonly listeners: (() => void)[] = [];
   private seenVersion = "";
   /** The newest configuration that could be parsed, whether or not it was taken, and its files as they were then. */

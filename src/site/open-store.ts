@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { storeAllDeferred } from "./accounts/console-writes.js";
 import { exchangeMigrations, exchanges } from "../exchanges/index.js";
-import { stored, type Clock } from "../system/clock.js";
+import { toDbTime, type Clock } from "../system/clock.js";
 import { jobs } from "./jobs.js";
 import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
@@ -43,7 +43,7 @@ export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
     // A job's cut-offs start when the site first hears of it.
     await db
       .insertInto("jobs")
-      .values(jobs.map(({ name }) => ({ name, last_cutoff: stored(clock.now()) })))
+      .values(jobs.map(({ name }) => ({ name, last_cutoff: toDbTime(clock.now()) })))
       .onConflict((conflict) => conflict.doNothing())
       .execute();
     return db;

@@ -4,7 +4,7 @@ import type { Exchange } from "../contract/exchange.js";
 import { exchanges } from "../exchanges/index.js";
 import type { Commit } from "../contract/commit.js";
 import { enqueue, VAULT_LANE, type Delivery, type Forwarding } from "../contract/delivery.js";
-import { stored } from "../system/clock.js";
+import { toDbTime } from "../system/clock.js";
 import { addAuditEntry } from "../store/audit.js";
 import { isAmong, pagesBy } from "../store/bulk.js";
 import { removeFindings } from "../store/files.js";
@@ -18,7 +18,7 @@ export async function applyRetention(commit: Commit): Promise<void> {
   for (const exchange of exchanges) {
     const days = daysToKeep(commit.config, exchange);
     if (days === undefined) continue;
-    const before = stored(commit.now.minus({ days }));
+    const before = toDbTime(commit.now.minus({ days }));
     await (await exchange.retention?.())?.erase(commit, before);
     const count = await purgeFiles(commit, exchange, before);
     const detail = `Removed the content of ${plural(count, `${exchange.name} file`)} from before ${before}.`;
@@ -77,7 +77,7 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
     await removeFindings(db, ids);
     await db
       .updateTable("files")
-      .set({ purged_at: stored(now) })
+      .set({ purged_at: toDbTime(now) })
       .where("id", "in", ids)
       .execute();
     await enqueue(db, VAULT_LANE, { kind: "purge", fileIds: ids });

@@ -11,7 +11,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { Lanes } from "../system/keyed-queue.js";
+import { KeyedQueue } from "../system/keyed-queue.js";
 import { isLocked, LOCK_SECONDS, SqliteConnection, type SqliteFile, type SqliteResult } from "./sqlite-connection.js";
 import { ThreadConnection } from "./sqlite-thread-connection.js";
 
@@ -40,7 +40,7 @@ class TransactionalAdapter extends SqliteAdapter {
  * the connection up between its tries, so that no read waits behind it.
  */
 class SqliteDriver implements Driver {
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
   private opened: Channel | undefined;
 
   constructor(

@@ -26,10 +26,10 @@ export class Clock {
 }
 
 /** An instant as the store keeps it: ISO 8601 in UTC, which sorts as text. */
-export function stored(instant: DateTime): string {
+export function toDbTime(instant: DateTime): string {
   return instant.toJSDate().toISOString();
 }
 
-export function fromStored(text: string, zone = "utc"): DateTime {
+export function fromDbTime(text: string, zone = "utc"): DateTime {
   return DateTime.fromISO(text, { zone });
 }

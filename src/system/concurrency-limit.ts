@@ -1,5 +1,5 @@
 /** Runs as many pieces of work at once as there are places. Whenever the queue has stood for `patienceMs` in all, one more goes. */
-export class Turns {
+export class ConcurrencyLimit {
   private readonly queue: (() => void)[] = [];
   private running = 0;
   private stoodMs = 0;

@@ -31,7 +31,7 @@ const MACHINE_FAULT =
   /^(ENOSPC|EDQUOT|EROFS|EACCES|EPERM|EMFILE|ENFILE|ESTALE|SQLITE_(BUSY|FULL|IOERR|READONLY|CANTOPEN|CORRUPT))/;
 
 /** A fault of the machine or the site, such as a full disk or a missing key, which says nothing about the file in hand. */
-export function isPassingFault(error: unknown): boolean {
+export function isTransient(error: unknown): boolean {
   return error instanceof UserError || MACHINE_FAULT.test(codeOf(error) ?? "");
 }
 

@@ -1,5 +1,5 @@
 /** Runs the tasks of one key one after another, and those of different keys side by side. */
-export class Lanes {
+export class KeyedQueue {
   private readonly tails = new Map<string, Promise<unknown>>();
   private readonly queuedPasses = new Map<string, Promise<void>>();
 

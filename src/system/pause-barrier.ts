@@ -1,5 +1,5 @@
 /** Lets any number of steps run side by side, and one task run while none does. */
-export class Gate {
+export class PauseBarrier {
   private readonly steps = new Set<Promise<unknown>>();
   private closure: Promise<unknown> | undefined;
 

@@ -1,5 +1,5 @@
 /** At most one pending timer for each key. */
-export class Alarms {
+export class Timers {
   private readonly timers = new Map<string, NodeJS.Timeout>();
   private stopped = false;
 

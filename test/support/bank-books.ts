@@ -1,6 +1,6 @@
 // A bank's books from a seed. People and what they own are made first, and the export's rows from them, so the truth
 // about an account owes nothing to any matching of names.
-import { Inventor } from "../../src/tools/bank/uat/inventor.js";
+import { FakeData } from "../../src/tools/bank/uat/fake-data.js";
 
 /** No two names in a list begin alike. The pairs of first names do. */
 const FIRST_NAMES = [
@@ -80,7 +80,7 @@ export class Books {
   scenarios = new Set();
 
   constructor(seed, size) {
-    this.random = new Inventor(seed, 1);
+    this.random = new FakeData(seed, 1);
     for (let index = 0; index < size; index++) this.addCustomer(index);
   }
 

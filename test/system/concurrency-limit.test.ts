@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { Turns } from "../../src/system/concurrency-limit.js";
+import { ConcurrencyLimit } from "../../src/system/concurrency-limit.js";
 
 beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] }));
 afterEach(() => void vi.useRealTimers());
@@ -19,21 +19,21 @@ async function starts(turns, durations) {
 }
 
 it("keeps short work to the places that there are, in order", async () => {
-  expect(await starts(new Turns(() => 2, 100), [10, 20, 30, 10])).toEqual([0, 0, 10, 20]);
+  expect(await starts(new ConcurrencyLimit(() => 2, 100), [10, 20, 30, 10])).toEqual([0, 0, 10, 20]);
 });
 
 it("lets work past a slow piece, one for each time that its patience runs out", async () => {
-  expect(await starts(new Turns(() => 1, 100), [1000, 1000, 1000])).toEqual([0, 100, 200]);
+  expect(await starts(new ConcurrencyLimit(() => 1, 100), [1000, 1000, 1000])).toEqual([0, 100, 200]);
 });
 
 it("adds short waits up", async () => {
-  const turns = new Turns(() => 1, 100);
+  const turns = new ConcurrencyLimit(() => 1, 100);
   expect(await starts(turns, [70, 10])).toEqual([0, 70]);
   expect(await starts(turns, [70, 10])).toEqual([0, 30]);
 });
 
 it("frees the place of work that fails", async () => {
-  const turns = new Turns(() => 1, 100);
+  const turns = new ConcurrencyLimit(() => 1, 100);
   await expect(turns.take(() => Promise.reject(new Error("failed")))).rejects.toThrow("failed");
   expect(await starts(turns, [10])).toEqual([0]);
 });

@@ -1,7 +1,7 @@
 import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../contract/commit.js";
 import { xmlDocument } from "../../records/xml/writer.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { chunksOf, groupBy } from "../../system/collections.js";
@@ -75,9 +75,9 @@ async function sendRequestFile(commit: Commit, institution: Partner, requests: W
       .updateTable("e4641_requests")
       .set((eb) => ({
         state: "sent",
-        sent_at: stored(now),
+        sent_at: toDbTime(now),
         request_file_id: fileId,
-        first_sent_at: eb.fn.coalesce("first_sent_at", eb.val(stored(now))),
+        first_sent_at: eb.fn.coalesce("first_sent_at", eb.val(toDbTime(now))),
         times_sent: eb("times_sent", "+", 1),
       }))
       .where("institution", "=", institution.id)

@@ -1,6 +1,6 @@
 import type { Row } from "../../records/layout/record-layout.js";
 import { columnsNamed } from "../../records/table/table.js";
-import { fromStored } from "../../system/clock.js";
+import { fromDbTime } from "../../system/clock.js";
 import { ZONE } from "./settings.js";
 
 export const REQUEST_COLUMNS = {
@@ -67,7 +67,7 @@ export interface AssetRequest {
 
 /** CCYYMMDD. */
 export function submittedOn(request: AssetRequest, queuedAt: string): string {
-  return request.submitted ?? fromStored(queuedAt, ZONE).toFormat("yyyyMMdd");
+  return request.submitted ?? fromDbTime(queuedAt, ZONE).toFormat("yyyyMMdd");
 }
 
 export const MAX_REQUEST_ID = 12;

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { Commit } from "../../contract/commit.js";
 import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../records/findings.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
 import type { Spool } from "../../store/spool.js";
 import { chunksOf, groupBy, sumOf } from "../../system/collections.js";
@@ -104,7 +104,7 @@ async function accept(commit: Commit, arrival: Arrival, responses: StagedRespons
 async function store(commit: Commit, arrival: Arrival, accepted: Accepted[], results: ResultReader): Promise<void> {
   const db = tablesOf(commit.db);
   const institution = arrival.partner.id;
-  const file = { institution, response_file_id: arrival.id, received_at: stored(arrival.receivedAt) };
+  const file = { institution, response_file_id: arrival.id, received_at: toDbTime(arrival.receivedAt) };
   const rows = [];
   for (const { response, result } of accepted) {
     const details = commit.keyring.sealJson(await results.read(result));
@@ -116,7 +116,7 @@ async function store(commit: Commit, arrival: Arrival, accepted: Accepted[], res
     // An open exception goes on to its end, as the form may hold more than the response does.
     .set({
       state: sql`case when state = 'exception' then state else 'responded' end`,
-      responded_at: stored(arrival.receivedAt),
+      responded_at: toDbTime(arrival.receivedAt),
     })
     .where("institution", "=", institution)
     .where(

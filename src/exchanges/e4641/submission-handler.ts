@@ -1,7 +1,7 @@
 import type { Commit } from "../../contract/commit.js";
 import { findingOf, judged, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
@@ -128,7 +128,7 @@ class Queue {
       details: keyring.seal(request),
       submission_id: submissionId,
     } as const;
-    const identity = { institution, request_id: request.id, agency: agency.id, queued_at: stored(now) };
+    const identity = { institution, request_id: request.id, agency: agency.id, queued_at: toDbTime(now) };
     this.requests.put(earlier ?? { ...identity, ...content, ...NOT_YET_SENT, position: 0 }, content);
     return undefined;
   }

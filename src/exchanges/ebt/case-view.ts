@@ -1,6 +1,6 @@
 import type { Commit } from "../../contract/commit.js";
 import { decimalDollars } from "../../records/money.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { isAmong } from "../../store/bulk.js";
 import { sumOf } from "../../system/collections.js";
 import { lastFour, maskedText } from "../../system/text.js";
@@ -79,7 +79,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     .where((eb) => eb.and(key))
     .orderBy("position")
     .execute();
-  const holds = (await Holds.load(reader.db, client, [caseNumber])).liveAt(caseNumber, stored(reader.now));
+  const holds = (await Holds.load(reader.db, client, [caseNumber])).liveAt(caseNumber, toDbTime(reader.now));
   const claims = await db
     .selectFrom("ebt_claims")
     .selectAll()
@@ -140,8 +140,8 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
       indicator: card.indicator,
       pan: shown(accounts.panOf(card)),
       status:
-        whyDead(card, stored(reader.now)) ?? (isPendingDelivery(card, reader.now) ? "pending delivery" : "active"),
-      issued: dashed(dayOf(fromStored(card.issued_at))),
+        whyDead(card, toDbTime(reader.now)) ?? (isPendingDelivery(card, reader.now) ? "pending delivery" : "active"),
+      issued: dashed(dayOf(fromDbTime(card.issued_at))),
     })),
     benefits: benefits.map((benefit) => ({
       documentId: benefit.document_id,
@@ -163,8 +163,8 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     })),
     holds: holds.map((hold) => ({
       transaction: hold.id,
-      placed: dashed(dayOf(fromStored(hold.occurred_at))),
-      expires: dashed(hold.expires_at && fromStored(hold.expires_at, ZONE).toFormat("yyyyMMddHHmmss")),
+      placed: dashed(dayOf(fromDbTime(hold.occurred_at))),
+      expires: dashed(hold.expires_at && fromDbTime(hold.expires_at, ZONE).toFormat("yyyyMMddHHmmss")),
       amount: decimalDollars(hold.amount),
     })),
     claims: claims.map((claim) => ({

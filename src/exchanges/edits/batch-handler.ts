@@ -1,6 +1,6 @@
 import type { Commit } from "../../contract/commit.js";
 import { isError, rejectedWhole } from "../../records/findings.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../store/bulk.js";
 import { nextSequenceNumber } from "../../store/counters.js";
 import { keepSenderKey } from "../../config/sender-keys.js";
@@ -83,7 +83,7 @@ async function hasPassedBefore({ db }: Commit, { partner }: Arrival, name: strin
 }
 
 function log({ db, now }: Commit, arrival: Arrival, name: string, reason: string | undefined): Promise<number> {
-  const times = { received_at: stored(arrival.receivedAt), processed_at: stored(now) };
+  const times = { received_at: toDbTime(arrival.receivedAt), processed_at: toDbTime(now) };
   return addLogEntry(db, {
     submitter: arrival.partner.id,
     batch_id: arrival.id,

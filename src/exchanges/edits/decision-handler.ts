@@ -2,7 +2,7 @@ import type { DateTime } from "luxon";
 import type { Commit } from "../../contract/commit.js";
 import { judged, type Finding } from "../../records/findings.js";
 import type { Row } from "../../records/layout/record-layout.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { nextNumber } from "../../store/counters.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Handler } from "../../contract/exchange.js";
@@ -159,7 +159,7 @@ async function decide(
     decision: decisionCode,
     eligible_to: decisionCode === "AC" ? endOfCover(entry.values) : null,
     fingerprint,
-    processed_at: stored(commit.now),
+    processed_at: toDbTime(commit.now),
   };
   await db
     .insertInto("edits_decisions")

@@ -2,7 +2,7 @@ import type { DateTime } from "luxon";
 import type { Partner } from "../../config/schema.js";
 import type { Commit } from "../../contract/commit.js";
 import { FILE_NAME } from "../../contract/notice.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { keepSenderKey } from "../../config/sender-keys.js";
 import type { Period } from "../../contract/exchange.js";
 import { deliverApplications } from "./applications.js";
@@ -33,7 +33,7 @@ async function logFailedBatches({ db }: Commit, submitter: Partner, cutoff: Date
     .selectAll()
     .where("partner", "=", submitter.id)
     .where("status", "=", "failed")
-    .where("finished_at", "<", stored(cutoff))
+    .where("finished_at", "<", toDbTime(cutoff))
     .where((eb) =>
       eb.not(
         eb.exists(
@@ -67,7 +67,7 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
       .set(logged)
       .where("submitter", "=", submitter.id)
       .where("logged_on", "is", null)
-      .where("processed_at", "<", stored(cutoff))
+      .where("processed_at", "<", toDbTime(cutoff))
       .returningAll()
       .execute(),
   );
@@ -77,7 +77,7 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
       .set(logged)
       .where("submitter", "=", submitter.id)
       .where("logged_on", "is", null)
-      .where("processed_at", "<", stored(cutoff))
+      .where("processed_at", "<", toDbTime(cutoff))
       .returningAll()
       .execute(),
   );
@@ -125,7 +125,7 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
 }
 
 function fileEntry({ name, received_at, failure }: BatchFileRow): LogEntry {
-  const dateReceived = fromStored(received_at, ZONE).toFormat("MMddyyyy");
+  const dateReceived = fromDbTime(received_at, ZONE).toFormat("MMddyyyy");
   return {
     record: "batchFile",
     values: {

@@ -2,7 +2,7 @@ import { DateTime } from "luxon";
 import type { Partner } from "../../config/schema.js";
 import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../contract/mailbox-names.js";
 import type { Commit } from "../../contract/commit.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { insertRows } from "../../store/bulk.js";
 import { groupBy } from "../../system/collections.js";
 import { plural, printable } from "../../system/text.js";
@@ -25,7 +25,7 @@ export async function reportStrays(commit: Commit, submitter: Partner, { from, c
   for (const [name, files] of groupBy(data, (entry) => entry.name.replace(/\/.*/s, ""))) {
     const changedMs = files.reduce((latest, file) => Math.max(latest, file.changedMs), 0);
     // A sandbox's clock says nothing of a file's real age, so there it counts from the start of the day that found it.
-    const since = stored(commit.config.sandbox ? from : DateTime.fromMillis(changedMs));
+    const since = toDbTime(commit.config.sandbox ? from : DateTime.fromMillis(changedMs));
     const stray = known.find((row) => row.name === name && row.changed_ms === changedMs) ?? {
       submitter: submitter.id,
       name,
@@ -37,7 +37,7 @@ export async function reportStrays(commit: Commit, submitter: Partner, { from, c
     const isLate = entries.some((entry) =>
       [".EOB", MARKER_SUFFIX].some((suffix) => entry.name.toUpperCase() === name.toUpperCase() + suffix),
     );
-    if (stray.reported || (!isLate && fromStored(stray.since) > commit.now.minus({ hours: 24 }))) continue;
+    if (stray.reported || (!isLate && fromDbTime(stray.since) > commit.now.minus({ hours: 24 }))) continue;
 
     stray.reported = 1;
     const what =
@@ -51,7 +51,7 @@ export async function reportStrays(commit: Commit, submitter: Partner, { from, c
       name,
       failure: reason,
       received_at: stray.since,
-      processed_at: stored(cutoff.minus(1)),
+      processed_at: toDbTime(cutoff.minus(1)),
     });
     const notice = {
       subject: `Not processed: ${printable(name)}`,

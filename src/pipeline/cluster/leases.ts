@@ -13,7 +13,7 @@ import type { SitePaths } from "../../config/paths.js";
 import type { Lease } from "../../store/locks.js";
 import type { Db } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Membership } from "./membership.js";
 
 const FIRST_WAIT_MS = 10;
@@ -30,7 +30,7 @@ export interface LeaseContext {
 
 export class Leases {
   /** A session may take its own lock twice, so this node's holders also queue here. */
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
 
   constructor(private readonly context: LeaseContext) {}
 

@@ -5,7 +5,7 @@ import { hostname } from "node:os";
 import type pg from "pg";
 import { connect, explained, storable, WORK_OF_NODE, type PostgresTarget } from "../../store/postgres-connection.js";
 import { randomId } from "../../system/durable.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 
 export const NODE_SESSION = "batchdock node ";
 
@@ -27,7 +27,7 @@ export class Membership {
     .replace(/[^\w.-]/g, "")
     .slice(0, 24)}/${process.pid}/${randomId().slice(0, 6)}`;
   private readonly messages = new EventEmitter();
-  private readonly turns = new Lanes();
+  private readonly turns = new KeyedQueue();
   private readonly heartbeat: NodeJS.Timeout;
   private client: pg.Client | undefined;
   private hasLeft = false;

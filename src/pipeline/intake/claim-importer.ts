@@ -2,11 +2,11 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { HubContext } from "../runtime/context.js";
 import type { Attempt } from "../runtime/retry-supervisor.js";
 import { chunksOf } from "../../system/collections.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import { FEW_FILES } from "./backlogs.js";
 import { claimIn, partnersWithClaims, type Claim } from "./claims.js";
 import type { Intake } from "./intake.js";
-import { keepClaim } from "./import-claim.js";
+import { importClaim } from "./import-claim.js";
 import { RENAME_GRACE_MS } from "./readiness.js";
 import { mayHoldCandidates } from "./scan.js";
 
@@ -14,8 +14,8 @@ import { mayHoldCandidates } from "./scan.js";
 const GLANCES_AT_ONCE = 32;
 
 /** Moves claims to the vault, which gives each arrival its place in the order. */
-export class Keeper {
-  private readonly lanes = new Lanes();
+export class ClaimImporter {
+  private readonly lanes = new KeyedQueue();
   /** Set while a sweep gathers files, so that they get their places in the order that they came across partners. */
   private gathering = false;
 
@@ -28,10 +28,10 @@ export class Keeper {
   ) {}
 
   wake(partnerId: string): void {
-    if (!this.gathering) void this.keepClaimsOf(partnerId);
+    if (!this.gathering) void this.importClaimsOf(partnerId);
   }
 
-  keepClaimsOf(partnerId: string): Promise<void> {
+  importClaimsOf(partnerId: string): Promise<void> {
     return this.lanes.pass(laneOf(partnerId), async () => {
       await this.keep(partnerId, () => this.intake.claimsOf(partnerId));
     });
@@ -65,7 +65,7 @@ export class Keeper {
       await this.takeEverywhere(true);
       const taking = [...context.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
       await Promise.all(taking.map((id) => intake.lookAndTell(id)));
-      await Promise.all((await partnersWithClaims(context.site.paths)).map((id) => this.keepClaimsOf(id)));
+      await Promise.all((await partnersWithClaims(context.site.paths)).map((id) => this.importClaimsOf(id)));
     });
   }
 
@@ -142,7 +142,7 @@ export class Keeper {
       await this.context.own(`claims/${partnerId}`, async (owner) => {
         for (const claim of waiting) {
           if (owner.stopping) return;
-          await owner.gate.pass(() => keepClaim(owner, claimIn(owner.site.paths, claim)));
+          await owner.barrier.pass(() => importClaim(owner, claimIn(owner.site.paths, claim)));
           this.onKept(partnerId);
         }
       });

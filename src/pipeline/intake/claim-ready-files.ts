@@ -7,7 +7,7 @@ import type { Partner } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
 import { sentName } from "../../contract/mailbox-names.js";
 import type { Entry } from "../../contract/mailbox-walk.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { chunksOf } from "../../system/collections.js";
 import { makeFolder, randomId } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
@@ -164,7 +164,7 @@ export class Take {
       partner: partner.id,
       folder: folder.name,
       name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
-      receivedAt: stored(await timeOfReceipt(owner, partner.id, candidate)),
+      receivedAt: toDbTime(await timeOfReceipt(owner, partner.id, candidate)),
       arrivedMs: Number(entry.stats.ctimeMs),
       // The marker follows the last of a trigger's files.
       trigger: isLast ? trigger : undefined,

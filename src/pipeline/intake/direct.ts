@@ -8,7 +8,7 @@ import { storeWrite, type ConsoleWrite } from "../../site/accounts/console-write
 import type { HubContext } from "../runtime/context.js";
 import { TaskJournal } from "../processing/task-journal.js";
 import type { Location } from "../mailbox/place.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { isLocked } from "../../store/sqlite-connection.js";
 import type { Db, PartsTable } from "../../store/tables.js";
 import type { Bytes } from "../../system/bytes.js";
@@ -20,7 +20,7 @@ import { addArrival } from "./import-claim.js";
 /** More than a file of the mailbox waits to be taken, with the default settings. */
 const ORDER_PATIENCE_MS = 3000;
 
-type DirectHub = HubContext & { intake: Intake; keepClaimsOf(partnerId: string): Promise<void> };
+type DirectHub = HubContext & { intake: Intake; importClaimsOf(partnerId: string): Promise<void> };
 
 /** Makes the upload an arrival. Resolves once that would survive a power cut. */
 type Keep = (receipt: ConsoleWrite, owner: HubContext) => Promise<void>;
@@ -70,13 +70,13 @@ async function keepEarlierFiles(hub: DirectHub, partnerId: string): Promise<void
     if (waitMs === undefined || waitMs > leftMs) break;
     await delay(waitMs);
   }
-  const kept = hub.keepClaimsOf(partnerId);
+  const kept = hub.importClaimsOf(partnerId);
   await (hub.cluster ? kept : Promise.race([kept, delay(LOCK_PATIENCE_MS, undefined, { ref: false })]));
 }
 
 function noteOf({ clock }: HubContext, location: Location, id: string, receipt: ConsoleWrite): ClaimNote {
   const { partner, folder, name } = location;
-  const times = { receivedAt: stored(clock.now()), arrivedMs: Date.now() };
+  const times = { receivedAt: toDbTime(clock.now()), arrivedMs: Date.now() };
   return { version: 1, id, partner: partner.id, folder: folder.name, name, ...times, hasPayload: true, receipt };
 }
 

@@ -1,9 +1,9 @@
 import type { HubContext } from "../runtime/context.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { nextArrivals } from "../../store/files.js";
 import type { FileRow } from "../../store/tables.js";
 import { codeOf } from "../../system/errors.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import { memoryLimit } from "../../system/memory-limit.js";
 import { Admission, NOT_ADMITTED, type Admit } from "../processing/admission.js";
 import { processFile } from "./process-with-retries.js";
@@ -23,7 +23,7 @@ interface Turn {
 
 /** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners in turn. */
 export class Dispatcher {
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
   private readonly running = new Map<string, Turn>();
   /** By partner: how many turns had ended in all when its own last did. */
   private readonly lastTurns = new Map<string, number>();
@@ -111,7 +111,7 @@ export class Dispatcher {
 
   private canStart(file: FileRow): boolean {
     const { site, clock, faults, stopping } = this.context;
-    const isEarly = file.due_at > file.created_at && file.due_at > stored(clock.now());
+    const isEarly = file.due_at > file.created_at && file.due_at > toDbTime(clock.now());
     const isHeld = this.running.has(file.partner) || faults.isWaiting(processingOf(file));
     return !stopping && !isEarly && !isHeld && site.config.partners.has(file.partner);
   }

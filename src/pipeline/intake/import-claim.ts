@@ -7,7 +7,7 @@ import { folderOf } from "../../exchanges/index.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
 import { announceFile } from "../../contract/file-events.js";
 import { nextBusinessTime } from "../../system/calendar.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
 import { addFile, findFile } from "../../store/files.js";
 import type { Db, FileRow, PartsTable } from "../../store/tables.js";
@@ -18,7 +18,7 @@ import { removeClaim, type Claim } from "./claims.js";
 import { failArrival } from "../processing/finish-arrival.js";
 
 /** Copies a claim to the vault and lists it as waiting. Safe to repeat at any point. */
-export async function keepClaim(context: HubContext, claim: Claim): Promise<void> {
+export async function importClaim(context: HubContext, claim: Claim): Promise<void> {
   const { db, site } = context;
   const kept = (await findFile(db, claim.id)) ?? (await register(context, claim));
   crashPoint("vault.listed");
@@ -73,12 +73,12 @@ export async function addArrival(
     folder,
     name,
     created_at: receivedAt,
-    due_at: zone ? stored(nextBusinessTime(fromStored(receivedAt), zone, config.holidays)) : receivedAt,
+    due_at: zone ? toDbTime(nextBusinessTime(fromDbTime(receivedAt), zone, config.holidays)) : receivedAt,
     is_folder: Number(isFolder),
     open_trigger: trigger ? JSON.stringify(trigger) : null,
   } as const;
   const file = await addFile(db, row, parts);
-  await announceFile(db, config, file, fromStored(receivedAt));
+  await announceFile(db, config, file, fromDbTime(receivedAt));
   return file;
 }
 

@@ -2,11 +2,11 @@ import { relative } from "node:path";
 import { storeWrite } from "../../site/accounts/console-writes.js";
 import type { Partner } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import { printable } from "../../system/text.js";
 import { Backlogs } from "./backlogs.js";
 import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claims.js";
-import { LookQueue } from "./scan-queue.js";
+import { ScanQueue } from "./scan-queue.js";
 import { Readiness } from "./readiness.js";
 import { Reception } from "./reception.js";
 import { scanMailbox, type ScanOptions } from "./scan.js";
@@ -16,11 +16,11 @@ import type { Trigger } from "../mailbox/trigger.js";
 
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
-  readonly queue: LookQueue;
+  readonly queue: ScanQueue;
   readonly reception: Reception;
   readonly backlogs = new Backlogs();
-  private readonly lanes = new Lanes();
-  private readonly looks = new Lanes();
+  private readonly lanes = new KeyedQueue();
+  private readonly looks = new KeyedQueue();
   private readonly readiness = new Map<string, Readiness>();
   private readonly triggers: TakenTriggers;
   /** Partners for whom something else than the built-in server has put a trigger below the top of an inbox. */
@@ -31,7 +31,7 @@ export class Intake {
     private readonly context: HubContext,
     private readonly onClaimed: (partnerId: string) => void,
   ) {
-    this.queue = new LookQueue(context.alarms, (partnerId) => this.look(partnerId));
+    this.queue = new ScanQueue(context.timers, (partnerId) => this.look(partnerId));
     this.reception = new Reception(context, this);
     this.triggers = new TakenTriggers(context, (trigger) => this.reception.isReceivingFor(trigger));
   }

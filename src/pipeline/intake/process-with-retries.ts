@@ -3,7 +3,7 @@ import type { HubContext } from "../runtime/context.js";
 import { masked } from "../../records/findings.js";
 import { findFile, UNFINISHED } from "../../store/files.js";
 import type { FileRow } from "../../store/tables.js";
-import { codeOf, isPassingFault, messageOf } from "../../system/errors.js";
+import { codeOf, isTransient, messageOf } from "../../system/errors.js";
 import { tellProgress } from "../../system/progress.js";
 import { NOT_ADMITTED, type Admit } from "../processing/admission.js";
 import { failArrival } from "../processing/finish-arrival.js";
@@ -32,7 +32,7 @@ export async function processFile(owner: HubContext, file: FileRow, admit: Admit
       else if (outcome) log.info({ ...about, format: outcome.format, ...outcome.counts }, "processed");
       return;
     } catch (error) {
-      if (isPassingFault(error) || codeOf(error) === NOT_ADMITTED || owner.stopping) throw error;
+      if (isTransient(error) || codeOf(error) === NOT_ADMITTED || owner.stopping) throw error;
       log.error(
         { ...about, tries, cause: masked(error instanceof Error ? (error.stack ?? "") : "") },
         "the handler failed",

@@ -2,7 +2,7 @@ import type { HubContext } from "../runtime/context.js";
 import { walk } from "../../contract/mailbox-walk.js";
 import { formatSize } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import { overLimit } from "../mailbox/status.js";
 
 interface Usage {
@@ -19,7 +19,7 @@ const TRUST_MS = 60_000;
 /** Keeps a mailbox within its limits. It is measured again only when the figure is old, or seems to pass a limit. */
 export class MailboxQuota {
   private readonly usages = new Map<string, Usage>();
-  private readonly measuring = new Lanes();
+  private readonly measuring = new KeyedQueue();
 
   constructor(private readonly context: HubContext) {}
 

@@ -1,6 +1,6 @@
-import type { Alarms } from "../../system/timers.js";
-import { Lanes } from "../../system/keyed-queue.js";
-import { Turns } from "../../system/concurrency-limit.js";
+import type { Timers } from "../../system/timers.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
+import { ConcurrencyLimit } from "../../system/concurrency-limit.js";
 import { RENAME_GRACE_MS } from "./readiness.js";
 
 const LOOKS_AT_ONCE = 2;
@@ -11,12 +11,12 @@ const PATIENCE_MS = 500;
  * The looks at mailboxes that no client waits for. They take turns, so that in a rush the sessions are served first.
  * An upload is safe in its mailbox meanwhile.
  */
-export class LookQueue {
-  private readonly lanes = new Lanes();
-  private readonly turns = new Turns(() => LOOKS_AT_ONCE, PATIENCE_MS);
+export class ScanQueue {
+  private readonly lanes = new KeyedQueue();
+  private readonly turns = new ConcurrencyLimit(() => LOOKS_AT_ONCE, PATIENCE_MS);
 
   constructor(
-    private readonly alarms: Alarms,
+    private readonly timers: Timers,
     private readonly look: (partnerId: string) => Promise<void>,
   ) {}
 
@@ -30,13 +30,13 @@ export class LookQueue {
   }
 
   addAfter(delayMs: number, partnerId: string): void {
-    this.alarms.set(`look/${partnerId}`, Math.ceil(delayMs), () => this.add(partnerId));
+    this.timers.set(`look/${partnerId}`, Math.ceil(delayMs), () => this.add(partnerId));
   }
 
   /** For a file that its sender may still rename. The first of a run sets the alarm, and that look sees to the rest. */
   addAfterGrace(partnerId: string): void {
     const key = `grace/${partnerId}`;
-    if (!this.alarms.isSet(key)) this.alarms.set(key, RENAME_GRACE_MS, () => this.add(partnerId));
+    if (!this.timers.isSet(key)) this.timers.set(key, RENAME_GRACE_MS, () => this.add(partnerId));
   }
 
   idle(): Promise<void> {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { groupBy } from "../../system/collections.js";
 import { messageOf } from "../../system/errors.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 
 export const ACCESS_EVENTS = [
   "login",
@@ -36,7 +36,7 @@ const TROUBLE = ["login-failed", "connection-refused", "upload-abandoned", "refu
 
 /** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. */
 export class AccessLog {
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
   private unwritten: (AccessEvent & { time: string })[] = [];
   private readonly suffix: string;
 

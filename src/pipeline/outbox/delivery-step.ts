@@ -1,14 +1,14 @@
 import type { Db, OutboxRow } from "../../store/tables.js";
 import type { Delivery, Progress } from "../../contract/delivery.js";
 import { isCancelled } from "../processing/owed-outputs.js";
-import type { Courier } from "./push.js";
+import type { PushClient } from "./push.js";
 
 type Changes = (db: Db) => Promise<unknown>;
 
 /** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
-export interface Errand<Kind> {
+export interface DeliveryStep<Kind> {
   delivery: Kind;
-  courier: Courier;
+  pushClient: PushClient;
   /** Throws `Cancelled` once the row is, so a cancel and the step that a note announces never pass each other. */
   note(progress: Partial<Progress>, changes?: Changes): Promise<void>;
   finish(changes?: Changes): Promise<void>;
@@ -17,17 +17,17 @@ export interface Errand<Kind> {
 
 export class Cancelled extends Error {}
 
-export function errandOf<Kind extends Delivery>(
+export function deliveryStepOf<Kind extends Delivery>(
   store: Db,
   row: OutboxRow,
   delivery: Kind,
-  courier: Courier,
-): Errand<Kind> {
+  pushClient: PushClient,
+): DeliveryStep<Kind> {
   const { position } = row;
   let noted = row.delivery;
   return {
     delivery,
-    courier,
+    pushClient,
     async note(progress, changes) {
       const changed = JSON.stringify({ ...(JSON.parse(noted) as object), ...progress });
       await store.transaction().execute(async (db) => {

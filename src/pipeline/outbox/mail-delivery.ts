@@ -1,17 +1,17 @@
 // A mail is first tried for all its recipients at once. Each that must wait then gets a row in a lane of that address,
 // so that the others get no second copy, and later mail goes on.
 import type { HubContext } from "../runtime/context.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import { groupBy } from "../../system/collections.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { UserError } from "../../system/errors.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import { enqueue, mailOperators, OPERATORS_LANE, type MailDelivery } from "../../contract/delivery.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
 import { fateOf, type Fate } from "./mail-fate.js";
 import type { MailResult } from "./mail.js";
-import type { Errand } from "./delivery-step.js";
+import type { DeliveryStep } from "./delivery-step.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
 
 interface PushOutcome extends Failure {
@@ -35,7 +35,7 @@ const REPORTS: Record<Fate, { event: string; subject: string; headline: string }
 };
 
 export class Mailer {
-  private readonly turns = new Lanes();
+  private readonly turns = new KeyedQueue();
   /** The last time that the server could not be used at all. */
   private outage: { error: unknown } | undefined;
   /** By row, the tries that a locked or full database could not record. Only the recording is tried again. */
@@ -45,7 +45,7 @@ export class Mailer {
   constructor(private readonly wake: () => void) {}
 
   /** One connection at a time, however many partners are owed mail. */
-  deliver(context: HubContext, row: OutboxRow, errand: Errand<MailDelivery>): Promise<void> {
+  deliver(context: HubContext, row: OutboxRow, step: DeliveryStep<MailDelivery>): Promise<void> {
     const earlierOutage = this.outage;
     return this.turns.run("smtp", async () => {
       let result = this.unrecorded.get(row.position);
@@ -53,10 +53,10 @@ export class Mailer {
         if (context.stopping) return;
         // Otherwise each lane in the line would sit out a time-out of its own.
         if (this.outage !== earlierOutage) throw this.outage?.error;
-        result = await this.send(context, errand.delivery);
+        result = await this.send(context, step.delivery);
         this.unrecorded.set(row.position, result);
       }
-      const fault = await new MailTry(context, row, errand, result).record();
+      const fault = await new MailTry(context, row, step, result).record();
       this.unrecorded.delete(row.position);
       if (fault) throw fault;
       if (result.failures.length > 0) this.wake();
@@ -82,10 +82,10 @@ class MailTry {
   constructor(
     private readonly context: HubContext,
     private readonly row: OutboxRow,
-    private readonly errand: Errand<MailDelivery>,
+    private readonly step: DeliveryStep<MailDelivery>,
     private readonly result: MailResult,
   ) {
-    this.mail = errand.delivery;
+    this.mail = step.delivery;
     this.isForOperators = this.mail.retry?.isForOperators ?? row.lane === OPERATORS_LANE;
   }
 
@@ -100,7 +100,7 @@ class MailTry {
     if (ended.length > 0) await (await import("./mail.js")).writeToMailFolder(site, this.mail);
     // A permanent refusal will not pass by itself, so the operators hear of it while the mail can still be saved.
     const isReportable = waiting.some(({ cause }) => isPermanent(cause)) && (await this.reachesOperators());
-    await this.errand.finish(async (db) => {
+    await this.step.finish(async (db) => {
       await this.noteOnTimeline(db, "Mail sent", this.result.sent);
       for (const [fate, alike] of groupBy(outcomes, (outcome) => outcome.fate))
         await this.noteOnTimeline(db, REPORTS[fate].event, addressesOf(alike));
@@ -124,7 +124,7 @@ class MailTry {
     const unconfirmedTries = (this.mail.unconfirmedTries ?? 0) + Number(failure.kind === "unconfirmed");
     const fate = await fateOf(failure, {
       isOverdue:
-        retry !== undefined && fromStored(retry.since).plus({ hours: site.config.mail.retryHours }) <= clock.now(),
+        retry !== undefined && fromDbTime(retry.since).plus({ hours: site.config.mail.retryHours }) <= clock.now(),
       unconfirmedTries,
       isFailureReport,
       takesOtherMail: async () => this.result.sent.length > 0 || this.reachesOperators(),
@@ -163,7 +163,7 @@ class MailTry {
     const lane = `${OPERATORS_LANE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
     const ahead = await db.selectFrom("outbox").select("position").where("lane", "=", lane).limit(1).execute();
     const retry = {
-      since: stored(this.context.clock.now()),
+      since: toDbTime(this.context.clock.now()),
       headerTo: this.mail.to,
       isForOperators: this.isForOperators,
     };

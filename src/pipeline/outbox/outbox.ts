@@ -4,15 +4,15 @@ import type { Attempt } from "../runtime/retry-supervisor.js";
 import type { Intake } from "../intake/intake.js";
 import { partsOf } from "../../store/files.js";
 import type { OutboxRow } from "../../store/tables.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
-import { errandOf, type Errand } from "./delivery-step.js";
+import { deliveryStepOf, type DeliveryStep } from "./delivery-step.js";
 import { isCancelled } from "../processing/owed-outputs.js";
 import { isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
 import { publishFile, publishMarker } from "./publish.js";
-import { Courier } from "./push.js";
+import { PushClient } from "./push.js";
 import { isSetAside, PartnerRemoved, setAside } from "./removed-partner.js";
 import { questionRestoredPushes } from "./restored.js";
 import { deliverWebhook } from "./webhook.js";
@@ -32,7 +32,7 @@ interface LanePart {
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
   private readonly mailer = new Mailer(() => this.wake());
 
   constructor(
@@ -160,11 +160,11 @@ export class Outbox {
     };
     let steps = 0;
     const deliverAll = async (owner: HubContext): Promise<void> => {
-      const courier = new Courier(owner);
+      const pushClient = new PushClient(owner);
       try {
-        for (let row; !owner.stopping && (row = await next()); steps++) await this.step(owner, row, courier);
+        for (let row; !owner.stopping && (row = await next()); steps++) await this.step(owner, row, pushClient);
       } finally {
-        await courier.close();
+        await pushClient.close();
       }
     };
     await faults.attempt(this.attemptOf(lane), async () => {
@@ -174,11 +174,11 @@ export class Outbox {
   }
 
   /** A cancel or a partner's removal is no failure of the lane, and ends its back-off. */
-  private async step(owner: HubContext, row: OutboxRow, courier: Courier): Promise<void> {
+  private async step(owner: HubContext, row: OutboxRow, pushClient: PushClient): Promise<void> {
     const forgetFailures = (): void => owner.faults.forget(this.attemptOf(row.lane).what);
     if (isCancelled(row)) forgetFailures();
     try {
-      await this.deliver(owner, row, courier);
+      await this.deliver(owner, row, pushClient);
     } catch (error) {
       if (isNotice(row.lane) || isCancelled(row)) throw error;
       const now = await this.firstOf(row.lane);
@@ -209,27 +209,28 @@ export class Outbox {
     };
   }
 
-  private async deliver(owner: HubContext, row: OutboxRow, courier: Courier): Promise<void> {
+  private async deliver(owner: HubContext, row: OutboxRow, pushClient: PushClient): Promise<void> {
     const delivery = JSON.parse(row.delivery) as Delivery;
-    const errand = <Kind extends Delivery>(kind: Kind): Errand<Kind> => errandOf(owner.db, row, kind, courier);
+    const step = <Kind extends Delivery>(kind: Kind): DeliveryStep<Kind> =>
+      deliveryStepOf(owner.db, row, kind, pushClient);
     switch (delivery.kind) {
       case "file":
-        return publishFile(owner, errand(delivery));
+        return publishFile(owner, step(delivery));
       case "marker":
-        return publishMarker(owner, errand(delivery), this.intake);
+        return publishMarker(owner, step(delivery), this.intake);
       case "move":
-        return owner.gate.pass(async () => {
+        return owner.barrier.pass(async () => {
           await moveInMailbox(owner, delivery);
-          await errand(delivery).finish();
+          await step(delivery).finish();
         });
       case "purge":
         for (const id of delivery.fileIds)
           for (const part of await partsOf(owner.db, id)) await owner.site.vault.remove(part);
-        return errand(delivery).finish();
+        return step(delivery).finish();
       case "webhook":
-        return deliverWebhook(owner, errand(delivery));
+        return deliverWebhook(owner, step(delivery));
       case "mail":
-        return this.mailer.deliver(owner, row, errand(delivery));
+        return this.mailer.deliver(owner, row, step(delivery));
     }
   }
 }

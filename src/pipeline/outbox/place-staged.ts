@@ -9,7 +9,7 @@ import { mayBeHandedOver } from "../sftp-client/push-file.js";
 import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { mailOperators, type PushOutcome, type PushStage } from "../../contract/delivery.js";
-import { Cancelled, type Errand } from "./delivery-step.js";
+import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { isPresent, stagedPathOf, stageOf, type Owed } from "../processing/owed-outputs.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
 import { pushFor, type Place } from "./push.js";
@@ -20,30 +20,34 @@ export interface Destination extends Place {
 }
 
 /** Only the steps on this machine pass the gate, so a backup waits for no partner's server. */
-export async function placeStaged(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<PushOutcome> {
-  const { site, gate } = context;
-  const { delivery } = errand;
+export async function placeStaged(
+  context: HubContext,
+  step: DeliveryStep<Owed>,
+  to: Destination,
+): Promise<PushOutcome> {
+  const { site, barrier } = context;
+  const { delivery } = step;
   const localPath = stagedPathOf(site.paths, delivery);
   const partner = site.config.partners.get(to.partnerId);
   const push = partner && pushFor(partner, to.folder);
   let outcome = delivery.pushed;
   if (!outcome) {
-    if (!(await isPresent(localPath))) return outcomeOfGone(context, errand, to, push);
+    if (!(await isPresent(localPath))) return outcomeOfGone(context, step, to, push);
     if (!partner) throw new PartnerRemoved(to.partnerId, delivery.fileId);
-    if (!push) return moveToMailbox(context, errand, to);
-    outcome = await pushAndNote(errand, push, to, localPath);
+    if (!push) return moveToMailbox(context, step, to);
+    outcome = await pushAndNote(step, push, to, localPath);
   }
-  await gate.pass(() => rm(localPath, { force: true }));
+  await barrier.pass(() => rm(localPath, { force: true }));
   return outcome;
 }
 
 /** Clears away what a cancelled delivery has left. Gives true where that proves that the partner never had it. */
-export async function discardStaged(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<boolean> {
-  const { site, gate, log } = context;
-  await gate.pass(() => rm(stagedPathOf(site.paths, errand.delivery), { force: true }));
+export async function discardStaged(context: HubContext, step: DeliveryStep<Owed>, to: Destination): Promise<boolean> {
+  const { site, barrier, log } = context;
+  await barrier.pass(() => rm(stagedPathOf(site.paths, step.delivery), { force: true }));
   const push = site.config.partners.get(to.partnerId)?.push;
-  if (!push || stageOf(errand.delivery) === undefined) return false;
-  const fate = await errand.courier.withdraw(push, to);
+  if (!push || stageOf(step.delivery) === undefined) return false;
+  const fate = await step.pushClient.withdraw(push, to);
   if (fate === "unreached")
     log.warn(
       { partner: to.partnerId, name: to.name + push.temporarySuffix },
@@ -52,23 +56,22 @@ export async function discardStaged(context: HubContext, errand: Errand<Owed>, t
   return fate === "removed";
 }
 
-async function pushAndNote(errand: Errand<Owed>, push: Push, to: Place, localPath: string): Promise<PushOutcome> {
-  const noteStage = (pushStage: PushStage | undefined): Promise<void> =>
-    errand.note({ pushStage, uploaded: undefined });
-  const parcel = { localPath, stage: stageOf(errand.delivery), noteStage };
-  const pushed = await errand.courier.deliver(push, to, parcel, () => errand.isCancelled());
-  await errand.note({ pushed }).catch((error: unknown) => {
+async function pushAndNote(step: DeliveryStep<Owed>, push: Push, to: Place, localPath: string): Promise<PushOutcome> {
+  const noteStage = (pushStage: PushStage | undefined): Promise<void> => step.note({ pushStage, uploaded: undefined });
+  const pushFile = { localPath, stage: stageOf(step.delivery), noteStage };
+  const pushed = await step.pushClient.deliver(push, to, pushFile, () => step.isCancelled());
+  await step.note({ pushed }).catch((error: unknown) => {
     // A file that has arrived is delivered, whatever was wished meanwhile.
     if (!(error instanceof Cancelled) || pushed !== "confirmed") throw error;
   });
   return pushed;
 }
 
-async function moveToMailbox(context: HubContext, errand: Errand<Owed>, to: Destination): Promise<PushOutcome> {
-  const { site, gate, clock } = context;
-  const { delivery } = errand;
+async function moveToMailbox(context: HubContext, step: DeliveryStep<Owed>, to: Destination): Promise<PushOutcome> {
+  const { site, barrier, clock } = context;
+  const { delivery } = step;
   if (stageOf(delivery) !== undefined) {
-    await errand.note({ pushStage: undefined, uploaded: undefined }, async (db) => {
+    await step.note({ pushStage: undefined, uploaded: undefined }, async (db) => {
       if (!mayBeHandedOver(stageOf(delivery))) return;
       const text = `A push of ${to.name} broke off near its end, and push was then turned off. The file goes to the mailbox, and may also be on the server of ${to.partnerId}`;
       const event = { file_id: delivery.fileId, event: "May arrive twice", detail: text, staff_only: 0 };
@@ -77,7 +80,7 @@ async function moveToMailbox(context: HubContext, errand: Errand<Owed>, to: Dest
     });
   }
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
-  await gate.pass(async () => {
+  await barrier.pass(async () => {
     await makeFolder(dirname(target));
     await moveSynced(stagedPathOf(site.paths, delivery), target);
   });
@@ -87,12 +90,12 @@ async function moveToMailbox(context: HubContext, errand: Errand<Owed>, to: Dest
 /** The first release removed a pushed file without noting the outcome, so there the server is asked. */
 async function outcomeOfGone(
   { site }: HubContext,
-  errand: Errand<Owed>,
+  step: DeliveryStep<Owed>,
   to: Destination,
   push: Push | undefined,
 ): Promise<PushOutcome> {
-  if (stageOf(errand.delivery) !== undefined)
-    return push && (await errand.courier.finds(push, to, () => errand.isCancelled())) ? "confirmed" : "unconfirmed";
+  if (stageOf(step.delivery) !== undefined)
+    return push && (await step.pushClient.finds(push, to, () => step.isCancelled())) ? "confirmed" : "unconfirmed";
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
   await unlessMissing(syncFolder(dirname(target)));
   return !push || (await isPresent(target)) ? "confirmed" : "unconfirmed";

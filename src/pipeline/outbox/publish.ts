@@ -6,7 +6,7 @@ import type { HubContext } from "../runtime/context.js";
 import { cancelledOutputsOf, roleOf } from "../../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../mailbox/trigger.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
@@ -18,7 +18,7 @@ import {
   type MarkerDelivery,
   type PushOutcome,
 } from "../../contract/delivery.js";
-import { Cancelled, type Errand } from "./delivery-step.js";
+import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/owed-outputs.js";
 import { aboutFileId, announceFile, noteOnTimeline } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
@@ -26,15 +26,15 @@ import { discardStaged, placeStaged } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { setAsideOutput } from "./set-aside.js";
 
-export async function publishFile(context: HubContext, errand: Errand<FileDelivery>): Promise<void> {
-  const { fileId, staged, cancelled } = errand.delivery;
+export async function publishFile(context: HubContext, step: DeliveryStep<FileDelivery>): Promise<void> {
+  const { fileId, staged, cancelled } = step.delivery;
   const file = await fileRow(context.db, fileId);
-  if (cancelled) return discardFile(context, errand, file);
-  const stagedName = staged ? file.name : await context.gate.pass(() => stageFile(context, errand, file));
+  if (cancelled) return discardFile(context, step, file);
+  const stagedName = staged ? file.name : await context.barrier.pass(() => stageFile(context, step, file));
   if (stagedName === undefined) return;
   let name = stagedName;
   const place = (): Promise<PushOutcome> =>
-    placeStaged(context, errand, { partnerId: file.partner, folder: file.folder, name });
+    placeStaged(context, step, { partnerId: file.partner, folder: file.folder, name });
   const outcome = await place().catch((error: unknown) => {
     // A name that is too long, or that the partner has put something in the way of, would never become free.
     if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
@@ -42,7 +42,7 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
     return place();
   });
   crashPoint("publish.renamed");
-  await errand.finish((db) => recordDelivery(context, db, errand.delivery, name, outcome));
+  await step.finish((db) => recordDelivery(context, db, step.delivery, name, outcome));
   const entry = { partner: file.partner, file: fileId, name: `${file.folder}/${name}` };
   if (outcome === "confirmed") context.log.info(entry, "delivered");
   else context.log.warn(entry, "pushed, but not confirmed");
@@ -51,25 +51,23 @@ export async function publishFile(context: HubContext, errand: Errand<FileDelive
 /** Gives the name that the file will have, or `undefined` where it has been set aside. */
 async function stageFile(
   context: HubContext,
-  errand: Errand<FileDelivery>,
+  step: DeliveryStep<FileDelivery>,
   file: FileRow,
 ): Promise<string | undefined> {
   const { site, workers } = context;
-  const { fileId, original } = errand.delivery;
+  const { fileId, original } = step.delivery;
   if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
   const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original });
   if ("undecryptable" in staged) {
-    await errand.finish((db) => setAsideOutput(context, db, fileId, staged.undecryptable));
+    await step.finish((db) => setAsideOutput(context, db, fileId, staged.undecryptable));
     return undefined;
   }
-  const name = errand.delivery.name + staged.suffix;
+  const name = step.delivery.name + staged.suffix;
   crashPoint("publish.staged");
   try {
-    await errand.note({ staged: true }, (db) =>
-      db.updateTable("files").set({ name }).where("id", "=", fileId).execute(),
-    );
+    await step.note({ staged: true }, (db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
   } catch (error) {
-    if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, errand.delivery), { force: true });
+    if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, step.delivery), { force: true });
     throw error;
   }
   crashPoint("publish.noted");
@@ -85,9 +83,9 @@ async function recordDelivery(
 ): Promise<void> {
   const file = await fileRow(db, fileId);
   // In a sandbox, a command's clock may be ahead of the daemon's.
-  const now = DateTime.max(clock.now(), fromStored(file.created_at));
+  const now = DateTime.max(clock.now(), fromDbTime(file.created_at));
   const unconfirmed = Number(outcome === "unconfirmed");
-  const delivered = { name, status: "delivered", finished_at: stored(now), unconfirmed } as const;
+  const delivered = { name, status: "delivered", finished_at: toDbTime(now), unconfirmed } as const;
   await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
 
   const partner = config.partners.get(file.partner);
@@ -121,10 +119,10 @@ function doubtAbout(name: string, partnerId: string): string {
   return `${name} was pushed to the server of ${partnerId}, which did not show that it came into place under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
 }
 
-async function discardFile(context: HubContext, errand: Errand<FileDelivery>, file: FileRow): Promise<void> {
+async function discardFile(context: HubContext, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
   const { id, partner, folder, name } = file;
-  const isWithdrawn = await discardStaged(context, errand, { partnerId: partner, folder, name });
-  await errand.finish(async (db) => {
+  const isWithdrawn = await discardStaged(context, step, { partnerId: partner, folder, name });
+  await step.finish(async (db) => {
     if (!isWithdrawn || !file.unconfirmed) return;
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
     const detail = "It was still under its temporary name, and was removed from the partner's server";
@@ -135,11 +133,11 @@ async function discardFile(context: HubContext, errand: Errand<FileDelivery>, fi
 /** Puts an empty marker in the reply folder, and then turns the trigger itself into one. A cancel leaves out the first. */
 export async function publishMarker(
   context: HubContext,
-  errand: Errand<MarkerDelivery>,
+  step: DeliveryStep<MarkerDelivery>,
   intake: Intake,
 ): Promise<void> {
-  const { site, gate, clock } = context;
-  const { fileId, staged, cancelled } = errand.delivery;
+  const { site, barrier, clock } = context;
+  const { fileId, staged, cancelled } = step.delivery;
   const file = await fileRow(context.db, fileId);
   const trigger = JSON.parse(file.open_trigger ?? "") as Trigger;
   const partner = site.config.partners.get(file.partner);
@@ -147,11 +145,11 @@ export async function publishMarker(
   const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
   let outcome: PushOutcome | undefined;
   if (cancelled) {
-    await discardStaged(context, errand, to);
+    await discardStaged(context, step, to);
   } else {
     if (!staged && !partner) throw new PartnerRemoved(file.partner, fileId);
-    if (!staged) await gate.pass(() => stageMarker(context, errand));
-    outcome = await placeStaged(context, errand, to);
+    if (!staged) await barrier.pass(() => stageMarker(context, step));
+    outcome = await placeStaged(context, step, to);
     crashPoint("marker.published");
   }
 
@@ -166,19 +164,19 @@ export async function publishMarker(
       text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
     });
   };
-  await gate.pass(async () => {
+  await barrier.pass(async () => {
     if (partner) await intake.answerTrigger(partner, file.folder, trigger);
     crashPoint("marker.answered");
-    await errand.finish(record);
+    await step.finish(record);
     await intake.releaseTrigger(file.partner, file.folder, trigger);
   });
 }
 
-async function stageMarker({ site: { paths } }: HubContext, errand: Errand<MarkerDelivery>): Promise<void> {
+async function stageMarker({ site: { paths } }: HubContext, step: DeliveryStep<MarkerDelivery>): Promise<void> {
   await makeFolder(paths.outgoing);
-  await writeSynced(stagedPathOf(paths, errand.delivery), []);
+  await writeSynced(stagedPathOf(paths, step.delivery), []);
   await syncFolder(paths.outgoing);
-  await errand.note({ staged: true });
+  await step.note({ staged: true });
   crashPoint("marker.noted");
 }
 

@@ -3,7 +3,7 @@ import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import type { Partner, Push } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
 import { folderOf } from "../../exchanges/index.js";
-import { handOver, mayBeHandedOver, type Parcel } from "../sftp-client/push-file.js";
+import { handOver, mayBeHandedOver, type PushFile } from "../sftp-client/push-file.js";
 import { refusalOf } from "../sftp-client/remote-refusal.js";
 import { connectToServer } from "../sftp-client/remote-connect.js";
 import type { RemoteServer } from "../sftp-client/remote-server.js";
@@ -38,7 +38,7 @@ export async function connectTo({ keys }: Site, push: Push, signal?: AbortSignal
 }
 
 /** Takes one partner's staged outputs to its own server, over one connection. */
-export class Courier {
+export class PushClient {
   private open: { push: Push; server: RemoteServer } | undefined;
   private dropper = new AbortController();
 
@@ -48,19 +48,19 @@ export class Courier {
   async deliver(
     push: Push,
     place: Place,
-    parcel: Pick<Parcel, "localPath" | "stage" | "noteStage">,
+    pushFile: Pick<PushFile, "localPath" | "stage" | "noteStage">,
     isCancelled: () => Promise<boolean>,
   ): Promise<PushOutcome> {
     let isHandingOver = false;
     const noteStage = (stage: PushStage | undefined): Promise<void> => {
       isHandingOver = mayBeHandedOver(stage);
-      return parcel.noteStage(stage);
+      return pushFile.noteStage(stage);
     };
     const { temporarySuffix, readBack } = push;
     const target = { remotePath: remotePathOf(push, place), makesFolder: place.name.includes("/") };
     const work = (server: RemoteServer): Promise<PushOutcome> => {
-      isHandingOver = mayBeHandedOver(parcel.stage);
-      return handOver(server, { ...parcel, ...target, temporarySuffix, readBack, noteStage });
+      isHandingOver = mayBeHandedOver(pushFile.stage);
+      return handOver(server, { ...pushFile, ...target, temporarySuffix, readBack, noteStage });
     };
     return this.onServer(push, work, { isCancelled, needsGrace: () => isHandingOver });
   }

@@ -1,5 +1,5 @@
 import type { HubContext } from "../runtime/context.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { isFirstTime } from "../../store/first-time.js";
 import type { Db } from "../../store/tables.js";
 import { mailOperators } from "../../contract/delivery.js";
@@ -14,7 +14,7 @@ export async function setAsideOutput(
   { sender, arrivalId, cause }: Undecryptable,
 ): Promise<void> {
   const now = clock.now();
-  const failed = { status: "failed", finished_at: stored(now), dismissed_at: null } as const;
+  const failed = { status: "failed", finished_at: toDbTime(now), dismissed_at: null } as const;
   const file = await db
     .updateTable("files")
     .set(failed)

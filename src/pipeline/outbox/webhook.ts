@@ -1,11 +1,11 @@
 import { createHmac } from "node:crypto";
 import type { Config } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
-import { fromStored } from "../../system/clock.js";
+import { fromDbTime } from "../../system/clock.js";
 import { codeOf, messageOf, UserError } from "../../system/errors.js";
 import type { WebhookDelivery } from "../../contract/delivery.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
-import type { Errand } from "./delivery-step.js";
+import type { DeliveryStep } from "./delivery-step.js";
 
 type Webhook = Config["webhooks"][number];
 
@@ -16,20 +16,20 @@ const PREFIX = "whsec_";
 const BASE64 = /^[\w+/\r\n-]+={0,2}$/;
 
 /** The address is read from the configuration now. The events of a webhook that has been removed are dropped. */
-export async function deliverWebhook(context: HubContext, errand: Errand<WebhookDelivery>): Promise<void> {
-  const { site, stopSignal, clock, alarms } = context;
-  const webhook = site.config.webhooks.find(({ name }) => name === errand.delivery.name);
-  const fault = webhook && (await post(webhook, site.keys.secret(webhook.secret), errand.delivery, stopSignal));
-  if (!webhook || !fault) return errand.finish();
+export async function deliverWebhook(context: HubContext, step: DeliveryStep<WebhookDelivery>): Promise<void> {
+  const { site, stopSignal, clock, timers } = context;
+  const webhook = site.config.webhooks.find(({ name }) => name === step.delivery.name);
+  const fault = webhook && (await post(webhook, site.keys.secret(webhook.secret), step.delivery, stopSignal));
+  if (!webhook || !fault) return step.finish();
 
   const { name, retryHours: hours } = webhook;
-  const event = JSON.parse(errand.delivery.body) as { type: string; timestamp: string; data: { id: string } };
-  const isOverdue = hours !== undefined && fromStored(event.timestamp).plus({ hours }) <= clock.now();
+  const event = JSON.parse(step.delivery.body) as { type: string; timestamp: string; data: { id: string } };
+  const isOverdue = hours !== undefined && fromDbTime(event.timestamp).plus({ hours }) <= clock.now();
   if (!isOverdue || context.stopping) throw new UserError(`The webhook ${name} failed: ${fault}.`);
 
   // A receiver that is gone for good would otherwise cause a mail for every event.
-  if (!alarms.isSet(`webhook-report/${name}`)) {
-    alarms.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
+  if (!timers.isSet(`webhook-report/${name}`)) {
+    timers.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
     await context.tellOperators({
       subject: `the webhook ${name} is losing events`,
       text: `The webhook ${name} failed: ${fault}.\nEvents older than its retryHours are given up, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
@@ -41,7 +41,7 @@ export async function deliverWebhook(context: HubContext, errand: Errand<Webhook
     detail: `${event.type} to ${name}`,
     staff_only: 1,
   };
-  await errand.finish((db) => noteOnTimeline(db, entry, clock.now()));
+  await step.finish((db) => noteOnTimeline(db, entry, clock.now()));
   context.log.error({ webhook: name, type: event.type, file: event.data.id, cause: fault }, "an event was given up");
 }
 

@@ -7,7 +7,7 @@ import type { Commit } from "../../contract/commit.js";
 import { mailboxLane } from "../../contract/delivery.js";
 import { isPresent, owedTo, stagedPathOf, stageOf, type Owed } from "./owed-outputs.js";
 import { announceFile, noteOnTimeline } from "../../contract/file-events.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { mayBeHandedOver } from "../sftp-client/push-file.js";
 import { findFile } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
@@ -95,7 +95,7 @@ async function giveUp(
   await noteOnTimeline(db, { file_id: file.id, event, detail, staff_only: 1 }, now);
   if (delivery.kind === "marker") return "";
   const unconfirmed = Number(mayBeHandedOver(stageOf(delivery)));
-  const ending = { status: "cancelled", finished_at: stored(now), unconfirmed } as const;
+  const ending = { status: "cancelled", finished_at: toDbTime(now), unconfirmed } as const;
   await db.updateTable("files").set(ending).where("id", "=", file.id).execute();
   await announceFile(db, config, { ...file, ...ending }, now);
   const earlier = await arrivedEarlier(db, file.id);

@@ -15,13 +15,13 @@ import { LARGE_FILE_BYTES } from "./admission.js";
 import { plaintextOf, refusalOfPlain } from "./plaintext.js";
 import { refuseWrapped } from "./wrappers.js";
 
-export interface Trial {
+export interface DryRun {
   partnerId: string;
   /** Sealed temporary files. Several are one batch folder. */
   files: { name: string; size: number; path: string }[];
 }
 
-export interface TrialResult extends Checked {
+export interface DryRunResult extends Checked {
   /** Of which only the first are given. */
   findingCount: number;
 }
@@ -29,9 +29,9 @@ export interface TrialResult extends Checked {
 const MAX_FINDINGS = 500;
 
 /** Checks a file as `validate` does, with the partner's keys and settings, and keeps nothing. It runs in a worker thread. */
-export async function checkOnTrial(context: TaskContext, trial: Trial): Promise<TrialResult> {
+export async function checkAsDryRun(context: TaskContext, dryRun: DryRun): Promise<DryRunResult> {
   const warnings: Finding[] = [];
-  const checked = await check(context, trial, warnings).catch((error: unknown): Checked => {
+  const checked = await check(context, dryRun, warnings).catch((error: unknown): Checked => {
     if (!(error instanceof Refusal)) throw error;
     return { ...rejectedWhole(null), findings: [findingOf(error)] };
   });
@@ -39,10 +39,10 @@ export async function checkOnTrial(context: TaskContext, trial: Trial): Promise<
   return { ...checked, findings: findings.slice(0, MAX_FINDINGS), findingCount: findings.length };
 }
 
-async function check({ site, clock, scratch }: TaskContext, trial: Trial, warnings: Finding[]): Promise<Checked> {
-  const partner = site.partner(trial.partnerId);
+async function check({ site, clock, scratch }: TaskContext, dryRun: DryRun, warnings: Finding[]): Promise<Checked> {
+  const partner = site.partner(dryRun.partnerId);
   const files: Source[] = [];
-  for (const { name, size, path } of trial.files) {
+  for (const { name, size, path } of dryRun.files) {
     const sent = { name, size, read: () => readSealedFile(path, site.keyring) };
     const isEncrypted = await detectEncryption(sent);
     files.push(

@@ -6,7 +6,7 @@ import { enqueue, mailboxLane, type Forwarding } from "../../contract/delivery.j
 import { owedTo } from "./owed-outputs.js";
 import { fileReady } from "../../contract/notice.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import { findFile, partsOf, removeFindings } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
@@ -115,7 +115,7 @@ export const dismiss: Action = async ({ db, now }, input, actor) => {
   if (file?.status !== "failed") throw new UserError(`There is no failed file with the id "${id}".`);
   await db
     .updateTable("files")
-    .set({ dismissed_at: stored(now) })
+    .set({ dismissed_at: toDbTime(now) })
     .where("id", "=", id)
     .execute();
   return `Dismissed ${id}. It stays in the vault, and can still be replayed.`;

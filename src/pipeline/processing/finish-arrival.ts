@@ -4,7 +4,7 @@ import { enqueue, mailboxLane, mailOperators, mailPartner } from "../../contract
 import type { Notice } from "../../contract/notice.js";
 import { aboutFileId, announceFile } from "../../contract/file-events.js";
 import { rejectedWhole, type Outcome } from "../../records/findings.js";
-import { stored } from "../../system/clock.js";
+import { toDbTime } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { printable } from "../../system/text.js";
@@ -18,7 +18,7 @@ export async function finishArrival(
   file: FileRow,
   { status, outcome, now }: { status: FinalStatus; outcome: Outcome; now: DateTime },
 ): Promise<void> {
-  const result = { status, format: outcome.format, ...outcome.counts, finished_at: stored(now) };
+  const result = { status, format: outcome.format, ...outcome.counts, finished_at: toDbTime(now) };
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
   const counted = db.selectFrom("findings").where("file_id", "=", file.id).groupBy(["file_id", "code"]);
   await db

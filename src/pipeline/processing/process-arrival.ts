@@ -4,7 +4,7 @@ import { beforeChange, booksOf, folderOf, formatsSentBy } from "../../exchanges/
 import { batchTooLarge } from "../../exchanges/limits.js";
 import { Commit } from "../../contract/commit.js";
 import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../../records/findings.js";
-import { fromStored } from "../../system/clock.js";
+import { fromDbTime } from "../../system/clock.js";
 import { keepExcerpts } from "../../store/excerpts.js";
 import { findFile, partsOf, UNFINISHED } from "../../store/files.js";
 import { lockBooks } from "../../store/locks.js";
@@ -31,7 +31,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     partner,
     name: file.name,
     isFolder: file.is_folder === 1,
-    receivedAt: fromStored(file.created_at),
+    receivedAt: fromDbTime(file.created_at),
   };
 
   const apply = await read(context, handler, arrival, file).catch((error: unknown): Apply => {

@@ -4,7 +4,7 @@ import { Commit } from "../../contract/commit.js";
 import { nextNumber } from "../../store/counters.js";
 import { lockBooks } from "../../store/locks.js";
 import { crashPoint } from "../../system/crash-points.js";
-import { fromStored, stored } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { cutoffAfter, scheduleOf } from "../../contract/job-times.js";
 import { jobNamed } from "../../site/jobs.js";
 
@@ -24,7 +24,7 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
     const { zone } = scheduleOf(job, site.config);
     const now = clock.now().setZone(zone);
     const row = await transaction.selectFrom("jobs").selectAll().where("name", "=", name).executeTakeFirstOrThrow();
-    const from = fromStored(row.last_cutoff, zone);
+    const from = fromDbTime(row.last_cutoff, zone);
     const next = cutoffAfter(job, site.config, row.last_cutoff);
     if (next > now && !(onDemand && job.drainsQueue)) return undefined;
     const cutoff = job.drainsQueue || job.skipsMissed ? now : next;
@@ -34,11 +34,11 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
     if (cutoff > from)
       await transaction
         .updateTable("jobs")
-        .set({ last_cutoff: stored(cutoff) })
+        .set({ last_cutoff: toDbTime(cutoff) })
         .where("name", "=", name)
         .execute();
     crashPoint("job.applied");
-    return stored(cutoff);
+    return toDbTime(cutoff);
   });
   crashPoint("job.done");
   return reported;

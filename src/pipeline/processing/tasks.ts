@@ -3,7 +3,7 @@ import { once } from "node:events";
 import type { MessagePort } from "node:worker_threads";
 import { LARGE_FILE_BYTES, notAdmitted } from "./admission.js";
 import { processArrival } from "./process-arrival.js";
-import { checkOnTrial } from "./dry-run.js";
+import { checkAsDryRun } from "./dry-run.js";
 import { stageOutput } from "./stage-output.js";
 import { Clock } from "../../system/clock.js";
 import { runJob } from "./run-job.js";
@@ -26,7 +26,7 @@ const tasks = {
     runJob(context, name, onDemand),
   stageOutput,
   performAction,
-  checkOnTrial,
+  checkAsDryRun,
   prepareForPgp,
 };
 

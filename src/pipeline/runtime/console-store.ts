@@ -2,7 +2,7 @@ import type { HubContext } from "./context.js";
 import { isLocked } from "../../store/sqlite-connection.js";
 import { openStore } from "../../store/store.js";
 import type { Db } from "../../store/tables.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import {
   saveDeferred,
   storeDeferred,
@@ -21,7 +21,7 @@ export const LOCK_PATIENCE_MS = 500;
 export class ConsoleStore {
   /** A connection of its own, so that a slow page holds up no file. On SQLite it soon gives up waiting for the lock. */
   readonly db: Db;
-  private readonly lanes = new Lanes();
+  private readonly lanes = new KeyedQueue();
   private readonly deferred: DeferredWrite[] = [];
   private lastNumber = 0;
   private isClosed = false;

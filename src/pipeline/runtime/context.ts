@@ -4,9 +4,9 @@ import type { Notice } from "../../contract/notice.js";
 import type { Clock } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
 import type { Db } from "../../store/tables.js";
-import type { Alarms } from "../../system/timers.js";
-import type { Gate } from "../../system/pause-barrier.js";
-import type { Faults } from "./retry-supervisor.js";
+import type { Timers } from "../../system/timers.js";
+import type { PauseBarrier } from "../../system/pause-barrier.js";
+import type { RetrySupervisor } from "./retry-supervisor.js";
 import type { Workers } from "./workers.js";
 
 /** What the parts of a running hub share. `site` and `clock` can change, so they are read at each use. */
@@ -21,10 +21,10 @@ export interface HubContext {
   readonly workers: Pick<Workers, "run">;
   /** On PostgreSQL. */
   readonly cluster: Cluster | undefined;
-  readonly faults: Faults;
-  readonly alarms: Alarms;
+  readonly faults: RetrySupervisor;
+  readonly timers: Timers;
   /** Every step that moves a file between a mailbox and the store passes it, so that a backup can see both at rest. */
-  readonly gate: Gate;
+  readonly barrier: PauseBarrier;
   /** Since the start, for the metrics. */
   readonly logins: Record<"sftp" | "web", Record<"succeeded" | "failed", number>>;
   /**

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { Notice } from "../../contract/notice.js";
 import { masked } from "../../records/findings.js";
-import { backOffMs, type Alarms } from "../../system/timers.js";
+import { backOffMs, type Timers } from "../../system/timers.js";
 import { messageOf, UserError } from "../../system/errors.js";
 
 export interface Attempt {
@@ -31,12 +31,12 @@ const FAILURES_PER_REMINDER = 100;
 const MAX_MAILED_CAUSES = 5;
 
 /** Where background work fails: it is logged, the operators are told, and it is tried again with back-off for ever. */
-export class Faults {
+export class RetrySupervisor {
   private readonly streaks = new Map<string, OpenStreak>();
 
   constructor(
     private readonly log: Logger,
-    private readonly alarms: Alarms,
+    private readonly timers: Timers,
     private readonly stopSignal: AbortSignal,
     private readonly tellOperators: (notice: Notice) => Promise<void>,
   ) {}
@@ -107,7 +107,7 @@ export class Faults {
     streak.waiting = waitMs > 0;
     this.streaks.set(what, streak);
     if (!streak.waiting) return;
-    this.alarms.set(`retry/${what}`, waitMs, () => {
+    this.timers.set(`retry/${what}`, waitMs, () => {
       streak.waiting = false;
       retry();
     });

@@ -4,7 +4,7 @@ import type { Config } from "../../config/schema.js";
 import type { Admit } from "../processing/admission.js";
 import { withTightHeaps } from "../../system/heap-growth.js";
 import { THREAD_ARGUMENTS } from "../../system/thread-arguments.js";
-import { Turns } from "../../system/concurrency-limit.js";
+import { ConcurrencyLimit } from "../../system/concurrency-limit.js";
 import type { TaskReply } from "../processing/task-reply.js";
 import type { TaskRequest, ThreadRequest } from "../processing/tasks.js";
 
@@ -14,7 +14,7 @@ const PATIENCE_MS = 1500;
 /** The worker threads. Piscina alone would start one for every task that finds the others busy. */
 export class Threads {
   private readonly pool: Piscina<ThreadRequest, TaskReply>;
-  private readonly turns = new Turns(() => this.pool.threads.length, PATIENCE_MS);
+  private readonly turns = new ConcurrencyLimit(() => this.pool.threads.length, PATIENCE_MS);
 
   constructor({ workers, workerHeapBytes }: Pick<Config["intake"], "workers" | "workerHeapBytes">) {
     this.pool = new Piscina({

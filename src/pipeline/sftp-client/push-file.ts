@@ -12,7 +12,7 @@ import { UserError } from "../../system/errors.js";
 import { refusalOf, RemoteRefusal } from "./remote-refusal.js";
 import type { RemoteServer, RemoteSize } from "./remote-server.js";
 
-export interface Parcel {
+export interface PushFile {
   localPath: string;
   remotePath: string;
   temporarySuffix: string;
@@ -33,8 +33,8 @@ export function isRenaming(stage: PushStage | undefined): boolean {
   return stage === "renaming" || stage === "replacing";
 }
 
-export async function handOver(server: RemoteServer, parcel: Parcel): Promise<PushOutcome> {
-  const attempt = new HandOver(server, parcel, (await stat(parcel.localPath)).size);
+export async function handOver(server: RemoteServer, pushFile: PushFile): Promise<PushOutcome> {
+  const attempt = new HandOver(server, pushFile, (await stat(pushFile.localPath)).size);
   return (await attempt.resume()) ?? attempt.send();
 }
 
@@ -45,12 +45,12 @@ class HandOver {
 
   constructor(
     private readonly server: RemoteServer,
-    private readonly parcel: Parcel,
+    private readonly pushFile: PushFile,
     private readonly size: number,
   ) {
-    this.temporaryPath = parcel.remotePath + parcel.temporarySuffix;
-    this.asidePath = `${parcel.remotePath}.old${parcel.temporarySuffix}`;
-    this.stage = parcel.stage;
+    this.temporaryPath = pushFile.remotePath + pushFile.temporarySuffix;
+    this.asidePath = `${pushFile.remotePath}.old${pushFile.temporarySuffix}`;
+    this.stage = pushFile.stage;
   }
 
   /** Takes up a broken attempt. Gives nothing where the file is to be sent anew. */
@@ -60,7 +60,7 @@ class HandOver {
     const left = await server.sizeOf(this.temporaryPath);
     if (stage === "closing" && left === size) return this.checkAndRename(left);
     if (isRenaming(stage)) {
-      if (left === "missing" && typeof (await server.sizeOf(this.parcel.remotePath)) === "number")
+      if (left === "missing" && typeof (await server.sizeOf(this.pushFile.remotePath)) === "number")
         return this.lookFor();
       // Some servers call every file missing, so the rename itself is asked.
       if (left === size || typeof left !== "number") return this.rename();
@@ -75,7 +75,7 @@ class HandOver {
     await this.note("writing");
     try {
       await this.create();
-      await server.write(temporaryPath, this.parcel.localPath);
+      await server.write(temporaryPath, this.pushFile.localPath);
       // The file is whole, so from here a server may also take it when the connection ends.
       await this.note("closing");
       crashPoint("push.written");
@@ -96,7 +96,7 @@ class HandOver {
     const refusal = await refusalOf(server.create(temporaryPath));
     if (!refusal) return;
     // Either the folder is missing, or the server overwrites nothing and has what an earlier attempt left.
-    if (this.parcel.makesFolder) {
+    if (this.pushFile.makesFolder) {
       const noFolder = await refusalOf(server.makeFolder(posix.dirname(temporaryPath)));
       if (!noFolder) return server.create(temporaryPath);
       if (refusal.kind === "missing") throw noFolder;
@@ -113,18 +113,18 @@ class HandOver {
       if (fate === "stays") await this.note(undefined);
       throw fault;
     }
-    await this.note((await this.server.sizeOf(this.parcel.remotePath)) === this.size ? "replacing" : "renaming");
+    await this.note((await this.server.sizeOf(this.pushFile.remotePath)) === this.size ? "replacing" : "renaming");
     crashPoint("push.noted");
     return this.rename();
   }
 
   /** Some servers misreport sizes, so the content decides wherever it can be read. */
   private async faultOf(arrived: RemoteSize): Promise<UserError | undefined> {
-    const { server, size, parcel } = this;
+    const { server, size, pushFile } = this;
     const isOtherSize = typeof arrived === "number" && arrived !== size;
-    if (!isOtherSize && !parcel.readBack) return undefined;
+    if (!isOtherSize && !pushFile.readBack) return undefined;
     try {
-      if (await server.matches(this.temporaryPath, parcel.localPath)) return undefined;
+      if (await server.matches(this.temporaryPath, pushFile.localPath)) return undefined;
     } catch (error) {
       if (!(error instanceof RemoteRefusal)) throw error;
       if (!isOtherSize) return error;
@@ -152,7 +152,7 @@ class HandOver {
   /** A file that is in the way is renamed before it is removed, so that a server which refuses all renames keeps it. */
   private async renameOver(): Promise<void> {
     const { server, temporaryPath, asidePath } = this;
-    const { remotePath } = this.parcel;
+    const { remotePath } = this.pushFile;
     const refusal = await refusalOf(server.rename(temporaryPath, remotePath));
     if (!refusal) return;
     if (refusal.kind === "missing") throw refusal;
@@ -165,12 +165,12 @@ class HandOver {
 
   private async isStillUnrenamed(): Promise<boolean> {
     if ((await this.server.sizeOf(this.temporaryPath)) !== this.size) return false;
-    return this.stage === "replacing" || (await this.server.sizeOf(this.parcel.remotePath)) !== this.size;
+    return this.stage === "replacing" || (await this.server.sizeOf(this.pushFile.remotePath)) !== this.size;
   }
 
   /** For a file that has left its temporary name without an answer that says so. */
   private async lookFor(): Promise<PushOutcome> {
-    const isThere = this.stage === "renaming" && (await this.server.sizeOf(this.parcel.remotePath)) === this.size;
+    const isThere = this.stage === "renaming" && (await this.server.sizeOf(this.pushFile.remotePath)) === this.size;
     return isThere ? "confirmed" : "unconfirmed";
   }
 
@@ -197,7 +197,7 @@ class HandOver {
   }
 
   private async note(stage: PushStage | undefined): Promise<void> {
-    await this.parcel.noteStage(stage);
+    await this.pushFile.noteStage(stage);
     this.stage = stage;
   }
 }

@@ -4,7 +4,7 @@ import { formatSize, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { requireOwnProcess } from "../../system/own-process-need.js";
 import type { XmlElement } from "./element.js";
-import { XmlJudge, type XmlLimits } from "./validator.js";
+import { XmlValidator, type XmlLimits } from "./validator.js";
 import { PieceCutter } from "./pieces.js";
 import { RecordReader } from "./records.js";
 import type { XmlFault } from "./schema.js";
@@ -45,7 +45,7 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
   const { encoding, chunks } = await openXmlText(source);
   const cutter = new PieceCutter(list.pieceLength ?? PIECE_LENGTH);
   const reader = new RecordReader(limits.xmlDepth, cutter);
-  const judge = new XmlJudge(list.schemaPath, source.size);
+  const judge = new XmlValidator(list.schemaPath, source.size);
   try {
     let [lookAhead, held] = [LOOK_AHEAD, 0];
     // The text is decoded to its end whatever else is wrong, since a wrong encoding is the first thing to fix.
@@ -78,7 +78,7 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
 }
 
 /** Has libxml2 judge a document of any shape, in one piece. */
-export async function judgeXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<void> {
+export async function validateXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<void> {
   const batches = readXmlList(source, { schemaPath, pieceLength: Infinity }, limits);
   while (!(await batches.next()).done);
 }

@@ -2,7 +2,7 @@ import { XMLParser } from "fast-xml-parser";
 import type { Source } from "../../system/bytes.js";
 import type { XmlElement } from "./element.js";
 import type { XmlLimits } from "./validator.js";
-import { judgeXml, SchemaRefusal } from "./list.js";
+import { validateXml, SchemaRefusal } from "./list.js";
 import type { XmlFault } from "./schema.js";
 import { decodeReferences, openXmlText } from "./text.js";
 
@@ -11,7 +11,7 @@ export type XmlReading = { root: XmlElement } | { faults: XmlFault[] };
 /** For small documents. fast-xml-parser is a reader and no judge, so it sees one only after libxml2 has passed it. */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
   try {
-    await judgeXml(source, schemaPath, limits);
+    await validateXml(source, schemaPath, limits);
   } catch (error) {
     if (error instanceof SchemaRefusal) return { faults: error.faults };
     throw error;

@@ -3,12 +3,12 @@ import { on } from "node:events";
 import { parentPort } from "node:worker_threads";
 import { checkAgainstSchema } from "./schema.js";
 
-export interface JudgeRequest {
+export interface ValidationRequest {
   utf8: Uint8Array<ArrayBuffer>;
   schemaPath: string | undefined;
 }
 
 if (!parentPort) throw new Error("This module runs only as a thread.");
-for await (const [{ utf8, schemaPath }] of on(parentPort, "message") as AsyncIterable<[JudgeRequest]>)
+for await (const [{ utf8, schemaPath }] of on(parentPort, "message") as AsyncIterable<[ValidationRequest]>)
   // Giving the piece away frees it at once. This thread makes too little garbage to collect any.
   parentPort.postMessage(await checkAgainstSchema(utf8, schemaPath), [utf8.buffer]);

@@ -4,7 +4,7 @@ import { sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
 import { THREAD_ARGUMENTS } from "../../system/thread-arguments.js";
 import { masked } from "../findings.js";
-import type { JudgeRequest } from "./validator-thread.js";
+import type { ValidationRequest } from "./validator-thread.js";
 import { END, type Piece } from "./pieces.js";
 import { checkAgainstSchema, type Judgement, type XmlFault } from "./schema.js";
 import { doctypeRefusal } from "./text.js";
@@ -21,7 +21,7 @@ const OWN_THREAD_BYTES = 1 << 20;
 const PIECES_AHEAD = 16;
 
 /** Has libxml2 judge a document's pieces in order, and gathers what it would say of the whole. */
-export class XmlJudge {
+export class XmlValidator {
   /** The first ways in which the document breaks the XSD. */
   readonly faults: XmlFault[] = [];
   /** Of its DOCTYPE, or else of the first way in which it is not well-formed. */
@@ -70,13 +70,13 @@ function faultsIn(judgement: Judgement): XmlFault[] {
 
 /** Answers come in the order of the requests. */
 interface Judging {
-  send(request: JudgeRequest): void;
+  send(request: ValidationRequest): void;
   receive(): Promise<Judgement>;
   close(): Promise<unknown>;
 }
 
 function inThisThread(): Judging {
-  const requests: JudgeRequest[] = [];
+  const requests: ValidationRequest[] = [];
   return {
     send: (request) => requests.push(request),
     receive() {

@@ -18,7 +18,7 @@ import { attributesOf, isShown, listingEntry } from "./attributes.js";
 import { locate, locateFor, realPathOf, shownPath } from "./locations.js";
 import { denied, failure, missing } from "../../pipeline/mailbox/status.js";
 import { Upload } from "./upload.js";
-import type { Visit } from "./session-context.js";
+import type { SftpSession } from "./session-context.js";
 
 const IN_PLACE: Opening = { creates: false, truncates: false, appends: false, isExclusive: false };
 
@@ -28,7 +28,7 @@ export class MailboxView {
   /** Only this session sees them. Another would resume from bytes that are gone if this one breaks off. */
   private readonly uploads = new Set<Upload>();
 
-  constructor(private readonly visit: Visit) {}
+  constructor(private readonly session: SftpSession) {}
 
   async stat(path: string): Promise<Attributes> {
     const location = locate(this.partner, path);
@@ -58,7 +58,7 @@ export class MailboxView {
     }
     return [...shown]
       .sort(([a], [b]) => (a < b ? -1 : 1))
-      .map(([name, stats]) => listingEntry(name, stats, this.visit.partnerId));
+      .map(([name, stats]) => listingEntry(name, stats, this.session.partnerId));
   }
 
   async openDownload(path: string): Promise<FileHandle> {
@@ -73,7 +73,12 @@ export class MailboxView {
     const open = this.uploadAt(location);
     if (open && opening.isExclusive) throw failure("That name is taken");
     if (open && !opening.truncates) return open.share();
-    const upload = await Upload.open(this.visit, location, this.sender, open ? { ...opening, creates: true } : opening);
+    const upload = await Upload.open(
+      this.session,
+      location,
+      this.sender,
+      open ? { ...opening, creates: true } : opening,
+    );
     this.uploads.add(upload);
     return upload;
   }
@@ -111,7 +116,7 @@ export class MailboxView {
     if (location.folder.inbox) await this.reception.remove(location, this.incoming());
     else {
       await this.fileAt(real);
-      await this.visit.intake.exclusively(this.visit.partnerId, () => unlink(real));
+      await this.session.intake.exclusively(this.session.partnerId, () => unlink(real));
       await syncFolder(dirname(real));
     }
     this.record({ event: "delete", path: shownPath(location) });
@@ -127,26 +132,26 @@ export class MailboxView {
   /** Making a folder that is there succeeds, so that a script can be run twice. */
   async makeFolder(path: string): Promise<void> {
     const { real } = await this.find("upload", path);
-    await this.visit.quota.addEntry(this.visit.partnerId);
+    await this.session.quota.addEntry(this.session.partnerId);
     await makeFolder(real);
   }
 
   /** What the session has sent need wait no longer. */
   end(): void {
-    const { intake, partnerId } = this.visit;
+    const { intake, partnerId } = this.session;
     intake.readinessOf(partnerId).sessionEnded(this.sender);
     intake.queue.add(partnerId);
   }
 
   record(entry: Omit<AccessEvent, "address" | "partner">): void {
-    this.visit.access.record({ address: this.visit.address, partner: this.visit.partnerId, ...entry });
+    this.session.access.record({ address: this.session.address, partner: this.session.partnerId, ...entry });
   }
 
   /** A trigger's batch is taken before the answer where it can be, so that its names are free for the next. */
   private async announce(location: Location): Promise<void> {
     const { partner, folder } = location;
     if (!folder.inbox) return;
-    const { intake } = this.visit;
+    const { intake } = this.session;
     if (isTrigger(location)) await intake.look(partner.id);
     else if (triggerSuffix(partner, folder.inbox)) intake.queue.add(partner.id);
     else intake.queue.addAfterGrace(partner.id);
@@ -157,11 +162,11 @@ export class MailboxView {
     if (from === to) return;
     // The name could be that of an output which has not been fetched.
     if (stats.isFile() && (await unlessMissing(lstat(to)))) throw failure("That name is taken");
-    await this.visit.intake.exclusively(this.visit.partnerId, () => moveSynced(from, to));
+    await this.session.intake.exclusively(this.session.partnerId, () => moveSynced(from, to));
   }
 
   private get reception(): Reception {
-    return this.visit.intake.reception;
+    return this.session.intake.reception;
   }
 
   private openUploads(): Upload[] {
@@ -178,7 +183,7 @@ export class MailboxView {
 
   /** Read at each request, so that a partner that is taken out of the configuration loses its open sessions too. */
   private get partner(): Partner {
-    const partner = this.visit.context.site.config.partners.get(this.visit.partnerId);
+    const partner = this.session.context.site.config.partners.get(this.session.partnerId);
     if (!partner) throw denied("This account has been closed");
     return partner;
   }
@@ -189,7 +194,7 @@ export class MailboxView {
   }
 
   private async realPath(location: Location | undefined): Promise<string> {
-    const { paths } = this.visit.context.site;
+    const { paths } = this.session.context.site;
     return location ? realPathOf(paths, location) : paths.mailbox(this.partner.id);
   }
 

@@ -216,11 +216,11 @@ export class SftpServer {
           await this.refresh();
           if (visitor.isRevoked) throw denied("This log-in has been revoked");
         };
-        const visit = { context, intake, access, quota, partnerId, address, checkLogin };
+        const session = { context, intake, access, quota, partnerId, address, checkLogin };
         const sftp = acceptSftp().on("error", ({ message }: Error) => {
           access.record({ event: "refused", address, partner: partnerId, reason: `SFTP error: ${message}` });
         });
-        const ended = serveSession(sftp, socket, visit);
+        const ended = serveSession(sftp, socket, session);
         this.sessions.set(ended, partnerId);
         void ended.then(() => this.sessions.delete(ended));
       });
@@ -229,9 +229,9 @@ export class SftpServer {
 
   /** While anyone is logged in, so that a revoked session ends even if it is idle or in the middle of a transfer. */
   private watchConfiguration(): void {
-    const { alarms } = this.context;
-    if (alarms.isSet("sftp-configuration") || ![...this.visitors.values()].some(({ login }) => login)) return;
-    alarms.set("sftp-configuration", CONFIG_CHECK_MS, () => void this.refresh().then(() => this.watchConfiguration()));
+    const { timers } = this.context;
+    if (timers.isSet("sftp-configuration") || ![...this.visitors.values()].some(({ login }) => login)) return;
+    timers.set("sftp-configuration", CONFIG_CHECK_MS, () => void this.refresh().then(() => this.watchConfiguration()));
   }
 
   /** One connection can carry many SFTP channels, so the limit holds for both. */

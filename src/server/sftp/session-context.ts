@@ -4,7 +4,7 @@ import type { AccessLog } from "../../pipeline/mailbox/access-log.js";
 import type { MailboxQuota } from "../../pipeline/intake/quota.js";
 
 /** One SFTP session of one partner, and what it works with. */
-export interface Visit {
+export interface SftpSession {
   partnerId: string;
   address: string;
   context: HubContext;

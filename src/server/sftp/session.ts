@@ -17,7 +17,7 @@ import {
   unsentReplies,
 } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 import { asSftpError, failure, SftpError, STATUS } from "../../pipeline/mailbox/status.js";
-import type { Visit } from "./session-context.js";
+import type { SftpSession } from "./session-context.js";
 
 const { OPEN_MODE } = ssh2.utils.sftp;
 /** Keeps a reply under the 256 KiB that clients accept. */
@@ -30,8 +30,8 @@ const MAX_UNSENT_REPLIES = 64;
 type Write = Transfer & { data: Buffer };
 
 /** Resolves once the session has ended and all that it left open is cleared away. */
-export function serveSession(sftp: SFTPWrapper, socket: Socket, visit: Visit): Promise<void> {
-  return new Session(sftp, socket, visit).serve();
+export function serveSession(sftp: SFTPWrapper, socket: Socket, session: SftpSession): Promise<void> {
+  return new Session(sftp, socket, session).serve();
 }
 
 class Session {
@@ -50,10 +50,10 @@ class Session {
   constructor(
     private readonly sftp: SFTPWrapper,
     private readonly socket: Socket,
-    private readonly visit: Visit,
+    private readonly session: SftpSession,
   ) {
-    this.mailbox = new MailboxView(visit);
-    this.handles = new Handles(visit.context.site.config.limits.openFilesPerSession);
+    this.mailbox = new MailboxView(session);
+    this.handles = new Handles(session.context.site.config.limits.openFilesPerSession);
     this.queue = new RequestQueue(socket);
   }
 
@@ -61,7 +61,7 @@ class Session {
     announceExtension(this.sftp, LIMITS, "1");
     this.listen();
     // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
-    const idleMs = this.visit.context.site.config.limits.idleUploadSeconds * 1000;
+    const idleMs = this.session.context.site.config.limits.idleUploadSeconds * 1000;
     this.idleTimer = setInterval(() => {
       if (this.handles.hasUpload())
         this.socket.destroy(new Error("the client sent nothing while an upload was open (limits.idleUploadSeconds)"));
@@ -154,7 +154,7 @@ class Session {
   }
 
   private answer(id: number, path: string, respond: () => Promise<void> | void): void {
-    this.enqueue([{ id }], path, () => this.visit.checkLogin().then(respond), path.length);
+    this.enqueue([{ id }], path, () => this.session.checkLogin().then(respond), path.length);
   }
 
   private enqueue(
@@ -280,7 +280,7 @@ class Session {
   }
 
   private async clearAway(): Promise<void> {
-    const { partnerId, context } = this.visit;
+    const { partnerId, context } = this.session;
     for (const handle of this.handles.removeAll()) {
       try {
         if (handle.kind !== "upload") await this.close(handle);

@@ -7,13 +7,13 @@ import { sumOf } from "../../system/collections.js";
 import { randomId } from "../../system/durable.js";
 import { FileWriter } from "../../system/file-writer.js";
 import { failure, overLimit } from "../../pipeline/mailbox/status.js";
-import type { Visit } from "./session-context.js";
+import type { SftpSession } from "./session-context.js";
 import { WrittenRanges } from "./written-ranges.js";
 
 /** More than a file of the default limit can have, written in any order by requests of 16 KiB. */
 const MAX_GAPS = 100_000;
 
-type Owner = Pick<Visit, "partnerId" | "context" | "quota">;
+type Owner = Pick<SftpSession, "partnerId" | "context" | "quota">;
 
 /** The content of an open upload. It is written where no sweep looks. */
 export class StagedFile implements Writing {

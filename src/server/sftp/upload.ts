@@ -6,9 +6,9 @@ import type { Location } from "../../pipeline/mailbox/place.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { StagedFile } from "./staged-file.js";
 import { denied, failure } from "../../pipeline/mailbox/status.js";
-import type { Visit } from "./session-context.js";
+import type { SftpSession } from "./session-context.js";
 
-type Uploader = Pick<Visit, "partnerId" | "context" | "intake" | "quota">;
+type Uploader = Pick<SftpSession, "partnerId" | "context" | "intake" | "quota">;
 
 /** A file on its way in. It reaches the mailbox only by a close that succeeds. */
 export class Upload {
@@ -18,17 +18,17 @@ export class Upload {
   private fault: Error | undefined;
 
   private constructor(
-    private readonly visit: Uploader,
+    private readonly session: Uploader,
     readonly incoming: Incoming,
     private staged: StagedFile,
   ) {}
 
-  static async open(visit: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
-    const { reception } = visit.intake;
+  static async open(session: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
+    const { reception } = session.intake;
     const incoming = await reception.begin(location, sender, opening);
     try {
-      if (incoming.start.kind !== "copy") await visit.quota.addEntry(visit.partnerId);
-      return new Upload(visit, incoming, await stage(visit, incoming));
+      if (incoming.start.kind !== "copy") await session.quota.addEntry(session.partnerId);
+      return new Upload(session, incoming, await stage(session, incoming));
     } catch (error) {
       await reception.end(incoming);
       throw error;
@@ -98,7 +98,7 @@ export class Upload {
   /** Gives up one handle. */
   async abandon(): Promise<void> {
     if (this.handles === 0 || --this.handles > 0) return;
-    await this.visit.intake.reception.end(this.incoming);
+    await this.session.intake.reception.end(this.incoming);
     await this.staged.close({ isPlaced: this.isPlaced });
   }
 
@@ -109,14 +109,14 @@ export class Upload {
     crashPoint("upload.written");
     await staged.sync();
     crashPoint("upload.synced");
-    this.isPlaced = await this.visit.intake.reception.place(incoming, staged.path, staged);
+    this.isPlaced = await this.session.intake.reception.place(incoming, staged.path, staged);
     crashPoint("upload.placed");
   }
 
   private async resume(): Promise<void> {
-    await this.visit.intake.reception.resume(this.incoming);
+    await this.session.intake.reception.resume(this.incoming);
     const placed = this.staged;
-    this.staged = await stage(this.visit, this.incoming);
+    this.staged = await stage(this.session, this.incoming);
     this.isPlaced = false;
     await placed.close({ isPlaced: true });
   }
@@ -132,8 +132,8 @@ export class Upload {
   }
 }
 
-async function stage(visit: Uploader, { start, found }: Incoming): Promise<StagedFile> {
-  const staged = await StagedFile.create(visit);
+async function stage(session: Uploader, { start, found }: Incoming): Promise<StagedFile> {
+  const staged = await StagedFile.create(session);
   try {
     if (start.kind === "copy" && found) await staged.copyFrom(found.path);
     return staged;

@@ -3,7 +3,7 @@ import type { FastifyRequest } from "fastify";
 import { isSameSecret, secretHash } from "../../site/accounts/secrets.js";
 import { tokenOf, touchSession, userOfSession } from "./sessions.js";
 import type { TokenRow, UserRow } from "../../store/tables.js";
-import { HttpError, requireRole, type App, type Visit, type WebContext } from "./request-context.js";
+import { HttpError, requireRole, type App, type RequestContext, type WebContext } from "./request-context.js";
 
 export const SESSION_COOKIE = "batchdock_session";
 
@@ -21,7 +21,7 @@ export function cookieOptions(request: FastifyRequest): {
   return { path: "/", httpOnly: true, sameSite: "lax", secure: request.protocol === "https" };
 }
 
-export function requireCsrf({ session }: Visit, given: unknown): void {
+export function requireCsrf({ session }: RequestContext, given: unknown): void {
   if (session && !(typeof given === "string" && isSameSecret(given, session.csrf))) {
     throw new HttpError(403, "The form was not from this session. Load the page again, and repeat it.");
   }
@@ -36,17 +36,17 @@ export function guardRoutes(app: App, web: WebContext): void {
   app.addHook("onRequest", async (request, reply) => {
     const { access } = request.routeOptions.config;
     if (access === "public") return;
-    const visit = await visitOf(request, web);
-    if (!visit) {
+    const context = await contextOf(request, web);
+    if (!context) {
       if (isForPrograms(request)) throw new HttpError(401, "Send a token, as Authorization: Bearer TOKEN.");
       const back = request.method === "GET" && request.url !== "/" ? `?next=${encodeURIComponent(request.url)}` : "";
       return reply.redirect(`/login${back}`, 303);
     }
-    request.visit = visit;
-    if (access) requireRole(visit, access);
-    if (isForPrograms(request) && request.method !== "GET") requireCsrf(visit, request.headers["x-csrf-token"]);
+    request.context = context;
+    if (access) requireRole(context, access);
+    if (isForPrograms(request) && request.method !== "GET") requireCsrf(context, request.headers["x-csrf-token"]);
     if (
-      !visit.session?.user.must_change ||
+      !context.session?.user.must_change ||
       ["/account", "/account/password", "/logout"].includes(request.routeOptions.url ?? "")
     )
       return;
@@ -57,7 +57,7 @@ export function guardRoutes(app: App, web: WebContext): void {
   app.addHook("preValidation", (request, _reply, done) => {
     const { access, readsOwnForm } = request.routeOptions.config;
     const isForm = request.method !== "GET" && access !== "public" && !isForPrograms(request) && !readsOwnForm;
-    if (isForm) requireCsrf(request.visit, (request.body as { csrf?: unknown } | null | undefined)?.csrf);
+    if (isForm) requireCsrf(request.context, (request.body as { csrf?: unknown } | null | undefined)?.csrf);
     done();
   });
 }
@@ -69,12 +69,16 @@ declare module "fastify" {
   }
 }
 
-async function visitOf(request: FastifyRequest, web: WebContext): Promise<Visit | undefined> {
+async function contextOf(request: FastifyRequest, web: WebContext): Promise<RequestContext | undefined> {
   await web.refresh();
   const { hub, store } = web;
   const { db } = store;
   const { config, keyring } = hub.site;
-  const visitAs = (account: UserRow | TokenRow, kind: string, session?: Visit["session"]): Visit | undefined => {
+  const contextAs = (
+    account: UserRow | TokenRow,
+    kind: string,
+    session?: RequestContext["session"],
+  ): RequestContext | undefined => {
     const partner = account.partner === null ? undefined : config.partners.get(account.partner);
     if (account.role === "partner" && !partner) return undefined;
     return {
@@ -94,11 +98,11 @@ async function visitOf(request: FastifyRequest, web: WebContext): Promise<Visit 
   const bearer = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
   if (bearer) {
     const token = isForPrograms(request) ? await tokenOf(db, bearer) : undefined;
-    return token && visitAs(token, "token");
+    return token && contextAs(token, "token");
   }
   const secret = request.url.startsWith("/metrics") ? undefined : request.cookies[SESSION_COOKIE];
   const user = secret ? await userOfSession(store, secret, config.web) : undefined;
   if (!secret || !user) return undefined;
   void touchSession(store, secret, user.seen_at).catch(() => undefined);
-  return visitAs(user, "user", { secret, csrf: secretHash(`csrf ${secret}`), user });
+  return contextAs(user, "user", { secret, csrf: secretHash(`csrf ${secret}`), user });
 }

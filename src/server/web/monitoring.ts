@@ -2,11 +2,11 @@ import { access, constants, statfs } from "node:fs/promises";
 import { setTimeout as delay } from "node:timers/promises";
 import { Counter, Gauge, Registry } from "prom-client";
 import { UNFINISHED } from "../../store/files.js";
-import { stored } from "../../system/clock.js";
-import { troublesOf } from "../../operations/problems.js";
+import { toDbTime } from "../../system/clock.js";
+import { problemsOf } from "../../operations/problems.js";
 import { heldKeys } from "./views/overview.js";
 import { jobsOf } from "./views/site.js";
-import { STAFF, type App, type Visit, type WebContext } from "./request-context.js";
+import { STAFF, type App, type RequestContext, type WebContext } from "./request-context.js";
 
 /** A database that is cut off answers neither yes nor no. */
 const READY_WITHIN_MS = 3000;
@@ -32,16 +32,16 @@ export function monitoringRoutes(app: App, { hub, store: { db } }: WebContext): 
       return failing.length > 0 ? reply.code(503).send({ status: "not ready", failing }) : { status: "ready" };
     },
   });
-  app.get("/metrics", { config: { access: [...STAFF, "monitor"] } }, async ({ visit }, reply) => {
+  app.get("/metrics", { config: { access: [...STAFF, "monitor"] } }, async ({ context }, reply) => {
     const registry = new Registry();
-    await measureTotals(visit, registry);
-    await measureState(visit, registry);
+    await measureTotals(context, registry);
+    await measureState(context, registry);
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }
 
 /** These come from the store, so they last through restarts. */
-async function measureTotals({ db, web }: Visit, registry: Registry): Promise<void> {
+async function measureTotals({ db, web }: RequestContext, registry: Registry): Promise<void> {
   const counter = (name: string, help: string, labelNames: string[]): Counter =>
     new Counter({ name: `batchdock_${name}_total`, help, labelNames, registers: [registry] });
   const files = counter("files", "Files that have reached a final status.", ["exchange", "direction", "status"]);
@@ -70,8 +70,8 @@ async function measureTotals({ db, web }: Visit, registry: Registry): Promise<vo
   }
 }
 
-async function measureState(visit: Visit, registry: Registry): Promise<void> {
-  const { db, config, now, web } = visit;
+async function measureState(context: RequestContext, registry: Registry): Promise<void> {
+  const { db, config, now, web } = context;
   const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
     new Gauge({ name: `batchdock_${name}`, help, labelNames, registers: [registry] });
   const waiting = await db
@@ -79,7 +79,7 @@ async function measureState(visit: Visit, registry: Registry): Promise<void> {
     .select(({ fn }) => [fn.countAll<number>().as("count"), fn.min("due_at").as("oldest")])
     .where("status", "in", UNFINISHED)
     .where("direction", "=", "in")
-    .where("due_at", "<=", stored(now))
+    .where("due_at", "<=", toDbTime(now))
     .executeTakeFirstOrThrow();
   gauge("files_waiting", "Arrivals that are due and not yet processed.").set(waiting.count);
   gauge("intake_lag_seconds", "How long the oldest of those has been due.").set(
@@ -95,14 +95,14 @@ async function measureState(visit: Visit, registry: Registry): Promise<void> {
     .execute()) {
     depth.inc({ kind: lane.split("/")[0] ?? "" }, count);
   }
-  const { failed, stuck, late } = await troublesOf(db, config);
+  const { failed, stuck, late } = await problemsOf(db, config);
   gauge("outbox_stuck_lanes", "Receivers to which delivery is failing.").set(stuck.length);
   gauge("files_failed", "Failed files that wait for a replay.").set(failed.length);
   gauge("files_late", "Expected files that have not come.").set(late.length);
   gauge("faults", "Pieces of background work that are waiting for a retry.").set(web.hub.faults.current().length);
 
   const overdue = gauge("job_overdue_seconds", "How long ago a job's cut-off passed without its running.", ["name"]);
-  for (const { name, nextAt } of await jobsOf(visit))
+  for (const { name, nextAt } of await jobsOf(context))
     overdue.set({ name }, Math.max(0, (now.toMillis() - Date.parse(nextAt)) / 1000));
   const expiry = gauge("key_expiry_timestamp_seconds", "When a PGP key expires.", ["file"]);
   for (const { file, expires } of await heldKeys(web.hub.site))

@@ -32,7 +32,7 @@ export interface WebContext {
 }
 
 /** One request of somebody who has logged in or shown a token. */
-export interface Visit extends Reader {
+export interface RequestContext extends Reader {
   web: WebContext;
   name: string;
   role: AccountRole;
@@ -52,7 +52,7 @@ declare module "fastify" {
     access?: "public" | AccountRole[];
   }
   interface FastifyRequest {
-    visit: Visit;
+    context: RequestContext;
   }
 }
 
@@ -70,19 +70,19 @@ export function notFound(): HttpError {
   return new HttpError(404, "There is nothing at this address.");
 }
 
-export function requireRole({ role }: Visit, allowed: AccountRole[]): void {
+export function requireRole({ role }: RequestContext, allowed: AccountRole[]): void {
   if (!allowed.includes(role)) throw new HttpError(403, `The role ${role} may not do this.`);
 }
 
 /** The entry is on disk before whatever it tells of is shown. */
 export async function audit(
-  { web, actor }: Pick<Visit, "web" | "actor">,
+  { web, actor }: Pick<RequestContext, "web" | "actor">,
   action: string,
   detail: string,
 ): Promise<void> {
   await web.store.write({ audit: auditEntry(actor, action, detail) });
 }
 
-export async function perform({ web, actor }: Visit, name: string, input: object): Promise<string> {
+export async function perform({ web, actor }: RequestContext, name: string, input: object): Promise<string> {
   return (await web.hub.run({ id: randomId(), name, input, actor })).message ?? "";
 }

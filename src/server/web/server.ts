@@ -9,7 +9,7 @@ import { ConsoleStore } from "../../pipeline/runtime/console-store.js";
 import { masked } from "../../records/findings.js";
 import type { Site } from "../../site/site.js";
 import { BadCursor } from "../../contract/reader.js";
-import { codeOf, isPassingFault, messageOf, UserError } from "../../system/errors.js";
+import { codeOf, isTransient, messageOf, UserError } from "../../system/errors.js";
 import { readPackageFile } from "../../system/package-files.js";
 import { guardRoutes, isForPrograms } from "./access.js";
 import { apiRoutes } from "./api/index.js";
@@ -115,7 +115,7 @@ function explain(error: FastifyError, request: FastifyRequest, { hub }: WebConte
     { route: request.routeOptions.url, cause: masked(error.stack ?? messageOf(error)) },
     "a web request failed",
   );
-  return isPassingFault(error)
+  return isTransient(error)
     ? new HttpError(503, "The hub cannot do that just now. Try again later.")
     : new HttpError(500, "The hub failed. Its log has the cause.");
 }

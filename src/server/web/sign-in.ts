@@ -6,7 +6,7 @@ import { totpStepOf } from "../../site/accounts/totp.js";
 import { Lockout } from "../sftp/lockout.js";
 import { isAllowed } from "../sftp/login.js";
 import type { UserRow } from "../../store/tables.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 import { audit, HttpError, type WebContext } from "./request-context.js";
 
 /** A name may fail this many times more often than an address, so that one stranger cannot lock its owner out. */
@@ -16,9 +16,9 @@ export class SignIn {
   private readonly byAddress: Lockout;
   private readonly byName: Lockout;
   /** One address's attempts go in turn, so that many at once cannot outrun its limit. */
-  private readonly turns = new Lanes();
+  private readonly turns = new KeyedQueue();
   /** So do one user's codes, since a locked database cannot say which came first. */
-  private readonly codes = new Lanes();
+  private readonly codes = new KeyedQueue();
 
   constructor(private readonly web: WebContext) {
     const limits = (factor: number) => () => {

@@ -1,12 +1,12 @@
 import { createHash, randomBytes, randomInt, scrypt, timingSafeEqual, type ScryptOptions } from "node:crypto";
 import { UserError } from "../../system/errors.js";
-import { Lanes } from "../../system/keyed-queue.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
 
 const COST = { N: 2 ** 15, r: 8, p: 3 };
 export const MIN_PASSWORD = 12;
 
 /** One at a time: scrypt runs on the threads that file transfers need too. */
-const hashing = new Lanes();
+const hashing = new KeyedQueue();
 
 function derive(password: string, salt: Buffer, cost: ScryptOptions): Promise<Buffer> {
   return hashing.run(

@@ -58,9 +58,9 @@ export async function build(
   const options = { ...offlineOptions(), ...request, folder: dirname(path), report: note };
   let size = 0;
   try {
-    const trial = await buildFormat(rows, options);
-    if (!("content" in trial)) return errors > 0 ? { findings } : { findings, built: trial };
-    for await (const chunk of trial.content) size += chunk.length;
+    const dryRun = await buildFormat(rows, options);
+    if (!("content" in dryRun)) return errors > 0 ? { findings } : { findings, built: dryRun };
+    for await (const chunk of dryRun.content) size += chunk.length;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     note(findingOf(error));

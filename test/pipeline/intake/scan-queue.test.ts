@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { LookQueue } from "../../../dist/pipeline/intake/scan-queue.js";
+import { ScanQueue } from "../../../dist/pipeline/intake/scan-queue.js";
 import { RENAME_GRACE_MS } from "../../../dist/pipeline/intake/readiness.js";
-import { Alarms } from "../../../dist/system/timers.js";
+import { Timers } from "../../../dist/system/timers.js";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -11,7 +11,7 @@ function queueOfLooks() {
   const [begun, endings] = [[], []];
   const look = (partnerId) => new Promise((end) => (begun.push(partnerId), endings.push(end)));
   const endOne = () => (endings.shift()(), vi.advanceTimersByTimeAsync(0));
-  return { begun, endOne, queue: new LookQueue(new Alarms(), look) };
+  return { begun, endOne, queue: new ScanQueue(new Timers(), look) };
 }
 
 it("looks at two mailboxes at once, and again at one that changed meanwhile", async () => {

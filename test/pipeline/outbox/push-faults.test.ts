@@ -81,11 +81,16 @@ describe("a server that misbehaves at each request in turn", () => {
       const server = await startServer();
       const privateKey = readFileSync(join(KEYS, "ssh_push_key"));
       const login = { ...server.push, hostKeys: [server.push.hostKey], privateKey, timeoutSeconds: 30 };
-      const parcel = { localPath: tempFile("a", "whole"), remotePath: "a", temporarySuffix: ".part", stage: undefined };
+      const pushFile = {
+        localPath: tempFile("a", "whole"),
+        remotePath: "a",
+        temporarySuffix: ".part",
+        stage: undefined,
+      };
       const push = async () => {
         const remote = await connectToServer(login);
-        const noteStage = async (stage) => void (parcel.stage = stage);
-        return handOver(remote, { ...parcel, noteStage }).finally(() => remote.close());
+        const noteStage = async (stage) => void (pushFile.stage = stage);
+        return handOver(remote, { ...pushFile, noteStage }).finally(() => remote.close());
       };
       vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
       onTestFinished(() => void vi.useRealTimers());

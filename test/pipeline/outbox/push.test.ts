@@ -140,8 +140,13 @@ describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {
       timeoutSeconds: 30,
     };
     const server = await connectToServer(login);
-    const parcel = { localPath: tempFile("a", "whole"), remotePath: "a", temporarySuffix: ".part", stage: "renaming" };
-    expect(await handOver(server, { ...parcel, noteStage: async () => undefined })).toBe(result);
+    const pushFile = {
+      localPath: tempFile("a", "whole"),
+      remotePath: "a",
+      temporarySuffix: ".part",
+      stage: "renaming",
+    };
+    expect(await handOver(server, { ...pushFile, noteStage: async () => undefined })).toBe(result);
     await server.close();
     expect(Object.fromEntries(Object.entries(sshd.files()).map(([name, content]) => [name, String(content)]))).toEqual(
       files,

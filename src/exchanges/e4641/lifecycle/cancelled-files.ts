@@ -1,6 +1,6 @@
 // The requests of a request file that an operator gives up. They are queued again, since people's benefits wait on them.
 import { sql } from "kysely";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { UserError } from "../../../system/errors.js";
 import { plural } from "../../../system/text.js";
 import type { CancelledOutputs } from "../../../contract/exchange.js";
@@ -55,8 +55,8 @@ export const cancelledRequestFiles: CancelledOutputs = {
       .updateTable("e4641_requests")
       .set((eb) => ({
         state: sql`case when state = 'queued' then 'sent' else state end`,
-        sent_at: eb.fn.coalesce("sent_at", eb.val(stored(now))),
-        first_sent_at: eb.fn.coalesce("first_sent_at", eb.val(stored(now))),
+        sent_at: eb.fn.coalesce("sent_at", eb.val(toDbTime(now))),
+        first_sent_at: eb.fn.coalesce("first_sent_at", eb.val(toDbTime(now))),
         times_sent: sql`times_sent + case when sent_at is null then 1 else 0 end`,
       }))
       .where("institution", "=", partner)

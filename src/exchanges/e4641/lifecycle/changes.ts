@@ -2,7 +2,7 @@
 import type { Updateable } from "kysely";
 import type { Commit } from "../../../contract/commit.js";
 import { shown } from "../../../records/findings.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import type { Db } from "../../../store/tables.js";
 import { Refusal } from "../../../system/errors.js";
 import type { AssetRequest } from "../request.js";
@@ -56,7 +56,7 @@ export async function updateRequest(db: Db, request: StoredRequest, changes: Upd
 export function cancelIn(batch: RequestBatch, { now }: Commit, request: StoredRequest): void {
   if (request.state === "cancelled") return;
   requireState(request, ["queued", "sent"], "be cancelled");
-  batch.put(request, { state: "cancelled", cancelled_at: stored(now) });
+  batch.put(request, { state: "cancelled", cancelled_at: toDbTime(now) });
 }
 
 export function retransmitIn(batch: RequestBatch, { keyring }: Commit, request: StoredRequest): void {

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import type { Db } from "../../../store/tables.js";
 import { plural } from "../../../system/text.js";
 import type { Period } from "../../../contract/exchange.js";
@@ -26,7 +26,7 @@ export interface ExceptionRate {
 /** Of each bank that had a request or an exception in the month that holds `day`. */
 export async function exceptionRates(db: Db, day: DateTime): Promise<ExceptionRate[]> {
   const start = day.setZone(ZONE).startOf("month");
-  const [from, until] = [stored(start), stored(start.plus({ months: 1 }))];
+  const [from, until] = [toDbTime(start), toDbTime(start.plus({ months: 1 }))];
   const sent = await tablesOf(db)
     .selectFrom("e4641_requests")
     .select((eb) => ["institution", eb.fn.countAll<number>().as("count")])

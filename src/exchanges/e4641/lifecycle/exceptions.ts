@@ -2,7 +2,7 @@
 import type { Commit } from "../../../contract/commit.js";
 import type { Notice } from "../../../contract/notice.js";
 import { masked } from "../../../records/findings.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { nextNumber } from "../../../store/counters.js";
 import { Refusal } from "../../../system/errors.js";
 import { submittedOn, type AssetRequest } from "../request.js";
@@ -34,14 +34,14 @@ export async function openException(
     throw new Refusal("WRONG_STATE", "The request has passed its retention. Send a new one.");
   const { db, keyring, now } = commit;
   const { institution, request_id, agency } = request;
-  const events = EXCEPTION_STEPS.slice(0, 2).map((step) => ({ step, at: stored(now), by, note: "" }));
+  const events = EXCEPTION_STEPS.slice(0, 2).map((step) => ({ step, at: toDbTime(now), by, note: "" }));
   await tablesOf(db)
     .insertInto("e4641_exceptions")
     .values({
       number: await nextNumber(db, "e4641-exceptions"),
       institution,
       request_id,
-      opened_at: stored(now),
+      opened_at: toDbTime(now),
       step: "bank-notified",
       details: keyring.seal({ comments, events } satisfies ExceptionDetails),
     })
@@ -80,11 +80,11 @@ export async function advanceException(
     throw new Refusal("WRONG_STATE", `The last step was ${exception.step}, so the next is ${next ?? ""}.`);
   }
   const details = keyring.unseal(exception.details) as ExceptionDetails;
-  details.events.push({ step: wanted, at: stored(now), by, note });
+  details.events.push({ step: wanted, at: toDbTime(now), by, note });
   const ends = wanted === "acknowledged" || wanted === "withdrawn";
   await tablesOf(db)
     .updateTable("e4641_exceptions")
-    .set({ step: wanted, details: keyring.seal(details), closed_at: ends ? stored(now) : null })
+    .set({ step: wanted, details: keyring.seal(details), closed_at: ends ? toDbTime(now) : null })
     .where("number", "=", exception.number)
     .execute();
 
@@ -94,7 +94,7 @@ export async function advanceException(
     const text = `The exception for request ${request.request_id} to ${request.institution} is withdrawn. No form is needed.`;
     for (const id of [request.agency, request.institution]) await tell(commit, id, { subject, text });
   } else if (wanted === "acknowledged") {
-    await updateRequest(db, request, { state: "responded", responded_at: request.responded_at ?? stored(now) });
+    await updateRequest(db, request, { state: "responded", responded_at: request.responded_at ?? toDbTime(now) });
     await tell(commit, request.agency, {
       subject: `Notice of e4641 Exception Completion for Request ${request.request_id}`,
       text: `The form for request ${request.request_id} to ${request.institution} has been faxed to you. Please tell the hub's operators if it has not arrived.`,

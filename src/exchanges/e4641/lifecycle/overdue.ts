@@ -2,7 +2,7 @@ import type { DateTime } from "luxon";
 import type { Config } from "../../../config/schema.js";
 import type { Commit } from "../../../contract/commit.js";
 import { isBusinessDay } from "../../../system/calendar.js";
-import { fromStored, stored } from "../../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { plural } from "../../../system/text.js";
 import { siteSettingsOf, ZONE } from "../settings.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
@@ -16,7 +16,7 @@ export function overdueIfSentBefore(config: Config, now: DateTime): string {
     day = day.minus({ days: 1 });
     if (isBusinessDay(day, config.holidays)) days--;
   }
-  return stored(day);
+  return toDbTime(day);
 }
 
 export function isOverdue(
@@ -52,7 +52,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
       .limit(MAX_IDS_PER_MAIL)
       .execute();
     const lines = oldest.map(
-      (row) => `${row.request_id}, sent on ${fromStored(row.first_sent_at ?? "", ZONE).toFormat("yyyy-MM-dd")}`,
+      (row) => `${row.request_id}, sent on ${fromDbTime(row.first_sent_at ?? "", ZONE).toFormat("yyyy-MM-dd")}`,
     );
     if (count > oldest.length) lines.push(`and ${count - oldest.length} more`);
     await commit.tell(bank, {

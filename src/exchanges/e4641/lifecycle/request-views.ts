@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import type { Reader } from "../../../contract/reader.js";
 import { lastFour, maskedText } from "../../../system/text.js";
@@ -64,8 +64,8 @@ export async function* listRequests(
   if (id) query = query.where("request_id", "=", id);
   if (states) query = query.where("state", "in", states);
   if (overdue) query = query.where("state", "in", ["queued", "sent"]).where("first_sent_at", "<", sentBefore);
-  if (since) query = query.where("queued_at", ">=", stored(since));
-  if (until) query = query.where("queued_at", "<", stored(until));
+  if (since) query = query.where("queued_at", ">=", toDbTime(since));
+  if (until) query = query.where("queued_at", "<", toDbTime(until));
   if (after) query = query.where("position", ">", after);
   for await (const rows of pagesBy(query, ["position"])) yield rows.map((row) => summaryOf(row, sentBefore));
 }

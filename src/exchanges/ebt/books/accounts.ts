@@ -1,5 +1,5 @@
 import type { Commit } from "../../../contract/commit.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { insertRows, isAmong, isAmongOwned } from "../../../store/bulk.js";
 import { groupBy } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
@@ -28,8 +28,8 @@ export class Accounts {
     private readonly commit: Pick<Commit, "db" | "keyring" | "now">,
     private readonly client: string,
   ) {
-    this.now = stored(commit.now);
-    this.afterMailing = stored(commit.now.setZone(ZONE).plus({ days: MAILING_DAYS }));
+    this.now = toDbTime(commit.now);
+    this.afterMailing = toDbTime(commit.now.setZone(ZONE).plus({ days: MAILING_DAYS }));
   }
 
   /** Loads the named cases, and those that the named cards belong to. */

@@ -1,12 +1,12 @@
 import type { DateTime } from "luxon";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import type { CardRow } from "./tables.js";
 
 /** How long a card is taken to be in the mail, and how long an automatically replaced one goes on working. */
 export const MAILING_DAYS = 7;
 
 export function isPendingDelivery(card: CardRow, now: DateTime): boolean {
-  return card.status === "active" && card.pending_until !== null && stored(now) < card.pending_until;
+  return card.status === "active" && card.pending_until !== null && toDbTime(now) < card.pending_until;
 }
 
 /** Why a card could not be used at an instant, if it could not. */

@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import { sql, type SqlBool } from "kysely";
 import type { Config } from "../../../config/schema.js";
-import { fromStored, stored } from "../../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { isAmongOwned } from "../../../store/bulk.js";
 import type { Db } from "../../../store/tables.js";
 import { groupBy, sumOf } from "../../../system/collections.js";
@@ -60,7 +60,7 @@ export function hasExpired({ expires_at }: Hold, at: string): boolean {
 }
 
 export function expiryOf(placed: DateTime, holdDays: number): string {
-  return stored(placed.setZone(ZONE).plus({ days: holdDays }));
+  return toDbTime(placed.setZone(ZONE).plus({ days: holdDays }));
 }
 
 /** The first release gave its holds no expiry. Each gets a whole period from the upgrade, so that no voucher is surprised. */
@@ -71,13 +71,13 @@ export async function dateOlderHolds(db: Db, config: Config, now: DateTime): Pro
     .where(IS_OPEN_HOLD)
     .where("expires_at", "is", null)
     .execute();
-  const upgradedAt = stored(now);
+  const upgradedAt = toDbTime(now);
   for (const [client, holds] of groupBy(undated, (hold) => hold.client)) {
     const timedAhead = holds.map((hold) => hold.occurred_at).filter((at) => at > upgradedAt);
     for (const start of [upgradedAt, ...timedAhead.sort()]) {
       await tablesOf(db)
         .updateTable("ebt_transactions")
-        .set({ expires_at: expiryOf(fromStored(start), periodsOf(config, client).holdDays) })
+        .set({ expires_at: expiryOf(fromDbTime(start), periodsOf(config, client).holdDays) })
         .where("client", "=", client)
         .where(IS_OPEN_HOLD)
         .where("expires_at", "is", null)

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { fromStored, stored } from "../../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { insertRows } from "../../../store/bulk.js";
 import { reserveNumbers } from "../../../store/counters.js";
 import { WriteBehind } from "../../../store/write-behind.js";
@@ -53,7 +53,7 @@ export class Ledger {
     private readonly client: string,
     private readonly days: SettlementDays,
   ) {
-    this.now = stored(commit.now);
+    this.now = toDbTime(commit.now);
     this.today = dayOf(commit.now);
   }
 
@@ -136,7 +136,7 @@ export class Ledger {
   /** What a debit of today or an earlier day may take: money that was free on that day, and is still free now. */
   spendable(caseNumber: string, day: string): number {
     const holds = this.holds.liveAt(caseNumber, this.now);
-    const heldThen = sumOf(holds, (hold) => (dayOf(fromStored(hold.occurred_at)) <= day ? hold.amount : 0));
+    const heldThen = sumOf(holds, (hold) => (dayOf(fromDbTime(hold.occurred_at)) <= day ? hold.amount : 0));
     const freeNow = this.balanceOn(caseNumber, this.today) - sumOf(holds, (hold) => hold.amount);
     return Math.max(Math.min(this.balanceOn(caseNumber, day) - heldThen, freeNow), 0);
   }

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { fromStored } from "../../../system/clock.js";
+import { fromDbTime } from "../../../system/clock.js";
 import { nextCutoff } from "../../../system/cutoffs.js";
 import { SETTLEMENT_CUTOFF } from "../settings.js";
 import { closedCutoffs } from "./closed.js";
@@ -26,7 +26,7 @@ export class SettlementDays {
     const latest = CLOSING_JOBS.flatMap((job) => closed.get(job) ?? [])
       .sort()
       .at(-1);
-    return new SettlementDays(latest ? fromStored(latest) : now);
+    return new SettlementDays(latest ? fromDbTime(latest) : now);
   }
 
   /** What is timed in a day that has been reported settles in the open day. */

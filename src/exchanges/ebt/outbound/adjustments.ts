@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
 import { monthFirst } from "../../../records/dates.js";
-import { fromStored, stored } from "../../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";
@@ -39,7 +39,7 @@ export async function* claimStepsOf(
     ])
     .where("step.client", "=", client)
     .where("step.reported", "=", 0)
-    .where("step.occurred_at", "<", stored(cutoff))
+    .where("step.occurred_at", "<", toDbTime(cutoff))
     .limit(KEYS_PER_QUERY);
   // The two names fill the field's 36 characters at most.
   const nameOf = (caseNumber: string, indicator: string): string => {
@@ -50,7 +50,7 @@ export async function* claimStepsOf(
   for await (const rows of pagesBy(steps, ["step.claim_id", "step.step"])) {
     await accounts.load(rows.map((row) => row.case_number));
     yield rows.map((row) => {
-      const original = row.original_at ? fromStored(row.original_at, ZONE) : undefined;
+      const original = row.original_at ? fromDbTime(row.original_at, ZONE) : undefined;
       return detail({
         ...(commit.keyring.unseal(row.merchant) as Merchant),
         caseNumber: row.case_number,
@@ -69,7 +69,7 @@ export async function* claimStepsOf(
         reasonCode: row.reason,
         dateOfClaim: monthFirst(row.opened_on),
         claimStatus: row.status,
-        claimStatusDate: dayOf(fromStored(row.occurred_at)),
+        claimStatusDate: dayOf(fromDbTime(row.occurred_at)),
         fnsNumber: row.fns_number || 0,
       });
     });
@@ -79,6 +79,6 @@ export async function* claimStepsOf(
     .set({ reported: 1 })
     .where("client", "=", client)
     .where("reported", "=", 0)
-    .where("occurred_at", "<", stored(cutoff))
+    .where("occurred_at", "<", toDbTime(cutoff))
     .execute();
 }

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { sumOf } from "../../../system/collections.js";
 import { loadCases } from "../books/cases.js";
@@ -44,7 +44,7 @@ export async function* age(commit: Commit, client: string, cutoff: DateTime): As
           records.push(recordOf("dormant", account, oldest, Math.min(left, MAX_CENTS)));
       }
       // An open voucher has been promised its money, though not that of any one benefit.
-      let free = balance - ledger.holds.heldAt(account.case_number, stored(cutoff));
+      let free = balance - ledger.holds.heldAt(account.case_number, toDbTime(cutoff));
       for (const benefit of idleSince(expungedSince)) {
         const cents = Math.min(benefit.balance, free);
         if (cents <= 0) break;

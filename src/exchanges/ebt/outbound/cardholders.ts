@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { fromStored, stored } from "../../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { plural } from "../../../system/text.js";
 import { PRIMARY, type Demographics } from "../books/demographics.js";
@@ -58,7 +58,7 @@ export async function* cardholdersOf(
     .where("holder.client", "=", client)
     .limit(KEYS_PER_QUERY);
 
-  const asOf = stored(cutoff);
+  const asOf = toDbTime(cutoff);
   const issueDays = new Map<string, string>();
   let [leftOut, zeroed] = [0, 0];
   for await (const rows of pagesBy(cardholders, ["holder.case_number", "holder.indicator"])) {
@@ -73,7 +73,7 @@ export async function* cardholdersOf(
       const head = row.indicator === PRIMARY ? person : (keyring.unseal(row.head_details) as Demographics);
       const [countyCode, workerId] = [narrowed(head.countyCode, 3), narrowed(head.caseWorkerId, 6)];
       if (!countyCode || !workerId) zeroed++;
-      if (issued_at && !issueDays.has(issued_at)) issueDays.set(issued_at, dayOf(fromStored(issued_at)));
+      if (issued_at && !issueDays.has(issued_at)) issueDays.set(issued_at, dayOf(fromDbTime(issued_at)));
       return detail({
         caseNumber,
         caseStatus: row.standing === 1 ? "5" : "1",

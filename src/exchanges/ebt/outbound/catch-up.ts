@@ -6,10 +6,10 @@ import { sql } from "kysely";
 import type { DateTime } from "luxon";
 import type { Partner } from "../../../config/schema.js";
 import type { Commit } from "../../../contract/commit.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { cutoffAfter } from "../../../contract/job-times.js";
 import { nextNumber } from "../../../store/counters.js";
-import { isPassingFault, messageOf, UserError } from "../../../system/errors.js";
+import { isTransient, messageOf, UserError } from "../../../system/errors.js";
 import { closedCutoffs } from "../books/closed.js";
 import { settingsOf, statesOf } from "../settings.js";
 import { PreparedFiles } from "./prepared.js";
@@ -34,8 +34,8 @@ export async function openCutoffs(
   const closed = await closedCutoffs(db, client);
   const open: Cutoff[] = [];
   for (const job of jobs) {
-    const last = closed.get(job.name) ?? stored(until);
-    for (let at = cutoffAfter(job, config, last); at <= until; at = cutoffAfter(job, config, stored(at)))
+    const last = closed.get(job.name) ?? toDbTime(until);
+    for (let at = cutoffAfter(job, config, last); at <= until; at = cutoffAfter(job, config, toDbTime(at)))
       open.push({ job, at });
   }
   return open.sort(inOrder);
@@ -68,7 +68,7 @@ async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): P
       await new PreparedFiles(commit, client, job.name).prepare(at);
     } catch (error) {
       // A full disk stops the caller too, and both are tried again.
-      if (isPassingFault(error) && !(error instanceof UserError)) throw error;
+      if (isTransient(error) && !(error instanceof UserError)) throw error;
       await sql`rollback to savepoint cutoff`.execute(db);
       failed.add(job);
       await tellOnce(commit, client, { job, at }, error);
@@ -78,7 +78,7 @@ async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): P
 }
 
 async function tellOnce(commit: Commit, client: string, { job, at }: Cutoff, error: unknown): Promise<void> {
-  if ((await nextNumber(commit.db, `ebt-unprepared/${client}/${job.name}/${stored(at)}`)) > 1) return;
+  if ((await nextNumber(commit.db, `ebt-unprepared/${client}/${job.name}/${toDbTime(at)}`)) > 1) return;
   await commit.tellOperators({
     subject: `the job ${job.name} fails for client ${client}`,
     text: `Its cut-off of ${at.toFormat("yyyy-MM-dd HH:mm ZZZZ")} could not be worked out: ${messageOf(error)}

@@ -1,5 +1,5 @@
 import type { Commit } from "../../../contract/commit.js";
-import { fromStored } from "../../../system/clock.js";
+import { fromDbTime } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";
@@ -28,7 +28,7 @@ export async function* householdsOf(commit: Commit, client: string): AsyncGenera
         caseNumber,
         eventId: account.event_id ?? 0,
         householdSize: account.household_size ?? 0,
-        openedDate: dayOf(fromStored(account.opened_at)),
+        openedDate: dayOf(fromDbTime(account.opened_at)),
         pan: accounts.panOf(card),
         dateOfBirth: person.dateOfBirth || 0,
       });

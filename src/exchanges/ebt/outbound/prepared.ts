@@ -3,7 +3,7 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { SelectQueryBuilder } from "kysely";
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { fromStored, stored } from "../../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { pagesBy } from "../../../store/bulk.js";
 import { tablesOf, type EbtSchema } from "../books/tables.js";
 import { ZONE } from "../settings.js";
@@ -29,7 +29,7 @@ export class PreparedFiles {
           .values({
             client,
             job,
-            cutoff: stored(cutoff),
+            cutoff: toDbTime(cutoff),
             batch_id: file.batchId,
             page: ++page,
             records: commit.keyring.seal(deflateRawSync(JSON.stringify(records), { level: 1 }).toString("base64")),
@@ -46,16 +46,16 @@ export class PreparedFiles {
     const rows = await this.pages()
       .select("cutoff")
       .distinct()
-      .where("cutoff", "<=", stored(last))
+      .where("cutoff", "<=", toDbTime(last))
       .orderBy("cutoff")
       .execute();
-    return rows.map(({ cutoff }) => fromStored(cutoff, ZONE));
+    return rows.map(({ cutoff }) => fromDbTime(cutoff, ZONE));
   }
 
   async *records({ batchId }: StateFile, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
     const pages = this.pages()
       .select(["page", "records"])
-      .where("cutoff", "=", stored(cutoff))
+      .where("cutoff", "=", toDbTime(cutoff))
       .where("batch_id", "=", batchId)
       .limit(PAGES_PER_QUERY);
     for await (const rows of pagesBy(pages, ["page"])) {
@@ -69,7 +69,7 @@ export class PreparedFiles {
   async remove(cutoff: DateTime): Promise<void> {
     await tablesOf(this.commit.db)
       .deleteFrom("ebt_prepared_records")
-      .where((eb) => eb.and({ client: this.client, job: this.job, cutoff: stored(cutoff) }))
+      .where((eb) => eb.and({ client: this.client, job: this.job, cutoff: toDbTime(cutoff) }))
       .execute();
   }
 

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { dayOf } from "../books/days.js";
 import { statesOf } from "../settings.js";
 import { detail, type OutboundRecord } from "./batch-file.js";
@@ -21,7 +21,7 @@ export async function* settlementReports(commit: Commit, client: string, cutoff:
 export async function* nightlyReports(commit: Commit, client: string, midnight: DateTime): Records {
   const day = midnight.minus({ days: 1 });
   const states = statesOf(commit.config).get(client) ?? [];
-  const reports = await dayReports(commit.db, client, states, [stored(day), stored(midnight)]);
+  const reports = await dayReports(commit.db, client, states, [toDbTime(day), toDbTime(midnight)]);
   yield framed("NIGHT", spanOf(commit, client, day), reports);
 }
 

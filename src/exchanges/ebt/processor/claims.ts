@@ -1,7 +1,7 @@
 import type { Commit } from "../../../contract/commit.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { insertRows, isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { groupBy } from "../../../system/collections.js";
@@ -12,7 +12,7 @@ import { tablesOf, type ClaimRow, type ClaimStatus, type ClaimStepRow } from "..
 import { paymentIdOf } from "../books/transactions.js";
 import type { ColumnOf } from "./columns.js";
 import { decline, repeated, type Decline, type Poster, type ProcessorFile } from "./file.js";
-import { Teller, wrongOriginal } from "./transaction-poster.js";
+import { TransactionPoster, wrongOriginal } from "./transaction-poster.js";
 import {
   amountRules,
   centsOf,
@@ -99,7 +99,7 @@ export const claimFile: ProcessorFile<Column> = {
   key: "claim_id",
   check: (row, context) => checkRow<ClaimInput>(row, [...timeRules(context.now), ...rules], context),
   start: async (commit, { clientNumber }) =>
-    new ClaimPoster(commit, clientNumber, await Teller.open(commit, clientNumber)),
+    new ClaimPoster(commit, clientNumber, await TransactionPoster.open(commit, clientNumber)),
 };
 
 class ClaimPoster implements Poster<Column> {
@@ -111,7 +111,7 @@ class ClaimPoster implements Poster<Column> {
   constructor(
     private readonly commit: Commit,
     private readonly client: string,
-    private readonly teller: Teller,
+    private readonly poster: TransactionPoster,
   ) {}
 
   async load(rows: ClaimInput[]): Promise<void> {
@@ -126,7 +126,7 @@ class ClaimPoster implements Poster<Column> {
     const steps = await db.selectFrom("ebt_claim_steps").selectAll().where(named).orderBy("step").execute();
     this.claims = new Map(claims.map((claim) => [claim.claim_id, claim]));
     this.steps = groupBy(steps, (step) => step.claim_id);
-    await this.teller.load({
+    await this.poster.load({
       pans: rows.map((row) => panOf(row.pan)),
       caseNumbers: [...rows, ...claims].map((row) => row.case_number),
       originalIds: [...rows, ...claims].map((row) => row.original_id ?? ""),
@@ -135,7 +135,7 @@ class ClaimPoster implements Poster<Column> {
   }
 
   post(row: ClaimInput): Decline | undefined {
-    const [status = "N", at] = [statusOf(row), stored(timeOf(row))];
+    const [status = "N", at] = [statusOf(row), toDbTime(timeOf(row))];
     const steps = this.steps.get(row.claim_id) ?? [];
     const claim = this.claims.get(row.claim_id);
     if (claim && row.amount !== "" && centsOf(row) !== claim.amount)
@@ -174,11 +174,11 @@ class ClaimPoster implements Poster<Column> {
     await insertRows(tablesOf(this.commit.db), "ebt_claims", this.newClaims);
     await insertRows(tablesOf(this.commit.db), "ebt_claim_steps", this.newSteps);
     [this.newClaims, this.newSteps] = [[], []];
-    await this.teller.save();
+    await this.poster.save();
   }
 
   private open(row: ClaimInput): Decline | undefined {
-    const party = this.teller.identify({
+    const party = this.poster.identify({
       pan: panOf(row.pan),
       caseNumber: row.case_number,
       originalId: row.original_id,
@@ -209,13 +209,13 @@ class ClaimPoster implements Poster<Column> {
   }
 
   private pay(claim: ClaimRow, row: ClaimInput): Decline | undefined {
-    return this.teller.post({
+    return this.poster.post({
       id: paymentIdOf(claim.claim_id),
       isClaim: true,
       code: claim.direction === "C" ? "0606" : "0610",
       time: timeOf(row),
       cents: claim.amount,
-      pan: this.teller.panOf(claim.pan_hash),
+      pan: this.poster.panOf(claim.pan_hash),
       caseNumber: claim.case_number,
       originalId: claim.original_id ?? "",
       documentId: "",

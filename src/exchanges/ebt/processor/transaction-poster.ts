@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { isAmongOwned } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
 import { oneOf } from "../../../system/text.js";
@@ -70,7 +70,7 @@ export function wrongOriginal(original: TransactionRow, code?: string): Decline 
 }
 
 /** Posts transactions to the books, each whole or not at all, and each id once. */
-export class Teller {
+export class TransactionPoster {
   private readonly accounts: Accounts;
   private readonly transactions: Transactions;
   private readonly holdDays: number;
@@ -86,8 +86,8 @@ export class Teller {
     this.holdDays = periodsOf(commit.config, client).holdDays;
   }
 
-  static async open(commit: Commit, client: string): Promise<Teller> {
-    return new Teller(commit, client, await Ledger.open(commit, client));
+  static async open(commit: Commit, client: string): Promise<TransactionPoster> {
+    return new TransactionPoster(commit, client, await Ledger.open(commit, client));
   }
 
   async load(needs: Needs): Promise<void> {
@@ -172,13 +172,13 @@ export class Teller {
       return wrongOriginal(original, code);
     // A voucher that was authorised is honoured whatever has become of the card since.
     const usesCard = kind.needsCard ?? (kind.action === "settle" && !original);
-    const objection = usesCard ? this.cardObjection(card, stored(time)) : undefined;
+    const objection = usesCard ? this.cardObjection(card, toDbTime(time)) : undefined;
     if (objection) return objection;
 
     const { ledger, accounts, transactions } = this;
     const movement = ledger.movement(code, time, id);
     const day = movement.loggedAt.slice(0, 8);
-    const judged = time > this.commit.now ? { at: ledger.now, day: ledger.today } : { at: stored(time), day };
+    const judged = time > this.commit.now ? { at: ledger.now, day: ledger.today } : { at: toDbTime(time), day };
     const result = ACTIONS[kind.action]({
       ...transaction,
       ...judged,
@@ -192,7 +192,7 @@ export class Teller {
     });
     if ("code" in result) return result;
 
-    if (usesCard && card) accounts.noteUse(card, stored(time));
+    if (usesCard && card) accounts.noteUse(card, toDbTime(time));
     if (kind.isActivity && day >= (account.last_debit_on ?? ""))
       accounts.changeCase(account, { last_debit_on: day, dormant_on: null });
     this.record(transaction, party, result);
@@ -239,7 +239,7 @@ export class Teller {
       indicator: card?.indicator ?? original?.indicator ?? PRIMARY,
       pan_hash: card?.pan_hash ?? original?.pan_hash ?? null,
       amount: sizeOf(shares),
-      occurred_at: stored(time),
+      occurred_at: toDbTime(time),
       original_id: original?.id ?? null,
       fingerprint: this.fingerprintOf(transaction),
       approval_code: "",

@@ -4,7 +4,7 @@ import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
 import { TRANSACTION_CODES } from "../books/codes.js";
 import type { ColumnOf } from "./columns.js";
 import type { ProcessorFile } from "./file.js";
-import { Teller } from "./transaction-poster.js";
+import { TransactionPoster } from "./transaction-poster.js";
 import {
   amountRules,
   centsOf,
@@ -104,10 +104,10 @@ export const transactionFile: ProcessorFile<Column> = {
   key: "id",
   check: (row, context) => checkRow<TransactionRow>(row, [...timeRules(context.now), ...rules], context),
   async start(commit, { clientNumber }) {
-    const teller = await Teller.open(commit, clientNumber);
+    const poster = await TransactionPoster.open(commit, clientNumber);
     return {
       load: (rows) =>
-        teller.load({
+        poster.load({
           pans: rows.map((row) => panOf(row.pan)),
           caseNumbers: rows.map((row) => row.case_number),
           transactionIds: rows.map((row) => row.id),
@@ -117,7 +117,7 @@ export const transactionFile: ProcessorFile<Column> = {
           hasCredits: rows.some((row) => kindOf(row)?.action === "credit"),
         }),
       post: (row) =>
-        teller.post({
+        poster.post({
           id: row.id,
           code: codeOf(row),
           time: timeOf(row),
@@ -131,7 +131,7 @@ export const transactionFile: ProcessorFile<Column> = {
           fnsNumber: row.fns_number,
           merchant: merchantOf(row),
         }),
-      save: () => teller.save(),
+      save: () => poster.save(),
     };
   },
 };

@@ -41,7 +41,7 @@ export function fileRoutes(api: App): void {
         response: { 200: pageSchema(fileSchema), "4xx": errorSchema },
       },
     },
-    ({ visit, query }) => listFiles(visit, query),
+    ({ context, query }) => listFiles(context, query),
   );
   api.get(
     "/files/:id",
@@ -54,7 +54,7 @@ export function fileRoutes(api: App): void {
         response: { 200: fileDetailSchema, "4xx": errorSchema },
       },
     },
-    async ({ visit, params }) => fileDetail(visit, await visibleFile(visit, params.id)),
+    async ({ context, params }) => fileDetail(context, await visibleFile(context, params.id)),
   );
   api.get(
     "/files/:id/findings",
@@ -68,7 +68,7 @@ export function fileRoutes(api: App): void {
         response: { 200: pageSchema(findingSchema), "4xx": errorSchema },
       },
     },
-    async ({ visit, params, query }) => listFindings(visit, await visibleFile(visit, params.id), query),
+    async ({ context, params, query }) => listFindings(context, await visibleFile(context, params.id), query),
   );
   api.get(
     "/files/:id/findings.csv",
@@ -81,7 +81,7 @@ export function fileRoutes(api: App): void {
         response: download("text/csv", "The findings, under a row of headings"),
       },
     },
-    async ({ visit, params }, reply) => sendFindingsCsv(visit, await visibleFile(visit, params.id), reply),
+    async ({ context, params }, reply) => sendFindingsCsv(context, await visibleFile(context, params.id), reply),
   );
   api.get(
     "/files/:id/original",
@@ -100,8 +100,8 @@ export function fileRoutes(api: App): void {
         ),
       },
     },
-    async ({ visit, params, query }, reply) =>
-      sendOriginal(visit, await visibleFile(visit, params.id), query.part, reply),
+    async ({ context, params, query }, reply) =>
+      sendOriginal(context, await visibleFile(context, params.id), query.part, reply),
   );
   for (const [action, summary] of Object.entries(FILE_ACTIONS)) {
     api.post(
@@ -115,10 +115,10 @@ export function fileRoutes(api: App): void {
           response: { 200: messageSchema, "4xx": errorSchema },
         },
       },
-      async ({ visit, params }) => {
-        const { id } = await visibleFile(visit, params.id);
-        requireRole(visit, ["operator"]);
-        return { message: await perform(visit, action, { id }) };
+      async ({ context, params }) => {
+        const { id } = await visibleFile(context, params.id);
+        requireRole(context, ["operator"]);
+        return { message: await perform(context, action, { id }) };
       },
     );
   }

@@ -26,18 +26,18 @@ export function lookupRoutes(api: App): void {
           response: { 200: pageSchema(lookupItemSchema), "4xx": errorSchema },
         },
       },
-      ({ visit, query }) => listLookup(visit, entry, query),
+      ({ context, query }) => listLookup(context, entry, query),
     );
     const one = { ...common, params: lookupParams, response: { 200: lookupViewSchema, "4xx": errorSchema } };
     api.get(
       `${url}/:owner/:id`,
       { config, schema: { ...one, summary: "Get one, with its numbers masked" } },
-      ({ visit, params }) => viewLookup(visit, entry, params, false),
+      ({ context, params }) => viewLookup(context, entry, params, false),
     );
     api.post(
       `${url}/:owner/:id/reveal`,
       { config, schema: { ...one, summary: "Get one with its numbers whole; this is audited" } },
-      ({ visit, params }) => viewLookup(visit, entry, params, true),
+      ({ context, params }) => viewLookup(context, entry, params, true),
     );
   }
 }

@@ -16,9 +16,9 @@ import { auditEntry } from "../../../store/audit.js";
 import { formatSize, upTo, type Bytes } from "../../../system/bytes.js";
 import { randomId } from "../../../system/durable.js";
 import { codeOf } from "../../../system/errors.js";
-import { Lanes } from "../../../system/keyed-queue.js";
+import { KeyedQueue } from "../../../system/keyed-queue.js";
 import type { uploadSchema } from "../views/schemas.js";
-import { HttpError, type Visit } from "../request-context.js";
+import { HttpError, type RequestContext } from "../request-context.js";
 
 type Receipt = z.infer<typeof uploadSchema>;
 
@@ -38,9 +38,9 @@ interface Sending {
 
 const REFUSAL_STATUS = { limit: 413, conflict: 409 };
 
-const placing = new Lanes();
+const placing = new KeyedQueue();
 
-export async function receiveUpload(visit: Visit, sending: Sending): Promise<Answer> {
+export async function receiveUpload(context: RequestContext, sending: Sending): Promise<Answer> {
   const { partner, name } = sending;
   const folder = sending.folder ?? roleOf(partner).folders.find(({ inbox }) => inbox)?.name ?? "";
   if (name.split("/").some((part) => ["", ".", ".."].includes(part)))
@@ -48,7 +48,11 @@ export async function receiveUpload(visit: Visit, sending: Sending): Promise<Ans
   try {
     const location = locateFor("upload", partner, `/${folder}/${name}`);
     const { inbox } = location.folder;
-    return await (inbox && triggerSuffix(partner, inbox) ? throughMailbox : straightToVault)(visit, location, sending);
+    return await (inbox && triggerSuffix(partner, inbox) ? throughMailbox : straightToVault)(
+      context,
+      location,
+      sending,
+    );
   } catch (error) {
     throw error instanceof SftpError
       ? new HttpError(error.kind ? REFUSAL_STATUS[error.kind] : 400, `${error.message}.`)
@@ -56,23 +60,23 @@ export async function receiveUpload(visit: Visit, sending: Sending): Promise<Ans
   }
 }
 
-async function straightToVault(visit: Visit, location: Location, sending: Sending): Promise<Answer> {
-  const { hub, store } = visit.web;
-  const { uploadBytes } = visit.config.limits;
+async function straightToVault(context: RequestContext, location: Location, sending: Sending): Promise<Answer> {
+  const { hub, store } = context.web;
+  const { uploadBytes } = context.config.limits;
   const tooLarge = (): Error =>
     new HttpError(413, `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
   const content = upTo(sending.content, uploadBytes, tooLarge);
   const answer = await receiveDirectly(hub, store, location, content, ({ file_id: fileId, size, sha256 }, keep) => {
     const upload = { fileId, waitsFor: null, partner: location.partner.id, path: shownPath(location), size, sha256 };
-    return unlessRepeat(visit, sending, upload, keep);
+    return unlessRepeat(context, sending, upload, keep);
   });
   hub.wake();
   return answer;
 }
 
 /** Here the receipt follows the file. A repeat after a crash between the two replaces a file that still waits for its trigger. */
-async function throughMailbox(visit: Visit, location: Location, sending: Sending): Promise<Answer> {
-  const { hub, store } = visit.web;
+async function throughMailbox(context: RequestContext, location: Location, sending: Sending): Promise<Answer> {
+  const { hub, store } = context.web;
   const partnerId = location.partner.id;
   await realPathOf(hub.site.paths, location);
   const uploader = { partnerId, context: hub, intake: hub.intake, quota: hub.quota };
@@ -88,12 +92,12 @@ async function throughMailbox(visit: Visit, location: Location, sending: Sending
     return { fileId: null, waitsFor: awaitedBy(location), partner: partnerId, path, size, sha256: hash.digest("hex") };
   };
   // A repeat places nothing, so it gets its answer even where the first one's batch is closed by now.
-  const repeated = (await keptReceipt(visit, sending)) && (await earlierReceipt(visit, sending, await receiptOf()));
+  const repeated = (await keptReceipt(context, sending)) && (await earlierReceipt(context, sending, await receiptOf()));
   if (repeated) return { upload: repeated, isRepeat: true };
 
   const staged = await Upload.open(uploader, location, randomId(), NEW_FILE);
   try {
-    return await unlessRepeat(visit, sending, await receiptOf(staged), async (receipt, { db, cluster }) => {
+    return await unlessRepeat(context, sending, await receiptOf(staged), async (receipt, { db, cluster }) => {
       await staged.finish().catch((error: unknown) => {
         throw nameConflict(error, location) ?? error;
       });
@@ -107,17 +111,17 @@ async function throughMailbox(visit: Visit, location: Location, sending: Sending
 
 /** One partner's uploads are decided one at a time, on all nodes, so that of two with one key only the first is kept. */
 async function unlessRepeat(
-  visit: Visit,
+  context: RequestContext,
   sending: Sending,
   upload: Receipt,
   keep: (receipt: ConsoleWrite, owner: HubContext) => Promise<void>,
 ): Promise<Answer> {
   const decide = async (owner: HubContext): Promise<Answer> => {
-    const earlier = await earlierReceipt(visit, sending, upload);
-    if (!earlier) await keep(receiptWrite(visit, sending, upload), owner);
+    const earlier = await earlierReceipt(context, sending, upload);
+    if (!earlier) await keep(receiptWrite(context, sending, upload), owner);
     return { upload: earlier ?? upload, isRepeat: earlier !== undefined };
   };
-  const answer = await placing.run(upload.partner, () => visit.web.hub.own(`receipts/${upload.partner}`, decide));
+  const answer = await placing.run(upload.partner, () => context.web.hub.own(`receipts/${upload.partner}`, decide));
   if (!answer) throw new Error("An upload was received without a receipt.");
   return answer;
 }
@@ -130,7 +134,7 @@ function nameConflict(error: unknown, location: Location): HttpError | undefined
   return new HttpError(409, `A part of the path ${path} is a file in the mailbox. Give the folder another name.`);
 }
 
-async function keptReceipt({ db, web }: Visit, { key, partner }: Sending): Promise<Receipt | undefined> {
+async function keptReceipt({ db, web }: RequestContext, { key, partner }: Sending): Promise<Receipt | undefined> {
   if (!key) return undefined;
   const waiting = web.store.waiting().flatMap(({ uploadKey }) => uploadKey ?? []);
   const row =
@@ -144,14 +148,18 @@ async function keptReceipt({ db, web }: Visit, { key, partner }: Sending): Promi
   return row ? (JSON.parse(row.receipt) as Receipt) : undefined;
 }
 
-async function earlierReceipt(visit: Visit, sending: Sending, upload: Receipt): Promise<Receipt | undefined> {
-  const earlier = await keptReceipt(visit, sending);
+async function earlierReceipt(
+  context: RequestContext,
+  sending: Sending,
+  upload: Receipt,
+): Promise<Receipt | undefined> {
+  const earlier = await keptReceipt(context, sending);
   if (!earlier) return undefined;
   if (earlier.sha256 === upload.sha256 && earlier.path === upload.path) return earlier;
   throw new HttpError(422, "This Idempotency-Key was used for another file. Give each file its own.");
 }
 
-function receiptWrite({ actor }: Visit, { key, partner, address }: Sending, upload: Receipt): ConsoleWrite {
+function receiptWrite({ actor }: RequestContext, { key, partner, address }: Sending, upload: Receipt): ConsoleWrite {
   return {
     uploadKey: key ? { partner: partner.id, key, receipt: JSON.stringify(upload) } : undefined,
     audit: auditEntry(actor, "upload", `Uploaded ${upload.path} for ${partner.id}, from ${address}.`),

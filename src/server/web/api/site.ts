@@ -31,8 +31,8 @@ export function siteRoutes(api: App): void {
       config: { access: STAFF },
       schema: described("Jobs", "List the jobs, the next due first", pageSchema(jobSchema)),
     },
-    async ({ visit }) => ({
-      items: await jobsOf(visit),
+    async ({ context }) => ({
+      items: await jobsOf(context),
       nextCursor: null,
     }),
   );
@@ -49,7 +49,7 @@ export function siteRoutes(api: App): void {
         params: z.object({ name: z.string() }),
       },
     },
-    ({ visit, params }) => runJobNow(visit, params.name),
+    ({ context, params }) => runJobNow(context, params.name),
   );
   api.get(
     "/partners",
@@ -57,7 +57,7 @@ export function siteRoutes(api: App): void {
       config: { access: EVERYONE },
       schema: { ...described("Partners", "List the partners", pageSchema(partnerSchema)), querystring: paging },
     },
-    ({ visit, query }) => listPartners(visit, query),
+    ({ context, query }) => listPartners(context, query),
   );
   api.get(
     "/partners/:id",
@@ -65,7 +65,7 @@ export function siteRoutes(api: App): void {
       config: { access: EVERYONE },
       schema: { ...described("Partners", "Get a partner", partnerSchema), params: idParams },
     },
-    ({ visit, params }) => shownPartner(visiblePartner(visit, params.id)),
+    ({ context, params }) => shownPartner(visiblePartner(context, params.id)),
   );
   api.get(
     "/access-log",
@@ -76,7 +76,7 @@ export function siteRoutes(api: App): void {
         querystring: accessFilter,
       },
     },
-    ({ visit, query }) => listAccess(visit, query),
+    ({ context, query }) => listAccess(context, query),
   );
   api.get(
     "/audit",
@@ -87,6 +87,6 @@ export function siteRoutes(api: App): void {
         querystring: paging,
       },
     },
-    ({ visit, query }) => listAudit(visit, query),
+    ({ context, query }) => listAudit(context, query),
   );
 }

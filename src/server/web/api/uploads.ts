@@ -4,7 +4,7 @@ import type { Partner } from "../../../config/schema.js";
 import { checkFiles } from "../views/dry-run.js";
 import { errorSchema, uploadSchema, verdictSchema } from "../views/schemas.js";
 import { visiblePartner } from "../views/site.js";
-import { EVERYONE, HttpError, type App, type Visit } from "../request-context.js";
+import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
 import { receiveUpload } from "./receive.js";
 
 const tags = ["Uploads"];
@@ -12,9 +12,9 @@ const consumes = ["application/octet-stream"];
 const partner = z.string().optional().describe("A partner's token may leave it out");
 const body = z.unknown().meta({ type: "string", format: "binary" });
 
-function partnerMeant(visit: Visit, id = visit.partner?.id): Partner {
+function partnerMeant(context: RequestContext, id = context.partner?.id): Partner {
   if (id === undefined) throw new HttpError(400, "Say whose file it is, with ?partner=ID.");
-  return visiblePartner(visit, id);
+  return visiblePartner(context, id);
 }
 
 /** A plugin of its own, since here every body is a file that is streamed, whatever type it claims. */
@@ -52,10 +52,10 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
         },
       },
     },
-    async ({ visit, query, headers, raw, ip }, reply) => {
-      const { upload, isRepeat } = await receiveUpload(visit, {
+    async ({ context, query, headers, raw, ip }, reply) => {
+      const { upload, isRepeat } = await receiveUpload(context, {
         ...query,
-        partner: partnerMeant(visit, query.partner),
+        partner: partnerMeant(context, query.partner),
         key: headers["idempotency-key"],
         address: ip,
         content: bodyOf(raw),
@@ -77,8 +77,8 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
         response: { 200: verdictSchema, "4xx": errorSchema },
       },
     },
-    ({ visit, query, raw }) =>
-      checkFiles(visit, partnerMeant(visit, query.partner), [{ name: query.name ?? "", content: bodyOf(raw) }]),
+    ({ context, query, raw }) =>
+      checkFiles(context, partnerMeant(context, query.partner), [{ name: query.name ?? "", content: bodyOf(raw) }]),
   );
   done();
 }

@@ -6,7 +6,7 @@ import type { UserValues } from "../../../site/accounts/changes.js";
 import { hashPassword, isPassword, MIN_PASSWORD, secretHash } from "../../../site/accounts/secrets.js";
 import { newTotpSecret, totpStepOf, totpUri } from "../../../site/accounts/totp.js";
 import { auditEntry } from "../../../store/audit.js";
-import { EVERYONE, HttpError, type App, type Visit } from "../request-context.js";
+import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import { Card, Csrf, Note } from "./parts.js";
 
@@ -15,22 +15,26 @@ export function accountPages(app: App): void {
   app.get(
     "/account",
     { config, schema: { querystring: z.object({ changed: z.string().optional() }) } },
-    ({ visit, query }, reply) => sendAccount(reply, visit, { changed: query.changed !== undefined }),
+    ({ context, query }, reply) => sendAccount(reply, context, { changed: query.changed !== undefined }),
   );
 
   app.post(
     "/account/password",
     { config, schema: { body: z.object({ current: z.string(), wanted: z.string(), again: z.string() }) } },
-    async ({ visit, body }, reply) => {
+    async ({ context, body }, reply) => {
       const { current, wanted, again } = body;
-      const refuse = (problem: string): FastifyReply => sendAccount(reply.code(400), visit, { problem });
+      const refuse = (problem: string): FastifyReply => sendAccount(reply.code(400), context, { problem });
       if (wanted !== again) return refuse("The two new passwords differ.");
       if (wanted.length < MIN_PASSWORD || wanted === current)
         return refuse(`Choose another password, of at least ${MIN_PASSWORD} characters.`);
-      if (!(await isPassword(current, visit.session?.user.password_hash)))
+      if (!(await isPassword(current, context.session?.user.password_hash)))
         return refuse("The present password is wrong.");
-      await changeUser(visit, { password_hash: await hashPassword(wanted), must_change: 0 }, "Changed their password.");
-      return reply.redirect(visit.session?.user.must_change ? "/" : "/account?changed=yes", 303);
+      await changeUser(
+        context,
+        { password_hash: await hashPassword(wanted), must_change: 0 },
+        "Changed their password.",
+      );
+      return reply.redirect(context.session?.user.must_change ? "/" : "/account?changed=yes", 303);
     },
   );
 
@@ -38,24 +42,28 @@ export function accountPages(app: App): void {
   app.post(
     "/account/totp",
     { config, schema: { body: enrolment } },
-    async ({ visit, body: { secret, code, current } }, reply) => {
+    async ({ context, body: { secret, code, current } }, reply) => {
       const step = totpStepOf(secret, code);
-      if (step === undefined || hasTotp(visit) || !(await isPassword(current, visit.session?.user.password_hash))) {
-        return sendAccount(reply.code(400), visit, { problem: "The code or the password is wrong.", secret });
+      if (step === undefined || hasTotp(context) || !(await isPassword(current, context.session?.user.password_hash))) {
+        return sendAccount(reply.code(400), context, { problem: "The code or the password is wrong.", secret });
       }
-      const totp = Buffer.from(visit.keyring.seal(secret)).toString("base64");
-      await changeUser(visit, { totp, totp_step: step }, "Set up a second factor.");
+      const totp = Buffer.from(context.keyring.seal(secret)).toString("base64");
+      await changeUser(context, { totp, totp_step: step }, "Set up a second factor.");
       return reply.redirect("/account?changed=yes", 303);
     },
   );
 }
 
-function hasTotp({ session, keyring }: Visit): boolean {
+function hasTotp({ session, keyring }: RequestContext): boolean {
   return session !== undefined && keyring.unseal(session.user.totp) !== null;
 }
 
 /** It ends the user's other sessions, which may be why the change is made. */
-async function changeUser({ web, name, actor, session }: Visit, values: UserValues, detail: string): Promise<void> {
+async function changeUser(
+  { web, name, actor, session }: RequestContext,
+  values: UserValues,
+  detail: string,
+): Promise<void> {
   const [passwordHash, keptSession] = [session?.user.password_hash ?? "", secretHash(session?.secret ?? "")];
   const account = { kind: "change-user", name, passwordHash, values, keptSession } as const;
   if (!(await web.store.write({ account, audit: auditEntry(actor, "account", detail) })))
@@ -64,13 +72,13 @@ async function changeUser({ web, name, actor, session }: Visit, values: UserValu
 
 function sendAccount(
   reply: FastifyReply,
-  visit: Visit,
+  context: RequestContext,
   { changed, problem, secret = newTotpSecret() }: { changed?: boolean; problem?: string; secret?: string },
 ): FastifyReply {
-  const mustChange = Boolean(visit.session?.user.must_change);
+  const mustChange = Boolean(context.session?.user.must_change);
   return sendPage(reply, {
     title: "Your account",
-    lead: `${visit.name}, ${visit.partner ? `for ${visit.partner.id}` : visit.role}`,
+    lead: `${context.name}, ${context.partner ? `for ${context.partner.id}` : context.role}`,
     children: (
       <>
         {mustChange && <Note tone="warn">Your password was for one time. Choose your own to go on.</Note>}
@@ -79,8 +87,8 @@ function sendAccount(
         <div class="columns">
           <Card title="Password">
             <form class="stack" method="post" action="/account/password">
-              <Csrf visit={visit} />
-              <UserName visit={visit} />
+              <Csrf context={context} />
+              <UserName context={context} />
               <Password label="Present password" name="current" />
               <Password label={`New password, of ${MIN_PASSWORD} characters or more`} name="wanted" isNew />
               <Password label="New password again" name="again" isNew />
@@ -89,13 +97,13 @@ function sendAccount(
           </Card>
           {!mustChange && (
             <Card title="Second factor">
-              {hasTotp(visit) ? (
+              {hasTotp(context) ? (
                 <p>
                   You log in with a code from your authenticator app. If you lose it, an operator can reset your
                   account.
                 </p>
               ) : (
-                <Enrolment visit={visit} secret={secret} />
+                <Enrolment context={context} secret={secret} />
               )}
             </Card>
           )}
@@ -106,8 +114,8 @@ function sendAccount(
 }
 
 /** Tells a password manager whose password it is. */
-function UserName({ visit }: { visit: Visit }): VNode {
-  return <input name="name" value={visit.name} autocomplete="username" hidden />;
+function UserName({ context }: { context: RequestContext }): VNode {
+  return <input name="name" value={context.name} autocomplete="username" hidden />;
 }
 
 function Password({ label, name, isNew }: { label: string; name: string; isNew?: boolean }): VNode {
@@ -119,12 +127,12 @@ function Password({ label, name, isNew }: { label: string; name: string; isNew?:
   );
 }
 
-function Enrolment({ visit, secret }: { visit: Visit; secret: string }): VNode {
-  const { size, data } = encode(totpUri(secret, visit.name), { border: 3 });
+function Enrolment({ context, secret }: { context: RequestContext; secret: string }): VNode {
+  const { size, data } = encode(totpUri(secret, context.name), { border: 3 });
   const squares = data.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ""))).join("");
   return (
     <form class="stack" method="post" action="/account/totp">
-      <Csrf visit={visit} />
+      <Csrf context={context} />
       <input type="hidden" name="secret" value={secret} />
       <p>
         Scan this with an authenticator app, or type in <code>{secret}</code>
@@ -143,7 +151,7 @@ function Enrolment({ visit, secret }: { visit: Visit; secret: string }): VNode {
         The code that the app shows
         <input name="code" inputmode="numeric" autocomplete="one-time-code" required />
       </label>
-      <UserName visit={visit} />
+      <UserName context={context} />
       <Password label="Your password" name="current" />
       <button>Turn on</button>
     </form>

@@ -6,7 +6,7 @@ import { formatSize, type Bytes } from "../../../system/bytes.js";
 import { requireCsrf } from "../access.js";
 import { visiblePartner } from "../views/site.js";
 import { checkFiles, type Verdict } from "../views/dry-run.js";
-import { EVERYONE, HttpError, type App, type Visit } from "../request-context.js";
+import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
 import { Badge, Card, Csrf, number } from "./parts.js";
@@ -17,20 +17,20 @@ export async function checkPages(app: App): Promise<void> {
   app.get(
     "/check",
     { config: { access: EVERYONE }, schema: { querystring: z.object({ partner: z.string().optional() }) } },
-    ({ visit, query }, reply) => sendCheck(reply, visit, query.partner),
+    ({ context, query }, reply) => sendCheck(reply, context, query.partner),
   );
 
   app.post("/check", { config: { access: EVERYONE, readsOwnForm: true } }, async (request, reply) => {
-    const { visit } = request;
-    if (!request.isMultipart()) requireCsrf(visit, undefined);
+    const { context } = request;
+    if (!request.isMultipart()) requireCsrf(context, undefined);
     // A browser sends the fields in the form's order, so these two come before any file.
     const parts = request.parts();
     const nextField = async (): Promise<string> => {
       const part = (await parts.next()).value as Multipart | undefined;
       return part?.type === "field" ? String(part.value) : "";
     };
-    requireCsrf(visit, await nextField());
-    const partner = visiblePartner(visit, await nextField());
+    requireCsrf(context, await nextField());
+    const partner = visiblePartner(context, await nextField());
     const names: string[] = [];
     async function* files(): AsyncGenerator<{ name: string; content: Bytes }> {
       for await (const part of parts) {
@@ -39,18 +39,23 @@ export async function checkPages(app: App): Promise<void> {
         yield { name: part.filename, content: part.file };
       }
     }
-    const verdict = await checkFiles(visit, partner, files());
+    const verdict = await checkFiles(context, partner, files());
     return sendCheck(
       reply,
-      visit,
+      context,
       partner.id,
       <Result name={names.length > 1 ? `${names.length} files` : (names[0] ?? "")} result={verdict} />,
     );
   });
 }
 
-function sendCheck(reply: FastifyReply, visit: Visit, chosen: string | undefined, result?: VNode): FastifyReply {
-  const { partner, config } = visit;
+function sendCheck(
+  reply: FastifyReply,
+  context: RequestContext,
+  chosen: string | undefined,
+  result?: VNode,
+): FastifyReply {
+  const { partner, config } = context;
   return sendPage(reply, {
     title: "Check a file",
     lead: "The hub's own rules are run on it. It is not submitted, and not kept.",
@@ -59,7 +64,7 @@ function sendCheck(reply: FastifyReply, visit: Visit, chosen: string | undefined
         {result}
         <Card title={result && "Check another"}>
           <form class="stack" method="post" action="/check" enctype="multipart/form-data">
-            <Csrf visit={visit} />
+            <Csrf context={context} />
             {partner ? (
               <input type="hidden" name="partner" value={partner.id} />
             ) : (

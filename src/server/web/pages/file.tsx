@@ -6,7 +6,7 @@ import { mayDownload, sendFindingsCsv, sendOriginal } from "../views/downloads.j
 import { fileDetail, visibleFile, type FileDetail } from "../views/files.js";
 import { listFindings } from "../views/findings.js";
 import { idParams } from "../views/schemas.js";
-import { EVERYONE, perform, requireRole, type App, type Visit } from "../request-context.js";
+import { EVERYONE, perform, requireRole, type App, type RequestContext } from "../request-context.js";
 import { FileStatus, FileTable, wayOf } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
@@ -34,58 +34,59 @@ export function filePages(app: App): void {
   app.get(
     "/files/:id",
     { config, schema: { params: idParams, querystring } },
-    async ({ visit, params, query: { done, ...query } }, reply) => {
-      const row = await visibleFile(visit, params.id);
-      const file = await fileDetail(visit, row);
+    async ({ context, params, query: { done, ...query } }, reply) => {
+      const row = await visibleFile(context, params.id);
+      const file = await fileDetail(context, row);
       return sendPage(reply, {
         title: file.name,
         lead: (
           <>
-            <FileStatus file={file} /> {wayOf(visit, file.direction)} at <Time at={file.createdAt} /> UTC
+            <FileStatus file={file} /> {wayOf(context, file.direction)} at <Time at={file.createdAt} /> UTC
           </>
         ),
-        actions: <Actions visit={visit} row={row} file={file} />,
+        actions: <Actions context={context} row={row} file={file} />,
         children: (
           <>
             {done && <Note tone="good">{DONE[done]}</Note>}
-            {!query.code && <Summary visit={visit} file={file} />}
-            {file.direction === "in" && (await findingsCard(visit, row, file, query))}
+            {!query.code && <Summary context={context} file={file} />}
+            {file.direction === "in" && (await findingsCard(context, row, file, query))}
             {!query.code && file.outputs.length > 0 && (
               <Card title="Outputs">
-                <FileTable visit={visit} files={file.outputs} />
+                <FileTable context={context} files={file.outputs} />
               </Card>
             )}
-            {!query.code && file.parts.length > 1 && <Parts visit={visit} file={file} />}
+            {!query.code && file.parts.length > 1 && <Parts context={context} file={file} />}
           </>
         ),
       });
     },
   );
 
-  app.get("/files/:id/findings.csv", { config, schema: { params: idParams } }, async ({ visit, params }, reply) =>
-    sendFindingsCsv(visit, await visibleFile(visit, params.id), reply),
+  app.get("/files/:id/findings.csv", { config, schema: { params: idParams } }, async ({ context, params }, reply) =>
+    sendFindingsCsv(context, await visibleFile(context, params.id), reply),
   );
 
   app.post(
     "/files/:id/original/:part",
     { config, schema: { params: idParams.extend({ part: z.coerce.number().int().min(0).max(1e9) }) } },
-    async ({ visit, params }, reply) => sendOriginal(visit, await visibleFile(visit, params.id), params.part, reply),
+    async ({ context, params }, reply) =>
+      sendOriginal(context, await visibleFile(context, params.id), params.part, reply),
   );
 
   for (const action of Object.keys(FILE_ACTIONS)) {
-    app.post(`/files/:id/${action}`, { config, schema: { params: idParams } }, async ({ visit, params }, reply) => {
-      const { id } = await visibleFile(visit, params.id);
-      requireRole(visit, ["operator"]);
-      await perform(visit, action, { id });
+    app.post(`/files/:id/${action}`, { config, schema: { params: idParams } }, async ({ context, params }, reply) => {
+      const { id } = await visibleFile(context, params.id);
+      requireRole(context, ["operator"]);
+      await perform(context, action, { id });
       return reply.redirect(`/files/${id}?done=${action}`, 303);
     });
   }
 }
 
-function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileDetail }): VNode {
-  const mayAct = visit.role === "operator" && !file.purgedAt;
+function Actions({ context, row, file }: { context: RequestContext; row: FileRow; file: FileDetail }): VNode {
+  const mayAct = context.role === "operator" && !file.purgedAt;
   const offered = {
-    "original/0": file.parts.length === 1 && !file.purgedAt && mayDownload(visit, file) && "Download original",
+    "original/0": file.parts.length === 1 && !file.purgedAt && mayDownload(context, file) && "Download original",
     replay:
       mayAct &&
       file.direction === "in" &&
@@ -104,7 +105,7 @@ function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileD
       {Object.entries(offered).map(
         ([action, label]) =>
           label && (
-            <ActionButton visit={visit} action={`/files/${file.id}/${action}`}>
+            <ActionButton context={context} action={`/files/${file.id}/${action}`}>
               {label}
             </ActionButton>
           ),
@@ -113,7 +114,7 @@ function Actions({ visit, row, file }: { visit: Visit; row: FileRow; file: FileD
   );
 }
 
-function Summary({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
+function Summary({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   const [only, second] = file.parts;
   const { cause } = file;
   return (
@@ -122,7 +123,7 @@ function Summary({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
         {file.direction === "in" && <CountFigures counts={file.counts} />}
         <FactList
           facts={{
-            Partner: visit.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
+            Partner: context.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
             Folder: file.folder,
             Format: file.format ?? "Not known",
             Records: file.direction === "out" && number(file.counts.records),
@@ -155,7 +156,7 @@ function Summary({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
 }
 
 async function findingsCard(
-  visit: Visit,
+  context: RequestContext,
   row: FileRow,
   file: FileDetail,
   query: { code?: string; cursor?: string },
@@ -168,7 +169,7 @@ async function findingsCard(
     const limit = query.code ? FINDINGS_PER_PAGE : FINDINGS_PER_GROUP;
     const { items, nextCursor } =
       groups.length < OPEN_GROUPS
-        ? await listFindings(visit, row, { code, cursor: query.code && query.cursor, limit })
+        ? await listFindings(context, row, { code, cursor: query.code && query.cursor, limit })
         : { items: [], nextCursor: null };
     groups.push(
       <div>
@@ -203,7 +204,7 @@ async function findingsCard(
   );
 }
 
-function Parts({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
+function Parts({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   return (
     <Card title="In the folder">
       <Table
@@ -216,7 +217,7 @@ function Parts({ visit, file }: { visit: Visit; file: FileDetail }): VNode {
             heading: "Original",
             cell: ({ position, name }) =>
               !file.purgedAt && (
-                <ActionButton visit={visit} action={`/files/${file.id}/original/${position}`}>
+                <ActionButton context={context} action={`/files/${file.id}/original/${position}`}>
                   Download<span class="unseen"> {name}</span>
                 </ActionButton>
               ),

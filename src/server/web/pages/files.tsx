@@ -3,7 +3,7 @@ import { formats, formatsOf } from "../../../exchanges/index.js";
 import type { FileJson } from "../../../store/file-json.js";
 import { fileFilter, listFiles } from "../views/files.js";
 import { FILE_STATUSES } from "../views/schemas.js";
-import { EVERYONE, type App, type Visit } from "../request-context.js";
+import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import {
   Badge,
@@ -25,8 +25,8 @@ export function fileListPage(app: App): void {
     "/files",
     // A faulty filter leaves the query as it was sent, so that the form can show it for mending.
     { config: { access: EVERYONE }, schema: { querystring: fileFilter }, attachValidation: true },
-    async ({ visit, query, validationError }, reply) => {
-      const page = validationError ? undefined : await listFiles(visit, query);
+    async ({ context, query, validationError }, reply) => {
+      const page = validationError ? undefined : await listFiles(context, query);
       const isFiltered = Object.keys(query).length > 1;
       return sendPage(reply.code(page ? 200 : 400), {
         title: "Files",
@@ -34,20 +34,20 @@ export function fileListPage(app: App): void {
           <Card>
             <Filters path="/files">
               <TextField label="Name or id" name="q" value={query.q} />
-              <PartnerChoice visit={visit} value={query.partner} />
+              <PartnerChoice context={context} value={query.partner} />
               <Choice
                 label="Way"
                 name="direction"
                 value={query.direction}
                 options={["in", "out"]}
-                shown={(way) => wayOf(visit, way)}
+                shown={(way) => wayOf(context, way)}
               />
               <Choice label="Status" name="status" value={query.status} options={[...FILE_STATUSES, "partial"]} />
               <Choice
                 label="Format"
                 name="format"
                 value={query.format}
-                options={(visit.partner ? formatsOf(visit.partner) : formats).map(({ name }) => name)}
+                options={(context.partner ? formatsOf(context.partner) : formats).map(({ name }) => name)}
                 shown={String}
               />
               <TextField label="From" name="since" type="date" value={query.since} />
@@ -56,7 +56,7 @@ export function fileListPage(app: App): void {
             {page ? (
               <>
                 <FileTable
-                  visit={visit}
+                  context={context}
                   files={page.items}
                   empty={isFiltered ? "No file fits these filters." : "No file has come or gone yet."}
                 />
@@ -72,7 +72,7 @@ export function fileListPage(app: App): void {
   );
 }
 
-export function wayOf({ partner }: Visit, direction: string): string {
+export function wayOf({ partner }: RequestContext, direction: string): string {
   return direction === "in" ? (partner ? "From you" : "Received") : partner ? "To you" : "Sent";
 }
 
@@ -81,7 +81,15 @@ export function FileStatus({ file }: { file: FileJson }): VNode {
   return <Badge word={file.status === "processed" && file.counts.rejected > 0 ? "partial" : file.status} />;
 }
 
-export function FileTable({ visit, files, empty }: { visit: Visit; files: FileJson[]; empty?: string }): VNode {
+export function FileTable({
+  context,
+  files,
+  empty,
+}: {
+  context: RequestContext;
+  files: FileJson[];
+  empty?: string;
+}): VNode {
   const partner: Column<FileJson> = { heading: "Partner", cell: (file) => file.partner };
   return (
     <Table
@@ -91,8 +99,8 @@ export function FileTable({ visit, files, empty }: { visit: Visit; files: FileJs
       columns={[
         { heading: "Name", cell: ({ id, name }) => <a href={`/files/${id}`}>{name}</a>, kind: "wraps" },
         { heading: "Status", cell: (file) => <FileStatus file={file} /> },
-        ...(visit.partner ? [] : [partner]),
-        { heading: "Way", cell: ({ direction }) => wayOf(visit, direction) },
+        ...(context.partner ? [] : [partner]),
+        { heading: "Way", cell: ({ direction }) => wayOf(context, direction) },
         { heading: "Format", cell: ({ format }) => format },
         {
           heading: "Records",

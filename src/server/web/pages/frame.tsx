@@ -4,7 +4,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { render } from "preact-render-to-string";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { lookupsFor } from "../views/lookups.js";
-import type { Visit } from "../request-context.js";
+import type { RequestContext } from "../request-context.js";
 import { Csrf } from "./parts.js";
 
 export interface PageProps {
@@ -16,13 +16,20 @@ export interface PageProps {
 }
 
 export function sendPage(reply: FastifyReply, page: PageProps): FastifyReply {
-  const { visit, url } = reply.request as { visit?: Visit; url: string };
+  const { context, url } = reply.request as { context?: RequestContext; url: string };
   return reply
     .type("text/html; charset=utf-8")
-    .send(`<!doctype html>${render(<Frame {...page} visit={visit} path={url.replace(/\?.*/, "")} />)}`);
+    .send(`<!doctype html>${render(<Frame {...page} context={context} path={url.replace(/\?.*/, "")} />)}`);
 }
 
-function Frame({ title, actions, lead, children, visit, path }: PageProps & { visit?: Visit; path: string }): VNode {
+function Frame({
+  title,
+  actions,
+  lead,
+  children,
+  context,
+  path,
+}: PageProps & { context?: RequestContext; path: string }): VNode {
   return (
     <html lang="en">
       <head>
@@ -40,11 +47,11 @@ function Frame({ title, actions, lead, children, visit, path }: PageProps & { vi
           <span class="brand">
             <img src="/assets/icon.svg" alt="" width="24" height="24" />
             batchdock
-            {visit?.config.sandbox && <span class="badge warn">Sandbox</span>}
+            {context?.config.sandbox && <span class="badge warn">Sandbox</span>}
           </span>
-          {visit && <Navigation visit={visit} path={path} />}
+          {context && <Navigation context={context} path={path} />}
         </header>
-        <main id="main" class={visit ? undefined : "narrow"}>
+        <main id="main" class={context ? undefined : "narrow"}>
           <div class="heading">
             <div>
               <h1>{title}</h1>
@@ -59,8 +66,8 @@ function Frame({ title, actions, lead, children, visit, path }: PageProps & { vi
   );
 }
 
-function Navigation({ visit, path }: { visit: Visit; path: string }): VNode {
-  const { partner, config } = visit;
+function Navigation({ context, path }: { context: RequestContext; path: string }): VNode {
+  const { partner, config } = context;
   const inUse = new Set([...config.partners.values()].map(({ exchange }) => exchange));
   const links: (readonly [href: string, label: string])[] = [
     ["/", "Home"],
@@ -86,8 +93,8 @@ function Navigation({ visit, path }: { visit: Visit; path: string }): VNode {
         ))}
       </nav>
       <form class="who" method="post" action="/logout">
-        <a href="/account">{visit.name}</a>
-        <Csrf visit={visit} />
+        <a href="/account">{context.name}</a>
+        <Csrf context={context} />
         <button>Log out</button>
       </form>
     </>

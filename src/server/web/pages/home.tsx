@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { listFiles } from "../views/files.js";
 import { concernsOf, dailyTotals, type Concern } from "../views/overview.js";
 import { jobsOf } from "../views/site.js";
-import { EVERYONE, type App, type Visit } from "../request-context.js";
+import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { Chart } from "./chart.js";
 import { FileTable } from "./files.js";
 import { sendPage } from "./frame.js";
@@ -11,27 +11,27 @@ import { partnerPage } from "./partners.js";
 import { Badge, Card, Note, Table, Time } from "./parts.js";
 
 export function homePage(app: App): void {
-  app.get("/", { config: { access: EVERYONE } }, async ({ visit }, reply) =>
-    visit.partner ? sendPage(reply, await partnerPage(visit, visit.partner)) : sendOverview(reply, visit),
+  app.get("/", { config: { access: EVERYONE } }, async ({ context }, reply) =>
+    context.partner ? sendPage(reply, await partnerPage(context, context.partner)) : sendOverview(reply, context),
   );
 }
 
-async function sendOverview(reply: FastifyReply, visit: Visit): Promise<FastifyReply> {
-  const inUse = new Set([...visit.config.partners.values()].map(({ exchange }) => exchange));
-  const jobs = (await jobsOf(visit)).filter(({ name }) => inUse.has(name.split("-")[0] ?? ""));
+async function sendOverview(reply: FastifyReply, context: RequestContext): Promise<FastifyReply> {
+  const inUse = new Set([...context.config.partners.values()].map(({ exchange }) => exchange));
+  const jobs = (await jobsOf(context)).filter(({ name }) => inUse.has(name.split("-")[0] ?? ""));
   return sendPage(reply, {
     title: "Overview",
     lead: (
       <>
-        As of <Time at={visit.now.toISO() ?? ""} /> UTC
+        As of <Time at={context.now.toISO() ?? ""} /> UTC
       </>
     ),
     children: (
       <>
-        <Concerns concerns={await concernsOf(visit)} />
+        <Concerns concerns={await concernsOf(context)} />
         <div class="columns">
           <Card title="Files received, by day">
-            <Chart days={await dailyTotals(visit)} />
+            <Chart days={await dailyTotals(context)} />
           </Card>
           <Card title="Next jobs" aside={<a href="/jobs">All jobs</a>}>
             <Table
@@ -47,8 +47,8 @@ async function sendOverview(reply: FastifyReply, visit: Visit): Promise<FastifyR
         </div>
         <Card title="Latest files" aside={<a href="/files">All files</a>}>
           <FileTable
-            visit={visit}
-            files={(await listFiles(visit, { limit: 6, direction: "in" })).items}
+            context={context}
+            files={(await listFiles(context, { limit: 6, direction: "in" })).items}
             empty="No file has come yet. Add a partner with batchdock partner add."
           />
         </Card>

@@ -1,25 +1,25 @@
 import type { FastifyReply } from "fastify";
 import { z } from "zod";
 import { jobsOf, runJobNow, type ShownJob } from "../views/site.js";
-import { STAFF, type App, type Visit } from "../request-context.js";
+import { STAFF, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import { ActionButton, Card, Note, Table, Time, type Column } from "./parts.js";
 
 export function jobPages(app: App): void {
-  app.get("/jobs", { config: { access: STAFF } }, ({ visit }, reply) => sendJobs(reply, visit));
+  app.get("/jobs", { config: { access: STAFF } }, ({ context }, reply) => sendJobs(reply, context));
   app.post(
     "/jobs/:name/run",
     { config: { access: ["operator"] }, schema: { params: z.object({ name: z.string() }) } },
-    async ({ visit, params }, reply) => sendJobs(reply, visit, (await runJobNow(visit, params.name)).message),
+    async ({ context, params }, reply) => sendJobs(reply, context, (await runJobNow(context, params.name)).message),
   );
 }
 
-async function sendJobs(reply: FastifyReply, visit: Visit, message?: string): Promise<FastifyReply> {
-  const isOperator = visit.role === "operator";
+async function sendJobs(reply: FastifyReply, context: RequestContext, message?: string): Promise<FastifyReply> {
+  const isOperator = context.role === "operator";
   const run: Column<ShownJob> = {
     heading: "Action",
     cell: ({ name }) => (
-      <ActionButton visit={visit} action={`/jobs/${name}/run`}>
+      <ActionButton context={context} action={`/jobs/${name}/run`}>
         Run<span class="unseen"> {name}</span> now
       </ActionButton>
     ),
@@ -28,7 +28,7 @@ async function sendJobs(reply: FastifyReply, visit: Visit, message?: string): Pr
     title: "Jobs",
     lead: "A job reports what has happened up to its latest cut-off, so running it twice sends nothing twice.",
     actions: isOperator && (
-      <ActionButton visit={visit} action="/jobs/sweep/run">
+      <ActionButton context={context} action="/jobs/sweep/run">
         Process and retry all that waits
       </ActionButton>
     ),
@@ -38,7 +38,7 @@ async function sendJobs(reply: FastifyReply, visit: Visit, message?: string): Pr
         <Card>
           <Table
             label="Jobs"
-            items={await jobsOf(visit)}
+            items={await jobsOf(context)}
             columns={[
               { heading: "Job", cell: ({ name }) => name },
               { heading: "Next (UTC)", cell: ({ nextAt }) => <Time at={nextAt} /> },

@@ -51,7 +51,7 @@ export function loginPages(app: App, web: WebContext): void {
   );
 
   app.post("/logout", { config: { access: EVERYONE } }, async (request, reply) => {
-    await closeSession(web.store, request.visit.session?.secret ?? "");
+    await closeSession(web.store, request.context.session?.secret ?? "");
     return reply.clearCookie(SESSION_COOKIE, cookieOptions(request)).redirect("/login", 303);
   });
 }

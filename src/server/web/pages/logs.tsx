@@ -9,12 +9,12 @@ export function logPages(app: App): void {
   app.get(
     "/logs/access",
     { config: { access: EVERYONE }, schema: { querystring: accessFilter } },
-    async ({ visit, query }, reply) => {
-      const { items, nextCursor } = await listAccess(visit, query);
+    async ({ context, query }, reply) => {
+      const { items, nextCursor } = await listAccess(context, query);
       return sendPage(reply, {
         title: "Access log",
         lead: "SFTP log-ins and transfers, the newest first.",
-        actions: !visit.partner && (
+        actions: !context.partner && (
           <a class="button" href="/logs/audit">
             Audit trail
           </a>
@@ -22,7 +22,7 @@ export function logPages(app: App): void {
         children: (
           <Card>
             <Filters path="/logs/access">
-              <PartnerChoice visit={visit} value={query.partner} />
+              <PartnerChoice context={context} value={query.partner} />
               <Choice label="Event" name="event" value={query.event} options={ACCESS_EVENTS} />
             </Filters>
             <Table
@@ -51,8 +51,8 @@ export function logPages(app: App): void {
   app.get(
     "/logs/audit",
     { config: { access: STAFF }, schema: { querystring: paging } },
-    async ({ visit, query }, reply) => {
-      const { items, nextCursor } = await listAudit(visit, query);
+    async ({ context, query }, reply) => {
+      const { items, nextCursor } = await listAudit(context, query);
       return sendPage(reply, {
         title: "Audit trail",
         lead: "What people have changed, revealed and downloaded, the newest first.",

@@ -1,7 +1,7 @@
 import type { FastifyReply } from "fastify";
 import type { Facts, LookupItem, LookupView } from "../../../contract/lookup.js";
 import { listLookup, lookupFilter, lookupParams, lookups, viewLookup, type NamedLookup } from "../views/lookups.js";
-import { EVERYONE, type App, type Visit } from "../request-context.js";
+import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import {
   ActionButton,
@@ -27,8 +27,8 @@ export function lookupPages(app: App): void {
   const config = { access: EVERYONE };
   for (const entry of lookups) {
     const { url, title, labels, states } = entry;
-    app.get(url, { config, schema: { querystring: lookupFilter } }, async ({ visit, query }, reply) => {
-      const { items, nextCursor } = await listLookup(visit, entry, query);
+    app.get(url, { config, schema: { querystring: lookupFilter } }, async ({ context, query }, reply) => {
+      const { items, nextCursor } = await listLookup(context, entry, query);
       return sendPage(reply, {
         title,
         children: (
@@ -61,22 +61,22 @@ export function lookupPages(app: App): void {
     });
 
     const options = { config, schema: { params: lookupParams } };
-    app.get(`${url}/:owner/:id`, options, async ({ visit, params }, reply) =>
-      sendView(reply, visit, entry, await viewLookup(visit, entry, params, false), false),
+    app.get(`${url}/:owner/:id`, options, async ({ context, params }, reply) =>
+      sendView(reply, context, entry, await viewLookup(context, entry, params, false), false),
     );
     // Where a browser goes that returns to a revealed page from its history or a bookmark.
-    app.get(`${url}/:owner/:id/reveal`, options, async ({ visit, params }, reply) =>
-      reply.redirect(pathOf(entry, await viewLookup(visit, entry, params, false)), 303),
+    app.get(`${url}/:owner/:id/reveal`, options, async ({ context, params }, reply) =>
+      reply.redirect(pathOf(entry, await viewLookup(context, entry, params, false)), 303),
     );
-    app.post(`${url}/:owner/:id/reveal`, options, async ({ visit, params }, reply) =>
-      sendView(reply, visit, entry, await viewLookup(visit, entry, params, true), true),
+    app.post(`${url}/:owner/:id/reveal`, options, async ({ context, params }, reply) =>
+      sendView(reply, context, entry, await viewLookup(context, entry, params, true), true),
     );
   }
 }
 
 function sendView(
   reply: FastifyReply,
-  visit: Visit,
+  context: RequestContext,
   entry: NamedLookup,
   view: LookupView,
   isRevealed: boolean,
@@ -95,7 +95,7 @@ function sendView(
         Mask numbers
       </a>
     ) : (
-      <ActionButton visit={visit} action={`${pathOf(entry, view)}/reveal`}>
+      <ActionButton context={context} action={`${pathOf(entry, view)}/reveal`}>
         Reveal numbers (audited)
       </ActionButton>
     ),

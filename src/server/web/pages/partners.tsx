@@ -10,7 +10,7 @@ import { listFiles } from "../views/files.js";
 import { lookupsFor } from "../views/lookups.js";
 import { idParams, paging } from "../views/schemas.js";
 import { listPartners, shownPartner, visiblePartner } from "../views/site.js";
-import { EVERYONE, STAFF, type App, type Visit } from "../request-context.js";
+import { EVERYONE, STAFF, type App, type RequestContext } from "../request-context.js";
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
 import { Card, FactList, Filters, hrefOf, Note, number, Pager, Table, TextField, Time, words } from "./parts.js";
@@ -22,8 +22,8 @@ export function partnerPages(app: App): void {
   app.get(
     "/partners",
     { config: { access: STAFF }, schema: { querystring: paging.extend({ q: z.string().optional() }) } },
-    ({ visit, query }, reply) => {
-      const { items, nextCursor } = listPartners(visit, query);
+    ({ context, query }, reply) => {
+      const { items, nextCursor } = listPartners(context, query);
       return sendPage(reply, {
         title: "Partners",
         children: (
@@ -58,11 +58,12 @@ export function partnerPages(app: App): void {
   app.get(
     "/partners/:id",
     { config: { access: EVERYONE }, schema: { params: idParams } },
-    async ({ visit, params }, reply) => sendPage(reply, await partnerPage(visit, visiblePartner(visit, params.id))),
+    async ({ context, params }, reply) =>
+      sendPage(reply, await partnerPage(context, visiblePartner(context, params.id))),
   );
 
-  app.get("/hub.pub.asc", { config: { access: EVERYONE } }, async ({ visit }, reply) => {
-    const newest = (await visit.web.hub.site.hubPgpKeys()).at(-1);
+  app.get("/hub.pub.asc", { config: { access: EVERYONE } }, async ({ context }, reply) => {
+    const newest = (await context.web.hub.site.hubPgpKeys()).at(-1);
     return reply
       .type("application/pgp-keys")
       .header("content-disposition", 'attachment; filename="hub.pub.asc"')
@@ -71,14 +72,14 @@ export function partnerPages(app: App): void {
 }
 
 /** A partner's own home, which the hub's staff see too. */
-export async function partnerPage(visit: Visit, partner: Partner): Promise<PageProps> {
-  const late = (await lateFiles(visit.db, visit.config)).filter((file) => file.partner === partner.id);
-  const { items } = await listFiles(visit, { partner: partner.id, limit: 8 });
+export async function partnerPage(context: RequestContext, partner: Partner): Promise<PageProps> {
+  const late = (await lateFiles(context.db, context.config)).filter((file) => file.partner === partner.id);
+  const { items } = await listFiles(context, { partner: partner.id, limit: 8 });
   return {
     title: partner.id,
     lead: `${partner.exchange} ${partner.role}`,
     actions: sendsFiles(partner) && (
-      <a class="button" href={hrefOf("/check", { partner: !visit.partner ? partner.id : null })}>
+      <a class="button" href={hrefOf("/check", { partner: !context.partner ? partner.id : null })}>
         Check a file
       </a>
     ),
@@ -89,16 +90,16 @@ export async function partnerPage(visit: Visit, partner: Partner): Promise<PageP
             The {what} that was due at <Time at={dueAt} /> UTC has not come.
           </Note>
         ))}
-        <WaitingCard uploads={await waitingUploads(visit.web.hub.site.paths, partner)} />
-        {await outstandingCards(visit, partner)}
+        <WaitingCard uploads={await waitingUploads(context.web.hub.site.paths, partner)} />
+        {await outstandingCards(context, partner)}
         <Card title="Latest files" aside={<a href={hrefOf("/files", { partner: partner.id })}>All files</a>}>
           <FileTable
-            visit={visit}
+            context={context}
             files={items}
             empty="No file has come or gone yet. The connection details are below."
           />
         </Card>
-        {await connectionCard(visit, partner)}
+        {await connectionCard(context, partner)}
       </>
     ),
   };
@@ -123,10 +124,10 @@ function WaitingCard({ uploads }: { uploads: WaitingUpload[] }): VNode | null {
   );
 }
 
-async function outstandingCards(visit: Visit, partner: Partner): Promise<VNode[]> {
+async function outstandingCards(context: RequestContext, partner: Partner): Promise<VNode[]> {
   const cards: VNode[] = [];
   for (const entry of lookupsFor(partner)) {
-    const counts = await (await entry.load()).outstanding?.(visit, partner);
+    const counts = await (await entry.load()).outstanding?.(context, partner);
     if (!counts) continue;
     cards.push(
       <Card title={entry.title}>
@@ -134,7 +135,7 @@ async function outstandingCards(visit: Visit, partner: Partner): Promise<VNode[]
           {counts.map(({ state, count }) => (
             <p>
               <strong>{number(count)}</strong>{" "}
-              {visit.partner ? <a href={hrefOf(entry.url, { state })}>{words(state)}</a> : words(state)}
+              {context.partner ? <a href={hrefOf(entry.url, { state })}>{words(state)}</a> : words(state)}
             </p>
           ))}
         </div>
@@ -144,7 +145,7 @@ async function outstandingCards(visit: Visit, partner: Partner): Promise<VNode[]
   return cards;
 }
 
-async function connectionCard({ config, web }: Visit, partner: Partner): Promise<VNode> {
+async function connectionCard({ config, web }: RequestContext, partner: Partner): Promise<VNode> {
   const { keys } = web.hub.site;
   const { sendsTo, fetchesFrom, trigger, encryption, push, allowFrom, email } = shownPartner(partner);
   const { enabled, host, hostKeys, publicAddress } = config.sftp;

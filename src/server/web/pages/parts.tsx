@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Facts } from "../../../contract/lookup.js";
-import type { Visit } from "../request-context.js";
+import type { RequestContext } from "../request-context.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
   ...["processed", "delivered", "accepted", "responded", "decided", "login"].map((word) => [word, "good"] as const),
@@ -248,35 +248,35 @@ export function Choice({
   );
 }
 
-export function PartnerChoice({ visit, value }: { visit: Visit; value?: string }): VNode | null {
-  if (visit.partner) return null;
+export function PartnerChoice({ context, value }: { context: RequestContext; value?: string }): VNode | null {
+  if (context.partner) return null;
   return (
     <Choice
       label="Partner"
       name="partner"
       value={value}
-      options={[...visit.config.partners.keys()].sort()}
+      options={[...context.config.partners.keys()].sort()}
       shown={String}
     />
   );
 }
 
-export function Csrf({ visit }: { visit: Visit }): VNode {
-  return <input type="hidden" name="csrf" value={visit.session?.csrf} />;
+export function Csrf({ context }: { context: RequestContext }): VNode {
+  return <input type="hidden" name="csrf" value={context.session?.csrf} />;
 }
 
 export function ActionButton({
-  visit,
+  context,
   action,
   children,
 }: {
-  visit: Visit;
+  context: RequestContext;
   action: string;
   children: ComponentChildren;
 }): VNode {
   return (
     <form method="post" action={action}>
-      <Csrf visit={visit} />
+      <Csrf context={context} />
       <button>{children}</button>
     </form>
   );

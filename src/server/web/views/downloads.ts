@@ -3,7 +3,7 @@ import type { FastifyReply } from "fastify";
 import { tableText } from "../../../records/table/table-writer.js";
 import type { FileRow } from "../../../store/tables.js";
 import type { Bytes } from "../../../system/bytes.js";
-import { audit, HttpError, notFound, type Visit } from "../request-context.js";
+import { audit, HttpError, notFound, type RequestContext } from "../request-context.js";
 import { allFindings, FINDING_COLUMNS } from "./findings.js";
 
 function attach(reply: FastifyReply, name: string, type: string, content: Bytes): FastifyReply {
@@ -14,42 +14,42 @@ function attach(reply: FastifyReply, name: string, type: string, content: Bytes)
     .send(Readable.from(content, { objectMode: false }));
 }
 
-export function sendFindingsCsv(visit: Visit, file: FileRow, reply: FastifyReply): FastifyReply {
+export function sendFindingsCsv(context: RequestContext, file: FileRow, reply: FastifyReply): FastifyReply {
   async function* content(): AsyncGenerator<Buffer> {
     // Without the mark, Excel takes the file for Windows-1252.
     yield Buffer.from("\uFEFF");
-    yield* tableText(allFindings(visit, file), "csv", FINDING_COLUMNS);
+    yield* tableText(allFindings(context, file), "csv", FINDING_COLUMNS);
   }
   return attach(reply, `${file.id}-findings.csv`, "text/csv; charset=utf-8", content());
 }
 
 /** The vault has an output unencrypted, and a partner must get it only by the way that was agreed. */
-export function mayDownload({ partner }: Visit, file: Pick<FileRow, "direction">): boolean {
+export function mayDownload({ partner }: RequestContext, file: Pick<FileRow, "direction">): boolean {
   return !partner || file.direction === "in";
 }
 
 /** An arrival exactly as it was sent, or an output before its encryption. */
 export async function sendOriginal(
-  visit: Visit,
+  context: RequestContext,
   file: FileRow,
   position: number,
   reply: FastifyReply,
 ): Promise<FastifyReply> {
-  if (!mayDownload(visit, file))
+  if (!mayDownload(context, file))
     throw new HttpError(403, "A partner gets its outputs by SFTP. The hub's operators can send one again.");
   if (file.purged_at) throw new HttpError(410, "The content has passed its retention, and was removed.");
-  const part = await visit.db
+  const part = await context.db
     .selectFrom("parts")
     .selectAll()
     .where("file_id", "=", file.id)
     .where("position", "=", position)
     .executeTakeFirst();
   if (!part) throw notFound();
-  await audit(visit, "download", `Downloaded ${part.name} of the file ${file.id}.`);
+  await audit(context, "download", `Downloaded ${part.name} of the file ${file.id}.`);
   return attach(
     reply.header("content-length", part.size),
     part.name,
     "application/octet-stream",
-    visit.web.hub.site.vault.source(part).read(),
+    context.web.hub.site.vault.source(part).read(),
   );
 }

@@ -1,24 +1,24 @@
 import type { z } from "zod";
 import type { Partner } from "../../../config/schema.js";
 import { roleOf } from "../../../exchanges/index.js";
-import type { Trial } from "../../../pipeline/processing/dry-run.js";
+import type { DryRun } from "../../../pipeline/processing/dry-run.js";
 import { Scratch } from "../../../store/scratch.js";
 import { formatSize, upTo, type Bytes } from "../../../system/bytes.js";
-import { Lanes } from "../../../system/keyed-queue.js";
-import { HttpError, type Visit } from "../request-context.js";
+import { KeyedQueue } from "../../../system/keyed-queue.js";
+import { HttpError, type RequestContext } from "../request-context.js";
 import type { verdictSchema } from "./schemas.js";
 
 export type Verdict = z.infer<typeof verdictSchema>;
 
 /** One at a time, so that checks cannot take the threads that real files need. */
-const checking = new Lanes();
+const checking = new KeyedQueue();
 
 export async function checkFiles(
-  visit: Visit,
+  context: RequestContext,
   partner: Partner,
   uploads: AsyncIterable<{ name: string; content: Bytes }> | { name: string; content: Bytes }[],
 ): Promise<Verdict> {
-  const { site, workers } = visit.web.hub;
+  const { site, workers } = context.web.hub;
   const { checkBytes } = site.config.web;
   const tooLarge = (): Error =>
     new HttpError(
@@ -27,7 +27,7 @@ export async function checkFiles(
     );
   const scratch = new Scratch(site.paths.scratch, site.keyring);
   try {
-    const files: Trial["files"] = [];
+    const files: DryRun["files"] = [];
     let room = checkBytes;
     for await (const { name, content } of uploads) {
       const { size, path } = await scratch.keep(name, upTo(content, room, tooLarge));
@@ -35,7 +35,7 @@ export async function checkFiles(
       room -= size;
     }
     const { format, verdict, counts, findingCount, findings } = await checking.run("check", () =>
-      workers.run("checkOnTrial", { partnerId: partner.id, files }),
+      workers.run("checkAsDryRun", { partnerId: partner.id, files }),
     );
     const shown = findings.map(({ severity, code, file, line = null, field = null, message }) => ({
       severity,

@@ -6,7 +6,7 @@ import { findFile } from "../../../store/files.js";
 import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
 import type { FileRow } from "../../../store/tables.js";
 import { plural } from "../../../system/text.js";
-import { notFound, type Visit } from "../request-context.js";
+import { notFound, type RequestContext } from "../request-context.js";
 import { FILE_STATUSES, paging } from "./schemas.js";
 
 const day = z.string().refine((text) => parseDate(text) !== undefined, "Use a date such as 2026-03-02.");
@@ -27,11 +27,12 @@ export const fileFilter = paging.extend({
 export type FileFilter = z.infer<typeof fileFilter>;
 
 /** The newest first. */
-export async function listFiles(visit: Visit, filter: FileFilter): Promise<Page<FileJson>> {
+export async function listFiles(context: RequestContext, filter: FileFilter): Promise<Page<FileJson>> {
   const { q, direction, status, format, since, until, cursor, limit } = filter;
   const dashed = (text: string): string => parseDate(text)?.replace(/(....)(..)(..)/, "$1-$2-$3") ?? "";
-  let query = visit.db.selectFrom("files").selectAll();
-  for (const partner of [visit.partner?.id, filter.partner]) if (partner) query = query.where("partner", "=", partner);
+  let query = context.db.selectFrom("files").selectAll();
+  for (const partner of [context.partner?.id, filter.partner])
+    if (partner) query = query.where("partner", "=", partner);
   if (direction) query = query.where("direction", "=", direction);
   if (status)
     query =
@@ -56,18 +57,18 @@ export async function listFiles(visit: Visit, filter: FileFilter): Promise<Page<
     rows,
     limit,
     (row) => row.position,
-    (row) => shownFile(visit, row),
+    (row) => shownFile(context, row),
   );
 }
 
-export async function visibleFile({ db, partner }: Visit, id: string): Promise<FileRow> {
+export async function visibleFile({ db, partner }: RequestContext, id: string): Promise<FileRow> {
   const file = await findFile(db, id);
   if (!file || (partner && file.partner !== partner.id)) throw notFound();
   return file;
 }
 
 /** An output's cause may be another partner's file. */
-function shownFile({ partner }: Visit, file: FileRow): FileJson {
+function shownFile({ partner }: RequestContext, file: FileRow): FileJson {
   return { ...fileJson(file), cause: partner ? null : file.cause };
 }
 
@@ -86,13 +87,13 @@ export interface FileDetail extends FileJson {
 
 const MAX_LISTED = 100;
 
-export async function fileDetail(visit: Visit, file: FileRow): Promise<FileDetail> {
-  const { db, partner } = visit;
+export async function fileDetail(context: RequestContext, file: FileRow): Promise<FileDetail> {
+  const { db, partner } = context;
   const caused = db.selectFrom("files").selectAll().where("cause", "=", file.id).orderBy("position").limit(MAX_LISTED);
   const outputs = await (partner ? caused.where("partner", "=", partner.id) : caused).execute();
   const counts = db.selectFrom("finding_counts").select(["code", "severity", "count"]).where("file_id", "=", file.id);
   return {
-    ...shownFile(visit, file),
+    ...shownFile(context, file),
     parts: await db
       .selectFrom("parts")
       .select(["position", "name", "size", "sha256"])
@@ -101,12 +102,16 @@ export async function fileDetail(visit: Visit, file: FileRow): Promise<FileDetai
       .limit(MAX_LISTED)
       .execute(),
     findingCounts: await counts.orderBy("severity").orderBy("count", "desc").orderBy("code").execute(),
-    outputs: outputs.map((output) => shownFile(visit, output)),
-    timeline: await timelineOf(visit, file, outputs),
+    outputs: outputs.map((output) => shownFile(context, output)),
+    timeline: await timelineOf(context, file, outputs),
   };
 }
 
-async function timelineOf({ db, partner, now }: Visit, file: FileRow, outputs: FileRow[]): Promise<TimelineEvent[]> {
+async function timelineOf(
+  { db, partner, now }: RequestContext,
+  file: FileRow,
+  outputs: FileRow[],
+): Promise<TimelineEvent[]> {
   const events: TimelineEvent[] = [
     file.direction === "in"
       ? { at: file.created_at, event: "Received", detail: `In ${file.folder}, and kept in the vault` }

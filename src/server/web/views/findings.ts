@@ -4,24 +4,24 @@ import { ExcerptReader } from "../../../store/excerpts.js";
 import { findingsOf } from "../../../store/files.js";
 import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
 import type { FileRow, FindingsTable } from "../../../store/tables.js";
-import type { Visit } from "../request-context.js";
+import type { RequestContext } from "../request-context.js";
 import type { findingSchema } from "./schemas.js";
 
 export type ShownFinding = z.infer<typeof findingSchema>;
 
 /** The cause of a failure is about the hub's own machine. */
-function messageFor({ partner }: Visit, file: FileRow, message: string): string {
+function messageFor({ partner }: RequestContext, file: FileRow, message: string): string {
   return partner && file.status === "failed"
     ? "The hub could not process the file. Its operators have been told."
     : message;
 }
 
 export async function listFindings(
-  visit: Visit,
+  context: RequestContext,
   file: FileRow,
   { code, cursor, limit }: { code?: string; cursor?: string; limit: number },
 ): Promise<Page<ShownFinding>> {
-  let query = visit.db.selectFrom("findings").selectAll().where("file_id", "=", file.id);
+  let query = context.db.selectFrom("findings").selectAll().where("file_id", "=", file.id);
   if (code) query = query.where("code", "=", code);
   if (cursor) query = query.where("position", ">", positionIn(cursor));
   const rows = await query
@@ -35,7 +35,7 @@ export async function listFindings(
     (row): Selectable<FindingsTable> => row,
   );
 
-  const excerpts = new ExcerptReader(visit.db, visit.keyring);
+  const excerpts = new ExcerptReader(context.db, context.keyring);
   const findings: ShownFinding[] = [];
   for (const { severity, code, part, line, field, message } of items) {
     const excerpt = line === null ? undefined : await excerpts.find({ file_id: file.id, part: part ?? "" }, line);
@@ -46,7 +46,7 @@ export async function listFindings(
         place,
         isFaulty: isSameField(name, field),
       })) ?? null;
-    findings.push({ severity, code, file: part, line, field, message: messageFor(visit, file, message), record });
+    findings.push({ severity, code, file: part, line, field, message: messageFor(context, file, message), record });
   }
   return { items: findings, nextCursor };
 }
@@ -59,7 +59,7 @@ function isSameField(name: string, field: string | null): boolean {
 
 export const FINDING_COLUMNS = ["severity", "code", "file", "line", "field", "message"];
 
-export async function* allFindings(visit: Visit, file: FileRow): AsyncGenerator<object[]> {
-  for await (const batch of findingsOf(visit.db, file.id))
-    yield batch.map((finding) => ({ ...finding, message: messageFor(visit, file, finding.message) }));
+export async function* allFindings(context: RequestContext, file: FileRow): AsyncGenerator<object[]> {
+  for await (const batch of findingsOf(context.db, file.id))
+    yield batch.map((finding) => ({ ...finding, message: messageFor(context, file, finding.message) }));
 }

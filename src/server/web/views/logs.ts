@@ -5,7 +5,7 @@ import { z } from "zod";
 import { pageOf, partsOfCursor, positionIn, type Page } from "../../../contract/reader.js";
 import { merged } from "../../../system/merge.js";
 import { accessLogDays, detailOf, parseAccessLine } from "../../../operations/audit-trail.js";
-import type { Visit } from "../request-context.js";
+import type { RequestContext } from "../request-context.js";
 import { paging, type accessEventSchema, type auditEntrySchema } from "./schemas.js";
 
 export type ShownAccess = z.infer<typeof accessEventSchema>;
@@ -33,12 +33,12 @@ interface LogLine {
 
 /** The newest first. A cursor is a day, and for each of its files the offset before which to go on. */
 export async function listAccess(
-  visit: Visit,
+  context: RequestContext,
   { cursor, limit, event, ...filter }: z.infer<typeof accessFilter>,
 ): Promise<Page<ShownAccess>> {
-  const partners = [visit.partner?.id, filter.partner].filter((id) => id !== undefined);
+  const partners = [context.partner?.id, filter.partner].filter((id) => id !== undefined);
   const [startDay = "9999", offsets = ""] = cursor ? partsOfCursor(cursor, CURSOR) : [];
-  const folder = visit.web.hub.site.paths.logs;
+  const folder = context.web.hub.site.paths.logs;
   const items: ShownAccess[] = [];
   let scanned = 0;
   for (const { day, names } of (await accessLogDays(folder)).reverse()) {
@@ -98,7 +98,7 @@ async function* linesBackwards(file: LogFile): AsyncGenerator<LogLine> {
 }
 
 export async function listAudit(
-  { db }: Visit,
+  { db }: RequestContext,
   { cursor, limit }: z.infer<typeof paging>,
 ): Promise<Page<z.infer<typeof auditEntrySchema>>> {
   const newest = db

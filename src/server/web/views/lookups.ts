@@ -3,7 +3,7 @@ import type { Partner } from "../../../config/schema.js";
 import { exchanges } from "../../../exchanges/index.js";
 import type { LookupEntry, LookupItem, LookupView } from "../../../contract/lookup.js";
 import type { Page } from "../../../contract/reader.js";
-import { audit, notFound, type Visit } from "../request-context.js";
+import { audit, notFound, type RequestContext } from "../request-context.js";
 import { paging } from "./schemas.js";
 
 export interface NamedLookup extends LookupEntry {
@@ -26,26 +26,26 @@ export function lookupsFor(partner: Partner | undefined): NamedLookup[] {
 }
 
 export async function listLookup(
-  visit: Visit,
+  context: RequestContext,
   entry: NamedLookup,
   filter: z.infer<typeof lookupFilter>,
 ): Promise<Page<LookupItem>> {
-  if (!lookupsFor(visit.partner).includes(entry)) throw notFound();
+  if (!lookupsFor(context.partner).includes(entry)) throw notFound();
   if (filter.state && !entry.states.includes(filter.state)) return { items: [], nextCursor: null };
-  return (await entry.load()).list(visit, { ...filter, partner: visit.partner });
+  return (await entry.load()).list(context, { ...filter, partner: context.partner });
 }
 
 export async function viewLookup(
-  visit: Visit,
+  context: RequestContext,
   entry: NamedLookup,
   key: z.infer<typeof lookupParams>,
   reveal: boolean,
 ): Promise<LookupView> {
-  const { partner, db } = visit;
+  const { partner, db } = context;
   const view =
-    lookupsFor(partner).includes(entry) && (await (await entry.load()).view(visit, { ...key, partner, reveal }));
+    lookupsFor(partner).includes(entry) && (await (await entry.load()).view(context, { ...key, partner, reveal }));
   if (!view) throw notFound();
-  if (reveal) await audit(visit, "reveal", `Revealed the numbers of ${entry.url}/${key.owner}/${key.id}.`);
+  if (reveal) await audit(context, "reveal", `Revealed the numbers of ${entry.url}/${key.owner}/${key.id}.`);
   if (!partner || view.files.length === 0) return view;
   const own = await db
     .selectFrom("files")

@@ -1,8 +1,8 @@
 import type { Site } from "../../../site/site.js";
 import { plural } from "../../../system/text.js";
 import { describeExpiry, endingSoon, pgpInventory, withDaysLeft, type HeldKey } from "../../../site/pgp-inventory.js";
-import { troublesOf } from "../../../operations/problems.js";
-import type { Visit } from "../request-context.js";
+import { problemsOf } from "../../../operations/problems.js";
+import type { RequestContext } from "../request-context.js";
 
 export interface Concern {
   kind: "failed" | "unconfirmed" | "stuck" | "fault" | "late" | "expired" | "expiring" | "rejected";
@@ -37,8 +37,8 @@ export async function heldKeys(site: Site): Promise<HeldKey[]> {
 }
 
 /** The gravest first. */
-export async function concernsOf({ db, config, now, web: { hub } }: Visit): Promise<Concern[]> {
-  const { failed, unconfirmed, stuck, late } = await troublesOf(db, config);
+export async function concernsOf({ db, config, now, web: { hub } }: RequestContext): Promise<Concern[]> {
+  const { failed, unconfirmed, stuck, late } = await problemsOf(db, config);
   const since = now.minus({ days: 1 }).toISO() ?? "";
   const rejected = await db
     .selectFrom("files")
@@ -98,7 +98,7 @@ export async function concernsOf({ db, config, now, web: { hub } }: Visit): Prom
 }
 
 /** Of arrivals, by the day in UTC on which they were finished. */
-export async function dailyTotals({ db, now }: Visit): Promise<DayTotals[]> {
+export async function dailyTotals({ db, now }: RequestContext): Promise<DayTotals[]> {
   const days = Array.from({ length: CHART_DAYS }, (_, index) =>
     now.minus({ days: CHART_DAYS - 1 - index }).toFormat("yyyy-MM-dd"),
   );

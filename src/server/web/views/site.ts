@@ -1,19 +1,19 @@
 import type { z } from "zod";
 import type { Partner } from "../../../config/schema.js";
 import { roleOf } from "../../../exchanges/index.js";
-import { stored } from "../../../system/clock.js";
+import { toDbTime } from "../../../system/clock.js";
 import { jobs } from "../../../site/jobs.js";
 import { cutoffAfter, scheduleOf } from "../../../contract/job-times.js";
 import { pageOf, partsOfCursor, type Page } from "../../../contract/reader.js";
 import { plural } from "../../../system/text.js";
-import { audit, HttpError, notFound, type Visit } from "../request-context.js";
+import { audit, HttpError, notFound, type RequestContext } from "../request-context.js";
 import type { jobSchema, partnerSchema } from "./schemas.js";
 
 export type ShownJob = z.infer<typeof jobSchema>;
 export type ShownPartner = z.infer<typeof partnerSchema>;
 
 /** The next due first. */
-export async function jobsOf({ db, config }: Visit): Promise<ShownJob[]> {
+export async function jobsOf({ db, config }: RequestContext): Promise<ShownJob[]> {
   const rows = await db.selectFrom("jobs").selectAll().execute();
   const shown = jobs.flatMap((job) => {
     const lastCutoff = rows.find(({ name }) => name === job.name)?.last_cutoff;
@@ -24,30 +24,30 @@ export async function jobsOf({ db, config }: Visit): Promise<ShownJob[]> {
         name: job.name,
         schedule: `${at.join(" and ")} ${zone}, ${days}`,
         lastCutoff,
-        nextAt: stored(cutoffAfter(job, config, lastCutoff)),
+        nextAt: toDbTime(cutoffAfter(job, config, lastCutoff)),
       },
     ];
   });
   return shown.sort((a, b) => a.nextAt.localeCompare(b.nextAt));
 }
 
-export async function runJobNow(visit: Visit, name: string): Promise<{ message: string; files: number }> {
+export async function runJobNow(context: RequestContext, name: string): Promise<{ message: string; files: number }> {
   if (name !== "sweep" && !jobs.some((job) => job.name === name)) throw notFound();
-  await audit(visit, "run", `Ran ${name}.`);
-  const { files, faults } = await visit.web.hub.run(name);
+  await audit(context, "run", `Ran ${name}.`);
+  const { files, faults } = await context.web.hub.run(name);
   const fault = faults.find((text) => text.startsWith(`The job ${name} `));
   if (fault) throw new HttpError(503, fault);
   return { message: `${name} has run, with ${plural(files.length, "file")}.`, files: files.length };
 }
 
-export function visiblePartner({ config, partner: own }: Visit, id: string): Partner {
+export function visiblePartner({ config, partner: own }: RequestContext, id: string): Partner {
   const partner = config.partners.get(id);
   if (!partner || (own && own.id !== id)) throw notFound();
   return partner;
 }
 
 export function listPartners(
-  { config, partner }: Visit,
+  { config, partner }: RequestContext,
   { cursor, limit, q = "" }: { cursor?: string; limit: number; q?: string },
 ): Page<ShownPartner> {
   const [after = ""] = cursor ? partsOfCursor(cursor, /^after\.(.+)$/) : [];

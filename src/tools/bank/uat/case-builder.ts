@@ -1,7 +1,7 @@
 // A case is built from its answer. The months that must be reported are chosen first, and the account's dates and the
 // bank's rows are made to fit them. So nothing here searches or filters, and no code is shared with the responder.
 import { addMonths, monthsFrom } from "../../../records/dates.js";
-import type { Inventor, Person } from "./inventor.js";
+import type { FakeData, Person } from "./fake-data.js";
 import type { ExpectedAccount, TestCase } from "./test-set.js";
 
 export type Owner = Person & { middle?: string; designation?: string };
@@ -51,13 +51,13 @@ export class CaseBuilder {
   private readonly range: string[];
 
   constructor(
-    readonly inventor: Inventor,
+    readonly fake: FakeData,
     { requestId, scenario, lastMonth }: { requestId: string; scenario: string; lastMonth: string },
   ) {
-    const end = addMonths(lastMonth, -inventor.between(MARGIN_MONTHS, 5));
-    const start = addMonths(end, -inventor.between(5, 14));
+    const end = addMonths(lastMonth, -fake.between(MARGIN_MONTHS, 5));
+    const start = addMonths(end, -fake.between(5, 14));
     this.range = monthsFrom(start, end);
-    this.customer = this.asked = inventor.person();
+    this.customer = this.asked = fake.person();
     const outcome = "no accounts found";
     this.testCase = {
       requestId,
@@ -136,7 +136,7 @@ export class CaseBuilder {
 
   /** Somebody who has nothing in common with the customer. */
   stranger(): Person {
-    return this.inventor.person(this.customer);
+    return this.fake.person(this.customer);
   }
 
   relative(designation?: string): Owner {
@@ -145,9 +145,9 @@ export class CaseBuilder {
   }
 
   private withBalances(plan: AccountPlan): ExpectedAccount {
-    const { inventor, range } = this;
-    const skipped = plan.opensInRange ? inventor.between(1, 2) : 0;
-    const months = range.slice(skipped, range.length - (plan.closesInRange ? inventor.between(0, 2) : 0));
+    const { fake, range } = this;
+    const skipped = plan.opensInRange ? fake.between(1, 2) : 0;
+    const months = range.slice(skipped, range.length - (plan.closesInRange ? fake.between(0, 2) : 0));
     const [first = "", last = ""] = [months[0], months.at(-1)];
     const balances = this.balances(months, plan);
     const opened = plan.opensInRange ? addMonths(first, -1) : undefined;
@@ -169,9 +169,9 @@ export class CaseBuilder {
   }
 
   private book(plan: AccountPlan, life: Pick<BookedAccount, "opened" | "closed" | "history">): BookedAccount {
-    let number = this.inventor.accountNumber();
+    let number = this.fake.accountNumber();
     // Remarks name an account by its last four digits.
-    while (this.books.some((other) => other.number.endsWith(number.slice(-4)))) number = this.inventor.accountNumber();
+    while (this.books.some((other) => other.number.endsWith(number.slice(-4)))) number = this.fake.accountNumber();
     const { type = "CHECKING", description, others = [], designation, joint = false, directDeposit = false } = plan;
     const account = {
       number,
@@ -192,13 +192,13 @@ export class CaseBuilder {
   ): ExpectedAccount["balances"] {
     return months.map((month) => ({
       month,
-      balance: this.inventor.between(...cents),
-      interest: bearsInterest ? this.inventor.between(1, 900) : 0,
+      balance: this.fake.between(...cents),
+      interest: bearsInterest ? this.fake.between(1, 900) : 0,
     }));
   }
 
   private longAgo(): string {
-    return addMonths(this.testCase.start, -this.inventor.between(12, 120));
+    return addMonths(this.testCase.start, -this.fake.between(12, 120));
   }
 }
 

@@ -2,7 +2,7 @@
 // Under one SSN, each holder passes the identity match of section 5.3.5 on their own. An account is disclosed only if a
 // holder who passed owns it, and then with all its owners (5.3.4).
 import type { CaseBuilder, Owner } from "./case-builder.js";
-import type { Person } from "./inventor.js";
+import type { Person } from "./fake-data.js";
 import type { Scenario } from "./scenarios.js";
 
 /** The names of a pair begin with the same three letters, and no name of the inventor's does. */
@@ -26,7 +26,7 @@ const SAVINGS = { type: "SAVINGS" };
 
 /** Renames the customer, and gives a name that begins like the new one. */
 function similarName(it: CaseBuilder, part: "first" | "last"): string {
-  const [own, similar] = it.inventor.pick<readonly [string, string]>(SIMILAR_NAMES[part]);
+  const [own, similar] = it.fake.pick<readonly [string, string]>(SIMILAR_NAMES[part]);
   it.customer[part] = own;
   return similar;
 }
@@ -140,7 +140,7 @@ const ownersWithoutSsn: Scenario[] = [
     name: "two owners of one name without an SSN",
     build(it) {
       const one = withoutSsn(it);
-      const other = { ...it.inventor.person(one), ssn: one.ssn, first: one.first, last: one.last };
+      const other = { ...it.fake.person(one), ssn: one.ssn, first: one.first, last: one.last };
       it.reportable({
         joint: true,
         others: [

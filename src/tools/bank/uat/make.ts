@@ -11,7 +11,7 @@ import { UserError } from "../../../system/errors.js";
 import { EXPORT_COLUMNS, type ExportOptions, type ExportRow } from "../export-row.js";
 import { CaseBuilder, type BookedAccount } from "./case-builder.js";
 import { hardScenarios } from "./hard-scenarios.js";
-import { Inventor } from "./inventor.js";
+import { FakeData } from "./fake-data.js";
 import { scenarios, type Scenario } from "./scenarios.js";
 import { EXPECTED_FILE, SET_NAMES, type SetName, type TestSet } from "./test-set.js";
 
@@ -49,17 +49,17 @@ export async function makeSets(parent: string, options: SetOptions): Promise<{ f
 function buildCases(name: SetName, options: SetOptions): CaseBuilder[] {
   const { seed, month, stressCases } = options;
   const series = SET_NAMES.indexOf(name) + 1;
-  const inventor = new Inventor(seed, series);
+  const fake = new FakeData(seed, series);
   const cases: CaseBuilder[] = [];
   const add = (own: Scenario[], count: number): CaseBuilder[] => {
     // Every scenario comes in its turn, and the order is then mixed so that a position gives nothing away.
     const turns = Array.from({ length: count }, (_, index) => ({
       scenario: own[index % own.length],
-      place: inventor.between(0, 1e9),
+      place: fake.between(0, 1e9),
     }));
     for (const { scenario } of turns.sort((a, b) => a.place - b.place)) {
       const requestId = `U${series}${String(seed).padStart(4, "0")}${String(cases.length + 1).padStart(6, "0")}`;
-      const builder = new CaseBuilder(inventor, { requestId, scenario: scenario?.name ?? "", lastMonth: month });
+      const builder = new CaseBuilder(fake, { requestId, scenario: scenario?.name ?? "", lastMonth: month });
       scenario?.build(builder);
       cases.push(builder);
     }

@@ -21,7 +21,7 @@ export const scenarios: (Scenario & { sets: SetName[] })[] = [
   {
     name: "one account",
     sets: ["uat-1"],
-    build: (it) => it.reportable({ type: it.inventor.pick(["CHECKING", "SAVINGS"]) }),
+    build: (it) => it.reportable({ type: it.fake.pick(["CHECKING", "SAVINGS"]) }),
   },
   { name: "joint account", sets: EVERY_SET, build: (it) => it.reportable({ joint: true, others: [it.relative()] }) },
   {
@@ -45,7 +45,7 @@ export const scenarios: (Scenario & { sets: SetName[] })[] = [
     sets: LATER_SETS,
     build: (it) => [
       it.reportable(),
-      it.reportable({ type: it.inventor.pick(["CD", "MM", "IRA", "XMAS_CLUB", "FUNERAL"]) }),
+      it.reportable({ type: it.fake.pick(["CD", "MM", "IRA", "XMAS_CLUB", "FUNERAL"]) }),
       it.reportable({ type: "OTHER", description: "Health savings" }),
     ],
   },
@@ -126,7 +126,7 @@ export const scenarios: (Scenario & { sets: SetName[] })[] = [
   {
     name: "one account in the range and one outside it",
     sets: ["stress"],
-    build: (it) => [it.reportable(), it.outOfRange(it.inventor.pick(["closed before", "opened after"] as const))],
+    build: (it) => [it.reportable(), it.outOfRange(it.fake.pick(["closed before", "opened after"] as const))],
   },
   {
     name: "balances over $2,000",

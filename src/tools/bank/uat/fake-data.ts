@@ -30,7 +30,7 @@ const TOWNS = [
 ] as const;
 
 /** Makes up people and numbers. One seed always gives the same ones, and none of them twice. */
-export class Inventor {
+export class FakeData {
   private draws = 0;
   private readonly taken = new Set<string>();
 
