@@ -80,21 +80,25 @@ export async function* cutByLength(chunks: AsyncIterable<string>, length: number
 }
 
 /**
- * A mainframe may leave any byte in a filler. Line ends are such bytes where the file is whole records, has them in
- * fillers alone, and does not end with one.
+ * A mainframe may leave any byte in a filler. Line ends are such bytes where the file is whole records and has them in
+ * fillers alone. One that ends with a line end may be short lines instead, unless a line would be longer than a record.
  */
 export async function hasLineEndsInFillers(source: Source, layout: Layout): Promise<boolean> {
   if (!layout.hasBinaryField || !layout.isUniform) return false;
-  let [hasAny, last, size] = [false, "", 0];
+  let [hasAny, hasLongLine, lineLength, size] = [false, false, 0, 0];
   for await (const lines of cutByLength(byteText(source.read(), undefined, true), layout.longest)) {
     for (const { text } of lines) {
-      [last, size] = [text, size + text.length];
-      if (!/[\r\n]/.test(text)) continue;
+      size += text.length;
+      const parts = text.split(/[\r\n]/).map(({ length }) => length);
+      lineLength += parts.shift() ?? 0;
+      hasLongLine ||= lineLength > layout.longest;
+      if (parts.length === 0) continue;
+      lineLength = parts.pop() ?? 0;
       const { fields } = layout.recordOf(text) ?? layout.mainRecord;
       if (fields.some(({ binary, start, width }) => !binary && /[\r\n]/.test(text.slice(start, start + width))))
         return false;
       hasAny = true;
     }
   }
-  return hasAny && size === source.size && !/[\r\n]$/.test(last);
+  return hasAny && size === source.size && (lineLength > 0 || hasLongLine);
 }

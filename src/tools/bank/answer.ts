@@ -4,7 +4,7 @@ import { plural } from "../../system/text.js";
 import { reportOn, shorten, type AnsweredAccount, type MonthRange } from "./account-report.js";
 import type { ExportOptions } from "./export-row.js";
 import type { HeldAccount, Holder } from "./held-account.js";
-import { lettersOf, matchingHolders, type Person } from "./identity.js";
+import { hasFirstNameOf, lettersOf, matchingHolders, type Person } from "./identity.js";
 import { fitRemarks, labelOf } from "./remarks.js";
 
 export interface Question extends Person, MonthRange {
@@ -60,6 +60,8 @@ export function answer(question: Question, held: HeldAccount[], options: ExportO
   const firstNames = own.map(({ holders }) => holders.filter(passes).map(({ first }) => lettersOf(first)));
   if (!firstNames[0]?.some((name) => firstNames.every((names) => names.includes(name))))
     made.warnings.push("its accounts passed the match under different first names. Check that they are one person's");
+  else if (![...matching].some((holder) => hasFirstNameOf(question, holder)))
+    made.warnings.push("its accounts passed the match by the last name alone. Check that they are the customer's");
   return made;
 }
 

@@ -22,6 +22,15 @@ function startOf(name: string): string {
   return lettersOf(name).slice(0, 3);
 }
 
+function firstWordOf(name: string): string {
+  return lettersOf(name.trim().split(" ")[0] ?? "");
+}
+
+/** False where the holder passes by the last name alone, as the customer's relative would too. */
+export function hasFirstNameOf(customer: Person, holder: Person): boolean {
+  return startOf(customer.first).startsWith(startOf(holder.first));
+}
+
 /** The five digits, with any leading zeros that a spreadsheet dropped. Blank for a placeholder. */
 export function zipOf({ zip }: Person): string {
   const text = folded(zip);
@@ -40,13 +49,15 @@ export function matchingHolders<Holder extends Person>(customer: Person, holders
   const hasZip = agrees(zipOf);
   const hasFirst = agrees(({ first }) => startOf(first));
   const hasLast = agrees(({ last }) => startOf(last));
-  const hasWholeFirst = agrees(({ first }) => lettersOf(first.split(" ")[0] ?? ""));
-  // An initial could be the customer's.
-  const mayHaveFirst = ({ first }: Person): boolean => startOf(customer.first).startsWith(startOf(first));
+  const hasWholeFirst = agrees(({ first }) => firstWordOf(first));
 
   const passed = holders.filter((holder) => (hasZip(holder) && hasFirst(holder)) || hasLast(holder));
   const knowsFirstName = passed.some(hasFirst);
   const knowsBothNames = passed.some((holder) => hasFirst(holder) && hasLast(holder));
+  const partOf = passed.some(hasWholeFirst) ? firstWordOf : startOf;
+  // An initial or a short form could be the customer's.
+  const mayHaveFirst = ({ first }: Person): boolean =>
+    partOf(customer.first).startsWith(partOf(first)) || partOf(first).startsWith(partOf(customer.first));
   return passed.filter((holder) =>
     hasLast(holder) ? !knowsFirstName || mayHaveFirst(holder) : !knowsBothNames || hasWholeFirst(holder),
   );

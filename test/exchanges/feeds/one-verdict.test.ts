@@ -106,6 +106,14 @@ it("reads line-end bytes in the fillers of unframed EBCDIC as data, and short li
   expect(await expectOneVerdict(layout, Buffer.from("f1f125f1f225", "hex"))).toBe(2);
 });
 
+it("reads unframed EBCDIC by length where the last byte of its last filler is a line end", async () => {
+  const fields = [{ name: "id", width: 2, type: "digits" }, PACKED[2], { name: "note", width: 2 }, PACKED[2]];
+  const layout = layoutOf({ kind: "fixed", length: 8, encoding: "ebcdic", lineEnd: "none" }, fields);
+  const content = Buffer.from("f1f10d25c1c24040" + "f1f24040c1c24040" + "f1f34040c1c24025", "hex");
+  expect(await expectOneVerdict(layout, content)).toBe(3);
+  expect((await feed(layout, content, "layout")).output).toEqual(content);
+});
+
 const DELIMITED = [
   { name: "id", type: "digits", required: true },
   { name: "note", max: 3, severity: "warning" },

@@ -35,6 +35,7 @@ describe("several holders under one SSN", () => {
 
   it.each([
     [{}, { first_name: "Ellie" }],
+    [{}, { first_name: "Norman" }],
     [{ last_name: "Former" }, { first_name: "Ellie" }],
     [{}, { first_name: "Norbert", last_name: "Hill" }],
   ])("beside the customer %j, withholds the account of %j at the same address", async (customer, other) => {
@@ -56,6 +57,11 @@ describe("several holders under one SSN", () => {
   ])("gives the accounts of %j and %j, who may be one person, with a warning", async (one, other) => {
     const { kinds, said } = await answer([{ ...NORA, ...one }, second(other)], REQUEST);
     expect([kinds, said[0]]).toEqual([["Y 2"], expect.stringContaining("under different first names")]);
+  });
+
+  it("warns where the only holder passes by the last name alone", async () => {
+    const { kinds, said } = await answer([{ ...NORA, first_name: "Ellie" }], REQUEST);
+    expect([kinds, said[0]]).toEqual([["Y 1"], expect.stringContaining("by the last name alone")]);
   });
 });
 
