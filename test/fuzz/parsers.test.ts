@@ -7,7 +7,7 @@ import { formats } from "../../src/exchanges/index.js";
 import { offlineOptions } from "../../src/tools/offline/input.js";
 import { shippedLayouts } from "../../src/records/layout/layout-files.js";
 import { Layout } from "../../src/records/layout/layout.js";
-import { normalise } from "../../src/server/sftp/locations.js";
+import { normalise } from "../../src/pipeline/mailbox/locations.js";
 import { bufferSource, readAll } from "../../src/system/bytes.js";
 import { Refusal, UserError } from "../../src/system/errors.js";
 import { readPackageFile } from "../../src/system/package-files.js";

@@ -2,7 +2,7 @@ import type { HubContext } from "../runtime/context.js";
 import { triggerSuffix } from "../../contract/mailbox-names.js";
 import { isFinal, pathOf, type Location } from "../mailbox/place.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
-import { conflict, failure, missing, taken } from "../mailbox/status.js";
+import { conflict, failure, missing, taken } from "../mailbox/errors.js";
 import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type HasTaken } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile } from "./inbox-files.js";
 import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";

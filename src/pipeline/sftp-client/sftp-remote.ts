@@ -10,7 +10,7 @@ import { printable } from "../../system/text.js";
 import type { RemoteSession } from "./remote-login.js";
 import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
 import type { RemoteServer, RemoteSize } from "./remote-server.js";
-import { STATUS } from "../mailbox/status.js";
+import { STATUS } from "../mailbox/errors.js";
 
 /** Every server takes a write of this size, and ssh2 sends it as one request. */
 const WRITE_BYTES = 31 * 1024;

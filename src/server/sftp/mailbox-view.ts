@@ -15,9 +15,9 @@ import { makeFolder, moveSynced, randomId, syncFolder } from "../../system/durab
 import { unlessMissing } from "../../system/errors.js";
 import type { AccessEvent } from "../../pipeline/mailbox/access-log.js";
 import { attributesOf, isShown, listingEntry } from "./attributes.js";
-import { locate, locateFor, realPathOf, shownPath } from "./locations.js";
-import { denied, failure, missing } from "../../pipeline/mailbox/status.js";
-import { Upload } from "./upload.js";
+import { locate, locateFor, realPathOf, shownPath } from "../../pipeline/mailbox/locations.js";
+import { denied, failure, missing } from "../../pipeline/mailbox/errors.js";
+import { Upload } from "../../pipeline/intake/upload.js";
 import type { SftpSession } from "./session-context.js";
 
 const IN_PLACE: Opening = { creates: false, truncates: false, appends: false, isExclusive: false };

@@ -7,12 +7,12 @@ import type { Intake } from "../../pipeline/intake/intake.js";
 import { codeOf, messageOf, UserError } from "../../system/errors.js";
 import { AccessLog } from "../../pipeline/mailbox/access-log.js";
 import { ALGORITHMS, describeMismatch } from "./algorithms.js";
-import { Lockout } from "./lockout.js";
+import { Lockout } from "../auth/lockout.js";
 import { decideLogin, isAllowed, whyRevoked, type Login, type LoginDecision } from "./login.js";
 import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "../../pipeline/intake/quota.js";
 import { serveSession } from "./session.js";
-import { denied } from "../../pipeline/mailbox/status.js";
+import { denied } from "../../pipeline/mailbox/errors.js";
 import {
   acceptKeyQuery,
   allowTrafficDuringRekey,

@@ -6,7 +6,7 @@ import { messageOf } from "../../system/errors.js";
 import { makeRoomForTransfer } from "../../system/heap-growth.js";
 import { attributesOf } from "./attributes.js";
 import { Handles, type Handle } from "./handles.js";
-import { normalise } from "./locations.js";
+import { normalise } from "../../pipeline/mailbox/locations.js";
 import { MailboxView } from "./mailbox-view.js";
 import { RequestQueue } from "./request-queue.js";
 import { Run, type Transfer } from "./request-runs.js";
@@ -16,7 +16,7 @@ import {
   replyToExtension,
   unsentReplies,
 } from "../../pipeline/sftp-client/ssh2-workarounds.js";
-import { asSftpError, failure, SftpError, STATUS } from "../../pipeline/mailbox/status.js";
+import { asSftpError, failure, SftpError, STATUS } from "../../pipeline/mailbox/errors.js";
 import type { SftpSession } from "./session-context.js";
 
 const { OPEN_MODE } = ssh2.utils.sftp;

@@ -3,7 +3,7 @@ import type { FastifyRequest } from "fastify";
 import { isPassword } from "../../site/accounts/secrets.js";
 import { userNamed } from "./sessions.js";
 import { totpStepOf } from "../../site/accounts/totp.js";
-import { Lockout } from "../sftp/lockout.js";
+import { Lockout } from "../auth/lockout.js";
 import { isAllowed } from "../sftp/login.js";
 import type { UserRow } from "../../store/tables.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";

@@ -1,12 +1,12 @@
 import type { BigIntStats } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
-import type { Opening } from "../../pipeline/intake/opening.js";
-import type { Incoming } from "../../pipeline/intake/reception.js";
-import type { Location } from "../../pipeline/mailbox/place.js";
+import type { Opening } from "./opening.js";
+import type { Incoming } from "./reception.js";
+import type { Location } from "../mailbox/place.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { StagedFile } from "./staged-file.js";
-import { denied, failure } from "../../pipeline/mailbox/status.js";
-import type { SftpSession } from "./session-context.js";
+import { denied, failure } from "../mailbox/errors.js";
+import type { SftpSession } from "../../server/sftp/session-context.js";
 
 type Uploader = Pick<SftpSession, "partnerId" | "context" | "intake" | "quota">;
 

@@ -1,13 +1,13 @@
 import { constants } from "node:fs";
 import { open, rm, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
-import type { Writing } from "../../pipeline/intake/opening.js";
+import type { Writing } from "./opening.js";
 import { formatSize } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { randomId } from "../../system/durable.js";
 import { FileWriter } from "../../system/file-writer.js";
-import { failure, overLimit } from "../../pipeline/mailbox/status.js";
-import type { SftpSession } from "./session-context.js";
+import { failure, overLimit } from "../mailbox/errors.js";
+import type { SftpSession } from "../../server/sftp/session-context.js";
 import { WrittenRanges } from "./written-ranges.js";
 
 /** More than a file of the default limit can have, written in any order by requests of 16 KiB. */

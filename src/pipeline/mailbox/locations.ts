@@ -3,11 +3,11 @@ import { dirname, join, posix } from "node:path";
 import type { Partner } from "../../config/schema.js";
 import type { Right } from "../../contract/exchange.js";
 import { folderOf, roleOf } from "../../exchanges/index.js";
-import { pathOf, type Location } from "../../pipeline/mailbox/place.js";
+import { pathOf, type Location } from "./place.js";
 import type { SitePaths } from "../../config/paths.js";
 import { unlessMissing } from "../../system/errors.js";
 import { oneOf } from "../../system/text.js";
-import { denied, failure, missing } from "../../pipeline/mailbox/status.js";
+import { denied, failure, missing } from "./errors.js";
 
 /** Leaves room in a filesystem's 255 bytes for the number of a queued file. */
 const MAX_NAME_BYTES = 240;
