@@ -17,6 +17,7 @@ const LAYERS = {
     "system",
   ],
   "src/pipeline/": ["outbox", "intake", "runtime", "processing", "sftp-client cluster", "mailbox"],
+  "src/server/": ["sftp web", "auth"],
 };
 
 /** Each rule lists what is allowed, so a new folder cannot be imported until it has a place above. */

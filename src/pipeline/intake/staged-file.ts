@@ -7,13 +7,18 @@ import { sumOf } from "../../system/collections.js";
 import { randomId } from "../../system/durable.js";
 import { FileWriter } from "../../system/file-writer.js";
 import { failure, overLimit } from "../mailbox/errors.js";
-import type { SftpSession } from "../../server/sftp/session-context.js";
+import type { HubContext } from "../runtime/context.js";
+import type { MailboxQuota } from "./quota.js";
 import { WrittenRanges } from "./written-ranges.js";
 
 /** More than a file of the default limit can have, written in any order by requests of 16 KiB. */
 const MAX_GAPS = 100_000;
 
-type Owner = Pick<SftpSession, "partnerId" | "context" | "quota">;
+export interface Owner {
+  partnerId: string;
+  context: Pick<HubContext, "site">;
+  quota: MailboxQuota;
+}
 
 /** The content of an open upload. It is written where no sweep looks. */
 export class StagedFile implements Writing {

@@ -4,11 +4,14 @@ import type { Opening } from "./opening.js";
 import type { Incoming } from "./reception.js";
 import type { Location } from "../mailbox/place.js";
 import { crashPoint } from "../../system/crash-points.js";
-import { StagedFile } from "./staged-file.js";
+import { StagedFile, type Owner } from "./staged-file.js";
 import { denied, failure } from "../mailbox/errors.js";
-import type { SftpSession } from "../../server/sftp/session-context.js";
+import type { Intake } from "./intake.js";
 
-type Uploader = Pick<SftpSession, "partnerId" | "context" | "intake" | "quota">;
+/** The partner that sends a file, and what its upload needs from the hub. */
+interface Uploader extends Owner {
+  intake: Pick<Intake, "reception">;
+}
 
 /** A file on its way in. It reaches the mailbox only by a close that succeeds. */
 export class Upload {
@@ -18,17 +21,17 @@ export class Upload {
   private fault: Error | undefined;
 
   private constructor(
-    private readonly session: Uploader,
+    private readonly uploader: Uploader,
     readonly incoming: Incoming,
     private staged: StagedFile,
   ) {}
 
-  static async open(session: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
-    const { reception } = session.intake;
+  static async open(uploader: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
+    const { reception } = uploader.intake;
     const incoming = await reception.begin(location, sender, opening);
     try {
-      if (incoming.start.kind !== "copy") await session.quota.addEntry(session.partnerId);
-      return new Upload(session, incoming, await stage(session, incoming));
+      if (incoming.start.kind !== "copy") await uploader.quota.addEntry(uploader.partnerId);
+      return new Upload(uploader, incoming, await stage(uploader, incoming));
     } catch (error) {
       await reception.end(incoming);
       throw error;
@@ -98,7 +101,7 @@ export class Upload {
   /** Gives up one handle. */
   async abandon(): Promise<void> {
     if (this.handles === 0 || --this.handles > 0) return;
-    await this.session.intake.reception.end(this.incoming);
+    await this.uploader.intake.reception.end(this.incoming);
     await this.staged.close({ isPlaced: this.isPlaced });
   }
 
@@ -109,14 +112,14 @@ export class Upload {
     crashPoint("upload.written");
     await staged.sync();
     crashPoint("upload.synced");
-    this.isPlaced = await this.session.intake.reception.place(incoming, staged.path, staged);
+    this.isPlaced = await this.uploader.intake.reception.place(incoming, staged.path, staged);
     crashPoint("upload.placed");
   }
 
   private async resume(): Promise<void> {
-    await this.session.intake.reception.resume(this.incoming);
+    await this.uploader.intake.reception.resume(this.incoming);
     const placed = this.staged;
-    this.staged = await stage(this.session, this.incoming);
+    this.staged = await stage(this.uploader, this.incoming);
     this.isPlaced = false;
     await placed.close({ isPlaced: true });
   }
@@ -132,8 +135,8 @@ export class Upload {
   }
 }
 
-async function stage(session: Uploader, { start, found }: Incoming): Promise<StagedFile> {
-  const staged = await StagedFile.create(session);
+async function stage(uploader: Uploader, { start, found }: Incoming): Promise<StagedFile> {
+  const staged = await StagedFile.create(uploader);
   try {
     if (start.kind === "copy" && found) await staged.copyFrom(found.path);
     return staged;

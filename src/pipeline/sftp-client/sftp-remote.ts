@@ -4,13 +4,14 @@ import { stat as localStat } from "node:fs/promises";
 import { posix } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
-import type { SFTPWrapper, Stats } from "ssh2";
+import ssh2, { type SFTPWrapper, type Stats } from "ssh2";
 import { codeOf, messageOf, UserError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
 import type { RemoteSession } from "./remote-login.js";
 import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
 import type { RemoteServer, RemoteSize } from "./remote-server.js";
-import { STATUS } from "../mailbox/errors.js";
+
+const STATUS = ssh2.utils.sftp.STATUS_CODE;
 
 /** Every server takes a write of this size, and ssh2 sends it as one request. */
 const WRITE_BYTES = 31 * 1024;

@@ -1,7 +1,7 @@
-import { BlockList, isIPv6 } from "node:net";
 import type { AuthContext, ParsedKey } from "ssh2";
 import type { Config, Partner } from "../../config/schema.js";
 import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
+import { isAllowed } from "../auth/address-ranges.js";
 
 /** What a log-in rested on, for checking it again when the configuration changes. */
 export interface Login {
@@ -61,15 +61,4 @@ export function whyRevoked(
 
 function keyOf({ sshKeys }: Partner, fingerprint: string): ParsedKey | undefined {
   return sshKeys.flatMap(parsePublicSshKeys).find((key) => sshFingerprint(key.getPublicSSH()) === fingerprint);
-}
-
-export function isAllowed(address: string, ranges: readonly string[]): boolean {
-  const family = (ip: string): "ipv4" | "ipv6" => (isIPv6(ip) ? "ipv6" : "ipv4");
-  const allowed = new BlockList();
-  for (const range of ranges) {
-    const [network = "", bits] = range.split("/");
-    if (bits === undefined) allowed.addAddress(network, family(network));
-    else allowed.addSubnet(network, Number(bits), family(network));
-  }
-  return allowed.check(address, family(address));
 }

@@ -16,8 +16,9 @@ import {
   replyToExtension,
   unsentReplies,
 } from "../../pipeline/sftp-client/ssh2-workarounds.js";
-import { asSftpError, failure, SftpError, STATUS } from "../../pipeline/mailbox/errors.js";
+import { failure } from "../../pipeline/mailbox/errors.js";
 import type { SftpSession } from "./session-context.js";
+import { replyFor, STATUS, TRY_LATER, UnsupportedRequest, type ErrorReply } from "./status.js";
 
 const { OPEN_MODE } = ssh2.utils.sftp;
 /** Keeps a reply under the 256 KiB that clients accept. */
@@ -177,9 +178,9 @@ class Session {
     });
   }
 
-  private explain(error: unknown, path: string): SftpError {
-    const known = asSftpError(error);
-    const answer = known ?? failure("The hub cannot do that just now. Try again later");
+  private explain(error: unknown, path: string): ErrorReply {
+    const known = replyFor(error);
+    const answer = known ?? TRY_LATER;
     const isRoutine = answer.status === STATUS.NO_SUCH_FILE || answer.status === STATUS.OP_UNSUPPORTED;
     // Every write that was already on its way fails for the same cause.
     const complaint = `${path} ${messageOf(error)}`;
@@ -188,7 +189,7 @@ class Session {
     this.mailbox.record({
       event: "refused",
       path: path.slice(0, 1024) || undefined,
-      reason: messageOf(known ?? error),
+      reason: known?.message ?? messageOf(error),
     });
     return answer;
   }
@@ -269,12 +270,12 @@ class Session {
     const limits = Buffer.alloc(32);
     for (const [index, bytes] of [256 * 1024, MAX_READ_BYTES, MAX_READ_BYTES].entries())
       limits.writeBigUInt64BE(BigInt(bytes), index * 8);
-    if (!replyToExtension(this.sftp, id, limits)) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
+    if (!replyToExtension(this.sftp, id, limits)) throw new UnsupportedRequest();
   }
 
   /** paramiko sends this one although it is not announced. */
   private async extension(name: string, data: Buffer | undefined): Promise<void> {
-    if (name !== "posix-rename@openssh.com" || !data) throw new SftpError(STATUS.OP_UNSUPPORTED, "Not supported");
+    if (name !== "posix-rename@openssh.com" || !data) throw new UnsupportedRequest();
     const secondAt = 4 + data.readUInt32BE();
     await this.mailbox.rename(data.toString("utf8", 4, secondAt), data.toString("utf8", secondAt + 4));
   }

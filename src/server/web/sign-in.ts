@@ -4,7 +4,7 @@ import { isPassword } from "../../site/accounts/secrets.js";
 import { userNamed } from "./sessions.js";
 import { totpStepOf } from "../../site/accounts/totp.js";
 import { Lockout } from "../auth/lockout.js";
-import { isAllowed } from "../sftp/login.js";
+import { isAllowed } from "../auth/address-ranges.js";
 import type { UserRow } from "../../store/tables.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { audit, HttpError, type WebContext } from "./request-context.js";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import ssh2 from "ssh2";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { generateSshKey } from "../../../src/crypto/ssh-keys.js";
-import { isAllowed } from "../../../src/server/sftp/login.js";
+import { isAllowed } from "../../../src/server/auth/address-ranges.js";
 import { STATE } from "../../support/ebt-files.js";
 import { describeWith } from "../../support/needs.js";
 import { run, succeed, tempFolder } from "../../support/programs.js";

@@ -10,7 +10,7 @@ import { awaitedBy } from "../../../pipeline/intake/waiting.js";
 import { triggerSuffix } from "../../../contract/mailbox-names.js";
 import type { Location } from "../../../pipeline/mailbox/place.js";
 import { locateFor, realPathOf, shownPath } from "../../../pipeline/mailbox/locations.js";
-import { SftpError } from "../../../pipeline/mailbox/errors.js";
+import { MailboxError, type MailboxErrorKind } from "../../../pipeline/mailbox/errors.js";
 import { Upload } from "../../../pipeline/intake/upload.js";
 import { auditEntry } from "../../../store/audit.js";
 import { formatSize, upTo, type Bytes } from "../../../system/bytes.js";
@@ -36,7 +36,13 @@ interface Sending {
   content: Bytes;
 }
 
-const REFUSAL_STATUS = { limit: 413, conflict: 409 };
+const STATUS_BY_KIND: Record<MailboxErrorKind, number> = {
+  denied: 400,
+  missing: 400,
+  limit: 413,
+  conflict: 409,
+  failure: 400,
+};
 
 const placing = new KeyedQueue();
 
@@ -54,9 +60,7 @@ export async function receiveUpload(context: RequestContext, sending: Sending): 
       sending,
     );
   } catch (error) {
-    throw error instanceof SftpError
-      ? new HttpError(error.kind ? REFUSAL_STATUS[error.kind] : 400, `${error.message}.`)
-      : error;
+    throw error instanceof MailboxError ? new HttpError(STATUS_BY_KIND[error.kind], `${error.message}.`) : error;
   }
 }
 
