@@ -1,7 +1,7 @@
 import assert from "node:assert";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { writeRequest } from "../dist/exchanges/e4641/request-xml.js";
+import { writeRequest } from "../dist/exchanges/e4641/requests/request-xml.js";
 import { monthsFrom } from "../dist/records/dates.js";
 import { xmlDocument } from "../dist/records/xml/writer.js";
 import { writeWhole } from "../dist/system/durable.js";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, it } from "vitest";
-import { responseOf } from "../../dist/exchanges/e4641/response.js";
+import { responseOf } from "../../dist/exchanges/e4641/responses/response.js";
 import { readXmlList } from "../../dist/records/xml/list.js";
 import { Refusal } from "../../dist/system/errors.js";
 import { accountXml, responseFile, responseXml } from "../support/e4641-files.js";

@@ -3,7 +3,7 @@ import { excerptsOfTable, excerptsOfXml } from "../excerpts.js";
 import { FETCHES, onlyFile, SENDS, type Exchange } from "../../contract/exchange.js";
 import { requestFileNotice, responseFileNotice } from "./mail.js";
 import { FILE_ERROR } from "./codes.js";
-import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "./request.js";
+import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "./requests/request.js";
 import { agencySettings, institutionSettings, siteSettings, ZONE } from "./settings.js";
 import { REQUEST_STATES } from "./states.js";
 
@@ -25,7 +25,7 @@ export const e4641: Exchange = {
           name: "responses",
           rights: SENDS,
           inbox: {
-            handler: async () => (await import("./response-handler.js")).responseHandler,
+            handler: async () => (await import("./responses/response-handler.js")).responseHandler,
             accessErrorCode: FILE_ERROR.access,
             notice: responseFileNotice,
           },
@@ -43,7 +43,7 @@ export const e4641: Exchange = {
         {
           name: "submissions",
           rights: SENDS,
-          inbox: { handler: async () => (await import("./submission-handler.js")).submissionHandler },
+          inbox: { handler: async () => (await import("./requests/submission-handler.js")).submissionHandler },
         },
         { name: "requests", rights: FETCHES },
         { name: "results", rights: FETCHES },
@@ -64,7 +64,7 @@ export const e4641: Exchange = {
       recognises: (opening) => rootIn(opening) === "AVSRequests",
       excerpts: excerptsOfXml,
       check: async ({ files }, options) =>
-        (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-request", options),
+        (await import("./requests/submission.js")).checkSubmission(onlyFile(files), "e4641-request", options),
     },
     {
       name: "e4641-response",
@@ -73,7 +73,7 @@ export const e4641: Exchange = {
       takesRequests: true,
       excerpts: excerptsOfXml,
       check: async ({ files }, options) =>
-        (await import("./response-check.js")).checkResponseFile(onlyFile(files), options),
+        (await import("./responses/response-check.js")).checkResponseFile(onlyFile(files), options),
     },
     {
       name: "e4641-submission",
@@ -81,7 +81,7 @@ export const e4641: Exchange = {
       recognises: (opening) => columnsNamed(opening, REQUEST_COLUMNS) > 0.7,
       excerpts: excerptsOfTable(REQUEST_COLUMNS),
       check: async ({ files }, options) =>
-        (await import("./submission.js")).checkSubmission(onlyFile(files), "e4641-submission", options),
+        (await import("./requests/submission.js")).checkSubmission(onlyFile(files), "e4641-submission", options),
     },
     {
       name: UPDATES_FORMAT,
@@ -97,7 +97,7 @@ export const e4641: Exchange = {
       name: "e4641-requests",
       schedule: { at: ["01:00"], zone: ZONE, days: "business days" },
       drainsQueue: true,
-      load: async () => (await import("./request-job.js")).sendQueuedRequests,
+      load: async () => (await import("./requests/request-job.js")).sendQueuedRequests,
     },
     {
       name: "e4641-overdue",

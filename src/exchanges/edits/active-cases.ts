@@ -4,7 +4,7 @@ import { DateTime } from "luxon";
 import type { Commit } from "../../contract/commit.js";
 import type { Row } from "../../records/layout/record-layout.js";
 import { isAmong, KEYS_PER_QUERY, pagesBy } from "../../store/bulk.js";
-import type { LogEntry } from "./log-files.js";
+import type { LogEntry } from "./logs/log-files.js";
 import { siteSettingsOf, ZONE } from "./settings.js";
 import { tablesOf, type DecisionRow } from "./tables.js";
 

@@ -14,7 +14,7 @@ export const edits: Exchange = {
           name: INPUT,
           rights: ["upload", "rename"],
           inbox: {
-            handler: async () => (await import("./batch-handler.js")).batchHandler,
+            handler: async () => (await import("./batches/batch-handler.js")).batchHandler,
             batchTrigger: ".EOB",
             businessDaysIn: ZONE,
           },
@@ -37,7 +37,7 @@ export const edits: Exchange = {
         {
           name: "decisions",
           rights: SENDS,
-          inbox: { handler: async () => (await import("./decision-handler.js")).decisionHandler },
+          inbox: { handler: async () => (await import("./decisions/decision-handler.js")).decisionHandler },
         },
         { name: "applications", rights: FETCHES },
         { name: "results", rights: FETCHES },
@@ -55,13 +55,13 @@ export const edits: Exchange = {
     {
       name: "edits-logs",
       schedule: { at: ["00:00"], zone: ZONE, days: "every day" },
-      load: async () => (await import("./midnight.js")).runMidnight,
+      load: async () => (await import("./logs/nightly-job.js")).runMidnight,
     },
     {
       name: "edits-archive",
       // Late in the day, so that the submitter has had all of it to fetch the last logs.
       schedule: { at: ["23:30"], zone: ZONE, days: "every seventh day" },
-      load: async () => (await import("./archive.js")).archive,
+      load: async () => (await import("./batches/archive.js")).archive,
     },
   ],
   sequences: ["edits-cases"],

@@ -2,7 +2,7 @@ import type { Partner } from "../../config/schema.js";
 import { pageOf, positionIn, type Reader } from "../../contract/reader.js";
 import { lastFour, maskedText } from "../../system/text.js";
 import type { Facts, Lookup, LookupItem } from "../../contract/lookup.js";
-import type { LogEntry } from "./log-files.js";
+import type { LogEntry } from "./logs/log-files.js";
 import { applicationRecord, memberRecord } from "./records.js";
 import { readable } from "./renewal-json.js";
 import { tablesOf, type CaseRow, type StoredCase } from "./tables.js";

@@ -6,7 +6,7 @@ import { Refusal } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler, type ReadContext } from "../../contract/exchange.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
-import { findKept } from "./kept.js";
+import { findKept } from "./saved-state.js";
 import { recordsOutput } from "./records-output.js";
 import { checkRepeat, contentHash, noteContent } from "./repeats.js";
 import { runFeed, type ChosenStep, type FeedResult, type FeedRun } from "./run-feed.js";

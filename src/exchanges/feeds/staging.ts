@@ -4,7 +4,7 @@ import { SitePaths } from "../../config/paths.js";
 import type { Bytes, Source } from "../../system/bytes.js";
 import { stemOf } from "../acknowledgement.js";
 import type { Arrival, ReadContext } from "../../contract/exchange.js";
-import { packed, replaceKept } from "./kept.js";
+import { packed, replaceKept } from "./saved-state.js";
 import { receiverNamed, settingsOf } from "./settings.js";
 import type { StepOutput } from "./steps/step.js";
 

@@ -1,5 +1,5 @@
 import type { Source } from "../../system/bytes.js";
-import { AcrossRecords } from "./across-records.js";
+import { AcrossRecords } from "./cross-record-checks.js";
 import { ControlTotals } from "./control-totals.js";
 import { NO_PARAMETERS, type Parameters } from "./expression.js";
 import { isError, judged, rejectedWhole, warningUnless, type Finding, type Outcome } from "../findings.js";

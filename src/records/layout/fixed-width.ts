@@ -1,7 +1,7 @@
 import type { Source } from "../../system/bytes.js";
 import { toEbcdic } from "../ebcdic.js";
 import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "../encodings.js";
-import { fieldFault } from "./field-fault.js";
+import { fieldFault } from "./field-error.js";
 import { cutByLength, hasLineEndsInFillers, joinWrapped, readBinary } from "./framings.js";
 import type { Layout } from "./layout.js";
 import {

@@ -6,7 +6,7 @@ import { isCobolNumber } from "./cobol-numbers.js";
 import { NO_PARAMETERS } from "./expression.js";
 import { isNumeric, scaleOf, type Field } from "./field.js";
 import type { Framing } from "../lines.js";
-import { LayoutFault, within } from "./layout-fault.js";
+import { LayoutFault, within } from "./layout-error.js";
 import { layoutSchema, type LayoutDefinition } from "./layout-schema.js";
 import { hasPackedField, placeFields, type PlacedField } from "./place-fields.js";
 import { DelimitedRecordLayout, FixedRecordLayout, splitDelimited, type RecordLayout } from "./record-layout.js";

@@ -5,7 +5,7 @@ import type { SettingPath } from "../../system/yaml-text.js";
 import { digitsOf, isCobolNumber } from "./cobol-numbers.js";
 import { DATE_FORMATS, MONTH_FORMATS } from "./date-formats.js";
 import { formatOf, isNumeric, type Field } from "./field.js";
-import { LayoutFault, within } from "./layout-fault.js";
+import { LayoutFault, within } from "./layout-error.js";
 import type { EntryDefinition, FieldDefinition, LayoutDefinition, RecordDefinition } from "./layout-schema.js";
 
 const MAX_FIELDS = 50_000;

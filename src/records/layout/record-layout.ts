@@ -3,7 +3,7 @@ import { stringify } from "csv-stringify/sync";
 import { UserError } from "../../system/errors.js";
 import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
 import { fitsSingleBytes, keepingBytes, toSingleBytes } from "../encodings.js";
-import { fieldFault } from "./field-fault.js";
+import { fieldFault } from "./field-error.js";
 import { valueOf, type Value } from "./field-value.js";
 import { isDecimal, isNumeric, type Field } from "./field.js";
 import type { Finding } from "../findings.js";

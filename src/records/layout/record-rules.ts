@@ -1,10 +1,10 @@
 // What a layout says of a record beyond its single fields.
 import { UserError } from "../../system/errors.js";
 import { compileExpression, type Expression, type Names, type Parameters } from "./expression.js";
-import { fault } from "./field-fault.js";
+import { fault } from "./field-error.js";
 import { hasValue, type Field } from "./field.js";
 import type { Finding, Severity } from "../findings.js";
-import { within } from "./layout-fault.js";
+import { within } from "./layout-error.js";
 import type { RecordDefinition, RuleDefinition } from "./layout-schema.js";
 import type { PlacedField } from "./place-fields.js";
 import type { RecordLayout, Row } from "./record-layout.js";

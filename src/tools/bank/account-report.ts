@@ -1,6 +1,6 @@
 // Sections 5.3.4, 5.3.7 and 5.6: what a response says of one account.
 import { MAX_ACCOUNT_NUMBER, MAX_OWNER_NAME, MAX_TYPE_TEXT } from "../../exchanges/e4641/codes.js";
-import { remarkMonth } from "../../exchanges/e4641/remarks.js";
+import { remarkMonth } from "../../exchanges/e4641/responses/remarks.js";
 import { addMonths, monthsFrom } from "../../records/dates.js";
 import { isLongerThan } from "../../system/text.js";
 import type { ExportOptions } from "./export-row.js";

@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import { kindOf, type ResponseKind } from "../../exchanges/e4641/result.js";
+import { kindOf, type ResponseKind } from "../../exchanges/e4641/responses/result.js";
 import { ZONE } from "../../exchanges/e4641/settings.js";
 import { offlineOptions } from "../offline/input.js";
 import { formatFinding, isError, type Finding } from "../../records/findings.js";
@@ -15,7 +15,7 @@ import type { ExportOptions } from "./export-row.js";
 import { readHoldings, type Holdings } from "./holdings.js";
 import { HubLink, type HubAddress } from "./hub-link.js";
 import { Journal } from "./journal.js";
-import { readQuestions, type AskedQuestion } from "./questions.js";
+import { readQuestions, type AskedQuestion } from "./read-requests.js";
 import { hubFaults, responseDocument, responseElement } from "./response-writer.js";
 
 export interface RespondOptions extends ExportOptions, BankKeyOptions, Partial<HubAddress> {

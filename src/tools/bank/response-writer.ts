@@ -1,7 +1,7 @@
 import type { DateTime } from "luxon";
 import { possibleOrAskedMonths } from "../../exchanges/e4641/months.js";
-import { judgeResponse } from "../../exchanges/e4641/response-check.js";
-import { readResponseFile } from "../../exchanges/e4641/response-file.js";
+import { judgeResponse } from "../../exchanges/e4641/responses/response-check.js";
+import { readResponseFile } from "../../exchanges/e4641/responses/response-file.js";
 import { ZONE } from "../../exchanges/e4641/settings.js";
 import type { CheckOptions } from "../../contract/exchange.js";
 import type { Finding } from "../../records/findings.js";

@@ -13,7 +13,7 @@ import { randomId } from "../../system/durable.js";
 import { playE4641 } from "./e4641.js";
 import { playEbt } from "./ebt.js";
 import { playEdits } from "./edits.js";
-import { Stage } from "./stage.js";
+import { Stage } from "./sample-site.js";
 
 export interface DemoOptions {
   /** Where to make the site and keep it. Without this it is temporary. */

@@ -3,7 +3,7 @@ import { decryptPgp, encryptPgp } from "../../crypto/pgp.js";
 import { readXml } from "../../records/xml/reader.js";
 import { textElements, xmlDocument, xmlElement, type XmlNode } from "../../records/xml/writer.js";
 import { bufferSource, readAll } from "../../system/bytes.js";
-import type { Stage } from "./stage.js";
+import type { Stage } from "./sample-site.js";
 
 const REQUESTS = `institution,request_id,start,end,ssn,first_name,last_name,address,city,state,zip
 first-bank,500001,2025-11,2026-02,900550001,Nora,Vance,41 Alder Way,Dayton,OH,45402

@@ -3,7 +3,7 @@ import { frame } from "../../records/layout/fixed-width.js";
 import { Layout } from "../../records/layout/layout.js";
 import { dollars } from "../../records/money.js";
 import type { Row, Values } from "../../records/layout/record-layout.js";
-import type { Stage } from "./stage.js";
+import type { Stage } from "./sample-site.js";
 
 const CARDHOLDER = {
   actionCode: "01",

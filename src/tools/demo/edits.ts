@@ -1,7 +1,7 @@
 import { frame } from "../../records/layout/fixed-width.js";
 import { Layout } from "../../records/layout/layout.js";
 import { Clock } from "../../system/clock.js";
-import type { Stage } from "./stage.js";
+import type { Stage } from "./sample-site.js";
 
 /** A TIFF of one white pixel: a header, one byte of image, and a directory of the tags that the format requires. */
 export function blankPage(): Buffer {

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { responseOf } from "../../../dist/exchanges/e4641/response.js";
+import { responseOf } from "../../../dist/exchanges/e4641/responses/response.js";
 import { readXmlList } from "../../../dist/records/xml/list.js";
 import { PieceCutter } from "../../../dist/records/xml/pieces.js";
 import { readXml } from "../../../dist/records/xml/reader.js";

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { checkResponseFile } from "../../../src/exchanges/e4641/response-check.js";
-import { readResponseFile } from "../../../src/exchanges/e4641/response-file.js";
+import { checkResponseFile } from "../../../src/exchanges/e4641/responses/response-check.js";
+import { readResponseFile } from "../../../src/exchanges/e4641/responses/response-file.js";
 import { offlineOptions } from "../../../src/tools/offline/input.js";
 import { bufferSource, fileSource } from "../../../src/system/bytes.js";
 import { Books, ccyymm, RANGE, SCENARIOS } from "../../support/bank-books.js";

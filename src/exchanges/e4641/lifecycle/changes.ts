@@ -5,7 +5,7 @@ import { shown } from "../../../records/findings.js";
 import { toDbTime } from "../../../system/clock.js";
 import type { Db } from "../../../store/tables.js";
 import { Refusal } from "../../../system/errors.js";
-import type { AssetRequest } from "../request.js";
+import type { AssetRequest } from "../requests/request.js";
 import { STATE_NAMES, type RequestState } from "../states.js";
 import { tablesOf, type RequestsTable, type StoredRequest } from "../tables.js";
 import { RequestBatch } from "./request-batch.js";

@@ -5,7 +5,7 @@ import { masked } from "../../../records/findings.js";
 import { toDbTime } from "../../../system/clock.js";
 import { nextNumber } from "../../../store/counters.js";
 import { Refusal } from "../../../system/errors.js";
-import { submittedOn, type AssetRequest } from "../request.js";
+import { submittedOn, type AssetRequest } from "../requests/request.js";
 import { EXCEPTION_STEPS, type ExceptionStep } from "../states.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
 import { requireState, updateRequest } from "./changes.js";

@@ -10,7 +10,7 @@ import { Refusal } from "../../../system/errors.js";
 import { acknowledge } from "../../acknowledgement.js";
 import { checkRows } from "../../check-rows.js";
 import type { Apply, Arrival, Checked, CheckOptions, ReadContext } from "../../../contract/exchange.js";
-import { UPDATE_COLUMNS, UPDATES_FORMAT } from "../request.js";
+import { UPDATE_COLUMNS, UPDATES_FORMAT } from "../requests/request.js";
 import { cancelIn, requireFound, retransmitIn } from "./changes.js";
 import { openException } from "./exceptions.js";
 import { RequestBatch } from "./request-batch.js";

@@ -3,7 +3,7 @@ import type { Commit } from "../../../contract/commit.js";
 import { fromDbTime } from "../../../system/clock.js";
 import { nextCutoff } from "../../../system/cutoffs.js";
 import { SETTLEMENT_CUTOFF } from "../settings.js";
-import { closedCutoffs } from "./closed.js";
+import { closedCutoffs } from "./closed-cutoffs.js";
 import { dayOf } from "./days.js";
 
 /** The jobs that report a settlement day. Whichever is sent or prepared first closes it. */

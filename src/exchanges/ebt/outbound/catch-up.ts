@@ -10,7 +10,7 @@ import { toDbTime } from "../../../system/clock.js";
 import { cutoffAfter } from "../../../contract/job-times.js";
 import { nextNumber } from "../../../store/counters.js";
 import { isTransient, messageOf, UserError } from "../../../system/errors.js";
-import { closedCutoffs } from "../books/closed.js";
+import { closedCutoffs } from "../books/closed-cutoffs.js";
 import { settingsOf, statesOf } from "../settings.js";
 import { PreparedFiles } from "./prepared.js";
 import { STATE_JOBS, type StateJob } from "./schedule.js";

@@ -1,6 +1,6 @@
 // One account of a response, against the one that was expected.
-import { datesInRemarks, remarkMonth } from "../../../exchanges/e4641/remarks.js";
-import type { Account } from "../../../exchanges/e4641/response.js";
+import { datesInRemarks, remarkMonth } from "../../../exchanges/e4641/responses/remarks.js";
+import type { Account } from "../../../exchanges/e4641/responses/response.js";
 import { addMonths } from "../../../records/dates.js";
 import { decimalDollars } from "../../../records/money.js";
 import { folded } from "../../../system/text.js";

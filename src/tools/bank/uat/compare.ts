@@ -1,6 +1,6 @@
 // A response against its case: the kind of answer, and whose accounts it tells of.
-import type { Account, Response } from "../../../exchanges/e4641/response.js";
-import { kindOf } from "../../../exchanges/e4641/result.js";
+import type { Account, Response } from "../../../exchanges/e4641/responses/response.js";
+import { kindOf } from "../../../exchanges/e4641/responses/result.js";
 import { folded } from "../../../system/text.js";
 import { compareAccount } from "./compare-account.js";
 import type { Comparison, Mistake } from "./mistakes.js";

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "csv-stringify/sync";
-import { writeRequest } from "../../../exchanges/e4641/request-xml.js";
-import { REQUEST_COLUMNS, type AssetRequest } from "../../../exchanges/e4641/request.js";
+import { writeRequest } from "../../../exchanges/e4641/requests/request-xml.js";
+import { REQUEST_COLUMNS, type AssetRequest } from "../../../exchanges/e4641/requests/request.js";
 import { addMonths } from "../../../records/dates.js";
 import { decimalDollars } from "../../../records/money.js";
 import { xmlDocument } from "../../../records/xml/writer.js";

@@ -1,9 +1,9 @@
 import { FILE_ERROR, IGNORED } from "../../../exchanges/e4641/codes.js";
 import { possibleOrAskedMonths } from "../../../exchanges/e4641/months.js";
-import { judgeResponse } from "../../../exchanges/e4641/response-check.js";
-import { readResponseFile } from "../../../exchanges/e4641/response-file.js";
-import type { Response } from "../../../exchanges/e4641/response.js";
-import { kindOf, type ResponseKind } from "../../../exchanges/e4641/result.js";
+import { judgeResponse } from "../../../exchanges/e4641/responses/response-check.js";
+import { readResponseFile } from "../../../exchanges/e4641/responses/response-file.js";
+import type { Response } from "../../../exchanges/e4641/responses/response.js";
+import { kindOf, type ResponseKind } from "../../../exchanges/e4641/responses/result.js";
 import { openFile, Undecryptable, type DecryptOptions } from "../../offline/encryption.js";
 import { offlineOptions } from "../../offline/input.js";
 import { isError, type Finding } from "../../../records/findings.js";

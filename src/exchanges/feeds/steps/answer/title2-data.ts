@@ -2,7 +2,7 @@
 import { cellValue } from "../../../../records/layout/cell-value.js";
 import { monthFirst } from "../../../../records/dates.js";
 import { toSingleBytes } from "../../../../records/encodings.js";
-import { fieldFault } from "../../../../records/layout/field-fault.js";
+import { fieldFault } from "../../../../records/layout/field-error.js";
 import type { Field } from "../../../../records/layout/field.js";
 import type { Layout } from "../../../../records/layout/layout.js";
 import { FieldOverflow, FixedRecordLayout, type Row, type Values } from "../../../../records/layout/record-layout.js";

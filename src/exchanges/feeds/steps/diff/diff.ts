@@ -1,7 +1,7 @@
-import { keyOf } from "../../../../records/layout/across-records.js";
+import { keyOf } from "../../../../records/layout/cross-record-checks.js";
 import type { CheckedRecord } from "../../../../records/layout/check-layout.js";
 import { convertedRow } from "../../../../records/layout/convert-layout.js";
-import { fieldFault } from "../../../../records/layout/field-fault.js";
+import { fieldFault } from "../../../../records/layout/field-error.js";
 import type { Spool } from "../../../../store/spool.js";
 import { Refusal, UserError } from "../../../../system/errors.js";
 import { recordsOutput, type LaidRow } from "../../records-output.js";

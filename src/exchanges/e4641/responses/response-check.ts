@@ -1,0 +1,57 @@
+// The hub's verdict on a response file, without a hub.
+import { isError, judged, rejectedWhole, type Finding } from "../../../records/findings.js";
+import type { Source } from "../../../system/bytes.js";
+import { plural } from "../../../system/text.js";
+import type { Checked, CheckOptions } from "../../../contract/exchange.js";
+import { possibleMonths, type Months } from "../months.js";
+import { requireRequestFile } from "../requests/request-file.js";
+import { adviseOn } from "./response-advice.js";
+import { RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
+import { checkResponse, reconcile, summaryOf, type OpenRequest } from "./response-rules.js";
+import type { Response } from "./response.js";
+
+const MAX_NAMED_IDS = 10;
+
+export async function checkResponseFile(source: Source, options: CheckOptions): Promise<Checked> {
+  const requests = new Map<string, OpenRequest>();
+  for (const file of options.requests ?? []) {
+    for (const { values } of (await requireRequestFile(file, options.limits)).requests) {
+      requests.set(values.request_id, { responded: false, range: { start: values.start, end: values.end } });
+    }
+  }
+  const file = new ResponseFile(source, options);
+  const possible = possibleMonths(options.now);
+  const ignored: Finding[] = [];
+  const advice: Finding[] = [];
+  let rejected = 0;
+  for await (const responses of file.batches()) {
+    for (const response of responses) {
+      // Without the request files, any id may be one that was sent.
+      if (!options.requests && !requests.has(response.requestId))
+        requests.set(response.requestId, { responded: false });
+      const request = requests.get(response.requestId);
+      const faults = judgeResponse(response, request, possible);
+      for (const fault of faults) ignored.push(fault);
+      if (faults.length > 0) rejected++;
+      else if (request && options.requests) for (const finding of adviseOn(response, request)) advice.push(finding);
+    }
+  }
+  if (file.findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, file.count), findings: file.findings };
+  if (options.requests) advice.push(...unanswered(requests));
+  const findings = [...file.findings, ...ignored];
+  return { ...judged(RESPONSE_FORMAT, file.count, rejected), findings, ...(options.requests && { advice }) };
+}
+
+/** Gives why the hub would ignore a response. One that it would accept answers its request. */
+export function judgeResponse(response: Response, request: OpenRequest | undefined, possible: Months): Finding[] {
+  const faults = [...reconcile(summaryOf(response), request, possible), ...checkResponse(response, possible)];
+  if (request && faults.length === 0) request.responded = true;
+  return faults;
+}
+
+function unanswered(requests: Map<string, OpenRequest>): Finding[] {
+  const ids = [...requests].filter(([, { responded }]) => !responded).map(([id]) => id);
+  const named = ids.slice(0, MAX_NAMED_IDS).join(", ") + (ids.length > MAX_NAMED_IDS ? ", …" : "");
+  const message = `This file leaves ${plural(ids.length, "request")} open (${named}). A later file may answer.`;
+  return ids.length > 0 ? [{ severity: "warning", code: "UNANSWERED", message }] : [];
+}

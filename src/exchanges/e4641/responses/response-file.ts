@@ -1,0 +1,122 @@
+// The file errors of section 5.3.8.
+import { isDate, isTime } from "../../../records/dates.js";
+import { findingOf, type Finding } from "../../../records/findings.js";
+import type { XmlElement } from "../../../records/xml/element.js";
+import { readXmlList, SchemaRefusal, type XmlBatch } from "../../../records/xml/list.js";
+import type { Source } from "../../../system/bytes.js";
+import { Refusal } from "../../../system/errors.js";
+import { plural } from "../../../system/text.js";
+import type { CheckOptions } from "../../../contract/exchange.js";
+import { FILE_ERROR } from "../codes.js";
+import { responseOf, type Response } from "./response.js";
+
+export const RESPONSE_FORMAT = "e4641-response";
+
+const RESPONSES = { schemaPath: "schemas/e4641/response.xsd" };
+/** One of them fails the file. Any more are only counted. */
+const MAX_MISCOUNTS = 10_000;
+
+type ReadOptions = Pick<CheckOptions, "limits" | "strict">;
+
+/** A response file, to be read once. Its `findings` and `count` are known when `batches` has ended. */
+export class ResponseFile {
+  /** Of the file as a whole. An error among them fails it, with all the responses that were given. */
+  findings: Finding[] = [];
+  count = 0;
+  /** Known from the first batch on. */
+  effectiveDate = "";
+  private readonly miscounts: Finding[] = [];
+  private moreMiscounts = 0;
+  private readonly lackingInterest = { count: 0, firstLine: 0 };
+
+  constructor(
+    private readonly source: Source,
+    private readonly options: ReadOptions,
+  ) {}
+
+  async *batches(): AsyncGenerator<Response[]> {
+    try {
+      let last: XmlBatch | undefined;
+      for await (last of readXmlList(this.source, RESPONSES, this.options.limits)) {
+        this.effectiveDate = last.root.attribute("effectiveDate") ?? "";
+        yield last.records.map((element) => this.read(element));
+      }
+      if (!last) throw new Error("saxes found no response in a document that libxml2 had passed.");
+      this.findings = [...this.countFaults(last.root), ...this.toleratedFaults(last)];
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.count = 0;
+      this.findings =
+        error instanceof SchemaRefusal
+          ? error.faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault }))
+          : [asFileError(findingOf(error))];
+    }
+  }
+
+  private read(element: XmlElement): Response {
+    const [response, accounts] = [responseOf(element), element.child("accounts")];
+    this.count++;
+    const miscount = accounts && countFault(accounts, response.accounts.length, "account");
+    if (miscount && this.miscounts.length < MAX_MISCOUNTS) this.miscounts.push(miscount);
+    else if (miscount) this.moreMiscounts++;
+    for (const { balances } of response.accounts)
+      for (const { interest, line } of balances)
+        if (interest === undefined && this.lackingInterest.count++ === 0) this.lackingInterest.firstLine = line;
+    return response;
+  }
+
+  private *countFaults(root: XmlElement): Generator<Finding> {
+    const miscount = countFault(root, this.count, "response");
+    if (miscount) yield miscount;
+    yield* this.miscounts;
+    if (this.moreMiscounts === 0) return;
+    const message = `accounts count is also wrong in ${plural(this.moreMiscounts, "later response")}.`;
+    yield { severity: "error", code: FILE_ERROR.count, field: "count", message };
+  }
+
+  private *toleratedFaults({ encoding, root }: XmlBatch): Generator<Finding> {
+    const { effectiveDate, lackingInterest } = this;
+    const kind = (code: string, strictCode: string): Pick<Finding, "severity" | "code"> =>
+      this.options.strict ? { severity: "error", code: strictCode } : { severity: "warning", code };
+    if (encoding !== "UTF-8") {
+      const message = `The file is in ${encoding}. Save it as UTF-8.`;
+      yield { ...kind("NOT_UTF_8", FILE_ERROR.encoding), line: 1, message };
+    }
+    if (!isDate(effectiveDate.slice(0, 8)) || !isTime(effectiveDate.slice(8))) {
+      const message = "effectiveDate is not a date and time. Use YYYYMMDDHHmmSS.";
+      yield { ...kind("EFFECTIVE_DATE", FILE_ERROR.schema), line: root.line, field: "effectiveDate", message };
+    }
+    if (lackingInterest.count > 0) {
+      const message = `interest is missing from ${plural(lackingInterest.count, "balance")}, and SSA's schema requires it. Send "0.00" where there is none.`;
+      yield {
+        ...kind("MISSING_INTEREST", FILE_ERROR.schema),
+        line: lackingInterest.firstLine,
+        field: "interest",
+        message,
+      };
+    }
+  }
+}
+
+/** For a file that is small enough to hold. One that cannot be parsed has no responses. */
+export async function readResponseFile(
+  source: Source,
+  options: ReadOptions,
+): Promise<{ findings: Finding[]; responses: Response[] }> {
+  const file = new ResponseFile(source, options);
+  const batches: Response[][] = [];
+  for await (const batch of file.batches()) batches.push(batch);
+  return { findings: file.findings, responses: file.count > 0 ? batches.flat() : [] };
+}
+
+/** The specification has one error for a file that cannot be decrypted or parsed, whatever the cause. */
+export function asFileError(finding: Finding): Finding {
+  return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
+}
+
+function countFault(list: XmlElement, actual: number, item: string): Finding | undefined {
+  const stated = Number(list.attribute("count"));
+  if (stated === actual) return undefined;
+  const message = `${list.name} count is ${stated}, but it holds ${plural(actual, item)}. Make them agree.`;
+  return { severity: "error", code: FILE_ERROR.count, line: list.line, field: "count", message };
+}

@@ -1,0 +1,197 @@
+import { sql } from "kysely";
+import type { Commit } from "../../../contract/commit.js";
+import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
+import { toDbTime } from "../../../system/clock.js";
+import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
+import type { Spool } from "../../../store/spool.js";
+import { chunksOf, groupBy, sumOf } from "../../../system/collections.js";
+import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
+import { possibleMonths } from "../months.js";
+import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
+import { isInRange, reconcile, type OpenRequest } from "./response-rules.js";
+import {
+  ResultReader,
+  stageResponses,
+  type ResultPlace,
+  type StagedFile,
+  type StagedResponse,
+} from "./response-staging.js";
+import { ZONE } from "../settings.js";
+import { tablesOf } from "../tables.js";
+
+const WRITE_BYTES = 1 << 18;
+
+interface Accepted {
+  response: StagedResponse;
+  agency: string;
+  result: ResultPlace;
+}
+
+/** The results that one agency is owed. */
+interface Owed {
+  places: Spool<ResultPlace>;
+  count: number;
+}
+
+export const responseHandler: Handler = {
+  async read(arrival, files, context) {
+    const { partner, receivedAt: now } = arrival;
+    const file = new ResponseFile(onlyFile(files), { limits: context.config.limits, strict: partner.strict });
+    const staged = await stageResponses(file, { institution: partner.id, possible: possibleMonths(now) }, context);
+    if (file.findings.some(isError)) return (commit) => reject(commit, file.findings, file.count);
+
+    return async (commit) => {
+      await commit.report(file.findings);
+      const owed = await applyResponses(commit, arrival, staged);
+      for (const [agency, results] of owed) await sendResults(commit, arrival, agency, staged, results);
+      return judged(RESPONSE_FORMAT, file.count, file.count - sumOf([...owed.values()], ({ count }) => count));
+    };
+  },
+  refuse: (_arrival, finding) => (commit) => reject(commit, [asFileError(finding)], 0),
+};
+
+async function reject(commit: Commit, findings: Finding[], records: number): Promise<Outcome> {
+  await commit.report(findings);
+  return rejectedWhole(RESPONSE_FORMAT, records);
+}
+
+/** Gives what is owed, by agency. */
+async function applyResponses(commit: Commit, arrival: Arrival, staged: StagedFile): Promise<Map<string, Owed>> {
+  const owed = new Map<string, Owed>();
+  const results = new ResultReader(staged);
+  try {
+    for await (const batch of staged.responses.batches()) {
+      for (const chunk of chunksOf(batch, KEYS_PER_QUERY)) {
+        const accepted = await accept(commit, arrival, chunk);
+        if (accepted.length > 0) await store(commit, arrival, accepted, results);
+        for (const [agency, own] of groupBy(accepted, ({ agency }) => agency)) {
+          const { places, count } = owed.get(agency) ?? { places: commit.spool<ResultPlace>(), count: 0 };
+          await places.add(own.map(({ result }) => result));
+          owed.set(agency, { places, count: count + own.length });
+        }
+      }
+    }
+  } finally {
+    await results.close();
+  }
+  return owed;
+}
+
+/** A response that is ignored changes nothing, so its request stays open for a correction. */
+async function accept(commit: Commit, arrival: Arrival, responses: StagedResponse[]): Promise<Accepted[]> {
+  const possible = possibleMonths(arrival.receivedAt);
+  const requests = await sentRequests(
+    commit,
+    arrival.partner.id,
+    responses.map(({ requestId }) => requestId),
+  );
+  const accepted: Accepted[] = [];
+  const reported: Finding[][] = [];
+  for (const response of responses) {
+    const request = requests.get(response.requestId);
+    const findings = [...reconcile(response, request, possible), ...response.faults];
+    reported.push(findings);
+    if (!request || findings.length > 0) continue;
+    request.responded = true;
+    const fits = response.accounts.every(({ months }) => months.every((month) => isInRange(month, request)));
+    const result = fits ? response.result : { ...response.result, range: request.range };
+    accepted.push({ response, agency: request.agency, result });
+  }
+  await commit.report(reported.flat());
+  return accepted;
+}
+
+async function store(commit: Commit, arrival: Arrival, accepted: Accepted[], results: ResultReader): Promise<void> {
+  const db = tablesOf(commit.db);
+  const institution = arrival.partner.id;
+  const file = { institution, response_file_id: arrival.id, received_at: toDbTime(arrival.receivedAt) };
+  const rows = [];
+  for (const { response, result } of accepted) {
+    const details = commit.keyring.sealJson(await results.read(result));
+    rows.push({ ...file, request_id: response.requestId, line: response.line, details });
+  }
+  await insertRows(db, "e4641_responses", rows);
+  await db
+    .updateTable("e4641_requests")
+    // An open exception goes on to its end, as the form may hold more than the response does.
+    .set({
+      state: sql`case when state = 'exception' then state else 'responded' end`,
+      responded_at: toDbTime(arrival.receivedAt),
+    })
+    .where("institution", "=", institution)
+    .where(
+      "request_id",
+      "in",
+      rows.map((row) => row.request_id),
+    )
+    .execute();
+}
+
+async function sentRequests(
+  { db }: Commit,
+  institution: string,
+  ids: string[],
+): Promise<Map<string, OpenRequest & { agency: string }>> {
+  const rows = await tablesOf(db)
+    .selectFrom("e4641_requests")
+    .select(["request_id", "agency", "state", "responded_at", "start_month", "end_month"])
+    .where("institution", "=", institution)
+    .where("request_id", "in", ids)
+    .where("first_sent_at", "is not", null)
+    .execute();
+  return new Map(
+    rows.map((row) => [
+      row.request_id,
+      {
+        agency: row.agency,
+        responded: row.responded_at !== null,
+        cancelled: row.state === "cancelled",
+        range: { start: row.start_month, end: row.end_month },
+      },
+    ]),
+  );
+}
+
+async function sendResults(
+  commit: Commit,
+  arrival: Arrival,
+  agencyId: string,
+  staged: StagedFile,
+  owed: Owed,
+): Promise<void> {
+  const agency = commit.config.partners.get(agencyId);
+  if (!agency) {
+    const text = `The file ${arrival.id} answers requests of ${agencyId}, which is no longer in the configuration. The responses are stored.`;
+    await commit.tellOperators({ subject: `results for ${agencyId} cannot be delivered`, text });
+    return;
+  }
+  await commit.send({
+    partner: agency,
+    folder: "results",
+    name: `results_${commit.now.setZone(ZONE).toFormat("yyyyMMddHHmmss")}_${arrival.partner.id}_${arrival.id}.jsonl`,
+    format: "e4641-results",
+    records: owed.count,
+    content: linesOf(staged, owed),
+  });
+}
+
+async function* linesOf(staged: StagedFile, owed: Owed): AsyncGenerator<Buffer> {
+  const results = new ResultReader(staged);
+  const lineEnd = Buffer.from("\n");
+  try {
+    const lines: Buffer[] = [];
+    let size = 0;
+    for await (const places of owed.places.batches()) {
+      for (const place of places) {
+        lines.push(await results.read(place), lineEnd);
+        size += place.length;
+        if (size < WRITE_BYTES) continue;
+        yield Buffer.concat(lines.splice(0));
+        size = 0;
+      }
+    }
+    yield Buffer.concat(lines);
+  } finally {
+    await results.close();
+  }
+}

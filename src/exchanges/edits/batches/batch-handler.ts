@@ -1,0 +1,119 @@
+import type { Commit } from "../../../contract/commit.js";
+import { isError, rejectedWhole } from "../../../records/findings.js";
+import { toDbTime } from "../../../system/clock.js";
+import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
+import { nextSequenceNumber } from "../../../store/counters.js";
+import { keepSenderKey } from "../../../config/sender-keys.js";
+import { chunksOf } from "../../../system/collections.js";
+import { Refusal } from "../../../system/errors.js";
+import type { Arrival, Handler } from "../../../contract/exchange.js";
+import { activeAmong, closeReplaced } from "../active-cases.js";
+import { deliverApplications } from "./deliver-applications.js";
+import { failure, statusReason } from "./batch-file.js";
+import {
+  BATCH_FORMAT,
+  findingsOf,
+  isAccepted,
+  outcomeOf,
+  readBatch,
+  refuseActiveCases,
+  refuseSharedImages,
+  type Case,
+} from "./batch.js";
+import { CODE } from "./reception.js";
+import { siteSettingsOf, submitterSettingsOf } from "../settings.js";
+import { addLogEntry, tablesOf, type CaseRow, type StoredCase } from "../tables.js";
+
+export const batchHandler: Handler = {
+  async read(arrival, sources, { config }) {
+    if (!arrival.isFolder)
+      throw new Refusal("NOT_A_FOLDER", "The .EOB names a file. Put a batch's files in a folder of that name.");
+    const { strict } = arrival.partner;
+    const options = {
+      limits: config.limits,
+      strict,
+      now: arrival.receivedAt,
+      settings: siteSettingsOf(config),
+      ...submitterSettingsOf(arrival.partner),
+    };
+    const batch = await readBatch({ name: arrival.name, isFolder: true, files: sources }, options);
+
+    return async (commit) => {
+      const namedImages = new Set<number>();
+      for (const file of batch.files) {
+        if (await hasPassedBefore(commit, arrival, file.name))
+          Object.assign(file, { findings: [failure("Duplicate File")], cases: [] });
+        const position = await log(commit, arrival, file.name, statusReason(file));
+        for (const cases of chunksOf(file.cases, KEYS_PER_QUERY)) {
+          refuseSharedImages(cases, namedImages);
+          refuseActiveCases(cases, await activeAmong(commit, arrival.partner.id, numbersOf(cases), arrival.receivedAt));
+          await closeReplaced(commit, arrival.partner.id, numbersOf(cases.filter(isAccepted)));
+          await store(commit, arrival, cases, position);
+        }
+      }
+      const findings = findingsOf(batch);
+      await commit.report(findings);
+      if (findings.some(({ code }) => code === CODE.exception)) {
+        await commit.tellOperators({
+          subject: "an EDITS case met an unexpected exception",
+          text: `For details, run: batchdock files ${arrival.id}`,
+        });
+      }
+      await keepSenderKey(commit, arrival.partner);
+      await deliverApplications(commit);
+      return outcomeOf(batch);
+    };
+  },
+
+  // The Batch Log is the submitter's only account of it, so the folder gets an entry of its own.
+  refuse: (arrival, finding) => async (commit) => {
+    await commit.report([finding]);
+    await log(commit, arrival, arrival.name, finding.message);
+    return rejectedWhole(BATCH_FORMAT);
+  },
+};
+
+async function hasPassedBefore({ db }: Commit, { partner }: Arrival, name: string): Promise<boolean> {
+  const earlier = tablesOf(db)
+    .selectFrom("edits_batch_files")
+    .select("position")
+    .where("submitter", "=", partner.id)
+    .where("name", "=", name);
+  return (await earlier.where("failure", "is", null).executeTakeFirst()) !== undefined;
+}
+
+function log({ db, now }: Commit, arrival: Arrival, name: string, reason: string | undefined): Promise<number> {
+  const times = { received_at: toDbTime(arrival.receivedAt), processed_at: toDbTime(now) };
+  return addLogEntry(db, {
+    submitter: arrival.partner.id,
+    batch_id: arrival.id,
+    name,
+    failure: reason ?? null,
+    ...times,
+  });
+}
+
+function numbersOf(cases: Case[]): string[] {
+  return cases.map(({ application }) => application.row.caseNumber);
+}
+
+async function store({ db, keyring }: Commit, { partner }: Arrival, cases: Case[], batchFile: number): Promise<void> {
+  const first = await nextSequenceNumber(db, "edits-cases", cases.length);
+  const rows = cases.map((received, index): CaseRow => {
+    const { findings, ...renewal } = received;
+    const details: StoredCase = {
+      ...renewal,
+      errors: findings.filter(isError).map(({ code, message }) => ({ code, message })),
+    };
+    return {
+      position: first + index,
+      submitter: partner.id,
+      batch_file: batchFile,
+      case_number: isAccepted(received) ? renewal.application.row.caseNumber : "",
+      state: isAccepted(received) ? "active" : "refused",
+      undelivered: Number(isAccepted(received)),
+      details: keyring.seal(details),
+    };
+  });
+  await insertRows(tablesOf(db), "edits_cases", rows);
+}

@@ -1,0 +1,158 @@
+// The Reception Log's verdict on one renewal, from its records alone.
+import type { DateTime } from "luxon";
+import { isDate, yearFirst } from "../../../records/dates.js";
+import { fieldFault } from "../../../records/layout/field-error.js";
+import { isError, warningUnless, type Finding } from "../../../records/findings.js";
+import type { RecordLayout } from "../../../records/layout/record-layout.js";
+import { applicationRules, imageRules, memberRules, type FieldRule } from "./field-rules.js";
+import { crossRules, hasName, isNamedBy, placeRules } from "./household-rules.js";
+import { notWithin90DaysText, stillActiveText } from "../logs/reception-messages.js";
+import {
+  applicationRecord,
+  imageRecord,
+  memberRecord,
+  type Application,
+  type Placed,
+  type Renewal,
+} from "../records.js";
+
+export const CODE = {
+  passed: "0",
+  image: "1",
+  household: "2",
+  unearned: "3",
+  earned: "4",
+  budget: "5",
+  application: "6",
+  resource: "7",
+  exception: "8",
+  duplicate: "9",
+};
+
+const APPLICATION_CODES: [field: RegExp, code: string][] = [
+  [/^imageCount/, CODE.image],
+  [/^(adults|children)/, CODE.household],
+  [/^unearned/, CODE.unearned],
+  [/^earned/, CODE.earned],
+  [/^(shelter|childCare|insurance)/, CODE.budget],
+  [/^resource/, CODE.resource],
+];
+
+function codeOf(record: RecordLayout, field: string): string {
+  if (record !== applicationRecord) return record === memberRecord ? CODE.household : CODE.image;
+  return APPLICATION_CODES.find(([pattern]) => pattern.test(field))?.[1] ?? CODE.application;
+}
+
+const MAX_AGE_DAYS = 90;
+
+export class Reception {
+  private readonly rules: Record<"application" | "member" | "image", FieldRule[]>;
+
+  private readonly earliest: DateTime;
+
+  /** Dates count to the day that the batch was received, in New York, however much later it is processed. */
+  constructor(
+    private readonly received: DateTime,
+    documentTypes: string[],
+    private readonly strict: boolean,
+  ) {
+    this.rules = { application: applicationRules(), member: memberRules(received), image: imageRules(documentTypes) };
+    this.earliest = received.minus({ days: MAX_AGE_DAYS });
+  }
+
+  /** Puts the renewal's text in capitals as it goes. One message for each fault. */
+  check(renewal: Renewal): Finding[] {
+    const { application, members, images } = renewal;
+    const findings = [
+      ...this.checkRecord(applicationRecord, application, [...this.rules.application, ...crossRules(renewal)]),
+      ...this.checkAge(application),
+      ...members.flatMap((member, index) =>
+        this.checkRecord(memberRecord, member, [...this.rules.member, ...placeRules(renewal, index)]),
+      ),
+      ...images.flatMap((image, index) =>
+        this.checkRecord(imageRecord, image, [...this.rules.image, sequenceRule(index)]),
+      ),
+    ];
+    return [...findings, ...checkHousehold(renewal, findings)];
+  }
+
+  private checkAge({ row: { applicationDate }, line }: Application): Finding[] {
+    const { earliest, received } = this;
+    const date = yearFirst(applicationDate);
+    if (!isDate(date) || (date >= earliest.toFormat("yyyyMMdd") && date <= received.toFormat("yyyyMMdd"))) return [];
+    const fix = `Send an applicationDate from ${earliest.toFormat("MMddyyyy")} to ${received.toFormat("MMddyyyy")}.`;
+    const message = `${notWithin90DaysText(applicationDate)}. ${fix}`;
+    return [{ severity: "error", code: CODE.application, line, field: "applicationDate", message }];
+  }
+
+  private checkRecord(record: RecordLayout, { row, line }: Placed, rules: FieldRule[]): Finding[] {
+    const findings: Finding[] = [];
+    const faulted = new Set<string>();
+    const fault = (rule: Omit<FieldRule, "fails">): void => {
+      findings.push(record.finding({ ...rule, code: codeOf(record, rule.field) }, row, line, this.strict));
+      faulted.add(rule.field);
+    };
+    const lowerCase: string[] = [];
+    for (const field of record.fields) {
+      const value = row[field.name] ?? "";
+      if (field.type === "text" && field.name !== "fileName" && value !== value.toUpperCase()) {
+        row[field.name] = value.toUpperCase();
+        lowerCase.push(field.name);
+      }
+      const text = row[field.name] ?? "";
+      // The layout's own pattern for an image's name passes the field's length by the last letter of ".tiff".
+      const broken = fieldFault(field, field.name === "fileName" ? text.replace(/(?<=\.tif)f$/i, "") : text);
+      if (broken) fault({ field: field.name, ...broken });
+    }
+    for (const rule of rules) if (!faulted.has(rule.field) && rule.fails(row)) fault(rule);
+    const severity = warningUnless(this.strict);
+    for (const field of lowerCase) {
+      findings.push({
+        severity,
+        code: codeOf(record, field),
+        line,
+        field,
+        message: `${record.field(field).label} has lower-case letters. Use capitals.`,
+      });
+    }
+    return findings;
+  }
+}
+
+/** `found` is what is wrong with the records already. A faulty name is not compared. */
+function checkHousehold({ application: { row, line }, members, images }: Renewal, found: Finding[]): Finding[] {
+  const findings: Finding[] = [];
+  const advise = (field: string, which: string, fix: string): void => {
+    const rule = { code: codeOf(applicationRecord, field), field, which, fix, advisory: true };
+    findings.push(applicationRecord.finding(rule, row, line));
+  };
+  const hasFaultyName = found.some(
+    (finding) => finding.field === "caseName" || (isError(finding) && /^(first|last)Name$/.test(finding.field ?? "")),
+  );
+  if (!members.some(hasName)) {
+    const message = "The case has no household member with a name. Send an M record for each member.";
+    findings.push({ severity: "error", code: CODE.household, line, message });
+  } else if (row.caseName !== "" && !hasFaultyName && !members.some((member) => isNamedBy(row.caseName, member))) {
+    advise("caseName", "is the name of no member", "Use the last and then the first name of the head of household.");
+  }
+  if (images.length === 0) advise("imageCount", "leaves the case without an image", "Send the scanned renewal form.");
+  return findings;
+}
+
+function sequenceRule(index: number): FieldRule {
+  const wanted = String(index + 1).padStart(4, "0");
+  return {
+    field: "sequence",
+    fails: ({ sequence }) => Number(sequence) !== index + 1,
+    which: "is out of order",
+    fix: `The images of a case count from 0001: use ${wanted}.`,
+  };
+}
+
+export function stillActive({ application: { row, line } }: Renewal, renewsFrom: DateTime | undefined): Finding {
+  const fix = renewsFrom
+    ? `It has been approved, and can be renewed from ${renewsFrom.toFormat("MMddyyyy")}.`
+    : "It waits for its decision.";
+  const message = `${stillActiveText(row.caseNumber)} ${fix}`;
+  return { severity: "error", code: CODE.duplicate, line, field: "caseNumber", message };
+}

@@ -1,0 +1,64 @@
+import { DateTime } from "luxon";
+import type { Partner } from "../../../config/schema.js";
+import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../../contract/mailbox-names.js";
+import type { Commit } from "../../../contract/commit.js";
+import { fromDbTime, toDbTime } from "../../../system/clock.js";
+import { insertRows } from "../../../store/bulk.js";
+import { groupBy } from "../../../system/collections.js";
+import { plural, printable } from "../../../system/text.js";
+import type { Period } from "../../../contract/exchange.js";
+import { INPUT } from "../settings.js";
+import { addLogEntry, tablesOf, type StrayRow } from "../tables.js";
+
+/** Reports, once, files that came after their .EOB, and those that have waited a day for one. They stay where they are. */
+export async function reportStrays(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {
+  const db = tablesOf(commit.db);
+  const entries = (await commit.listMailbox(submitter, INPUT)).filter(
+    ({ name, isFolder }) => !isFolder && !isHidden(name),
+  );
+  const data = entries.filter(
+    ({ name }) => name.includes("/") || ![".EOB", MARKER_SUFFIX].some((suffix) => hasSuffix(name, suffix)),
+  );
+  const known = await db.deleteFrom("edits_strays").where("submitter", "=", submitter.id).returningAll().execute();
+  const strays: StrayRow[] = [];
+
+  for (const [name, files] of groupBy(data, (entry) => entry.name.replace(/\/.*/s, ""))) {
+    const changedMs = files.reduce((latest, file) => Math.max(latest, file.changedMs), 0);
+    // A sandbox's clock says nothing of a file's real age, so there it counts from the start of the day that found it.
+    const since = toDbTime(commit.config.sandbox ? from : DateTime.fromMillis(changedMs));
+    const stray = known.find((row) => row.name === name && row.changed_ms === changedMs) ?? {
+      submitter: submitter.id,
+      name,
+      changed_ms: changedMs,
+      since,
+      reported: 0,
+    };
+    strays.push(stray);
+    const isLate = entries.some((entry) =>
+      [".EOB", MARKER_SUFFIX].some((suffix) => entry.name.toUpperCase() === name.toUpperCase() + suffix),
+    );
+    if (stray.reported || (!isLate && fromDbTime(stray.since) > commit.now.minus({ hours: 24 }))) continue;
+
+    stray.reported = 1;
+    const what =
+      files[0]?.name === name ? "The file is in no batch folder" : `The folder has ${plural(files.length, "file")}`;
+    const reason = isLate
+      ? `${what} that came after its .EOB, and nothing was done with that. Send a whole batch with its .EOB last.`
+      : `${what} and has waited a day without an .EOB. Put a batch's files in one folder, and then send that folder's .EOB.`;
+    await addLogEntry(commit.db, {
+      submitter: submitter.id,
+      batch_id: null,
+      name,
+      failure: reason,
+      received_at: stray.since,
+      processed_at: toDbTime(cutoff.minus(1)),
+    });
+    const notice = {
+      subject: `Not processed: ${printable(name)}`,
+      text: `In ${INPUT} of ${submitter.id}, ${printable(name)}: ${reason}`,
+    };
+    await commit.tell(submitter, notice);
+    await commit.tellOperators(notice);
+  }
+  await insertRows(db, "edits_strays", strays);
+}
