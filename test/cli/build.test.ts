@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { writeRecords } from "../../src/library/records.js";
-import { build } from "../../src/tools/offline/build.js";
-import { validate } from "../../src/tools/offline/validate.js";
-import { readAll } from "../../src/system/bytes.js";
+import { writeRecords } from "../../dist/library/records.js";
+import { build } from "../../dist/tools/offline/build.js";
+import { validate } from "../../dist/tools/offline/validate.js";
+import { readAll } from "../../dist/system/bytes.js";
 import { batchdock, tempFile, tempFolder } from "../support/programs.js";
 
 const BENEFIT = {

@@ -4,7 +4,7 @@ import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { simpleParser } from "mailparser";
 import { afterEach, describe, expect, it } from "vitest";
-import { Keyring } from "../../src/crypto/keyring.js";
+import { Keyring } from "../../dist/crypto/keyring.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { describeWith } from "../support/needs.js";
 import { batchdock, BATCHDOCK, filesBelow, run, tempFile, tempFolder } from "../support/programs.js";

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { passwordFromKeyFile } from "../../src/crypto/aes-crypt-keys.js";
-import { decryptAesCrypt, encryptAesCrypt } from "../../src/crypto/aes-crypt.js";
-import { readAll } from "../../src/system/bytes.js";
+import { passwordFromKeyFile } from "../../dist/crypto/aes-crypt-keys.js";
+import { decryptAesCrypt, encryptAesCrypt } from "../../dist/crypto/aes-crypt.js";
+import { readAll } from "../../dist/system/bytes.js";
 import { describeWith, reference } from "../support/needs.js";
 import { succeed } from "../support/programs.js";
 

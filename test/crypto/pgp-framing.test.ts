@@ -2,9 +2,9 @@ import { randomBytes } from "node:crypto";
 import fc from "fast-check";
 import * as openpgp from "openpgp";
 import { expect, it } from "vitest";
-import { inLongParts } from "../../src/crypto/pgp-framing.js";
-import { readAll } from "../../src/system/bytes.js";
-import { chunksOf } from "../../src/system/collections.js";
+import { inLongParts } from "../../dist/crypto/pgp-framing.js";
+import { readAll } from "../../dist/system/bytes.js";
+import { chunksOf } from "../../dist/system/collections.js";
 
 const RUNS = { seed: 9580, numRuns: 60 };
 const NOISE = randomBytes(1 << 21);

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { expect, it } from "vitest";
-import { Keyring } from "../../src/crypto/keyring.js";
-import { readSealedFile, seal } from "../../src/crypto/sealed-file.js";
-import { readAll } from "../../src/system/bytes.js";
+import { Keyring } from "../../dist/crypto/keyring.js";
+import { readSealedFile, seal } from "../../dist/crypto/sealed-file.js";
+import { readAll } from "../../dist/system/bytes.js";
 import { tempFile } from "../support/programs.js";
 
 const keyFile = Keyring.generate();

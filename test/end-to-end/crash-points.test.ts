@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it, onTestFinished } from "vitest";
-import { CRASH_POINTS } from "../../src/system/crash-points.js";
+import { CRASH_POINTS } from "../../dist/system/crash-points.js";
 import {
   accountXml,
   aesBank,

@@ -1,6 +1,6 @@
 import { DateTime } from "luxon";
 import { afterEach, describe, expect, it } from "vitest";
-import { nextCutoff } from "../../src/system/cutoffs.js";
+import { nextCutoff } from "../../dist/system/cutoffs.js";
 import { AGENCY, aesBank, requestsCsv } from "../support/e4641-files.js";
 import { SUBMITTER } from "../support/edits-files.js";
 import { batchdock, folderWithKeys } from "../support/programs.js";

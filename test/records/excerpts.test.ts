@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { layoutExcerpts, tableExcerpts, xmlExcerpts } from "../../src/records/excerpts.js";
-import { Layout } from "../../src/records/layout/layout.js";
-import { bufferSource } from "../../src/system/bytes.js";
+import { layoutExcerpts, tableExcerpts, xmlExcerpts } from "../../dist/records/excerpts.js";
+import { Layout } from "../../dist/records/layout/layout.js";
+import { bufferSource } from "../../dist/system/bytes.js";
 import { account, accountFile } from "../support/ebt-files.js";
 
 async function secondLine(excerpts, content, spec) {

@@ -1,9 +1,9 @@
 import iconv from "iconv-lite";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { Site } from "../../dist/site/site.js";
-import { validate } from "../../src/tools/offline/validate.js";
-import { parseDate, parseMonth } from "../../src/records/dates.js";
-import { parseDollars } from "../../src/records/money.js";
+import { validate } from "../../dist/tools/offline/validate.js";
+import { parseDate, parseMonth } from "../../dist/records/dates.js";
+import { parseDollars } from "../../dist/records/money.js";
 import {
   accountXml,
   aesBank,

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { ConfigText } from "../../src/config/config-text.js";
-import { parseConfig } from "../../src/site/parse-config.js";
-import { partnerShape, siteShape } from "../../src/config/schema.js";
-import { exchanges } from "../../src/exchanges/index.js";
+import { ConfigText } from "../../dist/config/config-text.js";
+import { parseConfig } from "../../dist/site/parse-config.js";
+import { partnerShape, siteShape } from "../../dist/config/schema.js";
+import { exchanges } from "../../dist/exchanges/index.js";
 
 const parse = (text) => parseConfig(new ConfigText(text));
 const withPartner = (...lines) => `version: 1\npartners:\n  - id: a\n${lines.map((line) => `    ${line}\n`).join("")}`;

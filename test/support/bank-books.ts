@@ -1,6 +1,6 @@
 // A bank's books from a seed. People and what they own are made first, and the export's rows from them, so the truth
 // about an account owes nothing to any matching of names.
-import { FakeData } from "../../src/tools/bank/uat/fake-data.js";
+import { FakeData } from "../../dist/tools/bank/uat/fake-data.js";
 
 /** No two names in a list begin alike. The pairs of first names do. */
 const FIRST_NAMES = [

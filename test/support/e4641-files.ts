@@ -1,5 +1,5 @@
-import { encryptAesCrypt, decryptAesCrypt } from "../../src/crypto/aes-crypt.js";
-import { readAll } from "../../src/system/bytes.js";
+import { encryptAesCrypt, decryptAesCrypt } from "../../dist/crypto/aes-crypt.js";
+import { readAll } from "../../dist/system/bytes.js";
 import { tempFile } from "./programs.js";
 
 const PASSWORD = "correct horse";

@@ -1,7 +1,7 @@
 // For tests that write a layout of their own.
-import { recordsToRows } from "../../src/records/layout/convert-layout.js";
-import { Layout } from "../../src/records/layout/layout.js";
-import { bufferSource } from "../../src/system/bytes.js";
+import { recordsToRows } from "../../dist/records/layout/convert-layout.js";
+import { Layout } from "../../dist/records/layout/layout.js";
+import { bufferSource } from "../../dist/system/bytes.js";
 import { checkFile } from "./layouts.js";
 
 /** A layout from the inside of a YAML flow map, without its version, name and title. */

@@ -1,7 +1,7 @@
 // Runs the bank's responder on an export and requests that are given as differences from one plain customer.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { respond } from "../../src/tools/bank/respond.js";
+import { respond } from "../../dist/tools/bank/respond.js";
 import { tempFile, tempFolder } from "./programs.js";
 
 export const ROW = {

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { ConcurrencyLimit } from "../../src/system/concurrency-limit.js";
+import { ConcurrencyLimit } from "../../dist/system/concurrency-limit.js";
 
 beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] }));
 afterEach(() => void vi.useRealTimers());

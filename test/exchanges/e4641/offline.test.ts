@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { afterEach, expect, it } from "vitest";
-import { validate } from "../../../src/tools/offline/validate.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import {
   accountXml,
   aesBank,

@@ -1,5 +1,5 @@
 import { afterAll, beforeEach, describe, expect, it } from "vitest";
-import { validate } from "../../../src/tools/offline/validate.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import { account, accountFile, cut, returnedCodes } from "../../support/ebt-files.js";
 import { detailsOf, EbtSite, withCheckDigit } from "../../support/ebt-site.js";
 import { tempFile } from "../../support/programs.js";

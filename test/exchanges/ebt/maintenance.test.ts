@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { validate } from "../../../src/tools/offline/validate.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import {
   account,
   accountFile,

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it } from "vitest";
-import { validate } from "../../../src/tools/offline/validate.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import { cut, linesOf, STATE } from "../../support/ebt-files.js";
 import { activityOf, detailsOf, EbtSite, PROCESSOR } from "../../support/ebt-site.js";
 import { tempFile } from "../../support/programs.js";

@@ -1,11 +1,11 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { formats } from "../../../src/exchanges/index.js";
-import { build } from "../../../src/tools/offline/build.js";
-import { convert } from "../../../src/tools/offline/convert.js";
-import { validate } from "../../../src/tools/offline/validate.js";
-import { readAll } from "../../../src/system/bytes.js";
+import { formats } from "../../../dist/exchanges/index.js";
+import { build } from "../../../dist/tools/offline/build.js";
+import { convert } from "../../../dist/tools/offline/convert.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
+import { readAll } from "../../../dist/system/bytes.js";
 import { account, accountFile, benefit, benefitFile, benefitLines, STATE } from "../../support/ebt-files.js";
 import { EbtSite, PROCESSOR, withCheckDigit } from "../../support/ebt-site.js";
 import { batchdock, BATCHDOCK, filesBelow, run, folderWithKeys, tempFile, tempFolder } from "../../support/programs.js";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { parseDollars } from "../../../src/records/money.js";
+import { parseDollars } from "../../../dist/records/money.js";
 import { cut, returnedCodes } from "../../support/ebt-files.js";
 import { activityOf, detailsOf, EbtSite, withCheckDigit } from "../../support/ebt-site.js";
 import { closeSites, MONDAY } from "../../support/site.js";

@@ -1,6 +1,6 @@
 import { readFileSync, statSync, utimesSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { validate } from "../../../src/tools/offline/validate.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import {
   application,
   batchFile,

@@ -1,7 +1,7 @@
 import { PDFDocument } from "@cantoo/pdf-lib";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { Reception } from "../../../src/exchanges/edits/batches/reception.js";
-import { validate } from "../../../src/tools/offline/validate.js";
+import { Reception } from "../../../dist/exchanges/edits/batches/reception.js";
+import { validate } from "../../../dist/tools/offline/validate.js";
 import { application, batchFile, batchOf, image, member, renewal, tiff } from "../../support/edits-files.js";
 import { describeWith, reference } from "../../support/needs.js";
 import { tempTree } from "../../support/programs.js";

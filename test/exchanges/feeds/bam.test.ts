@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { bamCases } from "../../../src/exchanges/feeds/steps/sample/bam-selection.js";
-import { impliedFraction } from "../../../src/exchanges/feeds/steps/sample/fractions.js";
+import { bamCases } from "../../../dist/exchanges/feeds/steps/sample/bam-selection.js";
+import { impliedFraction } from "../../../dist/exchanges/feeds/steps/sample/fractions.js";
 import { checkFile, feedLayout, fileOf, stepOn } from "../../support/layouts.js";
 import { describeWith, reference } from "../../support/needs.js";
 

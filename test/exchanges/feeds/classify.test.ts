@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { DateTime } from "luxon";
 import { describe, expect, it } from "vitest";
-import { findTable } from "../../../src/exchanges/feeds/steps/classify/find-table.js";
-import { periodOf } from "../../../src/exchanges/feeds/steps/classify/period.js";
-import { dayNumber } from "../../../src/records/layout/date-formats.js";
+import { findTable } from "../../../dist/exchanges/feeds/steps/classify/find-table.js";
+import { periodOf } from "../../../dist/exchanges/feeds/steps/classify/period.js";
+import { dayNumber } from "../../../dist/records/layout/date-formats.js";
 import { feedLayout, stepOn } from "../../support/layouts.js";
 import { describeWith, reference } from "../../support/needs.js";
 

@@ -1,9 +1,9 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Keyring } from "../../../src/crypto/keyring.js";
-import { sortedByKey } from "../../../src/store/external-sort.js";
-import { Scratch } from "../../../src/store/scratch.js";
+import { Keyring } from "../../../dist/crypto/keyring.js";
+import { sortedByKey } from "../../../dist/store/external-sort.js";
+import { Scratch } from "../../../dist/store/scratch.js";
 import { checkFile, feedLayout, stepOn } from "../../support/layouts.js";
 import { MATCH, matchFile, person } from "../../support/match-files.js";
 import { tempFile, tempFolder } from "../../support/programs.js";

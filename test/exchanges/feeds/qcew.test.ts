@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { readRecords } from "../../../src/records/layout/read-records.js";
-import { bufferSource } from "../../../src/system/bytes.js";
+import { readRecords } from "../../../dist/records/layout/read-records.js";
+import { bufferSource } from "../../../dist/system/bytes.js";
 import { checkFile, feedLayout, fileOf } from "../../support/layouts.js";
 import { describeWith, reference } from "../../support/needs.js";
 

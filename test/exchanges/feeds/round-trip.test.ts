@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { rowsToFile } from "../../../src/records/layout/build-layout.js";
-import { columnsOf, recordsToRows } from "../../../src/records/layout/convert-layout.js";
-import { shippedLayouts } from "../../../src/records/layout/layout-files.js";
-import { readRecords } from "../../../src/records/layout/read-records.js";
-import { tableText } from "../../../src/records/table/table-writer.js";
-import { bufferSource, readAll } from "../../../src/system/bytes.js";
+import { rowsToFile } from "../../../dist/records/layout/build-layout.js";
+import { columnsOf, recordsToRows } from "../../../dist/records/layout/convert-layout.js";
+import { shippedLayouts } from "../../../dist/records/layout/layout-files.js";
+import { readRecords } from "../../../dist/records/layout/read-records.js";
+import { tableText } from "../../../dist/records/table/table-writer.js";
+import { bufferSource, readAll } from "../../../dist/system/bytes.js";
 import { clockAt, MONDAY } from "../../support/site.js";
 import { feedLayout, fileOf } from "../../support/layouts.js";
 

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { recordsToRows } from "../../../src/records/layout/convert-layout.js";
-import { bufferSource } from "../../../src/system/bytes.js";
-import { UserError } from "../../../src/system/errors.js";
+import { recordsToRows } from "../../../dist/records/layout/convert-layout.js";
+import { bufferSource } from "../../../dist/system/bytes.js";
+import { UserError } from "../../../dist/system/errors.js";
 import { checkFile, feedLayout, stepOn } from "../../support/layouts.js";
 import { describeWith, reference } from "../../support/needs.js";
 

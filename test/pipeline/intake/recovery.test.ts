@@ -4,7 +4,7 @@ import { afterEach, describe, expect, it } from "vitest";
 import { Database } from "../../../dist/store/sqlite-library.js";
 import { makeClaim } from "../../../dist/pipeline/intake/claims.js";
 import { Site } from "../../../dist/site/site.js";
-import { readAll } from "../../../src/system/bytes.js";
+import { readAll } from "../../../dist/system/bytes.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../../support/ebt-files.js";
 import { aesBank, encrypted } from "../../support/e4641-files.js";
 import { tempFile } from "../../support/programs.js";

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { layoutExcerpts } from "../../../src/records/excerpts.js";
-import { Layout } from "../../../src/records/layout/layout.js";
-import { readRecords } from "../../../src/records/layout/read-records.js";
-import { bufferSource } from "../../../src/system/bytes.js";
+import { layoutExcerpts } from "../../../dist/records/excerpts.js";
+import { Layout } from "../../../dist/records/layout/layout.js";
+import { readRecords } from "../../../dist/records/layout/read-records.js";
+import { bufferSource } from "../../../dist/system/bytes.js";
 import { checkFile, fileOf } from "../../support/layouts.js";
 
 const YAML = `

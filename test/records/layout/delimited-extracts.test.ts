@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { Layout } from "../../../src/records/layout/layout.js";
+import { Layout } from "../../../dist/records/layout/layout.js";
 import { checkFile } from "../../support/layouts.js";
 
 const YAML = `version: 1

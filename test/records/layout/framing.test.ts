@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { readFixedWidth } from "../../../src/records/layout/fixed-width.js";
-import { Layout } from "../../../src/records/layout/layout.js";
-import { Quirks } from "../../../src/records/quirks.js";
+import { readFixedWidth } from "../../../dist/records/layout/fixed-width.js";
+import { Layout } from "../../../dist/records/layout/layout.js";
+import { Quirks } from "../../../dist/records/quirks.js";
 import { account, accountLines } from "../../support/ebt-files.js";
 import { describeWith } from "../../support/needs.js";
 import { succeed } from "../../support/programs.js";

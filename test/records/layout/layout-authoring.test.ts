@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import Ajv from "ajv";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { layoutJsonSchema } from "../../../src/records/layout/layout-schema.js";
-import { Layout } from "../../../src/records/layout/layout.js";
+import { layoutJsonSchema } from "../../../dist/records/layout/layout-schema.js";
+import { Layout } from "../../../dist/records/layout/layout.js";
 import { batchdock, tempFile, tempFolder } from "../../support/programs.js";
 
 const PAGE = readFileSync("docs/layouts.md", "utf8");

@@ -2,10 +2,10 @@ import { readdirSync } from "node:fs";
 import { basename } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { ControlTotals } from "../../../src/records/layout/control-totals.js";
-import { isDate, parseMonth } from "../../../src/records/dates.js";
-import { shown } from "../../../src/records/findings.js";
-import { Layout } from "../../../src/records/layout/layout.js";
+import { ControlTotals } from "../../../dist/records/layout/control-totals.js";
+import { isDate, parseMonth } from "../../../dist/records/dates.js";
+import { shown } from "../../../dist/records/findings.js";
+import { Layout } from "../../../dist/records/layout/layout.js";
 
 const fixed = (fields, length = 10) =>
   Layout.parse(`{ version: 1, name: t, title: T, kind: fixed, length: ${length}, records: { detail: [${fields}] } }`);

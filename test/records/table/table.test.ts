@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { readTable } from "../../../src/records/table/table.js";
-import { bufferSource } from "../../../src/system/bytes.js";
+import { readTable } from "../../../dist/records/table/table.js";
+import { bufferSource } from "../../../dist/system/bytes.js";
 
 async function read(content, strict = false) {
   const [rows, warnings] = [[], []];

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { datesInRemarks } from "../../../src/exchanges/e4641/responses/remarks.js";
+import { datesInRemarks } from "../../../dist/exchanges/e4641/responses/remarks.js";
 import { answer, exportOf, monthly, OTHER, ROW } from "../../support/responder.js";
 
 const OWNER_ONLY = { month: "", balance: "" };

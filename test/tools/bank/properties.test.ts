@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { checkResponseFile } from "../../../src/exchanges/e4641/responses/response-check.js";
-import { readResponseFile } from "../../../src/exchanges/e4641/responses/response-file.js";
-import { offlineOptions } from "../../../src/tools/offline/input.js";
-import { bufferSource, fileSource } from "../../../src/system/bytes.js";
+import { checkResponseFile } from "../../../dist/exchanges/e4641/responses/response-check.js";
+import { readResponseFile } from "../../../dist/exchanges/e4641/responses/response-file.js";
+import { offlineOptions } from "../../../dist/tools/offline/input.js";
+import { bufferSource, fileSource } from "../../../dist/system/bytes.js";
 import { Books, ccyymm, RANGE, SCENARIOS } from "../../support/bank-books.js";
 import { answer, requestFile } from "../../support/responder.js";
 

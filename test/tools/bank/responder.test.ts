@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
-import { respond } from "../../../src/tools/bank/respond.js";
-import { Database } from "../../../src/store/sqlite-library.js";
+import { respond } from "../../../dist/tools/bank/respond.js";
+import { Database } from "../../../dist/store/sqlite-library.js";
 import { AGENCY, requestsCsv } from "../../support/e4641-files.js";
 import { GnuPG } from "../../support/gnupg.js";
 import { describeWith } from "../../support/needs.js";
