@@ -1,4 +1,4 @@
-// The entry point of the worker threads: all that parses, encrypts or writes in bulk runs here.
+// What the worker threads run: all that parses, encrypts or writes in bulk.
 import { once } from "node:events";
 import type { MessagePort } from "node:worker_threads";
 import { LARGE_FILE_BYTES, notAdmitted } from "./admission.js";
@@ -54,7 +54,7 @@ export interface ThreadRequest extends TaskRequest {
 
 let site: Site | undefined;
 
-export default async function runTask(request: ThreadRequest): Promise<TaskReply> {
+export async function runTask(request: ThreadRequest): Promise<TaskReply> {
   let db: Db | undefined;
   let scratch: Scratch | undefined;
   setBesideHub(!request.alone);

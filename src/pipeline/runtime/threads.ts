@@ -18,7 +18,7 @@ export class Threads {
 
   constructor({ workers, workerHeapBytes }: Pick<Config["intake"], "workers" | "workerHeapBytes">) {
     this.pool = new Piscina({
-      filename: new URL("../processing/tasks.js", import.meta.url).href,
+      filename: new URL("../processing/thread-main.cjs", import.meta.url).href,
       execArgv: THREAD_ARGUMENTS,
       minThreads: 1,
       // Two more than can hold arrivals, so that slow files keep neither a job nor an output waiting.
