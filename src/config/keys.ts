@@ -7,7 +7,7 @@ import { Keyring } from "../crypto/keyring.js";
 import type { PgpKeyFile } from "../crypto/pgp-keys.js";
 import type { SshIdentity } from "../crypto/ssh-private-keys.js";
 import { utf16Encoding } from "../records/encodings.js";
-import { codeOf, messageOf, UserError } from "../system/errors.js";
+import { codeOf, messageOf, RetryableError } from "../system/errors.js";
 import type { ConfigText, SettingPath } from "./config-text.js";
 import type { Config, Push } from "./schema.js";
 import type { Secret } from "./values.js";
@@ -20,7 +20,7 @@ export class Keys {
     try {
       return readFileSync(resolve(this.root, path));
     } catch (error) {
-      if (codeOf(error) === "ENOENT") throw new UserError(`There is no file ${resolve(this.root, path)}.`);
+      if (codeOf(error) === "ENOENT") throw new RetryableError(`There is no file ${resolve(this.root, path)}.`);
       throw error;
     }
   }
@@ -80,7 +80,7 @@ export class Keys {
   bytesOf(secret: Secret): Buffer {
     if ("file" in secret) return this.file(secret.file);
     const value = process.env[secret.env];
-    if (!value) throw new UserError(`The environment variable ${secret.env} is not set.`);
+    if (!value) throw new RetryableError(`The environment variable ${secret.env} is not set.`);
     return Buffer.from(value);
   }
 }

@@ -1,7 +1,7 @@
 import { createHash, pbkdf2 } from "node:crypto";
 import { promisify } from "node:util";
 import { decodeText, utf16Encoding } from "../records/encodings.js";
-import { UserError } from "../system/errors.js";
+import { RetryableError } from "../system/errors.js";
 
 const BYTE_ORDER_MARK = "\uFEFF";
 const UNMARKED_UTF16 =
@@ -22,15 +22,15 @@ export function deriveVersion3Key(password: string, salt: Buffer, rounds: number
 /** A key file is a password on its first line. A UTF-8 byte-order mark stays part of it, as in AES Crypt 4. */
 export function passwordFromKeyFile(content: Buffer): string {
   const encoding = { fffe: "utf-16le", feff: "utf-16be" }[content.toString("hex", 0, 2)];
-  if (!encoding && utf16Encoding(content) === "utf-16be") throw new UserError(UNMARKED_UTF16);
+  if (!encoding && utf16Encoding(content) === "utf-16be") throw new RetryableError(UNMARKED_UTF16);
   let text: string;
   try {
     text = new TextDecoder(encoding ?? "utf-8", { fatal: true, ignoreBOM: !encoding }).decode(content);
   } catch {
-    throw new UserError("An AES Crypt key file is text: UTF-8, or UTF-16 with a byte-order mark.");
+    throw new RetryableError("An AES Crypt key file is text: UTF-8, or UTF-16 with a byte-order mark.");
   }
   const [password] = text.split(/[\r\n\0]/);
-  if (!password) throw new UserError("The key file's first line is empty. It must hold the password.");
+  if (!password) throw new RetryableError("The key file's first line is empty. It must hold the password.");
   return password;
 }
 

@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes } from "node:crypto";
 import { z } from "zod";
-import { UserError } from "../system/errors.js";
+import { RetryableError } from "../system/errors.js";
 
 const VALUE_FORMAT = 1;
 const NONCE = 12;
@@ -24,7 +24,7 @@ function parseKeyFile(text: string): z.infer<typeof keyFile> {
   try {
     return keyFile.parse(JSON.parse(text));
   } catch {
-    throw new UserError("This is not a batchdock site key of format version 1.");
+    throw new RetryableError("This is not a batchdock site key of format version 1.");
   }
 }
 

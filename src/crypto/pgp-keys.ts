@@ -1,5 +1,5 @@
 import * as openpgp from "openpgp";
-import { messageOf, UserError } from "../system/errors.js";
+import { messageOf, RetryableError } from "../system/errors.js";
 import { keyBlocksIn } from "./armor.js";
 
 /** Lets a partner go on with ElGamal or DSA keys, short RSA keys, keys without usage flags and SHA-1 signatures. */
@@ -36,7 +36,7 @@ export async function readPgpKeyFile(content: Buffer): Promise<PgpKeyFile> {
     keys = (await Promise.all(blocks.map((block) => read(block).catch(() => [])))).flat();
   }
   const [first, ...others] = keys;
-  if (!first) throw new UserError(`This is not a PGP key (${cause ?? ""}). Export one with gpg --armor --export.`);
+  if (!first) throw new RetryableError(`This is not a PGP key (${cause ?? ""}). Export one with gpg --armor --export.`);
   return { keys: [first, ...others], fault: cause && `One of its key blocks is damaged (${cause}). Export it again.` };
 }
 
@@ -76,7 +76,7 @@ export async function recipientAmong(keys: PgpKeyFile["keys"], allowLegacy = fal
 export async function unlockPgpKeys(content: Buffer, passphrases: string[]): Promise<openpgp.PrivateKey[]> {
   const locked = (await readPgpKeyFile(content)).keys.filter((key) => key.isPrivate());
   if (locked.length === 0)
-    throw new UserError("This is a public PGP key. Export the private one with gpg --armor --export-secret-keys.");
+    throw new RetryableError("This is a public PGP key. Export the private one with gpg --armor --export-secret-keys.");
   const results = await Promise.allSettled(locked.map((key) => unlock(key, passphrases)));
   const keys = results.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
   if (keys.length === 0) throw results.find((result) => result.status === "rejected")?.reason;
@@ -85,7 +85,8 @@ export async function unlockPgpKeys(content: Buffer, passphrases: string[]): Pro
 
 async function unlock(privateKey: openpgp.PrivateKey, passphrases: string[]): Promise<openpgp.PrivateKey> {
   if (privateKey.isDecrypted()) return privateKey;
-  if (passphrases.length === 0) throw new UserError("The PGP key is protected by a passphrase, and none was given.");
+  if (passphrases.length === 0)
+    throw new RetryableError("The PGP key is protected by a passphrase, and none was given.");
   let cause = "";
   for (const passphrase of passphrases) {
     try {
@@ -94,7 +95,7 @@ async function unlock(privateKey: openpgp.PrivateKey, passphrases: string[]): Pr
       cause = messageOf(error);
     }
   }
-  throw new UserError(`The passphrase does not unlock the PGP key (${cause}).`);
+  throw new RetryableError(`The passphrase does not unlock the PGP key (${cause}).`);
 }
 
 /** With `at` null, expiry is no fault. */
@@ -108,7 +109,7 @@ export async function checkCanEncryptTo(key: openpgp.Key, allowLegacy: boolean):
   const advice = (await encryptionFault(key, true))
     ? "Ask for a current key."
     : "It is of an outdated kind: ask for a new one, or set the partner's allowLegacyPgp to true.";
-  throw new UserError(`Nothing can be encrypted to this PGP key (${fault}). ${advice}`);
+  throw new RetryableError(`Nothing can be encrypted to this PGP key (${fault}). ${advice}`);
 }
 
 /** RSA, because some banks' PGP software reads nothing newer. */

@@ -1,7 +1,7 @@
 import { createPrivateKey } from "node:crypto";
 import ssh2, { type ParsedKey } from "ssh2";
 import { decodeText } from "../records/encodings.js";
-import { UserError } from "../system/errors.js";
+import { RetryableError } from "../system/errors.js";
 import { ed25519InOpenSshForm } from "./ssh-wire.js";
 
 /** A private key in a form that ssh2 reads, with the passphrase that opens it. */
@@ -26,7 +26,7 @@ export function openPrivateSshKey(content: Buffer, passphrases: string[] = []): 
       }
     }
   }
-  throw new UserError(faultOf(text, passphrases.length > 0));
+  throw new RetryableError(faultOf(text, passphrases.length > 0));
 }
 
 function fromPem(pem: string, passphrase = ""): Buffer {

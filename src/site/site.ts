@@ -13,7 +13,7 @@ import type { StoreTarget } from "../store/store.js";
 import { Vault } from "../store/vault.js";
 import { chosenCrashPoint } from "../system/crash-points.js";
 import { makeFolder } from "../system/durable.js";
-import { unlessMissing, UserError } from "../system/errors.js";
+import { RetryableError, unlessMissing, UserError } from "../system/errors.js";
 import { SitePaths } from "../config/paths.js";
 
 /** A site under one version of its configuration. A change of the configuration makes a new one. */
@@ -91,7 +91,7 @@ export class Site {
 
   partner(id: string): Partner {
     const partner = this.config.partners.get(id);
-    if (!partner) throw new UserError(`There is no partner "${id}" in ${this.paths.config}.`);
+    if (!partner) throw new RetryableError(`There is no partner "${id}" in ${this.paths.config}.`);
     return partner;
   }
 

@@ -2,7 +2,7 @@ import { userInfo } from "node:os";
 import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import copyStreams from "pg-copy-streams";
-import { codeOf, messageOf, UserError } from "../system/errors.js";
+import { codeOf, messageOf, RetryableError, UserError } from "../system/errors.js";
 import { connectClient, longestConnectMs, pooledClient } from "./postgres-client.js";
 import { parsePostgresUrl } from "./postgres-url.js";
 
@@ -55,11 +55,11 @@ export async function connect(url: string, name: string, options?: pg.ClientConf
   return connectClient(parsePostgresUrl(url), { ...connectionOptions(url, name), ...options });
 }
 
-/** A database that is away becomes a `UserError`, so that the work waits and no file is blamed. */
+/** A database that is away becomes a `RetryableError`, so that the work waits and no file is blamed. */
 export function explained(error: unknown): unknown {
   const isOfStatement = error instanceof pg.DatabaseError && !PASSING.test(error.code ?? "");
   if (isOfStatement || error instanceof UserError) return error;
-  return new UserError(`The database cannot be used: ${messageOf(error) || (codeOf(error) ?? "no answer")}.`);
+  return new RetryableError(`The database cannot be used: ${messageOf(error) || (codeOf(error) ?? "no answer")}.`);
 }
 
 /** Errors of an idle connection need no answer: its next use fails, or the pool replaces it. */

@@ -14,7 +14,7 @@ import {
   type QueryResult,
   RawNode,
 } from "kysely";
-import { UserError } from "../system/errors.js";
+import { RetryableError } from "../system/errors.js";
 import { PIPELINE_LOCK, type Lease } from "./locks.js";
 import type { PostgresConnection, PostgresTarget } from "./postgres-connection.js";
 import { SnapshotIntrospector } from "./postgres-introspector.js";
@@ -126,5 +126,5 @@ class PostgresDriver implements Driver {
 /** The row stays locked until the commit, so nobody can take the lease over in between. */
 async function checkOwnership({ connection }: Session, { lane, epoch }: Lease): Promise<void> {
   const { rows } = await connection.run("select from leases where lane = $1 and epoch = $2 for share", [lane, epoch]);
-  if (rows.length === 0) throw new UserError(`Another node has taken over ${lane}.`);
+  if (rows.length === 0) throw new RetryableError(`Another node has taken over ${lane}.`);
 }

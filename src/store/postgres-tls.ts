@@ -4,7 +4,7 @@ import { isIP } from "node:net";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { checkServerIdentity, type ConnectionOptions, type PeerCertificate } from "node:tls";
-import { codeOf, UserError } from "../system/errors.js";
+import { codeOf, RetryableError } from "../system/errors.js";
 import type { PostgresUrl, Server } from "./postgres-url.js";
 
 type Parameters = PostgresUrl["parameters"];
@@ -59,6 +59,8 @@ function fileOf(parameters: Parameters, name: keyof typeof DEFAULT_FILES): Buffe
   try {
     return readFileSync(path);
   } catch (error) {
-    throw new UserError(`The database cannot be used: its ${name}, ${path}, cannot be read (${codeOf(error) ?? ""}).`);
+    throw new RetryableError(
+      `The database cannot be used: its ${name}, ${path}, cannot be read (${codeOf(error) ?? ""}).`,
+    );
   }
 }

@@ -1,7 +1,7 @@
 // Reads a PostgreSQL URL as libpq, and so psql, does. pg's own parser knows one host, gives sslmode another meaning, and
 // lets the URL replace a session's name. No message here quotes a value, since a stray "/" makes one of the password.
 import { existsSync } from "node:fs";
-import { UserError } from "../system/errors.js";
+import { RetryableError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
 
 /** The parameters that are followed, and the variable that stands in for each. */
@@ -207,6 +207,6 @@ function decoded(text: string): string {
   return value;
 }
 
-function refusal(fault: string): UserError {
-  return new UserError(`The database cannot be used, as its URL is not valid: ${fault}.`);
+function refusal(fault: string): RetryableError {
+  return new RetryableError(`The database cannot be used, as its URL is not valid: ${fault}.`);
 }

@@ -1,7 +1,7 @@
 import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } from "yaml";
 import { z } from "zod";
 import { sumOf } from "./collections.js";
-import { messageOf, UserError } from "./errors.js";
+import { messageOf, RetryableError } from "./errors.js";
 import { oneOf, printable } from "./text.js";
 
 export type SettingPath = PropertyKey[];
@@ -50,14 +50,16 @@ export class YamlText {
     try {
       return this.document.toJS({ maxAliasCount: 1000 });
     } catch (error) {
-      throw new UserError(printable(`${this.name}  This is not YAML: ${messageOf(error)}.`));
+      throw new RetryableError(printable(`${this.name}  This is not YAML: ${messageOf(error)}.`));
     }
   }
 
   throwProblems(): void {
     if (this.problems.length === 0) return;
     const sorted = this.problems.toSorted((a, b) => a.line - b.line);
-    throw new UserError(sorted.map(({ line, message }) => printable(`${this.name}:${line}  ${message}`)).join("\n"));
+    throw new RetryableError(
+      sorted.map(({ line, message }) => printable(`${this.name}:${line}  ${message}`)).join("\n"),
+    );
   }
 
   private stateOf(path: SettingPath): string {

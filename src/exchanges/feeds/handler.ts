@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { Finding } from "../../records/findings.js";
 import { loadLayout } from "../../records/layout/layout-files.js";
 import { bufferSource, fileSource, readAll, type Source } from "../../system/bytes.js";
-import { Refusal } from "../../system/errors.js";
+import { Refusal, retryable } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler, type ReadContext } from "../../contract/exchange.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
@@ -25,8 +25,10 @@ export const feedHandler: Handler = {
       report: (found: Finding[]) => findings.add(found),
     };
     const sha256 = await contentHash(run.input);
-    const { outcome, summaries } =
-      (await readCompanion(arrival, run, staging)) ?? (await readData(arrival, context, run, staging, sha256));
+    // Layouts and steps also serve `batchdock feed`. Here their settings are the site's, so the sender is not at fault.
+    const { outcome, summaries } = await retryable(
+      async () => (await readCompanion(arrival, run, staging)) ?? readData(arrival, context, run, staging, sha256),
+    );
 
     return async (commit) => {
       for await (const batch of findings.batches()) await commit.report(batch);

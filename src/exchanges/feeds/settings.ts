@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Config, Partner } from "../../config/schema.js";
 import { choice, flag, matching, ownSettings, section, text } from "../../config/values.js";
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 import { FORMS } from "./forms.js";
 import { steps } from "./steps/index.js";
 import type { Step } from "./steps/step.js";
@@ -34,7 +34,8 @@ export function stepsOf(sender: Partner): { step: Step; settings: Record<string,
 
 export function receiverNamed(config: Config, id: string): Partner {
   const partner = config.partners.get(id);
-  if (partner?.exchange !== "feed") throw new UserError(`A feed delivers to "${id}", and no feed partner has that id.`);
+  if (partner?.exchange !== "feed")
+    throw new RetryableError(`A feed delivers to "${id}", and no feed partner has that id.`);
   return partner;
 }
 

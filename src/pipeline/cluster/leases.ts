@@ -12,7 +12,7 @@ import { sql } from "kysely";
 import type { SitePaths } from "../../config/paths.js";
 import type { Lease } from "../../store/locks.js";
 import type { Db } from "../../store/tables.js";
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Membership } from "./membership.js";
 
@@ -48,7 +48,7 @@ export class Leases {
         waitMs = Math.min(waitMs * 2, LONGEST_WAIT_MS)
       ) {
         if (ifFree) return undefined;
-        if (stopSignal.aborted) throw new UserError(`This node is stopping, and another has ${lane}.`);
+        if (stopSignal.aborted) throw new RetryableError(`This node is stopping, and another has ${lane}.`);
         await delay(waitMs);
       }
       let lease: Lease | undefined;
@@ -72,7 +72,8 @@ export class Leases {
       .onConflict((conflict) => conflict.column("lane").doUpdateSet((eb) => ({ epoch: eb("leases.epoch", "+", 1) })))
       .returning(["epoch", sql<number>`(select count(*) from kysely_migration)`.as("applied")])
       .executeTakeFirstOrThrow();
-    if (applied > migrations) throw new UserError("A newer batchdock has upgraded the database. Upgrade this node.");
+    if (applied > migrations)
+      throw new RetryableError("A newer batchdock has upgraded the database. Upgrade this node.");
     return { lane, epoch };
   }
 
@@ -84,7 +85,7 @@ export class Leases {
     await symlink("../..", link);
     // Had this node been paused before it made the link, the next holder would not have found it to remove.
     const current = await db.selectFrom("leases").select("epoch").where("lane", "=", lease.lane).executeTakeFirst();
-    if (current?.epoch !== lease.epoch) throw new UserError(`Another node has taken over ${lease.lane}.`);
+    if (current?.epoch !== lease.epoch) throw new RetryableError(`Another node has taken over ${lease.lane}.`);
     for (const name of await readdir(dirname(link)))
       if (Number(name) < lease.epoch) await rm(join(dirname(link), name), { recursive: true, force: true });
   }

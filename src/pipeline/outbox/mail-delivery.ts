@@ -5,7 +5,7 @@ import { fromDbTime, toDbTime } from "../../system/clock.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import { groupBy } from "../../system/collections.js";
 import { crashPoint } from "../../system/crash-points.js";
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { enqueue, mailOperators, OPERATORS_LANE, type MailDelivery } from "../../contract/delivery.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
@@ -90,7 +90,7 @@ class MailTry {
   }
 
   /** Gives the fault where the row stays in its lane, to be sent again. */
-  async record(): Promise<UserError | undefined> {
+  async record(): Promise<RetryableError | undefined> {
     const { site, log } = this.context;
     const outcomes = await Promise.all(this.result.failures.map((failure) => this.judge(failure)));
     if (outcomes[0] && this.staysInLane(outcomes)) return this.failInLane(outcomes[0]);
@@ -144,7 +144,7 @@ class MailTry {
     return hasTriesLeft && outcomes.every(({ kind }) => BRIEF.includes(kind));
   }
 
-  private async failInLane(outcome: PushOutcome): Promise<UserError> {
+  private async failInLane(outcome: PushOutcome): Promise<RetryableError> {
     if (outcome.kind === "unconfirmed") {
       const delivery = JSON.stringify({ ...this.mail, unconfirmedTries: outcome.unconfirmedTries });
       await this.context.db
@@ -153,7 +153,7 @@ class MailTry {
           db.updateTable("outbox").set({ delivery }).where("position", "=", this.row.position).execute(),
         );
     }
-    return new UserError(faultOf(outcome));
+    return new RetryableError(faultOf(outcome));
   }
 
   /** Gives whether nothing else waits in that lane. */

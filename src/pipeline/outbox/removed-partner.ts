@@ -3,11 +3,11 @@
 import type { Config } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
 import type { OutboxRow } from "../../store/tables.js";
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 import { mailOperators } from "../../contract/delivery.js";
 import { partnerIdOf } from "./queue-kinds.js";
 
-export class PartnerRemoved extends UserError {
+export class PartnerRemoved extends RetryableError {
   constructor(partnerId: string, fileId: string) {
     super(
       `The partner ${partnerId} is no longer in the configuration. Add it again, or give up what it is owed with batchdock cancel ${fileId}, or all of it with batchdock cancel --partner ${partnerId}.`,

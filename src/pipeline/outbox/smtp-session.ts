@@ -4,7 +4,7 @@ import { Readable } from "node:stream";
 import SMTPConnection, { type SMTPConnectionEnvelope, type SMTPError } from "nodemailer/lib/smtp-connection";
 import type { Config } from "../../config/schema.js";
 import type { Site } from "../../site/site.js";
-import { messageOf, UserError } from "../../system/errors.js";
+import { messageOf, RetryableError } from "../../system/errors.js";
 import { messageFailure, quoted, recipientFailure, type Failure } from "./smtp-replies.js";
 
 export type Smtp = NonNullable<Config["mail"]["smtp"]>;
@@ -122,12 +122,12 @@ export class SmtpSession {
       await this.step((done) => this.connection.connect(done));
       if (pass && this.connection.allowsAuth) await this.step((done) => this.connection.login({ user, pass }, done));
     } catch (error) {
-      throw new UserError(`The mail server ${host} cannot be used: ${quoted(messageOf(error))}`);
+      throw new RetryableError(`The mail server ${host} cannot be used: ${quoted(messageOf(error))}`);
     }
   }
 
-  private senderRefused(from: string, reply: string): UserError {
-    return new UserError(`The mail server ${this.smtp.host} refuses the sender ${from}: ${quoted(reply)}`);
+  private senderRefused(from: string, reply: string): RetryableError {
+    return new RetryableError(`The mail server ${this.smtp.host} refuses the sender ${from}: ${quoted(reply)}`);
   }
 
   private cutAfter(delayMs: number, cause: string): void {

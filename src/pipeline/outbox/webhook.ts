@@ -2,7 +2,7 @@ import { createHmac } from "node:crypto";
 import type { Config } from "../../config/schema.js";
 import type { HubContext } from "../runtime/context.js";
 import { fromDbTime } from "../../system/clock.js";
-import { codeOf, messageOf, UserError } from "../../system/errors.js";
+import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import type { WebhookDelivery } from "../../contract/delivery.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
 import type { DeliveryStep } from "./delivery-step.js";
@@ -25,7 +25,7 @@ export async function deliverWebhook(context: HubContext, step: DeliveryStep<Web
   const { name, retryHours: hours } = webhook;
   const event = JSON.parse(step.delivery.body) as { type: string; timestamp: string; data: { id: string } };
   const isOverdue = hours !== undefined && fromDbTime(event.timestamp).plus({ hours }) <= clock.now();
-  if (!isOverdue || context.stopping) throw new UserError(`The webhook ${name} failed: ${fault}.`);
+  if (!isOverdue || context.stopping) throw new RetryableError(`The webhook ${name} failed: ${fault}.`);
 
   // A receiver that is gone for good would otherwise cause a mail for every event.
   if (!timers.isSet(`webhook-report/${name}`)) {

@@ -1,17 +1,20 @@
-import { codeOf, messageOf, UserError } from "../../system/errors.js";
+import { codeOf, messageOf, RetryableError, UserError } from "../../system/errors.js";
 
-/** An error crosses threads as data, since cloning it would drop its code. */
+/** An error crosses threads and processes as data, because cloning it would drop its class and its code. */
 export type TaskReply =
-  { result: unknown } | { error: { message: string; code?: string; stack?: string }; isUserError: boolean };
+  | { result: unknown }
+  | { error: { message: string; code?: string; stack?: string }; isUserError: boolean; isRetryable: boolean };
 
 export function failureOf(error: unknown): TaskReply {
   return {
     error: { message: messageOf(error), code: codeOf(error), stack: (error as Partial<Error>).stack },
     isUserError: error instanceof UserError,
+    isRetryable: error instanceof RetryableError,
   };
 }
 
 export function resultOf(reply: TaskReply): unknown {
-  if ("error" in reply) throw Object.assign(new (reply.isUserError ? UserError : Error)(), reply.error);
-  return reply.result;
+  if (!("error" in reply)) return reply.result;
+  const ErrorClass = reply.isRetryable ? RetryableError : reply.isUserError ? UserError : Error;
+  throw Object.assign(new ErrorClass(), reply.error);
 }

@@ -1,7 +1,7 @@
 // For a server that offers group exchange alone. Node tests the server's prime in one call, which takes up to minutes and
 // cannot be interrupted. A thread would keep the daemon from stopping, so the whole connection is made in a process.
 import { fork, type ChildProcess } from "node:child_process";
-import { messageOf, UserError } from "../../system/errors.js";
+import { messageOf, RetryableError } from "../../system/errors.js";
 import type { RemoteLogin } from "./remote-login.js";
 import { RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
 import type { RemoteServer } from "./remote-server.js";
@@ -30,7 +30,7 @@ export class ChildRemote implements RemoteServer {
   readonly makeFolder = this.forwarded("makeFolder");
 
   private readonly child: ChildProcess;
-  private ending: UserError | undefined;
+  private ending: RetryableError | undefined;
   private settle: ((reply: ChildReply) => void) | undefined;
 
   private constructor(
@@ -79,11 +79,11 @@ export class ChildRemote implements RemoteServer {
     if ("result" in reply) return reply.result;
     if (reply.kind) throw new RemoteRefusal(reply.message, reply.kind);
     this.end(reply.message);
-    throw new UserError(reply.message);
+    throw new RetryableError(reply.message);
   }
 
   private end(cause: string): void {
-    this.ending ??= new UserError(`The connection to ${this.address} was given up: ${cause}.`);
+    this.ending ??= new RetryableError(`The connection to ${this.address} was given up: ${cause}.`);
     this.child.kill("SIGKILL");
     this.settle?.({ message: this.ending.message });
   }

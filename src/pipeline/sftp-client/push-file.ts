@@ -8,7 +8,7 @@ import { stat } from "node:fs/promises";
 import { posix } from "node:path";
 import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import { crashPoint } from "../../system/crash-points.js";
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 import { refusalOf, RemoteRefusal } from "./remote-refusal.js";
 import type { RemoteServer, RemoteSize } from "./remote-server.js";
 
@@ -119,7 +119,7 @@ class HandOver {
   }
 
   /** Some servers misreport sizes, so the content decides wherever it can be read. */
-  private async faultOf(arrived: RemoteSize): Promise<UserError | undefined> {
+  private async faultOf(arrived: RemoteSize): Promise<RetryableError | undefined> {
     const { server, size, pushFile } = this;
     const isOtherSize = typeof arrived === "number" && arrived !== size;
     if (!isOtherSize && !pushFile.readBack) return undefined;
@@ -130,7 +130,9 @@ class HandOver {
       if (!isOtherSize) return error;
     }
     const found = isOtherSize ? `has ${arrived} of the file's ${size} bytes` : "has other content than was sent";
-    return new UserError(`${server.address} accepted every write, and then ${found}. The file was not put in place.`);
+    return new RetryableError(
+      `${server.address} accepted every write, and then ${found}. The file was not put in place.`,
+    );
   }
 
   private async rename(): Promise<PushOutcome> {
@@ -145,7 +147,7 @@ class HandOver {
     crashPoint("push.renamed");
     // The server has answered, so a connection that breaks now changes nothing.
     if (await this.isStillUnrenamed().catch(() => false))
-      throw new UserError(`${this.server.address} accepted a rename, and left the file under its temporary name.`);
+      throw new RetryableError(`${this.server.address} accepted a rename, and left the file under its temporary name.`);
     return "confirmed";
   }
 

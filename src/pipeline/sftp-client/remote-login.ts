@@ -3,7 +3,7 @@ import { connect, type Socket } from "node:net";
 import type { KexAlgorithm, ServerHostKeyAlgorithm, SFTPWrapper } from "ssh2";
 import SftpClient from "ssh2-sftp-client";
 import { parseHostKeyPin, sshFingerprint } from "../../crypto/ssh-keys.js";
-import { codeOf, messageOf, UserError } from "../../system/errors.js";
+import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
 import { allowTrafficDuringRekey, offersExtension, sshClientOf } from "./ssh2-workarounds.js";
 
@@ -37,7 +37,7 @@ export interface RemoteSession {
   close(): Promise<void>;
 }
 
-export class NoSharedKeyExchange extends UserError {}
+export class NoSharedKeyExchange extends RetryableError {}
 
 const KEY_EXCHANGES: KexAlgorithm[] = [
   "curve25519-sha256@libssh.org",
@@ -98,7 +98,7 @@ export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<
     }
   }
   const instead = shown.length > 0 ? `It shows ${printable(shown.join(", "))}` : "It has no key of that type";
-  throw new UserError(
+  throw new RetryableError(
     `${login.host}:${login.port} does not have the pinned host key. ${instead}. Nothing was sent. Pin another key only once the server's owner has confirmed it.`,
   );
 }
@@ -208,13 +208,13 @@ function watch(
   return { ask, noteAnswer, endedBy: () => ending };
 }
 
-function explain(error: unknown, { host, port, user }: RemoteLogin): UserError {
+function explain(error: unknown, { host, port, user }: RemoteLogin): RetryableError {
   const cause = messageOf(error).replace(/^(getConnection|sftp): /, "");
   if (cause.includes("authentication methods failed")) {
-    return new UserError(
+    return new RetryableError(
       `${host}:${port} refused the log-in as ${user}. Have its owner check the user name, the public key and the allowed addresses.`,
     );
   }
   const message = printable(`Could not connect to ${host}:${port}: ${cause}.`);
-  return cause.includes("no matching key exchange") ? new NoSharedKeyExchange(message) : new UserError(message);
+  return cause.includes("no matching key exchange") ? new NoSharedKeyExchange(message) : new RetryableError(message);
 }

@@ -1,10 +1,10 @@
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 
 /** `unavailable` is a request that the server does not allow or does not know. */
 export type RefusalKind = "missing" | "unavailable" | "failure";
 
 /** The server answered, and said no. After any other error, nobody knows whether the request was carried out. */
-export class RemoteRefusal extends UserError {
+export class RemoteRefusal extends RetryableError {
   constructor(
     message: string,
     readonly kind: RefusalKind,

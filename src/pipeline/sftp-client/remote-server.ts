@@ -3,7 +3,7 @@ export type RemoteSize = number | "missing" | "hidden";
 
 /**
  * Another machine's files, for pushing to a partner and for a bank that talks to its hub. A request ends in an answer, a
- * `RemoteRefusal`, or a `UserError` after which the connection is of no more use. Arguments and answers are plain data.
+ * `RemoteRefusal`, or a `RetryableError` after which the connection is of no more use. Arguments and answers are plain data.
  */
 export interface RemoteServer {
   readonly address: string;

@@ -5,7 +5,7 @@ import { posix } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import ssh2, { type SFTPWrapper, type Stats } from "ssh2";
-import { codeOf, messageOf, UserError } from "../../system/errors.js";
+import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
 import type { RemoteSession } from "./remote-login.js";
 import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
@@ -149,7 +149,7 @@ export class SftpRemote implements RemoteServer {
   private async open(what: string, path: string, flags: "r" | "w"): Promise<Buffer> {
     const open = promisify<string, "r" | "w", Buffer | undefined>(this.sftp.open.bind(this.sftp));
     const handle = await this.ask(what, () => open(path, flags));
-    if (!handle) throw new UserError(`${this.address} agreed to open a file, and gave no handle for it.`);
+    if (!handle) throw new RetryableError(`${this.address} agreed to open a file, and gave no handle for it.`);
     return handle;
   }
 
@@ -186,7 +186,7 @@ export class SftpRemote implements RemoteServer {
       }
       const cause = this.session.endedBy() ?? messageOf(error);
       await this.close();
-      throw new UserError(printable(`Could not ${what} on ${this.address}: ${cause}.`));
+      throw new RetryableError(printable(`Could not ${what} on ${this.address}: ${cause}.`));
     }
   }
 }

@@ -1,7 +1,7 @@
 // Where layouts are found by name. The engine is loaded only when one is read.
 import { readdir, readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { aboutFile, unlessMissing, UserError } from "../../system/errors.js";
+import { aboutFile, RetryableError, unlessMissing } from "../../system/errors.js";
 import { listPackageFolder, readPackageFile } from "../../system/package-files.js";
 import { decodeText } from "../encodings.js";
 import type { Layout } from "./layout.js";
@@ -33,7 +33,7 @@ export async function findLayout(name: string, site: string): Promise<Layout | u
   if (!own) return shippedLayouts().includes(name) ? Layout.builtIn(`feeds/${name}`) : undefined;
   const layout = Layout.parse(decodeText(own), file);
   if (layout.name !== name)
-    throw new UserError(`${file} has the name ${layout.name}. Name the file and the layout alike.`);
+    throw new RetryableError(`${file} has the name ${layout.name}. Name the file and the layout alike.`);
   return layout;
 }
 
@@ -46,5 +46,7 @@ export async function siteLayouts(site: string): Promise<Layout[]> {
 export async function loadLayout(name: string, site: string): Promise<Layout> {
   const layout = await findLayout(name, site);
   if (layout) return layout;
-  throw new UserError(`There is no layout "${name}" in ${SITE_LAYOUTS}/ or among those that batchdock formats lists.`);
+  throw new RetryableError(
+    `There is no layout "${name}" in ${SITE_LAYOUTS}/ or among those that batchdock formats lists.`,
+  );
 }

@@ -1,5 +1,5 @@
 import { isPair, isScalar, isSeq, visit } from "yaml";
-import { UserError } from "../../system/errors.js";
+import { RetryableError, UserError } from "../../system/errors.js";
 import { readPackageFile } from "../../system/package-files.js";
 import { YamlText } from "../../system/yaml-text.js";
 import { isCobolNumber } from "./cobol-numbers.js";
@@ -108,7 +108,7 @@ export class Layout {
   /** Naming the fields that the caller reads types its rows, and fails at once where the YAML lacks one. */
   record<const Name extends string = string>(name: string, fieldNames: readonly Name[] = []): RecordLayout<Name> {
     const record = this.find(name);
-    if (!record) throw new UserError(`The layout ${this.name} has no record named ${name}.`);
+    if (!record) throw new RetryableError(`The layout ${this.name} has no record named ${name}.`);
     for (const fieldName of fieldNames) record.field(fieldName);
     return record;
   }

@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
-import { UserError } from "../../system/errors.js";
+import { RetryableError } from "../../system/errors.js";
 import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
 import { fitsSingleBytes, keepingBytes, toSingleBytes } from "../encodings.js";
 import { fieldFault } from "./field-error.js";
@@ -76,7 +76,7 @@ export abstract class RecordLayout<Name extends string = string> {
 
   field(name: string): Field {
     const field = this.byName.get(name);
-    if (!field) throw new UserError(`The ${this.name} record has no field named ${name}.`);
+    if (!field) throw new RetryableError(`The ${this.name} record has no field named ${name}.`);
     return field;
   }
 

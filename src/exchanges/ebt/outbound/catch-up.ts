@@ -9,7 +9,7 @@ import type { Commit } from "../../../contract/commit.js";
 import { toDbTime } from "../../../system/clock.js";
 import { cutoffAfter } from "../../../contract/job-times.js";
 import { nextNumber } from "../../../store/counters.js";
-import { isTransient, messageOf, UserError } from "../../../system/errors.js";
+import { isSystemError, messageOf } from "../../../system/errors.js";
 import { closedCutoffs } from "../books/closed-cutoffs.js";
 import { settingsOf, statesOf } from "../settings.js";
 import { PreparedFiles } from "./prepared.js";
@@ -68,7 +68,7 @@ async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): P
       await new PreparedFiles(commit, client, job.name).prepare(at);
     } catch (error) {
       // A full disk stops the caller too, and both are tried again.
-      if (isTransient(error) && !(error instanceof UserError)) throw error;
+      if (isSystemError(error)) throw error;
       await sql`rollback to savepoint cutoff`.execute(db);
       failed.add(job);
       await tellOnce(commit, client, { job, at }, error);
