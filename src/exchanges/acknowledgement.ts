@@ -1,6 +1,6 @@
 import { basename } from "node:path/posix";
 import type { Commit } from "../contract/commit.js";
-import { findingJson, rejectedWhole, type Finding, type Outcome } from "../records/findings.js";
+import { findingJson, rejectedOutcome, type Finding, type Outcome } from "../records/findings.js";
 import type { Apply, Arrival } from "../contract/exchange.js";
 
 type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
@@ -54,6 +54,6 @@ export async function acknowledge(
 export function refuseWithAcknowledgement(folder: string): (arrival: Arrival, finding: Finding) => Apply {
   return (arrival, finding) => async (commit) => {
     await commit.report([finding]);
-    return acknowledge(commit, arrival, { folder, outcome: rejectedWhole(null) });
+    return acknowledge(commit, arrival, { folder, outcome: rejectedOutcome(null) });
   };
 }

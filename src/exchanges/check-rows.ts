@@ -1,4 +1,4 @@
-import { isError, judged, type Finding } from "../records/findings.js";
+import { isError, perRecordOutcome, type Finding } from "../records/findings.js";
 import type { Checked } from "../contract/exchange.js";
 
 /** A format's `check` for a back-office file, whose rows each stand alone. `warn` takes findings about the file itself. */
@@ -13,5 +13,5 @@ export async function checkRows(
     records++;
     if (row.findings.some(isError)) rejected++;
   }
-  return { ...judged(format, records, rejected), findings };
+  return { ...perRecordOutcome(format, records, rejected), findings };
 }

@@ -92,6 +92,6 @@ export function toSingleBytes(text: string): string {
 }
 
 /** For text in which each character up to U+00FF is a byte as it was read, control codes included. */
-export function keepingBytes(text: string): string {
+export function toSingleBytesKeepingRaw(text: string): string {
   return isAscii(text) ? text : text.replace(/[\u0100-\uffff]+/g, toSingleBytes);
 }

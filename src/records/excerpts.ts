@@ -57,10 +57,11 @@ export async function* layoutExcerpts(
   for await (const records of readRecords(source, layout, { maxRecordBytes })) {
     yield records
       .filter(
-        ({ line, fault }) => wanted.has(line) && !(fault === UNKNOWN_RECORD && layout.mainRecord.name !== "detail"),
+        ({ line, readError }) =>
+          wanted.has(line) && !(readError === UNKNOWN_RECORD && layout.mainRecord.name !== "detail"),
       )
-      .map(({ line, record, row, fault }) => {
-        const isShifted = fault !== undefined || lacksItsSsn(row) || looksShifted(record, row);
+      .map(({ line, record, row, readError }) => {
+        const isShifted = readError !== undefined || lacksItsSsn(row) || looksShifted(record, row);
         const kindOf = (field: Field): Kind =>
           isShifted ? "shifted" : field.personal ? "personal" : isNumeric(field) ? "number" : "text";
         const fields = record.fields.filter(({ name, type }) => type !== "filler" || row[name] !== "");
@@ -90,8 +91,8 @@ export async function* tableExcerpts(
   { lines, maxRecordBytes }: Wanted,
 ): AsyncGenerator<Excerpt[]> {
   const options = { maxRecordBytes, strict: false, warn: (): void => undefined };
-  for await (const { line, values, given, fault } of readTable(source, spec, options)) {
-    if (!lines.has(line) || fault) continue;
+  for await (const { line, values, given, readError } of readTable(source, spec, options)) {
+    if (!lines.has(line) || readError) continue;
     const isShifted = lacksItsSsn(values);
     const kindOf = (name: string): Kind =>
       /remarks|name|address|note|reason$/.test(name) || (isShifted && PLAIN_IDENTIFIER.test(name))

@@ -30,13 +30,13 @@ export interface Outcome {
 }
 
 /** The outcome of a file whose records were judged one by one. */
-export function judged(format: string, records: number, rejected: number): Outcome {
+export function perRecordOutcome(format: string, records: number, rejected: number): Outcome {
   const counts = { records, accepted: records - rejected, rejected };
   return { format, verdict: rejected > 0 ? "partial" : "accepted", counts };
 }
 
 /** The outcome of a file of which nothing counts. */
-export function rejectedWhole(format: string | null, records = 0): Outcome {
+export function rejectedOutcome(format: string | null, records = 0): Outcome {
   return { format, verdict: "rejected", counts: { records, accepted: 0, rejected: records } };
 }
 

@@ -29,7 +29,7 @@ export interface FieldDescription {
   personal: boolean;
 }
 
-export function describeFault(field: FieldDescription, value: string, which: string | undefined, fix: string): string {
+export function describeError(field: FieldDescription, value: string, which: string | undefined, fix: string): string {
   if (value.trim() === "") return `${field.label} is blank. ${fix}`;
   if (field.personal) return `${field.label} ${which ?? "is not valid"}. ${fix}`;
   return `${field.label} is ${shown(value)}${which ? `, which ${which}` : ""}. ${fix}`;
@@ -63,6 +63,6 @@ export function findingFor<Subject, FieldName extends string>(
     code: rule.code,
     line: place.line,
     field: rule.field,
-    message: describeFault(place.field, place.value, rule.which, rule.fix),
+    message: describeError(place.field, place.value, rule.which, rule.fix),
   };
 }

@@ -25,17 +25,17 @@ async function read(bytes, { pieceLength = undefined, chunkBytes = bytes.length 
   try {
     for await (const { records } of readXmlList(source, { schemaPath: SCHEMA, pieceLength }, LIMITS))
       responses.push(...records.map(responseOf));
-    return { verdict: "valid", faults: [], responses };
+    return { verdict: "valid", errors: [], responses };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return { verdict: error.code, faults: error.faults ?? [{ line: error.line, message: error.message }] };
+    return { verdict: error.code, errors: error.errors ?? [{ line: error.line, message: error.message }] };
   }
 }
 
 /** Versions of libxml2 word their syntax errors differently, but agree on the element that breaks a schema. */
-const outline = ({ verdict, faults }) => ({
+const outline = ({ verdict, errors }) => ({
   verdict,
-  places: faults.map(({ line, message }) => `${line} ${/^Element '.*?':/.exec(message)?.[0] ?? ""}`),
+  places: errors.map(({ line, message }) => `${line} ${/^Element '.*?':/.exec(message)?.[0] ?? ""}`),
 });
 
 function xmllint(documents) {
@@ -49,8 +49,8 @@ function xmllint(documents) {
     said[index][kind === "Schemas validity" ? "XML_SCHEMA" : "XML_SYNTAX"].push({ line: Number(line), message });
   return said.map(({ XML_SYNTAX, XML_SCHEMA }) =>
     XML_SYNTAX.length > 0
-      ? { verdict: "XML_SYNTAX", faults: XML_SYNTAX.slice(0, 1) }
-      : { verdict: XML_SCHEMA.length > 0 ? "XML_SCHEMA" : "valid", faults: XML_SCHEMA.slice(0, 100) },
+      ? { verdict: "XML_SYNTAX", errors: XML_SYNTAX.slice(0, 1) }
+      : { verdict: XML_SCHEMA.length > 0 ? "XML_SCHEMA" : "valid", errors: XML_SCHEMA.slice(0, 100) },
   );
 }
 
@@ -186,9 +186,9 @@ describeWith(["xmllint"], "a response file that is judged in pieces", () => {
     ["is not well-formed", PLAIN.replace("</accounts>", "\n")],
   ])("has true lines past 65,535 where it %s", async (_, faulty) => {
     const fileWith = (blanks) => Buffer.from(responseFile([PLAIN + "\n".repeat(blanks), faulty, PLAIN, faulty]));
-    const [{ verdict, faults }] = xmllint([fileWith(0)]);
-    const shifted = faults.map((fault) => ({ ...fault, line: fault.line + 70_000 }));
-    expect(outline(await read(fileWith(70_000), {}))).toEqual(outline({ verdict, faults: shifted }));
+    const [{ verdict, errors }] = xmllint([fileWith(0)]);
+    const shifted = errors.map((error) => ({ ...error, line: error.line + 70_000 }));
+    expect(outline(await read(fileWith(70_000), {}))).toEqual(outline({ verdict, errors: shifted }));
   });
 
   it("gets the same findings where it is so large that libxml2 has a thread of its own", async () => {

@@ -6,7 +6,7 @@ import { sumOf } from "../../system/collections.js";
 import { lastFour, maskedText } from "../../system/text.js";
 import { Accounts } from "./books/accounts.js";
 import { oldestFirst } from "./books/benefits.js";
-import { isPendingDelivery, whyDead } from "./books/cards.js";
+import { isPendingDelivery, whyUnusable } from "./books/cards.js";
 import { TRANSACTION_CODES } from "./books/codes.js";
 import { dayOf } from "./books/days.js";
 import { Holds } from "./books/holds.js";
@@ -140,7 +140,8 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
       indicator: card.indicator,
       pan: shown(accounts.panOf(card)),
       status:
-        whyDead(card, toDbTime(reader.now)) ?? (isPendingDelivery(card, reader.now) ? "pending delivery" : "active"),
+        whyUnusable(card, toDbTime(reader.now)) ??
+        (isPendingDelivery(card, reader.now) ? "pending delivery" : "active"),
       issued: dashed(dayOf(fromDbTime(card.issued_at))),
     })),
     benefits: benefits.map((benefit) => ({

@@ -14,22 +14,22 @@ export type ActiveCases = Map<string, DateTime | undefined>;
 const dayOf = (logDate: string): DateTime => DateTime.fromFormat(logDate, "MMddyyyy", { zone: ZONE });
 
 /** The last day of the cover that a D record grants, as CCYYMMDD. Where it names none, cover lasts the usual year. */
-export function endOfCover({ eligibilityToDate, eligibilityFromDate, decisionRenderedDate = "" }: Row): string {
+export function coverageEnd({ eligibilityToDate, eligibilityFromDate, decisionRenderedDate = "" }: Row): string {
   const start = dayOf(eligibilityFromDate?.length ? eligibilityFromDate : decisionRenderedDate);
   const end = eligibilityToDate ? dayOf(eligibilityToDate) : start.plus({ years: 1 }).minus({ days: 1 });
   return end.toFormat("yyyyMMdd");
 }
 
 /** The first release kept the end only in the sealed record. Where its retention erased that, it is not known. */
-export function storedEndOfCover(
+export function storedCoverageEnd(
   { keyring }: Commit,
   { eligible_to, details }: Pick<DecisionRow, "eligible_to" | "details">,
 ): string | undefined {
-  return eligible_to ?? (details.length > 0 ? endOfCover((keyring.unseal(details) as LogEntry).values) : undefined);
+  return eligible_to ?? (details.length > 0 ? coverageEnd((keyring.unseal(details) as LogEntry).values) : undefined);
 }
 
 /** Copies those ends out of their sealed records, so that they outlast retention. */
-export async function saveEndsOfCover(commit: Commit): Promise<void> {
+export async function saveCoverageEnds(commit: Commit): Promise<void> {
   const db = tablesOf(commit.db);
   const unsaved = db
     .selectFrom("edits_decisions")
@@ -40,7 +40,7 @@ export async function saveEndsOfCover(commit: Commit): Promise<void> {
     .limit(KEYS_PER_QUERY);
   for await (const rows of pagesBy(unsaved, ["position"])) {
     for (const row of rows) {
-      const eligible_to = storedEndOfCover(commit, row);
+      const eligible_to = storedCoverageEnd(commit, row);
       await db.updateTable("edits_decisions").set({ eligible_to }).where("position", "=", row.position).execute();
     }
   }
@@ -66,7 +66,7 @@ export async function activeAmong(
   const active: ActiveCases = new Map();
   for (const [caseNumber, { decision, eligible_to, details }] of new Map(rows.map((row) => [row.case_number, row]))) {
     if (decision === null) active.set(caseNumber, undefined);
-    const end = decision === "AC" && details && storedEndOfCover(commit, { eligible_to, details });
+    const end = decision === "AC" && details && storedCoverageEnd(commit, { eligible_to, details });
     if (!end) continue;
     const opens = DateTime.fromFormat(end, "yyyyMMdd", { zone: ZONE }).minus({ days: renewalWindowDays });
     if (received < opens) active.set(caseNumber, opens);

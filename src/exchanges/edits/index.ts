@@ -55,7 +55,7 @@ export const edits: Exchange = {
     {
       name: "edits-logs",
       schedule: { at: ["00:00"], zone: ZONE, days: "every day" },
-      load: async () => (await import("./logs/nightly-job.js")).runMidnight,
+      load: async () => (await import("./logs/nightly-job.js")).runNightlyJob,
     },
     {
       name: "edits-archive",

@@ -1,13 +1,13 @@
 import { sql } from "kysely";
 import { ERASED } from "../../store/migrations.js";
 import type { Retention } from "../../contract/exchange.js";
-import { saveEndsOfCover } from "./active-cases.js";
+import { saveCoverageEnds } from "./active-cases.js";
 import { tablesOf } from "./tables.js";
 
 export const retention: Retention = {
   /** A case that is over, and that the logs have reported, loses all but its number and the end of its cover. */
   async erase(commit, before) {
-    await saveEndsOfCover(commit);
+    await saveCoverageEnds(commit);
     const db = tablesOf(commit.db);
     const oldFiles = db
       .selectFrom("edits_batch_files")

@@ -2,7 +2,7 @@
 import { basename } from "node:path/posix";
 import type { Partner } from "../../config/schema.js";
 import { checkAgainstLayout } from "../../records/layout/check-layout.js";
-import { rejectedWhole, type Outcome } from "../../records/findings.js";
+import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { loadLayout } from "../../records/layout/layout-files.js";
 import type { Layout } from "../../records/layout/layout.js";
 import type { Source } from "../../system/bytes.js";
@@ -28,5 +28,5 @@ export async function isCompanion(name: string, source: Source, layout: Layout):
 
 /** A companion counts whole or not at all. */
 export function companionOutcome(outcome: Outcome, layout: Layout): Outcome {
-  return outcome.verdict === "accepted" ? outcome : rejectedWhole(layout.name, outcome.counts.records);
+  return outcome.verdict === "accepted" ? outcome : rejectedOutcome(layout.name, outcome.counts.records);
 }

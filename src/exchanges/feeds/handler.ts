@@ -6,7 +6,7 @@ import { Refusal, retryable } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler, type ReadContext } from "../../contract/exchange.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
-import { findKept } from "./saved-state.js";
+import { findSavedState } from "./saved-state.js";
 import { recordsOutput } from "./records-output.js";
 import { checkRepeat, contentHash, noteContent } from "./repeats.js";
 import { runFeed, type ChosenStep, type FeedResult, type FeedRun } from "./run-feed.js";
@@ -47,7 +47,7 @@ async function readCompanion({ partner, name }: Arrival, run: Reading, staging: 
   const layout = await companionLayout(partner, run.site);
   if (!layout || !(await isCompanion(name, run.input, layout))) return undefined;
   const { outcome } = await runFeed({ ...run, layout, parameters: {}, steps: [] });
-  await staging.keep(layout.name, run.input.read());
+  await staging.saveState(layout.name, run.input.read());
   return { outcome: companionOutcome(outcome, layout), summaries: {} };
 }
 
@@ -64,7 +64,9 @@ async function readData(
   if (run.strict && repeats[0]) throw new Refusal(repeats[0].code, repeats[0].message);
   await run.report(repeats);
 
-  const steps = await Promise.all(stepsOf(arrival.partner).map((chosen) => hosted(chosen, arrival, context, staging)));
+  const steps = await Promise.all(
+    stepsOf(arrival.partner).map((chosen) => withHost(chosen, arrival, context, staging)),
+  );
   const { outcome, summaries, passed } = await runFeed({ ...run, layout, parameters, steps });
   const hasRecords = outcome.verdict === "accepted" || outcome.counts.accepted > 0;
   if (deliverTo && deliverAs !== "none" && hasRecords)
@@ -72,16 +74,17 @@ async function readData(
   return { outcome, summaries };
 }
 
-async function hosted(
+async function withHost(
   { step, settings }: Omit<ChosenStep, "host">,
   { partner }: Arrival,
   { db, keyring, siteFolder }: ReadContext,
   staging: Staging,
 ): Promise<ChosenStep> {
   const { layout } = settingsOf(partner);
-  const find = (name: string): ReturnType<typeof findKept> => findKept(db, keyring, { partner: partner.id, name });
-  const keptName = `${layout}/${step.name}`;
-  const kept = await find(keptName);
+  const find = (name: string): ReturnType<typeof findSavedState> =>
+    findSavedState(db, keyring, { partner: partner.id, name });
+  const stateName = `${layout}/${step.name}`;
+  const savedState = await find(stateName);
 
   async function open(setting: string): Promise<Source | undefined> {
     const path = settings[setting];
@@ -98,8 +101,8 @@ async function hosted(
     host: {
       open,
       write: (output) => staging.write(output),
-      kept: () => kept?.(),
-      keep: (content) => staging.keep(keptName, content),
+      savedState: () => savedState?.(),
+      saveState: (content) => staging.saveState(stateName, content),
     },
   };
 }

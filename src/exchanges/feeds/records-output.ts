@@ -7,15 +7,15 @@ import { Refusal } from "../../system/errors.js";
 import type { Form } from "./forms.js";
 import type { StepOutput } from "./steps/step.js";
 
-export type LaidRow = Pick<ReadRecord, "record" | "row">;
+export type LayoutRow = Pick<ReadRecord, "record" | "row">;
 
 /**
  * Records as a file. In their own layout they keep their header, and get a trailer of their own. As a table they are
  * what `convert` gives, without header and trailer, whose totals would be of another file.
  */
-export function recordsOutput(stem: string, layout: Layout, form: Form, rows: () => Batches<LaidRow>): StepOutput {
+export function recordsOutput(stem: string, layout: Layout, form: Form, rows: () => Batches<LayoutRow>): StepOutput {
   let records = 0;
-  async function* counted(): AsyncGenerator<LaidRow[]> {
+  async function* counted(): AsyncGenerator<LayoutRow[]> {
     records = 0;
     for await (const batch of rows()) {
       records += batch.filter(({ record }) => record.isDetail).length;
@@ -41,7 +41,7 @@ export function recordsOutput(stem: string, layout: Layout, form: Form, rows: ()
 }
 
 /** The total of a master, or of one destination's share, may not fit. Trying again would not change that. */
-async function* inLayout(layout: Layout, rows: () => Batches<LaidRow>): AsyncGenerator<Buffer> {
+async function* inLayout(layout: Layout, rows: () => Batches<LayoutRow>): AsyncGenerator<Buffer> {
   try {
     yield* writeRecords(layout, rows, { isChecked: true });
   } catch (error) {

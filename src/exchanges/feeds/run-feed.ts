@@ -15,7 +15,7 @@ export interface ChosenStep {
   step: Step;
   settings: Record<string, unknown>;
   /** The files around the step. */
-  host: Pick<StepRun<unknown>, "open" | "write" | "kept" | "keep">;
+  host: Pick<StepRun<unknown>, "open" | "write" | "savedState" | "saveState">;
 }
 
 export interface FeedRun {

@@ -10,7 +10,7 @@ import { tablesOf } from "./tables.js";
 const BLOCK_BYTES = 1 << 18;
 const BLOCKS_PER_PAGE = 4;
 
-export interface KeptPlace {
+export interface SavedStateKey {
   partner: string;
   name: string;
 }
@@ -24,10 +24,10 @@ export function packed(content: Bytes): AsyncIterable<Buffer> {
   return through(content, createGzip({ level: 1, chunkSize: BLOCK_BYTES }));
 }
 
-export async function findKept(
+export async function findSavedState(
   db: Db,
   keyring: Keyring,
-  place: KeptPlace,
+  place: SavedStateKey,
 ): Promise<(() => AsyncIterable<Buffer>) | undefined> {
   const query = tablesOf(db)
     .selectFrom("feed_kept")
@@ -41,7 +41,12 @@ export async function findKept(
   return isThere && (() => through(blocks(), createGunzip({ chunkSize: BLOCK_BYTES })));
 }
 
-export async function replaceKept(db: Db, keyring: Keyring, place: KeptPlace, packedContent: Bytes): Promise<void> {
+export async function replaceSavedState(
+  db: Db,
+  keyring: Keyring,
+  place: SavedStateKey,
+  packedContent: Bytes,
+): Promise<void> {
   const tables = tablesOf(db);
   await tables
     .deleteFrom("feed_kept")

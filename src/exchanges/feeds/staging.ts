@@ -4,14 +4,14 @@ import { SitePaths } from "../../config/paths.js";
 import type { Bytes, Source } from "../../system/bytes.js";
 import { stemOf } from "../acknowledgement.js";
 import type { Arrival, ReadContext } from "../../contract/exchange.js";
-import { packed, replaceKept } from "./saved-state.js";
+import { packed, replaceSavedState } from "./saved-state.js";
 import { receiverNamed, settingsOf } from "./settings.js";
 import type { StepOutput } from "./steps/step.js";
 
 /** All that a file leads to. It is made in temporary files, so that the transaction has only to copy it. */
 export class Staging {
   private readonly outputs: (Omit<Output, "content"> & { source: Source })[] = [];
-  private readonly kept = new Map<string, Source>();
+  private readonly savedStates = new Map<string, Source>();
 
   constructor(
     private readonly arrival: Arrival,
@@ -29,14 +29,14 @@ export class Staging {
     });
   }
 
-  async keep(name: string, content: Bytes): Promise<void> {
-    this.kept.set(name, await this.context.stage(packed(content)));
+  async saveState(name: string, content: Bytes): Promise<void> {
+    this.savedStates.set(name, await this.context.stage(packed(content)));
   }
 
   async apply(commit: Commit): Promise<void> {
     for (const { source, ...output } of this.outputs) await commit.send({ ...output, content: source.read() });
-    for (const [name, source] of this.kept)
-      await replaceKept(commit.db, commit.keyring, { partner: this.arrival.partner.id, name }, source.read());
+    for (const [name, source] of this.savedStates)
+      await replaceSavedState(commit.db, commit.keyring, { partner: this.arrival.partner.id, name }, source.read());
   }
 
   private async receiverOf(to: StepOutput["to"]): Promise<Output["partner"]> {

@@ -11,14 +11,14 @@ interface ContentsTable {
 }
 
 /** What a step keeps from one file to the next: a gzip stream, in sealed blocks. */
-interface KeptTable {
+interface SavedStateTable {
   partner: string;
   name: string;
   position: number;
   block: Buffer;
 }
 
-type FeedTables = Record<"feed_contents", ContentsTable> & Record<"feed_kept", KeptTable>;
+type FeedTables = Record<"feed_contents", ContentsTable> & Record<"feed_kept", SavedStateTable>;
 
 export function tablesOf(db: Db): Kysely<Tables & FeedTables> {
   return db.withTables<FeedTables>();

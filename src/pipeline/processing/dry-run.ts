@@ -4,7 +4,7 @@ import { readSealedFile } from "../../crypto/sealed-file.js";
 import type { TaskContext } from "./task-context.js";
 import type { Checked, Format } from "../../contract/exchange.js";
 import { formatsOf, formatsSentBy } from "../../exchanges/index.js";
-import { findingOf, rejectedWhole, type Finding } from "../../records/findings.js";
+import { findingOf, rejectedOutcome, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
 import type { Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
@@ -33,7 +33,7 @@ export async function checkAsDryRun(context: TaskContext, dryRun: DryRun): Promi
   const warnings: Finding[] = [];
   const checked = await check(context, dryRun, warnings).catch((error: unknown): Checked => {
     if (!(error instanceof Refusal)) throw error;
-    return { ...rejectedWhole(null), findings: [findingOf(error)] };
+    return { ...rejectedOutcome(null), findings: [findingOf(error)] };
   });
   const findings = warnings.concat(checked.findings);
   return { ...checked, findings: findings.slice(0, MAX_FINDINGS), findingCount: findings.length };

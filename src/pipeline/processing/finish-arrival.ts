@@ -3,7 +3,7 @@ import { folderOf } from "../../exchanges/index.js";
 import { enqueue, mailboxLane, mailOperators, mailPartner } from "../../contract/delivery.js";
 import type { Notice } from "../../contract/notice.js";
 import { aboutFileId, announceFile } from "../../contract/file-events.js";
-import { rejectedWhole, type Outcome } from "../../records/findings.js";
+import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { toDbTime } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
 import type { Db, FileRow } from "../../store/tables.js";
@@ -56,7 +56,7 @@ export async function failArrival(
   const accessCode = (partner && folderOf(partner, file.folder)?.inbox?.accessErrorCode) ?? "UNREADABLE";
   const code = unreadable ? accessCode : "HANDLER_FAILED";
   await db.insertInto("findings").values({ file_id: file.id, position: 1, severity: "error", code, message }).execute();
-  await finishArrival(db, site, file, { status: "failed", outcome: rejectedWhole(null), now });
+  await finishArrival(db, site, file, { status: "failed", outcome: rejectedOutcome(null), now });
 }
 
 function usualNotice(fileName: string, processed: boolean): Notice {

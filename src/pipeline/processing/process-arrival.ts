@@ -3,7 +3,7 @@ import type { Apply, Arrival, Handler } from "../../contract/exchange.js";
 import { beforeChange, booksOf, folderOf, formatsSentBy } from "../../exchanges/index.js";
 import { batchTooLarge } from "../../exchanges/limits.js";
 import { Commit } from "../../contract/commit.js";
-import { findingOf, rejectedWhole, warningUnless, type Finding, type Outcome } from "../../records/findings.js";
+import { findingOf, rejectedOutcome, warningUnless, type Finding, type Outcome } from "../../records/findings.js";
 import { fromDbTime } from "../../system/clock.js";
 import { keepExcerpts } from "../../store/excerpts.js";
 import { findFile, partsOf, UNFINISHED } from "../../store/files.js";
@@ -146,6 +146,6 @@ async function plaintexts(
 function recordRefusal(finding: Finding): Apply {
   return async (commit) => {
     await commit.report([finding]);
-    return rejectedWhole(null);
+    return rejectedOutcome(null);
   };
 }

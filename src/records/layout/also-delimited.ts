@@ -92,16 +92,16 @@ export async function* readAlsoDelimited(
   for await (const lines of readTextLines(source, options)) {
     yield lines.map(({ number: line, text }) => {
       const values = split(text);
-      const fault = faultOf(values, form);
+      const readError = readErrorOf(values, form);
       const row = { ...blank };
-      if (values && !fault)
+      if (values && !readError)
         for (const [index, field] of form.fields.entries()) row[field.name] = asInColumns(field, values[index] ?? "");
-      return { line, record, row, fault, misfit: record.misfitIn(row) };
+      return { line, record, row, readError, unwritableField: record.findUnwritableField(row) };
     });
   }
 }
 
-function faultOf(values: string[] | undefined, { delimiter, fields }: DelimitedForm): ReadRecord["fault"] {
+function readErrorOf(values: string[] | undefined, { delimiter, fields }: DelimitedForm): ReadRecord["readError"] {
   if (!values)
     return { code: "STRAY_QUOTE", message: "The record has a quote out of place. Put quotes only around a value." };
   // An empty value too many may be a delimiter within some text, which has moved all that follows it.

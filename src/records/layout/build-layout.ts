@@ -126,8 +126,8 @@ async function* entriesOf(source: Source, layout: Layout, settings: BuildSetting
   yield batch;
 }
 
-function recordOf({ values, fault }: TableRow<string>, layout: Layout): RecordLayout {
-  if (fault) throw new FieldOverflow(fault);
+function recordOf({ values, readError }: TableRow<string>, layout: Layout): RecordLayout {
+  if (readError) throw new FieldOverflow(readError);
   const name = (values.record?.trim() || layout.mainRecord.name).toLowerCase();
   const record = layout.records.find((candidate) => candidate.name.toLowerCase() === name);
   if (!record)

@@ -1,8 +1,8 @@
 import type { Source } from "../../system/bytes.js";
-import { AcrossRecords } from "./cross-record-checks.js";
+import { CrossRecordChecks } from "./cross-record-checks.js";
 import { ControlTotals } from "./control-totals.js";
 import { NO_PARAMETERS, type Parameters } from "./expression.js";
-import { isError, judged, rejectedWhole, warningUnless, type Finding, type Outcome } from "../findings.js";
+import { isError, perRecordOutcome, rejectedOutcome, warningUnless, type Finding, type Outcome } from "../findings.js";
 import type { Layout } from "./layout.js";
 import { Quirks } from "../quirks.js";
 import { readRecords } from "./read-records.js";
@@ -23,7 +23,7 @@ export interface CheckedRecord extends ReadRecord {
 const MAX_FILE_FINDINGS = 1000;
 
 /** A record with this many is likely of another layout, or has shifted. */
-const FAULTS_OF_A_SHIFT = 3;
+const FINDINGS_OF_SHIFTED_RECORD = 3;
 
 const UNWRITABLE = {
   code: "FOREIGN_CHARACTER",
@@ -39,12 +39,12 @@ function withoutDigits(message: string): string {
 export class LayoutCheck {
   private count = 0;
   private rejected = 0;
-  private readonly ofFile: Finding[] = [];
+  private readonly fileFindings: Finding[] = [];
   private readonly quirks = new Quirks();
   private readonly totals: { header: ControlTotals; trailer: ControlTotals };
   /** Without a refused record's negative amount, a total may outgrow its field. Kept only where that can be. */
   private readonly acceptedTotals: { holder: "header" | "trailer"; totals: ControlTotals }[];
-  private readonly across = new Map<RecordLayout, AcrossRecords>();
+  private readonly across = new Map<RecordLayout, CrossRecordChecks>();
   private readonly parameters: Parameters;
   private readonly hasHeader: boolean;
   private header: ReadRecord | undefined;
@@ -62,7 +62,7 @@ export class LayoutCheck {
     const holders = hasSigns ? (["header", "trailer"] as const) : [];
     this.acceptedTotals = holders.map((holder) => ({ holder, totals: new ControlTotals(layout, holder) }));
     for (const record of layout.records)
-      this.across.set(record, new AcrossRecords(layout.rulesOf(record), this.parameters));
+      this.across.set(record, new CrossRecordChecks(layout.rulesOf(record), this.parameters));
   }
 
   /** Gives the detail records. None of them counts unless `end` finds the file whole. */
@@ -74,7 +74,7 @@ export class LayoutCheck {
         const findings = this.check(read);
         this.checkPlace(read);
         if (read.record.isDetail) details.push(this.tally(read, findings));
-        else this.noteOfFile(...findings);
+        else this.addFileFindings(...findings);
       }
       yield details;
     }
@@ -82,9 +82,11 @@ export class LayoutCheck {
 
   /** The outcome, with the findings that are about the whole file. */
   end(): Outcome & { findings: Finding[] } {
-    const findings = [...this.quirks.findings(this.options.strict), ...this.ofFile, ...this.checkEnds()];
+    const findings = [...this.quirks.findings(this.options.strict), ...this.fileFindings, ...this.checkEnds()];
     const { name } = this.layout;
-    const outcome = findings.some(isError) ? rejectedWhole(name, this.count) : judged(name, this.count, this.rejected);
+    const outcome = findings.some(isError)
+      ? rejectedOutcome(name, this.count)
+      : perRecordOutcome(name, this.count, this.rejected);
     return { ...outcome, findings };
   }
 
@@ -93,21 +95,21 @@ export class LayoutCheck {
     return [this.header, this.trailer].filter((read) => read !== undefined);
   }
 
-  private check({ record, row, line, fault, isUnwritable, misfit }: ReadRecord): Finding[] {
-    if (fault) return [{ severity: "error", line, ...fault }];
+  private check({ record, row, line, readError, isUnwritable, unwritableField }: ReadRecord): Finding[] {
+    if (readError) return [{ severity: "error", line, ...readError }];
     const fields = this.layout.rulesOf(record).fieldsToCheck(row, this.parameters);
     const findings = record.checkFields(row, line, "INVALID_FIELD", fields, this.options.strict);
     this.layout.rulesOf(record).check(row, line, this.parameters, findings);
-    if (findings.length >= FAULTS_OF_A_SHIFT)
+    if (findings.length >= FINDINGS_OF_SHIFTED_RECORD)
       for (const finding of findings) finding.message = withoutDigits(finding.message);
     if (isUnwritable) findings.push({ severity: warningUnless(this.options.strict), line, ...UNWRITABLE });
-    if (misfit) {
-      const message = `${misfit.label} has a character that this layout cannot hold. Written in the layout, it becomes "?".`;
-      findings.push({ severity: "warning", code: UNWRITABLE.code, line, field: misfit.name, message });
+    if (unwritableField) {
+      const message = `${unwritableField.label} has a character that this layout cannot hold. Written in the layout, it becomes "?".`;
+      findings.push({ severity: "warning", code: UNWRITABLE.code, line, field: unwritableField.name, message });
     }
     const across = this.across.get(record);
-    const disorder = across?.disorder(row, line);
-    if (disorder) this.noteOfFile(disorder);
+    const outOfOrder = across?.outOfOrder(row, line);
+    if (outOfOrder) this.addFileFindings(outOfOrder);
     // A refused record does not take its key, so that its correction further down stands.
     return across && !findings.some(isError) ? findings.concat(across.duplicates(row, line)) : findings;
   }
@@ -115,25 +117,25 @@ export class LayoutCheck {
   private checkPlace(read: ReadRecord): void {
     const { record, line } = read;
     if (this.hasHeader && (this.lastLine === 0) !== (record.name === "header"))
-      this.noteOfFile(error("HEADER", line, "The header must be the first record, and no other."));
-    if (this.trailer) this.noteOfFile(error("TRAILER", this.trailer.line, "The trailer must be the last record."));
+      this.addFileFindings(error("HEADER", line, "The header must be the first record, and no other."));
+    if (this.trailer) this.addFileFindings(error("TRAILER", this.trailer.line, "The trailer must be the last record."));
     this.trailer = record.name === "trailer" ? read : undefined;
     if (record.name === "header") this.header = read;
     this.lastLine = line;
   }
 
-  private tally({ line, record, row, fault, lacks }: ReadRecord, findings: Finding[]): CheckedRecord {
+  private tally({ line, record, row, readError, lacks }: ReadRecord, findings: Finding[]): CheckedRecord {
     const accepted = !findings.some(isError);
     this.totals.header.add(record.name, row);
     this.totals.trailer.add(record.name, row);
     this.count++;
     if (accepted) for (const { totals } of this.acceptedTotals) totals.add(record.name, row);
     else this.rejected++;
-    return { line, record, row, fault, lacks, findings, accepted };
+    return { line, record, row, readError, lacks, findings, accepted };
   }
 
-  private noteOfFile(...findings: Finding[]): void {
-    if (this.ofFile.length < MAX_FILE_FINDINGS) this.ofFile.push(...findings);
+  private addFileFindings(...findings: Finding[]): void {
+    if (this.fileFindings.length < MAX_FILE_FINDINGS) this.fileFindings.push(...findings);
   }
 
   private checkEnds(): Finding[] {

@@ -30,10 +30,10 @@ export async function* recordsToRows(
 ): AsyncGenerator<Row[]> {
   for await (const records of readRecords(source, layout, { maxRecordBytes })) {
     yield records.map((read) => {
-      const { fault, record, line } = read;
+      const { readError, record, line } = read;
       // A detail with a wrong tag can be written back as it came.
-      if (fault && !(fault === UNKNOWN_RECORD && record.name === "detail"))
-        throw new Refusal(fault.code, fault.message, line);
+      if (readError && !(readError === UNKNOWN_RECORD && record.name === "detail"))
+        throw new Refusal(readError.code, readError.message, line);
       return convertedRow(read, forSpreadsheet);
     });
   }
@@ -54,8 +54,8 @@ function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
     return /^(\s|raw:)/.test(value) || isScientific(value) || (forSpreadsheet && /^[=+\-@]/.test(value))
       ? RAW + value
       : value;
-  const respelt = field.padded ? undefined : asDeclared(field, value);
-  if (respelt !== undefined) return respelt;
+  const reformatted = field.padded ? undefined : asDeclared(field, value);
+  if (reformatted !== undefined) return reformatted;
   if (isDecimal(field)) return PLAIN_DECIMAL.test(value) ? value : RAW + value;
   if (!/^\d+$/.test(value))
     return value.startsWith(" ") || readStrictly(field, value) === undefined ? RAW + value : value;

@@ -24,7 +24,7 @@ export function keyOf(fields: Field[], row: Row, prefix = ""): string {
   return [prefix, ...parts].join("\n");
 }
 
-export class AcrossRecords {
+export class CrossRecordChecks {
   private readonly seen: SeenKeys[];
   private previous: { values: Value[]; line: number } | undefined;
 
@@ -47,7 +47,7 @@ export class AcrossRecords {
   }
 
   /** A record with a sort value that is not known is passed over. */
-  disorder(row: Row, line: number): Finding | undefined {
+  outOfOrder(row: Row, line: number): Finding | undefined {
     const { sortedBy } = this.rules;
     const values = sortedBy.map(({ of }) => of(row, this.parameters));
     if (values.length === 0 || values.includes(undefined)) return undefined;

@@ -4,7 +4,7 @@ import { readLoosely, readStrictly, type Value } from "./field-value.js";
 import { formatOf, isBlank, isPlaceholder, type Field } from "./field.js";
 import { isScientific, SPREADSHEET_DAMAGE } from "../table/typed-values.js";
 
-export interface FieldFault {
+export interface FieldError {
   which: string;
   fix: string;
   tolerated?: boolean;
@@ -21,22 +21,24 @@ const NOT_OF_TYPE: Partial<Record<Field["type"], string>> = {
 };
 
 /** Checks a value against what the layout declares of its field. */
-export function fieldFault(field: Field, text: string): FieldFault | undefined {
-  if (isBlank(field, text)) return field.required ? fault(field, "is missing") : undefined;
+export function fieldError(field: Field, text: string): FieldError | undefined {
+  if (isBlank(field, text)) return field.required ? fieldErrorFor(field, "is missing") : undefined;
   if (isPlaceholder(field, text)) return undefined;
   if (isLongerThan(text, field.width) && !isCobolNumber(field)) {
     return { which: "is too long", fix: `Send at most ${field.width} characters.` };
   }
   const strictly = readStrictly(field, text);
   const value = strictly ?? readLoosely(field, text);
-  const which = value === undefined ? (NOT_OF_TYPE[field.type] ?? "is not all digits") : limitFault(field, text, value);
-  if (!which) return strictly === undefined ? { ...fault(field, "is spelt another way"), tolerated: true } : undefined;
+  const which =
+    value === undefined ? (NOT_OF_TYPE[field.type] ?? "is not all digits") : limitProblem(field, text, value);
+  if (!which)
+    return strictly === undefined ? { ...fieldErrorFor(field, "is spelt another way"), tolerated: true } : undefined;
   return isScientific(text)
     ? { which: "has been turned into scientific notation by a spreadsheet", fix: SPREADSHEET_DAMAGE }
-    : fault(field, which);
+    : fieldErrorFor(field, which);
 }
 
-export function fault(field: Field, which: string): FieldFault {
+export function fieldErrorFor(field: Field, which: string): FieldError {
   return { which, fix: `Send ${field.expects ?? expectation(field)}.` };
 }
 
@@ -44,7 +46,7 @@ function allowedValues(field: Field): string[] | undefined {
   return field.value === undefined ? field.values : [field.value];
 }
 
-function limitFault(field: Field, text: string, value: Value): string | undefined {
+function limitProblem(field: Field, text: string, value: Value): string | undefined {
   if (field.type !== "code" && allowedValues(field)?.includes(text) === false) return "is not listed";
   if (field.matcher?.test(text) === false) return "is not of the right form";
   if (typeof value !== "number") return undefined;

@@ -1,7 +1,7 @@
 import type { Source } from "../../system/bytes.js";
 import { toEbcdic } from "../ebcdic.js";
 import { byteText, decodeByteText, isAscii, isUtf8Text, toSingleBytes } from "../encodings.js";
-import { fieldFault } from "./field-error.js";
+import { fieldError } from "./field-error.js";
 import { cutByLength, hasLineEndsInFillers, joinWrapped, readBinary } from "./framings.js";
 import type { Layout } from "./layout.js";
 import {
@@ -112,13 +112,13 @@ function decode({ number, text: bytes }: Line, layout: Layout, length: number, q
     return decodeByteText(cell).padEnd(cell.length);
   });
   const byBytes = cells.join("") + bytes.slice(length);
-  const faults = (text: string): number =>
+  const countErrors = (text: string): number =>
     fields.filter((field) => {
       const value = text.slice(field.start, field.start + field.width).trimEnd();
-      return value.startsWith(" ") || fieldFault(field, value);
+      return value.startsWith(" ") || fieldError(field, value);
     }).length;
   const isByBytes =
-    bytes.length === length || (byCharacters.length < length && faults(byBytes) <= faults(byCharacters));
+    bytes.length === length || (byCharacters.length < length && countErrors(byBytes) <= countErrors(byCharacters));
   if (isByBytes) return { number, text: byBytes, bytes };
   quirks?.note("WIDE_CHARACTERS", number);
   return { number, text: byCharacters, bytes: toSingleBytes(byCharacters) };

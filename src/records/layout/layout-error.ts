@@ -2,7 +2,7 @@ import { UserError } from "../../system/errors.js";
 import type { SettingPath } from "../../system/yaml-text.js";
 
 /** A mistake in a layout, with the place in its YAML. */
-export class LayoutFault extends UserError {
+export class LayoutError extends UserError {
   constructor(
     message: string,
     readonly path: SettingPath,
@@ -16,6 +16,6 @@ export function within<Result>(path: SettingPath, compile: () => Result): Result
   try {
     return compile();
   } catch (error) {
-    throw error instanceof UserError && !(error instanceof LayoutFault) ? new LayoutFault(error.message, path) : error;
+    throw error instanceof UserError && !(error instanceof LayoutError) ? new LayoutError(error.message, path) : error;
   }
 }

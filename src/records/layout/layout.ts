@@ -6,7 +6,7 @@ import { isCobolNumber } from "./cobol-numbers.js";
 import { NO_PARAMETERS } from "./expression.js";
 import { isNumeric, scaleOf, type Field } from "./field.js";
 import type { Framing } from "../lines.js";
-import { LayoutFault, within } from "./layout-error.js";
+import { LayoutError, within } from "./layout-error.js";
 import { layoutSchema, type LayoutDefinition } from "./layout-schema.js";
 import { hasPackedField, placeFields, type PlacedField } from "./place-fields.js";
 import { DelimitedRecordLayout, FixedRecordLayout, splitDelimited, type RecordLayout } from "./record-layout.js";
@@ -73,7 +73,7 @@ export class Layout {
     try {
       if (definition) return new Layout(definition);
     } catch (error) {
-      if (!(error instanceof LayoutFault)) throw error;
+      if (!(error instanceof LayoutError)) throw error;
       const isBareList = isSeq(text.document.getIn(error.path.slice(0, 2)));
       text.note(isBareList ? error.path.toSpliced(2, 1) : error.path, error.message);
     }
@@ -178,15 +178,15 @@ export class Layout {
     const { definition } = this;
     const [first, second] = unmarked;
     if (!this.records.some(({ isDetail }) => isDetail))
-      throw new LayoutFault("A layout needs a record beside its header and trailer, such as detail.", ["records"]);
+      throw new LayoutError("A layout needs a record beside its header and trailer, such as detail.", ["records"]);
     if (first && second) {
       const advice = "Give one a tag (a value in its first field) or a when.";
-      throw new LayoutFault(`Nothing tells ${second.name} from ${first.name}. ${advice}`, ["records", second.name]);
+      throw new LayoutError(`Nothing tells ${second.name} from ${first.name}. ${advice}`, ["records", second.name]);
     }
     if (definition.kind === "delimited" && definition.heading && this.records.length > 1)
-      throw new LayoutFault("A layout with a heading has one kind of record.", ["heading"]);
+      throw new LayoutError("A layout with a heading has one kind of record.", ["heading"]);
     if (definition.kind === "fixed" && definition.wrap && this.isBinary)
-      throw new LayoutFault("A record with packed numbers has no lines to wrap across.", ["wrap"]);
+      throw new LayoutError("A record with packed numbers has no lines to wrap across.", ["wrap"]);
     if (definition.kind === "fixed" && definition.alsoDelimited) this.checkAlsoDelimited(definition.wrap);
   }
 
@@ -196,8 +196,8 @@ export class Layout {
       field?.required === true && ["digits", "integer"].includes(field.type) && !field.blankFilled && !field.also;
     const path = ["alsoDelimited"];
     if (this.records.length > 1 || !this.isUniform || wrap || fields.some(isCobolNumber))
-      throw new LayoutFault("This takes one kind of record, of one length and line, with no COBOL numbers.", path);
+      throw new LayoutError("This takes one kind of record, of one length and line, with no COBOL numbers.", path);
     if (!isNumber(fields[0]) || !isNumber(fields[1]))
-      throw new LayoutFault("The first two fields must be required digits, by which the forms are told apart.", path);
+      throw new LayoutError("The first two fields must be required digits, by which the forms are told apart.", path);
   }
 }

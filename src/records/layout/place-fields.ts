@@ -5,7 +5,7 @@ import type { SettingPath } from "../../system/yaml-text.js";
 import { digitsOf, isCobolNumber } from "./cobol-numbers.js";
 import { DATE_FORMATS, MONTH_FORMATS } from "./date-formats.js";
 import { formatOf, isNumeric, type Field } from "./field.js";
-import { LayoutFault, within } from "./layout-error.js";
+import { LayoutError, within } from "./layout-error.js";
 import type { EntryDefinition, FieldDefinition, LayoutDefinition, RecordDefinition } from "./layout-schema.js";
 
 const MAX_FIELDS = 50_000;
@@ -49,10 +49,10 @@ export function placeFields(layout: LayoutDefinition, name: string, record: Reco
       const [first = next + 1, last = first] = entry.at?.split("-").map(Number) ?? [];
       if (first !== next + 1 || last < first)
         throw new UserError(`${label} is at ${entry.at ?? ""}. It must begin at ${next + 1}.`);
-      for (const unplaced of spellOut(entry, path, nameFiller)) {
+      for (const unplaced of expand(entry, path, nameFiller)) {
         const binary = isPacked || (isBlocked && unplaced.type === "filler");
         const field = within(unplaced.path, () => place(layout, { ...unplaced, binary }, next));
-        if (names.has(field.name)) throw new LayoutFault(`${name} has two fields named ${field.name}.`, field.path);
+        if (names.has(field.name)) throw new LayoutError(`${name} has two fields named ${field.name}.`, field.path);
         names.add(field.name);
         next += field.padded ? field.width : 1;
         if (fields.push(field) > MAX_FIELDS) throw new UserError(`A record has at most ${MAX_FIELDS} fields.`);
@@ -62,27 +62,27 @@ export function placeFields(layout: LayoutDefinition, name: string, record: Reco
   }
   const length = layout.kind === "fixed" ? (record.length ?? layout.length) : next;
   if (next !== length)
-    throw new LayoutFault(`The fields of ${name} add up to ${next}, not ${length}.`, ["records", name]);
+    throw new LayoutError(`The fields of ${name} add up to ${next}, not ${length}.`, ["records", name]);
   return fields;
 }
 
-function* spellOut(entry: EntryDefinition, path: SettingPath, nameFiller: () => string): Generator<Unplaced> {
+function* expand(entry: EntryDefinition, path: SettingPath, nameFiller: () => string): Generator<Unplaced> {
   const { times = 1, counter, varies = false } = entry;
   if (varies && !counter) throw new UserError("A group that varies needs its counter.");
   for (let number = 1; number <= times; number++) {
     const occurrence = counter ? { counter, number, varies } : undefined;
     if ("group" in entry) {
       for (const [index, inner] of entry.fields.entries()) {
-        if (inner.at) throw new LayoutFault("Inside a group, give a width in place of at.", [...path, "fields", index]);
+        if (inner.at) throw new LayoutError("Inside a group, give a width in place of at.", [...path, "fields", index]);
         if (inner.varies)
-          throw new LayoutFault("Inside a group, only the group itself can vary.", [...path, "fields", index]);
-        for (const field of spellOut(inner, [...path, "fields", index], nameFiller)) {
+          throw new LayoutError("Inside a group, only the group itself can vary.", [...path, "fields", index]);
+        for (const field of expand(inner, [...path, "fields", index], nameFiller)) {
           const name = inner.name ? repeatedName(entry.group, number, field.name) : field.name;
           yield { ...field, name, occurrence: occurrence ?? field.occurrence };
         }
       }
     } else {
-      if (!entry.name && entry.type !== "filler") throw new LayoutFault("Give the field a name.", path);
+      if (!entry.name && entry.type !== "filler") throw new LayoutError("Give the field a name.", path);
       const name = entry.name ? `${entry.name}${entry.times ? number : ""}` : nameFiller();
       yield { ...entry, name, width: entry.width ?? widthAt(entry.at, times), occurrence, path };
     }

@@ -41,7 +41,7 @@ async function* readFixed(source: Source, layout: Layout, options: LineOptions):
       const known = kindOf(text, layout);
       const record = known ?? mainRecord;
       const length = overlong ?? cutOff;
-      const fault = length && {
+      const readError = length && {
         code: "RECORD_LENGTH",
         message: `The record is ${length} characters long, not ${layout.lengthOf(text)}.`,
       };
@@ -50,7 +50,7 @@ async function* readFixed(source: Source, layout: Layout, options: LineOptions):
         line,
         record,
         row: record.read(text),
-        fault: fault || (known ? undefined : UNKNOWN_RECORD),
+        readError: readError || (known ? undefined : UNKNOWN_RECORD),
         isUnwritable,
       };
     });
@@ -59,17 +59,20 @@ async function* readFixed(source: Source, layout: Layout, options: LineOptions):
 
 async function* readDelimited(source: Source, layout: Layout, options: LineOptions): AsyncGenerator<ReadRecord[]> {
   const { mainRecord } = layout;
-  let respelt: Dialect | undefined;
+  let reformatted: Dialect | undefined;
   let isFirst = true;
   for await (const lines of readTextLines(source, options)) {
     if (isFirst && lines[0]) {
       isFirst = false;
-      respelt = otherDialect(lines[0].text, layout);
-      if (respelt) options.quirks?.note("OTHER_DELIMITER", lines[0].number);
+      reformatted = otherDialect(lines[0].text, layout);
+      if (reformatted) options.quirks?.note("OTHER_DELIMITER", lines[0].number);
     }
     yield lines.flatMap(({ number: line, text }): ReadRecord[] => {
       const known = kindOf(text, layout);
-      const [record, values] = [known ?? mainRecord, respelt ? splitDelimited(text, respelt) : layout.split(text)];
+      const [record, values] = [
+        known ?? mainRecord,
+        reformatted ? splitDelimited(text, reformatted) : layout.split(text),
+      ];
       if (!(record instanceof DelimitedRecordLayout)) throw new Error(`${layout.name} is not a delimited layout.`);
       if (values.every((value) => value === "")) {
         options.quirks?.note("BLANK_LINE", line);
@@ -78,12 +81,12 @@ async function* readDelimited(source: Source, layout: Layout, options: LineOptio
       const row = record.rowOf(values);
       const count = record.countOf(row);
       const isShort = record.fields.slice(values.length, count).some(({ required }) => required);
-      const fault = (isShort || values.slice(count).some((value) => value !== "")) && {
+      const readError = (isShort || values.slice(count).some((value) => value !== "")) && {
         code: "FIELD_COUNT",
         message: `The record has ${values.length} values, not ${count}. Check its delimiters and quotes.`,
       };
-      const misfit = respelt || options.isEbcdic ? record.misfitIn(row) : undefined;
-      return [{ line, record, row, fault: known ? fault || undefined : UNKNOWN_RECORD, misfit }];
+      const unwritableField = reformatted || options.isEbcdic ? record.findUnwritableField(row) : undefined;
+      return [{ line, record, row, readError: known ? readError || undefined : UNKNOWN_RECORD, unwritableField }];
     });
   }
 }
@@ -115,7 +118,7 @@ async function* readUnderHeading(source: Source, layout: Layout, options: LineOp
     },
   );
   let batch: ReadRecord[] = [];
-  for await (const { line, values, given, fault } of rows) {
+  for await (const { line, values, given, readError } of rows) {
     const lacks =
       given.length < record.fields.length ? record.fields.find(({ name }) => !given.includes(name))?.name : undefined;
     const read = {
@@ -123,8 +126,8 @@ async function* readUnderHeading(source: Source, layout: Layout, options: LineOp
       record,
       row: values,
       lacks,
-      fault: fault ? { code: "UNREADABLE_ROW", message: fault } : undefined,
-      misfit: record.misfitIn(values),
+      readError: readError ? { code: "UNREADABLE_ROW", message: readError } : undefined,
+      unwritableField: record.findUnwritableField(values),
     };
     if (batch.push(read) < ROWS_PER_BATCH) continue;
     yield batch;

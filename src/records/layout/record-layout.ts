@@ -2,8 +2,8 @@ import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { RetryableError } from "../../system/errors.js";
 import { isCobolNumber, PLAIN_DECIMAL, readCobolNumber, writeCobolNumber } from "./cobol-numbers.js";
-import { fitsSingleBytes, keepingBytes, toSingleBytes } from "../encodings.js";
-import { fieldFault } from "./field-error.js";
+import { fitsSingleBytes, toSingleBytesKeepingRaw, toSingleBytes } from "../encodings.js";
+import { fieldError } from "./field-error.js";
 import { valueOf, type Value } from "./field-value.js";
 import { isDecimal, isNumeric, type Field } from "./field.js";
 import type { Finding } from "../findings.js";
@@ -22,11 +22,11 @@ export interface ReadRecord {
   record: RecordLayout;
   row: Row;
   /** Why the row cannot be trusted. */
-  fault?: { code: string; message: string };
+  readError?: { code: string; message: string };
   /** It has a character that would become "?" if it were written in its layout again. */
   isUnwritable?: boolean;
   /** In a file of another form than its layout's: a field that has such a character. The file itself is not at fault. */
-  misfit?: Field;
+  unwritableField?: Field;
   /** Under a heading: a field that the file has no column for. */
   lacks?: string;
 }
@@ -62,7 +62,7 @@ export abstract class RecordLayout<Name extends string = string> {
   abstract write(values: Values<Name>, isChecked?: boolean): string;
 
   /** The first field with a character that would become "?" if the row were written. */
-  misfitIn(row: Row<Name>): Field | undefined {
+  findUnwritableField(row: Row<Name>): Field | undefined {
     return this.fields.find((field) => !this.canHold(field, row[field.name as Name]));
   }
 
@@ -100,9 +100,9 @@ export abstract class RecordLayout<Name extends string = string> {
     const findings: Finding[] = [];
     for (const field of fields) {
       const name = field.name as Name;
-      const fault = isInUse(field, row) ? fieldFault(field, row[name]) : undefined;
-      if (!fault) continue;
-      const rule = { code: field.code ?? code, field: name, advisory: field.severity === "warning", ...fault };
+      const error = isInUse(field, row) ? fieldError(field, row[name]) : undefined;
+      if (!error) continue;
+      const rule = { code: field.code ?? code, field: name, advisory: field.severity === "warning", ...error };
       findings.push(this.finding(rule, row, line, strict));
     }
     return findings;
@@ -178,12 +178,14 @@ function pad(field: Field, text: string): string {
   if (isCobolNumber(field)) {
     const written = writeCobolNumber(field, text);
     if (written === undefined) throw new FieldOverflow(`${field.label} cannot hold this value's digits or sign.`);
-    return keepingBytes(written);
+    return toSingleBytesKeepingRaw(written);
   }
   if (isNumeric(field) && /^\d+$/.test(text)) return text.padStart(field.width, "0");
   if (field.type === "decimal" && PLAIN_DECIMAL.test(text))
     return text.replace(/^-?/, (sign) => sign + "0".repeat(field.width - text.length));
-  return (field.binary || field.type === "bytes" ? keepingBytes(text) : toSingleBytes(text)).padEnd(field.width);
+  return (field.binary || field.type === "bytes" ? toSingleBytesKeepingRaw(text) : toSingleBytes(text)).padEnd(
+    field.width,
+  );
 }
 
 export interface Dialect {

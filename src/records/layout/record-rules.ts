@@ -1,7 +1,7 @@
 // What a layout says of a record beyond its single fields.
 import { UserError } from "../../system/errors.js";
 import { compileExpression, type Expression, type Names, type Parameters } from "./expression.js";
-import { fault } from "./field-error.js";
+import { fieldErrorFor } from "./field-error.js";
 import { hasValue, type Field } from "./field.js";
 import type { Finding, Severity } from "../findings.js";
 import { within } from "./layout-error.js";
@@ -9,7 +9,7 @@ import type { RecordDefinition, RuleDefinition } from "./layout-schema.js";
 import type { PlacedField } from "./place-fields.js";
 import type { RecordLayout, Row } from "./record-layout.js";
 import { decimalDollars } from "../money.js";
-import { describeFault } from "../rules.js";
+import { describeError } from "../rules.js";
 
 interface Edit {
   field: Field;
@@ -28,7 +28,7 @@ export interface UniqueKey {
 }
 
 /** With its leading zeros, a long amount would be masked as if it were an SSN. */
-function asPeopleWriteIt({ type }: Field, text: string): string {
+function displayValue({ type }: Field, text: string): string {
   if (!/^\d{1,15}$/.test(text)) return text;
   return type === "cents" ? decimalDollars(Number(text)) : type === "integer" ? String(Number(text)) : text;
 }
@@ -91,7 +91,7 @@ export class RecordRules {
     for (const { field, code, severity, which, fix, fails } of this.edits) {
       if (!fails(row, parameters)) continue;
       if (findings.some((found) => found.field === field.name && found.severity === "error")) continue;
-      const message = describeFault(field, asPeopleWriteIt(field, row[field.name] ?? ""), which, fix);
+      const message = describeError(field, displayValue(field, row[field.name] ?? ""), which, fix);
       findings.push({ severity, code, line, field: field.name, message });
     }
   }
@@ -103,7 +103,7 @@ export class RecordRules {
     if (!must) {
       return (required ?? []).map((name) => {
         const field = this.record.field(name);
-        const { which, fix } = fault(field, "is missing");
+        const { which, fix } = fieldErrorFor(field, "is missing");
         const fails: Edit["fails"] = (row, parameters) => !hasValue(field, row[name] ?? "") && applies(row, parameters);
         return { field, code, severity, which, fix: rule.fix ?? fix, fails };
       });

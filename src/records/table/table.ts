@@ -18,7 +18,7 @@ export interface TableRow<Name extends string> {
   /** The columns that the file has for this row. */
   given: Name[];
   /** Why the row cannot be read. Its values mean nothing then. */
-  fault?: string;
+  readError?: string;
 }
 
 export interface TableOptions {
@@ -54,8 +54,8 @@ export async function* readTable<Name extends string>(
   yield* opening.startsWith("{") ? jsonRows(lines(), columns, options) : csvRows(lines, columns, options);
 }
 
-export function unreadableRow(line: number, fault: string): Finding {
-  return { severity: "error", code: "UNREADABLE_ROW", line, message: fault };
+export function unreadableRow(line: number, readError: string): Finding {
+  return { severity: "error", code: "UNREADABLE_ROW", line, message: readError };
 }
 
 /** The share of the required columns that a file's opening names, from 0 to 1. */
@@ -122,14 +122,14 @@ async function* jsonRows<Name extends string>(
       if (text.trim() === "") continue;
       const row = columns.blankRow(number);
       const object = parseObject(text);
-      if (!object) row.fault = "The line is not a JSON object. Send one whole object on each line.";
+      if (!object) row.readError = "The line is not a JSON object. Send one whole object on each line.";
       for (const [key, value] of Object.entries(object ?? {})) {
         const name = columns.nameOf(key, number);
         if (!name || value === null) continue;
         row.given.push(name);
         row.values[name] = typeof value === "string" ? trimmed(value, options) : JSON.stringify(value);
         if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-          row.fault = `${name} has more digits than a JSON number keeps. Send it as a string.`;
+          row.readError = `${name} has more digits than a JSON number keeps. Send it as a string.`;
         }
       }
       yield row;
@@ -165,11 +165,11 @@ async function* csvRows<Name extends string>(
       for (const [name, index] of places) row.values[name] = cells[index] ?? "";
       if (cells.slice(width).some((cell) => cell !== "")) {
         const counts = `The row has ${cells.length} values and the header ${width}.`;
-        row.fault = `${counts} Put quotes around a value that holds ${shown(header.delimiter)}.`;
+        row.readError = `${counts} Put quotes around a value that holds ${shown(header.delimiter)}.`;
       } else if (wholeRows && cells.length < requiredWidth) {
-        row.fault = `The row has ${cells.length} values and the header ${width}. The file may be cut off.`;
+        row.readError = `The row has ${cells.length} values and the header ${width}. The file may be cut off.`;
       } else if (wholeRows && cells.some((cell) => cell.includes("\n"))) {
-        row.fault =
+        row.readError =
           "A quote opens in this row and closes on a later line, which may hide other rows. Keep each row on one line.";
       }
       yield row;

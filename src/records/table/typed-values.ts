@@ -33,8 +33,8 @@ const SPREADSHEET_MARKS: [RegExp, string][] = [
 
 /** For a value that was refused: a sentence, where a spreadsheet is the likely cause. `width` is its field's. */
 export function spreadsheetHint(text: string, width: number): string | undefined {
-  const [, deed] = SPREADSHEET_MARKS.find(([mark]) => mark.test(text)) ?? [];
-  if (deed) return `It looks as if a spreadsheet ${deed}. ${SPREADSHEET_DAMAGE}`;
+  const [, damage] = SPREADSHEET_MARKS.find(([mark]) => mark.test(text)) ?? [];
+  if (damage) return `It looks as if a spreadsheet ${damage}. ${SPREADSHEET_DAMAGE}`;
   const isShort = /^[1-9]\d*$/.test(text) && text.length < width && text.length >= width - 2;
   return isShort ? `A spreadsheet may have dropped its leading zeros. ${SPREADSHEET_DAMAGE}` : undefined;
 }

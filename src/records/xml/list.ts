@@ -7,7 +7,7 @@ import type { XmlElement } from "./element.js";
 import { XmlValidator, type XmlLimits } from "./validator.js";
 import { PieceCutter } from "./pieces.js";
 import { RecordReader } from "./records.js";
-import type { XmlFault } from "./schema.js";
+import type { XmlError } from "./schema.js";
 import { openXmlText } from "./text.js";
 
 export interface XmlList {
@@ -25,8 +25,8 @@ export interface XmlBatch {
 
 /** A well-formed document breaks its XSD. */
 export class SchemaRefusal extends Refusal {
-  constructor(readonly faults: XmlFault[]) {
-    super("XML_SCHEMA", faults[0]?.message ?? "", faults[0]?.line);
+  constructor(readonly errors: XmlError[]) {
+    super("XML_SCHEMA", errors[0]?.message ?? "", errors[0]?.line);
   }
 }
 
@@ -45,28 +45,28 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
   const { encoding, chunks } = await openXmlText(source);
   const cutter = new PieceCutter(list.pieceLength ?? PIECE_LENGTH);
   const reader = new RecordReader(limits.xmlDepth, cutter);
-  const judge = new XmlValidator(list.schemaPath, source.size);
+  const validator = new XmlValidator(list.schemaPath, source.size);
   try {
     let [lookAhead, held] = [LOOK_AHEAD, 0];
     // The text is decoded to its end whatever else is wrong, since a wrong encoding is the first thing to fix.
     for await (const text of chunks) {
-      if (judge.refusal || lookAhead <= 0) continue;
+      if (validator.refusal || lookAhead <= 0) continue;
       if (reader.stoppedBy) lookAhead -= text.length;
       cutter.add(text);
       const records = reader.read(text);
       held = records.length > 0 && list.pieceLength !== Infinity ? 0 : held + text.length;
       if (held > HUGE_LENGTH) requireOwnProcess();
-      for (const piece of cutter.takePieces()) await judge.add(piece);
-      if (reader.root && records.length > 0 && judge.faults.length === 0)
+      for (const piece of cutter.takePieces()) await validator.add(piece);
+      if (reader.root && records.length > 0 && validator.errors.length === 0)
         yield { encoding, root: reader.root, records };
     }
     reader.read(null);
-    if (reader.stoppedBy !== "depth") await judge.add(cutter.takeRest());
-    await judge.catchUp();
+    if (reader.stoppedBy !== "depth") await validator.add(cutter.takeRest());
+    await validator.catchUp();
   } finally {
-    await judge.close();
+    await validator.close();
   }
-  if (judge.refusal) throw judge.refusal;
+  if (validator.refusal) throw validator.refusal;
   if (reader.tooDeepAt !== undefined)
     throw new Refusal(
       "TOO_LARGE",
@@ -74,7 +74,7 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
       reader.tooDeepAt,
     );
   if (reader.stoppedBy) throw new Error("saxes could not read a document that libxml2 had passed.");
-  if (judge.faults.length > 0) throw new SchemaRefusal(judge.faults);
+  if (validator.errors.length > 0) throw new SchemaRefusal(validator.errors);
 }
 
 /** Has libxml2 judge a document of any shape, in one piece. */

@@ -3,17 +3,17 @@ import type { Source } from "../../system/bytes.js";
 import type { XmlElement } from "./element.js";
 import type { XmlLimits } from "./validator.js";
 import { validateXml, SchemaRefusal } from "./list.js";
-import type { XmlFault } from "./schema.js";
+import type { XmlError } from "./schema.js";
 import { decodeReferences, openXmlText } from "./text.js";
 
-export type XmlReading = { root: XmlElement } | { faults: XmlFault[] };
+export type XmlReading = { root: XmlElement } | { errors: XmlError[] };
 
 /** For small documents. fast-xml-parser is a reader and no judge, so it sees one only after libxml2 has passed it. */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
   try {
     await validateXml(source, schemaPath, limits);
   } catch (error) {
-    if (error instanceof SchemaRefusal) return { faults: error.faults };
+    if (error instanceof SchemaRefusal) return { errors: error.errors };
     throw error;
   }
   let text = "";

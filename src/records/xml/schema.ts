@@ -3,16 +3,16 @@
 import type loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
 import { readPackageFile } from "../../system/package-files.js";
 
-export interface XmlFault {
+export interface XmlError {
   line: number;
   message: string;
 }
 
 /** The first way in which a document is not well-formed, or else the first ways in which it breaks the XSD. */
-export type Judgement = { malformed: XmlFault } | { faults: XmlFault[] };
+export type ValidationResult = { malformed: XmlError } | { errors: XmlError[] };
 
 /** Room for the faults that a piece's lead-in has, and for those that are kept. */
-const MAX_FAULTS = 10_000;
+const MAX_ERRORS = 10_000;
 /** XML_ERR_NO_MEMORY and XML_ERR_ERROR. */
 const NO_MEMORY = 2;
 const ERROR_LEVEL = 2;
@@ -27,19 +27,19 @@ const ERROR = { code: 4, message: 8, level: 12, line: 20 };
 let shared: Libxml2 | undefined;
 
 /** Without a schema, it asks only whether the document is well-formed. Any fault of the hub's own is thrown. */
-export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | undefined): Promise<Judgement> {
+export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | undefined): Promise<ValidationResult> {
   const libxml2 = shared ?? new Libxml2(await (await import("libxml2-wasm/lib/libxml2raw.mjs")).default());
   // One that has thrown may be left in any state.
   shared = undefined;
-  const judgement = libxml2.judge(utf8, schemaPath);
+  const result = libxml2.check(utf8, schemaPath);
   shared = libxml2;
-  return judgement;
+  return result;
 }
 
 class Libxml2 {
   private readonly schemas = new Map<string, number>();
   private readonly errorHandler: number;
-  private faults: XmlFault[] = [];
+  private errors: XmlError[] = [];
   private lacksMemory = false;
 
   constructor(private readonly c: Awaited<ReturnType<typeof loadLibxml2>>) {
@@ -49,14 +49,14 @@ class Libxml2 {
     }, "vii");
   }
 
-  judge(utf8: Uint8Array, schemaPath: string | undefined): Judgement {
+  check(utf8: Uint8Array, schemaPath: string | undefined): ValidationResult {
     const schema = schemaPath === undefined ? undefined : this.schemaAt(schemaPath);
     const document = this.parse(utf8);
-    const [malformed] = this.takeFaults();
+    const [malformed] = this.takeErrors();
     if (!malformed) this.allocated(document);
-    const judgement = malformed ? { malformed } : { faults: schema ? this.validate(document, schema) : [] };
+    const result = malformed ? { malformed } : { errors: schema ? this.validate(document, schema) : [] };
     this.c._xmlFreeDoc(document);
-    return judgement;
+    return result;
   }
 
   private parse(utf8: Uint8Array): number {
@@ -71,15 +71,15 @@ class Libxml2 {
     return document;
   }
 
-  private validate(document: number, schema: number): XmlFault[] {
+  private validate(document: number, schema: number): XmlError[] {
     const { c } = this;
     const context = this.allocated(c._xmlSchemaNewValidCtxt(schema));
     c._xmlSchemaSetValidStructuredErrors(context, this.errorHandler, 0);
     const status = c._xmlSchemaValidateDoc(context, document);
     c._xmlSchemaFreeValidCtxt(context);
-    const faults = this.takeFaults();
-    if (status < 0 || (status > 0 && faults.length === 0)) throw new Error("libxml2 failed before it had a verdict.");
-    return faults;
+    const errors = this.takeErrors();
+    if (status < 0 || (status > 0 && errors.length === 0)) throw new Error("libxml2 failed before it had a verdict.");
+    return errors;
   }
 
   /** The schema's document is never freed: the schema points into it. */
@@ -92,8 +92,8 @@ class Libxml2 {
     c._xmlSchemaSetParserStructuredErrors(context, this.errorHandler, 0);
     const schema = c._xmlSchemaParse(context);
     c._xmlSchemaFreeParserCtxt(context);
-    const [fault] = this.takeFaults();
-    if (fault) throw new Error(`libxml2 cannot use ${path}: ${fault.message}`);
+    const [xmlError] = this.takeErrors();
+    if (xmlError) throw new Error(`libxml2 cannot use ${path}: ${xmlError.message}`);
     this.schemas.set(path, this.allocated(schema));
     return schema;
   }
@@ -102,14 +102,14 @@ class Libxml2 {
     const field = (offset: number): number => this.c.getValue(error + offset, "i32");
     const [code, message] = [field(ERROR.code), field(ERROR.message)];
     if (code === NO_MEMORY || message === 0) this.lacksMemory = true;
-    else if (field(ERROR.level) >= ERROR_LEVEL && this.faults.length < MAX_FAULTS)
-      this.faults.push({ line: field(ERROR.line), message: this.c.UTF8ToString(message) });
+    else if (field(ERROR.level) >= ERROR_LEVEL && this.errors.length < MAX_ERRORS)
+      this.errors.push({ line: field(ERROR.line), message: this.c.UTF8ToString(message) });
   }
 
   /** Where memory was short, the other faults may only follow from that. */
-  private takeFaults(): XmlFault[] {
+  private takeErrors(): XmlError[] {
     if (this.lacksMemory) throw outOfMemory();
-    return this.faults.splice(0);
+    return this.errors.splice(0);
   }
 
   private allocated(pointer: number): number {

@@ -64,11 +64,11 @@ function utf8Decoder(): Decoder {
     held = all.subarray(bytes.length);
     if (isUtf8(bytes)) return bytes.toString();
     const lines = bytes.toString("latin1").split(/(?<=[\r\n])/);
-    const sound = lines.slice(
+    const valid = lines.slice(
       0,
       lines.findIndex((line) => !isUtf8Text(line)),
     );
-    return `${sound.join("")}${BAD}`;
+    return `${valid.join("")}${BAD}`;
   };
 }
 

@@ -6,7 +6,7 @@ import { THREAD_ARGUMENTS } from "../../system/thread-arguments.js";
 import { masked } from "../findings.js";
 import type { ValidationRequest } from "./validator-thread.js";
 import { END, type Piece } from "./pieces.js";
-import { checkAgainstSchema, type Judgement, type XmlFault } from "./schema.js";
+import { checkAgainstSchema, type ValidationResult, type XmlError } from "./schema.js";
 import { doctypeRefusal } from "./text.js";
 
 export interface XmlLimits {
@@ -14,26 +14,26 @@ export interface XmlLimits {
   xmlDepth: number;
 }
 
-const MAX_FAULTS = 100;
+const MAX_ERRORS = 100;
 /** From here on a thread repays its start. WebAssembly also gives memory back only when its thread ends. */
-const OWN_THREAD_BYTES = 1 << 20;
+const SEPARATE_THREAD_BYTES = 1 << 20;
 /** Enough to keep the reader busy while the thread starts. */
 const PIECES_AHEAD = 16;
 
 /** Has libxml2 judge a document's pieces in order, and gathers what it would say of the whole. */
 export class XmlValidator {
   /** The first ways in which the document breaks the XSD. */
-  readonly faults: XmlFault[] = [];
+  readonly errors: XmlError[] = [];
   /** Of its DOCTYPE, or else of the first way in which it is not well-formed. */
   refusal: Refusal | undefined;
   private readonly waiting: Pick<Piece, "leadIn" | "lineOf">[] = [];
-  private readonly libxml2: Judging;
+  private readonly libxml2: ValidatorBackend;
 
   constructor(
     private readonly schemaPath: string,
     documentBytes: number,
   ) {
-    this.libxml2 = documentBytes >= OWN_THREAD_BYTES ? inOwnThread() : inThisThread();
+    this.libxml2 = documentBytes >= SEPARATE_THREAD_BYTES ? inSeparateThread() : inThisThread();
   }
 
   async add({ text, prolog, leadIn, lineOf }: Piece): Promise<void> {
@@ -41,7 +41,7 @@ export class XmlValidator {
     this.refusal ??= doctypeRefusal(prolog);
     if (this.refusal) return;
     // Once the faults that are kept are found, only a syntax error can still change the verdict.
-    const schemaPath = this.faults.length < MAX_FAULTS ? this.schemaPath : undefined;
+    const schemaPath = this.errors.length < MAX_ERRORS ? this.schemaPath : undefined;
     if (leadIn) this.libxml2.send({ utf8: utf8Of([leadIn]), schemaPath });
     this.libxml2.send({ utf8: utf8Of(text), schemaPath });
     this.waiting.push({ leadIn, lineOf });
@@ -51,11 +51,11 @@ export class XmlValidator {
   async catchUp(piecesLeft = 0): Promise<void> {
     for (const { leadIn, lineOf } of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
       if (this.refusal) return;
-      const ofLeadIn = leadIn ? faultsIn(await this.libxml2.receive()) : [];
-      const judgement = await this.libxml2.receive();
-      if ("malformed" in judgement) this.refusal = notWellFormed(judgement.malformed, lineOf);
-      for (const { line, message } of faultsIn(judgement).slice(ofLeadIn.length))
-        if (this.faults.length < MAX_FAULTS) this.faults.push({ line: lineOf(line), message: tidy(message) });
+      const ofLeadIn = leadIn ? errorsIn(await this.libxml2.receive()) : [];
+      const result = await this.libxml2.receive();
+      if ("malformed" in result) this.refusal = notWellFormed(result.malformed, lineOf);
+      for (const { line, message } of errorsIn(result).slice(ofLeadIn.length))
+        if (this.errors.length < MAX_ERRORS) this.errors.push({ line: lineOf(line), message: tidy(message) });
     }
   }
 
@@ -64,18 +64,18 @@ export class XmlValidator {
   }
 }
 
-function faultsIn(judgement: Judgement): XmlFault[] {
-  return "faults" in judgement ? judgement.faults.filter(({ message }) => !message.includes(END)) : [];
+function errorsIn(result: ValidationResult): XmlError[] {
+  return "errors" in result ? result.errors.filter(({ message }) => !message.includes(END)) : [];
 }
 
 /** Answers come in the order of the requests. */
-interface Judging {
+interface ValidatorBackend {
   send(request: ValidationRequest): void;
-  receive(): Promise<Judgement>;
+  receive(): Promise<ValidationResult>;
   close(): Promise<unknown>;
 }
 
-function inThisThread(): Judging {
+function inThisThread(): ValidatorBackend {
   const requests: ValidationRequest[] = [];
   return {
     send: (request) => requests.push(request),
@@ -88,9 +88,9 @@ function inThisThread(): Judging {
   };
 }
 
-function inOwnThread(): Judging {
+function inSeparateThread(): ValidatorBackend {
   const thread = new Worker(new URL("./validator-thread.js", import.meta.url), { execArgv: THREAD_ARGUMENTS });
-  const replies = on(thread, "message", { close: ["exit"] }) as AsyncIterator<[Judgement], undefined>;
+  const replies = on(thread, "message", { close: ["exit"] }) as AsyncIterator<[ValidationResult], undefined>;
   return {
     send(request) {
       thread.postMessage(request, [request.utf8.buffer]);
@@ -112,7 +112,7 @@ function utf8Of(parts: string[]): Uint8Array<ArrayBuffer> {
   return utf8;
 }
 
-function notWellFormed({ line, message }: XmlFault, lineOf: Piece["lineOf"]): Refusal {
+function notWellFormed({ line, message }: XmlError, lineOf: Piece["lineOf"]): Refusal {
   // Some messages name the line on which a tag opened.
   const cause = tidy(message).replace(/(?<= line )\d+/, (inPiece) => String(lineOf(Number(inPiece))));
   return new Refusal("XML_SYNTAX", `The XML is not well-formed: ${cause}`, lineOf(line));

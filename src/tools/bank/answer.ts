@@ -7,7 +7,7 @@ import type { HeldAccount, Holder } from "./held-account.js";
 import { hasFirstNameOf, lettersOf, matchingHolders, type Person } from "./identity.js";
 import { fitRemarks, labelOf } from "./remarks.js";
 
-export interface Question extends Person, MonthRange {
+export interface SearchRequest extends Person, MonthRange {
   id: string;
   ssn: string;
 }
@@ -27,18 +27,18 @@ const NO_FIRST_OF_MONTH =
   "The customer had an account in these months, but it was not open on the first of any of them, so it has no balance to report.";
 const OTHER_NAME = "Records under this SSN that did not pass the identity match are not included";
 
-export function answer(question: Question, held: HeldAccount[], options: ExportOptions): Answer {
-  const nothing = { requestId: question.id, accounts: [], remarks: "", warnings: [] };
+export function answer(request: SearchRequest, held: HeldAccount[], options: ExportOptions): Answer {
+  const nothing = { requestId: request.id, accounts: [], remarks: "", warnings: [] };
   // Section 5.5.2: without an account in the range there is nothing to withhold, whatever the name.
   const open = held
-    .filter(({ opened, closed }) => opened <= question.end && (closed === "" || closed >= question.start))
+    .filter(({ opened, closed }) => opened <= request.end && (closed === "" || closed >= request.start))
     .sort((one, other) => (one.number < other.number ? -1 : 1));
   if (open.length === 0) return nothing;
 
   // One wrong digit gives two customers one SSN, so no holder passes on the strength of another.
   // Closed accounts count here, since they too show what the bank calls the customer.
-  const underSsn = held.flatMap(({ holders }) => holders.filter(({ ssn }) => ssn === question.ssn));
-  const matching = new Set(matchingHolders(question, underSsn));
+  const underSsn = held.flatMap(({ holders }) => holders.filter(({ ssn }) => ssn === request.ssn));
+  const matching = new Set(matchingHolders(request, underSsn));
   const passes = (holder: Holder): boolean => matching.has(holder);
   const own = open.filter(({ holders }) => holders.some(passes));
   // Never No Accounts Found: the holder who failed may be the customer, under a former name and address.
@@ -51,28 +51,28 @@ export function answer(question: Question, held: HeldAccount[], options: ExportO
     };
   }
   const reason = own.find((account) => account.will_not_respond !== "")?.will_not_respond;
-  if (reason) return willNotRespond(question, reason);
+  if (reason) return willNotRespond(request, reason);
 
   const withheld = open.length - own.length;
-  const made = disclose(question, own, withheld > 0 ? [OTHER_NAME] : [], options);
+  const made = disclose(request, own, withheld > 0 ? [OTHER_NAME] : [], options);
   if (withheld > 0)
     made.warnings.push(`it leaves out ${plural(withheld, "account")} with its SSN under another name. Check the SSN`);
   const firstNames = own.map(({ holders }) => holders.filter(passes).map(({ first }) => lettersOf(first)));
   if (!firstNames[0]?.some((name) => firstNames.every((names) => names.includes(name))))
     made.warnings.push("its accounts passed the match under different first names. Check that they are one person's");
-  else if (![...matching].some((holder) => hasFirstNameOf(question, holder)))
+  else if (![...matching].some((holder) => hasFirstNameOf(request, holder)))
     made.warnings.push("its accounts passed the match by the last name alone. Check that they are the customer's");
   return made;
 }
 
-export function willNotRespond({ id }: Question, reason: string): Answer {
+export function willNotRespond({ id }: SearchRequest, reason: string): Answer {
   const refusal = { code: "Other", reason: shorten(reason, MAX_REASON) } as const;
   return { requestId: id, refusal, accounts: [], remarks: "", warnings: [] };
 }
 
-function disclose(question: Question, own: HeldAccount[], general: string[], options: ExportOptions): Answer {
+function disclose(request: SearchRequest, own: HeldAccount[], general: string[], options: ExportOptions): Answer {
   const numbers = own.map(({ number }) => number);
-  const reports = own.map((account) => reportOn(account, question, labelOf(account.number, numbers), options));
+  const reports = own.map((account) => reportOn(account, request, labelOf(account.number, numbers), options));
   // The hub ignores a response with an account that has no balance, so such an account is only in the remarks.
   const accounts = reports.flatMap(({ account, isUnlisted }) => (isUnlisted ? [] : [account]));
   const { remarks, incomplete } = fitRemarks(reports, general);
@@ -85,7 +85,7 @@ function disclose(question: Question, own: HeldAccount[], general: string[], opt
   if (reports.some(({ isShortened }) => isShortened))
     warnings.push("an account's number, description or owner was too long for the hub, and was shortened");
 
-  if (accounts.length > 0) return { requestId: question.id, accounts, remarks, warnings };
+  if (accounts.length > 0) return { requestId: request.id, accounts, remarks, warnings };
   const reason = reports.some(({ lacksMonths }) => lacksMonths) ? NO_HISTORY : NO_FIRST_OF_MONTH;
-  return { ...willNotRespond(question, reason), remarks, warnings };
+  return { ...willNotRespond(request, reason), remarks, warnings };
 }

@@ -58,7 +58,7 @@ const UTC_OFFSET = /(?<=:\d\d(\.\d+)?) ?[+-]\d\d(:?\d\d)?$/;
 const FIRST_DAYS = 5;
 const LAST_DAYS_FROM = 25;
 const code = "INVALID_VALUE";
-const IMPERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month", "joint", "direct_deposit"];
+const NON_PERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month", "joint", "direct_deposit"];
 
 /** Undoes a database's habits. Its word for no value would else be sent as a middle name or a reason. */
 export function plainRow(row: ExportRow): ExportRow {
@@ -94,7 +94,7 @@ export class ExportRules {
   }
 
   check(row: ExportRow, line: number): Finding[] {
-    return checkValues(row, this.rules, { line, isPersonal: (field) => !IMPERSONAL.includes(field) });
+    return checkValues(row, this.rules, { line, isPersonal: (field) => !NON_PERSONAL.includes(field) });
   }
 
   /** CCYYMM, or blank. */
@@ -169,7 +169,7 @@ function needed(field: ExportColumn, fix = "Every row needs it."): Rule<ExportRo
   return { code: "MISSING_VALUE", field, fails: (row) => row[field] === "", fix };
 }
 
-function shortOfZeros(field: ExportColumn, pattern: RegExp): Rule<ExportRow> {
+function lostLeadingZeros(field: ExportColumn, pattern: RegExp): Rule<ExportRow> {
   const fix = `A spreadsheet may have dropped its leading zeros. ${SPREADSHEET_DAMAGE}`;
   return { code, field, fails: (row) => pattern.test(row[field]), which: "has too few digits", fix };
 }
@@ -177,7 +177,7 @@ function shortOfZeros(field: ExportColumn, pattern: RegExp): Rule<ExportRow> {
 const ownerRules: Rule<ExportRow>[] = [
   needed("ssn", "For an owner who has none, write none."),
   spreadsheetRule("ssn"),
-  shortOfZeros("ssn", /^\d{7,8}$/),
+  lostLeadingZeros("ssn", /^\d{7,8}$/),
   {
     code,
     field: "ssn",
@@ -186,7 +186,7 @@ const ownerRules: Rule<ExportRow>[] = [
   },
   needed("first_name", "The hub needs both names of every owner. Split a business's name between the two."),
   needed("last_name"),
-  shortOfZeros("zip", /^(\d{3,4}|\d{7,8})$/),
+  lostLeadingZeros("zip", /^(\d{3,4}|\d{7,8})$/),
 ];
 
 const accountRules: Rule<ExportRow>[] = [

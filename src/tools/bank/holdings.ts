@@ -84,10 +84,10 @@ class ExportReader implements Holdings {
   private async findAccounts(): Promise<Set<number>> {
     const badLines = new Set<number>();
     let count = 0;
-    for await (const { line, values: written, fault } of await this.rows(this.options.report)) {
+    for await (const { line, values: written, readError } of await this.rows(this.options.report)) {
       const values = plainRow(written);
       count++;
-      for (const finding of fault ? [unreadableRow(line, fault)] : this.rules.check(values, line)) {
+      for (const finding of readError ? [unreadableRow(line, readError)] : this.rules.check(values, line)) {
         this.options.report(finding);
         if (isError(finding) && !this.isUnusable) badLines.add(line);
         this.isUnusable ||= IDENTIFYING.includes(finding.field);
@@ -108,14 +108,14 @@ class ExportReader implements Holdings {
 
   private async fillAccounts(badLines: Set<number>): Promise<void> {
     const firstBadLines = new Map<HeldAccount, number>();
-    const spoil = (accounts: HeldAccount[], line: number): void => {
+    const markBad = (accounts: HeldAccount[], line: number): void => {
       for (const account of accounts) if (!firstBadLines.has(account)) firstBadLines.set(account, line);
     };
     for await (const { line, values } of await this.rows(() => undefined)) {
       if (badLines.has(line)) {
-        for (const value of Object.values(values)) spoil(this.accounts.get(bareNumber(value)) ?? [], line);
+        for (const value of Object.values(values)) markBad(this.accounts.get(bareNumber(value)) ?? [], line);
       } else if (this.accounts.has(bareNumber(values.account_number))) {
-        spoil(this.add(plainRow(values), line), line);
+        markBad(this.add(plainRow(values), line), line);
       }
     }
     for (const [ssn, accounts] of this.accountsBySsn) {

@@ -71,7 +71,7 @@ export class Journal {
     for (const key of keys) insert.run(this.channel, key, target);
   }
 
-  async shelve(requestFile: string): Promise<void> {
+  async archive(requestFile: string): Promise<void> {
     await rename(requestFile, join(this.answered, basename(requestFile)));
     for (const { name, stats } of await listEntries(this.answered)) {
       if (Date.now() - Number(stats.ctimeMs) > KEEP_ANSWERED_MS) await rm(join(this.answered, name));

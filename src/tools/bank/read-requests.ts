@@ -3,9 +3,9 @@ import type { Limits } from "../../config/schema.js";
 import { requireRequestFile } from "../../exchanges/e4641/requests/request-file.js";
 import { isMonth } from "../../records/dates.js";
 import type { Source } from "../../system/bytes.js";
-import type { Question } from "./answer.js";
+import type { SearchRequest } from "./answer.js";
 
-export interface AskedQuestion extends Question {
+export interface ReceivedRequest extends SearchRequest {
   /** The request file's path, and the line in it. */
   path: string;
   line: number;
@@ -14,18 +14,18 @@ export interface AskedQuestion extends Question {
   /** What the journal knows it by. A retransmission has its own key first, as it asks for an answer again. */
   keys: string[];
   /** Why no search can be made. */
-  fault?: string;
+  problem?: string;
 }
 
 /** Only what a search needs is checked, since a real hub's addresses and ZIP codes may be anything. */
-export async function readQuestions(
+export async function readRequests(
   path: string,
   plaintext: Source,
   limits: Limits,
   isFromHub: boolean,
-): Promise<AskedQuestion[]> {
+): Promise<ReceivedRequest[]> {
   const { created, requests } = await requireRequestFile({ ...plaintext, name: basename(path) }, limits);
-  const questions = requests.map(({ line, values }): AskedQuestion => {
+  const received = requests.map(({ line, values }): ReceivedRequest => {
     const { request_id: id, start, end, first_name: first, last_name: last, zip } = values;
     const ssn = values.ssn.replace(/[- ]/g, "");
     // A rehearsal may use one id again for somebody else.
@@ -33,13 +33,13 @@ export async function readQuestions(
     // A hub puts a request in a further file only where it lacks the answer.
     const keys = isFromHub || values.retransmit === "Y" ? [`${key} ${created}`, key] : [key];
     const hasRange = isMonth(start) && isMonth(end) && start <= end;
-    const fault = !/^\d{9}$/.test(ssn)
+    const problem = !/^\d{9}$/.test(ssn)
       ? "its SSN is not nine digits"
       : hasRange
         ? undefined
         : "its months are not a range";
-    return { id, ssn, start, end, first, last, zip, path, line, created, keys, fault };
+    return { id, ssn, start, end, first, last, zip, path, line, created, keys, problem };
   });
   // The values are slices of the document's text, and would keep all of it in memory.
-  return structuredClone(questions);
+  return structuredClone(received);
 }

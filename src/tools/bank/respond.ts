@@ -15,8 +15,8 @@ import type { ExportOptions } from "./export-row.js";
 import { readHoldings, type Holdings } from "./holdings.js";
 import { HubLink, type HubAddress } from "./hub-link.js";
 import { Journal } from "./journal.js";
-import { readQuestions, type AskedQuestion } from "./read-requests.js";
-import { hubFaults, responseDocument, responseElement } from "./response-writer.js";
+import { readRequests, type ReceivedRequest } from "./read-requests.js";
+import { hubErrors, responseDocument, responseElement } from "./response-writer.js";
 
 export interface RespondOptions extends ExportOptions, BankKeyOptions, Partial<HubAddress> {
   accounts: string;
@@ -49,14 +49,14 @@ export async function respond(requestPaths: string[], options: RespondOptions): 
     const run = new Run(options, keys, journal, destination);
     const pulled = (await link?.pull(journal)) ?? [];
     await run.answerFiles(requestPaths, pulled);
-    return run.complaints === 0;
+    return run.errorCount === 0;
   } finally {
     journal.close();
   }
 }
 
 class Run {
-  complaints = 0;
+  errorCount = 0;
   private readonly checkOptions = offlineOptions();
   private readonly tally = new Map<ResponseKind, number>();
   /** Request files with a request that is still open. */
@@ -72,11 +72,11 @@ class Run {
   ) {}
 
   async answerFiles(named: string[], pulled: string[]): Promise<void> {
-    let asked: AskedQuestion[] = [];
+    let asked: ReceivedRequest[] = [];
     for (const path of [...named, ...pulled]) {
       try {
         asked = asked.concat(
-          await readQuestions(
+          await readRequests(
             path,
             await this.keys.open(path),
             this.checkOptions.limits,
@@ -92,7 +92,7 @@ class Run {
     }
     const open = this.stillOpen(asked);
     if (open.length > 0) await this.answerAll(open);
-    for (const path of pulled) if (!this.unfinished.has(path)) await this.journal.shelve(path);
+    for (const path of pulled) if (!this.unfinished.has(path)) await this.journal.archive(path);
     if (asked.length > 0) return;
     const advice = this.options.again
       ? ` To answer one again, name it: they are kept in ${this.journal.answered}.`
@@ -100,14 +100,14 @@ class Run {
     this.options.say(`No request file was waiting.${advice}`);
   }
 
-  private stillOpen(asked: AskedQuestion[]): AskedQuestion[] {
+  private stillOpen(asked: ReceivedRequest[]): ReceivedRequest[] {
     const { again, leave = [], say } = this.options;
     for (const { id, keys } of asked) if (leave.includes(id)) this.journal.noteAnswered(keys, "an exception");
     for (const id of leave) {
-      if (!asked.some((question) => question.id === id))
+      if (!asked.some((request) => request.id === id))
         this.options.complain(`Warning: --leave ${id} names no request that is here.`);
     }
-    const earlier = ({ id, keys }: AskedQuestion): string =>
+    const earlier = ({ id, keys }: ReceivedRequest): string =>
       again && !leave.includes(id) ? "" : (this.journal.answerTo(keys[0] ?? "") ?? "");
     const byTarget = groupBy(asked, earlier);
     for (const [target, { length }] of byTarget) {
@@ -116,14 +116,14 @@ class Run {
     return byTarget.get("") ?? [];
   }
 
-  private async answerAll(open: AskedQuestion[]): Promise<void> {
+  private async answerAll(open: ReceivedRequest[]): Promise<void> {
     const { accounts: path, complain, say } = this.options;
     const report = (finding: Finding): void =>
       isError(finding) ? this.complain(formatFinding(finding, path)) : complain(formatFinding(finding, path));
-    const wanted = new Set(open.flatMap(({ ssn, fault }) => (fault ? [] : [ssn])));
+    const wanted = new Set(open.flatMap(({ ssn, problem }) => (problem ? [] : [ssn])));
     const holdings = await readHoldings(path, wanted, { ...this.options, limits: this.checkOptions.limits, report });
     if (holdings.isUnusable) {
-      for (const question of open) this.unfinished.add(question.path);
+      for (const request of open) this.unfinished.add(request.path);
       return complain(
         `Nothing was answered, as a fault in ${path} could concern any customer. Fix it, and run this again.`,
       );
@@ -132,19 +132,19 @@ class Run {
     // others, and the files' names do not say which that is.
     const inOrder = open.toSorted((one, other) => one.created.localeCompare(other.created));
     let waiting = 0;
-    for (const askings of groupBy(inOrder, ({ id }) => id).values()) {
-      const question = askings.at(-1) as AskedQuestion;
-      const fault =
-        question.fault ??
+    for (const copies of groupBy(inOrder, ({ id }) => id).values()) {
+      const request = copies.at(-1) as ReceivedRequest;
+      const problem =
+        request.problem ??
         (await this.answerOne(
-          question,
-          askings.flatMap(({ keys }) => keys),
+          request,
+          copies.flatMap(({ keys }) => keys),
           holdings,
         ));
-      if (!fault) continue;
+      if (!problem) continue;
       waiting++;
-      this.complain(`${basename(question.path)}:${question.line}  The request ${question.id} waits, as ${fault}.`);
-      for (const asking of askings) this.unfinished.add(asking.path);
+      this.complain(`${basename(request.path)}:${request.line}  The request ${request.id} waits, as ${problem}.`);
+      for (const copy of copies) this.unfinished.add(copy.path);
     }
     await this.finishFile();
     const counts = [...this.tally].map(([kind, count]) => `${count} ${kind}`);
@@ -157,20 +157,20 @@ class Run {
   }
 
   /** Gives why it could not. */
-  private async answerOne(question: AskedQuestion, keys: string[], holdings: Holdings): Promise<string | undefined> {
-    const badLine = holdings.badLineBySsn.get(question.ssn);
+  private async answerOne(request: ReceivedRequest, keys: string[], holdings: Holdings): Promise<string | undefined> {
+    const badLine = holdings.badLineBySsn.get(request.ssn);
     if (badLine) return `line ${badLine} of the export concerns an account of its customer`;
-    let made = answer(question, holdings.accountsBySsn.get(question.ssn) ?? [], this.options);
+    let made = answer(request, holdings.accountsBySsn.get(request.ssn) ?? [], this.options);
     let element = responseElement(made);
-    const [fault] = await hubFaults(element, question, this.checkOptions);
-    if (fault) {
+    const [problem] = await hubErrors(element, request, this.checkOptions);
+    if (problem) {
       // Waiting would not help: the export is right, and the format cannot carry it.
-      const verdict = `the hub would answer "${fault.code}": ${fault.message.replace(/\.$/, "")}`;
-      made = { ...willNotRespond(question, BEYOND_FORMAT), warnings: [`it got Will Not Respond, as ${verdict}`] };
+      const verdict = `the hub would answer "${problem.code}": ${problem.message.replace(/\.$/, "")}`;
+      made = { ...willNotRespond(request, BEYOND_FORMAT), warnings: [`it got Will Not Respond, as ${verdict}`] };
       element = responseElement(made);
-      if ((await hubFaults(element, question, this.checkOptions)).length > 0) return verdict;
+      if ((await hubErrors(element, request, this.checkOptions)).length > 0) return verdict;
     }
-    for (const warning of made.warnings) this.options.complain(`Warning about the request ${question.id}: ${warning}.`);
+    for (const warning of made.warnings) this.options.complain(`Warning about the request ${request.id}: ${warning}.`);
 
     const bytes = Buffer.byteLength(element);
     if (this.file.bytes + bytes > FILE_BYTES) await this.finishFile();
@@ -200,7 +200,7 @@ class Run {
   }
 
   private complain(line: string): void {
-    if (++this.complaints <= MAX_SHOWN) this.options.complain(line);
-    else if (this.complaints === MAX_SHOWN + 1) this.options.complain(`Only the first ${MAX_SHOWN} faults are shown.`);
+    if (++this.errorCount <= MAX_SHOWN) this.options.complain(line);
+    else if (this.errorCount === MAX_SHOWN + 1) this.options.complain(`Only the first ${MAX_SHOWN} faults are shown.`);
   }
 }

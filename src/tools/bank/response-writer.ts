@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import { possibleOrAskedMonths } from "../../exchanges/e4641/months.js";
-import { judgeResponse } from "../../exchanges/e4641/responses/response-check.js";
+import { validateResponse } from "../../exchanges/e4641/responses/response-check.js";
 import { readResponseFile } from "../../exchanges/e4641/responses/response-file.js";
 import { ZONE } from "../../exchanges/e4641/settings.js";
 import type { CheckOptions } from "../../contract/exchange.js";
@@ -9,7 +9,7 @@ import { decimalDollars } from "../../records/money.js";
 import { textElements, xmlDocument, xmlElement, type XmlNode } from "../../records/xml/writer.js";
 import { bufferSource, readAll } from "../../system/bytes.js";
 import type { AnsweredAccount } from "./account-report.js";
-import type { Answer, Question } from "./answer.js";
+import type { Answer, SearchRequest } from "./answer.js";
 
 export function responseElement({ requestId, refusal, accounts, remarks }: Answer): string {
   const type: XmlNode = refusal
@@ -46,12 +46,16 @@ export function responseDocument(elements: string[], now: DateTime): AsyncGenera
 }
 
 /** Puts one response through the hub's own schema and rules, strictly. One at a time, they take little memory. */
-export async function hubFaults(element: string, range: Question, { limits, now }: CheckOptions): Promise<Finding[]> {
+export async function hubErrors(
+  element: string,
+  range: SearchRequest,
+  { limits, now }: CheckOptions,
+): Promise<Finding[]> {
   const source = bufferSource("response", await readAll(responseDocument([element], now)));
   const { findings, responses } = await readResponseFile(source, { limits, strict: true });
   const possible = possibleOrAskedMonths(now, range);
   return [
     ...findings,
-    ...responses.flatMap((response) => judgeResponse(response, { responded: false, range }, possible)),
+    ...responses.flatMap((response) => validateResponse(response, { responded: false, range }, possible)),
   ];
 }

@@ -3,7 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
 import ssh2, { type SFTPWrapper } from "ssh2";
 
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 export interface Login {
   port: number;
@@ -26,7 +26,7 @@ export class DemoClient {
   /** Waits for a file to appear, fetches it and removes it. */
   fetch(folder: string, pattern: RegExp): Promise<{ name: string; content: Buffer }> {
     return this.session(async (sftp) => {
-      for (const giveUpAt = Date.now() + PATIENCE_MS; Date.now() < giveUpAt; await delay(25)) {
+      for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await delay(25)) {
         const name = (await promisify(sftp.readdir.bind(sftp))(folder)).find(({ filename }) =>
           pattern.test(filename),
         )?.filename;

@@ -10,10 +10,10 @@ import { Clock } from "../../system/clock.js";
 import { edited, saveConfig, withConfigLock } from "../../site/change-config.js";
 import { createSite } from "../../site/create.js";
 import { randomId } from "../../system/durable.js";
-import { playE4641 } from "./e4641.js";
-import { playEbt } from "./ebt.js";
-import { playEdits } from "./edits.js";
-import { Stage } from "./sample-site.js";
+import { demoE4641 } from "./e4641.js";
+import { demoEbt } from "./ebt.js";
+import { demoEdits } from "./edits.js";
+import { SampleSite } from "./sample-site.js";
 
 export interface DemoOptions {
   /** Where to make the site and keep it. Without this it is temporary. */
@@ -34,11 +34,11 @@ export async function runDemo({ site, until }: DemoOptions): Promise<void> {
     );
     try {
       await recordWebPort(root, daemon);
-      const stage = new Stage(daemon);
-      await stage.prepare();
-      await play(stage);
+      const sample = new SampleSite(daemon);
+      await sample.prepare();
+      await runExchanges(sample);
       if (!until) return;
-      printInvitation(stage, await addOperator(daemon));
+      printLoginDetails(sample, await addOperator(daemon));
       log.level = "info";
       await until;
     } finally {
@@ -62,14 +62,14 @@ function recordWebPort(root: string, { web }: Daemon): Promise<void> {
   );
 }
 
-async function play(stage: Stage): Promise<void> {
-  console.log(`A sample hub is serving SFTP on 127.0.0.1:${stage.daemon.sftpPort ?? 0}.`);
+async function runExchanges(sample: SampleSite): Promise<void> {
+  console.log(`A sample hub is serving SFTP on 127.0.0.1:${sample.daemon.sftpPort ?? 0}.`);
   console.log("\ne4641 asset verification");
-  await playE4641(stage);
+  await demoE4641(sample);
   console.log("\nEDITS Medicaid renewals");
-  await playEdits(stage);
+  await demoEdits(sample);
   console.log("\nEBT SNAP benefits");
-  await playEbt(stage);
+  await demoEbt(sample);
 }
 
 /** Gives a one-time password. */
@@ -80,7 +80,7 @@ async function addOperator({ hub }: Daemon): Promise<string> {
   return password;
 }
 
-function printInvitation({ root, partnerKeys, daemon }: Stage, password: string): void {
+function printLoginDetails({ root, partnerKeys, daemon }: SampleSite, password: string): void {
   const quoted = (word: string): string => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
   const [key, knownHosts] = [join(partnerKeys, "id_ed25519"), join(partnerKeys, "known_hosts")].map(quoted) as [
     string,

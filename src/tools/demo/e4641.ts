@@ -3,7 +3,7 @@ import { decryptPgp, encryptPgp } from "../../crypto/pgp.js";
 import { readXml } from "../../records/xml/reader.js";
 import { textElements, xmlDocument, xmlElement, type XmlNode } from "../../records/xml/writer.js";
 import { bufferSource, readAll } from "../../system/bytes.js";
-import type { Stage } from "./sample-site.js";
+import type { SampleSite } from "./sample-site.js";
 
 const REQUESTS = `institution,request_id,start,end,ssn,first_name,last_name,address,city,state,zip
 first-bank,500001,2025-11,2026-02,900550001,Nora,Vance,41 Alder Way,Dayton,OH,45402
@@ -23,22 +23,22 @@ const ACCOUNT: XmlNode = {
   ],
 };
 
-export async function playE4641(stage: Stage): Promise<void> {
-  const { hub } = stage.daemon;
+export async function demoE4641(sample: SampleSite): Promise<void> {
+  const { hub } = sample.daemon;
   const bankKeys = await generatePgpKey("First Bank");
-  await stage.keep("first-bank.key.asc", bankKeys.privateKey);
-  const bank = await stage.partner({
+  await sample.saveKey("first-bank.key.asc", bankKeys.privateKey);
+  const bank = await sample.partner({
     id: "first-bank",
     exchange: "e4641",
-    pgpKeyFile: await stage.keep("first-bank.pub.asc", bankKeys.publicKey),
+    pgpKeyFile: await sample.saveKey("first-bank.pub.asc", bankKeys.publicKey),
   });
-  const agency = await stage.partner({ id: "ssa", exchange: "e4641", role: "agency" });
+  const agency = await sample.partner({ id: "ssa", exchange: "e4641", role: "agency" });
 
   await agency.upload({ "submissions/requests.csv": Buffer.from(REQUESTS) });
   const { counts } = JSON.parse((await agency.fetch("results", /\.ack\.json$/)).content.toString()) as {
     counts: { accepted: number };
   };
-  stage.say("ssa", `sent requests.csv, and ${counts.accepted} requests were queued`);
+  sample.say("ssa", `sent requests.csv, and ${counts.accepted} requests were queued`);
 
   await hub.run("e4641-requests");
   const { name, content } = await bank.fetch("requests", /\.pgp$/);
@@ -48,7 +48,7 @@ export async function playE4641(stage: Stage): Promise<void> {
   const ids = ("root" in reading ? reading.root.children("request") : []).map(
     (request) => request.attribute("id") ?? "",
   );
-  stage.say("first-bank", `fetched ${name}, and decrypted ${ids.length} requests`);
+  sample.say("first-bank", `fetched ${name}, and decrypted ${ids.length} requests`);
 
   const responses = ids.map((requestId, index) => {
     const accounts = index === 0 ? [ACCOUNT] : [];
@@ -66,11 +66,11 @@ export async function playE4641(stage: Stage): Promise<void> {
   await bank.upload({
     "responses/responses.pgp": await readAll(encryptPgp(xmlDocument(root, responses), { recipient })),
   });
-  stage.say("first-bank", "sent responses.pgp, encrypted to the hub");
+  sample.say("first-bank", "sent responses.pgp, encrypted to the hub");
 
   const results = (await agency.fetch("results", /\.jsonl$/)).content.toString().trim().split("\n");
   const outcomes = results.map((line) => JSON.parse(line) as { requestId: string; outcome: string });
-  stage.say(
+  sample.say(
     "ssa",
     `fetched its results: ${outcomes.map(({ requestId, outcome }) => `${requestId} ${outcome}`).join(", ")}`,
   );

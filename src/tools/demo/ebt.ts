@@ -3,7 +3,7 @@ import { frame } from "../../records/layout/fixed-width.js";
 import { Layout } from "../../records/layout/layout.js";
 import { dollars } from "../../records/money.js";
 import type { Row, Values } from "../../records/layout/record-layout.js";
-import type { Stage } from "./sample-site.js";
+import type { SampleSite } from "./sample-site.js";
 
 const CARDHOLDER = {
   actionCode: "01",
@@ -20,9 +20,9 @@ const CARDHOLDER = {
   provider1: "500500",
 };
 
-export async function playEbt(stage: Stage): Promise<void> {
-  const state = await stage.partner({ id: "mdhs", exchange: "ebt" });
-  const now = stage.daemon.hub.clock.now().setZone("America/Chicago");
+export async function demoEbt(sample: SampleSite): Promise<void> {
+  const state = await sample.partner({ id: "mdhs", exchange: "ebt" });
+  const now = sample.daemon.hub.clock.now().setZone("America/Chicago");
   const today = now.toFormat("yyyyMMdd");
 
   async function exchange(
@@ -61,7 +61,7 @@ export async function playEbt(stage: Stage): Promise<void> {
     { ...CARDHOLDER, caseNumber: "400000001", firstName: "JUNE", lastName: "HALE", ssn: "900550004" },
     { ...CARDHOLDER, caseNumber: "400000002", firstName: "LEON", lastName: "PIKE", ssn: "900550005" },
   ]);
-  stage.say("mdhs", `sent accounts, and got ${accounts.name}: ${Number(accounts.summary.addsProcessed)} added`);
+  sample.say("mdhs", `sent accounts, and got ${accounts.name}: ${Number(accounts.summary.addsProcessed)} added`);
 
   const benefit = {
     actionCode: "01",
@@ -75,7 +75,7 @@ export async function playEbt(stage: Stage): Promise<void> {
     { ...benefit, caseNumber: "400000002", documentId: "D40000002", benefitAmount: 54_600 },
     { ...benefit, caseNumber: "400000099", documentId: "D40000003", benefitAmount: 2400 },
   ]);
-  stage.say(
+  sample.say(
     "mdhs",
     `sent benefits, and got ${name}: ${dollars(Number(summary.amountOfAdds))} loaded, refused: ${codes.join(", ")}`,
   );

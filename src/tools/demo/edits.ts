@@ -1,7 +1,7 @@
 import { frame } from "../../records/layout/fixed-width.js";
 import { Layout } from "../../records/layout/layout.js";
 import { Clock } from "../../system/clock.js";
-import type { Stage } from "./sample-site.js";
+import type { SampleSite } from "./sample-site.js";
 
 /** A TIFF of one white pixel: a header, one byte of image, and a directory of the tags that the format requires. */
 export function blankPage(): Buffer {
@@ -10,9 +10,9 @@ export function blankPage(): Buffer {
   return Buffer.from(Uint16Array.from([0x4949, 42, 10, 0, 0, entries.length / 6, ...entries, 0, 0]).buffer);
 }
 
-export async function playEdits(stage: Stage): Promise<void> {
-  const { hub } = stage.daemon;
-  const clinic = await stage.partner({ id: "clinic", exchange: "edits", set: ["submitterId=2040", "logFormat=txt"] });
+export async function demoEdits(sample: SampleSite): Promise<void> {
+  const { hub } = sample.daemon;
+  const clinic = await sample.partner({ id: "clinic", exchange: "edits", set: ["submitterId=2040", "logFormat=txt"] });
   const layout = Layout.builtIn("edits-batch");
   const today = hub.clock.now().setZone("America/New_York");
   const date = today.toFormat("MMddyyyy");
@@ -50,13 +50,13 @@ export async function playEdits(stage: Stage): Promise<void> {
     [`Input_To_HRA/${folder}/2040${date}0002.txt`]: batchFile("00040000002B", "2040FORGOTTEN00001"),
     [`Input_To_HRA/${folder}.EOB`]: Buffer.alloc(0),
   });
-  stage.say(
+  sample.say(
     "clinic",
     `sent the folder ${folder} and its .EOB, and got ${(await clinic.fetch("Output_From_HRA", /\.COB$/)).name}`,
   );
 
   await hub.run("edits-logs", new Clock(today.plus({ days: 1 }).startOf("day").toMillis() - Date.now() + 1000));
   const log = await clinic.fetch("Output_From_HRA", /^BatchLog_/);
-  stage.say("clinic", `fetched ${log.name} at midnight:`);
-  for (const line of log.content.toString().trim().split("\n")) stage.say("", `  ${line}`);
+  sample.say("clinic", `fetched ${log.name} at midnight:`);
+  for (const line of log.content.toString().trim().split("\n")) sample.say("", `  ${line}`);
 }

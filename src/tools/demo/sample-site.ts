@@ -6,7 +6,7 @@ import { addPartner, type NewPartner } from "../../site/add-partner.js";
 import { DemoClient } from "./client.js";
 
 /** A running sample site, on which each exchange plays its partners. */
-export class Stage {
+export class SampleSite {
   private readonly sshKey = generateSshKey("ed25519");
   readonly root: string;
   /** The partners' own keys, which a real hub would never hold. */
@@ -23,12 +23,12 @@ export class Stage {
 
   async prepare(): Promise<void> {
     await mkdir(this.partnerKeys, { mode: 0o700 });
-    await this.keep("id_ed25519", this.sshKey.private);
-    await this.keep("id_ed25519.pub", this.sshKey.public);
-    await this.keep("known_hosts", `[127.0.0.1]:${this.daemon.sftpPort ?? 0} ${this.hostKeyLine}\n`);
+    await this.saveKey("id_ed25519", this.sshKey.private);
+    await this.saveKey("id_ed25519.pub", this.sshKey.public);
+    await this.saveKey("known_hosts", `[127.0.0.1]:${this.daemon.sftpPort ?? 0} ${this.hostKeyLine}\n`);
   }
 
-  async keep(name: string, content: string): Promise<string> {
+  async saveKey(name: string, content: string): Promise<string> {
     const path = join(this.partnerKeys, name);
     await writeFile(path, content, { mode: 0o600 });
     return path;

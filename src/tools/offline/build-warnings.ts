@@ -7,7 +7,7 @@ import { spreadsheetHint } from "../../records/table/typed-values.js";
 import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 
-export async function warnOfRefusals(
+export async function warnOfValidationErrors(
   format: Format,
   file: Source,
   origins: () => AsyncGenerator<Origin>,
@@ -17,7 +17,7 @@ export async function warnOfRefusals(
     for (const finding of findings.filter(isError)) report(asWarning(finding, await cursor.at(finding.line), header));
   };
   // The findings about the whole file come last, and may be of any line.
-  const [ofRecords, ofFile] = [new OriginCursor(origins()), new OriginCursor(origins())];
+  const [ofRecords, fileFindings] = [new OriginCursor(origins()), new OriginCursor(origins())];
   try {
     const input = { name: file.name, isFolder: false, files: [file] };
     const { findings } = await format
@@ -28,10 +28,10 @@ export async function warnOfRefusals(
       });
     await warn(
       findings.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)),
-      ofFile,
+      fileFindings,
     );
   } finally {
-    await Promise.all([ofRecords.close(), ofFile.close()]);
+    await Promise.all([ofRecords.close(), fileFindings.close()]);
   }
 }
 

@@ -5,7 +5,7 @@ import { findingOf, isError, type Finding } from "../../records/findings.js";
 import { bufferSource, fileSource, readAll, type Source } from "../../system/bytes.js";
 import { makeFolder, writeWhole } from "../../system/durable.js";
 import { Refusal, UserError } from "../../system/errors.js";
-import { warnOfRefusals } from "./build-warnings.js";
+import { warnOfValidationErrors } from "./build-warnings.js";
 import { formatNamed, offlineOptions, unable } from "./input.js";
 
 /** In memory. `report` must throw at an error. */
@@ -16,7 +16,7 @@ export async function buildFile(rows: Source, request: BuildRequest, report: Bui
   const built = await format.build(rows, options);
   if (!("content" in built)) throw new Error(`${format.name} has built a folder.`);
   const content = await readAll(built.content);
-  await warnOfRefusals(format, bufferSource(rows.name, content), built.origins, options);
+  await warnOfValidationErrors(format, bufferSource(rows.name, content), built.origins, options);
   return content;
 }
 
@@ -73,6 +73,6 @@ export async function build(
     if ("content" in copy) yield* copy.content;
   }
   const built = await again();
-  if ("content" in built) await warnOfRefusals(format, { name: rows.name, size, read }, built.origins, options);
+  if ("content" in built) await warnOfValidationErrors(format, { name: rows.name, size, read }, built.origins, options);
   return { findings, built };
 }

@@ -46,7 +46,7 @@ export async function runStep(path: string, request: StepRequest): Promise<StepR
           records: typeof records === "number" ? records : records(),
         });
       },
-      kept: () => undefined,
+      savedState: () => undefined,
     };
     const { outcome, summaries } = await runFeed({
       input: await openFile(path, request),

@@ -1,6 +1,6 @@
 import { describeUnencryptedPgp } from "../../crypto/detect.js";
 import type { Checked } from "../../contract/exchange.js";
-import { findingOf, rejectedWhole, type Finding } from "../../records/findings.js";
+import { findingOf, rejectedOutcome, type Finding } from "../../records/findings.js";
 import { Refusal, UserError } from "../../system/errors.js";
 import { openFile, type DecryptOptions } from "./encryption.js";
 import { formatOf, offlineOptions, readInput, type FormatChoice } from "./input.js";
@@ -18,7 +18,7 @@ export async function validate(path: string, options: ValidateRequest = {}): Pro
   const warnings: Finding[] = [];
   const input = await readInput(path, (file) => openFile(file, { ...options, warn: (one) => warnings.push(one) }));
   const refused = (format: string | null, refusal: Refusal): Checked => ({
-    ...rejectedWhole(format),
+    ...rejectedOutcome(format),
     findings: [findingOf(refusal)],
   });
   const isEmpty = !input.isFolder && input.files[0]?.size === 0;

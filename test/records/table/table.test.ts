@@ -44,9 +44,9 @@ it.each([
   ["id,last_name\n1,Peña, Jr\n2,x", "3 values and the header 2"],
   ['{"id":"1",\n{"id":"2","last_name":"x"}', "not a JSON object"],
   ['{"id":9994330000000000123}\n{"id":"2","last_name":"x"}', "Send it as a string"],
-])("faults one row of %j, and reads on", async (content, fault) => {
+])("faults one row of %j, and reads on", async (content, readError) => {
   expect((await read(content)).rows).toMatchObject([
-    { fault: expect.stringContaining(fault) },
+    { readError: expect.stringContaining(readError) },
     { values: { id: "2" } },
   ]);
 });

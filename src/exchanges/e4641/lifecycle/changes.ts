@@ -66,10 +66,10 @@ export function retransmitIn(batch: RequestBatch, { keyring }: Commit, request: 
   batch.put(request, { state: "queued", details });
 }
 
-export const cancel = alone(cancelIn);
-export const retransmit = alone(retransmitIn);
+export const cancel = asSingleChange(cancelIn);
+export const retransmit = asSingleChange(retransmitIn);
 
-function alone(change: typeof cancelIn): (commit: Commit, request: StoredRequest) => Promise<void> {
+function asSingleChange(change: typeof cancelIn): (commit: Commit, request: StoredRequest) => Promise<void> {
   return async (commit, request) => {
     const batch = new RequestBatch(commit.db);
     change(batch, commit, { ...request });

@@ -39,7 +39,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     .groupBy("institution")
     .orderBy("institution")
     .execute();
-  const patience = plural(siteSettingsOf(commit.config).overdueDays, "business day");
+  const allowedTime = plural(siteSettingsOf(commit.config).overdueDays, "business day");
 
   for (const { institution, count } of banks) {
     const bank = commit.config.partners.get(institution);
@@ -57,7 +57,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     if (count > oldest.length) lines.push(`and ${count - oldest.length} more`);
     await commit.tell(bank, {
       subject: "Notice of Overdue e4641 Requests",
-      text: `${plural(count, "request")} to you had no accepted response within ${patience}:\n\n${lines.join("\n")}`,
+      text: `${plural(count, "request")} to you had no accepted response within ${allowedTime}:\n\n${lines.join("\n")}`,
     });
   }
   if (banks.length === 0) return;

@@ -1,6 +1,6 @@
 // An agency's own way to cancel, retransmit or query its requests: a back-office file.
 import type { Commit } from "../../../contract/commit.js";
-import { findingOf, isError, judged, type Finding } from "../../../records/findings.js";
+import { findingOf, isError, perRecordOutcome, type Finding } from "../../../records/findings.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import { checkValues, type Rule } from "../../../records/rules.js";
 import { readTable, unreadableRow, type TableOptions } from "../../../records/table/table.js";
@@ -46,10 +46,10 @@ const updateRules: Rule<UpdateRow>[] = [
 ];
 
 async function* readUpdates(source: Source, options: TableOptions): AsyncGenerator<Update> {
-  for await (const { line, values, fault } of readTable(source, UPDATE_COLUMNS, options)) {
+  for await (const { line, values, readError } of readTable(source, UPDATE_COLUMNS, options)) {
     values.action = values.action.toLowerCase();
-    const findings = fault
-      ? [unreadableRow(line, fault)]
+    const findings = readError
+      ? [unreadableRow(line, readError)]
       : checkValues(values, updateRules, { line, isPersonal: (field) => field === "comments" });
     yield { line, values, findings };
   }
@@ -87,7 +87,10 @@ export async function stageUpdates(arrival: Arrival, source: Source, { config, s
       await requests.save();
       await commit.report(reported);
     }
-    return acknowledge(commit, arrival, { folder: "results", outcome: judged(UPDATES_FORMAT, records, rejected) });
+    return acknowledge(commit, arrival, {
+      folder: "results",
+      outcome: perRecordOutcome(UPDATES_FORMAT, records, rejected),
+    });
   };
 }
 

@@ -41,7 +41,7 @@ export async function* readRequestFile(
 
 async function readWhole(source: Source, limits: XmlLimits): Promise<Omit<XmlBatch, "encoding">> {
   const reading = await readXml(source, REQUESTS.schemaPath, limits);
-  if ("faults" in reading) throw new SchemaRefusal(reading.faults);
+  if ("errors" in reading) throw new SchemaRefusal(reading.errors);
   return { root: reading.root, records: reading.root.children("request") };
 }
 

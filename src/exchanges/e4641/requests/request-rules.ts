@@ -9,7 +9,7 @@ import { MAX_REQUEST_ID, REQUEST_COLUMNS, type RequestColumn, type RequestRow } 
 
 const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
 const ZIP = /^\d{5}([- ]?\d{4})?$/;
-const IMPERSONAL: RequestColumn[] = ["institution", "request_id", "start", "end", "retransmit", "submitted"];
+const NON_PERSONAL: RequestColumn[] = ["institution", "request_id", "start", "end", "retransmit", "submitted"];
 const MONTH_FIX = "Use YYYYMM or YYYY-MM, in a column that a spreadsheet treats as text.";
 const code = "INVALID_VALUE";
 
@@ -114,5 +114,5 @@ function futureRules({ end: nextMonth }: Months): Rule<RequestRow>[] {
 
 export function requestCheck(possible: Months): (row: RequestRow, line: number) => Finding[] {
   const rules = [...requestRules, ...futureRules(possible)];
-  return (row, line) => checkValues(row, rules, { line, isPersonal: (field) => !IMPERSONAL.includes(field) });
+  return (row, line) => checkValues(row, rules, { line, isPersonal: (field) => !NON_PERSONAL.includes(field) });
 }

@@ -1,5 +1,5 @@
 import type { Commit } from "../../../contract/commit.js";
-import { findingOf, judged, type Finding } from "../../../records/findings.js";
+import { findingOf, perRecordOutcome, type Finding } from "../../../records/findings.js";
 import { readOpening } from "../../../records/lines.js";
 import { toDbTime } from "../../../system/clock.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
@@ -60,7 +60,7 @@ export const submissionHandler: Handler = {
         await queue.save();
         await commit.report(reported);
       }
-      const outcome = judged(format, records, rejected);
+      const outcome = perRecordOutcome(format, records, rejected);
       return acknowledge(commit, arrival, { folder: "results", outcome, lists: { assigned: assigned.batches() } });
     };
   },

@@ -45,8 +45,8 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
     format === "e4641-request"
       ? rowsOfDocument(source, options)
       : readTable(source, REQUEST_COLUMNS, { maxRecordBytes: limits.recordBytes, strict, warn });
-  for await (const { line, values, fault } of rows) {
-    const findings = fault ? [unreadableRow(line, fault)] : checkRequest(values, line);
+  for await (const { line, values, readError } of rows) {
+    const findings = readError ? [unreadableRow(line, readError)] : checkRequest(values, line);
     const accounts = allegedAccounts(values.accounts);
     if (!accounts) {
       const message = `accounts cannot be read. Send whole account numbers with ; between them. ${SPREADSHEET_DAMAGE}`;

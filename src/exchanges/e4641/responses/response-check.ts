@@ -1,5 +1,5 @@
 // The hub's verdict on a response file, without a hub.
-import { isError, judged, rejectedWhole, type Finding } from "../../../records/findings.js";
+import { isError, perRecordOutcome, rejectedOutcome, type Finding } from "../../../records/findings.js";
 import type { Source } from "../../../system/bytes.js";
 import { plural } from "../../../system/text.js";
 import type { Checked, CheckOptions } from "../../../contract/exchange.js";
@@ -30,23 +30,23 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
       if (!options.requests && !requests.has(response.requestId))
         requests.set(response.requestId, { responded: false });
       const request = requests.get(response.requestId);
-      const faults = judgeResponse(response, request, possible);
-      for (const fault of faults) ignored.push(fault);
-      if (faults.length > 0) rejected++;
+      const errors = validateResponse(response, request, possible);
+      for (const error of errors) ignored.push(error);
+      if (errors.length > 0) rejected++;
       else if (request && options.requests) for (const finding of adviseOn(response, request)) advice.push(finding);
     }
   }
-  if (file.findings.some(isError)) return { ...rejectedWhole(RESPONSE_FORMAT, file.count), findings: file.findings };
+  if (file.findings.some(isError)) return { ...rejectedOutcome(RESPONSE_FORMAT, file.count), findings: file.findings };
   if (options.requests) advice.push(...unanswered(requests));
   const findings = [...file.findings, ...ignored];
-  return { ...judged(RESPONSE_FORMAT, file.count, rejected), findings, ...(options.requests && { advice }) };
+  return { ...perRecordOutcome(RESPONSE_FORMAT, file.count, rejected), findings, ...(options.requests && { advice }) };
 }
 
 /** Gives why the hub would ignore a response. One that it would accept answers its request. */
-export function judgeResponse(response: Response, request: OpenRequest | undefined, possible: Months): Finding[] {
-  const faults = [...reconcile(summaryOf(response), request, possible), ...checkResponse(response, possible)];
-  if (request && faults.length === 0) request.responded = true;
-  return faults;
+export function validateResponse(response: Response, request: OpenRequest | undefined, possible: Months): Finding[] {
+  const errors = [...reconcile(summaryOf(response), request, possible), ...checkResponse(response, possible)];
+  if (request && errors.length === 0) request.responded = true;
+  return errors;
 }
 
 function unanswered(requests: Map<string, OpenRequest>): Finding[] {

@@ -42,13 +42,13 @@ export class ResponseFile {
         yield last.records.map((element) => this.read(element));
       }
       if (!last) throw new Error("saxes found no response in a document that libxml2 had passed.");
-      this.findings = [...this.countFaults(last.root), ...this.toleratedFaults(last)];
+      this.findings = [...this.countMismatches(last.root), ...this.toleratedFindings(last)];
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.count = 0;
       this.findings =
         error instanceof SchemaRefusal
-          ? error.faults.map((fault) => ({ severity: "error", code: FILE_ERROR.schema, ...fault }))
+          ? error.errors.map((xmlError) => ({ severity: "error", code: FILE_ERROR.schema, ...xmlError }))
           : [asFileError(findingOf(error))];
     }
   }
@@ -56,7 +56,7 @@ export class ResponseFile {
   private read(element: XmlElement): Response {
     const [response, accounts] = [responseOf(element), element.child("accounts")];
     this.count++;
-    const miscount = accounts && countFault(accounts, response.accounts.length, "account");
+    const miscount = accounts && countMismatch(accounts, response.accounts.length, "account");
     if (miscount && this.miscounts.length < MAX_MISCOUNTS) this.miscounts.push(miscount);
     else if (miscount) this.moreMiscounts++;
     for (const { balances } of response.accounts)
@@ -65,8 +65,8 @@ export class ResponseFile {
     return response;
   }
 
-  private *countFaults(root: XmlElement): Generator<Finding> {
-    const miscount = countFault(root, this.count, "response");
+  private *countMismatches(root: XmlElement): Generator<Finding> {
+    const miscount = countMismatch(root, this.count, "response");
     if (miscount) yield miscount;
     yield* this.miscounts;
     if (this.moreMiscounts === 0) return;
@@ -74,7 +74,7 @@ export class ResponseFile {
     yield { severity: "error", code: FILE_ERROR.count, field: "count", message };
   }
 
-  private *toleratedFaults({ encoding, root }: XmlBatch): Generator<Finding> {
+  private *toleratedFindings({ encoding, root }: XmlBatch): Generator<Finding> {
     const { effectiveDate, lackingInterest } = this;
     const kind = (code: string, strictCode: string): Pick<Finding, "severity" | "code"> =>
       this.options.strict ? { severity: "error", code: strictCode } : { severity: "warning", code };
@@ -114,7 +114,7 @@ export function asFileError(finding: Finding): Finding {
   return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
 }
 
-function countFault(list: XmlElement, actual: number, item: string): Finding | undefined {
+function countMismatch(list: XmlElement, actual: number, item: string): Finding | undefined {
   const stated = Number(list.attribute("count"));
   if (stated === actual) return undefined;
   const message = `${list.name} count is ${stated}, but it holds ${plural(actual, item)}. Make them agree.`;

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import type { Commit } from "../../../contract/commit.js";
-import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
+import { isError, perRecordOutcome, rejectedOutcome, type Finding, type Outcome } from "../../../records/findings.js";
 import { toDbTime } from "../../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
 import type { Spool } from "../../../store/spool.js";
@@ -28,7 +28,7 @@ interface Accepted {
 }
 
 /** The results that one agency is owed. */
-interface Owed {
+interface PendingResults {
   places: Spool<ResultPlace>;
   count: number;
 }
@@ -42,9 +42,13 @@ export const responseHandler: Handler = {
 
     return async (commit) => {
       await commit.report(file.findings);
-      const owed = await applyResponses(commit, arrival, staged);
-      for (const [agency, results] of owed) await sendResults(commit, arrival, agency, staged, results);
-      return judged(RESPONSE_FORMAT, file.count, file.count - sumOf([...owed.values()], ({ count }) => count));
+      const pending = await applyResponses(commit, arrival, staged);
+      for (const [agency, results] of pending) await sendResults(commit, arrival, agency, staged, results);
+      return perRecordOutcome(
+        RESPONSE_FORMAT,
+        file.count,
+        file.count - sumOf([...pending.values()], ({ count }) => count),
+      );
     };
   },
   refuse: (_arrival, finding) => (commit) => reject(commit, [asFileError(finding)], 0),
@@ -52,12 +56,16 @@ export const responseHandler: Handler = {
 
 async function reject(commit: Commit, findings: Finding[], records: number): Promise<Outcome> {
   await commit.report(findings);
-  return rejectedWhole(RESPONSE_FORMAT, records);
+  return rejectedOutcome(RESPONSE_FORMAT, records);
 }
 
 /** Gives what is owed, by agency. */
-async function applyResponses(commit: Commit, arrival: Arrival, staged: StagedFile): Promise<Map<string, Owed>> {
-  const owed = new Map<string, Owed>();
+async function applyResponses(
+  commit: Commit,
+  arrival: Arrival,
+  staged: StagedFile,
+): Promise<Map<string, PendingResults>> {
+  const pending = new Map<string, PendingResults>();
   const results = new ResultReader(staged);
   try {
     for await (const batch of staged.responses.batches()) {
@@ -65,16 +73,16 @@ async function applyResponses(commit: Commit, arrival: Arrival, staged: StagedFi
         const accepted = await accept(commit, arrival, chunk);
         if (accepted.length > 0) await store(commit, arrival, accepted, results);
         for (const [agency, own] of groupBy(accepted, ({ agency }) => agency)) {
-          const { places, count } = owed.get(agency) ?? { places: commit.spool<ResultPlace>(), count: 0 };
+          const { places, count } = pending.get(agency) ?? { places: commit.spool<ResultPlace>(), count: 0 };
           await places.add(own.map(({ result }) => result));
-          owed.set(agency, { places, count: count + own.length });
+          pending.set(agency, { places, count: count + own.length });
         }
       }
     }
   } finally {
     await results.close();
   }
-  return owed;
+  return pending;
 }
 
 /** A response that is ignored changes nothing, so its request stays open for a correction. */
@@ -89,7 +97,7 @@ async function accept(commit: Commit, arrival: Arrival, responses: StagedRespons
   const reported: Finding[][] = [];
   for (const response of responses) {
     const request = requests.get(response.requestId);
-    const findings = [...reconcile(response, request, possible), ...response.faults];
+    const findings = [...reconcile(response, request, possible), ...response.errors];
     reported.push(findings);
     if (!request || findings.length > 0) continue;
     request.responded = true;
@@ -157,7 +165,7 @@ async function sendResults(
   arrival: Arrival,
   agencyId: string,
   staged: StagedFile,
-  owed: Owed,
+  pending: PendingResults,
 ): Promise<void> {
   const agency = commit.config.partners.get(agencyId);
   if (!agency) {
@@ -170,18 +178,18 @@ async function sendResults(
     folder: "results",
     name: `results_${commit.now.setZone(ZONE).toFormat("yyyyMMddHHmmss")}_${arrival.partner.id}_${arrival.id}.jsonl`,
     format: "e4641-results",
-    records: owed.count,
-    content: linesOf(staged, owed),
+    records: pending.count,
+    content: linesOf(staged, pending),
   });
 }
 
-async function* linesOf(staged: StagedFile, owed: Owed): AsyncGenerator<Buffer> {
+async function* linesOf(staged: StagedFile, pending: PendingResults): AsyncGenerator<Buffer> {
   const results = new ResultReader(staged);
   const lineEnd = Buffer.from("\n");
   try {
     const lines: Buffer[] = [];
     let size = 0;
-    for await (const places of owed.places.batches()) {
+    for await (const places of pending.places.batches()) {
       for (const place of places) {
         lines.push(await results.read(place), lineEnd);
         size += place.length;

@@ -17,7 +17,7 @@ export interface ResultPlace extends Pick<OpenRequest, "range"> {
 }
 
 export interface StagedResponse extends ResponseSummary {
-  faults: Finding[];
+  errors: Finding[];
   /** Empty where it has faults. */
   result: ResultPlace;
 }
@@ -44,13 +44,13 @@ export async function stageResponses(
       const staged: StagedResponse[] = [];
       const jsons: string[] = [];
       for (const response of batch) {
-        const faults = checkResponse(response, possible);
-        const json = faults.length > 0 ? "" : JSON.stringify(resultOf(response, source));
+        const errors = checkResponse(response, possible);
+        const json = errors.length > 0 ? "" : JSON.stringify(resultOf(response, source));
         const length = Buffer.byteLength(json);
-        staged.push({ ...summaryOf(response), faults, result: { offset, length } });
+        staged.push({ ...summaryOf(response), errors, result: { offset, length } });
         jsons.push(json);
         offset += length;
-        weight += faults.length + sumOf(response.accounts, ({ balances }) => balances.length);
+        weight += errors.length + sumOf(response.accounts, ({ balances }) => balances.length);
       }
       await responses.add(staged);
       if (weight >= BATCH_WEIGHT) {

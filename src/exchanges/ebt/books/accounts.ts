@@ -3,7 +3,7 @@ import { toDbTime } from "../../../system/clock.js";
 import { insertRows, isAmong, isAmongOwned } from "../../../store/bulk.js";
 import { groupBy } from "../../../system/collections.js";
 import { ZONE } from "../settings.js";
-import { MAILING_DAYS, whyDead } from "./cards.js";
+import { MAILING_DAYS, whyUnusable } from "./cards.js";
 import { loadCases } from "./cases.js";
 import { PRIMARY, type Demographics } from "./demographics.js";
 import type { Pan } from "./pans.js";
@@ -139,12 +139,12 @@ export class Accounts {
 
   deactivate(cardholder: CardholderRow): void {
     this.changeCardholder(cardholder, { active: 0, access: 0 });
-    for (const card of this.revivableCardsOf(cardholder)) this.changeCard(card, { status: "deactivated" });
+    for (const card of this.usableOrLockedCardsOf(cardholder)) this.changeCard(card, { status: "deactivated" });
   }
 
   /** An automatic replacement leaves the current card working while the new one is in the mail. Any other ends it. */
   issueCard(cardholder: CardholderRow, pan: Pan, { automatic = false, handedOver = false } = {}): void {
-    for (const card of this.revivableCardsOf(cardholder)) {
+    for (const card of this.usableOrLockedCardsOf(cardholder)) {
       const overlaps = automatic && card.pan_hash === cardholder.card_hash;
       this.changeCard(card, overlaps ? { ends_at: this.afterMailing } : { status: "replaced" });
     }
@@ -193,7 +193,7 @@ export class Accounts {
   }
 
   /** The cards that work, or would if they were unlocked. */
-  private revivableCardsOf(cardholder: CardholderRow): CardRow[] {
-    return this.cardsOf(cardholder).filter((card) => card.status === "locked" || !whyDead(card, this.now));
+  private usableOrLockedCardsOf(cardholder: CardholderRow): CardRow[] {
+    return this.cardsOf(cardholder).filter((card) => card.status === "locked" || !whyUnusable(card, this.now));
   }
 }

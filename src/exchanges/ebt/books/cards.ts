@@ -10,7 +10,7 @@ export function isPendingDelivery(card: CardRow, now: DateTime): boolean {
 }
 
 /** Why a card could not be used at an instant, if it could not. */
-export function whyDead(card: Pick<CardRow, "status" | "ends_at">, at: string): string | undefined {
+export function whyUnusable(card: Pick<CardRow, "status" | "ends_at">, at: string): string | undefined {
   if (card.status === "active") return card.ends_at !== null && at >= card.ends_at ? "expired" : undefined;
   return card.status;
 }

@@ -92,7 +92,7 @@ export class Ledger {
     ]);
     entries.forEach((entry, index) => (entry.position = first + index));
     await behind.insert(db, "ebt_ledger", entries, { unread: true });
-    await behind.insert(db, "ebt_unreported_expungements", expungementsByHand(entries));
+    await behind.insert(db, "ebt_unreported_expungements", manualExpungements(entries));
     this.funded.clear();
     this.changed.clear();
     this.entries = [];
@@ -243,7 +243,7 @@ export class Ledger {
   }
 }
 
-function expungementsByHand(entries: LedgerRow[]): UnreportedExpungementRow[] {
+function manualExpungements(entries: LedgerRow[]): UnreportedExpungementRow[] {
   return entries
     .filter(({ code, transaction_id }) => code === EXPUNGEMENT && transaction_id !== null)
     .map(({ client, case_number, position, document_id, change }) => ({

@@ -15,11 +15,11 @@ import {
   type AccountRow,
 } from "./account-rules.js";
 import { Disasters } from "./disasters.js";
-import type { Objection, Posting } from "./kind.js";
+import type { Rejection, Posting } from "./kind.js";
 
 const field = "primaryAlternateIndicator";
 
-const OBJECTIONS = {
+const REJECTIONS = {
   exists: { code: "ADT005", field, which: "the case has already", fix: "To change that cardholder, use action 02." },
   noCardholder: {
     code: "ADT006",
@@ -65,7 +65,7 @@ const OBJECTIONS = {
     which: "asks for a card while one is on its way",
     fix: "Use 0, or wait until that card is used or 7 days old.",
   },
-} satisfies Record<string, Objection<AccountField>>;
+} satisfies Record<string, Rejection<AccountField>>;
 
 export class AccountPosting implements Posting<AccountField> {
   readonly summary = { addsProcessed: 0, updatesProcessed: 0 };
@@ -89,33 +89,33 @@ export class AccountPosting implements Posting<AccountField> {
     await this.pans.prepare(rows.filter(asksForCard).length);
   }
 
-  objections(row: AccountRow): Objection<AccountField>[] {
+  rejections(row: AccountRow): Rejection<AccountField>[] {
     const account = this.accounts.case(row.caseNumber);
-    if (account?.origin === "terminal" && this.origin === "batch") return [OBJECTIONS.terminalCase];
+    if (account?.origin === "terminal" && this.origin === "batch") return [REJECTIONS.terminalCase];
     const hasWrongSize = account?.event_id && row.actionCode === "02" && householdRule.fails(row);
     return [
       // The terminal sends its own case again to hand out a new card.
-      ...(account?.origin === "terminal" ? [] : this.cardholderObjections(row)),
-      ...(isDisasterSetUp(row) ? this.disasters.objections(row) : []),
-      ...(hasWrongSize ? [OBJECTIONS.householdSize] : []),
+      ...(account?.origin === "terminal" ? [] : this.cardholderRejections(row)),
+      ...(isDisasterSetUp(row) ? this.disasters.rejections(row) : []),
+      ...(hasWrongSize ? [REJECTIONS.householdSize] : []),
     ];
   }
 
-  private cardholderObjections(row: AccountRow): Objection<AccountField>[] {
+  private cardholderRejections(row: AccountRow): Rejection<AccountField>[] {
     const { actionCode, caseNumber, primaryAlternateIndicator: indicator } = row;
     if (!CASE_NUMBER.test(caseNumber) || !INDICATORS.includes(indicator)) return [];
     const cardholder = this.accounts.cardholder(caseNumber, indicator);
     if (actionCode === "01") {
-      if (cardholder?.active) return [OBJECTIONS.exists];
-      return indicator === PRIMARY || this.accounts.cardholder(caseNumber, PRIMARY) ? [] : [OBJECTIONS.noPrimary];
+      if (cardholder?.active) return [REJECTIONS.exists];
+      return indicator === PRIMARY || this.accounts.cardholder(caseNumber, PRIMARY) ? [] : [REJECTIONS.noPrimary];
     }
-    if (!cardholder?.active) return [cardholder && asksForCard(row) ? OBJECTIONS.deactivated : OBJECTIONS.noCardholder];
-    if (actionCode === "03" && row.cardholderAccess === "01" && cardholder.access) return [OBJECTIONS.hasAccess];
-    if (actionCode === "03" && row.cardholderAccess === "00" && !cardholder.access) return [OBJECTIONS.lacksAccess];
+    if (!cardholder?.active) return [cardholder && asksForCard(row) ? REJECTIONS.deactivated : REJECTIONS.noCardholder];
+    if (actionCode === "03" && row.cardholderAccess === "01" && cardholder.access) return [REJECTIONS.hasAccess];
+    if (actionCode === "03" && row.cardholderAccess === "00" && !cardholder.access) return [REJECTIONS.lacksAccess];
 
     const card = asksForCard(row) ? this.accounts.currentCard(cardholder) : undefined;
-    if (card && card.status !== "active" && row.cardIssuanceIndicator === "2") return [OBJECTIONS.blocked];
-    return card && isPendingDelivery(card, this.commit.now) ? [OBJECTIONS.pending] : [];
+    if (card && card.status !== "active" && row.cardIssuanceIndicator === "2") return [REJECTIONS.blocked];
+    return card && isPendingDelivery(card, this.commit.now) ? [REJECTIONS.pending] : [];
   }
 
   apply(row: AccountRow): void {

@@ -7,9 +7,9 @@ import type { CaseRow } from "../books/tables.js";
 import type { StateSettings } from "../settings.js";
 import { CASE_NUMBER } from "./account-rules.js";
 import { AMOUNT, SNAP_TYPES, type BenefitField, type BenefitRow } from "./benefit-rules.js";
-import type { Objection, Posting } from "./kind.js";
+import type { Rejection, Posting } from "./kind.js";
 
-const OBJECTIONS = {
+const REJECTIONS = {
   noAccount: {
     code: "BDT003",
     field: "caseNumber",
@@ -46,7 +46,7 @@ const OBJECTIONS = {
     which: "is more than the case has available",
     fix: "Send at most the available balance.",
   },
-} satisfies Record<string, Objection<BenefitField>>;
+} satisfies Record<string, Rejection<BenefitField>>;
 
 export class BenefitPosting implements Posting<BenefitField> {
   readonly summary = {
@@ -85,28 +85,28 @@ export class BenefitPosting implements Posting<BenefitField> {
     await this.ledger.load({ documentIds: rows.map((row) => row.documentId), caseNumbers: repaying });
   }
 
-  objections(row: BenefitRow): Objection<BenefitField>[] {
+  rejections(row: BenefitRow): Rejection<BenefitField>[] {
     const hasAccount = !this.unknownCases.has(row.caseNumber);
     const benefit = this.ledger.benefit(row.documentId);
     // A blank or malformed case number has had its error from the rules.
     const isUnknown = !hasAccount && CASE_NUMBER.test(row.caseNumber);
-    const objections: Objection<BenefitField>[] = isUnknown ? [OBJECTIONS.noAccount] : [];
-    if (row.actionCode === "01" && benefit) objections.push(OBJECTIONS.documentUsed);
-    if (!hasAccount) return objections;
+    const rejections: Rejection<BenefitField>[] = isUnknown ? [REJECTIONS.noAccount] : [];
+    if (row.actionCode === "01" && benefit) rejections.push(REJECTIONS.documentUsed);
+    if (!hasAccount) return rejections;
 
     if (row.actionCode === "02" && row.documentId !== "") {
       if (benefit?.case_number !== row.caseNumber || benefit.status === "cancelled")
-        objections.push(OBJECTIONS.noBenefit);
+        rejections.push(REJECTIONS.noBenefit);
       else if (benefit.available_on <= this.today || benefit.balance !== benefit.amount)
-        objections.push(OBJECTIONS.available);
+        rejections.push(REJECTIONS.available);
     }
     const account = row.actionCode === "03" ? this.repayingCases.get(row.caseNumber) : undefined;
     const amount = account && AMOUNT.test(row.benefitAmount) ? Number(row.benefitAmount) : 0;
     if (account && amount > 0 && SNAP_TYPES.includes(row.benefitType)) {
-      if (this.settings.refuseRepaymentsOnActiveCases && !account.dormant_on) objections.push(OBJECTIONS.caseActive);
-      if (amount > this.ledger.spendable(row.caseNumber, this.today)) objections.push(OBJECTIONS.overBalance);
+      if (this.settings.refuseRepaymentsOnActiveCases && !account.dormant_on) rejections.push(REJECTIONS.caseActive);
+      if (amount > this.ledger.spendable(row.caseNumber, this.today)) rejections.push(REJECTIONS.overBalance);
     }
-    return objections;
+    return rejections;
   }
 
   apply(row: BenefitRow): void {

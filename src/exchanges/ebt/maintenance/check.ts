@@ -1,4 +1,4 @@
-import { isError, judged, rejectedWhole, shown, type Finding } from "../../../records/findings.js";
+import { isError, perRecordOutcome, rejectedOutcome, shown, type Finding } from "../../../records/findings.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import type { Checked, CheckOptions } from "../../../contract/exchange.js";
@@ -30,9 +30,10 @@ export async function checkMaintenanceFile(
   });
   if (options.sender) requireOwnClient(file, settings);
   const { name } = kind.layout;
-  if (!isRejected(file)) return { ...judged(name, file.records, rejected), findings: [...file.quirks, ...findings] };
+  if (!isRejected(file))
+    return { ...perRecordOutcome(name, file.records, rejected), findings: [...file.quirks, ...findings] };
   return {
-    ...rejectedWhole(name, file.records),
-    findings: [...file.quirks, ...file.faults.map(({ finding }) => finding)],
+    ...rejectedOutcome(name, file.records),
+    findings: [...file.quirks, ...file.errors.map(({ finding }) => finding)],
   };
 }

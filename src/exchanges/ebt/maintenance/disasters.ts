@@ -4,9 +4,9 @@ import { type Pan } from "../books/pans.js";
 import { isPan } from "../books/luhn.js";
 import { tablesOf } from "../books/tables.js";
 import { EVENT_ID, isAbsent, type AccountField, type AccountRow } from "./account-rules.js";
-import type { Objection } from "./kind.js";
+import type { Rejection } from "./kind.js";
 
-const OBJECTIONS = {
+const REJECTIONS = {
   noEvent: {
     code: "ADT031",
     field: "eventId",
@@ -26,7 +26,7 @@ const OBJECTIONS = {
     which: "is not in the disaster card stock",
     fix: "Ask the processor to load it.",
   },
-} satisfies Record<string, Objection<AccountField>>;
+} satisfies Record<string, Rejection<AccountField>>;
 
 /** The events and the cards that a batch of disaster set-ups names. */
 export class Disasters {
@@ -59,16 +59,16 @@ export class Disasters {
     this.issued = new Set(cards.map(({ pan_hash }) => pan_hash));
   }
 
-  objections({ eventId, pan }: AccountRow): Objection<AccountField>[] {
-    const objections: Objection<AccountField>[] = [];
+  rejections({ eventId, pan }: AccountRow): Rejection<AccountField>[] {
+    const rejections: Rejection<AccountField>[] = [];
     const active = this.activeByEvent.get(eventId);
     if (EVENT_ID.test(eventId) && !isAbsent(eventId) && !active)
-      objections.push(active === false ? OBJECTIONS.inactive : OBJECTIONS.noEvent);
-    if (isAbsent(pan) || !isPan(pan)) return objections;
+      rejections.push(active === false ? REJECTIONS.inactive : REJECTIONS.noEvent);
+    if (isAbsent(pan) || !isPan(pan)) return rejections;
     const hash = this.commit.keyring.lookupHash(pan);
-    if (this.issued.has(hash)) objections.push(OBJECTIONS.issued);
-    else if (!this.inStock.has(hash)) objections.push(OBJECTIONS.notInStock);
-    return objections;
+    if (this.issued.has(hash)) rejections.push(REJECTIONS.issued);
+    else if (!this.inStock.has(hash)) rejections.push(REJECTIONS.notInStock);
+    return rejections;
   }
 
   handOut(number: string): Pan {

@@ -1,5 +1,5 @@
 import type { Commit } from "../../../contract/commit.js";
-import { isError, judged, rejectedWhole, type Finding, type Outcome } from "../../../records/findings.js";
+import { isError, perRecordOutcome, rejectedOutcome, type Finding, type Outcome } from "../../../records/findings.js";
 import { Layout } from "../../../records/layout/layout.js";
 import { readOpening } from "../../../records/lines.js";
 import type { Row, Values } from "../../../records/layout/record-layout.js";
@@ -13,7 +13,7 @@ import { requireOwnClient } from "./check.js";
 import type { MaintenanceKind, Posting } from "./kind.js";
 import { MAINTENANCE_KINDS } from "./kinds.js";
 import { bytesOf, isRejected, readMaintenanceFile, type CheckedLine, type MaintenanceFile } from "./read.js";
-import { duplicateFault, recordBatch } from "./sequence.js";
+import { duplicateError, recordBatch } from "./sequence.js";
 
 interface Staged {
   arrival: Arrival;
@@ -23,7 +23,7 @@ interface Staged {
   details: Spool<CheckedLine>;
 }
 
-interface JudgedLine {
+interface LineFindings {
   line: CheckedLine;
   findings: Finding[];
 }
@@ -45,10 +45,10 @@ export const maintenanceHandler: Handler = {
     requireOwnClient(file, settings);
 
     return async (commit) => {
-      const duplicate = await duplicateFault(commit, kind, file);
+      const duplicate = await duplicateError(commit, kind, file);
       if (duplicate)
-        file.faults.splice(
-          file.faults.filter(({ finding }) => finding.line === file.headerLine.number).length,
+        file.errors.splice(
+          file.errors.filter(({ finding }) => finding.line === file.headerLine.number).length,
           0,
           duplicate,
         );
@@ -59,15 +59,15 @@ export const maintenanceHandler: Handler = {
 };
 
 async function reject(commit: Commit, staged: Staged): Promise<Outcome> {
-  const { faults, records } = staged.file;
-  await commit.report(faults.map(({ finding }) => finding));
-  const errors = faults.map(({ record, finding }) => errorRecord(record, finding));
+  const { errors, records } = staged.file;
+  await commit.report(errors.map(({ finding }) => finding));
+  const errorRecords = errors.map(({ record, finding }) => errorRecord(record, finding));
   // A strict partner's quirk has no code that a return file could carry, and a summary alone would read as success.
-  if (faults.length > 0)
-    await sendReturnFile(commit, staged, [errors], {
-      numberOfErrors: new Set(faults.map(({ record }) => record)).size,
+  if (errors.length > 0)
+    await sendReturnFile(commit, staged, [errorRecords], {
+      numberOfErrors: new Set(errors.map(({ record }) => record)).size,
     });
-  return rejectedWhole(staged.kind.layout.name, records);
+  return rejectedOutcome(staged.kind.layout.name, records);
 }
 
 async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
@@ -78,18 +78,18 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
   let rejected = 0;
   await WriteBehind.during(async (behind) => {
     for await (const lines of details.batches()) {
-      const judgedLines = await post(posting, kind, lines, behind);
-      await commit.report(judgedLines.flatMap(({ findings }) => findings));
+      const linesWithFindings = await post(posting, kind, lines, behind);
+      await commit.report(linesWithFindings.flatMap(({ findings }) => findings));
       await errors.add(
-        judgedLines.flatMap(({ line, findings }) =>
+        linesWithFindings.flatMap(({ line, findings }) =>
           findings.filter(isError).map((finding) => errorRecord(bytesOf(line), finding)),
         ),
       );
-      rejected += judgedLines.filter(({ findings }) => findings.some(isError)).length;
+      rejected += linesWithFindings.filter(({ findings }) => findings.some(isError)).length;
     }
   });
   await sendReturnFile(commit, staged, errors.batches(), { ...posting.summary, numberOfErrors: rejected });
-  return judged(kind.layout.name, file.records, rejected);
+  return perRecordOutcome(kind.layout.name, file.records, rejected);
 }
 
 /** Applies the records that pass every edit. Gives the lines that have findings. */
@@ -98,22 +98,22 @@ async function post(
   { detail }: MaintenanceKind,
   lines: CheckedLine[],
   behind: WriteBehind,
-): Promise<JudgedLine[]> {
+): Promise<LineFindings[]> {
   const records: { line: CheckedLine; row: Row | undefined }[] = [];
   await behind.each(lines, (line) => records.push({ line, row: line.unreadable ? undefined : detail.read(line.text) }));
   await behind.read(() => posting.load(records.map(({ row }) => row).filter((row) => row !== undefined)));
-  const judgedLines: JudgedLine[] = [];
+  const linesWithFindings: LineFindings[] = [];
   await behind.each(records, ({ line, row }) => {
-    const objections = row
-      ? posting.objections(row).map((objection) => detail.finding(objection, row, line.number))
+    const rejections = row
+      ? posting.rejections(row).map((rejection) => detail.finding(rejection, row, line.number))
       : [];
-    const findings = line.findings ? [...line.findings, ...objections] : objections;
+    const findings = line.findings ? [...line.findings, ...rejections] : rejections;
     if (row && !findings.some(isError)) posting.apply(row);
     if (findings.length > 0)
-      judgedLines.push({ line, findings: findings.sort((a, b) => a.code.localeCompare(b.code)) });
+      linesWithFindings.push({ line, findings: findings.sort((a, b) => a.code.localeCompare(b.code)) });
   });
   await posting.save(behind);
-  return judgedLines;
+  return linesWithFindings;
 }
 
 function errorRecord(record: string, { code }: Finding): OutboundRecord {

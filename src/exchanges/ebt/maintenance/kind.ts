@@ -21,14 +21,14 @@ export interface MaintenanceKind<Name extends string = string> {
   startPosting(commit: Commit, settings: StateSettings): Promise<Posting<Name>>;
 }
 
-export type Objection<Name extends string> = Omit<Rule<Row<Name>>, "fails">;
+export type Rejection<Name extends string> = Omit<Rule<Row<Name>>, "fails">;
 
 /** Applies a file's records in order, a batch at a time, each seeing those before it. */
 export interface Posting<Name extends string> {
   /** Reads what the store knows about a batch. */
   load(rows: Row<Name>[]): Promise<void>;
   /** The edits that need stored state. They are also run on a record that has failed others. */
-  objections(row: Row<Name>): Objection<Name>[];
+  rejections(row: Row<Name>): Rejection<Name>[];
   apply(row: Row<Name>): void;
   save(behind: WriteBehind): Promise<void>;
   /** The counts and amounts of the summary record. */

@@ -22,7 +22,7 @@ export interface CheckedLine extends FixedLine {
 }
 
 /** An error of the header or the trailer, with that record's bytes: blank where the record is missing. */
-export interface FileFault {
+export interface FileError {
   finding: Finding;
   record: string;
 }
@@ -31,7 +31,7 @@ export interface MaintenanceFile {
   header: Header;
   headerLine: FixedLine;
   records: number;
-  faults: FileFault[];
+  errors: FileError[];
   /** About the way that the file was saved. */
   quirks: Finding[];
 }
@@ -55,7 +55,7 @@ export async function readMaintenanceFile(
   // The trailer is whatever comes last, so each batch's last record is held back.
   let last: FixedLine | undefined;
   let records = 0;
-  const handOn = async (lines: FixedLine[]): Promise<void> => {
+  const emit = async (lines: FixedLine[]): Promise<void> => {
     records += lines.length;
     await onDetails(lines.map(checkDetail));
   };
@@ -63,7 +63,7 @@ export async function readMaintenanceFile(
     headerLine ??= lines.shift();
     if (last) lines.unshift(last);
     last = lines.pop();
-    await handOn(lines);
+    await emit(lines);
   }
   const headerRecord = layout.record("header", HEADER_FIELDS);
   if (!headerLine || layout.recordOf(headerLine.text) !== headerRecord) {
@@ -74,21 +74,21 @@ export async function readMaintenanceFile(
     );
   }
   const trailerLine = last && layout.recordOf(last.text) === kind.detail ? undefined : last;
-  if (last && !trailerLine) await handOn([last]);
+  if (last && !trailerLine) await emit([last]);
 
   const header = headerRecord.read(headerLine.text);
-  const faults = [
+  const errors = [
     ...headerFindings(kind, header, headerLine, options).map((finding) => ({ finding, record: bytesOf(headerLine) })),
     ...trailerFindings(kind, header, totals, trailerLine, (last ?? headerLine).number).map((finding) => ({
       finding,
       record: trailerLine ? bytesOf(trailerLine) : "",
     })),
   ];
-  return { header, headerLine, records, faults, quirks: quirks.findings(options.strict) };
+  return { header, headerLine, records, errors, quirks: quirks.findings(options.strict) };
 }
 
-export function isRejected({ faults, quirks }: MaintenanceFile): boolean {
-  return faults.length > 0 || quirks.some(isError);
+export function isRejected({ errors, quirks }: MaintenanceFile): boolean {
+  return errors.length > 0 || quirks.some(isError);
 }
 
 function detailChecker(

@@ -2,14 +2,14 @@ import type { Commit } from "../../../contract/commit.js";
 import type { Arrival } from "../../../contract/exchange.js";
 import { tablesOf } from "../books/tables.js";
 import type { MaintenanceKind } from "./kind.js";
-import { bytesOf, type FileFault, type MaintenanceFile } from "./read.js";
+import { bytesOf, type FileError, type MaintenanceFile } from "./read.js";
 
 /** Only accepted files are recorded, so a rejected one may come again under its number. */
-export async function duplicateFault(
+export async function duplicateError(
   { db }: Commit,
   kind: MaintenanceKind,
   { header, headerLine }: MaintenanceFile,
-): Promise<FileFault | undefined> {
+): Promise<FileError | undefined> {
   const earlier = await tablesOf(db)
     .selectFrom("ebt_batches")
     .select("file_id")

@@ -21,7 +21,7 @@ type Account = Pick<CaseRow, "case_number" | "county" | "last_debit_on">;
  */
 export async function* age(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
-  yield* takeExpungementsByHand(db, client);
+  yield* takeManualExpungements(db, client);
 
   const today = dayOf(cutoff);
   const { dormancyDays, expungementDays } = periodsOf(commit.config, client);
@@ -34,7 +34,8 @@ export async function* age(commit: Commit, client: string, cutoff: DateTime): As
     const records: OutboundRecord[] = [];
     for (const account of caseNumbers.flatMap((number) => cases.get(number) ?? [])) {
       const benefits = ledger.available(account.case_number, today);
-      const idleSince = (day: string): BenefitRow[] => benefits.filter((benefit) => clockOf(account, benefit) <= day);
+      const idleSince = (day: string): BenefitRow[] =>
+        benefits.filter((benefit) => idleStartOf(account, benefit) <= day);
       const balance = sumOf(benefits, (benefit) => benefit.balance);
       const [oldest] = idleSince(dormantSince);
       if (oldest && account.dormant_on === null) {
@@ -60,7 +61,7 @@ export async function* age(commit: Commit, client: string, cutoff: DateTime): As
 }
 
 /** The day from which a benefit's idle days are counted. */
-function clockOf(account: CaseRow, benefit: BenefitRow): string {
+function idleStartOf(account: CaseRow, benefit: BenefitRow): string {
   return latestDay(benefit.available_on, benefit.last_credit_on ?? benefit.credited_on, account.last_debit_on);
 }
 
@@ -105,7 +106,7 @@ function expunge(
   else ledger.post([{ documentId, change: -cents }], movement);
 }
 
-async function* takeExpungementsByHand(db: EbtDb, client: string): AsyncGenerator<OutboundRecord[]> {
+async function* takeManualExpungements(db: EbtDb, client: string): AsyncGenerator<OutboundRecord[]> {
   const query = db
     .selectFrom("ebt_unreported_expungements as entry")
     .innerJoin("ebt_cases as account", (join) =>

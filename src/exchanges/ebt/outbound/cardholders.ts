@@ -4,7 +4,7 @@ import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { KEYS_PER_QUERY, pagesBy } from "../../../store/bulk.js";
 import { plural } from "../../../system/text.js";
 import { PRIMARY, type Demographics } from "../books/demographics.js";
-import { whyDead } from "../books/cards.js";
+import { whyUnusable } from "../books/cards.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
 import { detail, type OutboundRecord } from "./batch-file.js";
@@ -78,7 +78,7 @@ export async function* cardholdersOf(
         caseNumber,
         caseStatus: row.standing === 1 ? "5" : "1",
         pan: pan ? (keyring.unseal(pan) as string) : 0,
-        panStatus: status && !whyDead({ status, ends_at }, asOf) ? "1" : "2",
+        panStatus: status && !whyUnusable({ status, ends_at }, asOf) ? "1" : "2",
         pinStatus: row.first_used_at ? "Y" : "N",
         panIssueDate: issueDays.get(issued_at ?? ""),
         cardholderType: row.indicator.slice(1),

@@ -71,13 +71,13 @@ async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): P
       if (isSystemError(error)) throw error;
       await sql`rollback to savepoint cutoff`.execute(db);
       failed.add(job);
-      await tellOnce(commit, client, { job, at }, error);
+      await notifyOnce(commit, client, { job, at }, error);
     }
     await sql`release savepoint cutoff`.execute(db);
   }
 }
 
-async function tellOnce(commit: Commit, client: string, { job, at }: Cutoff, error: unknown): Promise<void> {
+async function notifyOnce(commit: Commit, client: string, { job, at }: Cutoff, error: unknown): Promise<void> {
   if ((await nextNumber(commit.db, `ebt-unprepared/${client}/${job.name}/${toDbTime(at)}`)) > 1) return;
   await commit.tellOperators({
     subject: `the job ${job.name} fails for client ${client}`,

@@ -20,13 +20,13 @@ export async function ledgerReports(span: Span): Promise<Report[]> {
   const closing = await closingLiability(span);
   const credits = sumOf(totals, ({ change }) => Math.max(change, 0));
   const debits = sumOf(totals, ({ change }) => Math.max(-change, 0));
-  const owed = sumOf(totals, ({ code, change }) => (SETTLING_CODES.includes(code) ? -change : 0));
+  const netSettlement = sumOf(totals, ({ code, change }) => (SETTLING_CODES.includes(code) ? -change : 0));
   const liability = [
     line("Opening liability", dollars(closing - credits + debits)),
     line("Credits", dollars(credits)),
     line("Debits", dollars(debits)),
     line("Closing liability", dollars(closing)),
-    line("Net settlement to retailers", dollars(owed)),
+    line("Net settlement to retailers", dollars(netSettlement)),
   ];
   const byCode = totals.map(({ code, entries, change }) =>
     line(`${code} ${TRANSACTION_CODES[code]?.title ?? ""}`, entries, dollars(change)),

@@ -152,8 +152,8 @@ class ClaimPoster implements Poster<Column> {
         `The claim is ${CLAIM_STATUSES[last.status]}, and cannot become ${CLAIM_STATUSES[status]}.`,
       );
     }
-    const objection = !claim ? this.open(row) : status === "A" ? this.pay(claim, row) : undefined;
-    if (objection) return objection;
+    const rejection = !claim ? this.open(row) : status === "A" ? this.pay(claim, row) : undefined;
+    if (rejection) return rejection;
 
     const step = {
       client: this.client,

@@ -1,12 +1,12 @@
 import { parseDate } from "../../../records/dates.js";
 import type { Row } from "../../../records/layout/record-layout.js";
-import { describeFault, type Rule } from "../../../records/rules.js";
+import { describeError, type Rule } from "../../../records/rules.js";
 import { insertRows } from "../../../store/bulk.js";
 import { PRIMARY } from "../books/demographics.js";
 import { tablesOf } from "../books/tables.js";
 import { AccountPosting } from "../maintenance/account-posting.js";
 import { accountDetail, accountEdits, type AccountField, type AccountRow } from "../maintenance/account-rules.js";
-import type { Objection } from "../maintenance/kind.js";
+import type { Rejection } from "../maintenance/kind.js";
 import { ZONE } from "../settings.js";
 import { PROCESSOR_FILES, type ColumnOf } from "./columns.js";
 import { decline, type Decline, type ProcessorFile } from "./file.js";
@@ -80,14 +80,14 @@ function asSetUp(row: CaseInput): AccountRow {
   };
 }
 
-function inColumnTerms({ code, field, which, fix }: Objection<AccountField>, setUp: AccountRow): Decline {
+function inColumnTerms({ code, field, which, fix }: Rejection<AccountField>, setUp: AccountRow): Decline {
   const { required, optional } = PROCESSOR_FILES["ebt-terminal-cases"];
   const column = [...required, ...optional].find((name) => name.replaceAll("_", "") === field.toLowerCase());
   if (!column) return decline(code, "case_number", "The case has been opened already.");
   return decline(
     code,
     column,
-    describeFault({ label: column, personal: accountDetail.field(field).personal }, setUp[field], which, fix),
+    describeError({ label: column, personal: accountDetail.field(field).personal }, setUp[field], which, fix),
   );
 }
 
@@ -134,8 +134,8 @@ export const terminalCaseFile: ProcessorFile<keyof CaseInput> = {
       },
       post(row) {
         const setUp = asSetUp(row);
-        const [objection] = posting.objections(setUp);
-        if (objection) return inColumnTerms(objection, setUp);
+        const [rejection] = posting.rejections(setUp);
+        if (rejection) return inColumnTerms(rejection, setUp);
         posting.apply(setUp);
         opened.add(setUp.caseNumber);
         return undefined;

@@ -1,5 +1,5 @@
 import type { Config, Partner } from "../../../config/schema.js";
-import { isError, judged, type Finding } from "../../../records/findings.js";
+import { isError, perRecordOutcome, type Finding } from "../../../records/findings.js";
 import { readOpening } from "../../../records/lines.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import { readTable, unreadableRow } from "../../../records/table/table.js";
@@ -40,11 +40,11 @@ async function* readRows(
     ...options,
     maxRecordBytes: options.limits.recordBytes,
   });
-  for await (const { line, values, fault } of rows) {
+  for await (const { line, values, readError } of rows) {
     yield {
       line,
       row: values,
-      findings: fault ? [unreadableRow(line, fault)] : FILES[format].check(values, { ...options, line }),
+      findings: readError ? [unreadableRow(line, readError)] : FILES[format].check(values, { ...options, line }),
     };
   }
 }
@@ -108,7 +108,7 @@ export const processorHandler: Handler = {
       }
       return acknowledge(commit, arrival, {
         folder: "outbound",
-        outcome: judged(format, records, rejected),
+        outcome: perRecordOutcome(format, records, rejected),
         lists: { declined: declined.batches() },
       });
     };

@@ -6,7 +6,7 @@ import { nextSequenceNumber } from "../../../store/counters.js";
 import { oneOf } from "../../../system/text.js";
 import { Accounts } from "../books/accounts.js";
 import { PRIMARY } from "../books/demographics.js";
-import { whyDead } from "../books/cards.js";
+import { whyUnusable } from "../books/cards.js";
 import { isClaimable, TRANSACTION_CODES } from "../books/codes.js";
 import { expiryOf } from "../books/holds.js";
 import { Ledger } from "../books/ledger.js";
@@ -19,13 +19,13 @@ import { decline, repeated, type Decline } from "./file.js";
 import type { Merchant } from "./values.js";
 
 /** Which case a row is about. Any one of the three says it, and those that are given must agree. */
-export interface Naming {
+export interface CaseReference {
   pan: string;
   caseNumber: string;
   originalId: string;
 }
 
-export interface Transaction extends Naming {
+export interface Transaction extends CaseReference {
   id: string;
   code: string;
   /** It pays a claim, which may name more kinds of original than an adjustment may. */
@@ -46,7 +46,7 @@ export interface Party {
   original?: TransactionRow;
 }
 
-export interface Needs {
+export interface LoadRequest {
   pans: string[];
   caseNumbers: string[];
   transactionIds?: string[];
@@ -90,7 +90,7 @@ export class TransactionPoster {
     return new TransactionPoster(commit, client, await Ledger.open(commit, client));
   }
 
-  async load(needs: Needs): Promise<void> {
+  async load(needs: LoadRequest): Promise<void> {
     const { pans, caseNumbers, transactionIds = [], originalIds, documentIds = [], newDocuments = 0 } = needs;
     const { accounts, ledger } = this;
     const casesOfPosted = await this.transactions.load(transactionIds, originalIds);
@@ -137,7 +137,7 @@ export class TransactionPoster {
     return card ? this.accounts.panOf(card) : "";
   }
 
-  identify({ pan, caseNumber, originalId }: Naming): Party | Decline {
+  identify({ pan, caseNumber, originalId }: CaseReference): Party | Decline {
     const card = pan ? this.accounts.card(this.commit.keyring.lookupHash(pan)) : undefined;
     if (pan && !card) return decline("UNKNOWN_CARD", "pan", "The card is not one of this state's.");
     const original = this.transactions.get(originalId);
@@ -172,16 +172,16 @@ export class TransactionPoster {
       return wrongOriginal(original, code);
     // A voucher that was authorised is honoured whatever has become of the card since.
     const usesCard = kind.needsCard ?? (kind.action === "settle" && !original);
-    const objection = usesCard ? this.cardObjection(card, toDbTime(time)) : undefined;
-    if (objection) return objection;
+    const rejection = usesCard ? this.cardRejection(card, toDbTime(time)) : undefined;
+    if (rejection) return rejection;
 
     const { ledger, accounts, transactions } = this;
     const movement = ledger.movement(code, time, id);
     const day = movement.loggedAt.slice(0, 8);
-    const judged = time > this.commit.now ? { at: ledger.now, day: ledger.today } : { at: toDbTime(time), day };
+    const effective = time > this.commit.now ? { at: ledger.now, day: ledger.today } : { at: toDbTime(time), day };
     const result = ACTIONS[kind.action]({
       ...transaction,
-      ...judged,
+      ...effective,
       kind,
       account,
       original,
@@ -220,9 +220,9 @@ export class TransactionPoster {
     );
   }
 
-  private cardObjection(card: CardRow | undefined, at: string): Decline | undefined {
+  private cardRejection(card: CardRow | undefined, at: string): Decline | undefined {
     if (!card) return decline("UNKNOWN_CARD", "pan", "A voucher without an authorization needs its card.");
-    const dead = whyDead(card, at);
+    const dead = whyUnusable(card, at);
     if (dead) return decline("DEAD_CARD", "pan", `The card no longer works: it is ${dead}.`);
     const hasAccess = this.accounts.cardholder(card.case_number, card.indicator)?.access;
     return hasAccess ? undefined : decline("NO_ACCESS", "pan", "The cardholder has no access to the benefits.");

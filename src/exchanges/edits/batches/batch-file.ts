@@ -70,7 +70,7 @@ class BatchFileReader {
   readonly file: BatchFile;
   private trailer: Placed<"batchSubmissionDate"> | undefined;
   private records = 0;
-  private faults = 0;
+  private errorCount = 0;
   private lastLine = 1;
 
   constructor(
@@ -84,19 +84,19 @@ class BatchFileReader {
   read({ number: line, text }: Line): boolean {
     const values = batchLayout.split(text);
     const record = batchLayout.recordOf(text.replace(/^\s*[a-z]/, (tag) => tag.toUpperCase()));
-    const fault = this.placeFault(record);
+    const problem = this.orderProblem(record);
     this.records++;
     this.lastLine = line;
-    if (fault) this.fail(fault, line);
+    if (problem) this.fail(problem, line);
     else if (record) this.take(record, this.withEveryField(record, values, line).join(","), line);
-    return this.faults < MAX_FINDINGS;
+    return this.errorCount < MAX_FINDINGS;
   }
 
   end(): void {
     const { header, renewals } = this.file;
     if (this.records === 0) return this.fail("The batch file is empty.");
     // Counts mean nothing where records could not be told apart.
-    if (this.faults > 0) return;
+    if (this.errorCount > 0) return;
     for (const renewal of renewals) this.checkCounts(renewal);
     if (!header) return;
     const stated = header.row.recordsSent;
@@ -113,7 +113,7 @@ class BatchFileReader {
     if (renewals.length === 0) this.fail("The batch file has no Application Record.", header.line);
   }
 
-  private placeFault(record: RecordLayout | undefined): string | undefined {
+  private orderProblem(record: RecordLayout | undefined): string | undefined {
     if (this.records === 0)
       return record === headerRecord ? undefined : "The batch file does not begin with a Header Record.";
     if (!record) return "The record is of no known type. Begin it with H, R, M, I or T.";
@@ -179,7 +179,7 @@ class BatchFileReader {
   }
 
   private fail(message: string, line?: number): void {
-    this.faults++;
+    this.errorCount++;
     this.file.findings.push(failure(message, line));
   }
 }

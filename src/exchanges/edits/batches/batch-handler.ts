@@ -1,5 +1,5 @@
 import type { Commit } from "../../../contract/commit.js";
-import { isError, rejectedWhole } from "../../../records/findings.js";
+import { isError, rejectedOutcome } from "../../../records/findings.js";
 import { toDbTime } from "../../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
@@ -69,7 +69,7 @@ export const batchHandler: Handler = {
   refuse: (arrival, finding) => async (commit) => {
     await commit.report([finding]);
     await log(commit, arrival, arrival.name, finding.message);
-    return rejectedWhole(BATCH_FORMAT);
+    return rejectedOutcome(BATCH_FORMAT);
   },
 };
 

@@ -74,8 +74,8 @@ export async function readBatch({ name, files, isFolder }: CheckInput, options: 
   const received: ReceivedFile[] = [];
   for (const source of sources) {
     const file: ReceivedFile = { ...(await readBatchFile(source, options)), cases: [] };
-    file.findings.unshift(...identityFaults(file, options.submitterId));
-    if (isFolder && !statusReason(file)) file.findings = file.findings.concat(await images.batchFaults(file.renewals));
+    file.findings.unshift(...identityErrors(file, options.submitterId));
+    if (isFolder && !statusReason(file)) file.findings = file.findings.concat(await images.batchErrors(file.renewals));
     for (const renewal of statusReason(file) ? [] : file.renewals)
       file.cases.push(await receive(renewal, reception, images));
     received.push({ ...file, findings: withoutSsns(file) });
@@ -84,7 +84,7 @@ export async function readBatch({ name, files, isFolder }: CheckInput, options: 
   return { files: received, findings: images.unnamed(named, sources) };
 }
 
-function* identityFaults({ name, header }: BatchFile, submitterId: string | undefined): Generator<Finding> {
+function* identityErrors({ name, header }: BatchFile, submitterId: string | undefined): Generator<Finding> {
   // A file that is only checked may come without a name.
   if (name !== "" && !isDatedName(name, /^\d{4}(\d{8})\d{4}\.txt$/)) {
     yield failure(
@@ -158,11 +158,14 @@ export function refuseActiveCases(cases: Case[], active: ActiveCases): void {
 }
 
 export function findingsOf({ files, findings }: Batch): Finding[] {
-  const ofFile = (file: ReceivedFile): Finding[] => [
+  const fileFindings = (file: ReceivedFile): Finding[] => [
     ...file.findings,
     ...file.cases.flatMap((renewal) => withoutSsns({ renewals: [renewal], findings: renewal.findings })),
   ];
-  return [...files.flatMap((file) => ofFile(file).map((finding) => ({ ...finding, file: file.name }))), ...findings];
+  return [
+    ...files.flatMap((file) => fileFindings(file).map((finding) => ({ ...finding, file: file.name }))),
+    ...findings,
+  ];
 }
 
 export function outcomeOf(batch: Batch): Outcome {

@@ -29,19 +29,19 @@ export class Images {
   }
 
   /** The faults that fail a whole batch file. */
-  async batchFaults(renewals: Renewal[]): Promise<Finding[]> {
-    const faults: Finding[] = [];
+  async batchErrors(renewals: Renewal[]): Promise<Finding[]> {
+    const errors: Finding[] = [];
     const kinds = new Set<ImageKind>();
     for (const image of renewals.flatMap(({ images }) => images)) {
       const position = this.positionOf(image);
       if (position === undefined) {
         if (image.row.fileName !== "")
-          faults.push(failure(`Image file ${image.row.fileName} does not exist.`, image.line));
+          errors.push(failure(`Image file ${image.row.fileName} does not exist.`, image.line));
         continue;
       }
       const kind = await this.kindAt(position);
       if (kind && !kinds.has(kind) && kinds.add(kind).size > 1) {
-        faults.push(
+        errors.push(
           failure(
             "The batch file has both TIFF and PDF images. Send each kind in a batch file of its own.",
             image.line,
@@ -49,7 +49,7 @@ export class Images {
         );
       }
     }
-    return faults;
+    return errors;
   }
 
   /** The faults that fail the image's case alone. */
@@ -57,23 +57,23 @@ export class Images {
     const position = this.positionOf(image);
     const source = this.files[position ?? -1];
     if (position === undefined || !source) return [];
-    const fault = (field: string, which: string, fix: string, tolerated = false): Finding =>
+    const invalid = (field: string, which: string, fix: string, tolerated = false): Finding =>
       imageRecord.finding({ code: CODE.image, field, which, fix, tolerated }, image.row, image.line, this.strict);
 
     const kind = await this.kindAt(position);
-    if (!kind) return [fault("fileName", "is neither TIFF nor PDF by its content", "Scan it again as one of those.")];
+    if (!kind) return [invalid("fileName", "is neither TIFF nor PDF by its content", "Scan it again as one of those.")];
     const findings: Finding[] = [];
     if (!source.name.endsWith(RIGHT_EXTENSION[kind])) {
       const isSpelling = (kind === "TIFF" ? /\.tiff?$/i : /\.pdf$/i).test(source.name);
       // Where the record spells the extension out, its own rule has said so.
       if (!isSpelling || source.name !== image.row.fileName)
-        findings.push(fault("fileName", `is a ${kind}`, `End its name in ${RIGHT_EXTENSION[kind]}.`, isSpelling));
+        findings.push(invalid("fileName", `is a ${kind}`, `End its name in ${RIGHT_EXTENSION[kind]}.`, isSpelling));
     }
     if (!/^\d+$/.test(image.row.pageCount)) return findings;
     const pages = await countPages(source, kind);
     if (pages === Number(image.row.pageCount)) return findings;
     const which = pages === undefined ? "could not be checked" : `is not the ${plural(pages, "page")} of the file`;
-    return [...findings, fault("pageCount", which, "Check that the whole document was scanned.", true)];
+    return [...findings, invalid("pageCount", which, "Check that the whole document was scanned.", true)];
   }
 
   /** Files that would otherwise be passed over without a word. */

@@ -1,7 +1,7 @@
 // The Reception Log's verdict on one renewal, from its records alone.
 import type { DateTime } from "luxon";
 import { isDate, yearFirst } from "../../../records/dates.js";
-import { fieldFault } from "../../../records/layout/field-error.js";
+import { fieldError } from "../../../records/layout/field-error.js";
 import { isError, warningUnless, type Finding } from "../../../records/findings.js";
 import type { RecordLayout } from "../../../records/layout/record-layout.js";
 import { applicationRules, imageRules, memberRules, type FieldRule } from "./field-rules.js";
@@ -87,10 +87,10 @@ export class Reception {
 
   private checkRecord(record: RecordLayout, { row, line }: Placed, rules: FieldRule[]): Finding[] {
     const findings: Finding[] = [];
-    const faulted = new Set<string>();
-    const fault = (rule: Omit<FieldRule, "fails">): void => {
+    const invalidFields = new Set<string>();
+    const invalid = (rule: Omit<FieldRule, "fails">): void => {
       findings.push(record.finding({ ...rule, code: codeOf(record, rule.field) }, row, line, this.strict));
-      faulted.add(rule.field);
+      invalidFields.add(rule.field);
     };
     const lowerCase: string[] = [];
     for (const field of record.fields) {
@@ -101,10 +101,10 @@ export class Reception {
       }
       const text = row[field.name] ?? "";
       // The layout's own pattern for an image's name passes the field's length by the last letter of ".tiff".
-      const broken = fieldFault(field, field.name === "fileName" ? text.replace(/(?<=\.tif)f$/i, "") : text);
-      if (broken) fault({ field: field.name, ...broken });
+      const broken = fieldError(field, field.name === "fileName" ? text.replace(/(?<=\.tif)f$/i, "") : text);
+      if (broken) invalid({ field: field.name, ...broken });
     }
-    for (const rule of rules) if (!faulted.has(rule.field) && rule.fails(row)) fault(rule);
+    for (const rule of rules) if (!invalidFields.has(rule.field) && rule.fails(row)) invalid(rule);
     const severity = warningUnless(this.strict);
     for (const field of lowerCase) {
       findings.push({
@@ -126,13 +126,13 @@ function checkHousehold({ application: { row, line }, members, images }: Renewal
     const rule = { code: codeOf(applicationRecord, field), field, which, fix, advisory: true };
     findings.push(applicationRecord.finding(rule, row, line));
   };
-  const hasFaultyName = found.some(
+  const hasInvalidName = found.some(
     (finding) => finding.field === "caseName" || (isError(finding) && /^(first|last)Name$/.test(finding.field ?? "")),
   );
   if (!members.some(hasName)) {
     const message = "The case has no household member with a name. Send an M record for each member.";
     findings.push({ severity: "error", code: CODE.household, line, message });
-  } else if (row.caseName !== "" && !hasFaultyName && !members.some((member) => isNamedBy(row.caseName, member))) {
+  } else if (row.caseName !== "" && !hasInvalidName && !members.some((member) => isNamedBy(row.caseName, member))) {
     advise("caseName", "is the name of no member", "Use the last and then the first name of the head of household.");
   }
   if (images.length === 0) advise("imageCount", "leaves the case without an image", "Send the scanned renewal form.");

@@ -11,7 +11,7 @@ import { INPUT } from "../settings.js";
 import { addLogEntry, tablesOf, type StrayRow } from "../tables.js";
 
 /** Reports, once, files that came after their .EOB, and those that have waited a day for one. They stay where they are. */
-export async function reportStrays(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {
+export async function reportStrayFiles(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {
   const db = tablesOf(commit.db);
   const entries = (await commit.listMailbox(submitter, INPUT)).filter(
     ({ name, isFolder }) => !isFolder && !isHidden(name),

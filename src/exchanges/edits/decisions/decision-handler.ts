@@ -1,19 +1,19 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import { judged, type Finding } from "../../../records/findings.js";
+import { perRecordOutcome, type Finding } from "../../../records/findings.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import { toDbTime } from "../../../system/clock.js";
 import { nextNumber } from "../../../store/counters.js";
 import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
 import { onlyFile, type Handler } from "../../../contract/exchange.js";
-import { endOfCover, storedEndOfCover } from "../active-cases.js";
+import { coverageEnd, storedCoverageEnd } from "../active-cases.js";
 import { DECISIONS_FORMAT, readDecisions, type Decision, type ReadDecision } from "./read-decisions.js";
 import type { LogEntry } from "../logs/log-files.js";
 import { siteSettingsOf, ZONE } from "../settings.js";
 import { submitterNamed, submittersOf, UNKNOWN_SUBMITTER, type Submitter } from "./submitters.js";
 import { tablesOf, type DecisionRow, type StoredCase } from "../tables.js";
 
-type Objection = Omit<Finding, "line">;
+type Rejection = Omit<Finding, "line">;
 
 const MAX_DEFERRALS = 2;
 
@@ -37,29 +37,32 @@ export const decisionHandler: Handler = {
       for await (const batch of rows.batches()) {
         for (const { line, findings, decision } of batch) {
           const named = decision && submitterNamed(submitters, decision.submitter);
-          const objection =
+          const rejection =
             decision && (named ? await decide(commit, named, decision, arrival.receivedAt) : UNKNOWN_SUBMITTER);
-          await commit.report(objection ? [...findings, { ...objection, line }] : findings);
+          await commit.report(rejection ? [...findings, { ...rejection, line }] : findings);
           records++;
-          if (!decision || objection?.severity === "error") rejected++;
+          if (!decision || rejection?.severity === "error") rejected++;
         }
       }
-      return acknowledge(commit, arrival, { folder: "results", outcome: judged(DECISIONS_FORMAT, records, rejected) });
+      return acknowledge(commit, arrival, {
+        folder: "results",
+        outcome: perRecordOutcome(DECISIONS_FORMAT, records, rejected),
+      });
     };
   },
   refuse: refuseWithAcknowledgement("results"),
 };
 
-function refusal(code: string, field: string, message: string): Objection {
+function refusal(code: string, field: string, message: string): Rejection {
   return { severity: "error", code, field, message };
 }
 
 /** An approved case cannot be sent again for months, so the agency must be able to close it, or to correct its end. */
-function objectionToChange(commit: Commit, last: DecisionRow | undefined, values: Row): Objection | undefined {
-  const decided = (fix: string): Objection =>
+function changeRejection(commit: Commit, last: DecisionRow | undefined, values: Row): Rejection | undefined {
+  const decided = (fix: string): Rejection =>
     refusal("ALREADY_DECIDED", "case_number", `The case has been decided. ${fix}`);
   if (last?.decision !== "AC") return decided("The submitter must send it again first.");
-  const movesEnd = values.eligibilityToDate !== "" && endOfCover(values) !== storedEndOfCover(commit, last);
+  const movesEnd = values.eligibilityToDate !== "" && coverageEnd(values) !== storedCoverageEnd(commit, last);
   return values.decisionCode === "CL" || (values.decisionCode === "AC" && movesEnd)
     ? undefined
     : decided("To change its approval, send CL, or AC with another eligible_to.");
@@ -70,7 +73,7 @@ async function decide(
   { partner, submitterId }: Submitter,
   decision: Decision,
   received: DateTime,
-): Promise<Objection | undefined> {
+): Promise<Rejection | undefined> {
   const db = tablesOf(commit.db);
   const found = await db
     .selectFrom("edits_cases as renewal")
@@ -108,8 +111,8 @@ async function decide(
     const message = `The row fits an earlier application of this case. To decide the one that is open, set batch_file to ${found.name}.`;
     return refusal("EARLIER_APPLICATION", "batch_file", message);
   }
-  const objection = found.state === "active" ? undefined : objectionToChange(commit, earlier.at(-1), decision.values);
-  if (objection) return objection;
+  const rejection = found.state === "active" ? undefined : changeRejection(commit, earlier.at(-1), decision.values);
+  if (rejection) return rejection;
   const { decisionCode = "", deferralType } = decision.values;
   // A case that is sent again after a deferral goes on from it.
   const deferrals = history.slice(history.findLastIndex((row) => row.decision !== "DF") + 1);
@@ -157,7 +160,7 @@ async function decide(
     submitter: partner.id,
     case_position: found.position,
     decision: decisionCode,
-    eligible_to: decisionCode === "AC" ? endOfCover(entry.values) : null,
+    eligible_to: decisionCode === "AC" ? coverageEnd(entry.values) : null,
     fingerprint,
     processed_at: toDbTime(commit.now),
   };

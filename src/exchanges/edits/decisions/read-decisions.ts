@@ -136,13 +136,13 @@ export async function* readDecisions(
   { limits, strict, reasonCodes, warn }: CheckOptions & { reasonCodes: string[]; warn: (finding: Finding) => void },
 ): AsyncGenerator<ReadDecision> {
   const rules = decisionRules(reasonCodes);
-  for await (const { line, values: row, fault } of readTable(source, DECISION_COLUMNS, {
+  for await (const { line, values: row, readError } of readTable(source, DECISION_COLUMNS, {
     maxRecordBytes: limits.recordBytes,
     strict,
     warn,
   })) {
-    const findings = fault
-      ? [unreadableRow(line, fault)]
+    const findings = readError
+      ? [unreadableRow(line, readError)]
       : checkValues(row, rules, { line, isPersonal: (field) => /^reason(_\d)?$/.test(field) });
     const household = householdOf(row.household, (message) =>
       findings.push({ severity: "error", code, line, field: "household", message }),

@@ -1,6 +1,6 @@
 // The three logs in their two forms. As text each record is a line of its layout. As XML it is an element of its name.
 import { columnsOf } from "../../../records/layout/convert-layout.js";
-import { judged, type Finding } from "../../../records/findings.js";
+import { perRecordOutcome, type Finding } from "../../../records/findings.js";
 import { frame } from "../../../records/layout/fixed-width.js";
 import { Layout } from "../../../records/layout/layout.js";
 import { readOpening, readTextLines } from "../../../records/lines.js";
@@ -68,7 +68,7 @@ async function readLog(kind: LogKind, source: Source, { limits }: CheckOptions):
   const layout = LOG_LAYOUTS[kind];
   if ((await readOpening(source)).trimStart().startsWith("<")) {
     const reading = await readXml(source, `schemas/edits/${kind}-log.xsd`, limits);
-    if ("faults" in reading) throw new Refusal("XML_SCHEMA", reading.faults[0]?.message ?? "", reading.faults[0]?.line);
+    if ("errors" in reading) throw new Refusal("XML_SCHEMA", reading.errors[0]?.message ?? "", reading.errors[0]?.line);
     const within = (parent: XmlElement): ReadRecord[] =>
       layout.records.flatMap(({ name, fields }) =>
         parent.children(name).flatMap((element) => {
@@ -94,12 +94,12 @@ async function readLog(kind: LogKind, source: Source, { limits }: CheckOptions):
 
 export async function checkLog(kind: LogKind, source: Source, options: CheckOptions): Promise<Checked> {
   const layout = LOG_LAYOUTS[kind];
-  const faults = (await readLog(kind, source, options)).map(({ line, record, values }): Finding[] =>
+  const errors = (await readLog(kind, source, options)).map(({ line, record, values }): Finding[] =>
     layout.record(record).checkFields(values, line, "INVALID_FIELD"),
   );
   return {
-    ...judged(layout.name, faults.length, faults.filter((found) => found.length > 0).length),
-    findings: faults.flat(),
+    ...perRecordOutcome(layout.name, errors.length, errors.filter((found) => found.length > 0).length),
+    findings: errors.flat(),
   };
 }
 

@@ -25,14 +25,14 @@ export function logNames(
 }
 
 /** Gives its date to each log of `day` that still lies in the mailbox without one. */
-export async function setAsideUnfetched(commit: Commit, submitter: Partner, day: DateTime): Promise<void> {
+export async function renameUnfetchedLogs(commit: Commit, submitter: Partner, day: DateTime): Promise<void> {
   const present = new Set((await commit.listMailbox(submitter, OUTPUT)).map(({ name }) => name));
   // After missed nights, the logs of the day before may still be on their way. A mailbox's deliveries keep their order.
-  const owedForm = isDated(commit.config, submitter) ? undefined : submitterSettingsOf(submitter).logFormat;
+  const pendingForm = isDated(commit.config, submitter) ? undefined : submitterSettingsOf(submitter).logFormat;
   for (const prefix of Object.values(siteSettingsOf(commit.config).logPrefixes)) {
     for (const form of ["xml", "txt"]) {
       for (const ending of ["", ".pgp", ".aes"].map((encryption) => `.${form}${encryption}`)) {
-        if (form === owedForm || present.has(prefix + ending))
+        if (form === pendingForm || present.has(prefix + ending))
           await commit.move(submitter, `${OUTPUT}/${prefix}${ending}`, `${OUTPUT}/${dated(prefix, day)}${ending}`);
       }
     }

@@ -7,20 +7,20 @@ import { keepSenderKey } from "../../../config/sender-keys.js";
 import type { Period } from "../../../contract/exchange.js";
 import { deliverApplications } from "../batches/deliver-applications.js";
 import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.js";
-import { logNames, setAsideUnfetched } from "./log-names.js";
+import { logNames, renameUnfetchedLogs } from "./log-names.js";
 import { logMessage, PASSED } from "./reception-messages.js";
 import { CODE } from "../batches/reception.js";
 import { OUTPUT, submitterSettingsOf, ZONE } from "../settings.js";
-import { reportStrays } from "../batches/stray-files.js";
+import { reportStrayFiles } from "../batches/stray-files.js";
 import { addLogEntry, tablesOf, type BatchFileRow, type StoredCase } from "../tables.js";
 
 /** Gives every submitter the three logs of the day that has ended, even where nothing happened in it. */
-export async function runMidnight(commit: Commit, period: Period): Promise<void> {
+export async function runNightlyJob(commit: Commit, period: Period): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
     // For batches that were stored without it.
     await keepSenderKey(commit, submitter);
     await logFailedBatches(commit, submitter, period.cutoff);
-    await reportStrays(commit, submitter, period);
+    await reportStrayFiles(commit, submitter, period);
     await sendLogs(commit, submitter, period.cutoff);
   }
   await deliverApplications(commit);
@@ -114,7 +114,7 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
             }
           : null,
     });
-  await setAsideUnfetched(commit, submitter, day.minus({ days: 1 }));
+  await renameUnfetchedLogs(commit, submitter, day.minus({ days: 1 }));
   await send("batch", files.length, files.map(fileEntry));
   await send("reception", files.length, receptions());
   await send(

@@ -17,8 +17,8 @@ export function convertBatch(
     for (const source of files.filter(({ name }) => !isFolder || isBatchFileName(name))) {
       const { header, renewals, findings } = await readBatchFile(source, options);
       // With a field too few or too many, every later value would stand under the wrong name.
-      const fault = findings.find((finding) => isError(finding) && (!header || finding.message.endsWith("CSVs")));
-      if (fault) throw new Refusal(fault.code, `${source.name}: ${fault.message}`, fault.line);
+      const error = findings.find((finding) => isError(finding) && (!header || finding.message.endsWith("CSVs")));
+      if (error) throw new Refusal(error.code, `${source.name}: ${error.message}`, error.line);
       const common = { batchFile: source.name, submitterId: header?.row.submitterId };
       yield renewals
         .flatMap((renewal) => (options.to === "csv" ? flat(renewal) : [nested(renewal)]))

@@ -10,23 +10,23 @@ import type { Batches } from "../../../records/layout/write-records.js";
 import { sortedByKey, type Keyed } from "../../../store/external-sort.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal, UserError } from "../../../system/errors.js";
-import type { LaidRow } from "../records-output.js";
+import type { LayoutRow } from "../records-output.js";
 import { RowPacker } from "./row-packer.js";
 import type { StepRun } from "./step.js";
 
-export interface NewRow extends LaidRow {
+export interface NewRow extends LayoutRow {
   line: number;
   accepted: boolean;
   lacks?: string;
 }
 
 export interface KeyGroup {
-  earlier: LaidRow | undefined;
+  earlier: LayoutRow | undefined;
   /** In the file's order. */
   now: NewRow[];
 }
 
-const keptHeading = z.object({ version: z.literal(1), fields: z.record(z.string(), z.array(z.string())) });
+const stateHeader = z.object({ version: z.literal(1), fields: z.record(z.string(), z.array(z.string())) });
 const LINES_PER_BATCH = 500;
 
 export class ByKey {
@@ -50,11 +50,11 @@ export class ByKey {
         if (group && nextKey !== key) whole.push(group);
         if (!group || nextKey !== key) [key, group] = [nextKey, { earlier: undefined, now: [] }];
         const start = value.indexOf("[");
-        const [laid, line] = [this.packer.unpack(value.slice(start)), Number(value.slice(1, start))];
-        if (!value.startsWith("E")) group.now.push({ ...laid, line, accepted: value.startsWith("A") });
+        const [entry, line] = [this.packer.unpack(value.slice(start)), Number(value.slice(1, start))];
+        if (!value.startsWith("E")) group.now.push({ ...entry, line, accepted: value.startsWith("A") });
         else if (group.earlier)
           throw new UserError(`${first?.name ?? "What the feed has kept"}:${line}  The key is there twice.`);
-        else group.earlier = laid;
+        else group.earlier = entry;
       }
       yield whole;
     }
@@ -62,48 +62,48 @@ export class ByKey {
   }
 
   /** The fields' names go first, so that a layout can gain or move fields later. */
-  async keep(lines: () => Batches<string>): Promise<void> {
-    const heading: z.infer<typeof keptHeading> = { version: 1, fields: this.packer.fields };
+  async saveState(lines: () => Batches<string>): Promise<void> {
+    const heading: z.infer<typeof stateHeader> = { version: 1, fields: this.packer.fields };
     async function* content(): AsyncGenerator<Buffer> {
       yield Buffer.from(`${JSON.stringify(heading)}\n`);
       for await (const batch of lines()) yield Buffer.from(batch.map((line) => `${line}\n`).join(""));
     }
-    await this.step.keep?.(content());
+    await this.step.saveState?.(content());
   }
 
   /** Each value is E (earlier), A (accepted) or R (refused), then its line, and then the packed row. */
   private async *keyed(first: Source | undefined, rows: Batches<NewRow>): AsyncGenerator<Keyed[]> {
-    const item = (kind: string, laid: LaidRow & { line: number }): Keyed => [
-      keyOf(this.layout.rulesOf(laid.record).key, laid.row, laid.record.name),
-      `${kind}${laid.line}${this.packer.pack(laid)}`,
+    const item = (kind: string, entry: LayoutRow & { line: number }): Keyed => [
+      keyOf(this.layout.rulesOf(entry.record).key, entry.row, entry.record.name),
+      `${kind}${entry.line}${this.packer.pack(entry)}`,
     ];
-    const kept = this.step.kept();
-    for await (const batch of kept ? this.keptRows(kept) : first ? this.rowsOf(first) : [])
-      yield batch.map((laid) => item("E", laid));
+    const savedState = this.step.savedState();
+    for await (const batch of savedState ? this.savedRows(savedState) : first ? this.rowsOf(first) : [])
+      yield batch.map((entry) => item("E", entry));
     for await (const batch of rows) {
-      const { lacks, line } = batch.find((laid) => laid.lacks) ?? {};
+      const { lacks, line } = batch.find((entry) => entry.lacks) ?? {};
       if (lacks && this.layout.definition.merge?.keep !== "")
         throw new Refusal(
           "MISSING_COLUMN",
           `There is no column ${lacks}, so its values would be erased. Send every column.`,
           line,
         );
-      yield batch.map((laid) => item(laid.accepted ? "A" : "R", laid));
+      yield batch.map((entry) => item(entry.accepted ? "A" : "R", entry));
     }
   }
 
-  private async *rowsOf(source: Source): AsyncGenerator<(LaidRow & { line: number })[]> {
+  private async *rowsOf(source: Source): AsyncGenerator<(LayoutRow & { line: number })[]> {
     for await (const batch of readRecords(source, this.layout, this.step)) {
-      for (const { record, row, line, fault } of batch) {
+      for (const { record, row, line, readError } of batch) {
         const { message } =
-          fault ?? record.checkFields(row, line, "", this.layout.rulesOf(record).key).find(isError) ?? {};
+          readError ?? record.checkFields(row, line, "", this.layout.rulesOf(record).key).find(isError) ?? {};
         if (message) throw new UserError(`${source.name}:${line}  ${message}`);
       }
       yield batch.filter(({ record }) => record.isDetail);
     }
   }
 
-  private withoutLoss({ record, row }: LaidRow): LaidRow {
+  private withoutLoss({ record, row }: LayoutRow): LayoutRow {
     for (const name in row) {
       if (record.find(name) || row[name] === "" || name.startsWith("filler")) continue;
       const advice = "Give the field its name back, or rename the layout to start afresh.";
@@ -112,11 +112,11 @@ export class ByKey {
     return { record, row };
   }
 
-  private async *keptRows(content: AsyncIterable<Buffer>): AsyncGenerator<(LaidRow & { line: number })[]> {
+  private async *savedRows(content: AsyncIterable<Buffer>): AsyncGenerator<(LayoutRow & { line: number })[]> {
     let packer: RowPacker | undefined;
-    let [batch, line]: [(LaidRow & { line: number })[], number] = [[], 0];
+    let [batch, line]: [(LayoutRow & { line: number })[], number] = [[], 0];
     for await (const text of createInterface(Readable.from(content))) {
-      if (!packer) packer = new RowPacker(this.layout, keptHeading.parse(JSON.parse(text)).fields);
+      if (!packer) packer = new RowPacker(this.layout, stateHeader.parse(JSON.parse(text)).fields);
       else batch.push({ ...this.withoutLoss(packer.unpack(text)), line: ++line });
       if (batch.length < LINES_PER_BATCH) continue;
       yield batch;

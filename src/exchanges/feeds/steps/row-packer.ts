@@ -1,7 +1,7 @@
 import type { Layout } from "../../../records/layout/layout.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import type { Batches } from "../../../records/layout/write-records.js";
-import type { LaidRow } from "../records-output.js";
+import type { LayoutRow } from "../records-output.js";
 
 /** Rows as short lines of JSON, for temporary files and for what a feed keeps: a record's name, and then its values. */
 export class RowPacker {
@@ -18,13 +18,13 @@ export class RowPacker {
       Object.fromEntries(layout.records.map((record) => [record.name, record.fields.map(({ name }) => name)]));
   }
 
-  pack({ record, row }: LaidRow): string {
+  pack({ record, row }: LayoutRow): string {
     const values = [record.name];
     for (const { name } of record.fields) values.push(row[name] ?? "");
     return JSON.stringify(values);
   }
 
-  unpack(line: string): LaidRow {
+  unpack(line: string): LayoutRow {
     const [name = "", ...values] = JSON.parse(line) as string[];
     const row: Row = {};
     for (const [index, field] of (this.fields[name] ?? []).entries()) row[field] = values[index] ?? "";
@@ -32,7 +32,7 @@ export class RowPacker {
   }
 
   /** Packed rows as the records of a file, between a header and a trailer where there are such. */
-  async *framed(ends: LaidRow[], lines: Batches<string>): AsyncGenerator<LaidRow[]> {
+  async *framed(ends: LayoutRow[], lines: Batches<string>): AsyncGenerator<LayoutRow[]> {
     yield ends.filter(({ record }) => record.name === "header");
     for await (const batch of lines) yield batch.map((line) => this.unpack(line));
     yield ends.filter(({ record }) => record.name === "trailer");

@@ -69,9 +69,9 @@ export interface StepRun<Settings> extends StepSetup<Settings> {
   /** Has read all of the content when it returns. */
   write(output: StepOutput): Promise<void>;
   /** What the last run kept for this one: in a feed alone. */
-  kept(): AsyncIterable<Buffer> | undefined;
+  savedState(): AsyncIterable<Buffer> | undefined;
   /** Replaces it, once the file is applied. A command keeps nothing. */
-  keep?(content: Bytes): Promise<void>;
+  saveState?(content: Bytes): Promise<void>;
 }
 
 export interface StepOutput {

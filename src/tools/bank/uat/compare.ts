@@ -80,9 +80,9 @@ function compareAccounts(expected: TestCase, { accounts, remarks, line }: Respon
 }
 
 function strayAccount(expected: TestCase, { accountNumber, line }: Account): Mistake {
-  const about = (name: Mistake["name"], fault: string, harm?: Mistake["harm"]): Mistake => ({
+  const about = (name: Mistake["name"], problem: string, harm?: Mistake["harm"]): Mistake => ({
     name,
-    detail: `The account ending in ${accountNumber.slice(-4)} ${fault}.`,
+    detail: `The account ending in ${accountNumber.slice(-4)} ${problem}.`,
     line,
     harm,
   });

@@ -53,11 +53,11 @@ function buildCases(name: SetName, options: SetOptions): CaseBuilder[] {
   const cases: CaseBuilder[] = [];
   const add = (own: Scenario[], count: number): CaseBuilder[] => {
     // Every scenario comes in its turn, and the order is then mixed so that a position gives nothing away.
-    const turns = Array.from({ length: count }, (_, index) => ({
+    const shuffled = Array.from({ length: count }, (_, index) => ({
       scenario: own[index % own.length],
       place: fake.between(0, 1e9),
     }));
-    for (const { scenario } of turns.sort((a, b) => a.place - b.place)) {
+    for (const { scenario } of shuffled.sort((a, b) => a.place - b.place)) {
       const requestId = `U${series}${String(seed).padStart(4, "0")}${String(cases.length + 1).padStart(6, "0")}`;
       const builder = new CaseBuilder(fake, { requestId, scenario: scenario?.name ?? "", lastMonth: month });
       scenario?.build(builder);

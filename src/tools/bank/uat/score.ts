@@ -1,6 +1,6 @@
 import { FILE_ERROR, IGNORED } from "../../../exchanges/e4641/codes.js";
 import { possibleOrAskedMonths } from "../../../exchanges/e4641/months.js";
-import { judgeResponse } from "../../../exchanges/e4641/responses/response-check.js";
+import { validateResponse } from "../../../exchanges/e4641/responses/response-check.js";
 import { readResponseFile } from "../../../exchanges/e4641/responses/response-file.js";
 import type { Response } from "../../../exchanges/e4641/responses/response.js";
 import { kindOf, type ResponseKind } from "../../../exchanges/e4641/responses/result.js";
@@ -61,14 +61,14 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
     for (const response of responses) {
       const request = open.get(response.requestId);
       const wasAnswered = request?.responded;
-      const faults = judgeResponse(response, request, possibleOrAskedMonths(now, request?.range)).map(mistakeOf);
+      const errors = validateResponse(response, request, possibleOrAskedMonths(now, request?.range)).map(mistakeOf);
       // Section 5.4.1 allows a file one response to a request.
       const isTwice = seen.size === seen.add(response.requestId).size;
       if (request && wasAnswered && isTwice)
-        scores.set(response.requestId, scoreCase(request.testCase, response, faults));
+        scores.set(response.requestId, scoreCase(request.testCase, response, errors));
       else if (!request || wasAnswered)
-        for (const mistake of faults.slice(0, 1)) fileMistakes.push({ ...mistake, file });
-      else scores.set(response.requestId, scoreCase(request.testCase, response, faults));
+        for (const mistake of errors.slice(0, 1)) fileMistakes.push({ ...mistake, file });
+      else scores.set(response.requestId, scoreCase(request.testCase, response, errors));
     }
   }
   const cases = set.cases.map((testCase) =>
@@ -120,15 +120,15 @@ async function readResponses(
   }
 }
 
-function scoreCase(testCase: TestCase, response: Response | undefined, faults: Mistake[]): CaseScore {
+function scoreCase(testCase: TestCase, response: Response | undefined, errors: Mistake[]): CaseScore {
   const { requestId, scenario, outcome, code, accounts } = testCase;
   const unanswered: Comparison = {
     mistakes: [{ name: "NO_RESPONSE", detail: "No response came in a file that the hub would take." }],
     notes: [],
   };
   const { mistakes, notes } = response ? compare(testCase, response) : unanswered;
-  const lesser = mistakes.filter(({ name, harm }) => !harm && !faults.some((fault) => fault.name === name));
-  const all = [...mistakes.filter(({ harm }) => harm), ...faults, ...lesser];
+  const lesser = mistakes.filter(({ name, harm }) => !harm && !errors.some((error) => error.name === name));
+  const all = [...mistakes.filter(({ harm }) => harm), ...errors, ...lesser];
   return {
     requestId,
     scenario,

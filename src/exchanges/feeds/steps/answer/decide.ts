@@ -1,7 +1,7 @@
 // Which answer a request gets. The checks come in the order of its journey: the hub, SSA's server, then its driver.
 import type { AnswerSettings } from "./settings.js";
 import type { Person } from "./person.js";
-import { faultyFields, type Request, type RequestField } from "./request.js";
+import { invalidFields, type Request, type RequestField } from "./request.js";
 import { NOT_ON_FILE, verify, type Verification } from "./verify.js";
 
 type ErrorAnswer = { kind: "error"; code: string; message: string };
@@ -26,12 +26,12 @@ const FIELD_ERRORS = new Map<string, Answer>([
 
 export function decide(request: Request, person: Person | undefined, settings: AnswerSettings): Answer {
   const { row } = request;
-  const faulty = faultyFields(request);
-  if (row.pin === "" || faulty.some((field) => !FIELD_ERRORS.has(field))) return { kind: "hubStatus", code: "8" };
+  const invalid = invalidFields(request);
+  if (row.pin === "" || invalid.some((field) => !FIELD_ERRORS.has(field))) return { kind: "hubStatus", code: "8" };
   if (settings.participants?.includes(row.requestingState) === false) return { kind: "hubStatus", code: "2" };
   if (settings.unavailable) return { kind: "hubStatus", code: "1" };
-  if (request.fault) return error("E400", "INVALID COMMAREA LENGTH");
-  for (const [field, answer] of FIELD_ERRORS) if (faulty.includes(field)) return answer;
+  if (request.readError) return error("E400", "INVALID COMMAREA LENGTH");
+  for (const [field, answer] of FIELD_ERRORS) if (invalid.includes(field)) return answer;
   if (person?.publicFigure) return { kind: "errorCondition", code: "600" };
 
   const verification = person ? verify(row, person, settings.ignoreSurname) : NOT_ON_FILE;

@@ -25,8 +25,8 @@ export class ReferenceRows {
     this.cells = new CellReader(settings.dates);
   }
 
-  read({ values, given, fault }: TableRow<string>): [ssn: string, Person] {
-    if (fault) throw new BadCell(fault);
+  read({ values, given, readError }: TableRow<string>): [ssn: string, Person] {
+    if (readError) throw new BadCell(readError);
     const broken = given.find((column) => /[^\P{Cc}\t]/u.test(values[column] ?? ""));
     if (broken) throw new BadCell(`${broken} holds a line break or another control character. Take it out.`);
     const ssn = this.cells.ssn("ssn", values.ssn ?? "");

@@ -8,13 +8,13 @@ import { BadCell } from "./reference-cells.js";
 import type { ReferenceRows } from "./reference-row.js";
 
 const ROWS_PER_BATCH = 1000;
-const MAX_FAULTS_SHOWN = 20;
+const MAX_ERRORS_SHOWN = 20;
 
 /** The operator's file of people. One bad row refuses all of it, or that person would pass for one not on file. */
 export class Reference {
   count = 0;
-  private faultCount = 0;
-  private readonly faults: string[] = [];
+  private errorCount = 0;
+  private readonly errors: string[] = [];
 
   constructor(
     private readonly source: Source,
@@ -33,8 +33,8 @@ export class Reference {
         return [ssn, numbered.slice(line.length + 1)];
       });
     }
-    if (this.count === 0 && this.faultCount === 0) this.note(1, "The file has no rows, so nobody would be on file.");
-    if (this.faultCount > 0) throw this.refusal();
+    if (this.count === 0 && this.errorCount === 0) this.note(1, "The file has no rows, so nobody would be on file.");
+    if (this.errorCount > 0) throw this.refusal();
   }
 
   private async *read(): AsyncGenerator<Keyed[]> {
@@ -71,12 +71,12 @@ export class Reference {
   }
 
   private note(line: number, cause: string): void {
-    if (++this.faultCount <= MAX_FAULTS_SHOWN) this.faults.push(printable(`${this.source.name}:${line}  ${cause}`));
+    if (++this.errorCount <= MAX_ERRORS_SHOWN) this.errors.push(printable(`${this.source.name}:${line}  ${cause}`));
   }
 
   private refusal(): UserError {
-    const shown = this.faultCount > MAX_FAULTS_SHOWN ? ` Here are ${MAX_FAULTS_SHOWN}.` : "";
-    const opening = `The reference file has ${plural(this.faultCount, "fault")}, so no request was answered.${shown}`;
-    return new UserError([opening, ...this.faults].join("\n"));
+    const shown = this.errorCount > MAX_ERRORS_SHOWN ? ` Here are ${MAX_ERRORS_SHOWN}.` : "";
+    const opening = `The reference file has ${plural(this.errorCount, "fault")}, so no request was answered.${shown}`;
+    return new UserError([opening, ...this.errors].join("\n"));
   }
 }

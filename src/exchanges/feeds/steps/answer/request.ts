@@ -22,6 +22,6 @@ export function checkRequestLayout(layout: Layout): void {
     throw new UserError(`The step answer reads UIQ requests, and ${layout.name} has no ${missing}. Use uiq-request.`);
 }
 
-export function faultyFields({ findings }: Request): string[] {
+export function invalidFields({ findings }: Request): string[] {
   return findings.flatMap(({ severity, field }) => (severity === "error" && field ? [field] : []));
 }

@@ -2,7 +2,7 @@
 import { cellValue } from "../../../../records/layout/cell-value.js";
 import { monthFirst } from "../../../../records/dates.js";
 import { toSingleBytes } from "../../../../records/encodings.js";
-import { fieldFault } from "../../../../records/layout/field-error.js";
+import { fieldError } from "../../../../records/layout/field-error.js";
 import type { Field } from "../../../../records/layout/field.js";
 import type { Layout } from "../../../../records/layout/layout.js";
 import { FieldOverflow, FixedRecordLayout, type Row, type Values } from "../../../../records/layout/record-layout.js";
@@ -70,7 +70,7 @@ function valueOf(field: Field, cell: string, cells: CellReader): string {
   if (type === "cents" && text.length > width)
     throw new BadCell(`${name} is too large. Its field holds up to ${"9".repeat(width - 2)}.99.`);
   const padded = type === "text" ? text : text.padStart(width, "0");
-  const fault = fieldFault(field, padded);
-  if (fault) throw new BadCell(`${name} ${fault.which}. ${fault.fix}`);
+  const error = fieldError(field, padded);
+  if (error) throw new BadCell(`${name} ${error.which}. ${error.fix}`);
   return padded;
 }

@@ -17,29 +17,29 @@ export async function readReportedCounts(
   const cells = groups.flatMap((group) => group.cells.map(({ name }) => name));
   if (cells.length === 0) throw new UserError(`The table has no groups of cells to compare ${source.name} with.`);
   const counts = new Map<string, number>();
-  const faultAt = (line: number | undefined, message: string): UserError =>
+  const errorAt = (line: number | undefined, message: string): UserError =>
     new UserError(`${source.name}${line === undefined ? "" : `:${line}`}  ${message}`);
 
   try {
     const rows = readTable(source, COLUMNS, { ...options, strict: false, wholeRows: true });
-    for await (const { line, values, fault } of rows) {
-      if (fault) throw faultAt(line, fault);
+    for await (const { line, values, readError } of rows) {
+      if (readError) throw errorAt(line, readError);
       const cell = cells.find((name) => comparable(name) === comparable(values.cell));
       const count = parseCount(values.count);
-      if (!cell) throw faultAt(line, `cell is ${shown(values.cell)}. Use ${oneOf(cells)}.`);
-      if (count === undefined) throw faultAt(line, `count is ${shown(values.count)}. Use a whole number from 0 up.`);
-      if (counts.has(cell)) throw faultAt(line, `${cell} is there twice. Give one count for the whole period.`);
+      if (!cell) throw errorAt(line, `cell is ${shown(values.cell)}. Use ${oneOf(cells)}.`);
+      if (count === undefined) throw errorAt(line, `count is ${shown(values.count)}. Use a whole number from 0 up.`);
+      if (counts.has(cell)) throw errorAt(line, `${cell} is there twice. Give one count for the whole period.`);
       counts.set(cell, count);
     }
   } catch (error) {
-    throw error instanceof Refusal ? faultAt(error.line, error.message) : error;
+    throw error instanceof Refusal ? errorAt(error.line, error.message) : error;
   }
 
-  if (counts.size === 0) throw faultAt(undefined, "The file has no counts. Give a row for each cell.");
+  if (counts.size === 0) throw errorAt(undefined, "The file has no counts. Give a row for each cell.");
   for (const group of groups) {
     const missing = group.cells.map(({ name }) => name).filter((name) => !counts.has(name));
     if (missing.length > 0 && missing.length < group.cells.length)
-      throw faultAt(undefined, `The group "${group.name}" lacks ${missing.join(", ")}. Give 0 for an empty cell.`);
+      throw errorAt(undefined, `The group "${group.name}" lacks ${missing.join(", ")}. Give 0 for an empty cell.`);
   }
   return counts;
 }

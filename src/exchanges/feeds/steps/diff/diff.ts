@@ -1,10 +1,10 @@
 import { keyOf } from "../../../../records/layout/cross-record-checks.js";
 import type { CheckedRecord } from "../../../../records/layout/check-layout.js";
 import { convertedRow } from "../../../../records/layout/convert-layout.js";
-import { fieldFault } from "../../../../records/layout/field-error.js";
+import { fieldError } from "../../../../records/layout/field-error.js";
 import type { Spool } from "../../../../store/spool.js";
 import { Refusal, UserError } from "../../../../system/errors.js";
-import { recordsOutput, type LaidRow } from "../../records-output.js";
+import { recordsOutput, type LayoutRow } from "../../records-output.js";
 import { ByKey, type KeyGroup, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";
 import type { DiffSettings } from "./settings.js";
@@ -40,15 +40,15 @@ class Comparison {
     const { step, byKey, counts } = this;
     const spools = { accretions: step.spool<string>(), deletions: step.spool<string>(), current: step.spool<string>() };
     for await (const groups of byKey.groups(await step.open("previous"), this.newRows())) {
-      const sorted: Record<keyof typeof spools, LaidRow[]> = { accretions: [], deletions: [], current: [] };
+      const sorted: Record<keyof typeof spools, LayoutRow[]> = { accretions: [], deletions: [], current: [] };
       for (const group of groups) this.compare(group, sorted);
       for (const [name, spool] of Object.entries(spools) as [keyof typeof spools, Spool<string>][])
-        await spool.add(sorted[name].map((laid) => byKey.packer.pack(laid)));
+        await spool.add(sorted[name].map((entry) => byKey.packer.pack(entry)));
       await this.changes.flush();
       await this.exceptions.flush();
     }
     // Nobody looks at a feed's deletions before they are delivered.
-    const { maxDeletedPercent = step.keep ? 50 : 99 } = step.settings;
+    const { maxDeletedPercent = step.saveState ? 50 : 99 } = step.settings;
     if (counts.deletions * 100 > this.earlierCount * maxDeletedPercent) {
       const share = `${counts.deletions} of the last file's ${this.earlierCount} records`;
       throw new Refusal(
@@ -57,9 +57,9 @@ class Comparison {
       );
     }
 
-    await byKey.keep(() => spools.current.batches());
+    await byKey.saveState(() => spools.current.batches());
     for (const name of ["accretions", "deletions"] as const) {
-      const rows = (): AsyncIterable<LaidRow[]> => byKey.packer.framed(step.ends, spools[name].batches());
+      const rows = (): AsyncIterable<LayoutRow[]> => byKey.packer.framed(step.ends, spools[name].batches());
       await step.write(recordsOutput(name, step.layout, step.settings.form, rows));
     }
     await step.write(this.changes.output("changes.csv"));
@@ -86,12 +86,12 @@ class Comparison {
     }
   }
 
-  private hasKey({ record, row, fault }: CheckedRecord): boolean {
+  private hasKey({ record, row, readError }: CheckedRecord): boolean {
     const { key } = this.step.layout.rulesOf(record);
-    return !fault && key.every((field) => !fieldFault({ ...field, required: true }, row[field.name] ?? ""));
+    return !readError && key.every((field) => !fieldError({ ...field, required: true }, row[field.name] ?? ""));
   }
 
-  private compare({ earlier, now }: KeyGroup, into: Record<"accretions" | "deletions" | "current", LaidRow[]>): void {
+  private compare({ earlier, now }: KeyGroup, into: Record<"accretions" | "deletions" | "current", LayoutRow[]>): void {
     const [first, ...others] = now.filter(({ accepted }) => accepted);
     for (const other of others) {
       const message = `The record has the same key as line ${first?.line ?? 0}, which stands.`;
@@ -112,7 +112,7 @@ class Comparison {
     }
   }
 
-  private noteChanges(earlier: LaidRow, now: LaidRow): boolean {
+  private noteChanges(earlier: LayoutRow, now: LayoutRow): boolean {
     const changed = now.record.fields.filter(
       (field) =>
         earlier.row[field.name] !== now.row[field.name] &&

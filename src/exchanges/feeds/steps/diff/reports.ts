@@ -3,7 +3,7 @@ import { convertedRow } from "../../../../records/layout/convert-layout.js";
 import type { Layout } from "../../../../records/layout/layout.js";
 import { tableText } from "../../../../records/table/table-writer.js";
 import type { Spool } from "../../../../store/spool.js";
-import type { LaidRow } from "../../records-output.js";
+import type { LayoutRow } from "../../records-output.js";
 import type { StepOutput } from "../step.js";
 
 /** Its rows begin with a record's key, and go on with `columns`, whose names no field can have. */
@@ -17,9 +17,9 @@ export class KeyedReport<Column extends string> {
     private readonly columns: Column[],
   ) {}
 
-  add(laid: LaidRow, values: Partial<Record<Column, string | number>>): void {
-    const cells = convertedRow(laid, false);
-    const key = this.layout.rulesOf(laid.record).key.map(({ name }) => [name, cells[name]] as const);
+  add(entry: LayoutRow, values: Partial<Record<Column, string | number>>): void {
+    const cells = convertedRow(entry, false);
+    const key = this.layout.rulesOf(entry.record).key.map(({ name }) => [name, cells[name]] as const);
     this.pending.push({ ...Object.fromEntries(key), ...values });
     this.count++;
   }

@@ -1,6 +1,6 @@
 import type { Layout } from "../../../../records/layout/layout.js";
 import type { Row } from "../../../../records/layout/record-layout.js";
-import { recordsOutput, type LaidRow } from "../../records-output.js";
+import { recordsOutput, type LayoutRow } from "../../records-output.js";
 import { ByKey, type NewRow } from "../by-key.js";
 import type { StepRun, Summary } from "../step.js";
 import type { MergeSettings } from "./settings.js";
@@ -17,7 +17,7 @@ export async function run(step: StepRun<MergeSettings>): Promise<Summary> {
 
   for await (const groups of byKey.groups(await step.open("master"), extract())) {
     const lines = groups.flatMap(({ earlier, now }) => {
-      const merged = now.reduce<LaidRow | undefined>(
+      const merged = now.reduce<LayoutRow | undefined>(
         (old, next) =>
           layout.rulesOf(next.record).deletes?.(next.row, step.parameters) === true
             ? undefined
@@ -34,14 +34,14 @@ export async function run(step: StepRun<MergeSettings>): Promise<Summary> {
     await master.add(lines);
   }
 
-  await byKey.keep(() => master.batches());
+  await byKey.saveState(() => master.batches());
   if (settings.form !== "none")
     await step.write(recordsOutput("master", layout, settings.form, () => packer.framed(step.ends, master.batches())));
   return counts;
 }
 
 /** Where there is no old value to keep, the mark stays, and so still says "not known". */
-function applied(layout: Layout, old: LaidRow | undefined, { record, row }: LaidRow): LaidRow {
+function applied(layout: Layout, old: LayoutRow | undefined, { record, row }: LayoutRow): LayoutRow {
   const { keep, clear } = layout.definition.merge ?? {};
   const merged: Row = {};
   for (const { name } of record.fields) {

@@ -23,7 +23,7 @@ export async function editTransactions(
   count: (row: Row) => void,
 ): Promise<Spool<string>> {
   const frames = run.spool<string>();
-  const seen = { records: 0, inFrame: 0, faults: 0 };
+  const seen = { records: 0, inFrame: 0, reportLines: 0 };
   const unmatched = new Set(["batch", "state"]);
   async function* reportRows(): AsyncGenerator<object[]> {
     for await (const batch of run.records()) {
@@ -32,15 +32,15 @@ export async function editTransactions(
       const inFrame = batch.filter(({ accepted }) => accepted);
       for (const { row } of inFrame) count(row);
       await frames.add(inFrame.map(({ record, row }) => textAsSent(record, row)));
-      const faults = batch.flatMap(faultsOf);
+      const reportLines = batch.flatMap(reportLinesOf);
       seen.records += batch.length;
       seen.inFrame += inFrame.length;
-      seen.faults += faults.length;
-      yield faults;
+      seen.reportLines += reportLines.length;
+      yield reportLines;
     }
   }
   const content = tableText(reportRows(), "csv", REPORT_COLUMNS);
-  await run.write({ name: "errors.csv", format: "csv", content, records: () => seen.faults, to: "sender" });
+  await run.write({ name: "errors.csv", format: "csv", content, records: () => seen.reportLines, to: "sender" });
 
   if (seen.records === 0) throw new Refusal("EMPTY_FRAME", "The file has no records. Send the week's transactions.");
   const [field] = unmatched;
@@ -50,7 +50,7 @@ export async function editTransactions(
   return frames;
 }
 
-function faultsOf({ line, record, findings }: CheckedRecord): object[] {
+function reportLinesOf({ line, record, findings }: CheckedRecord): object[] {
   return findings.map((finding) => {
     const { field, code, message } = finding;
     const item = field && record.fields.indexOf(record.field(field)) + 1;

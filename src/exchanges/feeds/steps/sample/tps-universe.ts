@@ -36,7 +36,7 @@ async function checkUniverse(run: StepRun<unknown>, control: Control): Promise<F
   let isOfPeriod = false;
   for await (const batch of run.records()) {
     for (const { line, row, accepted } of batch) {
-      if (!accepted) throw faultyUniverse(line);
+      if (!accepted) throw invalidUniverse(line);
       const { transactionType = type } = row;
       if (transactionType !== type)
         throw controlMismatch(
@@ -67,7 +67,7 @@ function periodField({ layout }: StepRun<unknown>, control: Control): string | u
   return candidates.find((name) => layout.mainRecord.find(name));
 }
 
-function faultyUniverse(line: number): Refusal {
+function invalidUniverse(line: number): Refusal {
   const message =
     "No sample is drawn while a record has an error, since leaving one out would change the sample. Mend each, and send the whole file again.";
   return new Refusal("FAULTY_UNIVERSE", message, line);
