@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { codeOf, Refusal, UserError } from "../system/errors.js";
-import { keepHeapsTight } from "../system/heap-growth.js";
 import { packageVersion } from "../system/package-files.js";
 import { defineToken, defineUser } from "./accounts.js";
 import { defineAudit } from "./audit.js";
@@ -29,8 +28,6 @@ import { EXIT } from "./shared.js";
 import { defineStore } from "./store.js";
 import { defineSubmit } from "./submit.js";
 import { defineValidate } from "./validate.js";
-
-keepHeapsTight();
 
 const program = new Command("batchdock")
   .description("The hub of a batch file exchange over SFTP: e4641, EDITS, EBT, and any file that has a layout.")

@@ -5,7 +5,6 @@ import type { Keyring } from "../crypto/keyring.js";
 import { readSealedFile, seal, sealingKeyIdOf } from "../crypto/sealed-file.js";
 import type { Bytes, Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, writeAnew, writeWhole } from "../system/durable.js";
-import { makeRoomForTransfer } from "../system/heap-growth.js";
 import type { PartsTable } from "./tables.js";
 
 type PartKey = Pick<PartsTable, "file_id" | "position">;
@@ -22,7 +21,6 @@ export class Vault {
     let size = 0;
     async function* measured(): AsyncGenerator<Buffer> {
       for await (const chunk of content) {
-        makeRoomForTransfer(chunk.length);
         hash.update(chunk);
         size += chunk.length;
         yield chunk;

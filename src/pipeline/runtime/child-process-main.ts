@@ -1,5 +1,4 @@
 // The program of a process that runs one task.
-import { keepHeapsTight } from "../../system/heap-growth.js";
 import type { ProcessOrder } from "./child-process.js";
 import { failureOf } from "../processing/task-reply.js";
 import { Threads } from "./threads.js";
@@ -10,7 +9,6 @@ process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
 for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => undefined);
 
 process.once("message", ({ request, workerHeapBytes }: ProcessOrder) => {
-  keepHeapsTight();
   void new Threads({ workers: 1, workerHeapBytes })
     .run(request)
     .catch(failureOf)

@@ -2,7 +2,6 @@ import { MessageChannel } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Config } from "../../config/schema.js";
 import type { Admit } from "../processing/admission.js";
-import { withTightHeaps } from "../../system/heap-growth.js";
 import { THREAD_ARGUMENTS } from "../../system/thread-arguments.js";
 import { ConcurrencyLimit } from "../../system/concurrency-limit.js";
 import type { TaskReply } from "../processing/task-reply.js";
@@ -35,9 +34,7 @@ export class Threads {
     const { port1: here, port2: admission } = new MessageChannel();
     here.on("message", (bytes: number) => here.postMessage(admit(bytes)));
     try {
-      return await this.turns.take(() =>
-        withTightHeaps(() => this.pool.run({ ...request, admission }, { transferList: [admission] })),
-      );
+      return await this.turns.take(() => this.pool.run({ ...request, admission }, { transferList: [admission] }));
     } finally {
       here.close();
     }

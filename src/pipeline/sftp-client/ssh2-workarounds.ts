@@ -1,8 +1,6 @@
 // All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
-import { createPrivateKey } from "node:crypto";
-import { type Client, type Connection, type ParsedKey, type PublicKeyAuthContext, type SFTPWrapper } from "ssh2";
+import type { Client, Connection, PublicKeyAuthContext, SFTPWrapper } from "ssh2";
 import type SftpClient from "ssh2-sftp-client";
-import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 
 type PayloadHandler = (payload: Buffer) => unknown;
 /** The algorithms that one side offers in a handshake. */
@@ -121,15 +119,6 @@ export function announceSignatureAlgorithms(connection: Connection): void {
 
 function sshString(text: string): Buffer {
   return Buffer.concat([Buffer.from([0, 0, 0, text.length]), Buffer.from(text)]);
-}
-
-/** ssh2 keeps a key as text, and OpenSSL takes ten times as long to read that as to sign a handshake with it. */
-export function decodedHostKey(file: Buffer): { key: ParsedKey } {
-  const key = openPrivateSshKey(file).parsed;
-  const [pem, fields] = [key.getPrivatePEM(), key as ParsedKey & Record<symbol, unknown>];
-  for (const field of Object.getOwnPropertySymbols(key))
-    if (fields[field] === pem) fields[field] = createPrivateKey(pem);
-  return { key };
 }
 
 /** The answer to a query must repeat the algorithm that was asked about, and ssh2 would answer `ssh-rsa`. */

@@ -14,11 +14,11 @@ import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "../../pipeline/intake/quota.js";
 import { serveSession } from "./session.js";
 import { denied } from "../../pipeline/mailbox/errors.js";
+import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 import {
   acceptKeyQuery,
   allowTrafficDuringRekey,
   announceSignatureAlgorithms,
-  decodedHostKey,
   onOffers,
 } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 
@@ -110,7 +110,7 @@ export class SftpServer {
     // A client that is blocked on its own input, as curl is on a pipe, answers no ping. It gets an upload's time.
     const pings = Math.max(Math.ceil(config.limits.idleUploadSeconds / PING_SECONDS), MIN_UNANSWERED_PINGS);
     const settings = {
-      hostKeys: config.sftp.hostKeys.map((path) => decodedHostKey(keys.file(path))),
+      hostKeys: config.sftp.hostKeys.map((path) => openPrivateSshKey(keys.file(path)).privateKey),
       ident: "batchdock",
       algorithms: ALGORITHMS,
       keepaliveInterval: PING_SECONDS * 1000,

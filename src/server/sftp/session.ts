@@ -3,7 +3,6 @@ import type { Socket } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import ssh2, { type Attributes, type SFTPWrapper } from "ssh2";
 import { messageOf } from "../../system/errors.js";
-import { makeRoomForTransfer } from "../../system/heap-growth.js";
 import { attributesOf } from "./attributes.js";
 import { Handles, type Handle } from "./handles.js";
 import { normalise } from "../../pipeline/mailbox/locations.js";
@@ -213,7 +212,6 @@ class Session {
     const open = this.handles.get(handle);
     const isUpload = open.kind === "upload" && open.reads;
     const file = isUpload ? open.upload.forReading() : this.handles.getOf("download", handle).file;
-    makeRoomForTransfer(length);
     if (this.readBuffer.length < length) this.readBuffer = Buffer.allocUnsafe(length);
     const buffer = this.readBuffer;
     const { bytesRead } = await file.read(buffer, 0, length, offset);
@@ -237,7 +235,6 @@ class Session {
   }
 
   private async write({ handle, offset, length, requests }: Run<Write>): Promise<void> {
-    makeRoomForTransfer(length);
     const { upload, appends } = this.handles.getOf("upload", handle);
     const chunks = requests.map(({ data }) => data);
     await (appends ? upload.append(offset, chunks) : upload.write(offset, chunks));
