@@ -1,4 +1,5 @@
-// All that reaches into ssh2's private parts. Its version is pinned, and the SFTP tests cover each of these.
+// Every use of ssh2's internals. Each is needed for compatibility or safety, and says why. ssh2's version is pinned,
+// and the SFTP tests cover each of these.
 import type { Client, Connection, PublicKeyAuthContext, SFTPWrapper } from "ssh2";
 import type SftpClient from "ssh2-sftp-client";
 
@@ -22,22 +23,18 @@ interface Protocol {
   };
   _cipher: { encrypt(packet: Buffer): void };
   exitStatus(channel: number, status: number): void;
-  channelData(channel: number, data: Buffer): void;
 }
 
 interface Channel {
   _protocol: Protocol;
   _buffer: unknown[];
-  outgoing: { id: number; state: string; window: number; packetSize: number };
+  outgoing: { id: number; state: string };
 }
 
 const SSH_MSG_EXT_INFO = 7;
 const SSH_MSG_KEXINIT = 20;
 /** Between KEXINIT and this lie the messages of key exchange and of log-in. */
 const FIRST_CONNECTION_MESSAGE = 80;
-const SSH_FXP_VERSION = 2;
-const SSH_FXP_EXTENDED_REPLY = 201;
-const ROOM_FOR_SHORT_REPLY = 256;
 const SIGNATURE_ALGORITHMS =
   "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
 
@@ -45,7 +42,10 @@ function protocolOf(connection: Connection | Client): Protocol {
   return (connection as unknown as { _protocol: Protocol })._protocol;
 }
 
-/** ssh2 says that a handshake found no match, and not what either side offered. Call it before the first packet. */
+/**
+ * ssh2 reports that a handshake found no common algorithm, but not what each side offered, which an operator needs to
+ * fix it. Call this before the first packet.
+ */
 export function onOffers(connection: Connection, listener: (clientKexInit: Buffer, server: Offer) => void): void {
   const { _decipher: decipher, _offer: offer } = protocolOf(connection);
   const { kex, serverHostKey, cs } = offer.lists;
@@ -65,8 +65,8 @@ export function onOffers(connection: Connection, listener: (clientKexInit: Buffe
 }
 
 /**
- * While keys are being renewed, ssh2 hangs up at any packet that is no part of that. AsyncSSH sends IGNORE then, and
- * some versions go on sending data, both of which OpenSSH takes. The first exchange, which has no encryption, stays strict.
+ * During a rekey, ssh2 disconnects on any other packet. AsyncSSH sends IGNORE then, and some versions keep sending data.
+ * OpenSSH accepts both. The first key exchange, which is not encrypted, stays strict.
  */
 export function allowTrafficDuringRekey(connection: Connection | Client): void {
   const route = (protocol: Protocol, payload: Buffer, keyExchange: PayloadHandler): unknown => {
@@ -94,6 +94,7 @@ export function allowTrafficDuringRekey(connection: Connection | Client): void {
   });
 }
 
+/** ssh2-sftp-client does not expose its connection, which `allowTrafficDuringRekey` needs. */
 export function sshClientOf(client: SftpClient): Client {
   return (client as unknown as { client: Client }).client;
 }
@@ -127,41 +128,6 @@ export function acceptKeyQuery(query: PublicKeyAuthContext): void {
   query.accept();
 }
 
-/** ssh2 names no extension in its answer to the client's greeting. */
-export function announceExtension(sftp: SFTPWrapper, name: string, version: string): void {
-  const channel = sftp as unknown as Channel;
-  const protocol = channel._protocol;
-  const greet = (id: number, bare: Buffer): void => {
-    channel._protocol = protocol;
-    const isWhole = bare.length === 9 && bare[4] === SSH_FXP_VERSION;
-    channel.outgoing.window += bare.length;
-    if (isWhole && sendShortReply(sftp, [bare.subarray(4), sshString(name), sshString(version)])) return;
-    channel.outgoing.window -= bare.length;
-    protocol.channelData(id, bare);
-  };
-  channel._protocol = new Proxy(protocol, {
-    get: (target, key): unknown => (key === "channelData" ? greet : Reflect.get(target, key)),
-  });
-}
-
-/** ssh2 cannot answer an extension with data. Gives false where the client has left no room for it. */
-export function replyToExtension(sftp: SFTPWrapper, id: number, data: Buffer): boolean {
-  const head = Buffer.from([SSH_FXP_EXTENDED_REPLY, 0, 0, 0, 0]);
-  head.writeUInt32BE(id, 1);
-  return sendShortReply(sftp, [head, data]);
-}
-
-function sendShortReply(sftp: SFTPWrapper, parts: Buffer[]): boolean {
-  const { _protocol, _buffer, outgoing } = sftp as unknown as Channel;
-  const hasRoom = _buffer.length === 0 && Math.min(outgoing.window, outgoing.packetSize) > ROOM_FOR_SHORT_REPLY;
-  if (!hasRoom || outgoing.state !== "open") return false;
-  const packet = Buffer.concat([Buffer.alloc(4), ...parts]);
-  packet.writeUInt32BE(packet.length - 4);
-  outgoing.window -= packet.length;
-  _protocol.channelData(outgoing.id, packet);
-  return true;
-}
-
 /** `sftp` hangs until the channel is closed, and `scp` fails unless it is given an exit status first. */
 export function endChannel(sftp: SFTPWrapper): void {
   const { _protocol, outgoing } = sftp as unknown as Channel;
@@ -169,12 +135,12 @@ export function endChannel(sftp: SFTPWrapper): void {
   sftp.end();
 }
 
-/** Of a server, as a client sees it. */
+/** Whether the remote server announced an SFTP extension. ssh2 has no public way to ask. */
 export function offersExtension(sftp: SFTPWrapper, name: string): boolean {
   return name in (sftp as unknown as { _extensions: object })._extensions;
 }
 
-/** Replies that wait for the client to open its window. ssh2 would hold any number of them. */
+/** Counts the replies that wait for the client to open its window. ssh2 would buffer them without limit. */
 export function unsentReplies(sftp: SFTPWrapper): number {
   return (sftp as unknown as Channel)._buffer.length;
 }

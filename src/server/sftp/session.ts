@@ -9,12 +9,7 @@ import { normalise } from "../../pipeline/mailbox/locations.js";
 import { MailboxView } from "./mailbox-view.js";
 import { RequestQueue } from "./request-queue.js";
 import { Run, type Transfer } from "./request-runs.js";
-import {
-  announceExtension,
-  endChannel,
-  replyToExtension,
-  unsentReplies,
-} from "../../pipeline/sftp-client/ssh2-workarounds.js";
+import { endChannel, unsentReplies } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 import { failure } from "../../pipeline/mailbox/errors.js";
 import type { SftpSession } from "./session-context.js";
 import { replyFor, STATUS, TRY_LATER, UnsupportedRequest, type ErrorReply } from "./status.js";
@@ -22,8 +17,6 @@ import { replyFor, STATUS, TRY_LATER, UnsupportedRequest, type ErrorReply } from
 const { OPEN_MODE } = ssh2.utils.sftp;
 /** Keeps a reply under the 256 KiB that clients accept. */
 const MAX_READ_BYTES = 255 * 1024;
-/** Without it, OpenSSH's client moves 32 KiB with each request. */
-const LIMITS = "limits@openssh.com";
 const ENTRIES_PER_REPLY = 50;
 const MAX_UNSENT_REPLIES = 64;
 
@@ -58,7 +51,6 @@ class Session {
   }
 
   async serve(): Promise<void> {
-    announceExtension(this.sftp, LIMITS, "1");
     this.listen();
     // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
     const idleMs = this.session.context.site.config.limits.idleUploadSeconds * 1000;
@@ -136,7 +128,7 @@ class Session {
     sftp.on("RMDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.removeFolder(path))));
     sftp.on("MKDIR", (id, path) => this.answer(id, path, () => done(id, mailbox.makeFolder(path))));
     sftp.on("EXTENDED", (id: number, name: string, data?: Buffer) =>
-      this.answer(id, "", () => (name === LIMITS ? this.tellLimits(id) : done(id, this.extension(name, data)))),
+      this.answer(id, "", () => done(id, this.extension(name, data))),
     );
   }
 
@@ -260,14 +252,6 @@ class Session {
     if (handle.kind !== "download") return;
     await handle.file.close();
     this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.sent });
-  }
-
-  private tellLimits(id: number): void {
-    // The longest packet, read and write. The last is the most open files, where zero sets no limit.
-    const limits = Buffer.alloc(32);
-    for (const [index, bytes] of [256 * 1024, MAX_READ_BYTES, MAX_READ_BYTES].entries())
-      limits.writeBigUInt64BE(BigInt(bytes), index * 8);
-    if (!replyToExtension(this.sftp, id, limits)) throw new UnsupportedRequest();
   }
 
   /** paramiko sends this one although it is not announced. */

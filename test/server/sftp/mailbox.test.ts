@@ -55,9 +55,13 @@ describeWith(["sftp", "scp"], "OpenSSH's clients", () => {
       ]);
   });
 
-  it("tells sftp that a request may carry 255 KiB", async () => {
-    const { stderr } = await sftp(site, "mdhs", ["pwd"], { options: ["-vvv"] });
-    expect(stderr).toMatch(/upload\/download buffer sizes 261120 \/ 261120; using 261120 \/ 261120/);
+  it("moves a file in requests of 255 KiB, where sftp is told to", async () => {
+    const content = randomBytes(1_000_000);
+    const copy = join(tempFolder(), "copy");
+    const commands = [`put ${tempFile("wide", content)} inbound/wide`, `get inbound/wide ${copy}`, "rm inbound/wide"];
+    const result = await sftp(site, "mdhs", commands, { options: ["-B", "261120"] });
+    expect(result.status, result.stderr).toBe(0);
+    expect(readFileSync(copy).equals(content)).toBe(true);
   });
 
   it("lets scp replace a longer file, and exit with 0", async () => {
