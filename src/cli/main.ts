@@ -21,7 +21,7 @@ import { tidyOnInterrupt } from "./interrupt.js";
 import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
 import { showProgress } from "./progress.js";
-import { defineRedo } from "./redo.js";
+import { defineRedo } from "./file-actions.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
