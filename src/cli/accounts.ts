@@ -4,7 +4,7 @@ import { Option, type Command } from "commander";
 import { TOKEN_ROLES, USER_ROLES } from "../store/roles.js";
 import { randomId } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
-import { act, localActor, readSite, workOnSite } from "./on-site.js";
+import { runAction, localActor, readSite, workOnSite } from "./on-site.js";
 import { examples, printJson, printTable, wholeNumber } from "./shared.js";
 
 interface RoleOptions {
@@ -53,7 +53,7 @@ async function setCredentials(
       : decodeText(await aboutFile(passwordFile, () => readFile(passwordFile))));
   const password = given?.replace(/\r?\n[^]*/, "") ?? oneTimePassword();
   const totpSecret = totp ? newTotpSecret() : undefined;
-  await act(command, action, {
+  await runAction(command, action, {
     ...input,
     passwordHash: await hashPassword(password),
     isOneTime: given === undefined,
@@ -70,7 +70,7 @@ function defineRemove(parent: Command, noun: "user" | "token"): void {
     .argument("<name>")
     .addHelpText("after", examples(`batchdock ${noun} remove old-name`))
     .action(async (name: string, _options: object, command: Command) => {
-      await act(command, `remove-${noun}`, { name });
+      await runAction(command, `remove-${noun}`, { name });
     });
 }
 

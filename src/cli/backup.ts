@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { Command } from "commander";
 import { randomId } from "../system/durable.js";
 import { plural } from "../system/text.js";
-import { act, localActor, noteInAudit, readSite, workOnSite } from "./on-site.js";
+import { runAction, localActor, recordInAudit, readSite, workOnSite } from "./on-site.js";
 import { examples, EXIT, loadSite, namedSite, printJson, printTable, wholeNumber } from "./shared.js";
 
 const advanceCount = wholeNumber(1, 100_000_000);
@@ -19,7 +19,7 @@ export function defineBackup(program: Command): void {
       const snapshot = async (): Promise<string> => (await workOnSite(command, "snapshot")).message ?? "";
       const { files, warnings, gaps } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
       await readSite(command, ({ db }) =>
-        noteInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
+        recordInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
       ).catch(async (error: unknown) => {
         if (!(await import("../store/sqlite-connection.js")).isLocked(error)) throw error;
         warnings.push("The database stayed locked (database.lockSeconds), so the audit trail lacks this backup.");
@@ -81,7 +81,7 @@ export function defineBackup(program: Command): void {
     .argument("[name]", "one sequence (default: all, those not yet used too)")
     .addHelpText("after", examples("batchdock sequences advance 3 ebt-sequence/mdhs/MSRETB"))
     .action(async (count: number, name: string | undefined, _options: object, command: Command) => {
-      await act(command, "advance-sequences", { count, name });
+      await runAction(command, "advance-sequences", { count, name });
     });
 }
 

@@ -2,10 +2,10 @@ import type { Command } from "commander";
 import type { FileRow } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { printFiles } from "./file-views.js";
-import { act, readSite, workOnSite } from "./on-site.js";
+import { runAction, readSite, workOnSite } from "./on-site.js";
 import { examples, EXIT } from "./shared.js";
 
-export function defineRedo(program: Command): void {
+export function defineFileActions(program: Command): void {
   program
     .command("replay")
     .description("process a failed or rejected file again, from the vault")
@@ -13,7 +13,7 @@ export function defineRedo(program: Command): void {
     .option("--force", "although the partner has sent the same content again")
     .addHelpText("after", examples("batchdock replay 3f9c2a71d04e8b65"))
     .action(async (id: string, { force }: { force?: boolean }, command: Command) => {
-      await act(command, "replay", { id, force });
+      await runAction(command, "replay", { id, force });
       await reportOn(command, id, (await workOnSite(command, { arrival: id })).faults);
     });
 
@@ -23,7 +23,7 @@ export function defineRedo(program: Command): void {
     .argument("<id>")
     .addHelpText("after", examples("batchdock resend 8d21c0b7a95e4f13"))
     .action(async (id: string, _options: object, command: Command) => {
-      await reportOn(command, id, (await act(command, "resend", { id })).faults);
+      await reportOn(command, id, (await runAction(command, "resend", { id })).faults);
     });
 
   program
@@ -34,7 +34,7 @@ export function defineRedo(program: Command): void {
     .addHelpText("after", examples("batchdock cancel 8d21c0b7a95e4f13", "batchdock cancel --partner first-bank"))
     .action(async (id: string | undefined, { partner }: { partner?: string }, command: Command) => {
       if ((id === undefined) === (partner === undefined)) throw new UserError("Give either a file's id or --partner.");
-      await act(command, "cancel", { id, partner });
+      await runAction(command, "cancel", { id, partner });
       if (id === undefined || (await fileNamed(command, id)).status !== "delivered") return;
       console.error(`The cancel came too late: ${id} was on its way, and has been delivered.`);
       process.exitCode = EXIT.couldNotRun;
@@ -46,7 +46,7 @@ export function defineRedo(program: Command): void {
     .argument("<id>")
     .addHelpText("after", examples("batchdock dismiss 3f9c2a71d04e8b65"))
     .action(async (id: string, _options: object, command: Command) => {
-      await act(command, "dismiss", { id });
+      await runAction(command, "dismiss", { id });
     });
 }
 

@@ -1,7 +1,7 @@
 import { removeDrafts } from "../system/durable.js";
 
 /** Ends the command as the signal would, but leaves no half-written output, which may be plaintext. */
-export function tidyOnInterrupt(restoreScreen: () => void): void {
+export function cleanUpOnInterrupt(restoreScreen: () => void): void {
   for (const signal of ["SIGINT", "SIGTERM"] as const) {
     process.once(signal, () => {
       removeDrafts();

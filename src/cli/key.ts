@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { UserError } from "../system/errors.js";
 import { plural } from "../system/text.js";
-import { noteInAudit, readSite } from "./on-site.js";
+import { recordInAudit, readSite } from "./on-site.js";
 import { examples, EXIT, loadSite, printJson, printTable, wholeNumber } from "./shared.js";
 
 export function defineKey(program: Command): void {
@@ -60,7 +60,7 @@ export function defineKey(program: Command): void {
       const { addSealingKey, reseal } = await import("../operations/site-key.js");
       const { files, values, faults } = await readSite(command, async ({ db }) => {
         await addSealingKey(site, db);
-        await noteInAudit(db, "key-rotation", "Added a sealing key.");
+        await recordInAudit(db, "key-rotation", "Added a sealing key.");
         return reseal(site, db);
       });
       console.log(`Added a sealing key, and sealed ${plural(files, "file")} and ${plural(values, "value")} anew.`);
@@ -84,7 +84,7 @@ export function defineKey(program: Command): void {
         const lock = tryLock(site.paths.lock);
         if (!lock) throw new UserError("Stop the daemon first: work that it has in hand may still use an old key.");
         await retireSealingKeys(site, db).finally(() => lock.release());
-        await noteInAudit(db, "key-rotation", "Retired the older sealing keys.");
+        await recordInAudit(db, "key-rotation", "Retired the older sealing keys.");
       });
       console.log("Only the newest sealing key is left. Older backups need the site key of their time.");
     });

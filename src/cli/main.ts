@@ -17,11 +17,11 @@ import { defineFeed } from "./feed.js";
 import { defineFiles } from "./files.js";
 import { defineFormats } from "./formats.js";
 import { defineInit } from "./init.js";
-import { tidyOnInterrupt } from "./interrupt.js";
+import { cleanUpOnInterrupt } from "./interrupt.js";
 import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
 import { showProgress } from "./progress.js";
-import { defineRedo } from "./file-actions.js";
+import { defineFileActions } from "./file-actions.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
@@ -54,7 +54,7 @@ const commands = [
   defineEncrypt,
   defineDecrypt,
   defineFormats,
-  defineRedo,
+  defineFileActions,
   defineDoctor,
   defineBackup,
   defineStore,
@@ -73,7 +73,7 @@ let endProgress = (): void => undefined;
 program.hook("preAction", async (_program, command) => {
   const names = [command.parent?.parent ? command.parent.name() : [], command.name()].flat();
   if (WAITING_COMMANDS.includes(names[0] ?? "")) return;
-  tidyOnInterrupt(() => endProgress());
+  cleanUpOnInterrupt(() => endProgress());
   endProgress = await showProgress(names.join(" "));
 });
 

@@ -16,7 +16,7 @@ export async function workOnSite(command: Command, work: Work): Promise<RunRepor
 }
 
 /** Carries out an action, and prints what it did. */
-export async function act(command: Command, name: string, input: object): Promise<RunReport> {
+export async function runAction(command: Command, name: string, input: object): Promise<RunReport> {
   const report = await workOnSite(command, { id: randomId(), name, input, actor: localActor() });
   console.log(printable(report.message ?? ""));
   return report;
@@ -30,7 +30,7 @@ export async function readSite<Result>(command: Command, read: (reader: Reader) 
   return readSiteStore(site, (db) => read({ db, config: site.config, keyring: site.keyring, now }));
 }
 
-export async function noteInAudit(db: Db, action: string, detail: string): Promise<void> {
+export async function recordInAudit(db: Db, action: string, detail: string): Promise<void> {
   const { addAuditEntry } = await import("../store/audit.js");
   await db.transaction().execute((transaction) => addAuditEntry(transaction, { actor: localActor(), action, detail }));
 }

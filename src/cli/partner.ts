@@ -70,9 +70,9 @@ export function definePartner(program: Command): void {
         if (keyCaution) console.error(`Warning: ${keyCaution}`);
       }
       if (partner.pgpKey) {
-        const { describeExpiry, heldKey, WARNING_DAYS } = await import("../site/pgp-inventory.js");
+        const { describeExpiry, pgpKeyInfo, WARNING_DAYS } = await import("../site/pgp-inventory.js");
         const recipient = await site.keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, site.config);
-        const key = await heldKey(recipient, partner.pgpKey);
+        const key = await pgpKeyInfo(recipient, partner.pgpKey);
         const count = (await site.keys.publicPgpKeys(partner.pgpKey)).keys.length;
         if (count > 1) {
           console.error(

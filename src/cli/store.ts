@@ -17,7 +17,7 @@ export function defineStore(program: Command): void {
     .addHelpText("after", example)
     .action(async (url: string, _options: object, command: Command) => {
       const { moveStore } = await import("../site/move-store.js");
-      const { copied, setAside } = await moveStore(await loadSite(command), url, localActor());
+      const { copied, sqlitePath } = await moveStore(await loadSite(command), url, localActor());
       const rows = sumOf(copied ?? [], (table) => table.rows);
       console.log(
         copied
@@ -25,6 +25,7 @@ export function defineStore(program: Command): void {
           : "That database has this site's data already.",
       );
       console.log("The site now runs on PostgreSQL.");
-      if (setAside) console.log(`The SQLite file is now ${setAside}. Remove it once you have a dump of the database.`);
+      if (sqlitePath)
+        console.log(`The SQLite file is now ${sqlitePath}. Remove it once you have a dump of the database.`);
     });
 }

@@ -14,7 +14,7 @@ interface KeyAccess {
   keyring: Keyring;
 }
 
-export async function keepSenderKey({ db, keys, keyring }: KeyAccess, sender: Partner): Promise<void> {
+export async function storeSenderKey({ db, keys, keyring }: KeyAccess, sender: Partner): Promise<void> {
   const passwords = passwordsIn(keys, sender.aesKey);
   if (passwords.length === 0) return;
   await db

@@ -17,7 +17,7 @@ import { check, type Check, type Observation } from "./check.js";
 import { checkMail } from "./mail-check.js";
 import { nodesUp } from "./nodes.js";
 import { checkPartner } from "./partner-checks.js";
-import { describeExpiry, endingSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
+import { describeExpiry, expiringSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
 import { problemsOf } from "./problems.js";
 import { checkVault } from "./vault-check.js";
 
@@ -50,7 +50,7 @@ export async function examine(root: string): Promise<Check[]> {
 
 async function checkExpiry({ config, keys }: Site): Promise<Observation> {
   const held = await pgpInventory(config, keys);
-  const ending = endingSoon(held);
+  const ending = expiringSoon(held);
   const text = ending.map((key) => `${key.file} ${describeExpiry(key)}.`).join(" ");
   if (ending.some(({ daysLeft }) => daysLeft <= 0)) return { problem: text };
   return text ? { warning: text } : `No PGP key expires within ${WARNING_DAYS} days.`;

@@ -12,7 +12,7 @@ import type { RemoteServer } from "../pipeline/sftp-client/remote-server.js";
 import type { Site } from "../site/site.js";
 import { randomId } from "../system/durable.js";
 import { check, type Check, type Observation } from "./check.js";
-import { describeExpiry, heldKey, WARNING_DAYS } from "../site/pgp-inventory.js";
+import { describeExpiry, pgpKeyInfo, WARNING_DAYS } from "../site/pgp-inventory.js";
 
 /** What can be checked of a partner without reaching its server. */
 export async function checkPartner(site: Site, partner: Partner): Promise<Check[]> {
@@ -51,7 +51,7 @@ async function checkEncryption({ config, keys }: Site, partner: Partner): Promis
       : "none";
   }
   const key = await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config);
-  const held = await heldKey(key, partner.pgpKey);
+  const held = await pgpKeyInfo(key, partner.pgpKey);
   const state = `The PGP key ${held.fingerprint} ${describeExpiry(held)}.`;
   if (held.daysLeft <= 0) return { problem: `${state} Ask for a new one.` };
   await checkCanEncryptTo(key, partner.allowLegacyPgp);

@@ -4,9 +4,9 @@ import type { Logger } from "pino";
 import { watchMailboxes } from "../pipeline/intake/watcher.js";
 import { Clock } from "../system/clock.js";
 import { SftpServer } from "./sftp/server.js";
-import { lockWithPatience, type Lock } from "../site/lock.js";
+import { waitForLock, type Lock } from "../site/lock.js";
 import type { Site } from "../site/site.js";
-import { noteStart, startSettings } from "../site/start-settings.js";
+import { saveStartSettings, startSettings } from "../site/start-settings.js";
 import { messageOf, UserError } from "../system/errors.js";
 import type { WebServer } from "./web/server.js";
 import { serveControl } from "../pipeline/control.js";
@@ -45,7 +45,7 @@ export async function startDaemon(
     undo.push(() => hub.close());
     hub.prepareForPgp();
     const startedWith = startSettings(site, ports);
-    undo.push(await noteStart(site, startedWith, hub.cluster?.membership.node));
+    undo.push(await saveStartSettings(site, startedWith, hub.cluster?.membership.node));
     const reloader = await Reloader.start(hub, startedWith);
     undo.push(() => reloader.idle());
 
@@ -103,7 +103,7 @@ export async function startDaemon(
 }
 
 async function lockSite({ paths }: Site): Promise<Lock> {
-  const lock = await lockWithPatience(paths.lock);
+  const lock = await waitForLock(paths.lock);
   if (lock) return lock;
   throw new UserError(`Another batchdock is running on the site in ${paths.root}.`);
 }

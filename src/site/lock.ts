@@ -26,7 +26,7 @@ export function tryLock(path: string): Lock | undefined {
 }
 
 /** Waits long enough for a command that holds the lock, and not for a daemon. */
-export async function lockWithPatience(path: string): Promise<Lock | undefined> {
+export async function waitForLock(path: string): Promise<Lock | undefined> {
   for (let waitedMs = 0; waitedMs < PATIENCE_MS; waitedMs += 100) {
     const lock = tryLock(path);
     if (lock) return lock;

@@ -17,7 +17,7 @@ import { edited, saveConfig, withConfigLock } from "./change-config.js";
 import { tryLock } from "./lock.js";
 import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
-import { bindToStore, boundStoreId, storeIdOf, tenantOf, UNFINISHED_MOVE } from "./store-guard.js";
+import { bindToStore, boundStoreId, storeIdOf, storedSiteOf, UNFINISHED_MOVE } from "./store-guard.js";
 
 const URL_FILE = "keys/database.url";
 const HAS_PASSWORD = /:\/\/[^@]*:.*@|password=/is;
@@ -26,7 +26,7 @@ export interface Move {
   /** Absent where an earlier run made the copy. */
   copied?: CopiedTable[];
   /** The SQLite file's new path, where this run set it aside. */
-  setAside?: string;
+  sqlitePath?: string;
 }
 
 export async function moveStore(site: Site, url: string, actor: string): Promise<Move> {
@@ -41,17 +41,17 @@ export async function moveStore(site: Site, url: string, actor: string): Promise
     const bound = await boundStoreId(paths);
     const copied = bound === undefined ? await copyAndBind(site, target, url) : undefined;
     if (bound !== undefined) {
-      if ((await tenantOf(target))?.id !== bound)
+      if ((await storedSiteOf(target))?.id !== bound)
         throw new UserError("This site is on PostgreSQL already, in another database. Carry that over with pg_dump.");
       await writeUrl(paths, url);
     }
-    const setAside = await setSqliteAside(paths);
+    const sqlitePath = await renameSqliteFile(paths);
     await target.transaction().execute(async (db) => {
       const mark = await db.deleteFrom("site").where("name", "=", UNFINISHED_MOVE).returning("name").execute();
       if (mark.length > 0)
         await addAuditEntry(db, { actor, action: "store-move", detail: "Moved the store from SQLite to PostgreSQL." });
     });
-    return { copied, setAside };
+    return { copied, sqlitePath };
   } finally {
     await target.destroy().finally(() => lock.release());
   }
@@ -66,7 +66,7 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
     await checkSiteKey(source, keyring);
     await storeAllDeferred(source, paths.deferred);
     const id = await storeIdOf(source);
-    await requireVacant(target, id);
+    await requireEmpty(target, id);
     await migrate(target, migrations).catch((error: unknown) => {
       throw error instanceof UserError
         ? error
@@ -77,7 +77,7 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
       const tables = await target.transaction().execute(async (to) => {
         // Another site may have come in since the first look.
         await sql`lock table site`.execute(to);
-        await requireVacant(to, id);
+        await requireEmpty(to, id);
         const verified = await copyStore(from, to);
         await to.insertInto("site").values({ name: UNFINISHED_MOVE, value: id }).execute();
         return verified;
@@ -93,9 +93,9 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
   }
 }
 
-async function requireVacant(target: Db, id: string): Promise<void> {
-  const tenant = await tenantOf(target);
-  if (tenant && !(tenant.isUnfinished && tenant.id === id))
+async function requireEmpty(target: Db, id: string): Promise<void> {
+  const storedSite = await storedSiteOf(target);
+  if (storedSite && !(storedSite.isUnfinished && storedSite.id === id))
     throw new UserError("That database already holds a site, and nothing is ever written over. Use an empty one.");
 }
 
@@ -129,10 +129,10 @@ function namesUrl({ config, keys }: Site, url: string): boolean {
   }
 }
 
-async function setSqliteAside({ database, data }: SitePaths): Promise<string | undefined> {
+async function renameSqliteFile({ database, data }: SitePaths): Promise<string | undefined> {
   if (!existsSync(database)) return undefined;
-  const aside = join(data, `batchdock.moved-${new Date().toISOString().replace(/[-:]|\.\d+/g, "")}.db`);
+  const renamed = join(data, `batchdock.moved-${new Date().toISOString().replace(/[-:]|\.\d+/g, "")}.db`);
   // The log is there only after a crash, or while a command still reads.
-  for (const suffix of ["", "-wal", "-shm"]) await unlessMissing(moveSynced(database + suffix, aside + suffix));
-  return aside;
+  for (const suffix of ["", "-wal", "-shm"]) await unlessMissing(moveSynced(database + suffix, renamed + suffix));
+  return renamed;
 }

@@ -8,13 +8,13 @@ import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { tryLock } from "./lock.js";
 import type { Site } from "./site.js";
-import { bindToStore, checkStoreIsOwn, storeIdOf } from "./store-guard.js";
+import { bindToStore, checkStoreMatchesSite, storeIdOf } from "./store-guard.js";
 
 /** For a command that only reads, and so needs no lock unless the store is older than this release. */
 export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promise<Result>): Promise<Result> {
   const db = openStore(site.database);
   try {
-    await checkStoreIsOwn(site, db);
+    await checkStoreMatchesSite(site, db);
     if (!site.isShared && !existsSync(site.paths.database)) throw new UserError(`${site.paths.database} is missing.`);
     const migrations = await exchangeMigrations();
     if (await needsMigration(db, migrations)) {
@@ -34,7 +34,7 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
 export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
   const db = openStore(site.database, { ownThread: true });
   try {
-    await checkStoreIsOwn(site, db);
+    await checkStoreMatchesSite(site, db);
     await migrate(db, await exchangeMigrations());
     await checkSiteKey(db, site.keyring);
     if (!site.isShared) await storeAllDeferred(db, site.paths.deferred);

@@ -7,7 +7,7 @@ import { messageOf } from "../system/errors.js";
 export const WARNING_DAYS = 30;
 const DAY_MS = 86_400_000;
 
-export interface HeldKey {
+export interface PgpKeyInfo {
   /** Absent for a key of the hub. */
   partner?: Partner;
   file: string;
@@ -17,17 +17,17 @@ export interface HeldKey {
   daysLeft: number;
 }
 
-export async function heldKey(key: Key, file: string, partner?: Partner): Promise<HeldKey> {
+export async function pgpKeyInfo(key: Key, file: string, partner?: Partner): Promise<PgpKeyInfo> {
   const expires = await expiryOf(key);
   return withDaysLeft({ partner, file, fingerprint: key.getFingerprint().toUpperCase(), expires });
 }
 
-export function withDaysLeft(key: Omit<HeldKey, "daysLeft">): HeldKey {
+export function withDaysLeft(key: Omit<PgpKeyInfo, "daysLeft">): PgpKeyInfo {
   return { ...key, daysLeft: key.expires ? Math.ceil((key.expires.getTime() - Date.now()) / DAY_MS) : Infinity };
 }
 
 /** An expired key of the hub that has a successor is only there to open old files. */
-export function endingSoon(held: HeldKey[]): HeldKey[] {
+export function expiringSoon(held: PgpKeyInfo[]): PgpKeyInfo[] {
   const hasHubKey = held.some(({ partner, daysLeft }) => !partner && daysLeft > 0);
   return held.filter(({ partner, daysLeft }) => daysLeft <= WARNING_DAYS && !(daysLeft <= 0 && !partner && hasHubKey));
 }
@@ -36,14 +36,22 @@ export function endingSoon(held: HeldKey[]): HeldKey[] {
  * The hub's PGP keys and its partners'. SSH and AES keys have no expiry. A partner's key that cannot be read is left out
  * and told to `onFault`, so that it hides no other's expiry.
  */
-export async function pgpInventory(config: Config, keys: Keys, onFault?: (fault: string) => void): Promise<HeldKey[]> {
-  const held: HeldKey[] = [];
-  for (const { file } of config.pgpKeys) held.push(await heldKey(await readPgpKey(keys.file(file)), file));
+export async function pgpInventory(
+  config: Config,
+  keys: Keys,
+  onFault?: (fault: string) => void,
+): Promise<PgpKeyInfo[]> {
+  const held: PgpKeyInfo[] = [];
+  for (const { file } of config.pgpKeys) held.push(await pgpKeyInfo(await readPgpKey(keys.file(file)), file));
   for (const partner of config.partners.values()) {
     if (!partner.pgpKey) continue;
     try {
       held.push(
-        await heldKey(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey, partner),
+        await pgpKeyInfo(
+          await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config),
+          partner.pgpKey,
+          partner,
+        ),
       );
     } catch (error) {
       onFault?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`);
@@ -53,7 +61,7 @@ export async function pgpInventory(config: Config, keys: Keys, onFault?: (fault:
 }
 
 /** "expires on 2026-04-01, in 30 days" */
-export function describeExpiry({ expires, daysLeft }: HeldKey): string {
+export function describeExpiry({ expires, daysLeft }: PgpKeyInfo): string {
   const date = expires?.toISOString().slice(0, 10);
   if (!date) return "never expires";
   return daysLeft > 0 ? `expires on ${date}, in ${daysLeft} day${daysLeft === 1 ? "" : "s"}` : `expired on ${date}`;

@@ -43,7 +43,11 @@ export function changedSince(started: StartSettings, site: Site): string[] {
 }
 
 /** Gives the way to remove the note. `node` is absent on SQLite, which has one daemon. */
-export async function noteStart(site: Site, settings: StartSettings, node?: string): Promise<() => Promise<void>> {
+export async function saveStartSettings(
+  site: Site,
+  settings: StartSettings,
+  node?: string,
+): Promise<() => Promise<void>> {
   const path = notePath(site, node);
   try {
     await mkdir(dirname(path), { recursive: true });

@@ -8,7 +8,7 @@ import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { randomId, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
-import { lockWithPatience } from "./lock.js";
+import { waitForLock } from "./lock.js";
 import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
 
@@ -17,13 +17,13 @@ const STORE_ID = "store-id";
 /** Stands in a copy until the move has ended. No node uses such a copy, so it is safe to replace. */
 export const UNFINISHED_MOVE = "unfinished-move";
 
-export interface Tenant {
+export interface StoredSite {
   id: string | undefined;
   isUnfinished: boolean;
 }
 
 /** The site that a PostgreSQL database holds, if any. It need not have been migrated. */
-export async function tenantOf(db: Db): Promise<Tenant | undefined> {
+export async function storedSiteOf(db: Db): Promise<StoredSite | undefined> {
   const { rows } = await sql`select from pg_attribute where attrelid = to_regclass('site')
     and attname in ('name', 'value')`.execute(db);
   const facts = rows.length === 2 ? await db.selectFrom("site").selectAll().execute() : [];
@@ -53,7 +53,7 @@ export function bindToStore(paths: SitePaths, id: string): Promise<void> {
 }
 
 /** Comes before any migration, so that a database which is refused stays as it was. */
-export async function checkStoreIsOwn({ paths, database }: Site, db: Db): Promise<void> {
+export async function checkStoreMatchesSite({ paths, database }: Site, db: Db): Promise<void> {
   const bound = await boundStoreId(paths);
   if (!("url" in database)) {
     if (bound === undefined) return;
@@ -67,19 +67,19 @@ export async function checkStoreIsOwn({ paths, database }: Site, db: Db): Promis
     if (unsupported) throw new UserError(unsupported);
     await checkSqliteIsUnused(paths);
   }
-  const tenant = await tenantOf(db);
-  if (tenant?.isUnfinished)
+  const storedSite = await storedSiteOf(db);
+  if (storedSite?.isUnfinished)
     throw new UserError("A move to this database was broken off. Run batchdock store move again.");
-  if (bound !== undefined && tenant?.id !== bound) {
+  if (bound !== undefined && storedSite?.id !== bound) {
     throw new UserError(
-      `database.url names a database that ${tenant ? "holds another site" : "is empty"}. Name this site's own, or restore its dump there. To give its data up, remove ${paths.postgresId}.`,
+      `database.url names a database that ${storedSite ? "holds another site" : "is empty"}. Name this site's own, or restore its dump there. To give its data up, remove ${paths.postgresId}.`,
     );
   }
 }
 
 async function checkSqliteIsUnused(paths: SitePaths): Promise<void> {
   if (!existsSync(paths.database)) return;
-  const lock = await lockWithPatience(paths.lock);
+  const lock = await waitForLock(paths.lock);
   if (!lock) throw new UserError(`database.url is set, and a batchdock still runs on ${paths.database}. Stop it.`);
   const db = openStore({ path: paths.database });
   try {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { UserError } from "../../system/errors.js";
-import { act } from "../on-site.js";
+import { runAction } from "../on-site.js";
 import { examples } from "../shared.js";
 
 export function defineChanges(e4641: Command): void {
@@ -11,7 +11,7 @@ export function defineChanges(e4641: Command): void {
     .argument("<request-id...>")
     .addHelpText("after", examples("batchdock e4641 cancel first-bank 500001"))
     .action(async (institution: string, ids: string[], _options: object, command: Command) => {
-      await act(command, "e4641-cancel", { institution, ids });
+      await runAction(command, "e4641-cancel", { institution, ids });
     });
 
   e4641
@@ -35,7 +35,7 @@ export function defineChanges(e4641: Command): void {
         command: Command,
       ) => {
         if (unanswered === ids.length > 0) throw new UserError("Give either request ids or --unanswered.");
-        await act(command, "e4641-retransmit", { institution, ids, unanswered });
+        await runAction(command, "e4641-retransmit", { institution, ids, unanswered });
       },
     );
 }

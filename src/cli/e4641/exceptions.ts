@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
 import { EXCEPTION_STEPS } from "../../exchanges/e4641/states.js";
-import { act, readSite } from "../on-site.js";
+import { runAction, readSite } from "../on-site.js";
 import { examples, month, printJson, printTable } from "../shared.js";
 
 export function defineExceptions(e4641: Command): void {
@@ -20,7 +20,7 @@ export function defineExceptions(e4641: Command): void {
       examples('batchdock e4641 exception open first-bank 500001 --comments "Balances before 2024 are missing"'),
     )
     .action(async (institution: string, id: string, options: { comments: string }, command: Command) => {
-      await act(command, "e4641-exception-open", { institution, id, text: options.comments });
+      await runAction(command, "e4641-exception-open", { institution, id, text: options.comments });
     });
 
   exception
@@ -34,7 +34,7 @@ export function defineExceptions(e4641: Command): void {
     .option("--note <text>", "kept with the step, such as the fax number")
     .addHelpText("after", examples("batchdock e4641 exception step first-bank 500001 form-completed"))
     .action(async (institution: string, id: string, step: string, options: { note?: string }, command: Command) => {
-      await act(command, "e4641-exception-step", { institution, id, step, text: options.note });
+      await runAction(command, "e4641-exception-step", { institution, id, step, text: options.note });
     });
 
   exception

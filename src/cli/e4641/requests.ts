@@ -3,7 +3,7 @@ import type { RequestSummary, RequestView } from "../../exchanges/e4641/lifecycl
 import { REQUEST_STATES, STATE_NAMES, type RequestState } from "../../exchanges/e4641/states.js";
 import { UserError } from "../../system/errors.js";
 import { oneOf } from "../../system/text.js";
-import { noteInAudit, readSite } from "../on-site.js";
+import { recordInAudit, readSite } from "../on-site.js";
 import { calendarDay, examples, printJson, printTable } from "../shared.js";
 
 interface ListOptions {
@@ -69,7 +69,7 @@ export function defineRequests(e4641: Command): void {
         const { viewRequest } = await import("../../exchanges/e4641/lifecycle/request-views.js");
         const view = await readSite(command, async (reader) => {
           const request = await requireRequest(reader.db, institution, id);
-          if (options.reveal) await noteInAudit(reader.db, "reveal", `e4641 request ${id} to ${institution}`);
+          if (options.reveal) await recordInAudit(reader.db, "reveal", `e4641 request ${id} to ${institution}`);
           return viewRequest(reader, request, options.reveal ?? false);
         });
         if (options.json) printJson(view);

@@ -37,7 +37,7 @@ export async function receiveDirectly<Result>(
   const id = randomId();
   await keepEarlierFiles(hub, location.partner.id);
   const journal = new TaskJournal(join(site.paths.journals, `once-upload-${id}`));
-  await journal.noteStart();
+  await journal.saveStartSettings();
   await journal.noteOutput(id);
   const state = { mayBeKept: false };
   const key = { file_id: id, position: 0 };

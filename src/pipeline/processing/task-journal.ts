@@ -26,7 +26,7 @@ export class TaskJournal {
     };
   }
 
-  async noteStart(): Promise<void> {
+  async saveStartSettings(): Promise<void> {
     await mkdir(dirname(this.path), { recursive: true });
     await this.note(STARTED);
   }

@@ -93,7 +93,7 @@ export class Workers {
     // The task's own result stands, whatever becomes of this.
     const warn = (error: unknown): void =>
       log.warn({ work, cause: messageOf(error) }, "cleaning up after a task failed");
-    await journal.noteStart();
+    await journal.saveStartSettings();
     try {
       const result = await this.execute(name, input, { ...options, alone }, journal);
       await (earlierOutputs.length > 0 ? journal.cleanUp(db, vault) : journal.remove()).catch(warn);

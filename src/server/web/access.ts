@@ -7,7 +7,7 @@ import { HttpError, requireRole, type App, type RequestContext, type WebContext 
 
 export const SESSION_COOKIE = "batchdock_session";
 
-export function isForPrograms({ url }: FastifyRequest): boolean {
+export function isApiRequest({ url }: FastifyRequest): boolean {
   return url.startsWith("/api/") || url.startsWith("/metrics");
 }
 
@@ -38,25 +38,25 @@ export function guardRoutes(app: App, web: WebContext): void {
     if (access === "public") return;
     const context = await contextOf(request, web);
     if (!context) {
-      if (isForPrograms(request)) throw new HttpError(401, "Send a token, as Authorization: Bearer TOKEN.");
+      if (isApiRequest(request)) throw new HttpError(401, "Send a token, as Authorization: Bearer TOKEN.");
       const back = request.method === "GET" && request.url !== "/" ? `?next=${encodeURIComponent(request.url)}` : "";
       return reply.redirect(`/login${back}`, 303);
     }
     request.context = context;
     if (access) requireRole(context, access);
-    if (isForPrograms(request) && request.method !== "GET") requireCsrf(context, request.headers["x-csrf-token"]);
+    if (isApiRequest(request) && request.method !== "GET") requireCsrf(context, request.headers["x-csrf-token"]);
     if (
       !context.session?.user.must_change ||
       ["/account", "/account/password", "/logout"].includes(request.routeOptions.url ?? "")
     )
       return;
-    if (isForPrograms(request)) throw new HttpError(403, "Change the one-time password first.");
+    if (isApiRequest(request)) throw new HttpError(403, "Change the one-time password first.");
     return reply.redirect("/account", 303);
   });
 
   app.addHook("preValidation", (request, _reply, done) => {
     const { access, readsOwnForm } = request.routeOptions.config;
-    const isForm = request.method !== "GET" && access !== "public" && !isForPrograms(request) && !readsOwnForm;
+    const isForm = request.method !== "GET" && access !== "public" && !isApiRequest(request) && !readsOwnForm;
     if (isForm) requireCsrf(request.context, (request.body as { csrf?: unknown } | null | undefined)?.csrf);
     done();
   });
@@ -97,7 +97,7 @@ async function contextOf(request: FastifyRequest, web: WebContext): Promise<Requ
 
   const bearer = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
   if (bearer) {
-    const token = isForPrograms(request) ? await tokenOf(db, bearer) : undefined;
+    const token = isApiRequest(request) ? await tokenOf(db, bearer) : undefined;
     return token && contextAs(token, "token");
   }
   const secret = request.url.startsWith("/metrics") ? undefined : request.cookies[SESSION_COOKIE];

@@ -4,7 +4,7 @@ import { Counter, Gauge, Registry } from "prom-client";
 import { UNFINISHED } from "../../store/files.js";
 import { toDbTime } from "../../system/clock.js";
 import { problemsOf } from "../../operations/problems.js";
-import { heldKeys } from "./views/overview.js";
+import { cachedPgpInventory } from "./views/overview.js";
 import { jobsOf } from "./views/site.js";
 import { STAFF, type App, type RequestContext, type WebContext } from "./request-context.js";
 
@@ -105,7 +105,7 @@ async function measureState(context: RequestContext, registry: Registry): Promis
   for (const { name, nextAt } of await jobsOf(context))
     overdue.set({ name }, Math.max(0, (now.toMillis() - Date.parse(nextAt)) / 1000));
   const expiry = gauge("key_expiry_timestamp_seconds", "When a PGP key expires.", ["file"]);
-  for (const { file, expires } of await heldKeys(web.hub.site))
+  for (const { file, expires } of await cachedPgpInventory(web.hub.site))
     if (expires) expiry.set({ file }, expires.getTime() / 1000);
   const { bavail, bsize } = await statfs(web.hub.site.paths.data);
   gauge("disk_free_bytes", "Room for the site's data.").set(bavail * bsize);

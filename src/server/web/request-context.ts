@@ -83,6 +83,6 @@ export async function audit(
   await web.store.write({ audit: auditEntry(actor, action, detail) });
 }
 
-export async function perform({ web, actor }: RequestContext, name: string, input: object): Promise<string> {
+export async function runAction({ web, actor }: RequestContext, name: string, input: object): Promise<string> {
   return (await web.hub.run({ id: randomId(), name, input, actor })).message ?? "";
 }

@@ -11,7 +11,7 @@ import type { Site } from "../../site/site.js";
 import { BadCursor } from "../../contract/reader.js";
 import { codeOf, isTransient, messageOf, UserError } from "../../system/errors.js";
 import { readPackageFile } from "../../system/package-files.js";
-import { guardRoutes, isForPrograms } from "./access.js";
+import { guardRoutes, isApiRequest } from "./access.js";
 import { apiRoutes } from "./api/index.js";
 import { monitoringRoutes } from "./monitoring.js";
 import { pageRoutes, sendErrorPage } from "./pages/index.js";
@@ -132,7 +132,7 @@ function refuseAddress({ code }: FastifyError, request: FastifyRequest, reply: F
 function sendError({ statusCode, message }: HttpError, request: FastifyRequest, reply: FastifyReply): FastifyReply {
   reply.code(statusCode).removeHeader("content-disposition");
   if (statusCode === 401) reply.header("www-authenticate", "Bearer");
-  return isForPrograms(request)
+  return isApiRequest(request)
     ? reply.type("application/json").send({ error: message })
     : sendErrorPage(reply, message);
 }

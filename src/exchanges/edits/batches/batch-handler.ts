@@ -3,7 +3,7 @@ import { isError, rejectedOutcome } from "../../../records/findings.js";
 import { toDbTime } from "../../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
 import { nextSequenceNumber } from "../../../store/counters.js";
-import { keepSenderKey } from "../../../config/sender-keys.js";
+import { storeSenderKey } from "../../../config/sender-keys.js";
 import { chunksOf } from "../../../system/collections.js";
 import { Refusal } from "../../../system/errors.js";
 import type { Arrival, Handler } from "../../../contract/exchange.js";
@@ -59,7 +59,7 @@ export const batchHandler: Handler = {
           text: `For details, run: batchdock files ${arrival.id}`,
         });
       }
-      await keepSenderKey(commit, arrival.partner);
+      await storeSenderKey(commit, arrival.partner);
       await deliverApplications(commit);
       return outcomeOf(batch);
     };

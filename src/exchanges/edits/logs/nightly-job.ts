@@ -3,7 +3,7 @@ import type { Partner } from "../../../config/schema.js";
 import type { Commit } from "../../../contract/commit.js";
 import { FILE_NAME } from "../../../contract/notice.js";
 import { fromDbTime, toDbTime } from "../../../system/clock.js";
-import { keepSenderKey } from "../../../config/sender-keys.js";
+import { storeSenderKey } from "../../../config/sender-keys.js";
 import type { Period } from "../../../contract/exchange.js";
 import { deliverApplications } from "../batches/deliver-applications.js";
 import { LOG_LAYOUTS, writeLog, type LogEntry, type LogKind } from "./log-files.js";
@@ -18,7 +18,7 @@ import { addLogEntry, tablesOf, type BatchFileRow, type StoredCase } from "../ta
 export async function runNightlyJob(commit: Commit, period: Period): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
     // For batches that were stored without it.
-    await keepSenderKey(commit, submitter);
+    await storeSenderKey(commit, submitter);
     await logFailedBatches(commit, submitter, period.cutoff);
     await reportStrayFiles(commit, submitter, period);
     await sendLogs(commit, submitter, period.cutoff);

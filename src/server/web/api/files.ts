@@ -12,7 +12,7 @@ import {
   pageSchema,
   paging,
 } from "../views/schemas.js";
-import { EVERYONE, perform, requireRole, type App } from "../request-context.js";
+import { EVERYONE, runAction, requireRole, type App } from "../request-context.js";
 
 const config = { access: EVERYONE };
 const tags = ["Files"];
@@ -118,7 +118,7 @@ export function fileRoutes(api: App): void {
       async ({ context, params }) => {
         const { id } = await visibleFile(context, params.id);
         requireRole(context, ["operator"]);
-        return { message: await perform(context, action, { id }) };
+        return { message: await runAction(context, action, { id }) };
       },
     );
   }

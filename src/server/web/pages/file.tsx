@@ -6,8 +6,8 @@ import { mayDownload, sendFindingsCsv, sendOriginal } from "../views/downloads.j
 import { fileDetail, visibleFile, type FileDetail } from "../views/files.js";
 import { listFindings } from "../views/findings.js";
 import { idParams } from "../views/schemas.js";
-import { EVERYONE, perform, requireRole, type App, type RequestContext } from "../request-context.js";
-import { FileStatus, FileTable, wayOf } from "./files.js";
+import { EVERYONE, runAction, requireRole, type App, type RequestContext } from "../request-context.js";
+import { FileStatus, FileTable, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
 import { ActionButton, Badge, Card, FactList, hrefOf, Note, number, Pager, Table, Time } from "./parts.js";
@@ -41,7 +41,7 @@ export function filePages(app: App): void {
         title: file.name,
         lead: (
           <>
-            <FileStatus file={file} /> {wayOf(context, file.direction)} at <Time at={file.createdAt} /> UTC
+            <FileStatus file={file} /> {directionLabel(context, file.direction)} at <Time at={file.createdAt} /> UTC
           </>
         ),
         actions: <Actions context={context} row={row} file={file} />,
@@ -77,7 +77,7 @@ export function filePages(app: App): void {
     app.post(`/files/:id/${action}`, { config, schema: { params: idParams } }, async ({ context, params }, reply) => {
       const { id } = await visibleFile(context, params.id);
       requireRole(context, ["operator"]);
-      await perform(context, action, { id });
+      await runAction(context, action, { id });
       return reply.redirect(`/files/${id}?done=${action}`, 303);
     });
   }

@@ -40,7 +40,7 @@ export function fileListPage(app: App): void {
                 name="direction"
                 value={query.direction}
                 options={["in", "out"]}
-                shown={(way) => wayOf(context, way)}
+                shown={(way) => directionLabel(context, way)}
               />
               <Choice label="Status" name="status" value={query.status} options={[...FILE_STATUSES, "partial"]} />
               <Choice
@@ -72,7 +72,7 @@ export function fileListPage(app: App): void {
   );
 }
 
-export function wayOf({ partner }: RequestContext, direction: string): string {
+export function directionLabel({ partner }: RequestContext, direction: string): string {
   return direction === "in" ? (partner ? "From you" : "Received") : partner ? "To you" : "Sent";
 }
 
@@ -100,7 +100,7 @@ export function FileTable({
         { heading: "Name", cell: ({ id, name }) => <a href={`/files/${id}`}>{name}</a>, kind: "wraps" },
         { heading: "Status", cell: (file) => <FileStatus file={file} /> },
         ...(context.partner ? [] : [partner]),
-        { heading: "Way", cell: ({ direction }) => wayOf(context, direction) },
+        { heading: "Way", cell: ({ direction }) => directionLabel(context, direction) },
         { heading: "Format", cell: ({ format }) => format },
         {
           heading: "Records",

@@ -5,7 +5,7 @@ import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
 import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/waiting.js";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { lateFiles } from "../../../pipeline/expected-files.js";
-import { describeExpiry, heldKey } from "../../../site/pgp-inventory.js";
+import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
 import { listFiles } from "../views/files.js";
 import { lookupsFor } from "../views/lookups.js";
 import { idParams, paging } from "../views/schemas.js";
@@ -158,7 +158,7 @@ async function connectionCard({ config, web }: RequestContext, partner: Partner)
       </div>
     ));
   const pgpKey = partner.pgpKey
-    ? await heldKey(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
+    ? await pgpKeyInfo(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
     : undefined;
   return (
     <Card title="Connection">

@@ -1,6 +1,12 @@
 import type { Site } from "../../../site/site.js";
 import { plural } from "../../../system/text.js";
-import { describeExpiry, endingSoon, pgpInventory, withDaysLeft, type HeldKey } from "../../../site/pgp-inventory.js";
+import {
+  describeExpiry,
+  expiringSoon,
+  pgpInventory,
+  withDaysLeft,
+  type PgpKeyInfo,
+} from "../../../site/pgp-inventory.js";
 import { problemsOf } from "../../../operations/problems.js";
 import type { RequestContext } from "../request-context.js";
 
@@ -23,10 +29,10 @@ const CHART_DAYS = 14;
 const MAX_OF_A_KIND = 5;
 const INVENTORY_MS = 10 * 60_000;
 
-const inventories = new WeakMap<Site, { at: number; keys: Promise<HeldKey[]> }>();
+const inventories = new WeakMap<Site, { at: number; keys: Promise<PgpKeyInfo[]> }>();
 
 /** Reading thousands of keys takes seconds, so a page may show those of ten minutes ago. */
-export async function heldKeys(site: Site): Promise<HeldKey[]> {
+export async function cachedPgpInventory(site: Site): Promise<PgpKeyInfo[]> {
   let known = inventories.get(site);
   if (!known || performance.now() - known.at > INVENTORY_MS) {
     // A key that cannot be read shows as a fault of the work that needs it.
@@ -47,7 +53,7 @@ export async function concernsOf({ db, config, now, web: { hub } }: RequestConte
     .where("finished_at", ">=", since)
     .limit(100)
     .execute();
-  const keys = endingSoon(await heldKeys(hub.site));
+  const keys = expiringSoon(await cachedPgpInventory(hub.site));
   return [
     ...failed.slice(0, MAX_OF_A_KIND).map(({ id, name, partner }): Concern => ({
       kind: "failed",
