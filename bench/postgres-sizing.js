@@ -97,11 +97,11 @@ function emptySweep(server) {
   return BenchSite.withMany(statesOf(MAILBOXES), { database: { url: server.url() } }, async (site) => {
     const hub = await Hub.open(site.loaded, site.clock, pino({ level: "warn" }));
     try {
-      await hub.lookEverywhere();
+      await hub.scanAll();
       const [began, used, serverUsed] = [performance.now(), process.cpuUsage(), server.processorSeconds()];
-      await hub.lookEverywhere();
+      await hub.scanAll();
       const [seconds, { user, system }] = [(performance.now() - began) / 1000, process.cpuUsage(used)];
-      assert.deepEqual(hub.faults.current(), []);
+      assert.deepEqual(hub.retries.current(), []);
       console.log(
         `  A sweep of ${MAILBOXES} empty mailboxes: ${seconds.toFixed(1)} s, ${((user + system) / 1e6).toFixed(1)} processor seconds of the node, ${(server.processorSeconds() - serverUsed).toFixed(2)} of PostgreSQL`,
       );

@@ -150,7 +150,7 @@ export class Commit {
     return mailPartner(this.db, partner, notice);
   }
 
-  tellOperators(notice: Notice): Promise<void> {
+  notifyOperators(notice: Notice): Promise<void> {
     return mailOperators(this.db, this.config, notice);
   }
 

@@ -93,7 +93,7 @@ function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<Run
       await run("sweep");
       const clock = Clock.startingAt(instant, "The instant");
       if (clock.offsetMs < hub.clock.offsetMs) throw new UserError(`The hub's clock is past ${instant} already.`);
-      await hub.setClock(clock);
+      await hub.timedWork.setClock(clock);
       await run("sweep");
     },
     async files() {

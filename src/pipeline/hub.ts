@@ -1,45 +1,29 @@
 import { setMaxListeners } from "node:events";
 import type { Logger } from "pino";
-
-import type { Cluster } from "./cluster/cluster.js";
-import { Dispatcher } from "./intake/dispatcher.js";
-import { Intake } from "./intake/intake.js";
-import { ClaimImporter } from "./intake/claim-importer.js";
-import { mailOperators } from "../contract/delivery.js";
-import { isNotice } from "./outbox/queue-kinds.js";
-import type { Notice } from "../contract/notice.js";
-import { Outbox } from "./outbox/outbox.js";
-import {
-  deliverOwn,
-  lastOutboxPosition,
-  ownWorkOf,
-  withDeliveryFaults,
-  type OwnWork,
-} from "./outbox/own-deliveries.js";
-import type { Clock } from "../system/clock.js";
-import { jobNamed } from "../site/jobs.js";
-import { Scheduler } from "./scheduler.js";
-import { MailboxQuota } from "./intake/quota.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
 import { noteConfiguration } from "../store/audit.js";
-import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
-import type { Lease } from "../store/locks.js";
-import type { Db, FileRow } from "../store/tables.js";
-import { Timers } from "../system/timers.js";
-import { randomId } from "../system/durable.js";
-import { messageOf } from "../system/errors.js";
+import type { Db } from "../store/tables.js";
+import type { Clock } from "../system/clock.js";
 import { PauseBarrier } from "../system/pause-barrier.js";
-import { KeyedQueue } from "../system/keyed-queue.js";
-import { alertOnLateFiles } from "./expected-files.js";
-import { takeSnapshot } from "./snapshot.js";
-import type { HubContext } from "./runtime/context.js";
+import { Timers } from "../system/timers.js";
+import type { Cluster } from "./cluster/cluster.js";
+import { CommandRunner } from "./command-runner.js";
 import type { RunReport, Work } from "./control.js";
-import { RetrySupervisor } from "./runtime/retry-supervisor.js";
+import { ClaimImporter } from "./intake/claim-importer.js";
+import { Dispatcher } from "./intake/dispatcher.js";
+import { Intake } from "./intake/intake.js";
+import { MailboxQuota } from "./intake/quota.js";
 import { clearJournals, clearLeftovers } from "./leftovers.js";
+import { Outbox } from "./outbox/outbox.js";
 import { pgpPartnersOf } from "./processing/prepare-pgp.js";
+import { runWithLease, type WithLease } from "./runtime/leased.js";
+import { OperatorAlerts, type NotifyOperators } from "./runtime/operator-alerts.js";
+import { RetrySupervisor } from "./runtime/retry-supervisor.js";
 import type { Threads } from "./runtime/threads.js";
 import { Workers } from "./runtime/workers.js";
+import { Scheduler } from "./scheduler.js";
+import { TimedWork } from "./timed-work.js";
 
 const DELIVERIES_AT_ONCE = 8;
 
@@ -48,44 +32,64 @@ export interface HubOptions {
   threads?: Threads;
 }
 
-/** The pipeline of one site, from mailbox to outbox. On SQLite, whoever opens it holds the site's lock. */
-export class Hub implements HubContext {
+/**
+ * Wires together the pipeline of one site, from mailbox to outbox, and starts and stops it. On SQLite, the caller holds
+ * the site's lock.
+ *
+ * Each part declares what it needs in a `...Deps` interface, which the hub satisfies. A reload replaces `site`, and a
+ * sandbox replaces `clock`, so the parts read those two at each use.
+ */
+export class Hub {
   private readonly stopper = new AbortController();
+  /** Interrupts work that waits on another machine. */
   readonly stopSignal = this.stopper.signal;
   readonly timers = new Timers();
+  /** Every step that moves a file between a mailbox and the database passes it, so that a backup can pause them all. */
   readonly barrier = new PauseBarrier();
-  readonly quota = new MailboxQuota(this);
+  /** Counts since the start, for the metrics. */
   readonly logins = { sftp: { succeeded: 0, failed: 0 }, web: { succeeded: 0, failed: 0 } };
-  readonly faults: RetrySupervisor;
+  readonly withLease: WithLease = (leaseKey, work, options) => runWithLease(this, leaseKey, work, options);
+  readonly notifyOperators: NotifyOperators = (notice) => this.alerts.notify(notice);
+  readonly alerts: OperatorAlerts;
+  readonly retries: RetrySupervisor;
   readonly workers: Workers;
+
+  // In the order that a file meets them.
+  readonly quota: MailboxQuota;
   readonly intake: Intake;
+  readonly importer: ClaimImporter;
+  readonly dispatcher: Dispatcher;
   readonly outbox: Outbox;
-  private readonly dispatcher: Dispatcher;
-  private readonly scheduler: Scheduler;
-  private readonly lanes = new KeyedQueue();
-  private readonly importer: ClaimImporter;
-  private readonly isDaemon: boolean;
+
+  readonly scheduler: Scheduler;
+  readonly timedWork: TimedWork;
+  private readonly commands: CommandRunner;
+  private preparing: Promise<unknown> | undefined;
 
   private constructor(
     public site: Site,
     public clock: Clock,
     readonly db: Db,
     readonly log: Logger,
+    /** Only on PostgreSQL. */
     readonly cluster: Cluster | undefined,
     { isDaemon = false, threads }: HubOptions,
   ) {
-    this.isDaemon = isDaemon;
     const wakeOutbox = (): void => this.outbox.wake();
-    // Each open push listens.
+    // Each open push adds a listener.
     setMaxListeners(0, this.stopSignal);
-    this.faults = new RetrySupervisor(log, this.timers, this.stopSignal, (notice) => this.tellOperators(notice));
+    this.alerts = new OperatorAlerts(this, wakeOutbox);
+    this.retries = new RetrySupervisor(log, this.timers, this.stopSignal, this.notifyOperators);
     this.workers = new Workers(this, threads);
+    this.quota = new MailboxQuota(this);
     this.intake = new Intake(this, (partnerId) => this.importer.wake(partnerId));
     this.importer = new ClaimImporter(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
-    this.outbox = new Outbox(this, this.intake);
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
-    // A command must not start the pushes of others, only to break them off as it ends.
+    this.outbox = new Outbox(this, this.intake);
+    // A command must not start other work's pushes, because it would interrupt them when it ends.
     this.scheduler = new Scheduler(this, isDaemon ? wakeOutbox : () => undefined);
+    this.timedWork = new TimedWork(this);
+    this.commands = new CommandRunner(this, isDaemon);
   }
 
   static async open(site: Site, clock: Clock, log: Logger, options: HubOptions = {}): Promise<Hub> {
@@ -112,35 +116,13 @@ export class Hub implements HubContext {
     return this.stopSignal.aborted;
   }
 
-  own<Result>(
-    lane: string,
-    work: (owner: HubContext) => Promise<Result>,
-    { ifFree = false } = {},
-  ): Promise<Result | undefined> {
-    return this.cluster ? this.cluster.hold(lane, (lease, db) => work(this.fenced(lease, db)), ifFree) : work(this);
-  }
-
-  /** The hub as a lease's holder sees it: its files, its transactions and its worker threads end with the lease. */
-  private fenced(lease: Lease, db: Db): HubContext {
-    const workers: HubContext["workers"] = {
-      run: (name, input, options) => this.workers.run(name, input, { ...options, lease }),
-    };
-    return Object.create(this, {
-      site: { get: () => this.site.under(lease) },
-      db: { value: db },
-      workers: { value: workers },
-      own: { value: this.own.bind(this) },
-      tellOperators: { value: this.tellOperators.bind(this) },
-    }) as HubContext;
-  }
-
   /** From now on this node offers its work to all nodes, and takes its share. `prepare` runs before each piece. */
   async shareWork(prepare: () => Promise<void>): Promise<void> {
     const { dispatcher, outbox } = this;
     // After a long outage, the back-offs would be long too.
     this.cluster?.membership.onReconnect(() => {
-      this.faults.endWaiting();
-      void this.lookEverywhere();
+      this.retries.endWaiting();
+      void this.scanAll();
     });
     await this.cluster?.takeWork(
       [
@@ -158,7 +140,7 @@ export class Hub implements HubContext {
   /** A fault is left for the file that meets it, which reports it. */
   prepareForPgp(): void {
     if (pgpPartnersOf(this.site.config).length === 0) return;
-    void this.lanes.run("prepare", () => this.workers.run("prepareForPgp", undefined).catch(() => undefined));
+    this.preparing = this.workers.run("prepareForPgp", undefined).catch(() => undefined);
   }
 
   /** Starts on what the store has waiting. */
@@ -167,125 +149,15 @@ export class Hub implements HubContext {
     this.outbox.wake();
   }
 
-  /** Gives a partner's claims their places in the order, before a file that comes another way. */
-  importClaimsOf(partnerId: string): Promise<void> {
-    return this.importer.importClaimsOf(partnerId);
-  }
-
   /** Takes what is ready and starts on it, without waiting for the end. */
-  async lookEverywhere(): Promise<void> {
+  async scanAll(): Promise<void> {
     await this.importer.gather({ waitForUnsteady: false });
     await this.dispatcher.wake();
     this.outbox.wake();
   }
 
-  /** Processes all that is waiting, and publishes the answers. Gives the files that came, went or were waiting. */
-  private async sweep(clock?: Clock): Promise<FileRow[]> {
-    const waiting = await this.db.selectFrom("files").select("position").where("status", "in", UNFINISHED).execute();
-    const start = await lastPosition(this.db);
-    this.faults.endWaiting();
-    // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
-    await this.outbox.drainLanes((lane) => !isNotice(lane));
-    await this.atClock(clock, async () => {
-      await this.importer.gatherAll();
-      await this.dispatcher.drain(await lastPosition(this.db));
-      await this.watchDeadlines();
-    });
-    if (this.isDaemon) this.wake();
-    await this.outbox.drain();
-    const earlier = new Set(waiting.map(({ position }) => position));
-    const first = waiting.reduce((least, { position }) => Math.min(least, position), start + 1);
-    return (await filesAfter(this.db, first - 1)).filter(({ position }) => position > start || earlier.has(position));
-  }
-
-  private async watchDeadlines(): Promise<void> {
-    await this.faults.attempt({ what: "Looking for files that are late", retry: () => undefined }, async () => {
-      const alert = ({ db, site, clock }: HubContext): Promise<boolean> =>
-        alertOnLateFiles(db, site.config, clock.now());
-      if (await this.own("deadlines", alert, { ifFree: true })) this.outbox.wake();
-    });
-  }
-
-  /** Runs the cut-offs that have passed, and the arrivals whose business day has come. */
-  tick(): Promise<void> {
-    return this.lanes.pass("clock", async () => {
-      void this.dispatcher.wake();
-      await this.watchDeadlines();
-      await this.faults.attempt({ what: "Finding the jobs that are due", retry: () => undefined }, () =>
-        this.scheduler.catchUp(),
-      );
-    });
-  }
-
-  /** For a sandbox. It resolves once the cut-offs up to the new time have run. */
-  async setClock(clock: Clock): Promise<void> {
-    await this.lanes.run("clock", () => Promise.resolve((this.clock = clock)));
-    await this.tick();
-  }
-
-  /** Does some work to its end. In a sandbox, `clock` stands in for the hub's own while files and jobs are worked on. */
   run(work: Work, clock?: Clock): Promise<RunReport> {
-    // Each has a lane of its own, which `close` waits for.
-    return this.lanes.run(`run/${randomId()}`, async () => {
-      const report = await this.carryOut(work, clock);
-      return {
-        ...report,
-        faults: await withDeliveryFaults(this, this.faults.current(), report.files, work === "sweep"),
-      };
-    });
-  }
-
-  private async carryOut(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults">> {
-    if (work === "snapshot") return { files: [], message: await takeSnapshot(this, this.intake) };
-    if (work === "sweep") return { files: await this.sweep(clock) };
-    const since = await lastOutboxPosition(this.db);
-    let start = await lastPosition(this.db);
-    let message: string | undefined;
-    let own: OwnWork;
-    if (typeof work === "string") {
-      await this.atClock(clock, async () => {
-        this.faults.endWaiting();
-        start = await lastPosition(this.db);
-        await this.scheduler.runNow(jobNamed(work));
-      });
-      own = { kind: "job", cause: work, since };
-    } else if ("arrival" in work) {
-      const position = (await findFile(this.db, work.arrival))?.position ?? 0;
-      this.faults.endWaiting();
-      await this.atClock(clock, () => this.dispatcher.drain(position));
-      own = { kind: "arrival", cause: work.arrival, since };
-    } else {
-      message = await this.workers.run("performAction", work, { clock });
-      this.faults.endWaiting();
-      own = ownWorkOf(work, since);
-    }
-    if (this.isDaemon) this.wake();
-    await deliverOwn(this, this.outbox, own, this.isDaemon);
-    return { files: await filesAfter(this.db, start), message };
-  }
-
-  /** Cut-offs wait for this, so it never waits for a delivery. */
-  private atClock(clock: Clock | undefined, work: () => Promise<void>): Promise<void> {
-    return this.lanes.run("clock", async () => {
-      const ownClock = this.clock;
-      this.clock = clock ?? ownClock;
-      await work().finally(() => (this.clock = ownClock));
-    });
-  }
-
-  /** A log-in may be waiting for the reload, so the reload does not wait for the store. The next start makes up for a failure. */
-  noteConfiguration(): void {
-    void this.lanes.run("alerts", () => noteConfiguration(this.db, this.site.configText).catch(() => undefined));
-  }
-  tellOperators(notice: Notice): Promise<void> {
-    return this.lanes.run("alerts", async () => {
-      try {
-        await this.db.transaction().execute((db) => mailOperators(db, this.site.config, notice));
-        this.outbox.wake();
-      } catch (error) {
-        this.log.error({ subject: notice.subject, cause: messageOf(error) }, "the operators could not be told");
-      }
-    });
+    return this.commands.run(work, clock);
   }
 
   /** Lets the work in hand end, and starts no more. What is left is found again at the next start. */
@@ -296,7 +168,10 @@ export class Hub implements HubContext {
     await this.intake.idle();
     await this.importer.idle();
     await this.dispatcher.idle();
-    await this.lanes.idle();
+    await this.commands.idle();
+    await this.timedWork.idle();
+    await this.preparing;
+    await this.alerts.idle();
     await this.outbox.idle();
     await this.workers.close();
     await this.cluster?.leave();

@@ -1,37 +1,53 @@
-import type { HubContext } from "./runtime/context.js";
+import type { Logger } from "pino";
+import type { Site } from "../site/site.js";
+import type { Clock } from "../system/clock.js";
+import type { Db } from "../store/tables.js";
+import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
+import type { WithLease, Leased } from "./runtime/leased.js";
 import type { Job } from "../contract/exchange.js";
 import { cutoffAfter } from "../contract/job-times.js";
 import { jobs } from "../site/jobs.js";
 
 const LANE = "jobs";
 
+interface SchedulerDeps {
+  readonly site: Site;
+  readonly clock: Clock;
+  readonly db: Db;
+  readonly log: Logger;
+  readonly stopping: boolean;
+  readonly retries: RetrySupervisor;
+  readonly withLease: WithLease;
+}
+
 /** Works out from the store which cut-offs have passed, so a late wake-up or days of downtime lose none. */
 export class Scheduler {
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: SchedulerDeps,
     private readonly onCommitted: () => void,
   ) {}
 
   /** Runs every cut-off that has passed, oldest first across jobs, since one job may report what another did. */
   async catchUp(among: readonly Job[] = jobs): Promise<void> {
     if (!(await this.oldestDue(among))) return;
-    await this.context.own(LANE, async (owner) => {
+    await this.deps.withLease(LANE, async (leased) => {
       let working = among;
-      for (let job; !owner.stopping && (job = await this.oldestDue(working));) {
-        const failed = !(await this.run(owner, job, false));
+      for (let job; !this.deps.stopping && (job = await this.oldestDue(working));) {
+        const failed = !(await this.run(leased, job, false));
         if (failed) working = working.filter((other) => other !== job);
       }
     });
   }
 
   async runNow(job: Job): Promise<void> {
-    if (job.drainsQueue) await this.context.own(LANE, (owner) => this.run(owner, job, true));
+    if (job.drainsQueue) await this.deps.withLease(LANE, (leased) => this.run(leased, job, true));
     else await this.catchUp([job]);
   }
 
-  private run({ faults, workers, log }: HubContext, { name }: Job, onDemand: boolean): Promise<boolean> {
+  private run({ workers }: Leased, { name }: Job, onDemand: boolean): Promise<boolean> {
+    const { retries, log } = this.deps;
     // The next wake-up is the retry.
-    return faults.attempt({ what: `The job ${name}`, retry: () => undefined }, async () => {
+    return retries.attempt({ what: `The job ${name}`, retry: () => undefined }, async () => {
       const cutoff = await workers.run("runJob", { name, onDemand });
       if (cutoff) log.info({ job: name, cutoff }, "job done");
       this.onCommitted();
@@ -39,7 +55,7 @@ export class Scheduler {
   }
 
   private async oldestDue(among: readonly Job[]): Promise<Job | undefined> {
-    const { db, site, clock } = this.context;
+    const { db, site, clock } = this.deps;
     const rows = await db.selectFrom("jobs").selectAll().execute();
     const next = among.flatMap((job) => {
       const last = rows.find(({ name }) => name === job.name)?.last_cutoff;

@@ -5,7 +5,7 @@ import { constants } from "node:fs";
 import { copyFile, link, mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
 import { listDeferred, saveDeferred } from "../site/accounts/console-writes.js";
-import type { HubContext } from "./runtime/context.js";
+import type { PauseBarrier } from "../system/pause-barrier.js";
 import { folderOf } from "../exchanges/index.js";
 import { claimNames, partnersWithClaims } from "./intake/claims.js";
 import type { Intake } from "./intake/intake.js";
@@ -40,8 +40,14 @@ export function requireSqlite({ isShared }: Site): void {
   );
 }
 
+export interface SnapshotDeps {
+  readonly site: Site;
+  readonly barrier: PauseBarrier;
+  readonly intake: Intake;
+}
+
 /** Gives the folder that holds the snapshot, for the caller to copy and remove. Uploads go on meanwhile. */
-export async function takeSnapshot({ site, barrier }: HubContext, intake: Intake): Promise<string> {
+export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Promise<string> {
   requireSqlite(site);
   const { paths } = site;
   const folder = join(paths.snapshots, randomId());

@@ -111,7 +111,7 @@ async function lockSite({ paths }: Site): Promise<Lock> {
 /** Starts the sweep and the clock, each with a first round at once. Gives the way to stop the clock. */
 function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   const sweep = async (): Promise<void> => {
-    await hub.lookEverywhere();
+    await hub.scanAll();
     const { intake, database } = hub.site.config;
     const seconds = hub.cluster ? Math.min(intake.sweepSeconds, database.takeoverSeconds) : intake.sweepSeconds;
     hub.timers.set("sweep", seconds * 1000, () => void reloader.refreshFiles().then(sweep));
@@ -119,20 +119,20 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   // What a dead node had in hand is offered again, however long a sweep takes.
   const offerAgain = (): void => {
     hub.wake();
-    void hub.tick();
+    void hub.timedWork.tick();
     hub.timers.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
   };
   if (hub.cluster) hub.timers.set("offer", 1000, offerAgain);
   void reloader
     .refresh()
     .then(sweep)
-    .then(() => hub.tick());
+    .then(() => hub.timedWork.tick());
 
   // Cut-offs fall on whole minutes, which a rehearsal's clock does not share with the real one.
   const pattern = hub.clock.offsetMs === 0 ? "* * * * *" : "* * * * * *";
   const toLog = (message: string | Error): void => hub.log.debug(`node-cron: ${messageOf(message)}`);
   const logger = { info: toLog, warn: toLog, error: toLog, debug: toLog };
-  const wakeUp = cron.schedule(pattern, () => void hub.tick(), { timezone: "UTC", logger });
-  wakeUp.on("execution:missed", () => void hub.tick());
+  const wakeUp = cron.schedule(pattern, () => void hub.timedWork.tick(), { timezone: "UTC", logger });
+  wakeUp.on("execution:missed", () => void hub.timedWork.tick());
   return () => wakeUp.destroy();
 }

@@ -97,15 +97,15 @@ export class Reloader {
     hub.site = site;
     for (const listener of this.listeners) listener();
     // The change may be the fix for a fault.
-    hub.faults.endWaiting();
+    hub.retries.endWaiting();
     hub.wake();
-    hub.noteConfiguration();
+    hub.alerts.auditConfiguration();
 
     const details = { partners: site.config.partners.size };
     if (!pending) hub.log.info(details, "configuration reloaded");
     else hub.log.warn(details, `the change of ${pending} needs a restart; all other settings are in effect`);
     if (pending && pending !== this.awaitingRestart) {
-      void hub.tellOperators({
+      void hub.notifyOperators({
         subject: "the configuration needs a restart",
         text: `The change of ${pending} needs a restart of the daemon. All other settings are in effect.`,
       });
@@ -121,7 +121,10 @@ export class Reloader {
     if (isNews || wasAskedFor)
       hub.log.error({ cause }, "the changed configuration was not taken; the last good one stays");
     if (isNews)
-      void hub.tellOperators({ subject: "the configuration has a fault", text: `The change was not taken:\n${cause}` });
+      void hub.notifyOperators({
+        subject: "the configuration has a fault",
+        text: `The change was not taken:\n${cause}`,
+      });
   }
 }
 

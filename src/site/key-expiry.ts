@@ -7,7 +7,7 @@ const DAYS_LEFT_TO_WARN_AT = [0, 1, 7, 14, WARNING_DAYS];
 export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
   const faults: string[] = [];
   const held = await pgpInventory(commit.config, commit.keys, (fault) => faults.push(fault));
-  if (faults.length > 0) await commit.tellOperators({ subject: "a PGP key cannot be read", text: faults.join("\n") });
+  if (faults.length > 0) await commit.notifyOperators({ subject: "a PGP key cannot be read", text: faults.join("\n") });
   for (const key of held) {
     const { partner, file, fingerprint, expires, daysLeft } = key;
     const stage = DAYS_LEFT_TO_WARN_AT.find((days) => daysLeft <= days);
@@ -19,7 +19,7 @@ export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
     const remedy = partner
       ? `Files for ${partner.id} wait while its key is expired. Ask for a new one, and put it in that file.`
       : "Partners cannot encrypt to an expired key. Make a new one with batchdock key rotate pgp, and give it out. Leave this one in pgpKeys, for the files in the vault.";
-    await commit.tellOperators({
+    await commit.notifyOperators({
       subject: `a PGP key of ${partner?.id ?? "the hub"} ${expiry}`,
       text: `The key ${fingerprint} in ${file} ${expiry}.\n${remedy}`,
     });

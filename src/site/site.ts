@@ -21,15 +21,18 @@ export class Site {
   readonly config: Config;
   readonly keys: Keys;
   private readonly source: ConfigText;
-  private readonly loaded: { keyring?: Keyring; pgp?: { source: string; keys: PrivateKey[] } } = {};
+  private readonly loaded: { keyring?: Keyring; pgp?: { source: string; keys: PrivateKey[] } };
 
+  /** `base` is a site of the same configuration, whose parsed settings and unlocked keys this one shares. */
   constructor(
     readonly paths: SitePaths,
     readonly configText: string,
+    base?: Site,
   ) {
-    this.source = new ConfigText(configText);
-    this.config = parseConfig(this.source);
-    this.keys = new Keys(paths.root);
+    this.source = base?.source ?? new ConfigText(configText);
+    this.config = base?.config ?? parseConfig(this.source);
+    this.keys = base?.keys ?? new Keys(paths.root);
+    this.loaded = base?.loaded ?? {};
   }
 
   /** Gives `known` itself where its configuration is unchanged, since a long one takes a while to parse. */
@@ -62,9 +65,9 @@ export class Site {
     return this.config.database.url !== undefined;
   }
 
-  /** The site as a lease's holder reaches it. */
+  /** The same site, with paths that work only while the lease is held. */
   under(lease: Lease): Site {
-    return Object.create(this, { paths: { value: new SitePaths(this.paths.root, lease) } }) as Site;
+    return new Site(new SitePaths(this.paths.root, lease), this.configText, this);
   }
 
   /** Unlocked again only when their files have changed, since a passphrase is slow on purpose. */

@@ -150,9 +150,9 @@ describe("a file that the configuration names", () => {
     const site = await TestSite.create([partner], { ...WITHOUT_PGP, intake: { settleSeconds: 0, sweepSeconds: 1 } });
     daemon = await serveHere(site);
     const work = { what: "Waiting for a layout", retry: () => undefined };
-    daemon.hub.faults.resume(work, { failures: 20, cause: "no layout", retryAt: Date.now() + 900_000 });
+    daemon.hub.retries.resume(work, { failures: 20, cause: "no layout", retryAt: Date.now() + 900_000 });
     supply(site, "layouts/wages.yaml", "");
-    await expect.poll(() => daemon.hub.faults.isWaiting(work.what)).toBe(false);
+    await expect.poll(() => daemon.hub.retries.isWaiting(work.what)).toBe(false);
   });
 });
 

@@ -228,7 +228,7 @@ describeWith([POSTGRES, "openssl"], "a PostgreSQL URL", () => {
   it("lets a node that was cut off while keys were retired commit nothing of its work", async () => {
     const site = await newSite("cut_off");
     await site.run("sweep");
-    await site.hub.own("work", async ({ db }) => {
+    await site.hub.withLease("work", async ({ db }) => {
       await site.hub.cluster.membership.leave();
       await expect.poll(async () => readSiteStore(await Site.load(site.root), nodesUp)).toEqual([]);
       expect((await site.cli("key", "retire")).status).toBe(0);
@@ -254,6 +254,6 @@ describeWith([POSTGRES, "openssl"], "a PostgreSQL URL", () => {
 
     site.put("mdhs", "inbound/a", accountFile([account()]));
     const delivered = () => site.query("select status from files where direction = 'out'");
-    await expect.poll(() => hub.lookEverywhere().then(delivered)).toEqual([{ status: "delivered" }]);
+    await expect.poll(() => hub.scanAll().then(delivered)).toEqual([{ status: "delivered" }]);
   });
 });

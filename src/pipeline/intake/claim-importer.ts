@@ -1,17 +1,27 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { HubContext } from "../runtime/context.js";
-import type { Attempt } from "../runtime/retry-supervisor.js";
+import type { Site } from "../../site/site.js";
+import type { PauseBarrier } from "../../system/pause-barrier.js";
+import type { WithLease } from "../runtime/leased.js";
+import type { Attempt, RetrySupervisor } from "../runtime/retry-supervisor.js";
 import { chunksOf } from "../../system/collections.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { FEW_FILES } from "./backlogs.js";
 import { claimIn, partnersWithClaims, type Claim } from "./claims.js";
 import type { Intake } from "./intake.js";
-import { importClaim } from "./import-claim.js";
+import { importClaim, type ImportDeps } from "./import-claim.js";
 import { RENAME_GRACE_MS } from "./readiness.js";
 import { mayHoldCandidates } from "./scan.js";
 
 /** One wake-up of this thread then serves several, and an upload's next write waits behind no more than these. */
 const GLANCES_AT_ONCE = 32;
+
+interface ClaimImporterDeps extends ImportDeps {
+  readonly site: Site;
+  readonly stopping: boolean;
+  readonly retries: RetrySupervisor;
+  readonly barrier: PauseBarrier;
+  readonly withLease: WithLease;
+}
 
 /** Moves claims to the vault, which gives each arrival its place in the order. */
 export class ClaimImporter {
@@ -20,7 +30,7 @@ export class ClaimImporter {
   private gathering = false;
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: ClaimImporterDeps,
     private readonly intake: Intake,
     /** A daemon lets partners take turns. A command keeps all files in the order that they came. */
     private readonly isDaemon: boolean,
@@ -43,7 +53,7 @@ export class ClaimImporter {
    */
   gather({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
     return this.lanes.run("gather", async () => {
-      await this.context.faults.attempt(this.sweeping(), async () => {
+      await this.deps.retries.attempt(this.sweeping(), async () => {
         this.gathering = true;
         try {
           await this.takeEverywhere(waitForUnsteady);
@@ -60,12 +70,12 @@ export class ClaimImporter {
     await this.gather({ waitForUnsteady: !this.isDaemon });
     if (!this.isDaemon) return;
     // The daemon goes on keeping other files meanwhile.
-    const { intake, context } = this;
-    await context.faults.attempt(this.sweeping(), async () => {
+    const { intake, deps } = this;
+    await deps.retries.attempt(this.sweeping(), async () => {
       await this.takeEverywhere(true);
-      const taking = [...context.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
-      await Promise.all(taking.map((id) => intake.lookAndTell(id)));
-      await Promise.all((await partnersWithClaims(context.site.paths)).map((id) => this.importClaimsOf(id)));
+      const taking = [...deps.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
+      await Promise.all(taking.map((id) => intake.claimAllReady(id)));
+      await Promise.all((await partnersWithClaims(deps.site.paths)).map((id) => this.importClaimsOf(id)));
     });
   }
 
@@ -78,14 +88,14 @@ export class ClaimImporter {
   }
 
   private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {
-    const { intake } = this.context.site.config;
+    const { intake } = this.deps.site.config;
     // A file that is still not ready after this long was not waiting when the sweep began.
     const patienceMs = waitForUnsteady ? Math.max(intake.settleSeconds * 1000, RENAME_GRACE_MS) + 1000 : 0;
     const giveUpAt = performance.now() + patienceMs;
     for (let pending = await this.partnersToLookAt(); pending.length > 0;) {
       const waits = new Map<string, number>();
       for (const id of pending) {
-        const look = this.intake.lookAndTell(id);
+        const look = this.intake.claimAllReady(id);
         const waitMs = await (this.isDaemon ? this.intake.backlogs.unlessFound(id, look) : look);
         if (waitMs !== undefined && performance.now() + waitMs < giveUpAt) waits.set(id, waitMs);
       }
@@ -95,7 +105,7 @@ export class ClaimImporter {
   }
 
   private async partnersToLookAt(): Promise<string[]> {
-    const { paths, config } = this.context.site;
+    const { paths, config } = this.deps.site;
     const ids: string[] = [];
     for (const partners of chunksOf([...config.partners.values()], GLANCES_AT_ONCE)) {
       const mayHold = await Promise.all(partners.map((partner) => mayHoldCandidates(paths, partner)));
@@ -121,7 +131,7 @@ export class ClaimImporter {
   private async claimsInArrivalOrder(): Promise<Claim[]> {
     const most = this.isDaemon ? FEW_FILES : Infinity;
     const timed: { claim: Claim; time: number }[] = [];
-    for (const id of await partnersWithClaims(this.context.site.paths)) {
+    for (const id of await partnersWithClaims(this.deps.site.paths)) {
       const claims = await this.intake.claimsOf(id, most + 1).catch(() => undefined);
       if (!claims || claims.length > most) {
         this.wake(id);
@@ -136,13 +146,13 @@ export class ClaimImporter {
 
   private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<boolean> {
     const attempt = { what: `Keeping the files of ${partnerId} in the vault`, retry: () => this.wake(partnerId) };
-    return await this.context.faults.attempt(attempt, async () => {
+    return await this.deps.retries.attempt(attempt, async () => {
       const waiting = await claims();
       if (waiting.length === 0) return;
-      await this.context.own(`claims/${partnerId}`, async (owner) => {
+      await this.deps.withLease(`claims/${partnerId}`, async (leased) => {
         for (const claim of waiting) {
-          if (owner.stopping) return;
-          await owner.barrier.pass(() => importClaim(owner, claimIn(owner.site.paths, claim)));
+          if (this.deps.stopping) return;
+          await this.deps.barrier.pass(() => importClaim(this.deps, leased, claimIn(leased.site.paths, claim)));
           this.onKept(partnerId);
         }
       });

@@ -4,10 +4,12 @@
 import { lstat, unlink } from "node:fs/promises";
 import type { OpenUpload } from "../cluster/open-uploads.js";
 import type { Partner } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
+import type { Cluster } from "../cluster/cluster.js";
+import type { Leased } from "../runtime/leased.js";
 import { sentName } from "../../contract/mailbox-names.js";
 import type { Entry } from "../../contract/mailbox-walk.js";
-import { toDbTime } from "../../system/clock.js";
+import { toDbTime, type Clock } from "../../system/clock.js";
 import { chunksOf } from "../../system/collections.js";
 import { makeFolder, randomId } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
@@ -29,8 +31,8 @@ export interface Mailbox {
   partner: Partner;
   readiness: Readiness;
   triggers: TakenTriggers;
-  scan(owner: HubContext): Promise<Candidate[]>;
-  withLease(work: (owner: HubContext) => Promise<void>): Promise<void>;
+  scan(site: Site): Promise<Candidate[]>;
+  withLease(work: (leased: Leased) => Promise<void>): Promise<void>;
   exclusively<Result>(change: () => Promise<Result>): Promise<Result>;
   /** Runs one step of a backlog in its turn among the partners. */
   inTurn<Result>(step: () => Promise<Result>): Promise<Result>;
@@ -49,6 +51,13 @@ function arrivalsOf(candidate: Candidate): Arrival[] {
   return payloads.map((payload) => ({ candidate, payload }));
 }
 
+export interface ClaimPassDeps {
+  readonly site: Site;
+  readonly clock: Clock;
+  readonly stopping: boolean;
+  readonly cluster: Cluster | undefined;
+}
+
 /** Claims what is ready in a mailbox, in the order that it came. */
 export class Take {
   private isBacklog = false;
@@ -58,7 +67,7 @@ export class Take {
   private isOver = false;
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: ClaimPassDeps,
     private readonly mailbox: Mailbox,
   ) {}
 
@@ -66,25 +75,25 @@ export class Take {
   async run(): Promise<number | undefined> {
     const { mailbox } = this;
     // A sweep of thousands of empty mailboxes takes no lease.
-    const seen = this.context.cluster && (await mailbox.scan(this.context));
+    const seen = this.deps.cluster && (await mailbox.scan(this.deps.site));
     if (seen?.length === 0) return undefined;
     // Another node may be at this backlog, and have the lease.
     if (seen) this.noteSize((await mailbox.triggers.newAmong(mailbox.partner, seen)).flatMap(arrivalsOf));
 
     let slices: Arrival[][] = [];
-    await mailbox.withLease(async (owner) => {
-      if (seen) await mailbox.triggers.relearn(owner, mailbox.partner.id);
+    await mailbox.withLease(async (leased) => {
+      if (seen) await mailbox.triggers.relearn(leased, mailbox.partner.id);
       await this.readOpenUploads();
-      const ready = await mailbox.exclusively(() => this.findReady(owner, seen));
+      const ready = await mailbox.exclusively(() => this.findReady(leased, seen));
       this.noteSize(ready);
       slices = [...chunksOf(ready, seen ? CLAIMS_PER_LEASE : Math.max(1, ready.length))];
-      await this.claimAll(owner, slices.shift() ?? [], { isSameLease: true });
+      await this.claimAll(leased, slices.shift() ?? [], { isSameLease: true });
     });
     for (let slice; !this.isOver && (slice = slices.shift());) {
       const arrivals = slice;
-      await mailbox.withLease(async (owner) => {
+      await mailbox.withLease(async (leased) => {
         await this.readOpenUploads();
-        await this.claimAll(owner, arrivals, { isSameLease: false });
+        await this.claimAll(leased, arrivals, { isSameLease: false });
       });
     }
     return this.nextMs;
@@ -96,21 +105,21 @@ export class Take {
   }
 
   private async readOpenUploads(): Promise<void> {
-    this.openElsewhere = (await this.context.cluster?.openUploads.of(this.mailbox.partner.id)) ?? [];
+    this.openElsewhere = (await this.deps.cluster?.openUploads.of(this.mailbox.partner.id)) ?? [];
   }
 
   private waitMs(candidate: Candidate): number {
-    return this.mailbox.readiness.waitMs(candidate, this.context.site.config.intake, this.openElsewhere);
+    return this.mailbox.readiness.waitMs(candidate, this.deps.site.config.intake, this.openElsewhere);
   }
 
-  private async findReady(owner: HubContext, seenBefore: Candidate[] | undefined): Promise<Arrival[]> {
+  private async findReady(leased: Leased, seenBefore: Candidate[] | undefined): Promise<Arrival[]> {
     const { partner, readiness, triggers } = this.mailbox;
     // On PostgreSQL a trigger counts only if it was seen before the open uploads were read, and they before its files.
     // Then each upload that began ahead of it is in one of the two.
     const seen = seenBefore && new Set(seenBefore.map(({ trigger }) => trigger?.identity));
     const isTooNew = ({ trigger }: Candidate): boolean =>
       trigger !== undefined && seen?.has(trigger.identity) === false;
-    const fresh = await triggers.newAmong(partner, await this.mailbox.scan(owner));
+    const fresh = await triggers.newAmong(partner, await this.mailbox.scan(leased.site));
     readiness.keepOnly(fresh);
     const candidates = readiness.inOrderOfUpload(fresh);
     const waits = candidates.map((candidate) => (isTooNew(candidate) ? 1 : this.waitMs(candidate)));
@@ -120,25 +129,25 @@ export class Take {
     return ready.flatMap(arrivalsOf);
   }
 
-  private async claimAll(owner: HubContext, arrivals: Arrival[], lease: { isSameLease: boolean }): Promise<void> {
+  private async claimAll(leased: Leased, arrivals: Arrival[], lease: { isSameLease: boolean }): Promise<void> {
     const { mailbox } = this;
-    if (arrivals.length > 0) this.claimNumber = await nextClaimNumber(owner.site.paths, mailbox.partner.id);
+    if (arrivals.length > 0) this.claimNumber = await nextClaimNumber(leased.site.paths, mailbox.partner.id);
     for (const arrival of arrivals) {
-      this.isOver ||= this.isBacklog && (owner.stopping || !owner.site.config.partners.has(mailbox.partner.id));
+      this.isOver ||= this.isBacklog && (this.deps.stopping || !leased.site.config.partners.has(mailbox.partner.id));
       if (this.isOver) return;
-      const step = (): Promise<void> => mailbox.exclusively(() => this.claimIfUnchanged(owner, arrival, lease));
+      const step = (): Promise<void> => mailbox.exclusively(() => this.claimIfUnchanged(leased, arrival, lease));
       await (this.isBacklog ? mailbox.inTurn(step) : step());
     }
   }
 
   private async claimIfUnchanged(
-    owner: HubContext,
+    leased: Leased,
     arrival: Arrival,
     { isSameLease }: { isSameLease: boolean },
   ): Promise<void> {
     const { candidate, payload } = arrival;
     const isAsFound = async ({ name, stats }: Entry): Promise<boolean | undefined> => {
-      const path = owner.site.paths.mailbox(this.mailbox.partner.id, candidate.folder.name, name);
+      const path = leased.site.paths.mailbox(this.mailbox.partner.id, candidate.folder.name, name);
       const now = await unlessMissing(lstat(path, { bigint: true }));
       return now && identityOf(now) === identityOf(stats);
     };
@@ -146,14 +155,14 @@ export class Take {
     // A trigger stays where it is when another node takes its batch, so only the batch can show that.
     if (isUnchanged && candidate.trigger && !isSameLease) isUnchanged = payload ? await isAsFound(payload) : false;
     if (isUnchanged === undefined) return;
-    if (isUnchanged && this.waitMs(candidate) <= 0) return this.claim(owner, arrival);
+    if (isUnchanged && this.waitMs(candidate) <= 0) return this.claim(leased, arrival);
     // No later file may overtake this one.
     this.isOver = true;
     this.nextMs = RESCAN_MS;
   }
 
-  private async claim(owner: HubContext, { candidate, payload }: Arrival): Promise<void> {
-    const { paths } = owner.site;
+  private async claim(leased: Leased, { candidate, payload }: Arrival): Promise<void> {
+    const { paths } = leased.site;
     const { partner, triggers, readiness } = this.mailbox;
     const { folder, entry, payloads, trigger } = candidate;
     const isLast = payload === payloads.at(-1);
@@ -164,7 +173,7 @@ export class Take {
       partner: partner.id,
       folder: folder.name,
       name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
-      receivedAt: toDbTime(await timeOfReceipt(owner, partner.id, candidate)),
+      receivedAt: toDbTime(await timeOfReceipt(leased.site, this.deps.clock, partner.id, candidate)),
       arrivedMs: Number(entry.stats.ctimeMs),
       // The marker follows the last of a trigger's files.
       trigger: isLast ? trigger : undefined,

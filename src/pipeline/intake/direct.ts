@@ -3,12 +3,16 @@
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import type { Logger } from "pino";
 import { LOCK_PATIENCE_MS, type ConsoleStore } from "../runtime/console-store.js";
 import { storeWrite, type ConsoleWrite } from "../../site/accounts/console-writes.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
+import type { Cluster } from "../cluster/cluster.js";
+import type { ClaimImporter } from "./claim-importer.js";
+import type { Leased } from "../runtime/leased.js";
 import { TaskJournal } from "../processing/task-journal.js";
 import type { Location } from "../mailbox/place.js";
-import { toDbTime } from "../../system/clock.js";
+import { toDbTime, type Clock } from "../../system/clock.js";
 import { isLocked } from "../../store/sqlite-connection.js";
 import type { Db, PartsTable } from "../../store/tables.js";
 import type { Bytes } from "../../system/bytes.js";
@@ -20,22 +24,30 @@ import { addArrival } from "./import-claim.js";
 /** More than a file of the mailbox waits to be taken, with the default settings. */
 const ORDER_PATIENCE_MS = 3000;
 
-type DirectHub = HubContext & { intake: Intake; importClaimsOf(partnerId: string): Promise<void> };
+interface DirectUploadDeps {
+  readonly site: Site;
+  readonly clock: Clock;
+  readonly db: Db;
+  readonly log: Logger;
+  readonly cluster: Cluster | undefined;
+  readonly intake: Intake;
+  readonly importer: ClaimImporter;
+}
 
 /** Makes the upload an arrival. Resolves once that would survive a power cut. */
-type Keep = (receipt: ConsoleWrite, owner: HubContext) => Promise<void>;
+type Keep = (receipt: ConsoleWrite, leased: Leased) => Promise<void>;
 
 /** Nothing is kept unless `decide` calls `keep`. */
 export async function receiveDirectly<Result>(
-  hub: DirectHub,
+  deps: DirectUploadDeps,
   store: ConsoleStore,
   location: Location,
   content: Bytes,
   decide: (part: PartsTable, keep: Keep) => Promise<Result>,
 ): Promise<Result> {
-  const { site, db } = hub;
+  const { site, db } = deps;
   const id = randomId();
-  await keepEarlierFiles(hub, location.partner.id);
+  await keepEarlierFiles(deps, location.partner.id);
   const journal = new TaskJournal(join(site.paths.journals, `once-upload-${id}`));
   await journal.saveStartSettings();
   await journal.noteOutput(id);
@@ -43,11 +55,11 @@ export async function receiveDirectly<Result>(
   const key = { file_id: id, position: 0 };
   try {
     const part = await site.vault.put({ ...key, name: basename(location.name) }, content);
-    const result = await decide(part, async (receipt, owner) => {
-      const note = noteOf(hub, location, id, receipt);
+    const result = await decide(part, async (receipt, leased) => {
+      const note = noteOf(deps, location, id, receipt);
       state.mayBeKept = true;
-      if (await listNow(hub, hub.cluster ? owner.db : store.db, note, part)) return;
-      await keepAsClaim(hub, note, part, journal);
+      if (await listNow(deps, deps.cluster ? leased.db : store.db, note, part)) return;
+      await keepAsClaim(deps, note, part, journal);
       // The claim has the receipt too, but a repeat must find it before then.
       await store.write(receipt).catch(() => undefined);
     });
@@ -63,26 +75,26 @@ export async function receiveDirectly<Result>(
 }
 
 /** What is ready in the partner's mailbox, or soon will be, came first. On SQLite it is enough that it has been claimed. */
-async function keepEarlierFiles(hub: DirectHub, partnerId: string): Promise<void> {
+async function keepEarlierFiles(deps: DirectUploadDeps, partnerId: string): Promise<void> {
   for (const giveUpAt = performance.now() + ORDER_PATIENCE_MS; ;) {
     const leftMs = giveUpAt - performance.now();
-    const waitMs = await hub.intake.lookAndTell(partnerId);
+    const waitMs = await deps.intake.claimAllReady(partnerId);
     if (waitMs === undefined || waitMs > leftMs) break;
     await delay(waitMs);
   }
-  const kept = hub.importClaimsOf(partnerId);
-  await (hub.cluster ? kept : Promise.race([kept, delay(LOCK_PATIENCE_MS, undefined, { ref: false })]));
+  const kept = deps.importer.importClaimsOf(partnerId);
+  await (deps.cluster ? kept : Promise.race([kept, delay(LOCK_PATIENCE_MS, undefined, { ref: false })]));
 }
 
-function noteOf({ clock }: HubContext, location: Location, id: string, receipt: ConsoleWrite): ClaimNote {
+function noteOf({ clock }: DirectUploadDeps, location: Location, id: string, receipt: ConsoleWrite): ClaimNote {
   const { partner, folder, name } = location;
   const times = { receivedAt: toDbTime(clock.now()), arrivedMs: Date.now() };
   return { version: 1, id, partner: partner.id, folder: folder.name, name, ...times, hasPayload: true, receipt };
 }
 
 /** Gives false where the upload would have to wait, or would overtake a claim. */
-async function listNow(hub: DirectHub, db: Db, note: ClaimNote, part: PartsTable): Promise<boolean> {
-  const { site, log, cluster, intake } = hub;
+async function listNow(deps: DirectUploadDeps, db: Db, note: ClaimNote, part: PartsTable): Promise<boolean> {
+  const { site, log, cluster, intake } = deps;
   if (!cluster && (await intake.claimsOf(note.partner, 1)).length > 0) return false;
   try {
     await db.transaction().execute(async (transaction) => {
@@ -97,15 +109,20 @@ async function listNow(hub: DirectHub, db: Db, note: ClaimNote, part: PartsTable
   return true;
 }
 
-async function keepAsClaim(hub: DirectHub, note: ClaimNote, part: PartsTable, journal: TaskJournal): Promise<void> {
-  const { paths, vault } = hub.site;
+async function keepAsClaim(
+  deps: DirectUploadDeps,
+  note: ClaimNote,
+  part: PartsTable,
+  journal: TaskJournal,
+): Promise<void> {
+  const { paths, vault } = deps.site;
   const staged = join(paths.uploads, `api-${note.id}`);
   try {
     await writeSynced(staged, vault.source(part).read());
     // From here the keeper writes the part of this id, and no cleaning up may touch it.
     await vault.remove(part);
     await journal.remove();
-    await hub.intake.addClaim(note, staged);
+    await deps.intake.addClaim(note, staged);
   } finally {
     await rm(staged, { force: true });
   }

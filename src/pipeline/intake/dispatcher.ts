@@ -1,12 +1,15 @@
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
+import type { Cluster } from "../cluster/cluster.js";
+import type { RetrySupervisor } from "../runtime/retry-supervisor.js";
+import type { WithLease, Leased } from "../runtime/leased.js";
 import { toDbTime } from "../../system/clock.js";
 import { nextArrivals } from "../../store/files.js";
-import type { FileRow } from "../../store/tables.js";
+import type { FileRow, Db } from "../../store/tables.js";
 import { codeOf } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { memoryLimit } from "../../system/memory-limit.js";
 import { Admission, NOT_ADMITTED, type Admit } from "../processing/admission.js";
-import { processFile } from "./process-with-retries.js";
+import { processFile, type ProcessFileDeps } from "./process-with-retries.js";
 
 /** Unless `intake.bytesAtOnce` is set, large files in hand may add up to this share of the memory. */
 const SHARE_OF_MEMORY = 1 / 16;
@@ -21,6 +24,14 @@ interface Turn {
   done: Promise<void>;
 }
 
+interface DispatcherDeps extends ProcessFileDeps {
+  readonly site: Site;
+  readonly db: Db;
+  readonly cluster: Cluster | undefined;
+  readonly retries: RetrySupervisor;
+  readonly withLease: WithLease;
+}
+
 /** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners in turn. */
 export class Dispatcher {
   private readonly lanes = new KeyedQueue();
@@ -31,19 +42,19 @@ export class Dispatcher {
   private readonly admission = new Admission(() => ({
     // One place is kept for small files.
     files: this.concurrency() - 1,
-    bytes: this.context.site.config.intake.bytesAtOnce ?? this.memoryBytes * SHARE_OF_MEMORY,
+    bytes: this.deps.site.config.intake.bytesAtOnce ?? this.memoryBytes * SHARE_OF_MEMORY,
   }));
   private ended = 0;
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: DispatcherDeps,
     private readonly isDaemon: boolean,
     private readonly onCommitted: () => void,
   ) {}
 
   /** `partnerId` is the only one for whom something has changed, if that is known. */
   wake(partnerId?: string): Promise<void> {
-    const { db, cluster } = this.context;
+    const { db, cluster } = this.deps;
     const queue = cluster?.queue;
     if (!queue) return this.find("start", () => this.startNext());
     return this.find(`offer/${partnerId ?? ""}`, async () => {
@@ -58,7 +69,7 @@ export class Dispatcher {
   /** A partner that the queue has given to this node. Another node that is at it will offer what it leaves. */
   async work(partnerId: string): Promise<void> {
     await this.find(`work/${partnerId}`, async () => {
-      const [file] = await nextArrivals(this.context.db, partnerId);
+      const [file] = await nextArrivals(this.deps.db, partnerId);
       if (file && this.canStart(file)) this.start(file, { ifFree: true });
     });
     await this.running.get(partnerId)?.placeLeft;
@@ -82,7 +93,7 @@ export class Dispatcher {
   }
 
   private concurrency(): number {
-    return this.isDaemon ? this.context.site.config.intake.workers : 1;
+    return this.isDaemon ? this.deps.site.config.intake.workers : 1;
   }
 
   private isFull(): boolean {
@@ -92,14 +103,14 @@ export class Dispatcher {
   private find(lane: string, step: () => Promise<void>): Promise<void> {
     const attempt = { what: "Finding the files that wait", retry: () => void this.wake() };
     return this.lanes.pass(lane, async () => {
-      if (!this.context.stopping) await this.context.faults.attempt(attempt, step);
+      if (!this.deps.stopping) await this.deps.retries.attempt(attempt, step);
     });
   }
 
   private async startNext(): Promise<void> {
     // A partner that is busy now may finish while the query runs, and its answer would then be stale.
     const busy = new Set(this.running.keys());
-    const files = await nextArrivals(this.context.db);
+    const files = await nextArrivals(this.deps.db);
     // A command does all that waits, so it can keep the order of arrival across partners too.
     const lastTurn = ({ partner }: FileRow): number => this.lastTurns.get(partner) ?? 0;
     if (this.isDaemon) files.sort((a, b) => lastTurn(a) - lastTurn(b));
@@ -110,9 +121,9 @@ export class Dispatcher {
   }
 
   private canStart(file: FileRow): boolean {
-    const { site, clock, faults, stopping } = this.context;
+    const { site, clock, retries, stopping } = this.deps;
     const isEarly = file.due_at > file.created_at && file.due_at > toDbTime(clock.now());
-    const isHeld = this.running.has(file.partner) || faults.isWaiting(processingOf(file));
+    const isHeld = this.running.has(file.partner) || retries.isWaiting(processingOf(file));
     return !stopping && !isEarly && !isHeld && site.config.partners.has(file.partner);
   }
 
@@ -127,7 +138,7 @@ export class Dispatcher {
       turn.holdsPlace = true;
     };
     let wasOurs = true;
-    const done = this.context.faults
+    const done = this.deps.retries
       .attempt({ what: processingOf(file), retry: () => void this.wake() }, async () => {
         wasOurs = await this.processWhenAdmitted(file, options, waitForAdmission);
       })
@@ -150,16 +161,16 @@ export class Dispatcher {
     options: { ifFree: boolean },
     waitForAdmission: (bytes: number) => Promise<void>,
   ): Promise<boolean> {
-    const { context } = this;
+    const { deps } = this;
     let wantedBytes = 0;
     const admit: Admit = (bytes) => this.admission.tryAdmit(file.id, (wantedBytes = bytes));
-    const process = (owner: HubContext): Promise<true> => processFile(owner, file, admit).then(() => true);
-    while (!context.stopping) {
+    const process = (leased: Leased): Promise<true> => processFile(deps, leased, file, admit).then(() => true);
+    while (!deps.stopping) {
       try {
-        return (await context.own(`arrivals/${file.partner}`, process, options)) ?? false;
+        return (await deps.withLease(`arrivals/${file.partner}`, process, options)) ?? false;
       } catch (error) {
         if (codeOf(error) !== NOT_ADMITTED) throw error;
-        context.log.info({ partner: file.partner, file: file.id, name: file.name }, "waiting for other large files");
+        deps.log.info({ partner: file.partner, file: file.id, name: file.name }, "waiting for other large files");
         await waitForAdmission(wantedBytes);
       }
     }

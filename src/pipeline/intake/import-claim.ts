@@ -1,13 +1,14 @@
 import { constants } from "node:fs";
 import { lstat, open } from "node:fs/promises";
 import { basename, join } from "node:path";
+import type { Logger } from "pino";
 import { storeWrite } from "../../site/accounts/console-writes.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Leased } from "../runtime/leased.js";
 import { folderOf } from "../../exchanges/index.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
 import { announceFile } from "../../contract/file-events.js";
 import { nextBusinessTime } from "../../system/calendar.js";
-import { fromDbTime, toDbTime } from "../../system/clock.js";
+import { fromDbTime, toDbTime, type Clock } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
 import { addFile, findFile } from "../../store/files.js";
 import type { Db, FileRow, PartsTable } from "../../store/tables.js";
@@ -17,19 +18,24 @@ import { codeOf, unlessMissing } from "../../system/errors.js";
 import { removeClaim, type Claim } from "./claims.js";
 import { failArrival } from "../processing/finish-arrival.js";
 
+export interface ImportDeps {
+  readonly clock: Clock;
+  readonly log: Logger;
+}
+
 /** Copies a claim to the vault and lists it as waiting. Safe to repeat at any point. */
-export async function importClaim(context: HubContext, claim: Claim): Promise<void> {
-  const { db, site } = context;
-  const kept = (await findFile(db, claim.id)) ?? (await register(context, claim));
+export async function importClaim(deps: ImportDeps, leased: Leased, claim: Claim): Promise<void> {
+  const { db, site } = leased;
+  const kept = (await findFile(db, claim.id)) ?? (await register(deps, leased, claim));
   crashPoint("vault.listed");
-  if (kept.status === "failed" && claim.hasPayload && !(await isInVault(context, claim))) {
+  if (kept.status === "failed" && claim.hasPayload && !(await isInVault(db, claim))) {
     await makeFolder(site.paths.unreadable);
     await unlessMissing(moveSynced(claim.payloadPath, join(site.paths.unreadable, claim.id)));
   }
   await removeClaim(claim);
 }
 
-async function register({ db, site, clock, log }: HubContext, claim: Claim): Promise<{ status: string }> {
+async function register({ clock, log }: ImportDeps, { db, site }: Leased, claim: Claim): Promise<{ status: string }> {
   const isFolder = claim.hasPayload && (await lstat(claim.payloadPath)).isDirectory();
   const { parts, fault } = await copyToVault(site, claim, isFolder);
   crashPoint("vault.written");
@@ -123,7 +129,7 @@ function asUnreadable(error: unknown): never {
   throw cause ? new Unreadable(cause) : error;
 }
 
-async function isInVault({ db }: HubContext, claim: Claim): Promise<boolean> {
+async function isInVault(db: Db, claim: Claim): Promise<boolean> {
   return (
     (await db.selectFrom("parts").select("position").where("file_id", "=", claim.id).executeTakeFirst()) !== undefined
   );

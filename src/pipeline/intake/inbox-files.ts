@@ -1,7 +1,9 @@
 import type { BigIntStats } from "node:fs";
 import { lstat, unlink } from "node:fs/promises";
 import { basename, dirname, posix, relative } from "node:path";
-import type { HubContext } from "../runtime/context.js";
+import type { Logger } from "pino";
+import type { Site } from "../../site/site.js";
+import type { Clock } from "../../system/clock.js";
 import { LastUploads, type LastUpload } from "../mailbox/last-uploads.js";
 import { queuedName, sentName } from "../../contract/mailbox-names.js";
 import { isFinal, pathOf, placeFile, type Location } from "../mailbox/place.js";
@@ -27,12 +29,18 @@ export function isSameFile(a: InboxFile | undefined, b: InboxFile | undefined): 
   return (a && stampOf(a.stats)) === (b && stampOf(b.stats));
 }
 
+export interface InboxFilesDeps {
+  readonly site: Site;
+  readonly clock: Clock;
+  readonly log: Logger;
+}
+
 /** Finds and moves files by the names that their sender knows them by. Whoever calls a change keeps takers out. */
 export class InboxFiles {
   private readonly lastUploads: LastUploads;
 
-  constructor(private readonly context: HubContext) {
-    this.lastUploads = new LastUploads(context.site.paths);
+  constructor(private readonly deps: InboxFilesDeps) {
+    this.lastUploads = new LastUploads(deps.site.paths);
   }
 
   /** Of several files that queue under one name, the newest. */
@@ -50,7 +58,7 @@ export class InboxFiles {
   async lastTaken(location: Location, sender: string): Promise<(LastUpload & { ageMs: number }) | undefined> {
     const last = await this.lastUploads.get(location);
     if (!last || last.isWithdrawn) return undefined;
-    const ageMs = Math.abs(this.context.clock.now().toMillis() - last.closedMs);
+    const ageMs = Math.abs(this.deps.clock.now().toMillis() - last.closedMs);
     return ageMs < Math.max(this.refuseAppendMs, last.sender === sender ? OWN_UPLOAD_MS : 0)
       ? { ...last, ageMs }
       : undefined;
@@ -62,14 +70,14 @@ export class InboxFiles {
     const storedName = relative(pathOf(this.paths, { ...to, name: "" }), path);
     // Another node may have taken it already.
     const stats = await unlessMissing(lstat(path, { bigint: true }));
-    const closedMs = this.context.clock.now().toMillis();
+    const closedMs = this.deps.clock.now().toMillis();
     await this.note(to, { storedName, stamp: stampOf(stats ?? before), size: Number(before.size), sender, closedMs });
     return stats && { path, storedName, stats, sender };
   }
 
   /** Lets a file that is there stand for one that `sender` has just sent. */
   async adopt(location: Location, { storedName, stats }: InboxFile, sender: string): Promise<void> {
-    const closedMs = this.context.clock.now().toMillis();
+    const closedMs = this.deps.clock.now().toMillis();
     await this.note(location, { storedName, stamp: stampOf(stats), size: Number(stats.size), sender, closedMs });
   }
 
@@ -100,18 +108,18 @@ export class InboxFiles {
   }
 
   private get paths(): SitePaths {
-    return this.context.site.paths;
+    return this.deps.site.paths;
   }
 
   private get refuseAppendMs(): number {
-    return this.context.site.config.intake.refuseAppendSeconds * 1000;
+    return this.deps.site.config.intake.refuseAppendSeconds * 1000;
   }
 
   /** Never throws. The file has moved by now, and a sender who heard of a failure would send it twice. */
   private async note(location: Location, upload: LastUpload): Promise<void> {
     const partner = location.partner.id;
     const complain = (error: unknown): void =>
-      this.context.log.warn({ partner, cause: messageOf(error) }, "data/last-uploads could not be kept up to date");
+      this.deps.log.warn({ partner, cause: messageOf(error) }, "data/last-uploads could not be kept up to date");
     await this.lastUploads.set(location, upload).catch(complain);
     this.lastUploads.prune(partner, Math.max(this.refuseAppendMs, OWN_UPLOAD_MS)).catch(complain);
   }

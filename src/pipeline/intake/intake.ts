@@ -1,18 +1,29 @@
 import { relative } from "node:path";
 import { storeWrite } from "../../site/accounts/console-writes.js";
 import type { Partner } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Db } from "../../store/tables.js";
+import type { Timers } from "../../system/timers.js";
+import type { RetrySupervisor } from "../runtime/retry-supervisor.js";
+import type { NotifyOperators } from "../runtime/operator-alerts.js";
+import type { Leased } from "../runtime/leased.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { printable } from "../../system/text.js";
 import { Backlogs } from "./backlogs.js";
 import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claims.js";
 import { ScanQueue } from "./scan-queue.js";
 import { Readiness } from "./readiness.js";
-import { Reception } from "./reception.js";
+import { Reception, type ReceptionDeps } from "./reception.js";
 import { scanMailbox, type ScanOptions } from "./scan.js";
-import { Take, type Mailbox } from "./claim-ready-files.js";
+import { Take, type ClaimPassDeps, type Mailbox } from "./claim-ready-files.js";
 import { TakenTriggers } from "./taken-triggers.js";
 import type { Trigger } from "../mailbox/trigger.js";
+
+interface IntakeDeps extends ReceptionDeps, ClaimPassDeps {
+  readonly db: Db;
+  readonly timers: Timers;
+  readonly retries: RetrySupervisor;
+  readonly notifyOperators: NotifyOperators;
+}
 
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
@@ -28,17 +39,17 @@ export class Intake {
   private readonly deniedFolders = new Set<string>();
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: IntakeDeps,
     private readonly onClaimed: (partnerId: string) => void,
   ) {
-    this.queue = new ScanQueue(context.timers, (partnerId) => this.look(partnerId));
-    this.reception = new Reception(context, this);
-    this.triggers = new TakenTriggers(context, (trigger) => this.reception.isReceivingFor(trigger));
+    this.queue = new ScanQueue(deps.timers, (partnerId) => this.look(partnerId));
+    this.reception = new Reception(deps, this);
+    this.triggers = new TakenTriggers(deps, (trigger) => this.reception.isReceivingFor(trigger));
   }
 
   /** Takes up what an earlier run left with its claims: unanswered triggers, and receipts that a repeat must find. */
   async recover(): Promise<void> {
-    const { db, site, cluster } = this.context;
+    const { db, site, cluster } = this.deps;
     if (cluster) return;
     const claims: Claim[][] = [];
     for (const partnerId of await partnersWithClaims(site.paths)) claims.push(await this.claimsOf(partnerId));
@@ -65,7 +76,7 @@ export class Intake {
 
   /** The first of a partner's claims, in order. */
   async claimsOf(partnerId: string, limit = Infinity): Promise<Claim[]> {
-    const { site, cluster } = this.context;
+    const { site, cluster } = this.deps;
     const list = (): Promise<string[]> => claimNames(site.paths, partnerId);
     let names = await this.exclusively(partnerId, list);
     if (cluster && names.length > 0) {
@@ -85,7 +96,7 @@ export class Intake {
   }
 
   /** Takes all that is ready, however much. Gives how long it is until the next file is, if one is on its way. */
-  lookAndTell(partnerId: string): Promise<number | undefined> {
+  claimAllReady(partnerId: string): Promise<number | undefined> {
     return this.looks.run(partnerId, () => this.takeReady(partnerId, { isThorough: true }));
   }
 
@@ -96,24 +107,24 @@ export class Intake {
 
   /** For a file that came another way than through the mailbox. On SQLite only. */
   async addClaim(note: ClaimNote, source: string): Promise<void> {
-    const add = (): Promise<unknown> => makeClaim(this.context.site.paths, note, source);
+    const add = (): Promise<unknown> => makeClaim(this.deps.site.paths, note, source);
     await this.looks.run(note.partner, () => this.exclusively(note.partner, add));
     this.onClaimed(note.partner);
   }
 
   answerTrigger(partner: Partner, folderName: string, trigger: Trigger): Promise<void> {
     const { triggers } = this;
-    return this.withLease(partner.id, async (owner) => {
-      if (owner.cluster && (await triggers.isReplaced(owner, partner.id, folderName, trigger)))
-        await triggers.relearn(owner, partner.id);
-      await this.exclusively(partner.id, () => triggers.answer(owner, partner, folderName, trigger));
+    return this.withLease(partner.id, async (leased) => {
+      if (this.deps.cluster && (await triggers.isReplaced(leased.site, partner.id, folderName, trigger)))
+        await triggers.relearn(leased, partner.id);
+      await this.exclusively(partner.id, () => triggers.answer(leased, partner, folderName, trigger));
     });
   }
 
   /** A newer trigger of the same name may have been waiting for this one's marker. */
   async releaseTrigger(partnerId: string, folderName: string, trigger: Trigger): Promise<void> {
     this.triggers.held.release(partnerId, folderName, trigger);
-    if (await this.triggers.isReplaced(this.context, partnerId, folderName, trigger).catch(() => true))
+    if (await this.triggers.isReplaced(this.deps.site, partnerId, folderName, trigger).catch(() => true))
       this.queue.add(partnerId);
   }
 
@@ -124,17 +135,17 @@ export class Intake {
   }
 
   /** Nothing that this node's uploads wait for is held while it waits for the database. */
-  private async withLease(partnerId: string, work: (owner: HubContext) => Promise<void>): Promise<void> {
-    await this.context.own(`intake/${partnerId}`, work);
+  private async withLease(partnerId: string, work: (leased: Leased) => Promise<void>): Promise<void> {
+    await this.deps.withLease(`intake/${partnerId}`, work);
   }
 
   private async takeReady(partnerId: string, options: { isThorough: boolean }): Promise<number | undefined> {
-    const { site, faults, stopping } = this.context;
+    const { site, retries, stopping } = this.deps;
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
     let nextMs: number | undefined;
-    await faults.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {
-      nextMs = await new Take(this.context, this.mailboxOf(partner, options)).run();
+    await retries.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {
+      nextMs = await new Take(this.deps, this.mailboxOf(partner, options)).run();
     });
     this.backlogs.end(partnerId);
     if (nextMs !== undefined) this.queue.addAfter(nextMs, partnerId);
@@ -145,7 +156,7 @@ export class Intake {
     const { id } = partner;
     const readiness = this.readinessOf(id);
     // On PostgreSQL, what this node knows of triggers and uploads is not all that there is.
-    const options: ScanOptions = this.context.cluster
+    const options: ScanOptions = this.deps.cluster
       ? {}
       : {
           isHeld: (folderName, name) => this.triggers.held.identities(id, folderName, { name }).length > 0,
@@ -155,7 +166,7 @@ export class Intake {
       partner,
       readiness,
       triggers: this.triggers,
-      scan: ({ site: { paths } }) =>
+      scan: ({ paths }) =>
         scanMailbox(paths, partner, (path) => this.noteDenied(id, relative(paths.mailboxes, path)), options),
       withLease: (work) => this.withLease(id, work),
       exclusively: (change) => this.exclusively(id, change),
@@ -170,8 +181,8 @@ export class Intake {
     if (this.deniedFolders.has(path)) return;
     this.deniedFolders.add(path);
     const text = printable(`The hub may not read data/mailboxes/${path}, so nothing in it is taken.`);
-    this.context.log.error({ partner: partnerId }, text);
-    void this.context.tellOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
+    this.deps.log.error({ partner: partnerId }, text);
+    void this.deps.notifyOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
   }
 }
 

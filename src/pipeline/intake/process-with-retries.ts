@@ -1,5 +1,8 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { HubContext } from "../runtime/context.js";
+import type { DateTime } from "luxon";
+import type { Logger } from "pino";
+import type { Clock } from "../../system/clock.js";
+import type { Leased } from "../runtime/leased.js";
 import { masked } from "../../records/findings.js";
 import { findFile, UNFINISHED } from "../../store/files.js";
 import type { FileRow } from "../../store/tables.js";
@@ -12,9 +15,16 @@ const TRIES = 3;
 const PAUSE_BETWEEN_TRIES_MS = 500;
 const UNREADABLE = ["SEAL_BROKEN", "ENOENT", "EIO", "EISDIR"];
 
+export interface ProcessFileDeps {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly stopping: boolean;
+}
+
 /** Has a worker process an arrival, and sets it aside where its handler keeps failing. Throws where the file is not at fault. */
-export async function processFile(owner: HubContext, file: FileRow, admit: Admit): Promise<void> {
-  const { db, log, workers } = owner;
+export async function processFile(deps: ProcessFileDeps, leased: Leased, file: FileRow, admit: Admit): Promise<void> {
+  const { db, workers } = leased;
+  const { log } = deps;
   const about = { partner: file.partner, file: file.id, name: file.name };
   tellProgress(`processing ${file.name} from ${file.partner}`);
   await db
@@ -32,20 +42,20 @@ export async function processFile(owner: HubContext, file: FileRow, admit: Admit
       else if (outcome) log.info({ ...about, format: outcome.format, ...outcome.counts }, "processed");
       return;
     } catch (error) {
-      if (isTransient(error) || codeOf(error) === NOT_ADMITTED || owner.stopping) throw error;
+      if (isTransient(error) || codeOf(error) === NOT_ADMITTED || deps.stopping) throw error;
       log.error(
         { ...about, tries, cause: masked(error instanceof Error ? (error.stack ?? "") : "") },
         "the handler failed",
       );
-      if (tries === TRIES) return setAside(owner, file, error);
+      if (tries === TRIES) return setAside(leased, file, error, deps.clock.now());
       await delay(PAUSE_BETWEEN_TRIES_MS);
     }
   }
 }
 
-async function setAside({ db, site, clock }: HubContext, file: FileRow, error: unknown): Promise<void> {
+async function setAside({ db, site }: Leased, file: FileRow, error: unknown, now: DateTime): Promise<void> {
   const message = `The hub failed ${TRIES} times to process the file: ${masked(messageOf(error))}`;
-  const failure = { now: clock.now(), unreadable: UNREADABLE.includes(codeOf(error) ?? ""), message };
+  const failure = { now, unreadable: UNREADABLE.includes(codeOf(error) ?? ""), message };
   await db.transaction().execute(async (transaction) => {
     const current = await findFile(transaction, file.id);
     if (current && UNFINISHED.includes(current.status)) await failArrival(transaction, site, current, failure);

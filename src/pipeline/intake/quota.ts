@@ -1,4 +1,4 @@
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
 import { walk } from "../../contract/mailbox-walk.js";
 import { formatSize } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
@@ -16,15 +16,19 @@ interface Usage {
 
 const TRUST_MS = 60_000;
 
+interface QuotaDeps {
+  readonly site: Site;
+}
+
 /** Keeps a mailbox within its limits. It is measured again only when the figure is old, or seems to pass a limit. */
 export class MailboxQuota {
   private readonly usages = new Map<string, Usage>();
   private readonly measuring = new KeyedQueue();
 
-  constructor(private readonly context: HubContext) {}
+  constructor(private readonly deps: QuotaDeps) {}
 
   async addEntry(partnerId: string): Promise<void> {
-    const { mailboxEntries } = this.context.site.config.limits;
+    const { mailboxEntries } = this.deps.site.config.limits;
     const usage = await this.usageWithRoom(partnerId, ({ entries }) => entries < mailboxEntries);
     if (!usage)
       throw overLimit(`The mailbox has reached its limit of ${mailboxEntries} entries (limits.mailboxEntries)`);
@@ -32,7 +36,7 @@ export class MailboxQuota {
   }
 
   async addOpenBytes(partnerId: string, count: number): Promise<void> {
-    const { mailboxBytes } = this.context.site.config.limits;
+    const { mailboxBytes } = this.deps.site.config.limits;
     const usage = await this.usageWithRoom(
       partnerId,
       ({ bytes, openBytes }) => bytes + openBytes + count <= mailboxBytes,
@@ -66,7 +70,7 @@ export class MailboxQuota {
 
   private measure(partnerId: string, usage: Usage): Promise<void> {
     return this.measuring.pass(partnerId, async () => {
-      const found = await walk(this.context.site.paths.mailbox(partnerId), { onDenied: () => undefined });
+      const found = await walk(this.deps.site.paths.mailbox(partnerId), { onDenied: () => undefined });
       const entries = found.filter(({ name }) => name.includes("/"));
       usage.bytes = sumOf(entries, ({ stats }) => (stats.isFile() ? Number(stats.size) : 0));
       usage.entries = entries.length;

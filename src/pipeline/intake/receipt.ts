@@ -1,5 +1,6 @@
 import { DateTime } from "luxon";
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
+import type { Clock } from "../../system/clock.js";
 import { walk } from "../../contract/mailbox-walk.js";
 import type { Candidate } from "./scan.js";
 
@@ -8,7 +9,8 @@ import type { Candidate } from "./scan.js";
  * came, which may have been while the hub was down. These are change times, which no client can set.
  */
 export async function timeOfReceipt(
-  { site, clock }: HubContext,
+  site: Site,
+  clock: Clock,
   partnerId: string,
   { folder, entry, payloads }: Candidate,
 ): Promise<DateTime> {

@@ -1,10 +1,11 @@
-import type { HubContext } from "../runtime/context.js";
+import type { Cluster } from "../cluster/cluster.js";
+import type { WithLease } from "../runtime/leased.js";
 import { triggerSuffix } from "../../contract/mailbox-names.js";
 import { isFinal, pathOf, type Location } from "../mailbox/place.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
 import { conflict, failure, missing, taken } from "../mailbox/errors.js";
 import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type HasTaken } from "./closed-batch.js";
-import { InboxFiles, isSameFile, type InboxFile } from "./inbox-files.js";
+import { InboxFiles, isSameFile, type InboxFile, type InboxFilesDeps } from "./inbox-files.js";
 import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";
 import type { Readiness, Receiving } from "./readiness.js";
 import { closes } from "./scan.js";
@@ -17,7 +18,7 @@ const SHOWN_MS = 5 * 60_000;
 interface Taker {
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result>;
   readinessOf(partnerId: string): Readiness;
-  lookAndTell(partnerId: string): Promise<unknown>;
+  claimAllReady(partnerId: string): Promise<unknown>;
   hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean;
   queue: { add(partnerId: string): void };
 }
@@ -34,15 +35,20 @@ export interface Incoming extends Receiving {
   isRemoved: boolean;
 }
 
+export interface ReceptionDeps extends InboxFilesDeps {
+  readonly cluster: Cluster | undefined;
+  readonly withLease: WithLease;
+}
+
 /** The side of intake that uploads see. Every change to an inbox passes it, so that none loses an acknowledged file. */
 export class Reception {
   private readonly files: InboxFiles;
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: ReceptionDeps,
     private readonly intake: Taker,
   ) {
-    this.files = new InboxFiles(context);
+    this.files = new InboxFiles(deps);
   }
 
   find(location: Location): Promise<InboxFile | undefined> {
@@ -126,7 +132,7 @@ export class Reception {
     this.readinessOf(location).uploadEnded(incoming);
     incoming.holds = undefined;
     if (!holds) return;
-    await this.context.cluster?.openUploads.remove(holds).catch(() => undefined);
+    await this.deps.cluster?.openUploads.remove(holds).catch(() => undefined);
     if (!isTrigger(location)) this.intake.queue.add(location.partner.id);
   }
 
@@ -212,7 +218,7 @@ export class Reception {
 
   private async renameFolder(from: Location, to: Location): Promise<void> {
     for (const folder of [from, to]) await this.refuseWithOpenUploads(folder);
-    for (const { name } of await walkFiles(pathOf(this.context.site.paths, from))) {
+    for (const { name } of await walkFiles(pathOf(this.deps.site.paths, from))) {
       const below = { ...from, name: `${from.name}/${name}` };
       if (isTrigger(below)) await this.refuseInClosedBatch(below);
     }
@@ -228,7 +234,7 @@ export class Reception {
     const name = isInBatch ? location.name : isReplacing ? found?.storedName : undefined;
     if (incoming.isRemoved || name === earlier?.name) return;
     incoming.holds = name === undefined ? undefined : { partner, folder, name };
-    const notes = this.context.cluster?.openUploads;
+    const notes = this.deps.cluster?.openUploads;
     try {
       if (incoming.holds) await notes?.add(incoming.holds);
     } finally {
@@ -241,13 +247,13 @@ export class Reception {
   private async isStillThere(location: Location, file: InboxFile): Promise<boolean> {
     const { id } = location.partner;
     const find = (): Promise<InboxFile | undefined> => this.intake.exclusively(id, () => this.files.find(location));
-    return isSameFile(await this.context.own(`intake/${id}`, find).catch(() => undefined), file);
+    return isSameFile(await this.deps.withLease(`intake/${id}`, find).catch(() => undefined), file);
   }
 
   /** In this folder, on any node. */
   private async openNames(location: Location, except: Incoming[] = []): Promise<string[]> {
     const here = this.readinessOf(location).openUploads();
-    const noted = ((await this.context.cluster?.openUploads.elsewhere(location.partner.id)) ?? []).filter(
+    const noted = ((await this.deps.cluster?.openUploads.elsewhere(location.partner.id)) ?? []).filter(
       ({ folder }) => folder === location.folder.name,
     );
     const others = here.filter((upload) => !except.some((own) => own === upload)).map((upload) => upload.location);
@@ -259,19 +265,19 @@ export class Reception {
   }
 
   private waitingTrigger(location: Location): Promise<Trigger | undefined> {
-    return waitingTrigger(this.context.site.paths, location, this.hasTakenIn(location));
+    return waitingTrigger(this.deps.site.paths, location, this.hasTakenIn(location));
   }
 
   private async isRepeatedTrigger(location: Location): Promise<boolean> {
     // Open uploads first, since they become files.
     if (!isTrigger(location) || (await this.isReceivingFor(location))) return false;
-    return isRepeatedTrigger(this.context.site.paths, location, this.hasTakenIn(location));
+    return isRepeatedTrigger(this.deps.site.paths, location, this.hasTakenIn(location));
   }
 
   /** A batch that only waits for a look, or for its turn in a backlog, is no reason to refuse. */
   private async takeClosedBatches(...locations: Location[]): Promise<void> {
     for (const location of locations)
-      if (await this.waitingTrigger(location)) await this.intake.lookAndTell(location.partner.id);
+      if (await this.waitingTrigger(location)) await this.intake.claimAllReady(location.partner.id);
   }
 
   /** A client that uploads side by side may send the trigger early, so a batch takes new names while one is open. */

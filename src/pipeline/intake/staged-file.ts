@@ -7,7 +7,7 @@ import { sumOf } from "../../system/collections.js";
 import { randomId } from "../../system/durable.js";
 import { FileWriter } from "../../system/file-writer.js";
 import { failure, overLimit } from "../mailbox/errors.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
 import type { MailboxQuota } from "./quota.js";
 import { WrittenRanges } from "./written-ranges.js";
 
@@ -16,7 +16,7 @@ const MAX_GAPS = 100_000;
 
 export interface Owner {
   partnerId: string;
-  context: Pick<HubContext, "site">;
+  context: { readonly site: Site };
   quota: MailboxQuota;
 }
 

@@ -1,6 +1,7 @@
 import { lstat, unlink } from "node:fs/promises";
 import type { Partner } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
+import type { Leased } from "../runtime/leased.js";
 import { folderOf } from "../../exchanges/index.js";
 import type { Location } from "../mailbox/place.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
@@ -28,18 +29,23 @@ async function openTriggers(db: Db, partnerId?: string): Promise<OpenTrigger[]> 
   return rows.map(({ open_trigger, ...row }) => ({ ...row, trigger: JSON.parse(open_trigger ?? "") as Trigger }));
 }
 
+interface TakenTriggersDeps {
+  readonly site: Site;
+  readonly db: Db;
+}
+
 /** A trigger stays in the mailbox from when its batch is taken until its marker answers it. This tells it from a new one. */
 export class TakenTriggers {
   readonly held = new HeldTriggers();
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: TakenTriggersDeps,
     private readonly isReceivingFor: (trigger: Location) => Promise<boolean>,
   ) {}
 
   /** Learns which triggers an earlier run left unanswered, given each partner's claims. */
   async recover(claimsByPartner: Claim[][]): Promise<void> {
-    const { db } = this.context;
+    const { db } = this.deps;
     this.holdAll(await openTriggers(db));
     for (const claims of claimsByPartner) {
       // Claims are kept in order, so only the first ones can have outlived their entry in the store.
@@ -50,7 +56,7 @@ export class TakenTriggers {
   }
 
   /** Other nodes take and answer triggers too. The claims come first, since a trigger moves from there to the store. */
-  async relearn({ db, site }: HubContext, partnerId: string): Promise<void> {
+  async relearn({ db, site }: Leased, partnerId: string): Promise<void> {
     const claims = await listClaims(site.paths, partnerId, { clear: true });
     const kept = await openTriggers(db, partnerId);
     this.held.forget(partnerId);
@@ -70,17 +76,17 @@ export class TakenTriggers {
   }
 
   /** True where the file of a trigger's name is not that trigger, and false where it is or there is none. */
-  async isReplaced({ site }: HubContext, partnerId: string, folderName: string, trigger: Trigger): Promise<boolean> {
+  async isReplaced(site: Site, partnerId: string, folderName: string, trigger: Trigger): Promise<boolean> {
     const stats = await unlessMissing(lstat(site.paths.mailbox(partnerId, folderName, trigger.name), { bigint: true }));
     return stats !== undefined && identityOf(stats) !== trigger.identity;
   }
 
   /** Renames a trigger to its marker, unless it is a newer one that closes a newer batch. */
-  async answer(owner: HubContext, partner: Partner, folderName: string, trigger: Trigger): Promise<void> {
-    const { paths } = owner.site;
+  async answer(leased: Leased, partner: Partner, folderName: string, trigger: Trigger): Promise<void> {
+    const { paths } = leased.site;
     const folder = folderOf(partner, folderName);
     if (!folder) return;
-    if (await this.isReplaced(owner, partner.id, folderName, trigger)) {
+    if (await this.isReplaced(leased.site, partner.id, folderName, trigger)) {
       // Open uploads first, since they become files.
       if (await this.isReceivingFor({ partner, folder, name: trigger.name })) return;
       const found = await scanFolder(paths, partner, folder, { stem: trigger.stem });
@@ -104,7 +110,7 @@ export class TakenTriggers {
   private async holdsFiles(partner: Partner, { folder, payloads }: Candidate): Promise<boolean> {
     for (const { name, stats } of payloads) {
       if (!stats.isDirectory()) return true;
-      if ((await walkFiles(this.context.site.paths.mailbox(partner.id, folder.name, name))).length > 0) return true;
+      if ((await walkFiles(this.deps.site.paths.mailbox(partner.id, folder.name, name))).length > 0) return true;
     }
     return false;
   }

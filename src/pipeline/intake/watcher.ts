@@ -3,7 +3,8 @@ import { lstatSync, type Stats } from "node:fs";
 import { relative, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { watch } from "chokidar";
-import type { HubContext } from "../runtime/context.js";
+import type { Logger } from "pino";
+import type { Site } from "../../site/site.js";
 import { folderOf } from "../../exchanges/index.js";
 import { hasSuffix, MARKER_SUFFIX, triggerSuffix } from "../../contract/mailbox-names.js";
 import type { Intake } from "./intake.js";
@@ -15,16 +16,22 @@ export interface Watcher {
   close(): Promise<void>;
 }
 
-type WatchedHub = HubContext & { intake: Intake; lookEverywhere(): Promise<void> };
+interface WatcherDeps {
+  readonly site: Site;
+  readonly log: Logger;
+  readonly stopping: boolean;
+  readonly intake: Intake;
+  scanAll(): Promise<void>;
+}
 
 /** Events only say where to look. Whether a file is ready is decided on looking, and the sweep finds what they miss. */
-export async function watchMailboxes(hub: WatchedHub, look: (partnerId: string) => void): Promise<Watcher> {
-  const { paths, config } = hub.site;
+export async function watchMailboxes(deps: WatcherDeps, look: (partnerId: string) => void): Promise<Watcher> {
+  const { paths, config } = deps.site;
   const { polling } = config.intake;
   const partsOf = (path: string): string[] => relative(paths.mailboxes, path).split(sep);
   const tracked = new Set<string>();
   const ignored = (path: string, stats?: Stats): boolean => {
-    if (isOfNoInterest(hub, partsOf(path), stats)) return true;
+    if (isOfNoInterest(deps, partsOf(path), stats)) return true;
     if (polling) return false;
     if (stats) tracked.add(path);
     // When a file goes that chokidar has not tracked, such as an upload, it would stat all else in that folder.
@@ -38,20 +45,20 @@ export async function watchMailboxes(hub: WatchedHub, look: (partnerId: string) 
   });
   const onEvent = (path: string): void => {
     const [id = "", , ...below] = partsOf(path);
-    if (below.length > 1) hub.intake.noteNestedTrigger(id);
+    if (below.length > 1) deps.intake.noteNestedTrigger(id);
     look(id);
   };
   const onRemoval = (path: string): void => void tracked.delete(path);
   watcher.on("add", onEvent).on("change", onEvent).on("unlink", onRemoval).on("unlinkDir", onRemoval);
-  watcher.on("error", (error) => hub.log.warn({ err: error }, "watching failed; the sweep will find new files"));
+  watcher.on("error", (error) => deps.log.warn({ err: error }, "watching failed; the sweep will find new files"));
   const ready = once(watcher, "ready").catch(() => undefined);
   const isReady = await Promise.race([ready.then(() => true), delay(READY_PATIENCE_MS, false)]);
   // A file that comes before it is ready may raise no event.
-  if (!isReady) void ready.then(() => (hub.stopping ? undefined : hub.lookEverywhere()));
+  if (!isReady) void ready.then(() => (deps.stopping ? undefined : deps.scanAll()));
   return watcher;
 }
 
-function isOfNoInterest({ site, intake }: WatchedHub, [id = "", folder, ...below]: string[], stats?: Stats): boolean {
+function isOfNoInterest({ site, intake }: WatcherDeps, [id = "", folder, ...below]: string[], stats?: Stats): boolean {
   if (id.startsWith(".")) return true;
   const partner = site.config.partners.get(id);
   // The folders of a new partner appear before its configuration does.

@@ -1,3 +1,4 @@
+import type { Leased } from "../runtime/leased.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import type { Delivery, Progress } from "../../contract/delivery.js";
 import { isCancelled } from "../processing/owed-outputs.js";
@@ -8,6 +9,8 @@ type Changes = (db: Db) => Promise<unknown>;
 /** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
 export interface DeliveryStep<Kind> {
   delivery: Kind;
+  /** The lease of the row's queue, through which the step reaches the database, the files and the workers. */
+  leased: Leased;
   pushClient: PushClient;
   /** Throws `Cancelled` once the row is, so a cancel and the step that a note announces never pass each other. */
   note(progress: Partial<Progress>, changes?: Changes): Promise<void>;
@@ -18,15 +21,17 @@ export interface DeliveryStep<Kind> {
 export class Cancelled extends Error {}
 
 export function deliveryStepOf<Kind extends Delivery>(
-  store: Db,
+  leased: Leased,
   row: OutboxRow,
   delivery: Kind,
   pushClient: PushClient,
 ): DeliveryStep<Kind> {
   const { position } = row;
+  const { db: store } = leased;
   let noted = row.delivery;
   return {
     delivery,
+    leased,
     pushClient,
     async note(progress, changes) {
       const changed = JSON.stringify({ ...(JSON.parse(noted) as object), ...progress });

@@ -1,7 +1,7 @@
 // A mail is first tried for all its recipients at once. Each that must wait then gets a row in a lane of that address,
 // so that the others get no second copy, and later mail goes on.
-import type { HubContext } from "../runtime/context.js";
-import { fromDbTime, toDbTime } from "../../system/clock.js";
+import type { Logger } from "pino";
+import { fromDbTime, toDbTime, type Clock } from "../../system/clock.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import { groupBy } from "../../system/collections.js";
 import { crashPoint } from "../../system/crash-points.js";
@@ -34,6 +34,13 @@ const REPORTS: Record<Fate, { event: string; subject: string; headline: string }
   },
 };
 
+interface MailDeps {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly stopping: boolean;
+  readonly stopSignal: AbortSignal;
+}
+
 export class Mailer {
   private readonly turns = new KeyedQueue();
   /** The last time that the server could not be used at all. */
@@ -45,27 +52,27 @@ export class Mailer {
   constructor(private readonly wake: () => void) {}
 
   /** One connection at a time, however many partners are owed mail. */
-  deliver(context: HubContext, row: OutboxRow, step: DeliveryStep<MailDelivery>): Promise<void> {
+  deliver(deps: MailDeps, row: OutboxRow, step: DeliveryStep<MailDelivery>): Promise<void> {
     const earlierOutage = this.outage;
     return this.turns.run("smtp", async () => {
       let result = this.unrecorded.get(row.position);
       if (!result) {
-        if (context.stopping) return;
+        if (deps.stopping) return;
         // Otherwise each lane in the line would sit out a time-out of its own.
         if (this.outage !== earlierOutage) throw this.outage?.error;
-        result = await this.send(context, step.delivery);
+        result = await this.send(deps, step);
         this.unrecorded.set(row.position, result);
       }
-      const fault = await new MailTry(context, row, step, result).record();
+      const fault = await new MailTry(deps, row, step, result).record();
       this.unrecorded.delete(row.position);
       if (fault) throw fault;
       if (result.failures.length > 0) this.wake();
     });
   }
 
-  private async send({ site, stopSignal }: HubContext, mail: MailDelivery): Promise<MailResult> {
+  private async send({ stopSignal }: MailDeps, { leased, delivery }: DeliveryStep<MailDelivery>): Promise<MailResult> {
     const { sendMail } = await import("./mail.js");
-    const result = await sendMail(site, mail, stopSignal).catch((error: unknown) => {
+    const result = await sendMail(leased.site, delivery, stopSignal).catch((error: unknown) => {
       this.outage = { error };
       throw error;
     });
@@ -80,7 +87,7 @@ class MailTry {
   private probe: Promise<boolean> | undefined;
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: MailDeps,
     private readonly row: OutboxRow,
     private readonly step: DeliveryStep<MailDelivery>,
     private readonly result: MailResult,
@@ -91,7 +98,8 @@ class MailTry {
 
   /** Gives the fault where the row stays in its lane, to be sent again. */
   async record(): Promise<RetryableError | undefined> {
-    const { site, log } = this.context;
+    const { site } = this.step.leased;
+    const { log } = this.deps;
     const outcomes = await Promise.all(this.result.failures.map((failure) => this.judge(failure)));
     if (outcomes[0] && this.staysInLane(outcomes)) return this.failInLane(outcomes[0]);
 
@@ -119,7 +127,8 @@ class MailTry {
   }
 
   private async judge(failure: Failure): Promise<PushOutcome> {
-    const { site, clock } = this.context;
+    const { site } = this.step.leased;
+    const { clock } = this.deps;
     const { retry, isFailureReport = false } = this.mail;
     const unconfirmedTries = (this.mail.unconfirmedTries ?? 0) + Number(failure.kind === "unconfirmed");
     const fate = await fateOf(failure, {
@@ -133,21 +142,22 @@ class MailTry {
   }
 
   private reachesOperators(): Promise<boolean> {
-    const { site, stopSignal } = this.context;
+    const { site } = this.step.leased;
+    const { stopSignal } = this.deps;
     return (this.probe ??= import("./mail.js").then(({ reachesOperators }) => reachesOperators(site, stopSignal)));
   }
 
   private staysInLane(outcomes: PushOutcome[]): boolean {
     if (this.result.sent.length > 0 || outcomes.some(({ fate }) => fate !== "wait")) return false;
     if (this.mail.retry) return true;
-    const hasTriesLeft = this.row.failures + 1 < TRIES_IN_PLACE || this.context.stopping;
+    const hasTriesLeft = this.row.failures + 1 < TRIES_IN_PLACE || this.deps.stopping;
     return hasTriesLeft && outcomes.every(({ kind }) => BRIEF.includes(kind));
   }
 
   private async failInLane(outcome: PushOutcome): Promise<RetryableError> {
     if (outcome.kind === "unconfirmed") {
       const delivery = JSON.stringify({ ...this.mail, unconfirmedTries: outcome.unconfirmedTries });
-      await this.context.db
+      await this.step.leased.db
         .transaction()
         .execute((db) =>
           db.updateTable("outbox").set({ delivery }).where("position", "=", this.row.position).execute(),
@@ -163,7 +173,7 @@ class MailTry {
     const lane = `${OPERATORS_LANE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
     const ahead = await db.selectFrom("outbox").select("position").where("lane", "=", lane).limit(1).execute();
     const retry = {
-      since: toDbTime(this.context.clock.now()),
+      since: toDbTime(this.deps.clock.now()),
       headerTo: this.mail.to,
       isForOperators: this.isForOperators,
     };
@@ -179,13 +189,13 @@ class MailTry {
     const { fileId } = this.mail;
     if (!fileId || to.length === 0) return;
     const entry = { file_id: fileId, event, detail: `To ${to.join(", ")}`, staff_only: Number(this.isForOperators) };
-    await noteOnTimeline(db, entry, this.context.clock.now());
+    await noteOnTimeline(db, entry, this.deps.clock.now());
   }
 
   private async report(db: Db, fate: Fate, outcomes: PushOutcome[]): Promise<void> {
     // Reports of reports would never end.
     if (this.mail.isFailureReport) return;
-    const { config } = this.context.site;
+    const { config } = this.step.leased.site;
     const unreachable = addressesOf(outcomes.filter(({ kind }) => !isAboutMessage(kind)));
     const operators = config.mail.operators.filter((address) => !unreachable.includes(address));
     const { subject, headline } = REPORTS[fate];

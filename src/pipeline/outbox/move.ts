@@ -1,13 +1,13 @@
 import { lstat, rmdir } from "node:fs/promises";
 import { dirname } from "node:path";
-import type { HubContext } from "../runtime/context.js";
+import type { Leased } from "../runtime/leased.js";
 import { queuedName } from "../../contract/mailbox-names.js";
 import { makeFolder, moveSynced } from "../../system/durable.js";
 import { codeOf, unlessMissing } from "../../system/errors.js";
 import type { MoveDelivery } from "../../contract/delivery.js";
 
 /** Safe to repeat: what is no longer there has been moved, or the partner has removed it. */
-export async function moveInMailbox({ site }: HubContext, { partnerId, from, to }: MoveDelivery): Promise<void> {
+export async function moveInMailbox({ site }: Leased, { partnerId, from, to }: MoveDelivery): Promise<void> {
   const source = site.paths.mailbox(partnerId, from);
   if (to === null) {
     await rmdir(source).catch((error: unknown) => {

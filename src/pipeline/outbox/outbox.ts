@@ -1,9 +1,11 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { HubContext } from "../runtime/context.js";
-import type { Attempt } from "../runtime/retry-supervisor.js";
+import type { Site } from "../../site/site.js";
+import type { Cluster } from "../cluster/cluster.js";
+import type { WithLease, Leased } from "../runtime/leased.js";
+import type { Attempt, RetrySupervisor } from "../runtime/retry-supervisor.js";
 import type { Intake } from "../intake/intake.js";
 import { partsOf } from "../../store/files.js";
-import type { OutboxRow } from "../../store/tables.js";
+import type { OutboxRow, Db } from "../../store/tables.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
 import { deliveryStepOf, type DeliveryStep } from "./delivery-step.js";
@@ -11,11 +13,12 @@ import { isCancelled } from "../processing/owed-outputs.js";
 import { isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
+import type { PublishDeps } from "./place-staged.js";
 import { publishFile, publishMarker } from "./publish.js";
 import { PushClient } from "./push.js";
 import { isSetAside, PartnerRemoved, setAside } from "./removed-partner.js";
 import { questionRestoredPushes } from "./restored.js";
-import { deliverWebhook } from "./webhook.js";
+import { deliverWebhook, type WebhookDeps } from "./webhook.js";
 
 /** With more owed than this, a lane is not waited for by the mail of others. */
 const SHORT_LANE = 20;
@@ -30,29 +33,37 @@ interface LanePart {
   isWanted?: RowTest;
 }
 
+interface OutboxDeps extends PublishDeps, WebhookDeps {
+  readonly site: Site;
+  readonly db: Db;
+  readonly cluster: Cluster | undefined;
+  readonly retries: RetrySupervisor;
+  readonly withLease: WithLease;
+}
+
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
   private readonly lanes = new KeyedQueue();
   private readonly mailer = new Mailer(() => this.wake());
 
   constructor(
-    private readonly context: HubContext,
+    private readonly deps: OutboxDeps,
     private readonly intake: Intake,
   ) {}
 
   /** Takes up the back-offs of an earlier run, so that restarts neither hammer a partner's server nor repeat mail. */
   async recover(): Promise<void> {
-    const { db, faults } = this.context;
-    await questionRestoredPushes(this.context);
+    const { db, retries } = this.deps;
+    await questionRestoredPushes(this.deps.site, db);
     const failing = db.selectFrom("outbox").selectAll().where("failures", ">", 0).where("retry_at", "is not", null);
     for (const row of await failing.execute()) {
       const { failures, fault, retry_at } = row;
-      faults.resume(this.attemptOf(row.lane), { failures, cause: fault ?? "", retryAt: Date.parse(retry_at ?? "") });
+      retries.resume(this.attemptOf(row.lane), { failures, cause: fault ?? "", retryAt: Date.parse(retry_at ?? "") });
     }
   }
 
   wake(): void {
-    void (this.context.cluster?.queue ? this.lanes.pass("offer", () => this.offer()) : this.drain());
+    void (this.deps.cluster?.queue ? this.lanes.pass("offer", () => this.offer()) : this.drain());
   }
 
   /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
@@ -61,7 +72,7 @@ export class Outbox {
       if (await this.drainPart(lane, { ifFree: true })) this.wake();
     });
     // Lanes that wait for silent servers would otherwise fill all of the queue's places.
-    if (!isNotice(lane) && !isRemote(this.context.site.config, lane)) await drained;
+    if (!isNotice(lane) && !isRemote(this.deps.site.config, lane)) await drained;
   }
 
   /** Resolves once each lane is empty or waiting for a retry. */
@@ -69,7 +80,7 @@ export class Outbox {
     const slow = new Map<string, Promise<unknown>>();
     const quick: Promise<unknown>[] = [];
     for (const { lane, count } of await this.lanesWhere((each) => !isNotice(each))) {
-      if (count > SHORT_LANE || isRemote(this.context.site.config, lane)) slow.set(lane, this.drainLane(lane));
+      if (count > SHORT_LANE || isRemote(this.deps.site.config, lane)) slow.set(lane, this.drainLane(lane));
       else quick.push(this.drainLane(lane));
     }
     await Promise.all(quick);
@@ -105,9 +116,9 @@ export class Outbox {
   }
 
   private async offer(): Promise<void> {
-    const { db, faults, cluster, stopping } = this.context;
+    const { db, retries, cluster, stopping } = this.deps;
     if (stopping) return;
-    await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+    await retries.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
       const rows = await db
         .selectFrom("outbox")
         .select(({ fn }) => ["lane", fn.max<number>("failures").as("failures")])
@@ -117,17 +128,17 @@ export class Outbox {
       const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
       const due = rows
         .map(({ lane }) => lane)
-        .filter((lane) => !faults.isWaiting(this.attemptOf(lane).what))
+        .filter((lane) => !retries.isWaiting(this.attemptOf(lane).what))
         .filter((lane) => !moving.has(mailboxLaneBefore(lane)));
       await cluster?.queue?.offer("delivery", due);
     });
   }
 
   private async lanesWhere(test: (lane: string) => boolean): Promise<{ lane: string; count: number }[]> {
-    const { db, faults, stopping } = this.context;
+    const { db, retries, stopping } = this.deps;
     let rows: { lane: string; count: number }[] = [];
     if (stopping) return [];
-    await faults.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+    await retries.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
       const counted = db.selectFrom("outbox").select(({ fn }) => ["lane", fn.countAll<number>().as("count")]);
       rows = await counted.groupBy("lane").orderBy("lane").execute();
     });
@@ -135,7 +146,7 @@ export class Outbox {
   }
 
   private firstOf(lane: string): Promise<OutboxRow | undefined> {
-    const rows = this.context.db.selectFrom("outbox").selectAll().where("lane", "=", lane);
+    const rows = this.deps.db.selectFrom("outbox").selectAll().where("lane", "=", lane);
     return rows.orderBy("position").limit(1).executeTakeFirst();
   }
 
@@ -153,44 +164,44 @@ export class Outbox {
 
   /** Gives whether it did anything. */
   private async deliverLane(lane: string, { ifFree = false, isWanted = () => true }: LanePart): Promise<boolean> {
-    const { faults, cluster } = this.context;
+    const { retries, cluster } = this.deps;
     const next = async (): Promise<OutboxRow | undefined> => {
       const row = await this.firstOf(lane);
-      return row && isWanted(row) && !isSetAside(this.context.site.config, row) ? row : undefined;
+      return row && isWanted(row) && !isSetAside(this.deps.site.config, row) ? row : undefined;
     };
     let steps = 0;
-    const deliverAll = async (owner: HubContext): Promise<void> => {
-      const pushClient = new PushClient(owner);
+    const deliverAll = async (leased: Leased): Promise<void> => {
+      const pushClient = new PushClient(this.deps);
       try {
-        for (let row; !owner.stopping && (row = await next()); steps++) await this.step(owner, row, pushClient);
+        for (let row; !this.deps.stopping && (row = await next()); steps++) await this.step(leased, row, pushClient);
       } finally {
         await pushClient.close();
       }
     };
-    await faults.attempt(this.attemptOf(lane), async () => {
-      if (!cluster || (await next())) await this.context.own(lane, deliverAll, { ifFree });
+    await retries.attempt(this.attemptOf(lane), async () => {
+      if (!cluster || (await next())) await this.deps.withLease(lane, deliverAll, { ifFree });
     });
     return steps > 0;
   }
 
   /** A cancel or a partner's removal is no failure of the lane, and ends its back-off. */
-  private async step(owner: HubContext, row: OutboxRow, pushClient: PushClient): Promise<void> {
-    const forgetFailures = (): void => owner.faults.forget(this.attemptOf(row.lane).what);
+  private async step(leased: Leased, row: OutboxRow, pushClient: PushClient): Promise<void> {
+    const forgetFailures = (): void => this.deps.retries.forget(this.attemptOf(row.lane).what);
     if (isCancelled(row)) forgetFailures();
     try {
-      await this.deliver(owner, row, pushClient);
+      await this.deliver(leased, row, pushClient);
     } catch (error) {
       if (isNotice(row.lane) || isCancelled(row)) throw error;
       const now = await this.firstOf(row.lane);
       if (now?.position !== row.position || isCancelled(now)) return;
       if (!(error instanceof PartnerRemoved)) throw error;
-      await setAside(owner, row, error);
+      await setAside(leased, row, error, this.deps.log);
       forgetFailures();
     }
   }
 
   private attemptOf(lane: string): Attempt {
-    const { db } = this.context;
+    const { db } = this.deps;
     const first = db
       .selectFrom("outbox")
       .select((eb) => eb.fn.min("position").as("position"))
@@ -209,28 +220,28 @@ export class Outbox {
     };
   }
 
-  private async deliver(owner: HubContext, row: OutboxRow, pushClient: PushClient): Promise<void> {
+  private async deliver(leased: Leased, row: OutboxRow, pushClient: PushClient): Promise<void> {
     const delivery = JSON.parse(row.delivery) as Delivery;
     const step = <Kind extends Delivery>(kind: Kind): DeliveryStep<Kind> =>
-      deliveryStepOf(owner.db, row, kind, pushClient);
+      deliveryStepOf(leased, row, kind, pushClient);
     switch (delivery.kind) {
       case "file":
-        return publishFile(owner, step(delivery));
+        return publishFile(this.deps, step(delivery));
       case "marker":
-        return publishMarker(owner, step(delivery), this.intake);
+        return publishMarker(this.deps, step(delivery), this.intake);
       case "move":
-        return owner.barrier.pass(async () => {
-          await moveInMailbox(owner, delivery);
+        return this.deps.barrier.pass(async () => {
+          await moveInMailbox(leased, delivery);
           await step(delivery).finish();
         });
       case "purge":
         for (const id of delivery.fileIds)
-          for (const part of await partsOf(owner.db, id)) await owner.site.vault.remove(part);
+          for (const part of await partsOf(leased.db, id)) await leased.site.vault.remove(part);
         return step(delivery).finish();
       case "webhook":
-        return deliverWebhook(owner, step(delivery));
+        return deliverWebhook(this.deps, step(delivery));
       case "mail":
-        return this.mailer.deliver(owner, row, step(delivery));
+        return this.mailer.deliver(this.deps, row, step(delivery));
     }
   }
 }

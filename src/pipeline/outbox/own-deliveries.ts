@@ -1,5 +1,5 @@
 // A command waits for the deliveries that its work has caused, and not for a server that only others need.
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
 import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
 import { mailboxLane, type Delivery } from "../../contract/delivery.js";
 import { isCancelled } from "../processing/owed-outputs.js";
@@ -9,6 +9,11 @@ import { isSetAside } from "./removed-partner.js";
 
 /** Enough for a push in flight to end or be broken off. The clean-up on a silent server is not waited for. */
 const CANCEL_PATIENCE_MS = 8000;
+
+interface OwnDeliveriesDeps {
+  readonly site: Site;
+  readonly db: Db;
+}
 
 export interface OwnWork {
   kind: "job" | "arrival" | "action" | "cancel";
@@ -29,13 +34,18 @@ export async function lastOutboxPosition(db: Db): Promise<number> {
   return (await db.selectFrom("counters").select("value").where("name", "=", "outbox").executeTakeFirst())?.value ?? 0;
 }
 
-export async function deliverOwn(context: HubContext, outbox: Outbox, work: OwnWork, isDaemon: boolean): Promise<void> {
-  const { db, site } = context;
+export async function deliverOwn(
+  deps: OwnDeliveriesDeps,
+  outbox: Outbox,
+  work: OwnWork,
+  isDaemon: boolean,
+): Promise<void> {
+  const { db, site } = deps;
   const isLocal = (lane: string): boolean => !isRemote(site.config, lane);
   // Without a daemon, nobody else would publish what an earlier run has left.
   const takesLeftovers = !isDaemon && work.kind === "job";
   await Promise.all([
-    work.kind === "cancel" ? clearCancelled(context, outbox) : deliverOwnFiles(db, outbox, work),
+    work.kind === "cancel" ? clearCancelled(deps, outbox) : deliverOwnFiles(db, outbox, work),
     takesLeftovers && outbox.drainLanes((lane) => isLocal(lane) && !isNotice(lane)),
   ]);
   // A daemon stays to deliver them, so there nobody waits for a mail server or a webhook.
@@ -44,7 +54,7 @@ export async function deliverOwn(context: HubContext, outbox: Outbox, work: OwnW
   if (takesLeftovers) await outbox.drainLanes((lane) => isLocal(lane) && isNotice(lane));
 }
 
-async function clearCancelled({ db, site: { config } }: HubContext, outbox: Outbox): Promise<void> {
+async function clearCancelled({ db, site: { config } }: OwnDeliveriesDeps, outbox: Outbox): Promise<void> {
   const lanes = await db.selectFrom("outbox").select("lane").distinct().execute();
   const deadline = performance.now() + CANCEL_PATIENCE_MS;
   const isSlow = ({ lane }: OutboxRow): boolean => isRemote(config, lane) && performance.now() > deadline;
@@ -72,7 +82,7 @@ async function deliverOwnFiles(db: Db, outbox: Outbox, work: OwnWork): Promise<v
 
 /** Adds why these files are still owed, which `faults` lacks while a retry is under way or the lane is set aside. */
 export async function withDeliveryFaults(
-  { db, site }: HubContext,
+  { db, site }: OwnDeliveriesDeps,
   faults: string[],
   files: FileRow[],
   isSweep: boolean,

@@ -3,8 +3,10 @@
 // no file, it was published, and the partner may have removed it since. A push notes its outcome before the file goes.
 import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
+import type { Logger } from "pino";
 import type { Push } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Clock } from "../../system/clock.js";
+import type { PauseBarrier } from "../../system/pause-barrier.js";
 import { mayBeHandedOver } from "../sftp-client/push-file.js";
 import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
@@ -15,26 +17,29 @@ import { noteOnTimeline } from "../../contract/file-events.js";
 import { pushFor, type Place } from "./push.js";
 import { PartnerRemoved } from "./removed-partner.js";
 
+export interface PublishDeps {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly barrier: PauseBarrier;
+}
+
 export interface Destination extends Place {
   partnerId: string;
 }
 
 /** Only the steps on this machine pass the gate, so a backup waits for no partner's server. */
-export async function placeStaged(
-  context: HubContext,
-  step: DeliveryStep<Owed>,
-  to: Destination,
-): Promise<PushOutcome> {
-  const { site, barrier } = context;
+export async function placeStaged(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<PushOutcome> {
+  const { barrier } = deps;
+  const { site } = step.leased;
   const { delivery } = step;
   const localPath = stagedPathOf(site.paths, delivery);
   const partner = site.config.partners.get(to.partnerId);
   const push = partner && pushFor(partner, to.folder);
   let outcome = delivery.pushed;
   if (!outcome) {
-    if (!(await isPresent(localPath))) return outcomeOfGone(context, step, to, push);
+    if (!(await isPresent(localPath))) return outcomeOfGone(step, to, push);
     if (!partner) throw new PartnerRemoved(to.partnerId, delivery.fileId);
-    if (!push) return moveToMailbox(context, step, to);
+    if (!push) return moveToMailbox(deps, step, to);
     outcome = await pushAndNote(step, push, to, localPath);
   }
   await barrier.pass(() => rm(localPath, { force: true }));
@@ -42,8 +47,9 @@ export async function placeStaged(
 }
 
 /** Clears away what a cancelled delivery has left. Gives true where that proves that the partner never had it. */
-export async function discardStaged(context: HubContext, step: DeliveryStep<Owed>, to: Destination): Promise<boolean> {
-  const { site, barrier, log } = context;
+export async function discardStaged(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<boolean> {
+  const { barrier, log } = deps;
+  const { site } = step.leased;
   await barrier.pass(() => rm(stagedPathOf(site.paths, step.delivery), { force: true }));
   const push = site.config.partners.get(to.partnerId)?.push;
   if (!push || stageOf(step.delivery) === undefined) return false;
@@ -67,8 +73,9 @@ async function pushAndNote(step: DeliveryStep<Owed>, push: Push, to: Place, loca
   return pushed;
 }
 
-async function moveToMailbox(context: HubContext, step: DeliveryStep<Owed>, to: Destination): Promise<PushOutcome> {
-  const { site, barrier, clock } = context;
+async function moveToMailbox(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<PushOutcome> {
+  const { barrier, clock } = deps;
+  const { site } = step.leased;
   const { delivery } = step;
   if (stageOf(delivery) !== undefined) {
     await step.note({ pushStage: undefined, uploaded: undefined }, async (db) => {
@@ -88,12 +95,8 @@ async function moveToMailbox(context: HubContext, step: DeliveryStep<Owed>, to: 
 }
 
 /** The first release removed a pushed file without noting the outcome, so there the server is asked. */
-async function outcomeOfGone(
-  { site }: HubContext,
-  step: DeliveryStep<Owed>,
-  to: Destination,
-  push: Push | undefined,
-): Promise<PushOutcome> {
+async function outcomeOfGone(step: DeliveryStep<Owed>, to: Destination, push: Push | undefined): Promise<PushOutcome> {
+  const { site } = step.leased;
   if (stageOf(step.delivery) !== undefined)
     return push && (await step.pushClient.finds(push, to, () => step.isCancelled())) ? "confirmed" : "unconfirmed";
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);

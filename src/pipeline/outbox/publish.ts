@@ -2,7 +2,6 @@
 import { rm } from "node:fs/promises";
 import { basename } from "node:path";
 import { DateTime } from "luxon";
-import type { HubContext } from "../runtime/context.js";
 import { cancelledOutputsOf, roleOf } from "../../exchanges/index.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../mailbox/trigger.js";
@@ -22,19 +21,19 @@ import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/owed-outputs.js";
 import { aboutFileId, announceFile, noteOnTimeline } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
-import { discardStaged, placeStaged } from "./place-staged.js";
+import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { setAsideOutput } from "./set-aside.js";
 
-export async function publishFile(context: HubContext, step: DeliveryStep<FileDelivery>): Promise<void> {
+export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = step.delivery;
-  const file = await fileRow(context.db, fileId);
-  if (cancelled) return discardFile(context, step, file);
-  const stagedName = staged ? file.name : await context.barrier.pass(() => stageFile(context, step, file));
+  const file = await fileRow(step.leased.db, fileId);
+  if (cancelled) return discardFile(deps, step, file);
+  const stagedName = staged ? file.name : await deps.barrier.pass(() => stageFile(deps, step, file));
   if (stagedName === undefined) return;
   let name = stagedName;
   const place = (): Promise<PushOutcome> =>
-    placeStaged(context, step, { partnerId: file.partner, folder: file.folder, name });
+    placeStaged(deps, step, { partnerId: file.partner, folder: file.folder, name });
   const outcome = await place().catch((error: unknown) => {
     // A name that is too long, or that the partner has put something in the way of, would never become free.
     if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
@@ -42,24 +41,24 @@ export async function publishFile(context: HubContext, step: DeliveryStep<FileDe
     return place();
   });
   crashPoint("publish.renamed");
-  await step.finish((db) => recordDelivery(context, db, step.delivery, name, outcome));
+  await step.finish((db) => recordDelivery(deps, db, step, name, outcome));
   const entry = { partner: file.partner, file: fileId, name: `${file.folder}/${name}` };
-  if (outcome === "confirmed") context.log.info(entry, "delivered");
-  else context.log.warn(entry, "pushed, but not confirmed");
+  if (outcome === "confirmed") deps.log.info(entry, "delivered");
+  else deps.log.warn(entry, "pushed, but not confirmed");
 }
 
 /** Gives the name that the file will have, or `undefined` where it has been set aside. */
 async function stageFile(
-  context: HubContext,
+  deps: PublishDeps,
   step: DeliveryStep<FileDelivery>,
   file: FileRow,
 ): Promise<string | undefined> {
-  const { site, workers } = context;
+  const { site, workers } = step.leased;
   const { fileId, original } = step.delivery;
   if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
   const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original });
   if ("undecryptable" in staged) {
-    await step.finish((db) => setAsideOutput(context, db, fileId, staged.undecryptable));
+    await step.finish((db) => setAsideOutput(site, db, fileId, staged.undecryptable, deps.clock.now()));
     return undefined;
   }
   const name = step.delivery.name + staged.suffix;
@@ -75,12 +74,13 @@ async function stageFile(
 }
 
 async function recordDelivery(
-  { site: { config }, clock }: HubContext,
+  { clock }: PublishDeps,
   db: Db,
-  { fileId, notice }: FileDelivery,
+  { leased, delivery: { fileId, notice } }: DeliveryStep<FileDelivery>,
   name: string,
   outcome: PushOutcome,
 ): Promise<void> {
+  const { config } = leased.site;
   const file = await fileRow(db, fileId);
   // In a sandbox, a command's clock may be ahead of the daemon's.
   const now = DateTime.max(clock.now(), fromDbTime(file.created_at));
@@ -119,37 +119,38 @@ function doubtAbout(name: string, partnerId: string): string {
   return `${name} was pushed to the server of ${partnerId}, which did not show that it came into place under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
 }
 
-async function discardFile(context: HubContext, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
+async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
   const { id, partner, folder, name } = file;
-  const isWithdrawn = await discardStaged(context, step, { partnerId: partner, folder, name });
+  const isWithdrawn = await discardStaged(deps, step, { partnerId: partner, folder, name });
   await step.finish(async (db) => {
     if (!isWithdrawn || !file.unconfirmed) return;
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
     const detail = "It was still under its temporary name, and was removed from the partner's server";
-    await noteOnTimeline(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, context.clock.now());
+    await noteOnTimeline(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, deps.clock.now());
   });
 }
 
 /** Puts an empty marker in the reply folder, and then turns the trigger itself into one. A cancel leaves out the first. */
 export async function publishMarker(
-  context: HubContext,
+  deps: PublishDeps,
   step: DeliveryStep<MarkerDelivery>,
   intake: Intake,
 ): Promise<void> {
-  const { site, barrier, clock } = context;
+  const { barrier, clock } = deps;
+  const { site } = step.leased;
   const { fileId, staged, cancelled } = step.delivery;
-  const file = await fileRow(context.db, fileId);
+  const file = await fileRow(step.leased.db, fileId);
   const trigger = JSON.parse(file.open_trigger ?? "") as Trigger;
   const partner = site.config.partners.get(file.partner);
   const name = basename(markerName(trigger));
   const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
   let outcome: PushOutcome | undefined;
   if (cancelled) {
-    await discardStaged(context, step, to);
+    await discardStaged(deps, step, to);
   } else {
     if (!staged && !partner) throw new PartnerRemoved(file.partner, fileId);
-    if (!staged) await barrier.pass(() => stageMarker(context, step));
-    outcome = await placeStaged(context, step, to);
+    if (!staged) await barrier.pass(() => stageMarker(step));
+    outcome = await placeStaged(deps, step, to);
     crashPoint("marker.published");
   }
 
@@ -172,7 +173,8 @@ export async function publishMarker(
   });
 }
 
-async function stageMarker({ site: { paths } }: HubContext, step: DeliveryStep<MarkerDelivery>): Promise<void> {
+async function stageMarker(step: DeliveryStep<MarkerDelivery>): Promise<void> {
+  const { paths } = step.leased.site;
   await makeFolder(paths.outgoing);
   await writeSynced(stagedPathOf(paths, step.delivery), []);
   await syncFolder(paths.outgoing);

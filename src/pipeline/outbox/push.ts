@@ -1,7 +1,6 @@
 import { posix } from "node:path";
 import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import type { Partner, Push } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
 import { folderOf } from "../../exchanges/index.js";
 import { handOver, mayBeHandedOver, type PushFile } from "../sftp-client/push-file.js";
 import { refusalOf } from "../sftp-client/remote-refusal.js";
@@ -37,12 +36,17 @@ export async function connectTo({ keys }: Site, push: Push, signal?: AbortSignal
   return connectToServer({ host, port, user, hostKeys: hostKey, privateKey, passphrase, timeoutSeconds }, signal);
 }
 
+interface PushClientDeps {
+  readonly site: Site;
+  readonly stopSignal: AbortSignal;
+}
+
 /** Takes one partner's staged outputs to its own server, over one connection. */
 export class PushClient {
   private open: { push: Push; server: RemoteServer } | undefined;
   private dropper = new AbortController();
 
-  constructor(private readonly context: HubContext) {}
+  constructor(private readonly deps: PushClientDeps) {}
 
   /** A cancel may come through another node, so `isCancelled` is asked now and then. */
   async deliver(
@@ -94,7 +98,7 @@ export class PushClient {
     work: (server: RemoteServer) => Promise<Result>,
     { isCancelled, needsGrace }: { isCancelled?: () => Promise<boolean>; needsGrace?: () => boolean } = {},
   ): Promise<Result> {
-    const { site, stopSignal } = this.context;
+    const { site, stopSignal } = this.deps;
     if (this.open?.push !== push || !this.open.server.isOpen) await this.close();
     if (!this.open) this.dropper = new AbortController();
 

@@ -1,7 +1,8 @@
 // What is owed to a partner that has left the configuration is not tried again. It waits for the partner's return, or for
 // a cancel. Its row has a fault and no time for a retry.
+import type { Logger } from "pino";
 import type { Config } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
+import type { Leased } from "../runtime/leased.js";
 import type { OutboxRow } from "../../store/tables.js";
 import { RetryableError } from "../../system/errors.js";
 import { mailOperators } from "../../contract/delivery.js";
@@ -19,7 +20,12 @@ export function isSetAside({ partners }: Config, { lane, failures, retry_at }: O
   return failures > 0 && retry_at === null && !partners.has(partnerIdOf(lane) ?? "");
 }
 
-export async function setAside({ db, site, log }: HubContext, row: OutboxRow, cause: PartnerRemoved): Promise<void> {
+export async function setAside(
+  { db, site }: Leased,
+  row: OutboxRow,
+  cause: PartnerRemoved,
+  log: Logger,
+): Promise<void> {
   const what = `Delivering to ${row.lane} failed`;
   await db.transaction().execute(async (transaction) => {
     const isUncancelled = await transaction

@@ -2,7 +2,8 @@
 // take its own notes for the whole story.
 import { lstat, rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { HubContext } from "../runtime/context.js";
+import type { Site } from "../../site/site.js";
+import type { Db } from "../../store/tables.js";
 import type { SitePaths } from "../../config/paths.js";
 import { syncFolder, writeSynced } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
@@ -20,7 +21,7 @@ export async function markRestored(paths: SitePaths): Promise<void> {
 }
 
 /** A push that was under way is sent again only on proof that it never arrived. Of the others, the operators are told. */
-export async function questionRestoredPushes({ site, db }: HubContext): Promise<void> {
+export async function questionRestoredPushes(site: Site, db: Db): Promise<void> {
   if (!(await unlessMissing(lstat(markOf(site.paths))))) return;
   await db.transaction().execute(async (transaction) => {
     for (const { id, push } of site.config.partners.values()) {

@@ -1,4 +1,5 @@
-import type { HubContext } from "../runtime/context.js";
+import type { DateTime } from "luxon";
+import type { Site } from "../../site/site.js";
 import { toDbTime } from "../../system/clock.js";
 import { isFirstTime } from "../../store/first-time.js";
 import type { Db } from "../../store/tables.js";
@@ -8,12 +9,12 @@ import type { Undecryptable } from "../processing/stage-output.js";
 
 /** Fails an output whose original no key opens. Left in the outbox, it would hold up every other sender's files. */
 export async function setAsideOutput(
-  { site, clock }: HubContext,
+  { config }: Site,
   db: Db,
   fileId: string,
   { sender, arrivalId, cause }: Undecryptable,
+  now: DateTime,
 ): Promise<void> {
-  const now = clock.now();
   const failed = { status: "failed", finished_at: toDbTime(now), dismissed_at: null } as const;
   const file = await db
     .updateTable("files")
@@ -24,11 +25,11 @@ export async function setAsideOutput(
     .executeTakeFirst();
   // It has been cancelled meanwhile.
   if (!file) return;
-  await announceFile(db, site.config, file, now);
+  await announceFile(db, config, file, now);
   const detail = `The file that ${sender} sent cannot be decrypted. ${cause} Restore the key, and resend this file.`;
   await noteOnTimeline(db, { file_id: file.id, event: "Set aside", detail, staff_only: 1 }, now);
   if (!(await isFirstTime(db, `set-aside/${arrivalId}/${file.partner}`))) return;
-  await mailOperators(db, site.config, {
+  await mailOperators(db, config, {
     subject: `files from ${sender} cannot be passed on to ${file.partner}`,
     text: `What ${sender} sent in ${arrivalId} cannot be decrypted. ${cause}\nThose files are set aside as failed, and all others go on. batchdock doctor lists them.\nRestore the key, and then run for each, as for this one: batchdock resend ${file.id}`,
   });

@@ -1,7 +1,9 @@
 import { createHmac } from "node:crypto";
+import type { Logger } from "pino";
 import type { Config } from "../../config/schema.js";
-import type { HubContext } from "../runtime/context.js";
-import { fromDbTime } from "../../system/clock.js";
+import type { Timers } from "../../system/timers.js";
+import type { NotifyOperators } from "../runtime/operator-alerts.js";
+import { fromDbTime, type Clock } from "../../system/clock.js";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import type { WebhookDelivery } from "../../contract/delivery.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
@@ -15,9 +17,19 @@ const PREFIX = "whsec_";
 /** `openssl rand -base64` breaks a long secret into lines. */
 const BASE64 = /^[\w+/\r\n-]+={0,2}$/;
 
+export interface WebhookDeps {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly stopping: boolean;
+  readonly stopSignal: AbortSignal;
+  readonly timers: Timers;
+  readonly notifyOperators: NotifyOperators;
+}
+
 /** The address is read from the configuration now. The events of a webhook that has been removed are dropped. */
-export async function deliverWebhook(context: HubContext, step: DeliveryStep<WebhookDelivery>): Promise<void> {
-  const { site, stopSignal, clock, timers } = context;
+export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<WebhookDelivery>): Promise<void> {
+  const { stopSignal, clock, timers } = deps;
+  const { site } = step.leased;
   const webhook = site.config.webhooks.find(({ name }) => name === step.delivery.name);
   const fault = webhook && (await post(webhook, site.keys.secret(webhook.secret), step.delivery, stopSignal));
   if (!webhook || !fault) return step.finish();
@@ -25,12 +37,12 @@ export async function deliverWebhook(context: HubContext, step: DeliveryStep<Web
   const { name, retryHours: hours } = webhook;
   const event = JSON.parse(step.delivery.body) as { type: string; timestamp: string; data: { id: string } };
   const isOverdue = hours !== undefined && fromDbTime(event.timestamp).plus({ hours }) <= clock.now();
-  if (!isOverdue || context.stopping) throw new RetryableError(`The webhook ${name} failed: ${fault}.`);
+  if (!isOverdue || deps.stopping) throw new RetryableError(`The webhook ${name} failed: ${fault}.`);
 
   // A receiver that is gone for good would otherwise cause a mail for every event.
   if (!timers.isSet(`webhook-report/${name}`)) {
     timers.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
-    await context.tellOperators({
+    await deps.notifyOperators({
       subject: `the webhook ${name} is losing events`,
       text: `The webhook ${name} failed: ${fault}.\nEvents older than its retryHours are given up, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
     });
@@ -42,7 +54,7 @@ export async function deliverWebhook(context: HubContext, step: DeliveryStep<Web
     staff_only: 1,
   };
   await step.finish((db) => noteOnTimeline(db, entry, clock.now()));
-  context.log.error({ webhook: name, type: event.type, file: event.data.id, cause: fault }, "an event was given up");
+  deps.log.error({ webhook: name, type: event.type, file: event.data.id, cause: fault }, "an event was given up");
 }
 
 /** Gives the fault, if any. No redirect is followed. */

@@ -1,4 +1,6 @@
-import type { HubContext } from "./context.js";
+import type { Site } from "../../site/site.js";
+import type { Cluster } from "../cluster/cluster.js";
+import type { RetrySupervisor } from "./retry-supervisor.js";
 import { isLocked } from "../../store/sqlite-connection.js";
 import { openStore } from "../../store/store.js";
 import type { Db } from "../../store/tables.js";
@@ -14,6 +16,13 @@ import {
 /** Long enough for the hub's own short transactions. */
 export const LOCK_PATIENCE_MS = 500;
 
+interface ConsoleStoreDeps {
+  readonly site: Site;
+  readonly db: Db;
+  readonly cluster: Cluster | undefined;
+  readonly retries: RetrySupervisor;
+}
+
 /**
  * The database as the console and the API use it. A write that finds SQLite locked is kept on disk and answered, and
  * stored once the lock is free. Later writes queue behind it, and readers take account of all that wait.
@@ -26,8 +35,8 @@ export class ConsoleStore {
   private lastNumber = 0;
   private isClosed = false;
 
-  constructor(private readonly hub: HubContext) {
-    const { database } = hub.site;
+  constructor(private readonly deps: ConsoleStoreDeps) {
+    const { database } = deps.site;
     const target = "path" in database ? { ...database, lockSeconds: LOCK_PATIENCE_MS / 1000 } : database;
     this.db = openStore(target, { ownThread: true });
   }
@@ -40,7 +49,7 @@ export class ConsoleStore {
   /** Resolves once it would survive a power cut. Gives false where its change to an account is known to be void. */
   write(write: ConsoleWrite): Promise<boolean> {
     const store = (db: Db): Promise<boolean> => db.transaction().execute((open) => storeWrite(open, write));
-    if (this.hub.cluster) return store(this.hub.db);
+    if (this.deps.cluster) return store(this.deps.db);
     return this.lanes.run("write", async () => {
       try {
         if (this.deferred.length === 0) return await store(this.db);
@@ -48,7 +57,7 @@ export class ConsoleStore {
         if (!isLocked(error)) throw error;
       }
       const deferred = { number: ++this.lastNumber, write };
-      await saveDeferred(this.hub.site.paths.deferred, deferred);
+      await saveDeferred(this.deps.site.paths.deferred, deferred);
       this.deferred.push(deferred);
       this.catchUp();
       return true;
@@ -66,14 +75,14 @@ export class ConsoleStore {
     if (this.isClosed) return;
     const attempt = { what: "Storing log-ins and audit entries", retry: () => this.catchUp() };
     void this.lanes.pass("catch-up", async () => {
-      await this.hub.faults.attempt(attempt, () => this.storeWaiting());
+      await this.deps.retries.attempt(attempt, () => this.storeWaiting());
     });
   }
 
   private async storeWaiting(): Promise<void> {
     for (let next; (next = this.deferred[0]);) {
       try {
-        await storeDeferred(this.db, this.hub.site.paths.deferred, next);
+        await storeDeferred(this.db, this.deps.site.paths.deferred, next);
         this.deferred.shift();
       } catch (error) {
         if (!isLocked(error)) throw error;

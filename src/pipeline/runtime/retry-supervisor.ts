@@ -38,7 +38,7 @@ export class RetrySupervisor {
     private readonly log: Logger,
     private readonly timers: Timers,
     private readonly stopSignal: AbortSignal,
-    private readonly tellOperators: (notice: Notice) => Promise<void>,
+    private readonly notifyOperators: (notice: Notice) => Promise<void>,
   ) {}
 
   /** Never throws. Gives false where the work failed, or is still waiting after its last failure. */
@@ -96,7 +96,7 @@ export class RetrySupervisor {
     if (!quiet && (isNews || failures % FAILURES_PER_REMINDER === 1)) {
       mailedCauses.add(cause);
       const text = `${what} failed, and will be tried again.\n${isExplained ? cause : "The log has the cause."}`;
-      const told = this.tellOperators({ subject: `${what} failed`, text });
+      const told = this.notifyOperators({ subject: `${what} failed`, text });
       // Work that needs no store must not wait for it.
       if (remember) await told;
     }

@@ -37,7 +37,7 @@ export interface TaskOptions {
   clock?: Clock;
 }
 
-interface WorkersContext {
+interface WorkersDeps {
   readonly site: Site;
   readonly clock: Clock;
   readonly db: Db;
@@ -51,10 +51,10 @@ export class Workers {
 
   /** A thread is slow to start and keeps nothing of a site, so hubs in one process may share a pool. */
   constructor(
-    private readonly hub: WorkersContext,
+    private readonly deps: WorkersDeps,
     private readonly sharedPool?: Threads,
   ) {
-    this.pool = sharedPool ?? new Threads(hub.site.config.intake);
+    this.pool = sharedPool ?? new Threads(deps.site.config.intake);
   }
 
   async run<Name extends TaskName>(
@@ -79,11 +79,11 @@ export class Workers {
     input: TaskInput<Name>,
     options: TaskOptions,
   ): Promise<TaskResult<Name>> {
-    const { db, log } = this.hub;
+    const { db, log } = this.deps;
     const work = WORK_NAMES[name]?.(input);
     if (work === undefined) return this.execute(name, input, options);
 
-    const { paths, vault } = options.lease ? this.hub.site.under(options.lease) : this.hub.site;
+    const { paths, vault } = options.lease ? this.deps.site.under(options.lease) : this.deps.site;
     const journal = new TaskJournal(join(paths.journals, work));
     const { deaths, outputs: earlierOutputs } = await journal.read();
     const alone = options.alone === true || deaths >= DEATHS_BEFORE_ALONE;
@@ -107,10 +107,10 @@ export class Workers {
   private async execute<Name extends TaskName>(
     name: Name,
     input: TaskInput<Name>,
-    { lease, admit, alone = false, clock = this.hub.clock }: TaskOptions,
+    { lease, admit, alone = false, clock = this.deps.clock }: TaskOptions,
     journal?: TaskJournal,
   ): Promise<TaskResult<Name>> {
-    const { site, cluster } = this.hub;
+    const { site, cluster } = this.deps;
     const request: TaskRequest = {
       name,
       input,

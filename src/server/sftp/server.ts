@@ -2,7 +2,10 @@ import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { hostname } from "node:os";
 import ssh2, { type Connection } from "ssh2";
-import type { HubContext } from "../../pipeline/runtime/context.js";
+import type { Logger } from "pino";
+import type { Site } from "../../site/site.js";
+import type { Cluster } from "../../pipeline/cluster/cluster.js";
+import type { Timers } from "../../system/timers.js";
 import type { Intake } from "../../pipeline/intake/intake.js";
 import { codeOf, messageOf, UserError } from "../../system/errors.js";
 import { AccessLog } from "../../pipeline/mailbox/access-log.js";
@@ -42,6 +45,15 @@ interface Visitor {
   cause?: string;
 }
 
+interface SftpServerDeps {
+  readonly site: Site;
+  readonly log: Logger;
+  readonly cluster: Cluster | undefined;
+  readonly timers: Timers;
+  /** Counts since the start, for the metrics. */
+  readonly logins: { sftp: { succeeded: number; failed: number } };
+}
+
 /** Lets partners log in by key, and gives them SFTP and nothing else: ssh2 refuses whatever has no listener. */
 export class SftpServer {
   private readonly listener: Server;
@@ -52,7 +64,7 @@ export class SftpServer {
   private readonly lockout: Lockout;
 
   constructor(
-    private readonly context: HubContext,
+    private readonly context: SftpServerDeps,
     private readonly intake: Intake,
     private readonly quota: MailboxQuota,
     /** Reads the configuration again if it has changed, so that a partner can log in right after it was added. */

@@ -1,13 +1,19 @@
-import type { HubContext } from "../../pipeline/runtime/context.js";
+import type { Logger } from "pino";
+import type { Site } from "../../site/site.js";
 import type { Intake } from "../../pipeline/intake/intake.js";
 import type { AccessLog } from "../../pipeline/mailbox/access-log.js";
 import type { MailboxQuota } from "../../pipeline/intake/quota.js";
+
+export interface SftpSessionDeps {
+  readonly site: Site;
+  readonly log: Logger;
+}
 
 /** One SFTP session of one partner, and what it works with. */
 export interface SftpSession {
   partnerId: string;
   address: string;
-  context: HubContext;
+  context: SftpSessionDeps;
   intake: Intake;
   access: AccessLog;
   quota: MailboxQuota;

@@ -99,7 +99,7 @@ async function measureState(context: RequestContext, registry: Registry): Promis
   gauge("outbox_stuck_lanes", "Receivers to which delivery is failing.").set(stuck.length);
   gauge("files_failed", "Failed files that wait for a replay.").set(failed.length);
   gauge("files_late", "Expected files that have not come.").set(late.length);
-  gauge("faults", "Pieces of background work that are waiting for a retry.").set(web.hub.faults.current().length);
+  gauge("faults", "Pieces of background work that are waiting for a retry.").set(web.hub.retries.current().length);
 
   const overdue = gauge("job_overdue_seconds", "How long ago a job's cut-off passed without its running.", ["name"]);
   for (const { name, nextAt } of await jobsOf(context))

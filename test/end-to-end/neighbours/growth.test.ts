@@ -86,7 +86,7 @@ it("takes a file with no call for the old markers, emptied folders and uncollect
 it("finds a trigger in a folder that a marker has answered, whoever puts it there", async () => {
   const site = await sharedSite([], NO_SWEEPS);
   for (const name of ["old.COB", "old/kept.part"]) site.put("quiet", `inbound/${name}`, "");
-  await (await serveShared(site)).lookEverywhere();
+  await (await serveShared(site)).scanAll();
   await upload(site, QUIET, "old/by-sftp");
   await answered(site, QUIET, "old/by-sftp");
   fillInbox(site, QUIET, ["old/by-copy"]);

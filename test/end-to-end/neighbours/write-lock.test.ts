@@ -165,14 +165,14 @@ it("sends a mail once where the lock outlasts the wait to record it", async () =
   const mail = { from: "hub@hub.example", smtp: { host: "127.0.0.1", port: server.port, tls: "none" } };
   const site = await TestSite.create([QUIET], { ...WITHOUT_PGP, database: { lockSeconds: 1 }, mail });
   await site.run("sweep");
-  const { db, outbox, faults } = site.hub;
+  const { db, outbox, retries } = site.hub;
   const partner = { id: QUIET.id, email: ["ann@partner.example"] };
   await db.transaction().execute((open) => mailPartner(open, partner, { subject: "Once", text: "Hello" }));
   const commit = await holdLock(site);
   await outbox.drain();
   expect(site.query("select lane from outbox")).toHaveLength(1);
   commit();
-  faults.endWaiting();
+  retries.endWaiting();
   await outbox.drain();
   await expect.poll(() => site.query("select lane from outbox")).toEqual([]);
   expect(server.subjectsFor("ann@partner.example")).toEqual(["Once"]);

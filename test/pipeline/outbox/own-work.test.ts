@@ -31,7 +31,7 @@ it("lets actions, a job and the cut-offs end while a push and the mail server ha
   await reached;
 
   await act(site, "dismiss", { id: failed.id });
-  await site.hub.tick();
+  await site.hub.timedWork.tick();
   await site.close();
   await pushing;
 

@@ -72,7 +72,7 @@ export async function reportExceptionRates(commit: Commit, { cutoff }: Period): 
     if (bank) await commit.tell(bank, { subject: `e4641 Exception Rate for ${rate.month}`, text: describe(rate) });
   }
   if (rates[0])
-    await commit.tellOperators({
+    await commit.notifyOperators({
       subject: `e4641 exception rates for ${rates[0].month}`,
       text: rates.map(describe).join("\n"),
     });

@@ -61,7 +61,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     });
   }
   if (banks.length === 0) return;
-  await commit.tellOperators({
+  await commit.notifyOperators({
     subject: "e4641 requests are overdue",
     text: `${banks.map(({ institution, count }) => `${institution}: ${count}`).join("\n")}\n\nTo list them, run: batchdock e4641 requests --overdue`,
   });

@@ -24,7 +24,7 @@ export async function sendQueuedRequests(commit: Commit): Promise<void> {
     const institution = commit.config.partners.get(id);
     if (!institution) {
       const text = `Requests are queued for ${id}, which is no longer in the configuration. They stay queued.`;
-      await commit.tellOperators({ subject: `requests for ${id} cannot be sent`, text });
+      await commit.notifyOperators({ subject: `requests for ${id} cannot be sent`, text });
       continue;
     }
     if (commit.now.setZone(ZONE).toFormat("yyyy-MM-dd") < (firstDayOf(institution) ?? "")) continue;

@@ -170,7 +170,7 @@ async function sendResults(
   const agency = commit.config.partners.get(agencyId);
   if (!agency) {
     const text = `The file ${arrival.id} answers requests of ${agencyId}, which is no longer in the configuration. The responses are stored.`;
-    await commit.tellOperators({ subject: `results for ${agencyId} cannot be delivered`, text });
+    await commit.notifyOperators({ subject: `results for ${agencyId} cannot be delivered`, text });
     return;
   }
   await commit.send({

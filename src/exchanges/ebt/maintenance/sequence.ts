@@ -49,7 +49,7 @@ export async function recordBatch(
   await commit.report([
     { severity: "warning", code: "SEQUENCE_GAP", line: headerLine.number, field: "batchSequenceNumber", message },
   ]);
-  await commit.tellOperators({
+  await commit.notifyOperators({
     subject: `a gap in the sequence of files from ${arrival.partner.id}`,
     text: `A file from ${arrival.partner.id} was applied although earlier ones are missing.\nFor details, run: batchdock files ${arrival.id}`,
   });

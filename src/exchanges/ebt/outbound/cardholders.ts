@@ -100,7 +100,7 @@ export async function* cardholdersOf(
     });
   }
   if (leftOut + zeroed === 0) return;
-  await commit.tellOperators({
+  await commit.notifyOperators({
     subject: `values do not fit the Cardholder Reconciliation file of client ${client}`,
     text: `Left out, for a case number that is not a number of up to 9 digits: ${plural(leftOut, "cardholder")}.
 Written with zeros, for a county code over 3 digits or a worker id over 6: ${plural(zeroed, "cardholder")}.`,

@@ -54,7 +54,7 @@ export const batchHandler: Handler = {
       const findings = findingsOf(batch);
       await commit.report(findings);
       if (findings.some(({ code }) => code === CODE.exception)) {
-        await commit.tellOperators({
+        await commit.notifyOperators({
           subject: "an EDITS case met an unexpected exception",
           text: `For details, run: batchdock files ${arrival.id}`,
         });

@@ -58,7 +58,7 @@ export async function reportStrayFiles(commit: Commit, submitter: Partner, { fro
       text: `In ${INPUT} of ${submitter.id}, ${printable(name)}: ${reason}`,
     };
     await commit.tell(submitter, notice);
-    await commit.tellOperators(notice);
+    await commit.notifyOperators(notice);
   }
   await insertRows(db, "edits_strays", strays);
 }

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { z } from "zod";
 import { storeWrite, type ConsoleWrite } from "../../../site/accounts/console-writes.js";
-import type { HubContext } from "../../../pipeline/runtime/context.js";
+import type { Leased } from "../../../pipeline/runtime/leased.js";
 import type { Partner } from "../../../config/schema.js";
 import { roleOf } from "../../../exchanges/index.js";
 import { receiveDirectly } from "../../../pipeline/intake/direct.js";
@@ -101,11 +101,11 @@ async function throughMailbox(context: RequestContext, location: Location, sendi
 
   const staged = await Upload.open(uploader, location, randomId(), NEW_FILE);
   try {
-    return await unlessRepeat(context, sending, await receiptOf(staged), async (receipt, { db, cluster }) => {
+    return await unlessRepeat(context, sending, await receiptOf(staged), async (receipt, { db }) => {
       await staged.finish().catch((error: unknown) => {
         throw nameConflict(error, location) ?? error;
       });
-      await (cluster ? db.transaction().execute((open) => storeWrite(open, receipt)) : store.write(receipt));
+      await (hub.cluster ? db.transaction().execute((open) => storeWrite(open, receipt)) : store.write(receipt));
     });
   } finally {
     await staged.abandon();
@@ -118,14 +118,16 @@ async function unlessRepeat(
   context: RequestContext,
   sending: Sending,
   upload: Receipt,
-  keep: (receipt: ConsoleWrite, owner: HubContext) => Promise<void>,
+  keep: (receipt: ConsoleWrite, leased: Leased) => Promise<void>,
 ): Promise<Answer> {
-  const decide = async (owner: HubContext): Promise<Answer> => {
+  const decide = async (leased: Leased): Promise<Answer> => {
     const earlier = await earlierReceipt(context, sending, upload);
-    if (!earlier) await keep(receiptWrite(context, sending, upload), owner);
+    if (!earlier) await keep(receiptWrite(context, sending, upload), leased);
     return { upload: earlier ?? upload, isRepeat: earlier !== undefined };
   };
-  const answer = await placing.run(upload.partner, () => context.web.hub.own(`receipts/${upload.partner}`, decide));
+  const answer = await placing.run(upload.partner, () =>
+    context.web.hub.withLease(`receipts/${upload.partner}`, decide),
+  );
   if (!answer) throw new Error("An upload was received without a receipt.");
   return answer;
 }

@@ -77,7 +77,7 @@ export async function concernsOf({ db, config, now, web: { hub } }: RequestConte
         href: kind === "mailbox" ? `/files?status=waiting&partner=${to}` : undefined,
       };
     }),
-    ...hub.faults
+    ...hub.retries
       .current()
       .filter((text) => !text.startsWith("Delivering to"))
       .map((text): Concern => ({ kind: "fault", text })),

@@ -1,0 +1,112 @@
+import { jobNamed } from "../site/jobs.js";
+import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
+import type { Db, FileRow } from "../store/tables.js";
+import type { Clock } from "../system/clock.js";
+import { randomId } from "../system/durable.js";
+import { KeyedQueue } from "../system/keyed-queue.js";
+import type { RunReport, Work } from "./control.js";
+import type { ClaimImporter } from "./intake/claim-importer.js";
+import type { Dispatcher } from "./intake/dispatcher.js";
+import type { Outbox } from "./outbox/outbox.js";
+import {
+  deliverOwn,
+  lastOutboxPosition,
+  ownWorkOf,
+  withDeliveryFaults,
+  type OwnWork,
+} from "./outbox/own-deliveries.js";
+import { isNotice } from "./outbox/queue-kinds.js";
+import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
+import type { Workers } from "./runtime/workers.js";
+import type { Scheduler } from "./scheduler.js";
+import { takeSnapshot, type SnapshotDeps } from "./snapshot.js";
+import type { TimedWork } from "./timed-work.js";
+
+interface CommandRunnerDeps extends SnapshotDeps {
+  readonly db: Db;
+  readonly retries: RetrySupervisor;
+  readonly workers: Workers;
+  readonly importer: ClaimImporter;
+  readonly dispatcher: Dispatcher;
+  readonly scheduler: Scheduler;
+  readonly timedWork: TimedWork;
+  readonly outbox: Outbox;
+  wake(): void;
+}
+
+/** Runs what a command, the console or the API asks for, waits for its deliveries, and reports the result. */
+export class CommandRunner {
+  private readonly running = new KeyedQueue();
+
+  constructor(
+    private readonly deps: CommandRunnerDeps,
+    private readonly isDaemon: boolean,
+  ) {}
+
+  /** In a sandbox, `clock` replaces the hub's clock while files and jobs are processed. */
+  run(work: Work, clock?: Clock): Promise<RunReport> {
+    const { deps } = this;
+    // Each has its own key, so they run side by side and `idle` waits for all.
+    return this.running.run(randomId(), async () => {
+      const report = await this.execute(work, clock);
+      return {
+        ...report,
+        faults: await withDeliveryFaults(deps, deps.retries.current(), report.files, work === "sweep"),
+      };
+    });
+  }
+
+  idle(): Promise<void> {
+    return this.running.idle();
+  }
+
+  private async execute(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults">> {
+    const { db, retries, timedWork, scheduler, dispatcher, workers, outbox } = this.deps;
+    if (work === "snapshot") return { files: [], message: await takeSnapshot(this.deps) };
+    if (work === "sweep") return { files: await this.sweep(clock) };
+    const since = await lastOutboxPosition(db);
+    let start = await lastPosition(db);
+    let message: string | undefined;
+    let own: OwnWork;
+    if (typeof work === "string") {
+      await timedWork.withClock(clock, async () => {
+        retries.endWaiting();
+        start = await lastPosition(db);
+        await scheduler.runNow(jobNamed(work));
+      });
+      own = { kind: "job", cause: work, since };
+    } else if ("arrival" in work) {
+      const position = (await findFile(db, work.arrival))?.position ?? 0;
+      retries.endWaiting();
+      await timedWork.withClock(clock, () => dispatcher.drain(position));
+      own = { kind: "arrival", cause: work.arrival, since };
+    } else {
+      message = await workers.run("performAction", work, { clock });
+      retries.endWaiting();
+      own = ownWorkOf(work, since);
+    }
+    if (this.isDaemon) this.deps.wake();
+    await deliverOwn(this.deps, outbox, own, this.isDaemon);
+    return { files: await filesAfter(db, start), message };
+  }
+
+  /** Processes all that is waiting, and publishes the answers. Returns the files that were received, sent or waiting. */
+  private async sweep(clock?: Clock): Promise<FileRow[]> {
+    const { db, retries, timedWork, importer, dispatcher, outbox } = this.deps;
+    const waiting = await db.selectFrom("files").select("position").where("status", "in", UNFINISHED).execute();
+    const start = await lastPosition(db);
+    retries.endWaiting();
+    // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
+    await outbox.drainLanes((lane) => !isNotice(lane));
+    await timedWork.withClock(clock, async () => {
+      await importer.gatherAll();
+      await dispatcher.drain(await lastPosition(db));
+      await timedWork.checkDeadlines();
+    });
+    if (this.isDaemon) this.deps.wake();
+    await outbox.drain();
+    const earlier = new Set(waiting.map(({ position }) => position));
+    const first = waiting.reduce((least, { position }) => Math.min(least, position), start + 1);
+    return (await filesAfter(db, first - 1)).filter(({ position }) => position > start || earlier.has(position));
+  }
+}

@@ -1,0 +1,65 @@
+import type { Clock } from "../system/clock.js";
+import { KeyedQueue } from "../system/keyed-queue.js";
+import { alertOnLateFiles } from "./expected-files.js";
+import type { Dispatcher } from "./intake/dispatcher.js";
+import type { Outbox } from "./outbox/outbox.js";
+import type { Leased, WithLease } from "./runtime/leased.js";
+import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
+import type { Scheduler } from "./scheduler.js";
+
+interface TimedWorkDeps {
+  /** Nothing else replaces it. */
+  clock: Clock;
+  readonly retries: RetrySupervisor;
+  readonly withLease: WithLease;
+  readonly dispatcher: Dispatcher;
+  readonly scheduler: Scheduler;
+  readonly outbox: Outbox;
+}
+
+/** Starts the work that depends on the time. A sandbox's clock changes here too, so never in the middle of that work. */
+export class TimedWork {
+  private readonly queue = new KeyedQueue();
+
+  constructor(private readonly deps: TimedWorkDeps) {}
+
+  /** Runs the cut-offs that have passed, and the arrivals whose business day has come. */
+  tick(): Promise<void> {
+    const { dispatcher, retries, scheduler } = this.deps;
+    return this.queue.pass("clock", async () => {
+      void dispatcher.wake();
+      await this.checkDeadlines();
+      await retries.attempt({ what: "Finding the jobs that are due", retry: () => undefined }, () =>
+        scheduler.catchUp(),
+      );
+    });
+  }
+
+  async checkDeadlines(): Promise<void> {
+    const { deps } = this;
+    await deps.retries.attempt({ what: "Looking for files that are late", retry: () => undefined }, async () => {
+      const alert = ({ db, site }: Leased): Promise<boolean> => alertOnLateFiles(db, site.config, deps.clock.now());
+      if (await deps.withLease("deadlines", alert, { ifFree: true })) deps.outbox.wake();
+    });
+  }
+
+  /** For a sandbox. Resolves once the cut-offs up to the new time have run. */
+  async setClock(clock: Clock): Promise<void> {
+    await this.queue.run("clock", () => Promise.resolve((this.deps.clock = clock)));
+    await this.tick();
+  }
+
+  /** Uses `clock` in place of the hub's while `work` runs. Cut-offs wait for `work`, so it must not wait for a delivery. */
+  withClock(clock: Clock | undefined, work: () => Promise<void>): Promise<void> {
+    const { deps } = this;
+    return this.queue.run("clock", async () => {
+      const hubClock = deps.clock;
+      deps.clock = clock ?? hubClock;
+      await work().finally(() => (deps.clock = hubClock));
+    });
+  }
+
+  idle(): Promise<void> {
+    return this.queue.idle();
+  }
+}
