@@ -10,6 +10,7 @@ import { formatsSentBy } from "../exchanges/index.js";
 import { decodeText } from "../records/encodings.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
+import { describeProblem, YamlError } from "../system/yaml-text.js";
 import { edited, saveConfig, withConfigLock } from "./change-config.js";
 import type { Site } from "./site.js";
 
@@ -100,9 +101,20 @@ async function unlessFaulty<Result>(check: () => Result | Promise<Result>): Prom
     return await check();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    // The lines that the message names were never written.
-    throw new UserError(`The partner was not added.\n${error.message.replace(/^\S+ +partners\[\d+\]\./gm, "  ")}`);
+    throw new UserError(
+      `The partner was not added.\n${error instanceof YamlError ? describeUnsaved(error) : error.message}`,
+    );
   }
+}
+
+/** The partner's lines were never saved, so its settings are named without a line number. */
+function describeUnsaved({ fileName, problems }: YamlError): string {
+  const lines = problems.map((problem) => {
+    const [list, , ...setting] = problem.setting ?? [];
+    const isOfPartner = list === "partners" && setting.length > 0;
+    return isOfPartner ? describeProblem({ ...problem, setting }) : describeProblem(problem, fileName);
+  });
+  return lines.join("\n");
 }
 
 async function usableKey(site: Site, content: Buffer, partner: Partner): Promise<Buffer> {

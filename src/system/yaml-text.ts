@@ -6,11 +6,36 @@ import { oneOf, printable } from "./text.js";
 
 export type SettingPath = PropertyKey[];
 
+interface YamlProblem {
+  line: number;
+  /** The setting that is the subject of `message`, if the message has none. */
+  setting?: SettingPath;
+  message: string;
+}
+
+/** All the problems of one YAML file, one on each line of the message. */
+export class YamlError extends RetryableError {
+  constructor(
+    readonly fileName: string,
+    readonly problems: YamlProblem[],
+  ) {
+    super(problems.map((problem) => describeProblem(problem, fileName)).join("\n"));
+  }
+}
+
+/** Without `fileName`, the text names no place. */
+export function describeProblem({ line, setting, message }: YamlProblem, fileName?: string): string {
+  const place = fileName === undefined ? "" : `${fileName}:${line}`;
+  if (!setting) return printable(`${place}  ${message}`);
+  const name = setting.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
+  return printable(`${place}  ${name.slice(1) || "The file"} ${message}`);
+}
+
 /** A YAML file that people write, which collects what is wrong with it so that one run names every faulty line. */
 export class YamlText {
   readonly document: Document;
   private readonly lines = new LineCounter();
-  private readonly problems: { line: number; message: string }[] = [];
+  private readonly problems: YamlProblem[] = [];
 
   constructor(
     private readonly name: string,
@@ -37,8 +62,7 @@ export class YamlText {
   }
 
   complain(path: SettingPath, advice: string, state = this.stateOf(path)): void {
-    const name = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
-    this.note(path, `${name.slice(1) || "The file"} ${state}. ${advice}`);
+    this.problems.push({ line: this.lineOf(path), setting: path, message: `${state}. ${advice}` });
   }
 
   note(path: SettingPath, message: string): void {
@@ -56,9 +80,9 @@ export class YamlText {
 
   throwProblems(): void {
     if (this.problems.length === 0) return;
-    const sorted = this.problems.toSorted((a, b) => a.line - b.line);
-    throw new RetryableError(
-      sorted.map(({ line, message }) => printable(`${this.name}:${line}  ${message}`)).join("\n"),
+    throw new YamlError(
+      this.name,
+      this.problems.toSorted((a, b) => a.line - b.line),
     );
   }
 
@@ -93,8 +117,11 @@ const KINDS: Partial<Record<string, string>> = {
   record: "settings as name: value",
 };
 
+const NO_SHAPE_FITS = "Invalid input";
+
 /** For a schema that has no advice of its own. */
 function usualAdvice(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === "invalid_union" && issue.errors.length > 0) return NO_SHAPE_FITS;
   if (issue.code === "invalid_value") return `Use ${oneOf(issue.values.map(String))}.`;
   if (issue.code === "invalid_type") return `Give ${KINDS[issue.expected] ?? issue.expected}.`;
   if (issue.code !== "unrecognized_keys" || !(issue.inst instanceof z.ZodObject)) return undefined;
@@ -103,7 +130,7 @@ function usualAdvice(issue: z.core.$ZodRawIssue): string | undefined {
 
 /** Where a value may have several shapes and none has advice of its own, the faults of the shape that it is nearest to. */
 function likeliest(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
-  if (issue.code !== "invalid_union" || issue.message !== "Invalid input") return [issue];
+  if (issue.code !== "invalid_union" || issue.message !== NO_SHAPE_FITS) return [issue];
   const distance = (issues: z.core.$ZodIssue[]): number =>
     sumOf(issues, (one) => (one.code === "unrecognized_keys" ? one.keys.length : one.path.length > 0 ? 1 : 1000));
   const [nearest = []] = issue.errors.toSorted((a, b) => distance(a) - distance(b));

@@ -5,6 +5,7 @@ import SftpClient from "ssh2-sftp-client";
 import { parseHostKeyPin, sshFingerprint } from "../../crypto/ssh-keys.js";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
+import { loginErrorKind } from "./login-errors.js";
 import { allowTrafficDuringRekey, offersExtension, sshClientOf } from "./ssh2-workarounds.js";
 
 export interface RemoteLogin {
@@ -91,7 +92,7 @@ export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<
     try {
       return await openSession(login, options, [...untried], fingerprints);
     } catch (error) {
-      if (messageOf(error).includes("no matching host key")) break;
+      if (loginErrorKind(error) === "no-shared-host-key") break;
       if (!(error instanceof UnknownHostKey)) throw explain(error, login);
       shown.push(`${error.type} ${error.fingerprint}`);
       if (!untried.delete(error.type)) break;
@@ -155,10 +156,9 @@ async function openSession(
     const offers = (name: string): boolean => offersExtension(sftp, name);
     return { address: `${host}:${port}`, client, sftp, offers, ask, endedBy, close };
   } catch (error) {
-    const isTelling = /authentication methods failed|no matching/.test(messageOf(error));
     const ending = endedBy();
     socket.destroy();
-    throw unknownKey ?? (ending && !isTelling ? new Error(ending) : error);
+    throw unknownKey ?? (ending && !loginErrorKind(error) ? new Error(ending) : error);
   }
 }
 
@@ -210,11 +210,12 @@ function watch(
 
 function explain(error: unknown, { host, port, user }: RemoteLogin): RetryableError {
   const cause = messageOf(error).replace(/^(getConnection|sftp): /, "");
-  if (cause.includes("authentication methods failed")) {
+  const kind = loginErrorKind(error);
+  if (kind === "refused") {
     return new RetryableError(
       `${host}:${port} refused the log-in as ${user}. Have its owner check the user name, the public key and the allowed addresses.`,
     );
   }
   const message = printable(`Could not connect to ${host}:${port}: ${cause}.`);
-  return cause.includes("no matching key exchange") ? new NoSharedKeyExchange(message) : new RetryableError(message);
+  return kind === "no-shared-key-exchange" ? new NoSharedKeyExchange(message) : new RetryableError(message);
 }
