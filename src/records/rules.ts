@@ -35,6 +35,11 @@ export function describeError(field: FieldDescription, value: string, which: str
   return `${field.label} is ${shown(value)}${which ? `, which ${which}` : ""}. ${fix}`;
 }
 
+/** Hides the digits of the value in a message that `describeError` wrote. */
+export function maskShownValue(message: string): string {
+  return message.replace(/ is ".*"/, (value) => value.replace(/\d/g, "*"));
+}
+
 /** Checks values that have no layout. Each field gets the first of its rules that fails, as the later ones would only echo it. */
 export function checkValues<Subject>(
   subject: Subject,

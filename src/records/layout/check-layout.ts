@@ -3,6 +3,7 @@ import { CrossRecordChecks } from "./cross-record-checks.js";
 import { ControlTotals } from "./control-totals.js";
 import { NO_PARAMETERS, type Parameters } from "./expression.js";
 import { isError, perRecordOutcome, rejectedOutcome, warningUnless, type Finding, type Outcome } from "../findings.js";
+import { maskShownValue } from "../rules.js";
 import type { Layout } from "./layout.js";
 import { Quirks } from "../quirks.js";
 import { readRecords } from "./read-records.js";
@@ -29,11 +30,6 @@ const UNWRITABLE = {
   code: "FOREIGN_CHARACTER",
   message: 'The record has a character that Windows-1252 lacks. Written in this layout again, it becomes "?".',
 };
-
-/** The pieces of an SSN may then lie in several fields. */
-function withoutDigits(message: string): string {
-  return message.replace(/ is ".*"/, (value) => value.replace(/\d/g, "*"));
-}
 
 /** One pass over a file, against all that its layout declares. */
 export class LayoutCheck {
@@ -100,8 +96,9 @@ export class LayoutCheck {
     const fields = this.layout.rulesOf(record).fieldsToCheck(row, this.parameters);
     const findings = record.checkFields(row, line, "INVALID_FIELD", fields, this.options.strict);
     this.layout.rulesOf(record).check(row, line, this.parameters, findings);
+    // In a shifted record, the pieces of an SSN may lie in several fields.
     if (findings.length >= FINDINGS_OF_SHIFTED_RECORD)
-      for (const finding of findings) finding.message = withoutDigits(finding.message);
+      for (const finding of findings) finding.message = maskShownValue(finding.message);
     if (isUnwritable) findings.push({ severity: warningUnless(this.options.strict), line, ...UNWRITABLE });
     if (unwritableField) {
       const message = `${unwritableField.label} has a character that this layout cannot hold. Written in the layout, it becomes "?".`;

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { failureOf, resultOf } from "../../../src/pipeline/processing/task-reply.js";
-import { aboutFile, isTransient, retryable, RetryableError, UserError } from "../../../src/system/errors.js";
+import { failureOf, resultOf } from "../../../dist/pipeline/processing/task-reply.js";
+import { aboutFile, isTransient, retryable, RetryableError, UserError } from "../../../dist/system/errors.js";
 
 const thrownBy = (work) => work().catch((error) => error);
 const meaningOf = (error) => ({ printed: error instanceof UserError, retried: isTransient(error), name: error.name });

@@ -22,6 +22,8 @@ type ReadOptions = Pick<CheckOptions, "limits" | "strict">;
 export class ResponseFile {
   /** Of the file as a whole. An error among them fails it, with all the responses that were given. */
   findings: Finding[] = [];
+  /** The finding that the file's own count is wrong. A wrong count of accounts has the same code. */
+  responseMiscount: Finding | undefined;
   count = 0;
   /** Known from the first batch on. */
   effectiveDate = "";
@@ -66,8 +68,8 @@ export class ResponseFile {
   }
 
   private *countMismatches(root: XmlElement): Generator<Finding> {
-    const miscount = countMismatch(root, this.count, "response");
-    if (miscount) yield miscount;
+    this.responseMiscount = countMismatch(root, this.count, "response");
+    if (this.responseMiscount) yield this.responseMiscount;
     yield* this.miscounts;
     if (this.moreMiscounts === 0) return;
     const message = `accounts count is also wrong in ${plural(this.moreMiscounts, "later response")}.`;
@@ -102,11 +104,15 @@ export class ResponseFile {
 export async function readResponseFile(
   source: Source,
   options: ReadOptions,
-): Promise<{ findings: Finding[]; responses: Response[] }> {
+): Promise<Pick<ResponseFile, "findings" | "responseMiscount"> & { responses: Response[] }> {
   const file = new ResponseFile(source, options);
   const batches: Response[][] = [];
   for await (const batch of file.batches()) batches.push(batch);
-  return { findings: file.findings, responses: file.count > 0 ? batches.flat() : [] };
+  return {
+    findings: file.findings,
+    responseMiscount: file.responseMiscount,
+    responses: file.count > 0 ? batches.flat() : [],
+  };
 }
 
 /** The specification has one error for a file that cannot be decrypted or parsed, whatever the cause. */

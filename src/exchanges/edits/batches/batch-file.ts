@@ -1,5 +1,5 @@
 // Reads one batch file, and finds the faults that fail it whole. Where the specification words a reason, so does this.
-import { isError, warningUnless, type Finding } from "../../../records/findings.js";
+import { isError, type Finding } from "../../../records/findings.js";
 import { readTextLines, type Line } from "../../../records/lines.js";
 import { Quirks } from "../../../records/quirks.js";
 import type { RecordLayout } from "../../../records/layout/record-layout.js";
@@ -29,6 +29,8 @@ export interface BatchFile {
   renewals: Renewal[];
   /** Of the file as a whole. The first error is its status reason. */
   findings: Finding[];
+  /** The first of those errors that is about a record with too few or too many fields. */
+  fieldCountError?: Finding;
 }
 
 export function failure(message: string, line?: number): Finding {
@@ -130,18 +132,18 @@ class BatchFileReader {
     const reason = `${RECORD_TITLES[record.name] ?? ""} Record has incorrect number of CSVs`;
     // The specification's own example of an I record has no page count.
     if (record === imageRecord && values.length === record.fields.length - 1) {
-      const message = this.strict
-        ? reason
-        : "The Image Record has five fields, and was read as having no page count. Send six.";
-      this.file.findings.push({
-        severity: warningUnless(this.strict),
-        code: this.strict ? FAILED : "NO_PAGE_COUNT",
-        line,
-        message,
-      });
+      const message = "The Image Record has five fields, and was read as having no page count. Send six.";
+      const finding: Finding = this.strict
+        ? failure(reason, line)
+        : { severity: "warning", code: "NO_PAGE_COUNT", line, message };
+      this.file.findings.push(finding);
+      if (this.strict) this.file.fieldCountError ??= finding;
       return values.toSpliced(record.field("pageCount").start, 0, "");
     }
-    if (values.length !== record.fields.length) this.fail(reason, line);
+    if (values.length !== record.fields.length) {
+      this.fail(reason, line);
+      this.file.fieldCountError ??= this.file.findings.at(-1);
+    }
     return values;
   }
 

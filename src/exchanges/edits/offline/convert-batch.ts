@@ -15,9 +15,9 @@ export function convertBatch(
 ): Converted {
   async function* rows(): AsyncGenerator<object[]> {
     for (const source of files.filter(({ name }) => !isFolder || isBatchFileName(name))) {
-      const { header, renewals, findings } = await readBatchFile(source, options);
+      const { header, renewals, findings, fieldCountError } = await readBatchFile(source, options);
       // With a field too few or too many, every later value would stand under the wrong name.
-      const error = findings.find((finding) => isError(finding) && (!header || finding.message.endsWith("CSVs")));
+      const error = header ? fieldCountError : findings.find(isError);
       if (error) throw new Refusal(error.code, `${source.name}: ${error.message}`, error.line);
       const common = { batchFile: source.name, submitterId: header?.row.submitterId };
       yield renewals

@@ -112,8 +112,16 @@ async function readResponses(
 ): Promise<{ mistakes: Mistake[]; responses: Response[] }> {
   try {
     // SSA's own schema is the strict one.
-    const { findings, responses } = await readResponseFile(await openFile(path, keys), offlineOptions(true));
-    return { mistakes: findings.filter(isError).map(mistakeOf), responses };
+    const { findings, responseMiscount, responses } = await readResponseFile(
+      await openFile(path, keys),
+      offlineOptions(true),
+    );
+    const mistakes = findings
+      .filter(isError)
+      .map((finding): Mistake =>
+        finding === responseMiscount ? { ...mistakeOf(finding), name: "RESPONSE_COUNT" } : mistakeOf(finding),
+      );
+    return { mistakes, responses };
   } catch (error) {
     if (!(error instanceof Undecryptable)) throw error;
     return { mistakes: [{ name: "KEYS", detail: error.message }], responses: [] };
@@ -160,7 +168,7 @@ function describe(kind: ResponseKind, code: string | undefined, numbers: string[
 
 function mistakeOf({ code, field, message, line }: Finding): Mistake {
   const name = (): Mistake["name"] => {
-    if (code === FILE_ERROR.count) return message.startsWith("AVSResponses") ? "RESPONSE_COUNT" : "ACCOUNTS_COUNT";
+    if (code === FILE_ERROR.count) return "ACCOUNTS_COUNT";
     if (Object.values(FILE_ERROR).includes(code)) return "SCHEMA";
     if (code === IGNORED.responseElement) return "RESPONSE_TYPE";
     if (field === "balances") return "NO_BALANCE_IN_RANGE";
