@@ -35,12 +35,12 @@ export function consolePages() {
       Overview: ["/", "Files received"],
       Files: ["/files", "file-100000"],
       "Files, the last page": ["/files?cursor=40", "benefits"],
-      "A search that finds nothing": ["/files?q=nowhere", "No file fits"],
+      "A search that finds nothing": ["/files?q=nowhere", "No files match"],
       "A filter that finds one": ["/files?partner=mdhs&status=partial&format=ebt-benefit&direction=in", "benefits"],
-      "Dates that find nothing": ["/files?until=2020-01-01", "No file fits"],
+      "Dates that find nothing": ["/files?until=2020-01-01", "No files match"],
       "The partner's page": ["/partners/mdhs", "file-100000"],
       "The large file": [`/files/${id}`, "1,000,000"],
-      "Its last findings": [`/files/${id}?code=BDT003&cursor=${FINDINGS - 30}`, "at fault"],
+      "Its last findings": [`/files/${id}?code=BDT003&cursor=${FINDINGS - 30}`, "✕ invalid"],
     };
     for (const [label, [path, expected]] of Object.entries(pages)) {
       const times = [];

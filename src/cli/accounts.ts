@@ -19,8 +19,8 @@ interface CredentialOptions {
 
 function withRole(command: Command, roles: readonly string[]): Command {
   return command
-    .addOption(new Option("--role <role>", "what it may see and do").choices(roles))
-    .option("--partner <id>", "the one partner that it sees; this implies the role partner");
+    .addOption(new Option("--role <role>", "what the account may see and do").choices(roles))
+    .option("--partner <id>", "limit the account to this partner's data; implies --role partner");
 }
 
 function roleOf({ role, partner }: RoleOptions): RoleOptions {
@@ -32,7 +32,7 @@ function withCredentials(command: Command): Command {
   return command
     .option(
       "--password-file <file>",
-      "the password is this file's first line; - reads standard input (default: print a one-time password)",
+      "read the password from the first line of this file, or from standard input for - (default: print a one-time password)",
     )
     .option("--totp", "also require a code from an authenticator app, and print its secret");
 }
@@ -66,7 +66,7 @@ async function setCredentials(
 function defineRemove(parent: Command, noun: "user" | "token"): void {
   parent
     .command("remove")
-    .description(`remove a ${noun}, at once`)
+    .description(`remove a ${noun}, with immediate effect`)
     .argument("<name>")
     .addHelpText("after", examples(`batchdock ${noun} remove old-name`))
     .action(async (name: string, _options: object, command: Command) => {
@@ -110,7 +110,7 @@ export function defineUser(program: Command): void {
       setCredentials(command, "add-user", { name, ...roleOf(options) }, options),
     );
   withCredentials(user.command("reset"))
-    .description("give a user a new password, drop their second factor, and end their sessions")
+    .description("give a user a new password, remove their second factor, and end their sessions")
     .argument("<name>")
     .addHelpText("after", examples("batchdock user reset night-desk"))
     .action((name: string, options: CredentialOptions, command: Command) =>
@@ -139,12 +139,12 @@ export function defineToken(program: Command): void {
   );
   const token = program
     .command("token")
-    .description("manage the tokens of the REST API and /metrics")
+    .description("manage the tokens for the REST API and /metrics")
     .addHelpText("after", example);
   withRole(token.command("add"), TOKEN_ROLES)
-    .description("add a token, and print it alone on standard output; it cannot be shown again")
+    .description("add a token, and print it on standard output; it cannot be shown again")
     .argument("<name>")
-    .option("--days <number>", "let it expire after this many days (default: never)", wholeNumber(1, 36_500))
+    .option("--days <number>", "expire after this many days (default: never)", wholeNumber(1, 36_500))
     .addHelpText("after", example)
     .action(async (name: string, options: RoleOptions & { days?: number }, command: Command) => {
       const { randomSecret, secretHash } = await import("../site/accounts/secrets.js");

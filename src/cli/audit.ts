@@ -16,14 +16,14 @@ export function defineAudit(program: Command): void {
   const example = examples("batchdock audit export --since 2026-03-01 --until 2026-03-31 --to csv -o march.csv");
   program
     .command("audit")
-    .description("export the log-ins, transfers, files and operators' actions, in the order of their time")
+    .description("export the log-ins, transfers, files and operators' actions, oldest first")
     .addHelpText("after", example)
     .command("export", { isDefault: true })
     .description("write the audit trail as JSON Lines or CSV")
-    .option("--since <date>", "from this day, in UTC", calendarDay)
-    .option("--until <date>", "to this day, which is included", calendarDay)
+    .option("--since <date>", "the first day to include, in UTC", calendarDay)
+    .option("--until <date>", "the last day to include, in UTC", calendarDay)
     .option("--partner <id>", "only this partner's log-ins, transfers and files")
-    .addOption(new Option("--to <form>", "what to write").choices(["jsonl", "csv"]).default("jsonl"))
+    .addOption(new Option("--to <form>", "the output format").choices(["jsonl", "csv"]).default("jsonl"))
     .option("-o, --output <file>", "where to write (default: standard output)")
     .addHelpText("after", example)
     .action(async ({ since = "19000101", until = "99981231", partner, to, output }: AuditOptions, command: Command) => {
@@ -33,7 +33,7 @@ export function defineAudit(program: Command): void {
       const { AUDIT_COLUMNS, auditTrail } = await import("../operations/audit-trail.js");
       const { paths, config } = await loadSite(command);
       if (since > until) throw new UserError("--since is after --until.");
-      if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a partner now.`);
+      if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a configured partner.`);
       const dayStart = (day: string, days = 0): string =>
         toDbTime(DateTime.fromISO(day, { zone: "utc" }).plus({ days }));
       await readSite(command, async ({ db }) => {

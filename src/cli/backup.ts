@@ -10,9 +10,12 @@ const advanceCount = wholeNumber(1, 100_000_000);
 export function defineBackup(program: Command): void {
   program
     .command("backup")
-    .description("copy the site as of one instant into a new folder, whether or not the daemon is up")
+    .description("make a consistent copy of the site in a new folder; the daemon may be running")
     .argument("<folder>")
-    .option("--without-keys", "leave out keys/, so that the backup's database and vault cannot be read by themselves")
+    .option(
+      "--without-keys",
+      "leave out keys/, so that the backup's database and vault cannot be read without a separate copy of the keys",
+    )
     .addHelpText("after", examples("batchdock backup /backups/batchdock-2026-03-02"))
     .action(async (folder: string, options: { withoutKeys?: boolean }, command: Command) => {
       const { backUp } = await import("../operations/backup.js");
@@ -22,23 +25,23 @@ export function defineBackup(program: Command): void {
         recordInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
       ).catch(async (error: unknown) => {
         if (!(await import("../store/sqlite-connection.js")).isLocked(error)) throw error;
-        warnings.push("The database stayed locked (database.lockSeconds), so the audit trail lacks this backup.");
+        warnings.push("The database stayed locked (database.lockSeconds), so this backup is not in the audit trail.");
       });
       for (const warning of [...gaps, ...warnings]) console.error(`Warning: ${warning}`);
       if (gaps.length > 0) process.exitCode = EXIT.rejected;
       console.log(
-        `Backed up ${plural(files, "file")} to ${folder}. It holds the mailboxes as they are${options.withoutKeys ? "" : ", and the keys"}: guard it as you do the site.`,
+        `Backed up ${plural(files, "file")} to ${folder}. It contains the mailboxes' files${options.withoutKeys ? "" : " and the keys"}, so protect it as you protect the site.`,
       );
     });
 
   program
     .command("restore")
-    .description("make a site from a backup, in the empty folder that --site names")
+    .description("restore a backup into the empty folder given by --site")
     .argument("<backup>")
     .option("--keys <folder>", "the site's keys, for a backup that was made without them")
     .option(
       "--advance-sequences <count>",
-      "skip this many numbers in every sequence, for what was sent since the backup",
+      "skip this many numbers in every sequence, to cover the files sent since the backup",
       advanceCount,
     )
     .addHelpText(
@@ -60,11 +63,13 @@ export function defineBackup(program: Command): void {
           : "Warning: files that the hub sent after that time used later sequence numbers, which this site would use again. Before you start it, run: batchdock sequences advance COUNT",
       );
       console.error(
-        "Warning: partners must send again what they sent after that time, and may get outputs and mail a second time.",
+        "Warning: partners must resend the files that they sent after that time, and may receive some outputs and mail twice.",
       );
     });
 
-  const sequences = program.command("sequences").description("list or advance the numbers that partners see");
+  const sequences = program
+    .command("sequences")
+    .description("list or advance the sequence numbers used in files for partners");
   sequences
     .command("list", { isDefault: true })
     .description("list each sequence that has been used, with its next number")
@@ -78,7 +83,7 @@ export function defineBackup(program: Command): void {
     .command("advance")
     .description("skip numbers, in one sequence or in all; it cannot be undone")
     .argument("<count>", "how many to skip", advanceCount)
-    .argument("[name]", "one sequence (default: all, those not yet used too)")
+    .argument("[name]", "one sequence (default: all, including unused ones)")
     .addHelpText("after", examples("batchdock sequences advance 3 ebt-sequence/mdhs/MSRETB"))
     .action(async (count: number, name: string | undefined, _options: object, command: Command) => {
       await runAction(command, "advance-sequences", { count, name });
@@ -94,7 +99,7 @@ function printSequences(sequences: Sequence[]): void {
   printTable([["SEQUENCE", "NEXT"], ...sequences.map(({ name, next }) => [name, String(next)])]);
 }
 
-/** Opens the store, which proves the keys and runs any migration. Nothing is delivered until the site is served. */
+/** Opens the store, which checks the keys and runs any migration. Nothing is delivered until the daemon starts. */
 async function prepareRestored(root: string, configPath: string, backup: string, advance = 0): Promise<Sequence[]> {
   const { decodeText } = await import("../records/encodings.js");
   const { Clock } = await import("../system/clock.js");

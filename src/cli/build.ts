@@ -8,11 +8,11 @@ export function defineBuild(program: Command): void {
   program
     .command("build")
     .description("make a file from CSV or JSON Lines, with its counts and totals filled in; needs no site")
-    .argument("<file>", "rows as convert writes them; the header and trailer rows may be left out")
+    .argument("<file>", "rows in the form that convert writes; the header and trailer rows may be left out")
     .requiredOption("--as <format>", "the format to make (see: batchdock formats)")
     .option("--header <field=value>", "set a field of the header (repeatable)", assignment, {})
     .addOption(
-      new Option("--line-end <kind>", "what ends a record (default: lf, or the layout's)").choices(LINE_END_NAMES),
+      new Option("--line-end <kind>", "the line ending (default: lf, or the layout's)").choices(LINE_END_NAMES),
     )
     .addOption(
       new Option("--encoding <name>", "the character set (default: ascii, or the layout's)").choices(ENCODING_NAMES),
@@ -23,7 +23,7 @@ export function defineBuild(program: Command): void {
     )
     .addHelpText(
       "after",
-      "\nA value that fits its field is written. Each row that validate would refuse gets a warning on standard error,\nand the exit status stays 0. An EDITS batch with such a case is not written.",
+      "\nAny value that fits its field is written, even an invalid one. Each row that validate would reject gets a warning\non standard error, and the exit status stays 0. An EDITS batch with such a case is not written.",
     )
     .addHelpText(
       "after",

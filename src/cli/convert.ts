@@ -8,8 +8,8 @@ export function defineConvert(program: Command): void {
     .command("convert")
     .description("turn a file's records into JSON Lines or CSV; needs no site")
     .argument("<file>")
-    .option("--as <format>", "the format, where its content does not show it (see: batchdock formats)")
-    .addOption(new Option("--to <form>", "what to write").choices(["jsonl", "csv"]).default("jsonl"))
+    .option("--as <format>", "the file's format, if it cannot be detected (see: batchdock formats)")
+    .addOption(new Option("--to <form>", "the output format").choices(["jsonl", "csv"]).default("jsonl"))
     .option("-o, --output <file>", "where to write (default: standard output)")
     .addHelpText("after", examples("batchdock convert MSACTV_20260302143000_000001.txt --to csv -o activity.csv"))
     .action(async (file: string, options: { as?: string; to: "jsonl" | "csv"; output?: string }) => {

@@ -8,7 +8,7 @@ export function defineDecrypt(program: Command): void {
   addDecryptionOptions(program.command("decrypt"))
     .description("decrypt an AES Crypt or PGP file; needs no site")
     .argument("<file>")
-    .option("--verify-key <file>", "require a signature of this public PGP key")
+    .option("--verify-key <file>", "require a signature that this public PGP key verifies")
     .option("-o, --output <file>", "where to write (default: standard output)")
     .addHelpText("after", "\nNothing is written unless the whole file passes its integrity check.")
     .addHelpText("after", examples("batchdock decrypt SSA-1_20260302010000000.aes --aes-key bank.key -o requests.xml"))
@@ -19,7 +19,7 @@ export function defineDecrypt(program: Command): void {
           ...options,
           warn: ({ message }) => console.error(`Warning: ${message}`),
         });
-        // Standard output cannot be taken back, so the file is checked to its end first.
+        // What has been printed cannot be removed, so the whole file is checked first.
         if ((options.output ?? "-") === "-") await drain(plaintext());
         await writeOutput(options.output, plaintext());
       } catch (error) {

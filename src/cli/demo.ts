@@ -4,7 +4,7 @@ import { examples, namedSite, untilStopped } from "./shared.js";
 export function defineDemo(program: Command): void {
   program
     .command("demo")
-    .description("make a sample site, serve it, and play its partners over real SFTP")
+    .description("start a sample site, and simulate its partners over SFTP")
     .option("--once", "stop when the partners have finished")
     .addHelpText(
       "after",

@@ -9,7 +9,7 @@ export function defineDoctor(program: Command): void {
     .option("--json", "print JSON")
     .addHelpText(
       "after",
-      "\nRun it as the daemon's user. It exits with 1 where it finds a problem; a warning does not count.",
+      "\nRun it as the daemon's user. Exit status: 1 if it finds a problem, and 0 if it finds only warnings or nothing.",
     )
     .addHelpText("after", examples("batchdock doctor"))
     .action(async (options: { json?: boolean }, command: Command) => {

@@ -14,13 +14,13 @@ export function defineEbt(program: Command): void {
   const example = examples("batchdock ebt case 100000001");
   program
     .command("ebt")
-    .description("look into the EBT books")
+    .description("look up EBT cases")
     .addHelpText("after", example)
     .command("case")
     .description("show a case's cardholders, cards, benefits and history")
     .argument("<number>")
-    .option("--client <number>", "the state's client number, where several have that case number")
-    .option("--reveal", "show SSNs and card numbers whole")
+    .option("--client <number>", "the state's client number, if several states have that case number")
+    .option("--reveal", "show full SSNs and card numbers")
     .option("--json", "print JSON")
     .addHelpText("after", example)
     .action(async (number: string, options: CaseOptions, command: Command) => {

@@ -45,7 +45,7 @@ function defineStepCommand(feed: Command, step: Step): void {
   addDecryptionOptions(command)
     .addHelpText(
       "after",
-      "\nFindings go to standard error. Exits with 0 where all is well, 1 where not, and 2 where it could not run.",
+      "\nFindings go to standard error.\nExit status: 0 if the file was accepted and the step passed, 1 if not, and 2 if the command could not run.",
     )
     .addHelpText("after", examples(step.example))
     .action(async (path: string, options: CommonOptions & Record<string, unknown>) => {
@@ -77,11 +77,11 @@ function settingsOf(step: Step, options: Record<string, unknown>): Record<string
     .object(step.settings)
     .safeParse(Object.fromEntries(given.filter(([, value]) => value !== undefined)));
   if (result.success) return result.data;
-  const faults = result.error.issues.map(({ path, message }) => {
+  const errors = result.error.issues.map(({ path, message }) => {
     const setting = String(path[0]);
     return `${optionName(setting)} is ${options[setting] === undefined ? "missing" : "not valid"}. ${message}`;
   });
-  throw new UserError(faults.join("\n"));
+  throw new UserError(errors.join("\n"));
 }
 
 async function print({ summary, files, ...outcome }: StepResult, { json, output }: CommonOptions): Promise<void> {

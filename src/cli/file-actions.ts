@@ -10,7 +10,7 @@ export function defineFileActions(program: Command): void {
     .command("replay")
     .description("process a failed or rejected file again, from the vault")
     .argument("<id>")
-    .option("--force", "although the partner has sent the same content again")
+    .option("--force", "replay even if the partner has since sent the same content again")
     .addHelpText("after", examples("batchdock replay 3f9c2a71d04e8b65"))
     .action(async (id: string, { force }: { force?: boolean }, command: Command) => {
       await runAction(command, "replay", { id, force });
@@ -28,21 +28,21 @@ export function defineFileActions(program: Command): void {
 
   program
     .command("cancel")
-    .description("give up an output that is owed, or the marker that is owed for an arrival")
+    .description("cancel an undelivered output, or an arrival's undelivered marker")
     .argument("[id]")
-    .option("--partner <id>", "all that is owed to this partner, in place of one file")
+    .option("--partner <id>", "cancel everything that is undelivered for this partner, instead of one file")
     .addHelpText("after", examples("batchdock cancel 8d21c0b7a95e4f13", "batchdock cancel --partner first-bank"))
     .action(async (id: string | undefined, { partner }: { partner?: string }, command: Command) => {
       if ((id === undefined) === (partner === undefined)) throw new UserError("Give either a file's id or --partner.");
       await runAction(command, "cancel", { id, partner });
       if (id === undefined || (await fileNamed(command, id)).status !== "delivered") return;
-      console.error(`The cancel came too late: ${id} was on its way, and has been delivered.`);
+      console.error(`Too late to cancel: ${id} was already being sent, and has been delivered.`);
       process.exitCode = EXIT.couldNotRun;
     });
 
   program
     .command("dismiss")
-    .description("stop reporting a failed file that was sent again, or an unconfirmed push that the partner has")
+    .description("stop reporting a failed file that was sent again, or an unconfirmed push that the partner received")
     .argument("<id>")
     .addHelpText("after", examples("batchdock dismiss 3f9c2a71d04e8b65"))
     .action(async (id: string, _options: object, command: Command) => {
@@ -56,10 +56,10 @@ function fileNamed(command: Command, id: string): Promise<FileRow> {
   );
 }
 
-async function reportOn(command: Command, id: string, faults: string[]): Promise<void> {
+async function reportOn(command: Command, id: string, errors: string[]): Promise<void> {
   const file = await fileNamed(command, id);
   printFiles([file]);
   if (file.status === "processed" || file.status === "delivered") return;
-  for (const fault of faults) console.error(fault);
+  for (const error of errors) console.error(error);
   process.exitCode = file.status === "rejected" ? EXIT.rejected : EXIT.couldNotRun;
 }

@@ -21,5 +21,5 @@ export function printFiles(files: FileRow[]): void {
     file.rejected > 0 ? `${file.accepted} of ${file.records}` : String(file.records),
     `${file.folder}/${file.name}`,
   ]);
-  printTable([["ID", "TIME (UTC)", "PARTNER", "WAY", "STATUS", "RECORDS", "NAME"], ...rows]);
+  printTable([["ID", "TIME (UTC)", "PARTNER", "DIRECTION", "STATUS", "RECORDS", "NAME"], ...rows]);
 }

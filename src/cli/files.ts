@@ -13,7 +13,7 @@ interface FilesOptions {
 export function defineFiles(program: Command): void {
   program
     .command("files")
-    .description("list the files in and out, or show one with its findings")
+    .description("list the files received and sent, or show one with its findings")
     .argument("[id]")
     .option("--partner <id>", "list only this partner's files")
     .option("--json", "print JSON")
@@ -48,7 +48,7 @@ async function showFile(db: Db, id: string, { json }: FilesOptions): Promise<voi
   printTable([
     ["File", `${file.folder}/${file.name}`],
     [file.direction === "in" ? "From" : "To", `${file.partner}, at ${file.created_at}`],
-    ["Format", file.format ?? "not known"],
+    ["Format", file.format ?? "unknown"],
     ["Status", waits ? `waiting for a business day, until ${file.due_at}` : describeStatus(file)],
     ...(file.unconfirmed ? [["Unconfirmed", `the hub does not know whether ${file.partner} has it. Ask them`]] : []),
     ["Counts", describeCounts(file)],

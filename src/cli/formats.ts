@@ -4,13 +4,13 @@ import { examples, namedSite, printJson, printTable } from "./shared.js";
 export function defineFormats(program: Command): void {
   program
     .command("formats")
-    .description("list the file formats that batchdock knows, with a site's own layouts")
+    .description("list the file formats that batchdock knows, including the site's custom layouts")
     .option("--json", "print JSON")
     .addHelpText("after", examples("batchdock formats --json"))
     .action(async (options: { json?: boolean }) => {
       const { exchanges } = await import("../exchanges/index.js");
       const { siteLayouts } = await import("../records/layout/layout-files.js");
-      const own = (await siteLayouts(namedSite(program) ?? ".")).map(({ name, title }) => ({
+      const custom = (await siteLayouts(namedSite(program) ?? ".")).map(({ name, title }) => ({
         name,
         exchange: "feed",
         title,
@@ -18,7 +18,7 @@ export function defineFormats(program: Command): void {
       const builtIn = exchanges.flatMap((exchange) =>
         exchange.formats.map(({ name, title }) => ({ name, exchange: exchange.name, title })),
       );
-      const formats = [...builtIn.filter(({ name }) => !own.some((layout) => layout.name === name)), ...own];
+      const formats = [...builtIn.filter(({ name }) => !custom.some((layout) => layout.name === name)), ...custom];
       if (options.json) printJson(formats);
       else printTable(formats.map(({ name, title }) => [name, title]));
     });

@@ -88,7 +88,7 @@ try {
 } catch (error) {
   const isHelp = error instanceof CommanderError && error.exitCode === 0;
   process.exitCode = isHelp ? EXIT.ok : EXIT.couldNotRun;
-  // An error of the system, such as EACCES, names its cause and path. Any other is a bug, and needs its stack.
+  // A system error, such as EACCES, names its cause and path. Any other error is a bug, and needs its stack.
   if (error instanceof UserError || error instanceof Refusal || (error instanceof Error && "syscall" in error))
     console.error(error.message);
   else if (!(error instanceof CommanderError)) console.error(error);

@@ -7,7 +7,7 @@ import { randomId } from "../system/durable.js";
 import { printable } from "../system/text.js";
 import { loadSite } from "./shared.js";
 
-/** Has the site's daemon do some work, or does it here where there is none. */
+/** Sends work to the site's daemon, or does it in this process if no daemon is running. */
 export async function workOnSite(command: Command, work: Work): Promise<RunReport> {
   const site = await loadSite(command);
   const { createLogger } = await import("../server/log.js");
@@ -15,7 +15,7 @@ export async function workOnSite(command: Command, work: Work): Promise<RunRepor
   return runOnSite(site, work, createLogger("error", process.stderr), site.rehearsalClock());
 }
 
-/** Carries out an action, and prints what it did. */
+/** Runs an action, and prints what it did. */
 export async function runAction(command: Command, name: string, input: object): Promise<RunReport> {
   const report = await workOnSite(command, { id: randomId(), name, input, actor: localActor() });
   console.log(printable(report.message ?? ""));

@@ -40,7 +40,7 @@ export function definePartner(program: Command): void {
       "an address or range that it may connect from (repeatable; default: loopback)",
       repeatable,
     )
-    .option("--email <address>", "a contact to mail (repeatable)", repeatable)
+    .option("--email <address>", "a contact's email address (repeatable)", repeatable)
     .option("--set <key=value>", "any other setting of the partner (repeatable)", repeatable)
     .addHelpText("after", example)
     .action(async (id: string, options: AddOptions, command: Command) => {
@@ -86,10 +86,10 @@ export function definePartner(program: Command): void {
 
   partners
     .command("test")
-    .description("check a partner's keys and mailbox, and the connection to its server where it has push")
+    .description("check a partner's keys and mailbox, and the connection to its server if push is set")
     .argument("<id>")
     .option("--json", "print JSON")
-    .addHelpText("after", "\nExits with 1 where it finds a problem.")
+    .addHelpText("after", "\nExit status: 1 if it finds a problem.")
     .addHelpText("after", examples("batchdock partner test first-bank"))
     .action(async (id: string, options: { json?: boolean }, command: Command) => {
       const site = await loadSite(command);

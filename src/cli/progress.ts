@@ -4,7 +4,7 @@ import { printable } from "../system/text.js";
 const QUIET_MS = 1000;
 const REDRAW_MS = 250;
 
-/** A line on standard error for a command that takes over a second. Gives the way to remove it. */
+/** A line on standard error for a command that takes over a second. Returns a function that removes it. */
 export async function showProgress(command: string): Promise<() => void> {
   if (!process.stderr.isTTY || process.env.TERM === "dumb" || "CI" in process.env) return () => undefined;
   const spinner = (await import("yocto-spinner")).default();

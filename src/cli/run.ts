@@ -6,8 +6,11 @@ import { examples, EXIT } from "./shared.js";
 export function defineRun(program: Command): void {
   program
     .command("run")
-    .description("run a job now and publish its outputs, whether or not the daemon is up")
-    .argument("<job>", "sweep (process all that is waiting), or an exchange's job such as e4641-requests or edits-logs")
+    .description("run a job now and publish its outputs, whether or not the daemon is running")
+    .argument(
+      "<job>",
+      "sweep (process everything that is waiting), or an exchange's job such as e4641-requests or edits-logs",
+    )
     .addHelpText("after", examples("batchdock run sweep", "batchdock run e4641-requests"))
     .action(async (job: string, _options: object, command: Command) => {
       if (job !== "sweep") (await import("../site/jobs.js")).jobNamed(job);
@@ -18,10 +21,10 @@ export function defineRun(program: Command): void {
           job === "sweep"
             ? "Nothing was waiting."
             : job === "retention"
-              ? "Done. batchdock audit tells what was removed."
+              ? "Done. batchdock audit shows what was removed."
               : "Nothing was due.",
         );
-      for (const fault of report.faults) console.error(fault);
+      for (const error of report.faults) console.error(error);
       if (report.faults.length > 0 || report.files.some(({ status }) => status === "failed"))
         process.exitCode = EXIT.couldNotRun;
     });

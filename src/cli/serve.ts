@@ -6,12 +6,12 @@ export function defineServe(program: Command): void {
   program
     .command("serve")
     .description("run the daemon until SIGTERM or Ctrl-C; SIGHUP reloads its configuration")
-    .option("--sftp-port <port>", "in place of sftp.port, for a second node on one machine", portNumber)
-    .option("--web-port <port>", "in place of web.port", portNumber)
+    .option("--sftp-port <port>", "overrides sftp.port, to run a second node on the same machine", portNumber)
+    .option("--web-port <port>", "overrides web.port", portNumber)
     .addHelpText("after", examples("batchdock serve --site hub"))
     .action(async (ports: { sftpPort?: number; webPort?: number }, command: Command) => {
       const stopped = untilStopped();
-      // A SIGHUP during the start waits for its end, since the start may have missed the change.
+      // A SIGHUP during startup is handled afterwards, because startup may have missed the change.
       let onStarted: (daemon: Daemon) => void = () => undefined;
       const started = new Promise<Daemon>((resolve) => (onStarted = resolve));
       process.on("SIGHUP", () => void started.then((daemon) => daemon.reload()));

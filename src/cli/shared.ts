@@ -30,10 +30,10 @@ export async function loadSite(command: Command): Promise<Site> {
 export function addDecryptionOptions(command: Command): Command {
   return command
     .addOption(
-      new Option("--aes-key <file>", "an AES Crypt key file: the password on its first line").conflicts("pgpKey"),
+      new Option("--aes-key <file>", "an AES Crypt key file, with the password on its first line").conflicts("pgpKey"),
     )
     .option("--pgp-key <file>", "your private PGP key")
-    .option("--passphrase-file <file>", "unlocks that key (default: $BATCHDOCK_PASSPHRASE)");
+    .option("--passphrase-file <file>", "a file with the PGP key's passphrase (default: $BATCHDOCK_PASSPHRASE)");
 }
 
 export function repeatable(value: string, earlier: string[] = []): string[] {
@@ -55,14 +55,14 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 
 export const portNumber = wholeNumber(0, 65_535);
 
-/** Gives CCYYMM. */
+/** Returns CCYYMM. */
 export function month(text: string): string {
   const parsed = parseMonth(text);
   if (!parsed) throw new InvalidArgumentError("Use a month such as 2026-03.");
   return parsed;
 }
 
-/** Gives CCYYMMDD. */
+/** Returns CCYYMMDD. */
 export function calendarDay(text: string): string {
   const parsed = parseDate(text);
   if (!parsed) throw new InvalidArgumentError("Use a date such as 2026-03-02.");

@@ -12,8 +12,8 @@ export function defineStore(program: Command): void {
     .addHelpText("after", example)
     .command("move")
     .description("copy the store into an empty PostgreSQL database, verify it and switch to it; stop the daemon first")
-    .argument("<url>", "postgres://USER@HOST/NAME; one with a password is kept in keys/database.url")
-    .addHelpText("after", "\nIf it is broken off, run it again.")
+    .argument("<url>", "postgres://USER@HOST/NAME; a URL with a password is saved in keys/database.url")
+    .addHelpText("after", "\nIf it is interrupted, run it again.")
     .addHelpText("after", example)
     .action(async (url: string, _options: object, command: Command) => {
       const { moveStore } = await import("../site/move-store.js");

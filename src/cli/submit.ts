@@ -8,7 +8,7 @@ export function defineSubmit(program: Command): void {
     .description("put files in a partner's mailbox, as an upload would")
     .argument("<partner>")
     .argument("<folder>", "the folder that the partner sends to, or one below it")
-    .argument("<file...>", "files or whole folders; a trigger goes last wherever it stands")
+    .argument("<file...>", "files or whole folders; a trigger file is always submitted last")
     .addHelpText(
       "after",
       examples(

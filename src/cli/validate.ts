@@ -7,9 +7,9 @@ import { addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson,
 export function defineValidate(program: Command): void {
   const command = program
     .command("validate")
-    .description("check a file or an EDITS batch folder by the hub's own rules; needs no site")
+    .description("check a file or an EDITS batch folder against the hub's rules; needs no site")
     .argument("<path>")
-    .option("--as <format>", "the format, where its content does not show it (see: batchdock formats)")
+    .option("--as <format>", "the file's format, if it cannot be detected (see: batchdock formats)")
     .option("--strict", "reject what would be accepted with a warning")
     .option("--requests <file>", "for an e4641 response: a request file that it answers (repeatable)", repeatable)
     .option("--set <name=value>", "set a parameter of a layout's rules (repeatable)", assignment)
@@ -17,7 +17,7 @@ export function defineValidate(program: Command): void {
   addDecryptionOptions(command)
     .addHelpText(
       "after",
-      "\nExits with 0 where all is accepted, 1 where something is rejected, and 2 where it could not run.",
+      "\nExit status: 0 if everything was accepted, 1 if anything was rejected, and 2 if the command could not run.",
     )
     .addHelpText(
       "after",

@@ -50,7 +50,7 @@ export class Keys {
     return recipientAmong((await this.partnerPgpKeys(this.file(path), config)).keys, allowLegacy);
   }
 
-  /** A key ring that a partner exports whole holds the hub's key too. The partner could open nothing that is for that key. */
+  /** A key ring that a partner exports whole holds the hub's key too. That key is left out, since the partner could not decrypt with it. */
   async partnerPgpKeys(content: Buffer, { pgpKeys }: Config): Promise<PgpKeyFile> {
     const { readPublicPgpKeys } = await import("../crypto/pgp-keys.js");
     const read = await readPublicPgpKeys(content);
@@ -128,8 +128,8 @@ export function keyFilesOf(config: Config): string[] {
 }
 
 /**
- * Tries every key and secret, so that a bad one stops the start and not a partner's file at night.
- * An expired PGP key of a partner is let through: it must not keep the hub from serving the others.
+ * Tries every key and secret, so that a bad one fails at startup, and not later on a partner's file.
+ * An expired PGP key of a partner is allowed: it must not keep the hub from serving the others.
  */
 export async function checkKeys(config: Config, keys: Keys, source: ConfigText): Promise<void> {
   const { parseHostKeyPin, parsePublicSshKeys, publicHalfOf } = await import("../crypto/ssh-keys.js");

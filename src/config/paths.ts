@@ -16,14 +16,14 @@ export class SitePaths {
   readonly deferred: string;
   readonly vault: string;
   readonly scratch: string;
-  /** One for each task in hand, and for each that a dead hub had in hand. */
+  /** One journal for each task in progress, or interrupted by a crash. */
   readonly journals: string;
   readonly mail: string;
   readonly logs: string;
   readonly mailboxes: string;
   /** Uploads that are still open. */
   readonly uploads: string;
-  /** Where several nodes tell each other of those. */
+  /** Where nodes list their open uploads for each other. */
   readonly openUploads: string;
   /** What was last uploaded under each name. */
   readonly lastUploads: string;

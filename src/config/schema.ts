@@ -30,7 +30,7 @@ const push = section({
   key: text.default("keys/ssh_push_key"),
   passphrase: value.secret.optional(),
   folder: text.default("."),
-  /** By the hub's folder, for the outputs that go elsewhere than `folder`. */
+  /** The remote path for each hub folder whose outputs do not go to `folder`. */
   folders: z.record(z.string(), text, { error: "Use { FOLDER: PATH }." }).default({}),
   temporarySuffix: value.matching(/^[\w.~-]{1,16}$/, "Use a suffix such as .part.").default(".part"),
   /** Downloads each file again before its rename, and compares it. */
@@ -42,7 +42,7 @@ export type Push = z.infer<typeof push>;
 
 const expectation = section({
   by: value.timeOfDay,
-  /** A file counts if it came at this time or later. A time that is not before `by` is of the day before. */
+  /** A file counts if it came at this time or later. A time at or after `by` means the previous day. */
   from: value.timeOfDay.default("00:00"),
   zone: value.timeZone,
   days: choice("business days", "every day", "first of the month").default("business days"),
@@ -118,7 +118,7 @@ const web = section({
 }).refine(
   ({ enabled, host, tls, trustedProxies }) =>
     !enabled || LOOPBACK.test(host) || tls !== undefined || trustedProxies.length > 0,
-  "Beyond loopback, passwords need web.tls, or a proxy that ends TLS in web.trustedProxies.",
+  "When web.host is not loopback, passwords need TLS. Set web.tls, or list a proxy that terminates TLS in web.trustedProxies.",
 );
 
 const FILE_EVENTS = ["file.received", "file.processed", "file.rejected", "file.failed", "file.delivered"] as const;
@@ -136,7 +136,7 @@ const webhook = section({
   secret: value.secret,
   events: list(choice(...FILE_EVENTS, "file.cancelled")).default([...FILE_EVENTS]),
   partners: list(text),
-  /** Without it, no event is ever given up. */
+  /** Without it, an event is retried forever. */
   retryHours: wholeNumber(1, 8760).optional(),
 });
 
@@ -148,7 +148,7 @@ export const siteShape = {
   sftp: section({
     host: text.default("127.0.0.1"),
     port: value.port.default(2222),
-    /** Off where another server fills the mailboxes. */
+    /** Off if another server fills the mailboxes. */
     enabled: flag.default(true),
     /** What the console tells partners to connect to. */
     publicAddress: text.optional(),

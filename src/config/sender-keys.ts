@@ -1,5 +1,5 @@
 // The vault keeps a file as it came, and a file that is passed on is decrypted only as it goes out. By then its sender
-// may have left, or changed its AES key. So each such key is kept, sealed, for as long as any file of that sender is.
+// may have left, or changed its AES key. So each such key is stored, sealed, while any of that sender's files remain.
 import { partnerKeyPath, type Keys } from "./keys.js";
 import type { Partner } from "./schema.js";
 import type { Secret } from "./values.js";
@@ -24,17 +24,17 @@ export async function storeSenderKey({ db, keys, keyring }: KeyAccess, sender: P
     .execute();
 }
 
-/** Of its present key, of those that were kept, and of the file that `partner add` left. */
+/** The passwords from the sender's current key, its stored keys, and the key file that `partner add` wrote. */
 export async function passwordsOfSender(
   { db, keys, keyring }: KeyAccess,
   id: string,
-  presentKey: Secret | undefined,
+  currentKey: Secret | undefined,
 ): Promise<string[]> {
-  const kept = await db.selectFrom("sender_keys").select("passwords").where("partner", "=", id).execute();
+  const stored = await db.selectFrom("sender_keys").select("passwords").where("partner", "=", id).execute();
   return [
     ...new Set([
-      ...passwordsIn(keys, presentKey),
-      ...kept.flatMap(({ passwords }) => keyring.unseal(passwords) as string[]),
+      ...passwordsIn(keys, currentKey),
+      ...stored.flatMap(({ passwords }) => keyring.unseal(passwords) as string[]),
       ...passwordsIn(keys, { file: partnerKeyPath(id, "aes") }),
     ]),
   ];

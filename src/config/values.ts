@@ -46,7 +46,7 @@ export function list<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   return z.preprocess(asList, z.array(item, { error: "Use a list, such as [a, b]." }));
 }
 
-/** Reads one's own settings from a group that has been checked, and that may hold others. */
+/** Reads the settings in `shape` from a group that has been checked, and ignores the others. */
 export function ownSettings<Shape extends z.ZodRawShape>(shape: Shape, group: unknown): z.infer<z.ZodObject<Shape>> {
   return z.object(shape).parse(group === "" ? {} : (group ?? {}));
 }

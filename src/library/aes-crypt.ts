@@ -9,7 +9,7 @@ export async function* encryptAesCrypt(plaintext: Bytes, password: string, versi
   yield* aesCrypt.encryptAesCrypt(chunksOf(plaintext), checked(password), version);
 }
 
-/** Trust none of what it gives until it has ended without an error. */
+/** Do not trust any of the output until the generator has ended without an error. */
 export async function* decryptAesCrypt(ciphertext: Bytes, password: string): AsyncGenerator<Buffer> {
   yield* aesCrypt.decryptAesCrypt(chunksOf(ciphertext), checked(password));
 }
@@ -19,7 +19,7 @@ function checked(password: unknown): string {
   return password;
 }
 
-/** A stream's chunks have no type to check, and text would be counted in characters and come back cut short. */
+/** A stream's chunks have no type to check, and text would be counted in characters and come back truncated. */
 async function* chunksOf(bytes: Bytes): AsyncGenerator<Buffer> {
   const chunks: Iterable<unknown> | AsyncIterable<unknown> = bytes instanceof Uint8Array ? [bytes] : bytes;
   for await (const chunk of chunks) {

@@ -1,4 +1,4 @@
-// All that `import ... from "batchdock"` gives. docs/library.md describes it.
+// Everything that the package exports. docs/library.md describes it.
 export { decryptAesCrypt, encryptAesCrypt, type Bytes } from "./aes-crypt.js";
 export type { Counts, Severity, Verdict } from "../records/findings.js";
 export { Refusal, UserError } from "../system/errors.js";

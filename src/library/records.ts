@@ -8,7 +8,7 @@ import { oneOf } from "../system/text.js";
 export type RecordRow = Record<string, unknown>;
 
 export interface ReadOptions {
-  /** A built-in format, a layout of the site, or the path of a layout. Without it, the content must show it. */
+  /** A built-in format, a layout of the site, or the path of a layout. Default: detected from the content. */
   format?: string;
   site?: string;
 }
@@ -21,11 +21,11 @@ export interface WriteOptions {
   header?: Record<string, string>;
   lineEnd?: "lf" | "crlf" | "none";
   encoding?: "ascii" | "ebcdic";
-  /** Hears of each fault for which `validate` would refuse a row, whose number is `line`. By default, a process warning. */
+  /** Called for each error that would make `validate` reject a row. `line` is the row number. Default: a process warning. */
   onWarning?: (warning: Finding) => void;
 }
 
-/** Streams a file's records, valid or not. It throws a `Refusal` for one that it cannot cut into fields. */
+/** Streams a file's records, valid or not. It throws a `Refusal` for a record that it cannot split into fields. */
 export async function* readRecords(path: string, options: ReadOptions = {}): AsyncGenerator<RecordRow> {
   const { rowsOf } = await import("../tools/offline/convert.js");
   for await (const rows of (await rowsOf(path, { ...options, to: "jsonl" }))?.rows ?? []) yield* rows as RecordRow[];
@@ -47,7 +47,7 @@ export async function writeRecords(
   );
   const lines: Buffer[] = [];
   for await (const row of rows) lines.push(jsonLineOf(row, lines.length + 1));
-  // No rows are a table's header alone, since an empty file is of no format.
+  // With no rows, pass only a table header, because an empty file has no detectable format.
   const source = bufferSource("rows", lines.length > 0 ? Buffer.concat(lines) : Buffer.from("record\n"));
   return buildFile(source, { ...options, header }, (finding) => {
     if (isError(finding)) throw new Refusal(finding.code, finding.message, finding.line);

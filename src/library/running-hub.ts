@@ -31,7 +31,7 @@ export interface HubFile {
   name: string;
   format: string | null;
   status: "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
-  /** Present where the hub does not know whether a push arrived. */
+  /** Present if the hub does not know whether a push arrived. */
   unconfirmed?: true;
   counts: Counts;
   /** For an output: the id of the arrival, or the name of the job, that made it. */
@@ -51,7 +51,7 @@ export interface RunningHub {
   submit(partner: string, folder: string, ...paths: string[]): Promise<void>;
   /** Resolves once a job's outputs are published. "sweep" processes all that has been sent. */
   run(job: string): Promise<void>;
-  /** Moves the business clock on. Each cut-off that it passes has been run when this resolves. */
+  /** Advances the business clock. Each cut-off that it passes has been run when this resolves. */
   advanceTo(instant: string): Promise<void>;
   /** All files in and out, oldest first. */
   files(): Promise<HubFile[]>;

@@ -26,7 +26,7 @@ export async function startSandbox({ partners, at, site }: HubOptions): Promise<
   const paths = new SitePaths(root);
   const isTemporary = site === undefined;
   const made = isTemporary ? [root] : [paths.config, paths.data, paths.keys].filter((path) => !existsSync(path));
-  const clearAway = async (): Promise<void> => {
+  const cleanUp = async (): Promise<void> => {
     for (const path of made) await rm(path, { recursive: true, force: true });
   };
   try {
@@ -35,16 +35,16 @@ export async function startSandbox({ partners, at, site }: HubOptions): Promise<
     const daemon = await startDaemon(await Site.load(root), createLogger("error", process.stderr), clock);
     return {
       ...controlsOf(daemon, privateKey),
-      stop: () => daemon.stop().finally(isTemporary ? clearAway : undefined),
+      stop: () => daemon.stop().finally(isTemporary ? cleanUp : undefined),
     };
   } catch (error) {
-    // Half a site would be in the way of the corrected call.
-    await clearAway();
+    // A half-made site would make the next attempt fail.
+    await cleanUp();
     throw error;
   }
 }
 
-/** Gives the private SSH key that lets each of them in. */
+/** Returns a private SSH key that all of them can log in with. */
 async function addPartners({ root, keys }: SitePaths, partners: HubPartner[]): Promise<string> {
   await withConfigLock(root, (site) =>
     saveConfig(
@@ -89,7 +89,7 @@ function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<Run
     },
     run,
     async advanceTo(instant) {
-      // What has been sent belongs to the time that it was sent in.
+      // Files that are already sent are processed at the old time, before the clock moves.
       await run("sweep");
       const clock = Clock.startingAt(instant, "The instant");
       if (clock.offsetMs < hub.clock.offsetMs) throw new UserError(`The hub's clock is past ${instant} already.`);

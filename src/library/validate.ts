@@ -3,7 +3,7 @@ import { findingJson, type Counts, type FindingJson as Finding, type Verdict } f
 export type { Finding };
 
 export interface ValidateOptions {
-  /** A built-in format, a layout of the site, or the path of a layout. Without it, the content must show it. */
+  /** A built-in format, a layout of the site, or the path of a layout. Default: detected from the content. */
   format?: string;
   /** A site whose own layouts are known too. */
   site?: string;
@@ -24,7 +24,7 @@ export interface Validation {
   verdict: Verdict;
   counts: Counts;
   findings: Finding[];
-  /** With `requests`: what the hub would let pass, and a person reading the file would not. */
+  /** With `requests`: what the hub would accept, but a person reading the file would question. */
   advice?: Finding[];
 }
 

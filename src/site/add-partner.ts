@@ -23,7 +23,7 @@ export interface NewPartner {
   aesKeyFile?: string;
   allowFrom?: string[];
   email?: string[];
-  /** Further settings as KEY=VALUE. A dot in the key leads into a group. */
+  /** Further settings as KEY=VALUE. A dotted key names a nested setting. */
   set?: string[];
 }
 
@@ -50,9 +50,9 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
     pgpKey: pgpKeyFile && keyPath,
     aesKey: aesKeyFile && { file: keyPath },
   };
-  const changed = await unlessFaulty(() => edited(site, (document) => addEntry(document, entry, request.set ?? [])));
+  const changed = await explainingErrors(() => edited(site, (document) => addEntry(document, entry, request.set ?? [])));
   const partner = changed.partner(id);
-  await unlessFaulty(() => formatsSentBy(partner, site.paths.root));
+  await explainingErrors(() => formatsSentBy(partner, site.paths.root));
 
   const keyFile = pgpKeyFile ?? aesKeyFile;
   const keyCopy = join(site.paths.root, keyPath);
@@ -62,7 +62,7 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
     await writeWhole(keyCopy, [key], 0o600);
   }
   try {
-    if (partner.push) await unlessFaulty(() => changed.checkKeys());
+    if (partner.push) await explainingErrors(() => changed.checkKeys());
     await changed.makeMailboxes();
     await saveConfig(changed);
   } catch (error) {
@@ -96,7 +96,7 @@ function valueOf(text: string): unknown {
   }
 }
 
-async function unlessFaulty<Result>(check: () => Result | Promise<Result>): Promise<Result> {
+async function explainingErrors<Result>(check: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await check();
   } catch (error) {

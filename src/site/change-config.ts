@@ -6,7 +6,7 @@ import { writeWhole } from "../system/durable.js";
 import { tryLock } from "./lock.js";
 import { Site } from "./site.js";
 
-/** Two changes at once would each write the file without the other's. So `change` gets the site as it is in its turn. */
+/** Two concurrent changes would overwrite each other, so `change` gets the site as reloaded under a lock. */
 export async function withConfigLock<Result>(root: string, change: (site: Site) => Promise<Result>): Promise<Result> {
   const lockPath = join((await Site.load(root)).paths.data, "config.lock");
   let lock = tryLock(lockPath);

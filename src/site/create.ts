@@ -25,7 +25,7 @@ export async function createSite(root: string, options: NewSite): Promise<Site> 
   const site = new Site(paths, configText(options));
 
   await makeFolder(paths.mailboxes);
-  // The mailboxes may hold plaintext. The group is for a server of another user that fills them.
+  // The mailboxes may hold plaintext. Group access is for an external SFTP server that runs as another user.
   await chmod(paths.data, 0o750);
   await makeKeys(paths.keys);
   await writeWhole(paths.config, [Buffer.from(site.configText)]);

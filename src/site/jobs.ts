@@ -3,7 +3,7 @@ import { exchanges } from "../exchanges/index.js";
 import { UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
 
-const upkeep: Job[] = [
+const maintenanceJobs: Job[] = [
   {
     name: "key-expiry",
     schedule: { at: ["06:00"], zone: "UTC", days: "every day" },
@@ -18,7 +18,7 @@ const upkeep: Job[] = [
   },
 ];
 
-export const jobs: Job[] = [...exchanges.flatMap((exchange) => exchange.jobs), ...upkeep];
+export const jobs: Job[] = [...exchanges.flatMap((exchange) => exchange.jobs), ...maintenanceJobs];
 
 export function jobNamed(name: string): Job {
   const job = jobs.find((candidate) => candidate.name === name);

@@ -5,10 +5,10 @@ import { describeExpiry, pgpInventory, WARNING_DAYS } from "./pgp-inventory.js";
 const DAYS_LEFT_TO_WARN_AT = [0, 1, 7, 14, WARNING_DAYS];
 
 export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
-  const faults: string[] = [];
-  const held = await pgpInventory(commit.config, commit.keys, (fault) => faults.push(fault));
-  if (faults.length > 0) await commit.notifyOperators({ subject: "a PGP key cannot be read", text: faults.join("\n") });
-  for (const key of held) {
+  const errors: string[] = [];
+  const keys = await pgpInventory(commit.config, commit.keys, (error) => errors.push(error));
+  if (errors.length > 0) await commit.notifyOperators({ subject: "a PGP key cannot be read", text: errors.join("\n") });
+  for (const key of keys) {
     const { partner, file, fingerprint, expires, daysLeft } = key;
     const stage = DAYS_LEFT_TO_WARN_AT.find((days) => daysLeft <= days);
     if (stage === undefined) continue;
@@ -18,7 +18,7 @@ export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
     const expiry = describeExpiry(key);
     const remedy = partner
       ? `Files for ${partner.id} wait while its key is expired. Ask for a new one, and put it in that file.`
-      : "Partners cannot encrypt to an expired key. Make a new one with batchdock key rotate pgp, and give it out. Leave this one in pgpKeys, for the files in the vault.";
+      : "Partners cannot encrypt to an expired key. Make a new one with batchdock key rotate pgp, and give it to the partners. Leave this one in pgpKeys, for the files in the vault.";
     await commit.notifyOperators({
       subject: `a PGP key of ${partner?.id ?? "the hub"} ${expiry}`,
       text: `The key ${fingerprint} in ${file} ${expiry}.\n${remedy}`,

@@ -2,14 +2,14 @@ import { setTimeout as delay } from "node:timers/promises";
 import { Database } from "../store/sqlite-library.js";
 import { codeOf } from "../system/errors.js";
 
-const PATIENCE_MS = 3000;
+const WAIT_MS = 3000;
 
 export interface Lock {
   release(): void;
 }
 
 /**
- * Gives `undefined` where another holds the lock. Node has no flock, so this borrows SQLite's lock on an empty
+ * Returns `undefined` if another process holds the lock. Node has no flock, so this borrows SQLite's lock on an empty
  * database: the system frees it when its process dies, and nothing stale is ever left to clear.
  */
 export function tryLock(path: string): Lock | undefined {
@@ -25,9 +25,9 @@ export function tryLock(path: string): Lock | undefined {
   }
 }
 
-/** Waits long enough for a command that holds the lock, and not for a daemon. */
+/** Waits long enough for a short command to release the lock. Returns `undefined` if a daemon holds it. */
 export async function waitForLock(path: string): Promise<Lock | undefined> {
-  for (let waitedMs = 0; waitedMs < PATIENCE_MS; waitedMs += 100) {
+  for (let waitedMs = 0; waitedMs < WAIT_MS; waitedMs += 100) {
     const lock = tryLock(path);
     if (lock) return lock;
     await delay(100);

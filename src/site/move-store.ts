@@ -1,5 +1,6 @@
-// Carries a site from SQLite to PostgreSQL. The copy commits with a mark that keeps nodes off it, and the mark goes last.
-// Until the site is bound to the copy, SQLite holds the truth and a second run copies afresh. After that it only finishes.
+// Moves a site from SQLite to PostgreSQL. The copy is committed with a mark that stops nodes from using it, and the mark
+// is removed last. Until the site is bound to the copy, SQLite is authoritative and a rerun copies everything again.
+// After that, a rerun only finishes the remaining steps.
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sql } from "kysely";
@@ -23,9 +24,9 @@ const URL_FILE = "keys/database.url";
 const HAS_PASSWORD = /:\/\/[^@]*:.*@|password=/is;
 
 export interface Move {
-  /** Absent where an earlier run made the copy. */
+  /** Absent if an earlier run made the copy. */
   copied?: CopiedTable[];
-  /** The SQLite file's new path, where this run set it aside. */
+  /** The SQLite file's new path, if this run renamed it. */
   sqlitePath?: string;
 }
 
@@ -42,7 +43,9 @@ export async function moveStore(site: Site, url: string, actor: string): Promise
     const copied = bound === undefined ? await copyAndBind(site, target, url) : undefined;
     if (bound !== undefined) {
       if ((await storedSiteOf(target))?.id !== bound)
-        throw new UserError("This site is on PostgreSQL already, in another database. Carry that over with pg_dump.");
+        throw new UserError(
+          "This site is on PostgreSQL already, in another database. Move that database with pg_dump.",
+        );
       await writeUrl(paths, url);
     }
     const sqlitePath = await renameSqliteFile(paths);
@@ -75,7 +78,7 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
     // Some commands write without the site's lock. This transaction keeps them out until the site has changed over.
     const copied = await source.transaction().execute(async (from) => {
       const tables = await target.transaction().execute(async (to) => {
-        // Another site may have come in since the first look.
+        // Another site may have moved in since the first check.
         await sql`lock table site`.execute(to);
         await requireEmpty(to, id);
         const verified = await copyStore(from, to);
@@ -96,7 +99,7 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
 async function requireEmpty(target: Db, id: string): Promise<void> {
   const storedSite = await storedSiteOf(target);
   if (storedSite && !(storedSite.isUnfinished && storedSite.id === id))
-    throw new UserError("That database already holds a site, and nothing is ever written over. Use an empty one.");
+    throw new UserError("That database already holds a site, and is never overwritten. Use an empty one.");
 }
 
 function writeUrl({ root }: SitePaths, url: string): Promise<void> {

@@ -30,7 +30,7 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
   }
 }
 
-/** Opens the store and brings it up to date. On SQLite the caller holds the site's lock, and on PostgreSQL nodes take turns. */
+/** Opens the store and brings it up to date. On SQLite the caller holds the site's lock, and on PostgreSQL nodes migrate one at a time. */
 export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
   const db = openStore(site.database, { ownThread: true });
   try {
@@ -40,7 +40,7 @@ export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
     if (!site.isShared) await storeAllDeferred(db, site.paths.deferred);
     if (site.isShared && !existsSync(site.paths.postgresId)) await bindToStore(site.paths, await storeIdOf(db));
     for (const exchange of exchanges) await exchange.afterMigrations?.(db, site.config, clock.now());
-    // A job's cut-offs start when the site first hears of it.
+    // A job's cut-offs start when the job is first added to the site.
     await db
       .insertInto("jobs")
       .values(jobs.map(({ name }) => ({ name, last_cutoff: toDbTime(clock.now()) })))

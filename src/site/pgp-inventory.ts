@@ -26,7 +26,7 @@ export function withDaysLeft(key: Omit<PgpKeyInfo, "daysLeft">): PgpKeyInfo {
   return { ...key, daysLeft: key.expires ? Math.ceil((key.expires.getTime() - Date.now()) / DAY_MS) : Infinity };
 }
 
-/** An expired key of the hub that has a successor is only there to open old files. */
+/** Leaves out an expired hub key that has been replaced, since it only decrypts old files. */
 export function expiringSoon(held: PgpKeyInfo[]): PgpKeyInfo[] {
   const hasHubKey = held.some(({ partner, daysLeft }) => !partner && daysLeft > 0);
   return held.filter(({ partner, daysLeft }) => daysLeft <= WARNING_DAYS && !(daysLeft <= 0 && !partner && hasHubKey));
@@ -34,12 +34,12 @@ export function expiringSoon(held: PgpKeyInfo[]): PgpKeyInfo[] {
 
 /**
  * The hub's PGP keys and its partners'. SSH and AES keys have no expiry. A partner's key that cannot be read is left out
- * and told to `onFault`, so that it hides no other's expiry.
+ * and reported to `onError`, so that the other keys are still checked.
  */
 export async function pgpInventory(
   config: Config,
   keys: Keys,
-  onFault?: (fault: string) => void,
+  onError?: (message: string) => void,
 ): Promise<PgpKeyInfo[]> {
   const held: PgpKeyInfo[] = [];
   for (const { file } of config.pgpKeys) held.push(await pgpKeyInfo(await readPgpKey(keys.file(file)), file));
@@ -54,7 +54,7 @@ export async function pgpInventory(
         ),
       );
     } catch (error) {
-      onFault?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`);
+      onError?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`);
     }
   }
   return held;

@@ -13,7 +13,7 @@ import { plural } from "../system/text.js";
 
 const FILES_PER_STEP = 200;
 
-/** Removes the content and findings of old files. That each came or went stays on record, with its size and hash. */
+/** Removes the content and findings of old files. Each file's entry stays, with its size and hash. */
 export async function applyRetention(commit: Commit): Promise<void> {
   for (const exchange of exchanges) {
     const days = daysToKeep(commit.config, exchange);
@@ -33,22 +33,22 @@ function daysToKeep(config: Config, { name }: Exchange): number | undefined {
 
 async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, before: string): Promise<number> {
   const partners = [...config.partners.values()].filter((partner) => partner.exchange === exchange.name);
-  const owed = (await db.selectFrom("outbox").select("delivery").execute()).map(
+  const pending = (await db.selectFrom("outbox").select("delivery").execute()).map(
     ({ delivery }) => JSON.parse(delivery) as Delivery,
   );
-  const forwarded = owed.flatMap((delivery) =>
+  const forwarded = pending.flatMap((delivery) =>
     delivery.kind === "file" ? (delivery.original?.part.file_id ?? []) : [],
   );
-  const setAside = await db
+  const failed = await db
     .selectFrom("files")
     .select("forwarding")
     .where("status", "=", "failed")
     .where("dismissed_at", "is", null)
     .execute();
-  for (const { forwarding } of setAside)
+  for (const { forwarding } of failed)
     if (forwarding) forwarded.push((JSON.parse(forwarding) as Forwarding).original.part.file_id);
   const needed = new Set([...forwarded, ...((await (await exchange.retention?.())?.stillNeeded?.(db)) ?? [])]);
-  // A failed file waits for its replay, however long, unless it is dismissed.
+  // A failed file is kept until it is replayed or dismissed.
   const old = db
     .selectFrom("files")
     .select(["id", "position"])

@@ -4,7 +4,7 @@ import { generatePgpKey, readPgpKey } from "../crypto/pgp-keys.js";
 import { writeWhole } from "../system/durable.js";
 import { edited, saveConfig, withConfigLock } from "./change-config.js";
 
-/** Adds a new PGP key beside the hub's others, and makes it the one that is given out. Gives its file. */
+/** Adds a hub PGP key, and publishes it as the one to encrypt to. Returns the private key's path. */
 export function rotatePgpKey(root: string, validDays: number | undefined): Promise<string> {
   return withConfigLock(root, async (site) => {
     const { privateKey, publicKey } = await generatePgpKey("batchdock hub", validDays);
@@ -15,7 +15,7 @@ export function rotatePgpKey(root: string, validDays: number | undefined): Promi
       if (isSeq(document.get("pgpKeys"))) document.addIn(["pgpKeys"], document.createNode({ file }));
       else document.set("pgpKeys", document.createNode([...site.config.pgpKeys, { file }]));
     });
-    // In this order, the hub can always decrypt what was encrypted to the key that it gives out.
+    // In this order, the hub can always decrypt what was encrypted to the published key.
     await writeWhole(join(site.paths.root, file), [Buffer.from(privateKey)], 0o600);
     await saveConfig(changed);
     await writeWhole(join(site.paths.root, "keys/hub.pub.asc"), [Buffer.from(publicKey)], 0o644);

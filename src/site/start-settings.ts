@@ -1,4 +1,4 @@
-// The settings that a daemon reads only as it starts. It leaves a note of them, so that `doctor` can tell too.
+// The settings that a daemon reads only as it starts. It saves them, so that `doctor` can report a needed restart.
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { z } from "zod";
@@ -7,7 +7,7 @@ import type { Site } from "./site.js";
 /** Each setting's value as text, by its name. */
 export type StartSettings = Record<string, string>;
 
-const noteSchema = z.object({ version: z.literal(1), settings: z.record(z.string(), z.string()) });
+const savedSchema = z.object({ version: z.literal(1), settings: z.record(z.string(), z.string()) });
 
 /** A port that the command line gives is left out, since the setting then has no effect. */
 export function startSettings(site: Site, given: { sftpPort?: number; webPort?: number } = {}): StartSettings {
@@ -42,30 +42,30 @@ export function changedSince(started: StartSettings, site: Site): string[] {
     .map(([name]) => name);
 }
 
-/** Gives the way to remove the note. `node` is absent on SQLite, which has one daemon. */
+/** Returns a function that removes the saved file. `node` is absent on SQLite, which has one daemon. */
 export async function saveStartSettings(
   site: Site,
   settings: StartSettings,
   node?: string,
 ): Promise<() => Promise<void>> {
-  const path = notePath(site, node);
+  const path = savedPath(site, node);
   try {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(path, JSON.stringify({ version: 1, settings }));
   } catch {
-    // A full disk must not keep the daemon from starting, and its log tells of a needed restart too.
+    // A full disk must not keep the daemon from starting, and the log also reports a needed restart.
   }
   return () => rm(path, { force: true }).catch(() => undefined);
 }
 
-/** For a daemon that is up. One that left no note, such as a command at work, needs none. */
+/** For a running daemon. A process that saved no settings, such as a command, needs no restart. */
 export async function awaitingRestart(site: Site, node?: string): Promise<string[]> {
-  const note = await readFile(notePath(site, node), "utf8")
-    .then((text) => noteSchema.parse(JSON.parse(text)))
+  const saved = await readFile(savedPath(site, node), "utf8")
+    .then((text) => savedSchema.parse(JSON.parse(text)))
     .catch(() => undefined);
-  return note ? changedSince(note.settings, site) : [];
+  return saved ? changedSince(saved.settings, site) : [];
 }
 
-function notePath({ paths }: Site, node = "daemon"): string {
+function savedPath({ paths }: Site, node = "daemon"): string {
   return join(paths.data, "running", `${encodeURIComponent(node)}.json`);
 }

@@ -1,5 +1,5 @@
-// A site must never start quietly on another store than the one with its data: it would use sequence numbers again, and
-// take duplicates. So a site on PostgreSQL keeps its database's id in a file, and each store is held against that.
+// A site must never start on the wrong database: it would reuse sequence numbers and accept duplicates.
+// So a site on PostgreSQL saves its database's id in a file, and the database is checked against it when it is opened.
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { sql } from "kysely";
@@ -14,7 +14,7 @@ import type { Site } from "./site.js";
 
 const STORE_ID = "store-id";
 
-/** Stands in a copy until the move has ended. No node uses such a copy, so it is safe to replace. */
+/** Marks a copy until the move has finished. No node uses such a copy, so it is safe to replace. */
 export const UNFINISHED_MOVE = "unfinished-move";
 
 export interface StoredSite {
@@ -34,7 +34,7 @@ export async function storedSiteOf(db: Db): Promise<StoredSite | undefined> {
   };
 }
 
-/** The first to ask gives the store its id. */
+/** Creates the id on first use. */
 export async function storeIdOf(db: Db): Promise<string> {
   await db
     .insertInto("site")
@@ -58,7 +58,7 @@ export async function checkStoreMatchesSite({ paths, database }: Site, db: Db): 
   if (!("url" in database)) {
     if (bound === undefined) return;
     throw new UserError(
-      `This site's data is in PostgreSQL, and database.url is not set. Set it again in ${paths.config}. To give that data up, remove ${paths.postgresId}.`,
+      `This site's data is in PostgreSQL, and database.url is not set. Set it again in ${paths.config}. To abandon that data, remove ${paths.postgresId}.`,
     );
   }
   if (bound === undefined) {
@@ -69,10 +69,10 @@ export async function checkStoreMatchesSite({ paths, database }: Site, db: Db): 
   }
   const storedSite = await storedSiteOf(db);
   if (storedSite?.isUnfinished)
-    throw new UserError("A move to this database was broken off. Run batchdock store move again.");
+    throw new UserError("A move to this database was interrupted. Run batchdock store move again.");
   if (bound !== undefined && storedSite?.id !== bound) {
     throw new UserError(
-      `database.url names a database that ${storedSite ? "holds another site" : "is empty"}. Name this site's own, or restore its dump there. To give its data up, remove ${paths.postgresId}.`,
+      `database.url names a database that ${storedSite ? "holds another site" : "is empty"}. Point it at this site's database, or restore this site's dump there. To abandon its data, remove ${paths.postgresId}.`,
     );
   }
 }
@@ -91,7 +91,7 @@ async function checkSqliteIsUnused(paths: SitePaths): Promise<void> {
       (await db.selectFrom("audit").select("id").where("actor", "!=", "hub").limit(1).executeTakeFirst());
     if (file || action) {
       throw new UserError(
-        `database.url is set, and this site's data is still in ${paths.database}. Carry it over with batchdock store move URL, or remove the setting.`,
+        `database.url is set, and this site's data is still in ${paths.database}. Move it with batchdock store move URL, or remove the setting.`,
       );
     }
   } finally {

@@ -142,7 +142,7 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
     trigger("stops", "delete on site", "raise 'stopped'");
     await expect(move(site, url)).rejects.toThrow("stopped");
     psql(plain, "drop trigger stops on site");
-    await expect(start(site)).rejects.toThrow("broken off");
+    await expect(start(site)).rejects.toThrow("was interrupted");
 
     await move(site, url);
     await start(site);

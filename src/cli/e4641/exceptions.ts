@@ -6,15 +6,18 @@ import { examples, month, printJson, printTable } from "../shared.js";
 export function defineExceptions(e4641: Command): void {
   const exception = e4641
     .command("exception")
-    .description("record what goes by fax under section 7, and report its rate")
+    .description("record requests that are handled by fax under section 7, and report their rate")
     .addHelpText("after", examples("batchdock e4641 exception rates"));
 
   exception
     .command("open")
-    .description("put a request in exception, and mail the agency and the bank")
+    .description("open an exception for a request, and email the agency and the bank")
     .argument("<institution>")
     .argument("<request-id>")
-    .requiredOption("--comments <text>", "the instruction to the bank; it goes by mail, so keep personal details out")
+    .requiredOption(
+      "--comments <text>",
+      "instructions for the bank; they are sent by email, so leave out personal details",
+    )
     .addHelpText(
       "after",
       examples('batchdock e4641 exception open first-bank 500001 --comments "Balances before 2024 are missing"'),
@@ -31,7 +34,7 @@ export function defineExceptions(e4641: Command): void {
     .addArgument(
       new Argument("<step>", "the steps come in this order").choices([...EXCEPTION_STEPS.slice(2), "withdrawn"]),
     )
-    .option("--note <text>", "kept with the step, such as the fax number")
+    .option("--note <text>", "a note to save with the step, such as the fax number")
     .addHelpText("after", examples("batchdock e4641 exception step first-bank 500001 form-completed"))
     .action(async (institution: string, id: string, step: string, options: { note?: string }, command: Command) => {
       await runAction(command, "e4641-exception-step", { institution, id, step, text: options.note });
@@ -39,7 +42,7 @@ export function defineExceptions(e4641: Command): void {
 
   exception
     .command("rates")
-    .description("give each bank's exception rate for a month, against the limit of 0.02%")
+    .description("show each bank's exception rate for a month, against the limit of 0.02%")
     .option("--month <month>", "as YYYY-MM (default: this month)", month)
     .option("--json", "print JSON")
     .addHelpText("after", examples("batchdock e4641 exception rates --month 2026-03"))
@@ -50,7 +53,7 @@ export function defineExceptions(e4641: Command): void {
         exceptionRates(db, options.month ? DateTime.fromISO(`${options.month}15`) : now),
       );
       if (options.json) return printJson(rates);
-      if (rates.length === 0) return console.log("No request was sent in that month, and no exception opened.");
+      if (rates.length === 0) return console.log("No request was sent in that month, and no exception was opened.");
       const rows = rates.map((rate) => [
         rate.institution,
         rate.month,

@@ -9,7 +9,7 @@ import { defineUat } from "./uat.js";
 export function defineE4641(program: Command): void {
   const e4641 = program
     .command("e4641")
-    .description("follow asset verification requests; as a bank, answer them and get certified")
+    .description("track asset verification requests; as a bank, answer them and get certified")
     .addHelpText("after", examples("batchdock e4641 requests --overdue", "batchdock e4641 uat -o uat"));
   for (const define of [defineRequests, defineChanges, defineExceptions, defineRespond, defineUat]) define(e4641);
 }

@@ -27,11 +27,11 @@ export function defineRequests(e4641: Command): void {
   e4641
     .command("requests")
     .description("list requests, oldest first")
-    .option("--institution <id>", "only those to this bank")
-    .option("--agency <id>", "only those of this agency")
-    .option("--id <request-id>", "only those with this id")
+    .option("--institution <id>", "only requests to this bank")
+    .option("--agency <id>", "only requests from this agency")
+    .option("--id <request-id>", "only requests with this id")
     .option("--state <state>", `${oneOf(REQUEST_STATES)} (repeatable)`, states)
-    .option("--overdue", "only those that have waited past exchanges.e4641.overdueDays")
+    .option("--overdue", "only requests unanswered for longer than exchanges.e4641.overdueDays")
     .option("--since <date>", "queued on this day or later, in Central time", calendarDay)
     .option("--until <date>", "queued on this day or earlier", calendarDay)
     .option("--json", "print JSON")
@@ -47,8 +47,8 @@ export function defineRequests(e4641: Command): void {
       const found: RequestSummary[] = [];
       await readSite(command, async (reader) => {
         for await (const page of listRequests(reader, filter)) found.push(...page);
-        const stranger = [options.institution, options.agency].find((id) => id && !reader.config.partners.has(id));
-        if (stranger && found.length === 0) throw new UserError(`There is no partner "${stranger}".`);
+        const unknownId = [options.institution, options.agency].find((id) => id && !reader.config.partners.has(id));
+        if (unknownId && found.length === 0) throw new UserError(`There is no partner "${unknownId}".`);
       });
       if (options.json) printJson(found);
       else if (found.length > 0) printRequests(found);
@@ -60,7 +60,7 @@ export function defineRequests(e4641: Command): void {
     .description("show one request, with its response and its exceptions")
     .argument("<institution>")
     .argument("<request-id>")
-    .option("--reveal", "show the SSN and account numbers whole; this is written to the audit trail")
+    .option("--reveal", "show the full SSN and account numbers; this is recorded in the audit trail")
     .option("--json", "print JSON")
     .addHelpText("after", examples("batchdock e4641 request first-bank 500001"))
     .action(

@@ -4,7 +4,7 @@ import { printable } from "../../system/text.js";
 import { addDecryptionOptions, examples, EXIT, repeatable } from "../shared.js";
 
 export function balancesOption(): Option {
-  return new Option("--balances <kind>", "which day's balance a row's month stands for")
+  return new Option("--balances <kind>", "whether a row's balance is from the start or the end of its month")
     .choices(["first-of-month", "end-of-month"])
     .default("first-of-month");
 }
@@ -15,7 +15,7 @@ export function defineRespond(e4641: Command): void {
   const command = e4641
     .command("respond")
     .description("as a bank, answer request files from an export of your accounts; needs no site")
-    .argument("[request-file...]", "encrypted or not; with --hub they are fetched")
+    .argument("[request-file...]", "plain or encrypted; with --hub they are downloaded instead")
     .requiredOption("--accounts <file>", "CSV with a row for each owner, account and month (see docs/e4641.md)")
     .addOption(balancesOption())
     .addOption(
@@ -35,12 +35,19 @@ export function defineRespond(e4641: Command): void {
     .option("--hub <user@host:port>", "fetch the requests from this hub, and send it the responses")
     .option("--ssh-key <file>", "your private SSH key for the hub")
     .option("--host-key <pin>", "the hub's SHA256: fingerprint, or a file with its public host key")
-    .option("--state <folder>", "where to remember what was answered (default: .batchdock-responder beside the output)")
-    .option("--again", "also answer what was answered before, and write over the output")
-    .option("--leave <request-id>", "never answer this request, which goes by exception (repeatable)", repeatable)
+    .option(
+      "--state <folder>",
+      "where to record which requests were answered (default: .batchdock-responder beside the output)",
+    )
+    .option("--again", "also answer requests that were answered before, and overwrite the output")
+    .option(
+      "--leave <request-id>",
+      "never answer this request, because it is handled as an exception (repeatable)",
+      repeatable,
+    )
     .addHelpText(
       "after",
-      "\nExits with 0 where all is answered, 1 where a row was refused or a request waits, and 2 where it could not run.",
+      "\nExit status: 0 if every request was answered, 1 if a row was rejected or a request is still unanswered,\nand 2 if the command could not run.",
     )
     .addHelpText(
       "after",

@@ -25,8 +25,8 @@ export function defineUat(e4641: Command): void {
     .command("make", { isDefault: true })
     .description("write uat-1, uat-2 and stress, each with its requests, invented customers and expected answers")
     .option("-o, --output <folder>", "where to make the sets' folders", "uat")
-    .option("--seed <number>", "one seed and month always give the same sets", wholeNumber(0, 9999), 1)
-    .option("--month <month>", "the last month of the invented books, as YYYY-MM (default: this month)", month)
+    .option("--seed <number>", "the same seed and month always give the same sets", wholeNumber(0, 9999), 1)
+    .option("--month <month>", "the last month of the invented balances, as YYYY-MM (default: this month)", month)
     .option("--stress-cases <number>", "the size of the stress set", wholeNumber(300, 25_000), 320)
     .option("--hard-cases", "add shared SSNs, similar names, accounts without a balance and more to the stress set")
     .option("--institution <id>", "your partner id, for sending requests.csv through a hub", "first-bank")
@@ -46,11 +46,11 @@ export function defineUat(e4641: Command): void {
     });
 
   addDecryptionOptions(uat.command("score"))
-    .description("score the responses to one set against its mark: 70%, 80% or 100%")
+    .description("score the responses to one set against its pass mark: 70%, 80% or 100%")
     .argument("<response-file...>")
     .requiredOption("--set <folder>", "the set's folder, such as uat/uat-1")
     .option("--json", "print JSON")
-    .addHelpText("after", "\nExits with 0 where the set is passed, and 1 where it is not.")
+    .addHelpText("after", "\nExit status: 0 if the set passed, and 1 if it did not.")
     .addHelpText("after", examples("batchdock e4641 uat score response.xml --set uat/uat-1"))
     .action(async (files: string[], options: DecryptOptions & { set: string; json?: boolean }) => {
       const { score } = await import("../../tools/bank/uat/score.js");
@@ -63,7 +63,7 @@ export function defineUat(e4641: Command): void {
 }
 
 const HARMS = {
-  "wrong disclosure": "WRONG DISCLOSURE: the response tells what the bank must keep to itself",
+  "wrong disclosure": "WRONG DISCLOSURE: the response discloses data that the bank must not share",
   "false no accounts found": "FALSE NO ACCOUNTS FOUND: the response denies an account that was open in the range",
 };
 
@@ -86,7 +86,7 @@ function printScore(score: Score): void {
     one.expected,
     one.came,
   ]);
-  printTable([["REQUEST", "RESULT", "SCENARIO", "EXPECTED", "CAME"], ...rows]);
+  printTable([["REQUEST", "RESULT", "SCENARIO", "EXPECTED", "RECEIVED"], ...rows]);
 
   const inCases = cases.flatMap(({ requestId, mistakes }) =>
     mistakes.map((mistake) => ({ ...mistake, file: requestId })),
@@ -100,7 +100,7 @@ function printScore(score: Score): void {
   }
   const notes = cases.flatMap(({ requestId, notes }) => notes.map((note) => `  ${requestId}  ${note}`));
   if (notes.length > 0) console.log(`\nNot scored, as the specification does not require it:\n${notes.join("\n")}`);
-  // The head of a long report has scrolled away by now.
+  // Repeated here, because the top of a long report has scrolled off the screen.
   const [disclosed, denied] = [score.wrongDisclosures.length, score.falseNoAccountsFound.length];
   if (disclosed + denied > 0)
     console.log(`\nWrong disclosures: ${disclosed}. False No Accounts Found: ${denied}. They are listed first, above.`);

@@ -1,4 +1,4 @@
-// Who is asking, and whether they may. A route that does not say who may use it is refused when the server starts.
+// Authentication and authorization. The server fails to start if a route does not declare who may use it.
 import type { FastifyRequest } from "fastify";
 import { isSameSecret, secretHash } from "../../site/accounts/secrets.js";
 import { tokenOf, touchSession, userOfSession } from "./sessions.js";
@@ -23,12 +23,12 @@ export function cookieOptions(request: FastifyRequest): {
 
 export function requireCsrf({ session }: RequestContext, given: unknown): void {
   if (session && !(typeof given === "string" && isSameSecret(given, session.csrf))) {
-    throw new HttpError(403, "The form was not from this session. Load the page again, and repeat it.");
+    throw new HttpError(403, "The form does not belong to this session. Reload the page and try again.");
   }
 }
 
 export function guardRoutes(app: App, web: WebContext): void {
-  app.decorateRequest("visit");
+  app.decorateRequest("context");
   app.addHook("onRoute", ({ url, config }) => {
     if (!config?.access) throw new Error(`The route ${url} does not say who may use it.`);
   });

@@ -31,12 +31,12 @@ export interface WebContext {
   refresh(): Promise<void>;
 }
 
-/** One request of somebody who has logged in or shown a token. */
+/** One authenticated request, from a logged-in user or with a token. */
 export interface RequestContext extends Reader {
   web: WebContext;
   name: string;
   role: AccountRole;
-  /** Present where the role is `partner`: nothing else exists for them. */
+  /** Set if the role is `partner`. The request may then see only this partner's data. */
   partner?: Partner;
   /** For the audit trail. */
   actor: string;
@@ -48,7 +48,7 @@ export const EVERYONE: AccountRole[] = [...STAFF, "partner"];
 
 declare module "fastify" {
   interface FastifyContextConfig {
-    /** Every route must say. */
+    /** Required on every route. */
     access?: "public" | AccountRole[];
   }
   interface FastifyRequest {
@@ -65,7 +65,7 @@ export class HttpError extends Error {
   }
 }
 
-/** Also for what is another partner's, so that nobody learns that it exists. */
+/** Also used for another partner's data, so that the answer does not reveal that it exists. */
 export function notFound(): HttpError {
   return new HttpError(404, "There is nothing at this address.");
 }
@@ -74,7 +74,7 @@ export function requireRole({ role }: RequestContext, allowed: AccountRole[]): v
   if (!allowed.includes(role)) throw new HttpError(403, `The role ${role} may not do this.`);
 }
 
-/** The entry is on disk before whatever it tells of is shown. */
+/** Resolves once the entry is on disk. Wait for it before showing the audited data. */
 export async function audit(
   { web, actor }: Pick<RequestContext, "web" | "actor">,
   action: string,

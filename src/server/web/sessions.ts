@@ -1,4 +1,4 @@
-// Sessions and tokens go by the real clock, whatever a sandbox's says.
+// Sessions and tokens expire by the real clock, even in a sandbox.
 import type { Config } from "../../config/schema.js";
 import type { Db, TokenRow, UserRow } from "../../store/tables.js";
 import { withChanges, type AccountChange } from "../../site/accounts/changes.js";
@@ -9,7 +9,7 @@ const MINUTE_MS = 60_000;
 
 const inMinutes = (minutes: number): string => new Date(Date.now() + minutes * MINUTE_MS).toISOString();
 
-/** Read before the tables: a change that is stored in between is then in both, and not in neither. */
+/** Call this before reading the tables. A change that is stored in between is then seen twice, rather than missed. */
 function waitingChanges(store: ConsoleStore): AccountChange[] {
   return store.waiting().flatMap(({ account }) => account ?? []);
 }
@@ -23,7 +23,7 @@ export async function userNamed(store: ConsoleStore, name: string): Promise<User
   return withChanges({ user: await storedUser(store.db, name) }, changes).user;
 }
 
-/** Gives the cookie's value. */
+/** Returns the cookie's value. */
 export async function openSession(
   store: ConsoleStore,
   user: UserRow,
@@ -52,8 +52,8 @@ export async function userOfSession(
   const name = (openedHere ?? (await find.executeTakeFirst()))?.user_name;
   if (name === undefined) return undefined;
   // The session is read last, since a change of password that is stored meanwhile may end it.
-  const kept = { user: await storedUser(store.db, name), session: await find.executeTakeFirst() };
-  const { user, session } = withChanges(kept, changes, hash);
+  const stored = { user: await storedUser(store.db, name), session: await find.executeTakeFirst() };
+  const { user, session } = withChanges(stored, changes, hash);
   const isLive = session && session.expires_at > inMinutes(0) && session.seen_at > inMinutes(-idleMinutes);
   return user && isLive ? { ...user, seen_at: session.seen_at } : undefined;
 }

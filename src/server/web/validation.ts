@@ -1,4 +1,4 @@
-// Checks a request against its route's schemas, and words what is wrong as plain sentences.
+// Checks a request against its route's schemas, and describes each error in a plain sentence.
 import type { FastifySchemaCompiler } from "fastify";
 import type { z } from "zod";
 import { oneOf } from "../../system/text.js";
@@ -31,12 +31,12 @@ function adviceOn(issue: z.core.$ZodRawIssue): string {
     case "too_small":
       return issue.origin === "string" ? "Do not leave it empty." : `Use at least ${issue.minimum}.`;
     case "invalid_type":
-      return ["number", "int"].includes(issue.expected) ? "Use a whole number." : "It is of the wrong kind.";
+      return ["number", "int"].includes(issue.expected) ? "Use a whole number." : "It has the wrong type.";
     case "unrecognized_keys": {
       const known = Object.keys((issue.inst as z.ZodObject).shape);
       return known.length > 0 ? `Use ${oneOf(known)}.` : "This route takes none.";
     }
     default:
-      return "It is not of the expected form.";
+      return "It is not in the expected format.";
   }
 }

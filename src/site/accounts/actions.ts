@@ -1,4 +1,4 @@
-// The commands hash a secret before they hand it over, so none passes to the daemon or into the audit trail.
+// The commands hash a secret before they send it, so no secret reaches the daemon or the audit trail.
 import { z } from "zod";
 import type { Config } from "../../config/schema.js";
 import type { Action } from "../../contract/exchange.js";

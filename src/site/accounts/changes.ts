@@ -1,6 +1,6 @@
 // What the console writes about a user, as data, so that it can wait outside a locked database. Each change has two
 // forms that must agree: `storeAccountChange` for the tables, and `withChanges` for a reader while it waits. Both are
-// safe to repeat, and a change that rests on a password is void once an operator has reset that password.
+// safe to repeat, and a change that was authorized by a password is ignored once an operator has reset that password.
 import type { Db, Tables, UserRow } from "../../store/tables.js";
 
 export type SessionRow = Tables["sessions"];
@@ -24,7 +24,7 @@ function columnsOf(values: UserValues): Partial<UserRow> {
   return "totp" in values ? { ...values, totp: Buffer.from(values.totp, "base64") } : values;
 }
 
-/** Gives false where the change is void: the code has been used, or the password is another. */
+/** Returns false if the change no longer applies: the code has been used, or the password has changed. */
 export async function storeAccountChange(db: Db, change: AccountChange): Promise<boolean> {
   switch (change.kind) {
     case "open-session": {
@@ -64,7 +64,7 @@ export async function storeAccountChange(db: Db, change: AccountChange): Promise
 export function withChanges({ user, session }: AccountState, changes: AccountChange[], hash?: string): AccountState {
   for (const change of changes) {
     if (!user) break;
-    const isOwn = "name" in change && change.name === user.name;
+    const isSameUser = "name" in change && change.name === user.name;
     const hasPassword = "passwordHash" in change && change.passwordHash === user.password_hash;
     switch (change.kind) {
       case "open-session":
@@ -77,10 +77,10 @@ export function withChanges({ user, session }: AccountState, changes: AccountCha
         if (change.hash === hash) session = undefined;
         break;
       case "use-code":
-        if (isOwn) user = { ...user, totp_step: Math.max(user.totp_step, change.step) };
+        if (isSameUser) user = { ...user, totp_step: Math.max(user.totp_step, change.step) };
         break;
       case "change-user":
-        if (!isOwn || !hasPassword) break;
+        if (!isSameUser || !hasPassword) break;
         user = { ...user, ...columnsOf(change.values) };
         if (change.keptSession !== hash) session = undefined;
     }

@@ -1,5 +1,5 @@
 // What the console and the API write, and how it waits on disk while SQLite's write lock is held: one synced file
-// each, in data/deferred, numbered in order. A file goes only after its commit, so storing one twice changes nothing.
+// each, in data/deferred, numbered in order. A file is removed only after its commit, and storing it twice is safe.
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { addAuditEntry } from "../../store/audit.js";
@@ -20,7 +20,7 @@ export interface DeferredWrite {
   write: ConsoleWrite;
 }
 
-/** For a transaction. Gives false where the change to an account is void, and so nothing was written. */
+/** Call it in a transaction. Returns false, and writes nothing, if the change to an account no longer applies. */
 export async function storeWrite(db: Db, { account, audit, uploadKey }: ConsoleWrite): Promise<boolean> {
   if (audit && (await db.selectFrom("audit").select("id").where("id", "=", audit.id).executeTakeFirst())) return true;
   if (account && !(await storeAccountChange(db, account))) return false;
@@ -60,7 +60,7 @@ export async function storeDeferred(db: Db, folder: string, { number, write }: D
   await syncFolder(folder);
 }
 
-/** What an earlier run left, for whoever holds the site's lock. */
+/** Stores the writes that an earlier run left. The caller must hold the site's lock. */
 export async function storeAllDeferred(db: Db, folder: string): Promise<void> {
   for (const deferred of await listDeferred(folder)) await storeDeferred(db, folder, deferred);
 }

@@ -35,7 +35,7 @@ export async function hashPassword(password: string): Promise<string> {
   ].join("$");
 }
 
-/** Without a hash it takes just as long, so that the time does not tell which names exist. */
+/** Without a hash it takes just as long, so that timing does not reveal which names exist. */
 export async function isPassword(password: string, hash: string | undefined): Promise<boolean> {
   const [, N = COST.N, r = COST.r, p = COST.p, salt = "", key = ""] = hash?.split("$") ?? [];
   const derived = await derive(password, Buffer.from(salt, "base64"), { N: Number(N), r: Number(r), p: Number(p) });

@@ -12,7 +12,7 @@ export function totpUri(secret: string, userName: string): string {
   return totpOf(secret, userName).toString();
 }
 
-/** Gives the half-minute that a code is of, by which its second use is known. */
+/** Returns the 30-second step that a code belongs to, so that reuse of the code can be detected. */
 export function totpStepOf(secret: string, code: string): number | undefined {
   const [totp, timestamp] = [totpOf(secret), Date.now()];
   const offset = totp.validate({ token: code.replace(/\D/g, ""), timestamp, window: 1 });

@@ -185,6 +185,6 @@ it("reports a backup as made where the lock outlasts the wait for its audit entr
   expect(await site.cli("backup", join(tempFolder(), "backup"))).toMatchObject({
     status: 0,
     stdout: expect.stringContaining("Backed up"),
-    stderr: expect.stringContaining("the audit trail lacks this backup"),
+    stderr: expect.stringContaining("this backup is not in the audit trail"),
   });
 });

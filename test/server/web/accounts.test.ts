@@ -116,7 +116,7 @@ it("leads on only within the console, sends a strict content policy, and takes n
 
 describeWith(["openssl"], "TLS", () => {
   it("is needed beyond loopback, and serves with the configured certificate", async () => {
-    await expect(TestSite.create([], { web: { host: "0.0.0.0" } })).rejects.toThrow("passwords need web.tls");
+    await expect(TestSite.create([], { web: { host: "0.0.0.0" } })).rejects.toThrow("passwords need TLS. Set web.tls");
     const [key, certificate] = ["key.pem", "certificate.pem"].map((name) => join(tempFolder(), name));
     const subject = ["-subj", "/CN=hub", "-addext", "subjectAltName=IP:127.0.0.1"];
     await succeed("openssl", [

@@ -217,12 +217,12 @@ describe("uploads", () => {
     await visitor.logIn("other-clinic");
     const rows = async () => (await visitor.get("/")).text.replaceAll("</code>", "").match(/\/Input_To_HRA[^<]+/g);
     expect(await rows()).toEqual([
-      `/Input_To_HRA/030220268888/, with 2 files, waits for ${trigger}.`,
-      `/Input_To_HRA/a.txt.part waits for ${rename}.`,
+      `/Input_To_HRA/030220268888/, with 2 files, is waiting for ${trigger}.`,
+      `/Input_To_HRA/a.txt.part is waiting for ${rename}.`,
     ]);
     expect((await post("other-clinic", "uploads?name=030220268888.EOB", "")).json.waitsFor).toBe(null);
     await expect.poll(() => site.list("other-clinic", "Input_To_HRA")).toContain("030220268888.COB");
-    expect(await rows()).toEqual([`/Input_To_HRA/a.txt.part waits for ${rename}.`]);
+    expect(await rows()).toEqual([`/Input_To_HRA/a.txt.part is waiting for ${rename}.`]);
   });
 
   it.each([

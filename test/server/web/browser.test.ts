@@ -91,7 +91,7 @@ describeWith(["chromium"], "the console in Chromium", () => {
     await follow(MARKUP);
     expect(await look("file")).toMatch(new RegExp(`^${MARKUP}[^]*<b id=planted>`));
     expect(await page.locator(".record .bad dt").allInnerTexts()).toContainEqual(
-      expect.stringMatching(/^dateOfBirth .* at fault$/),
+      expect.stringMatching(/^dateOfBirth .* ✕ invalid$/),
     );
 
     await page.goto(`${site.url}/files/${site.ids.benefits}`);
@@ -145,7 +145,7 @@ describeWith(["chromium"], "the console in Chromium", () => {
     site.put("first-bank", `responses/${MARKUP}.part`, "x");
     const { page, look, follow } = await visit("first-bank", "/", { viewport: { width: 375, height: 740 } });
     expect(await look("home")).toMatch(
-      /\.part waits for a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
+      /\.part is waiting for a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
     );
     await follow("Overdue");
     expect(await look("overdue")).toMatch(/\n2\s+Overdue/);

@@ -20,8 +20,8 @@ const tags = ["Files"];
 export const FILE_ACTIONS = {
   replay: "Process a failed or rejected file again",
   resend: "Deliver an output again",
-  dismiss: "Stop reporting a failed file, or an unconfirmed push that the partner has",
-  cancel: "Give up an output or a marker that is owed",
+  dismiss: "Stop reporting a failed file, or an unconfirmed push that the partner received",
+  cancel: "Cancel an undelivered output or marker",
 };
 
 function download(type: string, description: string): object {
@@ -36,7 +36,7 @@ export function fileRoutes(api: App): void {
       config,
       schema: {
         tags,
-        summary: "List files, the newest first",
+        summary: "List files, newest first",
         querystring: fileFilter,
         response: { 200: pageSchema(fileSchema), "4xx": errorSchema },
       },

@@ -24,7 +24,7 @@ export async function apiRoutes(app: App): Promise<void> {
   app.get("/api/openapi.json", { config: { access: "public" } }, () => app.swagger());
   await app.register(
     async (api: App) => {
-      // A mistyped filter must not pass for no filter.
+      // Reject unknown parameters, so that a mistyped filter is not silently ignored.
       api.addHook("onRoute", ({ schema }) => {
         if (schema) schema.querystring = z.strictObject((schema.querystring as z.ZodObject | undefined)?.shape ?? {});
       });

@@ -36,7 +36,7 @@ export function lookupRoutes(api: App): void {
     );
     api.post(
       `${url}/:owner/:id/reveal`,
-      { config, schema: { ...one, summary: "Get one with its numbers whole; this is audited" } },
+      { config, schema: { ...one, summary: "Get one with its numbers unmasked; this is audited" } },
       ({ context, params }) => viewLookup(context, entry, params, true),
     );
   }

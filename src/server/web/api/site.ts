@@ -29,7 +29,7 @@ export function siteRoutes(api: App): void {
     "/jobs",
     {
       config: { access: STAFF },
-      schema: described("Jobs", "List the jobs, the next due first", pageSchema(jobSchema)),
+      schema: described("Jobs", "List the jobs, in the order they are due", pageSchema(jobSchema)),
     },
     async ({ context }) => ({
       items: await jobsOf(context),
@@ -43,7 +43,7 @@ export function siteRoutes(api: App): void {
       schema: {
         ...described(
           "Jobs",
-          "Run a job, or sweep, to its end (operators)",
+          "Run a job or a sweep, and wait for it to finish (operators)",
           messageSchema.extend({ files: z.int() }).describe("What the job did"),
         ),
         params: z.object({ name: z.string() }),
@@ -72,7 +72,7 @@ export function siteRoutes(api: App): void {
     {
       config: { access: EVERYONE },
       schema: {
-        ...described("Logs", "List SFTP log-ins and transfers, the newest first", pageSchema(accessEventSchema)),
+        ...described("Logs", "List SFTP log-ins and transfers, newest first", pageSchema(accessEventSchema)),
         querystring: accessFilter,
       },
     },
@@ -83,7 +83,7 @@ export function siteRoutes(api: App): void {
     {
       config: { access: STAFF },
       schema: {
-        ...described("Logs", "List people's actions, the newest first", pageSchema(auditEntrySchema)),
+        ...described("Logs", "List people's actions, newest first", pageSchema(auditEntrySchema)),
         querystring: paging,
       },
     },

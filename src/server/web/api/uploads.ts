@@ -9,15 +9,15 @@ import { receiveUpload } from "./receive.js";
 
 const tags = ["Uploads"];
 const consumes = ["application/octet-stream"];
-const partner = z.string().optional().describe("A partner's token may leave it out");
+const partner = z.string().optional().describe("Optional with a partner's token");
 const body = z.unknown().meta({ type: "string", format: "binary" });
 
-function partnerMeant(context: RequestContext, id = context.partner?.id): Partner {
-  if (id === undefined) throw new HttpError(400, "Say whose file it is, with ?partner=ID.");
+function requestedPartner(context: RequestContext, id = context.partner?.id): Partner {
+  if (id === undefined) throw new HttpError(400, "Name the file's partner with ?partner=ID.");
   return visiblePartner(context, id);
 }
 
-/** A plugin of its own, since here every body is a file that is streamed, whatever type it claims. */
+/** A separate plugin, because these routes stream every body as a file, whatever its content type. */
 export function uploadRoutes(api: App, _options: object, done: () => void): void {
   api.removeAllContentTypeParsers();
   api.addContentTypeParser("*", (request, _payload, parsed) =>
@@ -38,11 +38,11 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
         body,
         summary: "Send a file, as an SFTP upload would",
         description:
-          "202 means that it is kept. A repeat with the same Idempotency-Key and content gets 200 and the first answer, and changes nothing.",
+          "202 means that the file is stored. A repeat with the same Idempotency-Key and content gets 200 and the first answer, and changes nothing.",
         querystring: z.object({
           partner,
-          folder: z.string().optional().describe("By default, the one that the partner sends to"),
-          name: z.string().min(1).describe("It may lead into a folder"),
+          folder: z.string().optional().describe("Default: the folder that the partner uploads to"),
+          name: z.string().min(1).describe("The file name, which may include subfolders"),
         }),
         headers: z.looseObject({ "idempotency-key": z.string().min(1).max(200).optional() }),
         response: {
@@ -55,7 +55,7 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
     async ({ context, query, headers, raw, ip }, reply) => {
       const { upload, isRepeat } = await receiveUpload(context, {
         ...query,
-        partner: partnerMeant(context, query.partner),
+        partner: requestedPartner(context, query.partner),
         key: headers["idempotency-key"],
         address: ip,
         content: bodyOf(raw),
@@ -73,17 +73,20 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
         consumes,
         body,
         summary: "Check a file without sending it",
-        querystring: z.object({ partner, name: z.string().optional().describe("Without it, no rule on names is run") }),
+        querystring: z.object({
+          partner,
+          name: z.string().optional().describe("If omitted, the file name is not checked"),
+        }),
         response: { 200: verdictSchema, "4xx": errorSchema },
       },
     },
     ({ context, query, raw }) =>
-      checkFiles(context, partnerMeant(context, query.partner), [{ name: query.name ?? "", content: bodyOf(raw) }]),
+      checkFiles(context, requestedPartner(context, query.partner), [{ name: query.name ?? "", content: bodyOf(raw) }]),
   );
   done();
 }
 
-/** A refusal midway must still reach the client, so giving up on the body leaves the connection open. */
+/** Leaves the connection open if reading stops early, so that the error still reaches the client. */
 function bodyOf(request: IncomingMessage): AsyncIterable<Buffer> {
   return { [Symbol.asyncIterator]: () => request.iterator({ destroyOnReturn: false }) as AsyncIterator<Buffer> };
 }

@@ -24,11 +24,11 @@ export function accountPages(app: App): void {
     async ({ context, body }, reply) => {
       const { current, wanted, again } = body;
       const refuse = (problem: string): FastifyReply => sendAccount(reply.code(400), context, { problem });
-      if (wanted !== again) return refuse("The two new passwords differ.");
+      if (wanted !== again) return refuse("The two new passwords do not match.");
       if (wanted.length < MIN_PASSWORD || wanted === current)
         return refuse(`Choose another password, of at least ${MIN_PASSWORD} characters.`);
       if (!(await isPassword(current, context.session?.user.password_hash)))
-        return refuse("The present password is wrong.");
+        return refuse("The current password is wrong.");
       await changeUser(
         context,
         { password_hash: await hashPassword(wanted), must_change: 0 },
@@ -58,7 +58,7 @@ function hasTotp({ session, keyring }: RequestContext): boolean {
   return session !== undefined && keyring.unseal(session.user.totp) !== null;
 }
 
-/** It ends the user's other sessions, which may be why the change is made. */
+/** Also ends the user's other sessions, in case one of them was stolen. */
 async function changeUser(
   { web, name, actor, session }: RequestContext,
   values: UserValues,
@@ -67,7 +67,7 @@ async function changeUser(
   const [passwordHash, keptSession] = [session?.user.password_hash ?? "", secretHash(session?.secret ?? "")];
   const account = { kind: "change-user", name, passwordHash, values, keptSession } as const;
   if (!(await web.store.write({ account, audit: auditEntry(actor, "account", detail) })))
-    throw new HttpError(409, "Your password was changed meanwhile. Log in again.");
+    throw new HttpError(409, "Your password was changed in the meantime. Log in again.");
 }
 
 function sendAccount(
@@ -81,7 +81,9 @@ function sendAccount(
     lead: `${context.name}, ${context.partner ? `for ${context.partner.id}` : context.role}`,
     children: (
       <>
-        {mustChange && <Note tone="warn">Your password was for one time. Choose your own to go on.</Note>}
+        {mustChange && (
+          <Note tone="warn">You logged in with a one-time password. Choose a new password to continue.</Note>
+        )}
         {changed && <Note tone="good">The change is saved, and your other sessions have ended.</Note>}
         {problem && <Note tone="bad">{problem}</Note>}
         <div class="columns">
@@ -89,8 +91,8 @@ function sendAccount(
             <form class="stack" method="post" action="/account/password">
               <Csrf context={context} />
               <UserName context={context} />
-              <Password label="Present password" name="current" />
-              <Password label={`New password, of ${MIN_PASSWORD} characters or more`} name="wanted" isNew />
+              <Password label="Current password" name="current" />
+              <Password label={`New password (at least ${MIN_PASSWORD} characters)`} name="wanted" isNew />
               <Password label="New password again" name="again" isNew />
               <button class="primary">Change password</button>
             </form>

@@ -10,10 +10,10 @@ const rateOf = ({ records, rejectedRecords }: DayTotals): number =>
   records > 0 ? (100 * rejectedRecords) / records : 0;
 const percent = (rate: number): string => `${Number(rate.toPrecision(2))}%`;
 
-/** Files above and the share of records refused below, each on its own scale. The same figures follow as a table. */
+/** Files above and the share of records rejected below, each on its own scale. The same figures follow as a table. */
 export function Chart({ days }: { days: DayTotals[] }): VNode {
   const most = Math.max(...days.map(({ processed, refused }) => processed + refused));
-  if (most === 0) return <p class="empty">No file has come in the last {days.length} days.</p>;
+  if (most === 0) return <p class="empty">No files were received in the last {days.length} days.</p>;
   const highestRate = Math.max(1, ...days.map(rateOf));
   const step = (WIDTH - LEFT) / days.length;
   const bar = (index: number, kind: string, base: number, height: number): VNode => (
@@ -42,11 +42,11 @@ export function Chart({ days }: { days: DayTotals[] }): VNode {
           class="chart"
           viewBox={`0 0 ${WIDTH} ${RATE_BASE + 22}`}
           role="img"
-          aria-label="Files received and the share of records refused, by day. A table follows."
+          aria-label="Files received and the share of records rejected, by day. A table follows."
         >
           {legend(LEFT, 12, "processed", "Processed")}
           {legend(LEFT + 95, 12, "refused", "Rejected or failed")}
-          {legend(LEFT, BASE + GAP - 10, "rate", "Share of records refused")}
+          {legend(LEFT, BASE + GAP - 10, "rate", "Share of records rejected")}
           {gridLine(TOP, number(most))}
           {gridLine(BASE, "0")}
           {gridLine(RATE_BASE - RATES, percent(highestRate))}
@@ -74,7 +74,7 @@ export function Chart({ days }: { days: DayTotals[] }): VNode {
             { heading: "Day (UTC)", cell: ({ day }) => day },
             { heading: "Processed", cell: ({ processed }) => number(processed), kind: "number" },
             { heading: "Rejected or failed", cell: ({ refused }) => number(refused), kind: "number" },
-            { heading: "Records refused", cell: (day) => percent(rateOf(day)), kind: "number" },
+            { heading: "Records rejected", cell: (day) => percent(rateOf(day)), kind: "number" },
           ]}
         />
       </details>

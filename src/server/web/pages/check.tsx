@@ -58,7 +58,7 @@ function sendCheck(
   const { partner, config } = context;
   return sendPage(reply, {
     title: "Check a file",
-    lead: "The hub's own rules are run on it. It is not submitted, and not kept.",
+    lead: "Checks a file against the hub's rules. The file is not submitted or saved.",
     children: (
       <>
         {result}
@@ -69,7 +69,7 @@ function sendCheck(
               <input type="hidden" name="partner" value={partner.id} />
             ) : (
               <label>
-                As the partner
+                Check as partner
                 <select name="partner" required>
                   {[...config.partners.keys()].sort().map((id) => (
                     <option selected={id === chosen}>{id}</option>
@@ -85,7 +85,10 @@ function sendCheck(
             </label>
             <button class="primary">Check</button>
           </form>
-          <p class="soft">For a batch folder, choose all of its files. The result says what a check cannot tell.</p>
+          <p class="soft">
+            For a batch folder, choose all of its files. The result lists what can only be checked once the file is
+            sent.
+          </p>
         </Card>
       </>
     ),
@@ -103,7 +106,10 @@ function Result({ name, result }: { name: string; result: Verdict }): VNode {
       <p class="soft">Not checked until it is sent: {notChecked}.</p>
       {findings.length > 0 && <FindingList findings={findings} withCodes />}
       {findingCount > findings.length && (
-        <p class="soft">These are the first of {number(findingCount)} findings. batchdock validate gives them all.</p>
+        <p class="soft">
+          Showing the first {number(findings.length)} of {number(findingCount)} findings. Run batchdock validate to see
+          them all.
+        </p>
       )}
     </Card>
   );

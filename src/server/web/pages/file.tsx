@@ -17,10 +17,10 @@ const FINDINGS_PER_PAGE = 25;
 const OPEN_GROUPS = 12;
 
 const DONE: Record<string, string | undefined> = {
-  replay: "The file is being processed again. Load this page anew for the result.",
+  replay: "The file is being processed again. Reload this page to see the result.",
   resend: "The file is being delivered again.",
-  dismiss: "The file no longer shows as a trouble.",
-  cancel: "The cancel is on the timeline, with what came of it.",
+  dismiss: "The file is no longer reported as a problem.",
+  cancel: "Cancellation requested. The timeline shows the result.",
 };
 
 export function filePages(app: App): void {
@@ -125,9 +125,9 @@ function Summary({ context, file }: { context: RequestContext; file: FileDetail 
           facts={{
             Partner: context.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
             Folder: file.folder,
-            Format: file.format ?? "Not known",
+            Format: file.format ?? "Unknown",
             Records: file.direction === "out" && number(file.counts.records),
-            "Made by":
+            "Created by":
               cause &&
               (/^[0-9a-f]{16}$/.test(cause) ? <a href={`/files/${cause}`}>The file {cause}</a> : `The job ${cause}`),
             Size: only && !second && `${number(only.size)} bytes`,
@@ -195,8 +195,8 @@ async function findingsCard(
   const empty = file.purgedAt
     ? "Retention has removed this file's findings."
     : file.finishedAt
-      ? "Nothing was found wrong."
-      : "Findings show here once the file has been processed.";
+      ? "No problems were found."
+      : "Findings appear here once the file has been processed.";
   return (
     <Card title="Findings" aside={groups.length > 0 && <a href={`${path}/findings.csv`}>Download as CSV</a>}>
       {groups.length > 0 ? groups : <p class="empty">{empty}</p>}
@@ -206,9 +206,9 @@ async function findingsCard(
 
 function Parts({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   return (
-    <Card title="In the folder">
+    <Card title="Files in the folder">
       <Table
-        label="In the folder"
+        label="Files in the folder"
         items={file.parts}
         columns={[
           { heading: "Name", cell: ({ name }) => name, kind: "wraps" },

@@ -23,7 +23,7 @@ import {
 export function fileListPage(app: App): void {
   app.get(
     "/files",
-    // A faulty filter leaves the query as it was sent, so that the form can show it for mending.
+    // An invalid filter leaves the query as it was sent, so that the user can correct it in the form.
     { config: { access: EVERYONE }, schema: { querystring: fileFilter }, attachValidation: true },
     async ({ context, query, validationError }, reply) => {
       const page = validationError ? undefined : await listFiles(context, query);
@@ -36,11 +36,11 @@ export function fileListPage(app: App): void {
               <TextField label="Name or id" name="q" value={query.q} />
               <PartnerChoice context={context} value={query.partner} />
               <Choice
-                label="Way"
+                label="Direction"
                 name="direction"
                 value={query.direction}
                 options={["in", "out"]}
-                shown={(way) => directionLabel(context, way)}
+                shown={(direction) => directionLabel(context, direction)}
               />
               <Choice label="Status" name="status" value={query.status} options={[...FILE_STATUSES, "partial"]} />
               <Choice
@@ -58,7 +58,7 @@ export function fileListPage(app: App): void {
                 <FileTable
                   context={context}
                   files={page.items}
-                  empty={isFiltered ? "No file fits these filters." : "No file has come or gone yet."}
+                  empty={isFiltered ? "No files match these filters." : "No files have been received or sent yet."}
                 />
                 <Pager path="/files" query={query} nextCursor={page.nextCursor} />
               </>
@@ -100,7 +100,7 @@ export function FileTable({
         { heading: "Name", cell: ({ id, name }) => <a href={`/files/${id}`}>{name}</a>, kind: "wraps" },
         { heading: "Status", cell: (file) => <FileStatus file={file} /> },
         ...(context.partner ? [] : [partner]),
-        { heading: "Way", cell: ({ direction }) => directionLabel(context, direction) },
+        { heading: "Direction", cell: ({ direction }) => directionLabel(context, direction) },
         { heading: "Format", cell: ({ format }) => format },
         {
           heading: "Records",

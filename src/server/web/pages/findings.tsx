@@ -39,7 +39,7 @@ function Record({ fields }: { fields: NonNullable<ShownFinding["record"]> }): VN
         .map(({ name, value, place, isFaulty }) => (
           <div class={isFaulty ? "bad" : undefined}>
             <dt>
-              {name} {place} {isFaulty && "✕ at fault"}
+              {name} {place} {isFaulty && "✕ invalid"}
             </dt>
             <dd>{value}</dd>
           </div>

@@ -1,4 +1,4 @@
-// Pages are made on the server, as JSX, which writes every value as text.
+// Pages are rendered on the server with JSX, which escapes every value.
 import type { FastifyReply } from "fastify";
 import type { ComponentChildren, VNode } from "preact";
 import { render } from "preact-render-to-string";

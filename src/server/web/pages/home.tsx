@@ -37,7 +37,7 @@ async function sendOverview(reply: FastifyReply, context: RequestContext): Promi
             <Table
               label="Next jobs"
               items={jobs.slice(0, 6)}
-              empty="The exchanges' jobs show here once they have partners."
+              empty="An exchange's jobs appear here once it has partners."
               columns={[
                 { heading: "Job", cell: ({ name }) => name },
                 { heading: "Due (UTC)", cell: ({ nextAt }) => <Time at={nextAt} /> },
@@ -49,7 +49,7 @@ async function sendOverview(reply: FastifyReply, context: RequestContext): Promi
           <FileTable
             context={context}
             files={(await listFiles(context, { limit: 6, direction: "in" })).items}
-            empty="No file has come yet. Add a partner with batchdock partner add."
+            empty="No files have been received yet. Add a partner with batchdock partner add."
           />
         </Card>
       </>

@@ -26,10 +26,10 @@ async function sendJobs(reply: FastifyReply, context: RequestContext, message?: 
   };
   return sendPage(reply, {
     title: "Jobs",
-    lead: "A job reports what has happened up to its latest cut-off, so running it twice sends nothing twice.",
+    lead: "Each job covers the period up to its latest cut-off. Running it again does not send duplicates.",
     actions: isOperator && (
       <ActionButton context={context} action="/jobs/sweep/run">
-        Process and retry all that waits
+        Process waiting files and retry deliveries
       </ActionButton>
     ),
     children: (
@@ -42,7 +42,7 @@ async function sendJobs(reply: FastifyReply, context: RequestContext, message?: 
             columns={[
               { heading: "Job", cell: ({ name }) => name },
               { heading: "Next (UTC)", cell: ({ nextAt }) => <Time at={nextAt} /> },
-              { heading: "Done up to (UTC)", cell: ({ lastCutoff }) => <Time at={lastCutoff} /> },
+              { heading: "Last cut-off (UTC)", cell: ({ lastCutoff }) => <Time at={lastCutoff} /> },
               { heading: "Schedule", cell: ({ schedule }) => schedule, kind: "wraps" },
               ...(isOperator ? [run] : []),
             ]}

@@ -8,7 +8,7 @@ import { EVERYONE, type App, type WebContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import { Card, Note } from "./parts.js";
 
-/** Before there is a session, a form's CSRF token is a cookie of its own. */
+/** Before there is a session, the form's CSRF token is held in a separate cookie. */
 const LOGIN_COOKIE = "batchdock_login";
 
 /** Only a path on this server, so that a link to the log-in page cannot lead elsewhere. */
@@ -34,7 +34,7 @@ export function loginPages(app: App, web: WebContext): void {
       if (body.csrf === "" || !isSameSecret(body.csrf, cookies[LOGIN_COOKIE] ?? "")) {
         return sendForm(reply.code(403), {
           ...body,
-          problem: "The form had expired. Try again, with cookies allowed.",
+          problem: "The form has expired. Check that cookies are allowed, and try again.",
         });
       }
       await web.refresh();
@@ -88,7 +88,7 @@ function sendForm(
           </form>
         </Card>
         <p class="soft">
-          The hub's operators make accounts, with <code>batchdock user add</code>.
+          The hub's operators create accounts with <code>batchdock user add</code>.
         </p>
       </>
     ),

@@ -13,7 +13,7 @@ export function logPages(app: App): void {
       const { items, nextCursor } = await listAccess(context, query);
       return sendPage(reply, {
         title: "Access log",
-        lead: "SFTP log-ins and transfers, the newest first.",
+        lead: "SFTP log-ins and transfers, newest first.",
         actions: !context.partner && (
           <a class="button" href="/logs/audit">
             Audit trail
@@ -30,8 +30,8 @@ export function logPages(app: App): void {
               items={items}
               empty={
                 nextCursor
-                  ? "Nothing in this stretch of the log. The next page looks further back."
-                  : "The log has nothing of the kind."
+                  ? "No matches in this part of the log. Go to the next page to search older entries."
+                  : "No log entries match."
               }
               columns={[
                 { heading: "Time (UTC)", cell: ({ time }) => <Time at={time} seconds /> },
@@ -55,7 +55,7 @@ export function logPages(app: App): void {
       const { items, nextCursor } = await listAudit(context, query);
       return sendPage(reply, {
         title: "Audit trail",
-        lead: "What people have changed, revealed and downloaded, the newest first.",
+        lead: "What people have changed, revealed and downloaded, newest first.",
         actions: (
           <a class="button" href="/logs/access">
             Access log
@@ -66,7 +66,7 @@ export function logPages(app: App): void {
             <Table
               label="Audit trail"
               items={items}
-              empty="There is nothing older."
+              empty="There are no more entries."
               columns={[
                 { heading: "Time (UTC)", cell: ({ time }) => <Time at={time} seconds /> },
                 { heading: "Action", cell: ({ action }) => <Badge word={action} /> },

@@ -42,9 +42,9 @@ export function lookupPages(app: App): void {
               items={items}
               empty={
                 query.id
-                  ? `There is none with that ${labels.id.toLowerCase()}. It must be given whole.`
+                  ? `Nothing matches that ${labels.id.toLowerCase()}. Enter it in full.`
                   : query.state
-                    ? `None is ${query.state}.`
+                    ? `Nothing has the state "${query.state}".`
                     : "There are none yet."
               }
               columns={[
@@ -64,7 +64,7 @@ export function lookupPages(app: App): void {
     app.get(`${url}/:owner/:id`, options, async ({ context, params }, reply) =>
       sendView(reply, context, entry, await viewLookup(context, entry, params, false), false),
     );
-    // Where a browser goes that returns to a revealed page from its history or a bookmark.
+    // A browser sends a GET when it reopens a revealed page from its history or a bookmark.
     app.get(`${url}/:owner/:id/reveal`, options, async ({ context, params }, reply) =>
       reply.redirect(pathOf(entry, await viewLookup(context, entry, params, false)), 303),
     );
@@ -101,7 +101,9 @@ function sendView(
     ),
     children: (
       <>
-        {isRevealed && <Note tone="warn">The numbers are shown whole. The audit trail has it under your name.</Note>}
+        {isRevealed && (
+          <Note tone="warn">Full numbers are shown. This is recorded in the audit trail under your name.</Note>
+        )}
         <Card title="Summary">
           <FactList facts={Object.fromEntries([...facts, ...files])} />
         </Card>

@@ -36,7 +36,7 @@ export function partnerPages(app: App): void {
               items={items}
               empty={
                 query.q
-                  ? "No partner has that in its id."
+                  ? "No partner id contains that text."
                   : "There are no partners yet. Add one with batchdock partner add."
               }
               columns={[
@@ -71,7 +71,7 @@ export function partnerPages(app: App): void {
   });
 }
 
-/** A partner's own home, which the hub's staff see too. */
+/** A partner's home page. The hub's staff can see it too. */
 export async function partnerPage(context: RequestContext, partner: Partner): Promise<PageProps> {
   const late = (await lateFiles(context.db, context.config)).filter((file) => file.partner === partner.id);
   const { items } = await listFiles(context, { partner: partner.id, limit: 8 });
@@ -87,7 +87,7 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
       <>
         {late.map(({ what, dueAt }) => (
           <Note tone="warn">
-            The {what} that was due at <Time at={dueAt} /> UTC has not come.
+            The {what} that was due at <Time at={dueAt} /> UTC has not arrived.
           </Note>
         ))}
         <WaitingCard uploads={await waitingUploads(context.web.hub.site.paths, partner)} />
@@ -96,7 +96,7 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
           <FileTable
             context={context}
             files={items}
-            empty="No file has come or gone yet. The connection details are below."
+            empty="No files have been received or sent yet. The connection details are below."
           />
         </Card>
         {await connectionCard(context, partner)}
@@ -108,18 +108,22 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
 function WaitingCard({ uploads }: { uploads: WaitingUpload[] }): VNode | null {
   if (uploads.length === 0) return null;
   return (
-    <Card title="Uploaded, and not taken yet">
+    <Card title="Uploaded, but not picked up yet">
       <ul class="lines">
         {uploads.slice(0, MAX_WAITING).map(({ path, files, waitsFor }) => (
           <li>
             <p>
               <code>{path}</code>
-              {files > 1 && `, with ${number(files)} files,`} waits for {waitsFor}.
+              {files > 1 && `, with ${number(files)} files,`} is waiting for {waitsFor}.
             </p>
           </li>
         ))}
       </ul>
-      {uploads.length > MAX_WAITING && <p class="soft">These are the first of {number(uploads.length)}.</p>}
+      {uploads.length > MAX_WAITING && (
+        <p class="soft">
+          Showing the first {MAX_WAITING} of {number(uploads.length)}.
+        </p>
+      )}
     </Card>
   );
 }

@@ -36,7 +36,7 @@ export function Time({ at, seconds }: { at: string; seconds?: boolean }): VNode 
   return <time datetime={at}>{at.slice(0, seconds ? 19 : 16).replace("T", " ")}</time>;
 }
 
-/** A look-up gives all as text, with its instants in ISO 8601. */
+/** A look-up returns every value as text, with times in ISO 8601. */
 export function Value({ text }: { text: string }): VNode {
   return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? (
     <>
@@ -95,7 +95,7 @@ export function Table<Item>({
   empty?: string;
 }): VNode {
   if (items.length === 0) return <p class="empty">{empty}</p>;
-  // On a narrow screen it scrolls, which a keyboard can do only to what it can focus.
+  // The table scrolls on a narrow screen, and a keyboard can only scroll an element that takes focus.
   return (
     <div class="scroll" role="region" aria-label={label} tabIndex={0}>
       <table>
@@ -134,7 +134,7 @@ export function factColumns<Item>(sample: Facts | undefined, factsOf: (item: Ite
   }));
 }
 
-/** Blank ones are left out. */
+/** Blank values are left out. */
 export function FactList({ facts }: { facts: Record<string, ComponentChildren> }): VNode {
   return (
     <dl class="facts">

@@ -16,14 +16,14 @@ function attach(reply: FastifyReply, name: string, type: string, content: Bytes)
 
 export function sendFindingsCsv(context: RequestContext, file: FileRow, reply: FastifyReply): FastifyReply {
   async function* content(): AsyncGenerator<Buffer> {
-    // Without the mark, Excel takes the file for Windows-1252.
+    // Without a byte-order mark, Excel reads the file as Windows-1252.
     yield Buffer.from("\uFEFF");
     yield* tableText(allFindings(context, file), "csv", FINDING_COLUMNS);
   }
   return attach(reply, `${file.id}-findings.csv`, "text/csv; charset=utf-8", content());
 }
 
-/** The vault has an output unencrypted, and a partner must get it only by the way that was agreed. */
+/** The vault holds outputs without the partner's encryption, so a partner may get them only by SFTP. */
 export function mayDownload({ partner }: RequestContext, file: Pick<FileRow, "direction">): boolean {
   return !partner || file.direction === "in";
 }
@@ -37,7 +37,7 @@ export async function sendOriginal(
 ): Promise<FastifyReply> {
   if (!mayDownload(context, file))
     throw new HttpError(403, "A partner gets its outputs by SFTP. The hub's operators can send one again.");
-  if (file.purged_at) throw new HttpError(410, "The content has passed its retention, and was removed.");
+  if (file.purged_at) throw new HttpError(410, "The content was removed at the end of its retention period.");
   const part = await context.db
     .selectFrom("parts")
     .selectAll()

@@ -18,15 +18,15 @@ export const fileFilter = paging.extend({
   status: z
     .enum([...FILE_STATUSES, "partial"])
     .optional()
-    .describe("partial is processed, with records refused"),
+    .describe("partial means processed, with some records rejected"),
   format: z.string().optional(),
-  since: day.optional().describe("A day in UTC"),
-  until: day.optional().describe("A day in UTC, which is included"),
+  since: day.optional().describe("The first day to include, in UTC"),
+  until: day.optional().describe("The last day to include, in UTC"),
 });
 
 export type FileFilter = z.infer<typeof fileFilter>;
 
-/** The newest first. */
+/** Newest first. */
 export async function listFiles(context: RequestContext, filter: FileFilter): Promise<Page<FileJson>> {
   const { q, direction, status, format, since, until, cursor, limit } = filter;
   const dashed = (text: string): string => parseDate(text)?.replace(/(....)(..)(..)/, "$1-$2-$3") ?? "";
@@ -44,7 +44,7 @@ export async function listFiles(context: RequestContext, filter: FileFilter): Pr
   if (until) query = query.where("created_at", "<", `${dashed(until)}U`);
   if (cursor) query = query.where("position", "<", positionIn(cursor));
   if (q) {
-    // Both databases lower only a name's ASCII letters, but PostgreSQL would lower all of a parameter's.
+    // Both databases lower-case only ASCII letters in the name column, but PostgreSQL would lower-case all of a parameter.
     const lowered = q.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
     const pattern = `%${lowered.replace(/[!%_]/g, "!$&")}%`;
     query = query.where(sql<SqlBool>`(id = ${q.trim()} or lower(name) like ${pattern} escape '!')`);
@@ -114,14 +114,14 @@ async function timelineOf(
 ): Promise<TimelineEvent[]> {
   const events: TimelineEvent[] = [
     file.direction === "in"
-      ? { at: file.created_at, event: "Received", detail: `In ${file.folder}, and kept in the vault` }
+      ? { at: file.created_at, event: "Received", detail: `In ${file.folder}, and stored in the vault` }
       : { at: file.created_at, event: "Made", detail: `For ${file.folder}` },
   ];
   if (file.due_at > file.created_at) {
     events.push({
       at: file.due_at,
       event: Date.parse(file.due_at) > now.toMillis() ? "Will be processed" : "Became due",
-      detail: "It waits for a business day",
+      detail: "Processed only on a business day",
     });
   }
   if (file.finished_at) {
@@ -150,6 +150,6 @@ async function timelineOf(
   for (const { at, event, detail } of await (partner ? noted.where("staff_only", "=", 0) : noted).execute())
     events.push({ at, event, detail });
   if (file.purged_at)
-    events.push({ at: file.purged_at, event: "Content removed", detail: "It had passed its retention" });
+    events.push({ at: file.purged_at, event: "Content removed", detail: "Its retention period ended" });
   return events.sort((a, b) => a.at.localeCompare(b.at));
 }

@@ -9,10 +9,10 @@ import type { findingSchema } from "./schemas.js";
 
 export type ShownFinding = z.infer<typeof findingSchema>;
 
-/** The cause of a failure is about the hub's own machine. */
+/** A partner is not shown the cause of a failure, which may describe the hub's machine. */
 function messageFor({ partner }: RequestContext, file: FileRow, message: string): string {
   return partner && file.status === "failed"
-    ? "The hub could not process the file. Its operators have been told."
+    ? "The hub could not process the file. Its operators have been notified."
     : message;
 }
 

@@ -13,12 +13,12 @@ export type ShownAccess = z.infer<typeof accessEventSchema>;
 export const accessFilter = paging.extend({ partner: z.string().optional(), event: z.string().optional() });
 
 const CHUNK = 1 << 18;
-/** A search ends its page here, however few it has found, so that no page is slow. */
+/** A page ends after this much has been searched, even with few matches, so that no page is slow. */
 const MAX_SCANNED_BYTES = 4 << 20;
 
 const CURSOR = /^(\d{4}-\d\d-\d\d)((?:\.[0-9a-f]{8}-\d{1,15})+)$/;
 
-/** One machine's file of a day. What lies before `unread` is still to come. */
+/** One machine's log for one day. It is read backwards, and the first `unread` bytes have not been read yet. */
 interface LogFile {
   path: string;
   tag: string;
@@ -31,7 +31,7 @@ interface LogLine {
   start: number;
 }
 
-/** The newest first. A cursor is a day, and for each of its files the offset before which to go on. */
+/** Newest first. A cursor is a day, and for each of its files the offset at which to resume. */
 export async function listAccess(
   context: RequestContext,
   { cursor, limit, event, ...filter }: z.infer<typeof accessFilter>,
@@ -72,7 +72,7 @@ async function logFile(folder: string, name: string, offsets: string | undefined
   return { path, tag, unread: Math.min(before, (await stat(path)).size) };
 }
 
-/** Every line begins with its time. A damaged one counts as the latest, so that it holds up none behind it. */
+/** Every line begins with its time. A damaged one counts as the latest, so that it does not block the lines behind it. */
 function isLater(a: LogLine, b: LogLine): boolean {
   const timeOf = ({ text }: LogLine): string => /^\{"time":"([^"]{24})"/.exec(text)?.[1] ?? "~";
   return timeOf(a) > timeOf(b);

@@ -12,7 +12,7 @@ export const FILE_STATUSES = [
 ] as const;
 
 export const paging = z.object({
-  cursor: z.string().max(4000).optional().describe("The nextCursor of the page before"),
+  cursor: z.string().max(4000).optional().describe("The nextCursor of the previous page"),
   limit: z.coerce.number().int().min(1).max(500).default(50),
 });
 
@@ -45,7 +45,7 @@ export const fileSchema = z.object({
   dueAt: instant,
   finishedAt: instant.nullable(),
   purgedAt: instant.nullable(),
-  unconfirmed: z.literal(true).optional().describe("Present where the hub does not know whether a push arrived"),
+  unconfirmed: z.literal(true).optional().describe("Present if the hub does not know whether a push arrived"),
 });
 
 export const fileDetailSchema = fileSchema
@@ -79,13 +79,16 @@ export const verdictSchema = z
     counts,
     findingCount: z.int(),
     findings: z.array(findingSchema.omit({ record: true })).describe("The first 500"),
-    notChecked: z.string().describe("What the hub can tell only once the file is sent"),
+    notChecked: z.string().describe("What the hub can check only once the file is sent"),
   })
   .describe("The result of the check");
 
 export const uploadSchema = z.object({
-  fileId: z.string().nullable().describe("null where the upload waits in the mailbox, or is a trigger"),
-  waitsFor: z.string().nullable().describe("What must still come before it is taken, such as: the trigger a.EOB"),
+  fileId: z.string().nullable().describe("null if the upload is waiting in the mailbox, or is a trigger"),
+  waitsFor: z
+    .string()
+    .nullable()
+    .describe("What must still arrive before the file is picked up, such as: the trigger a.EOB"),
   partner: z.string(),
   path: z.string(),
   size: z.int(),
