@@ -18,7 +18,7 @@ export function defineSubmit(program: Command): void {
     )
     .action(async (partner: string, folder: string, files: string[], _options: object, command: Command) => {
       const site = await loadSite(command);
-      const { submitFiles } = await import("../pipeline/intake/submit.js");
+      const { submitFiles } = await import("../pipeline/intake/upload/submit.js");
       for (const path of await submitFiles(site, partner, folder, files)) console.log(printable(`${partner}: ${path}`));
     });
 }

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { generateSshKey } from "../crypto/ssh-keys.js";
 import { startDaemon, type Daemon } from "../server/daemon.js";
 import { createLogger } from "../server/log.js";
-import { submitFiles } from "../pipeline/intake/submit.js";
+import { submitFiles } from "../pipeline/intake/upload/submit.js";
 import { findingJson } from "../records/findings.js";
 import { Clock } from "../system/clock.js";
 import { jobNamed } from "../site/jobs.js";

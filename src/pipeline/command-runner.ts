@@ -5,8 +5,8 @@ import type { Clock } from "../system/clock.js";
 import { randomId } from "../system/durable.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import type { RunReport, Work } from "./control.js";
-import type { ClaimImporter } from "./intake/claim-importer.js";
-import type { Dispatcher } from "./intake/dispatcher.js";
+import type { ClaimImporter } from "./intake/import/claim-importer.js";
+import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
 import {
   deliverOwn,

@@ -7,7 +7,7 @@ import { dirname, join, relative } from "node:path";
 import { listDeferred, saveDeferred } from "../site/accounts/console-writes.js";
 import type { PauseBarrier } from "../system/pause-barrier.js";
 import { folderOf } from "../exchanges/index.js";
-import { claimNames, partnersWithClaims } from "./intake/claims.js";
+import { claimNames, partnersWithClaims } from "./intake/claim/claims.js";
 import type { Intake } from "./intake/intake.js";
 import { identityOf } from "./mailbox/trigger.js";
 import { listEntries, walk, type Entry } from "../contract/mailbox-walk.js";

@@ -1,7 +1,7 @@
 import type { Clock } from "../system/clock.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import { alertOnLateFiles } from "./expected-files.js";
-import type { Dispatcher } from "./intake/dispatcher.js";
+import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
 import type { Leased, WithLease } from "./runtime/leased.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";

@@ -1,7 +1,7 @@
 import { rm } from "node:fs/promises";
 import cron from "node-cron";
 import type { Logger } from "pino";
-import { watchMailboxes } from "../pipeline/intake/watcher.js";
+import { watchMailboxes } from "../pipeline/intake/scan/watcher.js";
 import { Clock } from "../system/clock.js";
 import { SftpServer } from "./sftp/server.js";
 import { waitForLock, type Lock } from "../site/lock.js";

@@ -2,7 +2,7 @@ import { chmodSync, cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 
 import { join } from "node:path";
 import { afterEach, expect, it, onTestFinished } from "vitest";
 import { Database } from "../../dist/store/sqlite-library.js";
-import { Readiness } from "../../dist/pipeline/intake/readiness.js";
+import { Readiness } from "../../dist/pipeline/intake/scan/readiness.js";
 import {
   accountXml,
   aesBank,

@@ -8,14 +8,14 @@ import type { NotifyOperators } from "../runtime/operator-alerts.js";
 import type { Leased } from "../runtime/leased.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { printable } from "../../system/text.js";
-import { Backlogs } from "./backlogs.js";
-import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claims.js";
-import { ScanQueue } from "./scan-queue.js";
-import { Readiness } from "./readiness.js";
-import { Reception, type ReceptionDeps } from "./reception.js";
-import { scanMailbox, type ScanOptions } from "./scan.js";
-import { Take, type ClaimPassDeps, type Mailbox } from "./claim-ready-files.js";
-import { TakenTriggers } from "./taken-triggers.js";
+import { Backlogs } from "./scan/backlogs.js";
+import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claim/claims.js";
+import { ScanQueue } from "./scan/scan-queue.js";
+import { Readiness } from "./scan/readiness.js";
+import { Reception, type ReceptionDeps } from "./upload/receiver.js";
+import { scanMailbox, type ScanOptions } from "./scan/scan-mailbox.js";
+import { Take, type ClaimPassDeps, type Mailbox } from "./claim/claim-ready-files.js";
+import { TakenTriggers } from "./claim/claimed-triggers.js";
 import type { Trigger } from "../mailbox/trigger.js";
 
 interface IntakeDeps extends ReceptionDeps, ClaimPassDeps {

@@ -1,7 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
 import type { FileEntry } from "ssh2";
 import { failure } from "../../pipeline/mailbox/errors.js";
-import type { Upload } from "../../pipeline/intake/upload.js";
+import type { Upload } from "../../pipeline/intake/upload/upload.js";
 
 export type Handle =
   | { kind: "upload"; path: string; upload: Upload; appends: boolean; reads: boolean }

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import type { Site } from "../../site/site.js";
 import type { Intake } from "../../pipeline/intake/intake.js";
 import type { AccessLog } from "../../pipeline/mailbox/access-log.js";
-import type { MailboxQuota } from "../../pipeline/intake/quota.js";
+import type { MailboxQuota } from "../../pipeline/intake/upload/quota.js";
 
 export interface SftpSessionDeps {
   readonly site: Site;

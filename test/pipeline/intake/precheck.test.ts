@@ -2,7 +2,7 @@
 import { mkdirSync, rmSync } from "node:fs";
 import fc from "fast-check";
 import { afterEach, expect, it } from "vitest";
-import { mayHoldCandidates, scanMailbox } from "../../../dist/pipeline/intake/scan.js";
+import { mayHoldCandidates, scanMailbox } from "../../../dist/pipeline/intake/scan/scan-mailbox.js";
 import { Site } from "../../../dist/site/site.js";
 import { STATE } from "../../support/ebt-files.js";
 import { SUBMITTER } from "../../support/edits-files.js";

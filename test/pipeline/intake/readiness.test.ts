@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
-import { Readiness } from "../../../dist/pipeline/intake/readiness.js";
+import { Readiness } from "../../../dist/pipeline/intake/scan/readiness.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../../support/ebt-files.js";
 import { tempFile } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";

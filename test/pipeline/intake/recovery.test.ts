@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync
 import { join } from "node:path";
 import { afterEach, describe, expect, it } from "vitest";
 import { Database } from "../../../dist/store/sqlite-library.js";
-import { makeClaim } from "../../../dist/pipeline/intake/claims.js";
+import { makeClaim } from "../../../dist/pipeline/intake/claim/claims.js";
 import { Site } from "../../../dist/site/site.js";
 import { readAll } from "../../../dist/system/bytes.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../../support/ebt-files.js";

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { ScanQueue } from "../../../dist/pipeline/intake/scan-queue.js";
-import { RENAME_GRACE_MS } from "../../../dist/pipeline/intake/readiness.js";
+import { ScanQueue } from "../../../dist/pipeline/intake/scan/scan-queue.js";
+import { RENAME_GRACE_MS } from "../../../dist/pipeline/intake/scan/readiness.js";
 import { Timers } from "../../../dist/system/timers.js";
 
 beforeEach(() => void vi.useFakeTimers());

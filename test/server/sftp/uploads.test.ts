@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { FEW_FILES } from "../../../dist/pipeline/intake/backlogs.js";
-import { submitFiles } from "../../../dist/pipeline/intake/submit.js";
+import { FEW_FILES } from "../../../dist/pipeline/intake/scan/backlogs.js";
+import { submitFiles } from "../../../dist/pipeline/intake/upload/submit.js";
 import { ON_POSTGRES } from "../../support/databases.js";
 import { STATE } from "../../support/ebt-files.js";
 import { SUBMITTER } from "../../support/edits-files.js";

@@ -4,14 +4,14 @@ import { storeWrite, type ConsoleWrite } from "../../../site/accounts/console-wr
 import type { Leased } from "../../../pipeline/runtime/leased.js";
 import type { Partner } from "../../../config/schema.js";
 import { roleOf } from "../../../exchanges/index.js";
-import { receiveDirectly } from "../../../pipeline/intake/direct.js";
-import { NEW_FILE } from "../../../pipeline/intake/opening.js";
-import { awaitedBy } from "../../../pipeline/intake/waiting.js";
+import { receiveDirectly } from "../../../pipeline/intake/upload/direct-to-vault.js";
+import { NEW_FILE } from "../../../pipeline/intake/upload/open-modes.js";
+import { awaitedBy } from "../../../pipeline/intake/scan/waiting-uploads.js";
 import { triggerSuffix } from "../../../contract/mailbox-names.js";
 import type { Location } from "../../../pipeline/mailbox/place.js";
 import { locateFor, realPathOf, shownPath } from "../../../pipeline/mailbox/locations.js";
 import { MailboxError, type MailboxErrorKind } from "../../../pipeline/mailbox/errors.js";
-import { Upload } from "../../../pipeline/intake/upload.js";
+import { Upload } from "../../../pipeline/intake/upload/upload.js";
 import { auditEntry } from "../../../store/audit.js";
 import { formatSize, upTo, type Bytes } from "../../../system/bytes.js";
 import { randomId } from "../../../system/durable.js";

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { z } from "zod";
 import type { Partner } from "../../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
-import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/waiting.js";
+import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/scan/waiting-uploads.js";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { lateFiles } from "../../../pipeline/expected-files.js";
 import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";

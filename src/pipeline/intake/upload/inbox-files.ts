@@ -2,15 +2,15 @@ import type { BigIntStats } from "node:fs";
 import { lstat, unlink } from "node:fs/promises";
 import { basename, dirname, posix, relative } from "node:path";
 import type { Logger } from "pino";
-import type { Site } from "../../site/site.js";
-import type { Clock } from "../../system/clock.js";
-import { LastUploads, type LastUpload } from "../mailbox/last-uploads.js";
-import { queuedName, sentName } from "../../contract/mailbox-names.js";
-import { isFinal, pathOf, placeFile, type Location } from "../mailbox/place.js";
-import { byArrival, listEntries, stampOf, walkFiles, type Entry } from "../../contract/mailbox-walk.js";
-import type { SitePaths } from "../../config/paths.js";
-import { moveSynced, syncFolder } from "../../system/durable.js";
-import { messageOf, unlessMissing } from "../../system/errors.js";
+import type { Site } from "../../../site/site.js";
+import type { Clock } from "../../../system/clock.js";
+import { LastUploads, type LastUpload } from "../../mailbox/last-uploads.js";
+import { queuedName, sentName } from "../../../contract/mailbox-names.js";
+import { isFinal, pathOf, placeFile, type Location } from "../../mailbox/place.js";
+import { byArrival, listEntries, stampOf, walkFiles, type Entry } from "../../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../../config/paths.js";
+import { moveSynced, syncFolder } from "../../../system/durable.js";
+import { messageOf, unlessMissing } from "../../../system/errors.js";
 
 /** How long a session's own upload counts as the file that it means by that name. Less than a day, for daily files. */
 const OWN_UPLOAD_MS = 12 * 3_600_000;

@@ -1,17 +1,17 @@
 import { lstat, unlink } from "node:fs/promises";
-import type { Partner } from "../../config/schema.js";
-import type { Site } from "../../site/site.js";
-import type { Leased } from "../runtime/leased.js";
-import { folderOf } from "../../exchanges/index.js";
-import type { Location } from "../mailbox/place.js";
-import { walkFiles } from "../../contract/mailbox-walk.js";
-import { findFile } from "../../store/files.js";
-import type { Db } from "../../store/tables.js";
-import { moveSynced } from "../../system/durable.js";
-import { unlessMissing } from "../../system/errors.js";
+import type { Partner } from "../../../config/schema.js";
+import type { Site } from "../../../site/site.js";
+import type { Leased } from "../../runtime/leased.js";
+import { folderOf } from "../../../exchanges/index.js";
+import type { Location } from "../../mailbox/place.js";
+import { walkFiles } from "../../../contract/mailbox-walk.js";
+import { findFile } from "../../../store/files.js";
+import type { Db } from "../../../store/tables.js";
+import { moveSynced } from "../../../system/durable.js";
+import { unlessMissing } from "../../../system/errors.js";
 import { listClaims, type Claim } from "./claims.js";
-import { scanFolder, type Candidate } from "./scan.js";
-import { HeldTriggers, identityOf, markerName, type Trigger } from "../mailbox/trigger.js";
+import { scanFolder, type Candidate } from "../scan/scan-mailbox.js";
+import { HeldTriggers, identityOf, markerName, type Trigger } from "../../mailbox/trigger.js";
 
 interface OpenTrigger {
   partner: string;

@@ -1,11 +1,11 @@
 // Uploads that lie in a mailbox and do not count as sent yet, so that no list of files has them.
-import type { Partner } from "../../config/schema.js";
-import { roleOf } from "../../exchanges/index.js";
-import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../contract/mailbox-names.js";
-import type { Location } from "../mailbox/place.js";
-import { walkFiles } from "../../contract/mailbox-walk.js";
-import type { SitePaths } from "../../config/paths.js";
-import { groupBy } from "../../system/collections.js";
+import type { Partner } from "../../../config/schema.js";
+import { roleOf } from "../../../exchanges/index.js";
+import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailbox-names.js";
+import type { Location } from "../../mailbox/place.js";
+import { walkFiles } from "../../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../../config/paths.js";
+import { groupBy } from "../../../system/collections.js";
 
 export interface WaitingUpload {
   /** Of a file, or of a folder whose files wait together. */

@@ -1,14 +1,14 @@
-import type { Site } from "../../site/site.js";
-import type { Cluster } from "../cluster/cluster.js";
-import type { RetrySupervisor } from "../runtime/retry-supervisor.js";
-import type { WithLease, Leased } from "../runtime/leased.js";
-import { toDbTime } from "../../system/clock.js";
-import { nextArrivals } from "../../store/files.js";
-import type { FileRow, Db } from "../../store/tables.js";
-import { codeOf } from "../../system/errors.js";
-import { KeyedQueue } from "../../system/keyed-queue.js";
-import { memoryLimit } from "../../system/memory-limit.js";
-import { Admission, NOT_ADMITTED, type Admit } from "../processing/admission.js";
+import type { Site } from "../../../site/site.js";
+import type { Cluster } from "../../cluster/cluster.js";
+import type { RetrySupervisor } from "../../runtime/retry-supervisor.js";
+import type { WithLease, Leased } from "../../runtime/leased.js";
+import { toDbTime } from "../../../system/clock.js";
+import { nextArrivals } from "../../../store/files.js";
+import type { FileRow, Db } from "../../../store/tables.js";
+import { codeOf } from "../../../system/errors.js";
+import { KeyedQueue } from "../../../system/keyed-queue.js";
+import { memoryLimit } from "../../../system/memory-limit.js";
+import { Admission, NOT_ADMITTED, type Admit } from "../../processing/admission.js";
 import { processFile, type ProcessFileDeps } from "./process-with-retries.js";
 
 /** Unless `intake.bytesAtOnce` is set, large files in hand may add up to this share of the memory. */

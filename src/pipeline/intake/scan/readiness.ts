@@ -1,9 +1,9 @@
 import type { BigIntStats } from "node:fs";
-import type { OpenUpload } from "../cluster/open-uploads.js";
-import type { Config } from "../../config/schema.js";
-import type { Location } from "../mailbox/place.js";
-import { stampOf, type Entry } from "../../contract/mailbox-walk.js";
-import { closes, type Candidate } from "./scan.js";
+import type { OpenUpload } from "../../cluster/open-uploads.js";
+import type { Config } from "../../../config/schema.js";
+import type { Location } from "../../mailbox/place.js";
+import { stampOf, type Entry } from "../../../contract/mailbox-walk.js";
+import { closes, type Candidate } from "./scan-mailbox.js";
 
 /** The default of `intake.graceSeconds`. */
 export const RENAME_GRACE_MS = 2000;

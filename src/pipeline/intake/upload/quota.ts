@@ -1,9 +1,9 @@
-import type { Site } from "../../site/site.js";
-import { walk } from "../../contract/mailbox-walk.js";
-import { formatSize } from "../../system/bytes.js";
-import { sumOf } from "../../system/collections.js";
-import { KeyedQueue } from "../../system/keyed-queue.js";
-import { overLimit } from "../mailbox/errors.js";
+import type { Site } from "../../../site/site.js";
+import { walk } from "../../../contract/mailbox-walk.js";
+import { formatSize } from "../../../system/bytes.js";
+import { sumOf } from "../../../system/collections.js";
+import { KeyedQueue } from "../../../system/keyed-queue.js";
+import { overLimit } from "../../mailbox/errors.js";
 
 interface Usage {
   /** As last measured, with what has been added since. Files that have gone since are still in it. */

@@ -1,16 +1,16 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { Site } from "../../site/site.js";
-import type { PauseBarrier } from "../../system/pause-barrier.js";
-import type { WithLease } from "../runtime/leased.js";
-import type { Attempt, RetrySupervisor } from "../runtime/retry-supervisor.js";
-import { chunksOf } from "../../system/collections.js";
-import { KeyedQueue } from "../../system/keyed-queue.js";
-import { FEW_FILES } from "./backlogs.js";
-import { claimIn, partnersWithClaims, type Claim } from "./claims.js";
-import type { Intake } from "./intake.js";
-import { importClaim, type ImportDeps } from "./import-claim.js";
-import { RENAME_GRACE_MS } from "./readiness.js";
-import { mayHoldCandidates } from "./scan.js";
+import type { Site } from "../../../site/site.js";
+import type { PauseBarrier } from "../../../system/pause-barrier.js";
+import type { WithLease } from "../../runtime/leased.js";
+import type { Attempt, RetrySupervisor } from "../../runtime/retry-supervisor.js";
+import { chunksOf } from "../../../system/collections.js";
+import { KeyedQueue } from "../../../system/keyed-queue.js";
+import { FEW_FILES } from "../scan/backlogs.js";
+import { claimIn, partnersWithClaims, type Claim } from "../claim/claims.js";
+import type { Intake } from "../intake.js";
+import { importClaim, type ImportDeps } from "./copy-to-vault.js";
+import { RENAME_GRACE_MS } from "../scan/readiness.js";
+import { mayHoldCandidates } from "../scan/scan-mailbox.js";
 
 /** One wake-up of this thread then serves several, and an upload's next write waits behind no more than these. */
 const GLANCES_AT_ONCE = 32;

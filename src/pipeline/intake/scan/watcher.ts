@@ -4,10 +4,10 @@ import { relative, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { watch } from "chokidar";
 import type { Logger } from "pino";
-import type { Site } from "../../site/site.js";
-import { folderOf } from "../../exchanges/index.js";
-import { hasSuffix, MARKER_SUFFIX, triggerSuffix } from "../../contract/mailbox-names.js";
-import type { Intake } from "./intake.js";
+import type { Site } from "../../../site/site.js";
+import { folderOf } from "../../../exchanges/index.js";
+import { hasSuffix, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailbox-names.js";
+import type { Intake } from "../intake.js";
 
 /** The watcher first reads every inbox, and the daemon's start waits no longer than this for it. */
 const READY_PATIENCE_MS = 250;

@@ -2,13 +2,13 @@
 import type { BigIntStats } from "node:fs";
 import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../contract/mailbox-names.js";
-import { pathOf, type Location } from "../mailbox/place.js";
-import { byArrival, walk } from "../../contract/mailbox-walk.js";
-import type { SitePaths } from "../../config/paths.js";
-import { unlessMissing } from "../../system/errors.js";
-import { closes, scanFolder } from "./scan.js";
-import { identityOf, type Trigger } from "../mailbox/trigger.js";
+import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailbox-names.js";
+import { pathOf, type Location } from "../../mailbox/place.js";
+import { byArrival, walk } from "../../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../../config/paths.js";
+import { unlessMissing } from "../../../system/errors.js";
+import { closes, scanFolder } from "../scan/scan-mailbox.js";
+import { identityOf, type Trigger } from "../../mailbox/trigger.js";
 
 /** A trigger stays until its marker replaces it, and by then its name may have files of the next batch. */
 export type HasTaken = (trigger: Trigger) => boolean | Promise<boolean>;

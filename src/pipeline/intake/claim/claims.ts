@@ -2,13 +2,13 @@
 // it is. So the partner cannot change it while it is copied to the vault, and a crash leaves it in exactly one place.
 import { lstat, readdir, readFile, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
-import type { ConsoleWrite } from "../../site/accounts/console-writes.js";
-import type { SitePaths } from "../../config/paths.js";
-import { chunksOf } from "../../system/collections.js";
-import { crashPoint } from "../../system/crash-points.js";
-import { makeFolder, moveSynced, writeWhole } from "../../system/durable.js";
-import { unlessMissing } from "../../system/errors.js";
-import type { Trigger } from "../mailbox/trigger.js";
+import type { ConsoleWrite } from "../../../site/accounts/console-writes.js";
+import type { SitePaths } from "../../../config/paths.js";
+import { chunksOf } from "../../../system/collections.js";
+import { crashPoint } from "../../../system/crash-points.js";
+import { makeFolder, moveSynced, writeWhole } from "../../../system/durable.js";
+import { unlessMissing } from "../../../system/errors.js";
+import type { Trigger } from "../../mailbox/trigger.js";
 
 export interface ClaimNote {
   version: 1;

@@ -1,12 +1,12 @@
 import type { BigIntStats } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
-import type { Opening } from "./opening.js";
-import type { Incoming } from "./reception.js";
-import type { Location } from "../mailbox/place.js";
-import { crashPoint } from "../../system/crash-points.js";
+import type { Opening } from "./open-modes.js";
+import type { Incoming } from "./receiver.js";
+import type { Location } from "../../mailbox/place.js";
+import { crashPoint } from "../../../system/crash-points.js";
 import { StagedFile, type Owner } from "./staged-file.js";
-import { denied, failure } from "../mailbox/errors.js";
-import type { Intake } from "./intake.js";
+import { denied, failure } from "../../mailbox/errors.js";
+import type { Intake } from "../intake.js";
 
 /** The partner that sends a file, and what its upload needs from the hub. */
 interface Uploader extends Owner {

@@ -1,13 +1,13 @@
 import { constants } from "node:fs";
 import { open, rm, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
-import type { Writing } from "./opening.js";
-import { formatSize } from "../../system/bytes.js";
-import { sumOf } from "../../system/collections.js";
-import { randomId } from "../../system/durable.js";
-import { FileWriter } from "../../system/file-writer.js";
-import { failure, overLimit } from "../mailbox/errors.js";
-import type { Site } from "../../site/site.js";
+import type { Writing } from "./open-modes.js";
+import { formatSize } from "../../../system/bytes.js";
+import { sumOf } from "../../../system/collections.js";
+import { randomId } from "../../../system/durable.js";
+import { FileWriter } from "../../../system/file-writer.js";
+import { failure, overLimit } from "../../mailbox/errors.js";
+import type { Site } from "../../../site/site.js";
 import type { MailboxQuota } from "./quota.js";
 import { WrittenRanges } from "./written-ranges.js";
 

@@ -1,15 +1,15 @@
-import type { Cluster } from "../cluster/cluster.js";
-import type { WithLease } from "../runtime/leased.js";
-import { triggerSuffix } from "../../contract/mailbox-names.js";
-import { isFinal, pathOf, type Location } from "../mailbox/place.js";
-import { walkFiles } from "../../contract/mailbox-walk.js";
-import { conflict, failure, missing, taken } from "../mailbox/errors.js";
+import type { Cluster } from "../../cluster/cluster.js";
+import type { WithLease } from "../../runtime/leased.js";
+import { triggerSuffix } from "../../../contract/mailbox-names.js";
+import { isFinal, pathOf, type Location } from "../../mailbox/place.js";
+import { walkFiles } from "../../../contract/mailbox-walk.js";
+import { conflict, failure, missing, taken } from "../../mailbox/errors.js";
 import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type HasTaken } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile, type InboxFilesDeps } from "./inbox-files.js";
-import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./opening.js";
-import type { Readiness, Receiving } from "./readiness.js";
-import { closes } from "./scan.js";
-import type { Trigger } from "../mailbox/trigger.js";
+import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./open-modes.js";
+import type { Readiness, Receiving } from "../scan/readiness.js";
+import { closes } from "../scan/scan-mailbox.js";
+import type { Trigger } from "../../mailbox/trigger.js";
 
 /** A client that stats or touches what it has just uploaded gets success for this long, even if it was taken. */
 const SHOWN_MS = 5 * 60_000;

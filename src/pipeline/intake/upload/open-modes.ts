@@ -1,6 +1,6 @@
 // What an upload is to the file that its name had, by the way that it was opened and written.
-import { isFinal, type Location } from "../mailbox/place.js";
-import { conflict, failure, missing, taken } from "../mailbox/errors.js";
+import { isFinal, type Location } from "../../mailbox/place.js";
+import { conflict, failure, missing, taken } from "../../mailbox/errors.js";
 import { isTrigger } from "./closed-batch.js";
 import type { InboxFile } from "./inbox-files.js";
 

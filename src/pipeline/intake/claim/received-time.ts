@@ -1,8 +1,8 @@
 import { DateTime } from "luxon";
-import type { Site } from "../../site/site.js";
-import type { Clock } from "../../system/clock.js";
-import { walk } from "../../contract/mailbox-walk.js";
-import type { Candidate } from "./scan.js";
+import type { Site } from "../../../site/site.js";
+import type { Clock } from "../../../system/clock.js";
+import { walk } from "../../../contract/mailbox-walk.js";
+import type { Candidate } from "../scan/scan-mailbox.js";
 
 /**
  * When the hub takes it, unless the day of receipt counts. Then it is when the last of the trigger and its files

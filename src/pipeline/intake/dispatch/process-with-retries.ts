@@ -1,15 +1,15 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { DateTime } from "luxon";
 import type { Logger } from "pino";
-import type { Clock } from "../../system/clock.js";
-import type { Leased } from "../runtime/leased.js";
-import { masked } from "../../records/findings.js";
-import { findFile, UNFINISHED } from "../../store/files.js";
-import type { FileRow } from "../../store/tables.js";
-import { codeOf, isTransient, messageOf } from "../../system/errors.js";
-import { tellProgress } from "../../system/progress.js";
-import { NOT_ADMITTED, type Admit } from "../processing/admission.js";
-import { failArrival } from "../processing/finish-arrival.js";
+import type { Clock } from "../../../system/clock.js";
+import type { Leased } from "../../runtime/leased.js";
+import { masked } from "../../../records/findings.js";
+import { findFile, UNFINISHED } from "../../../store/files.js";
+import type { FileRow } from "../../../store/tables.js";
+import { codeOf, isTransient, messageOf } from "../../../system/errors.js";
+import { tellProgress } from "../../../system/progress.js";
+import { NOT_ADMITTED, type Admit } from "../../processing/admission.js";
+import { failArrival } from "../../processing/finish-arrival.js";
 
 const TRIES = 3;
 const PAUSE_BETWEEN_TRIES_MS = 500;

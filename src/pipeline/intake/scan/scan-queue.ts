@@ -1,6 +1,6 @@
-import type { Timers } from "../../system/timers.js";
-import { KeyedQueue } from "../../system/keyed-queue.js";
-import { ConcurrencyLimit } from "../../system/concurrency-limit.js";
+import type { Timers } from "../../../system/timers.js";
+import { KeyedQueue } from "../../../system/keyed-queue.js";
+import { ConcurrencyLimit } from "../../../system/concurrency-limit.js";
 import { RENAME_GRACE_MS } from "./readiness.js";
 
 const LOOKS_AT_ONCE = 2;

@@ -2,24 +2,24 @@
 // does. The mailbox is locked for the scan and for each claim, and uploads go on in between. So each claim first
 // checks that its file is still as the scan found it.
 import { lstat, unlink } from "node:fs/promises";
-import type { OpenUpload } from "../cluster/open-uploads.js";
-import type { Partner } from "../../config/schema.js";
-import type { Site } from "../../site/site.js";
-import type { Cluster } from "../cluster/cluster.js";
-import type { Leased } from "../runtime/leased.js";
-import { sentName } from "../../contract/mailbox-names.js";
-import type { Entry } from "../../contract/mailbox-walk.js";
-import { toDbTime, type Clock } from "../../system/clock.js";
-import { chunksOf } from "../../system/collections.js";
-import { makeFolder, randomId } from "../../system/durable.js";
-import { unlessMissing } from "../../system/errors.js";
-import { FEW_FILES } from "./backlogs.js";
+import type { OpenUpload } from "../../cluster/open-uploads.js";
+import type { Partner } from "../../../config/schema.js";
+import type { Site } from "../../../site/site.js";
+import type { Cluster } from "../../cluster/cluster.js";
+import type { Leased } from "../../runtime/leased.js";
+import { sentName } from "../../../contract/mailbox-names.js";
+import type { Entry } from "../../../contract/mailbox-walk.js";
+import { toDbTime, type Clock } from "../../../system/clock.js";
+import { chunksOf } from "../../../system/collections.js";
+import { makeFolder, randomId } from "../../../system/durable.js";
+import { unlessMissing } from "../../../system/errors.js";
+import { FEW_FILES } from "../scan/backlogs.js";
 import { makeClaim, nextClaimNumber } from "./claims.js";
-import type { Readiness } from "./readiness.js";
-import { timeOfReceipt } from "./receipt.js";
-import type { Candidate } from "./scan.js";
-import type { TakenTriggers } from "./taken-triggers.js";
-import { identityOf, markerName } from "../mailbox/trigger.js";
+import type { Readiness } from "../scan/readiness.js";
+import { timeOfReceipt } from "./received-time.js";
+import type { Candidate } from "../scan/scan-mailbox.js";
+import type { TakenTriggers } from "./claimed-triggers.js";
+import { identityOf, markerName } from "../../mailbox/trigger.js";
 
 /** On PostgreSQL the lease is given up after this many, for whatever else needs it. */
 const CLAIMS_PER_LEASE = 64;

@@ -1,18 +1,18 @@
 import type { Dirent } from "node:fs";
 import { readdir } from "node:fs/promises";
-import type { Partner } from "../../config/schema.js";
-import type { Folder, Inbox } from "../../contract/exchange.js";
-import { roleOf } from "../../exchanges/index.js";
+import type { Partner } from "../../../config/schema.js";
+import type { Folder, Inbox } from "../../../contract/exchange.js";
+import { roleOf } from "../../../exchanges/index.js";
 import {
   ENCRYPTION_SUFFIX,
   hasSuffix,
   isTemporary,
   MARKER_SUFFIX,
   triggerSuffix,
-} from "../../contract/mailbox-names.js";
-import { byArrival, entriesNamed, listNames, type Entry, type Siblings } from "../../contract/mailbox-walk.js";
-import type { SitePaths } from "../../config/paths.js";
-import { identityOf, type Trigger } from "../mailbox/trigger.js";
+} from "../../../contract/mailbox-names.js";
+import { byArrival, entriesNamed, listNames, type Entry, type Siblings } from "../../../contract/mailbox-walk.js";
+import type { SitePaths } from "../../../config/paths.js";
+import { identityOf, type Trigger } from "../../mailbox/trigger.js";
 
 /** Something that a partner has sent: a file on its own, or a trigger with all that it closes. */
 export interface Candidate {

@@ -1,19 +1,19 @@
 import { createReadStream } from "node:fs";
 import { rm, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { folderOf, roleOf } from "../../exchanges/index.js";
-import { listClaims } from "./claims.js";
+import { folderOf, roleOf } from "../../../exchanges/index.js";
+import { listClaims } from "../claim/claims.js";
 import { isRepeatedTrigger, isTrigger, waitingTrigger } from "./closed-batch.js";
-import type { Trigger } from "../mailbox/trigger.js";
-import { readSiteStore } from "../../site/open-store.js";
-import type { Site } from "../../site/site.js";
-import { formatSize } from "../../system/bytes.js";
-import { makeFolder, randomId, writeSynced } from "../../system/durable.js";
-import { aboutFile, UserError } from "../../system/errors.js";
-import { oneOf } from "../../system/text.js";
-import { isTemporary, triggerSuffix } from "../../contract/mailbox-names.js";
-import { isFinal, placeFile, type Location } from "../mailbox/place.js";
-import { walkFiles } from "../../contract/mailbox-walk.js";
+import type { Trigger } from "../../mailbox/trigger.js";
+import { readSiteStore } from "../../../site/open-store.js";
+import type { Site } from "../../../site/site.js";
+import { formatSize } from "../../../system/bytes.js";
+import { makeFolder, randomId, writeSynced } from "../../../system/durable.js";
+import { aboutFile, UserError } from "../../../system/errors.js";
+import { oneOf } from "../../../system/text.js";
+import { isTemporary, triggerSuffix } from "../../../contract/mailbox-names.js";
+import { isFinal, placeFile, type Location } from "../../mailbox/place.js";
+import { walkFiles } from "../../../contract/mailbox-walk.js";
 
 /** Puts files and folders in a partner's mailbox as an upload would, triggers last. Gives a line about each. */
 export async function submitFiles(
