@@ -99,7 +99,7 @@ export class CommandRunner {
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
     await outbox.drainLanes((lane) => !isNotice(lane));
     await timedWork.withClock(clock, async () => {
-      await importer.gatherAll();
+      await importer.sweepAndWait();
       await dispatcher.drain(await lastPosition(db));
       await timedWork.checkDeadlines();
     });

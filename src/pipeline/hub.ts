@@ -124,7 +124,7 @@ export class Hub {
       this.retries.endWaiting();
       void this.scanAll();
     });
-    await this.cluster?.takeWork(
+    await this.cluster?.consumeQueue(
       [
         {
           kind: "arrival",
@@ -151,7 +151,7 @@ export class Hub {
 
   /** Takes what is ready and starts on it, without waiting for the end. */
   async scanAll(): Promise<void> {
-    await this.importer.gather({ waitForUnsteady: false });
+    await this.importer.sweep({ waitForUnsteady: false });
     await this.dispatcher.wake();
     this.outbox.wake();
   }

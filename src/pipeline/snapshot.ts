@@ -57,7 +57,7 @@ export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Pro
   try {
     // The slow copying is done first, with nothing held up, and only what changes meanwhile is copied again.
     for (const id of await partnersIn(site)) await files.copyAhead(id);
-    await barrier.whileClosed(async () => {
+    await barrier.whilePaused(async () => {
       // In this order, a write that is stored meanwhile is in both, and a receipt is never without its file.
       for (const write of await listDeferred(paths.deferred))
         await saveDeferred(join(folder, SNAPSHOT_DEFERRED), write);

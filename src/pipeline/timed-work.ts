@@ -26,7 +26,7 @@ export class TimedWork {
   /** Runs the cut-offs that have passed, and the arrivals whose business day has come. */
   tick(): Promise<void> {
     const { dispatcher, retries, scheduler } = this.deps;
-    return this.queue.pass("clock", async () => {
+    return this.queue.coalesce("clock", async () => {
       void dispatcher.wake();
       await this.checkDeadlines();
       await retries.attempt({ what: "Finding the jobs that are due", retry: () => undefined }, () =>

@@ -38,7 +38,7 @@ export class Reloader {
 
   /** Looks at batchdock.yaml, and at the files that a refused change waits for. Cheap enough for each request. */
   refresh(): Promise<void> {
-    return this.lanes.pass("reload", async () => {
+    return this.lanes.coalesce("reload", async () => {
       const suspects = this.fault?.suspects ?? new Map<string, string>();
       const isUnchanged =
         (await versionOf(this.hub.site.paths.config)) === this.seenVersion &&

@@ -10,7 +10,7 @@ export class ConcurrencyLimit {
     private readonly patienceMs: number,
   ) {}
 
-  async take<Result>(work: () => Promise<Result>): Promise<Result> {
+  async run<Result>(work: () => Promise<Result>): Promise<Result> {
     await new Promise<void>((go) => {
       this.queue.push(go);
       this.admit();

@@ -14,7 +14,7 @@ export class KeyedQueue {
   }
 
   /** For a task that does all that is outstanding: callers share a pass that is queued and has not yet begun. */
-  pass(key: string, task: () => Promise<void>): Promise<void> {
+  coalesce(key: string, task: () => Promise<void>): Promise<void> {
     const pass =
       this.queuedPasses.get(key) ??
       this.run(key, () => {

@@ -4,14 +4,14 @@ export class PauseBarrier {
   private closure: Promise<unknown> | undefined;
 
   /** A step must not wait for another step, which may be held at the gate. */
-  async pass<Result>(step: () => Promise<Result>): Promise<Result> {
+  async run<Result>(step: () => Promise<Result>): Promise<Result> {
     while (this.closure) await this.closure;
     const running = step();
     this.steps.add(running);
     return running.finally(() => this.steps.delete(running));
   }
 
-  async whileClosed<Result>(task: () => Promise<Result>): Promise<Result> {
+  async whilePaused<Result>(task: () => Promise<Result>): Promise<Result> {
     while (this.closure) await this.closure;
     const result = Promise.allSettled(this.steps).then(task);
     const open = (): void => (this.closure = undefined);

@@ -8,7 +8,7 @@ afterEach(() => void vi.useRealTimers());
 async function starts(turns, durations) {
   const began = performance.now();
   const all = durations.map((ms) =>
-    turns.take(async () => {
+    turns.run(async () => {
       const at = performance.now() - began;
       await new Promise((done) => setTimeout(done, ms));
       return at;
@@ -34,6 +34,6 @@ it("adds short waits up", async () => {
 
 it("frees the place of work that fails", async () => {
   const turns = new ConcurrencyLimit(() => 1, 100);
-  await expect(turns.take(() => Promise.reject(new Error("failed")))).rejects.toThrow("failed");
+  await expect(turns.run(() => Promise.reject(new Error("failed")))).rejects.toThrow("failed");
   expect(await starts(turns, [10])).toEqual([0]);
 });

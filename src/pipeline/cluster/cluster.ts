@@ -42,7 +42,7 @@ export class Cluster {
     }
   }
 
-  async takeWork(consumers: Consumer[], log: Logger): Promise<void> {
+  async consumeQueue(consumers: Consumer[], log: Logger): Promise<void> {
     const queue = new (await import("./queue.js")).Queue(this.target.url, this.db, log);
     await queue.start(consumers).catch(async (error: unknown) => {
       await queue.close();

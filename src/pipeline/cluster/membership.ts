@@ -34,7 +34,7 @@ export class Membership {
 
   constructor(private readonly target: PostgresTarget) {
     const beat = (): Promise<void> =>
-      this.turns.pass("beat", async () => {
+      this.turns.coalesce("beat", async () => {
         await this.query(END_ORPHANS).catch(() => undefined);
       });
     this.heartbeat = setInterval(() => void beat(), (target.takeoverSeconds * 1000) / BEATS_PER_TIMEOUT).unref();
@@ -54,7 +54,7 @@ export class Membership {
   }
 
   /** To the other nodes that are up. It is lost while the database is away. */
-  tell(topic: string, text: string): void {
+  broadcast(topic: string, text: string): void {
     this.query("select pg_notify($1, $2)", [CHANNEL, storable(`${this.node}\n${topic}\n${text}`)]).catch(
       () => undefined,
     );

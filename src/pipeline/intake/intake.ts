@@ -12,13 +12,13 @@ import { Backlogs } from "./scan/backlogs.js";
 import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claim/claims.js";
 import { ScanQueue } from "./scan/scan-queue.js";
 import { Readiness } from "./scan/readiness.js";
-import { Reception, type ReceptionDeps } from "./upload/receiver.js";
+import { UploadReceiver, type UploadReceiverDeps } from "./upload/receiver.js";
 import { scanMailbox, type ScanOptions } from "./scan/scan-mailbox.js";
 import { Take, type ClaimPassDeps, type Mailbox } from "./claim/claim-ready-files.js";
 import { TakenTriggers } from "./claim/claimed-triggers.js";
 import type { Trigger } from "../mailbox/trigger.js";
 
-interface IntakeDeps extends ReceptionDeps, ClaimPassDeps {
+interface IntakeDeps extends UploadReceiverDeps, ClaimPassDeps {
   readonly db: Db;
   readonly timers: Timers;
   readonly retries: RetrySupervisor;
@@ -28,7 +28,7 @@ interface IntakeDeps extends ReceptionDeps, ClaimPassDeps {
 /** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
 export class Intake {
   readonly queue: ScanQueue;
-  readonly reception: Reception;
+  readonly receiver: UploadReceiver;
   readonly backlogs = new Backlogs();
   private readonly lanes = new KeyedQueue();
   private readonly looks = new KeyedQueue();
@@ -42,9 +42,9 @@ export class Intake {
     private readonly deps: IntakeDeps,
     private readonly onClaimed: (partnerId: string) => void,
   ) {
-    this.queue = new ScanQueue(deps.timers, (partnerId) => this.look(partnerId));
-    this.reception = new Reception(deps, this);
-    this.triggers = new TakenTriggers(deps, (trigger) => this.reception.isReceivingFor(trigger));
+    this.queue = new ScanQueue(deps.timers, (partnerId) => this.scan(partnerId));
+    this.receiver = new UploadReceiver(deps, this);
+    this.triggers = new TakenTriggers(deps, (trigger) => this.receiver.isReceivingFor(trigger));
   }
 
   /** Takes up what an earlier run left with its claims: unanswered triggers, and receipts that a repeat must find. */
@@ -65,7 +65,7 @@ export class Intake {
   }
 
   /** True for a trigger that only waits for its marker. What another node took is known from the next look on. */
-  hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean {
+  isClaimed(partnerId: string, folderName: string, trigger: Trigger): boolean {
     return this.triggers.held.identities(partnerId, folderName, trigger).includes(trigger.identity);
   }
 
@@ -88,8 +88,8 @@ export class Intake {
   }
 
   /** Takes what is ready, and looks again when the next file will be. It does not wait while a backlog is taken. */
-  async look(partnerId: string): Promise<void> {
-    const pass = this.looks.pass(partnerId, async () => {
+  async scan(partnerId: string): Promise<void> {
+    const pass = this.looks.coalesce(partnerId, async () => {
       await this.takeReady(partnerId, { isThorough: this.withNestedTriggers.has(partnerId) });
     });
     await this.backlogs.unlessFound(partnerId, pass);

@@ -53,7 +53,7 @@ export class AccessLog {
     const { event, ...details } = entry;
     this.log[TROUBLE.includes(event) || entry.reason !== undefined ? "warn" : "info"](details, `sftp ${event}`);
     this.unwritten.push({ time: new Date().toISOString(), ...entry });
-    void this.lanes.pass("write", () => this.write());
+    void this.lanes.coalesce("write", () => this.write());
   }
 
   flushed(): Promise<void> {

@@ -63,12 +63,12 @@ export class Outbox {
   }
 
   wake(): void {
-    void (this.deps.cluster?.queue ? this.lanes.pass("offer", () => this.offer()) : this.drain());
+    void (this.deps.cluster?.queue ? this.lanes.coalesce("offer", () => this.offer()) : this.drain());
   }
 
   /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
   async work(lane: string): Promise<void> {
-    const drained = this.lanes.pass(`queued/${lane}`, async () => {
+    const drained = this.lanes.coalesce(`queued/${lane}`, async () => {
       if (await this.drainPart(lane, { ifFree: true })) this.wake();
     });
     // Lanes that wait for silent servers would otherwise fill all of the queue's places.
@@ -152,7 +152,7 @@ export class Outbox {
 
   /** In a rush, every commit waits here for every lane. They share one promise, so that the waiting takes little memory. */
   private drainLane(lane: string): Promise<void> {
-    return this.lanes.pass(lane, async () => {
+    return this.lanes.coalesce(lane, async () => {
       await this.deliverLane(lane, {});
     });
   }
@@ -230,7 +230,7 @@ export class Outbox {
       case "marker":
         return publishMarker(this.deps, step(delivery), this.intake);
       case "move":
-        return this.deps.barrier.pass(async () => {
+        return this.deps.barrier.run(async () => {
           await moveInMailbox(leased, delivery);
           await step(delivery).finish();
         });

@@ -42,7 +42,7 @@ export async function placeStaged(deps: PublishDeps, step: DeliveryStep<Owed>, t
     if (!push) return moveToMailbox(deps, step, to);
     outcome = await pushAndNote(step, push, to, localPath);
   }
-  await barrier.pass(() => rm(localPath, { force: true }));
+  await barrier.run(() => rm(localPath, { force: true }));
   return outcome;
 }
 
@@ -50,7 +50,7 @@ export async function placeStaged(deps: PublishDeps, step: DeliveryStep<Owed>, t
 export async function discardStaged(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<boolean> {
   const { barrier, log } = deps;
   const { site } = step.leased;
-  await barrier.pass(() => rm(stagedPathOf(site.paths, step.delivery), { force: true }));
+  await barrier.run(() => rm(stagedPathOf(site.paths, step.delivery), { force: true }));
   const push = site.config.partners.get(to.partnerId)?.push;
   if (!push || stageOf(step.delivery) === undefined) return false;
   const fate = await step.pushClient.withdraw(push, to);
@@ -87,7 +87,7 @@ async function moveToMailbox(deps: PublishDeps, step: DeliveryStep<Owed>, to: De
     });
   }
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
-  await barrier.pass(async () => {
+  await barrier.run(async () => {
     await makeFolder(dirname(target));
     await moveSynced(stagedPathOf(site.paths, delivery), target);
   });

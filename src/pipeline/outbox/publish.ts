@@ -29,7 +29,7 @@ export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDeli
   const { fileId, staged, cancelled } = step.delivery;
   const file = await fileRow(step.leased.db, fileId);
   if (cancelled) return discardFile(deps, step, file);
-  const stagedName = staged ? file.name : await deps.barrier.pass(() => stageFile(deps, step, file));
+  const stagedName = staged ? file.name : await deps.barrier.run(() => stageFile(deps, step, file));
   if (stagedName === undefined) return;
   let name = stagedName;
   const place = (): Promise<PushOutcome> =>
@@ -149,7 +149,7 @@ export async function publishMarker(
     await discardStaged(deps, step, to);
   } else {
     if (!staged && !partner) throw new PartnerRemoved(file.partner, fileId);
-    if (!staged) await barrier.pass(() => stageMarker(step));
+    if (!staged) await barrier.run(() => stageMarker(step));
     outcome = await placeStaged(deps, step, to);
     crashPoint("marker.published");
   }
@@ -165,7 +165,7 @@ export async function publishMarker(
       text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
     });
   };
-  await barrier.pass(async () => {
+  await barrier.run(async () => {
     if (partner) await intake.answerTrigger(partner, file.folder, trigger);
     crashPoint("marker.answered");
     await step.finish(record);

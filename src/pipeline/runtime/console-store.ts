@@ -14,7 +14,7 @@ import {
 } from "../../site/accounts/console-writes.js";
 
 /** Long enough for the hub's own short transactions. */
-export const LOCK_PATIENCE_MS = 500;
+export const LOCK_WAIT_MS = 500;
 
 interface ConsoleStoreDeps {
   readonly site: Site;
@@ -37,7 +37,7 @@ export class ConsoleStore {
 
   constructor(private readonly deps: ConsoleStoreDeps) {
     const { database } = deps.site;
-    const target = "path" in database ? { ...database, lockSeconds: LOCK_PATIENCE_MS / 1000 } : database;
+    const target = "path" in database ? { ...database, lockSeconds: LOCK_WAIT_MS / 1000 } : database;
     this.db = openStore(target, { ownThread: true });
   }
 
@@ -74,7 +74,7 @@ export class ConsoleStore {
   private catchUp(): void {
     if (this.isClosed) return;
     const attempt = { what: "Storing log-ins and audit entries", retry: () => this.catchUp() };
-    void this.lanes.pass("catch-up", async () => {
+    void this.lanes.coalesce("catch-up", async () => {
       await this.deps.retries.attempt(attempt, () => this.storeWaiting());
     });
   }

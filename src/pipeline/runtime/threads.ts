@@ -34,7 +34,7 @@ export class Threads {
     const { port1: here, port2: admission } = new MessageChannel();
     here.on("message", (bytes: number) => here.postMessage(admit(bytes)));
     try {
-      return await this.turns.take(() => this.pool.run({ ...request, admission }, { transferList: [admission] }));
+      return await this.turns.run(() => this.pool.run({ ...request, admission }, { transferList: [admission] }));
     } finally {
       here.close();
     }

@@ -9,14 +9,14 @@ export class Lockout {
   constructor(
     private readonly limits: () => Pick<Limits, "failedLogins" | "failedLoginSeconds">,
     private readonly topic: string,
-    private readonly nodes: Pick<Membership, "tell" | "listen"> | undefined,
+    private readonly nodes: Pick<Membership, "broadcast" | "listen"> | undefined,
   ) {
     nodes?.listen(topic, (address) => this.count(address));
   }
 
   recordFailure(address: string): void {
     this.count(address);
-    this.nodes?.tell(this.topic, address);
+    this.nodes?.broadcast(this.topic, address);
   }
 
   isLockedOut(address: string): boolean {

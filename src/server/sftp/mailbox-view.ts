@@ -6,8 +6,8 @@ import type { Partner } from "../../config/schema.js";
 import type { Right } from "../../contract/exchange.js";
 import { roleOf } from "../../exchanges/index.js";
 import { isTrigger } from "../../pipeline/intake/upload/closed-batch.js";
-import type { Opening } from "../../pipeline/intake/upload/open-modes.js";
-import type { Incoming, Reception } from "../../pipeline/intake/upload/receiver.js";
+import type { OpenFlags } from "../../pipeline/intake/upload/open-modes.js";
+import type { Incoming, UploadReceiver } from "../../pipeline/intake/upload/receiver.js";
 import { sentName, triggerSuffix } from "../../contract/mailbox-names.js";
 import { isFinal, type Location } from "../../pipeline/mailbox/place.js";
 import { byArrival, listEntries } from "../../contract/mailbox-walk.js";
@@ -20,7 +20,7 @@ import { denied, failure, missing } from "../../pipeline/mailbox/errors.js";
 import { Upload } from "../../pipeline/intake/upload/upload.js";
 import type { SftpSession } from "./session-context.js";
 
-const IN_PLACE: Opening = { creates: false, truncates: false, appends: false, isExclusive: false };
+const IN_PLACE: OpenFlags = { creates: false, truncates: false, appends: false, isExclusive: false };
 
 /** A partner's mailbox as one session may see and change it. Paths are the client's. */
 export class MailboxView {
@@ -34,9 +34,9 @@ export class MailboxView {
     const location = locate(this.partner, path);
     const real = await this.realPath(location);
     if (!location?.folder.inbox || location.name === "") return attributesOf(await this.entryAt(real));
-    const stats = (await this.uploadAt(location)?.stats()) ?? (await this.reception.find(location))?.stats;
+    const stats = (await this.uploadAt(location)?.stats()) ?? (await this.receiver.find(location))?.stats;
     if (stats && isShown(stats)) return attributesOf(stats);
-    const taken = await this.reception.justTaken(location, this.sender);
+    const taken = await this.receiver.justClaimed(location, this.sender);
     if (!taken) throw missing();
     const mtimeMs = BigInt(Math.round(Date.now() - taken.ageMs));
     return attributesOf({ size: BigInt(taken.size), mtimeMs, isDirectory: () => false });
@@ -67,18 +67,13 @@ export class MailboxView {
     return open(real, constants.O_RDONLY | constants.O_NOFOLLOW);
   }
 
-  async openUpload(path: string, opening: Opening): Promise<Upload> {
+  async openUpload(path: string, flags: OpenFlags): Promise<Upload> {
     const { location } = await this.find("upload", path);
     if (path.endsWith("/")) throw failure("That is a folder's name. Make the folder, and name a file in it");
     const open = this.uploadAt(location);
-    if (open && opening.isExclusive) throw failure("That name is taken");
-    if (open && !opening.truncates) return open.share();
-    const upload = await Upload.open(
-      this.session,
-      location,
-      this.sender,
-      open ? { ...opening, creates: true } : opening,
-    );
+    if (open && flags.isExclusive) throw failure("That name is taken");
+    if (open && !flags.truncates) return open.share();
+    const upload = await Upload.open(this.session, location, this.sender, open ? { ...flags, creates: true } : flags);
     this.uploads.add(upload);
     return upload;
   }
@@ -104,7 +99,7 @@ export class MailboxView {
   async rename(fromPath: string, toPath: string): Promise<void> {
     const [from, to] = [await this.find("rename", fromPath), await this.find("rename", toPath)];
     if (from.location.folder !== to.location.folder) throw denied("A file can be renamed only within its folder");
-    if (to.location.folder.inbox) await this.reception.rename(from.location, to.location, this.sender, this.incoming());
+    if (to.location.folder.inbox) await this.receiver.rename(from.location, to.location, this.sender, this.incoming());
     else await this.renameOutput(from.real, to.real);
     if (from.real === to.real) return;
     this.record({ event: "rename", path: shownPath(from.location), to: shownPath(to.location) });
@@ -113,7 +108,7 @@ export class MailboxView {
 
   async removeFile(path: string): Promise<void> {
     const { location, real } = await this.find("delete", path);
-    if (location.folder.inbox) await this.reception.remove(location, this.incoming());
+    if (location.folder.inbox) await this.receiver.remove(location, this.incoming());
     else {
       await this.fileAt(real);
       await this.session.intake.exclusively(this.session.partnerId, () => unlink(real));
@@ -124,7 +119,7 @@ export class MailboxView {
 
   async removeFolder(path: string): Promise<void> {
     const { location, real } = await this.find("delete", path);
-    await this.reception.refuseWithOpenUploads(location);
+    await this.receiver.refuseWithOpenUploads(location);
     await rmdir(real);
     this.record({ event: "delete", path: shownPath(location) });
   }
@@ -152,7 +147,7 @@ export class MailboxView {
     const { partner, folder } = location;
     if (!folder.inbox) return;
     const { intake } = this.session;
-    if (isTrigger(location)) await intake.look(partner.id);
+    if (isTrigger(location)) await intake.scan(partner.id);
     else if (triggerSuffix(partner, folder.inbox)) intake.queue.add(partner.id);
     else intake.queue.addAfterGrace(partner.id);
   }
@@ -165,8 +160,8 @@ export class MailboxView {
     await this.session.intake.exclusively(this.session.partnerId, () => moveSynced(from, to));
   }
 
-  private get reception(): Reception {
-    return this.session.intake.reception;
+  private get receiver(): UploadReceiver {
+    return this.session.intake.receiver;
   }
 
   private openUploads(): Upload[] {

@@ -127,7 +127,7 @@ it("has each file of a backlog in exactly one place in a backup that is made whi
 it("takes a trigger's batch while a backup holds the files still, and copies the database in another thread", async () => {
   const site = await sharedSite([]);
   const hub = await serveShared(site);
-  await hub.barrier.whileClosed(async () => {
+  await hub.barrier.whilePaused(async () => {
     await upload(site, QUIET, "a");
     expect(site.list("quiet/inbound")).toEqual(["a.EOB"]);
   });

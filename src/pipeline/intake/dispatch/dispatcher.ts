@@ -102,7 +102,7 @@ export class Dispatcher {
 
   private find(lane: string, step: () => Promise<void>): Promise<void> {
     const attempt = { what: "Finding the files that wait", retry: () => void this.wake() };
-    return this.lanes.pass(lane, async () => {
+    return this.lanes.coalesce(lane, async () => {
       if (!this.deps.stopping) await this.deps.retries.attempt(attempt, step);
     });
   }

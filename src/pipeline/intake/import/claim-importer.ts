@@ -42,7 +42,7 @@ export class ClaimImporter {
   }
 
   importClaimsOf(partnerId: string): Promise<void> {
-    return this.lanes.pass(laneOf(partnerId), async () => {
+    return this.lanes.coalesce(laneOf(partnerId), async () => {
       await this.keep(partnerId, () => this.intake.claimsOf(partnerId));
     });
   }
@@ -51,7 +51,7 @@ export class ClaimImporter {
    * Takes what is ready from every mailbox, and keeps it together with what an earlier run had claimed. In a daemon, it
    * leaves each backlog to go on by itself.
    */
-  gather({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
+  sweep({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
     return this.lanes.run("gather", async () => {
       await this.deps.retries.attempt(this.sweeping(), async () => {
         this.gathering = true;
@@ -66,8 +66,8 @@ export class ClaimImporter {
   }
 
   /** Like `gather`, and also waits for files that are nearly ready, and for the backlogs. */
-  async gatherAll(): Promise<void> {
-    await this.gather({ waitForUnsteady: !this.isDaemon });
+  async sweepAndWait(): Promise<void> {
+    await this.sweep({ waitForUnsteady: !this.isDaemon });
     if (!this.isDaemon) return;
     // The daemon goes on keeping other files meanwhile.
     const { intake, deps } = this;
@@ -84,7 +84,7 @@ export class ClaimImporter {
   }
 
   private sweeping(): Attempt {
-    return { what: "Sweeping the mailboxes", retry: () => void this.gather({ waitForUnsteady: false }) };
+    return { what: "Sweeping the mailboxes", retry: () => void this.sweep({ waitForUnsteady: false }) };
   }
 
   private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {
@@ -95,8 +95,8 @@ export class ClaimImporter {
     for (let pending = await this.partnersToLookAt(); pending.length > 0;) {
       const waits = new Map<string, number>();
       for (const id of pending) {
-        const look = this.intake.claimAllReady(id);
-        const waitMs = await (this.isDaemon ? this.intake.backlogs.unlessFound(id, look) : look);
+        const scan = this.intake.claimAllReady(id);
+        const waitMs = await (this.isDaemon ? this.intake.backlogs.unlessFound(id, scan) : scan);
         if (waitMs !== undefined && performance.now() + waitMs < giveUpAt) waits.set(id, waitMs);
       }
       pending = [...waits.keys()];
@@ -152,7 +152,7 @@ export class ClaimImporter {
       await this.deps.withLease(`claims/${partnerId}`, async (leased) => {
         for (const claim of waiting) {
           if (this.deps.stopping) return;
-          await this.deps.barrier.pass(() => importClaim(this.deps, leased, claimIn(leased.site.paths, claim)));
+          await this.deps.barrier.run(() => importClaim(this.deps, leased, claimIn(leased.site.paths, claim)));
           this.onKept(partnerId);
         }
       });

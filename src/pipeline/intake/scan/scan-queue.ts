@@ -17,16 +17,16 @@ export class ScanQueue {
 
   constructor(
     private readonly timers: Timers,
-    private readonly look: (partnerId: string) => Promise<void>,
+    private readonly scan: (partnerId: string) => Promise<void>,
   ) {}
 
   add(partnerId: string): void {
-    void this.lanes.pass(partnerId, () => this.turns.take(() => this.look(partnerId)));
+    void this.lanes.coalesce(partnerId, () => this.turns.run(() => this.scan(partnerId)));
   }
 
   /** A look gives up its turn where it finds a backlog, and each of those files then takes one. */
   inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
-    return this.turns.take(step);
+    return this.turns.run(step);
   }
 
   addAfter(delayMs: number, partnerId: string): void {

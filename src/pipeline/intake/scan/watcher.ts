@@ -25,7 +25,7 @@ interface WatcherDeps {
 }
 
 /** Events only say where to look. Whether a file is ready is decided on looking, and the sweep finds what they miss. */
-export async function watchMailboxes(deps: WatcherDeps, look: (partnerId: string) => void): Promise<Watcher> {
+export async function watchMailboxes(deps: WatcherDeps, scan: (partnerId: string) => void): Promise<Watcher> {
   const { paths, config } = deps.site;
   const { polling } = config.intake;
   const partsOf = (path: string): string[] => relative(paths.mailboxes, path).split(sep);
@@ -46,7 +46,7 @@ export async function watchMailboxes(deps: WatcherDeps, look: (partnerId: string
   const onEvent = (path: string): void => {
     const [id = "", , ...below] = partsOf(path);
     if (below.length > 1) deps.intake.noteNestedTrigger(id);
-    look(id);
+    scan(id);
   };
   const onRemoval = (path: string): void => void tracked.delete(path);
   watcher.on("add", onEvent).on("change", onEvent).on("unlink", onRemoval).on("unlinkDir", onRemoval);

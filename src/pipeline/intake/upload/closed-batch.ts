@@ -11,7 +11,7 @@ import { closes, scanFolder } from "../scan/scan-mailbox.js";
 import { identityOf, type Trigger } from "../../mailbox/trigger.js";
 
 /** A trigger stays until its marker replaces it, and by then its name may have files of the next batch. */
-export type HasTaken = (trigger: Trigger) => boolean | Promise<boolean>;
+export type IsClaimed = (trigger: Trigger) => boolean | Promise<boolean>;
 
 export function isTrigger({ partner, folder, name }: Location): boolean {
   const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);
@@ -32,7 +32,7 @@ function triggerAt(location: Location, stats: BigIntStats): Trigger | undefined 
 export async function waitingTrigger(
   paths: SitePaths,
   location: Location,
-  hasTaken: HasTaken,
+  isClaimed: IsClaimed,
 ): Promise<Trigger | undefined> {
   const { partner, folder, name } = location;
   if (!folder.inbox || !triggerSuffix(partner, folder.inbox) || isTemporary(name)) return undefined;
@@ -52,7 +52,7 @@ export async function waitingTrigger(
       const batch = names.filter(
         (other) => other.startsWith(stem) && closes(trigger, folder.inbox, other) && isData(other),
       );
-      if ((await holdsFile(batch.map((other) => pathOf(paths, at(other))))) && !(await hasTaken(trigger)))
+      if ((await holdsFile(batch.map((other) => pathOf(paths, at(other))))) && !(await isClaimed(trigger)))
         return trigger;
     }
   }
@@ -63,7 +63,7 @@ export async function waitingTrigger(
  * True where a trigger is at this place, and no file has come for it since. In its stead, a new one would move a waiting
  * batch behind later ones, or close the next batch of its name at the first file.
  */
-export async function isRepeatedTrigger(paths: SitePaths, location: Location, hasTaken: HasTaken): Promise<boolean> {
+export async function isRepeatedTrigger(paths: SitePaths, location: Location, isClaimed: IsClaimed): Promise<boolean> {
   const { partner, folder, name } = location;
   const stats = isTrigger(location) && (await unlessMissing(lstat(pathOf(paths, location), { bigint: true })));
   const trigger = stats && triggerAt(location, stats);
@@ -76,7 +76,7 @@ export async function isRepeatedTrigger(paths: SitePaths, location: Location, ha
     for (const below of await walk(pathOf(paths, { ...location, name: payload.name }))) batch.push(below);
   if (batch.every((entry) => entry.stats.isDirectory())) return true;
   // The times show the files of a next batch also where another node has taken this one.
-  return batch.every((entry) => byArrival(entry, present.entry) < 0) && !(await hasTaken(trigger));
+  return batch.every((entry) => byArrival(entry, present.entry) < 0) && !(await isClaimed(trigger));
 }
 
 /** For `a/b/c`: the inbox itself, `a` and `a/b`. */

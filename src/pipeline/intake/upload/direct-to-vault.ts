@@ -4,7 +4,7 @@ import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Logger } from "pino";
-import { LOCK_PATIENCE_MS, type ConsoleStore } from "../../runtime/console-store.js";
+import { LOCK_WAIT_MS, type ConsoleStore } from "../../runtime/console-store.js";
 import { storeWrite, type ConsoleWrite } from "../../../site/accounts/console-writes.js";
 import type { Site } from "../../../site/site.js";
 import type { Cluster } from "../../cluster/cluster.js";
@@ -83,7 +83,7 @@ async function keepEarlierFiles(deps: DirectUploadDeps, partnerId: string): Prom
     await delay(waitMs);
   }
   const kept = deps.importer.importClaimsOf(partnerId);
-  await (deps.cluster ? kept : Promise.race([kept, delay(LOCK_PATIENCE_MS, undefined, { ref: false })]));
+  await (deps.cluster ? kept : Promise.race([kept, delay(LOCK_WAIT_MS, undefined, { ref: false })]));
 }
 
 function noteOf({ clock }: DirectUploadDeps, location: Location, id: string, receipt: ConsoleWrite): ClaimNote {

@@ -55,7 +55,7 @@ export class InboxFiles {
   }
 
   /** For a name that has no file: the upload that was taken from it so lately that `sender` may still mean it. */
-  async lastTaken(location: Location, sender: string): Promise<(LastUpload & { ageMs: number }) | undefined> {
+  async lastClaimed(location: Location, sender: string): Promise<(LastUpload & { ageMs: number }) | undefined> {
     const last = await this.lastUploads.get(location);
     if (!last || last.isWithdrawn) return undefined;
     const ageMs = Math.abs(this.deps.clock.now().toMillis() - last.closedMs);

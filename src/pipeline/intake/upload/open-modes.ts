@@ -5,14 +5,14 @@ import { isTrigger } from "./closed-batch.js";
 import type { InboxFile } from "./inbox-files.js";
 
 /** SFTP's flags for an open. */
-export interface Opening {
+export interface OpenFlags {
   creates: boolean;
   truncates: boolean;
   appends: boolean;
   isExclusive: boolean;
 }
 
-export const NEW_FILE: Opening = { creates: true, truncates: true, appends: false, isExclusive: false };
+export const NEW_FILE: OpenFlags = { creates: true, truncates: true, appends: false, isExclusive: false };
 
 export type Start =
   | { kind: "empty" }
@@ -37,25 +37,25 @@ export interface Writing {
   writtenFromStart: number;
 }
 
-export function startOf(location: Location, opening: Opening, state: NameState): Start {
+export function startOf(location: Location, flags: OpenFlags, state: NameState): Start {
   const { file } = state;
-  if (file && opening.isExclusive) throw failure("That name is taken");
-  if (!file && !opening.creates && !state.taken?.isShown) throw missing();
-  if (opening.truncates || opening.isExclusive || isTrigger(location)) return { kind: "empty" };
+  if (file && flags.isExclusive) throw failure("That name is taken");
+  if (!file && !flags.creates && !state.taken?.isShown) throw missing();
+  if (flags.truncates || flags.isExclusive || isTrigger(location)) return { kind: "empty" };
   if (file) {
     // Something else may still be writing a file that it put there, and nothing can tell when that is whole.
     if (file.sender !== undefined || !isFinal(location)) return { kind: "copy" };
-    return outOfReach(opening, Number(file.stats.size));
+    return outOfReach(flags, Number(file.stats.size));
   }
   if (state.taken?.size) {
-    if (opening.appends || !opening.creates) throw taken();
-    if (state.taken.isShown) return outOfReach(opening, state.taken.size);
+    if (flags.appends || !flags.creates) throw taken();
+    if (state.taken.isShown) return outOfReach(flags, state.taken.size);
   }
-  if (opening.appends && state.isOpenElsewhere) throw conflict("Another session is still uploading this file");
+  if (flags.appends && state.isOpenElsewhere) throw conflict("Another session is still uploading this file");
   return { kind: "empty" };
 }
 
-export function outOfReach({ appends }: Opening, size: number): Start {
+export function outOfReach({ appends }: OpenFlags, size: number): Start {
   if (appends) throw taken();
   return { kind: "out-of-reach", size };
 }
@@ -65,16 +65,16 @@ export function outOfReach({ appends }: Opening, size: number): Start {
  * file without truncating, so one that keeps no byte of the earlier file is `new`.
  */
 export function outcomeOf(
-  { start, opening, isOfOtherSession }: { start: Start; opening: Opening; isOfOtherSession: boolean },
+  { start, flags, isOfOtherSession }: { start: Start; flags: OpenFlags; isOfOtherSession: boolean },
   { size, isChanged, isSizeSet, writtenFromStart }: Writing,
 ): "new" | "continuation" | "unchanged" {
   if (start.kind === "empty") return "new";
   if (!isChanged) return "unchanged";
   if (start.kind === "out-of-reach") {
-    if (size < start.size && !(isSizeSet && opening.creates)) throw taken();
+    if (size < start.size && !(isSizeSet && flags.creates)) throw taken();
     return "new";
   }
-  if (!opening.creates || opening.appends) return "continuation";
+  if (!flags.creates || flags.appends) return "continuation";
   if (writtenFromStart >= size) return "new";
   // A shorter file of the same name looks just like a corrected first line, and either guess would misread the other.
   if (isOfOtherSession && writtenFromStart > 0 && !isSizeSet)

@@ -69,7 +69,7 @@ export class MailboxQuota {
   }
 
   private measure(partnerId: string, usage: Usage): Promise<void> {
-    return this.measuring.pass(partnerId, async () => {
+    return this.measuring.coalesce(partnerId, async () => {
       const found = await walk(this.deps.site.paths.mailbox(partnerId), { onDenied: () => undefined });
       const entries = found.filter(({ name }) => name.includes("/"));
       usage.bytes = sumOf(entries, ({ stats }) => (stats.isFile() ? Number(stats.size) : 0));

@@ -4,9 +4,9 @@ import { triggerSuffix } from "../../../contract/mailbox-names.js";
 import { isFinal, pathOf, type Location } from "../../mailbox/place.js";
 import { walkFiles } from "../../../contract/mailbox-walk.js";
 import { conflict, failure, missing, taken } from "../../mailbox/errors.js";
-import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type HasTaken } from "./closed-batch.js";
+import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type IsClaimed } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile, type InboxFilesDeps } from "./inbox-files.js";
-import { outcomeOf, outOfReach, startOf, type Opening, type Start, type Writing } from "./open-modes.js";
+import { outcomeOf, outOfReach, startOf, type OpenFlags, type Start, type Writing } from "./open-modes.js";
 import type { Readiness, Receiving } from "../scan/readiness.js";
 import { closes } from "../scan/scan-mailbox.js";
 import type { Trigger } from "../../mailbox/trigger.js";
@@ -19,7 +19,7 @@ interface Taker {
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result>;
   readinessOf(partnerId: string): Readiness;
   claimAllReady(partnerId: string): Promise<unknown>;
-  hasTaken(partnerId: string, folderName: string, trigger: Trigger): boolean;
+  isClaimed(partnerId: string, folderName: string, trigger: Trigger): boolean;
   queue: { add(partnerId: string): void };
 }
 
@@ -27,7 +27,7 @@ interface Taker {
 export interface Incoming extends Receiving {
   /** The session, which may still rename the file or add to it. */
   sender: string;
-  opening: Opening;
+  flags: OpenFlags;
   start: Start;
   /** What its name had at the open. */
   found: InboxFile | undefined;
@@ -35,17 +35,17 @@ export interface Incoming extends Receiving {
   isRemoved: boolean;
 }
 
-export interface ReceptionDeps extends InboxFilesDeps {
+export interface UploadReceiverDeps extends InboxFilesDeps {
   readonly cluster: Cluster | undefined;
   readonly withLease: WithLease;
 }
 
 /** The side of intake that uploads see. Every change to an inbox passes it, so that none loses an acknowledged file. */
-export class Reception {
+export class UploadReceiver {
   private readonly files: InboxFiles;
 
   constructor(
-    private readonly deps: ReceptionDeps,
+    private readonly deps: UploadReceiverDeps,
     private readonly intake: Taker,
   ) {
     this.files = new InboxFiles(deps);
@@ -56,16 +56,16 @@ export class Reception {
   }
 
   /** For a name that has no file: what this session has just sent under it. */
-  async justTaken(location: Location, sender: string): Promise<{ size: number; ageMs: number } | undefined> {
-    const last = await this.files.lastTaken(location, sender);
+  async justClaimed(location: Location, sender: string): Promise<{ size: number; ageMs: number } | undefined> {
+    const last = await this.files.lastClaimed(location, sender);
     return last?.sender === sender && last.ageMs < SHOWN_MS ? last : undefined;
   }
 
   /** Whatever it gives must be passed to `end`. */
-  async begin(location: Location, sender: string, opening: Opening): Promise<Incoming> {
+  async begin(location: Location, sender: string, flags: OpenFlags): Promise<Incoming> {
     if (!isTrigger(location)) await this.takeClosedBatches(location);
     const start = { kind: "empty" } as const;
-    const incoming: Incoming = { location, sender, opening, start, found: undefined, isRemoved: false };
+    const incoming: Incoming = { location, sender, flags, start, found: undefined, isRemoved: false };
     this.readinessOf(location).uploadOpened(incoming);
     try {
       // From here a trigger waits for this upload, so one that is not seen below cannot take its file away.
@@ -73,10 +73,10 @@ export class Reception {
       if (!isTrigger(location)) await this.refuseInClosedBatch(location, [incoming]);
       const file = (incoming.found = await this.files.find(location));
       if (file && !file.stats.isFile()) throw conflict(NOT_A_FILE);
-      const last = file ? undefined : await this.files.lastTaken(location, sender);
+      const last = file ? undefined : await this.files.lastClaimed(location, sender);
       const lately = last && { size: last.size, isShown: last.sender === sender && last.ageMs < SHOWN_MS };
-      const others = opening.appends ? await this.openNames(location, [incoming]) : [];
-      incoming.start = startOf(location, opening, {
+      const others = flags.appends ? await this.openNames(location, [incoming]) : [];
+      incoming.start = startOf(location, flags, {
         file,
         taken: lately,
         isOpenElsewhere: others.includes(location.name),
@@ -84,7 +84,7 @@ export class Reception {
       if (!isFinal(location) || !file) return incoming;
       await this.hold(incoming);
       if (incoming.start.kind === "copy" && !(await this.isStillThere(location, file))) {
-        incoming.start = outOfReach(opening, Number(file.stats.size));
+        incoming.start = outOfReach(flags, Number(file.stats.size));
         await this.hold(incoming);
       }
       return incoming;
@@ -96,9 +96,9 @@ export class Reception {
 
   /** Moves an upload's synced content to its place. Gives false where there is nothing to place. */
   async place(incoming: Incoming, stagedPath: string, writing: Writing): Promise<boolean> {
-    const { location, sender, opening, start, found } = incoming;
+    const { location, sender, flags, start, found } = incoming;
     const isOfOtherSession = isFinal(location) && found?.sender !== sender;
-    const outcome = incoming.isRemoved ? "unchanged" : outcomeOf({ start, opening, isOfOtherSession }, writing);
+    const outcome = incoming.isRemoved ? "unchanged" : outcomeOf({ start, flags, isOfOtherSession }, writing);
     if (outcome === "unchanged") return false;
     return this.intake.exclusively(location.partner.id, async () => {
       const file = await this.files.find(location);
@@ -108,7 +108,7 @@ export class Reception {
         return false;
       }
       if (!isSameFile(file, found)) {
-        if (outcome === "continuation" || (file && opening.appends && !opening.truncates && !isTrigger(location)))
+        if (outcome === "continuation" || (file && flags.appends && !flags.truncates && !isTrigger(location)))
           throw conflict("The file was changed or taken while it was open. Upload it again from the start");
         if (file && !isTrigger(location)) await this.refuseInClosedBatch(location, [incoming]);
       }
@@ -122,7 +122,7 @@ export class Reception {
   async resume(incoming: Incoming): Promise<void> {
     if (!incoming.found) throw taken();
     incoming.start = { kind: "copy" };
-    incoming.opening = { ...incoming.opening, creates: false };
+    incoming.flags = { ...incoming.flags, creates: false };
     await this.hold(incoming);
   }
 
@@ -162,7 +162,7 @@ export class Reception {
       } else await this.removeReplaced(from, file, last);
       for (const incoming of moving) {
         incoming.location = to;
-        if (incoming.start.kind === "empty") incoming.opening = { ...incoming.opening, truncates: true };
+        if (incoming.start.kind === "empty") incoming.flags = { ...incoming.flags, truncates: true };
         if (incoming.start.kind !== "copy" || (isCarried && isSameFile(incoming.found, file))) incoming.found = arrived;
         await this.hold(incoming);
       }
@@ -260,8 +260,8 @@ export class Reception {
     return [...others.filter(({ folder }) => folder.name === location.folder.name), ...noted].map(({ name }) => name);
   }
 
-  private hasTakenIn({ partner, folder }: Location): HasTaken {
-    return (trigger) => this.intake.hasTaken(partner.id, folder.name, trigger);
+  private hasTakenIn({ partner, folder }: Location): IsClaimed {
+    return (trigger) => this.intake.isClaimed(partner.id, folder.name, trigger);
   }
 
   private waitingTrigger(location: Location): Promise<Trigger | undefined> {

@@ -44,7 +44,7 @@ export async function submitFiles(
   const placed: string[] = [];
   for (const file of [...data, ...triggers]) {
     const { name } = placeOf(file);
-    if (await isRepeatedTrigger(site.paths, placeOf(file), (found) => hasTaken(site, partnerId, found))) {
+    if (await isRepeatedTrigger(site.paths, placeOf(file), (found) => isClaimed(site, partnerId, found))) {
       placed.push(`${folder.name}/${name} (it was there already, and no file has come for it since)`);
       continue;
     }
@@ -69,7 +69,7 @@ async function refuseLosses(site: Site, places: Location[]): Promise<void> {
     if (names.has(path) && !isFinal(place))
       throw new UserError(`Two of the files would be ${path}, and one would replace the other. Rename one.`);
     names.add(path);
-    const trigger = await waitingTrigger(site.paths, place, (found) => hasTaken(site, place.partner.id, found));
+    const trigger = await waitingTrigger(site.paths, place, (found) => isClaimed(site, place.partner.id, found));
     if (trigger)
       throw new UserError(
         `${path} is in the batch of ${trigger.name}, which has not been taken yet. Run "batchdock run sweep" first.`,
@@ -78,7 +78,7 @@ async function refuseLosses(site: Site, places: Location[]): Promise<void> {
 }
 
 /** The claims come first, since a trigger moves from there to the store. */
-async function hasTaken(site: Site, partnerId: string, { identity }: Trigger): Promise<boolean> {
+async function isClaimed(site: Site, partnerId: string, { identity }: Trigger): Promise<boolean> {
   const claims = await listClaims(site.paths, partnerId, { clear: false });
   if (claims.some(({ trigger }) => trigger?.identity === identity)) return true;
   const kept = await readSiteStore(site, (db) =>

@@ -1,6 +1,6 @@
 import type { BigIntStats } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
-import type { Opening } from "./open-modes.js";
+import type { OpenFlags } from "./open-modes.js";
 import type { Incoming } from "./receiver.js";
 import type { Location } from "../../mailbox/place.js";
 import { crashPoint } from "../../../system/crash-points.js";
@@ -10,7 +10,7 @@ import type { Intake } from "../intake.js";
 
 /** The partner that sends a file, and what its upload needs from the hub. */
 interface Uploader extends Owner {
-  intake: Pick<Intake, "reception">;
+  intake: Pick<Intake, "receiver">;
 }
 
 /** A file on its way in. It reaches the mailbox only by a close that succeeds. */
@@ -26,14 +26,14 @@ export class Upload {
     private staged: StagedFile,
   ) {}
 
-  static async open(uploader: Uploader, location: Location, sender: string, opening: Opening): Promise<Upload> {
-    const { reception } = uploader.intake;
-    const incoming = await reception.begin(location, sender, opening);
+  static async open(uploader: Uploader, location: Location, sender: string, flags: OpenFlags): Promise<Upload> {
+    const { receiver } = uploader.intake;
+    const incoming = await receiver.begin(location, sender, flags);
     try {
       if (incoming.start.kind !== "copy") await uploader.quota.addEntry(uploader.partnerId);
       return new Upload(uploader, incoming, await stage(uploader, incoming));
     } catch (error) {
-      await reception.end(incoming);
+      await receiver.end(incoming);
       throw error;
     }
   }
@@ -101,7 +101,7 @@ export class Upload {
   /** Gives up one handle. */
   async abandon(): Promise<void> {
     if (this.handles === 0 || --this.handles > 0) return;
-    await this.uploader.intake.reception.end(this.incoming);
+    await this.uploader.intake.receiver.end(this.incoming);
     await this.staged.close({ isPlaced: this.isPlaced });
   }
 
@@ -112,12 +112,12 @@ export class Upload {
     crashPoint("upload.written");
     await staged.sync();
     crashPoint("upload.synced");
-    this.isPlaced = await this.uploader.intake.reception.place(incoming, staged.path, staged);
+    this.isPlaced = await this.uploader.intake.receiver.place(incoming, staged.path, staged);
     crashPoint("upload.placed");
   }
 
   private async resume(): Promise<void> {
-    await this.uploader.intake.reception.resume(this.incoming);
+    await this.uploader.intake.receiver.resume(this.incoming);
     const placed = this.staged;
     this.staged = await stage(this.uploader, this.incoming);
     this.isPlaced = false;

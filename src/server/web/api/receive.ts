@@ -109,7 +109,7 @@ async function throughMailbox(context: RequestContext, location: Location, sendi
     });
   } finally {
     await staged.abandon();
-    await hub.intake.look(partnerId);
+    await hub.intake.scan(partnerId);
   }
 }
 
