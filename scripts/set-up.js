@@ -1,8 +1,9 @@
 // Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
 // npm runs it with --installed before it packs, as it does for an install from a git URL.
+// The tests run it with --no-build, because Vitest compiles what has changed by itself.
 import { spawnSync } from "node:child_process";
-import { readdirSync, rmSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { statSync } from "node:fs";
+import { Dist } from "./dist.js";
 
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
@@ -17,8 +18,4 @@ if (isStale && !process.argv.includes("--installed")) {
   npm("Installing dependencies (two minutes or so where SQLite has to be compiled)...", "ci --include=dev");
 }
 
-const sources = readdirSync("src", { recursive: true }).map((name) => join("src", name));
-if (changedAt("dist/cli/main.js") < Math.max(...[...sources, "tsconfig.json"].map(changedAt))) {
-  rmSync("dist", { recursive: true, force: true });
-  npm("Building...", "run --silent build");
-}
+if (!process.argv.includes("--no-build") && !new Dist().isBuilt()) npm("Building...", "run --silent build");

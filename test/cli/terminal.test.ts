@@ -50,7 +50,7 @@ describeWith(["strace"], "a command's start", () => {
 
   it("loads no database, server, PGP or XML library to validate a fixed-width file", async () => {
     const loaded = await packagesLoadedBy("validate", tempFile("benefits.txt", benefitFile([benefit()])));
-    expect(loaded).toContain("yaml.js");
+    expect(loaded).toContainEqual(expect.stringMatching(/^yaml/));
     expect(loaded.filter((name) => /kysely|sqlite|^pg|ssh|fastify|pgp|xml|saxes|pino|piscina/.test(name))).toEqual([]);
   });
 });

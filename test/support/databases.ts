@@ -1,12 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import pg from "pg";
+import { exchangeMigrations } from "../../dist/exchanges/index.js";
+import { migrate, openStore } from "../../dist/store/store.js";
 
 /** In Vitest's project `postgres`, a site that names no database gets one on the run's server. */
 export const ON_POSTGRES = process.env.BATCHDOCK_TEST_STORE === "postgres";
 
-export const MIGRATED = "migrated";
 export const EMPTY = "template0";
+
+const HANG_MS = 120_000;
 
 export const targetOf = (url) => ({ url, lockSeconds: 60, takeoverSeconds: 60 });
 
@@ -16,15 +19,28 @@ export async function execute(url, sql) {
   await client.query(sql).finally(() => client.end());
 }
 
-/** Gives its URL. */
-export async function newDatabase(template = MIGRATED) {
+/** Migrating is slow, so a worker does it once. Doing it in the global set-up would go stale in watch mode. */
+let migrated;
+
+async function migratedTemplate() {
+  const url = await newDatabase(EMPTY);
+  const name = new URL(url).pathname.slice(1);
+  await migrate(openStore(targetOf(url)), await exchangeMigrations());
+  // A database that is in use cannot be copied, and the product keeps its idle connections.
+  const disconnect = `select pg_terminate_backend(pid, ${HANG_MS}) from pg_stat_activity where datname = '${name}'`;
+  await execute(process.env.BATCHDOCK_TEST_SERVER, disconnect);
+  return name;
+}
+
+/** Returns the URL of a new database, which by default has all the tables. */
+export async function newDatabase(template = undefined) {
+  template ??= await (migrated ??= migratedTemplate());
   const server = process.env.BATCHDOCK_TEST_SERVER;
   const name = `site_${randomUUID().replaceAll("-", "")}`;
   await execute(server, `create database ${name} template ${template}`);
   return new URL(name, server).href;
 }
 
-const HANG_MS = 120_000;
 let asker;
 
 function startAsker() {

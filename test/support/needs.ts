@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { describe, it } from "vitest";
+import { appendFileSync, existsSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import { describe, expect, it } from "vitest";
 
 const referenceRoot = process.env.BATCHDOCK_REFERENCE && resolve(process.env.BATCHDOCK_REFERENCE);
 
@@ -17,12 +17,19 @@ function isPresent(need) {
   return need.startsWith("/") ? existsSync(need) : spawnSync("sh", ["-c", `command -v ${need}`]).status === 0;
 }
 
-/** A suite that needs programs, root or BATCHDOCK_REFERENCE. Without them it is skipped, or in CI fails. */
+/** What may be missing even in CI. `.ci/run` sets it for someone who has no reference folder. */
+const MAY_LACK = process.env.BATCHDOCK_MAY_LACK?.split(" ") ?? [];
+
+/** A suite that needs programs, root or BATCHDOCK_REFERENCE. Without them it is skipped, or in CI it fails. */
 export function describeWith(needs, name, body) {
-  const missing = needs.filter((need) => !isPresent(need)).join(", ");
-  if (!missing) return describe(name, body);
-  if (!process.env.CI) console.warn(`Skipped for lack of ${missing}: ${name}`);
-  (process.env.CI ? it : it.skip)(`${name} (needs ${missing})`, () => {
-    throw new Error(`CI lacks ${missing}.`);
-  });
+  const missing = needs.filter((need) => !isPresent(need));
+  if (missing.length === 0) return describe(name, body);
+  const title = `${name} (needs ${missing.join(", ")})`;
+  if (process.env.CI && missing.some((need) => !MAY_LACK.includes(need))) {
+    return it(title, () => expect.fail(`CI lacks ${missing.join(", ")}.`));
+  }
+  const line = `${relative(".", expect.getState().testPath)}: ${title}`;
+  if (process.env.BATCHDOCK_SKIP_LOG) appendFileSync(process.env.BATCHDOCK_SKIP_LOG, `${line}\n`);
+  else console.warn(`Skipped ${line}`);
+  it.skip(title);
 }

@@ -1,25 +1,12 @@
+import { relative } from "node:path";
 import { BaseSequencer } from "vitest/node";
-
-const SLOWEST = [
-  "crash-points",
-  "histories",
-  "commands",
-  "operating",
-  "faults",
-  "readiness",
-  "balanced",
-  "large-file",
-  "releases",
-  "large-responses",
-  "neighbours",
-];
+import { SLOW } from "../suites.js";
 
 /** A fresh clone has no record of times, and a slow file that starts last keeps the run waiting with idle cores. */
 export class SlowestFirst extends BaseSequencer {
   async sort(files) {
-    const isSlow = ({ moduleId, project }) =>
-      project.name === "sqlite" && SLOWEST.some((name) => moduleId.endsWith(`/${name}.test.ts`));
-    const sorted = await super.sort(files);
-    return [...sorted.filter(isSlow), ...sorted.filter((file) => !isSlow(file))];
+    const rankOf = ({ moduleId, project }) =>
+      project.name === "slow" ? SLOW.indexOf(relative(project.config.root, moduleId)) : SLOW.length;
+    return (await super.sort(files)).toSorted((a, b) => rankOf(a) - rankOf(b));
   }
 }

@@ -1,0 +1,3 @@
+import { Dist } from "./dist.js";
+
+if (!new Dist().build()) process.exitCode = 1;
