@@ -9,7 +9,7 @@ import { readOpening } from "../../records/lines.js";
 import type { Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
-import { requireOwnProcess } from "../../system/own-process-need.js";
+import { requireOwnProcess } from "../../system/child-process-needed.js";
 import { oneOf } from "../../system/text.js";
 import { LARGE_FILE_BYTES } from "./admission.js";
 import { plaintextOf, refusalOfPlain } from "./plaintext.js";

@@ -13,7 +13,7 @@ import type { Lease } from "../../store/locks.js";
 import { Scratch } from "../../store/scratch.js";
 import { openStore } from "../../store/store.js";
 import type { Db } from "../../store/tables.js";
-import { setBesideHub } from "../../system/own-process-need.js";
+import { setBesideHub } from "../../system/child-process-needed.js";
 import { performAction } from "./perform-action.js";
 import { prepareForPgp } from "./prepare-pgp.js";
 import type { TaskContext } from "./task-context.js";

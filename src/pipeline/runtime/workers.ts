@@ -9,7 +9,7 @@ import type { Lease } from "../../store/locks.js";
 import type { Db } from "../../store/tables.js";
 import { randomId } from "../../system/durable.js";
 import { codeOf, messageOf } from "../../system/errors.js";
-import { NEEDS_OWN_PROCESS } from "../../system/own-process-need.js";
+import { NEEDS_OWN_PROCESS } from "../../system/child-process-needed.js";
 import { runInOwnProcess } from "./child-process.js";
 import { TaskJournal } from "../processing/task-journal.js";
 import { resultOf } from "../processing/task-reply.js";

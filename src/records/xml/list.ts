@@ -2,7 +2,7 @@
 // comes and says where it can be cut, and libxml2 judges the pieces beside it.
 import { formatSize, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
-import { requireOwnProcess } from "../../system/own-process-need.js";
+import { requireOwnProcess } from "../../system/child-process-needed.js";
 import type { XmlElement } from "./element.js";
 import { XmlValidator, type XmlLimits } from "./validator.js";
 import { PieceCutter } from "./pieces.js";
