@@ -1,10 +1,10 @@
-import { removeDrafts } from "../system/durable.js";
+import { removeTemporaryFiles } from "../system/durable.js";
 
 /** Ends the command as the signal would, but leaves no half-written output, which may be plaintext. */
 export function cleanUpOnInterrupt(restoreScreen: () => void): void {
   for (const signal of ["SIGINT", "SIGTERM"] as const) {
     process.once(signal, () => {
-      removeDrafts();
+      removeTemporaryFiles();
       restoreScreen();
       process.kill(process.pid, signal);
     });

@@ -65,9 +65,9 @@ export function definePartner(program: Command): void {
         console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
       }
       if (partner.aesKey) {
-        const { keyFileCaution } = await import("../crypto/aes-crypt-keys.js");
-        const keyCaution = keyFileCaution(site.keys.bytesOf(partner.aesKey));
-        if (keyCaution) console.error(`Warning: ${keyCaution}`);
+        const { keyFileWarning } = await import("../crypto/aes-crypt-keys.js");
+        const keyWarning = keyFileWarning(site.keys.bytesOf(partner.aesKey));
+        if (keyWarning) console.error(`Warning: ${keyWarning}`);
       }
       if (partner.pgpKey) {
         const { describeExpiry, pgpKeyInfo, WARNING_DAYS } = await import("../site/pgp-inventory.js");

@@ -46,7 +46,7 @@ export function passwordsToTry(content: Buffer): string[] {
 }
 
 /** Tells where a key file's password is not the one that an editor shows. */
-export function keyFileCaution(content: Buffer): string | undefined {
+export function keyFileWarning(content: Buffer): string | undefined {
   const password = passwordFromKeyFile(content);
   if (password === visiblePassword(content)) return undefined;
   return password.startsWith(BYTE_ORDER_MARK)

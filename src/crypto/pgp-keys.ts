@@ -18,7 +18,7 @@ export function pgpConfig(allowLegacy = false): openpgp.Config {
 export interface PgpKeyFile {
   keys: [openpgp.Key, ...openpgp.Key[]];
   /** What its owner should change. The keys can be used all the same. */
-  fault?: string;
+  problem?: string;
 }
 
 /** Reads every key of a file: binary, or in any number of armored blocks. */
@@ -37,12 +37,15 @@ export async function readPgpKeyFile(content: Buffer): Promise<PgpKeyFile> {
   }
   const [first, ...others] = keys;
   if (!first) throw new RetryableError(`This is not a PGP key (${cause ?? ""}). Export one with gpg --armor --export.`);
-  return { keys: [first, ...others], fault: cause && `One of its key blocks is damaged (${cause}). Export it again.` };
+  return {
+    keys: [first, ...others],
+    problem: cause && `One of its key blocks is damaged (${cause}). Export it again.`,
+  };
 }
 
 /** A file that should hold public keys. Two exports of one key become one, so that an extension or a revocation counts. */
 export async function readPublicPgpKeys(content: Buffer): Promise<PgpKeyFile> {
-  const { keys, fault } = await readPgpKeyFile(content);
+  const { keys, problem } = await readPgpKeyFile(content);
   const merged = new Map<string, openpgp.Key>();
   for (const key of keys) {
     const earlier = merged.get(key.getFingerprint());
@@ -55,7 +58,7 @@ export async function readPublicPgpKeys(content: Buffer): Promise<PgpKeyFile> {
   const isPrivate = keys.some((key) => key.isPrivate());
   return {
     keys: [first, ...others],
-    fault: isPrivate ? "This is a private key, which its owner must keep. Use the public one." : fault,
+    problem: isPrivate ? "This is a private key, which its owner must keep. Use the public one." : problem,
   };
 }
 
@@ -68,7 +71,8 @@ export async function recipientAmong(keys: PgpKeyFile["keys"], allowLegacy = fal
   if (keys.length === 1) return keys[0];
   const newestFirst = keys.toReversed().sort((a, b) => Number(b.getCreationTime()) - Number(a.getCreationTime()));
   const choices: [allowLegacy: boolean, at?: null][] = [[allowLegacy], [true], [true, null]];
-  for (const choice of choices) for (const key of newestFirst) if (!(await encryptionFault(key, ...choice))) return key;
+  for (const choice of choices)
+    for (const key of newestFirst) if (!(await encryptionProblem(key, ...choice))) return key;
   return keys[0];
 }
 
@@ -99,17 +103,17 @@ async function unlock(privateKey: openpgp.PrivateKey, passphrases: string[]): Pr
 }
 
 /** With `at` null, expiry is no fault. */
-function encryptionFault(key: openpgp.Key, allowLegacy: boolean, at?: null): Promise<string | undefined> {
+function encryptionProblem(key: openpgp.Key, allowLegacy: boolean, at?: null): Promise<string | undefined> {
   return key.getEncryptionKey(undefined, at, undefined, pgpConfig(allowLegacy)).then(() => undefined, messageOf);
 }
 
 export async function checkCanEncryptTo(key: openpgp.Key, allowLegacy: boolean): Promise<void> {
-  const fault = await encryptionFault(key, allowLegacy);
-  if (fault === undefined) return;
-  const advice = (await encryptionFault(key, true))
+  const problem = await encryptionProblem(key, allowLegacy);
+  if (problem === undefined) return;
+  const advice = (await encryptionProblem(key, true))
     ? "Ask for a current key."
     : "It is of an outdated kind: ask for a new one, or set the partner's allowLegacyPgp to true.";
-  throw new RetryableError(`Nothing can be encrypted to this PGP key (${fault}). ${advice}`);
+  throw new RetryableError(`Nothing can be encrypted to this PGP key (${problem}). ${advice}`);
 }
 
 /** RSA, because some banks' PGP software reads nothing newer. */

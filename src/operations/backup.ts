@@ -3,11 +3,11 @@ import { dirname, join, relative, resolve } from "node:path";
 import { keyFilesOf } from "../config/keys.js";
 import { walkFiles } from "../contract/mailbox-walk.js";
 import type { Site } from "../site/site.js";
-import { keptParts } from "../store/files.js";
+import { storedParts } from "../store/files.js";
 import { openStore } from "../store/store.js";
 import { makeFolder, syncFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
-import { tellProgress } from "../system/progress.js";
+import { reportProgress } from "../system/progress.js";
 import { copyHashed, MANIFEST, manifestText, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
 import { requireSqlite, SNAPSHOT_DEFERRED, SNAPSHOT_LIST, type SnapshotList } from "../pipeline/snapshot.js";
 
@@ -82,7 +82,7 @@ class Backup {
     const { vault } = this.site;
 
     try {
-      for await (const page of keptParts(db)) {
+      for await (const page of storedParts(db)) {
         for (const part of page) {
           const wasCopied = await unlessMissing(this.add(vault.pathOf(part)).then(() => true));
           if (!wasCopied)
@@ -115,7 +115,7 @@ class Backup {
   private async add(inSite: string, from = inSite, changedMs?: number): Promise<void> {
     const path = this.below(inSite);
     this.items.push({ path, sha256: await copyHashed(from, join(this.target, path), 0o600), changedMs });
-    tellProgress("files copied", this.items.length);
+    reportProgress("files copied", this.items.length);
   }
 
   private below(inSite: string): string {

@@ -2,7 +2,7 @@ import { access, constants } from "node:fs/promises";
 
 import { posix } from "node:path";
 import type { Partner, Push } from "../config/schema.js";
-import { keyFileCaution } from "../crypto/aes-crypt-keys.js";
+import { keyFileWarning } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
 import { parsePublicSshKeys, publicHalfOf, sshFingerprint } from "../crypto/ssh-keys.js";
 import { formatsSentBy, roleOf } from "../exchanges/index.js";
@@ -42,7 +42,7 @@ async function checkOwnFormats({ config, paths }: Site, partner: Partner): Promi
 
 async function checkEncryption({ config, keys }: Site, partner: Partner): Promise<Observation> {
   if (partner.aesKey) {
-    const warning = keyFileCaution(keys.bytesOf(partner.aesKey));
+    const warning = keyFileWarning(keys.bytesOf(partner.aesKey));
     return warning ? { warning } : `AES Crypt, version ${partner.aesVersion}`;
   }
   if (!partner.pgpKey) {
@@ -55,8 +55,8 @@ async function checkEncryption({ config, keys }: Site, partner: Partner): Promis
   const state = `The PGP key ${held.fingerprint} ${describeExpiry(held)}.`;
   if (held.daysLeft <= 0) return { problem: `${state} Ask for a new one.` };
   await checkCanEncryptTo(key, partner.allowLegacyPgp);
-  const { fault } = await keys.publicPgpKeys(partner.pgpKey);
-  if (fault) return { warning: `${partner.pgpKey}: ${fault}` };
+  const { problem } = await keys.publicPgpKeys(partner.pgpKey);
+  if (problem) return { warning: `${partner.pgpKey}: ${problem}` };
   return held.daysLeft <= WARNING_DAYS ? { warning: `${state} Ask for a new one.` } : state;
 }
 

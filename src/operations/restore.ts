@@ -5,7 +5,7 @@ import { SitePaths } from "../config/paths.js";
 import { Site } from "../site/site.js";
 import { makeFolder, syncFolder } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
-import { tellProgress } from "../system/progress.js";
+import { reportProgress } from "../system/progress.js";
 import { copyHashed, readManifest, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
 import { requireEmptyFolder } from "./backup.js";
 import { requireSqlite } from "../pipeline/snapshot.js";
@@ -37,7 +37,7 @@ export async function restore(
   try {
     for (const [index, item] of items.entries()) {
       await restoreItem(backup, paths.root, item);
-      tellProgress("copying files", index + 1, items.length);
+      reportProgress("copying files", index + 1, items.length);
     }
     if (keys) await aboutFile(keys, () => cp(keys, paths.keys, { recursive: true }));
     await makeFolder(paths.keys);

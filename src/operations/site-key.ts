@@ -5,7 +5,7 @@ import { exchanges } from "../exchanges/index.js";
 import { withConfigLock } from "../site/change-config.js";
 import type { Site } from "../site/site.js";
 import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
-import { findFile, keptParts } from "../store/files.js";
+import { findFile, storedParts } from "../store/files.js";
 import { pipelineSealed, type SealedColumn } from "../store/migrations.js";
 import { checkSiteKey, forgetOlderSealingKeys } from "../store/store.js";
 import type { Db } from "../store/tables.js";
@@ -43,7 +43,7 @@ export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
 export async function reseal(site: Site, db: Db): Promise<{ files: number; values: number; faults: string[] }> {
   const keyring = site.keyring.refreshed();
   const result = { files: 0, values: 0, faults: [] as string[] };
-  for await (const page of keptParts(db)) {
+  for await (const page of storedParts(db)) {
     for (const part of page) {
       try {
         // A part that is lost needs no key. doctor tells of it.

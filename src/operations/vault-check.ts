@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join, relative } from "node:path";
 import type { Site } from "../site/site.js";
-import { keptParts } from "../store/files.js";
+import { storedParts } from "../store/files.js";
 import type { Db } from "../store/tables.js";
 import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
@@ -15,7 +15,7 @@ const UNLISTED_AFTER_MS = 6 * 3_600_000;
 /** Compares the vault with what the database lists, in both directions. */
 export async function checkVault({ vault, paths }: Site, db: Db): Promise<Observation> {
   const [lost, listed] = [new Set<string>(), new Set<string>()];
-  for await (const parts of keptParts(db)) {
+  for await (const parts of storedParts(db)) {
     for (const part of parts) {
       listed.add(relative(paths.vault, vault.pathOf(part)));
       if (!existsSync(vault.pathOf(part))) lost.add(part.file_id);

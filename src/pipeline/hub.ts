@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import type { Logger } from "pino";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
-import { noteConfiguration } from "../store/audit.js";
+import { auditConfiguration } from "../store/audit.js";
 import type { Db } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
 import { PauseBarrier } from "../system/pause-barrier.js";
@@ -104,7 +104,7 @@ export class Hub {
       await clearJournals(site, hub.db);
       await hub.intake.recover();
       await hub.outbox.recover();
-      await noteConfiguration(hub.db, site.configText);
+      await auditConfiguration(hub.db, site.configText);
       return hub;
     } catch (error) {
       await hub.close();

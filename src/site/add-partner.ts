@@ -122,8 +122,8 @@ async function usableKey(site: Site, content: Buffer, partner: Partner): Promise
     passwordFromKeyFile(content);
     return content;
   }
-  const { keys, fault } = await site.keys.partnerPgpKeys(content, site.config);
-  if (fault) throw new UserError(fault);
+  const { keys, problem } = await site.keys.partnerPgpKeys(content, site.config);
+  if (problem) throw new UserError(problem);
   await checkCanEncryptTo(await recipientAmong(keys, partner.allowLegacyPgp), partner.allowLegacyPgp);
   return Buffer.from(keys.map((key) => key.armor()).join(""));
 }

@@ -32,7 +32,7 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
 
 /** Opens the store and brings it up to date. On SQLite the caller holds the site's lock, and on PostgreSQL nodes migrate one at a time. */
 export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
-  const db = openStore(site.database, { ownThread: true });
+  const db = openStore(site.database, { separateThread: true });
   try {
     await checkStoreMatchesSite(site, db);
     await migrate(db, await exchangeMigrations());

@@ -7,7 +7,7 @@ import type { AuditTable, Db } from "./tables.js";
 type NewEntry = Pick<AuditTable, "actor" | "action" | "detail"> & { id?: string; at?: string };
 
 /** The configuration is edited by hand too, so the trail tells when the hub first ran with each version of it. */
-export async function noteConfiguration(db: Db, text: string): Promise<void> {
+export async function auditConfiguration(db: Db, text: string): Promise<void> {
   const fact = { name: "configuration", value: createHash("sha256").update(text).digest("hex") };
   if (
     await db

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { sql, type Kysely } from "kysely";
 import { messageOf, UserError } from "../system/errors.js";
-import { tellProgress } from "../system/progress.js";
+import { reportProgress } from "../system/progress.js";
 import { insertRows } from "./bulk.js";
 import { storable } from "./postgres-connection.js";
 import type { Db } from "./tables.js";
@@ -30,7 +30,7 @@ export async function copyStore(from: Db, to: Db): Promise<CopiedTable[]> {
   await sql`set local idle_in_transaction_session_timeout = 0`.execute(to);
   const copied: CopiedTable[] = [];
   for (const table of tables) {
-    tellProgress(`copying ${table.name}, tables done`, copied.length, tables.length);
+    reportProgress(`copying ${table.name}, tables done`, copied.length, tables.length);
     try {
       copied.push({ name: table.name, rows: await copyTable(from, to, table) });
     } catch (error) {

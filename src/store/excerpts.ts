@@ -13,7 +13,7 @@ interface Place {
   part: string;
 }
 
-export async function keepExcerpts(
+export async function storeExcerpts(
   db: Db,
   keyring: Keyring,
   place: Place,

@@ -36,7 +36,7 @@ export function partsOf(db: Db, fileId: string): Promise<PartsTable[]> {
 }
 
 /** All that the vault should hold, a page at a time. */
-export function keptParts(db: Db): AsyncGenerator<Pick<PartsTable, "file_id" | "position">[]> {
+export function storedParts(db: Db): AsyncGenerator<Pick<PartsTable, "file_id" | "position">[]> {
   const parts = db
     .selectFrom("parts")
     .innerJoin("files", "files.id", "parts.file_id")

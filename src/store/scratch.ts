@@ -33,7 +33,7 @@ export class Scratch {
   }
 
   /** Like `keep`, but in memory while there is room, which spares sealing it and opening it again for each reading. */
-  async hold(name: string, content: Bytes): Promise<Source> {
+  async buffer(name: string, content: Bytes): Promise<Source> {
     const input = new ByteReader(content);
     try {
       const chunks: Buffer[] = [];
@@ -50,13 +50,13 @@ export class Scratch {
         yield* chunks.splice(0);
         yield* input.rest();
       }
-      return await this.keep(name, whole());
+      return await this.save(name, whole());
     } finally {
       await input.close();
     }
   }
 
-  async keep(name: string, content: Bytes): Promise<Source & { path: string }> {
+  async save(name: string, content: Bytes): Promise<Source & { path: string }> {
     const path = join(this.folder, randomId());
     let size = 0;
     async function* counted(): AsyncGenerator<Buffer> {

@@ -19,9 +19,9 @@ const LONGEST_PAUSE_MS = 25;
 
 type Channel = SqliteConnection | ThreadConnection;
 
-export function sqliteDialect(file: SqliteFile, ownThread: boolean): Dialect {
+export function sqliteDialect(file: SqliteFile, separateThread: boolean): Dialect {
   return {
-    createDriver: () => new SqliteDriver(file, ownThread),
+    createDriver: () => new SqliteDriver(file, separateThread),
     createAdapter: () => new TransactionalAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
     createIntrospector: (db) => new SqliteIntrospector(db),
@@ -45,12 +45,12 @@ class SqliteDriver implements Driver {
 
   constructor(
     private readonly file: SqliteFile,
-    private readonly ownThread: boolean,
+    private readonly separateThread: boolean,
   ) {}
 
   /** Opened at the first query, since Kysely does not destroy a driver that it never used. */
   get channel(): Channel {
-    return (this.opened ??= new (this.ownThread ? ThreadConnection : SqliteConnection)(this.file));
+    return (this.opened ??= new (this.separateThread ? ThreadConnection : SqliteConnection)(this.file));
   }
 
   init(): Promise<void> {

@@ -12,12 +12,12 @@ export type StoreTarget = SqliteFile | PostgresTarget;
 
 export interface StoreOptions extends TransactionRules {
   /** No query of SQLite's blocks the thread that asks. */
-  ownThread?: boolean;
+  separateThread?: boolean;
 }
 
-export function openStore(target: StoreTarget, { ownThread = false, ...rules }: StoreOptions = {}): Db {
+export function openStore(target: StoreTarget, { separateThread = false, ...rules }: StoreOptions = {}): Db {
   return new Kysely<Tables>({
-    dialect: "url" in target ? postgresDialect(target, rules) : sqliteDialect(target, ownThread),
+    dialect: "url" in target ? postgresDialect(target, rules) : sqliteDialect(target, separateThread),
   });
 }
 

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import type { Keyring } from "../crypto/keyring.js";
 import { readSealedFile, seal, sealingKeyIdOf } from "../crypto/sealed-file.js";
 import type { Bytes, Source } from "../system/bytes.js";
-import { makeFolder, syncFolder, writeAnew, writeWhole } from "../system/durable.js";
+import { makeFolder, syncFolder, removeAndWrite, writeWhole } from "../system/durable.js";
 import type { PartsTable } from "./tables.js";
 
 type PartKey = Pick<PartsTable, "file_id" | "position">;
@@ -28,7 +28,7 @@ export class Vault {
     }
     const path = this.pathOf(part);
     await makeFolder(dirname(path));
-    await writeAnew(path, seal(measured(), this.keyring.refreshed()), 0o600);
+    await removeAndWrite(path, seal(measured(), this.keyring.refreshed()), 0o600);
     await syncFolder(dirname(path));
     return { ...part, size, sha256: hash.digest("hex") };
   }

@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import { aboutFile, UserError } from "./errors.js";
-import { tellProgress } from "./progress.js";
+import { reportProgress } from "./progress.js";
 
 export type Bytes = AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -23,7 +23,7 @@ export async function fileSource(path: string): Promise<Source> {
     const stream = createReadStream(path, { highWaterMark: 1 << 18 });
     for await (const chunk of stream) {
       yield chunk as Buffer;
-      tellProgress(`reading ${name}`, stream.bytesRead, size);
+      reportProgress(`reading ${name}`, stream.bytesRead, size);
     }
   }
   return { name, size, read };

@@ -40,7 +40,7 @@ export async function writeSynced(path: string, content: Bytes, mode = 0o666): P
 }
 
 /** An earlier try may still have its file open, on a node that is paused. What it goes on to write is then lost. */
-export async function writeAnew(path: string, content: Bytes, mode?: number): Promise<void> {
+export async function removeAndWrite(path: string, content: Bytes, mode?: number): Promise<void> {
   await rm(path, { force: true });
   await writeSynced(path, content, mode);
 }
@@ -54,7 +54,7 @@ export async function moveSynced(from: string, to: string): Promise<void> {
 const drafts = new Set<string>();
 
 /** For a process that is about to end in the middle of `writeWhole`. */
-export function removeDrafts(): void {
+export function removeTemporaryFiles(): void {
   for (const draft of drafts) rmSync(draft, { force: true });
 }
 

@@ -14,7 +14,7 @@ it("holds a task's first 24 MiB in memory and seals what does not fit, and each 
   const filesAfterEach = [];
   for (const size of [0, 20 * MIB, 4 * MIB, 5 * MIB + 1, 4 * MIB - 1]) {
     const content = randomBytes(size);
-    const held = await scratch.hold("a", chunksOf(content, 100_001));
+    const held = await scratch.buffer("a", chunksOf(content, 100_001));
     const readsBack = async () => (await readAll(held.read())).equals(content);
     expect([held.size, await readsBack(), await readsBack()]).toEqual([size, true, true]);
     filesAfterEach.push(filesBelow(folder).length);
@@ -34,5 +34,5 @@ it.each([1, 30 * MIB])("gives nothing of content that fails after %d bytes", asy
     throw new Error("The signature is bad.");
   }
   const scratch = new Scratch(tempFolder(), new Keyring(Keyring.generate()));
-  await expect(scratch.hold("a", failing())).rejects.toThrow("The signature is bad.");
+  await expect(scratch.buffer("a", failing())).rejects.toThrow("The signature is bad.");
 });

@@ -213,7 +213,7 @@ describeWith(ON_POSTGRES ? [POSTGRES] : [], `the store on ${ON_POSTGRES ? "Postg
 
     it("run once for two openers at once", async () => {
       const [target, migrations] = [await emptyTarget(), await exchangeMigrations()];
-      const openers = [open(target, { ownThread: true }), open(target, { ownThread: true })];
+      const openers = [open(target, { separateThread: true }), open(target, { separateThread: true })];
       for (const db of openers) expect(await needsMigration(db, migrations)).toBe(true);
       await Promise.all(openers.map((db) => migrate(db, migrations)));
       expect((await appliedIn(openers[0])).map(({ name }) => name)).toEqual(

@@ -9,7 +9,7 @@ import { readOpening } from "../../records/lines.js";
 import type { Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
-import { requireOwnProcess } from "../../system/child-process-needed.js";
+import { requireChildProcess } from "../../system/child-process-needed.js";
 import { oneOf } from "../../system/text.js";
 import { LARGE_FILE_BYTES } from "./admission.js";
 import { plaintextOf, refusalOfPlain } from "./plaintext.js";
@@ -56,7 +56,7 @@ async function check({ site, clock, scratch }: TaskContext, dryRun: DryRun, warn
     }
   }
   // A check holds all its findings, however many.
-  if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireOwnProcess();
+  if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireChildProcess();
   const [first] = files;
   const isFolder = files.length > 1;
   if (!first || (first.size === 0 && !isFolder)) throw new Refusal("EMPTY_FILE", "The file is empty.");

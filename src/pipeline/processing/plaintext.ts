@@ -36,7 +36,7 @@ export async function plaintextOf(
       `The plaintext passes the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
     );
   const plaintext = upTo(await decrypt(site, partner, original, encryption, warn), plaintextBytes, tooLarge);
-  const decrypted = await scratch.hold(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
+  const decrypted = await scratch.buffer(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
   if (await detectEncryption(decrypted))
     throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
   return decrypted;

@@ -5,7 +5,7 @@ import { batchTooLarge } from "../../exchanges/limits.js";
 import { Commit } from "../../contract/commit.js";
 import { findingOf, rejectedOutcome, warningUnless, type Finding, type Outcome } from "../../records/findings.js";
 import { fromDbTime } from "../../system/clock.js";
-import { keepExcerpts } from "../../store/excerpts.js";
+import { storeExcerpts } from "../../store/excerpts.js";
 import { findFile, partsOf, UNFINISHED } from "../../store/files.js";
 import { lockBooks } from "../../store/locks.js";
 import type { FileRow } from "../../store/tables.js";
@@ -68,7 +68,7 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
     config: site.config,
     now: clock.now(),
     spool: () => scratch.spool(),
-    stage: (content) => scratch.keep("staged", content),
+    stage: (content) => scratch.save("staged", content),
     db: context.db,
     keyring: site.keyring.refreshed(),
     siteFolder: site.paths.root,
@@ -95,7 +95,7 @@ async function keepFaultyRecords(
     const source = arrival.isFolder ? files.find(({ name }) => name === part) : files[0];
     if (!source || !format?.excerpts) continue;
     const excerpts = await format.excerpts(source, { lines, maxRecordBytes: site.config.limits.recordBytes });
-    await keepExcerpts(commit.db, commit.keyring, { file_id: arrival.id, part }, excerpts);
+    await storeExcerpts(commit.db, commit.keyring, { file_id: arrival.id, part }, excerpts);
   }
 }
 

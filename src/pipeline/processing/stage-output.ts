@@ -8,7 +8,7 @@ import type { Site } from "../../site/site.js";
 import { partsOf } from "../../store/files.js";
 import { passwordsOfSender } from "../../config/sender-keys.js";
 import type { Bytes, Source } from "../../system/bytes.js";
-import { makeFolder, syncFolder, writeAnew } from "../../system/durable.js";
+import { makeFolder, syncFolder, removeAndWrite } from "../../system/durable.js";
 import { aboutFile, Refusal } from "../../system/errors.js";
 import type { Original } from "../../contract/delivery.js";
 
@@ -42,7 +42,7 @@ export async function stageOutput(
       ? { suffix: "", content: kept.read() }
       : await encryptFor(site, site.partner(partnerId), plaintext.read());
   await makeFolder(site.paths.outgoing);
-  await writeAnew(join(site.paths.outgoing, fileId), content);
+  await removeAndWrite(join(site.paths.outgoing, fileId), content);
   await syncFolder(site.paths.outgoing);
   return { suffix };
 }
@@ -54,12 +54,12 @@ async function decryptAgain({ site, db, scratch }: TaskContext, sender: string, 
   if (encryption !== "aes") {
     const { decryptPgp } = await import("../../crypto/pgp.js");
     const options = { armored: encryption === "pgp-armored", allowLegacy: true, maxBytes: Infinity };
-    return scratch.hold(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }));
+    return scratch.buffer(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }));
   }
   const { keys, keyring, config } = site;
   for (const password of await passwordsOfSender({ db, keys, keyring }, sender, config.partners.get(sender)?.aesKey)) {
     try {
-      return await scratch.hold(kept.name, decryptAesCrypt(kept.read(), password));
+      return await scratch.buffer(kept.name, decryptAesCrypt(kept.read(), password));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
     }

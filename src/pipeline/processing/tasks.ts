@@ -13,7 +13,7 @@ import type { Lease } from "../../store/locks.js";
 import { Scratch } from "../../store/scratch.js";
 import { openStore } from "../../store/store.js";
 import type { Db } from "../../store/tables.js";
-import { setBesideHub } from "../../system/child-process-needed.js";
+import { setInMainProcess } from "../../system/child-process-needed.js";
 import { performAction } from "./perform-action.js";
 import { prepareForPgp } from "./prepare-pgp.js";
 import type { TaskContext } from "./task-context.js";
@@ -57,7 +57,7 @@ let site: Site | undefined;
 export async function runTask(request: ThreadRequest): Promise<TaskReply> {
   let db: Db | undefined;
   let scratch: Scratch | undefined;
-  setBesideHub(!request.alone);
+  setInMainProcess(!request.alone);
   try {
     if (site?.configText !== request.configText || site.paths.root !== request.root)
       site = new Site(new SitePaths(request.root), request.configText);

@@ -38,7 +38,7 @@ export class ConsoleStore {
   constructor(private readonly deps: ConsoleStoreDeps) {
     const { database } = deps.site;
     const target = "path" in database ? { ...database, lockSeconds: LOCK_WAIT_MS / 1000 } : database;
-    this.db = openStore(target, { ownThread: true });
+    this.db = openStore(target, { separateThread: true });
   }
 
   /** The writes that were answered and may not be in the tables yet, oldest first. */

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import { mailOperators } from "../../contract/delivery.js";
 import type { Notice } from "../../contract/notice.js";
 import type { Site } from "../../site/site.js";
-import { noteConfiguration } from "../../store/audit.js";
+import { auditConfiguration } from "../../store/audit.js";
 import type { Db } from "../../store/tables.js";
 import { messageOf } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
@@ -40,7 +40,7 @@ export class OperatorAlerts {
   /** Does not wait for the database, because a log-in may be waiting for the reload. If it fails, the next start records it. */
   auditConfiguration(): void {
     const { deps } = this;
-    void this.queue.run("alerts", () => noteConfiguration(deps.db, deps.site.configText).catch(() => undefined));
+    void this.queue.run("alerts", () => auditConfiguration(deps.db, deps.site.configText).catch(() => undefined));
   }
 
   idle(): Promise<void> {

@@ -9,7 +9,7 @@ import type { Lease } from "../../store/locks.js";
 import type { Db } from "../../store/tables.js";
 import { randomId } from "../../system/durable.js";
 import { codeOf, messageOf } from "../../system/errors.js";
-import { NEEDS_OWN_PROCESS } from "../../system/child-process-needed.js";
+import { NEEDS_CHILD_PROCESS } from "../../system/child-process-needed.js";
 import { runInOwnProcess } from "./child-process.js";
 import { TaskJournal } from "../processing/task-journal.js";
 import { resultOf } from "../processing/task-reply.js";
@@ -65,7 +65,7 @@ export class Workers {
     try {
       return await this.runOnce(name, input, options);
     } catch (error) {
-      if (codeOf(error) !== NEEDS_OWN_PROCESS) throw error;
+      if (codeOf(error) !== NEEDS_CHILD_PROCESS) throw error;
       return this.runOnce(name, input, { ...options, alone: true });
     }
   }

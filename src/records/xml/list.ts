@@ -2,7 +2,7 @@
 // comes and says where it can be cut, and libxml2 judges the pieces beside it.
 import { formatSize, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
-import { requireOwnProcess } from "../../system/child-process-needed.js";
+import { requireChildProcess } from "../../system/child-process-needed.js";
 import type { XmlElement } from "./element.js";
 import { XmlValidator, type XmlLimits } from "./validator.js";
 import { PieceCutter } from "./pieces.js";
@@ -55,7 +55,7 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
       cutter.add(text);
       const records = reader.read(text);
       held = records.length > 0 && list.pieceLength !== Infinity ? 0 : held + text.length;
-      if (held > HUGE_LENGTH) requireOwnProcess();
+      if (held > HUGE_LENGTH) requireChildProcess();
       for (const piece of cutter.takePieces()) await validator.add(piece);
       if (reader.root && records.length > 0 && validator.errors.length === 0)
         yield { encoding, root: reader.root, records };

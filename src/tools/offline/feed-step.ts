@@ -42,7 +42,7 @@ export async function runStep(path: string, request: StepRequest): Promise<StepR
         typeof settings[setting] === "string" ? openFile(settings[setting], request) : undefined,
       async write({ name, content, records = 0 }) {
         made.push({
-          ...(await scratch.keep(name, content)),
+          ...(await scratch.save(name, content)),
           records: typeof records === "number" ? records : records(),
         });
       },

@@ -7,7 +7,7 @@ import { masked } from "../../../records/findings.js";
 import { findFile, UNFINISHED } from "../../../store/files.js";
 import type { FileRow } from "../../../store/tables.js";
 import { codeOf, isTransient, messageOf } from "../../../system/errors.js";
-import { tellProgress } from "../../../system/progress.js";
+import { reportProgress } from "../../../system/progress.js";
 import { NOT_ADMITTED, type Admit } from "../../processing/admission.js";
 import { failArrival } from "../../processing/finish-arrival.js";
 
@@ -26,7 +26,7 @@ export async function processFile(deps: ProcessFileDeps, leased: Leased, file: F
   const { db, workers } = leased;
   const { log } = deps;
   const about = { partner: file.partner, file: file.id, name: file.name };
-  tellProgress(`processing ${file.name} from ${file.partner}`);
+  reportProgress(`processing ${file.name} from ${file.partner}`);
   await db
     .updateTable("files")
     .set({ status: "processing" })

@@ -30,7 +30,7 @@ export async function checkFiles(
     const files: DryRun["files"] = [];
     let room = checkBytes;
     for await (const { name, content } of uploads) {
-      const { size, path } = await scratch.keep(name, upTo(content, room, tooLarge));
+      const { size, path } = await scratch.save(name, upTo(content, room, tooLarge));
       files.push({ name, size, path });
       room -= size;
     }
