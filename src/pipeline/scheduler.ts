@@ -47,11 +47,14 @@ export class Scheduler {
   private run({ workers }: Leased, { name }: Job, onDemand: boolean): Promise<boolean> {
     const { retries, log } = this.deps;
     // The next wake-up is the retry.
-    return retries.attempt({ what: `The job ${name}`, retry: () => undefined }, async () => {
-      const cutoff = await workers.run("runJob", { name, onDemand });
-      if (cutoff) log.info({ job: name, cutoff }, "job done");
-      this.onCommitted();
-    });
+    return retries.attempt(
+      { kind: "job", subject: name, what: `The job ${name}`, retry: () => undefined },
+      async () => {
+        const cutoff = await workers.run("runJob", { name, onDemand });
+        if (cutoff) log.info({ job: name, cutoff }, "job done");
+        this.onCommitted();
+      },
+    );
   }
 
   private async oldestDue(among: readonly Job[]): Promise<Job | undefined> {

@@ -29,7 +29,7 @@ export class TimedWork {
     return this.queue.coalesce("clock", async () => {
       void dispatcher.wake();
       await this.checkDeadlines();
-      await retries.attempt({ what: "Finding the jobs that are due", retry: () => undefined }, () =>
+      await retries.attempt({ kind: "find-jobs", what: "Finding the jobs that are due", retry: () => undefined }, () =>
         scheduler.catchUp(),
       );
     });
@@ -37,10 +37,13 @@ export class TimedWork {
 
   async checkDeadlines(): Promise<void> {
     const { deps } = this;
-    await deps.retries.attempt({ what: "Looking for files that are late", retry: () => undefined }, async () => {
-      const alert = ({ db, site }: Leased): Promise<boolean> => alertOnLateFiles(db, site.config, deps.clock.now());
-      if (await deps.withLease("deadlines", alert, { ifFree: true })) deps.outbox.wake();
-    });
+    await deps.retries.attempt(
+      { kind: "late-files", what: "Looking for files that are late", retry: () => undefined },
+      async () => {
+        const alert = ({ db, site }: Leased): Promise<boolean> => alertOnLateFiles(db, site.config, deps.clock.now());
+        if (await deps.withLease("deadlines", alert, { ifFree: true })) deps.outbox.wake();
+      },
+    );
   }
 
   /** For a sandbox. Resolves once the cut-offs up to the new time have run. */

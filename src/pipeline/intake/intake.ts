@@ -144,9 +144,12 @@ export class Intake {
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
     let nextMs: number | undefined;
-    await retries.attempt({ what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) }, async () => {
-      nextMs = await new Take(this.deps, this.mailboxOf(partner, options)).run();
-    });
+    await retries.attempt(
+      { kind: "scan", subject: partnerId, what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) },
+      async () => {
+        nextMs = await new Take(this.deps, this.mailboxOf(partner, options)).run();
+      },
+    );
     this.backlogs.end(partnerId);
     if (nextMs !== undefined) this.queue.addAfter(nextMs, partnerId);
     return nextMs;

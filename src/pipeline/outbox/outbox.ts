@@ -10,7 +10,7 @@ import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
 import { deliveryStepOf, type DeliveryStep } from "./delivery-step.js";
 import { isCancelled } from "../processing/owed-outputs.js";
-import { isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
+import { deliveringTo, isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
 import type { PublishDeps } from "./place-staged.js";
@@ -45,6 +45,7 @@ interface OutboxDeps extends PublishDeps, WebhookDeps {
 export class Outbox {
   private readonly lanes = new KeyedQueue();
   private readonly mailer = new Mailer(() => this.wake());
+  private readonly reading: Attempt = { kind: "read-outbox", what: "Reading the outbox", retry: () => this.wake() };
 
   constructor(
     private readonly deps: OutboxDeps,
@@ -118,7 +119,7 @@ export class Outbox {
   private async offer(): Promise<void> {
     const { db, retries, cluster, stopping } = this.deps;
     if (stopping) return;
-    await retries.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+    await retries.attempt(this.reading, async () => {
       const rows = await db
         .selectFrom("outbox")
         .select(({ fn }) => ["lane", fn.max<number>("failures").as("failures")])
@@ -128,7 +129,7 @@ export class Outbox {
       const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
       const due = rows
         .map(({ lane }) => lane)
-        .filter((lane) => !retries.isWaiting(this.attemptOf(lane).what))
+        .filter((lane) => !retries.isWaiting(deliveringTo(lane)))
         .filter((lane) => !moving.has(mailboxLaneBefore(lane)));
       await cluster?.queue?.offer("delivery", due);
     });
@@ -138,7 +139,7 @@ export class Outbox {
     const { db, retries, stopping } = this.deps;
     let rows: { lane: string; count: number }[] = [];
     if (stopping) return [];
-    await retries.attempt({ what: "Reading the outbox", retry: () => this.wake() }, async () => {
+    await retries.attempt(this.reading, async () => {
       const counted = db.selectFrom("outbox").select(({ fn }) => ["lane", fn.countAll<number>().as("count")]);
       rows = await counted.groupBy("lane").orderBy("lane").execute();
     });
@@ -186,7 +187,7 @@ export class Outbox {
 
   /** A cancel or a partner's removal is no failure of the lane, and ends its back-off. */
   private async step(leased: Leased, row: OutboxRow, pushClient: PushClient): Promise<void> {
-    const forgetFailures = (): void => this.deps.retries.forget(this.attemptOf(row.lane).what);
+    const forgetFailures = (): void => this.deps.retries.forget(deliveringTo(row.lane));
     if (isCancelled(row)) forgetFailures();
     try {
       await this.deliver(leased, row, pushClient);
@@ -207,11 +208,11 @@ export class Outbox {
       .select((eb) => eb.fn.min("position").as("position"))
       .where("lane", "=", lane);
     return {
-      what: `Delivering to ${lane}`,
+      ...deliveringTo(lane),
       retry: () => this.wake(),
       // Mail about failing mail could not be sent either.
       quiet: isMail(lane),
-      remember: ({ failures, cause, retryAt }) =>
+      save: ({ failures, cause, retryAt }) =>
         db
           .updateTable("outbox")
           .set({ failures, fault: cause, retry_at: new Date(retryAt).toISOString() })

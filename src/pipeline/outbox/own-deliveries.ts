@@ -3,7 +3,8 @@ import type { Site } from "../../site/site.js";
 import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
 import { mailboxLane, type Delivery } from "../../contract/delivery.js";
 import { isCancelled } from "../processing/owed-outputs.js";
-import { isNotice, isRemote } from "./queue-kinds.js";
+import type { FailedWork } from "../runtime/retry-supervisor.js";
+import { deliveringTo, isNotice, isRemote } from "./queue-kinds.js";
 import type { Outbox } from "./outbox.js";
 import { isSetAside } from "./removed-partner.js";
 
@@ -80,10 +81,10 @@ async function deliverOwnFiles(db: Db, outbox: Outbox, work: OwnWork): Promise<v
   ]);
 }
 
-/** Adds why these files are still owed, which `faults` lacks while a retry is under way or the lane is set aside. */
+/** The messages of `retrying`, and why `files` are undelivered. `retrying` lacks a queue that is suspended or in mid-retry. */
 export async function withDeliveryFaults(
   { db, site }: OwnDeliveriesDeps,
-  faults: string[],
+  retrying: FailedWork[],
   files: FileRow[],
   isSweep: boolean,
 ): Promise<string[]> {
@@ -92,9 +93,9 @@ export async function withDeliveryFaults(
   const failing = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
   const added = failing
     .filter((row) => lanes.has(row.lane) || (isSweep && isSetAside(site.config, row)))
-    .map(({ lane, fault }) => ({ what: `Delivering to ${lane} failed: `, cause: fault ?? "" }))
-    .filter(({ what }) => !faults.some((fault) => fault.startsWith(what)));
-  return [...faults, ...added.map(({ what, cause }) => what + cause)];
+    .filter(({ lane }) => !retrying.some(({ kind, subject }) => kind === "delivery" && subject === lane))
+    .map(({ lane, fault }) => `${deliveringTo(lane).what} failed: ${fault ?? ""}`);
+  return [...retrying.map(({ message }) => message), ...added];
 }
 
 function rowsSince(db: Db, position: number): Promise<OutboxRow[]> {

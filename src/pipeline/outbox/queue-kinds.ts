@@ -1,5 +1,11 @@
 import type { Config } from "../../config/schema.js";
 import { mailboxLane, OPERATORS_LANE } from "../../contract/delivery.js";
+import type { Attempt } from "../runtime/retry-supervisor.js";
+
+/** Identifies and describes the work on one queue. */
+export function deliveringTo(lane: string): Pick<Attempt, "kind" | "subject" | "what"> {
+  return { kind: "delivery", subject: lane, what: `Delivering to ${lane}` };
+}
 
 export function isMail(lane: string): boolean {
   return lane.split("/")[0] === OPERATORS_LANE;

@@ -6,7 +6,7 @@ import type { Leased } from "../runtime/leased.js";
 import type { OutboxRow } from "../../store/tables.js";
 import { RetryableError } from "../../system/errors.js";
 import { mailOperators } from "../../contract/delivery.js";
-import { partnerIdOf } from "./queue-kinds.js";
+import { deliveringTo, partnerIdOf } from "./queue-kinds.js";
 
 export class PartnerRemoved extends RetryableError {
   constructor(partnerId: string, fileId: string) {
@@ -26,7 +26,7 @@ export async function setAside(
   cause: PartnerRemoved,
   log: Logger,
 ): Promise<void> {
-  const what = `Delivering to ${row.lane} failed`;
+  const what = `${deliveringTo(row.lane).what} failed`;
   await db.transaction().execute(async (transaction) => {
     const isUncancelled = await transaction
       .updateTable("outbox")

@@ -73,7 +73,11 @@ export class ConsoleStore {
 
   private catchUp(): void {
     if (this.isClosed) return;
-    const attempt = { what: "Storing log-ins and audit entries", retry: () => this.catchUp() };
+    const attempt = {
+      kind: "console-writes",
+      what: "Storing log-ins and audit entries",
+      retry: () => this.catchUp(),
+    } as const;
     void this.lanes.coalesce("catch-up", async () => {
       await this.deps.retries.attempt(attempt, () => this.storeWaiting());
     });

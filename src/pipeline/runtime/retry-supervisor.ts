@@ -4,24 +4,48 @@ import { masked } from "../../records/findings.js";
 import { backOffMs, type Timers } from "../../system/timers.js";
 import { messageOf, UserError } from "../../system/errors.js";
 
-export interface Attempt {
-  /** Names the work, for people and as its key: "Taking files from the mailbox of first-bank". */
+/** Identifies a piece of background work. */
+export interface WorkId {
+  kind:
+    | "scan"
+    | "sweep"
+    | "import"
+    | "dispatch"
+    | "processing"
+    | "read-outbox"
+    | "delivery"
+    | "find-jobs"
+    | "job"
+    | "late-files"
+    | "console-writes";
+  /** The partner, file, queue or job, where there are several pieces of this kind. */
+  subject?: string;
+}
+
+export interface Attempt extends WorkId {
+  /** Describes the work in logs and mail subjects: "Taking files from the mailbox of first-bank". */
   what: string;
   retry: () => void;
   /** No mail goes to the operators. */
   quiet?: boolean;
-  /** Stores a failure, for `resume` after a restart. */
-  remember?: (streak: Streak) => Promise<unknown>;
+  /** Stores the state after a failure, for `resume` after a restart. */
+  save?: (state: RetryState) => Promise<unknown>;
 }
 
-export interface Streak {
+export interface RetryState {
   failures: number;
   cause: string;
-  /** In real time. */
+  /** In real time, even in a sandbox. */
   retryAt: number;
 }
 
-interface OpenStreak extends Streak {
+/** Work that has failed and is waiting for its retry. */
+export interface FailedWork extends WorkId {
+  message: string;
+}
+
+interface Entry extends RetryState {
+  attempt: Attempt;
   waiting: boolean;
   mailedCauses: Set<string>;
 }
@@ -30,9 +54,11 @@ interface OpenStreak extends Streak {
 const FAILURES_PER_REMINDER = 100;
 const MAX_MAILED_CAUSES = 5;
 
-/** Where background work fails: it is logged, the operators are told, and it is tried again with back-off for ever. */
+const keyOf = ({ kind, subject = "" }: WorkId): string => `${kind}/${subject}`;
+
+/** Runs background work. A failure is logged, the operators are notified, and the work is retried with back-off for ever. */
 export class RetrySupervisor {
-  private readonly streaks = new Map<string, OpenStreak>();
+  private readonly entries = new Map<string, Entry>();
 
   constructor(
     private readonly log: Logger,
@@ -41,75 +67,77 @@ export class RetrySupervisor {
     private readonly notifyOperators: (notice: Notice) => Promise<void>,
   ) {}
 
-  /** Never throws. Gives false where the work failed, or is still waiting after its last failure. */
+  /** Never throws. Returns false if the work failed, or is still waiting after its last failure. */
   async attempt(attempt: Attempt, work: () => Promise<void>): Promise<boolean> {
-    if (this.isWaiting(attempt.what)) return false;
+    if (this.isWaiting(attempt)) return false;
     try {
       await work();
-      if (this.streaks.delete(attempt.what)) this.log.info(`${attempt.what} works again`);
+      if (this.entries.delete(keyOf(attempt))) this.log.info(`${attempt.what} works again`);
       return true;
     } catch (error) {
-      if (this.stopSignal.aborted) this.log.warn({ cause: masked(messageOf(error)) }, `${attempt.what} was cut short`);
+      if (this.stopSignal.aborted)
+        this.log.warn({ cause: masked(messageOf(error)) }, `${attempt.what} was interrupted`);
       else await this.fail(attempt, error);
       return false;
     }
   }
 
-  resume(attempt: Attempt, streak: Streak): void {
-    // The clock may have been set back since.
-    const waitMs = Math.min(streak.retryAt - Date.now(), backOffMs(streak.failures));
-    this.wait(attempt, { ...streak, waiting: true, mailedCauses: new Set([streak.cause]) }, waitMs);
+  resume(attempt: Attempt, state: RetryState): void {
+    // The clock may have been set back since the state was saved.
+    const waitMs = Math.min(state.retryAt - Date.now(), backOffMs(state.failures));
+    this.wait({ ...state, attempt, waiting: true, mailedCauses: new Set([state.cause]) }, waitMs);
   }
 
-  isWaiting(what: string): boolean {
-    return this.streaks.get(what)?.waiting ?? false;
+  isWaiting(work: WorkId): boolean {
+    return this.entries.get(keyOf(work))?.waiting ?? false;
   }
 
-  /** For an operator who has mended the cause and does not want to sit out the back-off. */
+  /** Ends every back-off, for an operator who has fixed the cause. */
   endWaiting(): void {
-    for (const streak of this.streaks.values()) streak.waiting = false;
+    for (const entry of this.entries.values()) entry.waiting = false;
   }
 
-  /** For work that is no longer to be done. */
-  forget(what: string): void {
-    this.streaks.delete(what);
+  /** For work that is no longer needed. */
+  forget(work: WorkId): void {
+    this.entries.delete(keyOf(work));
   }
 
-  current(): string[] {
-    return [...this.streaks]
-      .filter(([, { waiting }]) => waiting)
-      .map(([what, { cause }]) => `${what} failed: ${cause}`);
+  current(): FailedWork[] {
+    return [...this.entries.values()]
+      .filter(({ waiting }) => waiting)
+      .map(({ attempt: { kind, subject, what }, cause }) => ({ kind, subject, message: `${what} failed: ${cause}` }));
   }
 
   private async fail(attempt: Attempt, error: unknown): Promise<void> {
-    const { what, quiet, remember } = attempt;
-    const { failures: before = 0, mailedCauses = new Set<string>() } = this.streaks.get(what) ?? {};
+    const { what, quiet, save } = attempt;
+    const { failures: before = 0, mailedCauses = new Set<string>() } = this.entries.get(keyOf(attempt)) ?? {};
     const [failures, cause] = [before + 1, masked(messageOf(error))];
     const waitMs = backOffMs(failures);
-    const streak = { failures, cause, retryAt: Date.now() + waitMs, waiting: true, mailedCauses };
-    this.wait(attempt, streak, waitMs);
+    const state = { failures, cause, retryAt: Date.now() + waitMs };
+    this.wait({ ...state, attempt, waiting: true, mailedCauses }, waitMs);
     this.log.error({ cause, retrySeconds: waitMs / 1000 }, `${what} failed`);
 
     // Only a UserError is written for people, and so is sure to quote nothing from a file.
     const isExplained = error instanceof UserError;
-    const isNews = isExplained && !mailedCauses.has(cause) && mailedCauses.size < MAX_MAILED_CAUSES;
-    if (!quiet && (isNews || failures % FAILURES_PER_REMINDER === 1)) {
+    const isNewCause = isExplained && !mailedCauses.has(cause) && mailedCauses.size < MAX_MAILED_CAUSES;
+    if (!quiet && (isNewCause || failures % FAILURES_PER_REMINDER === 1)) {
       mailedCauses.add(cause);
       const text = `${what} failed, and will be tried again.\n${isExplained ? cause : "The log has the cause."}`;
-      const told = this.notifyOperators({ subject: `${what} failed`, text });
-      // Work that needs no store must not wait for it.
-      if (remember) await told;
+      const notified = this.notifyOperators({ subject: `${what} failed`, text });
+      // Work that does not use the database must not wait for it.
+      if (save) await notified;
     }
-    await remember?.(streak).catch(() => undefined);
+    await save?.(state).catch(() => undefined);
   }
 
-  private wait({ what, retry }: Attempt, streak: OpenStreak, waitMs: number): void {
-    streak.waiting = waitMs > 0;
-    this.streaks.set(what, streak);
-    if (!streak.waiting) return;
-    this.timers.set(`retry/${what}`, waitMs, () => {
-      streak.waiting = false;
-      retry();
+  private wait(entry: Entry, waitMs: number): void {
+    const key = keyOf(entry.attempt);
+    entry.waiting = waitMs > 0;
+    this.entries.set(key, entry);
+    if (!entry.waiting) return;
+    this.timers.set(`retry/${key}`, waitMs, () => {
+      entry.waiting = false;
+      entry.attempt.retry();
     });
   }
 }

@@ -101,7 +101,7 @@ export class Dispatcher {
   }
 
   private find(lane: string, step: () => Promise<void>): Promise<void> {
-    const attempt = { what: "Finding the files that wait", retry: () => void this.wake() };
+    const attempt = { kind: "dispatch", what: "Finding the files that wait", retry: () => void this.wake() } as const;
     return this.lanes.coalesce(lane, async () => {
       if (!this.deps.stopping) await this.deps.retries.attempt(attempt, step);
     });
@@ -123,7 +123,7 @@ export class Dispatcher {
   private canStart(file: FileRow): boolean {
     const { site, clock, retries, stopping } = this.deps;
     const isEarly = file.due_at > file.created_at && file.due_at > toDbTime(clock.now());
-    const isHeld = this.running.has(file.partner) || retries.isWaiting(processingOf(file));
+    const isHeld = this.running.has(file.partner) || retries.isWaiting({ kind: "processing", subject: file.id });
     return !stopping && !isEarly && !isHeld && site.config.partners.has(file.partner);
   }
 
@@ -139,9 +139,12 @@ export class Dispatcher {
     };
     let wasOurs = true;
     const done = this.deps.retries
-      .attempt({ what: processingOf(file), retry: () => void this.wake() }, async () => {
-        wasOurs = await this.processWhenAdmitted(file, options, waitForAdmission);
-      })
+      .attempt(
+        { kind: "processing", subject: file.id, what: processingOf(file), retry: () => void this.wake() },
+        async () => {
+          wasOurs = await this.processWhenAdmitted(file, options, waitForAdmission);
+        },
+      )
       .then(() => {
         this.admission.release(file.id);
         this.running.delete(file.partner);

@@ -84,7 +84,7 @@ export class ClaimImporter {
   }
 
   private sweeping(): Attempt {
-    return { what: "Sweeping the mailboxes", retry: () => void this.sweep({ waitForUnsteady: false }) };
+    return { kind: "sweep", what: "Sweeping the mailboxes", retry: () => void this.sweep({ waitForUnsteady: false }) };
   }
 
   private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {
@@ -145,7 +145,12 @@ export class ClaimImporter {
   }
 
   private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<boolean> {
-    const attempt = { what: `Keeping the files of ${partnerId} in the vault`, retry: () => this.wake(partnerId) };
+    const attempt = {
+      kind: "import",
+      subject: partnerId,
+      what: `Keeping the files of ${partnerId} in the vault`,
+      retry: () => this.wake(partnerId),
+    } as const;
     return await this.deps.retries.attempt(attempt, async () => {
       const waiting = await claims();
       if (waiting.length === 0) return;

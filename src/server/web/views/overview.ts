@@ -79,8 +79,8 @@ export async function concernsOf({ db, config, now, web: { hub } }: RequestConte
     }),
     ...hub.retries
       .current()
-      .filter((text) => !text.startsWith("Delivering to"))
-      .map((text): Concern => ({ kind: "fault", text })),
+      .filter(({ kind }) => kind !== "delivery")
+      .map(({ message }): Concern => ({ kind: "fault", text: message })),
     ...late.map(({ partner, what, dueAt }): Concern => ({
       kind: "late",
       text: `No ${what} from ${partner}, which was due at ${dueAt.slice(0, 16).replace("T", " ")} UTC`,

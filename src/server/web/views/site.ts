@@ -34,9 +34,10 @@ export async function jobsOf({ db, config }: RequestContext): Promise<ShownJob[]
 export async function runJobNow(context: RequestContext, name: string): Promise<{ message: string; files: number }> {
   if (name !== "sweep" && !jobs.some((job) => job.name === name)) throw notFound();
   await audit(context, "run", `Ran ${name}.`);
-  const { files, faults } = await context.web.hub.run(name);
-  const fault = faults.find((text) => text.startsWith(`The job ${name} `));
-  if (fault) throw new HttpError(503, fault);
+  const { hub } = context.web;
+  const { files } = await hub.run(name);
+  const failed = hub.retries.current().find(({ kind, subject }) => kind === "job" && subject === name);
+  if (failed) throw new HttpError(503, failed.message);
   return { message: `${name} has run, with ${plural(files.length, "file")}.`, files: files.length };
 }
 
