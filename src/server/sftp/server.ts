@@ -15,7 +15,7 @@ import { isAllowed } from "../auth/address-ranges.js";
 import { decideLogin, whyRevoked, type Login, type LoginDecision } from "./login.js";
 import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "../../pipeline/intake/upload/quota.js";
-import { serveSession } from "./session.js";
+import { serveSession } from "./request-handler.js";
 import { denied } from "../../pipeline/mailbox/errors.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 import {
