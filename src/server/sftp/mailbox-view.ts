@@ -18,7 +18,7 @@ import { attributesOf, isShown, listingEntry } from "./attributes.js";
 import { locate, locateFor, realPathOf, shownPath } from "../../pipeline/mailbox/locations.js";
 import { denied, failure, missing } from "../../pipeline/mailbox/errors.js";
 import { Upload } from "../../pipeline/intake/upload/upload.js";
-import type { SftpSession } from "./session-context.js";
+import type { SftpSession } from "./session.js";
 
 const IN_PLACE: OpenFlags = { creates: false, truncates: false, appends: false, isExclusive: false };
 

@@ -11,7 +11,7 @@ import { RequestQueue } from "./request-queue.js";
 import { Run, type Transfer } from "./request-runs.js";
 import { endChannel, unsentReplies } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 import { failure } from "../../pipeline/mailbox/errors.js";
-import type { SftpSession } from "./session-context.js";
+import type { SftpSession } from "./session.js";
 import { replyFor, STATUS, TRY_LATER, UnsupportedRequest, type ErrorReply } from "./status.js";
 
 const { OPEN_MODE } = ssh2.utils.sftp;
