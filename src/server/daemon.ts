@@ -15,7 +15,7 @@ import { Reloader } from "./reload.js";
 
 export interface Daemon {
   hub: Hub;
-  /** Absent where the built-in server is turned off. */
+  /** Absent if the built-in server is turned off. */
   sftpPort?: number;
   web?: WebServer;
   /** Reads the configuration and its files again, and logs the result. Never throws. */
@@ -23,7 +23,7 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-const OFFERS_PER_TAKEOVER = 4;
+const RETRIES_PER_TAKEOVER = 4;
 
 export async function startDaemon(
   site: Site,
@@ -31,37 +31,37 @@ export async function startDaemon(
   clock = new Clock(),
   ports: { sftpPort?: number; webPort?: number } = {},
 ): Promise<Daemon> {
-  const undo: (() => unknown)[] = [];
+  const cleanups: (() => unknown)[] = [];
   const stop = async (): Promise<void> => {
-    for (let step; (step = undo.pop());) await step();
+    for (let step; (step = cleanups.pop());) await step();
   };
   try {
     if (!site.isShared) {
       const lock = await lockSite(site);
-      undo.push(() => lock.release());
+      cleanups.push(() => lock.release());
       await rm(site.paths.control, { force: true });
     }
     const hub = await Hub.open(site, clock, log, { isDaemon: true });
-    undo.push(() => hub.close());
+    cleanups.push(() => hub.close());
     hub.prepareForPgp();
     const startedWith = startSettings(site, ports);
-    undo.push(await saveStartSettings(site, startedWith, hub.cluster?.membership.node));
+    cleanups.push(await saveStartSettings(site, startedWith, hub.cluster?.membership.node));
     const reloader = await Reloader.start(hub, startedWith);
-    undo.push(() => reloader.idle());
+    cleanups.push(() => reloader.idle());
 
-    // Change events do not cross a shared filesystem, so there the sweep finds what something else has written.
+    // Change events do not cross a shared filesystem, so a cluster relies on the sweep to find files from other programs.
     if (site.isShared) {
       await hub.shareWork(() => reloader.refresh());
     } else {
       const watcher = await watchMailboxes(hub, (id) => void reloader.refresh().then(() => hub.intake.queue.add(id)));
-      undo.push(() => watcher.close());
+      cleanups.push(() => watcher.close());
     }
 
     let sftpPort: number | undefined;
     if (site.config.sftp.enabled) {
       const server = new SftpServer(hub, hub.intake, hub.quota, () => reloader.refresh());
       sftpPort = (await server.listen(ports.sftpPort)).port;
-      undo.push(() => server.close());
+      cleanups.push(() => server.close());
       reloader.onReload(() => server.reconfigure());
     }
 
@@ -70,7 +70,7 @@ export async function startDaemon(
           await import("./web/server.js")
         ).startWeb({ hub, sftpPort, refresh: () => reloader.refresh() }, ports.webPort)
       : undefined;
-    undo.push(() => web?.close());
+    cleanups.push(() => web?.close());
     reloader.onReload(() => web?.reconfigure());
 
     if (!site.isShared) {
@@ -81,9 +81,9 @@ export async function startDaemon(
           clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),
         );
       });
-      undo.push(() => control.close());
+      cleanups.push(() => control.close());
     }
-    undo.push(startTimers(hub, reloader));
+    cleanups.push(startTimers(hub, reloader));
 
     log.info(
       {
@@ -108,7 +108,7 @@ async function lockSite({ paths }: Site): Promise<Lock> {
   throw new UserError(`Another batchdock is running on the site in ${paths.root}.`);
 }
 
-/** Starts the sweep and the clock, each with a first round at once. Gives the way to stop the clock. */
+/** Starts the sweep and the job scheduler, and runs each once immediately. Returns a function that stops the scheduler. */
 function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   const sweep = async (): Promise<void> => {
     await hub.scanAll();
@@ -116,19 +116,23 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
     const seconds = hub.cluster ? Math.min(intake.sweepSeconds, database.takeoverSeconds) : intake.sweepSeconds;
     hub.timers.set("sweep", seconds * 1000, () => void reloader.refreshFiles().then(sweep));
   };
-  // What a dead node had in hand is offered again, however long a sweep takes.
-  const offerAgain = (): void => {
+  // Picks up the work that a dead node had in progress, without waiting for a sweep.
+  const retryAbandonedWork = (): void => {
     hub.wake();
     void hub.timedWork.tick();
-    hub.timers.set("offer", (hub.site.config.database.takeoverSeconds * 1000) / OFFERS_PER_TAKEOVER, offerAgain);
+    hub.timers.set(
+      "offer",
+      (hub.site.config.database.takeoverSeconds * 1000) / RETRIES_PER_TAKEOVER,
+      retryAbandonedWork,
+    );
   };
-  if (hub.cluster) hub.timers.set("offer", 1000, offerAgain);
+  if (hub.cluster) hub.timers.set("offer", 1000, retryAbandonedWork);
   void reloader
     .refresh()
     .then(sweep)
     .then(() => hub.timedWork.tick());
 
-  // Cut-offs fall on whole minutes, which a rehearsal's clock does not share with the real one.
+  // Cut-offs fall on whole minutes, and a sandbox clock's minutes do not line up with the real clock's.
   const pattern = hub.clock.offsetMs === 0 ? "* * * * *" : "* * * * * *";
   const toLog = (message: string | Error): void => hub.log.debug(`node-cron: ${messageOf(message)}`);
   const logger = { info: toLog, warn: toLog, error: toLog, debug: toLog };

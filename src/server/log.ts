@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { pino, type Level, type Logger } from "pino";
 import type PinoPretty from "pino-pretty";
 
-/** JSON lines for a collector, or plain lines where the output is a terminal. */
+/** JSON lines for a collector, or plain lines if the output is a terminal. */
 export function createLogger(level: Level, output: NodeJS.WriteStream): Logger {
   const options = {
     level,

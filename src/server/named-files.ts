@@ -11,7 +11,7 @@ export function versionOf(path: string): Promise<string> {
   return stat(path).then(({ ino, size, ctimeMs }) => `${ino}:${size}:${ctimeMs}`, messageOf);
 }
 
-/** The keys, secrets, certificates and layouts that a configuration rests on. */
+/** The keys, secrets, certificates and layouts that a configuration depends on. */
 export async function namedFiles({ config, paths }: Site): Promise<FileVersions> {
   const layouts = await readdir(paths.layouts).catch(() => []);
   return versionsOf([

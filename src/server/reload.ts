@@ -7,17 +7,17 @@ import type { Hub } from "../pipeline/hub.js";
 import { namedFiles, versionOf, versionsOf, type FileVersions } from "./named-files.js";
 
 /**
- * Gives a running hub the changes to its configuration, and to the files that it names. A faulty one is reported, and
- * the last good one stays. No method throws.
+ * Applies changes of the configuration, and of the files that it names, to a running hub. An invalid configuration is
+ * reported, and the previous one stays in use. No method throws.
  */
 export class Reloader {
-  private readonly lanes = new KeyedQueue();
+  private readonly queue = new KeyedQueue();
   private readonly listeners: (() => void)[] = [];
   private seenVersion = "";
-  /** The newest configuration that could be parsed, whether or not it was taken, and its files as they were then. */
+  /** The newest configuration that could be parsed, whether or not it was applied, and its files as they were then. */
   private tried: { site: Site; files: FileVersions };
-  /** While the newest is refused. Only a file that differs from those of the last good one can be the cause. */
-  private fault: { key: string; suspects: FileVersions } | undefined;
+  /** Set while the newest configuration is invalid. `suspects` are the files that changed since the last valid one. */
+  private failure: { key: string; suspects: FileVersions } | undefined;
   private awaitingRestart = "";
 
   private constructor(
@@ -36,10 +36,10 @@ export class Reloader {
     this.listeners.push(listener);
   }
 
-  /** Looks at batchdock.yaml, and at the files that a refused change waits for. Cheap enough for each request. */
+  /** Checks batchdock.yaml, and the files that may have caused a failed reload. Cheap enough for each request. */
   refresh(): Promise<void> {
-    return this.lanes.coalesce("reload", async () => {
-      const suspects = this.fault?.suspects ?? new Map<string, string>();
+    return this.queue.coalesce("reload", async () => {
+      const suspects = this.failure?.suspects ?? new Map<string, string>();
       const isUnchanged =
         (await versionOf(this.hub.site.paths.config)) === this.seenVersion &&
         isDeepStrictEqual(await versionsOf(suspects.keys()), suspects);
@@ -47,20 +47,20 @@ export class Reloader {
     });
   }
 
-  /** Looks at every file that the configuration names, too. */
+  /** Also checks every file that the configuration names. */
   async refreshFiles(): Promise<void> {
     await this.refresh();
     const { site, files } = this.tried;
-    if (!isDeepStrictEqual(await namedFiles(site), files)) await this.lanes.run("reload", () => this.load());
+    if (!isDeepStrictEqual(await namedFiles(site), files)) await this.queue.run("reload", () => this.load());
   }
 
-  /** Reads everything again, and logs the result, even where nothing seems to have changed. */
+  /** Reads everything again, and logs the result, even if nothing seems to have changed. */
   reload(): Promise<void> {
-    return this.lanes.run("reload", () => this.load({ always: true }));
+    return this.queue.run("reload", () => this.load({ always: true }));
   }
 
   idle(): Promise<void> {
-    return this.lanes.idle();
+    return this.queue.idle();
   }
 
   private async load({ always = false } = {}): Promise<void> {
@@ -73,30 +73,30 @@ export class Reloader {
       const read = await Site.load(paths.root, this.tried.site);
       const files = await namedFiles(read);
       const isKnown = read === this.tried.site;
-      if (isKnown && isDeepStrictEqual(files, this.tried.files) && !this.fault && !always) return;
-      // A site keeps the keys that it has opened, and the faults that it has found.
+      if (isKnown && isDeepStrictEqual(files, this.tried.files) && !this.failure && !always) return;
+      // A Site caches its keys and its errors, so a new one is needed even if the text is the same.
       const site = isKnown ? new Site(paths, read.configText) : read;
       this.tried = { site, files };
       suspects = new Map([...files].filter(([path, now]) => this.goodFiles.get(path) !== now));
       await site.checkKeys();
       checkUnchanged(hub.site, site);
       await site.makeMailboxes();
-      this.take(site);
-      [this.goodFiles, this.fault] = [files, undefined];
+      this.apply(site);
+      [this.goodFiles, this.failure] = [files, undefined];
     } catch (error) {
-      if (version === (await versionOf(paths.config))) this.refuse(messageOf(error), suspects, always);
-      // The fault may be that of a later version, which the next refresh reads and reports.
-      else this.fault ??= { key: "", suspects };
+      if (version === (await versionOf(paths.config))) this.reportFailure(messageOf(error), suspects, always);
+      // The error may come from a later version, which the next refresh reads and reports.
+      else this.failure ??= { key: "", suspects };
     }
   }
 
-  private take(site: Site): void {
+  private apply(site: Site): void {
     const { hub } = this;
     const pending = changedSince(this.startedWith, site).join(", ");
     if (site.config.logLevel !== hub.site.config.logLevel) hub.log.level = site.config.logLevel;
     hub.site = site;
     for (const listener of this.listeners) listener();
-    // The change may be the fix for a fault.
+    // The change may fix what the waiting retries failed on.
     hub.retries.endWaiting();
     hub.wake();
     hub.alerts.auditConfiguration();
@@ -113,22 +113,21 @@ export class Reloader {
     this.awaitingRestart = pending;
   }
 
-  private refuse(cause: string, suspects: FileVersions, wasAskedFor: boolean): void {
+  private reportFailure(cause: string, suspects: FileVersions, wasAskedFor: boolean): void {
     const { hub } = this;
     const key = `${this.seenVersion} ${cause}`;
-    const isNews = key !== this.fault?.key;
-    this.fault = { key, suspects };
-    if (isNews || wasAskedFor)
-      hub.log.error({ cause }, "the changed configuration was not taken; the last good one stays");
-    if (isNews)
+    const isNew = key !== this.failure?.key;
+    this.failure = { key, suspects };
+    if (isNew || wasAskedFor) hub.log.error({ cause }, "configuration reload failed; still using the previous one");
+    if (isNew)
       void hub.notifyOperators({
         subject: "the configuration has a fault",
-        text: `The change was not taken:\n${cause}`,
+        text: `The configuration reload failed, and the previous configuration is still in use:\n${cause}`,
       });
   }
 }
 
-/** With one of these, the hub would go on with another site's data or rules. */
+/** If one of these changed, the hub would continue with another site's data or rules. */
 function checkUnchanged(before: Site, after: Site): void {
   if (after.keyring.lookupHash("") !== before.keyring.lookupHash(""))
     throw new Error("siteKey is not this site's key.");

@@ -5,7 +5,7 @@ import { tryLock } from "../site/lock.js";
 import type { Site } from "../site/site.js";
 import { askDaemon, type RunReport, type Work } from "../pipeline/control.js";
 
-/** Hands work to the site's daemon, or else does it here under the site's lock. On PostgreSQL, a command is one more node. */
+/** Sends work to the site's daemon, or else does it here under the site's lock. On PostgreSQL, it runs as one more node. */
 export async function runOnSite(site: Site, work: Work, log: Logger, clock?: Clock): Promise<RunReport> {
   const runHere = async (): Promise<RunReport> => {
     const { Hub } = await import("../pipeline/hub.js");

@@ -140,7 +140,7 @@ describe("serve", () => {
     await (await session).end();
     await (await openSession(site, "mdhs")).end();
     await site.close();
-    expect(site.log.filter(({ msg }) => msg.includes("was not taken"))).toHaveLength(1);
+    expect(site.log.filter(({ msg }) => msg.includes("reload failed"))).toHaveLength(1);
   });
 
   it("refuses to start under another site's key", async () => {

@@ -80,8 +80,8 @@ describe("a file that the configuration names", () => {
 
     supply(site, "keys/newcomer.key", "a password for the test\n");
     await logIn(site, "newcomer");
-    expect(messages(site, /not taken|reloaded/)).toEqual([
-      expect.stringContaining("not taken"),
+    expect(messages(site, /reload failed|reloaded/)).toEqual([
+      expect.stringContaining("reload failed"),
       "configuration reloaded",
     ]);
   });

@@ -18,7 +18,7 @@ export function normalise(path: string): string {
   return posix.resolve("/", path);
 }
 
-/** Gives `undefined` for the root. */
+/** Returns `undefined` for the root. */
 export function locate(partner: Partner, path: string): Location | undefined {
   const [first, ...below] = normalise(path).split("/").filter(Boolean);
   if (first === undefined) return undefined;
@@ -31,7 +31,7 @@ export function locate(partner: Partner, path: string): Location | undefined {
   return { partner, folder, name: below.join("/") };
 }
 
-/** Finds something inside a folder where the partner has a right. */
+/** Like `locate`, but throws unless the path is inside a folder where the partner has the given right. */
 export function locateFor(right: Right, partner: Partner, path: string): Location {
   const [first = "", second] = normalise(path).split("/").filter(Boolean);
   if (second !== undefined && folderOf(partner, first)?.rights.includes(right))
@@ -40,7 +40,7 @@ export function locateFor(right: Right, partner: Partner, path: string): Locatio
   throw denied(folders.length > 0 ? `You can ${right} only inside ${oneOf(folders)}` : `You cannot ${right} here`);
 }
 
-/** The path on this machine. SFTP makes no links, but whatever else fills a mailbox may, and none is followed. */
+/** The path on this machine. Symbolic links are never followed: SFTP makes none, but another program might. */
 export async function realPathOf(paths: SitePaths, location: Location): Promise<string> {
   const path = pathOf(paths, location);
   if (!location.name.includes("/")) return path;

@@ -1,7 +1,7 @@
 import type { Membership } from "../../pipeline/cluster/membership.js";
 import type { Limits } from "../../config/schema.js";
 
-/** Counts failed connections by address. An address that has too many is turned away until the oldest have aged out. */
+/** Counts failed connections by address. An address that has too many is refused until the oldest have expired. */
 export class Lockout {
   private readonly failures = new Map<string, number[]>();
 

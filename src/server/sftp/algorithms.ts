@@ -1,8 +1,8 @@
-// What the server offers in a handshake, and what to say of a client that shares none of it.
+// What the server offers in a handshake, and the message for a client that supports none of it.
 import type { Algorithms } from "ssh2";
 import type { Offer } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 
-/** ssh2's defaults, less group exchange, which it offers and can perform only as a client. */
+/** ssh2's defaults, without group exchange, which it offers and can perform only as a client. */
 export const ALGORITHMS: Algorithms = {
   kex: { remove: ["diffie-hellman-group-exchange-sha256"], append: [], prepend: [] },
 };
@@ -11,11 +11,11 @@ export const ALGORITHMS: Algorithms = {
 const LISTS = ["key exchange", "host key", "cipher", "cipher", "MAC", "MAC", "compression", "compression"] as const;
 const FIRST_LIST_AT = 17;
 const MAX_SHOWN_LENGTH = 2000;
-/** These announce a feature, and are no algorithms. */
+/** These announce a feature, and are not algorithms. */
 const MARKER = /^(ext-info|kex-strict)-/;
 const CIPHER_WITH_OWN_MAC = /-(gcm|poly1305)@openssh\.com$/;
 
-/** Gives `undefined` where the two sides can agree, or the packet is malformed, which ssh2 reports. */
+/** Returns `undefined` if the two sides can agree, or the packet is malformed, which ssh2 reports. */
 export function describeMismatch(clientKexInit: Buffer, server: Offer): string | undefined {
   const algorithms = (names: string[]): string[] => names.filter((name) => !MARKER.test(name));
   const agreed: (string | undefined)[] = [];

@@ -2,7 +2,7 @@ import { constants, type BigIntStats } from "node:fs";
 import { DateTime } from "luxon";
 import type { Attributes, FileEntry } from "ssh2";
 
-/** Owners and modes on this machine are none of a partner's business, so every entry shows the same. */
+/** Owners and modes on this machine are private, so every entry shows the same ones. */
 export function attributesOf(stats: Pick<BigIntStats, "size" | "mtimeMs" | "isDirectory">): Attributes {
   const time = Math.max(0, Number(stats.mtimeMs / 1000n));
   const mode = stats.isDirectory() ? constants.S_IFDIR | 0o755 : constants.S_IFREG | 0o644;

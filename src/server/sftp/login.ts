@@ -3,7 +3,7 @@ import type { Config, Partner } from "../../config/schema.js";
 import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
 import { isAllowed } from "../auth/address-ranges.js";
 
-/** What a log-in rested on, for checking it again when the configuration changes. */
+/** The facts that allowed a log-in, so that it can be checked again when the configuration changes. */
 export interface Login {
   partner: Partner;
   address: string;
@@ -13,37 +13,37 @@ export interface Login {
 
 export type LoginDecision =
   | { kind: "accepted"; login: Login }
-  /** The client has only asked whether it is worth signing with this key. */
-  | { kind: "worth signing" }
-  | { kind: "refused"; reason: string; key?: string; telling: boolean };
+  /** The client has only asked whether this key would be accepted, and has not signed yet. */
+  | { kind: "key-query" }
+  | { kind: "refused"; reason: string; key?: string; isSpecific: boolean };
 
-/** `telling` marks a reason that says more than the keys which a client tries in passing. */
+/** Clients try several keys in turn. `isSpecific` marks a reason that is more useful in the log than "wrong key". */
 export function decideLogin(attempt: AuthContext, address: string, config: Config): LoginDecision {
   const partner = config.partners.get(attempt.username);
-  if (!partner) return { kind: "refused", reason: "there is no such partner", telling: true };
+  if (!partner) return { kind: "refused", reason: "there is no such partner", isSpecific: true };
   if (!isAllowed(address, partner.allowFrom)) {
-    return { kind: "refused", reason: "the address is not in the partner's allowFrom", telling: true };
+    return { kind: "refused", reason: "the address is not in the partner's allowFrom", isSpecific: true };
   }
-  if (attempt.method !== "publickey") return { kind: "refused", reason: "no key was offered", telling: false };
+  if (attempt.method !== "publickey") return { kind: "refused", reason: "no key was offered", isSpecific: false };
 
   const key = sshFingerprint(attempt.key.data);
   const known = keyOf(partner, key);
   if (known?.type !== attempt.key.algo) {
-    return { kind: "refused", reason: "the key is not one of the partner's", key, telling: false };
+    return { kind: "refused", reason: "the key is not one of the partner's", key, isSpecific: false };
   }
-  if (!attempt.signature || !attempt.blob) return { kind: "worth signing" };
+  if (!attempt.signature || !attempt.blob) return { kind: "key-query" };
   const signedWithSha1 = known.type === "ssh-rsa" && !attempt.hashAlgo;
   if (signedWithSha1 && !partner.allowSshRsaSha1) {
     const reason = "the client signs RSA with SHA-1: update it, or set the partner's allowSshRsaSha1";
-    return { kind: "refused", reason, key, telling: true };
+    return { kind: "refused", reason, key, isSpecific: true };
   }
   // It can also return an Error, which is truthy.
   const verified: unknown = known.verify(attempt.blob, attempt.signature, attempt.hashAlgo);
-  if (verified !== true) return { kind: "refused", reason: "the signature is wrong", key, telling: true };
+  if (verified !== true) return { kind: "refused", reason: "the signature is wrong", key, isSpecific: true };
   return { kind: "accepted", login: { partner, address, key, signedWithSha1 } };
 }
 
-/** Gives `undefined` where the log-in still holds under this configuration. */
+/** Returns `undefined` if the log-in still holds under this configuration. */
 export function whyRevoked(
   { partner: before, address, key, signedWithSha1 }: Login,
   config: Config,
@@ -53,7 +53,7 @@ export function whyRevoked(
   if (!keyOf(partner, key)) return "the key was removed from the partner's sshKeys";
   if (!isAllowed(address, partner.allowFrom)) return "the address was removed from the partner's allowFrom";
   if (signedWithSha1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
-  // Its open files lie in folders that it may not have any more, or that mean something else.
+  // Its open files may be in folders that the new role lacks, or uses differently.
   if (partner.exchange !== before.exchange || partner.role !== before.role)
     return "the partner's exchange or role was changed";
   return undefined;

@@ -25,7 +25,7 @@ const IN_PLACE: OpenFlags = { creates: false, truncates: false, appends: false, 
 /** A partner's mailbox as one session may see and change it. Paths are the client's. */
 export class MailboxView {
   private readonly sender = randomId();
-  /** Only this session sees them. Another would resume from bytes that are gone if this one breaks off. */
+  /** Only this session sees them. Otherwise another could resume from bytes that are discarded if this one disconnects. */
   private readonly uploads = new Set<Upload>();
 
   constructor(private readonly session: SftpSession) {}
@@ -131,7 +131,7 @@ export class MailboxView {
     await makeFolder(real);
   }
 
-  /** What the session has sent need wait no longer. */
+  /** Lets the session's files be picked up without further delay. */
   end(): void {
     const { intake, partnerId } = this.session;
     intake.readinessOf(partnerId).sessionEnded(this.sender);
@@ -142,7 +142,7 @@ export class MailboxView {
     this.session.access.record({ address: this.session.address, partner: this.session.partnerId, ...entry });
   }
 
-  /** A trigger's batch is taken before the answer where it can be, so that its names are free for the next. */
+  /** If possible, a trigger's batch is claimed before the reply, so that its names are free for the next batch. */
   private async announce(location: Location): Promise<void> {
     const { partner, folder } = location;
     if (!folder.inbox) return;
@@ -176,9 +176,9 @@ export class MailboxView {
     return this.openUploads().findLast((upload) => shownPath(upload.location) === shownPath(location));
   }
 
-  /** Read at each request, so that a partner that is taken out of the configuration loses its open sessions too. */
+  /** Read at each request, so that a partner that is removed from the configuration loses its open sessions too. */
   private get partner(): Partner {
-    const partner = this.session.context.site.config.partners.get(this.session.partnerId);
+    const partner = this.session.hub.site.config.partners.get(this.session.partnerId);
     if (!partner) throw denied("This account has been closed");
     return partner;
   }
@@ -189,7 +189,7 @@ export class MailboxView {
   }
 
   private async realPath(location: Location | undefined): Promise<string> {
-    const { paths } = this.session.context.site;
+    const { paths } = this.session.hub.site;
     return location ? realPathOf(paths, location) : paths.mailbox(this.partner.id);
   }
 

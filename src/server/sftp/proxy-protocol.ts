@@ -3,7 +3,7 @@ import { isIPv4, isIPv6, SocketAddress, type Socket } from "node:net";
 
 export interface ProxyHeader {
   length: number;
-  /** Absent where the balancer speaks for itself, as in a health check. */
+  /** Absent if the connection is the balancer's own, as in a health check. */
   address?: string;
 }
 
@@ -11,32 +11,32 @@ const V1_START = Buffer.from("PROXY ");
 const V1_MAX_BYTES = 107;
 const V2_START = Buffer.from("\r\n\r\n\0\r\nQUIT\n");
 const V2_FIXED_BYTES = 16;
-/** The addresses take 216 at most. The rest is for extensions, which are passed over. */
+/** The addresses take 216 at most. The rest is for extensions, which are skipped. */
 const V2_MAX_BYTES = 4096;
 
 const V2 = { local: 0x20, proxy: 0x21, unspecified: 0x00, tcp4: 0x11, tcp6: 0x21, unix: 0x31 };
 
-/** Leaves the socket paused at the first byte after the header. Gives `undefined` where it closes first. */
+/** Leaves the socket paused at the first byte after the header. Returns `undefined` if it closes first. */
 export function readProxyHeader(socket: Socket): Promise<ProxyHeader | undefined> {
   return new Promise((resolve, reject: (error: Error) => void) => {
     let received = Buffer.alloc(0);
-    const take = (chunk: Buffer): void => {
+    const onData = (chunk: Buffer): void => {
       received = Buffer.concat([received, chunk]);
       try {
         const header = parseProxyHeader(received);
         if (!header) return;
-        socket.off("data", take).pause().unshift(received.subarray(header.length));
+        socket.off("data", onData).pause().unshift(received.subarray(header.length));
         resolve(header);
       } catch (error) {
-        socket.off("data", take);
+        socket.off("data", onData);
         reject(error as Error);
       }
     };
-    socket.on("data", take).once("close", () => resolve(undefined));
+    socket.on("data", onData).once("close", () => resolve(undefined));
   });
 }
 
-/** Gives `undefined` where more bytes are needed, and throws as soon as no more could make a header. */
+/** Returns `undefined` if more bytes are needed, and throws as soon as the bytes cannot be a header. */
 export function parseProxyHeader(bytes: Buffer): ProxyHeader | undefined {
   const beginsAs = (start: Buffer): boolean => bytes.subarray(0, start.length).equals(start.subarray(0, bytes.length));
   if (beginsAs(V1_START)) return parseText(bytes);

@@ -8,7 +8,7 @@ import { Handles, type Handle } from "./handles.js";
 import { normalise } from "../../pipeline/mailbox/locations.js";
 import { MailboxView } from "./mailbox-view.js";
 import { RequestQueue } from "./request-queue.js";
-import { Run, type Transfer } from "./request-runs.js";
+import { RequestRun, type Transfer } from "./request-runs.js";
 import { endChannel, unsentReplies } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 import { failure } from "../../pipeline/mailbox/errors.js";
 import type { SftpSession } from "./session.js";
@@ -22,23 +22,23 @@ const MAX_UNSENT_REPLIES = 64;
 
 type Write = Transfer & { data: Buffer };
 
-/** Resolves once the session has ended and all that it left open is cleared away. */
+/** Resolves once the session has ended and everything that it left open is closed. */
 export function serveSession(sftp: SFTPWrapper, socket: Socket, session: SftpSession): Promise<void> {
-  return new Session(sftp, socket, session).serve();
+  return new RequestHandler(sftp, socket, session).serve();
 }
 
-class Session {
+class RequestHandler {
   private readonly mailbox: MailboxView;
   private readonly handles: Handles;
   private readonly queue: RequestQueue;
   private idleTimer: NodeJS.Timeout | undefined;
-  /** The last in the queue, while it waits for its turn. At most one of them is set. */
-  private reads: Run<Transfer> | undefined;
-  private writes: Run<Write> | undefined;
-  /** One serves every read, as they take turns and ssh2 copies what it is given. */
+  /** The last run in the queue, which later requests can join until it starts. At most one of them is set. */
+  private reads: RequestRun<Transfer> | undefined;
+  private writes: RequestRun<Write> | undefined;
+  /** Shared by all reads, which is safe because they run one at a time and ssh2 copies the data. */
   private readBuffer = Buffer.alloc(0);
   private ended = false;
-  private lastComplaint = "";
+  private lastRefusal = "";
 
   constructor(
     private readonly sftp: SFTPWrapper,
@@ -46,14 +46,14 @@ class Session {
     private readonly session: SftpSession,
   ) {
     this.mailbox = new MailboxView(session);
-    this.handles = new Handles(session.context.site.config.limits.openFilesPerSession);
+    this.handles = new Handles(session.hub.site.config.limits.openFilesPerSession);
     this.queue = new RequestQueue(socket);
   }
 
   async serve(): Promise<void> {
     this.listen();
-    // An open upload holds back its batch and all behind it, so a hung script must not keep one for ever.
-    const idleMs = this.session.context.site.config.limits.idleUploadSeconds * 1000;
+    // An open upload blocks its batch and later files, so a hung script must not keep one open forever.
+    const idleMs = this.session.hub.site.config.limits.idleUploadSeconds * 1000;
     this.idleTimer = setInterval(() => {
       if (this.handles.hasUpload())
         this.socket.destroy(new Error("the client sent nothing while an upload was open (limits.idleUploadSeconds)"));
@@ -68,7 +68,7 @@ class Session {
     clearInterval(this.idleTimer);
     this.idleTimer = undefined;
     this.ended = true;
-    await this.queue.add(0, () => this.clearAway());
+    await this.queue.add(0, () => this.closeOpenHandles());
   }
 
   private listen(): void {
@@ -108,15 +108,15 @@ class Session {
     sftp.on("READ", (id, handle, offset, length) => {
       const request = { id, offset, length: Math.min(length, MAX_READ_BYTES) };
       if (this.reads?.join(handle, request)) void this.queue.add(0);
-      else this.reads = this.answerRun(new Run(handle, request), (run) => this.read(run), 0);
+      else this.reads = this.answerRun(new RequestRun(handle, request), (run) => this.read(run), 0);
     });
     sftp.on("WRITE", (id, handle, offset, data) => {
       const request = { id, offset, length: data.length, data };
       if (this.writes?.join(handle, request)) void this.queue.add(data.length);
-      else this.writes = this.answerRun(new Run(handle, request), (run) => this.write(run), data.length);
+      else this.writes = this.answerRun(new RequestRun(handle, request), (run) => this.write(run), data.length);
     });
     sftp.on("CLOSE", (id, handle) => this.answer(id, "", () => done(id, this.close(handles.remove(handle)))));
-    // Modes, owners and times are accepted and dropped: refusing a chmod breaks scripts, and obeying one serves nobody.
+    // Modes, owners and times are accepted and ignored: refusing a chmod breaks scripts, and nothing needs it applied.
     sftp.on("SETSTAT", (id, path, { size }: Partial<Attributes>) =>
       this.answer(id, path, () => done(id, size === undefined ? mailbox.stat(path) : mailbox.resize(path, size))),
     );
@@ -133,10 +133,10 @@ class Session {
   }
 
   private answerRun<Request extends Transfer>(
-    run: Run<Request>,
-    serve: (run: Run<Request>) => Promise<void>,
+    run: RequestRun<Request>,
+    serve: (run: RequestRun<Request>) => Promise<void>,
     payloadBytes: number,
-  ): Run<Request> {
+  ): RequestRun<Request> {
     const respond = (): Promise<void> => {
       if (Object.is(run, this.reads) || Object.is(run, this.writes)) this.reads = this.writes = undefined;
       return serve(run);
@@ -163,20 +163,20 @@ class Session {
         this.idleTimer?.refresh();
         await respond();
       } catch (error) {
-        const { status, message } = this.explain(error, path);
+        const { status, message } = this.replyToError(error, path);
         for (const { id } of requests) this.sftp.status(id, status, message);
       }
     });
   }
 
-  private explain(error: unknown, path: string): ErrorReply {
+  private replyToError(error: unknown, path: string): ErrorReply {
     const known = replyFor(error);
     const answer = known ?? TRY_LATER;
     const isRoutine = answer.status === STATUS.NO_SUCH_FILE || answer.status === STATUS.OP_UNSUPPORTED;
-    // Every write that was already on its way fails for the same cause.
-    const complaint = `${path} ${messageOf(error)}`;
-    if (isRoutine || complaint === this.lastComplaint) return answer;
-    this.lastComplaint = complaint;
+    // Every write that was already sent fails for the same cause, so log it once.
+    const refusal = `${path} ${messageOf(error)}`;
+    if (isRoutine || refusal === this.lastRefusal) return answer;
+    this.lastRefusal = refusal;
     this.mailbox.record({
       event: "refused",
       path: path.slice(0, 1024) || undefined,
@@ -200,7 +200,7 @@ class Session {
     return { kind: "upload", path, upload, appends, reads: has(OPEN_MODE.READ) };
   }
 
-  private async read({ handle, offset, length, requests }: Run<Transfer>): Promise<void> {
+  private async read({ handle, offset, length, requests }: RequestRun<Transfer>): Promise<void> {
     const open = this.handles.get(handle);
     const isUpload = open.kind === "upload" && open.reads;
     const file = isUpload ? open.upload.forReading() : this.handles.getOf("download", handle).file;
@@ -216,7 +216,7 @@ class Session {
     });
   }
 
-  /** In one call to the network. */
+  /** Sends all the replies in one write to the socket. */
   private replyToAll(requests: Transfer[], reply: (request: Transfer) => void): void {
     this.socket.cork();
     try {
@@ -226,7 +226,7 @@ class Session {
     }
   }
 
-  private async write({ handle, offset, length, requests }: Run<Write>): Promise<void> {
+  private async write({ handle, offset, length, requests }: RequestRun<Write>): Promise<void> {
     const { upload, appends } = this.handles.getOf("upload", handle);
     const chunks = requests.map(({ data }) => data);
     await (appends ? upload.append(offset, chunks) : upload.write(offset, chunks));
@@ -261,8 +261,8 @@ class Session {
     await this.mailbox.rename(data.toString("utf8", 4, secondAt), data.toString("utf8", secondAt + 4));
   }
 
-  private async clearAway(): Promise<void> {
-    const { partnerId, context } = this.session;
+  private async closeOpenHandles(): Promise<void> {
+    const { partnerId, hub } = this.session;
     for (const handle of this.handles.removeAll()) {
       try {
         if (handle.kind !== "upload") await this.close(handle);
@@ -271,7 +271,10 @@ class Session {
           this.mailbox.record({ event: "upload-abandoned", path: normalise(handle.path), bytes: handle.upload.size });
         }
       } catch (error) {
-        context.log.error({ partner: partnerId, cause: messageOf(error) }, "an open file could not be cleared away");
+        hub.log.error(
+          { partner: partnerId, cause: messageOf(error) },
+          "could not close a file that an SFTP session left open",
+        );
       }
     }
     if (this.socket.writable) endChannel(this.sftp);

@@ -13,7 +13,7 @@ export class RequestQueue {
 
   constructor(private readonly socket: Socket) {}
 
-  /** `answer` must not throw. A request that an earlier one's answer covers has none. */
+  /** `answer` must not throw. It is omitted for a request that is answered together with an earlier one. */
   add(payloadBytes: number, answer?: () => Promise<void>): Promise<void> {
     const bytes = payloadBytes + BYTES_PER_REQUEST;
     this.waitingBytes += bytes;

@@ -7,8 +7,8 @@ export interface Transfer {
   length: number;
 }
 
-/** Reads or writes of one file that follow on from each other, so that one call to the disk serves them all. */
-export class Run<Request extends Transfer> {
+/** Consecutive reads or writes of one file, so that one call to the disk serves them all. */
+export class RequestRun<Request extends Transfer> {
   readonly requests: Request[];
   readonly offset: number;
   length: number;
@@ -22,7 +22,7 @@ export class Run<Request extends Transfer> {
     this.length = first.length;
   }
 
-  /** Gives false where the request needs a run of its own. */
+  /** Returns false if the request needs a run of its own. */
   join(handle: Buffer, request: Request): boolean {
     const hasRoom = this.length < MAX_RUN_BYTES && this.requests.length < MAX_RUN_REQUESTS;
     if (!hasRoom || request.offset !== this.offset + this.length || !handle.equals(this.handle)) return false;

@@ -32,16 +32,17 @@ const MIN_UNANSWERED_PINGS = 3;
 const CONFIG_CHECK_MS = 2000;
 const MAX_REASON_LENGTH = 4000;
 
-interface Visitor {
+/** One TCP connection, before or after its log-in. */
+interface Peer {
   socket: Socket;
-  /** Behind a balancer, the one that its header names. */
+  /** Behind a load balancer, the address from the PROXY header. */
   address: string;
   client?: string;
   /** The user name of the last attempt, and why it failed. */
   failure?: { partner: string } & Extract<LoginDecision, { kind: "refused" }>;
   login?: Login;
   isRevoked?: boolean;
-  /** Why the connection ended, unless the client simply left. The first cause is the true one. */
+  /** Why the connection ended, unless the client simply left. Only the first cause is recorded. */
   cause?: string;
 }
 
@@ -58,47 +59,47 @@ interface SftpServerDeps {
 export class SftpServer {
   private readonly listener: Server;
   private ssh: ssh2.Server;
-  private readonly visitors = new Map<string, Visitor>();
+  private readonly peers = new Map<string, Peer>();
   private readonly sessions = new Map<Promise<void>, string>();
   private readonly access: AccessLog;
   private readonly lockout: Lockout;
 
   constructor(
-    private readonly context: SftpServerDeps,
+    private readonly hub: SftpServerDeps,
     private readonly intake: Intake,
     private readonly quota: MailboxQuota,
     /** Reads the configuration again if it has changed, so that a partner can log in right after it was added. */
     private readonly refresh: () => Promise<void>,
   ) {
-    const { site, log } = context;
+    const { site, log } = hub;
     this.access = new AccessLog(site.paths.logs, log, site.isShared ? hostname() : undefined);
-    this.lockout = new Lockout(() => context.site.config.limits, "sftp", context.cluster?.membership);
+    this.lockout = new Lockout(() => hub.site.config.limits, "sftp", hub.cluster?.membership);
 
     this.ssh = this.newSshServer();
-    // The socket is ours first, so that a lock-out and the time limit also cover a client that never says a word.
-    this.listener = createServer({ noDelay: true, keepAlive: true }, (socket) => this.admit(socket));
+    // Accept the socket before ssh2 does, so that the lock-out and the time limit also cover a client that sends nothing.
+    this.listener = createServer({ noDelay: true, keepAlive: true }, (socket) => this.acceptSocket(socket));
   }
 
-  async listen(port = this.context.site.config.sftp.port): Promise<AddressInfo> {
-    const { host } = this.context.site.config.sftp;
+  async listen(port = this.hub.site.config.sftp.port): Promise<AddressInfo> {
+    const { host } = this.hub.site.config.sftp;
     try {
       await once(this.listener.listen(port, host), "listening");
     } catch (error) {
       const cause = codeOf(error) === "EADDRINUSE" ? "another program has that port" : messageOf(error);
       throw new UserError(`SFTP cannot listen on ${host}:${port}: ${cause}. Change sftp.host or sftp.port.`);
     }
-    this.listener.on("error", (error) => this.context.log.error({ cause: error.message }, "sftp listener error"));
+    this.listener.on("error", (error) => this.hub.log.error({ cause: error.message }, "sftp listener error"));
     return this.listener.address() as AddressInfo;
   }
 
   /** Ends the sessions that the hub's new configuration would not let in. Later connections get its host keys. */
   reconfigure(): void {
-    const { config } = this.context.site;
-    for (const visitor of this.visitors.values()) {
-      const reason = visitor.login && whyRevoked(visitor.login, config);
+    const { config } = this.hub.site;
+    for (const peer of this.peers.values()) {
+      const reason = peer.login && whyRevoked(peer.login, config);
       if (!reason) continue;
-      visitor.isRevoked = true;
-      drop(visitor, reason);
+      peer.isRevoked = true;
+      drop(peer, reason);
     }
     // With the server turned off for the next start, nothing has checked the host keys.
     if (config.sftp.enabled) this.ssh = this.newSshServer();
@@ -107,9 +108,9 @@ export class SftpServer {
   async close(): Promise<void> {
     this.listener.close();
     await Promise.all(
-      [...this.visitors.values()].map((visitor) => {
-        const closed = new Promise((resolve) => visitor.socket.once("close", resolve));
-        drop(visitor, "the hub is stopping");
+      [...this.peers.values()].map((peer) => {
+        const closed = new Promise((resolve) => peer.socket.once("close", resolve));
+        drop(peer, "the hub is stopping");
         return closed;
       }),
     );
@@ -118,8 +119,8 @@ export class SftpServer {
   }
 
   private newSshServer(): ssh2.Server {
-    const { config, keys } = this.context.site;
-    // A client that is blocked on its own input, as curl is on a pipe, answers no ping. It gets an upload's time.
+    const { config, keys } = this.hub.site;
+    // A client that is blocked on its own input, as curl is on a pipe, answers no ping. Allow it as long as an idle upload.
     const pings = Math.max(Math.ceil(config.limits.idleUploadSeconds / PING_SECONDS), MIN_UNANSWERED_PINGS);
     const settings = {
       hostKeys: config.sftp.hostKeys.map((path) => openPrivateSshKey(keys.file(path)).privateKey),
@@ -129,107 +130,107 @@ export class SftpServer {
       keepaliveCountMax: pings,
     };
     return new ssh2.Server(settings, (connection, { ip, port, header }) => {
-      const visitor = this.visitors.get(`${ip}/${port}`);
+      const peer = this.peers.get(`${ip}/${port}`);
       // ssh2 would only half-close it, and a client that has hung never closes the other half.
-      connection.on("error", (error) => visitor && drop(visitor, causeOf(error, visitor)));
-      if (!visitor) return void connection.end();
-      visitor.client = header.versions.software;
-      this.greet(connection, visitor);
+      connection.on("error", (error) => peer && drop(peer, causeOf(error, peer)));
+      if (!peer) return void connection.end();
+      peer.client = header.versions.software;
+      this.handleConnection(connection, peer);
     });
   }
 
-  private admit(socket: Socket): void {
+  private acceptSocket(socket: Socket): void {
     socket.on("error", () => socket.destroy());
-    const { sftp, limits } = this.context.site.config;
+    const { sftp, limits } = this.hub.site.config;
     const key = `${socket.remoteAddress ?? ""}/${socket.remotePort ?? 0}`;
-    const visitor: Visitor = { socket, address: (socket.remoteAddress ?? "").replace(/^::ffff:/, "") };
-    let awaitsHeader = isAllowed(visitor.address, sftp.proxyFrom);
+    const peer: Peer = { socket, address: (socket.remoteAddress ?? "").replace(/^::ffff:/, "") };
+    let awaitsHeader = isAllowed(peer.address, sftp.proxyFrom);
     let headerBytes = 0;
-    this.visitors.set(key, visitor);
+    this.peers.set(key, peer);
     const timer = setTimeout(() => {
-      if (!visitor.login) drop(visitor, `no ${awaitsHeader ? "PROXY header" : "log-in"} in time (limits.loginSeconds)`);
+      if (!peer.login) drop(peer, `no ${awaitsHeader ? "PROXY header" : "log-in"} in time (limits.loginSeconds)`);
     }, limits.loginSeconds * 1000);
     socket.once("close", () => {
       clearTimeout(timer);
-      this.visitors.delete(key);
-      // ssh2 hangs up on these without a word.
-      if (!awaitsHeader && !visitor.client && socket.bytesRead > headerBytes)
-        visitor.cause ??= "the client did not begin with an SSH 2 greeting";
-      this.seeOut(visitor);
+      this.peers.delete(key);
+      // ssh2 closes these connections without reporting an error.
+      if (!awaitsHeader && !peer.client && socket.bytesRead > headerBytes)
+        peer.cause ??= "the client did not begin with an SSH 2 greeting";
+      this.recordDisconnect(peer);
     });
-    if (!awaitsHeader) return this.startSsh(visitor);
+    if (!awaitsHeader) return this.startSsh(peer);
     readProxyHeader(socket).then(
       (header) => {
         if (!header) return;
         awaitsHeader = false;
         headerBytes = header.length;
-        visitor.address = header.address ?? visitor.address;
-        this.startSsh(visitor);
+        peer.address = header.address ?? peer.address;
+        this.startSsh(peer);
       },
-      (error: unknown) => drop(visitor, `${messageOf(error)} (sftp.proxyFrom)`),
+      (error: unknown) => drop(peer, `${messageOf(error)} (sftp.proxyFrom)`),
     );
   }
 
-  private startSsh(visitor: Visitor): void {
-    if (this.lockout.isLockedOut(visitor.address)) drop(visitor, "too many failed log-ins (limits.failedLogins)");
-    else this.ssh.injectSocket(visitor.socket);
+  private startSsh(peer: Peer): void {
+    if (this.lockout.isLockedOut(peer.address)) drop(peer, "too many failed log-ins (limits.failedLogins)");
+    else this.ssh.injectSocket(peer.socket);
   }
 
-  /** A connection that never tried to log in, such as a health check or `ssh-keyscan`, is no failure. */
-  private seeOut({ address, client, failure, login, cause }: Visitor): void {
+  /** A connection that never tried to log in, such as a health check or `ssh-keyscan`, is not a failed log-in. */
+  private recordDisconnect({ address, client, failure, login, cause }: Peer): void {
     if (login) return this.access.record({ event: "logout", address, partner: login.partner.id, reason: cause });
     if (cause) this.access.record({ event: "connection-refused", address, client, reason: cause });
     if (!failure) return;
     this.lockout.recordFailure(address);
-    this.context.logins.sftp.failed++;
+    this.hub.logins.sftp.failed++;
     const { partner, reason, key } = failure;
     this.access.record({ event: "login-failed", address, partner: partner.slice(0, 64), key, client, reason });
   }
 
-  private greet(connection: Connection, visitor: Visitor): void {
-    const { address, client, socket } = visitor;
+  private handleConnection(connection: Connection, peer: Peer): void {
+    const { address, client, socket } = peer;
     announceSignatureAlgorithms(connection);
     allowTrafficDuringRekey(connection);
-    onOffers(connection, (kexInit, offer) => (visitor.cause ??= describeMismatch(kexInit, offer)));
+    onOffers(connection, (kexInit, offer) => (peer.cause ??= describeMismatch(kexInit, offer)));
     let attempts = 0;
     connection.on("authentication", (attempt) => {
       const answer = async (): Promise<void> => {
         if (++attempts > MAX_ATTEMPTS_PER_CONNECTION)
-          return drop(visitor, `more than ${MAX_ATTEMPTS_PER_CONNECTION} attempts to log in`);
+          return drop(peer, `more than ${MAX_ATTEMPTS_PER_CONNECTION} attempts to log in`);
         await this.refresh();
         if (socket.destroyed) return;
-        const decision = decideLogin(attempt, address, this.context.site.config);
+        const decision = decideLogin(attempt, address, this.hub.site.config);
         if (decision.kind === "refused") {
-          if (!visitor.failure?.telling) visitor.failure = { partner: attempt.username, ...decision };
+          if (!peer.failure?.isSpecific) peer.failure = { partner: attempt.username, ...decision };
           attempt.reject(["publickey"]);
-        } else if (decision.kind === "worth signing") {
+        } else if (decision.kind === "key-query") {
           if (attempt.method === "publickey") acceptKeyQuery(attempt);
         } else if (this.hasRoomFor(decision.login.partner.id, address, "connections")) {
-          const { partner, key } = (visitor.login = decision.login);
+          const { partner, key } = (peer.login = decision.login);
           this.access.record({ event: "login", address, partner: partner.id, key, client });
           this.watchConfiguration();
-          this.context.logins.sftp.succeeded++;
+          this.hub.logins.sftp.succeeded++;
           attempt.accept();
         } else {
-          visitor.failure = undefined;
+          peer.failure = undefined;
           connection.end();
         }
       };
       answer().catch((error: unknown) => {
-        this.context.log.error({ address, cause: messageOf(error) }, "sftp log-in error");
-        drop(visitor, "the hub could not check the log-in; its log has the cause");
+        this.hub.log.error({ address, cause: messageOf(error) }, "sftp log-in error");
+        drop(peer, "the hub could not check the log-in; its log has the cause");
       });
     });
     connection.on("session", (accept) => {
       accept().on("sftp", (acceptSftp, reject) => {
-        const partnerId = visitor.login?.partner.id;
+        const partnerId = peer.login?.partner.id;
         if (!partnerId || !this.hasRoomFor(partnerId, address, "channels")) return reject();
-        const { context, intake, access, quota } = this;
+        const { hub, intake, access, quota } = this;
         const checkLogin = async (): Promise<void> => {
           await this.refresh();
-          if (visitor.isRevoked) throw denied("This log-in has been revoked");
+          if (peer.isRevoked) throw denied("This log-in has been revoked");
         };
-        const session = { context, intake, access, quota, partnerId, address, checkLogin };
+        const session = { hub, intake, access, quota, partnerId, address, checkLogin };
         const sftp = acceptSftp().on("error", ({ message }: Error) => {
           access.record({ event: "refused", address, partner: partnerId, reason: `SFTP error: ${message}` });
         });
@@ -242,16 +243,16 @@ export class SftpServer {
 
   /** While anyone is logged in, so that a revoked session ends even if it is idle or in the middle of a transfer. */
   private watchConfiguration(): void {
-    const { timers } = this.context;
-    if (timers.isSet("sftp-configuration") || ![...this.visitors.values()].some(({ login }) => login)) return;
+    const { timers } = this.hub;
+    if (timers.isSet("sftp-configuration") || ![...this.peers.values()].some(({ login }) => login)) return;
     timers.set("sftp-configuration", CONFIG_CHECK_MS, () => void this.refresh().then(() => this.watchConfiguration()));
   }
 
   /** One connection can carry many SFTP channels, so the limit holds for both. */
   private hasRoomFor(partnerId: string, address: string, kind: "connections" | "channels"): boolean {
     const owners =
-      kind === "channels" ? [...this.sessions.values()] : [...this.visitors.values()].map((v) => v.login?.partner.id);
-    const limit = this.context.site.config.limits.sessionsPerPartner;
+      kind === "channels" ? [...this.sessions.values()] : [...this.peers.values()].map((v) => v.login?.partner.id);
+    const limit = this.hub.site.config.limits.sessionsPerPartner;
     if (owners.filter((owner) => owner === partnerId).length < limit) return true;
     const reason = `the partner has ${limit} sessions already (limits.sessionsPerPartner)`;
     this.access.record({ event: "connection-refused", address, partner: partnerId, reason });
@@ -259,17 +260,17 @@ export class SftpServer {
   }
 }
 
-function drop(visitor: Visitor, cause: string | undefined): void {
-  visitor.cause ??= cause?.slice(0, MAX_REASON_LENGTH);
-  visitor.socket.destroy();
+function drop(peer: Peer, cause: string | undefined): void {
+  peer.cause ??= cause?.slice(0, MAX_REASON_LENGTH);
+  peer.socket.destroy();
 }
 
-function causeOf(error: Error & { level?: string }, { socket, login, failure }: Visitor): string | undefined {
+function causeOf(error: Error & { level?: string }, { socket, login, failure }: Peer): string | undefined {
   if (error.level === "client-timeout")
     return "the client sent nothing and answered no ping (limits.idleUploadSeconds)";
-  // This is how health checks leave, and some clients whose log-in has failed.
+  // Health checks disconnect this way, and so do some clients after a failed log-in.
   if (!login && (failure || error.level === "socket")) return undefined;
-  // The last words to a client that has said goodbye may find it gone.
+  // A write can fail after the client has disconnected normally, which is not an error.
   if ("syscall" in error)
     return socket.writableEnded || socket.readableEnded ? undefined : `the connection broke: ${error.message}`;
   // A session ends the socket with its reason.

@@ -13,7 +13,7 @@ export interface SftpSessionDeps {
 export interface SftpSession {
   partnerId: string;
   address: string;
-  context: SftpSessionDeps;
+  hub: SftpSessionDeps;
   intake: Intake;
   access: AccessLog;
   quota: MailboxQuota;

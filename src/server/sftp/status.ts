@@ -20,7 +20,7 @@ export interface ErrorReply {
 /** The reply to an internal error, whose own message may name paths on this machine. */
 export const TRY_LATER: ErrorReply = {
   status: STATUS.FAILURE,
-  message: "The hub cannot do that just now. Try again later",
+  message: "The hub cannot do that at the moment. Try again later",
 };
 
 export class UnsupportedRequest extends Error {

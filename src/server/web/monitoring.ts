@@ -8,7 +8,7 @@ import { cachedPgpInventory } from "./views/overview.js";
 import { jobsOf } from "./views/site.js";
 import { STAFF, type App, type RequestContext, type WebContext } from "./request-context.js";
 
-/** A database that is cut off answers neither yes nor no. */
+/** A query to an unreachable database may hang instead of failing. */
 const READY_WITHIN_MS = 3000;
 
 async function failAfter(ms: number): Promise<never> {
@@ -40,12 +40,12 @@ export function monitoringRoutes(app: App, { hub, store: { db } }: WebContext): 
   });
 }
 
-/** These come from the store, so they last through restarts. */
+/** These come from the store, so they survive restarts. */
 async function measureTotals({ db, web }: RequestContext, registry: Registry): Promise<void> {
   const counter = (name: string, help: string, labelNames: string[]): Counter =>
     new Counter({ name: `batchdock_${name}_total`, help, labelNames, registers: [registry] });
   const files = counter("files", "Files that have reached a final status.", ["exchange", "direction", "status"]);
-  const records = counter("records", "Records in the files that came.", ["exchange", "result"]);
+  const records = counter("records", "Records in received files.", ["exchange", "result"]);
   const totals = await db
     .selectFrom("file_totals")
     .select(({ fn }) => [
@@ -86,7 +86,7 @@ async function measureState(context: RequestContext, registry: Registry): Promis
     waiting.count > 0 ? (now.toMillis() - Date.parse(waiting.oldest)) / 1000 : 0,
   );
 
-  const depth = gauge("outbox_depth", "Deliveries that are owed.", ["kind"]);
+  const depth = gauge("outbox_depth", "Pending deliveries.", ["kind"]);
   for (const kind of ["mailbox", "mail", "webhook"]) depth.set({ kind }, 0);
   for (const { lane, count } of await db
     .selectFrom("outbox")
@@ -98,16 +98,16 @@ async function measureState(context: RequestContext, registry: Registry): Promis
   const { failed, stuck, late } = await problemsOf(db, config);
   gauge("outbox_stuck_lanes", "Receivers to which delivery is failing.").set(stuck.length);
   gauge("files_failed", "Failed files that wait for a replay.").set(failed.length);
-  gauge("files_late", "Expected files that have not come.").set(late.length);
-  gauge("faults", "Pieces of background work that are waiting for a retry.").set(web.hub.retries.current().length);
+  gauge("files_late", "Expected files that have not arrived.").set(late.length);
+  gauge("faults", "Background tasks that are waiting for a retry.").set(web.hub.retries.current().length);
 
-  const overdue = gauge("job_overdue_seconds", "How long ago a job's cut-off passed without its running.", ["name"]);
+  const overdue = gauge("job_overdue_seconds", "How long a job has been overdue.", ["name"]);
   for (const { name, nextAt } of await jobsOf(context))
     overdue.set({ name }, Math.max(0, (now.toMillis() - Date.parse(nextAt)) / 1000));
   const expiry = gauge("key_expiry_timestamp_seconds", "When a PGP key expires.", ["file"]);
   for (const { file, expires } of await cachedPgpInventory(web.hub.site))
     if (expires) expiry.set({ file }, expires.getTime() / 1000);
   const { bavail, bsize } = await statfs(web.hub.site.paths.data);
-  gauge("disk_free_bytes", "Room for the site's data.").set(bavail * bsize);
-  gauge("resident_memory_bytes", "The daemon's memory.").set(process.memoryUsage.rss());
+  gauge("disk_free_bytes", "Free disk space for the site's data.").set(bavail * bsize);
+  gauge("resident_memory_bytes", "The daemon's resident memory.").set(process.memoryUsage.rss());
 }

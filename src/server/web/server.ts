@@ -40,12 +40,12 @@ const HEADERS = {
 const ASSETS = { "console.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml" };
 
 export async function startWeb(
-  context: Omit<WebContext, "store">,
-  port = context.hub.site.config.web.port,
+  deps: Omit<WebContext, "store">,
+  port = deps.hub.site.config.web.port,
 ): Promise<WebServer> {
-  const { config, keys } = context.hub.site;
+  const { config, keys } = deps.hub.site;
   const { host, tls, trustedProxies } = config.web;
-  const web = { ...context, store: new ConsoleStore(context.hub) };
+  const web = { ...deps, store: new ConsoleStore(deps.hub) };
   const app = fastify({
     ...(tls && { https: { cert: keys.file(tls.certificate), key: keys.file(tls.key) } }),
     trustProxy: trustedProxies.length > 0 && trustedProxies,
@@ -70,7 +70,7 @@ export async function startWeb(
     const cause = codeOf(error) === "EADDRINUSE" ? "another program has that port" : error.message;
     throw new UserError(`The web console cannot listen on ${host}:${port}: ${cause}. Change web.host or web.port.`);
   }
-  const reconfigure = (): void => reconfigureServer(app.server, context.hub.site);
+  const reconfigure = (): void => reconfigureServer(app.server, deps.hub.site);
   return { port: (app.server.address() as AddressInfo).port, routes, reconfigure, close };
 }
 
@@ -92,7 +92,9 @@ async function addRoutes(app: App, web: WebContext): Promise<void> {
   await app.register(cookie);
   await app.register(formbody);
   guardRoutes(app, web);
-  app.setErrorHandler((error: FastifyError, request, reply) => sendError(explain(error, request, web), request, reply));
+  app.setErrorHandler((error: FastifyError, request, reply) =>
+    sendError(toHttpError(error, request, web), request, reply),
+  );
   app.setNotFoundHandler((request, reply) => sendError(notFound(), request, reply));
 
   for (const [name, type] of Object.entries(ASSETS)) {
@@ -106,7 +108,7 @@ async function addRoutes(app: App, web: WebContext): Promise<void> {
   await pageRoutes(app, web);
 }
 
-function explain(error: FastifyError, request: FastifyRequest, { hub }: WebContext): HttpError {
+function toHttpError(error: FastifyError, request: FastifyRequest, { hub }: WebContext): HttpError {
   if (error instanceof HttpError) return error;
   if (error instanceof BadCursor) return new HttpError(400, error.message);
   if (error instanceof UserError) return new HttpError(409, error.message);
@@ -116,8 +118,8 @@ function explain(error: FastifyError, request: FastifyRequest, { hub }: WebConte
     "a web request failed",
   );
   return isTransient(error)
-    ? new HttpError(503, "The hub cannot do that just now. Try again later.")
-    : new HttpError(500, "The hub failed. Its log has the cause.");
+    ? new HttpError(503, "The hub cannot do that at the moment. Try again later.")
+    : new HttpError(500, "Internal error. The hub's log has the cause.");
 }
 
 /** The router has refused it, so no hook has run. */

@@ -15,8 +15,8 @@ const ADDRESSES_PER_NAME = 5;
 export class SignIn {
   private readonly byAddress: Lockout;
   private readonly byName: Lockout;
-  /** One address's attempts go in turn, so that many at once cannot outrun its limit. */
-  private readonly turns = new KeyedQueue();
+  /** One address's attempts run one at a time, so that parallel attempts cannot exceed its limit. */
+  private readonly attempts = new KeyedQueue();
   /** So do one user's codes, since a locked database cannot say which came first. */
   private readonly codes = new KeyedQueue();
 
@@ -29,7 +29,7 @@ export class SignIn {
     this.byName = new Lockout(limits(ADDRESSES_PER_NAME), "web name", web.hub.cluster?.membership);
   }
 
-  /** Gives `undefined` without saying which part was wrong. */
+  /** Returns `undefined` without saying which part was wrong. */
   attempt(
     request: FastifyRequest,
     given: { name: string; password: string; code: string },
@@ -39,9 +39,9 @@ export class SignIn {
       throw new HttpError(403, "Log in over HTTPS. A proxy must be in web.trustedProxies, and send X-Forwarded-Proto.");
     }
     const name = given.name.trim().toLowerCase().slice(0, 64);
-    return this.turns.run(address, async () => {
+    return this.attempts.run(address, async () => {
       if (this.byAddress.isLockedOut(address) || this.byName.isLockedOut(name))
-        throw new HttpError(429, "There have been too many failed log-ins. Wait some minutes.");
+        throw new HttpError(429, "There have been too many failed log-ins. Wait a few minutes, and try again.");
       const user = await userNamed(this.web.store, name);
       const isRight =
         (await isPassword(given.password, user?.password_hash)) &&
@@ -54,7 +54,7 @@ export class SignIn {
           [this.byName, name],
         ] as const)
           lockout.recordFailure(key);
-      // A name that is nobody's may be a password typed in the wrong box.
+      // An unknown name is not logged, since it may be a password typed in the wrong field.
       await audit(
         { web: this.web, actor: `user:${user?.name ?? "(unknown)"}` },
         isRight ? "login" : "login-failed",

@@ -11,34 +11,34 @@ import type { Site } from "../../../site/site.js";
 import type { MailboxQuota } from "./quota.js";
 import { WrittenRanges } from "./written-ranges.js";
 
-/** More than a file of the default limit can have, written in any order by requests of 16 KiB. */
+/** Enough for a file of the default size limit that is written in any order, 16 KiB at a time. */
 const MAX_GAPS = 100_000;
 
-export interface Owner {
+export interface UploadOwner {
   partnerId: string;
-  context: { readonly site: Site };
+  hub: { readonly site: Site };
   quota: MailboxQuota;
 }
 
-/** The content of an open upload. It is written where no sweep looks. */
+/** The content of an open upload. It is written outside the folders that are scanned. */
 export class StagedFile implements Writing {
   size = 0;
   isChanged = false;
   isSizeSet = false;
-  /** With the bytes that it was started with. */
+  /** Includes the bytes that were copied from an earlier file. */
   private readonly filled = new WrittenRanges();
   private readonly written = new WrittenRanges();
   private reserved = 0;
 
   private constructor(
-    private readonly owner: Owner,
+    private readonly owner: UploadOwner,
     readonly path: string,
     readonly file: FileHandle,
     private readonly writer = new FileWriter(file),
   ) {}
 
-  static async create(owner: Owner): Promise<StagedFile> {
-    const path = join(owner.context.site.paths.uploads, `sftp-${randomId()}`);
+  static async create(owner: UploadOwner): Promise<StagedFile> {
+    const path = join(owner.hub.site.paths.uploads, `sftp-${randomId()}`);
     return new StagedFile(owner, path, await open(path, "wx+"));
   }
 
@@ -64,7 +64,7 @@ export class StagedFile implements Writing {
     await this.file.truncate(size);
     this.filled.cutAt(size);
     this.written.cutAt(size);
-    // Of an empty file, this is all that `scp` sends.
+    // For an empty file, `scp` sends only a resize to zero.
     this.isChanged ||= size !== this.size || size === 0;
     this.isSizeSet = true;
     this.size = size;
@@ -97,10 +97,10 @@ export class StagedFile implements Writing {
   }
 
   private async reserve(end: number): Promise<void> {
-    const { context, quota, partnerId } = this.owner;
-    const { uploadBytes } = context.site.config.limits;
+    const { hub, quota, partnerId } = this.owner;
+    const { uploadBytes } = hub.site.config.limits;
     if (end > uploadBytes)
-      throw overLimit(`The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes)`);
+      throw overLimit(`The file exceeds the limit of ${formatSize(uploadBytes)} (limits.uploadBytes)`);
     if (end > this.reserved) await quota.addOpenBytes(partnerId, end - this.reserved);
     this.reserved = Math.max(this.reserved, end);
   }

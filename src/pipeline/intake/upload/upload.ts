@@ -4,21 +4,21 @@ import type { OpenFlags } from "./open-modes.js";
 import type { Incoming } from "./receiver.js";
 import type { Location } from "../../mailbox/place.js";
 import { crashPoint } from "../../../system/crash-points.js";
-import { StagedFile, type Owner } from "./staged-file.js";
+import { StagedFile, type UploadOwner } from "./staged-file.js";
 import { denied, failure } from "../../mailbox/errors.js";
 import type { Intake } from "../intake.js";
 
 /** The partner that sends a file, and what its upload needs from the hub. */
-interface Uploader extends Owner {
+interface Uploader extends UploadOwner {
   intake: Pick<Intake, "receiver">;
 }
 
-/** A file on its way in. It reaches the mailbox only by a close that succeeds. */
+/** A file that is being uploaded, by SFTP or the API. It reaches the mailbox only when it is closed successfully. */
 export class Upload {
   private handles = 1;
   private isPlaced = false;
-  /** The first change that failed. Clients send their close regardless, and it must not place what is left. */
-  private fault: Error | undefined;
+  /** The first change that failed. Clients close the file anyway, and that must not place a partial file. */
+  private firstError: Error | undefined;
 
   private constructor(
     private readonly uploader: Uploader,
@@ -42,7 +42,7 @@ export class Upload {
     return this.incoming.location;
   }
 
-  /** As the client knows it, so that one that adds to a file out of reach leaves a hole, and not a piece of a file. */
+  /** The size that the client expects. Adding to a file that is already gone then leaves a hole, which is refused. */
   get size(): number {
     const { start } = this.incoming;
     return Math.max(this.staged.size, start.kind === "out-of-reach" && !this.staged.isSizeSet ? start.size : 0);
@@ -62,7 +62,7 @@ export class Upload {
     return this.change(() => this.staged.write(offset, chunks));
   }
 
-  /** An append may give any offset, and means the end. But a client that resumes says by its first how much it skips. */
+  /** An append writes at the end, whatever its offset. But a resuming client's first offset says how much it skipped. */
   append(offset: number, chunks: Buffer[]): Promise<void> {
     return this.change(() => {
       if (offset > this.size && !this.staged.isChanged)
@@ -85,12 +85,12 @@ export class Upload {
     return this.staged.file;
   }
 
-  /** Closes one handle, and resolves only once the file and its folder are synced. Gives false if nothing was new. */
+  /** Closes one handle, and resolves only once the file and its folder are synced. Returns false if nothing was new. */
   async finish(): Promise<boolean> {
     try {
       await this.change(() => this.place());
       const { isPlaced } = this;
-      // The close has succeeded whatever comes of this. A failure is kept for the other handles.
+      // This close has already succeeded. If reopening fails, the other handles get the error.
       if (isPlaced && this.handles > 1) await this.change(() => this.resume()).catch(() => undefined);
       return isPlaced;
     } finally {
@@ -98,7 +98,7 @@ export class Upload {
     }
   }
 
-  /** Gives up one handle. */
+  /** Releases one handle without placing the file. */
   async abandon(): Promise<void> {
     if (this.handles === 0 || --this.handles > 0) return;
     await this.uploader.intake.receiver.end(this.incoming);
@@ -125,11 +125,11 @@ export class Upload {
   }
 
   private async change(apply: () => Promise<void>): Promise<void> {
-    if (this.fault) throw this.fault;
+    if (this.firstError) throw this.firstError;
     try {
       await apply();
     } catch (error) {
-      this.fault = error as Error;
+      this.firstError = error as Error;
       throw error;
     }
   }

@@ -1,6 +1,6 @@
 /** Which bytes of a file have been written. Clients write in any order, and some bytes twice. */
 export class WrittenRanges {
-  /** In order, and none touches the next. */
+  /** Sorted, with adjacent ranges merged. */
   private readonly ranges: { start: number; end: number }[] = [];
 
   get count(): number {

@@ -27,7 +27,7 @@ interface Answer {
   isRepeat: boolean;
 }
 
-interface Sending {
+interface UploadRequest {
   partner: Partner;
   folder?: string;
   name: string;
@@ -44,64 +44,65 @@ const STATUS_BY_KIND: Record<MailboxErrorKind, number> = {
   failure: 400,
 };
 
-const placing = new KeyedQueue();
+const receiptQueue = new KeyedQueue();
 
-export async function receiveUpload(context: RequestContext, sending: Sending): Promise<Answer> {
-  const { partner, name } = sending;
-  const folder = sending.folder ?? roleOf(partner).folders.find(({ inbox }) => inbox)?.name ?? "";
+export async function receiveUpload(context: RequestContext, request: UploadRequest): Promise<Answer> {
+  const { partner, name } = request;
+  const folder = request.folder ?? roleOf(partner).folders.find(({ inbox }) => inbox)?.name ?? "";
   if (name.split("/").some((part) => ["", ".", ".."].includes(part)))
-    throw new HttpError(400, "name is not a file's name or path.");
+    throw new HttpError(400, "name is not a valid file name or path.");
   try {
     const location = locateFor("upload", partner, `/${folder}/${name}`);
     const { inbox } = location.folder;
     return await (inbox && triggerSuffix(partner, inbox) ? throughMailbox : straightToVault)(
       context,
       location,
-      sending,
+      request,
     );
   } catch (error) {
     throw error instanceof MailboxError ? new HttpError(STATUS_BY_KIND[error.kind], `${error.message}.`) : error;
   }
 }
 
-async function straightToVault(context: RequestContext, location: Location, sending: Sending): Promise<Answer> {
+async function straightToVault(context: RequestContext, location: Location, request: UploadRequest): Promise<Answer> {
   const { hub, store } = context.web;
   const { uploadBytes } = context.config.limits;
   const tooLarge = (): Error =>
-    new HttpError(413, `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
-  const content = upTo(sending.content, uploadBytes, tooLarge);
-  const answer = await receiveDirectly(hub, store, location, content, ({ file_id: fileId, size, sha256 }, keep) => {
+    new HttpError(413, `The file exceeds the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
+  const content = upTo(request.content, uploadBytes, tooLarge);
+  const answer = await receiveDirectly(hub, store, location, content, ({ file_id: fileId, size, sha256 }, save) => {
     const upload = { fileId, waitsFor: null, partner: location.partner.id, path: shownPath(location), size, sha256 };
-    return unlessRepeat(context, sending, upload, keep);
+    return unlessRepeat(context, request, upload, save);
   });
   hub.wake();
   return answer;
 }
 
-/** Here the receipt follows the file. A repeat after a crash between the two replaces a file that still waits for its trigger. */
-async function throughMailbox(context: RequestContext, location: Location, sending: Sending): Promise<Answer> {
+/** Saves the receipt after the file. After a crash between the two, a repeat replaces the file that waits for its trigger. */
+async function throughMailbox(context: RequestContext, location: Location, request: UploadRequest): Promise<Answer> {
   const { hub, store } = context.web;
   const partnerId = location.partner.id;
   await realPathOf(hub.site.paths, location);
-  const uploader = { partnerId, context: hub, intake: hub.intake, quota: hub.quota };
-  const receiptOf = async (keep?: Upload): Promise<Receipt> => {
+  const uploader = { partnerId, hub, intake: hub.intake, quota: hub.quota };
+  const receiptOf = async (staged?: Upload): Promise<Receipt> => {
     const hash = createHash("sha256");
     let size = 0;
-    for await (const chunk of sending.content) {
+    for await (const chunk of request.content) {
       hash.update(chunk);
-      await keep?.write(size, [chunk]);
+      await staged?.write(size, [chunk]);
       size += chunk.length;
     }
     const path = shownPath(location);
     return { fileId: null, waitsFor: awaitedBy(location), partner: partnerId, path, size, sha256: hash.digest("hex") };
   };
-  // A repeat places nothing, so it gets its answer even where the first one's batch is closed by now.
-  const repeated = (await keptReceipt(context, sending)) && (await earlierReceipt(context, sending, await receiptOf()));
+  // A repeat writes nothing, so it gets its answer even if the first upload's batch has been closed since.
+  const repeated =
+    (await storedReceipt(context, request)) && (await earlierReceipt(context, request, await receiptOf()));
   if (repeated) return { upload: repeated, isRepeat: true };
 
   const staged = await Upload.open(uploader, location, randomId(), NEW_FILE);
   try {
-    return await unlessRepeat(context, sending, await receiptOf(staged), async (receipt, { db }) => {
+    return await unlessRepeat(context, request, await receiptOf(staged), async (receipt, { db }) => {
       await staged.finish().catch((error: unknown) => {
         throw nameConflict(error, location) ?? error;
       });
@@ -113,19 +114,19 @@ async function throughMailbox(context: RequestContext, location: Location, sendi
   }
 }
 
-/** One partner's uploads are decided one at a time, on all nodes, so that of two with one key only the first is kept. */
+/** One partner's uploads are decided one at a time, on all nodes, so that only the first with a given key is stored. */
 async function unlessRepeat(
   context: RequestContext,
-  sending: Sending,
+  request: UploadRequest,
   upload: Receipt,
-  keep: (receipt: ConsoleWrite, leased: Leased) => Promise<void>,
+  save: (receipt: ConsoleWrite, leased: Leased) => Promise<void>,
 ): Promise<Answer> {
   const decide = async (leased: Leased): Promise<Answer> => {
-    const earlier = await earlierReceipt(context, sending, upload);
-    if (!earlier) await keep(receiptWrite(context, sending, upload), leased);
+    const earlier = await earlierReceipt(context, request, upload);
+    if (!earlier) await save(receiptWrite(context, request, upload), leased);
     return { upload: earlier ?? upload, isRepeat: earlier !== undefined };
   };
-  const answer = await placing.run(upload.partner, () =>
+  const answer = await receiptQueue.run(upload.partner, () =>
     context.web.hub.withLease(`receipts/${upload.partner}`, decide),
   );
   if (!answer) throw new Error("An upload was received without a receipt.");
@@ -140,7 +141,10 @@ function nameConflict(error: unknown, location: Location): HttpError | undefined
   return new HttpError(409, `A part of the path ${path} is a file in the mailbox. Give the folder another name.`);
 }
 
-async function keptReceipt({ db, web }: RequestContext, { key, partner }: Sending): Promise<Receipt | undefined> {
+async function storedReceipt(
+  { db, web }: RequestContext,
+  { key, partner }: UploadRequest,
+): Promise<Receipt | undefined> {
   if (!key) return undefined;
   const waiting = web.store.waiting().flatMap(({ uploadKey }) => uploadKey ?? []);
   const row =
@@ -156,16 +160,20 @@ async function keptReceipt({ db, web }: RequestContext, { key, partner }: Sendin
 
 async function earlierReceipt(
   context: RequestContext,
-  sending: Sending,
+  request: UploadRequest,
   upload: Receipt,
 ): Promise<Receipt | undefined> {
-  const earlier = await keptReceipt(context, sending);
+  const earlier = await storedReceipt(context, request);
   if (!earlier) return undefined;
   if (earlier.sha256 === upload.sha256 && earlier.path === upload.path) return earlier;
-  throw new HttpError(422, "This Idempotency-Key was used for another file. Give each file its own.");
+  throw new HttpError(422, "This Idempotency-Key was used for another file. Use a new key for each file.");
 }
 
-function receiptWrite({ actor }: RequestContext, { key, partner, address }: Sending, upload: Receipt): ConsoleWrite {
+function receiptWrite(
+  { actor }: RequestContext,
+  { key, partner, address }: UploadRequest,
+  upload: Receipt,
+): ConsoleWrite {
   return {
     uploadKey: key ? { partner: partner.id, key, receipt: JSON.stringify(upload) } : undefined,
     audit: auditEntry(actor, "upload", `Uploaded ${upload.path} for ${partner.id}, from ${address}.`),

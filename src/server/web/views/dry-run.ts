@@ -23,7 +23,7 @@ export async function checkFiles(
   const tooLarge = (): Error =>
     new HttpError(
       413,
-      `A check takes at most ${formatSize(checkBytes)} (web.checkBytes). For more, use batchdock validate.`,
+      `A check accepts at most ${formatSize(checkBytes)} (web.checkBytes). For larger files, use batchdock validate.`,
     );
   const scratch = new Scratch(site.paths.scratch, site.keyring);
   try {
