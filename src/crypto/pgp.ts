@@ -196,7 +196,7 @@ function explain(error: unknown, maxBytes: number): Refusal | undefined {
     );
   }
   return /Maximum decompressed/i.test(cause)
-    ? new Refusal("TOO_LARGE", `The plaintext passes the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`)
+    ? new Refusal("TOO_LARGE", `The plaintext exceeds the limit of ${formatSize(maxBytes)} (limits.plaintextBytes).`)
     : undefined;
 }
 

@@ -21,7 +21,7 @@ export async function plaintextOf(
 ): Promise<Source> {
   const { uploadBytes, plaintextBytes } = site.config.limits;
   if (original.size > uploadBytes) {
-    throw new Refusal("TOO_LARGE", `The file passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
+    throw new Refusal("TOO_LARGE", `The file exceeds the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
   }
   const encryption = await detectEncryption(original);
   if (!encryption) {
@@ -33,7 +33,7 @@ export async function plaintextOf(
   const tooLarge = (): Refusal =>
     new Refusal(
       "TOO_LARGE",
-      `The plaintext passes the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
+      `The plaintext exceeds the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
     );
   const plaintext = upTo(await decrypt(site, partner, original, encryption, warn), plaintextBytes, tooLarge);
   const decrypted = await scratch.buffer(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
