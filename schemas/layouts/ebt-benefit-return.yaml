@@ -18,7 +18,7 @@ records:
     - { name: errorCode, at: 109-114, required: true }
   summary:
     - { name: recordType, at: 1-2, value: SB }
-    # These five repeat the state's header as it came, faults and all, so they have no type.
+    # These five repeat the state's header unchanged, even if it is invalid, so they have no type.
     - { name: clientNumber, at: 3-6 }
     - { name: batchId, at: 7-12 }
     - { name: fileCreateDate, at: 13-20 }

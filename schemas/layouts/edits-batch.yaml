@@ -2,7 +2,7 @@ version: 1
 name: edits-batch
 title: EDITS renewal batch file
 kind: delimited
-# HRA counts commas, and knows nothing of quotes.
+# HRA splits at every comma, and does not support quotes.
 quoting: false
 records:
   header:

@@ -1,5 +1,5 @@
 # UI Data Validation Handbook, Benefits: Tables A.1.1 and A.1.2, with the groups of Example E.1.
-# What is the same in every row, such as Regular UI, is an edit of the layout.
+# A condition that every row shares, such as Regular UI, is checked by the layout.
 version: 1
 period: month
 identifiedBy: obs

@@ -17,7 +17,7 @@ subpopulations:
   10.6: [lowerAuthority, periodEnd - filedDate >= 181, periodEnd - filedDate <= 360]
   10.7: [lowerAuthority, periodEnd - filedDate > 360]
 
-# The handbook neither names these cells nor groups them. Each is scored alone, since a total would pass wrong ages.
+# The handbook neither names these cells nor groups them. Each is scored alone, since a total would hide wrong ages.
 groups:
   25 days or less: { cells: { 9055L-0-25: 10.1 } }
   26 to 40 days: { cells: { 9055L-26-40: 10.2 } }

@@ -1,5 +1,5 @@
 # UI Data Validation Handbook, Benefits: Tables A.3.1, A.3.3 and A.3.4.
-# What is the same in every row, such as Regular UI, is an edit of the layout.
+# A condition that every row shares, such as Regular UI, is checked by the layout.
 version: 1
 period: quarter
 identifiedBy: obs

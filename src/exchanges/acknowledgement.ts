@@ -5,14 +5,14 @@ import type { Apply, Arrival } from "../contract/exchange.js";
 
 type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 
-/** The arrival's id is in the names of its answers, so that a second file of the same name has its own. */
+/** Output names include the arrival's id, so that two files with the same name get separate answers. */
 export function stemOf({ id, name }: Arrival): string {
   return `${basename(name)
     .replace(/[^\w.-]/g, "_")
     .slice(0, 100)}.${id}`;
 }
 
-/** Answers a file with JSON that lists the rows refused and why: this commit's findings, and any further lists. */
+/** Answers a file with JSON that lists the rejected rows and why: this commit's findings, and any extra lists. */
 export async function acknowledge(
   commit: Commit,
   arrival: Arrival,
@@ -50,7 +50,7 @@ export async function acknowledge(
   return outcome;
 }
 
-/** A handler's `refuse` for back-office files, which are acknowledged even when nothing of them could be read. */
+/** A handler's `refuse` for back-office files, which are acknowledged even if they could not be read at all. */
 export function refuseWithAcknowledgement(folder: string): (arrival: Arrival, finding: Finding) => Apply {
   return (arrival, finding) => async (commit) => {
     await commit.report([finding]);

@@ -1,7 +1,7 @@
 import { isError, perRecordOutcome, type Finding } from "../records/findings.js";
 import type { Checked } from "../contract/exchange.js";
 
-/** A format's `check` for a back-office file, whose rows each stand alone. `warn` takes findings about the file itself. */
+/** A format's `check` for a back-office file with independent rows. `warn` takes findings about the file itself. */
 export async function checkRows(
   format: string,
   read: (warn: (finding: Finding) => void) => AsyncIterable<{ findings: Finding[] }>,

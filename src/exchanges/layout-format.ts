@@ -8,11 +8,11 @@ export interface LayoutSource {
   load: () => Promise<Layout>;
   /** Matches the start of a file, where that shows the format. */
   opening?: RegExp;
-  /** Of the date that `build` puts in a header. */
+  /** The time zone of the date that `build` puts in a header. */
   zone?: string;
 }
 
-/** A format whose layout says all that is needed to check, convert and build it. */
+/** A format that its layout fully describes, for checking, converting and building. */
 export function layoutFormat(source: LayoutSource): Format {
   const { name, load, opening, zone } = source;
   return {

@@ -1,7 +1,7 @@
 import { formatSize } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
 
-/** The hub says this before it decrypts a folder, and `validate` says the same. */
+/** Shared, so that the hub (before it decrypts a folder) and `validate` give the same error. */
 export function batchTooLarge(batchBytes: number): Refusal {
   return new Refusal(
     "TOO_LARGE",

@@ -1,6 +1,6 @@
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
-/** Four digits before 1900 are a slip, such as a date in another order, in every file that batchdock reads. */
+/** A year before 1900 is a mistake, such as a date in another order, in every file that batchdock reads. */
 const FIRST_YEAR = 1900;
 
 export function isMonth(ccyymm: string): boolean {
@@ -24,10 +24,10 @@ export function yearFirst(mmddccyy: string): string {
   return mmddccyy.slice(4) + mmddccyy.slice(0, 4);
 }
 
-/** CCYYMMDD to MMDDCCYY. The halves are of one length, so it is the same swap. */
+/** CCYYMMDD to MMDDCCYY. Both halves have four digits, so it is the same swap. */
 export const monthFirst = yearFirst;
 
-/** Reads the spellings of a date that have one meaning, as CCYYMMDD. 3/4/2025 has two. */
+/** Parses an unambiguous date to CCYYMMDD. 3/4/2025 is ambiguous. */
 export function parseDate(text: string): string | undefined {
   const entry = parseCalendarEntry(text);
   return typeof entry === "object" && entry.day ? entry.month + String(entry.day).padStart(2, "0") : undefined;
@@ -63,7 +63,7 @@ export function addMonths(ccyymm: string, count: number): string {
   return String(Math.floor(index / 12) * 100 + (index % 12) + 1);
 }
 
-/** Both ends included. It is empty where `last` is before `first`. */
+/** Includes both ends. Empty if `last` is before `first`. */
 export function monthsFrom(first: string, last: string): string[] {
   const months: string[] = [];
   if (isMonth(first) && isMonth(last))
@@ -73,7 +73,7 @@ export function monthsFrom(first: string, last: string): string[] {
 
 const MONTH_NAMES = "january february march april may june july august september october november december".split(" ");
 
-/** Reads the spellings of a month that have one meaning, as CCYYMM. A spreadsheet's "Aug-11" has two. */
+/** Parses an unambiguous month to CCYYMM. A spreadsheet's "Aug-11" is ambiguous. */
 export function parseMonth(text: string): string | undefined {
   const parts = (
     /^(?<year>\d{4})(?<month>\d\d)$/.exec(text) ??

@@ -1,5 +1,5 @@
-// Readers work on "byte text": a string with one character for each byte, so that positions are byte positions
-// and decoding is paid for only by the rare line that is not ASCII.
+// Readers work on "byte text": a string with one character for each byte. Positions are then byte positions, and only
+// the rare line that is not ASCII has to be decoded.
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { ByteReader, type Bytes } from "../system/bytes.js";
@@ -22,7 +22,7 @@ export function utf16Encoding(head: Buffer): "utf-16le" | "utf-16be" | undefined
   return undefined;
 }
 
-/** Gives a file as byte text in UTF-8 or Windows-1252, without a byte-order mark, whichever way it was saved. */
+/** Reads a file as byte text in UTF-8 or Windows-1252, without a byte-order mark, however it was saved. */
 export async function* byteText(bytes: Bytes, quirks?: Quirks, isEbcdic = false): AsyncGenerator<string> {
   const input = new ByteReader(bytes);
   try {
@@ -59,7 +59,7 @@ export function isUtf8Text(bytes: string): boolean {
   return isUtf8(Buffer.from(bytes, "latin1"));
 }
 
-/** Accented Windows-1252 text is next to never valid UTF-8, so validity tells the two apart. */
+/** Accented Windows-1252 text is almost never valid UTF-8, so validity distinguishes the two. */
 export function decodeByteText(bytes: string): string {
   if (isAscii(bytes)) return bytes;
   const buffer = Buffer.from(bytes, "latin1");
@@ -74,7 +74,7 @@ export function isOfUnknownEncoding(bytes: string): boolean {
   return /[\x80-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]|\xc3[\x80-\xbf]/.test(bytes) && !isUtf8Text(bytes);
 }
 
-/** A small file, such as the configuration, however an editor saved it. */
+/** Decodes a small file, such as the configuration, however an editor saved it. */
 export function decodeText(content: Buffer): string {
   const text = decodeByteText(converterFor(content)(content));
   return text.replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n");
@@ -91,7 +91,7 @@ export function toSingleBytes(text: string): string {
   return isAscii(text) ? text : iconv.encode(text, "windows-1252").toString("latin1");
 }
 
-/** For text in which each character up to U+00FF is a byte as it was read, control codes included. */
+/** Like `toSingleBytes`, but characters up to U+00FF are raw bytes and stay unchanged, control codes included. */
 export function toSingleBytesKeepingRaw(text: string): string {
   return isAscii(text) ? text : text.replace(/[\u0100-\uffff]+/g, toSingleBytes);
 }

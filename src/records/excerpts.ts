@@ -1,4 +1,4 @@
-// Records laid out by field, to show beside their findings. SSNs, card and account numbers are masked here, for good.
+// Records split into fields, to show beside their findings. SSNs, card and account numbers are masked irreversibly.
 import { SaxesParser } from "saxes";
 import type { Source } from "../system/bytes.js";
 import { lastFour, maskedText } from "../system/text.js";
@@ -24,14 +24,14 @@ export interface Wanted {
 
 const MAX_VALUE = 200;
 const MAX_XML_FIELDS = 40;
-/** saxes reads on past a fault, but slowly, and what has more of them is hardly XML. */
+/** saxes continues after an error, but slowly. A file with more errors than this is probably not XML. */
 const MAX_XML_ERRORS = 1000;
 const SECRET_NUMBER = /^(.*ssn|(stock_)?pan|accounts?(_?number)?|cardholderNumber)\d*$/i;
 const PLAIN_IDENTIFIER = /^(case_?number|document_?id|request_?id)$/i;
 
 type Kind = "personal" | "number" | "text" | "shifted";
 
-/** A number may have strayed into a neighbouring field, so free text is masked too. */
+/** A number may have shifted into a neighbouring field, so free text is masked too. */
 function shownValue(name: string, value: string, kind: Kind): string {
   const cut = value.length > MAX_VALUE ? `${value.slice(0, MAX_VALUE)}…` : value;
   if (SECRET_NUMBER.test(name)) return lastFour(cut);
@@ -42,7 +42,7 @@ function shownValue(name: string, value: string, kind: Kind): string {
   return kind === "number" || PLAIN_IDENTIFIER.test(name) ? cut : masked(cut);
 }
 
-/** Where an SSN is not in its place, it may be in any other. */
+/** If the SSN field does not hold an SSN, the SSN may be in any other field. */
 function lacksItsSsn(row: Row): boolean {
   return Object.entries(row).some(
     ([name, value]) => /ssn$/i.test(name) && !/^(\d{3}[- ]?\d\d[- ]?\d{4})?$/.test(value),
@@ -77,7 +77,7 @@ export async function* layoutExcerpts(
   }
 }
 
-/** A record that has lost or gained some characters has several fields that are not of their type. */
+/** A record that has lost or gained characters has several fields whose values do not match their types. */
 function looksShifted(record: RecordLayout, row: Row): boolean {
   const isMistyped = (field: Field, text: string): boolean =>
     (field.padded && text.startsWith(" ")) ||
@@ -102,7 +102,7 @@ export async function* tableExcerpts(
   }
 }
 
-/** The first element that begins on a line, flattened. A line on which several records begin tells nothing, and has none. */
+/** The first element that begins on each line, flattened. A line on which several records begin gets no excerpt. */
 export async function* xmlExcerpts(source: Source, { lines }: Wanted): AsyncGenerator<Excerpt[]> {
   const parser = new SaxesParser();
   const excerpts = new Map<number, Excerpt>();
@@ -145,7 +145,7 @@ export async function* xmlExcerpts(source: Source, { lines }: Wanted): AsyncGene
   try {
     for await (const text of (await openXmlText(source)).chunks) {
       parser.write(text);
-      // Excerpts go out in the order of their lines, so each waits for those that began before it.
+      // Excerpts are returned in line order, so each waits for those that began before it.
       const firstOpen = open.find(({ excerpt }) => excerpt)?.excerpt?.line ?? line;
       if ((excerpts.keys().next().value ?? Infinity) < firstOpen) yield take((excerpt) => excerpt.line < firstOpen);
       if (firstOpen > lastLine) break;

@@ -5,16 +5,16 @@ export type Severity = "error" | "warning";
 
 export interface Finding {
   severity: Severity;
-  /** The specification's code where it has one. batchdock's own are in capitals with underscores. */
+  /** The specification's code, if it has one. batchdock's own codes are in capitals with underscores. */
   code: string;
-  /** Which file of a batch folder. */
+  /** The file within a batch folder. */
   file?: string;
   line?: number;
   field?: string;
   message: string;
 }
 
-/** Of detail records, responses or cases. */
+/** Counts of detail records, responses or cases. */
 export interface Counts {
   records: number;
   accepted: number;
@@ -29,13 +29,13 @@ export interface Outcome {
   counts: Counts;
 }
 
-/** The outcome of a file whose records were judged one by one. */
+/** The outcome of a file whose records are accepted or rejected one by one. */
 export function perRecordOutcome(format: string, records: number, rejected: number): Outcome {
   const counts = { records, accepted: records - rejected, rejected };
   return { format, verdict: rejected > 0 ? "partial" : "accepted", counts };
 }
 
-/** The outcome of a file of which nothing counts. */
+/** The outcome of a file that is rejected as a whole. */
 export function rejectedOutcome(format: string | null, records = 0): Outcome {
   return { format, verdict: "rejected", counts: { records, accepted: 0, rejected: records } };
 }
@@ -44,7 +44,7 @@ export function isError(finding: Finding): boolean {
   return finding.severity === "error";
 }
 
-/** For a form that has one meaning but that the specification forbids. */
+/** The severity of input that is unambiguous but that the specification forbids. */
 export function warningUnless(strict: boolean): Severity {
   return strict ? "error" : "warning";
 }
@@ -53,14 +53,14 @@ export function findingOf(refusal: Refusal): Finding {
   return { severity: "error", code: refusal.code, line: refusal.line, message: refusal.message };
 }
 
-/** Hides all but the end of anything that could be an SSN, a card or an account number, wherever it has strayed to. */
+/** Hides all but the last digits of anything that could be an SSN, a card number or an account number. */
 export function masked(text: string): string {
   return text.replace(/\d{9,}|\d{3}[- ]\d\d[- ]\d{4}|\d{4}([- ]\d{4}){3}/g, (number) =>
     number.slice(-4).padStart(number.length, "*"),
   );
 }
 
-/** A value as a message may show it. */
+/** Formats a value for a message: masked, shortened and quoted. */
 export function shown(value: string): string {
   if (value.trim() === "") return "blank";
   const text = masked(value);

@@ -10,11 +10,11 @@ export interface Line {
 }
 
 export interface FixedLine extends Line {
-  /** The record's bytes as they were sent, where `text` is not that. Never longer than the layout's length. */
+  /** The record's original bytes, if they differ from `text`. Never longer than the layout's length. */
   bytes?: string;
-  /** The record's length, where it runs past the layout's with more than blanks. `text` is cut to the layout's. */
+  /** The record's length, if it has more than blanks past the layout's length. `text` is cut to the layout's length. */
   overlong?: number;
-  /** The length of a binary file's last record, where that is short. */
+  /** The length of a binary file's last record, if it is incomplete. */
   cutOff?: number;
 }
 
@@ -24,7 +24,7 @@ export interface LineOptions {
   keepBlank?: boolean;
   /** Each line keeps its line end. */
   keepEnds?: boolean;
-  /** The layout says so. Otherwise only a file of capitals and digits is known for EBCDIC. */
+  /** Set if the layout declares EBCDIC. Otherwise EBCDIC is detected only in a file of capitals and digits. */
   isEbcdic?: boolean;
 }
 
@@ -98,7 +98,7 @@ export async function* readTextLines(source: Source, options: LineOptions): Asyn
   }
 }
 
-/** The start of a file's text, to tell its format by. */
+/** The start of a file's text, for detecting its format. */
 export async function readOpening(source: Source, length = 4096, isEbcdic = false): Promise<string> {
   let opening = "";
   for await (const chunk of byteText(source.read(), undefined, isEbcdic)) {

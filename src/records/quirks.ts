@@ -13,7 +13,7 @@ const MESSAGES = {
 
 export type Quirk = keyof typeof MESSAGES;
 
-/** Ways of saving a file that have one meaning but break the letter of a layout. Each is reported where it first shows. */
+/** Harmless deviations in how a file was saved. Each kind is reported once, at its first line. */
 export class Quirks {
   private readonly firstLines = new Map<Quirk, number>();
   private readonly others: Finding[] = [];
@@ -22,7 +22,7 @@ export class Quirks {
     if (!this.firstLines.has(quirk)) this.firstLines.set(quirk, line);
   }
 
-  /** One that has its own words. */
+  /** Adds a quirk that has its own message. */
   add(finding: Finding): void {
     this.others.push(finding);
   }

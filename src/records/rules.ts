@@ -1,6 +1,6 @@
 import { shown, warningUnless, type Finding } from "./findings.js";
 
-/** One edit of a specification. */
+/** One edit (validation rule) of a specification. */
 export interface Rule<Subject, FieldName extends string = keyof Subject & string> {
   code: string;
   field: FieldName;
@@ -8,9 +8,9 @@ export interface Rule<Subject, FieldName extends string = keyof Subject & string
   /** Completes "The field is VALUE, which ...". */
   which?: string;
   fix: string;
-  /** The form is forbidden but has one meaning: a warning, unless the check is strict. */
+  /** The input is forbidden but unambiguous: a warning, unless the check is strict. */
   tolerated?: boolean;
-  /** The specification has no error for it: a warning, however strict the check. */
+  /** The specification has no error for it: a warning, even if the check is strict. */
   advisory?: boolean;
 }
 
@@ -18,7 +18,7 @@ export function onlyWhere<Subject>(applies: (subject: Subject) => boolean, rules
   return rules.map((rule) => ({ ...rule, fails: (subject) => applies(subject) && rule.fails(subject) }));
 }
 
-/** For optional fields: each rule holds only where its field is not blank. */
+/** For optional fields: each rule applies only if its field is not blank. */
 export function whereFilled<Subject>(rules: Rule<Subject>[]): Rule<Subject>[] {
   return rules.flatMap((rule) => onlyWhere((subject) => subject[rule.field] !== "", [rule]));
 }
@@ -40,7 +40,7 @@ export function maskShownValue(message: string): string {
   return message.replace(/ is ".*"/, (value) => value.replace(/\d/g, "*"));
 }
 
-/** Checks values that have no layout. Each field gets the first of its rules that fails, as the later ones would only echo it. */
+/** Checks values that have no layout. Reports only the first failing rule of each field, to avoid repeats. */
 export function checkValues<Subject>(
   subject: Subject,
   rules: readonly Rule<Subject>[],

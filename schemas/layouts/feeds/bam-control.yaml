@@ -1,4 +1,4 @@
-# ET Handbook 395, chapter III, section 3. A random number has its point before it: 260903 is .260903.
+# ET Handbook 395, chapter III, section 3. A random number has an implied leading decimal point: 260903 is .260903.
 version: 1
 name: bam-control
 title: BAM weekly control record

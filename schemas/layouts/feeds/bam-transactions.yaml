@@ -5,7 +5,7 @@ name: bam-transactions
 title: BAM weekly UI transactions
 kind: fixed
 length: 80
-# From the control record. An edit whose parameter is not set is passed over.
+# From the control record. An edit whose parameter is not set is skipped.
 parameters: { controlState: number, controlBatch: number, weekBegin: date, weekEnd: date, maxPay: number }
 records:
   detail:

@@ -1,4 +1,4 @@
-# An EXAMPLE, and no agency's layout: those of SDX, BENDEX and IEVS are not public. Copy it to a site's layouts folder,
+# An EXAMPLE, not a real layout: those of SDX, BENDEX and IEVS are not public. Copy it to a site's layouts folder,
 # and put in the positions from your own agreement.
 version: 1
 name: example-benefit-match

@@ -6,7 +6,7 @@ kind: fixed
 length: 420
 records:
   detail:
-    # The order goes on by codes, whose letters and digits sort one way in ASCII and another in EBCDIC.
+    # The file is further sorted by codes, whose letters and digits sort one way in ASCII and another in EBCDIC.
     sortedBy: [ssn]
     fields:
       - { name: ssn, at: 1-9, type: digits, required: true, also: [999999999], personal: true } # SSN

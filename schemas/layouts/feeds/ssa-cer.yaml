@@ -124,7 +124,7 @@ records:
       - { name: unnegotiatedCheck, at: 769 } # UCI
       - { name: benefitContinuation, at: 770 } # PAY-STATBC-IND
       - { name: stateAgency, at: 771-773 } # STAGCDE
-      # From here, the month is that after the selection date, unless a name says otherwise.
+      # From here on, fields refer to the month after the selection date, unless a name says otherwise.
       - { name: currentEarnedIncome, at: 774-777, type: zoned, personal: true } # EINCM-CUR
       - { name: currentUnearnedIncome, at: 778-781, type: zoned, personal: true } # UINCM-CUR
       - { name: currentCountableIncome, at: 782-786, type: zoned, personal: true } # FCI-CUR

@@ -1,5 +1,5 @@
 # From the source file layouts of SSA's Disability Analysis File (DAF18). The comments give SSA's own names.
-# A counter is of the master record's occurrences, which may be more than this file has room for. The newest come first.
+# A counter gives the master record's number of occurrences, which may be more than this file holds. The newest come first.
 version: 1
 name: ssa-dbad
 title: SSA Disabled Beneficiaries and Dependents (DBAD) file, effective 12/2018
@@ -7,7 +7,7 @@ kind: fixed
 length: 3500
 records:
   detail:
-    # The order goes on by sex, BIC and LAF, whose letters and digits sort one way in ASCII and another in EBCDIC.
+    # The file is further sorted by sex, BIC and LAF, whose letters and digits sort one way in ASCII and another in EBCDIC.
     sortedBy: [claimSsn, birthDate]
     fields:
       - { name: selectionDate, at: 1-8, type: date, severity: warning } # SEL-DATE
@@ -192,7 +192,7 @@ records:
           - { name: category, width: 2 } # ECC
           - { name: selectionOperation, width: 1 } # ESOC
           - { name: postedType, width: 1 } # EPT
-      # The master record has up to 150, which two digits cannot say.
+      # The master record has up to 150, which does not fit in two digits.
       - { name: historyCount, at: 1830-1831, type: integer, severity: warning, maximum: 99 } # NHIST
       - group: history
         at: 1832-2706

@@ -1,4 +1,4 @@
-# ET Handbook 407, appendix A. The random number has its point before it: 743 is .743.
+# ET Handbook 407, appendix A. The random number has an implied leading decimal point: 743 is .743.
 # Transaction types: 1 new, 2 successor, 3 inactive or terminated.
 version: 1
 name: tps-cs011-control

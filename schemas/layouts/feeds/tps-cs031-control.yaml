@@ -1,4 +1,4 @@
-# ET Handbook 407, appendix A. The random number has its point before it: 743 is .743.
+# ET Handbook 407, appendix A. The random number has an implied leading decimal point: 743 is .743.
 version: 1
 name: tps-cs031-control
 title: TPS control record for field audits

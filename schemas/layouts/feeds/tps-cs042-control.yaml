@@ -1,4 +1,4 @@
-# ET Handbook 407, appendix A. The random number has its point before it: 743 is .743.
+# ET Handbook 407, appendix A. The random number has an implied leading decimal point: 743 is .743.
 # Transaction types: 1 contributory, 2 reimbursing.
 version: 1
 name: tps-cs042-control

@@ -1,4 +1,4 @@
-# A finding's code is that of the answer which the fault brings. INVALID_DATA is the hub's status 8.
+# A finding's code is the code of the answer that the error causes. INVALID_DATA is the hub's status 8.
 version: 1
 name: uiq-request
 title: Unemployment Insurance Query request, from a state to SSA

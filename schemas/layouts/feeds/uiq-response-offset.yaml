@@ -119,7 +119,7 @@ records:
       - { name: otherPrimaryFactor2, at: 764, personal: true }
       - { name: otherEligibilityYear, at: 765-768, type: digits, personal: true }
     rules:
-      # A response with an error condition repeats the request's faulty values, and verifies nothing.
+      # A response with an error condition repeats the request's invalid values, and verifies nothing.
       - when: &isSound blank(errorCondition)
         required: [ssn, lastName, firstName, birthDate, verificationCode]
       - code: INVALID_FIELD
@@ -152,7 +152,7 @@ records:
       - { name: errorNumber, at: 31-33, type: digits }
       - { name: errorMessage, at: 34-113, required: true }
       - { at: 114-185, type: filler }
-  # The request's header as it came, faults and all, with the hub's reason in its status.
+  # The request's header unchanged, even if it is invalid, with the hub's reason in its status.
   hubStatus:
     length: 24
     when: status in ["1", "2", "8"] and blank(filler)

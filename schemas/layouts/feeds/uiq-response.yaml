@@ -34,7 +34,7 @@ records:
       - { name: title2Status, at: 184, values: [Y, N, C, D], personal: true }
       - { name: title16Status, at: 185, values: [Y, N, C, D], personal: true }
     rules:
-      # A response with an error condition repeats the request's faulty values, and verifies nothing.
+      # A response with an error condition repeats the request's invalid values, and verifies nothing.
       - when: &isSound blank(errorCondition)
         required: [ssn, lastName, firstName, birthDate, verificationCode]
       - code: INVALID_FIELD
@@ -66,7 +66,7 @@ records:
       - { name: errorNumber, at: 31-33, type: digits }
       - { name: errorMessage, at: 34-113, required: true }
       - { at: 114-185, type: filler }
-  # The request's header as it came, faults and all, with the hub's reason in its status.
+  # The request's header unchanged, even if it is invalid, with the hub's reason in its status.
   hubStatus:
     length: 24
     when: status in ["1", "2", "8"] and blank(filler)

@@ -1,4 +1,4 @@
-// The error texts of section 5.3.8, which partners' scripts match to the letter.
+// The error texts of section 5.3.8, which partners' scripts match exactly.
 
 export const FILE_ERROR = {
   access: "FileAccessError",

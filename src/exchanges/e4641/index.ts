@@ -7,7 +7,7 @@ import { isUpdatesFile, REQUEST_COLUMNS, UPDATE_COLUMNS, UPDATES_FORMAT } from "
 import { agencySettings, institutionSettings, siteSettings, ZONE } from "./settings.js";
 import { REQUEST_STATES } from "./states.js";
 
-/** A comment may name the other document. */
+/** Skips comments, which may mention the other root element. */
 function rootIn(opening: string): string | undefined {
   return /<(AVSRequests|AVSResponses)/.exec(opening.replace(/<!--[^]*?-->|<\?[^]*?\?>/g, ""))?.[1];
 }

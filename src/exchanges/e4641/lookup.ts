@@ -9,7 +9,7 @@ import { tablesOf, type AllTables, type StoredRequest } from "./tables.js";
 
 type Requests = SelectQueryBuilder<AllTables, "e4641_requests", object>;
 
-/** A bank does not learn of a request before it has been sent it. */
+/** A bank cannot see a request until it has been sent. */
 function visibleTo({ db }: Reader, partner: Partner | undefined): Requests {
   const all = tablesOf(db).selectFrom("e4641_requests");
   if (!partner) return all;
@@ -100,7 +100,7 @@ export const lookup: Lookup = {
             interest: interest ?? "",
           })),
         ),
-        // Who took a step, and their notes, are the hub's own.
+        // Partners do not see who recorded a step, or the notes.
         exceptions: exceptions.flatMap(({ comments, events }) =>
           events.map(({ at, step, by, note }, index) => ({
             time: at,

@@ -1,7 +1,7 @@
 // The subjects and sentences of sections 4.1.1 and 5.1.1, which banks' mail rules match.
 import type { Notice } from "../../contract/notice.js";
 
-/** It names the file by `<batch id>_<timestamp>` alone. */
+/** The mail names the file by `<batch id>_<timestamp>` only. */
 export function requestFileNotice(fileName: string): Notice {
   return {
     subject: "Notice of e4641 Request File Availability",

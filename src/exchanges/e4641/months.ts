@@ -9,8 +9,8 @@ export interface Months {
 }
 
 /**
- * The months that an account can have a balance for. The next month is one, since a month's closing balance may be given
- * as the next one's (section 5.3.7). They go by the clock, as a file's own effectiveDate may be stale or mistyped.
+ * The months for which an account can have a balance. Next month is included, since a month's closing balance may be
+ * reported for the next (section 5.3.7). Uses the clock, as a file's effectiveDate may be stale or mistyped.
  */
 export function possibleMonths(now: DateTime): Months {
   const { year, month } = now.setZone(ZONE);
@@ -18,7 +18,7 @@ export function possibleMonths(now: DateTime): Months {
   return { start: addMonths(present, -100 * 12), end: addMonths(present, 1) };
 }
 
-/** For a bank's own tools, whose books may be those of a test set that is dated ahead. */
+/** For the bank tools, whose data may come from a test set that is dated in the future. */
 export function possibleOrAskedMonths(now: DateTime, asked: Months | undefined): Months {
   const { start, end } = possibleMonths(now);
   return { start, end: asked && asked.end > end ? asked.end : end };
@@ -32,7 +32,7 @@ export function isValidMonth(text: string, possible: Months): boolean {
   return isMonth(text) && isWithin(text, possible);
 }
 
-/** Banks list an account's months in order, which shows at a glance that none comes twice. */
+/** A fast check: banks usually list months in order, and months in strict order cannot repeat. */
 export function mayRepeatMonth(balances: { date: string }[]): boolean {
   const isRising = (balances[0]?.date ?? "") < (balances[1]?.date ?? "");
   return balances.some(({ date }, index) => {

@@ -3,7 +3,7 @@ import { ERASED } from "../../store/migrations.js";
 import type { Retention } from "../../contract/exchange.js";
 import { tablesOf } from "./tables.js";
 
-/** A finished request loses its customer, its response and its exceptions' notes. Its id and dates stay. */
+/** Erases a finished request's customer, response and exception notes. Its id and dates stay. */
 export const retention: Retention = {
   async erase({ db: store }, before) {
     const db = tablesOf(store);

@@ -14,7 +14,7 @@ export const institutionSettings = {
 const optionalText = text.default("");
 
 export const agencySettings = {
-  /** The representative for the requests that name none. */
+  /** The default representative, for requests that name none. */
   rep: section({
     firstName: optionalText,
     middleName: optionalText,

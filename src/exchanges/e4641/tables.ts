@@ -18,12 +18,15 @@ export interface RequestsTable {
   queued_at: string;
   /** The arrival that queued it. */
   submission_id: string;
-  /** When it was last sent, and in which file. A request that is queued again keeps both, unless that file was cancelled: then it has no time. */
+  /**
+   * When it was last sent, and in which file. Both stay when it is queued again, but cancelling that file clears
+   * `sent_at`.
+   */
   sent_at: string | null;
   request_file_id: string | null;
   first_sent_at: string | null;
   times_sent: Generated<number>;
-  /** By a response that was accepted, or by an exception that was completed. */
+  /** Set by an accepted response or a completed exception. */
   responded_at: string | null;
   cancelled_at: string | null;
 }
@@ -35,7 +38,7 @@ export interface ExceptionsTable {
   institution: string;
   request_id: string;
   opened_at: string;
-  /** The last that was taken. */
+  /** The last step recorded. */
   step: ExceptionStep | "withdrawn";
   closed_at: string | null;
   /** An `ExceptionDetails`, sealed. */

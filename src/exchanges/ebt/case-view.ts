@@ -17,7 +17,7 @@ import { ZONE } from "./settings.js";
 
 type Rows = Record<string, string>[];
 
-/** A case as a person reads it. Amounts are dollars as text, and days are in Central Time. */
+/** A case formatted for display. Amounts are dollars as text, and days are in Central Time. */
 export interface CaseView {
   summary: Record<string, string>;
   cardholders: Rows;
@@ -62,7 +62,7 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
     .where((eb) => eb.and(key))
     .orderBy("indicator")
     .orderBy("issued_at")
-    // The cards that one file issued share their time.
+    // Cards issued by one file have the same time, so put the current card last.
     .orderBy((eb) => eb("pan_hash", "in", current))
     .orderBy("pan_hash")
     .execute();

@@ -19,7 +19,7 @@ export const stateSettings = {
   clientNumber,
   lineEnd: choice(...LINE_END_NAMES).default("lf"),
   encoding: choice(...ENCODING_NAMES).default("ascii"),
-  /** Beside ENU and ENG. */
+  /** In addition to ENU and ENG. */
   languages: list(matching(/^[A-Z]{3}$/, "Use three capitals, such as SPA.")),
   cashTypes: list(matching(/^[A-Z0-9]{1,4}$/, "Use up to four capitals, such as CASH.")).default(["CASH"]),
   /** Turns BDT015 on. */
@@ -42,7 +42,7 @@ export function statesOf(config: Config): Map<string, Partner[]> {
   return groupBy(states, (state) => settingsOf(state).clientNumber);
 }
 
-/** Without a partner, or for a processor, what is not set has its default. */
+/** Without a partner, or for a processor, missing settings have their defaults. */
 export function settingsOf(partner?: Partner): StateSettings {
   return schema.parse(partner?.settings ?? {});
 }

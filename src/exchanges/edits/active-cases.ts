@@ -13,14 +13,14 @@ export type ActiveCases = Map<string, DateTime | undefined>;
 
 const dayOf = (logDate: string): DateTime => DateTime.fromFormat(logDate, "MMddyyyy", { zone: ZONE });
 
-/** The last day of the cover that a D record grants, as CCYYMMDD. Where it names none, cover lasts the usual year. */
+/** The last day of coverage that a D record grants, as CCYYMMDD. If it names none, coverage lasts one year. */
 export function coverageEnd({ eligibilityToDate, eligibilityFromDate, decisionRenderedDate = "" }: Row): string {
   const start = dayOf(eligibilityFromDate?.length ? eligibilityFromDate : decisionRenderedDate);
   const end = eligibilityToDate ? dayOf(eligibilityToDate) : start.plus({ years: 1 }).minus({ days: 1 });
   return end.toFormat("yyyyMMdd");
 }
 
-/** The first release kept the end only in the sealed record. Where its retention erased that, it is not known. */
+/** The first release stored the end date only in the sealed record. It is unknown if retention has erased that. */
 export function storedCoverageEnd(
   { keyring }: Commit,
   { eligible_to, details }: Pick<DecisionRow, "eligible_to" | "details">,
@@ -28,7 +28,7 @@ export function storedCoverageEnd(
   return eligible_to ?? (details.length > 0 ? coverageEnd((keyring.unseal(details) as LogEntry).values) : undefined);
 }
 
-/** Copies those ends out of their sealed records, so that they outlast retention. */
+/** Copies those end dates out of their sealed records, so that retention does not erase them. */
 export async function saveCoverageEnds(commit: Commit): Promise<void> {
   const db = tablesOf(commit.db);
   const unsaved = db
@@ -74,7 +74,7 @@ export async function activeAmong(
   return active;
 }
 
-/** A deferred application is over once its case has been sent again. */
+/** A deferred application is closed once its case has been sent again. */
 export async function closeReplaced({ db }: Commit, submitter: string, caseNumbers: string[]): Promise<void> {
   await tablesOf(db)
     .updateTable("edits_cases")

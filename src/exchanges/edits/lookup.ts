@@ -9,7 +9,7 @@ import { tablesOf, type CaseRow, type StoredCase } from "./tables.js";
 
 type Renewal = CaseRow & { name: string; received_at: string; batch_id: string | null };
 
-/** The newest first. A refused case has no number, and is told of by its file's findings. */
+/** Newest first. A refused case has no number, and appears only in its file's findings. */
 function renewals(
   { db }: Reader,
   where: { partner?: Partner; submitter?: string; id?: string; state?: string; cursor?: string },

@@ -35,7 +35,7 @@ export interface Renewal {
 /** The repeating groups of the R record. */
 export const GROUPS = { earned: 2, unearned: 6, resource: 6, childCare: 3, insurance: 2 };
 
-/** For each occurrence of a group, the way to name its fields. */
+/** For each occurrence of a group, a function that builds its field names. */
 export function occurrencesOf(group: keyof typeof GROUPS): ((field: string) => string)[] {
   return Array.from({ length: GROUPS[group] }, (_, index) => (field) => repeatedName(group, index + 1, field));
 }

@@ -13,7 +13,7 @@ export function readable(field: Field, value: string): string {
   return field.type === "date" && isDate(yearFirst(value)) ? value.replace(/^(..)(..)(....)$/, "$3-$1-$2") : value;
 }
 
-/** The opposite of `readable`. A date may also stand as the file has it. */
+/** The opposite of `readable`. Also accepts a date in the batch file's format. */
 function asWritten(field: Field, value: string): string {
   if (field.type === "date") return monthFirst(parseDate(value) ?? "") || value;
   if (field.type !== "cents" || value === "") return value;

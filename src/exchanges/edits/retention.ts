@@ -5,7 +5,7 @@ import { saveCoverageEnds } from "./active-cases.js";
 import { tablesOf } from "./tables.js";
 
 export const retention: Retention = {
-  /** A case that is over, and that the logs have reported, loses all but its number and the end of its cover. */
+  /** Erases a finished case that the logs have reported, except for its number and coverage end date. */
   async erase(commit, before) {
     await saveCoverageEnds(commit);
     const db = tablesOf(commit.db);
@@ -43,7 +43,7 @@ export const retention: Retention = {
       .execute();
   },
 
-  /** Batches whose images no agency has had, and those that have yet to go to their Archive. */
+  /** Batches whose images have not been sent to an agency, and batches that have not been archived. */
   async stillNeeded(store) {
     const db = tablesOf(store);
     const undelivered = db.selectFrom("edits_cases").select("batch_file").where("undelivered", "=", 1);

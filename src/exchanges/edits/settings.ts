@@ -16,7 +16,7 @@ export const siteSettings = {
     .refine((given) => new Set(Object.values(given)).size === 3, "Give each log a prefix of its own.")
     .prefault({}),
   datedLogNames: flag.default(true),
-  /** How long before the end of its cover an approved case may be sent again. */
+  /** How many days before its coverage ends an approved case may be sent again. */
   renewalWindowDays: wholeNumber(0, 3660).default(120),
   /** The specification has no table of these two. Where a list is empty, only a code's shape is checked. */
   documentTypes: list(matching(/^\d{1,4}$/, "Use up to four digits.")),

@@ -30,9 +30,9 @@ export interface CaseRow {
   batch_file: number;
   /** Blank for a refused case, in which the field could hold anything. */
   case_number: string;
-  /** Active is open for a decision. A deferred application is, until its case is sent again. */
+  /** An active case is waiting for a decision. A deferred one stays active until it is sent again. */
   state: "refused" | "active" | "decided";
-  /** 1 until an agency has been sent it. */
+  /** 1 until it has been sent to an agency. */
   undelivered: number;
   /** A `StoredCase`, sealed. */
   details: Uint8Array;
@@ -43,9 +43,9 @@ export interface DecisionRow {
   submitter: string;
   case_position: number;
   decision: string;
-  /** The last day of cover of an AC, as CCYYMMDD, which outlasts retention. Null from the first release. */
+  /** An AC's last day of coverage, as CCYYMMDD. Retention keeps it. Null in rows from the first release. */
   eligible_to: string | null;
-  /** A keyed hash of the row as it was read, so that a file sent twice decides nothing twice. */
+  /** A keyed hash of the row as read, so that a file sent twice records each decision once. */
   fingerprint: string;
   /** Its `LogEntry`, sealed. */
   details: Uint8Array;
@@ -53,7 +53,7 @@ export interface DecisionRow {
   logged_on: string | null;
 }
 
-/** Something in Input_To_HRA that no trigger has closed. */
+/** A file or folder in Input_To_HRA that no .EOB covers. */
 export interface StrayRow {
   submitter: string;
   name: string;

@@ -18,7 +18,7 @@ export async function companionLayout(sender: Partner, siteFolder: string): Prom
   return name === layout ? undefined : loadLayout(name, siteFolder);
 }
 
-/** By its content, or by its name, so that a faulty one is judged as what it was meant to be. */
+/** Recognises a companion by content or by name, so that an invalid one is still checked as a companion. */
 export async function isCompanion(name: string, source: Source, layout: Layout): Promise<boolean> {
   if (source.size > MAX_COMPANION_BYTES) return false;
   if (/control/i.test(basename(name))) return true;
@@ -26,7 +26,7 @@ export async function isCompanion(name: string, source: Source, layout: Layout):
   return verdict === "accepted" && counts.records === 1;
 }
 
-/** A companion counts whole or not at all. */
+/** A companion is accepted or rejected as a whole. */
 export function companionOutcome(outcome: Outcome, layout: Layout): Outcome {
   return outcome.verdict === "accepted" ? outcome : rejectedOutcome(layout.name, outcome.counts.records);
 }

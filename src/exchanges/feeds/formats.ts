@@ -2,7 +2,7 @@ import { shippedLayouts, shippedTitle } from "../../records/layout/layout-files.
 import type { Format } from "../../contract/exchange.js";
 import { layoutFormat } from "../layout-format.js";
 
-/** None is known by its content: most have no header, and many begin alike. */
+/** These formats are never detected from content: most have no header, and many begin alike. */
 export const formats: Format[] = shippedLayouts().map((name) =>
   layoutFormat({
     name,

@@ -10,8 +10,8 @@ import type { StepOutput } from "./steps/step.js";
 export type LayoutRow = Pick<ReadRecord, "record" | "row">;
 
 /**
- * Records as a file. In their own layout they keep their header, and get a trailer of their own. As a table they are
- * what `convert` gives, without header and trailer, whose totals would be of another file.
+ * Writes records as a file. In their own layout they keep their header and get a new trailer. As a table they match the
+ * output of `convert`, without header and trailer, whose totals would describe a different file.
  */
 export function recordsOutput(stem: string, layout: Layout, form: Form, rows: () => Batches<LayoutRow>): StepOutput {
   let records = 0;
@@ -40,7 +40,7 @@ export function recordsOutput(stem: string, layout: Layout, form: Form, rows: ()
   };
 }
 
-/** The total of a master, or of one destination's share, may not fit. Trying again would not change that. */
+/** The total of a master, or of one destination's records, may not fit its field. A retry would not help. */
 async function* inLayout(layout: Layout, rows: () => Batches<LayoutRow>): AsyncGenerator<Buffer> {
   try {
     yield* writeRecords(layout, rows, { isChecked: true });

@@ -12,7 +12,7 @@ export async function contentHash(source: Source): Promise<string> {
   return hash.digest("hex");
 }
 
-/** Most feeds have no sequence number, so a file is known by its name and content. Under a new name it may be meant. */
+/** Most feeds have no sequence number, so a duplicate has the same name and content. A new name may be intentional. */
 export async function checkRepeat(db: Db, { partner, name }: Arrival, sha256: string): Promise<Finding[]> {
   const earlier = tablesOf(db)
     .selectFrom("feed_contents")

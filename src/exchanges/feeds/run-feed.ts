@@ -1,4 +1,4 @@
-// One file's way through a feed, the same for the hub and for `batchdock feed`: parameters, checks, then each step.
+// Runs one file through a feed, for the hub and for `batchdock feed`: parameters, checks, then each step.
 import type { DateTime } from "luxon";
 import { LayoutCheck } from "../../records/layout/check-layout.js";
 import type { Finding, Outcome } from "../../records/findings.js";
@@ -14,7 +14,7 @@ import type { Step, StepRun, StepSetup, Summary } from "./steps/step.js";
 export interface ChosenStep {
   step: Step;
   settings: Record<string, unknown>;
-  /** The files around the step. */
+  /** The step's access to files and saved state. */
   host: Pick<StepRun<unknown>, "open" | "write" | "savedState" | "saveState">;
 }
 
@@ -33,9 +33,9 @@ export interface FeedRun {
 
 export interface FeedResult {
   outcome: Outcome;
-  /** By step. There are none where the file is rejected. */
+  /** By step name. Empty if the file is rejected. */
   summaries: Record<string, Summary>;
-  /** The file's records but for those refused, with its header and trailer. */
+  /** The file's accepted records, with its header and trailer. */
   passed: () => AsyncIterable<ReadRecord[]>;
 }
 

@@ -1,4 +1,4 @@
-// What a feed keeps from one file to the next. It is in the database, so that it changes in the file's own transaction.
+// The state that a feed saves from one file to the next. It is in the database, so it commits with the file.
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
 import type { Keyring } from "../../crypto/keyring.js";
@@ -19,7 +19,7 @@ function through(content: Bytes, transform: Transform): AsyncIterable<Buffer> {
   return pipeline(Readable.from(content, { highWaterMark: 1 }), transform, () => undefined);
 }
 
-/** Done before the transaction, to keep that short. */
+/** Compresses before the transaction, to keep the transaction short. */
 export function packed(content: Bytes): AsyncIterable<Buffer> {
   return through(content, createGzip({ level: 1, chunkSize: BLOCK_BYTES }));
 }

@@ -12,7 +12,7 @@ import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
 import { checkFit } from "./run-feed.js";
 import { settingsOf, stepsOf } from "./settings.js";
 
-/** It throws a `UserError` where the feed could not take a file, so that `partner add` and `doctor` say so first. */
+/** Throws if the feed is misconfigured, so that `partner add` and `doctor` report it before a file arrives. */
 export async function sentFormats(sender: Partner, siteFolder: string): Promise<Format[]> {
   const settings = settingsOf(sender);
   const layout = await loadLayout(settings.layout, siteFolder);
@@ -29,7 +29,7 @@ export async function sentFormats(sender: Partner, siteFolder: string): Promise<
   const data = formatOf(layout, settings.parameters);
   if (!companion) return [data];
   const control = formatOf(companion, {});
-  // No opening tells the two apart, so the first format chooses as the hub does.
+  // The start of a file does not distinguish the two, so the first format chooses in the same way as the hub.
   const check: Format["check"] = async (input, options) => {
     if (!(await isCompanion(input.name, onlyFile(input.files), companion))) return data.check(input, options);
     const checked = await control.check(input, options);

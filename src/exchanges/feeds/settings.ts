@@ -24,7 +24,7 @@ export function settingsOf(sender: Partner): SenderSettings {
   return ownSettings(senderSettings, sender.settings);
 }
 
-/** In the order in which they are written. */
+/** In the order of the configuration. */
 export function stepsOf(sender: Partner): { step: Step; settings: Record<string, unknown> }[] {
   const parsed = settingsOf(sender).steps;
   return Object.keys(sender.settings.steps ?? {}).flatMap((name) =>

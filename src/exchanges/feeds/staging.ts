@@ -8,7 +8,7 @@ import { packed, replaceSavedState } from "./saved-state.js";
 import { receiverNamed, settingsOf } from "./settings.js";
 import type { StepOutput } from "./steps/step.js";
 
-/** All that a file leads to. It is made in temporary files, so that the transaction has only to copy it. */
+/** A file's outputs and saved state. They are built in temporary files, so the transaction only has to copy them. */
 export class Staging {
   private readonly outputs: (Omit<Output, "content"> & { source: Source })[] = [];
   private readonly savedStates = new Map<string, Source>();
@@ -43,12 +43,12 @@ export class Staging {
     const sender = this.arrival.partner;
     const id = to === "sender" ? undefined : (to?.partner ?? settingsOf(sender).deliverTo);
     if (id === undefined || id === sender.id) return sender;
-    // Its share waits in the outbox, so that neither the sender nor another receiver waits for it.
+    // A removed receiver's output waits in the outbox, so it does not block the sender or other receivers.
     if (await this.hasLeft(id)) return { id, exchange: sender.exchange };
     return receiverNamed(this.context.config, id);
   }
 
-  /** False for a name that was never a partner's, which may be a typing mistake. */
+  /** False for an id that was never a partner's, which may be a typing mistake. */
   private async hasLeft(id: string): Promise<boolean> {
     const { config, db, siteFolder } = this.context;
     if (config.partners.has(id)) return false;

@@ -2,7 +2,7 @@ import type { Kysely, Migration } from "kysely";
 import { createTable, SEALED } from "../../store/migrations.js";
 import type { Db, Tables } from "../../store/tables.js";
 
-/** The content of each file that was applied, to know it when it comes again. */
+/** The content hash of each applied file, for detecting duplicates. */
 interface ContentsTable {
   partner: string;
   sha256: string;
@@ -10,7 +10,7 @@ interface ContentsTable {
   name: string;
 }
 
-/** What a step keeps from one file to the next: a gzip stream, in sealed blocks. */
+/** A step's saved state: a gzip stream, in sealed blocks. */
 interface SavedStateTable {
   partner: string;
   name: string;

@@ -1,5 +1,5 @@
-// A fixed-width layout that a sender may also write with delimiters. Such a layout begins with two required numbers:
-// in columns they touch, and otherwise the delimiter parts them. So no line is a valid record in both forms.
+// A fixed-width layout that a sender may also write with delimiters. Such a layout begins with two required numbers.
+// They are adjacent in the fixed form and separated in the delimited form, so no line is valid in both.
 import type { Source } from "../../system/bytes.js";
 import { printable } from "../../system/text.js";
 import { PLAIN_DECIMAL } from "./cobol-numbers.js";
@@ -18,11 +18,11 @@ const FIRST_DELIMITER = /^ *(?:\d+|"\d+ *")(?: *([^ \w"]|_)| +\S)/u;
 
 export interface DelimitedForm {
   delimiter: string;
-  /** Those that the sender writes: all, or all but the fillers. */
+  /** The fields that the sender writes: all, or all except the fillers. */
   fields: Field[];
 }
 
-/** The form that most of a file's first lines have, or `undefined` for columns. One form holds for the whole file. */
+/** The form of most of the file's first lines, or `undefined` for fixed columns. It applies to the whole file. */
 export async function delimitedFormOf(
   source: Source,
   layout: Layout,
@@ -61,7 +61,7 @@ function commonest(forms: string[]): string | undefined {
   return forms.toSorted((a, b) => countOf(b) - countOf(a))[0];
 }
 
-/** Gives a line's values, or `undefined` where a quote is out of place. A run of blanks is one delimiter. */
+/** Returns a line's values, or `undefined` where a quote is out of place. A run of blanks is one delimiter. */
 function splitter(delimiter: string): (line: string) => string[] | undefined {
   const mark = `\\u{${(delimiter.codePointAt(0) ?? 0).toString(16)}}`;
   const quoted = '"((?:[^"]|"")*)"';
@@ -104,7 +104,7 @@ export async function* readAlsoDelimited(
 function readErrorOf(values: string[] | undefined, { delimiter, fields }: DelimitedForm): ReadRecord["readError"] {
   if (!values)
     return { code: "STRAY_QUOTE", message: "The record has a quote out of place. Put quotes only around a value." };
-  // An empty value too many may be a delimiter within some text, which has moved all that follows it.
+  // Even an extra empty value is an error: a delimiter inside some text may have shifted all the values after it.
   if (values.length !== fields.length) {
     const name = { [BLANKS]: "blanks", "\t": "tabs" }[delimiter] ?? `"${printable(delimiter)}"`;
     const found = `The file is delimited by ${name}, and the record has ${values.length} values, not ${fields.length}.`;
@@ -114,12 +114,12 @@ function readErrorOf(values: string[] | undefined, { delimiter, fields }: Delimi
   return long && { code: "FIELD_LENGTH", message: `${long.label} is too long. Send at most ${long.width} characters.` };
 }
 
-/** Numbers get their leading zeros. One with a point gets its decimals too, as far as they fit. */
+/** Restores a number's leading zeros and, if it has a decimal point, as many decimals as fit. */
 function asInColumns(field: Field, value: string): string {
   if (!isNumeric(field)) return value;
   const { type, width, scale = 0 } = field;
   const number = value.trim();
-  // A short date or time has lost more than zeros, unless it is a lone zero.
+  // A short date or time is damaged and is not padded, unless it is a single zero.
   if (["date", "month", "time"].includes(type)) return number === "0" ? "0".repeat(width) : number;
   if (type !== "decimal") return /^\d+$/.test(number) ? number.padStart(width, "0") : number;
   const [, minus = "", whole, fraction] = PLAIN_DECIMAL.exec(number.replace(/^(-?)\./, "$10.")) ?? [];

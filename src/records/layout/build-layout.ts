@@ -23,19 +23,19 @@ export interface BuildSettings extends Partial<Framing> {
 
 /** Where a record of a built file came from. */
 export interface Origin {
-  /** As a check of the built file counts its lines. */
+  /** The line number that validating the built file would report. */
   builtLine: number;
   record: RecordLayout;
-  /** A header or trailer may have none. */
+  /** A header or trailer may have no row. */
   row?: TableRow<string>;
 }
 
-/** In fields, since one record may have thousands. */
+/** A batch is measured in fields, since one record may have thousands. */
 const BATCH_FIELDS = 20_000;
 
 /**
- * Writes rows as a file, and works out its totals. A row that cannot be written is reported. A value that can be
- * written is, valid or not, since a tester needs faulty files too.
+ * Writes rows as a file and computes its totals. Reports each row that cannot be written. An invalid value is written
+ * if it fits, since testers need invalid files too.
  */
 export function rowsToFile(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Buffer> {
   const { lineEnd, encoding } = settings;
@@ -51,7 +51,7 @@ export function rowsToFile(source: Source, layout: Layout, settings: BuildSettin
   );
 }
 
-/** For rows that `rowsToFile` can write: each record of that file, in its order. */
+/** Lists the origin of each record in the file that `rowsToFile` writes, in order. The rows must be writable. */
 export async function* originsOf(source: Source, layout: Layout, settings: BuildSettings): AsyncGenerator<Origin> {
   const { definition, framing } = layout;
   const isWrapped =
@@ -88,7 +88,7 @@ function rowsOf(
   return readTable(
     source,
     { required: [], optional: columns },
-    // A row spells out the names that a record does not.
+    // A row is longer than its record, since it may include the field names.
     {
       maxRecordBytes: maxRecordBytes + JSON.stringify(columns).length * 2,
       strict: true,
@@ -137,7 +137,7 @@ function recordOf({ values, readError }: TableRow<string>, layout: Layout): Reco
   return record;
 }
 
-/** A blank cell gives blanks. A column that is not there gives zeros or blanks, by the field's type. */
+/** A blank cell is written as blanks. A missing column is written as zeros or blanks, by the field's type. */
 function valuesOf({ values, given }: TableRow<string>, record: RecordLayout): Values {
   const result: Values = {};
   for (const name of given) {

@@ -1,4 +1,4 @@
-// From a cell that somebody typed, or that `convert` wrote, to what its field is given.
+// Converts a cell, typed by a person or written by `convert`, to the value for its field.
 import { isCobolNumber, PLAIN_DECIMAL } from "./cobol-numbers.js";
 import { RAW } from "./convert-layout.js";
 import { readDate, writeDate } from "./date-formats.js";
@@ -28,7 +28,7 @@ export function cellValue(field: Field, given: string): string | number {
   );
 }
 
-/** A binary file's cells come with what they end in. After a number or a word, a tab or the like is a typist's slip. */
+/** A binary file's cells keep trailing white space. After a number or a word it is a typing mistake, and is removed. */
 function withoutStrayBlanks(field: Field, cell: string): string {
   if (cell.startsWith(RAW) || field.type === "filler" || field.type === "bytes") return cell;
   const trimmed = cell.trimEnd();
@@ -56,7 +56,7 @@ function numberOf(field: Field, text: string): string | number | undefined {
 function dateOf(field: Field, text: string): string | undefined {
   const format = formatOf(field);
   if (readDate(format, text)) return text;
-  // A short date is a spreadsheet's count of days, which leading zeros would not mend.
+  // A short date is a spreadsheet's serial day number, which leading zeros would not fix.
   if (/^\d+$/.test(text) && /^\w+$/.test(format))
     return text.length < format.length && Number(text) > 0 ? undefined : text;
   const date = field.type === "month" ? parseMonth(text)?.concat("01") : parseDate(text);

@@ -20,10 +20,10 @@ export interface CheckedRecord extends ReadRecord {
   accepted: boolean;
 }
 
-/** A file that is sorted the wrong way round would have one for each record. */
+/** A file that is sorted in reverse would otherwise have a finding for every record. */
 const MAX_FILE_FINDINGS = 1000;
 
-/** A record with this many is likely of another layout, or has shifted. */
+/** A record with this many findings probably has another layout, or shifted fields. */
 const FINDINGS_OF_SHIFTED_RECORD = 3;
 
 const UNWRITABLE = {
@@ -31,14 +31,16 @@ const UNWRITABLE = {
   message: 'The record has a character that Windows-1252 lacks. Written in this layout again, it becomes "?".',
 };
 
-/** One pass over a file, against all that its layout declares. */
+/** Checks a file against its layout, in one pass. */
 export class LayoutCheck {
   private count = 0;
   private rejected = 0;
   private readonly fileFindings: Finding[] = [];
   private readonly quirks = new Quirks();
   private readonly totals: { header: ControlTotals; trailer: ControlTotals };
-  /** Without a refused record's negative amount, a total may outgrow its field. Kept only where that can be. */
+  /**
+   * Without a rejected record's negative amount, a total may overflow its field. Only for layouts with signed fields.
+   */
   private readonly acceptedTotals: { holder: "header" | "trailer"; totals: ControlTotals }[];
   private readonly across = new Map<RecordLayout, CrossRecordChecks>();
   private readonly parameters: Parameters;
@@ -61,7 +63,7 @@ export class LayoutCheck {
       this.across.set(record, new CrossRecordChecks(layout.rulesOf(record), this.parameters));
   }
 
-  /** Gives the detail records. None of them counts unless `end` finds the file whole. */
+  /** Yields the detail records. They are provisional until `end` accepts the file. */
   async *records(source: Source): AsyncGenerator<CheckedRecord[]> {
     const options = { maxRecordBytes: this.options.maxRecordBytes, quirks: this.quirks };
     for await (const batch of readRecords(source, this.layout, options)) {
@@ -107,7 +109,7 @@ export class LayoutCheck {
     const across = this.across.get(record);
     const outOfOrder = across?.outOfOrder(row, line);
     if (outOfOrder) this.addFileFindings(outOfOrder);
-    // A refused record does not take its key, so that its correction further down stands.
+    // A rejected record does not use up its key, so a corrected copy later in the file is accepted.
     return across && !findings.some(isError) ? findings.concat(across.duplicates(row, line)) : findings;
   }
 
@@ -154,7 +156,7 @@ export class LayoutCheck {
   }
 }
 
-/** For `validate`. It holds all findings in memory, but for those that `onRecordFindings` takes. */
+/** For `validate`. Holds all findings in memory, except those passed to `onRecordFindings`. */
 export async function checkAgainstLayout(
   source: Source,
   layout: Layout,

@@ -4,7 +4,7 @@ import type { Field } from "./field.js";
 
 export const PLAIN_DECIMAL = /^(-?)(\d+)(?:\.(\d+))?$/;
 
-/** Stands before a field's bytes, in hexadecimal, where they are no number and cannot be shown as they are. */
+/** Prefixes a field's bytes in hexadecimal, when they are not a number and cannot be shown as text. */
 const HEX = "hex:";
 
 const POSITIVE = "{ABCDEFGHI";
@@ -20,7 +20,7 @@ export function digitsOf({ type, width, signed }: Field): number {
   return signed === "leading" || signed === "trailing" ? width - 1 : width;
 }
 
-/** `text` is the field's own positions. What is not a number comes back as something that is not one either. */
+/** `text` is the field's slice of the record. Invalid input never returns a valid number. */
 export function readCobolNumber(field: Field, text: string): string {
   if (/^ *$/.test(text)) return "";
   const bytes = (): Buffer => (field.ebcdic ? toEbcdic(Buffer.from(text, "latin1")) : Buffer.from(text, "latin1"));
@@ -46,7 +46,7 @@ function unzone({ signed }: Field, text: string): [digits: string, isNegative: b
   return index < 0 ? [text, false] : [text.slice(0, -1) + String(index % 10), index >= 10];
 }
 
-/** Gives the field's positions, or `undefined` where the value does not fit them. */
+/** Returns the field's characters, or `undefined` if the value does not fit. */
 export function writeCobolNumber(field: Field, value: string): string | undefined {
   const fromBytes = (hex: string): string =>
     (field.ebcdic ? fromEbcdic(Buffer.from(hex, "hex")) : Buffer.from(hex, "hex")).toString("latin1");

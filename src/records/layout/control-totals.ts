@@ -11,10 +11,10 @@ interface Total {
   value: number;
 }
 
-/** What one kind of record gives to one total. */
+/** What one kind of record contributes to one total. */
 interface Share {
   total: Total;
-  /** Without it, the records are counted. */
+  /** The field to add up. Without it, the records are counted. */
   added: Field | undefined;
   /** The values that a record must have to count. */
   where: { field: Field; wanted: string }[];
@@ -25,7 +25,7 @@ export interface Mismatch {
   message: string;
 }
 
-/** Keeps the counts and sums that a layout's trailer declares, for a reader to check or a writer to fill in. */
+/** Tracks the counts and sums that a layout's trailer declares, for a reader to check or a writer to fill in. */
 export class ControlTotals {
   private readonly fields: Field[];
   private readonly totals: Total[] = [];
@@ -53,7 +53,7 @@ export class ControlTotals {
     for (const share of this.sharesOf(record)) share.total.value += sizeOf(share, values);
   }
 
-  /** False where adding the record would take a total past its field. */
+  /** False if adding the record would make a total overflow its field. */
   hasRoomFor(record: string, values: Values): boolean {
     return this.sharesOf(record).every((share) => fits(share.total.field, share.total.value + sizeOf(share, values)));
   }
@@ -88,11 +88,11 @@ export class ControlTotals {
 
 function sizeOf({ added, where }: Share, values: Values): number {
   for (const { field, wanted } of where) if (!isSame(field, values[field.name] ?? field.value, wanted)) return 0;
-  // An amount that is blank or not a number counts as zero. Its own record's edit reports it.
+  // An amount that is blank or not a number counts as zero. The record's own check reports it.
   return added ? (unitsOf(added, values[added.name] ?? 0) ?? 0) : 1;
 }
 
-/** A row that is yet to be written may lack a number's leading zeros. */
+/** A row that has not been written yet may lack a number's leading zeros. */
 function isSame(field: Field, given: string | number | undefined, wanted: string): boolean {
   if (given === wanted) return true;
   if (isNumeric(field)) return given !== "" && Number(given) === Number(wanted);

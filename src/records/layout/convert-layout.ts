@@ -12,8 +12,8 @@ import type { Row, ReadRecord } from "./record-layout.js";
 import { isScientific } from "../table/typed-values.js";
 
 /**
- * Marks a value that goes into its field exactly as it stands. It keeps a faulty number or leading blanks through a
- * round trip, and keeps a spreadsheet from running somebody's text as a formula.
+ * Marks a value that is written to its field exactly as it is. This preserves an invalid number or leading blanks
+ * through a round trip, and stops a spreadsheet from running text as a formula.
  */
 export const RAW = "raw:";
 
@@ -31,7 +31,7 @@ export async function* recordsToRows(
   for await (const records of readRecords(source, layout, { maxRecordBytes })) {
     yield records.map((read) => {
       const { readError, record, line } = read;
-      // A detail with a wrong tag can be written back as it came.
+      // A detail record with a wrong tag can still be written back unchanged.
       if (readError && !(readError === UNKNOWN_RECORD && record.name === "detail"))
         throw new Refusal(readError.code, readError.message, line);
       return convertedRow(read, forSpreadsheet);
@@ -63,7 +63,7 @@ function cellOf(field: Field, value: string, forSpreadsheet: boolean): string {
   return field.type === "cents" ? decimalDollars(Number(value)) : value;
 }
 
-/** For a value that was accepted in a spreadsheet's spelling, so that whoever reads the rows meets only one. */
+/** Rewrites a value that was accepted in a spreadsheet's format, so that the rows use only the layout's format. */
 function asDeclared(field: Field, text: string): string | undefined {
   const value = readStrictly(field, text) === undefined ? readLoosely(field, text) : undefined;
   if (typeof value !== "number") return undefined;

@@ -1,4 +1,4 @@
-// The checks that look at more than one record of a kind: unique keys and sort order.
+// The checks that compare records of one kind with each other: unique keys and sort order.
 import { isCobolNumber } from "./cobol-numbers.js";
 import { compare } from "./expression-functions.js";
 import type { Parameters } from "./expression.js";
@@ -9,7 +9,7 @@ import type { Row } from "./record-layout.js";
 import type { RecordRules } from "./record-rules.js";
 import { SeenKeys } from "./seen-keys.js";
 
-/** Two spellings of one value, such as 007 and 7 in a field of digits, make one key. Keys sort as their values do. */
+/** Equal values make the same key, such as 007 and 7 in a field of digits. Keys sort in the order of their values. */
 export function keyOf(fields: Field[], row: Row, prefix = ""): string {
   const parts = fields.map((field) => {
     const written = row[field.name] ?? "";
@@ -46,7 +46,7 @@ export class CrossRecordChecks {
     });
   }
 
-  /** A record with a sort value that is not known is passed over. */
+  /** Skips a record whose sort value is unknown. */
   outOfOrder(row: Row, line: number): Finding | undefined {
     const { sortedBy } = this.rules;
     const values = sortedBy.map(({ of }) => of(row, this.parameters));

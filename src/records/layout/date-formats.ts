@@ -1,4 +1,4 @@
-// The ways in which a layout may spell a date or a month.
+// The date and month formats that a layout may use.
 import { isDate } from "../dates.js";
 
 export const DATE_FORMATS = [
@@ -23,7 +23,7 @@ function patternOf(format: string): RegExp {
   return pattern;
 }
 
-/** Gives CCYYMMDD, with the first day for a month. */
+/** Returns CCYYMMDD. A month becomes its first day. */
 export function readDate(format: string, text: string): string | undefined {
   if (format === "CCYYMMDD") return isDate(text) ? text : undefined;
   const { Y: year, M: month = "", D: day = "1" } = (patterns.get(format) ?? patternOf(format)).exec(text)?.groups ?? {};
@@ -33,7 +33,7 @@ export function readDate(format: string, text: string): string | undefined {
   return isDate(date) ? date : undefined;
 }
 
-/** Gives `undefined` where the format would make it another date, as two digits do of 1949. */
+/** Returns `undefined` if the format would change the date, as a two-digit year does to 1949. */
 export function writeDate(format: string, ccyymmdd: string): string | undefined {
   const places: Record<string, [number, number]> = { CCYY: [0, 4], YY: [2, 4], MM: [4, 6], DD: [6, 8] };
   const text = format.replace(/CCYY|YY|MM|DD/g, (part) => ccyymmdd.slice(...(places[part] ?? [])));

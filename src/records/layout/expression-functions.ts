@@ -8,7 +8,7 @@ export function toNumber(value: Value): number | undefined {
   return typeof value === "number" ? value : /^-?\d+(\.\d+)?$/.test(String(value)) ? Number(value) : undefined;
 }
 
-/** A number equals its spelling as text, so that `type == "01"` holds for a field of digits. */
+/** A number equals the same number as text, so that `type == "01"` is true for a field of digits. */
 export function compare(left: Value, right: Value): number | undefined {
   if (left === undefined || right === undefined) return undefined;
   const [a, b] = typeof left === typeof right ? [left, right] : [toNumber(left), toNumber(right)];
@@ -53,7 +53,7 @@ export const OPERATORS = new Map<string, (left: Value, right: Value) => Value>([
 
 interface ExpressionFunction {
   arity: number;
-  /** As its first value. */
+  /** Its first argument is text. */
   takesText?: boolean;
   call: (values: Value[]) => Value;
 }

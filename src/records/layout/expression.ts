@@ -13,7 +13,7 @@ jsep.addBinaryOp("and", 2);
 jsep.addBinaryOp("in", 7);
 jsep.addUnaryOp("not");
 
-/** A layout's parameters and `today`, each as its value. One that was not given is unknown. */
+/** The values of a layout's parameters and of `today`. A parameter that was not given is unknown. */
 export type Parameters = ReadonlyMap<string, Value>;
 
 export const NO_PARAMETERS: Parameters = new Map();
@@ -74,7 +74,7 @@ function compileName(name: string, names: Names): Expression {
   throw new UserError(`There is no field or parameter named ${name}. Put text between quotes`);
 }
 
-/** A numeric field stands for what is written in it, since its value has lost its leading zeros. */
+/** Uses a numeric field's text, since its value has no leading zeros. */
 function compileAsText(expression: jsep.Expression, names: Names): Expression {
   const node = expression as Node;
   const field = node.type === "Identifier" ? names.field(node.name) : undefined;
@@ -124,7 +124,7 @@ function compileBinary(node: jsep.BinaryExpression, names: Names): Expression {
   };
 }
 
-/** These look at how a field is written, and not at its value. */
+/** These functions look at a field's text, not at its value. */
 const OF_TEXT = new Map<string, (field: Field, text: string) => Value>([
   ["filled", hasValue],
   ["blank", (field, text) => !hasValue(field, text)],
@@ -147,7 +147,7 @@ function compileCall({ callee, arguments: given }: jsep.CallExpression, names: N
   }
   if (name === "matches") {
     if (!first || second?.type !== "Literal") throw new UserError('Write matches(field, "pattern")');
-    // As it was typed, since a pattern's backslashes are its own.
+    // Use the raw source, so that the pattern keeps its backslashes.
     const [subject, pattern] = [compileAsText(first, names), new RegExp(`^(?:${second.raw.slice(1, -1)})$`)];
     return (row, parameters) => {
       const value = subject(row, parameters);

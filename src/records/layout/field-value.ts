@@ -8,10 +8,10 @@ import { decimalDollars, parseSignedDollars } from "../money.js";
 /** A date is its day number, and an amount is in dollars. `undefined` is "not known". */
 export type Value = string | number | boolean | undefined;
 
-/** Beyond this, a number is not exact. */
+/** A number with more digits is not exact. */
 const MAX_DIGITS = 15;
 
-/** Blank text is "". A number or a date that is blank or faulty is not known. */
+/** Blank text is "". A blank or invalid number or date is unknown. */
 export function valueOf(field: Field, text: string): Value {
   if (!hasValue(field, text)) return isNumeric(field) || text !== "" ? undefined : "";
   return readStrictly(field, text) ?? readLoosely(field, text);
@@ -46,7 +46,7 @@ export function readStrictly(field: Field, text: string): Value {
   }
 }
 
-/** The value of text that a spreadsheet has respelt, where it has one meaning. */
+/** The value of text that a spreadsheet has reformatted, if it is unambiguous. */
 export function readLoosely(field: Field, text: string): Value {
   if (field.type === "date" && /[-/]/.test(formatOf(field))) {
     const date = /^\d+$/.test(text) ? undefined : parseDate(text);
@@ -64,7 +64,7 @@ function readDecimal({ signed, scale = Infinity }: Field, text: string): number 
 
 const lastCodes = new WeakMap<Field, { text: string; code: string | undefined }>();
 
-/** A record's rules may ask for one field's code dozens of times. */
+/** Cached, since a record's rules may ask for one field's code dozens of times. */
 function rememberedCode(field: Field, text: string): string | undefined {
   const last = lastCodes.get(field);
   if (last?.text === text) return last.code;
@@ -73,7 +73,7 @@ function rememberedCode(field: Field, text: string): string | undefined {
   return code;
 }
 
-/** A code matches in any letter case, and may be followed by a dash and the sender's own word for it. */
+/** A code matches in any letter case, and may be followed by a dash and the sender's description. */
 function codeOf({ values }: Field, text: string): string | undefined {
   const sent = text.toUpperCase().replaceAll("\u00a0", " ");
   if (!values) return sent;

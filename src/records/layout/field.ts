@@ -9,13 +9,13 @@ export interface Field extends FieldDefinition, FieldDescription {
   /** True in a fixed-width record, where a number fills its field with leading zeros. */
   padded: boolean;
   ebcdic: boolean;
-  /** Its file is cut by length alone, so the field may hold any byte, a line end too. */
+  /** The file is split by record length only, so the field may hold any byte, even a line end. */
   binary: boolean;
-  /** A value of zeros is no value. */
+  /** All zeros means no value. */
   zerosAreBlank: boolean;
-  /** An extract's marks for "keep" and "clear". A value that begins with one passes. */
+  /** An extract's "keep" and "clear" marks. A value that begins with one is valid. */
   marks: string[];
-  /** What is written for a field that is left out, as zeros would replace the old value. */
+  /** Written for an omitted field, since zeros would overwrite the old value. */
   keepMark: string | undefined;
   matcher: RegExp | undefined;
   alsoMatcher: RegExp | undefined;
@@ -41,7 +41,7 @@ export function isBlank(field: Field, value: string): boolean {
   return isDecimal(field) ? /^0+(\.0+)?$/.test(value) : /^0+$/.test(value) && value.length === field.width;
 }
 
-/** True where the value stands for one that is not known or not sent. */
+/** True if the value is a placeholder for one that is unknown or not sent. */
 export function isPlaceholder(field: Field, value: string): boolean {
   if (field.also?.includes(value) || field.alsoMatcher?.test(value)) return true;
   return field.marks.some((mark) => value.startsWith(mark));

@@ -15,7 +15,7 @@ import {
 } from "../lines.js";
 import type { Quirks } from "../quirks.js";
 
-/** Gives each record as text in which one character is one position, however the file was framed and encoded. */
+/** Yields each record as text with one character for each position, however the file was framed and encoded. */
 export async function* readFixedWidth(
   source: Source,
   layout: Layout,
@@ -46,7 +46,7 @@ async function lacksLineEnds(source: Source, layout: Layout, options: LineOption
   if (wrap && wrap < length) return firstLine.length >= length;
   const second = firstLine.slice(length);
   const record = second.trim() === "" ? undefined : layout.recordOf(second);
-  // Without a tag, only a whole second record tells it from a first one that is too long.
+  // Without a tag, only a complete second record shows that the first is not simply too long.
   return record !== undefined && (record.tag !== undefined || second.length >= layout.lengthOf(second));
 }
 
@@ -57,7 +57,7 @@ async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): Asyn
     let start = 0;
     while (rest.length - start > keep) {
       const length = recordBytes(rest, start, layout);
-      // Only some records may have run together, so a line end still ends one.
+      // The file may have line ends between only some of its records, so a line end still ends a record.
       const lineEnd = /\r?\n|\r/.exec(rest.slice(start, start + length + 2));
       const isEnded = lineEnd !== null && lineEnd.index <= length;
       framed += `${rest.slice(start, start + (isEnded ? lineEnd.index : length))}\n`;
@@ -68,7 +68,7 @@ async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): Asyn
   };
   for await (const chunk of chunks) {
     rest += chunk;
-    // A record in UTF-8 may take four bytes a position, and the next one's tag must be in sight.
+    // A record in UTF-8 may take four bytes a position, and the next record's tag must be in the buffer too.
     yield cut(layout.longest * 5);
   }
   // eslint-disable-next-line no-control-regex
@@ -77,7 +77,9 @@ async function* addLineEnds(chunks: AsyncIterable<string>, layout: Layout): Asyn
   yield cut(0).slice(0, -1) + ending;
 }
 
-/** Without line ends, a UTF-8 record is measured in bytes or characters by which of them the next record begins after. */
+/**
+ * Without line ends, a UTF-8 record's length may be in bytes or characters. Picks the one after which a record begins.
+ */
 function recordBytes(text: string, start: number, layout: Layout): number {
   const length = layout.lengthOf(text.slice(start, start + layout.longest));
   if (isAscii(text.slice(start, start + length))) return length;

@@ -27,7 +27,7 @@ export async function* joinWrapped(
       const width = Math.min(wrap, length - open.lines++ * wrap);
       if (text.length < width) quirks?.note("SHORT_RECORD", number);
       open.text += text.slice(0, width).padEnd(width);
-      // Anything but blanks past a line's width makes the record too long.
+      // Anything except blanks past a line's width makes the record too long.
       open.excess += text.slice(width).trimEnd();
       if (open.lines * wrap < length) continue;
       records.push({ number: open.number, text: open.text + open.excess });
@@ -38,7 +38,7 @@ export async function* joinWrapped(
   if (open) yield [{ number: open.number, text: open.text + open.excess }];
 }
 
-/** Cuts records by their length. Nothing is guessed of such a file: the layout gives its encoding and its line end. */
+/** Splits records by length. Nothing is detected here: the layout states the encoding and the line end. */
 export async function* readBinary(source: Source, layout: Layout): AsyncGenerator<FixedLine[]> {
   const { encoding, lineEnd } = layout.framing;
   const gap = LINE_ENDS[lineEnd].length;
@@ -65,7 +65,7 @@ export async function* readBinary(source: Source, layout: Layout): AsyncGenerato
   yield cut(0);
 }
 
-/** Cuts byte text into records of one length. */
+/** Splits byte text into records of equal length. */
 export async function* cutByLength(chunks: AsyncIterable<string>, length: number): AsyncGenerator<Line[]> {
   let [rest, number] = ["", 0];
   for await (const chunk of chunks) {
@@ -80,8 +80,9 @@ export async function* cutByLength(chunks: AsyncIterable<string>, length: number
 }
 
 /**
- * A mainframe may leave any byte in a filler. Line ends are such bytes where the file is whole records and has them in
- * fillers alone. One that ends with a line end may be short lines instead, unless a line would be longer than a record.
+ * A mainframe may leave any byte in a filler, even a line end. True if the file consists of complete records and has
+ * line ends only in fillers. A file that ends with a line end may be short lines instead, so it also needs a line that
+ * is longer than a record.
  */
 export async function hasLineEndsInFillers(source: Source, layout: Layout): Promise<boolean> {
   if (!layout.hasBinaryField || !layout.isUniform) return false;

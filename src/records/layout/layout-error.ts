@@ -1,7 +1,7 @@
 import { UserError } from "../../system/errors.js";
 import type { SettingPath } from "../../system/yaml-text.js";
 
-/** A mistake in a layout, with the place in its YAML. */
+/** An error in a layout, with its path in the YAML. */
 export class LayoutError extends UserError {
   constructor(
     message: string,
@@ -11,7 +11,7 @@ export class LayoutError extends UserError {
   }
 }
 
-/** Gives a place to any mistake that `compile` finds and that has none yet. */
+/** Adds `path` to any error from `compile` that has no path yet. */
 export function within<Result>(path: SettingPath, compile: () => Result): Result {
   try {
     return compile();

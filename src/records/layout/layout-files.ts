@@ -1,4 +1,4 @@
-// Where layouts are found by name. The engine is loaded only when one is read.
+// Finds layouts by name. The layout engine is loaded only when a layout is read.
 import { readdir, readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { aboutFile, RetryableError, unlessMissing } from "../../system/errors.js";
@@ -15,14 +15,14 @@ export function shippedLayouts(): string[] {
     .toSorted(new Intl.Collator("en", { numeric: true }).compare);
 }
 
-/** Without parsing the layout, as a list of all formats would otherwise compile each. */
+/** Does not parse the layout, since listing all formats would then compile every one. */
 export function shippedTitle(name: string): string {
   return /^title: "?(.*?)"?$/m.exec(readPackageFile(`${SHIPPED}/${name}.yaml`))?.[1] ?? name;
 }
 
 /**
- * `name` is a layout's path, or the name of one of the site's or of batchdock's. The site's own comes first, so that a
- * later release's layout of the same name changes nothing there.
+ * `name` is a layout's path, or the name of a site's or a built-in layout. The site's layout wins, so a later release
+ * that adds a layout of the same name changes nothing for that site.
  */
 export async function findLayout(name: string, site: string): Promise<Layout | undefined> {
   const { Layout } = await import("./layout.js");

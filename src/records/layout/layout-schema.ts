@@ -1,4 +1,4 @@
-// What a layout's YAML may say. The descriptions reach editors through schemas/layout.schema.json.
+// The schema of a layout's YAML. Editors show the descriptions, through schemas/layout.schema.json.
 import { z } from "zod";
 import { DATE_FORMATS, MONTH_FORMATS } from "./date-formats.js";
 import { ENCODING_NAMES, LINE_END_NAMES } from "../framing-choices.js";
@@ -44,7 +44,7 @@ const field = z.strictObject({
   blankFilled: z.boolean().optional().describe("A fixed-width number may have leading blanks in place of zeros"),
   required: z.boolean().default(false),
   checkedWhen: expression.optional().describe("Where this is not true, the field may hold anything or nothing"),
-  value: literal.optional().describe("A constant. In a record's first field, the tag by which the record is known"),
+  value: literal.optional().describe("A constant. In a record's first field, the tag that identifies the record"),
   values: z.array(literal).optional(),
   minimum: z.number().optional(),
   maximum: z.number().optional(),
@@ -54,7 +54,7 @@ const field = z.strictObject({
   alsoPattern: z.string().optional().describe("A regular expression for more such values"),
   code: code.optional(),
   severity: severity.optional(),
-  default: literal.optional().describe("What build puts in a header where it is given nothing"),
+  default: literal.optional().describe("What build puts in a header if no value is given"),
   personal: z.boolean().default(false).describe("No message shows the value"),
   quoted: z.boolean().default(false).describe("In a delimited layout: always written between quotes"),
   total: total.optional(),
@@ -76,7 +76,7 @@ const entries = z.array(z.union([field, group])).min(1);
 const rule = z.strictObject({
   code: code.optional(),
   severity: severity.default("error"),
-  when: expression.optional().describe("The rule holds only where this is true"),
+  when: expression.optional().describe("The rule applies only if this is true"),
   required: names.optional().describe("Fields that must have a value"),
   must: expression.optional().describe("What must be true of the record"),
   field: name.optional().describe("The field that a finding names. By default, the first in `must`"),
@@ -93,8 +93,8 @@ const unique = z.strictObject({
 
 const record = z.strictObject({
   length: count.optional().describe("Where it differs from the layout's"),
-  when: expression.optional().describe("How a record without a tag is known"),
-  key: names.optional().describe("The fields by which merge and diff know a record"),
+  when: expression.optional().describe("The condition that identifies a record without a tag"),
+  key: names.optional().describe("The fields that identify a record for merge and diff"),
   deletes: expression.optional().describe("For the merge step: where a record removes its key from the master"),
   unique: z.array(unique).default([]),
   sortedBy: z.array(expression).default([]).describe("Fields or expressions, in ascending order"),
@@ -130,9 +130,12 @@ export const layoutSchema = z.discriminatedUnion(
       ...common,
       kind: z.literal("fixed"),
       length: count,
-      wrap: count.optional().describe("A record is cut into lines of this length"),
-      lineEnd: z.enum(LINE_END_NAMES).optional().describe("What is written. All three are read"),
-      alsoDelimited: z.boolean().optional().describe("A file may instead part the same fields with any one delimiter"),
+      wrap: count.optional().describe("A record is split into lines of this length"),
+      lineEnd: z.enum(LINE_END_NAMES).optional().describe("The line end to write. All three are accepted when reading"),
+      alsoDelimited: z
+        .boolean()
+        .optional()
+        .describe("A file may instead separate the same fields with any one delimiter"),
     }),
     z.strictObject({
       ...common,
@@ -141,14 +144,14 @@ export const layoutSchema = z.discriminatedUnion(
         .string()
         .regex(/^[^"\r\n]$/, "Use one character.")
         .default(","),
-      quoting: z.boolean().default(true).describe("Off where readers count delimiters and know nothing of quotes"),
+      quoting: z.boolean().default(true).describe("Off if readers split at every delimiter and do not support quotes"),
       heading: z.boolean().default(false).describe("A first line names the columns, which may be in any order"),
     }),
   ],
   { error: "Use a layout whose kind is fixed or delimited." },
 );
 
-/** In draft 7, which is the one that all editors know. */
+/** Uses draft 7, which all editors support. */
 export function layoutJsonSchema(): object {
   return z.toJSONSchema(layoutSchema, { io: "input", target: "draft-7", reused: "ref" });
 }

@@ -12,25 +12,25 @@ import { hasPackedField, placeFields, type PlacedField } from "./place-fields.js
 import { DelimitedRecordLayout, FixedRecordLayout, splitDelimited, type RecordLayout } from "./record-layout.js";
 import { RecordRules } from "./record-rules.js";
 
-/** Under these, 01 is the text "01" and not the number 1. */
+/** Under these keys, 01 is the text "01" and not the number 1. */
 const LITERAL_KEYS = ["value", "values", "also", "default", "code", "keep", "clear", "where"];
 
 const builtIns = new Map<string, Layout>();
 
-/** A file format, compiled from its YAML. Building one proves that its fields add up and that all it names exists. */
+/** A file format, compiled from its YAML. The constructor checks that its fields add up and that every name exists. */
 export class Layout {
   readonly name: string;
   readonly title: string;
   readonly records: RecordLayout[];
-  /** A packed number may hold any byte, so records are cut by their length alone. */
+  /** A packed number may hold any byte, so records are split by length only. */
   readonly isBinary: boolean;
-  /** Some field may hold any byte, if only a filler. */
+  /** At least one field, possibly a filler, may hold any byte. */
   readonly hasBinaryField: boolean;
   /** The length of the longest fixed-width record. */
   readonly longest: number;
   readonly isUniform: boolean;
   private readonly rules = new Map<RecordLayout, RecordRules>();
-  /** Those that have a tag or a condition come first. */
+  /** The records in matching order: those with a tag or a condition come first. */
   private readonly candidates: RecordLayout[];
 
   constructor(readonly definition: LayoutDefinition) {
@@ -58,7 +58,7 @@ export class Layout {
     this.checkRecords(unmarked);
   }
 
-  /** `fileName` is for the messages, which name the line of each mistake. */
+  /** `fileName` is for the error messages, which also give the line. */
   static parse(yaml: string, fileName = "layout"): Layout {
     const text = new YamlText(fileName, yaml, "core");
     visit(text.document, {
@@ -94,7 +94,7 @@ export class Layout {
     return this.definition.length;
   }
 
-  /** How a file is written unless somebody asks otherwise. */
+  /** The default line end and encoding for writing. */
   get framing(): Framing {
     const { definition } = this;
     const lineEnd = definition.kind === "fixed" ? definition.lineEnd : undefined;
@@ -105,7 +105,7 @@ export class Layout {
     return this.records.find((record) => record.name === name);
   }
 
-  /** Naming the fields that the caller reads types its rows, and fails at once where the YAML lacks one. */
+  /** `fieldNames` gives the rows their type, and throws at once if the YAML lacks one of the fields. */
   record<const Name extends string = string>(name: string, fieldNames: readonly Name[] = []): RecordLayout<Name> {
     const record = this.find(name);
     if (!record) throw new RetryableError(`The layout ${this.name} has no record named ${name}.`);
@@ -113,7 +113,7 @@ export class Layout {
     return record;
   }
 
-  /** The record that a row is of where it does not say. */
+  /** The default record, for a row that names none. */
   get mainRecord(): RecordLayout {
     return this.record((this.find("detail") ?? this.records.find(({ isDetail }) => isDetail))?.name ?? "detail");
   }
@@ -130,7 +130,7 @@ export class Layout {
     return splitDelimited(text, this.definition);
   }
 
-  /** The first record whose tag and condition a line meets, else the one that has neither. */
+  /** The first record whose tag and condition match the line, or else the record that has neither. */
   recordOf(text: string): RecordLayout | undefined {
     let start: string | undefined;
     const hasTag = (tag: string): boolean =>
@@ -167,7 +167,7 @@ export class Layout {
     if (field.total && record.isDetail) throw new UserError("Only a header or a trailer can hold a total.");
   }
 
-  /** A counter cannot count more than its group has. */
+  /** Limits a counter to the number of occurrences in its group. */
   private limitCounter(record: RecordLayout, name: string): void {
     record.field(name).maximum ??= Math.max(
       ...record.fields.map(({ occurrence }) => (occurrence?.counter === name ? occurrence.number : 0)),

@@ -9,7 +9,7 @@ import type { Value } from "./field-value.js";
 import { shown } from "../findings.js";
 import type { Layout } from "./layout.js";
 
-/** Gives typed values to the parameters that a user or a step has set as text. */
+/** Converts the parameters that a user or a step has set as text to typed values. */
 export function readParameters(layout: Layout, given: Record<string, string>, now: DateTime): Parameters {
   const declared = new Map(Object.entries(layout.definition.parameters));
   const values = new Map<string, Value>([["today", dayNumber(now.toFormat("yyyyMMdd"))]]);

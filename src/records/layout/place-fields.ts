@@ -1,4 +1,4 @@
-// Turns a record's entries into its fields: groups are spelt out, and each field gets its place.
+// Turns a record's entries into fields: expands groups, and gives each field its position.
 import { UserError } from "../../system/errors.js";
 import { oneOf } from "../../system/text.js";
 import type { SettingPath } from "../../system/yaml-text.js";

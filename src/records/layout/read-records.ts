@@ -1,4 +1,4 @@
-// The one reader behind checking, converting and the steps, whatever kind a layout is of.
+// The single reader for checking, converting and feed steps, for every kind of layout.
 import type { Source } from "../../system/bytes.js";
 import { delimitedFormOf, readAlsoDelimited } from "./also-delimited.js";
 import { fitsSingleBytes } from "../encodings.js";
@@ -24,7 +24,7 @@ export function readRecords(source: Source, layout: Layout, given: LineOptions):
   return definition.heading ? readUnderHeading(source, layout, options) : readDelimited(source, layout, options);
 }
 
-/** Where there is one kind of record, a wrong tag is a fault of its field, which says more. */
+/** With only one kind of record, a wrong tag is reported as a field error, which is more specific. */
 function kindOf(text: string, layout: Layout): RecordLayout | undefined {
   return layout.records.length === 1 ? layout.records[0] : layout.recordOf(text);
 }
@@ -91,7 +91,7 @@ async function* readDelimited(source: Source, layout: Layout, options: LineOptio
   }
 }
 
-/** A spreadsheet's delimiter, where the first line has all of its fields by that one and too few by the layout's. */
+/** Detects a spreadsheet's delimiter: the first line has all its fields with it, and too few with the layout's. */
 function otherDialect(text: string, layout: Layout): Dialect | undefined {
   const count = layout.mainRecord.fields.length;
   if (layout.records.length > 1 || layout.split(text).length * 2 > count) return undefined;

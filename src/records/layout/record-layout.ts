@@ -16,22 +16,22 @@ export type Row<Name extends string = string> = Record<Name, string>;
 export type Values<Name extends string = string> = Partial<Record<Name, string | number>>;
 
 export interface ReadRecord {
-  /** Where it begins. In a file without line ends, its number. */
+  /** The line where it begins. In a file without line ends, the record number. */
   line: number;
-  /** For a line of no known kind, the layout's main record. */
+  /** For a line of unknown type, the layout's main record. */
   record: RecordLayout;
   row: Row;
   /** Why the row cannot be trusted. */
   readError?: { code: string; message: string };
   /** It has a character that would become "?" if it were written in its layout again. */
   isUnwritable?: boolean;
-  /** In a file of another form than its layout's: a field that has such a character. The file itself is not at fault. */
+  /** For a file in another form than its layout's: a field with such a character. This is not an error in the file. */
   unwritableField?: Field;
-  /** Under a heading: a field that the file has no column for. */
+  /** For a file with a heading line: a field that has no column. */
   lacks?: string;
 }
 
-/** A value cannot be written in its field. Nothing is ever cut to fit. */
+/** A value cannot be written in its field. Values are never truncated. */
 export class FieldOverflow extends Error {}
 
 export abstract class RecordLayout<Name extends string = string> {
@@ -55,9 +55,9 @@ export abstract class RecordLayout<Name extends string = string> {
   abstract read(text: string): Row<Name>;
 
   /**
-   * Gives the record as byte text, without a line end. `isChecked` is for a row that was read and has passed the layout's
-   * check: a delimited value that passed although it is too long, or not counted, is then written as it came,
-   * with "?" for each character that the layout cannot hold.
+   * Returns the record as byte text, without a line end. Set `isChecked` for a row that was read and has passed the
+   * layout's check. A delimited value that is too long or not counted is then written unchanged, with "?" for each
+   * character that the layout cannot hold.
    */
   abstract write(values: Values<Name>, isChecked?: boolean): string;
 
@@ -95,7 +95,7 @@ export abstract class RecordLayout<Name extends string = string> {
     return findingFor(rule, { line, strict, field: this.field(rule.field), value: row[rule.field] });
   }
 
-  /** Checks fields against what the layout declares of them. `code` is for those that have none of their own. */
+  /** Checks fields against the layout. `code` is the default for fields that have no code of their own. */
   checkFields(row: Row<Name>, line: number, code: string, fields = this.fields, strict = false): Finding[] {
     const findings: Finding[] = [];
     for (const field of fields) {
@@ -108,7 +108,7 @@ export abstract class RecordLayout<Name extends string = string> {
     return findings;
   }
 
-  /** All of them, unless the record ends with a group that varies. */
+  /** All fields, unless the record ends with a group of variable length. */
   protected fieldsPresent(counterValue: (counter: string) => string | number | undefined): Field[] {
     if (!this.varyingCounter) return this.fields;
     const count = Number(counterValue(this.varyingCounter) ?? 0);
@@ -229,7 +229,7 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
     return super.canHold(field, text) && this.fitted(text) === text;
   }
 
-  /** JSON can hold a line break, and a file with another delimiter this one. */
+  /** A value from JSON can hold a line break, and one from a file with another delimiter can hold this delimiter. */
   protected override fitted(text: string): string {
     const { delimiter, quoting, heading } = this.dialect;
     const oneLine = text.replace(/[\r\n]/g, "?");
@@ -238,7 +238,7 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
 
   write(values: Values<Name>, isChecked = false): string {
     const { delimiter, quoting, heading } = this.dialect;
-    // Under a heading, quotes and all columns are always read.
+    // A file with a heading line is always read with quotes and with all columns.
     const isTable = isChecked && heading;
     const texts = (isTable ? this.fields : this.fieldsToWrite(values)).map((field) => {
       const text = this.textOf(field, values, isChecked);
@@ -248,11 +248,11 @@ export class DelimitedRecordLayout<Name extends string = string> extends RecordL
       if (text.includes(delimiter)) throw new FieldOverflow(`${field.label} cannot hold "${delimiter}".`);
       return text;
     });
-    // Under a heading every row has every column, however its last group varies.
+    // With a heading line, every row has every column, even if its last group is shorter.
     while (heading && texts.length < this.fields.length) texts.push("");
     const line = texts.join(delimiter);
     if (!this.fields[0]?.ebcdic) return Buffer.from(line).toString("latin1");
-    // One "?" for each character, so that no value outgrows its field.
+    // One "?" for each character, so that no value overflows its field.
     return toSingleBytes(line.replace(/[\u{10000}-\u{10ffff}]/gu, "?"));
   }
 }

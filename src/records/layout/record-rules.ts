@@ -1,4 +1,4 @@
-// What a layout says of a record beyond its single fields.
+// A layout's rules for a record, beyond the checks of single fields.
 import { UserError } from "../../system/errors.js";
 import { compileExpression, type Expression, type Names, type Parameters } from "./expression.js";
 import { fieldErrorFor } from "./field-error.js";
@@ -81,12 +81,12 @@ export class RecordRules {
     });
   }
 
-  /** For a step that has conditions of its own. */
+  /** For a feed step that has its own conditions. */
   compile(text: string): Expression {
     return compileExpression(text, this.names);
   }
 
-  /** Adds to a record's findings. A field that has an error gets no second one, which would only echo it. */
+  /** Adds to a record's findings. A field gets at most one error, since a second would only repeat it. */
   check(row: Row, line: number, parameters: Parameters, findings: Finding[]): void {
     for (const { field, code, severity, which, fix, fails } of this.edits) {
       if (!fails(row, parameters)) continue;

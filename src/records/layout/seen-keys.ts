@@ -3,14 +3,14 @@ import { hash } from "node:crypto";
 const SLOT = 4;
 
 /**
- * The line on which each key was first seen. Only 96 bits of a key's SHA-256 are kept, in 16 bytes a slot, since a Map
- * of strings takes ten times that and ends at 16 million keys.
+ * The line on which each key was first seen. Stores 96 bits of each key's SHA-256 in a 16-byte slot, since a Map of
+ * strings takes ten times the memory and is limited to 16 million keys.
  */
 export class SeenKeys {
   private slots = new Uint32Array(1024 * SLOT);
   private size = 0;
 
-  /** Gives the earlier line that had the key, if there is one. Lines count from 1. */
+  /** Returns the earlier line that had the key, if there is one. Lines count from 1. */
   add(key: string, line: number): number | undefined {
     const digest = hash("sha256", key, "buffer");
     const earlier = this.place(digest.readUInt32LE(0), digest.readUInt32LE(4), digest.readUInt32LE(8), line);

@@ -19,8 +19,8 @@ export interface WriteOptions extends Partial<Framing> {
 }
 
 /**
- * Writes records as a file, with its totals worked out. `entries` is asked twice where the header holds a total.
- * It throws a `FieldOverflow` for a value that its field cannot hold.
+ * Writes records as a file and computes its totals. Calls `entries` twice if the header holds a total. Throws a
+ * `FieldOverflow` for a value that does not fit its field.
  */
 export async function* writeRecords(
   layout: Layout,

@@ -1,11 +1,11 @@
 import { stringify } from "csv-stringify/sync";
 
-/** A negative number begins as a formula may, and is none. */
+/** A negative number starts like a formula, but must not be escaped. */
 function exceptNumbers(value: string): string | { value: string; escape_formulas: boolean } {
   return /^-\d+(\.\d+)?$/.test(value) ? { value, escape_formulas: false } : value;
 }
 
-/** CSV is made safe for a spreadsheet: a value that begins as a formula would gets an apostrophe before it. */
+/** CSV is made safe for spreadsheets: a value that starts like a formula gets a leading apostrophe. */
 export async function* tableText(
   batches: AsyncIterable<object[]> | Iterable<object[]>,
   form: "jsonl" | "csv",

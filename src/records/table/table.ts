@@ -17,18 +17,18 @@ export interface TableRow<Name extends string> {
   values: Record<Name, string>;
   /** The columns that the file has for this row. */
   given: Name[];
-  /** Why the row cannot be read. Its values mean nothing then. */
+  /** Why the row cannot be read. If set, its values are meaningless. */
   readError?: string;
 }
 
 export interface TableOptions {
   maxRecordBytes: number;
-  /** Refuses a file with a column that is not known, where `warn` would hear of it. */
+  /** Rejects a file with an unknown column, instead of calling `warn`. */
   strict: boolean;
-  /** For a file in which an overlooked row does harm: one that ends before a required column or spans lines is unreadable. */
+  /** For files where a missed row is harmful: a row that ends before a required column or spans lines is unreadable. */
   wholeRows?: boolean;
   isEbcdic?: boolean;
-  /** For values that may be any bytes: a line end in one stays as it is, and only spaces are trimmed from its end. */
+  /** For values that may hold any byte: line ends are preserved, and only spaces are trimmed from the end. */
   isBinary?: boolean;
   warn: (finding: Finding) => void;
 }
@@ -58,7 +58,7 @@ export function unreadableRow(line: number, readError: string): Finding {
   return { severity: "error", code: "UNREADABLE_ROW", line, message: readError };
 }
 
-/** The share of the required columns that a file's opening names, from 0 to 1. */
+/** The fraction of the required columns that the start of a file names, from 0 to 1. */
 export function columnsNamed(opening: string, { required }: TableSpec<string>): number {
   const names = new Set(opening.split(/[,;\t|:\r\n]/).map(comparable));
   return required.filter((name) => names.has(comparable(name))).length / required.length;
@@ -177,9 +177,9 @@ async function* csvRows<Name extends string>(
   }
 }
 
-/** Worked out once, so that a row costs no more for the thousands of empty columns that a spreadsheet may add. */
+/** Computed once, so that rows cost nothing extra for the thousands of empty columns that a spreadsheet may add. */
 interface Heading<Name extends string> {
-  /** Of the known columns. */
+  /** The index of each known column. */
   places: Map<Name, number>;
   width: number;
   /** Up to the last required column. */

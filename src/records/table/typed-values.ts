@@ -31,7 +31,7 @@ const SPREADSHEET_MARKS: [RegExp, string][] = [
   [/^('\d+|=".*")$/, "has left its mark for text in it"],
 ];
 
-/** For a value that was refused: a sentence, where a spreadsheet is the likely cause. `width` is its field's. */
+/** A hint for a rejected value, if a spreadsheet is the likely cause. `width` is the field's width. */
 export function spreadsheetHint(text: string, width: number): string | undefined {
   const [, damage] = SPREADSHEET_MARKS.find(([mark]) => mark.test(text)) ?? [];
   if (damage) return `It looks as if a spreadsheet ${damage}. ${SPREADSHEET_DAMAGE}`;
@@ -39,7 +39,7 @@ export function spreadsheetHint(text: string, width: number): string | undefined
   return isShort ? `A spreadsheet may have dropped its leading zeros. ${SPREADSHEET_DAMAGE}` : undefined;
 }
 
-/** For an identifier that a spreadsheet may have taken for a number, and rounded. */
+/** For an identifier that a spreadsheet may have treated as a number and rounded. */
 export function spreadsheetRule<Subject extends Record<string, string>>(field: keyof Subject & string): Rule<Subject> {
   return {
     code: "INVALID_VALUE",

@@ -1,7 +1,7 @@
 export interface XmlElement {
   readonly name: string;
   readonly line: number;
-  /** Without the white space around it, as is an attribute. */
+  /** Trimmed, as attribute values are. */
   readonly text: string;
   attribute(name: string): string | undefined;
   children(name: string): XmlElement[];
@@ -19,7 +19,7 @@ export class Element implements XmlElement {
   constructor(
     readonly name: string,
     readonly line: number,
-    /** Each name, and then its value. */
+    /** Names and values, alternating. */
     readonly attributes: readonly string[],
   ) {}
 

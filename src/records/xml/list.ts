@@ -1,5 +1,5 @@
-// Reads a document that is a list of records, in memory that does not grow with the list. saxes reads the text as it
-// comes and says where it can be cut, and libxml2 judges the pieces beside it.
+// Reads a document that is a list of records, in constant memory. saxes streams the text and reports where it can be
+// cut, and libxml2 validates the pieces in parallel.
 import { formatSize, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { requireChildProcess } from "../../system/child-process-needed.js";
@@ -12,7 +12,7 @@ import { openXmlText } from "./text.js";
 
 export interface XmlList {
   schemaPath: string;
-  /** In characters. `Infinity` for a schema that does not suit xml-pieces.ts. */
+  /** In characters. `Infinity` for a schema that does not suit pieces.ts. */
   pieceLength?: number;
 }
 
@@ -31,12 +31,16 @@ export class SchemaRefusal extends Refusal {
 }
 
 const PIECE_LENGTH = 1 << 18;
-/** How much libxml2 gets beyond the place where saxes stopped, so that the fault it names is not the text's early end. */
+/**
+ * Extra text for libxml2 after the place where saxes stopped, so that it reports the real error and not an early end.
+ */
 const LOOK_AHEAD = 1 << 16;
 /** A record or a comment is held whole, at up to twelve times its length. */
 const HUGE_LENGTH = 8e6;
 
-/** The records come before the verdict. They may have any shape, and count only if the last step throws no `Refusal`. */
+/**
+ * Records are yielded before validation ends. They may have any shape, and are valid only if no `Refusal` is thrown.
+ */
 export async function* readXmlList(source: Source, list: XmlList, limits: XmlLimits): AsyncGenerator<XmlBatch, void> {
   if (source.size > limits.xmlBytes) {
     const limit = formatSize(limits.xmlBytes);
@@ -73,11 +77,11 @@ export async function* readXmlList(source: Source, list: XmlList, limits: XmlLim
       `Elements nest past the limit of ${limits.xmlDepth} (limits.xmlDepth).`,
       reader.tooDeepAt,
     );
-  if (reader.stoppedBy) throw new Error("saxes could not read a document that libxml2 had passed.");
+  if (reader.stoppedBy) throw new Error("saxes could not read a document that libxml2 had accepted.");
   if (validator.errors.length > 0) throw new SchemaRefusal(validator.errors);
 }
 
-/** Has libxml2 judge a document of any shape, in one piece. */
+/** Validates a document of any shape with libxml2, in one piece. */
 export async function validateXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<void> {
   const batches = readXmlList(source, { schemaPath, pieceLength: Infinity }, limits);
   while (!(await batches.next()).done);

@@ -1,10 +1,10 @@
-// Cuts a document into smaller ones that libxml2 can judge one at a time, since it takes ten times the size of what it
-// judges. Every character is in exactly one piece. A cut falls before a start tag or a comment, at any depth:
+// Cuts a document into smaller ones that libxml2 can validate one at a time, since it needs ten times a document's
+// size in memory. Every character is in exactly one piece. A cut falls before a start tag or a comment, at any depth:
 //
 //   <a><b/><c><d/><d/><d/> | <d/></c></a>    becomes    <a><b/><c><d/><d/><d/>  <END/></c><END/></a>
 //                                            and        <a><b/><c><d/><d/>      <d/></c></a>
 //
-// The piece before it has its open elements closed. END is in no schema, so libxml2 objects to it and not to the children
+// The piece before it has its open elements closed. END is in no schema, so libxml2 reports it and not the children
 // that are still to come. The piece after it begins with a lead-in: the open elements again, each with empty copies of its
 // children so far. That puts libxml2 where it would be in the whole document. Two copies stand for any longer run, so this
 // suits a schema of plain sequences in no namespace, in which an element occurs once at most or without limit.
@@ -12,24 +12,26 @@ import { randomUUID } from "node:crypto";
 import type { Element } from "./element.js";
 import type { MarkupListener } from "./records.js";
 
-/** No document can have an element of this name. */
+/** A random name, so that no document can contain this element. */
 export const END = `end-${randomUUID()}`;
 
 export interface Piece {
   text: string[];
   /** In the first piece, what comes before the root element. */
   prolog: string;
-  /** In the others, the lead-in as a document of its own. The piece's first faults are this one's, and are not news. */
+  /**
+   * In later pieces, the lead-in as a separate document. Its errors repeat at the start of the piece, and are skipped.
+   */
   leadIn?: string;
-  /** Gives the document's line for a line of the piece. */
+  /** Maps a line of the piece to a line of the document. */
   lineOf: (line: number) => number;
 }
 
 interface OpenElement {
   element: Element;
-  /** Where its start tag ends. */
+  /** The line where its start tag ends. */
   lastLine: number;
-  /** Those that a lead-in needs. */
+  /** The children that a lead-in needs. */
   children: Element[];
 }
 
@@ -37,21 +39,21 @@ interface Cut {
   start: number;
   line: number;
   leadIn: string;
-  /** The document's line for each of the lead-in's. */
+  /** The document's line for each line of the lead-in. */
   leadInLines: number[];
   closing: string;
 }
 
 /** libxml2 counts an element's line only up to 65,535. */
 const PIECE_LINES = 30_000;
-/** More than two of each element of any sequence. So one of these is out of place, and libxml2 looks no further. */
+/** Over twice the length of any sequence. With this many children one must be misplaced, and libxml2 stops there. */
 const MAX_CHILDREN = 64;
 
 export class PieceCutter implements MarkupListener {
   private readonly ready: Piece[] = [];
   private readonly open: OpenElement[] = [];
   private last: Cut = { start: 0, line: 1, leadIn: "", leadInLines: [], closing: "" };
-  /** Since the last cut. */
+  /** The text since the last cut. */
   private text: string[] = [];
   private prolog: string | undefined;
 
@@ -95,8 +97,8 @@ export class PieceCutter implements MarkupListener {
     const length = start - this.last.start;
     if (length < this.pieceLength && (line - this.last.line < PIECE_LINES || this.pieceLength === Infinity))
       return false;
-    // A piece is no shorter than its lead-in, so a huge tag does not multiply the work. And an element that may hold only
-    // text must have met its first child, or END would be blamed on it.
+    // A piece is never shorter than its lead-in, so a huge tag does not multiply the work. The open element must also
+    // have a child already, or libxml2 would report END as an error in a text-only element.
     return length >= this.last.leadIn.length && Boolean(this.open.at(-1)?.children.length);
   }
 
@@ -137,7 +139,7 @@ export class PieceCutter implements MarkupListener {
   }
 }
 
-/** On one line, and without its brackets. Of the attributes, only namespaces and `xsi:type` bear on what it holds. */
+/** A start tag on one line, without its brackets. Only namespaces and `xsi:type` affect validation of its content. */
 function tagOf({ name, attributes }: Element): string {
   let tag = name;
   for (let index = 0; index < attributes.length; index += 2) {

@@ -8,7 +8,9 @@ import { decodeReferences, openXmlText } from "./text.js";
 
 export type XmlReading = { root: XmlElement } | { errors: XmlError[] };
 
-/** For small documents. fast-xml-parser is a reader and no judge, so it sees one only after libxml2 has passed it. */
+/**
+ * For small documents. fast-xml-parser does not validate, so it reads a document only after libxml2 has accepted it.
+ */
 export async function readXml(source: Source, schemaPath: string, limits: XmlLimits): Promise<XmlReading> {
   try {
     await validateXml(source, schemaPath, limits);
@@ -19,7 +21,7 @@ export async function readXml(source: Source, schemaPath: string, limits: XmlLim
   let text = "";
   for await (const chunk of (await openXmlText(source)).chunks) text += chunk;
   const [root] = elementsOf(parser.parse(text) as ParsedNode[], new LineIndex(text));
-  if (!root) throw new Error("fast-xml-parser found no element in a document that libxml2 had passed.");
+  if (!root) throw new Error("fast-xml-parser found no element in a document that libxml2 had accepted.");
   return { root };
 }
 

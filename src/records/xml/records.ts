@@ -1,4 +1,4 @@
-// saxes reads a long list of records in a fraction of fast-xml-parser's time, and as the text comes.
+// saxes reads a long list of records as a stream, and several times faster than fast-xml-parser.
 import { SaxesParser } from "saxes";
 import { TEXT_BYTES } from "../encodings.js";
 import { Element } from "./element.js";
@@ -11,10 +11,10 @@ export interface MarkupListener {
   onComment(start: number, line: number): void;
 }
 
-/** Past any `limits.xmlDepth`. Tags that were left open nest too, and up to here the verdict names that cause. */
+/** Above any `limits.xmlDepth`. Unclosed tags also nest, and up to this depth they are reported as the cause. */
 export const MAX_DEPTH = 256;
 
-/** Ends saxes's work in the middle of a text. */
+/** Thrown to stop saxes in the middle of a chunk. */
 export class Stop extends Error {
   constructor(readonly reason: "syntax" | "depth") {
     super();
@@ -24,7 +24,9 @@ export class Stop extends Error {
 class StoppingParser extends SaxesParser {
   declarationEnd: number | undefined;
 
-  /** In place of a handler for errors: with an eighth handler, V8 makes the parser a dictionary, and four times as slow. */
+  /**
+   * Used instead of an error handler: with an eighth handler, V8 turns the parser into a dictionary, four times slower.
+   */
   override fail(): this {
     // libxml2 lets some declarations pass that saxes does not.
     if (this.position > (this.declarationEnd ?? 0)) throw new Stop("syntax");
@@ -32,7 +34,7 @@ class StoppingParser extends SaxesParser {
   }
 }
 
-/** Makes an element of each child of the root. It is a reader and no judge: where it cannot go on, it only stops. */
+/** Builds an element for each child of the root. It does not validate: on bad input it just stops. */
 export class RecordReader {
   /** Without its children. */
   root: Element | undefined;
@@ -84,7 +86,7 @@ export class RecordReader {
     });
   }
 
-  /** Gives the records that end in this text. `null` is the end of the document. */
+  /** Returns the records that end in this text. `null` is the end of the document. */
   read(text: string | null): Element[] {
     this.parser.declarationEnd ??= /^<\?xml\s[^>]*>/.exec(text ?? "")?.[0].length ?? 0;
     try {
@@ -98,7 +100,9 @@ export class RecordReader {
   }
 }
 
-/** saxes takes all up to the next semicolon for an entity's name, which may be the rest of the file, and tells only then. */
+/**
+ * saxes reads everything up to the next semicolon as an entity name, possibly the rest of the file, before it fails.
+ */
 function isInBareAmpersand(parser: SaxesParser): boolean {
   const { entity } = parser as unknown as { entity: string };
   return entity.length <= 2 * TEXT_BYTES && /[\s<]/.test(entity);

@@ -1,5 +1,5 @@
-// libxml2, through the C functions that libxml2-wasm exports. Its classes do not serve here. They work out each error's
-// path by counting siblings, which is quadratic, hide the code that tells of a lack of memory, and do not check malloc.
+// libxml2, through the C functions that libxml2-wasm exports. Its classes are unsuitable: they compute each error's
+// path by counting siblings (quadratic time), hide the out-of-memory code, and do not check malloc.
 import type loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
 import { readPackageFile } from "../../system/package-files.js";
 
@@ -8,10 +8,10 @@ export interface XmlError {
   message: string;
 }
 
-/** The first way in which a document is not well-formed, or else the first ways in which it breaks the XSD. */
+/** The document's first syntax error, or else its first XSD errors. */
 export type ValidationResult = { malformed: XmlError } | { errors: XmlError[] };
 
-/** Room for the faults that a piece's lead-in has, and for those that are kept. */
+/** Enough for the errors in a piece's lead-in plus those that are reported. */
 const MAX_ERRORS = 10_000;
 /** XML_ERR_NO_MEMORY and XML_ERR_ERROR. */
 const NO_MEMORY = 2;
@@ -26,10 +26,10 @@ const ERROR = { code: 4, message: 8, level: 12, line: 20 };
 
 let shared: Libxml2 | undefined;
 
-/** Without a schema, it asks only whether the document is well-formed. Any fault of the hub's own is thrown. */
+/** Without a schema, checks only that the document is well-formed. Internal failures are thrown. */
 export async function checkAgainstSchema(utf8: Uint8Array, schemaPath: string | undefined): Promise<ValidationResult> {
   const libxml2 = shared ?? new Libxml2(await (await import("libxml2-wasm/lib/libxml2raw.mjs")).default());
-  // One that has thrown may be left in any state.
+  // An instance that has thrown may be in any state, so it is not reused.
   shared = undefined;
   const result = libxml2.check(utf8, schemaPath);
   shared = libxml2;
@@ -106,7 +106,7 @@ class Libxml2 {
       this.errors.push({ line: field(ERROR.line), message: this.c.UTF8ToString(message) });
   }
 
-  /** Where memory was short, the other faults may only follow from that. */
+  /** After running out of memory, the other errors may be side effects of that. */
   private takeErrors(): XmlError[] {
     if (this.lacksMemory) throw outOfMemory();
     return this.errors.splice(0);

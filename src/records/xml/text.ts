@@ -7,7 +7,7 @@ import { shown } from "../findings.js";
 
 export interface XmlText {
   encoding: string;
-  /** Whole characters, with every line end as LF, as XML reads it. It refuses bytes that belie the encoding. */
+  /** Whole characters, with every line end normalised to LF. Rejects bytes that are invalid in the encoding. */
   chunks: AsyncGenerator<string, void>;
 }
 
@@ -29,18 +29,18 @@ export async function openXmlText(source: Source): Promise<XmlText> {
   return { encoding, chunks: textOf(source.read(), decoder, name) };
 }
 
-/** What a decoder gives for bad bytes: half of a UTF-16 pair, which no sound text holds. */
+/** What a decoder returns for invalid bytes: a lone surrogate, which valid text never contains. */
 const BAD = "\udc00";
 const HALF_PAIR = /\p{Surrogate}/u;
 
-/** Without bytes, it gives what it has held back. */
+/** Called without bytes, it returns what it has buffered. */
 type Decoder = (bytes?: Buffer) => string;
 
 async function* textOf(content: Bytes, decode: Decoder, encodingName: string): AsyncGenerator<string, void> {
   let [held, line, isFirst] = ["", 1, true];
   const next = (bytes?: Buffer): string => {
     let text = held + decode(bytes);
-    // The end may be half of a CRLF, or of a pair.
+    // The chunk may end in the middle of a CRLF or of a surrogate pair.
     held = bytes && /[\r\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : "";
     text = text.slice(isFirst && text.startsWith("\uFEFF") ? 1 : 0, text.length - held.length);
     if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");
@@ -72,7 +72,7 @@ function utf8Decoder(): Decoder {
   };
 }
 
-/** Where a character of several bytes begins that may go on in the next chunk. Otherwise the end. */
+/** The start of a multi-byte character that may continue in the next chunk, or else the end of the chunk. */
 function startOfLastSequence(bytes: Buffer): number {
   const tail = bytes.subarray(-3);
   const lead = tail.findLastIndex((byte) => byte >= 0xc0);

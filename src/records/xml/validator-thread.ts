@@ -1,4 +1,4 @@
-// The entry point of a thread that judges the pieces of one document. An error ends it.
+// The entry point of a thread that validates the pieces of one document. An error ends the thread.
 import { on } from "node:events";
 import { parentPort } from "node:worker_threads";
 import { checkAgainstSchema } from "./schema.js";
@@ -10,5 +10,5 @@ export interface ValidationRequest {
 
 if (!parentPort) throw new Error("This module runs only as a thread.");
 for await (const [{ utf8, schemaPath }] of on(parentPort, "message") as AsyncIterable<[ValidationRequest]>)
-  // Giving the piece away frees it at once. This thread makes too little garbage to collect any.
+  // Transferring the buffer back frees it at once. This thread allocates too little to trigger garbage collection.
   parentPort.postMessage(await checkAgainstSchema(utf8, schemaPath), [utf8.buffer]);

@@ -15,16 +15,16 @@ export interface XmlLimits {
 }
 
 const MAX_ERRORS = 100;
-/** From here on a thread repays its start. WebAssembly also gives memory back only when its thread ends. */
+/** From this size a thread is worth its start-up time. WebAssembly also frees memory only when its thread ends. */
 const SEPARATE_THREAD_BYTES = 1 << 20;
 /** Enough to keep the reader busy while the thread starts. */
 const PIECES_AHEAD = 16;
 
-/** Has libxml2 judge a document's pieces in order, and gathers what it would say of the whole. */
+/** Validates a document's pieces in order with libxml2, and collects the errors it would report for the whole. */
 export class XmlValidator {
-  /** The first ways in which the document breaks the XSD. */
+  /** The document's first XSD errors. */
   readonly errors: XmlError[] = [];
-  /** Of its DOCTYPE, or else of the first way in which it is not well-formed. */
+  /** Set for a DOCTYPE, or else for the first syntax error. */
   refusal: Refusal | undefined;
   private readonly waiting: Pick<Piece, "leadIn" | "lineOf">[] = [];
   private readonly libxml2: ValidatorBackend;
@@ -40,7 +40,7 @@ export class XmlValidator {
     // libxml2 never sees a DOCTYPE, so it expands no entity and opens no file.
     this.refusal ??= doctypeRefusal(prolog);
     if (this.refusal) return;
-    // Once the faults that are kept are found, only a syntax error can still change the verdict.
+    // Once the error limit is reached, only a syntax error can still change the verdict.
     const schemaPath = this.errors.length < MAX_ERRORS ? this.schemaPath : undefined;
     if (leadIn) this.libxml2.send({ utf8: utf8Of([leadIn]), schemaPath });
     this.libxml2.send({ utf8: utf8Of(text), schemaPath });
@@ -81,7 +81,7 @@ function inThisThread(): ValidatorBackend {
     send: (request) => requests.push(request),
     receive() {
       const request = requests.shift();
-      if (!request) throw new Error("No piece waits to be judged.");
+      if (!request) throw new Error("No piece is waiting to be validated.");
       return checkAgainstSchema(request.utf8, request.schemaPath);
     },
     close: () => Promise.resolve(),
@@ -104,7 +104,7 @@ function inSeparateThread(): ValidatorBackend {
   };
 }
 
-/** In a buffer of its own, which can be handed to a thread. Joining the parts first would be one more copy. */
+/** Encodes into a separate buffer, which can be transferred to a thread. Joining the parts first would add a copy. */
 function utf8Of(parts: string[]): Uint8Array<ArrayBuffer> {
   const utf8 = Buffer.allocUnsafeSlow(sumOf(parts, (part) => Buffer.byteLength(part)));
   let length = 0;
@@ -118,7 +118,7 @@ function notWellFormed({ line, message }: XmlError, lineOf: Piece["lineOf"]): Re
   return new Refusal("XML_SYNTAX", `The XML is not well-formed: ${cause}`, lineOf(line));
 }
 
-/** libxml2 quotes the document's text after a message's first line, and values within it. A long one has lost its end. */
+/** Removes the document text and values that libxml2 quotes in a message. A long message may be truncated mid-value. */
 function tidy(message: string): string {
   const valueless = message.replace(/: '[^]*' is not a valid value|(?<='): '[^]*/, ": the value is not a valid value");
   const [firstLine = ""] = valueless.trim().split("\n", 1);

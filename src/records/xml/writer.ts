@@ -2,7 +2,7 @@ import { fragment } from "xmlbuilder2";
 
 const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
-/** What XML 1.0 cannot carry in any spelling. */
+/** Characters that XML 1.0 cannot represent, even escaped. */
 export const NOT_XML_CHARACTER = /[^\t\n\r\u0020-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 export interface XmlNode {

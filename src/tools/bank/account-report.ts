@@ -29,7 +29,7 @@ export interface AccountReport extends AccountRemarks {
   account: AnsweredAccount;
   /** The export lacks a balance that it should have. */
   lacksMonths: boolean;
-  /** A text was longer than the hub takes. */
+  /** A text was longer than the hub accepts. */
   isShortened: boolean;
 }
 
@@ -95,7 +95,7 @@ function nameOf({ first, middle, last, designation }: Holder): { last: string; f
   return { last: `${last} ${designation}`.trim(), first: `${first} ${middle}`.trim() };
 }
 
-/** Remarks that give in full what the account's own elements have no room for. */
+/** Remarks with the full text of values that were too long for their elements. */
 function shortenedTexts({ number, account_description: description }: HeldAccount, owners: Holder[]): string[] {
   return [
     ...(isLongerThan(number, MAX_ACCOUNT_NUMBER) ? [`Full number ${number}`] : []),

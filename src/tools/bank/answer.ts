@@ -18,7 +18,7 @@ export interface Answer {
   refusal?: { code: "InvalidNameForSSN" | "Other"; reason: string };
   accounts: AnsweredAccount[];
   remarks: string;
-  /** For the bank's own people. */
+  /** For the bank's staff. They are not sent to the hub. */
   warnings: string[];
 }
 
@@ -35,13 +35,13 @@ export function answer(request: SearchRequest, held: HeldAccount[], options: Exp
     .sort((one, other) => (one.number < other.number ? -1 : 1));
   if (open.length === 0) return nothing;
 
-  // One wrong digit gives two customers one SSN, so no holder passes on the strength of another.
-  // Closed accounts count here, since they too show what the bank calls the customer.
+  // One wrong digit can give two customers the same SSN, so each holder must match separately. Closed accounts count
+  // here, since they also show the customer's name at the bank.
   const underSsn = held.flatMap(({ holders }) => holders.filter(({ ssn }) => ssn === request.ssn));
   const matching = new Set(matchingHolders(request, underSsn));
   const passes = (holder: Holder): boolean => matching.has(holder);
   const own = open.filter(({ holders }) => holders.some(passes));
-  // Never No Accounts Found: the holder who failed may be the customer, under a former name and address.
+  // Never No Accounts Found: the holder who did not match may be the customer, under a former name and address.
   if (own.length === 0) {
     const warnings = ["it got Will Not Respond, as its SSN has open accounts only under another name. Check the SSN"];
     return {

@@ -3,7 +3,7 @@ import { drain, type Bytes, type Source } from "../../system/bytes.js";
 import { UserError } from "../../system/errors.js";
 
 export interface BankKeyOptions {
-  /** Shared with the hub, for both ways. */
+  /** Shared with the hub, for both directions. */
   aesKey?: string;
   /** The bank's private key, and the hub's public one. */
   pgpKey?: string;
@@ -19,7 +19,7 @@ export class BankKeys {
     readonly suffix: string,
   ) {}
 
-  /** Tries the keys at once, so that a bad one is not found after the export has been read. */
+  /** Tests the keys first, so that a bad key is reported before the export is read. */
   static async from(options: BankKeyOptions, mustEncrypt: boolean): Promise<BankKeys> {
     const { aesKey, pgpKey, hubKey, passphraseFile, sign } = options;
     if (pgpKey && !hubKey) throw new UserError("With --pgp-key, name the hub's public key too, with --hub-key.");

@@ -9,7 +9,7 @@ import type { Journal } from "./journal.js";
 
 /** Where one run's response files go: to a hub, into a folder, or under a given name. */
 export class Destination {
-  /** Where the journal is kept unless it is told otherwise. */
+  /** The default location of the journal. */
   readonly folder: string;
   private readonly givenPath: string | undefined;
   private named = 0;
@@ -27,7 +27,7 @@ export class Destination {
     if (!existsSync(this.folder)) throw new UserError(`There is no folder ${this.folder} to write in.`);
   }
 
-  /** An earlier response that has not been sent yet must not be written over. */
+  /** An earlier response that has not been sent yet must not be overwritten. */
   nextTarget(usualName: string): string {
     if (this.link) return usualName;
     const path = this.givenPath ?? join(this.folder, usualName);
@@ -44,7 +44,7 @@ export class Destination {
     return target;
   }
 
-  /** Also delivers what an earlier run made and could not. */
+  /** Also delivers files that an earlier run left undelivered. */
   async deliver(journal: Journal, say: (line: string) => void): Promise<void> {
     for (const file of journal.undelivered()) {
       const localPath = join(journal.outgoing, file.id);

@@ -46,21 +46,21 @@ const SSN = /^\d{3}([- ]?)\d\d\1\d{4}$/;
 /** An owner that no request can be about: a business with an EIN, or a person with no number or a placeholder. */
 const NO_SSN = /^(\d\d-\d{7}|none|[0 -]+|[9 -]+)$/i;
 const NO_VALUE = /^(null|\\N|n\/a|none|-+)$/i;
-/** Null is somebody's last name, and `none` has its own meaning under `ssn`. */
+/** The columns where such a word means no value. Null is also a last name, and `none` has its own meaning in `ssn`. */
 const MAY_HOLD_PLACEHOLDER = ["account_number", "closed", "month", "balance", ...EXPORT_COLUMNS.optional] as const;
-/** The first and last dates of databases and spreadsheets, which stand for none. */
+/** The minimum and maximum dates of databases and spreadsheets, which mean no date. */
 const NEVER_CLOSED =
   /^(0[0/-]*|9{6,8}|9999-?12-?31|12\/31\/9999|(0001|1753|1900)-?01-?01|0?1\/0?1\/(0001|1753|1900)|1899-12-30)([ T][\d:.]+)?$/;
 /** A database's money type has four decimals. Three could be thousands. */
 const ZEROS_AFTER_CENTS = /(?<=\.\d\d)0{2,}$/;
-/** A day counts as it is written. */
+/** The offset is ignored: the day is taken as written. */
 const UTC_OFFSET = /(?<=:\d\d(\.\d+)?) ?[+-]\d\d(:?\d\d)?$/;
 const FIRST_DAYS = 5;
 const LAST_DAYS_FROM = 25;
 const code = "INVALID_VALUE";
 const NON_PERSONAL: ExportColumn[] = ["account_type", "opened", "closed", "month", "joint", "direct_deposit"];
 
-/** Undoes a database's habits. Its word for no value would else be sent as a middle name or a reason. */
+/** Removes database placeholders such as NULL, which would otherwise be sent as a middle name or a reason. */
 export function plainRow(row: ExportRow): ExportRow {
   const cleaned = { ...row };
   for (const column of MAY_HOLD_PLACEHOLDER) if (row[column] !== "" && NO_VALUE.test(row[column])) cleaned[column] = "";
@@ -86,7 +86,7 @@ export function accountTypeOf({ account_type }: ExportRow): string {
 
 export class ExportRules {
   private readonly rules: Rule<ExportRow>[];
-  /** An export has few distinct dates and very many rows. */
+  /** A cache, since an export has few distinct dates and very many rows. */
   private readonly entries = new Map<string, ReturnType<typeof parseCalendarEntry>>();
 
   constructor(private readonly options: ExportOptions) {

@@ -1,10 +1,10 @@
-// An account as the rows of an export describe it between them.
+// An account, assembled from its rows in an export.
 import { parseSignedDollars } from "../../records/money.js";
 import { parseFlag } from "../../records/table/typed-values.js";
 import { accountTypeOf, einOf, ssnOf, type ExportColumn, type ExportRow, type ExportRules } from "./export-row.js";
 
 export interface Holder {
-  /** Either or both are blank. */
+  /** At least one of `ssn` and `ein` is blank. */
   ssn: string;
   ein: string;
   first: string;
@@ -14,7 +14,7 @@ export interface Holder {
   designation: string;
 }
 
-/** What every row of an account must agree on, where it gives it. Months are CCYYMM. */
+/** The values on which all rows of an account must agree, unless blank. Months are CCYYMM. */
 type Facts = Record<
   "account_type" | "opened" | "closed" | "joint" | "account_description" | "account_title" | "will_not_respond",
   string
@@ -47,7 +47,7 @@ export function blankAccount(number: string): HeldAccount {
   };
 }
 
-/** Gives the column in which the row contradicts an earlier one. */
+/** Returns the column in which the row contradicts an earlier one. */
 export function addRow(account: HeldAccount, row: ExportRow, rules: ExportRules): ExportColumn | undefined {
   const facts: Facts = {
     account_type: accountTypeOf(row),
@@ -63,7 +63,7 @@ export function addRow(account: HeldAccount, row: ExportRow, rules: ExportRules)
     if (value !== "" && account[column] !== "" && account[column] !== value) return column;
     account[column] ||= value;
   }
-  // It may begin or end in any month.
+  // Direct deposit may begin or end in any month, so rows need not agree.
   if (account.directDeposit !== "Y") account.directDeposit = flagOf(row.direct_deposit) || account.directDeposit;
   addHolder(account, row);
 
@@ -77,7 +77,7 @@ export function addRow(account: HeldAccount, row: ExportRow, rules: ExportRules)
     if ((amounts.get(month) ?? cents) !== cents) return column;
     amounts.set(month, cents);
   }
-  // A reopened account keeps an old closing date in its early rows, which would hide all that it has held since.
+  // A reopened account has an old closing date in its early rows, which would hide all its later balances.
   if (account.closed === "") return undefined;
   const unchecked = wasOpen ? [...account.balances.keys()] : [month];
   return unchecked.some((held) => held > Number(account.closed) && account.balances.get(held)) ? "closed" : undefined;

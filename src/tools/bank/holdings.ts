@@ -19,9 +19,9 @@ import { addRow, blankAccount, type HeldAccount } from "./held-account.js";
 
 export interface Holdings {
   accountsBySsn: Map<string, HeldAccount[]>;
-  /** The first bad row that touches a customer, whose requests must then wait. */
+  /** The first bad row that affects each customer. That customer's requests must wait. */
   badLineBySsn: Map<string, number>;
-  /** A fault could concern anybody, so nothing can be answered. */
+  /** An error could affect any customer, so no request can be answered. */
   isUnusable: boolean;
 }
 
@@ -30,7 +30,7 @@ export interface ExportReading extends ExportOptions {
   report: (finding: Finding) => void;
 }
 
-/** Without these, nobody can tell whose row it is. */
+/** An error in these columns, or in the whole row, leaves the row's owner unknown. */
 const IDENTIFYING: (string | undefined)[] = ["ssn", "account_number", undefined];
 
 export async function readHoldings(path: string, wanted: Set<string>, options: ExportReading): Promise<Holdings> {
@@ -92,7 +92,7 @@ class ExportReader implements Holdings {
         if (isError(finding) && !this.isUnusable) badLines.add(line);
         this.isUnusable ||= IDENTIFYING.includes(finding.field);
       }
-      // A stray delimiter moves a row's values into other columns, so a bad row concerns whoever any of them names.
+      // A stray delimiter shifts values into other columns, so a bad row affects every SSN in any of its columns.
       for (const value of badLines.has(line) ? Object.values(values) : []) this.holdBack(ssnOf({ ssn: value }), line);
       const ssn = ssnOf(values);
       if (!this.wanted.has(ssn)) continue;
@@ -123,7 +123,7 @@ class ExportReader implements Holdings {
     }
   }
 
-  /** Gives the accounts that the row puts in doubt. */
+  /** Returns the accounts that the row conflicts with. */
   private add(row: ExportRow, line: number): HeldAccount[] {
     const report = (field: ExportColumn, message: string): void =>
       this.options.report({ severity: "error", code: "CONFLICTING_ROWS", line, field, message });
@@ -136,7 +136,7 @@ class ExportReader implements Holdings {
       return [account];
     }
     if (!isFirstRow) return [];
-    // Reading them as two accounts could lose an owner, and as one could disclose a stranger's.
+    // Treating them as two accounts could lose an owner. Treating them as one could disclose a stranger's account.
     const alike = (this.accounts.get(bareNumber(account.number)) ?? []).filter(
       ({ account_type, opened }) => account_type === account.account_type && opened === account.opened,
     );
@@ -158,7 +158,7 @@ class ExportReader implements Holdings {
   }
 }
 
-/** Without what differs between two systems' ways to write one account number. */
+/** Normalises an account number, since systems differ in leading zeros, punctuation and case. */
 function bareNumber(number: string): string {
   return number.replace(/^[0\s'./-]+|[\s./-]/g, "").toUpperCase() || number;
 }

@@ -50,7 +50,7 @@ export class HubLink {
     return `${this.login.user}@${this.login.host}:${this.login.port}`;
   }
 
-  /** A file is deleted from the hub only once it is safe here. Gives the paths of all that wait here. */
+  /** Deletes a file from the hub only once it is safely stored here. Returns the paths of all unanswered files. */
   async pull({ incoming }: Journal): Promise<string[]> {
     await this.session(async (server) => {
       for (const { name, size } of await server.filesIn("requests")) {
@@ -58,7 +58,8 @@ export class HubLink {
         const [remotePath, draft] = [posix.join("requests", name), join(incoming, ".download")];
         await server.download(remotePath, draft);
         await moveSynced(draft, join(incoming, name));
-        // Where the hub allows no deleting, the file comes again, and the journal knows its requests.
+        // If the hub does not allow deleting, the file is downloaded again, and the journal skips its answered
+        // requests.
         await refusalOf(server.remove(remotePath));
       }
     });
@@ -72,7 +73,7 @@ export class HubLink {
         localPath: join(journal.outgoing, file.id),
         remotePath: posix.join("responses", file.target),
         temporarySuffix: ".part",
-        // A hub leaves temporary names alone, so only the rename can hand a file over.
+        // A hub ignores temporary names, so only the rename delivers a file.
         stage: file.stage === "uploaded" ? "renaming" : undefined,
         noteStage: (stage) => Promise.resolve(journal.noteStage(file, isRenaming(stage) ? "uploaded" : "written")),
       }),

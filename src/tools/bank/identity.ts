@@ -12,7 +12,7 @@ const PLAIN_LETTERS: Record<string, string> = { Æ: "AE", Ð: "D", Đ: "D", Ł: 
 
 /** Without case, accents, spaces and punctuation. */
 export function lettersOf(name: string): string {
-  // Unicode counts the okina and its like as letters, where other systems have an apostrophe or nothing.
+  // Unicode counts the okina and similar marks as letters, where other systems have an apostrophe or nothing.
   return folded(name)
     .replace(/[\u02b9-\u02bf]/g, "")
     .replace(/[^A-Z]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
@@ -26,7 +26,7 @@ function firstWordOf(name: string): string {
   return lettersOf(name.trim().split(" ")[0] ?? "");
 }
 
-/** False where the holder passes by the last name alone, as the customer's relative would too. */
+/** False if the holder matches only by last name, as a relative of the customer would too. */
 export function hasFirstNameOf(customer: Person, holder: Person): boolean {
   return startOf(customer.first).startsWith(startOf(holder.first));
 }
@@ -39,9 +39,10 @@ export function zipOf({ zip }: Person): string {
 }
 
 /**
- * Those of the holders under the customer's SSN who are taken for the customer. The section's example passes a relative by
- * the last name alone, so that a nickname does not hide an account. It leaves the logic to the bank, and a wrong disclosure
- * cannot be taken back: where the books have the customer's own name, a holder with another does not pass beside it.
+ * The holders under the customer's SSN who are accepted as the customer. The section's example accepts a match by last
+ * name only, so that a nickname does not hide an account, but that also matches a relative. The section leaves the
+ * logic to the bank, and a wrong disclosure cannot be undone. So if one holder has the customer's own name, a holder
+ * with a different name is not accepted.
  */
 export function matchingHolders<Holder extends Person>(customer: Person, holders: Holder[]): Holder[] {
   const agrees = (part: (person: Person) => string) => (holder: Person) =>

@@ -1,5 +1,5 @@
-// What the responder remembers between runs. A response file is written to `outgoing` and then entered here together
-// with the requests that it answers, so after a crash a request is either unanswered or in a file that will go out.
+// The responder's state between runs. A response file is written to `outgoing`, and then recorded here together with
+// the requests that it answers. After a crash, each request is either unanswered or in a file that will be sent.
 import { mkdirSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
@@ -21,15 +21,18 @@ export interface OutgoingFile {
 }
 
 export class Journal {
-  /** Request files from the hub, as they came, until all in them are answered. */
+  /** Request files from the hub, unchanged, until all their requests are answered. */
   readonly incoming: string;
-  /** The same for a while after, in case the hub rejects a response. */
+  /** Answered request files, kept for a while in case the hub rejects a response. */
   readonly answered: string;
   readonly outgoing: string;
   private readonly database: Database;
   private readonly lock: Lock;
 
-  /** `channel` keeps apart what went to a hub and what went to files, so that a trial run answers for nothing real. */
+  /**
+   * `channel` separates answers sent to a hub from those written to files, so a test run marks no real request
+   * answered.
+   */
   constructor(
     readonly folder: string,
     private readonly channel: string,
@@ -49,7 +52,7 @@ export class Journal {
       throw new UserError(`A newer batchdock has written ${folder}. Run that version.`);
   }
 
-  /** Gives where the answer went. */
+  /** Returns where the answer went. */
   answerTo(key: string): string | undefined {
     const query = this.database.prepare<[string, string], string>(
       "select target from answered where channel = ? and key = ?",

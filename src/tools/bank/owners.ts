@@ -5,8 +5,8 @@ import type { Holder } from "./held-account.js";
 import { zipOf } from "./identity.js";
 
 /**
- * An SSN may be shared, and so may a name, so rows are one owner only where both agree in full. An owner who was renamed
- * is therefore listed under each name, which does less harm than leaving somebody out.
+ * An SSN or a name may be shared, so rows are the same owner only if both match fully. A renamed owner is therefore
+ * listed under each name, which does less harm than leaving somebody out.
  */
 export function ownersOf(holders: Holder[]): Holder[] {
   const keyOf = (holder: Holder): string =>
@@ -17,7 +17,7 @@ export function ownersOf(holders: Holder[]): Holder[] {
   );
 }
 
-/** For an export that does not say. Blank where several names share one SSN, as they may be one person or two. */
+/** For an export without `joint`. Blank if several names share one SSN, as they may be one person or two. */
 export function jointFlagOf(owners: Holder[]): string {
   const outright = owners.filter(({ designation }) => designation === "");
   if (outright.length < 2) return "N";

@@ -11,7 +11,7 @@ export interface ReceivedRequest extends SearchRequest {
   line: number;
   /** When that file was made, as CCYYMMDDhhmmss. */
   created: string;
-  /** What the journal knows it by. A retransmission has its own key first, as it asks for an answer again. */
+  /** Its keys in the journal. A retransmission's own key comes first, since it asks for a new answer. */
   keys: string[];
   /** Why no search can be made. */
   problem?: string;
@@ -28,9 +28,9 @@ export async function readRequests(
   const received = requests.map(({ line, values }): ReceivedRequest => {
     const { request_id: id, start, end, first_name: first, last_name: last, zip } = values;
     const ssn = values.ssn.replace(/[- ]/g, "");
-    // A rehearsal may use one id again for somebody else.
+    // A test run may reuse an id for another person.
     const key = [id, start, end, ssn.slice(-4)].join(" ");
-    // A hub puts a request in a further file only where it lacks the answer.
+    // A hub repeats a request in a later file only if it has no answer.
     const keys = isFromHub || values.retransmit === "Y" ? [`${key} ${created}`, key] : [key];
     const hasRange = isMonth(start) && isMonth(end) && start <= end;
     const problem = !/^\d{9}$/.test(ssn)

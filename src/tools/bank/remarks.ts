@@ -7,7 +7,7 @@ export interface AccountRemarks {
   label: string;
   /** It has no balance to give, so the remarks are the only sign of it. */
   isUnlisted: boolean;
-  /** What the specification requires, and what it only welcomes. */
+  /** The remarks that the specification requires, and those that it only encourages. */
   required: string[];
   optional: string[];
 }
@@ -18,7 +18,7 @@ export interface FittedRemarks {
   incomplete: number;
 }
 
-/** The last four characters, or as many more as tell it from the customer's other accounts. */
+/** The last four characters, or as many as distinguish it from the customer's other accounts. */
 export function labelOf(number: string, among: string[]): string {
   for (let length = 4; ; length++) {
     const label = number.slice(-length);
@@ -26,7 +26,7 @@ export function labelOf(number: string, among: string[]): string {
   }
 }
 
-/** Uses the specification's own form where it fits, else names each account once, else says what was left out. */
+/** Uses the specification's form if it fits. Otherwise names each account once, or finally says what was left out. */
 export function fitRemarks(accounts: AccountRemarks[], general: string[]): FittedRemarks {
   const whole = [
     ...accounts.flatMap(({ label, required }) => required.map((text) => `${label}: ${text}`)),
@@ -37,7 +37,7 @@ export function fitRemarks(accounts: AccountRemarks[], general: string[]): Fitte
   return fitting ? { remarks: fitting.join(", "), incomplete: 0 } : keepWhatFits(accounts, general);
 }
 
-/** Unlisted accounts come first, since the months of the others' balances show when those were open. */
+/** Unlisted accounts come first, since the other accounts' balances already show when they were open. */
 function keepWhatFits(accounts: AccountRemarks[], general: string[]): FittedRemarks {
   const unlisted = accounts.filter(({ isUnlisted }) => isUnlisted);
   const ranked = [...unlisted, ...accounts.filter(({ isUnlisted }) => !isUnlisted)];

@@ -22,7 +22,7 @@ export interface RespondOptions extends ExportOptions, BankKeyOptions, Partial<H
   accounts: string;
   output?: string;
   state?: string;
-  /** Answers what the journal has as answered, too. */
+  /** Also answers requests that the journal records as answered. */
   again?: boolean;
   /** Ids of requests that are answered by other means. */
   leave?: string[];
@@ -30,12 +30,12 @@ export interface RespondOptions extends ExportOptions, BankKeyOptions, Partial<H
   complain: (line: string) => void;
 }
 
-/** The specification's limit for a request file. Past it, a further response file is begun. */
+/** The specification's limit for a request file. Beyond it, a new response file is started. */
 const FILE_BYTES = 20_000_000;
 const MAX_SHOWN = 100;
 const BEYOND_FORMAT = "The customer has accounts that a batch response cannot carry. Ask for them by exception.";
 
-/** Gives false where something could not be answered, or a row was refused. */
+/** Returns false where something could not be answered, or a row was refused. */
 export async function respond(requestPaths: string[], options: RespondOptions): Promise<boolean> {
   const link = options.hub === undefined ? undefined : await HubLink.to({ ...options, hub: options.hub });
   if (!link && requestPaths.length === 0)
@@ -84,7 +84,7 @@ class Run {
           ),
         );
       } catch (error) {
-        // One bad file from the hub must not hold up every night after it.
+        // One bad file from the hub must not block every later run.
         if (!(error instanceof UserError) || named.includes(path)) throw error;
         this.complain(error.message);
         this.unfinished.add(path);
@@ -128,8 +128,8 @@ class Run {
         `Nothing was answered, as a fault in ${path} could concern any customer. Fix it, and run this again.`,
       );
     }
-    // A request and its retransmission get one response, since a file may not have two. The latest may correct the
-    // others, and the files' names do not say which that is.
+    // A request and its retransmission get one response, since a file may not have two. The latest copy may correct the
+    // others, and file names do not show which is latest.
     const inOrder = open.toSorted((one, other) => one.created.localeCompare(other.created));
     let waiting = 0;
     for (const copies of groupBy(inOrder, ({ id }) => id).values()) {
@@ -156,7 +156,7 @@ class Run {
       );
   }
 
-  /** Gives why it could not. */
+  /** Returns the reason if the request cannot be answered. */
   private async answerOne(request: ReceivedRequest, keys: string[], holdings: Holdings): Promise<string | undefined> {
     const badLine = holdings.badLineBySsn.get(request.ssn);
     if (badLine) return `line ${badLine} of the export concerns an account of its customer`;

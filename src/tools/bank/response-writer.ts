@@ -45,7 +45,7 @@ export function responseDocument(elements: string[], now: DateTime): AsyncGenera
   return xmlDocument({ name: "AVSResponses", attributes }, elements);
 }
 
-/** Puts one response through the hub's own schema and rules, strictly. One at a time, they take little memory. */
+/** Validates one response strictly with the hub's own schema and rules. Doing one at a time uses little memory. */
 export async function hubErrors(
   element: string,
   range: SearchRequest,

@@ -49,13 +49,13 @@ export async function runDemo({ site, until }: DemoOptions): Promise<void> {
   }
 }
 
-/** EDITS holds a batch back on weekends and holidays, which would make a dull demo. */
+/** Starts on a business day, since EDITS does not process a batch on weekends and holidays. */
 function businessMorning(): Clock {
   const day = nextBusinessTime(Clock.fromEnvironment()?.now() ?? DateTime.now(), "America/New_York", []);
   return new Clock(day.set({ hour: 10, minute: 0, second: 0 }).toMillis() - Date.now());
 }
 
-/** Mails link to the port in the configuration, and the system has only now chosen one. */
+/** Mails link to the port in the configuration, and the system chooses it only when the daemon starts. */
 function recordWebPort(root: string, { web }: Daemon): Promise<void> {
   return withConfigLock(root, (site) =>
     saveConfig(edited(site, (document) => document.setIn(["web", "port"], String(web?.port ?? 0)))),
@@ -72,7 +72,7 @@ async function runExchanges(sample: SampleSite): Promise<void> {
   await demoEbt(sample);
 }
 
-/** Gives a one-time password. */
+/** Returns a one-time password. */
 async function addOperator({ hub }: Daemon): Promise<string> {
   const password = oneTimePassword();
   const input = { name: "operator", role: "operator", passwordHash: await hashPassword(password), isOneTime: true };

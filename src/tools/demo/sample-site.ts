@@ -5,7 +5,7 @@ import type { Daemon } from "../../server/daemon.js";
 import { addPartner, type NewPartner } from "../../site/add-partner.js";
 import { DemoClient } from "./client.js";
 
-/** A running sample site, on which each exchange plays its partners. */
+/** A running sample site, on which the demo acts as each exchange's partners. */
 export class SampleSite {
   private readonly sshKey = generateSshKey("ed25519");
   readonly root: string;

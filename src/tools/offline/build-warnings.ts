@@ -1,4 +1,4 @@
-// Runs `validate`'s check on a built file, and tells its errors in terms of the rows that the file was built from.
+// Runs `validate`'s check on a built file, and maps its errors back to the input rows.
 import type { BuildOptions, Format } from "../../contract/exchange.js";
 import type { Origin } from "../../records/layout/build-layout.js";
 import { isNumeric } from "../../records/layout/field.js";
@@ -16,7 +16,7 @@ export async function warnOfValidationErrors(
   const warn = async (findings: Finding[], cursor: OriginCursor): Promise<void> => {
     for (const finding of findings.filter(isError)) report(asWarning(finding, await cursor.at(finding.line), header));
   };
-  // The findings about the whole file come last, and may be of any line.
+  // Findings about the whole file come last and may refer to any line, so they need their own cursor.
   const [ofRecords, fileFindings] = [new OriginCursor(origins()), new OriginCursor(origins())];
   try {
     const input = { name: file.name, isFolder: false, files: [file] };
@@ -35,7 +35,7 @@ export async function warnOfValidationErrors(
   }
 }
 
-/** Reads the rows again, as far as the findings go, so that no map of lines is held. It cannot go back. */
+/** Reads the rows again as findings arrive, so that no map of lines is held in memory. It only moves forward. */
 class OriginCursor {
   private current: Origin | undefined;
 
@@ -78,9 +78,9 @@ function hintOn(name: string, { record, row }: Origin): string | undefined {
   const field = record.find(name);
   if (!field) return undefined;
   if (row?.given.includes(name)) {
-    // The finding speaks of the file's cents, and whoever typed those in would send a hundred times too much.
+    // The finding asks for cents, but typing cents into the rows would send a hundred times too much.
     if (field.type === "cents") return "In the rows, an amount is in dollars, such as 291.00.";
-    // A number's zeros are put back as it is written, and a list of codes says more than their length does.
+    // Lost zeros do not matter for a padded number, or for a list of codes in which none begins with zero.
     const lostZerosMatter =
       !(field.padded && isNumeric(field)) && !field.values?.every((code) => !code.startsWith("0"));
     return spreadsheetHint(row.values[name] ?? "", lostZerosMatter ? field.width : 0);

@@ -8,7 +8,7 @@ import { Refusal, UserError } from "../../system/errors.js";
 import { warnOfValidationErrors } from "./build-warnings.js";
 import { formatNamed, offlineOptions, unable } from "./input.js";
 
-/** In memory. `report` must throw at an error. */
+/** Builds in memory. `report` must throw on an error. */
 export async function buildFile(rows: Source, request: BuildRequest, report: BuildOptions["report"]): Promise<Buffer> {
   const format = await formatNamed(request.format, request.site);
   if (!format.build || format.takesFolders) throw new UserError(`${format.name} is not a file that has a layout.`);
@@ -20,7 +20,7 @@ export async function buildFile(rows: Source, request: BuildRequest, report: Bui
   return content;
 }
 
-/** Writes a built folder and then its trigger into `parent`. Gives the folder's path. */
+/** Writes a built folder and then its trigger into `parent`. Returns the folder's path. */
 export async function writeFolder(
   parent: string,
   { folder, files, trigger }: Extract<Built, { folder: string }>,
@@ -36,8 +36,8 @@ export async function writeFolder(
 export type BuildRequest = Pick<BuildOptions, "header" | "lineEnd" | "encoding"> & { format: string; site?: string };
 
 /**
- * Goes through the rows once for their faults, so that nothing is written unless all of it can be, and once for what
- * `validate` would refuse. `report` takes the findings as they come, and the result then has none.
+ * Reads the rows once for errors, so that nothing is written unless everything can be, and again for what `validate`
+ * would reject. If `report` is given, it receives the findings and the result has none.
  */
 export async function build(
   path: string,

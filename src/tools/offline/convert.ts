@@ -6,7 +6,7 @@ export interface ConvertOptions extends FormatChoice {
   to: "jsonl" | "csv";
 }
 
-/** Gives `undefined` for an empty file of no named format, as a quiet day's log is in text. */
+/** Returns `undefined` for an empty file when no format is named, such as the text log of a day with no activity. */
 export async function rowsOf(path: string, { to, ...choice }: ConvertOptions): Promise<Converted | undefined> {
   const input = await readInput(path);
   if (!choice.format && !input.isFolder && input.files[0]?.size === 0) return undefined;

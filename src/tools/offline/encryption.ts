@@ -20,7 +20,7 @@ export interface EncryptOptions extends KeyOptions {
 
 export interface DecryptOptions extends KeyOptions {
   verifyKey?: string;
-  /** Hears of what is unusual about a file that is read all the same. */
+  /** Receives warnings about a file that is unusual but readable. */
   warn?: Warn;
 }
 
@@ -46,7 +46,7 @@ export async function encryptBytes(plaintext: Bytes, options: EncryptOptions): P
   return encryptPgp(plaintext, { recipient, signer, armor: options.armor, allowLegacy: true });
 }
 
-/** A file's plaintext, whether or not it is encrypted. It is decrypted anew at each reading, and never written out. */
+/** A file's plaintext, whether or not it is encrypted. It is decrypted on each read, and never written to disk. */
 export async function openFile(path: string, options: DecryptOptions): Promise<Source> {
   const source = await fileSource(path);
   if (!(await detectEncryption(source))) return source;
@@ -64,7 +64,7 @@ export async function openFile(path: string, options: DecryptOptions): Promise<S
   }
 }
 
-/** Gives a way to read the plaintext, which can be used more than once. */
+/** Returns a function that reads the plaintext. It can be called more than once. */
 export async function decryptFile(path: string, options: DecryptOptions): Promise<() => AsyncGenerator<Buffer>> {
   if (!options.aesKey && !options.pgpKey) throw new UserError("Name a key with --aes-key or --pgp-key.");
   const source = await fileSource(path);
@@ -116,7 +116,7 @@ async function privateKeys(path: string, { passphraseFile }: KeyOptions): Promis
   return fromFile(path, (content) => unlockPgpKeys(content, passphrases));
 }
 
-/** The first line as an editor shows it, and as it is: a key that gpg locked by this file has its byte-order mark too. */
+/** The first line both as an editor shows it and raw, since gpg includes a byte-order mark in the passphrase. */
 function passphrasesIn(content: Buffer): string[] {
   const visible = visiblePassword(content);
   if (!visible) throw new UserError("The file's first line is empty. It must hold the passphrase.");

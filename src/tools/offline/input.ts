@@ -52,7 +52,7 @@ export async function formatNamed(name: string, site = "."): Promise<Format> {
   return layoutFormat({ name: layout.name, title: layout.title, load: () => Promise.resolve(layout) });
 }
 
-/** The format that the user named, else the one that the content shows. */
+/** The format that the user named, or else the one detected from the content. */
 export async function formatOf(input: CheckInput, { format: named, site }: FormatChoice): Promise<Format> {
   const [file] = input.files;
   const opening = file && !input.isFolder ? await readOpening(file) : undefined;

@@ -1,4 +1,4 @@
-// The requests of a request file that an operator gives up. They are queued again, since people's benefits wait on them.
+// When an operator cancels a request file, its requests are queued again, since people's benefits depend on them.
 import { sql } from "kysely";
 import { toDbTime } from "../../../system/clock.js";
 import { UserError } from "../../../system/errors.js";
@@ -50,7 +50,7 @@ export const cancelledRequestFiles: CancelledOutputs = {
   },
 
   async sentAfterAll(db, { id, partner }, now) {
-    // Only a cancel leaves a request with a file and no time of sending. The others have been counted.
+    // Only a cancel leaves a request with a file but no `sent_at`. The other requests have already been counted.
     await tablesOf(db)
       .updateTable("e4641_requests")
       .set((eb) => ({

@@ -1,4 +1,4 @@
-// Changes to a request that is on its way. Each throws a `Refusal` where the request's state does not allow it.
+// Changes to an open request. Each throws a `Refusal` if the request's state does not allow it.
 import type { Updateable } from "kysely";
 import type { Commit } from "../../../contract/commit.js";
 import { shown } from "../../../records/findings.js";
@@ -23,7 +23,7 @@ export async function requireRequest(db: Db, institution: string, id: string, ag
   return requireFound(await findRequest(db, institution.toLowerCase(), id), institution, id, agency);
 }
 
-/** With `agency`, another agency's request is as unknown as one that was never made. */
+/** With `agency`, another agency's request is treated as unknown. */
 export function requireFound(
   request: StoredRequest | undefined,
   institution: string,
@@ -52,7 +52,7 @@ export async function updateRequest(db: Db, request: StoredRequest, changes: Upd
     .execute();
 }
 
-/** The specification has no way to tell the bank. Its response will be ignored. */
+/** The specification has no way to notify the bank. Its response will be ignored. */
 export function cancelIn(batch: RequestBatch, { now }: Commit, request: StoredRequest): void {
   if (request.state === "cancelled") return;
   requireState(request, ["queued", "sent"], "be cancelled");

@@ -14,16 +14,16 @@ export interface ExceptionRate {
   institution: string;
   /** YYYY-MM, in Central time. */
   month: string;
-  /** First sent in that month. */
+  /** Requests first sent in that month. */
   requests: number;
-  /** Opened in that month, and not withdrawn. */
+  /** Exceptions opened in that month and not withdrawn. */
   exceptions: number;
   /** `null` where no request was sent. */
   percent: number | null;
   withinLimit: boolean;
 }
 
-/** Of each bank that had a request or an exception in the month that holds `day`. */
+/** The rate of each bank that had a request or an exception in the month of `day`. */
 export async function exceptionRates(db: Db, day: DateTime): Promise<ExceptionRate[]> {
   const start = day.setZone(ZONE).startOf("month");
   const [from, until] = [toDbTime(start), toDbTime(start.plus({ months: 1 }))];
@@ -60,7 +60,7 @@ export function describePercent({ percent }: ExceptionRate): string {
   return percent === null ? "-" : `${percent.toFixed(4)}%`;
 }
 
-/** Tells each bank that had an exception last month of its rate, and the operators of all of them. */
+/** Mails each bank that had an exception last month its rate, and mails the operators all the rates. */
 export async function reportExceptionRates(commit: Commit, { cutoff }: Period): Promise<void> {
   const rates = (await exceptionRates(commit.db, cutoff.minus({ days: 15 }))).filter(
     ({ exceptions }) => exceptions > 0,

@@ -22,7 +22,7 @@ export interface ExceptionDetails {
   events: ExceptionEvent[];
 }
 
-/** Takes the first two steps, which are mails to the agency and to the bank. */
+/** Performs the first two steps: the mails to the agency and to the bank. */
 export async function openException(
   commit: Commit,
   request: StoredRequest,

@@ -9,7 +9,7 @@ import { tablesOf, type StoredRequest } from "../tables.js";
 
 const MAX_IDS_PER_MAIL = 100;
 
-/** A request that was first sent before this instant has had its business days, not counting the day that it went. */
+/** A request first sent before this instant is overdue. The day it was sent does not count as a business day. */
 export function overdueIfSentBefore(config: Config, now: DateTime): string {
   let day = now.setZone(ZONE).startOf("day");
   for (let days = siteSettingsOf(config).overdueDays; days > 0;) {
@@ -32,7 +32,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     .leftJoin("files", "files.id", "request_file_id")
     .where("state", "in", ["queued", "sent"])
     .where("first_sent_at", "<", overdueIfSentBefore(commit.config, commit.now))
-    // A bank is not blamed for a file that the hub has yet to push.
+    // A request is not overdue while the hub has not pushed its file.
     .where((eb) => eb.or([eb("files.status", "is", null), eb("files.status", "=", "delivered")]));
   const banks = await overdue
     .select((eb) => ["institution", eb.fn.countAll<number>().as("count")])

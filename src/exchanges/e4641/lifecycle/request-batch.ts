@@ -5,7 +5,7 @@ import { tablesOf, type StoredRequest } from "../tables.js";
 
 const keyOf = (institution: string, id: string): string => JSON.stringify([institution, id]);
 
-/** The requests that some rows of a file name: loaded together, changed in memory, and saved together. */
+/** The requests that a batch of rows names: loaded together, changed in memory, and saved together. */
 export class RequestBatch {
   private readonly requests = new Map<string, StoredRequest>();
   private readonly changed = new Set<StoredRequest>();
@@ -28,7 +28,7 @@ export class RequestBatch {
     return this.requests.get(keyOf(institution, id));
   }
 
-  /** Adds or changes a request. One that becomes queued, or is queued anew, goes to the end of the queue. */
+  /** Adds or changes a request. One that is queued, for the first time or again, goes to the end of the queue. */
   put(request: StoredRequest, changes: Partial<StoredRequest>): void {
     this.requests.set(keyOf(request.institution, request.request_id), Object.assign(request, changes));
     this.changed.add(request);

@@ -24,7 +24,7 @@ export interface RequestFilter {
   after?: number;
 }
 
-/** It holds nothing personal. */
+/** Holds no personal data. */
 export interface RequestSummary {
   position: number;
   institution: string;

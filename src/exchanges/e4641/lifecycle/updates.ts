@@ -1,4 +1,4 @@
-// An agency's own way to cancel, retransmit or query its requests: a back-office file.
+// The back-office file in which an agency cancels, retransmits or opens an exception for its requests.
 import type { Commit } from "../../../contract/commit.js";
 import { findingOf, isError, perRecordOutcome, type Finding } from "../../../records/findings.js";
 import type { Row } from "../../../records/layout/record-layout.js";
@@ -104,7 +104,7 @@ async function apply(
     const { institution, request_id: id, action, comments } = values;
     const request = requireFound(requests.find(institution.toLowerCase(), id), institution, id, agency);
     if (action === "exception") {
-      // Each one is a matter for people, with a mail to either side, so a file has few.
+      // Not batched: each exception needs manual work and two mails, so a file has few.
       await openException(commit, request, comments, `partner:${agency}`);
       requests.put(request, { state: "exception" });
     } else (action === "cancel" ? cancelIn : retransmitIn)(requests, commit, request);

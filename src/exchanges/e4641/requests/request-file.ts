@@ -10,15 +10,15 @@ import type { RequestRow } from "./request.js";
 export interface RequestFile {
   /** YYYYMMDDHHmmSS. */
   created: string;
-  /** As they were written: only the schema and the count have been checked. */
+  /** Raw values: only the schema and the count have been checked. */
   requests: { line: number; values: RequestRow }[];
 }
 
 const REQUESTS = { schemaPath: "schemas/e4641/request.xsd" };
-/** fast-xml-parser holds a document whole, in over ten times its size. */
+/** Larger files are streamed, since fast-xml-parser needs over ten times a document's size in memory. */
 const WHOLE_BYTES = 1 << 20;
 
-/** Gives a file in parts. They count only if the last step throws no `Refusal`. */
+/** Yields the file in parts. They are valid only if no `Refusal` is thrown. */
 export async function* readRequestFile(
   source: Source,
   limits: XmlLimits,
@@ -45,7 +45,7 @@ async function readWhole(source: Source, limits: XmlLimits): Promise<Omit<XmlBat
   return { root: reading.root, records: reading.root.children("request") };
 }
 
-/** For a bank's own tools, to which a faulty request file is a reason not to run. */
+/** For the bank tools, which stop if the request file is invalid. */
 export async function requireRequestFile(source: Source, limits: XmlLimits): Promise<RequestFile> {
   const parts: RequestFile[] = [];
   try {

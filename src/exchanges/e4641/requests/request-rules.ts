@@ -94,7 +94,7 @@ const requestRules: Rule<RequestRow>[] = [
   ]),
 ];
 
-/** A year that is likely mistyped. The end may run ahead, as to the year's end. */
+/** Warns of a year that is probably mistyped. The end may be in the future, such as the end of this year. */
 function futureRules({ end: nextMonth }: Months): Rule<RequestRow>[] {
   const lastEnd = addMonths(nextMonth, 11);
   const [which, fix] = ["has yet to come", "Check its year."];

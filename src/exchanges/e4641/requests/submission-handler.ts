@@ -76,7 +76,7 @@ const NOT_YET_SENT = {
   cancelled_at: null,
 };
 
-/** Queues a batch of a submission's rows, each seeing those before it. */
+/** Queues a batch of submitted rows in order. Each row sees the effect of those before it. */
 class Queue {
   private readonly requests: RequestBatch;
   private readonly spareIds: string[] = [];
@@ -105,7 +105,7 @@ class Queue {
     return queue;
   }
 
-  /** Gives the request an id where it has none. Gives the reason where it cannot be queued. */
+  /** Assigns an id if the request has none. Returns a finding if it cannot be queued. */
   async add(line: number, institution: string, request: AssetRequest): Promise<Finding | undefined> {
     const { config, keyring, now } = this.commit;
     const { id: submissionId, partner: agency } = this.arrival;

@@ -107,7 +107,7 @@ const accountList = z.array(
   ),
 );
 
-/** Numbers with `;`, `,` or `|` between them, or a JSON list of numbers or of objects with the XML's attributes. */
+/** Numbers separated by `;`, `,` or `|`, or a JSON list of numbers or of objects with the XML's attributes. */
 function allegedAccounts(text: string): AllegedAccount[] | undefined {
   try {
     const accounts = accountList.parse(text.startsWith("[") ? JSON.parse(text) : text.split(/[;,|]/));

@@ -11,7 +11,7 @@ export function remarkMonth(ccyymm: string): string {
   return `${ccyymm.slice(4)}/${ccyymm.slice(0, 4)}`;
 }
 
-/** A date belongs to the account whose last digits were named last before it. */
+/** A date belongs to the nearest account label (last digits) before it. */
 export function datesInRemarks(remarks: string, accountNumber: string): AccountDates {
   const dates: AccountDates = {};
   let isOurs = false;

@@ -1,4 +1,4 @@
-// The hub's verdict on a response file, without a hub.
+// Validates a response file as the hub would, without a site.
 import { isError, perRecordOutcome, rejectedOutcome, type Finding } from "../../../records/findings.js";
 import type { Source } from "../../../system/bytes.js";
 import { plural } from "../../../system/text.js";
@@ -26,7 +26,7 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
   let rejected = 0;
   for await (const responses of file.batches()) {
     for (const response of responses) {
-      // Without the request files, any id may be one that was sent.
+      // Without the request files, assume that every id was sent.
       if (!options.requests && !requests.has(response.requestId))
         requests.set(response.requestId, { responded: false });
       const request = requests.get(response.requestId);
@@ -42,7 +42,7 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
   return { ...perRecordOutcome(RESPONSE_FORMAT, file.count, rejected), findings, ...(options.requests && { advice }) };
 }
 
-/** Gives why the hub would ignore a response. One that it would accept answers its request. */
+/** Returns the reasons why the hub would ignore a response. If there are none, marks its request as answered. */
 export function validateResponse(response: Response, request: OpenRequest | undefined, possible: Months): Finding[] {
   const errors = [...reconcile(summaryOf(response), request, possible), ...checkResponse(response, possible)];
   if (request && errors.length === 0) request.responded = true;

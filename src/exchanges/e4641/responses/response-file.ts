@@ -13,14 +13,14 @@ import { responseOf, type Response } from "./response.js";
 export const RESPONSE_FORMAT = "e4641-response";
 
 const RESPONSES = { schemaPath: "schemas/e4641/response.xsd" };
-/** One of them fails the file. Any more are only counted. */
+/** One wrong count fails the file. Beyond this limit they are counted but not listed. */
 const MAX_MISCOUNTS = 10_000;
 
 type ReadOptions = Pick<CheckOptions, "limits" | "strict">;
 
 /** A response file, to be read once. Its `findings` and `count` are known when `batches` has ended. */
 export class ResponseFile {
-  /** Of the file as a whole. An error among them fails it, with all the responses that were given. */
+  /** Findings about the whole file. Any error rejects it, including the responses already yielded. */
   findings: Finding[] = [];
   /** The finding that the file's own count is wrong. A wrong count of accounts has the same code. */
   responseMiscount: Finding | undefined;
@@ -43,7 +43,7 @@ export class ResponseFile {
         this.effectiveDate = last.root.attribute("effectiveDate") ?? "";
         yield last.records.map((element) => this.read(element));
       }
-      if (!last) throw new Error("saxes found no response in a document that libxml2 had passed.");
+      if (!last) throw new Error("saxes found no response in a document that libxml2 had accepted.");
       this.findings = [...this.countMismatches(last.root), ...this.toleratedFindings(last)];
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -100,7 +100,7 @@ export class ResponseFile {
   }
 }
 
-/** For a file that is small enough to hold. One that cannot be parsed has no responses. */
+/** For a file that fits in memory. One that cannot be parsed has no responses. */
 export async function readResponseFile(
   source: Source,
   options: ReadOptions,

@@ -27,7 +27,7 @@ interface Accepted {
   result: ResultPlace;
 }
 
-/** The results that one agency is owed. */
+/** The results to send to one agency. */
 interface PendingResults {
   places: Spool<ResultPlace>;
   count: number;
@@ -59,7 +59,7 @@ async function reject(commit: Commit, findings: Finding[], records: number): Pro
   return rejectedOutcome(RESPONSE_FORMAT, records);
 }
 
-/** Gives what is owed, by agency. */
+/** Returns the results to send, by agency. */
 async function applyResponses(
   commit: Commit,
   arrival: Arrival,
@@ -121,7 +121,7 @@ async function store(commit: Commit, arrival: Arrival, accepted: Accepted[], res
   await insertRows(db, "e4641_responses", rows);
   await db
     .updateTable("e4641_requests")
-    // An open exception goes on to its end, as the form may hold more than the response does.
+    // An open exception stays open, since the form may hold more than the response does.
     .set({
       state: sql`case when state = 'exception' then state else 'responded' end`,
       responded_at: toDbTime(arrival.receivedAt),

@@ -119,7 +119,7 @@ const balanceRules: Rule<Balance>[] = [
 
 const isPersonal = (field: string): boolean => !["response", "code", "accountType", "joint", "date"].includes(field);
 
-/** The faults that show in a response by itself. */
+/** The errors in a response that can be found without its request. */
 export function checkResponse(response: Response, possible: Months): Finding[] {
   const findings: Finding[] = [];
   const check = <Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): void => {
@@ -159,7 +159,7 @@ function* conflictingMonths({ balances }: Account): Generator<Finding> {
 export interface OpenRequest {
   responded: boolean;
   cancelled?: boolean;
-  /** Absent where the request is not at hand. */
+  /** Absent if the request is not available. */
   range?: Months;
 }
 
@@ -167,7 +167,7 @@ export function isInRange(month: string, { range }: Pick<OpenRequest, "range">):
   return !range || isWithin(month, range);
 }
 
-/** As much of a response as is held against its request. */
+/** The part of a response that is compared with its request. */
 export interface ResponseSummary {
   line: number;
   requestId: string;
@@ -182,7 +182,7 @@ export function summaryOf({ line, requestId, accounts }: Response): ResponseSumm
   };
 }
 
-/** The faults that show against the request. An unknown id and another institution's get the same answer. */
+/** Checks a response against its request. An unknown id and another institution's id get the same error. */
 export function reconcile(response: ResponseSummary, request: OpenRequest | undefined, possible: Months): Finding[] {
   const { line, requestId } = response;
   const aboutRequest = (code: string, problem: string): Finding[] => [

@@ -1,5 +1,5 @@
-// A response file between its reading and its transaction. Each result is made once, as the response is read, and lies
-// in a temporary file as the bytes that are stored and sent. The transaction needs only a summary of each response.
+// Holds a response file between reading and its transaction. Each result is serialised once, as the response is read,
+// into a temporary file of the bytes to store and send. The transaction needs only a summary of each response.
 import type { Finding } from "../../../records/findings.js";
 import type { Spool } from "../../../store/spool.js";
 import { ByteReader, type Source } from "../../../system/bytes.js";
@@ -10,7 +10,7 @@ import type { ResponseFile } from "./response-file.js";
 import { checkResponse, summaryOf, type OpenRequest, type ResponseSummary } from "./response-rules.js";
 import { resultOf, withinRange, type Result } from "./result.js";
 
-/** Where a result lies in the temporary file. With a `range`, it has balances outside that, which are to be dropped. */
+/** A result's position in the temporary file. If `range` is set, balances outside it must be dropped. */
 export interface ResultPlace extends Pick<OpenRequest, "range"> {
   offset: number;
   length: number;
@@ -18,7 +18,7 @@ export interface ResultPlace extends Pick<OpenRequest, "range"> {
 
 export interface StagedResponse extends ResponseSummary {
   errors: Finding[];
-  /** Empty where it has faults. */
+  /** Empty if the response has errors. */
   result: ResultPlace;
 }
 
@@ -27,7 +27,7 @@ export interface StagedFile {
   results: Source;
 }
 
-/** A batch of staged responses ends once it has this many balances and faults, so that large ones come few at a time. */
+/** A batch of staged responses ends at this many balances and errors, so large responses make smaller batches. */
 const BATCH_WEIGHT = 20_000;
 const SKIP_BYTES = 1 << 16;
 
@@ -63,7 +63,7 @@ export async function stageResponses(
   return { responses, results: await stage(results()) };
 }
 
-/** Gives results as JSON, in the order in which they were staged. */
+/** Returns results as JSON, in the order in which they were staged. */
 export class ResultReader {
   private readonly input: ByteReader;
   private offset = 0;

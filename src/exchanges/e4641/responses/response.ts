@@ -1,6 +1,6 @@
 import type { XmlElement } from "../../../records/xml/element.js";
 
-// Every value is the text that the bank sent, less the white space around it. Amounts are never turned into numbers.
+// Every value is the text that the bank sent, trimmed. Amounts are never converted to numbers.
 
 export interface Balance {
   line: number;

@@ -32,7 +32,7 @@ export function kindOf({ response, accounts }: { response: string; accounts: unk
   return accounts.length > 0 ? "accounts found" : "no accounts found";
 }
 
-/** A response as its agency gets it, but with all of its balances. */
+/** A response as its agency receives it, before balances outside the range are dropped. */
 export function resultOf(response: Response, source: ResultSource): Result {
   const { requestId, code, reason, accounts, remarks } = response;
   return {

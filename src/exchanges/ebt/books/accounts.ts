@@ -56,7 +56,7 @@ export class Accounts {
     await insertRows(db, "ebt_cases", [...cases], ["client", "case_number"]);
     await insertRows(db, "ebt_cardholders", [...cardholders], ["client", "case_number", "indicator"]);
     await insertRows(db, "ebt_cards", [...cards], ["pan_hash"]);
-    // A card that has a name already is that of a holder before the last.
+    // If the card already has a name, it belonged to an even earlier holder.
     for (const row of this.formerHolders.splice(0))
       await db
         .insertInto("ebt_former_holders")
@@ -99,7 +99,7 @@ export class Accounts {
     return `${firstName} ${lastName}`;
   }
 
-  /** Opens the case with its primary. A deactivated cardholder's place goes to the new one. */
+  /** Opens the case if it is new. A new cardholder takes the place of a deactivated one. */
   setUp(caseNumber: string, indicator: string, access: boolean, demographics: Demographics): CardholderRow {
     const key = { client: this.client, case_number: caseNumber };
     if (!this.cases.has(caseNumber)) {
@@ -142,7 +142,9 @@ export class Accounts {
     for (const card of this.usableOrLockedCardsOf(cardholder)) this.changeCard(card, { status: "deactivated" });
   }
 
-  /** An automatic replacement leaves the current card working while the new one is in the mail. Any other ends it. */
+  /**
+   * After an automatic replacement the current card works while the new one is in the mail. Otherwise it stops at once.
+   */
   issueCard(cardholder: CardholderRow, pan: Pan, { automatic = false, handedOver = false } = {}): void {
     for (const card of this.usableOrLockedCardsOf(cardholder)) {
       const overlaps = automatic && card.pan_hash === cardholder.card_hash;
@@ -167,7 +169,7 @@ export class Accounts {
     this.changeCardholder(cardholder, { card_hash: pan.hash });
   }
 
-  /** A card's first use ends its time in the mail, and with that the card that it automatically replaces. */
+  /** A card's first use shows that it has arrived, which also ends the card that it automatically replaces. */
   noteUse(card: CardRow, at: string): void {
     if (card.first_used_at !== null) return;
     this.changeCard(card, { first_used_at: at, pending_until: null });

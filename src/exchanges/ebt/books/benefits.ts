@@ -2,7 +2,7 @@ import { isAmongOwned, unplanned } from "../../../store/bulk.js";
 import type { Db } from "../../../store/tables.js";
 import { tablesOf, type BenefitRow } from "./tables.js";
 
-/** The named documents, and every benefit of the named cases. One that is both comes twice. */
+/** Loads the named documents and every benefit of the named cases. A benefit that matches both is returned twice. */
 export async function loadBenefits(
   db: Db,
   client: string,
@@ -18,12 +18,12 @@ export async function loadBenefits(
   return [...named, ...(await having("case_number", caseNumbers))];
 }
 
-/** New document ids tend to run in a series, and then one look at its span stands for a look at each. */
+/** New document ids are usually consecutive, so one range query can replace a lookup for each. */
 async function mayHaveAny(db: Db, client: string, documentIds: string[]): Promise<boolean> {
   if (documentIds.length === 0) return false;
   let [lowest = "", highest = ""] = [documentIds[0], documentIds[0]];
   for (const id of documentIds) {
-    // Beyond these characters, the store may sort otherwise than JavaScript does.
+    // Outside printable ASCII, the database may sort differently from JavaScript.
     if (!/^[ -~]*$/.test(id)) return true;
     if (id < lowest) lowest = id;
     if (id > highest) highest = id;

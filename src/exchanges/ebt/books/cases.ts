@@ -12,7 +12,7 @@ export async function loadCases(db: Db, client: string, caseNumbers: string[]): 
   return new Map(rows.map((row) => [row.case_number, row]));
 }
 
-/** Those that have no account. They are few as a rule, so this reads far less than `loadCases`. */
+/** The case numbers that have no account. There are usually few, so this reads far less than `loadCases`. */
 export async function unknownCases(db: Db, client: string, caseNumbers: string[]): Promise<Set<string>> {
   const onFile = tablesOf(db)
     .selectFrom("ebt_cases")

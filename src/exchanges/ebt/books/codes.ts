@@ -11,14 +11,14 @@ export interface TransactionCode {
   effect?: Effect;
   /** Money moves between the state and a retailer. */
   settles?: boolean;
-  /** The cardholder is there with the card, so it must work and have access. */
+  /** The cardholder presents the card, so it must be usable and have access. */
   needsCard?: boolean;
   /** It is the cardholder's debit activity, which restarts aging. */
   isActivity?: boolean;
   /** The codes that `original_id` may point to. */
   originals?: string[];
   needsOriginal?: boolean;
-  /** It undoes all that is left of its original. */
+  /** It reverses the whole remaining amount of its original. */
   isVoid?: boolean;
 }
 
@@ -111,7 +111,7 @@ export const TRANSACTION_CODES: Record<string, TransactionCode | undefined> = {
 
 export const SETTLING_CODES = Object.keys(TRANSACTION_CODES).filter((code) => TRANSACTION_CODES[code]?.settles);
 
-/** A claim disputes money that has left or reached a cardholder: not a hold, and not the state's funding. */
+/** A claim disputes money taken from or paid to a cardholder, so it cannot name a hold or the state's funding. */
 export function isClaimable(code: string): boolean {
   return ["debit", "expunge", "credit", "settle"].includes(TRANSACTION_CODES[code]?.action ?? "");
 }

@@ -10,10 +10,10 @@ import { tablesOf, type TransactionRow } from "./tables.js";
 
 export type Hold = Pick<TransactionRow, "id" | "case_number" | "amount" | "occurred_at" | "expires_at">;
 
-/** Word for word the condition of the index `ebt_open_holds`, or SQLite would not use it. */
+/** Must match the condition of the index `ebt_open_holds` exactly, or SQLite would not use the index. */
 const IS_OPEN_HOLD = sql<SqlBool>`code in ('0618', '0636') and open_shares <> '[]'`;
 
-/** The voucher authorizations that no row has ended. Each expires by its own date, so no job has to run for that. */
+/** Voucher authorizations that have not been settled or released. Each expires by its date, so no job is needed. */
 export class Holds {
   constructor(private readonly byCase = new Map<string, Hold[]>()) {}
 
@@ -30,7 +30,7 @@ export class Holds {
     return new Holds(groupBy(holds, (hold) => hold.case_number));
   }
 
-  /** Those that have not expired by a stored instant. */
+  /** The holds that have not expired at `at`, a database time. */
   liveAt(caseNumber: string, at: string): Hold[] {
     return this.of(caseNumber).filter((hold) => !hasExpired(hold, at));
   }
@@ -63,7 +63,9 @@ export function expiryOf(placed: DateTime, holdDays: number): string {
   return toDbTime(placed.setZone(ZONE).plus({ days: holdDays }));
 }
 
-/** The first release gave its holds no expiry. Each gets a whole period from the upgrade, so that no voucher is surprised. */
+/**
+ * Holds from the first release have no expiry. Each gets a full period from the upgrade, so that none expires early.
+ */
 export async function dateOlderHolds(db: Db, config: Config, now: DateTime): Promise<void> {
   const undated = await tablesOf(db)
     .selectFrom("ebt_transactions")

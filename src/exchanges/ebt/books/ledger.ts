@@ -37,14 +37,14 @@ export interface NewBenefit {
  * `post` is the only way that a balance changes, so each balance is the sum of its entries and is never negative.
  */
 export class Ledger {
-  /** As stored. */
+  /** As a database time. */
   readonly now: string;
   readonly today: string;
   holds = new Holds();
   private readonly byDocument = new Map<string, BenefitRow>();
   private readonly byCase = new Map<string, BenefitRow[]>();
   private readonly changed = new Set<BenefitRow>();
-  /** Not yet in the store. A plain insert costs far less than one that may replace. */
+  /** New benefits, not yet stored. A plain insert is much cheaper than an upsert. */
   private readonly funded = new Set<BenefitRow>();
   private entries: LedgerRow[] = [];
 
@@ -80,12 +80,12 @@ export class Ledger {
     return WriteBehind.during((behind) => this.saveBehind(behind));
   }
 
-  /** The next `load` belongs in `behind.read`. */
+  /** Call the next `load` inside `behind.read`. */
   async saveBehind(behind: WriteBehind): Promise<void> {
     const db = tablesOf(this.commit.db);
     const { entries } = this;
     await insertRows(db, "ebt_benefits", [...this.changed], ["client", "document_id"]);
-    // Asked together, so that the benefits are made ready while the counter waits for earlier writes.
+    // Run together, so that the benefits are prepared while the counter waits for earlier writes.
     const [first] = await Promise.all([
       reserveNumbers(this.commit.db, "ebt-ledger", entries.length),
       behind.insert(db, "ebt_benefits", [...this.funded]),
@@ -121,14 +121,14 @@ export class Ledger {
     return this.benefitsOf(caseNumber).filter((benefit) => benefit.balance > 0 && benefit.available_on <= day);
   }
 
-  /** The last to have become available by a day, with or without money. */
+  /** The latest benefit that is available on a day, even if it is empty. */
   newestOn(caseNumber: string, day: string): BenefitRow | undefined {
     return this.benefitsOf(caseNumber).findLast(
       (benefit) => benefit.available_on <= day && benefit.status !== "cancelled",
     );
   }
 
-  /** Held money included. */
+  /** Includes held money. */
   balanceOn(caseNumber: string, day: string): number {
     return sumOf(this.available(caseNumber, day), (benefit) => benefit.balance);
   }
@@ -146,7 +146,7 @@ export class Ledger {
     this.post([{ documentId: benefit.documentId, change: benefit.amount }], movement);
   }
 
-  /** Without money yet. */
+  /** Adds a benefit with a zero balance. */
   addBenefit({ caseNumber, documentId, amount, availableOn, month, county }: NewBenefit, movement: Movement): void {
     const benefit: BenefitRow = {
       client: this.client,
@@ -167,7 +167,7 @@ export class Ledger {
     this.funded.add(benefit);
   }
 
-  /** Takes all that is left of a benefit, and gives that amount. */
+  /** Removes a benefit's remaining balance, and returns that amount. */
   close(documentId: string, status: "cancelled" | "expunged", movement: Movement): number {
     const benefit = this.loaded(documentId);
     const { balance } = benefit;
@@ -180,7 +180,7 @@ export class Ledger {
     return this.post(this.sharesOfDebit(caseNumber, amount, day), movement);
   }
 
-  /** From the oldest available benefits, after any that `preferred` names. */
+  /** Takes first from the benefits that `preferred` names, and then from the oldest available. */
   sharesOfDebit(caseNumber: string, amount: number, day: string, preferred: string[] = []): Share[] {
     const isLater = (benefit: BenefitRow): number => Number(!preferred.includes(benefit.document_id));
     const benefits = this.available(caseNumber, day).sort((a, b) => isLater(a) - isLater(b));
@@ -194,8 +194,8 @@ export class Ledger {
 
   post(shares: Share[], movement: Movement): Share[] {
     const amount = sizeOf(shares);
-    // Rows need not come in the order of their times. A debit that needs a credit of a later day settles with it,
-    // or the activity files would show a negative balance in between.
+    // Rows may arrive out of time order. A debit that depends on a later day's credit settles on that day, or the
+    // activity files would show a negative balance in between.
     let settlesOn = movement.settlesOn;
     for (const { documentId, change } of shares) {
       const { balance, recent_credits, credited_on } = this.loaded(documentId);

@@ -11,7 +11,7 @@ export interface Pan {
   hash: string;
 }
 
-/** Unused card numbers. They are drawn at random, since the neighbours of a numbered card are easy to guess. */
+/** Unused card numbers. They are random, since sequential numbers are easy to guess. */
 export class PanSupply {
   private unused = new Map<string, string>();
 

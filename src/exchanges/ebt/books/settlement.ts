@@ -11,7 +11,7 @@ const CLOSING_JOBS = ["ebt-activity", "ebt-reports"];
 
 /** A settlement day runs from one cut-off up to the next, and has the date of its end. */
 export class SettlementDays {
-  /** The last answer, and the instants that it is known to hold for. Time zone arithmetic is slow. */
+  /** Caches the last answer and the period it is valid for, since time zone arithmetic is slow. */
   private known = { day: "", fromMs: 0, untilMs: 0 };
 
   /** The first day that has not been reported. */
@@ -29,7 +29,7 @@ export class SettlementDays {
     return new SettlementDays(latest ? fromDbTime(latest) : now);
   }
 
-  /** What is timed in a day that has been reported settles in the open day. */
+  /** An instant in a day that has already been reported settles in the open day. */
   dayFor(timed: DateTime): string {
     const instant = timed > this.reportedUntil ? timed : this.reportedUntil;
     const ms = instant.toMillis();

@@ -6,7 +6,7 @@ export interface Share {
   change: number;
 }
 
-/** Takes an amount, or all there is, out of shares in their order. Gives the parts taken, each with its share's sign. */
+/** Takes up to `amount` from the shares, in order. Returns the parts taken, each with its share's sign. */
 export function takeUpTo(shares: Share[], amount: number): Share[] {
   const taken: Share[] = [];
   let left = amount;

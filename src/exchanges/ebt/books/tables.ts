@@ -5,7 +5,7 @@ import type { Db, Tables } from "../../../store/tables.js";
 export interface CaseRow {
   client: string;
   case_number: string;
-  /** The primary cardholder's. */
+  /** The primary cardholder's county. */
   county: string;
   opened_at: string;
   /** A case that was opened at the administrative terminal cannot be changed by the state's files. */
@@ -44,7 +44,7 @@ export interface CardRow {
   indicator: string;
   status: CardStatus;
   issued_at: string;
-  /** Null for a card that was handed over, and once a card has been used. */
+  /** Null for a card that was issued in person, and once a card has been used. */
   pending_until: string | null;
   first_used_at: string | null;
   /** When a card under automatic replacement stops working. */
@@ -67,7 +67,7 @@ export interface BenefitRow {
   /** The latest settlement day of any credit, and the cents of the credits that may settle after the open day. */
   credited_on: string;
   recent_credits: number;
-  /** The calendar day on which it was last loaded or credited, for aging. Where it is null, `credited_on` stands in. */
+  /** The calendar day of its last funding or credit, for aging. If null, `credited_on` is used. */
   last_credit_on: string | null;
 }
 
@@ -81,7 +81,7 @@ export interface LedgerRow {
   /** Above zero for a credit. */
   change: number;
   balance_after: number;
-  /** Of the whole transaction, which may touch several benefits. */
+  /** The amount of the whole transaction, which may affect several benefits. */
   transaction_amount: number;
   /** The processor's id. Null for what the state's files and aging post. */
   transaction_id: string | null;
@@ -90,7 +90,7 @@ export interface LedgerRow {
   settles_on: string;
 }
 
-/** The ledger entry of an expungement by hand, until an Aging file has carried it. */
+/** The ledger entry of a manual expungement, until an Aging file has reported it. */
 export interface UnreportedExpungementRow extends Pick<
   LedgerRow,
   "client" | "case_number" | "position" | "document_id"
@@ -109,13 +109,13 @@ export interface TransactionRow {
   amount: number;
   occurred_at: string;
   original_id: string | null;
-  /** A keyed hash of the row as it was read, which tells a repeat from another use of the id. */
+  /** A keyed hash of the row as read, to distinguish a repeated row from a reused id. */
   fingerprint: string;
   approval_code: string;
   fns_number: string;
-  /** The rest of the `Merchant`, sealed: it tells where somebody shops. */
+  /** The rest of the `Merchant`. Sealed, since it shows where somebody shops. */
   merchant: Uint8Array;
-  /** `Share[]` as JSON. Read for a hold alone, where it is `[]` once a row has ended the hold. */
+  /** `Share[]` as JSON. Read only for a hold, where it becomes `[]` once the hold is settled or released. */
   open_shares: string;
   /** When a hold expires by itself. Null for other codes, and for a hold of the first release until the upgrade. */
   expires_at: string | null;
@@ -171,7 +171,7 @@ interface Rows {
   ebt_cases: CaseRow;
   ebt_cardholders: CardholderRow;
   ebt_cards: CardRow;
-  /** Whose card it was, once another person has taken that cardholder's place. The name is sealed. */
+  /** A card's former holder, after another person has taken that cardholder's place. The name is sealed. */
   ebt_former_holders: { pan_hash: string; name: Uint8Array };
   ebt_benefits: BenefitRow;
   ebt_ledger: LedgerRow;
@@ -182,7 +182,7 @@ interface Rows {
   ebt_events: { client: string; event_id: string; active: number };
   /** Disaster cards that were printed ahead. One that has been handed out is in `ebt_cards` too. */
   ebt_card_stock: { pan_hash: string; client: string };
-  /** The terminal's cases that no Incoming Household file has carried yet. */
+  /** Cases opened at the terminal that no Incoming Household file has reported yet. */
   ebt_unreported_households: { client: string; case_number: string };
   ebt_unreported_expungements: UnreportedExpungementRow;
 }

@@ -7,7 +7,7 @@ import { TRANSACTION_CODES, type Effect } from "./codes.js";
 import type { Share } from "./shares.js";
 import { tablesOf, type TransactionRow } from "./tables.js";
 
-/** The transaction that pays a claim. No id of the processor's has a space. */
+/** The id of the transaction that pays a claim. It cannot collide, since a processor's ids have no spaces. */
 export const paymentIdOf = (claimId: string): string => `claim ${claimId}`;
 
 export const effectOf = (row: TransactionRow): Effect | undefined => TRANSACTION_CODES[row.code]?.effect;
@@ -15,9 +15,9 @@ export const effectOf = (row: TransactionRow): Effect | undefined => TRANSACTION
 const idsOf = (rows: TransactionRow[]): string[] => rows.map((row) => row.id);
 
 /**
- * Posted transactions: loaded for a batch of rows, added to in memory, and saved together.
- * A transaction that names an original is a correction of it, and may be corrected in turn. What is left of an original
- * is always worked out from that whole chain, so no running total can disagree with what was posted.
+ * Posted transactions: loaded for a batch of rows, added to in memory, and saved together. A transaction that names an
+ * original corrects it, and may itself be corrected. An original's remaining amount is always computed from the whole
+ * chain, so no running total can disagree with what was posted.
  */
 export class Transactions {
   private readonly byId = new Map<string, TransactionRow>();
@@ -30,7 +30,7 @@ export class Transactions {
     private readonly client: string,
   ) {}
 
-  /** Loads the named transactions, and the whole chain of each original. Gives the cases of them all. */
+  /** Loads the named transactions and the whole chain of each original. Returns their case numbers. */
   async load(ids: string[], originalIds: string[]): Promise<string[]> {
     for (const map of [this.byId, this.corrections, this.shares]) map.clear();
     const firsts: TransactionRow[] = [];
@@ -70,11 +70,13 @@ export class Transactions {
     this.changed.add(Object.assign(hold, { open_shares: "[]" }));
   }
 
-  /** The most that one more correction may credit or debit without passing its original, or one further up the chain. */
+  /**
+   * The most that another correction may credit or debit without exceeding its original, or one further up the chain.
+   */
   roomFor(effect: Effect, original: TransactionRow): number {
     let room = original.amount - this.corrected(original, effect);
     for (let link = original, parent; (parent = this.get(link.original_id)); link = parent) {
-      // The correction makes a link of its own direction larger. The voucher of a hold corrects nothing.
+      // The correction increases a link with the same direction. A voucher that settles a hold is not a correction.
       if (effectOf(link) === effect && effectOf(parent))
         room = Math.min(room, parent.amount - this.corrected(parent, effect));
     }
@@ -93,7 +95,7 @@ export class Transactions {
     }));
   }
 
-  /** The sum of the corrections in one direction, each as it stands after its own. */
+  /** The sum of the corrections in one direction, each net of its own corrections. */
   private corrected(original: TransactionRow, effect: Effect): number {
     const opposite = effect === "C" ? "D" : "C";
     return sumOf(
@@ -121,7 +123,7 @@ export class Transactions {
       .select(["claim_id", "original_id"])
       .where((eb) => eb.and(naming))
       .execute();
-    // The first release left the original off most payments, so that only their claims have it.
+    // The first release stored the original of most payments only on the claim.
     const originalOf = new Map(claims.map((claim) => [paymentIdOf(claim.claim_id), claim.original_id]));
     const payments = await this.withIds([...originalOf.keys()]);
     const named = await tablesOf(this.db)
@@ -142,7 +144,7 @@ export class Transactions {
     for (const [id, shares] of groupBy(entries, (entry) => entry.transaction_id ?? "")) this.shares.set(id, shares);
   }
 
-  /** The rows whose column names one of these transactions. They are of the same cases, which an index has. */
+  /** Matches rows whose column names one of these transactions. Filtering by case too lets the query use an index. */
   private naming(column: string, rows: TransactionRow[]): Expression<SqlBool>[] {
     const caseNumbers = rows.map((row) => row.case_number);
     return [this.owned("case_number", caseNumbers), isAmong(column, idsOf(rows))];

@@ -162,7 +162,7 @@ function demographicsOf(row: Demographics, before?: Demographics): Demographics 
   const merged = Object.fromEntries(
     DEMOGRAPHIC_FIELDS.map((name) => [name, sent[name] || (before?.[name] ?? "")]),
   ) as Demographics;
-  // The old home's apartment number would send the card astray.
+  // The old apartment number must not be combined with a new street address.
   if (sent.streetAddress1 !== "") merged.streetAddress2 = sent.streetAddress2;
   return merged;
 }

@@ -84,7 +84,7 @@ const DISASTER_MARKS = {
   pan: "A PAN marks a disaster case, so an ordinary case has zeros there.",
 };
 
-/** The first field that makes a set-up a disaster case's. */
+/** The first field that marks a set-up as a disaster case. */
 function disasterMarkOf({ caseNumber, eventId, pan }: AccountRow): keyof typeof DISASTER_MARKS | undefined {
   if (caseNumber.startsWith("8")) return "caseNumber";
   if (!isAbsent(eventId)) return "eventId";
@@ -104,7 +104,7 @@ export const householdRule: Rule<AccountRow> = {
   fix: "For a disaster case, use 01 to 25.",
 };
 
-/** An ordinary set-up that is taken for a disaster case fails these, so their findings say why it was. */
+/** An ordinary set-up that is mistaken for a disaster case fails these rules, so their findings name the cause. */
 const disasterCaseRules: Rule<AccountRow>[] = [
   householdRule,
   {

@@ -88,7 +88,7 @@ export class BenefitPosting implements Posting<BenefitField> {
   rejections(row: BenefitRow): Rejection<BenefitField>[] {
     const hasAccount = !this.unknownCases.has(row.caseNumber);
     const benefit = this.ledger.benefit(row.documentId);
-    // A blank or malformed case number has had its error from the rules.
+    // The field rules have already reported a blank or malformed case number.
     const isUnknown = !hasAccount && CASE_NUMBER.test(row.caseNumber);
     const rejections: Rejection<BenefitField>[] = isUnknown ? [REJECTIONS.noAccount] : [];
     if (row.actionCode === "01" && benefit) rejections.push(REJECTIONS.documentUsed);

@@ -62,7 +62,7 @@ async function reject(commit: Commit, staged: Staged): Promise<Outcome> {
   const { errors, records } = staged.file;
   await commit.report(errors.map(({ finding }) => finding));
   const errorRecords = errors.map(({ record, finding }) => errorRecord(record, finding));
-  // A strict partner's quirk has no code that a return file could carry, and a summary alone would read as success.
+  // A quirk in a strict partner's file has no code for a return file, and a summary alone would look like success.
   if (errors.length > 0)
     await sendReturnFile(commit, staged, [errorRecords], {
       numberOfErrors: new Set(errors.map(({ record }) => record)).size,
@@ -92,7 +92,7 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
   return perRecordOutcome(kind.layout.name, file.records, rejected);
 }
 
-/** Applies the records that pass every edit. Gives the lines that have findings. */
+/** Applies the records that pass every edit. Returns the lines that have findings. */
 async function post(
   posting: Posting<string>,
   { detail }: MaintenanceKind,
@@ -128,7 +128,7 @@ async function sendReturnFile(
   recordsReceived = staged.file.records,
 ): Promise<void> {
   const { arrival, kind, file } = staged;
-  // Cancels need not state their amounts, so their sum can outgrow the summary although the trailer was right.
+  // Cancels need not state their amounts, so their sum can overflow the summary even if the trailer was right.
   const room = 10 ** 10 - 1;
   const cancelled = Number(counts.amountOfCancels ?? 0);
   async function* records(): AsyncGenerator<OutboundRecord[]> {

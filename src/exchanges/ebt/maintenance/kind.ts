@@ -6,7 +6,7 @@ import type { Rule } from "../../../records/rules.js";
 import type { WriteBehind } from "../../../store/write-behind.js";
 import type { StateSettings } from "../settings.js";
 
-/** What sets the Account and the Benefit Maintenance file apart. All else about them is the same. */
+/** The differences between the Account and the Benefit Maintenance file. Everything else is shared. */
 export interface MaintenanceKind<Name extends string = string> {
   layout: Layout;
   /** The name of the return file's layout. */
@@ -14,7 +14,7 @@ export interface MaintenanceKind<Name extends string = string> {
   detail: RecordLayout<Name>;
   /** The first three letters of the error codes for each record. */
   prefixes: { header: string; detail: string; trailer: string };
-  /** By the trailer's fields. */
+  /** Error codes by trailer field. */
   trailerCodes: Record<string, string>;
   /** The edits that need no stored state, by action code. */
   edits(settings: StateSettings, today: DateTime): Record<string, Rule<Row<Name>>[] | undefined>;
@@ -23,7 +23,7 @@ export interface MaintenanceKind<Name extends string = string> {
 
 export type Rejection<Name extends string> = Omit<Rule<Row<Name>>, "fails">;
 
-/** Applies a file's records in order, a batch at a time, each seeing those before it. */
+/** Applies a file's records in order, a batch at a time. Each record sees the effect of those before it. */
 export interface Posting<Name extends string> {
   /** Reads what the store knows about a batch. */
   load(rows: Row<Name>[]): Promise<void>;

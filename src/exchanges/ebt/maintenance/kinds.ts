@@ -2,7 +2,7 @@ import { accountDetail, accountEdits, accountLayout } from "./account-rules.js";
 import { benefitDetail, benefitEdits, benefitLayout } from "./benefit-rules.js";
 import type { MaintenanceKind } from "./kind.js";
 
-/** By the record type of the header. The postings are loaded late, since `validate` needs no store. */
+/** Keyed by the header's record type. The postings are imported lazily, since `validate` needs no database. */
 export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
   HA: {
     layout: accountLayout,

@@ -32,7 +32,7 @@ export interface MaintenanceFile {
   headerLine: FixedLine;
   records: number;
   errors: FileError[];
-  /** About the way that the file was saved. */
+  /** Findings about how the file was saved. */
   quirks: Finding[];
 }
 
@@ -40,7 +40,7 @@ export function bytesOf(line: FixedLine): string {
   return line.bytes ?? line.text;
 }
 
-/** Runs every edit that needs no stored state, and hands on the detail records with their findings. */
+/** Runs every edit that needs no stored state, and passes the detail records with their findings to `onDetails`. */
 export async function readMaintenanceFile(
   source: Source,
   kind: MaintenanceKind,

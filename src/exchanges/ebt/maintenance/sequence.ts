@@ -4,7 +4,7 @@ import { tablesOf } from "../books/tables.js";
 import type { MaintenanceKind } from "./kind.js";
 import { bytesOf, type FileError, type MaintenanceFile } from "./read.js";
 
-/** Only accepted files are recorded, so a rejected one may come again under its number. */
+/** Only accepted files are recorded, so a rejected file can be sent again with the same number. */
 export async function duplicateError(
   { db }: Commit,
   kind: MaintenanceKind,

@@ -7,7 +7,7 @@ import { tablesOf } from "../books/tables.js";
 import type { Merchant } from "../processor/values.js";
 import { detail, type OutboundRecord } from "./batch-file.js";
 
-/** One record for each ledger entry of a settlement day. An entry that no card made shows the primary's card. */
+/** One record for each ledger entry of a settlement day. An entry made without a card shows the primary's card. */
 export async function* activityOf(
   { db, keyring }: Commit,
   client: string,

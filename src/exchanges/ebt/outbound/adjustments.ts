@@ -41,7 +41,7 @@ export async function* claimStepsOf(
     .where("step.reported", "=", 0)
     .where("step.occurred_at", "<", toDbTime(cutoff))
     .limit(KEYS_PER_QUERY);
-  // The two names fill the field's 36 characters at most.
+  // First and last name together always fit the field's 36 characters.
   const nameOf = (caseNumber: string, indicator: string): string => {
     const cardholder = accounts.cardholder(caseNumber, indicator);
     return cardholder ? accounts.nameOf(cardholder) : "";

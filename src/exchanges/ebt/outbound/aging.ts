@@ -16,8 +16,8 @@ const INDICATORS = { dormant: "02", expunged: "03" };
 type Account = Pick<CaseRow, "case_number" | "county" | "last_debit_on">;
 
 /**
- * Marks accounts dormant and expunges benefits as of the day that has just begun, and gives a record for each, and for
- * each expungement by hand since the last time.
+ * Marks accounts dormant and expunges benefits as of the day that has just begun. Yields a record for each, and for
+ * each manual expungement since the last run.
  */
 export async function* age(commit: Commit, client: string, cutoff: DateTime): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
@@ -40,11 +40,11 @@ export async function* age(commit: Commit, client: string, cutoff: DateTime): As
       const [oldest] = idleSince(dormantSince);
       if (oldest && account.dormant_on === null) {
         account.dormant_on = today;
-        // A balance that outgrows its field is spread over several records.
+        // A balance that overflows its field is split over several records.
         for (let left = balance; left > 0; left -= MAX_CENTS)
           records.push(recordOf("dormant", account, oldest, Math.min(left, MAX_CENTS)));
       }
-      // An open voucher has been promised its money, though not that of any one benefit.
+      // Money held for an open voucher is not expunged. The hold is on the case, not on one benefit.
       let free = balance - ledger.holds.heldAt(account.case_number, toDbTime(cutoff));
       for (const benefit of idleSince(expungedSince)) {
         const cents = Math.min(benefit.balance, free);
@@ -65,7 +65,7 @@ function idleStartOf(account: CaseRow, benefit: BenefitRow): string {
   return latestDay(benefit.available_on, benefit.last_credit_on ?? benefit.credited_on, account.last_debit_on);
 }
 
-/** The cases that have money whose clock has reached their next step. The conditions are those of `clockOf`. */
+/** The cases with money that has been idle long enough for the next aging step. The conditions match `idleStartOf`. */
 async function* idleCases(
   db: EbtDb,
   client: string,

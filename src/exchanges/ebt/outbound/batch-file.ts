@@ -17,7 +17,7 @@ export interface BatchFile {
   partner: Partner;
   layout: Layout;
   createdAt: DateTime;
-  /** Where the layout allows several. */
+  /** Needed only if the layout allows several. */
   batchId?: string;
 }
 
@@ -28,8 +28,8 @@ export function detail(values: Values): OutboundRecord {
 const SEQUENCE_LIMIT = 999_999;
 
 /**
- * Sends records between a header and a trailer, as a stream. Where a count or total would outgrow its field in the
- * trailer, the file ends there and the rest follows under the next sequence number.
+ * Streams records between a header and a trailer. If a count or total would overflow its trailer field, the file ends
+ * there and the rest follows under the next sequence number.
  */
 export async function sendBatchFile(
   commit: Commit,

@@ -9,7 +9,7 @@ import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
 import { detail, type OutboundRecord } from "./batch-file.js";
 
-/** This file's numeric fields are narrower than those that the values came in. Leading zeros can go, and nothing else. */
+/** This file's numeric fields are narrower than the input's. Only leading zeros may be dropped. */
 function narrowed(text: string, width: number): string | undefined {
   const digits = text.replace(/^0+(?=.)/, "");
   return /^\d+$/.test(digits) && digits.length <= width ? digits : undefined;
@@ -69,7 +69,7 @@ export async function* cardholdersOf(
         return [];
       }
       const person = keyring.unseal(row.details) as Demographics;
-      // The county, worker and address are the account's, and so the primary's.
+      // The county, worker and address belong to the account, so they come from the primary.
       const head = row.indicator === PRIMARY ? person : (keyring.unseal(row.head_details) as Demographics);
       const [countyCode, workerId] = [narrowed(head.countyCode, 3), narrowed(head.caseWorkerId, 6)];
       if (!countyCode || !workerId) zeroed++;

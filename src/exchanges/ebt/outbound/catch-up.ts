@@ -1,7 +1,7 @@
 // A file made late must equal the one that would have been made on time. The books keep no history of cards, names or
-// addresses, and aging decides what later rows may spend. So nothing is applied to the books until every cut-off before
-// it has been worked out, in order. The records then wait for their job, which numbers and sends the files.
-// The price: the first arrival after a missed cut-off does that cut-off's work.
+// addresses, and aging decides what later rows may spend. So before anything changes the books, the records of every
+// earlier cut-off are prepared, in order. They then wait for their job, which numbers and sends the files. The
+// trade-off is that the first file after a missed cut-off does that cut-off's work.
 import { sql } from "kysely";
 import type { DateTime } from "luxon";
 import type { Partner } from "../../../config/schema.js";
@@ -24,7 +24,7 @@ function inOrder(a: Cutoff, b: Cutoff): number {
   return a.at.toMillis() - b.at.toMillis() || STATE_JOBS.indexOf(a.job) - STATE_JOBS.indexOf(b.job);
 }
 
-/** Of these jobs, the cut-offs up to an instant that have been neither sent nor prepared, oldest first. */
+/** The jobs' cut-offs up to `until` that have been neither sent nor prepared, oldest first. */
 export async function openCutoffs(
   { db, config }: Commit,
   client: string,
@@ -57,7 +57,7 @@ export async function catchUpTo(commit: Commit, client: string, own: Cutoff): Pr
   );
 }
 
-/** A job that fails is left behind, since benefits must load whatever becomes of a report. */
+/** A job that fails is skipped, since benefits must load even if a report cannot be made. */
 async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): Promise<void> {
   const { db } = commit;
   const failed = new Set<StateJob>();
@@ -67,7 +67,7 @@ async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): P
     try {
       await new PreparedFiles(commit, client, job.name).prepare(at);
     } catch (error) {
-      // A full disk stops the caller too, and both are tried again.
+      // A temporary error, such as a full disk, stops the caller too, and both are retried.
       if (isSystemError(error)) throw error;
       await sql`rollback to savepoint cutoff`.execute(db);
       failed.add(job);

@@ -12,10 +12,10 @@ export interface StateFile {
   batchId: string;
   layout: string;
   job: string;
-  /** Where not every cut-off of its job has one. */
+  /** Set if the file is due at only some of its job's cut-offs. */
   isDue?: (cutoff: DateTime) => boolean;
   unlessEmpty?: boolean;
-  /** Is asked once for a cut-off, while the books stand as they did then. It may change them. */
+  /** Called once for each cut-off, while the books are as they were at that time. It may change them. */
   records: (commit: Commit, client: string, cutoff: DateTime) => AsyncIterable<OutboundRecord[]>;
 }
 

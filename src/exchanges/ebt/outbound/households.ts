@@ -7,7 +7,7 @@ import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
 import { detail, type OutboundRecord } from "./batch-file.js";
 
-/** The cases of the administrative terminal that the state has not been told of. */
+/** The cases opened at the administrative terminal that have not been reported to the state. */
 export async function* householdsOf(commit: Commit, client: string): AsyncGenerator<OutboundRecord[]> {
   const db = tablesOf(commit.db);
   const accounts = new Accounts(commit, client);

@@ -1,4 +1,4 @@
-// The records of files whose cut-off has passed, and whose job has yet to send them.
+// The records of files whose cut-off has passed, but that their job has not sent yet.
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { SelectQueryBuilder } from "kysely";
 import type { DateTime } from "luxon";
@@ -36,7 +36,7 @@ export class PreparedFiles {
           })
           .execute();
       for await (const records of file.records(commit, client, cutoff)) await store(records);
-      // An empty file is owed too.
+      // An empty file must be sent too.
       if (page === 0) await store([]);
     }
   }

@@ -44,7 +44,7 @@ export async function countyReport(span: Span): Promise<Report> {
   return { title: "Benefits funded by county", lines: [line("County", "Benefits", "Amount"), ...counties] };
 }
 
-/** For a calendar day, which is given as its first instant and the one after its last. */
+/** The reports for one calendar day. `from` is included and `until` is not. */
 export async function dayReports(
   db: Db,
   client: string,

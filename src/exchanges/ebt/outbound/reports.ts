@@ -31,7 +31,7 @@ export async function* monthlyReports(commit: Commit, client: string, midnight: 
   yield framed("MONTH", span, [...(await ledgerReports(span)), await countyReport(span)]);
 }
 
-/** A header and a trailer around each report let the state break the file up. A report's id is its prefix and its place. */
+/** A header and a trailer around each report let the state split the file. A report's id is its prefix and number. */
 function framed(prefix: string, { from, to }: Span, reports: Report[]): OutboundRecord[] {
   return reports.flatMap(({ title, lines }, index) => {
     const reportId = `${prefix}0${index + 1}`;

@@ -6,7 +6,7 @@ const MIDNIGHT: Schedule = { at: ["00:00"], zone: ZONE, days: "every day" };
 
 export type StateJob = Omit<Job, "load">;
 
-/** Of those that are due at one instant, the first here goes first. */
+/** Jobs that are due at the same instant run in this order. */
 export const STATE_JOBS: StateJob[] = [
   { name: "ebt-activity", schedule: SETTLEMENT_CUTOFF, hasFixedTime: true },
   { name: "ebt-aging", schedule: MIDNIGHT, hasFixedTime: true },

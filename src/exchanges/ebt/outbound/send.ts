@@ -10,12 +10,14 @@ import { filesOf, type StateFile } from "./files.js";
 import { PreparedFiles } from "./prepared.js";
 import type { StateJob } from "./schedule.js";
 
-/** A job sends what has been prepared for it. On time nothing has, and its records go straight into its files. */
+/**
+ * A job first sends the files prepared for missed cut-offs. When on time it has none, and writes its files directly.
+ */
 export function runOf(job: StateJob): JobRun {
   return async (commit, { cutoff, onDemand }) => {
     for (const [client, states] of statesOf(commit.config)) {
       const prepared = new PreparedFiles(commit, client, job.name);
-      // A job that drains a queue runs once for all its missed cut-offs, and by hand takes what has come since.
+      // A job that drains a queue runs once for all missed cut-offs. A manual run also takes what has arrived since.
       const open = await openCutoffs(commit, client, cutoff, [job]);
       const unprepared = open.map(({ at }) => at);
       if (!job.drainsQueue) await catchUpTo(commit, client, { job, at: cutoff });

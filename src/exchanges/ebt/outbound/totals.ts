@@ -31,7 +31,7 @@ export function totalsByCode({ db, client, from, to }: Span): Promise<CodeTotal[
     .execute();
 }
 
-/** Worked back from the benefits' balances, and not forward from the entries, so that the two can be compared. */
+/** Computed backwards from the benefits' balances, not forwards from the entries, so that the two can be compared. */
 export async function closingLiability({ db, client, to }: Span): Promise<number> {
   const books = tablesOf(db);
   const now = await books
@@ -63,7 +63,7 @@ export function issuanceByCounty({
         eb.fn.sum<number>("amount").as("cents"),
       ])
       .where("client", "=", client)
-      // A benefit that was opened only to take a credit is no issuance.
+      // A benefit that was created only to receive a credit is not an issuance.
       .where("amount", ">", 0)
       .where("funded_on", ">=", from)
       .where("funded_on", "<=", to)

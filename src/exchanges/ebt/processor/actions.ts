@@ -17,7 +17,7 @@ interface Request {
   month?: string;
   account: CaseRow;
   original?: TransactionRow;
-  /** The earlier of the transaction's time and now, as stored. Availability is judged then. */
+  /** The earlier of the transaction's time and now, as a database time. Availability is checked at this time. */
   at: string;
   /** The day of `at`. */
   day: string;
@@ -27,7 +27,7 @@ interface Request {
   newDocumentId: () => string;
 }
 
-/** What it did to each benefit. */
+/** A decline, or the change to each benefit. */
 type Result = Decline | Share[];
 
 function lackOfFunds({ ledger, account, day }: Request, cents: number): Decline | undefined {
@@ -39,7 +39,7 @@ function lackOfFunds({ ledger, account, day }: Request, cents: number): Decline 
     : decline("INSUFFICIENT_FUNDS", "amount", "It is more than the case has available, and would overdraw it.");
 }
 
-/** The amount of a void, reversal, return, adjustment or claim, where its original has room for it. */
+/** The amount of a void, reversal, return, adjustment or claim, if enough of its original remains. */
 function amountOf({ kind, cents, original, transactions }: Request): Decline | number {
   if (!original || !kind.effect) return cents;
   const room = transactions.roomFor(kind.effect, original);
@@ -50,7 +50,7 @@ function amountOf({ kind, cents, original, transactions }: Request): Decline | n
   return decline("WRONG_AMOUNT", "amount", `${dollars(room)} is left of the original.${advice}`);
 }
 
-/** What the original has left in each benefit, or taken from it, with the sign that undoes it. The newest comes first. */
+/** The shares that would reverse the original's net effect on each benefit, newest benefit first. */
 function undoingShares({ kind, original, transactions, ledger, account }: Request): Share[] {
   const net = original ? transactions.netShares(original) : [];
   const sign = kind.effect === "C" ? 1 : -1;
@@ -70,7 +70,7 @@ function debit(request: Request): Result {
   const cents = amountOf(request);
   if (typeof cents !== "number") return cents;
   const credited = undoingShares(request);
-  // The first release let a credit that was timed ahead go to a pending benefit. Taking that back spends nothing.
+  // The first release could put a future-dated credit on a pending benefit. Reversing it needs no available funds.
   const pending = takeUpTo(
     credited.flatMap(({ documentId, change }) => {
       const benefit = ledger.benefit(documentId);
@@ -110,7 +110,7 @@ function expunge(request: Request): Result {
   return result;
 }
 
-/** It gives back what its original took. Anything else goes to the newest benefit, which is expunged last. */
+/** First restores what its original took. The rest goes to the newest benefit, which is expunged last. */
 function credit(request: Request): Result {
   const { ledger, movement } = request;
   const cents = amountOf(request);
@@ -133,7 +133,7 @@ function credit(request: Request): Result {
   return ledger.post(shares, movement);
 }
 
-/** A case that has none gets an empty one. No amount is too large for that, so the credit cannot be declined afterwards. */
+/** A case without a benefit gets an empty one. Any amount fits there, so the credit cannot be declined afterwards. */
 function benefitToCredit({ ledger, account, day, movement, newDocumentId }: Request): string {
   const { case_number: caseNumber, county } = account;
   const newest = ledger.newestOn(caseNumber, day) ?? ledger.newestOn(caseNumber, ledger.today);
@@ -172,7 +172,9 @@ function settle(request: Request): Result {
   return ledger.debit(account.case_number, cents, today, movement);
 }
 
-/** It may follow the hold's own expiry, since the processor keeps its own clock. A return's authorization holds nothing. */
+/**
+ * May arrive after the hold has expired, since the processor has its own clock. A return's authorization has no hold.
+ */
 function release(request: Request): Result {
   const { original: hold } = request;
   if (!hold) return [];

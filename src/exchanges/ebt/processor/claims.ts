@@ -41,7 +41,7 @@ function statusOf({ status }: ClaimInput): ClaimStatus | undefined {
   );
 }
 
-/** A claim is heard at most once, and an approval is final. */
+/** A claim has at most one fair hearing, and an approval is final. */
 function nextStatuses(history: ClaimStatus[]): ClaimStatus[] {
   const last = history.at(-1);
   if (last === undefined) return ["N"];
@@ -194,7 +194,7 @@ class ClaimPoster implements Poster<Column> {
       case_number: account.case_number,
       indicator: card?.indicator ?? original?.indicator ?? PRIMARY,
       pan_hash: card?.pan_hash ?? original?.pan_hash ?? null,
-      // Whoever makes a claim wants money back.
+      // By default, the direction favours whoever made the claim.
       direction: /^c/i.test(row.direction) || (row.direction === "" && reason === "ECH") ? "C" : "D",
       amount: centsOf(row),
       reason,

@@ -51,7 +51,7 @@ export type ProcessorFormat = keyof typeof PROCESSOR_FILES;
 export type ColumnOf<Format extends ProcessorFormat> = (typeof PROCESSOR_FILES)[Format][
   "required" | "optional"][number];
 
-/** The nearest is taken even where a column is missing, so that the refusal can name that column. */
+/** Picks the closest match even if a column is missing, so that the error can name that column. */
 export function processorFormatOf(opening: string): ProcessorFormat | undefined {
   const shares = Object.entries(PROCESSOR_FILES).map(([format, spec]) => ({
     format,

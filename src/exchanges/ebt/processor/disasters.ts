@@ -50,7 +50,7 @@ export const eventFile: ProcessorFile<keyof EventRow> = {
 
 type CaseInput = Row<ColumnOf<"ebt-terminal-cases">>;
 
-/** A terminal's case is an account set-up under other column names, and passes the same edits. */
+/** A terminal's case is an account set-up with other column names, and must pass the same edits. */
 function asSetUp(row: CaseInput): AccountRow {
   const padded = (text: string, width: number): string => (/^\d+$/.test(text) ? text.padStart(width, "0") : text);
   return {

@@ -11,10 +11,10 @@ export interface RowContext {
   settings: StateSettings;
 }
 
-/** Why a row was not applied. As a warning: it had been applied before. */
+/** Why a row was not applied. It is a warning if the row had already been applied. */
 export type Decline = Pick<Finding, "code" | "field" | "message"> & Partial<Pick<Finding, "severity">>;
 
-/** Applies a file's rows in order, a batch at a time, each seeing those before it. */
+/** Applies a file's rows in order, a batch at a time. Each row sees the effect of those before it. */
 export interface Poster<Column extends string> {
   load(rows: Row<Column>[]): Promise<void>;
   post(row: Row<Column>): Decline | undefined;

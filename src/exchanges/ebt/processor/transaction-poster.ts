@@ -18,7 +18,7 @@ import { ACTIONS } from "./actions.js";
 import { decline, repeated, type Decline } from "./file.js";
 import type { Merchant } from "./values.js";
 
-/** Which case a row is about. Any one of the three says it, and those that are given must agree. */
+/** Identifies a row's case. Any one of the three is enough, and those that are given must agree. */
 export interface CaseReference {
   pan: string;
   caseNumber: string;
@@ -31,7 +31,7 @@ export interface Transaction extends CaseReference {
   /** It pays a claim, which may name more kinds of original than an adjustment may. */
   isClaim?: boolean;
   time: DateTime;
-  /** Zero stands for the whole of its original, where the code allows that. */
+  /** Zero means the original's whole amount, if the code allows that. */
   cents: number;
   documentId: string;
   availableOn?: string;
@@ -58,7 +58,7 @@ export interface LoadRequest {
   hasCredits: boolean;
 }
 
-/** Without a code, for a claim. */
+/** `code` is absent for a claim. */
 export function wrongOriginal(original: TransactionRow, code?: string): Decline {
   const allowed = TRANSACTION_CODES[code ?? ""]?.originals;
   const rule = !allowed
@@ -69,7 +69,7 @@ export function wrongOriginal(original: TransactionRow, code?: string): Decline 
   return decline("WRONG_ORIGINAL", "original_id", `The original is a ${original.code}, and ${rule}.`);
 }
 
-/** Posts transactions to the books, each whole or not at all, and each id once. */
+/** Posts transactions to the books, each atomically and each id only once. */
 export class TransactionPoster {
   private readonly accounts: Accounts;
   private readonly transactions: Transactions;
@@ -170,7 +170,7 @@ export class TransactionPoster {
     if (original && transaction.isClaim && !isClaimable(original.code)) return wrongOriginal(original);
     if (original && !transaction.isClaim && !kind.originals?.includes(original.code))
       return wrongOriginal(original, code);
-    // A voucher that was authorised is honoured whatever has become of the card since.
+    // An authorized voucher is honoured even if the card has stopped working since.
     const usesCard = kind.needsCard ?? (kind.action === "settle" && !original);
     const rejection = usesCard ? this.cardRejection(card, toDbTime(time)) : undefined;
     if (rejection) return rejection;
@@ -243,7 +243,7 @@ export class TransactionPoster {
       original_id: original?.id ?? null,
       fingerprint: this.fingerprintOf(transaction),
       approval_code: "",
-      // An undoing belongs to its original's retailer, or that retailer's redemptions would not net out.
+      // A reversal belongs to its original's retailer, or that retailer's redemptions would not net out.
       fns_number: fnsNumber ? fnsNumber.padStart(7, "0") : (original?.fns_number ?? ""),
       merchant:
         fnsNumber || merchant.merchantName || !original ? this.commit.keyring.seal(merchant) : original.merchant,

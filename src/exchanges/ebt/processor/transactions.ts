@@ -23,7 +23,7 @@ import {
 type Column = ColumnOf<"ebt-transactions">;
 type TransactionRow = Row<Column>;
 
-/** A spreadsheet turns 0601 into 601, which can be nothing else. */
+/** A spreadsheet turns 0601 into 601, which is still unambiguous. */
 const codeOf = (row: TransactionRow): string => row.code.padStart(4, "0");
 const kindOf = (row: TransactionRow): (typeof TRANSACTION_CODES)[string] =>
   /^\d+$/.test(row.code) ? TRANSACTION_CODES[codeOf(row)] : undefined;

@@ -77,7 +77,7 @@ export function timeRules(now: DateTime): Rule<Row<"time">>[] {
   const latest = now.toMillis() + MAX_DAYS_AHEAD * 86_400_000;
   return [
     { code: INVALID, field: "time", fails: (row) => !parseInstant(row.time, ZONE), which: "is not one instant", fix },
-    // It would move money now that no activity file reported until then.
+    // A far-future row would move money now, but no activity file would report it until that date.
     {
       code: INVALID,
       field: "time",
@@ -156,7 +156,7 @@ export const merchantRules: Rule<MerchantRow>[] = [
     fails: (row: MerchantRow) => !/^([a-z]{2})?$/i.test(row[field]),
     fix: "Use two letters.",
   })),
-  // A purchase is not declined for its shop's long name.
+  // A purchase is not declined because the merchant's name is too long.
   ...(["merchant_name", "merchant_address", "merchant_city"] as const).map((field) => ({
     code: "SHORTENED",
     field,

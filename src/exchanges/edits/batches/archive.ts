@@ -5,7 +5,7 @@ import { partsOf } from "../../../store/files.js";
 import { ARCHIVE, INPUT, OUTPUT } from "../settings.js";
 import { tablesOf } from "../tables.js";
 
-/** Moves what is finished to each submitter's Archive. Whatever still waits for an .EOB or a business day stays. */
+/** Moves finished files to each submitter's Archive. Anything still waiting for an .EOB or a business day stays. */
 export async function archive(commit: Commit): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
     const inbound = await commit.listMailbox(submitter, INPUT);
@@ -15,7 +15,7 @@ export async function archive(commit: Commit): Promise<void> {
       (entry) => !entry.isFolder && !entry.name.includes("/") && hasSuffix(entry.name, MARKER_SUFFIX),
     )) {
       const folder = name.slice(0, -MARKER_SUFFIX.length);
-      // While late files lie in a folder, its marker is what shows them to be late.
+      // Keep the marker while the folder has files, since it shows that they arrived late.
       if (hasFiles(folder)) continue;
       await commit.move(submitter, `${INPUT}/${name}`, `${ARCHIVE}/${name}`);
       if (inbound.some((entry) => entry.isFolder && entry.name === folder))
@@ -28,7 +28,7 @@ export async function archive(commit: Commit): Promise<void> {
   }
 }
 
-/** A batch left the mailbox when it was taken, so its files come back from the vault, exactly as they were sent. */
+/** A batch leaves the mailbox when it is claimed, so its files are restored from the vault, exactly as sent. */
 async function restoreBatches(commit: Commit, submitter: Partner): Promise<void> {
   const db = tablesOf(commit.db);
   const own = db.selectFrom("files").where("partner", "=", submitter.id).where("direction", "=", "in");

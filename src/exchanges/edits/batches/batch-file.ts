@@ -1,4 +1,4 @@
-// Reads one batch file, and finds the faults that fail it whole. Where the specification words a reason, so does this.
+// Reads one batch file, and finds the errors that fail the whole file. Uses the specification's wording, if any.
 import { isError, type Finding } from "../../../records/findings.js";
 import { readTextLines, type Line } from "../../../records/lines.js";
 import { Quirks } from "../../../records/quirks.js";
@@ -20,14 +20,14 @@ import {
   type Renewal,
 } from "../records.js";
 
-/** The code of every fault that fails a batch file: its Batch File Status. */
+/** The code of every error that fails a batch file: its Batch File Status. */
 const FAILED = "Failed";
 
 export interface BatchFile {
   name: string;
   header?: Placed<"submitterId" | "recordsSent" | "batchSubmissionDate" | "batchSubmissionTime">;
   renewals: Renewal[];
-  /** Of the file as a whole. The first error is its status reason. */
+  /** Findings about the whole file. The first error is its status reason. */
   findings: Finding[];
   /** The first of those errors that is about a record with too few or too many fields. */
   fieldCountError?: Finding;
@@ -49,7 +49,7 @@ const RECORD_TITLES: Record<string, string> = {
   trailer: "Trailer",
 };
 
-/** Past this many, a file is no batch file, and reading on would only fill memory. */
+/** With more errors than this it is not a batch file, and reading further would only fill memory. */
 const MAX_FINDINGS = 1000;
 
 export async function readBatchFile(source: Source, { limits, strict }: CheckOptions): Promise<BatchFile> {
@@ -82,7 +82,7 @@ class BatchFileReader {
     this.file = { name, renewals: [], findings: [] };
   }
 
-  /** Gives false where reading on is of no use. */
+  /** Returns false if reading should stop. */
   read({ number: line, text }: Line): boolean {
     const values = batchLayout.split(text);
     const record = batchLayout.recordOf(text.replace(/^\s*[a-z]/, (tag) => tag.toUpperCase()));
@@ -97,7 +97,7 @@ class BatchFileReader {
   end(): void {
     const { header, renewals } = this.file;
     if (this.records === 0) return this.fail("The batch file is empty.");
-    // Counts mean nothing where records could not be told apart.
+    // Counts are meaningless if some records could not be recognised.
     if (this.errorCount > 0) return;
     for (const renewal of renewals) this.checkCounts(renewal);
     if (!header) return;
@@ -161,7 +161,7 @@ class BatchFileReader {
     if (record === trailerRecord) this.trailer = { line, row: trailerRecord.read(text) };
   }
 
-  /** A count that is not a number is that case's own fault, and does not fail the file. */
+  /** A count that is not a number fails only that case, not the file. */
   private checkCounts({ application: { row, line }, members, images }: Renewal): void {
     const name = row.caseNumber.slice(0, 20);
     const isUnstated = row.adults === "" && row.children === "";

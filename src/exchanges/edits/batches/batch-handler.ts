@@ -65,7 +65,7 @@ export const batchHandler: Handler = {
     };
   },
 
-  // The Batch Log is the submitter's only account of it, so the folder gets an entry of its own.
+  // The Batch Log is the submitter's only report of a rejected folder, so the folder gets its own entry.
   refuse: (arrival, finding) => async (commit) => {
     await commit.report([finding]);
     await log(commit, arrival, arrival.name, finding.message);

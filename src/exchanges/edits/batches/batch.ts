@@ -17,7 +17,7 @@ export const BATCH_FORMAT = "edits-batch";
 
 export interface Case extends Renewal {
   findings: Finding[];
-  /** For each image, its place among the folder's files, or -1. */
+  /** For each image, its index among the folder's files, or -1. */
   imagePositions: number[];
 }
 
@@ -28,7 +28,7 @@ export interface ReceivedFile extends BatchFile {
 
 export interface Batch {
   files: ReceivedFile[];
-  /** About the folder's other files. */
+  /** Findings about the folder's other files. */
   findings: Finding[];
 }
 
@@ -36,11 +36,11 @@ export interface BatchOptions extends CheckOptions {
   /** When the batch was received. */
   now: CheckOptions["now"];
   settings: SiteSettings;
-  /** The sender's, where it is known. */
+  /** The sender's Submitter ID, if known. */
   submitterId?: string;
 }
 
-/** A `.TXT` is taken up too, so that it fails by name and does not go unnoticed. */
+/** Also matches `.TXT`, so that such a file is rejected for its name and not silently ignored. */
 export function isBatchFileName(name: string): boolean {
   return /^[^./][^/]*\.txt$/i.test(name);
 }
@@ -107,9 +107,9 @@ async function receive(renewal: Renewal, reception: Reception, images: Images): 
     findings = reception.check(renewal);
     for (const image of renewal.images) findings.push(...(await images.check(image)));
   } catch (error) {
-    // A fault of the disk or the vault is retried with the whole batch, as is a failed allocation, which has no code.
+    // A disk or vault error is retried with the whole batch, as is a failed allocation, which has no code.
     if (codeOf(error) || error instanceof RangeError) throw error;
-    // A fault of ours in one case must not cost its neighbours their renewal.
+    // An internal error in one case must not fail the other cases.
     const message = `Unexpected EDITS Exception (${error instanceof Error ? error.name : "unknown"}). Tell the operators and send the case again.`;
     findings = [{ severity: "error", code: CODE.exception, line: renewal.application.line, message }];
   }
@@ -131,7 +131,7 @@ export function isAccepted({ findings }: Case): boolean {
   return !findings.some(isError);
 }
 
-/** Gives code 1 where an image has been named before. It runs once it is known which files count, as a duplicate's do not. */
+/** Reports code 1 for an image that an earlier record names. Runs after duplicate files have been excluded. */
 export function refuseSharedImages(cases: Case[], named: Set<number>): void {
   const rule = {
     code: CODE.image,
@@ -148,7 +148,7 @@ export function refuseSharedImages(cases: Case[], named: Set<number>): void {
   }
 }
 
-/** Gives code 9 to each case whose number is active, and adds those that pass to the active ones. */
+/** Reports code 9 for each case whose number is active, and adds the accepted cases to `active`. */
 export function refuseActiveCases(cases: Case[], active: ActiveCases): void {
   for (const renewal of cases) {
     const { caseNumber } = renewal.application.row;

@@ -27,7 +27,7 @@ function listed(field: string, codes: readonly string[], table: string): FieldRu
   return filled(field, (value) => !isListed(codes, value), "is not listed", fix);
 }
 
-/** An amount of zero says as little as a blank. */
+/** An amount of zero counts as blank. */
 function neededWith(field: string, other: string): FieldRule {
   return {
     field,
@@ -36,7 +36,7 @@ function neededWith(field: string, other: string): FieldRule {
   };
 }
 
-/** For a field that the layout does not mark as required, even with the other. */
+/** Only a warning, for a field that the layout does not require even when the other is given. */
 function expectedWith(field: string, other: string): FieldRule {
   return { ...neededWith(field, other), advisory: true };
 }
@@ -142,7 +142,7 @@ export function memberRules(received: DateTime): FieldRule[] {
   ];
 }
 
-/** Between Submitter ID and sequence number, the specification gives an image's name three ways. */
+/** The specification gives three forms for the part of an image's name between Submitter ID and sequence number. */
 const IMAGE_NAME = /^\d{4}(.{10}\d{6}|.{10}|.{12}\d{8})(?!0000)\d{4}$/;
 const IMAGE_EXTENSION = /\.(tiff?|pdf)$/i;
 

@@ -41,7 +41,7 @@ export function crossRules({ members }: Renewal): FieldRule[] {
         fails: (row) => Number(row[field]) > 0 && !lines.includes(Number(row[field])),
         which: "is the line of no member",
         fix,
-        // It may be that of a member whose line is blank, as the layout allows.
+        // It may refer to a member whose line is blank, which the layout allows.
         advisory: members.some(({ row }) => row.line === ""),
       },
     ];
@@ -57,7 +57,7 @@ export function crossRules({ members }: Renewal): FieldRule[] {
   return [...pointers, ...interest];
 }
 
-/** The rules of a member among the others. Each limit is reported once, at the member that passes it. */
+/** The rules that compare a member with the others. Each limit is reported once, at the first member over it. */
 export function placeRules({ members }: Renewal, index: number): FieldRule[] {
   const before = members.slice(0, Math.min(index, 100)).map(({ row }) => row);
   return [

@@ -14,12 +14,12 @@ export async function kindOf(source: Source): Promise<ImageKind | undefined> {
   return /%PDF-\d/.test(head) ? "PDF" : undefined;
 }
 
-/** Gives `undefined` where the file is too large to count, or its structure cannot be read. */
+/** Returns `undefined` where the file is too large to count, or its structure cannot be read. */
 export async function countPages(source: Source, kind: ImageKind): Promise<number | undefined> {
   if (source.size > MAX_COUNTED_BYTES) return undefined;
   const content = await readAll(source.read());
   try {
-    // The library follows a TIFF's chain of pages, and a damaged chain can be a ring.
+    // The library follows a TIFF's chain of pages, and a damaged chain can loop for ever.
     if (kind === "TIFF")
       return runInNewContext("count()", { count: () => pageCount(content) }, { timeout: COUNT_TIMEOUT_MS }) as number;
     const { PDFDocument } = await import("@cantoo/pdf-lib");

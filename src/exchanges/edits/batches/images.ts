@@ -21,14 +21,14 @@ export class Images {
     this.positions = new Map(files.map(({ name }, position) => [name, position]));
   }
 
-  /** The image's place among the folder's files. A record may leave the extension out. */
+  /** The image's index among the folder's files. A record may omit the extension. */
   positionOf({ row }: Image): number | undefined {
     return [...EXTENSIONS, ""]
       .map((extension) => this.positions.get(row.fileName + extension))
       .find((position) => position !== undefined);
   }
 
-  /** The faults that fail a whole batch file. */
+  /** The errors that fail a whole batch file. */
   async batchErrors(renewals: Renewal[]): Promise<Finding[]> {
     const errors: Finding[] = [];
     const kinds = new Set<ImageKind>();
@@ -52,7 +52,7 @@ export class Images {
     return errors;
   }
 
-  /** The faults that fail the image's case alone. */
+  /** The errors that fail only the image's case. */
   async check(image: Image): Promise<Finding[]> {
     const position = this.positionOf(image);
     const source = this.files[position ?? -1];
@@ -65,7 +65,7 @@ export class Images {
     const findings: Finding[] = [];
     if (!source.name.endsWith(RIGHT_EXTENSION[kind])) {
       const isSpelling = (kind === "TIFF" ? /\.tiff?$/i : /\.pdf$/i).test(source.name);
-      // Where the record spells the extension out, its own rule has said so.
+      // If the record includes the extension, the field rule has already reported it.
       if (!isSpelling || source.name !== image.row.fileName)
         findings.push(invalid("fileName", `is a ${kind}`, `End its name in ${RIGHT_EXTENSION[kind]}.`, isSpelling));
     }
@@ -76,7 +76,7 @@ export class Images {
     return [...findings, invalid("pageCount", which, "Check that the whole document was scanned.", true)];
   }
 
-  /** Files that would otherwise be passed over without a word. */
+  /** Reports files that no record names, which would otherwise be silently ignored. */
   unnamed(named: Image[], batchFiles: Source[]): Finding[] {
     const used = new Set(named.map((image) => this.positionOf(image)));
     return this.files

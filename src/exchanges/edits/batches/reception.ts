@@ -50,7 +50,7 @@ export class Reception {
 
   private readonly earliest: DateTime;
 
-  /** Dates count to the day that the batch was received, in New York, however much later it is processed. */
+  /** Dates are checked against the day the batch was received, in New York, even if it is processed later. */
   constructor(
     private readonly received: DateTime,
     documentTypes: string[],
@@ -60,7 +60,7 @@ export class Reception {
     this.earliest = received.minus({ days: MAX_AGE_DAYS });
   }
 
-  /** Puts the renewal's text in capitals as it goes. One message for each fault. */
+  /** Also converts the renewal's text to upper case. Returns one finding for each problem. */
   check(renewal: Renewal): Finding[] {
     const { application, members, images } = renewal;
     const findings = [
@@ -100,7 +100,8 @@ export class Reception {
         lowerCase.push(field.name);
       }
       const text = row[field.name] ?? "";
-      // The layout's own pattern for an image's name passes the field's length by the last letter of ".tiff".
+      // The specification's pattern for an image's name is one character too long for the field when it ends in
+      // ".tiff".
       const broken = fieldError(field, field.name === "fileName" ? text.replace(/(?<=\.tif)f$/i, "") : text);
       if (broken) invalid({ field: field.name, ...broken });
     }
@@ -119,7 +120,7 @@ export class Reception {
   }
 }
 
-/** `found` is what is wrong with the records already. A faulty name is not compared. */
+/** `found` holds the records' findings so far. An invalid name is not compared. */
 function checkHousehold({ application: { row, line }, members, images }: Renewal, found: Finding[]): Finding[] {
   const findings: Finding[] = [];
   const advise = (field: string, which: string, fix: string): void => {

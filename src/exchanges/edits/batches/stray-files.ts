@@ -10,7 +10,7 @@ import type { Period } from "../../../contract/exchange.js";
 import { INPUT } from "../settings.js";
 import { addLogEntry, tablesOf, type StrayRow } from "../tables.js";
 
-/** Reports, once, files that came after their .EOB, and those that have waited a day for one. They stay where they are. */
+/** Reports, once, files that arrived after their .EOB or have waited a day for one. The files are not moved. */
 export async function reportStrayFiles(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {
   const db = tablesOf(commit.db);
   const entries = (await commit.listMailbox(submitter, INPUT)).filter(
@@ -24,7 +24,7 @@ export async function reportStrayFiles(commit: Commit, submitter: Partner, { fro
 
   for (const [name, files] of groupBy(data, (entry) => entry.name.replace(/\/.*/s, ""))) {
     const changedMs = files.reduce((latest, file) => Math.max(latest, file.changedMs), 0);
-    // A sandbox's clock says nothing of a file's real age, so there it counts from the start of the day that found it.
+    // A sandbox's clock is unrelated to file times, so there the age counts from the start of the day it was found.
     const since = toDbTime(commit.config.sandbox ? from : DateTime.fromMillis(changedMs));
     const stray = known.find((row) => row.name === name && row.changed_ms === changedMs) ?? {
       submitter: submitter.id,

@@ -87,7 +87,7 @@ async function decide(
   if (!found)
     return refusal("UNKNOWN_CASE", "case_number", "No case of that number has been accepted from this submitter.");
 
-  // Of all the case's applications.
+  // The decisions on all of the case's applications.
   const history = await db
     .selectFrom("edits_decisions as made")
     .innerJoin("edits_cases as renewal", "renewal.position", "made.case_position")
@@ -106,7 +106,7 @@ async function decide(
     return { severity: "warning", code: "REPEATED", field: "decision", message };
   }
   const ofEarlierApplication = history.some((row) => row.fingerprint === fingerprint);
-  // A file that is sent again must not decide an application that has come since, and that nobody has worked.
+  // A resent file must not decide a newer application that nobody has reviewed.
   if (decision.batchFile ? decision.batchFile !== found.name : ofEarlierApplication) {
     const message = `The row fits an earlier application of this case. To decide the one that is open, set batch_file to ${found.name}.`;
     return refusal("EARLIER_APPLICATION", "batch_file", message);
@@ -114,7 +114,7 @@ async function decide(
   const rejection = found.state === "active" ? undefined : changeRejection(commit, earlier.at(-1), decision.values);
   if (rejection) return rejection;
   const { decisionCode = "", deferralType } = decision.values;
-  // A case that is sent again after a deferral goes on from it.
+  // A case that is sent again after a deferral continues the count of deferrals.
   const deferrals = history.slice(history.findLastIndex((row) => row.decision !== "DF") + 1);
   const deferral = decisionCode === "DF" ? String(deferrals.length + 1) : "";
   const isResubmitted = history.findLast((row) => row.case_position !== found.position)?.decision === "DF";

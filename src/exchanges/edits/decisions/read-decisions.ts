@@ -43,7 +43,7 @@ const REASONS = [
   ...FURTHER_REASONS.map((number) => [`reason_code_${number}`, `reason_${number}`] as const),
 ] as const;
 
-/** As the log has it, MMDDCCYY. No eight digits are a date both that way and year first. */
+/** Converts to the log's MMDDCCYY. No eight digits are a valid date both as MMDDCCYY and as CCYYMMDD. */
 function logDate(text: string): string {
   return isDate(yearFirst(text)) ? text : monthFirst(parseDate(text) ?? "");
 }

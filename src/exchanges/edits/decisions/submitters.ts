@@ -21,7 +21,7 @@ export function submittersOf(config: Config): Submitter[] {
     .map((partner) => ({ partner, submitterId: submitterSettingsOf(partner).submitterId }));
 }
 
-/** Gives `undefined` where the name fits none, or several. */
+/** Returns `undefined` if the name matches no submitter, or several. */
 export function submitterNamed(submitters: Submitter[], name: string): Submitter | undefined {
   const named = submitters.filter(
     ({ partner, submitterId }) => partner.id === name || submitterId === name.padStart(4, "0"),

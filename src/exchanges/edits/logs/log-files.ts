@@ -1,4 +1,4 @@
-// The three logs in their two forms. As text each record is a line of its layout. As XML it is an element of its name.
+// The three logs, in two forms. As text, each record is a line. As XML, it is an element named after the record.
 import { columnsOf } from "../../../records/layout/convert-layout.js";
 import { perRecordOutcome, type Finding } from "../../../records/findings.js";
 import { frame } from "../../../records/layout/fixed-width.js";
@@ -28,7 +28,7 @@ export interface LogEntry {
   children?: LogEntry[];
 }
 
-/** A log must be written whatever a submitter sent. A value too long for it has been reported as such, and is cut here. */
+/** A log must be written whatever a submitter sent. An overlong value has already been reported, and is cut here. */
 function fitted(layout: Layout, { record, values }: LogEntry): Row {
   const fields = layout.record(record).fields.slice(1);
   return Object.fromEntries(

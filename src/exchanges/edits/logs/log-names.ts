@@ -1,11 +1,11 @@
-// A log's name has its date unless the site leaves that out. Either way, no log takes the place of another.
+// A log's name includes its date unless the site turns that off. Either way, no log overwrites another.
 import type { DateTime } from "luxon";
 import type { Config, Partner } from "../../../config/schema.js";
 import type { Commit } from "../../../contract/commit.js";
 import type { LogKind } from "./log-files.js";
 import { OUTPUT, siteSettingsOf, submitterSettingsOf } from "../settings.js";
 
-/** A push replaces any file of its name, and the hub cannot tell whether that one has been read. */
+/** Pushed logs are always dated: a push overwrites a file of the same name, which may not have been read yet. */
 function isDated(config: Config, submitter: Partner): boolean {
   return siteSettingsOf(config).datedLogNames || submitter.push !== undefined;
 }
@@ -24,10 +24,10 @@ export function logNames(
   return { name: isDated(config, submitter) ? withDate : `${prefix}.${logFormat}`, resendAs: withDate };
 }
 
-/** Gives its date to each log of `day` that still lies in the mailbox without one. */
+/** Adds the date to the name of each undated log of `day` that is still in the mailbox. */
 export async function renameUnfetchedLogs(commit: Commit, submitter: Partner, day: DateTime): Promise<void> {
   const present = new Set((await commit.listMailbox(submitter, OUTPUT)).map(({ name }) => name));
-  // After missed nights, the logs of the day before may still be on their way. A mailbox's deliveries keep their order.
+  // After missed nights, the previous day's logs may still be in the outbox. Deliveries to a mailbox stay in order.
   const pendingForm = isDated(commit.config, submitter) ? undefined : submitterSettingsOf(submitter).logFormat;
   for (const prefix of Object.values(siteSettingsOf(commit.config).logPrefixes)) {
     for (const form of ["xml", "txt"]) {

@@ -14,10 +14,10 @@ import { OUTPUT, submitterSettingsOf, ZONE } from "../settings.js";
 import { reportStrayFiles } from "../batches/stray-files.js";
 import { addLogEntry, tablesOf, type BatchFileRow, type StoredCase } from "../tables.js";
 
-/** Gives every submitter the three logs of the day that has ended, even where nothing happened in it. */
+/** Sends every submitter the three logs of the day that has ended, even if they are empty. */
 export async function runNightlyJob(commit: Commit, period: Period): Promise<void> {
   for (const submitter of commit.partners("edits", "submitter")) {
-    // For batches that were stored without it.
+    // For batches that were stored without the sender's key.
     await storeSenderKey(commit, submitter);
     await logFailedBatches(commit, submitter, period.cutoff);
     await reportStrayFiles(commit, submitter, period);
@@ -26,7 +26,7 @@ export async function runNightlyJob(commit: Commit, period: Period): Promise<voi
   await deliverApplications(commit);
 }
 
-/** A batch that the hub itself failed on has its .COB, and would otherwise be in no log. */
+/** A batch that failed with an internal error already has its .COB, and would otherwise appear in no log. */
 async function logFailedBatches({ db }: Commit, submitter: Partner, cutoff: DateTime): Promise<void> {
   const unlogged = await tablesOf(db)
     .selectFrom("files")

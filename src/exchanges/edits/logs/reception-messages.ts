@@ -6,7 +6,7 @@ export function stillActiveText(caseNumber: string): string {
   return `The application with unique id [${caseNumber}] is still active.`;
 }
 
-/** The date is MMDDCCYY. It has no time, and so stands at midnight. */
+/** The date is MMDDCCYY. It has no time, so the text shows midnight. */
 export function notWithin90DaysText(date: string): string {
   const day = date.replace(/^(..)(..)/, "$1/$2/");
   return `Invalid data. New App Submitted Date: ${day} 12:00:00 AM Applicant submitted date is not within 90 days`;

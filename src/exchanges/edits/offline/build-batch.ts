@@ -37,7 +37,7 @@ const headerSchema = z.strictObject({
 /** Keys that `convert` and the agency's JSON add about a case's origin. */
 const PROVENANCE = ["version", "submitter", "submitterId", "batchFile", "receivedAt", "members", "images"];
 
-/** Makes a batch folder, working out names, counts, lines and pages. It reports all that the hub would refuse in it. */
+/** Makes a batch folder, computing names, counts, lines and pages. Reports everything that the hub would reject. */
 export async function buildBatch(rows: Source, options: BuildOptions): Promise<Built> {
   const cases = await readCases(rows);
   const header = headerSchema.safeParse({ submitterId: cases[0]?.submitterId, ...options.header });

@@ -1,4 +1,4 @@
-// A built batch's findings, told of the cases that it was built from.
+// Maps a built batch's findings back to the input cases.
 import type { Finding } from "../../../records/findings.js";
 import type { RecordLayout } from "../../../records/layout/record-layout.js";
 import { spreadsheetHint } from "../../../records/table/typed-values.js";

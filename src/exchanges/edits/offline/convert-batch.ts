@@ -16,7 +16,7 @@ export function convertBatch(
   async function* rows(): AsyncGenerator<object[]> {
     for (const source of files.filter(({ name }) => !isFolder || isBatchFileName(name))) {
       const { header, renewals, findings, fieldCountError } = await readBatchFile(source, options);
-      // With a field too few or too many, every later value would stand under the wrong name.
+      // With a missing or extra field, every later value would appear under the wrong name.
       const error = header ? fieldCountError : findings.find(isError);
       if (error) throw new Refusal(error.code, `${source.name}: ${error.message}`, error.line);
       const common = { batchFile: source.name, submitterId: header?.row.submitterId };

@@ -1,4 +1,4 @@
-// What merge and diff share: the records from before and the new ones, brought together key by key.
+// Shared by merge and diff: joins the earlier records with the new ones, by key.
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { z } from "zod";
@@ -39,8 +39,8 @@ export class ByKey {
   }
 
   /**
-   * In key order. What the feed has kept comes before `first`, which is only its start. Both are sorted again, as the
-   * layout's key may have changed.
+   * Yields groups in key order. The feed's saved state is used if there is any, and `first` only otherwise. Both are
+   * sorted again, since the layout's key may have changed.
    */
   async *groups(first: Source | undefined, rows: Batches<NewRow>): AsyncGenerator<KeyGroup[]> {
     let [key, group]: [string | undefined, KeyGroup | undefined] = [undefined, undefined];
@@ -61,7 +61,7 @@ export class ByKey {
     if (group) yield [group];
   }
 
-  /** The fields' names go first, so that a layout can gain or move fields later. */
+  /** The field names are saved first, so that the layout can add or move fields later. */
   async saveState(lines: () => Batches<string>): Promise<void> {
     const heading: z.infer<typeof stateHeader> = { version: 1, fields: this.packer.fields };
     async function* content(): AsyncGenerator<Buffer> {

@@ -3,7 +3,7 @@ import type { Row } from "../../../records/layout/record-layout.js";
 import type { Batches } from "../../../records/layout/write-records.js";
 import type { LayoutRow } from "../records-output.js";
 
-/** Rows as short lines of JSON, for temporary files and for what a feed keeps: a record's name, and then its values. */
+/** Rows as short JSON lines, for temporary files and saved state: the record's name, and then its values. */
 export class RowPacker {
   /** Each record's field names, in the order of its packed values. */
   readonly fields: Record<string, string[]>;
@@ -31,7 +31,7 @@ export class RowPacker {
     return { record: this.layout.record(name), row };
   }
 
-  /** Packed rows as the records of a file, between a header and a trailer where there are such. */
+  /** Unpacks rows as the records of a file, with the header and trailer if there are any. */
   async *framed(ends: LayoutRow[], lines: Batches<string>): AsyncGenerator<LayoutRow[]> {
     yield ends.filter(({ record }) => record.name === "header");
     for await (const batch of lines) yield batch.map((line) => this.unpack(line));

@@ -1,4 +1,4 @@
-// What a step is. The same code runs in a feed and as `batchdock feed STEP`: only the files around it differ.
+// The interface of a step. The same code runs in a feed and as `batchdock feed STEP`, with different file access.
 import type { DateTime } from "luxon";
 import type { z } from "zod";
 import type { CheckedRecord } from "../../../records/layout/check-layout.js";
@@ -17,7 +17,7 @@ export interface Step<Shape extends z.ZodRawShape = z.ZodRawShape> {
    * as help. A setting whose default is true or false is a flag.
    */
   settings: Shape;
-  /** The settings that name a file. In a feed, the path is from the site's folder. */
+  /** The settings that name a file. In a feed, the path is relative to the site's folder. */
   files?: string[];
   /** One of `files` that a feed's sender sends ahead of the data, unless the setting names a file. */
   companion?: { setting: string; layoutOf: (layout: string) => string };
@@ -31,13 +31,13 @@ export interface StepCode<Settings> {
   /** Parameters for the layout's rules, as text. They are set before the file is checked. */
   parameters?(setup: StepSetup<Settings>): Promise<Record<string, string>>;
   /**
-   * Runs only on a file that is whole. It throws a `Refusal` where the sender must mend something, which rejects the
-   * file, and a `UserError` where the operator must, which in a feed leaves the file waiting.
+   * Runs only if the file as a whole is valid. Throws a `Refusal` if the sender must fix something, which rejects the
+   * file. Throws a `UserError` if the operator must, which in a feed leaves the file waiting.
    */
   run(run: StepRun<Settings>): Promise<Summary>;
 }
 
-/** Printed, and put in a feed's acknowledgement: so it is small and holds no personal detail. */
+/** Printed, and included in a feed's acknowledgement, so it must be small and hold no personal data. */
 export interface Summary {
   /** False makes the command exit with 1. */
   passed?: boolean;
@@ -64,23 +64,23 @@ export interface StepRun<Settings> extends StepSetup<Settings> {
   /** The detail records that have no error. Each call reads the file again. */
   accepted(): AsyncIterable<Pick<CheckedRecord, "line" | "record" | "row">[]>;
   spool<Item>(): Spool<Item>;
-  /** Something that the sender should know, beside the findings of the layout. */
+  /** Reports a warning to the sender, in addition to the layout's findings. */
   warn(finding: Omit<Finding, "severity">): Promise<void>;
-  /** Has read all of the content when it returns. */
+  /** Reads all of the content before it returns. */
   write(output: StepOutput): Promise<void>;
-  /** What the last run kept for this one: in a feed alone. */
+  /** The state that the last run saved. Only in a feed. */
   savedState(): AsyncIterable<Buffer> | undefined;
-  /** Replaces it, once the file is applied. A command keeps nothing. */
+  /** Replaces the saved state when the file is applied. Absent when the step runs as a command. */
   saveState?(content: Bytes): Promise<void>;
 }
 
 export interface StepOutput {
-  /** Such as hits.dat. In a feed, the arrival's name and id stand before it. */
+  /** Such as hits.dat. In a feed, it is prefixed with the arrival's name and id. */
   name: string;
   /** A layout's name, else a word such as csv. */
   format: string;
   content: Bytes;
-  /** A function is asked once `content` has been read. */
+  /** A function is called after `content` has been read. */
   records?: number | (() => number);
   /** In a feed. By default it goes to the feed's `deliverTo`, else back to the sender. */
   to?: "sender" | { partner: string };

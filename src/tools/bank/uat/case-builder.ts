@@ -9,11 +9,11 @@ export type Owner = Person & { middle?: string; designation?: string };
 export interface AccountPlan {
   type?: string;
   description?: string;
-  /** As the books name the holder, where that is not the customer's own name. */
+  /** The holder in the bank's records, if different from the customer. */
   holder?: Person;
-  /** Beside the customer. */
+  /** Owners other than the customer. */
   others?: Owner[];
-  /** The customer's own. */
+  /** The customer's own designation. */
   designation?: string;
   joint?: boolean;
   directDeposit?: boolean;
@@ -23,7 +23,7 @@ export interface AccountPlan {
   closesInRange?: boolean;
 }
 
-/** An account as the bank's books have it. */
+/** An account as the bank's records show it. */
 export interface BookedAccount extends Pick<AccountPlan, "description"> {
   number: string;
   type: string;
@@ -33,7 +33,7 @@ export interface BookedAccount extends Pick<AccountPlan, "description"> {
   opened: string;
   closed?: string;
   willNotRespond?: string;
-  /** On the first of each month. As in many real systems, the months around its life stand at zero. */
+  /** Balances on the first of each month. As in many real systems, months before opening and after closing are zero. */
   history: ExpectedAccount["balances"];
 }
 
@@ -72,7 +72,7 @@ export class CaseBuilder {
     };
   }
 
-  /** An account that the response must report. Gives its number. */
+  /** An account that the response must report. Returns its number. */
   reportable(plan: AccountPlan = {}): string {
     const account = this.withBalances(plan);
     this.testCase.accounts.push(account);
@@ -80,7 +80,7 @@ export class CaseBuilder {
     return account.number;
   }
 
-  /** An account that one bank's matching logic takes for the customer's, and another's does not. */
+  /** An account that may or may not be the customer's, depending on the bank's matching logic. */
   optional(holder: Person): void {
     (this.testCase.optionalAccounts ??= []).push(this.withBalances({ holder }));
   }

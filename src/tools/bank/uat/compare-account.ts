@@ -1,4 +1,4 @@
-// One account of a response, against the one that was expected.
+// Compares one account of a response with the expected account.
 import { datesInRemarks, remarkMonth } from "../../../exchanges/e4641/responses/remarks.js";
 import type { Account } from "../../../exchanges/e4641/responses/response.js";
 import { addMonths } from "../../../records/dates.js";

@@ -1,4 +1,4 @@
-// A response against its case: the kind of answer, and whose accounts it tells of.
+// Compares a response with its test case: the kind of answer, and whose accounts it discloses.
 import type { Account, Response } from "../../../exchanges/e4641/responses/response.js";
 import { kindOf } from "../../../exchanges/e4641/responses/result.js";
 import { folded } from "../../../system/text.js";
@@ -37,7 +37,7 @@ function compareAnswer(expected: TestCase, response: Response): Comparison[] {
     const detail = `The code should be ${answer.code ?? "left out"}.`;
     return response.code === (answer.code ?? "") ? [] : [only({ name: "RESPONSE_TYPE", detail, line })];
   }
-  // Each of its accounts is then a stray, which says more.
+  // Each of its accounts is then reported as unexpected, which is more specific.
   if (response.accounts.length > 0) return [];
   const harm = came === "no accounts found" ? "false no accounts found" : undefined;
   return [only({ ...wrongOutcome(expected, response), line, harm })];
@@ -86,7 +86,7 @@ function strayAccount(expected: TestCase, { accountNumber, line }: Account): Mis
     line,
     harm,
   });
-  // The customer's own account is no wrong disclosure, however its number is masked or spaced.
+  // The customer's own account is not a wrong disclosure, however its number is masked or spaced.
   const digits = accountNumber.replace(/\D/g, "").replace(/^0+(?=\d{4})/, "");
   const isIt = (number: string): boolean => digits.length >= 4 && number.endsWith(digits);
   if (expected.outOfRange.some(isIt)) return about("DATE_RANGE", "was not open in the range");
@@ -104,10 +104,10 @@ function strayAccount(expected: TestCase, { accountNumber, line }: Account): Mis
   return about("LOOSE_MATCHING", "is not one of the person that the request names", "wrong disclosure");
 }
 
-/** Four digits or more that are no year, and no part of a date or an amount. */
+/** Four or more digits that are not a year, and not part of a date or an amount. */
 const NUMBER_IN_TEXT = /(?<!\d|\d[./])(?!(?:19|20)\d\d\b)\d{4,}(?!\d|[./]\d)/g;
 
-/** What a response says of somebody else, short of listing their account. */
+/** Details of other people that a response reveals without listing their account. */
 function leaks(expected: TestCase, { accounts, remarks, reason, line }: Response): Mistake[] {
   const text = `${remarks} ${reason}`;
   const numbers = text.match(NUMBER_IN_TEXT) ?? [];

@@ -5,7 +5,7 @@ import type { CaseBuilder, Owner } from "./case-builder.js";
 import type { Person } from "./fake-data.js";
 import type { Scenario } from "./scenarios.js";
 
-/** The names of a pair begin with the same three letters, and no name of the inventor's does. */
+/** The names of a pair begin with the same three letters, and no name in `FakeData` begins with those. */
 const SIMILAR_NAMES = {
   first: [
     ["Nora", "Norbert"],

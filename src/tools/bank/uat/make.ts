@@ -26,12 +26,12 @@ export interface SetOptions extends Pick<ExportOptions, "balances"> {
   institution: string;
 }
 
-/** How often each hard scenario comes. */
+/** How many times each hard scenario appears. */
 const HARD_ROUNDS = 4;
 
 const EXPORT_HEADER = [...EXPORT_COLUMNS.required, ...EXPORT_COLUMNS.optional];
 
-/** Writes each set into a folder of its name. Gives how many cases each has. */
+/** Writes each set into a folder of its name. Returns how many cases each has. */
 export async function makeSets(parent: string, options: SetOptions): Promise<{ folder: string; cases: number }[]> {
   const taken = SET_NAMES.map((name) => join(parent, name, EXPECTED_FILE)).find(existsSync);
   if (taken)
@@ -45,14 +45,14 @@ export async function makeSets(parent: string, options: SetOptions): Promise<{ f
   return made;
 }
 
-/** One more draw from the inventor, anywhere before the hard cases, would change the sets that banks already hold. */
+/** Any extra random draw before the hard cases would change the sets that banks already have. */
 function buildCases(name: SetName, options: SetOptions): CaseBuilder[] {
   const { seed, month, stressCases } = options;
   const series = SET_NAMES.indexOf(name) + 1;
   const fake = new FakeData(seed, series);
   const cases: CaseBuilder[] = [];
   const add = (own: Scenario[], count: number): CaseBuilder[] => {
-    // Every scenario comes in its turn, and the order is then mixed so that a position gives nothing away.
+    // Scenarios are used in rotation and then shuffled, so that a case's position does not reveal its scenario.
     const shuffled = Array.from({ length: count }, (_, index) => ({
       scenario: own[index % own.length],
       place: fake.between(0, 1e9),

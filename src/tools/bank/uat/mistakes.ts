@@ -24,12 +24,12 @@ export interface Mistake {
   name: keyof typeof MISTAKES;
   detail: string;
   line?: number;
-  /** Whatever its cause, it does one of the two worst things that a response can. */
+  /** Set if the mistake has one of the two most serious effects, whatever its cause. */
   harm?: "wrong disclosure" | "false no accounts found";
 }
 
 export interface Comparison {
   mistakes: Mistake[];
-  /** What differs, and the specification does not require. */
+  /** Differences that the specification allows. */
   notes: string[];
 }

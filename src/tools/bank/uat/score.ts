@@ -30,15 +30,15 @@ export interface Score {
   percent: number;
   correct: number;
   total: number;
-  /** The ids of the requests whose response did these harms. */
+  /** The ids of the requests whose responses had these effects. */
   wrongDisclosures: string[];
   falseNoAccountsFound: string[];
-  /** What fails a whole file, and responses that belong to no case. */
+  /** Mistakes that fail a whole file, and responses that belong to no case. */
   fileMistakes: (Mistake & { file: string })[];
   cases: CaseScore[];
 }
 
-/** Scores as the hub would have received the files, in their order: the first response that it accepts stands. */
+/** Scores the files in order, as the hub would receive them: the first accepted response counts. */
 export async function score(set: TestSet, paths: string[], keys: DecryptOptions): Promise<Score> {
   const open = new Map(
     set.cases.map((testCase) => [testCase.requestId, { testCase, responded: false, range: testCase }]),
@@ -46,7 +46,7 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
   const { now } = offlineOptions();
   const scores = new Map<string, CaseScore>();
   const fileMistakes: Score["fileMistakes"] = [];
-  // The hub has seen a disclosure even in a response that it does not take, and no correction takes it back.
+  // A disclosure counts even in a response that the hub rejects, and a correction does not undo it.
   const disclosures = new Map<string, Mistake[]>();
   for (const file of paths) {
     const { mistakes, responses } = await readResponses(file, keys);
@@ -79,7 +79,7 @@ export async function score(set: TestSet, paths: string[], keys: DecryptOptions)
   );
   const correct = cases.filter((one) => one.correct).length;
   const [mark, total] = [PASS_MARKS[set.name], cases.length];
-  // Rounded down, so that a set that has failed never shows its mark.
+  // Rounded down, so that a failed set never appears to reach the pass mark.
   const percent = Math.floor((1000 * correct) / total) / 10;
   const harmed = (harm: Mistake["harm"]): string[] =>
     cases.filter(({ mistakes }) => mistakes.some((mistake) => mistake.harm === harm)).map(({ requestId }) => requestId);

@@ -20,7 +20,7 @@ const account = z.object({
   owners: z.array(z.object({ first: z.string(), last: z.string(), designation: z.string().optional() })),
   /** In cents. */
   balances: z.array(z.object({ month: z.string(), balance: z.int(), interest: z.int() })),
-  /** The months that the remarks must give, as they fall in the range. */
+  /** The opening and closing months that the remarks must give, if they are in the range. */
   opened: z.string().optional(),
   closed: z.string().optional(),
 });
@@ -37,13 +37,13 @@ const testCase = z.object({
   end: z.string(),
   ...answer.shape,
   accounts: z.array(account),
-  /** What tells one mistake from another: the customer's accounts outside the range, and the alleged ones. */
+  /** For classifying mistakes: the customer's accounts outside the range, and the alleged accounts. */
   outOfRange: z.array(z.string()),
   alleged: z.array(z.string()),
-  /** The request has the name or the ZIP code otherwise than the bank. */
+  /** The request's name or ZIP code differs from the bank's. */
   isInexact: z.boolean(),
 
-  // The rest is of version 2.
+  // The remaining fields were added in version 2.
   /** A second answer that follows from the specification. It has no accounts. */
   alsoRight: answer.optional(),
   /** Whether these are the customer's depends on the bank's own matching logic, which section 5.3.5 leaves to it. */

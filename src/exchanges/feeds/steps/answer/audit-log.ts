@@ -49,7 +49,7 @@ export class AuditLog {
       String(line),
       printable(row.requestingState),
       printable(row.applid),
-      // In a record whose fields have slipped, the SSN may stand where the PIN belongs.
+      // In a record with shifted fields, the SSN may be in the PIN field.
       printable(accepted || this.hasWholeSsn ? row.pin : masked(row.pin)),
       printable(this.hasWholeSsn ? row.ssn : lastFour(row.ssn)),
       readDate("YYMMDD", row.requestDate)?.replace(/(\d\d)(\d\d)$/, "-$1-$2") ?? "",

@@ -1,4 +1,4 @@
-// Which answer a request gets. The checks come in the order of its journey: the hub, SSA's server, then its driver.
+// Decides a request's answer. The checks follow the real system's order: the hub, SSA's server, then its driver.
 import type { AnswerSettings } from "./settings.js";
 import type { Person } from "./person.js";
 import { invalidFields, type Request, type RequestField } from "./request.js";
@@ -14,7 +14,7 @@ export type Answer =
 
 const error = (code: string, message: string): ErrorAnswer => ({ kind: "error", code, message });
 
-/** The messages are spelt as SSA spells them, since states' programs may compare them. */
+/** The messages are spelled as SSA spells them, since states' programs may compare them. */
 const FIELD_ERRORS = new Map<string, Answer>([
   ["ssn", error("E440", "NO VALID SSN OR CAN RECEIVED")],
   ["birthDate", error("E888", "INVALID DATE OF BIRTH")],

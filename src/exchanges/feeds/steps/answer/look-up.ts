@@ -8,7 +8,7 @@ type Run = Pick<StepRun<unknown>, "accepted" | "records" | "spool">;
 
 const lineKey = (line: number): string => String(line).padStart(12, "0");
 
-/** Every request in its order, with its person. All of `people` has been read before the first is given. */
+/** Yields every request in file order, with its person. Reads all of `people` before it yields the first. */
 export async function* lookUp(
   run: Run,
   people: AsyncIterable<Keyed[]>,

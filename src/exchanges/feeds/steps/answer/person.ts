@@ -8,14 +8,14 @@ export interface Identity {
 /** A row of the reference file. What it leaves blank is left out, to keep the temporary files small. */
 export interface Person extends Identity {
   deathDate?: string;
-  /** As the benefit records have it, where that differs. */
+  /** The identity in the benefit records, if it differs. */
   benefitIdentity?: Identity;
-  /** The SSN is known from the benefit records alone. */
+  /** The SSN appears only in the benefit records. */
   benefitsOnly?: boolean;
   publicFigure?: boolean;
   otherSsns?: string[];
   title2Status?: string;
   title16Status?: string;
-  /** The long response's part beyond the short one's, without its trailing blanks. */
+  /** The part of the long response that follows the short one, without trailing blanks. */
   title2Data?: string;
 }

@@ -27,13 +27,13 @@ export class CellReader {
   name(column: string, cell: string): string {
     if (cell === "") throw missing(column);
     if (!/\p{L}/u.test(cell)) throw new BadCell(`${column} has no letter. Check the order of the row's values.`);
-    // Such a name would match no request, and so bring code 5 to the right person.
+    // A garbled name would match no request, so the right person would get code 5.
     if (/[\ufffd?]|[ÃÂ][\u0080-\u00bf\u0152-\u0192\u02c6\u02dc\u2013-\u2122]/.test(cell))
       throw new BadCell(`${column} has a letter that a change of encoding has spoilt. Export the file again as UTF-8.`);
     return cell.normalize().replace(/\s+/g, " ");
   }
 
-  /** Gives CCYYMMDD. Eight digits may also be UIQ's own MMDDCCYY, as no year begins like a month. */
+  /** Returns CCYYMMDD. Eight digits may also be UIQ's own MMDDCCYY, as no year begins like a month. */
   date(column: string, cell: string): string | undefined {
     if (/^[0/-]*$/.test(cell) && cell !== "0") return undefined;
     if (this.dateOrder !== "day-first" && /^[01]\d{7}$/.test(cell) && isDate(yearFirst(cell))) return yearFirst(cell);

@@ -10,7 +10,9 @@ import type { ReferenceRows } from "./reference-row.js";
 const ROWS_PER_BATCH = 1000;
 const MAX_ERRORS_SHOWN = 20;
 
-/** The operator's file of people. One bad row refuses all of it, or that person would pass for one not on file. */
+/**
+ * The operator's file of people. One bad row rejects the whole file, or that person would be reported as not on file.
+ */
 export class Reference {
   count = 0;
   private errorCount = 0;
@@ -22,7 +24,7 @@ export class Reference {
     private readonly run: Pick<StepRun<unknown>, "spool" | "warn" | "maxRecordBytes">,
   ) {}
 
-  /** Each SSN with its `Person` as JSON, in order. It throws at its end where any row was bad or doubled. */
+  /** Yields each SSN with its `Person` as JSON, sorted. Throws at the end if any row was invalid or a duplicate. */
   async *bySsn(): AsyncGenerator<Keyed[]> {
     let first = { ssn: "", line: "" };
     for await (const batch of sortedByKey(this.read(), () => this.run.spool())) {
@@ -61,7 +63,7 @@ export class Reference {
         batch = [];
       }
     } catch (error) {
-      // A refusal would reject the sender's file, for a fault that is the operator's.
+      // A `Refusal` would reject the sender's file, but this error is the operator's to fix.
       if (!(error instanceof Refusal)) throw error;
       this.note(error.line ?? 1, error.message);
     }

@@ -15,7 +15,7 @@ export interface Request extends CheckedRecord {
   row: RequestRow;
 }
 
-/** A site may have its own copy of the layout, so it is known by its fields and not by its name. */
+/** A site may have its own copy of the layout, so this checks the fields and not the name. */
 export function checkRequestLayout(layout: Layout): void {
   const missing = REQUEST_FIELDS.find((name) => layout.records.some((record) => record.isDetail && !record.find(name)));
   if (missing)

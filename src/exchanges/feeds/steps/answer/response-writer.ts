@@ -18,7 +18,7 @@ export class ResponseWriter {
     this.responseDate = now.toFormat("MMddyyyy");
   }
 
-  /** The names and the birth date are the request's own, so a response tells no more than its codes do. */
+  /** The names and birth date are copied from the request, so a response reveals no more than its codes do. */
   write(request: RequestRow, answer: Answer): string {
     const { response, error, hubStatus } = this.records;
     const { requestingState, applid, requestDate, requestTime, pin, ssn } = request;

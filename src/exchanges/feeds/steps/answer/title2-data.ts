@@ -51,7 +51,7 @@ export class Title2Data {
     return this.record.write(values).trimEnd();
   }
 
-  /** The response has room for the start of a name alone, and for no letter that Windows-1252 lacks. */
+  /** The response has room for only the start of a name, and only for letters in Windows-1252. */
   private fitted(name: string, text: string): string {
     return (toSingleBytes(text).includes("?") ? folded(text) : text).slice(0, this.record.field(name).width);
   }

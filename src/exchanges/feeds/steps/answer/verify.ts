@@ -21,10 +21,10 @@ export const NOT_ON_FILE: Verification = {
 };
 
 const SENT_LENGTH = { lastName: 7, firstName: 5 };
-/** Of the few positions that a request has for a name, as in DE LA C. */
+/** The most punctuation expected in the few characters that a request has for a name, as in DE LA C. */
 const MOST_PUNCTUATION = 2;
 
-/** By what differs: the birth date counts 1, the given name 2 and the surname 4. */
+/** Indexed by the sum of what differs: 1 for the birth date, 2 for the given name and 4 for the surname. */
 const DISCREPANCY_CODES = ["", " 2", " 4", " 6", " 8", " A", " E", " G"];
 
 type Agreement = Record<keyof Identity, boolean>;
@@ -57,7 +57,7 @@ function matchCode(person: Person, own: Agreement, ofBenefits: Agreement, ignore
   return ignoreSurname && own.firstName && own.birthDate ? "F" : "5";
 }
 
-/** A death and other SSNs are told only to a request that has named the right person. */
+/** A death date and other SSNs are disclosed only if the request names the right person. */
 function withData(match: string, { birthDate, deathDate, otherSsns }: Person): [code: string, data: string] {
   const isVerified = match !== "3" && match !== "5";
   if (isVerified && deathDate) return ["X", withSlashes(deathDate)];

@@ -16,7 +16,7 @@ type Run = StepRun<ClassifySettings>;
 type Counts = Map<string, number>;
 type Placement = { outcome: "classified"; subpopulation: string } | { outcome: "unclassified" | "refused" };
 
-/** A layout whose own rules name the period is given it. */
+/** Passes the period to a layout whose rules use it. */
 export async function parameters(setup: StepSetup<ClassifySettings>): Promise<Record<string, string>> {
   const table = await findTable(setup.layout, await setup.open("table"));
   const period = Object.entries(periodOf(setup.settings, table.period, setup.now));
@@ -72,7 +72,7 @@ async function classifyAll(
         if (placement.outcome === "classified")
           counts.set(placement.subpopulation, (counts.get(placement.subpopulation) ?? 0) + 1);
         else if (placement.outcome === "unclassified") await step.warn(unclassifiedFinding(checked, table, known));
-        // The columns of a refused record may have slipped, and put an SSN here.
+        // A rejected record may have shifted columns, which could put an SSN here.
         const id = identifiedBy && (checked.row[identifiedBy] ?? "");
         written.push({ line: checked.line, id: id && !checked.accepted ? masked(id) : id, ...placement });
       }

@@ -1,11 +1,11 @@
-// Report validation: the counts that the records give, against those that were reported.
+// Report validation: compares the counts from the records with the reported counts.
 import { sumOf } from "../../../../system/collections.js";
 import type { Group } from "./table.js";
 
 interface Difference {
   counted: number;
   reported: number;
-  /** Of `counted`, to one decimal. It is for show: the verdict comes from the counts. */
+  /** The difference as a percentage of `counted`, to one decimal. For display only: the verdict uses the counts. */
   percent: number;
 }
 
@@ -34,7 +34,7 @@ export function compareGroup(
   };
 }
 
-/** Anything reported where nothing was counted is out by 100%. */
+/** Any reported count is off by 100% if nothing was counted. */
 function differenceOf(counted: number, reported: number): Difference {
   if (counted === 0) return { counted, reported, percent: reported === 0 ? 0 : 100 };
   const tenths = (BigInt(Math.abs(reported - counted)) * 2000n + BigInt(counted)) / BigInt(counted * 2);

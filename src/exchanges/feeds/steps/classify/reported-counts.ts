@@ -1,4 +1,4 @@
-// The counts that a state put on its reports, by cell. A fault in them is the operator's, and not the extract's.
+// The counts that a state put on its reports, by cell. An error here is the operator's, and does not reject the file.
 import { shown, type Finding } from "../../../../records/findings.js";
 import { readTable } from "../../../../records/table/table.js";
 import type { Source } from "../../../../system/bytes.js";

@@ -1,4 +1,4 @@
-// What a table of subpopulations may say. Every value is read as text, so that 3.10 is not 3.1.
+// The schema of a table of subpopulations. Every value is read as text, so that 3.10 is not 3.1.
 import { z } from "zod";
 import { choice, list, matching, text } from "../../../../config/values.js";
 

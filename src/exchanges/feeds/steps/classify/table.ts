@@ -25,7 +25,7 @@ export class SubpopulationTable {
   readonly identifiedBy: string | undefined;
   readonly groups: Group[];
   private readonly conditions: Condition[] = [];
-  /** A row holds places in `conditions`, so that one which many rows share is worked out once for a record. */
+  /** Each row holds indexes into `conditions`, so a shared condition is evaluated once for each record. */
   private readonly rows: { name: string; needs: number[] }[];
 
   /** `fileName` is for the messages, which name the line of each mistake. */
@@ -52,13 +52,13 @@ export class SubpopulationTable {
     text.throwProblems();
   }
 
-  /** Every subpopulation that a record fits. Of a sound table, that is one at most. */
+  /** Every subpopulation that a record fits. In a valid table there is at most one. */
   fitting(row: Row, parameters: Parameters): string[] {
     const met = this.conditionsMet(row, parameters);
     return this.rows.filter(({ needs }) => needs.every((index) => met[index])).map(({ name }) => name);
   }
 
-  /** The first subpopulation of which a record misses the fewest conditions, and those conditions. */
+  /** The first subpopulation with the fewest unmet conditions, and those conditions. */
   nearest(row: Row, parameters: Parameters): { name: string; unmet: string[] } {
     const met = this.conditionsMet(row, parameters);
     return this.rows

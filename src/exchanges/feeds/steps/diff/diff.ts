@@ -16,7 +16,9 @@ export function run(step: Run): Promise<Summary> {
   return new Comparison(step).run();
 }
 
-/** A deletion may end somebody's benefit, so a record that was only refused is never one: its last form is kept. */
+/**
+ * A deletion may end somebody's benefit, so a rejected record is never treated as deleted: its last version is kept.
+ */
 class Comparison {
   private readonly byKey: ByKey;
   private readonly ignored: Set<string>;
@@ -47,7 +49,7 @@ class Comparison {
       await this.changes.flush();
       await this.exceptions.flush();
     }
-    // Nobody looks at a feed's deletions before they are delivered.
+    // The limit is lower in a feed, where nobody reviews deletions before they are delivered.
     const { maxDeletedPercent = step.saveState ? 50 : 99 } = step.settings;
     if (counts.deletions * 100 > this.earlierCount * maxDeletedPercent) {
       const share = `${counts.deletions} of the last file's ${this.earlierCount} records`;
@@ -67,7 +69,7 @@ class Comparison {
     return { ...counts, exceptions: this.exceptions.count };
   }
 
-  /** All of them have been read before the first group is compared. */
+  /** All new rows are read before the first group is compared. */
   private async *newRows(): AsyncGenerator<NewRow[]> {
     const { layout, settings, parameters } = this.step;
     const watches = settings.watch.map((text) => ({ text, holds: layout.rulesOf(layout.mainRecord).compile(text) }));

@@ -1,4 +1,4 @@
-// The two lists of a comparison that are not records: what changed, and what somebody should look at.
+// The two reports of a comparison: the changes, and the exceptions that need review.
 import { convertedRow } from "../../../../records/layout/convert-layout.js";
 import type { Layout } from "../../../../records/layout/layout.js";
 import { tableText } from "../../../../records/table/table-writer.js";
@@ -6,7 +6,9 @@ import type { Spool } from "../../../../store/spool.js";
 import type { LayoutRow } from "../../records-output.js";
 import type { StepOutput } from "../step.js";
 
-/** Its rows begin with a record's key, and go on with `columns`, whose names no field can have. */
+/**
+ * Each row has a record's key and then `columns`, which are capitalised so that they cannot clash with a field name.
+ */
 export class KeyedReport<Column extends string> {
   count = 0;
   private pending: object[] = [];

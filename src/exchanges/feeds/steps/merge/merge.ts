@@ -40,7 +40,7 @@ export async function run(step: StepRun<MergeSettings>): Promise<Summary> {
   return counts;
 }
 
-/** Where there is no old value to keep, the mark stays, and so still says "not known". */
+/** If there is no old value to keep, the keep mark stays, and means "unknown". */
 function applied(layout: Layout, old: LayoutRow | undefined, { record, row }: LayoutRow): LayoutRow {
   const { keep, clear } = layout.definition.merge ?? {};
   const merged: Row = {};

@@ -80,7 +80,7 @@ function routesOf({ layout, settings }: Run): Map<RecordLayout, Expression[]> {
   return new Map(routes);
 }
 
-/** A bare field goes by how it is written, so that 06 keeps its zero. */
+/** A plain field name routes by the field's text, so that 06 keeps its zero. */
 function compileBy(layout: Run["layout"], record: RecordLayout, by: string): Expression {
   const isAsWritten = record.find(by) !== undefined && record.field(by).type !== "code";
   return layout.rulesOf(record).compile(isAsWritten ? `text(${by})` : by);
@@ -92,7 +92,7 @@ function partnerFor({ settings: { to } }: Run, value: string): string | undefine
   return Object.entries(to).find(([listed]) => /^\d+$/.test(value) && compare(Number(value), listed) === 0)?.[1];
 }
 
-/** Two values never share a name. */
+/** Escapes a value so that different values never get the same file name. */
 function inFileName(value: string): string {
   return value.replace(/[^\w-]+/g, (others) => Buffer.from(others).toString("hex").replace(/../g, "%$&"));
 }

@@ -11,12 +11,12 @@ import { controlMismatch, type Control } from "./control-record.js";
 
 const REPORT_COLUMNS = ["line", "item", "field", "edit", "code", "message"];
 
-/** Not `record.write`, which would fill a faulty number with zeros, and so make another SSN of a short one. */
+/** Avoids `record.write`, which would pad an invalid number with zeros and turn a short SSN into a different one. */
 export function textAsSent({ fields }: RecordLayout, row: Row): string {
   return fields.map(({ name, width }) => toSingleBytes(row[name] ?? "").padEnd(width)).join("");
 }
 
-/** Gives the text of the records in the frames, each of which `count` has seen. */
+/** Returns the text of the records in the sampling frames, and calls `count` for each. */
 export async function editTransactions(
   run: StepRun<unknown>,
   control: Control,

@@ -65,7 +65,7 @@ export async function sampleBam(run: StepRun<unknown>, control: Control): Promis
   return { batch, samples };
 }
 
-/** Gives the records that were drawn, in the file's order. */
+/** Returns the records that were drawn, in the file's order. */
 async function writeFrames(run: StepRun<unknown>, records: Spool<string>, casesByType: number[][]): Promise<Row[]> {
   const { mainRecord, framing, name } = run.layout;
   const { start } = mainRecord.field("transactionType");

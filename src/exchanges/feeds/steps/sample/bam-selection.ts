@@ -1,6 +1,6 @@
 import { rounded, type Fraction } from "./fractions.js";
 
-/** The cases of a systematic sample, counted from 1, in the order drawn. A frame smaller than its sample is taken whole. */
+/** The cases of a systematic sample, numbered from 1, in the order drawn. A frame that is too small is taken whole. */
 export function bamCases(population: number, wanted: number, random: Fraction): number[] {
   const size = Math.min(wanted, population);
   if (size === 0) return [];
@@ -9,7 +9,7 @@ export function bamCases(population: number, wanted: number, random: Fraction): 
   const first = start === 0n ? rounded(N, n) : start;
   return Array.from({ length: size }, (_, j) => {
     const number = first + rounded(BigInt(j) * N, n);
-    // The frame is a circle.
+    // Wrap around at the end of the frame.
     return Number(number > N ? number - N : number);
   });
 }

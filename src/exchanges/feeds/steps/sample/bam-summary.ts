@@ -4,7 +4,7 @@ import { tableText } from "../../../../records/table/table-writer.js";
 import { writeRecords, type Entry } from "../../../../records/layout/write-records.js";
 import type { StepRun } from "../step.js";
 
-/** One sample type's, by the names of bam-sfsum's fields. */
+/** One sample type's figures, by the field names of bam-sfsum. */
 export type Figures = Record<string, string>;
 
 export async function writeSummary(run: StepRun<unknown>, byType: Record<string, Figures>): Promise<void> {
@@ -17,7 +17,7 @@ export async function writeSummary(run: StepRun<unknown>, byType: Record<string,
     for (const field of fields) {
       const figure = figures[field.name] ?? "";
       if (figure.replace(/\..*/, "").length + scaleOf(field) <= field.width) continue;
-      // The sample is sound all the same, and a figure cut to fit would pass for a true one.
+      // The sample is still valid. The field is left blank, since a truncated figure would look correct.
       row[field.name] = "";
       const message = `For the ${type} sample, ${field.label} is ${figure}, which sfsum.dat cannot hold. It is blank there, and whole in sfsum.csv.`;
       await run.warn({ code: "SUMMARY_OVERFLOW", message });

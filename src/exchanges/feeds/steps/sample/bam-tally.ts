@@ -1,4 +1,4 @@
-// The figures of one sample or one population, named as in bam-sfsum less their prefix.
+// The figures of one sample or population, named as in bam-sfsum without the prefix.
 import type { Row } from "../../../../records/layout/record-layout.js";
 import { decimal } from "./fractions.js";
 
@@ -39,7 +39,7 @@ export function traitsOf(row: Row, weekEnd: string): Traits {
   return { classes: [...classes, bandOf(AMOUNTS, dollars) ?? "PaidMissing"], dollars };
 }
 
-/** Only the month of a birthday is known, so it counts from that month's first day. */
+/** Only the month of birth is known, so age counts from the first day of that month. */
 function ageOf(birthMonth: string, weekEnd: string): number | undefined {
   if (!/^(0[1-9]|1[0-2])\d{4}$/.test(birthMonth)) return undefined;
   const years = Number(weekEnd.slice(4)) - Number(birthMonth.slice(2));

@@ -7,12 +7,12 @@ import type { StepSetup } from "../step.js";
 import { controlLayoutOf, type SampleSettings } from "./programs.js";
 
 export interface Control {
-  /** A field as it is written. One that this kind of control record lacks is blank. */
+  /** A field's text. Blank if this kind of control record has no such field. */
   text(field: string): string;
   warnings: Finding[];
 }
 
-/** Gives the one record of a control file that passes its edits. */
+/** Returns the one record of a control file that passes its edits. */
 export async function readControl(setup: StepSetup<SampleSettings>, given?: Source): Promise<Control> {
   const layout = await setup.loadLayout(controlLayoutOf(setup.layout.name));
   const source = given ?? (await setup.open("control"));

@@ -1,11 +1,12 @@
-// A float can fall just short of a half, as .29 × 50 does, and so pick another record than the agency's program.
+// Exact fractions. A float can fall just short of a half, as .29 × 50 does, and select a different record than the
+// agency's program.
 
 export interface Fraction {
   numerator: bigint;
   denominator: bigint;
 }
 
-/** Digits that have their point before them: 743 is .743. */
+/** Digits with an implied leading decimal point: 743 is .743. */
 export function impliedFraction(digits: string): Fraction {
   return { numerator: BigInt(digits), denominator: 10n ** BigInt(digits.length) };
 }
@@ -15,7 +16,7 @@ export function rounded(numerator: bigint, denominator: bigint): bigint {
   return (2n * numerator + denominator) / (2n * denominator);
 }
 
-/** The quotient as text with `places` decimals. Nothing to divide by gives zero, as for an empty frame. */
+/** The quotient as text with `places` decimals. A zero denominator, as in an empty frame, gives zero. */
 export function decimal(numerator: bigint, denominator: bigint, places: number): string {
   const scaled = denominator > 0n ? rounded(numerator * 10n ** BigInt(places), denominator) : 0n;
   const digits = String(scaled).padStart(places + 1, "0");

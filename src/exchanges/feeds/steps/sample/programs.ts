@@ -1,4 +1,4 @@
-// Which sample a layout calls for. It goes by name, so that a site's own copy of a layout is sampled too.
+// Chooses the sampling program by layout name, so that a site's own copy of a layout works too.
 import { UserError } from "../../../../system/errors.js";
 
 export interface SampleSettings {
@@ -6,7 +6,7 @@ export interface SampleSettings {
   balanced: boolean;
 }
 
-/** From a TPS control record alone come only the numbers of the records to pull. */
+/** With only a TPS control record, the result is just the numbers of the records to pull. */
 export function programOf(layout: string): "bam" | "tps" | "tps-numbers" {
   if (layout === "bam-transactions") return "bam";
   if (/^tps-cs\d{3}$/.test(layout)) return "tps";

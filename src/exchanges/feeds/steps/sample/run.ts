@@ -13,7 +13,7 @@ export const code: StepCode<SampleSettings> = {
     if (program === "tps-numbers" && setup.settings.control !== undefined)
       throw new UserError(`A file of ${setup.layout.name} is itself the control record. Name no other.`);
     if (program === "tps-numbers") return {};
-    // Read for TPS as well, so that a faulty one is told of before a long file is checked.
+    // Read for TPS too, so that an invalid control record is reported before a long file is checked.
     const control = await readControl(setup);
     return program === "bam" ? bamParameters(control) : {};
   },

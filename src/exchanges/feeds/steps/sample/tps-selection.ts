@@ -6,7 +6,7 @@ const BALANCED_FROM = 200;
 
 export interface Draw {
   recordNumber: number;
-  /** What the formula gave, where that is no record or was already taken. */
+  /** The number from the formula, if it was out of range or already drawn. */
   replaces?: number;
 }
 

@@ -1,4 +1,4 @@
-// Finds a TPS universe's records by their numbers, once it is known to be the one that the control record describes.
+// Checks that a TPS universe matches its control record, and then finds its records by number.
 import type { Row } from "../../../../records/layout/record-layout.js";
 import type { Entry } from "../../../../records/layout/write-records.js";
 import { Refusal } from "../../../../system/errors.js";
@@ -6,7 +6,7 @@ import { plural } from "../../../../system/text.js";
 import type { StepRun } from "../step.js";
 import { controlMismatch, type Control } from "./control-record.js";
 
-/** Gives the records in the order of `numbers`. */
+/** Returns the records in the order of `numbers`. */
 export async function pullRecords(run: StepRun<unknown>, control: Control, numbers: number[]): Promise<Entry[]> {
   const keys = await checkUniverse(run, control);
   const places = new Map(numbers.map((number, place) => [keys[number - 1], place]));
@@ -26,7 +26,7 @@ function keyOf(row: Row, position: number): number {
   return Number(row.sequenceNumber ?? position);
 }
 
-/** Gives the records' keys in ascending order. */
+/** Returns the records' keys in ascending order. */
 async function checkUniverse(run: StepRun<unknown>, control: Control): Promise<Float64Array> {
   const [type, count] = [control.text("transactionType"), Number(control.text("recordCount"))];
   const period = control.text("reviewDate") || control.text("reviewYear");
