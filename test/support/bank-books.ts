@@ -1,8 +1,8 @@
 // A bank's books from a seed. People and what they own are made first, and the export's rows from them, so the truth
-// about an account owes nothing to any matching of names.
+// about an account does not depend on any matching of names.
 import { FakeData } from "../../dist/tools/bank/uat/fake-data.js";
 
-/** No two names in a list begin alike. The pairs of first names do. */
+/** No two names in a list start with the same letters. The two first names of a pair do. */
 const FIRST_NAMES = [
   ["Nora", "Norbert"],
   ["Mae", "Maeve"],
@@ -30,14 +30,14 @@ const LIVES = {
   "no history": { opened: -30, lacksHistory: true },
 };
 
-/** Somebody else whom the bank has under the customer's SSN, and whom section 5.3.5 can tell from the customer. */
+/** Another person under the customer's SSN, whom section 5.3.5 can distinguish from the customer. */
 const STRANGERS = {
   "stranger with a similar first name": (customer, other) => ({ ...other, first: customer.similarFirst }),
   "stranger in the same ZIP code": (customer, other) => ({ ...other, zip: customer.zip }),
   "stranger with the customer's former name": (customer, other) => ({ ...other, last: customer.former.last }),
 };
 
-/** These pass the example of section 5.3.5, and can be told from the customer only beside an account in the customer's name. */
+/** These pass the example of section 5.3.5, and can be told apart from the customer only if there is an account in the customer's name. */
 const HOUSEMATES = {
   "relative with the customer's SSN": (customer, other) => ({ ...customer, first: other.first }),
   "housemate with a similar first name": (customer, other) => ({
@@ -74,7 +74,7 @@ export const SCENARIOS = [LIVES, STRANGERS, HOUSEMATES, COMPANIONS, FORMS]
   .concat("overlong texts", "dozens of certificates", "namesake with another SSN");
 
 export class Books {
-  /** Each has the accounts that are truly theirs. */
+  /** Each customer, with the accounts that they really own. */
   customers = [];
   accounts = [];
   scenarios = new Set();

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { succeed, tempFolder } from "./programs.js";
 
-/** Signed by `issuer`, another of these, or else by itself. */
+/** Signed by `issuer`, which is another such certificate. Without one it is self-signed. */
 export async function newCertificate(name, { altName, issuer } = {}) {
   const folder = tempFolder();
   const [keyFile, certFile] = [join(folder, "key.pem"), join(folder, "cert.pem")];

@@ -41,9 +41,9 @@ export async function newDatabase(template = undefined) {
   return new URL(name, server).href;
 }
 
-let asker;
+let queryThread;
 
-function startAsker() {
+function startQueryThread() {
   const [{ port1, port2 }, answered] = [new MessageChannel(), new Int32Array(new SharedArrayBuffer(4))];
   const options = { workerData: { replies: port2, answered }, transferList: [port2], execArgv: [] };
   const thread = new Worker(new URL("query-thread.js", import.meta.url), options);
@@ -51,16 +51,16 @@ function startAsker() {
   return { thread, replies: port1, answered };
 }
 
-/** Rows as better-sqlite3 gives them, and like it without a promise, so that a test reads either database alike. */
+/** Returns rows synchronously and in better-sqlite3's form, so that a test reads both databases in the same way. */
 export function queryNow(url, sql, parameters = []) {
-  const { thread, replies, answered } = (asker ??= startAsker());
+  const { thread, replies, answered } = (queryThread ??= startQueryThread());
   let count = 0;
   const earlier = Atomics.load(answered, 0);
   thread.postMessage({ url, sql: parameters.length > 0 ? sql.replaceAll("?", () => `$${++count}`) : sql, parameters });
-  // The wake-up for the previous answer can come this late, so only the count of answers is believed.
+  // The wake-up for the previous answer can arrive this late, so rely only on the count of answers.
   while (Atomics.load(answered, 0) === earlier) {
     if (Atomics.wait(answered, 0, earlier, HANG_MS) !== "timed-out") continue;
-    asker = undefined;
+    queryThread = undefined;
     throw new Error(`PostgreSQL did not answer: ${sql}`);
   }
   const { rows, error } = receiveMessageOnPort(replies).message;

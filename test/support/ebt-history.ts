@@ -1,5 +1,5 @@
 // Makes up what a state and its processor send, day by day. It knows none of the ledger's rules: it looks back only to
-// find things to name, and is as happy with a row that is declined as with one that posts.
+// find things to refer to, and does not care whether a row is declined or posted.
 import { DateTime } from "luxon";
 
 export const PURCHASES = ["0601", "0619", "1003"];
@@ -10,7 +10,7 @@ export const JOBS = ["aging", "households", "cardholders", "activity", "adjustme
   (job) => `ebt-${job}`,
 );
 
-/** The first weeks hold a month's end and a change of the clocks. */
+/** The first weeks include the end of a month and a daylight saving change. */
 export const FIRST_DAY = DateTime.fromISO("2026-02-24", { zone: "America/Chicago" });
 
 export const dayOf = (time) => time.toFormat("yyyyMMdd");
@@ -42,7 +42,7 @@ const OTHERS =
 const WHILE_AWAY = weighted(OTHERS);
 const WHILE_SHOPPING = weighted(`${OTHERS} 0601*9 0618*2 0636*2 0619*2 1003*2`);
 
-/** Without those that the hub has named, which a twin site may name otherwise. */
+/** Leaves out those whose ids the hub chose, because a second site may choose differently. */
 const documentsOf = ({ look }) => look.benefits.map(({ document }) => document).filter((id) => !id.startsWith("ADM"));
 
 /** Mulberry32. */
@@ -70,7 +70,7 @@ class Dice {
 
 /**
  * A step is `{ at, job }` or `{ at, file, rows }`. A file has at most one row for each case, so that whatever it changes
- * in a case is that row's doing.
+ * in a case was caused by that row.
  */
 export class History {
   serial = 0;
@@ -110,7 +110,7 @@ export class History {
       if (day % 8 === 3) yield { at: at(17), file: "terminal", rows: [{ caseNumber: String(800_000_000 + day) }] };
       yield* this.transactions(day, at(18));
     }
-    // By then all that was timed ahead has come due.
+    // By then everything with a future date is due.
     yield* this.jobs(FIRST_DAY.plus({ days: this.days + MOST_DAYS_AHEAD + 1 }).set({ hour: 16 }), dice.shuffled(JOBS));
   }
 
@@ -213,7 +213,7 @@ export class History {
     return { card: this.card(account), status: this.dice.pick(["lost", "stolen", "locked", "active"]) };
   }
 
-  /** Mostly one that posted, and lately. */
+  /** Usually one that was posted recently. */
   original({ events }, codes) {
     const code = this.dice.pick(codes);
     const posted = events.filter((event) => event.file === "transactions" && (event.posted || this.dice.oneIn(8)));

@@ -1,4 +1,4 @@
-// Plays the steps of a history on a site, and keeps what the site answered and showed.
+// Plays the steps of a history on a site, and records what the site answered and showed.
 import { viewCase } from "../../dist/exchanges/ebt/case-view.js";
 import { groupBy } from "../../dist/system/collections.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "./ebt-files.js";
@@ -45,7 +45,7 @@ class Player {
     return files;
   }
 
-  /** Gives each row's findings. */
+  /** Returns each row's findings. */
   async send({ at, file, rows }) {
     this.site.at(at.toISO());
     const { findings, rejected, records } = await this[file](rows, at);
@@ -148,7 +148,7 @@ class Player {
 export class PunctualPlayer extends Player {
   cutoff = FIRST_DAY.set({ hour: 14, minute: 30 });
 
-  /** Gives the findings of all rows. */
+  /** Returns the findings of all rows. */
   async replay(steps) {
     const findings = [];
     for (const together of groupBy(steps, ({ at }) => at.toMillis()).values()) {
@@ -170,13 +170,13 @@ export class PunctualPlayer extends Player {
   }
 }
 
-/** Looks at each case before and after every step. */
+/** Reads each case before and after every step. */
 export class WatchingPlayer extends Player {
-  /** By number: the latest look at a case, with its `events` and ledger `entries` so far. */
+  /** By number: the latest snapshot of a case, with its `events` and ledger `entries` so far. */
   cases = new Map();
   steps = [];
 
-  /** Gives the files that a step made, and an event for each case that it was about or changed. */
+  /** Returns the files that a step made, and an event for each case that it was about or changed. */
   async play(step) {
     const { at, job, rows = [] } = step;
     const today = dayOf(at);

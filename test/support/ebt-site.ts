@@ -65,7 +65,7 @@ export class EbtSite {
         this.site
           .query("select balance from ebt_benefits where case_number = ? order by document_id", caseNumber)
           .map((row) => row.balance),
-      /** Sends transactions, whose ids need only be unique within the case. Gives each one's finding, or "ok". */
+      /** Sends transactions, whose ids need only be unique within the case. Returns each one's finding, or "ok". */
       post: async (...rows) => {
         const scoped = (id) => id && `${caseNumber}-${id}`;
         const full = rows.map((row) => ({

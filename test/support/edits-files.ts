@@ -115,7 +115,7 @@ let lastNumber = 0;
 /** A number that no other batch, file or case of the test run has, as four digits. */
 export const nextNumber = () => String(++lastNumber).padStart(4, "0");
 
-/** One whole case with one image. Gives its records, and the image as a file. */
+/** One whole case with one image. Returns its records, and the image as a file. */
 export function renewal(fields = {}, members = [member()]) {
   const number = nextNumber();
   const [caseNumber, imageName] = [fields.caseNumber ?? `0000000${number}A`, `0420CASE00${number}0001`];

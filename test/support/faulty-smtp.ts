@@ -5,12 +5,12 @@ import { createSecureContext, TLSSocket } from "node:tls";
 /**
  * An SMTP server on loopback that asks `faultAt(step, subject)` before each answer. The steps are greeting, EHLO,
  * STARTTLS, handshake, second EHLO, AUTH, MAIL, `RCPT address`, DATA and end. A fault is a reply, "drop" or "stall".
- * As a real server may, it keeps a message at whose end it drops or stalls.
+ * Like some real servers, it stores a message even if it drops or stalls at the end of it.
  */
 export class FaultySmtp {
   faultAt = () => undefined;
   pipelining = false;
-  /** One for each recipient of each message that it has kept. */
+  /** One for each recipient of each message that it has stored. */
   copies = [];
   stalls = 0;
   sockets = new Set();
@@ -45,7 +45,7 @@ export class FaultySmtp {
 class Session {
   /** Undefined until MAIL has succeeded. */
   recipients;
-  /** The message's lines, while it comes. */
+  /** The message's lines, while it is being received. */
   lines;
 
   constructor(smtp, socket) {
@@ -63,7 +63,7 @@ class Session {
     });
   }
 
-  /** Gives the fault, if there was one. */
+  /** Returns the fault, if there was one. */
   answer(step, reply, subject) {
     const fault = this.smtp.faultAt(step, subject);
     this.isSilent = fault === "drop" || fault === "stall";

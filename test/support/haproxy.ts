@@ -9,7 +9,7 @@ export const HAPROXY = "/usr/sbin/haproxy";
 export class HaProxy {
   log = [];
 
-  /** It takes turns among `ports`, and checks their health. `options` go on each `server` line. */
+  /** It uses `ports` in rotation, and checks their health. `options` go on each `server` line. */
   static async start(ports, options = "send-proxy-v2") {
     const proxy = Object.assign(new HaProxy(), { port: await freePort() });
     const config = `global

@@ -1,4 +1,4 @@
-// Two EBT clients that share a hub: one brings the load, and the other sends one small file.
+// Two EBT clients that share a hub: one creates the load, and the other sends one small file.
 import { existsSync, writeFileSync } from "node:fs";
 import { expect } from "vitest";
 import { serveHere } from "./daemon.js";
@@ -25,7 +25,7 @@ export async function sharedSite(partners, settings = {}) {
   return site;
 }
 
-/** Gives the hub. */
+/** Returns the hub. */
 export async function serveShared(site) {
   await site.close();
   const daemon = await serveHere(site);

@@ -20,11 +20,11 @@ const hostKey = generateSshKey("ed25519");
  * A partner's SFTP server that misbehaves on request. Its files are in memory, and it acts only inside its handlers.
  *
  * `behave` is called for each request, one at a time, with `{ step, path, count }`. `count` is 1 for the first request of
- * that step. The steps are login, subsystem, open, write, sync, close, stat, read, rename, remove and mkdir. It gives, or
+ * that step. The steps are login, subsystem, open, write, sync, close, stat, read, rename, remove and mkdir. It returns, or
  * resolves to:
  *
  * - nothing: the request is carried out
- * - `{ status }`: that answer, and nothing is done. With `STATUS.ok` it is a lie
+ * - `{ status }`: that answer, and nothing is done. With `STATUS.ok` it reports a false success
  * - `{ size }`, `{ data }`: that answer to a stat, or to a read
  * - `"stall"`: no answer, while the connection stays alive
  * - `"drop"`: the connection is cut
@@ -82,7 +82,7 @@ export class PartnerServer {
     return { reached, release };
   }
 
-  /** As the partner's pick-up would. */
+  /** Collects files as the partner's own job would. */
   take(path) {
     this.taken.push([path, this.files.get(path).content]);
     this.files.delete(path);
@@ -119,7 +119,7 @@ export class PartnerServer {
 
   #speakSftp(channel, socket) {
     const handles = [];
-    let [unread, turn, isStalled] = [Buffer.alloc(0), Promise.resolve(), false];
+    let [unread, queue, isStalled] = [Buffer.alloc(0), Promise.resolve(), false];
     const send = (type, ...fields) => channel.write(field(Buffer.concat([Buffer.of(type), ...fields.map(field)])));
     const answer = async (packet) => {
       if (socket.destroyed || isStalled) return;
@@ -144,7 +144,7 @@ export class PartnerServer {
       while (unread.length >= 4 && unread.length >= 4 + unread.readUInt32BE()) {
         const packet = unread.subarray(4, 4 + unread.readUInt32BE());
         unread = unread.subarray(4 + packet.length);
-        turn = turn.then(() => answer(packet));
+        queue = queue.then(() => answer(packet));
       }
     });
   }

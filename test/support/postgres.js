@@ -13,7 +13,7 @@ export const program = (name) => join(POSTGRES, readdirSync(POSTGRES).toSorted((
 
 export const hasPostgres = () => existsSync(POSTGRES);
 
-/** Rows as objects, without waiting, so that a test reads either database in the same way. */
+/** Returns rows as objects, synchronously, so that a test reads either database in the same way. */
 export function psql(url, sql) {
   const isQuery = /^\s*(select|with)\b/i.test(sql);
   const text = isQuery ? `select coalesce(json_agg(found), '[]') from (${sql}) found` : sql;
@@ -77,7 +77,7 @@ export class Postgres {
     return this;
   }
 
-  /** SIGQUIT is PostgreSQL's own crash: nothing is finished, and the next start recovers. */
+  /** SIGQUIT stops PostgreSQL as a crash would: nothing is finished, and the next start recovers. */
   async stop() {
     this.process.kill("SIGQUIT");
     await this.exited;

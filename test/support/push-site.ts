@@ -19,7 +19,7 @@ export const faultOf = (site) => site.query("select fault from outbox where fail
 export const mailsTo = async (site, to) => (await site.mails()).filter((mail) => mail.to.startsWith(to));
 
 /**
- * A site whose partner `state` has had `count` outputs in its mailbox, and is pushed to from now on. So `resend` starts
+ * A site whose partner `state` already has `count` outputs in its mailbox, and is then switched to push. `resend` starts
  * a push, and each output's `content` is what must arrive.
  */
 export async function pushingSite(push, { count = 1, people = 1, ...settings } = {}) {

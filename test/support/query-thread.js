@@ -1,4 +1,4 @@
-// Answers `queryNow` of databases.ts. It keeps its last connection, as making one costs far more than a query.
+// Answers `queryNow` of databases.ts. It keeps its last connection, because making one costs far more than a query.
 import { parentPort, workerData } from "node:worker_threads";
 import pg from "pg";
 import { connectionOptions } from "../../dist/store/postgres-connection.js";

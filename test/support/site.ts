@@ -31,7 +31,7 @@ const threads = new Threads({ workers: 1, workerHeapBytes: 2 ** 31 });
 const parsedMails = new Map();
 const parsedMail = (text) => parsedMails.get(text) ?? parsedMails.set(text, simpleParser(text)).get(text);
 
-/** A copy costs far less than the migrations. Jobs start at their site's first instant, so each instant has its own. */
+/** A copy costs far less than the migrations. Jobs start at a site's creation time, so each time has a template. */
 const newSites = new Map();
 
 async function newSiteAt(at) {
@@ -77,7 +77,7 @@ export class TestSite {
     return site;
   }
 
-  /** A site that is not being served, with all that it holds. */
+  /** Copies the site and all its data. It must not be running. */
   copy() {
     const site = new TestSite(tempFolder(), this);
     cpSync(this.root, site.root, { recursive: true });
@@ -116,11 +116,11 @@ export class TestSite {
     return tempFile(path, content, this.mailbox(partner));
   }
 
-  /** Processes one arrival. Gives its row with its findings, their codes, and the outputs that it caused. */
+  /** Processes one arrival. Returns its row with its findings, their codes, and the outputs that it caused. */
   async send(partner, path, content) {
     this.put(partner, path, content);
     const { files, faults } = await this.run("sweep");
-    if (files.length === 0) throw new Error(`Nothing was taken. ${faults.join("\n")}`);
+    if (files.length === 0) throw new Error(`No file was claimed. ${faults.join("\n")}`);
     return this.file(files.findLast((file) => file.direction === "in").id);
   }
 
@@ -143,7 +143,7 @@ export class TestSite {
     return { ...file, content, text: content?.toString("latin1") };
   }
 
-  /** Runs a job, and gives the files that it made. */
+  /** Runs a job, and returns the files that it made. */
   async outputsOf(job) {
     const { files, faults } = await this.run(job);
     if (faults.length > 0) throw new Error(faults.join("\n"));
@@ -186,13 +186,13 @@ export class TestSite {
       .join("\n");
   }
 
-  /** Changes the store behind the product's back. */
+  /** Changes the database directly, bypassing the product. */
   execute(sql) {
     if (this.databaseUrl) queryNow(this.databaseUrl, sql);
     else new Database(join(this.root, "data/batchdock.db")).exec(sql).close();
   }
 
-  /** Makes every insert into a table fail. Gives the function that mends it. */
+  /** Makes every insert into a table fail. Returns a function that undoes this. */
   breakInserts(table) {
     const trigger = `create trigger fault before insert on ${table}`;
     this.execute(
@@ -236,7 +236,7 @@ export class TestSite {
     return batchdock([...args, "--site", this.root], { env: { BATCHDOCK_CLOCK: this.now } });
   }
 
-  /** `wrapper` is a command that goes on to run the daemon in its own place, such as `prlimit`. */
+  /** `wrapper` is a command that executes the daemon, such as `prlimit`. */
   async serve(env = {}, wrapper = [], options = []) {
     await this.close();
     open.add(this);
@@ -245,12 +245,12 @@ export class TestSite {
       env: { ...process.env, BATCHDOCK_CLOCK: this.now, ...env },
       stdio: ["ignore", "pipe", "pipe"],
     });
-    let complaint = "";
-    this.daemon.stderr.on("data", (text) => (process.stderr.write(text), (complaint += text)));
+    let stderr = "";
+    this.daemon.stderr.on("data", (text) => (process.stderr.write(text), (stderr += text)));
     this.exited = once(this.daemon, "close");
     this.log = [];
     await new Promise((listening, failed) => {
-      void this.exited.then(([status]) => failed(new Error(`The daemon ended with ${status}. ${complaint}`)));
+      void this.exited.then(([status]) => failed(new Error(`The daemon ended with ${status}. ${stderr}`)));
       createInterface(this.daemon.stdout).on("line", (line) => {
         const entry = JSON.parse(line);
         this.log.push(entry);
@@ -261,7 +261,7 @@ export class TestSite {
     return this;
   }
 
-  /** Gives the daemon's exit status. */
+  /** Returns the daemon's exit status. */
   async close(signal = "SIGTERM") {
     open.delete(this);
     await this.hub?.close();

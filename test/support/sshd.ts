@@ -9,22 +9,22 @@ import { filesBelow, tempFile, tempFolder } from "./programs.js";
 
 export const SSHD = "/usr/sbin/sshd";
 
-/** OpenSSH's own server on loopback. It is started for each connection, as inetd would, so a test can come between. */
+/** OpenSSH's own server on loopback. It is started for each connection, as inetd would, so a test can intercept the traffic. */
 export class Sshd {
   user = userInfo().username;
   port = 0;
   connections = 0;
-  /** Called with each chunk from a client, and the bytes so far. False stops all further ones from getting through. */
+  /** Called with each chunk from a client, and the bytes so far. Returning false blocks all further chunks. */
   lets = () => true;
   home = tempFolder();
   running = new Set();
-  /** A command that goes on to run sshd in its own place, such as `nsenter`. */
+  /** A command that executes sshd, such as `nsenter`. */
   wrapper = [];
 
   constructor(authorizedKey, { folder = tempFolder(), sftpOptions = "", more = [] } = {}) {
     this.folder = folder;
     this.changeHostKeys();
-    // The first of two values counts.
+    // If a setting is given twice, sshd uses the first value.
     const settings = [
       ...more,
       `HostKey ${join(this.home, "ed25519")}`,
@@ -70,7 +70,7 @@ export class Sshd {
     return this;
   }
 
-  /** As a crash would. */
+  /** Stops abruptly, as a crash would. */
   async stop() {
     const closed = new Promise((done) => this.listener.close(done));
     for (const end of this.running) end();

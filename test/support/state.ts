@@ -5,10 +5,10 @@ import { bufferSource } from "../../dist/system/bytes.js";
 import { decrypted } from "./e4641-files.js";
 import { filesBelow } from "./programs.js";
 
-/** Tests that compare two runs set the clock to this minute of an hour, so that its running seconds can be told. */
+/** Tests that compare two runs set the clock to this minute of an hour, so that times from it can be recognized. */
 export const MINUTE = "37";
 
-/** Deriving a key is slow by design, and each comparison meets the files of the one before it. */
+/** Deriving a key is slow by design, and each comparison reads the files of the previous one again. */
 const decryptedBefore = new Map();
 
 async function plainText(name, content) {
@@ -19,7 +19,7 @@ async function plainText(name, content) {
 }
 
 /**
- * All that a site holds and has sent, opened, as text. Random ids give way to positions, and seconds are blurred, so
+ * All that a site holds and has sent, decrypted, as text. Positions replace random ids, and seconds are masked, so
  * two sites that did the same work have the same state.
  */
 export async function stateOf(site, pushed = {}) {
@@ -35,7 +35,7 @@ export async function stateOf(site, pushed = {}) {
   const opened = (_key, value) => (value?.type === "Buffer" ? keyring.unseal(Buffer.from(value.data)) : value);
 
   const state = {};
-  // The trail tells of configurations and backups, a job counts its empty runs too, and a hash would carry the seconds.
+  // The audit trail records configurations and backups, a job counts its empty runs too, and a hash would carry the seconds.
   for (const name of site
     .tables()
     .filter((table) => !["audit", "site", "kysely_migration", "leases"].includes(table))) {

@@ -36,7 +36,7 @@ export function withFileRequests(session) {
 }
 
 /**
- * A hub in this process that serves SFTP. No file is taken by the passing of time: only by its trigger, or once its
+ * A hub in this process that serves SFTP. No file is claimed on a timer, only on its trigger or once its
  * session has ended.
  */
 export class UploadHub {
@@ -53,7 +53,7 @@ export class UploadHub {
     return Object.assign(new UploadHub(), { site, server });
   }
 
-  /** Its `end` and `vanish` resolve once the hub has cleared the session away. End one at a time. */
+  /** Its `end` and `vanish` resolve once the hub has cleaned up the session. End one at a time. */
   async session(partner) {
     const session = withFileRequests(await openSession(this.site, partner));
     const readiness = this.site.hub.intake.readinessOf(partner);
@@ -69,7 +69,7 @@ export class UploadHub {
     return { ...session, end: cleared(session.end), vanish: cleared(session.vanish) };
   }
 
-  /** Takes and answers all that is ready. Gives the partner's arrivals as `[name, SHA-256]`, one for each part. */
+  /** Claims and processes every ready file. Returns the partner's arrivals as `[name, SHA-256]`, one for each part. */
   async arrivals(partner) {
     await this.site.hub.run("sweep");
     const rows = this.site.query(

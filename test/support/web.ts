@@ -11,7 +11,7 @@ let passwordHash;
 
 export const act = (site, name, input) => site.run({ id: randomSecret(), name, input, actor: "tester" });
 
-/** A user and a token of each name. A name that is no role is a partner's id. */
+/** A user and a token of each name. A name that is not a role is a partner's id. */
 export async function addAccounts(site, names) {
   passwordHash ??= await hashPassword(PASSWORD);
   site.tokens = {};
@@ -110,7 +110,7 @@ export async function api(site, name, path, { headers = {}, ...options } = {}) {
   };
 }
 
-/** A browser without the browser: it keeps cookies, and follows no redirect. */
+/** An HTTP client for the console. It stores cookies, and follows no redirect. */
 export class Visitor {
   cookies = new Map();
 
