@@ -25,7 +25,7 @@ import { buildRelease, RELEASES } from "../support/releases.js";
 import { closeSites, TestSite } from "../support/site.js";
 import { listenForMail } from "../support/smtp.js";
 import { SSHD, Sshd } from "../support/sshd.js";
-import { api, PASSWORD, Visitor } from "../support/web.js";
+import { api, PASSWORD, ConsoleClient } from "../support/web.js";
 
 afterEach(closeSites);
 
@@ -185,7 +185,7 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       expect.arrayContaining(finished.map((file) => expect.objectContaining(file))),
     );
     expect((await api(site, "script", "files")).status).toBe(200);
-    expect((await new Visitor(site.url).logIn("desk")).status).toBe(303);
+    expect((await new ConsoleClient(site.url).logIn("desk")).status).toBe(303);
     expect(await site.close()).toBe(0);
   }
 

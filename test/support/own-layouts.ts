@@ -17,7 +17,7 @@ export async function rowsOf(layout, content) {
 }
 
 /** Each finding as its line, its code and its field. */
-export async function faultsOf(layout, content, options) {
+export async function errorsOf(layout, content, options) {
   const { findings } = await checkFile(layout, content, options);
   return findings.map(({ line, code, field }) => [line, code, field].filter(Boolean).join(" "));
 }

@@ -15,7 +15,7 @@ export async function startServer(options) {
 
 export const act = (site, name, input) => site.run({ id: randomId(), name, input, actor: "tester" });
 export const rowOf = (site, id) => site.query("select * from files where id = ?", id)[0];
-export const faultOf = (site) => site.query("select fault from outbox where failures > 0")[0]?.fault;
+export const errorOf = (site) => site.query("select fault from outbox where failures > 0")[0]?.fault;
 export const mailsTo = async (site, to) => (await site.mails()).filter((mail) => mail.to.startsWith(to));
 
 /**

@@ -111,7 +111,7 @@ export async function api(site, name, path, { headers = {}, ...options } = {}) {
 }
 
 /** An HTTP client for the console. It stores cookies, and follows no redirect. */
-export class Visitor {
+export class ConsoleClient {
   cookies = new Map();
 
   constructor(url, headers = {}) {

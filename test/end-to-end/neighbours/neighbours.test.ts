@@ -18,7 +18,7 @@ import {
 } from "../../support/neighbours.js";
 import { PartnerServer } from "../../support/partner-server.js";
 import { closeSites } from "../../support/site.js";
-import { Visitor } from "../../support/web.js";
+import { ConsoleClient } from "../../support/web.js";
 
 afterEach(async () => {
   await stopDaemons();
@@ -38,7 +38,7 @@ async function expectToBeServed(site, name = "small") {
   const mailed = async () => (await site.mails()).filter(({ to }) => to === "quiet@partner.example");
   await expect.poll(mailed).not.toEqual([]);
   await expect.poll(() => logged(site.log, QUIET, "processed")).not.toEqual([]);
-  const operator = new Visitor(site.url);
+  const operator = new ConsoleClient(site.url);
   expect([(await operator.logIn("operator")).status, (await operator.get("/files")).status]).toEqual([303, 200]);
 }
 

@@ -20,7 +20,7 @@ import {
 } from "../../support/neighbours.js";
 import { tempFolder } from "../../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
-import { act, api, PASSWORD, Visitor } from "../../support/web.js";
+import { act, api, PASSWORD, ConsoleClient } from "../../support/web.js";
 
 const locks = [];
 
@@ -57,7 +57,7 @@ it("serves log-ins, pages, downloads and probes, and stores all that they wrote 
   await act(site, "add-user", { name: "new", role: "auditor", passwordHash, isOneTime: true, totpSecret: secret });
   const { id } = await site.send(BUSY.id, "inbound/earlier", SMALL);
   await serveShared(site);
-  const [leaving, user] = [new Visitor(site.url), new Visitor(site.url)];
+  const [leaving, user] = [new ConsoleClient(site.url), new ConsoleClient(site.url)];
   await leaving.logIn("operator");
   const commit = await holdLock(site);
 
@@ -65,19 +65,19 @@ it("serves log-ins, pages, downloads and probes, and stores all that they wrote 
   await upload(site, QUIET, "a");
   const code = new TOTP({ secret }).generate();
   expect((await user.logIn("new", { code })).status).toBe(303);
-  expect((await new Visitor(site.url).logIn("new", { code })).status).toBe(401);
+  expect((await new ConsoleClient(site.url).logIn("new", { code })).status).toBe(401);
   const wanted = "another long password";
   expect((await user.post("/account/password", { current: PASSWORD, wanted, again: wanted })).location).toBe("/");
   expect([await statusOf(user, "/"), await statusOf(user), await statusOf(leaving)]).toEqual([200, 200, 200]);
 
-  const copied = Object.assign(new Visitor(site.url), { cookies: new Map(leaving.cookies) });
+  const copied = Object.assign(new ConsoleClient(site.url), { cookies: new Map(leaving.cookies) });
   await leaving.post("/logout");
   expect(await statusOf(copied)).toBe(303);
   expect((await api(site, "operator", `files/${id}/original`)).text).toBe(SMALL);
   for (const path of ["/healthz", "/readyz", "/metrics"]) expect((await api(site, "operator", path)).status).toBe(200);
   const statuses = [];
   for (const password of ["wrong", "wrong", PASSWORD])
-    statuses.push((await new Visitor(site.url).logIn("operator", { password })).status);
+    statuses.push((await new ConsoleClient(site.url).logIn("operator", { password })).status);
   expect(statuses).toEqual([401, 401, 429]);
   const all = ["login", "login", "login-failed", "account", "download", "login-failed", "login-failed"];
   const exported = (await site.cli("audit", "export")).stdout
@@ -101,7 +101,7 @@ it("ends a session that began under the lock where that transaction resets the p
   const site = await sharedSite([], PATIENT);
   await serveShared(site);
   const commit = await holdLock(site);
-  const user = new Visitor(site.url);
+  const user = new ConsoleClient(site.url);
   await user.logIn("operator");
   expect(await statusOf(user)).toBe(200);
   commit("update users set password_hash = 'reset'");
@@ -125,7 +125,7 @@ it("acknowledges uploads over the API once each and in order, and loses none of 
   const others = [await post(BUSY, "third"), await post(QUIET, "a"), await post(QUIET, "a.EOB")];
   expect([first, ...others].map(({ status }) => status)).toEqual([202, 202, 202, 202]);
   expect(await post(BUSY, "first")).toMatchObject({ status: 200, json: first.json });
-  const user = new Visitor(site.url);
+  const user = new ConsoleClient(site.url);
   await user.logIn("operator");
 
   await site.close("SIGKILL");

@@ -5,7 +5,7 @@ import { describeWith } from "../../support/needs.js";
 import { POSTGRES, Postgres, psql } from "../../support/postgres.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
-import { addAccounts, Visitor } from "../../support/web.js";
+import { addAccounts, ConsoleClient } from "../../support/web.js";
 
 describeWith([POSTGRES], "two nodes", () => {
   let [server, databases] = [undefined, 0];
@@ -42,7 +42,7 @@ describeWith([POSTGRES], "two nodes", () => {
     expect(site.arrivals()).toMatchObject([{ status: "processed", counts: { accepted: 1 } }]);
 
     psql(site.databaseUrl, "notify batchdock, 'from some other program'");
-    const visitor = new Visitor(first.url);
+    const visitor = new ConsoleClient(first.url);
     await visitor.logIn("operator");
     visitor.url = second.url;
     expect((await visitor.get("/files")).text).toContain("030220260001");

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { matchFile, person } from "../../support/match-files.js";
 import { STATUS } from "../../support/partner-server.js";
-import { act, faultOf, mailsTo, pushingSite, rowOf, SENDER, startServer } from "../../support/push-site.js";
+import { act, errorOf, mailsTo, pushingSite, rowOf, SENDER, startServer } from "../../support/push-site.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { addAccounts, api } from "../../support/web.js";
 
@@ -137,7 +137,7 @@ describe("what a removed partner is owed", () => {
     const [first] = site.arrivals();
     for (const { id } of first.outputs) await act(site, "cancel", { id });
     await site.run("sweep");
-    expect(faultOf(site)).toContain(`batchdock cancel ${first.id}`);
+    expect(errorOf(site)).toContain(`batchdock cancel ${first.id}`);
     expect((await act(site, "cancel", { id: first.id })).message).toContain("Cancelled the marker");
     expect((await act(site, "cancel", { partner: "ssa" })).message).toBe("Cancelled 1 output and 1 marker for ssa.");
     expect([owed(site), staged(site), site.arrivals().map(({ open_trigger }) => open_trigger)]).toEqual([

@@ -6,7 +6,7 @@ import { matchFile, person } from "../../support/match-files.js";
 import { describeWith } from "../../support/needs.js";
 import { STATUS } from "../../support/partner-server.js";
 import { batchdock, tempFile, tempFolder } from "../../support/programs.js";
-import { act, faultOf, mailsTo, pushingSite, rowOf, SENDER, startServer } from "../../support/push-site.js";
+import { act, errorOf, mailsTo, pushingSite, rowOf, SENDER, startServer } from "../../support/push-site.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { SSHD, Sshd } from "../../support/sshd.js";
 
@@ -156,7 +156,7 @@ describe("a server's habits", () => {
     const earlier = { content: Buffer.from("not yet collected") };
     server.files.set(output.name, earlier);
     await act(site, "resend", { id: output.id });
-    expect([rowOf(site, output.id).status, faultOf(site)]).toEqual(["waiting", expect.stringMatching(cause)]);
+    expect([rowOf(site, output.id).status, errorOf(site)]).toEqual(["waiting", expect.stringMatching(cause)]);
     expect(server.files.get(output.name)).toBe(earlier);
   });
 
@@ -185,7 +185,7 @@ describe("a server's habits", () => {
     const { site, output } = await pushingSite({ ...server.push, readBack: true });
     server.behave = ({ step, length }) => (step === "read" ? { data: Buffer.alloc(length) } : undefined);
     await act(site, "resend", { id: output.id });
-    expect(faultOf(site)).toContain("has other content than was sent");
+    expect(errorOf(site)).toContain("has other content than was sent");
   });
 
   it("does not take an earlier file of the same name and size for the one whose rename went unanswered", async () => {
@@ -321,7 +321,7 @@ describeWith([SSHD, SFTP_SERVER], "OpenSSH, set up awkwardly", () => {
     const sshd = await startSftpServer("trap '' XFSZ; ulimit -f 1", "-P stat,lstat,fstat");
     const { site, output } = await pushingSite(sshd.push, { people: 40 });
     await act(site, "resend", { id: output.id });
-    expect([rowOf(site, output.id).status, faultOf(site)]).toEqual([
+    expect([rowOf(site, output.id).status, errorOf(site)]).toEqual([
       "waiting",
       expect.stringContaining("would not write in .: it reports a failure"),
     ]);
@@ -339,7 +339,7 @@ describeWith([SSHD, SFTP_SERVER], "OpenSSH, set up awkwardly", () => {
     const sshd = await startSshd(["ForceCommand cat >/dev/null; true", "ClientAliveInterval 1"]);
     const { site, output } = await pushingSite({ ...sshd.push, timeoutSeconds: 4 });
     await act(site, "resend", { id: output.id });
-    expect(faultOf(site)).toContain("the server was silent for 4 seconds");
+    expect(errorOf(site)).toContain("the server was silent for 4 seconds");
   });
 
   it("gets group exchange only where it has nothing else, and never from the daemon's own process", async () => {

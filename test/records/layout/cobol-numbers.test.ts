@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { fileOf } from "../../support/layouts.js";
 import { describeWith } from "../../support/needs.js";
-import { faultsOf, layoutOf, rowsOf } from "../../support/own-layouts.js";
+import { errorsOf, layoutOf, rowsOf } from "../../support/own-layouts.js";
 import { succeed, tempFolder } from "../../support/programs.js";
 
 const DIGITS = [..."0123456789"];
@@ -54,7 +54,7 @@ describeWith(["cobc", "iconv"], "against GnuCOBOL", () => {
 
   async function expectBothWays(layout, bytes, rows) {
     expect(await rowsOf(layout, bytes)).toEqual(rows);
-    expect(await faultsOf(layout, bytes)).toEqual([]);
+    expect(await errorsOf(layout, bytes)).toEqual([]);
     expect((await fileOf(layout, rows)).toString("hex")).toBe(bytes.toString("hex"));
   }
 
@@ -116,7 +116,7 @@ describe("a zoned number", () => {
     ["+1234", "trailing"],
   ])("is faulty as %j under signed: %s, and is converted and built back as it came", async (text, signed) => {
     const [layout, file] = [amountLayout(5, `type: zoned, scale: 2, signed: ${signed}`), `${text}.\n`];
-    expect(await faultsOf(layout, file)).toEqual(["1 INVALID_FIELD amount"]);
+    expect(await errorsOf(layout, file)).toEqual(["1 INVALID_FIELD amount"]);
     const [{ amount }] = await rowsOf(layout, file);
     expect(String(await fileOf(layout, [{ amount: amount.replace(/^raw:/, ""), end: "." }]))).toBe(file);
   });
@@ -128,7 +128,7 @@ describe("a zoned number", () => {
 
   it("meets its range with its sign and its scale", async () => {
     const layout = amountLayout(3, "type: zoned, scale: 1, signed: true, minimum: -1.5, maximum: 2");
-    expect(await faultsOf(layout, "01N.\n01O.\n02{.\n02A.\n")).toEqual([
+    expect(await errorsOf(layout, "01N.\n01O.\n02{.\n02A.\n")).toEqual([
       "2 INVALID_FIELD amount",
       "4 INVALID_FIELD amount",
     ]);
@@ -136,13 +136,13 @@ describe("a zoned number", () => {
 
   it("has no value where it is zeros and zerosAreBlank is set", async () => {
     const layout = amountLayout(4, "type: zoned, scale: 2, required: true", "zerosAreBlank: true,");
-    expect(await faultsOf(layout, "0000.\n0001.\n")).toEqual(["1 INVALID_FIELD amount"]);
+    expect(await errorsOf(layout, "0000.\n0001.\n")).toEqual(["1 INVALID_FIELD amount"]);
   });
 
   it("is a key by all of its 18 digits", async () => {
     const layout = amountLayout(18, "type: zoned", "", "unique: [{ fields: amount }],");
     const file = ["1", "2", "1"].map((last) => `90000000000000000${last}.\n`).join("");
-    expect(await faultsOf(layout, file)).toEqual(["3 DUPLICATE_RECORD amount"]);
+    expect(await errorsOf(layout, file)).toEqual(["3 DUPLICATE_RECORD amount"]);
   });
 });
 
@@ -155,7 +155,7 @@ describe("a packed number", () => {
   });
 
   it("is faulty without a sign, with a digit past 9, or with a minus where it is not signed", async () =>
-    expect(await faultsOf(amountLayout(2, "type: packed"), packed("1234", "1a3f", "123d", "0000", "123c"))).toEqual(
+    expect(await errorsOf(amountLayout(2, "type: packed"), packed("1234", "1a3f", "123d", "0000", "123c"))).toEqual(
       [1, 2, 3, 4].map((line) => `${line} INVALID_FIELD amount`),
     ));
 
@@ -163,7 +163,7 @@ describe("a packed number", () => {
     expect(await rowsOf(signed, packed("2020"))).toMatchObject([{ amount: "" }]));
 
   it("shows a file that is cut off", async () =>
-    expect(await faultsOf(signed, packed("123c", "123c").subarray(0, 5))).toEqual(["2 RECORD_LENGTH"]));
+    expect(await errorsOf(signed, packed("123c", "123c").subarray(0, 5))).toEqual(["2 RECORD_LENGTH"]));
 });
 
 it.each(["zoned", "packed"])("never cuts a value to fit a %s field", async (type) => {

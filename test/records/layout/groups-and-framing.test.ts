@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { checkFile, fileOf } from "../../support/layouts.js";
-import { faultsOf, layoutOf, rowsOf } from "../../support/own-layouts.js";
+import { errorsOf, layoutOf, rowsOf } from "../../support/own-layouts.js";
 
 const LINE_ENDS = { lf: "\n", crlf: "\r\n", none: "" };
 const lines = (records, end = "\n") => records.map((record) => record + end).join("");
@@ -27,12 +27,12 @@ describe("a counted group", () => {
   const layout = layoutOf(`kind: fixed, length: 18, records: { detail: [${JOBS(false)}] }`);
 
   it("is checked as far as its counter says", async () =>
-    expect(await faultsOf(layout, lines(["011111MS???  ???  ", "022111MS     ???  ", "030???  ???  ???  "]))).toEqual([
+    expect(await errorsOf(layout, lines(["011111MS???  ???  ", "022111MS     ???  ", "030???  ???  ???  "]))).toEqual([
       "2 INVALID_FIELD job2Employer",
     ]));
 
   it("refuses a counter past its times, or one that is no number", async () =>
-    expect(await faultsOf(layout, lines(["014111MS222AL333TN", "02x111MS222AL333TN"]))).toEqual([
+    expect(await errorsOf(layout, lines(["014111MS222AL333TN", "02x111MS222AL333TN"]))).toEqual([
       "1 INVALID_FIELD jobs",
       "2 INVALID_FIELD jobs",
     ]));
@@ -65,7 +65,7 @@ describe("a group that varies", () => {
       const file = lines(RECORDS, end);
       expect(String(await fileOf(layoutWith(`lineEnd: ${name},`), ROWS))).toBe(file);
       expect(await rowsOf(layoutWith(""), file)).toMatchObject(ROWS);
-      expect(await faultsOf(layoutWith(""), file)).toEqual([]);
+      expect(await errorsOf(layoutWith(""), file)).toEqual([]);
     },
   );
 
@@ -76,7 +76,7 @@ describe("a group that varies", () => {
   });
 
   it("refuses a record that has more or fewer than it counts", async () =>
-    expect(await faultsOf(layoutWith(""), lines(["010", "021111MS222AL", "032111MS"]))).toEqual([
+    expect(await errorsOf(layoutWith(""), lines(["010", "021111MS222AL", "032111MS"]))).toEqual([
       "3 SHORT_RECORD",
       "2 RECORD_LENGTH",
       "3 INVALID_FIELD job2Employer",
@@ -115,10 +115,10 @@ describe("a wrapped record", () => {
     expect(await rowsOf(layout, lines(LINES.map((line) => line.trim())))).toMatchObject(ROWS));
 
   it("has its findings at its first line", async () =>
-    expect(await faultsOf(layout, lines(LINES.with(5, "x7")))).toEqual(["4 INVALID_FIELD age"]));
+    expect(await errorsOf(layout, lines(LINES.with(5, "x7")))).toEqual(["4 INVALID_FIELD age"]));
 
   it("is refused where one of its lines is too long", async () =>
-    expect(await faultsOf(layout, lines(LINES.with(1, "BERTAS")))).toEqual(["1 RECORD_LENGTH"]));
+    expect(await errorsOf(layout, lines(LINES.with(1, "BERTAS")))).toEqual(["1 RECORD_LENGTH"]));
 });
 
 describe("records of several kinds and lengths", () => {
@@ -142,7 +142,7 @@ describe("records of several kinds and lengths", () => {
   );
 
   it("each keep to their own length, and to a known kind", async () =>
-    expect(await faultsOf(layout, lines(["01C00150", "01PANNIE", "01XANN"]))).toEqual([
+    expect(await errorsOf(layout, lines(["01C00150", "01PANNIE", "01XANN"]))).toEqual([
       "2 RECORD_LENGTH",
       "3 UNKNOWN_RECORD",
     ]));
@@ -189,13 +189,13 @@ describe("a delimited layout", () => {
     expect(await rowsOf(layoutWith("heading: true,"), "PAID;Id;lastname\r\n3;2;\r\n")).toMatchObject([ROWS[1]]));
 
   it("counts the heading among the lines", async () =>
-    expect(await faultsOf(layoutWith("heading: true,"), "id,paid\n1,2\nx,2\n")).toEqual(["3 INVALID_FIELD id"]));
+    expect(await errorsOf(layoutWith("heading: true,"), "id,paid\n1,2\nx,2\n")).toEqual(["3 INVALID_FIELD id"]));
 
   it("names a required column that the heading lacks", () =>
     expect(checkFile(layoutWith("heading: true,"), "id,lastName\n1,A\n")).rejects.toThrow(/paid/));
 
   it("refuses too many values, too few, one that is too long and one with too many decimals", async () =>
-    expect(await faultsOf(layoutWith(""), "1,A,2,3\n1,A\n1,Featherstonehaugh,2\n1,A,2.125\n1,A,2,\n")).toEqual([
+    expect(await errorsOf(layoutWith(""), "1,A,2,3\n1,A\n1,Featherstonehaugh,2\n1,A,2.125\n1,A,2,\n")).toEqual([
       "1 FIELD_COUNT",
       "2 FIELD_COUNT",
       "3 INVALID_FIELD lastName",
@@ -210,7 +210,7 @@ describe("a delimited layout", () => {
       "count,week1,week2,week3\n0,,,\n",
     );
     expect(String(await fileOf(layout, [{ count: "2", week1: "a", week2: "b" }, { count: "0" }]))).toBe("2,a,b\n0\n");
-    expect(await faultsOf(layout, "2,a,b\n0\n1,a,b\n2,a\n")).toEqual(["3 FIELD_COUNT", "4 FIELD_COUNT"]);
+    expect(await errorsOf(layout, "2,a,b\n0\n1,a,b\n2,a\n")).toEqual(["3 FIELD_COUNT", "4 FIELD_COUNT"]);
   });
 });
 
@@ -235,7 +235,7 @@ describe("totals", () => {
       ["2", "-1.00"],
     ].map(([kind, paid]) => ({ kind, paid }));
     expect(String(await fileOf(layout, [{ record: "header", batch: "B" }, ...details]))).toBe(lines(LINES));
-    expect(await faultsOf(layout, lines(LINES))).toEqual([]);
+    expect(await errorsOf(layout, lines(LINES))).toEqual([]);
   });
 
   it.each([
@@ -246,7 +246,7 @@ describe("totals", () => {
     ["the trailer is missing", LINES.slice(0, 4), "4 TRAILER"],
     ["the header is missing", LINES.slice(1), "1 HEADER"],
   ])("reject the whole file where %s", async (_, records, fault) => {
-    expect(await faultsOf(layout, lines(records))).toEqual([fault]);
+    expect(await errorsOf(layout, lines(records))).toEqual([fault]);
     expect((await checkFile(layout, lines(records))).counts).toMatchObject({ accepted: 0, rejected: 3 });
   });
 
@@ -255,6 +255,6 @@ describe("totals", () => {
       claim: [{ name: tag, value: C }, &status { name: status, type: code, values: [Open, Shut] }],
       appeal: [{ name: tag, value: A }, *status],
       trailer: [{ name: tag, value: T }, { name: open, type: integer, total: { of: [claim, appeal], where: { status: Open } } }] }`);
-    expect(await faultsOf(delimited, "C,Open\nA,OPEN-new\nC,Shut\nT,2\n")).toEqual([]);
+    expect(await errorsOf(delimited, "C,Open\nA,OPEN-new\nC,Shut\nT,2\n")).toEqual([]);
   });
 });

@@ -1,7 +1,7 @@
 // Files that a reader could take for sound, and so change or give away what they hold.
 import { expect, it } from "vitest";
 import { checkFile } from "../../support/layouts.js";
-import { faultsOf, layoutOf, rowsOf } from "../../support/own-layouts.js";
+import { errorsOf, layoutOf, rowsOf } from "../../support/own-layouts.js";
 import { batchdock, tempFile, tempFolder } from "../../support/programs.js";
 
 const fixed = (fields, more = "") => layoutOf(`kind: fixed, length: 9, ${more} records: { detail: [${fields}] }`);
@@ -19,7 +19,7 @@ it("shows no digits of a record that is of another layout", async () => {
 });
 
 it("warns of a character that the layout cannot hold, and not of one that it can", async () => {
-  expect(await faultsOf(words, "Łukasz  \nRené    \n")).toEqual(["1 FOREIGN_CHARACTER"]);
+  expect(await errorsOf(words, "Łukasz  \nRené    \n")).toEqual(["1 FOREIGN_CHARACTER"]);
 });
 
 it("gives a spreadsheet's amounts and dates as the layout spells them, and guesses no date", async () => {

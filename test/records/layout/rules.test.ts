@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { checkFile } from "../../support/layouts.js";
-import { faultsOf, layoutOf } from "../../support/own-layouts.js";
+import { errorsOf, layoutOf } from "../../support/own-layouts.js";
 
 const layoutWith = (settings, fields) =>
   layoutOf(`kind: delimited, parameters: { periodEnd: date, limit: number, state: text, unset: number },
@@ -126,12 +126,12 @@ describe("a rule", () => {
 
   it("requires fields where its condition holds", async () =>
     expect(
-      await faultsOf(withRule(`{ when: 'status == "T"', required: [ended, paid] }`), "A\nT,20240101\nT\n"),
+      await errorsOf(withRule(`{ when: 'status == "T"', required: [ended, paid] }`), "A\nT,20240101\nT\n"),
     ).toEqual(["2 MISSING_FIELD paid", "3 MISSING_FIELD ended", "3 MISSING_FIELD paid"]));
 
   it("does not hold where its condition is unknown, and so one fault gives one finding", async () =>
     expect(
-      await faultsOf(withRule("{ when: ended < today, must: paid > 0 }, { required: ended }"), "A,20240230,0\n"),
+      await errorsOf(withRule("{ when: ended < today, must: paid > 0 }, { required: ended }"), "A,20240230,0\n"),
     ).toEqual(["1 INVALID_FIELD ended"]));
 
   it("says where, what and what to do, and refuses nothing as a warning", async () => {
@@ -158,7 +158,7 @@ describe("a rule", () => {
   it("names the first field in must, and no word in quotes or function of the same name", async () => {
     const rule = `{ must: '"paid" == status' }, { must: month(ended) == 2 }`;
     const layout = layoutWith(`rules: [${rule}]`, `${FIELDS}, { name: month }`);
-    expect(await faultsOf(layout, "A,20240101\n")).toEqual(["1 BROKEN_RULE status", "1 BROKEN_RULE ended"]);
+    expect(await errorsOf(layout, "A,20240101\n")).toEqual(["1 BROKEN_RULE status", "1 BROKEN_RULE ended"]);
   });
 });
 
@@ -179,11 +179,11 @@ describe("a unique key", () => {
   });
 
   it("is not taken by a record that is refused", async () =>
-    expect(await faultsOf(withKey("{ fields: id }"), "1,A,x\n1,A,5\n")).toEqual(["1 INVALID_FIELD paid"]));
+    expect(await errorsOf(withKey("{ fields: id }"), "1,A,x\n1,A,5\n")).toEqual(["1 INVALID_FIELD paid"]));
 
   it("is remembered among thousands", async () => {
     const ids = [...Array(5000).keys(), 17];
-    expect(await faultsOf(withKey("{ fields: id }"), ids.join("\n"))).toEqual(["5001 DUPLICATE_RECORD id"]);
+    expect(await errorsOf(withKey("{ fields: id }"), ids.join("\n"))).toEqual(["5001 DUPLICATE_RECORD id"]);
   });
 });
 
@@ -201,8 +201,8 @@ describe("a sort order", () => {
     ["a later field only among equals", "name, count", ["A,5", "B,1", "B,2"]],
     ["an expression, such as a number downwards", "-count", ["A,10", "A,9"]],
   ])("takes %s", async (_, order, records) => {
-    expect(await faultsOf(sortedBy(order), [records[0], ...records].join("\n"))).toEqual([]);
-    expect(await faultsOf(sortedBy(order), records.toReversed().join("\n"))).toEqual(
+    expect(await errorsOf(sortedBy(order), [records[0], ...records].join("\n"))).toEqual([]);
+    expect(await errorsOf(sortedBy(order), records.toReversed().join("\n"))).toEqual(
       records.slice(1).map((_, index) => `${index + 2} OUT_OF_ORDER`),
     );
   });

@@ -6,14 +6,14 @@ import { STATE } from "../../support/ebt-files.js";
 import { describeWith, PYTHON } from "../../support/needs.js";
 import { batchdock, filesBelow, succeed, tempFolder } from "../../support/programs.js";
 import { closeSites, TestSite } from "../../support/site.js";
-import { addAccounts, api, PASSWORD, Visitor } from "../../support/web.js";
+import { addAccounts, api, PASSWORD, ConsoleClient } from "../../support/web.js";
 
 let site;
 let addresses = 0;
 
 /** Each comes through the trusted proxy from an address of its own. */
 const visitor = (address = `192.0.2.${++addresses}`) =>
-  new Visitor(site.url, { "x-forwarded-for": address, "x-forwarded-proto": "https" });
+  new ConsoleClient(site.url, { "x-forwarded-for": address, "x-forwarded-proto": "https" });
 
 beforeAll(async () => {
   site = await TestSite.create([STATE], { web: { port: 0, trustedProxies: ["127.0.0.1"], failedLogins: 3 } });
@@ -109,7 +109,7 @@ it("leads on only within the console, sends a strict content policy, and takes n
   expect((await visitor().get("/login")).headers.get("content-security-policy")).toMatch(
     /^default-src 'none'; style-src 'self'; img-src 'self';/,
   );
-  expect((await new Visitor(site.url, { "x-forwarded-for": "192.0.2.200" }).logIn("operator")).text).toContain(
+  expect((await new ConsoleClient(site.url, { "x-forwarded-for": "192.0.2.200" }).logIn("operator")).text).toContain(
     "Log in over HTTPS",
   );
 });

@@ -13,7 +13,7 @@ import { batchOf, renewal } from "../../support/edits-files.js";
 import { tempFile } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites, TestSite } from "../../support/site.js";
-import { api, filledSite, Visitor } from "../../support/web.js";
+import { api, filledSite, ConsoleClient } from "../../support/web.js";
 
 let site;
 
@@ -66,7 +66,7 @@ it.each([
 });
 
 it("keeps the form of a page whose filter is faulty, and sends a revealed page's address to the masked one", async () => {
-  const visitor = new Visitor(site.url);
+  const visitor = new ConsoleClient(site.url);
   await visitor.logIn("auditor");
   expect(await visitor.get("/files?since=junk&q=notes")).toMatchObject({
     status: 400,
@@ -213,7 +213,7 @@ describe("uploads", () => {
       awaited.push((await post("other-clinic", `uploads?name=${name}`, "x")).json.waitsFor);
     const [trigger, rename] = ["the trigger 030220268888.EOB", "a rename by SFTP, as its name is temporary or hidden"];
     expect(awaited).toEqual([trigger, trigger, rename]);
-    const visitor = new Visitor(site.url);
+    const visitor = new ConsoleClient(site.url);
     await visitor.logIn("other-clinic");
     const rows = async () => (await visitor.get("/")).text.replaceAll("</code>", "").match(/\/Input_To_HRA[^<]+/g);
     expect(await rows()).toEqual([

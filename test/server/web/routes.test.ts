@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { startDaemon } from "../../../dist/server/daemon.js";
 import { Site } from "../../../dist/site/site.js";
 import { clockAt, closeSites } from "../../support/site.js";
-import { api, filledSite, Visitor } from "../../support/web.js";
+import { api, filledSite, ConsoleClient } from "../../support/web.js";
 
 const PUBLIC = [
   "GET /api/openapi.json",
@@ -48,7 +48,7 @@ const visitors = new Map();
 
 async function statusFor(name, { method, path, isForPrograms }) {
   if (isForPrograms) return (await api(site, name, path, { method })).status;
-  if (!visitors.has(name)) await visitors.set(name, new Visitor(site.url)).get(name).logIn(name);
+  if (!visitors.has(name)) await visitors.set(name, new ConsoleClient(site.url)).get(name).logIn(name);
   const visitor = visitors.get(name);
   return (await (method === "GET" ? visitor.get(path) : visitor.post(path))).status;
 }
@@ -69,7 +69,7 @@ it("opens the log-in page, the assets, the health routes and the OpenAPI documen
     example("GET /no/such/page"),
     example("GET /api/v1/nothing"),
   ]) {
-    const { status, location } = await new Visitor(site.url).request(
+    const { status, location } = await new ConsoleClient(site.url).request(
       method,
       path,
       route === "POST /login" ? {} : undefined,
@@ -141,7 +141,7 @@ it("lets an auditor read all and change nothing, and a monitor read the metrics 
 });
 
 it("refuses every change from a session that lacks its CSRF token", async () => {
-  const visitor = new Visitor(site.url);
+  const visitor = new ConsoleClient(site.url);
   await visitor.logIn("operator");
   for (const { route, path } of routes.filter(({ method }) => method === "POST")) {
     for (const form of [undefined, { csrf: "guessed" }]) {
