@@ -5,11 +5,15 @@ export const ALL = "test/**/*.test.ts";
 /** `npm run test:slow` runs these. The slowest come first, and they start in this order. */
 export const SLOW = [
   "test/end-to-end/crash-points.test.ts",
+  "test/pipeline/outbox/push-faults.test.ts",
   "test/end-to-end/releases.test.ts",
   "test/cli/commands.test.ts",
   "test/operations/operating.test.ts",
   "test/exchanges/ebt/histories.test.ts",
+  "test/exchanges/ebt/aging.test.ts",
   "test/end-to-end/large-responses.test.ts",
+  "test/store/postgres-url.test.ts",
+  "test/tools/bank/hard-cases.test.ts",
   "test/pipeline/intake/readiness.test.ts",
   "test/end-to-end/neighbours/growth.test.ts",
   "test/end-to-end/neighbours/neighbours.test.ts",
@@ -22,9 +26,17 @@ export const SLOW = [
   "test/operations/postgres-site.test.ts",
   "test/store/bulk.test.ts",
   "test/store/postgres-neighbours.test.ts",
-  "test/store/postgres-url.test.ts",
   "test/end-to-end/large-file.test.ts",
   "test/end-to-end/soak.test.ts",
+  "test/end-to-end/deaths.test.ts",
+  "test/end-to-end/limits.test.ts",
+  "test/end-to-end/syncs.test.ts",
+  "test/exchanges/e4641/large-files.test.ts",
+  "test/exchanges/ebt/late-files.test.ts",
+  "test/server/sftp/random-sequences.test.ts",
+  "test/fuzz/xml-pieces.test.ts",
+  "test/server/sftp/clients.test.ts",
+  "test/server/web/browser.test.ts",
 ];
 
 /** If PostgreSQL is not installed, this file reports it for all the others. */
