@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { inflateRawSync } from "node:zlib";
 import { detectEncryption } from "../../dist/crypto/detect.js";
 import { Site } from "../../dist/site/site.js";
 import { bufferSource } from "../../dist/system/bytes.js";
@@ -32,7 +33,12 @@ export async function stateOf(site, pushed = {}) {
     text
       .replace(/[0-9a-f]{16}/g, (id) => (positions.has(id) ? `#${positions.get(id)}` : id))
       .replace(new RegExp(`(1\\d:?${MINUTE}):?[0-5]\\d(\\.?\\d{3}(?![0-9]))?`, "g"), "$1");
-  const opened = (_key, value) => (value?.type === "Buffer" ? keyring.unseal(Buffer.from(value.data)) : value);
+  const opened = (key, value) => {
+    if (value?.type !== "Buffer") return value;
+    const plain = keyring.unseal(Buffer.from(value.data));
+    // EBT's prepared records are compressed, which would hide their seconds from the blur.
+    return key === "records" ? inflateRawSync(Buffer.from(plain, "base64")).toString() : plain;
+  };
 
   const state = {};
   // The audit trail records configurations and backups, a job counts its empty runs too, and a hash would carry the seconds.
