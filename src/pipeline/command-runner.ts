@@ -14,7 +14,7 @@ import {
   ownWorkOf,
   withDeliveryFaults,
   type OwnWork,
-} from "./outbox/own-deliveries.js";
+} from "./outbox/command-deliveries.js";
 import { isNotice } from "./outbox/queue-kinds.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
 import type { Workers } from "./runtime/workers.js";

@@ -1,7 +1,7 @@
 import type { Leased } from "../runtime/leased.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import type { Delivery, Progress } from "../../contract/delivery.js";
-import { isCancelled } from "../processing/owed-outputs.js";
+import { isCancelled } from "../processing/pending-outputs.js";
 import type { PushClient } from "./push.js";
 
 type Changes = (db: Db) => Promise<unknown>;

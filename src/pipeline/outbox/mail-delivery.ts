@@ -9,7 +9,7 @@ import { RetryableError } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import { enqueue, mailOperators, OPERATORS_LANE, type MailDelivery } from "../../contract/delivery.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
-import { fateOf, type Fate } from "./mail-fate.js";
+import { fateOf, type Fate } from "./mail-outcome.js";
 import type { MailResult } from "./mail.js";
 import type { DeliveryStep } from "./delivery-step.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";

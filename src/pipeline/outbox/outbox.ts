@@ -9,7 +9,7 @@ import type { OutboxRow, Db } from "../../store/tables.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
 import { deliveryStepOf, type DeliveryStep } from "./delivery-step.js";
-import { isCancelled } from "../processing/owed-outputs.js";
+import { isCancelled } from "../processing/pending-outputs.js";
 import { deliveringTo, isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";

@@ -12,7 +12,7 @@ import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { mailOperators, type PushOutcome, type PushStage } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
-import { isPresent, stagedPathOf, stageOf, type Owed } from "../processing/owed-outputs.js";
+import { isPresent, stagedPathOf, stageOf, type Owed } from "../processing/pending-outputs.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
 import { pushFor, type Place } from "./push.js";
 import { PartnerRemoved } from "./removed-partner.js";

@@ -18,12 +18,12 @@ import {
   type PushOutcome,
 } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
-import { stagedPathOf } from "../processing/owed-outputs.js";
+import { stagedPathOf } from "../processing/pending-outputs.js";
 import { aboutFileId, announceFile, noteOnTimeline } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
 import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
-import { setAsideOutput } from "./set-aside.js";
+import { setAsideOutput } from "./undecryptable-output.js";
 
 export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = step.delivery;

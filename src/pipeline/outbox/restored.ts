@@ -9,7 +9,7 @@ import { syncFolder, writeSynced } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import { mailOperators } from "../../contract/delivery.js";
-import { owedTo, stageOf } from "../processing/owed-outputs.js";
+import { owedTo, stageOf } from "../processing/pending-outputs.js";
 
 const MAX_LISTED = 100;
 

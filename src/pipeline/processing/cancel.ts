@@ -5,7 +5,7 @@ import type { Action } from "../../contract/exchange.js";
 import { cancelledOutputsOf } from "../../exchanges/index.js";
 import type { Commit } from "../../contract/commit.js";
 import { mailboxLane } from "../../contract/delivery.js";
-import { isPresent, owedTo, stagedPathOf, stageOf, type Owed } from "./owed-outputs.js";
+import { isPresent, owedTo, stagedPathOf, stageOf, type Owed } from "./pending-outputs.js";
 import { announceFile, noteOnTimeline } from "../../contract/file-events.js";
 import { toDbTime } from "../../system/clock.js";
 import { mayBeHandedOver } from "../sftp-client/push-file.js";

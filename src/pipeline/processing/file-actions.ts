@@ -3,7 +3,7 @@ import type { Action } from "../../contract/exchange.js";
 import { beforeChange, cancelledOutputsOf, folderOf } from "../../exchanges/index.js";
 import type { Commit } from "../../contract/commit.js";
 import { enqueue, mailboxLane, type Forwarding } from "../../contract/delivery.js";
-import { owedTo } from "./owed-outputs.js";
+import { owedTo } from "./pending-outputs.js";
 import { fileReady } from "../../contract/notice.js";
 import { noteOnTimeline } from "../../contract/file-events.js";
 import { toDbTime } from "../../system/clock.js";

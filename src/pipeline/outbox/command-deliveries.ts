@@ -2,7 +2,7 @@
 import type { Site } from "../../site/site.js";
 import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
 import { mailboxLane, type Delivery } from "../../contract/delivery.js";
-import { isCancelled } from "../processing/owed-outputs.js";
+import { isCancelled } from "../processing/pending-outputs.js";
 import type { FailedWork } from "../runtime/retry-supervisor.js";
 import { deliveringTo, isNotice, isRemote } from "./queue-kinds.js";
 import type { Outbox } from "./outbox.js";
