@@ -14,7 +14,7 @@ import type { Spool } from "../store/spool.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import type { Vault } from "../store/vault.js";
 import type { Bytes } from "../system/bytes.js";
-import { enqueue, mailboxLane, mailOperators, mailPartner, type Forwarding, type Original } from "./delivery.js";
+import { enqueue, mailboxQueue, mailOperators, mailPartner, type Forwarding, type Original } from "./delivery.js";
 import { fileReady, type Notice } from "./notice.js";
 
 export interface Output {
@@ -119,13 +119,13 @@ export class Commit {
     const id = this.nextOutputId();
     await this.task.journal?.noteOutput(id);
     const part = await this.site.vault.put({ file_id: id, position: 0, name: resendAs ?? output.name }, content);
-    await this.owe(id, output, typeof records === "number" ? records : records(), [part]);
+    await this.queueOutput(id, output, typeof records === "number" ? records : records(), [part]);
     return id;
   }
 
   /** Owes a partner a file of an arrival. Nothing is copied meanwhile, so large files keep the transaction short. */
   forward(output: Addressed, original: Original): Promise<void> {
-    return this.owe(this.nextOutputId(), output, 0, [], original);
+    return this.queueOutput(this.nextOutputId(), output, 0, [], original);
   }
 
   /** What lies in one of a partner's folders now, at any depth. */
@@ -143,10 +143,10 @@ export class Commit {
 
   /** Owes a move within a partner's mailbox. With `to` null, the removal of a folder if it is empty. */
   move(partner: Partner, from: string, to: string | null): Promise<void> {
-    return enqueue(this.db, mailboxLane(partner.id), { kind: "move", partnerId: partner.id, from, to });
+    return enqueue(this.db, mailboxQueue(partner.id), { kind: "move", partnerId: partner.id, from, to });
   }
 
-  tell(partner: Partner, notice: Notice): Promise<void> {
+  notify(partner: Partner, notice: Notice): Promise<void> {
     return mailPartner(this.db, partner, notice);
   }
 
@@ -160,7 +160,7 @@ export class Commit {
     return createHash("sha256").update(seed).digest("hex").slice(0, 16);
   }
 
-  private async owe(
+  private async queueOutput(
     id: string,
     output: Addressed,
     records: number,
@@ -175,7 +175,7 @@ export class Commit {
       { ...file, direction: "out", exchange: partner.exchange, forwarding, created_at: toDbTime(this.now) },
       parts,
     );
-    await enqueue(this.db, mailboxLane(partner.id), {
+    await enqueue(this.db, mailboxQueue(partner.id), {
       kind: "file",
       fileId: id,
       name,

@@ -90,30 +90,39 @@ export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelive
 
 export type Forwarding = Required<Pick<FileDelivery, "name" | "original">>;
 
-export async function enqueue(db: Db, lane: string, delivery: Delivery): Promise<void> {
+export async function enqueue(db: Db, queue: string, delivery: Delivery): Promise<void> {
   const position = await nextPosition(db, "outbox");
   await db
     .insertInto("outbox")
-    .values({ position, lane, delivery: JSON.stringify(delivery) })
+    .values({ position, lane: queue, delivery: JSON.stringify(delivery) })
     .execute();
 }
 
-export function mailboxLane(partnerId: string): string {
+export function mailboxQueue(partnerId: string): string {
   return `mailbox/${partnerId}`;
 }
 
-export const OPERATORS_LANE = "mail";
-export const VAULT_LANE = "vault";
+export const OPERATORS_QUEUE = "mail";
+export const VAULT_QUEUE = "vault";
 
 export function mailPartner(db: Db, partner: Partner, notice: Notice): Promise<void> {
-  return enqueueMail(db, `${OPERATORS_LANE}/${partner.id}`, partner.email, notice);
+  return enqueueMail(db, `${OPERATORS_QUEUE}/${partner.id}`, partner.email, notice);
 }
 
 export function mailOperators(db: Db, config: Config, notice: Notice): Promise<void> {
-  return enqueueMail(db, OPERATORS_LANE, config.mail.operators, { ...notice, subject: `batchdock: ${notice.subject}` });
+  return enqueueMail(db, OPERATORS_QUEUE, config.mail.operators, {
+    ...notice,
+    subject: `batchdock: ${notice.subject}`,
+  });
 }
 
-async function enqueueMail(db: Db, lane: string, to: string[], notice: Notice): Promise<void> {
+async function enqueueMail(db: Db, queue: string, to: string[], notice: Notice): Promise<void> {
   if (to.length === 0) return;
-  await enqueue(db, lane, { kind: "mail", id: randomId() + randomId(), to, date: new Date().toISOString(), ...notice });
+  await enqueue(db, queue, {
+    kind: "mail",
+    id: randomId() + randomId(),
+    to,
+    date: new Date().toISOString(),
+    ...notice,
+  });
 }

@@ -68,7 +68,7 @@ export interface Role {
   /** The names of the formats that it sends, and a phrase for what a check of one must leave to the hub. */
   sends: { formats: string[]; notChecked: string };
   /** In place of `sends.formats`, where a partner's settings choose them. It throws a `UserError` where they cannot be used. */
-  ownFormats?: (partner: Partner, siteFolder: string) => Promise<Format[]>;
+  configuredFormats?: (partner: Partner, siteFolder: string) => Promise<Format[]>;
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;

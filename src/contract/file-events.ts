@@ -40,7 +40,7 @@ export async function announceFile(db: Db, config: Config, file: FileRow, now: D
   }
 }
 
-export async function noteOnTimeline(db: Db, event: Omit<FileEventsTable, "at">, now: DateTime): Promise<void> {
+export async function addTimelineEvent(db: Db, event: Omit<FileEventsTable, "at">, now: DateTime): Promise<void> {
   await db
     .insertInto("file_events")
     .values({ ...event, at: toDbTime(now) })

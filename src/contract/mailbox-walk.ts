@@ -25,7 +25,7 @@ export function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
 /** For folders that something else fills. */
 export interface WalkOptions {
   /** Renames what is not named in UTF-8, which could not be opened by its name. */
-  mendNames?: boolean;
+  fixNames?: boolean;
   /** Hears of a folder below the top that may not be read, which would else end the walk. */
   onDenied?: (path: string) => void;
 }
@@ -61,7 +61,7 @@ export interface Siblings {
 /** By name, each folder before what it holds. It costs one call for each folder that it enters, and none for a file. */
 export async function listNames(
   top: string,
-  { mendNames, onDenied }: WalkOptions,
+  { fixNames, onDenied }: WalkOptions,
   enters: (folder: string, siblings: Siblings) => boolean,
 ): Promise<{ name: string; isFolder: boolean }[]> {
   const names: { name: string; isFolder: boolean }[] = [];
@@ -69,7 +69,7 @@ export async function listNames(
     const folder = join(top, prefix);
     const list = async (): Promise<Dirent[]> => (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? [];
     let found = await list();
-    if (mendNames && found.some(({ name }) => name.includes("\uFFFD"))) found = await mendNamesIn(folder).then(list);
+    if (fixNames && found.some(({ name }) => name.includes("\uFFFD"))) found = await fixNamesIn(folder).then(list);
     let paths: Set<string> | undefined;
     const siblings: Siblings = {
       has: (path) => (paths ??= new Set(found.map(({ name }) => (prefix + name).toLowerCase()))).has(path),
@@ -108,7 +108,7 @@ export async function walkFiles(folder: string, options?: WalkOptions): Promise<
   return (await walk(folder, options)).filter(({ stats }) => !stats.isDirectory());
 }
 
-async function mendNamesIn(folder: string): Promise<void> {
+async function fixNamesIn(folder: string): Promise<void> {
   const rawNames = await readdir(folder, "buffer");
   const names = new Set(rawNames.filter((raw) => Buffer.from(raw.toString()).equals(raw)).map(String));
   for (const raw of rawNames.filter((other) => !Buffer.from(other.toString()).equals(other))) {

@@ -22,8 +22,10 @@ export function formatsOf(partner: Partner): Format[] {
 }
 
 export async function formatsSentBy(partner: Partner, siteFolder: string): Promise<Format[]> {
-  const { ownFormats, sends } = roleOf(partner);
-  return ownFormats?.(partner, siteFolder) ?? formatsOf(partner).filter(({ name }) => sends.formats.includes(name));
+  const { configuredFormats, sends } = roleOf(partner);
+  return (
+    configuredFormats?.(partner, siteFolder) ?? formatsOf(partner).filter(({ name }) => sends.formats.includes(name))
+  );
 }
 
 export function sendsFiles(partner: Partner): boolean {

@@ -10,9 +10,9 @@ export interface Check {
 export type Observation = string | { warning: string } | { problem: string };
 
 /** Whatever `look` throws is a problem. */
-export async function check(subject: string, look: () => Promise<Observation> | Observation): Promise<Check> {
+export async function check(subject: string, inspect: () => Promise<Observation> | Observation): Promise<Check> {
   try {
-    const seen = await look();
+    const seen = await inspect();
     if (typeof seen === "string") return { subject, result: "ok", detail: seen };
     return "warning" in seen
       ? { subject, result: "warning", detail: seen.warning }

@@ -57,7 +57,7 @@ async function checkExpiry({ config, keys }: Site): Promise<Observation> {
 }
 
 async function checkPermissions({ config, paths }: Site): Promise<Observation> {
-  const wanted: [path: string, forbidden: number, mend: string][] = [
+  const wanted: [path: string, forbidden: number, fix: string][] = [
     ...privateKeyFilesOf(config).map((file): [string, number, string] => [
       resolve(paths.root, file),
       0o027,
@@ -66,12 +66,12 @@ async function checkPermissions({ config, paths }: Site): Promise<Observation> {
     [paths.data, 0o007, "chmod o-rwx"],
     [paths.config, 0o002, "chmod o-w"],
   ];
-  const mends: string[] = [];
-  for (const [path, forbidden, mend] of wanted) {
-    if (((await unlessMissing(stat(path)))?.mode ?? 0) & forbidden) mends.push(`${mend} ${relative(paths.root, path)}`);
+  const fixes: string[] = [];
+  for (const [path, forbidden, fix] of wanted) {
+    if (((await unlessMissing(stat(path)))?.mode ?? 0) & forbidden) fixes.push(`${fix} ${relative(paths.root, path)}`);
   }
-  return mends.length > 0
-    ? { problem: `Other users have access. In the site, run: ${mends.join("; ")}` }
+  return fixes.length > 0
+    ? { problem: `Other users have access. In the site, run: ${fixes.join("; ")}` }
     : "Keys and data are closed to other users.";
 }
 
@@ -170,13 +170,13 @@ async function checkWork({ config }: Site, db: Db): Promise<Observation> {
     ...late.map(({ partner, what, dueAt }) => `The ${what} from ${partner} that was due at ${dueAt} has not come.`),
   ];
   if (problems.length > 0) return { problem: problems.join(" ") };
-  const strangers = await db
+  const waiting = await db
     .selectFrom("files")
     .select((eb) => ["partner", eb.fn.countAll<number>().as("count")])
     .where("status", "=", "waiting")
     .groupBy("partner")
     .execute();
-  const orphans = strangers.filter(({ partner }) => !config.partners.has(partner));
+  const orphans = waiting.filter(({ partner }) => !config.partners.has(partner));
   const stranded = sumOf(orphans, ({ count }) => count);
   const warnings = [
     unconfirmed.length > 0 &&

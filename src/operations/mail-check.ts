@@ -1,4 +1,4 @@
-import { OPERATORS_LANE } from "../contract/delivery.js";
+import { OPERATORS_QUEUE } from "../contract/delivery.js";
 import { isPermanent } from "../pipeline/outbox/smtp-replies.js";
 import { SmtpSession } from "../pipeline/outbox/smtp-session.js";
 import { readSiteStore } from "../site/open-store.js";
@@ -15,7 +15,7 @@ export async function checkMail(site: Site): Promise<Observation> {
   }));
   const refusals = failures.map(({ address, cause }) => `${smtp.host} does not take mail to ${address}: ${cause}`);
   if (failures.some(({ cause }) => isPermanent(cause))) return { problem: refusals.join(" ") };
-  const fault = await faultOfWaitingMail(site);
+  const fault = await errorOfWaitingMail(site);
   if (fault) return { problem: `Mail is waiting. At its last try: ${fault}` };
   if (refusals.length > 0) return { warning: refusals.join(" ") };
   if (operators.length === 0) return { warning: "mail.operators is empty, so nobody hears of faults." };
@@ -24,9 +24,9 @@ export async function checkMail(site: Site): Promise<Observation> {
 }
 
 /** A relay may take mail for its own users, and for nobody else. A store that cannot be read has a check of its own. */
-async function faultOfWaitingMail(site: Site): Promise<string | null | undefined> {
+async function errorOfWaitingMail(site: Site): Promise<string | null | undefined> {
   const stuck = await readSiteStore(site, (db) =>
     db.selectFrom("outbox").select(["lane", "fault"]).where("failures", ">", 0).orderBy("position").execute(),
   ).catch(() => []);
-  return stuck.find(({ lane }) => lane.split("/")[0] === OPERATORS_LANE)?.fault;
+  return stuck.find(({ lane }) => lane.split("/")[0] === OPERATORS_QUEUE)?.fault;
 }

@@ -30,11 +30,11 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
       return folders.join(", ");
     }),
     await check("Mail", () => email.join(", ") || { warning: "It has no email, so it is told of nothing." }),
-    ...(roleOf(partner).ownFormats ? [await check("Layout", () => checkOwnFormats(site, partner))] : []),
+    ...(roleOf(partner).configuredFormats ? [await check("Layout", () => checkConfiguredFormats(site, partner))] : []),
   ];
 }
 
-async function checkOwnFormats({ config, paths }: Site, partner: Partner): Promise<Observation> {
+async function checkConfiguredFormats({ config, paths }: Site, partner: Partner): Promise<Observation> {
   const formats = await formatsSentBy(partner, paths.root);
   const problem = roleOf(partner).caution?.(partner, config);
   return problem ? { problem } : formats.map(({ name }) => name).join(", ");

@@ -3,7 +3,7 @@ import type { Config } from "../config/schema.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { lateFiles, type LateFile } from "../pipeline/expected-files.js";
 
-export interface StuckLane {
+export interface StuckQueue {
   lane: string;
   failures: number;
   fault: string;
@@ -16,7 +16,7 @@ export interface Problems {
   failed: FileRow[];
   /** Pushes of which the hub does not know whether they arrived. */
   unconfirmed: FileRow[];
-  stuck: StuckLane[];
+  stuck: StuckQueue[];
   late: LateFile[];
 }
 

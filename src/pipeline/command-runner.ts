@@ -9,11 +9,11 @@ import type { ClaimImporter } from "./intake/import/claim-importer.js";
 import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
 import {
-  deliverOwn,
+  deliverForCommand,
   lastOutboxPosition,
-  ownWorkOf,
-  withDeliveryFaults,
-  type OwnWork,
+  commandWorkOf,
+  withDeliveryFailures,
+  type CommandWork,
 } from "./outbox/command-deliveries.js";
 import { isNotice } from "./outbox/queue-kinds.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
@@ -51,7 +51,7 @@ export class CommandRunner {
       const report = await this.execute(work, clock);
       return {
         ...report,
-        faults: await withDeliveryFaults(deps, deps.retries.current(), report.files, work === "sweep"),
+        faults: await withDeliveryFailures(deps, deps.retries.current(), report.files, work === "sweep"),
       };
     });
   }
@@ -67,7 +67,7 @@ export class CommandRunner {
     const since = await lastOutboxPosition(db);
     let start = await lastPosition(db);
     let message: string | undefined;
-    let own: OwnWork;
+    let own: CommandWork;
     if (typeof work === "string") {
       await timedWork.withClock(clock, async () => {
         retries.endWaiting();
@@ -83,10 +83,10 @@ export class CommandRunner {
     } else {
       message = await workers.run("performAction", work, { clock });
       retries.endWaiting();
-      own = ownWorkOf(work, since);
+      own = commandWorkOf(work, since);
     }
     if (this.isDaemon) this.deps.wake();
-    await deliverOwn(this.deps, outbox, own, this.isDaemon);
+    await deliverForCommand(this.deps, outbox, own, this.isDaemon);
     return { files: await filesAfter(db, start), message };
   }
 
@@ -97,7 +97,7 @@ export class CommandRunner {
     const start = await lastPosition(db);
     retries.endWaiting();
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
-    await outbox.drainLanes((lane) => !isNotice(lane));
+    await outbox.drainQueues((lane) => !isNotice(lane));
     await timedWork.withClock(clock, async () => {
       await importer.sweepAndWait();
       await dispatcher.drain(await lastPosition(db));

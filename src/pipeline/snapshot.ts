@@ -111,7 +111,7 @@ class MailboxCopy {
 
   async addFolder(top: string): Promise<void> {
     const { entries, denied } = this.list;
-    for (const entry of await walk(top, { mendNames: true, onDenied: (path) => denied.push(path) })) {
+    for (const entry of await walk(top, { fixNames: true, onDenied: (path) => denied.push(path) })) {
       const { name, stats } = entry;
       if (!stats.isDirectory() && !(stats.isFile() && (await this.copy(top, entry)))) continue;
       const changedMs = Number(stats.ctimeNs / 1000n) / 1000;

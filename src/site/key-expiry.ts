@@ -24,7 +24,7 @@ export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
       text: `The key ${fingerprint} in ${file} ${expiry}.\n${remedy}`,
     });
     if (!partner) continue;
-    await commit.tell(partner, {
+    await commit.notify(partner, {
       subject: `Your PGP key ${expiry}`,
       text: `Your PGP key ${fingerprint} ${expiry}. Nothing can be sent to you while it is expired. Please give the hub's operators a new or renewed public key.`,
     });

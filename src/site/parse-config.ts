@@ -77,7 +77,7 @@ function* conflicts(
     yield ["pgpKey", `An ${partner.exchange} ${role.name} must have pgpKey or aesKey (--pgp-key or --aes-key).`];
   }
   const known = exchanges.find(({ name }) => name === partner.exchange)?.formats.map(({ name }) => name) ?? [];
-  if (!role.ownFormats && partner.expect.some(({ format }) => format && !known.includes(format)))
+  if (!role.configuredFormats && partner.expect.some(({ format }) => format && !known.includes(format)))
     yield ["expect", `As its format, use ${oneOf(known)}.`];
   const pushable = role.folders.flatMap(({ name, inbox, staysOnHub }) => (inbox || staysOnHub ? [] : [name]));
   for (const folder of Object.keys(partner.push?.folders ?? {})) {

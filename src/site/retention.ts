@@ -3,7 +3,7 @@ import { ownSettings } from "../config/values.js";
 import type { Exchange } from "../contract/exchange.js";
 import { exchanges } from "../exchanges/index.js";
 import type { Commit } from "../contract/commit.js";
-import { enqueue, VAULT_LANE, type Delivery, type Forwarding } from "../contract/delivery.js";
+import { enqueue, VAULT_QUEUE, type Delivery, type Forwarding } from "../contract/delivery.js";
 import { toDbTime } from "../system/clock.js";
 import { addAuditEntry } from "../store/audit.js";
 import { isAmong, pagesBy } from "../store/bulk.js";
@@ -80,7 +80,7 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
       .set({ purged_at: toDbTime(now) })
       .where("id", "in", ids)
       .execute();
-    await enqueue(db, VAULT_LANE, { kind: "purge", fileIds: ids });
+    await enqueue(db, VAULT_QUEUE, { kind: "purge", fileIds: ids });
     count += ids.length;
   }
   return count;

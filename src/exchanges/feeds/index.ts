@@ -17,7 +17,8 @@ export const feed: Exchange = {
       ],
       replyFolder: "outbound",
       sends: { formats: [], notChecked: "the feed's steps, and whether the file has come before" },
-      ownFormats: async (partner, siteFolder) => (await import("./sent-formats.js")).sentFormats(partner, siteFolder),
+      configuredFormats: async (partner, siteFolder) =>
+        (await import("./sent-formats.js")).sentFormats(partner, siteFolder),
       // Steps send it answers, and other feeds may deliver to it.
       fetchesPersonalData: true,
       caution(partner, config) {

@@ -1,22 +1,22 @@
 // A command waits for the deliveries that its work has caused, and not for a server that only others need.
 import type { Site } from "../../site/site.js";
 import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
-import { mailboxLane, type Delivery } from "../../contract/delivery.js";
+import { mailboxQueue, type Delivery } from "../../contract/delivery.js";
 import { isCancelled } from "../processing/pending-outputs.js";
 import type { FailedWork } from "../runtime/retry-supervisor.js";
 import { deliveringTo, isNotice, isRemote } from "./queue-kinds.js";
 import type { Outbox } from "./outbox.js";
-import { isSetAside } from "./removed-partner.js";
+import { isSuspended } from "./removed-partner.js";
 
 /** Enough for a push in flight to end or be broken off. The clean-up on a silent server is not waited for. */
-const CANCEL_PATIENCE_MS = 8000;
+const CANCEL_WAIT_MS = 8000;
 
-interface OwnDeliveriesDeps {
+interface CommandDeliveriesDeps {
   readonly site: Site;
   readonly db: Db;
 }
 
-export interface OwnWork {
+export interface CommandWork {
   kind: "job" | "arrival" | "action" | "cancel";
   /** The job, arrival or action that its outputs name as their cause. */
   cause: string;
@@ -26,7 +26,10 @@ export interface OwnWork {
   since: number;
 }
 
-export function ownWorkOf({ id, name, input }: { id: string; name: string; input: unknown }, since: number): OwnWork {
+export function commandWorkOf(
+  { id, name, input }: { id: string; name: string; input: unknown },
+  since: number,
+): CommandWork {
   const resent = name === "resend" ? (input as { id: string }).id : undefined;
   return { kind: name === "cancel" ? "cancel" : "action", cause: id, resent, since };
 }
@@ -35,35 +38,35 @@ export async function lastOutboxPosition(db: Db): Promise<number> {
   return (await db.selectFrom("counters").select("value").where("name", "=", "outbox").executeTakeFirst())?.value ?? 0;
 }
 
-export async function deliverOwn(
-  deps: OwnDeliveriesDeps,
+export async function deliverForCommand(
+  deps: CommandDeliveriesDeps,
   outbox: Outbox,
-  work: OwnWork,
+  work: CommandWork,
   isDaemon: boolean,
 ): Promise<void> {
   const { db, site } = deps;
-  const isLocal = (lane: string): boolean => !isRemote(site.config, lane);
+  const isLocal = (queue: string): boolean => !isRemote(site.config, queue);
   // Without a daemon, nobody else would publish what an earlier run has left.
   const takesLeftovers = !isDaemon && work.kind === "job";
   await Promise.all([
-    work.kind === "cancel" ? clearCancelled(deps, outbox) : deliverOwnFiles(db, outbox, work),
-    takesLeftovers && outbox.drainLanes((lane) => isLocal(lane) && !isNotice(lane)),
+    work.kind === "cancel" ? clearCancelled(deps, outbox) : deliverOutputs(db, outbox, work),
+    takesLeftovers && outbox.drainQueues((queue) => isLocal(queue) && !isNotice(queue)),
   ]);
   // A daemon stays to deliver them, so there nobody waits for a mail server or a webhook.
   const notices = (await rowsSince(db, work.since)).map(({ lane }) => lane).filter(isNotice);
   await drainUpToNow(db, outbox, isDaemon ? notices.filter(isLocal) : notices);
-  if (takesLeftovers) await outbox.drainLanes((lane) => isLocal(lane) && isNotice(lane));
+  if (takesLeftovers) await outbox.drainQueues((queue) => isLocal(queue) && isNotice(queue));
 }
 
-async function clearCancelled({ db, site: { config } }: OwnDeliveriesDeps, outbox: Outbox): Promise<void> {
-  const lanes = await db.selectFrom("outbox").select("lane").distinct().execute();
-  const deadline = performance.now() + CANCEL_PATIENCE_MS;
+async function clearCancelled({ db, site: { config } }: CommandDeliveriesDeps, outbox: Outbox): Promise<void> {
+  const queues = await db.selectFrom("outbox").select("lane").distinct().execute();
+  const deadline = performance.now() + CANCEL_WAIT_MS;
   const isSlow = ({ lane }: OutboxRow): boolean => isRemote(config, lane) && performance.now() > deadline;
   const isAwaited = (row: OutboxRow): boolean => isCancelled(row) && !isSlow(row);
-  await Promise.all(lanes.map(({ lane }) => outbox.drainWhile(lane, isAwaited)));
+  await Promise.all(queues.map(({ lane }) => outbox.drainWhile(lane, isAwaited)));
 }
 
-async function deliverOwnFiles(db: Db, outbox: Outbox, work: OwnWork): Promise<void> {
+async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promise<void> {
   const recipients = await db
     .selectFrom("files")
     .select("partner")
@@ -72,27 +75,27 @@ async function deliverOwnFiles(db: Db, outbox: Outbox, work: OwnWork): Promise<v
     .where("direction", "=", "out")
     .where((eb) => eb.or([eb("cause", "=", work.cause), eb("id", "=", work.resent ?? "")]))
     .execute();
-  const chores = (await rowsSince(db, work.since)).filter(({ delivery }) =>
+  const housekeeping = (await rowsSince(db, work.since)).filter(({ delivery }) =>
     ["move", "purge"].includes((JSON.parse(delivery) as Delivery).kind),
   );
   await drainUpToNow(db, outbox, [
-    ...recipients.map(({ partner }) => mailboxLane(partner)),
-    ...chores.map(({ lane }) => lane),
+    ...recipients.map(({ partner }) => mailboxQueue(partner)),
+    ...housekeeping.map(({ lane }) => lane),
   ]);
 }
 
 /** The messages of `retrying`, and why `files` are undelivered. `retrying` lacks a queue that is suspended or in mid-retry. */
-export async function withDeliveryFaults(
-  { db, site }: OwnDeliveriesDeps,
+export async function withDeliveryFailures(
+  { db, site }: CommandDeliveriesDeps,
   retrying: FailedWork[],
   files: FileRow[],
   isSweep: boolean,
 ): Promise<string[]> {
-  const owed = files.filter(({ direction, status }) => direction === "out" && status === "waiting");
-  const lanes = new Set(owed.map(({ partner }) => mailboxLane(partner)));
+  const pending = files.filter(({ direction, status }) => direction === "out" && status === "waiting");
+  const queues = new Set(pending.map(({ partner }) => mailboxQueue(partner)));
   const failing = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
   const added = failing
-    .filter((row) => lanes.has(row.lane) || (isSweep && isSetAside(site.config, row)))
+    .filter((row) => queues.has(row.lane) || (isSweep && isSuspended(site.config, row)))
     .filter(({ lane }) => !retrying.some(({ kind, subject }) => kind === "delivery" && subject === lane))
     .map(({ lane, fault }) => `${deliveringTo(lane).what} failed: ${fault ?? ""}`);
   return [...retrying.map(({ message }) => message), ...added];
@@ -102,7 +105,7 @@ function rowsSince(db: Db, position: number): Promise<OutboxRow[]> {
   return db.selectFrom("outbox").selectAll().where("position", ">", position).execute();
 }
 
-async function drainUpToNow(db: Db, outbox: Outbox, lanes: string[]): Promise<void> {
+async function drainUpToNow(db: Db, outbox: Outbox, queues: string[]): Promise<void> {
   const last = await lastOutboxPosition(db);
-  await Promise.all([...new Set(lanes)].map((lane) => outbox.drainWhile(lane, ({ position }) => position <= last)));
+  await Promise.all([...new Set(queues)].map((queue) => outbox.drainWhile(queue, ({ position }) => position <= last)));
 }

@@ -13,7 +13,7 @@ export interface DeliveryStep<Kind> {
   leased: Leased;
   pushClient: PushClient;
   /** Throws `Cancelled` once the row is, so a cancel and the step that a note announces never pass each other. */
-  note(progress: Partial<Progress>, changes?: Changes): Promise<void>;
+  save(progress: Partial<Progress>, changes?: Changes): Promise<void>;
   finish(changes?: Changes): Promise<void>;
   isCancelled(): Promise<boolean>;
 }
@@ -28,20 +28,20 @@ export function deliveryStepOf<Kind extends Delivery>(
 ): DeliveryStep<Kind> {
   const { position } = row;
   const { db: store } = leased;
-  let noted = row.delivery;
+  let saved = row.delivery;
   return {
     delivery,
     leased,
     pushClient,
-    async note(progress, changes) {
-      const changed = JSON.stringify({ ...(JSON.parse(noted) as object), ...progress });
+    async save(progress, changes) {
+      const changed = JSON.stringify({ ...(JSON.parse(saved) as object), ...progress });
       await store.transaction().execute(async (db) => {
         const update = db.updateTable("outbox").set({ delivery: changed }).where("position", "=", position);
-        if (!(await update.where("delivery", "=", noted).returning("position").executeTakeFirst()))
+        if (!(await update.where("delivery", "=", saved).returning("position").executeTakeFirst()))
           throw new Cancelled("It has been cancelled.");
         await changes?.(db);
       });
-      noted = changed;
+      saved = changed;
     },
     finish: (changes) =>
       store.transaction().execute(async (db) => {

@@ -7,15 +7,15 @@ import { groupBy } from "../../system/collections.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { RetryableError } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
-import { enqueue, mailOperators, OPERATORS_LANE, type MailDelivery } from "../../contract/delivery.js";
-import { noteOnTimeline } from "../../contract/file-events.js";
-import { fateOf, type Fate } from "./mail-outcome.js";
+import { enqueue, mailOperators, OPERATORS_QUEUE, type MailDelivery } from "../../contract/delivery.js";
+import { addTimelineEvent } from "../../contract/file-events.js";
+import { decide, type MailDecision } from "./mail-decision.js";
 import type { MailResult } from "./mail.js";
 import type { DeliveryStep } from "./delivery-step.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
 
-interface PushOutcome extends Failure {
-  fate: Fate;
+interface RecipientOutcome extends Failure {
+  decision: MailDecision;
   unconfirmedTries: number;
 }
 
@@ -23,7 +23,7 @@ interface PushOutcome extends Failure {
 const BRIEF: FailureKind[] = ["message-deferred", "cut-off", "unconfirmed"];
 const TRIES_IN_PLACE = 3;
 
-const REPORTS: Record<Fate, { event: string; subject: string; headline: string }> = {
+const REPORTS: Record<MailDecision, { event: string; subject: string; headline: string }> = {
   wait: { event: "Mail delayed", subject: "a mail is held up", headline: "The mail server does not take mail to" },
   refused: { event: "Mail refused", subject: "a mail was refused", headline: "The mail server refused a mail to" },
   expired: { event: "Mail not sent", subject: "a mail was given up", headline: "The hub has given up on a mail to" },
@@ -42,7 +42,7 @@ interface MailDeps {
 }
 
 export class Mailer {
-  private readonly turns = new KeyedQueue();
+  private readonly connections = new KeyedQueue();
   /** The last time that the server could not be used at all. */
   private outage: { error: unknown } | undefined;
   /** By row, the tries that a locked or full database could not record. Only the recording is tried again. */
@@ -54,7 +54,7 @@ export class Mailer {
   /** One connection at a time, however many partners are owed mail. */
   deliver(deps: MailDeps, row: OutboxRow, step: DeliveryStep<MailDelivery>): Promise<void> {
     const earlierOutage = this.outage;
-    return this.turns.run("smtp", async () => {
+    return this.connections.run("smtp", async () => {
       let result = this.unrecorded.get(row.position);
       if (!result) {
         if (deps.stopping) return;
@@ -63,7 +63,7 @@ export class Mailer {
         result = await this.send(deps, step);
         this.unrecorded.set(row.position, result);
       }
-      const fault = await new MailTry(deps, row, step, result).record();
+      const fault = await new MailAttempt(deps, row, step, result).record();
       this.unrecorded.delete(row.position);
       if (fault) throw fault;
       if (result.failures.length > 0) this.wake();
@@ -81,7 +81,7 @@ export class Mailer {
   }
 }
 
-class MailTry {
+class MailAttempt {
   private readonly mail: MailDelivery;
   private readonly isForOperators: boolean;
   private probe: Promise<boolean> | undefined;
@@ -93,52 +93,53 @@ class MailTry {
     private readonly result: MailResult,
   ) {
     this.mail = step.delivery;
-    this.isForOperators = this.mail.retry?.isForOperators ?? row.lane === OPERATORS_LANE;
+    this.isForOperators = this.mail.retry?.isForOperators ?? row.lane === OPERATORS_QUEUE;
   }
 
   /** Gives the fault where the row stays in its lane, to be sent again. */
   async record(): Promise<RetryableError | undefined> {
     const { site } = this.step.leased;
     const { log } = this.deps;
-    const outcomes = await Promise.all(this.result.failures.map((failure) => this.judge(failure)));
-    if (outcomes[0] && this.staysInLane(outcomes)) return this.failInLane(outcomes[0]);
+    const outcomes = await Promise.all(this.result.failures.map((failure) => this.classify(failure)));
+    if (outcomes[0] && this.staysInQueue(outcomes)) return this.failInQueue(outcomes[0]);
 
-    const waiting = outcomes.filter(({ fate }) => fate === "wait");
-    const ended = outcomes.filter(({ fate }) => fate !== "wait");
+    const waiting = outcomes.filter(({ decision }) => decision === "wait");
+    const ended = outcomes.filter(({ decision }) => decision !== "wait");
     if (ended.length > 0) await (await import("./mail.js")).writeToMailFolder(site, this.mail);
     // A permanent refusal will not pass by itself, so the operators hear of it while the mail can still be saved.
     const isReportable = waiting.some(({ cause }) => isPermanent(cause)) && (await this.reachesOperators());
     await this.step.finish(async (db) => {
-      await this.noteOnTimeline(db, "Mail sent", this.result.sent);
-      for (const [fate, alike] of groupBy(outcomes, (outcome) => outcome.fate))
-        await this.noteOnTimeline(db, REPORTS[fate].event, addressesOf(alike));
+      await this.addTimelineEvent(db, "Mail sent", this.result.sent);
+      for (const [decision, group] of groupBy(outcomes, (outcome) => outcome.decision))
+        await this.addTimelineEvent(db, REPORTS[decision].event, addressesOf(group));
       for (const outcome of waiting) {
-        const isFirst = await this.setAside(db, outcome);
+        const isFirst = await this.requeueRecipient(db, outcome);
         if (isFirst && isReportable && isPermanent(outcome.cause)) await this.report(db, "wait", [outcome]);
       }
-      for (const [fate, alike] of groupBy(ended, (outcome) => outcome.fate)) await this.report(db, fate, alike);
+      for (const [decision, group] of groupBy(ended, (outcome) => outcome.decision))
+        await this.report(db, decision, group);
     });
-    for (const { address, cause, fate } of outcomes) {
+    for (const { address, cause, decision } of outcomes) {
       const entry = { to: [address], subject: this.mail.subject, cause };
-      if (fate === "wait") log.warn(entry, "a mail is delayed");
-      else log.error(entry, `${REPORTS[fate].subject}; it is in data/mail`);
+      if (decision === "wait") log.warn(entry, "a mail is delayed");
+      else log.error(entry, `${REPORTS[decision].subject}; it is in data/mail`);
     }
     return undefined;
   }
 
-  private async judge(failure: Failure): Promise<PushOutcome> {
+  private async classify(failure: Failure): Promise<RecipientOutcome> {
     const { site } = this.step.leased;
     const { clock } = this.deps;
     const { retry, isFailureReport = false } = this.mail;
     const unconfirmedTries = (this.mail.unconfirmedTries ?? 0) + Number(failure.kind === "unconfirmed");
-    const fate = await fateOf(failure, {
+    const decision = await decide(failure, {
       isOverdue:
         retry !== undefined && fromDbTime(retry.since).plus({ hours: site.config.mail.retryHours }) <= clock.now(),
       unconfirmedTries,
       isFailureReport,
       takesOtherMail: async () => this.result.sent.length > 0 || this.reachesOperators(),
     });
-    return { ...failure, fate, unconfirmedTries };
+    return { ...failure, decision, unconfirmedTries };
   }
 
   private reachesOperators(): Promise<boolean> {
@@ -147,14 +148,14 @@ class MailTry {
     return (this.probe ??= import("./mail.js").then(({ reachesOperators }) => reachesOperators(site, stopSignal)));
   }
 
-  private staysInLane(outcomes: PushOutcome[]): boolean {
-    if (this.result.sent.length > 0 || outcomes.some(({ fate }) => fate !== "wait")) return false;
+  private staysInQueue(outcomes: RecipientOutcome[]): boolean {
+    if (this.result.sent.length > 0 || outcomes.some(({ decision }) => decision !== "wait")) return false;
     if (this.mail.retry) return true;
     const hasTriesLeft = this.row.failures + 1 < TRIES_IN_PLACE || this.deps.stopping;
     return hasTriesLeft && outcomes.every(({ kind }) => BRIEF.includes(kind));
   }
 
-  private async failInLane(outcome: PushOutcome): Promise<RetryableError> {
+  private async failInQueue(outcome: RecipientOutcome): Promise<RetryableError> {
     if (outcome.kind === "unconfirmed") {
       const delivery = JSON.stringify({ ...this.mail, unconfirmedTries: outcome.unconfirmedTries });
       await this.step.leased.db
@@ -163,46 +164,46 @@ class MailTry {
           db.updateTable("outbox").set({ delivery }).where("position", "=", this.row.position).execute(),
         );
     }
-    return new RetryableError(faultOf(outcome));
+    return new RetryableError(describeFailure(outcome));
   }
 
   /** Gives whether nothing else waits in that lane. */
-  private async setAside(db: Db, outcome: PushOutcome): Promise<boolean> {
+  private async requeueRecipient(db: Db, outcome: RecipientOutcome): Promise<boolean> {
     const { address, kind, unconfirmedTries } = outcome;
     // A message that is refused for itself must not hold up mail that only waits for its address.
-    const lane = `${OPERATORS_LANE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
-    const ahead = await db.selectFrom("outbox").select("position").where("lane", "=", lane).limit(1).execute();
+    const queue = `${OPERATORS_QUEUE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
+    const ahead = await db.selectFrom("outbox").select("position").where("lane", "=", queue).limit(1).execute();
     const retry = {
       since: toDbTime(this.deps.clock.now()),
       headerTo: this.mail.to,
       isForOperators: this.isForOperators,
     };
-    await enqueue(db, lane, { ...this.mail, to: [address], retry, unconfirmedTries });
+    await enqueue(db, queue, { ...this.mail, to: [address], retry, unconfirmedTries });
     if (ahead.length > 0) return false;
     // So that it shows as stuck from this commit on.
-    const streak = { failures: 1, fault: faultOf(outcome), retry_at: new Date().toISOString() };
-    await db.updateTable("outbox").set(streak).where("lane", "=", lane).execute();
+    const retryState = { failures: 1, fault: describeFailure(outcome), retry_at: new Date().toISOString() };
+    await db.updateTable("outbox").set(retryState).where("lane", "=", queue).execute();
     return true;
   }
 
-  private async noteOnTimeline(db: Db, event: string, to: string[]): Promise<void> {
+  private async addTimelineEvent(db: Db, event: string, to: string[]): Promise<void> {
     const { fileId } = this.mail;
     if (!fileId || to.length === 0) return;
     const entry = { file_id: fileId, event, detail: `To ${to.join(", ")}`, staff_only: Number(this.isForOperators) };
-    await noteOnTimeline(db, entry, this.deps.clock.now());
+    await addTimelineEvent(db, entry, this.deps.clock.now());
   }
 
-  private async report(db: Db, fate: Fate, outcomes: PushOutcome[]): Promise<void> {
+  private async report(db: Db, decision: MailDecision, outcomes: RecipientOutcome[]): Promise<void> {
     // Reports of reports would never end.
     if (this.mail.isFailureReport) return;
     const { config } = this.step.leased.site;
     const unreachable = addressesOf(outcomes.filter(({ kind }) => !isAboutMessage(kind)));
     const operators = config.mail.operators.filter((address) => !unreachable.includes(address));
-    const { subject, headline } = REPORTS[fate];
+    const { subject, headline } = REPORTS[decision];
     const text = [
       ...outcomes.map(({ address, cause }) => `${headline} ${address}: ${cause}`),
       `Its subject is: ${this.mail.subject}`,
-      fate === "wait" ? `It is tried again for ${config.mail.retryHours} hours.` : "A copy is in data/mail.",
+      decision === "wait" ? `It is tried again for ${config.mail.retryHours} hours.` : "A copy is in data/mail.",
     ].join("\n");
     const notice = { subject, text, isFailureReport: true };
     await mailOperators(db, { ...config, mail: { ...config.mail, operators } }, notice);
@@ -217,6 +218,6 @@ function isAboutMessage(kind: FailureKind): boolean {
   return ["bad-message", "message-deferred", "message-blocked", "unconfirmed"].includes(kind);
 }
 
-function faultOf({ address, kind, cause }: Failure): string {
+function describeFailure({ address, kind, cause }: Failure): string {
   return `The mail server has not ${kind === "unconfirmed" ? "confirmed" : "taken"} a mail to ${address}: ${cause}`;
 }

@@ -10,23 +10,23 @@ import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
 import { deliveryStepOf, type DeliveryStep } from "./delivery-step.js";
 import { isCancelled } from "../processing/pending-outputs.js";
-import { deliveringTo, isMail, isNotice, isRemote, mailboxLaneBefore } from "./queue-kinds.js";
+import { deliveringTo, isMail, isNotice, isRemote, mailboxQueueBefore } from "./queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
 import type { PublishDeps } from "./place-staged.js";
 import { publishFile, publishMarker } from "./publish.js";
 import { PushClient } from "./push.js";
-import { isSetAside, PartnerRemoved, setAside } from "./removed-partner.js";
-import { questionRestoredPushes } from "./restored.js";
+import { isSuspended, PartnerRemoved, suspendQueue } from "./removed-partner.js";
+import { reviewRestoredPushes } from "./restored.js";
 import { deliverWebhook, type WebhookDeps } from "./webhook.js";
 
 /** With more owed than this, a lane is not waited for by the mail of others. */
-const SHORT_LANE = 20;
-const LOOK_AGAIN_MS = 100;
+const SHORT_QUEUE = 20;
+const POLL_MS = 100;
 
 type RowTest = (row: OutboxRow) => boolean;
 
-interface LanePart {
+interface QueuePart {
   /** Nothing, where another node is at the lane. */
   ifFree?: boolean;
   /** Up to the first row that is not. */
@@ -43,7 +43,7 @@ interface OutboxDeps extends PublishDeps, WebhookDeps {
 
 /** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
 export class Outbox {
-  private readonly lanes = new KeyedQueue();
+  private readonly queues = new KeyedQueue();
   private readonly mailer = new Mailer(() => this.wake());
   private readonly reading: Attempt = { kind: "read-outbox", what: "Reading the outbox", retry: () => this.wake() };
 
@@ -55,7 +55,7 @@ export class Outbox {
   /** Takes up the back-offs of an earlier run, so that restarts neither hammer a partner's server nor repeat mail. */
   async recover(): Promise<void> {
     const { db, retries } = this.deps;
-    await questionRestoredPushes(this.deps.site, db);
+    await reviewRestoredPushes(this.deps.site, db);
     const failing = db.selectFrom("outbox").selectAll().where("failures", ">", 0).where("retry_at", "is not", null);
     for (const row of await failing.execute()) {
       const { failures, fault, retry_at } = row;
@@ -64,56 +64,56 @@ export class Outbox {
   }
 
   wake(): void {
-    void (this.deps.cluster?.queue ? this.lanes.coalesce("offer", () => this.offer()) : this.drain());
+    void (this.deps.cluster?.queue ? this.queues.coalesce("offer", () => this.offer()) : this.drain());
   }
 
   /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
-  async work(lane: string): Promise<void> {
-    const drained = this.lanes.coalesce(`queued/${lane}`, async () => {
-      if (await this.drainPart(lane, { ifFree: true })) this.wake();
+  async work(queue: string): Promise<void> {
+    const drained = this.queues.coalesce(`queued/${queue}`, async () => {
+      if (await this.drainPart(queue, { ifFree: true })) this.wake();
     });
     // Lanes that wait for silent servers would otherwise fill all of the queue's places.
-    if (!isNotice(lane) && !isRemote(this.deps.site.config, lane)) await drained;
+    if (!isNotice(queue) && !isRemote(this.deps.site.config, queue)) await drained;
   }
 
   /** Resolves once each lane is empty or waiting for a retry. */
   async drain(): Promise<void> {
     const slow = new Map<string, Promise<unknown>>();
     const quick: Promise<unknown>[] = [];
-    for (const { lane, count } of await this.lanesWhere((each) => !isNotice(each))) {
-      if (count > SHORT_LANE || isRemote(this.deps.site.config, lane)) slow.set(lane, this.drainLane(lane));
-      else quick.push(this.drainLane(lane));
+    for (const { lane, count } of await this.queuesWhere((each) => !isNotice(each))) {
+      if (count > SHORT_QUEUE || isRemote(this.deps.site.config, lane)) slow.set(lane, this.drainQueue(lane));
+      else quick.push(this.drainQueue(lane));
     }
     await Promise.all(quick);
     // Mail follows the files that it tells of, but a slow server or a backlog holds up only its own partner's.
     const drainNotices = async (): Promise<void> => {
-      const drainInTurn = async ({ lane }: { lane: string }): Promise<void> => {
-        await slow.get(mailboxLaneBefore(lane));
-        await this.drainLane(lane);
+      const drainAfterFiles = async ({ lane }: { lane: string }): Promise<void> => {
+        await slow.get(mailboxQueueBefore(lane));
+        await this.drainQueue(lane);
       };
-      await Promise.all((await this.lanesWhere(isNotice)).map(drainInTurn));
+      await Promise.all((await this.queuesWhere(isNotice)).map(drainAfterFiles));
     };
     await Promise.all([drainNotices(), ...[...slow.values()].map((files) => files.then(drainNotices))]);
   }
 
-  async drainLanes(test: (lane: string) => boolean): Promise<void> {
-    await Promise.all((await this.lanesWhere(test)).map(({ lane }) => this.drainLane(lane)));
+  async drainQueues(test: (queue: string) => boolean): Promise<void> {
+    await Promise.all((await this.queuesWhere(test)).map(({ lane }) => this.drainQueue(lane)));
   }
 
   /** Resolves once a lane's first row is no longer wanted, whoever has done it, or once the lane has failed. */
-  async drainWhile(lane: string, isWanted: RowTest): Promise<void> {
+  async drainWhile(queue: string, isWanted: RowTest): Promise<void> {
     const isWaiting = async (): Promise<boolean> => {
-      const row = await this.firstOf(lane);
+      const row = await this.firstOf(queue);
       return row !== undefined && isWanted(row);
     };
     if (!(await isWaiting())) return;
-    const ended = this.drainPart(lane, { isWanted }).then(() => true);
+    const ended = this.drainPart(queue, { isWanted }).then(() => true);
     // A pass that is under way, here or on another node, may go on to rows that are stuck.
-    while (!(await Promise.race([ended, delay(LOOK_AGAIN_MS, false)]))) if (!(await isWaiting())) return;
+    while (!(await Promise.race([ended, delay(POLL_MS, false)]))) if (!(await isWaiting())) return;
   }
 
   idle(): Promise<void> {
-    return this.lanes.idle();
+    return this.queues.idle();
   }
 
   private async offer(): Promise<void> {
@@ -129,13 +129,13 @@ export class Outbox {
       const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
       const due = rows
         .map(({ lane }) => lane)
-        .filter((lane) => !retries.isWaiting(deliveringTo(lane)))
-        .filter((lane) => !moving.has(mailboxLaneBefore(lane)));
+        .filter((queue) => !retries.isWaiting(deliveringTo(queue)))
+        .filter((queue) => !moving.has(mailboxQueueBefore(queue)));
       await cluster?.queue?.offer("delivery", due);
     });
   }
 
-  private async lanesWhere(test: (lane: string) => boolean): Promise<{ lane: string; count: number }[]> {
+  private async queuesWhere(test: (queue: string) => boolean): Promise<{ lane: string; count: number }[]> {
     const { db, retries, stopping } = this.deps;
     let rows: { lane: string; count: number }[] = [];
     if (stopping) return [];
@@ -146,29 +146,29 @@ export class Outbox {
     return rows.filter(({ lane }) => test(lane));
   }
 
-  private firstOf(lane: string): Promise<OutboxRow | undefined> {
-    const rows = this.deps.db.selectFrom("outbox").selectAll().where("lane", "=", lane);
+  private firstOf(queue: string): Promise<OutboxRow | undefined> {
+    const rows = this.deps.db.selectFrom("outbox").selectAll().where("lane", "=", queue);
     return rows.orderBy("position").limit(1).executeTakeFirst();
   }
 
   /** In a rush, every commit waits here for every lane. They share one promise, so that the waiting takes little memory. */
-  private drainLane(lane: string): Promise<void> {
-    return this.lanes.coalesce(lane, async () => {
-      await this.deliverLane(lane, {});
+  private drainQueue(queue: string): Promise<void> {
+    return this.queues.coalesce(queue, async () => {
+      await this.deliverQueue(queue, {});
     });
   }
 
   /** It may leave a part of the lane, so nobody who waits for an empty lane shares it. */
-  private drainPart(lane: string, part: LanePart): Promise<boolean> {
-    return this.lanes.run(lane, () => this.deliverLane(lane, part));
+  private drainPart(queue: string, part: QueuePart): Promise<boolean> {
+    return this.queues.run(queue, () => this.deliverQueue(queue, part));
   }
 
   /** Gives whether it did anything. */
-  private async deliverLane(lane: string, { ifFree = false, isWanted = () => true }: LanePart): Promise<boolean> {
+  private async deliverQueue(queue: string, { ifFree = false, isWanted = () => true }: QueuePart): Promise<boolean> {
     const { retries, cluster } = this.deps;
     const next = async (): Promise<OutboxRow | undefined> => {
-      const row = await this.firstOf(lane);
-      return row && isWanted(row) && !isSetAside(this.deps.site.config, row) ? row : undefined;
+      const row = await this.firstOf(queue);
+      return row && isWanted(row) && !isSuspended(this.deps.site.config, row) ? row : undefined;
     };
     let steps = 0;
     const deliverAll = async (leased: Leased): Promise<void> => {
@@ -179,8 +179,8 @@ export class Outbox {
         await pushClient.close();
       }
     };
-    await retries.attempt(this.attemptOf(lane), async () => {
-      if (!cluster || (await next())) await this.deps.withLease(lane, deliverAll, { ifFree });
+    await retries.attempt(this.attemptOf(queue), async () => {
+      if (!cluster || (await next())) await this.deps.withLease(queue, deliverAll, { ifFree });
     });
     return steps > 0;
   }
@@ -196,22 +196,22 @@ export class Outbox {
       const now = await this.firstOf(row.lane);
       if (now?.position !== row.position || isCancelled(now)) return;
       if (!(error instanceof PartnerRemoved)) throw error;
-      await setAside(leased, row, error, this.deps.log);
+      await suspendQueue(leased, row, error, this.deps.log);
       forgetFailures();
     }
   }
 
-  private attemptOf(lane: string): Attempt {
+  private attemptOf(queue: string): Attempt {
     const { db } = this.deps;
     const first = db
       .selectFrom("outbox")
       .select((eb) => eb.fn.min("position").as("position"))
-      .where("lane", "=", lane);
+      .where("lane", "=", queue);
     return {
-      ...deliveringTo(lane),
+      ...deliveringTo(queue),
       retry: () => this.wake(),
       // Mail about failing mail could not be sent either.
-      quiet: isMail(lane),
+      quiet: isMail(queue),
       save: ({ failures, cause, retryAt }) =>
         db
           .updateTable("outbox")

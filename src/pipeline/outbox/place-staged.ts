@@ -7,13 +7,13 @@ import type { Logger } from "pino";
 import type { Push } from "../../config/schema.js";
 import type { Clock } from "../../system/clock.js";
 import type { PauseBarrier } from "../../system/pause-barrier.js";
-import { mayBeHandedOver } from "../sftp-client/push-file.js";
+import { mayHaveArrived } from "../sftp-client/push-file.js";
 import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { mailOperators, type PushOutcome, type PushStage } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
-import { isPresent, stagedPathOf, stageOf, type Owed } from "../processing/pending-outputs.js";
-import { noteOnTimeline } from "../../contract/file-events.js";
+import { isPresent, stagedPathOf, stageOf, type PendingOutput } from "../processing/pending-outputs.js";
+import { addTimelineEvent } from "../../contract/file-events.js";
 import { pushFor, type Place } from "./push.js";
 import { PartnerRemoved } from "./removed-partner.js";
 
@@ -28,7 +28,11 @@ export interface Destination extends Place {
 }
 
 /** Only the steps on this machine pass the gate, so a backup waits for no partner's server. */
-export async function placeStaged(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<PushOutcome> {
+export async function placeStaged(
+  deps: PublishDeps,
+  step: DeliveryStep<PendingOutput>,
+  to: Destination,
+): Promise<PushOutcome> {
   const { barrier } = deps;
   const { site } = step.leased;
   const { delivery } = step;
@@ -37,52 +41,65 @@ export async function placeStaged(deps: PublishDeps, step: DeliveryStep<Owed>, t
   const push = partner && pushFor(partner, to.folder);
   let outcome = delivery.pushed;
   if (!outcome) {
-    if (!(await isPresent(localPath))) return outcomeOfGone(step, to, push);
+    if (!(await isPresent(localPath))) return outcomeWithoutStagedFile(step, to, push);
     if (!partner) throw new PartnerRemoved(to.partnerId, delivery.fileId);
     if (!push) return moveToMailbox(deps, step, to);
-    outcome = await pushAndNote(step, push, to, localPath);
+    outcome = await pushAndSave(step, push, to, localPath);
   }
   await barrier.run(() => rm(localPath, { force: true }));
   return outcome;
 }
 
 /** Clears away what a cancelled delivery has left. Gives true where that proves that the partner never had it. */
-export async function discardStaged(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<boolean> {
+export async function discardStaged(
+  deps: PublishDeps,
+  step: DeliveryStep<PendingOutput>,
+  to: Destination,
+): Promise<boolean> {
   const { barrier, log } = deps;
   const { site } = step.leased;
   await barrier.run(() => rm(stagedPathOf(site.paths, step.delivery), { force: true }));
   const push = site.config.partners.get(to.partnerId)?.push;
   if (!push || stageOf(step.delivery) === undefined) return false;
-  const fate = await step.pushClient.withdraw(push, to);
-  if (fate === "unreached")
+  const removal = await step.pushClient.withdraw(push, to);
+  if (removal === "unreached")
     log.warn(
       { partner: to.partnerId, name: to.name + push.temporarySuffix },
       "a temporary file may be left on a server",
     );
-  return fate === "removed";
+  return removal === "removed";
 }
 
-async function pushAndNote(step: DeliveryStep<Owed>, push: Push, to: Place, localPath: string): Promise<PushOutcome> {
-  const noteStage = (pushStage: PushStage | undefined): Promise<void> => step.note({ pushStage, uploaded: undefined });
-  const pushFile = { localPath, stage: stageOf(step.delivery), noteStage };
+async function pushAndSave(
+  step: DeliveryStep<PendingOutput>,
+  push: Push,
+  to: Place,
+  localPath: string,
+): Promise<PushOutcome> {
+  const saveStage = (pushStage: PushStage | undefined): Promise<void> => step.save({ pushStage, uploaded: undefined });
+  const pushFile = { localPath, stage: stageOf(step.delivery), saveStage };
   const pushed = await step.pushClient.deliver(push, to, pushFile, () => step.isCancelled());
-  await step.note({ pushed }).catch((error: unknown) => {
+  await step.save({ pushed }).catch((error: unknown) => {
     // A file that has arrived is delivered, whatever was wished meanwhile.
     if (!(error instanceof Cancelled) || pushed !== "confirmed") throw error;
   });
   return pushed;
 }
 
-async function moveToMailbox(deps: PublishDeps, step: DeliveryStep<Owed>, to: Destination): Promise<PushOutcome> {
+async function moveToMailbox(
+  deps: PublishDeps,
+  step: DeliveryStep<PendingOutput>,
+  to: Destination,
+): Promise<PushOutcome> {
   const { barrier, clock } = deps;
   const { site } = step.leased;
   const { delivery } = step;
   if (stageOf(delivery) !== undefined) {
-    await step.note({ pushStage: undefined, uploaded: undefined }, async (db) => {
-      if (!mayBeHandedOver(stageOf(delivery))) return;
+    await step.save({ pushStage: undefined, uploaded: undefined }, async (db) => {
+      if (!mayHaveArrived(stageOf(delivery))) return;
       const text = `A push of ${to.name} broke off near its end, and push was then turned off. The file goes to the mailbox, and may also be on the server of ${to.partnerId}`;
       const event = { file_id: delivery.fileId, event: "May arrive twice", detail: text, staff_only: 0 };
-      await noteOnTimeline(db, event, clock.now());
+      await addTimelineEvent(db, event, clock.now());
       await mailOperators(db, site.config, { subject: `${to.partnerId} may get a file twice`, text: `${text}.` });
     });
   }
@@ -95,10 +112,16 @@ async function moveToMailbox(deps: PublishDeps, step: DeliveryStep<Owed>, to: De
 }
 
 /** The first release removed a pushed file without noting the outcome, so there the server is asked. */
-async function outcomeOfGone(step: DeliveryStep<Owed>, to: Destination, push: Push | undefined): Promise<PushOutcome> {
+async function outcomeWithoutStagedFile(
+  step: DeliveryStep<PendingOutput>,
+  to: Destination,
+  push: Push | undefined,
+): Promise<PushOutcome> {
   const { site } = step.leased;
   if (stageOf(step.delivery) !== undefined)
-    return push && (await step.pushClient.finds(push, to, () => step.isCancelled())) ? "confirmed" : "unconfirmed";
+    return push && (await step.pushClient.existsOnServer(push, to, () => step.isCancelled()))
+      ? "confirmed"
+      : "unconfirmed";
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
   await unlessMissing(syncFolder(dirname(target)));
   return !push || (await isPresent(target)) ? "confirmed" : "unconfirmed";

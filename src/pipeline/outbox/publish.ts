@@ -19,11 +19,11 @@ import {
 } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/pending-outputs.js";
-import { aboutFileId, announceFile, noteOnTimeline } from "../../contract/file-events.js";
+import { aboutFileId, announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
 import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
-import { setAsideOutput } from "./undecryptable-output.js";
+import { failUndecryptableOutput } from "./undecryptable-output.js";
 
 export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = step.delivery;
@@ -58,13 +58,13 @@ async function stageFile(
   if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
   const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original });
   if ("undecryptable" in staged) {
-    await step.finish((db) => setAsideOutput(site, db, fileId, staged.undecryptable, deps.clock.now()));
+    await step.finish((db) => failUndecryptableOutput(site, db, fileId, staged.undecryptable, deps.clock.now()));
     return undefined;
   }
   const name = step.delivery.name + staged.suffix;
   crashPoint("publish.staged");
   try {
-    await step.note({ staged: true }, (db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
+    await step.save({ staged: true }, (db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
   } catch (error) {
     if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, step.delivery), { force: true });
     throw error;
@@ -102,20 +102,20 @@ async function recordDelivery(
   if (file.status === "cancelled") {
     await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, now);
     const detail = `${name} was on its way to ${file.partner}, and has been delivered`;
-    await noteOnTimeline(db, { file_id: fileId, event: "Cancelled too late", detail, staff_only: 1 }, now);
+    await addTimelineEvent(db, { file_id: fileId, event: "Cancelled too late", detail, staff_only: 1 }, now);
     await mailOperators(db, config, { subject: "a cancel came too late", text: `${detail}. Its id is ${fileId}.` });
   }
   if (unconfirmed) {
     const detail = "The partner's server has most likely taken it, so it was not sent again";
-    await noteOnTimeline(db, { file_id: fileId, event: "Push not confirmed", detail, staff_only: 0 }, now);
+    await addTimelineEvent(db, { file_id: fileId, event: "Push not confirmed", detail, staff_only: 0 }, now);
     await mailOperators(db, config, {
       subject: `a push to ${file.partner} could not be confirmed`,
-      text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. If they have it, run: batchdock dismiss ${fileId}\nIf they lack it, run: batchdock resend ${fileId}`,
+      text: `${describeUnconfirmed(name, file.partner)}\nAsk them to confirm it. If they have it, run: batchdock dismiss ${fileId}\nIf they lack it, run: batchdock resend ${fileId}`,
     });
   }
 }
 
-function doubtAbout(name: string, partnerId: string): string {
+function describeUnconfirmed(name: string, partnerId: string): string {
   return `${name} was pushed to the server of ${partnerId}, which did not show that it came into place under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
 }
 
@@ -126,7 +126,7 @@ async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, 
     if (!isWithdrawn || !file.unconfirmed) return;
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
     const detail = "It was still under its temporary name, and was removed from the partner's server";
-    await noteOnTimeline(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, deps.clock.now());
+    await addTimelineEvent(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, deps.clock.now());
   });
 }
 
@@ -158,11 +158,11 @@ export async function publishMarker(
     await db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute();
     if (!outcome) return;
     const event = outcome === "confirmed" ? "Marker delivered" : "Marker pushed, but not confirmed";
-    await noteOnTimeline(db, { file_id: fileId, event, detail: name, staff_only: 0 }, clock.now());
+    await addTimelineEvent(db, { file_id: fileId, event, detail: name, staff_only: 0 }, clock.now());
     if (outcome === "confirmed") return;
     await mailOperators(db, site.config, {
       subject: `a push to ${file.partner} could not be confirmed`,
-      text: `${doubtAbout(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
+      text: `${describeUnconfirmed(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
     });
   };
   await barrier.run(async () => {
@@ -178,7 +178,7 @@ async function stageMarker(step: DeliveryStep<MarkerDelivery>): Promise<void> {
   await makeFolder(paths.outgoing);
   await writeSynced(stagedPathOf(paths, step.delivery), []);
   await syncFolder(paths.outgoing);
-  await step.note({ staged: true });
+  await step.save({ staged: true });
   crashPoint("marker.noted");
 }
 

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import type { Partner, Push } from "../../config/schema.js";
 import { folderOf } from "../../exchanges/index.js";
-import { handOver, mayBeHandedOver, type PushFile } from "../sftp-client/push-file.js";
+import { pushToServer, mayHaveArrived, type PushFile } from "../sftp-client/push-file.js";
 import { refusalOf } from "../sftp-client/remote-refusal.js";
 import { connectToServer } from "../sftp-client/remote-connect.js";
 import type { RemoteServer } from "../sftp-client/remote-server.js";
@@ -44,7 +44,7 @@ interface PushClientDeps {
 /** Takes one partner's staged outputs to its own server, over one connection. */
 export class PushClient {
   private open: { push: Push; server: RemoteServer } | undefined;
-  private dropper = new AbortController();
+  private connectionAbort = new AbortController();
 
   constructor(private readonly deps: PushClientDeps) {}
 
@@ -52,27 +52,27 @@ export class PushClient {
   async deliver(
     push: Push,
     place: Place,
-    pushFile: Pick<PushFile, "localPath" | "stage" | "noteStage">,
+    pushFile: Pick<PushFile, "localPath" | "stage" | "saveStage">,
     isCancelled: () => Promise<boolean>,
   ): Promise<PushOutcome> {
-    let isHandingOver = false;
-    const noteStage = (stage: PushStage | undefined): Promise<void> => {
-      isHandingOver = mayBeHandedOver(stage);
-      return pushFile.noteStage(stage);
+    let isCompleting = false;
+    const saveStage = (stage: PushStage | undefined): Promise<void> => {
+      isCompleting = mayHaveArrived(stage);
+      return pushFile.saveStage(stage);
     };
     const { temporarySuffix, readBack } = push;
     const target = { remotePath: remotePathOf(push, place), makesFolder: place.name.includes("/") };
     const work = (server: RemoteServer): Promise<PushOutcome> => {
-      isHandingOver = mayBeHandedOver(pushFile.stage);
-      return handOver(server, { ...pushFile, ...target, temporarySuffix, readBack, noteStage });
+      isCompleting = mayHaveArrived(pushFile.stage);
+      return pushToServer(server, { ...pushFile, ...target, temporarySuffix, readBack, saveStage });
     };
-    return this.onServer(push, work, { isCancelled, needsGrace: () => isHandingOver });
+    return this.onServer(push, work, { isCancelled, needsGrace: () => isCompleting });
   }
 
-  finds(push: Push, place: Place, isCancelled: () => Promise<boolean>): Promise<boolean> {
-    const look = async (server: RemoteServer): Promise<boolean> =>
+  existsOnServer(push: Push, place: Place, isCancelled: () => Promise<boolean>): Promise<boolean> {
+    const exists = async (server: RemoteServer): Promise<boolean> =>
       typeof (await server.sizeOf(remotePathOf(push, place))) === "number";
-    return this.onServer(push, look, { isCancelled });
+    return this.onServer(push, exists, { isCancelled });
   }
 
   /** Removes the temporary file of a push that was given up. Never throws. */
@@ -82,10 +82,10 @@ export class PushClient {
       const seen = await server.sizeOf(path);
       return (await refusalOf(server.remove(path), "missing")) || seen === "missing" ? "gone" : "removed";
     };
-    const impatience = setTimeout(() => this.dropper.abort(new Error("it took too long")), WITHDRAWAL_MS);
+    const timeout = setTimeout(() => this.connectionAbort.abort(new Error("it took too long")), WITHDRAWAL_MS);
     return this.onServer(push, remove)
       .catch(() => "unreached" as const)
-      .finally(() => clearTimeout(impatience));
+      .finally(() => clearTimeout(timeout));
   }
 
   async close(): Promise<void> {
@@ -100,25 +100,25 @@ export class PushClient {
   ): Promise<Result> {
     const { site, stopSignal } = this.deps;
     if (this.open?.push !== push || !this.open.server.isOpen) await this.close();
-    if (!this.open) this.dropper = new AbortController();
+    if (!this.open) this.connectionAbort = new AbortController();
 
     let isOver = false;
     let grace: NodeJS.Timeout | undefined;
-    const giveUp = (cause: string): void => {
+    const abort = (cause: string): void => {
       if (isOver) return;
-      const drop = (): void => this.dropper.abort(new Error(cause));
+      const drop = (): void => this.connectionAbort.abort(new Error(cause));
       if (needsGrace?.()) grace ??= setTimeout(drop, GRACE_MS);
       else drop();
     };
-    const onStop = (): void => giveUp("batchdock is stopping");
+    const onStop = (): void => abort("batchdock is stopping");
     const checkCancel = async (): Promise<void> => {
-      if (await isCancelled?.().catch(() => false)) giveUp("the push was cancelled");
+      if (await isCancelled?.().catch(() => false)) abort("the push was cancelled");
     };
     const cancelChecks = setInterval(() => void checkCancel(), CANCEL_CHECK_MS);
     stopSignal.addEventListener("abort", onStop);
     try {
       if (stopSignal.aborted) onStop();
-      this.open ??= { push, server: await connectTo(site, push, this.dropper.signal) };
+      this.open ??= { push, server: await connectTo(site, push, this.connectionAbort.signal) };
       return await work(this.open.server);
     } catch (error) {
       // It may have a file open.

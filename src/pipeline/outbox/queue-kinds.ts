@@ -1,32 +1,32 @@
 import type { Config } from "../../config/schema.js";
-import { mailboxLane, OPERATORS_LANE } from "../../contract/delivery.js";
+import { mailboxQueue, OPERATORS_QUEUE } from "../../contract/delivery.js";
 import type { Attempt } from "../runtime/retry-supervisor.js";
 
 /** Identifies and describes the work on one queue. */
-export function deliveringTo(lane: string): Pick<Attempt, "kind" | "subject" | "what"> {
-  return { kind: "delivery", subject: lane, what: `Delivering to ${lane}` };
+export function deliveringTo(queue: string): Pick<Attempt, "kind" | "subject" | "what"> {
+  return { kind: "delivery", subject: queue, what: `Delivering to ${queue}` };
 }
 
-export function isMail(lane: string): boolean {
-  return lane.split("/")[0] === OPERATORS_LANE;
+export function isMail(queue: string): boolean {
+  return queue.split("/")[0] === OPERATORS_QUEUE;
 }
 
-export function isNotice(lane: string): boolean {
-  return isMail(lane) || lane.startsWith("webhook/");
+export function isNotice(queue: string): boolean {
+  return isMail(queue) || queue.startsWith("webhook/");
 }
 
 /** For a lane of files and markers. */
-export function partnerIdOf(lane: string): string | undefined {
-  return lane.startsWith(mailboxLane("")) ? lane.slice(mailboxLane("").length) : undefined;
+export function partnerIdOf(queue: string): string | undefined {
+  return queue.startsWith(mailboxQueue("")) ? queue.slice(mailboxQueue("").length) : undefined;
 }
 
 /** The lane of the files that a partner's mail tells of. For any other lane, one that is always empty. */
-export function mailboxLaneBefore(lane: string): string {
-  return mailboxLane(isMail(lane) ? lane.slice(OPERATORS_LANE.length + 1) : "");
+export function mailboxQueueBefore(queue: string): string {
+  return mailboxQueue(isMail(queue) ? queue.slice(OPERATORS_QUEUE.length + 1) : "");
 }
 
 /** Whether its work waits for another machine. */
-export function isRemote({ partners, mail }: Config, lane: string): boolean {
-  if (isNotice(lane)) return !isMail(lane) || mail.smtp !== undefined;
-  return partners.get(partnerIdOf(lane) ?? "")?.push !== undefined;
+export function isRemote({ partners, mail }: Config, queue: string): boolean {
+  if (isNotice(queue)) return !isMail(queue) || mail.smtp !== undefined;
+  return partners.get(partnerIdOf(queue) ?? "")?.push !== undefined;
 }

@@ -16,11 +16,11 @@ export class PartnerRemoved extends RetryableError {
   }
 }
 
-export function isSetAside({ partners }: Config, { lane, failures, retry_at }: OutboxRow): boolean {
+export function isSuspended({ partners }: Config, { lane, failures, retry_at }: OutboxRow): boolean {
   return failures > 0 && retry_at === null && !partners.has(partnerIdOf(lane) ?? "");
 }
 
-export async function setAside(
+export async function suspendQueue(
   { db, site }: Leased,
   row: OutboxRow,
   cause: PartnerRemoved,

@@ -9,7 +9,7 @@ import { syncFolder, writeSynced } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import { mailOperators } from "../../contract/delivery.js";
-import { owedTo, stageOf } from "../processing/pending-outputs.js";
+import { pendingFor, stageOf } from "../processing/pending-outputs.js";
 
 const MAX_LISTED = 100;
 
@@ -21,24 +21,24 @@ export async function markRestored(paths: SitePaths): Promise<void> {
 }
 
 /** A push that was under way is sent again only on proof that it never arrived. Of the others, the operators are told. */
-export async function questionRestoredPushes(site: Site, db: Db): Promise<void> {
+export async function reviewRestoredPushes(site: Site, db: Db): Promise<void> {
   if (!(await unlessMissing(lstat(markOf(site.paths))))) return;
   await db.transaction().execute(async (transaction) => {
     for (const { id, push } of site.config.partners.values()) {
       if (!push) continue;
-      const unbegun: string[] = [];
-      for (const { position, delivery } of await owedTo(transaction, id)) {
+      const notStarted: string[] = [];
+      for (const { position, delivery } of await pendingFor(transaction, id)) {
         if (delivery.pushed ?? delivery.cancelled) continue;
         if (stageOf(delivery) === undefined)
-          unbegun.push(`${delivery.fileId}  ${delivery.kind === "file" ? delivery.name : "its marker"}`);
+          notStarted.push(`${delivery.fileId}  ${delivery.kind === "file" ? delivery.name : "its marker"}`);
         if (stageOf(delivery) !== "writing") continue;
         const changed = JSON.stringify({ ...delivery, pushStage: "unknown" } satisfies typeof delivery);
         await transaction.updateTable("outbox").set({ delivery: changed }).where("position", "=", position).execute();
       }
-      if (unbegun.length === 0) continue;
+      if (notStarted.length === 0) continue;
       await mailOperators(transaction, site.config, {
         subject: `${id} may get files a second time`,
-        text: `This site was restored from a backup in which ${id} was owed ${plural(unbegun.length, "file")}. They are being pushed. If the hub ran on after the backup, ${id} may have them already, so tell them.\n\n${unbegun.slice(0, MAX_LISTED).join("\n")}`,
+        text: `This site was restored from a backup in which ${id} was owed ${plural(notStarted.length, "file")}. They are being pushed. If the hub ran on after the backup, ${id} may have them already, so tell them.\n\n${notStarted.slice(0, MAX_LISTED).join("\n")}`,
       });
     }
   });

@@ -22,7 +22,7 @@ const PROBE = "X-PROBE";
 
 export class SmtpSession {
   private readonly connection: SMTPConnection;
-  private readonly cut = new AbortController();
+  private readonly ended = new AbortController();
   private readonly timers: NodeJS.Timeout[] = [];
   private content: Readable | undefined;
 
@@ -46,8 +46,8 @@ export class SmtpSession {
       // The one way in which nodemailer lets a caller send commands of its own.
       customAuth: { [PROBE]: (login) => (login.auth.options as Probe).run((line) => login.sendCommand(line)) },
     });
-    this.connection.on("error", (error) => this.cut.abort(error));
-    this.cutAfter(timeoutMs * TIMEOUTS_PER_SESSION, "It answers too slowly");
+    this.connection.on("error", (error) => this.ended.abort(error));
+    this.abortAfter(timeoutMs * TIMEOUTS_PER_SESSION, "It answers too slowly");
   }
 
   /** Connects and logs in. What fails up to there is a fault of the site or its server, and is thrown. */
@@ -59,7 +59,7 @@ export class SmtpSession {
   ): Promise<Result> {
     stop?.throwIfAborted();
     const session = new SmtpSession(site, smtp);
-    const onStop = (): void => session.cutAfter(session.hasSentContent ? LAST_ANSWER_MS : 0, "The hub stopped");
+    const onStop = (): void => session.abortAfter(session.hasSentContent ? LAST_ANSWER_MS : 0, "The hub stopped");
     stop?.addEventListener("abort", onStop);
     try {
       await session.open(smtp.password && site.keys.secret(smtp.password));
@@ -130,13 +130,13 @@ export class SmtpSession {
     return new RetryableError(`The mail server ${this.smtp.host} refuses the sender ${from}: ${quoted(reply)}`);
   }
 
-  private cutAfter(delayMs: number, cause: string): void {
-    this.timers.push(setTimeout(() => this.cut.abort(new Error(cause)), delayMs));
+  private abortAfter(delayMs: number, cause: string): void {
+    this.timers.push(setTimeout(() => this.ended.abort(new Error(cause)), delayMs));
   }
 
   /** nodemailer reports some failures to the callback, and others only as an event. */
   private step(start: (done: (error?: Error | null) => void) => void): Promise<undefined> {
-    const { signal } = this.cut;
+    const { signal } = this.ended;
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
       signal.addEventListener("abort", () => reject(signal.reason as Error));

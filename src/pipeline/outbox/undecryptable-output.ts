@@ -4,11 +4,11 @@ import { toDbTime } from "../../system/clock.js";
 import { isFirstTime } from "../../store/first-time.js";
 import type { Db } from "../../store/tables.js";
 import { mailOperators } from "../../contract/delivery.js";
-import { announceFile, noteOnTimeline } from "../../contract/file-events.js";
+import { announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import type { Undecryptable } from "../processing/stage-output.js";
 
 /** Fails an output whose original no key opens. Left in the outbox, it would hold up every other sender's files. */
-export async function setAsideOutput(
+export async function failUndecryptableOutput(
   { config }: Site,
   db: Db,
   fileId: string,
@@ -27,7 +27,7 @@ export async function setAsideOutput(
   if (!file) return;
   await announceFile(db, config, file, now);
   const detail = `The file that ${sender} sent cannot be decrypted. ${cause} Restore the key, and resend this file.`;
-  await noteOnTimeline(db, { file_id: file.id, event: "Set aside", detail, staff_only: 1 }, now);
+  await addTimelineEvent(db, { file_id: file.id, event: "Set aside", detail, staff_only: 1 }, now);
   if (!(await isFirstTime(db, `set-aside/${arrivalId}/${file.partner}`))) return;
   await mailOperators(db, config, {
     subject: `files from ${sender} cannot be passed on to ${file.partner}`,

@@ -6,7 +6,7 @@ import type { NotifyOperators } from "../runtime/operator-alerts.js";
 import { fromDbTime, type Clock } from "../../system/clock.js";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import type { WebhookDelivery } from "../../contract/delivery.js";
-import { noteOnTimeline } from "../../contract/file-events.js";
+import { addTimelineEvent } from "../../contract/file-events.js";
 import type { DeliveryStep } from "./delivery-step.js";
 
 type Webhook = Config["webhooks"][number];
@@ -31,20 +31,20 @@ export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<Webho
   const { stopSignal, clock, timers } = deps;
   const { site } = step.leased;
   const webhook = site.config.webhooks.find(({ name }) => name === step.delivery.name);
-  const fault = webhook && (await post(webhook, site.keys.secret(webhook.secret), step.delivery, stopSignal));
-  if (!webhook || !fault) return step.finish();
+  const failure = webhook && (await post(webhook, site.keys.secret(webhook.secret), step.delivery, stopSignal));
+  if (!webhook || !failure) return step.finish();
 
   const { name, retryHours: hours } = webhook;
   const event = JSON.parse(step.delivery.body) as { type: string; timestamp: string; data: { id: string } };
   const isOverdue = hours !== undefined && fromDbTime(event.timestamp).plus({ hours }) <= clock.now();
-  if (!isOverdue || deps.stopping) throw new RetryableError(`The webhook ${name} failed: ${fault}.`);
+  if (!isOverdue || deps.stopping) throw new RetryableError(`The webhook ${name} failed: ${failure}.`);
 
   // A receiver that is gone for good would otherwise cause a mail for every event.
   if (!timers.isSet(`webhook-report/${name}`)) {
     timers.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
     await deps.notifyOperators({
       subject: `the webhook ${name} is losing events`,
-      text: `The webhook ${name} failed: ${fault}.\nEvents older than its retryHours are given up, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
+      text: `The webhook ${name} failed: ${failure}.\nEvents older than its retryHours are given up, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
     });
   }
   const entry = {
@@ -53,8 +53,8 @@ export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<Webho
     detail: `${event.type} to ${name}`,
     staff_only: 1,
   };
-  await step.finish((db) => noteOnTimeline(db, entry, clock.now()));
-  deps.log.error({ webhook: name, type: event.type, file: event.data.id, cause: fault }, "an event was given up");
+  await step.finish((db) => addTimelineEvent(db, entry, clock.now()));
+  deps.log.error({ webhook: name, type: event.type, file: event.data.id, cause: failure }, "an event was given up");
 }
 
 /** Gives the fault, if any. No redirect is followed. */

@@ -4,11 +4,11 @@ import { z } from "zod";
 import type { Action } from "../../contract/exchange.js";
 import { cancelledOutputsOf } from "../../exchanges/index.js";
 import type { Commit } from "../../contract/commit.js";
-import { mailboxLane } from "../../contract/delivery.js";
-import { isPresent, owedTo, stagedPathOf, stageOf, type Owed } from "./pending-outputs.js";
-import { announceFile, noteOnTimeline } from "../../contract/file-events.js";
+import { mailboxQueue } from "../../contract/delivery.js";
+import { isPresent, pendingFor, stagedPathOf, stageOf, type PendingOutput } from "./pending-outputs.js";
+import { announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import { toDbTime } from "../../system/clock.js";
-import { mayBeHandedOver } from "../sftp-client/push-file.js";
+import { mayHaveArrived } from "../sftp-client/push-file.js";
 import { findFile } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
@@ -27,59 +27,59 @@ async function cancelOne(commit: Commit, id: string, actor: string): Promise<str
   const file = await findFile(db, id);
   if (!file) throw new UserError(`There is no file with the id "${id}". batchdock files lists them.`);
   const what = file.direction === "in" ? `the marker for ${id}` : id;
-  const owed = (await lockOwed(db, file.partner)).find(({ delivery }) => delivery.fileId === id);
-  if (!owed && file.direction === "in")
+  const pending = (await lockPending(db, file.partner)).find(({ delivery }) => delivery.fileId === id);
+  if (!pending && file.direction === "in")
     throw new UserError(`${id} is an arrival, and no marker is owed for it. batchdock files ${id} lists its answers.`);
-  if (!owed) {
+  if (!pending) {
     const { status } = (await findFile(db, id)) ?? file;
     throw new UserError(`${id} is ${status}. Only an output that is still owed can be cancelled.`);
   }
-  if (await hasArrived(commit, owed.delivery))
+  if (await hasArrived(commit, pending.delivery))
     throw new UserError(`It is too late to cancel ${what}: it has gone to ${file.partner}.`);
-  const effect = await giveUp(commit, owed, actor);
-  return `Cancelled ${what}, the file ${file.name}. ${doubtOf(owed.delivery, file)}.${effect}`;
+  const effect = await cancelPending(commit, pending, actor);
+  return `Cancelled ${what}, the file ${file.name}. ${describeCancel(pending.delivery, file)}.${effect}`;
 }
 
 async function cancelAll(commit: Commit, partnerId: string, actor: string): Promise<string> {
-  const cancelled: Owed[] = [];
+  const cancelled: PendingOutput[] = [];
   let effects = "";
-  for (const owed of await lockOwed(commit.db, partnerId)) {
-    if (await hasArrived(commit, owed.delivery)) continue;
-    effects += await giveUp(commit, owed, actor);
-    cancelled.push(owed.delivery);
+  for (const pending of await lockPending(commit.db, partnerId)) {
+    if (await hasArrived(commit, pending.delivery)) continue;
+    effects += await cancelPending(commit, pending, actor);
+    cancelled.push(pending.delivery);
   }
   if (cancelled.length === 0) throw new UserError(`Nothing is owed to a partner "${partnerId}".`);
   const markers = cancelled.filter(({ kind }) => kind === "marker").length;
-  const doubts = cancelled
-    .filter((delivery) => mayBeHandedOver(stageOf(delivery)))
+  const cautions = cancelled
+    .filter((delivery) => mayHaveArrived(stageOf(delivery)))
     .map(({ fileId }) => ` The push of ${fileId} was near its end, so ${partnerId} may have it.`);
-  return `Cancelled ${plural(cancelled.length - markers, "output")} and ${plural(markers, "marker")} for ${partnerId}.${doubts.join("")}${effects}`;
+  return `Cancelled ${plural(cancelled.length - markers, "output")} and ${plural(markers, "marker")} for ${partnerId}.${cautions.join("")}${effects}`;
 }
 
 /** On PostgreSQL, the rows stay as they are read until the commit. */
-async function lockOwed(db: Db, partnerId: string): ReturnType<typeof owedTo> {
+async function lockPending(db: Db, partnerId: string): ReturnType<typeof pendingFor> {
   const unchanged = db.updateTable("outbox").set((eb) => ({ failures: eb.ref("failures") }));
-  await unchanged.where("lane", "=", mailboxLane(partnerId)).execute();
-  return (await owedTo(db, partnerId)).filter(({ delivery }) => !delivery.cancelled);
+  await unchanged.where("lane", "=", mailboxQueue(partnerId)).execute();
+  return (await pendingFor(db, partnerId)).filter(({ delivery }) => !delivery.cancelled);
 }
 
-async function hasArrived({ paths }: Commit, delivery: Owed): Promise<boolean> {
+async function hasArrived({ paths }: Commit, delivery: PendingOutput): Promise<boolean> {
   if (delivery.pushed) return true;
   return delivery.staged && stageOf(delivery) === undefined && !(await isPresent(stagedPathOf(paths, delivery)));
 }
 
 /** Gives what the file's exchange has to add to the operator's message. */
-async function giveUp(
+async function cancelPending(
   commit: Commit,
-  { position, delivery }: { position: number; delivery: Owed },
+  { position, delivery }: { position: number; delivery: PendingOutput },
   actor: string,
 ): Promise<string> {
   const { db, config, now } = commit;
   const file = await db.selectFrom("files").selectAll().where("id", "=", delivery.fileId).executeTakeFirstOrThrow();
-  const lane = db.selectFrom("outbox").select("position").where("lane", "=", mailboxLane(file.partner));
-  const isFirst = !(await lane.where("position", "<", position).limit(1).executeTakeFirst());
+  const queue = db.selectFrom("outbox").select("position").where("lane", "=", mailboxQueue(file.partner));
+  const isFirst = !(await queue.where("position", "<", position).limit(1).executeTakeFirst());
   if (isFirst || delivery.kind === "marker") {
-    const marked = { delivery: JSON.stringify({ ...delivery, cancelled: true } satisfies Owed) };
+    const marked = { delivery: JSON.stringify({ ...delivery, cancelled: true } satisfies PendingOutput) };
     const fresh = { failures: 0, fault: null, retry_at: null };
     await db
       .updateTable("outbox")
@@ -91,24 +91,24 @@ async function giveUp(
   }
 
   const event = delivery.kind === "marker" ? "Marker cancelled" : "Cancel requested";
-  const detail = `By ${actor}. ${doubtOf(delivery, file)}`;
-  await noteOnTimeline(db, { file_id: file.id, event, detail, staff_only: 1 }, now);
+  const detail = `By ${actor}. ${describeCancel(delivery, file)}`;
+  await addTimelineEvent(db, { file_id: file.id, event, detail, staff_only: 1 }, now);
   if (delivery.kind === "marker") return "";
-  const unconfirmed = Number(mayBeHandedOver(stageOf(delivery)));
-  const ending = { status: "cancelled", finished_at: toDbTime(now), unconfirmed } as const;
-  await db.updateTable("files").set(ending).where("id", "=", file.id).execute();
-  await announceFile(db, config, { ...file, ...ending }, now);
+  const unconfirmed = Number(mayHaveArrived(stageOf(delivery)));
+  const result = { status: "cancelled", finished_at: toDbTime(now), unconfirmed } as const;
+  await db.updateTable("files").set(result).where("id", "=", file.id).execute();
+  await announceFile(db, config, { ...file, ...result }, now);
   const earlier = await arrivedEarlier(db, file.id);
   const arrived = earlier === "no" && unconfirmed ? "perhaps" : earlier;
   const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, file, arrived);
   if (!effect) return "";
-  await noteOnTimeline(db, { file_id: file.id, event: "Effect of the cancel", detail: effect, staff_only: 1 }, now);
+  await addTimelineEvent(db, { file_id: file.id, event: "Effect of the cancel", detail: effect, staff_only: 1 }, now);
   return ` ${effect}`;
 }
 
-function doubtOf(delivery: Owed, { partner }: FileRow): string {
+function describeCancel(delivery: PendingOutput, { partner }: FileRow): string {
   const stage = stageOf(delivery);
-  if (mayBeHandedOver(stage)) return `Its push was near its end, so ${partner} may have it. Ask before you resend it`;
+  if (mayHaveArrived(stage)) return `Its push was near its end, so ${partner} may have it. Ask before you resend it`;
   return stage
     ? `Its push to ${partner} is broken off, and may leave a temporary file`
     : `It will not go to ${partner}`;

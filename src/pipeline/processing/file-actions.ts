@@ -2,17 +2,17 @@ import { z } from "zod";
 import type { Action } from "../../contract/exchange.js";
 import { beforeChange, cancelledOutputsOf, folderOf } from "../../exchanges/index.js";
 import type { Commit } from "../../contract/commit.js";
-import { enqueue, mailboxLane, type Forwarding } from "../../contract/delivery.js";
-import { owedTo } from "./pending-outputs.js";
+import { enqueue, mailboxQueue, type Forwarding } from "../../contract/delivery.js";
+import { pendingFor } from "./pending-outputs.js";
 import { fileReady } from "../../contract/notice.js";
-import { noteOnTimeline } from "../../contract/file-events.js";
+import { addTimelineEvent } from "../../contract/file-events.js";
 import { toDbTime } from "../../system/clock.js";
 import { findFile, partsOf, removeFindings } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
 
 const RESENT = "Sent again";
-const DOUBT = ", and whether it arrived is not known";
+const UNCONFIRMED = ", and whether it arrived is not known";
 
 const named = z.object({ id: z.string() });
 
@@ -41,16 +41,16 @@ export const replay: Action = async (commit, input, actor) => {
     throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has, or cancel it.`);
   if ((await partsOf(db, id)).length === 0)
     throw new UserError(`The vault holds nothing of ${id}. Have it sent again.`);
-  const twin = await sentAgainAs(db, file);
-  if (twin && !z.object({ force: z.boolean().optional() }).parse(input).force) {
+  const duplicate = await sentAgainAs(db, file);
+  if (duplicate && !z.object({ force: z.boolean().optional() }).parse(input).force) {
     throw new UserError(
-      `${partner} has sent the same content again, as the file ${twin}, so a replay could apply it twice. Use batchdock replay --force if you mean to.`,
+      `${partner} has sent the same content again, as the file ${duplicate}, so a replay could apply it twice. Use batchdock replay --force if you mean to.`,
     );
   }
   const sender = commit.config.partners.get(partner);
   if (sender) await beforeChange(commit, sender);
   await removeFindings(db, [id]);
-  await noteEnding(commit, file, "Replayed", actor);
+  await recordResult(commit, file, "Replayed", actor);
   const fresh = {
     status: "waiting",
     format: null,
@@ -65,7 +65,7 @@ export const replay: Action = async (commit, input, actor) => {
     .set({ ...fresh, replays: replays + 1 })
     .where("id", "=", id)
     .execute();
-  return `Replaying ${id}, the file ${name} from ${partner}. ${endingOf(file)}.`;
+  return `Replaying ${id}, the file ${name} from ${partner}. ${describeResult(file)}.`;
 };
 
 async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<string | undefined> {
@@ -87,20 +87,24 @@ async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<
 }
 
 /** A file's row keeps only its latest ending, so the earlier one goes into the audit trail and onto its timeline. */
-function endingOf({ status, finished_at, unconfirmed }: FileRow): string {
-  return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? DOUBT : ""}`;
+function describeResult({ status, finished_at, unconfirmed }: FileRow): string {
+  return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? UNCONFIRMED : ""}`;
 }
 
-function noteEnding({ db, now }: Commit, file: FileRow, event: string, actor: string): Promise<void> {
-  return noteOnTimeline(db, { file_id: file.id, event, detail: `By ${actor}. ${endingOf(file)}`, staff_only: 1 }, now);
+function recordResult({ db, now }: Commit, file: FileRow, event: string, actor: string): Promise<void> {
+  return addTimelineEvent(
+    db,
+    { file_id: file.id, event, detail: `By ${actor}. ${describeResult(file)}`, staff_only: 1 },
+    now,
+  );
 }
 
 /** Whether an output reached its partner before it was resent, by the endings on its timeline. */
 export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perhaps" | "no"> {
   const resends = db.selectFrom("file_events").where("file_id", "=", id).where("event", "=", RESENT);
-  const endings = (await resends.select("detail").execute()).map(({ detail }) => detail);
-  if (endings.some((ending) => /It was delivered at \S+$/.test(ending))) return "yes";
-  return endings.some((ending) => ending.endsWith(DOUBT)) ? "perhaps" : "no";
+  const results = (await resends.select("detail").execute()).map(({ detail }) => detail);
+  if (results.some((ending) => /It was delivered at \S+$/.test(ending))) return "yes";
+  return results.some((ending) => ending.endsWith(UNCONFIRMED)) ? "perhaps" : "no";
 }
 
 /** Signs off a failed file, or an unconfirmed push that the partner turns out to have. */
@@ -109,7 +113,7 @@ export const dismiss: Action = async ({ db, now }, input, actor) => {
   const file = await findFile(db, id);
   if (file?.status === "delivered" && file.unconfirmed) {
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
-    await noteOnTimeline(db, { file_id: id, event: "Receipt confirmed", detail: `By ${actor}`, staff_only: 0 }, now);
+    await addTimelineEvent(db, { file_id: id, event: "Receipt confirmed", detail: `By ${actor}`, staff_only: 0 }, now);
     return `Noted that ${file.partner} has ${id}, the file ${file.name}.`;
   }
   if (file?.status !== "failed") throw new UserError(`There is no failed file with the id "${id}".`);
@@ -128,7 +132,7 @@ export const resend: Action = async (commit, input, actor) => {
   const { id, partner } = file;
   if (file.direction === "in") throw new UserError(`${id} is an arrival. To process it again, use batchdock replay.`);
   if (file.status === "waiting") throw new UserError(`${id} has yet to be delivered. batchdock run sweep tries now.`);
-  if (file.status === "cancelled" && (await owedTo(db, partner)).some(({ delivery }) => delivery.fileId === id))
+  if (file.status === "cancelled" && (await pendingFor(db, partner)).some(({ delivery }) => delivery.fileId === id))
     throw new UserError(`${id} is still being cancelled. Try again after batchdock run sweep.`);
   const forwarding = file.forwarding === null ? undefined : (JSON.parse(file.forwarding) as Forwarding);
   if (forwarding && (await findFile(db, forwarding.original.part.file_id))?.purged_at) {
@@ -145,7 +149,7 @@ export const resend: Action = async (commit, input, actor) => {
   await cancelledOutputs?.checkResend(db, file);
   await cancelledOutputs?.sentAfterAll(db, file, commit.now);
   const receiver = commit.config.partners.get(partner);
-  await enqueue(db, mailboxLane(partner), {
+  await enqueue(db, mailboxQueue(partner), {
     kind: "file",
     fileId: id,
     name,
@@ -153,6 +157,6 @@ export const resend: Action = async (commit, input, actor) => {
     notice: (receiver && folderOf(receiver, file.folder)?.resentNotice?.(name)) ?? fileReady,
     original: forwarding?.original,
   });
-  await noteEnding(commit, file, RESENT, actor);
-  return `Sending ${id}, the file ${file.name}, to ${partner} again. ${endingOf(file)}.`;
+  await recordResult(commit, file, RESENT, actor);
+  return `Sending ${id}, the file ${file.name}, to ${partner} again. ${describeResult(file)}.`;
 };

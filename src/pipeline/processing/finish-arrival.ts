@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import { folderOf } from "../../exchanges/index.js";
-import { enqueue, mailboxLane, mailOperators, mailPartner } from "../../contract/delivery.js";
+import { enqueue, mailboxQueue, mailOperators, mailPartner } from "../../contract/delivery.js";
 import type { Notice } from "../../contract/notice.js";
 import { aboutFileId, announceFile } from "../../contract/file-events.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
@@ -30,7 +30,7 @@ export async function finishArrival(
     .execute();
   await announceFile(db, site.config, { ...file, ...result }, now);
   if (file.open_trigger)
-    await enqueue(db, mailboxLane(file.partner), { kind: "marker", fileId: file.id, staged: false });
+    await enqueue(db, mailboxQueue(file.partner), { kind: "marker", fileId: file.id, staged: false });
 
   const name = printable(file.name);
   const partner = site.config.partners.get(file.partner);

@@ -5,7 +5,7 @@ import type { SitePaths } from "../../config/paths.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import { unlessMissing } from "../../system/errors.js";
 import {
-  mailboxLane,
+  mailboxQueue,
   type Delivery,
   type FileDelivery,
   type MarkerDelivery,
@@ -14,7 +14,7 @@ import {
 } from "../../contract/delivery.js";
 
 /** What goes into a partner's mailbox, or onto its server. */
-export type Owed = FileDelivery | MarkerDelivery;
+export type PendingOutput = FileDelivery | MarkerDelivery;
 
 export function isCancelled({ delivery }: OutboxRow): boolean {
   return (JSON.parse(delivery) as Partial<Progress>).cancelled === true;
@@ -24,14 +24,14 @@ export function stageOf({ pushStage, uploaded }: Progress): PushStage | undefine
   return pushStage ?? (uploaded ? "renaming" : undefined);
 }
 
-export function stagedPathOf({ outgoing }: SitePaths, { kind, fileId }: Owed): string {
+export function stagedPathOf({ outgoing }: SitePaths, { kind, fileId }: PendingOutput): string {
   return join(outgoing, kind === "marker" ? `${fileId}.marker` : fileId);
 }
 
 /** In their order. */
-export async function owedTo(db: Db, partnerId: string): Promise<{ position: number; delivery: Owed }[]> {
-  const lane = db.selectFrom("outbox").selectAll().where("lane", "=", mailboxLane(partnerId));
-  return (await lane.orderBy("position").execute()).flatMap(({ position, delivery: text }) => {
+export async function pendingFor(db: Db, partnerId: string): Promise<{ position: number; delivery: PendingOutput }[]> {
+  const queue = db.selectFrom("outbox").selectAll().where("lane", "=", mailboxQueue(partnerId));
+  return (await queue.orderBy("position").execute()).flatMap(({ position, delivery: text }) => {
     const delivery = JSON.parse(text) as Delivery;
     return delivery.kind === "file" || delivery.kind === "marker" ? { position, delivery } : [];
   });

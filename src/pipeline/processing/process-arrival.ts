@@ -76,13 +76,13 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
   return async (commit) => {
     await commit.report(warnings);
     const outcome = await apply(commit);
-    await keepFaultyRecords(context, commit, arrival, files, outcome);
+    await saveExcerpts(context, commit, arrival, files, outcome);
     return outcome;
   };
 }
 
 /** The plaintext is at hand only now, and the console shows each finding with its record. */
-async function keepFaultyRecords(
+async function saveExcerpts(
   { site }: TaskContext,
   commit: Commit,
   arrival: Arrival,

@@ -7,7 +7,7 @@ import { SftpRemote } from "./sftp-remote.js";
 
 let server: SftpRemote | undefined;
 
-async function carryOut({ name, args }: ChildRequest): Promise<unknown> {
+async function execute({ name, args }: ChildRequest): Promise<unknown> {
   if (name !== "logIn") return (server?.[name] as (...args: unknown[]) => Promise<unknown>).apply(server, args);
   server = new SftpRemote(await logIn(args[0] as RemoteLogin, { withGroupExchange: true }));
   return undefined;
@@ -18,7 +18,7 @@ function failureOf(error: unknown): ChildReply {
 }
 
 process.on("message", (request: ChildRequest) => {
-  void carryOut(request)
+  void execute(request)
     .then((result) => ({ result }), failureOf)
     .then((reply) => process.send?.(reply));
 });

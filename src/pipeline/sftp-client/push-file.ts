@@ -22,10 +22,10 @@ export interface PushFile {
   readBack?: boolean;
   stage: PushStage | undefined;
   /** Must last through a crash. */
-  noteStage(stage: PushStage | undefined): Promise<void>;
+  saveStage(stage: PushStage | undefined): Promise<void>;
 }
 
-export function mayBeHandedOver(stage: PushStage | undefined): boolean {
+export function mayHaveArrived(stage: PushStage | undefined): boolean {
   return stage !== undefined && stage !== "writing";
 }
 
@@ -33,12 +33,12 @@ export function isRenaming(stage: PushStage | undefined): boolean {
   return stage === "renaming" || stage === "replacing";
 }
 
-export async function handOver(server: RemoteServer, pushFile: PushFile): Promise<PushOutcome> {
-  const attempt = new HandOver(server, pushFile, (await stat(pushFile.localPath)).size);
+export async function pushToServer(server: RemoteServer, pushFile: PushFile): Promise<PushOutcome> {
+  const attempt = new PushAttempt(server, pushFile, (await stat(pushFile.localPath)).size);
   return (await attempt.resume()) ?? attempt.send();
 }
 
-class HandOver {
+class PushAttempt {
   private readonly temporaryPath: string;
   private readonly asidePath: string;
   private stage: PushStage | undefined;
@@ -56,35 +56,35 @@ class HandOver {
   /** Takes up a broken attempt. Gives nothing where the file is to be sent anew. */
   async resume(): Promise<PushOutcome | undefined> {
     const { server, stage, size } = this;
-    if (!mayBeHandedOver(stage)) return undefined;
+    if (!mayHaveArrived(stage)) return undefined;
     const left = await server.sizeOf(this.temporaryPath);
     if (stage === "closing" && left === size) return this.checkAndRename(left);
     if (isRenaming(stage)) {
       if (left === "missing" && typeof (await server.sizeOf(this.pushFile.remotePath)) === "number")
-        return this.lookFor();
+        return this.checkFinalName();
       // Some servers call every file missing, so the rename itself is asked.
       if (left === size || typeof left !== "number") return this.rename();
     }
-    const fate = await this.takeBack(left);
-    if (fate === "stays" && left === "hidden") return (await this.reclaim()) ? undefined : "unconfirmed";
-    return fate === "gone" ? "unconfirmed" : undefined;
+    const removal = await this.removeTemporary(left);
+    if (removal === "stays" && left === "hidden") return (await this.provesUntaken()) ? undefined : "unconfirmed";
+    return removal === "gone" ? "unconfirmed" : undefined;
   }
 
   async send(): Promise<PushOutcome> {
     const { server, temporaryPath } = this;
-    await this.note("writing");
+    await this.save("writing");
     try {
       await this.create();
       await server.write(temporaryPath, this.pushFile.localPath);
       // The file is whole, so from here a server may also take it when the connection ends.
-      await this.note("closing");
+      await this.save("closing");
       crashPoint("push.written");
       await server.sync(temporaryPath);
       await server.closeFile(temporaryPath);
     } catch (error) {
       // What is not whole is never closed, since that could hand it over.
-      if (error instanceof RemoteRefusal) await this.note(undefined);
-      if (!mayBeHandedOver(this.stage)) await server.remove(temporaryPath).catch(() => undefined);
+      if (error instanceof RemoteRefusal) await this.save(undefined);
+      if (!mayHaveArrived(this.stage)) await server.remove(temporaryPath).catch(() => undefined);
       throw error;
     }
     crashPoint("push.uploaded");
@@ -106,20 +106,20 @@ class HandOver {
   }
 
   private async checkAndRename(arrived: RemoteSize): Promise<PushOutcome> {
-    const fault = await this.faultOf(arrived);
-    if (fault) {
-      const fate = await this.takeBack(arrived);
-      if (fate === "gone") return "unconfirmed";
-      if (fate === "stays") await this.note(undefined);
-      throw fault;
+    const mismatch = await this.verify(arrived);
+    if (mismatch) {
+      const removal = await this.removeTemporary(arrived);
+      if (removal === "gone") return "unconfirmed";
+      if (removal === "stays") await this.save(undefined);
+      throw mismatch;
     }
-    await this.note((await this.server.sizeOf(this.pushFile.remotePath)) === this.size ? "replacing" : "renaming");
+    await this.save((await this.server.sizeOf(this.pushFile.remotePath)) === this.size ? "replacing" : "renaming");
     crashPoint("push.noted");
     return this.rename();
   }
 
   /** Some servers misreport sizes, so the content decides wherever it can be read. */
-  private async faultOf(arrived: RemoteSize): Promise<RetryableError | undefined> {
+  private async verify(arrived: RemoteSize): Promise<RetryableError | undefined> {
     const { server, size, pushFile } = this;
     const isOtherSize = typeof arrived === "number" && arrived !== size;
     if (!isOtherSize && !pushFile.readBack) return undefined;
@@ -140,8 +140,9 @@ class HandOver {
     if (refusal) {
       const left = await this.server.sizeOf(this.temporaryPath);
       const isMissing = refusal.kind === "missing";
-      if (isMissing && left === "missing") return this.lookFor();
-      if ((await this.takeBack(isMissing && left === "hidden" ? "missing" : left)) === "gone") return this.lookFor();
+      if (isMissing && left === "missing") return this.checkFinalName();
+      if ((await this.removeTemporary(isMissing && left === "hidden" ? "missing" : left)) === "gone")
+        return this.checkFinalName();
       throw refusal;
     }
     crashPoint("push.renamed");
@@ -171,35 +172,35 @@ class HandOver {
   }
 
   /** For a file that has left its temporary name without an answer that says so. */
-  private async lookFor(): Promise<PushOutcome> {
+  private async checkFinalName(): Promise<PushOutcome> {
     const isThere = this.stage === "renaming" && (await this.server.sizeOf(this.pushFile.remotePath)) === this.size;
     return isThere ? "confirmed" : "unconfirmed";
   }
 
   /** Removes the temporary file. Unlike a stat, that also proves that nobody takes it afterwards. */
-  private async takeBack(seen: RemoteSize): Promise<"removed" | "gone" | "stays"> {
+  private async removeTemporary(seen: RemoteSize): Promise<"removed" | "gone" | "stays"> {
     const remove = (): Promise<RemoteRefusal | undefined> => refusalOf(this.server.remove(this.temporaryPath));
     const refusal = await remove();
     if (refusal) return refusal.kind === "missing" || seen === "missing" ? "gone" : "stays";
     // Some servers agree to remove what is not there, and those would agree again.
     if (seen === "missing" && !(await remove())) return "gone";
-    await this.note(undefined);
+    await this.save(undefined);
     return "removed";
   }
 
   /** Where a drop box allows neither stat nor remove, a rename there and back proves that nobody has taken the file. */
-  private async reclaim(): Promise<boolean> {
+  private async provesUntaken(): Promise<boolean> {
     const { server, temporaryPath, asidePath } = this;
     const movesAside = async (): Promise<boolean> => !(await refusalOf(server.rename(temporaryPath, asidePath)));
     // A server that agrees twice would agree to anything.
     if (!(await movesAside()) || (await movesAside())) return false;
-    await this.note(undefined);
+    await this.save(undefined);
     await refusalOf(server.rename(asidePath, temporaryPath));
     return true;
   }
 
-  private async note(stage: PushStage | undefined): Promise<void> {
-    await this.pushFile.noteStage(stage);
+  private async save(stage: PushStage | undefined): Promise<void> {
+    await this.pushFile.saveStage(stage);
     this.stage = stage;
   }
 }

@@ -66,7 +66,7 @@ const ALGORITHMS_BY_KEY_TYPE: Record<string, ServerHostKeyAlgorithm[]> = {
   "ssh-rsa": ["rsa-sha2-512", "rsa-sha2-256", "ssh-rsa"],
 };
 
-const CONNECTION_FAULTS: Record<string, string | undefined> = {
+const CONNECTION_ERRORS: Record<string, string | undefined> = {
   ECONNREFUSED: "nothing listens there",
   ECONNRESET: "the server hung up",
   ENOTFOUND: "the name is not known",
@@ -148,9 +148,9 @@ async function openSession(
     // The server may end SFTP and keep the connection.
     sftp.on("close", () => socket.destroy()).on("error", () => socket.destroy());
     const close = async (): Promise<void> => {
-      const impatience = setTimeout(() => socket.destroy(), GOODBYE_MS);
+      const timeout = setTimeout(() => socket.destroy(), GOODBYE_MS);
       await ask(() => client.end()).catch(() => undefined);
-      clearTimeout(impatience);
+      clearTimeout(timeout);
       socket.destroy();
     };
     const offers = (name: string): boolean => offersExtension(sftp, name);
@@ -184,7 +184,7 @@ function watch(
 
   signal?.addEventListener("abort", abort);
   if (signal?.aborted) abort();
-  socket.on("error", (error) => drop(CONNECTION_FAULTS[codeOf(error) ?? ""] ?? error.message));
+  socket.on("error", (error) => drop(CONNECTION_ERRORS[codeOf(error) ?? ""] ?? error.message));
   socket.on("end", () => drop("the server hung up"));
   socket.on("close", () => {
     ending ??= "the server hung up";

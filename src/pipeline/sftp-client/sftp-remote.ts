@@ -28,7 +28,7 @@ const REFUSALS: Record<number, [RefusalKind, string] | undefined> = {
 };
 
 /** A gateway answers so when it has lost the server behind it, which may have carried out the request. */
-const NO_VERDICT: number[] = [STATUS.NO_CONNECTION, STATUS.CONNECTION_LOST];
+const OUTCOME_UNKNOWN: number[] = [STATUS.NO_CONNECTION, STATUS.CONNECTION_LOST];
 
 /**
  * Transfers go request by request. The library's `put` loses a refused write, sends a mode, and closes unasked. Its `get`
@@ -180,7 +180,7 @@ export class SftpRemote implements RemoteServer {
       return await this.session.ask(request);
     } catch (error) {
       const status = Number(codeOf(error));
-      if (status > 0 && !NO_VERDICT.includes(status)) {
+      if (status > 0 && !OUTCOME_UNKNOWN.includes(status)) {
         const [kind, meaning] = REFUSALS[status] ?? ["failure", `it answers with the status ${status}`];
         throw new RemoteRefusal(printable(`${this.address} would not ${what}: ${meaning}.${quoted(error)}`), kind);
       }

@@ -5,7 +5,7 @@ import { parseHostKeyPin } from "../../crypto/ssh-keys.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 import { hasSuffix, isTemporary, MARKER_SUFFIX } from "../../contract/mailbox-names.js";
 import { decodeText } from "../../records/encodings.js";
-import { handOver, isRenaming } from "../../pipeline/sftp-client/push-file.js";
+import { pushToServer, isRenaming } from "../../pipeline/sftp-client/push-file.js";
 import type { RemoteLogin } from "../../pipeline/sftp-client/remote-login.js";
 import { refusalOf } from "../../pipeline/sftp-client/remote-refusal.js";
 import { connectToServer } from "../../pipeline/sftp-client/remote-connect.js";
@@ -69,13 +69,13 @@ export class HubLink {
 
   push(journal: Journal, file: OutgoingFile): Promise<PushOutcome> {
     return this.session((server) =>
-      handOver(server, {
+      pushToServer(server, {
         localPath: join(journal.outgoing, file.id),
         remotePath: posix.join("responses", file.target),
         temporarySuffix: ".part",
         // A hub ignores temporary names, so only the rename delivers a file.
         stage: file.stage === "uploaded" ? "renaming" : undefined,
-        noteStage: (stage) => Promise.resolve(journal.noteStage(file, isRenaming(stage) ? "uploaded" : "written")),
+        saveStage: (stage) => Promise.resolve(journal.noteStage(file, isRenaming(stage) ? "uploaded" : "written")),
       }),
     );
   }

@@ -76,7 +76,7 @@ describe("a server that misbehaves at each request in turn", () => {
   it.each(["login", "subsystem", "open", "write", "sync", "close", "stat", "rename"])(
     "is given up after the time-out where it stalls at %s",
     async (step) => {
-      const { handOver } = await import("../../../dist/pipeline/sftp-client/push-file.js");
+      const { pushToServer } = await import("../../../dist/pipeline/sftp-client/push-file.js");
       const { connectToServer } = await import("../../../dist/pipeline/sftp-client/remote-connect.js");
       const server = await startServer();
       const privateKey = readFileSync(join(KEYS, "ssh_push_key"));
@@ -89,8 +89,8 @@ describe("a server that misbehaves at each request in turn", () => {
       };
       const push = async () => {
         const remote = await connectToServer(login);
-        const noteStage = async (stage) => void (pushFile.stage = stage);
-        return handOver(remote, { ...pushFile, noteStage }).finally(() => remote.close());
+        const saveStage = async (stage) => void (pushFile.stage = stage);
+        return pushToServer(remote, { ...pushFile, saveStage }).finally(() => remote.close());
       };
       vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
       onTestFinished(() => void vi.useRealTimers());

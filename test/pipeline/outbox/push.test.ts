@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
-import { handOver } from "../../../dist/pipeline/sftp-client/push-file.js";
+import { pushToServer } from "../../../dist/pipeline/sftp-client/push-file.js";
 import { connectToServer } from "../../../dist/pipeline/sftp-client/remote-connect.js";
 import { aesBank, AGENCY, decrypted, requestsCsv } from "../../support/e4641-files.js";
 import { batchOf, renewal, SUBMITTER } from "../../support/edits-files.js";
@@ -146,7 +146,7 @@ describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {
       temporarySuffix: ".part",
       stage: "renaming",
     };
-    expect(await handOver(server, { ...pushFile, noteStage: async () => undefined })).toBe(result);
+    expect(await pushToServer(server, { ...pushFile, noteStage: async () => undefined })).toBe(result);
     await server.close();
     expect(Object.fromEntries(Object.entries(sshd.files()).map(([name, content]) => [name, String(content)]))).toEqual(
       files,

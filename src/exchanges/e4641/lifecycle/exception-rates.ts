@@ -69,7 +69,7 @@ export async function reportExceptionRates(commit: Commit, { cutoff }: Period): 
     `${rate.institution}: ${plural(rate.exceptions, "exception")} and ${plural(rate.requests, "request")} in ${rate.month}. The rate, ${describePercent(rate)}, is ${rate.withinLimit ? "" : "not "}under the limit of 0.02%.`;
   for (const rate of rates) {
     const bank = commit.config.partners.get(rate.institution);
-    if (bank) await commit.tell(bank, { subject: `e4641 Exception Rate for ${rate.month}`, text: describe(rate) });
+    if (bank) await commit.notify(bank, { subject: `e4641 Exception Rate for ${rate.month}`, text: describe(rate) });
   }
   if (rates[0])
     await commit.notifyOperators({

@@ -49,12 +49,12 @@ export async function openException(
   await updateRequest(db, request, { state: "exception" });
 
   const subject = `Notice of e4641 Exception for Request ${request_id}`;
-  await tell(commit, agency, {
+  await notify(commit, agency, {
     subject,
     text: `More information on request ${request_id} to ${institution} will come to you by the exception process. Please confirm your fax number with the hub's operators.`,
   });
   const date = submittedOn(keyring.unseal(request.details) as AssetRequest, request.queued_at);
-  await tell(commit, institution, {
+  await notify(commit, institution, {
     subject,
     text: `Please complete the exception form with all that the batch response lacks, and fax it back.\n\nRequest ID: ${request_id}\nDate of Request: ${date}\nComments/Instruction: ${masked(comments)}`,
   });
@@ -92,10 +92,10 @@ export async function advanceException(
     await updateRequest(db, request, { state: request.responded_at ? "responded" : "sent" });
     const subject = `e4641 Exception for Request ${request.request_id} Withdrawn`;
     const text = `The exception for request ${request.request_id} to ${request.institution} is withdrawn. No form is needed.`;
-    for (const id of [request.agency, request.institution]) await tell(commit, id, { subject, text });
+    for (const id of [request.agency, request.institution]) await notify(commit, id, { subject, text });
   } else if (wanted === "acknowledged") {
     await updateRequest(db, request, { state: "responded", responded_at: request.responded_at ?? toDbTime(now) });
-    await tell(commit, request.agency, {
+    await notify(commit, request.agency, {
       subject: `Notice of e4641 Exception Completion for Request ${request.request_id}`,
       text: `The form for request ${request.request_id} to ${request.institution} has been faxed to you. Please tell the hub's operators if it has not arrived.`,
     });
@@ -106,7 +106,7 @@ export function nextStep(step: ExceptionEvent["step"]): ExceptionStep | undefine
   return step === "withdrawn" ? undefined : EXCEPTION_STEPS[EXCEPTION_STEPS.indexOf(step) + 1];
 }
 
-async function tell(commit: Commit, partnerId: string, notice: Notice): Promise<void> {
+async function notify(commit: Commit, partnerId: string, notice: Notice): Promise<void> {
   const partner = commit.config.partners.get(partnerId);
-  if (partner) await commit.tell(partner, notice);
+  if (partner) await commit.notify(partner, notice);
 }

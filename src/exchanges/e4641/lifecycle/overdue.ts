@@ -55,7 +55,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
       (row) => `${row.request_id}, sent on ${fromDbTime(row.first_sent_at ?? "", ZONE).toFormat("yyyy-MM-dd")}`,
     );
     if (count > oldest.length) lines.push(`and ${count - oldest.length} more`);
-    await commit.tell(bank, {
+    await commit.notify(bank, {
       subject: "Notice of Overdue e4641 Requests",
       text: `${plural(count, "request")} to you had no accepted response within ${allowedTime}:\n\n${lines.join("\n")}`,
     });

@@ -96,7 +96,7 @@ async function copyToVault(
   const parts: PartsTable[] = [];
   try {
     const files = isFolder
-      ? (await walkFiles(claim.payloadPath, { mendNames: true }).catch(asUnreadable)).map(({ name }) => ({
+      ? (await walkFiles(claim.payloadPath, { fixNames: true }).catch(asUnreadable)).map(({ name }) => ({
           name,
           path: join(claim.payloadPath, name),
         }))

@@ -78,7 +78,7 @@ export async function scanFolder(
     if (wanted !== undefined) return isWithin(name, wanted) || isWithin(wanted, name);
     return !(suffix && isAnswered(name, siblings, suffix) && isQuiet?.(folder.name, name));
   };
-  const listed = await listNames(path, { mendNames: true, onDenied }, enters);
+  const listed = await listNames(path, { fixNames: true, onDenied }, enters);
   const found = listed.filter(({ name, isFolder }) => !isTemporary(name) && (!isFolder || inbox.batchTrigger));
   if (!suffix) {
     const entries = await entriesNamed(

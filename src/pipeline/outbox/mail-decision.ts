@@ -2,7 +2,7 @@
 import type { Failure } from "./smtp-replies.js";
 
 /** `wait` is to try again. The others are final. */
-export type Fate = "wait" | "refused" | "expired" | "unconfirmed";
+export type MailDecision = "wait" | "refused" | "expired" | "unconfirmed";
 
 export interface Circumstances {
   /** It has waited for `mail.retryHours`. */
@@ -18,15 +18,15 @@ export interface Circumstances {
 /** Each may leave the recipient with a copy. */
 const MAX_UNCONFIRMED_TRIES = 3;
 
-export async function fateOf({ kind }: Failure, circumstances: Circumstances): Promise<Fate> {
-  const fate = await fateByKind(kind, circumstances);
-  return fate !== "wait" && circumstances.unconfirmedTries > 0 ? "unconfirmed" : fate;
+export async function decide({ kind }: Failure, circumstances: Circumstances): Promise<MailDecision> {
+  const decision = await decideByKind(kind, circumstances);
+  return decision !== "wait" && circumstances.unconfirmedTries > 0 ? "unconfirmed" : decision;
 }
 
-async function fateByKind(
+async function decideByKind(
   kind: Failure["kind"],
   { isOverdue, unconfirmedTries, isFailureReport, takesOtherMail }: Circumstances,
-): Promise<Fate> {
+): Promise<MailDecision> {
   switch (kind) {
     case "bad-address":
       return "refused";
