@@ -1,5 +1,5 @@
 // Packs batchdock, installs it outside the checkout, and uses it there as the README and docs/library.md say.
-// With --git it installs from this repository's git URL instead, which compiles SQLite twice.
+// With --git it installs from this repository's git URL instead, which on Node 20 compiles SQLite twice.
 import assert from "node:assert";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -20,13 +20,14 @@ function install() {
   const npmInstall = (...args) => run("npm", ["install", "--engine-strict", "--no-audit", "--no-fund", ...args]);
   if (process.argv.includes("--git")) return npmInstall(`git+file://${process.cwd()}`);
   const packed = run("npm", ["pack", "--silent", "--pack-destination", project], process.cwd()).trim();
-  // The checkout has compiled this version of SQLite already, which saves two minutes.
+  npmInstall("--ignore-scripts", `./${packed}`);
   const sqlite = "node_modules/better-sqlite3";
-  npmInstall(
-    "--ignore-scripts",
-    `./${packed}`,
-    `better-sqlite3@${JSON.parse(readFileSync(`${sqlite}/package.json`)).version}`,
-  );
+  const versionIn = (folder) => JSON.parse(readFileSync(join(folder, sqlite, "package.json"))).version;
+  const needed = Number.parseInt(process.versions.node) < 22 ? 12 : 13;
+  assert.equal(Number.parseInt(versionIn(project)), needed, "npm chose the wrong better-sqlite3 for this Node.");
+  if (needed === 13) return;
+  // Reusing the checkout's build of SQLite saves two minutes, and needs the same version.
+  if (versionIn(project) !== versionIn(".")) npmInstall("--ignore-scripts", `better-sqlite3@${versionIn(".")}`);
   cpSync(`${sqlite}/build/Release/better_sqlite3.node`, join(project, sqlite, "build/Release/better_sqlite3.node"));
 }
 

@@ -18,4 +18,6 @@ if (isStale && !process.argv.includes("--installed")) {
   npm("Installing dependencies (two minutes or so where SQLite has to be compiled)...", "ci --include=dev");
 }
 
+await import("./build-sqlite.js");
+
 if (!process.argv.includes("--no-build") && !new Dist().isBuilt()) npm("Building...", "run --silent build");
