@@ -39,17 +39,17 @@ export function visiblePassword(content: Buffer): string {
   return decodeText(content).split(/[\n\0]/, 1)[0] ?? "";
 }
 
-/** A key file's password, and then what a partner has who typed it, or whose editor put a mark before it. */
+/** The key file's password, then the one that a partner has if they typed it or their editor added a byte-order mark. */
 export function passwordsToTry(content: Buffer): string[] {
   const [password, visible] = [passwordFromKeyFile(content), visiblePassword(content)];
   return [password, password === visible ? BYTE_ORDER_MARK + password : visible];
 }
 
-/** Tells where a key file's password is not the one that an editor shows. */
+/** Returns a warning if a key file's password is not the one that an editor shows. */
 export function keyFileWarning(content: Buffer): string | undefined {
   const password = passwordFromKeyFile(content);
   if (password === visiblePassword(content)) return undefined;
   return password.startsWith(BYTE_ORDER_MARK)
-    ? "The key file begins with a byte-order mark, which AES Crypt takes as part of the password. Unless the partner uses this very file, save it without."
+    ? "The key file begins with a byte-order mark, which AES Crypt takes as part of the password. Unless the partner uses this exact file, save it without the mark."
     : "The key file is UTF-16 without a byte-order mark, so AES Crypt takes its first letter alone as the password. Save it as UTF-8, on both sides.";
 }

@@ -21,8 +21,8 @@ interface Header {
 }
 
 /**
- * What this yields is unauthenticated until it has ended without an error. Of several passwords, `onOther` hears where it
- * is not the first that fits. Version 0 cannot show which fits, and gets the first.
+ * What this yields is unauthenticated until it has ended without an error. `onOther` is called if the password that
+ * matches is not the first. Version 0 has no password check, so it always uses the first.
  */
 export async function* decryptAesCrypt(
   ciphertext: Bytes,
@@ -106,7 +106,7 @@ async function readHeader(input: ByteReader, passwords: string[], onOther?: () =
   throw cannotDecrypt("it was encrypted with another key, or its header is damaged");
 }
 
-/** Decrypts with the password of a key file, or with what the same text gives where it was saved another way. */
+/** Decrypts with the password of a key file, or with the password that the same text gives in another encoding. */
 export function decryptWithKeyFile(ciphertext: Bytes, keyFile: Buffer, warn?: Warn): AsyncGenerator<Buffer> {
   const message =
     "The two sides' AES key files hold the same text, and differ in a byte-order mark or in their encoding. This file was read, but files that go the other way may not open. Save both as UTF-8 without a mark.";

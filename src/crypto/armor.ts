@@ -1,5 +1,5 @@
-// PGP's armor (RFC 9580, section 6), as it is after mail programs, editors, PowerShell and mainframes have had it.
-// openpgp's own reader takes clean text alone, and drops whatever follows the first message without a word.
+// PGP's armor (RFC 9580, section 6), including the changes that mail programs, editors, PowerShell and mainframes make.
+// openpgp's own reader accepts only clean text, and silently drops whatever follows the first message.
 import { fromEbcdic, toEbcdic } from "../records/ebcdic.js";
 import { ByteReader, type Bytes } from "../system/bytes.js";
 import { Refusal } from "../system/errors.js";
@@ -42,7 +42,7 @@ interface FoundArmor extends Armor {
   bodyAt: number;
 }
 
-/** Gives a way to turn a file's chunks into text in which the armor is ASCII. */
+/** Returns a function that decodes a file's chunks to text in which the armor is ASCII. */
 function decoderFor(head: Buffer): (chunk: Buffer) => string {
   // 0x85 is EBCDIC's own line end. Armor in UTF-16 of either order is ASCII with zero bytes between.
   return !head.includes(BEGIN) && head.includes(BEGIN_IN_EBCDIC)
@@ -81,7 +81,7 @@ function endsInQuotedField(text: string): boolean {
   return text.split('"').length % 2 === 0 && OPEN_QUOTED_FIELD.test(text.slice(-MAX_HEADER_CHARS));
 }
 
-/** All before the blank line is headers, whatever its form. Where that line is lost or doubled, their colons tell. */
+/** Everything before the blank line is headers. If that line is missing or doubled, headers are found by their colons. */
 function headersOf(following: string): string {
   if (!/^[ \t]*[\r\n]/.test(following)) return HEADERS_IN_RECORDS.exec(following)?.[0] ?? "";
   const beforeBlank = following.slice(0, Math.max(following.search(BLANK_LINE), 0));
@@ -93,7 +93,7 @@ function leadingBytes(body: string): Buffer {
   return Buffer.from(/^[A-Za-z0-9+/]{16}/.exec(body)?.[0] ?? "", "base64");
 }
 
-/** Gives the binary form of the one message in a file. `onTextOutside` hears of text before or after it. */
+/** Yields the binary form of the one message in a file. `onTextOutside` is called if there is text before or after it. */
 export async function* withoutArmor(file: Bytes, onTextOutside: () => void): AsyncGenerator<Buffer> {
   const input = new ByteReader(file);
   try {
@@ -109,7 +109,7 @@ export async function* withoutArmor(file: Bytes, onTextOutside: () => void): Asy
     const tail = new Tail();
     let [digits, isInBody] = ["", true];
     for await (const text of texts()) {
-      // The checksum begins with "=", and is passed over as RFC 9580 asks. The integrity packet does its work.
+      // The checksum begins with "=", and is ignored as RFC 9580 asks. The integrity packet detects damage.
       const end = isInBody ? text.search(/[=-]/) : 0;
       if (isInBody) {
         digits += (end < 0 ? text : text.slice(0, end)).replace(/[^A-Za-z0-9+/]+/g, "");
@@ -156,7 +156,7 @@ class Tail {
   }
 }
 
-/** The binary form of each armored key block in a small file. GnuPG disarms a revocation with a colon before it. */
+/** The binary form of each armored key block in a small file. GnuPG disables a revocation by putting a colon before it. */
 export function keyBlocksIn(content: Buffer): Buffer[] {
   const text = decoderFor(content)(content);
   const blocks = text.matchAll(/(?<!:)-----BEGIN PGP (?:PUBLIC|PRIVATE|SECRET) KEY BLOCK-----/g);

@@ -5,10 +5,10 @@ import { beginsWithPgpPacket } from "./pgp-packets.js";
 
 export type Encryption = "aes" | "pgp" | "pgp-armored";
 
-/** Hears of what is unusual about a file that is decrypted all the same. */
+/** Receives warnings about a file that is unusual but can be decrypted. */
 export type Warn = (finding: Finding) => void;
 
-/** Goes by content alone: partners' file names say nothing reliable. */
+/** Looks only at the content, because partners' file names are not reliable. */
 export async function detectEncryption(source: Source): Promise<Encryption | undefined> {
   const head = await readHead(source, ARMOR_SEARCH_BYTES);
   if (head.toString("latin1", 0, 3) === "AES" && (head[3] ?? 0xff) < 9) return "aes";
@@ -25,7 +25,7 @@ const OTHER_ARMOR: Record<string, string | undefined> = {
   "PRIVATE KEY BLOCK": "is a private PGP key, and not an encrypted file. Its owner should replace the key",
 };
 
-/** Completes "The file" for what PGP has written and is no encrypted message. */
+/** For PGP output that is not an encrypted message, returns the rest of a sentence that begins "The file". */
 export async function describeUnencryptedPgp(source: Source): Promise<string | undefined> {
   return OTHER_ARMOR[findArmor(await readHead(source, ARMOR_SEARCH_BYTES))?.kind ?? ""];
 }

@@ -11,7 +11,7 @@ const keyFile = z.object({
   version: z.literal(1),
   /** The last one seals. All of them open, so that a key can be rotated. */
   sealingKeys: z.array(z.object({ id: z.int().positive(), key })).min(1),
-  /** Apart from the sealing keys, so that look-up columns outlive a rotation. */
+  /** Separate from the sealing keys, so that look-up columns stay valid after a rotation. */
   lookupKey: key,
 });
 
@@ -37,14 +37,14 @@ export class Keyring {
   private keys = new Map<number, Buffer>();
   private readonly lookupKey: Buffer;
 
-  /** `reread` gives the key file as it is now, since another process may rotate it. */
+  /** `reread` returns the key file's current text, because another process may rotate it. */
   constructor(
     text: string,
     private readonly reread = (): string => text,
   ) {
     const parsed = parseKeyFile(text);
     this.lookupKey = Buffer.from(parsed.lookupKey, "base64");
-    this.take(parsed);
+    this.load(parsed);
   }
 
   static generate(): string {
@@ -62,13 +62,13 @@ export class Keyring {
     return keyFileText({ ...parsed, sealingKeys: parsed.sealingKeys.slice(-1) });
   }
 
-  /** A key file that is missing or another site's just now changes nothing. */
+  /** Reloads the keys. A key file that is missing, or belongs to another site, is ignored. */
   refreshed(): this {
     try {
       const parsed = parseKeyFile(this.reread());
-      if (this.lookupKey.toString("base64") === parsed.lookupKey) this.take(parsed);
+      if (this.lookupKey.toString("base64") === parsed.lookupKey) this.load(parsed);
     } catch {
-      // The keys in hand are still good.
+      // The keys already loaded are still valid.
     }
     return this;
   }
@@ -79,7 +79,7 @@ export class Keyring {
     return found;
   }
 
-  /** Tells each sealing key from any other, and gives nothing of it away. */
+  /** A value for each sealing key that identifies it without revealing it. */
   checkValues(): Map<number, string> {
     return new Map(
       [...this.keys].map(([id, sealing]) => [
@@ -94,7 +94,7 @@ export class Keyring {
     return sealed.length > 0 && Buffer.from(sealed.subarray(0, 5)).readUInt32BE(1) !== this.currentId;
   }
 
-  private take({ sealingKeys }: z.infer<typeof keyFile>): void {
+  private load({ sealingKeys }: z.infer<typeof keyFile>): void {
     this.keys = new Map(sealingKeys.map(({ id, key }) => [id, Buffer.from(key, "base64")]));
     this.currentId = sealingKeys.at(-1)?.id ?? 0;
   }

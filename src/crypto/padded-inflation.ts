@@ -9,7 +9,7 @@ const INFLATERS = new Map<string, (options: ZlibOptions) => Duplex>([
   ["deflate-raw", createInflateRaw],
 ]);
 
-let borrowers = 0;
+let activeCalls = 0;
 const standard = globalThis.DecompressionStream;
 const lenient = new Proxy(standard, {
   construct(target, [format]: ConstructorParameters<typeof standard>) {
@@ -32,14 +32,14 @@ function asWebStreams(duplex: Duplex): object {
 }
 
 /**
- * Sequoia hides a message's size with padding after the compressed data. Node 24's DecompressionStream refuses that, and
- * openpgp can be given no other, so a lenient one takes its place while a message is opened.
+ * Needed for compatibility. Sequoia adds padding after the compressed data, which Node 24's DecompressionStream rejects.
+ * openpgp has no option to use another, so a lenient one replaces the global while a message is opened.
  */
 export async function allowingPadding<Result>(open: () => Promise<Result>): Promise<Result> {
-  if (borrowers++ === 0) globalThis.DecompressionStream = lenient;
+  if (activeCalls++ === 0) globalThis.DecompressionStream = lenient;
   try {
     return await open();
   } finally {
-    if (--borrowers === 0) globalThis.DecompressionStream = standard;
+    if (--activeCalls === 0) globalThis.DecompressionStream = standard;
   }
 }

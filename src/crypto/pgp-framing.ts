@@ -1,5 +1,6 @@
 // A packet of unknown length comes in parts (RFC 9580, section 4.2.1.4), which GnuPG makes 8 KiB long. openpgp passes each
-// through a dozen streams, at several times the cost of decrypting it. The framing is neither encrypted nor signed.
+// through a dozen streams, at several times the cost of decrypting it. Joining the parts is safe, because the framing is
+// neither encrypted nor signed. docs/performance.md has the gain for each sender.
 import { ByteReader, drain, type Bytes } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
 import { findArmor } from "./armor.js";
@@ -23,8 +24,8 @@ interface Length {
 }
 
 /**
- * Gives the same packets in longer parts. One that is cut off stays so, for openpgp to refuse. A message ends with its
- * encrypted data, and what follows that is handed to `readRest`.
+ * Yields the same packets in longer parts. A truncated one stays truncated, so openpgp rejects it. A message ends with its
+ * encrypted data, and what follows is passed to `readRest`.
  */
 export async function* inLongParts(
   message: Bytes,
@@ -55,7 +56,7 @@ async function* reframed(input: ByteReader): AsyncGenerator<Buffer> {
   }
 }
 
-/** Gives false where the input ends first. */
+/** Returns false if the input ends first. */
 async function* piecesOf(input: ByteReader, bytes: number): AsyncGenerator<Buffer, boolean> {
   for (let left = bytes; left > 0;) {
     const piece = await input.take(Math.min(left, PART_BYTES));

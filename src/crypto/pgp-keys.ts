@@ -2,7 +2,7 @@ import * as openpgp from "openpgp";
 import { messageOf, RetryableError } from "../system/errors.js";
 import { keyBlocksIn } from "./armor.js";
 
-/** Lets a partner go on with ElGamal or DSA keys, short RSA keys, keys without usage flags and SHA-1 signatures. */
+/** Lets a partner keep using ElGamal or DSA keys, short RSA keys, keys without usage flags and SHA-1 signatures. */
 const LEGACY_ALLOWANCES: openpgp.PartialConfig = {
   allowMissingKeyFlags: true,
   minRSABits: 1024,
@@ -11,13 +11,13 @@ const LEGACY_ALLOWANCES: openpgp.PartialConfig = {
 };
 
 export function pgpConfig(allowLegacy = false): openpgp.Config {
-  // openpgp turns secp256k1 away because no standard lists it, and not as weak. GnuPG makes such keys.
+  // openpgp rejects secp256k1 because no standard lists it, not because it is weak. GnuPG makes such keys.
   return { ...openpgp.config, rejectCurves: new Set(), ...(allowLegacy ? LEGACY_ALLOWANCES : {}) };
 }
 
 export interface PgpKeyFile {
   keys: [openpgp.Key, ...openpgp.Key[]];
-  /** What its owner should change. The keys can be used all the same. */
+  /** What its owner should change. The keys can still be used. */
   problem?: string;
 }
 
@@ -29,7 +29,7 @@ export async function readPgpKeyFile(content: Buffer): Promise<PgpKeyFile> {
   let keys: openpgp.Key[];
   let cause: string | undefined;
   try {
-    // As one, since a revocation certificate is a block of its own that belongs to the key before it.
+    // Read together, because a revocation certificate is a block of its own that belongs to the key before it.
     keys = await read(Buffer.concat(blocks));
   } catch (error) {
     cause = messageOf(error);
@@ -58,7 +58,7 @@ export async function readPublicPgpKeys(content: Buffer): Promise<PgpKeyFile> {
   const isPrivate = keys.some((key) => key.isPrivate());
   return {
     keys: [first, ...others],
-    problem: isPrivate ? "This is a private key, which its owner must keep. Use the public one." : problem,
+    problem: isPrivate ? "This is a private key, which its owner must keep secret. Use the public one." : problem,
   };
 }
 
@@ -66,7 +66,7 @@ export async function readPgpKey(content: Buffer, allowLegacy = false): Promise<
   return recipientAmong((await readPublicPgpKeys(content)).keys, allowLegacy);
 }
 
-/** The key that is encrypted to: the newest that can be, else the one whose fault is worth reporting. */
+/** The key to encrypt to: the newest usable one, or else the one whose problem is most useful to report. */
 export async function recipientAmong(keys: PgpKeyFile["keys"], allowLegacy = false): Promise<openpgp.Key> {
   if (keys.length === 1) return keys[0];
   const newestFirst = keys.toReversed().sort((a, b) => Number(b.getCreationTime()) - Number(a.getCreationTime()));
@@ -102,7 +102,7 @@ async function unlock(privateKey: openpgp.PrivateKey, passphrases: string[]): Pr
   throw new RetryableError(`The passphrase does not unlock the PGP key (${cause}).`);
 }
 
-/** With `at` null, expiry is no fault. */
+/** With `at` null, expiry is ignored. */
 function encryptionProblem(key: openpgp.Key, allowLegacy: boolean, at?: null): Promise<string | undefined> {
   return key.getEncryptionKey(undefined, at, undefined, pgpConfig(allowLegacy)).then(() => undefined, messageOf);
 }
@@ -144,7 +144,7 @@ export async function expiryOf(key: openpgp.Key): Promise<Date | undefined> {
   return Number.isFinite(end) ? new Date(end) : undefined;
 }
 
-/** The first that can still sign, else the first, whose fault is then reported. */
+/** The first that can still sign, or else the first, whose problem is then reported. */
 export async function signingKeyAmong(keys: openpgp.PrivateKey[]): Promise<openpgp.PrivateKey | undefined> {
   const usable = await Promise.allSettled(
     keys.map((key) => key.getSigningKey(undefined, undefined, undefined, pgpConfig())),

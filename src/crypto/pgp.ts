@@ -43,8 +43,8 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
     // Extending a key replaces its self-signature with one that is younger than the files that it has signed.
     allowInsecureVerificationWithReformattedKeys: true,
   };
-  // openpgp rewords the errors of its input, and a disk fault must not pass for a damaged message.
-  const input: { fault?: unknown; rest?: "message" | "other" } = {};
+  // openpgp rewords the errors of its input, and a disk error must not be reported as a damaged message.
+  const input: { error?: unknown; rest?: "message" | "other" } = {};
   async function* packets(): AsyncGenerator<Buffer> {
     try {
       const binary = options.armored ? withoutArmor(ciphertext, () => warn(TEXT_OUTSIDE)) : ciphertext;
@@ -52,7 +52,7 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
         input.rest = await describeRest(rest);
       });
     } catch (error) {
-      input.fault = error;
+      input.error = error;
       throw error;
     }
   }
@@ -81,7 +81,7 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
     signatures = result.signatures;
     yield* asBuffers(result.data);
   } catch (error) {
-    if ("fault" in input) throw input.fault;
+    if ("error" in input) throw input.error;
     const refusal = error instanceof Refusal ? error : explain(error, options.maxBytes);
     if (refusal) throw refusal;
     if (mayBeForeign) throw notForUs("hides its recipient, and is either for another key or damaged", keys);
@@ -150,7 +150,7 @@ function describeForeign(message: Message): string {
     : "is not encrypted to a key";
 }
 
-/** The signing key of ours that a message names, where it names no key of ours that is meant for encryption. */
+/** If a message is addressed to none of our encryption keys, returns our signing key that it is addressed to. */
 async function signingKeyAddressed(
   message: Message,
   keys: openpgp.PrivateKey[],
@@ -178,11 +178,11 @@ async function checkSigned(signatures: openpgp.DecryptMessageResult["signatures"
     throw new Refusal("BAD_SIGNATURE", "The PGP message is not signed. Sign it as you encrypt it (gpg --sign).");
   }
   const checks = await Promise.allSettled(signatures.map((signature) => signature.verified));
-  const faults = checks.flatMap((check) => (check.status === "rejected" ? [messageOf(check.reason)] : []));
-  if (faults.length < checks.length) return;
+  const errors = checks.flatMap((check) => (check.status === "rejected" ? [messageOf(check.reason)] : []));
+  if (errors.length < checks.length) return;
   throw new Refusal(
     "BAD_SIGNATURE",
-    `The PGP message has no good signature of the partner's key (${faults.join("; ")}).`,
+    `The PGP message has no good signature of the partner's key (${errors.join("; ")}).`,
   );
 }
 

@@ -1,5 +1,5 @@
 // A sealed file is a header ("BDSF", format version, key id, salt) and then AES-256-GCM chunks of 64 KiB of plaintext.
-// Each nonce holds the chunk's number and whether it is the last, so no chunk can be moved, dropped or cut off unseen.
+// Each nonce holds the chunk's number and whether it is the last, so no chunk can be moved, dropped or truncated undetected.
 import { hkdfSync, randomBytes } from "node:crypto";
 import { open } from "node:fs/promises";
 import { ByteReader, type Bytes } from "../system/bytes.js";
@@ -45,7 +45,7 @@ export async function* readSealedFile(path: string, keyring: Keyring, start = 0)
     const key = fileKey(header, keyring);
     let ahead: Buffer = Buffer.alloc(0);
     for (let index = Math.floor(start / CHUNK), isLast = false; !isLast; index++) {
-      // One chunk at first, since many a reader wants only the opening.
+      // One chunk at first, because many readers need only the start.
       const chunks = index * CHUNK <= start ? 1 : CHUNKS_PER_READ;
       if (ahead.length === 0) ahead = await readAt(HEADER + index * SEALED_CHUNK, chunks * SEALED_CHUNK);
       const chunk = ahead.subarray(0, SEALED_CHUNK);

@@ -7,12 +7,12 @@ import { publicBlobOfPem } from "./ssh-wire.js";
 
 const LOGIN_KEY_TYPES = /^(ssh-rsa|ssh-ed25519|ecdsa-sha2-nistp(256|384|521))$/;
 const KEY_BLOCK = /^-{4,5} ?BEGIN [^]*?-{4,5} ?END [^\n]*/m;
-/** One key alone, whose comment has slipped to the next line. */
+/** A single key whose comment has wrapped to the next line. */
 const WRAPPED_COMMENT = /^\n*(\S+ AAAA\S+)\n+(?!#|.*AAAA)(.+)\n*$/;
 /** An authorized_keys line whose options come before its key. */
 const WITH_OPTIONS = /^((?:[^\s"]|"(?:\\.|[^"\\])*")+)\s+((?:ssh|ecdsa|sk)-\S+\s+AAAA.*)$/;
-/** These allow or forbid only what the hub never offers. */
-const IDLE_OPTION =
+/** Options that can be ignored, because they concern features that the hub does not have. */
+const IGNORED_OPTION =
   /^(restrict|(no-)?(pty|user-rc|(agent|port|x11)-forwarding)|(permitopen|permitlisten|tunnel|environment)=.*|command="(internal-sftp|\S*\/sftp-server)")$/i;
 
 /** One key: an OpenSSH or authorized_keys line, RFC 4716 as PuTTYgen saves it, or PEM. */
@@ -42,9 +42,9 @@ function readableForm(text: string): Buffer | string {
   return `${type} ${body} ${comment}`;
 }
 
-/** Dropping a restriction would let in more than the key's owner meant to. */
+/** Ignoring a restriction would allow more than the key's owner intended. */
 function refuseRestrictions(options: string): void {
-  const option = options.match(/(?:[^,"]|"(?:\\.|[^"\\])*")+/g)?.find((one) => !IDLE_OPTION.test(one));
+  const option = options.match(/(?:[^,"]|"(?:\\.|[^"\\])*")+/g)?.find((one) => !IGNORED_OPTION.test(one));
   if (option === undefined) return;
   const advice = /^from=/i.test(option)
     ? "Put its addresses in the partner's allowFrom (--allow-from), and remove the option."
@@ -58,18 +58,20 @@ function refuseRestrictions(options: string): void {
 export function parsePublicSshKeys(fileText: string): ParsedKey[] {
   const text = fileText.replaceAll("\uFEFF", "").replace(/\r\n?/g, "\n");
   if (/^\s*(-+ ?BEGIN .*PRIVATE KEY|PuTTY-User-Key-File)/m.test(text))
-    throw new UserError("This is a private key, which its owner must keep. Use the public one, which ends in .pub.");
+    throw new UserError(
+      "This is a private key, which its owner must keep secret. Use the public one, which ends in .pub.",
+    );
   const trimmed = text.replace(/^[^\S\n]+|[^\S\n]+$/gm, "").replace(WRAPPED_COMMENT, "$1 $2");
   const entries = trimmed.match(new RegExp(`${KEY_BLOCK.source}|^[^#\\s].*`, "gm")) ?? [""];
   return entries.map(parsePublicSshKey);
 }
 
-/** The same as OpenSSH lines. */
+/** Every key in a text, as OpenSSH lines. */
 export function publicSshKeyLines(fileText: string): string[] {
   return parsePublicSshKeys(fileText).map((key) => `${lineOf(key)} ${key.comment}`.trim());
 }
 
-/** Refuses what is not a private key, or does not open. */
+/** Throws if this is not a private key, or cannot be unlocked. */
 export function publicHalfOf(privateKey: Buffer, passphrase?: string): string {
   return lineOf(openPrivateSshKey(privateKey, passphrase === undefined ? [] : [passphrase]).parsed);
 }

@@ -22,11 +22,11 @@ export function openPrivateSshKey(content: Buffer, passphrases: string[] = []): 
         const parsed = ssh2.utils.parseKey(privateKey, passphrase);
         if (!(parsed instanceof Error) && parsed.isPrivateKey()) return { privateKey, passphrase, parsed };
       } catch {
-        // Neither library tells a wrong form from a wrong passphrase in any way but its wording.
+        // Both libraries distinguish a wrong format from a wrong passphrase only in their message text.
       }
     }
   }
-  throw new RetryableError(faultOf(text, passphrases.length > 0));
+  throw new RetryableError(describeProblem(text, passphrases.length > 0));
 }
 
 function fromPem(pem: string, passphrase = ""): Buffer {
@@ -35,7 +35,7 @@ function fromPem(pem: string, passphrase = ""): Buffer {
   return Buffer.from(key.export({ format: "pem", type: key.asymmetricKeyType === "ec" ? "sec1" : "pkcs1" }));
 }
 
-function faultOf(text: string, hasPassphrase: boolean): string {
+function describeProblem(text: string, hasPassphrase: boolean): string {
   const [, version, type] = /^PuTTY-User-Key-File-(\d+): ([\w-]+)/.exec(text) ?? [];
   if (version && !(version === "2" && type === "ssh-rsa")) {
     return `This is a PuTTY key (PPK ${version}, ${type ?? ""}). Convert it with puttygen KEY.ppk -O private-openssh -o KEY, or in PuTTYgen with Conversions, Export OpenSSH key.`;
@@ -45,7 +45,7 @@ function faultOf(text: string, hasPassphrase: boolean): string {
   if (/^(-+ ?BEGIN (SSH2 |RSA )?PUBLIC KEY|(ssh|ecdsa)-\S+ AAAA)/.test(text))
     return "This is a public SSH key. Use the private one, whose name has no .pub.";
   if (openSshHeaderOf(text).includes("chacha20"))
-    return "This key is locked with ChaCha20, which the hub cannot open. Lock it anew with ssh-keygen -p -Z aes256-ctr -f KEY.";
+    return "This key is locked with ChaCha20, which the hub cannot open. Change its cipher with ssh-keygen -p -Z aes256-ctr -f KEY.";
   if (!isLocked(text))
     return "This is not a private SSH key of RSA, ECDSA or Ed25519, or it is damaged. Make one with ssh-keygen.";
   return hasPassphrase

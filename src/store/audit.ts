@@ -6,7 +6,7 @@ import type { AuditTable, Db } from "./tables.js";
 
 type NewEntry = Pick<AuditTable, "actor" | "action" | "detail"> & { id?: string; at?: string };
 
-/** The configuration is edited by hand too, so the trail tells when the hub first ran with each version of it. */
+/** The configuration is edited by hand too, so the audit trail records when the hub first ran with each version of it. */
 export async function auditConfiguration(db: Db, text: string): Promise<void> {
   const fact = { name: "configuration", value: createHash("sha256").update(text).digest("hex") };
   if (
@@ -26,12 +26,12 @@ export async function auditConfiguration(db: Db, text: string): Promise<void> {
     await addAuditEntry(transaction, {
       actor: "hub",
       action: "configuration",
-      detail: `Took up the configuration with the SHA-256 ${fact.value}.`,
+      detail: `Loaded the configuration with the SHA-256 ${fact.value}.`,
     });
   });
 }
 
-/** For an entry that may be stored later than what it tells of. */
+/** For an entry that may be stored some time after its event. */
 export function auditEntry(actor: string, action: string, detail: string): Omit<AuditTable, "position"> {
   return { id: randomId(), at: new Date().toISOString(), actor, action, detail };
 }

@@ -17,7 +17,7 @@ export const KEYS_PER_QUERY = 1000;
 
 /**
  * Inserts rows that all have the same columns. With `replaceOn`, a row replaces the one that has the same values in
- * those columns, be that an earlier one of the same call. A failure may leave some of the rows, so it must end a transaction.
+ * those columns, even an earlier row of the same call. A failure may leave some rows, so the caller must roll back.
  */
 export async function insertRows<Schema, Table extends keyof Schema & string>(
   db: Kysely<Schema>,
@@ -50,7 +50,7 @@ export function isAmong(column: string, keys: readonly string[]): Expression<Sql
 
 /**
  * A value that the planner cannot see. PostgreSQL's statistics know nothing of the rows that a transaction has just
- * written, so it would take their owner for rare, and read all of that owner's rows for each batch of keys.
+ * written, so it would assume that their owner has few rows, and read all of that owner's rows for each batch of keys.
  */
 export function unplanned(value: string): Expression<string> {
   return sql`(select ${value})`;

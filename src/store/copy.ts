@@ -1,4 +1,4 @@
-// Copies a SQLite store into a PostgreSQL one of the same migrations, and proves the copy. Both are in a transaction.
+// Copies a SQLite store into a PostgreSQL one with the same migrations, and verifies the copy. Both are in a transaction.
 import { createHash } from "node:crypto";
 import { sql, type Kysely } from "kysely";
 import { messageOf, UserError } from "../system/errors.js";
@@ -26,7 +26,7 @@ export async function copyStore(from: Db, to: Db): Promise<CopiedTable[]> {
   const tables = (await from.introspection.getTables())
     .filter(({ isView }) => !isView)
     .map(({ name, columns }) => ({ name, columns: columns.map((column) => column.name) }));
-  // It is idle for as long as SQLite takes to read a table.
+  // The transaction is idle while SQLite reads a table.
   await sql`set local idle_in_transaction_session_timeout = 0`.execute(to);
   const copied: CopiedTable[] = [];
   for (const table of tables) {

@@ -22,12 +22,12 @@ export async function sequenceAdvance(db: Db): Promise<number> {
   );
 }
 
-/** For numbers that partners see. It takes `count` of them, and gives the first. */
+/** For numbers that partners see. Reserves `count` of them, and returns the first. */
 export async function nextSequenceNumber(db: Db, name: string, count = 1): Promise<number> {
   return (await reserveNumbers(db, name, count)) + (await sequenceAdvance(db));
 }
 
-/** Takes `count` consecutive numbers, and gives the first. */
+/** Reserves `count` consecutive numbers, and returns the first. */
 export async function reserveNumbers(db: Db, name: string, count: number): Promise<number> {
   const { value } = await db
     .insertInto("counters")

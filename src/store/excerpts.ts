@@ -1,4 +1,4 @@
-// Excerpts are kept in sealed, compressed blocks, so that any finding of a large file has its record one query away.
+// Excerpts are stored in sealed, compressed blocks, so that one query finds the record for any finding of a large file.
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { Keyring } from "../crypto/keyring.js";
 import type { Excerpt } from "../records/excerpts.js";
@@ -34,7 +34,7 @@ export async function storeExcerpts(
     for await (const excerpts of batches)
       for (const excerpt of excerpts) if (block.push(excerpt) === PER_BLOCK) await flush();
   } catch (error) {
-    // What could be read before the fault that the findings tell of is still worth showing.
+    // The findings already report this error. The records before it are still worth showing.
     if (!(error instanceof Refusal)) throw error;
   }
   await flush();

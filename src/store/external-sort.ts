@@ -2,7 +2,7 @@ import type { Spool } from "./spool.js";
 
 export type Keyed = [key: string, value: string];
 
-/** Of keys and values in memory at once. */
+/** The most characters of keys and values that are in memory at once. */
 const RUN_CHARACTERS = 16_000_000;
 /** What an item costs beyond its text. */
 const ITEM_OVERHEAD = 120;
@@ -52,7 +52,7 @@ export class Cursor<Item> {
     return cursor;
   }
 
-  /** False where the batch is used up: `fill` must then be awaited. */
+  /** Returns false if the batch is used up: `fill` must then be awaited. */
   step(): boolean {
     this.item = this.batch[++this.index];
     return this.item !== undefined;

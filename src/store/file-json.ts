@@ -11,7 +11,7 @@ export interface FileJson extends Pick<
   dueAt: string;
   finishedAt: string | null;
   purgedAt: string | null;
-  /** Present where the hub does not know whether a push arrived. */
+  /** Present if the hub does not know whether a push arrived. */
   unconfirmed?: true;
 }
 

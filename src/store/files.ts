@@ -35,7 +35,7 @@ export function partsOf(db: Db, fileId: string): Promise<PartsTable[]> {
   return db.selectFrom("parts").selectAll().where("file_id", "=", fileId).orderBy("position").execute();
 }
 
-/** All that the vault should hold, a page at a time. */
+/** Every part that the vault should hold, a page at a time. */
 export function storedParts(db: Db): AsyncGenerator<Pick<PartsTable, "file_id" | "position">[]> {
   const parts = db
     .selectFrom("parts")

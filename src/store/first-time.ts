@@ -1,6 +1,6 @@
 import type { Db } from "./tables.js";
 
-/** True once for each name, for a notice that must not be repeated. Use it in the transaction that owes the notice. */
+/** True once for each name, for a notice that must not be repeated. Use it in the transaction that queues the notice. */
 export async function isFirstTime(db: Db, name: string): Promise<boolean> {
   const added = await db
     .insertInto("notices")

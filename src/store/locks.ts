@@ -3,8 +3,9 @@
 import { CompiledQuery, sql, type QueryExecutorProvider } from "kysely";
 import type { Db } from "./tables.js";
 
-/** The right to do one lane's work. `epoch` grows with each holder. */
+/** A node's exclusive right to do one piece of work. `epoch` increases with each new holder. */
 export interface Lease {
+  /** The lease key. It has the name of its database column. */
   lane: string;
   epoch: number;
 }
@@ -23,7 +24,7 @@ export async function lockPipeline(db: Db): Promise<void> {
   if (isPostgres(db)) await db.executeQuery(CompiledQuery.raw(PIPELINE_LOCK));
 }
 
-/** `path` narrows from the whole site, as `[]`, to an exchange, and to a part of one. Others' parts stay open. */
+/** `path` narrows from the whole site, as `[]`, to an exchange, and to a part of one. Other parts stay unlocked. */
 export async function lockBooks(db: Db, path: string[]): Promise<void> {
   if (!isPostgres(db)) return;
   for (let depth = 0; depth <= path.length; depth++) {

@@ -10,7 +10,7 @@ export interface Replacing {
 
 const quoted = (name: string): string => `"${name}"`;
 
-/** PostgreSQL's text cannot hold a NUL, so it becomes the sign that `storable` puts in its place. */
+/** PostgreSQL's text cannot hold a NUL, so it is replaced with the same symbol as in `storable`. */
 const ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "\0": "\u2400" };
 const SPECIAL = /[\\\t\n\r\0]/;
 const EACH_SPECIAL = new RegExp(SPECIAL, "g");
@@ -25,7 +25,7 @@ function copyValue(value: unknown): string {
   throw new TypeError(`A value of the type ${typeof value} cannot be stored.`);
 }
 
-/** Far below the longest string that there can be, whatever the number of rows. */
+/** Keeps each string far below V8's maximum length, however many rows there are. */
 const CHUNK_CHARACTERS = 1 << 18;
 
 export function copyQuery(table: string, columns: string[], rows: readonly Row[]): CompiledQuery {

@@ -20,13 +20,13 @@ const STARTING_OR_STOPPING = "57P03";
 const LOGIN_REFUSED = /^28/;
 
 interface Failure {
-  /** Absent where all that happened is that the server has no TLS, which was not required. */
+  /** Absent if the server merely has no TLS, and TLS was not required. */
   error?: unknown;
-  /** The other way of using TLS may fare better, or only another server, or nothing. */
+  /** What to try next: this server with TLS switched on or off, the next server, or nothing. */
   next: "try" | "server" | "none";
 }
 
-/** For each try. 0 is no limit. */
+/** The timeout of each attempt. 0 means no limit. */
 function connectMs({ connect_timeout }: Parameters): number {
   return Math.max(Number(connect_timeout ?? CONNECT_SECONDS), 0) * 1000;
 }
@@ -40,7 +40,7 @@ export function longestConnectMs({ servers, parameters }: PostgresUrl): number {
   return connectMs(parameters) * tries.length * passesOf(parameters).length;
 }
 
-/** The client's errors from then on are ignored, unless the caller listens. */
+/** Later errors of the client are ignored, unless the caller adds a listener. */
 export async function connectClient(url: PostgresUrl, options: pg.ClientConfig): Promise<pg.Client> {
   const { servers, parameters } = url;
   const causes = new Set<string>();
@@ -54,7 +54,7 @@ export async function connectClient(url: PostgresUrl, options: pg.ClientConfig):
         const place = servers.length > 1 ? `${server.name}:${server.port}: ` : "";
         if (result.error) causes.add(place + (messageOf(result.error) || (codeOf(result.error) ?? "no answer")));
         if (result.next === "server") break;
-        // A server that answers and refuses is a fault to be fixed, which the next host must not hide.
+        // A server that refuses the connection needs fixing. Moving on to the next host would hide that.
         const isLastTry = result.next === "none" || withTls === tlsTries(server, parameters).at(-1);
         if (isLastTry && !server.isGuess) throw failed();
       }
@@ -117,7 +117,7 @@ function requireChannelBinding({ connection, ssl }: pg.Client): void {
 
 /**
  * For a pool's `Client` option. A pool makes a client and then connects it, but a `pg.Client` is fixed to one host and
- * one try. So the pool gets a stand-in, which becomes the client that `connect` gives.
+ * one attempt. So the pool gets a proxy, which forwards to the client that `connect` returns.
  */
 export function pooledClient(connect: () => Promise<pg.Client>): new () => pg.Client {
   return new Proxy(pg.Client, {

@@ -20,10 +20,10 @@ export const WORK_OF_NODE = "batchdock work ";
 const CONNECTIONS = 8;
 const KEEP_ALIVE_SECONDS = 10;
 
-/** The classes of SQLSTATE that say nothing about the statement: connection, log-in, deadlock, resources, shutdown. */
-const PASSING = /^(08|25P03|25006|28|3D|40|53|55P03|57|58)/;
+/** The SQLSTATE classes of temporary errors, which the statement did not cause: connection, log-in, deadlock, resources, shutdown. */
+const TRANSIENT_STATES = /^(08|25P03|25006|28|3D|40|53|55P03|57|58)/;
 
-/** Those for the URL's first host, without TLS. `connect` puts in the host and the TLS of each try. */
+/** The options for the URL's first host, without TLS. `connect` sets the host and TLS for each attempt. */
 export function connectionOptions(url: string, name: string): pg.ClientConfig {
   const { servers, parameters } = parsePostgresUrl(url);
   const label = parameters.application_name ?? parameters.fallback_application_name;
@@ -38,7 +38,7 @@ export function connectionOptions(url: string, name: string): pg.ClientConfig {
     password: parameters.password,
     database: parameters.dbname,
     options: parameters.options,
-    // Nodes are known by how their sessions' names begin.
+    // A node's sessions are identified by the start of this name.
     application_name: label ? `${name} (${label})` : name,
     sslnegotiation: parameters.sslnegotiation,
     enableChannelBinding: (parameters.channel_binding ?? "disable") !== "disable",
@@ -55,17 +55,17 @@ export async function connect(url: string, name: string, options?: pg.ClientConf
   return connectClient(parsePostgresUrl(url), { ...connectionOptions(url, name), ...options });
 }
 
-/** A database that is away becomes a `RetryableError`, so that the work waits and no file is blamed. */
+/** An unavailable database becomes a `RetryableError`, so that the work waits and no file is marked failed. */
 export function explained(error: unknown): unknown {
-  const isOfStatement = error instanceof pg.DatabaseError && !PASSING.test(error.code ?? "");
+  const isOfStatement = error instanceof pg.DatabaseError && !TRANSIENT_STATES.test(error.code ?? "");
   if (isOfStatement || error instanceof UserError) return error;
   return new RetryableError(`The database cannot be used: ${messageOf(error) || (codeOf(error) ?? "no answer")}.`);
 }
 
-/** Errors of an idle connection need no answer: its next use fails, or the pool replaces it. */
+/** Errors of an idle connection can be ignored: its next use fails, or the pool replaces it. */
 export function newPool(url: string, name: string, max: number): pg.Pool {
   const Client = pooledClient(() => connect(url, name));
-  // This also bounds the wait for a connection that is in use. A try's own limit comes first, and says more.
+  // This also bounds the wait for a connection that is in use. An attempt's timeout fires first, with a clearer error.
   const connectionTimeoutMillis = 2 * longestConnectMs(parsePostgresUrl(url));
   return new pg.Pool({ Client, connectionTimeoutMillis, max, allowExitOnIdle: true })
     .on("error", () => undefined)
@@ -112,7 +112,7 @@ export class PostgresConnection {
   }
 
   private async configure({ lockSeconds, takeoverSeconds, node }: PostgresTarget): Promise<void> {
-    // A node's transaction may rightly be idle for long, while it writes a large output.
+    // A node's transaction may be idle for a long time while it writes a large output.
     const idleSeconds = node ? 0 : takeoverSeconds;
     try {
       await this.run(

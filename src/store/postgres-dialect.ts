@@ -20,9 +20,9 @@ import type { PostgresConnection, PostgresTarget } from "./postgres-connection.j
 import { SnapshotIntrospector } from "./postgres-introspector.js";
 
 export interface TransactionRules {
-  /** Each transaction fails unless this lease is still its holder's. */
+  /** Each transaction fails unless this lease is still held. */
   lease?: Lease;
-  /** Transactions say for themselves what they lock. Otherwise each begins with the pipeline's lock. */
+  /** Transactions take their own locks. Otherwise each begins with the pipeline's lock. */
   locksBooks?: boolean;
 }
 
@@ -99,7 +99,7 @@ class PostgresDriver implements Driver {
     await session.connection.run("begin isolation level read committed");
     session.inTransaction = true;
     try {
-      if (lease) await checkOwnership(session, lease);
+      if (lease) await checkLease(session, lease);
       if (!locksBooks) await session.executeQuery({ sql: PIPELINE_LOCK, parameters: [] });
     } catch (error) {
       await this.rollbackTransaction(session);
@@ -124,7 +124,7 @@ class PostgresDriver implements Driver {
 }
 
 /** The row stays locked until the commit, so nobody can take the lease over in between. */
-async function checkOwnership({ connection }: Session, { lane, epoch }: Lease): Promise<void> {
+async function checkLease({ connection }: Session, { lane, epoch }: Lease): Promise<void> {
   const { rows } = await connection.run("select from leases where lane = $1 and epoch = $2 for share", [lane, epoch]);
   if (rows.length === 0) throw new RetryableError(`Another node has taken over ${lane}.`);
 }

@@ -12,7 +12,7 @@ const KYSELY_TABLES = [DEFAULT_MIGRATION_TABLE, DEFAULT_MIGRATION_LOCK_TABLE];
 
 /**
  * The migrator lists the tables before it takes its lock. Kysely's own query looks each column up again by its name, and
- * so fails while another node upgrades the store or the queue. It also takes another schema's tables for ours.
+ * so fails while another node upgrades the store or the queue. It also mistakes another schema's tables for ours.
  */
 export class SnapshotIntrospector extends PostgresIntrospector {
   constructor(private readonly db: Kysely<unknown>) {

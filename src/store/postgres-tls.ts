@@ -16,7 +16,7 @@ const DEFAULT_FILES = {
   sslkey: "postgresql.key",
 };
 
-/** For each try at a server in turn, whether it is with TLS. */
+/** For each attempt at a server, in order, whether it uses TLS. */
 export function tlsTries({ address }: Server, { sslmode }: Parameters): boolean[] {
   if (address.startsWith("/") || sslmode === "disable") return [false];
   if (sslmode === "allow") return [false, true];
@@ -52,7 +52,7 @@ function checkName(name: string, certificate: PeerCertificate): Error | undefine
   return checkServerIdentity(name, certificate);
 }
 
-/** One that is named must be there, where libpq would quietly go on without it. */
+/** A file that is named must exist, although libpq would silently continue without it. */
 function fileOf(parameters: Parameters, name: keyof typeof DEFAULT_FILES): Buffer | undefined {
   const path = parameters[name] ?? join(homedir(), ".postgresql", DEFAULT_FILES[name]);
   if (parameters[name] === undefined && !existsSync(path)) return undefined;

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { RetryableError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
 
-/** The parameters that are followed, and the variable that stands in for each. */
+/** The supported parameters, each with the environment variable that supplies its default. */
 const PARAMETERS = {
   host: "PGHOST",
   hostaddr: "PGHOSTADDR",
@@ -35,7 +35,7 @@ const PARAMETERS = {
   uselibpqcompat: null,
 } as const;
 
-/** libpq's others that have a variable or a default, with the values that ask for no more than batchdock does anyway. */
+/** Other parameters of libpq. They are not supported, except for the values that match what batchdock does anyway. */
 const OTHERS: Record<string, { variable: string; harmless: RegExp | null } | undefined> = {
   client_encoding: { variable: "PGCLIENTENCODING", harmless: /^(utf-?8|auto)$/i },
   gssencmode: { variable: "PGGSSENCMODE", harmless: /^(disable|prefer)$/ },
@@ -91,7 +91,7 @@ export interface Server {
 export interface PostgresUrl {
   servers: Server[];
   parameters: Parameters & Required<Pick<Choices, "sslmode">>;
-  /** Parameters and variables that are not followed. */
+  /** Parameters and variables that are not supported. */
   unsupported: string[];
 }
 
@@ -103,17 +103,17 @@ export function parsePostgresUrl(url: string, env: NodeJS.ProcessEnv = process.e
     if (value) found[name] = value;
   }
   for (const [name, choices] of Object.entries<readonly string[]>(CHOICES))
-    if (found[name] && !choices.includes(found[name])) throw refusal(`${name} must be ${oneOf(choices)}`);
+    if (found[name] && !choices.includes(found[name])) throw invalidUrl(`${name} must be ${oneOf(choices)}`);
   for (const name of NUMBERS)
-    if (found[name] && !/^-?\d+$/.test(found[name])) throw refusal(`${name} must be a whole number`);
+    if (found[name] && !/^-?\d+$/.test(found[name])) throw invalidUrl(`${name} must be a whole number`);
 
   const parameters = found as Parameters;
   const usesSystemRoots = parameters.sslrootcert === "system";
   const sslmode =
     parameters.sslmode ?? (usesSystemRoots ? "verify-full" : env.PGREQUIRESSL === "1" ? "require" : "prefer");
-  if (usesSystemRoots && sslmode !== "verify-full") throw refusal("sslrootcert=system needs sslmode=verify-full");
+  if (usesSystemRoots && sslmode !== "verify-full") throw invalidUrl("sslrootcert=system needs sslmode=verify-full");
   if (parameters.sslnegotiation === "direct" && ["disable", "allow", "prefer"].includes(sslmode))
-    throw refusal("sslnegotiation=direct needs sslmode=require or stricter");
+    throw invalidUrl("sslnegotiation=direct needs sslmode=require or stricter");
   return {
     servers: serversOf(parameters),
     parameters: { ...parameters, sslmode },
@@ -121,7 +121,7 @@ export function parsePostgresUrl(url: string, env: NodeJS.ProcessEnv = process.e
   };
 }
 
-/** Gives the sentence to show, where the URL or the environment asks for something that batchdock does not do. */
+/** Returns a message if the URL or the environment asks for something that batchdock does not do. */
 export function unsupportedParameters(url: string): string | undefined {
   const { unsupported } = parsePostgresUrl(url);
   if (unsupported.length === 0) return undefined;
@@ -131,15 +131,15 @@ export function unsupportedParameters(url: string): string | undefined {
 /** Each part under its parameter's name. */
 function splitUrl(url: string): Map<string, string> {
   const match = /^postgres(?:ql)?:\/\/(?:([^/?]*|[^/?]*:[^/=]*)@)?([^/?]*)(?:\/([^?]*))?(?:\?(.*))?$/s.exec(url);
-  if (!match) throw refusal("it must look like postgres://USER@HOST/NAME");
+  if (!match) throw invalidUrl("it must look like postgres://USER@HOST/NAME");
   const [, login, authority = "", dbname = "", query = ""] = match;
   if (login === undefined && authority.includes(":") && dbname.includes("@"))
-    throw refusal('a "/" in the password must be written as %2F');
+    throw invalidUrl('a "/" in the password must be written as %2F');
   const [user = "", password = ""] = splitOnce(login ?? "", ":");
   const hosts = authority.split(",").map((entry) => {
     const [, inBrackets, plain, port = ""] = /^(?:\[([^\]]+)\]|([^:[\]]*))(?::([^:]*))?$/.exec(entry) ?? [];
     const host = inBrackets ?? plain;
-    if (host === undefined) throw refusal("a host must look like NAME, NAME:PORT or [IPV6]:PORT");
+    if (host === undefined) throw invalidUrl("a host must look like NAME, NAME:PORT or [IPV6]:PORT");
     return { host, port };
   });
   const [host, port] = [hosts.map((each) => each.host).join(), hosts.map((each) => each.port).join()];
@@ -148,7 +148,7 @@ function splitUrl(url: string): Map<string, string> {
 
   for (const pair of query.split("&").filter(Boolean)) {
     const [name = "", value] = splitOnce(pair, "=");
-    if (value === undefined) throw refusal('each parameter after the "?" must look like NAME=VALUE');
+    if (value === undefined) throw invalidUrl('each parameter after the "?" must look like NAME=VALUE');
     const sslmode = SSL_MODE_OF[pair];
     if (sslmode) {
       if (!given.has("sslmode")) given.set("sslmode", sslmode);
@@ -166,8 +166,8 @@ function splitUrl(url: string): Map<string, string> {
 function serversOf({ host, hostaddr, port }: Parameters): Server[] {
   const [names = [], addresses = [], ports = []] = [host, hostaddr, port].map((list) => list?.split(","));
   const count = Math.max(names.length, addresses.length, 1);
-  if (host && hostaddr && names.length !== addresses.length) throw refusal("give one hostaddr for each host");
-  if (ports.length > 1 && ports.length !== count) throw refusal("give one port, or one for each host");
+  if (host && hostaddr && names.length !== addresses.length) throw invalidUrl("give one hostaddr for each host");
+  if (ports.length > 1 && ports.length !== count) throw invalidUrl("give one port, or one for each host");
   return Array.from({ length: count }).flatMap((_, index): Server[] => {
     const port = portOf(ports[ports.length > 1 ? index : 0]);
     const [name, address = name] = [names[index], addresses[index]].filter(Boolean);
@@ -180,14 +180,14 @@ function serversOf({ host, hostaddr, port }: Parameters): Server[] {
 
 function portOf(text = ""): number {
   const port = text === "" ? DEFAULT_PORT : Number(/^\d+$/.exec(text)?.[0]);
-  if (!(port >= 1 && port <= 65_535)) throw refusal("a port must be a number from 1 to 65535");
+  if (!(port >= 1 && port <= 65_535)) throw invalidUrl("a port must be a number from 1 to 65535");
   return port;
 }
 
 function unsupportedIn(given: Map<string, string>, env: NodeJS.ProcessEnv): string[] {
   const inUrl = [...given]
     .filter(([name, value]) => !Object.hasOwn(PARAMETERS, name) && !OTHERS[name]?.harmless?.test(value))
-    .map(([name]) => (/^[a-z_]{1,40}$/i.test(name) ? name : "a parameter with an odd name"));
+    .map(([name]) => (/^[a-z_]{1,40}$/i.test(name) ? name : "a parameter with an invalid name"));
   const inEnvironment = Object.entries(OTHERS).flatMap(([name, other]) => {
     const value = other && !given.has(name) && env[other.variable];
     return value && !other.harmless?.test(value) ? [other.variable] : [];
@@ -203,10 +203,10 @@ function splitOnce(text: string, separator: string): string[] {
 /** A "%" that starts no escape stands for itself. */
 function decoded(text: string): string {
   const value = text.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
-  if (value.includes("\0")) throw refusal("it must not hold %00");
+  if (value.includes("\0")) throw invalidUrl("it must not hold %00");
   return value;
 }
 
-function refusal(fault: string): RetryableError {
-  return new RetryableError(`The database cannot be used, as its URL is not valid: ${fault}.`);
+function invalidUrl(problem: string): RetryableError {
+  return new RetryableError(`The database cannot be used, as its URL is not valid: ${problem}.`);
 }

@@ -14,7 +14,7 @@ const BLOCK_BYTES = 1 << 18;
 /** A PGP sender chooses the size of the pieces, and each takes memory of its own, so more than these are joined. */
 const PIECES_PER_BLOCK = 8;
 
-/** The temporary files of one task. They are sealed like all else, and not synced, since a restart makes them anew. */
+/** The temporary files of one task. They are sealed, but not synced, because a restart makes them again. */
 export class Scratch {
   private readonly folder: string;
   private room = MEMORY_BYTES;
@@ -32,7 +32,7 @@ export class Scratch {
     return new Spool(join(this.folder, randomId()), this.keyring);
   }
 
-  /** Like `keep`, but in memory while there is room, which spares sealing it and opening it again for each reading. */
+  /** Like `save`, but in memory while there is room, which avoids encrypting it and decrypting it for each read. */
   async buffer(name: string, content: Bytes): Promise<Source> {
     const input = new ByteReader(content);
     try {

@@ -43,7 +43,7 @@ function insertSql({ table, shared, varying, replacing }: Shape, count: number):
   const row = `(${varying.map(() => "?").join()})`;
   const rows = sql.raw(`select ${"?, ".repeat(shared.length)}* from (values ${Array<string>(count).fill(row).join()})`);
   const target = sql`${sql.id(table)} (${names([...shared, ...varying])})`;
-  // `or fail` spares SQLite a journal to undo the statement by. The caller rolls its transaction back in any case.
+  // With `or fail`, SQLite needs no statement journal. The caller rolls its transaction back in any case.
   if (!replacing) return sql`insert or fail into ${target} ${rows}`;
   const changes = sql.join(replacing.changed.map((column) => sql`${sql.id(column)} = ${sql.id("excluded", column)}`));
   // Without a `where`, SQLite would take `on` for the start of a join.

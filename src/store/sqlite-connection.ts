@@ -20,7 +20,7 @@ export function isLocked(error: unknown): boolean {
   return codeOf(error)?.startsWith("SQLITE_BUSY") ?? false;
 }
 
-/** One connection, which blocks its thread while it works. Once open it waits for no lock: its caller tries again. */
+/** One connection, which blocks its thread while it works. Once open, it never waits for a lock: its caller retries. */
 export class SqliteConnection {
   private readonly database: Database;
   private readonly statements = new Memo<Statement>();

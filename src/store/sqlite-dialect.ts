@@ -1,5 +1,5 @@
 // Kysely's own SQLite dialect begins deferred transactions, which fail instead of waiting when two of them go on to
-// write. It also prepares each statement anew, and cannot leave the work to another thread.
+// write. It also does not cache prepared statements, and cannot run in another thread.
 import { setTimeout as delay } from "node:timers/promises";
 import {
   CompiledQuery,
@@ -28,7 +28,7 @@ export function sqliteDialect(file: SqliteFile, separateThread: boolean): Dialec
   };
 }
 
-/** SQLite does roll back a change of schema, so a migration that is cut off leaves nothing behind. */
+/** SQLite does roll back a change of schema, so an interrupted migration leaves nothing behind. */
 class TransactionalAdapter extends SqliteAdapter {
   override get supportsTransactionalDdl(): boolean {
     return true;
@@ -36,11 +36,11 @@ class TransactionalAdapter extends SqliteAdapter {
 }
 
 /**
- * All users share one connection, each for a statement or a transaction. A write that finds the database locked gives
- * the connection up between its tries, so that no read waits behind it.
+ * All users share one connection, each for a statement or a transaction. A write that finds the database locked releases
+ * the connection between attempts, so that no read waits behind it.
  */
 class SqliteDriver implements Driver {
-  private readonly lanes = new KeyedQueue();
+  private readonly queues = new KeyedQueue();
   private opened: Channel | undefined;
 
   constructor(
@@ -68,8 +68,8 @@ class SqliteDriver implements Driver {
 
   /** Transactions queue, so that they begin in order and only the first keeps trying. */
   async beginTransaction(user: ConnectionUser): Promise<void> {
-    const giveUpAt = this.deadline();
-    await this.lanes.run("begin", () => user.begin(giveUpAt));
+    const deadline = this.deadline();
+    await this.queues.run("begin", () => user.begin(deadline));
   }
 
   async commitTransaction(user: ConnectionUser): Promise<void> {
@@ -85,9 +85,9 @@ class SqliteDriver implements Driver {
     return performance.now() + (this.file.lockSeconds ?? LOCK_SECONDS) * 1000;
   }
 
-  /** Gives the way to hand the connection on. */
+  /** Waits for the connection, and returns the function that releases it. */
   reserve(): Promise<() => void> {
-    return new Promise((reserved) => void this.lanes.run("connection", () => new Promise<void>(reserved)));
+    return new Promise((reserved) => void this.queues.run("connection", () => new Promise<void>(reserved)));
   }
 
   async destroy(): Promise<void> {
@@ -96,16 +96,16 @@ class SqliteDriver implements Driver {
 }
 
 class ConnectionUser implements DatabaseConnection {
-  private handOn: (() => void) | undefined;
+  private releaseSlot: (() => void) | undefined;
 
   constructor(private readonly driver: SqliteDriver) {}
 
-  async begin(giveUpAt: number): Promise<void> {
-    await this.reserveAndRun(CompiledQuery.raw("begin immediate"), giveUpAt);
+  async begin(deadline: number): Promise<void> {
+    await this.reserveAndRun(CompiledQuery.raw("begin immediate"), deadline);
   }
 
   async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
-    const { rows, changes } = this.handOn
+    const { rows, changes } = this.releaseSlot
       ? await this.driver.channel.run(query.sql, query.parameters)
       : await this.reserveAndRun(query, this.driver.deadline());
     return { rows: rows as Row[], numAffectedRows: changes === undefined ? undefined : BigInt(changes) };
@@ -116,18 +116,18 @@ class ConnectionUser implements DatabaseConnection {
   }
 
   release(): void {
-    this.handOn?.();
-    this.handOn = undefined;
+    this.releaseSlot?.();
+    this.releaseSlot = undefined;
   }
 
-  private async reserveAndRun({ sql, parameters }: CompiledQuery, giveUpAt: number): Promise<SqliteResult> {
+  private async reserveAndRun({ sql, parameters }: CompiledQuery, deadline: number): Promise<SqliteResult> {
     for (let pauseMs = 1; ; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
-      this.handOn ??= await this.driver.reserve();
+      this.releaseSlot ??= await this.driver.reserve();
       try {
         return await this.driver.channel.run(sql, parameters);
       } catch (error) {
         this.release();
-        if (!isLocked(error) || performance.now() >= giveUpAt) throw error;
+        if (!isLocked(error) || performance.now() >= deadline) throw error;
       }
       await delay(pauseMs);
     }

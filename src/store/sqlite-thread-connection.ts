@@ -4,7 +4,7 @@ import { THREAD_ARGUMENTS } from "../system/thread-arguments.js";
 import type { SqliteFile, SqliteResult } from "./sqlite-connection.js";
 import type { SqliteReply, SqliteRequest } from "./sqlite-thread.js";
 
-/** A connection in a thread of its own. It takes one request at a time. */
+/** A connection in a separate thread. It takes one request at a time. */
 export class ThreadConnection {
   private readonly thread: Worker;
 
@@ -19,7 +19,7 @@ export class ThreadConnection {
     return this.ask({ sql, parameters });
   }
 
-  /** Keeps the database's state of this instant in view, whatever is committed while it is copied. */
+  /** Starts a read transaction, so that a copy sees one snapshot whatever is committed meanwhile. */
   async holdState(): Promise<void> {
     await this.run("begin");
     await this.run("select count(*) from site");

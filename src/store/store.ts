@@ -11,7 +11,7 @@ import type { Db, Tables } from "./tables.js";
 export type StoreTarget = SqliteFile | PostgresTarget;
 
 export interface StoreOptions extends TransactionRules {
-  /** No query of SQLite's blocks the thread that asks. */
+  /** Runs SQLite in a separate thread, so that no query blocks the caller's. */
   separateThread?: boolean;
 }
 
@@ -53,15 +53,15 @@ function keyChecks(keyring: Keyring): Map<string, string> {
 /** With another site's key, look-ups would find nothing and duplicates would pass. So it is refused at the start. */
 export async function checkSiteKey(db: Db, keyring: Keyring): Promise<void> {
   const checks = keyChecks(keyring);
-  const kept = await db.selectFrom("site").selectAll().where("name", "like", "key-check%").orderBy("name").execute();
-  const wrong = kept.find(({ name, value }) => checks.get(name) !== value)?.name;
+  const stored = await db.selectFrom("site").selectAll().where("name", "like", "key-check%").orderBy("name").execute();
+  const wrong = stored.find(({ name, value }) => checks.get(name) !== value)?.name;
   if (wrong === "key-check") throw new UserError("siteKey is not the key that this site's data was sealed with.");
   if (wrong)
     throw new UserError(
-      `siteKey lacks the sealing key ${wrong.replace(/\D+/, "")} that this site's data needs. Use the key file of the data's own time.`,
+      `siteKey lacks the sealing key ${wrong.replace(/\D+/, "")} that this site's data needs. Use the key file that was current when the data was written.`,
     );
   const fresh = [...checks]
-    .filter(([name]) => !kept.some((row) => row.name === name))
+    .filter(([name]) => !stored.some((row) => row.name === name))
     .map(([name, value]) => ({ name, value }));
   if (fresh.length > 0)
     await db

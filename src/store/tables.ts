@@ -11,7 +11,7 @@ export interface FilesTable {
   /** The order of arrival or creation, from a counter. */
   position: number;
   partner: string;
-  /** The partner's, for when it has left the configuration. */
+  /** The partner's exchange, in case the partner is removed from the configuration. */
   exchange: string | null;
   direction: "in" | "out";
   folder: string;
@@ -37,7 +37,7 @@ export interface FilesTable {
   replays: Generated<number>;
   /** For an output: 1 where its push ended, or was cancelled, without the hub knowing whether it arrived. */
   unconfirmed: Generated<number>;
-  /** When an operator gave up a failed file. */
+  /** When an operator dismissed a failed file. */
   dismissed_at: string | null;
   /** When retention removed its content and its findings. */
   purged_at: string | null;
@@ -63,20 +63,20 @@ export interface FindingsTable {
   message: string;
 }
 
-/** What a committed transaction still owes the outside world. A row goes once it is done. */
+/** The pending deliveries of committed transactions. A row is deleted once it is delivered. */
 export interface OutboxTable {
   position: number;
-  /** Rows of one lane are done in order. */
+  /** The queue. Rows of one queue are delivered in order. */
   lane: string;
   /** A `Delivery` as JSON. */
   delivery: string;
-  /** How often it has failed in a row, why it last did, and when it is tried next, in real time. */
+  /** The number of consecutive failures, the last error, and the next attempt's time by the real clock. */
   failures: Generated<number>;
   fault: string | null;
   retry_at: string | null;
 }
 
-/** What people have done or looked at, beside sending and fetching files. */
+/** What people have done or viewed, other than sending and fetching files. */
 export interface AuditTable {
   id: string;
   position: number;
@@ -87,7 +87,7 @@ export interface AuditTable {
   detail: string;
 }
 
-/** What a file's own row does not tell of its journey. */
+/** Events in a file's history that its own row does not record. */
 export interface FileEventsTable {
   file_id: string;
   at: string;
@@ -122,10 +122,10 @@ export interface Tables {
   users: UserRow;
   tokens: TokenRow;
   sessions: { hash: string; user_name: string; seen_at: string; expires_at: string };
-  /** What an upload over HTTP was answered, as JSON, by its idempotency key. */
+  /** The response to each upload over HTTP, as JSON, by its idempotency key. */
   upload_keys: { partner: string; key: string; receipt: string };
   file_events: FileEventsTable;
-  /** These three spare a page the reading of a million rows. */
+  /** These three let a console page avoid reading a million rows. */
   file_totals: {
     day: string;
     exchange: string;
@@ -144,12 +144,12 @@ export interface Tables {
   findings: FindingsTable;
   outbox: OutboxTable;
   audit: AuditTable;
-  /** The notices that are given only once, and have been. */
+  /** The one-time notices that have been sent. */
   notices: { name: string };
   /** For each file that a partner is expected to send: its next deadline, and the last one if that was missed. */
   expectations: { name: string; next_due: string; missed: string | null };
   jobs: { name: string; last_cutoff: string };
-  /** On PostgreSQL: the latest holder of each lane of work. */
+  /** On PostgreSQL: the latest holder of each lease. `lane` is the lease key. */
   leases: { lane: string; epoch: number };
   counters: { name: string; value: number };
   /** Facts about the site that must outlive its configuration. */

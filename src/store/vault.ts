@@ -37,7 +37,7 @@ export class Vault {
     return { name: part.name, size: part.size, read: () => readSealedFile(this.pathOf(part), this.keyring) };
   }
 
-  /** Gives false where the newest key has sealed it already. */
+  /** Returns false if it is already sealed with the newest key. */
   async reseal(part: PartKey): Promise<boolean> {
     const path = this.pathOf(part);
     if ((await sealingKeyIdOf(path)) === this.keyring.currentId) return false;

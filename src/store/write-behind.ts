@@ -4,15 +4,15 @@ import { insertRows } from "./bulk.js";
 import { isPostgres } from "./locks.js";
 import { copyQuery } from "./postgres-bulk.js";
 
-const ITEMS_PER_TURN = 100;
+const ITEMS_PER_YIELD = 100;
 
 /**
- * Lets PostgreSQL write a transaction's rows while this thread works out the next ones. A transaction's statements run
+ * Lets PostgreSQL write a transaction's rows while this thread prepares the next ones. A transaction's statements run
  * in the order that they were given. SQLite works in this thread, so there each insert is done when it returns.
  */
 export class WriteBehind {
   private running: Promise<unknown>[] = [];
-  /** Each turns its rows into a statement, and gives the way to start that. */
+  /** Each turns its rows into a statement, and returns a function that starts it. */
   private deferred: (() => () => Promise<unknown>)[] = [];
 
   private constructor() {}
@@ -25,12 +25,12 @@ export class WriteBehind {
       await behind.read(() => Promise.resolve());
       return result;
     } finally {
-      // A failed write makes every later statement fail, so its error is the one to give.
+      // A failed write makes every later statement fail, so its error is the one to report.
       await behind.settle();
     }
   }
 
-  /** With `unread`, `read` does not need these rows, so they are written after it, while its results are worked on. */
+  /** With `unread`, `read` does not need these rows, so they are written after it, while its results are processed. */
   async insert<Schema, Table extends keyof Schema & string>(
     db: Kysely<Schema>,
     table: Table,
@@ -57,7 +57,7 @@ export class WriteBehind {
   async each<Item>(items: readonly Item[], work: (item: Item) => void): Promise<void> {
     let count = 0;
     for (const item of items) {
-      if (count++ % ITEMS_PER_TURN === 0 && this.running.length > 0) await setImmediate();
+      if (count++ % ITEMS_PER_YIELD === 0 && this.running.length > 0) await setImmediate();
       work(item);
     }
   }

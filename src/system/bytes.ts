@@ -48,7 +48,7 @@ export async function* upTo(bytes: Bytes, maxBytes: number, tooLarge: () => Erro
   }
 }
 
-/** Reads a stream to its end for the sake of its errors. */
+/** Reads a stream to its end and discards the data, so that any error is thrown. */
 export async function drain(bytes: Bytes): Promise<void> {
   await finished(Readable.from(bytes).resume());
 }
@@ -73,14 +73,14 @@ export class ByteReader {
     })();
   }
 
-  /** Gives fewer bytes than asked only at the end of the stream. */
+  /** Returns fewer bytes than requested only at the end of the stream. */
   async take(length: number): Promise<Buffer> {
     if (this.held.length >= length) return this.cut(length);
     const chunks = await this.takeChunks(length);
     return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
   }
 
-  /** The same bytes, without a copy. */
+  /** Like `take`, but returns the chunks without joining them. */
   async takeChunks(length: number): Promise<Buffer[]> {
     const chunks: Buffer[] = [];
     for (let left = length; left > 0;) {

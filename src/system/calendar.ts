@@ -4,7 +4,7 @@ import { Memo } from "./memo.js";
 
 const holidaysByYear = new Memo<{ dateString: string }[]>();
 
-/** Monday to Friday, less the federal holidays as observed and the site's own. `day` is in the calendar's zone. */
+/** Monday to Friday, except observed federal holidays and the site's holidays. `day` is in the calendar's zone. */
 export function isBusinessDay(day: DateTime, siteHolidays: readonly string[]): boolean {
   const date = day.toFormat("yyyy-MM-dd");
   // A New Year's Day on a Saturday is observed in the year before.

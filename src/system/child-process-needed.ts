@@ -1,9 +1,9 @@
-// A thread that the system refuses memory ends its whole process. So work that finds that it needs a great deal gives up
-// early where that process is the hub's, and is started again in one of its own.
+// A thread that runs out of memory kills its whole process. So a task that turns out to need a lot of memory stops early
+// if it is in the hub's main process, and is restarted in a child process.
 
 export const NEEDS_CHILD_PROCESS = "NEEDS_OWN_PROCESS";
 
-/** Each thread has its own, and runs one task at a time. */
+/** This is per thread, and a thread runs one task at a time. */
 let isInMainProcess = false;
 
 export function setInMainProcess(value: boolean): void {
@@ -12,5 +12,5 @@ export function setInMainProcess(value: boolean): void {
 
 export function requireChildProcess(): void {
   if (isInMainProcess)
-    throw Object.assign(new Error("This needs a process of its own."), { code: NEEDS_CHILD_PROCESS });
+    throw Object.assign(new Error("This task must run in a child process."), { code: NEEDS_CHILD_PROCESS });
 }

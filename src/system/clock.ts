@@ -5,7 +5,7 @@ import { UserError } from "./errors.js";
 export class Clock {
   constructor(readonly offsetMs = 0) {}
 
-  /** Gives `undefined` where BATCHDOCK_CLOCK is not set. */
+  /** Returns `undefined` if BATCHDOCK_CLOCK is not set. */
   static fromEnvironment(): Clock | undefined {
     const text = process.env.BATCHDOCK_CLOCK;
     return text ? Clock.startingAt(text, "BATCHDOCK_CLOCK") : undefined;
@@ -25,7 +25,7 @@ export class Clock {
   }
 }
 
-/** An instant as the store keeps it: ISO 8601 in UTC, which sorts as text. */
+/** An instant as the database stores it: ISO 8601 in UTC, which sorts as text. */
 export function toDbTime(instant: DateTime): string {
   return instant.toJSDate().toISOString();
 }

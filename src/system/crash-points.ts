@@ -1,4 +1,4 @@
-/** Every durable step, in the order of a file's journey. The tests kill the hub at each. */
+/** Every durable step, in the order that a file goes through them. The tests kill the hub at each one. */
 export const CRASH_POINTS = [
   "upload.written",
   "upload.synced",

@@ -31,7 +31,7 @@ export async function writeSynced(path: string, content: Bytes, mode = 0o666): P
   try {
     await new FileWriter(file).writeAll(content);
   } catch (error) {
-    // On a full disk, half a file would keep the room that the retry needs.
+    // On a full disk, a partial file would use the space that the retry needs.
     await rm(path, { force: true });
     throw error;
   } finally {
@@ -39,7 +39,7 @@ export async function writeSynced(path: string, content: Bytes, mode = 0o666): P
   }
 }
 
-/** An earlier try may still have its file open, on a node that is paused. What it goes on to write is then lost. */
+/** A paused node may still have the file open from an earlier attempt. Removing it first makes its later writes harmless. */
 export async function removeAndWrite(path: string, content: Bytes, mode?: number): Promise<void> {
   await rm(path, { force: true });
   await writeSynced(path, content, mode);
@@ -51,24 +51,24 @@ export async function moveSynced(from: string, to: string): Promise<void> {
   if (dirname(from) !== dirname(to)) await syncFolder(dirname(from));
 }
 
-const drafts = new Set<string>();
+const temporaryFiles = new Set<string>();
 
 /** For a process that is about to end in the middle of `writeWhole`. */
 export function removeTemporaryFiles(): void {
-  for (const draft of drafts) rmSync(draft, { force: true });
+  for (const temporary of temporaryFiles) rmSync(temporary, { force: true });
 }
 
 /** The file appears whole or not at all, even if `content` throws at its very end. */
 export async function writeWhole(path: string, content: Bytes, mode?: number): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomId()}.tmp`);
-  drafts.add(draft);
+  const temporary = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomId()}.tmp`);
+  temporaryFiles.add(temporary);
   try {
-    await writeSynced(draft, content, mode);
-    await moveSynced(draft, path);
+    await writeSynced(temporary, content, mode);
+    await moveSynced(temporary, path);
   } catch (error) {
-    await rm(draft, { force: true });
+    await rm(temporary, { force: true });
     throw error;
   } finally {
-    drafts.delete(draft);
+    temporaryFiles.delete(temporary);
   }
 }

@@ -4,7 +4,7 @@ import type { Bytes } from "./bytes.js";
 const WRITE_BYTES = 1 << 20;
 const FLUSH_BYTES = 8 << 20;
 
-/** Where a file will be synced, the disk works on a large one meanwhile, so that little is left for the sync. */
+/** Flushes a large file in the background as it is written, so that the final sync has little to do. */
 export class FileWriter {
   private unflushed = 0;
   private flush: Promise<void> = Promise.resolve();
@@ -25,12 +25,12 @@ export class FileWriter {
     if (this.unflushed < FLUSH_BYTES || this.isFlushing || !this.options.willSync) return;
     this.unflushed = 0;
     this.isFlushing = true;
-    // Linux tells of a failed write only once, so a failure is kept for `sync`, and no other flush follows it.
+    // Linux reports a failed write only once. So the failure is saved for `sync`, and no further flush starts.
     this.flush = this.file.datasync().then(() => void (this.isFlushing = false));
     this.flush.catch(() => undefined);
   }
 
-  /** From the file's start to its sync. The next chunks are made while the last ones are written. */
+  /** Writes the whole file and syncs it. The next chunks are produced while the previous ones are written. */
   async writeAll(content: Bytes): Promise<void> {
     let [held, start, end]: [Buffer[], number, number] = [[], 0, 0];
     let writing = Promise.resolve();

@@ -1,6 +1,6 @@
 const CAPACITY = 256;
 
-/** Keeps what is costly to make. Once it is full it starts again, so that rare keys cannot fill the memory. */
+/** Caches values that are expensive to make. It is emptied when full, so that rare keys cannot fill the memory. */
 export class Memo<Value> {
   private readonly known = new Map<string, Value>();
 

@@ -1,4 +1,4 @@
-/** Merges sequences that are each in their order. Of equal items, the earlier source's comes first. */
+/** Merges sorted sequences. Equal items come in the order of their sources. */
 export async function* merged<Item>(
   sources: AsyncIterable<Item>[],
   isBefore: (a: Item, b: Item) => boolean,

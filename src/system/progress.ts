@@ -9,7 +9,7 @@ export interface Progress {
 
 const progress = channel("batchdock:progress");
 
-/** Costs next to nothing unless a command on a terminal listens. */
+/** Does nothing unless a command on a terminal is listening. */
 export function reportProgress(doing: string, done?: number, total?: number): void {
   if (progress.hasSubscribers) progress.publish({ doing, done, total } satisfies Progress);
 }

@@ -6,14 +6,14 @@ export function printable(text: string): string {
   );
 }
 
-/** An SSN, card or account number as it is shown unless somebody asks for all of it. */
+/** An SSN, card or account number with all but its last four digits masked. */
 export function lastFour(number: string): string {
   return (number.length > 4 ? number.slice(-4) : "").padStart(number.length, "*");
 }
 
 /**
- * For free text, into which such a number may have been typed in any form: a run of six or more digits, with single
- * dashes, dots or spaces between them, keeps only its last four. It would spoil a date, an amount or a ZIP+4.
+ * Masks such numbers in free text. A run of six or more digits, with or without single dashes, dots or spaces between
+ * them, keeps only its last four. Do not use it on a date, an amount or a ZIP+4, which it would mask too.
  */
 export function maskedText(text: string): string {
   return text.replace(/\d(?:[-. ]?\d){5,}/g, (run) =>

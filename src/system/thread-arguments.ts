@@ -1,2 +1,2 @@
-/** A thread would inherit all of Node's options, and some that a program around the library has, as --input-type, stop it. */
+/** By default a thread inherits all of Node's options. Some that a host program may use, such as --input-type, break it. */
 export const THREAD_ARGUMENTS = process.execArgv.filter((option) => /^--cpu-prof($|-\w+=)/.test(option));

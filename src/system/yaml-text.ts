@@ -31,7 +31,7 @@ export function describeProblem({ line, setting, message }: YamlProblem, fileNam
   return printable(`${place}  ${name.slice(1) || "The file"} ${message}`);
 }
 
-/** A YAML file that people write, which collects what is wrong with it so that one run names every faulty line. */
+/** A YAML file that people write. It collects all problems, so that one run reports every wrong line. */
 export class YamlText {
   readonly document: Document;
   private readonly lines = new LineCounter();
@@ -50,10 +50,10 @@ export class YamlText {
     this.throwProblems();
   }
 
-  /** Gives `undefined` where the value has a problem. */
+  /** Returns `undefined` if the value has a problem. */
   check<Output>(schema: z.ZodType<Output>, input: unknown, path: SettingPath): Output | undefined {
     const result = schema.safeParse(input, { error: usualAdvice });
-    for (const issue of (result.error?.issues ?? []).flatMap(likeliest)) {
+    for (const issue of (result.error?.issues ?? []).flatMap(closestIssues)) {
       const place = [...path, ...issue.path];
       if (issue.code !== "unrecognized_keys") this.complain(place, issue.message);
       else for (const key of issue.keys) this.complain([...place, key], issue.message, "is not a setting");
@@ -69,7 +69,7 @@ export class YamlText {
     this.problems.push({ line: this.lineOf(path), message });
   }
 
-  /** An alias without its anchor shows only now. */
+  /** An alias without an anchor is detected here, not during parsing. */
   contents(): unknown {
     try {
       return this.document.toJS({ maxAliasCount: 1000 });
@@ -87,7 +87,7 @@ export class YamlText {
   }
 
   private stateOf(path: SettingPath): string {
-    // The only item of a list may stand without the list.
+    // A list of one item may be written as that item alone.
     const isLoneItem = path.at(-1) === 0 && isScalar(this.document.getIn(path.slice(0, -1), true));
     const found: unknown = this.document.getIn(isLoneItem ? path.slice(0, -1) : path);
     if (found === undefined || found === null || found === "") return "is missing";
@@ -128,12 +128,12 @@ function usualAdvice(issue: z.core.$ZodRawIssue): string | undefined {
   return `The settings here are ${Object.keys(issue.inst.shape).join(", ")}.`;
 }
 
-/** Where a value may have several shapes and none has advice of its own, the faults of the shape that it is nearest to. */
-function likeliest(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+/** For a union without its own message, returns the issues of the alternative that the value is closest to. */
+function closestIssues(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
   if (issue.code !== "invalid_union" || issue.message !== NO_SHAPE_FITS) return [issue];
   const distance = (issues: z.core.$ZodIssue[]): number =>
     sumOf(issues, (one) => (one.code === "unrecognized_keys" ? one.keys.length : one.path.length > 0 ? 1 : 1000));
   const [nearest = []] = issue.errors.toSorted((a, b) => distance(a) - distance(b));
   if (nearest.length === 0) return [issue];
-  return nearest.flatMap(likeliest).map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] }));
+  return nearest.flatMap(closestIssues).map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] }));
 }
