@@ -21,7 +21,7 @@ export type ControlRequest = z.infer<typeof requestSchema>;
 export type Work = ControlRequest["work"];
 
 export interface RunReport {
-  /** The files that came, went or were waiting. */
+  /** The files that were received, sent or waiting. */
   files: FileRow[];
   /** Work that failed, and that is still to be done. */
   faults: string[];
@@ -45,7 +45,7 @@ export async function serveControl(
     const reply: Reply = await handle(requestSchema.parse(JSON.parse(line.slice(token.length)))).then(
       (report) => ({ report }),
       (error: unknown) => ({
-        error: error instanceof UserError ? error.message : `The daemon could not do it: ${messageOf(error)}`,
+        error: error instanceof UserError ? error.message : `The daemon could not run the command: ${messageOf(error)}`,
       }),
     );
     socket.end(`${JSON.stringify(reply)}\n`);
@@ -65,7 +65,7 @@ export async function serveControl(
   };
 }
 
-/** Gives `undefined` where no daemon answers. All work is safe to ask for twice, so the caller may simply try again. */
+/** Returns `undefined` if no daemon answers. Any request is safe to repeat, so the caller may try again. */
 export async function askDaemon(paths: SitePaths, request: ControlRequest): Promise<RunReport | undefined> {
   const text = await unlessMissing(readFile(paths.control, "utf8"));
   if (text === undefined) return undefined;

@@ -1,4 +1,4 @@
-// An alert where a partner's file has not come by its hour. A file that was rejected has not come.
+// Alerts when a partner's file has not arrived by its deadline. A rejected file does not count.
 import type { DateTime } from "luxon";
 import type { Config, Expectation, Partner } from "../config/schema.js";
 import { mailOperators, mailPartner } from "../contract/delivery.js";
@@ -31,7 +31,7 @@ function watchesOf(config: Config): Watch[] {
   );
 }
 
-/** Mails once of the deadlines that have been missed since the last look. Gives whether it did. */
+/** Mails once about the deadlines missed since the last check. Returns whether it did. */
 export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): Promise<boolean> {
   const watches = watchesOf(config);
   if (watches.length === 0) return false;
@@ -58,16 +58,16 @@ export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): P
       const missed: DateTime[] = [];
       for (const due of passed) {
         const until = due === latest ? undefined : windowStart(config, expectation, after(due));
-        if (!(await hasCome(transaction, watch, windowStart(config, expectation, due), until))) missed.push(due);
+        if (!(await hasArrived(transaction, watch, windowStart(config, expectation, due), until))) missed.push(due);
       }
       const changes = { next_due: toDbTime(after(latest)), missed: missed.includes(latest) ? toDbTime(latest) : null };
-      const taken = await transaction
+      const updated = await transaction
         .updateTable("expectations")
         .set(changes)
         .where("name", "=", name)
         .where("next_due", "=", known)
         .executeTakeFirst();
-      if (missed.length === 0 || taken.numUpdatedRows === 0n) return;
+      if (missed.length === 0 || updated.numUpdatedRows === 0n) return;
       await alert(transaction, config, watch, missed);
       alerted = true;
     });
@@ -83,7 +83,7 @@ export async function lateFiles(db: Db, config: Config): Promise<LateFile[]> {
     const dueAt = missed.find(({ name }) => name === watch.name)?.missed;
     if (
       !dueAt ||
-      (await hasCome(db, watch, windowStart(config, watch.expectation, fromDbTime(dueAt, watch.expectation.zone))))
+      (await hasArrived(db, watch, windowStart(config, watch.expectation, fromDbTime(dueAt, watch.expectation.zone))))
     )
       continue;
     late.push({ partner: watch.partner.id, what: describe(watch.expectation), dueAt });
@@ -100,7 +100,12 @@ function windowStart({ holidays }: Config, { from, days }: Expectation, due: Dat
   return start;
 }
 
-async function hasCome(db: Db, { partner, expectation }: Watch, since: DateTime, until?: DateTime): Promise<boolean> {
+async function hasArrived(
+  db: Db,
+  { partner, expectation }: Watch,
+  since: DateTime,
+  until?: DateTime,
+): Promise<boolean> {
   const { format } = expectation;
   const found = await db
     .selectFrom("files")

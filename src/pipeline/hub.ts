@@ -116,10 +116,10 @@ export class Hub {
     return this.stopSignal.aborted;
   }
 
-  /** From now on this node offers its work to all nodes, and takes its share. `prepare` runs before each piece. */
+  /** Starts to share work with the other nodes through the queue. `prepare` runs before each job. */
   async shareWork(prepare: () => Promise<void>): Promise<void> {
     const { dispatcher, outbox } = this;
-    // After a long outage, the back-offs would be long too.
+    // After a long outage the back-offs are long too, so retry at once.
     this.cluster?.membership.onReconnect(() => {
       this.retries.endWaiting();
       void this.scanAll();
@@ -131,27 +131,31 @@ export class Hub {
           concurrency: this.site.config.intake.workers,
           work: (id) => prepare().then(() => dispatcher.work(id)),
         },
-        { kind: "delivery", concurrency: DELIVERIES_AT_ONCE, work: (lane) => prepare().then(() => outbox.work(lane)) },
+        {
+          kind: "delivery",
+          concurrency: DELIVERIES_AT_ONCE,
+          work: (queue) => prepare().then(() => outbox.work(queue)),
+        },
       ],
       this.log,
     );
   }
 
-  /** A fault is left for the file that meets it, which reports it. */
+  /** Warms up a worker for PGP. An error is ignored here, because the first file that meets it reports it. */
   prepareForPgp(): void {
     if (pgpPartnersOf(this.site.config).length === 0) return;
     this.preparing = this.workers.run("prepareForPgp", undefined).catch(() => undefined);
   }
 
-  /** Starts on what the store has waiting. */
+  /** Starts processing and delivering what is waiting in the database. */
   wake(partnerId?: string): void {
     void this.dispatcher.wake(partnerId);
     this.outbox.wake();
   }
 
-  /** Takes what is ready and starts on it, without waiting for the end. */
+  /** Claims the ready files of every mailbox and starts processing them. Does not wait for the results. */
   async scanAll(): Promise<void> {
-    await this.importer.sweep({ waitForUnsteady: false });
+    await this.importer.sweep({ waitForSettling: false });
     await this.dispatcher.wake();
     this.outbox.wake();
   }
@@ -160,7 +164,7 @@ export class Hub {
     return this.commands.run(work, clock);
   }
 
-  /** Lets the work in hand end, and starts no more. What is left is found again at the next start. */
+  /** Waits for the work in progress, and starts no more. The next start finds what is left. */
   async close(): Promise<void> {
     this.stopper.abort();
     this.timers.stop();

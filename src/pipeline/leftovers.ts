@@ -9,7 +9,10 @@ import { TaskJournal } from "./processing/task-journal.js";
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 
-/** Temporary files, and uploads that were cut off. A recent one may still be in use: by a backup, `submit` or another node. */
+/**
+ * Removes temporary files and interrupted uploads. A recent one may still be in use by a backup, `submit` or another
+ * node.
+ */
 export async function clearLeftovers({ paths, isShared }: Site): Promise<void> {
   const clear = async (folder: string, graceMs: (name: string) => number): Promise<void> => {
     for (const { name, stats } of await listEntries(folder)) {
@@ -24,8 +27,9 @@ export async function clearLeftovers({ paths, isShared }: Site): Promise<void> {
 }
 
 /**
- * Work that is taken up again clears its own journal, and must find its deaths there. That leaves work that is tried
- * only once, and work that had committed when the hub died. Another node may be at any recent work, or start old work again.
+ * Work that is retried clears its own journal, and needs the count of crashes in it. So this clears only the journals
+ * of work that is tried once, and of work that had committed when the hub died. On PostgreSQL another node may be doing
+ * any recent work, or may retry old work.
  */
 export async function clearJournals({ paths, vault, isShared }: Site, db: Db): Promise<void> {
   for (const { name, stats } of await listEntries(paths.journals)) {

@@ -8,7 +8,7 @@ import type { Job } from "../contract/exchange.js";
 import { cutoffAfter } from "../contract/job-times.js";
 import { jobs } from "../site/jobs.js";
 
-const LANE = "jobs";
+const LEASE_KEY = "jobs";
 
 interface SchedulerDeps {
   readonly site: Site;
@@ -20,7 +20,9 @@ interface SchedulerDeps {
   readonly withLease: WithLease;
 }
 
-/** Works out from the store which cut-offs have passed, so a late wake-up or days of downtime lose none. */
+/**
+ * Runs the jobs. It reads from the database which cut-offs have passed, so a late tick or days of downtime skip none.
+ */
 export class Scheduler {
   constructor(
     private readonly deps: SchedulerDeps,
@@ -30,7 +32,7 @@ export class Scheduler {
   /** Runs every cut-off that has passed, oldest first across jobs, since one job may report what another did. */
   async catchUp(among: readonly Job[] = jobs): Promise<void> {
     if (!(await this.oldestDue(among))) return;
-    await this.deps.withLease(LANE, async (leased) => {
+    await this.deps.withLease(LEASE_KEY, async (leased) => {
       let working = among;
       for (let job; !this.deps.stopping && (job = await this.oldestDue(working));) {
         const failed = !(await this.run(leased, job, false));
@@ -40,13 +42,13 @@ export class Scheduler {
   }
 
   async runNow(job: Job): Promise<void> {
-    if (job.drainsQueue) await this.deps.withLease(LANE, (leased) => this.run(leased, job, true));
+    if (job.drainsQueue) await this.deps.withLease(LEASE_KEY, (leased) => this.run(leased, job, true));
     else await this.catchUp([job]);
   }
 
   private run({ workers }: Leased, { name }: Job, onDemand: boolean): Promise<boolean> {
     const { retries, log } = this.deps;
-    // The next wake-up is the retry.
+    // The next tick retries it.
     return retries.attempt(
       { kind: "job", subject: name, what: `The job ${name}`, retry: () => undefined },
       async () => {

@@ -1,6 +1,6 @@
-// The part of a backup that only the holder of the site's lock can do: the mailboxes and the database, so that each
-// file is in exactly one place. The closed gate keeps files from moving between the two. A file moves from a mailbox
-// to a claim at any time, so each partner's mailbox and claims are listed together, under that mailbox's lock.
+// The part of a backup that only the holder of the site's lock can do: copying the mailboxes and the database so that
+// each file is in exactly one place. The pause barrier stops files from moving between the two. A file can move from a
+// mailbox to a claim at any time, so each partner's mailbox and claims are listed together, under that mailbox's lock.
 import { constants } from "node:fs";
 import { copyFile, link, mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
@@ -46,7 +46,7 @@ export interface SnapshotDeps {
   readonly intake: Intake;
 }
 
-/** Gives the folder that holds the snapshot, for the caller to copy and remove. Uploads go on meanwhile. */
+/** Returns the folder that holds the snapshot, for the caller to copy and remove. Uploads continue meanwhile. */
 export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Promise<string> {
   requireSqlite(site);
   const { paths } = site;
@@ -55,7 +55,7 @@ export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Pro
   await mkdir(folder, { recursive: true, mode: 0o700 });
   const database = new ThreadConnection({ path: paths.database });
   try {
-    // The slow copying is done first, with nothing held up, and only what changes meanwhile is copied again.
+    // The slow copying comes before the pause. During the pause, only files that have changed are copied again.
     for (const id of await partnersIn(site)) await files.copyAhead(id);
     await barrier.whilePaused(async () => {
       // In this order, a write that is stored meanwhile is in both, and a receipt is never without its file.
@@ -82,7 +82,7 @@ export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Pro
   }
 }
 
-/** With those that have left the configuration. */
+/** Includes partners that have been removed from the configuration. */
 async function partnersIn({ paths }: Site): Promise<Set<string>> {
   const mailboxes = (await listEntries(paths.mailboxes)).filter(({ stats }) => stats.isDirectory());
   const ids = [...mailboxes.map(({ name }) => name), ...(await partnersWithClaims(paths))];
@@ -103,7 +103,7 @@ class MailboxCopy {
   async copyAhead(partnerId: string): Promise<void> {
     const { paths } = this.site;
     for (const top of [paths.mailbox(partnerId), join(paths.claims, partnerId)]) {
-      // What cannot be copied now is tried again, and reported, in its turn.
+      // `addFolder` retries, and reports, a file that cannot be copied here.
       for (const entry of await walk(top, { onDenied: () => undefined }))
         if (entry.stats.isFile()) await this.copy(top, entry).catch(() => undefined);
     }
@@ -119,7 +119,7 @@ class MailboxCopy {
     }
   }
 
-  /** Gives false where the file has gone. */
+  /** Returns false if the file has gone. */
   private async copy(top: string, { name, stats }: Entry): Promise<boolean> {
     const path = this.pathOf(top, name);
     // A link would give a waiting file a new change time, and so a new place in the order.
@@ -134,7 +134,7 @@ class MailboxCopy {
     return true;
   }
 
-  /** An earlier copy may be in the way, even of a folder that has since taken a file's name. */
+  /** Removes an earlier copy that is in the way. A file may have become a folder since then, or the reverse. */
   private async makeRoom(path: string): Promise<void> {
     for (let above = dirname(path); above !== "."; above = dirname(above))
       if (this.copied.delete(above)) await rm(join(this.target, above), { recursive: true, force: true });

@@ -35,7 +35,7 @@ export class Site {
     this.loaded = base?.loaded ?? {};
   }
 
-  /** Gives `known` itself where its configuration is unchanged, since a long one takes a while to parse. */
+  /** Returns `known` itself if its configuration is unchanged, since a long one takes a while to parse. */
   static async load(root: string, known?: Site): Promise<Site> {
     const paths = new SitePaths(root);
     const bytes = await unlessMissing(readFile(paths.config));
@@ -70,7 +70,7 @@ export class Site {
     return new Site(new SitePaths(this.paths.root, lease), this.configText, this);
   }
 
-  /** Unlocked again only when their files have changed, since a passphrase is slow on purpose. */
+  /** The keys are unlocked again only when their files have changed, because that is slow by design. */
   async hubPgpKeys(): Promise<PrivateKey[]> {
     const { config, keys, loaded } = this;
     try {
@@ -86,7 +86,7 @@ export class Site {
           keys: (await Promise.all(config.pgpKeys.map((key) => keys.privatePgpKeys(key)))).flat(),
         };
     } catch (error) {
-      // The keys in hand are still good, and the reload reports the fault.
+      // The loaded keys still work, and the reload reports the error.
       if (!loaded.pgp) throw error;
     }
     return loaded.pgp.keys;

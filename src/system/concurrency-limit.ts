@@ -1,18 +1,21 @@
-/** Runs as many pieces of work at once as there are places. Whenever the queue has stood for `patienceMs` in all, one more goes. */
+/**
+ * Runs at most `slots()` tasks at once. Each time the queue has been blocked for `maxBlockedMs` in total, one extra
+ * task starts.
+ */
 export class ConcurrencyLimit {
   private readonly queue: (() => void)[] = [];
   private running = 0;
-  private stoodMs = 0;
-  private standing: { since: number; timer: NodeJS.Timeout } | undefined;
+  private blockedMs = 0;
+  private blocked: { since: number; timer: NodeJS.Timeout } | undefined;
 
   constructor(
-    private readonly places: () => number,
-    private readonly patienceMs: number,
+    private readonly slots: () => number,
+    private readonly maxBlockedMs: number,
   ) {}
 
   async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    await new Promise<void>((go) => {
-      this.queue.push(go);
+    await new Promise<void>((start) => {
+      this.queue.push(start);
       this.admit();
     });
     try {
@@ -24,18 +27,21 @@ export class ConcurrencyLimit {
   }
 
   private admit(): void {
-    if (this.standing) this.stoodMs += performance.now() - this.standing.since;
-    clearTimeout(this.standing?.timer);
-    this.standing = undefined;
+    if (this.blocked) this.blockedMs += performance.now() - this.blocked.since;
+    clearTimeout(this.blocked?.timer);
+    this.blocked = undefined;
     while (this.queue.length > 0) {
-      if (this.running >= Math.max(1, this.places())) {
-        if (this.stoodMs < this.patienceMs) break;
-        this.stoodMs = 0;
+      if (this.running >= Math.max(1, this.slots())) {
+        if (this.blockedMs < this.maxBlockedMs) break;
+        this.blockedMs = 0;
       }
       this.running++;
       this.queue.shift()?.();
     }
     if (this.queue.length === 0) return;
-    this.standing = { since: performance.now(), timer: setTimeout(() => this.admit(), this.patienceMs - this.stoodMs) };
+    this.blocked = {
+      since: performance.now(),
+      timer: setTimeout(() => this.admit(), this.maxBlockedMs - this.blockedMs),
+    };
   }
 }

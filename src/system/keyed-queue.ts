@@ -1,7 +1,7 @@
 /** Runs the tasks of one key one after another, and those of different keys side by side. */
 export class KeyedQueue {
   private readonly tails = new Map<string, Promise<unknown>>();
-  private readonly queuedPasses = new Map<string, Promise<void>>();
+  private readonly notStarted = new Map<string, Promise<void>>();
 
   run<T>(key: string, task: () => Promise<T>): Promise<T> {
     const result = (this.tails.get(key) ?? Promise.resolve()).then(task);
@@ -13,16 +13,18 @@ export class KeyedQueue {
     return result;
   }
 
-  /** For a task that does all that is outstanding: callers share a pass that is queued and has not yet begun. */
+  /**
+   * For a task that does all outstanding work. If one is already queued and has not begun, the caller shares that one.
+   */
   coalesce(key: string, task: () => Promise<void>): Promise<void> {
-    const pass =
-      this.queuedPasses.get(key) ??
+    const queued =
+      this.notStarted.get(key) ??
       this.run(key, () => {
-        this.queuedPasses.delete(key);
+        this.notStarted.delete(key);
         return task();
       });
-    this.queuedPasses.set(key, pass);
-    return pass;
+    this.notStarted.set(key, queued);
+    return queued;
   }
 
   isBusy(key: string): boolean {

@@ -3,12 +3,12 @@ export class Timers {
   private readonly timers = new Map<string, NodeJS.Timeout>();
   private stopped = false;
 
-  set(key: string, delayMs: number, ring: () => void): void {
+  set(key: string, delayMs: number, callback: () => void): void {
     if (this.stopped) return;
     clearTimeout(this.timers.get(key));
     const timer = setTimeout(() => {
       this.timers.delete(key);
-      ring();
+      callback();
     }, delayMs);
     this.timers.set(key, timer);
   }

@@ -11,7 +11,7 @@ import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 afterEach(closeSites);
 
 const ACCOUNTS = accountFile([account()]);
-const ALONE = "running in a process of its own";
+const ALONE = "running in a child process";
 
 /** Runs a command whose hub kills itself, or whose task's own process does, at a crash point. */
 const crash = (site, point, ...args) =>

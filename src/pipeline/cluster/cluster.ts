@@ -9,7 +9,10 @@ import { Membership } from "./membership.js";
 import { OpenUploads } from "./open-uploads.js";
 import type { Consumer, Queue } from "./queue.js";
 
-/** What a hub on PostgreSQL has beyond one on SQLite. A command that does work is a node too, but takes none from the queue. */
+/**
+ * What a hub needs on PostgreSQL to work with other nodes. A command that does work is a node too, but takes no jobs
+ * from the queue.
+ */
 export class Cluster {
   readonly db: Db;
   readonly openUploads: OpenUploads;
@@ -30,7 +33,7 @@ export class Cluster {
     this.openUploads = new OpenUploads(paths, target.takeoverSeconds * 1000);
   }
 
-  /** The store is up to date by now. */
+  /** Call this after the migrations have run. */
   static async join(site: Site, target: PostgresTarget): Promise<Cluster> {
     const membership = new Membership(target);
     try {
@@ -51,16 +54,16 @@ export class Cluster {
     this.queue = queue;
   }
 
-  /** `work` gets a store whose transactions end with the lease. */
+  /** `work` gets a database whose transactions fail once the lease is lost. */
   hold<Result>(
-    lane: string,
+    leaseKey: string,
     work: (lease: Lease, db: Db) => Promise<Result>,
     ifFree: boolean,
   ): Promise<Result | undefined> {
-    return this.leases.hold(lane, (lease) => work(lease, openStore(this.target, { lease })), ifFree);
+    return this.leases.hold(leaseKey, (lease) => work(lease, openStore(this.target, { lease })), ifFree);
   }
 
-  /** Takes no more work, and waits for none that another node has. */
+  /** Stops taking jobs, and stops waiting for leases that other nodes hold. */
   async stop(): Promise<void> {
     this.stopper.abort();
     await this.queue?.close();

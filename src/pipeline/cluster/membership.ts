@@ -12,7 +12,7 @@ export const NODE_SESSION = "batchdock node ";
 const CHANNEL = "batchdock";
 const BEATS_PER_TIMEOUT = 5;
 
-/** A node that is paused in the middle of a statement is not idle, so no time-out would free what it has locked. */
+/** A node that is paused in the middle of a statement is not idle, so no time-out would release its locks. */
 const END_ORPHANS = `
   select pg_terminate_backend(work.pid) from pg_stat_activity work
   where work.datname = current_database() and work.usename = current_user and work.xact_start is not null
@@ -22,19 +22,19 @@ const END_ORPHANS = `
       where node.application_name = replace(work.application_name, '${WORK_OF_NODE}', '${NODE_SESSION}'))`;
 
 export class Membership {
-  /** Within the 63 characters of a session's name. */
+  /** Must fit in the 63 characters of a session's name. */
   readonly node = `${hostname()
     .replace(/[^\w.-]/g, "")
     .slice(0, 24)}/${process.pid}/${randomId().slice(0, 6)}`;
   private readonly messages = new EventEmitter();
-  private readonly turns = new KeyedQueue();
+  private readonly queue = new KeyedQueue();
   private readonly heartbeat: NodeJS.Timeout;
   private client: pg.Client | undefined;
   private hasLeft = false;
 
   constructor(private readonly target: PostgresTarget) {
     const beat = (): Promise<void> =>
-      this.turns.coalesce("beat", async () => {
+      this.queue.coalesce("beat", async () => {
         await this.query(END_ORPHANS).catch(() => undefined);
       });
     this.heartbeat = setInterval(() => void beat(), (target.takeoverSeconds * 1000) / BEATS_PER_TIMEOUT).unref();
@@ -42,7 +42,7 @@ export class Membership {
 
   /** Connects again where the session was lost. The locks that it held are gone with it. */
   query<Row extends object>(text: string, values: unknown[] = []): Promise<Row[]> {
-    return this.turns.run("session", async () => {
+    return this.queue.run("session", async () => {
       try {
         this.client ??= await this.connect();
         return (await this.client.query<Row>(text, values)).rows;
@@ -53,7 +53,7 @@ export class Membership {
     });
   }
 
-  /** To the other nodes that are up. It is lost while the database is away. */
+  /** Sends a message to the other running nodes. It is lost if the database is down. */
   broadcast(topic: string, text: string): void {
     this.query("select pg_notify($1, $2)", [CHANNEL, storable(`${this.node}\n${topic}\n${text}`)]).catch(
       () => undefined,
@@ -70,7 +70,7 @@ export class Membership {
 
   async leave(): Promise<void> {
     clearInterval(this.heartbeat);
-    await this.turns.idle();
+    await this.queue.idle();
     this.hasLeft = true;
     this.disconnect();
   }

@@ -13,9 +13,9 @@ export interface OpenUpload {
 }
 
 /**
- * A trigger waits for its batch's open uploads, and a file for the upload that adds to it, which may be on any node.
- * Each has a note on the shared filesystem, since uploads go on while the database is away. A note that its node no
- * longer touches is void.
+ * The uploads that are open on all nodes. A trigger waits for its batch's open uploads, and a file for an upload that
+ * appends to it. Each has a small file on the shared filesystem, because uploads continue while the database is down.
+ * That file expires when its node stops touching it.
  */
 export class OpenUploads {
   private readonly notes = new Map<Location, string>();
@@ -45,7 +45,7 @@ export class OpenUploads {
     if (path) await rm(path, { force: true });
   }
 
-  /** Those of the other nodes. */
+  /** The uploads that are open on other nodes. */
   elsewhere(partnerId: string): Promise<OpenUpload[]> {
     return this.of(partnerId, new Set(this.notes.values()));
   }
@@ -56,7 +56,7 @@ export class OpenUploads {
     for (const note of (await unlessMissing(readdir(folder))) ?? []) {
       const path = join(folder, note);
       if (skipped.has(path)) continue;
-      // Opening it first makes an NFS client ask for its time afresh.
+      // Opening the file first makes an NFS client fetch its current modification time.
       const [inbox = "", ...below] = ((await unlessMissing(readFile(path, "utf8"))) ?? "").split("/");
       const touchedMs = (await unlessMissing(stat(path)))?.mtimeMs ?? 0;
       if (Date.now() - touchedMs < this.timeoutMs) uploads.push({ folder: inbox, name: below.join("/") });
@@ -70,7 +70,7 @@ export class OpenUploads {
   }
 }
 
-/** By this machine's clock, which the other nodes share and a file server may not. */
+/** Uses this machine's clock, which agrees with the other nodes'. A file server's may not. */
 function touch(path: string): Promise<void> {
   return utimes(path, new Date(), new Date());
 }

@@ -1,5 +1,6 @@
-// graphile-worker shares the work out: a job names a lane, and goes to a node that has room. A job is only a hint. What
-// is to be done stands in the store, and is offered again every few seconds, so a dead node's job is never waited for.
+// graphile-worker shares out the work: a job names a partner or an outbox queue, and goes to a node that has room. A
+// job is only a hint. The work itself is in the database, and is offered again every few seconds, so nothing waits for
+// a dead node's job.
 import { setTimeout as delay } from "node:timers/promises";
 import { Logger as QueueLogger, makeWorkerUtils, run, runMigrations, type Runner } from "graphile-worker";
 import { sql } from "kysely";
@@ -34,7 +35,7 @@ export class Queue {
     private readonly log: Logger,
   ) {
     this.pool = newPool(url, "batchdock queue", 6);
-    // The faults that matter are reported by the work itself.
+    // The work reports its own errors, so these are only for debugging.
     this.logger = new QueueLogger(() => (_level, message) => {
       log.debug(`graphile-worker: ${message}`);
     });
@@ -59,11 +60,11 @@ export class Queue {
       from unnest(${keys.toSorted()}::text[]) as key`.execute(this.db);
   }
 
-  /** Takes no more jobs. Those in hand go on, and their own work is what to wait for. */
+  /** Takes no more jobs. Those in progress continue, and the dispatcher and the outbox wait for them. */
   async close(): Promise<void> {
     this.stopper.abort();
     await Promise.all(this.running);
-    await briefly(this.pool.end());
+    await waitBriefly(this.pool.end());
   }
 
   private async repeat(pauseMs: number, work: () => Promise<void>): Promise<void> {
@@ -84,7 +85,7 @@ export class Queue {
       preset: { worker: { completeJobBatchDelay: 0, failJobBatchDelay: 0 } },
       taskList: { [kind]: (payload) => work((payload as { key: string }).key) },
     });
-    // After a fatal error a runner takes no more jobs, and may never say that it has stopped. So it is left behind.
+    // After a fatal error a runner takes no more jobs, and may never report that it has stopped. So it is abandoned.
     await new Promise<void>((resolve) => {
       const end = (): void => {
         signal.removeEventListener("abort", end);
@@ -95,7 +96,7 @@ export class Queue {
       signal.addEventListener("abort", end);
       if (signal.aborted) end();
     });
-    await briefly(runner.stop());
+    await waitBriefly(runner.stop());
   }
 
   private async removeDeadJobs(): Promise<void> {
@@ -104,8 +105,8 @@ export class Queue {
   }
 }
 
-async function briefly(stopping: Promise<void>): Promise<void> {
-  const patience = new AbortController();
-  await Promise.race([stopping, delay(STOP_MS, undefined, patience)]).catch(() => undefined);
-  patience.abort();
+async function waitBriefly(stopping: Promise<void>): Promise<void> {
+  const timeout = new AbortController();
+  await Promise.race([stopping, delay(STOP_MS, undefined, timeout)]).catch(() => undefined);
+  timeout.abort();
 }

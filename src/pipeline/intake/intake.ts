@@ -14,8 +14,8 @@ import { ScanQueue } from "./scan/scan-queue.js";
 import { Readiness } from "./scan/readiness.js";
 import { UploadReceiver, type UploadReceiverDeps } from "./upload/receiver.js";
 import { scanMailbox, type ScanOptions } from "./scan/scan-mailbox.js";
-import { Take, type ClaimPassDeps, type Mailbox } from "./claim/claim-ready-files.js";
-import { TakenTriggers } from "./claim/claimed-triggers.js";
+import { ClaimPass, type ClaimPassDeps, type Mailbox } from "./claim/claim-ready-files.js";
+import { ClaimedTriggers } from "./claim/claimed-triggers.js";
 import type { Trigger } from "../mailbox/trigger.js";
 
 interface IntakeDeps extends UploadReceiverDeps, ClaimPassDeps {
@@ -25,16 +25,23 @@ interface IntakeDeps extends UploadReceiverDeps, ClaimPassDeps {
   readonly notifyOperators: NotifyOperators;
 }
 
-/** Takes what is ready out of the mailboxes, in the order that it came. On SQLite it needs no database, so nothing holds it up. */
+/**
+ * Claims the ready files of each mailbox, in order of arrival, and holds each mailbox's lock. On SQLite this needs no
+ * database, so a locked database does not delay it.
+ *
+ * The folders beside this file are a file's stages, in order: `upload` puts it in the mailbox, `scan` finds it and
+ * decides when it is ready, `claim` moves it out of the partner's reach, `import` copies it to the vault and records
+ * it, and `dispatch` hands it to a worker.
+ */
 export class Intake {
   readonly queue: ScanQueue;
   readonly receiver: UploadReceiver;
   readonly backlogs = new Backlogs();
-  private readonly lanes = new KeyedQueue();
-  private readonly looks = new KeyedQueue();
+  private readonly mailboxLocks = new KeyedQueue();
+  private readonly scans = new KeyedQueue();
   private readonly readiness = new Map<string, Readiness>();
-  private readonly triggers: TakenTriggers;
-  /** Partners for whom something else than the built-in server has put a trigger below the top of an inbox. */
+  private readonly triggers: ClaimedTriggers;
+  /** Partners for whom a program other than the built-in server has put a trigger in a subfolder of an inbox. */
   private readonly withNestedTriggers = new Set<string>();
   private readonly deniedFolders = new Set<string>();
 
@@ -44,10 +51,13 @@ export class Intake {
   ) {
     this.queue = new ScanQueue(deps.timers, (partnerId) => this.scan(partnerId));
     this.receiver = new UploadReceiver(deps, this);
-    this.triggers = new TakenTriggers(deps, (trigger) => this.receiver.isReceivingFor(trigger));
+    this.triggers = new ClaimedTriggers(deps, (trigger) => this.receiver.isReceivingFor(trigger));
   }
 
-  /** Takes up what an earlier run left with its claims: unanswered triggers, and receipts that a repeat must find. */
+  /**
+   * Reads from the claims of an earlier run: unanswered triggers, and the receipts that a repeated API upload must
+   * find.
+   */
   async recover(): Promise<void> {
     const { db, site, cluster } = this.deps;
     if (cluster) return;
@@ -64,17 +74,17 @@ export class Intake {
     return readiness;
   }
 
-  /** True for a trigger that only waits for its marker. What another node took is known from the next look on. */
+  /** True for a trigger that only waits for its marker. Another node's claims are known after the next scan. */
   isClaimed(partnerId: string, folderName: string, trigger: Trigger): boolean {
     return this.triggers.held.identities(partnerId, folderName, trigger).includes(trigger.identity);
   }
 
-  /** Runs a change to a partner's mailbox while nothing is being taken from it. */
+  /** Runs a change under the mailbox's lock, so that nothing is claimed from it meanwhile. */
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result> {
-    return this.lanes.run(partnerId, change);
+    return this.mailboxLocks.run(partnerId, change);
   }
 
-  /** The first of a partner's claims, in order. */
+  /** A partner's first `limit` claims, in order. */
   async claimsOf(partnerId: string, limit = Infinity): Promise<Claim[]> {
     const { site, cluster } = this.deps;
     const list = (): Promise<string[]> => claimNames(site.paths, partnerId);
@@ -87,28 +97,30 @@ export class Intake {
     return readClaims(site.paths, partnerId, names, { clear: !cluster, limit });
   }
 
-  /** Takes what is ready, and looks again when the next file will be. It does not wait while a backlog is taken. */
+  /** Claims what is ready, and schedules a scan for when the next file will be. Returns early if there is a backlog. */
   async scan(partnerId: string): Promise<void> {
-    const pass = this.looks.coalesce(partnerId, async () => {
-      await this.takeReady(partnerId, { isThorough: this.withNestedTriggers.has(partnerId) });
+    const scanning = this.scans.coalesce(partnerId, async () => {
+      await this.claimReady(partnerId, { isFullScan: this.withNestedTriggers.has(partnerId) });
     });
-    await this.backlogs.unlessFound(partnerId, pass);
+    await this.backlogs.raceBacklog(partnerId, scanning);
   }
 
-  /** Takes all that is ready, however much. Gives how long it is until the next file is, if one is on its way. */
+  /**
+   * Claims all that is ready, even a backlog. Returns the milliseconds until the next file is ready, if there is one.
+   */
   claimAllReady(partnerId: string): Promise<number | undefined> {
-    return this.looks.run(partnerId, () => this.takeReady(partnerId, { isThorough: true }));
+    return this.scans.run(partnerId, () => this.claimReady(partnerId, { isFullScan: true }));
   }
 
-  /** From now on a look reads even the folders that a marker has answered, as a sweep does. */
+  /** Makes this partner's scans read even the folders that a marker has answered, as a sweep does. */
   noteNestedTrigger(partnerId: string): void {
     this.withNestedTriggers.add(partnerId);
   }
 
-  /** For a file that came another way than through the mailbox. On SQLite only. */
+  /** Makes a claim for a file that did not come through the mailbox. On SQLite only. */
   async addClaim(note: ClaimNote, source: string): Promise<void> {
     const add = (): Promise<unknown> => makeClaim(this.deps.site.paths, note, source);
-    await this.looks.run(note.partner, () => this.exclusively(note.partner, add));
+    await this.scans.run(note.partner, () => this.exclusively(note.partner, add));
     this.onClaimed(note.partner);
   }
 
@@ -116,7 +128,7 @@ export class Intake {
     const { triggers } = this;
     return this.withLease(partner.id, async (leased) => {
       if (this.deps.cluster && (await triggers.isReplaced(leased.site, partner.id, folderName, trigger)))
-        await triggers.relearn(leased, partner.id);
+        await triggers.reload(leased, partner.id);
       await this.exclusively(partner.id, () => triggers.answer(leased, partner, folderName, trigger));
     });
   }
@@ -130,24 +142,24 @@ export class Intake {
 
   async idle(): Promise<void> {
     await this.queue.idle();
-    await this.looks.idle();
-    await this.lanes.idle();
+    await this.scans.idle();
+    await this.mailboxLocks.idle();
   }
 
-  /** Nothing that this node's uploads wait for is held while it waits for the database. */
+  /** Take the lease before the mailbox's lock, so that uploads never wait for the database. */
   private async withLease(partnerId: string, work: (leased: Leased) => Promise<void>): Promise<void> {
     await this.deps.withLease(`intake/${partnerId}`, work);
   }
 
-  private async takeReady(partnerId: string, options: { isThorough: boolean }): Promise<number | undefined> {
+  private async claimReady(partnerId: string, options: { isFullScan: boolean }): Promise<number | undefined> {
     const { site, retries, stopping } = this.deps;
     const partner = site.config.partners.get(partnerId);
     if (!partner || stopping) return undefined;
     let nextMs: number | undefined;
     await retries.attempt(
-      { kind: "scan", subject: partnerId, what: takingFrom(partnerId), retry: () => this.queue.add(partnerId) },
+      { kind: "scan", subject: partnerId, what: claimingFrom(partnerId), retry: () => this.queue.add(partnerId) },
       async () => {
-        nextMs = await new Take(this.deps, this.mailboxOf(partner, options)).run();
+        nextMs = await new ClaimPass(this.deps, this.mailboxOf(partner, options)).run();
       },
     );
     this.backlogs.end(partnerId);
@@ -155,40 +167,40 @@ export class Intake {
     return nextMs;
   }
 
-  private mailboxOf(partner: Partner, { isThorough }: { isThorough: boolean }): Mailbox {
+  private mailboxOf(partner: Partner, { isFullScan }: { isFullScan: boolean }): Mailbox {
     const { id } = partner;
     const readiness = this.readinessOf(id);
-    // On PostgreSQL, what this node knows of triggers and uploads is not all that there is.
+    // On PostgreSQL this node does not know the other nodes' triggers and uploads, so a scan may skip nothing.
     const options: ScanOptions = this.deps.cluster
       ? {}
       : {
           isHeld: (folderName, name) => this.triggers.held.identities(id, folderName, { name }).length > 0,
-          isQuiet: (folderName, below) => !isThorough && !readiness.hasUploadsIn(folderName, below),
+          isQuiet: (folderName, below) => !isFullScan && !readiness.hasUploadsIn(folderName, below),
         };
     return {
       partner,
       readiness,
       triggers: this.triggers,
       scan: ({ paths }) =>
-        scanMailbox(paths, partner, (path) => this.noteDenied(id, relative(paths.mailboxes, path)), options),
+        scanMailbox(paths, partner, (path) => this.reportDenied(id, relative(paths.mailboxes, path)), options),
       withLease: (work) => this.withLease(id, work),
       exclusively: (change) => this.exclusively(id, change),
-      inTurn: (step) => this.queue.inTurn(step),
+      runQueued: (step) => this.queue.runQueued(step),
       onBacklog: () => this.backlogs.begin(id),
       onClaimed: () => this.onClaimed(id),
     };
   }
 
-  /** Such a folder holds up nothing else, and is looked at again by every sweep. */
-  private noteDenied(partnerId: string, path: string): void {
+  /** An unreadable folder blocks nothing else, and every sweep tries it again. */
+  private reportDenied(partnerId: string, path: string): void {
     if (this.deniedFolders.has(path)) return;
     this.deniedFolders.add(path);
-    const text = printable(`The hub may not read data/mailboxes/${path}, so nothing in it is taken.`);
+    const text = printable(`The hub has no permission to read data/mailboxes/${path}, so nothing in it is processed.`);
     this.deps.log.error({ partner: partnerId }, text);
     void this.deps.notifyOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
   }
 }
 
-function takingFrom(partnerId: string): string {
+function claimingFrom(partnerId: string): string {
   return `Taking files from the mailbox of ${partnerId}`;
 }

@@ -32,15 +32,18 @@ export interface AccessEvent {
   reason?: string;
 }
 
-const TROUBLE = ["login-failed", "connection-refused", "upload-abandoned", "refused"];
+const WARNING_EVENTS = ["login-failed", "connection-refused", "upload-abandoned", "refused"];
 
 /** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. */
 export class AccessLog {
-  private readonly lanes = new KeyedQueue();
+  private readonly queue = new KeyedQueue();
   private unwritten: (AccessEvent & { time: string })[] = [];
   private readonly suffix: string;
 
-  /** With `host`, the files are that machine's own: on a shared filesystem, two that append overwrite each other. */
+  /**
+   * With `host`, each machine has its own files. On a shared filesystem, two that append to one file overwrite each
+   * other.
+   */
   constructor(
     private readonly folder: string,
     private readonly log: Logger,
@@ -51,13 +54,13 @@ export class AccessLog {
 
   record(entry: AccessEvent): void {
     const { event, ...details } = entry;
-    this.log[TROUBLE.includes(event) || entry.reason !== undefined ? "warn" : "info"](details, `sftp ${event}`);
+    this.log[WARNING_EVENTS.includes(event) || entry.reason !== undefined ? "warn" : "info"](details, `sftp ${event}`);
     this.unwritten.push({ time: new Date().toISOString(), ...entry });
-    void this.lanes.coalesce("write", () => this.write());
+    void this.queue.coalesce("write", () => this.write());
   }
 
   flushed(): Promise<void> {
-    return this.lanes.idle();
+    return this.queue.idle();
   }
 
   private async write(): Promise<void> {

@@ -8,7 +8,10 @@ import { listEntries } from "../../contract/mailbox-walk.js";
 
 const PRUNE_EVERY_MS = 3_600_000;
 
-/** The last file that the built-in server put under a name. If the file is gone and this is not, it has been taken. */
+/**
+ * The last file that the built-in server put under a name. If this record exists and the file does not, it has been
+ * claimed.
+ */
 export interface LastUpload {
   /** Below the inbox. It has a number where the file queued behind another. */
   storedName: string;
@@ -22,8 +25,8 @@ export interface LastUpload {
 }
 
 /**
- * One small file for each name, since every node and the next start must know, and an upload does not wait for the
- * database. They are not synced: one that a power cut loses makes its file look like one that something else wrote.
+ * One small file for each name, because every node and the next start need the record, and an upload must not wait for
+ * the database. They are not synced. If a power cut loses one, its file is treated as written by another program.
  */
 export class LastUploads {
   private readonly prunedAt = new Map<string, number>();
@@ -35,7 +38,7 @@ export class LastUploads {
     try {
       return text === undefined ? undefined : (JSON.parse(text) as LastUpload);
     } catch {
-      // Its writing was cut off, or is going on.
+      // The write was interrupted, or is in progress.
       return undefined;
     }
   }
@@ -49,7 +52,7 @@ export class LastUploads {
     });
   }
 
-  /** Does nothing where it has run for this partner within the hour. */
+  /** Does nothing if it has run for this partner within the hour. */
   async prune(partnerId: string, keepMs: number): Promise<void> {
     if (performance.now() - (this.prunedAt.get(partnerId) ?? -Infinity) < PRUNE_EVERY_MS) return;
     this.prunedAt.set(partnerId, performance.now());

@@ -7,7 +7,7 @@ import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
 import { codeOf, unlessMissing } from "../../system/errors.js";
 import { isTemporary, queuedName, triggerSuffix } from "../../contract/mailbox-names.js";
 
-/** A place in a partner's mailbox. `name` is the path below the folder, and is blank for the folder itself. */
+/** A location in a partner's mailbox. `name` is the path below the folder, and is empty for the folder itself. */
 export interface Location {
   partner: Partner;
   folder: Folder;
@@ -26,9 +26,9 @@ export function isFinal({ partner, folder, name }: Location): boolean {
 let lastStampMs = 0;
 
 /**
- * Moves a whole, synced file to its place, and gives the path where it landed. A file that counts as sent is never
- * replaced, since its sender was told that it is kept: the newcomer queues behind it under a numbered name. The exception
- * is `replaced`, the path of a file that the newcomer continues.
+ * Moves a complete, synced file to its location, and returns its path. A file that counts as sent is never replaced,
+ * because its upload was acknowledged: the new file queues behind it under a numbered name. The exception is
+ * `replaced`, the path of a file that the new one continues.
  */
 export async function placeFile(paths: SitePaths, from: string, to: Location, replaced?: string): Promise<string> {
   const target = replaced ?? pathOf(paths, to);
@@ -48,7 +48,10 @@ export async function placeFile(paths: SitePaths, from: string, to: Location, re
   }
 }
 
-/** Safe beside another process, such as `submit`. A crash leaves a second name only where it is cleared away. */
+/**
+ * Safe while another process, such as `submit`, does the same. A crash can leave a second link only in the uploads
+ * folder, which is cleaned at the start.
+ */
 async function linkIfFree(from: string, to: string): Promise<boolean> {
   try {
     await link(from, to);

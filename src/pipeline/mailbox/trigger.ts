@@ -6,7 +6,7 @@ export interface Trigger {
   name: string;
   /** The same without its suffix: the name of what it closes. */
   stem: string;
-  /** Tells this trigger from a later one of the same name. */
+  /** Distinguishes this trigger from a later one of the same name. */
   identity: string;
   isEmpty: boolean;
 }
@@ -15,11 +15,11 @@ export function identityOf(stats: BigIntStats): string {
   return `${stats.ino}:${stats.ctimeNs}`;
 }
 
-/** Triggers whose batch has been taken. They stay in the mailbox until their marker answers them. */
+/** Triggers whose batch has been claimed. Each stays in the mailbox until its marker replaces it. */
 export class HeldTriggers {
   private readonly byPath = new Map<string, string[]>();
 
-  /** Of the held triggers that have this one's name. */
+  /** The identities of the held triggers that have this name. */
   identities(partnerId: string, folder: string, { name }: Pick<Trigger, "name">): string[] {
     return this.byPath.get(`${partnerId}/${folder}/${name}`) ?? [];
   }

@@ -3,13 +3,16 @@ import { THREAD_ARGUMENTS } from "../../system/thread-arguments.js";
 import type { TaskReply } from "../processing/task-reply.js";
 import type { TaskRequest } from "../processing/tasks.js";
 
-export interface ProcessOrder {
+export interface ChildTask {
   request: TaskRequest;
   workerHeapBytes: number;
 }
 
-/** Runs one task in a process of its own. A thread that the system refuses memory ends its whole process, which here is not the hub's. */
-export function runInOwnProcess(order: ProcessOrder): Promise<TaskReply> {
+/**
+ * Runs one task in a child process. A thread that is refused memory ends its whole process, which must not be the
+ * hub's.
+ */
+export function runInChildProcess(task: ChildTask): Promise<TaskReply> {
   return new Promise((resolve, reject) => {
     const child = fork(new URL("./child-process-main.js", import.meta.url), {
       execArgv: THREAD_ARGUMENTS,
@@ -26,6 +29,6 @@ export function runInOwnProcess(order: ProcessOrder): Promise<TaskReply> {
       if (reply) resolve(reply);
       else reject(new Error(`Its process ended with ${signal ?? `status ${status}`}, most likely for lack of memory.`));
     });
-    child.send(order);
+    child.send(task);
   });
 }

@@ -24,13 +24,13 @@ interface ConsoleStoreDeps {
 }
 
 /**
- * The database as the console and the API use it. A write that finds SQLite locked is kept on disk and answered, and
- * stored once the lock is free. Later writes queue behind it, and readers take account of all that wait.
+ * The database as the console and the API use it. A write that finds SQLite locked is saved to disk, acknowledged, and
+ * stored once the lock is free. Later writes queue behind it, and readers also check the waiting writes.
  */
 export class ConsoleStore {
-  /** A connection of its own, so that a slow page holds up no file. On SQLite it soon gives up waiting for the lock. */
+  /** A separate connection, so that a slow page delays no file. On SQLite it waits only briefly for the lock. */
   readonly db: Db;
-  private readonly lanes = new KeyedQueue();
+  private readonly queue = new KeyedQueue();
   private readonly deferred: DeferredWrite[] = [];
   private lastNumber = 0;
   private isClosed = false;
@@ -41,16 +41,19 @@ export class ConsoleStore {
     this.db = openStore(target, { separateThread: true });
   }
 
-  /** The writes that were answered and may not be in the tables yet, oldest first. */
+  /** The writes that were acknowledged and may not be in the tables yet, oldest first. */
   waiting(): ConsoleWrite[] {
     return this.deferred.map(({ write }) => write);
   }
 
-  /** Resolves once it would survive a power cut. Gives false where its change to an account is known to be void. */
+  /**
+   * Resolves once the write would survive a power cut. Returns false if its change to an account is known to have had
+   * no effect.
+   */
   write(write: ConsoleWrite): Promise<boolean> {
     const store = (db: Db): Promise<boolean> => db.transaction().execute((open) => storeWrite(open, write));
     if (this.deps.cluster) return store(this.deps.db);
-    return this.lanes.run("write", async () => {
+    return this.queue.run("write", async () => {
       try {
         if (this.deferred.length === 0) return await store(this.db);
       } catch (error) {
@@ -67,7 +70,7 @@ export class ConsoleStore {
   /** What still waits for the lock is stored at the next start. */
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.lanes.idle();
+    await this.queue.idle();
     await this.db.destroy();
   }
 
@@ -78,7 +81,7 @@ export class ConsoleStore {
       what: "Storing log-ins and audit entries",
       retry: () => this.catchUp(),
     } as const;
-    void this.lanes.coalesce("catch-up", async () => {
+    void this.queue.coalesce("catch-up", async () => {
       await this.deps.retries.attempt(attempt, () => this.storeWaiting());
     });
   }

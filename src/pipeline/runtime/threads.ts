@@ -8,19 +8,19 @@ import type { TaskReply } from "../processing/task-reply.js";
 import type { TaskRequest, ThreadRequest } from "../processing/tasks.js";
 
 /** A new thread costs 50 MB and most of a second, so one starts only once tasks have queued for longer than that. */
-const PATIENCE_MS = 1500;
+const NEW_THREAD_AFTER_MS = 1500;
 
 /** The worker threads. Piscina alone would start one for every task that finds the others busy. */
 export class Threads {
   private readonly pool: Piscina<ThreadRequest, TaskReply>;
-  private readonly turns = new ConcurrencyLimit(() => this.pool.threads.length, PATIENCE_MS);
+  private readonly limit = new ConcurrencyLimit(() => this.pool.threads.length, NEW_THREAD_AFTER_MS);
 
   constructor({ workers, workerHeapBytes }: Pick<Config["intake"], "workers" | "workerHeapBytes">) {
     this.pool = new Piscina({
       filename: new URL("../processing/thread-main.cjs", import.meta.url).href,
       execArgv: THREAD_ARGUMENTS,
       minThreads: 1,
-      // Two more than can hold arrivals, so that slow files keep neither a job nor an output waiting.
+      // Two more than arrivals can use, so that slow files delay neither a job nor an output.
       maxThreads: workers + 2,
       idleTimeout: 60_000,
       // Past this a worker is ended, which fails its task and leaves the daemon alive.
@@ -34,7 +34,7 @@ export class Threads {
     const { port1: here, port2: admission } = new MessageChannel();
     here.on("message", (bytes: number) => here.postMessage(admit(bytes)));
     try {
-      return await this.turns.run(() => this.pool.run({ ...request, admission }, { transferList: [admission] }));
+      return await this.limit.run(() => this.pool.run({ ...request, admission }, { transferList: [admission] }));
     } finally {
       here.close();
     }

@@ -10,17 +10,17 @@ import type { Db } from "../../store/tables.js";
 import { randomId } from "../../system/durable.js";
 import { codeOf, messageOf } from "../../system/errors.js";
 import { NEEDS_CHILD_PROCESS } from "../../system/child-process-needed.js";
-import { runInOwnProcess } from "./child-process.js";
+import { runInChildProcess } from "./child-process.js";
 import { TaskJournal } from "../processing/task-journal.js";
 import { resultOf } from "../processing/task-reply.js";
 import type { TaskInput, TaskName, TaskRequest, TaskResult } from "../processing/tasks.js";
 import { Threads } from "./threads.js";
 
-/** Any kill counts, so one death says little about the work that was in hand. */
-const DEATHS_BEFORE_ALONE = 2;
+/** Any kill of the hub counts as a crash, so a single one says little about the work that was in progress. */
+const CRASHES_BEFORE_ALONE = 2;
 
-/** Names the work of each task that is tried again after a death, or writes to the vault. */
-const WORK_NAMES: { [Name in TaskName]?: (input: TaskInput<Name>) => string } = {
+/** The journal's name, for each task that is retried after a crash or writes to the vault. */
+const JOURNAL_NAMES: { [Name in TaskName]?: (input: TaskInput<Name>) => string } = {
   processArrival: ({ fileId }) => `file-${fileId}`,
   stageOutput: ({ fileId }) => `output-${fileId}`,
   runJob: ({ name }) => `job-${name}`,
@@ -29,11 +29,11 @@ const WORK_NAMES: { [Name in TaskName]?: (input: TaskInput<Name>) => string } = 
 
 export interface TaskOptions {
   lease?: Lease;
-  /** Asked before the task reads a large file. Where it gives false, the task fails with `NOT_ADMITTED`. */
+  /** Called before the task reads a large file. If it returns false, the task fails with `NOT_ADMITTED`. */
   admit?: Admit;
-  /** In a process of its own, and beside no large file. */
+  /** Run in a child process, while no large file is being processed. */
   alone?: boolean;
-  /** In place of the hub's. */
+  /** Replaces the hub's clock. */
   clock?: Clock;
 }
 
@@ -45,7 +45,7 @@ interface WorkersDeps {
   readonly cluster: Cluster | undefined;
 }
 
-/** Runs tasks off the thread that serves SFTP, and clears up after those that end badly. */
+/** Runs tasks off the thread that serves SFTP, and cleans up after those that fail. */
 export class Workers {
   private readonly pool: Threads;
 
@@ -80,17 +80,17 @@ export class Workers {
     options: TaskOptions,
   ): Promise<TaskResult<Name>> {
     const { db, log } = this.deps;
-    const work = WORK_NAMES[name]?.(input);
+    const work = JOURNAL_NAMES[name]?.(input);
     if (work === undefined) return this.execute(name, input, options);
 
     const { paths, vault } = options.lease ? this.deps.site.under(options.lease) : this.deps.site;
     const journal = new TaskJournal(join(paths.journals, work));
     const { deaths, outputs: earlierOutputs } = await journal.read();
-    const alone = options.alone === true || deaths >= DEATHS_BEFORE_ALONE;
+    const alone = options.alone === true || deaths >= CRASHES_BEFORE_ALONE;
     if (alone && options.admit?.(Infinity) === false) throw notAdmitted();
-    if (alone) log.warn({ work, deaths }, "running in a process of its own");
+    if (alone) log.warn({ work, deaths }, "running in a child process");
 
-    // The task's own result stands, whatever becomes of this.
+    // A failed clean-up must not change the task's result.
     const warn = (error: unknown): void =>
       log.warn({ work, cause: messageOf(error) }, "cleaning up after a task failed");
     await journal.saveStartSettings();
@@ -124,8 +124,8 @@ export class Workers {
       alone,
     };
     const { workerHeapBytes } = site.config.intake;
-    const reply = await (alone ? runInOwnProcess({ request, workerHeapBytes }) : this.pool.run(request, admit))
-      // A worker that lives to reply has removed its own.
+    const reply = await (alone ? runInChildProcess({ request, workerHeapBytes }) : this.pool.run(request, admit))
+      // A worker that replies has removed its scratch folder. One that died has not.
       .catch(async (error: unknown) => {
         await rm(join(site.paths.scratch, request.scratchName), { recursive: true, force: true });
         throw error;

@@ -79,7 +79,7 @@ inFull.describe("a large response file", () => {
     expect(await send(times(9, () => responseXml("1", { remarks: blanks })))).toBe(1);
     expect(warn).not.toHaveBeenCalled();
     expect(await send([responseXml("2", { remarks: blanks.repeat(9) })])).toBe(1);
-    expect(warn.mock.calls.map(([, message]) => message)).toEqual(["running in a process of its own"]);
+    expect(warn.mock.calls.map(([, message]) => message)).toEqual(["running in a child process"]);
   });
 
   describeWith(["prlimit"], "on a daemon that may have 1 GB", () => {

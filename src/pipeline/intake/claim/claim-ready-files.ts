@@ -16,31 +16,31 @@ import { unlessMissing } from "../../../system/errors.js";
 import { FEW_FILES } from "../scan/backlogs.js";
 import { makeClaim, nextClaimNumber } from "./claims.js";
 import type { Readiness } from "../scan/readiness.js";
-import { timeOfReceipt } from "./received-time.js";
+import { receivedTime } from "./received-time.js";
 import type { Candidate } from "../scan/scan-mailbox.js";
-import type { TakenTriggers } from "./claimed-triggers.js";
+import type { ClaimedTriggers } from "./claimed-triggers.js";
 import { identityOf, markerName } from "../../mailbox/trigger.js";
 
-/** On PostgreSQL the lease is given up after this many, for whatever else needs it. */
+/** On PostgreSQL the lease is released after this many claims, so that other work can get it. */
 const CLAIMS_PER_LEASE = 64;
-/** After a file has changed under a scan. */
+/** The wait before the next scan, if a file has changed since it was scanned. */
 const RESCAN_MS = 250;
 
-/** One partner's mailbox, as intake guards it. */
+/** What a claim pass needs of one partner's mailbox. */
 export interface Mailbox {
   partner: Partner;
   readiness: Readiness;
-  triggers: TakenTriggers;
+  triggers: ClaimedTriggers;
   scan(site: Site): Promise<Candidate[]>;
   withLease(work: (leased: Leased) => Promise<void>): Promise<void>;
   exclusively<Result>(change: () => Promise<Result>): Promise<Result>;
-  /** Runs one step of a backlog in its turn among the partners. */
-  inTurn<Result>(step: () => Promise<Result>): Promise<Result>;
+  /** Runs one step of a backlog, queued with the other partners' scans. */
+  runQueued<Result>(step: () => Promise<Result>): Promise<Result>;
   onBacklog(): void;
   onClaimed(): void;
 }
 
-/** What one claim takes. A trigger that closes nothing has no payload. */
+/** The content of one claim. A trigger that closes nothing has no payload. */
 interface Arrival {
   candidate: Candidate;
   payload: Entry | undefined;
@@ -58,8 +58,8 @@ export interface ClaimPassDeps {
   readonly cluster: Cluster | undefined;
 }
 
-/** Claims what is ready in a mailbox, in the order that it came. */
-export class Take {
+/** One scan of a mailbox, and the claims of its ready files in order of arrival. */
+export class ClaimPass {
   private isBacklog = false;
   private openElsewhere: OpenUpload[] = [];
   private claimNumber = 0;
@@ -71,18 +71,18 @@ export class Take {
     private readonly mailbox: Mailbox,
   ) {}
 
-  /** Gives how long it is until the next file is ready, if one is on its way. */
+  /** Returns the milliseconds until the next file is ready, if there is one. */
   async run(): Promise<number | undefined> {
     const { mailbox } = this;
     // A sweep of thousands of empty mailboxes takes no lease.
     const seen = this.deps.cluster && (await mailbox.scan(this.deps.site));
     if (seen?.length === 0) return undefined;
-    // Another node may be at this backlog, and have the lease.
+    // Another node may be working on this backlog, and hold the lease.
     if (seen) this.noteSize((await mailbox.triggers.newAmong(mailbox.partner, seen)).flatMap(arrivalsOf));
 
     let slices: Arrival[][] = [];
     await mailbox.withLease(async (leased) => {
-      if (seen) await mailbox.triggers.relearn(leased, mailbox.partner.id);
+      if (seen) await mailbox.triggers.reload(leased, mailbox.partner.id);
       await this.readOpenUploads();
       const ready = await mailbox.exclusively(() => this.findReady(leased, seen));
       this.noteSize(ready);
@@ -114,13 +114,13 @@ export class Take {
 
   private async findReady(leased: Leased, seenBefore: Candidate[] | undefined): Promise<Arrival[]> {
     const { partner, readiness, triggers } = this.mailbox;
-    // On PostgreSQL a trigger counts only if it was seen before the open uploads were read, and they before its files.
-    // Then each upload that began ahead of it is in one of the two.
+    // On PostgreSQL the order of reading is: the trigger, the open uploads, the trigger's files. Then each upload that
+    // began before the trigger is either open or a file. A trigger that the first scan did not see waits for the next.
     const seen = seenBefore && new Set(seenBefore.map(({ trigger }) => trigger?.identity));
     const isTooNew = ({ trigger }: Candidate): boolean =>
       trigger !== undefined && seen?.has(trigger.identity) === false;
     const fresh = await triggers.newAmong(partner, await this.mailbox.scan(leased.site));
-    readiness.keepOnly(fresh);
+    readiness.forgetAllBut(fresh);
     const candidates = readiness.inOrderOfUpload(fresh);
     const waits = candidates.map((candidate) => (isTooNew(candidate) ? 1 : this.waitMs(candidate)));
     const firstNotReady = waits.findIndex((wait) => wait > 0);
@@ -136,7 +136,7 @@ export class Take {
       this.isOver ||= this.isBacklog && (this.deps.stopping || !leased.site.config.partners.has(mailbox.partner.id));
       if (this.isOver) return;
       const step = (): Promise<void> => mailbox.exclusively(() => this.claimIfUnchanged(leased, arrival, lease));
-      await (this.isBacklog ? mailbox.inTurn(step) : step());
+      await (this.isBacklog ? mailbox.runQueued(step) : step());
     }
   }
 
@@ -152,7 +152,7 @@ export class Take {
       return now && identityOf(now) === identityOf(stats);
     };
     let isUnchanged = await isAsFound(candidate.entry);
-    // A trigger stays where it is when another node takes its batch, so only the batch can show that.
+    // A trigger stays in place when another node claims its batch, so only the batch's files show that.
     if (isUnchanged && candidate.trigger && !isSameLease) isUnchanged = payload ? await isAsFound(payload) : false;
     if (isUnchanged === undefined) return;
     if (isUnchanged && this.waitMs(candidate) <= 0) return this.claim(leased, arrival);
@@ -173,14 +173,14 @@ export class Take {
       partner: partner.id,
       folder: folder.name,
       name: sentName(payload?.name ?? trigger?.stem ?? entry.name),
-      receivedAt: toDbTime(await timeOfReceipt(leased.site, this.deps.clock, partner.id, candidate)),
+      receivedAt: toDbTime(await receivedTime(leased.site, this.deps.clock, partner.id, candidate)),
       arrivedMs: Number(entry.stats.ctimeMs),
       // The marker follows the last of a trigger's files.
       trigger: isLast ? trigger : undefined,
       hasPayload: payload !== undefined,
     } as const;
     const claim = await makeClaim(paths, note, source, this.claimNumber++);
-    if (isLast) readiness.taken(candidate);
+    if (isLast) readiness.claimed(candidate);
     if (!claim) return;
     if (note.trigger) {
       triggers.held.hold(partner.id, folder.name, note.trigger);

@@ -29,38 +29,44 @@ async function openTriggers(db: Db, partnerId?: string): Promise<OpenTrigger[]> 
   return rows.map(({ open_trigger, ...row }) => ({ ...row, trigger: JSON.parse(open_trigger ?? "") as Trigger }));
 }
 
-interface TakenTriggersDeps {
+interface ClaimedTriggersDeps {
   readonly site: Site;
   readonly db: Db;
 }
 
-/** A trigger stays in the mailbox from when its batch is taken until its marker answers it. This tells it from a new one. */
-export class TakenTriggers {
+/**
+ * A trigger stays in the mailbox from the claim of its batch until its marker replaces it. This distinguishes it from a
+ * new trigger.
+ */
+export class ClaimedTriggers {
   readonly held = new HeldTriggers();
 
   constructor(
-    private readonly deps: TakenTriggersDeps,
+    private readonly deps: ClaimedTriggersDeps,
     private readonly isReceivingFor: (trigger: Location) => Promise<boolean>,
   ) {}
 
-  /** Learns which triggers an earlier run left unanswered, given each partner's claims. */
+  /** Loads the triggers that an earlier run left unanswered, given each partner's claims. */
   async recover(claimsByPartner: Claim[][]): Promise<void> {
     const { db } = this.deps;
     this.holdAll(await openTriggers(db));
     for (const claims of claimsByPartner) {
-      // Claims are kept in order, so only the first ones can have outlived their entry in the store.
-      let kept = 0;
-      for (let claim; (claim = claims[kept]) && (await findFile(db, claim.id));) kept++;
-      this.holdAll(claims.slice(kept));
+      // Claims are imported in order, so only the first ones can be in the database already.
+      let imported = 0;
+      for (let claim; (claim = claims[imported]) && (await findFile(db, claim.id));) imported++;
+      this.holdAll(claims.slice(imported));
     }
   }
 
-  /** Other nodes take and answer triggers too. The claims come first, since a trigger moves from there to the store. */
-  async relearn({ db, site }: Leased, partnerId: string): Promise<void> {
+  /**
+   * Other nodes claim and answer triggers too. The claims are read first, because a trigger moves from there to the
+   * database.
+   */
+  async reload({ db, site }: Leased, partnerId: string): Promise<void> {
     const claims = await listClaims(site.paths, partnerId, { clear: true });
-    const kept = await openTriggers(db, partnerId);
+    const imported = await openTriggers(db, partnerId);
     this.held.forget(partnerId);
-    this.holdAll([...claims, ...kept]);
+    this.holdAll([...claims, ...imported]);
   }
 
   /** While a trigger waits for its marker, another of its name counts only if it brings files of its own. */
@@ -75,7 +81,7 @@ export class TakenTriggers {
     return fresh;
   }
 
-  /** True where the file of a trigger's name is not that trigger, and false where it is or there is none. */
+  /** True if the file of a trigger's name is not that trigger, and false if it is or there is none. */
   async isReplaced(site: Site, partnerId: string, folderName: string, trigger: Trigger): Promise<boolean> {
     const stats = await unlessMissing(lstat(site.paths.mailbox(partnerId, folderName, trigger.name), { bigint: true }));
     return stats !== undefined && identityOf(stats) !== trigger.identity;
@@ -98,7 +104,7 @@ export class TakenTriggers {
     const [source, marker] = [trigger.name, markerName(trigger)].map((name) =>
       paths.mailbox(partner.id, folderName, name),
     ) as [string, string];
-    // A folder of the marker's name must not hold up the partner's outputs. The reply folder has the marker too.
+    // A folder with the marker's name must not block the partner's outputs. The reply folder has the marker too.
     const isInTheWay = (await unlessMissing(lstat(marker)))?.isDirectory();
     await unlessMissing(isInTheWay ? unlink(source) : moveSynced(source, marker));
   }

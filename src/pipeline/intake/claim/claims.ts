@@ -1,5 +1,6 @@
-// Taking an arrival is one rename, out of the partner's reach and into a claim: a folder that also holds a note of what
-// it is. So the partner cannot change it while it is copied to the vault, and a crash leaves it in exactly one place.
+// Claiming an arrival is one rename, out of the partner's reach and into a claim: a folder that also holds a note of
+// what it is. So the partner cannot change it while it is copied to the vault, and a crash leaves it in exactly one
+// place.
 import { lstat, readdir, readFile, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { ConsoleWrite } from "../../../site/accounts/console-writes.js";
@@ -39,7 +40,7 @@ export async function nextClaimNumber(paths: SitePaths, partnerId: string): Prom
   return parseInt((await claimNames(paths, partnerId)).at(-1) ?? "0") + 1;
 }
 
-/** Gives `undefined` where the partner took the file back first. One partner's claims are made one at a time. */
+/** Returns `undefined` if the partner removed the file first. One partner's claims are made one at a time. */
 export async function makeClaim(
   paths: SitePaths,
   note: ClaimNote,
@@ -69,7 +70,10 @@ export async function listClaims(paths: SitePaths, partnerId: string, options: {
   return readClaims(paths, partnerId, await claimNames(paths, partnerId), options);
 }
 
-/** One that was cut off before its rename took nothing. `clear` removes it, and needs names listed while none was being made. */
+/**
+ * Skips a claim that was interrupted before its rename, as it holds nothing. `clear` also removes it, which is safe
+ * only if `names` was listed while no claim was being made.
+ */
 export async function readClaims(
   paths: SitePaths,
   partnerId: string,
@@ -100,7 +104,7 @@ export function removeClaim(claim: Claim): Promise<void> {
   return rm(claim.path, { recursive: true, force: true });
 }
 
-/** The same claim, as other paths reach it. */
+/** The same claim, reached through other paths, such as those of a lease. */
 export function claimIn(paths: SitePaths, claim: Claim): Claim {
   return withPaths(claim, join(paths.claims, claim.partner, basename(claim.path)));
 }

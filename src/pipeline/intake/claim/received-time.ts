@@ -5,10 +5,10 @@ import { walk } from "../../../contract/mailbox-walk.js";
 import type { Candidate } from "../scan/scan-mailbox.js";
 
 /**
- * When the hub takes it, unless the day of receipt counts. Then it is when the last of the trigger and its files
- * came, which may have been while the hub was down. These are change times, which no client can set.
+ * The time of the claim, unless the day of receipt matters. Then it is when the last of the trigger and its files
+ * arrived, which may have been while the hub was down. It uses change times, which no client can set.
  */
-export async function timeOfReceipt(
+export async function receivedTime(
   site: Site,
   clock: Clock,
   partnerId: string,
@@ -18,7 +18,7 @@ export async function timeOfReceipt(
   if (!folder.inbox?.businessDaysIn || site.config.sandbox) return clock.now();
   let entries = [entry, ...payloads];
   for (const { name } of payloads.filter(({ stats }) => stats.isDirectory())) {
-    // What cannot be read fails the batch later, with its cause.
+    // An unreadable folder fails the batch at the import, which reports the cause.
     const below = await walk(site.paths.mailbox(partnerId, folder.name, name)).catch(() => undefined);
     if (!below) return clock.now();
     entries = entries.concat(below);

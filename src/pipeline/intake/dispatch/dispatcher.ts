@@ -11,16 +11,16 @@ import { memoryLimit } from "../../../system/memory-limit.js";
 import { Admission, NOT_ADMITTED, type Admit } from "../../processing/admission.js";
 import { processFile, type ProcessFileDeps } from "./process-with-retries.js";
 
-/** Unless `intake.bytesAtOnce` is set, large files in hand may add up to this share of the memory. */
+/** Unless `intake.bytesAtOnce` is set, the large files in progress may add up to this share of the memory. */
 const SHARE_OF_MEMORY = 1 / 16;
 
-/** A partner's file in hand. */
-interface Turn {
+/** The file of a partner that is being processed. */
+interface RunningFile {
   position: number;
-  /** A large file that waits to be admitted holds no thread, and leaves its place to another partner. */
-  holdsPlace: boolean;
-  /** Resolves once it has left its place, for the first time or for good. */
-  placeLeft: Promise<void>;
+  /** A large file that waits to be admitted uses no thread, and frees its slot for another partner. */
+  holdsSlot: boolean;
+  /** Resolves when it first frees its slot, to wait or because it is done. */
+  slotFreed: Promise<void>;
   done: Promise<void>;
 }
 
@@ -32,15 +32,15 @@ interface DispatcherDeps extends ProcessFileDeps {
   readonly withLease: WithLease;
 }
 
-/** Hands waiting arrivals to the worker threads: one at a time for each partner, and partners in turn. */
+/** Hands waiting arrivals to the worker threads: one at a time for each partner, and round-robin across partners. */
 export class Dispatcher {
-  private readonly lanes = new KeyedQueue();
-  private readonly running = new Map<string, Turn>();
-  /** By partner: how many turns had ended in all when its own last did. */
-  private readonly lastTurns = new Map<string, number>();
+  private readonly lookups = new KeyedQueue();
+  private readonly running = new Map<string, RunningFile>();
+  /** By partner, the value of `ended` when its last file ended. The partner with the lowest goes next. */
+  private readonly lastEnded = new Map<string, number>();
   private readonly memoryBytes = memoryLimit();
   private readonly admission = new Admission(() => ({
-    // One place is kept for small files.
+    // One slot is reserved for small files.
     files: this.concurrency() - 1,
     bytes: this.deps.site.config.intake.bytesAtOnce ?? this.memoryBytes * SHARE_OF_MEMORY,
   }));
@@ -52,12 +52,12 @@ export class Dispatcher {
     private readonly onCommitted: () => void,
   ) {}
 
-  /** `partnerId` is the only one for whom something has changed, if that is known. */
+  /** Pass `partnerId` if only that partner's files have changed. */
   wake(partnerId?: string): Promise<void> {
     const { db, cluster } = this.deps;
     const queue = cluster?.queue;
-    if (!queue) return this.find("start", () => this.startNext());
-    return this.find(`offer/${partnerId ?? ""}`, async () => {
+    if (!queue) return this.lookUp("start", () => this.startNext());
+    return this.lookUp(`offer/${partnerId ?? ""}`, async () => {
       const startable = (await nextArrivals(db, partnerId)).filter((file) => this.canStart(file));
       await queue.offer(
         "arrival",
@@ -66,20 +66,23 @@ export class Dispatcher {
     });
   }
 
-  /** A partner that the queue has given to this node. Another node that is at it will offer what it leaves. */
+  /**
+   * Processes a partner that the cluster's queue has given to this node. If another node is at work on it, that node
+   * offers the rest when it is done.
+   */
   async work(partnerId: string): Promise<void> {
-    await this.find(`work/${partnerId}`, async () => {
+    await this.lookUp(`work/${partnerId}`, async () => {
       const [file] = await nextArrivals(this.deps.db, partnerId);
       if (file && this.canStart(file)) this.start(file, { ifFree: true });
     });
-    await this.running.get(partnerId)?.placeLeft;
+    await this.running.get(partnerId)?.slotFreed;
   }
 
   /** Resolves once every arrival up to a position has ended, or waits for its day or for a retry. */
   async drain(lastPosition: number): Promise<void> {
     for (;;) {
       const endedBefore = this.ended;
-      await this.find("start", () => this.startNext());
+      await this.lookUp("start", () => this.startNext());
       if (this.ended !== endedBefore) continue;
       const running = [...this.running.values()];
       if (!this.isFull() && running.every(({ position }) => position > lastPosition)) return;
@@ -88,7 +91,7 @@ export class Dispatcher {
   }
 
   async idle(): Promise<void> {
-    await this.lanes.idle();
+    await this.lookups.idle();
     await Promise.all([...this.running.values()].map(({ done }) => done));
   }
 
@@ -97,12 +100,12 @@ export class Dispatcher {
   }
 
   private isFull(): boolean {
-    return [...this.running.values()].filter(({ holdsPlace }) => holdsPlace).length >= this.concurrency();
+    return [...this.running.values()].filter(({ holdsSlot }) => holdsSlot).length >= this.concurrency();
   }
 
-  private find(lane: string, step: () => Promise<void>): Promise<void> {
+  private lookUp(key: string, step: () => Promise<void>): Promise<void> {
     const attempt = { kind: "dispatch", what: "Finding the files that wait", retry: () => void this.wake() } as const;
-    return this.lanes.coalesce(lane, async () => {
+    return this.lookups.coalesce(key, async () => {
       if (!this.deps.stopping) await this.deps.retries.attempt(attempt, step);
     });
   }
@@ -112,8 +115,8 @@ export class Dispatcher {
     const busy = new Set(this.running.keys());
     const files = await nextArrivals(this.deps.db);
     // A command does all that waits, so it can keep the order of arrival across partners too.
-    const lastTurn = ({ partner }: FileRow): number => this.lastTurns.get(partner) ?? 0;
-    if (this.isDaemon) files.sort((a, b) => lastTurn(a) - lastTurn(b));
+    const lastEndOf = ({ partner }: FileRow): number => this.lastEnded.get(partner) ?? 0;
+    if (this.isDaemon) files.sort((a, b) => lastEndOf(a) - lastEndOf(b));
     for (const file of files) {
       if (this.isFull()) return;
       if (!busy.has(file.partner) && this.canStart(file)) this.start(file, { ifFree: false });
@@ -128,14 +131,14 @@ export class Dispatcher {
   }
 
   private start(file: FileRow, options: { ifFree: boolean }): void {
-    let leavePlace = (): void => undefined;
-    const placeLeft = new Promise<void>((resolve) => (leavePlace = resolve));
+    let freeSlot = (): void => undefined;
+    const slotFreed = new Promise<void>((resolve) => (freeSlot = resolve));
     const waitForAdmission = async (bytes: number): Promise<void> => {
-      turn.holdsPlace = false;
-      leavePlace();
+      started.holdsSlot = false;
+      freeSlot();
       void this.wake(file.partner);
       await this.admission.waitFor(file.id, bytes);
-      turn.holdsPlace = true;
+      started.holdsSlot = true;
     };
     let wasOurs = true;
     const done = this.deps.retries
@@ -148,17 +151,20 @@ export class Dispatcher {
       .then(() => {
         this.admission.release(file.id);
         this.running.delete(file.partner);
-        this.lastTurns.set(file.partner, ++this.ended);
-        leavePlace();
+        this.lastEnded.set(file.partner, ++this.ended);
+        freeSlot();
         if (!wasOurs) return;
         this.onCommitted();
         void this.wake(file.partner);
       });
-    const turn: Turn = { position: file.position, holdsPlace: true, placeLeft, done };
-    this.running.set(file.partner, turn);
+    const started: RunningFile = { position: file.position, holdsSlot: true, slotFreed, done };
+    this.running.set(file.partner, started);
   }
 
-  /** Gives false where another node has the partner. No lease is held while the file waits, so another node may take it. */
+  /**
+   * Returns false if another node has the partner. No lease is held while the file waits, so another node may process
+   * it.
+   */
   private async processWhenAdmitted(
     file: FileRow,
     options: { ifFree: boolean },

@@ -21,11 +21,14 @@ export interface ProcessFileDeps {
   readonly stopping: boolean;
 }
 
-/** Has a worker process an arrival, and sets it aside where its handler keeps failing. Throws where the file is not at fault. */
+/**
+ * Has a worker process an arrival, and marks it failed if its handler keeps failing. Throws if the cause is not the
+ * file.
+ */
 export async function processFile(deps: ProcessFileDeps, leased: Leased, file: FileRow, admit: Admit): Promise<void> {
   const { db, workers } = leased;
   const { log } = deps;
-  const about = { partner: file.partner, file: file.id, name: file.name };
+  const details = { partner: file.partner, file: file.id, name: file.name };
   reportProgress(`processing ${file.name} from ${file.partner}`);
   await db
     .updateTable("files")
@@ -34,26 +37,26 @@ export async function processFile(deps: ProcessFileDeps, leased: Leased, file: F
     .where("status", "=", "waiting")
     .execute();
   for (let tries = 1; ; tries++) {
-    // The last try runs alone, so that no file fails for memory that others had taken.
+    // The last try runs alone, so that no file fails because other files used up the memory.
     const alone = tries === TRIES;
     try {
       const outcome = await workers.run("processArrival", { fileId: file.id }, { admit, alone });
-      if (outcome?.verdict === "rejected") log.warn(about, "rejected");
-      else if (outcome) log.info({ ...about, format: outcome.format, ...outcome.counts }, "processed");
+      if (outcome?.verdict === "rejected") log.warn(details, "rejected");
+      else if (outcome) log.info({ ...details, format: outcome.format, ...outcome.counts }, "processed");
       return;
     } catch (error) {
       if (isTransient(error) || codeOf(error) === NOT_ADMITTED || deps.stopping) throw error;
       log.error(
-        { ...about, tries, cause: masked(error instanceof Error ? (error.stack ?? "") : "") },
+        { ...details, tries, cause: masked(error instanceof Error ? (error.stack ?? "") : "") },
         "the handler failed",
       );
-      if (tries === TRIES) return setAside(leased, file, error, deps.clock.now());
+      if (tries === TRIES) return markFailed(leased, file, error, deps.clock.now());
       await delay(PAUSE_BETWEEN_TRIES_MS);
     }
   }
 }
 
-async function setAside({ db, site }: Leased, file: FileRow, error: unknown, now: DateTime): Promise<void> {
+async function markFailed({ db, site }: Leased, file: FileRow, error: unknown, now: DateTime): Promise<void> {
   const message = `The hub failed ${TRIES} times to process the file: ${masked(messageOf(error))}`;
   const failure = { now, unreadable: UNREADABLE.includes(codeOf(error) ?? ""), message };
   await db.transaction().execute(async (transaction) => {

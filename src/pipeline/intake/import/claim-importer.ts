@@ -12,8 +12,8 @@ import { importClaim, type ImportDeps } from "./copy-to-vault.js";
 import { RENAME_GRACE_MS } from "../scan/readiness.js";
 import { mayHoldCandidates } from "../scan/scan-mailbox.js";
 
-/** One wake-up of this thread then serves several, and an upload's next write waits behind no more than these. */
-const GLANCES_AT_ONCE = 32;
+/** Enough to save wake-ups of this thread, and few enough not to delay an upload's next write. */
+const PRECHECKS_AT_ONCE = 32;
 
 interface ClaimImporterDeps extends ImportDeps {
   readonly site: Site;
@@ -23,80 +23,80 @@ interface ClaimImporterDeps extends ImportDeps {
   readonly withLease: WithLease;
 }
 
-/** Moves claims to the vault, which gives each arrival its place in the order. */
+/** Imports claims into the vault and the database. The order of import is the order of processing. */
 export class ClaimImporter {
-  private readonly lanes = new KeyedQueue();
-  /** Set while a sweep gathers files, so that they get their places in the order that they came across partners. */
-  private gathering = false;
+  private readonly queue = new KeyedQueue();
+  /** Set while a sweep claims files, so that it can import them in order of arrival across partners. */
+  private isSweeping = false;
 
   constructor(
     private readonly deps: ClaimImporterDeps,
     private readonly intake: Intake,
-    /** A daemon lets partners take turns. A command keeps all files in the order that they came. */
+    /** A daemon interleaves the partners. A command imports all files in order of arrival. */
     private readonly isDaemon: boolean,
-    private readonly onKept: (partnerId: string) => void,
+    private readonly onImported: (partnerId: string) => void,
   ) {}
 
   wake(partnerId: string): void {
-    if (!this.gathering) void this.importClaimsOf(partnerId);
+    if (!this.isSweeping) void this.importClaimsOf(partnerId);
   }
 
   importClaimsOf(partnerId: string): Promise<void> {
-    return this.lanes.coalesce(laneOf(partnerId), async () => {
-      await this.keep(partnerId, () => this.intake.claimsOf(partnerId));
+    return this.queue.coalesce(queueKeyOf(partnerId), async () => {
+      await this.importClaims(partnerId, () => this.intake.claimsOf(partnerId));
     });
   }
 
   /**
-   * Takes what is ready from every mailbox, and keeps it together with what an earlier run had claimed. In a daemon, it
-   * leaves each backlog to go on by itself.
+   * Claims the ready files of every mailbox, and imports them together with an earlier run's claims. In a daemon, it
+   * does not wait for backlogs.
    */
-  sweep({ waitForUnsteady }: { waitForUnsteady: boolean }): Promise<void> {
-    return this.lanes.run("gather", async () => {
-      await this.deps.retries.attempt(this.sweeping(), async () => {
-        this.gathering = true;
+  sweep({ waitForSettling }: { waitForSettling: boolean }): Promise<void> {
+    return this.queue.run("gather", async () => {
+      await this.deps.retries.attempt(this.sweepAttempt(), async () => {
+        this.isSweeping = true;
         try {
-          await this.takeEverywhere(waitForUnsteady);
+          await this.claimEverywhere(waitForSettling);
         } finally {
-          this.gathering = false;
+          this.isSweeping = false;
         }
-        await this.keepInArrivalOrder();
+        await this.importInArrivalOrder();
       });
     });
   }
 
-  /** Like `gather`, and also waits for files that are nearly ready, and for the backlogs. */
+  /** Like `sweep`, and also waits for files that are nearly ready, and for the backlogs. */
   async sweepAndWait(): Promise<void> {
-    await this.sweep({ waitForUnsteady: !this.isDaemon });
+    await this.sweep({ waitForSettling: !this.isDaemon });
     if (!this.isDaemon) return;
-    // The daemon goes on keeping other files meanwhile.
+    // Outside `sweep`, so that the daemon goes on importing other files meanwhile.
     const { intake, deps } = this;
-    await deps.retries.attempt(this.sweeping(), async () => {
-      await this.takeEverywhere(true);
-      const taking = [...deps.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
-      await Promise.all(taking.map((id) => intake.claimAllReady(id)));
+    await deps.retries.attempt(this.sweepAttempt(), async () => {
+      await this.claimEverywhere(true);
+      const withBacklog = [...deps.site.config.partners.keys()].filter((id) => intake.backlogs.has(id));
+      await Promise.all(withBacklog.map((id) => intake.claimAllReady(id)));
       await Promise.all((await partnersWithClaims(deps.site.paths)).map((id) => this.importClaimsOf(id)));
     });
   }
 
   idle(): Promise<void> {
-    return this.lanes.idle();
+    return this.queue.idle();
   }
 
-  private sweeping(): Attempt {
-    return { kind: "sweep", what: "Sweeping the mailboxes", retry: () => void this.sweep({ waitForUnsteady: false }) };
+  private sweepAttempt(): Attempt {
+    return { kind: "sweep", what: "Sweeping the mailboxes", retry: () => void this.sweep({ waitForSettling: false }) };
   }
 
-  private async takeEverywhere(waitForUnsteady: boolean): Promise<void> {
+  private async claimEverywhere(waitForSettling: boolean): Promise<void> {
     const { intake } = this.deps.site.config;
     // A file that is still not ready after this long was not waiting when the sweep began.
-    const patienceMs = waitForUnsteady ? Math.max(intake.settleSeconds * 1000, RENAME_GRACE_MS) + 1000 : 0;
-    const giveUpAt = performance.now() + patienceMs;
-    for (let pending = await this.partnersToLookAt(); pending.length > 0;) {
+    const maxWaitMs = waitForSettling ? Math.max(intake.settleSeconds * 1000, RENAME_GRACE_MS) + 1000 : 0;
+    const giveUpAt = performance.now() + maxWaitMs;
+    for (let pending = await this.partnersToScan(); pending.length > 0;) {
       const waits = new Map<string, number>();
       for (const id of pending) {
         const scan = this.intake.claimAllReady(id);
-        const waitMs = await (this.isDaemon ? this.intake.backlogs.unlessFound(id, scan) : scan);
+        const waitMs = await (this.isDaemon ? this.intake.backlogs.raceBacklog(id, scan) : scan);
         if (waitMs !== undefined && performance.now() + waitMs < giveUpAt) waits.set(id, waitMs);
       }
       pending = [...waits.keys()];
@@ -104,30 +104,30 @@ export class ClaimImporter {
     }
   }
 
-  private async partnersToLookAt(): Promise<string[]> {
+  private async partnersToScan(): Promise<string[]> {
     const { paths, config } = this.deps.site;
     const ids: string[] = [];
-    for (const partners of chunksOf([...config.partners.values()], GLANCES_AT_ONCE)) {
+    for (const partners of chunksOf([...config.partners.values()], PRECHECKS_AT_ONCE)) {
       const mayHold = await Promise.all(partners.map((partner) => mayHoldCandidates(paths, partner)));
       ids.push(...partners.filter((_, index) => mayHold[index]).map(({ id }) => id));
     }
     return ids;
   }
 
-  private async keepInArrivalOrder(): Promise<void> {
-    const leftOut = new Set<string>();
+  private async importInArrivalOrder(): Promise<void> {
+    const skipped = new Set<string>();
     for (const claim of await this.claimsInArrivalOrder()) {
       const { partner } = claim;
-      if (leftOut.has(partner)) continue;
-      // A pass that has begun meanwhile may be a long one.
-      const isBusy = this.isDaemon && this.lanes.isBusy(laneOf(partner));
+      if (skipped.has(partner)) continue;
+      // An import that has begun meanwhile may take long, so do not queue behind it.
+      const isBusy = this.isDaemon && this.queue.isBusy(queueKeyOf(partner));
       if (isBusy) this.wake(partner);
-      const keepIt = (): Promise<boolean> => this.keep(partner, () => Promise.resolve([claim]));
-      if (isBusy || !(await this.lanes.run(laneOf(partner), keepIt))) leftOut.add(partner);
+      const importIt = (): Promise<boolean> => this.importClaims(partner, () => Promise.resolve([claim]));
+      if (isBusy || !(await this.queue.run(queueKeyOf(partner), importIt))) skipped.add(partner);
     }
   }
 
-  /** A partner whose claims are a backlog, or cannot be read, is left to a pass of its own. */
+  /** A partner whose claims are a backlog, or cannot be read, is imported separately. */
   private async claimsInArrivalOrder(): Promise<Claim[]> {
     const most = this.isDaemon ? FEW_FILES : Infinity;
     const timed: { claim: Claim; time: number }[] = [];
@@ -144,7 +144,7 @@ export class ClaimImporter {
     return timed.sort((a, b) => a.time - b.time).map(({ claim }) => claim);
   }
 
-  private async keep(partnerId: string, claims: () => Promise<Claim[]>): Promise<boolean> {
+  private async importClaims(partnerId: string, claims: () => Promise<Claim[]>): Promise<boolean> {
     const attempt = {
       kind: "import",
       subject: partnerId,
@@ -158,13 +158,13 @@ export class ClaimImporter {
         for (const claim of waiting) {
           if (this.deps.stopping) return;
           await this.deps.barrier.run(() => importClaim(this.deps, leased, claimIn(leased.site.paths, claim)));
-          this.onKept(partnerId);
+          this.onImported(partnerId);
         }
       });
     });
   }
 }
 
-function laneOf(partnerId: string): string {
+function queueKeyOf(partnerId: string): string {
   return `partner/${partnerId}`;
 }

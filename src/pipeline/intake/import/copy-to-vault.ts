@@ -23,38 +23,42 @@ export interface ImportDeps {
   readonly log: Logger;
 }
 
-/** Copies a claim to the vault and lists it as waiting. Safe to repeat at any point. */
+/** Copies a claim to the vault, records it as waiting, and removes it. Safe to repeat at any point. */
 export async function importClaim(deps: ImportDeps, leased: Leased, claim: Claim): Promise<void> {
   const { db, site } = leased;
-  const kept = (await findFile(db, claim.id)) ?? (await register(deps, leased, claim));
+  const file = (await findFile(db, claim.id)) ?? (await copyAndRecord(deps, leased, claim));
   crashPoint("vault.listed");
-  if (kept.status === "failed" && claim.hasPayload && !(await isInVault(db, claim))) {
+  if (file.status === "failed" && claim.hasPayload && !(await isInVault(db, claim))) {
     await makeFolder(site.paths.unreadable);
     await unlessMissing(moveSynced(claim.payloadPath, join(site.paths.unreadable, claim.id)));
   }
   await removeClaim(claim);
 }
 
-async function register({ clock, log }: ImportDeps, { db, site }: Leased, claim: Claim): Promise<{ status: string }> {
+async function copyAndRecord(
+  { clock, log }: ImportDeps,
+  { db, site }: Leased,
+  claim: Claim,
+): Promise<{ status: string }> {
   const isFolder = claim.hasPayload && (await lstat(claim.payloadPath)).isDirectory();
-  const { parts, fault } = await copyToVault(site, claim, isFolder);
+  const { parts, readError } = await copyToVault(site, claim, isFolder);
   crashPoint("vault.written");
   const file = await db.transaction().execute(async (transaction) => {
     const added = await addArrival(transaction, site, claim, parts, isFolder);
     if (claim.receipt) await storeWrite(transaction, claim.receipt);
-    const message = `The file cannot be read (${fault ?? ""}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
-    if (fault) await failArrival(transaction, site, added, { now: clock.now(), unreadable: true, message });
+    const message = `The file cannot be read (${readError ?? ""}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
+    if (readError) await failArrival(transaction, site, added, { now: clock.now(), unreadable: true, message });
     return added;
   });
   const waitsUntil = file.due_at === file.created_at ? undefined : file.due_at;
-  log[fault ? "error" : "info"](
-    { partner: claim.partner, file: claim.id, name: claim.name, waitsUntil, fault },
+  log[readError ? "error" : "info"](
+    { partner: claim.partner, file: claim.id, name: claim.name, waitsUntil, fault: readError },
     "received",
   );
-  return { status: fault ? "failed" : "waiting" };
+  return { status: readError ? "failed" : "waiting" };
 }
 
-/** Lists what the vault holds as waiting, which gives it its place in the order. */
+/** Records a file in the vault as waiting, which sets its position in the order of processing. */
 export async function addArrival(
   db: Db,
   { config }: Site,
@@ -92,7 +96,7 @@ async function copyToVault(
   site: Site,
   claim: Claim,
   isFolder: boolean,
-): Promise<{ parts: PartsTable[]; fault?: string }> {
+): Promise<{ parts: PartsTable[]; readError?: string }> {
   const parts: PartsTable[] = [];
   try {
     const files = isFolder
@@ -118,7 +122,7 @@ async function copyToVault(
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     for (const part of parts) await site.vault.remove(part);
-    return { parts: [], fault: error.message };
+    return { parts: [], readError: error.message };
   }
 }
 

@@ -1,7 +1,7 @@
-/** Work on up to this many files of one partner may be waited for. More are a backlog, which takes turns with others. */
+/** Callers may wait for this many files of one partner. More are a backlog, which is interleaved with other work. */
 export const FEW_FILES = 16;
 
-/** The partners whose backlog is being taken from their mailbox. */
+/** The partners whose backlog is being claimed. */
 export class Backlogs {
   private readonly partners = new Set<string>();
   private readonly waiters = new Map<string, Set<() => void>>();
@@ -19,8 +19,8 @@ export class Backlogs {
     this.partners.delete(partnerId);
   }
 
-  /** Waits for the work, but gives `undefined` as soon as the partner is found to have a backlog. */
-  async unlessFound<Result>(partnerId: string, work: Promise<Result>): Promise<Result | undefined> {
+  /** Waits for the work, but returns `undefined` as soon as the partner is found to have a backlog. */
+  async raceBacklog<Result>(partnerId: string, work: Promise<Result>): Promise<Result | undefined> {
     const waiters = this.waiters.get(partnerId) ?? new Set();
     this.waiters.set(partnerId, waiters);
     let stopWaiting = (): void => undefined;

@@ -7,13 +7,13 @@ import { closes, type Candidate } from "./scan-mailbox.js";
 
 /** The default of `intake.graceSeconds`. */
 export const RENAME_GRACE_MS = 2000;
-/** The least for an empty file, which is most often only made to be filled. */
+/** The minimum grace period for an empty file, which a client usually goes on to fill. */
 const EMPTY_GRACE_MS = 15_000;
 
 /** An upload that is open. */
-export interface Receiving {
+export interface UploadInProgress {
   location: Location;
-  /** What must not be taken before it ends: a file, or the batch that has this name in it. */
+  /** What must not be claimed until the upload ends: a file, or the batch that has this name in it. */
   holds?: Location | undefined;
 }
 
@@ -21,23 +21,23 @@ function keyOf({ folder, entry }: Pick<Candidate, "folder" | "entry">): string {
   return `${folder.name}/${entry.name}`;
 }
 
-/** What is known of one partner's uploads, from which follows when each file may be taken. */
+/** Tracks one partner's uploads, and decides from them when each file is ready to be claimed. */
 export class Readiness {
-  private readonly open = new Set<Receiving>();
-  /** Files that the built-in server has received whole, by folder and name, in the order that they came. */
+  private readonly open = new Set<UploadInProgress>();
+  /** Files that the built-in server has received completely, by folder and name, in order of arrival. */
   private readonly closed = new Map<string, { session: string; closedAt: number; stamp: string }>();
-  /** Files that something else is writing or has written. */
-  private readonly sightings = new Map<string, { shape: string; steadySince: number }>();
+  /** Files that another program is writing or has written. */
+  private readonly external = new Map<string, { shape: string; steadySince: number }>();
 
-  uploadOpened(upload: Receiving): void {
+  uploadOpened(upload: UploadInProgress): void {
     this.open.add(upload);
   }
 
-  uploadEnded(upload: Receiving): void {
+  uploadEnded(upload: UploadInProgress): void {
     this.open.delete(upload);
   }
 
-  openUploads(): Receiving[] {
+  openUploads(): UploadInProgress[] {
     return [...this.open];
   }
 
@@ -50,7 +50,7 @@ export class Readiness {
     });
   }
 
-  /** True for a file that the built-in server is receiving or has received, and so will see to. */
+  /** True for a file that the built-in server is receiving or has received. The server requests the scan for those. */
   isUpload(folder: string, name: string): boolean {
     return (
       this.closed.has(`${folder}/${name}`) ||
@@ -58,13 +58,13 @@ export class Readiness {
     );
   }
 
-  /** True where the built-in server has put a file below this folder since the last scan, or one that still waits. */
+  /** True if the built-in server has put a file below this folder since the last scan, or one that still waits. */
   hasUploadsIn(folder: string, below: string): boolean {
     for (const key of this.closed.keys()) if (key.startsWith(`${folder}/${below}/`)) return true;
     return false;
   }
 
-  taken(candidate: Candidate): void {
+  claimed(candidate: Candidate): void {
     this.closed.delete(keyOf(candidate));
   }
 
@@ -72,14 +72,17 @@ export class Readiness {
     for (const file of this.closed.values()) if (file.session === session) file.closedAt = -Infinity;
   }
 
-  /** Forgets the files that are no longer there. Another node may have taken one, and received a new one of its name. */
-  keepOnly(candidates: Candidate[]): void {
+  /** Forgets the files that are gone. Another node may have claimed one, and received a new one of the same name. */
+  forgetAllBut(candidates: Candidate[]): void {
     const present = new Map(candidates.map((candidate) => [keyOf(candidate), stampOf(candidate.entry.stats)]));
     for (const [key, { stamp }] of this.closed) if (present.get(key) !== stamp) this.closed.delete(key);
-    for (const key of this.sightings.keys()) if (!present.has(key)) this.sightings.delete(key);
+    for (const key of this.external.keys()) if (!present.has(key)) this.external.delete(key);
   }
 
-  /** Times mislead where the clock was set back between two uploads. Files that came otherwise keep their places. */
+  /**
+   * Sorts by order of upload, because file times are wrong if the clock was set back. Other programs' files keep their
+   * positions.
+   */
   inOrderOfUpload(candidates: Candidate[]): Candidate[] {
     const byKey = new Map(candidates.map((candidate) => [keyOf(candidate), candidate]));
     const uploaded = [...this.closed.keys()].flatMap((key) => byKey.get(key) ?? []);
@@ -87,7 +90,7 @@ export class Readiness {
     return [...byKey].map(([key, candidate]) => (this.closed.has(key) ? (uploaded[next++] ?? candidate) : candidate));
   }
 
-  /** Zero or less where it is ready, and `Infinity` where it waits for an upload to end. */
+  /** Zero or less if the candidate is ready, and `Infinity` if it waits for an upload to end. */
   waitMs({ folder, entry, trigger }: Candidate, intake: Config["intake"], openElsewhere: OpenUpload[] = []): number {
     const openHere = [...this.open].flatMap(({ holds }) => (holds ? { ...holds, folder: holds.folder.name } : []));
     const held = [...openHere, ...openElsewhere].filter((upload) => upload.folder === folder.name);
@@ -104,13 +107,13 @@ export class Readiness {
 
   private steadySince(key: string, { stats }: Entry, { polling }: Config["intake"]): number {
     const shape = `${stats.ino}:${stats.size}:${stats.ctimeNs}`;
-    let sighting = this.sightings.get(key);
-    if (sighting?.shape !== shape) {
-      // A file server's clock may differ from ours, so there only what we have watched counts.
+    let observed = this.external.get(key);
+    if (observed?.shape !== shape) {
+      // A file server's clock may differ from ours, so with polling only the time that we have watched counts.
       const ageMs = polling ? 0 : Math.max(0, Date.now() - Number(stats.ctimeMs));
-      sighting = { shape, steadySince: performance.now() - ageMs };
-      this.sightings.set(key, sighting);
+      observed = { shape, steadySince: performance.now() - ageMs };
+      this.external.set(key, observed);
     }
-    return sighting.steadySince;
+    return observed.steadySince;
   }
 }

@@ -17,7 +17,7 @@ import { identityOf, type Trigger } from "../../mailbox/trigger.js";
 /** Something that a partner has sent: a file on its own, or a trigger with all that it closes. */
 export interface Candidate {
   folder: Folder;
-  /** The file whose coming made this a candidate. */
+  /** The file whose arrival made this a candidate. */
   entry: Entry;
   /** Each becomes one arrival. */
   payloads: Entry[];
@@ -26,15 +26,15 @@ export interface Candidate {
 
 export interface ScanOptions {
   onDenied?: (path: string) => void;
-  /** Only the triggers that close this. */
+  /** Return only the triggers that have this stem. */
   stem?: string;
-  /** True for a trigger whose batch has been taken. Unless it has new files it is left out. */
+  /** True for a trigger whose batch has been claimed. It is skipped unless it has new files. */
   isHeld?: (folderName: string, triggerName: string) => boolean;
-  /** True for a folder in which nothing is known to have come. It is not read if a marker has answered it. */
+  /** True for a folder with no known new upload. It is skipped if a marker has answered it. */
   isQuiet?: (folderName: string, below: string) => boolean;
 }
 
-/** In the order that they came. A rename sets the change time, and unlike the modification time no client can. */
+/** Returns the candidates in order of arrival, by change time: a rename sets it, and no client can choose it. */
 export async function scanMailbox(
   paths: SitePaths,
   partner: Partner,
@@ -47,7 +47,7 @@ export async function scanMailbox(
   return found.flat().sort((a, b) => byArrival(a.entry, b.entry));
 }
 
-/** False where a scan would surely find nothing, at a fraction of its cost. A fault is left for the scan to report. */
+/** A cheap precheck: false if a scan would certainly find nothing. An error is left for the scan to report. */
 export async function mayHoldCandidates(paths: SitePaths, partner: Partner): Promise<boolean> {
   for (const { name, inbox } of roleOf(partner).folders) {
     if (!inbox) continue;
@@ -62,7 +62,7 @@ function mayBeginCandidate(entry: Dirent, partner: Partner, inbox: Inbox): boole
   return !suffix || hasSuffix(entry.name, suffix) || (entry.isDirectory() && !inbox.batchTrigger);
 }
 
-/** It goes by names as far as it can, so that markers, taken batches and files without a trigger cost no call of their own. */
+/** Works on names as far as it can, so that markers, claimed batches and files without a trigger cost no `lstat`. */
 export async function scanFolder(
   paths: SitePaths,
   partner: Partner,

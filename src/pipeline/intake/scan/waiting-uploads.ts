@@ -1,4 +1,4 @@
-// Uploads that lie in a mailbox and do not count as sent yet, so that no list of files has them.
+// Uploads that are in a mailbox but do not count as sent yet, so the `files` table does not have them.
 import type { Partner } from "../../../config/schema.js";
 import { roleOf } from "../../../exchanges/index.js";
 import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailbox-names.js";
@@ -16,22 +16,22 @@ export interface WaitingUpload {
 
 const topOf = (name: string): string => name.replace(/\/.*/s, "");
 
-/** A batch folder is taken whole, whatever the names in it. */
-function judgedName({ folder, name }: Location): string {
+/** A batch folder is claimed whole, so only the folder's name matters. */
+function decidingName({ folder, name }: Location): string {
   return folder.inbox?.batchTrigger ? `${topOf(name)}${name.includes("/") ? "/" : ""}` : name;
 }
 
 function isMarker(location: Location): boolean {
   const { partner, folder } = location;
   return (
-    Boolean(folder.inbox && triggerSuffix(partner, folder.inbox)) && hasSuffix(judgedName(location), MARKER_SUFFIX)
+    Boolean(folder.inbox && triggerSuffix(partner, folder.inbox)) && hasSuffix(decidingName(location), MARKER_SUFFIX)
   );
 }
 
-/** What must still come before a file at this place is taken, or `null` where nothing must. */
+/** What a file at this location waits for before it is claimed, or `null` if nothing. */
 export function awaitedBy(location: Location): string | null {
   const { partner, folder } = location;
-  const name = judgedName(location);
+  const name = decidingName(location);
   if (isTemporary(name)) return "a rename by SFTP, as its name is temporary or hidden";
   if (isMarker(location)) return `a rename by SFTP, as ${MARKER_SUFFIX} is for the hub's own markers`;
   const suffix = folder.inbox && triggerSuffix(partner, folder.inbox);

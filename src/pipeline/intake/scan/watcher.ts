@@ -10,7 +10,7 @@ import { hasSuffix, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailb
 import type { Intake } from "../intake.js";
 
 /** The watcher first reads every inbox, and the daemon's start waits no longer than this for it. */
-const READY_PATIENCE_MS = 250;
+const READY_WAIT_MS = 250;
 
 export interface Watcher {
   close(): Promise<void>;
@@ -24,14 +24,17 @@ interface WatcherDeps {
   scanAll(): Promise<void>;
 }
 
-/** Events only say where to look. Whether a file is ready is decided on looking, and the sweep finds what they miss. */
+/**
+ * An event only says which mailbox to scan. The scan decides whether a file is ready, and the sweep finds what events
+ * miss.
+ */
 export async function watchMailboxes(deps: WatcherDeps, scan: (partnerId: string) => void): Promise<Watcher> {
   const { paths, config } = deps.site;
   const { polling } = config.intake;
   const partsOf = (path: string): string[] => relative(paths.mailboxes, path).split(sep);
   const tracked = new Set<string>();
   const ignored = (path: string, stats?: Stats): boolean => {
-    if (isOfNoInterest(deps, partsOf(path), stats)) return true;
+    if (isIrrelevant(deps, partsOf(path), stats)) return true;
     if (polling) return false;
     if (stats) tracked.add(path);
     // When a file goes that chokidar has not tracked, such as an upload, it would stat all else in that folder.
@@ -52,13 +55,13 @@ export async function watchMailboxes(deps: WatcherDeps, scan: (partnerId: string
   watcher.on("add", onEvent).on("change", onEvent).on("unlink", onRemoval).on("unlinkDir", onRemoval);
   watcher.on("error", (error) => deps.log.warn({ err: error }, "watching failed; the sweep will find new files"));
   const ready = once(watcher, "ready").catch(() => undefined);
-  const isReady = await Promise.race([ready.then(() => true), delay(READY_PATIENCE_MS, false)]);
-  // A file that comes before it is ready may raise no event.
+  const isReady = await Promise.race([ready.then(() => true), delay(READY_WAIT_MS, false)]);
+  // A file that arrives before the watcher is ready may raise no event.
   if (!isReady) void ready.then(() => (deps.stopping ? undefined : deps.scanAll()));
   return watcher;
 }
 
-function isOfNoInterest({ site, intake }: WatcherDeps, [id = "", folder, ...below]: string[], stats?: Stats): boolean {
+function isIrrelevant({ site, intake }: WatcherDeps, [id = "", folder, ...below]: string[], stats?: Stats): boolean {
   if (id.startsWith(".")) return true;
   const partner = site.config.partners.get(id);
   // The folders of a new partner appear before its configuration does.

@@ -1,4 +1,4 @@
-// From its trigger until it is taken, a batch lies where its sender can reach it. A change to it then would lose a file.
+// Between its trigger and its claim, a batch is still within its sender's reach. A change to it then would lose a file.
 import type { BigIntStats } from "node:fs";
 import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
@@ -10,7 +10,7 @@ import { unlessMissing } from "../../../system/errors.js";
 import { closes, scanFolder } from "../scan/scan-mailbox.js";
 import { identityOf, type Trigger } from "../../mailbox/trigger.js";
 
-/** A trigger stays until its marker replaces it, and by then its name may have files of the next batch. */
+/** A claimed trigger stays until its marker replaces it, and by then files of the next batch may have its stem. */
 export type IsClaimed = (trigger: Trigger) => boolean | Promise<boolean>;
 
 export function isTrigger({ partner, folder, name }: Location): boolean {
@@ -18,7 +18,7 @@ export function isTrigger({ partner, folder, name }: Location): boolean {
   return suffix !== undefined && hasSuffix(name, suffix) && !(folder.inbox?.batchTrigger && name.includes("/"));
 }
 
-/** The name of what a trigger at this place closes. */
+/** The name of what a trigger at this location closes. */
 export function stemAt({ partner, folder, name }: Location): string {
   return name.slice(0, name.length - (triggerSuffix(partner, folder.inbox ?? {})?.length ?? 0));
 }
@@ -28,7 +28,7 @@ function triggerAt(location: Location, stats: BigIntStats): Trigger | undefined 
   return { name: location.name, stem: stemAt(location), identity: identityOf(stats), isEmpty: stats.size === 0n };
 }
 
-/** The trigger whose batch waits to be taken, if this place is in that batch or is that trigger. */
+/** The trigger whose batch waits to be claimed, if this location is in that batch or is that trigger. */
 export async function waitingTrigger(
   paths: SitePaths,
   location: Location,
@@ -60,8 +60,8 @@ export async function waitingTrigger(
 }
 
 /**
- * True where a trigger is at this place, and no file has come for it since. In its stead, a new one would move a waiting
- * batch behind later ones, or close the next batch of its name at the first file.
+ * True if a trigger is at this location, and no file has arrived for it since. Replacing that trigger would move a
+ * waiting batch behind later ones, or close the next batch of its name at the first file.
  */
 export async function isRepeatedTrigger(paths: SitePaths, location: Location, isClaimed: IsClaimed): Promise<boolean> {
   const { partner, folder, name } = location;
@@ -75,7 +75,7 @@ export async function isRepeatedTrigger(paths: SitePaths, location: Location, is
   for (const payload of present.payloads.filter((entry) => entry.stats.isDirectory()))
     for (const below of await walk(pathOf(paths, { ...location, name: payload.name }))) batch.push(below);
   if (batch.every((entry) => entry.stats.isDirectory())) return true;
-  // The times show the files of a next batch also where another node has taken this one.
+  // The times identify the files of a next batch even if another node has claimed this one.
   return batch.every((entry) => byArrival(entry, present.entry) < 0) && !(await isClaimed(trigger));
 }
 

@@ -1,5 +1,5 @@
-// An upload that needs no mailbox: it goes straight to the vault, and its receipt commits together with it. Where it
-// would have to wait for SQLite's lock or behind earlier claims, it becomes a claim that carries the receipt.
+// An API upload that needs no mailbox goes straight to the vault, and its receipt commits together with it. If it would
+// have to wait for SQLite's lock or behind earlier claims, it becomes a claim that carries the receipt.
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
@@ -21,8 +21,8 @@ import type { ClaimNote } from "../claim/claims.js";
 import type { Intake } from "../intake.js";
 import { addArrival } from "../import/copy-to-vault.js";
 
-/** More than a file of the mailbox waits to be taken, with the default settings. */
-const ORDER_PATIENCE_MS = 3000;
+/** Longer than a file in the mailbox waits to be claimed, with the default settings. */
+const EARLIER_FILES_WAIT_MS = 3000;
 
 interface DirectUploadDeps {
   readonly site: Site;
@@ -35,55 +35,55 @@ interface DirectUploadDeps {
 }
 
 /** Makes the upload an arrival. Resolves once that would survive a power cut. */
-type Keep = (receipt: ConsoleWrite, leased: Leased) => Promise<void>;
+type Accept = (receipt: ConsoleWrite, leased: Leased) => Promise<void>;
 
-/** Nothing is kept unless `decide` calls `keep`. */
+/** Nothing is stored unless `decide` calls `accept`. */
 export async function receiveDirectly<Result>(
   deps: DirectUploadDeps,
   store: ConsoleStore,
   location: Location,
   content: Bytes,
-  decide: (part: PartsTable, keep: Keep) => Promise<Result>,
+  decide: (part: PartsTable, accept: Accept) => Promise<Result>,
 ): Promise<Result> {
   const { site, db } = deps;
   const id = randomId();
-  await keepEarlierFiles(deps, location.partner.id);
+  await importEarlierFiles(deps, location.partner.id);
   const journal = new TaskJournal(join(site.paths.journals, `once-upload-${id}`));
   await journal.saveStartSettings();
   await journal.noteOutput(id);
-  const state = { mayBeKept: false };
+  const state = { mayBeStored: false };
   const key = { file_id: id, position: 0 };
   try {
     const part = await site.vault.put({ ...key, name: basename(location.name) }, content);
     const result = await decide(part, async (receipt, leased) => {
       const note = noteOf(deps, location, id, receipt);
-      state.mayBeKept = true;
-      if (await listNow(deps, deps.cluster ? leased.db : store.db, note, part)) return;
-      await keepAsClaim(deps, note, part, journal);
+      state.mayBeStored = true;
+      if (await recordNow(deps, deps.cluster ? leased.db : store.db, note, part)) return;
+      await storeAsClaim(deps, note, part, journal);
       // The claim has the receipt too, but a repeat must find it before then.
       await store.write(receipt).catch(() => undefined);
     });
-    if (!state.mayBeKept) await site.vault.remove(key);
+    if (!state.mayBeStored) await site.vault.remove(key);
     await journal.remove();
     return result;
   } catch (error) {
-    // The failure may be of a commit that has happened after all.
-    if (!state.mayBeKept) await site.vault.remove(key);
+    // A commit that reported an error may have succeeded, so the database decides whether the part stays.
+    if (!state.mayBeStored) await site.vault.remove(key);
     await journal.cleanUp(db, site.vault).catch(() => undefined);
     throw error;
   }
 }
 
-/** What is ready in the partner's mailbox, or soon will be, came first. On SQLite it is enough that it has been claimed. */
-async function keepEarlierFiles(deps: DirectUploadDeps, partnerId: string): Promise<void> {
-  for (const giveUpAt = performance.now() + ORDER_PATIENCE_MS; ;) {
+/** Files in the partner's mailbox that are ready, or soon will be, came first. On SQLite it is enough to claim them. */
+async function importEarlierFiles(deps: DirectUploadDeps, partnerId: string): Promise<void> {
+  for (const giveUpAt = performance.now() + EARLIER_FILES_WAIT_MS; ;) {
     const leftMs = giveUpAt - performance.now();
     const waitMs = await deps.intake.claimAllReady(partnerId);
     if (waitMs === undefined || waitMs > leftMs) break;
     await delay(waitMs);
   }
-  const kept = deps.importer.importClaimsOf(partnerId);
-  await (deps.cluster ? kept : Promise.race([kept, delay(LOCK_WAIT_MS, undefined, { ref: false })]));
+  const imported = deps.importer.importClaimsOf(partnerId);
+  await (deps.cluster ? imported : Promise.race([imported, delay(LOCK_WAIT_MS, undefined, { ref: false })]));
 }
 
 function noteOf({ clock }: DirectUploadDeps, location: Location, id: string, receipt: ConsoleWrite): ClaimNote {
@@ -92,8 +92,8 @@ function noteOf({ clock }: DirectUploadDeps, location: Location, id: string, rec
   return { version: 1, id, partner: partner.id, folder: folder.name, name, ...times, hasPayload: true, receipt };
 }
 
-/** Gives false where the upload would have to wait, or would overtake a claim. */
-async function listNow(deps: DirectUploadDeps, db: Db, note: ClaimNote, part: PartsTable): Promise<boolean> {
+/** Returns false if the upload would have to wait, or would overtake a claim. */
+async function recordNow(deps: DirectUploadDeps, db: Db, note: ClaimNote, part: PartsTable): Promise<boolean> {
   const { site, log, cluster, intake } = deps;
   if (!cluster && (await intake.claimsOf(note.partner, 1)).length > 0) return false;
   try {
@@ -109,7 +109,7 @@ async function listNow(deps: DirectUploadDeps, db: Db, note: ClaimNote, part: Pa
   return true;
 }
 
-async function keepAsClaim(
+async function storeAsClaim(
   deps: DirectUploadDeps,
   note: ClaimNote,
   part: PartsTable,
@@ -119,7 +119,7 @@ async function keepAsClaim(
   const staged = join(paths.uploads, `api-${note.id}`);
   try {
     await writeSynced(staged, vault.source(part).read());
-    // From here the keeper writes the part of this id, and no cleaning up may touch it.
+    // From here the importer writes the part with this id, so the clean-up must not remove it.
     await vault.remove(part);
     await journal.remove();
     await deps.intake.addClaim(note, staged);

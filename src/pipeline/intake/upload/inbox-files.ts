@@ -12,10 +12,10 @@ import type { SitePaths } from "../../../config/paths.js";
 import { moveSynced, syncFolder } from "../../../system/durable.js";
 import { messageOf, unlessMissing } from "../../../system/errors.js";
 
-/** How long a session's own upload counts as the file that it means by that name. Less than a day, for daily files. */
+/** For this long, a session that uses a name means its own earlier upload. Less than a day, because of daily files. */
 const OWN_UPLOAD_MS = 12 * 3_600_000;
 
-/** What a name in an inbox stands for. */
+/** The file that a name in an inbox refers to. */
 export interface InboxFile {
   path: string;
   /** Below the inbox. It has a number where the file queues behind another. */
@@ -35,7 +35,7 @@ export interface InboxFilesDeps {
   readonly log: Logger;
 }
 
-/** Finds and moves files by the names that their sender knows them by. Whoever calls a change keeps takers out. */
+/** Finds and moves files by the names that their sender used. Callers hold the mailbox's lock for any change. */
 export class InboxFiles {
   private readonly lastUploads: LastUploads;
 
@@ -54,7 +54,7 @@ export class InboxFiles {
     return { path, storedName: entry.name, stats: entry.stats, sender: isNoted ? last.sender : undefined };
   }
 
-  /** For a name that has no file: the upload that was taken from it so lately that `sender` may still mean it. */
+  /** For a name that has no file: its last upload, if that was claimed so recently that `sender` may still mean it. */
   async lastClaimed(location: Location, sender: string): Promise<(LastUpload & { ageMs: number }) | undefined> {
     const last = await this.lastUploads.get(location);
     if (!last || last.isWithdrawn) return undefined;
@@ -68,14 +68,14 @@ export class InboxFiles {
     const before = await lstat(from, { bigint: true });
     const path = await placeFile(this.paths, from, to, replaced?.path);
     const storedName = relative(pathOf(this.paths, { ...to, name: "" }), path);
-    // Another node may have taken it already.
+    // Another node may have claimed it already.
     const stats = await unlessMissing(lstat(path, { bigint: true }));
     const closedMs = this.deps.clock.now().toMillis();
     await this.note(to, { storedName, stamp: stampOf(stats ?? before), size: Number(before.size), sender, closedMs });
     return stats && { path, storedName, stats, sender };
   }
 
-  /** Lets a file that is there stand for one that `sender` has just sent. */
+  /** Records an existing file as if `sender` had just sent it. */
   async adopt(location: Location, { storedName, stats }: InboxFile, sender: string): Promise<void> {
     const closedMs = this.deps.clock.now().toMillis();
     await this.note(location, { storedName, stamp: stampOf(stats), size: Number(stats.size), sender, closedMs });
@@ -87,13 +87,13 @@ export class InboxFiles {
     await this.withdraw(location);
   }
 
-  /** Notes that a name's file was not taken, but went by its sender's wish. */
+  /** Records that the sender removed or renamed a name's file, so that it is not thought to be claimed. */
   async withdraw(location: Location): Promise<void> {
     const last = await this.lastUploads.get(location);
     if (last) await this.note(location, { ...last, isWithdrawn: true });
   }
 
-  /** A folder may replace an empty one, such as a taken batch leaves, and the system refuses any other. */
+  /** A folder may replace an empty one, such as a claimed batch leaves. The operating system refuses any other. */
   async moveFolder(from: Location, to: Location): Promise<void> {
     const names = new Set((await walkFiles(pathOf(this.paths, from))).map(({ name }) => sentName(name)));
     await moveSynced(pathOf(this.paths, from), pathOf(this.paths, to));
@@ -115,13 +115,13 @@ export class InboxFiles {
     return this.deps.site.config.intake.refuseAppendSeconds * 1000;
   }
 
-  /** Never throws. The file has moved by now, and a sender who heard of a failure would send it twice. */
+  /** Never throws. The file has already moved, and a sender who got an error would send it twice. */
   private async note(location: Location, upload: LastUpload): Promise<void> {
     const partner = location.partner.id;
-    const complain = (error: unknown): void =>
-      this.deps.log.warn({ partner, cause: messageOf(error) }, "data/last-uploads could not be kept up to date");
-    await this.lastUploads.set(location, upload).catch(complain);
-    this.lastUploads.prune(partner, Math.max(this.refuseAppendMs, OWN_UPLOAD_MS)).catch(complain);
+    const warn = (error: unknown): void =>
+      this.deps.log.warn({ partner, cause: messageOf(error) }, "data/last-uploads could not be updated");
+    await this.lastUploads.set(location, upload).catch(warn);
+    this.lastUploads.prune(partner, Math.max(this.refuseAppendMs, OWN_UPLOAD_MS)).catch(warn);
   }
 
   private async entryAt(location: Location, name: string): Promise<Entry | undefined> {

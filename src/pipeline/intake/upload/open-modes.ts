@@ -1,10 +1,10 @@
-// What an upload is to the file that its name had, by the way that it was opened and written.
+// Decides whether an upload is a new file or continues the file of its name, from how it was opened and written.
 import { isFinal, type Location } from "../../mailbox/place.js";
 import { conflict, failure, missing, taken } from "../../mailbox/errors.js";
 import { isTrigger } from "./closed-batch.js";
 import type { InboxFile } from "./inbox-files.js";
 
-/** SFTP's flags for an open. */
+/** The flags of an open, as in POSIX. */
 export interface OpenFlags {
   creates: boolean;
   truncates: boolean;
@@ -14,22 +14,22 @@ export interface OpenFlags {
 
 export const NEW_FILE: OpenFlags = { creates: true, truncates: true, appends: false, isExclusive: false };
 
-export type Start =
+export type InitialContent =
   | { kind: "empty" }
-  /** As a copy of the file that waits under its name. */
+  /** It starts as a copy of the file that waits under its name. */
   | { kind: "copy" }
   /** Empty, although the client sees a file of this size. Only a whole new file can follow that one. */
-  | { kind: "out-of-reach"; size: number };
+  | { kind: "unreachable"; size: number };
 
 export interface NameState {
   file: InboxFile | undefined;
-  /** Where there is no file, the one that was taken lately. `isShown` says that this session's stat still shows it. */
-  taken: { size: number; isShown: boolean } | undefined;
+  /** If there is no file, the one that was claimed recently. `isShown` says that this session's stat still shows it. */
+  claimed: { size: number; isShown: boolean } | undefined;
   isOpenElsewhere: boolean;
 }
 
 /** What a client has done with an open file. */
-export interface Writing {
+export interface WriteSummary {
   size: number;
   isChanged: boolean;
   isSizeSet: boolean;
@@ -37,40 +37,40 @@ export interface Writing {
   writtenFromStart: number;
 }
 
-export function startOf(location: Location, flags: OpenFlags, state: NameState): Start {
+export function initialContentOf(location: Location, flags: OpenFlags, state: NameState): InitialContent {
   const { file } = state;
   if (file && flags.isExclusive) throw failure("That name is taken");
-  if (!file && !flags.creates && !state.taken?.isShown) throw missing();
+  if (!file && !flags.creates && !state.claimed?.isShown) throw missing();
   if (flags.truncates || flags.isExclusive || isTrigger(location)) return { kind: "empty" };
   if (file) {
-    // Something else may still be writing a file that it put there, and nothing can tell when that is whole.
+    // Another program may still be writing a file that it put there, and nothing says when that is complete.
     if (file.sender !== undefined || !isFinal(location)) return { kind: "copy" };
-    return outOfReach(flags, Number(file.stats.size));
+    return unreachable(flags, Number(file.stats.size));
   }
-  if (state.taken?.size) {
+  if (state.claimed?.size) {
     if (flags.appends || !flags.creates) throw taken();
-    if (state.taken.isShown) return outOfReach(flags, state.taken.size);
+    if (state.claimed.isShown) return unreachable(flags, state.claimed.size);
   }
   if (flags.appends && state.isOpenElsewhere) throw conflict("Another session is still uploading this file");
   return { kind: "empty" };
 }
 
-export function outOfReach({ appends }: OpenFlags, size: number): Start {
+export function unreachable({ appends }: OpenFlags, size: number): InitialContent {
   if (appends) throw taken();
-  return { kind: "out-of-reach", size };
+  return { kind: "unreachable", size };
 }
 
 /**
- * A `continuation` takes the place of what the name had at the open, and of nothing else. `scp` and others send a new
- * file without truncating, so one that keeps no byte of the earlier file is `new`.
+ * A `continuation` replaces the file that the name had at the open, and no other. `scp` and others send a new file
+ * without truncating, so an upload that keeps no byte of the earlier file is `new`.
  */
 export function outcomeOf(
-  { start, flags, isOfOtherSession }: { start: Start; flags: OpenFlags; isOfOtherSession: boolean },
-  { size, isChanged, isSizeSet, writtenFromStart }: Writing,
+  { start, flags, isOfOtherSession }: { start: InitialContent; flags: OpenFlags; isOfOtherSession: boolean },
+  { size, isChanged, isSizeSet, writtenFromStart }: WriteSummary,
 ): "new" | "continuation" | "unchanged" {
   if (start.kind === "empty") return "new";
   if (!isChanged) return "unchanged";
-  if (start.kind === "out-of-reach") {
+  if (start.kind === "unreachable") {
     if (size < start.size && !(isSizeSet && flags.creates)) throw taken();
     return "new";
   }

@@ -10,11 +10,11 @@ interface Usage {
   bytes: number;
   entries: number;
   measuredAt: number;
-  /** In uploads that are open. */
+  /** The bytes of the uploads that are open. */
   openBytes: number;
 }
 
-const TRUST_MS = 60_000;
+const MEASUREMENT_VALID_MS = 60_000;
 
 interface QuotaDeps {
   readonly site: Site;
@@ -46,10 +46,10 @@ export class MailboxQuota {
     usage.openBytes += count;
   }
 
-  uploadEnded(partnerId: string, count: number, kept: boolean): void {
+  uploadEnded(partnerId: string, count: number, isPlaced: boolean): void {
     const usage = this.usageOf(partnerId);
     usage.openBytes -= count;
-    if (kept) usage.bytes += count;
+    if (isPlaced) usage.bytes += count;
   }
 
   private usageOf(partnerId: string): Usage {
@@ -60,7 +60,7 @@ export class MailboxQuota {
 
   private async usageWithRoom(partnerId: string, hasRoom: (usage: Usage) => boolean): Promise<Usage | undefined> {
     const usage = this.usageOf(partnerId);
-    if (performance.now() - usage.measuredAt < TRUST_MS && hasRoom(usage)) return usage;
+    if (performance.now() - usage.measuredAt < MEASUREMENT_VALID_MS && hasRoom(usage)) return usage;
     // Far from the limits an old figure will do, so that a mailbox with many files does not slow its next upload.
     const doubled = { ...usage, bytes: usage.bytes * 2, entries: usage.entries * 2 };
     if (usage.measuredAt === -Infinity || !hasRoom(doubled)) await this.measure(partnerId, usage);

@@ -6,16 +6,23 @@ import { walkFiles } from "../../../contract/mailbox-walk.js";
 import { conflict, failure, missing, taken } from "../../mailbox/errors.js";
 import { isRepeatedTrigger, isTrigger, stemAt, waitingTrigger, type IsClaimed } from "./closed-batch.js";
 import { InboxFiles, isSameFile, type InboxFile, type InboxFilesDeps } from "./inbox-files.js";
-import { outcomeOf, outOfReach, startOf, type OpenFlags, type Start, type Writing } from "./open-modes.js";
-import type { Readiness, Receiving } from "../scan/readiness.js";
+import {
+  outcomeOf,
+  unreachable,
+  initialContentOf,
+  type OpenFlags,
+  type InitialContent,
+  type WriteSummary,
+} from "./open-modes.js";
+import type { Readiness, UploadInProgress } from "../scan/readiness.js";
 import { closes } from "../scan/scan-mailbox.js";
 import type { Trigger } from "../../mailbox/trigger.js";
 
-/** A client that stats or touches what it has just uploaded gets success for this long, even if it was taken. */
+/** A client that stats or touches what it has just uploaded gets success for this long, even after the claim. */
 const SHOWN_MS = 5 * 60_000;
 
-/** The side of intake that takes files out of the mailboxes. */
-interface Taker {
+/** The side of intake that claims files from the mailboxes. */
+interface Claimer {
   exclusively<Result>(partnerId: string, change: () => Promise<Result>): Promise<Result>;
   readinessOf(partnerId: string): Readiness;
   claimAllReady(partnerId: string): Promise<unknown>;
@@ -24,12 +31,12 @@ interface Taker {
 }
 
 /** An open upload, as the mailbox knows it. Its content is elsewhere until it is placed. */
-export interface Incoming extends Receiving {
+export interface Incoming extends UploadInProgress {
   /** The session, which may still rename the file or add to it. */
   sender: string;
   flags: OpenFlags;
-  start: Start;
-  /** What its name had at the open. */
+  start: InitialContent;
+  /** The file that its name had at the open. */
   found: InboxFile | undefined;
   /** Its sender has removed it, or renamed another file onto it, while it was open. */
   isRemoved: boolean;
@@ -40,13 +47,16 @@ export interface UploadReceiverDeps extends InboxFilesDeps {
   readonly withLease: WithLease;
 }
 
-/** The side of intake that uploads see. Every change to an inbox passes it, so that none loses an acknowledged file. */
+/**
+ * Applies a partner's uploads, renames and removals to its inboxes. Every change goes through here, so that none loses
+ * an acknowledged file.
+ */
 export class UploadReceiver {
   private readonly files: InboxFiles;
 
   constructor(
     private readonly deps: UploadReceiverDeps,
-    private readonly intake: Taker,
+    private readonly intake: Claimer,
   ) {
     this.files = new InboxFiles(deps);
   }
@@ -61,30 +71,31 @@ export class UploadReceiver {
     return last?.sender === sender && last.ageMs < SHOWN_MS ? last : undefined;
   }
 
-  /** Whatever it gives must be passed to `end`. */
+  /** The caller must pass the result to `end`. */
   async begin(location: Location, sender: string, flags: OpenFlags): Promise<Incoming> {
-    if (!isTrigger(location)) await this.takeClosedBatches(location);
+    if (!isTrigger(location)) await this.claimClosedBatches(location);
     const start = { kind: "empty" } as const;
     const incoming: Incoming = { location, sender, flags, start, found: undefined, isRemoved: false };
     this.readinessOf(location).uploadOpened(incoming);
     try {
-      // From here a trigger waits for this upload, so one that is not seen below cannot take its file away.
+      // From here a trigger waits for this upload, so a trigger that the check below misses cannot have its file
+      // claimed.
       await this.hold(incoming);
       if (!isTrigger(location)) await this.refuseInClosedBatch(location, [incoming]);
       const file = (incoming.found = await this.files.find(location));
       if (file && !file.stats.isFile()) throw conflict(NOT_A_FILE);
       const last = file ? undefined : await this.files.lastClaimed(location, sender);
-      const lately = last && { size: last.size, isShown: last.sender === sender && last.ageMs < SHOWN_MS };
+      const recent = last && { size: last.size, isShown: last.sender === sender && last.ageMs < SHOWN_MS };
       const others = flags.appends ? await this.openNames(location, [incoming]) : [];
-      incoming.start = startOf(location, flags, {
+      incoming.start = initialContentOf(location, flags, {
         file,
-        taken: lately,
+        claimed: recent,
         isOpenElsewhere: others.includes(location.name),
       });
       if (!isFinal(location) || !file) return incoming;
       await this.hold(incoming);
       if (incoming.start.kind === "copy" && !(await this.isStillThere(location, file))) {
-        incoming.start = outOfReach(flags, Number(file.stats.size));
+        incoming.start = unreachable(flags, Number(file.stats.size));
         await this.hold(incoming);
       }
       return incoming;
@@ -94,8 +105,8 @@ export class UploadReceiver {
     }
   }
 
-  /** Moves an upload's synced content to its place. Gives false where there is nothing to place. */
-  async place(incoming: Incoming, stagedPath: string, writing: Writing): Promise<boolean> {
+  /** Moves an upload's synced content to its place. Returns false if there is nothing to place. */
+  async place(incoming: Incoming, stagedPath: string, writing: WriteSummary): Promise<boolean> {
     const { location, sender, flags, start, found } = incoming;
     const isOfOtherSession = isFinal(location) && found?.sender !== sender;
     const outcome = incoming.isRemoved ? "unchanged" : outcomeOf({ start, flags, isOfOtherSession }, writing);
@@ -126,7 +137,7 @@ export class UploadReceiver {
     await this.hold(incoming);
   }
 
-  /** Never throws: a note that stays becomes void by itself. */
+  /** Never throws: a record in `openUploads` that cannot be removed expires by itself. */
   async end(incoming: Incoming): Promise<void> {
     const { location, holds } = incoming;
     this.readinessOf(location).uploadEnded(incoming);
@@ -138,7 +149,7 @@ export class UploadReceiver {
 
   /** `open` has the sender's open uploads. Those of the name go with it, as a file's handles do. */
   async rename(from: Location, to: Location, sender: string, open: Incoming[]): Promise<void> {
-    await this.takeClosedBatches(from, ...(isTrigger(to) ? [] : [to]));
+    await this.claimClosedBatches(from, ...(isTrigger(to) ? [] : [to]));
     await this.intake.exclusively(from.partner.id, async () => {
       const [moving, overwritten] = [named(open, from), named(open, to)];
       const [file, target] = [await this.files.find(from), await this.files.find(to)];
@@ -171,7 +182,7 @@ export class UploadReceiver {
   }
 
   async remove(location: Location, open: Incoming[]): Promise<void> {
-    await this.takeClosedBatches(location);
+    await this.claimClosedBatches(location);
     await this.intake.exclusively(location.partner.id, async () => {
       const [removed, file] = [named(open, location), await this.files.find(location)];
       if (removed.length === 0 && !file?.stats.isFile())
@@ -182,7 +193,7 @@ export class UploadReceiver {
     });
   }
 
-  /** An upload's close would make the folder anew, and so split what belongs together. */
+  /** Closing the upload would create the folder again, and so split the batch. */
   async refuseWithOpenUploads(folder: Location): Promise<void> {
     if ((await this.openNames(folder)).some((name) => name.startsWith(`${folder.name}/`)))
       throw conflict("A file in this folder is still being uploaded");
@@ -225,7 +236,7 @@ export class UploadReceiver {
     await this.files.moveFolder(from, to);
   }
 
-  /** Keeps takers on every node from what the upload belongs to: its batch, or the file that it may replace. */
+  /** Stops every node from claiming what the upload belongs to: its batch, or the file that it may replace. */
   private async hold(incoming: Incoming): Promise<void> {
     const { location, found, holds: earlier } = incoming;
     const { partner, folder } = location;
@@ -243,14 +254,17 @@ export class UploadReceiver {
     if (earlier) this.intake.queue.add(partner.id);
   }
 
-  /** Waits for a taker that began before the file was held. With the database away, one on another node may be at work. */
+  /**
+   * Waits for a claim that began before the file was held. Returns false if the database is down, because another node
+   * may be claiming the file.
+   */
   private async isStillThere(location: Location, file: InboxFile): Promise<boolean> {
     const { id } = location.partner;
     const find = (): Promise<InboxFile | undefined> => this.intake.exclusively(id, () => this.files.find(location));
     return isSameFile(await this.deps.withLease(`intake/${id}`, find).catch(() => undefined), file);
   }
 
-  /** In this folder, on any node. */
+  /** The names of the uploads that are open in this folder, on any node. */
   private async openNames(location: Location, except: Incoming[] = []): Promise<string[]> {
     const here = this.readinessOf(location).openUploads();
     const noted = ((await this.deps.cluster?.openUploads.elsewhere(location.partner.id)) ?? []).filter(
@@ -260,33 +274,38 @@ export class UploadReceiver {
     return [...others.filter(({ folder }) => folder.name === location.folder.name), ...noted].map(({ name }) => name);
   }
 
-  private hasTakenIn({ partner, folder }: Location): IsClaimed {
+  private isClaimedIn({ partner, folder }: Location): IsClaimed {
     return (trigger) => this.intake.isClaimed(partner.id, folder.name, trigger);
   }
 
   private waitingTrigger(location: Location): Promise<Trigger | undefined> {
-    return waitingTrigger(this.deps.site.paths, location, this.hasTakenIn(location));
+    return waitingTrigger(this.deps.site.paths, location, this.isClaimedIn(location));
   }
 
   private async isRepeatedTrigger(location: Location): Promise<boolean> {
     // Open uploads first, since they become files.
     if (!isTrigger(location) || (await this.isReceivingFor(location))) return false;
-    return isRepeatedTrigger(this.deps.site.paths, location, this.hasTakenIn(location));
+    return isRepeatedTrigger(this.deps.site.paths, location, this.isClaimedIn(location));
   }
 
-  /** A batch that only waits for a look, or for its turn in a backlog, is no reason to refuse. */
-  private async takeClosedBatches(...locations: Location[]): Promise<void> {
+  /** Claims a batch that only waits for a scan or in a backlog, so that it is no reason to refuse the change. */
+  private async claimClosedBatches(...locations: Location[]): Promise<void> {
     for (const location of locations)
       if (await this.waitingTrigger(location)) await this.intake.claimAllReady(location.partner.id);
   }
 
-  /** A client that uploads side by side may send the trigger early, so a batch takes new names while one is open. */
+  /**
+   * A client that uploads in parallel may send the trigger early, so a batch accepts new names while one of its uploads
+   * is open.
+   */
   private async refuseInClosedBatch(location: Location, except: Incoming[] = []): Promise<void> {
     const trigger = await this.waitingTrigger(location);
     if (!trigger) return;
     const isOfBatch = (name: string): boolean => closes(trigger, location.folder.inbox, name);
     if (!(await this.files.find(location)) && (await this.openNames(location, except)).some(isOfBatch)) return;
-    throw conflict("A batch of this name is kept and still waits for the hub. Use another name, or try again later");
+    throw conflict(
+      "A batch of this name was received and is still waiting for the hub. Use another name, or try again later",
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { open, rm, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
-import type { Writing } from "./open-modes.js";
+import type { WriteSummary } from "./open-modes.js";
 import { formatSize } from "../../../system/bytes.js";
 import { sumOf } from "../../../system/collections.js";
 import { randomId } from "../../../system/durable.js";
@@ -21,7 +21,7 @@ export interface UploadOwner {
 }
 
 /** The content of an open upload. It is written outside the folders that are scanned. */
-export class StagedFile implements Writing {
+export class StagedFile implements WriteSummary {
   size = 0;
   isChanged = false;
   isSizeSet = false;

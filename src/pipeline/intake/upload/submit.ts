@@ -15,7 +15,7 @@ import { isTemporary, triggerSuffix } from "../../../contract/mailbox-names.js";
 import { isFinal, placeFile, type Location } from "../../mailbox/place.js";
 import { walkFiles } from "../../../contract/mailbox-walk.js";
 
-/** Puts files and folders in a partner's mailbox as an upload would, triggers last. Gives a line about each. */
+/** Puts files and folders in a partner's mailbox as an upload would, triggers last. Returns a line about each. */
 export async function submitFiles(
   site: Site,
   partnerId: string,
@@ -35,41 +35,41 @@ export async function submitFiles(
   const large = files.find(({ size }) => size > uploadBytes);
   if (large) throw new UserError(`${large.path} passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
   const suffix = triggerSuffix(partner, folder.inbox);
-  const placeOf = ({ name }: LocalFile): Location => ({ partner, folder, name: [...below, name].join("/") });
-  const triggers = files.filter((file) => isTrigger(placeOf(file)));
-  const data = files.filter((file) => !isTrigger(placeOf(file)));
-  await refuseLosses(site, data.map(placeOf));
+  const locationOf = ({ name }: LocalFile): Location => ({ partner, folder, name: [...below, name].join("/") });
+  const triggers = files.filter((file) => isTrigger(locationOf(file)));
+  const data = files.filter((file) => !isTrigger(locationOf(file)));
+  await refuseLosses(site, data.map(locationOf));
 
   await makeFolder(site.paths.uploads);
   const placed: string[] = [];
   for (const file of [...data, ...triggers]) {
-    const { name } = placeOf(file);
-    if (await isRepeatedTrigger(site.paths, placeOf(file), (found) => isClaimed(site, partnerId, found))) {
-      placed.push(`${folder.name}/${name} (it was there already, and no file has come for it since)`);
+    const { name } = locationOf(file);
+    if (await isRepeatedTrigger(site.paths, locationOf(file), (found) => isClaimed(site, partnerId, found))) {
+      placed.push(`${folder.name}/${name} (it was there already, and no file has arrived for it since)`);
       continue;
     }
     const staged = join(site.paths.uploads, `submit-${randomId()}`);
     try {
       await writeSynced(staged, createReadStream(file.path));
-      await placeFile(site.paths, staged, placeOf(file));
+      await placeFile(site.paths, staged, locationOf(file));
     } finally {
       await rm(staged, { force: true });
     }
     placed.push(`${folder.name}/${name}${isTemporary(name) ? " (a temporary name: it waits for its rename)" : ""}`);
   }
-  if (suffix && triggers.length === 0) placed.push(`nothing is taken until its ${suffix} trigger follows`);
+  if (suffix && triggers.length === 0) placed.push(`nothing is processed until its ${suffix} trigger follows`);
   return placed;
 }
 
-/** Before anything is placed, so that a refusal leaves no half of a batch. */
-async function refuseLosses(site: Site, places: Location[]): Promise<void> {
+/** Runs before anything is placed, so that a refusal leaves no partial batch. */
+async function refuseLosses(site: Site, locations: Location[]): Promise<void> {
   const names = new Set<string>();
-  for (const place of places) {
-    const path = `${place.folder.name}/${place.name}`;
-    if (names.has(path) && !isFinal(place))
+  for (const location of locations) {
+    const path = `${location.folder.name}/${location.name}`;
+    if (names.has(path) && !isFinal(location))
       throw new UserError(`Two of the files would be ${path}, and one would replace the other. Rename one.`);
     names.add(path);
-    const trigger = await waitingTrigger(site.paths, place, (found) => isClaimed(site, place.partner.id, found));
+    const trigger = await waitingTrigger(site.paths, location, (found) => isClaimed(site, location.partner.id, found));
     if (trigger)
       throw new UserError(
         `${path} is in the batch of ${trigger.name}, which has not been taken yet. Run "batchdock run sweep" first.`,
@@ -77,11 +77,11 @@ async function refuseLosses(site: Site, places: Location[]): Promise<void> {
   }
 }
 
-/** The claims come first, since a trigger moves from there to the store. */
+/** The claims are read first, because a trigger moves from there to the database. */
 async function isClaimed(site: Site, partnerId: string, { identity }: Trigger): Promise<boolean> {
   const claims = await listClaims(site.paths, partnerId, { clear: false });
   if (claims.some(({ trigger }) => trigger?.identity === identity)) return true;
-  const kept = await readSiteStore(site, (db) =>
+  const imported = await readSiteStore(site, (db) =>
     db
       .selectFrom("files")
       .select("open_trigger")
@@ -89,7 +89,7 @@ async function isClaimed(site: Site, partnerId: string, { identity }: Trigger): 
       .where("partner", "=", partnerId)
       .execute(),
   );
-  return kept.some(({ open_trigger }) => (JSON.parse(open_trigger ?? "") as Trigger).identity === identity);
+  return imported.some(({ open_trigger }) => (JSON.parse(open_trigger ?? "") as Trigger).identity === identity);
 }
 
 interface LocalFile {

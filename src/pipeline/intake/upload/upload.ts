@@ -45,7 +45,7 @@ export class Upload {
   /** The size that the client expects. Adding to a file that is already gone then leaves a hole, which is refused. */
   get size(): number {
     const { start } = this.incoming;
-    return Math.max(this.staged.size, start.kind === "out-of-reach" && !this.staged.isSizeSet ? start.size : 0);
+    return Math.max(this.staged.size, start.kind === "unreachable" && !this.staged.isSizeSet ? start.size : 0);
   }
 
   get isOpen(): boolean {

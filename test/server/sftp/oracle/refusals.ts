@@ -18,6 +18,6 @@ export const REFUSALS = {
   "The file was changed or taken while it was open": ({ open, books }) => books.newest(open.name) !== open.found,
   "This would leave the end of an earlier file": ({ open, client }) => open.base.sender !== client,
   "Another session is still uploading this file": ({ name, others }) => others.some((open) => open.name === name),
-  "A batch of this name is kept and still waits for the hub": ({ step, name, books }) =>
+  "A batch of this name was received and is still waiting for the hub": ({ step, name, books }) =>
     books.isTriggered(name) || (step.to !== undefined && books.isTriggered(step.to)),
 };
