@@ -22,12 +22,12 @@ export interface Output {
   folder: string;
   /** `.pgp` or `.aes` is added where the partner has a key. */
   name: string;
-  /** In place of a name that later outputs take too, so that a resend replaces none of them. */
+  /** The name for a resend, if later outputs reuse `name` and a resend must not replace them. */
   resendAs?: string;
   format: string;
   /** The plaintext. */
   content: Bytes;
-  /** Its detail records. A function is asked once `content` has been read. */
+  /** The number of detail records. A function is called after `content` has been read. */
   records?: number | (() => number);
   /** In place of the usual mail that a file is ready. `null` sends none. */
   notice?: Notice | null;
@@ -38,7 +38,7 @@ type Addressed = Omit<Output, "content" | "records" | "resendAs">;
 export interface Cause {
   /** An arrival's or an action's id, or a job's name. */
   id: string;
-  /** Tells one run of a job, or one replay of an arrival, from another. */
+  /** Distinguishes the runs of a job, or the replays of an arrival. */
   run?: number;
 }
 
@@ -54,17 +54,17 @@ interface CommitSite {
 /** What a commit needs of the task that runs it. */
 interface CommitTask {
   scratch: Scratch;
-  /** Told of each output before the vault is, so that one whose transaction fails can be removed. */
+  /** Records each output before it goes to the vault, so that it can be removed if the transaction fails. */
   journal: { noteOutput(fileId: string): Promise<void> } | undefined;
 }
 
-/** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it owes. */
+/** One transaction: the effects of an arrival or a job, its findings, and the files and mail that it queues. */
 export class Commit {
   readonly config: Config;
   readonly keys: Keys;
   readonly keyring: Keyring;
   readonly paths: SitePaths;
-  /** By the file of a batch folder, else under a blank name. */
+  /** The lines that have findings, by file name in a batch folder. A single file has the name "". */
   readonly reportedLines = new Map<string, Set<number>>();
   private findings = 0;
   private outputs = 0;
@@ -114,7 +114,7 @@ export class Commit {
     return findingsOf(this.db, this.cause.id);
   }
 
-  /** Keeps an output in the vault, and owes it to the partner once the transaction has committed. Gives its id. */
+  /** Stores an output in the vault, to be delivered once the transaction has committed. Returns its id. */
   async send({ content, records = 0, resendAs, ...output }: Output): Promise<string> {
     const id = this.nextOutputId();
     await this.task.journal?.noteOutput(id);
@@ -123,12 +123,14 @@ export class Commit {
     return id;
   }
 
-  /** Owes a partner a file of an arrival. Nothing is copied meanwhile, so large files keep the transaction short. */
+  /**
+   * Queues a file of an arrival for a partner. Nothing is copied here, so the transaction stays short for large files.
+   */
   forward(output: Addressed, original: Original): Promise<void> {
     return this.queueOutput(this.nextOutputId(), output, 0, [], original);
   }
 
-  /** What lies in one of a partner's folders now, at any depth. */
+  /** The current entries of one of a partner's folders, at any depth. */
   async listMailbox(
     partner: Partner,
     folder: string,
@@ -141,7 +143,7 @@ export class Commit {
     }));
   }
 
-  /** Owes a move within a partner's mailbox. With `to` null, the removal of a folder if it is empty. */
+  /** Queues a move within a partner's mailbox. With `to` null, it queues the removal of a folder if it is empty. */
   move(partner: Partner, from: string, to: string | null): Promise<void> {
     return enqueue(this.db, mailboxQueue(partner.id), { kind: "move", partnerId: partner.id, from, to });
   }

@@ -5,8 +5,9 @@ import { randomId } from "../system/durable.js";
 import type { Notice } from "./notice.js";
 
 /**
- * What a push may have sent. `replacing` is `renaming` where a file of the same name and size was there before, so that
- * finding one proves nothing. `unknown` is a push that went on after its last note, as it does after a backup.
+ * How far a push may have got. `replacing` is `renaming` when a file of the same name and size was already there, so
+ * that finding one proves nothing. `unknown` is a push that may have continued after its stage was saved, as in a
+ * restored backup.
  */
 export type PushStage = "writing" | "closing" | "renaming" | "replacing" | "unknown";
 
@@ -14,7 +15,7 @@ export type PushOutcome = "confirmed" | "unconfirmed";
 
 /** How far a file or a marker has got. */
 export interface Progress {
-  /** It has been written for its rename. If it is no longer there, the rename has happened. */
+  /** The staged file has been written. If it is missing, it has been renamed into place. */
   staged: boolean;
   /** How far its push has got. */
   pushStage?: PushStage;
@@ -22,7 +23,7 @@ export interface Progress {
   uploaded?: boolean;
   /** How its push ended. */
   pushed?: PushOutcome;
-  /** All that is left to do is to clear it away. */
+  /** The delivery was cancelled, and only the clean-up remains. */
   cancelled?: boolean;
 }
 
@@ -34,21 +35,21 @@ export interface FileDelivery extends Progress {
 
   /** Mailed to the partner once the file is there. `FILE_NAME` in it stands for the name that the file got. */
   notice: Notice | null;
-  /** In place of content of its own. */
+  /** Set if the output forwards a received file, and has no content of its own. */
   original?: Original;
 }
 
-/** A file of an arrival that is passed on. The vault holds it once. */
+/** A received file that is forwarded. The vault holds it once. */
 export interface Original {
   part: PartsTable;
-  /** Whose keys decrypt it. Without this, it goes out exactly as it came. */
+  /** The partner whose keys decrypt it. Without this, it goes out exactly as it came. */
   sender?: string;
 }
 
 export interface MoveDelivery {
   kind: "move";
   partnerId: string;
-  /** Paths in the partner's mailbox. Without `to`, `from` is a folder that goes if it is empty. */
+  /** Paths in the partner's mailbox. Without `to`, `from` is a folder that is removed if it is empty. */
   from: string;
   to: string | null;
 }
@@ -65,13 +66,13 @@ export interface MailDelivery extends Notice {
   id: string;
   to: string[];
   date: string;
-  /** Where one recipient has been set aside: since when, and whom the mail's header names. */
+  /** Set for a recipient that is retried separately: since when, and the addresses in the mail's To header. */
   retry?: { since: string; headerTo: string[]; isForOperators: boolean };
   /** Tries that sent the whole message and got no answer. */
   unconfirmedTries?: number;
 }
 
-/** Removes from the vault what retention has struck off. */
+/** Removes from the vault the files that have passed their retention. */
 export interface PurgeDelivery {
   kind: "purge";
   fileIds: string[];
@@ -79,9 +80,9 @@ export interface PurgeDelivery {
 
 export interface WebhookDelivery {
   kind: "webhook";
-  /** The same in every try, so that a receiver can tell a repeat. */
+  /** The same in every try, so that a receiver can recognise a repeat. */
   id: string;
-  /** In the configuration. */
+  /** The webhook's name in the configuration. */
   name: string;
   body: string;
 }

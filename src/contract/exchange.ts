@@ -1,4 +1,4 @@
-// What an exchange tells the pipeline. Handlers, jobs and checks are loaded only when they are needed.
+// The interface between an exchange and the pipeline. Handlers, jobs and checks are loaded only when they are needed.
 import type { Migration } from "kysely";
 import type { DateTime } from "luxon";
 import type { z } from "zod";
@@ -26,13 +26,19 @@ export interface Exchange {
   formats: Format[];
   jobs: Job[];
   actions?: Actions;
-  /** Where partners keep books of their own: their name. On PostgreSQL, files for different books apply side by side. */
+  /**
+   * The name of a partner's separate set of records, if it has one. On PostgreSQL, files for different sets are applied
+   * in parallel.
+   */
   booksOf?: (partner: Partner) => string;
-  /** Runs first in the transaction that applies or replays a partner's file, for what must see the books as they were. */
+  /**
+   * Runs first in the transaction that applies or replays a partner's file, for work that must see the data before the
+   * change.
+   */
   beforeChange?: (commit: Commit, partner: Partner) => Promise<void>;
-  /** The counters whose numbers partners see, by the start of their names. They are drawn with `nextSequenceNumber`. */
+  /** Name prefixes of the counters whose numbers partners see. The numbers come from `nextSequenceNumber`. */
   sequences?: string[];
-  /** For the rotation of the site's key. */
+  /** The sealed columns, for the rotation of the site's key. */
   sealed?: SealedColumn[];
   lookup?: LookupEntry;
   cancelledOutputs?: () => Promise<CancelledOutputs>;
@@ -43,7 +49,7 @@ export interface Exchange {
 }
 
 export interface Retention {
-  /** Erases the personal details of what was over before an instant. */
+  /** Erases the personal details of whatever was finished before the given time. */
   erase(commit: Commit, before: string): Promise<void>;
   /** The ids of arrivals whose content must stay, however old. */
   stillNeeded?(db: Db): Promise<string[]>;
@@ -51,9 +57,11 @@ export interface Retention {
 
 /** For an exchange whose own tables say that something has been sent. Each runs in the transaction that changes the file. */
 export interface CancelledOutputs {
-  /** Gives a sentence on what that changed, for the operator. `hasArrived` counts the times before a resend too. */
+  /**
+   * Returns a sentence for the operator on what the cancel changed. `hasArrived` includes deliveries before a resend.
+   */
   cancelled(commit: Commit, output: FileRow, hasArrived: "yes" | "perhaps" | "no"): Promise<string | undefined>;
-  /** Throws a `UserError` where a cancelled output must not be resent. */
+  /** Throws a `UserError` if a cancelled output must not be resent. */
   checkResend(db: Db, output: FileRow): Promise<void>;
   /** A cancelled output is resent, or turns out to have been delivered. */
   sentAfterAll(db: Db, output: FileRow, now: DateTime): Promise<void>;
@@ -65,14 +73,16 @@ export interface Role {
   folders: Folder[];
   /** Where the marker that answers a trigger appears. */
   replyFolder: string;
-  /** The names of the formats that it sends, and a phrase for what a check of one must leave to the hub. */
+  /** The names of the formats that the role sends, and a phrase for what a dry run cannot check. */
   sends: { formats: string[]; notChecked: string };
-  /** In place of `sends.formats`, where a partner's settings choose them. It throws a `UserError` where they cannot be used. */
+  /**
+   * Replaces `sends.formats` if a partner's settings choose the formats. Throws a `UserError` if they cannot be used.
+   */
   configuredFormats?: (partner: Partner, siteFolder: string) => Promise<Format[]>;
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
-  /** Settings that are valid alone, but not with the partner's others or those of the role's partners before it. */
+  /** Settings that conflict with the partner's other settings, or with those of earlier partners of this role. */
   conflicts?: (partner: Partner, earlier: Partner[]) => Iterable<[setting: string, advice: string]>;
   /** What `partner add` should point out about a new partner. */
   caution?: (partner: Partner, config: Config) => string | undefined;
@@ -84,11 +94,11 @@ export type Right = "upload" | "download" | "rename" | "delete";
 export interface Folder {
   name: string;
   rights: Right[];
-  /** Present where the partner sends files. */
+  /** Present if the partner sends files. */
   inbox?: Inbox;
   /** The exchange's own mail about an output that is sent here again. */
   resentNotice?: (fileName: string) => Notice;
-  /** What goes here is kept for look-up, and is never pushed. */
+  /** Files here are stored for look-up, and are never pushed. */
   staysOnHub?: boolean;
 }
 
@@ -153,18 +163,20 @@ export interface Job {
   name: string;
   schedule: Schedule;
   /**
-   * The job takes whatever is waiting, where others report on a period. So one run makes up for any number of missed
-   * cut-offs, and `batchdock run` starts one although no cut-off has passed.
+   * The job takes whatever is waiting, and does not report on a period. So one run makes up for any number of missed
+   * cut-offs, and `batchdock run` starts one even if no cut-off has passed.
    */
   drainsQueue?: boolean;
-  /** The job tells how things stand now, so of several missed cut-offs it runs only the last. */
+  /** The job reports the current state, so of several missed cut-offs it runs only the last. */
   skipsMissed?: boolean;
   /** Its time is part of what its files mean, so the configuration cannot move it. */
   hasFixedTime?: boolean;
   load: () => Promise<JobRun>;
 }
 
-/** An operator's change, in one transaction. It gives a sentence on what it did, or throws a `UserError` or a `Refusal`. */
+/**
+ * An operator's change, in one transaction. Returns a sentence on what it did, or throws a `UserError` or a `Refusal`.
+ */
 export type Action = (commit: Commit, input: unknown, actor: string) => Promise<string>;
 
 export type Actions = Record<string, (() => Promise<Action>) | undefined>;
@@ -185,7 +197,7 @@ export interface CheckOptions {
 
 export interface Checked extends Outcome {
   findings: Finding[];
-  /** What the hub would let pass, and a person reading the file would not. */
+  /** Warnings about things that the hub accepts, but that a person reading the file would question. */
   advice?: Finding[];
 }
 
@@ -199,7 +211,7 @@ export interface CheckInput {
 export interface Format {
   name: string;
   title: string;
-  /** Goes by the first few thousand bytes of a file. */
+  /** Decides from the first few thousand bytes of a file. */
   recognises: (opening: string) => boolean;
   takesFolders?: boolean;
   takesRequests?: boolean;
@@ -209,7 +221,7 @@ export interface Format {
   /** The records on some lines, to show beside their findings. */
   excerpts?: (source: Source, wanted: Wanted) => Promise<AsyncIterable<Excerpt[]>>;
   convert?: (input: CheckInput, options: CheckOptions & { to: "jsonl" | "csv" }) => Promise<Converted>;
-  /** Reads what `convert` writes. It reports each faulty row, and what it gives is then of no use. */
+  /** Reads what `convert` writes. It reports each invalid row, and its result must then be discarded. */
   build?: (rows: Source, options: BuildOptions) => Promise<Built>;
 }
 

@@ -1,4 +1,4 @@
-// What others learn of a file's progress: the daily totals, its timeline, webhooks, and a link in its mail.
+// Publishes a file's progress: the daily totals, its timeline, webhooks, and a link in its mail.
 import type { DateTime } from "luxon";
 import { lockPipeline } from "../store/locks.js";
 import type { Config } from "../config/schema.js";

@@ -12,7 +12,7 @@ export function scheduleOf(job: Timed, config: Config): Schedule {
   return { ...job.schedule, at: at ? [at] : job.schedule.at, zone };
 }
 
-/** Every wake-up and every arrival asks, and the calendar is slow. */
+/** Cached, because every scheduler tick and every arrival needs it, and the calendar is slow. */
 const knownCutoffs = new WeakMap<Config, Memo<DateTime>>();
 
 /** The first cut-off after an instant in its stored form, in the job's time zone. */

@@ -8,9 +8,9 @@ export interface LookupEntry {
   title: string;
   /** What `owner` and `id` are called. */
   labels: { owner: string; id: string };
-  /** That a list can be narrowed to. */
+  /** The states that a list can be filtered by. */
   states: string[];
-  /** The partners' roles that may see any. */
+  /** The partner roles that may use this look-up. */
   roles: string[];
   load(): Promise<Lookup>;
 }
@@ -30,7 +30,7 @@ export interface LookupView extends LookupItem {
   files: { id: string; label: string }[];
 }
 
-/** With `partner`, only what that partner may see exists. */
+/** With `partner`, only what that partner may see is listed. */
 export interface ListQuery {
   partner?: Partner;
   id?: string;
@@ -49,6 +49,6 @@ export interface ViewQuery {
 export interface Lookup {
   list(reader: Reader, query: ListQuery): Promise<Page<LookupItem>>;
   view(reader: Reader, query: ViewQuery): Promise<LookupView | undefined>;
-  /** What a partner has outstanding, by states that a list takes. */
+  /** What a partner has outstanding, counted by state. */
   outstanding?(reader: Reader, partner: Partner): Promise<{ state: string; count: number }[]>;
 }

@@ -20,7 +20,7 @@ export function hasSuffix(name: string, suffix: string): boolean {
   return name.toLowerCase().endsWith(suffix.toLowerCase());
 }
 
-/** The name under which a file waits while an earlier one of its name has not been taken yet. */
+/** The name under which a file waits while an earlier file of the same name is still unclaimed. */
 export function queuedName(name: string, place: number): string {
   return `${name}.~${place}~`;
 }

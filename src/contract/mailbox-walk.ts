@@ -17,22 +17,22 @@ export function stampOf({ ino, mtimeNs }: BigIntStats): string {
   return `${ino}:${mtimeNs}`;
 }
 
-/** A rename sets the change time, and unlike the modification time no client can. */
+/** Sorts by the change time, which a rename updates and which, unlike the modification time, no client can set. */
 export function byArrival({ stats: a }: Entry, { stats: b }: Entry): number {
   return Number(a.ctimeNs - b.ctimeNs || a.mtimeNs - b.mtimeNs);
 }
 
-/** For folders that something else fills. */
+/** For folders that another program writes to. */
 export interface WalkOptions {
-  /** Renames what is not named in UTF-8, which could not be opened by its name. */
+  /** Renames entries whose names are not UTF-8, because Node could not open them by name. */
   fixNames?: boolean;
-  /** Hears of a folder below the top that may not be read, which would else end the walk. */
+  /** Called for a subfolder that cannot be read. Without it, such a folder ends the walk with an error. */
   onDenied?: (path: string) => void;
 }
 
 const STATS_AT_ONCE = 32;
 
-/** By name. Links are not followed, and whatever vanishes meanwhile is left out. */
+/** Sorted by name. Links are not followed, and entries that disappear meanwhile are left out. */
 export async function listEntries(
   folder: string,
   options: WalkOptions = {},
@@ -42,7 +42,7 @@ export async function listEntries(
   return entriesNamed(folder, select(names));
 }
 
-/** Those that are there, in the given order. */
+/** The entries that exist, in the given order. */
 export async function entriesNamed(folder: string, names: string[]): Promise<Entry[]> {
   const entryOf = async (name: string): Promise<Entry[]> => {
     const stats = await unlessMissing(lstat(join(folder, name), { bigint: true }));
@@ -58,7 +58,10 @@ export interface Siblings {
   has(path: string): boolean;
 }
 
-/** By name, each folder before what it holds. It costs one call for each folder that it enters, and none for a file. */
+/**
+ * Sorted by name, each folder before its contents. It makes one system call for each folder that it enters, and none
+ * for a file.
+ */
 export async function listNames(
   top: string,
   { fixNames, onDenied }: WalkOptions,

@@ -1,10 +1,10 @@
-/** What a mail says. Mail is not secure, so it names files and never tells of their contents. */
+/** The content of a mail. Mail is not secure, so it names files and never quotes their contents. */
 export interface Notice {
   subject: string;
   text: string;
   /** The file on whose timeline it shows. */
   fileId?: string;
-  /** It tells the operators of another mail's failure. */
+  /** The mail reports another mail's failure to the operators. */
   isFailureReport?: boolean;
 }
 

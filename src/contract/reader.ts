@@ -3,7 +3,7 @@ import type { Config } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import type { Db } from "../store/tables.js";
 
-/** What it takes to show what a site holds. */
+/** What the console and the API need to read a site's data. */
 export interface Reader {
   db: Db;
   config: Config;
@@ -16,7 +16,7 @@ export interface Page<Item> {
   nextCursor: string | null;
 }
 
-/** `rows` were asked for with a limit of one more than a page holds, which shows whether another follows. */
+/** `rows` must be fetched with a limit of one more than the page size, which shows whether another page follows. */
 export function pageOf<Row, Item>(
   rows: Row[],
   limit: number,
@@ -33,7 +33,10 @@ export class BadCursor extends Error {
   }
 }
 
-/** Gives the pattern's groups. A cursor of another form is refused, as an empty page would pass for the list's end. */
+/**
+ * Returns the pattern's groups. A malformed cursor is refused, because an empty page would look like the end of the
+ * list.
+ */
 export function partsOfCursor(cursor: string, pattern: RegExp): string[] {
   const match = pattern.exec(cursor);
   if (!match) throw new BadCursor();

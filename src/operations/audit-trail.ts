@@ -1,4 +1,4 @@
-// One record of who did what, from three that are each in their order: the SFTP access log, the files, and the actions.
+// Merges three sorted sources into one record of who did what: the SFTP access log, the files, and the actions.
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { listDeferred } from "../site/accounts/console-writes.js";
@@ -28,7 +28,7 @@ export const AUDIT_COLUMNS = [
 export type AuditEvent = Record<"time" | "source" | "event", string> &
   Partial<Record<(typeof AUDIT_COLUMNS)[number], string>>;
 
-/** Instants as the store keeps them. `until` is not included. */
+/** Times in the database's format. `until` is not included. */
 export interface Span {
   since: string;
   until: string;
@@ -56,7 +56,7 @@ export async function accessLogDays(logFolder: string): Promise<{ day: string; n
   return [...groupBy(names, (name) => name.slice(7, 17))].map(([day, ofDay]) => ({ day, names: ofDay }));
 }
 
-/** A line that a crash or a full disk cut off is passed over. */
+/** Returns `undefined` for a line that a crash or a full disk truncated. */
 export function parseAccessLine(text: string): (AccessEvent & { time: string }) | undefined {
   try {
     return JSON.parse(text) as AccessEvent & { time: string };

@@ -1,4 +1,4 @@
-// A backup is a folder laid out as a site is, with a manifest that is written last and so proves it whole.
+// A backup is a folder with the layout of a site. Its manifest is written last, and so proves that it is complete.
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { dirname, isAbsolute, join, normalize } from "node:path";
@@ -26,7 +26,7 @@ export type ManifestItem = z.infer<typeof item>;
 
 export async function readManifest(backup: string): Promise<{ header: ManifestHeader; items: ManifestItem[] }> {
   const source = await fileSource(join(backup, MANIFEST)).catch(() => {
-    throw new UserError(`${backup} has no ${MANIFEST}, so it is not a backup, or one that was cut off.`);
+    throw new UserError(`${backup} has no ${MANIFEST}, so it is not a backup, or is an incomplete one.`);
   });
   const values: string[] = [];
   for await (const lines of readTextLines(source, { maxRecordBytes: 1 << 16 }))
@@ -52,7 +52,7 @@ export function* manifestText(first: ManifestHeader, items: ManifestItem[]): Gen
   }
 }
 
-/** Gives the content's SHA-256. The caller syncs the folder. */
+/** Returns the content's SHA-256. The caller syncs the folder. */
 export async function copyHashed(from: string, to: string, mode: number): Promise<string> {
   const hash = createHash("sha256");
   async function* content(): AsyncGenerator<Buffer> {

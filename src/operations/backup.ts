@@ -20,11 +20,14 @@ export interface BackupResult {
 
 export async function requireEmptyFolder(path: string): Promise<void> {
   if (((await unlessMissing(readdir(path))) ?? []).some((name) => name !== "lost+found")) {
-    throw new UserError(`${path} is not empty, and nothing is ever written over. Choose a new folder.`);
+    throw new UserError(`${path} is not empty, and nothing is ever overwritten. Choose a new folder.`);
   }
 }
 
-/** `snapshot` has the holder of the site's lock take one. The copying is done here, as the daemon may not write elsewhere. */
+/**
+ * `snapshot` asks the holder of the site's lock for one. The copying is done here, as the daemon may not be allowed to
+ * write elsewhere.
+ */
 export async function backUp(
   site: Site,
   target: string,
@@ -76,7 +79,7 @@ class Backup {
     }
   }
 
-  /** A part is whole before the store lists it, and its content never changes, so it needs no snapshot. */
+  /** A part is complete before the database lists it, and its content never changes, so it needs no snapshot. */
   async addVault(database: string): Promise<void> {
     const db = openStore({ path: database });
     const { vault } = this.site;
@@ -103,7 +106,7 @@ class Backup {
     }
     for (const path of withKeys ? keyFilesOf(config).map((file) => resolve(paths.root, file)) : []) {
       if (this.below(path).startsWith(".."))
-        this.warnings.push(`${path} lies outside the site, and is not in the backup.`);
+        this.warnings.push(`${path} is outside the site, and is not in the backup.`);
       else wanted.add(path);
     }
     if (withKeys && "env" in config.siteKey)

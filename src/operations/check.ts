@@ -9,7 +9,7 @@ export interface Check {
 
 export type Observation = string | { warning: string } | { problem: string };
 
-/** Whatever `look` throws is a problem. */
+/** Any error that `inspect` throws is reported as a problem. */
 export async function check(subject: string, inspect: () => Promise<Observation> | Observation): Promise<Check> {
   try {
     const seen = await inspect();

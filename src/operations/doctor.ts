@@ -111,7 +111,7 @@ async function checkSqlite(site: Site, db: Db): Promise<Observation> {
   if (rows[0]?.quick_check !== "ok")
     return { problem: `It is damaged: ${rows.map((row) => row.quick_check).join("; ")}. Restore a backup.` };
   await checkSiteKey(db, site.keyring);
-  return "It is sound, up to date, and sealed with this site's key.";
+  return "It is intact, up to date, and sealed with this site's key.";
 }
 
 async function checkPostgres(site: Site, db: Db): Promise<Observation> {
@@ -182,7 +182,7 @@ async function checkWork({ config }: Site, db: Db): Promise<Observation> {
     unconfirmed.length > 0 &&
       `Pushed, but not confirmed: ${unconfirmed.map(({ id }) => id).join(", ")}. Ask the partner, and then dismiss or resend.`,
     stranded > 0 &&
-      `${plural(stranded, "file")} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}. batchdock cancel gives up an output.`,
+      `${plural(stranded, "file")} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}. batchdock cancel cancels an output.`,
   ].filter(Boolean);
   return warnings.length > 0 ? { warning: warnings.join(" ") } : "Nothing has failed, is stuck or is late.";
 }

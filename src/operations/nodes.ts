@@ -3,8 +3,8 @@ import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 
 /**
- * On a node of the first release, an `application_name` in the URL replaces the name of its session. Its last statement still
- * gives it away, since that session sends no others than these.
+ * On a node of the first release, an `application_name` in the URL replaces the name of its session. Its last statement
+ * still identifies it, because that session sends only these.
  */
 const NODE_STATEMENTS = [
   "%select pg_terminate_backend(work.pid) from pg_stat_activity work%",
@@ -29,7 +29,7 @@ export async function nodesUp(db: Db): Promise<string[]> {
   return [...new Set(nodes)].sort();
 }
 
-/** A node that is paused or cut off has no session to be seen by, so its leases are ended, and it can commit nothing. */
+/** A paused or disconnected node has no visible session, so all leases are ended to keep it from committing. */
 export async function requireNodesDown(db: Db, reason: string): Promise<void> {
   const nodes = await nodesUp(db);
   if (nodes.length > 0) throw new UserError(`Stop every node first: ${reason}. Up: ${nodes.join(", ")}.`);

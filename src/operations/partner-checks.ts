@@ -29,7 +29,7 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
       for (const name of folders) await access(site.paths.mailbox(partner.id, name), constants.R_OK | constants.W_OK);
       return folders.join(", ");
     }),
-    await check("Mail", () => email.join(", ") || { warning: "It has no email, so it is told of nothing." }),
+    await check("Mail", () => email.join(", ") || { warning: "It has no email, so it gets no notifications." }),
     ...(roleOf(partner).configuredFormats ? [await check("Layout", () => checkConfiguredFormats(site, partner))] : []),
   ];
 }

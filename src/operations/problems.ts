@@ -11,7 +11,7 @@ export interface StuckQueue {
   waiting: number;
 }
 
-/** What in the store needs an operator. */
+/** The stored problems that need an operator. */
 export interface Problems {
   failed: FileRow[];
   /** Pushes of which the hub does not know whether they arrived. */

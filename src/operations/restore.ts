@@ -11,8 +11,8 @@ import { requireEmptyFolder } from "./backup.js";
 import { requireSqlite } from "../pipeline/snapshot.js";
 
 /**
- * Makes a site in an empty folder, checking every file against the manifest. `prepare` may change it before anything can
- * serve it. Gives when the backup was made.
+ * Creates a site in an empty folder, checking every file against the manifest. `prepare` may change it before it can be
+ * served. Returns when the backup was made.
  */
 export async function restore(
   backup: string,
@@ -20,7 +20,8 @@ export async function restore(
   keys: string | undefined,
   prepare: (configPath: string) => Promise<void>,
 ): Promise<string> {
-  // A copy of a site's folder has no manifest, and a site that is there already is no empty folder. This says more.
+  // Check this first: for a PostgreSQL site, it is a more useful error than a missing manifest or a folder that is not
+  // empty.
   for (const folder of [root, backup]) {
     const site = await Site.load(folder).catch(() => undefined);
     if (site) requireSqlite(site);
@@ -62,6 +63,6 @@ async function restoreItem(backup: string, root: string, { path, sha256, changed
   const isInMailbox = changedMs !== undefined;
   const found = await aboutFile(from, () => copyHashed(from, to, isInMailbox ? 0o666 : 0o600));
   if (found !== sha256) throw new UserError(`${from} is damaged: it is not what was backed up. Nothing was restored.`);
-  // The manifest has waiting files in their order, and this tells apart those that are written in one tick.
+  // Restores the order of arrival of waiting files that are written within one clock tick.
   if (isInMailbox) await utimes(to, changedMs / 1000, changedMs / 1000);
 }

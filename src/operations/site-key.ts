@@ -22,31 +22,33 @@ function rewriteKeyFile(root: string, change: (text: string) => string): Promise
   });
 }
 
-/** From now on the new key seals. A running daemon sees it at its next piece of work. */
+/** New data is sealed with the new key. A running daemon picks it up at its next task. */
 export async function addSealingKey(site: Site, db: Db): Promise<void> {
   await checkSiteKey(db, site.keyring);
   await rewriteKeyFile(site.paths.root, (text) => Keyring.withNewKey(text));
   await checkSiteKey(db, site.keyring);
 }
 
-/** The caller holds the site's lock, since work in hand may still seal with an old key. */
+/** The caller holds the site's lock, because work in progress may still seal with an old key. */
 export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
   await checkSiteKey(db, site.keyring);
   const { faults } = await reseal(site, db);
   if (faults.length > 0)
-    throw new UserError(`No key was retired, as some files could not be sealed anew:\n${faults.join("\n")}`);
+    throw new UserError(`No key was retired, as some files could not be resealed:\n${faults.join("\n")}`);
   await forgetOlderSealingKeys(db, site.keyring);
   await rewriteKeyFile(site.paths.root, (text) => Keyring.withNewestKeyAlone(text));
 }
 
-/** Seals anew all that an older key sealed. It is safe beside a daemon, and can be broken off and run again. */
+/**
+ * Reseals everything that an older key sealed. It is safe while a daemon runs, and can be interrupted and run again.
+ */
 export async function reseal(site: Site, db: Db): Promise<{ files: number; values: number; faults: string[] }> {
   const keyring = site.keyring.refreshed();
   const result = { files: 0, values: 0, faults: [] as string[] };
   for await (const page of storedParts(db)) {
     for (const part of page) {
       try {
-        // A part that is lost needs no key. doctor tells of it.
+        // A missing part needs no key. `doctor` reports it.
         if (!(await unlessMissing(site.vault.reseal(part)))) continue;
         result.files++;
         // Retention may have removed it meanwhile.

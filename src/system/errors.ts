@@ -73,7 +73,7 @@ export async function aboutFile<T>(path: string, use: () => Promise<T>): Promise
   }
 }
 
-/** Gives `undefined` where the path that the operation names is not there. */
+/** Returns `undefined` if the path that the operation names is not there. */
 export async function unlessMissing<T>(operation: Promise<T>): Promise<T | undefined> {
   try {
     return await operation;

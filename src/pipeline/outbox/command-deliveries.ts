@@ -1,4 +1,4 @@
-// A command waits for the deliveries that its work has caused, and not for a server that only others need.
+// A command waits for the deliveries that it caused. It does not wait for servers that only other work needs.
 import type { Site } from "../../site/site.js";
 import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
 import { mailboxQueue, type Delivery } from "../../contract/delivery.js";
@@ -8,7 +8,7 @@ import { deliveringTo, isNotice, isRemote } from "./queue-kinds.js";
 import type { Outbox } from "./outbox.js";
 import { isSuspended } from "./removed-partner.js";
 
-/** Enough for a push in flight to end or be broken off. The clean-up on a silent server is not waited for. */
+/** Long enough for a running push to finish or abort. The command does not wait for clean-up on a silent server. */
 const CANCEL_WAIT_MS = 8000;
 
 interface CommandDeliveriesDeps {
@@ -20,9 +20,9 @@ export interface CommandWork {
   kind: "job" | "arrival" | "action" | "cancel";
   /** The job, arrival or action that its outputs name as their cause. */
   cause: string;
-  /** An output that it has sent again. */
+  /** The output that the command resent. */
   resent?: string;
-  /** The outbox's last position before it began. */
+  /** The outbox's last position before the command began. */
   since: number;
 }
 
@@ -52,7 +52,7 @@ export async function deliverForCommand(
     work.kind === "cancel" ? clearCancelled(deps, outbox) : deliverOutputs(db, outbox, work),
     takesLeftovers && outbox.drainQueues((queue) => isLocal(queue) && !isNotice(queue)),
   ]);
-  // A daemon stays to deliver them, so there nobody waits for a mail server or a webhook.
+  // A daemon delivers notices later, so the command does not wait for a mail server or a webhook.
   const notices = (await rowsSince(db, work.since)).map(({ lane }) => lane).filter(isNotice);
   await drainUpToNow(db, outbox, isDaemon ? notices.filter(isLocal) : notices);
   if (takesLeftovers) await outbox.drainQueues((queue) => isLocal(queue) && isNotice(queue));

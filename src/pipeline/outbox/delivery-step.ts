@@ -6,13 +6,13 @@ import type { PushClient } from "./push.js";
 
 type Changes = (db: Db) => Promise<unknown>;
 
-/** A row of the outbox, and the ways to move it on. Each commits together with the changes that it is handed. */
+/** One row of the outbox. `save` and `finish` each commit in one transaction with the `changes` that they are given. */
 export interface DeliveryStep<Kind> {
   delivery: Kind;
   /** The lease of the row's queue, through which the step reaches the database, the files and the workers. */
   leased: Leased;
   pushClient: PushClient;
-  /** Throws `Cancelled` once the row is, so a cancel and the step that a note announces never pass each other. */
+  /** Throws `Cancelled` if the row has been cancelled, so a step never starts after a cancel has committed. */
   save(progress: Partial<Progress>, changes?: Changes): Promise<void>;
   finish(changes?: Changes): Promise<void>;
   isCancelled(): Promise<boolean>;

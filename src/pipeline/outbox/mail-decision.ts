@@ -1,4 +1,4 @@
-// What becomes of a mail for a recipient that the server did not take it for. docs/mail.md has the same as a table.
+// Decides what to do for a recipient that the server did not accept. docs/mail.md has the same rules as a table.
 import type { Failure } from "./smtp-replies.js";
 
 /** `wait` is to try again. The others are final. */
@@ -9,13 +9,13 @@ export interface Circumstances {
   isOverdue: boolean;
   /** Tries, this one included, after which the server may have had the message. */
   unconfirmedTries: number;
-  /** It tells the operators of another mail's failure. While it waits, `doctor` fails. */
+  /** The mail reports another mail's failure to the operators. While it waits, `doctor` fails. */
   isFailureReport: boolean;
-  /** If not, the fault may be the site's own, for which no mail is given up. It may take a connection to find out. */
+  /** If not, the site's setup may be the cause, and no mail is dropped for that. Finding out may need a connection. */
   takesOtherMail: () => Promise<boolean>;
 }
 
-/** Each may leave the recipient with a copy. */
+/** Each unconfirmed try may leave the recipient with a copy. */
 const MAX_UNCONFIRMED_TRIES = 3;
 
 export async function decide({ kind }: Failure, circumstances: Circumstances): Promise<MailDecision> {

@@ -1,5 +1,5 @@
-// A mail is first tried for all its recipients at once. Each that must wait then gets a row in a lane of that address,
-// so that the others get no second copy, and later mail goes on.
+// A mail is first tried for all its recipients at once. Each recipient that must wait then moves to a queue for that
+// address, so that the others get no second copy and later mail is not blocked.
 import type { Logger } from "pino";
 import { fromDbTime, toDbTime, type Clock } from "../../system/clock.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
@@ -19,14 +19,18 @@ interface RecipientOutcome extends Failure {
   unconfirmedTries: number;
 }
 
-/** These often pass within seconds, so the mail keeps its place in the order for a few tries. */
+/** These often clear within seconds, so the mail keeps its place in the queue for a few tries. */
 const BRIEF: FailureKind[] = ["message-deferred", "cut-off", "unconfirmed"];
 const TRIES_IN_PLACE = 3;
 
 const REPORTS: Record<MailDecision, { event: string; subject: string; headline: string }> = {
   wait: { event: "Mail delayed", subject: "a mail is held up", headline: "The mail server does not take mail to" },
   refused: { event: "Mail refused", subject: "a mail was refused", headline: "The mail server refused a mail to" },
-  expired: { event: "Mail not sent", subject: "a mail was given up", headline: "The hub has given up on a mail to" },
+  expired: {
+    event: "Mail not sent",
+    subject: "a mail was given up",
+    headline: "The hub has stopped retrying a mail to",
+  },
   unconfirmed: {
     event: "Mail unconfirmed",
     subject: "a mail may not have arrived",
@@ -45,27 +49,27 @@ export class Mailer {
   private readonly connections = new KeyedQueue();
   /** The last time that the server could not be used at all. */
   private outage: { error: unknown } | undefined;
-  /** By row, the tries that a locked or full database could not record. Only the recording is tried again. */
+  /** Results that a locked or full database could not record, by row. Only the recording is retried, not the mail. */
   private readonly unrecorded = new Map<number, MailResult>();
 
   /** `wake` is called where a try has put more into the outbox. */
   constructor(private readonly wake: () => void) {}
 
-  /** One connection at a time, however many partners are owed mail. */
+  /** Uses one connection at a time, however many partners have mail pending. */
   deliver(deps: MailDeps, row: OutboxRow, step: DeliveryStep<MailDelivery>): Promise<void> {
     const earlierOutage = this.outage;
     return this.connections.run("smtp", async () => {
       let result = this.unrecorded.get(row.position);
       if (!result) {
         if (deps.stopping) return;
-        // Otherwise each lane in the line would sit out a time-out of its own.
+        // Otherwise each waiting queue would wait for its own time-out.
         if (this.outage !== earlierOutage) throw this.outage?.error;
         result = await this.send(deps, step);
         this.unrecorded.set(row.position, result);
       }
-      const fault = await new MailAttempt(deps, row, step, result).record();
+      const error = await new MailAttempt(deps, row, step, result).record();
       this.unrecorded.delete(row.position);
-      if (fault) throw fault;
+      if (error) throw error;
       if (result.failures.length > 0) this.wake();
     });
   }
@@ -96,7 +100,7 @@ class MailAttempt {
     this.isForOperators = this.mail.retry?.isForOperators ?? row.lane === OPERATORS_QUEUE;
   }
 
-  /** Gives the fault where the row stays in its lane, to be sent again. */
+  /** Returns an error if the row stays in its queue to be sent again. */
   async record(): Promise<RetryableError | undefined> {
     const { site } = this.step.leased;
     const { log } = this.deps;
@@ -106,7 +110,7 @@ class MailAttempt {
     const waiting = outcomes.filter(({ decision }) => decision === "wait");
     const ended = outcomes.filter(({ decision }) => decision !== "wait");
     if (ended.length > 0) await (await import("./mail.js")).writeToMailFolder(site, this.mail);
-    // A permanent refusal will not pass by itself, so the operators hear of it while the mail can still be saved.
+    // A permanent refusal will not clear by itself, so notify the operators before the mail expires.
     const isReportable = waiting.some(({ cause }) => isPermanent(cause)) && (await this.reachesOperators());
     await this.step.finish(async (db) => {
       await this.addTimelineEvent(db, "Mail sent", this.result.sent);
@@ -167,10 +171,10 @@ class MailAttempt {
     return new RetryableError(describeFailure(outcome));
   }
 
-  /** Gives whether nothing else waits in that lane. */
+  /** Moves one recipient to its own queue. Returns whether that queue was empty. */
   private async requeueRecipient(db: Db, outcome: RecipientOutcome): Promise<boolean> {
     const { address, kind, unconfirmedTries } = outcome;
-    // A message that is refused for itself must not hold up mail that only waits for its address.
+    // A message that is refused for its content must not block mail that only waits for the address.
     const queue = `${OPERATORS_QUEUE}/${address}/${isAboutMessage(kind) ? "message" : "address"}`;
     const ahead = await db.selectFrom("outbox").select("position").where("lane", "=", queue).limit(1).execute();
     const retry = {

@@ -8,12 +8,14 @@ import type { Failure } from "./smtp-replies.js";
 import { SmtpSession, type Envelope } from "./smtp-session.js";
 
 export interface MailResult {
-  /** The server has taken the mail for these. */
+  /** The recipients that the server accepted the mail for. */
   sent: string[];
   failures: Failure[];
 }
 
-/** Writes the mail to the mail folder where no server is named. Throws where the server takes no mail from this site. */
+/**
+ * Writes the mail to the mail folder if no server is configured. Throws if the server accepts no mail from this site.
+ */
 export async function sendMail(site: Site, mail: MailDelivery, stop: AbortSignal): Promise<MailResult> {
   const { smtp } = site.config.mail;
   if (!smtp) {
@@ -31,7 +33,7 @@ export async function writeToMailFolder(site: Site, mail: MailDelivery): Promise
   await writeWhole(join(site.paths.mail, `${mail.date.replace(/\D/g, "")}-${mail.id}.eml`), [message]);
 }
 
-/** Whether the server would take a mail to some operator. If so, its refusal of another address is not of the whole site. */
+/** Whether the server would accept mail for any operator. If so, it is not refusing the whole site. */
 export async function reachesOperators(site: Site, stop: AbortSignal): Promise<boolean> {
   const { smtp, from, operators } = site.config.mail;
   if (!smtp || operators.length === 0) return true;

@@ -6,7 +6,7 @@ import { makeFolder, moveSynced } from "../../system/durable.js";
 import { codeOf, unlessMissing } from "../../system/errors.js";
 import type { MoveDelivery } from "../../contract/delivery.js";
 
-/** Safe to repeat: what is no longer there has been moved, or the partner has removed it. */
+/** Safe to repeat: a source that is missing has been moved already, or the partner has removed it. */
 export async function moveInMailbox({ site }: Leased, { partnerId, from, to }: MoveDelivery): Promise<void> {
   const source = site.paths.mailbox(partnerId, from);
   if (to === null) {

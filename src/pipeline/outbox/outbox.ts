@@ -20,16 +20,16 @@ import { isSuspended, PartnerRemoved, suspendQueue } from "./removed-partner.js"
 import { reviewRestoredPushes } from "./restored.js";
 import { deliverWebhook, type WebhookDeps } from "./webhook.js";
 
-/** With more owed than this, a lane is not waited for by the mail of others. */
+/** Other partners' mail does not wait for a queue that is longer than this. */
 const SHORT_QUEUE = 20;
 const POLL_MS = 100;
 
 type RowTest = (row: OutboxRow) => boolean;
 
 interface QueuePart {
-  /** Nothing, where another node is at the lane. */
+  /** Do nothing if another node is working on the queue. */
   ifFree?: boolean;
-  /** Up to the first row that is not. */
+  /** Stop at the first row that fails this test. */
   isWanted?: RowTest;
 }
 
@@ -41,7 +41,7 @@ interface OutboxDeps extends PublishDeps, WebhookDeps {
   readonly withLease: WithLease;
 }
 
-/** Does what committed transactions owe. A lane that fails is retried, and holds up no other. */
+/** Delivers what committed transactions have queued. A queue that fails is retried, and blocks no other queue. */
 export class Outbox {
   private readonly queues = new KeyedQueue();
   private readonly mailer = new Mailer(() => this.wake());
@@ -52,7 +52,7 @@ export class Outbox {
     private readonly intake: Intake,
   ) {}
 
-  /** Takes up the back-offs of an earlier run, so that restarts neither hammer a partner's server nor repeat mail. */
+  /** Resumes the back-offs of the previous run, so that restarts neither flood a partner's server nor repeat mail. */
   async recover(): Promise<void> {
     const { db, retries } = this.deps;
     await reviewRestoredPushes(this.deps.site, db);
@@ -67,16 +67,18 @@ export class Outbox {
     void (this.deps.cluster?.queue ? this.queues.coalesce("offer", () => this.offer()) : this.drain());
   }
 
-  /** A lane that the queue has given to this node. Another node that is at it will offer what it leaves. */
+  /**
+   * Delivers a queue that the cluster assigned to this node. A node that is already on it offers again what it leaves.
+   */
   async work(queue: string): Promise<void> {
     const drained = this.queues.coalesce(`queued/${queue}`, async () => {
       if (await this.drainPart(queue, { ifFree: true })) this.wake();
     });
-    // Lanes that wait for silent servers would otherwise fill all of the queue's places.
+    // Do not wait for remote servers: silent ones would take all of the cluster's job slots.
     if (!isNotice(queue) && !isRemote(this.deps.site.config, queue)) await drained;
   }
 
-  /** Resolves once each lane is empty or waiting for a retry. */
+  /** Resolves once each queue is empty or waiting for a retry. */
   async drain(): Promise<void> {
     const slow = new Map<string, Promise<unknown>>();
     const quick: Promise<unknown>[] = [];
@@ -85,7 +87,7 @@ export class Outbox {
       else quick.push(this.drainQueue(lane));
     }
     await Promise.all(quick);
-    // Mail follows the files that it tells of, but a slow server or a backlog holds up only its own partner's.
+    // Mail goes after the files that it announces. A slow server or a backlog delays only that partner's mail.
     const drainNotices = async (): Promise<void> => {
       const drainAfterFiles = async ({ lane }: { lane: string }): Promise<void> => {
         await slow.get(mailboxQueueBefore(lane));
@@ -100,7 +102,9 @@ export class Outbox {
     await Promise.all((await this.queuesWhere(test)).map(({ lane }) => this.drainQueue(lane)));
   }
 
-  /** Resolves once a lane's first row is no longer wanted, whoever has done it, or once the lane has failed. */
+  /**
+   * Resolves once the queue's first row is not wanted, whichever node delivered the rest, or once the queue has failed.
+   */
   async drainWhile(queue: string, isWanted: RowTest): Promise<void> {
     const isWaiting = async (): Promise<boolean> => {
       const row = await this.firstOf(queue);
@@ -108,7 +112,7 @@ export class Outbox {
     };
     if (!(await isWaiting())) return;
     const ended = this.drainPart(queue, { isWanted }).then(() => true);
-    // A pass that is under way, here or on another node, may go on to rows that are stuck.
+    // Poll, because a delivery in progress, here or on another node, may continue with rows that are stuck.
     while (!(await Promise.race([ended, delay(POLL_MS, false)]))) if (!(await isWaiting())) return;
   }
 
@@ -125,7 +129,7 @@ export class Outbox {
         .select(({ fn }) => ["lane", fn.max<number>("failures").as("failures")])
         .groupBy("lane")
         .execute();
-      // Mail follows the files that it tells of, unless they are stuck.
+      // Mail goes after the files that it announces, unless they are stuck.
       const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
       const due = rows
         .map(({ lane }) => lane)
@@ -151,19 +155,19 @@ export class Outbox {
     return rows.orderBy("position").limit(1).executeTakeFirst();
   }
 
-  /** In a rush, every commit waits here for every lane. They share one promise, so that the waiting takes little memory. */
+  /** Under load, every commit waits here for every queue. The callers share one promise to save memory. */
   private drainQueue(queue: string): Promise<void> {
     return this.queues.coalesce(queue, async () => {
       await this.deliverQueue(queue, {});
     });
   }
 
-  /** It may leave a part of the lane, so nobody who waits for an empty lane shares it. */
+  /** This may leave rows in the queue, so its promise is not shared with callers that wait for an empty queue. */
   private drainPart(queue: string, part: QueuePart): Promise<boolean> {
     return this.queues.run(queue, () => this.deliverQueue(queue, part));
   }
 
-  /** Gives whether it did anything. */
+  /** Returns whether it handled any row. */
   private async deliverQueue(queue: string, { ifFree = false, isWanted = () => true }: QueuePart): Promise<boolean> {
     const { retries, cluster } = this.deps;
     const next = async (): Promise<OutboxRow | undefined> => {
@@ -185,7 +189,7 @@ export class Outbox {
     return steps > 0;
   }
 
-  /** A cancel or a partner's removal is no failure of the lane, and ends its back-off. */
+  /** A cancel or a partner's removal does not count as a failure of the queue, and ends its back-off. */
   private async step(leased: Leased, row: OutboxRow, pushClient: PushClient): Promise<void> {
     const forgetFailures = (): void => this.deps.retries.forget(deliveringTo(row.lane));
     if (isCancelled(row)) forgetFailures();

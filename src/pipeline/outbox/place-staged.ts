@@ -1,6 +1,7 @@
-// How a staged file appears exactly once. It has been written outside the mailbox, the store has noted that, and then it is
-// renamed into place. After a crash the note and the staged file tell the cases apart: note and file, rename it; note and
-// no file, it was published, and the partner may have removed it since. A push notes its outcome before the file goes.
+// Makes a staged file appear exactly once. The file is written outside the mailbox, the outbox row is marked `staged`,
+// and then the file is renamed into place. After a crash, a marked row whose staged file still exists needs the rename.
+// If the staged file is gone, it was published, even if the partner has since removed it. A push saves its outcome
+// before it removes the staged file.
 import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import type { Logger } from "pino";
@@ -27,7 +28,7 @@ export interface Destination extends Place {
   partnerId: string;
 }
 
-/** Only the steps on this machine pass the gate, so a backup waits for no partner's server. */
+/** Only the local steps run inside the pause barrier, so a backup never waits for a partner's server. */
 export async function placeStaged(
   deps: PublishDeps,
   step: DeliveryStep<PendingOutput>,
@@ -50,7 +51,7 @@ export async function placeStaged(
   return outcome;
 }
 
-/** Clears away what a cancelled delivery has left. Gives true where that proves that the partner never had it. */
+/** Removes what a cancelled delivery has left. Returns true if that proves that the partner never had the file. */
 export async function discardStaged(
   deps: PublishDeps,
   step: DeliveryStep<PendingOutput>,
@@ -80,7 +81,7 @@ async function pushAndSave(
   const pushFile = { localPath, stage: stageOf(step.delivery), saveStage };
   const pushed = await step.pushClient.deliver(push, to, pushFile, () => step.isCancelled());
   await step.save({ pushed }).catch((error: unknown) => {
-    // A file that has arrived is delivered, whatever was wished meanwhile.
+    // A file that has arrived counts as delivered, even if it was cancelled meanwhile.
     if (!(error instanceof Cancelled) || pushed !== "confirmed") throw error;
   });
   return pushed;
@@ -97,7 +98,7 @@ async function moveToMailbox(
   if (stageOf(delivery) !== undefined) {
     await step.save({ pushStage: undefined, uploaded: undefined }, async (db) => {
       if (!mayHaveArrived(stageOf(delivery))) return;
-      const text = `A push of ${to.name} broke off near its end, and push was then turned off. The file goes to the mailbox, and may also be on the server of ${to.partnerId}`;
+      const text = `A push of ${to.name} was interrupted near its end, and push was then turned off. The file goes to the mailbox, and may also be on the server of ${to.partnerId}`;
       const event = { file_id: delivery.fileId, event: "May arrive twice", detail: text, staff_only: 0 };
       await addTimelineEvent(db, event, clock.now());
       await mailOperators(db, site.config, { subject: `${to.partnerId} may get a file twice`, text: `${text}.` });
@@ -111,7 +112,7 @@ async function moveToMailbox(
   return "confirmed";
 }
 
-/** The first release removed a pushed file without noting the outcome, so there the server is asked. */
+/** The first release removed a pushed file without saving the outcome, so for its rows the server is asked. */
 async function outcomeWithoutStagedFile(
   step: DeliveryStep<PendingOutput>,
   to: Destination,

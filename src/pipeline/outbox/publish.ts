@@ -35,7 +35,7 @@ export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDeli
   const place = (): Promise<PushOutcome> =>
     placeStaged(deps, step, { partnerId: file.partner, folder: file.folder, name });
   const outcome = await place().catch((error: unknown) => {
-    // A name that is too long, or that the partner has put something in the way of, would never become free.
+    // Retrying would not help if the name is too long or the partner has blocked it, so use another name.
     if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
     name = `${fileId}_${basename(name).slice(-50)}`;
     return place();
@@ -47,7 +47,7 @@ export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDeli
   else deps.log.warn(entry, "pushed, but not confirmed");
 }
 
-/** Gives the name that the file will have, or `undefined` where it has been set aside. */
+/** Returns the name that the file will have, or `undefined` if the output has been marked failed. */
 async function stageFile(
   deps: PublishDeps,
   step: DeliveryStep<FileDelivery>,
@@ -116,7 +116,7 @@ async function recordDelivery(
 }
 
 function describeUnconfirmed(name: string, partnerId: string): string {
-  return `${name} was pushed to the server of ${partnerId}, which did not show that it came into place under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
+  return `${name} was pushed to the server of ${partnerId}, which did not confirm that it has the file under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
 }
 
 async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
@@ -130,7 +130,9 @@ async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, 
   });
 }
 
-/** Puts an empty marker in the reply folder, and then turns the trigger itself into one. A cancel leaves out the first. */
+/**
+ * Puts an empty marker in the reply folder, then turns the trigger itself into a marker. A cancel skips the first step.
+ */
 export async function publishMarker(
   deps: PublishDeps,
   step: DeliveryStep<MarkerDelivery>,

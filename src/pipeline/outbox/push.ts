@@ -8,7 +8,7 @@ import { connectToServer } from "../sftp-client/remote-connect.js";
 import type { RemoteServer } from "../sftp-client/remote-server.js";
 import type { Site } from "../../site/site.js";
 
-/** A close or a rename that is cut off leaves a doubt, so it gets this long to end. */
+/** An interrupted close or rename has an unknown outcome, so it gets this long to finish. */
 const GRACE_MS = 5000;
 const WITHDRAWAL_MS = 30_000;
 const CANCEL_CHECK_MS = 1000;
@@ -41,14 +41,14 @@ interface PushClientDeps {
   readonly stopSignal: AbortSignal;
 }
 
-/** Takes one partner's staged outputs to its own server, over one connection. */
+/** Pushes one partner's staged outputs to the partner's server, over one connection. */
 export class PushClient {
   private open: { push: Push; server: RemoteServer } | undefined;
   private connectionAbort = new AbortController();
 
   constructor(private readonly deps: PushClientDeps) {}
 
-  /** A cancel may come through another node, so `isCancelled` is asked now and then. */
+  /** A cancel may come through another node, so `isCancelled` is polled. */
   async deliver(
     push: Push,
     place: Place,
@@ -75,7 +75,7 @@ export class PushClient {
     return this.onServer(push, exists, { isCancelled });
   }
 
-  /** Removes the temporary file of a push that was given up. Never throws. */
+  /** Removes the temporary file of a cancelled push. Never throws. */
   async withdraw(push: Push, place: Place): Promise<"removed" | "gone" | "unreached"> {
     const path = remotePathOf(push, place) + push.temporarySuffix;
     const remove = async (server: RemoteServer): Promise<"removed" | "gone"> => {
@@ -121,7 +121,7 @@ export class PushClient {
       this.open ??= { push, server: await connectTo(site, push, this.connectionAbort.signal) };
       return await work(this.open.server);
     } catch (error) {
-      // It may have a file open.
+      // The connection may still have a file open.
       await this.close();
       throw error;
     } finally {

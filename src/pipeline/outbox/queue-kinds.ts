@@ -15,17 +15,19 @@ export function isNotice(queue: string): boolean {
   return isMail(queue) || queue.startsWith("webhook/");
 }
 
-/** For a lane of files and markers. */
+/** For a queue of files and markers. */
 export function partnerIdOf(queue: string): string | undefined {
   return queue.startsWith(mailboxQueue("")) ? queue.slice(mailboxQueue("").length) : undefined;
 }
 
-/** The lane of the files that a partner's mail tells of. For any other lane, one that is always empty. */
+/**
+ * For a partner's mail queue, the queue of the files that the mail announces. Otherwise a queue that is always empty.
+ */
 export function mailboxQueueBefore(queue: string): string {
   return mailboxQueue(isMail(queue) ? queue.slice(OPERATORS_QUEUE.length + 1) : "");
 }
 
-/** Whether its work waits for another machine. */
+/** Whether the queue's deliveries depend on another machine. */
 export function isRemote({ partners, mail }: Config, queue: string): boolean {
   if (isNotice(queue)) return !isMail(queue) || mail.smtp !== undefined;
   return partners.get(partnerIdOf(queue) ?? "")?.push !== undefined;

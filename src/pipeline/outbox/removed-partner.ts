@@ -1,5 +1,5 @@
-// What is owed to a partner that has left the configuration is not tried again. It waits for the partner's return, or for
-// a cancel. Its row has a fault and no time for a retry.
+// The queue of a partner that was removed from the configuration is suspended until the partner is added again or its
+// outputs are cancelled. The first row of a suspended queue has a failure and no retry time.
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema.js";
 import type { Leased } from "../runtime/leased.js";
@@ -11,7 +11,7 @@ import { deliveringTo, partnerIdOf } from "./queue-kinds.js";
 export class PartnerRemoved extends RetryableError {
   constructor(partnerId: string, fileId: string) {
     super(
-      `The partner ${partnerId} is no longer in the configuration. Add it again, or give up what it is owed with batchdock cancel ${fileId}, or all of it with batchdock cancel --partner ${partnerId}.`,
+      `The partner ${partnerId} is no longer in the configuration. Add it again, or cancel this output with batchdock cancel ${fileId}, or all its pending outputs with batchdock cancel --partner ${partnerId}.`,
     );
   }
 }

@@ -1,5 +1,5 @@
-// A backup does not wait for pushes, and the hub that it was made of may have gone on with them. So a restored site cannot
-// take its own notes for the whole story.
+// A backup does not wait for pushes, and the original hub may have continued them afterwards. So a restored site cannot
+// trust the push stages that it has stored.
 import { lstat, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Site } from "../../site/site.js";
@@ -20,7 +20,10 @@ export async function markRestored(paths: SitePaths): Promise<void> {
   await syncFolder(paths.data);
 }
 
-/** A push that was under way is sent again only on proof that it never arrived. Of the others, the operators are told. */
+/**
+ * A push that was in progress is repeated only with proof that it never arrived. Operators are notified of those not
+ * started.
+ */
 export async function reviewRestoredPushes(site: Site, db: Db): Promise<void> {
   if (!(await unlessMissing(lstat(markOf(site.paths))))) return;
   await db.transaction().execute(async (transaction) => {
@@ -38,7 +41,7 @@ export async function reviewRestoredPushes(site: Site, db: Db): Promise<void> {
       if (notStarted.length === 0) continue;
       await mailOperators(transaction, site.config, {
         subject: `${id} may get files a second time`,
-        text: `This site was restored from a backup in which ${id} was owed ${plural(notStarted.length, "file")}. They are being pushed. If the hub ran on after the backup, ${id} may have them already, so tell them.\n\n${notStarted.slice(0, MAX_LISTED).join("\n")}`,
+        text: `This site was restored from a backup in which ${id} had ${plural(notStarted.length, "undelivered file")}. They are being pushed. If the hub ran on after the backup, ${id} may have them already, so tell them.\n\n${notStarted.slice(0, MAX_LISTED).join("\n")}`,
       });
     }
   });

@@ -1,20 +1,20 @@
-// What a mail server's refusal is about, going by its codes (RFC 5321 and RFC 3463) and never by its words.
+// Classifies a mail server's refusal by its codes (RFC 5321 and RFC 3463), and never by its text.
 import { printable } from "../../system/text.js";
 
 export type FailureKind =
-  /** For good. */
+  /** Permanent. */
   | "bad-address"
   | "bad-message"
-  /** A 550 or its kin with no enhanced code, which servers send both for an unknown user and for a denied relay. */
+  /** 550, 551 or 553 with no enhanced code. Servers send these both for an unknown user and for a denied relay. */
   | "unexplained"
   | "address-deferred"
   | "message-deferred"
-  /** The server's rules, which may be against this site as a whole, or against one address or message. */
+  /** The server's policy, which may block the whole site or only one address or message. */
   | "address-blocked"
   | "message-blocked"
   /** The connection ended before the message was sent. */
   | "cut-off"
-  /** It ended after that and before the answer, so the server may have the message. */
+  /** The connection ended after the message was sent and before the reply, so the server may have the message. */
   | "unconfirmed";
 
 export interface Failure {
@@ -56,7 +56,7 @@ export function messageFailure(reply: string): FailureKind {
   return isAboutMessage ? "bad-message" : "message-blocked";
 }
 
-/** A server's words, fit for one line of a log or a mail. */
+/** A server's reply, made safe for one line of a log or a mail. */
 export function quoted(reply: string): string {
   return printable(reply.trim().replace(/\s+/g, " ").slice(0, MAX_CAUSE_LENGTH));
 }

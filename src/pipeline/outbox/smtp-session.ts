@@ -1,5 +1,5 @@
-// One connection to the site's mail server. nodemailer's transport is not used, as it tells neither how far a broken
-// connection had got nor what each recipient was answered before it broke.
+// One connection to the site's mail server. nodemailer's transport is not used, because after a broken connection it
+// reports neither how far it got nor the reply for each recipient.
 import { Readable } from "node:stream";
 import SMTPConnection, { type SMTPConnectionEnvelope, type SMTPError } from "nodemailer/lib/smtp-connection";
 import type { Config } from "../../config/schema.js";
@@ -14,7 +14,7 @@ export interface Envelope {
   to: string[];
 }
 
-/** The most time-outs that a whole session may last, against a server that answers a byte at a time. */
+/** Limits a whole session to this many time-outs, in case a server answers one byte at a time. */
 const TIMEOUTS_PER_SESSION = 10;
 /** A stopping hub waits this long for the answer to a message that is sent, so that a restart does not repeat it. */
 const LAST_ANSWER_MS = 3000;
@@ -50,7 +50,7 @@ export class SmtpSession {
     this.abortAfter(timeoutMs * TIMEOUTS_PER_SESSION, "It answers too slowly");
   }
 
-  /** Connects and logs in. What fails up to there is a fault of the site or its server, and is thrown. */
+  /** Connects and logs in. A failure up to that point is not about any one mail, and is thrown. */
   static async use<Result>(
     site: Site,
     smtp: Smtp,
@@ -75,7 +75,7 @@ export class SmtpSession {
     return this.connection.authenticated;
   }
 
-  /** Gives the recipients for whom the server is not known to have taken the message. Throws where it refuses the sender. */
+  /** Returns the recipients for whom the server did not confirm the message. Throws if it refuses the sender. */
   async send({ from, to }: Envelope, message: Buffer): Promise<Failure[]> {
     // nodemailer notes each refused recipient in the envelope.
     const envelope: Partial<SMTPConnectionEnvelope> = { from, to };

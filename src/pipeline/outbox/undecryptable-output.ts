@@ -7,7 +7,10 @@ import { mailOperators } from "../../contract/delivery.js";
 import { announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import type { Undecryptable } from "../processing/stage-output.js";
 
-/** Fails an output whose original no key opens. Left in the outbox, it would hold up every other sender's files. */
+/**
+ * Marks an output failed when no key decrypts its original. Left in the outbox, it would block every other sender's
+ * files.
+ */
 export async function failUndecryptableOutput(
   { config }: Site,
   db: Db,
@@ -31,6 +34,6 @@ export async function failUndecryptableOutput(
   if (!(await isFirstTime(db, `set-aside/${arrivalId}/${file.partner}`))) return;
   await mailOperators(db, config, {
     subject: `files from ${sender} cannot be passed on to ${file.partner}`,
-    text: `What ${sender} sent in ${arrivalId} cannot be decrypted. ${cause}\nThose files are set aside as failed, and all others go on. batchdock doctor lists them.\nRestore the key, and then run for each, as for this one: batchdock resend ${file.id}`,
+    text: `What ${sender} sent in ${arrivalId} cannot be decrypted. ${cause}\nThose files are marked failed, and all others are delivered. batchdock doctor lists them.\nRestore the key, and then run for each, as for this one: batchdock resend ${file.id}`,
   });
 }

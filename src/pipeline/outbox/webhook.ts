@@ -26,7 +26,7 @@ export interface WebhookDeps {
   readonly notifyOperators: NotifyOperators;
 }
 
-/** The address is read from the configuration now. The events of a webhook that has been removed are dropped. */
+/** Uses the URL in the current configuration. The events of a webhook that has been removed are dropped. */
 export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<WebhookDelivery>): Promise<void> {
   const { stopSignal, clock, timers } = deps;
   const { site } = step.leased;
@@ -44,7 +44,7 @@ export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<Webho
     timers.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
     await deps.notifyOperators({
       subject: `the webhook ${name} is losing events`,
-      text: `The webhook ${name} failed: ${failure}.\nEvents older than its retryHours are given up, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
+      text: `The webhook ${name} failed: ${failure}.\nEvents older than its retryHours are dropped, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
     });
   }
   const entry = {
@@ -54,10 +54,10 @@ export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<Webho
     staff_only: 1,
   };
   await step.finish((db) => addTimelineEvent(db, entry, clock.now()));
-  deps.log.error({ webhook: name, type: event.type, file: event.data.id, cause: failure }, "an event was given up");
+  deps.log.error({ webhook: name, type: event.type, file: event.data.id, cause: failure }, "an event was dropped");
 }
 
-/** Gives the fault, if any. No redirect is followed. */
+/** Returns why the request failed, if it did. Redirects are not followed. */
 async function post(
   { url }: Webhook,
   secret: string,
@@ -94,8 +94,8 @@ async function post(
 }
 
 /**
- * The libraries of standardwebhooks.com decode a secret as base64 with or without its prefix. Other receivers take one
- * without the prefix as it stands, so that signs in both ways.
+ * The libraries of standardwebhooks.com decode a secret as base64, with or without its prefix. Other receivers use a
+ * secret without the prefix as plain text. Such a secret is therefore signed both ways.
  */
 function signingKeys(secret: string): Buffer[] {
   if (secret.startsWith(PREFIX)) return [Buffer.from(secret.slice(PREFIX.length), "base64")];

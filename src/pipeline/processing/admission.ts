@@ -1,6 +1,6 @@
 import { sumOf } from "../../system/collections.js";
 
-/** A smaller file needs little memory beside its thread's own, and never waits to be admitted. */
+/** A smaller file needs little memory, and never waits to be admitted. */
 export const LARGE_FILE_BYTES = 4e6;
 
 export const NOT_ADMITTED = "NOT_ADMITTED";
@@ -12,7 +12,7 @@ export function notAdmitted(): Error {
   return Object.assign(new Error("Other large files are being processed."), { code: NOT_ADMITTED });
 }
 
-/** Decides which large files are processed at once, in the order that they asked. One that passes the limits alone runs alone. */
+/** Decides which large files are processed at once, in the order that they asked. A file over the limits runs alone. */
 export class Admission {
   private readonly admitted = new Map<string, number>();
   private readonly queue: { id: string; bytes: number; admit: () => void }[] = [];
@@ -28,7 +28,7 @@ export class Admission {
     return true;
   }
 
-  /** Gives up what the file has, so that two which both need more do not wait for each other. */
+  /** Releases the file's current share first, so that two files that both need more do not wait for each other. */
   waitFor(id: string, bytes: number): Promise<void> {
     return new Promise((admit) => {
       this.queue.push({ id, bytes, admit });

@@ -1,5 +1,5 @@
-// A cancel only changes the store. A delivery that is under way meets it at its next note, and what has been staged or
-// uploaded is cleared away in the row's own turn, so that nothing is removed from under a delivery.
+// A cancel only changes the database. A delivery in progress sees it when it next saves its progress. The outbox
+// removes what was staged or uploaded when it reaches the row, so nothing is removed while a delivery uses it.
 import { z } from "zod";
 import type { Action } from "../../contract/exchange.js";
 import { cancelledOutputsOf } from "../../exchanges/index.js";
@@ -29,10 +29,12 @@ async function cancelOne(commit: Commit, id: string, actor: string): Promise<str
   const what = file.direction === "in" ? `the marker for ${id}` : id;
   const pending = (await lockPending(db, file.partner)).find(({ delivery }) => delivery.fileId === id);
   if (!pending && file.direction === "in")
-    throw new UserError(`${id} is an arrival, and no marker is owed for it. batchdock files ${id} lists its answers.`);
+    throw new UserError(
+      `${id} is an arrival, and no marker is pending for it. batchdock files ${id} lists its answers.`,
+    );
   if (!pending) {
     const { status } = (await findFile(db, id)) ?? file;
-    throw new UserError(`${id} is ${status}. Only an output that is still owed can be cancelled.`);
+    throw new UserError(`${id} is ${status}. Only an output that is still pending can be cancelled.`);
   }
   if (await hasArrived(commit, pending.delivery))
     throw new UserError(`It is too late to cancel ${what}: it has gone to ${file.partner}.`);
@@ -48,7 +50,7 @@ async function cancelAll(commit: Commit, partnerId: string, actor: string): Prom
     effects += await cancelPending(commit, pending, actor);
     cancelled.push(pending.delivery);
   }
-  if (cancelled.length === 0) throw new UserError(`Nothing is owed to a partner "${partnerId}".`);
+  if (cancelled.length === 0) throw new UserError(`Nothing is pending for a partner "${partnerId}".`);
   const markers = cancelled.filter(({ kind }) => kind === "marker").length;
   const cautions = cancelled
     .filter((delivery) => mayHaveArrived(stageOf(delivery)))
@@ -56,7 +58,7 @@ async function cancelAll(commit: Commit, partnerId: string, actor: string): Prom
   return `Cancelled ${plural(cancelled.length - markers, "output")} and ${plural(markers, "marker")} for ${partnerId}.${cautions.join("")}${effects}`;
 }
 
-/** On PostgreSQL, the rows stay as they are read until the commit. */
+/** On PostgreSQL, the empty update locks the rows until the commit. */
 async function lockPending(db: Db, partnerId: string): ReturnType<typeof pendingFor> {
   const unchanged = db.updateTable("outbox").set((eb) => ({ failures: eb.ref("failures") }));
   await unchanged.where("lane", "=", mailboxQueue(partnerId)).execute();
@@ -68,7 +70,7 @@ async function hasArrived({ paths }: Commit, delivery: PendingOutput): Promise<b
   return delivery.staged && stageOf(delivery) === undefined && !(await isPresent(stagedPathOf(paths, delivery)));
 }
 
-/** Gives what the file's exchange has to add to the operator's message. */
+/** Returns what the file's exchange adds to the operator's message. */
 async function cancelPending(
   commit: Commit,
   { position, delivery }: { position: number; delivery: PendingOutput },
@@ -109,7 +111,5 @@ async function cancelPending(
 function describeCancel(delivery: PendingOutput, { partner }: FileRow): string {
   const stage = stageOf(delivery);
   if (mayHaveArrived(stage)) return `Its push was near its end, so ${partner} may have it. Ask before you resend it`;
-  return stage
-    ? `Its push to ${partner} is broken off, and may leave a temporary file`
-    : `It will not go to ${partner}`;
+  return stage ? `Its push to ${partner} is aborted, and may leave a temporary file` : `It will not go to ${partner}`;
 }

@@ -22,13 +22,16 @@ export interface DryRun {
 }
 
 export interface DryRunResult extends Checked {
-  /** Of which only the first are given. */
+  /** The total. `findings` holds only the first ones. */
   findingCount: number;
 }
 
 const MAX_FINDINGS = 500;
 
-/** Checks a file as `validate` does, with the partner's keys and settings, and keeps nothing. It runs in a worker thread. */
+/**
+ * Checks a file as `validate` does, with the partner's keys and settings, and stores nothing. It runs in a worker
+ * thread.
+ */
 export async function checkAsDryRun(context: TaskContext, dryRun: DryRun): Promise<DryRunResult> {
   const warnings: Finding[] = [];
   const checked = await check(context, dryRun, warnings).catch((error: unknown): Checked => {
@@ -55,7 +58,7 @@ async function check({ site, clock, scratch }: TaskContext, dryRun: DryRun, warn
       warnings.push({ severity: "warning", code: refusal.code, message });
     }
   }
-  // A check holds all its findings, however many.
+  // A check keeps all its findings in memory.
   if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireChildProcess();
   const [first] = files;
   const isFolder = files.length > 1;

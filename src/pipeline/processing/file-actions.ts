@@ -38,9 +38,9 @@ export const replay: Action = async (commit, input, actor) => {
     );
   }
   if (open_trigger)
-    throw new UserError(`The marker for ${id} has yet to be delivered. Try again once it has, or cancel it.`);
+    throw new UserError(`The marker for ${id} is not delivered yet. Try again once it is, or cancel it.`);
   if ((await partsOf(db, id)).length === 0)
-    throw new UserError(`The vault holds nothing of ${id}. Have it sent again.`);
+    throw new UserError(`The vault has no content for ${id}. Have it sent again.`);
   const duplicate = await sentAgainAs(db, file);
   if (duplicate && !z.object({ force: z.boolean().optional() }).parse(input).force) {
     throw new UserError(
@@ -86,7 +86,10 @@ async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<
   return undefined;
 }
 
-/** A file's row keeps only its latest ending, so the earlier one goes into the audit trail and onto its timeline. */
+/**
+ * A file's row has only its latest result, so the previous one goes into the audit trail and the timeline.
+ * `arrivedEarlier` reads this text back from stored timelines, so it is a stored format and must not be reworded.
+ */
 function describeResult({ status, finished_at, unconfirmed }: FileRow): string {
   return `It was ${status} at ${finished_at ?? ""}${unconfirmed ? UNCONFIRMED : ""}`;
 }
@@ -99,7 +102,7 @@ function recordResult({ db, now }: Commit, file: FileRow, event: string, actor: 
   );
 }
 
-/** Whether an output reached its partner before it was resent, by the endings on its timeline. */
+/** Whether an output reached its partner before it was resent, according to its timeline. */
 export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perhaps" | "no"> {
   const resends = db.selectFrom("file_events").where("file_id", "=", id).where("event", "=", RESENT);
   const results = (await resends.select("detail").execute()).map(({ detail }) => detail);
@@ -107,7 +110,7 @@ export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perha
   return results.some((ending) => ending.endsWith(UNCONFIRMED)) ? "perhaps" : "no";
 }
 
-/** Signs off a failed file, or an unconfirmed push that the partner turns out to have. */
+/** Acknowledges a failed file, or an unconfirmed push that the partner turns out to have. */
 export const dismiss: Action = async ({ db, now }, input, actor) => {
   const { id } = named.parse(input);
   const file = await findFile(db, id);
@@ -125,13 +128,13 @@ export const dismiss: Action = async ({ db, now }, input, actor) => {
   return `Dismissed ${id}. It stays in the vault, and can still be replayed.`;
 };
 
-/** The same content under the same name, encrypted to the partner's key of today. */
+/** Sends the same content under the same name, encrypted to the partner's current key. */
 export const resend: Action = async (commit, input, actor) => {
   const { db } = commit;
   const file = await fileNamed(commit, input);
   const { id, partner } = file;
   if (file.direction === "in") throw new UserError(`${id} is an arrival. To process it again, use batchdock replay.`);
-  if (file.status === "waiting") throw new UserError(`${id} has yet to be delivered. batchdock run sweep tries now.`);
+  if (file.status === "waiting") throw new UserError(`${id} is not delivered yet. batchdock run sweep tries now.`);
   if (file.status === "cancelled" && (await pendingFor(db, partner)).some(({ delivery }) => delivery.fileId === id))
     throw new UserError(`${id} is still being cancelled. Try again after batchdock run sweep.`);
   const forwarding = file.forwarding === null ? undefined : (JSON.parse(file.forwarding) as Forwarding);
@@ -139,7 +142,7 @@ export const resend: Action = async (commit, input, actor) => {
     throw new UserError(`The content of ${id} has passed its retention, and was removed.`);
   }
   const name = forwarding?.name ?? (await partsOf(db, id))[0]?.name;
-  if (name === undefined) throw new UserError(`The vault holds nothing of ${id}.`);
+  if (name === undefined) throw new UserError(`The vault has no content for ${id}.`);
   await db
     .updateTable("files")
     .set({ status: "waiting", finished_at: null, dismissed_at: null, unconfirmed: 0 })

@@ -11,7 +11,9 @@ import { printable } from "../../system/text.js";
 
 export type FinalStatus = "processed" | "rejected" | "failed";
 
-/** Records how an arrival ended, and owes its marker and its mail. It is the last step of the arrival's transaction. */
+/**
+ * Records an arrival's result, and queues its marker and its mail. It is the last step of the arrival's transaction.
+ */
 export async function finishArrival(
   db: Db,
   site: Site,
@@ -39,13 +41,13 @@ export async function finishArrival(
     await mailPartner(db, partner, aboutFileId(site.config, file.id, notice(name, status === "processed")));
   }
   if (status === "processed") return;
-  const what = status === "failed" ? "could not be processed, and is set aside" : "was rejected";
+  const what = status === "failed" ? "could not be processed, and is marked failed" : "was rejected";
   const subject = `a file from ${file.partner} ${status === "failed" ? "failed" : "was rejected"}`;
   const text = `The file ${name} from ${file.partner} ${what}.\nFor the cause, run: batchdock files ${file.id}`;
   await mailOperators(db, site.config, aboutFileId(site.config, file.id, { subject, text }));
 }
 
-/** Sets an arrival aside for a fault that is the hub's and not the partner's. */
+/** Marks an arrival failed because of an error in the hub, and not in the partner's file. */
 export async function failArrival(
   db: Db,
   site: Site,
@@ -63,7 +65,7 @@ function usualNotice(fileName: string, processed: boolean): Notice {
   return processed
     ? {
         subject: `File processed: ${fileName}`,
-        text: `Your file ${fileName} has been processed. The answer in your mailbox tells of any record that was refused.`,
+        text: `Your file ${fileName} has been processed. The answer in your mailbox lists any record that was refused.`,
       }
     : {
         subject: `File not processed: ${fileName}`,

@@ -1,4 +1,4 @@
-// What the outbox says of the files and markers that partners are owed.
+// Reads the outbox's undelivered files and markers.
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
 import type { SitePaths } from "../../config/paths.js";
@@ -28,7 +28,7 @@ export function stagedPathOf({ outgoing }: SitePaths, { kind, fileId }: PendingO
   return join(outgoing, kind === "marker" ? `${fileId}.marker` : fileId);
 }
 
-/** In their order. */
+/** In the order of delivery. */
 export async function pendingFor(db: Db, partnerId: string): Promise<{ position: number; delivery: PendingOutput }[]> {
   const queue = db.selectFrom("outbox").selectAll().where("lane", "=", mailboxQueue(partnerId));
   return (await queue.orderBy("position").execute()).flatMap(({ position, delivery: text }) => {

@@ -7,14 +7,14 @@ import type { TaskContext } from "./task-context.js";
 
 /** An operator's change to a site. */
 export interface ActionRequest {
-  /** Chosen by whoever asks, so that asking again after a broken connection changes nothing twice. */
+  /** Chosen by the caller, so that repeating the request after a broken connection does not repeat the change. */
   id: string;
   name: string;
   input: unknown;
   actor: string;
 }
 
-/** Carries out an action in a worker thread, in one transaction with its line in the audit trail. */
+/** Runs an action in a worker thread, in one transaction with its entry in the audit trail. */
 export async function performAction(context: TaskContext, { id, name, input, actor }: ActionRequest): Promise<string> {
   const { db, site, clock } = context;
   const act = await actions[name]?.();

@@ -9,8 +9,8 @@ import { formatSize, upTo, type Bytes, type Source } from "../../system/bytes.js
 import { Refusal } from "../../system/errors.js";
 
 /**
- * Gives what a partner sent, decrypted where it is encrypted. The plaintext is made whole first, so that a
- * handler sees no byte of it before its integrity check and any required signature have passed.
+ * Returns what a partner sent, decrypted if it is encrypted. The whole file is decrypted first, so that a handler sees
+ * none of it before its integrity check and any required signature have passed.
  */
 export async function plaintextOf(
   site: Site,
@@ -42,7 +42,7 @@ export async function plaintextOf(
   return decrypted;
 }
 
-/** Gives `undefined` where the partner may send this file unencrypted. */
+/** Returns `undefined` if the partner may send this file unencrypted. */
 export function refusalOfPlain(partner: Partner, { size }: Source): Refusal | undefined {
   const mustEncrypt = roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature;
   if (size === 0 || !mustEncrypt) return undefined;

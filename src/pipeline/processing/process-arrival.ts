@@ -18,7 +18,7 @@ import { plaintextOf } from "./plaintext.js";
 import type { Trigger } from "../mailbox/trigger.js";
 import { refuseWrapped } from "./wrappers.js";
 
-/** Decrypts, checks and applies one arrival, in a worker thread. Gives `undefined` where that has been done before. */
+/** Decrypts, checks and applies one arrival, in a worker thread. Returns `undefined` if that has been done before. */
 export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | undefined> {
   const { db, site, clock } = context;
   const file = await findFile(db, fileId);
@@ -81,7 +81,7 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
   };
 }
 
-/** The plaintext is at hand only now, and the console shows each finding with its record. */
+/** The console shows each finding with its record, and the plaintext is available only during processing. */
 async function saveExcerpts(
   { site }: TaskContext,
   commit: Commit,
@@ -138,7 +138,7 @@ async function plaintexts(
     if (!arrival.isFolder) await refuseWrapped(plaintext);
     files.push(plaintext);
   }
-  // PGP packs a response to a fiftieth, so only now is its size known.
+  // PGP can compress a response fifty times, so the real size is known only after decryption.
   await askAdmission(sumOf(files, (file) => file.size));
   return files;
 }

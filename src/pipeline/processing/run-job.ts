@@ -10,7 +10,7 @@ import { jobNamed } from "../../site/jobs.js";
 
 /**
  * Runs a job for its oldest cut-off that has passed, in a worker thread. The cut-off is recorded in the transaction
- * that makes its outputs, so each is reported once. Gives the cut-off, or `undefined` where none was due.
+ * that makes its outputs, so each is reported once. Returns the cut-off, or `undefined` where none was due.
  */
 export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<string | undefined> {
   const { db, site, clock } = context;

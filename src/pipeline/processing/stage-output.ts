@@ -18,7 +18,7 @@ export interface Undecryptable {
   cause: string;
 }
 
-/** The suffix that the output's name takes, or why the original that it passes on cannot be decrypted. */
+/** The suffix to add to the output's name, or why the original that it forwards cannot be decrypted. */
 export type Staged = { suffix: string } | { undecryptable: Undecryptable };
 
 /** Writes an output as its partner will fetch it, ready for one rename. */

@@ -11,6 +11,6 @@ export interface TaskContext {
   db: Db;
   scratch: Scratch;
   journal: TaskJournal | undefined;
-  /** Throws where other large files leave no room for one of this size. The task is then started again later. */
+  /** Throws if other large files leave no room for one of this size. The task is then started again later. */
   askAdmission: (bytes: number) => Promise<void>;
 }

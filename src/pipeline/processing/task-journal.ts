@@ -10,14 +10,14 @@ const STARTED = "started";
 const OUTPUT = "output ";
 
 /**
- * What a piece of work must be known by if it ends badly: how often it was started, and which outputs it wrote to the
- * vault. It is a file, since the work's own transaction is rolled back. It is not synced: it has to outlive a process,
- * and a power cut is not the work's doing.
+ * Records how often a task was started and which outputs it wrote to the vault, in case it fails. It is a file because
+ * the task's transaction is rolled back. It is not synced: it only has to outlive the process, and a power cut should
+ * not count against the task.
  */
 export class TaskJournal {
   constructor(readonly path: string) {}
 
-  /** `deaths` counts the hub's deaths with this work in hand, since the work last succeeded. */
+  /** `deaths` counts how often the hub died during this task since the task last succeeded. */
   async read(): Promise<{ deaths: number; outputs: string[] }> {
     const lines = (await unlessMissing(readFile(this.path, "utf8")))?.split("\n") ?? [];
     return {
@@ -41,8 +41,8 @@ export class TaskJournal {
   }
 
   /**
-   * Removes the outputs of transactions that were rolled back, and leaves the journal with `deaths` alone. Where the
-   * store cannot be asked, the outputs stay listed for the next try.
+   * Removes the outputs of transactions that were rolled back, and leaves only `deaths` in the journal. If the database
+   * is unavailable, the outputs stay listed for the next try.
    */
   async cleanUp(db: Db, vault: Vault, deaths = 0): Promise<void> {
     const { outputs: ids } = await this.read();

@@ -23,5 +23,5 @@ process.on("message", (request: ChildRequest) => {
     .then((reply) => process.send?.(reply));
 });
 process.on("disconnect", () => process.exit());
-// A terminal and systemd signal every process. The parent decides when a push is given up.
+// A terminal and systemd signal every process. The parent decides when to abort a push.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => undefined);

@@ -83,7 +83,7 @@ export class ChildRemote implements RemoteServer {
   }
 
   private end(cause: string): void {
-    this.ending ??= new RetryableError(`The connection to ${this.address} was given up: ${cause}.`);
+    this.ending ??= new RetryableError(`The connection to ${this.address} was dropped: ${cause}.`);
     this.child.kill("SIGKILL");
     this.settle?.({ message: this.ending.message });
   }

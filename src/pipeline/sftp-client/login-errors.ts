@@ -8,7 +8,7 @@ const SSH2_MESSAGES = [
   ["no matching", "no-shared-algorithm"],
 ] as const;
 
-/** Gives `undefined` for any other error, such as a dropped connection. */
+/** Returns `undefined` for any other error, such as a dropped connection. */
 export function loginErrorKind(error: unknown): (typeof SSH2_MESSAGES)[number][1] | undefined {
   return SSH2_MESSAGES.find(([text]) => messageOf(error).includes(text))?.[1];
 }

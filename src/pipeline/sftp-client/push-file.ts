@@ -1,9 +1,10 @@
-// How a file appears once on another server. It is written under a temporary name, closed, checked and renamed.
+// Makes a file appear once on another server. It is written under a temporary name, closed, checked and renamed.
 //
-// Two requests can hand it over: the rename, and on some servers already the close. The caller notes each before it is
-// sent. After a break, a file with neither note is simply sent again. A file with one is sent again only if its temporary
-// file is still there, which proves that nobody has taken it. Otherwise the outcome is `unconfirmed`, unless it is found
-// under its own name: a question to the partner costs less than a file that is applied twice.
+// Two requests can deliver it: the rename, and on some servers already the close. The caller saves each stage before
+// its request is sent. After an interruption, a file that reached neither stage is simply sent again. Any other is sent
+// again only if its temporary file is still there, which proves that nobody has taken it. Otherwise the outcome is
+// `unconfirmed`, unless the file is found under its final name: asking the partner costs less than a file that is
+// applied twice.
 import { stat } from "node:fs/promises";
 import { posix } from "node:path";
 import type { PushOutcome, PushStage } from "../../contract/delivery.js";
@@ -21,7 +22,7 @@ export interface PushFile {
   /** Compares the content before the rename, and not only the size. */
   readBack?: boolean;
   stage: PushStage | undefined;
-  /** Must last through a crash. */
+  /** Must survive a crash. */
   saveStage(stage: PushStage | undefined): Promise<void>;
 }
 
@@ -53,7 +54,7 @@ class PushAttempt {
     this.stage = pushFile.stage;
   }
 
-  /** Takes up a broken attempt. Gives nothing where the file is to be sent anew. */
+  /** Resumes an interrupted attempt. Returns `undefined` if the file must be sent again. */
   async resume(): Promise<PushOutcome | undefined> {
     const { server, stage, size } = this;
     if (!mayHaveArrived(stage)) return undefined;
@@ -62,7 +63,7 @@ class PushAttempt {
     if (isRenaming(stage)) {
       if (left === "missing" && typeof (await server.sizeOf(this.pushFile.remotePath)) === "number")
         return this.checkFinalName();
-      // Some servers call every file missing, so the rename itself is asked.
+      // Some servers report every file as missing, so try the rename itself.
       if (left === size || typeof left !== "number") return this.rename();
     }
     const removal = await this.removeTemporary(left);
@@ -76,13 +77,13 @@ class PushAttempt {
     try {
       await this.create();
       await server.write(temporaryPath, this.pushFile.localPath);
-      // The file is whole, so from here a server may also take it when the connection ends.
+      // The file is complete, so from here a server may also take it when the connection ends.
       await this.save("closing");
       crashPoint("push.written");
       await server.sync(temporaryPath);
       await server.closeFile(temporaryPath);
     } catch (error) {
-      // What is not whole is never closed, since that could hand it over.
+      // An incomplete file is never closed, because some servers deliver a file when it is closed.
       if (error instanceof RemoteRefusal) await this.save(undefined);
       if (!mayHaveArrived(this.stage)) await server.remove(temporaryPath).catch(() => undefined);
       throw error;
@@ -171,7 +172,7 @@ class PushAttempt {
     return this.stage === "replacing" || (await this.server.sizeOf(this.pushFile.remotePath)) !== this.size;
   }
 
-  /** For a file that has left its temporary name without an answer that says so. */
+  /** For a file whose temporary name is gone although no rename was confirmed. */
   private async checkFinalName(): Promise<PushOutcome> {
     const isThere = this.stage === "renaming" && (await this.server.sizeOf(this.pushFile.remotePath)) === this.size;
     return isThere ? "confirmed" : "unconfirmed";
@@ -182,17 +183,17 @@ class PushAttempt {
     const remove = (): Promise<RemoteRefusal | undefined> => refusalOf(this.server.remove(this.temporaryPath));
     const refusal = await remove();
     if (refusal) return refusal.kind === "missing" || seen === "missing" ? "gone" : "stays";
-    // Some servers agree to remove what is not there, and those would agree again.
+    // Some servers report success for removing a missing file. A second removal shows whether this one does.
     if (seen === "missing" && !(await remove())) return "gone";
     await this.save(undefined);
     return "removed";
   }
 
-  /** Where a drop box allows neither stat nor remove, a rename there and back proves that nobody has taken the file. */
+  /** If a drop box allows neither stat nor remove, a rename there and back proves that nobody has taken the file. */
   private async provesUntaken(): Promise<boolean> {
     const { server, temporaryPath, asidePath } = this;
     const movesAside = async (): Promise<boolean> => !(await refusalOf(server.rename(temporaryPath, asidePath)));
-    // A server that agrees twice would agree to anything.
+    // If the same rename succeeds twice, the server's replies prove nothing.
     if (!(await movesAside()) || (await movesAside())) return false;
     await this.save(undefined);
     await refusalOf(server.rename(asidePath, temporaryPath));

@@ -54,7 +54,10 @@ const KEY_EXCHANGES: KexAlgorithm[] = [
 ];
 const GROUP_EXCHANGE = "diffie-hellman-group-exchange-sha256";
 
-/** More than any log-in needs. A server that sends its greeting byte by byte gains no more time than this. */
+/**
+ * More than any log-in needs. It stops a server that sends its greeting byte by byte from extending the time-out for
+ * ever.
+ */
 const MAX_LOGIN_ANSWERS = 32;
 const GOODBYE_MS = 1000;
 
@@ -82,7 +85,10 @@ class UnknownHostKey extends Error {
   }
 }
 
-/** A server has a host key of each type and shows one. A fingerprint does not tell its type, so each is asked for. */
+/**
+ * A server may have a host key of each type, and shows one. A fingerprint has no type, so each type is requested in
+ * turn.
+ */
 export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<RemoteSession> {
   const pins = login.hostKeys.map(parseHostKeyPin);
   const fingerprints = pins.map(({ fingerprint }) => fingerprint);
@@ -162,7 +168,9 @@ async function openSession(
   }
 }
 
-/** Time runs only while a request is open, and only answers stop it: a hung server may still send keep-alives. */
+/**
+ * The time-out runs only while a request is open, and only replies reset it: a hung server may still send keep-alives.
+ */
 function watch(
   socket: Socket,
   timeoutSeconds: number,

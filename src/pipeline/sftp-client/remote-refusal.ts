@@ -13,7 +13,10 @@ export class RemoteRefusal extends RetryableError {
   }
 }
 
-/** Gives the server's refusal, or nothing where it did as asked. Other errors are thrown, as are other kinds than `only`. */
+/**
+ * Returns the server's refusal, or `undefined` on success. Throws other errors, and refusals of another kind than
+ * `only`.
+ */
 export async function refusalOf(request: Promise<unknown>, only?: RefusalKind): Promise<RemoteRefusal | undefined> {
   try {
     await request;

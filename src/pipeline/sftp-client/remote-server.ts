@@ -2,8 +2,9 @@
 export type RemoteSize = number | "missing" | "hidden";
 
 /**
- * Another machine's files, for pushing to a partner and for a bank that talks to its hub. A request ends in an answer, a
- * `RemoteRefusal`, or a `RetryableError` after which the connection is of no more use. Arguments and answers are plain data.
+ * Another machine's files, for pushing to a partner and for a bank that talks to its hub. A request returns a result,
+ * or throws a `RemoteRefusal`, or throws another `RetryableError` after which the connection is unusable. Arguments and
+ * results are plain data.
  */
 export interface RemoteServer {
   readonly address: string;
@@ -14,7 +15,10 @@ export interface RemoteServer {
   download(path: string, localPath: string): Promise<void>;
   /** Whether it has the content of a local file. */
   matches(path: string, localPath: string): Promise<boolean>;
-  /** Makes an empty file, and leaves it open. Some servers pass a file on at its close, so that is a step of its own. */
+  /**
+   * Creates an empty file and leaves it open. Some servers deliver a file when it is closed, so closing is a separate
+   * step.
+   */
   create(path: string): Promise<void>;
   /** Fills a file that `create` has opened. */
   write(path: string, localPath: string): Promise<void>;

@@ -94,7 +94,7 @@ export class SftpRemote implements RemoteServer {
     for await (const chunk of createReadStream(localPath, { highWaterMark: WRITE_BYTES }) as AsyncIterable<Buffer>) {
       const at = offset;
       const written = this.ask(`write in ${posix.dirname(path)}`, () => write(handle, chunk, 0, chunk.length, at));
-      // Each is awaited in its turn, and the first failure ends the upload.
+      // Each write is awaited below, in order, and the first failure ends the upload.
       written.catch(() => undefined);
       inFlight.push(written);
       offset += chunk.length;
@@ -130,7 +130,7 @@ export class SftpRemote implements RemoteServer {
     await this.ask(`delete ${path}`, () => this.session.client.delete(path));
   }
 
-  /** The library's own needs stat, which a drop box refuses. */
+  /** The library's `mkdir` needs stat, which a drop box refuses. */
   async makeFolder(path: string): Promise<void> {
     const mkdir = promisify<string>(this.sftp.mkdir.bind(this.sftp));
     const make = (): Promise<void> => this.ask(`make the folder ${path}`, () => mkdir(path));
@@ -191,7 +191,7 @@ export class SftpRemote implements RemoteServer {
   }
 }
 
-/** The server's own words often have the cause, such as a quota. ssh2-sftp-client marks the errors that it rewords. */
+/** The server's text often names the cause, such as a quota. ssh2-sftp-client marks the errors that it rewords. */
 function quoted(error: unknown): string {
   if (!(error instanceof Error) || "custom" in error) return "";
   return ` It says: "${error.message.slice(0, MAX_QUOTED_CHARACTERS)}"`;

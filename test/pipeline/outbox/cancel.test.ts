@@ -34,11 +34,11 @@ it("gives up a stuck output with no daemon, lets later ones go on, and leaves it
   );
 
   for (const [input, complaint] of [
-    [{ id: stuck.id }, "is cancelled. Only an output that is still owed"],
-    [{ id: last.id }, "is delivered. Only an output that is still owed"],
-    [{ id: last.cause }, "is an arrival, and no marker is owed"],
+    [{ id: stuck.id }, "is cancelled. Only an output that is still pending"],
+    [{ id: last.id }, "is delivered. Only an output that is still pending"],
+    [{ id: last.cause }, "is an arrival, and no marker is pending"],
     [{ id: "none" }, "There is no file"],
-    [{ partner: "state" }, "Nothing is owed"],
+    [{ partner: "state" }, "Nothing is pending"],
   ])
     await expect(act(site, "cancel", input)).rejects.toThrow(complaint);
 

@@ -148,7 +148,7 @@ describe("a server that goes on failing", () => {
     await sendAll(site.at(IN_FOUR_DAYS));
     expect(server.subjectsFor(ANN)).toHaveLength(2);
     expect(server.subjectsFor(OPS)).toEqual([...early, "batchdock: a mail was given up"]);
-    expect(server.copies.at(-1).text).toContain(`given up on a mail to ${BOB}`);
+    expect(server.copies.at(-1).text).toContain(`stopped retrying a mail to ${BOB}`);
     expect(timeline(site, "first").slice(1)).toEqual([`Mail not sent To ${BOB}`, `Mail sent To ${ANN}`]);
     expect(await keptSubjects(site)).toEqual(["first"]);
   });
