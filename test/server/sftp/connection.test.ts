@@ -66,7 +66,7 @@ describeWith(["sftp", "ssh-keygen"], "an SSH connection", () => {
   }
 
   describe("algorithms", () => {
-    const page = /^## Algorithms\n[^]*?(?=^#|$(?![^]))/m.exec(readFileSync("docs/reliability.md", "utf8"))[0];
+    const page = /^## Algorithms\n[^]*?(?=^#|$(?![^]))/m.exec(readFileSync("docs/sftp-clients.md", "utf8"))[0];
     const documented = (kind) => {
       const cell = new RegExp(`^\\| ${kind} +\\|([^|]*)`, "m").exec(page)[1];
       return [...cell.matchAll(/`(.+?)`/g)].map(([, name]) => name).sort();

@@ -47,7 +47,7 @@ describeWith(
     beforeAll(async () => {
       const partners = [{ ...STATE, trigger: ".EOB" }, SUBMITTER];
       site = await TestSite.create(partners, { ...WITHOUT_PGP, sftp: { enabled: false } });
-      const page = readFileSync("docs/sftp.md", "utf8").split("## OpenSSH in place")[1];
+      const page = readFileSync("docs/openssh.md", "utf8");
       const [prepare, settings, addAccount] = [...page.matchAll(/^ {3}```\w+\n([^]*?)^ {3}```/gm)].map(([, block]) =>
         block.replace(/^ {3}/gm, "").replaceAll("/var/lib/batchdock", site.root).replaceAll("/srv/", "/run/"),
       );
