@@ -100,7 +100,7 @@ describeWith([POSTGRES, HAPROXY], `two nodes behind HAProxy, with ${PARTNERS.len
     await server.stop();
     await Promise.all([uploads, ...PARTNERS.slice(0, 5).map((partner) => upload(balancer, partner, 2))]);
     const again = await openSession(balancer, "state0");
-    await expect(again.writeFile("inbound/2", "over a batch that waits")).rejects.toThrow("still waits for the hub");
+    await expect(again.writeFile("inbound/2", "over a batch that waits")).rejects.toThrow("still waiting for the hub");
     expect([await isReady(first), await isReady(second)]).toEqual([false, false]);
     await server.start();
     await until(() => answered(2)).toBe(PARTNERS.length);

@@ -11,7 +11,7 @@ import { clockAt, MONDAY } from "../../support/site.js";
 import { APPEND, CREAT, EXCL, READ, sha256, TRUNC, UploadHub, WRITE } from "../../support/uploading.js";
 
 const [NEW, ADD, PLAIN] = [WRITE | CREAT | TRUNC, WRITE | CREAT | APPEND, WRITE | CREAT];
-const [SENT, WAITS, HOLE] = ["counts as sent", "still waits for the hub", "never written"];
+const [SENT, WAITS, HOLE] = ["counts as sent", "still waiting for the hub", "never written"];
 const PARTNERS = 45;
 
 let hub, partner, session;
