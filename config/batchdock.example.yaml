@@ -1,6 +1,6 @@
 # Every setting, at its default unless a comment says "example". Paths are relative to the site.
 # A secret is never written here: give { file: PATH } or { env: NAME }.
-# A running daemon picks up changes, except to sandbox, sftp, database, where and how web listens, and intake's polling and workers.
+# A running daemon picks up most changes. docs/settings.md lists those that need a restart.
 version: 1
 
 # A sandbox obeys BATCHDOCK_CLOCK. Never turn this on for real files.
@@ -15,7 +15,7 @@ sftp:
   # Example. What the console tells partners to connect to.
   publicAddress: sftp.example.org, port 22
   # Example. Load balancers that name each client by the PROXY protocol, version 1 or 2. These addresses must send
-  # its header, and no other is believed.
+  # its header, and no other address is trusted with one.
   proxyFrom: [192.0.2.10]
   hostKeys: [keys/ssh_host_ed25519_key, keys/ssh_host_ecdsa_key, keys/ssh_host_rsa_key]
 
@@ -27,20 +27,20 @@ web:
   port: 8080
   # Example. For the links in mail. The default is made of host and port.
   url: https://hub.example.org
-  # Example. PEM files, which are read at the start.
+  # Example. PEM files. A renewed certificate is picked up without a restart.
   tls: { certificate: keys/web.pem, key: keys/web.key }
-  # Example. Proxies whose X-Forwarded-For and X-Forwarded-Proto are believed.
+  # Example. Proxies whose X-Forwarded-For and X-Forwarded-Proto are trusted.
   trustedProxies: [192.0.2.10]
   # A session ends after this long in all, or this long without a request.
   sessionHours: 12
   idleMinutes: 30
-  # This many failed log-ins within this time lock out an address, and five times as many a name.
+  # This many failed log-ins within this time lock out an address, and five times as many lock out a user name.
   failedLogins: 10
   failedLoginSeconds: 600
-  # The most that one check of a file takes.
+  # The largest file that can be checked.
   checkBytes: 100 MB
 
-# Example. Each is told of file events, in order, by a signed POST.
+# Example. Each is sent file events, in order, by a signed POST.
 webhooks:
   - name: case-system
     url: https://cases.example.org/batchdock
@@ -48,10 +48,10 @@ webhooks:
     events: [file.received, file.processed, file.rejected, file.failed, file.delivered]
     # Empty means all.
     partners: []
-    # Gives up an event that fails at this age. Without it, the event and all later ones wait for ever.
+    # Drops an event that fails at this age. Without it, the event and all later ones wait for ever.
     retryHours: 72
 
-# Seals the vault, temporary files and the personal details in the database.
+# Encrypts the vault, temporary files and the personal details in the database.
 siteKey: { file: keys/site.key }
 
 # The hub's private PGP keys. All of them decrypt, and the first that has not expired signs.
@@ -61,7 +61,7 @@ pgpKeys:
 
 mail:
   from: batchdock@localhost
-  # They hear of every rejected file and every failure.
+  # They are mailed about every rejected file and every failure.
   operators: [root@localhost]
   # Example. Without it, mail is written to data/mail/*.eml.
   smtp:
@@ -74,7 +74,7 @@ mail:
     password: { file: keys/smtp.password }
     # How long it may stay silent. Connecting and its greeting get half of that.
     timeoutSeconds: 30
-  # How long one address or message that the server does not take is tried again (docs/mail.md).
+  # How long one address or message that the server does not accept is retried (docs/mail.md).
   retryHours: 72
 
 intake:
@@ -90,22 +90,22 @@ intake:
   polling: false
   # How many partners' files are processed at once.
   workers: 3
-  # A handler that needs more fails, and the daemon lives on.
+  # A handler that needs more fails, and the daemon keeps running.
   workerHeapBytes: 2 GiB
   # Example. Large files are processed side by side up to this size in all, once decrypted. By default it is a
   # sixteenth of the memory that the daemon may have.
   # bytesAtOnce: 256 MB
 
 database:
-  # Example. PostgreSQL in place of SQLite, for several daemons (docs/cluster.md). Set it with batchdock store move.
+  # Example. PostgreSQL in place of SQLite, for several daemons (docs/postgresql.md). Set it with batchdock store move.
   # With a password, use { file: PATH } or { env: NAME }.
   url: postgres://batchdock@db.example.org/batchdock
-  # How long to wait for another writer before that counts as a fault, which is retried.
+  # How long to wait for another writer before that counts as an error, which is retried.
   lockSeconds: 60
   # On PostgreSQL: how long a node may be silent before the others take its work.
   takeoverSeconds: 20
 
-# Example. Days that are no business days, beside weekends and the federal holidays.
+# Example. Days that are not business days, besides weekends and the federal holidays.
 holidays: [2026-11-03]
 
 # debug, info, warn or error.
@@ -141,7 +141,7 @@ jobs:
 
 exchanges:
   e4641:
-    # A night's requests that would pass this go into further files.
+    # A night's requests that would exceed this go into further files.
     requestFileBytes: 20 MB
     # A request is overdue after this many business days without an accepted response.
     overdueDays: 5
@@ -198,7 +198,7 @@ partners:
       folder: .
       # By the hub's folder, for outputs that go elsewhere.
       folders: { requests: incoming/e4641 }
-      # A file has this suffix until it is whole.
+      # A file has this suffix until it is complete.
       temporarySuffix: .part
       # Downloads each file before its rename, and compares it.
       readBack: false
@@ -258,11 +258,11 @@ partners:
     expungementDays: 365
     # Days until a voucher's hold expires by itself.
     holdDays: 15
-    # Example. The operators are mailed where no such file has come in time.
+    # Example. The operators are mailed if no such file has arrived in time.
     expect:
       - by: "06:00"
         zone: America/Chicago
-        # A file counts from this time on. One that is not before `by` is of the day before.
+        # A file counts from this time on. If it is not earlier than `by`, it means the day before.
         from: "00:00"
         # business days, every day or first of the month.
         days: business days
@@ -273,7 +273,7 @@ partners:
   - id: card-processor
     exchange: ebt
     role: processor
-    # The state whose books it posts to.
+    # The state whose ledger it posts to.
     clientNumber: 4333
 
   - id: matches
