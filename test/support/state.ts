@@ -33,11 +33,11 @@ export async function stateOf(site, pushed = {}) {
     text
       .replace(/[0-9a-f]{16}/g, (id) => (positions.has(id) ? `#${positions.get(id)}` : id))
       .replace(new RegExp(`(1\\d:?${MINUTE}):?[0-5]\\d(\\.?\\d{3}(?![0-9]))?`, "g"), "$1");
-  const opened = (key, value) => {
+  const openedIn = (table) => (_key, value) => {
     if (value?.type !== "Buffer") return value;
     const plain = keyring.unseal(Buffer.from(value.data));
-    // EBT's prepared records are compressed, which would hide their seconds from the blur.
-    return key === "records" ? inflateRawSync(Buffer.from(plain, "base64")).toString() : plain;
+    // These are compressed, which would hide their seconds from the blur.
+    return table === "ebt_prepared_records" ? inflateRawSync(Buffer.from(plain, "base64")).toString() : plain;
   };
 
   const state = {};
@@ -50,7 +50,12 @@ export async function stateOf(site, pushed = {}) {
       .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));
     state[name] = rows
       .map((row) =>
-        blur(JSON.stringify({ ...row, sha256: undefined, ...(name === "files" && { position: undefined }) }, opened)),
+        blur(
+          JSON.stringify(
+            { ...row, sha256: undefined, ...(name === "files" && { position: undefined }) },
+            openedIn(name),
+          ),
+        ),
       )
       .sort();
   }
