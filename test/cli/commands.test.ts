@@ -188,7 +188,7 @@ it.each([
   [["run", "everything"], "Use sweep, e4641-requests"],
   [["files", "123"], 'no file with the id "123"'],
   [["validate", "missing"], "missing: There is no such file."],
-  [["validate", "package.json"], "no format that batchdock knows"],
+  [["validate", "package.json"], "not in a format that batchdock recognises"],
   [["validate", "package.json", "--as", "fax"], 'no format "fax"'],
   [["encrypt", "package.json"], "--aes-key or --pgp-key"],
   [["frobnicate"], "unknown command"],

@@ -111,7 +111,7 @@ async function* entriesOf(source: Source, layout: Layout, settings: BuildSetting
       isFirst = false;
       record.write(values);
       if (!totals.every((total) => total.hasRoomFor(record.name, values)))
-        throw new FieldOverflow("With this row a total outgrows its field in the trailer. Split the rows here.");
+        throw new FieldOverflow("With this row, a total overflows its field in the trailer. Split the rows here.");
       for (const total of totals) total.add(record.name, values);
       batch.push({ record, row: values });
       fields += record.fields.length;

@@ -14,7 +14,7 @@ export function cellValue(field: Field, given: string): string | number {
   const cell = withoutStrayBlanks(field, given);
   const text = cell.startsWith(RAW) ? cell.slice(RAW.length) : cell;
   if (field.padded && !fitsSingleBytes(field.binary ? text.replace(/[\x80-\xff]/g, "") : text)) {
-    throw new FieldOverflow(`${field.label} has a character that Windows-1252 lacks. Spell it without.`);
+    throw new FieldOverflow(`${field.label} has a character that Windows-1252 lacks. Replace that character.`);
   }
   if (field.type === "bytes" && !field.binary) return toSingleBytes(text);
   if (text !== cell) return field.padded && isNumeric(field) && !isCobolNumber(field) ? text.padEnd(field.width) : text;

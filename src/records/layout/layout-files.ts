@@ -33,7 +33,7 @@ export async function findLayout(name: string, site: string): Promise<Layout | u
   if (!own) return shippedLayouts().includes(name) ? Layout.builtIn(`feeds/${name}`) : undefined;
   const layout = Layout.parse(decodeText(own), file);
   if (layout.name !== name)
-    throw new RetryableError(`${file} has the name ${layout.name}. Name the file and the layout alike.`);
+    throw new RetryableError(`${file} has the name ${layout.name}. Give the file and the layout the same name.`);
   return layout;
 }
 

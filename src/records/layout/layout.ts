@@ -150,7 +150,8 @@ export class Layout {
   }
 
   private checkNames(record: RecordLayout, field: PlacedField): void {
-    if (field.name === "record") throw new UserError("A field cannot be named record: rows name their kind by it.");
+    if (field.name === "record")
+      throw new UserError("A field cannot be named record: rows use that name for the record type.");
     if (field.sameAs) this.record("header", [field.sameAs]);
     const counter = field.occurrence && record.field(field.occurrence.counter);
     if (counter && (!isNumeric(counter) || counter.start >= field.start))
@@ -178,10 +179,13 @@ export class Layout {
     const { definition } = this;
     const [first, second] = unmarked;
     if (!this.records.some(({ isDetail }) => isDetail))
-      throw new LayoutError("A layout needs a record beside its header and trailer, such as detail.", ["records"]);
+      throw new LayoutError("A layout needs a record besides its header and trailer, such as detail.", ["records"]);
     if (first && second) {
       const advice = "Give one a tag (a value in its first field) or a when.";
-      throw new LayoutError(`Nothing tells ${second.name} from ${first.name}. ${advice}`, ["records", second.name]);
+      throw new LayoutError(`Nothing distinguishes ${second.name} from ${first.name}. ${advice}`, [
+        "records",
+        second.name,
+      ]);
     }
     if (definition.kind === "delimited" && definition.heading && this.records.length > 1)
       throw new LayoutError("A layout with a heading has one kind of record.", ["heading"]);
@@ -196,8 +200,14 @@ export class Layout {
       field?.required === true && ["digits", "integer"].includes(field.type) && !field.blankFilled && !field.also;
     const path = ["alsoDelimited"];
     if (this.records.length > 1 || !this.isUniform || wrap || fields.some(isCobolNumber))
-      throw new LayoutError("This takes one kind of record, of one length and line, with no COBOL numbers.", path);
+      throw new LayoutError(
+        "alsoDelimited needs one kind of record, of fixed length, on one line, with no COBOL numbers.",
+        path,
+      );
     if (!isNumber(fields[0]) || !isNumber(fields[1]))
-      throw new LayoutError("The first two fields must be required digits, by which the forms are told apart.", path);
+      throw new LayoutError(
+        "The first two fields must be required digits, so that the two forms can be distinguished.",
+        path,
+      );
   }
 }

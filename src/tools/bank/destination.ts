@@ -54,7 +54,7 @@ export class Destination {
       journal.noteStage(file, "delivered");
       if (result === "unconfirmed") {
         say(
-          `${file.target} was being renamed on the hub when a run broke off, and is gone from there, so it was not sent again. If the hub has not mailed of it, upload ${localPath}.`,
+          `${file.target} was being renamed on the hub when a run was interrupted. It is no longer there, so it was not sent again. If no mail from the hub confirms it, upload ${localPath}.`,
         );
         continue;
       }

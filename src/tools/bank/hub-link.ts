@@ -32,7 +32,7 @@ export class HubLink {
     const host = bracketed ?? plain;
     if (!user || !host || Number(port) > 65_535) throw new UserError("Give --hub as USER@HOST or USER@HOST:PORT.");
     if (!sshKey || !hostKey)
-      throw new UserError("--hub needs --ssh-key, to log in with, and --host-key, to know the hub by.");
+      throw new UserError("--hub needs --ssh-key, to log in, and --host-key, to verify the hub.");
     const { privateKey } = await aboutFile(sshKey, async () => openPrivateSshKey(await readFile(sshKey)));
     const hostKeys = await aboutFile(hostKey, async () => {
       const text = hostKey.startsWith("SHA256:") ? hostKey : decodeText(await readFile(hostKey));

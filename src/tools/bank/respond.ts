@@ -111,7 +111,7 @@ class Run {
       again && !leave.includes(id) ? "" : (this.journal.answerTo(keys[0] ?? "") ?? "");
     const byTarget = groupBy(asked, earlier);
     for (const [target, { length }] of byTarget) {
-      if (target) say(`${plural(length, "request")} had been answered, by ${target}. --again answers anew.`);
+      if (target) say(`${plural(length, "request")} had been answered, by ${target}. Use --again to answer again.`);
     }
     return byTarget.get("") ?? [];
   }
@@ -125,7 +125,7 @@ class Run {
     if (holdings.isUnusable) {
       for (const request of open) this.unfinished.add(request.path);
       return complain(
-        `Nothing was answered, as a fault in ${path} could concern any customer. Fix it, and run this again.`,
+        `Nothing was answered, because an error in ${path} could affect any customer. Fix it, and run this again.`,
       );
     }
     // A request and its retransmission get one response, since a file may not have two. The latest copy may correct the
@@ -159,7 +159,7 @@ class Run {
   /** Returns the reason if the request cannot be answered. */
   private async answerOne(request: ReceivedRequest, keys: string[], holdings: Holdings): Promise<string | undefined> {
     const badLine = holdings.badLineBySsn.get(request.ssn);
-    if (badLine) return `line ${badLine} of the export concerns an account of its customer`;
+    if (badLine) return `line ${badLine} of the export has an error that affects its customer`;
     let made = answer(request, holdings.accountsBySsn.get(request.ssn) ?? [], this.options);
     let element = responseElement(made);
     const [problem] = await hubErrors(element, request, this.checkOptions);
@@ -201,6 +201,6 @@ class Run {
 
   private complain(line: string): void {
     if (++this.errorCount <= MAX_SHOWN) this.options.complain(line);
-    else if (this.errorCount === MAX_SHOWN + 1) this.options.complain(`Only the first ${MAX_SHOWN} faults are shown.`);
+    else if (this.errorCount === MAX_SHOWN + 1) this.options.complain(`Only the first ${MAX_SHOWN} errors are shown.`);
   }
 }

@@ -61,7 +61,7 @@ export async function formatOf(input: CheckInput, { format: named, site }: Forma
     : formats.find((candidate) => (opening === undefined ? candidate.takesFolders : candidate.recognises(opening)));
   if (!format) {
     throw new UserError(
-      `${input.name} is of no format that batchdock knows. Name one with --as; batchdock formats lists them.`,
+      `${input.name} is not in a format that batchdock recognises. Name one with --as; batchdock formats lists them.`,
     );
   }
   if (input.isFolder && !format.takesFolders)
@@ -72,6 +72,6 @@ export async function formatOf(input: CheckInput, { format: named, site }: Forma
 export function unable(format: Format, verb: "convert" | "build"): UserError {
   const able = formats.filter((candidate) => candidate[verb] && !candidate.takesParameters).map(({ name }) => name);
   return new UserError(
-    `batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}, and all that has a layout.`,
+    `batchdock cannot ${verb} ${format.name}. It can ${verb} ${able.join(", ")}, and every format that has a layout.`,
   );
 }

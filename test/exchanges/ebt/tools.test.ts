@@ -134,7 +134,7 @@ inFull.describe("build", () => {
     [ROW.replace("2026-03-01", "46082"), "Use CCYYMMDD"],
     [ROW.replace("200000001", "2E+08"), "scientific notation"],
     [ROW.replace("FS", "李"), "Windows-1252 lacks"],
-    [ROW.replace("$100", "99999.99").repeat(1001), "outgrows its field"],
+    [ROW.replace("$100", "99999.99").repeat(1001), "overflows its field"],
   ])("refuses a row that it cannot write whole (%#)", async (rows, message) => {
     expect(await built(HEADER + rows, "ebt-benefit")).toMatchObject([{ message: expect.stringContaining(message) }]);
   });

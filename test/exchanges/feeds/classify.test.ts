@@ -172,7 +172,7 @@ describe("reported counts", () => {
     [intrastate("-1"), 'reported:2  count is "-1".'],
     [intrastate(""), "reported:2  count is blank."],
     [intrastate("1,203"), "reported:2  The row has 3 values"],
-    [`${intrastate(1)}5159A-201-10,1\n`, "reported:5  5159A-201-10 is there twice."],
+    [`${intrastate(1)}5159A-201-10,1\n`, "reported:5  5159A-201-10 appears twice."],
     [`${intrastate(1)}5159A-201-13,1\n`, 'reported:5  cell is "5159A-201-13". Use 5159A-201-10,'],
     ["cell,count\n5159A-201-10,1\n", "lacks 5159A-202-10, 5159A-203-10."],
     ["cell,count\n", "reported  The file has no counts."],

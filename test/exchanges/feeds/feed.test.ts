@@ -92,7 +92,7 @@ inFull.it("keeps its master when the site's layout gains a field", async () => {
 
   tempFile("layouts/firms.yaml", layout("{ name: town }, "), site.root);
   site.put("ssa", "inbound/3", ",1,\n");
-  expect((await site.run("sweep")).faults.join()).toContain("has kept values of city, which firms no longer has");
+  expect((await site.run("sweep")).faults.join()).toContain("has saved values of city, which firms no longer has");
 });
 
 inFull.it("routes records among partners, and holds a file until all of them exist", async () => {

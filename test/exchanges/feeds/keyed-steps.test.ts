@@ -120,7 +120,7 @@ describe("merge", () => {
 
   it("refuses a master that has a key twice, or a record of the wrong length", async () => {
     await expect(merged("", ["01A    001", "01B    002"], ["02C    003"])).rejects.toThrow(
-      "master:2  The key is there twice.",
+      "master:2  The key appears twice.",
     );
     await expect(merged("", ["01A    001x"], ["02C    003"])).rejects.toThrow(
       "master:1  The record is 11 characters long",

@@ -211,12 +211,12 @@ describe("the reference file", () => {
       ["12340003,Lee,Al,1980-01-02,", "ssn has lost digits"],
       ["9.0022E+08,Lee,Al,1980-01-02,", "ssn has lost digits"],
       ["900220003,,Al,1980-01-02,", "lastName is blank"],
-      ["900220004,PeÃ±a,Al,1980-01-02,", "lastName has a letter that a change of encoding has spoilt"],
+      ["900220004,PeÃ±a,Al,1980-01-02,", "lastName has a letter that was garbled by a change of encoding"],
       ["900220005,Lee,Al,1/2/1980,", "birthDate may have its month or its day first"],
       ["900220006,Lee,Al,1980-01,", "birthDate is not a whole date"],
       ["900220007,Lee,Al,1980-01-02,1979-01-02", "deathDate is before birthDate"],
       ["900220008,Lee,Al", "The row has 3 values"],
-      ["999-22-0001,Lee,Al,1980-01-02,", "ssn is that of line 2"],
+      ["999-22-0001,Lee,Al,1980-01-02,", "ssn is the same as on line 2"],
     ];
     const csv = `${HEADER}999220001,Lee,Al,01021980,00000000\n${cases.map(([row]) => row).join("\n")}`;
     expect(await refusalOf(csv)).toEqual(
@@ -229,7 +229,7 @@ describe("the reference file", () => {
       [{ netMonthlyBenefit: "10000" }, "netMonthlyBenefit is too large"],
       [{ history1Type: "Z" }, "history1Type is not listed"],
       [{ addressLine1: "x".repeat(23) }, "addressLine1 is too long"],
-      [{ lafCode: "C", title2Status: "N" }, "title2Status denies a record"],
+      [{ lafCode: "C", title2Status: "N" }, "title2Status is not Y"],
       [{ benefitsOnly: "Y" }, "Put Y in title2Status or title16Status"],
     ];
     expect(await refusalOf(jsonLines(...cases.map(([row]) => row)))).toEqual(

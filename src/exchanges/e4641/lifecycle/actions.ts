@@ -43,7 +43,7 @@ export const retransmitRequests: Action = async (commit, input) => {
 export const startException: Action = async (commit, input, actor) => {
   const { institution, id, text } = one.parse(input);
   await openException(commit, await requireRequest(commit.db, institution, id), text, actor);
-  return `The request ${id} to ${institution} is in exception, and the agency and the bank are mailed. Next step: form-completed.`;
+  return `The request ${id} to ${institution} is in exception, and the agency and the bank will be notified by mail. Next step: form-completed.`;
 };
 
 export const stepException: Action = async (commit, input, by) => {

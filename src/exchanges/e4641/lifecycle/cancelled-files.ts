@@ -32,7 +32,7 @@ export const cancelledRequestFiles: CancelledOutputs = {
     }
     await batch.save();
     const how = hasArrived === "perhaps" ? "as retransmissions" : "as not sent";
-    return `Queued ${plural(requests.length, "request")} of ${id} again, ${how}. To stop one for good, run batchdock e4641 cancel.`;
+    return `Queued ${plural(requests.length, "request")} of ${id} again, ${how}. To cancel a request permanently, run batchdock e4641 cancel.`;
   },
 
   async checkResend(db, { id, partner, records }) {

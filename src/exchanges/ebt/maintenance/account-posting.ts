@@ -51,7 +51,7 @@ const REJECTIONS = {
     code: "ADT036",
     field: "cardIssuanceIndicator",
     which: "cannot replace a deactivated cardholder's card",
-    fix: "Set the cardholder up anew with action 01.",
+    fix: "Set the cardholder up again with action 01.",
   },
   blocked: {
     code: "ADT036",

@@ -38,7 +38,7 @@ const REJECTIONS = {
     code: "BDT015",
     field: "caseNumber",
     which: "is an active case",
-    fix: "Repayments are taken from dormant cases alone.",
+    fix: "Repayments are taken only from dormant cases.",
   },
   overBalance: {
     code: "BDT016",

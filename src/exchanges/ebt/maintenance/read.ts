@@ -119,7 +119,7 @@ function detailChecker(
 
 function overlong({ overlong: length, number }: FixedLine, wanted: number, code: string): Finding | undefined {
   if (length === undefined) return undefined;
-  const message = `The record is ${length} characters long, not ${wanted}. Look for a value that has outgrown its field.`;
+  const message = `The record is ${length} characters long, not ${wanted}. Look for a value that is too long for its field.`;
   return { severity: "error", code, line: number, message };
 }
 

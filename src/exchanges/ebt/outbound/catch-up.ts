@@ -81,7 +81,7 @@ async function notifyOnce(commit: Commit, client: string, { job, at }: Cutoff, e
   if ((await nextNumber(commit.db, `ebt-unprepared/${client}/${job.name}/${toDbTime(at)}`)) > 1) return;
   await commit.notifyOperators({
     subject: `the job ${job.name} fails for client ${client}`,
-    text: `Its cut-off of ${at.toFormat("yyyy-MM-dd HH:mm ZZZZ")} could not be worked out: ${messageOf(error)}
+    text: `Its cut-off of ${at.toFormat("yyyy-MM-dd HH:mm ZZZZ")} could not be processed: ${messageOf(error)}
 Files are still being applied, so what this job sends later may show changes made after its cut-off.
 Fix the cause, then use batchdock run ${job.name}.`,
   });

@@ -53,7 +53,7 @@ export class ByKey {
         const [entry, line] = [this.packer.unpack(value.slice(start)), Number(value.slice(1, start))];
         if (!value.startsWith("E")) group.now.push({ ...entry, line, accepted: value.startsWith("A") });
         else if (group.earlier)
-          throw new UserError(`${first?.name ?? "What the feed has kept"}:${line}  The key is there twice.`);
+          throw new UserError(`${first?.name ?? "The feed's saved state"}:${line}  The key appears twice.`);
         else group.earlier = entry;
       }
       yield whole;
@@ -106,8 +106,8 @@ export class ByKey {
   private withoutLoss({ record, row }: LayoutRow): LayoutRow {
     for (const name in row) {
       if (record.find(name) || row[name] === "" || name.startsWith("filler")) continue;
-      const advice = "Give the field its name back, or rename the layout to start afresh.";
-      throw new UserError(`The feed has kept values of ${name}, which ${this.layout.name} no longer has. ${advice}`);
+      const advice = "Restore the field's name, or rename the layout to start with no saved records.";
+      throw new UserError(`The feed has saved values of ${name}, which ${this.layout.name} no longer has. ${advice}`);
     }
     return { record, row };
   }

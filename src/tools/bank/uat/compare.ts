@@ -95,12 +95,12 @@ function strayAccount(expected: TestCase, { accountNumber, line }: Account): Mis
   const own = allowedIn(expected).find(({ number }) => isIt(number));
   if (own) {
     const lacksZeros = own.number.replace(/^0+/, "") === accountNumber;
-    return about("CONTENT", lacksZeros ? "has lost its leading zeros" : "does not have its number as the books do");
+    return about("CONTENT", lacksZeros ? "has lost its leading zeros" : "has a different number in the bank's records");
   }
   if (expected.alleged.some(isIt))
     return about("IRRELEVANT_FIELDS", "is only alleged, and is not the customer's", "wrong disclosure");
   if (expected.code === "Other" && !expected.withoutBalance)
-    return about("RESPONSE_TYPE", "is marked in the bank's books as not to be reported", "wrong disclosure");
+    return about("RESPONSE_TYPE", "is marked in the bank's records as not to be reported", "wrong disclosure");
   return about("LOOSE_MATCHING", "is not one of the person that the request names", "wrong disclosure");
 }
 
@@ -117,7 +117,7 @@ function leaks(expected: TestCase, { accounts, remarks, reason, line }: Response
     const leak = (detail: string): Mistake[] => [{ name: "LOOSE_MATCHING", detail, line, harm: "wrong disclosure" }];
     if (accounts.some(({ accountNumber }) => accountNumber.endsWith(number.slice(-4)))) return [];
     if (numbers.some((ending) => number.endsWith(ending)))
-      return leak(`The response's text tells of the account ending in ${number.slice(-4)}, which is somebody else's.`);
+      return leak(`The response's text mentions the account ending in ${number.slice(-4)}, which is somebody else's.`);
     const isNamed = words.some((some) => some.includes(folded(first + last)) || some.includes(folded(last + first)));
     return isNamed && !owners.some((owner) => owner.first === first && owner.last === last)
       ? leak(`The response names ${first} ${last}, who owns no account of the customer.`)

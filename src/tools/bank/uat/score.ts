@@ -101,7 +101,7 @@ function withDisclosures(scored: CaseScore, made: Mistake[] = []): CaseScore {
   if (made.length === 0 || scored.mistakes.some(isDisclosure)) return scored;
   const untaken = made.map((one) => ({
     ...one,
-    detail: `${one.detail} The hub did not take that response, but saw it.`,
+    detail: `${one.detail} The hub did not accept that response, but saw it.`,
   }));
   return { ...scored, correct: false, mistakes: [...untaken, ...scored.mistakes] };
 }
@@ -131,7 +131,7 @@ async function readResponses(
 function scoreCase(testCase: TestCase, response: Response | undefined, errors: Mistake[]): CaseScore {
   const { requestId, scenario, outcome, code, accounts } = testCase;
   const unanswered: Comparison = {
-    mistakes: [{ name: "NO_RESPONSE", detail: "No response came in a file that the hub would take." }],
+    mistakes: [{ name: "NO_RESPONSE", detail: "No response came in a file that the hub would accept." }],
     notes: [],
   };
   const { mistakes, notes } = response ? compare(testCase, response) : unanswered;

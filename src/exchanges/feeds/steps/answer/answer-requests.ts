@@ -17,7 +17,7 @@ export async function answerRequests(run: StepRun<AnswerSettings>): Promise<Summ
   const { settings } = run;
   checkRequestLayout(run.layout);
   const source = await run.open("reference");
-  if (!source) throw new UserError("The step answer needs its reference file.");
+  if (!source) throw new UserError("The answer step needs its reference file.");
   const [short, long] = [await run.loadLayout("uiq-response"), await run.loadLayout("uiq-response-offset")];
   const layout = settings.offset ? long : short;
   const reference = new Reference(source, new ReferenceRows(new Title2Data(short, long), settings), run);

@@ -29,7 +29,9 @@ export class CellReader {
     if (!/\p{L}/u.test(cell)) throw new BadCell(`${column} has no letter. Check the order of the row's values.`);
     // A garbled name would match no request, so the right person would get code 5.
     if (/[\ufffd?]|[ÃÂ][\u0080-\u00bf\u0152-\u0192\u02c6\u02dc\u2013-\u2122]/.test(cell))
-      throw new BadCell(`${column} has a letter that a change of encoding has spoilt. Export the file again as UTF-8.`);
+      throw new BadCell(
+        `${column} has a letter that was garbled by a change of encoding. Export the file again as UTF-8.`,
+      );
     return cell.normalize().replace(/\s+/g, " ");
   }
 

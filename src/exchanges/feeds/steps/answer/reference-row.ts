@@ -69,9 +69,9 @@ export class ReferenceRows {
 
 function checkAgreement(person: Person, hasTitle2Data: boolean): void {
   const { birthDate, deathDate, title2Status, title16Status } = person;
-  if (deathDate && deathDate < birthDate) throw new BadCell("deathDate is before birthDate. Mend one of them.");
+  if (deathDate && deathDate < birthDate) throw new BadCell("deathDate is before birthDate. Correct one of them.");
   if (hasTitle2Data && title2Status !== "Y")
-    throw new BadCell("title2Status denies a record, and the row has Title II data. Use Y, or leave the data out.");
+    throw new BadCell("title2Status is not Y, but the row has Title II data. Use Y, or leave the data out.");
   if ((person.benefitsOnly ?? person.benefitIdentity) && title2Status !== "Y" && title16Status !== "Y")
-    throw new BadCell("The row tells of a benefit record. Put Y in title2Status or title16Status.");
+    throw new BadCell("The row describes a benefit record. Put Y in title2Status or title16Status.");
 }

@@ -30,7 +30,8 @@ export class Reference {
     for await (const batch of sortedByKey(this.read(), () => this.run.spool())) {
       yield batch.map(([ssn, numbered]) => {
         const line = numbered.slice(0, numbered.indexOf(" "));
-        if (ssn === first.ssn) this.note(Number(line), `ssn is that of line ${first.line}. Keep one row for each SSN.`);
+        if (ssn === first.ssn)
+          this.note(Number(line), `ssn is the same as on line ${first.line}. Keep one row for each SSN.`);
         else first = { ssn, line };
         return [ssn, numbered.slice(line.length + 1)];
       });
@@ -78,7 +79,7 @@ export class Reference {
 
   private refusal(): UserError {
     const shown = this.errorCount > MAX_ERRORS_SHOWN ? ` Here are ${MAX_ERRORS_SHOWN}.` : "";
-    const opening = `The reference file has ${plural(this.errorCount, "fault")}, so no request was answered.${shown}`;
+    const opening = `The reference file has ${plural(this.errorCount, "error")}, so no request was answered.${shown}`;
     return new UserError([opening, ...this.errors].join("\n"));
   }
 }

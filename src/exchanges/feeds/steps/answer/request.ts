@@ -19,7 +19,7 @@ export interface Request extends CheckedRecord {
 export function checkRequestLayout(layout: Layout): void {
   const missing = REQUEST_FIELDS.find((name) => layout.records.some((record) => record.isDetail && !record.find(name)));
   if (missing)
-    throw new UserError(`The step answer reads UIQ requests, and ${layout.name} has no ${missing}. Use uiq-request.`);
+    throw new UserError(`The answer step reads UIQ requests, and ${layout.name} has no ${missing}. Use uiq-request.`);
 }
 
 export function invalidFields({ findings }: Request): string[] {

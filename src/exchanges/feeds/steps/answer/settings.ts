@@ -20,7 +20,7 @@ export const settings = {
     .pipe(z.array(z.string()).refine((codes) => /^([A-Z]{2},)+$/.test(`${codes.join()},`), POSTAL_CODES))
     .optional()
     .describe("the states that take part, such as MS,AL: any other gets hub status 2 (default: all)"),
-  unavailable: flag.default(false).describe("rehearse an outage: requests get hub status 1"),
+  unavailable: flag.default(false).describe("simulate an outage: requests get hub status 1"),
   auditWholeSsn: flag.default(false).describe("put whole SSNs in the audit log, in place of their last four digits"),
 };
 

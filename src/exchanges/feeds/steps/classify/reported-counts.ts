@@ -28,7 +28,7 @@ export async function readReportedCounts(
       const count = parseCount(values.count);
       if (!cell) throw errorAt(line, `cell is ${shown(values.cell)}. Use ${oneOf(cells)}.`);
       if (count === undefined) throw errorAt(line, `count is ${shown(values.count)}. Use a whole number from 0 up.`);
-      if (counts.has(cell)) throw errorAt(line, `${cell} is there twice. Give one count for the whole period.`);
+      if (counts.has(cell)) throw errorAt(line, `${cell} appears twice. Give one count for the whole period.`);
       counts.set(cell, count);
     }
   } catch (error) {

@@ -9,7 +9,9 @@ export const settings = {
       "Use a date such as 2026-03-31, or previous.",
     )
     .describe("the last day of the period, or previous for the last month or quarter that has ended"),
-  periodStart: calendarDate.optional().describe("its first day (default: that of its month or quarter)"),
+  periodStart: calendarDate
+    .optional()
+    .describe("the first day of the period (default: the start of its month or quarter)"),
   table: text.optional().describe("a table of subpopulations, in YAML (default: the layout's own)"),
   reported: text.optional().describe("the counts to compare with: CSV or JSON Lines with cell and count"),
 };

@@ -6,7 +6,7 @@ export const settings = {
   master: text.optional().describe("the master so far, in the same layout (default: an empty one)"),
   form: choice(...FORMS, "none")
     .default("layout")
-    .describe("of the new master: layout (default), jsonl, csv or none"),
+    .describe("the format of the new master: layout (default), jsonl, csv or none"),
 };
 
 export type MergeSettings = z.infer<z.ZodObject<typeof settings>>;

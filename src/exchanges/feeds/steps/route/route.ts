@@ -76,7 +76,7 @@ function routesOf({ layout, settings }: Run): Map<RecordLayout, Expression[]> {
       ] as const;
     });
   if (routes.every(([, expressions]) => expressions.length === 0))
-    throw new UserError(`The layout ${layout.name} has no route. Give the step a field to go by.`);
+    throw new UserError(`The layout ${layout.name} has no route. Give the step a field to route by.`);
   return new Map(routes);
 }
 

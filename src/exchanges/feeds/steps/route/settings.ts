@@ -8,7 +8,7 @@ export const settings = {
   to: z.record(z.string(), text, { error: "Use { VALUE: PARTNER }." }).optional(),
   form: choice(...FORMS)
     .default("layout")
-    .describe("layout (default), jsonl or csv"),
+    .describe("the format of the routed files: layout (default), jsonl or csv"),
 };
 
 export type RouteSettings = z.infer<z.ZodObject<typeof settings>>;

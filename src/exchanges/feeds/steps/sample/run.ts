@@ -11,7 +11,7 @@ export const code: StepCode<SampleSettings> = {
     if (program === "bam" && setup.settings.balanced)
       throw new UserError("The balanced formula is for TPS. Leave it out for BAM.");
     if (program === "tps-numbers" && setup.settings.control !== undefined)
-      throw new UserError(`A file of ${setup.layout.name} is itself the control record. Name no other.`);
+      throw new UserError(`A file of ${setup.layout.name} is itself the control record. Do not name another one.`);
     if (program === "tps-numbers") return {};
     // Read for TPS too, so that an invalid control record is reported before a long file is checked.
     const control = await readControl(setup);
