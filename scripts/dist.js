@@ -44,12 +44,12 @@ export class Dist {
 
   /** For tests: compiles only what has changed, and checks no types. Returns the paths of those sources. */
   refresh() {
-    if (this.isBuilt()) return [];
     const [record, sources] = [this.#record(), this.#sources()];
     const fingerprints = this.#fingerprints(sources);
     const changed = [...sources.keys()].filter((path) => fingerprints[path] !== record.fingerprints[path]);
     for (const path of changed) this.#transpile(path, sources.get(path).text);
-    this.#finish(sources, false);
+    // Another run may be reading dist/, so nothing is written without need.
+    if (changed.length > 0 || this.#leftovers(sources).length > 0) this.#finish(sources, false);
     return changed;
   }
 

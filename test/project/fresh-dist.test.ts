@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, renameSync, rmSync, symlinkSync, utimesSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Dist } from "../../scripts/dist.js";
@@ -35,6 +35,14 @@ describe("refreshing dist/", () => {
     edit("src/answer.ts", answerOf(2));
     expect([dist.refresh(), dist.refresh()]).toEqual([["src/answer.ts"], []]);
     expect((await load("dist/answer.js")).stdout).toBe("2\n");
+  });
+
+  it("writes nothing if nothing has changed, as another run may be reading", () => {
+    const { root, dist } = newProject();
+    const paths = filesBelow(join(root, "dist")).map(([name]) => join(root, "dist", name));
+    for (const path of paths) utimesSync(path, 0, 0);
+    dist.refresh();
+    expect(paths.map((path) => statSync(path).mtimeMs)).toEqual([0, 0, 0]);
   });
 
   it("leaves nothing of a deleted or renamed file", () => {
