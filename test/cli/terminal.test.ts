@@ -40,7 +40,7 @@ describeWith(["strace"], "a command's start", () => {
   const packagesLoadedBy = async (...args) => {
     const log = join(tempFolder(), "opened");
     await succeed("strace", ["-fe", "trace=openat", "-o", log, process.execPath, BATCHDOCK, ...args]);
-    const opened = readFileSync(log, "utf8").matchAll(/(?:node_modules|bundled)\/([^/"]+)[^"]*(?<=\.[cm]?js)"/g);
+    const opened = readFileSync(log, "utf8").matchAll(/node_modules\/([^/"]+)[^"]*(?<=\.[cm]?js)"/g);
     return [...new Set([...opened].map(([, name]) => name))].sort();
   };
 

@@ -15,6 +15,5 @@ export async function buildRelease(commit) {
   symlinkSync(resolve("node_modules"), join(cwd, "node_modules"));
   const tsc = ["node_modules/typescript/bin/tsc", "--noCheck", "--declaration", "false", "--noEmitOnError", "false"];
   await succeed(process.execPath, tsc, { cwd });
-  await succeed(process.execPath, ["scripts/finish-build.js"], { cwd });
   return join(cwd, "dist/cli/main.js");
 }
