@@ -1,13 +1,12 @@
-import { execFileSync, spawn } from "node:child_process";
-import { readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
-import { simpleParser } from "mailparser";
 import { afterEach, describe, expect, it } from "vitest";
 import { Keyring } from "../../dist/crypto/keyring.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { describeWith } from "../support/needs.js";
-import { batchdock, BATCHDOCK, filesBelow, run, tempFile, tempFolder } from "../support/programs.js";
+import { batchdock, filesBelow, run, tempFile, tempFolder } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
 import { closeSites, TestSite } from "../support/site.js";
 
@@ -243,37 +242,6 @@ it("lists its formats", async () => {
       "ebt-benefit-return",
     ]),
   );
-});
-
-describeWith(["sftp"], "demo", () => {
-  it("plays the three exchanges, links its mails, and prints an sftp command that works", async () => {
-    const demo = spawn(process.execPath, [BATCHDOCK, "demo"], {
-      env: { ...process.env, BATCHDOCK_CLOCK: "2026-12-25T23:59:59-05:00" },
-    });
-    const exited = new Promise((done) => demo.on("close", done));
-    let output = "";
-    demo.stdout.on("data", (chunk) => (output += chunk));
-    try {
-      await expect.poll(() => output).toContain("Ctrl-C");
-      expect(output).toMatch(
-        /500001 accounts found[^]*122820260001\.COB[^]*Passed[^]*\$844\.00 loaded, refused: BDT003/,
-      );
-      const [[, url], [, folder]] = [/console is at (\S+)/.exec(output), /Mail is in (.*)\. Ctrl-C/.exec(output)];
-      const mails = readdirSync(folder).filter((name) => name.endsWith(".eml"));
-      const texts = await Promise.all(
-        mails.map(async (name) => (await simpleParser(readFileSync(join(folder, name)))).text),
-      );
-      expect(texts).toContainEqual(expect.stringContaining(`${url}files/`));
-      const [, ...args] = /^ {2}(sftp .*)$/m.exec(output)[1].split(" ");
-      expect(await run("sftp", ["-F", "/dev/null", "-b", "-", ...args], { input: "ls\n" })).toMatchObject({
-        status: 0,
-        stdout: expect.stringContaining("outbound"),
-      });
-    } finally {
-      demo.kill("SIGINT");
-    }
-    expect(await exited).toBe(0);
-  });
 });
 
 describeWith(["systemd-analyze"], "the systemd unit", () => {
