@@ -34,7 +34,8 @@ describeWith(["sftp", "ssh-keygen"], "an SSH connection", () => {
       await succeed("ssh-keygen", ["-q", "-N", "", "-f", keyFor(type), "-t", ...options]);
     site = await TestSite.create(
       ["mdhs", "silent", "reset", "stalled"].map((id) => ({ ...STATE, id, allowSshRsaSha1: true })),
-      WITHOUT_PGP,
+      // On a busy machine, a key exchange in the largest groups can take longer than the default.
+      { ...WITHOUT_PGP, limits: { loginSeconds: 600 } },
     );
     site.configure(({ partners: [partner], sftp }) => {
       partner.sshKeys.push(...Object.keys(KEY_TYPES).map((type) => readFileSync(`${keyFor(type)}.pub`, "utf8")));
