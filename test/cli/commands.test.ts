@@ -87,7 +87,7 @@ describe("partner add", () => {
     [["x", "--exchange", "e4641", "--pgp-key", "package.json"], "package.json: This is not a PGP key"],
     [["x", "--exchange", "ebt", "--ssh-key", "missing.pub"], "missing.pub: There is no such file."],
     [["x", "--exchange", "ebt", "--allow-from", "10.0.0/8"], 'allowFrom[0] is "10.0.0/8"'],
-    [["x", "--exchange", "ebt", "--set", "colour=red"], "colour is not a setting"],
+    [["x", "--exchange", "ebt", "--set", "colour=red"], "not added.\n  colour is not a setting"],
   ])("refuses %j, and changes nothing", async (args, message) => {
     const site = await TestSite.create([STATE]);
     const before = configOf(site);

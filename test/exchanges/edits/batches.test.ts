@@ -1,5 +1,8 @@
 import { readFileSync, statSync, utimesSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { convertBatch } from "../../../dist/exchanges/edits/offline/convert-batch.js";
+import { bufferSource } from "../../../dist/system/bytes.js";
+import { offlineOptions } from "../../../dist/tools/offline/input.js";
 import { validate } from "../../../dist/tools/offline/validate.js";
 import {
   application,
@@ -21,6 +24,17 @@ import { closeSites, TestSite } from "../../support/site.js";
 afterAll(closeSites);
 
 const messagesOf = ({ findings }) => findings.map(({ message }) => message);
+
+it("refuses to convert a record with a field too many, and converts one with another error", async () => {
+  const [R, M, I] = [application(), member(), image("SCAN")];
+  const convert = async (records) => {
+    const source = bufferSource("a.txt", Buffer.from(batchFile(records, { count: 2 })));
+    const { rows } = convertBatch({ files: [source], isFolder: false }, { ...offlineOptions(), to: "jsonl" });
+    for await (const batch of rows) return batch;
+  };
+  await expect(convert([R, `${M},`, I])).rejects.toMatchObject({ code: "Failed", line: 3 });
+  expect(await convert([R, M, I])).toHaveLength(1);
+});
 
 inFull.describe("status reasons", () => {
   let site;

@@ -133,6 +133,16 @@ inFull.it("holds a file, and rejects nothing, while the layout is broken", async
   expect(site.statuses()).toEqual(["a processed"]);
 });
 
+it("holds a file, and fails nothing, while its settings do not fit the layout", async () => {
+  const site = await TestSite.create([sender({ parameters: { colour: "red" } })]);
+  site.put("ssa", "inbound/a", await matchFile([person(1)]));
+  expect((await site.run("sweep")).faults.join()).toContain("no parameter named colour");
+  site.configure((config) => void delete config.partners[0].parameters);
+  await site.close();
+  await site.run("sweep");
+  expect(site.statuses()).toEqual(["a processed"]);
+});
+
 it("samples with the control record that the sender sent ahead", async () => {
   const site = await TestSite.create([sender({ layout: "bam-transactions", steps: { sample: {} } })]);
   const control = "39200123260903000001000001000001060320010609200104020202400".padEnd(80, "0");
