@@ -17,6 +17,7 @@ const LAYERS = {
     "system",
   ],
   "src/pipeline/": ["outbox", "intake", "runtime", "processing", "sftp-client cluster", "mailbox"],
+  "src/pipeline/intake/": ["upload dispatch", "import", "claim", "scan"],
   "src/server/": ["sftp web", "auth"],
 };
 

@@ -5,9 +5,8 @@ import type { WithLease } from "../../runtime/leased.js";
 import type { Attempt, RetrySupervisor } from "../../runtime/retry-supervisor.js";
 import { chunksOf } from "../../../system/collections.js";
 import { KeyedQueue } from "../../../system/keyed-queue.js";
-import { FEW_FILES } from "../scan/backlogs.js";
+import { FEW_FILES, type Backlogs } from "../scan/backlogs.js";
 import { claimIn, partnersWithClaims, type Claim } from "../claim/claims.js";
-import type { Intake } from "../intake.js";
 import { importClaim, type ImportDeps } from "./copy-to-vault.js";
 import { RENAME_GRACE_MS } from "../scan/readiness.js";
 import { mayHoldCandidates } from "../scan/scan-mailbox.js";
@@ -23,6 +22,13 @@ interface ClaimImporterDeps extends ImportDeps {
   readonly withLease: WithLease;
 }
 
+/** The side of intake that makes claims. */
+export interface ClaimSource {
+  readonly backlogs: Backlogs;
+  claimAllReady(partnerId: string): Promise<number | undefined>;
+  claimsOf(partnerId: string, limit?: number): Promise<Claim[]>;
+}
+
 /** Imports claims into the vault and the database. The order of import is the order of processing. */
 export class ClaimImporter {
   private readonly queue = new KeyedQueue();
@@ -31,7 +37,7 @@ export class ClaimImporter {
 
   constructor(
     private readonly deps: ClaimImporterDeps,
-    private readonly intake: Intake,
+    private readonly intake: ClaimSource,
     /** A daemon interleaves the partners. A command imports all files in order of arrival. */
     private readonly isDaemon: boolean,
     private readonly onImported: (partnerId: string) => void,

@@ -7,7 +7,7 @@ import type { Logger } from "pino";
 import type { Site } from "../../../site/site.js";
 import { folderOf } from "../../../exchanges/index.js";
 import { hasSuffix, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailbox-names.js";
-import type { Intake } from "../intake.js";
+import type { Readiness } from "./readiness.js";
 
 /** The watcher first reads every inbox, and the daemon's start waits no longer than this for it. */
 const READY_WAIT_MS = 250;
@@ -20,7 +20,10 @@ interface WatcherDeps {
   readonly site: Site;
   readonly log: Logger;
   readonly stopping: boolean;
-  readonly intake: Intake;
+  readonly intake: {
+    readinessOf(partnerId: string): Readiness;
+    noteNestedTrigger(partnerId: string): void;
+  };
   scanAll(): Promise<void>;
 }
 

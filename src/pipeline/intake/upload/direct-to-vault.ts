@@ -8,7 +8,7 @@ import { LOCK_WAIT_MS, type ConsoleStore } from "../../runtime/console-store.js"
 import { storeWrite, type ConsoleWrite } from "../../../site/accounts/console-writes.js";
 import type { Site } from "../../../site/site.js";
 import type { Cluster } from "../../cluster/cluster.js";
-import type { ClaimImporter } from "../import/claim-importer.js";
+import type { ClaimImporter, ClaimSource } from "../import/claim-importer.js";
 import type { Leased } from "../../runtime/leased.js";
 import { TaskJournal } from "../../processing/task-journal.js";
 import type { Location } from "../../mailbox/place.js";
@@ -18,7 +18,6 @@ import type { Db, PartsTable } from "../../../store/tables.js";
 import type { Bytes } from "../../../system/bytes.js";
 import { randomId, writeSynced } from "../../../system/durable.js";
 import type { ClaimNote } from "../claim/claims.js";
-import type { Intake } from "../intake.js";
 import { addArrival } from "../import/copy-to-vault.js";
 
 /** Longer than a file in the mailbox waits to be claimed, with the default settings. */
@@ -30,7 +29,7 @@ interface DirectUploadDeps {
   readonly db: Db;
   readonly log: Logger;
   readonly cluster: Cluster | undefined;
-  readonly intake: Intake;
+  readonly intake: ClaimSource & { addClaim(note: ClaimNote, source: string): Promise<void> };
   readonly importer: ClaimImporter;
 }
 

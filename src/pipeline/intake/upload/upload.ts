@@ -1,16 +1,15 @@
 import type { BigIntStats } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
 import type { OpenFlags } from "./open-modes.js";
-import type { Incoming } from "./receiver.js";
+import type { Incoming, UploadReceiver } from "./receiver.js";
 import type { Location } from "../../mailbox/place.js";
 import { crashPoint } from "../../../system/crash-points.js";
 import { StagedFile, type UploadOwner } from "./staged-file.js";
 import { denied, failure } from "../../mailbox/errors.js";
-import type { Intake } from "../intake.js";
 
 /** The partner that sends a file, and what its upload needs from the hub. */
 interface Uploader extends UploadOwner {
-  intake: Pick<Intake, "receiver">;
+  intake: { readonly receiver: UploadReceiver };
 }
 
 /** A file that is being uploaded, by SFTP or the API. It reaches the mailbox only when it is closed successfully. */
