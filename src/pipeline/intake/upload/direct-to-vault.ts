@@ -50,24 +50,27 @@ export async function receiveDirectly<Result>(
   const journal = new TaskJournal(join(site.paths.journals, `once-upload-${id}`));
   await journal.saveStartSettings();
   await journal.noteOutput(id);
-  const state = { mayBeStored: false };
   const key = { file_id: id, position: 0 };
-  try {
+  let mayBeStored = false;
+  const receive = async (): Promise<Result> => {
     const part = await site.vault.put({ ...key, name: basename(location.name) }, content);
-    const result = await decide(part, async (receipt, leased) => {
+    return decide(part, async (receipt, leased) => {
       const note = noteOf(deps, location, id, receipt);
-      state.mayBeStored = true;
+      mayBeStored = true;
       if (await recordNow(deps, deps.cluster ? leased.db : store.db, note, part)) return;
       await storeAsClaim(deps, note, part, journal);
-      // The claim has the receipt too, but a repeat must find it before then.
+      // The claim has the receipt too, but a repeated upload must find it before the claim is imported.
       await store.write(receipt).catch(() => undefined);
     });
-    if (!state.mayBeStored) await site.vault.remove(key);
+  };
+  try {
+    const result = await receive().finally(async () => {
+      if (!mayBeStored) await site.vault.remove(key);
+    });
     await journal.remove();
     return result;
   } catch (error) {
-    // A commit that reported an error may have succeeded, so the database decides whether the part stays.
-    if (!state.mayBeStored) await site.vault.remove(key);
+    // A commit that reported an error may have succeeded, so the database decides whether an accepted part stays.
     await journal.cleanUp(db, site.vault).catch(() => undefined);
     throw error;
   }
