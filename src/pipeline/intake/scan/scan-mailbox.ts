@@ -89,14 +89,9 @@ export async function scanFolder(
   }
 
   const stemOf = (name: string): string => name.slice(0, -suffix.length);
-  const triggers = new Set(
-    found.filter(({ name, isFolder }) => !isFolder && hasSuffix(name, suffix)).map(({ name }) => name),
-  );
-  if (triggers.size === 0) return [];
-  const data = found.map(({ name }) => name).filter((name) => !triggers.has(name) && !hasSuffix(name, MARKER_SUFFIX));
-  const batches = batchesOf(inbox, [...triggers].map(stemOf), data);
-  const batchOf = (trigger: string): string[] => batches.get(stemOf(trigger)) ?? [];
-  const live = [...triggers]
+  const batches = batchesAmong(inbox, suffix, found);
+  const batchOf = (trigger: string): string[] => batches.get(trigger) ?? [];
+  const live = [...batches.keys()]
     .filter((name) => wanted === undefined || stemOf(name) === wanted)
     .filter((name) => batchOf(name).length > 0 || !isHeld?.(folder.name, name));
   const payloads = await entriesNamed(path, [...new Set(live.flatMap(batchOf))]);
@@ -123,12 +118,23 @@ function isWithin(name: string, folder: string): boolean {
   return name === folder || name.startsWith(`${folder}/`);
 }
 
-/** The names that each stem's trigger closes. A file that has a trigger of its own is left to that one. */
-function batchesOf(inbox: Inbox, stems: string[], names: string[]): Map<string, string[]> {
-  const batches = new Map(stems.map((stem): [string, string[]] => [stem, []]));
-  for (const name of names)
-    for (const stem of batches.has(name) ? [name] : stemsClosing(inbox, name)) batches.get(stem)?.push(name);
-  return batches;
+/** The triggers in a listing, each with the names that it closes. A file that has its own trigger is left to that one. */
+export function batchesAmong(
+  inbox: Inbox,
+  suffix: string,
+  listed: { name: string; isFolder: boolean }[],
+): Map<string, string[]> {
+  const triggers = new Set(
+    listed.filter(({ name, isFolder }) => !isFolder && hasSuffix(name, suffix)).map(({ name }) => name),
+  );
+  if (triggers.size === 0) return new Map();
+  const stemOf = (trigger: string): string => trigger.slice(0, -suffix.length);
+  const byStem = new Map([...triggers].map((trigger): [string, string[]] => [stemOf(trigger), []]));
+  for (const { name } of listed) {
+    if (triggers.has(name) || hasSuffix(name, MARKER_SUFFIX) || isTemporary(name)) continue;
+    for (const stem of byStem.has(name) ? [name] : stemsClosing(inbox, name)) byStem.get(stem)?.push(name);
+  }
+  return new Map([...triggers].map((trigger) => [trigger, byStem.get(stemOf(trigger)) ?? []]));
 }
 
 export function closes({ stem }: Pick<Trigger, "stem">, inbox: Inbox | undefined, name: string): boolean {

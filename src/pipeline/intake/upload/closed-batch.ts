@@ -2,12 +2,12 @@
 import type { BigIntStats } from "node:fs";
 import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { hasSuffix, isTemporary, MARKER_SUFFIX, triggerSuffix } from "../../../contract/mailbox-names.js";
+import { hasSuffix, isTemporary, triggerSuffix } from "../../../contract/mailbox-names.js";
 import { pathOf, type Location } from "../../mailbox/place.js";
 import { byArrival, walk } from "../../../contract/mailbox-walk.js";
 import type { SitePaths } from "../../../config/paths.js";
 import { unlessMissing } from "../../../system/errors.js";
-import { closes, scanFolder } from "../scan/scan-mailbox.js";
+import { batchesAmong, closes, scanFolder } from "../scan/scan-mailbox.js";
 import { identityOf, type Trigger } from "../../mailbox/trigger.js";
 
 /** A claimed trigger stays until its marker replaces it, and by then files of the next batch may have its stem. */
@@ -35,23 +35,26 @@ export async function waitingTrigger(
   isClaimed: IsClaimed,
 ): Promise<Trigger | undefined> {
   const { partner, folder, name } = location;
-  if (!folder.inbox || !triggerSuffix(partner, folder.inbox) || isTemporary(name)) return undefined;
+  const { inbox } = folder;
+  const suffix = inbox && triggerSuffix(partner, inbox);
+  if (!inbox || !suffix || isTemporary(name)) return undefined;
   const at = (other: string): Location => ({ partner, folder, name: other });
-  const isData = (other: string): boolean =>
-    !isTemporary(other) && !isTrigger(at(other)) && !hasSuffix(other, MARKER_SUFFIX);
+  const isConcerned = (other: string): boolean =>
+    isTrigger(at(other)) && (isTrigger(location) ? other === name : closes({ stem: stemAt(at(other)) }, inbox, name));
 
-  for (const parent of folder.inbox.batchTrigger ? [""] : parentsOf(name)) {
-    const entries = (await unlessMissing(readdir(pathOf(paths, at(parent))))) ?? [];
-    const names = parent ? entries.map((entry) => `${parent}/${entry}`) : entries;
-    for (const triggerName of names.filter((other) => isTrigger(at(other)))) {
-      const stem = stemAt(at(triggerName));
-      if (name !== triggerName && (isTrigger(location) || !closes({ stem }, folder.inbox, name))) continue;
-      const stats = await unlessMissing(lstat(pathOf(paths, at(triggerName)), { bigint: true }));
-      const trigger = stats && triggerAt(at(triggerName), stats);
+  // This runs for every upload, so it reads only the folders above the location, where a scan reads the whole inbox.
+  for (const parent of inbox.batchTrigger ? [""] : parentsOf(name)) {
+    const entries = (await unlessMissing(readdir(pathOf(paths, at(parent)), { withFileTypes: true }))) ?? [];
+    const listed = entries.map((entry) => ({
+      name: parent ? `${parent}/${entry.name}` : entry.name,
+      isFolder: entry.isDirectory(),
+    }));
+    for (const concerned of listed.filter((entry) => isConcerned(entry.name))) {
+      const stats = await unlessMissing(lstat(pathOf(paths, at(concerned.name)), { bigint: true }));
+      const trigger = stats && triggerAt(at(concerned.name), stats);
       if (!trigger) continue;
-      const batch = names.filter(
-        (other) => other.startsWith(stem) && closes(trigger, folder.inbox, other) && isData(other),
-      );
+      const alike = listed.filter((entry) => entry.name.startsWith(trigger.stem));
+      const batch = batchesAmong(inbox, suffix, alike).get(trigger.name) ?? [];
       if ((await holdsFile(batch.map((other) => pathOf(paths, at(other))))) && !(await isClaimed(trigger)))
         return trigger;
     }
