@@ -16,7 +16,10 @@ export function defineRespond(e4641: Command): void {
     .command("respond")
     .description("as a bank, answer request files from an export of your accounts; needs no site")
     .argument("[request-file...]", "plain or encrypted; with --hub they are downloaded instead")
-    .requiredOption("--accounts <file>", "CSV with a row for each owner, account and month (see docs/e4641.md)")
+    .requiredOption(
+      "--accounts <file>",
+      "CSV with a row for each owner, account and month (see docs/e4641-responder.md)",
+    )
     .addOption(balancesOption())
     .addOption(
       new Option("--dates <order>", "how to read a date such as 3/4/2025").choices(["month-first", "day-first"]),
