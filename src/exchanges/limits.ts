@@ -5,6 +5,6 @@ import { Refusal } from "../system/errors.js";
 export function batchTooLarge(batchBytes: number): Refusal {
   return new Refusal(
     "TOO_LARGE",
-    `The batch passes the limit of ${formatSize(batchBytes)} (limits.batchBytes). Split it.`,
+    `The batch exceeds the limit of ${formatSize(batchBytes)} (limits.batchBytes). Split it.`,
   );
 }

@@ -45,7 +45,7 @@ export async function* splitLines(chunks: AsyncIterable<string>, options: LineOp
   const checkLength = (text: string, line: number): void => {
     if (text.length <= options.maxRecordBytes) return;
     const limit = formatSize(options.maxRecordBytes);
-    throw new Refusal("TOO_LARGE", `The record passes the limit of ${limit} (limits.recordBytes).`, line);
+    throw new Refusal("TOO_LARGE", `The record exceeds the limit of ${limit} (limits.recordBytes).`, line);
   };
   const numbered = (texts: string[]): Line[] => {
     const lines: Line[] = [];

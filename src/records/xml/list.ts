@@ -44,7 +44,7 @@ const HUGE_LENGTH = 8e6;
 export async function* readXmlList(source: Source, list: XmlList, limits: XmlLimits): AsyncGenerator<XmlBatch, void> {
   if (source.size > limits.xmlBytes) {
     const limit = formatSize(limits.xmlBytes);
-    throw new Refusal("TOO_LARGE", `The document passes the limit of ${limit} (limits.xmlBytes). Split it.`);
+    throw new Refusal("TOO_LARGE", `The document exceeds the limit of ${limit} (limits.xmlBytes). Split it.`);
   }
   const { encoding, chunks } = await openXmlText(source);
   const cutter = new PieceCutter(list.pieceLength ?? PIECE_LENGTH);

@@ -33,7 +33,7 @@ export async function submitFiles(
   const files = (await Promise.all(paths.map((path) => aboutFile(path, () => filesAt(path))))).flat();
   const { uploadBytes } = site.config.limits;
   const large = files.find(({ size }) => size > uploadBytes);
-  if (large) throw new UserError(`${large.path} passes the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
+  if (large) throw new UserError(`${large.path} exceeds the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
   const suffix = triggerSuffix(partner, folder.inbox);
   const locationOf = ({ name }: LocalFile): Location => ({ partner, folder, name: [...below, name].join("/") });
   const triggers = files.filter((file) => isTrigger(locationOf(file)));
