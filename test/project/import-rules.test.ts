@@ -10,7 +10,7 @@ it("refuses each import that breaks the layers, and no other", async () => {
     "src/exchanges/two/index.ts": 'import "./rules.js";',
     "src/exchanges/two/rules.ts": "export {};",
     "src/pipeline/hub.ts": 'import "./intake/scan.js"; import "../store/a.js";',
-    "src/pipeline/intake/scan/scan-mailbox.ts": 'import "../../exchanges/two/rules.js"; import "../mailbox/place.js";',
+    "src/pipeline/intake/scan.ts": 'import "../../exchanges/two/rules.js"; import "../mailbox/place.js";',
     "src/pipeline/mailbox/place.ts": "export type Place = string;",
     "src/pipeline/mailbox/upward.ts": 'import "../intake/scan.js"; import "../hub.js";',
     "src/pipeline/cluster/sideways.ts": 'import "../sftp-client/push.js";',
@@ -32,12 +32,12 @@ it("refuses each import that breaks the layers, and no other", async () => {
     "error imports-only-lower-layers: src/cli/main.ts src/unplaced/new.ts",
     "error imports-only-lower-layers: src/pipeline/cluster/sideways.ts src/pipeline/sftp-client/push.ts",
     "error imports-only-lower-layers: src/pipeline/mailbox/upward.ts src/pipeline/hub.ts",
-    "error imports-only-lower-layers: src/pipeline/mailbox/upward.ts src/pipeline/intake/scan/scan-mailbox.ts",
+    "error imports-only-lower-layers: src/pipeline/mailbox/upward.ts src/pipeline/intake/scan.ts",
     "error imports-only-lower-layers: src/server/sftp/sideways.ts src/server/web/login.ts",
     "error imports-only-lower-layers: src/server/web/api/sideways.ts src/server/sftp/login.ts",
     "error imports-only-lower-layers: src/system/upward.ts src/pipeline/mailbox/place.ts",
     "error no-cycle: src/store/a.ts src/store/b.ts",
     "error no-exchange-imports-another: src/exchanges/one/index.ts src/exchanges/two/index.ts",
-    "error pipeline-knows-no-exchange: src/pipeline/intake/scan/scan-mailbox.ts src/exchanges/two/rules.ts",
+    "error pipeline-knows-no-exchange: src/pipeline/intake/scan.ts src/exchanges/two/rules.ts",
   ]);
 });

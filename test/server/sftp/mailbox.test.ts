@@ -58,10 +58,13 @@ describeWith(["sftp", "scp"], "OpenSSH's clients", () => {
   it("moves a file in requests of 255 KiB, where sftp is told to", async () => {
     const content = randomBytes(1_000_000);
     const copy = join(tempFolder(), "copy");
-    const commands = [`put ${tempFile("wide", content)} inbound/wide`, `get inbound/wide ${copy}`, "rm inbound/wide"];
+    site.put("mdhs", "outbound/wide", content);
+    const commands = [`put ${tempFile("wide", content)} inbound/wide.part`, `get outbound/wide ${copy}`];
     const result = await sftp(site, "mdhs", commands, { options: ["-B", "261120"] });
     expect(result.status, result.stderr).toBe(0);
-    expect(readFileSync(copy).equals(content)).toBe(true);
+    for (const path of [site.mailbox("mdhs", "inbound/wide.part"), copy])
+      expect(readFileSync(path).equals(content), path).toBe(true);
+    await sftp(site, "mdhs", ["rm inbound/wide.part", "rm outbound/wide"]);
   });
 
   it("lets scp replace a longer file, and exit with 0", async () => {
