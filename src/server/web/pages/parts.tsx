@@ -7,7 +7,7 @@ const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEn
   ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed"].map(
     (word) => [word, "warn"] as const,
   ),
-  ...["rejected", "failed", "error", "stuck", "fault", "expired", "login-failed", "connection-refused", "refused"].map(
+  ...["rejected", "failed", "error", "stuck", "expired", "login-failed", "connection-refused", "refused"].map(
     (word) => [word, "bad"] as const,
   ),
 ]);

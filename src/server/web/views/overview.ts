@@ -11,7 +11,7 @@ import { problemsOf } from "../../../operations/problems.js";
 import type { RequestContext } from "../request-context.js";
 
 export interface Concern {
-  kind: "failed" | "unconfirmed" | "stuck" | "fault" | "late" | "expired" | "expiring" | "rejected";
+  kind: "failed" | "unconfirmed" | "stuck" | "error" | "late" | "expired" | "expiring" | "rejected";
   text: string;
   href?: string;
 }
@@ -35,14 +35,14 @@ const inventories = new WeakMap<Site, { at: number; keys: Promise<PgpKeyInfo[]> 
 export async function cachedPgpInventory(site: Site): Promise<PgpKeyInfo[]> {
   let known = inventories.get(site);
   if (!known || performance.now() - known.at > INVENTORY_MS) {
-    // A key that cannot be read shows as a fault of the work that needs it.
+    // A key that cannot be read shows as an error of the work that needs it.
     known = { at: performance.now(), keys: pgpInventory(site.config, site.keys).catch(() => []) };
     inventories.set(site, known);
   }
   return (await known.keys).map(withDaysLeft);
 }
 
-/** The gravest first. */
+/** What needs an operator's attention, most serious first. */
 export async function concernsOf({ db, config, now, web: { hub } }: RequestContext): Promise<Concern[]> {
   const { failed, unconfirmed, stuck, late } = await problemsOf(db, config);
   const since = now.minus({ days: 1 }).toISO() ?? "";
@@ -80,7 +80,7 @@ export async function concernsOf({ db, config, now, web: { hub } }: RequestConte
     ...hub.retries
       .current()
       .filter(({ kind }) => kind !== "delivery")
-      .map(({ message }): Concern => ({ kind: "fault", text: message })),
+      .map(({ message }): Concern => ({ kind: "error", text: message })),
     ...late.map(({ partner, what, dueAt }): Concern => ({
       kind: "late",
       text: `No ${what} from ${partner}, which was due at ${dueAt.slice(0, 16).replace("T", " ")} UTC`,
@@ -103,7 +103,7 @@ export async function concernsOf({ db, config, now, web: { hub } }: RequestConte
   ];
 }
 
-/** Of arrivals, by the day in UTC on which they were finished. */
+/** Totals of received files, by the UTC day on which they finished. */
 export async function dailyTotals({ db, now }: RequestContext): Promise<DayTotals[]> {
   const days = Array.from({ length: CHART_DAYS }, (_, index) =>
     now.minus({ days: CHART_DAYS - 1 - index }).toFormat("yyyy-MM-dd"),

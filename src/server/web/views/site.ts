@@ -12,7 +12,7 @@ import type { jobSchema, partnerSchema } from "./schemas.js";
 export type ShownJob = z.infer<typeof jobSchema>;
 export type ShownPartner = z.infer<typeof partnerSchema>;
 
-/** The next due first. */
+/** In the order they are due. */
 export async function jobsOf({ db, config }: RequestContext): Promise<ShownJob[]> {
   const rows = await db.selectFrom("jobs").selectAll().execute();
   const shown = jobs.flatMap((job) => {
