@@ -136,9 +136,13 @@ inFull.it("holds a file, and rejects nothing, while the layout is broken", async
 it("holds a file, and fails nothing, while its settings do not fit the layout", async () => {
   const site = await TestSite.create([sender({ parameters: { colour: "red" } })]);
   site.put("ssa", "inbound/a", await matchFile([person(1)]));
-  expect((await site.run("sweep")).faults.join()).toContain("no parameter named colour");
-  site.configure((config) => void delete config.partners[0].parameters);
+  await site.run("sweep");
+  await expect
+    .poll(async () => (await site.mails()).map(({ text }) => text).join())
+    .toContain("no parameter named colour");
   await site.close();
+  expect(site.statuses()).toEqual(["a processing"]);
+  site.configure((config) => void delete config.partners[0].parameters);
   await site.run("sweep");
   expect(site.statuses()).toEqual(["a processed"]);
 });

@@ -121,6 +121,24 @@ describe("after a crash", () => {
   });
 });
 
+it("holds a file, and fails nothing, while its sender's key is missing", async () => {
+  const { aesKey } = aesBank();
+  const site = await TestSite.create([{ ...STATE, aesKey }]);
+  await site.run("sweep");
+  const key = readFileSync(aesKey.file);
+  rmSync(aesKey.file);
+  site.put("mdhs", "inbound/a", await encrypted(accounts()));
+  await site.run("sweep");
+  await expect
+    .poll(async () => (await site.mails()).map(({ text }) => text).join())
+    .toContain(`There is no file ${aesKey.file}`);
+  await site.close();
+  expect(site.statuses()).toEqual(["a processing"]);
+  writeFileSync(aesKey.file, key);
+  await site.run("sweep");
+  expect(site.statuses()).toEqual(["a processed"]);
+});
+
 describe("an output", () => {
   it("waits while its folder is unusable, and then appears as it was staged, with its marker after it", async () => {
     const site = await TestSite.create([{ ...STATE, trigger: ".EOB", aesKey: aesBank().aesKey }]);
