@@ -226,7 +226,7 @@ class RequestHandler {
     }
   }
 
-  private async write({ handle, offset, length, requests }: RequestRun<Write>): Promise<void> {
+  private async write({ handle, offset, requests }: RequestRun<Write>): Promise<void> {
     const { upload, appends } = this.handles.getOf("upload", handle);
     const chunks = requests.map(({ data }) => data);
     await (appends ? upload.append(offset, chunks) : upload.write(offset, chunks));

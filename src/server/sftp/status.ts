@@ -4,7 +4,9 @@ import { codeOf } from "../../system/errors.js";
 
 export const STATUS = ssh2.utils.sftp.STATUS_CODE;
 
-const STATUS_BY_KIND: Record<MailboxErrorKind, number> = {
+type Status = (typeof STATUS)[keyof typeof STATUS];
+
+const STATUS_BY_KIND: Record<MailboxErrorKind, Status> = {
   denied: STATUS.PERMISSION_DENIED,
   missing: STATUS.NO_SUCH_FILE,
   limit: STATUS.FAILURE,
@@ -13,7 +15,7 @@ const STATUS_BY_KIND: Record<MailboxErrorKind, number> = {
 };
 
 export interface ErrorReply {
-  status: number;
+  status: Status;
   message: string;
 }
 
