@@ -29,7 +29,8 @@ export default defineConfig(({ mode }) => {
     test: {
       globalSetup: "test/support/global-setup.ts",
       // Tests import dist/, so Vite cannot tell which of them a source file affects.
-      forceRerunTriggers: [...configDefaults.forceRerunTriggers, resolve("src/**")],
+      // Without the leading `**`, Vitest's watcher takes the pattern for a missing file and stops watching src/.
+      forceRerunTriggers: [...configDefaults.forceRerunTriggers, `**${resolve("src")}/**`],
       // One more than CI has cores, since a test often waits for a disk or a time-out.
       maxWorkers: 3,
       sequence: { sequencer: SlowestFirst },
