@@ -48,10 +48,11 @@ export class CommandRunner {
     const { deps } = this;
     // Each has its own key, so they run side by side and `idle` waits for all.
     return this.running.run(randomId(), async () => {
+      const startedAt = performance.now();
       const report = await this.execute(work, clock);
       return {
         ...report,
-        faults: await withDeliveryFailures(deps, deps.retries.current(), report.files, work === "sweep"),
+        faults: await withDeliveryFailures(deps, deps.retries.current(startedAt), report.files, work === "sweep"),
       };
     });
   }

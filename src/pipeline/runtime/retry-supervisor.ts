@@ -39,7 +39,7 @@ export interface RetryState {
   retryAt: number;
 }
 
-/** Work that has failed and is waiting for its retry. */
+/** Work that has failed and will be retried. */
 export interface FailedWork extends WorkId {
   message: string;
 }
@@ -47,6 +47,8 @@ export interface FailedWork extends WorkId {
 interface Entry extends RetryState {
   attempt: Attempt;
   waiting: boolean;
+  /** By `performance.now()`. Absent for a failure from before a restart. */
+  failedAt?: number;
   mailedCauses: Set<string>;
 }
 
@@ -102,9 +104,10 @@ export class RetrySupervisor {
     this.entries.delete(keyOf(work));
   }
 
-  current(): FailedWork[] {
+  /** A command passes its start, by `performance.now()`, to also get its own failures whose back-off has already ended. */
+  current(since = Infinity): FailedWork[] {
     return [...this.entries.values()]
-      .filter(({ waiting }) => waiting)
+      .filter(({ waiting, failedAt = -Infinity }) => waiting || failedAt >= since)
       .map(({ attempt: { kind, subject, what }, cause }) => ({ kind, subject, message: `${what} failed: ${cause}` }));
   }
 
@@ -114,7 +117,7 @@ export class RetrySupervisor {
     const [failures, cause] = [before + 1, masked(messageOf(error))];
     const waitMs = backOffMs(failures);
     const state = { failures, cause, retryAt: Date.now() + waitMs };
-    this.wait({ ...state, attempt, waiting: true, mailedCauses }, waitMs);
+    this.wait({ ...state, attempt, waiting: true, failedAt: performance.now(), mailedCauses }, waitMs);
     this.log.error({ cause, retrySeconds: waitMs / 1000 }, `${what} failed`);
 
     // Only a UserError is written for people, and so is sure to quote nothing from a file.

@@ -35,8 +35,9 @@ export async function runJobNow(context: RequestContext, name: string): Promise<
   if (name !== "sweep" && !jobs.some((job) => job.name === name)) throw notFound();
   await audit(context, "run", `Ran ${name}.`);
   const { hub } = context.web;
+  const startedAt = performance.now();
   const { files } = await hub.run(name);
-  const failed = hub.retries.current().find(({ kind, subject }) => kind === "job" && subject === name);
+  const failed = hub.retries.current(startedAt).find(({ kind, subject }) => kind === "job" && subject === name);
   if (failed) throw new HttpError(503, failed.message);
   return { message: `${name} has run, with ${plural(files.length, "file")}.`, files: files.length };
 }
