@@ -146,7 +146,7 @@ describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {
       temporarySuffix: ".part",
       stage: "renaming",
     };
-    expect(await pushToServer(server, { ...pushFile, noteStage: async () => undefined })).toBe(result);
+    expect(await pushToServer(server, { ...pushFile, saveStage: async () => undefined })).toBe(result);
     await server.close();
     expect(Object.fromEntries(Object.entries(sshd.files()).map(([name, content]) => [name, String(content)]))).toEqual(
       files,
