@@ -66,7 +66,7 @@ export async function until(isDone, what) {
     assert(Date.now() < giveUpAt, `Gave up waiting for ${what}.`);
 }
 
-/** Runs each contender in turn, round after round, and gives their median times and their highest peaks. */
+/** Runs the contenders alternately for several rounds, and returns their median times and their highest peaks. */
 export async function sideBySide(contenders) {
   const runs = contenders.map(() => []);
   for (let round = 0; round < RUNS; round++) {
