@@ -3,7 +3,7 @@ import { writeBenefits } from "../ebt-data.js";
 import { atBothSizes, BATCHDOCK, inFolder, printRatio, sideBySide, timeCommand } from "../measure.js";
 
 /** Planted in every 10,000 records, so that a check that is left out shows. */
-const FAULTS = [
+const PLANTED_ERRORS = [
   { benefitAmount: 0 },
   { benefitType: "XX" },
   { benefitAvailableDate: "20250230" },
@@ -12,16 +12,24 @@ const FAULTS = [
   { caseNumber: "" },
 ];
 
-const FINDING_FAULTS = ["sh", "-c", '"$@"; test $? = 1', "sh"];
+const FINDING_PLANTED_ERRORS = ["sh", "-c", '"$@"; test $? = 1', "sh"];
 
 export function validateBenefits() {
   return atBothSizes(1_000_000, (records) =>
     inFolder(async (path) => {
-      await writeBenefits(path("benefits"), records, { changesAt: (index) => FAULTS[index % 10_000] });
-      const rejected = Array.from({ length: records }, (_, index) => FAULTS[index % 10_000]).filter(Boolean).length;
+      await writeBenefits(path("benefits"), records, { changesAt: (index) => PLANTED_ERRORS[index % 10_000] });
+      const rejected = Array.from({ length: records }, (_, index) => PLANTED_ERRORS[index % 10_000]).filter(
+        Boolean,
+      ).length;
       const [ours, peer] = await sideBySide([
         async () => {
-          const timed = await timeCommand([...FINDING_FAULTS, ...BATCHDOCK, "validate", path("benefits"), "--json"]);
+          const timed = await timeCommand([
+            ...FINDING_PLANTED_ERRORS,
+            ...BATCHDOCK,
+            "validate",
+            path("benefits"),
+            "--json",
+          ]);
           assert.deepEqual(JSON.parse(timed.output).counts, { records, accepted: records - rejected, rejected });
           return timed;
         },
