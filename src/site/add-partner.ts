@@ -50,7 +50,9 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
     pgpKey: pgpKeyFile && keyPath,
     aesKey: aesKeyFile && { file: keyPath },
   };
-  const changed = await explainingErrors(() => edited(site, (document) => addEntry(document, entry, request.set ?? [])));
+  const changed = await explainingErrors(() =>
+    edited(site, (document) => addEntry(document, entry, request.set ?? [])),
+  );
   const partner = changed.partner(id);
   await explainingErrors(() => formatsSentBy(partner, site.paths.root));
 
