@@ -24,7 +24,7 @@ it("holds a task's first 24 MiB in memory and seals what does not fit, and each 
 
 it("joins tiny pieces, which would take many times their size", async () => {
   const content = randomBytes(5000);
-  const held = await new Scratch(tempFolder(), new Keyring(Keyring.generate())).hold("a", chunksOf(content, 1));
+  const held = await new Scratch(tempFolder(), new Keyring(Keyring.generate())).buffer("a", chunksOf(content, 1));
   expect(held.read()).toEqual([content]);
 });
 
