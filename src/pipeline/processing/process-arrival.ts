@@ -12,7 +12,7 @@ import type { FileRow } from "../../store/tables.js";
 import type { Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { crashPoint } from "../../system/crash-points.js";
-import { Refusal } from "../../system/errors.js";
+import { Refusal, retryable } from "../../system/errors.js";
 import { finishArrival } from "./finish-arrival.js";
 import { plaintextOf } from "./plaintext.js";
 import type { Trigger } from "../mailbox/trigger.js";
@@ -90,7 +90,9 @@ async function saveExcerpts(
   outcome: Outcome,
 ): Promise<void> {
   if (commit.reportedLines.size === 0) return;
-  const format = (await formatsSentBy(arrival.partner, site.paths.root)).find(({ name }) => name === outcome.format);
+  // This checks a feed's settings, which are the site's, so the sender is not at fault.
+  const formats = await retryable(() => formatsSentBy(arrival.partner, site.paths.root));
+  const format = formats.find(({ name }) => name === outcome.format);
   for (const [part, lines] of commit.reportedLines) {
     const source = arrival.isFolder ? files.find(({ name }) => name === part) : files[0];
     if (!source || !format?.excerpts) continue;

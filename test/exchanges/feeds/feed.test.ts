@@ -147,6 +147,20 @@ it("holds a file, and fails nothing, while its settings do not fit the layout", 
   expect(site.statuses()).toEqual(["a processed"]);
 });
 
+it("holds a file with findings, and fails nothing, while a step's file is missing", async () => {
+  const site = await TestSite.create([sender({ steps: { diff: { previous: "february.txt" } } })]);
+  // It is cut off, so no step runs. The missing file is first noticed when the findings' records are saved.
+  const whole = await matchFile([FAULTY, person(1)]);
+  site.put("ssa", "inbound/a", whole.subarray(0, 202));
+  const { faults } = await site.run("sweep");
+  await site.close();
+  expect(site.statuses()).toEqual(["a processing"]);
+  expect(faults).toEqual([expect.stringContaining("february.txt, and the site has no such file")]);
+  tempFile("february.txt", whole, site.root);
+  await site.run("sweep");
+  expect(site.statuses()).toEqual(["a rejected"]);
+});
+
 it("samples with the control record that the sender sent ahead", async () => {
   const site = await TestSite.create([sender({ layout: "bam-transactions", steps: { sample: {} } })]);
   const control = "39200123260903000001000001000001060320010609200104020202400".padEnd(80, "0");
