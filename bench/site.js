@@ -171,7 +171,7 @@ export class BenchSite {
     }
   }
 
-  /** Runs a job in a process of its own, and prints its time and its peak resident memory. */
+  /** Runs a job in a child process, and prints its time and its peak resident memory. */
   measure(label, job, at) {
     return this.measureCommand(label, ["run", job], at);
   }

@@ -1,4 +1,4 @@
-# The edits of a benefit that is added, and the trailer's totals. Prints the records, and how many of them are faulty.
+# The edits of a benefit that is added, and the trailer's totals. Prints the records, and how many of them are invalid.
 function is_date(text,    year, month, day) {
   if (text !~ /^[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]$/) return 0
   year = substr(text, 1, 4) + 0; month = substr(text, 5, 2) + 0; day = substr(text, 7, 2) + 0

@@ -6,7 +6,7 @@ export class UserError extends Error {
 }
 
 /**
- * The hub's setup or a service that it needs is at fault: a missing key, a broken layout, an unreachable server.
+ * The cause is the hub's setup or a service that it needs: a missing key, a broken layout, an unreachable server.
  * Background work is retried until the cause is fixed, and the file in progress is never marked failed.
  * Its `name` is "UserError", which is what callers of the library check for.
  */

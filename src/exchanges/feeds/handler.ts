@@ -25,7 +25,7 @@ export const feedHandler: Handler = {
       report: (found: Finding[]) => findings.add(found),
     };
     const sha256 = await contentHash(run.input);
-    // Layouts and steps also serve `batchdock feed`. Here their settings are the site's, so the sender is not at fault.
+    // Layouts and steps also serve `batchdock feed`. Here the site sets them up, so an error is not the sender's.
     const { outcome, summaries } = await retryable(
       async () => (await readCompanion(arrival, run, staging)) ?? readData(arrival, context, run, staging, sha256),
     );
