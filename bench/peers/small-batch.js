@@ -30,7 +30,7 @@ export function smallBatch() {
         await call("writeFile", `Input_To_HRA/${name}.EOB`, "");
         await answered;
         waits.push(performance.now() - began);
-        await until(() => site.query("select count(*) as owed from outbox").owed === 0, "the agency's files");
+        await until(() => site.query("select count(*) as pending from outbox").pending === 0, "the agency's files");
       }
     });
     await daemon.stop();

@@ -58,15 +58,15 @@ export function defineKey(program: Command): void {
     .action(async (_options: object, command: Command) => {
       const site = await loadSite(command);
       const { addSealingKey, reseal } = await import("../operations/site-key.js");
-      const { files, values, faults } = await readSite(command, async ({ db }) => {
+      const { files, values, errors } = await readSite(command, async ({ db }) => {
         await addSealingKey(site, db);
         await recordInAudit(db, "key-rotation", "Added a sealing key.");
         return reseal(site, db);
       });
       console.log(`Added a sealing key, and re-encrypted ${plural(files, "file")} and ${plural(values, "value")}.`);
       console.log("Back up the site key now. To remove the old keys, stop the daemon and run: batchdock key retire");
-      for (const fault of faults) console.error(fault);
-      if (faults.length > 0) process.exitCode = EXIT.rejected;
+      for (const fault of errors) console.error(fault);
+      if (errors.length > 0) process.exitCode = EXIT.rejected;
     });
 
   key

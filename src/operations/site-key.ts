@@ -32,9 +32,9 @@ export async function addSealingKey(site: Site, db: Db): Promise<void> {
 /** The caller holds the site's lock, because work in progress may still seal with an old key. */
 export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
   await checkSiteKey(db, site.keyring);
-  const { faults } = await reseal(site, db);
-  if (faults.length > 0)
-    throw new UserError(`No key was retired, as some files could not be resealed:\n${faults.join("\n")}`);
+  const { errors } = await reseal(site, db);
+  if (errors.length > 0)
+    throw new UserError(`No key was retired, as some files could not be resealed:\n${errors.join("\n")}`);
   await forgetOlderSealingKeys(db, site.keyring);
   await rewriteKeyFile(site.paths.root, (text) => Keyring.withNewestKeyAlone(text));
 }
@@ -42,9 +42,9 @@ export async function retireSealingKeys(site: Site, db: Db): Promise<void> {
 /**
  * Reseals everything that an older key sealed. It is safe while a daemon runs, and can be interrupted and run again.
  */
-export async function reseal(site: Site, db: Db): Promise<{ files: number; values: number; faults: string[] }> {
+export async function reseal(site: Site, db: Db): Promise<{ files: number; values: number; errors: string[] }> {
   const keyring = site.keyring.refreshed();
-  const result = { files: 0, values: 0, faults: [] as string[] };
+  const result = { files: 0, values: 0, errors: [] as string[] };
   for await (const page of storedParts(db)) {
     for (const part of page) {
       try {
@@ -54,7 +54,7 @@ export async function reseal(site: Site, db: Db): Promise<{ files: number; value
         // Retention may have removed it meanwhile.
         if ((await findFile(db, part.file_id))?.purged_at) await site.vault.remove(part);
       } catch (error) {
-        result.faults.push(`${part.file_id}: ${messageOf(error)}`);
+        result.errors.push(`${part.file_id}: ${messageOf(error)}`);
       }
     }
   }

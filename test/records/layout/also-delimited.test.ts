@@ -39,7 +39,7 @@ const ROW = {
 async function rowsOf(content) {
   const rows = [];
   for await (const batch of readRecords(bufferSource("file", Buffer.from(content)), layout, { maxRecordBytes: 999 }))
-    rows.push(...batch.map(({ row, fault }) => fault?.code ?? row));
+    rows.push(...batch.map(({ row, readError }) => readError?.code ?? row));
   return rows;
 }
 

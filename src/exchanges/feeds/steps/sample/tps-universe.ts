@@ -69,6 +69,6 @@ function periodField({ layout }: StepRun<unknown>, control: Control): string | u
 
 function invalidUniverse(line: number): Refusal {
   const message =
-    "No sample is drawn while a record has an error, since leaving one out would change the sample. Mend each, and send the whole file again.";
+    "No sample is drawn while a record has an error, since leaving one out would change the sample. Fix each one, and send the whole file again.";
   return new Refusal("FAULTY_UNIVERSE", message, line);
 }
