@@ -48,7 +48,7 @@ export async function addTimelineEvent(db: Db, event: Omit<FileEventsTable, "at"
 }
 
 /** Where people reach the console, if that is known. */
-function consoleUrl({ web }: Config): string | undefined {
+export function consoleUrl({ web }: Config): string | undefined {
   if (!web.enabled) return undefined;
   if (web.url) return web.url.replace(/\/$/, "");
   if (web.port === 0 || ["0.0.0.0", "::"].includes(web.host)) return undefined;

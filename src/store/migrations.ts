@@ -209,4 +209,17 @@ export const pipelineMigrations: Record<string, Migration> = {
     up: (db: Kysely<unknown>) =>
       createTable(db, "sender_keys", ["partner", "hash"], { text: ["partner", "hash"], [SEALED]: ["passwords"] }),
   },
+  "core-009": {
+    async up(db: Kysely<unknown>) {
+      const about = ["key?", "kind", "severity", "partner?", "file_id?"];
+      const texts = ["summary", "cause", "next_step", "subject", "link"];
+      await createTable(db, "problems", ["id"], {
+        bigint: ["id"],
+        text: [...about, ...texts, "since", "closed_at?", "closed_by?", "note?"],
+      });
+      await sql`create unique index problems_by_key on problems (key) where key is not null`.execute(db);
+      await sql`create index problems_by_closed_at on problems (closed_at, id)`.execute(db);
+      await sql`create index problems_by_file on problems (file_id)`.execute(db);
+    },
+  },
 };

@@ -1,5 +1,6 @@
 // The tables of the pipeline itself. Each exchange declares its own. Instants are ISO 8601 text in UTC.
 import type { Generated, Kysely, Selectable } from "kysely";
+import type { ProblemKind } from "./problem-kinds.js";
 import type { AccountRole } from "./roles.js";
 import type { Severity } from "../records/findings.js";
 
@@ -96,6 +97,26 @@ export interface FileEventsTable {
   staff_only: number;
 }
 
+/** What needs or needed a person. `NewProblem` explains the columns. */
+export interface ProblemRow {
+  id: number;
+  /** It is null once the cause has gone. */
+  key: string | null;
+  kind: ProblemKind;
+  severity: Severity;
+  partner: string | null;
+  file_id: string | null;
+  summary: string;
+  cause: string;
+  next_step: string;
+  subject: string;
+  link: string;
+  since: string;
+  closed_at: string | null;
+  closed_by: string | null;
+  note: string | null;
+}
+
 interface Account {
   name: string;
   role: AccountRole;
@@ -144,6 +165,7 @@ export interface Tables {
   findings: FindingsTable;
   outbox: OutboxTable;
   audit: AuditTable;
+  problems: ProblemRow;
   /** The one-time notices that have been sent. */
   notices: { name: string };
   /** For each file that a partner is expected to send: its next deadline, and the last one if that was missed. */
