@@ -105,6 +105,9 @@ database:
   # On PostgreSQL: how long a node may be silent before the others take its work.
   takeoverSeconds: 20
 
+# The zone in which the console and mail show times, such as America/Chicago. Jobs and deadlines have their own.
+timeZone: UTC
+
 # Example. Days that are not business days, besides weekends and the federal holidays.
 holidays: [2026-11-03]
 

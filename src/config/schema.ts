@@ -186,6 +186,8 @@ export const siteShape = {
     lockSeconds: wholeNumber(1, 86_400).default(60),
     takeoverSeconds: wholeNumber(1, 3600).default(20),
   }),
+  /** In which the console and mail show times. Jobs and deadlines have their own zones. */
+  timeZone: value.timeZone.default("UTC"),
   holidays: list(value.calendarDate),
   logLevel: choice("debug", "info", "warn", "error").default("info"),
   limits: limitsSchema,

@@ -38,6 +38,8 @@ export interface RequestContext extends Reader {
   role: AccountRole;
   /** Set if the role is `partner`. The request may then see only this partner's data. */
   partner?: Partner;
+  /** In which pages show times and count days. */
+  zone: string;
   /** For the audit trail. */
   actor: string;
   session?: { secret: string; csrf: string; user: UserRow };

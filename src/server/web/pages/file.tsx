@@ -41,7 +41,7 @@ export function filePages(app: App): void {
         title: file.name,
         lead: (
           <>
-            <FileStatus file={file} /> {directionLabel(context, file.direction)} at <Time at={file.createdAt} /> UTC
+            <FileStatus file={file} /> {directionLabel(context, file.direction)} at <Time at={file.createdAt} />
           </>
         ),
         actions: <Actions context={context} row={row} file={file} />,
@@ -136,7 +136,7 @@ function Summary({ context, file }: { context: RequestContext; file: FileDetail 
           }}
         />
       </Card>
-      <Card title="Timeline (UTC)">
+      <Card title="Timeline">
         <ol class="lines timeline">
           {file.timeline.map(({ at, event, detail }) => (
             <li>

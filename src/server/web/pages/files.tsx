@@ -108,7 +108,7 @@ export function FileTable({
             counts.rejected > 0 ? `${number(counts.accepted)} of ${number(counts.records)}` : number(counts.records),
           kind: "number",
         },
-        { heading: "Time (UTC)", cell: ({ createdAt }) => <Time at={createdAt} /> },
+        { heading: "Time", cell: ({ createdAt }) => <Time at={createdAt} /> },
       ]}
     />
   );

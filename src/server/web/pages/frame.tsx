@@ -5,7 +5,7 @@ import { render } from "preact-render-to-string";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { lookupsFor } from "../views/lookups.js";
 import type { RequestContext } from "../request-context.js";
-import { Csrf } from "./parts.js";
+import { Csrf, Zone } from "./parts.js";
 
 export interface PageProps {
   title: string;
@@ -17,9 +17,12 @@ export interface PageProps {
 
 export function sendPage(reply: FastifyReply, page: PageProps): FastifyReply {
   const { context, url } = reply.request as { context?: RequestContext; url: string };
-  return reply
-    .type("text/html; charset=utf-8")
-    .send(`<!doctype html>${render(<Frame {...page} context={context} path={url.replace(/\?.*/, "")} />)}`);
+  const html = render(
+    <Zone.Provider value={context?.zone ?? "UTC"}>
+      <Frame {...page} context={context} path={url.replace(/\?.*/, "")} />
+    </Zone.Provider>,
+  );
+  return reply.type("text/html; charset=utf-8").send(`<!doctype html>${html}`);
 }
 
 function Frame({

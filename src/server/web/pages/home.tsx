@@ -23,7 +23,7 @@ async function sendOverview(reply: FastifyReply, context: RequestContext): Promi
     title: "Overview",
     lead: (
       <>
-        As of <Time at={context.now.toISO() ?? ""} /> UTC
+        As of <Time at={context.now.toISO() ?? ""} />
       </>
     ),
     children: (
@@ -40,7 +40,7 @@ async function sendOverview(reply: FastifyReply, context: RequestContext): Promi
               empty="An exchange's jobs appear here once it has partners."
               columns={[
                 { heading: "Job", cell: ({ name }) => name },
-                { heading: "Due (UTC)", cell: ({ nextAt }) => <Time at={nextAt} /> },
+                { heading: "Due", cell: ({ nextAt }) => <Time at={nextAt} /> },
               ]}
             />
           </Card>

@@ -41,8 +41,8 @@ async function sendJobs(reply: FastifyReply, context: RequestContext, message?: 
             items={await jobsOf(context)}
             columns={[
               { heading: "Job", cell: ({ name }) => name },
-              { heading: "Next (UTC)", cell: ({ nextAt }) => <Time at={nextAt} /> },
-              { heading: "Last cut-off (UTC)", cell: ({ lastCutoff }) => <Time at={lastCutoff} /> },
+              { heading: "Next", cell: ({ nextAt }) => <Time at={nextAt} /> },
+              { heading: "Last cut-off", cell: ({ lastCutoff }) => <Time at={lastCutoff} /> },
               { heading: "Schedule", cell: ({ schedule }) => schedule, kind: "wraps" },
               ...(isOperator ? [run] : []),
             ]}

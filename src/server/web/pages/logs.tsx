@@ -34,7 +34,7 @@ export function logPages(app: App): void {
                   : "No log entries match."
               }
               columns={[
-                { heading: "Time (UTC)", cell: ({ time }) => <Time at={time} seconds /> },
+                { heading: "Time", cell: ({ time }) => <Time at={time} seconds /> },
                 { heading: "Event", cell: ({ event }) => <Badge word={event} /> },
                 { heading: "Partner", cell: ({ partner }) => partner },
                 { heading: "Address", cell: ({ address }) => address },
@@ -68,7 +68,7 @@ export function logPages(app: App): void {
               items={items}
               empty="There are no more entries."
               columns={[
-                { heading: "Time (UTC)", cell: ({ time }) => <Time at={time} seconds /> },
+                { heading: "Time", cell: ({ time }) => <Time at={time} seconds /> },
                 { heading: "Action", cell: ({ action }) => <Badge word={action} /> },
                 { heading: "By", cell: ({ actor }) => actor },
                 { heading: "Detail", cell: ({ detail }) => detail, kind: "wraps" },

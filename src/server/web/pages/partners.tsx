@@ -87,7 +87,7 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
       <>
         {late.map(({ what, dueAt }) => (
           <Note tone="warn">
-            The {what} that was due at <Time at={dueAt} /> UTC has not arrived.
+            The {what} that was due at <Time at={dueAt} /> has not arrived.
           </Note>
         ))}
         <WaitingCard uploads={await waitingUploads(context.web.hub.site.paths, partner)} />

@@ -1,5 +1,6 @@
-import type { ComponentChildren, VNode } from "preact";
+import { type ComponentChildren, createContext, type VNode } from "preact";
 import type { Facts } from "../../../contract/lookup.js";
+import { labelledTime } from "../../../system/labelled-time.js";
 import type { RequestContext } from "../request-context.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
@@ -32,19 +33,16 @@ export function Badge({ word }: { word: string }): VNode {
   return <span class={`badge ${TONES[word] ?? ""}`}>{words(word)}</span>;
 }
 
+/** The frame provides the reader's zone to every time on the page. */
+export const Zone = createContext("UTC");
+
 export function Time({ at, seconds }: { at: string; seconds?: boolean }): VNode {
-  return <time datetime={at}>{at.slice(0, seconds ? 19 : 16).replace("T", " ")}</time>;
+  return <Zone.Consumer>{(zone) => <time datetime={at}>{labelledTime(at, zone, { seconds })}</time>}</Zone.Consumer>;
 }
 
 /** A look-up returns every value as text, with times in ISO 8601. */
 export function Value({ text }: { text: string }): VNode {
-  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? (
-    <>
-      <Time at={text} /> UTC
-    </>
-  ) : (
-    <>{text}</>
-  );
+  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? <Time at={text} /> : <>{text}</>;
 }
 
 export function Card({
