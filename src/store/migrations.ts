@@ -222,4 +222,11 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index problems_by_file on problems (file_id)`.execute(db);
     },
   },
+  "core-010": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table files add column has_errors integer not null default 0`.execute(db);
+      await sql`update files set has_errors = 1 where status = 'processed'
+        and (rejected > 0 or id in (select file_id from finding_counts where severity = 'error'))`.execute(db);
+    },
+  },
 };

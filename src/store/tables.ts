@@ -27,6 +27,8 @@ export interface FilesTable {
   records: number;
   accepted: number;
   rejected: number;
+  /** For a processed arrival: 1 where it has an error, which need not be a record's. */
+  has_errors: Generated<number>;
   /** For an arrival: 1 where it is a folder. */
   is_folder: number;
   /** For an arrival: its `Trigger` as JSON, until the marker has answered it. */

@@ -59,6 +59,7 @@ export const replay: Action = async (commit, input, actor) => {
     records: 0,
     accepted: 0,
     rejected: 0,
+    has_errors: 0,
   } as const;
   await db
     .updateTable("files")

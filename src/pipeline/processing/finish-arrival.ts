@@ -20,7 +20,13 @@ export async function finishArrival(
   file: FileRow,
   { status, outcome, now }: { status: FinalStatus; outcome: Outcome; now: DateTime },
 ): Promise<void> {
-  const result = { status, format: outcome.format, ...outcome.counts, finished_at: toDbTime(now) };
+  const result = {
+    status,
+    format: outcome.format,
+    ...outcome.counts,
+    has_errors: Number(outcome.verdict === "partial"),
+    finished_at: toDbTime(now),
+  };
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
   const counted = db.selectFrom("findings").where("file_id", "=", file.id).groupBy(["file_id", "code"]);
   await db

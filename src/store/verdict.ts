@@ -1,0 +1,38 @@
+// What became of an arrival, in one word. `status` alone calls a file processed even if every record was refused.
+import { sql, type RawBuilder } from "kysely";
+import type { FileRow } from "./tables.js";
+
+/** Users' scripts depend on these names. */
+export const FILE_VERDICTS = ["accepted", "partial", "nothing-accepted", "rejected", "failed"] as const;
+
+export type FileVerdict = (typeof FILE_VERDICTS)[number];
+
+/** The columns that `verdictOf` reads. */
+export const VERDICT_COLUMNS = ["direction", "status", "accepted", "rejected", "has_errors"] as const;
+
+/** It is null for an output, and for an arrival that is not finished. A file without records or errors is accepted. */
+export function verdictOf(file: Pick<FileRow, (typeof VERDICT_COLUMNS)[number]>): FileVerdict | null {
+  const { direction, status, accepted, rejected, has_errors } = file;
+  if (direction === "out") return null;
+  if (status === "rejected" || status === "failed") return status;
+  if (status !== "processed") return null;
+  if (rejected === 0 && !has_errors) return "accepted";
+  return accepted === 0 ? "nothing-accepted" : "partial";
+}
+
+/** `verdictOf` for a row of `files`, which the query may know by another name. */
+export function verdictSql(table = "files"): RawBuilder<FileVerdict | null> {
+  const files = sql.id(table);
+  return sql`(case
+    when ${files}.direction = 'out' then null
+    when ${files}.status in ('rejected', 'failed') then ${files}.status
+    when ${files}.status <> 'processed' then null
+    when ${files}.rejected = 0 and ${files}.has_errors = 0 then 'accepted'
+    when ${files}.accepted = 0 then 'nothing-accepted'
+    else 'partial' end)`;
+}
+
+/** Whether the hub took the file, or some of it. Only such a file meets a deadline. */
+export function isTaken(verdict: FileVerdict | null): boolean {
+  return verdict === "accepted" || verdict === "partial";
+}
