@@ -40,6 +40,18 @@ export interface FilesTable {
   replays: Generated<number>;
   /** For an output: 1 where its push ended, or was cancelled, without the hub knowing whether it arrived. */
   unconfirmed: Generated<number>;
+  /**
+   * For a delivered output. `other-server` is a mailbox whose downloads the hub does not see. It is null where an
+   * earlier release delivered it.
+   */
+  delivered_to: "mailbox" | "push" | "other-server" | null;
+  /** For an output, from when it is staged: the bytes that the partner gets, after any encryption. */
+  delivered_bytes: number | null;
+  delivered_sha256: string | null;
+  /** Recognises the staged file in the mailbox under any name. See `stampOf`. */
+  stamp: string | null;
+  /** When the partner first had all of its latest delivery. Read it through `collectionOf`. */
+  collected_at: string | null;
   /** When an operator dismissed a failed file. */
   dismissed_at: string | null;
   /** When retention removed its content and its findings. */
@@ -148,6 +160,8 @@ export interface Tables {
   /** The response to each upload over HTTP, as JSON, by its idempotency key. */
   upload_keys: { partner: string; key: string; receipt: string };
   file_events: FileEventsTable;
+  /** How much of an uncollected output has been downloaded, as JSON. */
+  partial_downloads: { file_id: string; progress: string };
   /** These three let a console page avoid reading a million rows. */
   file_totals: {
     day: string;
