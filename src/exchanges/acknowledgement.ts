@@ -23,9 +23,8 @@ export async function acknowledge(
     for await (const batch of commit.reportedFindings()) yield batch.map(findingJson);
   }
   async function* content(): AsyncGenerator<Buffer> {
-    yield Buffer.from(
-      JSON.stringify({ version: 1, id: arrival.id, name: arrival.name, ...outcome, ...more }).slice(0, -1),
-    );
+    const head = { version: 1, id: arrival.id, name: arrival.name, ...outcome, measures: undefined, ...more };
+    yield Buffer.from(JSON.stringify(head).slice(0, -1));
     for (const [name, batches] of Object.entries({ ...lists, findings: findings() })) {
       yield Buffer.from(`,\n"${name}":[`);
       let separator = "\n";

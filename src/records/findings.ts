@@ -23,10 +23,20 @@ export interface Counts {
 
 export type Verdict = "accepted" | "partial" | "rejected";
 
+/** What an arrival's accepted records came to. Each is a whole number, and is stored under its name. */
+export interface Measures {
+  /** The money that they pay or move. */
+  cents?: number;
+  /** The money of earlier files that they cancel or recover. It is not part of `cents`. */
+  takenBackCents?: number;
+}
+
 export interface Outcome {
   format: string | null;
   verdict: Verdict;
   counts: Counts;
+  /** For the hub's own reports. No answer to a partner includes them. */
+  measures?: Measures;
 }
 
 /** The outcome of a file whose records are accepted or rejected one by one. */

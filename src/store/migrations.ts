@@ -241,4 +241,8 @@ export const pipelineMigrations: Record<string, Migration> = {
         where delivered_to = 'mailbox' and collected_at is null`.execute(db);
     },
   },
+  "core-014": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "file_measures", ["file_id", "name"], { text: ["file_id", "name"], bigint: ["value"] }),
+  },
 };

@@ -2,7 +2,7 @@
 import type { Generated, Kysely, Selectable } from "kysely";
 import type { ProblemKind } from "./problem-kinds.js";
 import type { AccountRole } from "./roles.js";
-import type { Severity } from "../records/findings.js";
+import type { Measures, Severity } from "../records/findings.js";
 
 export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
 
@@ -160,6 +160,8 @@ export interface Tables {
   /** The response to each upload over HTTP, as JSON, by its idempotency key. */
   upload_keys: { partner: string; key: string; receipt: string };
   file_events: FileEventsTable;
+  /** An arrival's `Measures`. A missing row means that the measure is not known, or does not apply. */
+  file_measures: { file_id: string; name: keyof Measures; value: number };
   /** How much of an uncollected output has been downloaded, as JSON. */
   partial_downloads: { file_id: string; progress: string };
   /** These three let a console page avoid reading a million rows. */

@@ -6,6 +6,7 @@ import { aboutFileId, announceFile } from "../../contract/file-events.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { toDbTime } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
+import { saveMeasures } from "../../store/measures.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { printable } from "../../system/text.js";
 
@@ -28,6 +29,7 @@ export async function finishArrival(
     finished_at: toDbTime(now),
   };
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
+  await saveMeasures(db, file.id, outcome.measures);
   const counted = db.selectFrom("findings").where("file_id", "=", file.id).groupBy(["file_id", "code"]);
   await db
     .insertInto("finding_counts")

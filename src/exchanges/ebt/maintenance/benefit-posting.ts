@@ -1,4 +1,5 @@
 import type { Commit } from "../../../contract/commit.js";
+import type { Measures } from "../../../records/findings.js";
 import type { WriteBehind } from "../../../store/write-behind.js";
 import { Ledger, type Movement } from "../books/ledger.js";
 import { dayOf } from "../books/days.js";
@@ -74,6 +75,11 @@ export class BenefitPosting implements Posting<BenefitField> {
 
   static async start(commit: Commit, settings: StateSettings): Promise<BenefitPosting> {
     return new BenefitPosting(commit, settings, await Ledger.open(commit, settings.clientNumber));
+  }
+
+  get measures(): Measures {
+    const { amountOfAdds, amountOfCancels, amountOfRepayments } = this.summary;
+    return { cents: amountOfAdds, takenBackCents: amountOfCancels + amountOfRepayments };
   }
 
   async load(rows: BenefitRow[]): Promise<void> {

@@ -89,7 +89,7 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
     }
   });
   await sendReturnFile(commit, staged, errors.batches(), { ...posting.summary, numberOfErrors: rejected });
-  return perRecordOutcome(kind.layout.name, file.records, rejected);
+  return { ...perRecordOutcome(kind.layout.name, file.records, rejected), measures: posting.measures };
 }
 
 /** Applies the records that pass every edit. Returns the lines that have findings. */

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import type { Finding } from "../../../records/findings.js";
+import type { Finding, Measures } from "../../../records/findings.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import type { StateSettings } from "../settings.js";
 
@@ -19,6 +19,7 @@ export interface Poster<Column extends string> {
   load(rows: Row<Column>[]): Promise<void>;
   post(row: Row<Column>): Decline | undefined;
   save(): Promise<void>;
+  measures?(): Measures;
 }
 
 /** One kind of file from the processor. */

@@ -108,7 +108,7 @@ export const processorHandler: Handler = {
       }
       return acknowledge(commit, arrival, {
         folder: "outbound",
-        outcome: perRecordOutcome(format, records, rejected),
+        outcome: { ...perRecordOutcome(format, records, rejected), measures: poster.measures?.() },
         lists: { declined: declined.batches() },
       });
     };

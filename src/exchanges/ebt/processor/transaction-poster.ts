@@ -71,6 +71,8 @@ export function wrongOriginal(original: TransactionRow, code?: string): Decline 
 
 /** Posts transactions to the books, each atomically and each id only once. */
 export class TransactionPoster {
+  /** The debits plus the credits posted so far. A hold moves no money. */
+  movedCents = 0;
   private readonly accounts: Accounts;
   private readonly transactions: Transactions;
   private readonly holdDays: number;
@@ -196,6 +198,7 @@ export class TransactionPoster {
     if (kind.isActivity && day >= (account.last_debit_on ?? ""))
       accounts.changeCase(account, { last_debit_on: day, dormant_on: null });
     this.record(transaction, party, result);
+    if (kind.effect) this.movedCents += sizeOf(result);
     return undefined;
   }
 

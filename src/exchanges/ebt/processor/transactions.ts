@@ -132,6 +132,7 @@ export const transactionFile: ProcessorFile<Column> = {
           merchant: merchantOf(row),
         }),
       save: () => poster.save(),
+      measures: () => ({ cents: poster.movedCents }),
     };
   },
 };
