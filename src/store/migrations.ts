@@ -245,4 +245,10 @@ export const pipelineMigrations: Record<string, Migration> = {
     up: (db: Kysely<unknown>) =>
       createTable(db, "file_measures", ["file_id", "name"], { text: ["file_id", "name"], bigint: ["value"] }),
   },
+  "core-016": {
+    async up(db: Kysely<unknown>) {
+      await createTable(db, "web_answers", ["id"], { text: ["id", "at", "answer"] });
+      await sql`create index web_answers_by_at on web_answers (at)`.execute(db);
+    },
+  },
 };

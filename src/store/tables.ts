@@ -159,6 +159,8 @@ export interface Tables {
   sessions: { hash: string; user_name: string; seen_at: string; expires_at: string };
   /** The response to each upload over HTTP, as JSON, by its idempotency key. */
   upload_keys: { partner: string; key: string; receipt: string };
+  /** The answer to each recent form or API action, as JSON, for its repeats. `at` is by the real clock. */
+  web_answers: { id: string; at: string; answer: string };
   file_events: FileEventsTable;
   /** An arrival's `Measures`. A missing row means that the measure is not known, or does not apply. */
   file_measures: { file_id: string; name: keyof Measures; value: number };

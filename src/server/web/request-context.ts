@@ -43,6 +43,15 @@ export interface RequestContext extends Reader {
   /** For the audit trail. */
   actor: string;
   session?: { secret: string; csrf: string; user: UserRow };
+  /** Of the form that led to this page. */
+  outcome?: Outcome;
+}
+
+/** What an action did, for a banner. */
+export interface Outcome {
+  tone: "good" | "warn" | "bad";
+  text: string;
+  links?: { href: string; label: string }[];
 }
 
 export const STAFF: AccountRole[] = ["operator", "auditor"];
@@ -85,6 +94,12 @@ export async function audit(
   await web.store.write({ audit: auditEntry(actor, action, detail) });
 }
 
-export async function runAction({ web, actor }: RequestContext, name: string, input: object): Promise<string> {
-  return (await web.hub.run({ id: randomId(), name, input, actor })).message ?? "";
+/** With the id of an earlier call, it changes nothing and returns that call's message. */
+export async function runAction(
+  { web, actor }: RequestContext,
+  name: string,
+  input: object,
+  id = randomId(),
+): Promise<string> {
+  return (await web.hub.run({ id, name, input, actor })).message ?? "";
 }

@@ -8,11 +8,14 @@ import { makeFolder, syncFolder, writeWhole } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { storeAccountChange, type AccountChange } from "./changes.js";
 
+const ANSWERS_KEPT_MS = 7 * 86_400_000;
+
 /** Its parts commit together. */
 export interface ConsoleWrite {
   account?: AccountChange;
   audit?: Omit<AuditTable, "position">;
   uploadKey?: Tables["upload_keys"];
+  answer?: Tables["web_answers"];
 }
 
 export interface DeferredWrite {
@@ -21,7 +24,7 @@ export interface DeferredWrite {
 }
 
 /** Call it in a transaction. Returns false, and writes nothing, if the change to an account no longer applies. */
-export async function storeWrite(db: Db, { account, audit, uploadKey }: ConsoleWrite): Promise<boolean> {
+export async function storeWrite(db: Db, { account, audit, uploadKey, answer }: ConsoleWrite): Promise<boolean> {
   if (audit && (await db.selectFrom("audit").select("id").where("id", "=", audit.id).executeTakeFirst())) return true;
   if (account && !(await storeAccountChange(db, account))) return false;
   if (uploadKey)
@@ -30,8 +33,19 @@ export async function storeWrite(db: Db, { account, audit, uploadKey }: ConsoleW
       .values(uploadKey)
       .onConflict((conflict) => conflict.doNothing())
       .execute();
+  if (answer) await storeAnswer(db, answer);
   if (audit) await addAuditEntry(db, audit);
   return true;
+}
+
+async function storeAnswer(db: Db, answer: Tables["web_answers"]): Promise<void> {
+  const oldest = new Date(Date.parse(answer.at) - ANSWERS_KEPT_MS).toISOString();
+  await db.deleteFrom("web_answers").where("at", "<", oldest).execute();
+  await db
+    .insertInto("web_answers")
+    .values(answer)
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
 }
 
 function pathOf(folder: string, number: number): string {

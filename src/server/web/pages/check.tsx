@@ -12,7 +12,7 @@ import { sendPage } from "./frame.js";
 import { Badge, Card, Csrf, number } from "./parts.js";
 
 export async function checkPages(app: App): Promise<void> {
-  await app.register(multipart, { limits: { fileSize: Infinity, fieldSize: 1024, fields: 2, parts: 2500 } });
+  await app.register(multipart, { limits: { fileSize: Infinity, fieldSize: 1024, fields: 3, parts: 2500 } });
 
   app.get(
     "/check",
@@ -23,13 +23,14 @@ export async function checkPages(app: App): Promise<void> {
   app.post("/check", { config: { access: EVERYONE, readsOwnForm: true } }, async (request, reply) => {
     const { context } = request;
     if (!request.isMultipart()) requireCsrf(context, undefined);
-    // A browser sends the fields in the form's order, so these two come before any file.
+    // A browser sends the fields in the form's order, so these come before any file.
     const parts = request.parts();
     const nextField = async (): Promise<string> => {
       const part = (await parts.next()).value as Multipart | undefined;
       return part?.type === "field" ? String(part.value) : "";
     };
     requireCsrf(context, await nextField());
+    await nextField();
     const partner = visiblePartner(context, await nextField());
     const names: string[] = [];
     async function* files(): AsyncGenerator<{ name: string; content: Bytes }> {

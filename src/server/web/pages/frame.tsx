@@ -4,8 +4,8 @@ import type { ComponentChildren, VNode } from "preact";
 import { render } from "preact-render-to-string";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { lookupsFor } from "../views/lookups.js";
-import type { RequestContext } from "../request-context.js";
-import { Csrf, Zone } from "./parts.js";
+import type { Outcome, RequestContext } from "../request-context.js";
+import { Csrf, Note, Zone } from "./parts.js";
 
 export interface PageProps {
   title: string;
@@ -42,7 +42,7 @@ function Frame({
         <link rel="stylesheet" href="/assets/console.css" />
         <link rel="icon" href="/assets/icon.svg" />
       </head>
-      <body>
+      <body class={context?.outcome && "after-action"}>
         <header class="top">
           <a class="skip" href="#main">
             Skip to the content
@@ -62,10 +62,24 @@ function Frame({
             </div>
             {actions && <div class="row">{actions}</div>}
           </div>
+          {context?.outcome && <Banner {...context.outcome} />}
           {children}
         </main>
       </body>
     </html>
+  );
+}
+
+function Banner({ tone, text, links = [] }: Outcome): VNode {
+  return (
+    <Note tone={tone}>
+      {text}
+      {links.map(({ href, label }) => (
+        <a class="own-line" href={href}>
+          {label}
+        </a>
+      ))}
+    </Note>
   );
 }
 

@@ -1,4 +1,5 @@
 import type { FastifyReply } from "fastify";
+import { trackForms } from "../forms.js";
 import type { App, WebContext } from "../request-context.js";
 import { accountPages } from "./account.js";
 import { checkPages } from "./check.js";
@@ -20,6 +21,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       request.query = Object.fromEntries(Object.entries(request.query as object).filter(([, value]) => value !== ""));
       done();
     });
+    trackForms(pages);
     loginPages(pages, web);
     for (const define of [
       accountPages,

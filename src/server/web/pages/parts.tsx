@@ -1,6 +1,7 @@
 import { type ComponentChildren, createContext, type VNode } from "preact";
 import type { Facts } from "../../../contract/lookup.js";
 import { labelledTime } from "../../../system/labelled-time.js";
+import { randomId } from "../../../system/durable.js";
 import type { RequestContext } from "../request-context.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
@@ -259,8 +260,14 @@ export function PartnerChoice({ context, value }: { context: RequestContext; val
   );
 }
 
+/** The hidden fields of every posted form: the session's CSRF token, and an id by which a repeat is recognized. */
 export function Csrf({ context }: { context: RequestContext }): VNode {
-  return <input type="hidden" name="csrf" value={context.session?.csrf} />;
+  return (
+    <>
+      <input type="hidden" name="csrf" value={context.session?.csrf} />
+      <input type="hidden" name="form" value={randomId()} />
+    </>
+  );
 }
 
 export function ActionButton({
