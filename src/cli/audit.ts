@@ -2,7 +2,7 @@ import { Option, type Command } from "commander";
 import { UserError } from "../system/errors.js";
 import type { AuditEvent } from "../operations/audit-trail.js";
 import { readSite } from "./on-site.js";
-import { calendarDay, examples, loadSite, writeOutput } from "./shared.js";
+import { calendarDay, examples, loadSiteToRead, writeOutput } from "./shared.js";
 
 interface AuditOptions {
   since?: string;
@@ -31,7 +31,7 @@ export function defineAudit(program: Command): void {
       const { tableText } = await import("../records/table/table-writer.js");
       const { toDbTime } = await import("../system/clock.js");
       const { AUDIT_COLUMNS, auditTrail } = await import("../operations/audit-trail.js");
-      const { paths, config } = await loadSite(command);
+      const { paths, config } = await loadSiteToRead(command);
       if (since > until) throw new UserError("--since is after --until.");
       if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a configured partner.`);
       const dayStart = (day: string, days = 0): string =>

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { CaseView } from "../exchanges/ebt/case-view.js";
 import { UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
-import { examples, loadSite, printJson, printTable } from "./shared.js";
+import { examples, loadSiteToRead, printJson, printTable } from "./shared.js";
 
 interface CaseOptions {
   client?: string;
@@ -24,7 +24,7 @@ export function defineEbt(program: Command): void {
     .option("--json", "print JSON")
     .addHelpText("after", example)
     .action(async (number: string, options: CaseOptions, command: Command) => {
-      const site = await loadSite(command);
+      const site = await loadSiteToRead(command);
       const { clientsWithCase, viewCase } = await import("../exchanges/ebt/case-view.js");
       const { statesOf } = await import("../exchanges/ebt/settings.js");
       const { Clock } = await import("../system/clock.js");

@@ -1,13 +1,22 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
+import type { Reader } from "../contract/reader.js";
+import { parseDate } from "../records/dates.js";
 import { fileJson } from "../store/file-json.js";
+import { FILE_STATUSES } from "../store/file-statuses.js";
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
+import { printable } from "../system/text.js";
 import { describeCounts, describeStatus, printFiles } from "./file-views.js";
-import { examples, loadSite, printJson, printTable } from "./shared.js";
+import { readSite } from "./on-site.js";
+import { examples, printJson, printTable } from "./shared.js";
+
+const STATUS_CHOICES = [...FILE_STATUSES, "partial", "nothing-accepted"] as const;
 
 interface FilesOptions {
   json?: boolean;
   partner?: string;
+  status?: (typeof STATUS_CHOICES)[number];
+  since?: string;
 }
 
 export function defineFiles(program: Command): void {
@@ -16,20 +25,46 @@ export function defineFiles(program: Command): void {
     .description("list the files received and sent, or show one with its findings")
     .argument("[id]")
     .option("--partner <id>", "list only this partner's files")
+    .addOption(
+      new Option("--status <status>", "list only the files with this status or verdict").choices(STATUS_CHOICES),
+    )
+    .option(
+      "--since <when>",
+      "list only the files from this date or time on, in the site's time zone unless it names one",
+    )
     .option("--json", "print JSON")
-    .addHelpText("after", examples("batchdock files --partner first-bank", "batchdock files 3f9c2a71d04e8b65 --json"))
+    .addHelpText(
+      "after",
+      examples(
+        "batchdock files --partner mdhs --status rejected --since 2026-03-01",
+        "batchdock files 3f9c2a71d04e8b65 --json",
+      ),
+    )
     .action(async (id: string | undefined, options: FilesOptions, command: Command) => {
-      const { readSiteStore } = await import("../site/open-store.js");
-      await readSiteStore(await loadSite(command), (db) => (id ? showFile(db, id, options) : listFiles(db, options)));
+      await readSite(command, (reader) => (id ? showFile(reader.db, id, options) : listFiles(reader, options)));
     });
 }
 
-async function listFiles(db: Db, { json, partner }: FilesOptions): Promise<void> {
-  const all = db.selectFrom("files").selectAll().orderBy("position");
-  const files = await (partner ? all.where("partner", "=", partner) : all).execute();
+async function listFiles({ db, config }: Reader, { json, partner, status, since }: FilesOptions): Promise<void> {
+  const { DateTime } = await import("luxon");
+  const { verdictSql } = await import("../store/verdict.js");
+  const { toDbTime } = await import("../system/clock.js");
+  let query = db.selectFrom("files").selectAll().orderBy("position");
+  if (partner) query = query.where("partner", "=", partner);
+  if (status === "partial" || status === "nothing-accepted") query = query.where(verdictSql(), "=", status);
+  else if (status) query = query.where("status", "=", status);
+  if (since) {
+    const start = DateTime.fromISO(parseDate(since) ?? since.replace(" ", "T"), { zone: config.timeZone });
+    if (!start.isValid || !/^\d{4}-?\d\d-?\d\d/.test(parseDate(since) ?? since))
+      throw new UserError(
+        `--since is "${printable(since)}". Use a date or a time, such as 2026-03-02 or 2026-03-02T16:00Z.`,
+      );
+    query = query.where("created_at", ">=", toDbTime(start));
+  }
+  const files = await query.execute();
   if (json) printJson(files.map(fileJson));
   else if (files.length > 0) printFiles(files);
-  else console.log("There are no files yet.");
+  else console.log((partner ?? status ?? since) ? "No files match." : "There are no files yet.");
 }
 
 async function showFile(db: Db, id: string, { json }: FilesOptions): Promise<void> {

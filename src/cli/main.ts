@@ -20,6 +20,7 @@ import { defineInit } from "./init.js";
 import { cleanUpOnInterrupt } from "./interrupt.js";
 import { defineKey } from "./key.js";
 import { definePartner } from "./partner.js";
+import { defineProblems } from "./problems.js";
 import { showProgress } from "./progress.js";
 import { defineFileActions } from "./file-actions.js";
 import { defineRun } from "./run.js";
@@ -48,6 +49,7 @@ const commands = [
   defineSubmit,
   defineRun,
   defineFiles,
+  defineProblems,
   defineValidate,
   defineConvert,
   defineBuild,

@@ -5,7 +5,7 @@ import type { Reader } from "../contract/reader.js";
 import type { Db } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 import { printable } from "../system/text.js";
-import { loadSite } from "./shared.js";
+import { loadSite, loadSiteToRead } from "./shared.js";
 
 /** Sends work to the site's daemon, or does it in this process if no daemon is running. */
 export async function workOnSite(command: Command, work: Work): Promise<RunReport> {
@@ -23,7 +23,7 @@ export async function runAction(command: Command, name: string, input: object): 
 }
 
 export async function readSite<Result>(command: Command, read: (reader: Reader) => Promise<Result>): Promise<Result> {
-  const site = await loadSite(command);
+  const site = await loadSiteToRead(command);
   const { Clock } = await import("../system/clock.js");
   const { readSiteStore } = await import("../site/open-store.js");
   const now = (site.rehearsalClock() ?? new Clock()).now();

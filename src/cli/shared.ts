@@ -27,6 +27,21 @@ export async function loadSite(command: Command): Promise<Site> {
   return site;
 }
 
+/** For a command that only reads. It goes on when batchdock.yaml has an error, if a daemon does. */
+export async function loadSiteToRead(command: Command): Promise<Site> {
+  const { Site } = await import("../site/site.js");
+  const root = namedSite(command) ?? ".";
+  const site = await Site.load(root).catch(async (error: unknown) => {
+    if (!(error instanceof UserError)) throw error;
+    const running = await (await import("../site/running-config.js")).runningSite(root).catch(() => undefined);
+    if (!running) throw error;
+    console.error(`Warning: using the daemon's configuration, because the file has an error:\n${error.message}`);
+    return running;
+  });
+  site.rehearsalClock();
+  return site;
+}
+
 export function addDecryptionOptions(command: Command): Command {
   return command
     .addOption(

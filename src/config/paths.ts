@@ -12,6 +12,8 @@ export class SitePaths {
   readonly postgresId: string;
   readonly lock: string;
   readonly control: string;
+  /** What each daemon saves about the configuration that it is using. */
+  readonly running: string;
   /** Log-ins and audit entries that wait for SQLite's write lock. */
   readonly deferred: string;
   readonly vault: string;
@@ -47,6 +49,7 @@ export class SitePaths {
     this.postgresId = join(this.data, "postgres.id");
     this.lock = join(this.data, "site.lock");
     this.control = join(this.data, "control.json");
+    this.running = join(this.data, "running");
     this.deferred = join(this.data, "deferred");
     const shared = lease ? this.leaseLink(lease) : this.data;
     this.vault = join(shared, "vault");

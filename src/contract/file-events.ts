@@ -5,9 +5,8 @@ import type { Config } from "../config/schema.js";
 import { toDbTime } from "../system/clock.js";
 import { fileJson } from "../store/file-json.js";
 import type { Db, FileEventsTable, FileRow } from "../store/tables.js";
-import { randomId } from "../system/durable.js";
-import { enqueue } from "./delivery.js";
 import type { Notice } from "./notice.js";
+import { queueWebhookEvent } from "./webhook-events.js";
 
 /** Call it in the transaction that gives the file its status. A file that is `waiting` has been received. */
 export async function announceFile(db: Db, config: Config, file: FileRow, now: DateTime): Promise<void> {
@@ -33,11 +32,7 @@ export async function announceFile(db: Db, config: Config, file: FileRow, now: D
       .execute();
   }
   const type = `file.${status === "waiting" ? "received" : status}`;
-  for (const { name, events, partners } of config.webhooks) {
-    if (!events.some((event) => event === type) || (partners.length > 0 && !partners.includes(file.partner))) continue;
-    const body = JSON.stringify({ type, timestamp: toDbTime(now), data: fileJson(file) });
-    await enqueue(db, `webhook/${name}`, { kind: "webhook", id: `msg_${randomId()}${randomId()}`, name, body });
-  }
+  await queueWebhookEvent(db, config, { type, data: fileJson(file), now });
 }
 
 export async function addTimelineEvent(db: Db, event: Omit<FileEventsTable, "at">, now: DateTime): Promise<void> {

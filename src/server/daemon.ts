@@ -5,6 +5,7 @@ import { watchMailboxes } from "../pipeline/intake/scan/watcher.js";
 import { Clock } from "../system/clock.js";
 import { SftpServer } from "./sftp/server.js";
 import { waitForLock, type Lock } from "../site/lock.js";
+import { RunningConfig } from "../site/running-config.js";
 import type { Site } from "../site/site.js";
 import { saveStartSettings, startSettings } from "../site/start-settings.js";
 import { messageOf, UserError } from "../system/errors.js";
@@ -45,9 +46,14 @@ export async function startDaemon(
     cleanups.push(() => hub.close());
     hub.prepareForPgp();
     const startedWith = startSettings(site, ports);
-    cleanups.push(await saveStartSettings(site, startedWith, hub.cluster?.membership.node));
+    const node = hub.cluster?.membership.node;
+    cleanups.push(await saveStartSettings(site, startedWith, node));
+    const runningConfig = new RunningConfig(site.paths, node);
+    await runningConfig.save(site);
+    cleanups.push(() => runningConfig.remove());
     const reloader = await Reloader.start(hub, startedWith);
     cleanups.push(() => reloader.idle());
+    reloader.onReload(() => void runningConfig.save(hub.site));
 
     // Change events do not cross a shared filesystem, so a cluster relies on the sweep to find files from other programs.
     if (site.isShared) {
@@ -91,7 +97,7 @@ export async function startDaemon(
         port: sftpPort,
         webPort: web?.port,
         partners: site.config.partners.size,
-        node: hub.cluster?.membership.node,
+        node,
       },
       "listening",
     );

@@ -67,5 +67,5 @@ export async function awaitingRestart(site: Site, node?: string): Promise<string
 }
 
 function savedPath({ paths }: Site, node = "daemon"): string {
-  return join(paths.data, "running", `${encodeURIComponent(node)}.json`);
+  return join(paths.running, `${encodeURIComponent(node)}.json`);
 }

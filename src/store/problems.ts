@@ -1,6 +1,7 @@
 // Reads the list of problems. `contract/problems.ts` writes it.
+import { sql, type SelectQueryBuilder } from "kysely";
 import { PROBLEM_KINDS, type ProblemKind } from "./problem-kinds.js";
-import type { Db, ProblemRow } from "./tables.js";
+import type { Db, ProblemRow, Tables } from "./tables.js";
 
 export interface ProblemJson {
   id: string;
@@ -39,8 +40,35 @@ export function problemJson(row: ProblemRow): ProblemJson {
   };
 }
 
+interface ProblemFilter {
+  partner?: string;
+  kind?: ProblemKind;
+}
+
+export function selectProblems(
+  db: Db,
+  { partner, kind }: ProblemFilter,
+): SelectQueryBuilder<Tables, "problems", ProblemRow> {
+  let query = db.selectFrom("problems").selectAll();
+  if (partner) query = query.where("partner", "=", partner);
+  if (kind) query = query.where("kind", "=", kind);
+  return query;
+}
+
 /** By the urgency of their kind, and then oldest first. */
-export async function openProblems(db: Db): Promise<ProblemRow[]> {
-  const rows = await db.selectFrom("problems").selectAll().where("closed_at", "is", null).orderBy("id").execute();
-  return rows.sort((a, b) => PROBLEM_KINDS.indexOf(a.kind) - PROBLEM_KINDS.indexOf(b.kind));
+export function openProblems(
+  db: Db,
+  { limit, ...filter }: ProblemFilter & { limit?: number } = {},
+): Promise<ProblemRow[]> {
+  const ranks = PROBLEM_KINDS.map((kind, rank) => sql`when ${sql.lit(kind)} then ${sql.lit(rank)}`);
+  const open = selectProblems(db, filter)
+    .where("closed_at", "is", null)
+    .orderBy(sql`case kind ${sql.join(ranks, sql` `)} end`)
+    .orderBy("id");
+  return (limit === undefined ? open : open.limit(limit)).execute();
+}
+
+/** `id` is as a user typed it. */
+export async function findProblem(db: Db, id: string): Promise<ProblemRow | undefined> {
+  return /^\d{1,15}$/.test(id) ? selectProblems(db, {}).where("id", "=", Number(id)).executeTakeFirst() : undefined;
 }

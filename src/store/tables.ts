@@ -1,10 +1,11 @@
 // The tables of the pipeline itself. Each exchange declares its own. Instants are ISO 8601 text in UTC.
 import type { Generated, Kysely, Selectable } from "kysely";
+import type { FileStatus } from "./file-statuses.js";
 import type { ProblemKind } from "./problem-kinds.js";
 import type { AccountRole } from "./roles.js";
 import type { Measures, Severity } from "../records/findings.js";
 
-export type FileStatus = "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
+export type { FileStatus };
 
 /** An arrival (a file, or a batch folder) or an output. */
 export interface FilesTable {

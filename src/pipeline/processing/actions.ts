@@ -6,6 +6,7 @@ export const actions: Actions = {
   resend: async () => (await import("./file-actions.js")).resend,
   cancel: async () => (await import("./cancel.js")).cancel,
   dismiss: async () => (await import("./file-actions.js")).dismiss,
+  "resolve-problem": async () => (await import("./resolve-problem.js")).resolveProblem,
   "add-user": async () => (await import("../../site/accounts/actions.js")).addUser,
   "reset-user": async () => (await import("../../site/accounts/actions.js")).resetUser,
   "remove-user": async () => (await import("../../site/accounts/actions.js")).removeUser,

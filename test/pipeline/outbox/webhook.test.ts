@@ -1,41 +1,17 @@
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { text } from "node:stream/consumers";
 import { Webhook } from "standardwebhooks";
 import { afterEach, expect, it, onTestFinished } from "vitest";
 import { account, accountFile, STATE } from "../../support/ebt-files.js";
 import { FaultySmtp } from "../../support/faulty-smtp.js";
-import { tempFile } from "../../support/programs.js";
 import { closeSites, TestSite } from "../../support/site.js";
+import { webhookReceiver } from "../../support/webhooks.js";
 
 afterEach(closeSites);
-
-/** `statusOf` gives the answer to an event, or nothing for silence. */
-async function receiver(statusOf = () => 204) {
-  const requests = [];
-  const server = createServer(async (request, response) => {
-    const body = await text(request).catch(() => undefined);
-    if (body === undefined) return;
-    const { type } = JSON.parse(body);
-    const status = statusOf(type);
-    requests.push({ name: request.url.slice(1), headers: request.headers, body, type, status });
-    if (status) response.writeHead(status).end();
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void server.close().closeAllConnections());
-  const hook = (name, secret = "whsec_c2VjcmV0") => ({
-    name,
-    url: `http://127.0.0.1:${server.address().port}/${name}`,
-    secret: { file: tempFile("secret", `${secret}\n`) },
-  });
-  return { requests, hook };
-}
 
 const sendAccounts = (site) => site.send("mdhs", "inbound/a", accountFile([account()]));
 
 it("signs with a secret that has no prefix both as base64 and as it stands", async () => {
-  const { requests, hook } = await receiver();
+  const { requests, hook } = await webhookReceiver();
   const [base64, phrase] = [randomBytes(32).toString("base64"), "not base64, but a phrase"];
   const secrets = { base64, phrase, prefixed: `whsec_${base64}` };
   const webhooks = Object.entries(secrets).map((entry) => ({ ...hook(...entry), events: ["file.processed"] }));
@@ -53,7 +29,7 @@ it("signs with a secret that has no prefix both as base64 and as it stands", asy
 });
 
 it("gives up an event that is always refused only where retryHours is set, and says so", async () => {
-  const { requests, hook } = await receiver((type) => (type === "file.delivered" ? 204 : 400));
+  const { requests, hook } = await webhookReceiver((type) => (type === "file.delivered" ? 204 : 400));
   const site = await TestSite.create([STATE], { webhooks: [hook("patient"), { ...hook("limited"), retryHours: 24 }] });
   const { id } = await sendAccounts(site);
   const taken = () => requests.filter(({ status }) => status === 204).map(({ name, type }) => `${name} ${type}`);
@@ -71,7 +47,11 @@ it("gives up an event that is always refused only where retryHours is set, and s
 });
 
 it("serves a webhook and shuts down while another webhook and the mail server are silent", async () => {
-  const [silent, healthy, smtp] = [await receiver(() => undefined), await receiver(), await FaultySmtp.listen()];
+  const [silent, healthy, smtp] = [
+    await webhookReceiver(() => undefined),
+    await webhookReceiver(),
+    await FaultySmtp.listen(),
+  ];
   onTestFinished(() => smtp.close());
   smtp.faultAt = (step) => (step === "MAIL" ? "stall" : undefined);
   const site = await TestSite.create([STATE], {

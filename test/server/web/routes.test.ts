@@ -30,6 +30,7 @@ function example(route) {
       [/edits\/cases\/:/, ["clinic", "00000000001A"], "clinic", "other-clinic"],
       [/ebt\/cases\/:/, ["4333", "200000001"], "mdhs", "other-state"],
       [/jobs\/:/, ["sweep"]],
+      [/problems\/:/, ["1"]],
     ].find(([kind]) => kind.test(pattern)) ?? [];
   if (pattern.includes(":") && values.length === 0) throw new Error(`The test has no example for ${route}.`);
   return {
@@ -123,13 +124,13 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
   const statuses = await Promise.all(
     lists.map(async (path) => (await api(site, "operator", `${path}?cursor=abc`)).status),
   );
-  expect(statuses).toEqual(Array(9).fill(400));
+  expect(statuses).toEqual(Array(10).fill(400));
 });
 
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
   const guarded = routes.filter(({ route }) => !PUBLIC.includes(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
-    const changes = /replay|resend|dismiss|cancel|run|uploads/.test(route.path);
+    const changes = /replay|resend|dismiss|cancel|run|uploads|resolve/.test(route.path);
     expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
     if (route.isForPrograms)
       expect(await statusFor("monitor", route), route.route).toBe(route.path === "/metrics" ? 200 : 403);

@@ -5,6 +5,7 @@ import { packageVersion } from "../../../system/package-files.js";
 import type { App } from "../request-context.js";
 import { fileRoutes } from "./files.js";
 import { lookupRoutes } from "./lookups.js";
+import { problemRoutes } from "./problems.js";
 import { siteRoutes } from "./site.js";
 import { uploadRoutes } from "./uploads.js";
 
@@ -29,6 +30,7 @@ export async function apiRoutes(app: App): Promise<void> {
         if (schema) schema.querystring = z.strictObject((schema.querystring as z.ZodObject | undefined)?.shape ?? {});
       });
       fileRoutes(api);
+      problemRoutes(api);
       siteRoutes(api);
       lookupRoutes(api);
       await api.register(uploadRoutes);

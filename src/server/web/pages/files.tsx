@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { formats, formatsOf } from "../../../exchanges/index.js";
 import type { FileJson } from "../../../store/file-json.js";
 import { fileFilter, listFiles } from "../views/files.js";
-import { FILE_STATUSES } from "../views/schemas.js";
+import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import {

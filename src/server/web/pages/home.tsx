@@ -1,14 +1,15 @@
 import type { FastifyReply } from "fastify";
-import type { VNode } from "preact";
 import { listFiles } from "../views/files.js";
-import { concernsOf, dailyTotals, type Concern } from "../views/overview.js";
+import { dailyTotals } from "../views/overview.js";
+import { problemOverview } from "../views/problems.js";
 import { jobsOf } from "../views/site.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { Chart } from "./chart.js";
 import { FileTable } from "./files.js";
 import { sendPage } from "./frame.js";
+import { HomeProblems } from "./home-problems.js";
 import { partnerPage } from "./partners.js";
-import { Badge, Card, Note, Table, Time } from "./parts.js";
+import { Card, Table, Time } from "./parts.js";
 
 export function homePage(app: App): void {
   app.get("/", { config: { access: EVERYONE } }, async ({ context }, reply) =>
@@ -28,7 +29,7 @@ async function sendOverview(reply: FastifyReply, context: RequestContext): Promi
     ),
     children: (
       <>
-        <Concerns concerns={await concernsOf(context)} />
+        <HomeProblems {...await problemOverview(context)} />
         <div class="columns">
           <Card title="Files received, by day">
             <Chart days={await dailyTotals(context)} />
@@ -55,26 +56,4 @@ async function sendOverview(reply: FastifyReply, context: RequestContext): Promi
       </>
     ),
   });
-}
-
-function Concerns({ concerns }: { concerns: Concern[] }): VNode {
-  if (concerns.length === 0) {
-    return (
-      <Note tone="good">
-        <strong>All is well.</strong> No file has failed or is late, nothing is stuck, and no key is about to expire.
-      </Note>
-    );
-  }
-  return (
-    <Card title={concerns.length === 1 ? "1 thing needs attention" : `${concerns.length} things need attention`}>
-      <ul class="lines concerns">
-        {concerns.map(({ kind, text, href }) => (
-          <li>
-            <Badge word={kind} />
-            {href ? <a href={href}>{text}</a> : <span>{text}</span>}
-          </li>
-        ))}
-      </ul>
-    </Card>
-  );
 }

@@ -13,6 +13,7 @@ import { logPages } from "./logs.js";
 import { lookupPages } from "./lookups.js";
 import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
+import { problemPages } from "./problems.js";
 
 export async function pageRoutes(app: App, web: WebContext): Promise<void> {
   await app.register(async (pages: App) => {
@@ -26,6 +27,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
     for (const define of [
       accountPages,
       homePage,
+      problemPages,
       fileListPage,
       filePages,
       lookupPages,

@@ -30,8 +30,8 @@ export function number(count: number): string {
   return count.toLocaleString("en-US");
 }
 
-export function Badge({ word }: { word: string }): VNode {
-  return <span class={`badge ${TONES[word] ?? ""}`}>{words(word)}</span>;
+export function Badge({ word, tone = TONES[word] }: { word: string; tone?: "good" | "warn" | "bad" | "plain" }): VNode {
+  return <span class={`badge ${tone ?? ""}`}>{words(word)}</span>;
 }
 
 /** The frame provides the reader's zone to every time on the page. */

@@ -2,12 +2,13 @@ import { sql, type SqlBool } from "kysely";
 import { z } from "zod";
 import { parseDate } from "../../../records/dates.js";
 import { fileJson, type FileJson } from "../../../store/file-json.js";
+import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { findFile } from "../../../store/files.js";
 import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
 import type { FileRow } from "../../../store/tables.js";
 import { plural } from "../../../system/text.js";
 import { notFound, type RequestContext } from "../request-context.js";
-import { FILE_STATUSES, paging } from "./schemas.js";
+import { paging } from "./schemas.js";
 
 const day = z.string().refine((text) => parseDate(text) !== undefined, "Use a date such as 2026-03-02.");
 

@@ -1,20 +1,6 @@
 import type { Site } from "../../../site/site.js";
-import { plural } from "../../../system/text.js";
-import {
-  describeExpiry,
-  expiringSoon,
-  pgpInventory,
-  withDaysLeft,
-  type PgpKeyInfo,
-} from "../../../site/pgp-inventory.js";
-import { problemsOf } from "../../../operations/problems.js";
+import { pgpInventory, withDaysLeft, type PgpKeyInfo } from "../../../site/pgp-inventory.js";
 import type { RequestContext } from "../request-context.js";
-
-export interface Concern {
-  kind: "failed" | "unconfirmed" | "stuck" | "error" | "late" | "expired" | "expiring" | "rejected";
-  text: string;
-  href?: string;
-}
 
 export interface DayTotals {
   day: string;
@@ -26,7 +12,6 @@ export interface DayTotals {
 }
 
 const CHART_DAYS = 14;
-const MAX_OF_A_KIND = 5;
 const INVENTORY_MS = 10 * 60_000;
 
 const inventories = new WeakMap<Site, { at: number; keys: Promise<PgpKeyInfo[]> }>();
@@ -40,67 +25,6 @@ export async function cachedPgpInventory(site: Site): Promise<PgpKeyInfo[]> {
     inventories.set(site, known);
   }
   return (await known.keys).map(withDaysLeft);
-}
-
-/** What needs an operator's attention, most serious first. */
-export async function concernsOf({ db, config, now, web: { hub } }: RequestContext): Promise<Concern[]> {
-  const { failed, unconfirmed, stuck, late } = await problemsOf(db, config);
-  const since = now.minus({ days: 1 }).toISO() ?? "";
-  const rejected = await db
-    .selectFrom("files")
-    .select("id")
-    .where("status", "=", "rejected")
-    .where("finished_at", ">=", since)
-    .limit(100)
-    .execute();
-  const keys = expiringSoon(await cachedPgpInventory(hub.site));
-  return [
-    ...failed.slice(0, MAX_OF_A_KIND).map(({ id, name, partner }): Concern => ({
-      kind: "failed",
-      text: `${name} from ${partner} could not be processed`,
-      href: `/files/${id}`,
-    })),
-    ...(failed.length > MAX_OF_A_KIND
-      ? [{ kind: "failed", text: "More files have failed", href: "/files?status=failed" } as const]
-      : []),
-    ...unconfirmed.slice(0, MAX_OF_A_KIND).map(({ id, name, partner }): Concern => ({
-      kind: "unconfirmed",
-      text: `${name} was pushed to ${partner}, and it is not known whether it arrived`,
-      href: `/files/${id}`,
-    })),
-    ...stuck.map(({ lane, waiting, fault }): Concern => {
-      const [kind, to = "the operators"] = lane.split("/");
-      const noun = { mail: "mail", webhook: "event" }[kind ?? ""] ?? "output";
-      return {
-        kind: "stuck",
-        text: `${plural(waiting, noun)} for ${to} cannot be delivered. ${fault}`,
-        href: kind === "mailbox" ? `/files?status=waiting&partner=${to}` : undefined,
-      };
-    }),
-    ...hub.retries
-      .current()
-      .filter(({ kind }) => kind !== "delivery")
-      .map(({ message }): Concern => ({ kind: "error", text: message })),
-    ...late.map(({ partner, what, dueAt }): Concern => ({
-      kind: "late",
-      text: `No ${what} from ${partner}, which was due at ${dueAt.slice(0, 16).replace("T", " ")} UTC`,
-      href: `/partners/${partner}`,
-    })),
-    ...keys.map((key): Concern => ({
-      kind: key.daysLeft > 0 ? "expiring" : "expired",
-      text: `A PGP key of ${key.partner?.id ?? "the hub"} ${describeExpiry(key)}`,
-      href: key.partner && `/partners/${key.partner.id}`,
-    })),
-    ...(rejected.length > 0
-      ? [
-          {
-            kind: "rejected",
-            text: `${rejected.length === 100 ? "Over 99 files" : plural(rejected.length, "file")} rejected in the last 24 hours`,
-            href: "/files?status=rejected",
-          } as const,
-        ]
-      : []),
-  ];
 }
 
 /** Totals of received files, by the UTC day on which they finished. */

@@ -1,15 +1,7 @@
 // One set of schemas checks requests, shapes answers, and makes the OpenAPI document.
 import { z } from "zod";
-
-export const FILE_STATUSES = [
-  "waiting",
-  "processing",
-  "processed",
-  "rejected",
-  "failed",
-  "delivered",
-  "cancelled",
-] as const;
+import { FILE_STATUSES } from "../../../store/file-statuses.js";
+import { PROBLEM_KINDS } from "../../../store/problem-kinds.js";
 
 export const paging = z.object({
   cursor: z.string().max(4000).optional().describe("The nextCursor of the previous page"),
@@ -94,6 +86,24 @@ export const uploadSchema = z.object({
   size: z.int(),
   sha256: z.string(),
 });
+
+export const problemSchema = z
+  .object({
+    id: z.string(),
+    kind: z.enum(PROBLEM_KINDS),
+    severity: severity.describe("An error fails batchdock doctor"),
+    partner: z.string().nullable(),
+    fileId: z.string().nullable(),
+    since: instant,
+    summary: z.string(),
+    cause: z.string(),
+    nextStep: z.string(),
+    link: z.string().describe("A path in the console"),
+    closedAt: instant.nullable(),
+    closedBy: z.string().nullable().describe("Who signed it off; null if it ended by itself"),
+    note: z.string().nullable().describe("That person's note, or what fixed it"),
+  })
+  .describe("A problem");
 
 export const jobSchema = z.object({ name: z.string(), schedule: z.string(), lastCutoff: instant, nextAt: instant });
 

@@ -1,0 +1,42 @@
+import { z } from "zod";
+import type { Action } from "../../contract/exchange.js";
+import { addTimelineEvent } from "../../contract/file-events.js";
+import { signOffProblem } from "../../contract/problems.js";
+import { masked } from "../../records/findings.js";
+import { findProblem } from "../../store/problems.js";
+import { UserError } from "../../system/errors.js";
+import { isLongerThan, printable } from "../../system/text.js";
+
+const MAX_NOTE = 1000;
+
+const request = z.object({ ids: z.array(z.string()), note: z.string() });
+
+/** Signs problems off. One that has ended meanwhile does not stop the others. */
+export const resolveProblem: Action = async (commit, input, actor) => {
+  const { db, now } = commit;
+  const { ids, note: typed } = request.parse(input);
+  // The note is mailed, and is stored without encryption.
+  const note = masked(printable(typed.trim().replace(/\s+/g, " ")));
+  if (ids.length === 0) throw new UserError("Choose at least one problem.");
+  if (!note) throw new UserError("Give a note that says why nothing more needs to be done.");
+  if (isLongerThan(note, MAX_NOTE)) throw new UserError(`A note may have at most ${MAX_NOTE} characters.`);
+
+  const signedOff: string[] = [];
+  const ended: string[] = [];
+  for (const id of new Set(ids)) {
+    const problem = await findProblem(db, id);
+    if (!problem) throw new UserError(`There is no problem with the id "${id}". batchdock problems lists them.`);
+    const wasOpen = await signOffProblem(commit, problem.id, actor, note);
+    (wasOpen ? signedOff : ended).push(id);
+    if (!wasOpen || !problem.file_id) continue;
+    const event = { event: "Problem signed off", detail: `By ${actor}: ${note}`, staff_only: 1 };
+    await addTimelineEvent(db, { ...event, file_id: problem.file_id }, now);
+  }
+  const tooLate = ended.length > 0 ? `The ${listed(ended)} had already ended.` : "";
+  if (signedOff.length === 0) throw new UserError(tooLate);
+  return `Signed off the ${listed(signedOff)}, with the note "${note}". ${tooLate}`.trim();
+};
+
+function listed(ids: string[]): string {
+  return `${ids.length === 1 ? "problem" : "problems"} ${ids.join(", ")}`;
+}

@@ -1,0 +1,11 @@
+export const FILE_STATUSES = [
+  "waiting",
+  "processing",
+  "processed",
+  "rejected",
+  "failed",
+  "delivered",
+  "cancelled",
+] as const;
+
+export type FileStatus = (typeof FILE_STATUSES)[number];
