@@ -40,13 +40,13 @@ export function problemRoutes(api: App): void {
         tags,
         summary: "Sign a problem off (operators)",
         params: idParams,
-        body: z.object({ note: z.string().describe("Why nothing more needs to be done") }),
+        body: z.object({ note: z.string().describe("Why nothing more needs to be done") }).nullish(),
         response: { 200: messageSchema, "4xx": errorSchema },
       },
     },
-    async ({ context, params, body: { note } }) => {
+    async ({ context, params, body }) => {
       const { id } = await getProblem(context, params.id);
-      return { message: await runAction(context, "resolve-problem", { ids: [id], note }) };
+      return { message: await runAction(context, "resolve-problem", { ids: [id], note: body?.note ?? "" }) };
     },
   );
 }
