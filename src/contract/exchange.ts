@@ -110,6 +110,8 @@ export interface Inbox {
   businessDaysIn?: string;
   /** The exchange's code for a file that cannot be read or moved. */
   accessErrorCode?: string;
+  /** Its findings repeat the file's content outside quotes too, so a mail gives only their codes and places. */
+  mailsCodesOnly?: boolean;
   /** The exchange's own mail about an arrival. */
   notice?: (fileName: string, processed: boolean) => Notice;
 }

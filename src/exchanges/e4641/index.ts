@@ -27,6 +27,7 @@ export const e4641: Exchange = {
           inbox: {
             handler: async () => (await import("./responses/response-handler.js")).responseHandler,
             accessErrorCode: FILE_ERROR.access,
+            mailsCodesOnly: true,
             notice: responseFileNotice,
           },
         },
@@ -43,7 +44,10 @@ export const e4641: Exchange = {
         {
           name: "submissions",
           rights: SENDS,
-          inbox: { handler: async () => (await import("./requests/submission-handler.js")).submissionHandler },
+          inbox: {
+            handler: async () => (await import("./requests/submission-handler.js")).submissionHandler,
+            mailsCodesOnly: true,
+          },
         },
         { name: "requests", rights: FETCHES },
         { name: "results", rights: FETCHES },

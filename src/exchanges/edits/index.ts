@@ -17,6 +17,7 @@ export const edits: Exchange = {
             handler: async () => (await import("./batches/batch-handler.js")).batchHandler,
             batchTrigger: ".EOB",
             businessDaysIn: ZONE,
+            mailsCodesOnly: true,
           },
         },
         { name: OUTPUT, rights: ["download", "rename", "delete"] },
