@@ -76,6 +76,8 @@ mail:
     timeoutSeconds: 30
   # How long one address or message that the server does not accept is retried (docs/mail.md).
   retryHours: 72
+  # In a burst, how long mail about problems is held for one summary. 0 mails each at once.
+  burstSeconds: 300
 
 intake:
   # How long a file that something else wrote must stay unchanged before it is taken.
@@ -175,6 +177,10 @@ partners:
     # For old clients that sign RSA with SHA-1.
     allowSshRsaSha1: false
     email: [batch@first-bank.example]
+    # Example. These are mailed at once. The default is all events, or none with a digest (docs/mail.md).
+    mailEvents: [nothing-accepted, rejected, late]
+    # Example. The other events, in one mail a day. The zone's default is timeZone.
+    digest: { at: "07:00", zone: America/Chicago }
     # With a key, all that the partner fetches is encrypted.
     pgpKey: keys/partners/first-bank.pub.asc
     pgpArmor: false

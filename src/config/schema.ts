@@ -52,6 +52,20 @@ const expectation = section({
 
 export type Expectation = z.infer<typeof expectation>;
 
+/** What a partner may choose to be mailed about. */
+export const PARTNER_EVENTS = [
+  "ready",
+  "accepted",
+  "partly-accepted",
+  "nothing-accepted",
+  "rejected",
+  "failed",
+  "late",
+  "key-expiry",
+] as const;
+
+export type PartnerEvent = (typeof PARTNER_EVENTS)[number];
+
 /** Every exchange has this setting. */
 export const retentionDays = wholeNumber(1, 36_500).optional();
 
@@ -65,6 +79,9 @@ export const partnerShape = {
   allowFrom: list(value.addressRange).default(["127.0.0.0/8", "::1"]),
   allowSshRsaSha1: flag.default(false),
   email: list(value.emailAddress),
+  /** Mailed at once. The default is all, or none with a digest. */
+  mailEvents: list(choice(...PARTNER_EVENTS)).optional(),
+  digest: section({ at: value.timeOfDay, zone: value.timeZone.optional() }).optional(),
   pgpKey: text.optional(),
   pgpArmor: flag.default(false),
   allowLegacyPgp: flag.default(false),
@@ -168,6 +185,7 @@ export const siteShape = {
     operators: list(value.emailAddress).default(["root@localhost"]),
     smtp: smtp.optional(),
     retryHours: wholeNumber(1, 8760).default(72),
+    burstSeconds: wholeNumber(0, 3600).default(300),
   }),
   intake: section({
     settleSeconds: value.seconds.default(2),

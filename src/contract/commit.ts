@@ -14,8 +14,9 @@ import type { Spool } from "../store/spool.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import type { Vault } from "../store/vault.js";
 import type { Bytes } from "../system/bytes.js";
-import { enqueue, mailboxQueue, mailOperators, mailPartner, type Forwarding, type Original } from "./delivery.js";
+import { enqueue, mailboxQueue, mailOperators, type Forwarding, type Original } from "./delivery.js";
 import { fileReady, type Notice } from "./notice.js";
+import { mailPartner } from "./partner-mail.js";
 
 export interface Output {
   partner: Pick<Partner, "id" | "exchange">;
@@ -149,7 +150,7 @@ export class Commit {
   }
 
   notify(partner: Partner, notice: Notice): Promise<void> {
-    return mailPartner(this.db, partner, notice);
+    return mailPartner(this, partner, notice);
   }
 
   notifyOperators(notice: Notice): Promise<void> {

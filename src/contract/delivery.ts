@@ -1,4 +1,5 @@
-import type { Config, Partner } from "../config/schema.js";
+import type { DateTime } from "luxon";
+import type { Config } from "../config/schema.js";
 import { nextPosition } from "../store/counters.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
@@ -106,8 +107,15 @@ export function mailboxQueue(partnerId: string): string {
 export const OPERATORS_QUEUE = "mail";
 export const VAULT_QUEUE = "vault";
 
-export function mailPartner(db: Db, partner: Partner, notice: Notice): Promise<void> {
-  return enqueueMail(db, `${OPERATORS_QUEUE}/${partner.id}`, partner.email, notice);
+export function partnerMailQueue(partnerId: string): string {
+  return `${OPERATORS_QUEUE}/${partnerId}`;
+}
+
+/** A `Commit` is one. `db` must be a transaction. */
+export interface MailContext {
+  db: Db;
+  config: Config;
+  now: DateTime;
 }
 
 export function mailOperators(db: Db, config: Config, notice: Notice): Promise<void> {
@@ -117,13 +125,13 @@ export function mailOperators(db: Db, config: Config, notice: Notice): Promise<v
   });
 }
 
-async function enqueueMail(db: Db, queue: string, to: string[], notice: Notice): Promise<void> {
+export async function enqueueMail(db: Db, queue: string, to: string[], notice: Notice): Promise<void> {
   if (to.length === 0) return;
   await enqueue(db, queue, {
+    ...notice,
     kind: "mail",
-    id: randomId() + randomId(),
+    id: notice.id ?? randomId() + randomId(),
     to,
     date: new Date().toISOString(),
-    ...notice,
   });
 }

@@ -1,11 +1,10 @@
-// Publishes a file's progress: the daily totals, its timeline, webhooks, and a link in its mail.
+// Publishes a file's progress: the daily totals, its timeline and webhooks.
 import type { DateTime } from "luxon";
 import { lockPipeline } from "../store/locks.js";
 import type { Config } from "../config/schema.js";
 import { toDbTime } from "../system/clock.js";
 import { fileJson } from "../store/file-json.js";
 import type { Db, FileEventsTable, FileRow } from "../store/tables.js";
-import type { Notice } from "./notice.js";
 import { queueWebhookEvent } from "./webhook-events.js";
 
 /** Call it in the transaction that gives the file its status. A file that is `waiting` has been received. */
@@ -40,18 +39,4 @@ export async function addTimelineEvent(db: Db, event: Omit<FileEventsTable, "at"
     .insertInto("file_events")
     .values({ ...event, at: toDbTime(now) })
     .execute();
-}
-
-/** Where people reach the console, if that is known. */
-export function consoleUrl({ web }: Config): string | undefined {
-  if (!web.enabled) return undefined;
-  if (web.url) return web.url.replace(/\/$/, "");
-  if (web.port === 0 || ["0.0.0.0", "::"].includes(web.host)) return undefined;
-  return `${web.tls ? "https" : "http"}://${web.host.includes(":") ? `[${web.host}]` : web.host}:${web.port}`;
-}
-
-/** A mail about a file links to its page, and shows on its timeline once it is sent. */
-export function aboutFileId(config: Config, fileId: string, { subject, text }: Notice): Notice {
-  const url = consoleUrl(config);
-  return { subject, text: url ? `${text}\n\n${url}/files/${fileId}` : text, fileId };
 }

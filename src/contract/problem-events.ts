@@ -18,5 +18,5 @@ export async function announceProblem({ db, config, now }: ProblemContext, probl
   // An event about a webhook that loses events would be lost too, and so cause another.
   if ((problem.kind as string) !== "webhook")
     await queueWebhookEvent(db, config, { type, data: problemJson(problem), now });
-  await mailProblem(db, config, problem);
+  await mailProblem({ db, config, now }, problem);
 }

@@ -15,7 +15,7 @@ import {
   withDeliveryFailures,
   type CommandWork,
 } from "./outbox/command-deliveries.js";
-import { isNotice } from "./outbox/queue-kinds.js";
+import { isMail, isNotice } from "./outbox/queue-kinds.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
 import type { Workers } from "./runtime/workers.js";
 import type { Scheduler } from "./scheduler.js";
@@ -50,6 +50,7 @@ export class CommandRunner {
     return this.running.run(randomId(), async () => {
       const startedAt = performance.now();
       const report = await this.execute(work, clock);
+      if (!this.isDaemon) await this.sendHeldMail();
       return {
         ...report,
         faults: await withDeliveryFailures(deps, deps.retries.current(startedAt), report.files, work === "sweep"),
@@ -59,6 +60,12 @@ export class CommandRunner {
 
   idle(): Promise<void> {
     return this.running.idle();
+  }
+
+  /** No daemon may come to send it later. */
+  private async sendHeldMail(): Promise<void> {
+    const { timedWork, outbox } = this.deps;
+    if (await timedWork.queueHeldMail({ isLastChance: true })) await outbox.drainQueues(isMail);
   }
 
   private async execute(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults">> {
@@ -103,6 +110,7 @@ export class CommandRunner {
       await importer.sweepAndWait();
       await dispatcher.drain(await lastPosition(db));
       await timedWork.checkDeadlines();
+      await timedWork.queueHeldMail();
     });
     if (this.isDaemon) this.deps.wake();
     await outbox.drain();

@@ -1,7 +1,8 @@
 // Alerts when a partner's file has not arrived by its deadline. A rejected file does not count.
 import type { DateTime } from "luxon";
 import type { Config, Expectation, Partner } from "../config/schema.js";
-import { mailOperators, mailPartner } from "../contract/delivery.js";
+import { mailOperators, type MailContext } from "../contract/delivery.js";
+import { mailPartner } from "../contract/partner-mail.js";
 import { isBusinessDay } from "../system/calendar.js";
 import { fromDbTime, toDbTime } from "../system/clock.js";
 import { nextCutoff } from "../system/cutoffs.js";
@@ -68,7 +69,7 @@ export async function alertOnLateFiles(db: Db, config: Config, now: DateTime): P
         .where("next_due", "=", known)
         .executeTakeFirst();
       if (missed.length === 0 || updated.numUpdatedRows === 0n) return;
-      await alert(transaction, config, watch, missed);
+      await alert({ db: transaction, config, now }, watch, missed);
       alerted = true;
     });
   }
@@ -126,15 +127,16 @@ function describe({ format }: Expectation): string {
   return format ? `${format} file` : "file";
 }
 
-async function alert(db: Db, config: Config, { partner, expectation }: Watch, missed: DateTime[]): Promise<void> {
+async function alert(context: MailContext, { partner, expectation }: Watch, missed: DateTime[]): Promise<void> {
   const days = oneOf(missed.map((due) => due.toFormat("yyyy-MM-dd")));
   const [what, when] = [describe(expectation), `${expectation.by} on ${days} (${expectation.zone})`];
-  await mailOperators(db, config, {
+  await mailOperators(context.db, context.config, {
     subject: `an expected file from ${partner.id} has not come`,
     text: `No ${what} from ${partner.id} had been accepted by ${when}.`,
   });
   if (!expectation.tellPartner) return;
-  await mailPartner(db, partner, {
+  await mailPartner(context, partner, {
+    event: "late",
     subject: "An expected file has not come",
     text: `No ${what} from you had been accepted by ${when}.`,
   });

@@ -1,3 +1,7 @@
+import { mailDueDigests } from "../contract/partner-mail.js";
+import { mailHeldProblems } from "../contract/problem-mail.js";
+import type { Site } from "../site/site.js";
+import type { Db } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import { alertOnLateFiles } from "./expected-files.js";
@@ -10,6 +14,8 @@ import type { Scheduler } from "./scheduler.js";
 interface TimedWorkDeps {
   /** Nothing else replaces it. */
   clock: Clock;
+  readonly site: Site;
+  readonly db: Db;
   readonly retries: RetrySupervisor;
   readonly withLease: WithLease;
   readonly dispatcher: Dispatcher;
@@ -29,6 +35,7 @@ export class TimedWork {
     return this.queue.coalesce("clock", async () => {
       void dispatcher.wake();
       await this.checkDeadlines();
+      if (await this.queueHeldMail()) this.deps.outbox.wake();
       await retries.attempt({ kind: "find-jobs", what: "Finding the jobs that are due", retry: () => undefined }, () =>
         scheduler.catchUp(),
       );
@@ -44,6 +51,20 @@ export class TimedWork {
         if (await deps.withLease("deadlines", alert, { ifFree: true })) deps.outbox.wake();
       },
     );
+  }
+
+  /** Queues the digests and the summary of problems that are due. `isLastChance` does not wait for the summary's time. */
+  async queueHeldMail({ isLastChance = false } = {}): Promise<boolean> {
+    const { db, site, clock, retries } = this.deps;
+    const queued: boolean[] = [];
+    await retries.attempt(
+      { kind: "held-mail", what: "Queueing summaries and digests", retry: () => undefined },
+      async () => {
+        queued.push(await mailHeldProblems(db, site.config, clock.now(), isLastChance));
+        queued.push(await mailDueDigests(db, site.config, clock.now()));
+      },
+    );
+    return queued.includes(true);
   }
 
   /** For a sandbox. Resolves once the cut-offs up to the new time have run. */

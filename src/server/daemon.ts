@@ -1,6 +1,7 @@
 import { rm } from "node:fs/promises";
 import cron from "node-cron";
 import type { Logger } from "pino";
+import { saveWebPort } from "../contract/console-url.js";
 import { watchMailboxes } from "../pipeline/intake/scan/watcher.js";
 import { Clock } from "../system/clock.js";
 import { SftpServer } from "./sftp/server.js";
@@ -78,6 +79,11 @@ export async function startDaemon(
       : undefined;
     cleanups.push(() => web?.close());
     reloader.onReload(() => web?.reconfigure());
+    if (web) {
+      await saveWebPort(hub.db, site.config, web.port).catch((error: unknown) =>
+        log.warn({ cause: messageOf(error) }, "the console's port could not be stored for the links in mail"),
+      );
+    }
 
     if (!site.isShared) {
       const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {

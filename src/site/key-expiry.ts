@@ -25,6 +25,7 @@ export async function warnOfExpiringKeys(commit: Commit): Promise<void> {
     });
     if (!partner) continue;
     await commit.notify(partner, {
+      event: "key-expiry",
       subject: `Your PGP key ${expiry}`,
       text: `Your PGP key ${fingerprint} ${expiry}. Nothing can be sent to you while it is expired. Please give the hub's operators a new or renewed public key.`,
     });

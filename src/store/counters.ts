@@ -7,7 +7,7 @@ export async function nextNumber(db: Db, name: string): Promise<number> {
 }
 
 /** For the order of files, deliveries and audit entries, which every transaction shares. */
-export async function nextPosition(db: Db, name: "files" | "outbox" | "audit"): Promise<number> {
+export async function nextPosition(db: Db, name: "files" | "outbox" | "audit" | "digest-entries"): Promise<number> {
   await lockPipeline(db);
   return nextNumber(db, name);
 }

@@ -245,6 +245,20 @@ export const pipelineMigrations: Record<string, Migration> = {
     up: (db: Kysely<unknown>) =>
       createTable(db, "file_measures", ["file_id", "name"], { text: ["file_id", "name"], bigint: ["value"] }),
   },
+  "core-015": {
+    async up(db: Kysely<unknown>) {
+      await createTable(db, "held_problem_mail", ["problem_id"], {
+        bigint: ["problem_id"],
+        integer: ["has_opened"],
+        text: ["due_at"],
+      });
+      await createTable(db, "mail_bursts", ["name"], { text: ["name", "last_at"], bigint: ["events"] });
+      await createTable(db, "digest_entries", ["position"], {
+        bigint: ["position"],
+        text: ["partner", "at", "event", "subject", "text"],
+      });
+    },
+  },
   "core-016": {
     async up(db: Kysely<unknown>) {
       await createTable(db, "web_answers", ["id"], { text: ["id", "at", "answer"] });

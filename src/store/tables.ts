@@ -132,6 +132,16 @@ export interface ProblemRow {
   note: string | null;
 }
 
+/** An event that waits for a partner's daily digest. */
+export interface DigestEntryRow {
+  position: number;
+  partner: string;
+  at: string;
+  event: string;
+  subject: string;
+  text: string;
+}
+
 interface Account {
   name: string;
   role: AccountRole;
@@ -187,6 +197,11 @@ export interface Tables {
   outbox: OutboxTable;
   audit: AuditTable;
   problems: ProblemRow;
+  /** Problems that wait for a summary. `has_opened` is 0 if only the end is still to be told. */
+  held_problem_mail: { problem_id: number; has_opened: number; due_at: string };
+  /** The latest burst of each kind of problem. */
+  mail_bursts: { name: string; events: number; last_at: string };
+  digest_entries: DigestEntryRow;
   /** The one-time notices that have been sent. */
   notices: { name: string };
   /** For each file that a partner is expected to send: its next deadline, and the last one if that was missed. */

@@ -45,6 +45,7 @@ export async function reachesOperators(site: Site, stop: AbortSignal): Promise<b
 
 async function compose({ config }: Site, mail: MailDelivery): Promise<{ envelope: Envelope; message: Buffer }> {
   const { from } = config.mail;
+  const messageId = (id: string): string => `<${id}@${from.split("@").at(-1) ?? ""}>`;
   const { envelope, message } = await createTransport({ streamTransport: true, buffer: true }).sendMail({
     from,
     to: mail.retry?.headerTo ?? mail.to,
@@ -52,7 +53,8 @@ async function compose({ config }: Site, mail: MailDelivery): Promise<{ envelope
     subject: printable(mail.subject),
     text: `${mail.text}\n`,
     date: new Date(mail.date),
-    messageId: `<${mail.id}@${from.split("@").at(-1) ?? ""}>`,
+    messageId: messageId(mail.id),
+    ...(mail.inReplyTo && { inReplyTo: messageId(mail.inReplyTo), references: messageId(mail.inReplyTo) }),
     headers: { "Auto-Submitted": "auto-generated" },
   });
   return { envelope: { from: envelope.from || from, to: [...new Set(envelope.to)] }, message: message as Buffer };

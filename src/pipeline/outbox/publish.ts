@@ -10,17 +10,12 @@ import type { Db, FileRow } from "../../store/tables.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
 import { codeOf } from "../../system/errors.js";
-import {
-  mailOperators,
-  mailPartner,
-  type FileDelivery,
-  type MarkerDelivery,
-  type PushOutcome,
-} from "../../contract/delivery.js";
+import { mailOperators, type FileDelivery, type MarkerDelivery, type PushOutcome } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/pending-outputs.js";
-import { aboutFileId, announceFile, addTimelineEvent } from "../../contract/file-events.js";
+import { announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
+import { mailPartner } from "../../contract/partner-mail.js";
 import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { failUndecryptableOutput } from "./undecryptable-output.js";
@@ -94,8 +89,9 @@ async function recordDelivery(
     const caveat = unconfirmed
       ? `We could not confirm that ${name} reached your server. If you have it, its name may end in ${partner.push?.temporarySuffix ?? "a temporary suffix"}. If you do not, please tell us.\n\n`
       : "";
-    const mail = { subject: named(notice.subject), text: caveat + named(notice.text) };
-    await mailPartner(db, partner, aboutFileId(config, fileId, mail));
+    const mail = { ...notice, fileId, subject: named(notice.subject), text: caveat + named(notice.text) };
+    // A partner that may lack its file must hear of that, whatever events it chose.
+    await mailPartner({ db, config, now }, partner, unconfirmed ? { ...mail, event: undefined } : mail);
   }
   await announceFile(db, config, { ...file, ...delivered }, now);
 

@@ -1,14 +1,14 @@
 import type { DateTime } from "luxon";
 import { folderOf } from "../../exchanges/index.js";
-import { enqueue, mailboxQueue, mailOperators, mailPartner } from "../../contract/delivery.js";
-import type { Notice } from "../../contract/notice.js";
-import { aboutFileId, announceFile } from "../../contract/file-events.js";
+import { enqueue, mailboxQueue, mailOperators } from "../../contract/delivery.js";
+import { announceFile } from "../../contract/file-events.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { toDbTime } from "../../system/clock.js";
 import type { Site } from "../../site/site.js";
 import { saveMeasures } from "../../store/measures.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { printable } from "../../system/text.js";
+import { mailArrival } from "./arrival-mail.js";
 
 export type FinalStatus = "processed" | "rejected" | "failed";
 
@@ -44,15 +44,12 @@ export async function finishArrival(
 
   const name = printable(file.name);
   const partner = site.config.partners.get(file.partner);
-  if (partner) {
-    const notice = folderOf(partner, file.folder)?.inbox?.notice ?? usualNotice;
-    await mailPartner(db, partner, aboutFileId(site.config, file.id, notice(name, status === "processed")));
-  }
+  if (partner) await mailArrival({ db, config: site.config, now }, partner, { ...file, ...result });
   if (status === "processed") return;
   const what = status === "failed" ? "could not be processed, and is marked failed" : "was rejected";
   const subject = `a file from ${file.partner} ${status === "failed" ? "failed" : "was rejected"}`;
   const text = `The file ${name} from ${file.partner} ${what}.\nFor the cause, run: batchdock files ${file.id}`;
-  await mailOperators(db, site.config, aboutFileId(site.config, file.id, { subject, text }));
+  await mailOperators(db, site.config, { subject, text, fileId: file.id });
 }
 
 /** Marks an arrival failed because of an error in the hub, and not in the partner's file. */
@@ -67,16 +64,4 @@ export async function failArrival(
   const code = unreadable ? accessCode : "HANDLER_FAILED";
   await db.insertInto("findings").values({ file_id: file.id, position: 1, severity: "error", code, message }).execute();
   await finishArrival(db, site, file, { status: "failed", outcome: rejectedOutcome(null), now });
-}
-
-function usualNotice(fileName: string, processed: boolean): Notice {
-  return processed
-    ? {
-        subject: `File processed: ${fileName}`,
-        text: `Your file ${fileName} has been processed. The answer in your mailbox lists any record that was refused.`,
-      }
-    : {
-        subject: `File not processed: ${fileName}`,
-        text: `Your file ${fileName} could not be processed. The answer in your mailbox, or the hub's operators, can tell you why.`,
-      };
 }

@@ -17,6 +17,7 @@ export interface WorkId {
     | "find-jobs"
     | "job"
     | "late-files"
+    | "held-mail"
     | "console-writes";
   /** The partner, file, queue or job, where there are several pieces of this kind. */
   subject?: string;

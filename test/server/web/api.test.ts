@@ -98,7 +98,7 @@ it("pages through the files that the command lists, and filters them", async () 
   ).toEqual([["notes.txt"], ["benefits.txt"], [], ["responses.aes"], [], ["requests.csv"]]);
 });
 
-it("tells a file's journey from its upload to its mail, which links to its page", async () => {
+it("tells a file's journey from its upload to its mail", async () => {
   const { timeline, findingCounts } = await get(`files/${site.ids.benefits}`);
   expect([...new Set(timeline.map(({ event }) => event))].sort()).toEqual([
     "Answer delivered",
@@ -108,8 +108,8 @@ it("tells a file's journey from its upload to its mail, which links to its page"
   ]);
   expect(findingCounts).toContainEqual({ code: "BDT003", severity: "error", count: 30 });
   expect(await everyItem(`files/${site.ids.benefits}/findings?code=BDT003&limit=7`)).toHaveLength(30);
-  expect((await site.mails()).find(({ subject }) => subject === "File processed: benefits.txt").text).toMatch(
-    new RegExp(`\nhttps://hub.example/files/${site.ids.benefits}$`),
+  expect((await site.mails()).find(({ subject }) => subject === "File processed: benefits.txt").text).toContain(
+    "30 refused",
   );
 });
 

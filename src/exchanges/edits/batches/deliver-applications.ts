@@ -55,6 +55,7 @@ export async function deliverApplications(commit: Commit): Promise<void> {
           row === rows.at(-1) && !(await waiting.where("renewal.position", ">", row.position).executeTakeFirst());
         const notice = isLast
           ? {
+              event: "ready" as const,
               subject: "EDITS applications are ready",
               text: `Ready for you in applications: ${plural(count + 1, "renewal")}.`,
             }

@@ -57,7 +57,7 @@ export async function reportStrayFiles(commit: Commit, submitter: Partner, { fro
       subject: `Not processed: ${printable(name)}`,
       text: `In ${INPUT} of ${submitter.id}, ${printable(name)}: ${reason}`,
     };
-    await commit.notify(submitter, notice);
+    await commit.notify(submitter, { ...notice, event: "rejected" });
     await commit.notifyOperators(notice);
   }
   await insertRows(db, "edits_strays", strays);

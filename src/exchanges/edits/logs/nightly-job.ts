@@ -109,6 +109,7 @@ async function sendLogs(commit: Commit, submitter: Partner, cutoff: DateTime): P
       notice:
         kind === "decision"
           ? {
+              event: "ready",
               subject: `EDITS logs ready: ${date}`,
               text: `The Batch Log, the Reception Log and ${FILE_NAME} are ready for you.`,
             }
