@@ -265,4 +265,12 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index web_answers_by_at on web_answers (at)`.execute(db);
     },
   },
+  "core-017": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table users add column time_zone text`.execute(db);
+      await sql`alter table findings add column request_id text`.execute(db);
+      await sql`alter table findings add column place text`.execute(db);
+      await sql`create index findings_by_request on findings (request_id) where request_id is not null`.execute(db);
+    },
+  },
 };

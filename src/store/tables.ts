@@ -76,6 +76,8 @@ export interface FindingsTable {
   part: string | null;
   line: number | null;
   field: string | null;
+  request_id: string | null;
+  place: string | null;
   message: string;
 }
 
@@ -157,6 +159,8 @@ export interface UserRow extends Account {
   totp: Uint8Array;
   /** Of the last code that was used. */
   totp_step: number;
+  /** If null, the site's. */
+  time_zone: string | null;
 }
 
 export interface TokenRow extends Account {

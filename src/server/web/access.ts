@@ -90,7 +90,7 @@ async function contextOf(request: FastifyRequest, web: WebContext): Promise<Requ
       name: account.name,
       role: account.role,
       partner,
-      zone: config.timeZone,
+      zone: session?.user.time_zone ?? config.timeZone,
       actor: `${kind}:${account.name}`,
       session,
     };

@@ -10,6 +10,7 @@ export type AccountChange =
   | { kind: "touch-session"; hash: string; at: string }
   | { kind: "close-session"; hash: string }
   | { kind: "use-code"; name: string; step: number }
+  | { kind: "set-zone"; name: string; zone: string | null }
   | { kind: "change-user"; name: string; passwordHash: string; values: UserValues; keptSession: string };
 
 /** `totp` is sealed, in base64. */
@@ -49,6 +50,9 @@ export async function storeAccountChange(db: Db, change: AccountChange): Promise
       const use = db.updateTable("users").set({ totp_step: change.step }).where("name", "=", change.name);
       return (await use.where("totp_step", "<", change.step).executeTakeFirst()).numUpdatedRows === 1n;
     }
+    case "set-zone":
+      await db.updateTable("users").set({ time_zone: change.zone }).where("name", "=", change.name).execute();
+      return true;
     case "change-user": {
       const { name, passwordHash, values, keptSession } = change;
       const update = db.updateTable("users").set(columnsOf(values)).where("name", "=", name);
@@ -78,6 +82,9 @@ export function withChanges({ user, session }: AccountState, changes: AccountCha
         break;
       case "use-code":
         if (isSameUser) user = { ...user, totp_step: Math.max(user.totp_step, change.step) };
+        break;
+      case "set-zone":
+        if (isSameUser) user = { ...user, time_zone: change.zone };
         break;
       case "change-user":
         if (!isSameUser || !hasPassword) break;

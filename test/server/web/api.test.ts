@@ -56,7 +56,7 @@ it.each([
   ["GET", "files/%zz", 400, "The address is not valid. Write a % in it as %25."],
   ["GET", `files/${"a".repeat(101)}`, 414, "A part of the address is too long."],
   ["POST", "uploads?partner=mdhs", 400, "name is missing."],
-  ["GET", "audit?limt=1", 400, "There is no parameter limt. Use cursor or limit."],
+  ["GET", "audit?limt=1", 400, "There is no parameter limt. Use cursor, limit, actor, q, since or until."],
   ["GET", "audit?limit=x", 400, "limit is not valid. Use a whole number."],
   ["GET", "files?direction=up", 400, "direction is not valid. Use in or out."],
   ["GET", "files?q=a&q=b", 400, "q is given more than once."],

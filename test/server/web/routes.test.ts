@@ -124,7 +124,7 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
   const statuses = await Promise.all(
     lists.map(async (path) => (await api(site, "operator", `${path}?cursor=abc`)).status),
   );
-  expect(statuses).toEqual(Array(10).fill(400));
+  expect(statuses).toEqual(Array(12).fill(400));
 });
 
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { sendFindingsCsv, sendOriginal } from "../views/downloads.js";
-import { fileDetail, fileFilter, listFiles, visibleFile } from "../views/files.js";
+import { contentsFilter, listParts } from "../views/file-contents.js";
+import { fileDetail, fileFilter, listFiles, listOutputs, visibleFile } from "../views/files.js";
 import { listFindings } from "../views/findings.js";
 import {
   errorSchema,
@@ -11,6 +12,7 @@ import {
   messageSchema,
   pageSchema,
   paging,
+  partSchema,
 } from "../views/schemas.js";
 import { EVERYONE, runAction, requireRole, type App } from "../request-context.js";
 
@@ -55,6 +57,34 @@ export function fileRoutes(api: App): void {
       },
     },
     async ({ context, params }) => fileDetail(context, await visibleFile(context, params.id)),
+  );
+  api.get(
+    "/files/:id/parts",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "List the files in a batch folder",
+        params: idParams,
+        querystring: contentsFilter,
+        response: { 200: pageSchema(partSchema), "4xx": errorSchema },
+      },
+    },
+    async ({ context, params, query }) => listParts(context, await visibleFile(context, params.id), query),
+  );
+  api.get(
+    "/files/:id/outputs",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "List the outputs that a file caused, oldest first",
+        params: idParams,
+        querystring: contentsFilter,
+        response: { 200: pageSchema(fileSchema), "4xx": errorSchema },
+      },
+    },
+    async ({ context, params, query }) => listOutputs(context, await visibleFile(context, params.id), query),
   );
   api.get(
     "/files/:id/findings",

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { accessFilter, listAccess, listAudit } from "../views/logs.js";
+import { accessFilter, auditFilter, listAccess, listAudit } from "../views/logs.js";
 import {
   accessEventSchema,
   auditEntrySchema,
@@ -84,7 +84,7 @@ export function siteRoutes(api: App): void {
       config: { access: STAFF },
       schema: {
         ...described("Logs", "List people's actions, newest first", pageSchema(auditEntrySchema)),
-        querystring: paging,
+        querystring: auditFilter,
       },
     },
     ({ context, query }) => listAudit(context, query),

@@ -9,6 +9,7 @@ import { auditEntry } from "../../../store/audit.js";
 import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import { Card, Csrf, Note } from "./parts.js";
+import { TimeZoneCard } from "./time-zone.js";
 
 export function accountPages(app: App): void {
   const config = { access: EVERYONE };
@@ -109,6 +110,7 @@ function sendAccount(
               )}
             </Card>
           )}
+          {!mustChange && <TimeZoneCard context={context} />}
         </div>
       </>
     ),

@@ -7,10 +7,11 @@ import { fileDetail, visibleFile, type FileDetail } from "../views/files.js";
 import { listFindings } from "../views/findings.js";
 import { idParams } from "../views/schemas.js";
 import { EVERYONE, runAction, requireRole, type App, type RequestContext } from "../request-context.js";
-import { FileStatus, FileTable, directionLabel } from "./files.js";
+import { ContentsCards } from "./file-contents.js";
+import { FileStatus, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
-import { ActionButton, Badge, Card, FactList, hrefOf, Note, number, Pager, Table, Time } from "./parts.js";
+import { ActionButton, Badge, Card, FactList, hrefOf, Note, number, Pager, Time } from "./parts.js";
 
 const FINDINGS_PER_GROUP = 3;
 const FINDINGS_PER_PAGE = 25;
@@ -50,12 +51,7 @@ export function filePages(app: App): void {
             {done && <Note tone="good">{DONE[done]}</Note>}
             {!query.code && <Summary context={context} file={file} />}
             {file.direction === "in" && (await findingsCard(context, row, file, query))}
-            {!query.code && file.outputs.length > 0 && (
-              <Card title="Outputs">
-                <FileTable context={context} files={file.outputs} />
-              </Card>
-            )}
-            {!query.code && file.parts.length > 1 && <Parts context={context} file={file} />}
+            {!query.code && <ContentsCards context={context} file={file} />}
           </>
         ),
       });
@@ -200,30 +196,6 @@ async function findingsCard(
   return (
     <Card title="Findings" aside={groups.length > 0 && <a href={`${path}/findings.csv`}>Download as CSV</a>}>
       {groups.length > 0 ? groups : <p class="empty">{empty}</p>}
-    </Card>
-  );
-}
-
-function Parts({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
-  return (
-    <Card title="Files in the folder">
-      <Table
-        label="Files in the folder"
-        items={file.parts}
-        columns={[
-          { heading: "Name", cell: ({ name }) => name, kind: "wraps" },
-          { heading: "Bytes", cell: ({ size }) => number(size), kind: "number" },
-          {
-            heading: "Original",
-            cell: ({ position, name }) =>
-              !file.purgedAt && (
-                <ActionButton context={context} action={`/files/${file.id}/original/${position}`}>
-                  Download<span class="unseen"> {name}</span>
-                </ActionButton>
-              ),
-          },
-        ]}
-      />
     </Card>
   );
 }

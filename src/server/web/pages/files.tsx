@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { formats, formatsOf } from "../../../exchanges/index.js";
+import { jobs } from "../../../site/jobs.js";
 import type { FileJson } from "../../../store/file-json.js";
 import { fileFilter, listFiles } from "../views/files.js";
 import { FILE_STATUSES } from "../../../store/file-statuses.js";
@@ -19,6 +20,7 @@ import {
   Time,
   type Column,
 } from "./parts.js";
+import { DayFields } from "./time-zone.js";
 
 export function fileListPage(app: App): void {
   app.get(
@@ -26,7 +28,7 @@ export function fileListPage(app: App): void {
     // An invalid filter leaves the query as it was sent, so that the user can correct it in the form.
     { config: { access: EVERYONE }, schema: { querystring: fileFilter }, attachValidation: true },
     async ({ context, query, validationError }, reply) => {
-      const page = validationError ? undefined : await listFiles(context, query);
+      const page = validationError ? undefined : await listFiles(context, query, context.zone);
       const isFiltered = Object.keys(query).length > 1;
       return sendPage(reply.code(page ? 200 : 400), {
         title: "Files",
@@ -50,8 +52,16 @@ export function fileListPage(app: App): void {
                 options={(context.partner ? formatsOf(context.partner) : formats).map(({ name }) => name)}
                 shown={String}
               />
-              <TextField label="From" name="since" type="date" value={query.since} />
-              <TextField label="To" name="until" type="date" value={query.until} />
+              {!context.partner && (
+                <Choice
+                  label="Made by job"
+                  name="job"
+                  value={query.job}
+                  options={jobs.map(({ name }) => name)}
+                  shown={String}
+                />
+              )}
+              <DayFields context={context} query={query} />
             </Filters>
             {page ? (
               <>

@@ -3,6 +3,7 @@ import { trackForms } from "../forms.js";
 import type { App, WebContext } from "../request-context.js";
 import { accountPages } from "./account.js";
 import { checkPages } from "./check.js";
+import { fileContentsPages } from "./file-contents.js";
 import { filePages } from "./file.js";
 import { fileListPage } from "./files.js";
 import { sendPage } from "./frame.js";
@@ -13,6 +14,7 @@ import { logPages } from "./logs.js";
 import { lookupPages } from "./lookups.js";
 import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
+import { timeZoneRoute } from "./time-zone.js";
 import { problemPages } from "./problems.js";
 
 export async function pageRoutes(app: App, web: WebContext): Promise<void> {
@@ -26,10 +28,12 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
     loginPages(pages, web);
     for (const define of [
       accountPages,
+      timeZoneRoute,
       homePage,
       problemPages,
       fileListPage,
       filePages,
+      fileContentsPages,
       lookupPages,
       partnerPages,
       jobPages,

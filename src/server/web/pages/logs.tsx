@@ -1,16 +1,16 @@
 import { ACCESS_EVENTS } from "../../../pipeline/mailbox/access-log.js";
-import { accessFilter, listAccess, listAudit } from "../views/logs.js";
-import { paging } from "../views/schemas.js";
+import { accessFilter, auditFilter, listAccess, listAudit } from "../views/logs.js";
 import { EVERYONE, STAFF, type App } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Badge, Card, Choice, Filters, Pager, PartnerChoice, Table, Time } from "./parts.js";
+import { Badge, Card, Choice, Filters, Pager, PartnerChoice, Table, TextField, Time } from "./parts.js";
+import { DayFields } from "./time-zone.js";
 
 export function logPages(app: App): void {
   app.get(
     "/logs/access",
     { config: { access: EVERYONE }, schema: { querystring: accessFilter } },
     async ({ context, query }, reply) => {
-      const { items, nextCursor } = await listAccess(context, query);
+      const { items, nextCursor } = await listAccess(context, query, context.zone);
       return sendPage(reply, {
         title: "Access log",
         lead: "SFTP log-ins and transfers, newest first.",
@@ -22,8 +22,10 @@ export function logPages(app: App): void {
         children: (
           <Card>
             <Filters path="/logs/access">
+              <TextField label="Name or address" name="q" value={query.q} />
               <PartnerChoice context={context} value={query.partner} />
               <Choice label="Event" name="event" value={query.event} options={ACCESS_EVENTS} />
+              <DayFields context={context} query={query} />
             </Filters>
             <Table
               label="Access log"
@@ -50,9 +52,9 @@ export function logPages(app: App): void {
 
   app.get(
     "/logs/audit",
-    { config: { access: STAFF }, schema: { querystring: paging } },
+    { config: { access: STAFF }, schema: { querystring: auditFilter } },
     async ({ context, query }, reply) => {
-      const { items, nextCursor } = await listAudit(context, query);
+      const { items, nextCursor } = await listAudit(context, query, context.zone);
       return sendPage(reply, {
         title: "Audit trail",
         lead: "What people have changed, revealed and downloaded, newest first.",
@@ -63,10 +65,15 @@ export function logPages(app: App): void {
         ),
         children: (
           <Card>
+            <Filters path="/logs/audit">
+              <TextField label="By" name="actor" value={query.actor} />
+              <TextField label="Action, file name or id" name="q" value={query.q} />
+              <DayFields context={context} query={query} />
+            </Filters>
             <Table
               label="Audit trail"
               items={items}
-              empty="There are no more entries."
+              empty="No entries match."
               columns={[
                 { heading: "Time", cell: ({ time }) => <Time at={time} seconds /> },
                 { heading: "Action", cell: ({ action }) => <Badge word={action} /> },

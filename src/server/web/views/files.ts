@@ -1,19 +1,19 @@
-import { sql, type SqlBool } from "kysely";
 import { z } from "zod";
-import { parseDate } from "../../../records/dates.js";
+import { jobs } from "../../../site/jobs.js";
 import { fileJson, type FileJson } from "../../../store/file-json.js";
+import { countContents, listOutputRows, listParts, type ContentsFilter, type Part } from "./file-contents.js";
+import { dayRange, searchText, spanOf } from "./filters.js";
 import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { findFile } from "../../../store/files.js";
 import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
 import type { FileRow } from "../../../store/tables.js";
+import { containsText } from "../../../store/text-search.js";
 import { plural } from "../../../system/text.js";
 import { notFound, type RequestContext } from "../request-context.js";
 import { paging } from "./schemas.js";
 
-const day = z.string().refine((text) => parseDate(text) !== undefined, "Use a date such as 2026-03-02.");
-
 export const fileFilter = paging.extend({
-  q: z.string().max(200).optional().describe("Part of a name, or a whole id"),
+  q: searchText.describe("Part of a name, or of the name of a file in a batch folder; or a whole id"),
   partner: z.string().optional(),
   direction: z.enum(["in", "out"]).optional(),
   status: z
@@ -21,16 +21,19 @@ export const fileFilter = paging.extend({
     .optional()
     .describe("partial means processed, with some records rejected"),
   format: z.string().optional(),
-  since: day.optional().describe("The first day to include, in UTC"),
-  until: day.optional().describe("The last day to include, in UTC"),
+  job: z
+    .enum(jobs.map(({ name }) => name))
+    .optional()
+    .describe("The job that made an output"),
+  ...dayRange,
 });
 
 export type FileFilter = z.infer<typeof fileFilter>;
 
 /** Newest first. */
-export async function listFiles(context: RequestContext, filter: FileFilter): Promise<Page<FileJson>> {
-  const { q, direction, status, format, since, until, cursor, limit } = filter;
-  const dashed = (text: string): string => parseDate(text)?.replace(/(....)(..)(..)/, "$1-$2-$3") ?? "";
+export async function listFiles(context: RequestContext, filter: FileFilter, zone = "UTC"): Promise<Page<FileJson>> {
+  const { q, direction, status, format, job, cursor, limit } = filter;
+  const { from, to } = spanOf(filter, zone);
   let query = context.db.selectFrom("files").selectAll();
   for (const partner of [context.partner?.id, filter.partner])
     if (partner) query = query.where("partner", "=", partner);
@@ -41,14 +44,17 @@ export async function listFiles(context: RequestContext, filter: FileFilter): Pr
         ? query.where("status", "=", "processed").where("rejected", ">", 0)
         : query.where("status", "=", status);
   if (format) query = query.where("format", "=", format);
-  if (since) query = query.where("created_at", ">=", dashed(since));
-  if (until) query = query.where("created_at", "<", `${dashed(until)}U`);
+  if (job) query = query.where("cause", "=", job);
+  if (from) query = query.where("created_at", ">=", from);
+  if (to) query = query.where("created_at", "<", to);
   if (cursor) query = query.where("position", "<", positionIn(cursor));
   if (q) {
-    // Both databases lower-case only ASCII letters in the name column, but PostgreSQL would lower-case all of a parameter.
-    const lowered = q.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
-    const pattern = `%${lowered.replace(/[!%_]/g, "!$&")}%`;
-    query = query.where(sql<SqlBool>`(id = ${q.trim()} or lower(name) like ${pattern} escape '!')`);
+    const { db } = context;
+    query = query.where((eb) => {
+      const inner = eb.selectFrom("parts").select("file_id").whereRef("file_id", "=", "files.id");
+      const holdsIt = eb.exists(inner.where(containsText(db, "parts.name", q)));
+      return eb.or([eb("id", "=", q), containsText(db, "files.name", q), eb("is_folder", "=", 1).and(holdsIt)]);
+    });
   }
   const rows = await query
     .orderBy("position", "desc")
@@ -60,6 +66,15 @@ export async function listFiles(context: RequestContext, filter: FileFilter): Pr
     (row) => row.position,
     (row) => shownFile(context, row),
   );
+}
+
+export async function listOutputs(
+  context: RequestContext,
+  file: FileRow,
+  filter: ContentsFilter,
+): Promise<Page<FileJson>> {
+  const { items, nextCursor } = await listOutputRows(context, file, filter);
+  return { items: items.map((output) => shownFile(context, output)), nextCursor };
 }
 
 export async function visibleFile({ db, partner }: RequestContext, id: string): Promise<FileRow> {
@@ -80,28 +95,24 @@ export interface TimelineEvent {
 }
 
 export interface FileDetail extends FileJson {
-  parts: { position: number; name: string; size: number; sha256: string }[];
+  parts: Part[];
+  partCount: number;
   findingCounts: { code: string; severity: "error" | "warning"; count: number }[];
   outputs: FileJson[];
+  outputCount: number;
   timeline: TimelineEvent[];
 }
 
 const MAX_LISTED = 100;
 
 export async function fileDetail(context: RequestContext, file: FileRow): Promise<FileDetail> {
-  const { db, partner } = context;
-  const caused = db.selectFrom("files").selectAll().where("cause", "=", file.id).orderBy("position").limit(MAX_LISTED);
-  const outputs = await (partner ? caused.where("partner", "=", partner.id) : caused).execute();
+  const { db } = context;
+  const { items: outputs } = await listOutputRows(context, file, { limit: MAX_LISTED });
   const counts = db.selectFrom("finding_counts").select(["code", "severity", "count"]).where("file_id", "=", file.id);
   return {
     ...shownFile(context, file),
-    parts: await db
-      .selectFrom("parts")
-      .select(["position", "name", "size", "sha256"])
-      .where("file_id", "=", file.id)
-      .orderBy("position")
-      .limit(MAX_LISTED)
-      .execute(),
+    ...(await countContents(context, file)),
+    parts: (await listParts(context, file, { limit: MAX_LISTED })).items,
     findingCounts: await counts.orderBy("severity").orderBy("count", "desc").orderBy("code").execute(),
     outputs: outputs.map((output) => shownFile(context, output)),
     timeline: await timelineOf(context, file, outputs),

@@ -3,14 +3,27 @@ import { open, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { pageOf, partsOfCursor, positionIn, type Page } from "../../../contract/reader.js";
+import { containsText, textMatcher } from "../../../store/text-search.js";
 import { merged } from "../../../system/merge.js";
 import { accessLogDays, detailOf, parseAccessLine } from "../../../operations/audit-trail.js";
 import type { RequestContext } from "../request-context.js";
+import { dayRange, searchText, spanOf } from "./filters.js";
 import { paging, type accessEventSchema, type auditEntrySchema } from "./schemas.js";
 
 export type ShownAccess = z.infer<typeof accessEventSchema>;
 
-export const accessFilter = paging.extend({ partner: z.string().optional(), event: z.string().optional() });
+export const accessFilter = paging.extend({
+  partner: z.string().optional(),
+  event: z.string().optional(),
+  q: searchText.describe("Part of a file's name, a user name, an address or another detail"),
+  ...dayRange,
+});
+
+export const auditFilter = paging.extend({
+  actor: searchText.describe("Part of the name of a user or token"),
+  q: searchText.describe("Part of the action or its detail, such as a file's name or id"),
+  ...dayRange,
+});
 
 const CHUNK = 1 << 18;
 /** A page ends after this much has been searched, even with few matches, so that no page is slow. */
@@ -34,15 +47,18 @@ interface LogLine {
 /** Newest first. A cursor is a day, and for each of its files the offset at which to resume. */
 export async function listAccess(
   context: RequestContext,
-  { cursor, limit, event, ...filter }: z.infer<typeof accessFilter>,
+  { cursor, limit, event, q = "", ...filter }: z.infer<typeof accessFilter>,
+  zone = "UTC",
 ): Promise<Page<ShownAccess>> {
   const partners = [context.partner?.id, filter.partner].filter((id) => id !== undefined);
   const [startDay = "9999", offsets = ""] = cursor ? partsOfCursor(cursor, CURSOR) : [];
+  const { from = "0", to = "9999" } = spanOf(filter, zone);
+  const matches = textMatcher(q);
   const folder = context.web.hub.site.paths.logs;
   const items: ShownAccess[] = [];
   let scanned = 0;
   for (const { day, names } of (await accessLogDays(folder)).reverse()) {
-    if (day > startDay) continue;
+    if (day > startDay || day > to || day < from.slice(0, 10)) continue;
     const files = await Promise.all(names.map((name) => logFile(folder, name, day === startDay ? offsets : undefined)));
     for await (const { file, text, start } of merged(files.map(linesBackwards), isLater)) {
       if (items.length === limit || (scanned += text.length) > MAX_SCANNED_BYTES) {
@@ -53,6 +69,8 @@ export async function listAccess(
       const entry = partners.every((id) => text.includes(id)) ? parseAccessLine(text) : undefined;
       if (!entry || partners.some((id) => id !== entry.partner) || (event && entry.event !== event)) continue;
       const detail = [entry.path, detailOf(entry)].filter(Boolean).join("; ");
+      if (entry.time < from || entry.time >= to || ![detail, entry.address, entry.partner ?? ""].some(matches))
+        continue;
       items.push({
         time: entry.time,
         event: entry.event,
@@ -99,18 +117,21 @@ async function* linesBackwards(file: LogFile): AsyncGenerator<LogLine> {
 
 export async function listAudit(
   { db }: RequestContext,
-  { cursor, limit }: z.infer<typeof paging>,
+  { cursor, limit, actor, q, ...days }: z.infer<typeof auditFilter>,
+  zone = "UTC",
 ): Promise<Page<z.infer<typeof auditEntrySchema>>> {
-  const newest = db
-    .selectFrom("audit")
-    .selectAll()
-    .orderBy("position", "desc")
-    .limit(limit + 1);
-  const rows = await (cursor ? newest.where("position", "<", positionIn(cursor)) : newest).execute();
+  const { from, to } = spanOf(days, zone);
+  let query = db.selectFrom("audit").selectAll().orderBy("position", "desc");
+  if (actor) query = query.where(containsText(db, "actor", actor));
+  if (q) query = query.where((eb) => eb.or([containsText(db, "action", q), containsText(db, "detail", q)]));
+  if (from) query = query.where("at", ">=", from);
+  if (to) query = query.where("at", "<", to);
+  if (cursor) query = query.where("position", "<", positionIn(cursor));
+  const rows = await query.limit(limit + 1).execute();
   return pageOf(
     rows,
     limit,
     (row) => row.position,
-    ({ at, actor, action, detail }) => ({ time: at, actor, action, detail }),
+    (row) => ({ time: row.at, actor: row.actor, action: row.action, detail: row.detail }),
   );
 }

@@ -40,13 +40,15 @@ export const fileSchema = z.object({
   unconfirmed: z.literal(true).optional().describe("Present if the hub does not know whether a push arrived"),
 });
 
+export const partSchema = z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() });
+
 export const fileDetailSchema = fileSchema
   .extend({
-    parts: z
-      .array(z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() }))
-      .describe("The first 100"),
+    parts: z.array(partSchema).describe("The first 100. The route parts lists them all"),
+    partCount: z.int(),
     findingCounts: z.array(z.object({ code: z.string(), severity, count: z.int() })),
-    outputs: z.array(fileSchema).describe("The first 100"),
+    outputs: z.array(fileSchema).describe("The first 100. The route outputs lists them all"),
+    outputCount: z.int(),
     timeline: z.array(z.object({ at: instant, event: z.string(), detail: z.string() })),
   })
   .describe("The file");
@@ -57,6 +59,8 @@ export const findingSchema = z.object({
   file: z.string().nullable().describe("Within a batch folder"),
   line: z.int().nullable(),
   field: z.string().nullable(),
+  requestId: z.string().optional().describe("The e4641 request that it is about"),
+  place: z.string().optional().describe("In XML, such as: response 3, account 2, balance 14"),
   message: z.string(),
   record: z
     .array(z.object({ name: z.string(), value: z.string(), place: z.string().nullable(), isFaulty: z.boolean() }))

@@ -1,0 +1,54 @@
+import type { VNode } from "preact";
+import { z } from "zod";
+import { timeZone } from "../../../config/values.js";
+import { EVERYONE, type App, type RequestContext } from "../request-context.js";
+import { Card, Csrf, TextField, Time } from "./parts.js";
+
+export function timeZoneRoute(app: App): void {
+  // Blank follows the site's zone.
+  const body = z.object({ zone: z.union([z.literal(""), timeZone]) });
+  app.post("/account/zone", { config: { access: EVERYONE }, schema: { body } }, async ({ context, body }, reply) => {
+    await context.web.store.write({ account: { kind: "set-zone", name: context.name, zone: body.zone || null } });
+    return reply.redirect("/account", 303);
+  });
+}
+
+export function TimeZoneCard({ context }: { context: RequestContext }): VNode {
+  const chosen = context.session?.user.time_zone;
+  const zones = new Set(["UTC", ...Intl.supportedValuesOf("timeZone"), ...(chosen ? [chosen] : [])]);
+  return (
+    <Card title="Time zone">
+      <form class="stack" method="post" action="/account/zone">
+        <Csrf context={context} />
+        <p>
+          You see times in {context.zone}, where it is <Time at={context.now.toISO() ?? ""} />.
+        </p>
+        <label>
+          Show times in
+          <select name="zone">
+            <option value="">The site's zone ({context.config.timeZone})</option>
+            {[...zones].map((zone) => (
+              <option selected={zone === chosen}>{zone}</option>
+            ))}
+          </select>
+        </label>
+        <button>Save</button>
+      </form>
+    </Card>
+  );
+}
+
+export function DayFields({
+  context,
+  query,
+}: {
+  context: RequestContext;
+  query: { since?: string; until?: string };
+}): VNode {
+  return (
+    <>
+      <TextField label={`From (${context.zone})`} name="since" type="date" value={query.since} />
+      <TextField label="To" name="until" type="date" value={query.until} />
+    </>
+  );
+}
