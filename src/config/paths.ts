@@ -35,6 +35,8 @@ export class SitePaths {
   readonly unreadable: string;
   /** Outputs that are ready for their rename. */
   readonly outgoing: string;
+  /** Notes of downloads that are not in the database yet. */
+  readonly collections: string;
   /** What a backup is about to copy. */
   readonly snapshots: string;
   readonly layouts: string;
@@ -66,6 +68,7 @@ export class SitePaths {
     this.claims = join(transit, "claims");
     this.unreadable = join(transit, "unreadable");
     this.outgoing = join(transit, "outgoing");
+    this.collections = join(transit, "collections");
     this.snapshots = join(transit, "snapshots");
     this.layouts = join(this.root, "layouts");
   }

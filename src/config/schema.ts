@@ -11,6 +11,7 @@ export const limitsSchema = section({
   recordBytes: size.prefault("64 KiB"),
   batchBytes: size.prefault("500 MB"),
   mailboxBytes: size.prefault("10 GiB"),
+  deliveredCopyBytes: size.prefault("64 MiB"),
   mailboxEntries: wholeNumber(1).default(100_000),
   sessionsPerPartner: wholeNumber(1).default(32),
   openFilesPerSession: wholeNumber(1).default(256),
@@ -95,6 +96,7 @@ export const partnerShape = {
     .matching(/^\.(?!(cob|filepart|part|partial|tmp)$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.")
     .optional(),
   push: push.optional(),
+  collectWithinHours: wholeNumber(1, 8760).optional(),
   expect: list(expectation),
 };
 
@@ -151,7 +153,9 @@ const webhook = section({
     );
   }, "Use an https address without a user name, or http on loopback."),
   secret: value.secret,
-  events: list(choice(...FILE_EVENTS, "file.cancelled", "problem.opened", "problem.closed")).default([...FILE_EVENTS]),
+  events: list(choice(...FILE_EVENTS, "file.cancelled", "file.collected", "problem.opened", "problem.closed")).default([
+    ...FILE_EVENTS,
+  ]),
   partners: list(text),
   /** Without it, an event is retried forever. */
   retryHours: wholeNumber(1, 8760).optional(),

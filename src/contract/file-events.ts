@@ -2,7 +2,7 @@
 import type { DateTime } from "luxon";
 import { lockPipeline } from "../store/locks.js";
 import type { Config } from "../config/schema.js";
-import { toDbTime } from "../system/clock.js";
+import { fromDbTime, toDbTime } from "../system/clock.js";
 import { fileJson } from "../store/file-json.js";
 import type { Db, FileEventsTable, FileRow } from "../store/tables.js";
 import { queueWebhookEvent } from "./webhook-events.js";
@@ -32,6 +32,11 @@ export async function announceFile(db: Db, config: Config, file: FileRow, now: D
   }
   const type = `file.${status === "waiting" ? "received" : status}`;
   await queueWebhookEvent(db, config, { type, data: fileJson(file), now });
+}
+
+export function announceCollection(db: Db, config: Config, file: FileRow): Promise<void> {
+  const now = fromDbTime(file.collected_at ?? "");
+  return queueWebhookEvent(db, config, { type: "file.collected", data: fileJson(file), now });
 }
 
 export async function addTimelineEvent(db: Db, event: Omit<FileEventsTable, "at">, now: DateTime): Promise<void> {

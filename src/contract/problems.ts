@@ -30,15 +30,16 @@ export interface NewProblem {
 export async function openProblem(context: ProblemContext, problem: NewProblem): Promise<void> {
   const { db, now } = context;
   const { key, kind, severity, partner = null, fileId = null, summary, cause, nextStep, subject = summary } = problem;
-  const texts = { kind, severity, file_id: fileId, summary, cause, next_step: nextStep, subject };
+  const ownLink = problem.link ?? (fileId ? `/files/${fileId}` : undefined);
+  const texts = { kind, severity, file_id: fileId, link: ownLink, summary, cause, next_step: nextStep, subject };
   await lockPipeline(db);
   const known = await db.updateTable("problems").set(texts).where("key", "=", key).returning("id").executeTakeFirst();
   if (known) return;
   const id = await nextNumber(db, "problems");
-  const link = problem.link ?? (fileId ? `/files/${fileId}` : partner ? `/partners/${partner}` : `/problems/${id}`);
+  const link = ownLink ?? (partner ? `/partners/${partner}` : `/problems/${id}`);
   const row = await db
     .insertInto("problems")
-    .values({ id, key, partner, link, since: toDbTime(now), ...texts })
+    .values({ id, key, partner, since: toDbTime(now), ...texts, link })
     .returningAll()
     .executeTakeFirstOrThrow();
   await announceProblem(context, row);

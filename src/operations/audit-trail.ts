@@ -103,6 +103,7 @@ async function* fileEvents(db: Db, column: "created_at" | "finished_at", { since
     const parts = await db
       .selectFrom("parts")
       .select(["file_id", "sha256"])
+      .where("position", ">=", 0)
       .where(
         "file_id",
         "in",

@@ -8,6 +8,7 @@ import type { Clock } from "../system/clock.js";
 import { PauseBarrier } from "../system/pause-barrier.js";
 import { Timers } from "../system/timers.js";
 import type { Cluster } from "./cluster/cluster.js";
+import { Collections } from "./collection/collections.js";
 import { CommandRunner } from "./command-runner.js";
 import type { RunReport, Work } from "./control.js";
 import { ClaimImporter } from "./intake/import/claim-importer.js";
@@ -60,6 +61,7 @@ export class Hub {
   readonly importer: ClaimImporter;
   readonly dispatcher: Dispatcher;
   readonly outbox: Outbox;
+  readonly collections: Collections;
 
   readonly scheduler: Scheduler;
   readonly timedWork: TimedWork;
@@ -86,6 +88,7 @@ export class Hub {
     this.importer = new ClaimImporter(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
     this.outbox = new Outbox(this, this.intake);
+    this.collections = new Collections(this, isDaemon ? wakeOutbox : () => undefined);
     // A command must not start other work's pushes, because it would interrupt them when it ends.
     this.scheduler = new Scheduler(this, isDaemon ? wakeOutbox : () => undefined);
     this.timedWork = new TimedWork(this);
@@ -174,6 +177,7 @@ export class Hub {
     await this.dispatcher.idle();
     await this.commands.idle();
     await this.timedWork.idle();
+    await this.collections.idle();
     await this.preparing;
     await this.alerts.idle();
     await this.outbox.idle();

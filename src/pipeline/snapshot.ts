@@ -70,6 +70,7 @@ export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Pro
         for (const name of claims) await files.addFolder(join(paths.claims, id, name));
       }
       await files.addFolder(paths.outgoing);
+      await files.addFolder(paths.collections);
     });
     await database.copyTo(join(folder, "batchdock.db"));
     await writeFile(join(folder, SNAPSHOT_LIST), JSON.stringify(files.list));

@@ -4,6 +4,8 @@ import type { Site } from "../site/site.js";
 import type { Db } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
+import type { Collections } from "./collection/collections.js";
+import { checkUncollected } from "./collection/uncollected.js";
 import { alertOnLateFiles } from "./expected-files.js";
 import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
@@ -21,6 +23,7 @@ interface TimedWorkDeps {
   readonly dispatcher: Dispatcher;
   readonly scheduler: Scheduler;
   readonly outbox: Outbox;
+  readonly collections: Collections;
 }
 
 /** Starts the work that depends on the time. A sandbox's clock changes here too, so never in the middle of that work. */
@@ -49,6 +52,20 @@ export class TimedWork {
       async () => {
         const alert = ({ db, site }: Leased): Promise<boolean> => alertOnLateFiles(db, site.config, deps.clock.now());
         if (await deps.withLease("deadlines", alert, { ifFree: true })) deps.outbox.wake();
+      },
+    );
+    await this.checkCollections();
+  }
+
+  private async checkCollections(): Promise<void> {
+    const { deps } = this;
+    await deps.collections.storeNotes();
+    await deps.retries.attempt(
+      { kind: "uncollected", what: "Looking for outputs that were not collected", retry: () => undefined },
+      async () => {
+        const check = ({ db, site }: Leased): Promise<boolean> =>
+          checkUncollected({ db, config: site.config, now: deps.clock.now() });
+        if (await deps.withLease("collections", check, { ifFree: true })) deps.outbox.wake();
       },
     );
   }

@@ -1,4 +1,4 @@
-// Whether a partner has an output. `pipeline/outbox/collections.ts` records it.
+// Whether a partner has an output. `contract/collection.ts` records it.
 import type { FileRow } from "./tables.js";
 
 export const COLLECTION_STATES = ["not-delivered", "awaiting", "collected", "unknown"] as const;

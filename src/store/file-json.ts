@@ -1,5 +1,6 @@
 import type { Counts } from "../records/findings.js";
 import type { FileRow } from "./tables.js";
+import { collectionOf, type CollectionState } from "./collection.js";
 
 /** A file as commands, the API and webhooks give it. */
 export interface FileJson extends Pick<
@@ -13,6 +14,12 @@ export interface FileJson extends Pick<
   purgedAt: string | null;
   /** Present if the hub does not know whether a push arrived. */
   unconfirmed?: true;
+  /** These are present for an output. The size and hash are of the bytes that the partner gets. */
+  collection?: CollectionState;
+  deliveredAt?: string | null;
+  collectedAt?: string | null;
+  deliveredBytes?: number | null;
+  deliveredSha256?: string | null;
 }
 
 export function fileJson(file: FileRow): FileJson {
@@ -35,5 +42,17 @@ export function fileJson(file: FileRow): FileJson {
     cause,
     ...times,
     ...(file.unconfirmed ? { unconfirmed: true } : {}),
+    ...(direction === "out" ? deliveryJson(file) : {}),
+  };
+}
+
+function deliveryJson(output: FileRow): Partial<FileJson> {
+  const onceDelivered = <Value>(value: Value): Value | null => (output.status === "delivered" ? value : null);
+  return {
+    collection: collectionOf(output),
+    deliveredAt: onceDelivered(output.finished_at),
+    collectedAt: onceDelivered(output.collected_at),
+    deliveredBytes: onceDelivered(output.delivered_bytes),
+    deliveredSha256: onceDelivered(output.delivered_sha256),
   };
 }

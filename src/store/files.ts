@@ -32,7 +32,18 @@ export function findFile(db: Db, id: string): Promise<FileRow | undefined> {
 }
 
 export function partsOf(db: Db, fileId: string): Promise<PartsTable[]> {
-  return db.selectFrom("parts").selectAll().where("file_id", "=", fileId).orderBy("position").execute();
+  const parts = db.selectFrom("parts").selectAll().where("file_id", "=", fileId);
+  return parts.where("position", ">=", 0).orderBy("position").execute();
+}
+
+/** An output as it was delivered, where encryption made that differ from its content. They count down from -1. */
+export function copiesOf(db: Db, fileId: string): Promise<PartsTable[]> {
+  return db.selectFrom("parts").selectAll().where("file_id", "=", fileId).where("position", "<", 0).execute();
+}
+
+/** Each delivery has a copy of its own, because a part's content never changes. */
+export async function nextCopyOf(db: Db, fileId: string): Promise<Pick<PartsTable, "file_id" | "position">> {
+  return { file_id: fileId, position: -1 - (await copiesOf(db, fileId)).length };
 }
 
 /** Every part that the vault should hold, a page at a time. */

@@ -232,11 +232,13 @@ export const pipelineMigrations: Record<string, Migration> = {
   "core-012": {
     async up(db: Kysely<unknown>) {
       const files = db.schema.alterTable("files");
-      for (const column of ["delivered_to", "delivered_sha256", "stamp", "collected_at"])
+      for (const column of ["delivered_to", "delivered_sha256", "stamp", "collected_at", "collection_problem"])
         await files.addColumn(column, "text").execute();
       await files.addColumn("delivered_bytes", "bigint").execute();
       await createTable(db, "partial_downloads", ["file_id"], { text: ["file_id", "progress"] });
       await sql`create index files_by_stamp on files (stamp) where stamp is not null`.execute(db);
+      await sql`create index files_by_collection_problem on files (collection_problem)
+        where collection_problem is not null`.execute(db);
       await sql`create index files_uncollected on files (partner, finished_at)
         where delivered_to = 'mailbox' and collected_at is null`.execute(db);
     },

@@ -53,13 +53,15 @@ export interface FilesTable {
   stamp: string | null;
   /** When the partner first had all of its latest delivery. Read it through `collectionOf`. */
   collected_at: string | null;
+  /** The key of the problem that it joined by not being collected in time. */
+  collection_problem: string | null;
   /** When an operator dismissed a failed file. */
   dismissed_at: string | null;
   /** When retention removed its content and its findings. */
   purged_at: string | null;
 }
 
-/** What the vault holds for a file: one part, or one for each file of a batch folder. */
+/** What the vault holds for a file: one part, or one for each file of a batch folder. See also `copiesOf`. */
 export interface PartsTable {
   file_id: string;
   position: number;

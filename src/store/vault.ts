@@ -1,9 +1,8 @@
-import { createHash } from "node:crypto";
 import { rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Keyring } from "../crypto/keyring.js";
 import { readSealedFile, seal, sealingKeyIdOf } from "../crypto/sealed-file.js";
-import type { Bytes, Source } from "../system/bytes.js";
+import { measureWhile, type Bytes, type Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, removeAndWrite, writeWhole } from "../system/durable.js";
 import type { PartsTable } from "./tables.js";
 
@@ -17,20 +16,13 @@ export class Vault {
   ) {}
 
   async put(part: PartKey & { name: string }, content: Bytes): Promise<PartsTable> {
-    const hash = createHash("sha256");
-    let size = 0;
-    async function* measured(): AsyncGenerator<Buffer> {
-      for await (const chunk of content) {
-        hash.update(chunk);
-        size += chunk.length;
-        yield chunk;
-      }
-    }
     const path = this.pathOf(part);
     await makeFolder(dirname(path));
-    await removeAndWrite(path, seal(measured(), this.keyring.refreshed()), 0o600);
+    const measured = await measureWhile(content, (bytes) =>
+      removeAndWrite(path, seal(bytes, this.keyring.refreshed()), 0o600),
+    );
     await syncFolder(dirname(path));
-    return { ...part, size, sha256: hash.digest("hex") };
+    return { ...part, ...measured };
   }
 
   source(part: PartsTable): Source {

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
@@ -46,6 +47,29 @@ export async function* upTo(bytes: Bytes, maxBytes: number, tooLarge: () => Erro
     if (size > maxBytes) throw tooLarge();
     yield chunk;
   }
+}
+
+export interface Measured {
+  size: number;
+  sha256: string;
+}
+
+/** Counts and hashes the bytes as `consume` reads them. */
+export async function measureWhile(
+  bytes: Bytes,
+  consume: (bytes: AsyncGenerator<Buffer>) => Promise<void>,
+): Promise<Measured> {
+  const hash = createHash("sha256");
+  let size = 0;
+  async function* measured(): AsyncGenerator<Buffer> {
+    for await (const chunk of bytes) {
+      hash.update(chunk);
+      size += chunk.length;
+      yield chunk;
+    }
+  }
+  await consume(measured());
+  return { size, sha256: hash.digest("hex") };
 }
 
 /** Reads a stream to its end and discards the data, so that any error is thrown. */

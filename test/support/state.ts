@@ -19,6 +19,14 @@ async function plainText(name, content) {
   return decryptedBefore.get(text);
 }
 
+/** Encryption is random, and so is the length of what PGP compresses. A stamp has a file's inode. */
+function unrepeatable(table, row) {
+  if (table === "parts" && row.position < 0) return { size: undefined };
+  if (table !== "files") return {};
+  const isSet = (column) => [column, row[column] !== null];
+  return { position: undefined, ...Object.fromEntries(["delivered_bytes", "delivered_sha256", "stamp"].map(isSet)) };
+}
+
 /**
  * All that a site holds and has sent, decrypted, as text. Positions replace random ids, and seconds are masked, so
  * two sites that did the same work have the same state.
@@ -49,14 +57,7 @@ export async function stateOf(site, pushed = {}) {
       .query(`select * from ${name}`)
       .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));
     state[name] = rows
-      .map((row) =>
-        blur(
-          JSON.stringify(
-            { ...row, sha256: undefined, ...(name === "files" && { position: undefined }) },
-            openedIn(name),
-          ),
-        ),
-      )
+      .map((row) => blur(JSON.stringify({ ...row, sha256: undefined, ...unrepeatable(name, row) }, openedIn(name))))
       .sort();
   }
   const asText = async ([name, content]) => {

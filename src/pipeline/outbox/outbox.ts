@@ -4,7 +4,7 @@ import type { Cluster } from "../cluster/cluster.js";
 import type { WithLease, Leased } from "../runtime/leased.js";
 import type { Attempt, RetrySupervisor } from "../runtime/retry-supervisor.js";
 import type { Intake } from "../intake/intake.js";
-import { partsOf } from "../../store/files.js";
+import { copiesOf, partsOf } from "../../store/files.js";
 import type { OutboxRow, Db } from "../../store/tables.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
@@ -241,7 +241,8 @@ export class Outbox {
         });
       case "purge":
         for (const id of delivery.fileIds)
-          for (const part of await partsOf(leased.db, id)) await leased.site.vault.remove(part);
+          for (const part of [...(await partsOf(leased.db, id)), ...(await copiesOf(leased.db, id))])
+            await leased.site.vault.remove(part);
         return step(delivery).finish();
       case "webhook":
         return deliverWebhook(this.deps, step(delivery));

@@ -13,12 +13,15 @@ import { codeOf } from "../../system/errors.js";
 import { mailOperators, type FileDelivery, type MarkerDelivery, type PushOutcome } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/pending-outputs.js";
-import { announceFile, addTimelineEvent } from "../../contract/file-events.js";
+import { announceCollection, announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
 import { mailPartner } from "../../contract/partner-mail.js";
 import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { failUndecryptableOutput } from "./undecryptable-output.js";
+import { recordCollection } from "../../contract/collection.js";
+import { nextCopyOf } from "../../store/files.js";
+import { pushFor } from "./push.js";
 
 export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = step.delivery;
@@ -58,8 +61,13 @@ async function stageFile(
   }
   const name = step.delivery.name + staged.suffix;
   crashPoint("publish.staged");
+  const { size: delivered_bytes, sha256: delivered_sha256, stamp, copy } = staged;
   try {
-    await step.save({ staged: true }, (db) => db.updateTable("files").set({ name }).where("id", "=", fileId).execute());
+    await step.save({ staged: true }, async (db) => {
+      const facts = { name, delivered_bytes, delivered_sha256, stamp };
+      await db.updateTable("files").set(facts).where("id", "=", fileId).execute();
+      if (copy) await db.insertInto("parts").values(copy).execute();
+    });
   } catch (error) {
     if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, step.delivery), { force: true });
     throw error;
@@ -77,13 +85,21 @@ async function recordDelivery(
 ): Promise<void> {
   const { config } = leased.site;
   const file = await fileRow(db, fileId);
+  const partner = config.partners.get(file.partner);
+  const push = partner && pushFor(partner, file.folder);
+  const delivered_to = push ? "push" : config.sftp.enabled ? "mailbox" : "other-server";
   // In a sandbox, a command's clock may be ahead of the daemon's.
   const now = DateTime.max(clock.now(), fromDbTime(file.created_at));
   const unconfirmed = Number(outcome === "unconfirmed");
-  const delivered = { name, status: "delivered", finished_at: toDbTime(now), unconfirmed } as const;
-  await db.updateTable("files").set(delivered).where("id", "=", fileId).execute();
+  const delivered = await db
+    .updateTable("files")
+    .set({ name, status: "delivered", unconfirmed, delivered_to })
+    // A quick partner may have collected it already.
+    .set((eb) => ({ finished_at: eb.fn.coalesce("collected_at", eb.val(toDbTime(now))) }))
+    .where("id", "=", fileId)
+    .returningAll()
+    .executeTakeFirstOrThrow();
 
-  const partner = config.partners.get(file.partner);
   if (notice && partner) {
     const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
     const caveat = unconfirmed
@@ -93,7 +109,9 @@ async function recordDelivery(
     // A partner that may lack its file must hear of that, whatever events it chose.
     await mailPartner({ db, config, now }, partner, unconfirmed ? { ...mail, event: undefined } : mail);
   }
-  await announceFile(db, config, { ...file, ...delivered }, now);
+  await announceFile(db, config, delivered, now);
+  if (delivered.collected_at) await announceCollection(db, config, delivered);
+  else if (push && !unconfirmed) await recordCollection({ db, config, now }, fileId, `Pushed to ${push.host}`);
 
   if (file.status === "cancelled") {
     await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, now);
@@ -118,6 +136,8 @@ function describeUnconfirmed(name: string, partnerId: string): string {
 async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
   const { id, partner, folder, name } = file;
   const isWithdrawn = await discardStaged(deps, step, { partnerId: partner, folder, name });
+  // A copy is not listed if the cancel came while the file was being staged.
+  await step.leased.site.vault.remove(await nextCopyOf(step.leased.db, id));
   await step.finish(async (db) => {
     if (!isWithdrawn || !file.unconfirmed) return;
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();

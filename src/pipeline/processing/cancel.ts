@@ -14,6 +14,7 @@ import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import { arrivedEarlier } from "./file-actions.js";
+import { reviewCollectionProblem } from "../../contract/collection.js";
 
 const request = z.object({ id: z.string().optional(), partner: z.string().optional() });
 
@@ -100,6 +101,7 @@ async function cancelPending(
   const result = { status: "cancelled", finished_at: toDbTime(now), unconfirmed } as const;
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
   await announceFile(db, config, { ...file, ...result }, now);
+  await reviewCollectionProblem(commit, file, `${file.name} was cancelled.`);
   const earlier = await arrivedEarlier(db, file.id);
   const arrived = earlier === "no" && unconfirmed ? "perhaps" : earlier;
   const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, file, arrived);

@@ -10,6 +10,7 @@ import { toDbTime } from "../../system/clock.js";
 import { findFile, partsOf, removeFindings } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
+import { forgetDelivery, recordCollection } from "../../contract/collection.js";
 
 const RESENT = "Sent again";
 const UNCONFIRMED = ", and whether it arrived is not known";
@@ -112,12 +113,14 @@ export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perha
 }
 
 /** Acknowledges a failed file, or an unconfirmed push that the partner turns out to have. */
-export const dismiss: Action = async ({ db, now }, input, actor) => {
+export const dismiss: Action = async (commit, input, actor) => {
+  const { db, now } = commit;
   const { id } = named.parse(input);
   const file = await findFile(db, id);
   if (file?.status === "delivered" && file.unconfirmed) {
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
     await addTimelineEvent(db, { file_id: id, event: "Receipt confirmed", detail: `By ${actor}`, staff_only: 0 }, now);
+    await recordCollection(commit, id, "Pushed, and confirmed by an operator");
     return `Noted that ${file.partner} has ${id}, the file ${file.name}.`;
   }
   if (file?.status !== "failed") throw new UserError(`There is no failed file with the id "${id}".`);
@@ -149,6 +152,7 @@ export const resend: Action = async (commit, input, actor) => {
     .set({ status: "waiting", finished_at: null, dismissed_at: null, unconfirmed: 0 })
     .where("id", "=", id)
     .execute();
+  await forgetDelivery(db, file);
   const cancelledOutputs = file.status === "cancelled" ? await cancelledOutputsOf(file.exchange) : undefined;
   await cancelledOutputs?.checkResend(db, file);
   await cancelledOutputs?.sentAfterAll(db, file, commit.now);

@@ -1,3 +1,4 @@
+import { lstat } from "node:fs/promises";
 import { join } from "node:path";
 import { partnerKeyPath } from "../../config/keys.js";
 import type { Partner } from "../../config/schema.js";
@@ -5,12 +6,14 @@ import { decryptAesCrypt, encryptAesCrypt } from "../../crypto/aes-crypt.js";
 import { detectEncryption } from "../../crypto/detect.js";
 import type { TaskContext } from "./task-context.js";
 import type { Site } from "../../site/site.js";
-import { partsOf } from "../../store/files.js";
+import { nextCopyOf, partsOf } from "../../store/files.js";
 import { passwordsOfSender } from "../../config/sender-keys.js";
-import type { Bytes, Source } from "../../system/bytes.js";
+import { measureWhile, type Bytes, type Measured, type Source } from "../../system/bytes.js";
 import { makeFolder, syncFolder, removeAndWrite } from "../../system/durable.js";
 import { aboutFile, Refusal } from "../../system/errors.js";
 import type { Original } from "../../contract/delivery.js";
+import type { PartsTable } from "../../store/tables.js";
+import { stampOf } from "../mailbox/stamp.js";
 
 export interface Undecryptable {
   sender: string;
@@ -18,8 +21,15 @@ export interface Undecryptable {
   cause: string;
 }
 
-/** The suffix to add to the output's name, or why the original that it forwards cannot be decrypted. */
-export type Staged = { suffix: string } | { undecryptable: Undecryptable };
+export interface StagedFile extends Measured {
+  /** To add to the output's name. */
+  suffix: string;
+  stamp: string;
+  /** The same bytes in the vault, for the caller to list. */
+  copy?: PartsTable;
+}
+
+export type Staged = StagedFile | { undecryptable: Undecryptable };
 
 /** Writes an output as its partner will fetch it, ready for one rename. */
 export async function stageOutput(
@@ -41,10 +51,20 @@ export async function stageOutput(
     original && !original.sender
       ? { suffix: "", content: kept.read() }
       : await encryptFor(site, site.partner(partnerId), plaintext.read());
+
+  // The copy lets the partner download the same bytes later. Encrypting again would give others.
+  const isUnchanged = plaintext === kept && suffix === "";
+  const copy =
+    isUnchanged || plaintext.size > site.config.limits.deliveredCopyBytes
+      ? undefined
+      : await site.vault.put({ ...(await nextCopyOf(db, fileId)), name: part.name + suffix }, content);
+  const inVault = isUnchanged ? part : copy;
+  const path = join(site.paths.outgoing, fileId);
   await makeFolder(site.paths.outgoing);
-  await removeAndWrite(join(site.paths.outgoing, fileId), content);
+  if (inVault) await removeAndWrite(path, site.vault.source(inVault).read());
+  const { size, sha256 } = inVault ?? (await measureWhile(content, (bytes) => removeAndWrite(path, bytes)));
   await syncFolder(site.paths.outgoing);
-  return { suffix };
+  return { suffix, size, sha256, copy, stamp: stampOf(await lstat(path, { bigint: true })) };
 }
 
 /** The sender's rules and the limits were checked when the file came. They may have changed since, or the sender left. */

@@ -18,6 +18,8 @@ export interface WorkId {
     | "job"
     | "late-files"
     | "held-mail"
+    | "collections"
+    | "uncollected"
     | "console-writes";
   /** The partner, file, queue or job, where there are several pieces of this kind. */
   subject?: string;

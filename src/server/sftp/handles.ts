@@ -1,11 +1,11 @@
-import type { FileHandle } from "node:fs/promises";
 import type { FileEntry } from "ssh2";
 import { failure } from "../../pipeline/mailbox/errors.js";
 import type { Upload } from "../../pipeline/intake/upload/upload.js";
+import type { OpenDownload } from "./download.js";
 
 export type Handle =
   | { kind: "upload"; path: string; upload: Upload; appends: boolean; reads: boolean }
-  | { kind: "download"; path: string; file: FileHandle; sent: number }
+  | { kind: "download"; path: string; download: OpenDownload }
   | { kind: "listing"; path: string; unsent: FileEntry[] };
 
 /** The files and folders that one session has open. */

@@ -1,5 +1,5 @@
 import { constants, type BigIntStats } from "node:fs";
-import { lstat, open, rmdir, unlink, type FileHandle } from "node:fs/promises";
+import { lstat, open, rmdir, unlink } from "node:fs/promises";
 import { dirname, posix } from "node:path";
 import type { Attributes, FileEntry } from "ssh2";
 import type { Partner } from "../../config/schema.js";
@@ -19,6 +19,9 @@ import { locate, locateFor, realPathOf, shownPath } from "../../pipeline/mailbox
 import { denied, failure, missing } from "../../pipeline/mailbox/errors.js";
 import { Upload } from "../../pipeline/intake/upload/upload.js";
 import type { SftpSession } from "./session.js";
+import type { MailboxFile } from "../../pipeline/collection/store-note.js";
+import { stampOf } from "../../pipeline/mailbox/stamp.js";
+import { OpenDownload } from "./download.js";
 
 const IN_PLACE: OpenFlags = { creates: false, truncates: false, appends: false, isExclusive: false };
 
@@ -61,10 +64,18 @@ export class MailboxView {
       .map(([name, stats]) => listingEntry(name, stats, this.session.partnerId));
   }
 
-  async openDownload(path: string): Promise<FileHandle> {
-    const { real } = await this.find("download", path);
+  async openDownload(path: string): Promise<OpenDownload> {
+    const { location, real } = await this.find("download", path);
     await this.fileAt(real);
-    return open(real, constants.O_RDONLY | constants.O_NOFOLLOW);
+    const file = await open(real, constants.O_RDONLY | constants.O_NOFOLLOW);
+    try {
+      const stats = await file.stat({ bigint: true });
+      const output = location.folder.inbox ? undefined : mailboxFile(location, stats);
+      return new OpenDownload(this.session, file, Number(stats.size), output);
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
   }
 
   async openUpload(path: string, flags: OpenFlags): Promise<Upload> {
@@ -110,9 +121,11 @@ export class MailboxView {
     const { location, real } = await this.find("delete", path);
     if (location.folder.inbox) await this.receiver.remove(location, this.incoming());
     else {
-      await this.fileAt(real);
-      await this.session.intake.exclusively(this.session.partnerId, () => unlink(real));
+      const { hub, intake, partnerId: partner, address } = this.session;
+      const file = mailboxFile(location, await this.fileAt(real));
+      await intake.exclusively(partner, () => unlink(real));
       await syncFolder(dirname(real));
+      await hub.collections.note({ kind: "delete", partner, address, file });
     }
     this.record({ event: "delete", path: shownPath(location) });
   }
@@ -199,7 +212,13 @@ export class MailboxView {
     return stats;
   }
 
-  private async fileAt(real: string): Promise<void> {
-    if ((await this.entryAt(real)).isDirectory()) throw failure("That is a folder");
+  private async fileAt(real: string): Promise<BigIntStats> {
+    const stats = await this.entryAt(real);
+    if (stats.isDirectory()) throw failure("That is a folder");
+    return stats;
   }
+}
+
+function mailboxFile({ folder, name }: Location, stats: BigIntStats): MailboxFile {
+  return { folder: folder.name, name, stamp: stampOf(stats) };
 }

@@ -187,7 +187,7 @@ class RequestHandler {
 
   private async open(path: string, flags: number): Promise<Handle> {
     if (!(flags & (OPEN_MODE.WRITE | OPEN_MODE.APPEND))) {
-      return { kind: "download", path, file: await this.mailbox.openDownload(path), sent: 0 };
+      return { kind: "download", path, download: await this.mailbox.openDownload(path) };
     }
     const has = (flag: number): boolean => (flags & flag) !== 0;
     const appends = has(OPEN_MODE.APPEND);
@@ -203,11 +203,11 @@ class RequestHandler {
   private async read({ handle, offset, length, requests }: RequestRun<Transfer>): Promise<void> {
     const open = this.handles.get(handle);
     const isUpload = open.kind === "upload" && open.reads;
-    const file = isUpload ? open.upload.forReading() : this.handles.getOf("download", handle).file;
+    const file = isUpload ? open.upload.forReading() : this.handles.getOf("download", handle).download.file;
     if (this.readBuffer.length < length) this.readBuffer = Buffer.allocUnsafe(length);
     const buffer = this.readBuffer;
     const { bytesRead } = await file.read(buffer, 0, length, offset);
-    if (open.kind === "download") open.sent += bytesRead;
+    if (open.kind === "download") await open.download.countRead(offset, bytesRead);
     this.replyToAll(requests, (request) => {
       const start = request.offset - offset;
       const data = buffer.subarray(start, Math.min(start + request.length, bytesRead));
@@ -243,15 +243,15 @@ class RequestHandler {
   private async attributes(handle: Handle): Promise<Attributes> {
     if (handle.kind === "upload") return attributesOf(await handle.upload.stats());
     return handle.kind === "download"
-      ? attributesOf(await handle.file.stat({ bigint: true }))
+      ? attributesOf(await handle.download.file.stat({ bigint: true }))
       : this.mailbox.stat(handle.path);
   }
 
-  private async close(handle: Handle): Promise<void> {
+  private async close(handle: Handle, outcome: "closed" | "broken" = "closed"): Promise<void> {
     if (handle.kind === "upload") await this.mailbox.finishUpload(handle.upload);
     if (handle.kind !== "download") return;
-    await handle.file.close();
-    this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.sent });
+    await handle.download.end(outcome);
+    this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.download.sent });
   }
 
   /** paramiko sends this one although it is not announced. */
@@ -265,7 +265,7 @@ class RequestHandler {
     const { partnerId, hub } = this.session;
     for (const handle of this.handles.removeAll()) {
       try {
-        if (handle.kind !== "upload") await this.close(handle);
+        if (handle.kind !== "upload") await this.close(handle, "broken");
         else {
           await handle.upload.abandon();
           this.mailbox.record({ event: "upload-abandoned", path: normalise(handle.path), bytes: handle.upload.size });

@@ -2,7 +2,6 @@ import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { hostname } from "node:os";
 import ssh2, { type Connection } from "ssh2";
-import type { Logger } from "pino";
 import type { Site } from "../../site/site.js";
 import type { Cluster } from "../../pipeline/cluster/cluster.js";
 import type { Timers } from "../../system/timers.js";
@@ -24,6 +23,7 @@ import {
   announceSignatureAlgorithms,
   onOffers,
 } from "../../pipeline/sftp-client/ssh2-workarounds.js";
+import type { SftpSessionDeps } from "./session.js";
 
 const MAX_ATTEMPTS_PER_CONNECTION = 32;
 const PING_SECONDS = 15;
@@ -46,9 +46,7 @@ interface Peer {
   cause?: string;
 }
 
-interface SftpServerDeps {
-  readonly site: Site;
-  readonly log: Logger;
+interface SftpServerDeps extends SftpSessionDeps {
   readonly cluster: Cluster | undefined;
   readonly timers: Timers;
   /** Counts since the start, for the metrics. */

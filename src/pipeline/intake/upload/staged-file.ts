@@ -9,7 +9,7 @@ import { FileWriter } from "../../../system/file-writer.js";
 import { failure, overLimit } from "../../mailbox/errors.js";
 import type { Site } from "../../../site/site.js";
 import type { MailboxQuota } from "./quota.js";
-import { WrittenRanges } from "./written-ranges.js";
+import { ByteRanges } from "../../../system/byte-ranges.js";
 
 /** Enough for a file of the default size limit that is written in any order, 16 KiB at a time. */
 const MAX_GAPS = 100_000;
@@ -26,8 +26,8 @@ export class StagedFile implements WriteSummary {
   isChanged = false;
   isSizeSet = false;
   /** Includes the bytes that were copied from an earlier file. */
-  private readonly filled = new WrittenRanges();
-  private readonly written = new WrittenRanges();
+  private readonly filled = new ByteRanges();
+  private readonly written = new ByteRanges();
   private reserved = 0;
 
   private constructor(

@@ -14,7 +14,7 @@ export type ContentsFilter = z.infer<typeof contentsFilter>;
 export type Part = Pick<PartsTable, "position" | "name" | "size" | "sha256">;
 
 function partsOf({ db }: RequestContext, file: FileRow): SelectQueryBuilder<Tables, "parts", object> {
-  return db.selectFrom("parts").where("file_id", "=", file.id);
+  return db.selectFrom("parts").where("file_id", "=", file.id).where("position", ">=", 0);
 }
 
 function outputsOf({ db, partner }: RequestContext, file: FileRow): SelectQueryBuilder<Tables, "files", object> {

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { PROBLEM_KINDS } from "../../../store/problem-kinds.js";
+import { COLLECTION_STATES } from "../../../store/collection.js";
 
 export const paging = z.object({
   cursor: z.string().max(4000).optional().describe("The nextCursor of the previous page"),
@@ -38,6 +39,11 @@ export const fileSchema = z.object({
   finishedAt: instant.nullable(),
   purgedAt: instant.nullable(),
   unconfirmed: z.literal(true).optional().describe("Present if the hub does not know whether a push arrived"),
+  collection: z.enum(COLLECTION_STATES).optional().describe("For an output: whether the partner has it"),
+  deliveredAt: instant.nullish(),
+  collectedAt: instant.nullish(),
+  deliveredBytes: z.int().nullish().describe("Of the bytes that the partner gets, after any encryption"),
+  deliveredSha256: z.string().nullish().describe("Of the same bytes"),
 });
 
 export const partSchema = z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() });

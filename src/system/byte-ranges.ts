@@ -1,7 +1,16 @@
-/** Which bytes of a file have been written. Clients write in any order, and some bytes twice. */
-export class WrittenRanges {
+export interface ByteRange {
+  start: number;
+  end: number;
+}
+
+/** Which bytes of a file have been written or read. Clients go in any order, and over some bytes twice. */
+export class ByteRanges {
   /** Sorted, with adjacent ranges merged. */
-  private readonly ranges: { start: number; end: number }[] = [];
+  private readonly ranges: ByteRange[] = [];
+
+  constructor(ranges: ByteRange[] = []) {
+    for (const { start, end } of ranges) this.add(start, end);
+  }
 
   get count(): number {
     return this.ranges.length;
@@ -11,6 +20,10 @@ export class WrittenRanges {
   get fromStart(): number {
     const [first] = this.ranges;
     return first?.start === 0 ? first.end : 0;
+  }
+
+  list(): ByteRange[] {
+    return this.ranges.map((range) => ({ ...range }));
   }
 
   add(start: number, end: number): void {
@@ -32,7 +45,7 @@ export class WrittenRanges {
     if (last) last.end = Math.min(last.end, size);
   }
 
-  private firstWhere(isPast: (range: { start: number; end: number }) => boolean): number {
+  private firstWhere(isPast: (range: ByteRange) => boolean): number {
     let [low, high] = [0, this.ranges.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
