@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { expectation } from "./expectation.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -40,18 +41,6 @@ const push = section({
 });
 
 export type Push = z.infer<typeof push>;
-
-const expectation = section({
-  by: value.timeOfDay,
-  /** A file counts if it came at this time or later. A time at or after `by` means the previous day. */
-  from: value.timeOfDay.default("00:00"),
-  zone: value.timeZone,
-  days: choice("business days", "every day", "first of the month").default("business days"),
-  format: text.optional(),
-  tellPartner: flag.default(false),
-});
-
-export type Expectation = z.infer<typeof expectation>;
 
 /** What a partner may choose to be mailed about. */
 export const PARTNER_EVENTS = [

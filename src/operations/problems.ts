@@ -1,7 +1,6 @@
 import { sql, type SqlBool } from "kysely";
 import type { Config } from "../config/schema.js";
 import type { Db, FileRow } from "../store/tables.js";
-import { lateFiles, type LateFile } from "../pipeline/expected-files.js";
 
 export interface StuckQueue {
   lane: string;
@@ -17,7 +16,7 @@ export interface Problems {
   /** Pushes of which the hub does not know whether they arrived. */
   unconfirmed: FileRow[];
   stuck: StuckQueue[];
-  late: LateFile[];
+  late: { partner: string; what: string; dueAt: string }[];
 }
 
 const MAX_FAILED = 100;
@@ -65,6 +64,10 @@ export async function problemsOf(db: Db, config: Config): Promise<Problems> {
       retryAt: retry_at ?? "",
       waiting: waiting ?? 0,
     })),
-    late: await lateFiles(db, config),
+    late: await db
+      .selectFrom("deadlines")
+      .select(["partner", "what", "due_at as dueAt"])
+      .where("state", "=", "late")
+      .execute(),
   };
 }

@@ -6,7 +6,7 @@ import type { Clock } from "../system/clock.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import type { Collections } from "./collection/collections.js";
 import { checkUncollected } from "./collection/uncollected.js";
-import { alertOnLateFiles } from "./expected-files.js";
+import { checkExpectedFiles } from "../site/expected/check.js";
 import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
 import type { Leased, WithLease } from "./runtime/leased.js";
@@ -50,7 +50,7 @@ export class TimedWork {
     await deps.retries.attempt(
       { kind: "late-files", what: "Looking for files that are late", retry: () => undefined },
       async () => {
-        const alert = ({ db, site }: Leased): Promise<boolean> => alertOnLateFiles(db, site.config, deps.clock.now());
+        const alert = ({ db, site }: Leased): Promise<boolean> => checkExpectedFiles(db, site.config, deps.clock.now());
         if (await deps.withLease("deadlines", alert, { ifFree: true })) deps.outbox.wake();
       },
     );

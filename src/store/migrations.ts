@@ -243,6 +243,18 @@ export const pipelineMigrations: Record<string, Migration> = {
         where delivered_to = 'mailbox' and collected_at is null`.execute(db);
     },
   },
+  "core-013": {
+    async up(db: Kysely<unknown>) {
+      await createTable(db, "deadlines", ["key"], {
+        text: ["key", "name", "partner", "what", "opens_at", "due_at", "closes_at", "state"],
+        integer: ["expected", "accepted", "made_up"],
+      });
+      await sql`create unique index deadlines_by_name on deadlines (name, due_at)`.execute(db);
+      await sql`create index deadlines_by_due_at on deadlines (due_at)`.execute(db);
+      await sql`create index deadlines_by_state on deadlines (state, name)`.execute(db);
+      await sql`create index files_by_partner_and_time on files (partner, created_at)`.execute(db);
+    },
+  },
   "core-014": {
     up: (db: Kysely<unknown>) =>
       createTable(db, "file_measures", ["file_id", "name"], { text: ["file_id", "name"], bigint: ["value"] }),

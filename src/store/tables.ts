@@ -146,6 +146,32 @@ export interface DigestEntryRow {
   text: string;
 }
 
+/**
+ * `waiting`: the hub has not finished with a file that may meet it. `failed`: the hub failed on such a file.
+ * `dropped`: its entry was removed while it was unmet.
+ */
+export const DEADLINE_STATES = ["met", "waiting", "failed", "late", "came-late", "dropped"] as const;
+
+export type DeadlineState = (typeof DEADLINE_STATES)[number];
+
+/** A deadline that has passed. `site/expected/` explains its period. */
+export interface DeadlineRow {
+  /** Also the key of its problem. */
+  key: string;
+  /** Of its row in `expectations`. */
+  name: string;
+  partner: string;
+  what: string;
+  opens_at: string;
+  due_at: string;
+  closes_at: string;
+  expected: number;
+  accepted: number;
+  /** How many of the accepted files came in a later period. */
+  made_up: number;
+  state: DeadlineState;
+}
+
 interface Account {
   name: string;
   role: AccountRole;
@@ -210,7 +236,8 @@ export interface Tables {
   digest_entries: DigestEntryRow;
   /** The one-time notices that have been sent. */
   notices: { name: string };
-  /** For each file that a partner is expected to send: its next deadline, and the last one if that was missed. */
+  deadlines: DeadlineRow;
+  /** The next deadline of each `expect` entry. Only release 0.1.0 sets `missed`. */
   expectations: { name: string; next_due: string; missed: string | null };
   jobs: { name: string; last_cutoff: string };
   /** On PostgreSQL: the latest holder of each lease. `lane` is the lease key. */

@@ -318,9 +318,11 @@ it("doctor passes a healthy site, and names each thing that is wrong", async () 
 it("alerts once where an expected file has not come by its hour, and not at the weekend", async () => {
   const expectation = { by: "06:00", from: "18:00", zone: "America/Chicago", format: "ebt-benefit" };
   const site = await TestSite.create([{ ...STATE, expect: [expectation] }], { at: "2026-03-04T10:00:00-06:00" });
+  await site.send("mdhs", "inbound/cases", ACCOUNTS);
   const alertsAt = async (time) => {
     await site.at(`2026-03-${time}:00-06:00`).run("sweep");
-    return (await site.mails()).filter(({ subject }) => subject.includes("expected")).map(({ text }) => text);
+    const mails = (await site.mails()).filter(({ subject }) => subject.includes("expected"));
+    return mails.map(({ text }) => /^No .*\)\.$/m.exec(text)?.[0]);
   };
   await site.run("sweep");
   await site.at("2026-03-04T23:00:00-06:00").send("mdhs", "inbound/b", benefits(1));
@@ -331,5 +333,9 @@ it("alerts once where an expected file has not come by its hour, and not at the 
   const alert = ["No ebt-benefit file from mdhs had been accepted by 06:00 on 2026-03-06 (America/Chicago)."];
   expect([await alertsAt("06T06:01"), await alertsAt("07T09:00")]).toEqual([alert, alert]);
   await site.send("mdhs", "inbound/for-monday", benefits(2));
-  expect((await alertsAt("11T09:00"))[1]).toContain("06:00 on 2026-03-10 or 2026-03-11");
+  expect((await alertsAt("11T09:00")).map((text) => /on (\S+)/.exec(text)[1]).sort()).toEqual([
+    "2026-03-06",
+    "2026-03-10",
+    "2026-03-11",
+  ]);
 });

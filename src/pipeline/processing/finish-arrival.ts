@@ -4,6 +4,7 @@ import { enqueue, mailboxQueue, mailOperators } from "../../contract/delivery.js
 import { announceFile } from "../../contract/file-events.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { toDbTime } from "../../system/clock.js";
+import { countForDeadlines } from "../../site/expected/deadlines.js";
 import type { Site } from "../../site/site.js";
 import { saveMeasures } from "../../store/measures.js";
 import type { Db, FileRow } from "../../store/tables.js";
@@ -39,6 +40,7 @@ export async function finishArrival(
     )
     .execute();
   await announceFile(db, site.config, { ...file, ...result }, now);
+  await countForDeadlines({ db, config: site.config, now }, { ...file, ...result });
   if (file.open_trigger)
     await enqueue(db, mailboxQueue(file.partner), { kind: "marker", fileId: file.id, staged: false });
 

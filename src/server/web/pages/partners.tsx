@@ -4,7 +4,6 @@ import type { Partner } from "../../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
 import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/scan/waiting-uploads.js";
 import { sendsFiles } from "../../../exchanges/index.js";
-import { lateFiles } from "../../../pipeline/expected-files.js";
 import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
 import { listFiles } from "../views/files.js";
 import { lookupsFor } from "../views/lookups.js";
@@ -13,7 +12,7 @@ import { listPartners, shownPartner, visiblePartner } from "../views/site.js";
 import { EVERYONE, STAFF, type App, type RequestContext } from "../request-context.js";
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
-import { Card, FactList, Filters, hrefOf, Note, number, Pager, Table, TextField, Time, words } from "./parts.js";
+import { Card, FactList, Filters, hrefOf, number, Pager, Table, TextField, words } from "./parts.js";
 
 const ENCRYPTION = { pgp: "PGP", aes: "AES Crypt", none: "None" };
 const MAX_WAITING = 20;
@@ -73,7 +72,6 @@ export function partnerPages(app: App): void {
 
 /** A partner's home page. The hub's staff can see it too. */
 export async function partnerPage(context: RequestContext, partner: Partner): Promise<PageProps> {
-  const late = (await lateFiles(context.db, context.config)).filter((file) => file.partner === partner.id);
   const { items } = await listFiles(context, { partner: partner.id, limit: 8 });
   return {
     title: partner.id,
@@ -85,11 +83,6 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
     ),
     children: (
       <>
-        {late.map(({ what, dueAt }) => (
-          <Note tone="warn">
-            The {what} that was due at <Time at={dueAt} /> has not arrived.
-          </Note>
-        ))}
         <WaitingCard uploads={await waitingUploads(context.web.hub.site.paths, partner)} />
         {await outstandingCards(context, partner)}
         <Card title="Latest files" aside={<a href={hrefOf("/files", { partner: partner.id })}>All files</a>}>

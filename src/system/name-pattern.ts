@@ -1,0 +1,17 @@
+import { createRequire } from "node:module";
+import { Memo } from "./memo.js";
+
+type Matcher = (name: string) => boolean;
+type Picomatch = (pattern: string, options: { nocase: boolean; dot: boolean }) => Matcher;
+
+const matchers = new Memo<Matcher>();
+
+/** Matches a glob in any case. A pattern without a slash is matched against the last part of the path. */
+export function matchesName(pattern: string, path: string): boolean {
+  const matches = matchers.get(pattern, () => {
+    // Most sites have no pattern, and so never load it.
+    const picomatch = createRequire(import.meta.url)("picomatch/posix") as Picomatch;
+    return picomatch(pattern, { nocase: true, dot: true });
+  });
+  return matches(pattern.includes("/") ? path : path.slice(path.lastIndexOf("/") + 1));
+}
