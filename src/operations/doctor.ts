@@ -9,7 +9,6 @@ import { awaitingRestart } from "../site/start-settings.js";
 import { unsupportedParameters } from "../store/postgres-url.js";
 import { checkSiteKey } from "../store/store.js";
 import type { Db } from "../store/tables.js";
-import { sumOf } from "../system/collections.js";
 import { makeFolder, randomId } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
@@ -18,8 +17,8 @@ import { checkMail } from "./mail-check.js";
 import { nodesUp } from "./nodes.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, expiringSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
-import { problemsOf } from "./problems.js";
 import { checkVault } from "./vault-check.js";
+import { checkWork } from "./work-check.js";
 
 /** Reaches no machine but the mail server and the database, and sends no mail. */
 export async function examine(root: string): Promise<Check[]> {
@@ -148,43 +147,6 @@ async function checkNodes(site: Site, db: Db): Promise<Observation> {
     if (changed.length > 0) outdated.push(`${node} needs a restart, for the change of ${changed.join(", ")}.`);
   }
   return outdated.length > 0 ? { warning: `${up}. ${outdated.join(" ")}` } : up;
-}
-
-function failedWaitingFor(command: string, files: { id: string }[]): string[] {
-  const ids = files.map(({ id }) => id).join(", ");
-  return ids ? [`Failed, and waiting for ${command} or dismiss: ${ids}.`] : [];
-}
-
-async function checkWork({ config }: Site, db: Db): Promise<Observation> {
-  const { failed, unconfirmed, stuck, late } = await problemsOf(db, config);
-  const problems = [
-    ...failedWaitingFor(
-      "replay",
-      failed.filter(({ direction }) => direction === "in"),
-    ),
-    ...failedWaitingFor(
-      "resend",
-      failed.filter(({ direction }) => direction === "out"),
-    ),
-    ...stuck.map(({ lane, fault }) => `Delivering to ${lane} fails: ${fault}`),
-    ...late.map(({ partner, what, dueAt }) => `The ${what} from ${partner} that was due at ${dueAt} has not come.`),
-  ];
-  if (problems.length > 0) return { problem: problems.join(" ") };
-  const waiting = await db
-    .selectFrom("files")
-    .select((eb) => ["partner", eb.fn.countAll<number>().as("count")])
-    .where("status", "=", "waiting")
-    .groupBy("partner")
-    .execute();
-  const orphans = waiting.filter(({ partner }) => !config.partners.has(partner));
-  const stranded = sumOf(orphans, ({ count }) => count);
-  const warnings = [
-    unconfirmed.length > 0 &&
-      `Pushed, but not confirmed: ${unconfirmed.map(({ id }) => id).join(", ")}. Ask the partner, and then dismiss or resend.`,
-    stranded > 0 &&
-      `${plural(stranded, "file")} wait for partners that are no longer in the configuration: ${orphans.map(({ partner }) => partner).join(", ")}. batchdock cancel cancels an output.`,
-  ].filter(Boolean);
-  return warnings.length > 0 ? { warning: warnings.join(" ") } : "Nothing has failed, is stuck or is late.";
 }
 
 async function partnerProblems(site: Site): Promise<Check[]> {

@@ -16,6 +16,8 @@ import {
   type CommandWork,
 } from "./outbox/command-deliveries.js";
 import { isMail, isNotice } from "./outbox/queue-kinds.js";
+import type { ProblemReview } from "./problem-review.js";
+import type { Conditions } from "./runtime/conditions.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
 import type { Workers } from "./runtime/workers.js";
 import type { Scheduler } from "./scheduler.js";
@@ -25,6 +27,8 @@ import type { TimedWork } from "./timed-work.js";
 interface CommandRunnerDeps extends SnapshotDeps {
   readonly db: Db;
   readonly retries: RetrySupervisor;
+  readonly conditions: Conditions;
+  readonly review: ProblemReview;
   readonly workers: Workers;
   readonly importer: ClaimImporter;
   readonly dispatcher: Dispatcher;
@@ -93,6 +97,7 @@ export class CommandRunner {
       retries.endWaiting();
       own = commandWorkOf(work, since);
     }
+    await this.deps.conditions.idle();
     if (this.isDaemon) this.deps.wake();
     await deliverForCommand(this.deps, outbox, own, this.isDaemon);
     return { files: await filesAfter(db, start), message };
@@ -112,6 +117,8 @@ export class CommandRunner {
       await timedWork.checkDeadlines();
       await timedWork.queueHeldMail();
     });
+    await this.deps.review.run();
+    await this.deps.conditions.idle();
     if (this.isDaemon) this.deps.wake();
     await outbox.drain();
     const earlier = new Set(waiting.map(({ position }) => position));

@@ -18,8 +18,9 @@ import { MailboxQuota } from "./intake/upload/quota.js";
 import { clearJournals, clearLeftovers } from "./leftovers.js";
 import { Outbox } from "./outbox/outbox.js";
 import { pgpPartnersOf } from "./processing/prepare-pgp.js";
+import { ProblemReview } from "./problem-review.js";
+import { Conditions } from "./runtime/conditions.js";
 import { runWithLease, type WithLease } from "./runtime/leased.js";
-import { OperatorAlerts, type NotifyOperators } from "./runtime/operator-alerts.js";
 import { RetrySupervisor } from "./runtime/retry-supervisor.js";
 import type { Threads } from "./runtime/threads.js";
 import { Workers } from "./runtime/workers.js";
@@ -50,8 +51,7 @@ export class Hub {
   /** Counts since the start, for the metrics. */
   readonly logins = { sftp: { succeeded: 0, failed: 0 }, web: { succeeded: 0, failed: 0 } };
   readonly withLease: WithLease = (leaseKey, work, options) => runWithLease(this, leaseKey, work, options);
-  readonly notifyOperators: NotifyOperators = (notice) => this.alerts.notify(notice);
-  readonly alerts: OperatorAlerts;
+  readonly conditions: Conditions;
   readonly retries: RetrySupervisor;
   readonly workers: Workers;
 
@@ -65,6 +65,7 @@ export class Hub {
 
   readonly scheduler: Scheduler;
   readonly timedWork: TimedWork;
+  readonly review: ProblemReview;
   private readonly commands: CommandRunner;
   private preparing: Promise<unknown> | undefined;
 
@@ -78,20 +79,22 @@ export class Hub {
     { isDaemon = false, threads }: HubOptions,
   ) {
     const wakeOutbox = (): void => this.outbox.wake();
+    // A command must not start other work's pushes, because it would interrupt them when it ends.
+    const wakeInDaemon = isDaemon ? wakeOutbox : () => undefined;
     // Each open push adds a listener.
     setMaxListeners(0, this.stopSignal);
-    this.alerts = new OperatorAlerts(this, wakeOutbox);
-    this.retries = new RetrySupervisor(log, this.timers, this.stopSignal, this.notifyOperators);
+    this.conditions = new Conditions(this, wakeInDaemon);
+    this.retries = new RetrySupervisor(log, this.timers, this.stopSignal, this.conditions);
     this.workers = new Workers(this, threads);
     this.quota = new MailboxQuota(this);
     this.intake = new Intake(this, (partnerId) => this.importer.wake(partnerId));
     this.importer = new ClaimImporter(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
     this.outbox = new Outbox(this, this.intake);
-    this.collections = new Collections(this, isDaemon ? wakeOutbox : () => undefined);
-    // A command must not start other work's pushes, because it would interrupt them when it ends.
-    this.scheduler = new Scheduler(this, isDaemon ? wakeOutbox : () => undefined);
+    this.collections = new Collections(this, wakeInDaemon);
+    this.scheduler = new Scheduler(this, wakeInDaemon);
     this.timedWork = new TimedWork(this);
+    this.review = new ProblemReview(this, isDaemon, wakeInDaemon);
     this.commands = new CommandRunner(this, isDaemon);
   }
 
@@ -105,6 +108,7 @@ export class Hub {
     const hub = new Hub(site, clock, cluster?.db ?? db, log, cluster, options);
     try {
       await clearJournals(site, hub.db);
+      await hub.conditions.load();
       await hub.intake.recover();
       await hub.outbox.recover();
       await auditConfiguration(hub.db, site.configText);
@@ -117,6 +121,14 @@ export class Hub {
 
   get stopping(): boolean {
     return this.stopSignal.aborted;
+  }
+
+  /** Failures that are not in the list of problems yet, because the database is locked, full or away. */
+  unstoredProblems(): string[] {
+    return [
+      ...this.conditions.waiting().map(({ summary, cause }) => `${summary}: ${cause}`),
+      ...this.retries.unsaved(),
+    ];
   }
 
   /** Starts to share work with the other nodes through the queue. `prepare` runs before each job. */
@@ -161,6 +173,7 @@ export class Hub {
     await this.importer.sweep({ waitForSettling: false });
     await this.dispatcher.wake();
     this.outbox.wake();
+    void this.review.run();
   }
 
   run(work: Work, clock?: Clock): Promise<RunReport> {
@@ -179,8 +192,9 @@ export class Hub {
     await this.timedWork.idle();
     await this.collections.idle();
     await this.preparing;
-    await this.alerts.idle();
+    await this.review.idle();
     await this.outbox.idle();
+    await this.conditions.idle();
     await this.workers.close();
     await this.cluster?.leave();
     await this.db.destroy();

@@ -1,10 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { Site } from "../site/site.js";
 import { changedSince, type StartSettings } from "../site/start-settings.js";
+import { auditConfiguration } from "../store/audit.js";
 import { messageOf } from "../system/errors.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import type { Hub } from "../pipeline/hub.js";
 import { namedFiles, versionOf, versionsOf, type FileVersions } from "./named-files.js";
+
+const RELOAD_FAILED = { name: "configuration/reload" };
+const NEEDS_RESTART = { name: "configuration/restart" };
 
 /**
  * Applies changes of the configuration, and of the files that it names, to a running hub. An invalid configuration is
@@ -99,16 +103,28 @@ export class Reloader {
     // The change may fix what the waiting retries failed on.
     hub.retries.endWaiting();
     hub.wake();
-    hub.alerts.auditConfiguration();
+    // A log-in may be waiting for the reload, so this does not wait for the database. If it fails, the next start records it.
+    void this.queue.run("audit", () => auditConfiguration(hub.db, site.configText).catch(() => undefined));
+    hub.conditions.clear(RELOAD_FAILED, "The configuration was reloaded.");
+    void hub.review.run();
 
     const details = { partners: site.config.partners.size };
     if (!pending) hub.log.info(details, "configuration reloaded");
     else hub.log.warn(details, `the change of ${pending} needs a restart; all other settings are in effect`);
-    if (pending && pending !== this.awaitingRestart) {
-      void hub.notifyOperators({
-        subject: "the configuration needs a restart",
-        text: `The change of ${pending} needs a restart of the daemon. All other settings are in effect.`,
-      });
+    if (!pending) hub.conditions.clear(NEEDS_RESTART, "The change was undone.");
+    else if (pending !== this.awaitingRestart) {
+      hub.conditions.raise(
+        NEEDS_RESTART,
+        {
+          kind: "error",
+          severity: "warning",
+          subject: "the configuration needs a restart",
+          summary: "The configuration needs a restart",
+          cause: `The change of ${pending} needs a restart of the daemon. All other settings are in effect.`,
+          nextStep: "Restart the daemon.",
+        },
+        { remind: true },
+      );
     }
     this.awaitingRestart = pending;
   }
@@ -119,11 +135,19 @@ export class Reloader {
     const isNew = key !== this.failure?.key;
     this.failure = { key, suspects };
     if (isNew || wasAskedFor) hub.log.error({ cause }, "configuration reload failed; still using the previous one");
-    if (isNew)
-      void hub.notifyOperators({
+    if (!isNew) return;
+    hub.conditions.raise(
+      RELOAD_FAILED,
+      {
+        kind: "error",
+        severity: "error",
         subject: "the configuration has a fault",
-        text: `The configuration reload failed, and the previous configuration is still in use:\n${cause}`,
-      });
+        summary: "The configuration reload failed, and the previous configuration is still in use",
+        cause,
+        nextStep: "Correct the configuration. The daemon reloads it by itself, and would not start with this one.",
+      },
+      { remind: true },
+    );
   }
 }
 

@@ -39,7 +39,7 @@ export function expiringSoon(held: PgpKeyInfo[]): PgpKeyInfo[] {
 export async function pgpInventory(
   config: Config,
   keys: Keys,
-  onError?: (message: string) => void,
+  onError?: (message: string, partnerId: string) => void,
 ): Promise<PgpKeyInfo[]> {
   const held: PgpKeyInfo[] = [];
   for (const { file } of config.pgpKeys) held.push(await pgpKeyInfo(await readPgpKey(keys.file(file)), file));
@@ -54,7 +54,7 @@ export async function pgpInventory(
         ),
       );
     } catch (error) {
-      onError?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`);
+      onError?.(`The PGP key of ${partner.id} cannot be read. ${messageOf(error)}`, partner.id);
     }
   }
   return held;

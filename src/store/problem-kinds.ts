@@ -4,6 +4,7 @@ export const PROBLEM_KINDS = [
   "error",
   "undelivered",
   "mail",
+  "webhook",
   "unconfirmed",
   "rejected",
   "nothing-accepted",

@@ -53,6 +53,15 @@ export class Membership {
     });
   }
 
+  /** The nodes that are alive, this one included. */
+  async nodes(): Promise<string[]> {
+    const sessions = await this.query<{ name: string }>(
+      "select application_name as name from pg_stat_activity where starts_with(application_name, $1)",
+      [NODE_SESSION],
+    );
+    return sessions.map(({ name }) => name.slice(NODE_SESSION.length));
+  }
+
   /** Sends a message to the other running nodes. It is lost if the database is down. */
   broadcast(topic: string, text: string): void {
     this.query("select pg_notify($1, $2)", [CHANNEL, storable(`${this.node}\n${topic}\n${text}`)]).catch(

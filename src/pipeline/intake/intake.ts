@@ -4,12 +4,11 @@ import type { Partner } from "../../config/schema.js";
 import type { Db } from "../../store/tables.js";
 import type { Timers } from "../../system/timers.js";
 import type { RetrySupervisor } from "../runtime/retry-supervisor.js";
-import type { NotifyOperators } from "../runtime/operator-alerts.js";
 import type { Leased } from "../runtime/leased.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
-import { printable } from "../../system/text.js";
 import { Backlogs } from "./scan/backlogs.js";
 import { claimNames, makeClaim, partnersWithClaims, readClaims, type Claim, type ClaimNote } from "./claim/claims.js";
+import { reportDenied, type DeniedFolderDeps } from "./scan/denied-folders.js";
 import { ScanQueue } from "./scan/scan-queue.js";
 import { Readiness } from "./scan/readiness.js";
 import { UploadReceiver, type UploadReceiverDeps } from "./upload/receiver.js";
@@ -18,11 +17,10 @@ import { ClaimPass, type ClaimPassDeps, type Mailbox } from "./claim/claim-ready
 import { ClaimedTriggers } from "./claim/claimed-triggers.js";
 import type { Trigger } from "../mailbox/trigger.js";
 
-interface IntakeDeps extends UploadReceiverDeps, ClaimPassDeps {
+interface IntakeDeps extends UploadReceiverDeps, ClaimPassDeps, DeniedFolderDeps {
   readonly db: Db;
   readonly timers: Timers;
   readonly retries: RetrySupervisor;
-  readonly notifyOperators: NotifyOperators;
 }
 
 /**
@@ -43,7 +41,6 @@ export class Intake {
   private readonly triggers: ClaimedTriggers;
   /** Partners for whom a program other than the built-in server has put a trigger in a subfolder of an inbox. */
   private readonly withNestedTriggers = new Set<string>();
-  private readonly deniedFolders = new Set<string>();
 
   constructor(
     private readonly deps: IntakeDeps,
@@ -157,7 +154,13 @@ export class Intake {
     if (!partner || stopping) return undefined;
     let nextMs: number | undefined;
     await retries.attempt(
-      { kind: "scan", subject: partnerId, what: claimingFrom(partnerId), retry: () => this.queue.add(partnerId) },
+      {
+        kind: "scan",
+        subject: partnerId,
+        what: claimingFrom(partnerId),
+        about: { partner: partnerId },
+        retry: () => this.queue.add(partnerId),
+      },
       async () => {
         nextMs = await new ClaimPass(this.deps, this.mailboxOf(partner, options)).run();
       },
@@ -182,22 +185,13 @@ export class Intake {
       readiness,
       triggers: this.triggers,
       scan: ({ paths }) =>
-        scanMailbox(paths, partner, (path) => this.reportDenied(id, relative(paths.mailboxes, path)), options),
+        scanMailbox(paths, partner, (path) => reportDenied(this.deps, id, relative(paths.mailboxes, path)), options),
       withLease: (work) => this.withLease(id, work),
       exclusively: (change) => this.exclusively(id, change),
       runQueued: (step) => this.queue.runQueued(step),
       onBacklog: () => this.backlogs.begin(id),
       onClaimed: () => this.onClaimed(id),
     };
-  }
-
-  /** An unreadable folder blocks nothing else, and every sweep tries it again. */
-  private reportDenied(partnerId: string, path: string): void {
-    if (this.deniedFolders.has(path)) return;
-    this.deniedFolders.add(path);
-    const text = printable(`The hub has no permission to read data/mailboxes/${path}, so nothing in it is processed.`);
-    this.deps.log.error({ partner: partnerId }, text);
-    void this.deps.notifyOperators({ subject: `a folder of ${partnerId} cannot be read`, text });
   }
 }
 

@@ -1,6 +1,10 @@
+import type { Expression } from "kysely";
 import type { Leased } from "../runtime/leased.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
 import type { Delivery, Progress } from "../../contract/delivery.js";
+import type { ProblemContext } from "../../contract/problem-events.js";
+import { clearQueueProblem } from "../../contract/queue-problems.js";
+import type { Clock } from "../../system/clock.js";
 import { isCancelled } from "../processing/pending-outputs.js";
 import type { PushClient } from "./push.js";
 
@@ -15,21 +19,41 @@ export interface DeliveryStep<Kind> {
   /** Throws `Cancelled` if the row has been cancelled, so a step never starts after a cancel has committed. */
   save(progress: Partial<Progress>, changes?: Changes): Promise<void>;
   finish(changes?: Changes): Promise<void>;
+  /** Like `finish`, for a row that is given up. The queue is still stuck, so the next row inherits the failure. */
+  drop(changes: Changes): Promise<void>;
   isCancelled(): Promise<boolean>;
+  /** For changing problems in one of those transactions. */
+  problemContext(db: Db): ProblemContext;
 }
 
+type Failure = Pick<OutboxRow, "failures" | "fault" | "retry_at">;
+
 export class Cancelled extends Error {}
+
+export function firstPosition(db: Db, queue: string): Expression<number> {
+  const first = db.selectFrom("outbox").select((eb) => eb.fn.min("position").as("position"));
+  return first.where("lane", "=", queue).$asScalar();
+}
 
 export function deliveryStepOf<Kind extends Delivery>(
   leased: Leased,
   row: OutboxRow,
   delivery: Kind,
   pushClient: PushClient,
+  clock: Clock,
 ): DeliveryStep<Kind> {
   const { position } = row;
   const { db: store } = leased;
   let saved = row.delivery;
+  const problemContext = (db: Db): ProblemContext => ({ db, config: leased.site.config, now: clock.now() });
+  const remove = (db: Db): Promise<Failure | undefined> =>
+    db
+      .deleteFrom("outbox")
+      .where("position", "=", position)
+      .returning(["failures", "fault", "retry_at"])
+      .executeTakeFirst();
   return {
+    problemContext,
     delivery,
     leased,
     pushClient,
@@ -45,8 +69,22 @@ export function deliveryStepOf<Kind extends Delivery>(
     },
     finish: (changes) =>
       store.transaction().execute(async (db) => {
-        await db.deleteFrom("outbox").where("position", "=", position).execute();
+        const removed = await remove(db);
         await changes?.(db);
+        if (removed?.failures) await clearQueueProblem(problemContext(db), row.lane, "The queue is moving again.");
+      }),
+    drop: (changes) =>
+      store.transaction().execute(async (db) => {
+        const failure = await remove(db);
+        await changes(db);
+        if (!failure?.failures) return;
+        const heir = await db
+          .updateTable("outbox")
+          .set(failure)
+          .where("position", "=", firstPosition(db, row.lane))
+          .returning("position")
+          .executeTakeFirst();
+        if (!heir) await clearQueueProblem(problemContext(db), row.lane, "All that waited was given up.");
       }),
     async isCancelled() {
       const now = await store.selectFrom("outbox").selectAll().where("position", "=", position).executeTakeFirst();

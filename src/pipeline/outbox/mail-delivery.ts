@@ -10,9 +10,11 @@ import { KeyedQueue } from "../../system/keyed-queue.js";
 import { enqueue, mailOperators, OPERATORS_QUEUE, type MailDelivery } from "../../contract/delivery.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
 import { decide, type MailDecision } from "./mail-decision.js";
+import { noteMailReached, reportMissedMail } from "./mail-problems.js";
 import type { MailResult } from "./mail.js";
 import type { DeliveryStep } from "./delivery-step.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
+import { reportStuckQueue } from "./stuck-queue.js";
 
 interface RecipientOutcome extends Failure {
   decision: MailDecision;
@@ -67,10 +69,11 @@ export class Mailer {
         result = await this.send(deps, step);
         this.unrecorded.set(row.position, result);
       }
-      const error = await new MailAttempt(deps, row, step, result).record();
+      const attempt = new MailAttempt(deps, row, step, result);
+      const error = await attempt.record();
       this.unrecorded.delete(row.position);
       if (error) throw error;
-      if (result.failures.length > 0) this.wake();
+      if (result.failures.length > 0 || attempt.hasCleared) this.wake();
     });
   }
 
@@ -86,6 +89,8 @@ export class Mailer {
 }
 
 class MailAttempt {
+  /** It has ended a problem of one of its addresses. */
+  hasCleared = false;
   private readonly mail: MailDelivery;
   private readonly isForOperators: boolean;
   private probe: Promise<boolean> | undefined;
@@ -122,6 +127,7 @@ class MailAttempt {
       }
       for (const [decision, group] of groupBy(ended, (outcome) => outcome.decision))
         await this.report(db, decision, group);
+      await this.updateProblems(db, ended);
     });
     for (const { address, cause, decision } of outcomes) {
       const entry = { to: [address], subject: this.mail.subject, cause };
@@ -186,8 +192,21 @@ class MailAttempt {
     if (ahead.length > 0) return false;
     // So that it shows as stuck from this commit on.
     const retryState = { failures: 1, fault: describeFailure(outcome), retry_at: new Date().toISOString() };
-    await db.updateTable("outbox").set(retryState).where("lane", "=", queue).execute();
+    const stuck = db.updateTable("outbox").set(retryState).where("lane", "=", queue).returningAll();
+    await reportStuckQueue(this.step.problemContext(db), await stuck.executeTakeFirstOrThrow(), retryState.fault);
     return true;
+  }
+
+  private async updateProblems(db: Db, missed: RecipientOutcome[]): Promise<void> {
+    // A report neither opens nor clears one, because that would cause another report.
+    if (this.mail.isFailureReport) return;
+    const context = this.step.problemContext(db);
+    this.hasCleared = await noteMailReached(context, this.result.sent);
+    for (const { address, decision, cause } of missed) {
+      const { subject, headline } = REPORTS[decision];
+      const texts = { summary: `${headline} ${address}`, cause: `${cause}\nIts subject is: ${this.mail.subject}` };
+      await reportMissedMail(context, { address, subject, ...texts });
+    }
   }
 
   private async addTimelineEvent(db: Db, event: string, to: string[]): Promise<void> {

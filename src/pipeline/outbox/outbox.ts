@@ -8,7 +8,7 @@ import { copiesOf, partsOf } from "../../store/files.js";
 import type { OutboxRow, Db } from "../../store/tables.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
-import { deliveryStepOf, type DeliveryStep } from "./delivery-step.js";
+import { deliveryStepOf, firstPosition, type DeliveryStep } from "./delivery-step.js";
 import { isCancelled } from "../processing/pending-outputs.js";
 import { deliveringTo, isMail, isNotice, isRemote, mailboxQueueBefore } from "./queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
@@ -18,6 +18,7 @@ import { publishFile, publishMarker } from "./publish.js";
 import { PushClient } from "./push.js";
 import { isSuspended, PartnerRemoved, suspendQueue } from "./removed-partner.js";
 import { reviewRestoredPushes } from "./restored.js";
+import { reportStuckQueue } from "./stuck-queue.js";
 import { deliverWebhook, type WebhookDeps } from "./webhook.js";
 
 /** Other partners' mail does not wait for a queue that is longer than this. */
@@ -195,40 +196,43 @@ export class Outbox {
     if (isCancelled(row)) forgetFailures();
     try {
       await this.deliver(leased, row, pushClient);
+      // The mail that the problem has cleared comes too late for the drain that is running.
+      if (row.failures > 0 && isNotice(row.lane)) this.wake();
     } catch (error) {
       if (isNotice(row.lane) || isCancelled(row)) throw error;
       const now = await this.firstOf(row.lane);
       if (now?.position !== row.position || isCancelled(now)) return;
       if (!(error instanceof PartnerRemoved)) throw error;
-      await suspendQueue(leased, row, error, this.deps.log);
+      await suspendQueue(leased, row, error, this.deps);
       forgetFailures();
     }
   }
 
   private attemptOf(queue: string): Attempt {
-    const { db } = this.deps;
-    const first = db
-      .selectFrom("outbox")
-      .select((eb) => eb.fn.min("position").as("position"))
-      .where("lane", "=", queue);
+    const { deps } = this;
     return {
       ...deliveringTo(queue),
       retry: () => this.wake(),
-      // Mail about failing mail could not be sent either.
-      quiet: isMail(queue),
-      save: ({ failures, cause, retryAt }) =>
-        db
-          .updateTable("outbox")
-          .set({ failures, fault: cause, retry_at: new Date(retryAt).toISOString() })
-          .where("position", "=", first)
-          .execute(),
+      save: async ({ failures, cause, retryAt }, report) => {
+        await deps.db.transaction().execute(async (db) => {
+          const row = await db
+            .updateTable("outbox")
+            .set({ failures, fault: cause, retry_at: new Date(retryAt).toISOString() })
+            .where("position", "=", firstPosition(db, queue))
+            .returningAll()
+            .executeTakeFirst();
+          if (row)
+            await reportStuckQueue({ db, config: deps.site.config, now: deps.clock.now() }, row, report.cause, report);
+        });
+        if (!isMail(queue)) this.wake();
+      },
     };
   }
 
   private async deliver(leased: Leased, row: OutboxRow, pushClient: PushClient): Promise<void> {
     const delivery = JSON.parse(row.delivery) as Delivery;
     const step = <Kind extends Delivery>(kind: Kind): DeliveryStep<Kind> =>
-      deliveryStepOf(leased, row, kind, pushClient);
+      deliveryStepOf(leased, row, kind, pushClient, this.deps.clock);
     switch (delivery.kind) {
       case "file":
         return publishFile(this.deps, step(delivery));

@@ -5,8 +5,9 @@ import type { Config } from "../../config/schema.js";
 import type { Leased } from "../runtime/leased.js";
 import type { OutboxRow } from "../../store/tables.js";
 import { RetryableError } from "../../system/errors.js";
-import { mailOperators } from "../../contract/delivery.js";
+import type { Clock } from "../../system/clock.js";
 import { deliveringTo, partnerIdOf } from "./queue-kinds.js";
+import { reportStuckQueue } from "./stuck-queue.js";
 
 export class PartnerRemoved extends RetryableError {
   constructor(partnerId: string, fileId: string) {
@@ -24,19 +25,19 @@ export async function suspendQueue(
   { db, site }: Leased,
   row: OutboxRow,
   cause: PartnerRemoved,
-  log: Logger,
+  { log, clock }: { log: Logger; clock: Clock },
 ): Promise<void> {
   const what = `${deliveringTo(row.lane).what} failed`;
   await db.transaction().execute(async (transaction) => {
-    const isUncancelled = await transaction
+    const uncancelled = await transaction
       .updateTable("outbox")
       .set({ failures: row.failures + 1, fault: cause.message, retry_at: null })
       .where("position", "=", row.position)
       .where("delivery", "=", row.delivery)
-      .returning("position")
+      .returningAll()
       .executeTakeFirst();
-    const text = `${what}, and will not be tried again.\n${cause.message}`;
-    if (isUncancelled) await mailOperators(transaction, site.config, { subject: what, text });
+    const context = { db: transaction, config: site.config, now: clock.now() };
+    if (uncancelled) await reportStuckQueue(context, uncancelled, cause.message, { remind: true });
   });
   log.error({ cause: cause.message }, what);
 }

@@ -1,18 +1,19 @@
 import { createHmac } from "node:crypto";
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema.js";
-import type { Timers } from "../../system/timers.js";
-import type { NotifyOperators } from "../runtime/operator-alerts.js";
 import { fromDbTime, type Clock } from "../../system/clock.js";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import type { WebhookDelivery } from "../../contract/delivery.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
+import { clearProblem, openProblem } from "../../contract/problems.js";
+import type { Db } from "../../store/tables.js";
 import type { DeliveryStep } from "./delivery-step.js";
 
 type Webhook = Config["webhooks"][number];
 
+export const DROPPED_EVENTS = "dropped-events/";
+
 const TIMEOUT_MS = 15_000;
-const REPORT_INTERVAL_MS = 3_600_000;
 const PREFIX = "whsec_";
 /** `openssl rand -base64` breaks a long secret into lines. */
 const BASE64 = /^[\w+/\r\n-]+={0,2}$/;
@@ -22,39 +23,51 @@ export interface WebhookDeps {
   readonly log: Logger;
   readonly stopping: boolean;
   readonly stopSignal: AbortSignal;
-  readonly timers: Timers;
-  readonly notifyOperators: NotifyOperators;
 }
 
 /** Uses the URL in the current configuration. The events of a webhook that has been removed are dropped. */
 export async function deliverWebhook(deps: WebhookDeps, step: DeliveryStep<WebhookDelivery>): Promise<void> {
-  const { stopSignal, clock, timers } = deps;
+  const { stopSignal, clock } = deps;
   const { site } = step.leased;
   const webhook = site.config.webhooks.find(({ name }) => name === step.delivery.name);
   const failure = webhook && (await post(webhook, site.keys.secret(webhook.secret), step.delivery, stopSignal));
-  if (!webhook || !failure) return step.finish();
+  if (!webhook || !failure)
+    return step.finish(webhook?.retryHours === undefined ? undefined : (db) => noteAccepted(db, step));
 
   const { name, retryHours: hours } = webhook;
   const event = JSON.parse(step.delivery.body) as { type: string; timestamp: string; data: { id: string } };
   const isOverdue = hours !== undefined && fromDbTime(event.timestamp).plus({ hours }) <= clock.now();
   if (!isOverdue || deps.stopping) throw new RetryableError(`The webhook ${name} failed: ${failure}.`);
 
-  // A receiver that is gone for good would otherwise cause a mail for every event.
-  if (!timers.isSet(`webhook-report/${name}`)) {
-    timers.set(`webhook-report/${name}`, REPORT_INTERVAL_MS, () => undefined);
-    await deps.notifyOperators({
-      subject: `the webhook ${name} is losing events`,
-      text: `The webhook ${name} failed: ${failure}.\nEvents older than its retryHours are dropped, starting with ${event.type} of the file ${event.data.id}. Each is on its file's timeline.`,
-    });
-  }
   const entry = {
     file_id: event.data.id,
     event: "Webhook given up",
     detail: `${event.type} to ${name}`,
     staff_only: 1,
   };
-  await step.finish((db) => addTimelineEvent(db, entry, clock.now()));
+  await step.drop(async (db) => {
+    if (event.type.startsWith("file.")) await addTimelineEvent(db, entry, clock.now());
+    await openProblem(step.problemContext(db), {
+      key: DROPPED_EVENTS + name,
+      kind: "webhook",
+      severity: "warning",
+      subject: `the webhook ${name} is losing events`,
+      summary: `The webhook ${name} is losing events`,
+      cause: `The webhook ${name} failed: ${failure}. Events older than its retryHours are dropped, such as ${event.type} of ${event.data.id}.`,
+      nextStep: "Fix the receiver, and let it catch up through the API. A file's timeline lists its dropped events.",
+    });
+  });
   deps.log.error({ webhook: name, type: event.type, file: event.data.id, cause: failure }, "an event was dropped");
+}
+
+/** A receiver that refuses only some events would otherwise open and clear the problem all through a backlog. */
+async function noteAccepted(db: Db, step: DeliveryStep<WebhookDelivery>): Promise<void> {
+  const { name } = step.delivery;
+  if (
+    await db.selectFrom("outbox").select("position").where("lane", "=", `webhook/${name}`).limit(1).executeTakeFirst()
+  )
+    return;
+  await clearProblem(step.problemContext(db), DROPPED_EVENTS + name, "The receiver accepts events again.");
 }
 
 /** Returns why the request failed, if it did. Redirects are not followed. */

@@ -7,6 +7,7 @@ import type { Commit } from "../../contract/commit.js";
 import { mailboxQueue } from "../../contract/delivery.js";
 import { isPresent, pendingFor, stagedPathOf, stageOf, type PendingOutput } from "./pending-outputs.js";
 import { announceFile, addTimelineEvent } from "../../contract/file-events.js";
+import { clearQueueProblem } from "../../contract/queue-problems.js";
 import { toDbTime } from "../../system/clock.js";
 import { mayHaveArrived } from "../sftp-client/push-file.js";
 import { findFile } from "../../store/files.js";
@@ -92,6 +93,7 @@ async function cancelPending(
   } else {
     await db.deleteFrom("outbox").where("position", "=", position).execute();
   }
+  if (isFirst) await clearQueueProblem(commit, mailboxQueue(file.partner), `${actor} cancelled it.`);
 
   const event = delivery.kind === "marker" ? "Marker cancelled" : "Cancel requested";
   const detail = `By ${actor}. ${describeCancel(delivery, file)}`;

@@ -1,38 +1,23 @@
 import type { Logger } from "pino";
-import type { Notice } from "../../contract/notice.js";
 import { masked } from "../../records/findings.js";
 import { backOffMs, type Timers } from "../../system/timers.js";
-import { messageOf, UserError } from "../../system/errors.js";
+import { isSystemError, messageOf, UserError } from "../../system/errors.js";
+import type { Conditions } from "./conditions.js";
+import { conditionIdOf, failureOf, type Work, type WorkId } from "./work-conditions.js";
 
-/** Identifies a piece of background work. */
-export interface WorkId {
-  kind:
-    | "scan"
-    | "sweep"
-    | "import"
-    | "dispatch"
-    | "processing"
-    | "read-outbox"
-    | "delivery"
-    | "find-jobs"
-    | "job"
-    | "late-files"
-    | "held-mail"
-    | "collections"
-    | "uncollected"
-    | "console-writes";
-  /** The partner, file, queue or job, where there are several pieces of this kind. */
-  subject?: string;
+export interface Attempt extends Work {
+  retry: () => void;
+  /** False if the work returned without being tried, so that it proves nothing. */
+  wasTried?: () => boolean;
+  /** For work that stores its own problem after a failure, together with the state for `resume` after a restart. */
+  save?: (state: RetryState, report: FailureReport) => Promise<unknown>;
 }
 
-export interface Attempt extends WorkId {
-  /** Describes the work in logs and mail subjects: "Taking files from the mailbox of first-bank". */
-  what: string;
-  retry: () => void;
-  /** No mail goes to the operators. */
-  quiet?: boolean;
-  /** Stores the state after a failure, for `resume` after a restart. */
-  save?: (state: RetryState) => Promise<unknown>;
+export interface FailureReport {
+  /** Fit to be mailed. */
+  cause: string;
+  /** The cause is new, or the operators last heard of it a day ago. */
+  remind: boolean;
 }
 
 export interface RetryState {
@@ -53,6 +38,8 @@ interface Entry extends RetryState {
   /** By `performance.now()`. Absent for a failure from before a restart. */
   failedAt?: number;
   mailedCauses: Set<string>;
+  /** `save` has not succeeded. */
+  isUnsaved?: boolean;
 }
 
 /** At the longest back-off, this many failures take about a day. */
@@ -61,7 +48,7 @@ const MAX_MAILED_CAUSES = 5;
 
 const keyOf = ({ kind, subject = "" }: WorkId): string => `${kind}/${subject}`;
 
-/** Runs background work. A failure is logged, the operators are notified, and the work is retried with back-off for ever. */
+/** Runs background work. A failure is logged, and is a problem until a retry succeeds. Retries back off, and never end. */
 export class RetrySupervisor {
   private readonly entries = new Map<string, Entry>();
 
@@ -69,7 +56,7 @@ export class RetrySupervisor {
     private readonly log: Logger,
     private readonly timers: Timers,
     private readonly stopSignal: AbortSignal,
-    private readonly notifyOperators: (notice: Notice) => Promise<void>,
+    private readonly conditions: Conditions,
   ) {}
 
   /** Never throws. Returns false if the work failed, or is still waiting after its last failure. */
@@ -77,7 +64,7 @@ export class RetrySupervisor {
     if (this.isWaiting(attempt)) return false;
     try {
       await work();
-      if (this.entries.delete(keyOf(attempt))) this.log.info(`${attempt.what} works again`);
+      if (attempt.wasTried?.() ?? true) this.succeed(attempt);
       return true;
     } catch (error) {
       if (this.stopSignal.aborted)
@@ -114,26 +101,45 @@ export class RetrySupervisor {
       .map(({ attempt: { kind, subject, what }, cause }) => ({ kind, subject, message: `${what} failed: ${cause}` }));
   }
 
+  /** The failures that their own `save` has not stored. */
+  unsaved(): string[] {
+    return [...this.entries.values()]
+      .filter(({ isUnsaved }) => isUnsaved)
+      .map(({ attempt, cause }) => `${attempt.what} failed: ${cause}`);
+  }
+
+  private succeed(work: Work): void {
+    if (this.entries.delete(keyOf(work))) this.log.info(`${work.what} works again`);
+    // Work returns early when the hub stops.
+    if (this.stopSignal.aborted) return;
+    if (work.kind === "job") this.conditions.clearEverywhere(conditionIdOf(work), "The job has run.");
+    else this.conditions.clear(conditionIdOf(work), "It works again.");
+  }
+
   private async fail(attempt: Attempt, error: unknown): Promise<void> {
-    const { what, quiet, save } = attempt;
+    const { what, save } = attempt;
     const { failures: before = 0, mailedCauses = new Set<string>() } = this.entries.get(keyOf(attempt)) ?? {};
     const [failures, cause] = [before + 1, masked(messageOf(error))];
     const waitMs = backOffMs(failures);
     const state = { failures, cause, retryAt: Date.now() + waitMs };
-    this.wait({ ...state, attempt, waiting: true, failedAt: performance.now(), mailedCauses }, waitMs);
+    const entry: Entry = { ...state, attempt, waiting: true, failedAt: performance.now(), mailedCauses };
+    this.wait(entry, waitMs);
     this.log.error({ cause, retrySeconds: waitMs / 1000 }, `${what} failed`);
 
     // Only a UserError is written for people, and so is sure to quote nothing from a file.
     const isExplained = error instanceof UserError;
     const isNewCause = isExplained && !mailedCauses.has(cause) && mailedCauses.size < MAX_MAILED_CAUSES;
-    if (!quiet && (isNewCause || failures % FAILURES_PER_REMINDER === 1)) {
-      mailedCauses.add(cause);
-      const text = `${what} failed, and will be tried again.\n${isExplained ? cause : "The log has the cause."}`;
-      const notified = this.notifyOperators({ subject: `${what} failed`, text });
-      // Work that does not use the database must not wait for it.
-      if (save) await notified;
-    }
-    await save?.(state).catch(() => undefined);
+    const remind = failures > 1 && (isNewCause || failures % FAILURES_PER_REMINDER === 1);
+    if (failures === 1 || remind) mailedCauses.add(cause);
+    // The system's errors name a call and a path.
+    const report = { cause: isExplained || isSystemError(error) ? cause : "The log has the cause.", remind };
+    if (!save) return this.conditions.raise(conditionIdOf(attempt), failureOf(attempt, report.cause), { remind });
+    entry.isUnsaved = true;
+    // After an error, the next failure saves it.
+    await save(state, report).then(
+      () => (entry.isUnsaved = false),
+      () => undefined,
+    );
   }
 
   private wait(entry: Entry, waitMs: number): void {

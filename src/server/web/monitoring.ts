@@ -3,7 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { Counter, Gauge, Registry } from "prom-client";
 import { UNFINISHED } from "../../store/files.js";
 import { toDbTime } from "../../system/clock.js";
-import { problemsOf } from "../../operations/problems.js";
+import { PROBLEM_KINDS, type ProblemKind } from "../../store/problem-kinds.js";
 import { cachedPgpInventory } from "./views/overview.js";
 import { jobsOf } from "./views/site.js";
 import { STAFF, type App, type RequestContext, type WebContext } from "./request-context.js";
@@ -36,6 +36,7 @@ export function monitoringRoutes(app: App, { hub, store: { db } }: WebContext): 
     const registry = new Registry();
     await measureTotals(context, registry);
     await measureState(context, registry);
+    await measureProblems(context, registry);
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }
@@ -70,10 +71,31 @@ async function measureTotals({ db, web }: RequestContext, registry: Registry): P
   }
 }
 
-async function measureState(context: RequestContext, registry: Registry): Promise<void> {
-  const { db, config, now, web } = context;
-  const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
+function gaugesIn(registry: Registry): (name: string, help: string, labelNames?: string[]) => Gauge {
+  return (name, help, labelNames = []) =>
     new Gauge({ name: `batchdock_${name}`, help, labelNames, registers: [registry] });
+}
+
+async function measureProblems({ db, now }: RequestContext, registry: Registry): Promise<void> {
+  const gauge = gaugesIn(registry);
+  const rows = await db
+    .selectFrom("problems")
+    .select(({ fn }) => ["kind", fn.countAll<number>().as("count"), fn.min("since").as("oldest")])
+    .where("closed_at", "is", null)
+    .groupBy("kind")
+    .execute();
+  const countOf = (kind: ProblemKind): number => rows.find((row) => row.kind === kind)?.count ?? 0;
+  const open = gauge("problems_open", "Open problems.", ["kind"]);
+  for (const kind of PROBLEM_KINDS) open.set({ kind }, countOf(kind));
+  const ages = rows.map(({ oldest }) => (now.toMillis() - Date.parse(oldest)) / 1000);
+  gauge("problem_oldest_seconds", "How long the oldest of those has been open.").set(Math.max(0, ...ages));
+  gauge("files_failed", "Failed files that wait for a replay.").set(countOf("failed"));
+  gauge("files_late", "Expected files that have not arrived.").set(countOf("late"));
+}
+
+async function measureState(context: RequestContext, registry: Registry): Promise<void> {
+  const { db, now, web } = context;
+  const gauge = gaugesIn(registry);
   const waiting = await db
     .selectFrom("files")
     .select(({ fn }) => [fn.countAll<number>().as("count"), fn.min("due_at").as("oldest")])
@@ -95,10 +117,9 @@ async function measureState(context: RequestContext, registry: Registry): Promis
     .execute()) {
     depth.inc({ kind: lane.split("/")[0] ?? "" }, count);
   }
-  const { failed, stuck, late } = await problemsOf(db, config);
+  // A sign-off does not get a queue moving, so this counts the queues and not their problems.
+  const stuck = await db.selectFrom("outbox").select("lane").where("failures", ">", 0).execute();
   gauge("outbox_stuck_lanes", "Receivers to which delivery is failing.").set(stuck.length);
-  gauge("files_failed", "Failed files that wait for a replay.").set(failed.length);
-  gauge("files_late", "Expected files that have not arrived.").set(late.length);
   gauge("faults", "Background tasks that are waiting for a retry.").set(web.hub.retries.current().length);
 
   const overdue = gauge("job_overdue_seconds", "How long a job has been overdue.", ["name"]);

@@ -5,7 +5,8 @@ import { RetrySupervisor } from "../../../dist/pipeline/runtime/retry-supervisor
 it("reports a command's own failure after its back-off has ended, until the work succeeds", async () => {
   let endBackOff;
   const timers = { set: (_key, _ms, run) => (endBackOff = run) };
-  const retries = new RetrySupervisor(pino({ level: "silent" }), timers, new AbortController().signal, async () => {});
+  const conditions = { raise() {}, clearEverywhere() {} };
+  const retries = new RetrySupervisor(pino({ level: "silent" }), timers, new AbortController().signal, conditions);
   const job = { kind: "job", subject: "a", what: "The job a", retry: () => {} };
   const startedAt = performance.now();
   await retries.attempt(job, () => Promise.reject(new Error("no key")));

@@ -143,7 +143,14 @@ export class Dispatcher {
     let wasOurs = true;
     const done = this.deps.retries
       .attempt(
-        { kind: "processing", subject: file.id, what: processingOf(file), retry: () => void this.wake() },
+        {
+          kind: "processing",
+          subject: file.id,
+          what: processingOf(file),
+          about: { partner: file.partner, fileId: file.id },
+          retry: () => void this.wake(),
+          wasTried: () => wasOurs,
+        },
         async () => {
           wasOurs = await this.processWhenAdmitted(file, options, waitForAdmission);
         },

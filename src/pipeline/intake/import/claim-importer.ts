@@ -3,6 +3,8 @@ import type { Site } from "../../../site/site.js";
 import type { PauseBarrier } from "../../../system/pause-barrier.js";
 import type { WithLease } from "../../runtime/leased.js";
 import type { Attempt, RetrySupervisor } from "../../runtime/retry-supervisor.js";
+import type { Conditions } from "../../runtime/conditions.js";
+import { conditionIdOf } from "../../runtime/work-conditions.js";
 import { chunksOf } from "../../../system/collections.js";
 import { KeyedQueue } from "../../../system/keyed-queue.js";
 import { FEW_FILES, type Backlogs } from "../scan/backlogs.js";
@@ -17,6 +19,7 @@ const PRECHECKS_AT_ONCE = 32;
 interface ClaimImporterDeps extends ImportDeps {
   readonly site: Site;
   readonly stopping: boolean;
+  readonly conditions: Conditions;
   readonly retries: RetrySupervisor;
   readonly barrier: PauseBarrier;
   readonly withLease: WithLease;
@@ -112,10 +115,12 @@ export class ClaimImporter {
 
   private async partnersToScan(): Promise<string[]> {
     const { paths, config } = this.deps.site;
+    // Only a scan can show that a failed one works again.
+    const hasFailed = (subject: string): boolean => this.deps.conditions.has(conditionIdOf({ kind: "scan", subject }));
     const ids: string[] = [];
     for (const partners of chunksOf([...config.partners.values()], PRECHECKS_AT_ONCE)) {
       const mayHold = await Promise.all(partners.map((partner) => mayHoldCandidates(paths, partner)));
-      ids.push(...partners.filter((_, index) => mayHold[index]).map(({ id }) => id));
+      ids.push(...partners.filter(({ id }, index) => mayHold[index] === true || hasFailed(id)).map(({ id }) => id));
     }
     return ids;
   }
@@ -155,6 +160,7 @@ export class ClaimImporter {
       kind: "import",
       subject: partnerId,
       what: `Keeping the files of ${partnerId} in the vault`,
+      about: { partner: partnerId },
       retry: () => this.wake(partnerId),
     } as const;
     return await this.deps.retries.attempt(attempt, async () => {
