@@ -6,7 +6,7 @@ import { FILE_STATUSES } from "../store/file-statuses.js";
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { printable } from "../system/text.js";
-import { describeCounts, describeStatus, printFiles } from "./file-views.js";
+import { deliveryRows, describeCounts, describeStatus, printFiles } from "./file-views.js";
 import { readSite } from "./on-site.js";
 import { examples, printJson, printTable } from "./shared.js";
 
@@ -70,23 +70,29 @@ async function listFiles({ db, config }: Reader, { json, partner, status, since 
 async function showFile(db: Db, id: string, { json }: FilesOptions): Promise<void> {
   const { findFile, findingsOf } = await import("../store/files.js");
   const { findingJson, formatFinding } = await import("../records/findings.js");
+  const { deliveryDelayOf } = await import("../contract/delivery-delay.js");
   const file = await findFile(db, id);
   if (!file) throw new UserError(`There is no file with the id "${id}". batchdock files lists them.`);
+  const delay = await deliveryDelayOf(db, file);
   if (json) {
     const findings: object[] = [];
     for await (const batch of findingsOf(db, id)) findings.push(...batch.map(findingJson));
-    return printJson({ ...fileJson(file), findings });
+    return printJson({ ...fileJson(file), delay, findings });
   }
 
   const answers = await db.selectFrom("files").selectAll().where("cause", "=", id).orderBy("position").execute();
   const waits = file.status === "waiting" && file.due_at > file.created_at;
   printTable([
     ["File", `${file.folder}/${file.name}`],
-    [file.direction === "in" ? "From" : "To", `${file.partner}, at ${file.created_at}`],
+    [
+      file.direction === "in" ? "From" : "To",
+      `${file.partner}, ${file.direction === "in" ? "at" : "made at"} ${file.created_at}`,
+    ],
     ["Format", file.format ?? "unknown"],
     ["Status", waits ? `waiting for a business day, until ${file.due_at}` : describeStatus(file)],
     ...(file.unconfirmed ? [["Unconfirmed", `the hub does not know whether ${file.partner} has it. Ask them`]] : []),
     ["Counts", describeCounts(file)],
+    ...(file.direction === "out" ? await deliveryRows(db, file, delay) : []),
     ...(file.purged_at ? [["Content", `removed by retention at ${file.purged_at}, with its findings`]] : []),
     ...answers.map((answer) => ["Answer", `${answer.id}  ${answer.partner}: ${answer.folder}/${answer.name}`]),
   ]);

@@ -22,6 +22,8 @@ export interface LookupItem {
   owner: string;
   id: string;
   state: string;
+  /** The state says that it is sent, but its file has not been delivered. The fact `sent` is when that was made. */
+  undelivered?: true;
   facts: Facts;
 }
 

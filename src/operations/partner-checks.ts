@@ -13,6 +13,7 @@ import type { Site } from "../site/site.js";
 import { randomId } from "../system/durable.js";
 import { check, type Check, type Observation } from "./check.js";
 import { describeExpiry, pgpKeyInfo, WARNING_DAYS } from "../site/pgp-inventory.js";
+import { plural } from "../system/text.js";
 
 /** What can be checked of a partner without reaching its server. */
 export async function checkPartner(site: Site, partner: Partner): Promise<Check[]> {
@@ -30,8 +31,15 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
       return folders.join(", ");
     }),
     await check("Mail", () => email.join(", ") || { warning: "It has no email, so it gets no notifications." }),
+    ...(partner.collectWithinHours ? [await check("Collection", () => checkCollection(site, partner))] : []),
     ...(roleOf(partner).configuredFormats ? [await check("Layout", () => checkConfiguredFormats(site, partner))] : []),
   ];
+}
+
+function checkCollection({ config }: Site, { push, collectWithinHours = 0 }: Partner): Observation {
+  if (push) return { warning: "collectWithinHours has no effect on pushed files: a finished push is a collection." };
+  if (config.sftp.enabled) return `within ${plural(collectWithinHours, "hour")}`;
+  return { warning: "collectWithinHours has no effect: with sftp.enabled off, the hub does not see downloads." };
 }
 
 async function checkConfiguredFormats({ config, paths }: Site, partner: Partner): Promise<Observation> {

@@ -15,3 +15,11 @@ export function collectionOf(output: Pick<FileRow, (typeof COLLECTION_COLUMNS)[n
   if (collected_at) return "collected";
   return delivered_to === "mailbox" || delivered_to === "push" ? "awaiting" : "unknown";
 }
+
+/** Completes "It is not known whether it was collected, because". */
+export function whyUnknown({ unconfirmed, delivered_to }: Pick<FileRow, "unconfirmed" | "delivered_to">): string {
+  if (unconfirmed) return "its push was not confirmed";
+  return delivered_to === "other-server"
+    ? "another server serves the mailboxes"
+    : "it was delivered before the hub recorded downloads";
+}

@@ -79,7 +79,13 @@ export function defineRequests(e4641: Command): void {
 }
 
 const time = (instant: string | null): string => instant?.slice(0, 16).replace("T", " ") ?? "";
-const stateOf = ({ state, overdue }: RequestSummary): string => STATE_NAMES[state] + (overdue ? ", overdue" : "");
+const stateOf = ({ state, overdue, undelivered }: RequestSummary): string =>
+  (undelivered ? "not delivered" : STATE_NAMES[state]) + (overdue ? ", overdue" : "");
+
+function sentOf({ firstSentAt, timesSent, undelivered }: RequestSummary): string {
+  const times = timesSent - Number(undelivered);
+  return times < 1 ? "" : time(firstSentAt) + (times > 1 ? ` (${times} times)` : "");
+}
 
 function printRequests(requests: RequestSummary[]): void {
   const rows = requests.map((request) => [
@@ -88,7 +94,7 @@ function printRequests(requests: RequestSummary[]): void {
     request.agency,
     stateOf(request),
     time(request.queuedAt),
-    time(request.firstSentAt) + (request.timesSent > 1 ? ` (${request.timesSent} times)` : ""),
+    sentOf(request),
     time(request.respondedAt),
   ]);
   printTable([["INSTITUTION", "REQUEST", "AGENCY", "STATE", "QUEUED (UTC)", "SENT", "RESPONDED"], ...rows]);
@@ -103,7 +109,9 @@ function printRequest(view: RequestView): void {
     ["Customer", customer ? `${customer.firstName} ${customer.lastName}, ${customer.ssn}` : "erased by retention"],
     ["Months", `${view.start} to ${view.end}`],
     ["Queued (UTC)", time(view.queuedAt)],
-    ["Sent", view.requestFile && `${time(view.lastSentAt)}, in the file ${view.requestFile}`],
+    view.undelivered
+      ? ["Waiting", `in the file ${view.requestFile ?? ""}. batchdock files ${view.requestFile ?? ""} says why`]
+      : ["Sent", view.requestFile && `${time(view.lastSentAt)}, in the file ${view.requestFile}`],
     ["Cancelled", time(view.cancelledAt)],
     ["Response", response && `${response.outcome}, at line ${response.line} of the file ${response.file}`],
     ["Reason", response?.reason ?? response?.code],

@@ -26,6 +26,8 @@ export function isOverdue(
   return (state === "sent" || state === "queued") && first_sent_at !== null && first_sent_at < sentBefore;
 }
 
+const dayOf = (time: string | null): string => fromDbTime(time ?? "", ZONE).toFormat("yyyy-MM-dd");
+
 export async function noticeOverdueRequests(commit: Commit): Promise<void> {
   const overdue = tablesOf(commit.db)
     .selectFrom("e4641_requests")
@@ -41,7 +43,23 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     .execute();
   const allowedTime = plural(siteSettingsOf(commit.config).overdueDays, "business day");
 
+  const summary: string[] = [];
   for (const { institution, count } of banks) {
+    const files = await overdue
+      .where("institution", "=", institution)
+      .where("files.delivered_to", "=", "mailbox")
+      .where("files.collected_at", "is", null)
+      .select((eb) => ["files.name", "files.finished_at", eb.fn.countAll<number>().as("count")])
+      .groupBy(["files.position", "files.name", "files.finished_at"])
+      .orderBy("files.position")
+      .limit(MAX_IDS_PER_MAIL)
+      .execute();
+    // Where another server has taken over the mailboxes, nobody knows.
+    const unfetched = (commit.config.sftp.enabled ? files : []).map(
+      (file) =>
+        `The request file ${file.name ?? ""} was never fetched. It was delivered on ${dayOf(file.finished_at)}, and holds ${file.count} of the overdue requests.`,
+    );
+    summary.push(`${institution}: ${count}`, ...unfetched.map((line) => `  ${line}`));
     const bank = commit.config.partners.get(institution);
     if (!bank) continue;
     const oldest = await overdue
@@ -51,10 +69,9 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
       .orderBy("request_id")
       .limit(MAX_IDS_PER_MAIL)
       .execute();
-    const lines = oldest.map(
-      (row) => `${row.request_id}, sent on ${fromDbTime(row.first_sent_at ?? "", ZONE).toFormat("yyyy-MM-dd")}`,
-    );
+    const lines = oldest.map((row) => `${row.request_id}, sent on ${dayOf(row.first_sent_at)}`);
     if (count > oldest.length) lines.push(`and ${count - oldest.length} more`);
+    if (unfetched.length > 0) lines.push("", ...unfetched);
     await commit.notify(bank, {
       subject: "Notice of Overdue e4641 Requests",
       text: `${plural(count, "request")} to you had no accepted response within ${allowedTime}:\n\n${lines.join("\n")}`,
@@ -63,6 +80,6 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
   if (banks.length === 0) return;
   await commit.notifyOperators({
     subject: "e4641 requests are overdue",
-    text: `${banks.map(({ institution, count }) => `${institution}: ${count}`).join("\n")}\n\nTo list them, run: batchdock e4641 requests --overdue`,
+    text: `${summary.join("\n")}\n\nTo list them, run: batchdock e4641 requests --overdue`,
   });
 }

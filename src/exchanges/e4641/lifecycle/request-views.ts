@@ -10,6 +10,7 @@ import type { RequestState } from "../states.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
 import type { ExceptionDetails } from "./exceptions.js";
 import { isOverdue, overdueIfSentBefore } from "./overdue.js";
+import { undeliveredAmong } from "./undelivered.js";
 
 export interface RequestFilter {
   institution?: string;
@@ -32,6 +33,8 @@ export interface RequestSummary {
   agency: string;
   state: RequestState;
   overdue: boolean;
+  /** It is `sent`, but its file has not been delivered. */
+  undelivered: boolean;
   start: string;
   end: string;
   queuedAt: string;
@@ -67,10 +70,13 @@ export async function* listRequests(
   if (since) query = query.where("queued_at", ">=", toDbTime(since));
   if (until) query = query.where("queued_at", "<", toDbTime(until));
   if (after) query = query.where("position", ">", after);
-  for await (const rows of pagesBy(query, ["position"])) yield rows.map((row) => summaryOf(row, sentBefore));
+  for await (const rows of pagesBy(query, ["position"])) {
+    const isUndelivered = await undeliveredAmong(reader.db, rows);
+    yield rows.map((row) => summaryOf(row, sentBefore, isUndelivered(row)));
+  }
 }
 
-function summaryOf(row: StoredRequest, sentBefore: string): RequestSummary {
+function summaryOf(row: StoredRequest, sentBefore: string, undelivered: boolean): RequestSummary {
   return {
     position: row.position,
     institution: row.institution,
@@ -78,6 +84,7 @@ function summaryOf(row: StoredRequest, sentBefore: string): RequestSummary {
     agency: row.agency,
     state: row.state,
     overdue: isOverdue(row, sentBefore),
+    undelivered,
     start: row.start_month,
     end: row.end_month,
     queuedAt: row.queued_at,
@@ -108,8 +115,9 @@ export async function viewRequest(
     .where((eb) => eb.and(key))
     .orderBy("number")
     .execute();
+  const isUndelivered = await undeliveredAmong(db, [row]);
   const view = {
-    ...summaryOf(row, overdueIfSentBefore(config, now)),
+    ...summaryOf(row, overdueIfSentBefore(config, now), isUndelivered(row)),
     request: row.details.length > 0 ? (keyring.unseal(row.details) as AssetRequest) : null,
     response: response
       ? { ...(keyring.unseal(response.details) as Result), file: response.response_file_id, line: response.line }

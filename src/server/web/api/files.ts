@@ -15,6 +15,7 @@ import {
   partSchema,
 } from "../views/schemas.js";
 import { EVERYONE, runAction, requireRole, type App } from "../request-context.js";
+import { sendDelivered } from "../views/delivered-bytes.js";
 
 const config = { access: EVERYONE };
 const tags = ["Files"];
@@ -132,6 +133,19 @@ export function fileRoutes(api: App): void {
     },
     async ({ context, params, query }, reply) =>
       sendOriginal(context, await visibleFile(context, params.id), query.part, reply),
+  );
+  api.get(
+    "/files/:id/delivered",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Download an output as it was delivered; this is audited, and a partner's download collects it",
+        params: idParams,
+        response: download("application/octet-stream", "The bytes that deliveredSha256 is the hash of"),
+      },
+    },
+    async ({ context, params }, reply) => sendDelivered(context, await visibleFile(context, params.id), reply),
   );
   for (const [action, summary] of Object.entries(FILE_ACTIONS)) {
     api.post(

@@ -12,6 +12,7 @@ import { FileStatus, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
 import { ActionButton, Badge, Card, FactList, hrefOf, Note, number, Pager, Time } from "./parts.js";
+import { DelayNote, deliveredDownload, deliveryCard } from "./delivery.js";
 
 const FINDINGS_PER_GROUP = 3;
 const FINDINGS_PER_PAGE = 25;
@@ -42,14 +43,17 @@ export function filePages(app: App): void {
         title: file.name,
         lead: (
           <>
-            <FileStatus file={file} /> {directionLabel(context, file.direction)} at <Time at={file.createdAt} />
+            <FileStatus file={file} /> {file.direction === "in" ? directionLabel(context, "in") : "Made"} at{" "}
+            <Time at={file.createdAt} />
           </>
         ),
         actions: <Actions context={context} row={row} file={file} />,
         children: (
           <>
             {done && <Note tone="good">{DONE[done]}</Note>}
+            <DelayNote file={file} />
             {!query.code && <Summary context={context} file={file} />}
+            {await deliveryCard(context, row, file)}
             {file.direction === "in" && (await findingsCard(context, row, file, query))}
             {!query.code && <ContentsCards context={context} file={file} />}
           </>
@@ -57,6 +61,8 @@ export function filePages(app: App): void {
       });
     },
   );
+
+  deliveredDownload(app);
 
   app.get("/files/:id/findings.csv", { config, schema: { params: idParams } }, async ({ context, params }, reply) =>
     sendFindingsCsv(context, await visibleFile(context, params.id), reply),
@@ -113,6 +119,7 @@ function Actions({ context, row, file }: { context: RequestContext; row: FileRow
 function Summary({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   const [only, second] = file.parts;
   const { cause } = file;
+  const [size, hash] = file.direction === "in" ? ["Size", "SHA-256"] : ["Plaintext size", "Plaintext SHA-256"];
   return (
     <div class="columns">
       <Card title="Summary">
@@ -126,8 +133,8 @@ function Summary({ context, file }: { context: RequestContext; file: FileDetail 
             "Created by":
               cause &&
               (/^[0-9a-f]{16}$/.test(cause) ? <a href={`/files/${cause}`}>The file {cause}</a> : `The job ${cause}`),
-            Size: only && !second && `${number(only.size)} bytes`,
-            "SHA-256": only && !second && <code>{only.sha256}</code>,
+            [size]: only && !second && `${number(only.size)} bytes`,
+            [hash]: only && !second && <code>{only.sha256}</code>,
             ID: <code>{file.id}</code>,
           }}
         />

@@ -83,7 +83,7 @@ export function fileListPage(app: App): void {
 }
 
 export function directionLabel({ partner }: RequestContext, direction: string): string {
-  return direction === "in" ? (partner ? "From you" : "Received") : partner ? "To you" : "Sent";
+  return direction === "in" ? (partner ? "From you" : "Received") : partner ? "To you" : "Outgoing";
 }
 
 export function FileStatus({ file }: { file: FileJson }): VNode {

@@ -6,7 +6,7 @@ import type { Bytes } from "../../../system/bytes.js";
 import { audit, HttpError, notFound, type RequestContext } from "../request-context.js";
 import { allFindings, FINDING_COLUMNS } from "./findings.js";
 
-function attach(reply: FastifyReply, name: string, type: string, content: Bytes): FastifyReply {
+export function attach(reply: FastifyReply, name: string, type: string, content: Bytes): FastifyReply {
   const plainName = name.replace(/.*\//, "").replace(/[^\w.-]/g, "_");
   return reply
     .type(type)
@@ -23,7 +23,7 @@ export function sendFindingsCsv(context: RequestContext, file: FileRow, reply: F
   return attach(reply, `${file.id}-findings.csv`, "text/csv; charset=utf-8", content());
 }
 
-/** The vault holds outputs without the partner's encryption, so a partner may get them only by SFTP. */
+/** The vault holds outputs without the partner's encryption, so a partner may get them only as delivered. */
 export function mayDownload({ partner }: RequestContext, file: Pick<FileRow, "direction">): boolean {
   return !partner || file.direction === "in";
 }
@@ -36,7 +36,10 @@ export async function sendOriginal(
   reply: FastifyReply,
 ): Promise<FastifyReply> {
   if (!mayDownload(context, file))
-    throw new HttpError(403, "A partner gets its outputs by SFTP. The hub's operators can send one again.");
+    throw new HttpError(
+      403,
+      `A partner gets an output only as it was delivered, from /api/v1/files/${file.id}/delivered.`,
+    );
   if (file.purged_at) throw new HttpError(410, "The content was removed at the end of its retention period.");
   const part = await context.db
     .selectFrom("parts")

@@ -11,6 +11,8 @@ import { containsText } from "../../../store/text-search.js";
 import { plural } from "../../../system/text.js";
 import { notFound, type RequestContext } from "../request-context.js";
 import { paging } from "./schemas.js";
+import { describeDelivered } from "../../../contract/collection.js";
+import { deliveryDelayOf, type DeliveryDelay } from "../../../contract/delivery-delay.js";
 
 export const fileFilter = paging.extend({
   q: searchText.describe("Part of a name, or of the name of a file in a batch folder; or a whole id"),
@@ -101,6 +103,7 @@ export interface FileDetail extends FileJson {
   outputs: FileJson[];
   outputCount: number;
   timeline: TimelineEvent[];
+  delay?: DeliveryDelay;
 }
 
 const MAX_LISTED = 100;
@@ -116,7 +119,14 @@ export async function fileDetail(context: RequestContext, file: FileRow): Promis
     findingCounts: await counts.orderBy("severity").orderBy("count", "desc").orderBy("code").execute(),
     outputs: outputs.map((output) => shownFile(context, output)),
     timeline: await timelineOf(context, file, outputs),
+    delay: await shownDelay(context, file),
   };
+}
+
+/** The cause may name the hub's own files and settings. */
+async function shownDelay({ db, partner }: RequestContext, file: FileRow): Promise<DeliveryDelay | undefined> {
+  const delay = await deliveryDelayOf(db, file);
+  return delay && partner ? { ...delay, cause: "the hub's operators can see the cause" } : delay;
 }
 
 async function timelineOf(
@@ -142,7 +152,9 @@ async function timelineOf(
         ? `${file.accepted} of ${plural(file.records, "record")} accepted`
         : file.direction === "in"
           ? "Nothing was applied"
-          : "";
+          : file.status === "delivered"
+            ? describeDelivered(file)
+            : "";
     const ending = file.status.charAt(0).toUpperCase() + file.status.slice(1);
     events.push({ at: file.finished_at, event: file.unconfirmed ? `${ending} (unconfirmed)` : ending, detail });
   }

@@ -46,7 +46,12 @@ export const fileSchema = z.object({
   deliveredSha256: z.string().nullish().describe("Of the same bytes"),
 });
 
-export const partSchema = z.object({ position: z.int(), name: z.string(), size: z.int(), sha256: z.string() });
+export const partSchema = z.object({
+  position: z.int(),
+  name: z.string(),
+  size: z.int(),
+  sha256: z.string().describe("For an output, this and size are of the plaintext"),
+});
 
 export const fileDetailSchema = fileSchema
   .extend({
@@ -56,6 +61,15 @@ export const fileDetailSchema = fileSchema
     outputs: z.array(fileSchema).describe("The first 100. The route outputs lists them all"),
     outputCount: z.int(),
     timeline: z.array(z.object({ at: instant, event: z.string(), detail: z.string() })),
+    delay: z
+      .object({
+        cause: z.string(),
+        failures: z.int(),
+        nextTryAt: instant.nullable(),
+        behind: z.string().nullable().describe("The earlier file that fails, if this one only waits behind it"),
+      })
+      .optional()
+      .describe("Present while the delivery of an output fails"),
   })
   .describe("The file");
 
@@ -132,7 +146,13 @@ export const partnerSchema = z
   })
   .describe("A partner");
 
-export const lookupItemSchema = z.object({ owner: z.string(), id: z.string(), state: z.string(), facts });
+export const lookupItemSchema = z.object({
+  owner: z.string(),
+  id: z.string(),
+  state: z.string(),
+  undelivered: z.literal(true).optional().describe("Present if it is sent, but its file has not been delivered"),
+  facts,
+});
 export const lookupViewSchema = lookupItemSchema
   .extend({
     tables: z.record(z.string(), z.array(facts)),
