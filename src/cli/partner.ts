@@ -17,6 +17,7 @@ export function definePartner(program: Command): void {
   const example = examples(
     "batchdock partner add first-bank --exchange e4641 --ssh-key bank.pub --pgp-key bank.asc --email ops@bank.example",
     "batchdock partner add clinic --exchange edits --ssh-key clinic.pub --set submitterId=1111 --allow-from 192.0.2.0/24",
+    "batchdock partner add mdhs --exchange ebt --ssh-key mdhs.pub --email ops@state.example --set digest.at=07:00",
     "batchdock partner add payroll --exchange feed --ssh-key payroll.pub --set layout=wages --set deliverTo=tax-office",
   );
   const partners = program

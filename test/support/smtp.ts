@@ -17,6 +17,8 @@ export async function listenForMail(options = {}, port = 0) {
           subject: mail.subject,
           text: mail.text.trim(),
           messageId: mail.messageId,
+          inReplyTo: mail.inReplyTo,
+          references: mail.references,
           secure: session.secure,
           user: session.user,
         });

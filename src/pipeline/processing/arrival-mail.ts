@@ -1,26 +1,13 @@
 // Tells a partner what became of its file.
 import type { Partner } from "../../config/schema.js";
 import type { MailContext } from "../../contract/delivery.js";
+import { firstFindings } from "../../contract/first-findings.js";
 import { paragraphs, type Notice } from "../../contract/notice.js";
 import { mailPartner } from "../../contract/partner-mail.js";
 import { folderOf } from "../../exchanges/index.js";
-import { masked } from "../../records/findings.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { verdictOf } from "../../store/verdict.js";
 import { plural, printable } from "../../system/text.js";
-
-const ERRORS_LISTED = 5;
-
-/** These are about the file as a whole. Any other message may quote a record, so only its code and place are mailed. */
-const SAFE_TO_QUOTE = [
-  "BAD_SIGNATURE",
-  "CANNOT_DECRYPT",
-  "DUPLICATE_FILE",
-  "EMPTY_FILE",
-  "NO_BATCH_FILE",
-  "NOT_A_FOLDER",
-  "TOO_LARGE",
-];
 
 const WHERE_TO_LOOK = "The answer in your mailbox, or the hub's operators, can tell you more.";
 
@@ -36,7 +23,7 @@ async function noticeOf(db: Db, file: FileRow): Promise<Notice> {
   const name = printable(file.name);
   const counts = `${accepted} of ${plural(records, "record")} accepted, ${rejected} refused`;
   const withErrors = async (headline: string): Promise<string> =>
-    paragraphs(headline, await firstErrors(db, file.id), WHERE_TO_LOOK);
+    paragraphs(headline, (await firstFindings(db, file.id, true)).join("\n"), WHERE_TO_LOOK);
   switch (verdictOf(file)) {
     case "accepted":
       return {
@@ -70,23 +57,4 @@ async function noticeOf(db: Db, file: FileRow): Promise<Notice> {
         text: `Your file ${name} could not be processed because of an error at the hub, and not in what you sent. The hub's operators have been told. Send it again only if they ask for it.`,
       };
   }
-}
-
-async function firstErrors(db: Db, fileId: string): Promise<string> {
-  const errors = await db
-    .selectFrom("findings")
-    .selectAll()
-    .where("file_id", "=", fileId)
-    .where("severity", "=", "error")
-    .orderBy("position")
-    .limit(ERRORS_LISTED + 1)
-    .execute();
-  const lines = errors.slice(0, ERRORS_LISTED).map(({ code, line, field, message }) => {
-    const place = [line !== null && `line ${line}`, field].filter(Boolean).join(", ");
-    const detail = SAFE_TO_QUOTE.includes(code) ? `: ${masked(message)}` : "";
-    return printable(`  ${code}${place && ` (${place})`}${detail}`);
-  });
-  return lines.length === 0
-    ? ""
-    : [errors.length > ERRORS_LISTED ? "The first errors:" : "Errors:", ...lines].join("\n");
 }
