@@ -53,6 +53,12 @@ it("gives the verdict with its counts and reasons, and a link only to a partner 
   expect(rejected.subject).toBe("File not processed: d");
   expect(rejected.text).toContain(site.file(rejected.id).codes[0]);
   expect(rejected.text).not.toMatch(/Nora|-6789/);
+
+  site.breakInserts("ebt_ledger");
+  const failed = await mailAbout("e", benefitFile([benefit({ document: "D5" })], { header: { sequence: 3 } }));
+  expect(failed.subject).toBe("File not processed: e");
+  expect(failed.text).toContain("an error at the hub, and not in what you sent");
+  expect(failed.text).not.toContain("injected");
 });
 
 it("mails only the chosen events", async () => {

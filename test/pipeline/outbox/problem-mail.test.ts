@@ -119,7 +119,7 @@ it("holds nothing with burstSeconds 0, and sends no mail about a problem with ma
   expect(filesIn(await tick(0))).toEqual(range(5));
 });
 
-it("sends what is held when a command ends without a daemon, and after a restart", async () => {
+it("sends what is held when a command ends without a daemon, and after a failure and a restart", async () => {
   const { site, server, at, tick } = await hubWithServer();
   for (const number of range(6)) await at(0, openProblem, rejection(number));
   await site.run("sweep");
@@ -127,6 +127,9 @@ it("sends what is held when a command ends without a daemon, and after a restart
 
   for (const number of [7, 8]) await at(1, openProblem, rejection(number));
   expect(await tick(1)).toEqual([]);
+  const repair = site.breakInserts("outbox");
+  await expect(mailHeldProblems(site.hub.db, site.hub.site.config, after(301))).rejects.toThrow("injected");
+  repair();
   await site.at(after(301).toISO()).serve();
   await expect.poll(() => filesIn(server.mails)).toEqual([7, 8]);
 });
