@@ -70,12 +70,17 @@ async function mailDigest(context: MailContext, partner: Partner): Promise<void>
   for (const entries of chunksOf(all, ENTRIES_PER_MAIL)) {
     const count = entries.filter(needsAttention).length;
     const state = count === 0 ? "nothing needs" : `${count} ${count === 1 ? "needs" : "need"}`;
-    const texts = entries.map(({ at, subject, text }) => `${labelledTime(at, zone)}  ${printable(subject)}\n${text}`);
+    const texts = entries.map((entry) => describe(entry, zone));
     await enqueueMail(db, partnerMailQueue(partner.id), partner.email, {
       subject: `Daily digest for ${partner.id}, ${now.setZone(zone).toFormat("yyyy-MM-dd")}: ${state} your attention`,
       text: paragraphs(...texts, link),
     });
   }
+}
+
+/** The text about a file that is ready only repeats its subject. */
+function describe({ at, event, subject, text }: DigestEntryRow, zone: string): string {
+  return `${labelledTime(at, zone)}  ${printable(subject)}${event === "ready" ? "" : `\n${text}`}`;
 }
 
 function needsAttention({ event }: DigestEntryRow): boolean {
