@@ -24,8 +24,9 @@ export function defineRun(program: Command): void {
               ? "Done. batchdock audit shows what was removed."
               : "Nothing was due.",
         );
-      for (const error of report.faults) console.error(error);
-      if (report.faults.length > 0 || report.files.some(({ status }) => status === "failed"))
+      const isOwn = (fault: string): boolean => !report.otherFaults?.includes(fault);
+      for (const fault of report.faults) console.error(isOwn(fault) ? fault : `Not part of this job: ${fault}`);
+      if (report.faults.some(isOwn) || report.files.some(({ status }) => status === "failed"))
         process.exitCode = EXIT.couldNotRun;
     });
 }

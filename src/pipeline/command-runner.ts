@@ -10,6 +10,7 @@ import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
 import {
   deliverForCommand,
+  faultsBesideJob,
   lastOutboxPosition,
   commandWorkOf,
   withDeliveryFailures,
@@ -53,11 +54,13 @@ export class CommandRunner {
     // Each has its own key, so they run side by side and `idle` waits for all.
     return this.running.run(randomId(), async () => {
       const startedAt = performance.now();
-      const report = await this.execute(work, clock);
+      const { own, ...report } = await this.execute(work, clock);
       if (!this.isDaemon) await this.sendHeldMail();
+      const retrying = deps.retries.current(startedAt);
       return {
         ...report,
-        faults: await withDeliveryFailures(deps, deps.retries.current(startedAt), report.files, work === "sweep"),
+        faults: await withDeliveryFailures(deps, retrying, report.files, work === "sweep"),
+        ...(own?.kind === "job" && { otherFaults: await faultsBesideJob(deps.db, retrying, own) }),
       };
     });
   }
@@ -72,19 +75,20 @@ export class CommandRunner {
     if (await timedWork.queueHeldMail({ isLastChance: true })) await outbox.drainQueues(isMail);
   }
 
-  private async execute(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults">> {
+  private async execute(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults"> & { own?: CommandWork }> {
     const { db, retries, timedWork, scheduler, dispatcher, workers, outbox } = this.deps;
     if (work === "snapshot") return { files: [], message: await takeSnapshot(this.deps) };
     if (work === "sweep") return { files: await this.sweep(clock) };
     const since = await lastOutboxPosition(db);
     let start = await lastPosition(db);
     let message: string | undefined;
+    let wasDue: boolean | undefined;
     let own: CommandWork;
     if (typeof work === "string") {
       await timedWork.withClock(clock, async () => {
         retries.endWaiting();
         start = await lastPosition(db);
-        await scheduler.runNow(jobNamed(work));
+        wasDue = await scheduler.runNow(jobNamed(work));
       });
       own = { kind: "job", cause: work, since };
     } else if ("arrival" in work) {
@@ -100,7 +104,8 @@ export class CommandRunner {
     await this.deps.conditions.idle();
     if (this.isDaemon) this.deps.wake();
     await deliverForCommand(this.deps, outbox, own, this.isDaemon);
-    return { files: await filesAfter(db, start), message };
+    const files = (await filesAfter(db, start)).filter(({ cause }) => own.kind !== "job" || cause === own.cause);
+    return { files, message, wasDue, own };
   }
 
   /** Processes all that is waiting, and publishes the answers. Returns the files that were received, sent or waiting. */

@@ -25,6 +25,10 @@ export interface RunReport {
   files: FileRow[];
   /** Work that failed, and that is still to be done. */
   faults: string[];
+  /** After a job: those of `faults` that are not its own, nor in the way of its outputs. */
+  otherFaults?: string[];
+  /** After a job: whether it reported a cut-off. */
+  wasDue?: boolean;
   /** What an action did, or where a snapshot is. */
   message?: string;
 }

@@ -41,9 +41,12 @@ export class Scheduler {
     });
   }
 
-  async runNow(job: Job): Promise<void> {
+  /** Returns whether a cut-off was due. For a job that drains a queue, one always is. */
+  async runNow(job: Job): Promise<boolean> {
+    const isDue = job.drainsQueue === true || (await this.oldestDue([job])) !== undefined;
     if (job.drainsQueue) await this.deps.withLease(LEASE_KEY, (leased) => this.run(leased, job, true));
     else await this.catchUp([job]);
+    return isDue;
   }
 
   private run({ workers }: Leased, { name }: Job, onDemand: boolean): Promise<boolean> {

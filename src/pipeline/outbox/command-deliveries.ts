@@ -66,7 +66,8 @@ async function clearCancelled({ db, site: { config } }: CommandDeliveriesDeps, o
   await Promise.all(queues.map(({ lane }) => outbox.drainWhile(lane, isAwaited)));
 }
 
-async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promise<void> {
+/** The queues in which the command's outputs wait. */
+async function outputQueuesOf(db: Db, work: CommandWork): Promise<string[]> {
   const recipients = await db
     .selectFrom("files")
     .select("partner")
@@ -75,11 +76,16 @@ async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promis
     .where("direction", "=", "out")
     .where((eb) => eb.or([eb("cause", "=", work.cause), eb("id", "=", work.resent ?? "")]))
     .execute();
+  return recipients.map(({ partner }) => mailboxQueue(partner));
+}
+
+async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promise<void> {
+  const queues = await outputQueuesOf(db, work);
   const housekeeping = (await rowsSince(db, work.since)).filter(({ delivery }) =>
     ["move", "purge"].includes((JSON.parse(delivery) as Delivery).kind),
   );
   await drainUpToNow(db, outbox, [
-    ...recipients.map(({ partner }) => mailboxQueue(partner)),
+    ...queues,
     ...housekeeping.map(({ lane }) => lane),
   ]);
 }
@@ -99,6 +105,17 @@ export async function withDeliveryFailures(
     .filter(({ lane }) => !retrying.some(({ kind, subject }) => kind === "delivery" && subject === lane))
     .map(({ lane, fault }) => `${deliveringTo(lane).what} failed: ${fault ?? ""}`);
   return [...retrying.map(({ message }) => message), ...added];
+}
+
+/** The messages of those failures that are neither the job's own, nor hold up what it has queued. */
+export async function faultsBesideJob(db: Db, retrying: FailedWork[], job: CommandWork): Promise<string[]> {
+  const withoutFile = (await rowsSince(db, job.since)).filter(
+    ({ delivery }) => !["file", "marker"].includes((JSON.parse(delivery) as Delivery).kind),
+  );
+  const queues = new Set([...(await outputQueuesOf(db, job)), ...withoutFile.map(({ lane }) => lane)]);
+  const isOwn = ({ kind, subject = "" }: FailedWork): boolean =>
+    kind === "job" ? subject === job.cause : kind === "delivery" ? queues.has(subject) : kind === "read-outbox";
+  return retrying.filter((failure) => !isOwn(failure)).map(({ message }) => message);
 }
 
 function rowsSince(db: Db, position: number): Promise<OutboxRow[]> {

@@ -1,11 +1,14 @@
 // Authentication and authorization. The server fails to start if a route does not declare who may use it.
 import type { FastifyRequest } from "fastify";
 import { isSameSecret, secretHash } from "../../site/accounts/secrets.js";
+import { detour } from "./return-path.js";
 import { tokenOf, touchSession, userOfSession } from "./sessions.js";
 import type { TokenRow, UserRow } from "../../store/tables.js";
 import { HttpError, requireRole, type App, type RequestContext, type WebContext } from "./request-context.js";
 
 export const SESSION_COOKIE = "batchdock_session";
+/** Tells the log-in page that a form came after its session had ended. */
+export const UNDONE_COOKIE = "batchdock_undone";
 
 export function isApiRequest({ url }: FastifyRequest): boolean {
   return url.startsWith("/api/") || url.startsWith("/metrics");
@@ -39,8 +42,9 @@ export function guardRoutes(app: App, web: WebContext): void {
     const context = await contextOf(request, web);
     if (!context) {
       if (isApiRequest(request)) throw new HttpError(401, "Send a token, as Authorization: Bearer TOKEN.");
-      const back = request.method === "GET" && request.url !== "/" ? `?next=${encodeURIComponent(request.url)}` : "";
-      return reply.redirect(`/login${back}`, 303);
+      if (request.method !== "GET" && request.url !== "/logout")
+        reply.setCookie(UNDONE_COOKIE, "yes", { ...cookieOptions(request), maxAge: 60 });
+      return reply.redirect(detour("/login", request), 303);
     }
     request.context = context;
     if (access) requireRole(context, access);
@@ -51,7 +55,7 @@ export function guardRoutes(app: App, web: WebContext): void {
     )
       return;
     if (isApiRequest(request)) throw new HttpError(403, "Change the one-time password first.");
-    return reply.redirect("/account", 303);
+    return reply.redirect(detour("/account", request), 303);
   });
 
   app.addHook("preValidation", (request, _reply, done) => {

@@ -49,7 +49,7 @@ export interface RequestContext extends Reader {
 
 /** What an action did, for a banner. */
 export interface Outcome {
-  tone: "good" | "warn" | "bad";
+  tone: "good" | "plain" | "warn" | "bad";
   text: string;
   links?: { href: string; label: string }[];
 }

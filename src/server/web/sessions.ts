@@ -3,7 +3,7 @@ import type { Config } from "../../config/schema.js";
 import type { Db, TokenRow, UserRow } from "../../store/tables.js";
 import { withChanges, type AccountChange } from "../../site/accounts/changes.js";
 import type { ConsoleStore } from "../../pipeline/runtime/console-store.js";
-import { randomSecret, secretHash } from "../../site/accounts/secrets.js";
+import { secretHash } from "../../site/accounts/secrets.js";
 
 const MINUTE_MS = 60_000;
 
@@ -23,13 +23,13 @@ export async function userNamed(store: ConsoleStore, name: string): Promise<User
   return withChanges({ user: await storedUser(store.db, name) }, changes).user;
 }
 
-/** Returns the cookie's value. */
+/** `secret` is the cookie's value. */
 export async function openSession(
   store: ConsoleStore,
   user: UserRow,
+  secret: string,
   { sessionHours }: Config["web"],
-): Promise<string> {
-  const secret = randomSecret();
+): Promise<void> {
   const session = {
     hash: secretHash(secret),
     user_name: user.name,
@@ -37,7 +37,6 @@ export async function openSession(
     expires_at: inMinutes(sessionHours * 60),
   };
   await store.write({ account: { kind: "open-session", session, passwordHash: user.password_hash } });
-  return secret;
 }
 
 export async function userOfSession(

@@ -1,4 +1,10 @@
 import { Secret, TOTP } from "otpauth";
+import { secretHash } from "./secrets.js";
+
+/** The same for the same seed, which must be as hard to guess as a key. */
+export function totpSecretFrom(seed: string): string {
+  return Secret.fromHex(secretHash(seed).slice(0, 40)).base32;
+}
 
 export function newTotpSecret(): string {
   return new Secret({ size: 20 }).base32;

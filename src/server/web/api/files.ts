@@ -16,6 +16,7 @@ import {
 } from "../views/schemas.js";
 import { EVERYONE, runAction, requireRole, type App } from "../request-context.js";
 import { sendDelivered } from "../views/delivered-bytes.js";
+import { idempotencyHeaders, oncePerKey } from "./idempotency.js";
 
 const config = { access: EVERYONE };
 const tags = ["Files"];
@@ -156,13 +157,15 @@ export function fileRoutes(api: App): void {
           tags,
           summary: `${summary} (operators)`,
           params: idParams,
+          headers: idempotencyHeaders,
           response: { 200: messageSchema, "4xx": errorSchema },
         },
       },
-      async ({ context, params }) => {
+      async (request) => {
+        const { context, params } = request;
         const { id } = await visibleFile(context, params.id);
         requireRole(context, ["operator"]);
-        return { message: await runAction(context, action, { id }) };
+        return oncePerKey(request, async (actionId) => ({ message: await runAction(context, action, { id }, actionId) }));
       },
     );
   }

@@ -11,8 +11,10 @@ import {
   paging,
   partnerSchema,
 } from "../views/schemas.js";
-import { jobsOf, listPartners, runJobNow, shownPartner, visiblePartner } from "../views/site.js";
-import { EVERYONE, STAFF, type App } from "../request-context.js";
+import { jobsOf, listPartners, shownPartner, visiblePartner } from "../views/site.js";
+import { requireJob, runJobNow } from "../views/run-job.js";
+import { EVERYONE, HttpError, STAFF, type App } from "../request-context.js";
+import { idempotencyHeaders, oncePerKey } from "./idempotency.js";
 
 export function siteRoutes(api: App): void {
   const described = <Answer extends z.ZodType>(
@@ -44,12 +46,21 @@ export function siteRoutes(api: App): void {
         ...described(
           "Jobs",
           "Run a job or a sweep, and wait for it to finish (operators)",
-          messageSchema.extend({ files: z.int() }).describe("What the job did"),
+          messageSchema.extend({ files: z.int(), faults: z.array(z.string()).describe("Its work that failed, and will be retried") }).describe("What the job did"),
         ),
         params: z.object({ name: z.string() }),
+        headers: idempotencyHeaders,
       },
     },
-    ({ context, params }) => runJobNow(context, params.name),
+    (request) => {
+      const { context, params } = request;
+      requireJob(params.name);
+      return oncePerKey(request, async (id) => {
+        const { outcome, files, faults, failure } = await runJobNow(context, params.name, id);
+        if (failure) throw new HttpError(503, failure);
+        return { message: outcome.text, files: files.length, faults };
+      });
+    },
   );
   api.get(
     "/partners",

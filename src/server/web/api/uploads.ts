@@ -5,6 +5,7 @@ import { checkFiles } from "../views/dry-run.js";
 import { errorSchema, uploadSchema, verdictSchema } from "../views/schemas.js";
 import { visiblePartner } from "../views/site.js";
 import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
+import { idempotencyHeaders } from "./idempotency.js";
 import { receiveUpload } from "./receive.js";
 
 const tags = ["Uploads"];
@@ -44,7 +45,7 @@ export function uploadRoutes(api: App, _options: object, done: () => void): void
           folder: z.string().optional().describe("Default: the folder that the partner uploads to"),
           name: z.string().min(1).describe("The file name, which may include subfolders"),
         }),
-        headers: z.looseObject({ "idempotency-key": z.string().min(1).max(200).optional() }),
+        headers: idempotencyHeaders,
         response: {
           200: uploadSchema.describe("The first receipt, for a repeat"),
           202: uploadSchema.describe("The receipt"),

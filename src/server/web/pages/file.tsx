@@ -2,41 +2,35 @@ import type { VNode } from "preact";
 import { z } from "zod";
 import type { FileRow } from "../../../store/tables.js";
 import { FILE_ACTIONS } from "../api/files.js";
+import { submitForm } from "../forms.js";
+import { actOnFile } from "../views/file-actions.js";
 import { mayDownload, sendFindingsCsv, sendOriginal } from "../views/downloads.js";
 import { fileDetail, visibleFile, type FileDetail } from "../views/files.js";
 import { listFindings } from "../views/findings.js";
 import { idParams } from "../views/schemas.js";
-import { EVERYONE, runAction, requireRole, type App, type RequestContext } from "../request-context.js";
+import { EVERYONE, requireRole, type App, type RequestContext } from "../request-context.js";
 import { ContentsCards } from "./file-contents.js";
 import { FileStatus, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
-import { ActionButton, Badge, Card, FactList, hrefOf, Note, number, Pager, Time } from "./parts.js";
+import { ActionButton, Badge, Card, FactList, hrefOf, number, Pager, Time } from "./parts.js";
 import { DelayNote, deliveredDownload, deliveryCard } from "./delivery.js";
 
 const FINDINGS_PER_GROUP = 3;
 const FINDINGS_PER_PAGE = 25;
 const OPEN_GROUPS = 12;
 
-const DONE: Record<string, string | undefined> = {
-  replay: "The file is being processed again. Reload this page to see the result.",
-  resend: "The file is being delivered again.",
-  dismiss: "The file is no longer reported as a problem.",
-  cancel: "Cancellation requested. The timeline shows the result.",
-};
-
 export function filePages(app: App): void {
   const config = { access: EVERYONE };
   const querystring = z.object({
     code: z.string().optional(),
     cursor: z.string().optional(),
-    done: z.enum(Object.keys(DONE)).optional(),
   });
 
   app.get(
     "/files/:id",
     { config, schema: { params: idParams, querystring } },
-    async ({ context, params, query: { done, ...query } }, reply) => {
+    async ({ context, params, query }, reply) => {
       const row = await visibleFile(context, params.id);
       const file = await fileDetail(context, row);
       return sendPage(reply, {
@@ -50,7 +44,6 @@ export function filePages(app: App): void {
         actions: <Actions context={context} row={row} file={file} />,
         children: (
           <>
-            {done && <Note tone="good">{DONE[done]}</Note>}
             <DelayNote file={file} />
             {!query.code && <Summary context={context} file={file} />}
             {await deliveryCard(context, row, file)}
@@ -79,8 +72,7 @@ export function filePages(app: App): void {
     app.post(`/files/:id/${action}`, { config, schema: { params: idParams } }, async ({ context, params }, reply) => {
       const { id } = await visibleFile(context, params.id);
       requireRole(context, ["operator"]);
-      await runAction(context, action, { id });
-      return reply.redirect(`/files/${id}?done=${action}`, 303);
+      return submitForm(reply, `/files/${id}`, (actionId) => actOnFile(context, action, id, actionId));
     });
   }
 }

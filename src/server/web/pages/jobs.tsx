@@ -1,20 +1,25 @@
 import type { FastifyReply } from "fastify";
 import { z } from "zod";
-import { jobsOf, runJobNow, type ShownJob } from "../views/site.js";
+import { submitForm } from "../forms.js";
+import { requireJob, runJobNow } from "../views/run-job.js";
+import { jobsOf, type ShownJob } from "../views/site.js";
 import { STAFF, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { ActionButton, Card, Note, Table, Time, type Column } from "./parts.js";
+import { ActionButton, Card, Table, Time, type Column } from "./parts.js";
 
 export function jobPages(app: App): void {
   app.get("/jobs", { config: { access: STAFF } }, ({ context }, reply) => sendJobs(reply, context));
   app.post(
     "/jobs/:name/run",
     { config: { access: ["operator"] }, schema: { params: z.object({ name: z.string() }) } },
-    async ({ context, params }, reply) => sendJobs(reply, context, (await runJobNow(context, params.name)).message),
+    ({ context, params: { name } }, reply) => {
+      requireJob(name);
+      return submitForm(reply, "/jobs", async (id) => (await runJobNow(context, name, id)).outcome);
+    },
   );
 }
 
-async function sendJobs(reply: FastifyReply, context: RequestContext, message?: string): Promise<FastifyReply> {
+async function sendJobs(reply: FastifyReply, context: RequestContext): Promise<FastifyReply> {
   const isOperator = context.role === "operator";
   const run: Column<ShownJob> = {
     heading: "Action",
@@ -33,8 +38,6 @@ async function sendJobs(reply: FastifyReply, context: RequestContext, message?: 
       </ActionButton>
     ),
     children: (
-      <>
-        {message && <Note tone="good">{message}</Note>}
         <Card>
           <Table
             label="Jobs"
@@ -48,7 +51,6 @@ async function sendJobs(reply: FastifyReply, context: RequestContext, message?: 
             ]}
           />
         </Card>
-      </>
     ),
   });
 }

@@ -1,34 +1,34 @@
-import type { FastifyReply } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
-import { isSameSecret, randomSecret } from "../../../site/accounts/secrets.js";
+import { isSameSecret, randomSecret, secretHash } from "../../../site/accounts/secrets.js";
 import { closeSession, openSession } from "../sessions.js";
-import { cookieOptions, SESSION_COOKIE } from "../access.js";
+import { cookieOptions, SESSION_COOKIE, UNDONE_COOKIE } from "../access.js";
+import { once } from "../once.js";
+import { returnPath } from "../return-path.js";
 import { SignIn } from "../sign-in.js";
-import { EVERYONE, type App, type WebContext } from "../request-context.js";
+import { EVERYONE, HttpError, type App, type WebContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import { Card, Note } from "./parts.js";
 
 /** Before there is a session, the form's CSRF token is held in a separate cookie. */
 const LOGIN_COOKIE = "batchdock_login";
 
-/** Only a path on this server, so that a link to the log-in page cannot lead elsewhere. */
-const next = z
-  .string()
-  .regex(/^\/(?![/\\])[!-~]*$/)
-  .catch("/");
 const text = z.string().catch("");
 
 export function loginPages(app: App, web: WebContext): void {
   const signIn = new SignIn(web);
   const config = { access: "public" as const };
 
-  app.get("/login", { config, schema: { querystring: z.object({ next }) } }, ({ query }, reply) =>
-    sendForm(reply, query),
+  app.get("/login", { config, schema: { querystring: z.object({ next: returnPath }) } }, ({ query, cookies }, reply) => {
+    if (!cookies[UNDONE_COOKIE]) return sendForm(reply, query);
+    const problem = "Your session had ended, so nothing was done. Log in, and try again.";
+    return sendForm(reply.clearCookie(UNDONE_COOKIE, cookieOptions(reply.request)), { ...query, problem });
+  }
   );
 
   app.post(
     "/login",
-    { config, schema: { body: z.object({ name: text, password: text, code: text, csrf: text, next }) } },
+    { config, schema: { body: z.object({ name: text, password: text, code: text, csrf: text, next: returnPath }) } },
     async (request, reply) => {
       const { body, cookies } = request;
       if (body.csrf === "" || !isSameSecret(body.csrf, cookies[LOGIN_COOKIE] ?? "")) {
@@ -38,15 +38,14 @@ export function loginPages(app: App, web: WebContext): void {
         });
       }
       await web.refresh();
-      const user = await signIn.attempt(request, body);
-      if (!user) return sendForm(reply.code(401), { ...body, problem: "The name, the password or the code is wrong." });
-      const { site } = web.hub;
-      if (user.partner !== null && !site.config.partners.has(user.partner)) {
-        return sendForm(reply.code(403), { ...body, problem: "This account's partner is no longer on this hub." });
+      try {
+        return reply
+          .setCookie(SESSION_COOKIE, await logIn(web, signIn, request, body), cookieOptions(request))
+          .redirect(body.next, 303);
+      } catch (error) {
+        if (!(error instanceof HttpError)) throw error;
+        return sendForm(reply.code(error.statusCode), { ...body, problem: error.message });
       }
-      return reply
-        .setCookie(SESSION_COOKIE, await openSession(web.store, user, site.config.web), cookieOptions(request))
-        .redirect(body.next, 303);
     },
   );
 
@@ -54,6 +53,30 @@ export function loginPages(app: App, web: WebContext): void {
     await closeSession(web.store, request.context.session?.secret ?? "");
     return reply.clearCookie(SESSION_COOKIE, cookieOptions(request)).redirect("/login", 303);
   });
+}
+
+/**
+ * Returns the session's secret. A code works once, so a repeat of the form gets the session that the first opened. If
+ * that has ended meanwhile, it stays ended.
+ */
+async function logIn(
+  web: WebContext,
+  signIn: SignIn,
+  request: FastifyRequest,
+  given: { name: string; password: string; code: string },
+): Promise<string> {
+  const { config, keyring } = web.hub.site;
+  const formId = request.formId ?? randomSecret();
+  const secret = keyring.lookupHash(`session ${formId}`);
+  await once(web, { id: keyring.lookupHash(`login ${formId}`), group: `login/${secretHash(formId).charAt(0)}` }, async () => {
+    const user = await signIn.attempt(request, given);
+    if (!user) throw new HttpError(401, "The name, the password or the code is wrong.");
+    if (user.partner !== null && !config.partners.has(user.partner))
+      throw new HttpError(403, "This account's partner is no longer on this hub.");
+    await openSession(web.store, user, secret, config.web);
+    return "logged in";
+  });
+  return secret;
 }
 
 function sendForm(
@@ -69,6 +92,7 @@ function sendForm(
         <Card>
           <form class="stack" method="post" action="/login">
             <input type="hidden" name="csrf" value={csrf} />
+            <input type="hidden" name="form" value={randomSecret()} />
             <input type="hidden" name="next" value={next} />
             <label>
               Name

@@ -2,7 +2,7 @@ import { type ComponentChildren, createContext, type VNode } from "preact";
 import type { Facts } from "../../../contract/lookup.js";
 import { labelledTime } from "../../../system/labelled-time.js";
 import { randomId } from "../../../system/durable.js";
-import type { RequestContext } from "../request-context.js";
+import type { Outcome, RequestContext } from "../request-context.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
   ...["processed", "delivered", "accepted", "responded", "decided", "login"].map((word) => [word, "good"] as const),
@@ -68,7 +68,7 @@ export function Card({
   );
 }
 
-export function Note({ tone, children }: { tone: "good" | "warn" | "bad"; children: ComponentChildren }): VNode {
+export function Note({ tone, children }: { tone: Outcome["tone"]; children: ComponentChildren }): VNode {
   return (
     <p class={`note ${tone}`} role={tone === "bad" ? "alert" : "status"}>
       {children}

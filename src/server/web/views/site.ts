@@ -5,8 +5,7 @@ import { toDbTime } from "../../../system/clock.js";
 import { jobs } from "../../../site/jobs.js";
 import { cutoffAfter, scheduleOf } from "../../../contract/job-times.js";
 import { pageOf, partsOfCursor, type Page } from "../../../contract/reader.js";
-import { plural } from "../../../system/text.js";
-import { audit, HttpError, notFound, type RequestContext } from "../request-context.js";
+import { notFound, type RequestContext } from "../request-context.js";
 import type { jobSchema, partnerSchema } from "./schemas.js";
 
 export type ShownJob = z.infer<typeof jobSchema>;
@@ -29,17 +28,6 @@ export async function jobsOf({ db, config }: RequestContext): Promise<ShownJob[]
     ];
   });
   return shown.sort((a, b) => a.nextAt.localeCompare(b.nextAt));
-}
-
-export async function runJobNow(context: RequestContext, name: string): Promise<{ message: string; files: number }> {
-  if (name !== "sweep" && !jobs.some((job) => job.name === name)) throw notFound();
-  await audit(context, "run", `Ran ${name}.`);
-  const { hub } = context.web;
-  const startedAt = performance.now();
-  const { files } = await hub.run(name);
-  const failed = hub.retries.current(startedAt).find(({ kind, subject }) => kind === "job" && subject === name);
-  if (failed) throw new HttpError(503, failed.message);
-  return { message: `${name} has run, with ${plural(files.length, "file")}.`, files: files.length };
 }
 
 export function visiblePartner({ config, partner: own }: RequestContext, id: string): Partner {
