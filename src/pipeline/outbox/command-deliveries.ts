@@ -84,10 +84,7 @@ async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promis
   const housekeeping = (await rowsSince(db, work.since)).filter(({ delivery }) =>
     ["move", "purge"].includes((JSON.parse(delivery) as Delivery).kind),
   );
-  await drainUpToNow(db, outbox, [
-    ...queues,
-    ...housekeeping.map(({ lane }) => lane),
-  ]);
+  await drainUpToNow(db, outbox, [...queues, ...housekeeping.map(({ lane }) => lane)]);
 }
 
 /** The messages of `retrying`, and why `files` are undelivered. `retrying` lacks a queue that is suspended or in mid-retry. */

@@ -26,10 +26,12 @@ it("makes a new user change the one-time password, keeps no password, and ends t
   const password = /: (\S+)\n$/.exec((await site.cli("user", "add", "new", "--partner", "mdhs")).stdout)[1];
   const user = visitor();
   expect((await user.logIn("New ", { password })).headers.get("set-cookie")).toMatch(/HttpOnly; Secure; SameSite=Lax/);
-  expect([(await user.get("/files")).location, (await user.get("/api/v1/files")).status]).toEqual(["/account", 403]);
-  expect((await user.post("/account/password", { current: password, wanted: "short", again: "short" })).status).toBe(
-    400,
-  );
+  expect([(await user.get("/files")).location, (await user.get("/api/v1/files")).status]).toEqual([
+    "/account?next=%2Ffiles",
+    403,
+  ]);
+  const refused = await user.post("/account/password", { current: password, wanted: "short", again: "short" });
+  expect((await user.get(refused.location)).text).toContain("Choose another password, of at least 12 characters.");
   await user.post("/account/password", { current: password, wanted: PASSWORD, again: PASSWORD });
   expect([(await user.get("/files")).status, (await visitor().logIn("new", { password })).status]).toEqual([200, 401]);
   const secrets = [password, PASSWORD, user.cookies.get("batchdock_session"), site.tokens.operator];

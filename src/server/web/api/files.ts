@@ -165,7 +165,9 @@ export function fileRoutes(api: App): void {
         const { context, params } = request;
         const { id } = await visibleFile(context, params.id);
         requireRole(context, ["operator"]);
-        return oncePerKey(request, async (actionId) => ({ message: await runAction(context, action, { id }, actionId) }));
+        return oncePerKey(request, async (actionId) => ({
+          message: await runAction(context, action, { id }, actionId),
+        }));
       },
     );
   }

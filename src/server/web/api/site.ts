@@ -46,7 +46,12 @@ export function siteRoutes(api: App): void {
         ...described(
           "Jobs",
           "Run a job or a sweep, and wait for it to finish (operators)",
-          messageSchema.extend({ files: z.int(), faults: z.array(z.string()).describe("Its work that failed, and will be retried") }).describe("What the job did"),
+          messageSchema
+            .extend({
+              files: z.int(),
+              faults: z.array(z.string()).describe("Its work that failed, and will be retried"),
+            })
+            .describe("What the job did"),
         ),
         params: z.object({ name: z.string() }),
         headers: idempotencyHeaders,

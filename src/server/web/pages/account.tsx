@@ -4,55 +4,59 @@ import { encode } from "uqr";
 import { z } from "zod";
 import type { UserValues } from "../../../site/accounts/changes.js";
 import { hashPassword, isPassword, MIN_PASSWORD, secretHash } from "../../../site/accounts/secrets.js";
-import { newTotpSecret, totpStepOf, totpUri } from "../../../site/accounts/totp.js";
+import { totpSecretFrom, totpStepOf, totpUri } from "../../../site/accounts/totp.js";
 import { auditEntry } from "../../../store/audit.js";
-import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
+import { UserError } from "../../../system/errors.js";
+import { submitForm } from "../forms.js";
+import { returnPath } from "../return-path.js";
+import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Card, Csrf, Note } from "./parts.js";
+import { Card, Csrf, hrefOf, Note } from "./parts.js";
+
+const SAVED = "Your other sessions have ended.";
 import { TimeZoneCard } from "./time-zone.js";
 
 export function accountPages(app: App): void {
   const config = { access: EVERYONE };
   app.get(
     "/account",
-    { config, schema: { querystring: z.object({ changed: z.string().optional() }) } },
-    ({ context, query }, reply) => sendAccount(reply, context, { changed: query.changed !== undefined }),
+    { config, schema: { querystring: z.object({ next: returnPath }) } },
+    ({ context, query }, reply) => sendAccount(reply, context, query.next),
   );
 
-  app.post(
-    "/account/password",
-    { config, schema: { body: z.object({ current: z.string(), wanted: z.string(), again: z.string() }) } },
-    async ({ context, body }, reply) => {
-      const { current, wanted, again } = body;
-      const refuse = (problem: string): FastifyReply => sendAccount(reply.code(400), context, { problem });
-      if (wanted !== again) return refuse("The two new passwords do not match.");
+  const change = z.object({ current: z.string(), wanted: z.string(), again: z.string(), next: returnPath });
+  app.post("/account/password", { config, schema: { body: change } }, ({ context, body }, reply) => {
+    const { current, wanted, again, next } = body;
+    return submitForm(reply, hrefOf("/account", { next: next === "/" ? null : next }), async () => {
+      if (wanted !== again) throw new UserError("The two new passwords do not match.");
       if (wanted.length < MIN_PASSWORD || wanted === current)
-        return refuse(`Choose another password, of at least ${MIN_PASSWORD} characters.`);
+        throw new UserError(`Choose another password, of at least ${MIN_PASSWORD} characters.`);
       if (!(await isPassword(current, context.session?.user.password_hash)))
-        return refuse("The current password is wrong.");
-      await changeUser(
-        context,
-        { password_hash: await hashPassword(wanted), must_change: 0 },
-        "Changed their password.",
-      );
-      return reply.redirect(context.session?.user.must_change ? "/" : "/account?changed=yes", 303);
-    },
-  );
+        throw new UserError("The current password is wrong.");
+      const values = { password_hash: await hashPassword(wanted), must_change: 0 };
+      await changeUser(context, values, "Changed their password.");
+      const to = context.session?.user.must_change ? next : "/account";
+      return { tone: "good", text: `Your password is changed. ${SAVED}`, to };
+    });
+  });
 
   const enrolment = z.object({ secret: z.string().regex(/^[A-Z2-7]{32}$/), code: z.string(), current: z.string() });
-  app.post(
-    "/account/totp",
-    { config, schema: { body: enrolment } },
-    async ({ context, body: { secret, code, current } }, reply) => {
-      const step = totpStepOf(secret, code);
-      if (step === undefined || hasTotp(context) || !(await isPassword(current, context.session?.user.password_hash))) {
-        return sendAccount(reply.code(400), context, { problem: "The code or the password is wrong.", secret });
-      }
-      const totp = Buffer.from(context.keyring.seal(secret)).toString("base64");
+  app.post("/account/totp", { config, schema: { body: enrolment } }, ({ context, body }, reply) =>
+    submitForm(reply, "/account", async () => {
+      if (hasTotp(context)) throw new UserError("You already have a second factor.");
+      const step = totpStepOf(body.secret, body.code);
+      if (step === undefined || !(await isPassword(body.current, context.session?.user.password_hash)))
+        throw new UserError("The code or the password is wrong.");
+      const totp = Buffer.from(context.keyring.seal(body.secret)).toString("base64");
       await changeUser(context, { totp, totp_step: step }, "Set up a second factor.");
-      return reply.redirect("/account?changed=yes", 303);
-    },
+      return { tone: "good", text: `Your second factor is on. ${SAVED}` };
+    }),
   );
+}
+
+/** The same throughout a session, so that a code that was scanned before a reload still works. */
+function offeredSecret({ session, keyring }: RequestContext): string {
+  return totpSecretFrom(keyring.lookupHash(`second factor ${session?.secret ?? ""}`));
 }
 
 function hasTotp({ session, keyring }: RequestContext): boolean {
@@ -68,14 +72,10 @@ async function changeUser(
   const [passwordHash, keptSession] = [session?.user.password_hash ?? "", secretHash(session?.secret ?? "")];
   const account = { kind: "change-user", name, passwordHash, values, keptSession } as const;
   if (!(await web.store.write({ account, audit: auditEntry(actor, "account", detail) })))
-    throw new HttpError(409, "Your password was changed in the meantime. Log in again.");
+    throw new UserError("Your password was changed in the meantime. Log in again.");
 }
 
-function sendAccount(
-  reply: FastifyReply,
-  context: RequestContext,
-  { changed, problem, secret = newTotpSecret() }: { changed?: boolean; problem?: string; secret?: string },
-): FastifyReply {
+function sendAccount(reply: FastifyReply, context: RequestContext, next: string): FastifyReply {
   const mustChange = Boolean(context.session?.user.must_change);
   return sendPage(reply, {
     title: "Your account",
@@ -85,12 +85,11 @@ function sendAccount(
         {mustChange && (
           <Note tone="warn">You logged in with a one-time password. Choose a new password to continue.</Note>
         )}
-        {changed && <Note tone="good">The change is saved, and your other sessions have ended.</Note>}
-        {problem && <Note tone="bad">{problem}</Note>}
         <div class="columns">
           <Card title="Password">
             <form class="stack" method="post" action="/account/password">
               <Csrf context={context} />
+              <input type="hidden" name="next" value={next} />
               <UserName context={context} />
               <Password label="Current password" name="current" />
               <Password label={`New password (at least ${MIN_PASSWORD} characters)`} name="wanted" isNew />
@@ -106,7 +105,7 @@ function sendAccount(
                   account.
                 </p>
               ) : (
-                <Enrolment context={context} secret={secret} />
+                <Enrolment context={context} secret={offeredSecret(context)} />
               )}
             </Card>
           )}

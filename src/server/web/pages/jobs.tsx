@@ -38,19 +38,19 @@ async function sendJobs(reply: FastifyReply, context: RequestContext): Promise<F
       </ActionButton>
     ),
     children: (
-        <Card>
-          <Table
-            label="Jobs"
-            items={await jobsOf(context)}
-            columns={[
-              { heading: "Job", cell: ({ name }) => name },
-              { heading: "Next", cell: ({ nextAt }) => <Time at={nextAt} /> },
-              { heading: "Last cut-off", cell: ({ lastCutoff }) => <Time at={lastCutoff} /> },
-              { heading: "Schedule", cell: ({ schedule }) => schedule, kind: "wraps" },
-              ...(isOperator ? [run] : []),
-            ]}
-          />
-        </Card>
+      <Card>
+        <Table
+          label="Jobs"
+          items={await jobsOf(context)}
+          columns={[
+            { heading: "Job", cell: ({ name }) => name },
+            { heading: "Next", cell: ({ nextAt }) => <Time at={nextAt} /> },
+            { heading: "Last cut-off", cell: ({ lastCutoff }) => <Time at={lastCutoff} /> },
+            { heading: "Schedule", cell: ({ schedule }) => schedule, kind: "wraps" },
+            ...(isOperator ? [run] : []),
+          ]}
+        />
+      </Card>
     ),
   });
 }

@@ -19,11 +19,14 @@ export function loginPages(app: App, web: WebContext): void {
   const signIn = new SignIn(web);
   const config = { access: "public" as const };
 
-  app.get("/login", { config, schema: { querystring: z.object({ next: returnPath }) } }, ({ query, cookies }, reply) => {
-    if (!cookies[UNDONE_COOKIE]) return sendForm(reply, query);
-    const problem = "Your session had ended, so nothing was done. Log in, and try again.";
-    return sendForm(reply.clearCookie(UNDONE_COOKIE, cookieOptions(reply.request)), { ...query, problem });
-  }
+  app.get(
+    "/login",
+    { config, schema: { querystring: z.object({ next: returnPath }) } },
+    ({ query, cookies }, reply) => {
+      if (!cookies[UNDONE_COOKIE]) return sendForm(reply, query);
+      const problem = "Your session had ended, so nothing was done. Log in, and try again.";
+      return sendForm(reply.clearCookie(UNDONE_COOKIE, cookieOptions(reply.request)), { ...query, problem });
+    },
   );
 
   app.post(
@@ -68,14 +71,18 @@ async function logIn(
   const { config, keyring } = web.hub.site;
   const formId = request.formId ?? randomSecret();
   const secret = keyring.lookupHash(`session ${formId}`);
-  await once(web, { id: keyring.lookupHash(`login ${formId}`), group: `login/${secretHash(formId).charAt(0)}` }, async () => {
-    const user = await signIn.attempt(request, given);
-    if (!user) throw new HttpError(401, "The name, the password or the code is wrong.");
-    if (user.partner !== null && !config.partners.has(user.partner))
-      throw new HttpError(403, "This account's partner is no longer on this hub.");
-    await openSession(web.store, user, secret, config.web);
-    return "logged in";
-  });
+  await once(
+    web,
+    { id: keyring.lookupHash(`login ${formId}`), group: `login/${secretHash(formId).charAt(0)}` },
+    async () => {
+      const user = await signIn.attempt(request, given);
+      if (!user) throw new HttpError(401, "The name, the password or the code is wrong.");
+      if (user.partner !== null && !config.partners.has(user.partner))
+        throw new HttpError(403, "This account's partner is no longer on this hub.");
+      await openSession(web.store, user, secret, config.web);
+      return "logged in";
+    },
+  );
   return secret;
 }
 

@@ -1,34 +1,48 @@
 // An action on a file only starts its work. These wait for that work, and read from the store how it ended.
 import { setTimeout as delay } from "node:timers/promises";
+import type { DateTime } from "luxon";
 import { mailboxQueue } from "../../../contract/delivery.js";
 import { UNFINISHED } from "../../../store/files.js";
 import type { FileRow } from "../../../store/tables.js";
 import { verdictOf } from "../../../store/verdict.js";
+import { toDbTime } from "../../../system/clock.js";
 import { plural } from "../../../system/text.js";
 import { runAction, type Outcome, type RequestContext } from "../request-context.js";
 import { visibleFile } from "./files.js";
 
 /** A browser should not wait for a large file. */
-const PROCESSING_WAIT_MS = 10_000;
+const WAIT_MS = 10_000;
+const POLL_MS = 50;
 
 export async function actOnFile(context: RequestContext, action: string, fileId: string, id: string): Promise<Outcome> {
   const message = await runAction(context, action, { id: fileId }, id);
-  if (action === "replay") return arrivalOutcome("Replayed", await onceProcessed(context, fileId));
+  if (action === "replay") await awaitFile(() => visibleFile(context, fileId), context);
   const file = await visibleFile(context, fileId);
+  if (action === "replay") return arrivalOutcome("Replayed", file);
   if (action === "resend") return resendOutcome(context, file);
   return { tone: file.unconfirmed ? "warn" : "good", text: message };
 }
 
-export async function onceProcessed(context: RequestContext, fileId: string): Promise<FileRow> {
-  // The file's own row tells of a failure.
-  const processed = context.web.hub.run({ arrival: fileId }).catch(() => undefined);
-  await Promise.race([processed, delay(PROCESSING_WAIT_MS, undefined, { ref: false })]);
-  return visibleFile(context, fileId);
+/** Asks until the arrival is processed, or a browser has waited long enough. Any node may be doing the work. */
+export async function awaitFile(
+  find: () => Promise<FileRow | undefined>,
+  { now }: RequestContext,
+): Promise<FileRow | undefined> {
+  for (const giveUpAt = performance.now() + WAIT_MS; ; await delay(POLL_MS)) {
+    const file = await find();
+    const isSettled = file && (!UNFINISHED.includes(file.status) || isPutOff(file, now));
+    if (isSettled || performance.now() > giveUpAt) return file;
+  }
+}
+
+/** It waits for a business day. */
+function isPutOff({ created_at, due_at }: FileRow, now: DateTime): boolean {
+  return due_at > created_at && due_at > toDbTime(now);
 }
 
 export function arrivalOutcome(done: "Replayed" | "Sent", file: FileRow): Outcome {
   if (UNFINISHED.includes(file.status))
-    return { tone: "plain", text: `${done}, and not processed yet. This page shows the result once it is.` };
+    return { tone: "plain", text: `${done}, and not processed yet. Reload this page for the result.` };
   const accepted = `${file.accepted} of ${plural(file.records, "record")} accepted`;
   switch (verdictOf(file)) {
     case "accepted":
@@ -38,7 +52,10 @@ export function arrivalOutcome(done: "Replayed" | "Sent", file: FileRow): Outcom
     case "nothing-accepted":
       return { tone: "bad", text: `${done}, but nothing was accepted. See the findings.` };
     default:
-      return { tone: "bad", text: `${done}, but the file ${file.status === "failed" ? "failed" : "was rejected"}. Nothing was applied.` };
+      return {
+        tone: "bad",
+        text: `${done}, but the file ${file.status === "failed" ? "failed" : "was rejected"}. Nothing was applied.`,
+      };
   }
 }
 
@@ -53,5 +70,5 @@ async function resendOutcome({ db }: RequestContext, { status, partner, unconfir
   const fault = (await queue.orderBy("position").limit(1).executeTakeFirst())?.fault;
   return fault
     ? { tone: "bad", text: `Not delivered to ${partner}, and the hub will keep trying. The cause: ${fault}` }
-    : { tone: "plain", text: `Queued for ${partner}, and not delivered yet. This page shows when it is.` };
+    : { tone: "plain", text: `Queued for ${partner}, and not delivered yet. Reload this page for the result.` };
 }

@@ -36,9 +36,7 @@ export async function runJobNow({ web, actor }: RequestContext, name: string, id
     ...(faults.length > MAX_FAULTS ? [`The hub's log has ${plural(faults.length - MAX_FAULTS, "more failure")}.`] : []),
     ...(files.length > MAX_LINKS ? [`These are the first ${MAX_LINKS} files. The page Files has them all.`] : []),
   ];
-  const links = files
-    .slice(0, MAX_LINKS)
-    .map((file) => ({ href: `/files/${file.id}`, label: labelOf(file) }));
+  const links = files.slice(0, MAX_LINKS).map((file) => ({ href: `/files/${file.id}`, label: labelOf(file) }));
   const isBad = faults.length > 0 || files.some(({ status }) => status === "failed");
   const tone = isBad ? "bad" : !files.every(wentWell) ? "warn" : files.length > 0 || report.wasDue ? "good" : "plain";
   return { outcome: { tone, text: sentences.join(" "), links }, files, faults, failure: failure?.message };
