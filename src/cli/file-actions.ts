@@ -42,7 +42,7 @@ export function defineFileActions(program: Command): void {
 
   program
     .command("dismiss")
-    .description("stop reporting a failed file that was sent again, or an unconfirmed push that the partner received")
+    .description("sign off the problem of a file, or of an unconfirmed push that the partner received")
     .argument("<id>")
     .addHelpText("after", examples("batchdock dismiss 3f9c2a71d04e8b65"))
     .action(async (id: string, _options: object, command: Command) => {

@@ -1,6 +1,7 @@
 import type { Counts } from "../records/findings.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { plural } from "../system/text.js";
+import { verdictOf } from "../store/verdict.js";
 import { printTable } from "./shared.js";
 import type { DeliveryDelay } from "../contract/delivery-delay.js";
 import { collectionOf, whyUnknown } from "../store/collection.js";
@@ -9,7 +10,9 @@ export function describeCounts({ records, accepted, rejected }: Counts): string 
   return `${plural(records, "record")}: ${accepted} accepted, ${rejected} rejected`;
 }
 
-export function describeStatus({ status, unconfirmed }: FileRow): string {
+export function describeStatus(file: FileRow): string {
+  const { status, unconfirmed } = file;
+  if (verdictOf(file) === "nothing-accepted") return "nothing accepted";
   return unconfirmed ? `${status} (unconfirmed)` : status;
 }
 

@@ -5,6 +5,7 @@ import type { z } from "zod";
 import type { Config, Limits, Partner } from "../config/schema.js";
 import type { Keyring } from "../crypto/keyring.js";
 import type { Commit } from "./commit.js";
+import type { Contents } from "./contents.js";
 import type { Notice } from "./notice.js";
 import type { Origin } from "../records/layout/build-layout.js";
 import type { Excerpt, Wanted } from "../records/excerpts.js";
@@ -112,6 +113,8 @@ export interface Inbox {
   accessErrorCode?: string;
   /** Its findings repeat the file's content outside quotes too, so a mail gives only their codes and places. */
   mailsCodesOnly?: boolean;
+  /** What a mail leaves out of its findings, besides values in quotes. */
+  personalInFindings?: RegExp;
   /** The exchange's own mail about an arrival. */
   notice?: (fileName: string, processed: boolean) => Notice;
 }
@@ -123,6 +126,8 @@ export interface Arrival {
   name: string;
   isFolder: boolean;
   receivedAt: DateTime;
+  /** The handler notes here what the file holds. If it does not, only its name and bytes can show a correction. */
+  contents: Contents;
 }
 
 export interface ReadContext {

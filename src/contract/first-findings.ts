@@ -10,7 +10,7 @@ const MAX_LENGTH = 400;
  * One line for each of the first errors, and one that counts the others. It runs once the file's findings are counted.
  * With `codesOnly`, a finding about a line of the file is given without its message.
  */
-export async function firstFindings(db: Db, fileId: string, codesOnly = false): Promise<string[]> {
+export async function firstFindings(db: Db, fileId: string, codesOnly = false, personal?: RegExp): Promise<string[]> {
   const errors = await db
     .selectFrom("findings")
     .selectAll()
@@ -20,7 +20,9 @@ export async function firstFindings(db: Db, fileId: string, codesOnly = false): 
     .execute();
   const counts = db.selectFrom("finding_counts").select("count").where("file_id", "=", fileId);
   const all = (await counts.where("severity", "=", "error").execute()).reduce((sum, { count }) => sum + count, 0);
-  const lines = errors.map((finding) => describe(finding, codesOnly));
+  const lines = errors.map(({ message, ...finding }) =>
+    describe({ ...finding, message: personal ? message.replace(personal, "…") : message }, codesOnly),
+  );
   return all > errors.length ? [...lines, `And ${plural(all - errors.length, "more error")}.`] : lines;
 }
 

@@ -26,8 +26,15 @@ export interface NewProblem {
   link?: string;
 }
 
-/** If the key has a problem already, this only updates its texts. One that was signed off stays so. */
-export async function openProblem(context: ProblemContext, problem: NewProblem): Promise<void> {
+/**
+ * If the key has a problem already, this only updates its texts. One that was signed off stays so. `quietly` is for a
+ * problem that the operators have been told of in another way.
+ */
+export async function openProblem(
+  context: ProblemContext,
+  problem: NewProblem,
+  { quietly = false } = {},
+): Promise<void> {
   const { db, now } = context;
   const { key, kind, severity, partner = null, fileId = null, summary, cause, nextStep, subject = summary } = problem;
   const ownLink = problem.link ?? (fileId ? `/files/${fileId}` : undefined);
@@ -42,7 +49,7 @@ export async function openProblem(context: ProblemContext, problem: NewProblem):
     .values({ id, key, partner, since: toDbTime(now), ...texts, link })
     .returningAll()
     .executeTakeFirstOrThrow();
-  await announceProblem(context, row);
+  if (!quietly) await announceProblem(context, row);
 }
 
 /** Says that the cause has gone, and `how`. It costs one read if the key has no problem. */

@@ -31,6 +31,8 @@ export interface HubFile {
   name: string;
   format: string | null;
   status: "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
+  /** It is null for an output, and until an arrival is finished. */
+  verdict: "accepted" | "partial" | "nothing-accepted" | "rejected" | "failed" | null;
   /** Present if the hub does not know whether a push arrived. */
   unconfirmed?: true;
   counts: Counts;

@@ -63,11 +63,13 @@ export function findingOf(refusal: Refusal): Finding {
   return { severity: "error", code: refusal.code, line: refusal.line, message: refusal.message };
 }
 
+/** The last form is a number as a spreadsheet groups it. With a dollar sign or cents, it is an amount. */
+const LONG_NUMBER =
+  /\d{9,}|\d{3}[-. ]\d\d[-. ]\d{4}|\d{4}([- ]\d{4}){3}|(?<![$\d,])(\d{1,2}[, ])?\d{3}([, ]\d{3}){2,5}(?![.,]?\d)/g;
+
 /** Hides all but the last digits of anything that could be an SSN, a card number or an account number. */
 export function masked(text: string): string {
-  return text.replace(/\d{9,}|\d{3}[- ]\d\d[- ]\d{4}|\d{4}([- ]\d{4}){3}/g, (number) =>
-    number.slice(-4).padStart(number.length, "*"),
-  );
+  return text.replace(LONG_NUMBER, (number) => number.slice(-4).padStart(number.length, "*"));
 }
 
 /** Formats a value for a message: masked, shortened and quoted. */

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { storeAllDeferred } from "./accounts/console-writes.js";
 import { exchangeMigrations, exchanges } from "../exchanges/index.js";
-import { toDbTime, type Clock } from "../system/clock.js";
+import { toDbTime, Clock } from "../system/clock.js";
 import { jobs } from "./jobs.js";
 import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
@@ -9,6 +9,7 @@ import { UserError } from "../system/errors.js";
 import { tryLock } from "./lock.js";
 import type { Site } from "./site.js";
 import { bindToStore, checkStoreMatchesSite, storeIdOf } from "./store-guard.js";
+import { openEarlierProblems } from "./upgrade-problems.js";
 
 /** For a command that only reads, and so needs no lock unless the store is older than this release. */
 export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promise<Result>): Promise<Result> {
@@ -22,7 +23,9 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
         throw new UserError("The database is older than this batchdock. Start a node of this version first.");
       const lock = tryLock(site.paths.lock);
       if (!lock) throw new UserError("An older batchdock is running on this site. Restart it with this version.");
-      await migrate(db, migrations).finally(() => lock.release());
+      await migrate(db, migrations)
+        .then(() => openEarlierProblems(db, site, (site.rehearsalClock() ?? new Clock()).now()))
+        .finally(() => lock.release());
     }
     return await read(db);
   } finally {
@@ -40,6 +43,7 @@ export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
     if (!site.isShared) await storeAllDeferred(db, site.paths.deferred);
     if (site.isShared && !existsSync(site.paths.postgresId)) await bindToStore(site.paths, await storeIdOf(db));
     for (const exchange of exchanges) await exchange.afterMigrations?.(db, site.config, clock.now());
+    await openEarlierProblems(db, site, clock.now());
     // A job's cut-offs start when the job is first added to the site.
     await db
       .insertInto("jobs")

@@ -75,6 +75,7 @@ async function purgeFiles({ db, config, now }: Commit, exchange: Exchange, befor
     const ids = rows.map(({ id }) => id).filter((id) => !needed.has(id));
     if (ids.length === 0) continue;
     await removeFindings(db, ids);
+    await db.deleteFrom("corrections").where("file_id", "in", ids).execute();
     await db
       .updateTable("files")
       .set({ purged_at: toDbTime(now) })

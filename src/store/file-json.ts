@@ -1,12 +1,15 @@
 import type { Counts } from "../records/findings.js";
 import type { FileRow } from "./tables.js";
 import { collectionOf, type CollectionState } from "./collection.js";
+import { verdictOf, type FileVerdict } from "./verdict.js";
 
 /** A file as commands, the API and webhooks give it. */
 export interface FileJson extends Pick<
   FileRow,
   "id" | "partner" | "direction" | "name" | "format" | "status" | "folder" | "cause"
 > {
+  /** It is null for an output, and until an arrival is finished. */
+  verdict: FileVerdict | null;
   counts: Counts;
   createdAt: string;
   dueAt: string;
@@ -37,6 +40,7 @@ export function fileJson(file: FileRow): FileJson {
     name,
     format,
     status,
+    verdict: verdictOf(file),
     counts: { records, accepted, rejected },
     folder,
     cause,

@@ -27,6 +27,7 @@ export const pipelineSealed: SealedColumn[] = [
   { table: "users", key: ["name"], column: "totp" },
   { table: "excerpts", key: ["file_id", "part", "first_line"], column: "records" },
   { table: "sender_keys", key: ["partner", "hash"], column: "passwords" },
+  { table: "corrections", key: ["file_id"], column: "ways" },
 ];
 
 /** Columns are given by type. A name that ends in `?` may be null. */
@@ -227,6 +228,23 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`alter table files add column has_errors integer not null default 0`.execute(db);
       await sql`update files set has_errors = 1 where status = 'processed'
         and (rejected > 0 or id in (select file_id from finding_counts where severity = 'error'))`.execute(db);
+      await createTable(db, "corrections", ["file_id"], {
+        text: ["file_id", "partner"],
+        bigint: ["position"],
+        [SEALED]: ["ways"],
+      });
+      await sql`create index corrections_by_partner on corrections (partner, position)`.execute(db);
+      await createTable(db, "verdict_totals", ["day", "verdict"], {
+        text: ["day", "verdict"],
+        bigint: ["files", "records", "rejected"],
+      });
+      await sql`insert into verdict_totals (day, verdict, files, records, rejected)
+        select substr(finished_at, 1, 10),
+          case when status <> 'processed' then status when has_errors = 0 then 'accepted'
+            when accepted = 0 then 'nothing-accepted' else 'partial' end,
+          count(*), sum(records), sum(rejected)
+        from files where direction = 'in' and finished_at is not null group by 1, 2`.execute(db);
+      await sql`insert into site (name, value) select 'file-problems-owed', '' from files limit 1`.execute(db);
     },
   },
   "core-012": {

@@ -7,6 +7,8 @@ import type { Measures, Severity } from "../records/findings.js";
 
 export type { FileStatus };
 
+export type FileVerdict = "accepted" | "partial" | "nothing-accepted" | "rejected" | "failed";
+
 /** An arrival (a file, or a batch folder) or an output. */
 export interface FilesTable {
   id: string;
@@ -223,6 +225,10 @@ export interface Tables {
   excerpts: { file_id: string; part: string; first_line: number; records: Uint8Array };
   /** The AES keys that open the files which a partner has sent to be passed on. */
   sender_keys: { partner: string; hash: string; passwords: Uint8Array };
+  /** Arrivals by their latest verdict and its UTC day. `file_totals` only grows, so it counts each replay too. */
+  verdict_totals: { day: string; verdict: FileVerdict; files: number; records: number; rejected: number };
+  /** For each arrival with an open problem: the `Ways` in which a later file corrects it, sealed. */
+  corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
   files: FilesTable;
   parts: PartsTable;
   findings: FindingsTable;

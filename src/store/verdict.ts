@@ -1,11 +1,18 @@
 // What became of an arrival, in one word. `status` alone calls a file processed even if every record was refused.
 import { sql, type RawBuilder } from "kysely";
-import type { FileRow } from "./tables.js";
+import { lockPipeline } from "./locks.js";
+import type { Db, FileRow, FileVerdict } from "./tables.js";
 
 /** Users' scripts depend on these names. */
-export const FILE_VERDICTS = ["accepted", "partial", "nothing-accepted", "rejected", "failed"] as const;
+export const FILE_VERDICTS = [
+  "accepted",
+  "partial",
+  "nothing-accepted",
+  "rejected",
+  "failed",
+] as const satisfies FileVerdict[];
 
-export type FileVerdict = (typeof FILE_VERDICTS)[number];
+export type { FileVerdict };
 
 /** The columns that `verdictOf` reads. */
 export const VERDICT_COLUMNS = ["direction", "status", "accepted", "rejected", "has_errors"] as const;
@@ -35,4 +42,23 @@ export function verdictSql(table = "files"): RawBuilder<FileVerdict | null> {
 /** Whether the hub took the file, or some of it. Only such a file meets a deadline. */
 export function isTaken(verdict: FileVerdict | null): boolean {
   return verdict === "accepted" || verdict === "partial";
+}
+
+/** Adds a finished arrival to the totals of its day, or takes it out again when it is replayed. */
+export async function countVerdict(db: Db, file: FileRow, files: 1 | -1): Promise<void> {
+  const verdict = verdictOf(file);
+  if (!verdict || !file.finished_at) return;
+  const [records, rejected] = [files * file.records, files * file.rejected];
+  await lockPipeline(db);
+  await db
+    .insertInto("verdict_totals")
+    .values({ day: file.finished_at.slice(0, 10), verdict, files, records, rejected })
+    .onConflict((conflict) =>
+      conflict.columns(["day", "verdict"]).doUpdateSet((eb) => ({
+        files: eb("verdict_totals.files", "+", files),
+        records: eb("verdict_totals.records", "+", records),
+        rejected: eb("verdict_totals.rejected", "+", rejected),
+      })),
+    )
+    .execute();
 }

@@ -199,6 +199,47 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
   });
 
   it.for(["SQLite", "PostgreSQL"])(
+    "opens only the first release's recent problems, once, on %s",
+    slowly,
+    async (store) => {
+      const site = new TestSite(tempFolder(), { now: FRIDAY });
+      await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
+      site.configure((config) => {
+        Object.assign(config, { intake: { settleSeconds: 0 }, mail: { operators: ["ops@hub.example"] } });
+        config.partners = [{ sshKeys: [site.sshKey.public], ...STATE }];
+      });
+      const release = (...args) =>
+        succeed(process.execPath, [commands.get(RELEASES[0]), ...args, "--site", site.root], {
+          env: { BATCHDOCK_CLOCK: site.now },
+        });
+      if (store === "PostgreSQL") await release("store", "move", (site.databaseUrl = await emptyDatabase("problems")));
+      for (const name of ["old", "failed", "dismissed"]) site.put("mdhs", `inbound/${name}`, name);
+      await release("run", "sweep");
+      site.execute("update files set status = 'failed' where name in ('failed', 'dismissed')");
+      site.execute("update files set dismissed_at = finished_at where name = 'dismissed'");
+      site.at(MONDAY);
+      for (const name of ["new", "corrected"]) site.put("mdhs", `inbound/${name}`, name);
+      site.put("mdhs", "inbound/nothing", benefits(1, "FIRST"));
+      await release("run", "sweep");
+      site.put("mdhs", "inbound/corrected", accountFile([account()]));
+      await release("run", "sweep");
+
+      const mails = (await site.mails()).length;
+      const open = () =>
+        site
+          .query("select name from problems join files on files.id = file_id where closed_at is null order by name")
+          .map(({ name }) => name);
+      await site.run("sweep");
+      expect(open()).toEqual(["failed", "new", "nothing"]);
+      expect(await site.mails()).toHaveLength(mails);
+      await site.send("mdhs", "inbound/new", benefits(2, "SECOND"));
+      await site.close();
+      await site.run("sweep");
+      expect(open()).toEqual(["failed", "nothing"]);
+    },
+  );
+
+  it.for(["SQLite", "PostgreSQL"])(
     "posts to the first release's EBT holds and claims, on %s",
     slowly,
     async (store) => {

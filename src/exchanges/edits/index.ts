@@ -17,7 +17,9 @@ export const edits: Exchange = {
             handler: async () => (await import("./batches/batch-handler.js")).batchHandler,
             batchTrigger: ".EOB",
             businessDaysIn: ZONE,
-            mailsCodesOnly: true,
+            // The specification's reasons repeat case numbers and image names.
+            personalInFindings:
+              /(?<=for case ).*(?=\. Case line)|(?<=^Image file ).*(?= does not exist)|^.*\.(tiff?|pdf)(?=: )/gi,
           },
         },
         { name: OUTPUT, rights: ["download", "rename", "delete"] },

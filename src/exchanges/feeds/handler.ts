@@ -5,6 +5,7 @@ import { bufferSource, fileSource, readAll, type Source } from "../../system/byt
 import { Refusal, retryable } from "../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler, type ReadContext } from "../../contract/exchange.js";
+import type { Layout } from "../../records/layout/layout.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
 import { findSavedState } from "./saved-state.js";
 import { recordsOutput } from "./records-output.js";
@@ -67,11 +68,31 @@ async function readData(
   const steps = await Promise.all(
     stepsOf(arrival.partner).map((chosen) => withHost(chosen, arrival, context, staging)),
   );
-  const { outcome, summaries, passed } = await runFeed({ ...run, layout, parameters, steps });
+  const { outcome, summaries, passed } = await runFeed({
+    ...run,
+    layout,
+    parameters,
+    steps,
+    onChecked: noteRecords(arrival, layout),
+  });
   const hasRecords = outcome.verdict === "accepted" || outcome.counts.accepted > 0;
   if (deliverTo && deliverAs !== "none" && hasRecords)
     await staging.write(recordsOutput("records", layout, deliverAs, passed));
   return { outcome, summaries };
+}
+
+/** A feed may send the same keys every day, so a record is known by its file's name and header too. */
+function noteRecords({ name, contents }: Arrival, layout: Layout): FeedRun["onChecked"] {
+  return (records, header) => {
+    const file = JSON.stringify([name, header?.row]);
+    for (const { record, row, accepted, readError } of records) {
+      if (readError) continue;
+      contents.record(accepted, () => {
+        const { key } = layout.rulesOf(record);
+        return file + JSON.stringify(key.length > 0 ? key.map((field) => row[field.name]) : Object.values(row));
+      });
+    }
+  };
 }
 
 async function withHost(

@@ -1,6 +1,6 @@
 // Runs one file through a feed, for the hub and for `batchdock feed`: parameters, checks, then each step.
 import type { DateTime } from "luxon";
-import { LayoutCheck } from "../../records/layout/check-layout.js";
+import { LayoutCheck, type CheckedRecord } from "../../records/layout/check-layout.js";
 import type { Finding, Outcome } from "../../records/findings.js";
 import { loadLayout } from "../../records/layout/layout-files.js";
 import type { Layout } from "../../records/layout/layout.js";
@@ -29,6 +29,8 @@ export interface FeedRun {
   maxRecordBytes: number;
   spool: StepRun<unknown>["spool"];
   report: (findings: Finding[]) => Promise<void>;
+  /** Sees the detail records as they are checked. */
+  onChecked?: (records: CheckedRecord[], header: ReadRecord | undefined) => void;
 }
 
 export interface FeedResult {
@@ -58,7 +60,7 @@ export async function runFeed(run: FeedRun): Promise<FeedResult> {
   const newCheck = (): LayoutCheck => new LayoutCheck(layout, { maxRecordBytes, strict, parameters });
 
   const check = newCheck();
-  const { outcome, refused } = await checkFile(check, input, report);
+  const { outcome, refused } = await checkFile(check, run);
   async function* passed(): AsyncGenerator<ReadRecord[]> {
     for await (const batch of readRecords(input, layout, { maxRecordBytes }))
       yield batch.filter(({ line }) => !refused.has(line));
@@ -88,12 +90,15 @@ export function checkFit(step: Step, layout: Layout): void {
 
 async function checkFile(
   check: LayoutCheck,
-  input: Source,
-  report: FeedRun["report"],
+  { input, report, onChecked }: FeedRun,
 ): Promise<{ outcome: Outcome; refused: Set<number> }> {
   const refused = new Set<number>();
   for await (const batch of check.records(input)) {
     for (const { accepted, line } of batch) if (!accepted) refused.add(line);
+    onChecked?.(
+      batch,
+      check.ends().find(({ record }) => record.name === "header"),
+    );
     await report(batch.flatMap(({ findings }) => findings));
   }
   const { findings, ...outcome } = check.end();

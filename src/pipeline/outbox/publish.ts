@@ -16,6 +16,9 @@ import { stagedPathOf } from "../processing/pending-outputs.js";
 import { announceCollection, announceFile, addTimelineEvent } from "../../contract/file-events.js";
 import { FILE_NAME } from "../../contract/notice.js";
 import { mailPartner } from "../../contract/partner-mail.js";
+import { fileProblemKey } from "../../contract/file-problems.js";
+import { clearProblem, openProblem } from "../../contract/problems.js";
+import { unconfirmedMarker, unconfirmedPush } from "../../site/output-problems.js";
 import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { failUndecryptableOutput } from "./undecryptable-output.js";
@@ -122,15 +125,10 @@ async function recordDelivery(
   if (unconfirmed) {
     const detail = "The partner's server has most likely taken it, so it was not sent again";
     await addTimelineEvent(db, { file_id: fileId, event: "Push not confirmed", detail, staff_only: 0 }, now);
-    await mailOperators(db, config, {
-      subject: `a push to ${file.partner} could not be confirmed`,
-      text: `${describeUnconfirmed(name, file.partner)}\nAsk them to confirm it. If they have it, run: batchdock dismiss ${fileId}\nIf they lack it, run: batchdock resend ${fileId}`,
-    });
+    await openProblem({ db, config, now }, unconfirmedPush({ ...file, name }));
+  } else {
+    await clearProblem({ db, config, now }, fileProblemKey(fileId), "It was sent again, and delivered.");
   }
-}
-
-function describeUnconfirmed(name: string, partnerId: string): string {
-  return `${name} was pushed to the server of ${partnerId}, which did not confirm that it has the file under that name. They have most likely taken it, perhaps under its temporary name, so it was not sent again.`;
 }
 
 async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
@@ -178,10 +176,7 @@ export async function publishMarker(
     const event = outcome === "confirmed" ? "Marker delivered" : "Marker pushed, but not confirmed";
     await addTimelineEvent(db, { file_id: fileId, event, detail: name, staff_only: 0 }, clock.now());
     if (outcome === "confirmed") return;
-    await mailOperators(db, site.config, {
-      subject: `a push to ${file.partner} could not be confirmed`,
-      text: `${describeUnconfirmed(name, file.partner)}\nAsk them to confirm it. It is an empty marker, which says that ${file.name} has been dealt with.`,
-    });
+    await openProblem({ db, config: site.config, now: clock.now() }, unconfirmedMarker(file, name));
   };
   await barrier.run(async () => {
     if (partner) await intake.answerTrigger(partner, file.folder, trigger);

@@ -14,6 +14,8 @@ import { findFile } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
+import { fileProblemKey } from "../../contract/file-problems.js";
+import { clearProblem } from "../../contract/problems.js";
 import { arrivedEarlier } from "./file-actions.js";
 import { reviewCollectionProblem } from "../../contract/collection.js";
 
@@ -104,6 +106,7 @@ async function cancelPending(
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
   await announceFile(db, config, { ...file, ...result }, now);
   await reviewCollectionProblem(commit, file, `${file.name} was cancelled.`);
+  await clearProblem(commit, fileProblemKey(file.id), `It was cancelled by ${actor}.`);
   const earlier = await arrivedEarlier(db, file.id);
   const arrived = earlier === "no" && unconfirmed ? "perhaps" : earlier;
   const effect = await (await cancelledOutputsOf(file.exchange))?.cancelled(commit, file, arrived);

@@ -6,11 +6,13 @@ import { enqueue, mailboxQueue, type Forwarding } from "../../contract/delivery.
 import { pendingFor } from "./pending-outputs.js";
 import { fileReady } from "../../contract/notice.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
-import { toDbTime } from "../../system/clock.js";
 import { findFile, partsOf, removeFindings } from "../../store/files.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
-import { forgetDelivery, recordCollection } from "../../contract/collection.js";
+import { forgetDelivery } from "../../contract/collection.js";
+import { fileProblemKey, signOffFile } from "../../contract/file-problems.js";
+import { signOffProblem } from "../../contract/problems.js";
+import { countVerdict } from "../../store/verdict.js";
 
 const RESENT = "Sent again";
 const UNCONFIRMED = ", and whether it arrived is not known";
@@ -51,6 +53,7 @@ export const replay: Action = async (commit, input, actor) => {
   const sender = commit.config.partners.get(partner);
   if (sender) await beforeChange(commit, sender);
   await removeFindings(db, [id]);
+  await countVerdict(db, file, -1);
   await recordResult(commit, file, "Replayed", actor);
   const fresh = {
     status: "waiting",
@@ -112,24 +115,20 @@ export async function arrivedEarlier(db: Db, id: string): Promise<"yes" | "perha
   return results.some((ending) => ending.endsWith(UNCONFIRMED)) ? "perhaps" : "no";
 }
 
-/** Acknowledges a failed file, or an unconfirmed push that the partner turns out to have. */
+/** Signs off a file's own problem. For an unconfirmed push, that says that the partner turns out to have it. */
 export const dismiss: Action = async (commit, input, actor) => {
-  const { db, now } = commit;
+  const { db } = commit;
   const { id } = named.parse(input);
   const file = await findFile(db, id);
-  if (file?.status === "delivered" && file.unconfirmed) {
-    await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
-    await addTimelineEvent(db, { file_id: id, event: "Receipt confirmed", detail: `By ${actor}`, staff_only: 0 }, now);
-    await recordCollection(commit, id, "Pushed, and confirmed by an operator");
-    return `Noted that ${file.partner} has ${id}, the file ${file.name}.`;
-  }
-  if (file?.status !== "failed") throw new UserError(`There is no failed file with the id "${id}".`);
-  await db
-    .updateTable("files")
-    .set({ dismissed_at: toDbTime(now) })
-    .where("id", "=", id)
-    .execute();
-  return `Dismissed ${id}. It stays in the vault, and can still be replayed.`;
+  const isUnconfirmed = file?.status === "delivered" && file.unconfirmed;
+  const problem = await db.selectFrom("problems").select("id").where("key", "=", fileProblemKey(id)).executeTakeFirst();
+  if (!file || !(problem || isUnconfirmed || file.status === "failed"))
+    throw new UserError(`There is no failed file with the id "${id}", nor another with a problem to dismiss.`);
+  if (problem) await signOffProblem(commit, problem.id, actor, isUnconfirmed ? "Receipt confirmed" : "Dismissed");
+  await signOffFile(commit, id, actor);
+  if (isUnconfirmed) return `Noted that ${file.partner} has ${id}, the file ${file.name}.`;
+  if (file.purged_at || !["failed", "rejected"].includes(file.status)) return `Dismissed ${id}.`;
+  return `Dismissed ${id}. It stays in the vault, and can still be ${file.direction === "in" ? "replayed" : "resent"}.`;
 };
 
 /** Sends the same content under the same name, encrypted to the partner's current key. */

@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import { folderOf } from "../../exchanges/index.js";
-import { enqueue, mailboxQueue, mailOperators } from "../../contract/delivery.js";
+import { enqueue, mailboxQueue } from "../../contract/delivery.js";
 import { announceFile } from "../../contract/file-events.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { toDbTime } from "../../system/clock.js";
@@ -9,6 +9,9 @@ import type { Site } from "../../site/site.js";
 import { saveMeasures } from "../../store/measures.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { printable } from "../../system/text.js";
+import { Contents } from "../../contract/contents.js";
+import { updateArrivalProblems } from "../../site/arrival-problems.js";
+import { countVerdict } from "../../store/verdict.js";
 import { mailArrival } from "./arrival-mail.js";
 
 export type FinalStatus = "processed" | "rejected" | "failed";
@@ -20,7 +23,7 @@ export async function finishArrival(
   db: Db,
   site: Site,
   file: FileRow,
-  { status, outcome, now }: { status: FinalStatus; outcome: Outcome; now: DateTime },
+  { status, outcome, contents, now }: { status: FinalStatus; outcome: Outcome; contents: Contents; now: DateTime },
 ): Promise<void> {
   const result = {
     status,
@@ -47,11 +50,12 @@ export async function finishArrival(
   const name = printable(file.name);
   const partner = site.config.partners.get(file.partner);
   if (partner) await mailArrival({ db, config: site.config, now }, partner, { ...file, ...result });
-  if (status === "processed") return;
-  const what = status === "failed" ? "could not be processed, and is marked failed" : "was rejected";
-  const subject = `a file from ${file.partner} ${status === "failed" ? "failed" : "was rejected"}`;
-  const text = `The file ${name} from ${file.partner} ${what}.\nFor the cause, run: batchdock files ${file.id}`;
-  await mailOperators(db, site.config, { subject, text, fileId: file.id });
+  await countVerdict(db, { ...file, ...result }, 1);
+  await updateArrivalProblems(
+    { db, config: site.config, keyring: site.keyring.refreshed(), now },
+    { ...file, ...result },
+    contents,
+  );
 }
 
 /** Marks an arrival failed because of an error in the hub, and not in the partner's file. */
@@ -65,5 +69,10 @@ export async function failArrival(
   const accessCode = (partner && folderOf(partner, file.folder)?.inbox?.accessErrorCode) ?? "UNREADABLE";
   const code = unreadable ? accessCode : "HANDLER_FAILED";
   await db.insertInto("findings").values({ file_id: file.id, position: 1, severity: "error", code, message }).execute();
-  await finishArrival(db, site, file, { status: "failed", outcome: rejectedOutcome(null), now });
+  await finishArrival(db, site, file, {
+    status: "failed",
+    outcome: rejectedOutcome(null),
+    contents: new Contents(),
+    now,
+  });
 }

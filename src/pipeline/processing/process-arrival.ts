@@ -16,6 +16,7 @@ import { Refusal, retryable } from "../../system/errors.js";
 import { finishArrival } from "./finish-arrival.js";
 import { plaintextOf } from "./plaintext.js";
 import type { Trigger } from "../mailbox/trigger.js";
+import { newContents } from "../../site/corrections.js";
 import { refuseWrapped } from "./wrappers.js";
 
 /** Decrypts, checks and applies one arrival, in a worker thread. Returns `undefined` if that has been done before. */
@@ -32,6 +33,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     name: file.name,
     isFolder: file.is_folder === 1,
     receivedAt: fromDbTime(file.created_at),
+    contents: await newContents(db, site.keyring.refreshed(), partner.id),
   };
 
   const apply = await read(context, handler, arrival, file).catch((error: unknown): Apply => {
@@ -51,6 +53,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     await finishArrival(transaction, site, file, {
       status: outcome.verdict === "rejected" ? "rejected" : "processed",
       outcome,
+      contents: arrival.contents,
       now,
     });
     crashPoint("commit.applied");

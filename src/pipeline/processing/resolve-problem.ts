@@ -6,6 +6,7 @@ import { masked } from "../../records/findings.js";
 import { findProblem } from "../../store/problems.js";
 import { UserError } from "../../system/errors.js";
 import { isLongerThan, printable } from "../../system/text.js";
+import { fileProblemKey, signOffFile } from "../../contract/file-problems.js";
 
 const MAX_NOTE = 1000;
 
@@ -27,6 +28,8 @@ export const resolveProblem: Action = async (commit, input, actor) => {
     const problem = await findProblem(db, id);
     if (!problem) throw new UserError(`There is no problem with the id "${id}". batchdock problems lists them.`);
     const wasOpen = await signOffProblem(commit, problem.id, actor, note);
+    if (problem.file_id && problem.key === fileProblemKey(problem.file_id))
+      await signOffFile(commit, problem.file_id, actor);
     (wasOpen ? signedOff : ended).push(id);
     if (!wasOpen || !problem.file_id) continue;
     const event = { event: "Problem signed off", detail: `By ${actor}: ${note}`, staff_only: 1 };

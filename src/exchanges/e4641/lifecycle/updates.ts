@@ -81,6 +81,8 @@ export async function stageUpdates(arrival: Arrival, source: Source, { config, s
           ? update.findings
           : await apply(commit, requests, arrival.partner.id, update);
         reported.push(...findings);
+        const { action, institution, request_id: id } = update.values;
+        if (id) arrival.contents.record(findings.length === 0, () => `${action}/${institution.toLowerCase()}/${id}`);
         records++;
         if (findings.length > 0) rejected++;
       }

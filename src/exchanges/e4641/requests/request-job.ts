@@ -10,6 +10,9 @@ import { writeRequest } from "./request-xml.js";
 import { submittedOn, type AssetRequest } from "./request.js";
 import { firstDayOf, siteSettingsOf, ZONE } from "../settings.js";
 import { tablesOf } from "../tables.js";
+import { setProblems, type NewProblem } from "../../../contract/problems.js";
+
+const STRANDED = "e4641-stranded/";
 
 interface WrittenRequest {
   id: string;
@@ -20,11 +23,11 @@ interface WrittenRequest {
 /** Writes each institution's request file, or several where one would pass the size limit. */
 export async function sendQueuedRequests(commit: Commit): Promise<void> {
   const queued = tablesOf(commit.db).selectFrom("e4641_requests").where("state", "=", "queued");
+  const stranded: NewProblem[] = [];
   for (const { institution: id } of await queued.select("institution").distinct().orderBy("institution").execute()) {
     const institution = commit.config.partners.get(id);
     if (!institution) {
-      const text = `Requests are queued for ${id}, which is no longer in the configuration. They stay queued.`;
-      await commit.notifyOperators({ subject: `requests for ${id} cannot be sent`, text });
+      stranded.push(strandedRequests(id));
       continue;
     }
     if (commit.now.setZone(ZONE).toFormat("yyyy-MM-dd") < (firstDayOf(institution) ?? "")) continue;
@@ -46,6 +49,20 @@ export async function sendQueuedRequests(commit: Commit): Promise<void> {
     }
     await sendRequestFile(commit, institution, file);
   }
+  await setProblems(commit, STRANDED, stranded, "No request waits for a missing institution.");
+}
+
+function strandedRequests(institution: string): NewProblem {
+  return {
+    key: STRANDED + institution,
+    kind: "undelivered",
+    severity: "warning",
+    partner: institution,
+    subject: `requests for ${institution} cannot be sent`,
+    summary: `Requests for ${institution} cannot be sent`,
+    cause: `Requests are queued for ${institution}, which is no longer in the configuration. They stay queued.`,
+    nextStep: "Add the institution again, or cancel its requests. Then run: batchdock run e4641-requests",
+  };
 }
 
 /** The limit is on the file that the bank fetches, so this leaves room for the root element, encryption and armor. */

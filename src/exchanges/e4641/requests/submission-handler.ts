@@ -49,11 +49,13 @@ export const submissionHandler: Handler = {
       for await (const batch of rows.batches()) {
         const queue = await Queue.open(commit, arrival, batch);
         const reported: Finding[] = [];
-        for (const { line, institution, findings, request } of batch) {
+        for (const { line, institution, subject, findings, request } of batch) {
           const needsId = request?.id === "";
           const refusal = request && (await queue.add(line, institution.toLowerCase(), request));
           reported.push(...findings, ...(refusal ? [refusal] : []));
           records++;
+          if (subject)
+            arrival.contents.record(Boolean(request && !refusal), () => `${institution.toLowerCase()}/${subject}`);
           if (!request || refusal) rejected++;
           else if (needsId) await assigned.add([{ line, institution, requestId: request.id }]);
         }

@@ -26,6 +26,8 @@ type SubmissionRow = Omit<TableRow<RequestColumn>, "given">;
 export interface SubmittedRequest {
   line: number;
   institution: string;
+  /** The id that the row gives, or else the SSN that it asks about. */
+  subject: string;
   findings: Finding[];
   /** Absent where a finding is an error. */
   request?: AssetRequest;
@@ -53,7 +55,7 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
       findings.push({ severity: "error", code: "INVALID_VALUE", line, field: "accounts", message });
     }
     const request = accounts && !findings.some(isError) ? requestOf(values, accounts) : undefined;
-    yield { line, institution: values.institution, findings, request };
+    yield { line, institution: values.institution, subject: values.request_id || values.ssn, findings, request };
   }
 }
 

@@ -8,7 +8,7 @@ import { chunksOf, groupBy, sumOf } from "../../../system/collections.js";
 import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
 import { possibleMonths } from "../months.js";
 import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
-import { isInRange, reconcile, type OpenRequest } from "./response-rules.js";
+import { isInRange, reconcile } from "./response-rules.js";
 import {
   ResultReader,
   stageResponses,
@@ -16,8 +16,10 @@ import {
   type StagedFile,
   type StagedResponse,
 } from "./response-staging.js";
+import { noteRejected, noteResponse, sentRequests } from "./sent-requests.js";
 import { ZONE } from "../settings.js";
 import { tablesOf } from "../tables.js";
+import { openProblem } from "../../../contract/problems.js";
 
 const WRITE_BYTES = 1 << 18;
 
@@ -38,7 +40,10 @@ export const responseHandler: Handler = {
     const { partner, receivedAt: now } = arrival;
     const file = new ResponseFile(onlyFile(files), { limits: context.config.limits, strict: partner.strict });
     const staged = await stageResponses(file, { institution: partner.id, possible: possibleMonths(now) }, context);
-    if (file.findings.some(isError)) return (commit) => reject(commit, file.findings, file.count);
+    if (file.findings.some(isError)) {
+      await noteRejected(context.db, arrival, onlyFile(files));
+      return (commit) => reject(commit, file.findings, file.count);
+    }
 
     return async (commit) => {
       await commit.report(file.findings);
@@ -89,7 +94,7 @@ async function applyResponses(
 async function accept(commit: Commit, arrival: Arrival, responses: StagedResponse[]): Promise<Accepted[]> {
   const possible = possibleMonths(arrival.receivedAt);
   const requests = await sentRequests(
-    commit,
+    commit.db,
     arrival.partner.id,
     responses.map(({ requestId }) => requestId),
   );
@@ -99,6 +104,7 @@ async function accept(commit: Commit, arrival: Arrival, responses: StagedRespons
     const request = requests.get(response.requestId);
     const findings = [...reconcile(response, request, possible), ...response.errors];
     reported.push(findings);
+    noteResponse(arrival, response.requestId, request, findings.length === 0);
     if (!request || findings.length > 0) continue;
     request.responded = true;
     const fits = response.accounts.every(({ months }) => months.every((month) => isInRange(month, request)));
@@ -135,31 +141,6 @@ async function store(commit: Commit, arrival: Arrival, accepted: Accepted[], res
     .execute();
 }
 
-async function sentRequests(
-  { db }: Commit,
-  institution: string,
-  ids: string[],
-): Promise<Map<string, OpenRequest & { agency: string }>> {
-  const rows = await tablesOf(db)
-    .selectFrom("e4641_requests")
-    .select(["request_id", "agency", "state", "responded_at", "start_month", "end_month"])
-    .where("institution", "=", institution)
-    .where("request_id", "in", ids)
-    .where("first_sent_at", "is not", null)
-    .execute();
-  return new Map(
-    rows.map((row) => [
-      row.request_id,
-      {
-        agency: row.agency,
-        responded: row.responded_at !== null,
-        cancelled: row.state === "cancelled",
-        range: { start: row.start_month, end: row.end_month },
-      },
-    ]),
-  );
-}
-
 async function sendResults(
   commit: Commit,
   arrival: Arrival,
@@ -169,9 +150,17 @@ async function sendResults(
 ): Promise<void> {
   const agency = commit.config.partners.get(agencyId);
   if (!agency) {
-    const text = `The file ${arrival.id} answers requests of ${agencyId}, which is no longer in the configuration. The responses are stored.`;
-    await commit.notifyOperators({ subject: `results for ${agencyId} cannot be delivered`, text });
-    return;
+    return openProblem(commit, {
+      key: `e4641-results/${arrival.id}/${agencyId}`,
+      kind: "undelivered",
+      severity: "warning",
+      partner: agencyId,
+      link: `/files/${arrival.id}`,
+      subject: `results for ${agencyId} cannot be delivered`,
+      summary: `Results for ${agencyId} cannot be delivered`,
+      cause: `The file ${arrival.id} answers requests of ${agencyId}, which is no longer in the configuration. The responses are stored.`,
+      nextStep: "If the agency still needs them, pass them on from each request's page. Then sign this off.",
+    });
   }
   await commit.send({
     partner: agency,

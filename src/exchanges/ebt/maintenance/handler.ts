@@ -43,6 +43,9 @@ export const maintenanceHandler: Handler = {
     const options = { limits: config.limits, strict: arrival.partner.strict, now, settings };
     const file = await readMaintenanceFile(source, kind, options, (lines) => details.add(lines));
     requireOwnClient(file, settings);
+    const { clientNumber, batchId, batchSequenceNumber } = file.header;
+    arrival.contents.identify([tag, clientNumber, batchId, batchSequenceNumber].join("/"));
+    arrival.contents.ignoreName();
 
     return async (commit) => {
       const duplicate = await duplicateError(commit, kind, file);
@@ -61,6 +64,10 @@ export const maintenanceHandler: Handler = {
 async function reject(commit: Commit, staged: Staged): Promise<Outcome> {
   const { errors, records } = staged.file;
   await commit.report(errors.map(({ finding }) => finding));
+  const { arrival, kind, details } = staged;
+  for await (const lines of details.batches())
+    for (const line of lines)
+      if (!line.unreadable) arrival.contents.record(false, () => kind.keyOf(kind.detail.read(line.text)));
   const errorRecords = errors.map(({ record, finding }) => errorRecord(record, finding));
   // A quirk in a strict partner's file has no code for a return file, and a summary alone would look like success.
   if (errors.length > 0)
@@ -78,7 +85,7 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
   let rejected = 0;
   await WriteBehind.during(async (behind) => {
     for await (const lines of details.batches()) {
-      const linesWithFindings = await post(posting, kind, lines, behind);
+      const linesWithFindings = await post(posting, staged, lines, behind);
       await commit.report(linesWithFindings.flatMap(({ findings }) => findings));
       await errors.add(
         linesWithFindings.flatMap(({ line, findings }) =>
@@ -95,10 +102,11 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
 /** Applies the records that pass every edit. Returns the lines that have findings. */
 async function post(
   posting: Posting<string>,
-  { detail }: MaintenanceKind,
+  { kind, arrival }: Staged,
   lines: CheckedLine[],
   behind: WriteBehind,
 ): Promise<LineFindings[]> {
+  const { detail } = kind;
   const records: { line: CheckedLine; row: Row | undefined }[] = [];
   await behind.each(lines, (line) => records.push({ line, row: line.unreadable ? undefined : detail.read(line.text) }));
   await behind.read(() => posting.load(records.map(({ row }) => row).filter((row) => row !== undefined)));
@@ -108,7 +116,9 @@ async function post(
       ? posting.rejections(row).map((rejection) => detail.finding(rejection, row, line.number))
       : [];
     const findings = line.findings ? [...line.findings, ...rejections] : rejections;
-    if (row && !findings.some(isError)) posting.apply(row);
+    const isAccepted = !findings.some(isError);
+    if (row && isAccepted) posting.apply(row);
+    if (row) arrival.contents.record(isAccepted, () => kind.keyOf(row));
     if (findings.length > 0)
       linesWithFindings.push({ line, findings: findings.sort((a, b) => a.code.localeCompare(b.code)) });
   });

@@ -17,6 +17,8 @@ export interface MaintenanceKind<Name extends string = string> {
   prefixes: { header: string; detail: string; trailer: string };
   /** Error codes by trailer field. */
   trailerCodes: Record<string, string>;
+  /** What a record is about. It stays the same when the record is corrected. */
+  keyOf(row: Row<Name>): string;
   /** The edits that need no stored state, by action code. */
   edits(settings: StateSettings, today: DateTime): Record<string, Rule<Row<Name>>[] | undefined>;
   startPosting(commit: Commit, settings: StateSettings): Promise<Posting<Name>>;

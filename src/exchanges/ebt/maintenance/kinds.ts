@@ -17,6 +17,7 @@ export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
       numberOfAccessUpdates: "ATA006",
       numberOfDeactivates: "ATA007",
     },
+    keyOf: (row) => ["account", row.actionCode, row.caseNumber, row.primaryAlternateIndicator].join("/"),
     edits: accountEdits,
     startPosting: async (commit, settings) =>
       new (await import("./account-posting.js")).AccountPosting(commit, settings),
@@ -36,6 +37,11 @@ export const MAINTENANCE_KINDS: Record<"HA" | "HB", MaintenanceKind> = {
       numberOfRepayments: "BTB008",
       amountOfRepayments: "BTB009",
     },
+    // Repayments (03) share one document id.
+    keyOf: ({ actionCode, documentId, caseNumber, benefitAmount, benefitMonth }) =>
+      ["benefit", actionCode, ...(actionCode === "03" ? [caseNumber, benefitAmount, benefitMonth] : [documentId])].join(
+        "/",
+      ),
     edits: benefitEdits,
     startPosting: async (commit, settings) =>
       (await import("./benefit-posting.js")).BenefitPosting.start(commit, settings),

@@ -7,6 +7,7 @@ import { PRIMARY, type Demographics } from "../books/demographics.js";
 import { whyUnusable } from "../books/cards.js";
 import { dayOf } from "../books/days.js";
 import { tablesOf } from "../books/tables.js";
+import { clearProblem, openProblem } from "../../../contract/problems.js";
 import { detail, type OutboundRecord } from "./batch-file.js";
 
 /** This file's numeric fields are narrower than the input's. Only leading zeros may be dropped. */
@@ -99,10 +100,16 @@ export async function* cardholdersOf(
       });
     });
   }
-  if (leftOut + zeroed === 0) return;
-  await commit.notifyOperators({
+  const key = `ebt-cardholders/${client}`;
+  if (leftOut + zeroed === 0) return clearProblem(commit, key, "Every value fits the latest file.");
+  await openProblem(commit, {
+    key,
+    kind: "error",
+    severity: "warning",
     subject: `values do not fit the Cardholder Reconciliation file of client ${client}`,
-    text: `Left out, for a case number that is not a number of up to 9 digits: ${plural(leftOut, "cardholder")}.
+    summary: `Values do not fit the Cardholder Reconciliation file of client ${client}`,
+    nextStep: "Ask the state to correct those cases. If they must stay as they are, sign this off.",
+    cause: `Left out, for a case number that is not a number of up to 9 digits: ${plural(leftOut, "cardholder")}.
 Written with zeros, for a county code over 3 digits or a worker id over 6: ${plural(zeroed, "cardholder")}.`,
   });
 }

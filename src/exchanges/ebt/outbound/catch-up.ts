@@ -8,10 +8,11 @@ import type { Partner } from "../../../config/schema.js";
 import type { Commit } from "../../../contract/commit.js";
 import { toDbTime } from "../../../system/clock.js";
 import { cutoffAfter } from "../../../contract/job-times.js";
-import { nextNumber } from "../../../store/counters.js";
 import { isSystemError, messageOf } from "../../../system/errors.js";
 import { closedCutoffs } from "../books/closed-cutoffs.js";
 import { settingsOf, statesOf } from "../settings.js";
+import { openProblem } from "../../../contract/problems.js";
+import { masked } from "../../../records/findings.js";
 import { PreparedFiles } from "./prepared.js";
 import { STATE_JOBS, type StateJob } from "./schedule.js";
 
@@ -71,18 +72,25 @@ async function prepareEach(commit: Commit, client: string, cutoffs: Cutoff[]): P
       if (isSystemError(error)) throw error;
       await sql`rollback to savepoint cutoff`.execute(db);
       failed.add(job);
-      await notifyOnce(commit, client, { job, at }, error);
+      await openJobProblem(commit, client, { job, at }, error);
     }
     await sql`release savepoint cutoff`.execute(db);
   }
 }
 
-async function notifyOnce(commit: Commit, client: string, { job, at }: Cutoff, error: unknown): Promise<void> {
-  if ((await nextNumber(commit.db, `ebt-unprepared/${client}/${job.name}/${toDbTime(at)}`)) > 1) return;
-  await commit.notifyOperators({
+export function jobProblemKey(client: string, job: StateJob): string {
+  return `ebt-job/${client}/${job.name}`;
+}
+
+function openJobProblem(commit: Commit, client: string, { job, at }: Cutoff, error: unknown): Promise<void> {
+  return openProblem(commit, {
+    key: jobProblemKey(client, job),
+    kind: "error",
+    severity: "warning",
     subject: `the job ${job.name} fails for client ${client}`,
-    text: `Its cut-off of ${at.toFormat("yyyy-MM-dd HH:mm ZZZZ")} could not be processed: ${messageOf(error)}
-Files are still being applied, so what this job sends later may show changes made after its cut-off.
-Fix the cause, then use batchdock run ${job.name}.`,
+    summary: `The job ${job.name} fails for client ${client}`,
+    cause: `Its cut-off of ${at.toFormat("yyyy-MM-dd HH:mm ZZZZ")} could not be processed: ${masked(messageOf(error))}
+Files are still being applied, so what this job sends later may show changes made after its cut-off.`,
+    nextStep: `Fix the cause, then use batchdock run ${job.name}.`,
   });
 }

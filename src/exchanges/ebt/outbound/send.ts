@@ -4,8 +4,9 @@ import type { Commit } from "../../../contract/commit.js";
 import { Layout } from "../../../records/layout/layout.js";
 import type { JobRun } from "../../../contract/exchange.js";
 import { statesOf } from "../settings.js";
+import { clearProblem } from "../../../contract/problems.js";
 import { sendBatchFile, type OutboundRecord } from "./batch-file.js";
-import { catchUpTo, openCutoffs } from "./catch-up.js";
+import { catchUpTo, jobProblemKey, openCutoffs } from "./catch-up.js";
 import { filesOf, type StateFile } from "./files.js";
 import { PreparedFiles } from "./prepared.js";
 import type { StateJob } from "./schedule.js";
@@ -30,6 +31,7 @@ export function runOf(job: StateJob): JobRun {
       for (const at of unprepared)
         for (const file of filesOf(job.name, at))
           await send(commit, states, file, at, file.records(commit, client, at));
+      await clearProblem(commit, jobProblemKey(client, job), "The job has run.");
     }
   };
 }

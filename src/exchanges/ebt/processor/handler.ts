@@ -61,6 +61,13 @@ function servedSettings(config: Config, processor: Partner): StateSettings {
   return settingsOf(state ?? processor);
 }
 
+/** A row that has no id is known by all that it must have. */
+function keyOf(format: ProcessorFormat, row: Row): string | undefined {
+  const { key } = FILES[format];
+  const values = (key ? [key] : PROCESSOR_FILES[format].required).map((column) => row[column]);
+  return values.some(Boolean) ? [format, ...values].join("/") : undefined;
+}
+
 export const processorHandler: Handler = {
   async read(arrival, files, { config, now, spool }) {
     const source = onlyFile(files);
@@ -95,6 +102,8 @@ export const processorHandler: Handler = {
         }
         await poster.save();
         await commit.report(batch.flatMap(({ findings }) => findings));
+        for (const { row, findings } of batch)
+          arrival.contents.record(!findings.some(isError), () => keyOf(format, row));
         const refused = batch.filter(({ findings }) => findings.some(isError));
         await declined.add(
           refused.map(({ line, row, findings }) => ({

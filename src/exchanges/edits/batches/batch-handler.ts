@@ -19,10 +19,12 @@ import {
   refuseActiveCases,
   refuseSharedImages,
   type Case,
+  type ReceivedFile,
 } from "./batch.js";
 import { CODE } from "./reception.js";
 import { siteSettingsOf, submitterSettingsOf } from "../settings.js";
 import { addLogEntry, tablesOf, type CaseRow, type StoredCase } from "../tables.js";
+import { openProblem } from "../../../contract/problems.js";
 
 export const batchHandler: Handler = {
   async read(arrival, sources, { config }) {
@@ -50,13 +52,21 @@ export const batchHandler: Handler = {
           await closeReplaced(commit, arrival.partner.id, numbersOf(cases.filter(isAccepted)));
           await store(commit, arrival, cases, position);
         }
+        noteContents(arrival, file);
       }
       const findings = findingsOf(batch);
       await commit.report(findings);
       if (findings.some(({ code }) => code === CODE.exception)) {
-        await commit.notifyOperators({
+        await openProblem(commit, {
+          key: `edits-exception/${arrival.id}`,
+          kind: "error",
+          severity: "warning",
+          partner: arrival.partner.id,
+          fileId: arrival.id,
           subject: "an EDITS case met an unexpected exception",
-          text: `For details, run: batchdock files ${arrival.id}`,
+          summary: `A case from ${arrival.partner.id} met an unexpected exception`,
+          cause: "An error in the hub refused the case. The batch's other cases were handled as usual.",
+          nextStep: `Report the error, and have the case sent again. For details, run: batchdock files ${arrival.id}`,
         });
       }
       await storeSenderKey(commit, arrival.partner);
@@ -72,6 +82,16 @@ export const batchHandler: Handler = {
     return rejectedOutcome(BATCH_FORMAT);
   },
 };
+
+/** A batch file that failed may come again under its name. One that passed may not, so its cases come in a new one. */
+function noteContents({ contents }: Arrival, file: ReceivedFile): void {
+  contents.identify(`file/${file.name}`, file.cases.some(isAccepted));
+  const accepted = new Set(numbersOf(file.cases.filter(isAccepted)));
+  for (const { application } of file.renewals) {
+    const { caseNumber } = application.row;
+    if (caseNumber) contents.record(accepted.has(caseNumber), () => `case/${caseNumber}`);
+  }
+}
 
 async function hasPassedBefore({ db }: Commit, { partner }: Arrival, name: string): Promise<boolean> {
   const earlier = tablesOf(db)

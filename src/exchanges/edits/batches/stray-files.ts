@@ -9,6 +9,7 @@ import { plural, printable } from "../../../system/text.js";
 import type { Period } from "../../../contract/exchange.js";
 import { INPUT } from "../settings.js";
 import { addLogEntry, tablesOf, type StrayRow } from "../tables.js";
+import { clearProblem, openProblem, problemKeys } from "../../../contract/problems.js";
 
 /** Reports, once, files that arrived after their .EOB or have waited a day for one. The files are not moved. */
 export async function reportStrayFiles(commit: Commit, submitter: Partner, { from, cutoff }: Period): Promise<void> {
@@ -21,6 +22,7 @@ export async function reportStrayFiles(commit: Commit, submitter: Partner, { fro
   );
   const known = await db.deleteFrom("edits_strays").where("submitter", "=", submitter.id).returningAll().execute();
   const strays: StrayRow[] = [];
+  const prefix = `edits-stray/${submitter.id}/`;
 
   for (const [name, files] of groupBy(data, (entry) => entry.name.replace(/\/.*/s, ""))) {
     const changedMs = files.reduce((latest, file) => Math.max(latest, file.changedMs), 0);
@@ -58,7 +60,18 @@ export async function reportStrayFiles(commit: Commit, submitter: Partner, { fro
       text: `In ${INPUT} of ${submitter.id}, ${printable(name)}: ${reason}`,
     };
     await commit.notify(submitter, { ...notice, event: "rejected" });
-    await commit.notifyOperators(notice);
+    await openProblem(commit, {
+      key: prefix + name,
+      kind: "error",
+      severity: "warning",
+      partner: submitter.id,
+      subject: notice.subject,
+      summary: `${printable(name)} from ${submitter.id} was not processed`,
+      cause: notice.text,
+      nextStep: `Ask ${submitter.id} to complete the batch, or remove it from ${INPUT}. The next night's logs clear this.`,
+    });
   }
+  for (const key of await problemKeys(commit.db, prefix))
+    if (!strays.some(({ name }) => key === prefix + name)) await clearProblem(commit, key, `It has left ${INPUT}.`);
   await insertRows(db, "edits_strays", strays);
 }

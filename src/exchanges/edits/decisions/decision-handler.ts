@@ -35,13 +35,15 @@ export const decisionHandler: Handler = {
       const submitters = submittersOf(commit.config);
       let [records, rejected] = [0, 0];
       for await (const batch of rows.batches()) {
-        for (const { line, findings, decision } of batch) {
+        for (const { line, caseNumber, findings, decision } of batch) {
           const named = decision && submitterNamed(submitters, decision.submitter);
           const rejection =
             decision && (named ? await decide(commit, named, decision, arrival.receivedAt) : UNKNOWN_SUBMITTER);
           await commit.report(rejection ? [...findings, { ...rejection, line }] : findings);
           records++;
-          if (!decision || rejection?.severity === "error") rejected++;
+          const isAccepted = decision !== undefined && rejection?.severity !== "error";
+          if (!isAccepted) rejected++;
+          if (caseNumber) arrival.contents.record(isAccepted, () => caseNumber);
         }
       }
       return acknowledge(commit, arrival, {

@@ -32,6 +32,8 @@ export interface Decision {
 
 export interface ReadDecision {
   line: number;
+  /** As the row gives it, even if the row has errors. */
+  caseNumber: string;
   findings: Finding[];
   /** Absent where a finding is an error. */
   decision?: Decision;
@@ -147,7 +149,12 @@ export async function* readDecisions(
     const household = householdOf(row.household, (message) =>
       findings.push({ severity: "error", code, line, field: "household", message }),
     );
-    yield { line, findings, decision: findings.some(isError) ? undefined : decisionOf(row, household) };
+    yield {
+      line,
+      caseNumber: row.case_number ?? "",
+      findings,
+      decision: findings.some(isError) ? undefined : decisionOf(row, household),
+    };
   }
 }
 

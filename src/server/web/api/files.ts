@@ -24,7 +24,8 @@ const tags = ["Files"];
 export const FILE_ACTIONS = {
   replay: "Process a failed or rejected file again",
   resend: "Deliver an output again",
-  dismiss: "Stop reporting a failed file, or an unconfirmed push that the partner received",
+  dismiss:
+    "Sign off the problem of a file that failed, was rejected or had nothing accepted, or of an unconfirmed push that the partner received",
   cancel: "Cancel an undelivered output or marker",
 };
 

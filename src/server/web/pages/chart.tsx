@@ -45,7 +45,7 @@ export function Chart({ days }: { days: DayTotals[] }): VNode {
           aria-label="Files received and the share of records rejected, by day. A table follows."
         >
           {legend(LEFT, 12, "processed", "Processed")}
-          {legend(LEFT + 95, 12, "refused", "Rejected or failed")}
+          {legend(LEFT + 95, 12, "refused", "Rejected, failed or nothing accepted")}
           {legend(LEFT, BASE + GAP - 10, "rate", "Share of records rejected")}
           {gridLine(TOP, number(most))}
           {gridLine(BASE, "0")}
@@ -73,7 +73,7 @@ export function Chart({ days }: { days: DayTotals[] }): VNode {
           columns={[
             { heading: "Day (UTC)", cell: ({ day }) => day },
             { heading: "Processed", cell: ({ processed }) => number(processed), kind: "number" },
-            { heading: "Rejected or failed", cell: ({ refused }) => number(refused), kind: "number" },
+            { heading: "Rejected, failed or nothing accepted", cell: ({ refused }) => number(refused), kind: "number" },
             { heading: "Records rejected", cell: (day) => percent(rateOf(day)), kind: "number" },
           ]}
         />

@@ -101,7 +101,8 @@ function Result({ name, result }: { name: string; result: Verdict }): VNode {
   return (
     <Card title={`Result for ${name}`}>
       <p role="status">
-        <Badge word={verdict} /> <span class="soft">{format && `Read as ${format}`}</span>
+        <Badge word={verdict === "partial" && counts.accepted === 0 ? "nothing-accepted" : verdict} />{" "}
+        <span class="soft">{format && `Read as ${format}`}</span>
       </p>
       <CountFigures counts={counts} />
       <p class="soft">Not checked until it is sent: {notChecked}.</p>

@@ -44,7 +44,12 @@ export function fileListPage(app: App): void {
                 options={["in", "out"]}
                 shown={(direction) => directionLabel(context, direction)}
               />
-              <Choice label="Status" name="status" value={query.status} options={[...FILE_STATUSES, "partial"]} />
+              <Choice
+                label="Status"
+                name="status"
+                value={query.status}
+                options={[...FILE_STATUSES, "partial", "nothing-accepted"]}
+              />
               <Choice
                 label="Format"
                 name="format"
@@ -88,7 +93,9 @@ export function directionLabel({ partner }: RequestContext, direction: string): 
 
 export function FileStatus({ file }: { file: FileJson }): VNode {
   if (file.status === "delivered" && file.unconfirmed) return <Badge word="unconfirmed" />;
-  return <Badge word={file.status === "processed" && file.counts.rejected > 0 ? "partial" : file.status} />;
+  return (
+    <Badge word={file.verdict === "partial" || file.verdict === "nothing-accepted" ? file.verdict : file.status} />
+  );
 }
 
 export function FileTable({

@@ -9,9 +9,17 @@ const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEn
   ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed"].map(
     (word) => [word, "warn"] as const,
   ),
-  ...["rejected", "failed", "error", "stuck", "expired", "login-failed", "connection-refused", "refused"].map(
-    (word) => [word, "bad"] as const,
-  ),
+  ...[
+    "rejected",
+    "nothing-accepted",
+    "failed",
+    "error",
+    "stuck",
+    "expired",
+    "login-failed",
+    "connection-refused",
+    "refused",
+  ].map((word) => [word, "bad"] as const),
 ]);
 
 const ABBREVIATIONS = /\b(ssn|pan|id)\b/g;

@@ -1,11 +1,12 @@
 import type { Site } from "../../../site/site.js";
 import { pgpInventory, withDaysLeft, type PgpKeyInfo } from "../../../site/pgp-inventory.js";
 import type { RequestContext } from "../request-context.js";
+import { isTaken } from "../../../store/verdict.js";
 
 export interface DayTotals {
   day: string;
   processed: number;
-  /** Rejected or failed. */
+  /** Rejected, failed, or with nothing accepted. */
   refused: number;
   records: number;
   rejectedRecords: number;
@@ -27,21 +28,16 @@ export async function cachedPgpInventory(site: Site): Promise<PgpKeyInfo[]> {
   return (await known.keys).map(withDaysLeft);
 }
 
-/** Totals of received files, by the UTC day on which they finished. */
+/** Totals of received files, by the UTC day on which they last finished. */
 export async function dailyTotals({ db, now }: RequestContext): Promise<DayTotals[]> {
   const days = Array.from({ length: CHART_DAYS }, (_, index) =>
     now.minus({ days: CHART_DAYS - 1 - index }).toFormat("yyyy-MM-dd"),
   );
   const totals = days.map((day) => ({ day, processed: 0, refused: 0, records: 0, rejectedRecords: 0 }));
-  for (const row of await db
-    .selectFrom("file_totals")
-    .selectAll()
-    .where("day", "in", days)
-    .where("direction", "=", "in")
-    .execute()) {
+  for (const row of await db.selectFrom("verdict_totals").selectAll().where("day", "in", days).execute()) {
     const total = totals[days.indexOf(row.day)];
     if (!total) continue;
-    total[row.status === "processed" ? "processed" : "refused"] += row.files;
+    total[isTaken(row.verdict) ? "processed" : "refused"] += row.files;
     total.records += row.records;
     total.rejectedRecords += row.rejected;
   }

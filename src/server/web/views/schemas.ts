@@ -3,6 +3,7 @@ import { z } from "zod";
 import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { PROBLEM_KINDS } from "../../../store/problem-kinds.js";
 import { COLLECTION_STATES } from "../../../store/collection.js";
+import { FILE_VERDICTS } from "../../../store/verdict.js";
 
 export const paging = z.object({
   cursor: z.string().max(4000).optional().describe("The nextCursor of the previous page"),
@@ -31,6 +32,7 @@ export const fileSchema = z.object({
   name: z.string(),
   format: z.string().nullable(),
   status: z.enum(FILE_STATUSES),
+  verdict: z.enum(FILE_VERDICTS).nullable().describe("What became of an arrival; null until then, and for an output"),
   counts,
   folder: z.string(),
   cause: z.string().nullable().describe("The arrival or job that made an output; null for a partner"),
