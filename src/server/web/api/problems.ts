@@ -2,6 +2,7 @@ import { z } from "zod";
 import { getProblem, listProblems, problemFilter } from "../views/problems.js";
 import { errorSchema, idParams, messageSchema, pageSchema, problemSchema } from "../views/schemas.js";
 import { runAction, STAFF, type App } from "../request-context.js";
+import { idempotencyHeaders, oncePerKey } from "./idempotency.js";
 
 const tags = ["Problems"];
 
@@ -40,13 +41,17 @@ export function problemRoutes(api: App): void {
         tags,
         summary: "Sign a problem off (operators)",
         params: idParams,
+        headers: idempotencyHeaders,
         body: z.object({ note: z.string().describe("Why nothing more needs to be done") }).nullish(),
         response: { 200: messageSchema, "4xx": errorSchema },
       },
     },
-    async ({ context, params, body }) => {
+    async (request) => {
+      const { context, params, body } = request;
       const { id } = await getProblem(context, params.id);
-      return { message: await runAction(context, "resolve-problem", { ids: [id], note: body?.note ?? "" }) };
+      return oncePerKey(request, async (actionId) => ({
+        message: await runAction(context, "resolve-problem", { ids: [id], note: body?.note ?? "" }, actionId),
+      }));
     },
   );
 }

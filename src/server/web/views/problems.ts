@@ -53,9 +53,9 @@ export interface ProblemOverview {
 }
 
 const SHOWN_ON_HOME = 8;
-const RETRIED: ProblemKind[] = ["error", "undelivered"];
+const RETRIED: ProblemKind[] = ["error", "undelivered", "webhook"];
 
-export async function problemOverview({ db }: RequestContext): Promise<ProblemOverview> {
+export async function problemOverview({ db, web }: RequestContext): Promise<ProblemOverview> {
   const count = db.selectFrom("problems").select(({ fn }) => fn.countAll<number>().as("count"));
   const open = await count.where("closed_at", "is", null).executeTakeFirstOrThrow();
   const signedOff = count.where("key", "is not", null).where("closed_by", "is not", null);
@@ -64,6 +64,6 @@ export async function problemOverview({ db }: RequestContext): Promise<ProblemOv
     open: (await openProblems(db, { limit: SHOWN_ON_HOME })).map(problemJson),
     openCount: open.count,
     lasting: lasting.count,
-    unstored: [],
+    unstored: web.hub.unstoredProblems(),
   };
 }
