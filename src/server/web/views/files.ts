@@ -13,15 +13,16 @@ import { notFound, type RequestContext } from "../request-context.js";
 import { paging } from "./schemas.js";
 import { describeDelivered } from "../../../contract/collection.js";
 import { deliveryDelayOf, type DeliveryDelay } from "../../../contract/delivery-delay.js";
+import { verdictSql } from "../../../store/verdict.js";
 
 export const fileFilter = paging.extend({
   q: searchText.describe("Part of a name, or of the name of a file in a batch folder; or a whole id"),
   partner: z.string().optional(),
   direction: z.enum(["in", "out"]).optional(),
   status: z
-    .enum([...FILE_STATUSES, "partial"])
+    .enum([...FILE_STATUSES, "partial", "nothing-accepted"])
     .optional()
-    .describe("partial means processed, with some records rejected"),
+    .describe("partial and nothing-accepted choose processed files by their verdict"),
   format: z.string().optional(),
   job: z
     .enum(jobs.map(({ name }) => name))
@@ -42,8 +43,8 @@ export async function listFiles(context: RequestContext, filter: FileFilter, zon
   if (direction) query = query.where("direction", "=", direction);
   if (status)
     query =
-      status === "partial"
-        ? query.where("status", "=", "processed").where("rejected", ">", 0)
+      status === "partial" || status === "nothing-accepted"
+        ? query.where(verdictSql(), "=", status)
         : query.where("status", "=", status);
   if (format) query = query.where("format", "=", format);
   if (job) query = query.where("cause", "=", job);
