@@ -10,52 +10,56 @@ const PASSWORD = "only for this benchmark";
 
 /** Pages of a site with 100,000 files, one of which has 1,000,000 findings. */
 export function consolePages() {
-  return BenchSite.with([{ id: "mdhs", exchange: "ebt" }], async (site) => {
-    // With no case on file, every benefit is refused.
-    await writeBenefits(site.mailbox("mdhs/inbound/benefits"), FINDINGS);
-    await site.measure("A file with 1,000,000 refused records", "sweep");
-    const { id, findings } = site.query("select file_id as id, sum(count) as findings from finding_counts");
-    assert.equal(findings, FINDINGS);
-    addFileRows(site);
-    writeFileSync(join(site.root, "password"), PASSWORD);
-    await site.start(["user", "add", "bench", "--role", "operator", "--password-file", join(site.root, "password")])
-      .ended;
+  return BenchSite.with(
+    [{ id: "mdhs", exchange: "ebt", set: ['expect={ by: "23:59", zone: UTC, days: every day }'] }],
+    async (site) => {
+      // With no case on file, every benefit is refused.
+      await writeBenefits(site.mailbox("mdhs/inbound/benefits"), FINDINGS);
+      await site.measure("A file with 1,000,000 refused records", "sweep");
+      const { id, findings } = site.query("select file_id as id, sum(count) as findings from finding_counts");
+      assert.equal(findings, FINDINGS);
+      addFileRows(site);
+      writeFileSync(join(site.root, "password"), PASSWORD);
+      await site.start(["user", "add", "bench", "--role", "operator", "--password-file", join(site.root, "password")])
+        .ended;
 
-    const daemon = await site.serve();
-    const url = `http://127.0.0.1:${daemon.webPort}`;
-    const body = new URLSearchParams({ name: "bench", password: PASSWORD, csrf: "any" });
-    const login = await fetch(`${url}/login`, {
-      method: "POST",
-      body,
-      headers: { cookie: "batchdock_login=any" },
-      redirect: "manual",
-    });
-    const headers = { cookie: login.headers.getSetCookie()[0].split(";")[0] };
-    const pages = {
-      Overview: ["/", "Files received"],
-      Files: ["/files", "file-100000"],
-      "Files, the last page": ["/files?cursor=40", "benefits"],
-      "A search that finds nothing": ["/files?q=nowhere", "No files match"],
-      "A filter that finds one": ["/files?partner=mdhs&status=partial&format=ebt-benefit&direction=in", "benefits"],
-      "Dates that find nothing": ["/files?until=2020-01-01", "No files match"],
-      "The partner's page": ["/partners/mdhs", "file-100000"],
-      "The large file": [`/files/${id}`, "1,000,000"],
-      "Its last findings": [`/files/${id}?code=BDT003&cursor=${FINDINGS - 30}`, "✕ invalid"],
-    };
-    for (const [label, [path, expected]] of Object.entries(pages)) {
-      const times = [];
-      for (let round = 0; round < ROUNDS; round++) {
-        const began = performance.now();
-        assert.ok((await (await fetch(url + path, { headers, redirect: "error" })).text()).includes(expected), label);
-        times.push(performance.now() - began);
+      const daemon = await site.serve();
+      const url = `http://127.0.0.1:${daemon.webPort}`;
+      const body = new URLSearchParams({ name: "bench", password: PASSWORD, csrf: "any" });
+      const login = await fetch(`${url}/login`, {
+        method: "POST",
+        body,
+        headers: { cookie: "batchdock_login=any" },
+        redirect: "manual",
+      });
+      const headers = { cookie: login.headers.getSetCookie()[0].split(";")[0] };
+      const pages = {
+        Overview: ["/", "Files received"],
+        Today: ["/today", "50,00"],
+        Files: ["/files", "file-100000"],
+        "Files, the last page": ["/files?cursor=40", "benefits"],
+        "A search that finds nothing": ["/files?q=nowhere", "No files match"],
+        "A filter that finds one": ["/files?partner=mdhs&status=partial&format=ebt-benefit&direction=in", "benefits"],
+        "Dates that find nothing": ["/files?until=2020-01-01", "No files match"],
+        "The partner's page": ["/partners/mdhs", "file-100000"],
+        "The large file": [`/files/${id}`, "1,000,000"],
+        "Its last findings": [`/files/${id}?code=BDT003&cursor=${FINDINGS - 30}`, "✕ invalid"],
+      };
+      for (const [label, [path, expected]] of Object.entries(pages)) {
+        const times = [];
+        for (let round = 0; round < ROUNDS; round++) {
+          const began = performance.now();
+          assert.ok((await (await fetch(url + path, { headers, redirect: "error" })).text()).includes(expected), label);
+          times.push(performance.now() - began);
+        }
+        times.sort((a, b) => a - b);
+        console.log(
+          `  ${label.padEnd(32)} median ${times[ROUNDS >> 1].toFixed(0).padStart(4)} ms, slowest ${times.at(-1).toFixed(0).padStart(4)} ms`,
+        );
       }
-      times.sort((a, b) => a - b);
-      console.log(
-        `  ${label.padEnd(32)} median ${times[ROUNDS >> 1].toFixed(0).padStart(4)} ms, slowest ${times.at(-1).toFixed(0).padStart(4)} ms`,
-      );
-    }
-    await daemon.stop();
-  });
+      await daemon.stop();
+    },
+  );
 }
 
 /** Only their rows: no page reads a file's content. */

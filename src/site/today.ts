@@ -2,6 +2,7 @@
 import { sql } from "kysely";
 import { DateTime } from "luxon";
 import type { Reader } from "../contract/reader.js";
+import { folderOf } from "../exchanges/index.js";
 import { collectionOf } from "../store/collection.js";
 import { DEADLINE_STATES, type Db } from "../store/tables.js";
 import { isTaken, verdictSql } from "../store/verdict.js";
@@ -57,7 +58,7 @@ export async function dayOutlines({ db, config }: DayReader, query: DayQuery): P
   };
   for (const id of query.partner ? [query.partner] : config.partners.keys()) dayOf(id);
 
-  const columns = ["partner", "direction", "status", "unconfirmed", "delivered_to"] as const;
+  const columns = ["partner", "direction", "folder", "status", "unconfirmed", "delivered_to"] as const;
   const groups = await db
     .selectFrom("files")
     .select(({ fn }) => [
@@ -74,6 +75,9 @@ export async function dayOutlines({ db, config }: DayReader, query: DayQuery): P
     .execute();
   for (const group of groups) {
     const { count, collected, verdict } = group;
+    const partner = config.partners.get(group.partner);
+    // Nobody has to fetch an archive.
+    if (partner && folderOf(partner, group.folder)?.staysOnHub) continue;
     const day = dayOf(group.partner);
     day[group.direction === "in" ? "arrived" : "outputs"] += count;
     if (verdict) day[isTaken(verdict) ? "accepted" : "refused"] += count;

@@ -99,7 +99,7 @@ it("shows a partner nothing of others in any list", async () => {
       const { status, json } = await api(site, name, /files|access-log/.test(path) ? `${path}?partner=mdhs` : path);
       if (status === 200)
         expect(
-          json.items.filter(({ id }) => id !== name),
+          json.items.filter(({ id, partner }) => (id ?? partner) !== name),
           path,
         ).toEqual([]);
       else expect([403, 404], path).toContain(status);
@@ -124,7 +124,7 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
   const statuses = await Promise.all(
     lists.map(async (path) => (await api(site, "operator", `${path}?cursor=abc`)).status),
   );
-  expect(statuses).toEqual(Array(12).fill(400));
+  expect(statuses).toEqual(Array(13).fill(400));
 });
 
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {

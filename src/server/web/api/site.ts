@@ -13,6 +13,7 @@ import {
 } from "../views/schemas.js";
 import { jobsOf, listPartners, shownPartner, visiblePartner } from "../views/site.js";
 import { requireJob, runJobNow } from "../views/run-job.js";
+import { todayFilter, todayOf, todaySchema } from "../views/today.js";
 import { EVERYONE, HttpError, STAFF, type App } from "../request-context.js";
 import { idempotencyHeaders, oncePerKey } from "./idempotency.js";
 
@@ -82,6 +83,17 @@ export function siteRoutes(api: App): void {
       schema: { ...described("Partners", "Get a partner", partnerSchema), params: idParams },
     },
     ({ context, params }) => shownPartner(visiblePartner(context, params.id)),
+  );
+  api.get(
+    "/today",
+    {
+      config: { access: EVERYONE },
+      schema: {
+        ...described("Partners", "Compare each partner's files of a day with what was expected", todaySchema),
+        querystring: todayFilter,
+      },
+    },
+    ({ context, query }) => todayOf(context, query),
   );
   api.get(
     "/access-log",

@@ -88,6 +88,7 @@ function Navigation({ context, path }: { context: RequestContext; path: string }
   const inUse = new Set([...config.partners.values()].map(({ exchange }) => exchange));
   const links: (readonly [href: string, label: string])[] = [
     ["/", "Home"],
+    ["/today", "Today"],
     ...(partner ? [] : [["/problems", "Problems"] as const]),
     ["/files", "Files"],
     ...lookupsFor(partner).flatMap(({ url, title, exchange }) => (inUse.has(exchange) ? [[url, title] as const] : [])),

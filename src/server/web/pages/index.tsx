@@ -16,6 +16,7 @@ import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
 import { timeZoneRoute } from "./time-zone.js";
 import { problemPages } from "./problems.js";
+import { todayPage } from "./today.js";
 
 export async function pageRoutes(app: App, web: WebContext): Promise<void> {
   await app.register(async (pages: App) => {
@@ -30,6 +31,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       accountPages,
       timeZoneRoute,
       homePage,
+      todayPage,
       problemPages,
       fileListPage,
       filePages,

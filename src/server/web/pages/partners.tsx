@@ -1,20 +1,22 @@
 import type { VNode } from "preact";
 import { z } from "zod";
 import type { Partner } from "../../../config/schema.js";
-import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
 import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/scan/waiting-uploads.js";
 import { sendsFiles } from "../../../exchanges/index.js";
-import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
+import { describeExpectation } from "../../../site/expected/words.js";
 import { listFiles } from "../views/files.js";
 import { lookupsFor } from "../views/lookups.js";
+import { problemsOfPartner } from "../views/partner-problems.js";
 import { idParams, paging } from "../views/schemas.js";
-import { listPartners, shownPartner, visiblePartner } from "../views/site.js";
-import { EVERYONE, STAFF, type App, type RequestContext } from "../request-context.js";
+import { listPartners, visiblePartner } from "../views/site.js";
+import { EVERYONE, notFound, STAFF, type App, type RequestContext } from "../request-context.js";
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
-import { Card, FactList, Filters, hrefOf, number, Pager, Table, TextField, words } from "./parts.js";
+import { Card, Note, Filters, hrefOf, number, Pager, Table, TextField, words } from "./parts.js";
+import { connectionCard, ENCRYPTION } from "./partner-connection.js";
+import { ProblemList } from "./problem-list.js";
 
-const ENCRYPTION = { pgp: "PGP", aes: "AES Crypt", none: "None" };
+const MAX_PROBLEMS = 10;
 const MAX_WAITING = 20;
 
 export function partnerPages(app: App): void {
@@ -57,8 +59,14 @@ export function partnerPages(app: App): void {
   app.get(
     "/partners/:id",
     { config: { access: EVERYONE }, schema: { params: idParams } },
-    async ({ context, params }, reply) =>
-      sendPage(reply, await partnerPage(context, visiblePartner(context, params.id))),
+    async ({ context, params }, reply) => {
+      const { id } = params;
+      const isRemoved = !context.partner && !context.config.partners.has(id);
+      return sendPage(
+        reply,
+        await (isRemoved ? removedPage(context, id) : partnerPage(context, visiblePartner(context, id))),
+      );
+    },
   );
 
   app.get("/hub.pub.asc", { config: { access: EVERYONE } }, async ({ context }, reply) => {
@@ -83,8 +91,10 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
     ),
     children: (
       <>
+        {await problemsCard(context, partner.id)}
         <WaitingCard uploads={await waitingUploads(context.web.hub.site.paths, partner)} />
         {await outstandingCards(context, partner)}
+        <ExpectedCard partner={partner} />
         <Card title="Latest files" aside={<a href={hrefOf("/files", { partner: partner.id })}>All files</a>}>
           <FileTable
             context={context}
@@ -96,6 +106,57 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
       </>
     ),
   };
+}
+
+/** Files, problems and deadlines outlast their partner, and link here. */
+async function removedPage(context: RequestContext, id: string): Promise<PageProps> {
+  const { db } = context;
+  const traces = (["files", "problems", "deadlines"] as const).map((table) =>
+    db.selectFrom(table).select("partner").where("partner", "=", id).limit(1).executeTakeFirst(),
+  );
+  if (!(await Promise.all(traces)).some(Boolean)) throw notFound();
+  const { items } = await listFiles(context, { partner: id, limit: 8 });
+  return {
+    title: id,
+    children: (
+      <>
+        <Note tone="warn">This partner was removed from the configuration. It cannot log in. Its history is kept.</Note>
+        {await problemsCard(context, id)}
+        <Card title="Latest files" aside={<a href={hrefOf("/files", { partner: id })}>All files</a>}>
+          <FileTable context={context} files={items} empty="It sent and received no files." />
+        </Card>
+      </>
+    ),
+  };
+}
+
+async function problemsCard(context: RequestContext, id: string): Promise<VNode | null> {
+  const problems = await problemsOfPartner(context, id);
+  if (problems.length === 0) return null;
+  const isStaff = !context.partner;
+  return (
+    <Card title="Open problems" aside={isStaff && <a href={hrefOf("/problems", { partner: id })}>All problems</a>}>
+      <ProblemList problems={problems.slice(0, MAX_PROBLEMS)} forPartner={!isStaff} />
+      {problems.length > MAX_PROBLEMS && (
+        <p class="soft">
+          Showing the first {MAX_PROBLEMS} of {number(problems.length)}.
+        </p>
+      )}
+    </Card>
+  );
+}
+
+function ExpectedCard({ partner }: { partner: Partner }): VNode | null {
+  if (partner.expect.length === 0) return null;
+  return (
+    <Card title="Expected files" aside={<a href={hrefOf("/today", { q: partner.id })}>Today</a>}>
+      <ul class="lines">
+        {partner.expect.map((entry) => (
+          <li>{describeExpectation(entry)}</li>
+        ))}
+      </ul>
+    </Card>
+  );
 }
 
 function WaitingCard({ uploads }: { uploads: WaitingUpload[] }): VNode | null {
@@ -140,41 +201,4 @@ async function outstandingCards(context: RequestContext, partner: Partner): Prom
     );
   }
   return cards;
-}
-
-async function connectionCard({ config, web }: RequestContext, partner: Partner): Promise<VNode> {
-  const { keys } = web.hub.site;
-  const { sendsTo, fetchesFrom, trigger, encryption, push, allowFrom, email } = shownPartner(partner);
-  const { enabled, host, hostKeys, publicAddress } = config.sftp;
-  const fingerprints = (lines: string[]): VNode[] =>
-    lines.map(parseHostKeyPin).map(({ type, fingerprint }) => (
-      <div>
-        <code>
-          {type} {fingerprint}
-        </code>
-      </div>
-    ));
-  const pgpKey = partner.pgpKey
-    ? await pgpKeyInfo(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
-    : undefined;
-  return (
-    <Card title="Connection">
-      <FactList
-        facts={{
-          "SFTP server": publicAddress ?? (enabled ? `${host}, port ${web.sftpPort ?? 0}` : "Ask the hub's operators"),
-          "User name": partner.id,
-          "Host keys": enabled && fingerprints(hostKeys.map((path) => publicHalfOf(keys.file(path)))),
-          "Log-in keys": partner.sshKeys.length > 0 && fingerprints(partner.sshKeys),
-          "Allowed from": allowFrom.join(", "),
-          "Sends to": sendsTo.join(", ") + (trigger ? `, with a ${trigger} trigger last` : ""),
-          Outputs: push ? `Pushed to ${push}` : `Fetched from ${fetchesFrom.join(", ")}`,
-          Encryption: pgpKey
-            ? `PGP, to the key ${pgpKey.fingerprint}, which ${describeExpiry(pgpKey)}`
-            : ENCRYPTION[encryption],
-          "The hub's PGP key": <a href="/hub.pub.asc">hub.pub.asc</a>,
-          "Mail goes to": email.join(", ") || "Nobody",
-        }}
-      />
-    </Card>
-  );
 }

@@ -2,8 +2,15 @@ import type { VNode } from "preact";
 import type { ProblemJson } from "../../../store/problems.js";
 import { Badge, Time } from "./parts.js";
 
-/** `selectable` gives each problem a check box, for the form around the list. */
-export function ProblemList({ problems, selectable }: { problems: ProblemJson[]; selectable?: boolean }): VNode {
+interface ListProps {
+  problems: ProblemJson[];
+  /** Gives each problem a check box, for the form around the list. */
+  selectable?: boolean;
+  /** A partner's user may open a problem's file, but not the problem's own page. */
+  forPartner?: boolean;
+}
+
+export function ProblemList({ problems, selectable, forPartner }: ListProps): VNode {
   return (
     <ul class="lines problems">
       {problems.map((problem) => (
@@ -13,7 +20,11 @@ export function ProblemList({ problems, selectable }: { problems: ProblemJson[];
             <ProblemKindBadge problem={problem} />
           </div>
           <div>
-            <a href={`/problems/${problem.id}`}>{problem.summary}</a>
+            {forPartner && !problem.fileId ? (
+              problem.summary
+            ) : (
+              <a href={forPartner ? `/files/${problem.fileId ?? ""}` : `/problems/${problem.id}`}>{problem.summary}</a>
+            )}
             <p class="soft">
               {problem.closedAt ? (
                 <>

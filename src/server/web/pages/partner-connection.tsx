@@ -1,0 +1,74 @@
+import type { VNode } from "preact";
+import type { Partner } from "../../../config/schema.js";
+import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
+import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
+import { shownPartner } from "../views/site.js";
+import type { RequestContext } from "../request-context.js";
+import { Card, FactList } from "./parts.js";
+
+export const ENCRYPTION = { pgp: "PGP", aes: "AES Crypt", none: "None" };
+
+/** 0.0.0.0 and ::, however they are written. */
+const EVERY_ADDRESS = /^[0.:[\]]+$/;
+
+function serverAddress({ config, web, partner }: RequestContext): string {
+  const { enabled, host, publicAddress } = config.sftp;
+  if (publicAddress) return publicAddress;
+  const hint = partner ? "" : ". To give partners the address, set sftp.publicAddress";
+  if (!enabled) return `Ask the hub's operators${hint}`;
+  const port = `port ${web.sftpPort ?? 0}`;
+  if (!EVERY_ADDRESS.test(host)) return `${host}, ${port}`;
+  const { url = "" } = config.web;
+  return `${URL.canParse(url) ? new URL(url).hostname : "The host of this console"}, ${port}${hint}`;
+}
+
+/** The key that partners encrypt to. A key that cannot be read is reported by the work that needs it. */
+async function hubKey({ web }: RequestContext): Promise<VNode | undefined> {
+  const newest = (await web.hub.site.hubPgpKeys().catch(() => [])).at(-1);
+  if (!newest) return undefined;
+  const key = await pgpKeyInfo(newest, "hub.pub.asc");
+  return (
+    <>
+      <a href="/hub.pub.asc">{key.file}</a>, with the fingerprint <code>{key.fingerprint}</code>. It{" "}
+      {describeExpiry(key)}
+    </>
+  );
+}
+
+export async function connectionCard(context: RequestContext, partner: Partner): Promise<VNode> {
+  const { config, web } = context;
+  const { keys } = web.hub.site;
+  const { sendsTo, fetchesFrom, trigger, encryption, push, allowFrom, email } = shownPartner(partner);
+  const { enabled, hostKeys } = config.sftp;
+  const fingerprints = (lines: string[]): VNode[] =>
+    lines.map(parseHostKeyPin).map(({ type, fingerprint }) => (
+      <div>
+        <code>
+          {type} {fingerprint}
+        </code>
+      </div>
+    ));
+  const pgpKey = partner.pgpKey
+    ? await pgpKeyInfo(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
+    : undefined;
+  return (
+    <Card title="Connection">
+      <FactList
+        facts={{
+          "SFTP server": serverAddress(context),
+          "User name": partner.id,
+          "Host keys": enabled && fingerprints(hostKeys.map((path) => publicHalfOf(keys.file(path)))),
+          "Log-in keys": partner.sshKeys.length > 0 && fingerprints(partner.sshKeys),
+          "Allowed from": allowFrom.join(", "),
+          "Sends to": sendsTo.join(", ") + (trigger ? `, with a ${trigger} trigger last` : ""),
+          Outputs: push ? `Pushed to ${push}` : `Fetched from ${fetchesFrom.join(", ")}`,
+          Encryption: pgpKey
+            ? `PGP, to the key ${pgpKey.fingerprint}, which ${describeExpiry(pgpKey)}`
+            : ENCRYPTION[encryption],
+          "The hub's PGP key": await hubKey(context),
+          "Mail goes to": email.join(", ") || "Nobody",
+        }}
+      />
+    </Card>
+  );
+}
