@@ -273,8 +273,13 @@ partners:
         zone: America/Chicago
         # A file counts from this time on. If it is not earlier than `by`, it means the day before.
         from: "00:00"
-        # business days, every day or first of the month.
+        # Or every day, first of the month, weekdays such as [mon, thu], or days of the month such as [1, 15, last].
         days: business days
+        # For a deadline on a weekend or a holiday: keep, skip, or move it to the business day before or after.
+        nonBusinessDay: keep
+        # A pattern for the file's name, and how many such files are needed.
+        match: "*"
+        count: 1
         # Without it, any file counts.
         format: ebt-benefit
         tellPartner: false

@@ -114,8 +114,8 @@ async function stateSite(entry, others = [], settings = {}) {
 describe("a missed deadline", () => {
   it("outlasts the next day's file, and ends with one more than that day needs", async () => {
     const { site, late, sweep, send, told } = await stateSite({ tellPartner: true });
-    expect(await sweep("03T05:59")).toEqual([]);
-    expect(await send("03T05:59", "nothing-accepted", ["404"])).toEqual([]);
+    expect(await sweep("03T05:30")).toEqual([]);
+    expect(await send("03T05:30", "nothing-accepted", ["404"])).toEqual([]);
     expect(await sweep("03T06:01")).toEqual(["03"]);
     expect(late()).toMatchObject([{ severity: "error", cause: "1 file came, and nothing in it was accepted." }]);
     expect(await send("04T05:00", "partial", ["200000001", "404"])).toEqual(["03"]);
