@@ -28,6 +28,10 @@ groups:
         for: 30m
         labels: { severity: page }
         annotations: { summary: A delivery or other work keeps failing. }
+      - alert: BatchdockProblemUnattended
+        expr: batchdock_problem_oldest_seconds > 86400
+        labels: { severity: ticket }
+        annotations: { summary: A problem has been open for over a day. }
       - alert: BatchdockDiskLow
         expr: batchdock_disk_free_bytes < 10e9
         labels: { severity: ticket }

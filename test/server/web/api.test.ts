@@ -319,6 +319,7 @@ it("has every metric that the example alerts use, with the store's own figures",
     expect(text).toContain(`# TYPE ${name} `);
   expect(text).toContain('batchdock_files_total{exchange="e4641",direction="in",status="processed"} 2\n');
   expect(text).toContain('batchdock_records_total{exchange="e4641",result="rejected"} 2\n');
+  expect(text).toContain('batchdock_problems_open{kind="undelivered"} 0\n');
   expect(text).toContain('batchdock_logins_total{service="sftp",result="succeeded"} 1\n');
 });
 
