@@ -93,6 +93,7 @@ export const ALSO_ON_POSTGRES = [
   "test/exchanges/edits/uploads.test.ts",
   "test/exchanges/feeds/feed.test.ts",
   "test/pipeline/file-problems.test.ts",
+  "test/pipeline/lasting-problems.test.ts",
   "test/pipeline/outbox/cancel.test.ts",
   "test/pipeline/outbox/problem-mail.test.ts",
   "test/pipeline/outbox/stuck-pushes.test.ts",

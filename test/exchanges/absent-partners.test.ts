@@ -77,7 +77,7 @@ it("sets aside an image that no key opens, delivers the rest, and resends it onc
   const [{ id }] = site.query("select id from files where status = 'failed'");
   const mails = (await site.mails()).filter(({ subject }) => subject.includes("from clinic cannot be passed on"));
   expect(mails).toMatchObject([{ to: "ops@hub.example", text: expect.stringContaining(`batchdock resend ${id}`) }]);
-  expect((await site.cli("doctor")).stdout).toContain(`waiting for resend or dismiss: ${id}`);
+  expect((await site.cli("doctor")).stdout).toMatch(new RegExp(`PROBLEM +Work .*is marked failed \\(${id}\\)`));
 
   site.configure((config) => (config.exchanges = { edits: { retentionDays: 1 } }));
   site.execute(

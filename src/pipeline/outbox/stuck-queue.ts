@@ -5,6 +5,7 @@ import { clearProblem, type NewProblem } from "../../contract/problems.js";
 import { QUEUE_PROBLEMS } from "../../contract/queue-problems.js";
 import { findFile } from "../../store/files.js";
 import type { Db, OutboxRow } from "../../store/tables.js";
+import { printable } from "../../system/text.js";
 import { deliveringTo, isMail, partnerIdOf } from "./queue-kinds.js";
 
 type Description = Pick<NewProblem, "kind" | "summary" | "nextStep" | "partner" | "fileId">;
@@ -55,7 +56,7 @@ async function describe({ db, config }: ProblemContext, row: OutboxRow): Promise
     return { kind: "error", partner, summary, nextStep: `Fix the cause. ${RETRIED}` };
   }
   const { fileId } = delivery;
-  const name = (await findFile(db, fileId))?.name ?? fileId;
+  const name = printable((await findFile(db, fileId))?.name ?? fileId);
   const fix = row.retry_at === null ? "Add the partner again." : `Fix the cause. ${RETRIED}`;
   return {
     kind: "undelivered",

@@ -1,5 +1,6 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { mailOperators, mailPartner } from "../../../dist/contract/delivery.js";
+import { mailOperators } from "../../../dist/contract/delivery.js";
+import { mailPartner } from "../../../dist/contract/partner-mail.js";
 import { examine } from "../../../dist/operations/doctor.js";
 import { newCertificate } from "../../support/certificates.js";
 import { STATE } from "../../support/ebt-files.js";
@@ -28,7 +29,7 @@ async function siteAndServer(faultAt, smtp) {
 /** The subject is also the id of the file on whose timeline it shows. */
 function owe(site, subject, email = [ANN, BOB], id = "mdhs") {
   const notice = { subject, text: "Hello", fileId: subject };
-  return site.hub.db.transaction().execute((db) => mailPartner(db, { id, email }, notice));
+  return site.hub.conditions.transaction((context) => mailPartner(context, { id, email }, notice));
 }
 
 const owed = (site) => site.query("select lane from outbox").length;

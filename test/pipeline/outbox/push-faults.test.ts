@@ -218,7 +218,7 @@ describe("a server that takes each file as it closes", () => {
       event: "Push not confirmed",
     });
     expect((await site.cli("files", id)).stdout).toMatch(/Status +delivered \(unconfirmed\)/);
-    expect((await site.cli("doctor")).stdout).toContain(`Pushed, but not confirmed: ${id}`);
+    expect((await site.cli("doctor")).stdout).toContain(`not known whether it arrived (${id})`);
     expect((await site.cli("partner", "test", "state")).stdout).toMatch(/PROBLEM.*gone as soon as it was closed/);
 
     await act(site, "dismiss", { id });
