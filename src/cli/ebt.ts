@@ -46,12 +46,23 @@ export function defineEbt(program: Command): void {
     });
 }
 
+/** By list and column, where the name says too little. `null` leaves out a time that another column has. */
+const HEADINGS: Record<string, string | null | undefined> = {
+  "history.time": "TIME (CENTRAL)",
+  "history.at": null,
+  "history.balance": "BENEFIT BALANCE",
+  "holds.expires": "EXPIRES (CENTRAL)",
+  "holds.expiresAt": null,
+};
+
 function printCase({ summary, ...lists }: CaseView): void {
   const words = (name: string): string => name.replace(/[A-Z]/g, " $&").toUpperCase();
   printTable(Object.entries(summary).flatMap(([name, value]) => (value ? [[words(name), value]] : [])));
   for (const [name, rows] of Object.entries(lists)) {
     if (!rows[0]) continue;
     console.log(`\n${name.charAt(0).toUpperCase()}${name.slice(1)}`);
-    printTable([Object.keys(rows[0]).map(words), ...rows.map((row) => Object.values(row))]);
+    const columns = Object.keys(rows[0]).filter((column) => HEADINGS[`${name}.${column}`] !== null);
+    const headings = columns.map((column) => HEADINGS[`${name}.${column}`] ?? words(column));
+    printTable([headings, ...rows.map((row) => columns.map((column) => row[column] ?? ""))]);
   }
 }

@@ -73,7 +73,7 @@ export class Commit {
   constructor(
     readonly db: Db,
     readonly now: DateTime,
-    private readonly cause: Cause,
+    readonly cause: Cause,
     private readonly site: CommitSite,
     private readonly task: CommitTask,
   ) {
@@ -98,7 +98,7 @@ export class Commit {
       if (line !== undefined)
         this.reportedLines.set(file, (this.reportedLines.get(file) ?? new Set<number>()).add(line));
     }
-    const rows = findings.map(({ severity, code, file, line, field, message }) => ({
+    const rows = findings.map(({ severity, code, file, line, field, requestId, place, message }) => ({
       file_id: this.cause.id,
       position: ++this.findings,
       severity,
@@ -106,6 +106,8 @@ export class Commit {
       part: file ?? null,
       line: line ?? null,
       field: field ?? null,
+      request_id: requestId ?? null,
+      place: place ?? null,
       message,
     }));
     await insertRows(this.db, "findings", rows);

@@ -8,6 +8,10 @@ export interface LookupEntry {
   title: string;
   /** What `owner` and `id` are called. */
   labels: { owner: string; id: string };
+  /** The partner role whose ids are the owners, if they are partners. */
+  ownerRole?: string;
+  /** By table and fact: a page's heading, where the fact's name says too little. With `null`, only JSON has the fact. */
+  headings?: Record<string, Record<string, string | null>>;
   /** The states that a list can be filtered by. */
   states: string[];
   /** The partner roles that may use this look-up. */
@@ -15,7 +19,7 @@ export interface LookupEntry {
   load(): Promise<Lookup>;
 }
 
-/** Text by names in camelCase. */
+/** Text by names in camelCase. A time is ISO 8601 in UTC, and `file` is the id of a file. */
 export type Facts = Record<string, string>;
 
 export interface LookupItem {
@@ -28,6 +32,8 @@ export interface LookupItem {
 }
 
 export interface LookupView extends LookupItem {
+  /** What the reader should see first. */
+  warning?: string;
   tables: Record<string, Facts[]>;
   files: { id: string; label: string }[];
 }
@@ -35,6 +41,7 @@ export interface LookupView extends LookupItem {
 /** With `partner`, only what that partner may see is listed. */
 export interface ListQuery {
   partner?: Partner;
+  owner?: string;
   id?: string;
   state?: string;
   cursor?: string;

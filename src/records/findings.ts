@@ -11,6 +11,10 @@ export interface Finding {
   file?: string;
   line?: number;
   field?: string;
+  /** The e4641 request that it is about. */
+  requestId?: string;
+  /** In XML, where one line may hold everything. Such as "response 3, account 2, balance 14". */
+  place?: string;
   message: string;
 }
 
@@ -79,17 +83,33 @@ export function shown(value: string): string {
   return `"${printable(text.length > 40 ? `${text.slice(0, 40)}…` : text)}"`;
 }
 
-/** Every key but `file` is present, so that a script need not test for one. */
+/** Every key but `file`, `requestId` and `place` is present, so that a script need not test for one. */
 export interface FindingJson extends Omit<Finding, "line" | "field"> {
   line: number | null;
   field: string | null;
 }
 
-export function findingJson({ severity, code, file, line, field, message }: Finding): FindingJson {
-  return { severity, code, line: line ?? null, field: field ?? null, message, ...(file === undefined ? {} : { file }) };
+export function findingJson({ severity, code, file, line, field, message, requestId, place }: Finding): FindingJson {
+  return {
+    severity,
+    code,
+    line: line ?? null,
+    field: field ?? null,
+    message,
+    ...(file !== undefined && { file }),
+    ...(requestId !== undefined && { requestId }),
+    ...(place !== undefined && { place }),
+  };
+}
+
+/** Such as "request A17, response 3, account 2". Blank for a finding that its line locates. */
+export function recordOf({ requestId, place }: Pick<Finding, "requestId" | "place">): string {
+  return [requestId && `request ${requestId}`, place].filter(Boolean).join(", ");
 }
 
 export function formatFinding(finding: Finding, fileName: string): string {
   const place = `${finding.file ?? fileName}${finding.line === undefined ? "" : `:${finding.line}`}`;
-  return printable(`${place}  ${finding.code}${isError(finding) ? "" : " (warning)"}  ${finding.message}`);
+  const record = recordOf(finding);
+  const message = record ? `${finding.message} (${record})` : finding.message;
+  return printable(`${place}  ${finding.code}${isError(finding) ? "" : " (warning)"}  ${message}`);
 }

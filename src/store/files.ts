@@ -90,12 +90,14 @@ export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
 export async function* findingsOf(db: Db, fileId: string): AsyncGenerator<Finding[]> {
   const query = db.selectFrom("findings").selectAll().where("file_id", "=", fileId).limit(1000);
   for await (const rows of pagesBy(query, ["position"])) {
-    yield rows.map(({ severity, code, part, line, field, message }) => ({
+    yield rows.map(({ severity, code, part, line, field, request_id, place, message }) => ({
       severity,
       code,
       file: part ?? undefined,
       line: line ?? undefined,
       field: field ?? undefined,
+      requestId: request_id ?? undefined,
+      place: place ?? undefined,
       message,
     }));
   }

@@ -133,6 +133,7 @@ export const e4641: Exchange = {
     path: "requests",
     title: "e4641 requests",
     labels: { owner: "Institution", id: "Request ID" },
+    ownerRole: "institution",
     states: ["open", "overdue", ...REQUEST_STATES],
     roles: ["institution", "agency"],
     load: async () => (await import("./lookup.js")).lookup,

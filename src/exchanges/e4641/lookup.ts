@@ -1,8 +1,9 @@
 import type { SelectQueryBuilder } from "kysely";
-import type { Partner } from "../../config/schema.js";
+import type { Config, Partner } from "../../config/schema.js";
 import { pageOf, positionIn, type Reader } from "../../contract/reader.js";
 import type { Lookup, LookupItem } from "../../contract/lookup.js";
-import { isOverdue, overdueIfSentBefore } from "./lifecycle/overdue.js";
+import { ignoredResponses } from "./lifecycle/ignored-responses.js";
+import { dueDayOf, isOverdue, overdueIfSentBefore } from "./lifecycle/overdue.js";
 import { viewRequest } from "./lifecycle/request-views.js";
 import { REQUEST_STATES } from "./states.js";
 import { tablesOf, type AllTables, type StoredRequest } from "./tables.js";
@@ -28,7 +29,7 @@ function inState(requests: Requests, state: string | undefined, { config, now }:
 
 const month = (ccyymm: string): string => `${ccyymm.slice(0, 4)}-${ccyymm.slice(4)}`;
 
-function itemOf(row: StoredRequest, sentBefore: string): LookupItem {
+function itemOf(row: StoredRequest, sentBefore: string, config: Config): LookupItem {
   return {
     owner: row.institution,
     id: row.request_id,
@@ -37,15 +38,17 @@ function itemOf(row: StoredRequest, sentBefore: string): LookupItem {
       agency: row.agency,
       months: `${month(row.start_month)} to ${month(row.end_month)}`,
       sent: row.first_sent_at ?? "",
+      due: dueDayOf(row, config) ?? "",
       responded: row.responded_at ?? "",
     },
   };
 }
 
 export const lookup: Lookup = {
-  async list(reader, { partner, id, state, cursor, limit }) {
+  async list(reader, { partner, owner, id, state, cursor, limit }) {
     let query = inState(visibleTo(reader, partner), state, reader);
-    if (id) query = query.where("request_id", "=", id);
+    if (owner) query = query.where("institution", "=", owner.toLowerCase());
+    if (id) query = query.where("request_id", "in", [id, id.toUpperCase(), id.toLowerCase()]);
     if (cursor) query = query.where("position", "<", positionIn(cursor));
     const rows = await query
       .selectAll()
@@ -57,7 +60,7 @@ export const lookup: Lookup = {
       rows,
       limit,
       (row) => row.position,
-      (row) => itemOf(row, sentBefore),
+      (row) => itemOf(row, sentBefore, reader.config),
     );
   },
 
@@ -69,12 +72,17 @@ export const lookup: Lookup = {
       .executeTakeFirst();
     if (!row) return undefined;
     const { request, response, exceptions } = await viewRequest(reader, row, reveal);
-    const item = itemOf(row, overdueIfSentBefore(reader.config, reader.now));
+    const item = itemOf(row, overdueIfSentBefore(reader.config, reader.now), reader.config);
+    const ignored = await ignoredResponses(reader.db, row, partner);
     const { firstName, middleName, lastName, ssn = "", address, city, state, zip } = request?.customer ?? {};
     const joined = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(" ");
     const accounts = response?.accounts ?? [];
     return {
       ...item,
+      warning:
+        ignored.length > 0 && item.facts.due
+          ? "A response to this request was ignored, so the request is still open. The reasons are below."
+          : undefined,
       facts: {
         customer: request ? joined(firstName, middleName, lastName) : "Erased by retention",
         ssn,
@@ -86,6 +94,7 @@ export const lookup: Lookup = {
         bankRemarks: response?.remarks ?? "",
       },
       tables: {
+        ignoredResponses: ignored,
         accounts: accounts.map((account) => ({
           number: account.accountNumber,
           type: joined(account.accountType, account.accountTypeText ?? ""),

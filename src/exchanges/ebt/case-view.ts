@@ -7,17 +7,20 @@ import { lastFour, maskedText } from "../../system/text.js";
 import { Accounts } from "./books/accounts.js";
 import { oldestFirst } from "./books/benefits.js";
 import { isPendingDelivery, whyUnusable } from "./books/cards.js";
-import { TRANSACTION_CODES } from "./books/codes.js";
-import { dayOf } from "./books/days.js";
+import { dashed, dayOf } from "./books/days.js";
 import { Holds } from "./books/holds.js";
 import { tablesOf } from "./books/tables.js";
+import { viewLedger } from "./ledger-view.js";
 import { INDICATORS } from "./maintenance/account-rules.js";
 import { CLAIM_STATUSES } from "./processor/claims.js";
 import { ZONE } from "./settings.js";
 
 type Rows = Record<string, string>[];
 
-/** A case formatted for display. Amounts are dollars as text, and days are in Central Time. */
+/**
+ * A case formatted for display. Amounts are dollars as text, and days are in Central Time. So are `time` and `expires`,
+ * which `at` and `expiresAt` repeat in UTC.
+ */
 export interface CaseView {
   summary: Record<string, string>;
   cardholders: Rows;
@@ -29,9 +32,6 @@ export interface CaseView {
 }
 
 type Reader = Pick<Commit, "db" | "keyring" | "now">;
-
-const dashed = (day: string | null): string =>
-  day?.replace(/^(\d{4})(\d\d)(\d\d)/, "$1-$2-$3").replace(/(?<=-\d\d)(\d\d)(\d\d)(\d\d)$/, " $1:$2:$3") ?? "";
 
 export async function clientsWithCase({ db }: Reader, clients: string[], caseNumber: string): Promise<string[]> {
   const rows = await tablesOf(db)
@@ -73,12 +73,6 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
       .where((eb) => eb.and(key))
       .execute()
   ).sort(oldestFirst);
-  const entries = await db
-    .selectFrom("ebt_ledger")
-    .selectAll()
-    .where((eb) => eb.and(key))
-    .orderBy("position")
-    .execute();
   const holds = (await Holds.load(reader.db, client, [caseNumber])).liveAt(caseNumber, toDbTime(reader.now));
   const claims = await db
     .selectFrom("ebt_claims")
@@ -152,20 +146,12 @@ export async function viewCase(reader: Reader, client: string, caseNumber: strin
       balance: decimalDollars(benefit.balance),
       status: benefit.status === "open" && benefit.available_on > today ? "pending" : benefit.status,
     })),
-    history: entries.map((entry) => ({
-      time: dashed(entry.logged_at),
-      settles: dashed(entry.settles_on),
-      code: entry.code,
-      description: TRANSACTION_CODES[entry.code]?.title ?? "",
-      documentId: entry.document_id,
-      change: decimalDollars(entry.change),
-      balance: decimalDollars(entry.balance_after),
-      transaction: entry.transaction_id ?? "",
-    })),
+    history: await viewLedger(reader, key, freeText),
     holds: holds.map((hold) => ({
       transaction: hold.id,
       placed: dashed(dayOf(fromDbTime(hold.occurred_at))),
       expires: dashed(hold.expires_at && fromDbTime(hold.expires_at, ZONE).toFormat("yyyyMMddHHmmss")),
+      expiresAt: hold.expires_at ?? "",
       amount: decimalDollars(hold.amount),
     })),
     claims: claims.map((claim) => ({

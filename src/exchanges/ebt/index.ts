@@ -66,6 +66,10 @@ export const ebt: Exchange = {
     path: "cases",
     title: "EBT cases",
     labels: { owner: "Client", id: "Case number" },
+    headings: {
+      ledger: { time: null, at: "Time", balance: "Benefit balance" },
+      holds: { expires: null, expiresAt: "Expires" },
+    },
     states: [],
     roles: ["state"],
     load: async () => (await import("./lookup.js")).lookup,

@@ -11,12 +11,13 @@ function clientsOf({ config }: Reader, partner: Partner | undefined): string[] {
 }
 
 export const lookup: Lookup = {
-  async list(reader, { partner, id, cursor, limit }): Promise<Page<LookupItem>> {
+  async list(reader, { partner, owner, id, cursor, limit }): Promise<Page<LookupItem>> {
     const [client = "", caseNumber = ""] = cursor ? partsOfCursor(cursor, /^([A-Z0-9]{4})\.(.+)$/) : [];
     let query = tablesOf(reader.db)
       .selectFrom("ebt_cases")
       .selectAll()
       .where(isAmong("client", clientsOf(reader, partner)));
+    if (owner) query = query.where("client", "=", owner.toUpperCase());
     if (id) query = query.where("case_number", "=", id);
     if (cursor)
       query = query.where((eb) => eb(eb.refTuple("client", "case_number"), ">", eb.tuple(client, caseNumber)));

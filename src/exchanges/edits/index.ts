@@ -73,6 +73,7 @@ export const edits: Exchange = {
     path: "cases",
     title: "EDITS cases",
     labels: { owner: "Submitter", id: "Case number" },
+    ownerRole: "submitter",
     states: ["active", "decided"],
     roles: ["submitter", "agency"],
     load: async () => (await import("./lookup.js")).lookup,

@@ -13,7 +13,7 @@ type Renewal = CaseRow & { name: string; received_at: string; batch_id: string |
 function renewals(
   { db }: Reader,
   where: { partner?: Partner; submitter?: string; id?: string; state?: string; cursor?: string },
-  limit: number,
+  limit?: number,
 ): Promise<Renewal[]> {
   const { partner, submitter, id, state, cursor } = where;
   let query = tablesOf(db)
@@ -26,7 +26,8 @@ function renewals(
   if (submitter) query = query.where("renewal.submitter", "=", submitter);
   if (id) query = query.where("case_number", "=", id.toUpperCase());
   if (cursor) query = query.where("renewal.position", "<", positionIn(cursor));
-  return query.orderBy("renewal.position", "desc").limit(limit).execute();
+  if (limit) query = query.limit(limit);
+  return query.orderBy("renewal.position", "desc").execute();
 }
 
 function itemOf({ submitter, case_number, state, name, received_at }: Renewal): LookupItem {
@@ -34,12 +35,17 @@ function itemOf({ submitter, case_number, state, name, received_at }: Renewal): 
 }
 
 export const lookup: Lookup = {
-  async list(reader, { limit, ...where }) {
-    return pageOf(await renewals(reader, where, limit + 1), limit, (row) => row.position, itemOf);
+  async list(reader, { limit, owner, ...where }) {
+    return pageOf(
+      await renewals(reader, { ...where, submitter: owner?.toLowerCase() }, limit + 1),
+      limit,
+      (row) => row.position,
+      itemOf,
+    );
   },
 
   async view(reader, { partner, owner, id, reveal }) {
-    const [latest, ...earlier] = await renewals(reader, { partner, submitter: owner, id }, 100);
+    const [latest, ...earlier] = await renewals(reader, { partner, submitter: owner, id });
     if (!latest) return undefined;
     const { db, keyring } = reader;
     const stored = latest.details.length > 0 ? (keyring.unseal(latest.details) as StoredCase) : undefined;

@@ -10,6 +10,9 @@ export interface XmlElement {
   childText(name: string): string;
 }
 
+/** The attribute that identifies a record, such as `id` or `requestId`. */
+export const ID_ATTRIBUTE = /^id$|Id$/;
+
 const NO_CHILDREN: Element[] = [];
 
 export class Element implements XmlElement {

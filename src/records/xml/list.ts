@@ -3,6 +3,7 @@
 import { formatSize, type Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import { requireChildProcess } from "../../system/child-process-needed.js";
+import { shown } from "../findings.js";
 import type { XmlElement } from "./element.js";
 import { XmlValidator, type XmlLimits } from "./validator.js";
 import { PieceCutter } from "./pieces.js";
@@ -26,7 +27,8 @@ export interface XmlBatch {
 /** A well-formed document breaks its XSD. */
 export class SchemaRefusal extends Refusal {
   constructor(readonly errors: XmlError[]) {
-    super("XML_SCHEMA", errors[0]?.message ?? "", errors[0]?.line);
+    const { message = "", line, recordId } = errors[0] ?? {};
+    super("XML_SCHEMA", recordId ? `${message} It is in the record with the id ${shown(recordId)}.` : message, line);
   }
 }
 

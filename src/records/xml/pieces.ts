@@ -9,7 +9,7 @@
 // children so far. That puts libxml2 where it would be in the whole document. Two copies stand for any longer run, so this
 // suits a schema of plain sequences in no namespace, in which an element occurs once at most or without limit.
 import { randomUUID } from "node:crypto";
-import type { Element } from "./element.js";
+import { ID_ATTRIBUTE, type Element } from "./element.js";
 import type { MarkupListener } from "./records.js";
 
 /** A random name, so that no document can contain this element. */
@@ -25,6 +25,8 @@ export interface Piece {
   leadIn?: string;
   /** Maps a line of the piece to a line of the document. */
   lineOf: (line: number) => number;
+  /** The same for a column, since a piece may begin in the middle of a line. */
+  columnOf: (line: number, column: number) => number;
 }
 
 interface OpenElement {
@@ -38,6 +40,8 @@ interface OpenElement {
 interface Cut {
   start: number;
   line: number;
+  /** The number of characters before it on its line. */
+  indent: number;
   leadIn: string;
   /** The document's line for each line of the lead-in. */
   leadInLines: number[];
@@ -52,7 +56,7 @@ const MAX_CHILDREN = 64;
 export class PieceCutter implements MarkupListener {
   private readonly ready: Piece[] = [];
   private readonly open: OpenElement[] = [];
-  private last: Cut = { start: 0, line: 1, leadIn: "", leadInLines: [], closing: "" };
+  private last: Cut = { start: 0, line: 1, indent: 0, leadIn: "", leadInLines: [], closing: "" };
   /** The text since the last cut. */
   private text: string[] = [];
   private prolog: string | undefined;
@@ -107,14 +111,16 @@ export class PieceCutter implements MarkupListener {
       .map(({ element }) => `<${END}/></${element.name}>`)
       .reverse()
       .join("");
-    this.ready.push(this.pieceOf([...this.takeText(start - this.last.start), closing]));
+    const text = this.takeText(start - this.last.start);
+    this.ready.push(this.pieceOf([...text, closing]));
+    const indent = text.reduce(columnAfter, this.last.indent);
     const leadIn = this.open
       .map(
         ({ element, children }) => `<${tagOf(element)}\n>${children.map((child) => `<${tagOf(child)}/>`).join("")}\n`,
       )
       .join("");
     const leadInLines = this.open.flatMap(({ element, lastLine }) => [element.line, lastLine]);
-    this.last = { start, line, leadIn, leadInLines, closing };
+    this.last = { start, line, indent, leadIn, leadInLines, closing };
   }
 
   private takeText(length: number): string[] {
@@ -131,20 +137,29 @@ export class PieceCutter implements MarkupListener {
   }
 
   private pieceOf(text: string[]): Piece {
-    const { line: firstLine, leadIn, leadInLines, closing } = this.last;
+    const { line: firstLine, indent, leadIn, leadInLines, closing } = this.last;
     const lineOf = (line: number): number => leadInLines[line - 1] ?? firstLine + line - 1 - leadInLines.length;
+    const columnOf = (line: number, column: number): number => (line === leadInLines.length + 1 ? indent : 0) + column;
     return leadIn
-      ? { text: [leadIn, ...text], prolog: "", leadIn: leadIn + closing, lineOf }
-      : { text, prolog: this.prolog ?? text.join(""), lineOf };
+      ? { text: [leadIn, ...text], prolog: "", leadIn: leadIn + closing, lineOf, columnOf }
+      : { text, prolog: this.prolog ?? text.join(""), lineOf, columnOf };
   }
 }
 
-/** A start tag on one line, without its brackets. Only namespaces and `xsi:type` affect validation of its content. */
+function columnAfter(column: number, text: string): number {
+  const lineEnd = text.lastIndexOf("\n");
+  return lineEnd < 0 ? column + text.length : text.length - lineEnd - 1;
+}
+
+/**
+ * A start tag on one line, without its brackets. Only namespaces and `xsi:type` affect validation of its content. The id
+ * is kept for the errors to name.
+ */
 function tagOf({ name, attributes }: Element): string {
   let tag = name;
   for (let index = 0; index < attributes.length; index += 2) {
     const [key = "", value = ""] = attributes.slice(index, index + 2);
-    if (key === "xmlns" || key.includes(":"))
+    if (key === "xmlns" || key.includes(":") || ID_ATTRIBUTE.test(key))
       tag += ` ${key}="${value.replace(/[&<"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`)}"`;
   }
   return tag;

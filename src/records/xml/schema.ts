@@ -2,10 +2,15 @@
 // path by counting siblings (quadratic time), hide the out-of-memory code, and do not check malloc.
 import type loadLibxml2 from "libxml2-wasm/lib/libxml2raw.mjs";
 import { readPackageFile } from "../../system/package-files.js";
+import { ID_ATTRIBUTE } from "./element.js";
 
 export interface XmlError {
   line: number;
   message: string;
+  /** Of a syntax error. */
+  column?: number;
+  /** Of an XSD error: the id of the root's child that it is in. */
+  recordId?: string;
 }
 
 /** The document's first syntax error, or else its first XSD errors. */
@@ -22,7 +27,9 @@ const PARSE_OPTIONS = { COMPACT: 1 << 16, HUGE: 1 << 19, IGNORE_ENC: 1 << 21, BI
 const OPTIONS = Object.values(PARSE_OPTIONS).reduce((all, option) => all | option);
 
 /** Offsets in `struct xmlError`. */
-const ERROR = { code: 4, message: 8, level: 12, line: 20 };
+const ERROR = { code: 4, message: 8, level: 12, line: 20, column: 40, node: 48 };
+/** Offsets in `struct xmlNode`. `struct xmlAttr` begins alike. */
+const NODE = { name: 8, children: 12, parent: 20, next: 24, content: 40, attributes: 44 };
 
 let shared: Libxml2 | undefined;
 
@@ -103,7 +110,26 @@ class Libxml2 {
     const [code, message] = [field(ERROR.code), field(ERROR.message)];
     if (code === NO_MEMORY || message === 0) this.lacksMemory = true;
     else if (field(ERROR.level) >= ERROR_LEVEL && this.errors.length < MAX_ERRORS)
-      this.errors.push({ line: field(ERROR.line), message: this.c.UTF8ToString(message) });
+      this.errors.push({
+        line: field(ERROR.line),
+        message: this.c.UTF8ToString(message),
+        column: field(ERROR.column),
+        recordId: this.recordIdOf(field(ERROR.node)),
+      });
+  }
+
+  private recordIdOf(node: number): string | undefined {
+    const { c } = this;
+    const follow = (from: number, offset: number): number => from && c.getValue(from + offset, "i32");
+    const ancestry: number[] = [];
+    for (let at = node; at; at = follow(at, NODE.parent)) ancestry.push(at);
+    // The last two are the root and the document.
+    const record = ancestry.at(-3) ?? 0;
+    for (let attribute = follow(record, NODE.attributes); attribute; attribute = follow(attribute, NODE.next)) {
+      if (ID_ATTRIBUTE.test(c.UTF8ToString(follow(attribute, NODE.name))))
+        return c.UTF8ToString(follow(follow(attribute, NODE.children), NODE.content)).trim();
+    }
+    return undefined;
   }
 
   /** After running out of memory, the other errors may be side effects of that. */

@@ -14,7 +14,9 @@ export interface XmlLimits {
   xmlDepth: number;
 }
 
-const MAX_ERRORS = 100;
+export const MAX_XSD_ERRORS = 100;
+/** In a shorter line an error is found by eye. */
+const LONG_LINE = 200;
 /** From this size a thread is worth its start-up time. WebAssembly also frees memory only when its thread ends. */
 const SEPARATE_THREAD_BYTES = 1 << 20;
 /** Enough to keep the reader busy while the thread starts. */
@@ -26,7 +28,7 @@ export class XmlValidator {
   readonly errors: XmlError[] = [];
   /** Set for a DOCTYPE, or else for the first syntax error. */
   refusal: Refusal | undefined;
-  private readonly waiting: Pick<Piece, "leadIn" | "lineOf">[] = [];
+  private readonly waiting: Pick<Piece, "leadIn" | "lineOf" | "columnOf">[] = [];
   private readonly libxml2: ValidatorBackend;
 
   constructor(
@@ -36,26 +38,27 @@ export class XmlValidator {
     this.libxml2 = documentBytes >= SEPARATE_THREAD_BYTES ? inSeparateThread() : inThisThread();
   }
 
-  async add({ text, prolog, leadIn, lineOf }: Piece): Promise<void> {
+  async add({ text, prolog, leadIn, lineOf, columnOf }: Piece): Promise<void> {
     // libxml2 never sees a DOCTYPE, so it expands no entity and opens no file.
     this.refusal ??= doctypeRefusal(prolog);
     if (this.refusal) return;
     // Once the error limit is reached, only a syntax error can still change the verdict.
-    const schemaPath = this.errors.length < MAX_ERRORS ? this.schemaPath : undefined;
+    const schemaPath = this.errors.length < MAX_XSD_ERRORS ? this.schemaPath : undefined;
     if (leadIn) this.libxml2.send({ utf8: utf8Of([leadIn]), schemaPath });
     this.libxml2.send({ utf8: utf8Of(text), schemaPath });
-    this.waiting.push({ leadIn, lineOf });
+    this.waiting.push({ leadIn, lineOf, columnOf });
     await this.catchUp(PIECES_AHEAD);
   }
 
   async catchUp(piecesLeft = 0): Promise<void> {
-    for (const { leadIn, lineOf } of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
+    for (const { leadIn, lineOf, columnOf } of this.waiting.splice(0, this.waiting.length - piecesLeft)) {
       if (this.refusal) return;
       const ofLeadIn = leadIn ? errorsIn(await this.libxml2.receive()) : [];
       const result = await this.libxml2.receive();
-      if ("malformed" in result) this.refusal = notWellFormed(result.malformed, lineOf);
-      for (const { line, message } of errorsIn(result).slice(ofLeadIn.length))
-        if (this.errors.length < MAX_ERRORS) this.errors.push({ line: lineOf(line), message: tidy(message) });
+      if ("malformed" in result) this.refusal = notWellFormed(result.malformed, { lineOf, columnOf });
+      for (const { line, message, recordId } of errorsIn(result).slice(ofLeadIn.length))
+        if (this.errors.length < MAX_XSD_ERRORS)
+          this.errors.push({ line: lineOf(line), message: tidy(message), recordId });
     }
   }
 
@@ -112,10 +115,14 @@ function utf8Of(parts: string[]): Uint8Array<ArrayBuffer> {
   return utf8;
 }
 
-function notWellFormed({ line, message }: XmlError, lineOf: Piece["lineOf"]): Refusal {
+function notWellFormed(
+  { line, column = 0, message }: XmlError,
+  { lineOf, columnOf }: Pick<Piece, "lineOf" | "columnOf">,
+): Refusal {
   // Some messages name the line on which a tag opened.
   const cause = tidy(message).replace(/(?<= line )\d+/, (inPiece) => String(lineOf(Number(inPiece))));
-  return new Refusal("XML_SYNTAX", `The XML is not well-formed: ${cause}`, lineOf(line));
+  const near = columnOf(line, column) > LONG_LINE ? ` near column ${columnOf(line, column)}` : "";
+  return new Refusal("XML_SYNTAX", `The XML is not well-formed${near}: ${cause}`, lineOf(line));
 }
 
 /** Removes the document text and values that libxml2 quotes in a message. A long message may be truncated mid-value. */

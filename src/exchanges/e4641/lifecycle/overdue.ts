@@ -19,6 +19,21 @@ export function overdueIfSentBefore(config: Config, now: DateTime): string {
   return toDbTime(day);
 }
 
+/** The last day, in SSA's zone, on which an open request is not overdue. */
+export function dueDayOf(
+  { state, first_sent_at }: Pick<StoredRequest, "state" | "first_sent_at">,
+  config: Config,
+): string | undefined {
+  if (!first_sent_at || (state !== "sent" && state !== "queued")) return undefined;
+  // Only the date matters from here on, and days are counted much faster in UTC.
+  let day = fromDbTime(first_sent_at, ZONE).setZone("utc", { keepLocalTime: true });
+  for (let days = siteSettingsOf(config).overdueDays; days > 0;) {
+    day = day.plus({ days: 1 });
+    if (isBusinessDay(day, config.holidays)) days--;
+  }
+  return day.toFormat("yyyy-MM-dd");
+}
+
 export function isOverdue(
   { state, first_sent_at }: Pick<StoredRequest, "state" | "first_sent_at">,
   sentBefore: string,

@@ -1,3 +1,4 @@
+import { masked } from "../../../records/findings.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import { columnsNamed } from "../../../records/table/table.js";
 import { fromDbTime } from "../../../system/clock.js";
@@ -74,4 +75,9 @@ export const MAX_REQUEST_ID = 12;
 
 export function isBlank(group: Record<string, string>): boolean {
   return Object.values(group).every((value) => value === "");
+}
+
+/** Until a request is found for it, an id may be anything, such as an SSN in the wrong place. */
+export function shownRequestId(id: string | undefined): string | undefined {
+  return id && id.length <= MAX_REQUEST_ID ? masked(id) : undefined;
 }

@@ -49,10 +49,10 @@ export const submissionHandler: Handler = {
       for await (const batch of rows.batches()) {
         const queue = await Queue.open(commit, arrival, batch);
         const reported: Finding[] = [];
-        for (const { line, institution, subject, findings, request } of batch) {
+        for (const { line, institution, subject, findings, where, request } of batch) {
           const needsId = request?.id === "";
           const refusal = request && (await queue.add(line, institution.toLowerCase(), request));
-          reported.push(...findings, ...(refusal ? [refusal] : []));
+          for (const finding of refusal ? [...findings, refusal] : findings) reported.push({ ...finding, ...where });
           records++;
           if (subject)
             arrival.contents.record(Boolean(request && !refusal), () => `${institution.toLowerCase()}/${subject}`);

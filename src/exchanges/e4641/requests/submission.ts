@@ -13,6 +13,7 @@ import { readRequestFile } from "./request-file.js";
 import { requestCheck } from "./request-rules.js";
 import {
   REQUEST_COLUMNS,
+  shownRequestId,
   type AllegedAccount,
   type AssetRequest,
   type RequestColumn,
@@ -29,6 +30,8 @@ export interface SubmittedRequest {
   /** The id that the row gives, or else the SSN that it asks about. */
   subject: string;
   findings: Finding[];
+  /** What a finding needs besides its line, since an XML document may be one line. */
+  where?: Pick<Finding, "requestId" | "place">;
   /** Absent where a finding is an error. */
   request?: AssetRequest;
 }
@@ -47,7 +50,12 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
     format === "e4641-request"
       ? rowsOfDocument(source, options)
       : readTable(source, REQUEST_COLUMNS, { maxRecordBytes: limits.recordBytes, strict, warn });
+  let number = 0;
   for await (const { line, values, readError } of rows) {
+    const where =
+      format === "e4641-request"
+        ? { requestId: shownRequestId(values.request_id), place: `record ${++number}` }
+        : undefined;
     const findings = readError ? [unreadableRow(line, readError)] : checkRequest(values, line);
     const accounts = allegedAccounts(values.accounts);
     if (!accounts) {
@@ -55,7 +63,8 @@ export async function* readSubmission(source: Source, options: SubmissionOptions
       findings.push({ severity: "error", code: "INVALID_VALUE", line, field: "accounts", message });
     }
     const request = accounts && !findings.some(isError) ? requestOf(values, accounts) : undefined;
-    yield { line, institution: values.institution, subject: values.request_id || values.ssn, findings, request };
+    const subject = values.request_id || values.ssn;
+    yield { line, institution: values.institution, subject, findings, where, request };
   }
 }
 
@@ -77,7 +86,7 @@ export function checkSubmission(source: Source, format: SubmissionFormat, option
       if (unknown) row.findings.push(unknown);
       else if (row.request?.id && seen.has(key) && !row.request.retransmit) row.findings.push(idInUse(row.line));
       seen.add(key);
-      yield row;
+      yield { ...row, findings: row.findings.map((finding) => ({ ...finding, ...row.where })) };
     }
   });
 }

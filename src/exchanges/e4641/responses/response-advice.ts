@@ -2,22 +2,26 @@
 import type { Finding } from "../../../records/findings.js";
 import { monthsFrom } from "../../../records/dates.js";
 import { datesInRemarks } from "./remarks.js";
+import { findingIn, withWholeId, type Step } from "./response-places.js";
 import type { OpenRequest } from "./response-rules.js";
 import type { Account, Response } from "./response.js";
 
 type Advice = [code: string, message: string];
 
 export function adviseOn(response: Response, request: OpenRequest): Finding[] {
-  const warn = (line: number, [code, message]: Advice): Finding => ({ severity: "warning", code, line, message });
-  const findings = response.accounts.flatMap((account) =>
-    [...aboutAccount(account, response.remarks, request)].map((advice) => warn(account.line, advice)),
+  const warn = (line: number, [code, message]: Advice, ...steps: Step[]): Finding =>
+    findingIn(response, steps, { severity: "warning", code, line, message });
+  const findings = response.accounts.flatMap((account, index) =>
+    [...aboutAccount(account, response.remarks, request)].map((advice) =>
+      warn(account.line, advice, ["account", index]),
+    ),
   );
   if (response.code === "Other" && /\bno (\w+ )?(account|match|record)|not (a customer|found)/i.test(response.reason)) {
     const message =
       'The reason reads as if nothing was found. That is No Accounts Found: response="Y" with no accounts.';
     findings.push(warn(response.line, ["WRONG_RESPONSE_TYPE", message]));
   }
-  return findings;
+  return withWholeId(response.requestId, findings);
 }
 
 function* aboutAccount(account: Account, remarks: string, { range }: OpenRequest): Generator<Advice> {

@@ -7,6 +7,7 @@ import { possibleMonths, type Months } from "../months.js";
 import { requireRequestFile } from "../requests/request-file.js";
 import { adviseOn } from "./response-advice.js";
 import { RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
+import { withWholeId } from "./response-places.js";
 import { checkResponse, reconcile, summaryOf, type OpenRequest } from "./response-rules.js";
 import type { Response } from "./response.js";
 
@@ -46,7 +47,7 @@ export async function checkResponseFile(source: Source, options: CheckOptions): 
 export function validateResponse(response: Response, request: OpenRequest | undefined, possible: Months): Finding[] {
   const errors = [...reconcile(summaryOf(response), request, possible), ...checkResponse(response, possible)];
   if (request && errors.length === 0) request.responded = true;
-  return errors;
+  return request?.range ? withWholeId(response.requestId, errors) : errors;
 }
 
 function unanswered(requests: Map<string, OpenRequest>): Finding[] {

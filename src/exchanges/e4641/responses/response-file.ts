@@ -3,11 +3,14 @@ import { isDate, isTime } from "../../../records/dates.js";
 import { findingOf, type Finding } from "../../../records/findings.js";
 import type { XmlElement } from "../../../records/xml/element.js";
 import { readXmlList, SchemaRefusal, type XmlBatch } from "../../../records/xml/list.js";
+import { MAX_XSD_ERRORS } from "../../../records/xml/validator.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { plural } from "../../../system/text.js";
 import type { CheckOptions } from "../../../contract/exchange.js";
 import { FILE_ERROR } from "../codes.js";
+import { shownRequestId } from "../requests/request.js";
+import { findingIn } from "./response-places.js";
 import { responseOf, type Response } from "./response.js";
 
 export const RESPONSE_FORMAT = "e4641-response";
@@ -29,7 +32,10 @@ export class ResponseFile {
   effectiveDate = "";
   private readonly miscounts: Finding[] = [];
   private moreMiscounts = 0;
-  private readonly lackingInterest = { count: 0, firstLine: 0 };
+  private readonly lackingInterest: { count: number; first: Pick<Finding, "line" | "requestId"> } = {
+    count: 0,
+    first: {},
+  };
 
   constructor(
     private readonly source: Source,
@@ -48,22 +54,19 @@ export class ResponseFile {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.count = 0;
-      this.findings =
-        error instanceof SchemaRefusal
-          ? error.errors.map((xmlError) => ({ severity: "error", code: FILE_ERROR.schema, ...xmlError }))
-          : [asFileError(findingOf(error))];
+      this.findings = error instanceof SchemaRefusal ? schemaFindings(error) : [asFileError(findingOf(error))];
     }
   }
 
   private read(element: XmlElement): Response {
-    const [response, accounts] = [responseOf(element), element.child("accounts")];
-    this.count++;
+    const [response, accounts] = [responseOf(element, ++this.count), element.child("accounts")];
     const miscount = accounts && countMismatch(accounts, response.accounts.length, "account");
-    if (miscount && this.miscounts.length < MAX_MISCOUNTS) this.miscounts.push(miscount);
+    if (miscount && this.miscounts.length < MAX_MISCOUNTS) this.miscounts.push(findingIn(response, [], miscount));
     else if (miscount) this.moreMiscounts++;
     for (const { balances } of response.accounts)
       for (const { interest, line } of balances)
-        if (interest === undefined && this.lackingInterest.count++ === 0) this.lackingInterest.firstLine = line;
+        if (interest === undefined && this.lackingInterest.count++ === 0)
+          this.lackingInterest.first = { line, requestId: shownRequestId(response.requestId) };
     return response;
   }
 
@@ -92,7 +95,7 @@ export class ResponseFile {
       const message = `interest is missing from ${plural(lackingInterest.count, "balance")}, and SSA's schema requires it. Send "0.00" where there is none.`;
       yield {
         ...kind("MISSING_INTEREST", FILE_ERROR.schema),
-        line: lackingInterest.firstLine,
+        ...lackingInterest.first,
         field: "interest",
         message,
       };
@@ -118,6 +121,16 @@ export async function readResponseFile(
 /** The specification has one error for a file that cannot be decrypted or parsed, whatever the cause. */
 export function asFileError(finding: Finding): Finding {
   return { ...finding, code: finding.code === "XML_ENCODING" ? FILE_ERROR.encoding : FILE_ERROR.document };
+}
+
+function schemaFindings({ errors }: SchemaRefusal): Finding[] {
+  return errors.map(({ line, message, recordId }, index) => ({
+    severity: "error",
+    code: FILE_ERROR.schema,
+    line,
+    requestId: shownRequestId(recordId),
+    message: index + 1 < MAX_XSD_ERRORS ? message : `${message} The check stopped at ${MAX_XSD_ERRORS} errors.`,
+  }));
 }
 
 function countMismatch(list: XmlElement, actual: number, item: string): Finding | undefined {

@@ -8,6 +8,7 @@ import { chunksOf, groupBy, sumOf } from "../../../system/collections.js";
 import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
 import { possibleMonths } from "../months.js";
 import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
+import { withWholeId } from "./response-places.js";
 import { isInRange, reconcile } from "./response-rules.js";
 import {
   ResultReader,
@@ -103,7 +104,7 @@ async function accept(commit: Commit, arrival: Arrival, responses: StagedRespons
   for (const response of responses) {
     const request = requests.get(response.requestId);
     const findings = [...reconcile(response, request, possible), ...response.errors];
-    reported.push(findings);
+    reported.push(request ? withWholeId(response.requestId, findings) : findings);
     noteResponse(arrival, response.requestId, request, findings.length === 0);
     if (!request || findings.length > 0) continue;
     request.responded = true;

@@ -15,6 +15,7 @@ import {
 } from "../codes.js";
 import { isValidMonth, isWithin, mayRepeatMonth, type Months } from "../months.js";
 import { MAX_REQUEST_ID } from "../requests/request.js";
+import { findingIn, type Step } from "./response-places.js";
 import type { Account, Balance, Owner, Response } from "./response.js";
 
 function atMost<Subject>(max: number, field: keyof Subject & string, code: string): Rule<Subject> {
@@ -122,19 +123,24 @@ const isPersonal = (field: string): boolean => !["response", "code", "accountTyp
 /** The errors in a response that can be found without its request. */
 export function checkResponse(response: Response, possible: Months): Finding[] {
   const findings: Finding[] = [];
-  const check = <Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): void => {
-    for (const finding of checkValues(subject, rules, { line: subject.line, isPersonal })) findings.push(finding);
-  };
-  check(response, responseRules);
-  for (const account of response.accounts) {
-    check(account, accountRules);
-    for (const owner of account.owners) check(owner, ownerRules);
-    for (const balance of account.balances) {
-      if (!isWithin(balance.date, possible) && isMonth(balance.date)) findings.push(impossibleMonth(balance, possible));
-      check(balance, balanceRules);
-    }
-    if (mayRepeatMonth(account.balances)) for (const finding of conflictingMonths(account)) findings.push(finding);
-  }
+  const report = (finding: Finding, ...steps: Step[]): number => findings.push(findingIn(response, steps, finding));
+  const errorsOf = <Subject extends { line: number }>(subject: Subject, rules: Rule<Subject>[]): Finding[] =>
+    checkValues(subject, rules, { line: subject.line, isPersonal });
+  for (const error of errorsOf(response, responseRules)) report(error);
+  response.accounts.forEach((account, accountIndex) => {
+    const inAccount: Step = ["account", accountIndex];
+    for (const error of errorsOf(account, accountRules)) report(error, inAccount);
+    account.owners.forEach((owner, index) => {
+      for (const error of errorsOf(owner, ownerRules)) report(error, inAccount, ["owner", index]);
+    });
+    account.balances.forEach((balance, index) => {
+      if (!isWithin(balance.date, possible) && isMonth(balance.date))
+        report(impossibleMonth(balance, possible), inAccount, ["balance", index]);
+      for (const error of errorsOf(balance, balanceRules)) report(error, inAccount, ["balance", index]);
+    });
+    if (mayRepeatMonth(account.balances))
+      for (const [index, error] of conflictingMonths(account)) report(error, inAccount, ["balance", index]);
+  });
   return findings;
 }
 
@@ -144,14 +150,14 @@ function impossibleMonth({ line, date }: Balance, possible: Months): Finding {
   return { severity: "error", code: IGNORED.balanceDates, line, field: "date", message };
 }
 
-function* conflictingMonths({ balances }: Account): Generator<Finding> {
+function* conflictingMonths({ balances }: Account): Generator<[index: number, Finding]> {
   const amounts = new Map<string, string>();
-  for (const { line, date, balance, interest = "0" } of balances) {
+  for (const [index, { line, date, balance, interest = "0" }] of balances.entries()) {
     const [earlier, these] = [amounts.get(date), `${Number(balance)} ${Number(interest)}`];
     amounts.set(date, these);
     if (earlier === undefined || earlier === these) continue;
     const message = `The account has two balances for ${shown(date)}. Send one.`;
-    yield { severity: "error", code: IGNORED.balanceDates, line, field: "date", message };
+    yield [index, { severity: "error", code: IGNORED.balanceDates, line, field: "date", message }];
   }
 }
 
@@ -169,13 +175,15 @@ export function isInRange(month: string, { range }: Pick<OpenRequest, "range">):
 
 /** The part of a response that is compared with its request. */
 export interface ResponseSummary {
+  number: number;
   line: number;
   requestId: string;
   accounts: { line: number; months: string[] }[];
 }
 
-export function summaryOf({ line, requestId, accounts }: Response): ResponseSummary {
+export function summaryOf({ number, line, requestId, accounts }: Response): ResponseSummary {
   return {
+    number,
     line,
     requestId,
     accounts: accounts.map(({ line, balances }) => ({ line, months: balances.map(({ date }) => date) })),
@@ -186,13 +194,13 @@ export function summaryOf({ line, requestId, accounts }: Response): ResponseSumm
 export function reconcile(response: ResponseSummary, request: OpenRequest | undefined, possible: Months): Finding[] {
   const { line, requestId } = response;
   const aboutRequest = (code: string, problem: string): Finding[] => [
-    {
+    findingIn(response, [], {
       severity: "error",
       code,
       line,
       field: "requestId",
       message: `requestId is ${shown(requestId)}, which ${problem}`,
-    },
+    }),
   ];
   if (!request || requestId === "" || requestId.length > MAX_REQUEST_ID) {
     return aboutRequest(
@@ -204,13 +212,15 @@ export function reconcile(response: ResponseSummary, request: OpenRequest | unde
   if (request.responded)
     return aboutRequest(IGNORED.previouslyResponded, "has been responded to. The first response stands.");
   const months = `${request.range?.start ?? ""} to ${request.range?.end ?? ""}`;
-  return response.accounts
-    .filter((account) => account.months.every((month) => !isInRange(month, request) && isValidMonth(month, possible)))
-    .map((account) => ({
-      severity: "error",
-      code: IGNORED.accountsElement,
-      line: account.line,
-      field: "balances",
-      message: `The account has no balance from ${months}. Leave out an account that was not open then.`,
-    }));
+  return response.accounts.flatMap((account, index) =>
+    account.months.every((month) => !isInRange(month, request) && isValidMonth(month, possible))
+      ? findingIn(response, [["account", index]], {
+          severity: "error",
+          code: IGNORED.accountsElement,
+          line: account.line,
+          field: "balances",
+          message: `The account has no balance from ${months}. Leave out an account that was not open then.`,
+        })
+      : [],
+  );
 }

@@ -27,6 +27,8 @@ export interface Account {
 }
 
 export interface Response {
+  /** Its place in the file, from 1. */
+  number: number;
   line: number;
   requestId: string;
   response: string;
@@ -36,9 +38,10 @@ export interface Response {
   remarks: string;
 }
 
-export function responseOf(element: XmlElement): Response {
+export function responseOf(element: XmlElement, number: number): Response {
   const type = element.child("responseType");
   return {
+    number,
     line: element.line,
     requestId: element.attribute("requestId") ?? "",
     response: type?.attribute("response") ?? "",

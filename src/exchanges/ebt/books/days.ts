@@ -13,3 +13,7 @@ export function dayOf(instant: DateTime): string {
 export function latestDay(...days: (string | null)[]): string {
   return days.reduce<string>((latest, day) => (day !== null && day > latest ? day : latest), "");
 }
+
+/** CCYYMMDD or CCYYMMDDHHMMSS, for people to read. */
+export const dashed = (day: string | null): string =>
+  day?.replace(/^(\d{4})(\d\d)(\d\d)/, "$1-$2-$3").replace(/(?<=-\d\d)(\d\d)(\d\d)(\d\d)$/, " $1:$2:$3") ?? "";

@@ -52,13 +52,15 @@ export class Ledger {
     private readonly commit: Commit,
     private readonly client: string,
     private readonly days: SettlementDays,
+    private readonly fileId: string | null,
   ) {
     this.now = toDbTime(commit.now);
     this.today = dayOf(commit.now);
   }
 
-  static async open(commit: Commit, client: string): Promise<Ledger> {
-    return new Ledger(commit, client, await SettlementDays.of(commit, client));
+  /** `fileId` is the arrival whose records are posted. */
+  static async open(commit: Commit, client: string, fileId: string | null = null): Promise<Ledger> {
+    return new Ledger(commit, client, await SettlementDays.of(commit, client), fileId);
   }
 
   /** Loads the named documents, and every benefit and hold of the named cases. */
@@ -222,6 +224,7 @@ export class Ledger {
         balance_after: benefit.balance,
         transaction_amount: amount,
         transaction_id: movement.transactionId ?? null,
+        file_id: this.fileId,
         logged_at: movement.loggedAt,
         settles_on: settlesOn,
       });

@@ -225,6 +225,9 @@ export const migrations: Record<string, Migration> = {
         .execute();
     },
   },
+  "ebt-007": {
+    up: ({ schema }: Kysely<unknown>) => schema.alterTable("ebt_ledger").addColumn("file_id", "text").execute(),
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

@@ -85,6 +85,8 @@ export interface LedgerRow {
   transaction_amount: number;
   /** The processor's id. Null for what the state's files and aging post. */
   transaction_id: string | null;
+  /** The arrival that posted it. Null for what aging posts, and for entries from before the column. */
+  file_id: string | null;
   /** CCYYMMDDHHMMSS in Central Time, as the activity file shows and sorts it. */
   logged_at: string;
   settles_on: string;

@@ -74,7 +74,7 @@ export class BenefitPosting implements Posting<BenefitField> {
   }
 
   static async start(commit: Commit, settings: StateSettings): Promise<BenefitPosting> {
-    return new BenefitPosting(commit, settings, await Ledger.open(commit, settings.clientNumber));
+    return new BenefitPosting(commit, settings, await Ledger.open(commit, settings.clientNumber, commit.cause.id));
   }
 
   get measures(): Measures {

@@ -89,7 +89,7 @@ export class TransactionPoster {
   }
 
   static async open(commit: Commit, client: string): Promise<TransactionPoster> {
-    return new TransactionPoster(commit, client, await Ledger.open(commit, client));
+    return new TransactionPoster(commit, client, await Ledger.open(commit, client, commit.cause.id));
   }
 
   async load(needs: LoadRequest): Promise<void> {

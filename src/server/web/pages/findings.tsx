@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Counts } from "../../../records/findings.js";
+import { recordOf, type Counts } from "../../../records/findings.js";
 import type { ShownFinding } from "../views/findings.js";
 import { Badge, number } from "./parts.js";
 
@@ -8,7 +8,7 @@ type Listed = Omit<ShownFinding, "record"> & Partial<Pick<ShownFinding, "record"
 export function FindingList({ findings, withCodes }: { findings: Listed[]; withCodes?: boolean }): VNode {
   return (
     <ul class="lines">
-      {findings.map(({ severity, code, file, line, message, record }) => (
+      {findings.map(({ severity, code, file, line, requestId, place, message, record }) => (
         <li>
           <p>
             {withCodes && (
@@ -17,7 +17,9 @@ export function FindingList({ findings, withCodes }: { findings: Listed[]; withC
               </>
             )}
             <span class="soft">
-              {[file, line && `line ${number(line)}`].filter(Boolean).join(", ") || "whole file"}:{" "}
+              {[file, line && `line ${number(line)}`, recordOf({ requestId, place })].filter(Boolean).join(", ") ||
+                "whole file"}
+              :{" "}
             </span>
             {message}
           </p>

@@ -1,23 +1,11 @@
 import type { FastifyReply } from "fastify";
+import type { VNode } from "preact";
 import type { Facts, LookupItem, LookupView } from "../../../contract/lookup.js";
 import { listLookup, lookupFilter, lookupParams, lookups, viewLookup, type NamedLookup } from "../views/lookups.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
+import { factColumns, Value } from "./facts.js";
 import { sendPage } from "./frame.js";
-import {
-  ActionButton,
-  Badge,
-  Card,
-  Choice,
-  factColumns,
-  FactList,
-  Filters,
-  Note,
-  Pager,
-  Table,
-  TextField,
-  Value,
-  words,
-} from "./parts.js";
+import { ActionButton, Badge, Card, Choice, FactList, Filters, Note, Pager, Table, TextField, words } from "./parts.js";
 
 function pathOf({ url }: NamedLookup, { owner, id }: LookupItem): string {
   return `${url}/${encodeURIComponent(owner)}/${encodeURIComponent(id)}`;
@@ -35,6 +23,7 @@ export function lookupPages(app: App): void {
           <Card>
             <Filters path={url}>
               <TextField label={labels.id} name="id" value={query.id} />
+              <OwnerFilter context={context} entry={entry} value={query.owner} />
               {states.length > 0 && <Choice label="State" name="state" value={query.state} options={states} />}
             </Filters>
             <Table
@@ -43,9 +32,11 @@ export function lookupPages(app: App): void {
               empty={
                 query.id
                   ? `Nothing matches that ${labels.id.toLowerCase()}. Enter it in full.`
-                  : query.state
-                    ? `Nothing has the state "${query.state}".`
-                    : "There are none yet."
+                  : query.owner
+                    ? "Nothing matches these filters."
+                    : query.state
+                      ? `Nothing has the state "${query.state}".`
+                      : "There are none yet."
               }
               columns={[
                 { heading: labels.id, cell: (item) => <a href={pathOf(entry, item)}>{item.id}</a> },
@@ -74,6 +65,33 @@ export function lookupPages(app: App): void {
   }
 }
 
+/** A partner is not shown a list of other partners, so it types the id. */
+function OwnerFilter({
+  context,
+  entry,
+  value,
+}: {
+  context: RequestContext;
+  entry: NamedLookup;
+  value?: string;
+}): VNode | null {
+  const { exchange, ownerRole, labels } = entry;
+  if (!ownerRole || context.partner?.role === ownerRole) return null;
+  if (context.partner) return <TextField label={labels.owner} name="owner" value={value} />;
+  const owners = [...context.config.partners.values()].filter(
+    (partner) => partner.exchange === exchange && partner.role === ownerRole,
+  );
+  return (
+    <Choice
+      label={labels.owner}
+      name="owner"
+      value={value}
+      options={owners.map(({ id }) => id).sort()}
+      shown={String}
+    />
+  );
+}
+
 function sendView(
   reply: FastifyReply,
   context: RequestContext,
@@ -81,7 +99,9 @@ function sendView(
   view: LookupView,
   isRevealed: boolean,
 ): FastifyReply {
-  const facts = Object.entries(view.facts).map(([name, text]) => [words(name), text && <Value text={text} />] as const);
+  const facts = Object.entries(view.facts).map(
+    ([name, text]) => [words(name), text && <Value name={name} text={text} />] as const,
+  );
   const files = view.files.map(({ id, label }) => [label, <a href={`/files/${id}`}>{id}</a>] as const);
   return sendPage(reply, {
     title: `${entry.title.replace(/s$/, "")} ${view.id}`,
@@ -104,6 +124,7 @@ function sendView(
         {isRevealed && (
           <Note tone="warn">Full numbers are shown. This is recorded in the audit trail under your name.</Note>
         )}
+        {view.warning && <Note tone="warn">{view.warning}</Note>}
         <Card title="Summary">
           <FactList facts={Object.fromEntries([...facts, ...files])} />
         </Card>
@@ -111,7 +132,11 @@ function sendView(
           ([name, rows]) =>
             rows.length > 0 && (
               <Card title={words(name)}>
-                <Table label={words(name)} items={rows} columns={factColumns(rows[0], (row: Facts) => row)} />
+                <Table
+                  label={words(name)}
+                  items={rows}
+                  columns={factColumns(rows[0], (row: Facts) => row, entry.headings?.[name])}
+                />
               </Card>
             ),
         )}

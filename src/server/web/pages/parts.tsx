@@ -1,5 +1,4 @@
 import { type ComponentChildren, createContext, type VNode } from "preact";
-import type { Facts } from "../../../contract/lookup.js";
 import { labelledTime } from "../../../system/labelled-time.js";
 import { randomId } from "../../../system/durable.js";
 import type { Outcome, RequestContext } from "../request-context.js";
@@ -47,11 +46,6 @@ export const Zone = createContext("UTC");
 
 export function Time({ at, seconds }: { at: string; seconds?: boolean }): VNode {
   return <Zone.Consumer>{(zone) => <time datetime={at}>{labelledTime(at, zone, { seconds })}</time>}</Zone.Consumer>;
-}
-
-/** A look-up returns every value as text, with times in ISO 8601. */
-export function Value({ text }: { text: string }): VNode {
-  return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? <Time at={text} /> : <>{text}</>;
 }
 
 export function Card({
@@ -127,18 +121,6 @@ export function Table<Item>({
       </table>
     </div>
   );
-}
-
-export function factColumns<Item>(sample: Facts | undefined, factsOf: (item: Item) => Facts): Column<Item>[] {
-  return Object.keys(sample ?? {}).map((name) => ({
-    heading: words(name),
-    cell: (item) => <Value text={factsOf(item)[name] ?? ""} />,
-    kind: ["amount", "balance", "change", "interest"].includes(name)
-      ? "number"
-      : ["note", "reasons", "owners", "address"].includes(name)
-        ? "wraps"
-        : undefined,
-  }));
 }
 
 /** Blank values are left out. */

@@ -37,16 +37,26 @@ export async function listFindings(
 
   const excerpts = new ExcerptReader(context.db, context.keyring);
   const findings: ShownFinding[] = [];
-  for (const { severity, code, part, line, field, message } of items) {
+  for (const { severity, code, part, line, field, request_id, place, message } of items) {
     const excerpt = line === null ? undefined : await excerpts.find({ file_id: file.id, part: part ?? "" }, line);
     const record =
-      excerpt?.fields.map(([name, value, place = null]) => ({
+      excerpt?.fields.map(([name, value, columns = null]) => ({
         name,
         value,
-        place,
+        place: columns,
         isFaulty: isSameField(name, field),
       })) ?? null;
-    findings.push({ severity, code, file: part, line, field, message: messageFor(context, file, message), record });
+    findings.push({
+      severity,
+      code,
+      file: part,
+      line,
+      field,
+      requestId: request_id ?? undefined,
+      place: place ?? undefined,
+      message: messageFor(context, file, message),
+      record,
+    });
   }
   return { items: findings, nextCursor };
 }
@@ -57,7 +67,7 @@ function isSameField(name: string, field: string | null): boolean {
   return field !== null && [plain(field), `${plain(field)}date`].includes(plain(name));
 }
 
-export const FINDING_COLUMNS = ["severity", "code", "file", "line", "field", "message"];
+export const FINDING_COLUMNS = ["severity", "code", "file", "line", "field", "message", "requestId", "place"];
 
 export async function* allFindings(context: RequestContext, file: FileRow): AsyncGenerator<object[]> {
   for await (const batch of findingsOf(context.db, file.id))

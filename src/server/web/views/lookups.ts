@@ -1,9 +1,11 @@
 import { z } from "zod";
 import type { Partner } from "../../../config/schema.js";
 import { exchanges } from "../../../exchanges/index.js";
-import type { LookupEntry, LookupItem, LookupView } from "../../../contract/lookup.js";
+import type { Facts, LookupEntry, LookupItem, LookupView } from "../../../contract/lookup.js";
 import type { Page } from "../../../contract/reader.js";
+import { isAmong } from "../../../store/bulk.js";
 import { audit, notFound, type RequestContext } from "../request-context.js";
+import { searchText } from "./filters.js";
 import { paging } from "./schemas.js";
 
 export interface NamedLookup extends LookupEntry {
@@ -17,7 +19,7 @@ export const lookups: NamedLookup[] = exchanges.flatMap(({ name, lookup }) =>
 );
 
 export const lookupParams = z.object({ owner: z.string(), id: z.string() });
-export const lookupFilter = paging.extend({ id: z.string().trim().optional(), state: z.string().optional() });
+export const lookupFilter = paging.extend({ owner: searchText, id: searchText, state: z.string().optional() });
 
 export function lookupsFor(partner: Partner | undefined): NamedLookup[] {
   return lookups.filter(
@@ -41,21 +43,28 @@ export async function viewLookup(
   key: z.infer<typeof lookupParams>,
   reveal: boolean,
 ): Promise<LookupView> {
-  const { partner, db } = context;
+  const { partner } = context;
   const view =
     lookupsFor(partner).includes(entry) && (await (await entry.load()).view(context, { ...key, partner, reveal }));
   if (!view) throw notFound();
   if (reveal) await audit(context, "reveal", `Revealed the numbers of ${entry.url}/${key.owner}/${key.id}.`);
-  if (!partner || view.files.length === 0) return view;
-  const own = await db
+  return partner ? withOwnFiles(context, partner, view) : view;
+}
+
+/** A partner does not learn the ids of other partners' files. */
+async function withOwnFiles({ db }: RequestContext, partner: Partner, view: LookupView): Promise<LookupView> {
+  const inTables = Object.values(view.tables).flatMap((rows) => rows.flatMap(({ file }) => file ?? []));
+  const named = new Set([...view.files.map(({ id }) => id), ...inTables]);
+  const found = db
     .selectFrom("files")
     .select("id")
-    .where(
-      "id",
-      "in",
-      view.files.map(({ id }) => id),
-    )
-    .where("partner", "=", partner.id)
-    .execute();
-  return { ...view, files: view.files.filter((file) => own.some(({ id }) => id === file.id)) };
+    .where(isAmong("id", [...named]))
+    .where("partner", "=", partner.id);
+  const own = new Set((await found.execute()).map(({ id }) => id));
+  const shown = (row: Facts): Facts => (row.file && !own.has(row.file) ? { ...row, file: "" } : row);
+  return {
+    ...view,
+    files: view.files.filter(({ id }) => own.has(id)),
+    tables: Object.fromEntries(Object.entries(view.tables).map(([name, rows]) => [name, rows.map(shown)])),
+  };
 }

@@ -157,6 +157,7 @@ export const lookupItemSchema = z.object({
 });
 export const lookupViewSchema = lookupItemSchema
   .extend({
+    warning: z.string().optional(),
     tables: z.record(z.string(), z.array(facts)),
     files: z.array(z.object({ id: z.string(), label: z.string() })),
   })
