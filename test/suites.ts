@@ -63,6 +63,7 @@ export const SLOW = [
   "test/server/sftp/random-sequences.test.ts",
   "test/server/web/accounts.test.ts",
   "test/server/web/browser.test.ts",
+  "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
   "test/store/bulk.test.ts",
   "test/store/postgres-neighbours.test.ts",
@@ -100,5 +101,6 @@ export const ALSO_ON_POSTGRES = [
   "test/pipeline/schedule.test.ts",
   "test/server/sftp/uploads.test.ts",
   "test/server/web/api.test.ts",
+  "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
 ];

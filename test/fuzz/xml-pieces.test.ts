@@ -24,7 +24,7 @@ async function read(bytes, { pieceLength = undefined, chunkBytes = bytes.length 
   const responses = [];
   try {
     for await (const { records } of readXmlList(source, { schemaPath: SCHEMA, pieceLength }, LIMITS))
-      responses.push(...records.map(responseOf));
+      responses.push(...records.map((record, index) => responseOf(record, responses.length + index + 1)));
     return { verdict: "valid", errors: [], responses };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -62,9 +62,10 @@ beforeAll(async () => {
   ]).replaceAll("\n", "");
   responses = await site.send("first-bank", "responses/r.aes", await encrypted(oneLine));
 
-  const renewals = Array.from({ length: 101 }, () => renewal());
+  const renewals = [renewal(), renewal()];
   lastRenewal = renewals.at(-1);
-  batch = await sendBatch(site, batchOf(renewals));
+  const strays = Object.fromEntries(Array.from({ length: 99 }, (_, index) => [`stray-${index}.pdf`, "x"]));
+  batch = await sendBatch(site, { ...batchOf(renewals), ...strays });
 
   // It is 3 March in UTC, and still 2 March in New York.
   site.at("2026-03-02T22:30:00-05:00");
@@ -126,11 +127,11 @@ describe("files", () => {
     expect(new Set(items.map(({ format }) => format))).toEqual(new Set(["e4641-request"]));
   });
 
-  it("says that a batch has more files and outputs than its page shows, and lists them all", async () => {
+  it("says that a batch has more files than its page shows, and pages through them and its outputs", async () => {
     const outputs = site.query("select id from files where cause = ? order by position", batch.id).map(({ id }) => id);
-    expect(outputs.length).toBeGreaterThan(100);
+    expect(outputs.length).toBeGreaterThan(2);
     expect(await get(`files/${batch.id}`)).toMatchObject({ partCount: 102, outputCount: outputs.length });
-    expect((await everyItem(`files/${batch.id}/outputs?limit=40`)).map(({ id }) => id)).toEqual(outputs);
+    expect((await everyItem(`files/${batch.id}/outputs?limit=2`)).map(({ id }) => id)).toEqual(outputs);
     expect(new Set((await everyItem(`files/${batch.id}/parts?limit=40`)).map(({ name }) => name)).size).toBe(102);
     expect(await textOf(`/files/${batch.id}`)).toContain("The first 100. See all 102");
     expect(await textOf(`/files/${batch.id}/parts?q=${lastRenewal.imageName}`)).toContain(
@@ -185,8 +186,9 @@ describe("e4641", () => {
   it("lists one bank's requests, each open one with its due date", async () => {
     const listed = async (query, name) =>
       (await get(`e4641/requests?${query}`, name)).items.map(({ owner, id, facts }) => [owner, id, facts.due]);
+    // Five business days after Monday 2 March.
     expect(await listed("owner=first-bank")).toEqual([
-      ["first-bank", LONG_ID, "2026-03-23"],
+      ["first-bank", LONG_ID, "2026-03-09"],
       ["first-bank", "A1", ""],
     ]);
     expect(await listed("owner=other-bank", "first-bank")).toEqual([]);

@@ -47,6 +47,9 @@ export function Chart({ days }: { days: DayTotals[] }): VNode {
           {legend(LEFT, 12, "processed", "Processed")}
           {legend(LEFT + 95, 12, "refused", "Rejected, failed or nothing accepted")}
           {legend(LEFT, BASE + GAP - 10, "rate", "Share of records rejected")}
+          <text x={WIDTH} y={BASE + GAP - 10} text-anchor="end">
+            Days in UTC
+          </text>
           {gridLine(TOP, number(most))}
           {gridLine(BASE, "0")}
           {gridLine(RATE_BASE - RATES, percent(highestRate))}

@@ -37,12 +37,14 @@ export async function checkFiles(
     const { format, verdict, counts, findingCount, findings } = await checking.run("check", () =>
       workers.run("checkAsDryRun", { partnerId: partner.id, files }),
     );
-    const shown = findings.map(({ severity, code, file, line = null, field = null, message }) => ({
+    const shown = findings.map(({ severity, code, file, line = null, field = null, requestId, place, message }) => ({
       severity,
       code,
       file: file || null,
       line,
       field,
+      requestId,
+      place,
       message,
     }));
     return { format, verdict, counts, findingCount, findings: shown, notChecked: roleOf(partner).sends.notChecked };
