@@ -1,8 +1,8 @@
 // For problems whose cause is found again and again: at each retry, or by a regular check.
 import { sql, type SqlBool } from "kysely";
 import type { Db, ProblemRow } from "../store/tables.js";
-import { mailOperators } from "./delivery.js";
 import type { ProblemContext } from "./problem-events.js";
+import { remindOfProblem } from "./problem-mail.js";
 import { openProblem, type NewProblem } from "./problems.js";
 
 export type KeyedProblem = ProblemRow & { key: string };
@@ -24,11 +24,10 @@ export function problemWithKey(db: Db, key: string): Promise<ProblemRow | undefi
 
 /** Opens or updates a problem. With `remind`, one that was open already is mailed again. */
 export async function raiseProblem(context: ProblemContext, problem: NewProblem, remind: boolean): Promise<void> {
-  const { key, summary, cause, nextStep, subject = summary } = problem;
-  const wasOpen = remind && (await problemWithKey(context.db, key))?.closed_at === null;
+  const wasOpen = remind && (await problemWithKey(context.db, problem.key))?.closed_at === null;
   await openProblem(context, problem);
-  if (wasOpen)
-    await mailOperators(context.db, context.config, { subject, text: [summary, cause, nextStep].join("\n\n") });
+  const updated = wasOpen && (await problemWithKey(context.db, problem.key));
+  if (updated) await remindOfProblem(context, updated);
 }
 
 /** Whether `setProblems` would change anything, so that a regular check needs no write lock. */

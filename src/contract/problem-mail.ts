@@ -34,6 +34,12 @@ export async function mailProblem(context: MailContext, problem: ProblemRow): Pr
     .execute();
 }
 
+/** Mails an open problem again, as a reply to its first mail. */
+export async function remindOfProblem({ db, config }: MailContext, problem: ProblemRow): Promise<void> {
+  const { id, ...notice } = problemNotice(problem, { url: await consoleUrl(db, config), zone: config.timeZone });
+  await mailOperators(db, config, { ...notice, inReplyTo: id });
+}
+
 /** Queues all that is held, once any of it is due, or at once with `isEarly`. Returns whether it did. */
 export async function mailHeldProblems(db: Db, config: Config, now: DateTime, isEarly = false): Promise<boolean> {
   const isDue = async (from: Db): Promise<boolean> => {

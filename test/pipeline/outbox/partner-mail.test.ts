@@ -51,7 +51,7 @@ it("gives the verdict with its counts and reasons, and a link only to a partner 
 
   const rejected = await mailAbout("d", "Nora Vance 123-45-6789\n");
   expect(rejected.subject).toBe("File not processed: d");
-  expect(rejected.text).toContain(site.file(rejected.id).codes[0]);
+  expect(rejected.text).toMatch(/UNKNOWN_FORMAT \(line 1\): .*header/);
   expect(rejected.text).not.toMatch(/Nora|-6789/);
 
   site.breakInserts("ebt_ledger");

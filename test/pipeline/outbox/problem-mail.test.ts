@@ -1,5 +1,6 @@
 import { DateTime } from "luxon";
 import { afterEach, expect, it, onTestFinished } from "vitest";
+import { raiseProblem } from "../../../dist/contract/lasting-problems.js";
 import { mailHeldProblems } from "../../../dist/contract/problem-mail.js";
 import { clearProblem, openProblem, signOffProblem } from "../../../dist/contract/problems.js";
 import { STATE } from "../../support/ebt-files.js";
@@ -48,7 +49,7 @@ async function hubWithServer(mail = {}) {
 const subjectsOf = (mails) => mails.map(({ subject }) => subject.replace("batchdock: ", ""));
 const filesIn = (mails) => mails.flatMap(({ text }) => [...text.matchAll(/file-(\d+)/g)].map(([, n]) => Number(n)));
 
-it("mails a lone problem at once with all that is needed to act, and its end as a reply", async () => {
+it("mails a lone problem at once with all that is needed to act, and its reminder and end as replies", async () => {
   const { at, tick } = await hubWithServer();
   await at(0, openProblem, rejection(1));
   const [opened] = await tick(0);
@@ -61,6 +62,11 @@ it("mails a lone problem at once with all that is needed to act, and its end as 
     "Partner: mdhs",
     "https://hub.example/partners/mdhs",
   ]);
+
+  await at(0, raiseProblem, rejection(1), true);
+  const [reminder] = await tick(0);
+  expect(reminder).toMatchObject({ subject: opened.subject, text: opened.text, inReplyTo: opened.messageId });
+  expect(reminder.messageId).not.toBe(opened.messageId);
 
   await at(1, clearProblem, "test/1", "A corrected file came.");
   await at(2, openProblem, rejection(2));
