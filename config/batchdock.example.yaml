@@ -59,6 +59,11 @@ pgpKeys:
   - file: keys/hub.key.asc
     # passphrase: { env: HUB_PGP_PASSPHRASE }
 
+# The morning mail about the day before. Without "to", it goes to mail.operators.
+dailyReport:
+  enabled: true
+  to: []
+
 mail:
   from: batchdock@localhost
   # They are mailed about every rejected file and every failure.
@@ -142,6 +147,8 @@ jobs:
   e4641-overdue: { at: "07:00", zone: America/Chicago }
   key-expiry: { at: "06:00", zone: UTC }
   retention: { at: "08:00", zone: UTC }
+  # Without a zone, in the site's timeZone.
+  daily-report: { at: "06:00" }
   edits-logs: { at: "00:00", zone: America/New_York }
 
 exchanges:

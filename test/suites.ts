@@ -77,6 +77,7 @@ export const STORE = "test/store/store.test.ts";
 /** `npm run test:slow` runs these a second time, on PostgreSQL. Tests of parsers and layouts use no database. */
 export const ALSO_ON_POSTGRES = [
   STORE,
+  "test/site/report.test.ts",
   "test/exchanges/e4641/lifecycle.test.ts",
   "test/exchanges/e4641/requests.test.ts",
   "test/exchanges/e4641/responses.test.ts",

@@ -23,6 +23,7 @@ import { definePartner } from "./partner.js";
 import { defineProblems } from "./problems.js";
 import { showProgress } from "./progress.js";
 import { defineFileActions } from "./file-actions.js";
+import { defineReport } from "./report.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
@@ -50,6 +51,7 @@ const commands = [
   defineRun,
   defineFiles,
   defineProblems,
+  defineReport,
   defineValidate,
   defineConvert,
   defineBuild,

@@ -16,6 +16,7 @@ export function defineRun(program: Command): void {
       if (job !== "sweep") (await import("../site/jobs.js")).jobNamed(job);
       const report = await workOnSite(command, job);
       if (report.files.length > 0) printFiles(report.files);
+      else if (report.message) console.log(report.message);
       else
         console.log(
           job === "sweep"

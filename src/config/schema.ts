@@ -180,6 +180,8 @@ export const siteShape = {
     retryHours: wholeNumber(1, 8760).default(72),
     burstSeconds: wholeNumber(0, 3600).default(300),
   }),
+  /** Without `to`, it goes to the operators. */
+  dailyReport: section({ enabled: flag.default(true), to: list(value.emailAddress) }),
   intake: section({
     settleSeconds: value.seconds.default(2),
     graceSeconds: value.seconds.default(2),

@@ -17,6 +17,8 @@ import type { Spool } from "../store/spool.js";
 import type { Db, FileRow } from "../store/tables.js";
 import type { Bytes, Source } from "../system/bytes.js";
 import type { LookupEntry } from "./lookup.js";
+import type { Reader } from "./reader.js";
+import type { ReportSections } from "./report.js";
 
 export interface Exchange {
   name: string;
@@ -42,6 +44,7 @@ export interface Exchange {
   /** The sealed columns, for the rotation of the site's key. */
   sealed?: SealedColumn[];
   lookup?: LookupEntry;
+  report?: () => Promise<ReportSections>;
   cancelledOutputs?: () => Promise<CancelledOutputs>;
   retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;
@@ -164,11 +167,14 @@ export interface Period {
   onDemand?: boolean;
 }
 
-export type JobRun = (commit: Commit, period: Period) => Promise<void>;
+/** A job that makes no files may return a sentence on what it did, for the operator who started it. */
+export type JobRun = (commit: Commit, period: Period) => Promise<void> | Promise<string | undefined>;
 
 export interface Job {
   name: string;
   schedule: Schedule;
+  /** The site's `timeZone` replaces the zone of its schedule. */
+  inSiteZone?: boolean;
   /**
    * The job takes whatever is waiting, and does not report on a period. So one run makes up for any number of missed
    * cut-offs, and `batchdock run` starts one even if no cut-off has passed.
@@ -178,7 +184,8 @@ export interface Job {
   skipsMissed?: boolean;
   /** Its time is part of what its files mean, so the configuration cannot move it. */
   hasFixedTime?: boolean;
-  load: () => Promise<JobRun>;
+  /** Runs before the job's transaction, so slow reads here hold no lock. */
+  load: (reader: Reader, onDemand: boolean) => Promise<JobRun>;
 }
 
 /**

@@ -5,10 +5,10 @@ import { Memo } from "../system/memo.js";
 import { fromDbTime } from "../system/clock.js";
 import { nextCutoff, type Schedule } from "../system/cutoffs.js";
 
-type Timed = Pick<Job, "name" | "schedule">;
+type Timed = Pick<Job, "name" | "schedule" | "inSiteZone">;
 
 export function scheduleOf(job: Timed, config: Config): Schedule {
-  const { at, zone = job.schedule.zone } = config.jobs[job.name] ?? {};
+  const { at, zone = job.inSiteZone ? config.timeZone : job.schedule.zone } = config.jobs[job.name] ?? {};
   return { ...job.schedule, at: at ? [at] : job.schedule.at, zone };
 }
 

@@ -4,6 +4,8 @@ import type { PartnerEvent } from "../config/schema.js";
 export interface Notice {
   subject: string;
   text: string;
+  /** The same content as `text`, for clients that show HTML. */
+  html?: string;
   /** The file on whose timeline it shows. */
   fileId?: string;
   /** The mail reports another mail's failure to the operators. */

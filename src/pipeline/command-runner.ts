@@ -88,7 +88,7 @@ export class CommandRunner {
       await timedWork.withClock(clock, async () => {
         retries.endWaiting();
         start = await lastPosition(db);
-        wasDue = await scheduler.runNow(jobNamed(work));
+        ({ wasDue, message } = await scheduler.runNow(jobNamed(work)));
       });
       own = { kind: "job", cause: work, since };
     } else if ("arrival" in work) {

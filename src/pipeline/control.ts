@@ -29,7 +29,7 @@ export interface RunReport {
   otherFaults?: string[];
   /** After a job: whether it reported a cut-off. */
   wasDue?: boolean;
-  /** What an action did, or where a snapshot is. */
+  /** What an action or a job did, or where a snapshot is. */
   message?: string;
 }
 

@@ -35,31 +35,41 @@ export class Scheduler {
     await this.deps.withLease(LEASE_KEY, async (leased) => {
       let working = among;
       for (let job; !this.deps.stopping && (job = await this.oldestDue(working));) {
-        const failed = !(await this.run(leased, job, false));
+        const { failed } = await this.run(leased, job, false);
         if (failed) working = working.filter((other) => other !== job);
       }
     });
   }
 
-  /** Returns whether a cut-off was due. For a job that drains a queue, one always is. */
-  async runNow(job: Job): Promise<boolean> {
-    const isDue = job.drainsQueue === true || (await this.oldestDue([job])) !== undefined;
-    if (job.drainsQueue) await this.deps.withLease(LEASE_KEY, (leased) => this.run(leased, job, true));
-    else await this.catchUp([job]);
-    return isDue;
+  /** For a job that drains a queue, a cut-off is always due. */
+  async runNow(job: Job): Promise<{ wasDue: boolean; message?: string }> {
+    if (!job.drainsQueue) {
+      const wasDue = (await this.oldestDue([job])) !== undefined;
+      await this.catchUp([job]);
+      return { wasDue };
+    }
+    const result = await this.deps.withLease(LEASE_KEY, (leased) => this.run(leased, job, true));
+    return { wasDue: true, message: result?.message };
   }
 
-  private run({ workers }: Leased, { name }: Job, onDemand: boolean): Promise<boolean> {
+  private async run(
+    { workers }: Leased,
+    { name }: Job,
+    onDemand: boolean,
+  ): Promise<{ failed: boolean; message?: string }> {
     const { retries, log } = this.deps;
+    let message: string | undefined;
     // The next tick retries it.
-    return retries.attempt(
+    const isDone = await retries.attempt(
       { kind: "job", subject: name, what: `The job ${name}`, retry: () => undefined },
       async () => {
-        const cutoff = await workers.run("runJob", { name, onDemand });
-        if (cutoff) log.info({ job: name, cutoff }, "job done");
+        const result = await workers.run("runJob", { name, onDemand });
+        if (result) log.info({ job: name, cutoff: result.cutoff }, "job done");
+        message = result?.message;
         this.onCommitted();
       },
     );
+    return { failed: !isDone, message };
   }
 
   private async oldestDue(among: readonly Job[]): Promise<Job | undefined> {

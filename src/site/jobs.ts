@@ -2,6 +2,7 @@ import type { Job } from "../contract/exchange.js";
 import { exchanges } from "../exchanges/index.js";
 import { UserError } from "../system/errors.js";
 import { oneOf } from "../system/text.js";
+import { DAILY_REPORT } from "./report/days.js";
 
 const maintenanceJobs: Job[] = [
   {
@@ -15,6 +16,11 @@ const maintenanceJobs: Job[] = [
     schedule: { at: ["08:00"], zone: "UTC", days: "every day" },
     drainsQueue: true,
     load: async () => (await import("./retention.js")).applyRetention,
+  },
+  {
+    ...DAILY_REPORT,
+    drainsQueue: true,
+    load: async (reader, onDemand) => (await import("./report/job.js")).prepareReport(reader, onDemand),
   },
 ];
 

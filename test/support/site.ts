@@ -65,6 +65,8 @@ export class TestSite {
       Object.assign(
         config,
         { intake: { settleSeconds: 0 }, mail: { operators: ["ops@hub.example"] }, web: { enabled: false } },
+        // Otherwise every test that passes a morning would find a report among its mails.
+        { dailyReport: { enabled: false } },
         settings,
       );
       config.partners = partners.map((partner) => ({ ...common(partner.id), ...partner }));

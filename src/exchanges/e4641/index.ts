@@ -139,5 +139,6 @@ export const e4641: Exchange = {
     load: async () => (await import("./lookup.js")).lookup,
   },
   retention: async () => (await import("./retention.js")).retention,
+  report: async () => (await import("./report.js")).reportSections,
   migrations: async () => (await import("./tables.js")).migrations,
 };

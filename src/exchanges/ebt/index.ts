@@ -75,5 +75,6 @@ export const ebt: Exchange = {
     load: async () => (await import("./lookup.js")).lookup,
   },
   afterMigrations: async (...args) => (await import("./books/holds.js")).dateOlderHolds(...args),
+  report: async () => (await import("./report.js")).reportSections,
   migrations: async () => (await import("./books/migrations.js")).migrations,
 };

@@ -79,5 +79,6 @@ export const edits: Exchange = {
     load: async () => (await import("./lookup.js")).lookup,
   },
   retention: async () => (await import("./retention.js")).retention,
+  report: async () => (await import("./report.js")).reportSections,
   migrations: async () => (await import("./tables.js")).migrations,
 };

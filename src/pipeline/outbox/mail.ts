@@ -52,6 +52,7 @@ async function compose({ config }: Site, mail: MailDelivery): Promise<{ envelope
     envelope: { from, to: mail.to },
     subject: printable(mail.subject),
     text: `${mail.text}\n`,
+    html: mail.html,
     date: new Date(mail.date),
     messageId: messageId(mail.id),
     ...(mail.inReplyTo && { inReplyTo: messageId(mail.inReplyTo), references: messageId(mail.inReplyTo) }),

@@ -8,14 +8,20 @@ import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { cutoffAfter, scheduleOf } from "../../contract/job-times.js";
 import { jobNamed } from "../../site/jobs.js";
 
+export interface JobResult {
+  cutoff: string;
+  /** What the job says that it did. */
+  message?: string;
+}
+
 /**
  * Runs a job for its oldest cut-off that has passed, in a worker thread. The cut-off is recorded in the transaction
- * that makes its outputs, so each is reported once. Returns the cut-off, or `undefined` where none was due.
+ * that makes its outputs, so each is reported once. Returns `undefined` where none was due.
  */
-export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<string | undefined> {
+export async function runJob(context: TaskContext, name: string, onDemand: boolean): Promise<JobResult | undefined> {
   const { db, site, clock } = context;
   const job = jobNamed(name);
-  const run = await job.load();
+  const run = await job.load({ db, config: site.config, keyring: site.keyring, now: clock.now() }, onDemand);
   const reported = await db.transaction().execute(async (transaction) => {
     await lockBooks(
       transaction,
@@ -30,7 +36,7 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
     const cutoff = job.drainsQueue || job.skipsMissed ? now : next;
 
     const cause = { id: name, run: await nextNumber(transaction, "job-runs") };
-    await run(new Commit(transaction, now, cause, site, context), { from, cutoff, onDemand });
+    const message = await run(new Commit(transaction, now, cause, site, context), { from, cutoff, onDemand });
     if (cutoff > from)
       await transaction
         .updateTable("jobs")
@@ -38,7 +44,7 @@ export async function runJob(context: TaskContext, name: string, onDemand: boole
         .where("name", "=", name)
         .execute();
     crashPoint("job.applied");
-    return toDbTime(cutoff);
+    return { cutoff: toDbTime(cutoff), message: message ?? undefined };
   });
   crashPoint("job.done");
   return reported;

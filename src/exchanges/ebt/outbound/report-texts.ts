@@ -4,7 +4,7 @@ import type { Db } from "../../../store/tables.js";
 import { sumOf } from "../../../system/collections.js";
 import { SETTLING_CODES, TRANSACTION_CODES } from "../books/codes.js";
 import { tablesOf } from "../books/tables.js";
-import { closingLiability, issuanceByCounty, totalsByCode, type Span } from "./totals.js";
+import { issuanceByCounty, liabilityOf, totalsByCode, type Span } from "./totals.js";
 
 export interface Report {
   title: string;
@@ -17,12 +17,10 @@ function line(label: string, ...figures: (string | number)[]): string {
 
 export async function ledgerReports(span: Span): Promise<Report[]> {
   const totals = await totalsByCode(span);
-  const closing = await closingLiability(span);
-  const credits = sumOf(totals, ({ change }) => Math.max(change, 0));
-  const debits = sumOf(totals, ({ change }) => Math.max(-change, 0));
+  const { opening, credits, debits, closing } = await liabilityOf(span);
   const netSettlement = sumOf(totals, ({ code, change }) => (SETTLING_CODES.includes(code) ? -change : 0));
   const liability = [
-    line("Opening liability", dollars(closing - credits + debits)),
+    line("Opening liability", dollars(opening)),
     line("Credits", dollars(credits)),
     line("Debits", dollars(debits)),
     line("Closing liability", dollars(closing)),

@@ -31,21 +31,35 @@ export function totalsByCode({ db, client, from, to }: Span): Promise<CodeTotal[
     .execute();
 }
 
-/** Computed backwards from the benefits' balances, not forwards from the entries, so that the two can be compared. */
-export async function closingLiability({ db, client, to }: Span): Promise<number> {
+/** In cents. `current` includes what settles after the span. */
+export type Liability = Record<"opening" | "credits" | "debits" | "closing" | "current", number>;
+
+/**
+ * Computed backwards from the benefits' balances, not forwards from the entries, so that the two can be compared. It is
+ * one query, so that a file applied meanwhile is in all of its sums or in none.
+ */
+export async function liabilityOf({ db, client, from, to }: Span): Promise<Liability> {
   const books = tablesOf(db);
-  const now = await books
+  const balances = books
     .selectFrom("ebt_benefits")
-    .select((eb) => eb.fn.sum<number | null>("balance").as("cents"))
-    .where("client", "=", client)
-    .executeTakeFirst();
-  const since = await books
+    .select(books.fn.sum<number>("balance").as("cents"))
+    .where("client", "=", client);
+  const change = books.fn.sum<number | null>("change");
+  const ofSpan = change.filterWhere("settles_on", "<=", to);
+  const sums = await books
     .selectFrom("ebt_ledger")
-    .select((eb) => eb.fn.sum<number | null>("change").as("cents"))
+    .select([
+      balances.as("current"),
+      change.filterWhere("settles_on", ">", to).as("since"),
+      ofSpan.as("net"),
+      ofSpan.filterWhere("change", ">", 0).as("credits"),
+    ])
     .where("client", "=", client)
-    .where("settles_on", ">", to)
-    .executeTakeFirst();
-  return (now?.cents ?? 0) - (since?.cents ?? 0);
+    .where("settles_on", ">=", from)
+    .executeTakeFirstOrThrow();
+  const [current, net, credits] = [sums.current ?? 0, sums.net ?? 0, sums.credits ?? 0];
+  const closing = current - (sums.since ?? 0);
+  return { opening: closing - net, credits, debits: credits - net, closing, current };
 }
 
 export function issuanceByCounty({

@@ -6,6 +6,7 @@ import type { App } from "../request-context.js";
 import { fileRoutes } from "./files.js";
 import { lookupRoutes } from "./lookups.js";
 import { problemRoutes } from "./problems.js";
+import { reportRoute } from "./report.js";
 import { siteRoutes } from "./site.js";
 import { uploadRoutes } from "./uploads.js";
 
@@ -31,6 +32,7 @@ export async function apiRoutes(app: App): Promise<void> {
       });
       fileRoutes(api);
       problemRoutes(api);
+      reportRoute(api);
       siteRoutes(api);
       lookupRoutes(api);
       await api.register(uploadRoutes);

@@ -96,6 +96,7 @@ function Navigation({ context, path }: { context: RequestContext; path: string }
       ? []
       : ([
           ["/partners", "Partners"],
+          ["/report", "Report"],
           ["/jobs", "Jobs"],
         ] as const)),
     ["/logs/access", "Logs"],

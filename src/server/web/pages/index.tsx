@@ -16,6 +16,7 @@ import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
 import { timeZoneRoute } from "./time-zone.js";
 import { problemPages } from "./problems.js";
+import { reportPage } from "./report.js";
 import { todayPage } from "./today.js";
 
 export async function pageRoutes(app: App, web: WebContext): Promise<void> {
@@ -33,6 +34,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       homePage,
       todayPage,
       problemPages,
+      reportPage,
       fileListPage,
       filePages,
       fileContentsPages,

@@ -42,7 +42,8 @@ export async function runJobNow({ web, actor }: RequestContext, name: string, id
   return { outcome: { tone, text: sentences.join(" "), links }, files, faults, failure: failure?.message };
 }
 
-function summaryOf(name: string, { files, wasDue }: RunReport, faults: string[]): string {
+function summaryOf(name: string, { files, wasDue, message }: RunReport, faults: string[]): string {
+  if (message) return message;
   if (name !== "sweep") {
     if (files.length > 0) return `${name} has run, and made ${plural(files.length, "file")}.`;
     return wasDue ? `${name} has run, and made no file.` : `Nothing was due for ${name}.`;

@@ -1,0 +1,60 @@
+// The report as `report --json` and the API give it. Users' scripts depend on these names.
+import type { ReportSection } from "../../contract/report.js";
+import type { ProblemJson } from "../../store/problems.js";
+
+export interface DailyReport {
+  /** YYYY-MM-DD in `zone`. */
+  day: string;
+  zone: string;
+  madeAt: string;
+  isDayOver: boolean;
+  /** Open at `madeAt`, whichever day the report is about. */
+  problems: ProblemJson[];
+  /** Open at some time of the day, and ended by `madeAt`. */
+  closedProblems: ProblemJson[];
+  partners: PartnerReport[];
+  exchanges: (ReportSection & { exchange: string; error?: string })[];
+}
+
+export interface PartnerReport {
+  partner: string;
+  received: Received[];
+  /** The files whose deadline passed on the day, and how many of them have been accepted. */
+  expected: number;
+  expectedAccepted: number;
+  /** Outputs delivered on the day. */
+  delivered: number;
+  /** These three are as of `madeAt`. */
+  waiting: number;
+  undelivered: number;
+  uncollected: number;
+}
+
+/** A partner's arrivals of one format that were finished on one day. */
+export interface FileTotals {
+  format: string | null;
+  files: number;
+  /** Rejected, failed, or with nothing accepted. */
+  filesNotAccepted: number;
+  records: number;
+  accepted: number;
+  rejected: number;
+  /** The sums of the `Measures`. They are null unless every accepted file has them. */
+  cents: number | null;
+  takenBackCents: number | null;
+}
+
+export interface Received extends FileTotals {
+  /** It is null where there is too little history. */
+  usual: Usual | null;
+  againstUsual: "higher" | "lower" | "similar" | null;
+}
+
+/** The medians of earlier days like this one. Only accepted files count. */
+export interface Usual {
+  basis: "weekday" | "month";
+  days: number;
+  files: number;
+  accepted: number;
+  cents: number | null;
+}
