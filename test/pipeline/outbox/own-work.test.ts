@@ -24,6 +24,8 @@ it("lets actions, a job and the cut-offs end while a push and the mail server ha
   const rejected = await site.send("ssa", "inbound/bad.txt", "nothing of use\n");
   const failed = await site.send("ssa", "inbound/worse.txt", "nor this\n");
   site.execute(`update files set status = 'failed' where id = '${failed.id}'`);
+  // Without a daemon, a command waits for its own mail. So the first sign-off, which is mailed, comes before the hang.
+  await act(site, "dismiss", { id: failed.id });
   const submission = await site.send("agency", "submissions/a.csv", requestsCsv([{ request_id: "1" }]));
   site.configure((config) => (config.mail.smtp = { host: "127.0.0.1", port: smtp.address().port, ...NEVER }));
   const { reached } = server.hold("write");
@@ -38,7 +40,7 @@ it("lets actions, a job and the cut-offs end while a push and the mail server ha
   await site.serve();
   expect((await site.cli("resend", submission.outputs[0].id)).status).toBe(0);
   await expect.poll(() => sockets.length).toBeGreaterThan(0);
-  expect((await site.cli("dismiss", failed.id)).status).toBe(0);
+  expect((await site.cli("dismiss", rejected.id)).status).toBe(0);
   expect((await site.cli("replay", rejected.id)).stdout).toMatch(/ in +rejected /);
   expect((await site.cli("run", "e4641-requests")).status).toBe(0);
   expect(site.list("first-bank", "requests")).toHaveLength(1);
