@@ -16,7 +16,7 @@ const LAYERS = {
     "records",
     "system",
   ],
-  "src/pipeline/": ["outbox", "intake", "runtime", "processing", "sftp-client cluster", "mailbox"],
+  "src/pipeline/": ["outbox collection", "intake", "runtime", "processing", "sftp-client cluster", "mailbox"],
   "src/pipeline/intake/": ["upload dispatch", "import", "claim", "scan"],
   "src/server/": ["sftp web", "auth"],
 };

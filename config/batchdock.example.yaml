@@ -130,6 +130,8 @@ limits:
   recordBytes: 64 KiB
   # An EDITS batch folder.
   batchBytes: 500 MB
+  # The largest encrypted output that the vault also keeps as it was delivered, for a download in the console.
+  deliveredCopyBytes: 64 MiB
   mailboxBytes: 10 GiB
   mailboxEntries: 100000
   sessionsPerPartner: 32
@@ -184,6 +186,8 @@ partners:
     # For old clients that sign RSA with SHA-1.
     allowSshRsaSha1: false
     email: [batch@first-bank.example]
+    # Example. An output that is not downloaded in this time is a problem (docs/collection.md).
+    collectWithinHours: 72
     # Example. These are mailed at once. The default is all events, or none with a digest (docs/mail.md).
     mailEvents: [nothing-accepted, rejected, late]
     # Example. The other events, in one mail a day. The zone's default is timeZone.

@@ -13,6 +13,8 @@ import type { ProblemContext } from "./problem-events.js";
 import { clearProblem, openProblem } from "./problems.js";
 
 export const NOT_COLLECTED = "not-collected/";
+/** These two are read back from stored timelines, so they must not be reworded. */
+export const COLLECTED_EVENT = "Collected";
 export const DELETED_EVENT = "Deleted without a whole download";
 const MAX_NAMED = 5;
 
@@ -29,7 +31,7 @@ export async function recordCollection(context: ProblemContext, fileId: string, 
   if (!file) return;
   await db.deleteFrom("partial_downloads").where("file_id", "=", fileId).execute();
   const detail = [how, describeDelivered(file)].join(". ");
-  await addTimelineEvent(db, { file_id: fileId, event: "Collected", detail, staff_only: 0 }, now);
+  await addTimelineEvent(db, { file_id: fileId, event: COLLECTED_EVENT, detail, staff_only: 0 }, now);
   // A quick partner can be ahead of the record of the delivery, which then announces both.
   if (file.status === "delivered") await announceCollection(db, config, file);
   await reviewCollectionProblem(context, file, `${file.partner} has collected ${file.name}.`);

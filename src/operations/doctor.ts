@@ -153,7 +153,10 @@ async function partnerProblems(site: Site): Promise<Check[]> {
   const problems: Check[] = [];
   for (const partner of site.config.partners.values()) {
     for (const found of await checkPartner(site, partner)) {
-      if (found.result === "problem") problems.push({ ...found, subject: `${found.subject} of ${partner.id}` });
+      // Its other warnings are about choices, which `partner add` has pointed out.
+      const isUnwatched = found.subject === "Collection" && found.result === "warning";
+      if (found.result === "problem" || isUnwatched)
+        problems.push({ ...found, subject: `${found.subject} of ${partner.id}` });
     }
   }
   return problems;

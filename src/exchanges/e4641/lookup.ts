@@ -7,6 +7,7 @@ import { dueDayOf, isOverdue, overdueIfSentBefore } from "./lifecycle/overdue.js
 import { viewRequest } from "./lifecycle/request-views.js";
 import { REQUEST_STATES } from "./states.js";
 import { tablesOf, type AllTables, type StoredRequest } from "./tables.js";
+import { undeliveredAmong } from "./lifecycle/undelivered.js";
 
 type Requests = SelectQueryBuilder<AllTables, "e4641_requests", object>;
 
@@ -29,11 +30,12 @@ function inState(requests: Requests, state: string | undefined, { config, now }:
 
 const month = (ccyymm: string): string => `${ccyymm.slice(0, 4)}-${ccyymm.slice(4)}`;
 
-function itemOf(row: StoredRequest, sentBefore: string, config: Config): LookupItem {
+function itemOf(row: StoredRequest, sentBefore: string, config: Config, isUndelivered: boolean): LookupItem {
   return {
     owner: row.institution,
     id: row.request_id,
     state: isOverdue(row, sentBefore) ? "overdue" : row.state,
+    undelivered: isUndelivered || undefined,
     facts: {
       agency: row.agency,
       months: `${month(row.start_month)} to ${month(row.end_month)}`,
@@ -56,11 +58,12 @@ export const lookup: Lookup = {
       .limit(limit + 1)
       .execute();
     const sentBefore = overdueIfSentBefore(reader.config, reader.now);
+    const isUndelivered = await undeliveredAmong(reader.db, rows);
     return pageOf(
       rows,
       limit,
       (row) => row.position,
-      (row) => itemOf(row, sentBefore, reader.config),
+      (row) => itemOf(row, sentBefore, reader.config, isUndelivered(row)),
     );
   },
 
@@ -71,8 +74,8 @@ export const lookup: Lookup = {
       .where("request_id", "=", id)
       .executeTakeFirst();
     if (!row) return undefined;
-    const { request, response, exceptions } = await viewRequest(reader, row, reveal);
-    const item = itemOf(row, overdueIfSentBefore(reader.config, reader.now), reader.config);
+    const { request, response, exceptions, undelivered } = await viewRequest(reader, row, reveal);
+    const item = itemOf(row, overdueIfSentBefore(reader.config, reader.now), reader.config, undelivered);
     const ignored = await ignoredResponses(reader.db, row, partner);
     const { firstName, middleName, lastName, ssn = "", address, city, state, zip } = request?.customer ?? {};
     const joined = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(" ");

@@ -28,12 +28,15 @@ export interface Destination extends Place {
   partnerId: string;
 }
 
+/** In the mailbox, or the outcome of a push. */
+export type Placement = "mailbox" | PushOutcome;
+
 /** Only the local steps run inside the pause barrier, so a backup never waits for a partner's server. */
 export async function placeStaged(
   deps: PublishDeps,
   step: DeliveryStep<PendingOutput>,
   to: Destination,
-): Promise<PushOutcome> {
+): Promise<Placement> {
   const { barrier } = deps;
   const { site } = step.leased;
   const { delivery } = step;
@@ -91,7 +94,7 @@ async function moveToMailbox(
   deps: PublishDeps,
   step: DeliveryStep<PendingOutput>,
   to: Destination,
-): Promise<PushOutcome> {
+): Promise<Placement> {
   const { barrier, clock } = deps;
   const { site } = step.leased;
   const { delivery } = step;
@@ -109,7 +112,7 @@ async function moveToMailbox(
     await makeFolder(dirname(target));
     await moveSynced(stagedPathOf(site.paths, delivery), target);
   });
-  return "confirmed";
+  return "mailbox";
 }
 
 /** The first release removed a pushed file without saving the outcome, so for its rows the server is asked. */
@@ -117,7 +120,7 @@ async function outcomeWithoutStagedFile(
   step: DeliveryStep<PendingOutput>,
   to: Destination,
   push: Push | undefined,
-): Promise<PushOutcome> {
+): Promise<Placement> {
   const { site } = step.leased;
   if (stageOf(step.delivery) !== undefined)
     return push && (await step.pushClient.existsOnServer(push, to, () => step.isCancelled()))
@@ -125,5 +128,5 @@ async function outcomeWithoutStagedFile(
       : "unconfirmed";
   const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
   await unlessMissing(syncFolder(dirname(target)));
-  return !push || (await isPresent(target)) ? "confirmed" : "unconfirmed";
+  return !push || (await isPresent(target)) ? "mailbox" : "unconfirmed";
 }

@@ -10,7 +10,7 @@ import type { Db, FileRow } from "../../store/tables.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
 import { codeOf } from "../../system/errors.js";
-import { mailOperators, type FileDelivery, type MarkerDelivery, type PushOutcome } from "../../contract/delivery.js";
+import { mailOperators, type FileDelivery, type MarkerDelivery } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/pending-outputs.js";
 import { announceCollection, announceFile, addTimelineEvent } from "../../contract/file-events.js";
@@ -19,12 +19,11 @@ import { mailPartner } from "../../contract/partner-mail.js";
 import { fileProblemKey } from "../../contract/file-problems.js";
 import { clearProblem, openProblem } from "../../contract/problems.js";
 import { unconfirmedMarker, unconfirmedPush } from "../../site/output-problems.js";
-import { discardStaged, placeStaged, type PublishDeps } from "./place-staged.js";
+import { discardStaged, placeStaged, type Placement, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { failUndecryptableOutput } from "./undecryptable-output.js";
 import { recordCollection } from "../../contract/collection.js";
 import { nextCopyOf } from "../../store/files.js";
-import { pushFor } from "./push.js";
 
 export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>): Promise<void> {
   const { fileId, staged, cancelled } = step.delivery;
@@ -33,7 +32,7 @@ export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDeli
   const stagedName = staged ? file.name : await deps.barrier.run(() => stageFile(deps, step, file));
   if (stagedName === undefined) return;
   let name = stagedName;
-  const place = (): Promise<PushOutcome> =>
+  const place = (): Promise<Placement> =>
     placeStaged(deps, step, { partnerId: file.partner, folder: file.folder, name });
   const outcome = await place().catch((error: unknown) => {
     // Retrying would not help if the name is too long or the partner has blocked it, so use another name.
@@ -44,7 +43,7 @@ export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDeli
   crashPoint("publish.renamed");
   await step.finish((db) => recordDelivery(deps, db, step, name, outcome));
   const entry = { partner: file.partner, file: fileId, name: `${file.folder}/${name}` };
-  if (outcome === "confirmed") deps.log.info(entry, "delivered");
+  if (outcome !== "unconfirmed") deps.log.info(entry, "delivered");
   else deps.log.warn(entry, "pushed, but not confirmed");
 }
 
@@ -84,13 +83,12 @@ async function recordDelivery(
   db: Db,
   { leased, delivery: { fileId, notice } }: DeliveryStep<FileDelivery>,
   name: string,
-  outcome: PushOutcome,
+  outcome: Placement,
 ): Promise<void> {
   const { config } = leased.site;
   const file = await fileRow(db, fileId);
   const partner = config.partners.get(file.partner);
-  const push = partner && pushFor(partner, file.folder);
-  const delivered_to = push ? "push" : config.sftp.enabled ? "mailbox" : "other-server";
+  const delivered_to = outcome !== "mailbox" ? "push" : config.sftp.enabled ? "mailbox" : "other-server";
   // In a sandbox, a command's clock may be ahead of the daemon's.
   const now = DateTime.max(clock.now(), fromDbTime(file.created_at));
   const unconfirmed = Number(outcome === "unconfirmed");
@@ -114,7 +112,8 @@ async function recordDelivery(
   }
   await announceFile(db, config, delivered, now);
   if (delivered.collected_at) await announceCollection(db, config, delivered);
-  else if (push && !unconfirmed) await recordCollection({ db, config, now }, fileId, `Pushed to ${push.host}`);
+  else if (outcome === "confirmed")
+    await recordCollection({ db, config, now }, fileId, `Pushed to ${partner?.push?.host ?? "its server"}`);
 
   if (file.status === "cancelled") {
     await (await cancelledOutputsOf(file.exchange))?.sentAfterAll(db, file, now);
@@ -160,7 +159,7 @@ export async function publishMarker(
   const partner = site.config.partners.get(file.partner);
   const name = basename(markerName(trigger));
   const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
-  let outcome: PushOutcome | undefined;
+  let outcome: Placement | undefined;
   if (cancelled) {
     await discardStaged(deps, step, to);
   } else {
@@ -173,9 +172,9 @@ export async function publishMarker(
   const record = async (db: Db): Promise<void> => {
     await db.updateTable("files").set({ open_trigger: null }).where("id", "=", fileId).execute();
     if (!outcome) return;
-    const event = outcome === "confirmed" ? "Marker delivered" : "Marker pushed, but not confirmed";
+    const event = outcome !== "unconfirmed" ? "Marker delivered" : "Marker pushed, but not confirmed";
     await addTimelineEvent(db, { file_id: fileId, event, detail: name, staff_only: 0 }, clock.now());
-    if (outcome === "confirmed") return;
+    if (outcome !== "unconfirmed") return;
     await openProblem({ db, config: site.config, now: clock.now() }, unconfirmedMarker(file, name));
   };
   await barrier.run(async () => {

@@ -118,7 +118,7 @@ it("gives one notice a day of the requests that have had five business days", as
   expect((await mailsAbout(/overdue/i)).map(({ to, text }) => [to, text]).sort()).toEqual([
     [
       "first-bank@partner.example",
-      "1 request to you had no accepted response within 5 business days:\n\n1, sent on 2026-03-02",
+      `1 request to you had no accepted response within 5 business days:\n\n1, sent on 2026-03-02\n\nThe request file ${site.list("first-bank", "requests")[0]} was never fetched. It was delivered on 2026-03-02, and holds 1 of the overdue requests.`,
     ],
     ["ops@hub.example", expect.stringMatching(/^first-bank: 1\n/)],
   ]);

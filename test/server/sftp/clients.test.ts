@@ -186,14 +186,19 @@ describeWith(["ssh-keygen", "sftp", "scp"], "clients", () => {
 
   for (const [name, { needs, run, cannotListOrRename }] of Object.entries(CLIENTS)) {
     describeWith(needs, name, () => {
-      it("moves files both ways, and each upload is taken once and whole", async () => {
+      it("moves files both ways: its download is a collection, and each upload is taken once and whole", async () => {
         site.put(name, "outbound/answer.bin", ANSWER);
+        site.execute(
+          `insert into files (id, position, partner, direction, folder, name, status, created_at, due_at, records, accepted, rejected, is_folder)
+           values ('${name}', ${-1 - Object.keys(CLIENTS).indexOf(name)}, '${name}', 'out', 'outbound', 'answer.bin', 'delivered', '2026-03-02T16:00:00.000Z', '', 0, 0, 0, 0)`,
+        );
         const download = join(tempFolder(), "downloaded");
         const listing = await run(name, download, tempFile("upload", UPLOAD));
         expect([listing.includes("answer.bin"), readFileSync(download).equals(ANSWER)]).toEqual([
           !cannotListOrRename,
           true,
         ]);
+        await expect.poll(() => site.file(name).collected_at).not.toBe(null);
         await expect.poll(() => site.list(name, "inbound")).toEqual([]);
         const sha256 = createHash("sha256").update(UPLOAD).digest("hex");
         await expect

@@ -6,6 +6,7 @@ import { fromDbTime, toDbTime } from "../../../system/clock.js";
 import { plural } from "../../../system/text.js";
 import { siteSettingsOf, ZONE } from "../settings.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
+import { COLLECTED_EVENT } from "../../../contract/collection.js";
 
 const MAX_IDS_PER_MAIL = 100;
 
@@ -63,7 +64,11 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     const files = await overdue
       .where("institution", "=", institution)
       .where("files.delivered_to", "=", "mailbox")
-      .where("files.collected_at", "is", null)
+      .where(({ not, exists, selectFrom }) => {
+        // The timeline also has the collections from before a resend.
+        const events = selectFrom("file_events").select("at").whereRef("file_id", "=", "files.id");
+        return not(exists(events.where("event", "=", COLLECTED_EVENT)));
+      })
       .select((eb) => ["files.name", "files.finished_at", eb.fn.countAll<number>().as("count")])
       .groupBy(["files.position", "files.name", "files.finished_at"])
       .orderBy("files.position")

@@ -11,6 +11,11 @@ function pathOf({ url }: NamedLookup, { owner, id }: LookupItem): string {
   return `${url}/${encodeURIComponent(owner)}/${encodeURIComponent(id)}`;
 }
 
+/** What waits in an undelivered file is not called sent. The API keeps that state, for the programs that read it. */
+function shown<Item extends LookupItem>(item: Item): Item {
+  return item.undelivered ? { ...item, state: "not-delivered", facts: { ...item.facts, sent: "" } } : item;
+}
+
 export function lookupPages(app: App): void {
   const config = { access: EVERYONE };
   for (const entry of lookups) {
@@ -28,7 +33,7 @@ export function lookupPages(app: App): void {
             </Filters>
             <Table
               label={title}
-              items={items}
+              items={items.map(shown)}
               empty={
                 query.id
                   ? `Nothing matches that ${labels.id.toLowerCase()}. Enter it in full.`
@@ -96,9 +101,10 @@ function sendView(
   reply: FastifyReply,
   context: RequestContext,
   entry: NamedLookup,
-  view: LookupView,
+  found: LookupView,
   isRevealed: boolean,
 ): FastifyReply {
+  const view = shown(found);
   const facts = Object.entries(view.facts).map(
     ([name, text]) => [words(name), text && <Value name={name} text={text} />] as const,
   );

@@ -5,7 +5,7 @@ import type { Outcome, RequestContext } from "../request-context.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
   ...["processed", "delivered", "accepted", "responded", "decided", "login"].map((word) => [word, "good"] as const),
-  ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed"].map(
+  ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed", "not-delivered"].map(
     (word) => [word, "warn"] as const,
   ),
   ...[

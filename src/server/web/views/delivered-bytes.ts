@@ -65,11 +65,7 @@ export async function sendDelivered(
   const found = await findDeliveredBytes(context, file);
   if (found instanceof HttpError) throw found;
   const { size, sha256 } = found;
-  const { method, ip: address, socket } = reply.request;
-  const send = (content: Bytes): FastifyReply =>
-    attach(reply.header("content-length", size), file.name, "application/octet-stream", content);
-  if (method === "HEAD") return send([]);
-
+  const { ip: address, socket } = reply.request;
   const { partner, actor, web } = context;
   await audit(context, "download", `Downloaded ${file.name}, the file ${file.id}, as delivered, from ${address}.`);
   const noteIfReceived = async (): Promise<void> => {
@@ -86,7 +82,7 @@ export async function sendDelivered(
     }
     if (size === 0) void noteIfReceived();
   }
-  return send(content(found.read()));
+  return attach(reply.header("content-length", size), file.name, "application/octet-stream", content(found.read()));
 }
 
 /** HTTP has no receipt. But a client that leaves with bytes unread resets the connection. */
