@@ -3,7 +3,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import pg from "pg";
 import { afterAll, afterEach, beforeAll, expect, it, onTestFinished, vi } from "vitest";
-import { mailPartner } from "../../dist/contract/delivery.js";
+import { mailPartner } from "../../dist/contract/partner-mail.js";
 import { moveStore } from "../../dist/site/move-store.js";
 import { readSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
@@ -246,9 +246,9 @@ describeWith([POSTGRES, "openssl"], "a PostgreSQL URL", () => {
     const { hub } = site;
     await hub.shareWork(() => Promise.resolve());
     for (const id of "abcdefghij")
-      await hub.db
-        .transaction()
-        .execute((db) => mailPartner(db, { id, email: ["a@b.example"] }, { subject: id, text: "" }));
+      await hub.conditions.transaction((context) =>
+        mailPartner(context, { id, email: ["a@b.example"] }, { subject: id, text: "" }),
+      );
     hub.wake();
     await expect.poll(() => site.query("select lane from leases where lane like 'mail/%'").length).toBe(10);
 

@@ -5,7 +5,7 @@ import { TOTP } from "otpauth";
 import { afterEach, expect, it, onTestFinished, vi } from "vitest";
 import { hashPassword } from "../../../dist/site/accounts/secrets.js";
 import { newTotpSecret } from "../../../dist/site/accounts/totp.js";
-import { mailPartner } from "../../../dist/contract/delivery.js";
+import { mailPartner } from "../../../dist/contract/partner-mail.js";
 import { Database } from "../../../dist/store/sqlite-library.js";
 import { FaultySmtp } from "../../support/faulty-smtp.js";
 import {
@@ -165,9 +165,9 @@ it("sends a mail once where the lock outlasts the wait to record it", async () =
   const mail = { from: "hub@hub.example", smtp: { host: "127.0.0.1", port: server.port, tls: "none" } };
   const site = await TestSite.create([QUIET], { ...WITHOUT_PGP, database: { lockSeconds: 1 }, mail });
   await site.run("sweep");
-  const { db, outbox, retries } = site.hub;
+  const { conditions, outbox, retries } = site.hub;
   const partner = { id: QUIET.id, email: ["ann@partner.example"] };
-  await db.transaction().execute((open) => mailPartner(open, partner, { subject: "Once", text: "Hello" }));
+  await conditions.transaction((context) => mailPartner(context, partner, { subject: "Once", text: "Hello" }));
   const commit = await holdLock(site);
   await outbox.drain();
   expect(site.query("select lane from outbox")).toHaveLength(1);

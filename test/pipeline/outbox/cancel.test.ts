@@ -124,7 +124,9 @@ describe("what a removed partner is owed", () => {
     await site.close();
     expect((await site.run("sweep")).faults).toEqual([expect.stringContaining("batchdock cancel --partner ssa")]);
     expect([failures(), before[0].retry_at]).toEqual([before, null]);
-    expect((await mailsTo(site, "ops")).filter(({ text }) => text.includes("batchdock cancel"))).toHaveLength(1);
+    expect((await mailsTo(site, "ops")).filter(({ text }) => text.includes("batchdock cancel --partner"))).toHaveLength(
+      1,
+    );
 
     server.behave = () => undefined;
     bringBack();

@@ -195,7 +195,8 @@ describe("a server that goes on failing", () => {
     await sendAll(site.at(IN_FOUR_DAYS));
     expect(server.subjectsFor(ANN).sort()).toEqual([...Array(copies).fill("bad"), "good"]);
     expect(timeline(site, "bad").filter((line) => !line.includes("delayed"))).toEqual([`${event} To ${ANN}`]);
-    expect(server.copies.findLast(({ to }) => to === OPS).text).toContain("A copy is in data/mail.");
+    const reports = server.copies.filter(({ to, subject }) => to === OPS && !subject.includes("cleared"));
+    expect(reports.at(-1).text).toContain("A copy is in data/mail.");
     expect(await keptSubjects(site)).toEqual(["bad"]);
   });
 
