@@ -42,6 +42,11 @@ export async function beforeChange(commit: Commit, partner: Partner): Promise<vo
   await exchanges.find(({ name }) => name === partner.exchange)?.beforeChange?.(commit, partner);
 }
 
+/** The folder that the partner sends to. */
+export function inboxOf(partner: Partner): Folder | undefined {
+  return roleOf(partner).folders.find(({ inbox }) => inbox);
+}
+
 /** Folder names match in any letter case, as the specifications themselves vary. */
 export function folderOf(partner: Partner, name: string): Folder | undefined {
   return roleOf(partner).folders.find((folder) => folder.name.toLowerCase() === name.toLowerCase());

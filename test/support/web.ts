@@ -110,6 +110,19 @@ export async function api(site, name, path, { headers = {}, ...options } = {}) {
   };
 }
 
+/** The hidden fields of a page's form. */
+export function fieldsOf({ text }, action) {
+  const form = text.split("<form").find((part) => part.includes(`action="${action}"`));
+  if (!form) throw new Error(`The page has no form for ${action}.`);
+  const inputs = form.split("</form>")[0].matchAll(/type="hidden" name="(\w+)" value="([^"]*)"/g);
+  return Object.fromEntries([...inputs].map(([, name, value]) => [name, value]));
+}
+
+/** A page's first note, as "good: Its text". */
+export function bannerOf({ text }) {
+  return /<p class="note (\w+)"[^>]*>([^<]*)/.exec(text)?.slice(1).join(": ");
+}
+
 /** An HTTP client for the console. It stores cookies, and follows no redirect. */
 export class ConsoleClient {
   cookies = new Map();
@@ -122,7 +135,7 @@ export class ConsoleClient {
     const cookie = [...this.cookies].map(([name, value]) => `${name}=${value}`).join("; ");
     const response = await fetch(this.url + path, {
       method,
-      body: form && new URLSearchParams(form),
+      body: form instanceof FormData ? form : form && new URLSearchParams(form),
       redirect: "manual",
       headers: { cookie, ...this.headers, ...headers },
     });

@@ -29,7 +29,7 @@ export const edits: Exchange = {
       sends: {
         formats: ["edits-batch"],
         notChecked:
-          "whether a batch file has passed before or a case is still active, the folder's name, and the images of a batch file that is checked alone",
+          "whether a batch file has passed before or a case is still active, the folder's name if none is given, and the images if the check is made over the API",
       },
       fetchesPersonalData: true,
     },

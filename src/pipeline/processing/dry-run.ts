@@ -1,78 +1,138 @@
 import type { Partner } from "../../config/schema.js";
-import { detectEncryption } from "../../crypto/detect.js";
 import { readSealedFile } from "../../crypto/sealed-file.js";
 import type { TaskContext } from "./task-context.js";
-import type { Checked, Format } from "../../contract/exchange.js";
+import type { Checked, CheckInput, Format } from "../../contract/exchange.js";
 import { formatsOf, formatsSentBy } from "../../exchanges/index.js";
+import type { Excerpt } from "../../records/excerpts.js";
 import { findingOf, rejectedOutcome, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
 import type { Source } from "../../system/bytes.js";
-import { sumOf } from "../../system/collections.js";
+import { groupBy, sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
 import { requireChildProcess } from "../../system/child-process-needed.js";
-import { oneOf } from "../../system/text.js";
+import { oneOf, plural } from "../../system/text.js";
 import { LARGE_FILE_BYTES } from "./admission.js";
-import { plaintextOf, refusalOfPlain } from "./plaintext.js";
+import { plaintextOf } from "./plaintext.js";
 import { refuseWrapped } from "./wrappers.js";
 
 export interface DryRun {
   partnerId: string;
-  /** Sealed temporary files. Several are one batch folder. */
+  /** Sealed temporary files. */
   files: { name: string; size: number; path: string }[];
+  /** Set if the files are a batch folder, and blank if its name is not known. */
+  batchName?: string;
 }
 
 export interface DryRunResult extends Checked {
+  findings: (Finding & { excerpt?: Excerpt })[];
   /** The total. `findings` holds only the first ones. */
   findingCount: number;
 }
 
 const MAX_FINDINGS = 500;
+const MAX_EXCERPTS = 50;
+
+/** What reading the files has found, apart from their content. */
+interface Wrapping {
+  warnings: Finding[];
+  notEncrypted?: Finding;
+}
 
 /**
  * Checks a file as `validate` does, with the partner's keys and settings, and stores nothing. It runs in a worker
  * thread.
  */
 export async function checkAsDryRun(context: TaskContext, dryRun: DryRun): Promise<DryRunResult> {
-  const warnings: Finding[] = [];
-  const checked = await check(context, dryRun, warnings).catch((error: unknown): Checked => {
+  const wrapping: Wrapping = { warnings: [] };
+  const content = await check(context, dryRun, wrapping).catch((error: unknown): Checked => {
     if (!(error instanceof Refusal)) throw error;
     return { ...rejectedOutcome(null), findings: [findingOf(error)] };
   });
-  const findings = warnings.concat(checked.findings);
+  const checked = wrapping.notEncrypted ? rejectedAsPlain(content, wrapping.notEncrypted) : content;
+  const findings = wrapping.warnings.concat(checked.findings);
   return { ...checked, findings: findings.slice(0, MAX_FINDINGS), findingCount: findings.length };
 }
 
-async function check({ site, clock, scratch }: TaskContext, dryRun: DryRun, warnings: Finding[]): Promise<Checked> {
+/** A file is often checked before it is encrypted, so the findings on its content are reported too. */
+function rejectedAsPlain({ format, verdict, counts, findings }: Checked, refusal: Finding): Checked {
+  const then =
+    verdict === "rejected"
+      ? "it would still be rejected"
+      : `${counts.accepted} of ${plural(counts.records, "record")} would pass these checks`;
+  return {
+    format,
+    verdict: "rejected",
+    counts: { records: counts.records, accepted: 0, rejected: counts.records },
+    findings: [{ ...refusal, message: `${refusal.message} Once encrypted, ${then}.` }, ...findings],
+  };
+}
+
+async function check(context: TaskContext, dryRun: DryRun, wrapping: Wrapping): Promise<Checked> {
+  const { site, clock } = context;
   const partner = site.partner(dryRun.partnerId);
-  const files: Source[] = [];
-  for (const { name, size, path } of dryRun.files) {
-    const sent = { name, size, read: () => readSealedFile(path, site.keyring) };
-    const isEncrypted = await detectEncryption(sent);
-    files.push(
-      isEncrypted ? await plaintextOf(site, partner, sent, scratch, (finding) => warnings.push(finding)) : sent,
-    );
-    // Only a warning, since a file is often checked before it is encrypted.
-    const refusal = !isEncrypted && refusalOfPlain(partner, sent);
-    if (refusal && !warnings.some(({ code }) => code === refusal.code)) {
-      const message = `${refusal.message} As it is, the hub would reject it.`;
-      warnings.push({ severity: "warning", code: refusal.code, message });
-    }
-  }
+  const isFolder = dryRun.batchName !== undefined;
+  if (!isFolder && dryRun.files.length > 1) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
+  const files = await plaintexts(context, dryRun, wrapping);
   // A check keeps all its findings in memory.
   if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireChildProcess();
   const [first] = files;
-  const isFolder = files.length > 1;
   if (!first || (first.size === 0 && !isFolder)) throw new Refusal("EMPTY_FILE", "The file is empty.");
   const sendable = await formatsSentBy(partner, site.paths.root);
   const format = isFolder ? folderFormat(sendable) : await fileFormat(partner, sendable, first);
   const { config } = site;
   const options = { strict: partner.strict, limits: config.limits, now: clock.now(), sender: { partner, config } };
-  return format.check({ name: isFolder ? "" : first.name, isFolder, files }, options);
+  const input = { name: dryRun.batchName ?? first.name, isFolder, files };
+  const checked = await format.check(input, options);
+  const shown = await withExcerpts(format, input, checked.findings.slice(0, MAX_EXCERPTS), config.limits.recordBytes);
+  return { ...checked, findings: shown.concat(checked.findings.slice(MAX_EXCERPTS)) };
+}
+
+async function plaintexts({ site, scratch }: TaskContext, dryRun: DryRun, wrapping: Wrapping): Promise<Source[]> {
+  const partner = site.partner(dryRun.partnerId);
+  const files: Source[] = [];
+  for (const { name, size, path } of dryRun.files) {
+    const sent = { name, size, read: () => readSealedFile(path, site.keyring) };
+    const file = dryRun.batchName === undefined ? undefined : name;
+    try {
+      files.push(
+        await plaintextOf(site, partner, sent, scratch, (finding) => wrapping.warnings.push({ ...finding, file })),
+      );
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error.code !== "NOT_ENCRYPTED") throw file ? new Refusal(error.code, `${file}: ${error.message}`) : error;
+      wrapping.notEncrypted ??= { ...findingOf(error), file };
+      files.push(sent);
+    }
+  }
+  return files;
+}
+
+async function withExcerpts(
+  format: Format,
+  { files, isFolder }: CheckInput,
+  findings: Finding[],
+  maxRecordBytes: number,
+): Promise<DryRunResult["findings"]> {
+  const excerpts = new Map<Finding, Excerpt>();
+  for (const [part, inPart] of groupBy(findings, ({ file }) => file ?? "")) {
+    const source = isFolder ? files.find(({ name }) => name === part) : files[0];
+    const lines = new Set(inPart.flatMap(({ line }) => line ?? []));
+    if (!source || !format.excerpts || lines.size === 0) continue;
+    try {
+      for await (const batch of await format.excerpts(source, { lines, maxRecordBytes }))
+        for (const excerpt of batch)
+          for (const finding of inPart) if (finding.line === excerpt.line) excerpts.set(finding, excerpt);
+    } catch (error) {
+      // The findings already report it.
+      if (!(error instanceof Refusal)) throw error;
+    }
+  }
+  return findings.map((finding) => ({ ...finding, excerpt: excerpts.get(finding) }));
 }
 
 function folderFormat(sent: Format[]): Format {
   const format = sent.find(({ takesFolders }) => takesFolders);
-  if (!format) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
+  if (!format) throw new Refusal("UNKNOWN_FORMAT", "This partner does not send folders.");
   return format;
 }
 

@@ -43,7 +43,7 @@ export async function plaintextOf(
 }
 
 /** Returns `undefined` if the partner may send this file unencrypted. */
-export function refusalOfPlain(partner: Partner, { size }: Source): Refusal | undefined {
+function refusalOfPlain(partner: Partner, { size }: Source): Refusal | undefined {
   const mustEncrypt = roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature;
   if (size === 0 || !mustEncrypt) return undefined;
   return new Refusal(

@@ -89,6 +89,11 @@ async function addRoutes(app: App, web: WebContext): Promise<void> {
     if (request.protocol === "https") reply.header("strict-transport-security", "max-age=31536000");
     done();
   });
+  // A browser reads no answer until its upload is through, and the rest of a body would block the connection's next request.
+  app.addHook("onSend", ({ raw }, _reply, _payload, done) => {
+    if (!raw.complete) raw.unpipe().resume();
+    done();
+  });
   await app.register(cookie);
   await app.register(formbody);
   guardRoutes(app, web);

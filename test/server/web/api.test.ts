@@ -253,14 +253,8 @@ describe("checks", () => {
   const decisions = "submitter,case_number,decision,reason_code\nnobody,00000000001A,AC,001\n";
 
   it.each([
-    ["first-bank", "a plain response", responseFile([responseXml("7")]), "accepted", "warning NOT_ENCRYPTED"],
-    [
-      "first-bank",
-      "an agency's requests",
-      requestsCsv([{}]),
-      "rejected",
-      "warning NOT_ENCRYPTED, error UNKNOWN_FORMAT",
-    ],
+    ["first-bank", "a plain response", responseFile([responseXml("7")]), "rejected", "error NOT_ENCRYPTED"],
+    ["first-bank", "an agency's requests", requestsCsv([{}]), "rejected", "error NOT_ENCRYPTED, error UNKNOWN_FORMAT"],
     ["ssa", "an unknown institution", requestsCsv([{}, { institution: "x" }]), "partial", "error UNKNOWN_INSTITUTION"],
     ["clinic", "a batch file without a name", batchText(), "accepted", ""],
     ["clinic", "another Submitter ID", batchText({ submitter: "0999" }), "rejected", "error Failed"],

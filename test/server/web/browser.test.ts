@@ -1,12 +1,13 @@
 import { execSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { accountFile, account, benefit, benefitFile } from "../../support/ebt-files.js";
+import { batchOf, renewal } from "../../support/edits-files.js";
 import { describeWith } from "../../support/needs.js";
-import { tempFile } from "../../support/programs.js";
+import { tempFile, tempFolder } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites } from "../../support/site.js";
 import { filledSite, MARKUP, PASSWORD } from "../../support/web.js";
@@ -172,5 +173,23 @@ describeWith(["chromium"], "the console in Chromium", () => {
       /Result for <img[^]*Partial[^]*Not checked[^]*duplicate[^]*line 3: dateOfBirth/,
     );
     expect(site.statuses()).toEqual(before);
+  });
+
+  it("sends a chosen batch folder once, on a double click", async () => {
+    const { page, look } = await visit("clinic", "/check");
+    await look("check");
+    const folder = join(tempFolder(), "031020269001");
+    mkdirSync(folder);
+    for (const [name, content] of Object.entries(batchOf([renewal()]))) writeFileSync(join(folder, name), content);
+    await page.getByLabel("Or a whole batch folder").setInputFiles(folder);
+    await page.getByRole("button", { name: "Check" }).click();
+    await page.waitForURL(/result=/);
+    expect(await look("checked")).toMatch(/Result for 031020269001 \(2 files\)\s+Accepted/);
+    await page.getByRole("button", { name: "Send this batch" }).dblclick();
+    await page.waitForURL(/files/);
+    await look("sent");
+    expect(site.query("select is_folder from files where name = '031020269001' and direction = 'in'")).toEqual([
+      { is_folder: 1 },
+    ]);
   });
 });

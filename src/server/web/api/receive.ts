@@ -3,7 +3,7 @@ import type { z } from "zod";
 import { storeWrite, type ConsoleWrite } from "../../../site/accounts/console-writes.js";
 import type { Leased } from "../../../pipeline/runtime/leased.js";
 import type { Partner } from "../../../config/schema.js";
-import { roleOf } from "../../../exchanges/index.js";
+import { inboxOf } from "../../../exchanges/index.js";
 import { receiveDirectly } from "../../../pipeline/intake/upload/direct-to-vault.js";
 import { NEW_FILE } from "../../../pipeline/intake/upload/open-modes.js";
 import { awaitedBy } from "../../../pipeline/intake/scan/waiting-uploads.js";
@@ -48,7 +48,7 @@ const receiptQueue = new KeyedQueue();
 
 export async function receiveUpload(context: RequestContext, request: UploadRequest): Promise<Answer> {
   const { partner, name } = request;
-  const folder = request.folder ?? roleOf(partner).folders.find(({ inbox }) => inbox)?.name ?? "";
+  const folder = request.folder ?? inboxOf(partner)?.name ?? "";
   if (name.split("/").some((part) => ["", ".", ".."].includes(part)))
     throw new HttpError(400, "name is not a valid file name or path.");
   try {

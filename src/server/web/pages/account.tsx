@@ -12,9 +12,9 @@ import { returnPath } from "../return-path.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
 import { Card, Csrf, hrefOf, Note } from "./parts.js";
+import { TimeZoneCard } from "./time-zone.js";
 
 const SAVED = "Your other sessions have ended.";
-import { TimeZoneCard } from "./time-zone.js";
 
 export function accountPages(app: App): void {
   const config = { access: EVERYONE };

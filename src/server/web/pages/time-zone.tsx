@@ -1,16 +1,19 @@
 import type { VNode } from "preact";
 import { z } from "zod";
 import { timeZone } from "../../../config/values.js";
+import { submitForm } from "../forms.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { Card, Csrf, TextField, Time } from "./parts.js";
 
 export function timeZoneRoute(app: App): void {
   // Blank follows the site's zone.
   const body = z.object({ zone: z.union([z.literal(""), timeZone]) });
-  app.post("/account/zone", { config: { access: EVERYONE }, schema: { body } }, async ({ context, body }, reply) => {
-    await context.web.store.write({ account: { kind: "set-zone", name: context.name, zone: body.zone || null } });
-    return reply.redirect("/account", 303);
-  });
+  app.post("/account/zone", { config: { access: EVERYONE }, schema: { body } }, ({ context, body }, reply) =>
+    submitForm(reply, "/account", async () => {
+      await context.web.store.write({ account: { kind: "set-zone", name: context.name, zone: body.zone || null } });
+      return { tone: "good", text: `Times are shown in ${body.zone || context.config.timeZone}.` };
+    }),
+  );
 }
 
 export function TimeZoneCard({ context }: { context: RequestContext }): VNode {

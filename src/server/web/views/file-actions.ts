@@ -11,7 +11,7 @@ import { runAction, type Outcome, type RequestContext } from "../request-context
 import { visibleFile } from "./files.js";
 
 /** A browser should not wait for a large file. */
-const WAIT_MS = 10_000;
+const WAIT_MS = 15_000;
 const POLL_MS = 50;
 
 export async function actOnFile(context: RequestContext, action: string, fileId: string, id: string): Promise<Outcome> {

@@ -1,5 +1,6 @@
 import type { Selectable } from "kysely";
 import type { z } from "zod";
+import type { Excerpt } from "../../../records/excerpts.js";
 import { ExcerptReader } from "../../../store/excerpts.js";
 import { findingsOf } from "../../../store/files.js";
 import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
@@ -39,13 +40,6 @@ export async function listFindings(
   const findings: ShownFinding[] = [];
   for (const { severity, code, part, line, field, request_id, place, message } of items) {
     const excerpt = line === null ? undefined : await excerpts.find({ file_id: file.id, part: part ?? "" }, line);
-    const record =
-      excerpt?.fields.map(([name, value, columns = null]) => ({
-        name,
-        value,
-        place: columns,
-        isFaulty: isSameField(name, field),
-      })) ?? null;
     findings.push({
       severity,
       code,
@@ -55,10 +49,21 @@ export async function listFindings(
       requestId: request_id ?? undefined,
       place: place ?? undefined,
       message: messageFor(context, file, message),
-      record,
+      record: recordOf(excerpt, field),
     });
   }
   return { items: findings, nextCursor };
+}
+
+export function recordOf(excerpt: Excerpt | undefined, field: string | null): ShownFinding["record"] {
+  return (
+    excerpt?.fields.map(([name, value, place = null]) => ({
+      name,
+      value,
+      place,
+      isFaulty: isSameField(name, field),
+    })) ?? null
+  );
 }
 
 /** A request's XML says `firstName` and `startDate` where its rules say `first_name` and `start`. */

@@ -96,7 +96,7 @@ export const verdictSchema = z
     verdict: z.enum(["accepted", "partial", "rejected"]),
     counts,
     findingCount: z.int(),
-    findings: z.array(findingSchema.omit({ record: true })).describe("The first 500"),
+    findings: z.array(findingSchema).describe("The first 500, of which the first 50 have their record"),
     notChecked: z.string().describe("What the hub can check only once the file is sent"),
   })
   .describe("The result of the check");
