@@ -1,6 +1,7 @@
 // Tells a partner what became of its file.
 import type { Partner } from "../../config/schema.js";
 import type { MailContext } from "../../contract/delivery.js";
+import type { Inbox } from "../../contract/exchange.js";
 import { firstFindings } from "../../contract/first-findings.js";
 import { paragraphs, type Notice } from "../../contract/notice.js";
 import { mailPartner } from "../../contract/partner-mail.js";
@@ -14,19 +15,23 @@ const WHERE_TO_LOOK = "The answer in your mailbox, or the hub's operators, can t
 /** `file` has its final status. */
 export async function mailArrival(context: MailContext, partner: Partner, file: FileRow): Promise<void> {
   const inbox = folderOf(partner, file.folder)?.inbox;
-  // The errors of single records are in the answer. A rejected file may get no answer, so its mail explains.
-  const codesOnly = file.status !== "rejected" || inbox?.mailsCodesOnly === true;
   const notice =
-    inbox?.notice?.(printable(file.name), file.status === "processed") ?? (await noticeOf(context.db, file, codesOnly));
+    inbox?.notice?.(printable(file.name), file.status === "processed") ?? (await noticeOf(context.db, file, inbox));
   await mailPartner(context, partner, { ...notice, fileId: file.id });
 }
 
-async function noticeOf(db: Db, file: FileRow, codesOnly: boolean): Promise<Notice> {
+async function noticeOf(db: Db, file: FileRow, inbox: Inbox | undefined): Promise<Notice> {
+  // The errors of single records are in the answer. A rejected file may get no answer, so its mail explains.
+  const codesOnly = file.status !== "rejected" || !inbox || inbox.mailsCodesOnly;
   const { records, accepted, rejected } = file;
   const name = printable(file.name);
   const counts = `${accepted} of ${plural(records, "record")} accepted, ${rejected} refused`;
   const withErrors = async (headline: string): Promise<string> =>
-    paragraphs(headline, (await firstFindings(db, file.id, codesOnly)).join("\n"), WHERE_TO_LOOK);
+    paragraphs(
+      headline,
+      (await firstFindings(db, file.id, codesOnly, inbox?.personalInFindings)).join("\n"),
+      WHERE_TO_LOOK,
+    );
   switch (verdictOf(file)) {
     case "accepted":
       return {

@@ -1,6 +1,7 @@
 import { afterEach, expect, it, onTestFinished } from "vitest";
 import { aesBank, AGENCY, requestsCsv } from "../../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../../support/ebt-files.js";
+import { batchOf, renewal, sendBatch, SUBMITTER } from "../../support/edits-files.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { listenForMail } from "../../support/smtp.js";
 import { addAccounts } from "../../support/web.js";
@@ -59,6 +60,15 @@ it("gives the verdict with its counts and reasons, and a link only to a partner 
   expect(failed.subject).toBe("File not processed: e");
   expect(failed.text).toContain("an error at the hub, and not in what you sent");
   expect(failed.text).not.toContain("injected");
+});
+
+it("names no EDITS image, whose name may be a person's", async () => {
+  const { site, mailTo } = await siteWithServer([SUBMITTER]);
+  const [batchFile] = Object.entries(batchOf([renewal()])).filter(([name]) => name.endsWith(".txt"));
+  await sendBatch(site, { ...Object.fromEntries([batchFile]), "Nora Vance.pdf": "not a PDF" });
+  const [mail] = mailTo(SUBMITTER.id);
+  expect(mail.text).toContain("…");
+  expect(mail.text).not.toMatch(/Nora|\.pdf|\.tif/i);
 });
 
 it("mails only the chosen events", async () => {
