@@ -5,10 +5,10 @@ import { Database } from "../dist/store/sqlite-library.js";
 import { writeBenefits } from "./ebt-data.js";
 import { BenchSite } from "./site.js";
 
-const [FILES, FINDINGS, ROUNDS] = [100_000, 1_000_000, 21];
+const [FILES, FINDINGS, OPEN_PROBLEMS, ROUNDS] = [100_000, 1_000_000, 1000, 21];
 const PASSWORD = "only for this benchmark";
 
-/** Pages of a site with 100,000 files, one of which has 1,000,000 findings. */
+/** Pages of a site with 100,000 files, one of which has 1,000,000 findings, and 10,000 problems. */
 export function consolePages() {
   return BenchSite.with(
     [{ id: "mdhs", exchange: "ebt", set: ['expect={ by: "23:59", zone: UTC, days: every day }'] }],
@@ -34,12 +34,17 @@ export function consolePages() {
       });
       const headers = { cookie: login.headers.getSetCookie()[0].split(";")[0] };
       const pages = {
-        Overview: ["/", "Files received"],
+        Home: ["/", `${(OPEN_PROBLEMS + 1).toLocaleString("en-US")} problems are open`],
+        "Today, with all the files": ["/today", "mdhs"],
+        Problems: ["/problems", "file-"],
         Today: ["/today", "50,00"],
         Files: ["/files", "file-100000"],
         "Files, the last page": ["/files?cursor=40", "benefits"],
         "A search that finds nothing": ["/files?q=nowhere", "No files match"],
-        "A filter that finds one": ["/files?partner=mdhs&status=partial&format=ebt-benefit&direction=in", "benefits"],
+        "A filter that finds one": [
+          "/files?partner=mdhs&status=nothing-accepted&format=ebt-benefit&direction=in",
+          "benefits",
+        ],
         "Dates that find nothing": ["/files?until=2020-01-01", "No files match"],
         "The partner's page": ["/partners/mdhs", "file-100000"],
         "The large file": [`/files/${id}`, "1,000,000"],
@@ -69,6 +74,11 @@ function addFileRows(site) {
     insert into files (id, position, partner, direction, folder, name, format, status, created_at, due_at, finished_at, records, accepted, rejected, is_folder)
     select lower(hex(randomblob(8))), i, partner, direction, folder, 'file-' || i, format, status, created_at, due_at, finished_at, 10, 10, 0, 0
     from n join files on files.position = 1 + i % 2;
-    update counters set value = ${FILES} where name = 'files'`);
+    update counters set value = ${FILES} where name = 'files';
+    insert into problems (id, key, kind, severity, partner, file_id, summary, cause, next_step, subject, link, since, closed_at)
+    select position, iif(position > ${FILES - OPEN_PROBLEMS}, 'file/' || id, null), 'rejected', 'warning', partner, id, name, name, name, name,
+      '/files/' || id, created_at, iif(position > ${FILES - OPEN_PROBLEMS}, null, created_at)
+    from files where position > ${FILES - 10 * OPEN_PROBLEMS};
+    update counters set value = ${FILES} where name = 'problems'`);
   db.close();
 }

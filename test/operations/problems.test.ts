@@ -40,7 +40,12 @@ it("shows one list in the command, the API, Home and webhooks, until each proble
   expect(byCommand.stdout).toBe('Signed off the problem 2, with the note "A test, with SSN *******0001".\n');
   const json = { method: "POST", headers: { "content-type": "application/json" }, body: '{"note":"Agreed"}' };
   expect((await api(site, "operator", "problems/3/resolve", json)).status).toBe(200);
-  await browser.request("POST", "/problems/resolve", [["csrf", browser.csrf], ["id", "1"], ["id", "2"], ["note", "<b>Seen</b>"]]);
+  await browser.request("POST", "/problems/resolve", [
+    ["csrf", browser.csrf],
+    ["id", "1"],
+    ["id", "2"],
+    ["note", "<b>Seen</b>"],
+  ]);
   expect((await browser.get("/problems")).text).toContain("The problem 2 had already ended.");
   expect((await browser.get("/")).text).toContain("All is well");
   expect((await browser.get("/problems/1")).text).toContain("&lt;b>Seen&lt;/b>");

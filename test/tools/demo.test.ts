@@ -19,6 +19,9 @@ describeWith(["sftp"], "demo", () => {
       expect(output).toMatch(
         /500001 accounts found[^]*122820260001\.COB[^]*Passed[^]*\$844\.00 loaded, refused: BDT003/,
       );
+      expect(output).toMatch(
+        /problem 1 has opened[^]*problem 1 has cleared[^]*Daily report.*\n +No open problems[^]*\$844\.00/,
+      );
       const [[, url], [, folder]] = [/console is at (\S+)/.exec(output), /Mail is in (.*)\. Ctrl-C/.exec(output)];
       const mails = readdirSync(folder).filter((name) => name.endsWith(".eml"));
       const texts = await Promise.all(

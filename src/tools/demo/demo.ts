@@ -7,12 +7,12 @@ import { startDaemon, type Daemon } from "../../server/daemon.js";
 import { createLogger } from "../../server/log.js";
 import { nextBusinessTime } from "../../system/calendar.js";
 import { Clock } from "../../system/clock.js";
-import { edited, saveConfig, withConfigLock } from "../../site/change-config.js";
 import { createSite } from "../../site/create.js";
 import { randomId } from "../../system/durable.js";
 import { demoE4641 } from "./e4641.js";
 import { demoEbt } from "./ebt.js";
 import { demoEdits } from "./edits.js";
+import { showReport } from "./operator.js";
 import { SampleSite } from "./sample-site.js";
 
 export interface DemoOptions {
@@ -33,7 +33,6 @@ export async function runDemo({ site, until }: DemoOptions): Promise<void> {
       clock,
     );
     try {
-      await recordWebPort(root, daemon);
       const sample = new SampleSite(daemon);
       await sample.prepare();
       await runExchanges(sample);
@@ -55,13 +54,6 @@ function businessMorning(): Clock {
   return new Clock(day.set({ hour: 10, minute: 0, second: 0 }).toMillis() - Date.now());
 }
 
-/** Mails link to the port in the configuration, and the system chooses it only when the daemon starts. */
-function recordWebPort(root: string, { web }: Daemon): Promise<void> {
-  return withConfigLock(root, (site) =>
-    saveConfig(edited(site, (document) => document.setIn(["web", "port"], String(web?.port ?? 0)))),
-  );
-}
-
 async function runExchanges(sample: SampleSite): Promise<void> {
   console.log(`A sample hub is serving SFTP on 127.0.0.1:${sample.daemon.sftpPort ?? 0}.`);
   console.log("\ne4641 asset verification");
@@ -70,6 +62,8 @@ async function runExchanges(sample: SampleSite): Promise<void> {
   await demoEdits(sample);
   console.log("\nEBT SNAP benefits");
   await demoEbt(sample);
+  console.log("\nThe mail that a manager gets each morning, for today so far\n");
+  await showReport(sample);
 }
 
 /** Returns a one-time password. */

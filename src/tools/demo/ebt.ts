@@ -3,6 +3,7 @@ import { frame } from "../../records/layout/fixed-width.js";
 import { Layout } from "../../records/layout/layout.js";
 import { dollars } from "../../records/money.js";
 import type { Row, Values } from "../../records/layout/record-layout.js";
+import { showLatestProblem } from "./operator.js";
 import type { SampleSite } from "./sample-site.js";
 
 const CARDHOLDER = {
@@ -29,6 +30,7 @@ export async function demoEbt(sample: SampleSite): Promise<void> {
     format: string,
     batchId: string,
     details: Values[],
+    wrongTotals: Values = {},
   ): Promise<{ name: string; summary: Row; codes: string[] }> {
     const layout = Layout.builtIn(format);
     const header = {
@@ -43,7 +45,7 @@ export async function demoEbt(sample: SampleSite): Promise<void> {
     const records = [
       layout.record("header").write(header),
       ...details.map((detail) => layout.record("detail").write(detail)),
-      layout.record("trailer").write(totals.trailerValues(header)),
+      layout.record("trailer").write({ ...totals.trailerValues(header), ...wrongTotals }),
     ];
     await state.upload({ [`inbound/${batchId}.txt`]: frame(records, { lineEnd: "lf", encoding: "ascii" }) });
 
@@ -70,13 +72,22 @@ export async function demoEbt(sample: SampleSite): Promise<void> {
     benefitMonth: today.slice(0, 6),
     countyCode: "000041",
   };
-  const { name, summary, codes } = await exchange("ebt-benefit", "MSDLYF", [
+  const benefits = [
     { ...benefit, caseNumber: "400000001", documentId: "D40000001", benefitAmount: 29_800 },
     { ...benefit, caseNumber: "400000002", documentId: "D40000002", benefitAmount: 54_600 },
     { ...benefit, caseNumber: "400000099", documentId: "D40000003", benefitAmount: 2400 },
-  ]);
+  ];
+  const rejected = await exchange("ebt-benefit", "MSDLYF", benefits, { amountOfAdds: 86_801 });
   sample.say(
     "mdhs",
-    `sent benefits, and got ${name}: ${dollars(Number(summary.amountOfAdds))} loaded, refused: ${codes.join(", ")}`,
+    `sent benefits whose total is off by a cent, and got ${rejected.name}: ${rejected.codes.join(", ")}`,
   );
+  await showLatestProblem(sample);
+
+  const { name, summary, codes } = await exchange("ebt-benefit", "MSDLYF", benefits);
+  sample.say(
+    "mdhs",
+    `corrected the file, and got ${name}: ${dollars(Number(summary.amountOfAdds))} loaded, refused: ${codes.join(", ")}`,
+  );
+  await showLatestProblem(sample);
 }
