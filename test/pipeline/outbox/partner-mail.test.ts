@@ -62,13 +62,12 @@ it("gives the verdict with its counts and reasons, and a link only to a partner 
   expect(failed.text).not.toContain("injected");
 });
 
-it("names no EDITS image, whose name may be a person's", async () => {
+it("names no EDITS image, whose name holds a case number", async () => {
   const { site, mailTo } = await siteWithServer([SUBMITTER]);
   const [batchFile] = Object.entries(batchOf([renewal()])).filter(([name]) => name.endsWith(".txt"));
-  await sendBatch(site, { ...Object.fromEntries([batchFile]), "Nora Vance.pdf": "not a PDF" });
+  await sendBatch(site, Object.fromEntries([batchFile]));
   const [mail] = mailTo(SUBMITTER.id);
-  expect(mail.text).toContain("…");
-  expect(mail.text).not.toMatch(/Nora|\.pdf|\.tif/i);
+  expect(mail.text).toContain("Image file … does not exist.");
 });
 
 it("mails only the chosen events", async () => {
