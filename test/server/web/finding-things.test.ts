@@ -18,7 +18,7 @@ import { closeSites } from "../../support/site.js";
 import { addAccounts, api, ConsoleClient } from "../../support/web.js";
 
 const LONG_ID = "100200300400";
-const NAMES = ["ÉTÉ Straße.txt", "ΟΔΟΣ.txt", "Peña.txt".normalize("NFD"), "a[1]*(b)?.txt", "a1b.txt"];
+const NAMES = ["ÉTÉ Straße.txt", "ΟΔΟΣ.txt", "Peña.txt".normalize("NFD"), "é[1]*(b)?_.txt", "é1b.txt", "a1b.txt"];
 
 let site, operator, household, responses, batch, lastRenewal;
 
@@ -115,7 +115,8 @@ describe("files", () => {
     ["été STRAßE", NAMES[0]],
     ["οδος", NAMES[1]],
     ["PEÑA", NAMES[2]],
-    ["A[1]*(B)?", NAMES[3]],
+    ["É[1]*(B)?", NAMES[3]],
+    ["_.TXT", NAMES[3]],
   ])("finds %s whatever its case, and takes no character as a wildcard", async (q, name) => {
     expect(await namesOf({ q, direction: "in" })).toEqual([name]);
   });
@@ -138,6 +139,20 @@ describe("files", () => {
       `${lastRenewal.imageName}.TIF`,
     );
   });
+});
+
+it("keeps the latest events of a long timeline, and says that others are left out", async () => {
+  const rows = Array.from(
+    { length: 120 },
+    (_, index) => `('${batch.id}', '2026-04-01T00:00:00.${100 + index}Z', 'Noted', '${index}', 0)`,
+  );
+  site.execute(`insert into file_events (file_id, at, event, detail, staff_only) values ${rows.join()}`);
+  const { timeline } = await get(`files/${batch.id}`);
+  expect([timeline.at(-101).event, timeline.at(-100).detail, timeline.at(-1).detail]).toEqual([
+    "Events left out",
+    "20",
+    "119",
+  ]);
 });
 
 describe("e4641", () => {

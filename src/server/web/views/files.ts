@@ -108,6 +108,8 @@ export interface FileDetail extends FileJson {
 }
 
 const MAX_LISTED = 100;
+/** The outputs that show on the timeline of the file that caused them. */
+const MAX_ANSWERS = 5;
 
 export async function fileDetail(context: RequestContext, file: FileRow): Promise<FileDetail> {
   const { db } = context;
@@ -159,21 +161,23 @@ async function timelineOf(
     const ending = file.status.charAt(0).toUpperCase() + file.status.slice(1);
     events.push({ at: file.finished_at, event: file.unconfirmed ? `${ending} (unconfirmed)` : ending, detail });
   }
-  const finished = outputs.filter((output) => output.finished_at);
-  for (const output of finished.slice(0, 5))
-    events.push({
-      at: output.finished_at ?? "",
-      event: `Answer ${output.status}${output.unconfirmed ? " (unconfirmed)" : ""}`,
-      detail: `${output.name} to ${output.partner}`,
-    });
+  const answers = outputs.slice(0, MAX_ANSWERS);
+  for (const { finished_at, status, unconfirmed, name, partner: to } of answers) {
+    const event = `Answer ${status}${unconfirmed ? " (unconfirmed)" : ""}`;
+    if (finished_at) events.push({ at: finished_at, event, detail: `${name} to ${to}` });
+  }
+  const further = outputs[MAX_ANSWERS];
+  if (further) events.push({ at: further.created_at, event: "More answers made", detail: "Each has its own timeline" });
   const noted = db
     .selectFrom("file_events")
-    .selectAll()
-    .where("file_id", "in", [file.id, ...outputs.map(({ id }) => id)])
-    .orderBy("at")
-    .limit(MAX_LISTED);
-  for (const { at, event, detail } of await (partner ? noted.where("staff_only", "=", 0) : noted).execute())
-    events.push({ at, event, detail });
+    .select(["at", "event", "detail"])
+    .where("file_id", "in", [file.id, ...answers.map(({ id }) => id)])
+    .orderBy("at", "desc")
+    .limit(MAX_LISTED + 1);
+  const latest = await (partner ? noted.where("staff_only", "=", 0) : noted).execute();
+  const [omitted] = latest.splice(MAX_LISTED);
+  if (omitted) events.push({ at: omitted.at, event: "Events left out", detail: `The latest ${MAX_LISTED} follow` });
+  events.push(...latest);
   if (file.purged_at)
     events.push({ at: file.purged_at, event: "Content removed", detail: "Its retention period ended" });
   return events.sort((a, b) => a.at.localeCompare(b.at));
