@@ -23,3 +23,8 @@ export function labelledTime(at: string | DateTime, zone: string, { seconds = fa
   const time = [part("hour"), part("minute"), ...(seconds ? [part("second")] : [])].join(":");
   return `${part("year")}-${part("month")}-${part("day")} ${time} ${part("timeZoneName")}`;
 }
+
+/** Such as "CST". */
+export function zoneLabel(at: DateTime, zone: string): string {
+  return labelledTime(at, zone).replace(/.* /, "");
+}

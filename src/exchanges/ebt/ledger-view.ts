@@ -35,6 +35,7 @@ export async function viewLedger(
       time: dashed(entry.logged_at),
       // `logged_at` is ambiguous in the hour that repeats when the clocks go back, but a transaction's own time is not.
       at: entry.occurred_at ?? toDbTime(DateTime.fromFormat(entry.logged_at, LOGGED, { zone: ZONE })),
+      file: entry.file_id ?? "",
       settles: dashed(entry.settles_on),
       code: entry.code,
       description: TRANSACTION_CODES[entry.code]?.title ?? "",
@@ -44,7 +45,6 @@ export async function viewLedger(
       balance: decimalDollars(entry.balance_after),
       caseBalance: decimalDollars(caseBalance),
       transaction: entry.transaction_id ?? "",
-      file: entry.file_id ?? "",
     };
   });
 }

@@ -148,7 +148,9 @@ export class PieceCutter implements MarkupListener {
 
 function columnAfter(column: number, text: string): number {
   const lineEnd = text.lastIndexOf("\n");
-  return lineEnd < 0 ? column + text.length : text.length - lineEnd - 1;
+  const rest = text.slice(lineEnd + 1);
+  // libxml2 counts a surrogate pair as one character.
+  return (lineEnd < 0 ? column : 0) + rest.length - (rest.match(/[\udc00-\udfff]/g)?.length ?? 0);
 }
 
 /**

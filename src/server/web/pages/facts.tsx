@@ -4,10 +4,12 @@ import type { Facts } from "../../../contract/lookup.js";
 import { Time, words, type Column } from "./parts.js";
 
 const NUMBERS = ["amount", "balance", "caseBalance", "change", "interest"];
+/** Enough of a file's id to tell the rows of one file from those of another. */
+const SHORT_ID = 6;
 const LONG_TEXTS = ["note", "reasons", "owners", "address", "detail"];
 
 export function Value({ name, text }: { name: string; text: string }): VNode {
-  if (name === "file" && text) return <a href={`/files/${text}`}>{text}</a>;
+  if (name === "file" && text) return <a href={`/files/${text}`}>{text.slice(0, SHORT_ID)}</a>;
   return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? <Time at={text} /> : <>{text}</>;
 }
 

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { z } from "zod";
 import { timeZone } from "../../../config/values.js";
 import { submitForm } from "../forms.js";
+import { zoneLabel } from "../../../system/labelled-time.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { Card, Csrf, TextField, Time } from "./parts.js";
 
@@ -48,10 +49,11 @@ export function DayFields({
   context: RequestContext;
   query: { since?: string; until?: string };
 }): VNode {
+  const zone = zoneLabel(context.now, context.zone);
   return (
     <>
-      <TextField label={`From (${context.zone})`} name="since" type="date" value={query.since} />
-      <TextField label="To" name="until" type="date" value={query.until} />
+      <TextField label={`From (${zone})`} name="since" type="date" value={query.since} />
+      <TextField label={`To (${zone})`} name="until" type="date" value={query.until} />
     </>
   );
 }
