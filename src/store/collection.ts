@@ -1,4 +1,5 @@
 // Whether a partner has an output. `contract/collection.ts` records it.
+import { sql } from "kysely";
 import type { FileRow } from "./tables.js";
 
 export const COLLECTION_STATES = ["not-delivered", "awaiting", "collected", "unknown"] as const;
@@ -23,3 +24,10 @@ export function whyUnknown({ unconfirmed, delivered_to }: Pick<FileRow, "unconfi
     ? "another server serves the mailboxes"
     : "it was delivered before the hub recorded downloads";
 }
+
+/** `collectionOf` for a row of `files`. */
+export const collectionSql = sql<CollectionState>`(case
+  when status <> 'delivered' then case when unconfirmed = 1 then 'unknown' else 'not-delivered' end
+  when collected_at is not null then 'collected'
+  when delivered_to in ('mailbox', 'push') then 'awaiting'
+  else 'unknown' end)`;

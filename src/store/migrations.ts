@@ -270,7 +270,7 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create unique index deadlines_by_name on deadlines (name, due_at)`.execute(db);
       await sql`create index deadlines_by_due_at on deadlines (due_at)`.execute(db);
       await sql`create index deadlines_by_state on deadlines (state, name)`.execute(db);
-      await sql`create index files_by_partner_and_time on files (partner, created_at)`.execute(db);
+      await sql`create index files_by_partner_and_time on files (partner, direction, created_at)`.execute(db);
     },
   },
   "core-014": {

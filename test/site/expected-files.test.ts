@@ -229,7 +229,7 @@ it("shows each partner's day, and a partner's page, to those who may see them", 
   expect(today.items.slice(0, 2)).toMatchObject([
     { expected: 1, arrived: 0, openProblems: 2, deadlines: [{ state: "late", dueAt: "2026-03-03T11:00:00.000Z" }] },
     {
-      ...{ expected: 2, arrived: 2, accepted: 1, refused: 1, answered: 2, outputs: 2, collected: 0 },
+      ...{ expected: 2, arrived: 2, accepted: 1, refused: 1, answered: 2 },
       deadlines: [{ state: "due", accepted: 1 }],
     },
   ]);
@@ -238,7 +238,7 @@ it("shows each partner's day, and a partner's page, to those who may see them", 
     { partner: "mdhs" },
   ]);
   expect((await api(site, "mdhs", "today?day=2026-03-02")).json.items).toMatchObject([
-    { partner: "mdhs", arrived: 3, deadlines: [{ state: "met", accepted: 2 }] },
+    { partner: "mdhs", arrived: 3, outputs: 3, collected: 0, deadlines: [{ state: "met", accepted: 2 }] },
   ]);
   expect((await api(site, "mdhs", "today?day=2026-02-30")).status).toBe(400);
 

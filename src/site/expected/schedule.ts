@@ -3,6 +3,7 @@ import { DateTime } from "luxon";
 import { WEEKDAYS, type Expectation } from "../../config/expectation.js";
 import { isBusinessDay } from "../../system/calendar.js";
 import { fromDbTime, toDbTime } from "../../system/clock.js";
+import { Memo } from "../../system/memo.js";
 
 /** A deadline's files are those that came from `opens_at` until `closes_at`, when the next deadline opens. */
 export interface Period {
@@ -29,7 +30,10 @@ export class Schedules {
   between(entry: Expectation, start: string, end: string): Period[] {
     const periods: Period[] = [];
     let next = this.after(entry, new Date(Date.parse(start) - 1).toISOString());
-    for (; next.due_at < end; next = this.after(entry, next.due_at)) periods.push(next);
+    for (; next.due_at < end; next = this.after(entry, next.due_at)) {
+      periods.push(next);
+      if (next.closes_at >= end) break;
+    }
     return periods;
   }
 
@@ -87,8 +91,12 @@ function isNamed(days: Exclude<Expectation["days"], "business days">, date: Date
   );
 }
 
+const times = new Memo<DateTime>();
+
 /** A time that the spring clock change skips is an hour later. One that comes twice in the autumn is the first. */
 function timeOn({ year, month, day }: DateTime, time: string, zone: string): DateTime {
   const [hour, minute] = time.split(":").map(Number);
-  return DateTime.fromObject({ year, month, day }, { zone }).set({ hour, minute });
+  return times.get([year, month, day, time, zone].join(), () =>
+    DateTime.fromObject({ year, month, day }, { zone }).set({ hour, minute }),
+  );
 }

@@ -1,8 +1,10 @@
 // The `expect` entries, and the files that count for them.
+import { sql, type RawBuilder } from "kysely";
 import type { Expectation } from "../../config/expectation.js";
 import type { Partner } from "../../config/schema.js";
 import type { DeadlineState, Db, FileRow } from "../../store/tables.js";
-import { isTaken, verdictSql } from "../../store/verdict.js";
+import { FILE_VERDICTS, isTaken, verdictSql } from "../../store/verdict.js";
+import { sumOf } from "../../system/collections.js";
 import { matchesName } from "../../system/name-pattern.js";
 import type { Period } from "./schedule.js";
 
@@ -41,24 +43,36 @@ export interface Tally {
   refused: number;
 }
 
+export const IS_UNFINISHED = sql`(finished_at is null)`;
+export const IS_TAKEN = sql`(${verdictSql()} in (${sql.join(FILE_VERDICTS.filter(isTaken).map((word) => sql.lit(word)))}))`;
+
+export function countWhere(condition: RawBuilder<unknown>): RawBuilder<number> {
+  return sql`count(*) filter (where ${condition})`;
+}
+
 export async function tallyOf(db: Db, { partner, entry }: Watch, period: Period): Promise<Tally> {
-  const columns = entry.match ? (["format", "name"] as const) : (["format"] as const);
-  const groups = await db
+  const { format, match } = entry;
+  let files = db
     .selectFrom("files")
-    .select((eb) => [...columns, verdictSql().as("verdict"), eb.fn.countAll<number>().as("count")])
+    .select([
+      countWhere(IS_TAKEN).as("taken"),
+      countWhere(sql`rejected + has_errors > 0 and ${IS_TAKEN}`).as("partial"),
+      countWhere(IS_UNFINISHED).as("unfinished"),
+      countWhere(sql`status = 'failed'`).as("failed"),
+      sql<number>`count(*)`.as("all"),
+    ])
     .where("partner", "=", partner.id)
+    .where("direction", "=", "in")
     .where("created_at", ">=", period.opens_at)
     .where("created_at", "<", period.closes_at)
-    .where("direction", "=", "in")
-    .where("status", "!=", "cancelled")
-    .groupBy([...columns, "verdict"])
-    .execute();
-  const tally = { taken: 0, partial: 0, unfinished: 0, failed: 0, refused: 0 };
-  for (const { verdict, count } of groups.filter((group) => fits(entry, group))) {
-    tally[isTaken(verdict) ? "taken" : !verdict ? "unfinished" : verdict === "failed" ? verdict : "refused"] += count;
-    if (verdict === "partial") tally.partial += count;
-  }
-  return tally;
+    .where("status", "!=", "cancelled");
+  if (format) files = files.where((eb) => eb("format", "=", format).or("format", "is", null));
+  const rows = match
+    ? (await files.select("name").groupBy("name").execute()).filter(({ name }) => matchesName(match, name))
+    : await files.execute();
+  const total = (column: keyof (typeof rows)[number]): number => sumOf(rows, (row) => row[column]);
+  const [taken, unfinished, failed] = [total("taken"), total("unfinished"), total("failed")];
+  return { taken, partial: total("partial"), unfinished, failed, refused: total("all") - taken - unfinished - failed };
 }
 
 /** The state of a deadline that has passed. A file that the hub has not finished, or failed on, is not late. */

@@ -8,7 +8,7 @@ import type { Db, Tables } from "../../store/tables.js";
 import { verdictSql } from "../../store/verdict.js";
 import { toDbTime } from "../../system/clock.js";
 import { sumOf } from "../../system/collections.js";
-import { dayOutlines } from "../today.js";
+import { dayOutlines, expectedCount } from "../today.js";
 import { isoDate, reportZone, wholeDay } from "./days.js";
 import type { FileTotals, PartnerReport } from "./shape.js";
 import { againstUsual, comesOnThisWeekday, HISTORY_DAYS, monthsBefore, usualOf, type History } from "./usual.js";
@@ -47,10 +47,11 @@ export async function partnerReports(reader: Reader, day: ReportDay): Promise<Pa
     entryOf(partner).received.push({ ...totals, usual, againstUsual: againstUsual(totals, usual, isDayOver) });
   }
 
-  for (const { partner, expected, deadlines } of await dayOutlines(reader, {
+  for (const { partner, deadlines } of await dayOutlines(reader, {
     day: isoDate(day.from),
     zone: reportZone(config),
   })) {
+    const expected = expectedCount(deadlines);
     if (expected === 0) continue;
     const met = sumOf(deadlines, (due) => (due.state === "dropped" ? 0 : Math.min(due.accepted, due.expected)));
     Object.assign(entryOf(partner), { expected, expectedAccepted: met });

@@ -1,6 +1,12 @@
 import { z } from "zod";
 import { partsOfCursor, type Page } from "../../../contract/reader.js";
-import { dayOutlines, SHOWN_DEADLINE_STATES, withDetails, type PartnerDay } from "../../../site/today.js";
+import {
+  dayOutlines,
+  SHOWN_DEADLINE_STATES,
+  withDetails,
+  type DayOutline,
+  type PartnerDay,
+} from "../../../site/today.js";
 import { parseDate } from "../../../records/dates.js";
 import type { RequestContext } from "../request-context.js";
 import { searchText } from "./filters.js";
@@ -60,11 +66,10 @@ export async function todayOf(context: RequestContext, filter: z.infer<typeof to
   const start = cursor ? Number(partsOfCursor(cursor, /^from\.(\d{1,9})$/)[0]) : 0;
   const query = { day, zone, partner: context.partner?.id };
   const problems = await openProblemCounts(context);
-  const rank = ({ partner, deadlines, refused, arrived, outputs }: PartnerDay): number => {
+  const rank = ({ partner, deadlines, hasFiles }: DayOutline): number => {
     if (deadlines.some(({ state }) => state === "late")) return 0;
     if (problems.has(partner)) return 1;
-    if (refused > 0) return 2;
-    return arrived + outputs > 0 || config.partners.get(partner)?.expect.length ? 3 : 4;
+    return hasFiles || config.partners.get(partner)?.expect.length ? 2 : 3;
   };
   const ranked = (await dayOutlines(context, query))
     .filter(({ partner }) => partner.includes(q.toLowerCase()))
