@@ -151,7 +151,7 @@ export async function* readDecisions(
     );
     yield {
       line,
-      caseNumber: row.case_number ?? "",
+      caseNumber: row.case_number,
       findings,
       decision: findings.some(isError) ? undefined : decisionOf(row, household),
     };
