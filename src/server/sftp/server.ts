@@ -2,7 +2,6 @@ import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { hostname } from "node:os";
 import ssh2, { type Connection } from "ssh2";
-import type { Site } from "../../site/site.js";
 import type { Cluster } from "../../pipeline/cluster/cluster.js";
 import type { Timers } from "../../system/timers.js";
 import type { Intake } from "../../pipeline/intake/intake.js";

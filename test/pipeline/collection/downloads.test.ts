@@ -34,7 +34,8 @@ async function read(output, ranges, ending = "close") {
   const handle = await session.open(pathOf(output), "r");
   const readAt = promisify(session.channel.read.bind(session.channel));
   await Promise.all(ranges.map(([start, end]) => readAt(handle, Buffer.alloc(end - start), 0, end - start, start)));
-  const downloads = () => site.accessLog().filter(({ event }) => event === "download").length;
+  const downloads = () =>
+    site.accessLog().filter(({ event, path }) => event === "download" && path.endsWith(pathOf(output))).length;
   const before = downloads();
   if (ending === "stay") return session;
   if (ending === "close") await session.close(handle);

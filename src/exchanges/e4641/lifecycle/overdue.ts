@@ -64,10 +64,10 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     const files = await overdue
       .where("institution", "=", institution)
       .where("files.delivered_to", "=", "mailbox")
-      .where(({ not, exists, selectFrom }) => {
+      .where((eb) => {
         // The timeline also has the collections from before a resend.
-        const events = selectFrom("file_events").select("at").whereRef("file_id", "=", "files.id");
-        return not(exists(events.where("event", "=", COLLECTED_EVENT)));
+        const events = eb.selectFrom("file_events").select("at").whereRef("file_id", "=", "files.id");
+        return eb.not(eb.exists(events.where("event", "=", COLLECTED_EVENT)));
       })
       .select((eb) => ["files.name", "files.finished_at", eb.fn.countAll<number>().as("count")])
       .groupBy(["files.position", "files.name", "files.finished_at"])
