@@ -4,11 +4,12 @@ import { DateTime } from "luxon";
 import type { Reader } from "../contract/reader.js";
 import { roleOf } from "../exchanges/index.js";
 import { collectionSql } from "../store/collection.js";
-import { DEADLINE_STATES } from "../store/tables.js";
+import { DEADLINE_STATES, type Db } from "../store/tables.js";
+import { takenSql } from "../store/verdict.js";
 import { sumOf } from "../system/collections.js";
 import { toDbTime } from "../system/clock.js";
 import { Schedules } from "./expected/schedule.js";
-import { countWhere, IS_TAKEN, IS_UNFINISHED, stateOf, tallyOf, watchesOf } from "./expected/watches.js";
+import { countWhere, IS_UNFINISHED, stateOf, tallyOf, watchesOf } from "./expected/watches.js";
 import { describeFiles } from "./expected/words.js";
 
 export const SHOWN_DEADLINE_STATES = ["due", ...DEADLINE_STATES, "signed-off"] as const;
@@ -67,10 +68,8 @@ export async function dayOutlines({ db, config }: DayReader, query: DayQuery): P
   };
   for (const id of query.partner ? [query.partner] : config.partners.keys()) dayOf(id);
 
-  const active = db.selectFrom("files").select("partner").distinct();
-  const ofDay = active.where("created_at", ">=", span.start).where("created_at", "<", span.end);
-  for (const { partner } of await (query.partner ? ofDay.where("partner", "=", query.partner) : ofDay).execute())
-    dayOf(partner).hasFiles = true;
+  for (const partner of await partnersWithFiles(db, span))
+    if (!query.partner || partner === query.partner) dayOf(partner).hasFiles = true;
 
   const passed = await db
     .selectFrom("deadlines")
@@ -85,6 +84,19 @@ export async function dayOutlines({ db, config }: DayReader, query: DayQuery): P
   for (const { partner, closed_at, ...deadline } of passed)
     dayOf(partner).deadlines.push(closed_at ? { ...deadline, state: "signed-off" } : deadline);
   return [...days.values()].sort((a, b) => (a.partner < b.partner ? -1 : 1));
+}
+
+/** Steps through the index from one partner to the next, so its time does not grow with the day's files. */
+async function partnersWithFiles(db: Db, { start, end }: Span): Promise<string[]> {
+  const { rows } = await sql<{ id: string }>`with recursive known(id) as (
+      select min(partner) from files
+      union all
+      select (select min(partner) from files where partner > known.id) from known where id is not null)
+    select id from known where exists (select 1 from files
+      where partner = known.id and direction in ('in', 'out') and created_at >= ${start} and created_at < ${end})`.execute(
+    db,
+  );
+  return rows.map(({ id }) => id);
 }
 
 /** Completes some of the outlines, such as one page of them. */
@@ -119,7 +131,10 @@ export async function withDetails(reader: DayReader, query: DayQuery, outlines: 
   return days;
 }
 
-/** An arrival is answered once an output that it caused is delivered, to its sender or to the partner it was for. */
+/**
+ * An arrival is answered once an output that it caused is delivered, to its sender or to the partner it was for.
+ * To stay quick, read only the columns of the index `files_by_partner_and_time`.
+ */
 async function countFiles({ db, config }: DayReader, id: string, { start, end }: Span): Promise<typeof NO_FILES> {
   const partner = config.partners.get(id);
   // Nobody has to fetch an archive.
@@ -130,14 +145,13 @@ async function countFiles({ db, config }: DayReader, id: string, { start, end }:
     .where("created_at", ">=", start)
     .where("created_at", "<", end)
     .where("status", "!=", "cancelled");
-  // The empty text keeps SQLite from choosing the index of statuses over that of causes.
   const isAnswered = sql`exists (select 1 from files as answer
-    where answer.cause = files.id and answer.status || '' = 'delivered')`;
+    where answer.cause = files.id and answer.status = 'delivered')`;
   const { unfinished, ...arrivals } = await files
     .where("direction", "=", "in")
     .select([
       sql<number>`count(*)`.as("arrived"),
-      countWhere(IS_TAKEN).as("accepted"),
+      countWhere(takenSql).as("accepted"),
       countWhere(IS_UNFINISHED).as("unfinished"),
       countWhere(isAnswered).as("answered"),
     ])

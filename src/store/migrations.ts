@@ -305,4 +305,14 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index findings_by_request on findings (request_id) where request_id is not null`.execute(db);
     },
   },
+  "core-018": {
+    async up(db: Kysely<unknown>) {
+      // These hold every column that the counts of a partner's day read, so that counting reads no row.
+      await sql`drop index files_by_partner_and_time`.execute(db);
+      await sql`create index files_by_partner_and_time on files (partner, direction, created_at, status, accepted,
+        rejected, has_errors, finished_at, format, folder, collected_at, delivered_to, unconfirmed, id)`.execute(db);
+      await sql`drop index files_by_cause`.execute(db);
+      await sql`create index files_by_cause on files (cause, status)`.execute(db);
+    },
+  },
 };

@@ -1,5 +1,5 @@
 // What became of an arrival, in one word. `status` alone calls a file processed even if every record was refused.
-import { sql, type RawBuilder } from "kysely";
+import { sql, type RawBuilder, type SqlBool } from "kysely";
 import { lockPipeline } from "./locks.js";
 import type { Db, FileRow, FileVerdict } from "./tables.js";
 
@@ -43,6 +43,9 @@ export function verdictSql(table = "files"): RawBuilder<FileVerdict | null> {
 export function isTaken(verdict: FileVerdict | null): boolean {
   return verdict === "accepted" || verdict === "partial";
 }
+
+/** `isTaken` for an arrival's row of `files`. It is quicker than going through `verdictSql`. */
+export const takenSql = sql<SqlBool>`(status = 'processed' and (accepted > 0 or rejected + has_errors = 0))`;
 
 /** Adds a finished arrival to the totals of its day, or takes it out again when it is replayed. */
 export async function countVerdict(db: Db, file: FileRow, files: 1 | -1): Promise<void> {

@@ -49,6 +49,14 @@ describe("a schedule", () => {
     expect(autumn.slice(1).map(({ opens_at }) => opens_at)).toEqual(autumn.slice(0, 2).map((one) => one.closes_at));
   });
 
+  it("takes a file that comes on the named day, when its deadline is put off to a business day", () => {
+    const months = periods({ days: "1", nonBusinessDay: "after" }, "02-01", "03-03");
+    expect(months.map(({ opens_at, due_at, closes_at }) => [opens_at, due_at, closes_at].map(local))).toEqual([
+      ["02-01 00:00", "02-02 06:00", "03-01 00:00"],
+      ["03-01 00:00", "03-02 06:00", "04-01 00:00"],
+    ]);
+  });
+
   it("is put into words", () => {
     const entry = { days: ["last", "2", "11"], count: "2", match: "B*", from: "18:00", nonBusinessDay: "after" };
     expect(describeExpectation(entryOf(entry))).toBe(
@@ -135,6 +143,15 @@ describe("a missed deadline", () => {
       ),
       expect.stringContaining("by 06:00 on 2026-03-05 or 2026-03-06"),
     ]);
+  });
+
+  it("is made up for by a file with a refused record, but not by that file's correction", async () => {
+    const { sweep, send } = await stateSite();
+    const cases = (good, ...bad) => [...Array(good).fill("200000001"), ...bad];
+    expect(await sweep("04T06:01")).toEqual(["03", "04"]);
+    expect(await send("05T05:00", "tuesdays", cases(2, "404"))).toEqual(["03", "04"]);
+    expect(await send("05T05:01", "thursdays", cases(3, "404"))).toEqual(["04"]);
+    expect(await send("05T05:30", "its-correction", cases(1))).toEqual(["04"]);
   });
 
   it("needs as many files as the count, with names that match", async () => {

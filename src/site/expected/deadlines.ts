@@ -11,7 +11,7 @@ import { isTaken, verdictOf } from "../../store/verdict.js";
 import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { oneOf, plural, printable } from "../../system/text.js";
 import { Schedules, type Period } from "./schedule.js";
-import { fits, stateOf, tallyOf, watchesOf, type Tally, type Watch } from "./watches.js";
+import { distinctFilesIn, fits, stateOf, tallyOf, watchesOf, type Tally, type Watch } from "./watches.js";
 import { describeFiles } from "./words.js";
 
 /** After a longer stop, older deadlines are left out. */
@@ -123,7 +123,8 @@ export async function countForDeadlines(context: ProblemContext, file: FileRow):
       .where("closes_at", ">", file.created_at)
       .execute();
     // Also for a file that does not fit: until it was read, it may have stood in for the expected one.
-    await judge(context, watch, own, how);
+    const unmet = own.filter(({ state }) => state !== "met" && state !== "came-late");
+    await judge(context, watch, unmet, how);
     if (!isTaken(verdictOf(file)) || !fits(watch.entry, file)) continue;
     const owed = await madeUpBy(db, watch, file, own[0] ?? schedules.after(watch.entry, file.created_at));
     if (owed) await judge(context, watch, [{ ...owed, made_up: owed.made_up + 1 }], how);
@@ -148,10 +149,9 @@ async function madeUpBy(
     .orderBy("due_at")
     .execute();
   if (earlier.length === 0) return undefined;
-  const { taken, partial } = await tallyOf(db, watch, own);
-  // What follows a partly accepted file is likely to be its correction.
-  const corrections = partial - (verdictOf(file) === "partial" ? 1 : 0);
-  if (taken - corrections <= (own.expected ?? watch.entry.count ?? 1) - (own.made_up ?? 0)) return undefined;
+  const files = await distinctFilesIn(db, watch, own);
+  const needed = (own.expected ?? watch.entry.count ?? 1) - (own.made_up ?? 0);
+  if (files.length <= needed || !files.includes(file.id)) return undefined;
   for (const deadline of earlier) {
     const state = stateOf(await tallyOf(db, watch, deadline), deadline.expected - deadline.made_up);
     if (deadline.state === "late" || state === "late") return deadline;

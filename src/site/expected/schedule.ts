@@ -49,8 +49,11 @@ export class Schedules {
   }
 
   /** On business days, a Monday's file may have come since Friday evening. */
-  private opening({ from, by, zone, days }: Expectation, dueDay: DateTime): DateTime {
-    let day = opensTheDayBefore({ from, by }) ? dueDay.minus({ days: 1 }) : dueDay;
+  private opening(entry: Expectation, dueDay: DateTime): DateTime {
+    const { from, zone, days, nonBusinessDay } = entry;
+    // A deadline that is put off still takes a file that came on its own day.
+    const first = (nonBusinessDay === "after" && this.movedTo(entry, dueDay).at(-1)) || dueDay;
+    let day = opensTheDayBefore(entry) ? first.minus({ days: 1 }) : first;
     while (days === "business days" && !isBusinessDay(day, this.holidays)) day = day.minus({ days: 1 });
     return timeOn(day, from, zone);
   }
@@ -61,17 +64,21 @@ export class Schedules {
     return day;
   }
 
-  private isDueOn({ days, nonBusinessDay = "keep" }: Expectation, day: DateTime): boolean {
+  private isDueOn(entry: Expectation, day: DateTime): boolean {
+    const { days, nonBusinessDay = "keep" } = entry;
     if (days === "business days") return isBusinessDay(day, this.holidays);
     if (nonBusinessDay === "keep") return isNamed(days, day);
-    if (!isBusinessDay(day, this.holidays)) return false;
-    if (isNamed(days, day)) return true;
-    if (nonBusinessDay === "skip") return false;
-    // A business day takes over the deadlines of the days off next to it.
+    return isBusinessDay(day, this.holidays) && (isNamed(days, day) || this.movedTo(entry, day).length > 0);
+  }
+
+  /** The days off whose deadlines a business day takes over, nearest first. */
+  private movedTo({ days, nonBusinessDay }: Expectation, day: DateTime): DateTime[] {
+    if (days === "business days" || nonBusinessDay === "skip") return [];
     const step = { days: nonBusinessDay === "before" ? 1 : -1 };
+    const moved: DateTime[] = [];
     for (let off = day.plus(step); !isBusinessDay(off, this.holidays); off = off.plus(step))
-      if (isNamed(days, off)) return true;
-    return false;
+      if (isNamed(days, off)) moved.push(off);
+    return moved;
   }
 }
 

@@ -1,9 +1,9 @@
 // The `expect` entries, and the files that count for them.
-import { sql, type RawBuilder } from "kysely";
+import { sql, type RawBuilder, type SelectQueryBuilder } from "kysely";
 import type { Expectation } from "../../config/expectation.js";
 import type { Partner } from "../../config/schema.js";
-import type { DeadlineState, Db, FileRow } from "../../store/tables.js";
-import { FILE_VERDICTS, isTaken, verdictSql } from "../../store/verdict.js";
+import type { DeadlineState, Db, FileRow, Tables } from "../../store/tables.js";
+import { takenSql } from "../../store/verdict.js";
 import { sumOf } from "../../system/collections.js";
 import { matchesName } from "../../system/name-pattern.js";
 import type { Period } from "./schedule.js";
@@ -36,7 +36,6 @@ export function fits({ format, match }: Expectation, file: Pick<FileRow, "name" 
 export interface Tally {
   /** Accepted in whole or in part. */
   taken: number;
-  partial: number;
   unfinished: number;
   failed: number;
   /** Rejected, or with nothing accepted. */
@@ -44,35 +43,59 @@ export interface Tally {
 }
 
 export const IS_UNFINISHED = sql`(finished_at is null)`;
-export const IS_TAKEN = sql`(${verdictSql()} in (${sql.join(FILE_VERDICTS.filter(isTaken).map((word) => sql.lit(word)))}))`;
 
 export function countWhere(condition: RawBuilder<unknown>): RawBuilder<number> {
   return sql`count(*) filter (where ${condition})`;
 }
 
-export async function tallyOf(db: Db, { partner, entry }: Watch, period: Period): Promise<Tally> {
-  const { format, match } = entry;
-  let files = db
+/** The caller still has to test their names. */
+function arrivalsIn(db: Db, { partner, entry }: Watch, period: Period): SelectQueryBuilder<Tables, "files", object> {
+  const { format } = entry;
+  const files = db
     .selectFrom("files")
-    .select([
-      countWhere(IS_TAKEN).as("taken"),
-      countWhere(sql`rejected + has_errors > 0 and ${IS_TAKEN}`).as("partial"),
-      countWhere(IS_UNFINISHED).as("unfinished"),
-      countWhere(sql`status = 'failed'`).as("failed"),
-      sql<number>`count(*)`.as("all"),
-    ])
     .where("partner", "=", partner.id)
     .where("direction", "=", "in")
     .where("created_at", ">=", period.opens_at)
     .where("created_at", "<", period.closes_at)
     .where("status", "!=", "cancelled");
-  if (format) files = files.where((eb) => eb("format", "=", format).or("format", "is", null));
+  return format ? files.where((eb) => eb("format", "=", format).or("format", "is", null)) : files;
+}
+
+export async function tallyOf(db: Db, watch: Watch, period: Period): Promise<Tally> {
+  const { match } = watch.entry;
+  const files = arrivalsIn(db, watch, period).select([
+    countWhere(takenSql).as("taken"),
+    countWhere(IS_UNFINISHED).as("unfinished"),
+    countWhere(sql`status = 'failed'`).as("failed"),
+    sql<number>`count(*)`.as("all"),
+  ]);
   const rows = match
     ? (await files.select("name").groupBy("name").execute()).filter(({ name }) => matchesName(match, name))
     : await files.execute();
   const total = (column: keyof (typeof rows)[number]): number => sumOf(rows, (row) => row[column]);
   const [taken, unfinished, failed] = [total("taken"), total("unfinished"), total("failed")];
-  return { taken, partial: total("partial"), unfinished, failed, refused: total("all") - taken - unfinished - failed };
+  return { taken, unfinished, failed, refused: total("all") - taken - unfinished - failed };
+}
+
+/**
+ * The ids of the period's accepted files, without those that look like the correction of a partly accepted one: they add
+ * no more records than it had refused, or are that file's size again.
+ */
+export async function distinctFilesIn(db: Db, watch: Watch, period: Period): Promise<string[]> {
+  const taken = await arrivalsIn(db, watch, period)
+    .select(["id", "name", "format", "records", "accepted", "rejected", "has_errors"])
+    .where(takenSql)
+    .orderBy("position")
+    .execute();
+  const ids: string[] = [];
+  let partial: (typeof taken)[number] | undefined;
+  for (const file of taken.filter((each) => fits(watch.entry, each))) {
+    const isCorrection = partial && (file.accepted <= partial.rejected || file.records === partial.records);
+    if (!isCorrection) ids.push(file.id);
+    if (file.rejected + file.has_errors > 0) partial = file;
+    else if (isCorrection) partial = undefined;
+  }
+  return ids;
 }
 
 /** The state of a deadline that has passed. A file that the hub has not finished, or failed on, is not late. */
