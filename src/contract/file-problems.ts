@@ -29,6 +29,6 @@ export async function signOffFile(context: ProblemContext, id: string, by: strin
   const file = await findFile(db, id);
   if (file?.status !== "delivered" || !file.unconfirmed) return;
   await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
-  await addTimelineEvent(db, { file_id: id, event: "Receipt confirmed", detail: `By ${by}`, staff_only: 0 }, now);
+  await addTimelineEvent(db, { file_id: id, event: "Receipt confirmed", detail: `By ${by}`, staff_only: 1 }, now);
   await recordCollection(context, id, "Pushed, and confirmed by an operator");
 }

@@ -153,6 +153,10 @@ it("ends an unconfirmed push's problem with a resend that arrives, or with a sig
   expect(open(site)).toEqual([`unconfirmed ${output.name}`]);
   expect((await site.cli("problems", "resolve", String(problemOf(site, output).id), "--note", "ok")).status).toBe(0);
   expect(rowOf(site, output.id).unconfirmed).toBe(0);
+  // It names the operator.
+  expect(site.query("select staff_only from file_events where event = 'Receipt confirmed'")).toEqual([
+    { staff_only: 1 },
+  ]);
   await resend(true);
   expect(open(site)).toHaveLength(1);
   await resend(false);
