@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Agent, request } from "node:http";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { Site } from "../../../dist/site/site.js";
 import { aesBank, responseFile, responseXml } from "../../support/e4641-files.js";
 import { account, accountFile, STATE } from "../../support/ebt-files.js";
 import { batchOf, renewal, SUBMITTER } from "../../support/edits-files.js";
@@ -129,6 +130,25 @@ describe("sending a checked file", () => {
     const page = await send("clinic", await check("clinic", files, { folder: "030220260003" }));
     expect(bannerOf(page)).toMatch(/^bad: Not sent.*limits.mailboxBytes/);
     expect([site.list("clinic", "Input_To_HRA/030220260003"), arrivals("030220260003")]).toEqual([[], []]);
+  });
+
+  it("is refused once the check has expired, or later ones have replaced it", async () => {
+    const checkOld = () => check("mdhs", { "old.txt": accountFile([account()]) });
+    const replaced = await checkOld();
+    // More than three, since two checks may share a tick of the file system's clock.
+    for (let count = 0; count < 5; count++) await checkOld();
+    const expired = await checkOld();
+    const held = join(site.root, "data/tmp");
+    const folderOf = ({ url }) => readdirSync(held).find((name) => name.endsWith(url.split("=")[1]));
+    expect(folderOf(replaced)).toBeUndefined();
+
+    const { keyring } = await Site.load(site.root);
+    const path = join(held, folderOf(expired), "note");
+    const note = keyring.unseal(readFileSync(path));
+    writeFileSync(path, keyring.seal({ ...note, expiresAt: note.expiresAt - 30 * 60_000 }));
+    for (const page of [replaced, expired])
+      expect(bannerOf(await send("mdhs", page))).toMatch(/^bad: That check is no longer held/);
+    expect(arrivals("old.txt")).toEqual([]);
   });
 
   it("is not for an auditor, another user, or a file that would be rejected", async () => {

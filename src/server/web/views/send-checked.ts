@@ -27,7 +27,7 @@ import { arrivalOutcome, awaitFile } from "./file-actions.js";
 import { HELD_MINUTES, heldCheck, removeCheck, whyNotSendable, type HeldCheck } from "./held-checks.js";
 import { visiblePartner } from "./site.js";
 
-export const NOT_HELD = `That check is no longer held: its file was sent, or ${HELD_MINUTES} minutes have passed. Look under Files before you check it again.`;
+export const NOT_HELD = `That check is no longer held: its file was sent, ${HELD_MINUTES} minutes have passed, or later checks or a restart have removed it. Look under Files before you check it again.`;
 
 /** How to find the arrival. One that went through the mailbox has no id until it is claimed. */
 type Sent = { id: string } | { partner: string; name: string; after: number };
