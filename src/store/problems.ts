@@ -42,16 +42,18 @@ export function problemJson(row: ProblemRow): ProblemJson {
 
 interface ProblemFilter {
   partner?: string;
+  fileId?: string;
   kind?: ProblemKind;
 }
 
 export function selectProblems(
   db: Db,
-  { partner, kind }: ProblemFilter,
+  { partner, kind, fileId }: ProblemFilter,
 ): SelectQueryBuilder<Tables, "problems", ProblemRow> {
   let query = db.selectFrom("problems").selectAll();
   if (partner) query = query.where("partner", "=", partner);
   if (kind) query = query.where("kind", "=", kind);
+  if (fileId) query = query.where("file_id", "=", fileId);
   return query;
 }
 

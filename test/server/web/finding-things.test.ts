@@ -141,6 +141,31 @@ describe("files", () => {
   });
 });
 
+describe("a file's page", () => {
+  it("shows its open problem, to a partner without the staff's step, and an earlier result in the reader's zone", async () => {
+    const [{ id }] = (await get("files?q=a1b&direction=in")).items;
+    await operator.post(`/files/${id}/replay`);
+    const state = new ConsoleClient(site.url);
+    await state.logIn("mdhs");
+    const [forStaff, forState] = [await textOf(`/files/${id}`), (await state.get(`/files/${id}`)).text];
+    expect(forStaff.match(/\S+ from mdhs was rejected/g)).toEqual(["a1b.txt from mdhs was rejected"]);
+    expect(forStaff).toMatch(/It was rejected at 2026-03-02 22:\d\d:\d\d EST/);
+    expect([forState.includes("send a corrected file"), forState.includes("batchdock replay")]).toEqual([true, false]);
+  });
+
+  it("calls an output not collected until its partner has it, as the list does", async () => {
+    const list = "files?partner=first-bank&direction=out";
+    const [{ id }] = (await get(list)).items;
+    const badges = async () => [
+      /(Not c|C)ollected(?= Made at)/.exec(await textOf(`/files/${id}`))?.[0],
+      /(Not c|C)ollected(?= first-bank)/.exec(await textOf(`/${list}`))?.[0],
+    ];
+    expect(await badges()).toEqual(["Not collected", "Not collected"]);
+    await api(site, "first-bank", `files/${id}/delivered`);
+    await expect.poll(badges).toEqual(["Collected", "Collected"]);
+  });
+});
+
 it("keeps the latest events of a long timeline, and says that others are left out", async () => {
   const rows = Array.from(
     { length: 120 },

@@ -7,13 +7,15 @@ import { actOnFile } from "../views/file-actions.js";
 import { mayDownload, sendFindingsCsv, sendOriginal } from "../views/downloads.js";
 import { fileDetail, visibleFile, type FileDetail } from "../views/files.js";
 import { listFindings } from "../views/findings.js";
+import { problemsOfPartner } from "../views/partner-problems.js";
 import { idParams } from "../views/schemas.js";
 import { EVERYONE, requireRole, type App, type RequestContext } from "../request-context.js";
 import { ContentsCards } from "./file-contents.js";
 import { FileStatus, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
-import { ActionButton, Badge, Card, FactList, hrefOf, number, Pager, Time } from "./parts.js";
+import { ActionButton, Badge, Card, FactList, hrefOf, number, Pager, Time, TimedText } from "./parts.js";
+import { ProblemList } from "./problem-list.js";
 import { DelayNote, deliveredDownload, deliveryCard } from "./delivery.js";
 
 const FINDINGS_PER_GROUP = 3;
@@ -45,6 +47,7 @@ export function filePages(app: App): void {
         children: (
           <>
             <DelayNote file={file} />
+            {!query.code && (await problemsCard(context, row))}
             {!query.code && <Summary context={context} file={file} />}
             {await deliveryCard(context, row, file)}
             {file.direction === "in" && (await findingsCard(context, row, file, query))}
@@ -108,6 +111,16 @@ function Actions({ context, row, file }: { context: RequestContext; row: FileRow
   );
 }
 
+async function problemsCard(context: RequestContext, { id, partner }: FileRow): Promise<VNode | null> {
+  const problems = await problemsOfPartner(context, partner, id);
+  if (problems.length === 0) return null;
+  return (
+    <Card title="Open problems">
+      <ProblemList problems={problems} forPartner={context.partner !== undefined} />
+    </Card>
+  );
+}
+
 function Summary({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   const [only, second] = file.parts;
   const { cause } = file;
@@ -140,7 +153,11 @@ function Summary({ context, file }: { context: RequestContext; file: FileDetail 
               </span>
               <span>
                 {event}
-                {detail && <span class="soft">. {detail}</span>}
+                {detail && (
+                  <span class="soft">
+                    . <TimedText text={detail} />
+                  </span>
+                )}
               </span>
             </li>
           ))}

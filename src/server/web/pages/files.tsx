@@ -93,6 +93,8 @@ export function directionLabel({ partner }: RequestContext, direction: string): 
 
 export function FileStatus({ file }: { file: FileJson }): VNode {
   if (file.status === "delivered" && file.unconfirmed) return <Badge word="unconfirmed" />;
+  if (file.collection === "collected") return <Badge word="collected" />;
+  if (file.collection === "awaiting") return <Badge word="not-collected" />;
   return (
     <Badge word={file.verdict === "partial" || file.verdict === "nothing-accepted" ? file.verdict : file.status} />
   );

@@ -2,7 +2,7 @@ import { ACCESS_EVENTS } from "../../../pipeline/mailbox/access-log.js";
 import { accessFilter, auditFilter, listAccess, listAudit } from "../views/logs.js";
 import { EVERYONE, STAFF, type App } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Badge, Card, Choice, Filters, Pager, PartnerChoice, Table, TextField, Time } from "./parts.js";
+import { Badge, Card, Choice, Filters, Pager, PartnerChoice, Table, TextField, Time, TimedText } from "./parts.js";
 import { DayFields } from "./time-zone.js";
 
 export function logPages(app: App): void {
@@ -78,7 +78,7 @@ export function logPages(app: App): void {
                 { heading: "Time", cell: ({ time }) => <Time at={time} seconds /> },
                 { heading: "Action", cell: ({ action }) => <Badge word={action} /> },
                 { heading: "By", cell: ({ actor }) => actor },
-                { heading: "Detail", cell: ({ detail }) => detail, kind: "wraps" },
+                { heading: "Detail", cell: ({ detail }) => <TimedText text={detail} />, kind: "wraps" },
               ]}
             />
             <Pager path="/logs/audit" query={query} nextCursor={nextCursor} />

@@ -1,10 +1,13 @@
+import { DateTime } from "luxon";
 import { type ComponentChildren, createContext, type VNode } from "preact";
 import { labelledTime } from "../../../system/labelled-time.js";
 import { randomId } from "../../../system/durable.js";
 import type { Outcome, RequestContext } from "../request-context.js";
 
 const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEntries([
-  ...["processed", "delivered", "accepted", "responded", "decided", "login"].map((word) => [word, "good"] as const),
+  ...["processed", "delivered", "collected", "accepted", "responded", "decided", "login"].map(
+    (word) => [word, "good"] as const,
+  ),
   ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed", "not-delivered"].map(
     (word) => [word, "warn"] as const,
   ),
@@ -46,6 +49,20 @@ export const Zone = createContext("UTC");
 
 export function Time({ at, seconds }: { at: string; seconds?: boolean }): VNode {
   return <Zone.Consumer>{(zone) => <time datetime={at}>{labelledTime(at, zone, { seconds })}</time>}</Zone.Consumer>;
+}
+
+const INSTANT = /(?<=^|\s)(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{3})?Z)(?=[.,]?(?:\s|$))/;
+
+/** Stored text has its times in UTC. This shows them as all others on the page. */
+export function TimedText({ text }: { text: string }): VNode {
+  const pieces = text.split(INSTANT);
+  return (
+    <>
+      {pieces.map((piece, index) =>
+        index % 2 && DateTime.fromISO(piece).isValid ? <Time at={piece} seconds /> : piece,
+      )}
+    </>
+  );
 }
 
 export function Card({

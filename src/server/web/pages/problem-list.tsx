@@ -32,7 +32,7 @@ export function ProblemList({ problems, selectable, forPartner }: ListProps): VN
                 </>
               ) : (
                 <>
-                  Since <Time at={problem.since} />. {problem.nextStep}
+                  Since <Time at={problem.since} />. <span class="as-written">{problem.nextStep}</span>
                 </>
               )}
             </p>

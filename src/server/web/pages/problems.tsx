@@ -6,7 +6,7 @@ import { idParams } from "../views/schemas.js";
 import { submitForm } from "../forms.js";
 import { runAction, STAFF, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Card, Choice, Csrf, FactList, Filters, Pager, PartnerChoice, Time } from "./parts.js";
+import { Card, Choice, Csrf, FactList, Filters, Pager, PartnerChoice, Time, TimedText } from "./parts.js";
 import { Ending, ProblemKindBadge, ProblemList } from "./problem-list.js";
 
 const config = { access: STAFF };
@@ -69,8 +69,12 @@ export function problemPages(app: App): void {
               facts={{
                 Since: <Time at={problem.since} />,
                 Partner: partner && <a href={`/partners/${partner}`}>{partner}</a>,
-                Cause: <span class="as-written">{problem.cause}</span>,
-                "Next step": !closedAt && problem.nextStep,
+                Cause: (
+                  <span class="as-written">
+                    <TimedText text={problem.cause} />
+                  </span>
+                ),
+                "Next step": !closedAt && <span class="as-written">{problem.nextStep}</span>,
                 Ended: closedAt && <Ending problem={problem} />,
                 [problem.closedBy ? "Note" : "How"]: problem.note,
               }}

@@ -13,7 +13,7 @@ import { notFound, type RequestContext } from "../request-context.js";
 import { paging } from "./schemas.js";
 import { describeDelivered } from "../../../contract/collection.js";
 import { deliveryDelayOf, type DeliveryDelay } from "../../../contract/delivery-delay.js";
-import { verdictSql } from "../../../store/verdict.js";
+import { verdictOf, verdictSql } from "../../../store/verdict.js";
 
 export const fileFilter = paging.extend({
   q: searchText.describe("Part of a name, or of the name of a file in a batch folder; or a whole id"),
@@ -132,6 +132,11 @@ async function shownDelay({ db, partner }: RequestContext, file: FileRow): Promi
   return delay && partner ? { ...delay, cause: "the hub's operators can see the cause" } : delay;
 }
 
+function describeAccepted(file: FileRow): string {
+  const share = `${file.accepted} of ${plural(file.records, "record")}`;
+  return verdictOf(file) === "nothing-accepted" ? `Nothing accepted (${share})` : `${share} accepted`;
+}
+
 async function timelineOf(
   { db, partner, now }: RequestContext,
   file: FileRow,
@@ -152,7 +157,7 @@ async function timelineOf(
   if (file.finished_at) {
     const detail =
       file.status === "processed"
-        ? `${file.accepted} of ${plural(file.records, "record")} accepted`
+        ? describeAccepted(file)
         : file.direction === "in"
           ? "Nothing was applied"
           : file.status === "delivered"

@@ -12,8 +12,12 @@ const PARTNERS_STEPS = new Map<ProblemKind, string>([
 ]);
 
 /** The most urgent first. */
-export async function problemsOfPartner({ db, partner: own }: RequestContext, id: string): Promise<ProblemJson[]> {
-  const problems = (await openProblems(db, { partner: id })).map(problemJson);
+export async function problemsOfPartner(
+  { db, partner: own }: RequestContext,
+  partner: string,
+  fileId?: string,
+): Promise<ProblemJson[]> {
+  const problems = (await openProblems(db, { partner, fileId })).map(problemJson);
   if (!own) return problems;
   return problems.flatMap((problem) => {
     const nextStep = PARTNERS_STEPS.get(problem.kind);
