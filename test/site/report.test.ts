@@ -7,7 +7,7 @@ import { mailOf } from "../../dist/site/report/mail.js";
 import { dailyReport, dayNamed } from "../../dist/site/report/daily-report.js";
 import { readSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
-import { STATE } from "../support/ebt-files.js";
+import { benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { EbtSite, jsonLines } from "../support/ebt-site.js";
 import { inFull } from "../support/short-form.js";
 import { closeSites, TestSite } from "../support/site.js";
@@ -74,7 +74,7 @@ describe("the job", () => {
     expect(others).toEqual([]);
     expect(mail.subject).toMatch(/^Daily report 2026-03-09: .*\(and 7 earlier days\)$/);
     expect(mail.text.match(/(?<=^- \w+, March )\d+$/gm)).toEqual(["8", "7", "6", "5", "4", "3", "2"]);
-    expect(mail.text).toContain("Tuesday, March 3\n  1 file, nothing accepted");
+    expect(mail.text).toContain("Tuesday, March 3\n  1 file rejected");
   });
 
   inFull.it("sends today so far when it is tried on a new site, once, and the whole day next morning", async () => {
@@ -154,6 +154,23 @@ it("counts the dollars of accepted records only, and agrees with the settlement 
   // As for a file that an earlier release processed.
   site.execute(`delete from file_measures where file_id = '${site.arrivals()[1].id}'`);
   expect(receivedIn(await reportOf(site, "2026-03-02"), "mdhs", "ebt-benefit").cents).toBeNull();
+});
+
+it("names a file that was not accepted by its verdict, and counts a file as received on the day that it came", async () => {
+  const ebt = await EbtSite.create(ON);
+  const { site } = ebt;
+  await site.send("mdhs", "inbound/cut.txt", benefitFile([benefit()], { trailer: { added: 1 } }));
+  await ebt.benefits({ caseNumber: "404", cents: 99_900 });
+  await ebt.openCase({ cents: 20_000, available: "20260301" });
+  const textOf = async (day) => mailOf(await reportOf(site, day), []).text;
+  expect(await textOf("2026-03-02")).toContain(
+    "ebt-benefit: 1 file, 1 record: $200.00\n  ebt-benefit: 1 file rejected, 1 file with nothing accepted\n",
+  );
+  expect(await textOf("2026-03-02")).toMatch(/^ {2}For all the findings/m);
+
+  await site.at("2026-03-03T09:00:00-06:00").cli("replay", site.arrivals()[0].id);
+  expect(await textOf("2026-03-02")).toMatch(/4 files received[^]*1 file came, to be counted on the day of/);
+  expect(await textOf("2026-03-03")).toMatch(/0 files received[^]*1 file rejected\n.*1 file that came on an earlier/);
 });
 
 inFull.it("compares a day with days like it, and guesses nothing from a short history", async () => {
@@ -252,6 +269,8 @@ inFull.it(
       format: "ebt-benefit",
       files: 1,
       filesNotAccepted: 0,
+      filesRejected: 0,
+      filesFailed: 0,
       records: 9,
       accepted: 9,
       cents: 900,
@@ -259,6 +278,8 @@ inFull.it(
     };
     const partners = many(2000, (id) => ({
       partner: `p${id}`,
+      arrived: 1,
+      arrivedEarlier: 0,
       received: [{ ...totals, againstUsual: id === 1999 ? "higher" : null }],
     }));
     const report = {

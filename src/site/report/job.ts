@@ -73,6 +73,8 @@ async function reportMail(reader: Reader, first: DateTime, last: DateTime): Prom
       day: isoDate(earlier.from),
       files: sum("files"),
       filesNotAccepted: sum("filesNotAccepted"),
+      filesRejected: sum("filesRejected"),
+      filesFailed: sum("filesFailed"),
       records: sum("records"),
       accepted: sum("accepted"),
     });

@@ -43,7 +43,8 @@ export interface Line {
   style?: "soft" | "warn";
 }
 
-export type MissedDay = Pick<FileTotals, "files" | "filesNotAccepted" | "records" | "accepted"> & { day: string };
+type FileCounts = Omit<FileTotals, "format" | "rejected" | "cents" | "takenBackCents">;
+export type MissedDay = FileCounts & { day: string };
 
 const number = (count: number): string => count.toLocaleString("en-US");
 const counted = (count: number, noun: string): string => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
@@ -53,9 +54,8 @@ const linkTo = (day: string): string => `/report?day=${day}`;
 
 export function outlineOf(report: DailyReport, missed: MissedDay[] = []): Outline {
   const { day, zone, madeAt, isDayOver, problems, closedProblems, partners, exchanges } = report;
-  const received = partners.flatMap((partner) => partner.received);
   const files = counted(
-    sumOf(received, (totals) => totals.files),
+    sumOf(partners, ({ arrived }) => arrived),
     "file",
   );
   const open = problems.length > 0 ? counted(problems.length, "open problem") : "no open problems";
@@ -135,7 +135,7 @@ function openEntry({ summary, link, severity, since, nextStep }: ProblemJson, { 
     tone: severity === "error" ? "bad" : "warn",
     lines: [
       { text: `Open for ${age}, since ${labelledTime(since, zone)}`, style: "soft" },
-      { text: `Next: ${nextStep}` },
+      ...`Next: ${nextStep}`.split("\n").map((text) => ({ text })),
     ],
   };
 }
@@ -151,7 +151,7 @@ function missedEntry(missed: MissedDay): Entry {
   return {
     title: dated(missed.day, "cccc, LLLL d"),
     link: linkTo(missed.day),
-    lines: [{ text: describeFiles(missed) }],
+    lines: [{ text: [describeTaken(missed), describeOthers(missed)].filter(Boolean).join("; ") || "no files" }],
   };
 }
 
@@ -176,6 +176,7 @@ function partnerSection({ day, partners, problems }: DailyReport): Section {
 function partnerEntry(report: PartnerReport, day: string): Entry {
   const { partner, received, expected, expectedAccepted, delivered, waiting, undelivered, uncollected } = report;
   const lines = received.flatMap((totals) => receivedLines(totals, day));
+  lines.push(...otherDayLines(report));
   if (expected > 0) {
     const text = `${number(expectedAccepted)} of ${counted(expected, "expected file")} accepted.`;
     lines.push({ text, style: expectedAccepted < expected ? "warn" : "soft" });
@@ -190,14 +191,23 @@ function partnerEntry(report: PartnerReport, day: string): Entry {
   return { title: partner, link: `/partners/${partner}`, lines };
 }
 
+/** Explains why the files that came are not those that were finished. */
+function otherDayLines({ arrived, received, arrivedEarlier }: PartnerReport): Line[] {
+  const unfinished = arrived + arrivedEarlier - sumOf(received, ({ files }) => files);
+  return [
+    arrivedEarlier > 0 && `This includes ${counted(arrivedEarlier, "file")} that came on an earlier day.`,
+    unfinished > 0 && `${counted(unfinished, "file")} came, to be counted on the day of processing or replay.`,
+  ].flatMap((text): Line[] => (text ? [{ text, style: "soft" }] : []));
+}
+
 function receivedLines(totals: Received, day: string): Line[] {
-  const { format, cents, takenBackCents, usual, againstUsual } = totals;
-  const lines: Line[] = [
-    {
-      text: `${format ?? "Unknown format"}: ${describeFiles(totals)}`,
-      value: cents === null ? undefined : dollars(cents),
-    },
-  ];
+  const { files, cents, takenBackCents, usual, againstUsual } = totals;
+  const format = totals.format ?? "Unknown format";
+  const [taken, others] = [describeTaken(totals), describeOthers(totals)];
+  const lines: Line[] = [];
+  if (files === 0) lines.push({ text: `${format}: no files` });
+  if (taken) lines.push({ text: `${format}: ${taken}`, value: cents === null ? undefined : dollars(cents) });
+  if (others) lines.push({ text: `${format}: ${others}`, style: "warn" });
   if (takenBackCents) lines.push({ text: "Cancelled or recovered", value: dollars(takenBackCents), style: "soft" });
   if (!usual) return lines;
   const when = usual.basis === "month" ? "at this time of the month" : `on a ${dated(day, "cccc")}`;
@@ -214,15 +224,21 @@ function receivedLines(totals: Received, day: string): Line[] {
   return lines;
 }
 
-function describeFiles({ files, filesNotAccepted, records, accepted }: Omit<MissedDay, "day">): string {
-  if (files === 0) return "no files";
-  if (files === filesNotAccepted)
-    return listed(counted(files, "file"), records > 0 && counted(records, "record"), "nothing accepted");
-  const notAccepted = filesNotAccepted > 0 ? ` (${number(filesNotAccepted)} with nothing accepted)` : "";
+function describeTaken({ files, filesNotAccepted, records, accepted }: FileCounts): string {
+  if (files === filesNotAccepted) return "";
   const all = counted(records, "record");
   return listed(
-    counted(files, "file") + notAccepted,
+    counted(files - filesNotAccepted, "file"),
     accepted < records ? `${number(accepted)} of ${all} accepted` : all,
+  );
+}
+
+function describeOthers({ filesNotAccepted, filesRejected, filesFailed }: FileCounts): string {
+  const refused = filesNotAccepted - filesRejected - filesFailed;
+  return listed(
+    filesRejected > 0 && `${counted(filesRejected, "file")} rejected`,
+    refused > 0 && `${counted(refused, "file")} with nothing accepted`,
+    filesFailed > 0 && `${counted(filesFailed, "file")} failed at the hub`,
   );
 }
 

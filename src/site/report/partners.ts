@@ -18,6 +18,8 @@ type PartnerTotals = FileTotals & { partner: string };
 const NO_FILES = {
   files: 0,
   filesNotAccepted: 0,
+  filesRejected: 0,
+  filesFailed: 0,
   records: 0,
   accepted: 0,
   rejected: 0,
@@ -25,7 +27,17 @@ const NO_FILES = {
   takenBackCents: null,
 };
 
-const NO_COUNTS = { expected: 0, expectedAccepted: 0, delivered: 0, waiting: 0, undelivered: 0, uncollected: 0 };
+const NO_COUNTS = {
+  arrived: 0,
+  arrivedEarlier: 0,
+  expected: 0,
+  expectedAccepted: 0,
+  delivered: 0,
+  waiting: 0,
+  undelivered: 0,
+  uncollected: 0,
+};
+const COUNTS_OF_NOW: (keyof typeof NO_COUNTS)[] = ["waiting", "undelivered", "uncollected"];
 
 /** Every partner by id, including one that was removed and still has something to report. */
 export async function partnerReports(reader: Reader, day: ReportDay): Promise<PartnerReport[]> {
@@ -60,7 +72,7 @@ export async function partnerReports(reader: Reader, day: ReportDay): Promise<Pa
   for (const [name, query] of countQueries(db, day)) {
     for (const { partner: id, folder, count } of await query.execute()) {
       const partner = config.partners.get(id);
-      if (!partner && name !== "delivered") continue;
+      if (!partner && COUNTS_OF_NOW.includes(name)) continue;
       // An archive holds the partner's own files, which it need not fetch.
       if (partner && folderOf(partner, folder)?.staysOnHub) continue;
       entryOf(id)[name] += count;
@@ -78,8 +90,13 @@ function countQueries(db: Db, { from, until }: ReportDay): [keyof typeof NO_COUN
     .groupBy(["partner", "folder"]);
   const unfinished = files.where("status", "in", UNFINISHED);
   const delivered = files.where("status", "=", "delivered");
+  const arrivals = files.where("direction", "=", "in");
+  const onTheDay = (query: CountQuery, column: "created_at" | "finished_at"): CountQuery =>
+    query.where(column, ">=", toDbTime(from)).where(column, "<", toDbTime(until));
   return [
-    ["delivered", delivered.where("finished_at", ">=", toDbTime(from)).where("finished_at", "<", toDbTime(until))],
+    ["arrived", onTheDay(arrivals, "created_at")],
+    ["arrivedEarlier", onTheDay(arrivals, "finished_at").where("created_at", "<", toDbTime(from))],
+    ["delivered", onTheDay(delivered, "finished_at")],
     ["waiting", unfinished.where("direction", "=", "in")],
     ["undelivered", unfinished.where("direction", "=", "out")],
     ["uncollected", delivered.where("delivered_to", "=", "mailbox").where("collected_at", "is", null)],
@@ -115,6 +132,8 @@ export function arrivalTotals(db: Db, { from, until }: ReportDay): Promise<Partn
     const value = sql`(select value from file_measures where file_id = files.id and name = ${name})`;
     return sql`case when count(*) filter (where ${isTaken} and ${value} is null) = 0 then sum(${value}) end`;
   };
+  const ofTaken = (column: "records" | "accepted" | "rejected"): RawBuilder<number> =>
+    sql`sum(case when ${isTaken} then ${sql.ref(column)} else 0 end)`;
   return db
     .selectFrom("files")
     .select(({ fn }) => [
@@ -122,9 +141,11 @@ export function arrivalTotals(db: Db, { from, until }: ReportDay): Promise<Partn
       "format",
       fn.countAll<number>().as("files"),
       sql<number>`count(*) filter (where not ${isTaken})`.as("filesNotAccepted"),
-      fn.sum<number>("records").as("records"),
-      fn.sum<number>("accepted").as("accepted"),
-      fn.sum<number>("rejected").as("rejected"),
+      fn.countAll<number>().filterWhere("status", "=", "rejected").as("filesRejected"),
+      fn.countAll<number>().filterWhere("status", "=", "failed").as("filesFailed"),
+      ofTaken("records").as("records"),
+      ofTaken("accepted").as("accepted"),
+      ofTaken("rejected").as("rejected"),
       total("cents").as("cents"),
       total("takenBackCents").as("takenBackCents"),
     ])

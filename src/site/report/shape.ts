@@ -18,7 +18,12 @@ export interface DailyReport {
 
 export interface PartnerReport {
   partner: string;
+  /** The files that came on the day, as on the Today page. */
+  arrived: number;
+  /** The files that were finished on the day. */
   received: Received[];
+  /** How many of those came on an earlier day, and then waited or were replayed. */
+  arrivedEarlier: number;
   /** The files whose deadline passed on the day, and how many of them have been accepted. */
   expected: number;
   expectedAccepted: number;
@@ -36,6 +41,9 @@ export interface FileTotals {
   files: number;
   /** Rejected, failed, or with nothing accepted. */
   filesNotAccepted: number;
+  filesRejected: number;
+  filesFailed: number;
+  /** These three are of the other files, so that a corrected file's records count once. */
   records: number;
   accepted: number;
   rejected: number;

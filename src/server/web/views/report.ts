@@ -19,8 +19,10 @@ const cents = z.int().nullable().describe("Null if the files have no dollars, or
 const receivedSchema = z.object({
   format: z.string().nullable(),
   files: count,
-  filesNotAccepted: count,
-  records: count,
+  filesNotAccepted: count.describe("Rejected, failed, or with nothing accepted"),
+  filesRejected: count,
+  filesFailed: count,
+  records: count.describe("Of the files that were accepted, in whole or in part"),
   accepted: count,
   rejected: count,
   cents,
@@ -53,7 +55,9 @@ export const reportSchema = z
     partners: z.array(
       z.object({
         partner: z.string(),
-        received: z.array(receivedSchema),
+        arrived: count.describe("The files that came on the day"),
+        received: z.array(receivedSchema).describe("The files that were finished on the day, by format"),
+        arrivedEarlier: count.describe("How many of the finished files came on an earlier day"),
         expected: count,
         expectedAccepted: count,
         delivered: count,
