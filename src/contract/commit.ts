@@ -14,7 +14,8 @@ import type { Spool } from "../store/spool.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import type { Vault } from "../store/vault.js";
 import type { Bytes } from "../system/bytes.js";
-import { enqueue, mailboxQueue, mailOperators, type Forwarding, type Original } from "./delivery.js";
+import { enqueue, mailboxQueue, type Forwarding, type Original } from "./delivery.js";
+import { mailNotice } from "./mail-bursts.js";
 import { fileReady, type Notice } from "./notice.js";
 import { mailPartner } from "./partner-mail.js";
 
@@ -156,7 +157,7 @@ export class Commit {
   }
 
   notifyOperators(notice: Notice): Promise<void> {
-    return mailOperators(this.db, this.config, notice);
+    return mailNotice(this, notice);
   }
 
   /** A second try after a crash gets the same ids, and so writes over what the first left in the vault. */

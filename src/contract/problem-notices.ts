@@ -1,12 +1,11 @@
 // The words of the operators' mail about problems.
-import { masked } from "../records/findings.js";
 import type { ProblemRow } from "../store/tables.js";
 import { groupBy } from "../system/collections.js";
 import { labelledTime } from "../system/labelled-time.js";
 import { plural, printable } from "../system/text.js";
 import { paragraphs, type Notice } from "./notice.js";
 
-/** What the operators have not yet been told about a problem. */
+/** What the operators have not yet been told about a problem. If it has neither opened nor closed, it is a reminder. */
 export interface ProblemNews {
   problem: ProblemRow;
   hasOpened: boolean;
@@ -22,13 +21,14 @@ interface SiteFacts {
 /** A summary has the cause and the next step of this many open problems of each kind. The rest get one line. */
 const IN_FULL = 3;
 
-/** The mail of a problem's end is a reply to that of its opening. */
-export function problemNotice(problem: ProblemRow, site: SiteFacts): Notice {
+/** A reminder, and the mail of a problem's end, are replies to that of its opening. */
+export function problemNotice({ problem, hasOpened }: ProblemNews, site: SiteFacts): Notice {
   const { id, subject, since, closed_at } = problem;
   // After a restore, ids are given out again.
   const thread = `problem-${id}-${since.replace(/\D/g, "")}`;
   const mail = { text: inFull(problem, site), fileId: problem.file_id ?? undefined };
-  return closed_at ? { ...mail, subject: `cleared: ${subject}`, inReplyTo: thread } : { ...mail, subject, id: thread };
+  if (hasOpened) return { ...mail, subject, id: thread };
+  return { ...mail, subject: closed_at ? `cleared: ${subject}` : subject, inReplyTo: thread };
 }
 
 export function summaryNotice(news: ProblemNews[], site: SiteFacts): Notice {
@@ -39,7 +39,12 @@ export function summaryNotice(news: ProblemNews[], site: SiteFacts): Notice {
     .map(({ problem }) => problem)
     .sort((a, b) => Number(b.severity === "error") - Number(a.severity === "error"));
   const kinds = [...groupBy(open, ({ kind }) => kind)];
-  const counts = [opened > 0 && `${opened} opened`, closed.length > 0 && `${closed.length} cleared`].filter(Boolean);
+  const lasting = news.filter(({ hasOpened, hasClosed }) => !hasOpened && !hasClosed).length;
+  const counts = [
+    opened > 0 && `${opened} opened`,
+    lasting > 0 && `${lasting} still open`,
+    closed.length > 0 && `${closed.length} cleared`,
+  ].filter(Boolean);
   return {
     subject: `summary of ${plural(news.length, "problem")}: ${counts.join(", ")}`,
     text: paragraphs(
@@ -74,7 +79,8 @@ function inOneLine(problem: ProblemRow): string {
   );
 }
 
-/** A person may have typed anything into a note. */
-function endingOf({ closed_by, note }: ProblemRow): string {
-  return closed_by === null ? `Cleared: ${note ?? ""}` : `Signed off by ${closed_by}: ${masked(note ?? "")}`;
+/** A person's note stays out of the mail, since it may name a household. */
+function endingOf({ id, closed_by, note }: ProblemRow): string {
+  if (closed_by === null) return `Cleared: ${note ?? ""}`;
+  return `Signed off by ${closed_by}. For the note, run: batchdock problems ${id}`;
 }

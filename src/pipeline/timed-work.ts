@@ -1,3 +1,4 @@
+import { mailHeldNotices } from "../contract/mail-bursts.js";
 import { mailDueDigests } from "../contract/partner-mail.js";
 import { mailHeldProblems } from "../contract/problem-mail.js";
 import type { Site } from "../site/site.js";
@@ -70,7 +71,7 @@ export class TimedWork {
     );
   }
 
-  /** Queues the digests and the summary of problems that are due. `isLastChance` does not wait for the summary's time. */
+  /** Queues the digests and the summaries that are due. `isLastChance` does not wait for a summary's time. */
   async queueHeldMail({ isLastChance = false } = {}): Promise<boolean> {
     const { db, site, clock, retries } = this.deps;
     const queued: boolean[] = [];
@@ -78,6 +79,7 @@ export class TimedWork {
       { kind: "held-mail", what: "Queueing summaries and digests", retry: () => undefined },
       async () => {
         queued.push(await mailHeldProblems(db, site.config, clock.now(), isLastChance));
+        queued.push(await mailHeldNotices({ db, config: site.config, now: clock.now() }, isLastChance));
         queued.push(await mailDueDigests(db, site.config, clock.now()));
       },
     );

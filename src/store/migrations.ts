@@ -315,4 +315,8 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index files_by_cause on files (cause, status)`.execute(db);
     },
   },
+  "core-019": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "held_notices", ["position"], { bigint: ["position"], text: ["subject", "text", "due_at"] }),
+  },
 };

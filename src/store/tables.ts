@@ -235,9 +235,11 @@ export interface Tables {
   outbox: OutboxTable;
   audit: AuditTable;
   problems: ProblemRow;
-  /** Problems that wait for a summary. `has_opened` is 0 if only the end is still to be told. */
+  /** Problems that wait for a summary. `has_opened` is 0 if only a reminder or the end is still to be told. */
   held_problem_mail: { problem_id: number; has_opened: number; due_at: string };
-  /** The latest burst of each kind of problem. */
+  /** The operators' other mail that waits for a summary. */
+  held_notices: { position: number; subject: string; text: string; due_at: string };
+  /** The latest burst of each kind of mail. */
   mail_bursts: { name: string; events: number; last_at: string };
   digest_entries: DigestEntryRow;
   /** The one-time notices that have been sent. */

@@ -3,7 +3,7 @@ import { afterEach, expect, it, onTestFinished } from "vitest";
 import { raiseProblem } from "../../../dist/contract/lasting-problems.js";
 import { mailHeldProblems } from "../../../dist/contract/problem-mail.js";
 import { clearProblem, openProblem, signOffProblem } from "../../../dist/contract/problems.js";
-import { STATE } from "../../support/ebt-files.js";
+import { benefitFile, STATE } from "../../support/ebt-files.js";
 import { closeSites, MONDAY, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { listenForMail } from "../../support/smtp.js";
 
@@ -70,7 +70,7 @@ it("mails a lone problem at once with all that is needed to act, and its reminde
 
   await at(1, clearProblem, "test/1", "A corrected file came.");
   await at(2, openProblem, rejection(2));
-  await at(3, signOffProblem, 2, "ann", "Case 123-45-6789 was keyed by hand.");
+  await at(3, signOffProblem, 2, "ann", "Lena Webb's case was keyed by hand.");
   const [cleared, second, signedOff] = await tick(3);
   expect(cleared).toMatchObject({
     subject: "batchdock: cleared: a file from mdhs was rejected",
@@ -78,7 +78,8 @@ it("mails a lone problem at once with all that is needed to act, and its reminde
     inReplyTo: opened.messageId,
     references: opened.messageId,
   });
-  expect(signedOff.text).toContain("Signed off by ann: Case *******6789 was keyed by hand.");
+  expect(signedOff.text).toContain("Signed off by ann. For the note, run: batchdock problems 2");
+  expect(signedOff.text).not.toContain("Webb");
   expect(signedOff.inReplyTo).toBe(second.messageId);
   expect(second.messageId).not.toBe(opened.messageId);
 });
@@ -99,6 +100,32 @@ it("tells of 200 problems and their ends once each in a few mails, and hides no 
 
   await at(800, openProblem, rejection(201));
   expect(filesIn(await tick(800))).toEqual([201]);
+});
+
+it("sums up a burst of reminders, and tells of one that ends meanwhile only as cleared", async () => {
+  const { at, tick } = await hubWithServer();
+  for (const number of range(8)) await at(0, openProblem, rejection(number));
+  await tick(300);
+  for (const number of [...range(8), 7]) await at(1000, raiseProblem, rejection(number), true);
+  await at(1001, clearProblem, "test/8", "It works.");
+  expect(filesIn(await tick(1001))).toEqual(range(3));
+  const summary = await tick(1300);
+  expect(subjectsOf(summary)).toEqual(["summary of 5 problems: 4 still open, 1 cleared"]);
+  expect(filesIn(summary)).toEqual([4, 5, 6, 7, 8]);
+});
+
+it("sums up a burst of gaps in a sequence, and names each file once", async () => {
+  const { site, server } = await hubWithServer();
+  for (const number of range(7))
+    site.put("mdhs", `inbound/${number}.txt`, benefitFile([], { header: { sequence: 2 * number } }));
+  await site.run("sweep");
+  const mails = server.mails.filter(({ to }) => to.includes("ops@hub.example"));
+  expect(subjectsOf(mails)).toEqual([
+    ...Array(3).fill("a gap in the sequence of files from mdhs"),
+    "summary of 3 notices",
+  ]);
+  const skipping = site.arrivals().slice(1);
+  expect(mails.flatMap(({ text }) => text.match(/(?<=batchdock files )\w+/g))).toEqual(skipping.map(({ id }) => id));
 });
 
 it("mails a flapping problem hourly, and soon once it stays open", async () => {
