@@ -1,7 +1,7 @@
 import { problemsUnder } from "../contract/lasting-problems.js";
 import { QUEUE_PROBLEMS } from "../contract/queue-problems.js";
 import { STRANDED } from "../pipeline/problem-review.js";
-import { partnerIdOf } from "../pipeline/outbox/queue-kinds.js";
+import { partnerIdOf } from "../contract/queue-kinds.js";
 import type { Site } from "../site/site.js";
 import { openProblems } from "../store/problems.js";
 import type { Db, ProblemRow } from "../store/tables.js";
@@ -12,14 +12,12 @@ const MAX_SHOWN = 5;
 
 export async function checkWork(site: Site, db: Db): Promise<Observation> {
   const open = await openProblems(db);
-  const errors = open.filter(({ severity }) => severity === "error");
-  const shown = [...errors, ...open.filter(({ severity }) => severity !== "error")].slice(0, MAX_SHOWN);
   const text = [
-    ...shown.map(describe),
+    ...open.slice(0, MAX_SHOWN).map(describe),
     ...(open.length > 0 ? [`${plural(open.length, "open problem")}: batchdock problems has the next steps.`] : []),
     ...(await describeStranded(site, db)),
   ].join(" ");
-  if (errors.length > 0) return { problem: text };
+  if (open.some(({ severity }) => severity === "error")) return { problem: text };
   return text ? { warning: text } : "No problem is open.";
 }
 

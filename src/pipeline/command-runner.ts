@@ -16,7 +16,7 @@ import {
   withDeliveryFailures,
   type CommandWork,
 } from "./outbox/command-deliveries.js";
-import { isMail, isNotice } from "./outbox/queue-kinds.js";
+import { isMail, isNotice } from "../contract/queue-kinds.js";
 import type { ProblemReview } from "./problem-review.js";
 import type { Conditions } from "./runtime/conditions.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";

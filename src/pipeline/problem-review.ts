@@ -12,7 +12,7 @@ import { KeyedQueue } from "../system/keyed-queue.js";
 import { claimNames } from "./intake/claim/claims.js";
 import { DENIED_FOLDER, isDenied } from "./intake/scan/denied-folders.js";
 import { removedAddresses } from "./outbox/mail-problems.js";
-import { reviewQueues } from "./outbox/stuck-queue.js";
+import { reviewQueues } from "../contract/stuck-queue.js";
 import { DROPPED_EVENTS } from "./outbox/webhook.js";
 import type { ConditionId, Conditions } from "./runtime/conditions.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
@@ -143,7 +143,7 @@ function strandedProblems(waiting: FileRow[], { partners }: Config): NewProblem[
     .filter(({ partner }) => !partners.has(partner))
     .map(({ id, partner }) => ({
       key: STRANDED + partner,
-      kind: "error",
+      kind: "not-processed",
       severity: "warning",
       partner,
       fileId: id,

@@ -116,7 +116,7 @@ export class Reloader {
       hub.conditions.raise(
         NEEDS_RESTART,
         {
-          kind: "error",
+          kind: "configuration",
           severity: "warning",
           subject: "the configuration needs a restart",
           summary: "The configuration needs a restart",
@@ -139,7 +139,7 @@ export class Reloader {
     hub.conditions.raise(
       RELOAD_FAILED,
       {
-        kind: "error",
+        kind: "configuration",
         severity: "error",
         subject: "the configuration has a fault",
         summary: "The configuration reload failed, and the previous configuration is still in use",

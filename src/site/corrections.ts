@@ -45,6 +45,8 @@ export async function correctedBy(db: Db, keyring: Keyring, file: FileRow, conte
   const names = [nameKey(file), nameKey({ ...file, format: null })];
   const corrected: string[] = [];
   for (const { fileId, position, ways } of awaited) {
+    // An empty file replaces no records, whatever its name or number.
+    if (ways.records && file.accepted === 0) continue;
     // An old file that is replayed shares its name with later ones by chance.
     const own = position < file.position ? [...bytes, ...names] : bytes;
     const isMet = (key: string): boolean => contents.has(key) || own.includes(key);

@@ -21,7 +21,7 @@ export async function readKeys(config: Config, keys: Keys): Promise<HeldKeys> {
   const onError = (cause: string, partner: string): void =>
     void unreadable.push({
       key: `${KEY_PROBLEMS}unreadable/${partner}`,
-      kind: "error",
+      kind: "configuration",
       severity: "error",
       partner,
       subject: "a PGP key cannot be read",

@@ -23,10 +23,12 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
         throw new UserError("The database is older than this batchdock. Start a node of this version first.");
       const lock = tryLock(site.paths.lock);
       if (!lock) throw new UserError("An older batchdock is running on this site. Restart it with this version.");
-      await migrate(db, migrations)
-        .then(() => openEarlierProblems(db, site, (site.rehearsalClock() ?? new Clock()).now()))
-        .finally(() => lock.release());
+      await migrate(db, migrations).finally(() => lock.release());
     }
+    // With the wrong site key this waits for a later command, and what is not sealed can still be read.
+    await openEarlierProblems(db, site, (site.rehearsalClock() ?? new Clock()).now()).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+    });
     return await read(db);
   } finally {
     await db.destroy();

@@ -1,7 +1,9 @@
-// A release without the list of problems worked them out from its files. This opens those that it would still show.
+// A release without the list of problems worked them out from its files and outbox. This opens those that it would still show.
 import type { DateTime } from "luxon";
 import { Contents } from "../contract/contents.js";
 import { openProblem, type NewProblem } from "../contract/problems.js";
+import { failingRows, stuckQueueProblem } from "../contract/stuck-queue.js";
+import { checkSiteKey } from "../store/store.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { isTaken, verdictOf, verdictSql } from "../store/verdict.js";
 import { fromDbTime, toDbTime } from "../system/clock.js";
@@ -13,8 +15,11 @@ import type { Site } from "./site.js";
 /** The migration leaves this fact in a store that has files. */
 const OWED = "file-problems-owed";
 
-export async function openEarlierProblems(store: Db, { config, keyring }: Site, now: DateTime): Promise<void> {
+export async function openEarlierProblems(store: Db, site: Site, now: DateTime): Promise<void> {
   if (!(await store.selectFrom("site").select("name").where("name", "=", OWED).executeTakeFirst())) return;
+  const { config, keyring } = site;
+  // What is sealed with the wrong key could never be read again.
+  await checkSiteKey(store, keyring);
   await store.transaction().execute(async (db) => {
     // Of several nodes, one gets the row.
     if (!(await db.deleteFrom("site").where("name", "=", OWED).returning("name").executeTakeFirst())) return;
@@ -32,6 +37,8 @@ export async function openEarlierProblems(store: Db, { config, keyring }: Site, 
       if (file.direction === "in") await awaitCorrection(db, keyring, file, new Contents());
       await openProblem(then, await problemOf(then, file), { quietly: true });
     }
+    for (const row of await failingRows(db))
+      await openProblem(context, await stuckQueueProblem(context, row, row.fault ?? ""), { quietly: true });
   });
 }
 

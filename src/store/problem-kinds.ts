@@ -1,15 +1,18 @@
-/** The most urgent first. Users' scripts depend on these names. */
+/** Within a severity, the most urgent first. Users' scripts depend on these names. */
 export const PROBLEM_KINDS = [
   "failed",
   "error",
+  "configuration",
   "undelivered",
   "mail",
   "webhook",
   "unconfirmed",
   "rejected",
   "nothing-accepted",
+  "not-processed",
   "late",
   "not-collected",
+  "left-out",
   "key-expiry",
 ] as const;
 

@@ -57,7 +57,7 @@ export function selectProblems(
   return query;
 }
 
-/** By the urgency of their kind, and then oldest first. */
+/** Errors before warnings, then by the urgency of their kind, and then oldest first. */
 export function openProblems(
   db: Db,
   { limit, ...filter }: ProblemFilter & { limit?: number } = {},
@@ -65,6 +65,7 @@ export function openProblems(
   const ranks = PROBLEM_KINDS.map((kind, rank) => sql`when ${sql.lit(kind)} then ${sql.lit(rank)}`);
   const open = selectProblems(db, filter)
     .where("closed_at", "is", null)
+    .orderBy(sql`case severity when 'error' then 0 else 1 end`)
     .orderBy(sql`case kind ${sql.join(ranks, sql` `)} end`)
     .orderBy("id");
   return (limit === undefined ? open : open.limit(limit)).execute();

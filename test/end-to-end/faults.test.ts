@@ -85,7 +85,7 @@ describeWith(["setpriv"], "a folder that is closed to the hub", () => {
     await expectNoHarm(site);
   });
 
-  it("is reported where it lies in an inbox, and holds up no other file", async () => {
+  it("is a problem where it lies in an inbox until it can be read, and holds up no other file", async () => {
     const site = await TestSite.create([STATE]);
     mkdirSync(site.mailbox("mdhs/inbound/closed"), { mode: 0 });
     onTestFinished(() => chmodSync(site.mailbox("mdhs/inbound/closed"), 0o755));
@@ -94,6 +94,12 @@ describeWith(["setpriv"], "a folder that is closed to the hub", () => {
     expect((await site.mails()).filter(({ to }) => to.startsWith("ops"))).toMatchObject([
       { text: expect.stringContaining("inbound/closed") },
     ]);
+
+    const problems = () => site.query("select kind, note from problems");
+    expect(problems()).toEqual([{ kind: "not-processed", note: null }]);
+    chmodSync(site.mailbox("mdhs/inbound/closed"), 0o755);
+    await site.cli("run", "sweep");
+    await expect.poll(problems).toEqual([{ kind: "not-processed", note: "The folder can be read, or is gone." }]);
   });
 });
 

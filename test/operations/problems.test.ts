@@ -1,6 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
+import { openProblem } from "../../dist/contract/problems.js";
+import { openProblems } from "../../dist/store/problems.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { act, addAccounts, api, ConsoleClient } from "../support/web.js";
@@ -63,6 +65,47 @@ it("shows one list in the command, the API, Home and webhooks, until each proble
     ["problem.opened 3", "problem.closed 3"],
     [],
   ]);
+});
+
+it("lists errors first, counts every failed file, and says that all is well unless signed-off work still fails", async () => {
+  const site = await TestSite.create([STATE], { ...WITHOUT_PGP, web: { port: 0 } });
+  await site.run("sweep");
+  const change = (work) => site.hub.conditions.transaction(work);
+  const texts = { summary: "It is wrong", cause: "Unknown", nextStep: "Look" };
+  const add = (context, key, kind, severity) =>
+    openProblem(context, { key, kind, severity, ...texts }, { quietly: true });
+  await change(async (context) => {
+    await add(context, "edits-exception/1", "error", "warning");
+    await add(context, "test/mail", "mail", "error");
+    for (let file = 0; file < 101; file++) await add(context, `test/${file}`, "failed", "error");
+    await add(context, "removed-agency/1", "undelivered", "warning");
+    await add(context, "test/rejected", "rejected", "warning");
+    await add(context, "test/expired", "key-expiry", "error");
+  });
+  const listed = await openProblems(site.hub.db);
+  expect([...new Set(listed.map(({ kind }) => kind))]).toEqual([
+    "failed",
+    "mail",
+    "key-expiry",
+    "error",
+    "undelivered",
+    "rejected",
+  ]);
+  await site.close();
+  await addAccounts(site, ["operator"]);
+  await site.serve();
+  expect((await api(site, "operator", "/metrics")).text).toContain("\nbatchdock_files_failed 101\n");
+
+  const browser = new ConsoleClient(site.url);
+  await browser.logIn("operator");
+  await browser.request("POST", "/problems/resolve", [
+    ["csrf", browser.csrf],
+    ["note", "Seen"],
+    ...listed.map(({ id }) => ["id", String(id)]),
+  ]);
+  const { text } = await browser.get("/");
+  expect(text).toContain("1 error was signed off, but still occurs");
+  expect(text).not.toContain("All is well");
 });
 
 it("signs nothing off without a note, or if one id is unknown", async () => {

@@ -5,6 +5,7 @@ import { aesBank, AGENCY, encrypted, requestsCsv, responseFile, responseXml } fr
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { batchOf, renewal, sendBatch, SUBMITTER } from "../support/edits-files.js";
 import { matchFile, person } from "../support/match-files.js";
+import { tempFile } from "../support/programs.js";
 import { act, mailsTo, pushingSite, RECEIVER, rowOf, SENDER, startServer } from "../support/push-site.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 
@@ -45,6 +46,14 @@ describe("an EBT file's problem", () => {
     expect(open(site)).toEqual([]);
     expect(problemOf(site, bad)).toMatchObject({ closed_by: null, note: expect.stringContaining(good.id) });
     expect(site.query("select * from corrections")).toEqual([]);
+  });
+
+  it("outlasts an empty file with its sequence number", async () => {
+    const site = await siteOf(STATE);
+    await site.send("mdhs", "inbound/daily", benefits(1, ["A"], { added: 1 }));
+    await site.send("mdhs", "inbound/daily", benefits(1, []));
+    expect(site.statuses()).toEqual(["daily rejected", "daily processed"]);
+    expect(open(site)).toEqual(["rejected daily"]);
   });
 
   it("ends, where nothing was accepted, once every one of its documents has been", async () => {
@@ -139,6 +148,20 @@ it("needs the same header and keys to end the problem of a feed that uses one na
   expect(open(site)).toEqual(["rejected match"]);
   await send("20260228");
   expect(open(site)).toEqual([]);
+});
+
+it("does not take the next day's file, with the same name and keys and no date, for a feed's correction", async () => {
+  const site = await siteOf({ id: "payroll", exchange: "feed", layout: "pay" });
+  const fields = "[{ name: id, at: 1 }, { name: pay, at: 2-4, type: integer }]";
+  const detail = `{ key: [id], fields: ${fields}, rules: [{ code: HIGH, must: pay < 500, fix: Send less. }] }`;
+  tempFile(
+    "layouts/pay.yaml",
+    `{ version: 1, name: pay, title: Pay, kind: fixed, length: 4, records: { detail: ${detail} } }`,
+    site.root,
+  );
+  for (const text of ["A100\n", "A900\n", "A200\n"]) await site.send("payroll", "inbound/pay", text);
+  expect(site.statuses()).toEqual(Array(3).fill("pay processed"));
+  expect(open(site)).toEqual(["nothing-accepted pay"]);
 });
 
 it("ends an unconfirmed push's problem with a resend that arrives, or with a sign-off", async () => {

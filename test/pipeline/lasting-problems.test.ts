@@ -3,6 +3,7 @@ import * as openpgp from "openpgp";
 import { afterEach, describe, expect, it, onTestFinished } from "vitest";
 import { checkWork } from "../../dist/operations/work-check.js";
 import { signOffProblem } from "../../dist/contract/problems.js";
+import { readSiteStore } from "../../dist/site/open-store.js";
 import { serveHere } from "../support/daemon.js";
 import { ON_POSTGRES } from "../support/databases.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
@@ -42,6 +43,25 @@ describe("a stuck queue", () => {
     await sweepUntil(site, () => open(site)).toEqual([]);
     expect(await work(site)).toBe("No problem is open.");
     await sweepUntil(site, () => subjects(site)).toContain("cleared: Delivering to mailbox/state failed");
+  });
+
+  it("from before the upgrade is listed by the first command that reads with the right site key", async () => {
+    const { hook } = await webhookReceiver(() => 500);
+    const site = await TestSite.create([STATE], { ...WITHOUT_PGP, webhooks: [hook("gone")] });
+    await site.send("mdhs", "inbound/a", "Dear hub,\n");
+    await sweepUntil(site, () => open(site)).toHaveLength(2);
+    const before = summaries(site).sort();
+    const { site: loaded, clock } = site.hub;
+    await site.close();
+    for (const table of ["problems", "corrections"]) site.execute(`delete from ${table}`);
+    site.execute("insert into site (name, value) values ('file-problems-owed', '')");
+    const read = () =>
+      readSiteStore(Object.assign(loaded, { rehearsalClock: () => clock }), async () => summaries(site).sort());
+
+    site.execute("update site set value = 'x' || value where name = 'key-check'");
+    expect(await read()).toEqual([]);
+    site.execute("update site set value = substr(value, 2) where name = 'key-check'");
+    expect(await read()).toEqual(before);
   });
 
   it("of a webhook causes no event, stays one problem while events are dropped, and ends with the webhook", async () => {

@@ -81,14 +81,18 @@ async function readData(
   return { outcome, summaries };
 }
 
-/** A feed may send the same keys every day, so a record is known by its file's name and header too. */
+/**
+ * A feed may send the same keys every day, so a record is known by its file's name and header too. Where no date in a
+ * header tells the days apart, it is known by all its values.
+ */
 function noteRecords({ name, contents }: Arrival, layout: Layout): FeedRun["onChecked"] {
   return (records, header) => {
     const file = JSON.stringify([name, header?.row]);
+    const isDated = header?.record.fields.some(({ type }) => type === "date" || type === "month");
     for (const { record, row, accepted, readError } of records) {
       if (readError) continue;
       contents.record(accepted, () => {
-        const { key } = layout.rulesOf(record);
+        const key = isDated ? layout.rulesOf(record).key : [];
         return file + JSON.stringify(key.length > 0 ? key.map((field) => row[field.name]) : Object.values(row));
       });
     }

@@ -4,7 +4,7 @@ import type { Db, FileRow, OutboxRow } from "../../store/tables.js";
 import { mailboxQueue, type Delivery } from "../../contract/delivery.js";
 import { isCancelled } from "../processing/pending-outputs.js";
 import type { FailedWork } from "../runtime/retry-supervisor.js";
-import { deliveringTo, isNotice, isRemote } from "./queue-kinds.js";
+import { deliveringTo, isNotice, isRemote } from "../../contract/queue-kinds.js";
 import type { Outbox } from "./outbox.js";
 import { isSuspended } from "./removed-partner.js";
 

@@ -14,7 +14,7 @@ import { noteMailReached, reportMissedMail } from "./mail-problems.js";
 import type { MailResult } from "./mail.js";
 import type { DeliveryStep } from "./delivery-step.js";
 import { isPermanent, type Failure, type FailureKind } from "./smtp-replies.js";
-import { reportStuckQueue } from "./stuck-queue.js";
+import { reportStuckQueue } from "../../contract/stuck-queue.js";
 
 interface RecipientOutcome extends Failure {
   decision: MailDecision;

@@ -10,7 +10,7 @@ import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
 import { deliveryStepOf, firstPosition, type DeliveryStep } from "./delivery-step.js";
 import { isCancelled } from "../processing/pending-outputs.js";
-import { deliveringTo, isMail, isNotice, isRemote, mailboxQueueBefore } from "./queue-kinds.js";
+import { deliveringTo, isMail, isNotice, isRemote, mailboxQueueBefore } from "../../contract/queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { moveInMailbox } from "./move.js";
 import type { PublishDeps } from "./place-staged.js";
@@ -18,7 +18,7 @@ import { publishFile, publishMarker } from "./publish.js";
 import { PushClient } from "./push.js";
 import { isSuspended, PartnerRemoved, suspendQueue } from "./removed-partner.js";
 import { reviewRestoredPushes } from "./restored.js";
-import { reportStuckQueue } from "./stuck-queue.js";
+import { reportStuckQueue } from "../../contract/stuck-queue.js";
 import { deliverWebhook, type WebhookDeps } from "./webhook.js";
 
 /** Other partners' mail does not wait for a queue that is longer than this. */

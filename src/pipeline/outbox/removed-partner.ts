@@ -6,8 +6,8 @@ import type { Leased } from "../runtime/leased.js";
 import type { OutboxRow } from "../../store/tables.js";
 import { RetryableError } from "../../system/errors.js";
 import type { Clock } from "../../system/clock.js";
-import { deliveringTo, partnerIdOf } from "./queue-kinds.js";
-import { reportStuckQueue } from "./stuck-queue.js";
+import { deliveringTo, partnerIdOf } from "../../contract/queue-kinds.js";
+import { reportStuckQueue } from "../../contract/stuck-queue.js";
 
 export class PartnerRemoved extends RetryableError {
   constructor(partnerId: string, fileId: string) {

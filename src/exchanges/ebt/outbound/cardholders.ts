@@ -104,7 +104,7 @@ export async function* cardholdersOf(
   if (leftOut + zeroed === 0) return clearProblem(commit, key, "Every value fits the latest file.");
   await openProblem(commit, {
     key,
-    kind: "error",
+    kind: "left-out",
     severity: "warning",
     subject: `values do not fit the Cardholder Reconciliation file of client ${client}`,
     summary: `Values do not fit the Cardholder Reconciliation file of client ${client}`,

@@ -62,7 +62,7 @@ export async function reportStrayFiles(commit: Commit, submitter: Partner, { fro
     await commit.notify(submitter, { ...notice, event: "rejected" });
     await openProblem(commit, {
       key: prefix + name,
-      kind: "error",
+      kind: "not-processed",
       severity: "warning",
       partner: submitter.id,
       subject: notice.subject,

@@ -21,7 +21,7 @@ export function reportDenied({ log, conditions }: DeniedFolderDeps, partner: str
   const cause = printable(`The hub has no permission to read data/mailboxes/${path}, so nothing in it is processed.`);
   log.error({ partner }, cause);
   conditions.raise(id, {
-    kind: "error",
+    kind: "not-processed",
     severity: "warning",
     partner,
     subject: `a folder of ${partner} cannot be read`,

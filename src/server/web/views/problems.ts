@@ -46,20 +46,24 @@ export interface ProblemOverview {
   /** The most urgent. */
   open: ProblemJson[];
   openCount: number;
-  /** Problems that were signed off, and whose work keeps failing. */
+  /** Errors that were signed off, and whose cause the hub still meets. */
   lasting: number;
   /** Failures that are not in the list yet, because the database cannot be written. */
   unstored: string[];
 }
 
 const SHOWN_ON_HOME = 8;
-const RETRIED: ProblemKind[] = ["error", "undelivered", "webhook"];
+/** An error of these kinds keeps its key only while the hub still meets its cause. A warning may keep it for ever. */
+const RETRIED: ProblemKind[] = ["error", "configuration", "undelivered", "mail", "webhook"];
 
 export async function problemOverview({ db, web }: RequestContext): Promise<ProblemOverview> {
   const count = db.selectFrom("problems").select(({ fn }) => fn.countAll<number>().as("count"));
   const open = await count.where("closed_at", "is", null).executeTakeFirstOrThrow();
   const signedOff = count.where("key", "is not", null).where("closed_by", "is not", null);
-  const lasting = await signedOff.where("kind", "in", RETRIED).executeTakeFirstOrThrow();
+  const lasting = await signedOff
+    .where("severity", "=", "error")
+    .where("kind", "in", RETRIED)
+    .executeTakeFirstOrThrow();
   return {
     open: (await openProblems(db, { limit: SHOWN_ON_HOME })).map(problemJson),
     openCount: open.count,

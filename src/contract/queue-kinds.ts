@@ -1,9 +1,8 @@
-import type { Config } from "../../config/schema.js";
-import { mailboxQueue, OPERATORS_QUEUE } from "../../contract/delivery.js";
-import type { Attempt } from "../runtime/retry-supervisor.js";
+import type { Config } from "../config/schema.js";
+import { mailboxQueue, OPERATORS_QUEUE } from "./delivery.js";
 
 /** Identifies and describes the work on one queue. */
-export function deliveringTo(queue: string): Pick<Attempt, "kind" | "subject" | "what"> {
+export function deliveringTo(queue: string): { kind: "delivery"; subject: string; what: string } {
   return { kind: "delivery", subject: queue, what: `Delivering to ${queue}` };
 }
 

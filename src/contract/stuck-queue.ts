@@ -1,11 +1,11 @@
-import type { Delivery } from "../../contract/delivery.js";
-import { problemsUnder, raiseProblem } from "../../contract/lasting-problems.js";
-import type { ProblemContext } from "../../contract/problem-events.js";
-import { clearProblem, type NewProblem } from "../../contract/problems.js";
-import { QUEUE_PROBLEMS } from "../../contract/queue-problems.js";
-import { findFile } from "../../store/files.js";
-import type { Db, OutboxRow } from "../../store/tables.js";
-import { printable } from "../../system/text.js";
+import type { Delivery } from "./delivery.js";
+import { problemsUnder, raiseProblem } from "./lasting-problems.js";
+import type { ProblemContext } from "./problem-events.js";
+import { clearProblem, type NewProblem } from "./problems.js";
+import { QUEUE_PROBLEMS } from "./queue-problems.js";
+import { findFile } from "../store/files.js";
+import type { Db, OutboxRow } from "../store/tables.js";
+import { printable } from "../system/text.js";
 import { deliveringTo, isMail, partnerIdOf } from "./queue-kinds.js";
 
 type Description = Pick<NewProblem, "kind" | "summary" | "nextStep" | "partner" | "fileId">;
@@ -19,15 +19,18 @@ export async function reportStuckQueue(
   cause: string,
   { remind = false } = {},
 ): Promise<void> {
-  const problem: NewProblem = {
+  // Mail about failing mail could not be sent either.
+  await raiseProblem(context, await stuckQueueProblem(context, row, cause), remind && !isMail(row.lane));
+}
+
+export async function stuckQueueProblem(context: ProblemContext, row: OutboxRow, cause: string): Promise<NewProblem> {
+  return {
     key: QUEUE_PROBLEMS + row.lane,
     severity: "error",
     subject: `${deliveringTo(row.lane).what} failed`,
     cause,
     ...(await describe(context, row)),
   };
-  // Mail about failing mail could not be sent either.
-  await raiseProblem(context, problem, remind && !isMail(row.lane));
 }
 
 async function describe({ db, config }: ProblemContext, row: OutboxRow): Promise<Description> {
@@ -83,8 +86,13 @@ export async function reviewQueues(db: Db): Promise<((context: ProblemContext) =
 
 async function compare(db: Db): Promise<{ unreported: OutboxRow[]; ended: string[] }> {
   const keys = new Set((await problemsUnder(db, QUEUE_PROBLEMS)).map(({ key }) => key));
-  const failing = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).execute();
+  const failing = await failingRows(db);
   const unreported = failing.filter(({ lane }) => !keys.has(QUEUE_PROBLEMS + lane));
   for (const { lane } of failing) keys.delete(QUEUE_PROBLEMS + lane);
   return { unreported, ended: [...keys] };
+}
+
+/** The first row of each stuck queue. */
+export function failingRows(db: Db): Promise<OutboxRow[]> {
+  return db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
 }
