@@ -4,6 +4,7 @@ import { expectation } from "../../dist/config/expectation.js";
 import { Schedules } from "../../dist/site/expected/schedule.js";
 import { describeExpectation } from "../../dist/site/expected/words.js";
 import { Site } from "../../dist/site/site.js";
+import { matchesName } from "../../dist/system/name-pattern.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { SUBMITTER, batchOf, renewal, sendBatch } from "../support/edits-files.js";
 import { closeSites, TestSite } from "../support/site.js";
@@ -87,6 +88,15 @@ describe("a schedule", () => {
       ].map((text) => expect.stringContaining(text)),
     );
   });
+});
+
+it.each([
+  ["BEN (1)*.txt", "ben (1) march.txt", "BEN 1.txt"],
+  ["[!t]*.dat", "in/ben.dat", "test.dat"],
+  ["a|b*", "a|b.txt", "a"],
+  ["daily/*.{txt,pgp}", "daily/a.PGP", "a.pgp"],
+])("the pattern %s matches %s and not %s", (pattern, name, other) => {
+  expect([matchesName(pattern, name), matchesName(pattern, other)]).toEqual([true, false]);
 });
 
 /** Starts on Monday 2 March 2026 at 10:00, with a case on file. Times are in March, at UTC-6. */
