@@ -221,6 +221,13 @@ describe("a missed deadline", () => {
     expect(await sweep("04T06:01")).toEqual(["04"]);
   });
 
+  it("ends with a file that comes on a holiday which was declared after it was missed", async () => {
+    const { site, sweep, send } = await stateSite();
+    expect(await sweep("03T06:01")).toEqual(["03"]);
+    site.configure((config) => (config.holidays = ["2026-03-04"]));
+    expect(await send("04T09:00")).toEqual([]);
+  });
+
   it("is taken over from release 0.1.0, without telling the partner again", async () => {
     const { site, sweep, send, told } = await stateSite({ tellPartner: true });
     const name = `mdhs {"by":"06:00","from":"00:00","zone":"${zone}","days":"business days","format":"ebt-benefit","tellPartner":true}`;

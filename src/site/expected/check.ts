@@ -77,7 +77,7 @@ function deadlinesOf(db: Db, name: string, states: DeadlineState[]): Promise<Dea
 /** Release 0.1.0 stored only the latest missed deadline, and has told the partner of it. */
 async function adoptMissed(context: ProblemContext, watch: Watch, missed: string, schedules: Schedules): Promise<void> {
   const { db } = context;
-  const [period] = schedules.between(watch.entry, missed, new Date(Date.parse(missed) + 1).toISOString());
+  const period = schedules.at(watch.entry, missed);
   if (period) await addDeadline(db, watch, period, "late");
   await db.updateTable("expectations").set({ missed: null }).where("name", "=", watch.name).execute();
   await judge(context, watch, await deadlinesOf(db, watch.name, ["late"]), ACCEPTED);

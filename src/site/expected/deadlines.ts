@@ -115,6 +115,7 @@ export async function countForDeadlines(context: ProblemContext, file: FileRow):
   const how = `The file ${printable(file.name)} was accepted.`;
   for (const watch of watchesOf(partner)) {
     await addPassedDeadlines(context, watch, schedules);
+    await fitLatestPeriod(db, watch, schedules);
     const own = await db
       .selectFrom("deadlines")
       .selectAll()
@@ -129,6 +130,15 @@ export async function countForDeadlines(context: ProblemContext, file: FileRow):
     const owed = await madeUpBy(db, watch, file, own[0] ?? schedules.after(watch.entry, file.created_at));
     if (owed) await judge(context, watch, [{ ...owed, made_up: owed.made_up + 1 }], how);
   }
+}
+
+/** A new holiday or an edit can move the next deadline's opening. No file may fall between two periods, or into both. */
+async function fitLatestPeriod(db: Db, { name, entry }: Watch, schedules: Schedules): Promise<void> {
+  const named = db.selectFrom("deadlines").select(["key", "due_at", "closes_at"]).where("name", "=", name);
+  const latest = await named.orderBy("due_at", "desc").limit(1).executeTakeFirst();
+  const closes_at = latest && schedules.at(entry, latest.due_at)?.closes_at;
+  if (closes_at && closes_at !== latest.closes_at)
+    await db.updateTable("deadlines").set({ closes_at }).where("key", "=", latest.key).execute();
 }
 
 /** The oldest deadline that lacks a file and is not signed off, if `file` is one more than its own period needs. */

@@ -26,6 +26,11 @@ export class Schedules {
     return period;
   }
 
+  /** The deadline at `instant`, if the schedule has one. */
+  at(entry: Expectation, instant: string): Period | undefined {
+    return this.between(entry, instant, new Date(Date.parse(instant) + 1).toISOString())[0];
+  }
+
   /** The deadlines from `start` and before `end`. */
   between(entry: Expectation, start: string, end: string): Period[] {
     const periods: Period[] = [];
