@@ -25,7 +25,7 @@ export function ProblemList({ problems, selectable, forPartner }: ListProps): VN
             ) : (
               <a href={forPartner ? `/files/${problem.fileId ?? ""}` : `/problems/${problem.id}`}>{problem.summary}</a>
             )}
-            <p class="soft">
+            <p class="soft as-written">
               {problem.closedAt ? (
                 <>
                   <Ending problem={problem} />: {problem.note}

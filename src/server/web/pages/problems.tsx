@@ -110,7 +110,7 @@ function SignOff({ context, button, children }: { context: RequestContext; butto
     <form method="post" action="/problems/resolve">
       <Csrf context={context} />
       {children}
-      <div class="filters sign-off">
+      <div class="sign-off">
         <label>
           Note: why nothing more needs to be done
           <input name="note" required maxLength={1000} autocomplete="off" />
