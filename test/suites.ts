@@ -19,6 +19,7 @@ export const SLOW = [
   "test/pipeline/intake/readiness.test.ts",
   "test/end-to-end/neighbours/neighbours.test.ts",
   "test/end-to-end/faults.test.ts",
+  "test/end-to-end/bad-night.test.ts",
   "test/pipeline/cluster/balanced.test.ts",
 
   // The rest, by path.
@@ -80,6 +81,7 @@ export const STORE = "test/store/store.test.ts";
 /** `npm run test:slow` runs these a second time, on PostgreSQL. Tests of parsers and layouts use no database. */
 export const ALSO_ON_POSTGRES = [
   STORE,
+  "test/end-to-end/bad-night.test.ts",
   "test/site/report.test.ts",
   "test/exchanges/e4641/lifecycle.test.ts",
   "test/exchanges/e4641/requests.test.ts",

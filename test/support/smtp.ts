@@ -16,6 +16,7 @@ export async function listenForMail(options = {}, port = 0) {
           to,
           subject: mail.subject,
           text: mail.text.trim(),
+          html: mail.html || undefined,
           messageId: mail.messageId,
           inReplyTo: mail.inReplyTo,
           references: mail.references,

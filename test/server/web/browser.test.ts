@@ -1,20 +1,14 @@
-import { execSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { launchChromium, logIn, PHONE } from "../../support/browser.js";
 import { accountFile, account, benefit, benefitFile } from "../../support/ebt-files.js";
 import { batchOf, renewal } from "../../support/edits-files.js";
 import { describeWith } from "../../support/needs.js";
 import { tempFile, tempFolder } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites } from "../../support/site.js";
-import { filledSite, MARKUP, PASSWORD } from "../../support/web.js";
-
-const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
-/** A folder, for looking at every page. */
-const SCREENSHOTS = process.env.BATCHDOCK_TEST_SCREENSHOTS;
+import { filledSite, MARKUP } from "../../support/web.js";
 
 describeWith(["chromium"], "the console in Chromium", () => {
   let site, browser, failed;
@@ -28,50 +22,11 @@ describeWith(["chromium"], "the console in Chromium", () => {
     await site.at("2026-03-10T09:00:00-05:00").serve();
     await (await openSession(site, "first-bank")).end();
     await site.cli("run", "sweep");
-    const args = [
-      "--disable-gpu",
-      "--disable-quic",
-      "--disable-background-networking",
-      "--disable-component-update",
-      "--disable-sync",
-    ];
-    browser = await chromium.launch({ executablePath: execSync("command -v chromium").toString().trim(), args });
+    browser = await launchChromium();
   });
   afterAll(() => Promise.all([browser?.close(), closeSites()]));
 
-  /** Logs in by keyboard. `look` checks what every page must hold, and gives its text. */
-  async function visit(name, path = "/", options = {}) {
-    const page = await (await browser.newContext(options)).newPage();
-    const complaints = [];
-    page.on("console", (message) => complaints.push(message.text()));
-    page.on("request", (request) => request.url().startsWith(site.url) || complaints.push(request.url()));
-    const look = async (label) => {
-      await page.waitForLoadState();
-      if (SCREENSHOTS)
-        await page.screenshot({ path: join(SCREENSHOTS, `${name}-${label}.png`), fullPage: true, caret: "initial" });
-      const { violations } = await page.evaluate(`${AXE}; axe.run({ preload: false })`);
-      expect(
-        violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-        label,
-      ).toEqual([]);
-      expect(
-        [complaints.filter((text) => !/status of 40\d/.test(text)), await page.locator("#planted").count()],
-        label,
-      ).toEqual([[], 0]);
-      expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), label).toBe(true);
-      return page.locator("main").innerText();
-    };
-    const press = async (role, name) => {
-      await Promise.all([page.waitForEvent("load"), page.getByRole(role, { name }).first().press("Enter")]);
-    };
-    await page.goto(site.url + path);
-    await look("login");
-    await page.keyboard.type(name);
-    await page.keyboard.press("Tab");
-    await page.keyboard.type(PASSWORD);
-    await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
-    return { page, look, follow: (name) => press("link", name), push: (name) => press("button", name) };
-  }
+  const visit = (...how) => logIn(browser, site, ...how);
 
   it("leads an operator from what is wrong to its mend, and through every other page", async () => {
     const { page, look, follow, push } = await visit("operator");
@@ -144,7 +99,7 @@ describeWith(["chromium"], "the console in Chromium", () => {
 
   it("shows a bank its own work on a narrow screen, with remarks as text", async () => {
     site.put("first-bank", `responses/${MARKUP}.part`, "x");
-    const { page, look, follow } = await visit("first-bank", "/", { viewport: { width: 375, height: 740 } });
+    const { page, look, follow } = await visit("first-bank", "/", { viewport: PHONE });
     expect(await look("home")).toMatch(
       /\.part is waiting for a rename[^]*1\s+Open\s+1\s+Overdue[^]*responses\.aes[^]*ssh-ed25519 SHA256:/,
     );
