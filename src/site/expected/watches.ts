@@ -4,7 +4,6 @@ import type { Expectation } from "../../config/expectation.js";
 import type { Partner } from "../../config/schema.js";
 import type { DeadlineState, Db, FileRow, Tables } from "../../store/tables.js";
 import { takenSql } from "../../store/verdict.js";
-import { sumOf } from "../../system/collections.js";
 import { matchesName } from "../../system/name-pattern.js";
 import type { Period } from "./schedule.js";
 
@@ -63,18 +62,28 @@ function arrivalsIn(db: Db, { partner, entry }: Watch, period: Period): SelectQu
 
 export async function tallyOf(db: Db, watch: Watch, period: Period): Promise<Tally> {
   const { match } = watch.entry;
-  const files = arrivalsIn(db, watch, period).select([
-    countWhere(takenSql).as("taken"),
-    countWhere(IS_UNFINISHED).as("unfinished"),
-    countWhere(sql`status = 'failed'`).as("failed"),
-    sql<number>`count(*)`.as("all"),
-  ]);
-  const rows = match
-    ? (await files.select("name").groupBy("name").execute()).filter(({ name }) => matchesName(match, name))
-    : await files.execute();
-  const total = (column: keyof (typeof rows)[number]): number => sumOf(rows, (row) => row[column]);
-  const [taken, unfinished, failed] = [total("taken"), total("unfinished"), total("failed")];
-  return { taken, unfinished, failed, refused: total("all") - taken - unfinished - failed };
+  // Fetching a row for each name is far slower. No name holds the separator.
+  const total = match ? sql`string_agg(name, '//')` : sql`count(*)`;
+  const where = (condition: RawBuilder<unknown>): RawBuilder<string | number | null> =>
+    sql`${total} filter (where ${condition})`;
+  const row = await arrivalsIn(db, watch, period)
+    .select([
+      where(takenSql).as("taken"),
+      where(IS_UNFINISHED).as("unfinished"),
+      where(sql`status = 'failed'`).as("failed"),
+      where(sql`status in ('processed', 'rejected') and not ${takenSql}`).as("refused"),
+    ])
+    .executeTakeFirstOrThrow();
+  const count = (found: string | number | null): number =>
+    match && typeof found === "string"
+      ? found.split("//").filter((name) => matchesName(match, name)).length
+      : Number(found);
+  return {
+    taken: count(row.taken),
+    unfinished: count(row.unfinished),
+    failed: count(row.failed),
+    refused: count(row.refused),
+  };
 }
 
 /**
