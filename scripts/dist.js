@@ -95,8 +95,9 @@ export class Dist {
     const { outputText, diagnostics } = ts.transpileModule(text, {
       fileName: path,
       reportDiagnostics: true,
-      // NodeNext needs package.json to choose the kind of module, and this call sees only the one file.
-      compilerOptions: { ...compilerOptions, module: path.endsWith(".cts") ? "CommonJS" : "ESNext" },
+      // For a .ts file, NodeNext needs package.json to choose the kind of module, and this call sees only the one file.
+      // For a .cts file, CommonJS would turn import() into require().
+      compilerOptions: { ...compilerOptions, module: path.endsWith(".cts") ? "NodeNext" : "ESNext" },
     });
     // TypeScript guesses its way past a syntax error. Failing on import stops the tests but not watch mode.
     const failures = diagnostics

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import type { FileRow } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
-import { printFiles } from "./file-views.js";
 import { runAction, readSite, workOnSite } from "./on-site.js";
 import { examples, EXIT } from "./shared.js";
 
@@ -58,6 +57,7 @@ function fileNamed(command: Command, id: string): Promise<FileRow> {
 
 async function reportOn(command: Command, id: string, errors: string[]): Promise<void> {
   const file = await fileNamed(command, id);
+  const { printFiles } = await import("./file-views.js");
   printFiles([file]);
   if (file.status === "processed" || file.status === "delivered") return;
   for (const error of errors) console.error(error);

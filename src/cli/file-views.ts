@@ -1,14 +1,10 @@
-import type { Counts } from "../records/findings.js";
-import type { Db, FileRow } from "../store/tables.js";
-import { plural } from "../system/text.js";
-import { verdictOf } from "../store/verdict.js";
-import { printTable } from "./shared.js";
 import type { DeliveryDelay } from "../contract/delivery-delay.js";
 import { collectionOf, whyUnknown } from "../store/collection.js";
-
-export function describeCounts({ records, accepted, rejected }: Counts): string {
-  return `${plural(records, "record")}: ${accepted} accepted, ${rejected} rejected`;
-}
+import { partsOf } from "../store/files.js";
+import type { Db, FileRow } from "../store/tables.js";
+import { verdictOf } from "../store/verdict.js";
+import { plural } from "../system/text.js";
+import { printTable } from "./shared.js";
 
 export function describeStatus(file: FileRow): string {
   const { status, unconfirmed } = file;
@@ -31,7 +27,6 @@ export function printFiles(files: FileRow[]): void {
 
 /** The rows of `files ID` that say how far an output has got. */
 export async function deliveryRows(db: Db, output: FileRow, delay: DeliveryDelay | undefined): Promise<string[][]> {
-  const { partsOf } = await import("../store/files.js");
   const measured = (size: number, sha256: string | null): string => `${plural(size, "byte")}, SHA-256 ${sha256 ?? ""}`;
   const rows = (await partsOf(db, output.id)).map(({ size, sha256 }) => ["Plaintext", measured(size, sha256)]);
   if (delay) {

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { printFiles } from "./file-views.js";
 import { workOnSite } from "./on-site.js";
 import { examples, EXIT } from "./shared.js";
 
@@ -15,6 +14,7 @@ export function defineRun(program: Command): void {
     .action(async (job: string, _options: object, command: Command) => {
       if (job !== "sweep") (await import("../site/jobs.js")).jobNamed(job);
       const report = await workOnSite(command, job);
+      const { printFiles } = await import("./file-views.js");
       if (report.files.length > 0) printFiles(report.files);
       else if (report.message) console.log(report.message);
       else

@@ -3,11 +3,12 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { parseDate, parseMonth } from "../records/dates.js";
+import type { Counts } from "../records/findings.js";
 import type { Site } from "../site/site.js";
 import type { Bytes } from "../system/bytes.js";
 import { writeWhole } from "../system/durable.js";
 import { UserError } from "../system/errors.js";
-import { printable } from "../system/text.js";
+import { plural, printable } from "../system/text.js";
 
 export const EXIT = { ok: 0, rejected: 1, couldNotRun: 2 };
 
@@ -82,6 +83,10 @@ export function calendarDay(text: string): string {
   const parsed = parseDate(text);
   if (!parsed) throw new InvalidArgumentError("Use a date such as 2026-03-02.");
   return parsed;
+}
+
+export function describeCounts({ records, accepted, rejected }: Counts): string {
+  return `${plural(records, "record")}: ${accepted} accepted, ${rejected} rejected`;
 }
 
 export function printJson(value: unknown): void {

@@ -1,8 +1,16 @@
 import type { Command } from "commander";
 import type { ValidateRequest } from "../tools/offline/validate.js";
 import { findingJson, formatFinding } from "../records/findings.js";
-import { describeCounts } from "./file-views.js";
-import { addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson, repeatable } from "./shared.js";
+import {
+  describeCounts,
+  addDecryptionOptions,
+  assignment,
+  examples,
+  EXIT,
+  namedSite,
+  printJson,
+  repeatable,
+} from "./shared.js";
 
 export function defineValidate(program: Command): void {
   const command = program

@@ -13,6 +13,7 @@ it("has the default limits, and listens on loopback", () => {
   expect(sftp.host).toBe("127.0.0.1");
   expect(limits).toEqual({
     uploadBytes: 2 ** 31,
+    deliveredCopyBytes: 2 ** 26,
     plaintextBytes: 2 ** 31,
     xmlBytes: 64 * 2 ** 20,
     xmlDepth: 32,

@@ -16,7 +16,7 @@ const request = z.object({ ids: z.array(z.string()), note: z.string() });
 export const resolveProblem: Action = async (commit, input, actor) => {
   const { db, now } = commit;
   const { ids, note: typed } = request.parse(input);
-  // The note is mailed, and is stored without encryption.
+  // The note is stored without encryption.
   const note = masked(printable(typed.trim().replace(/\s+/g, " ")));
   if (ids.length === 0) throw new UserError("Choose at least one problem.");
   if (!note) throw new UserError("Give a note that says why nothing more needs to be done.");

@@ -62,7 +62,8 @@ it("gives the hub's own findings, with their lines, against an encrypted request
     "6 Ignored: Invalid Accounts Element",
     "10 Ignored: Invalid Response Element",
   ]);
-  expect(onHub).toMatchObject({ counts: offline.counts, findings: offline.findings });
+  const { counts, findings } = JSON.parse((await site.cli("files", onHub.id, "--json")).stdout);
+  expect({ counts, findings }).toEqual({ counts: offline.counts, findings: offline.findings });
   expect(offline.advice).toMatchObject([
     { code: "UNANSWERED", message: expect.stringContaining("2 requests open (2, 3)") },
   ]);

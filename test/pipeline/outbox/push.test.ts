@@ -90,10 +90,10 @@ describeWith([SSHD, "ssh-keygen"], "push to OpenSSH", () => {
     await sshd.start();
     await expect.poll(() => mailsTo(site, "first-bank")).toHaveLength(1);
     await expectOneWholeFile(site, 1500);
-    expect((await mailsTo(site, "ops")).map(({ text }) => text.split("\n")[1].slice(0, 17))).toEqual([
-      "Could not write i",
-      "Could not connect",
-    ]);
+    const news = ({ subject, text }) => /cleared|Could not \w+/.exec(`${subject} ${text}`)?.[0];
+    await expect
+      .poll(async () => (await mailsTo(site, "ops")).map(news))
+      .toEqual(["Could not write", "Could not connect", "cleared"]);
   });
 
   it("gives up on a server that has hung, and does not hold up other partners' mail", async () => {

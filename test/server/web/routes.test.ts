@@ -24,6 +24,7 @@ function example(route) {
   const [method, pattern] = route.split(" ");
   const [, values = [], owner, stranger] =
     [
+      [/delivered$/, [site.ids.output], "mdhs", "other-state"],
       [/\/files\/:/, [site.ids.accounts, "0"], "mdhs", "other-state"],
       [/\/partners\/:/, ["mdhs"], "mdhs", "other-state"],
       [/e4641\/requests\/:/, ["first-bank", "1"], "first-bank", "other-bank"],
