@@ -7,8 +7,7 @@ import type { StepResult } from "../tools/offline/feed-step.js";
 import { findingOf, formatFinding } from "../records/findings.js";
 import { Refusal, UserError } from "../system/errors.js";
 import { plural } from "../system/text.js";
-import { describeCounts } from "./file-views.js";
-import { addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson } from "./shared.js";
+import { describeCounts, addDecryptionOptions, assignment, examples, EXIT, namedSite, printJson } from "./shared.js";
 
 interface CommonOptions extends DecryptOptions {
   as: string;
