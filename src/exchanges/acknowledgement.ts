@@ -23,7 +23,15 @@ export async function acknowledge(
     for await (const batch of commit.reportedFindings()) yield batch.map(findingJson);
   }
   async function* content(): AsyncGenerator<Buffer> {
-    const head = { version: 1, id: arrival.id, name: arrival.name, ...outcome, measures: undefined, ...more };
+    const head = {
+      version: 1,
+      id: arrival.id,
+      name: arrival.name,
+      ...outcome,
+      measures: undefined,
+      preview: undefined,
+      ...more,
+    };
     yield Buffer.from(JSON.stringify(head).slice(0, -1));
     for (const [name, batches] of Object.entries({ ...lists, findings: findings() })) {
       yield Buffer.from(`,\n"${name}":[`);

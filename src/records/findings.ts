@@ -33,6 +33,19 @@ export interface Measures {
   cents?: number;
   /** The money of earlier files that they cancel or recover. It is not part of `cents`. */
   takenBackCents?: number;
+  /** How many of them repeat earlier work under new numbers, and the money of those. */
+  repeated?: number;
+  repeatedCents?: number;
+}
+
+/** What applying a file does, for a person who must decide on it. The texts are mailed, so they hold nothing personal. */
+export interface Preview {
+  /** One line each, such as "Adds 20 benefits: $5,820.00". */
+  effects: string[];
+  /** The repeats in the exchange's words, such as "20 of 20 cases already have this amount for March; $5,820.00". */
+  repeats?: string;
+  /** When the first person is harmed by a wait, in ISO 8601, and how to say it: "its first benefit falls due". */
+  firstDue?: { at: string; what: string };
 }
 
 export interface Outcome {
@@ -41,6 +54,7 @@ export interface Outcome {
   counts: Counts;
   /** For the hub's own reports. No answer to a partner includes them. */
   measures?: Measures;
+  preview?: Preview;
 }
 
 /** The outcome of a file whose records are accepted or rejected one by one. */

@@ -1,5 +1,6 @@
 /** Within a severity, the most urgent first. Users' scripts depend on these names. */
 export const PROBLEM_KINDS = [
+  "held",
   "failed",
   "error",
   "configuration",
@@ -7,6 +8,7 @@ export const PROBLEM_KINDS = [
   "mail",
   "webhook",
   "unconfirmed",
+  "unusual",
   "rejected",
   "nothing-accepted",
   "not-processed",
