@@ -17,6 +17,8 @@ export interface FileJson extends Pick<
   purgedAt: string | null;
   /** Present if the hub does not know whether a push arrived. */
   unconfirmed?: true;
+  /** Present if an operator has reversed the file. */
+  reversedAt?: string;
   /** These are present for an output. The size and hash are of the bytes that the partner gets. */
   collection?: CollectionState;
   deliveredAt?: string | null;
@@ -46,6 +48,7 @@ export function fileJson(file: FileRow): FileJson {
     cause,
     ...times,
     ...(file.unconfirmed ? { unconfirmed: true } : {}),
+    ...(file.reversed_at ? { reversedAt: file.reversed_at } : {}),
     ...(direction === "out" ? deliveryJson(file) : {}),
   };
 }

@@ -319,4 +319,11 @@ export const pipelineMigrations: Record<string, Migration> = {
     up: (db: Kysely<unknown>) =>
       createTable(db, "held_notices", ["position"], { bigint: ["position"], text: ["subject", "text", "due_at"] }),
   },
+  "core-023": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table files add column reversed_at text`.execute(db);
+      await createTable(db, "reversals", ["file_id"], { text: ["file_id", "actor", "effect"] });
+      await sql`alter table reversals add column reason text`.execute(db);
+    },
+  },
 };

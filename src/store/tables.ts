@@ -61,6 +61,16 @@ export interface FilesTable {
   dismissed_at: string | null;
   /** When retention removed its content and its findings. */
   purged_at: string | null;
+  /** When an operator reversed an applied arrival. Its status stays `processed`. */
+  reversed_at: string | null;
+}
+
+export interface ReversalsTable {
+  file_id: string;
+  actor: string;
+  reason: string | null;
+  /** Its `ReversalEffect`, as JSON. */
+  effect: string;
 }
 
 /** What the vault holds for a file: one part, or one for each file of a batch folder. See also `copiesOf`. */
@@ -207,6 +217,7 @@ export interface Tables {
   /** The answer to each recent form or API action, as JSON, for its repeats. `at` is by the real clock. */
   web_answers: { id: string; at: string; answer: string };
   file_events: FileEventsTable;
+  reversals: ReversalsTable;
   /** An arrival's `Measures`. A missing row means that the measure is not known, or does not apply. */
   file_measures: { file_id: string; name: keyof Measures; value: number };
   /** How much of an uncollected output has been downloaded, as JSON. */

@@ -41,6 +41,7 @@ export const fileSchema = z.object({
   finishedAt: instant.nullable(),
   purgedAt: instant.nullable(),
   unconfirmed: z.literal(true).optional().describe("Present if the hub does not know whether a push arrived"),
+  reversedAt: instant.optional().describe("Present if an operator has reversed the file"),
   collection: z.enum(COLLECTION_STATES).optional().describe("For an output: whether the partner has it"),
   deliveredAt: instant.nullish(),
   collectedAt: instant.nullish(),
