@@ -32,6 +32,7 @@ describeWith(["chromium"], "the console in Chromium", () => {
     const { page, look, follow, push } = await visit("operator");
     expect(await look("home")).toMatch(/Failed\s+daily\.txt from mdhs[^]*Late\s+No file from mdhs/);
     await follow("daily.txt from mdhs");
+    await follow("Open the file");
     expect(await look("failed-file")).toContain("HANDLER_FAILED");
     await push("Replay");
     await expect.poll(() => site.file(failed.id).outputs[0]?.status).toBe("delivered");
