@@ -142,9 +142,9 @@ const webhook = section({
     );
   }, "Use an https address without a user name, or http on loopback."),
   secret: value.secret,
-  events: list(choice(...FILE_EVENTS, "file.cancelled", "file.collected", "problem.opened", "problem.closed")).default([
-    ...FILE_EVENTS,
-  ]),
+  events: list(
+    choice(...FILE_EVENTS, "file.cancelled", "file.collected", "file.held", "problem.opened", "problem.closed"),
+  ).default([...FILE_EVENTS]),
   partners: list(text),
   /** Without it, an event is retried forever. */
   retryHours: wholeNumber(1, 8760).optional(),

@@ -30,7 +30,7 @@ export interface HubFile {
   folder: string;
   name: string;
   format: string | null;
-  status: "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled";
+  status: "waiting" | "processing" | "processed" | "rejected" | "failed" | "delivered" | "cancelled" | "held";
   /** It is null for an output, and until an arrival is finished. */
   verdict: "accepted" | "partial" | "nothing-accepted" | "rejected" | "failed" | null;
   /** Present if the hub does not know whether a push arrived. */

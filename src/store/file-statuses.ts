@@ -6,6 +6,7 @@ export const FILE_STATUSES = [
   "failed",
   "delivered",
   "cancelled",
+  "held",
 ] as const;
 
 export type FileStatus = (typeof FILE_STATUSES)[number];

@@ -5,6 +5,7 @@ import { nextPosition } from "./counters.js";
 import { isPostgres } from "./locks.js";
 import type { Db, FileRow, FileStatus, PartsTable } from "./tables.js";
 
+/** Queued or in progress. A `held` file is not finished either, but it waits for a person. */
 export const UNFINISHED: FileStatus[] = ["waiting", "processing"];
 
 type NewFile = Pick<FileRow, "id" | "partner" | "direction" | "folder" | "name" | "created_at"> & Partial<FileRow>;
@@ -69,7 +70,10 @@ export async function lastPosition(db: Db): Promise<number> {
   return last?.position ?? 0;
 }
 
-/** Each partner's oldest unfinished arrival, oldest first. It steps from partner to partner, and reads no backlog. */
+/**
+ * Each partner's oldest unfinished arrival, oldest first, unless the partner has a held file. It steps from partner to
+ * partner, and reads no backlog.
+ */
 export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
   // The condition is written as in the index, and SQLite must be told to use that.
   const index = sql.raw(isPostgres(db) ? "" : "indexed by files_unfinished");
@@ -84,7 +88,9 @@ export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
             select ${first(sql`partner > last.partner`)} from oldest join files as last on last.position = oldest.position
           ) select position from oldest)`
       : first(sql`partner = ${partnerId}`);
-  return db.selectFrom("files").selectAll().where("position", "in", oldest).orderBy("position").execute();
+  const held = db.selectFrom("files").select("partner").where("status", "=", "held");
+  const next = db.selectFrom("files").selectAll().where("position", "in", oldest).where("partner", "not in", held);
+  return next.orderBy("position").execute();
 }
 
 export async function* findingsOf(db: Db, fileId: string): AsyncGenerator<Finding[]> {

@@ -319,6 +319,13 @@ export const pipelineMigrations: Record<string, Migration> = {
     up: (db: Kysely<unknown>) =>
       createTable(db, "held_notices", ["position"], { bigint: ["position"], text: ["subject", "text", "due_at"] }),
   },
+  "core-020": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "holds", ["file_id"], {
+        text: ["file_id", "held_at", "judgement", "approvals", "decision?"],
+        integer: ["run", "approvers"],
+      }),
+  },
   "core-023": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column reversed_at text`.execute(db);

@@ -148,6 +148,18 @@ export interface ProblemRow {
   note: string | null;
 }
 
+/** `Hold` explains the columns. */
+export interface HoldRow {
+  file_id: string;
+  run: number;
+  held_at: string;
+  approvers: number;
+  /** These three are JSON. */
+  judgement: string;
+  approvals: string;
+  decision: string | null;
+}
+
 /** An event that waits for a partner's daily digest. */
 export interface DigestEntryRow {
   position: number;
@@ -240,6 +252,7 @@ export interface Tables {
   verdict_totals: { day: string; verdict: FileVerdict; files: number; records: number; rejected: number };
   /** For each arrival with an open problem: the `Ways` in which a later file corrects it, sealed. */
   corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
+  holds: HoldRow;
   files: FilesTable;
   parts: PartsTable;
   findings: FindingsTable;
