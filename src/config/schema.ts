@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { expectation } from "./expectation.js";
+import { hold } from "./hold.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -87,6 +88,7 @@ export const partnerShape = {
   push: push.optional(),
   collectWithinHours: wholeNumber(1, 8760).optional(),
   expect: list(expectation),
+  hold,
 };
 
 export interface Partner extends z.infer<z.ZodObject<typeof partnerShape>> {

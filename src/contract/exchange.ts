@@ -227,6 +227,8 @@ export interface Format {
   title: string;
   /** Decides from the first few thousand bytes of a file. */
   recognises: (opening: string) => boolean;
+  /** For a format whose files can be undone: a sentence on how, for the operator who finds that one was wrong. */
+  undoAdvice?: (fileId: string) => string;
   takesFolders?: boolean;
   takesRequests?: boolean;
   takesParameters?: boolean;

@@ -1,4 +1,4 @@
-// A file has at most one problem of its own, and the file's row says whether that has been dealt with.
+// A file has at most one problem for not being applied or delivered, and its row says whether that has been dealt with.
 import { findFile } from "../store/files.js";
 import { toDbTime } from "../system/clock.js";
 import { recordCollection } from "./collection.js";
@@ -7,6 +7,10 @@ import type { ProblemContext } from "./problem-events.js";
 
 export function fileProblemKey(fileId: string): string {
   return `file/${fileId}`;
+}
+
+export function unusualProblemKey(fileId: string): string {
+  return `unusual/${fileId}`;
 }
 
 /** Nobody need do more about the file: no correction is awaited, and retention may remove it even if it failed. */

@@ -55,6 +55,8 @@ export interface Outcome {
   /** For the hub's own reports. No answer to a partner includes them. */
   measures?: Measures;
   preview?: Preview;
+  /** Tells apart the runs that share a format, such as daily and monthly. A file is compared only within its series. */
+  series?: string;
 }
 
 /** The outcome of a file whose records are accepted or rejected one by one. */

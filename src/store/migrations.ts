@@ -326,6 +326,13 @@ export const pipelineMigrations: Record<string, Migration> = {
         integer: ["run", "approvers"],
       }),
   },
+  "core-021": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table files add column series text not null default ''`.execute(db);
+      await sql`create index files_by_series on files (partner, format, series, position)
+        where direction = 'in' and status = 'processed'`.execute(db);
+    },
+  },
   "core-023": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column reversed_at text`.execute(db);

@@ -57,6 +57,8 @@ export interface FilesTable {
   collected_at: string | null;
   /** The key of the problem that it joined by not being collected in time. */
   collection_problem: string | null;
+  /** For an arrival: the `series` of its outcome, or blank. */
+  series: Generated<string>;
   /** When an operator dismissed a failed file. */
   dismissed_at: string | null;
   /** When retention removed its content and its findings. */

@@ -28,6 +28,7 @@ export async function finishArrival(
   const result = {
     status,
     format: outcome.format,
+    series: outcome.series ?? "",
     ...outcome.counts,
     has_errors: Number(outcome.verdict === "partial"),
     finished_at: toDbTime(now),
