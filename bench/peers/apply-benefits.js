@@ -103,7 +103,11 @@ export function twelveMonths() {
   return withCases(records, async (site) => {
     const times = [];
     for (let batch = 1; batch <= 12; batch++) {
-      await writeBenefits(site.mailbox("mdhs/inbound/benefits"), records, { batch });
+      const benefitMonth = String(202500 + batch);
+      await writeBenefits(site.mailbox("mdhs/inbound/benefits"), records, {
+        batch,
+        changesAt: () => ({ benefitMonth }),
+      });
       times.push((await applyWaiting(site, records * batch)).seconds);
     }
     console.log(`  Twelve files of ${records} records: ${times.map((seconds) => seconds.toFixed(1)).join(", ")} s`);

@@ -24,6 +24,7 @@ export interface TransactionCode {
 
 const PURCHASES = ["0601", "0619", "1003"];
 const RETURNS = ["0609", "0638"];
+export const FUNDING = "1000";
 export const EXPUNGEMENT = "0617";
 const HOLDS = ["0618", "0636"];
 

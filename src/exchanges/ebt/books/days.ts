@@ -1,4 +1,5 @@
 import { DateTime } from "luxon";
+import { toDbTime } from "../../../system/clock.js";
 import { ZONE } from "../settings.js";
 
 export function daysBefore(day: string, days: number): string {
@@ -8,6 +9,11 @@ export function daysBefore(day: string, days: number): string {
 /** The calendar day in Central Time, as CCYYMMDD: the form of every date in the books. */
 export function dayOf(instant: DateTime): string {
   return instant.setZone(ZONE).toFormat("yyyyMMdd");
+}
+
+/** When a day of the books begins, as a database time. */
+export function startOf(day: string): string {
+  return toDbTime(DateTime.fromFormat(day, "yyyyMMdd", { zone: ZONE }));
 }
 
 export function latestDay(...days: (string | null)[]): string {

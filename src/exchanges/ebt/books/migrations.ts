@@ -228,6 +228,16 @@ export const migrations: Record<string, Migration> = {
   "ebt-007": {
     up: ({ schema }: Kysely<unknown>) => schema.alterTable("ebt_ledger").addColumn("file_id", "text").execute(),
   },
+  "ebt-008": {
+    async up({ schema }: Kysely<unknown>) {
+      // With these columns, a search for repeats skips a case's other periods. A second index would slow every insert.
+      for (const [table, period] of Object.entries({ ebt_benefits: "month", ebt_transactions: "occurred_at" })) {
+        const name = `${table}_by_case`;
+        await schema.dropIndex(name).execute();
+        await schema.createIndex(name).on(table).columns(["client", "case_number", period]).execute();
+      }
+    },
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

@@ -1,4 +1,6 @@
 import type { Commit } from "../../../contract/commit.js";
+import type { Preview } from "../../../records/findings.js";
+import { effect } from "../../preview.js";
 import { Accounts } from "../books/accounts.js";
 import { DEMOGRAPHIC_FIELDS, PRIMARY, type Demographics } from "../books/demographics.js";
 import { isPendingDelivery } from "../books/cards.js";
@@ -69,6 +71,7 @@ const REJECTIONS = {
 
 export class AccountPosting implements Posting<AccountField> {
   readonly summary = { addsProcessed: 0, updatesProcessed: 0 };
+  private readonly done = { deactivations: 0, cards: 0 };
   private readonly accounts: Accounts;
   private readonly pans: PanSupply;
   private readonly disasters: Disasters;
@@ -141,10 +144,23 @@ export class AccountPosting implements Posting<AccountField> {
     if (account?.event_id && ["01", "02"].includes(actionCode))
       accounts.changeCase(account, { household_size: Number(row.householdSize) });
     this.summary[actionCode === "01" ? "addsProcessed" : "updatesProcessed"]++;
+    if (actionCode === "04") this.done.deactivations++;
+    if (isDisasterSetUp(row) || asksForCard(row)) this.done.cards++;
   }
 
   save(): Promise<void> {
     return this.accounts.save();
+  }
+
+  describe(): Promise<{ preview: Preview }> {
+    const { summary, done } = this;
+    const effects = [
+      ...effect("Sets up", summary.addsProcessed, "cardholder"),
+      ...effect("Applies", summary.updatesProcessed - done.deactivations, "update"),
+      ...effect("Deactivates", done.deactivations, "cardholder"),
+      ...effect("Issues", done.cards, "card"),
+    ];
+    return Promise.resolve({ preview: { effects } });
   }
 }
 

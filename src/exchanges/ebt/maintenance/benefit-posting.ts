@@ -1,14 +1,18 @@
 import type { Commit } from "../../../contract/commit.js";
-import type { Measures } from "../../../records/findings.js";
+import type { Measures, Preview } from "../../../records/findings.js";
+import { dollars } from "../../../records/money.js";
 import type { WriteBehind } from "../../../store/write-behind.js";
+import { counted, effect } from "../../preview.js";
+import { FUNDING } from "../books/codes.js";
 import { Ledger, type Movement } from "../books/ledger.js";
-import { dayOf } from "../books/days.js";
+import { dayOf, startOf } from "../books/days.js";
 import { loadCases, unknownCases } from "../books/cases.js";
 import type { CaseRow } from "../books/tables.js";
 import type { StateSettings } from "../settings.js";
 import { CASE_NUMBER } from "./account-rules.js";
 import { AMOUNT, SNAP_TYPES, type BenefitField, type BenefitRow } from "./benefit-rules.js";
 import type { Rejection, Posting } from "./kind.js";
+import { RepeatedBenefits } from "./repeated-benefits.js";
 
 const REJECTIONS = {
   noAccount: {
@@ -60,6 +64,11 @@ export class BenefitPosting implements Posting<BenefitField> {
   };
   private unknownCases = new Set<string>();
   private repayingCases = new Map<string, CaseRow>();
+  private readonly repeats: RepeatedBenefits;
+  /** The adds whose available date has come. None of them can be cancelled. */
+  private readonly atOnce = { count: 0, cents: 0 };
+  /** The earliest available date among the adds and the cancels. */
+  private earliest: { day: string; isCancel: boolean } | undefined;
   private readonly today: string;
   private readonly movements: Record<"funding" | "cancel" | "repayment", Movement>;
 
@@ -69,17 +78,13 @@ export class BenefitPosting implements Posting<BenefitField> {
     private readonly ledger: Ledger,
   ) {
     this.today = dayOf(commit.now);
+    this.repeats = new RepeatedBenefits(commit, settings.clientNumber);
     const movement = (code: string): Movement => ledger.movement(code, commit.now);
-    this.movements = { funding: movement("1000"), cancel: movement("1002"), repayment: movement("0623") };
+    this.movements = { funding: movement(FUNDING), cancel: movement("1002"), repayment: movement("0623") };
   }
 
   static async start(commit: Commit, settings: StateSettings): Promise<BenefitPosting> {
     return new BenefitPosting(commit, settings, await Ledger.open(commit, settings.clientNumber, commit.cause.id));
-  }
-
-  get measures(): Measures {
-    const { amountOfAdds, amountOfCancels, amountOfRepayments } = this.summary;
-    return { cents: amountOfAdds, takenBackCents: amountOfCancels + amountOfRepayments };
   }
 
   async load(rows: BenefitRow[]): Promise<void> {
@@ -89,6 +94,8 @@ export class BenefitPosting implements Posting<BenefitField> {
     this.unknownCases = await unknownCases(db, client, named);
     this.repayingCases = await loadCases(db, client, repaying);
     await this.ledger.load({ documentIds: rows.map((row) => row.documentId), caseNumbers: repaying });
+    const adds = rows.filter((row) => row.actionCode === "01");
+    await this.repeats.load(adds.map((row) => ({ caseNumber: row.caseNumber, month: row.benefitMonth })));
   }
 
   rejections(row: BenefitRow): Rejection<BenefitField>[] {
@@ -126,12 +133,20 @@ export class BenefitPosting implements Posting<BenefitField> {
         benefitMonth: month,
         countyCode: county,
       } = row;
-      ledger.fund({ caseNumber, documentId, amount, availableOn, month, county }, movements.funding);
+      const benefit = { caseNumber, documentId, amount, availableOn, month, county };
+      ledger.fund(benefit, movements.funding);
+      this.repeats.note(benefit);
+      this.noteDue(availableOn, false);
+      if (availableOn <= this.today) {
+        this.atOnce.count++;
+        this.atOnce.cents += amount;
+      }
       summary.addsProcessed++;
       summary.amountOfAdds += amount;
     } else if (row.actionCode === "02") {
       summary.amountOfCancels += ledger.close(row.documentId, "cancelled", movements.cancel);
       summary.cancelsProcessed++;
+      this.noteDue(ledger.benefit(row.documentId)?.available_on, true);
     } else {
       ledger.debit(row.caseNumber, amount, this.today, movements.repayment);
       summary.repaymentsProcessed++;
@@ -139,7 +154,40 @@ export class BenefitPosting implements Posting<BenefitField> {
     }
   }
 
-  save(behind: WriteBehind): Promise<void> {
-    return this.ledger.saveBehind(behind);
+  async save(behind: WriteBehind): Promise<void> {
+    await this.repeats.save();
+    await this.ledger.saveBehind(behind);
+  }
+
+  async describe(): Promise<{ measures: Measures; preview: Preview }> {
+    const { summary, atOnce, earliest } = this;
+    const repeats = await this.repeats.count({ hasCancels: summary.cancelsProcessed > 0 });
+    const available = `Makes ${counted(atOnce.count, "benefit")} available at once: ${dollars(atOnce.cents)}`;
+    return {
+      measures: {
+        cents: summary.amountOfAdds,
+        takenBackCents: summary.amountOfCancels + summary.amountOfRepayments,
+        repeated: repeats.count,
+        repeatedCents: repeats.cents,
+      },
+      preview: {
+        effects: [
+          ...effect("Adds", summary.addsProcessed, "benefit", summary.amountOfAdds),
+          ...(atOnce.count > 0 ? [available] : []),
+          ...effect("Cancels", summary.cancelsProcessed, "benefit", summary.amountOfCancels),
+          ...effect("Takes", summary.repaymentsProcessed, "repayment", summary.amountOfRepayments),
+        ],
+        repeats: repeats.words,
+        firstDue: earliest && {
+          at: startOf(earliest.day),
+          what: earliest.isCancel ? "the first benefit that it cancels falls due" : "its first benefit falls due",
+        },
+      },
+    };
+  }
+
+  /** A wait harms a cancel too: it is refused once its benefit is available. */
+  private noteDue(day: string | undefined, isCancel: boolean): void {
+    if (day && (!this.earliest || day < this.earliest.day)) this.earliest = { day, isCancel };
   }
 }

@@ -7,6 +7,7 @@ import type { Spool } from "../../../store/spool.js";
 import { WriteBehind } from "../../../store/write-behind.js";
 import { Refusal } from "../../../system/errors.js";
 import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
+import { withPreview } from "../../preview.js";
 import { sendBatchFile, type OutboundRecord } from "../outbound/batch-file.js";
 import { settingsOf, type StateSettings } from "../settings.js";
 import { requireOwnClient } from "./check.js";
@@ -96,7 +97,8 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
     }
   });
   await sendReturnFile(commit, staged, errors.batches(), { ...posting.summary, numberOfErrors: rejected });
-  return { ...perRecordOutcome(kind.layout.name, file.records, rejected), measures: posting.measures };
+  const { measures, preview } = await posting.describe();
+  return withPreview({ ...perRecordOutcome(kind.layout.name, file.records, rejected), measures }, preview);
 }
 
 /** Applies the records that pass every edit. Returns the lines that have findings. */

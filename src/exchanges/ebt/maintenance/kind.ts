@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import type { Commit } from "../../../contract/commit.js";
-import type { Measures } from "../../../records/findings.js";
+import type { Measures, Preview } from "../../../records/findings.js";
 import type { Layout } from "../../../records/layout/layout.js";
 import type { RecordLayout, Row, Values } from "../../../records/layout/record-layout.js";
 import type { Rule } from "../../../records/rules.js";
@@ -36,5 +36,6 @@ export interface Posting<Name extends string> {
   save(behind: WriteBehind): Promise<void>;
   /** The counts and amounts of the summary record. */
   summary: Values;
-  readonly measures?: Measures;
+  /** What the applied records came to. Call it after the last `save` has been written. */
+  describe(): Promise<{ measures?: Measures; preview: Preview }>;
 }
