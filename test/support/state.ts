@@ -39,6 +39,7 @@ export async function stateOf(site, pushed = {}) {
   const positions = new Map(site.query(places).map(({ id, place }) => [id, place]));
   const blur = (text) =>
     text
+      .replace(/SHA-256 [0-9a-f]{64}/g, "SHA-256")
       .replace(/[0-9a-f]{16}/g, (id) => (positions.has(id) ? `#${positions.get(id)}` : id))
       .replace(new RegExp(`(1\\d:?${MINUTE}):?[0-5]\\d(\\.?\\d{3}(?![0-9]))?`, "g"), "$1");
   const openedIn = (table) => (_key, value) => {
