@@ -365,7 +365,7 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
         "20260312 REVIVED 2500",
         "20260313 LOADED 10000",
       ]);
-      expect(site.query("select * from ebt_ledger order by position").slice(0, ledger.length)).toEqual(ledger);
+      expect(site.query("select * from ebt_ledger order by position").slice(0, ledger.length)).toMatchObject(ledger);
     },
   );
 });

@@ -30,7 +30,7 @@ export function HomeProblems({ open, openCount, lasting, unstored }: ProblemOver
           title={openCount === 1 ? "1 problem is open" : `${number(openCount)} problems are open`}
           aside={<a href="/problems">All problems</a>}
         >
-          <ProblemList problems={open} />
+          <ProblemList problems={open} brief />
           {openCount > open.length && (
             <p>
               <a href="/problems">And {number(openCount - open.length)} more</a>

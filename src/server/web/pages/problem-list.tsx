@@ -6,11 +6,13 @@ interface ListProps {
   problems: ProblemJson[];
   /** Gives each problem a check box, for the form around the list. */
   selectable?: boolean;
+  /** Gives the first line of each cause, in place of next steps that would repeat each other. */
+  brief?: boolean;
   /** A partner's user may open a problem's file, but not the problem's own page. */
   forPartner?: boolean;
 }
 
-export function ProblemList({ problems, selectable, forPartner }: ListProps): VNode {
+export function ProblemList({ problems, selectable, brief, forPartner }: ListProps): VNode {
   return (
     <ul class="lines problems">
       {problems.map((problem) => (
@@ -32,7 +34,7 @@ export function ProblemList({ problems, selectable, forPartner }: ListProps): VN
                 </>
               ) : (
                 <>
-                  Since <Time at={problem.since} />. <span class="as-written">{problem.nextStep}</span>
+                  Since <Time at={problem.since} />. {brief ? problem.cause.split("\n")[0] : problem.nextStep}
                 </>
               )}
             </p>

@@ -16,7 +16,7 @@ export function problemPages(app: App): void {
     const { items, nextCursor } = await listProblems(context, query);
     const isOpen = query.state === "open";
     const maySignOff = isOpen && context.role === "operator";
-    const list = <ProblemList problems={items} selectable={maySignOff} />;
+    const list = <ProblemList problems={items} selectable={maySignOff} brief />;
     return sendPage(reply, {
       title: isOpen ? "Open problems" : "Closed problems",
       lead: isOpen ? "Each stays here until it is fixed or signed off. Oldest first." : "The latest to end is first.",
