@@ -17,6 +17,30 @@ export function defineFileActions(program: Command): void {
     });
 
   program
+    .command("release")
+    .description("apply a held file")
+    .argument("<id>")
+    .option("--reason <text>", "why it may be applied, for the audit trail")
+    .addHelpText("after", examples('batchdock release 3f9c2a71d04e8b65 --reason "The state confirmed the supplement"'))
+    .action(async (id: string, { reason }: { reason?: string }, command: Command) => {
+      await runAction(command, "release", { id, reason });
+      await reportOn(command, id, (await workOnSite(command, { arrival: id })).faults);
+    });
+
+  program
+    .command("refuse")
+    .description("reject a held file, and tell its partner why")
+    .argument("<id>")
+    .requiredOption("--reason <text>", "why, for the partner and the audit trail")
+    .addHelpText("after", examples('batchdock refuse 3f9c2a71d04e8b65 --reason "The March job ran twice"'))
+    .action(async (id: string, { reason }: { reason: string }, command: Command) => {
+      const { faults } = await runAction(command, "refuse", { id, reason });
+      const { printFiles } = await import("./file-views.js");
+      printFiles([await fileNamed(command, id)]);
+      for (const fault of faults) console.error(fault);
+    });
+
+  program
     .command("resend")
     .description("deliver an output again, with the same name and content")
     .argument("<id>")

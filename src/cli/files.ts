@@ -29,6 +29,6 @@ export function defineFiles(program: Command): void {
     )
     .action(async (id: string | undefined, options: FilesOptions, command: Command) => {
       const { listFiles, showFile } = await import("./list-files.js");
-      await readSite(command, (reader) => (id ? showFile(reader.db, id, options) : listFiles(reader, options)));
+      await readSite(command, (reader) => (id ? showFile(reader, id, options) : listFiles(reader, options)));
     });
 }

@@ -5,12 +5,15 @@ import { parseDate } from "../records/dates.js";
 import { findingJson, formatFinding } from "../records/findings.js";
 import { fileJson } from "../store/file-json.js";
 import { findFile, findingsOf } from "../store/files.js";
-import type { Db, FileStatus } from "../store/tables.js";
+import { approversOf } from "../site/holds/approvals.js";
+import { findHold, heldAhead } from "../store/holds.js";
+import type { FileStatus } from "../store/tables.js";
 import { verdictSql } from "../store/verdict.js";
 import { toDbTime } from "../system/clock.js";
 import { UserError } from "../system/errors.js";
 import { printable } from "../system/text.js";
 import { deliveryRows, describeStatus, printFiles } from "./file-views.js";
+import { holdJson, holdRows } from "./hold-views.js";
 import { describeCounts, printJson, printTable } from "./shared.js";
 
 export interface FilesOptions {
@@ -39,14 +42,22 @@ export async function listFiles({ db, config }: Reader, { json, partner, status,
   else console.log((partner ?? status ?? since) ? "No files match." : "There are no files yet.");
 }
 
-export async function showFile(db: Db, id: string, { json }: FilesOptions): Promise<void> {
+export async function showFile({ db, config }: Reader, id: string, { json }: FilesOptions): Promise<void> {
   const file = await findFile(db, id);
   if (!file) throw new UserError(`There is no file with the id "${id}". batchdock files lists them.`);
   const delay = await deliveryDelayOf(db, file);
+  const [hold, ahead] = [await findHold(db, id), await heldAhead(db, file)];
+  const approvers = hold?.decision ? hold.approvers : approversOf(hold, config, file.partner);
   if (json) {
     const findings: object[] = [];
     for await (const batch of findingsOf(db, id)) findings.push(...batch.map(findingJson));
-    return printJson({ ...fileJson(file), delay, findings });
+    return printJson({
+      ...fileJson(file),
+      delay,
+      hold: hold && holdJson(hold, approvers),
+      waitsBehind: ahead?.id,
+      findings,
+    });
   }
 
   const answers = await db.selectFrom("files").selectAll().where("cause", "=", id).orderBy("position").execute();
@@ -60,7 +71,9 @@ export async function showFile(db: Db, id: string, { json }: FilesOptions): Prom
     ["Format", file.format ?? "unknown"],
     ["Status", waits ? `waiting for a business day, until ${file.due_at}` : describeStatus(file)],
     ...(file.unconfirmed ? [["Unconfirmed", `the hub does not know whether ${file.partner} has it. Ask them`]] : []),
-    ["Counts", describeCounts(file)],
+    ...(ahead ? [["Waits behind", `${ahead.id}, the file ${ahead.name}, which is held`]] : []),
+    ...(file.status === "held" ? [] : [["Counts", describeCounts(file)]]),
+    ...(hold ? holdRows(hold, approvers) : []),
     ...(file.direction === "out" ? await deliveryRows(db, file, delay) : []),
     ...(file.purged_at ? [["Content", `removed by retention at ${file.purged_at}, with its findings`]] : []),
     ...answers.map((answer) => ["Answer", `${answer.id}  ${answer.partner}: ${answer.folder}/${answer.name}`]),

@@ -84,6 +84,11 @@ export class Commit {
     this.keyring = site.keyring.refreshed();
   }
 
+  /** The same transaction, for an action that gives an arrival its findings and its answer. */
+  causedBy(cause: Cause): Commit {
+    return new Commit(this.db, this.now, cause, this.site, this.task);
+  }
+
   partners(exchange: string, role: string): Partner[] {
     return [...this.config.partners.values()].filter(
       (partner) => partner.exchange === exchange && partner.role === role,

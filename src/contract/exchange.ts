@@ -149,13 +149,16 @@ export interface ReadContext {
 /** The second step of a handler. It runs inside the one transaction that commits the arrival. */
 export type Apply = (commit: Commit) => Promise<Outcome>;
 
+/** The code of the finding with which an operator ends a held file. */
+export const REFUSED_BY_OPERATOR = "REFUSED_BY_OPERATOR";
+
 export interface Handler {
   /**
    * Reads and checks the plaintext, holding no database lock. `files` has one entry unless the arrival is a folder.
    * It throws a `Refusal` to reject the whole arrival.
    */
   read(arrival: Arrival, files: Source[], context: ReadContext): Promise<Apply>;
-  /** Answers an arrival that was refused, by `read` or before it. Without this, the finding is recorded as it is. */
+  /** Answers an arrival that was refused, by `read`, before it or by an operator. Without this, the finding is only recorded. */
   refuse?(arrival: Arrival, finding: Finding): Apply;
 }
 

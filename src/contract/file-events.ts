@@ -10,7 +10,7 @@ import { queueWebhookEvent } from "./webhook-events.js";
 /** Call it in the transaction that gives the file its status. A file that is `waiting` has been received. */
 export async function announceFile(db: Db, config: Config, file: FileRow, now: DateTime): Promise<void> {
   const { direction, status, records, rejected } = file;
-  if (status !== "waiting" && status !== "processing") {
+  if (status !== "waiting" && status !== "processing" && status !== "held") {
     await lockPipeline(db);
     const key = {
       day: toDbTime(now).slice(0, 10),

@@ -56,6 +56,18 @@ export function storedParts(db: Db): AsyncGenerator<Pick<PartsTable, "file_id" |
   return pagesBy(parts.where("purged_at", "is", null).limit(1000), ["parts.file_id", "parts.position"]);
 }
 
+/** Call it once the file has all its findings. */
+export async function countFindings(db: Db, fileId: string): Promise<void> {
+  const counted = db.selectFrom("findings").where("file_id", "=", fileId).groupBy(["file_id", "code"]);
+  await db
+    .insertInto("finding_counts")
+    .columns(["file_id", "code", "severity", "count"])
+    .expression(
+      counted.select(({ fn }) => ["file_id", "code", fn.min("severity").as("severity"), fn.countAll().as("count")]),
+    )
+    .execute();
+}
+
 export async function removeFindings(db: Db, fileIds: string[]): Promise<void> {
   for (const table of ["findings", "finding_counts", "excerpts"] as const)
     await db.deleteFrom(table).where("file_id", "in", fileIds).execute();

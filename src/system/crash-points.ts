@@ -24,10 +24,20 @@ export const CRASH_POINTS = [
   "job.done",
 ] as const;
 
+/** The further steps of a file that is held. Once released, it goes through the others again. */
+export const HOLD_CRASH_POINTS = [
+  "hold.undone",
+  "hold.applied",
+  "hold.done",
+  "release.applied",
+  "refuse.applied",
+  "action.done",
+] as const;
+
 /** Only a sandbox site runs with this set. With `pause:` before the point, the process stops there until a SIGCONT. */
 export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
 
-export function crashPoint(name: (typeof CRASH_POINTS)[number]): void {
+export function crashPoint(name: (typeof CRASH_POINTS | typeof HOLD_CRASH_POINTS)[number]): void {
   if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");
   if (chosenCrashPoint === `pause:${name}`) process.kill(process.pid, "SIGSTOP");
 }

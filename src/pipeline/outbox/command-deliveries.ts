@@ -30,6 +30,8 @@ export function commandWorkOf(
   { id, name, input }: { id: string; name: string; input: unknown },
   since: number,
 ): CommandWork {
+  // A refused file's answer and marker are that file's.
+  if (name === "refuse") return { kind: "arrival", cause: (input as { id: string }).id, since };
   const resent = name === "resend" ? (input as { id: string }).id : undefined;
   return { kind: name === "cancel" ? "cancel" : "action", cause: id, resent, since };
 }
@@ -81,9 +83,10 @@ async function outputQueuesOf(db: Db, work: CommandWork): Promise<string[]> {
 
 async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promise<void> {
   const queues = await outputQueuesOf(db, work);
-  const housekeeping = (await rowsSince(db, work.since)).filter(({ delivery }) =>
-    ["move", "purge"].includes((JSON.parse(delivery) as Delivery).kind),
-  );
+  const housekeeping = (await rowsSince(db, work.since)).filter((row) => {
+    const delivery = JSON.parse(row.delivery) as Delivery;
+    return delivery.kind === "marker" ? delivery.fileId === work.cause : ["move", "purge"].includes(delivery.kind);
+  });
   await drainUpToNow(db, outbox, [...queues, ...housekeeping.map(({ lane }) => lane)]);
 }
 

@@ -20,6 +20,28 @@ export async function mailArrival(context: MailContext, partner: Partner, file: 
   await mailPartner(context, partner, { ...notice, fileId: file.id });
 }
 
+/** A prescribed mail has no room for the reason, so it is sent as well. */
+export async function mailRefusal(
+  context: MailContext,
+  partner: Partner,
+  file: FileRow,
+  reason: string,
+): Promise<void> {
+  const name = printable(file.name);
+  const prescribed = folderOf(partner, file.folder)?.inbox?.notice?.(name, false);
+  if (prescribed) await mailPartner(context, partner, { ...prescribed, fileId: file.id });
+  // It has no `event`, so it is sent at once whatever the partner has chosen: it may be the only answer.
+  await mailPartner(context, partner, {
+    fileId: file.id,
+    subject: `File refused: ${name}`,
+    text: paragraphs(
+      `Your file ${name} was refused by the hub's operators, and nothing of it was applied.`,
+      `Their reason: ${reason}`,
+      "If you send a corrected file, it may have the same name and sequence number.",
+    ),
+  });
+}
+
 async function noticeOf(db: Db, file: FileRow, inbox: Inbox | undefined): Promise<Notice> {
   // The errors of single records are in the answer. A rejected file may get no answer, so its mail explains.
   const codesOnly = file.status !== "rejected" || !inbox || inbox.mailsCodesOnly;

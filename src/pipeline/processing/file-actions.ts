@@ -12,6 +12,7 @@ import { UserError } from "../../system/errors.js";
 import { forgetDelivery } from "../../contract/collection.js";
 import { fileProblemKey, signOffFile } from "../../contract/file-problems.js";
 import { signOffProblem } from "../../contract/problems.js";
+import { needsDecision } from "../../site/holds/approvals.js";
 import { countVerdict } from "../../store/verdict.js";
 
 const RESENT = "Sent again";
@@ -35,6 +36,7 @@ export const replay: Action = async (commit, input, actor) => {
   const file = await fileNamed(commit, input);
   const { id, name, partner, direction, status, open_trigger, replays } = file;
   if (direction === "out") throw new UserError(`${id} is an output. To send it again, use batchdock resend.`);
+  if (status === "held") throw needsDecision(id);
   if (status !== "failed" && status !== "rejected") {
     throw new UserError(
       `${id} is ${status}. Only a failed or rejected file can be replayed, so that none is applied twice.`,
@@ -82,7 +84,7 @@ async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<
     .distinct()
     .where("partner", "=", partner)
     .where("files.position", ">", position)
-    .where("status", "in", ["waiting", "processing", "processed"])
+    .where("status", "in", ["waiting", "processing", "held", "processed"])
     .where("sha256", "=", hashes[0] ?? "")
     .orderBy("files.position")
     .execute();
@@ -120,6 +122,7 @@ export const dismiss: Action = async (commit, input, actor) => {
   const { db } = commit;
   const { id } = named.parse(input);
   const file = await findFile(db, id);
+  if (file?.status === "held") throw needsDecision(id);
   const isUnconfirmed = file?.status === "delivered" && file.unconfirmed;
   const problem = await db.selectFrom("problems").select("id").where("key", "=", fileProblemKey(id)).executeTakeFirst();
   if (!file || !(problem || isUnconfirmed || file.status === "failed"))

@@ -2,13 +2,14 @@ import type { DateTime } from "luxon";
 import { folderOf } from "../../exchanges/index.js";
 import { enqueue, mailboxQueue } from "../../contract/delivery.js";
 import { announceFile } from "../../contract/file-events.js";
+import type { ProblemContext } from "../../contract/problem-events.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { toDbTime } from "../../system/clock.js";
 import { countForDeadlines } from "../../site/expected/deadlines.js";
 import type { Site } from "../../site/site.js";
+import { countFindings } from "../../store/files.js";
 import { saveMeasures } from "../../store/measures.js";
 import type { Db, FileRow } from "../../store/tables.js";
-import { printable } from "../../system/text.js";
 import { Contents } from "../../contract/contents.js";
 import { updateArrivalProblems } from "../../site/arrival-problems.js";
 import { countVerdict } from "../../store/verdict.js";
@@ -25,6 +26,21 @@ export async function finishArrival(
   file: FileRow,
   { status, outcome, contents, now }: { status: FinalStatus; outcome: Outcome; contents: Contents; now: DateTime },
 ): Promise<void> {
+  const context = { db, config: site.config, keyring: site.keyring.refreshed(), now };
+  const finished = await recordResult(context, file, status, outcome);
+  const partner = site.config.partners.get(file.partner);
+  if (partner) await mailArrival(context, partner, finished);
+  await updateArrivalProblems(context, finished, contents);
+}
+
+/** The part of `finishArrival` that sends no mail and opens no problem. Returns the file's new row. */
+export async function recordResult(
+  context: ProblemContext,
+  file: FileRow,
+  status: FinalStatus,
+  outcome: Outcome,
+): Promise<FileRow> {
+  const { db, config, now } = context;
   const result = {
     status,
     format: outcome.format,
@@ -35,28 +51,14 @@ export async function finishArrival(
   };
   await db.updateTable("files").set(result).where("id", "=", file.id).execute();
   await saveMeasures(db, file.id, outcome.measures);
-  const counted = db.selectFrom("findings").where("file_id", "=", file.id).groupBy(["file_id", "code"]);
-  await db
-    .insertInto("finding_counts")
-    .columns(["file_id", "code", "severity", "count"])
-    .expression(
-      counted.select(({ fn }) => ["file_id", "code", fn.min("severity").as("severity"), fn.countAll().as("count")]),
-    )
-    .execute();
-  await announceFile(db, site.config, { ...file, ...result }, now);
-  await countForDeadlines({ db, config: site.config, now }, { ...file, ...result });
+  await countFindings(db, file.id);
+  const finished = { ...file, ...result };
+  await announceFile(db, config, finished, now);
+  await countForDeadlines(context, finished);
   if (file.open_trigger)
     await enqueue(db, mailboxQueue(file.partner), { kind: "marker", fileId: file.id, staged: false });
-
-  const name = printable(file.name);
-  const partner = site.config.partners.get(file.partner);
-  if (partner) await mailArrival({ db, config: site.config, now }, partner, { ...file, ...result });
-  await countVerdict(db, { ...file, ...result }, 1);
-  await updateArrivalProblems(
-    { db, config: site.config, keyring: site.keyring.refreshed(), now },
-    { ...file, ...result },
-    contents,
-  );
+  await countVerdict(db, finished, 1);
+  return finished;
 }
 
 /** Marks an arrival failed because of an error in the hub, and not in the partner's file. */

@@ -1,6 +1,7 @@
 import { Commit } from "../../contract/commit.js";
 import { addAuditEntry } from "../../store/audit.js";
 import { lockBooks } from "../../store/locks.js";
+import { crashPoint } from "../../system/crash-points.js";
 import { Refusal, UserError } from "../../system/errors.js";
 import { actions } from "./actions.js";
 import type { TaskContext } from "./task-context.js";
@@ -19,7 +20,7 @@ export async function performAction(context: TaskContext, { id, name, input, act
   const { db, site, clock } = context;
   const act = await actions[name]?.();
   if (!act) throw new Error(`There is no action named ${name}.`);
-  return db.transaction().execute(async (transaction) => {
+  const done = await db.transaction().execute(async (transaction) => {
     await lockBooks(transaction, []);
     const earlier = await transaction.selectFrom("audit").select("detail").where("id", "=", id).executeTakeFirst();
     if (earlier) return earlier.detail;
@@ -31,4 +32,6 @@ export async function performAction(context: TaskContext, { id, name, input, act
     await addAuditEntry(transaction, { id, actor, action: name, detail });
     return detail;
   });
+  crashPoint("action.done");
+  return done;
 }

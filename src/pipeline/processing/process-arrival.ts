@@ -14,14 +14,25 @@ import { sumOf } from "../../system/collections.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { Refusal, retryable } from "../../system/errors.js";
 import { finishArrival } from "./finish-arrival.js";
+import { holdArrival, MustHold, requireNoHold } from "./hold-arrival.js";
 import { plaintextOf } from "./plaintext.js";
 import type { Trigger } from "../mailbox/trigger.js";
 import { newContents } from "../../site/corrections.js";
+import { openUnusualProblem } from "../../site/usual/problem.js";
 import { refuseWrapped } from "./wrappers.js";
 
-/** Decrypts, checks and applies one arrival, in a worker thread. Returns `undefined` if that has been done before. */
-export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | undefined> {
-  const { db, site, clock } = context;
+interface Reading {
+  apply: Apply;
+  /** The plaintext, unless the arrival was refused while it was read. */
+  files: Source[];
+}
+
+/**
+ * Decrypts, checks and applies one arrival, in a worker thread, or holds it. Returns `undefined` if that has been done
+ * before.
+ */
+export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | "held" | undefined> {
+  const { db, site, journal } = context;
   const file = await findFile(db, fileId);
   if (!file || !UNFINISHED.includes(file.status)) return undefined;
   const partner = site.partner(file.partner);
@@ -36,34 +47,63 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     contents: await newContents(db, site.keyring.refreshed(), partner.id),
   };
 
-  const apply = await read(context, handler, arrival, file).catch((error: unknown): Apply => {
+  const { apply, files } = await read(context, handler, arrival, file).catch((error: unknown): Reading => {
     if (!(error instanceof Refusal)) throw error;
-    return handler.refuse?.(arrival, findingOf(error)) ?? recordRefusal(findingOf(error));
+    return { apply: handler.refuse?.(arrival, findingOf(error)) ?? recordRefusal(findingOf(error)), files: [] };
   });
 
-  const result = await db.transaction().execute(async (transaction) => {
-    await lockBooks(transaction, booksOf(partner));
-    const current = await findFile(transaction, fileId);
-    if (!current || !UNFINISHED.includes(current.status)) return undefined;
-    // Read under the lock, so that no job has passed a later cut-off.
-    const now = clock.now();
-    const commit = new Commit(transaction, now, { id: fileId, run: current.replays }, site, context);
-    await beforeChange(commit, partner);
-    const outcome = await apply(commit);
-    await finishArrival(transaction, site, file, {
-      status: outcome.verdict === "rejected" ? "rejected" : "processed",
-      outcome,
-      contents: arrival.contents,
-      now,
+  try {
+    const result = await commitOnce(context, arrival, file, async (commit) => {
+      await beforeChange(commit, partner);
+      const outcome = await apply(commit);
+      const reasons = await requireNoHold(commit, partner, file, outcome);
+      await saveExcerpts(context, commit, arrival, files, outcome);
+      await finishArrival(commit.db, site, file, {
+        status: outcome.verdict === "rejected" ? "rejected" : "processed",
+        outcome,
+        contents: arrival.contents,
+        now: commit.now,
+      });
+      await openUnusualProblem(commit, file, outcome, reasons);
+      crashPoint("commit.applied");
+      return outcome;
     });
-    crashPoint("commit.applied");
-    return outcome;
-  });
-  crashPoint("commit.done");
-  return result;
+    crashPoint("commit.done");
+    return result;
+  } catch (error) {
+    if (!(error instanceof MustHold)) throw error;
+    crashPoint("hold.undone");
+    // Before the hold, because a release may follow at once, and its outputs have the same ids.
+    await journal?.cleanUp(db, site.vault, (await journal.read()).deaths);
+    const result = await commitOnce(context, arrival, file, async (commit) => {
+      await holdArrival(commit, file, error);
+      await saveExcerpts(context, commit, arrival, files, error.outcome);
+      crashPoint("hold.applied");
+      return "held" as const;
+    });
+    crashPoint("hold.done");
+    return result;
+  }
 }
 
-async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Apply> {
+/** Runs `work` in one transaction, unless the arrival has got its result meanwhile. */
+function commitOnce<Result>(
+  context: TaskContext,
+  { id, partner }: Arrival,
+  { replays }: FileRow,
+  work: (commit: Commit) => Promise<Result>,
+): Promise<Result | undefined> {
+  const { db, site, clock } = context;
+  return db.transaction().execute(async (transaction) => {
+    await lockBooks(transaction, booksOf(partner));
+    const current = await findFile(transaction, id);
+    if (!current || !UNFINISHED.includes(current.status)) return undefined;
+    // The clock is read under the lock, so that no job has passed a later cut-off.
+    return work(new Commit(transaction, clock.now(), { id, run: replays }, site, context));
+  });
+}
+
+async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Reading> {
   const { site, clock, scratch } = context;
   const warnings = triggerWarnings(file, arrival.partner.strict);
   const files = await plaintexts(context, arrival, warnings);
@@ -76,11 +116,12 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
     keyring: site.keyring.refreshed(),
     siteFolder: site.paths.root,
   });
-  return async (commit) => {
-    await commit.report(warnings);
-    const outcome = await apply(commit);
-    await saveExcerpts(context, commit, arrival, files, outcome);
-    return outcome;
+  return {
+    files,
+    async apply(commit) {
+      await commit.report(warnings);
+      return apply(commit);
+    },
   };
 }
 

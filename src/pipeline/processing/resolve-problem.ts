@@ -2,13 +2,11 @@ import { z } from "zod";
 import type { Action } from "../../contract/exchange.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
 import { signOffProblem } from "../../contract/problems.js";
-import { masked } from "../../records/findings.js";
 import { findProblem } from "../../store/problems.js";
 import { UserError } from "../../system/errors.js";
-import { isLongerThan, printable } from "../../system/text.js";
 import { fileProblemKey, signOffFile } from "../../contract/file-problems.js";
-
-const MAX_NOTE = 1000;
+import { needsDecision } from "../../site/holds/approvals.js";
+import { storableNote } from "./notes.js";
 
 const request = z.object({ ids: z.array(z.string()), note: z.string() });
 
@@ -16,17 +14,16 @@ const request = z.object({ ids: z.array(z.string()), note: z.string() });
 export const resolveProblem: Action = async (commit, input, actor) => {
   const { db, now } = commit;
   const { ids, note: typed } = request.parse(input);
-  // The note is stored without encryption.
-  const note = masked(printable(typed.trim().replace(/\s+/g, " ")));
+  const note = storableNote(typed, "note");
   if (ids.length === 0) throw new UserError("Choose at least one problem.");
   if (!note) throw new UserError("Give a note that says why nothing more needs to be done.");
-  if (isLongerThan(note, MAX_NOTE)) throw new UserError(`A note may have at most ${MAX_NOTE} characters.`);
 
   const signedOff: string[] = [];
   const ended: string[] = [];
   for (const id of new Set(ids)) {
     const problem = await findProblem(db, id);
     if (!problem) throw new UserError(`There is no problem with the id "${id}". batchdock problems lists them.`);
+    if (problem.kind === "held" && problem.file_id && !problem.closed_at) throw needsDecision(problem.file_id);
     const wasOpen = await signOffProblem(commit, problem.id, actor, note);
     if (problem.file_id && problem.key === fileProblemKey(problem.file_id))
       await signOffFile(commit, problem.file_id, actor);

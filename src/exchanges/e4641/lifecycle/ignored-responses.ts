@@ -11,6 +11,7 @@ export async function ignoredResponses(db: Db, request: StoredRequest, reader: P
     .select(["files.id", "files.created_at", "files.status", "code", "message", "place"])
     .where("request_id", "=", request.request_id)
     .where("files.partner", "=", request.institution)
+    .where("files.status", "!=", "held")
     .where("severity", "=", "error")
     .orderBy("files.position")
     .orderBy("findings.position")

@@ -3,7 +3,8 @@ import type { Config } from "../../../config/schema.js";
 import type { Commit } from "../../../contract/commit.js";
 import { isBusinessDay } from "../../../system/calendar.js";
 import { fromDbTime, toDbTime } from "../../../system/clock.js";
-import { plural } from "../../../system/text.js";
+import { heldFiles } from "../../../store/holds.js";
+import { plural, printable } from "../../../system/text.js";
 import { siteSettingsOf, ZONE } from "../settings.js";
 import { tablesOf, type StoredRequest } from "../tables.js";
 import { COLLECTED_EVENT } from "../../../contract/collection.js";
@@ -79,7 +80,12 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
       (file) =>
         `The request file ${file.name ?? ""} was never fetched. It was delivered on ${dayOf(file.finished_at)}, and holds ${file.count} of the overdue requests.`,
     );
-    summary.push(`${institution}: ${count}`, ...unfetched.map((line) => `  ${line}`));
+    const held = (await heldFiles(commit.db, institution)).map(
+      ({ name }) =>
+        `The response file ${printable(name)} has arrived, and waits for the hub's operators. Its responses do not count yet.`,
+    );
+    const notes = [...unfetched, ...held];
+    summary.push(`${institution}: ${count}`, ...notes.map((line) => `  ${line}`));
     const bank = commit.config.partners.get(institution);
     if (!bank) continue;
     const oldest = await overdue
@@ -91,7 +97,7 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
       .execute();
     const lines = oldest.map((row) => `${row.request_id}, sent on ${dayOf(row.first_sent_at)}`);
     if (count > oldest.length) lines.push(`and ${count - oldest.length} more`);
-    if (unfetched.length > 0) lines.push("", ...unfetched);
+    if (notes.length > 0) lines.push("", ...notes);
     await commit.notify(bank, {
       subject: "Notice of Overdue e4641 Requests",
       text: `${plural(count, "request")} to you had no accepted response within ${allowedTime}:\n\n${lines.join("\n")}`,

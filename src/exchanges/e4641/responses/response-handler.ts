@@ -5,7 +5,7 @@ import { toDbTime } from "../../../system/clock.js";
 import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
 import type { Spool } from "../../../store/spool.js";
 import { chunksOf, groupBy, sumOf } from "../../../system/collections.js";
-import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
+import { onlyFile, REFUSED_BY_OPERATOR, type Arrival, type Handler } from "../../../contract/exchange.js";
 import { possibleMonths } from "../months.js";
 import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
 import { withWholeId } from "./response-places.js";
@@ -57,7 +57,9 @@ export const responseHandler: Handler = {
       );
     };
   },
-  refuse: (_arrival, finding) => (commit) => reject(commit, [asFileError(finding)], 0),
+  // None of the specification's errors is true of a file that an operator refused.
+  refuse: (_arrival, finding) => (commit) =>
+    reject(commit, [finding.code === REFUSED_BY_OPERATOR ? finding : asFileError(finding)], 0),
 };
 
 async function reject(commit: Commit, findings: Finding[], records: number): Promise<Outcome> {

@@ -78,7 +78,7 @@ export class Dispatcher {
     await this.running.get(partnerId)?.slotFreed;
   }
 
-  /** Resolves once every arrival up to a position has ended, or waits for its day or for a retry. */
+  /** Resolves once every arrival up to a position has ended, or waits for its day, a retry or a person. */
   async drain(lastPosition: number): Promise<void> {
     for (;;) {
       const endedBefore = this.ended;
@@ -126,8 +126,8 @@ export class Dispatcher {
   private canStart(file: FileRow): boolean {
     const { site, clock, retries, stopping } = this.deps;
     const isEarly = file.due_at > file.created_at && file.due_at > toDbTime(clock.now());
-    const isHeld = this.running.has(file.partner) || retries.isWaiting({ kind: "processing", subject: file.id });
-    return !stopping && !isEarly && !isHeld && site.config.partners.has(file.partner);
+    const isBusy = this.running.has(file.partner) || retries.isWaiting({ kind: "processing", subject: file.id });
+    return !stopping && !isEarly && !isBusy && site.config.partners.has(file.partner);
   }
 
   private start(file: FileRow, options: { ifFree: boolean }): void {

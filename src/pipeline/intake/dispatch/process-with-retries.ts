@@ -41,7 +41,8 @@ export async function processFile(deps: ProcessFileDeps, leased: Leased, file: F
     const alone = tries === TRIES;
     try {
       const outcome = await workers.run("processArrival", { fileId: file.id }, { admit, alone });
-      if (outcome?.verdict === "rejected") log.warn(details, "rejected");
+      if (outcome === "held") log.warn(details, "held");
+      else if (outcome?.verdict === "rejected") log.warn(details, "rejected");
       else if (outcome) log.info({ ...details, format: outcome.format, ...outcome.counts }, "processed");
       return;
     } catch (error) {
