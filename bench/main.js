@@ -3,6 +3,7 @@ import { consolePages } from "./console.js";
 import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
 import { feeds } from "./feeds.js";
+import { measuring } from "./measuring.js";
 import { aesCrypt } from "./peers/aes-crypt.js";
 import { applyBenefits, listing, twelveMonths } from "./peers/apply-benefits.js";
 import { idle } from "./peers/idle.js";
@@ -34,6 +35,7 @@ const benchmarks = {
   ...againstPeers,
   "ebt-cycle": ebtCycle,
   "edits-batch": editsBatch,
+  measuring,
   responder,
   feeds,
   console: consolePages,

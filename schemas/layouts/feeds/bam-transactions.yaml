@@ -9,6 +9,7 @@ length: 80
 parameters: { controlState: number, controlBatch: number, weekBegin: date, weekEnd: date, maxPay: number }
 records:
   detail:
+    amount: totalPaid
     sortedBy: [transactionType, "transactionType == 1 ? totalPaid : transactionDate", ssn]
     # In the order of the handbook's items 1 to 21. Amounts are whole dollars.
     fields:

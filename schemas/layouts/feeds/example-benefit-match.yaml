@@ -5,6 +5,7 @@ name: example-benefit-match
 title: An example of a benefit match file in the manner of SDX or BENDEX (not an agency's layout)
 kind: fixed
 length: 100
+period: fileDate
 records:
   header:
     - { name: recordType, at: 1, value: H }
@@ -12,6 +13,7 @@ records:
     - { at: 10-100, type: filler }
   detail:
     key: ssn
+    amount: net
     unique:
       - { fields: ssn, code: DUPLICATE_SSN }
     fields:

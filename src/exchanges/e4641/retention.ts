@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { ERASED } from "../../store/migrations.js";
 import type { Retention } from "../../contract/exchange.js";
-import { tablesOf } from "./tables.js";
+import { NO_SUBJECT, tablesOf } from "./tables.js";
 
 /** Erases a finished request's customer, response and exception notes. Its id and dates stay. */
 export const retention: Retention = {
@@ -9,7 +9,7 @@ export const retention: Retention = {
     const db = tablesOf(store);
     await db
       .updateTable("e4641_requests")
-      .set({ details: ERASED })
+      .set({ details: ERASED, subject_hash: NO_SUBJECT })
       .where("state", "in", ["responded", "cancelled"])
       .where(sql`coalesce(cancelled_at, responded_at)`, "<", before)
       .where(sql`length(details)`, ">", 0)

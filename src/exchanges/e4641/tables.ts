@@ -15,6 +15,8 @@ export interface RequestsTable {
   end_month: string;
   /** An `AssetRequest`, sealed. */
   details: Uint8Array;
+  /** A keyed hash of the bank, the person and the range. If null, it is made at the agency's next submission. */
+  subject_hash: string | null;
   queued_at: string;
   /** The arrival that queued it. */
   submission_id: string;
@@ -30,6 +32,9 @@ export interface RequestsTable {
   responded_at: string | null;
   cancelled_at: string | null;
 }
+
+/** The `subject_hash` of a request that retention has erased. */
+export const NO_SUBJECT = "";
 
 export type StoredRequest = Selectable<RequestsTable>;
 
@@ -129,6 +134,16 @@ export const migrations: Record<string, Migration> = {
         .createIndex("e4641_exceptions_by_request")
         .on("e4641_exceptions")
         .columns(["institution", "request_id"])
+        .execute();
+    },
+  },
+  "e4641-003": {
+    async up({ schema }: Kysely<unknown>) {
+      await schema.alterTable("e4641_requests").addColumn("subject_hash", "text").execute();
+      await schema
+        .createIndex("e4641_requests_by_subject")
+        .on("e4641_requests")
+        .columns(["subject_hash", "agency"])
         .execute();
     },
   },

@@ -7,6 +7,7 @@ import { acknowledge, refuseWithAcknowledgement } from "../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler, type ReadContext } from "../../contract/exchange.js";
 import type { Layout } from "../../records/layout/layout.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
+import { FeedMeasures } from "./feed-measures.js";
 import { findSavedState } from "./saved-state.js";
 import { recordsOutput } from "./records-output.js";
 import { checkRepeat, contentHash, noteContent } from "./repeats.js";
@@ -27,13 +28,16 @@ export const feedHandler: Handler = {
     };
     const sha256 = await contentHash(run.input);
     // Layouts and steps also serve `batchdock feed`. Here the site sets them up, so an error is not the sender's.
-    const { outcome, summaries } = await retryable(
+    const { outcome, summaries, measures } = await retryable(
       async () => (await readCompanion(arrival, run, staging)) ?? readData(arrival, context, run, staging, sha256),
     );
 
     return async (commit) => {
       for await (const batch of findings.batches()) await commit.report(batch);
-      if (outcome.verdict !== "rejected") await staging.apply(commit);
+      if (outcome.verdict !== "rejected") {
+        await staging.apply(commit);
+        await measures?.save(commit);
+      }
       if (outcome.counts.accepted > 0) await noteContent(commit.db, arrival, sha256);
       return acknowledge(commit, arrival, { folder: "outbound", outcome, more: { steps: summaries } });
     };
@@ -42,7 +46,7 @@ export const feedHandler: Handler = {
 };
 
 type Reading = Omit<FeedRun, "layout" | "parameters" | "steps">;
-type Result = Pick<FeedResult, "outcome" | "summaries">;
+type Result = Pick<FeedResult, "outcome" | "summaries"> & { measures?: FeedMeasures };
 
 async function readCompanion({ partner, name }: Arrival, run: Reading, staging: Staging): Promise<Result | undefined> {
   const layout = await companionLayout(partner, run.site);
@@ -68,24 +72,32 @@ async function readData(
   const steps = await Promise.all(
     stepsOf(arrival.partner).map((chosen) => withHost(chosen, arrival, context, staging)),
   );
+  // The steps that need a key compare or merge whole snapshots, whose records come again by design.
+  const expectsRepeats = allowRepeats || steps.some(({ step }) => step.needsKey);
+  const measures = await FeedMeasures.start(context, arrival.partner.id, layout, { expectsRepeats });
+  const noteContents = noteRecords(arrival, layout);
   const { outcome, summaries, passed } = await runFeed({
     ...run,
     layout,
     parameters,
     steps,
-    onChecked: noteRecords(arrival, layout),
+    onChecked(records, header) {
+      noteContents(records, header);
+      measures.note(records, header);
+    },
   });
   const hasRecords = outcome.verdict === "accepted" || outcome.counts.accepted > 0;
   if (deliverTo && deliverAs !== "none" && hasRecords)
     await staging.write(recordsOutput("records", layout, deliverAs, passed));
-  return { outcome, summaries };
+  if (outcome.verdict === "rejected") return { outcome, summaries };
+  return { outcome: measures.describe(outcome, staging.effects), summaries, measures };
 }
 
 /**
  * A feed may send the same keys every day, so a record is known by its file's name and header too. Where no date in a
  * header tells the days apart, it is known by all its values.
  */
-function noteRecords({ name, contents }: Arrival, layout: Layout): FeedRun["onChecked"] {
+function noteRecords({ name, contents }: Arrival, layout: Layout): NonNullable<FeedRun["onChecked"]> {
   return (records, header) => {
     const file = JSON.stringify([name, header?.row]);
     const isDated = header?.record.fields.some(({ type }) => type === "date" || type === "month");

@@ -41,5 +41,6 @@ export const feed: Exchange = {
   booksOf: ({ id }) => id,
   jobs: [],
   sealed: [{ table: "feed_kept", key: ["partner", "name", "position"], column: "block" }],
+  retention: async () => (await import("./retention.js")).retention,
   migrations: async () => (await import("./tables.js")).migrations,
 };

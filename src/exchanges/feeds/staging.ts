@@ -2,7 +2,9 @@ import { readdir } from "node:fs/promises";
 import type { Commit, Output } from "../../contract/commit.js";
 import { SitePaths } from "../../config/paths.js";
 import type { Bytes, Source } from "../../system/bytes.js";
+import { groupBy } from "../../system/collections.js";
 import { stemOf } from "../acknowledgement.js";
+import { counted } from "../preview.js";
 import type { Arrival, ReadContext } from "../../contract/exchange.js";
 import { packed, replaceSavedState } from "./saved-state.js";
 import { receiverNamed, settingsOf } from "./settings.js";
@@ -31,6 +33,13 @@ export class Staging {
 
   async saveState(name: string, content: Bytes): Promise<void> {
     this.savedStates.set(name, await this.context.stage(packed(content)));
+  }
+
+  /** For a preview. */
+  get effects(): string[] {
+    return [...groupBy(this.outputs, ({ partner }) => partner.id)].map(
+      ([id, outputs]) => `Sends ${counted(outputs.length, "file")} to ${id}`,
+    );
   }
 
   async apply(commit: Commit): Promise<void> {

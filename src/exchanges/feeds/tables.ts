@@ -18,7 +18,19 @@ interface SavedStateTable {
   block: Buffer;
 }
 
-type FeedTables = Record<"feed_contents", ContentsTable> & Record<"feed_kept", SavedStateTable>;
+/** A block of a recent file's records, each as a keyed hash of its key, period and amount. */
+interface RecentTable {
+  partner: string;
+  position: number;
+  saved_at: string;
+  records: number;
+  /** Little-endian doubles, in base64. */
+  hashes: string;
+}
+
+type FeedTables = Record<"feed_recent", RecentTable> &
+  Record<"feed_contents", ContentsTable> &
+  Record<"feed_kept", SavedStateTable>;
 
 export function tablesOf(db: Db): Kysely<Tables & FeedTables> {
   return db.withTables<FeedTables>();
@@ -36,5 +48,12 @@ export const migrations: Record<string, Migration> = {
         [SEALED]: ["block"],
       });
     },
+  },
+  "feed-002": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "feed_recent", ["partner", "position"], {
+        text: ["partner", "saved_at", "hashes"],
+        integer: ["position", "records"],
+      }),
   },
 };

@@ -94,7 +94,8 @@ const unique = z.strictObject({
 const record = z.strictObject({
   length: count.optional().describe("Where it differs from the layout's"),
   when: expression.optional().describe("The condition that identifies a record without a tag"),
-  key: names.optional().describe("The fields that identify a record for merge and diff"),
+  key: names.optional().describe("The fields that identify a record for merge and diff, and to count repeats"),
+  amount: name.optional().describe("The field that holds the record's money, which a feed adds up"),
   deletes: expression.optional().describe("For the merge step: where a record removes its key from the master"),
   unique: z.array(unique).default([]),
   sortedBy: z.array(expression).default([]).describe("Fields or expressions, in ascending order"),
@@ -112,6 +113,7 @@ const common = {
     .record(name, z.enum(["text", "number", "date"]))
     .default({})
     .describe("Values from outside the file that rules may name"),
+  period: name.optional().describe("The header's field that tells one period's records from another's"),
   zerosAreBlank: z.boolean().default(false).describe("A numeric field of zeros has no value"),
   merge: z
     .strictObject({ keep: literal.describe("Leaves the old value"), clear: literal.optional() })

@@ -29,6 +29,8 @@ export class Layout {
   /** The length of the longest fixed-width record. */
   readonly longest: number;
   readonly isUniform: boolean;
+  /** A field of the header. */
+  readonly period: Field | undefined;
   private readonly rules = new Map<RecordLayout, RecordRules>();
   /** The records in matching order: those with a tag or a condition come first. */
   private readonly candidates: RecordLayout[];
@@ -56,6 +58,7 @@ export class Layout {
     const unmarked = this.records.filter((record) => record.tag === undefined && !this.rulesOf(record).when);
     this.candidates = [...this.records.filter((record) => !unmarked.includes(record)), ...unmarked];
     this.checkRecords(unmarked);
+    this.period = within(["period"], () => this.periodField());
   }
 
   /** `fileName` is for the error messages, which also give the line. */
@@ -147,6 +150,15 @@ export class Layout {
     if (this.isUniform) return this.length;
     const record = this.records.length === 1 ? this.records[0] : this.recordOf(text);
     return record instanceof FixedRecordLayout ? record.lengthOf(text) : this.length;
+  }
+
+  private periodField(): Field | undefined {
+    const { period } = this.definition;
+    if (!period) return undefined;
+    const field = this.find("header")?.find(period);
+    if (!field)
+      throw new UserError(`The period ${period} is no field of the header. A record's own period goes in its key.`);
+    return field;
   }
 
   private checkNames(record: RecordLayout, field: PlacedField): void {

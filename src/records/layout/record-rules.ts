@@ -1,5 +1,6 @@
 // A layout's rules for a record, beyond the checks of single fields.
 import { UserError } from "../../system/errors.js";
+import { oneOf } from "../../system/text.js";
 import { compileExpression, type Expression, type Names, type Parameters } from "./expression.js";
 import { fieldErrorFor } from "./field-error.js";
 import { hasValue, type Field } from "./field.js";
@@ -33,9 +34,21 @@ function displayValue({ type }: Field, text: string): string {
   return type === "cents" ? decimalDollars(Number(text)) : type === "integer" ? String(Number(text)) : text;
 }
 
+const AMOUNT_TYPES = ["cents", "decimal", "zoned", "packed", "integer"];
+
+function amountField(record: RecordLayout, name: string): Field {
+  if (!record.isDetail) throw new UserError("A header or a trailer has no amount. Name it in a detail record.");
+  const field = record.field(name);
+  if (!AMOUNT_TYPES.includes(field.type))
+    throw new UserError(`The amount ${name} has the type ${field.type}. Use ${oneOf(AMOUNT_TYPES)}.`);
+  if (field.personal) throw new UserError(`The amount ${name} cannot be personal, since its total is mailed.`);
+  return field;
+}
+
 export class RecordRules {
   readonly when: Expression | undefined;
   readonly key: Field[];
+  readonly amount: Field | undefined;
   readonly deletes: Expression | undefined;
   readonly unique: UniqueKey[];
   readonly sortedBy: { text: string; of: Expression }[];
@@ -58,6 +71,8 @@ export class RecordRules {
     [this.when] = each("when", [definition.when], optional);
     [this.deletes] = each("deletes", [definition.deletes], optional);
     this.key = each("key", definition.key ?? [], (name) => record.field(name));
+    const { amount } = definition;
+    this.amount = amount ? within(["records", record.name, "amount"], () => amountField(record, amount)) : undefined;
     this.unique = each("unique", definition.unique, ({ fields, when, ...finding }) => ({
       ...finding,
       fields: fields.map((name) => record.field(name)),

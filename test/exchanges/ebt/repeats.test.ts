@@ -1,7 +1,7 @@
 // A benefit is $100 for March, and the day is 2 March, unless said.
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { EbtSite } from "../../support/ebt-site.js";
-import { measuresOf } from "../../support/measures.js";
+import { measuresOf, previewOf } from "../../support/measures.js";
 import { closeSites } from "../../support/site.js";
 
 let ebt;
@@ -67,5 +67,60 @@ describe("a benefit file's repeats", () => {
     const shopper = await ebt.openCase({});
     expect(await shopper.post({ amount: "100" })).toEqual(["ok"]);
     expect(await repeatsIn({ caseNumber: shopper.caseNumber, document: ebt.fresh() })).toEqual([1, 10_000]);
+  });
+});
+
+describe("a transaction file's repeats", () => {
+  it("are the posted rows that differ from an earlier one only in their id", async () => {
+    const [{ pan }, other] = [await ebt.openCase({}), await ebt.openCase({})];
+    const row = (fields) => ({
+      id: ebt.fresh(),
+      time: "2026-03-02T09:00:00",
+      code: "0601",
+      pan,
+      amount: "5",
+      ...fields,
+    });
+    const first = row();
+    const later = { time: "2026-03-02T09:00:01" };
+    expect(measuresOf(ebt.site, await ebt.processor(first, row(later)))).toMatchObject({ repeated: 0 });
+    const differing = [first, row({ amount: "6" }), row({ pan: other.pan }), row({ time: "2026-03-02T09:30:00" })];
+    const file = await ebt.processor(...differing, row(), row(later), row({ amount: "6" }));
+    expect(measuresOf(ebt.site, file)).toEqual({ cents: 3200, repeated: 3, repeatedCents: 1600 });
+  });
+});
+
+describe("a preview", () => {
+  let shopper;
+  beforeAll(async () => {
+    shopper = await ebt.openCase({});
+  });
+
+  it("of a benefit file says what repeats, what it does, and when its first benefit falls due", async () => {
+    const [one, two, three] = [newCase(), newCase(), newCase()];
+    const pending = three.add({ cents: 700 });
+    await ebt.benefits(one.add(), two.add({ cents: 191_000 }), pending);
+    const adds = [one.add(), two.add({ cents: 191_000 }), three.add({ available: "20260302", cents: 50 })];
+    const refused = one.add({ available: "20260101", county: "" });
+    expect(await previewOf(ebt.site, "mdhs", () => ebt.benefits(...adds, three.cancel(pending), refused))).toEqual({
+      repeats: "2 of 3 cases already have this amount for March; $2,010.00",
+      effects: [
+        "Adds 3 benefits: $2,010.50",
+        "Makes 1 benefit available at once: $0.50",
+        "Cancels 1 benefit: $7.00",
+        "Refuses 1 record",
+      ],
+      firstDue: { at: "2026-03-02T06:00:00.000Z", what: "its first benefit falls due" },
+    });
+  });
+
+  it("of a transaction file tells a new id from a row that is sent again", async () => {
+    const row = { id: "FIRST", time: "2026-03-02T09:00:00", code: "0601", pan: shopper.pan, amount: "5" };
+    await ebt.processor(row);
+    expect(await previewOf(ebt.site, "cards", () => ebt.processor(row, { ...row, id: "SECOND" }))).toEqual({
+      repeats:
+        "1 of 1 transaction has already been posted under another id, with the same card, time and amount; $5.00",
+      effects: ["Applies 1 row: $5.00", "Skips 1 repeated row"],
+    });
   });
 });

@@ -8,6 +8,7 @@ import { spreadsheetRule } from "../../../records/table/typed-values.js";
 import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { acknowledge } from "../../acknowledgement.js";
+import { effect, withPreview } from "../../preview.js";
 import { checkRows } from "../../check-rows.js";
 import type { Apply, Arrival, Checked, CheckOptions, ReadContext } from "../../../contract/exchange.js";
 import { UPDATE_COLUMNS, UPDATES_FORMAT } from "../requests/request.js";
@@ -69,6 +70,7 @@ export async function stageUpdates(arrival: Arrival, source: Source, { config, s
   return async (commit) => {
     await commit.report(warnings);
     let [records, rejected] = [0, 0];
+    const done = new Map<string, number>();
     for await (const batch of updates.batches()) {
       const requests = new RequestBatch(commit.db);
       await requests.load(
@@ -85,13 +87,19 @@ export async function stageUpdates(arrival: Arrival, source: Source, { config, s
         if (id) arrival.contents.record(findings.length === 0, () => `${action}/${institution.toLowerCase()}/${id}`);
         records++;
         if (findings.length > 0) rejected++;
+        else done.set(action, (done.get(action) ?? 0) + 1);
       }
       await requests.save();
       await commit.report(reported);
     }
+    const effects = [
+      ...effect("Cancels", done.get("cancel") ?? 0, "request"),
+      ...effect("Retransmits", done.get("retransmit") ?? 0, "request"),
+      ...effect("Opens", done.get("exception") ?? 0, "exception"),
+    ];
     return acknowledge(commit, arrival, {
       folder: "results",
-      outcome: perRecordOutcome(UPDATES_FORMAT, records, rejected),
+      outcome: withPreview(perRecordOutcome(UPDATES_FORMAT, records, rejected), { effects }),
     });
   };
 }

@@ -6,9 +6,11 @@ import { nextSequenceNumber } from "../../../store/counters.js";
 import { Refusal } from "../../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
 import { onlyFile, type Arrival, type Handler } from "../../../contract/exchange.js";
+import { effect, withPreview } from "../../preview.js";
 import { requireState } from "../lifecycle/changes.js";
 import { RequestBatch } from "../lifecycle/request-batch.js";
 import { stageUpdates } from "../lifecycle/updates.js";
+import { RepeatedRequests } from "./repeated-requests.js";
 import { isBlank, isUpdatesFile, type AssetRequest } from "./request.js";
 import { agencySettingsOf } from "../settings.js";
 import { idInUse, readSubmission, unknownInstitution, type SubmittedRequest } from "./submission.js";
@@ -45,9 +47,10 @@ export const submissionHandler: Handler = {
     return async (commit) => {
       await commit.report(warnings);
       const assigned = commit.spool<{ line: number; institution: string; requestId: string }>();
-      let [records, rejected] = [0, 0];
+      const repeats = await RepeatedRequests.start(commit, arrival.partner.id);
+      let [records, rejected, retransmits] = [0, 0, 0];
       for await (const batch of rows.batches()) {
-        const queue = await Queue.open(commit, arrival, batch);
+        const queue = await Queue.open(commit, arrival, repeats, batch);
         const reported: Finding[] = [];
         for (const { line, institution, subject, findings, where, request } of batch) {
           const needsId = request?.id === "";
@@ -58,11 +61,20 @@ export const submissionHandler: Handler = {
             arrival.contents.record(Boolean(request && !refusal), () => `${institution.toLowerCase()}/${subject}`);
           if (!request || refusal) rejected++;
           else if (needsId) await assigned.add([{ line, institution, requestId: request.id }]);
+          if (request?.retransmit && !refusal) retransmits++;
         }
         await queue.save();
         await commit.report(reported);
       }
-      const outcome = perRecordOutcome(format, records, rejected);
+      const accepted = records - rejected;
+      const effects = [
+        ...effect("Queues", accepted - retransmits, "request"),
+        ...effect("Retransmits", retransmits, "request"),
+      ];
+      const outcome = withPreview(
+        { ...perRecordOutcome(format, records, rejected), measures: { repeated: repeats.count } },
+        { effects, repeats: repeats.words(accepted) },
+      );
       return acknowledge(commit, arrival, { folder: "results", outcome, lists: { assigned: assigned.batches() } });
     };
   },
@@ -86,23 +98,31 @@ class Queue {
   private constructor(
     private readonly commit: Commit,
     private readonly arrival: Arrival,
+    private readonly repeats: RepeatedRequests,
     private readonly institutions: string[],
   ) {
     this.requests = new RequestBatch(commit.db);
   }
 
-  static async open(commit: Commit, arrival: Arrival, rows: SubmittedRequest[]): Promise<Queue> {
+  static async open(
+    commit: Commit,
+    arrival: Arrival,
+    repeats: RepeatedRequests,
+    rows: SubmittedRequest[],
+  ): Promise<Queue> {
     const named = rows.flatMap(({ line, institution: given, request }) => {
       const institution = given.toLowerCase();
-      return request && !unknownInstitution(commit.config, institution, line) ? [{ institution, id: request.id }] : [];
+      return request && !unknownInstitution(commit.config, institution, line) ? [{ institution, request }] : [];
     });
     const queue = new Queue(
       commit,
       arrival,
+      repeats,
       named.map(({ institution }) => institution),
     );
-    const ids = named.map(({ id }) => id).filter((id) => id !== "");
+    const ids = named.map(({ request }) => request.id).filter((id) => id !== "");
     await queue.requests.load(queue.institutions, ids);
+    await repeats.load(named.map(({ institution, request }) => repeats.subjectOf(institution, request)));
     if (ids.length < named.length) await queue.takeIds(named.length - ids.length);
     return queue;
   }
@@ -123,11 +143,14 @@ class Queue {
       return { ...findingOf(error), line, field: "retransmit" };
     }
     if (earlier) request.submitted ??= (keyring.unseal(earlier.details) as AssetRequest).submitted;
+    const subject = this.repeats.subjectOf(institution, request);
+    this.repeats.note(subject, request);
     const content = {
       state: "queued",
       start_month: request.start,
       end_month: request.end,
       details: keyring.seal(request),
+      subject_hash: subject,
       submission_id: submissionId,
     } as const;
     const identity = { institution, request_id: request.id, agency: agency.id, queued_at: toDbTime(now) };

@@ -6,6 +6,7 @@ import { insertRows, KEYS_PER_QUERY } from "../../../store/bulk.js";
 import type { Spool } from "../../../store/spool.js";
 import { chunksOf, groupBy, sumOf } from "../../../system/collections.js";
 import { onlyFile, REFUSED_BY_OPERATOR, type Arrival, type Handler } from "../../../contract/exchange.js";
+import { effect, withPreview } from "../../preview.js";
 import { possibleMonths } from "../months.js";
 import { asFileError, RESPONSE_FORMAT, ResponseFile } from "./response-file.js";
 import { withWholeId } from "./response-places.js";
@@ -50,11 +51,10 @@ export const responseHandler: Handler = {
       await commit.report(file.findings);
       const pending = await applyResponses(commit, arrival, staged);
       for (const [agency, results] of pending) await sendResults(commit, arrival, agency, staged, results);
-      return perRecordOutcome(
-        RESPONSE_FORMAT,
-        file.count,
-        file.count - sumOf([...pending.values()], ({ count }) => count),
-      );
+      const accepted = sumOf([...pending.values()], ({ count }) => count);
+      return withPreview(perRecordOutcome(RESPONSE_FORMAT, file.count, file.count - accepted), {
+        effects: effect("Answers", accepted, "request"),
+      });
     };
   },
   // None of the specification's errors is true of a file that an operator refused.

@@ -20,6 +20,8 @@ export interface Poster<Column extends string> {
   post(row: Row<Column>): Decline | undefined;
   save(): Promise<void>;
   measures?(): Measures;
+  /** The words for `measures().repeated`, given how many rows were applied. */
+  repeats?(applied: number): string | undefined;
 }
 
 /** One kind of file from the processor. */

@@ -7,6 +7,7 @@ import type { Source } from "../../../system/bytes.js";
 import { Refusal } from "../../../system/errors.js";
 import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
 import { checkRows } from "../../check-rows.js";
+import { effect, withPreview } from "../../preview.js";
 import { onlyFile, type Checked, type CheckOptions, type Handler } from "../../../contract/exchange.js";
 import { settingsOf, statesOf, type StateSettings } from "../settings.js";
 import { cardStatusFile, cardStockFile } from "./cards.js";
@@ -92,13 +93,14 @@ export const processorHandler: Handler = {
       const { key } = FILES[format];
       const poster = await FILES[format].start(commit, settings);
       const declined = commit.spool<object>();
-      let [records, rejected] = [0, 0];
+      let [records, rejected, applied] = [0, 0, 0];
       for await (const batch of rows.batches()) {
         const valid = batch.filter(({ findings }) => !findings.some(isError));
         await poster.load(valid.map(({ row }) => row));
         for (const { line, row, findings } of valid) {
           const decline = poster.post(row);
           if (decline) findings.push({ severity: "error", line, ...decline });
+          else applied++;
         }
         await poster.save();
         await commit.report(batch.flatMap(({ findings }) => findings));
@@ -115,9 +117,15 @@ export const processorHandler: Handler = {
         records += batch.length;
         rejected += refused.length;
       }
+      const measures = poster.measures?.();
+      const effects = [
+        ...effect("Applies", applied, "row", measures?.cents),
+        ...effect("Skips", records - rejected - applied, "repeated row"),
+      ];
+      const preview = { effects, repeats: poster.repeats?.(applied) };
       return acknowledge(commit, arrival, {
         folder: "outbound",
-        outcome: { ...perRecordOutcome(format, records, rejected), measures: poster.measures?.() },
+        outcome: withPreview({ ...perRecordOutcome(format, records, rejected), measures }, preview),
         lists: { declined: declined.batches() },
       });
     };

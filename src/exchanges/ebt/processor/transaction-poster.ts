@@ -16,6 +16,7 @@ import { Transactions } from "../books/transactions.js";
 import { periodsOf } from "../settings.js";
 import { ACTIONS } from "./actions.js";
 import { decline, repeated, type Decline } from "./file.js";
+import type { RepeatedTransactions } from "./repeated-transactions.js";
 import type { Merchant } from "./values.js";
 
 /** Identifies a row's case. Any one of the three is enough, and those that are given must agree. */
@@ -56,6 +57,8 @@ export interface LoadRequest {
   newDocuments?: number;
   /** A credit to a case without a benefit needs a document id too. */
   hasCredits: boolean;
+  /** The rows' times, as database times, for a poster that counts repeats. */
+  times?: string[];
 }
 
 /** `code` is absent for a claim. */
@@ -82,14 +85,15 @@ export class TransactionPoster {
     private readonly commit: Commit,
     private readonly client: string,
     private readonly ledger: Ledger,
+    private readonly repeats?: RepeatedTransactions,
   ) {
     this.accounts = new Accounts(commit, client);
     this.transactions = new Transactions(commit.db, client);
     this.holdDays = periodsOf(commit.config, client).holdDays;
   }
 
-  static async open(commit: Commit, client: string): Promise<TransactionPoster> {
-    return new TransactionPoster(commit, client, await Ledger.open(commit, client, commit.cause.id));
+  static async open(commit: Commit, client: string, repeats?: RepeatedTransactions): Promise<TransactionPoster> {
+    return new TransactionPoster(commit, client, await Ledger.open(commit, client, commit.cause.id), repeats);
   }
 
   async load(needs: LoadRequest): Promise<void> {
@@ -101,6 +105,7 @@ export class TransactionPoster {
       pans.map((pan) => this.commit.keyring.lookupHash(pan)),
     );
     await ledger.load({ documentIds, caseNumbers: accounts.caseNumbers });
+    await this.repeats?.load(accounts.caseNumbers, needs.times ?? []);
     const bare = needs.hasCredits
       ? accounts.caseNumbers.filter((number) => !ledger.newestOn(number, ledger.today))
       : [];
@@ -254,6 +259,7 @@ export class TransactionPoster {
       expires_at: isHold ? expiryOf(time, this.holdDays) : null,
     };
     this.transactions.add(row, shares);
+    this.repeats?.note(row, TRANSACTION_CODES[code]?.effect ? row.amount : 0);
     if (isHold) this.ledger.holds.place(row);
   }
 }

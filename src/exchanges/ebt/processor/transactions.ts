@@ -1,9 +1,11 @@
 import { parseDate, parseMonth } from "../../../records/dates.js";
 import type { Row } from "../../../records/layout/record-layout.js";
 import { onlyWhere, whereFilled, type Rule } from "../../../records/rules.js";
+import { toDbTime } from "../../../system/clock.js";
 import { TRANSACTION_CODES } from "../books/codes.js";
 import type { ColumnOf } from "./columns.js";
 import type { ProcessorFile } from "./file.js";
+import { RepeatedTransactions } from "./repeated-transactions.js";
 import { TransactionPoster } from "./transaction-poster.js";
 import {
   amountRules,
@@ -104,7 +106,8 @@ export const transactionFile: ProcessorFile<Column> = {
   key: "id",
   check: (row, context) => checkRow<TransactionRow>(row, [...timeRules(context.now), ...rules], context),
   async start(commit, { clientNumber }) {
-    const poster = await TransactionPoster.open(commit, clientNumber);
+    const repeats = new RepeatedTransactions(commit.db, clientNumber);
+    const poster = await TransactionPoster.open(commit, clientNumber, repeats);
     return {
       load: (rows) =>
         poster.load({
@@ -115,6 +118,7 @@ export const transactionFile: ProcessorFile<Column> = {
           documentIds: rows.map((row) => row.document_id),
           newDocuments: rows.filter((row) => kindOf(row)?.action === "fund" && row.document_id === "").length,
           hasCredits: rows.some((row) => kindOf(row)?.action === "credit"),
+          times: rows.map((row) => toDbTime(timeOf(row))),
         }),
       post: (row) =>
         poster.post({
@@ -132,7 +136,8 @@ export const transactionFile: ProcessorFile<Column> = {
           merchant: merchantOf(row),
         }),
       save: () => poster.save(),
-      measures: () => ({ cents: poster.movedCents }),
+      measures: () => ({ cents: poster.movedCents, repeated: repeats.count, repeatedCents: repeats.cents }),
+      repeats: (applied) => repeats.words(applied),
     };
   },
 };

@@ -7,6 +7,7 @@ import { storeSenderKey } from "../../../config/sender-keys.js";
 import { chunksOf } from "../../../system/collections.js";
 import { Refusal } from "../../../system/errors.js";
 import type { Arrival, Handler } from "../../../contract/exchange.js";
+import { effect, withPreview } from "../../preview.js";
 import { activeAmong, closeReplaced } from "../active-cases.js";
 import { deliverApplications } from "./deliver-applications.js";
 import { failure, statusReason } from "./batch-file.js";
@@ -71,7 +72,8 @@ export const batchHandler: Handler = {
       }
       await storeSenderKey(commit, arrival.partner);
       await deliverApplications(commit);
-      return outcomeOf(batch);
+      const outcome = outcomeOf(batch);
+      return withPreview(outcome, { effects: effect("Accepts", outcome.counts.accepted, "renewal") });
     };
   },
 

@@ -5,6 +5,7 @@ import type { Row } from "../../../records/layout/record-layout.js";
 import { toDbTime } from "../../../system/clock.js";
 import { nextNumber } from "../../../store/counters.js";
 import { acknowledge, refuseWithAcknowledgement } from "../../acknowledgement.js";
+import { effect, withPreview } from "../../preview.js";
 import { onlyFile, type Handler } from "../../../contract/exchange.js";
 import { coverageEnd, storedCoverageEnd } from "../active-cases.js";
 import { DECISIONS_FORMAT, readDecisions, type Decision, type ReadDecision } from "./read-decisions.js";
@@ -33,7 +34,7 @@ export const decisionHandler: Handler = {
     return async (commit) => {
       await commit.report(warnings);
       const submitters = submittersOf(commit.config);
-      let [records, rejected] = [0, 0];
+      let [records, rejected, recorded] = [0, 0, 0];
       for await (const batch of rows.batches()) {
         for (const { line, caseNumber, findings, decision } of batch) {
           const named = decision && submitterNamed(submitters, decision.submitter);
@@ -43,12 +44,18 @@ export const decisionHandler: Handler = {
           records++;
           const isAccepted = decision !== undefined && rejection?.severity !== "error";
           if (!isAccepted) rejected++;
+          else if (!rejection) recorded++;
           if (caseNumber) arrival.contents.record(isAccepted, () => caseNumber);
         }
       }
       return acknowledge(commit, arrival, {
         folder: "results",
-        outcome: perRecordOutcome(DECISIONS_FORMAT, records, rejected),
+        outcome: withPreview(perRecordOutcome(DECISIONS_FORMAT, records, rejected), {
+          effects: [
+            ...effect("Records", recorded, "decision"),
+            ...effect("Skips", records - rejected - recorded, "repeated decision"),
+          ],
+        }),
       });
     };
   },

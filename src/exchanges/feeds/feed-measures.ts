@@ -1,0 +1,84 @@
+import { hash } from "node:crypto";
+import type { Commit } from "../../contract/commit.js";
+import type { ReadContext } from "../../contract/exchange.js";
+import type { Measures, Outcome } from "../../records/findings.js";
+import type { CheckedRecord } from "../../records/layout/check-layout.js";
+import { keyOf } from "../../records/layout/cross-record-checks.js";
+import { valueOf } from "../../records/layout/field-value.js";
+import type { Layout } from "../../records/layout/layout.js";
+import type { ReadRecord } from "../../records/layout/record-layout.js";
+import { dollars } from "../../records/money.js";
+import { counted, effect, grouped, withPreview } from "../preview.js";
+import { loadRecent, MOST_RECORDS, saveRecent } from "./recent-records.js";
+
+/** A sum of wide fields can be more than a number or the database holds. */
+const capped = (cents: number): number => Math.min(cents, Number.MAX_SAFE_INTEGER);
+
+/** Adds up the amounts that a layout names, and counts the records whose key, period and amount came recently. */
+export class FeedMeasures {
+  private readonly sums = { cents: 0, takenBackCents: 0, repeated: 0, repeatedCents: 0 };
+  private readonly hashes: number[] = [];
+
+  private constructor(
+    private readonly partner: string,
+    private readonly layout: Layout,
+    /** Absent if repeats are not measured. The secret keeps a short key from being found by trying them all. */
+    private readonly recent?: { has: (hash: number) => boolean; secret: string },
+  ) {}
+
+  static async start(
+    { db, keyring, now }: ReadContext,
+    partner: string,
+    layout: Layout,
+    { expectsRepeats }: { expectsRepeats: boolean },
+  ): Promise<FeedMeasures> {
+    const isKeyed = layout.records.map((record) => layout.rulesOf(record)).some(({ amount, key }) => amount && key[0]);
+    if (expectsRepeats || !isKeyed) return new FeedMeasures(partner, layout);
+    const secret = keyring.lookupHash(JSON.stringify(["feed", partner, layout.name]));
+    return new FeedMeasures(partner, layout, { has: await loadRecent(db, partner, now), secret });
+  }
+
+  note(records: CheckedRecord[], header: ReadRecord | undefined): void {
+    const { layout, recent, sums } = this;
+    const period = layout.period && header ? keyOf([layout.period], header.row) : "";
+    for (const { record, row, accepted } of records) {
+      const { amount, key } = layout.rulesOf(record);
+      if (!accepted || !amount) continue;
+      const value = valueOf(amount, row[amount.name] ?? "");
+      const cents = typeof value === "number" ? Math.round(value * 100) : 0;
+      sums[cents < 0 ? "takenBackCents" : "cents"] += Math.abs(cents);
+      if (!recent || key.length === 0) continue;
+      const digest = hash("sha256", JSON.stringify([recent.secret, record.name, period, keyOf(key, row), cents]));
+      // 52 bits are exact as a number.
+      const short = parseInt(digest.slice(0, 13), 16);
+      if (this.hashes.length < MOST_RECORDS) this.hashes.push(short);
+      if (!recent.has(short)) continue;
+      sums.repeated++;
+      sums.repeatedCents += Math.max(cents, 0);
+    }
+  }
+
+  /** Adds the measures and the preview to the outcome of a file that is not rejected. */
+  describe(outcome: Outcome, otherEffects: string[]): Outcome {
+    const { layout, sums } = this;
+    const { accepted } = outcome.counts;
+    const [cents, takenBackCents] = [capped(sums.cents), capped(sums.takenBackCents)];
+    const [repeated, repeatedCents] = [sums.repeated, capped(sums.repeatedCents)];
+    const hasAmount = layout.records.some((record) => layout.rulesOf(record).amount);
+    const measures: Measures | undefined = hasAmount
+      ? { cents, takenBackCents, ...(this.recent && { repeated, repeatedCents }) }
+      : undefined;
+    const effects = [
+      ...effect("Accepts", accepted, "record", measures?.cents),
+      ...(takenBackCents > 0 ? [`Takes back ${dollars(takenBackCents)} in negative amounts`] : []),
+      ...otherEffects,
+    ];
+    const share = `${grouped(repeated)} of ${counted(accepted, "record")} already came in a recent file`;
+    const repeats = repeated > 0 ? `${share}, with the same key and amount; ${dollars(repeatedCents)}` : undefined;
+    return withPreview({ ...outcome, measures }, { effects, repeats });
+  }
+
+  async save(commit: Commit): Promise<void> {
+    if (this.recent) await saveRecent(commit, this.partner, this.hashes);
+  }
+}
