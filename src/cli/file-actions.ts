@@ -24,7 +24,9 @@ export function defineFileActions(program: Command): void {
     .addHelpText("after", examples('batchdock release 3f9c2a71d04e8b65 --reason "The state confirmed the supplement"'))
     .action(async (id: string, { reason }: { reason?: string }, command: Command) => {
       await runAction(command, "release", { id, reason });
-      await reportOn(command, id, (await workOnSite(command, { arrival: id })).faults);
+      const file = await reportOn(command, id, (await workOnSite(command, { arrival: id })).faults);
+      const { verdictOf } = await import("../store/verdict.js");
+      if (verdictOf(file) === "nothing-accepted") process.exitCode = EXIT.rejected;
     });
 
   program
@@ -79,11 +81,16 @@ function fileNamed(command: Command, id: string): Promise<FileRow> {
   );
 }
 
-async function reportOn(command: Command, id: string, errors: string[]): Promise<void> {
+async function reportOn(command: Command, id: string, errors: string[]): Promise<FileRow> {
   const file = await fileNamed(command, id);
   const { printFiles } = await import("./file-views.js");
   printFiles([file]);
-  if (file.status === "processed" || file.status === "delivered") return;
+  if (file.status === "processed" || file.status === "delivered") return file;
   for (const error of errors) console.error(error);
+  const { heldAhead } = await import("../store/holds.js");
+  const ahead = await readSite(command, ({ db }) => heldAhead(db, file));
+  if (ahead) console.error(`It waits behind ${ahead.id}, which is held.`);
+  if (file.status === "held") console.error(`It is held. batchdock files ${id} says why.`);
   process.exitCode = file.status === "rejected" ? EXIT.rejected : EXIT.couldNotRun;
+  return file;
 }

@@ -108,10 +108,14 @@ export class CommandRunner {
     return { files, message, wasDue, own };
   }
 
-  /** Processes all that is waiting, and publishes the answers. Returns the files that were received, sent or waiting. */
+  /** Processes all that is waiting, and publishes the answers. Returns the files that were received, sent, waiting or held. */
   private async sweep(clock?: Clock): Promise<FileRow[]> {
     const { db, retries, timedWork, importer, dispatcher, outbox } = this.deps;
-    const waiting = await db.selectFrom("files").select("position").where("status", "in", UNFINISHED).execute();
+    const waiting = await db
+      .selectFrom("files")
+      .select("position")
+      .where("status", "in", [...UNFINISHED, "held"])
+      .execute();
     const start = await lastPosition(db);
     retries.endWaiting();
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.

@@ -41,7 +41,7 @@ it(
       for (const site of sites) expect((await site.run("sweep")).faults, point).toEqual([]);
       expect(await stateOf(crashing), point).toEqual(await stateOf(undisturbed));
     };
-    upload("accounts", accountFile(ROUNDS.map((_, round) => account({ caseNumber: String(round + 1) }))));
+    upload("accounts", accountFile(ROUNDS.map((_, round) => account({ caseNumber: String(round + 1), card: "0" }))));
     await expectSame("no crash");
 
     for (const [round, { holding, decision, deciding }] of ROUNDS.entries()) {

@@ -19,12 +19,15 @@ async function plainText(name, content) {
   return decryptedBefore.get(text);
 }
 
-/** Encryption is random, and so is the length of what PGP compresses. A stamp has a file's inode. */
+/** Encryption is random, and so is the length of what PGP compresses. A stamp and a trigger have a file's inode. */
 function unrepeatable(table, row) {
   if (table === "parts" && row.position < 0) return { size: undefined };
   if (table !== "files") return {};
   const isSet = (column) => [column, row[column] !== null];
-  return { position: undefined, ...Object.fromEntries(["delivered_bytes", "delivered_sha256", "stamp"].map(isSet)) };
+  return {
+    position: undefined,
+    ...Object.fromEntries(["delivered_bytes", "delivered_sha256", "stamp", "open_trigger"].map(isSet)),
+  };
 }
 
 /**
