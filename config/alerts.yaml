@@ -11,6 +11,14 @@ groups:
         expr: batchdock_files_failed > 0
         labels: { severity: page }
         annotations: { summary: A file has failed and waits for a replay. }
+      - alert: BatchdockFileHeld
+        expr: batchdock_files_held > 0
+        labels: { severity: ticket }
+        annotations: { summary: A held file waits for a release or a refusal. }
+      - alert: BatchdockHeldFileOverdue
+        expr: batchdock_files_held_overdue > 0
+        labels: { severity: page }
+        annotations: { summary: A held file keeps somebody waiting. }
       - alert: BatchdockIntakeBehind
         expr: batchdock_intake_lag_seconds > 1800
         labels: { severity: page }

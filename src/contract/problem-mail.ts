@@ -37,7 +37,7 @@ export async function remindOfProblem(context: MailContext, problem: ProblemRow)
   const { db, config, now } = context;
   // What is held is sent with the problem's latest texts.
   if (await isHeld(db, problem)) return;
-  if (!(await isInBurst(context, burstOf(problem, "lasts"))))
+  if (goesAlone(problem) || !(await isInBurst(context, burstOf(problem, "lasts"))))
     return mailNews(context, [{ problem, hasOpened: false, hasClosed: false }]);
   const due_at = toDbTime(now.plus({ seconds: config.mail.burstSeconds }));
   await db.insertInto("held_problem_mail").values({ problem_id: problem.id, has_opened: 0, due_at }).execute();
@@ -69,7 +69,7 @@ async function mailNews({ db, config }: MailContext, news: ProblemNews[]): Promi
 /** A flapping problem's end waits longest. If it opens and stays open, that is told within one window. */
 async function windowsToHold(context: MailContext, problem: ProblemRow): Promise<number> {
   const { db, config } = context;
-  if (config.mail.burstSeconds === 0) return 0;
+  if (config.mail.burstSeconds === 0 || goesAlone(problem)) return 0;
   const isBurst = await isInBurst(context, burstOf(problem, problem.closed_at ? "closed" : "opened"));
   if (await isFlapping(context, problem)) return problem.closed_at ? FLAPPING_WINDOWS : 1;
   // Its end must not overtake its opening.
@@ -91,6 +91,11 @@ async function isFlapping(
     .limit(FLAPS)
     .execute();
   return earlier.length === FLAPS;
+}
+
+/** People wait for the decision on a held file, so no summary may delay or hide it. A partner has one at a time. */
+function goesAlone({ kind }: ProblemRow): boolean {
+  return kind === "held";
 }
 
 /** Each kind has its own burst, so that partners' rejections hide no error. */

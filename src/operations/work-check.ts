@@ -23,7 +23,8 @@ export async function checkWork(site: Site, db: Db): Promise<Observation> {
 
 function describe({ summary, file_id, cause }: ProblemRow): string {
   const [reason = ""] = cause.split("\n");
-  return `${summary.replace(/\.$/, "")}${file_id ? ` (${file_id})` : ""}: ${reason.replace(/\.$/, "")}.`;
+  const what = summary.endsWith(`. ${reason}`) ? summary.slice(0, -reason.length - 1) : summary;
+  return `${what.replace(/\.$/, "")}${file_id ? ` (${file_id})` : ""}: ${reason.replace(/\.$/, "")}.`;
 }
 
 /** A partner may have been removed since the hub last ran, so that the list does not have it yet. */

@@ -8,6 +8,7 @@ import { KeyedQueue } from "../system/keyed-queue.js";
 import type { Collections } from "./collection/collections.js";
 import { checkUncollected } from "./collection/uncollected.js";
 import { checkExpectedFiles } from "../site/expected/check.js";
+import { remindOfHeldFiles } from "../site/holds/reminders.js";
 import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import type { Outbox } from "./outbox/outbox.js";
 import type { Leased, WithLease } from "./runtime/leased.js";
@@ -56,6 +57,17 @@ export class TimedWork {
       },
     );
     await this.checkCollections();
+    await this.checkHolds();
+  }
+
+  private async checkHolds(): Promise<void> {
+    const { db, site, clock, retries, outbox } = this.deps;
+    await retries.attempt(
+      { kind: "hold-reminders", what: "Reminding of held files", retry: () => undefined },
+      async () => {
+        if (await remindOfHeldFiles({ db, config: site.config, now: clock.now() })) outbox.wake();
+      },
+    );
   }
 
   private async checkCollections(): Promise<void> {

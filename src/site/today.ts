@@ -24,7 +24,16 @@ export interface DayDeadline {
   state: (typeof SHOWN_DEADLINE_STATES)[number];
 }
 
-const NO_FILES = { arrived: 0, accepted: 0, refused: 0, answered: 0, outputs: 0, collected: 0, collectionUnknown: 0 };
+const NO_FILES = {
+  arrived: 0,
+  accepted: 0,
+  refused: 0,
+  held: 0,
+  answered: 0,
+  outputs: 0,
+  collected: 0,
+  collectionUnknown: 0,
+};
 
 /** The counts are of the files that arrived or were made on the day, as they stand now. */
 export type PartnerDay = typeof NO_FILES & { partner: string; expected: number; deadlines: DayDeadline[] };
@@ -152,6 +161,7 @@ async function countFiles({ db, config }: DayReader, id: string, { start, end }:
     .select([
       sql<number>`count(*)`.as("arrived"),
       countWhere(takenSql).as("accepted"),
+      countWhere(sql`status = 'held'`).as("held"),
       countWhere(IS_UNFINISHED).as("unfinished"),
       countWhere(isAnswered).as("answered"),
     ])

@@ -333,6 +333,9 @@ export const pipelineMigrations: Record<string, Migration> = {
         where direction = 'in' and status = 'processed'`.execute(db);
     },
   },
+  "core-022": {
+    up: (db: Kysely<unknown>) => createTable(db, "hold_reminders", ["file_id"], { text: ["file_id", "at"] }),
+  },
   "core-023": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column reversed_at text`.execute(db);

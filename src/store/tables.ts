@@ -255,6 +255,8 @@ export interface Tables {
   /** For each arrival with an open problem: the `Ways` in which a later file corrects it, sealed. */
   corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
   holds: HoldRow;
+  /** A held file's latest reminder. A decision locks the row in `holds` before the pipeline, so a reminder must not. */
+  hold_reminders: { file_id: string; at: string };
   files: FilesTable;
   parts: PartsTable;
   findings: FindingsTable;

@@ -25,6 +25,11 @@ export async function addAccounts(site, names) {
   }
 }
 
+/** Another operator's user, after `addAccounts`. */
+export async function addOperator(site, name) {
+  await act(site, "add-user", { name, role: "operator", passwordHash, isOneTime: false });
+}
+
 /** A site with some of everything, with markup wherever a partner can put text. `ids` has its notable files. */
 export async function filledSite(settings = {}) {
   const partners = [

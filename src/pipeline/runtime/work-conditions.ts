@@ -17,6 +17,7 @@ export interface WorkId {
     | "held-mail"
     | "collections"
     | "uncollected"
+    | "hold-reminders"
     | "review"
     | "console-writes";
   /** The partner, file, queue or job, where there are several pieces of this kind. */

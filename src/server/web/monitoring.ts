@@ -1,7 +1,10 @@
 import { access, constants, statfs } from "node:fs/promises";
 import { setTimeout as delay } from "node:timers/promises";
 import { Counter, Gauge, Registry } from "prom-client";
+import { countWaitingBehind } from "../../site/holds/comparison.js";
+import { urgencyOf } from "../../site/holds/urgency.js";
 import { UNFINISHED } from "../../store/files.js";
+import { findHold, heldFiles } from "../../store/holds.js";
 import { toDbTime } from "../../system/clock.js";
 import { PROBLEM_KINDS, type ProblemKind } from "../../store/problem-kinds.js";
 import { cachedPgpInventory } from "./views/overview.js";
@@ -37,6 +40,7 @@ export function monitoringRoutes(app: App, { hub, store: { db } }: WebContext): 
     await measureTotals(context, registry);
     await measureState(context, registry);
     await measureProblems(context, registry);
+    await measureHolds(context, registry);
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }
@@ -93,6 +97,18 @@ async function measureProblems({ db, now }: RequestContext, registry: Registry):
   gauge("files_late", "Expected files that have not arrived.").set(countOf("late"));
 }
 
+async function measureHolds({ db, now }: RequestContext, registry: Registry): Promise<void> {
+  const gauge = gaugesIn(registry);
+  const held = gauge("files_held", "Files that wait for a release or a refusal.");
+  const overdue = gauge("files_held_overdue", "Those of them that keep somebody waiting, such as for a benefit.");
+  const behind = gauge("files_behind_hold", "Arrivals that wait behind a held file.");
+  for (const file of await heldFiles(db)) {
+    held.inc();
+    if (urgencyOf((await findHold(db, file.id))?.preview?.firstDue?.at, now) === "overdue") overdue.inc();
+    behind.inc(await countWaitingBehind(db, file));
+  }
+}
+
 async function measureState(context: RequestContext, registry: Registry): Promise<void> {
   const { db, now, web } = context;
   const gauge = gaugesIn(registry);
@@ -102,6 +118,8 @@ async function measureState(context: RequestContext, registry: Registry): Promis
     .where("status", "in", UNFINISHED)
     .where("direction", "=", "in")
     .where("due_at", "<=", toDbTime(now))
+    // These wait for a person, and do not show that the hub is slow.
+    .where("partner", "not in", db.selectFrom("files").select("partner").where("status", "=", "held"))
     .executeTakeFirstOrThrow();
   gauge("files_waiting", "Arrivals that are due and not yet processed.").set(waiting.count);
   gauge("intake_lag_seconds", "How long the oldest of those has been due.").set(

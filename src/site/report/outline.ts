@@ -61,7 +61,10 @@ export function outlineOf(report: DailyReport, missed: MissedDay[] = []): Outlin
   const open = problems.length > 0 ? counted(problems.length, "open problem") : "no open problems";
   const isIncomplete = exchanges.some(({ error }) => error !== undefined);
   const unusual = partners.filter((partner) => partner.received.some(isUnusual)).length;
+  const held = sumOf(partners, (partner) => partner.held);
+  const heldCents = sumOf(partners, (partner) => partner.heldCents ?? 0);
   const cautions = [
+    held > 0 && `${counted(held, "file")} held${heldCents > 0 ? ` (${dollars(heldCents)})` : ""}`,
     isIncomplete && "some figures are missing",
     unusual > 0 && `${counted(unusual, "partner")} far from the usual`,
     ...exchanges.flatMap(({ title, figures }) =>
@@ -162,8 +165,8 @@ function isUnusual({ againstUsual }: Received): boolean {
 /** Those that need a look come first, so that a shortened list keeps them. */
 function partnerSection({ day, partners, problems }: DailyReport): Section {
   const withProblems = new Set(problems.map(({ partner }) => partner));
-  const rank = ({ partner, received }: PartnerReport): number =>
-    received.some(isUnusual) ? 0 : withProblems.has(partner) ? 1 : received.length > 0 ? 2 : 3;
+  const rank = ({ partner, received, held }: PartnerReport): number =>
+    held > 0 || received.some(isUnusual) ? 0 : withProblems.has(partner) ? 1 : received.length > 0 ? 2 : 3;
   const entries = partners
     .toSorted((a, b) => rank(a) - rank(b))
     .map((partner) => partnerEntry(partner, day))
@@ -176,7 +179,7 @@ function partnerSection({ day, partners, problems }: DailyReport): Section {
 function partnerEntry(report: PartnerReport, day: string): Entry {
   const { partner, received, expected, expectedAccepted, delivered, waiting, undelivered, uncollected } = report;
   const lines = received.flatMap((totals) => receivedLines(totals, day));
-  lines.push(...otherDayLines(report));
+  lines.push(...heldLines(report), ...otherDayLines(report));
   if (expected > 0) {
     const text = `${number(expectedAccepted)} of ${counted(expected, "expected file")} accepted.`;
     lines.push({ text, style: expectedAccepted < expected ? "warn" : "soft" });
@@ -189,6 +192,11 @@ function partnerEntry(report: PartnerReport, day: string): Entry {
   const outputs = [delivered > 0 && `${counted(delivered, "output")} delivered.`, pending && `Now: ${pending}.`];
   if (outputs.some(Boolean)) lines.push({ text: outputs.filter(Boolean).join(" "), style: "soft" });
   return { title: partner, link: `/partners/${partner}`, lines };
+}
+
+function heldLines({ held, heldCents }: PartnerReport): Line[] {
+  const value = heldCents === null ? undefined : dollars(heldCents);
+  return held > 0 ? [{ text: `Now: ${counted(held, "file")} held, with nothing applied`, value, style: "warn" }] : [];
 }
 
 /** Explains why the files that came are not those that were finished. */

@@ -4,6 +4,7 @@ import type { ReportDay } from "../../contract/report.js";
 import { folderOf } from "../../exchanges/index.js";
 import type { Measures } from "../../records/findings.js";
 import { UNFINISHED } from "../../store/files.js";
+import { findHold, heldFiles } from "../../store/holds.js";
 import type { Db, Tables } from "../../store/tables.js";
 import { verdictSql } from "../../store/verdict.js";
 import { toDbTime } from "../../system/clock.js";
@@ -44,7 +45,7 @@ export async function partnerReports(reader: Reader, day: ReportDay): Promise<Pa
   const { db, config, now } = reader;
   const partners = new Map<string, PartnerReport>();
   const entryOf = (partner: string): PartnerReport => {
-    const entry = partners.get(partner) ?? { partner, received: [], ...NO_COUNTS };
+    const entry = partners.get(partner) ?? { partner, received: [], held: 0, heldCents: null, ...NO_COUNTS };
     partners.set(partner, entry);
     return entry;
   };
@@ -77,6 +78,12 @@ export async function partnerReports(reader: Reader, day: ReportDay): Promise<Pa
       if (partner && folderOf(partner, folder)?.staysOnHub) continue;
       entryOf(id)[name] += count;
     }
+  }
+  for (const { id, partner } of await heldFiles(db)) {
+    const entry = entryOf(partner);
+    const cents = (await findHold(db, id))?.measures.cents;
+    entry.held++;
+    if (cents !== undefined) entry.heldCents = (entry.heldCents ?? 0) + cents;
   }
   return [...partners.values()].sort((a, b) => (a.partner < b.partner ? -1 : 1));
 }

@@ -29,7 +29,10 @@ export interface PartnerReport {
   expectedAccepted: number;
   /** Outputs delivered on the day. */
   delivered: number;
-  /** These three are as of `madeAt`. */
+  /** The rest are as of `madeAt`. A held file is in no other count but `arrived`. */
+  held: number;
+  /** What those would pay. It is null if they have no dollars. */
+  heldCents: number | null;
   waiting: number;
   undelivered: number;
   uncollected: number;

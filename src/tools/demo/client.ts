@@ -1,9 +1,7 @@
 import { once } from "node:events";
-import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
 import ssh2, { type SFTPWrapper } from "ssh2";
-
-const TIMEOUT_MS = 60_000;
+import { waitFor } from "./wait-for.js";
 
 export interface Login {
   port: number;
@@ -26,16 +24,14 @@ export class DemoClient {
   /** Waits for a file to appear, fetches it and removes it. */
   fetch(folder: string, pattern: RegExp): Promise<{ name: string; content: Buffer }> {
     return this.session(async (sftp) => {
-      for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await delay(25)) {
-        const name = (await promisify(sftp.readdir.bind(sftp))(folder)).find(({ filename }) =>
-          pattern.test(filename),
-        )?.filename;
-        if (!name) continue;
-        const content = await promisify<string, Buffer>(sftp.readFile.bind(sftp))(`${folder}/${name}`);
-        await promisify(sftp.unlink.bind(sftp))(`${folder}/${name}`);
-        return { name, content };
-      }
-      throw new Error(`Nothing that matches ${String(pattern)} came to ${folder} of ${this.login.username}.`);
+      const readdir = promisify(sftp.readdir.bind(sftp));
+      const name = await waitFor(
+        async () => (await readdir(folder)).find(({ filename }) => pattern.test(filename))?.filename,
+        `Nothing that matches ${String(pattern)} came to ${folder} of ${this.login.username}.`,
+      );
+      const content = await promisify<string, Buffer>(sftp.readFile.bind(sftp))(`${folder}/${name}`);
+      await promisify(sftp.unlink.bind(sftp))(`${folder}/${name}`);
+      return { name, content };
     });
   }
 

@@ -3,7 +3,7 @@ import { frame } from "../../records/layout/fixed-width.js";
 import { Layout } from "../../records/layout/layout.js";
 import { dollars } from "../../records/money.js";
 import type { Row, Values } from "../../records/layout/record-layout.js";
-import { showLatestProblem } from "./operator.js";
+import { awaitHold, refuseFile, showLatestProblem } from "./operator.js";
 import type { SampleSite } from "./sample-site.js";
 
 const CARDHOLDER = {
@@ -22,23 +22,23 @@ const CARDHOLDER = {
 };
 
 export async function demoEbt(sample: SampleSite): Promise<void> {
-  const state = await sample.partner({ id: "mdhs", exchange: "ebt" });
+  const state = await sample.partner({ id: "mdhs", exchange: "ebt", set: ["hold.repeatedPercent=50"] });
   const now = sample.daemon.hub.clock.now().setZone("America/Chicago");
   const today = now.toFormat("yyyyMMdd");
 
-  async function exchange(
+  async function send(
     format: string,
     batchId: string,
     details: Values[],
-    wrongTotals: Values = {},
-  ): Promise<{ name: string; summary: Row; codes: string[] }> {
+    { batchSequenceNumber = 1, wrongTotals = {} }: { batchSequenceNumber?: number; wrongTotals?: Values } = {},
+  ): Promise<void> {
     const layout = Layout.builtIn(format);
     const header = {
       clientNumber: "4333",
       batchId,
       fileCreateDate: today,
       fileCreateTime: now.toFormat("HHmmss"),
-      batchSequenceNumber: 1,
+      batchSequenceNumber,
     };
     const totals = new ControlTotals(layout);
     for (const detail of details) totals.add("detail", detail);
@@ -48,7 +48,9 @@ export async function demoEbt(sample: SampleSite): Promise<void> {
       layout.record("trailer").write({ ...totals.trailerValues(header), ...wrongTotals }),
     ];
     await state.upload({ [`inbound/${batchId}.txt`]: frame(records, { lineEnd: "lf", encoding: "ascii" }) });
+  }
 
+  async function fetchReturn(format: string): Promise<{ name: string; summary: Row; codes: string[] }> {
     const { name, content } = await state.fetch("outbound", /^MSRET/);
     const returned = Layout.builtIn(`${format}-return`);
     const lines = content.toString().split("\n");
@@ -59,10 +61,11 @@ export async function demoEbt(sample: SampleSite): Promise<void> {
     return { name, summary: rowsOf("summary")[0] ?? {}, codes: rowsOf("error").map((row) => row.errorCode ?? "") };
   }
 
-  const accounts = await exchange("ebt-account", "MSDLYA", [
+  await send("ebt-account", "MSDLYA", [
     { ...CARDHOLDER, caseNumber: "400000001", firstName: "JUNE", lastName: "HALE", ssn: "900550004" },
     { ...CARDHOLDER, caseNumber: "400000002", firstName: "LEON", lastName: "PIKE", ssn: "900550005" },
   ]);
+  const accounts = await fetchReturn("ebt-account");
   sample.say("mdhs", `sent accounts, and got ${accounts.name}: ${Number(accounts.summary.addsProcessed)} added`);
 
   const benefit = {
@@ -77,17 +80,27 @@ export async function demoEbt(sample: SampleSite): Promise<void> {
     { ...benefit, caseNumber: "400000002", documentId: "D40000002", benefitAmount: 54_600 },
     { ...benefit, caseNumber: "400000099", documentId: "D40000003", benefitAmount: 2400 },
   ];
-  const rejected = await exchange("ebt-benefit", "MSDLYF", benefits, { amountOfAdds: 86_801 });
+  await send("ebt-benefit", "MSDLYF", benefits, { wrongTotals: { amountOfAdds: 86_801 } });
+  const rejected = await fetchReturn("ebt-benefit");
   sample.say(
     "mdhs",
     `sent benefits whose total is off by a cent, and got ${rejected.name}: ${rejected.codes.join(", ")}`,
   );
   await showLatestProblem(sample);
 
-  const { name, summary, codes } = await exchange("ebt-benefit", "MSDLYF", benefits);
+  await send("ebt-benefit", "MSDLYF", benefits);
+  const { name, summary, codes } = await fetchReturn("ebt-benefit");
   sample.say(
     "mdhs",
     `corrected the file, and got ${name}: ${dollars(Number(summary.amountOfAdds))} loaded, refused: ${codes.join(", ")}`,
   );
   await showLatestProblem(sample);
+
+  const doubled = benefits.map((first, index) => ({ ...first, documentId: `D5000000${index + 1}` }));
+  await send("ebt-benefit", "MSDLYF", doubled, { batchSequenceNumber: 2 });
+  sample.say("mdhs", "ran its benefit job twice, and sent the same benefits under new sequence and document numbers");
+  const held = await awaitHold(sample, "mdhs");
+  await showLatestProblem(sample);
+  await refuseFile(sample, held, "The benefit job ran twice.");
+  sample.say("mdhs", `is mailed "${await sample.awaitMail("File refused")}". No benefit was paid twice`);
 }

@@ -1,9 +1,10 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { generateSshKey, parsePublicSshKey } from "../../crypto/ssh-keys.js";
 import type { Daemon } from "../../server/daemon.js";
 import { addPartner, type NewPartner } from "../../site/add-partner.js";
 import { DemoClient } from "./client.js";
+import { waitFor } from "./wait-for.js";
 
 /** A running sample site, on which the demo acts as each exchange's partners. */
 export class SampleSite {
@@ -44,6 +45,16 @@ export class SampleSite {
       privateKey: this.sshKey.private,
       hostKey,
     });
+  }
+
+  /** Waits for a mail whose subject begins with `start`, and returns the subject. */
+  awaitMail(start: string): Promise<string> {
+    const folder = this.daemon.hub.site.paths.mail;
+    return waitFor(async () => {
+      const names = (await readdir(folder)).filter((name) => name.endsWith(".eml"));
+      const mails = await Promise.all(names.map((name) => readFile(join(folder, name), "utf8")));
+      return mails.map((mail) => /^Subject: (.*)/m.exec(mail)?.[1]).find((subject) => subject?.startsWith(start));
+    }, `No mail "${start}" was sent.`);
   }
 
   say(who: string, what: string): void {

@@ -8,7 +8,7 @@ import { describeWith } from "../../support/needs.js";
 import { tempFile, tempFolder } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites } from "../../support/site.js";
-import { filledSite, MARKUP } from "../../support/web.js";
+import { addOperator, api, filledSite, MARKUP } from "../../support/web.js";
 
 describeWith(["chromium"], "the console in Chromium", () => {
   let site, browser, failed;
@@ -19,6 +19,8 @@ describeWith(["chromium"], "the console in Chromium", () => {
     const mend = site.breakInserts("ebt_ledger");
     failed = await site.send("mdhs", "inbound/daily.txt", benefitFile([benefit()]));
     mend();
+    site.configure((config) => (config.partners[0].hold = { overTotal: 500, repeatedPercent: "off", approvers: 2 }));
+    await addOperator(site, "second");
     await site.at("2026-03-10T09:00:00-05:00").serve();
     await (await openSession(site, "first-bank")).end();
     await site.cli("run", "sweep");
@@ -147,5 +149,29 @@ describeWith(["chromium"], "the console in Chromium", () => {
     expect(site.query("select is_folder from files where name = '031020269001' and direction = 'in'")).toEqual([
       { is_folder: 1 },
     ]);
+  });
+
+  it("releases a held file once, after two operators' double clicks", async () => {
+    const large = benefitFile([benefit({ document: "LARGE", cents: 90_000, available: "20260311" })]);
+    const sent = await api(site, "mdhs", "uploads?name=large.txt", { method: "POST", body: large });
+    const id = sent.json.fileId;
+    await expect.poll(() => site.file(id).status).toBe("held");
+    const decide = async ({ page }, button) => {
+      await page.getByLabel("Why the file is right").fill(MARKUP);
+      await page.getByRole("button", { name: button, exact: true }).dblclick();
+      await page.locator(".after-action").waitFor();
+    };
+
+    const first = await visit("operator", `/files/${id}`);
+    await first.page.getByText("As a table").click();
+    expect(await first.look("held")).toMatch(/Why it is held[^]*\$900\.00[^]*Urgent[^]*Beside earlier files/);
+    await decide(first, "Approve release");
+    expect(await first.look("approved")).toMatch(/Approved\. The file stays held[^]*You have approved this file/);
+
+    const second = await visit("second", `/files/${id}`, { viewport: PHONE });
+    expect(await second.look("held")).toContain("Approved by user:operator");
+    await decide(second, "Release");
+    expect(await second.look("released")).toContain("Released and processed: 1 of 1 record accepted.");
+    expect(site.query("select balance from ebt_benefits where document_id = 'LARGE'")).toHaveLength(1);
   });
 });

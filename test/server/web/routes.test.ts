@@ -87,7 +87,11 @@ it("gives 404 for another partner's object, on every route that has one", async 
   for (const route of owned)
     statuses.push([route.route, await statusFor(route.owner, route), await statusFor(route.stranger, route)]);
   expect(statuses).toEqual(
-    owned.map(({ route }) => [route, /replay|resend|dismiss|cancel/.test(route) ? 403 : successOf(route), 404]),
+    owned.map(({ route }) => [
+      route,
+      /release|refuse|replay|resend|dismiss|cancel/.test(route) ? 403 : successOf(route),
+      404,
+    ]),
   );
   for (const path of ["uploads?partner=mdhs&name=a", "checks?partner=mdhs"])
     expect((await api(site, "other-state", path, { method: "POST", body: "x" })).status).toBe(404);
@@ -131,7 +135,7 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
   const guarded = routes.filter(({ route }) => !PUBLIC.includes(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
-    const changes = /replay|resend|dismiss|cancel|run|uploads|resolve/.test(route.path);
+    const changes = /release|refuse|replay|resend|dismiss|cancel|run|uploads|resolve/.test(route.path);
     expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
     if (route.isForPrograms)
       expect(await statusFor("monitor", route), route.route).toBe(route.path === "/metrics" ? 200 : 403);

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { packageVersion } from "../../../system/package-files.js";
 import type { App } from "../request-context.js";
 import { fileRoutes } from "./files.js";
+import { holdRoutes } from "./holds.js";
 import { lookupRoutes } from "./lookups.js";
 import { problemRoutes } from "./problems.js";
 import { reportRoute } from "./report.js";
@@ -31,6 +32,7 @@ export async function apiRoutes(app: App): Promise<void> {
         if (schema) schema.querystring = z.strictObject((schema.querystring as z.ZodObject | undefined)?.shape ?? {});
       });
       fileRoutes(api);
+      holdRoutes(api);
       problemRoutes(api);
       reportRoute(api);
       siteRoutes(api);

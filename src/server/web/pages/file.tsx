@@ -14,6 +14,7 @@ import { ContentsCards } from "./file-contents.js";
 import { FileStatus, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
+import { HoldCards, holdForms } from "./hold.js";
 import { ActionButton, Badge, Card, FactList, hrefOf, number, Pager, Time, TimedText } from "./parts.js";
 import { ProblemList } from "./problem-list.js";
 import { DelayNote, deliveredDownload, deliveryCard } from "./delivery.js";
@@ -47,6 +48,7 @@ export function filePages(app: App): void {
         children: (
           <>
             <DelayNote file={file} />
+            {!query.code && <HoldCards context={context} file={file} />}
             {!query.code && (await problemsCard(context, row))}
             {!query.code && <Summary context={context} file={file} />}
             {await deliveryCard(context, row, file)}
@@ -59,6 +61,7 @@ export function filePages(app: App): void {
   );
 
   deliveredDownload(app);
+  holdForms(app);
 
   app.get("/files/:id/findings.csv", { config, schema: { params: idParams } }, async ({ context, params }, reply) =>
     sendFindingsCsv(context, await visibleFile(context, params.id), reply),
@@ -112,7 +115,8 @@ function Actions({ context, row, file }: { context: RequestContext; row: FileRow
 }
 
 async function problemsCard(context: RequestContext, { id, partner }: FileRow): Promise<VNode | null> {
-  const problems = await problemsOfPartner(context, partner, id);
+  // The hold has cards of its own.
+  const problems = (await problemsOfPartner(context, partner, id)).filter(({ kind }) => kind !== "held");
   if (problems.length === 0) return null;
   return (
     <Card title="Open problems">
@@ -128,13 +132,13 @@ function Summary({ context, file }: { context: RequestContext; file: FileDetail 
   return (
     <div class="columns">
       <Card title="Summary">
-        {file.direction === "in" && <CountFigures counts={file.counts} />}
+        {file.direction === "in" && file.status !== "held" && <CountFigures counts={file.counts} />}
         <FactList
           facts={{
             Partner: context.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
             Folder: file.folder,
             Format: file.format ?? "Unknown",
-            Records: file.direction === "out" && number(file.counts.records),
+            Records: (file.direction === "out" || file.status === "held") && number(file.counts.records),
             "Created by":
               cause &&
               (/^[0-9a-f]{16}$/.test(cause) ? <a href={`/files/${cause}`}>The file {cause}</a> : `The job ${cause}`),
@@ -206,7 +210,7 @@ async function findingsCard(
   }
   const empty = file.purgedAt
     ? "Retention has removed this file's findings."
-    : file.finishedAt
+    : file.finishedAt || file.status === "held"
       ? "No problems were found."
       : "Findings appear here once the file has been processed.";
   return (

@@ -4,6 +4,7 @@ import type { Partner } from "../../../config/schema.js";
 import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/scan/waiting-uploads.js";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { describeExpectation } from "../../../site/expected/words.js";
+import { heldFiles } from "../../../store/holds.js";
 import { listFiles } from "../views/files.js";
 import { lookupsFor } from "../views/lookups.js";
 import { problemsOfPartner } from "../views/partner-problems.js";
@@ -81,6 +82,7 @@ export function partnerPages(app: App): void {
 /** A partner's home page. The hub's staff can see it too. */
 export async function partnerPage(context: RequestContext, partner: Partner): Promise<PageProps> {
   const { items } = await listFiles(context, { partner: partner.id, limit: 8 });
+  const [held] = await heldFiles(context.db, partner.id);
   return {
     title: partner.id,
     lead: `${partner.exchange} ${partner.role}`,
@@ -91,6 +93,12 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
     ),
     children: (
       <>
+        {context.partner && held && (
+          <Note tone="warn">
+            Your file <a href={`/files/${held.id}`}>{held.name}</a> is held for review, and your later files wait behind
+            it.
+          </Note>
+        )}
         {await problemsCard(context, partner.id)}
         <WaitingCard uploads={await waitingUploads(context.web.hub.site.paths, partner)} />
         {await outstandingCards(context, partner)}

@@ -8,9 +8,18 @@ const TONES: Record<string, "good" | "warn" | "bad" | undefined> = Object.fromEn
   ...["processed", "delivered", "collected", "accepted", "responded", "decided", "login"].map(
     (word) => [word, "good"] as const,
   ),
-  ...["partial", "warning", "exception", "expiring", "late", "overdue", "dormant", "unconfirmed", "not-delivered"].map(
-    (word) => [word, "warn"] as const,
-  ),
+  ...[
+    "partial",
+    "held",
+    "warning",
+    "exception",
+    "expiring",
+    "late",
+    "overdue",
+    "dormant",
+    "unconfirmed",
+    "not-delivered",
+  ].map((word) => [word, "warn"] as const),
   ...[
     "rejected",
     "nothing-accepted",

@@ -18,7 +18,9 @@ export function ProblemList({ problems, selectable, brief, forPartner }: ListPro
       {problems.map((problem) => (
         <li>
           <div class="row">
-            {selectable && <input type="checkbox" name="id" value={problem.id} aria-label={problem.summary} />}
+            {selectable && problem.kind !== "held" && (
+              <input type="checkbox" name="id" value={problem.id} aria-label={problem.summary} />
+            )}
             <ProblemKindBadge problem={problem} />
           </div>
           <div>

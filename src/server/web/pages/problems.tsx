@@ -80,7 +80,7 @@ export function problemPages(app: App): void {
               }}
             />
           </Card>
-          {!closedAt && context.role === "operator" && (
+          {!closedAt && context.role === "operator" && problem.kind !== "held" && (
             <Card title="Sign off">
               <p class="soft">The problem ends by itself when it is fixed. Sign it off if it needs no fix.</p>
               <SignOff context={context} button="Sign off">

@@ -18,6 +18,9 @@ const BADGES: Record<DayDeadline["state"], Parameters<typeof Badge>[0]> = {
   dropped: { word: "no longer expected", tone: "plain" },
 };
 
+/** The file has come, and is held or is behind one that is. */
+const HELD_UP = { word: "waits for review", tone: "warn" } as const;
+
 export function todayPage(app: App): void {
   app.get(
     "/today",
@@ -75,7 +78,7 @@ function PartnerLine({ day, item }: { day: string; item: ShownDay }): VNode {
   const counts = {
     Expected: number(expected),
     Arrived: arrived > 0 ? files("in", number(arrived)) : "0",
-    Accepted: [number(accepted), aside(refused, "not accepted")],
+    Accepted: [number(accepted), aside(refused, "not accepted"), aside(item.held, "held")],
     Answered: number(answered),
     Collected: [
       outputs > 0 ? files("out", `${number(collected)} of ${number(outputs)}`) : "0",
@@ -89,6 +92,7 @@ function PartnerLine({ day, item }: { day: string; item: ShownDay }): VNode {
           <a href={`/partners/${partner}`}>{partner}</a>
         </h2>
         {item.openProblems > 0 && <Badge word={plural(item.openProblems, "open problem")} tone="warn" />}
+        {item.heldFileId && <a href={`/files/${item.heldFileId}`}>A file is held</a>}
       </div>
       {expected + arrived + outputs === 0 ? (
         <p class="soft">No files expected, received or sent.</p>
@@ -104,7 +108,8 @@ function PartnerLine({ day, item }: { day: string; item: ShownDay }): VNode {
       )}
       {item.deadlines.map(({ what, dueAt, expected, accepted, state }) => (
         <p class="deadline">
-          <Badge {...BADGES[state]} /> {what} by <Time at={dueAt} />
+          <Badge {...(state === "waiting" && item.heldFileId ? HELD_UP : BADGES[state])} /> {what} by{" "}
+          <Time at={dueAt} />
           {expected > 1 && `: ${number(accepted)} of ${number(expected)} accepted`}
         </p>
       ))}

@@ -3,6 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { DateTime } from "luxon";
 import { mailboxQueue } from "../../../contract/delivery.js";
 import { UNFINISHED } from "../../../store/files.js";
+import { findHold, heldAhead } from "../../../store/holds.js";
 import type { FileRow } from "../../../store/tables.js";
 import { verdictOf } from "../../../store/verdict.js";
 import { toDbTime } from "../../../system/clock.js";
@@ -18,19 +19,39 @@ export async function actOnFile(context: RequestContext, action: string, fileId:
   const message = await runAction(context, action, { id: fileId }, id);
   if (action === "replay") await awaitFile(() => visibleFile(context, fileId), context);
   const file = await visibleFile(context, fileId);
-  if (action === "replay") return arrivalOutcome("Replayed", file);
+  if (action === "replay") return arrivalOutcome(context, "Replayed", file);
   if (action === "resend") return resendOutcome(context, file);
   return { tone: file.unconfirmed ? "warn" : "good", text: message };
 }
 
-/** Asks until the arrival is processed, or a browser has waited long enough. Any node may be doing the work. */
+export const HOLD_DECISIONS = ["release", "refuse"] as const;
+
+export async function decideOnHold(
+  context: RequestContext,
+  action: (typeof HOLD_DECISIONS)[number],
+  input: { id: string; reason: string },
+  id: string,
+): Promise<Outcome> {
+  await runAction(context, action, input, id);
+  await awaitFile(() => visibleFile(context, input.id), context);
+  const file = await visibleFile(context, input.id);
+  if (action === "refuse")
+    return { tone: "good", text: `Refused. Nothing was applied, and ${file.partner} can send a corrected file.` };
+  const decision = (await findHold(context.db, file.id))?.decision;
+  if (!decision) return { tone: "warn", text: "Approved. The file stays held until a second operator releases it." };
+  if (decision.result === "refused")
+    return { tone: "bad", text: `Approved, but ${decision.by} then refused the file.` };
+  return arrivalOutcome(context, "Released", file);
+}
+
+/** Asks until the arrival is processed or held, or a browser has waited long enough. Any node may be doing the work. */
 export async function awaitFile(
   find: () => Promise<FileRow | undefined>,
-  { now }: RequestContext,
+  { db, now }: RequestContext,
 ): Promise<FileRow | undefined> {
   for (const giveUpAt = performance.now() + WAIT_MS; ; await delay(POLL_MS)) {
     const file = await find();
-    const isSettled = file && (!UNFINISHED.includes(file.status) || isPutOff(file, now));
+    const isSettled = file && (!UNFINISHED.includes(file.status) || isPutOff(file, now) || (await heldAhead(db, file)));
     if (isSettled || performance.now() > giveUpAt) return file;
   }
 }
@@ -40,7 +61,14 @@ function isPutOff({ created_at, due_at }: FileRow, now: DateTime): boolean {
   return due_at > created_at && due_at > toDbTime(now);
 }
 
-export function arrivalOutcome(done: "Replayed" | "Sent", file: FileRow): Outcome {
+export async function arrivalOutcome(
+  { db }: RequestContext,
+  done: "Replayed" | "Sent" | "Released",
+  file: FileRow,
+): Promise<Outcome> {
+  if (file.status === "held") return { tone: "warn", text: `${done}, and held for review. Nothing is applied yet.` };
+  if (await heldAhead(db, file))
+    return { tone: "warn", text: `${done}, and waiting behind a file that is held for review.` };
   if (UNFINISHED.includes(file.status))
     return { tone: "plain", text: `${done}, and not processed yet. Reload this page for the result.` };
   const accepted = `${file.accepted} of ${plural(file.records, "record")} accepted`;

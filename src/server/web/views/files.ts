@@ -3,6 +3,7 @@ import { jobs } from "../../../site/jobs.js";
 import { fileJson, type FileJson } from "../../../store/file-json.js";
 import { countContents, listOutputRows, listParts, type ContentsFilter, type Part } from "./file-contents.js";
 import { dayRange, searchText, spanOf } from "./filters.js";
+import { holdDetail, type HoldDetail } from "./holds.js";
 import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { findFile } from "../../../store/files.js";
 import { pageOf, positionIn, type Page } from "../../../contract/reader.js";
@@ -97,7 +98,7 @@ export interface TimelineEvent {
   detail: string;
 }
 
-export interface FileDetail extends FileJson {
+export interface FileDetail extends FileJson, HoldDetail {
   parts: Part[];
   partCount: number;
   findingCounts: { code: string; severity: "error" | "warning"; count: number }[];
@@ -123,6 +124,7 @@ export async function fileDetail(context: RequestContext, file: FileRow): Promis
     outputs: outputs.map((output) => shownFile(context, output)),
     timeline: await timelineOf(context, file, outputs),
     delay: await shownDelay(context, file),
+    ...(await holdDetail(context, file)),
   };
 }
 

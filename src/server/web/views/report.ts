@@ -61,6 +61,8 @@ export const reportSchema = z
         expected: count,
         expectedAccepted: count,
         delivered: count,
+        held: count.describe("Files that are held now, and so not accepted"),
+        heldCents: cents,
         waiting: count,
         undelivered: count,
         uncollected: count,

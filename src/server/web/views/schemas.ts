@@ -4,6 +4,7 @@ import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { PROBLEM_KINDS } from "../../../store/problem-kinds.js";
 import { COLLECTION_STATES } from "../../../store/collection.js";
 import { FILE_VERDICTS } from "../../../store/verdict.js";
+import { holdFields } from "./hold-schemas.js";
 
 export const paging = z.object({
   cursor: z.string().max(4000).optional().describe("The nextCursor of the previous page"),
@@ -73,6 +74,7 @@ export const fileDetailSchema = fileSchema
       })
       .optional()
       .describe("Present while the delivery of an output fails"),
+    ...holdFields,
   })
   .describe("The file");
 

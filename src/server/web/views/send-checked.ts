@@ -53,7 +53,7 @@ export async function sendChecked(
   );
   const file = await awaitFile(() => arrivalOf(context, sent), context);
   return file
-    ? { ...arrivalOutcome("Sent", file), to: `/files/${file.id}` }
+    ? { ...(await arrivalOutcome(context, "Sent", file)), to: `/files/${file.id}` }
     : { tone: "plain", text: "Sent. The hub is busy, and will list the file here once it gets to it.", to: "/files" };
 }
 

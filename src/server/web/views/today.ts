@@ -8,6 +8,7 @@ import {
   type PartnerDay,
 } from "../../../site/today.js";
 import { parseDate } from "../../../records/dates.js";
+import { heldFiles } from "../../../store/holds.js";
 import type { RequestContext } from "../request-context.js";
 import { searchText } from "./filters.js";
 import { openProblemCounts } from "./partner-problems.js";
@@ -28,11 +29,13 @@ const partnerDaySchema = z.object({
   arrived: z.int(),
   accepted: z.int().describe("Arrivals that were accepted in whole or in part"),
   refused: z.int().describe("Arrivals that were rejected, failed, or had nothing accepted"),
+  held: z.int().describe("Arrivals that are held, and so neither accepted nor refused"),
   answered: z.int().describe("Arrivals that caused an output which has been delivered"),
   outputs: z.int().describe("Outputs that were made for the partner on the day"),
   collected: z.int(),
   collectionUnknown: z.int(),
   openProblems: z.int().describe("Now, whatever the day"),
+  heldFileId: z.string().nullable().describe("The file that is held now, whatever the day"),
   deadlines: z.array(
     z.object({
       what: z.string(),
@@ -48,7 +51,7 @@ export const todaySchema = pageSchema(partnerDaySchema)
   .extend({ day: z.string(), zone: z.string(), partners: z.int(), inTrouble: z.int() })
   .describe("One page of the partners' day");
 
-export type ShownDay = PartnerDay & { openProblems: number };
+export type ShownDay = PartnerDay & { openProblems: number; heldFileId: string | null };
 
 export interface Today extends Page<ShownDay> {
   day: string;
@@ -66,8 +69,9 @@ export async function todayOf(context: RequestContext, filter: z.infer<typeof to
   const start = cursor ? Number(partsOfCursor(cursor, /^from\.(\d{1,9})$/)[0]) : 0;
   const query = { day, zone, partner: context.partner?.id };
   const problems = await openProblemCounts(context);
+  const held = new Map((await heldFiles(context.db, query.partner)).map(({ partner, id }) => [partner, id]));
   const rank = ({ partner, deadlines, hasFiles }: DayOutline): number => {
-    if (deadlines.some(({ state }) => state === "late")) return 0;
+    if (held.has(partner) || deadlines.some(({ state }) => state === "late")) return 0;
     if (problems.has(partner)) return 1;
     return hasFiles || config.partners.get(partner)?.expect.length ? 2 : 3;
   };
@@ -84,6 +88,7 @@ export async function todayOf(context: RequestContext, filter: z.infer<typeof to
     items: (await withDetails(context, query, shown)).map((item) => ({
       ...item,
       openProblems: problems.get(item.partner) ?? 0,
+      heldFileId: held.get(item.partner) ?? null,
     })),
     nextCursor: start + limit < ranked.length ? `from.${start + limit}` : null,
   };
