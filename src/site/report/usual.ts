@@ -1,17 +1,13 @@
 // Compares a partner's files of one format with those of earlier days that are like this one.
 import type { DateTime } from "luxon";
+import { median, MIN_CENTS, MIN_RECORDS, MONTHLY_DRIFT } from "../usual/statistics.js";
 import type { FileTotals, Received, Usual } from "./shape.js";
 
 const WEEKS = 8;
 const MIN_WEEKS = 3;
 const MONTHS = 3;
 const MIN_MONTHS = 2;
-/** A weekend or a holiday moves a monthly file by up to this many days. */
-const MONTHLY_DRIFT = 3;
 const FACTOR = 2;
-/** Below these, a factor of two is noise. */
-const MIN_RECORDS = 20;
-const MIN_CENTS = 100_000;
 
 export const HISTORY_DAYS = MONTHS * 31 + MONTHLY_DRIFT;
 
@@ -72,14 +68,8 @@ function mediansOf(basis: Usual["basis"], days: FileTotals[]): Usual {
   return {
     basis,
     days: days.length,
-    files: median(days.map(({ files, filesNotAccepted }) => files - filesNotAccepted)),
-    accepted: median(days.map(({ accepted }) => accepted)),
-    cents: cents.length >= (basis === "month" ? MIN_MONTHS : MIN_WEEKS) ? median(cents) : null,
+    files: Math.round(median(days.map(({ files, filesNotAccepted }) => files - filesNotAccepted))),
+    accepted: Math.round(median(days.map(({ accepted }) => accepted))),
+    cents: cents.length >= (basis === "month" ? MIN_MONTHS : MIN_WEEKS) ? Math.round(median(cents)) : null,
   };
-}
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return Math.round(((sorted[Math.floor(middle)] ?? 0) + (sorted[Math.ceil(middle)] ?? 0)) / 2);
 }
