@@ -22,7 +22,15 @@ export function judgedYear(files, seriesOf, options) {
     const { at, amounts, refused, repeated } = file;
     const cents = sum(amounts.slice(0, amounts.length - refused));
     const repeatedCents = sum(amounts.slice(0, repeated));
-    const reasons = next({ at, series: seriesOf(file), records: amounts.length, refused, cents, repeated, repeatedCents });
+    const reasons = next({
+      at,
+      series: seriesOf(file),
+      records: amounts.length,
+      refused,
+      cents,
+      repeated,
+      repeatedCents,
+    });
     return { ...file, reasons };
   });
 }

@@ -97,7 +97,9 @@ const FAULTS = {
   "tenfold count": (file) => [{ ...file, amounts: Array(10).fill(file.amounts).flat(), refused: 10 * file.refused }],
   "cut off": (file, random) => {
     const kept = file.run === "monthly" ? random.between(0.05, 0.6) : random.between(0.02, 0.25);
-    return [{ ...file, amounts: file.amounts.slice(0, Math.ceil(kept * file.amounts.length)), refused: 0, repeated: 0 }];
+    return [
+      { ...file, amounts: file.amounts.slice(0, Math.ceil(kept * file.amounts.length)), refused: 0, repeated: 0 },
+    ];
   },
 };
 
@@ -106,7 +108,10 @@ function withFaults(files, random) {
   const faultOf = new Map();
   for (const fault of Object.keys(FAULTS))
     for (const run of ["daily", "daily", "daily", "monthly"])
-      faultOf.set(random.pick(files.filter((file) => file.run === run && file.at.month >= 5 && !faultOf.has(file))), fault);
+      faultOf.set(
+        random.pick(files.filter((file) => file.run === run && file.at.month >= 5 && !faultOf.has(file))),
+        fault,
+      );
   return files
     .flatMap((file) => {
       const planted = faultOf.get(file);

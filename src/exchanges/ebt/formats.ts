@@ -32,7 +32,11 @@ function processorFormat(name: ProcessorFormat): Format {
 
 export const formats: Format[] = [
   maintenanceFormat("ebt-account", "EBT Account Maintenance file", "HA"),
-  maintenanceFormat("ebt-benefit", "EBT Benefit Maintenance file", "HB"),
+  {
+    ...maintenanceFormat("ebt-benefit", "EBT Benefit Maintenance file", "HB"),
+    undoAdvice: (id) =>
+      `If it is not, reverse it before its benefits become available. To see what that would cancel, run: batchdock reverse ${id} --dry-run`,
+  },
   builtInFormat("ebt-account-return", "EBT Account Maintenance Return file", /^RA.{4}MSRETA/),
   builtInFormat("ebt-benefit-return", "EBT Benefit Maintenance Return file", /^RA.{4}MSRETB/),
   builtInFormat("ebt-activity", "EBT Daily Activity file", /^HD\d{4}/),

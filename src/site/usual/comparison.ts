@@ -3,7 +3,18 @@
 import { groupBy } from "../../system/collections.js";
 import type { EarlierFile } from "./history.js";
 import { median, MONTHLY_DRIFT, quantile } from "./statistics.js";
-import { dayOf, isHolidayOn, isMonthlyDue, localTime, MONTH, timetableOf, weekdayOf, type NewFile, type Own, type Past } from "./timetable.js";
+import {
+  dayOf,
+  isHolidayOn,
+  isMonthlyDue,
+  localTime,
+  MONTH,
+  timetableOf,
+  weekdayOf,
+  type NewFile,
+  type Own,
+  type Past,
+} from "./timetable.js";
 
 const MIN_FILES = 5;
 const MIN_MONTHLY_FILES = 3;
@@ -80,7 +91,7 @@ function withFrequentRun(own: Own, all: Past[]): Comparison {
   const fullSize = quantile(sizes(mains), 0.75) / 3;
   const full = mains.filter(({ records }) => records >= fullSize);
   const timetable = timetableOf(own, full);
-  const light = lightWeekdays(mains, median(sizes(full)));
+  const light = lightWeekdays(mains);
   const isNextDay = dayOf(own) - dayOf(all.at(-1) ?? own) <= 1;
   if (light.has(weekdayOf(own)) && isNextDay) {
     const files = mains.filter((main) => weekdayOf(main) === weekdayOf(own));
@@ -102,14 +113,23 @@ function withFrequentRun(own: Own, all: Past[]): Comparison {
 }
 
 function ofRun(files: EarlierFile[]): Omit<Comparison, "mayBeSmall" | "hasSentSmall"> {
-  return { files, minFiles: MIN_FILES, isMonthly: false, latest: files.slice(-3), mayBeHeavy: false, mayBeLight: false };
+  return {
+    files,
+    minFiles: MIN_FILES,
+    isMonthly: false,
+    latest: files.slice(-3),
+    mayBeHeavy: false,
+    mayBeLight: false,
+  };
 }
 
-/** The weekdays on which a file comes in most weeks, and is less than half the usual. */
-function lightWeekdays(mains: Past[], usual: number): Set<number> {
+/** The weekdays on which a file comes in most weeks, and is less than half of those on the days around it. */
+function lightWeekdays(mains: Past[]): Set<number> {
   const weeks = ((mains.at(-1)?.time ?? 0) - (mains[0]?.time ?? 0)) / 7;
+  const isLight = ({ time, records }: Past): boolean =>
+    records < median(sizes(mains.filter((other) => Math.abs(other.time - time) < 3.5))) / 2;
   const light = [...groupBy(mains, weekdayOf)].filter(
-    ([, files]) => files.length >= Math.max(MIN_WEEKS, 0.75 * weeks) && median(sizes(files)) < usual / 2,
+    ([, files]) => files.length >= Math.max(MIN_WEEKS, 0.75 * weeks) && files.filter(isLight).length > files.length / 2,
   );
   return new Set(light.map(([weekday]) => weekday));
 }
@@ -121,4 +141,3 @@ function sizes(files: EarlierFile[]): number[] {
 function largest(files: Past[]): Past {
   return files.reduce((most, file) => (file.records > most.records ? file : most));
 }
-

@@ -46,11 +46,23 @@ export async function comparableFiles(
   return compare(config, file, outcome, await earlierFiles(db, file, outcome)).files;
 }
 
-function compare({ timeZone, holidays }: Config, file: JudgedFile, { counts }: Compared, history: EarlierFile[]): Comparison {
-  return comparisonFor({ at: fromDbTime(file.created_at).setZone(timeZone), records: counts.records, holidays }, history);
+function compare(
+  { timeZone, holidays }: Config,
+  file: JudgedFile,
+  { counts }: Compared,
+  history: EarlierFile[],
+): Comparison {
+  return comparisonFor(
+    { at: fromDbTime(file.created_at).setZone(timeZone), records: counts.records, holidays },
+    history,
+  );
 }
 
-export function reasonsFor({ id, hold }: Pick<Partner, "id" | "hold">, outcome: Outcome, comparison: Comparison): string[] {
+export function reasonsFor(
+  { id, hold }: Pick<Partner, "id" | "hold">,
+  outcome: Outcome,
+  comparison: Comparison,
+): string[] {
   const { counts, verdict } = outcome;
   const settings: Partial<HoldSettings> = hold ?? {};
   const always = settings.always ? [`Every file from ${id} is held.`] : [];

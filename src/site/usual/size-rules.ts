@@ -58,7 +58,9 @@ export function sizeReasons({ counts, measures = {} }: Outcome, comparison: Comp
     over(RECORDS, own, comparison, factors),
     under(RECORDS, own, comparison, factors),
     over(TOTAL, own, comparison, factors),
-    isMostlyAccepted && under(TOTAL, { ...own, cents: moved }, comparison, factors) && under(TOTAL, own, comparison, factors),
+    isMostlyAccepted &&
+      under(TOTAL, { ...own, cents: moved }, comparison, factors) &&
+      under(TOTAL, own, comparison, factors),
     overAverage(own, comparison, factors),
   ].filter((reason) => typeof reason === "string");
 }
@@ -74,7 +76,8 @@ function under(measure: Measure, own: Size, comparison: Comparison, { underUsual
   const isExact = underUsual !== undefined;
   if (underUsual === false || (mayBeSmall && (hasSentSmall || !isExact))) return undefined;
   const usualFactor = Math.max(isMonthly ? UNDER_MONTHLY : UNDER, noiseOf(measure, comparison));
-  const factor = underUsual ?? (mayBeLight ? ALLOWANCE : 1) * (measure === TOTAL && !isMonthly ? ALLOWANCE : 1) * usualFactor;
+  const factor =
+    underUsual ?? (mayBeLight ? ALLOWANCE : 1) * (measure === TOTAL && !isMonthly ? ALLOWANCE : 1) * usualFactor;
   return beyond(measure, own, comparison, { direction: "under", factor, isExact });
 }
 

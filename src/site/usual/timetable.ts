@@ -28,7 +28,9 @@ export function localTime(millis: number, { at }: NewFile): number {
 }
 
 export function isMonthlyDue(own: Own, monthly: Past[]): boolean {
-  const ages = monthly.map(({ time }) => own.time - time);
+  // A much smaller one was not that month's run.
+  const least = 0.7 * median(monthly.map(({ records }) => records));
+  const ages = monthly.filter(({ records }) => records >= least).map(({ time }) => own.time - time);
   const youngest = Math.min(...ages);
   // Either of two files may have drifted.
   const drift = MONTHLY_DRIFT + 2;

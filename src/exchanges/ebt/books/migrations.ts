@@ -238,6 +238,11 @@ export const migrations: Record<string, Migration> = {
       }
     },
   },
+  "ebt-010": {
+    async up(db: Kysely<unknown>) {
+      await sql`update files set series = batch_id from ebt_batches where file_id = files.id`.execute(db);
+    },
+  },
 };
 
 /** However small the clients were when PostgreSQL last counted, one file can make any of them most of a table. */

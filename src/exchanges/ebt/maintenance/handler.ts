@@ -98,7 +98,8 @@ async function apply(commit: Commit, staged: Staged): Promise<Outcome> {
   });
   await sendReturnFile(commit, staged, errors.batches(), { ...posting.summary, numberOfErrors: rejected });
   const { measures, preview } = await posting.describe();
-  return withPreview({ ...perRecordOutcome(kind.layout.name, file.records, rejected), measures }, preview);
+  const outcome = perRecordOutcome(kind.layout.name, file.records, rejected);
+  return withPreview({ ...outcome, series: file.header.batchId, measures }, preview);
 }
 
 /** Applies the records that pass every edit. Returns the lines that have findings. */
