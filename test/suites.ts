@@ -70,6 +70,7 @@ export const SLOW = [
   "test/server/web/check-and-send.test.ts",
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
+  "test/site/unusual-year.test.ts",
   "test/store/bulk.test.ts",
   "test/store/postgres-neighbours.test.ts",
   "test/tools/bank/certification.test.ts",
@@ -114,4 +115,5 @@ export const ALSO_ON_POSTGRES = [
   "test/server/web/api.test.ts",
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
+  "test/site/unusual-files.test.ts",
 ];
