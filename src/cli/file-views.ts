@@ -8,6 +8,7 @@ import { printTable } from "./shared.js";
 
 export function describeStatus(file: FileRow): string {
   const { status, unconfirmed } = file;
+  if (file.reversed_at) return `${status} (reversed)`;
   if (verdictOf(file) === "nothing-accepted") return "nothing accepted";
   return unconfirmed ? `${status} (unconfirmed)` : status;
 }

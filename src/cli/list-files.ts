@@ -7,6 +7,7 @@ import { fileJson } from "../store/file-json.js";
 import { findFile, findingsOf } from "../store/files.js";
 import { approversOf } from "../site/holds/approvals.js";
 import { findHold, heldAhead } from "../store/holds.js";
+import { findReversal } from "../store/reversals.js";
 import type { FileStatus } from "../store/tables.js";
 import { verdictSql } from "../store/verdict.js";
 import { toDbTime } from "../system/clock.js";
@@ -48,6 +49,7 @@ export async function showFile({ db, config }: Reader, id: string, { json }: Fil
   const delay = await deliveryDelayOf(db, file);
   const [hold, ahead] = [await findHold(db, id), await heldAhead(db, file)];
   const approvers = hold?.decision ? hold.approvers : approversOf(hold, config, file.partner);
+  const reversal = await findReversal(db, file);
   if (json) {
     const findings: object[] = [];
     for await (const batch of findingsOf(db, id)) findings.push(...batch.map(findingJson));
@@ -56,6 +58,7 @@ export async function showFile({ db, config }: Reader, id: string, { json }: Fil
       delay,
       hold: hold && holdJson(hold, approvers),
       waitsBehind: ahead?.id,
+      reversal,
       findings,
     });
   }
@@ -74,6 +77,10 @@ export async function showFile({ db, config }: Reader, id: string, { json }: Fil
     ...(ahead ? [["Waits behind", `${ahead.id}, the file ${ahead.name}, which is held`]] : []),
     ...(file.status === "held" ? [] : [["Counts", describeCounts(file)]]),
     ...(hold ? holdRows(hold, approvers) : []),
+    ...(reversal
+      ? [["Reversed", `by ${reversal.reversedBy ?? ""} at ${reversal.reversedAt ?? ""}. ${reversal.summary}`]]
+      : []),
+    ...(reversal?.reason ? [["Reason", reversal.reason]] : []),
     ...(file.direction === "out" ? await deliveryRows(db, file, delay) : []),
     ...(file.purged_at ? [["Content", `removed by retention at ${file.purged_at}, with its findings`]] : []),
     ...answers.map((answer) => ["Answer", `${answer.id}  ${answer.partner}: ${answer.folder}/${answer.name}`]),

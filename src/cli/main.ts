@@ -24,6 +24,7 @@ import { defineProblems } from "./problems.js";
 import { showProgress } from "./progress.js";
 import { defineFileActions } from "./file-actions.js";
 import { defineReport } from "./report.js";
+import { defineReverse } from "./reverse.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
@@ -59,6 +60,7 @@ const commands = [
   defineDecrypt,
   defineFormats,
   defineFileActions,
+  defineReverse,
   defineDoctor,
   defineBackup,
   defineStore,

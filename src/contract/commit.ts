@@ -40,8 +40,8 @@ type Addressed = Omit<Output, "content" | "records" | "resendAs">;
 export interface Cause {
   /** An arrival's or an action's id, or a job's name. */
   id: string;
-  /** Distinguishes the runs of a job, or the replays of an arrival. */
-  run?: number;
+  /** Distinguishes the runs of a job, or the replays and the reversal of an arrival. */
+  run?: number | string;
 }
 
 /** What a commit needs of a `Site`. */

@@ -19,6 +19,7 @@ import type { Bytes, Source } from "../system/bytes.js";
 import type { LookupEntry } from "./lookup.js";
 import type { Reader } from "./reader.js";
 import type { ReportSections } from "./report.js";
+import type { Reversals } from "./reversal.js";
 
 export interface Exchange {
   name: string;
@@ -46,6 +47,7 @@ export interface Exchange {
   lookup?: LookupEntry;
   report?: () => Promise<ReportSections>;
   cancelledOutputs?: () => Promise<CancelledOutputs>;
+  reversals?: Reversals;
   retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;
   /** The part of an upgrade that needs the settings or the clock. It runs whenever the store is opened for work. */

@@ -6,6 +6,7 @@ import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
 import type { CancelledOutputs, Exchange, Folder, Format, Role } from "../contract/exchange.js";
+import type { Reversals } from "../contract/reversal.js";
 import { feed } from "./feeds/index.js";
 
 export const exchanges: Exchange[] = [e4641, edits, ebt, feed];
@@ -54,6 +55,10 @@ export function folderOf(partner: Partner, name: string): Folder | undefined {
 
 export async function cancelledOutputsOf(exchange: string | null): Promise<CancelledOutputs | undefined> {
   return exchanges.find(({ name }) => name === exchange)?.cancelledOutputs?.();
+}
+
+export function reversalsOf(format: string | null): Reversals | undefined {
+  return exchanges.find(({ reversals }) => reversals?.formats.includes(format ?? ""))?.reversals;
 }
 
 export async function exchangeMigrations(): Promise<Record<string, Migration>> {

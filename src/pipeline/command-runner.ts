@@ -79,6 +79,8 @@ export class CommandRunner {
     const { db, retries, timedWork, scheduler, dispatcher, workers, outbox } = this.deps;
     if (work === "snapshot") return { files: [], message: await takeSnapshot(this.deps) };
     if (work === "sweep") return { files: await this.sweep(clock) };
+    if (typeof work === "object" && "previewReversal" in work)
+      return { files: [], reversal: await workers.run("previewReversal", { fileId: work.previewReversal }, { clock }) };
     const since = await lastOutboxPosition(db);
     let start = await lastPosition(db);
     let message: string | undefined;

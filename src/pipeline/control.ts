@@ -6,6 +6,7 @@ import { readFile, rm } from "node:fs/promises";
 import { connect, createServer, type AddressInfo, type Socket } from "node:net";
 import { z } from "zod";
 import type { SitePaths } from "../config/paths.js";
+import type { ReversalJson } from "../store/reversals.js";
 import type { FileRow } from "../store/tables.js";
 import { writeWhole } from "../system/durable.js";
 import { messageOf, unlessMissing, UserError } from "../system/errors.js";
@@ -14,10 +15,14 @@ const MAX_REQUEST_BYTES = 1 << 20;
 
 const action = z.object({ id: z.string(), name: z.string(), input: z.unknown(), actor: z.string() });
 const arrival = z.object({ arrival: z.string() });
-const requestSchema = z.object({ work: z.union([z.string(), action, arrival]), clockOffsetMs: z.number().optional() });
+const preview = z.object({ previewReversal: z.string() });
+const requestSchema = z.object({
+  work: z.union([z.string(), action, arrival, preview]),
+  clockOffsetMs: z.number().optional(),
+});
 export type ControlRequest = z.infer<typeof requestSchema>;
 
-/** `sweep`, `snapshot`, a job's name, an action, or one arrival that is waiting. */
+/** `sweep`, `snapshot`, a job's name, an action, one arrival that is waiting, or the preview of a reversal. */
 export type Work = ControlRequest["work"];
 
 export interface RunReport {
@@ -31,6 +36,8 @@ export interface RunReport {
   wasDue?: boolean;
   /** What an action or a job did, or where a snapshot is. */
   message?: string;
+  /** After the preview of a reversal. */
+  reversal?: ReversalJson;
 }
 
 type Reply = { report: RunReport } | { error: string };

@@ -34,10 +34,15 @@ export const HOLD_CRASH_POINTS = [
   "action.done",
 ] as const;
 
+/** After the last, a reversal's lists are published like any output. */
+export const REVERSAL_CRASH_POINTS = ["reverse.applied", "action.done"] as const;
+
 /** Only a sandbox site runs with this set. With `pause:` before the point, the process stops there until a SIGCONT. */
 export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
 
-export function crashPoint(name: (typeof CRASH_POINTS | typeof HOLD_CRASH_POINTS)[number]): void {
+export function crashPoint(
+  name: (typeof CRASH_POINTS | typeof HOLD_CRASH_POINTS | typeof REVERSAL_CRASH_POINTS)[number],
+): void {
   if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");
   if (chosenCrashPoint === `pause:${name}`) process.kill(process.pid, "SIGSTOP");
 }

@@ -239,6 +239,28 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
     },
   );
 
+  it("reverses a benefit file that the first release applied, and leaves the file before it", slowly, async () => {
+    const site = new TestSite(tempFolder(), { now: FRIDAY });
+    await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
+    site.configure((config) => {
+      config.intake = { settleSeconds: 0 };
+      config.partners = [{ sshKeys: [site.sshKey.public], ...STATE }];
+    });
+    const pending = (document) => benefit({ document, available: "20260320" });
+    site.put("mdhs", "inbound/1", accountFile([account()]));
+    site.put("mdhs", "inbound/2", benefitFile([pending("OWED")], { header: { sequence: 1 } }));
+    site.put("mdhs", "inbound/3", benefitFile([pending("OWED"), pending("TWICE")], { header: { sequence: 2 } }));
+    await succeed(process.execPath, [commands.get(RELEASES[0]), "run", "sweep", "--site", site.root], {
+      env: { BATCHDOCK_CLOCK: site.now },
+    });
+    const [{ id }] = site.query("select id from files where name = '3'");
+    expect(await site.at(MONDAY).cli("reverse", id)).toMatchObject({ status: 0, stderr: "" });
+    expect(site.query("select document_id, balance from ebt_benefits order by document_id")).toEqual([
+      { document_id: "OWED", balance: 10_000 },
+      { document_id: "TWICE", balance: 0 },
+    ]);
+  });
+
   it.for(["SQLite", "PostgreSQL"])(
     "posts to the first release's EBT holds and claims, on %s",
     slowly,

@@ -52,6 +52,7 @@ export const ebt: Exchange = {
   formats,
   booksOf: (partner) => settingsOf(partner).clientNumber,
   beforeChange: async (commit, partner) => (await import("./outbound/catch-up.js")).catchUpToNow(commit, partner),
+  reversals: { formats: ["ebt-benefit"], load: async () => (await import("./reversal/reverse.js")).reverseBenefitFile },
   jobs: STATE_JOBS.map((job) => ({ ...job, load: async () => (await import("./outbound/send.js")).runOf(job) })),
   sequences: ["ebt-sequence/", "ebt-claims", "ebt-approvals", "ebt-admin-documents"],
   sealed: [

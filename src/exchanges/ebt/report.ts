@@ -1,7 +1,10 @@
 import type { Figure, ReportSection, ReportSections } from "../../contract/report.js";
+import type { Db } from "../../store/tables.js";
+import { sumOf } from "../../system/collections.js";
 import { nextCutoff } from "../../system/cutoffs.js";
 import { labelledTime } from "../../system/labelled-time.js";
 import { dayOf } from "./books/days.js";
+import { tablesOf } from "./books/tables.js";
 import { liabilityOf } from "./outbound/totals.js";
 import { SETTLEMENT_CUTOFF, statesOf, ZONE } from "./settings.js";
 
@@ -26,6 +29,7 @@ export const reportSections: ReportSections = async ({ db, config, now }, { from
         figure("opening", "Opening"),
         figure("credits", "Credits"),
         figure("debits", "Debits"),
+        ...(await reversedOn(db, client, dayOf(cutoff))),
         figure("closing", isOver ? "Closing" : "Closing, so far"),
         figure("current", "Liability", "now"),
       ],
@@ -34,3 +38,12 @@ export const reportSections: ReportSections = async ({ db, config, now }, { from
   }
   return sections;
 };
+
+/** No file of the day accounts for these debits. */
+async function reversedOn(db: Db, client: string, day: string): Promise<Figure[]> {
+  const ofClient = tablesOf(db).selectFrom("ebt_reversals").select("cents").where("client", "=", client);
+  const reversals = await ofClient.where("settles_on", "=", day).execute();
+  if (reversals.length === 0) return [];
+  const value = sumOf(reversals, ({ cents }) => cents);
+  return [{ name: "reversed", label: "Of the debits, reversed files", value, unit: "cents", asOf: "day" }];
+}

@@ -30,8 +30,8 @@ export function commandWorkOf(
   { id, name, input }: { id: string; name: string; input: unknown },
   since: number,
 ): CommandWork {
-  // A refused file's answer and marker are that file's.
-  if (name === "refuse") return { kind: "arrival", cause: (input as { id: string }).id, since };
+  // What a refusal or a reversal sends is caused by its file.
+  if (name === "refuse" || name === "reverse") return { kind: "arrival", cause: (input as { id: string }).id, since };
   const resent = name === "resend" ? (input as { id: string }).id : undefined;
   return { kind: name === "cancel" ? "cancel" : "action", cause: id, resent, since };
 }

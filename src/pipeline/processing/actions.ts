@@ -1,10 +1,15 @@
-import type { Actions } from "../../contract/exchange.js";
+import type { Action } from "../../contract/exchange.js";
 import { exchanges } from "../../exchanges/index.js";
+import type { TaskContext } from "./task-context.js";
 
-export const actions: Actions = {
+/** The pipeline's own actions may also use the task that runs them. */
+type PipelineAction = (...args: [...Parameters<Action>, context: TaskContext]) => ReturnType<Action>;
+
+export const actions: Record<string, (() => Promise<PipelineAction>) | undefined> = {
   replay: async () => (await import("./file-actions.js")).replay,
   resend: async () => (await import("./file-actions.js")).resend,
   cancel: async () => (await import("./cancel.js")).cancel,
+  reverse: async () => (await import("./reverse.js")).reverse,
   dismiss: async () => (await import("./file-actions.js")).dismiss,
   release: async () => (await import("./hold-actions.js")).release,
   refuse: async () => (await import("./hold-actions.js")).refuse,

@@ -24,7 +24,7 @@ export async function performAction(context: TaskContext, { id, name, input, act
     await lockBooks(transaction, []);
     const earlier = await transaction.selectFrom("audit").select("detail").where("id", "=", id).executeTakeFirst();
     if (earlier) return earlier.detail;
-    const detail = await act(new Commit(transaction, clock.now(), { id }, site, context), input, actor).catch(
+    const detail = await act(new Commit(transaction, clock.now(), { id }, site, context), input, actor, context).catch(
       (error: unknown) => {
         throw error instanceof Refusal ? new UserError(error.message) : error;
       },

@@ -68,7 +68,7 @@ export async function stageOutput(
 }
 
 /** The sender's rules and the limits were checked when the file came. They may have changed since, or the sender left. */
-async function decryptAgain({ site, db, scratch }: TaskContext, sender: string, kept: Source): Promise<Source> {
+export async function decryptAgain({ site, db, scratch }: TaskContext, sender: string, kept: Source): Promise<Source> {
   const encryption = await detectEncryption(kept);
   if (!encryption) return kept;
   if (encryption !== "aes") {

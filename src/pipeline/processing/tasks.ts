@@ -16,6 +16,7 @@ import type { Db } from "../../store/tables.js";
 import { setInMainProcess } from "../../system/child-process-needed.js";
 import { performAction } from "./perform-action.js";
 import { prepareForPgp } from "./prepare-pgp.js";
+import { previewReversal } from "./reverse.js";
 import type { TaskContext } from "./task-context.js";
 import { TaskJournal } from "./task-journal.js";
 import { failureOf, type TaskReply } from "./task-reply.js";
@@ -26,6 +27,7 @@ const tasks = {
     runJob(context, name, onDemand),
   stageOutput,
   performAction,
+  previewReversal,
   checkAsDryRun,
   prepareForPgp,
 };

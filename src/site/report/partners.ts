@@ -121,7 +121,8 @@ interface Series {
 async function seriesOf(db: Db, { from }: ReportDay): Promise<Series[]> {
   const all = new Map<string, Series>();
   for (let daysAgo = 0; daysAgo <= HISTORY_DAYS; daysAgo++) {
-    for (const { partner, ...totals } of await arrivalTotals(db, wholeDay(from.minus({ days: daysAgo })))) {
+    const day = wholeDay(from.minus({ days: daysAgo }));
+    for (const { partner, ...totals } of await arrivalTotals(db, day, { withReversed: daysAgo === 0 })) {
       const key = `${partner}/${totals.format ?? ""}`;
       const series: Series = all.get(key) ?? { partner, format: totals.format, history: new Map() };
       all.set(key, series);
@@ -133,7 +134,11 @@ async function seriesOf(db: Db, { from }: ReportDay): Promise<Series[]> {
 }
 
 /** A file counts on the day that it was finished, which is when its money moved. */
-export function arrivalTotals(db: Db, { from, until }: ReportDay): Promise<PartnerTotals[]> {
+export function arrivalTotals(
+  db: Db,
+  { from, until }: ReportDay,
+  { withReversed = true } = {},
+): Promise<PartnerTotals[]> {
   const isTaken = sql<boolean>`${verdictSql()} in ('accepted', 'partial')`;
   const total = (name: keyof Measures): RawBuilder<number | null> => {
     const value = sql`(select value from file_measures where file_id = files.id and name = ${name})`;
@@ -159,6 +164,7 @@ export function arrivalTotals(db: Db, { from, until }: ReportDay): Promise<Partn
     .where("direction", "=", "in")
     .where("finished_at", ">=", toDbTime(from))
     .where("finished_at", "<", toDbTime(until))
+    .$if(!withReversed, (query) => query.where("id", "not in", db.selectFrom("reversals").select("file_id")))
     .groupBy(["partner", "format"])
     .execute();
 }

@@ -89,7 +89,7 @@ it("gives 404 for another partner's object, on every route that has one", async 
   expect(statuses).toEqual(
     owned.map(({ route }) => [
       route,
-      /release|refuse|replay|resend|dismiss|cancel/.test(route) ? 403 : successOf(route),
+      /release|refuse|replay|resend|dismiss|cancel|reverse/.test(route) ? 403 : successOf(route),
       404,
     ]),
   );

@@ -1,6 +1,6 @@
 import { sql, type Kysely, type Migration } from "kysely";
 import { isPostgres } from "../../../store/locks.js";
-import { primary, required, SEALED } from "../../../store/migrations.js";
+import { createTable, primary, required, SEALED } from "../../../store/migrations.js";
 
 export const migrations: Record<string, Migration> = {
   "ebt-001": {
@@ -237,6 +237,10 @@ export const migrations: Record<string, Migration> = {
         await schema.createIndex(name).on(table).columns(["client", "case_number", period]).execute();
       }
     },
+  },
+  "ebt-009": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "ebt_reversals", ["file_id"], { text: ["client", "file_id", "settles_on"], bigint: ["cents"] }),
   },
   "ebt-010": {
     async up(db: Kysely<unknown>) {

@@ -85,7 +85,7 @@ export interface LedgerRow {
   transaction_amount: number;
   /** The processor's id. Null for what the state's files and aging post. */
   transaction_id: string | null;
-  /** The arrival that posted it. Null for what aging posts, and for entries from before the column. */
+  /** The arrival that posted it, or was reversed by it. Null for aging, and for entries from before the column. */
   file_id: string | null;
   /** CCYYMMDDHHMMSS in Central Time, as the activity file shows and sorts it. */
   logged_at: string;
@@ -170,6 +170,8 @@ type EbtTables = {
 interface Rows {
   /** The maintenance files that were accepted. */
   ebt_batches: { client: string; batch_id: string; sequence: string; file_id: string };
+  /** What each reversal cancelled. Its entries name the reversed file, as that file's own cancels do. */
+  ebt_reversals: { client: string; file_id: string; settles_on: string; cents: number };
   ebt_cases: CaseRow;
   ebt_cardholders: CardholderRow;
   ebt_cards: CardRow;

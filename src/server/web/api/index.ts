@@ -8,6 +8,7 @@ import { holdRoutes } from "./holds.js";
 import { lookupRoutes } from "./lookups.js";
 import { problemRoutes } from "./problems.js";
 import { reportRoute } from "./report.js";
+import { reversalRoutes } from "./reversal.js";
 import { siteRoutes } from "./site.js";
 import { uploadRoutes } from "./uploads.js";
 
@@ -33,6 +34,7 @@ export async function apiRoutes(app: App): Promise<void> {
       });
       fileRoutes(api);
       holdRoutes(api);
+      reversalRoutes(api);
       problemRoutes(api);
       reportRoute(api);
       siteRoutes(api);

@@ -17,6 +17,7 @@ import { sendPage } from "./frame.js";
 import { HoldCards, holdForms } from "./hold.js";
 import { ActionButton, Badge, Card, FactList, hrefOf, number, Pager, Time, TimedText } from "./parts.js";
 import { ProblemList } from "./problem-list.js";
+import { reversalCard, ReverseLink } from "./reversal.js";
 import { DelayNote, deliveredDownload, deliveryCard } from "./delivery.js";
 
 const FINDINGS_PER_GROUP = 3;
@@ -50,6 +51,7 @@ export function filePages(app: App): void {
             <DelayNote file={file} />
             {!query.code && <HoldCards context={context} file={file} />}
             {!query.code && (await problemsCard(context, row))}
+            {!query.code && (await reversalCard(context, row))}
             {!query.code && <Summary context={context} file={file} />}
             {await deliveryCard(context, row, file)}
             {file.direction === "in" && (await findingsCard(context, row, file, query))}
@@ -110,6 +112,7 @@ function Actions({ context, row, file }: { context: RequestContext; row: FileRow
             </ActionButton>
           ),
       )}
+      <ReverseLink context={context} file={row} />
     </>
   );
 }

@@ -93,6 +93,7 @@ export function directionLabel({ partner }: RequestContext, direction: string): 
 
 export function FileStatus({ file }: { file: FileJson }): VNode {
   if (file.status === "delivered" && file.unconfirmed) return <Badge word="unconfirmed" />;
+  if (file.reversedAt) return <Badge word="reversed" tone="warn" />;
   if (file.collection === "collected") return <Badge word="collected" />;
   if (file.collection === "awaiting") return <Badge word="not-collected" />;
   return (

@@ -17,6 +17,7 @@ import { Card } from "./parts.js";
 import { timeZoneRoute } from "./time-zone.js";
 import { problemPages } from "./problems.js";
 import { reportPage } from "./report.js";
+import { reversalPages } from "./reversal.js";
 import { todayPage } from "./today.js";
 
 export async function pageRoutes(app: App, web: WebContext): Promise<void> {
@@ -38,6 +39,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       fileListPage,
       filePages,
       fileContentsPages,
+      reversalPages,
       lookupPages,
       partnerPages,
       jobPages,
