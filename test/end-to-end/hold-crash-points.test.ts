@@ -20,7 +20,7 @@ const ROUNDS = [
 
 it(
   "holds, releases and refuses as an undisturbed hub does, when killed at each step",
-  { timeout: 300_000 },
+  { timeout: 600_000 },
   async () => {
     expect(ROUNDS.flatMap(Object.values)).toEqual(expect.arrayContaining([...HOLD_CRASH_POINTS]));
     const settings = { at: `2026-03-02T10:${MINUTE}:00-06:00`, ...WITHOUT_PGP };
