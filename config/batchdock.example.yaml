@@ -278,6 +278,17 @@ partners:
     expungementDays: 365
     # Days until a voucher's hold expires by itself.
     holdDays: 15
+    # Example. An unusual file waits for a release or a refusal (docs/holds.md). `hold: true` uses the default rules.
+    hold:
+      always: false
+      # Each of these five may be off. docs/unusual-files.md has their defaults.
+      overTotal: 90000000
+      overUsual: 3
+      underUsual: 0.2
+      repeatedPercent: 50
+      refusedPercent: 25
+      # With 2, a release takes two different users.
+      approvers: 1
     # Example. The operators are mailed if no such file has arrived in time.
     expect:
       - by: "06:00"

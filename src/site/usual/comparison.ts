@@ -1,7 +1,7 @@
 // Chooses the earlier files that are like an arrival. One series may hold a monthly run, a daily run and supplements,
 // so a file's kind is told by when it comes as well as by its size.
 import { groupBy } from "../../system/collections.js";
-import type { EarlierFile } from "./history.js";
+import { RECENT_FILES, type EarlierFile } from "./history.js";
 import { median, MONTHLY_DRIFT, quantile } from "./statistics.js";
 import {
   dayOf,
@@ -82,7 +82,7 @@ function withFrequentRun(own: Own, all: Past[]): Comparison {
   });
   // Files that come all day long, or that all came on a day or two, show no timetable.
   if (median(fullPerDay) >= 2 || days.length <= 2) {
-    const files = all.slice(-50);
+    const files = all.slice(-RECENT_FILES);
     const hasSentSmall = files.filter(isSmall).length >= Math.max(2, files.length / 10);
     return { ...ofRun(files), mayBeSmall: hasSentSmall, hasSentSmall };
   }

@@ -6,6 +6,9 @@ import { takenSql } from "../../store/verdict.js";
 
 /** More than three months of a sender of three files a day. */
 const MAX_FILES = 300;
+/** For a sender of this many files in two days, `MAX_FILES` would not reach last month, so these are all that is read. */
+export const RECENT_FILES = 50;
+const TWO_DAYS = 2 * 86_400_000;
 
 export interface EarlierFile {
   id: string;
@@ -24,10 +27,10 @@ export type JudgedFile = Pick<FileRow, "partner" | "position" | "created_at">;
 /** The oldest is first. */
 export async function earlierFiles(
   db: Db,
-  { partner, position }: JudgedFile,
+  { partner, position, created_at }: JudgedFile,
   { format, series = "" }: Pick<Outcome, "format" | "series">,
 ): Promise<EarlierFile[]> {
-  const files = await db
+  const latest = db
     .selectFrom("files")
     .select(["id", "name", "created_at as at", "records", "accepted"])
     .select([measure("cents").as("cents"), measure("repeated").as("repeated")])
@@ -39,10 +42,11 @@ export async function earlierFiles(
     .where("direction", "=", sql.lit("in"))
     .where(takenSql)
     .where("reversed_at", "is", null)
-    .orderBy("position", "desc")
-    .limit(MAX_FILES)
-    .execute();
-  return files.reverse();
+    .orderBy("position", "desc");
+  const recent = await latest.limit(RECENT_FILES).execute();
+  const oldest = recent[RECENT_FILES - 1];
+  const needsMore = oldest && Date.parse(created_at) - Date.parse(oldest.at) > TWO_DAYS;
+  return (needsMore ? await latest.limit(MAX_FILES).execute() : recent).reverse();
 }
 
 function measure(name: keyof Measures): RawBuilder<number | null> {
