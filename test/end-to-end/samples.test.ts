@@ -167,7 +167,8 @@ describeWith(
       expect(site.list("first-bank", "responses")).toEqual([]);
       expect(mailsTo("first-bank").at(-1).text).toContain("Response File response.xml could not be processed.");
       expect(smtp.mails.filter(({ to }) => to.includes("ops@hub.example"))).toMatchObject([
-        { text: expect.stringContaining(file.id) },
+        { subject: "batchdock: nothing was accepted of a file from first-bank" },
+        { subject: "batchdock: a file from first-bank was rejected", text: expect.stringContaining(file.id) },
       ]);
     });
 
