@@ -42,12 +42,19 @@ export async function succeed(command, args, options) {
 
 export const batchdock = (args, options) => run(process.execPath, [BATCHDOCK, ...args], options);
 
-/** Every file below a folder, as [path below it, content]. */
+/** Every file below a folder, as [path below it, content]. One that a running daemon removes meanwhile is left out. */
 export function filesBelow(folder) {
   return readdirSync(folder, { recursive: true })
     .filter((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.isFile())
     .sort()
-    .map((name) => [name, readFileSync(join(folder, name))]);
+    .flatMap((name) => {
+      try {
+        return [[name, readFileSync(join(folder, name))]];
+      } catch (error) {
+        if (error.code === "ENOENT") return [];
+        throw error;
+      }
+    });
 }
 
 /** RSA keys are slow to make, and a new site keeps those that it finds. */
