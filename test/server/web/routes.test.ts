@@ -135,7 +135,7 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
   const guarded = routes.filter(({ route }) => !PUBLIC.includes(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
-    const changes = /release|refuse|replay|resend|dismiss|cancel|run|uploads|resolve/.test(route.path);
+    const changes = /release|refuse|replay|resend|dismiss|cancel|reverse|run|uploads|resolve/.test(route.path);
     expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
     if (route.isForPrograms)
       expect(await statusFor("monitor", route), route.route).toBe(route.path === "/metrics" ? 200 : 403);
