@@ -38,7 +38,7 @@ export async function reverse(action: Commit, input: unknown, actor: string, con
   await addTimelineEvent(db, { file_id: id, event: "Reversed", detail: effect.summary, staff_only: 0 }, now);
   await addTimelineEvent(
     db,
-    { file_id: id, event: "Reversal requested", detail: `By ${actor}.${why}`, staff_only: 1 },
+    { file_id: id, event: "Reversal signed", detail: `By ${actor}.${why}`, staff_only: 1 },
     now,
   );
   await clearProblem(commit, unusualProblemKey(id), `The file was reversed by ${actor}.`);
