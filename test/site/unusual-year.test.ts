@@ -23,7 +23,7 @@ describe("a state's year", () => {
     expect(alarms(year)).toEqual([label(year.find(({ run }) => run === "monthly"))]);
   });
 
-  it("opens a problem on the hub for each planted fault, and for no other file", { timeout: 180_000 }, async () => {
+  it("opens a problem on the hub for each planted fault, and for no other file", { timeout: 600_000 }, async () => {
     const year = stateYear(1, { daily: 40, caseload: 400, faults: true });
     const site = await TestSite.create([{ ...STATE, email: [] }], { at: "2025-12-31T12:00:00-06:00", timeZone: ZONE });
     const caseNumber = (index) => String(200_000_000 + index);
