@@ -95,7 +95,19 @@ describe("the judge", () => {
   it("tells a supplement from a cut-off file, and a light Sunday from a tenfold one", () => {
     expect(flagged([...USUAL, file(4, { after: { hours: 5 } }), file(4, { after: { hours: 19 } })])).toEqual([11]);
     const week = [...times(5, file(400)), file(40), file(40)];
-    expect(flagged([...times(5, week).flat(), ...week.slice(0, 6), file(400)])).toEqual([41]);
+    // Only the first weekend shows that weekends are light.
+    expect(flagged([...times(5, week).flat(), ...week.slice(0, 6), file(400)])).toEqual([5, 6, 41]);
+  });
+
+  it.each([5, 6, 7])("reports a cut-off file at the usual hour after %i days in a row", (days) => {
+    expect(flagged([...times(days, file(20)), file(2)])).toEqual([days]);
+  });
+
+  it("takes only a sender's small files as a sign of supplements, if all come on one day", () => {
+    const step = { minutes: 1 };
+    expect(flagged([...times(6, file(5)), file(2)], { step, hold: { underUsual: "0.5" } })).toEqual([6]);
+    expect(flagged([...USUAL, file(60)], { step, hold: { underUsual: "0.8" } })).toEqual([10]);
+    expect(flagged(times(5, [file(100), file(100), file(4)]).flat(), { step })).toEqual([5]);
   });
 
   it("compares only records with files that have no dollars", () => {

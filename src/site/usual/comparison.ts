@@ -75,7 +75,9 @@ function monthlyRun(own: Own, all: Past[], months: number): Past[] {
 
 function withFrequentRun(own: Own, all: Past[]): Comparison {
   const days = [...groupBy(all, dayOf).values()].slice(-56);
-  const isSmall = ({ records }: Past): boolean => records <= 2 * own.records + 5;
+  /** Those that are under `limit`, and not much larger than the arrival. */
+  const smallOnes = (files: Past[], limit: number): Past[] =>
+    files.filter(({ records }) => records < limit && records <= 2 * own.records + 5);
   const fullPerDay = days.map((files) => {
     const least = largest(files).records / 3;
     return files.filter(({ records }) => records >= least).length;
@@ -83,7 +85,7 @@ function withFrequentRun(own: Own, all: Past[]): Comparison {
   // Files that come all day long, or that all came on a day or two, show no timetable.
   if (median(fullPerDay) >= 2 || days.length <= 2) {
     const files = all.slice(-RECENT_FILES);
-    const hasSentSmall = files.filter(isSmall).length >= Math.max(2, files.length / 10);
+    const hasSentSmall = smallOnes(files, median(sizes(files)) / 2).length >= Math.max(2, files.length / 10);
     return { ...ofRun(files), mayBeSmall: hasSentSmall, hasSentSmall };
   }
 
@@ -99,7 +101,7 @@ function withFrequentRun(own: Own, all: Past[]): Comparison {
   }
 
   const others = mains.filter((main) => !light.has(weekdayOf(main)));
-  const small = all.filter((earlier) => earlier.records < fullSize && isSmall(earlier));
+  const small = smallOnes(all, fullSize);
   const isOftenSmall = others.filter((main) => small.includes(main)).length >= Math.max(2, others.length / 5);
   const hasSentSmall = small.length >= 2;
   return {

@@ -56,9 +56,13 @@ export function timetableOf(own: Own, full: Past[]): { isDue: boolean; isUsualHo
   const hoursOff = full.map(({ time }) => Math.abs(own.time - time - Math.round(own.time - time)) * 24);
   // A run may be a little early, but only at an hour at which it has come before.
   const earliest = Math.min(...hoursOff) <= 1 ? 0.8 * usualGap : usualGap - HOUR;
+  const isUsualHour = hoursOff.filter((hours) => hours <= 3).length >= full.length / 8;
+  // Until this weekday has once gone by without the run, a file at the run's hour is taken for the run.
+  const isFirstWeek = dayOf(own) - dayOf(full[0] ?? own) < 7;
+  const isSendingDay = !isDayOff(0) || (isFirstWeek && isUsualHour);
   return {
-    isDue: waited - holidays >= earliest && !isDayOff(0) && !isHolidayOn(own, 0),
-    isUsualHour: hoursOff.filter((hours) => hours <= 3).length >= full.length / 8,
+    isDue: waited - holidays >= earliest && isSendingDay && !isHolidayOn(own, 0),
+    isUsualHour,
     followsGap: waited >= 1.7 * usualGap,
   };
 }
