@@ -32,10 +32,13 @@ export class FeedMeasures {
     layout: Layout,
     { expectsRepeats }: { expectsRepeats: boolean },
   ): Promise<FeedMeasures> {
-    const isKeyed = layout.records.map((record) => layout.rulesOf(record)).some(({ amount, key }) => amount && key[0]);
-    if (expectsRepeats || !isKeyed) return new FeedMeasures(partner, layout);
+    const keyed = layout.records.map((record) => layout.rulesOf(record)).filter(({ amount, key }) => amount && key[0]);
+    if (expectsRepeats || keyed.length === 0) return new FeedMeasures(partner, layout);
+    const isDated =
+      layout.period !== undefined ||
+      keyed.every(({ key }) => key.some(({ type }) => type === "date" || type === "month"));
     const secret = keyring.lookupHash(JSON.stringify(["feed", partner, layout.name]));
-    return new FeedMeasures(partner, layout, { has: await loadRecent(db, partner, now), secret });
+    return new FeedMeasures(partner, layout, { has: await loadRecent(db, partner, now, { isDated }), secret });
   }
 
   note(records: CheckedRecord[], header: ReadRecord | undefined): void {

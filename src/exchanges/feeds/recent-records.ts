@@ -6,14 +6,21 @@ import { toDbTime } from "../../system/clock.js";
 import { tablesOf } from "./tables.js";
 
 const RECENT_DAYS = 90;
+/** For records that name no period, since next month's may rightly be the same. */
+const UNDATED_DAYS = 20;
 /** For each sender. They take 16 MB in memory. */
 export const MOST_RECORDS = 2_000_000;
 const RECORDS_PER_BLOCK = 50_000;
 const HASH_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
 /** Returns a test of whether a record's hash is among the recent ones. */
-export async function loadRecent(db: Db, partner: string, now: DateTime): Promise<(hash: number) => boolean> {
-  const blocks = await recentBlocks(db, partner, now);
+export async function loadRecent(
+  db: Db,
+  partner: string,
+  now: DateTime,
+  { isDated }: { isDated: boolean },
+): Promise<(hash: number) => boolean> {
+  const blocks = await recentBlocks(db, partner, now.minus({ days: isDated ? RECENT_DAYS : UNDATED_DAYS }));
   const hashes = new Float64Array(blocks.reduce((sum, { records }) => sum + records, 0));
   let size = 0;
   for (const { position } of blocks) {
@@ -57,17 +64,21 @@ export async function saveRecent({ db, now }: Commit, partner: string, hashes: n
       .values({ ...row, hashes: bytes.toString("base64") })
       .execute();
   }
-  const oldest = (await recentBlocks(db, partner, now)).at(-1)?.position ?? position + 1;
+  const oldest = (await recentBlocks(db, partner, now.minus({ days: RECENT_DAYS }))).at(-1)?.position ?? position + 1;
   await tables.deleteFrom("feed_recent").where("partner", "=", partner).where("position", "<", oldest).execute();
 }
 
 /** Newest first. */
-async function recentBlocks(db: Db, partner: string, now: DateTime): Promise<{ position: number; records: number }[]> {
+async function recentBlocks(
+  db: Db,
+  partner: string,
+  since: DateTime,
+): Promise<{ position: number; records: number }[]> {
   const blocks = await tablesOf(db)
     .selectFrom("feed_recent")
     .select(["position", "records"])
     .where("partner", "=", partner)
-    .where("saved_at", ">=", toDbTime(now.minus({ days: RECENT_DAYS })))
+    .where("saved_at", ">=", toDbTime(since))
     .orderBy("position", "desc")
     .execute();
   let total = 0;

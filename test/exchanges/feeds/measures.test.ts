@@ -27,15 +27,19 @@ beforeAll(async () => {
     allowed: { layout: MATCH, allowRepeats: true },
     payer: { layout: "payments" },
     aging: { layout: "payments" },
+    undated: { layout: "undated" },
   };
   site = await TestSite.create(
     Object.entries(senders).map(([id, settings]) => ({ id, exchange: "feed", ...settings })),
     { exchanges: { feed: { retentionDays: 100 } } },
   );
   tempFile("layouts/payments.yaml", payments(), site.root);
+  const undated = payments({ record: "key: payee, amount: paid" }).replace("name: payments", "name: undated");
+  tempFile("layouts/undated.yaml", undated, site.root);
 });
 afterAll(closeSites);
 
+const daysLater = (days) => site.at(new Date(Date.parse(MONDAY) + days * 86_400_000).toISOString());
 const measure = async (sender, content) =>
   measuresOf(site, await site.send(sender, `inbound/${++used}`, await content));
 
@@ -84,7 +88,6 @@ it.each([
 });
 
 it("forgets a file after 90 days, and at retention", async () => {
-  const daysLater = (days) => site.at(new Date(Date.parse(MONDAY) + days * 86_400_000).toISOString());
   const remembered = () => site.query("select records from feed_recent where partner = 'aging' order by position");
   await measure("aging", "A,202602,1\nB,202602,1\nC,202602,1\n");
   daysLater(89);
@@ -94,6 +97,14 @@ it("forgets a file after 90 days, and at retention", async () => {
   expect(remembered()).toEqual([{ records: 1 }, { records: 2 }]);
   await daysLater(190).run("retention");
   expect(remembered()).toEqual([{ records: 2 }]);
+});
+
+it("takes next month's same amount for no repeat, if the layout names no period", async () => {
+  const repeatsOn = async (day) => {
+    daysLater(day);
+    return (await measure("undated", "A,,1\n")).repeated;
+  };
+  expect([await repeatsOn(200), await repeatsOn(228), await repeatsOn(229)]).toEqual([0, 0, 1]);
 });
 
 it("previews a file's money and repeats", async () => {
