@@ -72,7 +72,7 @@ export class FeedMeasures {
       ? { cents, takenBackCents, ...(this.recent && { repeated, repeatedCents }) }
       : undefined;
     const effects = [
-      ...effect("Accepts", accepted, "record", measures?.cents),
+      ...effect("Takes in", accepted, "record", measures?.cents),
       ...(takenBackCents > 0 ? [`Takes back ${dollars(takenBackCents)} in negative amounts`] : []),
       ...otherEffects,
     ];

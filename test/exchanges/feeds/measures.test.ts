@@ -113,6 +113,6 @@ it("previews a file's money and repeats", async () => {
     await previewOf(site, "payer", () => site.send("payer", "inbound/held", "D,202603,1200\nE,202603,1\n")),
   ).toEqual({
     repeats: "1 of 2 records already came in a recent file, with the same key and amount; $1,200.00",
-    effects: ["Accepts 2 records: $1,201.00"],
+    effects: ["Takes in 2 records: $1,201.00"],
   });
 });
