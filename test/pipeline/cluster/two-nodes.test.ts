@@ -5,7 +5,7 @@ import { describeWith } from "../../support/needs.js";
 import { POSTGRES, Postgres, psql } from "../../support/postgres.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
-import { addAccounts, ConsoleClient } from "../../support/web.js";
+import { addAccounts, api, ConsoleClient } from "../../support/web.js";
 
 describeWith([POSTGRES], "two nodes", () => {
   let [server, databases] = [undefined, 0];
@@ -86,6 +86,24 @@ describeWith([POSTGRES], "two nodes", () => {
           .join(""),
       )
       .toBe("xyyxz");
+  });
+
+  it("apply a held file once, and the file behind it, when the node that released it dies", async () => {
+    const site = await newSite([{ ...STATE, hold: { overTotal: 100 } }], { web: { port: 0 } });
+    await addAccounts(site, ["operator"]);
+    await site.send("mdhs", "inbound/accounts", accountFile([account()]));
+    const { id } = await site.send("mdhs", "inbound/held", benefitFile([benefit({ document: "D1", cents: 20_000 })]));
+    await site.send("mdhs", "inbound/later", benefitFile([benefit({ document: "D2", cents: 5000 })]));
+    await Promise.all([site.serve({ BATCHDOCK_CRASH_AT: "action.done" }), site.node().serve()]);
+    expect(site.statuses().slice(1)).toEqual(["held held", "later waiting"]);
+
+    await expect(api(site, "operator", `files/${id}/release`, { method: "POST" })).rejects.toThrow();
+    expect(await site.exited).toEqual([null, "SIGKILL"]);
+    await expect.poll(() => site.statuses().slice(1)).toEqual(["held processed", "later processed"]);
+    expect(site.query("select document_id from ebt_ledger order by position").flatMap(Object.values)).toEqual([
+      "D1",
+      "D2",
+    ]);
   });
 
   it("run each job once for each cut-off, as one node on SQLite does", async () => {
