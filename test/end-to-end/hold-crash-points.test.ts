@@ -9,20 +9,18 @@ import { MINUTE, stateOf } from "../support/state.js";
 
 afterEach(closeSites);
 
-/** Each round's file is held and then decided on. A command dies at each of the points given. */
+/** Each round's file is held and then decided on. A decision that dies before its commit is made again. */
 const ROUNDS = [
-  { holding: "hold.undone", decision: "refuse", deciding: "refuse.applied" },
-  { holding: "hold.applied", decision: "release", deciding: "release.applied" },
-  { holding: "hold.done", decision: "release", deciding: "action.done" },
-  { decision: "release", deciding: "commit.applied" },
-  { decision: "refuse", deciding: "action.done" },
+  { holding: "hold.undone", decision: "refuse", deciding: ["refuse.applied", "action.done"] },
+  { holding: "hold.applied", decision: "release", deciding: ["release.applied", "action.done"] },
+  { holding: "hold.done", decision: "release", deciding: ["commit.applied"] },
 ];
 
 it(
   "holds, releases and refuses as an undisturbed hub does, when killed at each step",
   { timeout: 600_000 },
   async () => {
-    expect(ROUNDS.flatMap(Object.values)).toEqual(expect.arrayContaining([...HOLD_CRASH_POINTS]));
+    expect(ROUNDS.flatMap(Object.values).flat()).toEqual(expect.arrayContaining([...HOLD_CRASH_POINTS]));
     const settings = { at: `2026-03-02T10:${MINUTE}:00-06:00`, ...WITHOUT_PGP };
     const create = () => TestSite.create([{ ...STATE, trigger: ".EOB", hold: { overTotal: 1 } }], settings);
     const sites = [await create(), await create()];
@@ -51,16 +49,13 @@ it(
           [String(round + 1), "404"].map((caseNumber) => benefit({ document: `D${round}${caseNumber}`, caseNumber })),
         ),
       );
-      if (holding) await killAt(holding, "run", "sweep");
+      await killAt(holding, "run", "sweep");
       await expectSame(holding);
       const [ownId, id] = sites.map((site) => site.query("select id from files where status = 'held'")[0].id);
-      const [decide, signed] = [{ release, refuse }[decision], { actor: localActor(), reason: "Asked" }];
-      await decide(undisturbed, ownId, signed);
-      await killAt(deciding, decision, id, "--reason", "Asked");
-      // A decision that died before its commit has to be made again.
-      if (deciding === `${decision}.applied`) await decide(crashing, id, signed);
-      await expectSame(deciding);
+      await { release, refuse }[decision](undisturbed, ownId, { actor: localActor(), reason: "Asked" });
+      for (const point of deciding) await killAt(point, decision, id, "--reason", "Asked");
+      await expectSame(`${decision} at ${deciding}`);
     }
-    expect(crashing.query("select file_id from ebt_batches")).toHaveLength(4);
+    expect(crashing.query("select file_id from ebt_batches")).toHaveLength(3);
   },
 );
