@@ -179,7 +179,7 @@ it("is judged against the books at its release, after retention has passed it by
   await site.run("e4641-overdue");
   const reminder = (await mailsTo(site, "first-bank")).find(({ subject }) => subject.includes("Overdue"));
   expect(reminder.text).toContain("The response file a.aes has arrived");
-  expect((await site.cli("e4641", "cancel", "first-bank", "2")).status).toBe(0);
+  await act(site, "e4641-cancel", { institution: "first-bank", ids: ["2"] });
   expect((await release(site, held.id)).counts).toEqual({ records: 2, accepted: 1, rejected: 1 });
 });
 
@@ -224,6 +224,37 @@ it("takes two people, whatever the settings become, and again after a refusal an
     ["user:ben", "release"],
     ["user:ana", "release"],
   ]);
+});
+
+it("is judged again if it fails after its release and is replayed, and can then be reversed", async () => {
+  const site = await holdingSite();
+  const { id } = await site.send("mdhs", "inbound/a", benefits("D1", { available: "20260401" }));
+  const repair = site.breakInserts("ebt_ledger");
+  expect((await release(site, id)).status).toBe("failed");
+  repair();
+  await expect(release(site, id)).rejects.toThrow(/already released.*It then failed.*batchdock replay/);
+  await act(site, "replay", { id });
+  expect((await site.run("sweep")).files).toMatchObject([{ id, status: "held" }]);
+  expect((await release(site, id)).outputs).toMatchObject([{ status: "delivered" }]);
+  expect(openProblems(site)).toEqual([]);
+  await act(site, "reverse", { id });
+  expect(site.query("select status, balance from ebt_benefits")).toEqual([{ status: "cancelled", balance: 0 }]);
+});
+
+it("is reported as unusual if it has come to repeat a payment while it was held", async () => {
+  const hold = { repeatedPercent: 50 };
+  const site = await holdingSite(hold, { others: [{ ...STATE, id: "standby", hold: { always: true, ...hold } }] });
+  const first = await site.send("mdhs", "inbound/a", benefits("D1"));
+  const second = await site.send("standby", "inbound/a", benefits("D2"));
+  await release(site, first.id);
+  expect((await release(site, second.id)).status).toBe("processed");
+  expect(site.query("select kind, file_id, cause from problems where closed_at is null")).toEqual([
+    { kind: "unusual", file_id: second.id, cause: expect.stringMatching(/^1 of 1 case.*March.*\$100\.00\.$/) },
+  ]);
+
+  // Whoever releases this one has been told of its repeat.
+  await release(site, (await site.send("mdhs", "inbound/b", benefits("D3"))).id);
+  expect(openProblems(site)).toHaveLength(1);
 });
 
 it("can be refused, and not released, once its partner is removed", async () => {

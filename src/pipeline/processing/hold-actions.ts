@@ -24,7 +24,7 @@ import { storableNote } from "./notes.js";
 
 const request = z.object({ id: z.string(), reason: z.string().nullish() });
 
-/** Queues the file again. It is then read and applied like any other, except that it is not judged. */
+/** Queues the file again. It is then read and applied like any other, except that it is not held again. */
 export const release: Action = async (commit, input, actor) => {
   const { db, config } = commit;
   const { file, hold, signature } = await readRequest(commit, input, actor);
@@ -99,7 +99,8 @@ async function readRequest(
   const hold = await findHold(db, id);
   if (hold?.decision && hold.run === file.replays) {
     const { result, by, at } = hold.decision;
-    throw new UserError(`${id} was already ${result}, by ${by} at ${at}.`);
+    const since = file.status === "failed" ? ` It then failed, and is not applied. Use batchdock replay ${id}.` : "";
+    throw new UserError(`${id} was already ${result}, by ${by} at ${at}.${since}`);
   }
   if (!hold || file.status !== "held")
     throw new UserError(`${id} is ${file.status}. Only a held file can be released or refused.`);

@@ -8,7 +8,7 @@ import { approversOf } from "../../site/holds/approvals.js";
 import { openHoldProblem } from "../../site/holds/problem.js";
 import { judgeArrival } from "../../site/usual/judge.js";
 import { countFindings } from "../../store/files.js";
-import { findHold, saveHold } from "../../store/holds.js";
+import { findHold, saveHold, type Hold } from "../../store/holds.js";
 import type { Spool } from "../../store/spool.js";
 import type { FileRow } from "../../store/tables.js";
 import { toDbTime } from "../../system/clock.js";
@@ -33,14 +33,21 @@ export async function requireNoHold(
 ): Promise<string[]> {
   if (outcome.verdict === "rejected") return [];
   const earlier = await findHold(commit.db, file.id);
-  if (earlier?.decision?.result === "released" && earlier.run === file.replays) return [];
   const { reasons } = await judgeArrival(commit, partner, file, outcome);
+  if (earlier?.decision?.result === "released" && earlier.run === file.replays)
+    return reasonsSince(earlier, outcome, reasons);
   // Whatever the settings are by then, so that a replay is no way round the approvers.
   const wasRefused = earlier?.decision?.result === "refused";
   if (!wasRefused && (!partner.hold || reasons.length === 0)) return reasons;
   const findings = commit.spool<Finding>();
   for await (const batch of commit.reportedFindings()) await findings.add(batch);
   throw new MustHold(outcome, wasRefused ? [...reasons, "It was refused, and then replayed."] : reasons, findings);
+}
+
+/** Another file may have done the same work while this one was held, and its approvers were not shown that. */
+function reasonsSince(hold: Hold, { measures }: Outcome, reasons: string[]): string[] {
+  const repeatsMore = (measures?.repeated ?? 0) > (hold.measures.repeated ?? 0);
+  return repeatsMore ? reasons.filter((reason) => !hold.reasons.includes(reason)) : [];
 }
 
 export async function holdArrival(

@@ -16,6 +16,7 @@ export async function openUnusualProblem(
 ): Promise<void> {
   if (reasons.length === 0) return;
   const undo = formats.find((known) => known.name === format)?.undoAdvice;
+  const hasHold = context.config.partners.get(partner)?.hold !== undefined;
   await openProblem(context, {
     key: unusualProblemKey(id),
     kind: "unusual",
@@ -28,7 +29,7 @@ export async function openUnusualProblem(
     nextStep: [
       `Ask ${partner} whether the file is right. If it is, sign this problem off.`,
       undo?.(id) ?? `If it is not, agree on a correction with ${partner}, and tell those who received its records.`,
-      "To stop such a file before it applies, give the partner the setting hold.",
+      ...(hasHold ? [] : ["To stop such a file before it applies, give the partner the setting hold."]),
     ].join("\n"),
   });
 }
