@@ -16,7 +16,6 @@ export interface ProblemContext {
 export async function announceProblem({ db, config, now }: ProblemContext, problem: ProblemRow): Promise<void> {
   const type = problem.closed_at ? "problem.closed" : "problem.opened";
   // An event about a webhook that loses events would be lost too, and so cause another.
-  if (problem.kind !== "webhook")
-    await queueWebhookEvent(db, config, { type, data: problemJson(problem), now });
+  if (problem.kind !== "webhook") await queueWebhookEvent(db, config, { type, data: problemJson(problem), now });
   await mailProblem({ db, config, now }, problem);
 }

@@ -247,7 +247,7 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`insert into site (name, value) select 'file-problems-owed', '' from files limit 1`.execute(db);
     },
   },
-  "core-012": {
+  "core-011": {
     async up(db: Kysely<unknown>) {
       const files = db.schema.alterTable("files");
       for (const column of ["delivered_to", "delivered_sha256", "stamp", "collected_at", "collection_problem"])
@@ -261,7 +261,7 @@ export const pipelineMigrations: Record<string, Migration> = {
         where delivered_to = 'mailbox' and collected_at is null`.execute(db);
     },
   },
-  "core-013": {
+  "core-012": {
     async up(db: Kysely<unknown>) {
       await createTable(db, "deadlines", ["key"], {
         text: ["key", "name", "partner", "what", "opens_at", "due_at", "closes_at", "state"],
@@ -273,11 +273,11 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index files_by_partner_and_time on files (partner, direction, created_at)`.execute(db);
     },
   },
-  "core-014": {
+  "core-013": {
     up: (db: Kysely<unknown>) =>
       createTable(db, "file_measures", ["file_id", "name"], { text: ["file_id", "name"], bigint: ["value"] }),
   },
-  "core-015": {
+  "core-014": {
     async up(db: Kysely<unknown>) {
       await createTable(db, "held_problem_mail", ["problem_id"], {
         bigint: ["problem_id"],
@@ -291,13 +291,13 @@ export const pipelineMigrations: Record<string, Migration> = {
       });
     },
   },
-  "core-016": {
+  "core-015": {
     async up(db: Kysely<unknown>) {
       await createTable(db, "web_answers", ["id"], { text: ["id", "at", "answer"] });
       await sql`create index web_answers_by_at on web_answers (at)`.execute(db);
     },
   },
-  "core-017": {
+  "core-016": {
     async up(db: Kysely<unknown>) {
       await sql`alter table users add column time_zone text`.execute(db);
       await sql`alter table findings add column request_id text`.execute(db);
@@ -305,7 +305,7 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index findings_by_request on findings (request_id) where request_id is not null`.execute(db);
     },
   },
-  "core-018": {
+  "core-017": {
     async up(db: Kysely<unknown>) {
       // These hold every column that the counts of a partner's day read, so that counting reads no row.
       await sql`drop index files_by_partner_and_time`.execute(db);
@@ -315,28 +315,28 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`create index files_by_cause on files (cause, status)`.execute(db);
     },
   },
-  "core-019": {
+  "core-018": {
     up: (db: Kysely<unknown>) =>
       createTable(db, "held_notices", ["position"], { bigint: ["position"], text: ["subject", "text", "due_at"] }),
   },
-  "core-020": {
+  "core-019": {
     up: (db: Kysely<unknown>) =>
       createTable(db, "holds", ["file_id"], {
         text: ["file_id", "held_at", "judgement", "approvals", "decision?"],
         integer: ["run", "approvers"],
       }),
   },
-  "core-021": {
+  "core-020": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column series text not null default ''`.execute(db);
       await sql`create index files_by_series on files (partner, format, series, position)
         where direction = 'in' and status = 'processed'`.execute(db);
     },
   },
-  "core-022": {
+  "core-021": {
     up: (db: Kysely<unknown>) => createTable(db, "hold_reminders", ["file_id"], { text: ["file_id", "at"] }),
   },
-  "core-023": {
+  "core-022": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column reversed_at text`.execute(db);
       await createTable(db, "reversals", ["file_id"], { text: ["file_id", "actor", "effect"] });

@@ -43,7 +43,9 @@ it("gives up an event that is always refused only where retryHours is set, and s
   expect(site.query("select lane from outbox")).toEqual(Array(3).fill({ lane: "webhook/patient" }));
   const givenUp = site.query("select detail from file_events where event = 'Webhook given up' and file_id = ?", id);
   expect(givenUp.map(({ detail }) => detail).sort()).toEqual(["file.processed to limited", "file.received to limited"]);
-  expect((await site.mails()).filter(({ subject }) => subject === "batchdock: the webhook limited is losing events")).toHaveLength(1);
+  expect(
+    (await site.mails()).filter(({ subject }) => subject === "batchdock: the webhook limited is losing events"),
+  ).toHaveLength(1);
 });
 
 it("serves a webhook and shuts down while another webhook and the mail server are silent", async () => {

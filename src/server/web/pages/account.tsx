@@ -11,7 +11,8 @@ import { submitForm } from "../forms.js";
 import { returnPath } from "../return-path.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Card, Csrf, hrefOf, Note } from "./parts.js";
+import { Csrf, hrefOf } from "./controls.js";
+import { Card, Note } from "./parts.js";
 import { TimeZoneCard } from "./time-zone.js";
 
 const SAVED = "Your other sessions have ended.";

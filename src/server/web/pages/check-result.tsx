@@ -3,7 +3,8 @@ import { plural } from "../../../system/text.js";
 import type { RequestContext } from "../request-context.js";
 import { HELD_MINUTES, verdictOfCheck, whyNotSendable, type HeldCheck } from "../views/held-checks.js";
 import { CountFigures, FindingList } from "./findings.js";
-import { Badge, Card, Csrf, number } from "./parts.js";
+import { Csrf } from "./controls.js";
+import { Badge, Card, number } from "./parts.js";
 
 interface Props {
   context: RequestContext;

@@ -13,7 +13,8 @@ import { visiblePartner } from "../views/site.js";
 import { EVERYONE, HttpError, type App, type RequestContext } from "../request-context.js";
 import { CheckResult } from "./check-result.js";
 import { sendPage } from "./frame.js";
-import { Card, Csrf, hrefOf, Note } from "./parts.js";
+import { Csrf, hrefOf } from "./controls.js";
+import { Card, Note } from "./parts.js";
 
 const takesBatches = (partner: Partner): boolean => inboxOf(partner)?.inbox?.batchTrigger !== undefined;
 
@@ -33,7 +34,7 @@ export async function checkPages(app: App): Promise<void> {
 
   app.post("/check", { config: { access: EVERYONE, readsOwnForm: true } }, async (request, reply) => {
     try {
-      return reply.redirect(hrefOf("/check", { result: await checkForm(request) }), 303);
+      return await reply.redirect(hrefOf("/check", { result: await checkForm(request) }), 303);
     } catch (error) {
       if (!(error instanceof HttpError && [400, 413].includes(error.statusCode))) throw error;
       return sendCheck(

@@ -7,7 +7,8 @@ import { EVERYONE, HttpError, type App, type RequestContext } from "../request-c
 import { findDeliveredBytes, sendDelivered } from "../views/delivered-bytes.js";
 import { visibleFile, type FileDetail } from "../views/files.js";
 import { idParams } from "../views/schemas.js";
-import { ActionButton, Card, FactList, Note, number, Time } from "./parts.js";
+import { ActionButton } from "./controls.js";
+import { Card, FactList, Note, number, Time } from "./parts.js";
 
 export function deliveredDownload(app: App): void {
   app.post(

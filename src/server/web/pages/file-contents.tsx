@@ -7,7 +7,8 @@ import { idParams } from "../views/schemas.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
-import { ActionButton, Card, Filters, number, Pager, Table, TextField } from "./parts.js";
+import { ActionButton, Filters, Pager, TextField } from "./controls.js";
+import { Card, number, Table } from "./parts.js";
 
 const TITLES = { parts: "Files in the folder", outputs: "Outputs" };
 const NO_MATCH = "No files match.";

@@ -6,20 +6,8 @@ import { fileFilter, listFiles } from "../views/files.js";
 import { FILE_STATUSES } from "../../../store/file-statuses.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import {
-  Badge,
-  Card,
-  Choice,
-  Filters,
-  Note,
-  number,
-  Pager,
-  PartnerChoice,
-  Table,
-  TextField,
-  Time,
-  type Column,
-} from "./parts.js";
+import { Choice, Filters, Pager, PartnerChoice, TextField } from "./controls.js";
+import { Badge, Card, Note, number, Table, Time, type Column } from "./parts.js";
 import { DayFields } from "./time-zone.js";
 
 export function fileListPage(app: App): void {

@@ -5,7 +5,8 @@ import { render } from "preact-render-to-string";
 import { sendsFiles } from "../../../exchanges/index.js";
 import { lookupsFor } from "../views/lookups.js";
 import type { Outcome, RequestContext } from "../request-context.js";
-import { Csrf, Note, Zone } from "./parts.js";
+import { Csrf } from "./controls.js";
+import { Note, Zone } from "./parts.js";
 
 export interface PageProps {
   title: string;

@@ -10,7 +10,8 @@ import { visibleFile, type FileDetail } from "../views/files.js";
 import type { Comparison, Review, ShownHold } from "../views/holds.js";
 import { idParams } from "../views/schemas.js";
 import { ComparisonChart } from "./comparison-chart.js";
-import { Badge, Card, Csrf, FactList, hrefOf, Note, number, Time } from "./parts.js";
+import { Csrf, hrefOf } from "./controls.js";
+import { Badge, Card, FactList, Note, number, Time } from "./parts.js";
 
 interface FileProps {
   context: RequestContext;

@@ -5,7 +5,8 @@ import { requireJob, runJobNow } from "../views/run-job.js";
 import { jobsOf, type ShownJob } from "../views/site.js";
 import { STAFF, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { ActionButton, Card, Table, Time, type Column } from "./parts.js";
+import { ActionButton } from "./controls.js";
+import { Card, Table, Time, type Column } from "./parts.js";
 
 export function jobPages(app: App): void {
   app.get("/jobs", { config: { access: STAFF } }, ({ context }, reply) => sendJobs(reply, context));

@@ -42,7 +42,7 @@ export function loginPages(app: App, web: WebContext): void {
       }
       await web.refresh();
       try {
-        return reply
+        return await reply
           .setCookie(SESSION_COOKIE, await logIn(web, signIn, request, body), cookieOptions(request))
           .redirect(body.next, 303);
       } catch (error) {

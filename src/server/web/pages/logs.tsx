@@ -2,7 +2,8 @@ import { ACCESS_EVENTS } from "../../../pipeline/mailbox/access-log.js";
 import { accessFilter, auditFilter, listAccess, listAudit } from "../views/logs.js";
 import { EVERYONE, STAFF, type App } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Badge, Card, Choice, Filters, Pager, PartnerChoice, Table, TextField, Time, TimedText } from "./parts.js";
+import { Choice, Filters, Pager, PartnerChoice, TextField } from "./controls.js";
+import { Badge, Card, Table, Time, TimedText } from "./parts.js";
 import { DayFields } from "./time-zone.js";
 
 export function logPages(app: App): void {

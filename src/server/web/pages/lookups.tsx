@@ -5,7 +5,8 @@ import { listLookup, lookupFilter, lookupParams, lookups, viewLookup, type Named
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { factColumns, Value } from "./facts.js";
 import { sendPage } from "./frame.js";
-import { ActionButton, Badge, Card, Choice, FactList, Filters, Note, Pager, Table, TextField, words } from "./parts.js";
+import { ActionButton, Choice, Filters, Pager, TextField } from "./controls.js";
+import { Badge, Card, FactList, Note, Table, words } from "./parts.js";
 
 function pathOf({ url }: NamedLookup, { owner, id }: LookupItem): string {
   return `${url}/${encodeURIComponent(owner)}/${encodeURIComponent(id)}`;

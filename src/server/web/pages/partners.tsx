@@ -13,7 +13,8 @@ import { listPartners, visiblePartner } from "../views/site.js";
 import { EVERYONE, notFound, STAFF, type App, type RequestContext } from "../request-context.js";
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
-import { Card, Note, Filters, hrefOf, number, Pager, Table, TextField, words } from "./parts.js";
+import { Filters, hrefOf, Pager, TextField } from "./controls.js";
+import { Card, Note, number, Table, words } from "./parts.js";
 import { connectionCard, ENCRYPTION } from "./partner-connection.js";
 import { ProblemList } from "./problem-list.js";
 

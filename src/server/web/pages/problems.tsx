@@ -6,7 +6,8 @@ import { idParams } from "../views/schemas.js";
 import { submitForm } from "../forms.js";
 import { runAction, STAFF, type App, type RequestContext } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Card, Choice, Csrf, FactList, Filters, Pager, PartnerChoice, Time, TimedText } from "./parts.js";
+import { Choice, Csrf, Filters, Pager, PartnerChoice } from "./controls.js";
+import { Card, FactList, Time, TimedText } from "./parts.js";
 import { Ending, ProblemKindBadge, ProblemList } from "./problem-list.js";
 
 const config = { access: STAFF };

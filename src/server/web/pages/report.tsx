@@ -3,7 +3,8 @@ import { outlineOf, type Entry } from "../../../site/report/outline.js";
 import { reportOf, reportQuery } from "../views/report.js";
 import { STAFF, type App } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Card, Note, TextField } from "./parts.js";
+import { TextField } from "./controls.js";
+import { Card, Note } from "./parts.js";
 
 export function reportPage(app: App): void {
   const options = { config: { access: STAFF }, schema: { querystring: reportQuery } };

@@ -9,7 +9,8 @@ import { EVERYONE, runAction, type App, type RequestContext } from "../request-c
 import { fileToReverse, reversalOf } from "../views/reversal.js";
 import { idParams } from "../views/schemas.js";
 import { sendPage } from "./frame.js";
-import { Card, Csrf, FactList, number, Table, Time } from "./parts.js";
+import { Csrf } from "./controls.js";
+import { Card, FactList, number, Table, Time } from "./parts.js";
 
 export function reversalPages(app: App): void {
   const config = { access: EVERYONE };

@@ -4,7 +4,8 @@ import { timeZone } from "../../../config/values.js";
 import { submitForm } from "../forms.js";
 import { zoneLabel } from "../../../system/labelled-time.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
-import { Card, Csrf, TextField, Time } from "./parts.js";
+import { Csrf, TextField } from "./controls.js";
+import { Card, Time } from "./parts.js";
 
 export function timeZoneRoute(app: App): void {
   // Blank follows the site's zone.

@@ -5,7 +5,8 @@ import { plural } from "../../../system/text.js";
 import { todayFilter, todayOf, type ShownDay } from "../views/today.js";
 import { EVERYONE, type App } from "../request-context.js";
 import { sendPage } from "./frame.js";
-import { Badge, Card, Filters, hrefOf, number, Pager, TextField, Time } from "./parts.js";
+import { Filters, hrefOf, Pager, TextField } from "./controls.js";
+import { Badge, Card, number, Time } from "./parts.js";
 
 const BADGES: Record<DayDeadline["state"], Parameters<typeof Badge>[0]> = {
   due: { word: "due", tone: "plain" },

@@ -23,10 +23,7 @@ export async function listProblems(
     if (id) query = query.where("id", ">", Number(id));
   } else {
     query = query.where("closed_at", "is not", null).orderBy("closed_at", "desc").orderBy("id", "desc");
-    if (id)
-      query = query.where(({ eb, refTuple, tuple }) =>
-        eb(refTuple("closed_at", "id"), "<", tuple(closedAt, Number(id))),
-      );
+    if (id) query = query.where((eb) => eb(eb.refTuple("closed_at", "id"), "<", eb.tuple(closedAt, Number(id))));
   }
   return pageOf(
     await query.limit(limit + 1).execute(),
