@@ -26,7 +26,7 @@ async function siteWithRequests(count, push = {}) {
   await site.send(
     "ssa",
     "submissions/a.csv",
-    requestsCsv(Array.from({ length: count }, (_, id) => ({ request_id: String(id) }))),
+    requestsCsv(Array.from({ length: count }, (_, id) => ({ request_id: String(id), ssn: String(900_440_000 + id) }))),
   );
   return site;
 }

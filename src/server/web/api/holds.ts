@@ -25,9 +25,11 @@ export function holdRoutes(api: App): void {
           headers: idempotencyHeaders,
           body,
           response: {
-            200: messageSchema.extend({
-              isDecided: z.boolean().describe("False if the file is still held, for a second approval"),
-            }),
+            200: messageSchema
+              .extend({
+                isDecided: z.boolean().describe("False if the file is still held, for a second approval"),
+              })
+              .describe("What was done"),
             "4xx": errorSchema,
           },
         },

@@ -51,7 +51,7 @@ export function reversalRoutes(api: App): void {
         params: idParams,
         headers: idempotencyHeaders,
         body: z.strictObject({ reason: z.string().optional().describe("For the audit trail") }).nullish(),
-        response: { 200: reversalSchema.extend(messageSchema.shape), "4xx": errorSchema },
+        response: { 200: reversalSchema.extend(messageSchema.shape).describe("What was done"), "4xx": errorSchema },
       },
     },
     async (request) => {
