@@ -60,6 +60,10 @@ it("serves another partner while it applies 200,000 benefit records", async () =
 
   expect(roundsInsideTransaction).toBeGreaterThan(1);
   expect(totals(site)).toEqual({ count: RECORDS, cents: RECORDS * 101 });
+  // Each case's first benefit is the only one that repeats nothing.
+  expect(site.query("select value from file_measures where name = 'repeated' order by value desc")[0].value).toBe(
+    RECORDS - CASES,
+  );
   await expect
     .poll(() =>
       site.query("select request_id from e4641_requests order by position").map((row) => Number(row.request_id)),

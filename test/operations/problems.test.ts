@@ -6,7 +6,7 @@ import { openProblems } from "../../dist/store/problems.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { act, addAccounts, api, ConsoleClient } from "../support/web.js";
-import { webhookReceiver } from "../support/webhooks.js";
+import { webhookReceiver, withoutRepeats } from "../support/webhooks.js";
 
 afterEach(closeSites);
 
@@ -56,7 +56,7 @@ it("shows one list in the command, the API, Home and webhooks, until each proble
   const earlier = (await api(site, "operator", `problems?state=closed&cursor=${closed.nextCursor}`)).json;
   expect([...closed.items, ...earlier.items].map(({ id }) => id)).toEqual(["1", "3", "2"]);
   const told = (name) =>
-    requests
+    withoutRepeats(requests)
       .filter((request) => request.name === name && request.type.startsWith("problem."))
       .map(({ type, body }) => `${type} ${JSON.parse(body).data.id}`);
   await expect.poll(() => [told("all").length, told("other").length]).toEqual([6, 2]);

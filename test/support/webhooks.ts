@@ -24,3 +24,8 @@ export async function webhookReceiver(statusOf = () => 204) {
   });
   return { requests, hook };
 }
+
+/** A hub that stops before it has recorded an answer sends that event again, under the same id. */
+export const withoutRepeats = (requests) => [
+  ...new Map(requests.map((each) => [each.headers["webhook-id"], each])).values(),
+];

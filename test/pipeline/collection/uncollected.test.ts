@@ -9,7 +9,7 @@ import { act, mailsTo, pushingSite, rowOf, startServer } from "../../support/pus
 import { openSession } from "../../support/sftp.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { addAccounts, api, ConsoleClient } from "../../support/web.js";
-import { webhookReceiver } from "../../support/webhooks.js";
+import { webhookReceiver, withoutRepeats } from "../../support/webhooks.js";
 
 afterEach(closeSites);
 
@@ -59,7 +59,7 @@ it("has one problem for a partner's overdue files until the last is collected, a
   await download(site, second);
   await site.run("sweep");
   expect(open(site)).toEqual([]);
-  const told = requests.filter(({ type }) => type === "file.collected");
+  const told = withoutRepeats(requests).filter(({ type }) => type === "file.collected");
   expect(told.map(({ name, body }) => [name, JSON.parse(body).data])).toEqual(
     [first, second].map((file) => ["asks", jsonOf(site, file)]),
   );

@@ -15,7 +15,13 @@ type Add = Pick<NewBenefit, "caseNumber" | "month" | "amount" | "documentId">;
 /** Above this many, the words count benefits and not cases, since the cases would have to be kept in memory. */
 const MOST_CASES = 50_000;
 
-const keyOf = ({ caseNumber, month, amount }: Add): string => `${caseNumber}/${month}/${amount}`;
+/** A case's month with this many benefits is read once. Reading it for each batch would take quadratic time. */
+const CROWDED = 16;
+
+type CaseMonth = Pick<Add, "caseNumber" | "month">;
+
+const caseMonthOf = ({ caseNumber, month }: CaseMonth): string => `${caseNumber}/${month}`;
+const keyOf = (add: Add): string => `${caseMonthOf(add)}/${add.amount}`;
 
 /**
  * Counts a file's adds for which the case has an earlier benefit of the same month and amount. A cancelled benefit
@@ -27,6 +33,8 @@ export class RepeatedBenefits {
   private unsaved: Add[] = [];
   /** What this batch's cases have so far. */
   private keys = new Set<string>();
+  /** The amounts so far of each crowded month. */
+  private readonly crowded = new Map<string, Set<number>>();
   private readonly cases = new Set<string>();
   private adds = 0;
 
@@ -38,14 +46,22 @@ export class RepeatedBenefits {
   }
 
   /** The earlier batches must have been saved. */
-  async load(adds: Pick<Add, "caseNumber" | "month">[]): Promise<void> {
-    this.keys = new Set((await this.uncancelled(adds)).map(keyOf));
+  async load(adds: CaseMonth[]): Promise<void> {
+    const { crowded } = this;
+    const earlier = await this.uncancelled(
+      crowded.size > 0 ? adds.filter((add) => !crowded.has(caseMonthOf(add))) : adds,
+    );
+    this.keys = new Set(earlier.map(keyOf));
+    for (const [caseMonth, benefits] of groupBy(earlier, caseMonthOf))
+      if (benefits.length >= CROWDED) crowded.set(caseMonth, new Set(benefits.map(({ amount }) => amount)));
   }
 
   note(add: Add): void {
     const { caseNumber, month, amount, documentId } = add;
     const key = keyOf(add);
-    if (this.keys.has(key)) this.unsaved.push({ caseNumber, month, amount, documentId });
+    const amounts = this.crowded.size > 0 ? this.crowded.get(caseMonthOf(add)) : undefined;
+    if (amounts?.has(amount) ?? this.keys.has(key)) this.unsaved.push({ caseNumber, month, amount, documentId });
+    else if (amounts) amounts.add(amount);
     else this.keys.add(key);
     if (++this.adds <= MOST_CASES) this.cases.add(caseNumber);
   }
@@ -87,7 +103,7 @@ export class RepeatedBenefits {
   }
 
   /** Asks for one month at a time, so that the index answers alone for a case that has nothing in that month. */
-  private async uncancelled(adds: Pick<Add, "caseNumber" | "month">[]): Promise<Add[]> {
+  private async uncancelled(adds: CaseMonth[]): Promise<Add[]> {
     const db = tablesOf(this.commit.db);
     const found: Add[][] = [];
     for (const [month, ofMonth] of groupBy(adds, (add) => add.month)) {
