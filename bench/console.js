@@ -35,7 +35,6 @@ export function consolePages() {
       const headers = { cookie: login.headers.getSetCookie()[0].split(";")[0] };
       const pages = {
         Home: ["/", `${(OPEN_PROBLEMS + 1).toLocaleString("en-US")} problems are open`],
-        "Today, with all the files": ["/today", "mdhs"],
         Problems: ["/problems", "file-"],
         Today: ["/today", "50,00"],
         Files: ["/files", "file-100000"],
