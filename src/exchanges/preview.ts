@@ -1,10 +1,7 @@
 // The words that the exchanges' previews share.
 import type { Counts, Outcome, Preview } from "../records/findings.js";
 import { dollars } from "../records/money.js";
-
-export const grouped = (count: number): string => count.toLocaleString("en-US");
-
-export const counted = (count: number, noun: string): string => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+import { counted } from "../system/text.js";
 
 /** "Adds 20 benefits: $5,820.00", or no line for a count of zero. */
 export function effect(verb: string, count: number, noun: string, cents?: number): string[] {

@@ -25,6 +25,16 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** 5820 gives "5,820". */
+export function grouped(count: number): string {
+  return count.toLocaleString("en-US");
+}
+
+/** `plural` with the thousands grouped. */
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 /** "a, b or c" */
 export function oneOf(choices: readonly string[]): string {
   return choices.length > 1 ? `${choices.slice(0, -1).join(", ")} or ${choices.at(-1) ?? ""}` : choices.join("");

@@ -8,7 +8,8 @@ import { valueOf } from "../../records/layout/field-value.js";
 import type { Layout } from "../../records/layout/layout.js";
 import type { ReadRecord } from "../../records/layout/record-layout.js";
 import { dollars } from "../../records/money.js";
-import { counted, effect, grouped, withPreview } from "../preview.js";
+import { counted, grouped } from "../../system/text.js";
+import { effect, withPreview } from "../preview.js";
 import { loadRecent, MOST_RECORDS, saveRecent } from "./recent-records.js";
 
 /** A sum of wide fields can be more than a number or the database holds. */

@@ -5,6 +5,7 @@ import { dollars } from "../../records/money.js";
 import type { ProblemJson } from "../../store/problems.js";
 import { sumOf } from "../../system/collections.js";
 import { labelledTime } from "../../system/labelled-time.js";
+import { counted, grouped } from "../../system/text.js";
 import type { DailyReport, FileTotals, PartnerReport, Received } from "./shape.js";
 
 export type Tone = "good" | "warn" | "bad";
@@ -46,8 +47,6 @@ export interface Line {
 type FileCounts = Omit<FileTotals, "format" | "rejected" | "cents" | "takenBackCents">;
 export type MissedDay = FileCounts & { day: string };
 
-const number = (count: number): string => count.toLocaleString("en-US");
-const counted = (count: number, noun: string): string => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const listed = (...parts: (string | false)[]): string => parts.filter(Boolean).join(", ");
 const dated = (day: string, format: string): string => DateTime.fromISO(day, { locale: "en-US" }).toFormat(format);
 const linkTo = (day: string): string => `/report?day=${day}`;
@@ -69,7 +68,7 @@ export function outlineOf(report: DailyReport, missed: MissedDay[] = []): Outlin
     unusual > 0 && `${counted(unusual, "partner")} far from the usual`,
     ...exchanges.flatMap(({ title, figures }) =>
       figures.flatMap(({ needsAttention, value, label }) =>
-        needsAttention ? `${number(value)} ${title} ${label.toLowerCase()}` : [],
+        needsAttention ? `${grouped(value)} ${title} ${label.toLowerCase()}` : [],
       ),
     ),
   ].filter((caution) => caution !== false);
@@ -102,7 +101,7 @@ export function outlineOf(report: DailyReport, missed: MissedDay[] = []): Outlin
 
 /** Keeps the first `limit` of each list, and says how many it left out. */
 export function shortened(outline: Outline, limit: number): Outline {
-  const rest = (items: unknown[]): string => `And ${number(items.length - limit)} more in the full report.`;
+  const rest = (items: unknown[]): string => `And ${grouped(items.length - limit)} more in the full report.`;
   const cut = (text: string): string =>
     text.length > 400 ? `${text.slice(0, 400).replace(/[\uD800-\uDBFF]$/, "")}…` : text;
   const entryOf = ({ title, lines, ...entry }: Entry): Entry => ({
@@ -181,7 +180,7 @@ function partnerEntry(report: PartnerReport, day: string): Entry {
   const lines = received.flatMap((totals) => receivedLines(totals, day));
   lines.push(...heldLines(report), ...otherDayLines(report));
   if (expected > 0) {
-    const text = `${number(expectedAccepted)} of ${counted(expected, "expected file")} accepted.`;
+    const text = `${grouped(expectedAccepted)} of ${counted(expected, "expected file")} accepted.`;
     lines.push({ text, style: expectedAccepted < expected ? "warn" : "soft" });
   }
   const pending = listed(
@@ -237,7 +236,7 @@ function describeTaken({ files, filesNotAccepted, records, accepted }: FileCount
   const all = counted(records, "record");
   return listed(
     counted(files - filesNotAccepted, "file"),
-    accepted < records ? `${number(accepted)} of ${all} accepted` : all,
+    accepted < records ? `${grouped(accepted)} of ${all} accepted` : all,
   );
 }
 
@@ -253,7 +252,7 @@ function describeOthers({ filesNotAccepted, filesRejected, filesFailed }: FileCo
 function figureLine({ label, value, unit, asOf, needsAttention, partner }: Figure): Line {
   return {
     text: asOf === "now" ? `${label}, now` : label,
-    value: unit === "cents" ? dollars(value) : number(value),
+    value: unit === "cents" ? dollars(value) : grouped(value),
     style: needsAttention ? "warn" : partner ? "soft" : undefined,
   };
 }

@@ -1,6 +1,6 @@
 import type { Commit } from "../../../contract/commit.js";
 import { insertRows, isAmongOwned, KEYS_PER_QUERY, unplanned } from "../../../store/bulk.js";
-import { counted, grouped } from "../../preview.js";
+import { counted, grouped } from "../../../system/text.js";
 import { NO_SUBJECT, tablesOf } from "../tables.js";
 import type { AssetRequest } from "./request.js";
 

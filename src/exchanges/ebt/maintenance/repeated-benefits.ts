@@ -5,7 +5,7 @@ import { dollars } from "../../../records/money.js";
 import { isAmongOwned } from "../../../store/bulk.js";
 import type { Spool } from "../../../store/spool.js";
 import { groupBy } from "../../../system/collections.js";
-import { counted, grouped } from "../../preview.js";
+import { counted, grouped } from "../../../system/text.js";
 import { FUNDING } from "../books/codes.js";
 import type { NewBenefit } from "../books/ledger.js";
 import { tablesOf } from "../books/tables.js";

@@ -1,7 +1,7 @@
 import { dollars } from "../../../records/money.js";
 import { isAmongOwned } from "../../../store/bulk.js";
 import type { Db } from "../../../store/tables.js";
-import { counted, grouped } from "../../preview.js";
+import { counted, grouped } from "../../../system/text.js";
 import { tablesOf, type TransactionRow } from "../books/tables.js";
 
 /** Counts the posted transactions that differ from an earlier one only in their id. Their times are the same too. */
