@@ -127,8 +127,10 @@ export interface Inbox {
 export interface Arrival {
   id: string;
   partner: Partner;
-  /** The path below the inbox. */
+  /** The path below the inbox. A file that came in an archive has its own name in place of the archive's. */
   name: string;
+  /** The path below the inbox of the gzip or zip archive that it came in. */
+  archiveName?: string;
   isFolder: boolean;
   receivedAt: DateTime;
   /** The handler notes here what the file holds. If it does not, only its name and bytes can show a correction. */
@@ -154,7 +156,17 @@ export type Apply = (commit: Commit) => Promise<Outcome>;
 /** The code of the finding with which an operator ends a held file. */
 export const REFUSED_BY_OPERATOR = "REFUSED_BY_OPERATOR";
 
+/** How a file is prepared for its handler, once it is decrypted. */
+export interface Unwrapping {
+  /** Whether a gzip or zip archive is opened. The handler is then asked again, about each file that was in it. */
+  unpack: boolean;
+  /** The content is passed on unread, so it may be empty, a workbook, or encrypted once more. */
+  anyBytes: boolean;
+}
+
 export interface Handler {
+  /** Without this, archives are unpacked, and the content must be something that can be read. */
+  unwrapping?(arrival: Pick<Arrival, "partner" | "name" | "archiveName">): Unwrapping;
   /**
    * Reads and checks the plaintext, holding no database lock. `files` has one entry unless the arrival is a folder.
    * It throws a `Refusal` to reject the whole arrival.

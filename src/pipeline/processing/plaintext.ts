@@ -18,6 +18,7 @@ export async function plaintextOf(
   original: Source,
   scratch: Scratch,
   warn?: Warn,
+  anyBytes = false,
 ): Promise<Source> {
   const { uploadBytes, plaintextBytes } = site.config.limits;
   if (original.size > uploadBytes) {
@@ -37,7 +38,7 @@ export async function plaintextOf(
     );
   const plaintext = upTo(await decrypt(site, partner, original, encryption, warn), plaintextBytes, tooLarge);
   const decrypted = await scratch.buffer(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
-  if (await detectEncryption(decrypted))
+  if (!anyBytes && (await detectEncryption(decrypted)))
     throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
   return decrypted;
 }

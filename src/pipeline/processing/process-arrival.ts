@@ -106,7 +106,7 @@ function commitOnce<Result>(
 async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Reading> {
   const { site, clock, scratch } = context;
   const warnings = triggerWarnings(file, arrival.partner.strict);
-  const files = await plaintexts(context, arrival, warnings);
+  const files = await plaintexts(context, arrival, warnings, handler.unwrapping?.(arrival).anyBytes ?? false);
   const apply = await handler.read(arrival, files, {
     config: site.config,
     now: clock.now(),
@@ -156,6 +156,7 @@ async function plaintexts(
   { db, site, scratch, askAdmission }: TaskContext,
   arrival: Arrival,
   warnings: Finding[],
+  anyBytes: boolean,
 ): Promise<Source[]> {
   const parts = await partsOf(db, arrival.id);
   if (parts.length === 0) {
@@ -173,15 +174,15 @@ async function plaintexts(
   for (const part of parts) {
     const warn = (finding: Finding): number =>
       warnings.push(arrival.isFolder ? { ...finding, file: part.name } : finding);
-    const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch, warn).catch(
+    const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch, warn, anyBytes).catch(
       (error: unknown) => {
         throw error instanceof Refusal && arrival.isFolder
           ? new Refusal(error.code, `${part.name}: ${error.message}`)
           : error;
       },
     );
-    if (plaintext.size === 0 && !arrival.isFolder) throw new Refusal("EMPTY_FILE", "The file is empty.");
-    if (!arrival.isFolder) await refuseWrapped(plaintext);
+    if (plaintext.size === 0 && !arrival.isFolder && !anyBytes) throw new Refusal("EMPTY_FILE", "The file is empty.");
+    if (!arrival.isFolder && !anyBytes) await refuseWrapped(plaintext);
     files.push(plaintext);
   }
   // PGP can compress a response fifty times, so the real size is known only after decryption.
