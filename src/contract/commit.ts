@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { posix } from "node:path";
 import type { DateTime } from "luxon";
 import type { Keys } from "../config/keys.js";
 import type { Config, Partner } from "../config/schema.js";
@@ -14,14 +15,17 @@ import type { Spool } from "../store/spool.js";
 import type { Db, PartsTable } from "../store/tables.js";
 import type { Vault } from "../store/vault.js";
 import type { Bytes } from "../system/bytes.js";
-import { enqueue, mailboxQueue, type Forwarding, type Original } from "./delivery.js";
+import { enqueue, mailboxQueue, type DeliveryOptions, type Forwarding, type Original } from "./delivery.js";
 import { mailNotice } from "./mail-bursts.js";
+import { subfolderFault } from "./output-names.js";
 import { fileReady, type Notice } from "./notice.js";
 import { mailPartner } from "./partner-mail.js";
 
-export interface Output {
+export interface Output extends DeliveryOptions {
   partner: Pick<Partner, "id" | "exchange">;
   folder: string;
+  /** A path below `folder`, or below the folder of a push, such as "claims/2026". It is made when it is needed. */
+  subfolder?: string;
   /** `.pgp` or `.aes` is added where the partner has a key. */
   name: string;
   /** The name for a resend, if later outputs reuse `name` and a resend must not replace them. */
@@ -127,7 +131,8 @@ export class Commit {
   async send({ content, records = 0, resendAs, ...output }: Output): Promise<string> {
     const id = this.nextOutputId();
     await this.task.journal?.noteOutput(id);
-    const part = await this.site.vault.put({ file_id: id, position: 0, name: resendAs ?? output.name }, content);
+    const name = pathBelow(output.subfolder, resendAs ?? output.name);
+    const part = await this.site.vault.put({ file_id: id, position: 0, name }, content);
     await this.queueOutput(id, output, typeof records === "number" ? records : records(), [part]);
     return id;
   }
@@ -178,12 +183,22 @@ export class Commit {
     parts: PartsTable[],
     original?: Original,
   ): Promise<void> {
-    const { partner, folder, name, format, notice = fileReady } = output;
+    const { partner, folder, format, notice = fileReady, zip, neverReplace } = output;
+    const name = pathBelow(output.subfolder, output.name);
+    const options: DeliveryOptions | undefined = zip || neverReplace ? { zip, neverReplace } : undefined;
+    const forResend = { delivery_options: options ? JSON.stringify(options) : null };
     const forwarding = original ? JSON.stringify({ name, original } satisfies Forwarding) : null;
     const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };
     await addFile(
       this.db,
-      { ...file, direction: "out", exchange: partner.exchange, forwarding, created_at: toDbTime(this.now) },
+      {
+        ...file,
+        ...forResend,
+        direction: "out",
+        exchange: partner.exchange,
+        forwarding,
+        created_at: toDbTime(this.now),
+      },
       parts,
     );
     await enqueue(this.db, mailboxQueue(partner.id), {
@@ -193,6 +208,14 @@ export class Commit {
       staged: false,
       notice,
       original,
+      ...options,
     });
   }
+}
+
+function pathBelow(subfolder: string | undefined, name: string): string {
+  if (!subfolder) return name;
+  const fault = subfolderFault(subfolder);
+  if (fault) throw new Error(`An output cannot go to the folder "${subfolder}". ${fault}`);
+  return posix.join(subfolder, name);
 }

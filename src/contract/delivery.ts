@@ -28,16 +28,25 @@ export interface Progress {
   cancelled?: boolean;
 }
 
-export interface FileDelivery extends Progress {
+/** What an output asks of its delivery. A resend asks the same. */
+export interface DeliveryOptions {
+  /** Delivers it inside NAME.zip, even if the partner does not have `zipOutputs`. */
+  zip?: boolean;
+  /** If its name is taken at the destination, it gets a number: report.2.pdf. */
+  neverReplace?: boolean;
+}
+
+export interface FileDelivery extends Progress, DeliveryOptions {
   kind: "file";
   fileId: string;
-  /** Without the suffix that encryption adds. */
+  /** Without the suffixes that zipping and encryption add. */
   name: string;
-
   /** Mailed to the partner once the file is there. `FILE_NAME` in it stands for the name that the file got. */
   notice: Notice | null;
   /** Set if the output forwards a received file, and has no content of its own. */
   original?: Original;
+  /** For a resend: its earlier copy in the mailbox, which it may replace in spite of `neverReplace`. */
+  earlier?: { name: string; stamp: string };
 }
 
 /** A received file that is forwarded. The vault holds it once. */

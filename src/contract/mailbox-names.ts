@@ -2,6 +2,11 @@ import type { Partner } from "../config/schema.js";
 export const MARKER_SUFFIX = ".COB";
 export const ENCRYPTION_SUFFIX = /\.(pgp|gpg|asc|aes)$/i;
 
+/** Leaves room in a filesystem's 255 bytes for the number of a queued file. */
+export const MAX_NAME_BYTES = 240;
+/** The most parts that a path has below one of a mailbox's folders. */
+export const MAX_DEPTH = 4;
+
 /** A dot file, such as .DS_Store, or anything in a dot folder. */
 export function isHidden(name: string): boolean {
   return /(^|\/)\./.test(name);

@@ -343,4 +343,12 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`alter table reversals add column reason text`.execute(db);
     },
   },
+  "core-025": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table files add column delivery_options text`.execute(db);
+      await sql`create index files_by_given_name on files (name, partner) where delivery_options is not null`.execute(
+        db,
+      );
+    },
+  },
 };

@@ -40,6 +40,8 @@ export interface FilesTable {
   cause: string | null;
   /** For an output that passes on a file of an arrival: its `Forwarding` as JSON. */
   forwarding: string | null;
+  /** For an output that has any: its `DeliveryOptions` as JSON. */
+  delivery_options: string | null;
   replays: Generated<number>;
   /** For an output: 1 where its push ended, or was cancelled, without the hub knowing whether it arrived. */
   unconfirmed: Generated<number>;

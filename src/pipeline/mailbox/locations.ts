@@ -2,16 +2,13 @@ import { realpath } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
 import type { Partner } from "../../config/schema.js";
 import type { Right } from "../../contract/exchange.js";
+import { MAX_DEPTH, MAX_NAME_BYTES } from "../../contract/mailbox-names.js";
 import { folderOf, roleOf } from "../../exchanges/index.js";
 import { pathOf, type Location } from "./place.js";
 import type { SitePaths } from "../../config/paths.js";
 import { unlessMissing } from "../../system/errors.js";
 import { oneOf } from "../../system/text.js";
 import { denied, failure, missing } from "./errors.js";
-
-/** Leaves room in a filesystem's 255 bytes for the number of a queued file. */
-const MAX_NAME_BYTES = 240;
-const MAX_DEPTH = 4;
 
 /** A client's path from the root of its mailbox. `..` stops at that root. */
 export function normalise(path: string): string {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Action } from "../../contract/exchange.js";
 import { beforeChange, cancelledOutputsOf, folderOf } from "../../exchanges/index.js";
 import type { Commit } from "../../contract/commit.js";
-import { enqueue, mailboxQueue, type Forwarding } from "../../contract/delivery.js";
+import { enqueue, mailboxQueue, type DeliveryOptions, type Forwarding } from "../../contract/delivery.js";
 import { pendingFor } from "./pending-outputs.js";
 import { fileReady } from "../../contract/notice.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
@@ -166,6 +166,8 @@ export const resend: Action = async (commit, input, actor) => {
     staged: false,
     notice: (receiver && folderOf(receiver, file.folder)?.resentNotice?.(name)) ?? fileReady,
     original: forwarding?.original,
+    ...(JSON.parse(file.delivery_options ?? "{}") as DeliveryOptions),
+    earlier: file.delivered_to !== "push" && file.stamp ? { name: file.name, stamp: file.stamp } : undefined,
   });
   await recordResult(commit, file, RESENT, actor);
   return `Sending ${id}, the file ${file.name}, to ${partner} again. ${describeResult(file)}.`;
