@@ -36,6 +36,10 @@ const push = section({
   /** The remote path for each hub folder whose outputs do not go to `folder`. */
   folders: z.record(z.string(), text, { error: "Use { FOLDER: PATH }." }).default({}),
   temporarySuffix: value.matching(/^[\w.~-]{1,16}$/, "Use a suffix such as .part.").default(".part"),
+  /** If false, a file is written under its final name. */
+  rename: flag.default(true),
+  /** The suffix of an empty file that follows each whole file. */
+  marker: value.matching(/^[\w.~-]{1,15}$/, "Use a suffix such as .done.").optional(),
   /** Downloads each file again before its rename, and compares it. */
   readBack: flag.default(false),
   timeoutSeconds: wholeNumber(1, 3600).default(30),
@@ -78,6 +82,7 @@ export const partnerShape = {
   allowLegacyPgp: flag.default(false),
   requireSignature: flag.default(false),
   signOutputs: flag.default(false),
+  zipOutputs: flag.default(false),
   aesKey: value.secret.optional(),
   aesVersion: choice("2", "3").default("2"),
   requireEncryption: flag.default(false),

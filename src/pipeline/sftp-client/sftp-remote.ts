@@ -70,16 +70,16 @@ export class SftpRemote implements RemoteServer {
     return pipeline(this.contentOf(path), createWriteStream(localPath, { mode: 0o600, flush: true }));
   }
 
-  async matches(path: string, localPath: string): Promise<boolean> {
+  async matches(path: string, localPath: string, length?: number): Promise<boolean> {
     const [theirs, ours] = [createHash("sha256"), createHash("sha256")];
-    let unread = (await localStat(localPath)).size;
+    let unread = length ?? (await localStat(localPath)).size;
     for await (const chunk of this.contentOf(path)) {
       unread -= chunk.length;
       // A server may never come to an end.
       if (unread < 0) return false;
       theirs.update(chunk);
     }
-    await pipeline(createReadStream(localPath), ours);
+    if (length !== 0) await pipeline(createReadStream(localPath, { end: (length ?? Infinity) - 1 }), ours);
     return theirs.digest().equals(ours.digest());
   }
 
@@ -87,11 +87,14 @@ export class SftpRemote implements RemoteServer {
     this.handles.set(path, await this.open(`write in ${posix.dirname(path)}`, path, "w"));
   }
 
-  async write(path: string, localPath: string): Promise<void> {
+  async write(path: string, localPath: string, range = { start: 0, end: Infinity }): Promise<void> {
     const [handle, write] = [this.handleOf(path), promisify(this.sftp.write.bind(this.sftp))];
     const inFlight: Promise<unknown>[] = [];
-    let offset = 0;
-    for await (const chunk of createReadStream(localPath, { highWaterMark: WRITE_BYTES }) as AsyncIterable<Buffer>) {
+    let offset = range.start;
+    for await (const chunk of createReadStream(localPath, {
+      ...range,
+      highWaterMark: WRITE_BYTES,
+    }) as AsyncIterable<Buffer>) {
       const at = offset;
       const written = this.ask(`write in ${posix.dirname(path)}`, () => write(handle, chunk, 0, chunk.length, at));
       // Each write is awaited below, in order, and the first failure ends the upload.
@@ -116,9 +119,9 @@ export class SftpRemote implements RemoteServer {
     await this.ask(`close a file in ${posix.dirname(path)}`, () => promisify(this.sftp.close.bind(this.sftp))(handle));
   }
 
-  async rename(from: string, to: string): Promise<void> {
+  async rename(from: string, to: string, { ifFree } = { ifFree: false }): Promise<void> {
     const [what, { client }] = [`rename a file in ${posix.dirname(from)}`, this.session];
-    if (this.session.offers("posix-rename@openssh.com")) {
+    if (!ifFree && this.session.offers("posix-rename@openssh.com")) {
       const refusal = await refusalOf(this.ask(what, () => client.posixRename(from, to)));
       if (!refusal) return;
       if (refusal.kind !== "unavailable") throw refusal;
