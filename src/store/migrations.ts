@@ -343,6 +343,12 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`alter table reversals add column reason text`.execute(db);
     },
   },
+  "core-023": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "pulled_files", ["partner", "name"], {
+        text: ["partner", "name", "version", "sha256?", "file_id", "batch_folder?", "unseen_since?"],
+      }),
+  },
   "core-025": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column delivery_options text`.execute(db);

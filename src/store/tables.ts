@@ -200,6 +200,23 @@ export interface DeadlineRow {
   state: DeadlineState;
 }
 
+/** A file that has been fetched from a partner's server, and may still be there. */
+export interface PulledFileRow {
+  partner: string;
+  /** The path below `pull.folder`, so that another name for the server or the folder changes nothing. */
+  name: string;
+  /** Its size and modification time on the server. */
+  version: string;
+  /** It is null for a trigger. */
+  sha256: string | null;
+  /** The arrival that has its bytes, or the output that a push put there. */
+  file_id: string;
+  /** The folder that it was fetched with, as one arrival. */
+  batch_folder: string | null;
+  /** Set while it may have gone: a listing lacked it, or the hub is about to delete or move it. */
+  unseen_since: string | null;
+}
+
 interface Account {
   name: string;
   role: AccountRole;
@@ -256,6 +273,7 @@ export interface Tables {
   verdict_totals: { day: string; verdict: FileVerdict; files: number; records: number; rejected: number };
   /** For each arrival with an open problem: the `Ways` in which a later file corrects it, sealed. */
   corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
+  pulled_files: PulledFileRow;
   holds: HoldRow;
   /** A held file's latest reminder. A decision locks the row in `holds` before the pipeline, so a reminder must not. */
   hold_reminders: { file_id: string; at: string };
