@@ -13,6 +13,7 @@ import {
 } from "../support/e4641-files.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
+import { LONG_FORM } from "../support/long-form.js";
 import { describeWith } from "../support/needs.js";
 import { batchdock, tempFile } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
@@ -27,10 +28,16 @@ const trigger = ".EOB";
 /** One for each round, since a case's activity is in the order of its seconds, which differ from run to run. */
 const caseOf = (round) => String(200_000_000 + round);
 
-/** Each round sends one batch of `files`, with its trigger last, and its answers go to every partner. */
+/**
+ * Each round sends one batch of `files`, with its trigger last, and its answers go to every partner. One exchange is
+ * killed at every point. The others have `ownPoints`, where their code or the form of their files makes a difference,
+ * and are killed at the rest only in the long form.
+ */
 const EXCHANGES = {
   e4641: {
     partners: [{ ...aesBank(), trigger }, AGENCY],
+    // Its outputs are encrypted, so one that is staged again has other bytes.
+    ownPoints: ["commit.applied", "publish.staged", "publish.noted", "push.written", "job.applied", "job.done"],
     async prepare(site) {
       await site.send(
         "ssa",
@@ -50,6 +57,17 @@ const EXCHANGES = {
   },
   edits: {
     partners: [SUBMITTER, { id: "hra", exchange: "edits", role: "agency" }],
+    // A batch is a folder, which is claimed and stored whole, and its trigger is part of the protocol.
+    ownPoints: [
+      "take.noted",
+      "take.moved",
+      "vault.written",
+      "commit.applied",
+      "publish.renamed",
+      "marker.answered",
+      "push.noted",
+      "job.applied",
+    ],
     files: (round) => ({
       ...Object.fromEntries(
         Object.entries(batchOf([renewal()])).map(([name, content]) => [
@@ -86,7 +104,9 @@ const EXCHANGES = {
 
 describeWith([SSHD], "a hub that is killed at each durable step in turn", () => {
   it.each(Object.keys(EXCHANGES))("ends as an undisturbed one does: %s", { timeout: 600_000 }, async (name) => {
-    const { partners, prepare, files, job, beforeJob } = EXCHANGES[name];
+    const { partners, prepare, files, job, beforeJob, ownPoints = CRASH_POINTS } = EXCHANGES[name];
+    expect(CRASH_POINTS).toEqual(expect.arrayContaining([...ownPoints]));
+    const points = LONG_FORM ? CRASH_POINTS : ownPoints;
     const sender = partners[0].id;
     const undisturbed = await TestSite.create(partners, { at: dayAt(2), ...WITHOUT_PGP });
     await prepare?.(undisturbed);
@@ -99,7 +119,7 @@ describeWith([SSHD], "a hub that is killed at each durable step in turn", () => 
     }
 
     let day = 2;
-    for (const [round, point] of CRASH_POINTS.entries()) {
+    for (const [round, point] of points.entries()) {
       const isJob = point.startsWith("job");
       if (isJob) day++;
       for (const [site, { push }] of servers) {
@@ -139,7 +159,9 @@ describeWith([SSHD], "a hub that is killed at each durable step in turn", () => 
       );
     }
     const { files: all, pushed } = await stateOf(crashing, servers.get(crashing).files());
-    expect([all.length > 2 * (CRASH_POINTS.length - 2), pushed.length >= 6]).toEqual([true, true]);
+    const roundsOf = (step) => points.filter((point) => point.startsWith(step)).length;
+    expect(all.length).toBeGreaterThan(2 * (points.length - roundsOf("job")));
+    expect(pushed.length).toBeGreaterThanOrEqual(1.5 * roundsOf("push"));
   });
 });
 
