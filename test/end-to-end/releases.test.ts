@@ -1,8 +1,9 @@
 // A released build makes a site and is stopped with work at every stage. Today's code must carry on as if nothing had changed.
+import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { cp } from "node:fs/promises";
+import { cp, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { EMPTY, execute } from "../support/databases.js";
 import {
   accountXml,
@@ -22,7 +23,7 @@ import { describeWith } from "../support/needs.js";
 import { Postgres, POSTGRES } from "../support/postgres.js";
 import { filesBelow, run, succeed, tempFile, tempFolder } from "../support/programs.js";
 import { buildRelease, RELEASES } from "../support/releases.js";
-import { closeSites, TestSite } from "../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { listenForMail } from "../support/smtp.js";
 import { SSHD, Sshd } from "../support/sshd.js";
 import { api, PASSWORD, ConsoleClient } from "../support/web.js";
@@ -30,6 +31,8 @@ import { api, PASSWORD, ConsoleClient } from "../support/web.js";
 afterEach(closeSites);
 
 const [FRIDAY, SATURDAY, MONDAY] = [6, 7, 9].map((day) => `2026-03-0${day}T10:00:00-06:00`);
+
+const STORES = ["SQLite", "PostgreSQL"];
 
 const benefits = (sequence, document) => benefitFile([benefit({ document })], { header: { sequence } });
 const response = (id) => responseFile([responseXml(id, { accounts: [accountXml()] })]);
@@ -56,28 +59,47 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
   }, 300_000);
   afterAll(() => postgres?.remove());
 
-  async function emptyDatabase(name) {
+  async function emptyDatabase() {
+    const name = `site_${randomUUID().replaceAll("-", "")}`;
     await execute(postgres.url(), `create database ${name} template ${EMPTY}`);
     return postgres.url(name);
   }
 
-  /** Only the release touches this site. */
-  async function siteInMidWork(commit, databaseUrl) {
-    const site = new TestSite(tempFolder(), { now: FRIDAY });
-    await cp(newSites.get(commit), site.root, { recursive: true });
-    const start = (args, env) =>
-      run(process.execPath, [commands.get(commit), ...args, "--site", site.root], {
-        env: { BATCHDOCK_CLOCK: site.now, ...env },
-      });
-    const release = async (...args) => {
-      const result = await start(args);
+  const runRelease = (commit, site, args, env = {}) =>
+    run(process.execPath, [commands.get(commit), ...args, "--site", site.root], {
+      env: { BATCHDOCK_CLOCK: site.now, ...env },
+    });
+
+  /** Returns a function that runs one of the release's commands, which must succeed, and gives its output. */
+  const releaseOn =
+    (commit, site) =>
+    async (...args) => {
+      const result = await runRelease(commit, site, args);
       expect(result.status, result.stderr).toBe(0);
       return result.stdout;
     };
-    const killedAt = async (point) =>
-      expect((await start(["run", "sweep"], { BATCHDOCK_CRASH_AT: point })).status, point).toBe(null);
 
-    const sshd = await new Sshd(readFileSync(join(site.root, "keys/ssh_push_key.pub"))).start();
+  async function newSite(commit, partners, settings = {}) {
+    const site = new TestSite(tempFolder(), { now: FRIDAY });
+    await cp(newSites.get(commit), site.root, { recursive: true });
+    site.configure((config) => {
+      Object.assign(config, { intake: { settleSeconds: 0 } }, settings);
+      config.partners = partners.map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
+    });
+    return { site, release: releaseOn(commit, site) };
+  }
+
+  /** The release does its work once, and itself moves a copy of the result to PostgreSQL. */
+  async function copyOn(store, commit, original) {
+    const site = original.copy();
+    if (store === "PostgreSQL")
+      await releaseOn(commit, site)("store", "move", (site.databaseUrl = await emptyDatabase()));
+    return site;
+  }
+
+  /** Only the release touches this site. */
+  async function siteInMidWork(commit, databaseUrl) {
+    const sshd = await new Sshd(readFileSync(join(newSites.get(commit), "keys/ssh_push_key.pub"))).start();
     onTestFinished(() => sshd.stop());
     const partners = [
       AGENCY,
@@ -88,10 +110,11 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       { id: "match", exchange: "feed", layout: MATCH, deliverTo: "county", steps: { diff: {} } },
       { id: "county", exchange: "feed", role: "receiver" },
     ];
-    site.configure((config) => {
-      config.intake = { settleSeconds: 0 };
-      config.partners = partners.map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
-    });
+    const { site, release } = await newSite(commit, partners);
+    const killedAt = async (point) =>
+      expect((await runRelease(commit, site, ["run", "sweep"], { BATCHDOCK_CRASH_AT: point })).status, point).toBe(
+        null,
+      );
     if (databaseUrl) await release("store", "move", (site.databaseUrl = databaseUrl));
 
     // Finished work of every exchange.
@@ -126,7 +149,7 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       "first-bank in",
       "mdhs out",
     ]);
-    return { site, sshd, cases, listed, release, start };
+    return { site, sshd, cases, listed, release };
   }
 
   async function expectToCarryOn(site, { sshd, cases, listed }) {
@@ -191,28 +214,35 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
 
   const slowly = { timeout: 400_000 };
 
-  it.for(RELEASES)("carries on, on SQLite: %s", slowly, async (commit) => {
+  it.for(RELEASES)("carries on, on SQLite, and from its backup moved to PostgreSQL: %s", slowly, async (commit) => {
     const before = await siteInMidWork(commit);
+    const [backup, halfPushed] = [join(tempFolder(), "backup"), before.sshd.files()];
+    await releaseOn(commit, before.site.copy())("backup", backup);
     await expectToCarryOn(before.site, before);
-    const downgraded = await before.start(["run", "sweep"]);
+    const downgraded = await runRelease(commit, before.site, ["run", "sweep"]);
     expect(downgraded).toMatchObject({ status: 2, stderr: expect.stringContaining("newer") });
+
+    // The state's server goes back to the time of the backup too.
+    for (const name of Object.keys(before.sshd.files())) await rm(join(before.sshd.folder, name));
+    for (const [name, content] of Object.entries(halfPushed)) tempFile(name, content, before.sshd.folder);
+    const site = Object.assign(new TestSite(tempFolder(), before.site), { tokens: before.site.tokens }).at(SATURDAY);
+    expect(await site.cli("restore", backup)).toMatchObject({ status: 0 });
+    site.databaseUrl = await emptyDatabase();
+    expect(await site.cli("store", "move", site.databaseUrl)).toMatchObject({ status: 0 });
+    await expectToCarryOn(site, before);
   });
 
-  it.for(["SQLite", "PostgreSQL"])(
-    "opens only the first release's recent problems, once, on %s",
-    slowly,
-    async (store) => {
-      const site = new TestSite(tempFolder(), { now: FRIDAY });
-      await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
-      site.configure((config) => {
-        Object.assign(config, { intake: { settleSeconds: 0 }, mail: { operators: ["ops@hub.example"] } });
-        config.partners = [{ sshKeys: [site.sshKey.public], ...STATE }];
-      });
-      const release = (...args) =>
-        succeed(process.execPath, [commands.get(RELEASES[0]), ...args, "--site", site.root], {
-          env: { BATCHDOCK_CLOCK: site.now },
-        });
-      if (store === "PostgreSQL") await release("store", "move", (site.databaseUrl = await emptyDatabase("problems")));
+  it.for(RELEASES)("carries on, on PostgreSQL: %s", slowly, async (commit) => {
+    const before = await siteInMidWork(commit, await emptyDatabase());
+    await expectToCarryOn(before.site, before);
+  });
+
+  describe("with rejected and failed files", () => {
+    let original;
+
+    beforeAll(async () => {
+      const settings = { ...WITHOUT_PGP, mail: { operators: ["ops@hub.example"] } };
+      const { site, release } = await newSite(RELEASES[0], [STATE], settings);
       for (const name of ["old", "failed", "dismissed"]) site.put("mdhs", `inbound/${name}`, name);
       await release("run", "sweep");
       site.execute("update files set status = 'failed' where name in ('failed', 'dismissed')");
@@ -223,7 +253,11 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       await release("run", "sweep");
       site.put("mdhs", "inbound/corrected", accountFile([account()]));
       await release("run", "sweep");
+      original = site;
+    });
 
+    it.for(STORES)("opens only the first release's recent problems, once, on %s", slowly, async (store) => {
+      const site = await copyOn(store, RELEASES[0], original);
       const mails = (await site.mails()).length;
       const open = () =>
         site
@@ -236,23 +270,16 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       await site.close();
       await site.run("sweep");
       expect(open()).toEqual(["failed", "nothing"]);
-    },
-  );
+    });
+  });
 
   it("reverses a benefit file that the first release applied, and leaves the file before it", slowly, async () => {
-    const site = new TestSite(tempFolder(), { now: FRIDAY });
-    await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
-    site.configure((config) => {
-      config.intake = { settleSeconds: 0 };
-      config.partners = [{ sshKeys: [site.sshKey.public], ...STATE }];
-    });
+    const { site, release } = await newSite(RELEASES[0], [STATE], WITHOUT_PGP);
     const pending = (document) => benefit({ document, available: "20260320" });
     site.put("mdhs", "inbound/1", accountFile([account()]));
     site.put("mdhs", "inbound/2", benefitFile([pending("OWED")], { header: { sequence: 1 } }));
     site.put("mdhs", "inbound/3", benefitFile([pending("OWED"), pending("TWICE")], { header: { sequence: 2 } }));
-    await succeed(process.execPath, [commands.get(RELEASES[0]), "run", "sweep", "--site", site.root], {
-      env: { BATCHDOCK_CLOCK: site.now },
-    });
+    await release("run", "sweep");
     const [{ id }] = site.query("select id from files where name = '3'");
     expect(await site.at(MONDAY).cli("reverse", id)).toMatchObject({ status: 0, stderr: "" });
     expect(site.query("select document_id, balance from ebt_benefits order by document_id")).toEqual([
@@ -261,43 +288,26 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
     ]);
   });
 
-  it.for(["SQLite", "PostgreSQL"])(
-    "posts to the first release's EBT holds and claims, on %s",
-    slowly,
-    async (store) => {
-      const site = new TestSite(tempFolder(), { now: FRIDAY });
-      await cp(newSites.get(RELEASES[0]), site.root, { recursive: true });
-      site.configure((config) => {
-        config.intake = { settleSeconds: 0 };
-        config.partners = [STATE, PROCESSOR].map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
-      });
-      const release = async (...args) => {
-        const command = [commands.get(RELEASES[0]), ...args, "--site", site.root];
-        return (await run(process.execPath, command, { env: { BATCHDOCK_CLOCK: FRIDAY } })).stdout;
-      };
-      if (store === "PostgreSQL") await release("store", "move", (site.databaseUrl = await emptyDatabase("posting")));
-      const show = ["ebt", "case", "200000001", "--json", "--reveal"];
+  describe("with EBT holds and claims", () => {
+    const show = ["ebt", "case", "200000001", "--json", "--reveal"];
+    let original, pan;
+    const rowsAt = (now, ...list) =>
+      jsonLines(
+        list.map(([id, code, amount, original_id, time = now]) => ({ id, code, amount, original_id, time, pan })),
+      );
+
+    beforeAll(async () => {
+      const { site, release } = await newSite(RELEASES[0], [STATE, PROCESSOR], WITHOUT_PGP);
       site.put("mdhs", "inbound/a", accountFile([account()]));
-      await release("run", "sweep");
       const pending = benefit({ document: "LATER", available: "20260405" });
       site.put("mdhs", "inbound/b", benefitFile([benefit({ cents: 20_000 }), pending]));
       await release("run", "sweep");
-      const [{ pan }] = JSON.parse(await release(...show)).cards;
-      const rows = (...list) =>
-        jsonLines(
-          list.map(([id, code, amount, original_id, time = site.now]) => ({
-            id,
-            code,
-            amount,
-            original_id,
-            time,
-            pan,
-          })),
-        );
+      [{ pan }] = JSON.parse(await release(...show)).cards;
       site.put(
         "cards",
         "inbound/t",
-        rows(
+        rowsAt(
+          FRIDAY,
           ["P", "0601", "40"],
           ["R", "0609", "40", "P"],
           ["A", "0610", "10", "R"],
@@ -311,11 +321,16 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       site.put("cards", "inbound/c", jsonLines(["N", "A"].map((status) => ({ ...step, status }))));
       await release("run", "sweep");
       expect(JSON.parse(await release(...show)).summary).toMatchObject({ available: "115.00", pending: "107.00" });
+      original = site;
+    });
 
+    it.for(STORES)("posts to those of the first release, on %s", slowly, async (store) => {
+      const site = await copyOn(store, RELEASES[0], original);
       // The holds are 19 days old at the upgrade, and each gets 15 more.
       await site.at("2026-03-25T10:00:00-05:00").run("sweep");
       site.at("2026-03-26T10:00:00-05:00");
-      const later = rows(
+      const later = rowsAt(
+        site.now,
         ["S", "0619", "20", "H1"],
         ["X", "0625", "5.01", "R"],
         ["V", "0616", "5", "R"],
@@ -328,41 +343,14 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       expect(await summaryAt(site.now)).toMatchObject({ available: "110.00", held: "30.00", pending: "100.00" });
       expect(await summaryAt("2026-04-09T09:00:00-05:00")).toMatchObject({ held: "30.00" });
       expect(await summaryAt("2026-04-09T11:00:00-05:00")).toMatchObject({ available: "240.00", held: "0.00" });
-    },
-  );
-
-  it.for(RELEASES)("carries on, on PostgreSQL: %s", slowly, async (commit) => {
-    const before = await siteInMidWork(commit, await emptyDatabase(`site_${commit}`));
-    await expectToCarryOn(before.site, before);
+    });
   });
 
-  it.for(RELEASES)("carries on from its backup, restored and moved to PostgreSQL: %s", slowly, async (commit) => {
-    const before = await siteInMidWork(commit);
-    const backup = join(tempFolder(), "backup");
-    await before.release("backup", backup);
-    const site = Object.assign(new TestSite(tempFolder(), before.site), { tokens: before.site.tokens });
-    expect(await site.cli("restore", backup)).toMatchObject({ status: 0 });
-    site.databaseUrl = await emptyDatabase(`restored_${commit}`);
-    expect(await site.cli("store", "move", site.databaseUrl)).toMatchObject({ status: 0 });
-    await expectToCarryOn(site, before);
-  });
+  describe.for(RELEASES)("with backdated benefits: %s", (commit) => {
+    let original;
 
-  it.for(RELEASES.flatMap((commit) => ["SQLite", "PostgreSQL"].map((store) => [store, commit])))(
-    "ages its benefits from the day that their money came in, on %s: %s",
-    slowly,
-    async ([store, commit]) => {
-      const site = new TestSite(tempFolder(), { now: FRIDAY });
-      await cp(newSites.get(commit), site.root, { recursive: true });
-      const release = (...args) =>
-        succeed(process.execPath, [commands.get(commit), ...args, "--site", site.root], {
-          env: { BATCHDOCK_CLOCK: site.now },
-        });
-      site.configure((config) => {
-        config.intake = { settleSeconds: 0 };
-        config.partners = [STATE, PROCESSOR].map((partner) => ({ sshKeys: [site.sshKey.public], ...partner }));
-      });
-      if (store === "PostgreSQL")
-        await release("store", "move", (site.databaseUrl = await emptyDatabase(`aging_${commit}`)));
+    beforeAll(async () => {
+      const { site, release } = await newSite(commit, [STATE, PROCESSOR], WITHOUT_PGP);
       const backdated = (sequence, document) =>
         benefitFile([benefit({ document, available: "20250201" })], { header: { sequence } });
       site.put("mdhs", "inbound/accounts", accountFile([account()]));
@@ -380,6 +368,11 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
       // After 14:30, so that it settles on Monday.
       site.at("2026-03-08T16:00:00-05:00").put("mdhs", "inbound/more", backdated(2, "LOADED"));
       await release("run", "sweep");
+      original = site;
+    });
+
+    it.for(STORES)("ages them from the day that their money came in, on %s", slowly, async (store) => {
+      const site = await copyOn(store, commit, original);
       const ledger = site.query("select * from ebt_ledger order by position");
 
       site.configure((config) => Object.assign(config.partners[0], { dormancyDays: 2, expungementDays: 5 }));
@@ -388,6 +381,6 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
         "20260313 LOADED 10000",
       ]);
       expect(site.query("select * from ebt_ledger order by position").slice(0, ledger.length)).toMatchObject(ledger);
-    },
-  );
+    });
+  });
 });

@@ -13,7 +13,7 @@ export async function buildRelease(commit) {
     throw new Error(`This test needs the project's history (git fetch --unshallow): ${archive.stderr}`);
   await succeed("tar", ["-x"], { cwd, input: archive.bytes });
   symlinkSync(resolve("node_modules"), join(cwd, "node_modules"));
-  const tsc = ["node_modules/typescript/bin/tsc", "--noCheck", "--declaration", "false", "--noEmitOnError", "false"];
-  await succeed(process.execPath, tsc, { cwd });
+  const onlyEmit = ["--noCheck", "--noResolve", "--declaration", "false", "--noEmitOnError", "false"];
+  await succeed(process.execPath, ["node_modules/typescript/bin/tsc", ...onlyEmit], { cwd });
   return join(cwd, "dist/cli/main.js");
 }
