@@ -175,12 +175,20 @@ exchanges:
 
 # Examples. `batchdock partner add` writes these entries.
 partners:
-  # The id is the SFTP user name.
+  # The id is the SFTP user name, unless loginName is set.
   - id: first-bank
     exchange: e4641
     role: institution
     sshKeys:
       - ssh-ed25519 AAAA... batch@first-bank.example
+    # Example. With a password and a key, either will do (docs/sftp.md).
+    password: { file: keys/partners/first-bank.password }
+    # It must give both.
+    requireBoth: false
+    # Example. Its user name, start folder and folders on the server that it used before.
+    loginName: FIRSTBANK_PROD
+    startFolder: /upload
+    folderNames: { responses: /upload, requests: /download/ssa }
     # The default is loopback.
     allowFrom: [192.0.2.0/24, 2001:db8::7]
     # For old clients that sign RSA with SHA-1.

@@ -5,7 +5,8 @@ import { examples, loadSite, repeatable } from "./shared.js";
 interface AddOptions {
   exchange: string;
   role?: string;
-  sshKey: string[];
+  sshKey?: string[];
+  passwordFile?: string;
   pgpKey?: string;
   aesKey?: string;
   allowFrom?: string[];
@@ -19,6 +20,7 @@ export function definePartner(program: Command): void {
     "batchdock partner add clinic --exchange edits --ssh-key clinic.pub --set submitterId=1111 --allow-from 192.0.2.0/24",
     "batchdock partner add mdhs --exchange ebt --ssh-key mdhs.pub --email ops@state.example --set digest.at=07:00",
     "batchdock partner add payroll --exchange feed --ssh-key payroll.pub --set layout=wages --set deliverTo=tax-office",
+    "batchdock partner add acme --exchange ebt --password-file acme.txt --set loginName=ACME_PROD --set folderNames.inbound=/upload",
   );
   const partners = program
     .command("partner")
@@ -27,13 +29,18 @@ export function definePartner(program: Command): void {
   partners
     .command("add")
     .description("add a partner to batchdock.yaml; a running daemon picks it up")
-    .argument("<id>", "the partner's SFTP user name")
+    .argument("<id>", "the partner's name, which is its SFTP user name unless loginName is set")
     .requiredOption("--exchange <name>", "e4641, edits, ebt or feed")
     .option(
       "--role <role>",
       "e4641: institution or agency; edits: submitter or agency; ebt: state or processor; feed: sender or receiver (default: the first)",
     )
-    .requiredOption("--ssh-key <file>", "a public key to log in with (repeatable)", repeatable)
+    .option(
+      "--ssh-key <file>",
+      "a public key to log in with (repeatable); not needed with a password, push or pull",
+      repeatable,
+    )
+    .option("--password-file <file>", "a file that holds a password to log in with; it is copied into the site")
     .option("--pgp-key <file>", "the partner's public PGP key, to encrypt its files to")
     .option("--aes-key <file>", "the AES Crypt key file that is shared with the partner")
     .option(
@@ -48,7 +55,7 @@ export function definePartner(program: Command): void {
       const site = await loadSite(command);
       const { addPartner } = await import("../site/add-partner.js");
       const { roleOf } = await import("../exchanges/index.js");
-      const { sshKey, pgpKey, aesKey, ...rest } = options;
+      const { sshKey = [], pgpKey, aesKey, ...rest } = options;
       const partner = await addPartner(site.paths.root, {
         id,
         ...rest,

@@ -36,6 +36,11 @@ export class Keys {
     return secret ? [...new Set([this.secret(secret), withoutLineEnd(this.bytesOf(secret).toString())])] : [];
   }
 
+  /** A partner's password for the hub's own server. */
+  loginPassword(secret: Secret): string {
+    return passwordIn(this.bytesOf(secret));
+  }
+
   keyring(siteKey: Secret): Keyring {
     return new Keyring(this.secret(siteKey), () => this.secret(siteKey));
   }
@@ -86,8 +91,17 @@ export class Keys {
 }
 
 /** Where `partner add` puts a partner's key. */
-export function partnerKeyPath(id: string, kind: "pgp" | "aes"): string {
-  return `keys/partners/${id}.${kind === "pgp" ? "pub.asc" : "aes.key"}`;
+export function partnerKeyPath(id: string, kind: "pgp" | "aes" | "password"): string {
+  return `keys/partners/${id}.${{ pgp: "pub.asc", aes: "aes.key", password: "password" }[kind]}`;
+}
+
+/** Spaces are part of a password. A byte-order mark and the line ends after it are not. */
+export function passwordIn(bytes: Buffer): string {
+  const password = new TextDecoder(utf16Encoding(bytes)).decode(bytes).replace(/[\r\n]+$/, "");
+  if (password === "") throw new RetryableError("The password is empty.");
+  if (/[\r\n]/.test(password)) throw new RetryableError("It has several lines. Give the password alone, on one.");
+  if (/[\0\uFFFD]/.test(password)) throw new RetryableError("The password is not text in UTF-8. Save it as UTF-8.");
+  return password;
 }
 
 function withoutLineEnd(text: string): string {
@@ -114,6 +128,7 @@ export function privateKeyFilesOf({
     web.tls?.key,
     ...webhooks.map(({ secret }) => secret),
     ...ofPartners,
+    ...[...partners.values()].map(({ password }) => password),
   ];
   return [...new Set(named.flatMap((one) => (typeof one === "string" ? one : one && "file" in one ? one.file : [])))];
 }
@@ -159,6 +174,7 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
     await attempt(["sftp", "hostKeys", index], path, () => publicHalfOf(keys.file(path)));
   }
   for (const [index, partner] of [...config.partners.values()].entries()) {
+    await attempt(["partners", index, "password"], partner.password, (secret) => keys.loginPassword(secret));
     await attempt(["partners", index, "aesKey"], partner.aesKey, (key) => keys.aesPassword(key));
     await attempt(["partners", index, "pgpKey"], partner.pgpKey, (path) => keys.publicPgpKeys(path));
     await attempt(["partners", index, "push", "key"], partner.push, (push) => keys.pushKey(push));

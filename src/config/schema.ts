@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { expectation } from "./expectation.js";
 import { hold } from "./hold.js";
+import { loginShape } from "./login.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -67,12 +68,13 @@ export const retentionDays = wholeNumber(1, 36_500).optional();
 /** What every partner has. Its role adds further settings. */
 export const partnerShape = {
   // Lower case alone, since it names a folder and some filesystems ignore case.
-  id: value.matching(/^[a-z0-9][a-z0-9._-]{0,63}$/, "Use up to 64 lower-case letters, digits, dots and dashes."),
+  id: value.matching(
+    /^[a-z0-9][a-z0-9._-]{0,63}$/,
+    "Use up to 64 lower-case letters, digits, dots and dashes. Any other log-in name goes in loginName.",
+  ),
   exchange: text,
   role: text.optional(),
-  sshKeys: list(text),
-  allowFrom: list(value.addressRange).default(["127.0.0.0/8", "::1"]),
-  allowSshRsaSha1: flag.default(false),
+  ...loginShape,
   email: list(value.emailAddress),
   /** Mailed at once. The default is all, or none with a digest. */
   mailEvents: list(choice(...PARTNER_EVENTS)).optional(),

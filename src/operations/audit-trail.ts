@@ -65,8 +65,8 @@ export function parseAccessLine(text: string): (AccessEvent & { time: string }) 
   }
 }
 
-export function detailOf({ to, bytes, reason, key, client }: AccessEvent): string {
-  return Object.entries({ to, bytes, reason, key, client })
+export function detailOf({ to, bytes, reason, method, key, client }: AccessEvent): string {
+  return Object.entries({ to, bytes, reason, method, key, client })
     .flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`))
     .join("; ");
 }

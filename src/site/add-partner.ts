@@ -1,7 +1,8 @@
 import { readFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { isMap, isSeq, parse, type Document } from "yaml";
-import { partnerKeyPath } from "../config/keys.js";
+import { isMap, isSeq, parse, type Document, type YAMLMap } from "yaml";
+import { partnerKeyPath, passwordIn } from "../config/keys.js";
+import { canLogIn } from "../config/login.js";
 import type { Partner } from "../config/schema.js";
 import { passwordFromKeyFile } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo, recipientAmong } from "../crypto/pgp-keys.js";
@@ -19,24 +20,26 @@ export interface NewPartner {
   exchange: string;
   role?: string;
   sshKeyFiles: string[];
+  passwordFile?: string;
   pgpKeyFile?: string;
   aesKeyFile?: string;
   allowFrom?: string[];
   email?: string[];
-  /** Further settings as KEY=VALUE. A dotted key names a nested setting. */
+  /** Further settings as KEY=VALUE. A dotted key names a nested setting, and a number in it an item of a list. */
   set?: string[];
 }
 
-/** Adds a partner to the configuration, keeping its comments, and copies the partner's key into the site. */
+/** Adds a partner to the configuration, keeping its comments, and copies the partner's key and password into the site. */
 export function addPartner(root: string, request: NewPartner): Promise<Partner> {
   return withConfigLock(root, (site) => addTo(site, request));
 }
 
 async function addTo(site: Site, request: NewPartner): Promise<Partner> {
-  const { id, pgpKeyFile, aesKeyFile } = request;
+  const { id, passwordFile, pgpKeyFile, aesKeyFile } = request;
   if (site.config.partners.has(id))
     throw new UserError(`There is a partner "${id}" already. Edit it in ${site.paths.config}.`);
   const keyPath = partnerKeyPath(id, pgpKeyFile ? "pgp" : "aes");
+  const passwordPath = partnerKeyPath(id, "password");
   const sshKeys = await Promise.all(
     request.sshKeyFiles.map((path) => aboutFile(path, async () => publicSshKeyLines(decodeText(await readFile(path))))),
   );
@@ -44,7 +47,8 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
     id,
     exchange: request.exchange,
     role: request.role,
-    sshKeys: sshKeys.flat(),
+    sshKeys: sshKeys.length > 0 ? sshKeys.flat() : undefined,
+    password: passwordFile && { file: passwordPath },
     allowFrom: request.allowFrom,
     email: request.email,
     pgpKey: pgpKeyFile && keyPath,
@@ -55,23 +59,44 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
   );
   const partner = changed.partner(id);
   await explainingErrors(() => formatsSentBy(partner, site.paths.root));
+  await explainingErrors(() => checkReachable(partner, changed));
 
+  const copies = new Map<string, Buffer>();
   const keyFile = pgpKeyFile ?? aesKeyFile;
-  const keyCopy = join(site.paths.root, keyPath);
-  if (keyFile) {
-    const key = await aboutFile(keyFile, async () => usableKey(site, await readFile(keyFile), partner));
-    await makeFolder(dirname(keyCopy));
-    await writeWhole(keyCopy, [key], 0o600);
+  if (keyFile)
+    copies.set(keyPath, await aboutFile(keyFile, async () => usableKey(site, await readFile(keyFile), partner)));
+  if (passwordFile) {
+    const password = await aboutFile(passwordFile, async () => passwordIn(await readFile(passwordFile)));
+    copies.set(passwordPath, Buffer.from(`${password}\n`));
   }
   try {
-    if (partner.push) await explainingErrors(() => changed.checkKeys());
+    for (const [path, content] of copies) {
+      await makeFolder(dirname(join(site.paths.root, path)));
+      await writeWhole(join(site.paths.root, path), [content], 0o600);
+    }
+    // A password's variable may be set for the daemon alone.
+    const hasPasswordFile = partner.password && "file" in partner.password;
+    if (hasPasswordFile || hasOwnServer(partner)) await explainingErrors(() => changed.checkKeys());
     await changed.makeMailboxes();
     await saveConfig(changed);
   } catch (error) {
-    if (keyFile) await rm(keyCopy, { force: true });
+    for (const path of copies.keys()) await rm(join(site.paths.root, path), { force: true });
     throw error;
   }
   return partner;
+}
+
+function hasOwnServer(partner: Partner): boolean {
+  return partner.push !== undefined || "pull" in partner;
+}
+
+function checkReachable(partner: Partner, { config }: Site): void {
+  if (canLogIn(partner)) return;
+  if (partner.requireBoth) throw new UserError("  requireBoth needs both --ssh-key and a password (--password-file).");
+  if (hasOwnServer(partner) || !config.sftp.enabled) return;
+  throw new UserError(
+    "  It has no way to exchange files. Give it a log-in with --ssh-key or --password-file, or its own server with the setting push or pull.",
+  );
 }
 
 function addEntry(document: Document, entry: object, settings: string[]): void {
@@ -79,7 +104,7 @@ function addEntry(document: Document, entry: object, settings: string[]): void {
   for (const setting of settings) {
     const [, key, value] = /^([\w.]+)=(.*)$/s.exec(setting) ?? [];
     if (!key || value === undefined) throw new UserError(`  --set ${setting} is not of the form KEY=VALUE.`);
-    if (isMap(node)) node.setIn(key.split("."), document.createNode(valueOf(value)));
+    if (isMap(node)) node.setIn(pathOf(key, node), document.createNode(valueOf(value)));
   }
   if (!isSeq(document.get("partners"))) document.set("partners", document.createNode([]));
   const partners = document.get("partners");
@@ -87,6 +112,25 @@ function addEntry(document: Document, entry: object, settings: string[]): void {
     partners.flow = false;
     partners.add(node);
   }
+}
+
+/** A number counts the items of a list from 0, as in routes.0.match. */
+function pathOf(key: string, entry: YAMLMap): (string | number)[] {
+  const path: (string | number)[] = [];
+  for (const name of key.split(".")) {
+    const parent = path.length > 0 ? entry.getIn(path, true) : entry;
+    const above = path.join(".");
+    if (parent !== undefined && !isMap(parent) && !isSeq(parent))
+      throw new UserError(`  --set ${key}: ${above} has been given a single value.`);
+    const isItem = isSeq(parent) || (parent === undefined && name === "0");
+    const count = isSeq(parent) ? parent.items.length : 0;
+    if (isItem && !(/^\d+$/.test(name) && Number(name) <= count))
+      throw new UserError(
+        `  --set ${key}: number the items of ${above} in order from 0. The next is ${above}.${count}.`,
+      );
+    path.push(isItem ? Number(name) : name);
+  }
+  return path;
 }
 
 /** A list or a group may be given in YAML's brackets. Anything else is text. */

@@ -1,9 +1,11 @@
 import { z } from "zod";
 import type { Role } from "../contract/exchange.js";
 import { exchanges } from "../exchanges/index.js";
+import { folderConflicts } from "./folder-tree.js";
 import { jobs } from "./jobs.js";
 import { oneOf } from "../system/text.js";
 import type { ConfigText, SettingPath } from "../config/config-text.js";
+import { loginConflicts } from "../config/login.js";
 import { jobSettings, partnerShape, retentionDays, siteShape, type Config, type Partner } from "../config/schema.js";
 import { choice, list, section } from "../config/values.js";
 
@@ -72,6 +74,8 @@ function* conflicts(
   role: Role,
   earlier: Map<string, Partner>,
 ): Generator<[setting: string, advice: string]> {
+  yield* loginConflicts(partner, earlier.values());
+  yield* folderConflicts(partner);
   if (partner.pgpKey && partner.aesKey) yield ["aesKey", "Give pgpKey or aesKey, not both."];
   if (!partner.pgpKey && !partner.aesKey && role.mustEncrypt) {
     yield ["pgpKey", `An ${partner.exchange} ${role.name} must have pgpKey or aesKey (--pgp-key or --aes-key).`];

@@ -7,7 +7,7 @@ import { formats } from "../../dist/exchanges/index.js";
 import { offlineOptions } from "../../dist/tools/offline/input.js";
 import { shippedLayouts } from "../../dist/records/layout/layout-files.js";
 import { Layout } from "../../dist/records/layout/layout.js";
-import { normalise } from "../../dist/pipeline/mailbox/locations.js";
+import { ClientPaths } from "../../dist/server/sftp/client-paths.js";
 import { bufferSource, readAll } from "../../dist/system/bytes.js";
 import { Refusal, UserError } from "../../dist/system/errors.js";
 import { readPackageFile } from "../../dist/system/package-files.js";
@@ -214,8 +214,10 @@ it("keeps any path of a client inside its mailbox", () =>
   fc.assert(
     fc.property(
       fc.array(fc.oneof(fc.constantFrom("..", ".", "", "/", "inbound"), fc.string({ unit: "binary" }))),
-      (parts) => {
-        const path = normalise(parts.join("/"));
+      fc.constantFrom(undefined, "/inbound"),
+      (parts, startFolder) => {
+        const partner = { exchange: "ebt", role: "state", folderNames: {}, startFolder };
+        const path = new ClientPaths(undefined, partner).absolute(parts.join("/"));
         expect([path[0], path.split("/").includes("..")]).toEqual(["/", false]);
       },
     ),

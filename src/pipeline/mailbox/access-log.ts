@@ -21,8 +21,10 @@ export const ACCESS_EVENTS = [
 export interface AccessEvent {
   event: (typeof ACCESS_EVENTS)[number];
   address: string;
-  /** The name that was given. For a failed log-in it need not be a partner's. */
+  /** The partner's id. For a failed log-in under a name that is nobody's, that name. */
   partner?: string;
+  /** Of a log-in: `publickey`, `password` or `keyboard-interactive`, or two of them with a comma. */
+  method?: string;
   key?: string;
   client?: string;
   path?: string;

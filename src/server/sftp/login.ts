@@ -1,61 +1,106 @@
-import type { AuthContext, ParsedKey } from "ssh2";
+// Who may log in, and for how long that holds.
+import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import type { ParsedKey, PublicKeyAuthContext } from "ssh2";
+import { loginNameOf } from "../../config/login.js";
 import type { Config, Partner } from "../../config/schema.js";
 import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
+import type { Site } from "../../site/site.js";
+import { messageOf } from "../../system/errors.js";
 import { isAllowed } from "../auth/address-ranges.js";
 
-/** The facts that allowed a log-in, so that it can be checked again when the configuration changes. */
-export interface Login {
-  partner: Partner;
-  address: string;
-  key: string;
-  signedWithSha1: boolean;
+export type PasswordMethod = "password" | "keyboard-interactive";
+
+/** What a client has proved. */
+export interface Proofs {
+  key?: { fingerprint: string; signedWithSha1: boolean };
+  password?: { method: PasswordMethod; digest: Buffer };
 }
 
-export type LoginDecision =
-  | { kind: "accepted"; login: Login }
-  /** The client has only asked whether this key would be accepted, and has not signed yet. */
-  | { kind: "key-query" }
-  | { kind: "refused"; reason: string; key?: string; isSpecific: boolean };
+/** The facts that allowed a log-in, so that it can be checked again when the configuration changes. */
+export interface Login extends Proofs {
+  partner: Partner;
+  address: string;
+}
 
 /** Clients try several keys in turn. `isSpecific` marks a reason that is more useful in the log than "wrong key". */
-export function decideLogin(attempt: AuthContext, address: string, config: Config): LoginDecision {
-  const partner = config.partners.get(attempt.username);
-  if (!partner) return { kind: "refused", reason: "there is no such partner", isSpecific: true };
-  if (!isAllowed(address, partner.allowFrom)) {
-    return { kind: "refused", reason: "the address is not in the partner's allowFrom", isSpecific: true };
-  }
-  if (attempt.method !== "publickey") return { kind: "refused", reason: "no key was offered", isSpecific: false };
+export interface Refusal {
+  reason: string;
+  key?: string;
+  isSpecific: boolean;
+}
 
+const DIGEST_KEY = randomBytes(32);
+
+/** The partner that a user name means, and why it may not log in from this address, if so. */
+export function identify(
+  name: string,
+  address: string,
+  { partners }: Config,
+): { partner: Partner; reason?: undefined } | { partner?: Partner; reason: string } {
+  const partner = partners.get(name) ?? [...partners.values()].find(({ loginName }) => loginName === name);
+  if (!partner) return { reason: "there is no such partner" };
+  if (loginNameOf(partner) !== name) return { partner, reason: "the client gave the partner's id, not its loginName" };
+  if (!isAllowed(address, partner.allowFrom))
+    return { partner, reason: "the address is not in the partner's allowFrom" };
+  return { partner };
+}
+
+/** Returns `"query"` if the client has only asked whether this key would be accepted, and has not signed yet. */
+export function checkKey(attempt: PublicKeyAuthContext, partner: Partner): Required<Proofs>["key"] | "query" | Refusal {
   const key = sshFingerprint(attempt.key.data);
   const known = keyOf(partner, key);
-  if (known?.type !== attempt.key.algo) {
-    return { kind: "refused", reason: "the key is not one of the partner's", key, isSpecific: false };
-  }
-  if (!attempt.signature || !attempt.blob) return { kind: "key-query" };
+  if (known?.type !== attempt.key.algo)
+    return { reason: "the key is not one of the partner's", key, isSpecific: false };
+  if (!attempt.signature || !attempt.blob) return "query";
   const signedWithSha1 = known.type === "ssh-rsa" && !attempt.hashAlgo;
   if (signedWithSha1 && !partner.allowSshRsaSha1) {
     const reason = "the client signs RSA with SHA-1: update it, or set the partner's allowSshRsaSha1";
-    return { kind: "refused", reason, key, isSpecific: true };
+    return { reason, key, isSpecific: true };
   }
   // It can also return an Error, which is truthy.
   const verified: unknown = known.verify(attempt.blob, attempt.signature, attempt.hashAlgo);
-  if (verified !== true) return { kind: "refused", reason: "the signature is wrong", key, isSpecific: true };
-  return { kind: "accepted", login: { partner, address, key, signedWithSha1 } };
+  if (verified !== true) return { reason: "the signature is wrong", key, isSpecific: true };
+  return { fingerprint: key, signedWithSha1 };
 }
 
-/** Returns `undefined` if the log-in still holds under this configuration. */
-export function whyRevoked(
-  { partner: before, address, key, signedWithSha1 }: Login,
-  config: Config,
-): string | undefined {
-  const partner = config.partners.get(before.id);
+/** Digests have one length, so comparing them takes the same time whatever was guessed. They mean nothing to another process. */
+export function passwordDigest(password: string): Buffer {
+  return createHmac("sha256", DIGEST_KEY).update(password.normalize()).digest();
+}
+
+/** Throws if the partner's password cannot be read. */
+export function isPasswordOf({ password }: Partner, digest: Buffer, { keys }: Site): boolean {
+  return password !== undefined && timingSafeEqual(digest, passwordDigest(keys.loginPassword(password)));
+}
+
+export function isEnough({ requireBoth }: Partner, { key, password }: Proofs): boolean {
+  return Boolean(requireBoth ? key && password : (key ?? password));
+}
+
+/** As OpenSSH writes them in `AuthenticationMethods`. */
+export function methodsOf({ key, password }: Proofs): string {
+  return [key && "publickey", password?.method].filter(Boolean).join(",");
+}
+
+/** Returns `undefined` if the log-in still holds under the site's configuration. */
+export function whyRevoked(login: Login, site: Site): string | undefined {
+  const { partner: before, address, key, password } = login;
+  const partner = site.config.partners.get(before.id);
   if (!partner) return "the partner was removed from the configuration";
-  if (!keyOf(partner, key)) return "the key was removed from the partner's sshKeys";
+  if (key && !keyOf(partner, key.fingerprint)) return "the key was removed from the partner's sshKeys";
   if (!isAllowed(address, partner.allowFrom)) return "the address was removed from the partner's allowFrom";
-  if (signedWithSha1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
+  if (key?.signedWithSha1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
+  if (loginNameOf(partner) !== loginNameOf(before)) return "the partner's loginName was changed";
+  if (!isEnough(partner, login)) return "the partner's requireBoth was turned on";
   // Its open files may be in folders that the new role lacks, or uses differently.
   if (partner.exchange !== before.exchange || partner.role !== before.role)
     return "the partner's exchange or role was changed";
+  try {
+    if (password && !isPasswordOf(partner, password.digest, site))
+      return `the partner's password was ${partner.password ? "changed" : "removed"}`;
+  } catch (error) {
+    return `the partner's password cannot be read: ${messageOf(error)}`;
+  }
   return undefined;
 }
 

@@ -2,9 +2,6 @@ import { constants, type BigIntStats } from "node:fs";
 import { lstat, open, rmdir, unlink } from "node:fs/promises";
 import { dirname, posix } from "node:path";
 import type { Attributes, FileEntry } from "ssh2";
-import type { Partner } from "../../config/schema.js";
-import type { Right } from "../../contract/exchange.js";
-import { roleOf } from "../../exchanges/index.js";
 import { isTrigger } from "../../pipeline/intake/upload/closed-batch.js";
 import type { OpenFlags } from "../../pipeline/intake/upload/open-modes.js";
 import type { Incoming, UploadReceiver } from "../../pipeline/intake/upload/receiver.js";
@@ -15,12 +12,13 @@ import { makeFolder, moveSynced, randomId, syncFolder } from "../../system/durab
 import { unlessMissing } from "../../system/errors.js";
 import type { AccessEvent } from "../../pipeline/mailbox/access-log.js";
 import { attributesOf, isShown, listingEntry } from "./attributes.js";
-import { locate, locateFor, realPathOf, shownPath } from "../../pipeline/mailbox/locations.js";
+import { shownPath } from "../../pipeline/mailbox/locations.js";
 import { denied, failure, missing } from "../../pipeline/mailbox/errors.js";
 import { Upload } from "../../pipeline/intake/upload/upload.js";
 import type { SftpSession } from "./session.js";
 import type { MailboxFile } from "../../pipeline/collection/store-note.js";
 import { stampOf } from "../../pipeline/mailbox/stamp.js";
+import { ClientPaths } from "./client-paths.js";
 import { OpenDownload } from "./download.js";
 
 const IN_PLACE: OpenFlags = { creates: false, truncates: false, appends: false, isExclusive: false };
@@ -33,10 +31,15 @@ export class MailboxView {
 
   constructor(private readonly session: SftpSession) {}
 
+  absolute(path: string): string {
+    return this.paths.absolute(path);
+  }
+
   async stat(path: string): Promise<Attributes> {
-    const location = locate(this.partner, path);
-    const real = await this.realPath(location);
-    if (!location?.folder.inbox || location.name === "") return attributesOf(await this.entryAt(real));
+    const fixed = this.paths.fixedFolder(path);
+    if (fixed) return attributesOf(await this.entryAt(fixed));
+    const { location, real } = await this.paths.find(path);
+    if (!location.folder.inbox) return attributesOf(await this.entryAt(real));
     const stats = (await this.uploadAt(location)?.stats()) ?? (await this.receiver.find(location))?.stats;
     if (stats && isShown(stats)) return attributesOf(stats);
     const taken = await this.receiver.justClaimed(location, this.sender);
@@ -46,32 +49,38 @@ export class MailboxView {
   }
 
   async list(path: string): Promise<FileEntry[]> {
-    const location = locate(this.partner, path);
-    const folder = await this.realPath(location);
-    if (!(await lstat(folder)).isDirectory()) throw missing();
-    const folders = roleOf(this.partner).folders.map(({ name }) => name);
+    const folders = await this.paths.foldersAt(path);
+    const isShared = this.paths.holdsOutputs(path);
     const shown = new Map<string, BigIntStats>();
-    for (const { name, stats } of (await listEntries(folder)).sort(byArrival)) {
-      const mayQueue = location && stats.isFile() && isFinal({ ...location, name: posix.join(location.name, name) });
-      if (isShown(stats) && (location ?? folders.includes(name))) shown.set(mayQueue ? sentName(name) : name, stats);
+    for (const { location, real } of folders.toReversed()) {
+      for (const { name, stats } of (await listEntries(real)).sort(byArrival)) {
+        const isSent = stats.isFile() && isFinal({ ...location, name: posix.join(location.name, name) });
+        // Among outputs, a script that fetches and deletes all that it sees would take back what it has just sent.
+        if (isShown(stats) && !(isSent && isShared)) shown.set(isSent ? sentName(name) : name, stats);
+      }
+      for (const upload of this.openUploads()) {
+        const { dir, base } = posix.parse(shownPath(upload.location));
+        if (dir === shownPath(location)) shown.set(base, await upload.stats());
+      }
     }
-    for (const upload of this.openUploads()) {
-      const { dir, base } = posix.parse(shownPath(upload.location));
-      if (location && dir === shownPath(location)) shown.set(base, await upload.stats());
+    for (const { name, real } of this.paths.fixedBelow(path)) {
+      const stats = await unlessMissing(lstat(real, { bigint: true }));
+      if (stats?.isDirectory()) shown.set(name, stats);
     }
     return [...shown]
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([name, stats]) => listingEntry(name, stats, this.session.partnerId));
   }
 
-  async openDownload(path: string): Promise<OpenDownload> {
-    const { location, real } = await this.find("download", path);
+  /** Also returns the file's path by the hub's names, for the log. */
+  async openDownload(path: string): Promise<{ path: string; download: OpenDownload }> {
+    const { location, real } = await this.paths.findFor("download", path);
     await this.fileAt(real);
     const file = await open(real, constants.O_RDONLY | constants.O_NOFOLLOW);
     try {
       const stats = await file.stat({ bigint: true });
       const output = location.folder.inbox ? undefined : mailboxFile(location, stats);
-      return new OpenDownload(this.session, file, Number(stats.size), output);
+      return { path: shownPath(location), download: new OpenDownload(this.session, file, Number(stats.size), output) };
     } catch (error) {
       await file.close();
       throw error;
@@ -79,7 +88,7 @@ export class MailboxView {
   }
 
   async openUpload(path: string, flags: OpenFlags): Promise<Upload> {
-    const { location } = await this.find("upload", path);
+    const { location } = await this.paths.findTarget("upload", path);
     if (path.endsWith("/")) throw failure("That is a folder's name. Make the folder, and name a file in it");
     const open = this.uploadAt(location);
     if (open && flags.isExclusive) throw failure("That name is taken");
@@ -98,7 +107,7 @@ export class MailboxView {
 
   async resize(path: string, size: number): Promise<void> {
     if ((await this.stat(path)).size === size) return;
-    const { location } = await this.find("upload", path);
+    const { location } = await this.paths.findTarget("upload", path);
     const open = this.uploadAt(location);
     if (open) return open.resize(size);
     const upload = await this.openUpload(path, IN_PLACE);
@@ -108,7 +117,8 @@ export class MailboxView {
   }
 
   async rename(fromPath: string, toPath: string): Promise<void> {
-    const [from, to] = [await this.find("rename", fromPath), await this.find("rename", toPath)];
+    const from = await this.paths.findFor("rename", fromPath);
+    const to = await this.paths.findTarget("rename", toPath, from.location.folder);
     if (from.location.folder !== to.location.folder) throw denied("A file can be renamed only within its folder");
     if (to.location.folder.inbox) await this.receiver.rename(from.location, to.location, this.sender, this.incoming());
     else await this.renameOutput(from.real, to.real);
@@ -118,7 +128,7 @@ export class MailboxView {
   }
 
   async removeFile(path: string): Promise<void> {
-    const { location, real } = await this.find("delete", path);
+    const { location, real } = await this.paths.findFor("delete", path);
     if (location.folder.inbox) await this.receiver.remove(location, this.incoming());
     else {
       const { hub, intake, partnerId: partner, address } = this.session;
@@ -131,7 +141,7 @@ export class MailboxView {
   }
 
   async removeFolder(path: string): Promise<void> {
-    const { location, real } = await this.find("delete", path);
+    const { location, real } = await this.paths.findFor("delete", path);
     await this.receiver.refuseWithOpenUploads(location);
     await rmdir(real);
     this.record({ event: "delete", path: shownPath(location) });
@@ -139,7 +149,7 @@ export class MailboxView {
 
   /** Making a folder that is there succeeds, so that a script can be run twice. */
   async makeFolder(path: string): Promise<void> {
-    const { real } = await this.find("upload", path);
+    const { real } = await this.paths.findTarget("upload", path);
     await this.session.quota.addEntry(this.session.partnerId);
     await makeFolder(real);
   }
@@ -190,20 +200,11 @@ export class MailboxView {
   }
 
   /** Read at each request, so that a partner that is removed from the configuration loses its open sessions too. */
-  private get partner(): Partner {
-    const partner = this.session.hub.site.config.partners.get(this.session.partnerId);
+  private get paths(): ClientPaths {
+    const { config, paths } = this.session.hub.site;
+    const partner = config.partners.get(this.session.partnerId);
     if (!partner) throw denied("This account has been closed");
-    return partner;
-  }
-
-  private async find(right: Right, path: string): Promise<{ location: Location; real: string }> {
-    const location = locateFor(right, this.partner, path);
-    return { location, real: await this.realPath(location) };
-  }
-
-  private async realPath(location: Location | undefined): Promise<string> {
-    const { paths } = this.session.hub.site;
-    return location ? realPathOf(paths, location) : paths.mailbox(this.partner.id);
+    return new ClientPaths(paths, partner);
   }
 
   private async entryAt(real: string): Promise<BigIntStats> {

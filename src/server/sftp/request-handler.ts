@@ -5,7 +5,7 @@ import ssh2, { type Attributes, type SFTPWrapper } from "ssh2";
 import { messageOf } from "../../system/errors.js";
 import { attributesOf } from "./attributes.js";
 import { Handles, type Handle } from "./handles.js";
-import { normalise } from "../../pipeline/mailbox/locations.js";
+import { shownPath } from "../../pipeline/mailbox/locations.js";
 import { MailboxView } from "./mailbox-view.js";
 import { RequestQueue } from "./request-queue.js";
 import { RequestRun, type Transfer } from "./request-runs.js";
@@ -86,7 +86,7 @@ class RequestHandler {
     );
     sftp.on("REALPATH", (id, path) =>
       this.answer(id, path, () => {
-        const filename = normalise(path);
+        const filename = mailbox.absolute(path);
         sftp.name(id, [{ filename, longname: filename, attrs: {} as Attributes }]);
       }),
     );
@@ -187,7 +187,7 @@ class RequestHandler {
 
   private async open(path: string, flags: number): Promise<Handle> {
     if (!(flags & (OPEN_MODE.WRITE | OPEN_MODE.APPEND))) {
-      return { kind: "download", path, download: await this.mailbox.openDownload(path) };
+      return { kind: "download", ...(await this.mailbox.openDownload(path)) };
     }
     const has = (flag: number): boolean => (flags & flag) !== 0;
     const appends = has(OPEN_MODE.APPEND);
@@ -197,7 +197,7 @@ class RequestHandler {
       appends,
       isExclusive: has(OPEN_MODE.CREAT) && has(OPEN_MODE.EXCL),
     });
-    return { kind: "upload", path, upload, appends, reads: has(OPEN_MODE.READ) };
+    return { kind: "upload", path: shownPath(upload.location), upload, appends, reads: has(OPEN_MODE.READ) };
   }
 
   private async read({ handle, offset, length, requests }: RequestRun<Transfer>): Promise<void> {
@@ -251,7 +251,7 @@ class RequestHandler {
     if (handle.kind === "upload") await this.mailbox.finishUpload(handle.upload);
     if (handle.kind !== "download") return;
     await handle.download.end(outcome);
-    this.mailbox.record({ event: "download", path: normalise(handle.path), bytes: handle.download.sent });
+    this.mailbox.record({ event: "download", path: handle.path, bytes: handle.download.sent });
   }
 
   /** paramiko sends this one although it is not announced. */
@@ -268,7 +268,7 @@ class RequestHandler {
         if (handle.kind !== "upload") await this.close(handle, "broken");
         else {
           await handle.upload.abandon();
-          this.mailbox.record({ event: "upload-abandoned", path: normalise(handle.path), bytes: handle.upload.size });
+          this.mailbox.record({ event: "upload-abandoned", path: handle.path, bytes: handle.upload.size });
         }
       } catch (error) {
         hub.log.error(

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { hostname } from "node:os";
-import ssh2, { type Connection } from "ssh2";
+import ssh2, { type AuthContext, type Connection } from "ssh2";
 import type { Cluster } from "../../pipeline/cluster/cluster.js";
 import type { Timers } from "../../system/timers.js";
 import type { Intake } from "../../pipeline/intake/intake.js";
@@ -10,14 +10,14 @@ import { AccessLog } from "../../pipeline/mailbox/access-log.js";
 import { ALGORITHMS, describeMismatch } from "./algorithms.js";
 import { Lockout } from "../auth/lockout.js";
 import { isAllowed } from "../auth/address-ranges.js";
-import { decideLogin, whyRevoked, type Login, type LoginDecision } from "./login.js";
+import { Authentication, type LoginFailure } from "./authentication.js";
+import { methodsOf, whyRevoked, type Login } from "./login.js";
 import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "../../pipeline/intake/upload/quota.js";
 import { serveSession } from "./request-handler.js";
 import { denied } from "../../pipeline/mailbox/errors.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 import {
-  acceptKeyQuery,
   allowTrafficDuringRekey,
   announceSignatureAlgorithms,
   onOffers,
@@ -37,8 +37,7 @@ interface Peer {
   /** Behind a load balancer, the address from the PROXY header. */
   address: string;
   client?: string;
-  /** The user name of the last attempt, and why it failed. */
-  failure?: { partner: string } & Extract<LoginDecision, { kind: "refused" }>;
+  authentication?: Authentication;
   login?: Login;
   isRevoked?: boolean;
   /** Why the connection ended, unless the client simply left. Only the first cause is recorded. */
@@ -52,7 +51,7 @@ interface SftpServerDeps extends SftpSessionDeps {
   readonly logins: { sftp: { succeeded: number; failed: number } };
 }
 
-/** Lets partners log in by key, and gives them SFTP and nothing else: ssh2 refuses whatever has no listener. */
+/** Lets partners log in, and gives them SFTP and nothing else: ssh2 refuses whatever has no listener. */
 export class SftpServer {
   private readonly listener: Server;
   private ssh: ssh2.Server;
@@ -93,7 +92,7 @@ export class SftpServer {
   reconfigure(): void {
     const { config } = this.hub.site;
     for (const peer of this.peers.values()) {
-      const reason = peer.login && whyRevoked(peer.login, config);
+      const reason = peer.login && whyRevoked(peer.login, this.hub.site);
       if (!reason) continue;
       peer.isRevoked = true;
       drop(peer, reason);
@@ -169,55 +168,65 @@ export class SftpServer {
   }
 
   private startSsh(peer: Peer): void {
-    if (this.lockout.isLockedOut(peer.address)) drop(peer, "too many failed log-ins (limits.failedLogins)");
-    else this.ssh.injectSocket(peer.socket);
+    if (!this.dropIfLockedOut(peer)) this.ssh.injectSocket(peer.socket);
   }
 
-  /** A connection that never tried to log in, such as a health check or `ssh-keyscan`, is not a failed log-in. */
-  private recordDisconnect({ address, client, failure, login, cause }: Peer): void {
+  private dropIfLockedOut(peer: Peer): boolean {
+    const isLockedOut = this.lockout.isLockedOut(peer.address);
+    if (isLockedOut) drop(peer, "too many failed log-ins (limits.failedLogins)");
+    return isLockedOut;
+  }
+
+  private recordDisconnect({ address, client, authentication, login, cause }: Peer): void {
     if (login) return this.access.record({ event: "logout", address, partner: login.partner.id, reason: cause });
     if (cause) this.access.record({ event: "connection-refused", address, client, reason: cause });
-    if (!failure) return;
-    this.lockout.recordFailure(address);
-    this.hub.logins.sftp.failed++;
-    const { partner, reason, key } = failure;
-    this.access.record({ event: "login-failed", address, partner: partner.slice(0, 64), key, client, reason });
+    authentication?.end();
   }
 
-  private handleConnection(connection: Connection, peer: Peer): void {
+  private recordFailure({ address, client }: Peer, { partner, method, key, reason }: LoginFailure): void {
+    this.lockout.recordFailure(address);
+    this.hub.logins.sftp.failed++;
+    this.access.record({ event: "login-failed", address, partner: partner.slice(0, 64), method, key, client, reason });
+  }
+
+  private authenticate(connection: Connection, peer: Peer): void {
     const { address, client, socket } = peer;
-    announceSignatureAlgorithms(connection);
-    allowTrafficDuringRekey(connection);
-    onOffers(connection, (kexInit, offer) => (peer.cause ??= describeMismatch(kexInit, offer)));
+    const authentication = (peer.authentication = new Authentication({
+      address,
+      hub: this.hub,
+      refresh: () => this.refresh().then(() => !socket.destroyed),
+      dropIfLockedOut: () => this.dropIfLockedOut(peer),
+      recordFailure: (failure) => this.recordFailure(peer, failure),
+    }));
     let attempts = 0;
+    const answer = async (attempt: AuthContext): Promise<void> => {
+      if (++attempts > MAX_ATTEMPTS_PER_CONNECTION)
+        return drop(peer, `more than ${MAX_ATTEMPTS_PER_CONNECTION} attempts to log in`);
+      const login = await authentication.answer(attempt);
+      if (!login) return;
+      const partner = login.partner.id;
+      if (!this.hasRoomFor(partner, address, "connections")) return void connection.end();
+      peer.login = login;
+      const key = login.key?.fingerprint;
+      this.access.record({ event: "login", address, partner, method: methodsOf(login), key, client });
+      this.watchConfiguration();
+      this.hub.logins.sftp.succeeded++;
+      attempt.accept();
+    };
     connection.on("authentication", (attempt) => {
-      const answer = async (): Promise<void> => {
-        if (++attempts > MAX_ATTEMPTS_PER_CONNECTION)
-          return drop(peer, `more than ${MAX_ATTEMPTS_PER_CONNECTION} attempts to log in`);
-        await this.refresh();
-        if (socket.destroyed) return;
-        const decision = decideLogin(attempt, address, this.hub.site.config);
-        if (decision.kind === "refused") {
-          if (!peer.failure?.isSpecific) peer.failure = { partner: attempt.username, ...decision };
-          attempt.reject(["publickey"]);
-        } else if (decision.kind === "key-query") {
-          if (attempt.method === "publickey") acceptKeyQuery(attempt);
-        } else if (this.hasRoomFor(decision.login.partner.id, address, "connections")) {
-          const { partner, key } = (peer.login = decision.login);
-          this.access.record({ event: "login", address, partner: partner.id, key, client });
-          this.watchConfiguration();
-          this.hub.logins.sftp.succeeded++;
-          attempt.accept();
-        } else {
-          peer.failure = undefined;
-          connection.end();
-        }
-      };
-      answer().catch((error: unknown) => {
+      answer(attempt).catch((error: unknown) => {
         this.hub.log.error({ address, cause: messageOf(error) }, "sftp log-in error");
         drop(peer, "the hub could not check the log-in; its log has the cause");
       });
     });
+  }
+
+  private handleConnection(connection: Connection, peer: Peer): void {
+    const { address, socket } = peer;
+    announceSignatureAlgorithms(connection);
+    allowTrafficDuringRekey(connection);
+    onOffers(connection, (kexInit, offer) => (peer.cause ??= describeMismatch(kexInit, offer)));
+    this.authenticate(connection, peer);
     connection.on("session", (accept) => {
       accept().on("sftp", (acceptSftp, reject) => {
         const partnerId = peer.login?.partner.id;
@@ -262,11 +271,11 @@ function drop(peer: Peer, cause: string | undefined): void {
   peer.socket.destroy();
 }
 
-function causeOf(error: Error & { level?: string }, { socket, login, failure }: Peer): string | undefined {
+function causeOf(error: Error & { level?: string }, { socket, login, authentication }: Peer): string | undefined {
   if (error.level === "client-timeout")
     return "the client sent nothing and answered no ping (limits.idleUploadSeconds)";
   // Health checks disconnect this way, and so do some clients after a failed log-in.
-  if (!login && (failure || error.level === "socket")) return undefined;
+  if (!login && (authentication?.hasFailed || error.level === "socket")) return undefined;
   // A write can fail after the client has disconnected normally, which is not an error.
   if ("syscall" in error)
     return socket.writableEnded || socket.readableEnded ? undefined : `the connection broke: ${error.message}`;

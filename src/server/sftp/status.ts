@@ -38,6 +38,10 @@ export function replyFor(error: unknown): ErrorReply | undefined {
   return refusal && { status: STATUS_BY_KIND[refusal.kind], message: refusal.message };
 }
 
+export function isMissing(error: unknown): boolean {
+  return replyFor(error)?.status === STATUS.NO_SUCH_FILE;
+}
+
 function fromFileSystem(error: unknown): MailboxError | undefined {
   const refusals: Record<string, MailboxError | undefined> = {
     ENOENT: missing(),
