@@ -323,11 +323,11 @@ partners:
   - id: matches
     exchange: feed
     role: sender
-    # One that batchdock formats lists, or one in the site's layouts folder.
+    # One that batchdock formats lists, or one in the site's layouts folder. Without it, files pass unchanged.
     layout: example-benefit-match
     # Values that the layout's rules name.
     parameters: {}
-    # Example. The feed partner that gets the accepted records and the steps' files.
+    # Example. The feed partners that get the file, or its accepted records and the steps' files. One, or a list.
     deliverTo: eligibility
     # jsonl, csv, layout or none.
     deliverAs: jsonl
@@ -336,6 +336,19 @@ partners:
     # Example. Any of sample, classify, route, merge, diff and answer, each with its settings (docs/feeds.md).
     steps:
       diff: { maxDeletedPercent: 10 }
+    # Whether the sender gets an acknowledgement of each file.
+    acknowledge: true
+    # Example. A template for the delivered file's name, and a folder below the receiver's (docs/routes.md).
+    name: "{stem}_{date}_{sequence}{ext}"
+    folder: matches
+    # Whether a file that has no layout is taken out of its gzip or zip archive.
+    unpack: false
+    # Whether each delivered file is zipped.
+    zip: false
+    # Example. A file takes the first route that its name matches. A route may have any of the settings above.
+    routes:
+      - match: "match*.txt"
+      - { match: ["*.pdf", "*.tif"], layout: none, folder: letters, name: "{name}" }
 
   - id: eligibility
     exchange: feed

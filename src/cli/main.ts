@@ -25,6 +25,7 @@ import { showProgress } from "./progress.js";
 import { defineFileActions } from "./file-actions.js";
 import { defineReport } from "./report.js";
 import { defineReverse } from "./reverse.js";
+import { defineRoute } from "./route.js";
 import { defineRun } from "./run.js";
 import { defineServe } from "./serve.js";
 import { EXIT } from "./shared.js";
@@ -33,7 +34,7 @@ import { defineSubmit } from "./submit.js";
 import { defineValidate } from "./validate.js";
 
 const program = new Command("batchdock")
-  .description("The hub of a batch file exchange over SFTP: e4641, EDITS, EBT, and any file that has a layout.")
+  .description("The hub of a batch file exchange over SFTP: e4641, EDITS, EBT, and any other file.")
   .version(packageVersion())
   .option("--site <dir>", "the site's folder (default: $BATCHDOCK_SITE, else the current folder)")
   .configureHelp({ showGlobalOptions: true })
@@ -45,6 +46,7 @@ const commands = [
   defineDemo,
   defineInit,
   definePartner,
+  defineRoute,
   defineUser,
   defineToken,
   defineServe,

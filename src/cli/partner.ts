@@ -69,6 +69,7 @@ export function definePartner(program: Command): void {
       );
       const caution = role.caution?.(partner, site.config);
       if (caution) console.error(`Warning: ${caution}`);
+      for (const warning of role.warnings?.(partner) ?? []) console.error(`Warning: ${warning}`);
       if (role.fetchesPersonalData && !partner.pgpKey && !partner.aesKey) {
         console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
       }

@@ -83,8 +83,9 @@ export interface Role {
   sends: { formats: string[]; notChecked: string };
   /**
    * Replaces `sends.formats` if a partner's settings choose the formats. Throws a `UserError` if they cannot be used.
+   * With `file`, it gives the formats for that name, and throws a `Refusal` if there is none.
    */
-  configuredFormats?: (partner: Partner, siteFolder: string) => Promise<Format[]>;
+  configuredFormats?: (partner: Partner, siteFolder: string, file?: SentName) => Promise<Format[]>;
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
@@ -92,6 +93,8 @@ export interface Role {
   conflicts?: (partner: Partner, earlier: Partner[]) => Iterable<[setting: string, advice: string]>;
   /** What `partner add` should point out about a new partner. */
   caution?: (partner: Partner, config: Config) => string | undefined;
+  /** Settings that work, and that may not be what was meant. */
+  warnings?: (partner: Partner) => string[];
 }
 
 /** Every folder can be listed. */
@@ -136,6 +139,8 @@ export interface Arrival {
   /** The handler notes here what the file holds. If it does not, only its name and bytes can show a correction. */
   contents: Contents;
 }
+
+export type SentName = Pick<Arrival, "name" | "archiveName">;
 
 export interface ReadContext {
   config: Config;
@@ -238,6 +243,9 @@ export interface CheckInput {
   isFolder: boolean;
   files: Source[];
 }
+
+/** The format of a file that is passed on unread, and so has no records. */
+export const ANY_FILE = "any-file";
 
 export interface Format {
   name: string;

@@ -6,7 +6,7 @@ import type { Apply, Arrival } from "../contract/exchange.js";
 type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 
 /** Output names include the arrival's id, so that two files with the same name get separate answers. */
-export function stemOf({ id, name }: Arrival): string {
+export function stemOf({ id, name }: Pick<Arrival, "id" | "name">): string {
   return `${basename(name)
     .replace(/[^\w.-]/g, "_")
     .slice(0, 100)}.${id}`;

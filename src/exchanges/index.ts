@@ -5,7 +5,7 @@ import type { Commit } from "../contract/commit.js";
 import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
-import type { CancelledOutputs, Exchange, Folder, Format, Role } from "../contract/exchange.js";
+import type { CancelledOutputs, Exchange, Folder, Format, Role, SentName } from "../contract/exchange.js";
 import type { Reversals } from "../contract/reversal.js";
 import { feed } from "./feeds/index.js";
 
@@ -22,10 +22,12 @@ export function formatsOf(partner: Partner): Format[] {
   return exchanges.find(({ name }) => name === partner.exchange)?.formats ?? [];
 }
 
-export async function formatsSentBy(partner: Partner, siteFolder: string): Promise<Format[]> {
+/** With `file`, only those that a file of its name may be in. */
+export async function formatsSentBy(partner: Partner, siteFolder: string, file?: SentName): Promise<Format[]> {
   const { configuredFormats, sends } = roleOf(partner);
   return (
-    configuredFormats?.(partner, siteFolder) ?? formatsOf(partner).filter(({ name }) => sends.formats.includes(name))
+    configuredFormats?.(partner, siteFolder, file) ??
+    formatsOf(partner).filter(({ name }) => sends.formats.includes(name))
   );
 }
 

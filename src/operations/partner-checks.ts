@@ -45,7 +45,9 @@ function checkCollection({ config }: Site, { push, collectWithinHours = 0 }: Par
 async function checkConfiguredFormats({ config, paths }: Site, partner: Partner): Promise<Observation> {
   const formats = await formatsSentBy(partner, paths.root);
   const problem = roleOf(partner).caution?.(partner, config);
-  return problem ? { problem } : formats.map(({ name }) => name).join(", ");
+  if (problem) return { problem };
+  const warning = roleOf(partner).warnings?.(partner).join(" ");
+  return warning ? { warning } : formats.map(({ name }) => name).join(", ");
 }
 
 async function checkEncryption({ config, keys }: Site, partner: Partner): Promise<Observation> {

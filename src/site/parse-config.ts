@@ -65,7 +65,7 @@ function parsePartner(
   const settings = Object.fromEntries(Object.entries(entry).filter(([key]) => key in role.settings));
   const partner = { ...commonSchema.parse(entry), role: role.name, settings };
   for (const [setting, advice] of conflicts(partner, role, earlier))
-    source.complain([...path, ...setting.split(".")], advice);
+    source.complain([...path, ...setting.split(".").map((key) => (/^\d+$/.test(key) ? Number(key) : key))], advice);
   return partner;
 }
 

@@ -1,19 +1,16 @@
 // A step may need a small file that the sender sends ahead of its data, such as a sample's control record.
 import { basename } from "node:path/posix";
-import type { Partner } from "../../config/schema.js";
 import { checkAgainstLayout } from "../../records/layout/check-layout.js";
 import { rejectedOutcome, type Outcome } from "../../records/findings.js";
 import { loadLayout } from "../../records/layout/layout-files.js";
 import type { Layout } from "../../records/layout/layout.js";
 import type { Source } from "../../system/bytes.js";
-import { settingsOf, stepsOf } from "./settings.js";
+import type { LayoutRoute } from "./routes.js";
 
 const MAX_COMPANION_BYTES = 4096;
 
-export async function companionLayout(sender: Partner, siteFolder: string): Promise<Layout | undefined> {
-  const { step } =
-    stepsOf(sender).find(({ step, settings }) => step.companion && !settings[step.companion.setting]) ?? {};
-  const { layout } = settingsOf(sender);
+export async function companionLayout({ layout, steps }: LayoutRoute, siteFolder: string): Promise<Layout | undefined> {
+  const { step } = steps.find(({ step, settings }) => step.companion && !settings[step.companion.setting]) ?? {};
   const name = step?.companion?.layoutOf(layout) ?? layout;
   return name === layout ? undefined : loadLayout(name, siteFolder);
 }

@@ -11,6 +11,7 @@ import { dollars } from "../../records/money.js";
 import { counted, grouped } from "../../system/text.js";
 import { effect, withPreview } from "../preview.js";
 import { loadRecent, MOST_RECORDS, saveRecent } from "./recent-records.js";
+import { inSeries } from "./series.js";
 
 /** A sum of wide fields can be more than a number or the database holds. */
 const capped = (cents: number): number => Math.min(cents, Number.MAX_SAFE_INTEGER);
@@ -31,14 +32,14 @@ export class FeedMeasures {
     { db, keyring, now }: ReadContext,
     partner: string,
     layout: Layout,
-    { expectsRepeats }: { expectsRepeats: boolean },
+    { expectsRepeats, series }: { expectsRepeats: boolean; series: string },
   ): Promise<FeedMeasures> {
     const keyed = layout.records.map((record) => layout.rulesOf(record)).filter(({ amount, key }) => amount && key[0]);
     if (expectsRepeats || keyed.length === 0) return new FeedMeasures(partner, layout);
     const isDated =
       layout.period !== undefined ||
       keyed.every(({ key }) => key.some(({ type }) => type === "date" || type === "month"));
-    const secret = keyring.lookupHash(JSON.stringify(["feed", partner, layout.name]));
+    const secret = keyring.lookupHash(JSON.stringify(["feed", partner, inSeries(layout.name, series)]));
     return new FeedMeasures(partner, layout, { has: await loadRecent(db, partner, now, { isDated }), secret });
   }
 

@@ -1,6 +1,8 @@
 import { FETCHES, SENDS, type Exchange } from "../../contract/exchange.js";
 import { formats } from "./formats.js";
-import { missingReceivers, senderSettings } from "./settings.js";
+import { missingReceivers, undeliveredWarnings } from "./receivers.js";
+import { routeConflicts } from "./routes.js";
+import { senderSettings } from "./settings.js";
 
 const outbound = { name: "outbound", rights: FETCHES };
 
@@ -17,10 +19,12 @@ export const feed: Exchange = {
       ],
       replyFolder: "outbound",
       sends: { formats: [], notChecked: "the feed's steps, and whether the file has come before" },
-      configuredFormats: async (partner, siteFolder) =>
-        (await import("./sent-formats.js")).sentFormats(partner, siteFolder),
+      configuredFormats: async (partner, siteFolder, file) =>
+        (await import("./sent-formats.js")).sentFormats(partner, siteFolder, file),
       // Steps send it answers, and other feeds may deliver to it.
       fetchesPersonalData: true,
+      conflicts: routeConflicts,
+      warnings: undeliveredWarnings,
       caution(partner, config) {
         const missing = missingReceivers(partner, config).join(", ");
         return missing
@@ -40,6 +44,7 @@ export const feed: Exchange = {
   formats,
   booksOf: ({ id }) => id,
   jobs: [],
+  sequences: ["feed-sequence/"],
   sealed: [{ table: "feed_kept", key: ["partner", "name", "position"], column: "block" }],
   retention: async () => (await import("./retention.js")).retention,
   migrations: async () => (await import("./tables.js")).migrations,

@@ -26,18 +26,17 @@ export function recordsOutput(stem: string, layout: Layout, form: Form, rows: ()
     for await (const batch of counted())
       yield batch.filter(({ record }) => record.isDetail).map((read) => convertedRow(read, form === "csv"));
   }
-  if (form === "layout") {
-    const name = `${stem}.${layout.isBinary || layout.framing.encoding === "ebcdic" ? "dat" : "txt"}`;
+  const name = `${stem}.${recordsExtension(layout, form)}`;
+  if (form === "layout")
     return { name, format: layout.name, content: inLayout(layout, counted), records: () => records };
-  }
   const details = layout.records.filter(({ isDetail }) => isDetail);
   const columns = columnsOf(layout).filter((name) => name === "record" || details.some((record) => record.find(name)));
-  return {
-    name: `${stem}.${form}`,
-    format: form,
-    content: tableText(converted(), form, columns),
-    records: () => records,
-  };
+  return { name, format: form, content: tableText(converted(), form, columns), records: () => records };
+}
+
+export function recordsExtension(layout: Layout, form: Form): string {
+  if (form !== "layout") return form;
+  return layout.isBinary || layout.framing.encoding === "ebcdic" ? "dat" : "txt";
 }
 
 /** The total of a master, or of one destination's records, may not fit its field. A retry would not help. */

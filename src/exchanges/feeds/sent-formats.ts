@@ -6,18 +6,31 @@ import { loadLayout } from "../../records/layout/layout-files.js";
 import type { Layout } from "../../records/layout/layout.js";
 import { readParameters } from "../../records/layout/parameters.js";
 import { UserError } from "../../system/errors.js";
-import { onlyFile, type Format } from "../../contract/exchange.js";
+import { onlyFile, type Format, type SentName } from "../../contract/exchange.js";
 import { layoutFormat } from "../layout-format.js";
+import { anyFile } from "./any-file.js";
 import { companionLayout, companionOutcome, isCompanion } from "./companion.js";
+import { hasLayout, requireRoute, routesOf, type Route } from "./routes.js";
 import { checkFit } from "./run-feed.js";
-import { settingsOf, stepsOf } from "./settings.js";
 
 /** Throws if the feed is misconfigured, so that `partner add` and `doctor` report it before a file arrives. */
-export async function sentFormats(sender: Partner, siteFolder: string): Promise<Format[]> {
-  const settings = settingsOf(sender);
-  const layout = await loadLayout(settings.layout, siteFolder);
-  readParameters(layout, settings.parameters, DateTime.now());
-  for (const { step, settings: given } of stepsOf(sender)) {
+export async function sentFormats(sender: Partner, siteFolder: string, file?: SentName): Promise<Format[]> {
+  const formats: Format[] = [];
+  for (const route of file ? [requireRoute(sender, file)] : routesOf(sender)) {
+    const ofRoute = await formatsOf(route, siteFolder).catch((error: unknown) => {
+      if (!(error instanceof UserError) || route.index === undefined) throw error;
+      throw new UserError(`routes[${route.index}]: ${error.message}`);
+    });
+    formats.push(...ofRoute.filter(({ name }) => !formats.some((known) => known.name === name)));
+  }
+  return formats;
+}
+
+async function formatsOf(route: Route, siteFolder: string): Promise<Format[]> {
+  if (!hasLayout(route)) return [anyFile];
+  const layout = await loadLayout(route.layout, siteFolder);
+  readParameters(layout, route.parameters, DateTime.now());
+  for (const { step, settings: given } of route.steps) {
     checkFit(step, layout);
     for (const setting of step.files ?? []) {
       const path = given[setting];
@@ -25,8 +38,8 @@ export async function sentFormats(sender: Partner, siteFolder: string): Promise<
         throw new UserError(`steps.${step.name}.${setting} is ${path}, and the site has no such file.`);
     }
   }
-  const companion = await companionLayout(sender, siteFolder);
-  const data = formatOf(layout, settings.parameters);
+  const companion = await companionLayout(route, siteFolder);
+  const data = formatOf(layout, route.parameters);
   if (!companion) return [data];
   const control = formatOf(companion, {});
   // The start of a file does not distinguish the two, so the first format chooses in the same way as the hub.

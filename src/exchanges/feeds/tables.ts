@@ -28,7 +28,20 @@ interface RecentTable {
   hashes: string;
 }
 
-type FeedTables = Record<"feed_recent", RecentTable> &
+/** The files of one route, as series.ts explains. */
+export interface SeriesTable {
+  partner: string;
+  format: string;
+  series: string;
+  /** Those of the route that last used it. */
+  patterns: string;
+  last_name: string;
+  last_archive: string | null;
+  used_at: string;
+}
+
+type FeedTables = Record<"feed_series", SeriesTable> &
+  Record<"feed_recent", RecentTable> &
   Record<"feed_contents", ContentsTable> &
   Record<"feed_kept", SavedStateTable>;
 
@@ -54,6 +67,12 @@ export const migrations: Record<string, Migration> = {
       createTable(db, "feed_recent", ["partner", "position"], {
         text: ["partner", "saved_at", "hashes"],
         integer: ["position", "records"],
+      }),
+  },
+  "feed-003": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "feed_series", ["partner", "format", "series"], {
+        text: ["partner", "format", "series", "patterns", "last_name", "last_archive?", "used_at"],
       }),
   },
 };

@@ -1,7 +1,7 @@
 // Tells a partner what became of its file.
 import type { Partner } from "../../config/schema.js";
 import type { MailContext } from "../../contract/delivery.js";
-import type { Inbox } from "../../contract/exchange.js";
+import { ANY_FILE, type Inbox } from "../../contract/exchange.js";
 import { firstFindings } from "../../contract/first-findings.js";
 import { paragraphs, type Notice } from "../../contract/notice.js";
 import { mailPartner } from "../../contract/partner-mail.js";
@@ -59,7 +59,7 @@ async function noticeOf(db: Db, file: FileRow, inbox: Inbox | undefined): Promis
       return {
         event: "accepted",
         subject: `File processed: ${name}`,
-        text: `Your file ${name} has been processed, and was accepted: ${plural(records, "record")}.`,
+        text: `Your file ${name} has been processed, and was accepted${file.format === ANY_FILE ? "" : `: ${plural(records, "record")}`}.`,
       };
     case "partial":
       return {

@@ -2,7 +2,7 @@ import type { Partner } from "../../config/schema.js";
 import { readSealedFile } from "../../crypto/sealed-file.js";
 import type { TaskContext } from "./task-context.js";
 import type { Checked, CheckInput, Format } from "../../contract/exchange.js";
-import { formatsOf, formatsSentBy } from "../../exchanges/index.js";
+import { formatsOf, formatsSentBy, inboxOf } from "../../exchanges/index.js";
 import type { Excerpt } from "../../records/excerpts.js";
 import { findingOf, rejectedOutcome, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
@@ -72,12 +72,15 @@ async function check(context: TaskContext, dryRun: DryRun, wrapping: Wrapping): 
   const partner = site.partner(dryRun.partnerId);
   const isFolder = dryRun.batchName !== undefined;
   if (!isFolder && dryRun.files.length > 1) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
-  const files = await plaintexts(context, dryRun, wrapping);
+  const sent = { name: dryRun.files[0]?.name ?? "" };
+  const { anyBytes = false } = (await inboxOf(partner)?.inbox?.handler())?.unwrapping?.({ partner, ...sent }) ?? {};
+  const files = await plaintexts(context, dryRun, wrapping, anyBytes);
   // A check keeps all its findings in memory.
   if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireChildProcess();
   const [first] = files;
-  if (!first || (first.size === 0 && !isFolder)) throw new Refusal("EMPTY_FILE", "The file is empty.");
-  const sendable = await formatsSentBy(partner, site.paths.root);
+  if (!first || (first.size === 0 && !isFolder && !anyBytes)) throw new Refusal("EMPTY_FILE", "The file is empty.");
+  if (!isFolder && !anyBytes) await refuseWrapped(first);
+  const sendable = await formatsSentBy(partner, site.paths.root, sent);
   const format = isFolder ? folderFormat(sendable) : await fileFormat(partner, sendable, first);
   const { config } = site;
   const options = { strict: partner.strict, limits: config.limits, now: clock.now(), sender: { partner, config } };
@@ -87,7 +90,12 @@ async function check(context: TaskContext, dryRun: DryRun, wrapping: Wrapping): 
   return { ...checked, findings: shown.concat(checked.findings.slice(MAX_EXCERPTS)) };
 }
 
-async function plaintexts({ site, scratch }: TaskContext, dryRun: DryRun, wrapping: Wrapping): Promise<Source[]> {
+async function plaintexts(
+  { site, scratch }: TaskContext,
+  dryRun: DryRun,
+  wrapping: Wrapping,
+  anyBytes: boolean,
+): Promise<Source[]> {
   const partner = site.partner(dryRun.partnerId);
   const files: Source[] = [];
   for (const { name, size, path } of dryRun.files) {
@@ -95,7 +103,14 @@ async function plaintexts({ site, scratch }: TaskContext, dryRun: DryRun, wrappi
     const file = dryRun.batchName === undefined ? undefined : name;
     try {
       files.push(
-        await plaintextOf(site, partner, sent, scratch, (finding) => wrapping.warnings.push({ ...finding, file })),
+        await plaintextOf(
+          site,
+          partner,
+          sent,
+          scratch,
+          (finding) => wrapping.warnings.push({ ...finding, file }),
+          anyBytes,
+        ),
       );
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -137,7 +152,6 @@ function folderFormat(sent: Format[]): Format {
 }
 
 async function fileFormat(partner: Partner, sent: Format[], file: Source): Promise<Format> {
-  await refuseWrapped(file);
   const opening = await readOpening(file);
   const format = sent.find(({ recognises }) => recognises(opening));
   if (format) return format;

@@ -135,7 +135,7 @@ async function saveExcerpts(
 ): Promise<void> {
   if (commit.reportedLines.size === 0) return;
   // This checks a feed's settings, which are the site's, so the sender is not at fault.
-  const formats = await retryable(() => formatsSentBy(arrival.partner, site.paths.root));
+  const formats = await retryable(() => formatsSentBy(arrival.partner, site.paths.root, arrival));
   const format = formats.find(({ name }) => name === outcome.format);
   for (const [part, lines] of commit.reportedLines) {
     const source = arrival.isFolder ? files.find(({ name }) => name === part) : files[0];
