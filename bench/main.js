@@ -1,4 +1,5 @@
 // Usage: npm run bench [-- NAME...]. Without a name it runs those against the standard tools.
+import { anyFile } from "./any-file.js";
 import { consolePages } from "./console.js";
 import { ebtCycle } from "./ebt-cycle.js";
 import { editsBatch } from "./edits-batch.js";
@@ -38,6 +39,7 @@ const benchmarks = {
   measuring,
   responder,
   feeds,
+  "any-file": anyFile,
   console: consolePages,
   postgres,
   "postgres-sizing": postgresSizing,

@@ -133,10 +133,13 @@ function pathOf(key: string, entry: YAMLMap): (string | number)[] {
   return path;
 }
 
-/** A list or a group may be given in YAML's brackets. Anything else is text. */
+/** A list or a group may be given in YAML's brackets. Anything else is text, as is a template such as {name}. */
 function valueOf(text: string): unknown {
+  const isTemplate = /^\{\w+(:[\w.-]+)?\}$/.test(text);
+  if (isTemplate || !/^[[{]/.test(text)) return text;
   try {
-    return /^[[{]/.test(text) ? parse(text, { schema: "failsafe" }) : text;
+    // A name without a value is null, which this schema cannot write.
+    return parse(text, (_, value) => value ?? "", { schema: "failsafe" });
   } catch {
     return text;
   }

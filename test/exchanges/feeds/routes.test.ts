@@ -103,7 +103,7 @@ it("keeps each route's master apart, while routes are added, reordered and edite
 
 inFull.it("counts repeated records within a route", async () => {
   const site = await siteWith({ layout: "pay", routes: [{ match: "a*" }, { match: "b*" }] });
-  const detail = "{ key: id, amount: pay, fields: [{ name: id }, { name: pay, type: money }] }";
+  const detail = "{ key: id, amount: pay, fields: [{ name: id }, { name: pay, type: decimal, scale: 2 }] }";
   const layout = `{ version: 1, name: pay, title: Pay, kind: delimited, records: { detail: ${detail} } }`;
   tempFile("layouts/pay.yaml", layout, site.root);
   const repeated = [];
