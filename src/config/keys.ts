@@ -9,7 +9,8 @@ import type { SshIdentity } from "../crypto/ssh-private-keys.js";
 import { utf16Encoding } from "../records/encodings.js";
 import { codeOf, messageOf, RetryableError } from "../system/errors.js";
 import type { ConfigText, SettingPath } from "./config-text.js";
-import type { Config, Push } from "./schema.js";
+import { keyFileOf, reliesOnKey, remoteServersOf, type RemoteSettings } from "./remote-server.js";
+import type { Config } from "./schema.js";
 import type { Secret } from "./values.js";
 
 /** Reads the keys and secrets that a configuration names. Paths are relative to the site. */
@@ -77,9 +78,16 @@ export class Keys {
     return unlockPgpKeys(this.file(file), this.passphrases(passphrase));
   }
 
-  async pushKey({ key, passphrase }: Push): Promise<SshIdentity> {
+  async remoteKey(server: RemoteSettings): Promise<SshIdentity> {
     const { openPrivateSshKey } = await import("../crypto/ssh-private-keys.js");
-    return openPrivateSshKey(this.file(key), this.passphrases(passphrase));
+    return openPrivateSshKey(this.file(keyFileOf(server)), this.passphrases(server.passphrase));
+  }
+
+  /** An empty one would only count as a failed log-in. */
+  remotePassword(secret: Secret): string {
+    const password = this.secret(secret);
+    if (password === "") throw new RetryableError("The password is empty.");
+    return password;
   }
 
   bytesOf(secret: Secret): Buffer {
@@ -118,7 +126,14 @@ export function privateKeyFilesOf({
   database,
   partners,
 }: Config): string[] {
-  const ofPartners = [...partners.values()].flatMap(({ aesKey, push }) => [aesKey, push?.key, push?.passphrase]);
+  const ofPartners = [...partners.values()].flatMap((partner) => [
+    partner.aesKey,
+    ...remoteServersOf(partner).flatMap(([, server]) => [
+      reliesOnKey(server) ? keyFileOf(server) : undefined,
+      server.passphrase,
+      server.password,
+    ]),
+  ]);
   const named = [
     siteKey,
     ...pgpKeys.flatMap(({ file, passphrase }) => [file, passphrase]),
@@ -177,9 +192,12 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
     await attempt(["partners", index, "password"], partner.password, (secret) => keys.loginPassword(secret));
     await attempt(["partners", index, "aesKey"], partner.aesKey, (key) => keys.aesPassword(key));
     await attempt(["partners", index, "pgpKey"], partner.pgpKey, (path) => keys.publicPgpKeys(path));
-    await attempt(["partners", index, "push", "key"], partner.push, (push) => keys.pushKey(push));
-    for (const [place, pin] of partner.push?.hostKey.entries() ?? []) {
-      await attempt(["partners", index, "push", "hostKey", place], pin, parseHostKeyPin);
+    for (const [use, server] of remoteServersOf(partner)) {
+      const at = ["partners", index, use];
+      if (reliesOnKey(server)) await attempt([...at, "key"], server, () => keys.remoteKey(server));
+      await attempt([...at, "password"], server.password, (secret) => keys.remotePassword(secret));
+      for (const [place, pin] of server.hostKey.entries())
+        await attempt([...at, "hostKey", place], pin, parseHostKeyPin);
     }
     for (const [place, key] of partner.sshKeys.entries()) {
       await attempt(["partners", index, "sshKeys", place], key, parsePublicSshKeys);

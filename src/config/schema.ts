@@ -2,6 +2,7 @@ import { z } from "zod";
 import { expectation } from "./expectation.js";
 import { hold } from "./hold.js";
 import { loginShape } from "./login.js";
+import { remoteServerShape } from "./remote-server.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -27,13 +28,7 @@ export const limitsSchema = section({
 export type Limits = z.infer<typeof limitsSchema>;
 
 const push = section({
-  host: text,
-  port: wholeNumber(1, 65_535).default(22),
-  user: text,
-  hostKey: list(text).refine((pins) => pins.length > 0, "Pin the server's public key, or its SHA256: fingerprint."),
-  key: text.default("keys/ssh_push_key"),
-  passphrase: value.secret.optional(),
-  folder: text.default("."),
+  ...remoteServerShape,
   /** The remote path for each hub folder whose outputs do not go to `folder`. */
   folders: z.record(z.string(), text, { error: "Use { FOLDER: PATH }." }).default({}),
   temporarySuffix: value.matching(/^[\w.~-]{1,16}$/, "Use a suffix such as .part.").default(".part"),
@@ -43,7 +38,6 @@ const push = section({
   marker: value.matching(/^[\w.~-]{1,15}$/, "Use a suffix such as .done.").optional(),
   /** Downloads each file again before its rename, and compares it. */
   readBack: flag.default(false),
-  timeoutSeconds: wholeNumber(1, 3600).default(30),
 });
 
 export type Push = z.infer<typeof push>;

@@ -87,7 +87,9 @@ export function parseHostKeyPin(text: string): { fingerprint: string; type?: str
   const keyText = /(?:^|\s)((?:ssh|ecdsa)-\S+ AAAA\S+)/.exec(text)?.[1];
   if (!keyText)
     throw new UserError("Use the server's public key as ssh-keyscan prints it, or its SHA256: fingerprint.");
-  const key = parsePublicSshKey(keyText);
+  // An old server may have nothing but DSA, which the hub takes from no client.
+  const dsa = keyText.startsWith("ssh-dss ") ? ssh2.utils.parseKey(keyText) : undefined;
+  const key = dsa && !(dsa instanceof Error) ? dsa : parsePublicSshKey(keyText);
   return { fingerprint: sshFingerprint(key.getPublicSSH()), type: key.type };
 }
 

@@ -75,7 +75,7 @@ export async function checkPush(site: Site, partner: Partner): Promise<Check[]> 
   const { push } = partner;
   if (!push) return [await check("Push", () => "off: it fetches its files from the hub")];
   const key = await check("Push key", async () => {
-    const { privateKey, passphrase } = await site.keys.pushKey(push);
+    const { privateKey, passphrase } = await site.keys.remoteKey(push);
     return `Its server must accept: ${publicHalfOf(privateKey, passphrase)}`;
   });
   if (key.result === "problem") return [key];

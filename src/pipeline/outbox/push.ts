@@ -4,7 +4,7 @@ import type { Partner, Push } from "../../config/schema.js";
 import { folderOf } from "../../exchanges/index.js";
 import { pushToServer, mayHaveArrived, type PushFile } from "../sftp-client/push-file.js";
 import { refusalOf } from "../sftp-client/remote-refusal.js";
-import { connectToServer } from "../sftp-client/remote-connect.js";
+import { connectAsConfigured } from "../sftp-client/remote-connect.js";
 import type { RemoteServer } from "../sftp-client/remote-server.js";
 import type { Site } from "../../site/site.js";
 
@@ -30,10 +30,8 @@ function remotePathOf(push: Push, { folder, name }: Place): string {
   return posix.join(remoteFolder(push, folder), name);
 }
 
-export async function connectTo({ keys }: Site, push: Push, signal?: AbortSignal): Promise<RemoteServer> {
-  const { host, port, user, hostKey, timeoutSeconds } = push;
-  const { privateKey, passphrase } = await keys.pushKey(push);
-  return connectToServer({ host, port, user, hostKeys: hostKey, privateKey, passphrase, timeoutSeconds }, signal);
+export function connectTo({ keys }: Site, push: Push, signal?: AbortSignal): Promise<RemoteServer> {
+  return connectAsConfigured(keys, "push", push, signal);
 }
 
 interface PushClientDeps {

@@ -2,7 +2,7 @@
 import { messageOf } from "../../system/errors.js";
 import type { ChildReply, ChildRequest } from "./child-remote.js";
 import { logIn, type RemoteLogin } from "./remote-login.js";
-import { RemoteRefusal } from "./remote-refusal.js";
+import { PasswordRefused, RemoteRefusal } from "./remote-refusal.js";
 import { SftpRemote } from "./sftp-remote.js";
 
 let server: SftpRemote | undefined;
@@ -14,7 +14,8 @@ async function execute({ name, args }: ChildRequest): Promise<unknown> {
 }
 
 function failureOf(error: unknown): ChildReply {
-  return { message: messageOf(error), kind: error instanceof RemoteRefusal ? error.kind : undefined };
+  const kind = error instanceof RemoteRefusal ? error.kind : undefined;
+  return { message: messageOf(error), kind, isPasswordRefused: error instanceof PasswordRefused };
 }
 
 process.on("message", (request: ChildRequest) => {
@@ -23,5 +24,5 @@ process.on("message", (request: ChildRequest) => {
     .then((reply) => process.send?.(reply));
 });
 process.on("disconnect", () => process.exit());
-// A terminal and systemd signal every process. The parent decides when to abort a push.
+// A terminal and systemd signal every process. The parent decides when to abort a transfer.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => undefined);

@@ -3,7 +3,7 @@
 import { fork, type ChildProcess } from "node:child_process";
 import { messageOf, RetryableError } from "../../system/errors.js";
 import type { RemoteLogin } from "./remote-login.js";
-import { RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
+import { PasswordRefused, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
 import type { RemoteServer } from "./remote-server.js";
 
 export type Requests = Omit<RemoteServer, "address" | "isOpen"> & { logIn(login: RemoteLogin): Promise<void> };
@@ -13,11 +13,15 @@ export interface ChildRequest {
   args: unknown[];
 }
 
-export type ChildReply = { result: unknown } | { message: string; kind?: RefusalKind };
+export type ChildReply = { result: unknown } | { message: string; kind?: RefusalKind; isPasswordRefused?: boolean };
 
 /** It takes one request at a time. */
 export class ChildRemote implements RemoteServer {
-  readonly filesIn = this.forwarded("filesIn");
+  readonly list = this.forwarded("list");
+  readonly stat = this.forwarded("stat");
+  readonly realPath = this.forwarded("realPath");
+  readonly digestOf = this.forwarded("digestOf");
+  readonly removeFolder = this.forwarded("removeFolder");
   readonly sizeOf = this.forwarded("sizeOf");
   readonly download = this.forwarded("download");
   readonly matches = this.forwarded("matches");
@@ -79,7 +83,7 @@ export class ChildRemote implements RemoteServer {
     if ("result" in reply) return reply.result;
     if (reply.kind) throw new RemoteRefusal(reply.message, reply.kind);
     this.end(reply.message);
-    throw new RetryableError(reply.message);
+    throw reply.isPasswordRefused ? new PasswordRefused(reply.message) : new RetryableError(reply.message);
   }
 
   private end(cause: string): void {

@@ -1,5 +1,24 @@
+import type { Keys } from "../../config/keys.js";
+import { reliesOnKey, type RemoteSettings, type RemoteUse } from "../../config/remote-server.js";
 import type { RemoteLogin } from "./remote-login.js";
 import type { RemoteServer } from "./remote-server.js";
+
+/** Connects to a partner's server. `use` names the group of settings in messages. */
+export async function connectAsConfigured(
+  keys: Keys,
+  use: RemoteUse,
+  settings: RemoteSettings,
+  signal?: AbortSignal,
+): Promise<RemoteServer> {
+  const { host, port, user, hostKey: hostKeys, timeoutSeconds, allowAlgorithms } = settings;
+  const prefersPassword = !reliesOnKey(settings);
+  const key = await keys.remoteKey(settings).catch((error: unknown) => {
+    if (!prefersPassword) throw error;
+  });
+  const password = settings.password && keys.remotePassword(settings.password);
+  const credentials = { user, privateKey: key?.privateKey, passphrase: key?.passphrase, password, prefersPassword };
+  return connectToServer({ host, port, hostKeys, timeoutSeconds, allowAlgorithms, use, ...credentials }, signal);
+}
 
 /** An abort of `signal` drops the connection, and its reason is given as the cause. */
 export async function connectToServer(login: RemoteLogin, signal?: AbortSignal): Promise<RemoteServer> {

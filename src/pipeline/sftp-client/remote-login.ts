@@ -1,23 +1,34 @@
 import { once } from "node:events";
-import { connect, type Socket } from "node:net";
-import type { KexAlgorithm, ServerHostKeyAlgorithm, SFTPWrapper } from "ssh2";
+import { connect } from "node:net";
+import type { AuthHandlerMiddleware, SFTPWrapper } from "ssh2";
 import SftpClient from "ssh2-sftp-client";
+import type { RemoteUse } from "../../config/remote-server.js";
 import { parseHostKeyPin, sshFingerprint } from "../../crypto/ssh-keys.js";
-import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
+import { messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
 import { loginErrorKind } from "./login-errors.js";
-import { allowTrafficDuringRekey, offersExtension, sshClientOf } from "./ssh2-workarounds.js";
+import {
+  algorithmsToOffer,
+  describeMismatches,
+  hostKeyTypes,
+  mismatchesWith,
+  type Mismatch,
+} from "./remote-algorithms.js";
+import { Authentication, type Credentials } from "./remote-credentials.js";
+import { PasswordRefused } from "./remote-refusal.js";
+import { HUNG_UP, watchSocket, type SocketWatch } from "./socket-watch.js";
+import { allowTrafficDuringRekey, offersExtension, onServerOffer, sshClientOf } from "./ssh2-workarounds.js";
 
-export interface RemoteLogin {
+export interface RemoteLogin extends Credentials {
   host: string;
   port: number;
-  user: string;
-  privateKey: Buffer;
-  passphrase?: string;
   /** Public keys or SHA256 fingerprints. The server must show one of them. */
   hostKeys: string[];
   /** How long the server may leave a request unanswered. */
   timeoutSeconds: number;
+  allowAlgorithms?: string[];
+  /** The group of settings that a message may point to. */
+  use?: RemoteUse;
 }
 
 interface LoginOptions {
@@ -26,33 +37,15 @@ interface LoginOptions {
   withGroupExchange?: boolean;
 }
 
-export interface RemoteSession {
+export interface RemoteSession extends Pick<SocketWatch, "ask" | "endedBy"> {
   address: string;
   client: SftpClient;
   sftp: SFTPWrapper;
   offers(extension: string): boolean;
-  /** Fails when the connection ends, after which ssh2 never answers some requests, or when the server is silent. */
-  ask<Result>(request: () => Promise<Result>): Promise<Result>;
-  /** Why the connection has ended, if it has. */
-  endedBy(): string | undefined;
   close(): Promise<void>;
 }
 
 export class NoSharedKeyExchange extends RetryableError {}
-
-const KEY_EXCHANGES: KexAlgorithm[] = [
-  "curve25519-sha256@libssh.org",
-  "curve25519-sha256",
-  "ecdh-sha2-nistp256",
-  "ecdh-sha2-nistp384",
-  "ecdh-sha2-nistp521",
-  "diffie-hellman-group14-sha256",
-  "diffie-hellman-group15-sha512",
-  "diffie-hellman-group16-sha512",
-  "diffie-hellman-group17-sha512",
-  "diffie-hellman-group18-sha512",
-];
-const GROUP_EXCHANGE = "diffie-hellman-group-exchange-sha256";
 
 /**
  * More than any log-in needs. It stops a server that sends its greeting byte by byte from extending the time-out for
@@ -61,20 +54,17 @@ const GROUP_EXCHANGE = "diffie-hellman-group-exchange-sha256";
 const MAX_LOGIN_ANSWERS = 32;
 const GOODBYE_MS = 1000;
 
-const ALGORITHMS_BY_KEY_TYPE: Record<string, ServerHostKeyAlgorithm[]> = {
-  "ssh-ed25519": ["ssh-ed25519"],
-  "ecdsa-sha2-nistp256": ["ecdsa-sha2-nistp256"],
-  "ecdsa-sha2-nistp384": ["ecdsa-sha2-nistp384"],
-  "ecdsa-sha2-nistp521": ["ecdsa-sha2-nistp521"],
-  "ssh-rsa": ["rsa-sha2-512", "rsa-sha2-256", "ssh-rsa"],
-};
+/** What a log-in has met so far, which explains its failure better than ssh2's error does. */
+interface Progress {
+  authentication: Authentication;
+  mismatches: Mismatch[];
+  unknownKey?: UnknownHostKey;
+  /** Why the hub would not go on with the server's questions. */
+  unanswered?: string;
+  isLoggedIn?: boolean;
+}
 
-const CONNECTION_ERRORS: Record<string, string | undefined> = {
-  ECONNREFUSED: "nothing listens there",
-  ECONNRESET: "the server hung up",
-  ENOTFOUND: "the name is not known",
-  EAI_AGAIN: "the name could not be looked up",
-};
+class NoSuchHostKey extends Error {}
 
 class UnknownHostKey extends Error {
   constructor(
@@ -92,14 +82,19 @@ class UnknownHostKey extends Error {
 export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<RemoteSession> {
   const pins = login.hostKeys.map(parseHostKeyPin);
   const fingerprints = pins.map(({ fingerprint }) => fingerprint);
-  const untried = new Set(pins.flatMap(({ type }) => type ?? Object.keys(ALGORITHMS_BY_KEY_TYPE)));
+  const usable = hostKeyTypes(login.allowAlgorithms ?? []);
+  const untried = new Set(pins.flatMap(({ type }) => type ?? usable).filter((type) => usable.includes(type)));
+  if (untried.size === 0) {
+    const advice = login.use ? `Add ssh-dss to ${login.use}.allowAlgorithms, or pin` : "Pin";
+    throw new RetryableError(`The pinned host key of ${login.host}:${login.port} is DSA. ${advice} a newer key.`);
+  }
   const shown: string[] = [];
   while (untried.size > 0) {
     try {
       return await openSession(login, options, [...untried], fingerprints);
     } catch (error) {
-      if (loginErrorKind(error) === "no-shared-host-key") break;
-      if (!(error instanceof UnknownHostKey)) throw explain(error, login);
+      if (error instanceof NoSuchHostKey) break;
+      if (!(error instanceof UnknownHostKey)) throw error;
       shown.push(`${error.type} ${error.fingerprint}`);
       if (!untried.delete(error.type)) break;
     }
@@ -112,37 +107,44 @@ export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<
 
 async function openSession(
   login: RemoteLogin,
-  { signal, withGroupExchange }: LoginOptions,
+  { signal, withGroupExchange = false }: LoginOptions,
   keyTypes: string[],
   fingerprints: string[],
 ): Promise<RemoteSession> {
-  const { host, port, user, privateKey, passphrase, timeoutSeconds } = login;
+  const { host, port, user, timeoutSeconds, allowAlgorithms = [] } = login;
   // The socket is ours, so that a hung server can be dropped at any step.
   const socket = connect({ host, port, noDelay: true });
-  const { ask, noteAnswer, endedBy } = watch(socket, timeoutSeconds, signal);
+  const { ask, noteAnswer, endedBy } = watchSocket(socket, timeoutSeconds, signal);
   const client = new SftpClient("sftp", {});
-  allowTrafficDuringRekey(sshClientOf(client));
-  let unknownKey: UnknownHostKey | undefined;
+  const ssh = sshClientOf(client);
+  allowTrafficDuringRekey(ssh);
+  const giveUp = (cause: string): void => {
+    progress.unanswered = cause;
+    socket.destroy();
+  };
+  const progress: Progress = { authentication: new Authentication(login, giveUp), mismatches: [] };
+  ssh.on("change password", () => giveUp("The password has expired, and the hub does not choose a new one."));
+  ssh.on("ready", () => (progress.isLoggedIn = true));
+  const authHandler: AuthHandlerMiddleware = (wanted, isPartlyIn) => progress.authentication.next(wanted, isPartlyIn);
   try {
     await ask(() => once(socket, "connect"));
-    const connecting = ask(() =>
-      client.connect({
+    const connecting = ask(() => {
+      const connected = client.connect({
         sock: socket,
         username: user,
-        privateKey,
-        passphrase,
+        authHandler,
         readyTimeout: 0,
-        algorithms: {
-          kex: withGroupExchange ? [...KEY_EXCHANGES, GROUP_EXCHANGE] : KEY_EXCHANGES,
-          serverHostKey: keyTypes.flatMap((type) => ALGORITHMS_BY_KEY_TYPE[type] ?? []),
-        },
+        algorithms: algorithmsToOffer(allowAlgorithms, keyTypes, withGroupExchange),
         hostVerifier(key: Buffer): boolean {
           if (fingerprints.includes(sshFingerprint(key))) return true;
-          unknownKey = new UnknownHostKey(key.toString("latin1", 4, 4 + key.readUInt32BE()), sshFingerprint(key));
+          const type = key.toString("latin1", 4, 4 + key.readUInt32BE());
+          progress.unknownKey = new UnknownHostKey(type, sshFingerprint(key));
           return false;
         },
-      }),
-    );
+      });
+      onServerOffer(ssh, (kexInit, ours) => (progress.mismatches = mismatchesWith(kexInit, ours, allowAlgorithms)));
+      return connected;
+    });
     let answers = 0;
     // The time counts from when ssh2 has dealt with an answer, which in a group exchange takes long.
     const onAnswer = (): void => {
@@ -164,66 +166,28 @@ async function openSession(
   } catch (error) {
     const ending = endedBy();
     socket.destroy();
-    throw unknownKey ?? (ending && !loginErrorKind(error) ? new Error(ending) : error);
+    throw progress.unknownKey ?? explain(error, ending, login, progress);
   }
 }
 
-/**
- * The time-out runs only while a request is open, and only replies reset it: a hung server may still send keep-alives.
- */
-function watch(
-  socket: Socket,
-  timeoutSeconds: number,
-  signal: AbortSignal | undefined,
-): Pick<RemoteSession, "ask" | "endedBy"> & { noteAnswer: () => void } {
-  const pending = new Set<(error: Error) => void>();
-  let ending: string | undefined;
-  const drop = (cause: string): void => {
-    ending ??= cause;
-    socket.destroy();
-  };
-  const abort = (): void => drop(messageOf(signal?.reason));
-  const silence = setTimeout(() => {
-    if (pending.size > 0) drop(`the server was silent for ${timeoutSeconds} seconds`);
-  }, timeoutSeconds * 1000);
-  const noteAnswer = (): void => {
-    if (!ending) silence.refresh();
-  };
-
-  signal?.addEventListener("abort", abort);
-  if (signal?.aborted) abort();
-  socket.on("error", (error) => drop(CONNECTION_ERRORS[codeOf(error) ?? ""] ?? error.message));
-  socket.on("end", () => drop("the server hung up"));
-  socket.on("close", () => {
-    ending ??= "the server hung up";
-    clearTimeout(silence);
-    signal?.removeEventListener("abort", abort);
-    for (const reject of pending) reject(new Error(ending));
-  });
-  const ask = <Result>(request: () => Promise<Result>): Promise<Result> =>
-    new Promise((resolve, reject) => {
-      if (ending) return reject(new Error(ending));
-      const answer = request();
-      if (pending.size === 0) silence.refresh();
-      pending.add(reject);
-      void answer
-        .finally(() => {
-          pending.delete(reject);
-          noteAnswer();
-        })
-        .then(resolve, reject);
-    });
-  return { ask, noteAnswer, endedBy: () => ending };
-}
-
-function explain(error: unknown, { host, port, user }: RemoteLogin): RetryableError {
-  const cause = messageOf(error).replace(/^(getConnection|sftp): /, "");
+function explain(error: unknown, ending: string | undefined, login: RemoteLogin, progress: Progress): Error {
+  const { host, port, user, use, allowAlgorithms = [] } = login;
+  const { authentication, mismatches, unanswered, isLoggedIn } = progress;
   const kind = loginErrorKind(error);
-  if (kind === "refused") {
-    return new RetryableError(
-      `${host}:${port} refused the log-in as ${user}. Have its owner check the user name, the public key and the allowed addresses.`,
-    );
+  const unreachable = (cause: string): string => printable(`Could not connect to ${host}:${port}: ${cause}.`);
+  if (mismatches.length > 0) {
+    const setting = use && `${use}.allowAlgorithms`;
+    return new RetryableError(unreachable(describeMismatches(mismatches, allowAlgorithms, setting)));
   }
-  const message = printable(`Could not connect to ${host}:${port}: ${cause}.`);
-  return kind === "no-shared-key-exchange" ? new NoSharedKeyExchange(message) : new RetryableError(message);
+  if (kind === "no-shared-host-key") return new NoSuchHostKey();
+  const said = authentication.quote(messageOf(error).replace(/^(getConnection|sftp): /, ""));
+  if (kind === "no-shared-key-exchange") return new NoSharedKeyExchange(unreachable(said));
+
+  // Some servers answer a wrong password by hanging up.
+  const isCutOff = authentication.hasSentPassword && !isLoggedIn && (ending ?? HUNG_UP) === HUNG_UP;
+  if (kind !== "refused" && !unanswered && !isCutOff) return new RetryableError(unreachable(ending ?? said));
+  const how = kind === "refused" || unanswered ? "" : ` (${ending ?? said})`;
+  const advice = unanswered ?? authentication.advice(use && `${use}.password`);
+  const message = printable(`${host}:${port} refused the log-in as ${user}${how}. ${advice}`);
+  return authentication.hasSentPassword ? new PasswordRefused(message) : new RetryableError(message);
 }

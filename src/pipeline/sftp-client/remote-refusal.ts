@@ -13,6 +13,12 @@ export class RemoteRefusal extends RetryableError {
   }
 }
 
+/** How long unattended work leaves a server alone after a `PasswordRefused`. */
+export const PASSWORD_PAUSE_MS = 30 * 60_000;
+
+/** A log-in failed after the password was sent. Trying again soon could lock the account. */
+export class PasswordRefused extends RetryableError {}
+
 /**
  * Returns the server's refusal, or `undefined` on success. Throws other errors, and refusals of another kind than
  * `only`.

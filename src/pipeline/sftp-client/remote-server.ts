@@ -1,18 +1,43 @@
 /** A drop box that takes uploads alone hides whether a file is there. */
 export type RemoteSize = number | "missing" | "hidden";
 
+export interface RemoteStats {
+  /** A link to a file counts as that file. */
+  kind: "file" | "folder" | "other";
+  /** Some servers do not say. */
+  size?: number;
+  /** In milliseconds by the server's clock, to the second. Some servers do not say. */
+  modifiedAt?: number;
+  /** Why an `other` cannot be fetched, such as "it is a link to a folder". */
+  why?: string;
+}
+
+export interface RemoteEntry extends RemoteStats {
+  name: string;
+}
+
+/** Of the bytes that were read. Reading stops as soon as they are too many. */
+export type RemoteDigest = { size: number; sha256: string } | "too-large";
+
 /**
- * Another machine's files, for pushing to a partner and for a bank that talks to its hub. A request returns a result,
+ * Another machine's files, for push and pull, and for a bank that talks to its hub. A request returns a result,
  * or throws a `RemoteRefusal`, or throws another `RetryableError` after which the connection is unusable. Arguments and
  * results are plain data.
  */
 export interface RemoteServer {
   readonly address: string;
   readonly isOpen: boolean;
-  /** The oldest first. */
-  filesIn(folder: string): Promise<{ name: string; size: number }[]>;
+  /** The oldest first, and then by name. Without "." and "..". */
+  list(folder: string): Promise<RemoteEntry[]>;
+  /** Follows links. Returns `undefined` if nothing is there, and throws a refusal if the server will not say. */
+  stat(path: string): Promise<RemoteStats | undefined>;
   sizeOf(path: string): Promise<RemoteSize>;
-  download(path: string, localPath: string): Promise<void>;
+  /** The server's own absolute name for a path. */
+  realPath(path: string): Promise<string>;
+  /** The local file is synced. After a failure, the caller removes what there is of it. */
+  download(path: string, localPath: string, maxBytes?: number): Promise<RemoteDigest>;
+  /** Reads a file without keeping it. */
+  digestOf(path: string, maxBytes?: number): Promise<RemoteDigest>;
   /** Whether it has the content of a local file, or of its first `length` bytes. */
   matches(path: string, localPath: string, length?: number): Promise<boolean>;
   /**
@@ -28,6 +53,8 @@ export interface RemoteServer {
   /** Some servers replace a file that has the new name, and others refuse. With `ifFree`, most refuse. */
   rename(from: string, to: string, options?: { ifFree: boolean }): Promise<void>;
   remove(path: string): Promise<void>;
+  /** Only an empty one. */
+  removeFolder(path: string): Promise<void>;
   /** With the folders above it. */
   makeFolder(path: string): Promise<void>;
   /** Never throws. */

@@ -2,21 +2,29 @@ import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream } from "node:fs";
 import { stat as localStat } from "node:fs/promises";
 import { posix } from "node:path";
+import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import ssh2, { type SFTPWrapper, type Stats } from "ssh2";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
+import { readAhead } from "./read-ahead.js";
+import { describeEntry, oldestFirst, statsOf, type ListedEntry } from "./remote-entries.js";
 import type { RemoteSession } from "./remote-login.js";
 import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
-import type { RemoteServer, RemoteSize } from "./remote-server.js";
+import type { RemoteDigest, RemoteEntry, RemoteServer, RemoteSize, RemoteStats } from "./remote-server.js";
+import { maxReadBytes } from "./ssh2-workarounds.js";
 
 const STATUS = ssh2.utils.sftp.STATUS_CODE;
 
 /** Every server takes a write of this size, and ssh2 sends it as one request. */
 const WRITE_BYTES = 31 * 1024;
 const WRITES_IN_FLIGHT = 64;
-const READ_BYTES = 64 * 1024;
+/** ssh2 takes no reply over 256 KiB, whatever limit a server announces. */
+const MAX_READ_BYTES = 252 * 1024;
+const WRITE_BUFFER_BYTES = 4 * 1024 * 1024;
+/** A listing is held in memory, and a faulty server may never end one. */
+const MAX_ENTRIES = 500_000;
 const MAX_QUOTED_CHARACTERS = 200;
 
 const REFUSALS: Record<number, [RefusalKind, string] | undefined> = {
@@ -48,39 +56,52 @@ export class SftpRemote implements RemoteServer {
     return this.session.endedBy() === undefined;
   }
 
-  async filesIn(folder: string): Promise<{ name: string; size: number }[]> {
-    const entries = await this.ask(`list ${folder}`, () => this.session.client.list(folder));
-    return entries.filter(({ type }) => type === "-").sort((a, b) => a.modifyTime - b.modifyTime);
+  async list(folder: string): Promise<RemoteEntry[]> {
+    const entries: RemoteEntry[] = [];
+    for (const listed of await this.readFolder(folder)) {
+      const name = listed.filename;
+      entries.push({ name, ...(await describeEntry(listed, () => this.statIfAllowed(posix.join(folder, name)))) });
+    }
+    return entries.sort(oldestFirst);
+  }
+
+  async stat(path: string): Promise<RemoteStats | undefined> {
+    // The library's own stat reports any failure as a missing file, which to a push would mean "delivered".
+    const stat = promisify<string, Stats | undefined>(this.sftp.stat.bind(this.sftp));
+    const asked = this.ask(`look at ${path}`, () => stat(path));
+    if (await refusalOf(asked, "missing")) return undefined;
+    // A server may answer with a bare "OK".
+    return statsOf((await asked) ?? {});
   }
 
   async sizeOf(path: string): Promise<RemoteSize> {
-    try {
-      // The library's own stat reports any failure as a missing file, which here would mean "delivered".
-      const stat = promisify<string, Stats | undefined>(this.sftp.stat.bind(this.sftp));
-      const stats = await this.ask(`look at ${path}`, () => stat(path));
-      // A server may leave out the size, or answer with a bare "OK".
-      return stats && Number.isInteger(stats.size) && !stats.isDirectory() ? stats.size : "hidden";
-    } catch (error) {
-      if (!(error instanceof RemoteRefusal)) throw error;
-      return error.kind === "missing" ? "missing" : "hidden";
-    }
+    const asked = this.stat(path);
+    if (await refusalOf(asked)) return "hidden";
+    const stats = await asked;
+    if (!stats) return "missing";
+    return stats.kind === "file" ? (stats.size ?? "hidden") : "hidden";
   }
 
-  download(path: string, localPath: string): Promise<void> {
-    return pipeline(this.contentOf(path), createWriteStream(localPath, { mode: 0o600, flush: true }));
+  async realPath(path: string): Promise<string> {
+    const realPath = promisify<string, string | undefined>(this.sftp.realpath.bind(this.sftp));
+    return (await this.ask(`look at ${path}`, () => realPath(path))) ?? path;
+  }
+
+  download(path: string, localPath: string, maxBytes = Infinity): Promise<RemoteDigest> {
+    const options = { mode: 0o600, flush: true, highWaterMark: WRITE_BUFFER_BYTES };
+    return digestInto(createWriteStream(localPath, options), this.contentOf(path), maxBytes);
+  }
+
+  digestOf(path: string, maxBytes = Infinity): Promise<RemoteDigest> {
+    return digestInto(new Writable({ write: (_chunk, _encoding, done) => done() }), this.contentOf(path), maxBytes);
   }
 
   async matches(path: string, localPath: string, length?: number): Promise<boolean> {
-    const [theirs, ours] = [createHash("sha256"), createHash("sha256")];
-    let unread = length ?? (await localStat(localPath)).size;
-    for await (const chunk of this.contentOf(path)) {
-      unread -= chunk.length;
-      // A server may never come to an end.
-      if (unread < 0) return false;
-      theirs.update(chunk);
-    }
+    const theirs = await this.digestOf(path, length ?? (await localStat(localPath)).size);
+    if (theirs === "too-large") return false;
+    const ours = createHash("sha256");
     if (length !== 0) await pipeline(createReadStream(localPath, { end: (length ?? Infinity) - 1 }), ours);
-    return theirs.digest().equals(ours.digest());
+    return theirs.sha256 === ours.digest("hex");
   }
 
   async create(path: string): Promise<void> {
@@ -133,6 +154,10 @@ export class SftpRemote implements RemoteServer {
     await this.ask(`delete ${path}`, () => this.session.client.delete(path));
   }
 
+  async removeFolder(path: string): Promise<void> {
+    await this.ask(`delete the folder ${path}`, () => promisify(this.sftp.rmdir.bind(this.sftp))(path));
+  }
+
   /** The library's `mkdir` needs stat, which a drop box refuses. */
   async makeFolder(path: string): Promise<void> {
     const mkdir = promisify<string>(this.sftp.mkdir.bind(this.sftp));
@@ -162,20 +187,55 @@ export class SftpRemote implements RemoteServer {
     return handle;
   }
 
+  private async statIfAllowed(path: string): Promise<RemoteStats | undefined> {
+    const asked = this.stat(path);
+    return (await refusalOf(asked)) ? undefined : asked;
+  }
+
+  /** Reply by reply, so that the time-out is not for the whole of a long listing. */
+  private async readFolder(folder: string): Promise<Iterable<ListedEntry>> {
+    const what = `list ${folder}`;
+    const openFolder = promisify<string, Buffer | undefined>(this.sftp.opendir.bind(this.sftp));
+    const read = promisify<Buffer, ListedEntry[]>(this.sftp.readdir.bind(this.sftp));
+    const handle = await this.ask(what, () => openFolder(folder));
+    if (!handle) throw new RetryableError(`${this.address} agreed to open a folder, and gave no handle for it.`);
+    const readMore = (): Promise<ListedEntry[] | undefined> =>
+      read(handle).catch((error: unknown) => {
+        if (Number(codeOf(error)) !== STATUS.EOF) throw error;
+        return undefined;
+      });
+    // A folder that changes while it is read may show a name twice.
+    const byName = new Map<string, ListedEntry>();
+    try {
+      for (let count = 0; count <= MAX_ENTRIES;) {
+        const batch = await this.ask(what, readMore);
+        if (!batch) return byName.values();
+        for (const entry of batch) byName.set(entry.filename, entry);
+        count += batch.length || 1;
+      }
+      throw new RemoteRefusal(printable(`${folder} on ${this.address} has over ${MAX_ENTRIES} entries.`), "failure");
+    } finally {
+      await this.release(what, handle);
+    }
+  }
+
   private async *contentOf(path: string): AsyncGenerator<Buffer> {
     const [what, read] = [`download ${path}`, promisify(this.sftp.read.bind(this.sftp))];
     const handle = await this.open(what, path, "r");
+    const readAt = async (offset: number, length: number): Promise<Buffer> => {
+      const chunk = Buffer.allocUnsafe(length);
+      return chunk.subarray(0, await this.ask(what, () => read(handle, chunk, 0, length, offset)));
+    };
     try {
-      for (let offset = 0; ;) {
-        const chunk = Buffer.alloc(READ_BYTES);
-        const length = await this.ask(what, () => read(handle, chunk, 0, chunk.length, offset));
-        if (length === 0) return;
-        offset += length;
-        yield chunk.subarray(0, length);
-      }
+      yield* readAhead(readAt, Math.min(maxReadBytes(this.sftp), MAX_READ_BYTES));
     } finally {
-      await this.ask(what, () => promisify(this.sftp.close.bind(this.sftp))(handle)).catch(() => undefined);
+      await this.release(what, handle);
     }
+  }
+
+  /** Closes what was only read, so a failure loses nothing. */
+  private async release(what: string, handle: Buffer): Promise<void> {
+    await this.ask(what, () => promisify(this.sftp.close.bind(this.sftp))(handle)).catch(() => undefined);
   }
 
   private async ask<Result>(what: string, request: () => Promise<Result>): Promise<Result> {
@@ -192,6 +252,21 @@ export class SftpRemote implements RemoteServer {
       throw new RetryableError(printable(`Could not ${what} on ${this.address}: ${cause}.`));
     }
   }
+}
+
+async function digestInto(target: Writable, content: AsyncIterable<Buffer>, maxBytes: number): Promise<RemoteDigest> {
+  const hash = createHash("sha256");
+  let size = 0;
+  async function* counted(): AsyncGenerator<Buffer> {
+    for await (const chunk of content) {
+      size += chunk.length;
+      if (size > maxBytes) return;
+      hash.update(chunk);
+      yield chunk;
+    }
+  }
+  await pipeline(counted, target);
+  return size > maxBytes ? "too-large" : { size, sha256: hash.digest("hex") };
 }
 
 /** The server's text often names the cause, such as a quota. ssh2-sftp-client marks the errors that it rewords. */

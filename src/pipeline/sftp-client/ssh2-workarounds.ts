@@ -7,9 +7,11 @@ type PayloadHandler = (payload: Buffer) => unknown;
 /** The algorithms that one side offers in a handshake. */
 export type Offer = Record<"key exchange" | "host key" | "cipher" | "MAC" | "compression", string[]>;
 
+type OffersListener = (theirKexInit: Buffer, ours: Offer) => void;
 type OfferedList = { array: string[] };
 
 interface Protocol {
+  _onHeader: (header: unknown) => void;
   _onPayload: PayloadHandler;
   _decipher: { _onPayload: PayloadHandler };
   _offer: {
@@ -46,7 +48,7 @@ function protocolOf(connection: Connection | Client): Protocol {
  * ssh2 reports that a handshake found no common algorithm, but not what each side offered, which an operator needs to
  * fix it. Call this before the first packet.
  */
-export function onOffers(connection: Connection, listener: (clientKexInit: Buffer, server: Offer) => void): void {
+export function onOffers(connection: Connection | Client, listener: OffersListener): void {
   const { _decipher: decipher, _offer: offer } = protocolOf(connection);
   const { kex, serverHostKey, cs } = offer.lists;
   const original = decipher._onPayload;
@@ -61,6 +63,16 @@ export function onOffers(connection: Connection, listener: (clientKexInit: Buffe
       });
     }
     return original(payload);
+  };
+}
+
+/** A client has nothing to read packets with until the server has greeted it. Call this just after `connect`. */
+export function onServerOffer(client: Client, listener: OffersListener): void {
+  const protocol = protocolOf(client);
+  const original = protocol._onHeader;
+  protocol._onHeader = (header) => {
+    onOffers(client, listener);
+    original(header);
   };
 }
 
@@ -138,6 +150,11 @@ export function endChannel(sftp: SFTPWrapper): void {
 /** Whether the remote server announced an SFTP extension. ssh2 has no public way to ask. */
 export function offersExtension(sftp: SFTPWrapper, name: string): boolean {
   return name in (sftp as unknown as { _extensions: object })._extensions;
+}
+
+/** The longest read that ssh2 sends as one request. It sends the parts of a longer one in turn, which is slow. */
+export function maxReadBytes(sftp: SFTPWrapper): number {
+  return (sftp as unknown as { _maxReadLen: number })._maxReadLen;
 }
 
 /** Counts the replies that wait for the client to open its window. ssh2 would buffer them without limit. */

@@ -53,8 +53,9 @@ export class HubLink {
   /** Deletes a file from the hub only once it is safely stored here. Returns the paths of all unanswered files. */
   async pull({ incoming }: Journal): Promise<string[]> {
     await this.session(async (server) => {
-      for (const { name, size } of await server.filesIn("requests")) {
-        if (isTemporary(name) || hasSuffix(name, MARKER_SUFFIX) || size === 0 || /[/\\]/.test(name)) continue;
+      for (const { name, kind, size } of await server.list("requests")) {
+        if (kind !== "file" || isTemporary(name) || hasSuffix(name, MARKER_SUFFIX) || size === 0 || /[/\\]/.test(name))
+          continue;
         const [remotePath, draft] = [posix.join("requests", name), join(incoming, ".download")];
         await server.download(remotePath, draft);
         await moveSynced(draft, join(incoming, name));
