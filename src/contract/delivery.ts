@@ -8,9 +8,10 @@ import type { Notice } from "./notice.js";
 /**
  * How far a push may have got. `replacing` is `renaming` when a file of the same name and size was already there, so
  * that finding one proves nothing. `unknown` is a push that may have continued after its stage was saved, as in a
- * restored backup.
+ * restored backup. From `placed` on, the file is whole under its final name, and its `push.marker` is being written.
  */
-export type PushStage = "writing" | "closing" | "renaming" | "replacing" | "unknown";
+export type PushStage =
+  "writing" | "closing" | "renaming" | "replacing" | "unknown" | "placed" | "marking" | "marker-open";
 
 export type PushOutcome = "confirmed" | "unconfirmed";
 
@@ -20,6 +21,12 @@ export interface Progress {
   staged: boolean;
   /** How far its push has got. */
   pushStage?: PushStage;
+  /** The push that reached that stage wrote the final name, with no rename. */
+  inPlace?: boolean;
+  /** A staged file's name with its suffixes, and without any number. */
+  stagedName?: string;
+  /** The file's row has the name that was chosen at its destination. */
+  named?: boolean;
   /** What the first release wrote for the stage `renaming`. */
   uploaded?: boolean;
   /** How its push ended. */

@@ -24,6 +24,10 @@ export function numberedName(path: string, number: number): string {
   return posix.join(dir, stem.slice(0, read) + end);
 }
 
+export function isNumberedName(name: string, path: string): boolean {
+  return ["1", ...(name.match(/\d{1,10}/g) ?? [])].some((number) => numberedName(path, Number(number)) === name);
+}
+
 /** A numbered name that is free. It doubles and then halves its steps, since each try may be a request to a server. */
 export async function freeName(path: string, isTaken: (path: string) => Promise<boolean>): Promise<string> {
   let [taken, free] = [0, 1];

@@ -24,6 +24,15 @@ export const CRASH_POINTS = [
   "job.done",
 ] as const;
 
+/** The further steps of an output that gets a number, of a push without a rename, and of a push's marker. */
+export const DELIVERY_CRASH_POINTS = [
+  "publish.named",
+  "push.partial",
+  "push.placed",
+  "push.marking",
+  "push.marked",
+] as const;
+
 /** The further steps of a file that is held. Once released, it goes through the others again. */
 export const HOLD_CRASH_POINTS = [
   "hold.undone",
@@ -41,7 +50,9 @@ export const REVERSAL_CRASH_POINTS = ["reverse.applied", "action.done"] as const
 export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
 
 export function crashPoint(
-  name: (typeof CRASH_POINTS | typeof HOLD_CRASH_POINTS | typeof REVERSAL_CRASH_POINTS)[number],
+  name: (
+    typeof CRASH_POINTS | typeof DELIVERY_CRASH_POINTS | typeof HOLD_CRASH_POINTS | typeof REVERSAL_CRASH_POINTS
+  )[number],
 ): void {
   if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");
   if (chosenCrashPoint === `pause:${name}`) process.kill(process.pid, "SIGSTOP");

@@ -3,20 +3,26 @@
 // If the staged file is gone, it was published, even if the partner has since removed it. A push saves its outcome
 // before it removes the staged file.
 import { rm } from "node:fs/promises";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import type { Logger } from "pino";
 import type { Push } from "../../config/schema.js";
 import type { Clock } from "../../system/clock.js";
 import type { PauseBarrier } from "../../system/pause-barrier.js";
 import { mayHaveArrived } from "../sftp-client/push-file.js";
 import { makeFolder, moveSynced, syncFolder } from "../../system/durable.js";
-import { unlessMissing } from "../../system/errors.js";
-import { mailOperators, type PushOutcome, type PushStage } from "../../contract/delivery.js";
+import { codeOf, unlessMissing } from "../../system/errors.js";
+import { mailOperators, type PushOutcome } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { isPresent, stagedPathOf, stageOf, type PendingOutput } from "../processing/pending-outputs.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
-import { pushFor, type Place } from "./push.js";
+import type { ProblemContext } from "../../contract/problem-events.js";
+import { isFirstTime } from "../../store/first-time.js";
+import { nameInMailbox, numberingOnServer, saveName, type Destination } from "./destination.js";
+import type { PushedOutput } from "./push-output.js";
+import { pushFor } from "./push.js";
 import { PartnerRemoved } from "./removed-partner.js";
+
+const BLOCKED_NAME = ["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"];
 
 export interface PublishDeps {
   readonly clock: Clock;
@@ -24,14 +30,10 @@ export interface PublishDeps {
   readonly barrier: PauseBarrier;
 }
 
-export interface Destination extends Place {
-  partnerId: string;
-}
-
 /** In the mailbox, or the outcome of a push. */
 export type Placement = "mailbox" | PushOutcome;
 
-/** Only the local steps run inside the pause barrier, so a backup never waits for a partner's server. */
+/** It may change `to.name`. Only the local steps run inside the pause barrier, so a backup never waits for a partner's server. */
 export async function placeStaged(
   deps: PublishDeps,
   step: DeliveryStep<PendingOutput>,
@@ -48,7 +50,7 @@ export async function placeStaged(
     if (!(await isPresent(localPath))) return outcomeWithoutStagedFile(step, to, push);
     if (!partner) throw new PartnerRemoved(to.partnerId, delivery.fileId);
     if (!push) return moveToMailbox(deps, step, to);
-    outcome = await pushAndSave(step, push, to, localPath);
+    outcome = await pushAndSave(step, push, to);
   }
   await barrier.run(() => rm(localPath, { force: true }));
   return outcome;
@@ -62,27 +64,33 @@ export async function discardStaged(
 ): Promise<boolean> {
   const { barrier, log } = deps;
   const { site } = step.leased;
-  await barrier.run(() => rm(stagedPathOf(site.paths, step.delivery), { force: true }));
+  const [localPath, stage] = [stagedPathOf(site.paths, step.delivery), stageOf(step.delivery)];
+  const { inPlace = false } = step.delivery;
   const push = site.config.partners.get(to.partnerId)?.push;
-  if (!push || stageOf(step.delivery) === undefined) return false;
-  const removal = await step.pushClient.withdraw(push, to);
-  if (removal === "unreached")
+  // The staged file is removed last, since a partial file on the server is recognised by its content.
+  const removal = push && stage && (await step.pushClient.withdraw(push, to, { localPath, stage, inPlace }));
+  await barrier.run(() => rm(localPath, { force: true }));
+  if (push && removal === "unreached")
     log.warn(
-      { partner: to.partnerId, name: to.name + push.temporarySuffix },
+      { partner: to.partnerId, name: to.name + (inPlace ? "" : push.temporarySuffix) },
       "a temporary file may be left on a server",
     );
   return removal === "removed";
 }
 
-async function pushAndSave(
-  step: DeliveryStep<PendingOutput>,
-  push: Push,
-  to: Place,
-  localPath: string,
-): Promise<PushOutcome> {
-  const saveStage = (pushStage: PushStage | undefined): Promise<void> => step.save({ pushStage, uploaded: undefined });
-  const pushFile = { localPath, stage: stageOf(step.delivery), saveStage };
-  const pushed = await step.pushClient.deliver(push, to, pushFile, () => step.isCancelled());
+async function pushAndSave(step: DeliveryStep<PendingOutput>, push: Push, to: Destination): Promise<PushOutcome> {
+  const { delivery } = step;
+  const output: PushedOutput = {
+    localPath: stagedPathOf(step.leased.site.paths, delivery),
+    name: to.name,
+    stage: stageOf(delivery),
+    inPlace: delivery.inPlace ?? false,
+    marker: delivery.kind === "file" ? push.marker : undefined,
+    numbering: numberingOnServer(step, to),
+    saveStage: (pushStage, inPlace) => step.save({ pushStage, inPlace: inPlace || undefined, uploaded: undefined }),
+    partMayBeTaken: () => step.save({}, (db) => warnOfPart(step.problemContext(db), delivery.fileId, to)),
+  };
+  const pushed = await step.pushClient.deliver(push, to.folder, output, () => step.isCancelled());
   await step.save({ pushed }).catch((error: unknown) => {
     // A file that has arrived counts as delivered, even if it was cancelled meanwhile.
     if (!(error instanceof Cancelled) || pushed !== "confirmed") throw error;
@@ -107,12 +115,34 @@ async function moveToMailbox(
       await mailOperators(db, site.config, { subject: `${to.partnerId} may get a file twice`, text: `${text}.` });
     });
   }
-  const target = site.paths.mailbox(to.partnerId, to.folder, to.name);
-  await barrier.run(async () => {
-    await makeFolder(dirname(target));
-    await moveSynced(stagedPathOf(site.paths, delivery), target);
-  });
+  const moveAs = async (name: string): Promise<void> => {
+    if (name !== to.name) await saveName(step, to, name);
+    const target = site.paths.mailbox(to.partnerId, to.folder, name);
+    await barrier.run(async () => {
+      await makeFolder(dirname(target));
+      await moveSynced(stagedPathOf(site.paths, delivery), target);
+    });
+  };
+  try {
+    await moveAs(await nameInMailbox(step, to));
+  } catch (error) {
+    // Retrying would not help if the name is too long or the partner has blocked it, so use another name.
+    if (delivery.kind !== "file" || !BLOCKED_NAME.includes(codeOf(error) ?? "")) throw error;
+    await moveAs(`${delivery.fileId}_${basename(to.wanted).slice(-50)}`);
+  }
   return "mailbox";
+}
+
+async function warnOfPart(
+  { db, config, now }: ProblemContext,
+  fileId: string,
+  { name, partnerId }: Destination,
+): Promise<void> {
+  if (!(await isFirstTime(db, `part-taken/${fileId}`))) return;
+  const detail = `A push of ${name} was interrupted, and what had been written was not found afterwards. ${partnerId} may have taken that part. The whole file is sent again`;
+  await addTimelineEvent(db, { file_id: fileId, event: "A part may have been taken", detail, staff_only: 0 }, now);
+  const text = `${detail}. Its id is ${fileId}. Ask ${partnerId} to discard the shorter file, if they have one.`;
+  await mailOperators(db, config, { subject: `${partnerId} may have taken part of a file`, text });
 }
 
 /** The first release removed a pushed file without saving the outcome, so for its rows the server is asked. */

@@ -2,14 +2,15 @@
 import { rm } from "node:fs/promises";
 import { basename } from "node:path";
 import { DateTime } from "luxon";
-import { cancelledOutputsOf, roleOf } from "../../exchanges/index.js";
+import { cancelledOutputsOf, folderOf, roleOf } from "../../exchanges/index.js";
+import type { Partner } from "../../config/schema.js";
+import { hasSuffix } from "../../contract/mailbox-names.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../mailbox/trigger.js";
 import { fromDbTime, toDbTime } from "../../system/clock.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
-import { codeOf } from "../../system/errors.js";
 import { mailOperators, type FileDelivery, type MarkerDelivery } from "../../contract/delivery.js";
 import { Cancelled, type DeliveryStep } from "./delivery-step.js";
 import { stagedPathOf } from "../processing/pending-outputs.js";
@@ -18,7 +19,7 @@ import { FILE_NAME } from "../../contract/notice.js";
 import { mailPartner } from "../../contract/partner-mail.js";
 import { fileProblemKey } from "../../contract/file-problems.js";
 import { clearProblem, openProblem } from "../../contract/problems.js";
-import { unconfirmedMarker, unconfirmedPush } from "../../site/output-problems.js";
+import { unconfirmedCaveat, unconfirmedMarker, unconfirmedPush } from "../../site/output-problems.js";
 import { discardStaged, placeStaged, type Placement, type PublishDeps } from "./place-staged.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { failUndecryptableOutput } from "./undecryptable-output.js";
@@ -31,15 +32,10 @@ export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDeli
   if (cancelled) return discardFile(deps, step, file);
   const stagedName = staged ? file.name : await deps.barrier.run(() => stageFile(deps, step, file));
   if (stagedName === undefined) return;
-  let name = stagedName;
-  const place = (): Promise<Placement> =>
-    placeStaged(deps, step, { partnerId: file.partner, folder: file.folder, name });
-  const outcome = await place().catch((error: unknown) => {
-    // Retrying would not help if the name is too long or the partner has blocked it, so use another name.
-    if (!["EEXIST", "EISDIR", "ENAMETOOLONG", "ENOTDIR"].includes(codeOf(error) ?? "")) throw error;
-    name = `${fileId}_${basename(name).slice(-50)}`;
-    return place();
-  });
+  const wanted = step.delivery.stagedName ?? stagedName;
+  const to = { partnerId: file.partner, folder: file.folder, name: stagedName, wanted };
+  const outcome = await placeStaged(deps, step, to);
+  const { name } = to;
   crashPoint("publish.renamed");
   await step.finish((db) => recordDelivery(deps, db, step, name, outcome));
   const entry = { partner: file.partner, file: fileId, name: `${file.folder}/${name}` };
@@ -55,8 +51,12 @@ async function stageFile(
 ): Promise<string | undefined> {
   const { site, workers } = step.leased;
   const { fileId, original } = step.delivery;
-  if (!site.config.partners.has(file.partner)) throw new PartnerRemoved(file.partner, fileId);
-  const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original });
+  const partner = site.config.partners.get(file.partner);
+  if (!partner) throw new PartnerRemoved(file.partner, fileId);
+  const zip = isZipped(step.delivery, partner, file)
+    ? { name: basename(step.delivery.name), modified: file.created_at }
+    : undefined;
+  const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original, zip });
   if ("undecryptable" in staged) {
     await step.finish((db) => failUndecryptableOutput(site, db, fileId, staged.undecryptable, deps.clock.now()));
     return undefined;
@@ -65,7 +65,7 @@ async function stageFile(
   crashPoint("publish.staged");
   const { size: delivered_bytes, sha256: delivered_sha256, stamp, copy } = staged;
   try {
-    await step.save({ staged: true }, async (db) => {
+    await step.save({ staged: true, stagedName: name }, async (db) => {
       const facts = { name, delivered_bytes, delivered_sha256, stamp };
       await db.updateTable("files").set(facts).where("id", "=", fileId).execute();
       if (copy) await db.insertInto("parts").values(copy).execute();
@@ -76,6 +76,11 @@ async function stageFile(
   }
   crashPoint("publish.noted");
   return name;
+}
+
+/** A zip is not zipped again, and an archive folder holds a partner's files as they were. */
+function isZipped({ zip, name }: FileDelivery, partner: Partner, { folder }: FileRow): boolean {
+  return (zip === true || partner.zipOutputs) && !hasSuffix(name, ".zip") && !folderOf(partner, folder)?.staysOnHub;
 }
 
 async function recordDelivery(
@@ -103,9 +108,7 @@ async function recordDelivery(
 
   if (notice && partner) {
     const named = (text: string): string => text.replaceAll(FILE_NAME, () => name);
-    const caveat = unconfirmed
-      ? `We could not confirm that ${name} reached your server. If you have it, its name may end in ${partner.push?.temporarySuffix ?? "a temporary suffix"}. If you do not, please tell us.\n\n`
-      : "";
+    const caveat = unconfirmed ? unconfirmedCaveat(name, partner.push) : "";
     const mail = { ...notice, fileId, subject: named(notice.subject), text: caveat + named(notice.text) };
     // A partner that may lack its file must hear of that, whatever events it chose.
     await mailPartner({ db, config, now }, partner, unconfirmed ? { ...mail, event: undefined } : mail);
@@ -124,7 +127,7 @@ async function recordDelivery(
   if (unconfirmed) {
     const detail = "The partner's server has most likely taken it, so it was not sent again";
     await addTimelineEvent(db, { file_id: fileId, event: "Push not confirmed", detail, staff_only: 0 }, now);
-    await openProblem({ db, config, now }, unconfirmedPush({ ...file, name }));
+    await openProblem({ db, config, now }, unconfirmedPush({ ...file, name }, partner?.push));
   } else {
     await clearProblem({ db, config, now }, fileProblemKey(fileId), "It was sent again, and delivered.");
   }
@@ -132,13 +135,13 @@ async function recordDelivery(
 
 async function discardFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>, file: FileRow): Promise<void> {
   const { id, partner, folder, name } = file;
-  const isWithdrawn = await discardStaged(deps, step, { partnerId: partner, folder, name });
+  const isWithdrawn = await discardStaged(deps, step, { partnerId: partner, folder, name, wanted: name });
   // A copy is not listed if the cancel came while the file was being staged.
   await step.leased.site.vault.remove(await nextCopyOf(step.leased.db, id));
   await step.finish(async (db) => {
     if (!isWithdrawn || !file.unconfirmed) return;
     await db.updateTable("files").set({ unconfirmed: 0 }).where("id", "=", id).execute();
-    const detail = "It was still under its temporary name, and was removed from the partner's server";
+    const detail = `It was still ${step.delivery.inPlace ? "incomplete" : "under its temporary name"}, and was removed from the partner's server`;
     await addTimelineEvent(db, { file_id: id, event: "Withdrawn", detail, staff_only: 0 }, deps.clock.now());
   });
 }
@@ -158,7 +161,7 @@ export async function publishMarker(
   const trigger = JSON.parse(file.open_trigger ?? "") as Trigger;
   const partner = site.config.partners.get(file.partner);
   const name = basename(markerName(trigger));
-  const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name };
+  const to = { partnerId: file.partner, folder: partner ? roleOf(partner).replyFolder : "", name, wanted: name };
   let outcome: Placement | undefined;
   if (cancelled) {
     await discardStaged(deps, step, to);

@@ -1,8 +1,10 @@
 import { posix } from "node:path";
-import type { PushOutcome, PushStage } from "../../contract/delivery.js";
+import type { PushOutcome } from "../../contract/delivery.js";
 import type { Partner, Push } from "../../config/schema.js";
 import { folderOf } from "../../exchanges/index.js";
-import { pushToServer, mayHaveArrived, type PushFile } from "../sftp-client/push-file.js";
+import { mayHaveArrived } from "../sftp-client/push-file.js";
+import { leftoverOf } from "../sftp-client/push-in-place.js";
+import { OutputPush, type PushedOutput } from "./push-output.js";
 import { refusalOf } from "../sftp-client/remote-refusal.js";
 import { connectAsConfigured } from "../sftp-client/remote-connect.js";
 import type { RemoteServer } from "../sftp-client/remote-server.js";
@@ -49,20 +51,18 @@ export class PushClient {
   /** A cancel may come through another node, so `isCancelled` is polled. */
   async deliver(
     push: Push,
-    place: Place,
-    pushFile: Pick<PushFile, "localPath" | "stage" | "saveStage">,
+    folder: string,
+    output: PushedOutput,
     isCancelled: () => Promise<boolean>,
   ): Promise<PushOutcome> {
     let isCompleting = false;
-    const saveStage = (stage: PushStage | undefined): Promise<void> => {
+    const saveStage: PushedOutput["saveStage"] = (stage, inPlace) => {
       isCompleting = mayHaveArrived(stage);
-      return pushFile.saveStage(stage);
+      return output.saveStage(stage, inPlace);
     };
-    const { temporarySuffix, readBack } = push;
-    const target = { remotePath: remotePathOf(push, place), makesFolder: place.name.includes("/") };
     const work = (server: RemoteServer): Promise<PushOutcome> => {
-      isCompleting = mayHaveArrived(pushFile.stage);
-      return pushToServer(server, { ...pushFile, ...target, temporarySuffix, readBack, saveStage });
+      isCompleting = mayHaveArrived(output.stage);
+      return new OutputPush(server, push, remoteFolder(push, folder), { ...output, saveStage }).run();
     };
     return this.onServer(push, work, { isCancelled, needsGrace: () => isCompleting });
   }
@@ -73,10 +73,15 @@ export class PushClient {
     return this.onServer(push, exists, { isCancelled });
   }
 
-  /** Removes the temporary file of a cancelled push. Never throws. */
-  async withdraw(push: Push, place: Place): Promise<"removed" | "gone" | "unreached"> {
-    const path = remotePathOf(push, place) + push.temporarySuffix;
+  /** Removes the temporary or partial file of a cancelled push. A whole file under its final name stays. Never throws. */
+  async withdraw(
+    push: Push,
+    place: Place,
+    { localPath, stage, inPlace }: Pick<PushedOutput, "localPath" | "stage" | "inPlace">,
+  ): Promise<"removed" | "gone" | "unreached"> {
+    const path = remotePathOf(push, place) + (inPlace ? "" : push.temporarySuffix);
     const remove = async (server: RemoteServer): Promise<"removed" | "gone"> => {
+      if (inPlace && (await leftoverOf(server, { remotePath: path, localPath, stage })) !== "part") return "gone";
       const seen = await server.sizeOf(path);
       return (await refusalOf(server.remove(path), "missing")) || seen === "missing" ? "gone" : "removed";
     };

@@ -8,10 +8,13 @@ import type { SitePaths } from "../../config/paths.js";
 import { syncFolder, writeSynced } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
-import { mailOperators } from "../../contract/delivery.js";
+import { mailOperators, type PushStage } from "../../contract/delivery.js";
 import { pendingFor, stageOf } from "../processing/pending-outputs.js";
 
 const MAX_LISTED = 100;
+
+/** The stages that say that the next step has certainly not begun. */
+const AFTER_RESTORE: Partial<Record<PushStage, PushStage>> = { writing: "unknown", placed: "marking" };
 
 const markOf = (paths: SitePaths): string => join(paths.data, "restored");
 
@@ -34,8 +37,9 @@ export async function reviewRestoredPushes(site: Site, db: Db): Promise<void> {
         if (delivery.pushed ?? delivery.cancelled) continue;
         if (stageOf(delivery) === undefined)
           notStarted.push(`${delivery.fileId}  ${delivery.kind === "file" ? delivery.name : "its marker"}`);
-        if (stageOf(delivery) !== "writing") continue;
-        const changed = JSON.stringify({ ...delivery, pushStage: "unknown" } satisfies typeof delivery);
+        const pushStage = AFTER_RESTORE[stageOf(delivery) ?? "unknown"];
+        if (!pushStage) continue;
+        const changed = JSON.stringify({ ...delivery, pushStage } satisfies typeof delivery);
         await transaction.updateTable("outbox").set({ delivery: changed }).where("position", "=", position).execute();
       }
       if (notStarted.length === 0) continue;

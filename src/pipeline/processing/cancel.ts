@@ -118,5 +118,6 @@ async function cancelPending(
 function describeCancel(delivery: PendingOutput, { partner }: FileRow): string {
   const stage = stageOf(delivery);
   if (mayHaveArrived(stage)) return `Its push was near its end, so ${partner} may have it. Ask before you resend it`;
-  return stage ? `Its push to ${partner} is aborted, and may leave a temporary file` : `It will not go to ${partner}`;
+  const leftover = delivery.inPlace ? "part of the file" : "a temporary file";
+  return stage ? `Its push to ${partner} is aborted, and may leave ${leftover}` : `It will not go to ${partner}`;
 }

@@ -14,6 +14,7 @@ import { aboutFile, Refusal } from "../../system/errors.js";
 import type { Original } from "../../contract/delivery.js";
 import type { PartsTable } from "../../store/tables.js";
 import { stampOf } from "../mailbox/stamp.js";
+import { zipOne, type ZipMember } from "./zip-output.js";
 
 export interface Undecryptable {
   sender: string;
@@ -34,7 +35,7 @@ export type Staged = StagedFile | { undecryptable: Undecryptable };
 /** Writes an output as its partner will fetch it, ready for one rename. */
 export async function stageOutput(
   context: TaskContext,
-  { fileId, partnerId, original }: { fileId: string; partnerId: string; original?: Original },
+  { fileId, partnerId, original, zip }: { fileId: string; partnerId: string; original?: Original; zip?: ZipMember },
 ): Promise<Staged> {
   const { site, db } = context;
   const part = original?.part ?? (await partsOf(db, fileId))[0];
@@ -50,7 +51,7 @@ export async function stageOutput(
   const { suffix, content } =
     original && !original.sender
       ? { suffix: "", content: kept.read() }
-      : await encryptFor(site, site.partner(partnerId), plaintext.read());
+      : await packFor(site, site.partner(partnerId), plaintext, zip);
 
   // The copy lets the partner download the same bytes later. Encrypting again would give others.
   const isUnchanged = plaintext === kept && suffix === "";
@@ -88,6 +89,16 @@ export async function decryptAgain({ site, db, scratch }: TaskContext, sender: s
     "CANNOT_DECRYPT",
     `No AES key here opens it. The hub also looks in ${partnerKeyPath(sender, "aes")}.`,
   );
+}
+
+async function packFor(
+  site: Site,
+  partner: Partner,
+  plaintext: Source,
+  zip: ZipMember | undefined,
+): ReturnType<typeof encryptFor> {
+  const { suffix, content } = await encryptFor(site, partner, zip ? zipOne(plaintext, zip) : plaintext.read());
+  return { suffix: zip ? `.zip${suffix}` : suffix, content };
 }
 
 async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promise<{ suffix: string; content: Bytes }> {

@@ -6,25 +6,12 @@
 // `unconfirmed`, unless the file is found under its final name: asking the partner costs less than a file that is
 // applied twice.
 import { stat } from "node:fs/promises";
-import { posix } from "node:path";
 import type { PushOutcome, PushStage } from "../../contract/delivery.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { RetryableError } from "../../system/errors.js";
+import { createFile, hasContent, NameTaken, verifyUpload, type PushFile } from "./push-steps.js";
 import { refusalOf, RemoteRefusal } from "./remote-refusal.js";
 import type { RemoteServer, RemoteSize } from "./remote-server.js";
-
-export interface PushFile {
-  localPath: string;
-  remotePath: string;
-  temporarySuffix: string;
-  /** Makes the file's folder where the server lacks it. */
-  makesFolder?: boolean;
-  /** Compares the content before the rename, and not only the size. */
-  readBack?: boolean;
-  stage: PushStage | undefined;
-  /** Must survive a crash. */
-  saveStage(stage: PushStage | undefined): Promise<void>;
-}
 
 export function mayHaveArrived(stage: PushStage | undefined): boolean {
   return stage !== undefined && stage !== "writing";
@@ -37,6 +24,11 @@ export function isRenaming(stage: PushStage | undefined): boolean {
 export async function pushToServer(server: RemoteServer, pushFile: PushFile): Promise<PushOutcome> {
   const attempt = new PushAttempt(server, pushFile, (await stat(pushFile.localPath)).size);
   return (await attempt.resume()) ?? attempt.send();
+}
+
+/** Only finishes an interrupted push. Returns `undefined` if the file must be sent again. */
+export async function resumePush(server: RemoteServer, pushFile: PushFile): Promise<PushOutcome | undefined> {
+  return new PushAttempt(server, pushFile, (await stat(pushFile.localPath)).size).resume();
 }
 
 class PushAttempt {
@@ -63,6 +55,16 @@ class PushAttempt {
     if (isRenaming(stage)) {
       if (left === "missing" && typeof (await server.sizeOf(this.pushFile.remotePath)) === "number")
         return this.checkFinalName();
+      if (
+        this.pushFile.neverReplace &&
+        left === size &&
+        this.isBlockedBy(await server.sizeOf(this.pushFile.remotePath), left)
+      ) {
+        // A server that renames by copying may have stopped halfway.
+        if (!(await hasContent(server, this.pushFile))) return this.giveWay(left);
+        await refusalOf(server.remove(this.temporaryPath));
+        return "confirmed";
+      }
       // Some servers report every file as missing, so try the rename itself.
       if (left === size || typeof left !== "number") return this.rename();
     }
@@ -75,7 +77,7 @@ class PushAttempt {
     const { server, temporaryPath } = this;
     await this.save("writing");
     try {
-      await this.create();
+      await createFile(server, temporaryPath, { makesFolder: this.pushFile.makesFolder });
       await server.write(temporaryPath, this.pushFile.localPath);
       // The file is complete, so from here a server may also take it when the connection ends.
       await this.save("closing");
@@ -92,48 +94,35 @@ class PushAttempt {
     return this.checkAndRename(await server.sizeOf(temporaryPath));
   }
 
-  private async create(): Promise<void> {
-    const { server, temporaryPath } = this;
-    const refusal = await refusalOf(server.create(temporaryPath));
-    if (!refusal) return;
-    // Either the folder is missing, or the server overwrites nothing and has what an earlier attempt left.
-    if (this.pushFile.makesFolder) {
-      const noFolder = await refusalOf(server.makeFolder(posix.dirname(temporaryPath)));
-      if (!noFolder) return server.create(temporaryPath);
-      if (refusal.kind === "missing") throw noFolder;
-    }
-    if (await refusalOf(server.remove(temporaryPath))) throw refusal;
-    await server.create(temporaryPath);
-  }
-
   private async checkAndRename(arrived: RemoteSize): Promise<PushOutcome> {
-    const mismatch = await this.verify(arrived);
+    const mismatch = await verifyUpload(this.server, this.pushFile, {
+      path: this.temporaryPath,
+      size: this.size,
+      arrived,
+    });
     if (mismatch) {
       const removal = await this.removeTemporary(arrived);
       if (removal === "gone") return "unconfirmed";
       if (removal === "stays") await this.save(undefined);
       throw mismatch;
     }
-    await this.save((await this.server.sizeOf(this.pushFile.remotePath)) === this.size ? "replacing" : "renaming");
+    const inTheWay = await this.server.sizeOf(this.pushFile.remotePath);
+    if (this.isBlockedBy(inTheWay, arrived)) return this.giveWay(arrived);
+    await this.save(inTheWay === this.size ? "replacing" : "renaming");
     crashPoint("push.noted");
     return this.rename();
   }
 
-  /** Some servers misreport sizes, so the content decides wherever it can be read. */
-  private async verify(arrived: RemoteSize): Promise<RetryableError | undefined> {
-    const { server, size, pushFile } = this;
-    const isOtherSize = typeof arrived === "number" && arrived !== size;
-    if (!isOtherSize && !pushFile.readBack) return undefined;
-    try {
-      if (await server.matches(this.temporaryPath, pushFile.localPath)) return undefined;
-    } catch (error) {
-      if (!(error instanceof RemoteRefusal)) throw error;
-      if (!isOtherSize) return error;
-    }
-    const found = isOtherSize ? `has ${arrived} of the file's ${size} bytes` : "has other content than was sent";
-    return new RetryableError(
-      `${server.address} accepted every write, and then ${found}. The file was not put in place.`,
-    );
+  /** Where the temporary file can be seen, a name that gives no size is a folder's. */
+  private isBlockedBy(found: RemoteSize, temporary: RemoteSize): boolean {
+    if (!this.pushFile.neverReplace) return false;
+    return typeof found === "number" || (found === "hidden" && typeof temporary === "number");
+  }
+
+  private async giveWay(temporary: RemoteSize): Promise<PushOutcome> {
+    if ((await this.removeTemporary(temporary)) === "gone") return "unconfirmed";
+    await this.save(undefined);
+    throw new NameTaken(`${this.server.address} already has ${this.pushFile.remotePath}, which is not replaced.`);
   }
 
   private async rename(): Promise<PushOutcome> {
@@ -156,7 +145,8 @@ class PushAttempt {
   /** A file that is in the way is renamed before it is removed, so that a server which refuses all renames keeps it. */
   private async renameOver(): Promise<void> {
     const { server, temporaryPath, asidePath } = this;
-    const { remotePath } = this.pushFile;
+    const { remotePath, neverReplace } = this.pushFile;
+    if (neverReplace) return server.rename(temporaryPath, remotePath, { ifFree: true });
     const refusal = await refusalOf(server.rename(temporaryPath, remotePath));
     if (!refusal) return;
     if (refusal.kind === "missing") throw refusal;
