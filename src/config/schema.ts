@@ -38,7 +38,10 @@ const push = section({
   marker: value.matching(/^[\w.~-]{1,15}$/, "Use a suffix such as .done.").optional(),
   /** Downloads each file again before its rename, and compares it. */
   readBack: flag.default(false),
-});
+}).refine(
+  ({ rename, marker, temporarySuffix }) => !rename || marker?.toLowerCase() !== temporarySuffix.toLowerCase(),
+  "Give marker another suffix than temporarySuffix, or a file that is being written would look like its own marker.",
+);
 
 export type Push = z.infer<typeof push>;
 

@@ -39,7 +39,7 @@ export interface PushedOutput {
   partMayBeTaken(): Promise<void>;
 }
 
-export function isPlaced(stage: PushStage | undefined): boolean {
+function isPlaced(stage: PushStage | undefined): boolean {
   return stage === "placed" || stage === "marking" || stage === "marker-open";
 }
 
@@ -135,6 +135,7 @@ export class OutputPush {
       readBack: push.readBack,
       makesFolder: this.name.includes("/"),
       neverReplace: output.numbering !== undefined,
+      renameAdvice: "If it allows no rename, set push.rename to false.",
       stage: this.stage,
       saveStage: async (stage) => {
         await output.saveStage(stage, this.inPlace);

@@ -133,7 +133,8 @@ class PushAttempt {
       if (isMissing && left === "missing") return this.checkFinalName();
       if ((await this.removeTemporary(isMissing && left === "hidden" ? "missing" : left)) === "gone")
         return this.checkFinalName();
-      throw refusal;
+      const { renameAdvice } = this.pushFile;
+      throw renameAdvice ? new RemoteRefusal(`${refusal.message} ${renameAdvice}`, refusal.kind) : refusal;
     }
     crashPoint("push.renamed");
     // The server has answered, so a connection that breaks now changes nothing.

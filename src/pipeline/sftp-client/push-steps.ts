@@ -15,6 +15,8 @@ export interface PushFile {
   readBack?: boolean;
   /** Leaves alone a file that has the final name. */
   neverReplace?: boolean;
+  /** Follows the message of a refused rename. */
+  renameAdvice?: string;
   stage: PushStage | undefined;
   /** Must survive a crash. */
   saveStage(stage: PushStage | undefined): Promise<void>;
