@@ -206,6 +206,8 @@ partners:
     # Rejects a file that this key has not signed.
     requireSignature: false
     signOutputs: false
+    # Delivers each output as NAME.zip, zipped before it is encrypted.
+    zipOutputs: false
     # For ElGamal and DSA keys, 1024-bit RSA, keys without usage flags, and SHA-1 signatures.
     allowLegacyPgp: false
     # Rejects what would be accepted with a warning.
@@ -228,7 +230,11 @@ partners:
       folders: { requests: incoming/e4641 }
       # A file has this suffix until it is complete.
       temporarySuffix: .part
-      # Downloads each file before its rename, and compares it.
+      # With false, a file is written under its final name.
+      rename: true
+      # An empty file with this suffix follows each whole file.
+      # marker: .done
+      # Downloads each file after its upload, and compares it.
       readBack: false
       # How long the server may leave a request unanswered.
       timeoutSeconds: 30

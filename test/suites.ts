@@ -57,6 +57,7 @@ export const SLOW = [
   "test/pipeline/collection/downloads.test.ts",
   "test/pipeline/outbox/cancel.test.ts",
   "test/pipeline/outbox/mail-faults.test.ts",
+  "test/pipeline/outbox/names-and-zips.test.ts",
   "test/pipeline/outbox/own-work.test.ts",
   "test/pipeline/outbox/push-rekey.test.ts",
   "test/pipeline/outbox/stuck-pushes.test.ts",

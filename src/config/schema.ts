@@ -36,7 +36,7 @@ const push = section({
   rename: flag.default(true),
   /** The suffix of an empty file that follows each whole file. */
   marker: value.matching(/^[\w.~-]{1,15}$/, "Use a suffix such as .done.").optional(),
-  /** Downloads each file again before its rename, and compares it. */
+  /** Downloads each file again after its upload, and compares it. */
   readBack: flag.default(false),
 }).refine(
   ({ rename, marker, temporarySuffix }) => !rename || marker?.toLowerCase() !== temporarySuffix.toLowerCase(),

@@ -15,9 +15,12 @@ export function subfolderFault(subfolder: string): string | undefined {
   return parts.length >= MAX_DEPTH ? `Folders nest at most ${MAX_DEPTH - 1} deep.` : undefined;
 }
 
-/** The path of the `number`th file of one name: report.pdf, report.2.pdf. A stem is cut to keep the name fetchable. */
+/**
+ * The path of the `number`th file of one name: report.pdf, report.2.pdf. The name is its sender's choice, so it is
+ * changed where the SFTP server would refuse it.
+ */
 export function numberedName(path: string, number: number): string {
-  const { dir, base } = posix.parse(path);
+  const { dir, base } = posix.parse(path.replace(/[\p{Cc}\\]/gu, "_"));
   const [, stem = base, ending = ""] = STEM_AND_ENDING.exec(base) ?? [];
   const end = number === 1 ? ending : `.${number}${ending}`;
   const { read } = new TextEncoder().encodeInto(stem, new Uint8Array(MAX_NAME_BYTES - end.length));

@@ -14,6 +14,11 @@ it.each([
   expect([numberedName(name, 1), numberedName(name, 2)]).toEqual([name, second]);
 });
 
+it("changes a name that the SFTP server would refuse", () => {
+  expect(numberedName("new/a\\b\t.pdf", 1)).toBe("new/a_b_.pdf");
+  expect(numberedName(`${"a".repeat(240)}.pdf.pgp`, 1)).toBe(`${"a".repeat(232)}.pdf.pgp`);
+});
+
 it("finds the next number after thousands in few tries", async () => {
   let tries = 0;
   const isTaken = async (name) => (tries++, Number(/\d+/.exec(name) ?? 1) <= 5000);
