@@ -95,16 +95,17 @@ export function definePartner(program: Command): void {
 
   partners
     .command("test")
-    .description("check a partner's keys and mailbox, and the connection to its server if push is set")
+    .description("check a partner's keys and mailbox, and its server if push or pull is set")
     .argument("<id>")
     .option("--json", "print JSON")
     .addHelpText("after", "\nExit status: 1 if it finds a problem.")
     .addHelpText("after", examples("batchdock partner test first-bank"))
     .action(async (id: string, options: { json?: boolean }, command: Command) => {
       const site = await loadSite(command);
-      const { checkPartner, checkPush } = await import("../operations/partner-checks.js");
+      const { checkPartner } = await import("../operations/partner-checks.js");
+      const { checkServers } = await import("../operations/server-checks.js");
       const partner = site.partner(id);
       await site.makeMailboxes().catch(() => undefined);
-      reportChecks([...(await checkPartner(site, partner)), ...(await checkPush(site, partner))], options.json);
+      reportChecks([...(await checkPartner(site, partner)), ...(await checkServers(site, partner))], options.json);
     });
 }

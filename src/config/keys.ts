@@ -37,7 +37,7 @@ export class Keys {
     return secret ? [...new Set([this.secret(secret), withoutLineEnd(this.bytesOf(secret).toString())])] : [];
   }
 
-  /** A partner's password for the hub's own server. */
+  /** A password for the hub's own server, or for a partner's. */
   loginPassword(secret: Secret): string {
     return passwordIn(this.bytesOf(secret));
   }
@@ -81,13 +81,6 @@ export class Keys {
   async remoteKey(server: RemoteSettings): Promise<SshIdentity> {
     const { openPrivateSshKey } = await import("../crypto/ssh-private-keys.js");
     return openPrivateSshKey(this.file(keyFileOf(server)), this.passphrases(server.passphrase));
-  }
-
-  /** An empty one would only count as a failed log-in. */
-  remotePassword(secret: Secret): string {
-    const password = this.secret(secret);
-    if (password === "") throw new RetryableError("The password is empty.");
-    return password;
   }
 
   bytesOf(secret: Secret): Buffer {
@@ -195,7 +188,7 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
     for (const [use, server] of remoteServersOf(partner)) {
       const at = ["partners", index, use];
       if (reliesOnKey(server)) await attempt([...at, "key"], server, () => keys.remoteKey(server));
-      await attempt([...at, "password"], server.password, (secret) => keys.remotePassword(secret));
+      await attempt([...at, "password"], server.password, (secret) => keys.loginPassword(secret));
       for (const [place, pin] of server.hostKey.entries())
         await attempt([...at, "hostKey", place], pin, parseHostKeyPin);
     }

@@ -1,16 +1,10 @@
 import { access, constants } from "node:fs/promises";
-
-import { posix } from "node:path";
-import type { Partner, Push } from "../config/schema.js";
+import type { Partner } from "../config/schema.js";
 import { keyFileWarning } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
-import { parsePublicSshKeys, publicHalfOf, sshFingerprint } from "../crypto/ssh-keys.js";
+import { parsePublicSshKeys, sshFingerprint } from "../crypto/ssh-keys.js";
 import { formatsSentBy, roleOf } from "../exchanges/index.js";
-import { connectTo, pushFor, remoteFolder } from "../pipeline/outbox/push.js";
-import { refusalOf } from "../pipeline/sftp-client/remote-refusal.js";
-import type { RemoteServer } from "../pipeline/sftp-client/remote-server.js";
 import type { Site } from "../site/site.js";
-import { randomId } from "../system/durable.js";
 import { check, type Check, type Observation } from "./check.js";
 import { describeExpiry, pgpKeyInfo, WARNING_DAYS } from "../site/pgp-inventory.js";
 import { plural } from "../system/text.js";
@@ -68,49 +62,4 @@ async function checkEncryption({ config, keys }: Site, partner: Partner): Promis
   const { problem } = await keys.publicPgpKeys(partner.pgpKey);
   if (problem) return { warning: `${partner.pgpKey}: ${problem}` };
   return held.daysLeft <= WARNING_DAYS ? { warning: `${state} Ask for a new one.` } : state;
-}
-
-/** Logs in to the partner's server, and does in each folder what a push would, under temporary names alone. */
-export async function checkPush(site: Site, partner: Partner): Promise<Check[]> {
-  const { push } = partner;
-  if (!push) return [await check("Push", () => "off: it fetches its files from the hub")];
-  const key = await check("Push key", async () => {
-    const { privateKey, passphrase } = await site.keys.remoteKey(push);
-    return `Its server must accept: ${publicHalfOf(privateKey, passphrase)}`;
-  });
-  if (key.result === "problem") return [key];
-
-  const checks = [key];
-  const connection = await check("Connection", async () => {
-    const server = await connectTo(site, push);
-    const pushed = roleOf(partner).folders.filter(({ name, inbox }) => !inbox && pushFor(partner, name));
-    for (const folder of new Set(pushed.map(({ name }) => remoteFolder(push, name)))) {
-      checks.push(await check(`Folder ${folder}`, () => tryFolder(server, push, folder)));
-    }
-    await server.close();
-    return `${server.address} has the pinned host key, and lets ${push.user} log in.`;
-  });
-  return checks.toSpliced(1, 0, connection);
-}
-
-async function tryFolder(server: RemoteServer, { temporarySuffix }: Push, folder: string): Promise<Observation> {
-  const probe = (): string => posix.join(folder, `batchdock-test-${randomId()}${temporarySuffix}`);
-  const [first, second] = [probe(), probe()];
-  await server.create(first);
-  try {
-    await server.sync(first);
-    await server.closeFile(first);
-    if ((await refusalOf(server.rename(first, second), "missing")) !== undefined) {
-      return {
-        problem: `An empty test file was gone as soon as it was closed, so no push can be confirmed. Have the server leave ${temporarySuffix} files alone, or set push.temporarySuffix to a suffix that it ignores.`,
-      };
-    }
-  } catch (error) {
-    await server.remove(first).catch(() => undefined);
-    throw error;
-  }
-  return server.remove(second).then(
-    () => "An empty test file was uploaded, renamed and deleted.",
-    () => ({ warning: `An empty test file was uploaded and renamed. It could not be deleted: ${second}` }),
-  );
 }

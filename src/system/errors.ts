@@ -10,7 +10,12 @@ export class UserError extends Error {
  * Background work is retried until the cause is fixed, and the file in progress is never marked failed.
  * Its `name` is "UserError", which is what callers of the library check for.
  */
-export class RetryableError extends UserError {}
+export class RetryableError extends UserError {
+  /** For a failure that an early retry would make worse. */
+  get minWaitMs(): number {
+    return 0;
+  }
+}
 
 /** A file cannot be accepted at all, and trying it again would change nothing. */
 export class Refusal extends Error {

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import { masked } from "../../records/findings.js";
 import { backOffMs, type Timers } from "../../system/timers.js";
-import { isSystemError, messageOf, UserError } from "../../system/errors.js";
+import { isSystemError, messageOf, RetryableError, UserError } from "../../system/errors.js";
 import type { Conditions } from "./conditions.js";
 import { conditionIdOf, failureOf, type Work, type WorkId } from "./work-conditions.js";
 
@@ -120,7 +120,7 @@ export class RetrySupervisor {
     const { what, save } = attempt;
     const { failures: before = 0, mailedCauses = new Set<string>() } = this.entries.get(keyOf(attempt)) ?? {};
     const [failures, cause] = [before + 1, masked(messageOf(error))];
-    const waitMs = backOffMs(failures);
+    const waitMs = Math.max(backOffMs(failures), error instanceof RetryableError ? error.minWaitMs : 0);
     const state = { failures, cause, retryAt: Date.now() + waitMs };
     const entry: Entry = { ...state, attempt, waiting: true, failedAt: performance.now(), mailedCauses };
     this.wait(entry, waitMs);

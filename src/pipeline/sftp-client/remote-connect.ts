@@ -15,7 +15,7 @@ export async function connectAsConfigured(
   const key = await keys.remoteKey(settings).catch((error: unknown) => {
     if (!prefersPassword) throw error;
   });
-  const password = settings.password && keys.remotePassword(settings.password);
+  const password = settings.password && keys.loginPassword(settings.password);
   const credentials = { user, privateKey: key?.privateKey, passphrase: key?.passphrase, password, prefersPassword };
   return connectToServer({ host, port, hostKeys, timeoutSeconds, allowAlgorithms, use, ...credentials }, signal);
 }

@@ -17,7 +17,11 @@ export class RemoteRefusal extends RetryableError {
 export const PASSWORD_PAUSE_MS = 30 * 60_000;
 
 /** A log-in failed after the password was sent. Trying again soon could lock the account. */
-export class PasswordRefused extends RetryableError {}
+export class PasswordRefused extends RetryableError {
+  override get minWaitMs(): number {
+    return PASSWORD_PAUSE_MS;
+  }
+}
 
 /**
  * Returns the server's refusal, or `undefined` on success. Throws other errors, and refusals of another kind than
