@@ -225,6 +225,10 @@ partners:
       # The private key that the hub logs in with.
       key: keys/ssh_push_key
       # passphrase: { env: PUSH_PASSPHRASE }
+      # For password and keyboard-interactive log-in. Leave out `key` if the server takes none.
+      # password: { file: keys/partners/first-bank.far-password }
+      # Old algorithms to offer as well. The error about a server that needs some names them.
+      # allowAlgorithms: [diffie-hellman-group14-sha1, aes128-cbc]
       folder: .
       # By the hub's folder, for outputs that go elsewhere.
       folders: { requests: incoming/e4641 }

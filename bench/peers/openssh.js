@@ -22,7 +22,8 @@ export function sftp(site, { port, user, cipher }, commands) {
 export async function withSshd(site, work) {
   const path = (name) => join(site.root, "sshd", name);
   mkdirSync(path("served"), { recursive: true });
-  writeFileSync(path("host_key"), generateSshKey("ed25519").private, { mode: 0o600 });
+  const hostKey = generateSshKey("ed25519");
+  writeFileSync(path("host_key"), hostKey.private, { mode: 0o600 });
   const port = await freePort();
   const settings = [
     `ListenAddress 127.0.0.1:${port}`,
@@ -45,7 +46,7 @@ export async function withSshd(site, work) {
   try {
     const [line] = await once(createInterface(sshd.stderr), "line");
     if (!line.includes("listening")) throw new Error(`sshd: ${line}`);
-    return await work({ port, user: userInfo().username, folder: path("served") });
+    return await work({ port, user: userInfo().username, folder: path("served"), hostKey: hostKey.public.trim() });
   } finally {
     sshd.kill();
   }
