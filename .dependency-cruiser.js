@@ -17,7 +17,7 @@ const LAYERS = {
     "system",
   ],
   "src/pipeline/": ["outbox collection", "intake", "runtime", "processing", "sftp-client cluster", "mailbox"],
-  "src/pipeline/intake/": ["upload dispatch", "import", "claim", "scan"],
+  "src/pipeline/intake/": ["upload pull dispatch", "import", "claim", "scan"],
   "src/server/": ["sftp web", "auth"],
 };
 

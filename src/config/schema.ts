@@ -3,6 +3,7 @@ import { expectation } from "./expectation.js";
 import { hold } from "./hold.js";
 import { loginShape } from "./login.js";
 import { remoteServerShape } from "./remote-server.js";
+import { pull } from "./pull.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -90,6 +91,7 @@ export const partnerShape = {
     .matching(/^\.(?!(cob|filepart|part|partial|tmp)$)[a-z0-9]{1,16}$/i, "Use a suffix such as .EOB.")
     .optional(),
   push: push.optional(),
+  pull: pull.optional(),
   collectWithinHours: wholeNumber(1, 8760).optional(),
   expect: list(expectation),
   hold,

@@ -8,7 +8,7 @@ import { createLogger } from "../server/log.js";
 import { submitFiles } from "../pipeline/intake/upload/submit.js";
 import { findingJson } from "../records/findings.js";
 import { Clock } from "../system/clock.js";
-import { jobNamed } from "../site/jobs.js";
+import { isIntakeJob, jobNamed } from "../site/jobs.js";
 import { addPartner } from "../site/add-partner.js";
 import { edited, saveConfig, withConfigLock } from "../site/change-config.js";
 import { createSite } from "../site/create.js";
@@ -74,7 +74,7 @@ function controlsOf({ hub, sftpPort = 0 }: Daemon, privateKey: string): Omit<Run
   };
   const run = async (job: string): Promise<void> => {
     checkRunning();
-    const { faults } = await hub.run(job === "sweep" ? job : jobNamed(job).name);
+    const { faults } = await hub.run(isIntakeJob(job) ? job : jobNamed(job).name);
     if (faults.length > 0) throw new UserError(faults.join("\n"));
   };
   const hostKey = keys.file("keys/ssh_host_ed25519_key.pub").toString().trim();

@@ -1,4 +1,4 @@
-import { jobNamed } from "../site/jobs.js";
+import { isIntakeJob, jobNamed } from "../site/jobs.js";
 import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
@@ -7,6 +7,7 @@ import { KeyedQueue } from "../system/keyed-queue.js";
 import type { RunReport, Work } from "./control.js";
 import type { ClaimImporter } from "./intake/import/claim-importer.js";
 import type { Dispatcher } from "./intake/dispatch/dispatcher.js";
+import type { Puller } from "./intake/pull/puller.js";
 import type { Outbox } from "./outbox/outbox.js";
 import {
   deliverForCommand,
@@ -31,6 +32,7 @@ interface CommandRunnerDeps extends SnapshotDeps {
   readonly conditions: Conditions;
   readonly review: ProblemReview;
   readonly workers: Workers;
+  readonly puller: Puller;
   readonly importer: ClaimImporter;
   readonly dispatcher: Dispatcher;
   readonly scheduler: Scheduler;
@@ -38,6 +40,9 @@ interface CommandRunnerDeps extends SnapshotDeps {
   readonly outbox: Outbox;
   wake(): void;
 }
+
+/** `faults` has only those that the retry supervisor does not know. */
+type Executed = Omit<RunReport, "faults"> & { faults?: string[]; own?: CommandWork };
 
 /** Runs what a command, the console or the API asks for, waits for its deliveries, and reports the result. */
 export class CommandRunner {
@@ -54,12 +59,12 @@ export class CommandRunner {
     // Each has its own key, so they run side by side and `idle` waits for all.
     return this.running.run(randomId(), async () => {
       const startedAt = performance.now();
-      const { own, ...report } = await this.execute(work, clock);
+      const { own, faults = [], ...report } = await this.execute(work, clock);
       if (!this.isDaemon) await this.sendHeldMail();
       const retrying = deps.retries.current(startedAt);
       return {
         ...report,
-        faults: await withDeliveryFailures(deps, retrying, report.files, work === "sweep"),
+        faults: [...faults, ...(await withDeliveryFailures(deps, retrying, report.files, isIntakeJob(work)))],
         ...(own?.kind === "job" && { otherFaults: await faultsBesideJob(deps.db, retrying, own) }),
       };
     });
@@ -75,10 +80,10 @@ export class CommandRunner {
     if (await timedWork.queueHeldMail({ isLastChance: true })) await outbox.drainQueues(isMail);
   }
 
-  private async execute(work: Work, clock?: Clock): Promise<Omit<RunReport, "faults"> & { own?: CommandWork }> {
+  private async execute(work: Work, clock?: Clock): Promise<Executed> {
     const { db, retries, timedWork, scheduler, dispatcher, workers, outbox } = this.deps;
     if (work === "snapshot") return { files: [], message: await takeSnapshot(this.deps) };
-    if (work === "sweep") return { files: await this.sweep(clock) };
+    if (isIntakeJob(work)) return this.sweep(clock, { pullsFirst: work === "pull" });
     if (typeof work === "object" && "previewReversal" in work)
       return { files: [], reversal: await workers.run("previewReversal", { fileId: work.previewReversal }, { clock }) };
     const since = await lastOutboxPosition(db);
@@ -111,7 +116,7 @@ export class CommandRunner {
   }
 
   /** Processes all that is waiting, and publishes the answers. Returns the files that were received, sent, waiting or held. */
-  private async sweep(clock?: Clock): Promise<FileRow[]> {
+  private async sweep(clock: Clock | undefined, { pullsFirst }: { pullsFirst: boolean }): Promise<Executed> {
     const { db, retries, timedWork, importer, dispatcher, outbox } = this.deps;
     const waiting = await db
       .selectFrom("files")
@@ -120,6 +125,7 @@ export class CommandRunner {
       .execute();
     const start = await lastPosition(db);
     retries.endWaiting();
+    const faults = pullsFirst ? await this.deps.puller.pullAll(clock) : [];
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
     await outbox.drainQueues((lane) => !isNotice(lane));
     await timedWork.withClock(clock, async () => {
@@ -134,6 +140,7 @@ export class CommandRunner {
     await outbox.drain();
     const earlier = new Set(waiting.map(({ position }) => position));
     const first = waiting.reduce((least, { position }) => Math.min(least, position), start + 1);
-    return (await filesAfter(db, first - 1)).filter(({ position }) => position > start || earlier.has(position));
+    const files = await filesAfter(db, first - 1);
+    return { files: files.filter(({ position }) => position > start || earlier.has(position)), faults };
   }
 }

@@ -14,6 +14,7 @@ import type { RunReport, Work } from "./control.js";
 import { ClaimImporter } from "./intake/import/claim-importer.js";
 import { Dispatcher } from "./intake/dispatch/dispatcher.js";
 import { Intake } from "./intake/intake.js";
+import { Puller } from "./intake/pull/puller.js";
 import { MailboxQuota } from "./intake/upload/quota.js";
 import { clearJournals, clearLeftovers } from "./leftovers.js";
 import { Outbox } from "./outbox/outbox.js";
@@ -57,6 +58,7 @@ export class Hub {
 
   // In the order that a file meets them.
   readonly quota: MailboxQuota;
+  readonly puller: Puller;
   readonly intake: Intake;
   readonly importer: ClaimImporter;
   readonly dispatcher: Dispatcher;
@@ -87,6 +89,7 @@ export class Hub {
     this.retries = new RetrySupervisor(log, this.timers, this.stopSignal, this.conditions);
     this.workers = new Workers(this, threads);
     this.quota = new MailboxQuota(this);
+    this.puller = new Puller(this, wakeInDaemon);
     this.intake = new Intake(this, (partnerId) => this.importer.wake(partnerId));
     this.importer = new ClaimImporter(this, this.intake, isDaemon, (partnerId) => this.wake(partnerId));
     this.dispatcher = new Dispatcher(this, isDaemon, wakeOutbox);
@@ -185,6 +188,7 @@ export class Hub {
     this.stopper.abort();
     this.timers.stop();
     await this.cluster?.stop();
+    await this.puller.idle();
     await this.intake.idle();
     await this.importer.idle();
     await this.dispatcher.idle();

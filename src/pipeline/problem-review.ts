@@ -10,6 +10,7 @@ import { findFile, nextArrivals, UNFINISHED } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import { claimNames } from "./intake/claim/claims.js";
+import { PULL_PROBLEMS } from "./intake/pull/pull-problems.js";
 import { DENIED_FOLDER, isDenied } from "./intake/scan/denied-folders.js";
 import { removedAddresses } from "./outbox/mail-problems.js";
 import { reviewQueues } from "../contract/stuck-queue.js";
@@ -22,6 +23,7 @@ export const STRANDED = "stranded/";
 /** Reading thousands of keys takes seconds. A daemon that sees a key file change has a new `Site`. */
 const KEYS_VALID_MS = 3_600_000;
 const PARTNER_REMOVED = "The partner was removed from the configuration.";
+const PULL_REMOVED = "The partner is not pulled from any more.";
 
 interface ProblemReviewDeps {
   readonly site: Site;
@@ -52,6 +54,7 @@ export class ProblemReview {
         const repair = await reviewQueues(deps.db);
         if (repair) await this.commit(repair);
         await this.reviewStranded();
+        await this.reviewPulls();
         await this.reviewWebhooks();
         await this.reviewAddresses();
         await this.reviewKeys();
@@ -89,6 +92,8 @@ export class ProblemReview {
         return conditions.isRaisedHere(id) ? undefined : "The daemon that had this problem has stopped.";
       case "scan":
         return partners.has(subject) ? undefined : PARTNER_REMOVED;
+      case "pull":
+        return partners.get(subject)?.pull ? undefined : PULL_REMOVED;
       case DENIED_FOLDER:
         if (!partners.has(path[0] ?? "")) return PARTNER_REMOVED;
         return (await isDenied(site.paths, subject)) ? undefined : "The folder can be read, or is gone.";
@@ -111,6 +116,14 @@ export class ProblemReview {
     const problems = strandedProblems(await nextArrivals(db), site.config);
     if (await problemsDiffer(db, STRANDED, problems))
       await this.commit((context) => setProblems(context, STRANDED, problems, "The partner is back."));
+  }
+
+  private async reviewPulls(): Promise<void> {
+    const { db, site } = this.deps;
+    for (const { key, partner } of await problemsUnder(db, PULL_PROBLEMS)) {
+      if (site.config.partners.get(partner ?? "")?.pull) continue;
+      await this.commit((context) => clearProblem(context, key, PULL_REMOVED));
+    }
   }
 
   private async reviewWebhooks(): Promise<void> {

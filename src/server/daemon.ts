@@ -120,7 +120,7 @@ async function lockSite({ paths }: Site): Promise<Lock> {
   throw new UserError(`Another batchdock is running on the site in ${paths.root}.`);
 }
 
-/** Starts the sweep and the job scheduler, and runs each once immediately. Returns a function that stops the scheduler. */
+/** Starts the sweep, the pulls and the job scheduler, and runs each once immediately. Returns a function that stops the scheduler. */
 function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   const sweep = async (): Promise<void> => {
     await hub.scanAll();
@@ -139,6 +139,8 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
     );
   };
   if (hub.cluster) hub.timers.set("offer", 1000, retryAbandonedWork);
+  reloader.onReload(() => hub.puller.schedule());
+  hub.puller.schedule();
   void reloader
     .refresh()
     .then(sweep)

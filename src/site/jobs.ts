@@ -26,8 +26,15 @@ const maintenanceJobs: Job[] = [
 
 export const jobs: Job[] = [...exchanges.flatMap((exchange) => exchange.jobs), ...maintenanceJobs];
 
+/** These take in files and process them. They have no cut-offs. */
+const INTAKE_JOBS = ["sweep", "pull"] as const;
+
+export function isIntakeJob(name: unknown): name is (typeof INTAKE_JOBS)[number] {
+  return INTAKE_JOBS.some((job) => job === name);
+}
+
 export function jobNamed(name: string): Job {
   const job = jobs.find((candidate) => candidate.name === name);
   if (job) return job;
-  throw new UserError(`There is no job "${name}". Use ${oneOf(["sweep", ...jobs.map((known) => known.name)])}.`);
+  throw new UserError(`There is no job "${name}". Use ${oneOf([...INTAKE_JOBS, ...jobs.map((known) => known.name)])}.`);
 }

@@ -6,6 +6,7 @@ import { jobs } from "./jobs.js";
 import { oneOf } from "../system/text.js";
 import type { ConfigText, SettingPath } from "../config/config-text.js";
 import { loginConflicts } from "../config/login.js";
+import { pullConflicts } from "../config/pull.js";
 import { jobSettings, partnerShape, retentionDays, siteShape, type Config, type Partner } from "../config/schema.js";
 import { choice, list, section } from "../config/values.js";
 
@@ -83,6 +84,8 @@ function* conflicts(
   const known = exchanges.find(({ name }) => name === partner.exchange)?.formats.map(({ name }) => name) ?? [];
   if (!role.configuredFormats && partner.expect.some(({ format }) => format && !known.includes(format)))
     yield ["expect", `As its format, use ${oneOf(known)}.`];
+  const inboxes = role.folders.flatMap(({ name, inbox }) => (inbox ? [name] : []));
+  if (partner.pull) yield* pullConflicts(partner.pull, inboxes);
   const pushable = role.folders.flatMap(({ name, inbox, staysOnHub }) => (inbox || staysOnHub ? [] : [name]));
   for (const folder of Object.keys(partner.push?.folders ?? {})) {
     if (!pushable.some((name) => name.toLowerCase() === folder.toLowerCase())) {

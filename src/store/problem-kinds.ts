@@ -5,6 +5,7 @@ export const PROBLEM_KINDS = [
   "error",
   "configuration",
   "undelivered",
+  "pull",
   "mail",
   "webhook",
   "unconfirmed",

@@ -46,12 +46,19 @@ export const HOLD_CRASH_POINTS = [
 /** After the last, a reversal's lists are published like any output. */
 export const REVERSAL_CRASH_POINTS = ["reverse.applied", "action.done"] as const;
 
+/** Between the first two, a pulled file goes through the steps of a claim. The last two are for its far copy. */
+export const PULL_CRASH_POINTS = ["pull.downloaded", "pull.kept", "pull.noted", "pull.removed"] as const;
+
 /** Only a sandbox site runs with this set. With `pause:` before the point, the process stops there until a SIGCONT. */
 export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
 
 export function crashPoint(
   name: (
-    typeof CRASH_POINTS | typeof DELIVERY_CRASH_POINTS | typeof HOLD_CRASH_POINTS | typeof REVERSAL_CRASH_POINTS
+    | typeof CRASH_POINTS
+    | typeof DELIVERY_CRASH_POINTS
+    | typeof HOLD_CRASH_POINTS
+    | typeof REVERSAL_CRASH_POINTS
+    | typeof PULL_CRASH_POINTS
   )[number],
 ): void {
   if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");

@@ -114,10 +114,12 @@ export class Intake {
     this.withNestedTriggers.add(partnerId);
   }
 
-  /** Makes a claim for a file that did not come through the mailbox. On SQLite only. */
-  async addClaim(note: ClaimNote, source: string): Promise<void> {
-    const add = (): Promise<unknown> => makeClaim(this.deps.site.paths, note, source);
-    await this.scans.run(note.partner, () => this.exclusively(note.partner, add));
+  /** Makes a claim for a file that did not come through the mailbox. */
+  async addClaim(note: ClaimNote, source: string | undefined): Promise<void> {
+    const add = async ({ site }: Leased): Promise<void> => {
+      await this.exclusively(note.partner, () => makeClaim(site.paths, note, source));
+    };
+    await this.scans.run(note.partner, () => this.withLease(note.partner, add));
     this.onClaimed(note.partner);
   }
 

@@ -84,9 +84,9 @@ export class RetrySupervisor {
     return this.entries.get(keyOf(work))?.waiting ?? false;
   }
 
-  /** Ends every back-off, for an operator who has fixed the cause. */
-  endWaiting(): void {
-    for (const entry of this.entries.values()) entry.waiting = false;
+  /** Ends every back-off or that of one piece of work, for an operator who has fixed the cause. */
+  endWaiting(only?: WorkId): void {
+    for (const [key, entry] of this.entries) if (!only || key === keyOf(only)) entry.waiting = false;
   }
 
   /** For work that is no longer needed. */

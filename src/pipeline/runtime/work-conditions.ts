@@ -6,6 +6,7 @@ export interface WorkId {
   kind:
     | "scan"
     | "sweep"
+    | "pull"
     | "import"
     | "dispatch"
     | "processing"
@@ -31,7 +32,7 @@ export interface Work extends WorkId {
 }
 
 /** This work is done once for the site. Each node does the other kinds for itself. */
-const SHARED: WorkId["kind"][] = ["import", "processing", "job"];
+const SHARED: WorkId["kind"][] = ["pull", "import", "processing", "job"];
 
 export function conditionIdOf({ kind, subject = "" }: WorkId): ConditionId {
   return { name: `${kind}/${subject}`, isShared: SHARED.includes(kind) };
@@ -41,9 +42,9 @@ export function failureOf({ kind, subject = "", what, about }: Work, cause: stri
   const retry =
     kind === "job"
       ? `The hub keeps trying while the job is due, and batchdock run ${subject} tries at once.`
-      : "The hub keeps trying, and batchdock run sweep tries at once.";
+      : `The hub keeps trying, and batchdock run ${kind === "pull" ? "pull" : "sweep"} tries at once.`;
   return {
-    kind: "error",
+    kind: kind === "pull" ? "pull" : "error",
     severity: "error",
     ...about,
     summary: `${what} failed`,

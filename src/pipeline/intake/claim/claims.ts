@@ -26,6 +26,16 @@ export interface ClaimNote {
   hasPayload: boolean;
   /** For an upload over the API: its idempotency key and audit entry, which commit with the arrival at the latest. */
   receipt?: ConsoleWrite;
+  pulled?: PullNote;
+}
+
+/** Where on a partner's server an arrival came from. */
+export interface PullNote {
+  /** For the timeline. */
+  from: string;
+  isFolder: boolean;
+  /** With its trigger. See `PulledFileRow`. */
+  files: { name: string; version: string }[];
 }
 
 export interface Claim extends ClaimNote {

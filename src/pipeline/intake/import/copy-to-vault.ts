@@ -17,6 +17,7 @@ import { makeFolder, moveSynced } from "../../../system/durable.js";
 import { codeOf, unlessMissing } from "../../../system/errors.js";
 import { removeClaim, type Claim } from "../claim/claims.js";
 import { failArrival } from "../../processing/finish-arrival.js";
+import { recordPull } from "./record-pull.js";
 
 export interface ImportDeps {
   readonly clock: Clock;
@@ -46,6 +47,7 @@ async function copyAndRecord(
   const file = await db.transaction().execute(async (transaction) => {
     const added = await addArrival(transaction, site, claim, parts, isFolder);
     if (claim.receipt) await storeWrite(transaction, claim.receipt);
+    if (claim.pulled && !readError) await recordPull(transaction, claim, claim.pulled, parts);
     const message = `The file cannot be read (${readError ?? ""}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
     if (readError) await failArrival(transaction, site, added, { now: clock.now(), unreadable: true, message });
     return added;

@@ -1,5 +1,5 @@
 import type { RunReport } from "../../../pipeline/control.js";
-import { jobs } from "../../../site/jobs.js";
+import { isIntakeJob, jobs } from "../../../site/jobs.js";
 import { auditEntry } from "../../../store/audit.js";
 import type { FileRow } from "../../../store/tables.js";
 import { isTaken, verdictOf } from "../../../store/verdict.js";
@@ -19,7 +19,7 @@ export interface JobRun {
 }
 
 export function requireJob(name: string): void {
-  if (name !== "sweep" && !jobs.some((job) => job.name === name)) throw notFound();
+  if (!isIntakeJob(name) && !jobs.some((job) => job.name === name)) throw notFound();
 }
 
 export async function runJobNow({ web, actor }: RequestContext, name: string, id: string): Promise<JobRun> {
@@ -44,7 +44,7 @@ export async function runJobNow({ web, actor }: RequestContext, name: string, id
 
 function summaryOf(name: string, { files, wasDue, message }: RunReport, faults: string[]): string {
   if (message) return message;
-  if (name !== "sweep") {
+  if (!isIntakeJob(name)) {
     if (files.length > 0) return `${name} has run, and made ${plural(files.length, "file")}.`;
     return wasDue ? `${name} has run, and made no file.` : `Nothing was due for ${name}.`;
   }
