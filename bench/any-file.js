@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { addPartner } from "../dist/site/add-partner.js";
 import { writeWhole } from "../dist/system/durable.js";
-import { run, seededBytes } from "./measure.js";
+import { memoryOf, run, seededBytes } from "./measure.js";
 import { BenchSite } from "./site.js";
 
 const MEGABYTES = Number(process.env.BENCH_MB ?? 2000);
@@ -41,7 +41,14 @@ async function passOn(site, home, isEncrypted) {
   const [inbound, outbound] = [site.mailbox("scans/inbound/scan.tif"), site.mailbox("archive/outbound/scan.tif")];
   const toHub = ["--recipient-file", path("keys/hub.pub.asc"), "--compress-algo", "none", "--sign", "--encrypt"];
   await (isEncrypted ? gpg("--output", `${inbound}.pgp`, ...toHub, path("sent")) : run(["cp", path("sent"), inbound]));
-  await site.measure(`${MEGABYTES} MB, ${isEncrypted ? "signed PGP in and PGP out" : "plain"}`, "sweep");
+  const label = `${MEGABYTES} MB, ${isEncrypted ? "signed PGP in and PGP out" : "plain"}`;
+  const restore = site.snapshot();
+  await site.measure(`${label}: run sweep`, "sweep");
+  restore();
+  const daemon = await site.serve();
+  await site.start(["run", "sweep"]).ended;
+  console.log(`  ${`${label}: the daemon`.padEnd(77)} ${memoryOf(daemon.pid).peakMb.toFixed(0).padStart(5)} MB`);
+  await daemon.stop();
 
   if (isEncrypted) await gpg("--output", outbound, "--decrypt", `${outbound}.pgp`);
   await run(["cmp", path("sent"), outbound]);

@@ -3,6 +3,7 @@
 import { hkdfSync, randomBytes } from "node:crypto";
 import { open } from "node:fs/promises";
 import { ByteReader, type Bytes } from "../system/bytes.js";
+import { noteStreamed } from "../system/spent-buffers.js";
 import { decrypt, encrypt, GCM_TAG, SealError, type Keyring } from "./keyring.js";
 
 const MAGIC = Buffer.from("BDSF\x01", "latin1");
@@ -23,6 +24,7 @@ export async function* seal(plaintext: Bytes, keyring: Keyring): AsyncGenerator<
     for (let index = 0, isLast = false; !isLast; index++) {
       const chunk = await input.take(CHUNK);
       isLast = chunk.length < CHUNK;
+      noteStreamed(chunk.length);
       yield* encrypt(key, nonce(index, isLast), chunk);
     }
   } finally {
@@ -51,6 +53,7 @@ export async function* readSealedFile(path: string, keyring: Keyring, start = 0)
       const chunk = ahead.subarray(0, SEALED_CHUNK);
       ahead = ahead.subarray(SEALED_CHUNK);
       isLast = chunk.length < SEALED_CHUNK;
+      noteStreamed(chunk.length);
       yield decrypt(key, nonce(index, isLast), chunk).subarray(Math.max(0, start - index * CHUNK));
     }
   } finally {

@@ -7,6 +7,7 @@ import { ByteReader, type Bytes, type Source } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
 import { randomId } from "../system/durable.js";
 import { FileWriter } from "../system/file-writer.js";
+import { freeOldBuffers } from "../system/spent-buffers.js";
 import { Spool } from "./spool.js";
 
 const MEMORY_BYTES = 24 << 20;
@@ -47,7 +48,8 @@ export class Scratch {
         chunks.push(...(pieces.length > PIECES_PER_BLOCK ? [Buffer.concat(pieces)] : pieces));
       }
       async function* whole(): AsyncGenerator<Buffer> {
-        yield* chunks.splice(0);
+        for (let chunk; (chunk = chunks.shift());) yield chunk;
+        freeOldBuffers();
         yield* input.rest();
       }
       return await this.save(name, whole());

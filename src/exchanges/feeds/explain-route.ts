@@ -76,6 +76,6 @@ async function deliveriesOf(
 }
 
 function suffixesFor(receiver: Partner | undefined, { zip }: Route, name: string): string {
-  const isZipped = zip && !/\.zip$/i.test(name);
+  const isZipped = (zip || receiver?.zipOutputs) && !/\.zip$/i.test(name);
   return (isZipped ? ".zip" : "") + (receiver?.aesKey ? ".aes" : receiver?.pgpKey ? ".pgp" : "");
 }

@@ -21,16 +21,18 @@ import { fileProblemKey } from "../../contract/file-problems.js";
 import { clearProblem, openProblem } from "../../contract/problems.js";
 import { unconfirmedCaveat, unconfirmedMarker, unconfirmedPush } from "../../site/output-problems.js";
 import { discardStaged, placeStaged, type Placement, type PublishDeps } from "./place-staged.js";
+import { inTurn } from "./large-copies.js";
 import { PartnerRemoved } from "./removed-partner.js";
 import { failUndecryptableOutput } from "./undecryptable-output.js";
 import { recordCollection } from "../../contract/collection.js";
 import { nextCopyOf } from "../../store/files.js";
 
 export async function publishFile(deps: PublishDeps, step: DeliveryStep<FileDelivery>): Promise<void> {
-  const { fileId, staged, cancelled } = step.delivery;
+  const { fileId, staged, cancelled, original } = step.delivery;
   const file = await fileRow(step.leased.db, fileId);
   if (cancelled) return discardFile(deps, step, file);
-  const stagedName = staged ? file.name : await deps.barrier.run(() => stageFile(deps, step, file));
+  const stage = (): Promise<string | undefined> => deps.barrier.run(() => stageFile(deps, step, file));
+  const stagedName = staged ? file.name : await inTurn(file, original, stage);
   if (stagedName === undefined) return;
   const wanted = step.delivery.stagedName ?? stagedName;
   const to = { partnerId: file.partner, folder: file.folder, name: stagedName, wanted };

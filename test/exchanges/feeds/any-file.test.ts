@@ -127,6 +127,20 @@ it("rejects the same file again, however it is encrypted, and takes its bytes un
   expect(results).toEqual(["processed 1", duplicate, duplicate, "processed 1", "processed 1", "processed 1"]);
 });
 
+it("keeps every file of one name, from any sender or folder", async () => {
+  await site.send("acme", "inbound/report.pdf", "first");
+  await site.send("acme", "inbound/march/report.pdf", "second");
+  await site.send("bolt", "inbound/report.pdf", "third");
+  await site.send("bolt", "inbound/report.pdf", "third");
+  const names = ["report.pdf", "report.2.pdf", "report.3.pdf", "report.4.pdf"];
+  expect(names.map((name) => readFileSync(site.mailbox("plain", "outbound", name), "utf8"))).toEqual([
+    "first",
+    "second",
+    "third",
+    "third",
+  ]);
+});
+
 it("sends no acknowledgement to a sender that wants none, even of a rejected file", async () => {
   await site.send("bolt", "inbound/good.txt", "text");
   const forAnother = await clinic.encrypt("text", legal.publicKey);
