@@ -115,6 +115,15 @@ export class CommandRunner {
     return { files, message, wasDue, own };
   }
 
+  private async pull(clock: Clock | undefined): Promise<string[]> {
+    const { puller, timedWork } = this.deps;
+    // Cut-offs wait for `withClock`, and must not wait for a partner's server unless a sandbox needs its clock.
+    if (!clock) return puller.pullAll();
+    let faults: string[] = [];
+    await timedWork.withClock(clock, async () => void (faults = await puller.pullAll()));
+    return faults;
+  }
+
   /** Processes all that is waiting, and publishes the answers. Returns the files that were received, sent, waiting or held. */
   private async sweep(clock: Clock | undefined, { pullsFirst }: { pullsFirst: boolean }): Promise<Executed> {
     const { db, retries, timedWork, importer, dispatcher, outbox } = this.deps;
@@ -125,7 +134,7 @@ export class CommandRunner {
       .execute();
     const start = await lastPosition(db);
     retries.endWaiting();
-    const faults = pullsFirst ? await this.deps.puller.pullAll(clock) : [];
+    const faults = pullsFirst ? await this.pull(clock) : [];
     // An answered trigger may uncover a newer batch of the same name, so the outbox goes first as well as last.
     await outbox.drainQueues((lane) => !isNotice(lane));
     await timedWork.withClock(clock, async () => {

@@ -5,18 +5,19 @@ import type { Db, FileRow, PulledFileRow } from "./tables.js";
 
 export type KnownFile = PulledFileRow & Pick<FileRow, "direction" | "status" | "purged_at">;
 
-/** By name. With `names`, only those. */
-export async function knownFiles(db: Db, partner: string, names?: string[]): Promise<Map<string, KnownFile>> {
-  const rows = await db
+/** By name. */
+export async function knownFiles(db: Db, partner: string, only?: { name: string }[]): Promise<Map<string, KnownFile>> {
+  const all = db
     .selectFrom("pulled_files")
     .innerJoin("files", "files.id", "pulled_files.file_id")
     .selectAll("pulled_files")
     .select(["direction", "status", "purged_at"])
     .where("pulled_files.partner", "=", partner)
-    .$if(names !== undefined, (query) => query.where(isAmong("pulled_files.name", names ?? [])))
-    .orderBy("position")
-    .execute();
-  return new Map(rows.map((row) => [row.name, row]));
+    .orderBy("position");
+  const queries = only ? [...namesInChunks(only)].map((names) => all.where(isAmong("pulled_files.name", names))) : [all];
+  const known = new Map<string, KnownFile>();
+  for (const query of queries) for (const row of await query.execute()) known.set(row.name, row);
+  return known;
 }
 
 /** Replaces what was known under these names, and in these batch folders. Call it in a transaction. */

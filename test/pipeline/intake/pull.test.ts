@@ -110,6 +110,28 @@ describeWith([SSHD], "files that are left on the server", () => {
     expect(await pull(site)).toEqual(["bad.txt"]);
   });
 
+  it("are told apart by their bytes on a server that keeps no times", async () => {
+    const server = await openssh();
+    const site = await pullingSite(server);
+    for (const content of [goodFile(), goodFile(), "rejected"]) {
+      offer(server, "daily.txt", content, 0);
+      expect([await pull(site), await pull(site)]).toEqual([["daily.txt"], []]);
+    }
+  });
+
+  it("are sent again by a new trigger alone if they were rejected", async () => {
+    const server = await openssh();
+    const site = await pullingSite(server, {}, { ...STATE, trigger: ".EOB" });
+    offer(server, "bad.txt", "no header");
+    for (const _ of [1, 2]) {
+      offer(server, "bad.EOB");
+      expect([await pull(site), await pull(site)]).toEqual([["bad.txt"], []]);
+    }
+    offer(server, "nothing.EOB");
+    expect([await pull(site), await pull(site)]).toEqual([["nothing"], []]);
+    expect(site.statuses().at(-1)).toBe("nothing rejected");
+  });
+
   it("stay known while the listing is empty, and are forgotten once they have really gone", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { folder: "out" });

@@ -26,7 +26,7 @@ export async function fetchBatch(context: PullContext, batch: FarBatch, seen: Lo
     const fresh: FarArrival[] = [];
     let rows: Row[] = [];
     for (const arrival of batch.arrivals) {
-      const repeated = rowsIfNotNew(arrival, hashes, seen);
+      const repeated = rowsIfNotNew(arrival, hashes, seen, { isTriggered: trigger !== undefined });
       if (repeated) rows = rows.concat(repeated);
       else fresh.push(arrival);
     }
@@ -54,13 +54,14 @@ export async function fetchBatch(context: PullContext, batch: FarBatch, seen: Lo
 }
 
 /** What to remember of an arrival that the hub has pushed there itself, or that has only been touched. */
-function rowsIfNotNew(arrival: FarArrival, hashes: Map<string, string>, { known, own }: Look): Row[] | undefined {
+function rowsIfNotNew(arrival: FarArrival, hashes: Map<string, string>, { known, own }: Look, { isTriggered }: { isTriggered: boolean }): Row[] | undefined {
   const mayBeTouched = isSameSet(arrival, known);
   const rows: Row[] = [];
   for (const file of arrival.files) {
     const before = mayBeTouched ? known.get(file.name) : undefined;
-    // A file that went away and came back was sent again, and so was one that had been rejected.
-    const stayed = before?.unseen_since === null && before.status !== "rejected" ? before : undefined;
+    // A file that went away and came back was sent again, and so was a rejected one that has been touched.
+    const isResent = before?.status === "rejected" && (isTriggered || before.version !== versionOf(file));
+    const stayed = before?.unseen_since === null && !isResent ? before : undefined;
     const sha256 = hashes.get(file.name) ?? "";
     const fileId = stayed?.sha256 === sha256 ? stayed.file_id : own.idOf(file.name, sha256);
     if (!fileId) return undefined;

@@ -144,7 +144,10 @@ function judge(
     const isFolder = payload.kind === "folder";
     return { name: payload.name, isFolder, files: isFolder ? around.filter(({ kind }) => kind === "file") : [payload] };
   });
-  const isKnown = (file: FarEntry): boolean => known.get(file.name)?.version === versionOf(file);
+  // Where a server keeps no times, only reading a file again shows that it has been replaced.
+  const needsTime = !trigger && pull.after === "leave";
+  const isKnown = (file: FarEntry): boolean =>
+    known.get(file.name)?.version === versionOf(file) && (Boolean(file.modifiedAt) || !needsTime);
   const newFiles = arrivals.flatMap(({ files }) => files.filter((file) => !isKnown(file)));
   if (trigger ? isKnown(trigger) : newFiles.length === 0) {
     if (newFiles.length === 0) return { name, reason: FETCHED_BEFORE };

@@ -10,7 +10,7 @@ import { setProblems, type NewProblem } from "../../../contract/problems.js";
 import { forgetFiles, knownFiles, markUnseen, type KnownFile } from "../../../store/pulled-files.js";
 import { toDbTime } from "../../../system/clock.js";
 import { groupBy } from "../../../system/collections.js";
-import { versionOf } from "./far-folder.js";
+import { isBelow, versionOf } from "./far-folder.js";
 import { fetchBatch } from "./fetch-batch.js";
 import { filesOf, isLongUnchanged, shapeOf, type FarBatch, type Skipped } from "./plan.js";
 import type { PullContext } from "./pull-context.js";
@@ -39,7 +39,7 @@ export class PullPass {
   async run(): Promise<NewProblem[]> {
     const { leased, partner } = this.context;
     const first = await this.look();
-    if (partner.pull.after === "leave") await this.noteWhatHasGone(first);
+    await this.noteWhatHasGone(first);
     await this.fetchWhole(first);
     await this.remove(await knownFiles(leased.db, partner.id), { isJustFetched: false });
     if (this.hasReplaced) await this.fetchWhole(await this.look());
@@ -63,8 +63,7 @@ export class PullPass {
         if (!(await fetchBatch(this.context, batch, seen)) || partner.pull.after === "leave") return;
         // A new trigger for old files has not shown their bytes.
         if (batch.repeats) return;
-        const names = filesOf(batch).map(({ name }) => name);
-        await this.remove(await knownFiles(leased.db, partner.id, names), { isJustFetched: true });
+        await this.remove(await knownFiles(leased.db, partner.id, filesOf(batch)), { isJustFetched: true });
       });
       if (reason) this.notFetched.push({ name: batch.name, reason });
     }
@@ -83,12 +82,15 @@ export class PullPass {
     return { ...second, batches: second.batches.filter((batch) => shapes.has(shapeOf(batch))) };
   }
 
+  /** The hub's own pushes are the partner's to take, and after retention the far copy is the only one. */
+  private stays({ direction, purged_at }: KnownFile): boolean {
+    return this.context.partner.pull.after === "leave" || direction === "out" || purged_at !== null;
+  }
+
   private async remove(known: Map<string, KnownFile>, options: { isJustFetched: boolean }): Promise<void> {
     const { partner, log } = this.context;
-    if (partner.pull.after === "leave") return;
-    // The hub's own pushes are the partner's to take, and after retention the far copy is the only one.
-    const inVault = [...known.values()].filter(({ direction, purged_at }) => direction === "in" && !purged_at);
-    for (const [fileId, copy] of groupBy(inVault, ({ file_id }) => file_id) as Map<string, FarCopy>) {
+    const removable = [...known.values()].filter((file) => !this.stays(file));
+    for (const [fileId, copy] of groupBy(removable, ({ file_id }) => file_id) as Map<string, FarCopy>) {
       if (this.handled.has(fileId)) continue;
       this.handled.add(fileId);
       this.stopSignal.throwIfAborted();
@@ -108,7 +110,10 @@ export class PullPass {
   private async noteWhatHasGone({ listing, known }: Look): Promise<void> {
     const { leased, partner, clock } = this.context;
     const versions = new Map(listing.map((entry) => [entry.name, versionOf(entry)]));
-    const rows = [...known.values()];
+    const unlisted = listing.filter(({ kind, fault }) => kind === "folder" && fault);
+    const rows = [...known.values()].filter(
+      (file) => this.stays(file) && !unlisted.some(({ name }) => isBelow(file.name, name)),
+    );
     const absent = rows.filter(({ name }) => !versions.has(name));
     const [now, longAgo] = [toDbTime(clock.now()), toDbTime(clock.now().minus(FORGET_AFTER))];
     const gone = absent.filter(({ unseen_since: since }) => since && (absent.length < rows.length || since < longAgo));

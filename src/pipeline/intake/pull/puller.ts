@@ -72,8 +72,8 @@ export class Puller {
    * Resolves once all that is whole is in the vault, with a line for each problem of a single file. The retry supervisor
    * has the failures of whole servers.
    */
-  async pullAll(clock: Clock | undefined): Promise<string[]> {
-    const pulls = this.partners().map(({ id }) => this.queue.run(id, () => this.pull(id, { clock })));
+  async pullAll(): Promise<string[]> {
+    const pulls = this.partners().map(({ id }) => this.queue.run(id, () => this.pull(id, { isAsked: true })));
     return (await Promise.all(pulls)).flat().map(({ summary, cause }) => `${summary}: ${cause}`);
   }
 
@@ -87,7 +87,7 @@ export class Puller {
 
   private poll(partnerId: string): void {
     void this.queue.coalesce(partnerId, async () => {
-      await this.pull(partnerId);
+      await this.pull(partnerId, { isAsked: false });
       const pull = this.deps.site.config.partners.get(partnerId)?.pull;
       if (!pull) return;
       const waitMs = Math.max(pull.everySeconds * 1000, this.refused.has(partnerId) ? PASSWORD_PAUSE_MS : 0);
@@ -95,7 +95,8 @@ export class Puller {
     });
   }
 
-  private async pull(partnerId: string, command?: { clock: Clock | undefined }): Promise<NewProblem[]> {
+  /** A pull that somebody has asked for waits for no back-off, and waits for the lease. */
+  private async pull(partnerId: string, { isAsked }: { isAsked: boolean }): Promise<NewProblem[]> {
     const { deps } = this;
     let wasTried = false;
     let problems: NewProblem[] = [];
@@ -117,10 +118,10 @@ export class Puller {
       });
     };
     // The pull that this one queued behind may have failed.
-    if (command) deps.retries.endWaiting(attempt);
+    if (isAsked) deps.retries.endWaiting(attempt);
     await deps.retries.attempt(attempt, async () => {
       if (!deps.stopSignal.aborted)
-        await this.limit.run(() => deps.withLease(`pull/${partnerId}`, work, { ifFree: !command }));
+        await this.limit.run(() => deps.withLease(`pull/${partnerId}`, work, { ifFree: !isAsked }));
     });
     this.onPulled();
     return problems;
@@ -129,10 +130,9 @@ export class Puller {
   private async pullUnder(
     leased: Leased,
     partner: PulledPartner,
-    clock: Clock,
     options: { ignoreWaits: boolean },
   ): Promise<NewProblem[]> {
-    const { log, stopSignal, intake, importer } = this.deps;
+    const { clock, log, stopSignal, intake, importer } = this.deps;
     const { id, pull } = partner;
     const notKept = (): Error =>
       new RetryableError(`A file from ${id} is not in the vault yet, so no more is fetched.`);

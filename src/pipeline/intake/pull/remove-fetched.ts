@@ -28,8 +28,8 @@ export async function removeFetched(
   const [{ file_id, batch_folder }] = copy;
   const folder = batch_folder === null ? undefined : await contentsOf(far, batch_folder);
   const files = copy.filter(({ sha256 }) => sha256 !== null);
-  const isOurs = (entry: FarEntry): boolean =>
-    entry.kind !== "file" || files.some(({ name, version }) => name === entry.name && version === versionOf(entry));
+  const versions = new Map(files.map(({ name, version }) => [name, version]));
+  const isOurs = (entry: FarEntry): boolean => entry.kind !== "file" || versions.get(entry.name) === versionOf(entry);
   // The partner is preparing the folder again, and may count on the files that are there.
   const isReused = folder !== undefined && !folder.every(isOurs);
   if (!isJustFetched && !isReused && !(await hasSameBytes(context, files))) {
