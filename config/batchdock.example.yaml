@@ -242,6 +242,24 @@ partners:
       readBack: false
       # How long the server may leave a request unanswered.
       timeoutSeconds: 30
+    # Fetches its files from its own server. The log-in settings are those of `push`.
+    pull:
+      host: sftp.first-bank.example
+      user: e4641
+      hostKey: ssh-ed25519 AAAA...
+      folder: outgoing
+      # Without it, every name.
+      match: ["*.pgp"]
+      everySeconds: 300
+      # What happens to the server's copy: delete, move or leave.
+      after: leave
+      # For `move`, from `folder`.
+      moveTo: done
+      # The hub's folder that the files count as sent to.
+      into: responses
+      # Without a trigger, a file is whole if it is the same at two looks this far apart, or is this old.
+      settleSeconds: 5
+      longUnchangedSeconds: 3600
 
   - id: ssa
     exchange: e4641

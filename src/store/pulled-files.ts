@@ -14,7 +14,9 @@ export async function knownFiles(db: Db, partner: string, only?: { name: string 
     .select(["direction", "status", "purged_at"])
     .where("pulled_files.partner", "=", partner)
     .orderBy("position");
-  const queries = only ? [...namesInChunks(only)].map((names) => all.where(isAmong("pulled_files.name", names))) : [all];
+  const queries = only
+    ? [...namesInChunks(only)].map((names) => all.where(isAmong("pulled_files.name", names)))
+    : [all];
   const known = new Map<string, KnownFile>();
   for (const query of queries) for (const row of await query.execute()) known.set(row.name, row);
   return known;

@@ -2,6 +2,7 @@
 // trust the push stages that it has stored.
 import { lstat, rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { Config } from "../../config/schema.js";
 import type { Site } from "../../site/site.js";
 import type { Db } from "../../store/tables.js";
 import type { SitePaths } from "../../config/paths.js";
@@ -30,6 +31,7 @@ export async function markRestored(paths: SitePaths): Promise<void> {
 export async function reviewRestoredPushes(site: Site, db: Db): Promise<void> {
   if (!(await unlessMissing(lstat(markOf(site.paths))))) return;
   await db.transaction().execute(async (transaction) => {
+    await mailAboutPulls(transaction, site.config);
     for (const { id, push } of site.config.partners.values()) {
       if (!push) continue;
       const notStarted: string[] = [];
@@ -51,4 +53,21 @@ export async function reviewRestoredPushes(site: Site, db: Db): Promise<void> {
   });
   await rm(markOf(site.paths));
   await syncFolder(site.paths.data);
+}
+
+const PULLED_SINCE = {
+  leave: "they are fetched and answered again",
+  move: "move them back from pull.moveTo on its server",
+  delete: "they are not on its server, so ask it to send them again",
+};
+
+async function mailAboutPulls(db: Db, config: Config): Promise<void> {
+  const lines = [...config.partners.values()].flatMap(({ id, pull }) =>
+    pull ? `${id}: ${PULLED_SINCE[pull.after]}.` : [],
+  );
+  if (lines.length === 0) return;
+  await mailOperators(db, config, {
+    subject: "files pulled after the backup are not known",
+    text: `This site was restored from a backup. If the hub ran on after the backup, the site does not have the files that were pulled since.\n\n${lines.join("\n")}`,
+  });
 }

@@ -23,6 +23,7 @@ import {
   pullProblems,
   sha256,
 } from "../../support/pull.js";
+import { inFull, SHORT_FORM } from "../../support/short-form.js";
 import { closeSites } from "../../support/site.js";
 import { SSHD } from "../../support/sshd.js";
 
@@ -63,7 +64,7 @@ describeWith([SSHD, PROFTPD], "a pull that is killed", () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "delete" });
     const sent = [];
-    for (const point of ON_POSTGRES ? ["take.moved"] : [...PULL_CRASH_POINTS, ...CLAIM_POINTS]) {
+    for (const point of SHORT_FORM ? ["take.moved"] : [...PULL_CRASH_POINTS, ...CLAIM_POINTS]) {
       const before = sent.length;
       sent.push(...["a.txt", "b.txt"].map((name) => offer(server, name, goodFile())));
       await killAt(site, point);
@@ -77,9 +78,7 @@ describeWith([SSHD, PROFTPD], "a pull that is killed", () => {
     );
   });
 
-  if (ON_POSTGRES) return;
-
-  it("takes each EDITS batch once and moves it, at every step of its own, from ProFTPD", SLOW, async () => {
+  inFull.it("takes each EDITS batch once and moves it, at every step of its own, from ProFTPD", SLOW, async () => {
     const server = await proftpd();
     const site = await pullingSite(server, { after: "move" }, SUBMITTER);
     const [folders, moved] = [[], []];
@@ -101,7 +100,7 @@ describeWith([SSHD, PROFTPD], "a pull that is killed", () => {
     );
   });
 
-  it("finishes a trigger's other files, and leaves them there without taking them again", SLOW, async () => {
+  inFull.it("finishes a trigger's other files, and leaves them there without taking them again", SLOW, async () => {
     const server = await proftpd();
     const site = await pullingSite(server, {}, { ...STATE, trigger: ".EOB" });
     const sent = ["day/1.txt", "day/2.txt"].map((name) => offer(server, name, goodFile()));
@@ -113,7 +112,7 @@ describeWith([SSHD, PROFTPD], "a pull that is killed", () => {
   });
 });
 
-describeWith([SSHD], "a file that is still growing", () => {
+inFull.describeWith([SSHD], "a file that is still growing", () => {
   it.each([
     ["all the time", () => true, Date.now() / 1000],
     ["during its download, although its time is old", isDownloading, 1000],
@@ -150,7 +149,7 @@ describeWith([SSHD], "a file that is still growing", () => {
   });
 });
 
-describeWith([SSHD, PROFTPD], "a server that fails", () => {
+inFull.describeWith([SSHD, PROFTPD], "a server that fails", () => {
   it("midway through a download leaves no part of the file, and the next pull takes all in order", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "delete" });
@@ -184,7 +183,7 @@ describeWith([SSHD, PROFTPD], "a server that fails", () => {
     expect([await faultsOf(site), hashesIn(site), namesOn(server)]).toEqual([[], [sha256(sent)], []]);
   });
 
-  it("to keep a file while it is read loses nothing", async () => {
+  it("to keep a file once it is being read has it taken all the same", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "delete" });
     const sent = offer(server, "once.txt", largeFile());
@@ -196,7 +195,7 @@ describeWith([SSHD, PROFTPD], "a server that fails", () => {
     ["OpenSSH", "delete", () => openssh({ sftpOptions: "-P remove" })],
     ["ProFTPD", "delete", () => proftpd({ more: deny("DELE") })],
     ["ProFTPD", "move", () => proftpd({ more: deny("RNFR RNTO") })],
-  ])("as %s to %s is a problem, doubles nothing, and loses no replacement", async (_, after, serve) => {
+  ])("like %s, by refusing to %s, is a problem, doubles nothing, and loses no replacement", async (_, after, serve) => {
     const refusing = await serve();
     const site = await pullingSite(refusing, { after });
     const sent = ["a.txt", "b.txt"].map((name) => offer(refusing, name, goodFile(), 1000));
@@ -220,6 +219,40 @@ describeWith([SSHD, PROFTPD], "a server that fails", () => {
     expect(await faultsOf(site)).toEqual([expect.stringMatching(/^secret\.txt cannot be fetched.*out of order/)]);
     server.configure([]);
     expect([await faultsOf(site), site.statuses()]).toEqual([[], ["open.txt processed", "secret.txt processed"]]);
+  });
+
+  it("to send as many bytes as it lists has no part of the file taken", async () => {
+    const server = await openssh();
+    const site = await pullingSite(server, { after: "delete" });
+    offer(server, "short.txt", "12345");
+    const { list, stat } = SftpRemote.prototype;
+    const longer = (entry) => ({ ...entry, size: entry.size + 1 });
+    const spies = [
+      vi.spyOn(SftpRemote.prototype, "list").mockImplementation(async function (folder) {
+        return (await list.call(this, folder)).map(longer);
+      }),
+      vi.spyOn(SftpRemote.prototype, "stat").mockImplementation(async function (path) {
+        return longer(await stat.call(this, path));
+      }),
+    ];
+    const faults = await faultsOf(site).finally(() => spies.forEach((spy) => spy.mockRestore()));
+    expect(faults).toEqual([expect.stringContaining("lists 6 bytes, and sends 5")]);
+    expect([site.statuses(), namesOn(server)]).toEqual([[], ["short.txt"]]);
+  });
+
+  it("to give one file's time, or the same time as its listing, is pulled from all the same", async () => {
+    for (const options of [{ sftpOptions: "-P stat,lstat,fstat" }, {}]) {
+      const server = await openssh(options);
+      const site = await pullingSite(server, { after: "delete" });
+      const sent = offer(server, "a.txt", goodFile());
+      const { stat } = SftpRemote.prototype;
+      const spy = vi.spyOn(SftpRemote.prototype, "stat").mockImplementation(async function (path) {
+        const stats = await stat.call(this, path);
+        return stats && { ...stats, modifiedAt: stats.modifiedAt + 1000 };
+      });
+      const faults = await faultsOf(site).finally(() => spy.mockRestore());
+      expect([faults, hashesIn(site), namesOn(server)]).toEqual([[], [sha256(sent)], []]);
+    }
   });
 
   it("by stalling delays neither another partner nor the stop", async () => {

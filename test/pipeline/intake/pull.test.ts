@@ -1,6 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
+import { SitePaths } from "../../../dist/config/paths.js";
+import { markRestored } from "../../../dist/pipeline/outbox/restored.js";
 import { serveHere } from "../../support/daemon.js";
 import { STATE } from "../../support/ebt-files.js";
 import { batchOf, renewal, SUBMITTER } from "../../support/edits-files.js";
@@ -205,6 +207,21 @@ describeWith([SSHD], "a pull", () => {
     site.configure(({ partners: [partner] }) => delete partner.pull);
     await site.run("sweep");
     expect(pullProblems(site)).toEqual([]);
+  });
+
+  it("after a restore fetches what the backup lacks, and tells the operators", async () => {
+    const server = await openssh();
+    const site = await pullingSite(server);
+    offer(server, "before.txt", goodFile());
+    await pull(site);
+    await site.close();
+    const copy = site.copy();
+    offer(server, "after.txt", goodFile());
+    await pull(site);
+
+    await markRestored(new SitePaths(copy.root));
+    expect(await pull(copy)).toEqual(["after.txt"]);
+    expect((await copy.mails()).map(({ text }) => text).join()).toContain("mdhs: they are fetched and answered again");
   });
 
   it("refuses to move files into the folder that they are in", async () => {

@@ -54,7 +54,12 @@ export async function fetchBatch(context: PullContext, batch: FarBatch, seen: Lo
 }
 
 /** What to remember of an arrival that the hub has pushed there itself, or that has only been touched. */
-function rowsIfNotNew(arrival: FarArrival, hashes: Map<string, string>, { known, own }: Look, { isTriggered }: { isTriggered: boolean }): Row[] | undefined {
+function rowsIfNotNew(
+  arrival: FarArrival,
+  hashes: Map<string, string>,
+  { known, own }: Look,
+  { isTriggered }: { isTriggered: boolean },
+): Row[] | undefined {
   const mayBeTouched = isSameSet(arrival, known);
   const rows: Row[] = [];
   for (const file of arrival.files) {

@@ -43,7 +43,7 @@ export class Puller {
   private readonly fileRetries = new Map<string, FileRetries>();
   /** For each partner with a timer, its `pull` settings as JSON. */
   private readonly scheduled = new Map<string, string>();
-  /** The partners whose server has refused the password. Frequent tries could lock the account. */
+  /** The partners whose server has refused the password. Any command ends a back-off, and tries could lock the account. */
   private readonly refused = new Set<string>();
 
   constructor(
@@ -113,9 +113,7 @@ export class Puller {
       const partner = leased.site.config.partners.get(partnerId);
       if (!isPulled(partner) || deps.stopSignal.aborted) return;
       wasTried = true;
-      problems = await this.pullUnder(leased, partner, command?.clock ?? deps.clock, {
-        ignoreWaits: command !== undefined,
-      });
+      problems = await this.pullUnder(leased, partner, { ignoreWaits: isAsked });
     };
     // The pull that this one queued behind may have failed.
     if (isAsked) deps.retries.endWaiting(attempt);

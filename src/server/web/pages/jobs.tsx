@@ -34,9 +34,16 @@ async function sendJobs(reply: FastifyReply, context: RequestContext): Promise<F
     title: "Jobs",
     lead: "Each job covers the period up to its latest cut-off. Running it again does not send duplicates.",
     actions: isOperator && (
-      <ActionButton context={context} action="/jobs/sweep/run">
-        Process waiting files and retry deliveries
-      </ActionButton>
+      <>
+        <ActionButton context={context} action="/jobs/sweep/run">
+          Process waiting files and retry deliveries
+        </ActionButton>
+        {[...context.config.partners.values()].some(({ pull }) => pull) && (
+          <ActionButton context={context} action="/jobs/pull/run">
+            Pull from partners' servers
+          </ActionButton>
+        )}
+      </>
     ),
     children: (
       <Card>

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import type { Pull } from "../../../config/pull.js";
 import type { Partner } from "../../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
 import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
@@ -38,7 +39,7 @@ async function hubKey({ web }: RequestContext): Promise<VNode | undefined> {
 export async function connectionCard(context: RequestContext, partner: Partner): Promise<VNode> {
   const { config, web } = context;
   const { keys } = web.hub.site;
-  const { sendsTo, fetchesFrom, trigger, encryption, push, allowFrom, email } = shownPartner(partner);
+  const { sendsTo, fetchesFrom, trigger, encryption, push, pull, allowFrom, email } = shownPartner(partner);
   const { enabled, hostKeys } = config.sftp;
   const fingerprints = (lines: string[]): VNode[] =>
     lines.map(parseHostKeyPin).map(({ type, fingerprint }) => (
@@ -61,6 +62,7 @@ export async function connectionCard(context: RequestContext, partner: Partner):
           "Log-in keys": partner.sshKeys.length > 0 && fingerprints(partner.sshKeys),
           "Allowed from": allowFrom.join(", "),
           "Sends to": sendsTo.join(", ") + (trigger ? `, with a ${trigger} trigger last` : ""),
+          "Pulled from": partner.pull && `${pull ?? ""}, in ${partner.pull.folder}, ${describePull(partner.pull)}`,
           Outputs: push ? `Pushed to ${push}` : `Fetched from ${fetchesFrom.join(", ")}`,
           Encryption: pgpKey
             ? `PGP, to the key ${pgpKey.fingerprint}, which ${describeExpiry(pgpKey)}`
@@ -71,4 +73,9 @@ export async function connectionCard(context: RequestContext, partner: Partner):
       />
     </Card>
   );
+}
+
+function describePull({ everySeconds, after, moveTo }: Pull): string {
+  const fate = { delete: "deleted", move: `moved to ${moveTo}`, leave: "left there" }[after];
+  return `every ${everySeconds} s. Fetched files are ${fate}`;
 }

@@ -146,6 +146,7 @@ export const partnerSchema = z
     trigger: z.string().nullable(),
     encryption: z.enum(["pgp", "aes", "none"]),
     push: z.string().nullable(),
+    pull: z.string().nullable(),
     allowFrom: z.array(z.string()),
     email: z.array(z.string()),
   })

@@ -53,7 +53,7 @@ export function listPartners(
 }
 
 export function shownPartner(partner: Partner): ShownPartner {
-  const { id, exchange, role, allowFrom, email, push } = partner;
+  const { id, exchange, role, allowFrom, email, push, pull } = partner;
   const { folders } = roleOf(partner);
   return {
     id,
@@ -64,6 +64,7 @@ export function shownPartner(partner: Partner): ShownPartner {
     trigger: folders.find(({ inbox }) => inbox?.batchTrigger)?.inbox?.batchTrigger ?? partner.trigger ?? null,
     encryption: partner.pgpKey ? "pgp" : partner.aesKey ? "aes" : "none",
     push: push ? `${push.user}@${push.host}:${push.port}` : null,
+    pull: pull ? `${pull.user}@${pull.host}:${pull.port}` : null,
     allowFrom,
     email,
   };
