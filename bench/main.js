@@ -9,6 +9,7 @@ import { aesCrypt } from "./peers/aes-crypt.js";
 import { applyBenefits, listing, twelveMonths } from "./peers/apply-benefits.js";
 import { idle } from "./peers/idle.js";
 import { manyPartners } from "./peers/many-partners.js";
+import { pull } from "./peers/pull.js";
 import { largeResponse, response } from "./peers/response.js";
 import { smallBatch } from "./peers/small-batch.js";
 import { startUp } from "./peers/start-up.js";
@@ -20,6 +21,7 @@ import { responder } from "./responder.js";
 
 const againstPeers = {
   transfers,
+  pull,
   "many-partners": manyPartners,
   response,
   "large-response": largeResponse,
