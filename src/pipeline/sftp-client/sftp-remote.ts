@@ -1,11 +1,13 @@
 import { createHash } from "node:crypto";
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream } from "node:fs";
 import { stat as localStat } from "node:fs/promises";
 import { posix } from "node:path";
-import { Writable } from "node:stream";
-import { pipeline } from "node:stream/promises";
+import { Readable } from "node:stream";
+import { finished, pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import ssh2, { type SFTPWrapper, type Stats } from "ssh2";
+import { measureWhile } from "../../system/bytes.js";
+import { writeSynced } from "../../system/durable.js";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
 import { readAhead } from "./read-ahead.js";
@@ -13,7 +15,7 @@ import { describeEntry, oldestFirst, statsOf, type ListedEntry } from "./remote-
 import type { RemoteSession } from "./remote-login.js";
 import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
 import type { RemoteDigest, RemoteEntry, RemoteServer, RemoteSize, RemoteStats } from "./remote-server.js";
-import { maxReadBytes } from "./ssh2-workarounds.js";
+import { maxReadBytes, readWithoutCopy } from "./ssh2-workarounds.js";
 
 const STATUS = ssh2.utils.sftp.STATUS_CODE;
 
@@ -22,7 +24,6 @@ const WRITE_BYTES = 31 * 1024;
 const WRITES_IN_FLIGHT = 64;
 /** ssh2 takes no reply over 256 KiB, whatever limit a server announces. */
 const MAX_READ_BYTES = 252 * 1024;
-const WRITE_BUFFER_BYTES = 4 * 1024 * 1024;
 /** A listing is held in memory, and a faulty server may never end one. */
 const MAX_ENTRIES = 500_000;
 const MAX_QUOTED_CHARACTERS = 200;
@@ -88,12 +89,11 @@ export class SftpRemote implements RemoteServer {
   }
 
   download(path: string, localPath: string, maxBytes = Infinity): Promise<RemoteDigest> {
-    const options = { mode: 0o600, flush: true, highWaterMark: WRITE_BUFFER_BYTES };
-    return digestInto(createWriteStream(localPath, options), this.contentOf(path), maxBytes);
+    return digestWhile(this.contentOf(path), maxBytes, (bytes) => writeSynced(localPath, bytes, 0o600));
   }
 
   digestOf(path: string, maxBytes = Infinity): Promise<RemoteDigest> {
-    return digestInto(new Writable({ write: (_chunk, _encoding, done) => done() }), this.contentOf(path), maxBytes);
+    return digestWhile(this.contentOf(path), maxBytes, (bytes) => finished(Readable.from(bytes).resume()));
   }
 
   async matches(path: string, localPath: string, length?: number): Promise<boolean> {
@@ -220,12 +220,10 @@ export class SftpRemote implements RemoteServer {
   }
 
   private async *contentOf(path: string): AsyncGenerator<Buffer> {
-    const [what, read] = [`download ${path}`, promisify(this.sftp.read.bind(this.sftp))];
+    const what = `download ${path}`;
     const handle = await this.open(what, path, "r");
-    const readAt = async (offset: number, length: number): Promise<Buffer> => {
-      const chunk = Buffer.allocUnsafe(length);
-      return chunk.subarray(0, await this.ask(what, () => read(handle, chunk, 0, length, offset)));
-    };
+    const readAt = (offset: number, length: number): Promise<Buffer> =>
+      this.ask(what, () => readWithoutCopy(this.sftp, handle, offset, length));
     try {
       yield* readAhead(readAt, Math.min(maxReadBytes(this.sftp), MAX_READ_BYTES));
     } finally {
@@ -254,19 +252,21 @@ export class SftpRemote implements RemoteServer {
   }
 }
 
-async function digestInto(target: Writable, content: AsyncIterable<Buffer>, maxBytes: number): Promise<RemoteDigest> {
-  const hash = createHash("sha256");
+async function digestWhile(
+  content: AsyncIterable<Buffer>,
+  maxBytes: number,
+  consume: (bytes: AsyncGenerator<Buffer>) => Promise<void>,
+): Promise<RemoteDigest> {
   let size = 0;
-  async function* counted(): AsyncGenerator<Buffer> {
+  async function* limited(): AsyncGenerator<Buffer> {
     for await (const chunk of content) {
       size += chunk.length;
       if (size > maxBytes) return;
-      hash.update(chunk);
       yield chunk;
     }
   }
-  await pipeline(counted, target);
-  return size > maxBytes ? "too-large" : { size, sha256: hash.digest("hex") };
+  const digest = await measureWhile(limited(), consume);
+  return size > maxBytes ? "too-large" : digest;
 }
 
 /** The server's text often names the cause, such as a quota. ssh2-sftp-client marks the errors that it rewords. */

@@ -33,6 +33,7 @@ interface Channel {
   outgoing: { id: number; state: string };
 }
 
+const SSH_FX_EOF = 1;
 const SSH_MSG_EXT_INFO = 7;
 const SSH_MSG_KEXINIT = 20;
 /** Between KEXINIT and this lie the messages of key exchange and of log-in. */
@@ -155,6 +156,33 @@ export function offersExtension(sftp: SFTPWrapper, name: string): boolean {
 /** The longest read that ssh2 sends as one request. It sends the parts of a longer one in turn, which is slow. */
 export function maxReadBytes(sftp: SFTPWrapper): number {
   return (sftp as unknown as { _maxReadLen: number })._maxReadLen;
+}
+
+interface ReadInternals {
+  _writeReqid: number;
+  _requests: Record<number, { cb: (error?: Error & { code?: number }, data?: Buffer) => void }>;
+}
+
+/** `read` insists on a buffer, which `readWithoutCopy` never lets it fill. */
+let unusedBuffer = Buffer.alloc(0);
+
+/**
+ * Returns the reply's own bytes, and none at the end of the file. ssh2 would copy them to a buffer that was made before
+ * the request, and so has become old garbage, which is slow to collect. `length` is at most `maxReadBytes`.
+ */
+export function readWithoutCopy(sftp: SFTPWrapper, handle: Buffer, offset: number, length: number): Promise<Buffer> {
+  const internals = sftp as unknown as ReadInternals;
+  if (unusedBuffer.length < length) unusedBuffer = Buffer.alloc(length);
+  return new Promise((resolve, reject) => {
+    sftp.read(handle, unusedBuffer, 0, length, offset, () => undefined);
+    internals._requests[internals._writeReqid] = {
+      cb: (error, data = Buffer.alloc(0)) => {
+        if (error && error.code !== SSH_FX_EOF) reject(error);
+        else if (data.length > length) reject(new Error("the server sent more than was asked for"));
+        else resolve(data);
+      },
+    };
+  });
 }
 
 /** Counts the replies that wait for the client to open its window. ssh2 would buffer them without limit. */
