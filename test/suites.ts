@@ -52,6 +52,7 @@ export const SLOW = [
   "test/exchanges/feeds/one-verdict.test.ts",
   "test/fuzz/xml-pieces.test.ts",
   "test/operations/postgres-site.test.ts",
+  "test/pipeline/archives.test.ts",
   "test/pipeline/cluster/paused-node.test.ts",
   "test/pipeline/cluster/queue.test.ts",
   "test/pipeline/cluster/two-nodes.test.ts",

@@ -50,6 +50,7 @@ export async function showFile({ db, config }: Reader, id: string, { json }: Fil
   const [hold, ahead] = [await findHold(db, id), await heldAhead(db, file)];
   const approvers = hold?.decision ? hold.approvers : approversOf(hold, config, file.partner);
   const reversal = await findReversal(db, file);
+  const members = await db.selectFrom("files").selectAll().where("archive_id", "=", id).orderBy("position").execute();
   if (json) {
     const findings: object[] = [];
     for await (const batch of findingsOf(db, id)) findings.push(...batch.map(findingJson));
@@ -59,6 +60,7 @@ export async function showFile({ db, config }: Reader, id: string, { json }: Fil
       hold: hold && holdJson(hold, approvers),
       waitsBehind: ahead?.id,
       reversal,
+      members: members.length > 0 ? members.map(fileJson) : undefined,
       findings,
     });
   }
@@ -71,6 +73,9 @@ export async function showFile({ db, config }: Reader, id: string, { json }: Fil
       file.direction === "in" ? "From" : "To",
       `${file.partner}, ${file.direction === "in" ? "at" : "made at"} ${file.created_at}`,
     ],
+    ...(file.archive_id ? [["Came in", `the zip archive ${file.archive_id}`]] : []),
+    ...(file.unpacked_name ? [["Unpacked to", file.unpacked_name]] : []),
+    ...members.map((member) => ["Unpacked to", `${member.id}  ${member.name}: ${describeStatus(member)}`]),
     ["Format", file.format ?? "unknown"],
     ["Status", waits ? `waiting for a business day, until ${file.due_at}` : describeStatus(file)],
     ...(file.unconfirmed ? [["Unconfirmed", `the hub does not know whether ${file.partner} has it. Ask them`]] : []),

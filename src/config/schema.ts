@@ -11,6 +11,7 @@ const { choice, flag, list, section, size, text, wholeNumber } = value;
 export const limitsSchema = section({
   uploadBytes: size.prefault("2 GiB"),
   plaintextBytes: size.prefault("2 GiB"),
+  archiveFiles: wholeNumber(1).default(10_000),
   xmlBytes: size.prefault("64 MiB"),
   xmlDepth: wholeNumber(1, 250).default(32),
   recordBytes: size.prefault("64 KiB"),

@@ -2,7 +2,7 @@
 // Each nonce holds the chunk's number and whether it is the last, so no chunk can be moved, dropped or truncated undetected.
 import { hkdfSync, randomBytes } from "node:crypto";
 import { open } from "node:fs/promises";
-import { ByteReader, type Bytes } from "../system/bytes.js";
+import { ByteReader, type Bytes, type Source } from "../system/bytes.js";
 import { noteStreamed } from "../system/spent-buffers.js";
 import { decrypt, encrypt, GCM_TAG, SealError, type Keyring } from "./keyring.js";
 
@@ -59,6 +59,14 @@ export async function* readSealedFile(path: string, keyring: Keyring, start = 0)
   } finally {
     await file.close();
   }
+}
+
+export function sealedSource(
+  { name, size, path }: { name: string; size: number; path: string },
+  keyring: Keyring,
+): Source {
+  const readFrom = (start: number): Bytes => readSealedFile(path, keyring, start);
+  return { name, size, read: () => readFrom(0), readFrom };
 }
 
 export async function sealingKeyIdOf(path: string): Promise<number> {

@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { Contents, type Ways } from "../contract/contents.js";
 import type { Keyring } from "../crypto/keyring.js";
 import { isAmong } from "../store/bulk.js";
-import { partsOf } from "../store/files.js";
+import { queuePosition, sentPartsOf } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { verdictSql } from "../store/verdict.js";
 
@@ -33,7 +33,7 @@ export async function awaitCorrection(db: Db, keyring: Keyring, file: FileRow, c
   await db.deleteFrom("corrections").where("file_id", "=", file.id).execute();
   await db
     .insertInto("corrections")
-    .values({ file_id: file.id, partner: file.partner, position: file.position, ways })
+    .values({ file_id: file.id, partner: file.partner, position: queuePosition(file), ways })
     .execute();
 }
 
@@ -48,7 +48,7 @@ export async function correctedBy(db: Db, keyring: Keyring, file: FileRow, conte
     // An empty file replaces no records, whatever its name or number.
     if (ways.records && file.accepted === 0) continue;
     // An old file that is replayed shares its name with later ones by chance.
-    const own = position < file.position ? [...bytes, ...names] : bytes;
+    const own = position < queuePosition(file) ? [...bytes, ...names] : bytes;
     const isMet = (key: string): boolean => contents.has(key) || own.includes(key);
     if (!Object.values(ways).some((keys) => keys.some(isMet))) continue;
     const left = Object.entries(ways).map(([way, keys]) => [way, keys.filter((key) => !isMet(key))] as const);
@@ -78,8 +78,8 @@ function nameKey({ folder, name, format }: FileRow): string {
   return JSON.stringify(["name", folder, plainName(name), format]);
 }
 
-async function bytesKeys(db: Db, { id }: FileRow): Promise<string[]> {
-  const hashes = (await partsOf(db, id)).map(({ sha256 }) => sha256);
+async function bytesKeys(db: Db, file: FileRow): Promise<string[]> {
+  const hashes = (await sentPartsOf(db, file)).map(({ sha256 }) => sha256);
   return hashes.length > 0 ? [`bytes ${createHash("sha256").update(hashes.join()).digest("hex")}`] : [];
 }
 

@@ -19,6 +19,10 @@ export interface FileJson extends Pick<
   unconfirmed?: true;
   /** Present if an operator has reversed the file. */
   reversedAt?: string;
+  /** Present for one of several files of a zip: the zip's id. */
+  archiveId?: string;
+  /** Present for an archive that was handled as the one file or batch in it: that one's name. */
+  unpackedName?: string;
   /** These are present for an output. The size and hash are of the bytes that the partner gets. */
   collection?: CollectionState;
   deliveredAt?: string | null;
@@ -49,6 +53,8 @@ export function fileJson(file: FileRow): FileJson {
     ...times,
     ...(file.unconfirmed ? { unconfirmed: true } : {}),
     ...(file.reversed_at ? { reversedAt: file.reversed_at } : {}),
+    ...(file.archive_id ? { archiveId: file.archive_id } : {}),
+    ...(file.unpacked_name ? { unpackedName: file.unpacked_name } : {}),
     ...(direction === "out" ? deliveryJson(file) : {}),
   };
 }

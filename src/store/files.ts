@@ -37,6 +37,28 @@ export function partsOf(db: Db, fileId: string): Promise<PartsTable[]> {
   return parts.where("position", ">=", 0).orderBy("position").execute();
 }
 
+/** An arrival as it came. */
+export async function sentPartsOf(db: Db, { id, is_folder }: FileRow): Promise<PartsTable[]> {
+  return (await partsOf(db, id)).slice(0, is_folder ? undefined : 1);
+}
+
+/**
+ * What an arrival's handler was given, in the same order, each before any decryption. Of an unpacked archive these are
+ * the parts after the archive itself.
+ */
+export async function contentPartsOf(db: Db, fileId: string): Promise<PartsTable[]> {
+  const file = await findFile(db, fileId);
+  if (!file) return [];
+  return file.unpacked_name === null ? sentPartsOf(db, file) : (await partsOf(db, fileId)).slice(1);
+}
+
+/** An arrival's place in the order of processing. A zip's files all have the zip's. */
+export function queuePosition(file: Pick<FileRow, "position" | "archive_position">): number {
+  return file.archive_position ?? file.position;
+}
+
+const QUEUE_POSITION = sql`coalesce(archive_position, position)`;
+
 /** An output as it was delivered, where encryption made that differ from its content. They count down from -1. */
 export function copiesOf(db: Db, fileId: string): Promise<PartsTable[]> {
   return db.selectFrom("parts").selectAll().where("file_id", "=", fileId).where("position", "<", 0).execute();
@@ -91,7 +113,7 @@ export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
   const index = sql.raw(isPostgres(db) ? "" : "indexed by files_unfinished");
   const first = (where: RawBuilder<unknown>): RawBuilder<number> =>
     sql`(select position from files ${index} where direction = 'in' and status in ('waiting', 'processing') and ${where}
-      order by partner, position limit 1)`;
+      order by partner, ${QUEUE_POSITION}, position limit 1)`;
   const oldest =
     partnerId === undefined
       ? sql<number>`(with recursive oldest (position) as (
@@ -102,7 +124,7 @@ export function nextArrivals(db: Db, partnerId?: string): Promise<FileRow[]> {
       : first(sql`partner = ${partnerId}`);
   const held = db.selectFrom("files").select("partner").where("status", "=", "held");
   const next = db.selectFrom("files").selectAll().where("position", "in", oldest).where("partner", "not in", held);
-  return next.orderBy("position").execute();
+  return next.orderBy(QUEUE_POSITION).execute();
 }
 
 export async function* findingsOf(db: Db, fileId: string): AsyncGenerator<Finding[]> {

@@ -349,6 +349,18 @@ export const pipelineMigrations: Record<string, Migration> = {
         text: ["partner", "name", "version", "sha256?", "file_id", "batch_folder?", "unseen_since?"],
       }),
   },
+  "core-024": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table files add column unpacked_name text`.execute(db);
+      await sql`alter table files add column archive_id text`.execute(db);
+      await sql`alter table files add column archive_position bigint`.execute(db);
+      await sql`alter table files add column archive_encrypted integer not null default 0`.execute(db);
+      await sql`create index files_by_archive on files (archive_id, position) where archive_id is not null`.execute(db);
+      await sql`drop index files_unfinished`.execute(db);
+      await sql`create index files_unfinished on files (partner, coalesce(archive_position, position), position)
+        where direction = 'in' and status in ('waiting', 'processing')`.execute(db);
+    },
+  },
   "core-025": {
     async up(db: Kysely<unknown>) {
       await sql`alter table files add column delivery_options text`.execute(db);

@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { open, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Keyring } from "../crypto/keyring.js";
-import { readSealedFile, seal } from "../crypto/sealed-file.js";
+import { seal, sealedSource } from "../crypto/sealed-file.js";
 import { ByteReader, type Bytes, type Source } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
 import { randomId } from "../system/durable.js";
@@ -73,7 +73,7 @@ export class Scratch {
     } finally {
       await file.close();
     }
-    return { name, size, path, read: () => readSealedFile(path, this.keyring) };
+    return { ...sealedSource({ name, size, path }, this.keyring), path };
   }
 
   async remove(): Promise<void> {

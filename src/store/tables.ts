@@ -34,6 +34,12 @@ export interface FilesTable {
   has_errors: Generated<number>;
   /** For an arrival: 1 where it is a folder. */
   is_folder: number;
+  /** For an archive that was handled as one file or batch: that one's name. See `contentPartsOf`. */
+  unpacked_name: string | null;
+  /** For one of several files of a zip: the zip's id and position, and 1 where the zip was encrypted. */
+  archive_id: string | null;
+  archive_position: number | null;
+  archive_encrypted: Generated<number>;
   /** For an arrival: its `Trigger` as JSON, until the marker has answered it. */
   open_trigger: string | null;
   /** For an output: the id of the arrival, or the name of the job, that made it. */

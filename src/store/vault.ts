@@ -1,12 +1,12 @@
 import { rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Keyring } from "../crypto/keyring.js";
-import { readSealedFile, seal, sealingKeyIdOf } from "../crypto/sealed-file.js";
+import { readSealedFile, seal, sealedSource, sealingKeyIdOf } from "../crypto/sealed-file.js";
 import { measureWhile, type Bytes, type Source } from "../system/bytes.js";
 import { makeFolder, syncFolder, removeAndWrite, writeWhole } from "../system/durable.js";
 import type { PartsTable } from "./tables.js";
 
-type PartKey = Pick<PartsTable, "file_id" | "position">;
+export type PartKey = Pick<PartsTable, "file_id" | "position">;
 
 /** Holds every arrival as it came and every output as it was made, sealed. A part counts once the store lists it. */
 export class Vault {
@@ -26,7 +26,7 @@ export class Vault {
   }
 
   source(part: PartsTable): Source {
-    return { name: part.name, size: part.size, read: () => readSealedFile(this.pathOf(part), this.keyring) };
+    return sealedSource({ ...part, path: this.pathOf(part) }, this.keyring);
   }
 
   /** Returns false if it is already sealed with the newest key. */

@@ -14,6 +14,8 @@ export interface Source {
   name: string;
   size: number;
   read(): Bytes;
+  /** Present if it can start anywhere without reading what comes before. Use it through `readRange`. */
+  readFrom?: (start: number) => Bytes;
 }
 
 export async function fileSource(path: string): Promise<Source> {
@@ -27,7 +29,19 @@ export async function fileSource(path: string): Promise<Source> {
       reportProgress(`reading ${name}`, stream.bytesRead, size);
     }
   }
-  return { name, size, read };
+  return { name, size, read, readFrom: (start) => createReadStream(path, { start }) };
+}
+
+/** Ends early where the source does. */
+export async function* readRange(source: Source, start: number, length = Infinity): AsyncGenerator<Buffer> {
+  const end = Math.min(start + length, source.size);
+  if (start >= end) return;
+  let at = source.readFrom ? start : 0;
+  for await (const chunk of source.readFrom?.(start) ?? source.read()) {
+    if (at + chunk.length > start) yield chunk.subarray(Math.max(0, start - at), end - at);
+    at += chunk.length;
+    if (at >= end) return;
+  }
 }
 
 export function bufferSource(name: string, content: Buffer): Source {

@@ -43,6 +43,9 @@ export const HOLD_CRASH_POINTS = [
   "action.done",
 ] as const;
 
+/** The steps of a zip that becomes several arrivals. Each of those then goes through the usual ones. */
+export const SPLIT_CRASH_POINTS = ["split.written", "split.applied", "split.done"] as const;
+
 /** After the last, a reversal's lists are published like any output. */
 export const REVERSAL_CRASH_POINTS = ["reverse.applied", "action.done"] as const;
 
@@ -57,6 +60,7 @@ export function crashPoint(
     | typeof CRASH_POINTS
     | typeof DELIVERY_CRASH_POINTS
     | typeof HOLD_CRASH_POINTS
+    | typeof SPLIT_CRASH_POINTS
     | typeof REVERSAL_CRASH_POINTS
     | typeof PULL_CRASH_POINTS
   )[number],

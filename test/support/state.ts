@@ -26,6 +26,7 @@ function unrepeatable(table, row) {
   const isSet = (column) => [column, row[column] !== null];
   return {
     position: undefined,
+    archive_position: undefined,
     ...Object.fromEntries(["delivered_bytes", "delivered_sha256", "stamp", "open_trigger"].map(isSet)),
   };
 }

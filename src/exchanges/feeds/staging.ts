@@ -2,7 +2,7 @@ import { basename } from "node:path/posix";
 import type { Commit, Output } from "../../contract/commit.js";
 import { ANY_FILE, type Arrival, type ReadContext } from "../../contract/exchange.js";
 import { nextSequenceNumber } from "../../store/counters.js";
-import { partsOf } from "../../store/files.js";
+import { contentPartsOf } from "../../store/files.js";
 import type { Bytes, Source } from "../../system/bytes.js";
 import { groupBy } from "../../system/collections.js";
 import { counted } from "../../system/text.js";
@@ -83,7 +83,7 @@ export class Staging {
       await commit.send({ ...output, format: made.format, records: made.records, content: made.source.read() });
       return;
     }
-    const [part] = await partsOf(commit.db, arrival.id);
+    const [part] = await contentPartsOf(commit.db, arrival.id);
     if (!part) throw new Error(`The vault lists nothing for ${arrival.id}.`);
     await commit.forward({ ...output, format: ANY_FILE }, { part, sender: arrival.partner.id });
   }

@@ -1,10 +1,11 @@
 import type { Partner } from "../../config/schema.js";
-import { readSealedFile } from "../../crypto/sealed-file.js";
+import { checkMembers, refusedAs } from "../../contract/checked-content.js";
+import { sealedSource } from "../../crypto/sealed-file.js";
 import type { TaskContext } from "./task-context.js";
 import type { Checked, CheckInput, Format } from "../../contract/exchange.js";
 import { formatsOf, formatsSentBy, inboxOf } from "../../exchanges/index.js";
 import type { Excerpt } from "../../records/excerpts.js";
-import { findingOf, rejectedOutcome, type Finding } from "../../records/findings.js";
+import { findingOf, type Finding } from "../../records/findings.js";
 import { readOpening } from "../../records/lines.js";
 import type { Source } from "../../system/bytes.js";
 import { groupBy, sumOf } from "../../system/collections.js";
@@ -12,8 +13,7 @@ import { Refusal } from "../../system/errors.js";
 import { requireChildProcess } from "../../system/child-process-needed.js";
 import { oneOf, plural } from "../../system/text.js";
 import { LARGE_FILE_BYTES } from "./admission.js";
-import { plaintextOf } from "./plaintext.js";
-import { refuseWrapped } from "./wrappers.js";
+import { unwrap, unwrapMember, type Plaintext, type UnwrapContext } from "./unwrap.js";
 
 export interface DryRun {
   partnerId: string;
@@ -44,10 +44,7 @@ interface Wrapping {
  */
 export async function checkAsDryRun(context: TaskContext, dryRun: DryRun): Promise<DryRunResult> {
   const wrapping: Wrapping = { warnings: [] };
-  const content = await check(context, dryRun, wrapping).catch((error: unknown): Checked => {
-    if (!(error instanceof Refusal)) throw error;
-    return { ...rejectedOutcome(null), findings: [findingOf(error)] };
-  });
+  const content = await check(context, dryRun, wrapping).catch(refusedAs(null));
   const checked = wrapping.notEncrypted ? rejectedAsPlain(content, wrapping.notEncrypted) : content;
   const findings = wrapping.warnings.concat(checked.findings);
   return { ...checked, findings: findings.slice(0, MAX_FINDINGS), findingCount: findings.length };
@@ -68,58 +65,48 @@ function rejectedAsPlain({ format, verdict, counts, findings }: Checked, refusal
 }
 
 async function check(context: TaskContext, dryRun: DryRun, wrapping: Wrapping): Promise<Checked> {
-  const { site, clock } = context;
+  const { site, scratch } = context;
   const partner = site.partner(dryRun.partnerId);
   const isFolder = dryRun.batchName !== undefined;
   if (!isFolder && dryRun.files.length > 1) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
-  const sent = { name: dryRun.files[0]?.name ?? "" };
-  const { anyBytes = false } = (await inboxOf(partner)?.inbox?.handler())?.unwrapping?.({ partner, ...sent }) ?? {};
-  const files = await plaintexts(context, dryRun, wrapping, anyBytes);
-  // A check keeps all its findings in memory.
+  const inbox = inboxOf(partner)?.inbox;
+  const unwrapping: UnwrapContext = {
+    ...{ site, scratch, partner },
+    handler: await inbox?.handler(),
+    takesBatches: inbox?.batchTrigger !== undefined,
+    warn: (finding) => wrapping.warnings.push(finding),
+    onNotEncrypted: (refusal, file) => (wrapping.notEncrypted ??= { ...findingOf(refusal), file }),
+  };
+  const files = dryRun.files.map((file) => sealedSource(file, site.keyring));
+  const name = dryRun.batchName ?? files[0]?.name ?? "";
+  const content = await unwrap(unwrapping, { name, isFolder, files });
+  if ("files" in content) return checkPlaintext(context, partner, content);
+  requireRoomFor(content.members);
+  const inside = { archiveName: name, isFolder: false, wasEncrypted: content.wasEncrypted };
+  return checkMembers(content.members, async (member) => {
+    const sent = { ...inside, name: member.name, files: [member] };
+    return checkPlaintext(context, partner, await unwrapMember(unwrapping, sent, member));
+  });
+}
+
+/** A check keeps all its findings in memory. */
+function requireRoomFor(files: Source[]): void {
   if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireChildProcess();
+}
+
+async function checkPlaintext({ site, clock }: TaskContext, partner: Partner, content: Plaintext): Promise<Checked> {
+  const { files, isFolder } = content;
+  requireRoomFor(files);
   const [first] = files;
-  if (!first || (first.size === 0 && !isFolder && !anyBytes)) throw new Refusal("EMPTY_FILE", "The file is empty.");
-  if (!isFolder && !anyBytes) await refuseWrapped(first);
-  const sendable = await formatsSentBy(partner, site.paths.root, sent);
+  if (!first) throw new Refusal("EMPTY_FILE", "The file is empty.");
+  const sendable = await formatsSentBy(partner, site.paths.root, content);
   const format = isFolder ? folderFormat(sendable) : await fileFormat(partner, sendable, first);
   const { config } = site;
   const options = { strict: partner.strict, limits: config.limits, now: clock.now(), sender: { partner, config } };
-  const input = { name: dryRun.batchName ?? first.name, isFolder, files };
+  const input = { name: isFolder ? content.name : first.name, isFolder, files };
   const checked = await format.check(input, options);
   const shown = await withExcerpts(format, input, checked.findings.slice(0, MAX_EXCERPTS), config.limits.recordBytes);
   return { ...checked, findings: shown.concat(checked.findings.slice(MAX_EXCERPTS)) };
-}
-
-async function plaintexts(
-  { site, scratch }: TaskContext,
-  dryRun: DryRun,
-  wrapping: Wrapping,
-  anyBytes: boolean,
-): Promise<Source[]> {
-  const partner = site.partner(dryRun.partnerId);
-  const files: Source[] = [];
-  for (const { name, size, path } of dryRun.files) {
-    const sent = { name, size, read: () => readSealedFile(path, site.keyring) };
-    const file = dryRun.batchName === undefined ? undefined : name;
-    try {
-      files.push(
-        await plaintextOf(
-          site,
-          partner,
-          sent,
-          scratch,
-          (finding) => wrapping.warnings.push({ ...finding, file }),
-          anyBytes,
-        ),
-      );
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      if (error.code !== "NOT_ENCRYPTED") throw file ? new Refusal(error.code, `${file}: ${error.message}`) : error;
-      wrapping.notEncrypted ??= { ...findingOf(error), file };
-      files.push(sent);
-    }
-  }
-  return files;
 }
 
 async function withExcerpts(

@@ -6,8 +6,8 @@ import { enqueue, mailboxQueue, type DeliveryOptions, type Forwarding } from "..
 import { pendingFor } from "./pending-outputs.js";
 import { fileReady } from "../../contract/notice.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
-import { findFile, partsOf, removeFindings } from "../../store/files.js";
-import type { Db, FileRow } from "../../store/tables.js";
+import { contentPartsOf, findFile, partsOf, queuePosition, removeFindings, sentPartsOf } from "../../store/files.js";
+import type { Db, FileRow, PartsTable } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
 import { forgetDelivery } from "../../contract/collection.js";
 import { fileProblemKey, signOffFile } from "../../contract/file-problems.js";
@@ -75,21 +75,27 @@ export const replay: Action = async (commit, input, actor) => {
   return `Replaying ${id}, the file ${name} from ${partner}. ${describeResult(file)}.`;
 };
 
-async function sentAgainAs(db: Db, { id, partner, position }: FileRow): Promise<string | undefined> {
-  const hashes = (await partsOf(db, id)).map(({ sha256 }) => sha256);
+async function sentAgainAs(db: Db, file: FileRow): Promise<string | undefined> {
+  const { id, partner } = file;
+  const hashesOf = (parts: PartsTable[]): string[] => parts.map(({ sha256 }) => sha256);
+  const hashes = hashesOf(await sentPartsOf(db, file));
   const later = await db
     .selectFrom("files")
     .innerJoin("parts", "parts.file_id", "files.id")
-    .select(["id", "files.position"])
+    .selectAll("files")
     .distinct()
     .where("partner", "=", partner)
-    .where("files.position", ">", position)
+    .where("files.position", ">", queuePosition(file))
+    .where("id", "!=", id)
     .where("status", "in", ["waiting", "processing", "held", "processed"])
     .where("sha256", "=", hashes[0] ?? "")
     .orderBy("files.position")
     .execute();
-  for (const other of later)
-    if ((await partsOf(db, other.id)).map(({ sha256 }) => sha256).join() === hashes.join()) return other.id;
+  for (const other of later) {
+    // The same file may have come again in an archive.
+    const forms = [await sentPartsOf(db, other), await contentPartsOf(db, other.id)];
+    if (forms.some((parts) => hashesOf(parts).join() === hashes.join())) return other.id;
+  }
   return undefined;
 }
 

@@ -20,6 +20,7 @@ import { UserError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
 import { mailRefusal } from "./arrival-mail.js";
 import { recordResult } from "./finish-arrival.js";
+import { namesAsRead } from "./arrival-names.js";
 import { storableNote } from "./notes.js";
 
 const request = z.object({ id: z.string(), reason: z.string().nullish() });
@@ -79,10 +80,11 @@ export const refuse: Action = async (commit, input, actor) => {
 
 /** Reports the finding, with the answer that the exchange gives to a file which it could not read. */
 async function answer(commit: Commit, partner: Partner | undefined, file: FileRow, finding: Finding): Promise<void> {
-  const handler = partner && (await folderOf(partner, file.folder)?.inbox?.handler());
+  const inbox = partner && folderOf(partner, file.folder)?.inbox;
+  const handler = await inbox?.handler();
   if (!partner || !handler?.refuse) return commit.report([finding]);
-  const { id, name, is_folder, created_at } = file;
-  const arrival = { id, partner, name, isFolder: is_folder === 1, receivedAt: fromDbTime(created_at) };
+  const names = await namesAsRead(commit.db, file, inbox?.batchTrigger !== undefined);
+  const arrival = { id: file.id, partner, ...names, receivedAt: fromDbTime(file.created_at) };
   await beforeChange(commit, partner);
   await handler.refuse({ ...arrival, contents: new Contents() }, finding)(commit);
 }

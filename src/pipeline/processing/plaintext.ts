@@ -9,48 +9,32 @@ import { formatSize, upTo, type Bytes, type Source } from "../../system/bytes.js
 import { Refusal } from "../../system/errors.js";
 
 /**
- * Returns what a partner sent, decrypted if it is encrypted. The whole file is decrypted first, so that a handler sees
- * none of it before its integrity check and any required signature have passed.
+ * Returns `undefined` for a file that is not encrypted. The whole file is decrypted first, so that a handler sees none
+ * of it before its integrity check and any required signature have passed.
  */
-export async function plaintextOf(
-  site: Site,
-  partner: Partner,
-  original: Source,
-  scratch: Scratch,
-  warn?: Warn,
-  anyBytes = false,
-): Promise<Source> {
-  const { uploadBytes, plaintextBytes } = site.config.limits;
-  if (original.size > uploadBytes) {
-    throw new Refusal("TOO_LARGE", `The file exceeds the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
-  }
-  const encryption = await detectEncryption(original);
-  if (!encryption) {
-    const refusal = refusalOfPlain(partner, original);
-    if (!refusal) return original;
-    const what = await describeUnencryptedPgp(original);
-    throw what ? new Refusal(refusal.code, `The file ${what}.`) : refusal;
-  }
+export async function decryptSent(
+  { site, partner, scratch, warn }: { site: Site; partner: Partner; scratch: Scratch; warn: Warn },
+  sent: Source,
+): Promise<Source | undefined> {
+  const encryption = await detectEncryption(sent);
+  if (!encryption) return undefined;
+  const { plaintextBytes } = site.config.limits;
   const tooLarge = (): Refusal =>
     new Refusal(
       "TOO_LARGE",
       `The plaintext exceeds the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
     );
-  const plaintext = upTo(await decrypt(site, partner, original, encryption, warn), plaintextBytes, tooLarge);
-  const decrypted = await scratch.buffer(original.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
-  if (!anyBytes && (await detectEncryption(decrypted)))
-    throw new Refusal("UNKNOWN_FORMAT", "The file is encrypted twice. Encrypt it once.");
-  return decrypted;
+  const plaintext = upTo(await decrypt(site, partner, sent, encryption, warn), plaintextBytes, tooLarge);
+  return scratch.buffer(sent.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
 }
 
 /** Returns `undefined` if the partner may send this file unencrypted. */
-function refusalOfPlain(partner: Partner, { size }: Source): Refusal | undefined {
+export async function refusalOfPlain(partner: Partner, file: Source): Promise<Refusal | undefined> {
   const mustEncrypt = roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature;
-  if (size === 0 || !mustEncrypt) return undefined;
-  return new Refusal(
-    "NOT_ENCRYPTED",
-    `The file is not encrypted. Encrypt it with ${partner.aesKey ? "AES Crypt" : "PGP"}.`,
-  );
+  if (file.size === 0 || !mustEncrypt) return undefined;
+  const what = await describeUnencryptedPgp(file);
+  const plain = `is not encrypted. Encrypt it with ${partner.aesKey ? "AES Crypt" : "PGP"}`;
+  return new Refusal("NOT_ENCRYPTED", `The file ${what ?? plain}.`);
 }
 
 async function decrypt(

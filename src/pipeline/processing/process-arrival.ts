@@ -1,12 +1,12 @@
 import type { TaskContext } from "./task-context.js";
 import type { Apply, Arrival, Handler } from "../../contract/exchange.js";
 import { beforeChange, booksOf, folderOf, formatsSentBy } from "../../exchanges/index.js";
-import { batchTooLarge } from "../../exchanges/limits.js";
 import { Commit } from "../../contract/commit.js";
 import { findingOf, rejectedOutcome, warningUnless, type Finding, type Outcome } from "../../records/findings.js";
 import { fromDbTime } from "../../system/clock.js";
 import { storeExcerpts } from "../../store/excerpts.js";
-import { findFile, partsOf, UNFINISHED } from "../../store/files.js";
+import { insertRows } from "../../store/bulk.js";
+import { findFile, sentPartsOf, UNFINISHED } from "../../store/files.js";
 import { lockBooks } from "../../store/locks.js";
 import type { FileRow } from "../../store/tables.js";
 import type { Source } from "../../system/bytes.js";
@@ -15,45 +15,77 @@ import { crashPoint } from "../../system/crash-points.js";
 import { Refusal, retryable } from "../../system/errors.js";
 import { finishArrival } from "./finish-arrival.js";
 import { holdArrival, MustHold, requireNoHold } from "./hold-arrival.js";
-import { plaintextOf } from "./plaintext.js";
+import { namesAsSent } from "./arrival-names.js";
+import { putInnerParts, putMembers, splitZip } from "./store-members.js";
 import type { Trigger } from "../mailbox/trigger.js";
 import { newContents } from "../../site/corrections.js";
 import { openUnusualProblem } from "../../site/usual/problem.js";
-import { refuseWrapped } from "./wrappers.js";
+import { unwrap, type Members, type Plaintext, type UnwrapContext } from "./unwrap.js";
 
 interface Reading {
+  /** As its handler knows it, which for an archive is by what it holds. */
+  arrival: Arrival;
   apply: Apply;
   /** The plaintext, unless the arrival was refused while it was read. */
   files: Source[];
+  /** What the vault must keep of an archive. */
+  unpacked?: Source[];
 }
 
 /**
- * Decrypts, checks and applies one arrival, in a worker thread, or holds it. Returns `undefined` if that has been done
- * before.
+ * Decrypts, unpacks, checks and applies one arrival, in a worker thread, or holds it. Returns `undefined` if that has
+ * been done before.
  */
 export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | "held" | undefined> {
-  const { db, site, journal } = context;
+  const { db, site } = context;
   const file = await findFile(db, fileId);
   if (!file || !UNFINISHED.includes(file.status)) return undefined;
   const partner = site.partner(file.partner);
-  const handler = await folderOf(partner, file.folder)?.inbox?.handler();
-  if (!handler) throw new Error(`${partner.id} no longer sends to ${file.folder}.`);
-  const arrival = {
+  const inbox = folderOf(partner, file.folder)?.inbox;
+  if (!inbox) throw new Error(`${partner.id} no longer sends to ${file.folder}.`);
+  const handler = await inbox.handler();
+  let arrival: Arrival = {
     id: file.id,
     partner,
-    name: file.name,
-    isFolder: file.is_folder === 1,
+    ...(await namesAsSent(db, file)),
     receivedAt: fromDbTime(file.created_at),
     contents: await newContents(db, site.keyring.refreshed(), partner.id),
   };
 
-  const { apply, files } = await read(context, handler, arrival, file).catch((error: unknown): Reading => {
+  let reading: Reading;
+  try {
+    const triggerFindings = triggerWarnings(file, partner.strict);
+    const warnings: Finding[] = [];
+    const warn = (finding: Finding): number => warnings.push(finding);
+    const takesBatches = inbox.batchTrigger !== undefined;
+    const content = await contentOf({ ...context, partner, handler, takesBatches, warn }, file, arrival);
+    if ("members" in content) return await split(context, arrival, file, content, warnings);
+    const { name, archiveName, isFolder, files, unpacked } = content;
+    arrival = { ...arrival, name, archiveName, isFolder };
+    const apply = await read(context, handler, arrival, files, [...triggerFindings, ...warnings]);
+    reading = { arrival, apply, files, unpacked };
+  } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return { apply: handler.refuse?.(arrival, findingOf(error)) ?? recordRefusal(findingOf(error)), files: [] };
-  });
+    const finding = findingOf(error);
+    reading = { arrival, apply: handler.refuse?.(arrival, finding) ?? recordRefusal(finding), files: [] };
+  }
+  return applyOrHold(context, file, reading);
+}
+
+async function applyOrHold(
+  context: TaskContext,
+  sent: FileRow,
+  { arrival, apply, files, unpacked = [] }: Reading,
+): Promise<Outcome | "held" | undefined> {
+  const { db, site, journal } = context;
+  const { partner } = arrival;
+  const isUnpacked = arrival.archiveName !== undefined && sent.archive_id === null;
+  const file = { ...sent, unpacked_name: isUnpacked ? arrival.name : null };
+  const innerParts = await putInnerParts(context, file.id, unpacked);
 
   try {
     const result = await commitOnce(context, arrival, file, async (commit) => {
+      await insertRows(commit.db, "parts", innerParts);
       await beforeChange(commit, partner);
       const outcome = await apply(commit);
       const reasons = await requireNoHold(commit, partner, file, outcome);
@@ -86,11 +118,30 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
   }
 }
 
+async function split(
+  context: TaskContext,
+  arrival: Arrival,
+  zip: FileRow,
+  members: Members,
+  warnings: Finding[],
+): Promise<Outcome | undefined> {
+  const parts = await putMembers(context, zip, members);
+  crashPoint("split.written");
+  const outcome = await commitOnce(context, arrival, { ...zip, unpacked_name: null }, async (commit) => {
+    await commit.report(warnings);
+    const result = await splitZip(commit, zip, parts, members.wasEncrypted);
+    crashPoint("split.applied");
+    return result;
+  });
+  crashPoint("split.done");
+  return outcome;
+}
+
 /** Runs `work` in one transaction, unless the arrival has got its result meanwhile. */
 function commitOnce<Result>(
   context: TaskContext,
   { id, partner }: Arrival,
-  { replays }: FileRow,
+  { replays, unpacked_name }: FileRow,
   work: (commit: Commit) => Promise<Result>,
 ): Promise<Result | undefined> {
   const { db, site, clock } = context;
@@ -98,15 +149,21 @@ function commitOnce<Result>(
     await lockBooks(transaction, booksOf(partner));
     const current = await findFile(transaction, id);
     if (!current || !UNFINISHED.includes(current.status)) return undefined;
+    if (current.unpacked_name !== unpacked_name)
+      await transaction.updateTable("files").set({ unpacked_name }).where("id", "=", id).execute();
     // The clock is read under the lock, so that no job has passed a later cut-off.
     return work(new Commit(transaction, clock.now(), { id, run: replays }, site, context));
   });
 }
 
-async function read(context: TaskContext, handler: Handler, arrival: Arrival, file: FileRow): Promise<Reading> {
+async function read(
+  context: TaskContext,
+  handler: Handler,
+  arrival: Arrival,
+  files: Source[],
+  warnings: Finding[],
+): Promise<Apply> {
   const { site, clock, scratch } = context;
-  const warnings = triggerWarnings(file, arrival.partner.strict);
-  const files = await plaintexts(context, arrival, warnings, handler.unwrapping?.(arrival).anyBytes ?? false);
   const apply = await handler.read(arrival, files, {
     config: site.config,
     now: clock.now(),
@@ -116,12 +173,9 @@ async function read(context: TaskContext, handler: Handler, arrival: Arrival, fi
     keyring: site.keyring.refreshed(),
     siteFolder: site.paths.root,
   });
-  return {
-    files,
-    async apply(commit) {
-      await commit.report(warnings);
-      return apply(commit);
-    },
+  return async (commit) => {
+    await commit.report(warnings);
+    return apply(commit);
   };
 }
 
@@ -152,42 +206,26 @@ function triggerWarnings(file: FileRow, strict: boolean): Finding[] {
   return [{ ...findingOf(refusal), severity: warningUnless(strict) }];
 }
 
-async function plaintexts(
-  { db, site, scratch, askAdmission }: TaskContext,
-  arrival: Arrival,
-  warnings: Finding[],
-  anyBytes: boolean,
-): Promise<Source[]> {
-  const parts = await partsOf(db, arrival.id);
-  if (parts.length === 0) {
-    const missing = arrival.isFolder ? "its folder is empty" : "nothing of that name is there";
+async function contentOf(
+  context: TaskContext & UnwrapContext,
+  file: FileRow,
+  { name, archiveName, isFolder }: Arrival,
+): Promise<Plaintext | Members> {
+  const { db, site, askAdmission } = context;
+  const sent = (await sentPartsOf(db, file)).map((part) => site.vault.source(part));
+  if (sent.length === 0) {
+    const missing = isFolder ? "its folder is empty" : "nothing of that name is there";
     throw new Refusal(
       "NOTHING_SENT",
       `A trigger (such as an .EOB) came, and ${missing}. Upload the data first and the trigger last.`,
     );
   }
-  const { batchBytes } = site.config.limits;
-  const sentBytes = sumOf(parts, (part) => part.size);
-  if (arrival.isFolder && sentBytes > batchBytes) throw batchTooLarge(batchBytes);
-  await askAdmission(sentBytes);
-  const files: Source[] = [];
-  for (const part of parts) {
-    const warn = (finding: Finding): number =>
-      warnings.push(arrival.isFolder ? { ...finding, file: part.name } : finding);
-    const plaintext = await plaintextOf(site, arrival.partner, site.vault.source(part), scratch, warn, anyBytes).catch(
-      (error: unknown) => {
-        throw error instanceof Refusal && arrival.isFolder
-          ? new Refusal(error.code, `${part.name}: ${error.message}`)
-          : error;
-      },
-    );
-    if (plaintext.size === 0 && !arrival.isFolder && !anyBytes) throw new Refusal("EMPTY_FILE", "The file is empty.");
-    if (!arrival.isFolder && !anyBytes) await refuseWrapped(plaintext);
-    files.push(plaintext);
-  }
-  // PGP can compress a response fifty times, so the real size is known only after decryption.
-  await askAdmission(sumOf(files, (file) => file.size));
-  return files;
+  await askAdmission(sumOf(sent, ({ size }) => size));
+  const wasEncrypted = file.archive_encrypted === 1;
+  const content = await unwrap(context, { name, archiveName, isFolder, files: sent, wasEncrypted });
+  // PGP or gzip can compress a response fifty times, so the real size is known only now.
+  if ("files" in content) await askAdmission(sumOf(content.files, ({ size }) => size));
+  return content;
 }
 
 function recordRefusal(finding: Finding): Apply {

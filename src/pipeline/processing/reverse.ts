@@ -6,7 +6,7 @@ import { unusualProblemKey } from "../../contract/file-problems.js";
 import { paragraphs } from "../../contract/notice.js";
 import { clearProblem } from "../../contract/problems.js";
 import { beforeChange, booksOf, exchanges, reversalsOf } from "../../exchanges/index.js";
-import { findFile, partsOf } from "../../store/files.js";
+import { findFile, contentPartsOf } from "../../store/files.js";
 import { lockBooks } from "../../store/locks.js";
 import { findReversal, saveReversal, type ReversalEffect, type ReversalJson } from "../../store/reversals.js";
 import type { Db, FileRow } from "../../store/tables.js";
@@ -113,7 +113,7 @@ async function runReversal(
 }
 
 async function storedPlaintext(context: TaskContext, { id, partner, purged_at }: FileRow): Promise<Source> {
-  const [part] = await partsOf(context.db, id);
+  const [part] = await contentPartsOf(context.db, id);
   const needed = `${id} cannot be reversed: only the file itself says what it applied`;
   if (purged_at || !part) throw new UserError(`${needed}, and retention has removed it.`);
   return decryptAgain(context, partner, context.site.vault.source(part)).catch((error: unknown) => {

@@ -1,9 +1,10 @@
 import { appendFile, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { isAmong } from "../../store/bulk.js";
+import { isAmong, KEYS_PER_QUERY } from "../../store/bulk.js";
 import { lockPipeline } from "../../store/locks.js";
 import type { Db } from "../../store/tables.js";
-import type { Vault } from "../../store/vault.js";
+import type { PartKey, Vault } from "../../store/vault.js";
+import { chunksOf } from "../../system/collections.js";
 import { unlessMissing } from "../../system/errors.js";
 
 const STARTED = "started";
@@ -31,8 +32,8 @@ export class TaskJournal {
     await this.note(STARTED);
   }
 
-  noteOutput(fileId: string): Promise<void> {
-    return this.note(OUTPUT + fileId);
+  noteOutput(fileId: string, position = 0): Promise<void> {
+    return this.note(OUTPUT + entryOf({ file_id: fileId, position }));
   }
 
   /** For work that committed all that the journal lists. */
@@ -45,15 +46,19 @@ export class TaskJournal {
    * is unavailable, the outputs stay listed for the next try.
    */
   async cleanUp(db: Db, vault: Vault, deaths = 0): Promise<void> {
-    const { outputs: ids } = await this.read();
+    const { outputs } = await this.read();
     const starts = Array<string>(deaths).fill(STARTED);
-    if (ids.length > 0) {
-      await this.replace([...starts, ...ids.map((id) => OUTPUT + id)]);
+    if (outputs.length > 0) {
+      await this.replace([...starts, ...outputs.map((entry) => OUTPUT + entry)]);
       // A commit whose connection broke may still be under way, and holds this lock until it has ended.
       await lockPipeline(db);
-      const listed = await db.selectFrom("parts").select("file_id").where(isAmong("file_id", ids)).execute();
-      const committed = new Set(listed.map(({ file_id }) => file_id));
-      for (const id of ids) if (!committed.has(id)) await vault.remove({ file_id: id, position: 0 });
+      const parts = outputs.map(partOf);
+      const committed = new Set<string>();
+      for (const ids of chunksOf([...new Set(parts.map(({ file_id }) => file_id))], KEYS_PER_QUERY)) {
+        const listed = db.selectFrom("parts").select(["file_id", "position"]).where(isAmong("file_id", ids));
+        for (const part of await listed.execute()) committed.add(entryOf(part));
+      }
+      for (const part of parts) if (!committed.has(entryOf(part))) await vault.remove(part);
     }
     await (deaths > 0 ? this.replace(starts) : this.remove());
   }
@@ -65,4 +70,13 @@ export class TaskJournal {
   private replace(lines: string[]): Promise<void> {
     return writeFile(this.path, `${lines.join("\n")}\n`);
   }
+}
+
+function entryOf({ file_id, position }: PartKey): string {
+  return position === 0 ? file_id : `${file_id} ${position}`;
+}
+
+function partOf(entry: string): PartKey {
+  const [file_id = "", position = 0] = entry.split(" ");
+  return { file_id, position: Number(position) };
 }

@@ -2,6 +2,7 @@
 import { sql, type RawBuilder, type SelectQueryBuilder } from "kysely";
 import type { Expectation } from "../../config/expectation.js";
 import type { Partner } from "../../config/schema.js";
+import { ZIP_FORMAT } from "../../records/archive/unpack.js";
 import type { DeadlineState, Db, FileRow, Tables } from "../../store/tables.js";
 import { takenSql } from "../../store/verdict.js";
 import { matchesName } from "../../system/name-pattern.js";
@@ -26,8 +27,12 @@ export function parseWatchName(name: string): { partnerId: string; entry: Expect
   return { partnerId: name.slice(0, space), entry: JSON.parse(name.slice(space + 1)) as Expectation };
 }
 
-/** A file has no format until the hub has read it, so until then it may be of any. */
+/**
+ * A file has no format until the hub has read it, so until then it may be of any. A zip of several files counts only
+ * where it is asked for by name, since each of its files counts too.
+ */
 export function fits({ format, match }: Expectation, file: Pick<FileRow, "name" | "format">): boolean {
+  if (file.format === ZIP_FORMAT && !match) return false;
   return (!format || !file.format || file.format === format) && (!match || matchesName(match, file.name));
 }
 
@@ -49,14 +54,15 @@ export function countWhere(condition: RawBuilder<unknown>): RawBuilder<number> {
 
 /** The caller still has to test their names. */
 function arrivalsIn(db: Db, { partner, entry }: Watch, period: Period): SelectQueryBuilder<Tables, "files", object> {
-  const { format } = entry;
+  const { format, match } = entry;
   const files = db
     .selectFrom("files")
     .where("partner", "=", partner.id)
     .where("direction", "=", "in")
     .where("created_at", ">=", period.opens_at)
     .where("created_at", "<", period.closes_at)
-    .where("status", "!=", "cancelled");
+    .where("status", "!=", "cancelled")
+    .$if(!match, (query) => query.where((eb) => eb("format", "!=", ZIP_FORMAT).or("format", "is", null)));
   return format ? files.where((eb) => eb("format", "=", format).or("format", "is", null)) : files;
 }
 

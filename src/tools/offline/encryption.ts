@@ -48,13 +48,17 @@ export async function encryptBytes(plaintext: Bytes, options: EncryptOptions): P
 
 /** A file's plaintext, whether or not it is encrypted. It is decrypted on each read, and never written to disk. */
 export async function openFile(path: string, options: DecryptOptions): Promise<Source> {
-  const source = await fileSource(path);
+  return openSource(await fileSource(path), path, options);
+}
+
+/** `path` is what errors call it. */
+export async function openSource(source: Source, path: string, options: DecryptOptions): Promise<Source> {
   if (!(await detectEncryption(source))) return source;
   if (!options.aesKey && !options.pgpKey) {
     throw new UserError(`${path} is encrypted. Name its key with --aes-key or --pgp-key, or use batchdock decrypt.`);
   }
   try {
-    const read = await decryptFile(path, options);
+    const read = await decryptSource(source, path, options);
     // No reader may see a byte before the integrity check, which comes at the end.
     let size = 0;
     for await (const chunk of read()) size += chunk.length;
@@ -67,7 +71,14 @@ export async function openFile(path: string, options: DecryptOptions): Promise<S
 /** Returns a function that reads the plaintext. It can be called more than once. */
 export async function decryptFile(path: string, options: DecryptOptions): Promise<() => AsyncGenerator<Buffer>> {
   if (!options.aesKey && !options.pgpKey) throw new UserError("Name a key with --aes-key or --pgp-key.");
-  const source = await fileSource(path);
+  return decryptSource(await fileSource(path), path, options);
+}
+
+async function decryptSource(
+  source: Source,
+  path: string,
+  options: DecryptOptions,
+): Promise<() => AsyncGenerator<Buffer>> {
   const encryption = await detectEncryption(source);
   if (!encryption) {
     const what = (await describeUnencryptedPgp(source)) ?? "is encrypted with neither AES Crypt nor PGP";

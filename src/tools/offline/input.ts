@@ -7,19 +7,29 @@ import type { CheckInput, CheckOptions, Format } from "../../contract/exchange.j
 import { formats } from "../../exchanges/index.js";
 import { layoutFormat } from "../../exchanges/layout-format.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
+import { ENCRYPTION_SUFFIX } from "../../contract/mailbox-names.js";
+import { asFiles, asFolder, unpack } from "../../records/archive/unpack.js";
 import { findLayout, SITE_LAYOUTS } from "../../records/layout/layout-files.js";
 import { readOpening } from "../../records/lines.js";
 import { Clock } from "../../system/clock.js";
 import { fileSource, type Source } from "../../system/bytes.js";
-import { aboutFile, UserError } from "../../system/errors.js";
+import { aboutFile, Refusal, UserError } from "../../system/errors.js";
+import { printable } from "../../system/text.js";
 
 /** With no site, the limits are the defaults. */
 export function offlineOptions(strict = false): CheckOptions {
   return { strict, limits: limitsSchema.parse({}), now: (Clock.fromEnvironment() ?? new Clock()).now() };
 }
 
-/** `open` gives a file's plaintext. */
-export async function readInput(path: string, open = plainFile): Promise<CheckInput> {
+/** Gives the plaintext of a file, or of one in an archive. `shownAs` is what errors call it. */
+export type Open = (file: Source, shownAs: string) => Promise<Source>;
+
+/** A file or a folder, or else the files of a zip that holds several and is no batch. */
+export async function readInput(
+  path: string,
+  choice: FormatChoice,
+  open: Open = requirePlain,
+): Promise<CheckInput | { members: Source[] }> {
   const name = basename(resolve(path));
   if ((await aboutFile(path, () => stat(path))).isDirectory()) {
     const entries = await walkFiles(path);
@@ -28,13 +38,41 @@ export async function readInput(path: string, open = plainFile): Promise<CheckIn
     );
     return { name, isFolder: true, files };
   }
-  return { name, isFolder: false, files: [await open(path)] };
+  const file = await open(await fileSource(path), path);
+  const plainName = name.replace(ENCRYPTION_SUFFIX, "");
+  const archive = await unpack({ ...file, name: plainName }, offlineOptions().limits);
+  if (!archive) return fileInput(file);
+  const members: Source[] = [];
+  for (const member of archive.members) {
+    const plaintext = await open(member, `${printable(member.name)} in ${path}`);
+    members.push(plaintext === member ? member : { ...plaintext, name: member.name.replace(ENCRYPTION_SUFFIX, "") });
+  }
+  if (archive.kind === "zip" && (await isBatch(members, choice)))
+    return { ...asFolder({ members }, plainName), isFolder: true };
+  const files = asFiles({ members });
+  return files[0] && files.length === 1 ? fileInput(files[0]) : { members: files };
 }
 
-async function plainFile(path: string): Promise<Source> {
-  const file = await fileSource(path);
+export function fileInput(file: Source): CheckInput {
+  return { name: file.name, isFolder: false, files: [file] };
+}
+
+async function isBatch(members: Source[], { format, site }: FormatChoice): Promise<boolean> {
+  if (format) return (await formatNamed(format, site)).takesFolders === true;
+  for (const member of members) {
+    const opening = await readOpening(member).catch((error: unknown) => {
+      // An image, for example.
+      if (error instanceof Refusal) return "";
+      throw error;
+    });
+    if (formats.find(({ recognises }) => recognises(opening))?.takesFolders) return true;
+  }
+  return false;
+}
+
+async function requirePlain(file: Source, shownAs: string): Promise<Source> {
   if (await detectEncryption(file))
-    throw new UserError(`${path} is encrypted. Decrypt it first, with batchdock decrypt.`);
+    throw new UserError(`${shownAs} is encrypted. Decrypt it first, with batchdock decrypt.`);
   return file;
 }
 
@@ -52,6 +90,8 @@ export async function formatNamed(name: string, site = "."): Promise<Format> {
   return layoutFormat({ name: layout.name, title: layout.title, load: () => Promise.resolve(layout) });
 }
 
+export class UnknownFormat extends UserError {}
+
 /** The format that the user named, or else the one detected from the content. */
 export async function formatOf(input: CheckInput, { format: named, site }: FormatChoice): Promise<Format> {
   const [file] = input.files;
@@ -60,7 +100,7 @@ export async function formatOf(input: CheckInput, { format: named, site }: Forma
     ? await formatNamed(named, site)
     : formats.find((candidate) => (opening === undefined ? candidate.takesFolders : candidate.recognises(opening)));
   if (!format) {
-    throw new UserError(
+    throw new UnknownFormat(
       `${input.name} is not in a format that batchdock recognises. Name one with --as; batchdock formats lists them.`,
     );
   }

@@ -1,7 +1,7 @@
 import type { Partner } from "../../../config/schema.js";
 import { hasSuffix, isHidden, MARKER_SUFFIX } from "../../../contract/mailbox-names.js";
 import type { Commit } from "../../../contract/commit.js";
-import { partsOf } from "../../../store/files.js";
+import { sentPartsOf } from "../../../store/files.js";
 import { ARCHIVE, INPUT, OUTPUT } from "../settings.js";
 import { tablesOf } from "../tables.js";
 
@@ -42,7 +42,8 @@ async function restoreBatches(commit: Commit, submitter: Partner): Promise<void>
     )
     .orderBy("position")
     .execute();
-  for (const { id, name, position, is_folder } of batches) {
+  for (const batch of batches) {
+    const { id, name, position, is_folder } = batch;
     const isSecondUse = await own
       .select("id")
       .where("name", "=", name)
@@ -50,7 +51,7 @@ async function restoreBatches(commit: Commit, submitter: Partner): Promise<void>
       .where((eb) => eb.exists(eb.selectFrom("parts").select("file_id").whereRef("parts.file_id", "=", "files.id")))
       .executeTakeFirst();
     const stem = isSecondUse ? `${name}.${id}` : name;
-    for (const part of await partsOf(commit.db, id)) {
+    for (const part of await sentPartsOf(commit.db, batch)) {
       const output = {
         partner: submitter,
         folder: ARCHIVE,

@@ -30,7 +30,10 @@ import { openProblem } from "../../../contract/problems.js";
 export const batchHandler: Handler = {
   async read(arrival, sources, { config }) {
     if (!arrival.isFolder)
-      throw new Refusal("NOT_A_FOLDER", "The .EOB names a file. Put a batch's files in a folder of that name.");
+      throw new Refusal(
+        "NOT_A_FOLDER",
+        "The .EOB names a file. Put a batch's files in a folder of that name, or in a zip archive.",
+      );
     const { strict } = arrival.partner;
     const options = {
       limits: config.limits,

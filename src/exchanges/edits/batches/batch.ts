@@ -8,6 +8,7 @@ import { batchTooLarge } from "../../limits.js";
 import type { Checked, CheckInput, CheckOptions } from "../../../contract/exchange.js";
 import type { ActiveCases } from "../active-cases.js";
 import { failure, readBatchFile, statusReason, type BatchFile } from "./batch-file.js";
+import { withBatchFilesUnpacked } from "./packed-files.js";
 import { Images } from "./images.js";
 import { CODE, Reception, stillActive } from "./reception.js";
 import { imageRecord, type Renewal } from "../records.js";
@@ -50,7 +51,8 @@ function isDatedName(name: string, pattern: RegExp): boolean {
 }
 
 /** Reads the batch files in the order of their names. A lone batch file is read without its images. */
-export async function readBatch({ name, files, isFolder }: CheckInput, options: BatchOptions): Promise<Batch> {
+export async function readBatch(input: CheckInput, options: BatchOptions): Promise<Batch> {
+  const { name, isFolder } = input;
   const { settings, strict } = options;
   // Files that were chosen in a browser come without their folder's name.
   if (isFolder && name !== "" && !isDatedName(name, /^(\d{8})\d{4}$/)) {
@@ -59,6 +61,7 @@ export async function readBatch({ name, files, isFolder }: CheckInput, options: 
       "The folder's name is not a date and a sequence number. Use MMDDYYYY and four digits, such as 070620050001.",
     );
   }
+  const files = isFolder ? await withBatchFilesUnpacked(input.files, options.limits) : input.files;
   const sources = isFolder ? files.filter((file) => isBatchFileName(file.name)) : files;
   if (sources.length === 0)
     throw new Refusal("NO_BATCH_FILE", "The folder holds no batch file. Its name must end in .txt.");

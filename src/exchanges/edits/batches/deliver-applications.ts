@@ -2,7 +2,7 @@ import { basename } from "node:path/posix";
 import type { Commit } from "../../../contract/commit.js";
 import { ENCRYPTION_SUFFIX } from "../../../contract/mailbox-names.js";
 import { pagesBy } from "../../../store/bulk.js";
-import { partsOf } from "../../../store/files.js";
+import { contentPartsOf } from "../../../store/files.js";
 import type { PartsTable } from "../../../store/tables.js";
 import { plural } from "../../../system/text.js";
 import { applicationRecord, imageRecord, memberRecord } from "../records.js";
@@ -26,7 +26,8 @@ export async function deliverApplications(commit: Commit): Promise<void> {
 
   for await (const rows of pagesBy(waiting, ["renewal.position"])) {
     for (const row of rows) {
-      if (row.batch_id !== batch.id) batch = { id: row.batch_id, parts: await partsOf(commit.db, row.batch_id ?? "") };
+      if (row.batch_id !== batch.id)
+        batch = { id: row.batch_id, parts: await contentPartsOf(commit.db, row.batch_id ?? "") };
       const { application, members, images, imagePositions } = commit.keyring.unseal(row.details) as StoredCase;
       const id = `${row.submitter}_${row.case_number}_${row.position}`;
       const files = imagePositions

@@ -3,7 +3,7 @@ import type { Cluster } from "../../cluster/cluster.js";
 import type { RetrySupervisor } from "../../runtime/retry-supervisor.js";
 import type { WithLease, Leased } from "../../runtime/leased.js";
 import { toDbTime } from "../../../system/clock.js";
-import { nextArrivals } from "../../../store/files.js";
+import { nextArrivals, queuePosition } from "../../../store/files.js";
 import type { FileRow, Db } from "../../../store/tables.js";
 import { codeOf } from "../../../system/errors.js";
 import { KeyedQueue } from "../../../system/keyed-queue.js";
@@ -164,7 +164,7 @@ export class Dispatcher {
         this.onCommitted();
         void this.wake(file.partner);
       });
-    const started: RunningFile = { position: file.position, holdsSlot: true, slotFreed, done };
+    const started: RunningFile = { position: queuePosition(file), holdsSlot: true, slotFreed, done };
     this.running.set(file.partner, started);
   }
 

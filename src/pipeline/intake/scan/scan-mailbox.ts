@@ -141,10 +141,19 @@ export function closes({ stem }: Pick<Trigger, "stem">, inbox: Inbox | undefined
   return stemsClosing(inbox, name).has(stem);
 }
 
-/** `a.EOB` closes `a`. Outside batch folders it also closes `a.txt`, `a.txt.pgp`, and the files in the folder `a`. */
+/**
+ * `a.EOB` closes `a`, `a.zip` and `a.zip.pgp`. Outside batch folders it also closes `a.txt`, `a.txt.pgp`, `a.txt.gz`,
+ * and the files in the folder `a`.
+ */
 function stemsClosing(inbox: Inbox | undefined, name: string): Set<string> {
   const stems = new Set([name]);
   for (const { index } of name.matchAll(/\//g)) stems.add(name.slice(0, index));
   const plainName = name.replace(ENCRYPTION_SUFFIX, "");
-  return inbox?.batchTrigger ? stems : stems.add(plainName).add(plainName.replace(/\.[^./]*$/, ""));
+  if (inbox?.batchTrigger) return hasSuffix(plainName, ".zip") ? stems.add(withoutExtension(plainName)) : stems;
+  for (const stem of [plainName, plainName.replace(/\.(gz|zip)$/i, "")]) stems.add(stem).add(withoutExtension(stem));
+  return stems;
+}
+
+function withoutExtension(name: string): string {
+  return name.replace(/\.[^./]*$/, "");
 }

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { ZIP_FORMAT } from "../../../records/archive/unpack.js";
 import { z } from "zod";
 import type { FileRow } from "../../../store/tables.js";
 import { FILE_ACTIONS } from "../api/files.js";
@@ -131,18 +132,21 @@ async function problemsCard(context: RequestContext, { id, partner }: FileRow): 
 
 function Summary({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   const [only, second] = file.parts;
-  const { cause } = file;
+  const { cause, archiveId } = file;
+  const isSplit = file.direction === "in" && file.format === ZIP_FORMAT;
   const [size, hash] = file.direction === "in" ? ["Size", "SHA-256"] : ["Plaintext size", "Plaintext SHA-256"];
   return (
     <div class="columns">
       <Card title="Summary">
-        {file.direction === "in" && file.status !== "held" && <CountFigures counts={file.counts} />}
+        {file.direction === "in" && file.status !== "held" && !isSplit && <CountFigures counts={file.counts} />}
         <FactList
           facts={{
             Partner: context.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
             Folder: file.folder,
             Format: file.format ?? "Unknown",
             Records: (file.direction === "out" || file.status === "held") && number(file.counts.records),
+            "Came in": archiveId && <a href={`/files/${archiveId}`}>The zip archive {archiveId}</a>,
+            "Unpacked to": isSplit ? <a href={`/files?archive=${file.id}`}>Its files</a> : file.unpackedName,
             "Created by":
               cause &&
               (/^[0-9a-f]{16}$/.test(cause) ? <a href={`/files/${cause}`}>The file {cause}</a> : `The job ${cause}`),

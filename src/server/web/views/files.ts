@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { jobs } from "../../../site/jobs.js";
+import { ZIP_FORMAT } from "../../../records/archive/unpack.js";
 import { fileJson, type FileJson } from "../../../store/file-json.js";
 import { countContents, listOutputRows, listParts, type ContentsFilter, type Part } from "./file-contents.js";
 import { dayRange, searchText, spanOf } from "./filters.js";
@@ -17,7 +18,7 @@ import { deliveryDelayOf, type DeliveryDelay } from "../../../contract/delivery-
 import { verdictOf, verdictSql } from "../../../store/verdict.js";
 
 export const fileFilter = paging.extend({
-  q: searchText.describe("Part of a name, or of the name of a file in a batch folder; or a whole id"),
+  q: searchText.describe("Part of a name, or of the name of a file in a batch folder or an archive; or a whole id"),
   partner: z.string().optional(),
   direction: z.enum(["in", "out"]).optional(),
   status: z
@@ -29,6 +30,7 @@ export const fileFilter = paging.extend({
     .enum(jobs.map(({ name }) => name))
     .optional()
     .describe("The job that made an output"),
+  archive: z.string().optional().describe("The id of the zip that they came in"),
   ...dayRange,
 });
 
@@ -36,7 +38,7 @@ export type FileFilter = z.infer<typeof fileFilter>;
 
 /** Newest first. */
 export async function listFiles(context: RequestContext, filter: FileFilter, zone = "UTC"): Promise<Page<FileJson>> {
-  const { q, direction, status, format, job, cursor, limit } = filter;
+  const { q, direction, status, format, job, archive, cursor, limit } = filter;
   const { from, to } = spanOf(filter, zone);
   let query = context.db.selectFrom("files").selectAll();
   for (const partner of [context.partner?.id, filter.partner])
@@ -49,6 +51,7 @@ export async function listFiles(context: RequestContext, filter: FileFilter, zon
         : query.where("status", "=", status);
   if (format) query = query.where("format", "=", format);
   if (job) query = query.where("cause", "=", job);
+  if (archive) query = query.where("archive_id", "=", archive);
   if (from) query = query.where("created_at", ">=", from);
   if (to) query = query.where("created_at", "<", to);
   if (cursor) query = query.where("position", "<", positionIn(cursor));
@@ -57,7 +60,8 @@ export async function listFiles(context: RequestContext, filter: FileFilter, zon
     query = query.where((eb) => {
       const inner = eb.selectFrom("parts").select("file_id").whereRef("file_id", "=", "files.id");
       const holdsIt = eb.exists(inner.where(containsText(db, "parts.name", q)));
-      return eb.or([eb("id", "=", q), containsText(db, "files.name", q), eb("is_folder", "=", 1).and(holdsIt)]);
+      const hasInner = eb("is_folder", "=", 1).or("unpacked_name", "is not", null);
+      return eb.or([eb("id", "=", q), containsText(db, "files.name", q), eb.and([hasInner, holdsIt])]);
     });
   }
   const rows = await query
@@ -135,6 +139,7 @@ async function shownDelay({ db, partner }: RequestContext, file: FileRow): Promi
 }
 
 function describeAccepted(file: FileRow): string {
+  if (file.format === ZIP_FORMAT) return "The archive is whole";
   const share = `${file.accepted} of ${plural(file.records, "record")}`;
   return verdictOf(file) === "nothing-accepted" ? `Nothing accepted (${share})` : `${share} accepted`;
 }
@@ -144,9 +149,11 @@ async function timelineOf(
   file: FileRow,
   outputs: FileRow[],
 ): Promise<TimelineEvent[]> {
+  const zip = file.archive_id === null ? undefined : await findFile(db, file.archive_id);
+  const source = zip ? `${file.folder}, inside ${zip.name} (${zip.id})` : file.folder;
   const events: TimelineEvent[] = [
     file.direction === "in"
-      ? { at: file.created_at, event: "Received", detail: `In ${file.folder}, and stored in the vault` }
+      ? { at: file.created_at, event: "Received", detail: `In ${source}, and stored in the vault` }
       : { at: file.created_at, event: "Made", detail: `For ${file.folder}` },
   ];
   if (file.due_at > file.created_at) {

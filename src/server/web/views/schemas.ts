@@ -43,6 +43,8 @@ export const fileSchema = z.object({
   purgedAt: instant.nullable(),
   unconfirmed: z.literal(true).optional().describe("Present if the hub does not know whether a push arrived"),
   reversedAt: instant.optional().describe("Present if an operator has reversed the file"),
+  archiveId: z.string().optional().describe("For one of several files of a zip: the zip's id"),
+  unpackedName: z.string().optional().describe("For an archive that was handled as one file or batch: that one's name"),
   collection: z.enum(COLLECTION_STATES).optional().describe("For an output: whether the partner has it"),
   deliveredAt: instant.nullish(),
   collectedAt: instant.nullish(),
