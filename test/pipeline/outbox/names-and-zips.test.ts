@@ -43,6 +43,13 @@ it("numbers a name that is taken in a mailbox, and resends over nothing but its 
   expect(rowOf(site, first.id).name).toBe("claims/new/report.3.pdf");
 });
 
+it("delivers under its id an output whose folder is blocked by a file", async () => {
+  const site = await siteWith({}, { folder: "claims" });
+  site.put("state", "outbound/claims", "in the way");
+  const { id, name } = await send(site, "a", "one");
+  expect([name, inMailbox(site)]).toEqual([`${id}_report.pdf`, { claims: "in the way", [name]: "one" }]);
+});
+
 it("leaves alone whatever has a name on a server, even if it comes during the upload", async () => {
   const server = await startServer();
   const site = await siteWith({ push: server.push });
