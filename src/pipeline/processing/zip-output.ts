@@ -1,4 +1,4 @@
-import { Readable } from "node:stream";
+import { PassThrough, Readable } from "node:stream";
 import type { Source } from "../../system/bytes.js";
 
 export interface ZipMember {
@@ -11,7 +11,10 @@ export interface ZipMember {
 export async function* zipOne(source: Source, { name, modified }: ZipMember): AsyncGenerator<Buffer> {
   const { ZipFile } = await import("yazl");
   const zip = new ZipFile();
-  const [input, output] = [Readable.from(source.read(), { objectMode: false }), zip.outputStream as Readable];
+  const [input, output] = [
+    Readable.from(source.read(), { objectMode: false }),
+    zip.outputStream.pipe(new PassThrough()),
+  ];
   // yazl passes no error on to its output, which would wait for ever.
   input.on("error", (error) => output.destroy(error));
   zip.on("error", (error: Error) => output.destroy(error));
