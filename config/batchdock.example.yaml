@@ -125,6 +125,7 @@ limits:
   uploadBytes: 2 GiB
   # After decryption and decompression.
   plaintextBytes: 2 GiB
+  archiveFiles: 10000
   xmlBytes: 64 MiB
   xmlDepth: 32
   recordBytes: 64 KiB
