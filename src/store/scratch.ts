@@ -33,8 +33,12 @@ export class Scratch {
     return new Spool(join(this.folder, randomId()), this.keyring);
   }
 
-  /** Like `save`, but in memory while there is room, which avoids encrypting it and decrypting it for each read. */
-  async buffer(name: string, content: Bytes): Promise<Source> {
+  /**
+   * Like `save`, but in memory while there is room, which avoids encrypting it and decrypting it for each read. With a
+   * `likelySize` that is far too large, it does not try.
+   */
+  async buffer(name: string, content: Bytes, likelySize = 0): Promise<Source> {
+    if (likelySize > 2 * MEMORY_BYTES) return this.save(name, content);
     const input = new ByteReader(content);
     try {
       const chunks: Buffer[] = [];

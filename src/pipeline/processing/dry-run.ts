@@ -29,6 +29,8 @@ export interface DryRunResult extends Checked {
   findingCount: number;
 }
 
+type CheckContext = Pick<TaskContext, "site" | "clock" | "scratch">;
+
 const MAX_FINDINGS = 500;
 const MAX_EXCERPTS = 50;
 
@@ -43,11 +45,18 @@ interface Wrapping {
  * thread.
  */
 export async function checkAsDryRun(context: TaskContext, dryRun: DryRun): Promise<DryRunResult> {
-  const wrapping: Wrapping = { warnings: [] };
-  const content = await check(context, dryRun, wrapping).catch(refusedAs(null));
-  const checked = wrapping.notEncrypted ? rejectedAsPlain(content, wrapping.notEncrypted) : content;
-  const findings = wrapping.warnings.concat(checked.findings);
+  const { site } = context;
+  const files = dryRun.files.map((file) => sealedSource(file, site.keyring));
+  const sent = { name: dryRun.batchName ?? files[0]?.name ?? "", isFolder: dryRun.batchName !== undefined, files };
+  const { findings, ...checked } = await checkAsSent(context, site.partner(dryRun.partnerId), sent);
   return { ...checked, findings: findings.slice(0, MAX_FINDINGS), findingCount: findings.length };
+}
+
+export async function checkAsSent(context: CheckContext, partner: Partner, sent: CheckInput): Promise<Checked> {
+  const wrapping: Wrapping = { warnings: [] };
+  const content = await check(context, partner, sent, wrapping).catch(refusedAs(null));
+  const checked = wrapping.notEncrypted ? rejectedAsPlain(content, wrapping.notEncrypted) : content;
+  return { ...checked, findings: wrapping.warnings.concat(checked.findings) };
 }
 
 /** A file is often checked before it is encrypted, so the findings on its content are reported too. */
@@ -64,11 +73,14 @@ function rejectedAsPlain({ format, verdict, counts, findings }: Checked, refusal
   };
 }
 
-async function check(context: TaskContext, dryRun: DryRun, wrapping: Wrapping): Promise<Checked> {
+async function check(
+  context: CheckContext,
+  partner: Partner,
+  { name, isFolder, files }: CheckInput,
+  wrapping: Wrapping,
+): Promise<Checked> {
   const { site, scratch } = context;
-  const partner = site.partner(dryRun.partnerId);
-  const isFolder = dryRun.batchName !== undefined;
-  if (!isFolder && dryRun.files.length > 1) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
+  if (!isFolder && files.length > 1) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
   const inbox = inboxOf(partner)?.inbox;
   const unwrapping: UnwrapContext = {
     ...{ site, scratch, partner },
@@ -77,8 +89,6 @@ async function check(context: TaskContext, dryRun: DryRun, wrapping: Wrapping): 
     warn: (finding) => wrapping.warnings.push(finding),
     onNotEncrypted: (refusal, file) => (wrapping.notEncrypted ??= { ...findingOf(refusal), file }),
   };
-  const files = dryRun.files.map((file) => sealedSource(file, site.keyring));
-  const name = dryRun.batchName ?? files[0]?.name ?? "";
   const content = await unwrap(unwrapping, { name, isFolder, files });
   if ("files" in content) return checkPlaintext(context, partner, content);
   requireRoomFor(content.members);
@@ -94,7 +104,7 @@ function requireRoomFor(files: Source[]): void {
   if (sumOf(files, ({ size }) => size) >= LARGE_FILE_BYTES) requireChildProcess();
 }
 
-async function checkPlaintext({ site, clock }: TaskContext, partner: Partner, content: Plaintext): Promise<Checked> {
+async function checkPlaintext({ site, clock }: CheckContext, partner: Partner, content: Plaintext): Promise<Checked> {
   const { files, isFolder } = content;
   requireRoomFor(files);
   const [first] = files;

@@ -25,13 +25,16 @@ export async function decryptSent(
       `The plaintext exceeds the limit of ${formatSize(plaintextBytes)} (limits.plaintextBytes).`,
     );
   const plaintext = upTo(await decrypt(site, partner, sent, encryption, warn), plaintextBytes, tooLarge);
-  return scratch.buffer(sent.name.replace(ENCRYPTION_SUFFIX, ""), plaintext);
+  return scratch.buffer(sent.name.replace(ENCRYPTION_SUFFIX, ""), plaintext, sent.size);
 }
 
-/** Returns `undefined` if the partner may send this file unencrypted. */
-export async function refusalOfPlain(partner: Partner, file: Source): Promise<Refusal | undefined> {
+/**
+ * Returns `undefined` if the partner may send this file unencrypted. An empty one has a better finding, unless it
+ * `isPassedOn`: its receiver would take it for a file that the sender had signed.
+ */
+export async function refusalOfPlain(partner: Partner, file: Source, isPassedOn = false): Promise<Refusal | undefined> {
   const mustEncrypt = roleOf(partner).mustEncrypt || partner.requireEncryption || partner.requireSignature;
-  if (file.size === 0 || !mustEncrypt) return undefined;
+  if ((file.size === 0 && !isPassedOn) || !mustEncrypt) return undefined;
   const what = await describeUnencryptedPgp(file);
   const plain = `is not encrypted. Encrypt it with ${partner.aesKey ? "AES Crypt" : "PGP"}`;
   return new Refusal("NOT_ENCRYPTED", `The file ${what ?? plain}.`);

@@ -75,12 +75,12 @@ export async function decryptAgain({ site, db, scratch }: TaskContext, sender: s
   if (encryption !== "aes") {
     const { decryptPgp } = await import("../../crypto/pgp.js");
     const options = { armored: encryption === "pgp-armored", allowLegacy: true, maxBytes: Infinity };
-    return scratch.buffer(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }));
+    return scratch.buffer(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }), kept.size);
   }
   const { keys, keyring, config } = site;
   for (const password of await passwordsOfSender({ db, keys, keyring }, sender, config.partners.get(sender)?.aesKey)) {
     try {
-      return await scratch.buffer(kept.name, decryptAesCrypt(kept.read(), password));
+      return await scratch.buffer(kept.name, decryptAesCrypt(kept.read(), password), kept.size);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
     }

@@ -57,7 +57,7 @@ export async function unwrap(context: UnwrapContext, sent: Sent): Promise<Plaint
   const { unpack: unpacks, anyBytes } = unwrappingOf(context, sent);
   const archive = unpacks ? await unpack(decrypted ?? file, context.site.config.limits) : undefined;
   if (!archive) {
-    if (!decrypted) await checkMayBePlain(context, file);
+    if (!decrypted) await checkMayBePlain(context, file, { anyBytes });
     if (!anyBytes) await checkReadable(decrypted ?? file);
     return { ...sent, files: [decrypted ?? file] };
   }
@@ -81,8 +81,9 @@ export function memberName(archiveName: string, member: { name: string }): strin
 
 export async function unwrapMember(context: UnwrapContext, sent: Sent, file: Source): Promise<Plaintext> {
   const decrypted = await decryptSent(context, file);
-  if (!decrypted && !sent.wasEncrypted) await checkMayBePlain(context, file);
-  if (!unwrappingOf(context, sent).anyBytes) {
+  const { anyBytes } = unwrappingOf(context, sent);
+  if (!decrypted && !sent.wasEncrypted) await checkMayBePlain(context, file, { anyBytes });
+  if (!anyBytes) {
     if (decrypted) await refuseNested(decrypted);
     await checkReadable(decrypted ?? file);
   }
@@ -99,7 +100,7 @@ async function unwrapFolder(context: UnwrapContext, sent: Sent): Promise<Plainte
       if (sent.archiveName === undefined) checkUploadLimit(context, file);
       const decrypted = await decryptSent({ ...context, warn }, file);
       if (decrypted) await refuseEncrypted(decrypted);
-      else if (!sent.wasEncrypted) await checkMayBePlain(context, file, file.name);
+      else if (!sent.wasEncrypted) await checkMayBePlain(context, file, { fileInBatch: file.name });
       files.push(decrypted ?? file);
     } catch (error) {
       throw error instanceof Refusal ? new Refusal(error.code, `${file.name}: ${error.message}`) : error;
@@ -118,8 +119,12 @@ function checkUploadLimit({ site }: UnwrapContext, { size }: Source): void {
     throw new Refusal("TOO_LARGE", `The file exceeds the limit of ${formatSize(uploadBytes)} (limits.uploadBytes).`);
 }
 
-async function checkMayBePlain(context: UnwrapContext, file: Source, fileInBatch?: string): Promise<void> {
-  const refusal = await refusalOfPlain(context.partner, file);
+async function checkMayBePlain(
+  context: UnwrapContext,
+  file: Source,
+  { anyBytes, fileInBatch }: { anyBytes?: boolean; fileInBatch?: string },
+): Promise<void> {
+  const refusal = await refusalOfPlain(context.partner, file, anyBytes);
   if (!refusal) return;
   if (!context.onNotEncrypted) throw refusal;
   context.onNotEncrypted(refusal, fileInBatch);

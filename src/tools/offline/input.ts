@@ -3,7 +3,7 @@ import { stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { limitsSchema } from "../../config/schema.js";
 import { detectEncryption } from "../../crypto/detect.js";
-import type { CheckInput, CheckOptions, Format } from "../../contract/exchange.js";
+import { onlyFile, type CheckInput, type CheckOptions, type Format } from "../../contract/exchange.js";
 import { formats } from "../../exchanges/index.js";
 import { layoutFormat } from "../../exchanges/layout-format.js";
 import { walkFiles } from "../../contract/mailbox-walk.js";
@@ -30,15 +30,10 @@ export async function readInput(
   choice: FormatChoice,
   open: Open = requirePlain,
 ): Promise<CheckInput | { members: Source[] }> {
-  const name = basename(resolve(path));
-  if ((await aboutFile(path, () => stat(path))).isDirectory()) {
-    const entries = await walkFiles(path);
-    const files = await Promise.all(
-      entries.map(async (entry) => ({ ...(await fileSource(join(path, entry.name))), name: entry.name })),
-    );
-    return { name, isFolder: true, files };
-  }
-  const file = await open(await fileSource(path), path);
+  const input = await readAsItIs(path);
+  if (input.isFolder) return input;
+  const { name } = input;
+  const file = await open(onlyFile(input.files), path);
   const plainName = name.replace(ENCRYPTION_SUFFIX, "");
   const archive = await unpack({ ...file, name: plainName }, offlineOptions().limits);
   if (!archive) return fileInput(file);
@@ -51,6 +46,19 @@ export async function readInput(
     return { ...asFolder({ members }, plainName), isFolder: true };
   const files = asFiles({ members });
   return files[0] && files.length === 1 ? fileInput(files[0]) : { members: files };
+}
+
+/** Neither decrypted nor unpacked. */
+export async function readAsItIs(path: string): Promise<CheckInput> {
+  const name = basename(resolve(path));
+  if ((await aboutFile(path, () => stat(path))).isDirectory()) {
+    const entries = await walkFiles(path);
+    const files = await Promise.all(
+      entries.map(async (entry) => ({ ...(await fileSource(join(path, entry.name))), name: entry.name })),
+    );
+    return { name, isFolder: true, files };
+  }
+  return { name, isFolder: false, files: [await fileSource(path)] };
 }
 
 export function fileInput(file: Source): CheckInput {

@@ -90,7 +90,7 @@ it("delivers a PDF that GnuPG signed and encrypted to each receiver under its ow
 it("passes on nothing that is unsigned, or damaged at its end", async () => {
   const signed = await clinic.encrypt(pdf("damaged"), site.hubKey, "--sign");
   signed[signed.length - 5] ^= 1;
-  for (const content of [await clinic.encrypt(pdf("unsigned"), site.hubKey), signed, pdf("plain")]) {
+  for (const content of [await clinic.encrypt(pdf("unsigned"), site.hubKey), signed, pdf("plain"), ""]) {
     const file = await site.send("clinic", "inbound/bad.pdf.pgp", content);
     expect([file.status, delivered(file)]).toEqual(["rejected", []]);
   }

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { afterEach, expect, it } from "vitest";
+import { workbook, zip } from "../../support/archives.js";
 import { MATCH, matchFile, person } from "../../support/match-files.js";
 import { tempFile } from "../../support/programs.js";
 import { inFull } from "../../support/short-form.js";
@@ -59,7 +61,7 @@ it("sends each file down the first route that its name matches, with the sender'
   expect((await send("third.txt", people)).codes).toEqual(["SAME_CONTENT", "INVALID_FIELD"]);
 });
 
-it("rejects a file that matches no route, names the patterns, and replays it once it has one", async () => {
+inFull.it("rejects a file that matches no route, names the patterns, and replays it once it has one", async () => {
   const site = await siteWith(MIXED);
   expect((await site.send("acme", "inbound/empty.doc", "")).codes).toEqual(["NO_ROUTE"]);
   const file = await site.send("acme", "inbound/notes.doc", "notes");
@@ -99,6 +101,58 @@ it("keeps each route's master apart, while routes are added, reordered and edite
   // Usual sizes are judged within a series.
   const series = site.arrivals().map((file) => file.series);
   expect(series.map((name) => series.indexOf(name))).toEqual([0, 1, 0, 3, 1, 0]);
+});
+
+inFull.it(
+  "routes a zip's files by their own names, else by the zip's, and opens no archive that is passed on",
+  async () => {
+    const site = await siteWith({
+      deliverTo: "state",
+      routes: [
+        { match: "*.txt", layout: MATCH, deliverAs: "csv", name: "{stem}{ext}" },
+        { match: "sealed*" },
+        { match: "*.pdf", folder: "pdf" },
+        { match: "open*", unpack: true, folder: "rest" },
+      ],
+    });
+    const people = await matchFile([person(1)]);
+    const [book, sealed] = [workbook(), zip({ "a.txt": people })];
+    for (const [name, content] of Object.entries({
+      "sealed.zip": sealed,
+      "open.zip": zip({ "b.txt": people, "c.pdf": "c", "d.xlsx": book, "e.flag": "" }),
+      "open.log.gz": gzipSync("log"),
+      "open.xlsx": book,
+      "other.zip": zip({ "f.pdf": "f", "g.doc": "g" }),
+    }))
+      await site.send("acme", `inbound/${name}`, content);
+    const outputs = site.arrivals().flatMap(delivered);
+    expect(Object.fromEntries(outputs.map(({ name, text }) => [name, text]))).toEqual({
+      "sealed.zip": sealed.toString("latin1"),
+      "b.csv": expect.stringContaining("900110001"),
+      "pdf/c.pdf": "c",
+      "rest/d.xlsx": book.toString("latin1"),
+      "rest/e.flag": "",
+      "rest/open.log": "log",
+      "rest/open.xlsx": book.toString("latin1"),
+      "pdf/f.pdf": "f",
+    });
+    expect(site.arrivals().flatMap(({ name, codes }) => codes.map((code) => `${name} ${code}`))).toEqual([
+      "g.doc NO_ROUTE",
+    ]);
+  },
+);
+
+inFull.it("checks a file by its route, without sending it", async () => {
+  const site = await siteWith(MIXED);
+  const faulty = await matchFile([person(1), person(2, { birthDate: "19501301" })]);
+  const path = tempFile("all.zip", zip({ "a.pdf": "", "b.txt": faulty, "c.doc": "c" }));
+  const { status, stdout } = await site.cli("validate", path, "--partner", "acme", "--json");
+  expect([status, ...JSON.parse(stdout).findings]).toMatchObject([
+    1,
+    { file: "b.txt", code: "INVALID_FIELD", line: 3 },
+    { file: "c.doc", code: "NO_ROUTE" },
+  ]);
+  expect(site.arrivals()).toEqual([]);
 });
 
 inFull.it("counts repeated records within a route", async () => {
