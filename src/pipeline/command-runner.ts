@@ -1,6 +1,6 @@
 import { isIntakeJob, jobNamed } from "../site/jobs.js";
 import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
-import type { Db, FileRow } from "../store/tables.js";
+import type { Db } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
 import { randomId } from "../system/durable.js";
 import { KeyedQueue } from "../system/keyed-queue.js";

@@ -199,7 +199,7 @@ inFull.describeWith([SSHD, PROFTPD], "a server that fails", () => {
     const refusing = await serve();
     const site = await pullingSite(refusing, { after });
     const sent = ["a.txt", "b.txt"].map((name) => offer(refusing, name, goodFile(), 1000));
-    for (const _ of [1, 2])
+    for (let round = 0; round < 2; round++)
       expect(await faultsOf(site)).toEqual([expect.stringContaining(`2 fetched files cannot be ${after}d`)]);
     expect([hashesIn(site), pullProblems(site).length]).toEqual([sent.map(sha256), 1]);
 
@@ -280,7 +280,7 @@ describeWith([SSHD], "the hub", () => {
     await faultsOf(site);
     const sent = offer(server, "a.txt", goodFile());
     const repair = site.breakInserts("pulled_files");
-    for (const _ of [1, 2])
+    for (let round = 0; round < 2; round++)
       expect(await faultsOf(site)).toContainEqual(expect.stringContaining("not in the vault yet"));
     expect([namesOn(server), site.list(".transit/claims/mdhs").length]).toEqual([["a.txt"], 1]);
     repair();

@@ -125,7 +125,7 @@ describeWith([SSHD], "files that are left on the server", () => {
     const server = await openssh();
     const site = await pullingSite(server, {}, { ...STATE, trigger: ".EOB" });
     offer(server, "bad.txt", "no header");
-    for (const _ of [1, 2]) {
+    for (let round = 0; round < 2; round++) {
       offer(server, "bad.EOB");
       expect([await pull(site), await pull(site)]).toEqual([["bad.txt"], []]);
     }
@@ -142,12 +142,12 @@ describeWith([SSHD], "files that are left on the server", () => {
     const [out, away] = ["out", "away"].map((name) => join(server.folder, name));
     renameSync(out, away);
     mkdirSync(out);
-    for (const _ of [1, 2]) await pull(site);
+    for (let round = 0; round < 2; round++) await pull(site);
     renameSync(away, out);
     expect(await pull(site)).toEqual([]);
 
     rmSync(join(out, "a.txt"));
-    for (const _ of [1, 2]) await pull(site);
+    for (let round = 0; round < 2; round++) await pull(site);
     expect(site.query("select name from pulled_files")).toEqual([{ name: "b.txt" }]);
   });
 
@@ -237,7 +237,7 @@ describeWith([SSHD], "a pull", () => {
 });
 
 describeWith([PROFTPD], "a daemon", () => {
-  it("pulls on its interval from a partner that a reload adds, and gives a wrong password a rest", async () => {
+  it("pulls on its interval from a partner that a reload adds, gives a wrong password a rest, and runs the job", async () => {
     const [server, strict] = [await proftpd(), await proftpd()];
     const password = { file: tempFile("password", "wrong", tempFolder()) };
     const site = await pullingSite(
@@ -261,6 +261,13 @@ describeWith([PROFTPD], "a daemon", () => {
       writeFileSync(password.file, readFileSync(strict.passwordFile));
       await daemon.reload();
       await expect.poll(() => pullProblems(site)).toEqual([]);
+
+      site.configure(({ partners }) => partners.forEach(({ pull }) => (pull.everySeconds = 86_400)));
+      await daemon.reload();
+      await daemon.hub.puller.idle();
+      offer(server, "d.txt", goodFile());
+      expect((await site.cli("run", "pull")).status).toBe(0);
+      expect(site.statuses().slice(3)).toEqual(["d.txt processed"]);
     } finally {
       await daemon.stop();
     }
