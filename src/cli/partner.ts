@@ -55,6 +55,8 @@ export function definePartner(program: Command): void {
       const site = await loadSite(command);
       const { addPartner } = await import("../site/add-partner.js");
       const { roleOf } = await import("../exchanges/index.js");
+      const { FolderTree } = await import("../site/folder-tree.js");
+      const { checkLogin, unfetchableOutputs } = await import("../operations/login-checks.js");
       const { sshKey = [], pgpKey, aesKey, ...rest } = options;
       const partner = await addPartner(site.paths.root, {
         id,
@@ -64,9 +66,14 @@ export function definePartner(program: Command): void {
         aesKeyFile: aesKey,
       });
       const role = roleOf(partner);
+      const tree = new FolderTree(partner);
       console.log(
-        `Added ${id} (${partner.exchange} ${role.name}), with the folders ${role.folders.map(({ name }) => name).join(", ")}.`,
+        `Added ${id} (${partner.exchange} ${role.name}), with the folders ${role.folders.map((folder) => tree.describe(folder)).join(", ")}.`,
       );
+      const login = partner.password && checkLogin(site, partner);
+      if (typeof login === "object" && "warning" in login) console.error(`Warning: ${login.warning}`);
+      const unfetchable = unfetchableOutputs(site.config, partner);
+      if (unfetchable) console.error(`Warning: ${unfetchable}`);
       const caution = role.caution?.(partner, site.config);
       if (caution) console.error(`Warning: ${caution}`);
       for (const warning of role.warnings?.(partner) ?? []) console.error(`Warning: ${warning}`);

@@ -2,27 +2,27 @@ import { access, constants } from "node:fs/promises";
 import type { Partner } from "../config/schema.js";
 import { keyFileWarning } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
-import { parsePublicSshKeys, sshFingerprint } from "../crypto/ssh-keys.js";
 import { formatsSentBy, roleOf } from "../exchanges/index.js";
+import { FolderTree } from "../site/folder-tree.js";
 import type { Site } from "../site/site.js";
 import { check, type Check, type Observation } from "./check.js";
+import { checkLogin, unfetchableOutputs } from "./login-checks.js";
 import { describeExpiry, pgpKeyInfo, WARNING_DAYS } from "../site/pgp-inventory.js";
 import { plural } from "../system/text.js";
 
 /** What can be checked of a partner without reaching its server. */
 export async function checkPartner(site: Site, partner: Partner): Promise<Check[]> {
-  const { sshKeys, allowFrom, email } = partner;
+  const { email } = partner;
+  const unfetchable = unfetchableOutputs(site.config, partner);
   const folders = roleOf(partner).folders.map(({ name }) => name);
   return [
-    await check("Log-in", () => {
-      const keys = sshKeys.flatMap(parsePublicSshKeys).map((key) => sshFingerprint(key.getPublicSSH()));
-      if (keys.length === 0) return { warning: "It has no sshKeys, so it cannot log in to the built-in server." };
-      return `${keys.join(", ")}, from ${allowFrom.join(", ")}`;
-    }),
+    await check("Log-in", () => checkLogin(site, partner)),
+    ...(unfetchable ? [await check("Outputs", () => ({ warning: unfetchable }))] : []),
     await check("Encryption", () => checkEncryption(site, partner)),
     await check("Mailbox", async () => {
       for (const name of folders) await access(site.paths.mailbox(partner.id, name), constants.R_OK | constants.W_OK);
-      return folders.join(", ");
+      const tree = new FolderTree(partner);
+      return folders.map((name) => tree.describe({ name })).join(", ");
     }),
     await check("Mail", () => email.join(", ") || { warning: "It has no email, so it gets no notifications." }),
     ...(partner.collectWithinHours ? [await check("Collection", () => checkCollection(site, partner))] : []),

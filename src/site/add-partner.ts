@@ -87,7 +87,7 @@ async function addTo(site: Site, request: NewPartner): Promise<Partner> {
 }
 
 function hasOwnServer(partner: Partner): boolean {
-  return partner.push !== undefined || "pull" in partner;
+  return partner.push !== undefined || partner.pull !== undefined;
 }
 
 function checkReachable(partner: Partner, { config }: Site): void {

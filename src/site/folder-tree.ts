@@ -36,6 +36,12 @@ export class FolderTree {
     return named?.[1] ?? name;
   }
 
+  /** For operators, who need both names. */
+  describe(folder: Pick<Folder, "name">): string {
+    const seen = this.nameOf(folder);
+    return seen === folder.name ? seen : `${folder.name} as ${seen}`;
+  }
+
   namesOf(folders: Folder[]): string[] {
     return [...new Set(folders.map((folder) => this.nameOf(folder)))];
   }

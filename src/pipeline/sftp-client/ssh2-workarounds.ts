@@ -24,6 +24,8 @@ interface Protocol {
     write: { allocStart: number; alloc(length: number): Buffer; finalize(packet: Buffer): Buffer };
   };
   _cipher: { encrypt(packet: Buffer): void };
+  _handlers: { SERVICE_REQUEST: (protocol: Protocol, service: string) => void };
+  serviceAccept(service: string): void;
   exitStatus(channel: number, status: number): void;
 }
 
@@ -105,6 +107,22 @@ export function allowTrafficDuringRekey(connection: Connection | Client): void {
       set: (keyExchange: PayloadHandler) => (handler = (payload) => route(protocol, payload, keyExchange)),
     });
   });
+}
+
+/**
+ * paramiko asks for the log-in service again before each attempt, as OpenSSH allows. ssh2 disconnects on that, so the
+ * client could never give a password after a key.
+ */
+export function allowRepeatedServiceRequest(connection: Connection): void {
+  const { _handlers: handlers } = protocolOf(connection);
+  const original = handlers.SERVICE_REQUEST;
+  let mayRepeat = false;
+  connection.on("authentication", () => (mayRepeat = true)).on("ready", () => (mayRepeat = false));
+  handlers.SERVICE_REQUEST = (protocol, service) => {
+    if (mayRepeat && service === "ssh-userauth") protocol.serviceAccept(service);
+    else original(protocol, service);
+    mayRepeat = false;
+  };
 }
 
 /** ssh2-sftp-client does not expose its connection, which `allowTrafficDuringRekey` needs. */

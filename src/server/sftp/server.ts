@@ -18,6 +18,7 @@ import { serveSession } from "./request-handler.js";
 import { denied } from "../../pipeline/mailbox/errors.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
 import {
+  allowRepeatedServiceRequest,
   allowTrafficDuringRekey,
   announceSignatureAlgorithms,
   onOffers,
@@ -224,6 +225,7 @@ export class SftpServer {
   private handleConnection(connection: Connection, peer: Peer): void {
     const { address, socket } = peer;
     announceSignatureAlgorithms(connection);
+    allowRepeatedServiceRequest(connection);
     allowTrafficDuringRekey(connection);
     onOffers(connection, (kexInit, offer) => (peer.cause ??= describeMismatch(kexInit, offer)));
     this.authenticate(connection, peer);

@@ -66,7 +66,10 @@ it("takes uploads straight into /, and guards the folder inside it", async () =>
   await as.root.writeFile("a", "in");
   await as.root.mkdir("/sub");
   await as.root.writeFile("/sub/b", "in");
-  expect([await namesIn("root", "/"), await namesIn("root", "outbound")]).toEqual([["a", "outbound", "sub"], ["answer"]]);
+  expect([await namesIn("root", "/"), await namesIn("root", "outbound")]).toEqual([
+    ["a", "outbound", "sub"],
+    ["answer"],
+  ]);
   for (const change of [
     () => as.root.writeFile("/outbound/x", "x"),
     () => as.root.writeFile("/OUTBOUND", "x"),
@@ -113,7 +116,9 @@ it("keeps a sent file from a script that deletes all that it sees in a shared fo
   as.live = await openSession(site, "live");
   await expect.poll(() => namesIn("live", "/")).toEqual([expect.stringMatching(/^MS/)]);
   expect(await textOf("live", (await namesIn("live", "/"))[0])).toMatch(/^RA/);
-  await expect.poll(() => site.query("select 1 from files where partner = 'live' and collected_at is not null")).toHaveLength(1);
+  await expect
+    .poll(() => site.query("select 1 from files where partner = 'live' and collected_at is not null"))
+    .toHaveLength(1);
 });
 
 it("renames within the right folder where both directions allow it", async () => {
@@ -121,6 +126,9 @@ it("renames within the right folder where both directions allow it", async () =>
   await as.clinic.mkdir("batch.tmp");
   await as.clinic.rename("batch.tmp", "batch");
   await as.clinic.rename("log", "log.seen");
-  expect([site.list("clinic", "Input_To_HRA"), site.list("clinic", "Output_From_HRA")]).toEqual([["batch"], ["log.seen"]]);
+  expect([site.list("clinic", "Input_To_HRA"), site.list("clinic", "Output_From_HRA")]).toEqual([
+    ["batch"],
+    ["log.seen"],
+  ]);
   expect(await namesIn("clinic", "/")).toEqual(["Archive", "batch", "log.seen"]);
 });

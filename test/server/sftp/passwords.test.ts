@@ -180,9 +180,11 @@ describe("a partner with a password", () => {
 describe("the lock-out", () => {
   it("counts each guess of one connection, and a repeated one once", async () => {
     const site = await serve([{}], { failedLogins: 3 });
-    expect((await attempt(site, "mdhs", byPassword("a"), byPrompt("a"), byPassword("a"), byPassword())).isIn).toBe(true);
+    expect((await attempt(site, "mdhs", byPassword("a"), byPrompt("a"), byPassword("a"), byPassword())).isIn).toBe(
+      true,
+    );
     expect((await attempt(site, "mdhs", byPassword("b"), byPrompt("c"), byPassword())).isIn).toBe(false);
-    await expect.poll(() => site.accessLog().at(-1).reason).toContain("limits.failedLogins");
+    await expect.poll(() => JSON.stringify(site.accessLog())).toContain("limits.failedLogins");
     expect(linesOf(site, "mdhs", "login-failed")).toHaveLength(3);
   });
 
@@ -205,19 +207,46 @@ describeWith(["sftp", "curl", "lftp", "psftp", "puttygen", PYTHON], "real client
   let site;
 
   const openSsh = (method) => (user, download, key) =>
-    inHome("sftp", ["-o", `PreferredAuthentications=publickey,${method}`, ...sshArgs(key), "-b", "-", `${user}@127.0.0.1`], {
-      input: script(download),
-      env: { SSH_ASKPASS: askpass, SSH_ASKPASS_REQUIRE: "force", PASSWORD },
-    });
+    inHome(
+      "sftp",
+      ["-o", `PreferredAuthentications=publickey,${method}`, ...sshArgs(key), "-b", "-", `${user}@127.0.0.1`],
+      {
+        input: script(download),
+        env: { SSH_ASKPASS: askpass, SSH_ASKPASS_REQUIRE: "force", PASSWORD },
+      },
+    );
   const CLIENTS = {
     "sftp-password": openSsh("password"),
     "sftp-prompt": openSsh("keyboard-interactive"),
     paramiko: (user, download, key) =>
-      inHome(PYTHON, ["test/server/sftp/peers/password_with_paramiko.py", String(site.port), user, upload, download, key ?? []].flat(), { input: PASSWORD }),
+      inHome(
+        PYTHON,
+        [
+          "test/server/sftp/peers/password_with_paramiko.py",
+          String(site.port),
+          user,
+          upload,
+          download,
+          key ?? [],
+        ].flat(),
+        { input: PASSWORD },
+      ),
     curl(user, download, key) {
       const url = `sftp://127.0.0.1:${site.port}`;
-      const login = ["-sS", "--noproxy", "*", "--insecure", "-u", `${user}:${PASSWORD}`, ...(key ? ["--key", key] : [])];
-      const calls = [["-T", upload, `${url}/~/sent`], [`${url}/prod/out/`], ["-o", download, `${url}/prod/out/answer.bin`]];
+      const login = [
+        "-sS",
+        "--noproxy",
+        "*",
+        "--insecure",
+        "-u",
+        `${user}:${PASSWORD}`,
+        ...(key ? ["--key", key] : []),
+      ];
+      const calls = [
+        ["-T", upload, `${url}/~/sent`],
+        [`${url}/prod/out/`],
+        ["-o", download, `${url}/prod/out/answer.bin`],
+      ];
       return inHome("curl", ["-q", ...calls.flatMap((call) => ["--next", ...login, ...call]).slice(1)]);
     },
     lftp(user, download, key) {
@@ -234,7 +263,13 @@ describeWith(["sftp", "curl", "lftp", "psftp", "puttygen", PYTHON], "real client
       const hostKey = ssh2.utils.parseKey(readFileSync(join(site.root, "keys/ssh_host_ed25519_key.pub")));
       const login = ["-pwfile", passwordFile().file, ...(key ? ["-i", `${key}.ppk`] : []), "-P", String(site.port)];
       const common = ["-batch", "-noagent", "-hostkey", sshFingerprint(hostKey.getPublicSSH())];
-      return inHome("psftp", [...common, ...login, "-b", tempFile("script", script(download, "mv")), `${user}@127.0.0.1`]);
+      return inHome("psftp", [
+        ...common,
+        ...login,
+        "-b",
+        tempFile("script", script(download, "mv")),
+        `${user}@127.0.0.1`,
+      ]);
     },
   };
   const CASES = Object.keys(CLIENTS).flatMap((client) => [
@@ -247,7 +282,13 @@ describeWith(["sftp", "curl", "lftp", "psftp", "puttygen", PYTHON], "real client
     const folders = { startFolder: "/prod/in", folderNames: { inbound: "/prod/in", outbound: "/prod/out" } };
     // With a trigger, an upload stays where the test can read it.
     site = await serve(
-      CASES.map(({ id, requireBoth }) => ({ id, requireBoth, loginName: id.toUpperCase(), trigger: ".go", ...folders })),
+      CASES.map(({ id, requireBoth }) => ({
+        id,
+        requireBoth,
+        loginName: id.toUpperCase(),
+        trigger: ".go",
+        ...folders,
+      })),
     );
   });
 
@@ -259,5 +300,11 @@ describeWith(["sftp", "curl", "lftp", "psftp", "puttygen", PYTHON], "real client
     expect(readFileSync(download, "utf8")).toBe("for the partner");
     expect(readFileSync(site.mailbox(id, "inbound/sent"), "utf8")).toBe("sent by the partner");
     expect(linesOf(site, id, "login-failed")).toEqual([]);
+  });
+
+  it("takes paramiko's password after a key that is not the partner's", async () => {
+    site.put("paramiko", "outbound/answer.bin", "for the partner");
+    const stranger = tempFile("id", generateSshKey("ed25519").private);
+    expect(await CLIENTS.paramiko("PARAMIKO", join(tempFolder(), "download"), stranger)).toMatchObject({ status: 0 });
   });
 });

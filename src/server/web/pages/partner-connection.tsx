@@ -1,7 +1,9 @@
 import type { VNode } from "preact";
 import type { Pull } from "../../../config/pull.js";
+import { canLogIn, loginNameOf } from "../../../config/login.js";
 import type { Partner } from "../../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
+import { FolderTree } from "../../../site/folder-tree.js";
 import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
 import { shownPartner } from "../views/site.js";
 import type { RequestContext } from "../request-context.js";
@@ -41,6 +43,10 @@ export async function connectionCard(context: RequestContext, partner: Partner):
   const { keys } = web.hub.site;
   const { sendsTo, fetchesFrom, trigger, encryption, push, pull, allowFrom, email } = shownPartner(partner);
   const { enabled, hostKeys } = config.sftp;
+  // Another server shows the hub's own folders, and has log-ins of its own.
+  const tree = new FolderTree(enabled ? partner : { ...partner, folderNames: {} });
+  const seen = (folders: string[]): string => [...new Set(folders.map((name) => tree.nameOf({ name })))].join(", ");
+  const userName = canLogIn(partner) ? loginNameOf(partner) : "None: it has no SFTP log-in";
   const fingerprints = (lines: string[]): VNode[] =>
     lines.map(parseHostKeyPin).map(({ type, fingerprint }) => (
       <div>
@@ -57,13 +63,15 @@ export async function connectionCard(context: RequestContext, partner: Partner):
       <FactList
         facts={{
           "SFTP server": serverAddress(context),
-          "User name": partner.id,
+          "User name": enabled ? userName : partner.id,
           "Host keys": enabled && fingerprints(hostKeys.map((path) => publicHalfOf(keys.file(path)))),
           "Log-in keys": partner.sshKeys.length > 0 && fingerprints(partner.sshKeys),
+          Password: enabled && partner.password && (partner.requireBoth ? "Set, and needed with a key" : "Set"),
+          "Starts in": enabled && partner.startFolder,
           "Allowed from": allowFrom.join(", "),
-          "Sends to": sendsTo.join(", ") + (trigger ? `, with a ${trigger} trigger last` : ""),
+          "Sends to": seen(sendsTo) + (trigger ? `, with a ${trigger} trigger last` : ""),
           "Pulled from": partner.pull && `${pull ?? ""}, in ${partner.pull.folder}, ${describePull(partner.pull)}`,
-          Outputs: push ? `Pushed to ${push}` : `Fetched from ${fetchesFrom.join(", ")}`,
+          Outputs: push ? `Pushed to ${push}` : `Fetched from ${seen(fetchesFrom)}`,
           Encryption: pgpKey
             ? `PGP, to the key ${pgpKey.fingerprint}, which ${describeExpiry(pgpKey)}`
             : ENCRYPTION[encryption],

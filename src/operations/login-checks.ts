@@ -1,0 +1,36 @@
+import { canLogIn } from "../config/login.js";
+import type { Config, Partner } from "../config/schema.js";
+import { parsePublicSshKeys, sshFingerprint } from "../crypto/ssh-keys.js";
+import type { Site } from "../site/site.js";
+import type { Observation } from "./check.js";
+
+/** Partners bring the passwords that they have, so a shorter one is only pointed out. */
+const ADVISED_PASSWORD_LENGTH = 12;
+
+export function checkLogin({ config, keys }: Site, partner: Partner): Observation {
+  const { loginName, sshKeys, password, requireBoth, allowFrom } = partner;
+  if (!canLogIn(partner)) {
+    if (requireBoth)
+      return { warning: `It has requireBoth and no ${password ? "sshKeys" : "password"}, so it cannot log in.` };
+    if (partner.push ?? partner.pull) return "none: the hub connects to its server";
+    return { warning: "It has no sshKeys or password, so it cannot log in to the built-in server." };
+  }
+  if (password && !config.sftp.enabled) return { warning: "Its password has no effect with sftp.enabled off." };
+  const fingerprints = sshKeys.flatMap(parsePublicSshKeys).map((key) => sshFingerprint(key.getPublicSSH()));
+  const proofs = [fingerprints.join(", "), password && "a password"]
+    .filter(Boolean)
+    .join(requireBoth ? " and " : " or ");
+  const login = `${loginName ? `as ${loginName}, with ` : ""}${proofs}, from ${allowFrom.join(", ")}`;
+  if (!password) return login;
+  if ("env" in password && !process.env[password.env])
+    return { warning: `Its password's variable ${password.env} is not set here. Restart the daemon with it set.` };
+  return keys.loginPassword(password).length < ADVISED_PASSWORD_LENGTH
+    ? { warning: `Its password has fewer than ${ADVISED_PASSWORD_LENGTH} characters.` }
+    : login;
+}
+
+/** Returns `undefined` if the partner's outputs have a way to it, or another server's log-ins may be one. */
+export function unfetchableOutputs({ sftp }: Config, partner: Partner): string | undefined {
+  if (!sftp.enabled || partner.push || canLogIn(partner)) return undefined;
+  return `${partner.id} has no log-in and no push, so files for it stay in its mailbox. It can get them only from the console or the API.`;
+}

@@ -1,0 +1,68 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { examine } from "../../dist/operations/doctor.js";
+import { addPartner } from "../../dist/site/add-partner.js";
+import { STATE } from "../support/ebt-files.js";
+import { tempFile } from "../support/programs.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
+
+let site;
+beforeAll(async () => (site = await TestSite.create([{ ...STATE, loginName: "old" }], WITHOUT_PGP)));
+afterAll(closeSites);
+
+const configText = () => readFileSync(join(site.root, "batchdock.yaml"), "utf8");
+const add = (id, request) => addPartner(site.root, { id, exchange: "ebt", sshKeyFiles: [], ...request });
+const serverOf = (setting) => `${setting}={ host: 127.0.0.1, user: hub, hostKey: "${site.sshKey.public.trim()}" }`;
+
+it("copies a password into the site, and points out a short one without showing it", async () => {
+  const options = ["--password-file", tempFile("password", "\uFEFFs3cret\r\n"), "--set", "folderNames.inbound=up"];
+  const result = await site.cli("partner", "add", "acme", "--exchange", "ebt", ...options);
+  expect(result).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("inbound as /up, outbound"),
+    stderr: expect.stringContaining("fewer than 12 characters"),
+  });
+  const copy = join(site.root, "keys/partners/acme.password");
+  expect([readFileSync(copy, "utf8"), statSync(copy).mode & 0o777]).toEqual(["s3cret\n", 0o600]);
+  expect(result.stdout + result.stderr + configText()).not.toContain("s3cret");
+});
+
+it("needs no log-in for a partner with its own server, and doctor warns if its outputs cannot reach it", async () => {
+  await add("pushed", { set: [serverOf("push")] });
+  await add("pulled", { set: [serverOf("pull")] });
+  expect((await examine(site.root)).filter(({ subject }) => subject.startsWith("Outputs"))).toMatchObject([
+    { subject: "Outputs of pulled", result: "warning" },
+  ]);
+});
+
+it("numbers the items of a list", async () => {
+  const set = ["password.env=ONLY_THE_DAEMON_HAS_IT", "email.0=a@partner.example", "email.1=b@partner.example"];
+  const other = await TestSite.create([], WITHOUT_PGP);
+  const { email } = await addPartner(other.root, { id: "x", exchange: "ebt", sshKeyFiles: [], set });
+  expect(email).toEqual(["a@partner.example", "b@partner.example"]);
+});
+
+it.each([
+  ["no way to exchange files", { password: null }],
+  ["The password is empty", { password: "\n" }],
+  ["several lines", { password: "user\npassword\n" }],
+  ["not text in UTF-8", { password: Buffer.from("pä", "latin1") }],
+  ["There is no file", { set: ["password.file=missing"] }],
+  ["Keep a secret out of this file", { set: ["password=s3cret"] }],
+  ["requireBoth needs both", { set: ["requireBoth=true"] }],
+  ["mdhs has this log-in name", { set: ["loginName=old"] }],
+  ["Another partner has this as its id", { set: ["loginName=mdhs"] }],
+  ["mdhs has this as its log-in name", { id: "old" }],
+  ["goes in loginName", { id: "ACME_PROD" }],
+  ["The hub's folders are inbound, outbound", { set: ["folderNames.upload=/in"] }],
+  ["no .. in it", { set: ["folderNames.inbound=../in"] }],
+  ["/in or /outbound", { set: ["folderNames.inbound=in", "startFolder=/inbound"] }],
+  ["a path of its own", { exchange: "edits", set: ["submitterId=1111", "folderNames.Archive=Output_From_HRA"] }],
+  ["The next is email.1", { set: ["email.0=a@partner.example", "email.2=b@partner.example"] }],
+])("refuses with %j, and leaves nothing behind", async (message, { id = "x", password = "s3cret", ...request }) => {
+  const before = configText();
+  const passwordFile = password === null ? undefined : tempFile("password", password);
+  await expect(add(id, { passwordFile, ...request })).rejects.toThrow(message);
+  expect([configText(), existsSync(join(site.root, `keys/partners/${id}.password`))]).toEqual([before, false]);
+});
