@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, it, onTestFinished } from "vitest";
 import { SPLIT_CRASH_POINTS } from "../../dist/system/crash-points.js";
@@ -113,13 +113,15 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     const one = renewal();
     const files = { ...inFolder("030220260901", batchOf([one])), "__MACOSX/030220260901/._a.txt": "x" };
     const sent = await gpg.encrypt(zip(files), join(site.root, "keys/hub.pub.asc"));
+    // An earlier try as a folder leaves this behind.
+    mkdirSync(site.mailbox("clinic", "Input_To_HRA/030220260901"));
     site.put("clinic", "Input_To_HRA/030220260901.zip.pgp", sent);
     const batch = await site.send("clinic", "Input_To_HRA/030220260901.EOB", "");
 
     expect([results(site), batch.findings]).toEqual([["030220260901.zip.pgp processed 1"], []]);
     const images = batch.outputs.filter(({ format }) => format === "edits-image");
     expect(images.map(({ content }) => content)).toEqual(Object.values(one.files));
-    expect(site.list("clinic", "Input_To_HRA")).toEqual(["030220260901.COB"]);
+    expect(site.list("clinic", "Input_To_HRA")).toEqual(["030220260901", "030220260901.COB"]);
     await site.at("2026-03-09T10:00:00-05:00").run("edits-archive");
     expect(readFileSync(site.mailbox("clinic", "Archive/030220260901.zip.pgp"))).toEqual(sent);
 

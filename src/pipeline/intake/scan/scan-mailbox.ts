@@ -1,5 +1,6 @@
 import type { Dirent } from "node:fs";
 import { readdir } from "node:fs/promises";
+import { join } from "node:path";
 import type { Partner } from "../../../config/schema.js";
 import type { Folder, Inbox } from "../../../contract/exchange.js";
 import { roleOf } from "../../../exchanges/index.js";
@@ -96,12 +97,20 @@ export async function scanFolder(
     .filter((name) => batchOf(name).length > 0 || !isHeld?.(folder.name, name));
   const payloads = await entriesNamed(path, [...new Set(live.flatMap(batchOf))]);
   const byName = new Map(payloads.map((payload) => [payload.name, payload]));
+  // A claim leaves its folder behind, empty. That is no batch if the correction comes as a zip.
+  for (const name of live.map(batchOf).flatMap((batch) => (batch.length > 1 ? batch : [])))
+    if (byName.get(name)?.stats.isDirectory() && (await isEmptyFolder(join(path, name)))) byName.delete(name);
   return (await entriesNamed(path, live)).map((entry) => {
     const { name, stats } = entry;
     const trigger = { name, stem: stemOf(name), identity: identityOf(stats), isEmpty: stats.size === 0n };
     const closed = batchOf(name).flatMap((payload) => byName.get(payload) ?? []);
     return { folder, entry, trigger, payloads: closed.sort(byArrival) };
   });
+}
+
+/** An error is left for the claim to report. */
+async function isEmptyFolder(path: string): Promise<boolean> {
+  return (await readdir(path).catch(() => undefined))?.length === 0;
 }
 
 /** Only at the top of an inbox: further down, a trigger above it may close its files. */
