@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import type { Explanation } from "../exchanges/feeds/explain-route.js";
-import { Clock } from "../system/clock.js";
 import { printable } from "../system/text.js";
 import { examples, EXIT, loadSite, printJson } from "./shared.js";
 
@@ -16,6 +15,7 @@ export function defineRoute(program: Command): void {
     .action(async (id: string, names: string[], options: { json?: boolean }, command: Command) => {
       const site = await loadSite(command);
       const { explainRoute } = await import("../exchanges/feeds/explain-route.js");
+      const { Clock } = await import("../system/clock.js");
       const now = (site.rehearsalClock() ?? new Clock()).now();
       const setting = { config: site.config, siteFolder: site.paths.root, now };
       const explained = await Promise.all(names.map((name) => explainRoute(site.partner(id), name, setting)));
