@@ -15,6 +15,7 @@ it("has the default limits, and listens on loopback", () => {
     uploadBytes: 2 ** 31,
     deliveredCopyBytes: 2 ** 26,
     plaintextBytes: 2 ** 31,
+    archiveFiles: 10_000,
     xmlBytes: 64 * 2 ** 20,
     xmlDepth: 32,
     recordBytes: 65_536,
