@@ -53,6 +53,7 @@ export function definePartner(program: Command): void {
     .addHelpText("after", example)
     .action(async (id: string, options: AddOptions, command: Command) => {
       const site = await loadSite(command);
+      const { remoteServersOf } = await import("../config/remote-server.js");
       const { addPartner } = await import("../site/add-partner.js");
       const { roleOf } = await import("../exchanges/index.js");
       const { FolderTree } = await import("../site/folder-tree.js");
@@ -97,7 +98,8 @@ export function definePartner(program: Command): void {
         }
         if (key.daysLeft <= WARNING_DAYS) console.error(`Warning: its PGP key ${describeExpiry(key)}.`);
       }
-      if (partner.push) console.log(`Check the push with: batchdock partner test ${id}`);
+      const uses = remoteServersOf(partner).map(([use]) => use);
+      if (uses.length > 0) console.log(`Check the ${uses.join(" and the ")} with: batchdock partner test ${id}`);
     });
 
   partners

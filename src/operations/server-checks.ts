@@ -11,6 +11,7 @@ import type { RemoteServer } from "../pipeline/sftp-client/remote-server.js";
 import type { Site } from "../site/site.js";
 import { randomId } from "../system/durable.js";
 import { check, type Check, type Observation } from "./check.js";
+import { checkPull } from "./pull-check.js";
 
 const SUBJECTS = {
   push: { key: "Push key", password: "Push password", connection: "Connection" },
@@ -18,10 +19,12 @@ const SUBJECTS = {
 };
 
 export async function checkServers(site: Site, partner: Partner): Promise<Check[]> {
-  const { push } = partner;
-  return push
+  const { push, pull } = partner;
+  const pushing = push
     ? await onServer(site, "push", push, (server) => checkPush(server, partner, push))
     : [await check("Push", () => "off: it fetches its files from the hub")];
+  const pulling = pull ? await onServer(site, "pull", pull, (server) => checkPull(server, site, partner, pull)) : [];
+  return [...pushing, ...pulling];
 }
 
 async function onServer(

@@ -16,6 +16,15 @@ export interface Source {
   read(): Bytes;
   /** Present if it can start anywhere without reading what comes before. Use it through `readRange`. */
   readFrom?: (start: number) => Bytes;
+  /** Present if it is known without reading. */
+  sha256?: string;
+}
+
+export async function sha256Of(source: Source): Promise<string> {
+  if (source.sha256) return source.sha256;
+  const hash = createHash("sha256");
+  for await (const chunk of source.read()) hash.update(chunk);
+  return hash.digest("hex");
 }
 
 export async function fileSource(path: string): Promise<Source> {

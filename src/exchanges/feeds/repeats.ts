@@ -1,19 +1,11 @@
-import { createHash } from "node:crypto";
 import type { Partner } from "../../config/schema.js";
 import { ENCRYPTION_SUFFIX } from "../../contract/mailbox-names.js";
 import type { Finding } from "../../records/findings.js";
 import type { Db } from "../../store/tables.js";
-import type { Source } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
 import type { Arrival } from "../../contract/exchange.js";
 import { findRoute, type Route } from "./routes.js";
 import { tablesOf } from "./tables.js";
-
-export async function contentHash(source: Source): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const chunk of source.read()) hash.update(chunk);
-  return hash.digest("hex");
-}
 
 /** Most feeds have no sequence number, so a duplicate has the same name and content. A new name may be intentional. */
 export async function refuseDuplicate(

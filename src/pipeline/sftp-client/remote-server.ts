@@ -1,3 +1,5 @@
+import type { Measured } from "../../system/bytes.js";
+
 /** A drop box that takes uploads alone hides whether a file is there. */
 export type RemoteSize = number | "missing" | "hidden";
 
@@ -16,9 +18,6 @@ export interface RemoteEntry extends RemoteStats {
   name: string;
 }
 
-/** Of the bytes that were read. Reading stops as soon as they are too many. */
-export type RemoteDigest = { size: number; sha256: string } | "too-large";
-
 /**
  * Another machine's files, for push and pull, and for a bank that talks to its hub. A request returns a result,
  * or throws a `RemoteRefusal`, or throws another `RetryableError` after which the connection is unusable. Arguments and
@@ -34,10 +33,13 @@ export interface RemoteServer {
   sizeOf(path: string): Promise<RemoteSize>;
   /** The server's own absolute name for a path. */
   realPath(path: string): Promise<string>;
-  /** The local file is synced. After a failure, the caller removes what there is of it. */
-  download(path: string, localPath: string, maxBytes?: number): Promise<RemoteDigest>;
+  /**
+   * Returns the size of the local file, which is synced. It stops as soon as there are more than `maxBytes`, and the
+   * caller then removes the local file.
+   */
+  download(path: string, localPath: string, maxBytes?: number): Promise<number | "too-large">;
   /** Reads a file without keeping it. */
-  digestOf(path: string, maxBytes?: number): Promise<RemoteDigest>;
+  digestOf(path: string, maxBytes?: number): Promise<Measured | "too-large">;
   /** Whether it has the content of a local file, or of its first `length` bytes. */
   matches(path: string, localPath: string, length?: number): Promise<boolean>;
   /**

@@ -2,11 +2,10 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { stat as localStat } from "node:fs/promises";
 import { posix } from "node:path";
-import { Readable } from "node:stream";
-import { finished, pipeline } from "node:stream/promises";
+import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import ssh2, { type SFTPWrapper, type Stats } from "ssh2";
-import { measureWhile } from "../../system/bytes.js";
+import type { Measured } from "../../system/bytes.js";
 import { writeSynced } from "../../system/durable.js";
 import { codeOf, messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
@@ -14,7 +13,7 @@ import { readAhead } from "./read-ahead.js";
 import { describeEntry, oldestFirst, statsOf, type ListedEntry } from "./remote-entries.js";
 import type { RemoteSession } from "./remote-login.js";
 import { refusalOf, RemoteRefusal, type RefusalKind } from "./remote-refusal.js";
-import type { RemoteDigest, RemoteEntry, RemoteServer, RemoteSize, RemoteStats } from "./remote-server.js";
+import type { RemoteEntry, RemoteServer, RemoteSize, RemoteStats } from "./remote-server.js";
 import { maxReadBytes, readWithoutCopy } from "./ssh2-workarounds.js";
 
 const STATUS = ssh2.utils.sftp.STATUS_CODE;
@@ -88,12 +87,14 @@ export class SftpRemote implements RemoteServer {
     return (await this.ask(`look at ${path}`, () => realPath(path))) ?? path;
   }
 
-  download(path: string, localPath: string, maxBytes = Infinity): Promise<RemoteDigest> {
-    return digestWhile(this.contentOf(path), maxBytes, (bytes) => writeSynced(localPath, bytes, 0o600));
+  download(path: string, localPath: string, maxBytes = Infinity): Promise<number | "too-large"> {
+    return consumeUpTo(this.contentOf(path), maxBytes, (bytes) => writeSynced(localPath, bytes, 0o600));
   }
 
-  digestOf(path: string, maxBytes = Infinity): Promise<RemoteDigest> {
-    return digestWhile(this.contentOf(path), maxBytes, (bytes) => finished(Readable.from(bytes).resume()));
+  async digestOf(path: string, maxBytes = Infinity): Promise<Measured | "too-large"> {
+    const hash = createHash("sha256");
+    const size = await consumeUpTo(this.contentOf(path), maxBytes, (bytes) => pipeline(bytes, hash));
+    return size === "too-large" ? size : { size, sha256: hash.digest("hex") };
   }
 
   async matches(path: string, localPath: string, length?: number): Promise<boolean> {
@@ -252,11 +253,11 @@ export class SftpRemote implements RemoteServer {
   }
 }
 
-async function digestWhile(
+async function consumeUpTo(
   content: AsyncIterable<Buffer>,
   maxBytes: number,
   consume: (bytes: AsyncGenerator<Buffer>) => Promise<void>,
-): Promise<RemoteDigest> {
+): Promise<number | "too-large"> {
   let size = 0;
   async function* limited(): AsyncGenerator<Buffer> {
     for await (const chunk of content) {
@@ -265,8 +266,8 @@ async function digestWhile(
       yield chunk;
     }
   }
-  const digest = await measureWhile(limited(), consume);
-  return size > maxBytes ? "too-large" : digest;
+  await consume(limited());
+  return size > maxBytes ? "too-large" : size;
 }
 
 /** The server's text often names the cause, such as a quota. ssh2-sftp-client marks the errors that it rewords. */

@@ -58,7 +58,7 @@ for (const [name, needs, make] of [
       for (const size of [0, 1, 252 * 1024, 6_000_001]) {
         const [content, copy] = [randomBytes(size), localPath()];
         tempFile("file", content, folder);
-        expect(await remote.download("file", copy, size)).toEqual(digest(content));
+        expect(await remote.download("file", copy, size)).toBe(size);
         expect(readFileSync(copy).equals(content)).toBe(true);
       }
       const copy = localPath();
@@ -82,12 +82,12 @@ describe("a download", () => {
     ["every read", ({ offset }) => ({ data: content.subarray(offset, offset + 9000) })],
     ["some reads", ({ offset, count }) => (count % 7 ? undefined : { data: content.subarray(offset, offset + 5000) })],
   ])("is whole although the server cuts %s short", async (_name, behave) => {
-    expect(await (await open(behave)).download("file", localPath())).toEqual(digest(content));
+    expect(await (await open(behave)).digestOf("file")).toEqual(digest(content));
   });
 
   it("ignores a server's complaints about reads beyond the end", async () => {
     const remote = await open(({ offset }) => (offset > content.length ? { status: STATUS.failure } : undefined));
-    expect(await remote.download("file", localPath())).toEqual(digest(content));
+    expect(await remote.digestOf("file")).toEqual(digest(content));
   });
 
   it.each([

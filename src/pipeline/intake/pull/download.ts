@@ -12,25 +12,20 @@ export function isAboutOneFile(error: unknown): error is Error {
   return error instanceof FileFault || error instanceof RemoteRefusal;
 }
 
-/**
- * Downloads a batch's files to their names below `staging`. Returns their hashes by name, or `undefined` if the batch
- * changed meanwhile.
- */
+/** Downloads a batch's files to their names below `staging`. Returns false if the batch changed meanwhile. */
 export async function downloadBatch(
   far: FarFolder,
   batch: FarBatch,
   staging: string,
   limits: Limits,
-): Promise<Map<string, string> | undefined> {
-  const hashes = new Map<string, string>();
+): Promise<boolean> {
   const received: FarEntry[] = [];
   for (const { name, isFolder, files } of batch.arrivals) {
     if (isFolder) await makeFolder(join(staging, name));
     for (const file of files) {
-      const digest = await downloadFile(far, file, join(staging, file.name), limits);
-      if (!digest) return undefined;
-      hashes.set(file.name, digest.sha256);
-      received.push({ ...file, size: digest.size });
+      const size = await downloadFile(far, file, join(staging, file.name), limits);
+      if (size === undefined) return false;
+      received.push({ ...file, size });
       // The plan could not check a size that the server did not give.
       const excess = file.size === undefined && excessOf({ arrivals: [{ name, isFolder, files: received }] }, limits);
       if (excess) throw new FileFault(excess);
@@ -38,18 +33,18 @@ export async function downloadBatch(
   }
   // Each file was checked after its own download, but an early one may have changed during a later one.
   const all = filesOf(batch);
-  for (const file of all.length > 1 ? all : []) if ((await stateOf(far, file)) === "changed") return undefined;
+  for (const file of all.length > 1 ? all : []) if ((await stateOf(far, file)) === "changed") return false;
   for (const folder of new Set(received.map(({ name }) => dirname(join(staging, name))))) await syncFolder(folder);
-  return hashes;
+  return true;
 }
 
-/** Returns `undefined` if the file changed, or went away before all of it had come. */
+/** Returns its size, or `undefined` if the file changed, or went away before all of it had come. */
 async function downloadFile(
   far: FarFolder,
   file: FarEntry,
   localPath: string,
   limits: Limits,
-): Promise<{ size: number; sha256: string } | undefined> {
+): Promise<number | undefined> {
   await makeFolder(dirname(localPath));
   const maxBytes = file.size ?? limits.uploadBytes;
   const result = await far.server.download(far.pathOf(file.name), localPath, maxBytes).catch((error: unknown) => {
@@ -58,13 +53,13 @@ async function downloadFile(
   });
   const state = await stateOf(far, file);
   if (state === "changed") return undefined;
-  const digest = result === "too-large" || result instanceof RemoteRefusal ? undefined : result;
+  const size = typeof result === "number" ? result : undefined;
   // It may have gone: some servers remove a file once it has been read, and then ours is the only copy.
-  if (digest && digest.size === (file.size ?? digest.size)) return digest;
+  if (size !== undefined && size === (file.size ?? size)) return size;
   if (state === "gone") return undefined;
   if (result instanceof RemoteRefusal) throw result;
   if (file.size === undefined) throw new FileFault(overLimit("uploadBytes", limits));
-  throw new FileFault(`The server lists ${file.size} bytes, and sends ${digest?.size ?? "more"}.`);
+  throw new FileFault(`The server lists ${file.size} bytes, and sends ${size ?? "more"}.`);
 }
 
 async function stateOf(far: FarFolder, file: FarEntry): Promise<"same" | "changed" | "gone"> {

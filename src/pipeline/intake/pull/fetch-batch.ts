@@ -2,6 +2,7 @@ import { rm } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { rememberFiles } from "../../../store/pulled-files.js";
 import type { PulledFileRow } from "../../../store/tables.js";
+import { fileSource, sha256Of } from "../../../system/bytes.js";
 import { toDbTime } from "../../../system/clock.js";
 import { crashPoint } from "../../../system/crash-points.js";
 import { randomId } from "../../../system/durable.js";
@@ -20,13 +21,12 @@ export async function fetchBatch(context: PullContext, batch: FarBatch, seen: Lo
   const { trigger } = batch;
   const staging = join(stagingOf(leased, partner.id), randomId());
   try {
-    const hashes = await downloadBatch(far, batch, staging, leased.site.config.limits);
-    if (!hashes) return false;
+    if (!(await downloadBatch(far, batch, staging, leased.site.config.limits))) return false;
     crashPoint("pull.downloaded");
     const fresh: FarArrival[] = [];
     let rows: Row[] = [];
     for (const arrival of batch.arrivals) {
-      const repeated = rowsIfNotNew(arrival, hashes, seen, { isTriggered: trigger !== undefined });
+      const repeated = await rowsIfNotNew(arrival, staging, seen, { isTriggered: trigger !== undefined });
       if (repeated) rows = rows.concat(repeated);
       else fresh.push(arrival);
     }
@@ -54,12 +54,12 @@ export async function fetchBatch(context: PullContext, batch: FarBatch, seen: Lo
 }
 
 /** What to remember of an arrival that the hub has pushed there itself, or that has only been touched. */
-function rowsIfNotNew(
+async function rowsIfNotNew(
   arrival: FarArrival,
-  hashes: Map<string, string>,
+  staging: string,
   { known, own }: Look,
   { isTriggered }: { isTriggered: boolean },
-): Row[] | undefined {
+): Promise<Row[] | undefined> {
   const mayBeTouched = isSameSet(arrival, known);
   const rows: Row[] = [];
   for (const file of arrival.files) {
@@ -67,7 +67,9 @@ function rowsIfNotNew(
     // A file that went away and came back was sent again, and so was a rejected one that has been touched.
     const isResent = before?.status === "rejected" && (isTriggered || before.version !== versionOf(file));
     const stayed = before?.unseen_since === null && !isResent ? before : undefined;
-    const sha256 = hashes.get(file.name) ?? "";
+    // Most files are new by their names, and need not be read.
+    if (!stayed && !own.hasName(file.name)) return undefined;
+    const sha256 = await sha256Of(await fileSource(join(staging, file.name)));
     const fileId = stayed?.sha256 === sha256 ? stayed.file_id : own.idOf(file.name, sha256);
     if (!fileId) return undefined;
     const batchFolder = arrival.isFolder ? arrival.name : null;

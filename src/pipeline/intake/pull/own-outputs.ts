@@ -62,6 +62,10 @@ export class OwnOutputs {
     return (this.outputs.get(name) ?? []).some(({ delivered_bytes }) => delivered_bytes === size);
   }
 
+  hasName(name: string): boolean {
+    return this.outputs.has(name);
+  }
+
   /** The partner may send a file of its own under the same name, so only the bytes prove it. */
   idOf(name: string, sha256: string): string | undefined {
     return this.outputs.get(name)?.find(({ delivered_sha256 }) => delivered_sha256 === sha256)?.id;
