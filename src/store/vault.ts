@@ -26,7 +26,7 @@ export class Vault {
   }
 
   source(part: PartsTable): Source {
-    return sealedSource({ ...part, path: this.pathOf(part) }, this.keyring);
+    return { ...sealedSource({ ...part, path: this.pathOf(part) }, this.keyring), sha256: part.sha256 };
   }
 
   /** Returns false if it is already sealed with the newest key. */

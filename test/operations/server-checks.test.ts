@@ -35,6 +35,7 @@ describeWith([PROFTPD], "partner test", () => {
     expect(server.files()).toEqual(before);
     expect(server.log().slice(logged)).not.toContain("blocked");
 
+    server.configure([]);
     site.configure((config) => Object.assign(config.partners[0].pull, { after: "move", moveTo: "notes.doc" }));
     expect(await testPartner(site)).toContainEqual(
       expect.stringMatching(/^problem \| Move to notes.doc \| It is not a/),
