@@ -96,9 +96,9 @@ export function partnerKeyPath(id: string, kind: "pgp" | "aes" | "password"): st
   return `keys/partners/${id}.${{ pgp: "pub.asc", aes: "aes.key", password: "password" }[kind]}`;
 }
 
-/** Spaces are part of a password. A byte-order mark and the line ends after it are not. */
+/** Spaces are part of a password. A byte-order mark and blank lines after it are not. */
 export function passwordIn(bytes: Buffer): string {
-  const password = new TextDecoder(utf16Encoding(bytes)).decode(bytes).replace(/[\r\n]+$/, "");
+  const password = new TextDecoder(utf16Encoding(bytes)).decode(bytes).replace(/[\r\n]\s*$/, "");
   if (password === "") throw new RetryableError("The password is empty.");
   if (/[\r\n]/.test(password)) throw new RetryableError("It has several lines. Give the password alone, on one.");
   if (/[\0\uFFFD]/.test(password)) throw new RetryableError("The password is not text in UTF-8. Save it as UTF-8.");

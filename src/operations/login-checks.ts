@@ -24,7 +24,9 @@ export function checkLogin({ config, keys }: Site, partner: Partner): Observatio
   if (!password) return login;
   if ("env" in password && !process.env[password.env])
     return { warning: `Its password's variable ${password.env} is not set here. Restart the daemon with it set.` };
-  return keys.loginPassword(password).length < ADVISED_PASSWORD_LENGTH
+  const text = keys.loginPassword(password);
+  if (text !== text.trim()) return { warning: "Its password begins or ends with a space, which is part of it." };
+  return text.length < ADVISED_PASSWORD_LENGTH
     ? { warning: `Its password has fewer than ${ADVISED_PASSWORD_LENGTH} characters.` }
     : login;
 }

@@ -1,11 +1,15 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { examine } from "../../dist/operations/doctor.js";
+import { checkLogin } from "../../dist/operations/login-checks.js";
 import { addPartner } from "../../dist/site/add-partner.js";
+import { Site } from "../../dist/site/site.js";
+import { serveHere } from "../support/daemon.js";
 import { STATE } from "../support/ebt-files.js";
 import { tempFile } from "../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
+import { addAccounts, ConsoleClient } from "../support/web.js";
 
 let site;
 beforeAll(async () => (site = await TestSite.create([{ ...STATE, loginName: "old" }], WITHOUT_PGP)));
@@ -16,7 +20,7 @@ const add = (id, request) => addPartner(site.root, { id, exchange: "ebt", sshKey
 const serverOf = (setting) => `${setting}={ host: 127.0.0.1, user: hub, hostKey: "${site.sshKey.public.trim()}" }`;
 
 it("copies a password into the site, and points out a short one without showing it", async () => {
-  const options = ["--password-file", tempFile("password", "\uFEFFs3cret\r\n"), "--set", "folderNames.inbound=up"];
+  const options = ["--password-file", tempFile("password", "\uFEFFs3cret\r\n \r\n"), "--set", "folderNames.inbound=up"];
   const result = await site.cli("partner", "add", "acme", "--exchange", "ebt", ...options);
   expect(result).toMatchObject({
     status: 0,
@@ -28,12 +32,33 @@ it("copies a password into the site, and points out a short one without showing 
   expect(result.stdout + result.stderr + configText()).not.toContain("s3cret");
 });
 
+it("points out a space at the end of a password", async () => {
+  const partner = await add("spaced", { passwordFile: tempFile("password", "a long enough password \n") });
+  expect(checkLogin(await Site.load(site.root), partner)).toEqual({ warning: expect.stringContaining("a space") });
+});
+
 it("needs no log-in for a partner with its own server, and doctor warns if its outputs cannot reach it", async () => {
   await add("pushed", { set: [serverOf("push")] });
   await add("pulled", { set: [serverOf("pull")] });
   expect((await examine(site.root)).filter(({ subject }) => subject.startsWith("Outputs"))).toMatchObject([
     { subject: "Outputs of pulled", result: "warning" },
   ]);
+});
+
+it("shows a partner its old names in the console, and that it has a password, but not which", async () => {
+  const password = { file: tempFile("password", "s3cret") };
+  const old = { loginName: "ACME_PROD", startFolder: "/prod", folderNames: { inbound: "/prod/in" }, password };
+  const served = await TestSite.create([{ ...STATE, ...old }], { ...WITHOUT_PGP, web: { port: 0 } });
+  await addAccounts(served, ["mdhs"]);
+  await served.close();
+  const daemon = await serveHere(served);
+  onTestFinished(() => daemon.stop());
+  const client = new ConsoleClient(`http://127.0.0.1:${daemon.web.port}`);
+  await client.logIn("mdhs");
+  const text = (await client.get("/partners/mdhs")).text.replace(/(<[^>]*>)+/g, " ");
+  for (const fact of ["User name ACME_PROD", "Password Set", "Starts in /prod", "Sends to /prod/in"])
+    expect(text).toContain(fact);
+  for (const secret of ["s3cret", password.file]) expect(text).not.toContain(secret);
 });
 
 it("numbers the items of a list", async () => {
