@@ -17,6 +17,7 @@ import type { RemoteEntry, RemoteServer, RemoteSize, RemoteStats } from "./remot
 import { maxReadBytes, readWithoutCopy } from "./ssh2-workarounds.js";
 
 const STATUS = ssh2.utils.sftp.STATUS_CODE;
+const END_OF_FOLDER: number = STATUS.EOF;
 
 /** Every server takes a write of this size, and ssh2 sends it as one request. */
 const WRITE_BYTES = 31 * 1024;
@@ -202,7 +203,7 @@ export class SftpRemote implements RemoteServer {
     if (!handle) throw new RetryableError(`${this.address} agreed to open a folder, and gave no handle for it.`);
     const readMore = (): Promise<ListedEntry[] | undefined> =>
       read(handle).catch((error: unknown) => {
-        if (Number(codeOf(error)) !== STATUS.EOF) throw error;
+        if (Number(codeOf(error)) !== END_OF_FOLDER) throw error;
         return undefined;
       });
     // A folder that changes while it is read may show a name twice.
