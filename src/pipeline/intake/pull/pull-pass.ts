@@ -27,7 +27,7 @@ export class PullPass {
   private readonly notRemoved = new Map<string, Skipped>();
   /** The arrivals whose far copy this pass has dealt with. */
   private readonly handled = new Set<string>();
-  private hasReplaced = false;
+  private needsNewLook = false;
 
   constructor(
     private readonly context: PullContext,
@@ -42,7 +42,7 @@ export class PullPass {
     await this.noteWhatHasGone(first);
     await this.fetchWhole(first);
     await this.remove(await knownFiles(leased.db, partner.id), { isJustFetched: false });
-    if (this.hasReplaced) await this.fetchWhole(await this.look());
+    if (this.needsNewLook) await this.fetchWhole(await this.look());
     const problems = problemsOfPull(partner, this.notFetched, [...this.notRemoved.values()]);
     await this.store(problems);
     return problems;
@@ -57,10 +57,18 @@ export class PullPass {
     const { leased, partner } = this.context;
     const seen = await this.keepWhole(first);
     this.notFetched = seen.skipped.filter(({ needsPerson }) => needsPerson);
+    const fetched = new Set<string>();
     for (const batch of seen.batches) {
       this.stopSignal.throwIfAborted();
+      // Two triggers may close one file, which this look still takes for new.
+      if (batch.arrivals.some(({ name }) => fetched.has(name))) {
+        this.needsNewLook = true;
+        continue;
+      }
       const reason = await this.retries.attempt(shapeOf(batch), async () => {
-        if (!(await fetchBatch(this.context, batch, seen)) || partner.pull.after === "leave") return;
+        if (!(await fetchBatch(this.context, batch, seen))) return;
+        for (const { name } of batch.arrivals) fetched.add(name);
+        if (partner.pull.after === "leave") return;
         // A new trigger for old files has not shown their bytes.
         if (batch.repeats) return;
         await this.remove(await knownFiles(leased.db, partner.id, filesOf(batch)), { isJustFetched: true });
@@ -96,7 +104,7 @@ export class PullPass {
       this.stopSignal.throwIfAborted();
       const reason = await this.retries.attempt(fileId, async () => {
         const outcome = await removeFetched(this.context, copy, options);
-        this.hasReplaced ||= outcome === "replaced";
+        this.needsNewLook ||= outcome === "replaced";
         if (outcome === "removed") log.info({ partner: partner.id, file: fileId }, `far copy ${partner.pull.after}d`);
       });
       if (reason) this.notRemoved.set(fileId, { name: copy[0].batch_folder ?? copy[0].name, reason });
