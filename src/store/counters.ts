@@ -15,11 +15,13 @@ export async function nextPosition(db: Db, name: "files" | "outbox" | "audit" | 
 /** Added to every sequence, so that one step after a restore also covers those that were first used since the backup. */
 export const SEQUENCE_ADVANCE = "sequence-advance";
 
-export async function sequenceAdvance(db: Db): Promise<number> {
-  return (
-    (await db.selectFrom("counters").select("value").where("name", "=", SEQUENCE_ADVANCE).executeTakeFirst())?.value ??
-    0
-  );
+export function sequenceAdvance(db: Db): Promise<number> {
+  return currentNumber(db, SEQUENCE_ADVANCE);
+}
+
+/** The last number that was given, or 0. */
+export async function currentNumber(db: Db, name: string): Promise<number> {
+  return (await db.selectFrom("counters").select("value").where("name", "=", name).executeTakeFirst())?.value ?? 0;
 }
 
 /** For numbers that partners see. Reserves `count` of them, and returns the first. */

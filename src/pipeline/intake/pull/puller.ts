@@ -18,6 +18,7 @@ import { FarFolder } from "./far-folder.js";
 import { stagingOf } from "./pull-context.js";
 import { PullPass } from "./pull-pass.js";
 import { FileRetries } from "./pull-problems.js";
+import { PullTurns } from "./pull-turns.js";
 import { isPulled, type PulledPartner } from "./survey.js";
 
 /** A further pull starts whenever these have been busy for `MAX_BLOCKED_MS`, so stalled servers stop nobody. */
@@ -41,6 +42,7 @@ export class Puller {
   private readonly queue = new KeyedQueue();
   private readonly limit = new ConcurrencyLimit(() => PULLS_AT_ONCE, MAX_BLOCKED_MS);
   private readonly fileRetries = new Map<string, FileRetries>();
+  private readonly turns = new PullTurns();
   /** For each partner with a timer, its `pull` settings as JSON. */
   private readonly scheduled = new Map<string, string>();
   /** The partners whose server has refused the password. Any command ends a back-off, and tries could lock the account. */
@@ -63,6 +65,7 @@ export class Puller {
       if (this.scheduled.get(id) === JSON.stringify(pull) && !this.refused.has(id)) continue;
       this.scheduled.set(id, JSON.stringify(pull));
       this.fileRetries.delete(id);
+      this.turns.reset(id);
       retries.forget({ kind: "pull", subject: id });
       this.poll(id);
     }
@@ -112,8 +115,12 @@ export class Puller {
     const work = async (leased: Leased): Promise<void> => {
       const partner = leased.site.config.partners.get(partnerId);
       if (!isPulled(partner) || deps.stopSignal.aborted) return;
-      wasTried = true;
-      problems = await this.pullUnder(leased, partner, { ignoreWaits: isAsked });
+      const pull = async (): Promise<void> => {
+        wasTried = true;
+        problems = await this.pullUnder(leased, partner, { ignoreWaits: isAsked });
+      };
+      if (isAsked) this.turns.reset(partnerId);
+      await (isAsked || !leased.site.isShared ? pull() : this.turns.take(leased.db, partnerId, pull));
     };
     // The pull that this one queued behind may have failed.
     if (isAsked) deps.retries.endWaiting(attempt);
