@@ -52,8 +52,9 @@ export function defineBackup(program: Command): void {
       const root = namedSite(command) ?? ".";
       const { restore } = await import("../operations/restore.js");
       let sequences: Sequence[] = [];
+      let aboutPulls: string | undefined;
       const madeAt = await restore(backup, root, options.keys, async (configPath) => {
-        sequences = await prepareRestored(root, configPath, backup, options.advanceSequences);
+        ({ sequences, aboutPulls } = await prepareRestored(root, configPath, backup, options.advanceSequences));
       });
       console.log(`Restored the site as of ${madeAt}.`);
       if (sequences.length > 0) printSequences(sequences);
@@ -65,6 +66,7 @@ export function defineBackup(program: Command): void {
       console.error(
         "Warning: partners must resend the files that they sent after that time, and may receive some outputs and mail twice.",
       );
+      if (aboutPulls) console.error(`Warning: ${aboutPulls}`);
     });
 
   const sequences = program
@@ -100,7 +102,13 @@ function printSequences(sequences: Sequence[]): void {
 }
 
 /** Opens the store, which checks the keys and runs any migration. Nothing is delivered until the daemon starts. */
-async function prepareRestored(root: string, configPath: string, backup: string, advance = 0): Promise<Sequence[]> {
+async function prepareRestored(
+  root: string,
+  configPath: string,
+  backup: string,
+  advance = 0,
+): Promise<{ sequences: Sequence[]; aboutPulls: string | undefined }> {
+  const { rehearsalWarning } = await import("../config/pull.js");
   const { decodeText } = await import("../records/encodings.js");
   const { Clock } = await import("../system/clock.js");
   const { openSiteStore } = await import("../site/open-store.js");
@@ -120,7 +128,7 @@ async function prepareRestored(root: string, configPath: string, backup: string,
       const detail = `Restored from ${backup}, advancing every sequence by ${advance}.`;
       await addAuditEntry(transaction, { id: randomId(), actor: localActor(), action: "restore", detail });
     });
-    return await listSequences(db);
+    return { sequences: await listSequences(db), aboutPulls: rehearsalWarning(site.config.partners.values()) };
   } finally {
     await db.destroy();
   }

@@ -26,6 +26,13 @@ export function movedTo({ folder, moveTo }: Pull): string {
   return posix.join(posix.isAbsolute(moveTo) ? "/" : folder, moveTo, ".").replace(/(.)\/$/, "$1");
 }
 
+/** For a site that may be a copy of the real one. Returns `undefined` if its pulls remove nothing. */
+export function rehearsalWarning(partners: Iterable<{ id: string; pull?: Pull }>): string | undefined {
+  const ids = [...partners].flatMap(({ id, pull }) => (pull && pull.after !== "leave" ? id : []));
+  if (ids.length === 0) return undefined;
+  return `This site deletes or moves the files that it pulls from ${ids.join(", ")}, so no other hub gets them. For a rehearsal against real servers, set pull.after to leave before it runs.`;
+}
+
 export function* pullConflicts(settings: Pull, inboxes: string[]): Generator<[setting: string, advice: string]> {
   const { into, after } = settings;
   if (inboxes.length === 0) yield ["pull", "This role sends no files."];

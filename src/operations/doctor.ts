@@ -2,6 +2,7 @@ import { link, rm, stat, statfs, writeFile } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { sql } from "kysely";
 import { privateKeyFilesOf } from "../config/keys.js";
+import { rehearsalWarning } from "../config/pull.js";
 import { tryLock } from "../site/lock.js";
 import { readSiteStore } from "../site/open-store.js";
 import { Site } from "../site/site.js";
@@ -25,7 +26,9 @@ export async function examine(root: string): Promise<Check[]> {
   const loaded: { site?: Site } = {};
   const configuration = await check("Configuration", async () => {
     const { config } = (loaded.site = await Site.load(root));
-    return `${plural(config.partners.size, "partner")}${config.sandbox ? ", in a sandbox" : ""}`;
+    const summary = `${plural(config.partners.size, "partner")}${config.sandbox ? ", in a sandbox" : ""}`;
+    const warning = config.sandbox && rehearsalWarning(config.partners.values());
+    return warning ? { warning: `${summary}. ${warning}` } : summary;
   });
   const { site } = loaded;
   if (!site) return [configuration];

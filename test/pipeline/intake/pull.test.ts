@@ -2,8 +2,10 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync, 
 import { join } from "node:path";
 import { afterEach, expect, it } from "vitest";
 import { SitePaths } from "../../../dist/config/paths.js";
+import { PullTurns } from "../../../dist/pipeline/intake/pull/pull-turns.js";
 import { markRestored } from "../../../dist/pipeline/outbox/restored.js";
 import { serveHere } from "../../support/daemon.js";
+import { ON_POSTGRES } from "../../support/databases.js";
 import { STATE } from "../../support/ebt-files.js";
 import { batchOf, renewal, SUBMITTER } from "../../support/edits-files.js";
 import { describeWith } from "../../support/needs.js";
@@ -22,8 +24,9 @@ import {
   pullProblems,
   sha256,
 } from "../../support/pull.js";
-import { closeSites } from "../../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { SSHD } from "../../support/sshd.js";
+import { addAccounts, bannerOf, ConsoleClient, fieldsOf } from "../../support/web.js";
 
 afterEach(closeSites);
 
@@ -134,6 +137,14 @@ describeWith([SSHD], "files that are left on the server", () => {
     expect(site.statuses().at(-1)).toBe("nothing rejected");
   });
 
+  it("are fetched once if two triggers close them", async () => {
+    const server = await openssh();
+    const site = await pullingSite(server, {}, { ...STATE, trigger: ".done" });
+    offer(server, "day/1.txt", goodFile());
+    for (const name of ["day/1.done", "day.done"]) offer(server, name);
+    expect([await pull(site), await pull(site)]).toEqual([["day/1.txt"], []]);
+  });
+
   it("stay known while the listing is empty, and are forgotten once they have really gone", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { folder: "out" });
@@ -224,6 +235,40 @@ describeWith([SSHD], "a pull", () => {
     expect((await copy.mails()).map(({ text }) => text).join()).toContain("mdhs: they are fetched and answered again");
   });
 
+  it("that removes files is pointed out in a sandbox, and by a restore", async () => {
+    const site = await pullingSite(await openssh(), { after: "move" });
+    const warning = "This site deletes or moves the files that it pulls from mdhs";
+    await site.run("sweep");
+    await site.close();
+    expect((await site.cli("doctor")).stdout).toContain(warning);
+    // PostgreSQL has its own backups.
+    if (ON_POSTGRES) return;
+    const backup = join(tempFolder(), "backup");
+    await site.cli("backup", backup);
+    expect((await new TestSite(tempFolder(), site).cli("restore", backup)).stderr).toContain(warning);
+  });
+
+  it("is shown on the partner's page, and is started by the console's button", async () => {
+    const server = await openssh();
+    const site = await pullingSite(server, { after: "move", everySeconds: 86_400 }, STATE, { web: { port: 0 } });
+    await addAccounts(site, ["operator"]);
+    offer(server, "first.txt", goodFile());
+    await site.serve();
+    await expect.poll(() => [site.statuses(), namesOn(server)]).toEqual([["first.txt processed"], ["done/first.txt"]]);
+    const operator = new ConsoleClient(site.url);
+    await operator.logIn("operator");
+    expect((await operator.get("/partners/mdhs")).text).toMatch(
+      /Pulled from.*@127\.0\.0\.1:\d+, every 86400 s\. Fetched files are moved to done/,
+    );
+
+    offer(server, "second.txt", goodFile());
+    const answer = await operator.post("/jobs/pull/run", fieldsOf(await operator.get("/jobs"), "/jobs/pull/run"));
+    const page = await operator.get(answer.location);
+    expect(bannerOf(page)).toMatch(/^good: Finished /);
+    expect(page.text).toContain("second.txt, from mdhs: accepted");
+    expect(namesOn(server)).toEqual(["done/first.txt", "done/second.txt"]);
+  });
+
   it("refuses to move files into the folder that they are in", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "move", moveTo: server.folder });
@@ -234,6 +279,24 @@ describeWith([SSHD], "a pull", () => {
     site.configure(({ partners: [{ pull }] }) => Object.assign(pull, { moveTo: "./", into: "outbound" }));
     await expect(site.run("pull")).rejects.toThrow(/pull\.into.*inbound[^]*pull\.moveTo|pull\.moveTo[^]*pull\.into/);
   });
+});
+
+it("nodes leave a partner to one of them, until that one stops or fails", async () => {
+  const daemon = await serveHere(await TestSite.create([STATE], WITHOUT_PGP));
+  try {
+    const nodes = { a: new PullTurns(), b: new PullTurns() };
+    /** Gives each node in `turns` its turn, and returns those that pulled. */
+    const pullsIn = async (turns) => {
+      let pulled = "";
+      for (const node of turns) await nodes[node].take(daemon.hub.db, "mdhs", async () => void (pulled += node));
+      return pulled;
+    };
+    expect([await pullsIn("ab"), await pullsIn("ababab"), await pullsIn("aaa")]).toEqual(["ab", "bbb", "aa"]);
+    await expect(nodes.a.take(daemon.hub.db, "mdhs", () => Promise.reject(new Error("down")))).rejects.toThrow("down");
+    expect(await pullsIn("bba")).toBe("ba");
+  } finally {
+    await daemon.stop();
+  }
 });
 
 describeWith([PROFTPD], "a daemon", () => {

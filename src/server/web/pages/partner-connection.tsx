@@ -70,7 +70,7 @@ export async function connectionCard(context: RequestContext, partner: Partner):
           "Starts in": enabled && partner.startFolder,
           "Allowed from": allowFrom.join(", "),
           "Sends to": seen(sendsTo) + (trigger ? `, with a ${trigger} trigger last` : ""),
-          "Pulled from": partner.pull && `${pull ?? ""}, in ${partner.pull.folder}, ${describePull(partner.pull)}`,
+          "Pulled from": partner.pull && `${pull ?? ""}, ${describePull(partner.pull)}`,
           Outputs: push ? `Pushed to ${push}` : `Fetched from ${seen(fetchesFrom)}`,
           Encryption: pgpKey
             ? `PGP, to the key ${pgpKey.fingerprint}, which ${describeExpiry(pgpKey)}`
@@ -83,7 +83,7 @@ export async function connectionCard(context: RequestContext, partner: Partner):
   );
 }
 
-function describePull({ everySeconds, after, moveTo }: Pull): string {
+function describePull({ folder, everySeconds, after, moveTo }: Pull): string {
   const fate = { delete: "deleted", move: `moved to ${moveTo}`, leave: "left there" }[after];
-  return `every ${everySeconds} s. Fetched files are ${fate}`;
+  return `${folder === "." ? "" : `in ${folder}, `}every ${everySeconds} s. Fetched files are ${fate}`;
 }
