@@ -128,6 +128,8 @@ async function moveToMailbox(
   } catch (error) {
     // Retrying would not help if the name is too long or the partner has blocked it, so use another name.
     if (delivery.kind !== "file" || !BLOCKED_NAME.includes(codeOf(error) ?? "")) throw error;
+    // No name helps if the partner's folder itself is unusable. This then throws, and the file keeps its name.
+    await barrier.run(() => makeFolder(site.paths.mailbox(to.partnerId, to.folder)));
     await moveAs(`${delivery.fileId}_${basename(to.wanted).slice(-50)}`);
   }
   return "mailbox";
