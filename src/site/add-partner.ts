@@ -1,6 +1,6 @@
 import { readFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { isMap, isSeq, parse, type Document, type YAMLMap } from "yaml";
+import { isMap, isSeq, type Document } from "yaml";
 import { partnerKeyPath, passwordIn } from "../config/keys.js";
 import { canLogIn } from "../config/login.js";
 import type { Partner } from "../config/schema.js";
@@ -13,6 +13,7 @@ import { makeFolder, writeWhole } from "../system/durable.js";
 import { aboutFile, UserError } from "../system/errors.js";
 import { describeProblem, YamlError } from "../system/yaml-text.js";
 import { edited, saveConfig, withConfigLock } from "./change-config.js";
+import { applySetting } from "./set-option.js";
 import type { Site } from "./site.js";
 
 export interface NewPartner {
@@ -101,47 +102,12 @@ function checkReachable(partner: Partner, { config }: Site): void {
 
 function addEntry(document: Document, entry: object, settings: string[]): void {
   const node = document.createNode(entry);
-  for (const setting of settings) {
-    const [, key, value] = /^([\w.]+)=(.*)$/s.exec(setting) ?? [];
-    if (!key || value === undefined) throw new UserError(`  --set ${setting} is not of the form KEY=VALUE.`);
-    if (isMap(node)) node.setIn(pathOf(key, node), document.createNode(valueOf(value)));
-  }
+  if (isMap(node)) for (const setting of settings) applySetting(document, node, setting);
   if (!isSeq(document.get("partners"))) document.set("partners", document.createNode([]));
   const partners = document.get("partners");
   if (isSeq(partners)) {
     partners.flow = false;
     partners.add(node);
-  }
-}
-
-/** A number counts the items of a list from 0, as in routes.0.match. */
-function pathOf(key: string, entry: YAMLMap): (string | number)[] {
-  const path: (string | number)[] = [];
-  for (const name of key.split(".")) {
-    const parent = path.length > 0 ? entry.getIn(path, true) : entry;
-    const above = path.join(".");
-    if (parent !== undefined && !isMap(parent) && !isSeq(parent))
-      throw new UserError(`  --set ${key}: ${above} has been given a single value.`);
-    const isItem = isSeq(parent) || (parent === undefined && name === "0");
-    const count = isSeq(parent) ? parent.items.length : 0;
-    if (isItem && !(/^\d+$/.test(name) && Number(name) <= count))
-      throw new UserError(
-        `  --set ${key}: number the items of ${above} in order from 0. The next is ${above}.${count}.`,
-      );
-    path.push(isItem ? Number(name) : name);
-  }
-  return path;
-}
-
-/** A list or a group may be given in YAML's brackets. Anything else is text, as is a template such as {name}. */
-function valueOf(text: string): unknown {
-  const isTemplate = /^\{\w+(:[\w.-]+)?\}$/.test(text);
-  if (isTemplate || !/^[[{]/.test(text)) return text;
-  try {
-    // A name without a value is null, which this schema cannot write.
-    return parse(text, (_, value) => value ?? "", { schema: "failsafe" });
-  } catch {
-    return text;
   }
 }
 

@@ -32,6 +32,15 @@ it("copies a password into the site, and points out a short one without showing 
   expect(result.stdout + result.stderr + configText()).not.toContain("s3cret");
 });
 
+it("takes 0 in --set as the first item of a list, and as a key where any key will do", async () => {
+  const set = ["layout=example-benefit-match", "steps.route.by.0=sex", "steps.route.to.0=a", "steps.route.to.1=b"];
+  set.push("routes.0.match.0=*.txt", "routes.0.steps.route.by=sex", "routes.0.steps.route.to.0=c", serverOf("push"));
+  expect((await add("numbered", { exchange: "feed", set })).settings).toMatchObject({
+    steps: { route: { by: ["sex"], to: { 0: "a", 1: "b" } } },
+    routes: [{ match: ["*.txt"], steps: { route: { to: { 0: "c" } } } }],
+  });
+});
+
 it("points out a space at the end of a password", async () => {
   const partner = await add("spaced", { passwordFile: tempFile("password", "a long enough password \n") });
   expect(checkLogin(await Site.load(site.root), partner)).toEqual({ warning: expect.stringContaining("a space") });
