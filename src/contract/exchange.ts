@@ -89,6 +89,8 @@ export interface Role {
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;
+  /** For a role whose settings can leave a partner with no outputs at all. */
+  getsOutputs?: (partner: Partner, config: Config) => boolean;
   /** Settings that conflict with the partner's other settings, or with those of earlier partners of this role. */
   conflicts?: (partner: Partner, earlier: Partner[]) => Iterable<[setting: string, advice: string]>;
   /** What `partner add` should point out about a new partner. */

@@ -1,6 +1,7 @@
 import { canLogIn } from "../config/login.js";
 import type { Config, Partner } from "../config/schema.js";
 import { parsePublicSshKeys, sshFingerprint } from "../crypto/ssh-keys.js";
+import { roleOf } from "../exchanges/index.js";
 import type { Site } from "../site/site.js";
 import type { Observation } from "./check.js";
 
@@ -31,8 +32,9 @@ export function checkLogin({ config, keys }: Site, partner: Partner): Observatio
     : login;
 }
 
-/** Returns `undefined` if the partner's outputs have a way to it, or another server's log-ins may be one. */
-export function unfetchableOutputs({ sftp }: Config, partner: Partner): string | undefined {
-  if (!sftp.enabled || partner.push || canLogIn(partner)) return undefined;
+/** Returns `undefined` if the partner has no outputs, they have a way to it, or another server's log-ins may be one. */
+export function unfetchableOutputs(config: Config, partner: Partner): string | undefined {
+  if (!config.sftp.enabled || partner.push || canLogIn(partner)) return undefined;
+  if (roleOf(partner).getsOutputs?.(partner, config) === false) return undefined;
   return `${partner.id} has no log-in and no push, so files for it stay in its mailbox. It can get them only from the console or the API.`;
 }

@@ -49,9 +49,14 @@ it("points out a space at the end of a password", async () => {
 it("needs no log-in for a partner with its own server, and doctor warns if its outputs cannot reach it", async () => {
   await add("pushed", { set: [serverOf("push")] });
   await add("pulled", { set: [serverOf("pull")] });
-  expect((await examine(site.root)).filter(({ subject }) => subject.startsWith("Outputs"))).toMatchObject([
-    { subject: "Outputs of pulled", result: "warning" },
-  ]);
+  const feed = (id, ...set) => add(id, { exchange: "feed", set: [serverOf("pull"), ...set] });
+  await feed("acknowledged");
+  await feed("receives", "acknowledge=false");
+  await feed("merged", "acknowledge=false", "layout=example-benefit-match", "steps.merge={}");
+  await feed("silent", "acknowledge=false", "deliverTo=receives");
+  expect((await examine(site.root)).filter(({ subject }) => subject.startsWith("Outputs"))).toMatchObject(
+    ["pulled", "acknowledged", "receives", "merged"].map((id) => ({ subject: `Outputs of ${id}`, result: "warning" })),
+  );
 });
 
 it("shows a partner its old names in the console, and that it has a password, but not which", async () => {

@@ -1,6 +1,6 @@
 import { FETCHES, SENDS, type Exchange } from "../../contract/exchange.js";
 import { formats } from "./formats.js";
-import { missingReceivers, undeliveredWarnings } from "./receivers.js";
+import { getsOutputs, missingReceivers, undeliveredWarnings } from "./receivers.js";
 import { routeConflicts } from "./routes.js";
 import { senderSettings } from "./settings.js";
 
@@ -23,6 +23,7 @@ export const feed: Exchange = {
         (await import("./sent-formats.js")).sentFormats(partner, siteFolder, file),
       // Steps send it answers, and other feeds may deliver to it.
       fetchesPersonalData: true,
+      getsOutputs,
       conflicts: routeConflicts,
       warnings: undeliveredWarnings,
       caution(partner, config) {

@@ -17,6 +17,14 @@ export function missingReceivers(sender: Partner, config: Config): string[] {
   return ids.filter((id) => id !== sender.id && config.partners.get(id)?.exchange !== "feed");
 }
 
+/** A sender gets acknowledgements, replies, the files of steps that have no other receiver, and what feeds deliver to it. */
+export function getsOutputs(sender: Partner, { partners }: Config): boolean {
+  const answers = ({ acknowledge, steps, deliverTo }: Route): boolean =>
+    acknowledge || steps.some(({ step }) => step.replies === true || deliverTo.length === 0);
+  const feeds = [...partners.values()].filter(({ exchange }) => exchange === "feed");
+  return routesOf(sender).some(answers) || feeds.flatMap(routesOf).flatMap(receiversOf).includes(sender.id);
+}
+
 /** It may be meant, as for a drop box that staff download from. More often a setting was forgotten. */
 export function undeliveredWarnings(sender: Partner): string[] {
   return routesOf(sender)

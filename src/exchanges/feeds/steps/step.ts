@@ -22,6 +22,8 @@ export interface Step<Shape extends z.ZodRawShape = z.ZodRawShape> {
   /** One of `files` that a feed's sender sends ahead of the data, unless the setting names a file. */
   companion?: { setting: string; layoutOf: (layout: string) => string };
   needsKey?: boolean;
+  /** It may write to the sender, whatever `deliverTo` says. */
+  replies?: boolean;
   /** The partners that its settings name. */
   receivers?(settings: z.infer<z.ZodObject<Shape>>): string[];
   load(): Promise<StepCode<z.infer<z.ZodObject<Shape>>>>;

@@ -7,5 +7,6 @@ export const answer = defineStep({
   example: "batchdock feed answer requests.txt --as uiq-request --reference people.csv -o out",
   settings,
   files: ["reference"],
+  replies: true,
   load: async () => ({ run: (await import("./answer-requests.js")).answerRequests }),
 });

@@ -12,5 +12,6 @@ export const sample = defineStep({
   },
   files: ["control"],
   companion: { setting: "control", layoutOf: controlLayoutOf },
+  replies: true,
   load: async () => (await import("./run.js")).code,
 });
