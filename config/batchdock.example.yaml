@@ -377,6 +377,8 @@ partners:
     # Example. A file takes the first route that its name matches. A route may have any of the settings above.
     routes:
       - match: "match*.txt"
+        # Example. After an edit of `match`: the earlier patterns, whose saved state it takes over, or none.
+        continues: none
       - { match: ["*.pdf", "*.tif"], layout: none, folder: letters, name: "{name}" }
 
   - id: eligibility

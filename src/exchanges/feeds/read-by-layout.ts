@@ -12,6 +12,7 @@ import { recordsOutput } from "./records-output.js";
 import { refuseDuplicate, sameContent } from "./repeats.js";
 import type { LayoutRoute } from "./routes.js";
 import { runFeed, type ChosenStep, type FeedResult, type FeedRun } from "./run-feed.js";
+import { stateNameOf } from "./saved-state.js";
 import type { Staging } from "./staging.js";
 
 export interface Reading {
@@ -95,7 +96,7 @@ async function withHost(
   siteFolder: string,
   staging: Staging,
 ): Promise<ChosenStep> {
-  const stateName = `${layout}/${step.name}`;
+  const stateName = stateNameOf(layout, step);
   const savedState = await staging.findState(stateName);
 
   async function open(setting: string): Promise<Source | undefined> {

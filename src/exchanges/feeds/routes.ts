@@ -7,7 +7,7 @@ import { ENCRYPTION_SUFFIX } from "../../contract/mailbox-names.js";
 import { Refusal } from "../../system/errors.js";
 import { matchesName } from "../../system/name-pattern.js";
 import { oneOf } from "../../system/text.js";
-import { NO_LAYOUT, patterns, routeSettings, type RouteSettings } from "./settings.js";
+import { NO_LAYOUT, ownRouteSettings, routeSettings, type RouteSettings } from "./settings.js";
 import { steps } from "./steps/index.js";
 import type { Step } from "./steps/step.js";
 
@@ -16,6 +16,7 @@ export interface Route extends Omit<RouteSettings, "steps"> {
   index?: number;
   /** Empty for that route too. */
   match: string[];
+  continues: string[];
   /** In the order of the configuration. */
   steps: { step: Step; settings: Record<string, unknown> }[];
 }
@@ -40,7 +41,7 @@ function parseRoutes(defaults: Written): Route[] {
   if (written.length === 0) return [parseRoute(defaults)];
   return written.map((own, index) => {
     const layout = own.layout === NO_LAYOUT ? undefined : (own.layout ?? defaults.layout);
-    return { ...parseRoute({ ...defaults, ...own, layout }), index, match: patterns.parse(own.match) };
+    return { ...parseRoute({ ...defaults, ...own, layout }), index, ...ownSettings(ownRouteSettings, own) };
   });
 }
 
@@ -50,6 +51,7 @@ function parseRoute(written: Written): Route {
   return {
     ...settings,
     match: [],
+    continues: [],
     deliverTo: [...new Set(settings.deliverTo)],
     steps: names.flatMap((name) =>
       steps.filter((step) => step.name === name).map((step) => ({ step, settings: settings.steps[name] ?? {} })),

@@ -24,6 +24,20 @@ export function packed(content: Bytes): AsyncIterable<Buffer> {
   return through(content, createGzip({ level: 1, chunkSize: BLOCK_BYTES }));
 }
 
+export function stateNameOf(layout: string, step: { name: string }): string {
+  return `${layout}/${step.name}`;
+}
+
+export async function hasSavedState(db: Db, place: SavedStateKey): Promise<boolean> {
+  const first = await tablesOf(db)
+    .selectFrom("feed_kept")
+    .select("position")
+    .where((eb) => eb.and({ ...place }))
+    .limit(1)
+    .executeTakeFirst();
+  return first !== undefined;
+}
+
 export async function findSavedState(
   db: Db,
   keyring: Keyring,
@@ -37,8 +51,8 @@ export async function findSavedState(
     for await (const rows of pagesBy(query.select("block").limit(BLOCKS_PER_PAGE), ["position"]))
       for (const { block } of rows) yield Buffer.from(keyring.unseal(block) as string, "base64");
   }
-  const isThere = await query.limit(1).executeTakeFirst();
-  return isThere && (() => through(blocks(), createGunzip({ chunkSize: BLOCK_BYTES })));
+  if (!(await hasSavedState(db, place))) return undefined;
+  return () => through(blocks(), createGunzip({ chunkSize: BLOCK_BYTES }));
 }
 
 export async function replaceSavedState(

@@ -27,9 +27,15 @@ export const routeSettings = {
 
 export type RouteSettings = z.infer<z.ZodObject<typeof routeSettings>>;
 
-export const patterns = list(text).refine((given) => given.length > 0, 'Give a pattern for names, such as "*.pdf".');
+const patterns = list(text).refine((given) => given.length > 0, 'Give a pattern for names, such as "*.pdf".');
+
+/** As what a route `continues`, it starts the route with nothing. */
+export const NO_SERIES = "none";
+
+/** What a route has, and its sender has not. `continues` gives the patterns of the route whose series it takes over. */
+export const ownRouteSettings = { match: patterns, continues: list(text) };
 
 export const senderSettings = {
   ...routeSettings,
-  routes: list(section({ match: patterns, ...routeSettings })),
+  routes: list(section({ ...ownRouteSettings, ...routeSettings })),
 };

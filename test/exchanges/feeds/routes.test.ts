@@ -103,6 +103,38 @@ it("keeps each route's master apart, while routes are added, reordered and edite
   expect(series.map((name) => series.indexOf(name))).toEqual([0, 1, 0, 3, 1, 0]);
 });
 
+it("makes a file wait when its route may have lost its saved state, until the route says what it continues", async () => {
+  const routes = [{ match: "east-*" }, { match: "west-*" }];
+  const site = await siteWith({ layout: MATCH, deliverAs: "none", steps: { merge: {} }, routes });
+  let number = 0;
+  const send = async (name) => site.send("acme", `inbound/${name}`, await matchFile([person(++number)]));
+  const master = () =>
+    delivered(site.arrivals().at(-1))[0]
+      .text.match(/(?<=NAME)\d+/g)
+      .map(Number);
+  const problems = () => JSON.stringify(site.query("select * from problems"));
+  async function retryWith(...edited) {
+    setRoutes(site, edited);
+    await site.run("sweep");
+  }
+  await send("east-1");
+  await send("west-1");
+
+  setRoutes(site, [{ match: "e_*" }, routes[1]]);
+  expect((await send("e_2")).outputs).toEqual([]);
+  expect(problems()).toContain("east-*");
+  await retryWith({ match: "e_*", continues: "eats-*" }, routes[1]);
+  expect(site.arrivals().at(-1).outputs).toEqual([]);
+  await retryWith({ match: "e_*", continues: "east-*" }, routes[1]);
+  expect(master()).toEqual([1, 3]);
+
+  // A route in front takes the files of one that stays.
+  setRoutes(site, [{ match: "e_*" }, { match: "w*" }, routes[1]]);
+  expect((await send("west-2")).outputs).toEqual([]);
+  await retryWith({ match: "e_*" }, { match: "w*", continues: "none" }, routes[1]);
+  expect(master()).toEqual([4]);
+});
+
 inFull.it(
   "routes a zip's files by their own names, else by the zip's, and opens no archive that is passed on",
   async () => {
