@@ -75,12 +75,25 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     expect([gzipped.status, (await release(site, gzipped.id)).accepted]).toEqual(["held", 1]);
   });
 
-  it("does not count a zip of rejected files for a deadline", async () => {
-    const expecting = { ...STATE, expect: [{ by: "12:00", zone: "America/Chicago" }] };
-    const site = await TestSite.create([expecting], WITHOUT_PGP);
-    await site.send("mdhs", "inbound/a.zip", zip({ a: "junk", b: "more junk" }));
+  it("counts for a deadline what an archive held, and counts nothing twice", async () => {
+    const cases = [
+      [{}, 3],
+      [{ match: "junk.zip" }, 0],
+      [{ match: "day.zip" }, 1],
+      [{ match: "day.zip", format: "ebt-benefit" }, 1],
+      [{ match: "*" }, 3],
+      [{ match: "*.txt" }, 3],
+      [{ match: "b*" }, 1],
+      [{ match: "[d1]*" }, 1],
+    ];
+    const entries = cases.map(([entry]) => ({ by: "12:00", zone: "America/Chicago", count: 9, ...entry }));
+    const site = await TestSite.create([{ ...STATE, expect: entries }], WITHOUT_PGP);
+    site.put("mdhs", "inbound/day.zip", dayZip());
+    await site.send("mdhs", "inbound/junk.zip", zip({ x: "junk", y: "more junk" }));
+    await site.send("mdhs", "inbound/b.txt.gz", gzip(benefits(2)));
     await site.at("2026-03-02T12:30:00-06:00").run("sweep");
-    expect(site.query("select state from deadlines order by due_at")[0]).toEqual({ state: "late" });
+    const counted = site.query("select accepted from deadlines order by key");
+    expect(counted.map(({ accepted }) => accepted)).toEqual(cases.map(([, accepted]) => accepted));
   });
 
   it("takes e4641 responses encrypted around the archive or inside it, and no others", async () => {

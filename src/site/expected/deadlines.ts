@@ -11,7 +11,7 @@ import { isTaken, verdictOf } from "../../store/verdict.js";
 import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { oneOf, plural, printable } from "../../system/text.js";
 import { Schedules, type Period } from "./schedule.js";
-import { distinctFilesIn, fits, stateOf, tallyOf, watchesOf, type Tally, type Watch } from "./watches.js";
+import { distinctFilesIn, stateOf, tallyOf, watchesOf, type Tally, type Watch } from "./watches.js";
 import { describeFiles } from "./words.js";
 
 /** After a longer stop, older deadlines are left out. */
@@ -126,7 +126,7 @@ export async function countForDeadlines(context: ProblemContext, file: FileRow):
     // Also for a file that does not fit: until it was read, it may have stood in for the expected one.
     const unmet = own.filter(({ state }) => state !== "met" && state !== "came-late");
     await judge(context, watch, unmet, how);
-    if (!isTaken(verdictOf(file)) || !fits(watch.entry, file)) continue;
+    if (!isTaken(verdictOf(file))) continue;
     const owed = await madeUpBy(db, watch, file, own[0] ?? schedules.after(watch.entry, file.created_at));
     if (owed) await judge(context, watch, [{ ...owed, made_up: owed.made_up + 1 }], how);
   }

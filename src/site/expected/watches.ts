@@ -3,7 +3,7 @@ import { sql, type RawBuilder, type SelectQueryBuilder } from "kysely";
 import type { Expectation } from "../../config/expectation.js";
 import type { Partner } from "../../config/schema.js";
 import { ZIP_FORMAT } from "../../records/archive/unpack.js";
-import type { DeadlineState, Db, FileRow, Tables } from "../../store/tables.js";
+import type { DeadlineState, Db, Tables } from "../../store/tables.js";
 import { takenSql } from "../../store/verdict.js";
 import { matchesName } from "../../system/name-pattern.js";
 import type { Period } from "./schedule.js";
@@ -27,15 +27,6 @@ export function parseWatchName(name: string): { partnerId: string; entry: Expect
   return { partnerId: name.slice(0, space), entry: JSON.parse(name.slice(space + 1)) as Expectation };
 }
 
-/**
- * A file has no format until the hub has read it, so until then it may be of any. A zip of several files counts only
- * where it is asked for by name, since each of its files counts too.
- */
-export function fits({ format, match }: Expectation, file: Pick<FileRow, "name" | "format">): boolean {
-  if (file.format === ZIP_FORMAT && !match) return false;
-  return (!format || !file.format || file.format === format) && (!match || matchesName(match, file.name));
-}
-
 /** The files of a period, by what became of them. */
 export interface Tally {
   /** Accepted in whole or in part. */
@@ -48,48 +39,86 @@ export interface Tally {
 
 export const IS_UNFINISHED = sql`(finished_at is null)`;
 
+/** The best is first. */
+const FATES = ["taken", "unfinished", "failed", "refused"] as const satisfies (keyof Tally)[];
+type Fate = (typeof FATES)[number];
+
+const HAS_FATE = {
+  taken: takenSql,
+  unfinished: IS_UNFINISHED,
+  failed: sql`status = 'failed'`,
+  refused: sql`status in ('processed', 'rejected') and not ${takenSql}`,
+};
+
+const FATE = sql<Fate>`case ${sql.join(
+  FATES.map((fate) => sql`when ${HAS_FATE[fate]} then ${sql.lit(fate)}`),
+  sql` `,
+)} end`;
+
 export function countWhere(condition: RawBuilder<unknown>): RawBuilder<number> {
   return sql`count(*) filter (where ${condition})`;
 }
 
-/** The caller still has to test their names. */
+/**
+ * The caller still has to test their names. A file has no format until the hub has read it, so until then it may be of
+ * any. A zip of several files is left out, since its files have the results.
+ */
 function arrivalsIn(db: Db, { partner, entry }: Watch, period: Period): SelectQueryBuilder<Tables, "files", object> {
-  const { format, match } = entry;
-  const files = db
+  const { format } = entry;
+  return db
     .selectFrom("files")
     .where("partner", "=", partner.id)
     .where("direction", "=", "in")
     .where("created_at", ">=", period.opens_at)
     .where("created_at", "<", period.closes_at)
     .where("status", "!=", "cancelled")
-    .$if(!match, (query) => query.where((eb) => eb("format", "!=", ZIP_FORMAT).or("format", "is", null)));
-  return format ? files.where((eb) => eb("format", "=", format).or("format", "is", null)) : files;
+    .where((eb) => (format ? eb("format", "=", format) : eb("format", "!=", ZIP_FORMAT)).or("format", "is", null));
+}
+
+/**
+ * The files that `match` fits only through an archive: by the name inside a gzip file or a one-file zip, or by the name
+ * of their zip. A zip whose files do not count by their own names counts once, as the one that fared best.
+ */
+async function matchedThroughArchives(db: Db, watch: Watch, period: Period): Promise<{ id: string; fate: Fate }[]> {
+  const { match } = watch.entry;
+  if (!match) return [];
+  const files = await arrivalsIn(db, watch, period)
+    .select(["id", "name", "unpacked_name", "archive_id", FATE.as("fate")])
+    .select(sql<string | null>`(select name from files as zip where zip.id = files.archive_id)`.as("zipName"))
+    .where((eb) => eb("archive_id", "is not", null).or("unpacked_name", "is not", null))
+    .orderBy("position")
+    .execute();
+  const fits = (name: string | null): boolean => name !== null && matchesName(match, name);
+  const counted = new Set(files.filter(({ name }) => fits(name)).map((file) => file.archive_id ?? file.id));
+  const matched = [];
+  for (const file of files.sort((a, b) => FATES.indexOf(a.fate) - FATES.indexOf(b.fate))) {
+    const archive = file.archive_id ?? file.id;
+    if (counted.has(archive) || !fits(file.unpacked_name ?? file.zipName)) continue;
+    counted.add(archive);
+    matched.push(file);
+  }
+  return matched;
 }
 
 export async function tallyOf(db: Db, watch: Watch, period: Period): Promise<Tally> {
   const { match } = watch.entry;
   // Fetching a row for each name is far slower. No name holds the separator.
   const total = match ? sql`string_agg(name, '//')` : sql`count(*)`;
-  const where = (condition: RawBuilder<unknown>): RawBuilder<string | number | null> =>
-    sql`${total} filter (where ${condition})`;
   const row = await arrivalsIn(db, watch, period)
-    .select([
-      where(takenSql).as("taken"),
-      where(IS_UNFINISHED).as("unfinished"),
-      where(sql`status = 'failed'`).as("failed"),
-      where(sql`status in ('processed', 'rejected') and not ${takenSql}`).as("refused"),
-    ])
+    .select(FATES.map((fate) => sql<string | number | null>`${total} filter (where ${HAS_FATE[fate]})`.as(fate)))
     .executeTakeFirstOrThrow();
   const count = (found: string | number | null): number =>
     match && typeof found === "string"
       ? found.split("//").filter((name) => matchesName(match, name)).length
       : Number(found);
-  return {
+  const tally = {
     taken: count(row.taken),
     unfinished: count(row.unfinished),
     failed: count(row.failed),
     refused: count(row.refused),
   };
+  for (const { fate } of await matchedThroughArchives(db, watch, period)) tally[fate]++;
+  return tally;
 }
 
 /**
@@ -98,13 +127,15 @@ export async function tallyOf(db: Db, watch: Watch, period: Period): Promise<Tal
  */
 export async function distinctFilesIn(db: Db, watch: Watch, period: Period): Promise<string[]> {
   const taken = await arrivalsIn(db, watch, period)
-    .select(["id", "name", "format", "records", "accepted", "rejected", "has_errors"])
+    .select(["id", "name", "records", "accepted", "rejected", "has_errors"])
     .where(takenSql)
     .orderBy("position")
     .execute();
+  const { match } = watch.entry;
+  const unpacked = new Set((await matchedThroughArchives(db, watch, period)).map(({ id }) => id));
   const ids: string[] = [];
   let partial: (typeof taken)[number] | undefined;
-  for (const file of taken.filter((each) => fits(watch.entry, each))) {
+  for (const file of taken.filter(({ id, name }) => !match || matchesName(match, name) || unpacked.has(id))) {
     const isCorrection = partial && (file.accepted <= partial.rejected || file.records === partial.records);
     if (!isCorrection) ids.push(file.id);
     if (file.rejected + file.has_errors > 0) partial = file;
