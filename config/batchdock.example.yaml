@@ -251,6 +251,8 @@ partners:
       folder: outgoing
       # Without it, every name.
       match: ["*.pgp"]
+      # Example. Skips what is older, which another hub has fetched.
+      since: 2026-03-02T18:00:00-06:00
       everySeconds: 300
       # What happens to the server's copy: delete, move or leave.
       after: leave

@@ -1,12 +1,14 @@
 import { posix } from "node:path";
 import type { z } from "zod";
 import { remoteServerShape } from "./remote-server.js";
-import { choice, list, seconds, section, text, wholeNumber } from "./values.js";
+import { choice, instant, list, seconds, section, text, wholeNumber } from "./values.js";
 
 export const pull = section({
   ...remoteServerShape,
   /** Without a pattern, every file. */
   match: list(text),
+  /** What is older by its modification time was fetched by another hub. */
+  since: instant.optional(),
   everySeconds: wholeNumber(1, 86_400).default(300),
   /** The default changes nothing there, so that a rehearsal cannot remove a partner's files. */
   after: choice("delete", "move", "leave").default("leave"),

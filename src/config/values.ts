@@ -1,7 +1,7 @@
 // The configuration is read with YAML's failsafe schema, in which every value is text, so that an identifier such as
 // 0123 keeps its zero. These give each kind of value its type, and say what to write where it is wrong.
 import { isIP } from "node:net";
-import { IANAZone } from "luxon";
+import { DateTime, IANAZone } from "luxon";
 import { z } from "zod";
 import { isDate } from "../records/dates.js";
 import { oneOf } from "../system/text.js";
@@ -73,6 +73,12 @@ export const calendarDate = satisfying(
 );
 
 export const timeOfDay = matching(/^([01]?\d|2[0-3]):[0-5]\d$/, "Use a time such as 01:00.");
+
+/** In milliseconds. The offset is required, since a partner's server may be in another time zone. */
+export const instant = satisfying(
+  (value) => /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)$/.test(value) && DateTime.fromISO(value).isValid,
+  "Use a date and time with its offset, such as 2026-03-02T18:00:00-06:00.",
+).transform((value) => DateTime.fromISO(value).toMillis());
 
 export const timeZone = satisfying((value) => IANAZone.isValidZone(value), "Use a time zone such as America/Chicago.");
 

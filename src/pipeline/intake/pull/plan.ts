@@ -137,6 +137,8 @@ function judge(
   const wanted = payloads.filter((payload) => matches(payload.name));
   if (payloads.length > 0 ? wanted.length === 0 : !matches(name) && !around.some(({ fault }) => fault))
     return { name, reason: `It does not match ${pull.match.join(", ")} (pull.match).` };
+  const early = beforeSince(name, trigger, [...wanted, ...around], rules);
+  if (early) return early;
   const fault = [...wanted, ...around, ...(trigger ? [trigger] : [])].find((entry) => entry.fault)?.fault;
   if (fault) return { name, reason: fault, needsPerson: true };
 
@@ -162,6 +164,25 @@ function judge(
   const batch = { name, trigger, arrivals: fresh, repeats };
   const excess = excessOf(batch, rules.limits);
   return excess ? { name, reason: excess, needsPerson: true } : batch;
+}
+
+/** A trigger's time counts for all that it closes. A name that this hub has fetched is its own, whatever its time. */
+function beforeSince(
+  name: string,
+  trigger: FarEntry | undefined,
+  entries: FarEntry[],
+  rules: PlanRules,
+): Skipped | undefined {
+  const { since } = rules.pull;
+  const last = trigger ?? entries[0];
+  if (since === undefined || !last || rules.known.has(last.name)) return undefined;
+  if (!last.modifiedAt)
+    return { name, reason: "The server gives no time for it, so pull.since cannot be used.", needsPerson: true };
+  if (last.modifiedAt >= since) return undefined;
+  const later = entries.filter(({ kind, modifiedAt = 0 }) => kind === "file" && modifiedAt >= since);
+  return later.length > 0
+    ? hindered(name, "Its trigger is older than pull.since, so it waits for a new one.", later, rules)
+    : { name, reason: "It is older than pull.since." };
 }
 
 /** Whether the arrival's files are those of one earlier arrival, no more and no fewer. */
