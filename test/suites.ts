@@ -31,6 +31,7 @@ export const SLOW = [
   "test/end-to-end/hold-crash-points.test.ts",
   "test/end-to-end/large-file.test.ts",
   "test/end-to-end/limits.test.ts",
+  "test/end-to-end/moving-partners.test.ts",
   "test/end-to-end/neighbours/growth.test.ts",
   "test/end-to-end/reversal.test.ts",
   "test/end-to-end/samples.test.ts",
