@@ -124,11 +124,12 @@ export class Keyring {
   }
 }
 
-export function encrypt(key: Buffer, nonce: Buffer, plaintext: Buffer): [ciphertext: Buffer, tag: Buffer] {
+/** Returns the ciphertext of each piece, and then the tag. */
+export function encrypt(key: Buffer, nonce: Buffer, ...plaintext: Buffer[]): Buffer[] {
   const cipher = createCipheriv("aes-256-gcm", key, nonce);
-  const ciphertext = cipher.update(plaintext);
+  const ciphertext = plaintext.map((piece) => cipher.update(piece));
   cipher.final();
-  return [ciphertext, cipher.getAuthTag()];
+  return [...ciphertext, cipher.getAuthTag()];
 }
 
 export function decrypt(key: Buffer, nonce: Buffer, sealed: Buffer): Buffer {

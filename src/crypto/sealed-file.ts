@@ -3,7 +3,7 @@
 import { hkdfSync, randomBytes } from "node:crypto";
 import { open } from "node:fs/promises";
 import { ByteReader, type Bytes, type Source } from "../system/bytes.js";
-import { noteStreamed } from "../system/spent-buffers.js";
+import { sumOf } from "../system/collections.js";
 import { decrypt, encrypt, GCM_TAG, SealError, type Keyring } from "./keyring.js";
 
 const MAGIC = Buffer.from("BDSF\x01", "latin1");
@@ -22,10 +22,9 @@ export async function* seal(plaintext: Bytes, keyring: Keyring): AsyncGenerator<
     yield header;
     // The last chunk is always a short one, and may be empty.
     for (let index = 0, isLast = false; !isLast; index++) {
-      const chunk = await input.take(CHUNK);
-      isLast = chunk.length < CHUNK;
-      noteStreamed(chunk.length);
-      yield* encrypt(key, nonce(index, isLast), chunk);
+      const pieces = await input.takePieces(CHUNK);
+      isLast = sumOf(pieces, (piece) => piece.length) < CHUNK;
+      yield* encrypt(key, nonce(index, isLast), ...pieces);
     }
   } finally {
     await input.close();
@@ -35,8 +34,11 @@ export async function* seal(plaintext: Bytes, keyring: Keyring): AsyncGenerator<
 /** Reads from the plaintext offset `start`. Each chunk is authenticated before it is yielded. */
 export async function* readSealedFile(path: string, keyring: Keyring, start = 0): AsyncGenerator<Buffer> {
   const file = await open(path, "r");
+  // Every read reuses it, which is safe because only decrypted copies are yielded.
+  let buffer = Buffer.alloc(0);
   const readAt = async (position: number, length: number): Promise<Buffer> => {
-    const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
+    if (buffer.length < length) buffer = Buffer.allocUnsafe(length);
+    const { bytesRead } = await file.read(buffer, 0, length, position);
     return buffer.subarray(0, bytesRead);
   };
   try {
@@ -53,7 +55,6 @@ export async function* readSealedFile(path: string, keyring: Keyring, start = 0)
       const chunk = ahead.subarray(0, SEALED_CHUNK);
       ahead = ahead.subarray(SEALED_CHUNK);
       isLast = chunk.length < SEALED_CHUNK;
-      noteStreamed(chunk.length);
       yield decrypt(key, nonce(index, isLast), chunk).subarray(Math.max(0, start - index * CHUNK));
     }
   } finally {

@@ -7,13 +7,10 @@ import { ByteReader, type Bytes, type Source } from "../system/bytes.js";
 import { sumOf } from "../system/collections.js";
 import { randomId } from "../system/durable.js";
 import { FileWriter } from "../system/file-writer.js";
-import { freeOldBuffers } from "../system/spent-buffers.js";
 import { Spool } from "./spool.js";
 
 const MEMORY_BYTES = 24 << 20;
 const BLOCK_BYTES = 1 << 18;
-/** A PGP sender chooses the size of the pieces, and each takes memory of its own, so more than these are joined. */
-const PIECES_PER_BLOCK = 8;
 
 /** The temporary files of one task. They are sealed, but not synced, because a restart makes them again. */
 export class Scratch {
@@ -43,17 +40,16 @@ export class Scratch {
     try {
       const chunks: Buffer[] = [];
       for (let size = 0; size < this.room;) {
-        const pieces = await input.takeChunks(Math.min(BLOCK_BYTES, this.room - size));
+        const pieces = await input.takePieces(Math.min(BLOCK_BYTES, this.room - size));
         if (pieces.length === 0) {
           this.room -= size;
           return { name, size, read: () => chunks };
         }
         size += sumOf(pieces, (piece) => piece.length);
-        chunks.push(...(pieces.length > PIECES_PER_BLOCK ? [Buffer.concat(pieces)] : pieces));
+        chunks.push(...pieces);
       }
       async function* whole(): AsyncGenerator<Buffer> {
         for (let chunk; (chunk = chunks.shift());) yield chunk;
-        freeOldBuffers();
         yield* input.rest();
       }
       return await this.save(name, whole());

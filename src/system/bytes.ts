@@ -109,6 +109,8 @@ export async function readHead(source: Source, length: number): Promise<Buffer> 
   }
 }
 
+const MAX_PIECES = 8;
+
 /** Takes exact amounts from the front of a stream. */
 export class ByteReader {
   private readonly chunks: AsyncGenerator<Buffer, void>;
@@ -141,6 +143,12 @@ export class ByteReader {
       left -= chunk.length;
     }
     return chunks;
+  }
+
+  /** Like `takeChunks`, but joins many small ones: a sender may choose their size, and each takes memory of its own. */
+  async takePieces(length: number): Promise<Buffer[]> {
+    const chunks = await this.takeChunks(length);
+    return chunks.length > MAX_PIECES ? [Buffer.concat(chunks)] : chunks;
   }
 
   private cut(length: number): Buffer {

@@ -16,6 +16,13 @@ it.each([0, 1, CHUNK - 1, CHUNK, CHUNK + 1, 3 * CHUNK])("opens a sealed file of 
   expect((await opened(await sealed(plaintext))).equals(plaintext)).toBe(true);
 });
 
+it.each([1000, 10_000, CHUNK + 1])("opens a long file that was sealed from pieces of %i bytes", async (length) => {
+  const plaintext = randomBytes(20 * CHUNK);
+  const pieces = [];
+  for (let at = 0; at < plaintext.length; at += length) pieces.push(plaintext.subarray(at, at + length));
+  expect((await opened(await readAll(seal(pieces, keyring)))).equals(plaintext)).toBe(true);
+});
+
 it("reads from an offset without the chunks before it", async () => {
   const plaintext = randomBytes(3 * CHUNK);
   const bytes = await sealed(plaintext);

@@ -2,7 +2,6 @@ import { Readable } from "node:stream";
 import type { Gunzip, InflateRaw } from "node:zlib";
 import type { Bytes } from "../../system/bytes.js";
 import { codeOf, Refusal } from "../../system/errors.js";
-import { noteStreamed } from "../../system/spent-buffers.js";
 
 export const ZLIB_OPTIONS = { chunkSize: 1 << 16 };
 
@@ -15,10 +14,7 @@ export async function* inflate(packed: Bytes, zlib: Gunzip | InflateRaw, subject
   const input = Readable.from(packed, { objectMode: false });
   input.on("error", (error) => zlib.destroy(error)).pipe(zlib);
   try {
-    for await (const chunk of zlib as AsyncIterable<Buffer>) {
-      noteStreamed(chunk.length);
-      yield chunk;
-    }
+    yield* zlib as AsyncIterable<Buffer>;
   } catch (error) {
     const code = codeOf(error);
     if (!code?.startsWith("Z_")) throw error;
