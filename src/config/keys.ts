@@ -121,6 +121,7 @@ export function privateKeyFilesOf({
 }: Config): string[] {
   const ofPartners = [...partners.values()].flatMap((partner) => [
     partner.aesKey,
+    ...partner.oldKeys.map(({ aesKey }) => aesKey),
     ...remoteServersOf(partner).flatMap(([, server]) => [
       reliesOnKey(server) ? keyFileOf(server) : undefined,
       server.passphrase,
@@ -145,7 +146,7 @@ export function keyFilesOf(config: Config): string[] {
   const publicOnes = [
     config.mail.smtp?.caFile,
     config.web.tls?.certificate,
-    ...[...config.partners.values()].map(({ pgpKey }) => pgpKey),
+    ...[...config.partners.values()].flatMap((partner) => [partner, ...partner.oldKeys]).map(({ pgpKey }) => pgpKey),
   ];
   return [...privateKeyFilesOf(config), ...publicOnes.filter((file) => file !== undefined)];
 }
@@ -191,6 +192,12 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
       await attempt([...at, "password"], server.password, (secret) => keys.loginPassword(secret));
       for (const [place, pin] of server.hostKey.entries())
         await attempt([...at, "hostKey", place], pin, parseHostKeyPin);
+    }
+    for (const [place, old] of partner.oldKeys.entries()) {
+      const at = ["partners", index, "oldKeys", place];
+      await attempt([...at, "sshKey"], old.sshKey, parsePublicSshKeys);
+      await attempt([...at, "pgpKey"], old.pgpKey, (path) => keys.publicPgpKeys(path));
+      await attempt([...at, "aesKey"], old.aesKey, (key) => keys.aesPassword(key));
     }
     for (const [place, key] of partner.sshKeys.entries()) {
       await attempt(["partners", index, "sshKeys", place], key, parsePublicSshKeys);

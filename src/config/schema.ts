@@ -2,6 +2,7 @@ import { z } from "zod";
 import { expectation } from "./expectation.js";
 import { hold } from "./hold.js";
 import { loginShape } from "./login.js";
+import { oldKeys } from "./old-keys.js";
 import { remoteServerShape } from "./remote-server.js";
 import { pull } from "./pull.js";
 import * as value from "./values.js";
@@ -86,6 +87,7 @@ export const partnerShape = {
   zipOutputs: flag.default(false),
   aesKey: value.secret.optional(),
   aesVersion: choice("2", "3").default("2"),
+  oldKeys,
   requireEncryption: flag.default(false),
   strict: flag.default(false),
   trigger: value

@@ -1,0 +1,26 @@
+// Keys that a partner is giving up. Each still logs in, verifies or decrypts through its last day. No output uses one.
+import { DateTime } from "luxon";
+import type { z } from "zod";
+import * as value from "./values.js";
+
+const oldKey = value
+  .section({
+    sshKey: value.text.optional(),
+    pgpKey: value.text.optional(),
+    aesKey: value.secret.optional(),
+    /** The last day on which it works, in the site's `timeZone`. */
+    until: value.calendarDate,
+  })
+  .refine(
+    ({ sshKey, pgpKey, aesKey }) => [sshKey, pgpKey, aesKey].filter(Boolean).length === 1,
+    "Give one of sshKey, pgpKey and aesKey, with until.",
+  );
+
+export const oldKeys = value.list(oldKey);
+
+export type OldKey = z.infer<typeof oldKey>;
+
+/** A key without `until` is a current one, and does not end. */
+export function hasEnded({ until }: { until?: string }, timeZone: string, at: DateTime): boolean {
+  return until !== undefined && at >= DateTime.fromISO(until, { zone: timeZone }).plus({ days: 1 });
+}
