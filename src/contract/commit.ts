@@ -183,9 +183,9 @@ export class Commit {
     parts: PartsTable[],
     original?: Original,
   ): Promise<void> {
-    const { partner, folder, format, notice = fileReady, zip, neverReplace } = output;
+    const { partner, folder, format, notice = fileReady, zip, nameInZip, neverReplace } = output;
     const name = pathBelow(output.subfolder, output.name);
-    const options: DeliveryOptions | undefined = zip || neverReplace ? { zip, neverReplace } : undefined;
+    const options: DeliveryOptions | undefined = zip || neverReplace ? { zip, nameInZip, neverReplace } : undefined;
     const forResend = { delivery_options: options ? JSON.stringify(options) : null };
     const forwarding = original ? JSON.stringify({ name, original } satisfies Forwarding) : null;
     const file = { id, partner: partner.id, folder, name, format, records, accepted: records, cause: this.cause.id };

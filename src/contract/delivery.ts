@@ -39,6 +39,8 @@ export interface Progress {
 export interface DeliveryOptions {
   /** Delivers it inside NAME.zip, even if the partner does not have `zipOutputs`. */
   zip?: boolean;
+  /** For a file that is named NAME.zip and is not a zip yet: what it is called inside, if it is zipped. */
+  nameInZip?: string;
   /** If its name is taken at the destination, it gets a number: report.2.pdf. */
   neverReplace?: boolean;
 }

@@ -6,10 +6,13 @@ import type { Route } from "./routes.js";
 /** The stem of the output that holds a file's accepted records. */
 export const RECORDS = "records";
 
+const ZIP_SUFFIX = /\.zip$/i;
+
 export interface Place {
   name: string;
   /** Below the receiver's folder. */
   subfolder?: string;
+  nameInZip?: string;
 }
 
 export interface Naming extends TemplateValues {
@@ -19,7 +22,13 @@ export interface Naming extends TemplateValues {
 
 /** `made` is the name of what the feed made of the file, such as changes.csv. Without it, this is the file itself. */
 export function placeOf(route: Route, naming: Naming, receiver: string, made?: string): Place {
-  return { name: nameOf(route, naming, receiver, made), subfolder: route.folder && fillFolder(route.folder, naming) };
+  const name = nameOf(route, naming, receiver, made);
+  const subfolder = route.folder && fillFolder(route.folder, naming);
+  const ext = extensionOf(made === undefined || route.deliverAs === "layout" ? naming.name : made);
+  if (!ZIP_SUFFIX.test(name) || ZIP_SUFFIX.test(ext)) return { name, subfolder };
+  // The template names the zip, so the file inside keeps its own extension.
+  const stem = name.replace(ZIP_SUFFIX, "");
+  return { name, subfolder, nameInZip: stem.endsWith(ext) ? stem : stem + ext };
 }
 
 function nameOf({ name: template, deliverAs }: Route, naming: Naming, receiver: string, made?: string): string {

@@ -52,18 +52,18 @@ async function stageFile(
   file: FileRow,
 ): Promise<string | undefined> {
   const { site, workers } = step.leased;
-  const { fileId, original } = step.delivery;
+  const { fileId, original, nameInZip } = step.delivery;
   const partner = site.config.partners.get(file.partner);
   if (!partner) throw new PartnerRemoved(file.partner, fileId);
   const zip = isZipped(step.delivery, partner, file)
-    ? { name: basename(step.delivery.name), modified: file.created_at }
+    ? { name: nameInZip ?? basename(step.delivery.name), modified: file.created_at }
     : undefined;
   const staged = await workers.run("stageOutput", { fileId, partnerId: file.partner, original, zip });
   if ("undecryptable" in staged) {
     await step.finish((db) => failUndecryptableOutput(site, db, fileId, staged.undecryptable, deps.clock.now()));
     return undefined;
   }
-  const name = step.delivery.name + staged.suffix;
+  const name = step.delivery.name + (nameInZip ? staged.suffix.replace(".zip", "") : staged.suffix);
   crashPoint("publish.staged");
   const { size: delivered_bytes, sha256: delivered_sha256, stamp, copy } = staged;
   try {
@@ -81,8 +81,9 @@ async function stageFile(
 }
 
 /** A zip is not zipped again, and an archive folder holds a partner's files as they were. */
-function isZipped({ zip, name }: FileDelivery, partner: Partner, { folder }: FileRow): boolean {
-  return (zip === true || partner.zipOutputs) && !hasSuffix(name, ".zip") && !folderOf(partner, folder)?.staysOnHub;
+function isZipped({ zip, name, nameInZip }: FileDelivery, partner: Partner, { folder }: FileRow): boolean {
+  const isZip = hasSuffix(name, ".zip") && !nameInZip;
+  return (zip === true || partner.zipOutputs) && !isZip && !folderOf(partner, folder)?.staysOnHub;
 }
 
 async function recordDelivery(

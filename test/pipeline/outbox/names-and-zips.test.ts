@@ -144,6 +144,16 @@ describeWith(["unzip"], "a zipped output", () => {
     expect(await unzipped(zip)).toEqual([["report.pdf", content]]);
   });
 
+  it("is a real zip if its route names it as one", async () => {
+    const site = await siteWith({}, { zip: true, name: "{stem}_{date}.zip" });
+    const { name, content } = await send(site, "a", "one");
+    expect(name).toBe("report_20260302.zip");
+    expect(await unzipped(site.mailbox("state", "outbound", name))).toEqual([
+      ["report_20260302.pdf", Buffer.from("one")],
+    ]);
+    expect(await send(site, "a", content, "scans.zip")).toMatchObject({ name: "scans_20260302.zip", content });
+  });
+
   it("is zipped again for a resend if its route asks, unless it is a zip already", async () => {
     const site = await siteWith({}, { zip: true, folder: "new" });
     const { id } = await send(site, "a", "", "C:empty.txt");
