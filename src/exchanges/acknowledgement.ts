@@ -5,10 +5,10 @@ import type { Apply, Arrival } from "../contract/exchange.js";
 
 type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 
-/** Output names include the arrival's id, so that two files with the same name get separate answers. */
+/** Output names include the arrival's id, so that two files with the same name get separate answers. None is hidden. */
 export function stemOf({ id, name }: Pick<Arrival, "id" | "name">): string {
   return `${basename(name)
-    .replace(/[^\w.-]/g, "_")
+    .replace(/^\.|[^\w.-]/g, "_")
     .slice(0, 100)}.${id}`;
 }
 

@@ -42,7 +42,10 @@ export async function correctedBy(db: Db, keyring: Keyring, file: FileRow, conte
   const awaited = await awaitedFrom(db, keyring, file.partner);
   if (awaited.length === 0) return [];
   const bytes = await bytesKeys(db, file);
-  const names = [nameKey(file), nameKey({ ...file, format: null })];
+  const names = spellingsOf(file.name).flatMap((name) => [
+    nameKey({ ...file, name }),
+    nameKey({ ...file, name, format: null }),
+  ]);
   const corrected: string[] = [];
   for (const { fileId, position, ways } of awaited) {
     // An empty file replaces no records, whatever its name or number.
@@ -74,6 +77,12 @@ function plainName(name: string): string {
   return suffix ? name.slice(0, -suffix.length) : name;
 }
 
+/** A file that is sent again may be gzipped this time, or not. */
+function spellingsOf(name: string): string[] {
+  const bare = plainName(name).replace(/\.gz$/i, "");
+  return [name, bare, `${bare}.gz`];
+}
+
 function nameKey({ folder, name, format }: FileRow): string {
   return JSON.stringify(["name", folder, plainName(name), format]);
 }
@@ -85,12 +94,13 @@ async function bytesKeys(db: Db, file: FileRow): Promise<string[]> {
 
 /** A sender that has used the name before will use it again, for a file that has nothing to do with this one. */
 async function hasEverydayName(db: Db, { partner, name, position }: FileRow): Promise<boolean> {
+  const names = spellingsOf(name).flatMap((one) => ["", ...ENCRYPTED].map((suffix) => plainName(one) + suffix));
   const earlier = await db
     .selectFrom("files")
     .select("id")
     .where("partner", "=", partner)
     .where("position", "<", position)
-    .where(isAmong("name", [name, ...["", ...ENCRYPTED].map((suffix) => plainName(name) + suffix)]))
+    .where(isAmong("name", [name, ...names]))
     .where(verdictSql(), "in", ["accepted", "partial"])
     .limit(1)
     .executeTakeFirst();

@@ -13,7 +13,7 @@ import { describeWith } from "../support/needs.js";
 import { batchdock, filesBelow, tempFile } from "../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { MINUTE, stateOf } from "../support/state.js";
-import { act, addAccounts, api } from "../support/web.js";
+import { act, addAccounts, api, ConsoleClient } from "../support/web.js";
 
 afterEach(closeSites);
 
@@ -58,6 +58,11 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     await site.send("mdhs", "inbound/a.zip", dayZip());
     expect(open()).toEqual([]);
 
+    await site.send("mdhs", "inbound/b.txt.gz", gzip(benefits(2)).subarray(0, 40));
+    expect(open()).toHaveLength(1);
+    await site.send("mdhs", "inbound/b.txt", benefits(2));
+    expect(open()).toEqual([]);
+
     const { findings } = await site.send("mdhs", "inbound/book.xlsx", workbook());
     expect(findings).toMatchObject([{ code: "UNKNOWN_FORMAT", message: expect.stringContaining("workbook") }]);
   });
@@ -94,6 +99,23 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     await site.at("2026-03-02T12:30:00-06:00").run("sweep");
     const counted = site.query("select accepted from deadlines order by key");
     expect(counted.map(({ accepted }) => accepted)).toEqual(cases.map(([, accepted]) => accepted));
+  });
+
+  it("points from a zip to its files, which have the results", async () => {
+    const sender = { id: "acme", exchange: "feed", routes: [{ match: "*.pdf" }] };
+    const site = await TestSite.create([sender], { ...WITHOUT_PGP, web: { port: 0 } });
+    const rejected = await site.send("acme", "inbound/a.zip", zip({ ".a.pdf": "one", "b.doc": "two" }));
+    const [{ id }, hidden] = site.arrivals();
+    expect(site.list("acme", "outbound")).toContain(`_a.pdf.${hidden.id}.ack.json`);
+    await addAccounts(site, ["acme"]);
+    await site.serve();
+    const client = new ConsoleClient(site.url);
+    await client.logIn("acme");
+    const { text } = await client.get(`/files/${id}`);
+    expect(text).toMatch(new RegExp(`/files/${rejected.id}">b.doc<.*Rejected`, "is"));
+    expect(text).not.toContain("No problems were found");
+    expect((await client.get(`/files?archive=${id}`)).text).toContain(`name="archive" value="${id}"`);
+    expect((await site.cli("replay", id)).stderr).toContain("Replay its files by their own ids");
   });
 
   it("takes e4641 responses encrypted around the archive or inside it, and no others", async () => {

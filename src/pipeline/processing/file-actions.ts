@@ -6,6 +6,7 @@ import { enqueue, mailboxQueue, type DeliveryOptions, type Forwarding } from "..
 import { pendingFor } from "./pending-outputs.js";
 import { fileReady } from "../../contract/notice.js";
 import { addTimelineEvent } from "../../contract/file-events.js";
+import { ZIP_FORMAT } from "../../records/archive/unpack.js";
 import { contentPartsOf, findFile, partsOf, queuePosition, removeFindings, sentPartsOf } from "../../store/files.js";
 import type { Db, FileRow, PartsTable } from "../../store/tables.js";
 import { UserError } from "../../system/errors.js";
@@ -37,6 +38,8 @@ export const replay: Action = async (commit, input, actor) => {
   const { id, name, partner, direction, status, open_trigger, replays } = file;
   if (direction === "out") throw new UserError(`${id} is an output. To send it again, use batchdock resend.`);
   if (status === "held") throw needsDecision(id);
+  if (file.format === ZIP_FORMAT && status === "processed")
+    throw new UserError(`${id} is a zip. Replay its files by their own ids, which batchdock files ${id} lists.`);
   if (status !== "failed" && status !== "rejected") {
     throw new UserError(
       `${id} is ${status}. Only a failed or rejected file can be replayed, so that none is applied twice.`,

@@ -2,7 +2,7 @@
 import type { VNode } from "preact";
 import type { FileJson } from "../../../store/file-json.js";
 import { contentsFilter, listParts, type ContentsFilter, type Part } from "../views/file-contents.js";
-import { listOutputs, visibleFile, type FileDetail } from "../views/files.js";
+import { listFiles, listOutputs, visibleFile, type FileDetail } from "../views/files.js";
 import { idParams } from "../views/schemas.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
 import { FileTable } from "./files.js";
@@ -11,6 +11,7 @@ import { ActionButton, Filters, Pager, TextField } from "./controls.js";
 import { Card, number, Table } from "./parts.js";
 
 const TITLES = { parts: "Files in the folder", outputs: "Outputs" };
+const MAX_MEMBERS = 100;
 const NO_MATCH = "No files match.";
 
 type List = keyof typeof TITLES;
@@ -54,6 +55,21 @@ function listPage(
   };
 }
 
+/** For a zip of several files. */
+export async function membersCard(context: RequestContext, { id }: FileDetail): Promise<VNode> {
+  const { items, nextCursor } = await listFiles(context, { archive: id, limit: MAX_MEMBERS });
+  const aside = nextCursor !== null && (
+    <span>
+      The last {MAX_MEMBERS}. <a href={`/files?archive=${id}`}>See all</a>
+    </span>
+  );
+  return (
+    <Card title="Files in the zip" aside={aside}>
+      <FileTable context={context} files={items.toReversed()} />
+    </Card>
+  );
+}
+
 export function ContentsCards({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   const linkToAll = (list: List, total: number): VNode | false =>
     total > file[list].length && (
@@ -69,7 +85,10 @@ export function ContentsCards({ context, file }: { context: RequestContext; file
         </Card>
       )}
       {file.partCount > 1 && (
-        <Card title={TITLES.parts} aside={linkToAll("parts", file.partCount)}>
+        <Card
+          title={file.unpackedName ? "The archive and its files" : TITLES.parts}
+          aside={linkToAll("parts", file.partCount)}
+        >
           <PartTable context={context} fileId={file.id} isPurged={file.purgedAt !== null} parts={file.parts} />
         </Card>
       )}

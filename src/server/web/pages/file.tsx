@@ -11,7 +11,7 @@ import { listFindings } from "../views/findings.js";
 import { problemsOfPartner } from "../views/partner-problems.js";
 import { idParams } from "../views/schemas.js";
 import { EVERYONE, requireRole, type App, type RequestContext } from "../request-context.js";
-import { ContentsCards } from "./file-contents.js";
+import { ContentsCards, membersCard } from "./file-contents.js";
 import { FileStatus, directionLabel } from "./files.js";
 import { CountFigures, FindingList } from "./findings.js";
 import { sendPage } from "./frame.js";
@@ -39,6 +39,8 @@ export function filePages(app: App): void {
     async ({ context, params, query }, reply) => {
       const row = await visibleFile(context, params.id);
       const file = await fileDetail(context, row);
+      // That a zip has no findings says nothing about its files.
+      const hasFindingsCard = file.direction === "in" && (!isSplit(file) || file.findingCounts.length > 0);
       return sendPage(reply, {
         title: file.name,
         lead: (
@@ -56,7 +58,8 @@ export function filePages(app: App): void {
             {!query.code && (await reversalCard(context, row))}
             {!query.code && <Summary context={context} file={file} />}
             {await deliveryCard(context, row, file)}
-            {file.direction === "in" && (await findingsCard(context, row, file, query))}
+            {!query.code && isSplit(file) && (await membersCard(context, file))}
+            {hasFindingsCard && (await findingsCard(context, row, file, query))}
             {!query.code && <ContentsCards context={context} file={file} />}
           </>
         ),
@@ -130,15 +133,19 @@ async function problemsCard(context: RequestContext, { id, partner }: FileRow): 
   );
 }
 
+function isSplit({ direction, format }: FileDetail): boolean {
+  return direction === "in" && format === ZIP_FORMAT;
+}
+
 function Summary({ context, file }: { context: RequestContext; file: FileDetail }): VNode {
   const [only, second] = file.parts;
   const { cause, archiveId } = file;
-  const isSplit = file.direction === "in" && file.format === ZIP_FORMAT;
+  const sent = second && !file.unpackedName ? undefined : only;
   const [size, hash] = file.direction === "in" ? ["Size", "SHA-256"] : ["Plaintext size", "Plaintext SHA-256"];
   return (
     <div class="columns">
       <Card title="Summary">
-        {file.direction === "in" && file.status !== "held" && !isSplit && <CountFigures counts={file.counts} />}
+        {file.direction === "in" && file.status !== "held" && !isSplit(file) && <CountFigures counts={file.counts} />}
         <FactList
           facts={{
             Partner: context.partner ? file.partner : <a href={`/partners/${file.partner}`}>{file.partner}</a>,
@@ -146,12 +153,12 @@ function Summary({ context, file }: { context: RequestContext; file: FileDetail 
             Format: file.format ?? "Unknown",
             Records: (file.direction === "out" || file.status === "held") && number(file.counts.records),
             "Came in": archiveId && <a href={`/files/${archiveId}`}>The zip archive {archiveId}</a>,
-            "Unpacked to": isSplit ? <a href={`/files?archive=${file.id}`}>Its files</a> : file.unpackedName,
+            "Unpacked to": file.unpackedName,
             "Created by":
               cause &&
               (/^[0-9a-f]{16}$/.test(cause) ? <a href={`/files/${cause}`}>The file {cause}</a> : `The job ${cause}`),
-            [size]: only && !second && `${number(only.size)} bytes`,
-            [hash]: only && !second && <code>{only.sha256}</code>,
+            [size]: sent && `${number(sent.size)} bytes`,
+            [hash]: sent && <code>{sent.sha256}</code>,
             ID: <code>{file.id}</code>,
           }}
         />

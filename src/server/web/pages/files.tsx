@@ -20,9 +20,13 @@ export function fileListPage(app: App): void {
       const isFiltered = Object.keys(query).length > 1;
       return sendPage(reply.code(page ? 200 : 400), {
         title: "Files",
+        lead: query.archive && (
+          <a href={`/files/${encodeURIComponent(query.archive)}`}>In the zip archive {query.archive}</a>
+        ),
         children: (
           <Card>
             <Filters path="/files">
+              {query.archive && <input type="hidden" name="archive" value={query.archive} />}
               <TextField label="Name or id" name="q" value={query.q} />
               <PartnerChoice context={context} value={query.partner} />
               <Choice
