@@ -10,7 +10,8 @@ type Path = (string | number)[];
 export function applySetting(document: Document, entry: YAMLMap, setting: string): void {
   const [, key, value] = /^([\w.]+)=(.*)$/s.exec(setting) ?? [];
   if (!key || value === undefined) throw new UserError(`  --set ${setting} is not of the form KEY=VALUE.`);
-  entry.setIn(pathOf(key, entry), document.createNode(valueOf(value)));
+  const path = pathOf(key, entry);
+  entry.setIn(path, document.createNode(valueOf(value, path)));
 }
 
 /** A number counts the items of a list from 0, as in routes.0.match. */
@@ -34,8 +35,19 @@ function pathOf(key: string, entry: YAMLMap): Path {
 
 /** Such as steps.route.to, where 0 is a key like any other. */
 function takesAnyKey(path: Path): boolean {
+  return schemasAt(path).some((schema) => schema instanceof z.ZodRecord);
+}
+
+function takesText(path: Path): boolean {
+  return schemasAt(path).some(
+    (schema) => (schema instanceof z.ZodArray ? schema.element : schema) instanceof z.ZodString,
+  );
+}
+
+/** Under every role, since a later --set may choose the role. */
+function schemasAt(path: Path): unknown[] {
   const shapes = [partnerShape, ...exchanges.flatMap(({ roles }) => roles.map(({ settings }) => settings))];
-  return shapes.some((shape) => schemaAt(z.object(shape), path) instanceof z.ZodRecord);
+  return shapes.map((shape) => schemaAt(z.object(shape), path));
 }
 
 function schemaAt(schema: unknown, path: Path): unknown {
@@ -48,10 +60,9 @@ function schemaAt(schema: unknown, path: Path): unknown {
   return schema instanceof z.ZodObject ? schemaAt(schema.shape[name], rest) : undefined;
 }
 
-/** A list or a group may be given in YAML's brackets. Anything else is text, as is a template such as {name}. */
-function valueOf(text: string): unknown {
-  const isTemplate = /^\{\w+(:[\w.-]+)?\}$/.test(text);
-  if (isTemplate || !/^[[{]/.test(text)) return text;
+/** A list or a group may be given in YAML's brackets. Where text belongs, braces are text: {name} or {a,b}. */
+function valueOf(text: string, path: Path): unknown {
+  if (!/^[[{]/.test(text) || (text.startsWith("{") && takesText(path))) return text;
   try {
     // A name without a value is null, which this schema cannot write.
     return parse(text, (_, value) => value ?? "", { schema: "failsafe" });

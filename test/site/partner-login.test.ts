@@ -41,6 +41,14 @@ it("takes 0 in --set as the first item of a list, and as a key where any key wil
   });
 });
 
+it("takes braces in --set as text where a pattern or a template belongs, and elsewhere as a group", async () => {
+  const set = ["routes.0.match={a.txt,b.txt}", "routes.0.folder={date:yyyy}", "routes.0.layout=example-benefit-match"];
+  set.push("routes.0.steps={merge}", serverOf("push"));
+  expect((await add("braced", { exchange: "feed", set })).settings.routes).toMatchObject([
+    { match: "{a.txt,b.txt}", folder: "{date:yyyy}", steps: { merge: "" } },
+  ]);
+});
+
 it("points out a space at the end of a password", async () => {
   const partner = await add("spaced", { passwordFile: tempFile("password", "a long enough password \n") });
   expect(checkLogin(await Site.load(site.root), partner)).toEqual({ warning: expect.stringContaining("a space") });

@@ -7,7 +7,7 @@ import { loadLayout } from "../../records/layout/layout-files.js";
 import { UserError } from "../../system/errors.js";
 import { placeOf, RECORDS, type Naming } from "./output-names.js";
 import { recordsExtension } from "./records-output.js";
-import { receiversOf } from "./receivers.js";
+import { receiversOf, stepsAnswerSender } from "./receivers.js";
 import { findRoute, hasLayout, noRoute, unwrappingOf, type Route } from "./routes.js";
 
 export interface Explanation {
@@ -50,7 +50,7 @@ export async function explainRoute(sender: Partner, name: string, setting: Setti
     layout: route?.layout ?? null,
     steps: route?.steps.map(({ step }) => step.name) ?? [],
     unpacked,
-    receivers: route ? receiversOf(route) : [],
+    receivers: route ? [...new Set([...receiversOf(route), ...(stepsAnswerSender(route) ? [sender.id] : [])])] : [],
     deliveries: route && !hasMembers ? await deliveriesOf(route, naming, setting) : [],
     rejected: route || hasMembers ? null : noRoute(sender).message,
   };

@@ -17,10 +17,13 @@ export function missingReceivers(sender: Partner, config: Config): string[] {
   return ids.filter((id) => id !== sender.id && config.partners.get(id)?.exchange !== "feed");
 }
 
-/** A sender gets acknowledgements, replies, the files of steps that have no other receiver, and what feeds deliver to it. */
+/** A step's replies go to the sender, and so do its other files if the route has no `deliverTo`. */
+export function stepsAnswerSender({ steps, deliverTo }: Route): boolean {
+  return steps.some(({ step }) => step.replies === true || deliverTo.length === 0);
+}
+
 export function getsOutputs(sender: Partner, { partners }: Config): boolean {
-  const answers = ({ acknowledge, steps, deliverTo }: Route): boolean =>
-    acknowledge || steps.some(({ step }) => step.replies === true || deliverTo.length === 0);
+  const answers = (route: Route): boolean => route.acknowledge || stepsAnswerSender(route);
   const feeds = [...partners.values()].filter(({ exchange }) => exchange === "feed");
   return routesOf(sender).some(answers) || feeds.flatMap(routesOf).flatMap(receiversOf).includes(sender.id);
 }

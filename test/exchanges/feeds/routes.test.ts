@@ -224,6 +224,11 @@ notes.doc
   ]);
 });
 
+inFull.it("shows the sender as the receiver of its steps' files, where the route names no other", async () => {
+  const site = await siteWith({ layout: MATCH, steps: { diff: {} } });
+  expect((await site.cli("route", "acme", "a.txt")).stdout).toMatch(/then diff\n {2}To acme\n$/);
+});
+
 inFull.it("says what is wrong with a route when its sender is added", async () => {
   const site = await TestSite.create([receiver("state")]);
   const key = tempFile("id.pub", site.sshKey.public);
