@@ -55,7 +55,7 @@ export function definePartner(program: Command): void {
       const site = await loadSite(command);
       const { remoteServersOf } = await import("../config/remote-server.js");
       const { addPartner } = await import("../site/add-partner.js");
-      const { roleOf } = await import("../exchanges/index.js");
+      const { getsPersonalData, roleOf } = await import("../exchanges/index.js");
       const { FolderTree } = await import("../site/folder-tree.js");
       const { checkLogin, unfetchableOutputs } = await import("../operations/login-checks.js");
       const { sshKey = [], pgpKey, aesKey, ...rest } = options;
@@ -78,7 +78,7 @@ export function definePartner(program: Command): void {
       const caution = role.caution?.(partner, site.config);
       if (caution) console.error(`Warning: ${caution}`);
       for (const warning of role.warnings?.(partner) ?? []) console.error(`Warning: ${warning}`);
-      if (role.fetchesPersonalData && !partner.pgpKey && !partner.aesKey) {
+      if (getsPersonalData(partner, site.config) && !partner.pgpKey && !partner.aesKey) {
         console.error(`Warning: ${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`);
       }
       if (partner.aesKey) {

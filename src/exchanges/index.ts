@@ -1,6 +1,6 @@
 // The one place that knows the exchanges by name.
 import type { Migration } from "kysely";
-import type { Partner } from "../config/schema.js";
+import type { Config, Partner } from "../config/schema.js";
 import type { Commit } from "../contract/commit.js";
 import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
@@ -16,6 +16,11 @@ export function roleOf(partner: Partner): Role {
   const role = exchanges.find(({ name }) => name === partner.exchange)?.roles.find(({ name }) => name === partner.role);
   if (!role) throw new Error(`${partner.exchange} has no role named ${partner.role}.`);
   return role;
+}
+
+export function getsPersonalData(partner: Partner, config: Config): boolean {
+  const { fetchesPersonalData, getsOutputs } = roleOf(partner);
+  return fetchesPersonalData && (getsOutputs?.(partner, config) ?? true);
 }
 
 export function formatsOf(partner: Partner): Format[] {

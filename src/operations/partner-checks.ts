@@ -2,7 +2,7 @@ import { access, constants } from "node:fs/promises";
 import type { Partner } from "../config/schema.js";
 import { keyFileWarning } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
-import { formatsSentBy, roleOf } from "../exchanges/index.js";
+import { formatsSentBy, getsPersonalData, roleOf } from "../exchanges/index.js";
 import { FolderTree } from "../site/folder-tree.js";
 import type { Site } from "../site/site.js";
 import { check, type Check, type Observation } from "./check.js";
@@ -50,7 +50,7 @@ async function checkEncryption({ config, keys }: Site, partner: Partner): Promis
     return warning ? { warning } : `AES Crypt, version ${partner.aesVersion}`;
   }
   if (!partner.pgpKey) {
-    return roleOf(partner).fetchesPersonalData
+    return getsPersonalData(partner, config)
       ? { warning: "It has no key, so personal data goes to it unencrypted." }
       : "none";
   }

@@ -1,5 +1,6 @@
 // The part of `partner test` that reaches the partner's server.
 import { posix } from "node:path";
+import { canLogIn } from "../config/login.js";
 import { reliesOnKey, type RemoteSettings, type RemoteUse } from "../config/remote-server.js";
 import type { Partner, Push } from "../config/schema.js";
 import { publicHalfOf } from "../crypto/ssh-keys.js";
@@ -22,7 +23,7 @@ export async function checkServers(site: Site, partner: Partner): Promise<Check[
   const { push, pull } = partner;
   const pushing = push
     ? await onServer(site, "push", push, (server) => checkPush(server, partner, push))
-    : [await check("Push", () => "off: it fetches its files from the hub")];
+    : [await check("Push", () => (pull && !canLogIn(partner) ? "off" : "off: it fetches its files from the hub"))];
   const pulling = pull ? await onServer(site, "pull", pull, (server) => checkPull(server, site, partner, pull)) : [];
   return [...pushing, ...pulling];
 }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
+import { getsPersonalData } from "../../dist/exchanges/index.js";
 import { examine } from "../../dist/operations/doctor.js";
 import { checkLogin } from "../../dist/operations/login-checks.js";
 import { addPartner } from "../../dist/site/add-partner.js";
@@ -62,6 +63,9 @@ it("needs no log-in for a partner with its own server, and doctor warns if its o
   await feed("receives", "acknowledge=false");
   await feed("merged", "acknowledge=false", "layout=example-benefit-match", "steps.merge={}");
   await feed("silent", "acknowledge=false", "deliverTo=receives");
+  const loaded = await Site.load(site.root);
+  const warnsOfKey = (id) => getsPersonalData(loaded.partner(id), loaded.config);
+  expect(["acknowledged", "silent"].map(warnsOfKey)).toEqual([true, false]);
   expect((await examine(site.root)).filter(({ subject }) => subject.startsWith("Outputs"))).toMatchObject(
     ["pulled", "acknowledged", "receives", "merged"].map((id) => ({ subject: `Outputs of ${id}`, result: "warning" })),
   );
