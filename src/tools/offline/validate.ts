@@ -36,7 +36,8 @@ export async function validate(path: string, options: ValidateRequest = {}): Pro
     if (plaintext === file || !(await startsAsZip(plaintext))) return plaintext;
     // A zip is read out of order, and decryption always starts over. The copy's key is only in memory.
     folder ??= await mkdtemp(join(tmpdir(), "batchdock-"));
-    return new Scratch(folder, new Keyring(Keyring.generate())).buffer(plaintext.name, plaintext.read());
+    const scratch = new Scratch(folder, new Keyring(Keyring.generate()));
+    return scratch.buffer(plaintext.name, plaintext.read(), plaintext.size);
   };
   try {
     const input = await readInput(path, options, open);
