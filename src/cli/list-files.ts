@@ -9,11 +9,12 @@ import { approversOf } from "../site/holds/approvals.js";
 import { findHold, heldAhead } from "../store/holds.js";
 import { findReversal } from "../store/reversals.js";
 import type { FileStatus } from "../store/tables.js";
-import { verdictSql } from "../store/verdict.js";
+import { verdictSql } from "../store/verdict-sql.js";
 import { toDbTime } from "../system/clock.js";
 import { UserError } from "../system/errors.js";
 import { printable } from "../system/text.js";
-import { deliveryRows, describeStatus, printFiles } from "./file-views.js";
+import { deliveryRows } from "./delivery-views.js";
+import { describeStatus, printFiles } from "./file-views.js";
 import { holdJson, holdRows } from "./hold-views.js";
 import { describeCounts, printJson, printTable } from "./shared.js";
 

@@ -6,7 +6,7 @@ import type { Keyring } from "../crypto/keyring.js";
 import { isAmong } from "../store/bulk.js";
 import { queuePosition, sentPartsOf } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
-import { verdictSql } from "../store/verdict.js";
+import { verdictSql } from "../store/verdict-sql.js";
 
 /** A file that is sent again may be encrypted this time. */
 const ENCRYPTED = [".pgp", ".gpg", ".asc", ".aes"];

@@ -5,7 +5,7 @@ import type { Reader } from "../contract/reader.js";
 import { roleOf } from "../exchanges/index.js";
 import { collectionSql } from "../store/collection.js";
 import { DEADLINE_STATES, type Db } from "../store/tables.js";
-import { takenSql } from "../store/verdict.js";
+import { takenSql } from "../store/verdict-sql.js";
 import { sumOf } from "../system/collections.js";
 import { toDbTime } from "../system/clock.js";
 import { Schedules } from "./expected/schedule.js";

@@ -14,7 +14,7 @@ import { forgetDelivery } from "../../contract/collection.js";
 import { fileProblemKey, signOffFile } from "../../contract/file-problems.js";
 import { signOffProblem } from "../../contract/problems.js";
 import { needsDecision } from "../../site/holds/approvals.js";
-import { countVerdict } from "../../store/verdict.js";
+import { countVerdict } from "../../store/verdict-sql.js";
 
 const RESENT = "Sent again";
 const UNCONFIRMED = ", and whether it arrived is not known";

@@ -12,7 +12,7 @@ import { saveMeasures } from "../../store/measures.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { Contents } from "../../contract/contents.js";
 import { updateArrivalProblems } from "../../site/arrival-problems.js";
-import { countVerdict } from "../../store/verdict.js";
+import { countVerdict } from "../../store/verdict-sql.js";
 import { mailArrival } from "./arrival-mail.js";
 
 export type FinalStatus = "processed" | "rejected" | "failed";

@@ -4,7 +4,7 @@ import type { Expectation } from "../../config/expectation.js";
 import type { Partner } from "../../config/schema.js";
 import { ZIP_FORMAT } from "../../records/archive/unpack.js";
 import type { DeadlineState, Db, Tables } from "../../store/tables.js";
-import { takenSql } from "../../store/verdict.js";
+import { takenSql } from "../../store/verdict-sql.js";
 import { matchesName } from "../../system/name-pattern.js";
 import type { Period } from "./schedule.js";
 

@@ -6,7 +6,7 @@ import type { Measures } from "../../records/findings.js";
 import { UNFINISHED } from "../../store/files.js";
 import { findHold, heldFiles } from "../../store/holds.js";
 import type { Db, Tables } from "../../store/tables.js";
-import { verdictSql } from "../../store/verdict.js";
+import { verdictSql } from "../../store/verdict-sql.js";
 import { toDbTime } from "../../system/clock.js";
 import { sumOf } from "../../system/collections.js";
 import { dayOutlines, expectedCount } from "../today.js";

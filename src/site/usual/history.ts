@@ -2,7 +2,7 @@
 import { sql, type RawBuilder } from "kysely";
 import type { Measures, Outcome } from "../../records/findings.js";
 import type { Db, FileRow } from "../../store/tables.js";
-import { takenSql } from "../../store/verdict.js";
+import { takenSql } from "../../store/verdict-sql.js";
 
 /** More than three months of a sender of three files a day. */
 const MAX_FILES = 300;

@@ -15,7 +15,8 @@ import { notFound, type RequestContext } from "../request-context.js";
 import { paging } from "./schemas.js";
 import { describeDelivered } from "../../../contract/collection.js";
 import { deliveryDelayOf, type DeliveryDelay } from "../../../contract/delivery-delay.js";
-import { verdictOf, verdictSql } from "../../../store/verdict.js";
+import { verdictOf } from "../../../store/verdict.js";
+import { verdictSql } from "../../../store/verdict-sql.js";
 
 export const fileFilter = paging.extend({
   q: searchText.describe("Part of a name, or of the name of a file in a batch folder or an archive; or a whole id"),
