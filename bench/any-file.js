@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { addPartner } from "../dist/site/add-partner.js";
+import { addPartner } from "../dist/site/partners/add-partner.js";
 import { writeWhole } from "../dist/system/durable.js";
 import { memoryOf, run, seededBytes } from "./measure.js";
 import { BenchSite } from "./site.js";

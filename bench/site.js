@@ -10,7 +10,7 @@ import { parse, stringify } from "yaml";
 import { Database } from "../dist/store/sqlite-library.js";
 import { generateSshKey } from "../dist/crypto/ssh-keys.js";
 import { Clock } from "../dist/system/clock.js";
-import { addPartner } from "../dist/site/add-partner.js";
+import { addPartner } from "../dist/site/partners/add-partner.js";
 import { createSite } from "../dist/site/create.js";
 import { openSiteStore } from "../dist/site/open-store.js";
 import { Site } from "../dist/site/site.js";

@@ -2,7 +2,7 @@ import assert from "node:assert";
 import { createHash } from "node:crypto";
 import { linkSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { addPartner } from "../../dist/site/add-partner.js";
+import { addPartner } from "../../dist/site/partners/add-partner.js";
 import { writeWhole } from "../../dist/system/durable.js";
 import { atBothSizes, median, memoryOf, printRatio, run, seededBytes, sideBySide } from "../measure.js";
 import { BenchSite } from "../site.js";

@@ -2,7 +2,7 @@ import assert from "node:assert";
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { monthsFrom } from "../../dist/records/dates.js";
-import { addPartner } from "../../dist/site/add-partner.js";
+import { addPartner } from "../../dist/site/partners/add-partner.js";
 import { atBothSizes, printRatio, run, scaled, sideBySide, timeCommand } from "../measure.js";
 import { BenchSite } from "../site.js";
 

@@ -2,6 +2,7 @@ import { userInfo } from "node:os";
 import type { Command } from "commander";
 import type { RunReport, Work } from "../pipeline/control.js";
 import type { Reader } from "../contract/reader.js";
+import type { Site } from "../site/site.js";
 import type { Db } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 import { printable } from "../system/text.js";
@@ -13,6 +14,12 @@ export async function workOnSite(command: Command, work: Work): Promise<RunRepor
   const { createLogger } = await import("../server/log.js");
   const { runOnSite } = await import("../server/run.js");
   return runOnSite(site, work, createLogger("error", process.stderr), site.rehearsalClock());
+}
+
+/** After a change of the configuration: returns once a running daemon uses it, and throws if the daemon cannot. */
+export async function applyInDaemon(site: Site): Promise<void> {
+  const { awaitReload } = await import("../server/await-reload.js");
+  await awaitReload(site);
 }
 
 /** Runs an action, and prints what it did. */

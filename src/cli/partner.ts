@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { reportChecks } from "./check-views.js";
+import { applyInDaemon, localActor } from "./on-site.js";
 import { examples, loadSite, repeatable } from "./shared.js";
 
 interface AddOptions {
@@ -54,18 +55,23 @@ export function definePartner(program: Command): void {
     .action(async (id: string, options: AddOptions, command: Command) => {
       const site = await loadSite(command);
       const { remoteServersOf } = await import("../config/remote-server.js");
-      const { addPartner } = await import("../site/add-partner.js");
+      const { addPartner } = await import("../site/partners/add-partner.js");
       const { getsPersonalData, roleOf } = await import("../exchanges/index.js");
       const { FolderTree } = await import("../site/folder-tree.js");
       const { checkLogin, unfetchableOutputs } = await import("../operations/login-checks.js");
       const { sshKey = [], pgpKey, aesKey, ...rest } = options;
-      const partner = await addPartner(site.paths.root, {
-        id,
-        ...rest,
-        sshKeyFiles: sshKey,
-        pgpKeyFile: pgpKey,
-        aesKeyFile: aesKey,
-      });
+      const partner = await addPartner(
+        site.paths.root,
+        {
+          id,
+          ...rest,
+          sshKeyFiles: sshKey,
+          pgpKeyFile: pgpKey,
+          aesKeyFile: aesKey,
+        },
+        localActor(),
+      );
+      await applyInDaemon(site);
       const role = roleOf(partner);
       const tree = new FolderTree(partner);
       console.log(

@@ -74,6 +74,8 @@ export const partnerShape = {
   ),
   exchange: text,
   role: text.optional(),
+  /** It cannot log in, and nothing is taken from it or sent to it. What it is owed is kept. */
+  suspended: flag.default(false),
   ...loginShape,
   email: list(value.emailAddress),
   /** Mailed at once. The default is all, or none with a digest. */
@@ -166,6 +168,8 @@ const DATABASE_ADVICE = "Use postgres://USER@HOST/NAME, or with a password { fil
 export const siteShape = {
   version: z.literal("1", { error: "This batchdock reads version 1." }),
   sandbox: flag.default(false),
+  /** With `managedBy`, the file is deployed from elsewhere, and batchdock does not edit it. */
+  configuration: section({ managedBy: text.optional() }),
   sftp: section({
     host: text.default("127.0.0.1"),
     port: value.port.default(2222),

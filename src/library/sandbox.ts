@@ -9,8 +9,8 @@ import { submitFiles } from "../pipeline/intake/upload/submit.js";
 import { findingJson } from "../records/findings.js";
 import { Clock } from "../system/clock.js";
 import { isIntakeJob, jobNamed } from "../site/jobs.js";
-import { addPartner } from "../site/add-partner.js";
-import { edited, saveConfig, withConfigLock } from "../site/change-config.js";
+import { addPartner } from "../site/partners/add-partner.js";
+import { edited, saveConfig, withConfigLock } from "../site/partners/change-config.js";
 import { createSite } from "../site/create.js";
 import { SitePaths } from "../config/paths.js";
 import { Site } from "../site/site.js";
@@ -48,6 +48,7 @@ export async function startSandbox({ partners, at, site }: HubOptions): Promise<
 async function addPartners({ root, keys }: SitePaths, partners: HubPartner[]): Promise<string> {
   await withConfigLock(root, (site) =>
     saveConfig(
+      site,
       edited(site, (document) => {
         document.setIn(["web", "enabled"], "false");
         // Only `submit` and SFTP fill its mailboxes, and both place whole files.

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { Kysely } from "kysely";
 import { Keyring } from "../crypto/keyring.js";
 import { exchanges } from "../exchanges/index.js";
-import { withConfigLock } from "../site/change-config.js";
+import { withConfigLock } from "../site/partners/change-config.js";
 import type { Site } from "../site/site.js";
 import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
 import { findFile, storedParts } from "../store/files.js";

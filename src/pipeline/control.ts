@@ -22,7 +22,7 @@ const requestSchema = z.object({
 });
 export type ControlRequest = z.infer<typeof requestSchema>;
 
-/** `sweep`, `snapshot`, a job's name, an action, one arrival that is waiting, or the preview of a reversal. */
+/** `sweep`, `snapshot`, `reload`, a job's name, an action, one arrival that is waiting, or the preview of a reversal. */
 export type Work = ControlRequest["work"];
 
 export interface RunReport {

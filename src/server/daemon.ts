@@ -88,6 +88,7 @@ export async function startDaemon(
     if (!site.isShared) {
       const control = await serveControl(site.paths, async ({ work, clockOffsetMs }) => {
         await reloader.refreshFiles();
+        if (work === "reload") return { files: [], faults: reloader.fault ? [reloader.fault] : [] };
         return hub.run(
           work,
           clockOffsetMs === undefined || !hub.site.config.sandbox ? undefined : new Clock(clockOffsetMs),

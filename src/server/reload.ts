@@ -21,7 +21,7 @@ export class Reloader {
   /** The newest configuration that could be parsed, whether or not it was applied, and its files as they were then. */
   private tried: { site: Site; files: FileVersions };
   /** Set while the newest configuration is invalid. `suspects` are the files that changed since the last valid one. */
-  private failure: { key: string; suspects: FileVersions } | undefined;
+  private failure: { key: string; cause: string; suspects: FileVersions } | undefined;
   private awaitingRestart = "";
 
   private constructor(
@@ -34,6 +34,11 @@ export class Reloader {
 
   static async start(hub: Hub, startedWith: StartSettings): Promise<Reloader> {
     return new Reloader(hub, startedWith, await namedFiles(hub.site));
+  }
+
+  /** Why the newest configuration is not in use. */
+  get fault(): string | undefined {
+    return this.failure?.cause;
   }
 
   onReload(listener: () => void): void {
@@ -90,7 +95,7 @@ export class Reloader {
     } catch (error) {
       if (version === (await versionOf(paths.config))) this.reportFailure(messageOf(error), suspects, always);
       // The error may come from a later version, which the next refresh reads and reports.
-      else this.failure ??= { key: "", suspects };
+      else this.failure ??= { key: "", cause: messageOf(error), suspects };
     }
   }
 
@@ -133,7 +138,7 @@ export class Reloader {
     const { hub } = this;
     const key = `${this.seenVersion} ${cause}`;
     const isNew = key !== this.failure?.key;
-    this.failure = { key, suspects };
+    this.failure = { key, cause, suspects };
     if (isNew || wasAskedFor) hub.log.error({ cause }, "configuration reload failed; still using the previous one");
     if (!isNew) return;
     hub.conditions.raise(

@@ -14,7 +14,7 @@ import { checkSiteKey, migrate, openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
 import { messageOf, unlessMissing, UserError } from "../system/errors.js";
-import { edited, saveConfig, withConfigLock } from "./change-config.js";
+import { edited, saveConfig, withConfigLock } from "./partners/change-config.js";
 import { tryLock } from "./lock.js";
 import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
@@ -111,6 +111,7 @@ function writeUrl({ root }: SitePaths, url: string): Promise<void> {
       await writeWhole(join(root, URL_FILE), [Buffer.from(`${url}\n`)], 0o600);
     }
     await saveConfig(
+      site,
       edited(site, (document) => {
         const empty = document.get("database", true) as { comment?: string | null } | undefined;
         if (!isMap(empty))

@@ -7,7 +7,7 @@ import { Keys } from "../../dist/config/keys.js";
 import { decryptAesCrypt } from "../../dist/crypto/aes-crypt.js";
 import { publicHalfOf, publicSshKeyLines } from "../../dist/crypto/ssh-keys.js";
 import { decryptFile } from "../../dist/tools/offline/encryption.js";
-import { addPartner } from "../../dist/site/add-partner.js";
+import { addPartner } from "../../dist/site/partners/add-partner.js";
 import { Site } from "../../dist/site/site.js";
 import { readAll } from "../../dist/system/bytes.js";
 import { checkPartner } from "../../dist/operations/partner-checks.js";

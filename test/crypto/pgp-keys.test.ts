@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { decryptFile, encryptBytes } from "../../dist/tools/offline/encryption.js";
-import { addPartner } from "../../dist/site/add-partner.js";
+import { addPartner } from "../../dist/site/partners/add-partner.js";
 import { Site } from "../../dist/site/site.js";
 import { readAll } from "../../dist/system/bytes.js";
 import { checkPartner } from "../../dist/operations/partner-checks.js";

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { getsPersonalData } from "../../dist/exchanges/index.js";
 import { examine } from "../../dist/operations/doctor.js";
 import { checkLogin } from "../../dist/operations/login-checks.js";
-import { addPartner } from "../../dist/site/add-partner.js";
+import { addPartner } from "../../dist/site/partners/add-partner.js";
 import { Site } from "../../dist/site/site.js";
 import { serveHere } from "../support/daemon.js";
 import { STATE } from "../support/ebt-files.js";

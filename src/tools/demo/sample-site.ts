@@ -2,7 +2,7 @@ import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { generateSshKey, parsePublicSshKey } from "../../crypto/ssh-keys.js";
 import type { Daemon } from "../../server/daemon.js";
-import { addPartner, type NewPartner } from "../../site/add-partner.js";
+import { addPartner, type NewPartner } from "../../site/partners/add-partner.js";
 import { DemoClient } from "./client.js";
 import { waitFor } from "./wait-for.js";
 

@@ -1,0 +1,48 @@
+import { canLogIn } from "../../config/login.js";
+import { remoteServersOf } from "../../config/remote-server.js";
+import type { Partner } from "../../config/schema.js";
+import { UserError } from "../../system/errors.js";
+import type { Site } from "../site.js";
+import { withConfigLock } from "./change-config.js";
+import { checkEditable } from "./editable.js";
+import { withEntry, type PartnerEntry } from "./entries.js";
+import { checkChange, explainingErrors, saveChange, type NewFiles } from "./save-partner.js";
+import { applySettings, type PartnerSettings } from "./set-partner.js";
+
+export interface NewPartner extends PartnerSettings {
+  id: string;
+  exchange: string;
+  role?: string;
+  /** Settings to start from, such as those of an export. */
+  entry?: PartnerEntry;
+}
+
+/** Adds a partner to the configuration, and copies its key and password into the site. */
+export function addPartner(root: string, request: NewPartner, actor = "hub"): Promise<Partner> {
+  const { id, exchange, role } = request;
+  return withConfigLock(root, async (before) => {
+    if (before.config.partners.has(id))
+      throw new UserError(`There is a partner "${id}" already. Change it with batchdock partner set.`);
+    await checkEditable(before);
+    const change = await explainingErrors("The partner was not added.", async () => {
+      const entry: PartnerEntry = { id, exchange, role, ...request.entry };
+      const files: NewFiles = new Map();
+      await applySettings(before, id, entry, request, files);
+      const after = withEntry(before, id, entry);
+      checkReachable(after.partner(id), after);
+      await checkChange({ before, after, actor, files }, id);
+      return { before, after, actor, files };
+    });
+    await saveChange(change);
+    return change.after.partner(id);
+  });
+}
+
+function checkReachable(partner: Partner, { config }: Site): void {
+  if (canLogIn(partner)) return;
+  if (partner.requireBoth) throw new UserError("  requireBoth needs both --ssh-key and a password (--password-file).");
+  if (remoteServersOf(partner).length > 0 || !config.sftp.enabled) return;
+  throw new UserError(
+    "  It has no way to exchange files. Give it a log-in with --ssh-key or --password-file, or its own server with the setting push or pull.",
+  );
+}
