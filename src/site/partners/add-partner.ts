@@ -8,6 +8,7 @@ import { checkEditable } from "./editable.js";
 import { withEntry, type PartnerEntry } from "./entries.js";
 import { checkChange, explainingErrors, saveChange, type NewFiles } from "./save-partner.js";
 import { applySettings, type PartnerSettings } from "./set-partner.js";
+import { checkWebChange } from "./web-settings.js";
 
 export interface NewPartner extends PartnerSettings {
   id: string;
@@ -18,7 +19,12 @@ export interface NewPartner extends PartnerSettings {
 }
 
 /** Adds a partner to the configuration, and copies its key and password into the site. */
-export function addPartner(root: string, request: NewPartner, actor = "hub"): Promise<Partner> {
+export function addPartner(
+  root: string,
+  request: NewPartner,
+  actor = "hub",
+  { fromWeb = false } = {},
+): Promise<Partner> {
   const { id, exchange, role } = request;
   return withConfigLock(root, async (before) => {
     if (before.config.partners.has(id))
@@ -28,6 +34,7 @@ export function addPartner(root: string, request: NewPartner, actor = "hub"): Pr
       const entry: PartnerEntry = { id, exchange, role, ...request.entry };
       const files: NewFiles = new Map();
       await applySettings(before, id, entry, request, files);
+      if (fromWeb) checkWebChange({}, entry, files);
       const after = withEntry(before, id, entry);
       checkReachable(after.partner(id), after);
       await checkChange({ before, after, actor, files }, id);

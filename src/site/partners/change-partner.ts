@@ -6,6 +6,7 @@ import { withConfigLock } from "./change-config.js";
 import { checkEditable, ConfigConflictError } from "./editable.js";
 import { entryOf, versionOfEntry, withEntry, type PartnerEntry } from "./entries.js";
 import { checkChange, explainingErrors, saveChange, type NewFiles } from "./save-partner.js";
+import { checkWebChange } from "./web-settings.js";
 
 export interface EditContext {
   /** As it is under the lock, before the edit. */
@@ -21,6 +22,8 @@ export type PartnerEdit = (entry: PartnerEntry, context: EditContext) => void | 
 export interface ChangeOptions {
   /** The `versionOfEntry` that the person saw. */
   version?: string;
+  /** Allows only what `WEB_SETTINGS` lists. */
+  fromWeb?: boolean;
 }
 
 export interface ChangedPartner {
@@ -43,6 +46,7 @@ export function changePartner(
     const change = await explainingErrors(`${id} was not changed.`, async () => {
       const old = before.partner(id);
       await edit(entry, { site: before, partner: old, files });
+      if (options.fromWeb) checkWebChange(entryOf(before, id), entry, files, old);
       // Its history and its open work belong to these.
       if (entry.id !== id || entry.exchange !== old.exchange || (entry.role ?? old.role) !== old.role) refuseIdentity();
       const after = withEntry(before, id, entry);

@@ -85,7 +85,9 @@ export async function explainingErrors<Result>(outcome: string, work: () => Resu
     return await work();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    throw new UserError(`${outcome}\n${error instanceof YamlError ? describeUnsaved(error) : error.message}`);
+    if (error instanceof YamlError) throw new UserError(`${outcome}\n${describeUnsaved(error)}`);
+    error.message = `${outcome}\n${error.message}`;
+    throw error;
   }
 }
 
