@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readdirSync, utimesSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { afterEach, describe, expect, it } from "vitest";
+import { afterEach, beforeAll, describe, expect, it } from "vitest";
 import { examine } from "../../dist/operations/doctor.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { BATCHDOCK, filesBelow, run, tempFile } from "../support/programs.js";
@@ -41,8 +41,14 @@ async function stoppedChildrenOf(parent) {
 }
 
 describe("a file that was in hand at two deaths", () => {
+  let original;
+
+  beforeAll(async () => {
+    original = await diedTwice();
+  });
+
   it("runs alone, ends with a hub that is killed, and is not failed for that", async () => {
-    const site = await diedTwice();
+    const site = original.copy();
     await site.serve({ BATCHDOCK_CRASH_AT: "pause:commit.applied" });
     await expect.poll(() => stoppedChildrenOf(site.daemon.pid)).toHaveLength(1);
     const [child] = await stoppedChildrenOf(site.daemon.pid);
@@ -60,7 +66,7 @@ describe("a file that was in hand at two deaths", () => {
   });
 
   it("is set aside where it ends its own process too, while the daemon goes on", async () => {
-    const site = await diedTwice();
+    const site = original.copy();
     await site.serve({ BATCHDOCK_CRASH_AT: "commit.applied" });
     await expect.poll(() => site.log.map(({ msg }) => msg)).toContain(ALONE);
     await expect.poll(() => site.statuses()).toEqual(["a failed"]);

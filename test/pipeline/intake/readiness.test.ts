@@ -2,18 +2,32 @@ import { appendFileSync, readFileSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { Readiness } from "../../../dist/pipeline/intake/scan/readiness.js";
+import { serveHere } from "../../support/daemon.js";
 import { account, accountFile, benefit, benefitFile, STATE } from "../../support/ebt-files.js";
 import { tempFile } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 
-afterEach(closeSites);
+let daemon;
+
+async function stopDaemon() {
+  await daemon?.stop();
+  daemon = undefined;
+}
+
+afterEach(() => stopDaemon().finally(closeSites));
 
 const accounts = (caseNumber = "200000001") => accountFile([account({ caseNumber })]);
 /** No sweep comes by itself, since it would find what the server or the watcher has missed. */
-async function served(partner = STATE, settings = {}) {
+function unsweptSite(partner = STATE, settings = {}) {
   const intake = { ...(settings.intake ?? { settleSeconds: 0 }), sweepSeconds: 3600 };
-  return (await TestSite.create([partner], { ...WITHOUT_PGP, ...settings, intake })).serve();
+  return TestSite.create([partner], { ...WITHOUT_PGP, ...settings, intake });
+}
+
+async function served(partner = STATE, settings = {}) {
+  const site = await unsweptSite(partner, settings);
+  daemon = await serveHere(site);
+  return site;
 }
 
 describe("through the built-in server", () => {
@@ -115,7 +129,7 @@ describe("through the built-in server", () => {
   });
 
   it("keeps an acknowledged file through kill -9", async () => {
-    const site = await served();
+    const site = await (await unsweptSite()).serve();
     const session = await openSession(site, "mdhs");
     await session.writeFile("inbound/a", accounts());
     await session.write(await session.open("inbound/unfinished", "w"), Buffer.from(accounts("2")), 0, 900, 0);
@@ -131,7 +145,7 @@ describe("with a trigger", () => {
   it.each(["a.txt.EOB", "a.EOB", "a.eob"])(
     "waits for %s, and answers with markers after the return file",
     async (trigger) => {
-      const site = await TestSite.create([triggered]);
+      const site = await TestSite.create([triggered], WITHOUT_PGP);
       site.put("mdhs", "inbound/a.txt", accounts());
       site.put("mdhs", "inbound/ab.txt", accounts("2"));
       expect((await site.run("sweep")).files).toEqual([]);
@@ -172,7 +186,7 @@ describe("with a trigger", () => {
   });
 
   it("leaves a file to its own trigger, and is not held up by a folder in its marker's place", async () => {
-    const site = await TestSite.create([triggered]);
+    const site = await TestSite.create([triggered], WITHOUT_PGP);
     const files = {
       "day.txt": accounts(),
       "day.2.txt": benefitFile([benefit()]),
@@ -199,7 +213,7 @@ describe("with a trigger", () => {
   });
 
   it("rejects a trigger that closes nothing, and warns of one that is not empty", async () => {
-    const site = await TestSite.create([triggered]);
+    const site = await TestSite.create([triggered], WITHOUT_PGP);
     expect(await site.send("mdhs", "inbound/lost.EOB", "")).toMatchObject({
       status: "rejected",
       codes: ["NOTHING_SENT"],
@@ -221,7 +235,7 @@ describe("in folders that something else fills", () => {
         intake: { settleSeconds: 0.2, sweepSeconds: 3600, polling },
       });
       site.put("mdhs", "inbound/before", accounts());
-      await site.serve();
+      daemon = await serveHere(site);
       await expect.poll(() => site.statuses()).toEqual(["before processed"]);
       renameSync(site.put("mdhs", "inbound/after.part", accounts("2")), site.mailbox("mdhs", "inbound/after"));
       await expect.poll(() => site.statuses()).toEqual(["before processed", "after processed"]);
@@ -232,7 +246,7 @@ describe("in folders that something else fills", () => {
     const site = await served(STATE, { intake: { settleSeconds: 3600 } });
     const path = site.put("mdhs", "inbound/growing", accounts().slice(0, 400));
     appendFileSync(path, accounts().slice(400));
-    await site.close();
+    await stopDaemon();
     expect([site.statuses(), readFileSync(path).length]).toEqual([[], 900]);
   });
 
@@ -248,7 +262,7 @@ describe("in folders that something else fills", () => {
   });
 
   it("keeps both files where submit is given one name twice", async () => {
-    const site = await TestSite.create([STATE]);
+    const site = await TestSite.create([STATE], WITHOUT_PGP);
     for (const caseNumber of ["1", "2"])
       await site.cli("submit", "mdhs", "inbound", tempFile("daily", accounts(caseNumber)));
     expect((await site.cli("run", "sweep")).status).toBe(0);
