@@ -1,7 +1,8 @@
 import { afterEach, describe, expect, it } from "vitest";
 import { account, accountFile, benefit, benefitFile, STATE } from "../support/ebt-files.js";
 import { judgedYear } from "../support/judged.js";
-import { closeSites, TestSite } from "../support/site.js";
+import { LONG_FORM } from "../support/long-form.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { stateYear, ZONE } from "../support/state-year.js";
 
 afterEach(closeSites);
@@ -24,8 +25,14 @@ describe("a state's year", () => {
   });
 
   it("opens a problem on the hub for each planted fault, and for no other file", { timeout: 600_000 }, async () => {
-    const year = stateYear(1, { daily: 40, caseload: 400, faults: true });
-    const site = await TestSite.create([{ ...STATE, email: [] }], { at: "2025-12-31T12:00:00-06:00", timeZone: ZONE });
+    const isPlayed = ({ at }) => LONG_FORM || (at.toISODate() >= "2026-04-01" && at.toISODate() <= "2026-10-02");
+    const year = stateYear(1, { daily: 40, caseload: 400, faults: true }).filter(isPlayed);
+    expect(new Set(year.flatMap(({ planted }) => planted ?? [])).size, "kinds of fault").toBe(4);
+    const site = await TestSite.create([{ ...STATE, email: [] }], {
+      ...WITHOUT_PGP,
+      at: year[0].at.minus({ days: 1 }).toISO(),
+      timeZone: ZONE,
+    });
     const caseNumber = (index) => String(200_000_000 + index);
     const cases = Array.from({ length: 7500 }, (_, index) => account({ caseNumber: caseNumber(index), card: "0" }));
     await site.send("mdhs", "inbound/accounts", accountFile(cases));
