@@ -4,6 +4,7 @@ import { afterEach, expect, it } from "vitest";
 import { openProblem } from "../../dist/contract/problems.js";
 import { openProblems } from "../../dist/store/problems.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
+import { inFull } from "../support/short-form.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { act, addAccounts, api, ConsoleClient } from "../support/web.js";
 import { webhookReceiver, withoutRepeats } from "../support/webhooks.js";
@@ -120,7 +121,7 @@ it("signs nothing off without a note, or if one id is unknown", async () => {
   await expect(resolve(["1"], "Seen twice")).rejects.toThrow("The problem 1 had already ended.");
 });
 
-it("filters the files, also while the daemon goes on with a configuration that has a typo", async () => {
+inFull.it("filters the files, also while the daemon goes on with a configuration that has a typo", async () => {
   const site = await TestSite.create([STATE], { ...WITHOUT_PGP, timeZone: "America/Chicago" });
   await site.at("2026-03-02T23:30:00-06:00").send("mdhs", "inbound/monday.txt", "Dear hub,\n");
   await site.at("2026-03-03T00:30:00-06:00").send("mdhs", "inbound/tuesday.txt", "Dear hub, again\n");

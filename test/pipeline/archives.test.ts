@@ -11,6 +11,7 @@ import { GnuPG } from "../support/gnupg.js";
 import { release } from "../support/holds.js";
 import { describeWith } from "../support/needs.js";
 import { batchdock, filesBelow, tempFile } from "../support/programs.js";
+import { inFull } from "../support/short-form.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
 import { MINUTE, stateOf } from "../support/state.js";
 import { act, addAccounts, api, ConsoleClient } from "../support/web.js";
@@ -47,7 +48,7 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     expect(site.file(later.id)).toMatchObject({ unpacked_name: "b.txt", reversed_at: expect.any(String) });
   });
 
-  it("applies nothing of a damaged zip, and ends its problem when a whole one comes", async () => {
+  inFull.it("applies nothing of a damaged zip, and ends its problem when a whole one comes", async () => {
     const site = await TestSite.create([STATE], WITHOUT_PGP);
     const damaged = zip({ "1.txt": ACCOUNTS, "2.txt": benefits(1) }, "-0");
     damaged[damaged.indexOf("D1", damaged.indexOf("2.txt") + 40)] ^= 1;
@@ -118,7 +119,7 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     expect((await site.cli("replay", id)).stderr).toContain("Replay its files by their own ids");
   });
 
-  it("takes e4641 responses encrypted around the archive or inside it, and no others", async () => {
+  inFull.it("takes e4641 responses encrypted around the archive or inside it, and no others", async () => {
     const site = await TestSite.create([aesBank(), AGENCY], WITHOUT_PGP);
     const requests = requestsCsv([..."12345"].map((request_id) => ({ request_id })));
     const submitted = await site.send("ssa", "submissions/a.zip", zip({ "requests.csv": requests }));
@@ -141,29 +142,32 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     ]);
   });
 
-  it("takes a zipped EDITS folder inside PGP as one batch, forwards its images, and archives the zip", async () => {
-    const site = await TestSite.create([SUBMITTER, { id: "hra", exchange: "edits", role: "agency" }]);
-    const gpg = Object.assign(new GnuPG(), { passphrase: "" });
-    onTestFinished(() => gpg.stop());
-    const one = renewal();
-    const files = { ...inFolder("030220260901", batchOf([one])), "__MACOSX/030220260901/._a.txt": "x" };
-    const sent = await gpg.encrypt(zip(files), join(site.root, "keys/hub.pub.asc"));
-    // An earlier try as a folder leaves this behind.
-    mkdirSync(site.mailbox("clinic", "Input_To_HRA/030220260901"));
-    site.put("clinic", "Input_To_HRA/030220260901.zip.pgp", sent);
-    const batch = await site.send("clinic", "Input_To_HRA/030220260901.EOB", "");
+  inFull.it(
+    "takes a zipped EDITS folder inside PGP as one batch, forwards its images, and archives the zip",
+    async () => {
+      const site = await TestSite.create([SUBMITTER, { id: "hra", exchange: "edits", role: "agency" }]);
+      const gpg = Object.assign(new GnuPG(), { passphrase: "" });
+      onTestFinished(() => gpg.stop());
+      const one = renewal();
+      const files = { ...inFolder("030220260901", batchOf([one])), "__MACOSX/030220260901/._a.txt": "x" };
+      const sent = await gpg.encrypt(zip(files), join(site.root, "keys/hub.pub.asc"));
+      // An earlier try as a folder leaves this behind.
+      mkdirSync(site.mailbox("clinic", "Input_To_HRA/030220260901"));
+      site.put("clinic", "Input_To_HRA/030220260901.zip.pgp", sent);
+      const batch = await site.send("clinic", "Input_To_HRA/030220260901.EOB", "");
 
-    expect([results(site), batch.findings]).toEqual([["030220260901.zip.pgp processed 1"], []]);
-    const images = batch.outputs.filter(({ format }) => format === "edits-image");
-    expect(images.map(({ content }) => content)).toEqual(Object.values(one.files));
-    expect(site.list("clinic", "Input_To_HRA")).toEqual(["030220260901", "030220260901.COB"]);
-    await site.at("2026-03-09T10:00:00-05:00").run("edits-archive");
-    expect(readFileSync(site.mailbox("clinic", "Archive/030220260901.zip.pgp"))).toEqual(sent);
+      expect([results(site), batch.findings]).toEqual([["030220260901.zip.pgp processed 1"], []]);
+      const images = batch.outputs.filter(({ format }) => format === "edits-image");
+      expect(images.map(({ content }) => content)).toEqual(Object.values(one.files));
+      expect(site.list("clinic", "Input_To_HRA")).toEqual(["030220260901", "030220260901.COB"]);
+      await site.at("2026-03-09T10:00:00-05:00").run("edits-archive");
+      expect(readFileSync(site.mailbox("clinic", "Archive/030220260901.zip.pgp"))).toEqual(sent);
 
-    const [[name, text], ...rest] = Object.entries(batchOf([renewal()]));
-    const gzipped = await sendBatch(site, { [`${name}.gz`]: gzip(text), ...Object.fromEntries(rest) });
-    expect([gzipped.accepted, gzipped.findings]).toEqual([1, []]);
-  });
+      const [[name, text], ...rest] = Object.entries(batchOf([renewal()]));
+      const gzipped = await sendBatch(site, { [`${name}.gz`]: gzip(text), ...Object.fromEntries(rest) });
+      expect([gzipped.accepted, gzipped.findings]).toEqual([1, []]);
+    },
+  );
 
   it("passes an archive on untouched, or its files where the route says so", async () => {
     const routes = [{ match: "keep*" }, { match: "*", unpack: true }];
@@ -185,32 +189,36 @@ describeWith([...ARCHIVERS, "gpg"], "archives at the hub", () => {
     });
   });
 
-  it("ends as an undisturbed hub does when it is killed while it splits a zip", { timeout: 120_000 }, async () => {
-    const at = `2026-03-02T10:${MINUTE}:00-06:00`;
-    const undisturbed = await TestSite.create([{ ...STATE, trigger: ".EOB" }], { at, ...WITHOUT_PGP });
-    // A new card's number is random, so both sites begin with the account.
-    undisturbed.put("mdhs", "inbound/a.txt", ACCOUNTS);
-    await undisturbed.send("mdhs", "inbound/a.EOB", "");
-    await undisturbed.close();
-    const crashing = undisturbed.copy();
-    for (const [round, point] of SPLIT_CRASH_POINTS.entries()) {
-      const content = zip({ a: benefits(2 * round + 1), b: benefits(2 * round + 2) });
-      for (const site of [undisturbed, crashing]) {
-        site.put("mdhs", `inbound/${round}.zip`, content);
-        site.put("mdhs", `inbound/${round}.EOB`, "");
+  inFull.it(
+    "ends as an undisturbed hub does when it is killed while it splits a zip",
+    { timeout: 120_000 },
+    async () => {
+      const at = `2026-03-02T10:${MINUTE}:00-06:00`;
+      const undisturbed = await TestSite.create([{ ...STATE, trigger: ".EOB" }], { at, ...WITHOUT_PGP });
+      // A new card's number is random, so both sites begin with the account.
+      undisturbed.put("mdhs", "inbound/a.txt", ACCOUNTS);
+      await undisturbed.send("mdhs", "inbound/a.EOB", "");
+      await undisturbed.close();
+      const crashing = undisturbed.copy();
+      for (const [round, point] of SPLIT_CRASH_POINTS.entries()) {
+        const content = zip({ a: benefits(2 * round + 1), b: benefits(2 * round + 2) });
+        for (const site of [undisturbed, crashing]) {
+          site.put("mdhs", `inbound/${round}.zip`, content);
+          site.put("mdhs", `inbound/${round}.EOB`, "");
+        }
+        await undisturbed.run("sweep");
+        await crashing.close();
+        const env = { BATCHDOCK_CLOCK: at, BATCHDOCK_CRASH_AT: point };
+        expect((await batchdock(["run", "sweep", "--site", crashing.root], { env })).status, point).toBe(null);
+        expect((await crashing.run("sweep")).faults).toEqual([]);
+        expect(await stateOf(crashing), point).toEqual(await stateOf(undisturbed));
       }
-      await undisturbed.run("sweep");
-      await crashing.close();
-      const env = { BATCHDOCK_CLOCK: at, BATCHDOCK_CRASH_AT: point };
-      expect((await batchdock(["run", "sweep", "--site", crashing.root], { env })).status, point).toBe(null);
-      expect((await crashing.run("sweep")).faults).toEqual([]);
-      expect(await stateOf(crashing), point).toEqual(await stateOf(undisturbed));
-    }
-    expect(crashing.arrivals().map(({ accepted }) => accepted)).toEqual([1, 0, 1, 1, 0, 1, 1, 0, 1, 1]);
-  });
+      expect(crashing.arrivals().map(({ accepted }) => accepted)).toEqual([1, 0, 1, 1, 0, 1, 1, 0, 1, 1]);
+    },
+  );
 });
 
-describeWith(ARCHIVERS, "archives in a check", () => {
+inFull.describeWith(ARCHIVERS, "archives in a check", () => {
   const mixed = () => zip({ "1.txt": ACCOUNTS, "2.txt": benefits(1), "notes.txt": "Hello" });
   const batch = () => zip(batchOf([renewal()]));
   const MIXED = { format: "zip", verdict: "partial", counts: { records: 2, accepted: 2, rejected: 0 } };

@@ -10,17 +10,15 @@ import {
   responseXml,
 } from "../../support/e4641-files.js";
 import { inFull } from "../../support/short-form.js";
-import { closeSites, TestSite } from "../../support/site.js";
+import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 
 let site;
 
 beforeEach(async () => {
-  site = await TestSite.create([
-    AGENCY,
-    { ...AGENCY, id: "medicaid" },
-    aesBank(),
-    { ...aesBank("new-bank"), firstDay: "2026-03-09" },
-  ]);
+  site = await TestSite.create(
+    [AGENCY, { ...AGENCY, id: "medicaid" }, aesBank(), { ...aesBank("new-bank"), firstDay: "2026-03-09" }],
+    WITHOUT_PGP,
+  );
 });
 afterEach(closeSites);
 

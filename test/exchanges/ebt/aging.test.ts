@@ -2,6 +2,7 @@ import { afterEach, describe, expect, it } from "vitest";
 import { cut, linesOf, STATE } from "../../support/ebt-files.js";
 import { activityOf, agingOf, detailsOf, EbtSite, PROCESSOR } from "../../support/ebt-site.js";
 import { tempFile } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites } from "../../support/site.js";
 
 afterEach(closeSites);
@@ -71,13 +72,13 @@ describe("dormancy", () => {
 });
 
 describe("a benefit's clock", () => {
-  it.each(["10:00", "23:30"])("starts on the day that a backdated benefit is loaded, at %s", async (time) => {
+  inFull.it.each(["10:00", "23:30"])("starts on the day that a backdated benefit is loaded, at %s", async (time) => {
     const ebt = await shortSite();
     const { document } = await ebt.at(march(2, time)).openCase({ cents: 50_000, available: "20250201" });
     expect(await agedBy(ebt, march(9))).toEqual(["20260304 dormant 50000", `20260307 ${document(0)} 50000`]);
   });
 
-  it.each(["1000", "1001"])("starts on the day that a %s arrives, however old its dates", async (code) => {
+  inFull.it.each(["1000", "1001"])("starts on the day that a %s arrives, however old its dates", async (code) => {
     const ebt = await shortSite();
     const { post } = await ebt.openCase();
     const old = { time: "2025-02-01T10:00:00-06:00", available_date: "2025-02-01" };
@@ -107,7 +108,7 @@ describe("a benefit's clock", () => {
     ]);
   });
 
-  it("restarts at a credit, for the credited benefit alone", async () => {
+  inFull.it("restarts at a credit, for the credited benefit alone", async () => {
     const ebt = await shortSite();
     const { document, post } = await ebt.openCase({ available: "20260201" }, { cents: 500 });
     ebt.at(march(6));
@@ -133,7 +134,7 @@ describe("a credit with no live benefit to go to", () => {
     ["a claim", claim],
   ];
 
-  it.each([
+  inFull.it.each([
     ...unnamed,
     ["a void", posting({ code: "0620", original_id: "P" })],
     ["a reversal", posting({ code: "0624", original_id: "P" })],
@@ -156,7 +157,7 @@ describe("a credit with no live benefit to go to", () => {
     expect(balances()).toEqual([0]);
   });
 
-  it.each(unnamed)("opens a benefit in a case that has none: %s", async (_, credit) => {
+  inFull.it.each(unnamed)("opens a benefit in a case that has none: %s", async (_, credit) => {
     const ebt = await shortSite();
     const account = await ebt.openCase();
     await credit(ebt.at(march(3)), account);
@@ -192,7 +193,7 @@ describe("a hold", () => {
     expect(await expungedInActivity(ebt, march(12))).toEqual(expunged);
   });
 
-  it("can be settled from what was kept back", async () => {
+  inFull.it("can be settled from what was kept back", async () => {
     const ebt = await shortSite();
     const { document, post, balances } = await ebt.openCase({ available: "20260201" }, { cents: 500 });
     await post({ id: "H", code: "0618", amount: "7" });
@@ -228,7 +229,7 @@ it("has each expungement by hand in the next Aging file and in an Activity file,
   expect(await expungedInActivity(ebt, march(9))).toEqual(expunged);
 });
 
-describe("files that are made late", () => {
+inFull.describe("files that are made late", () => {
   /** Gives what was declined, and the text of each file. */
   async function history(jobsBeforeEachStep, jobsAtTheEnd) {
     const ebt = await shortSite({ holdDays: 6 });

@@ -16,6 +16,7 @@ import {
 } from "../../support/ebt-files.js";
 import { describeWith } from "../../support/needs.js";
 import { succeed, tempFile } from "../../support/programs.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite } from "../../support/site.js";
 
 let site;
@@ -88,7 +89,7 @@ describe("header and trailer edits", () => {
     }).map(([field, value], index) => [`BTB00${index + 1}`, { trailer: { [field]: value } }]),
   ];
 
-  it.each(cases)("rejects the whole file with %s for %j", async (code, options) => {
+  inFull.it.each(cases)("rejects the whole file with %s for %j", async (code, options) => {
     const caseNumber = code.startsWith("A") ? fresh() : await openCase();
     const lines = code.startsWith("A")
       ? accountLines([account({ caseNumber })], options)
@@ -151,7 +152,7 @@ describe("header and trailer edits", () => {
 });
 
 describe("account edits", () => {
-  it.each([
+  inFull.it.each([
     ["ADT001", { type: "XX" }],
     ["ADT002", { action: "05" }],
     ["ADT003", { indicator: "05" }],
@@ -261,7 +262,7 @@ describe("account edits", () => {
 });
 
 describe("benefit edits", () => {
-  it.each([
+  inFull.it.each([
     ["BDT001", { type: "" }],
     ["BDT002", { action: "04" }],
     ["BDT003", { caseNumber: "100000001.0" }],

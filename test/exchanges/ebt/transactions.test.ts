@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { parseDollars } from "../../../dist/records/money.js";
 import { cut, returnedCodes } from "../../support/ebt-files.js";
 import { activityOf, detailsOf, EbtSite, withCheckDigit } from "../../support/ebt-site.js";
+import { SHORT_FORM } from "../../support/short-form.js";
 import { closeSites, MONDAY } from "../../support/site.js";
 
 let ebt;
@@ -72,7 +73,7 @@ describe("each code of the activity table", () => {
   });
 });
 
-it.each([
+const DECLINES = [
   ["INSUFFICIENT_FUNDS", [], { amount: "150.01" }],
   ["BENEFIT_PENDING", [], { amount: "100.01" }],
   ["INSUFFICIENT_FUNDS", [HOLD], { amount: "120.01" }],
@@ -108,17 +109,23 @@ it.each([
   ["INVALID_VALUE", [], { amount: "1", time: "2062-03-02T10:00:00Z" }],
   ["INVALID_VALUE", [], { amount: "1", time: "2025-11-02T01:30:00" }],
   ["INVALID_VALUE", [], { amount: "1", time: "2026-03-08T02:30:00" }],
-])("declines with %s, after %j, the row %j, and posts nothing", async (reason, earlier, row) => {
-  const { post } = await ebt.openCase({}, { cents: 5000, available: "20260303" });
-  if (earlier.length > 0) expect(await post(...earlier)).toEqual(earlier.map(() => "ok"));
-  const books = () =>
-    ["ebt_ledger", "ebt_benefits", "ebt_transactions", "ebt_cases", "ebt_cards"].map((table) =>
-      JSON.stringify(ebt.site.query(`select * from ${table}`)),
-    );
-  const before = books();
-  expect(await post(row)).toEqual([reason]);
-  expect(books()).toEqual(before);
-});
+];
+const isFirstForReason = (decline) => decline === DECLINES.find(([reason]) => reason === decline[0]);
+
+it.each(SHORT_FORM ? DECLINES.filter(isFirstForReason) : DECLINES)(
+  "declines with %s, after %j, the row %j, and posts nothing",
+  async (reason, earlier, row) => {
+    const { post } = await ebt.openCase({}, { cents: 5000, available: "20260303" });
+    if (earlier.length > 0) expect(await post(...earlier)).toEqual(earlier.map(() => "ok"));
+    const books = () =>
+      ["ebt_ledger", "ebt_benefits", "ebt_transactions", "ebt_cases", "ebt_cards"].map((table) =>
+        JSON.stringify(ebt.site.query(`select * from ${table}`)),
+      );
+    const before = books();
+    expect(await post(row)).toEqual([reason]);
+    expect(books()).toEqual(before);
+  },
+);
 
 it("posts a repeated id once, in one file or in two, and lists what it declined in the acknowledgement", async () => {
   const { pan, balances } = await ebt.openCase({});

@@ -24,6 +24,7 @@ import {
   pullProblems,
   sha256,
 } from "../../support/pull.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { SSHD } from "../../support/sshd.js";
 import { addAccounts, bannerOf, ConsoleClient, fieldsOf } from "../../support/web.js";
@@ -39,7 +40,7 @@ for (const [title, need, serve] of [
   ["ProFTPD", PROFTPD, proftpd],
 ]) {
   describeWith([need], `pulling from ${title}`, () => {
-    it("takes the wanted files oldest first, answers them, and deletes those alone", async () => {
+    inFull.it("takes the wanted files oldest first, answers them, and deletes those alone", async () => {
       const server = await serve();
       const site = await pullingSite(server, { folder: "out", after: "delete", match: ["*.txt", "*.part"] });
       const sent = ["z é.txt", "A.TXT"].map((name) => offer(server, `out/${name}`, goodFile()));
@@ -59,7 +60,7 @@ for (const [title, need, serve] of [
       );
     });
 
-    it("moves a fetched file to a folder that it makes, and replaces nothing there", async () => {
+    inFull.it("moves a fetched file to a folder that it makes, and replaces nothing there", async () => {
       const server = await serve();
       const site = await pullingSite(server, { after: "move" });
       const sent = [goodFile(), goodFile()];
@@ -106,7 +107,7 @@ describeWith([SSHD], "files that are left on the server", () => {
     expect(namesOn(server)).toEqual(["daily.txt"]);
   });
 
-  it("are sent again by a touch if they were rejected", async () => {
+  inFull.it("are sent again by a touch if they were rejected", async () => {
     const server = await openssh();
     const site = await pullingSite(server);
     offer(server, "bad.txt", "no header");
@@ -115,7 +116,7 @@ describeWith([SSHD], "files that are left on the server", () => {
     expect(await pull(site)).toEqual(["bad.txt"]);
   });
 
-  it("are told apart by their bytes on a server that keeps no times", async () => {
+  inFull.it("are told apart by their bytes on a server that keeps no times", async () => {
     const server = await openssh();
     const site = await pullingSite(server);
     for (const content of [goodFile(), goodFile(), "rejected"]) {
@@ -137,7 +138,7 @@ describeWith([SSHD], "files that are left on the server", () => {
     expect(site.statuses().at(-1)).toBe("nothing rejected");
   });
 
-  it("are fetched once if two triggers close them", async () => {
+  inFull.it("are fetched once if two triggers close them", async () => {
     const server = await openssh();
     const site = await pullingSite(server, {}, { ...STATE, trigger: ".done" });
     offer(server, "day/1.txt", goodFile());
@@ -162,7 +163,7 @@ describeWith([SSHD], "files that are left on the server", () => {
     expect(site.query("select name from pulled_files")).toEqual([{ name: "b.txt" }]);
   });
 
-  it("wait for a trigger, and for a new one once they have been rewritten", async () => {
+  inFull.it("wait for a trigger, and for a new one once they have been rewritten", async () => {
     const server = await openssh();
     const site = await pullingSite(server, {}, { ...STATE, trigger: ".done" });
     const sent = ["day/1.txt", "day/2.txt", "one.txt"].map((name) => offer(server, name, goodFile()));
@@ -196,7 +197,7 @@ describeWith([SSHD], "a pull", () => {
     expect(await pull(site)).toEqual([answer]);
   });
 
-  it("goes on past a file over the limit or with a bad name, which is a problem until it is fixed", async () => {
+  inFull.it("goes on past a file over the limit or with a bad name, which is a problem until it is fixed", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "delete" }, STATE, { limits: { uploadBytes: 2000 } });
     offer(server, "big 123456789.txt", "x".repeat(2001));
@@ -220,7 +221,7 @@ describeWith([SSHD], "a pull", () => {
     expect(pullProblems(site)).toEqual([]);
   });
 
-  it("after a restore fetches what the backup lacks, and tells the operators", async () => {
+  inFull.it("after a restore fetches what the backup lacks, and tells the operators", async () => {
     const server = await openssh();
     const site = await pullingSite(server);
     offer(server, "before.txt", goodFile());
@@ -235,7 +236,7 @@ describeWith([SSHD], "a pull", () => {
     expect((await copy.mails()).map(({ text }) => text).join()).toContain("mdhs: they are fetched and answered again");
   });
 
-  it("that removes files is pointed out in a sandbox, and by a restore", async () => {
+  inFull.it("that removes files is pointed out in a sandbox, and by a restore", async () => {
     const site = await pullingSite(await openssh(), { after: "move" });
     const warning = "This site deletes or moves the files that it pulls from mdhs";
     await site.run("sweep");
@@ -248,7 +249,7 @@ describeWith([SSHD], "a pull", () => {
     expect((await new TestSite(tempFolder(), site).cli("restore", backup)).stderr).toContain(warning);
   });
 
-  it("is shown on the partner's page, and is started by the console's button", async () => {
+  inFull.it("is shown on the partner's page, and is started by the console's button", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "move", everySeconds: 86_400 }, STATE, { web: { port: 0 } });
     await addAccounts(site, ["operator"]);
@@ -269,7 +270,7 @@ describeWith([SSHD], "a pull", () => {
     expect(namesOn(server)).toEqual(["done/first.txt", "done/second.txt"]);
   });
 
-  it("refuses to move files into the folder that they are in", async () => {
+  inFull.it("refuses to move files into the folder that they are in", async () => {
     const server = await openssh();
     const site = await pullingSite(server, { after: "move", moveTo: server.folder });
     offer(server, "a.txt", goodFile());
@@ -299,7 +300,7 @@ it("nodes leave a partner to one of them, until that one stops or fails", async 
   }
 });
 
-describeWith([PROFTPD], "a daemon", () => {
+inFull.describeWith([PROFTPD], "a daemon", () => {
   it("pulls on its interval from a partner that a reload adds, gives a wrong password a rest, and runs the job", async () => {
     const [server, strict] = [await proftpd(), await proftpd()];
     const password = { file: tempFile("password", "wrong", tempFolder()) };

@@ -9,6 +9,7 @@ import { describeWith } from "../../support/needs.js";
 import { STATUS } from "../../support/partner-server.js";
 import { batchdock, filesBelow, succeed, tempFile, tempFolder } from "../../support/programs.js";
 import { act, RECEIVER, rowOf, startServer } from "../../support/push-site.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { SSHD, Sshd } from "../../support/sshd.js";
 
@@ -43,14 +44,14 @@ it("numbers a name that is taken in a mailbox, and resends over nothing but its 
   expect(rowOf(site, first.id).name).toBe("claims/new/report.3.pdf");
 });
 
-it("delivers under its id an output whose folder is blocked by a file", async () => {
+inFull.it("delivers under its id an output whose folder is blocked by a file", async () => {
   const site = await siteWith({}, { folder: "claims" });
   site.put("state", "outbound/claims", "in the way");
   const { id, name } = await send(site, "a", "one");
   expect([name, inMailbox(site)]).toEqual([`${id}_report.pdf`, { claims: "in the way", [name]: "one" }]);
 });
 
-it("leaves alone whatever has a name on a server, even if it comes during the upload", async () => {
+inFull.it("leaves alone whatever has a name on a server, even if it comes during the upload", async () => {
   const server = await startServer();
   const site = await siteWith({ push: server.push });
   const put = (name) => void server.files.set(name, { content: Buffer.from("theirs") });
@@ -79,7 +80,7 @@ it("leaves alone whatever has a name on a server, even if it comes during the up
   });
 });
 
-it("does not take another's file for its own part after an interruption without a rename", async () => {
+inFull.it("does not take another's file for its own part after an interruption without a rename", async () => {
   const server = await startServer();
   const site = await siteWith({ push: { ...server.push, rename: false } });
   server.behave = ({ step, count }) => (step === "write" && count === 1 ? "drop" : undefined);
@@ -101,7 +102,7 @@ it.each([STATUS.denied, STATUS.missing])(
   },
 );
 
-describeWith([SSHD], "OpenSSH's server, which refuses renames", () => {
+inFull.describeWith([SSHD], "OpenSSH's server, which refuses renames", () => {
   it("gets each file and its marker once through a kill at each step", async () => {
     const key = readFileSync(join(process.env.BATCHDOCK_TEST_ROOT, "template/keys/ssh_push_key.pub"));
     const sshd = await new Sshd(key, { sftpOptions: "-P rename,posix-rename" }).start();
@@ -125,7 +126,7 @@ describeWith([SSHD], "OpenSSH's server, which refuses renames", () => {
   });
 });
 
-describeWith(["unzip"], "a zipped output", () => {
+inFull.describeWith(["unzip"], "a zipped output", () => {
   async function unzipped(path) {
     const folder = tempFolder();
     await succeed("unzip", [path, "-d", folder]);

@@ -4,6 +4,7 @@ import { ON_POSTGRES } from "../../support/databases.js";
 import { aesBank, AGENCY, requestsCsv } from "../../support/e4641-files.js";
 import { PartnerServer, STATUS } from "../../support/partner-server.js";
 import { pushingSite } from "../../support/push-site.js";
+import { inFull } from "../../support/short-form.js";
 import { closeSites } from "../../support/site.js";
 import { act, addAccounts, api, bannerOf, ConsoleClient, fieldsOf, PASSWORD } from "../../support/web.js";
 
@@ -90,7 +91,7 @@ describe("while a push fails", () => {
     );
   });
 
-  it("does not blame another job for it, and says that nothing was due", async () => {
+  inFull.it("does not blame another job for it, and says that nothing was due", async () => {
     expect(bannerOf(await press("/jobs", "/jobs/edits-logs/run"))).toBe("plain: Nothing was due for edits-logs.");
     const [job, sweep] = await Promise.all([site.cli("run", "edits-logs"), site.cli("run", "sweep")]);
     expect([job.status, sweep.status]).toEqual([0, 2]);
