@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import { UserError } from "../system/errors.js";
 import type { AuditEvent } from "../operations/audit-trail.js";
+import { defineAuditVerify } from "./audit-verify.js";
 import { readSite } from "./on-site.js";
 import { calendarDay, examples, loadSiteToRead, writeOutput } from "./shared.js";
 
@@ -14,10 +15,11 @@ interface AuditOptions {
 
 export function defineAudit(program: Command): void {
   const example = examples("batchdock audit export --since 2026-03-01 --until 2026-03-31 --to csv -o march.csv");
-  program
+  const audit = program
     .command("audit")
-    .description("export the log-ins, transfers, files and operators' actions, oldest first")
-    .addHelpText("after", example)
+    .description("export or verify the record of log-ins, transfers, files and operators' actions")
+    .addHelpText("after", example);
+  audit
     .command("export", { isDefault: true })
     .description("write the audit trail as JSON Lines or CSV")
     .option("--since <date>", "the first day to include, in UTC", calendarDay)
@@ -31,12 +33,15 @@ export function defineAudit(program: Command): void {
       const { tableText } = await import("../records/table/table-writer.js");
       const { toDbTime } = await import("../system/clock.js");
       const { AUDIT_COLUMNS, auditTrail } = await import("../operations/audit-trail.js");
-      const { paths, config } = await loadSiteToRead(command);
+      const { recordNotedChanges } = await import("../site/audit/record-changes.js");
+      const site = await loadSiteToRead(command);
+      const { paths, config } = site;
       if (since > until) throw new UserError("--since is after --until.");
       if (partner && !config.partners.has(partner)) console.error(`Warning: ${partner} is not a configured partner.`);
       const dayStart = (day: string, days = 0): string =>
         toDbTime(DateTime.fromISO(day, { zone: "utc" }).plus({ days }));
       await readSite(command, async ({ db }) => {
+        await recordNotedChanges(db, site);
         async function* batches(): AsyncGenerator<AuditEvent[]> {
           let batch: AuditEvent[] = [];
           for await (const event of auditTrail(db, paths, { since: dayStart(since), until: dayStart(until, 1) })) {
@@ -50,4 +55,5 @@ export function defineAudit(program: Command): void {
         await writeOutput(output, tableText(batches(), to, [...AUDIT_COLUMNS]));
       });
     });
+  defineAuditVerify(audit);
 }

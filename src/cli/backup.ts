@@ -21,8 +21,8 @@ export function defineBackup(program: Command): void {
       const { backUp } = await import("../operations/backup.js");
       const snapshot = async (): Promise<string> => (await workOnSite(command, "snapshot")).message ?? "";
       const { files, warnings, gaps } = await backUp(await loadSite(command), folder, !options.withoutKeys, snapshot);
-      await readSite(command, ({ db }) =>
-        recordInAudit(db, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
+      await readSite(command, (reader) =>
+        recordInAudit(reader, "backup", `Backed up to ${folder}, ${options.withoutKeys ? "without" : "with"} keys.`),
       ).catch(async (error: unknown) => {
         if (!(await import("../store/sqlite-connection.js")).isLocked(error)) throw error;
         warnings.push("The database stayed locked (database.lockSeconds), so this backup is not in the audit trail.");
@@ -126,7 +126,12 @@ async function prepareRestored(
     await db.transaction().execute(async (transaction) => {
       if (advance > 0) await reserveNumbers(transaction, SEQUENCE_ADVANCE, advance);
       const detail = `Restored from ${backup}, advancing every sequence by ${advance}.`;
-      await addAuditEntry(transaction, { id: randomId(), actor: localActor(), action: "restore", detail });
+      await addAuditEntry(transaction, site.keyring, {
+        id: randomId(),
+        actor: localActor(),
+        action: "restore",
+        detail,
+      });
     });
     return { sequences: await listSequences(db), aboutPulls: rehearsalWarning(site.config.partners.values()) };
   } finally {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { UserError } from "../system/errors.js";
 import { plural } from "../system/text.js";
-import { recordInAudit, readSite } from "./on-site.js";
+import { localActor, recordInAudit, readSite } from "./on-site.js";
 import { examples, EXIT, loadSite, printJson, printTable, wholeNumber } from "./shared.js";
 
 export function defineKey(program: Command): void {
@@ -45,7 +45,7 @@ export function defineKey(program: Command): void {
     .action(async (options: { days?: number }, command: Command) => {
       const site = await loadSite(command);
       const { rotatePgpKey } = await import("../site/rotate-pgp-key.js");
-      console.log(`Added ${await rotatePgpKey(site.paths.root, options.days)} to pgpKeys.`);
+      console.log(`Added ${await rotatePgpKey(site.paths.root, options.days, localActor())} to pgpKeys.`);
       console.log(
         "Give partners the new keys/hub.pub.asc. Leave the old key in pgpKeys: it is needed to decrypt older files in the vault.",
       );
@@ -60,7 +60,7 @@ export function defineKey(program: Command): void {
       const { addSealingKey, reseal } = await import("../operations/site-key.js");
       const { files, values, errors } = await readSite(command, async ({ db }) => {
         await addSealingKey(site, db);
-        await recordInAudit(db, "key-rotation", "Added a sealing key.");
+        await recordInAudit({ db, keyring: site.keyring }, "key-rotation", "Added a sealing key.");
         return reseal(site, db);
       });
       console.log(`Added a sealing key, and re-encrypted ${plural(files, "file")} and ${plural(values, "value")}.`);
@@ -84,7 +84,7 @@ export function defineKey(program: Command): void {
         const lock = tryLock(site.paths.lock);
         if (!lock) throw new UserError("Stop the daemon first: work in progress may still use an old key.");
         await retireSealingKeys(site, db).finally(() => lock.release());
-        await recordInAudit(db, "key-rotation", "Retired the older sealing keys.");
+        await recordInAudit({ db, keyring: site.keyring }, "key-rotation", "Retired the older sealing keys.");
       });
       console.log(
         "Only the newest sealing key is left. To restore an older backup, you need the site key from when it was made.",

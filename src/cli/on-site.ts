@@ -3,7 +3,6 @@ import type { Command } from "commander";
 import type { RunReport, Work } from "../pipeline/control.js";
 import type { Reader } from "../contract/reader.js";
 import type { Site } from "../site/site.js";
-import type { Db } from "../store/tables.js";
 import { randomId } from "../system/durable.js";
 import { printable } from "../system/text.js";
 import { loadSite, loadSiteToRead } from "./shared.js";
@@ -37,9 +36,18 @@ export async function readSite<Result>(command: Command, read: (reader: Reader) 
   return readSiteStore(site, (db) => read({ db, config: site.config, keyring: site.keyring, now }));
 }
 
-export async function recordInAudit(db: Db, action: string, detail: string): Promise<void> {
+export async function recordInAudit(
+  { db, keyring }: Pick<Reader, "db" | "keyring">,
+  action: string,
+  detail: string,
+): Promise<void> {
   const { addAuditEntry } = await import("../store/audit.js");
-  await db.transaction().execute((transaction) => addAuditEntry(transaction, { actor: localActor(), action, detail }));
+  const { checkSiteKey } = await import("../store/store.js");
+  // An entry under another key would break the chain for good.
+  await checkSiteKey(db, keyring);
+  await db
+    .transaction()
+    .execute((transaction) => addAuditEntry(transaction, keyring, { actor: localActor(), action, detail }));
 }
 
 /** Who is at the command line, for the audit trail. */

@@ -16,6 +16,8 @@ export class SitePaths {
   readonly running: string;
   /** Log-ins and audit entries that wait for SQLite's write lock. */
   readonly deferred: string;
+  /** Who changed the configuration, until that is in the audit trail. */
+  readonly changeNotes: string;
   readonly vault: string;
   readonly scratch: string;
   /** One journal for each task in progress, or interrupted by a crash. */
@@ -58,6 +60,7 @@ export class SitePaths {
     this.scratch = join(this.data, "tmp");
     this.journals = join(shared, "tasks");
     this.mail = join(this.data, "mail");
+    this.changeNotes = join(this.data, "config-changes");
     this.logs = join(this.data, "logs");
     this.lastUploads = join(this.data, "last-uploads");
     this.mailboxes = join(shared, "mailboxes");

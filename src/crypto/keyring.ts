@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from "node:crypto";
 import { z } from "zod";
 import { RetryableError } from "../system/errors.js";
 
@@ -36,6 +36,7 @@ export class Keyring {
   currentId = 0;
   private keys = new Map<number, Buffer>();
   private readonly lookupKey: Buffer;
+  private readonly auditKey: Buffer;
 
   /** `reread` returns the key file's current text, because another process may rotate it. */
   constructor(
@@ -44,6 +45,7 @@ export class Keyring {
   ) {
     const parsed = parseKeyFile(text);
     this.lookupKey = Buffer.from(parsed.lookupKey, "base64");
+    this.auditKey = Buffer.from(hkdfSync("sha256", this.lookupKey, "", "batchdock audit", 32));
     this.load(parsed);
   }
 
@@ -121,6 +123,11 @@ export class Keyring {
   /** Stands in for a sealed value in an index. Without the key, a short number cannot be found by trying them all. */
   lookupHash(value: string): string {
     return createHmac("sha256", this.lookupKey).update(value).digest("base64url").slice(0, 22);
+  }
+
+  /** For the audit trail. Its key comes from the look-up key, so it outlasts every rotation. */
+  auditHash(...parts: string[]): string {
+    return createHmac("sha256", this.auditKey).update(JSON.stringify(parts)).digest("base64url");
   }
 }
 

@@ -1,15 +1,15 @@
 // Merges three sorted sources into one record of who did what: the SFTP access log, the files, and the actions.
-import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { listDeferred } from "../site/accounts/console-writes.js";
 import { readTextLines } from "../records/lines.js";
 import type { AccessEvent } from "../pipeline/mailbox/access-log.js";
 import type { SitePaths } from "../config/paths.js";
 import { KEYS_PER_QUERY, pagesBy } from "../store/bulk.js";
-import type { AuditTable, Db } from "../store/tables.js";
+import { accessLogNames, dayOfLog } from "../store/access-log-heads.js";
+import type { AuditEntry } from "../store/audit.js";
+import type { Db } from "../store/tables.js";
 import { fileSource } from "../system/bytes.js";
 import { groupBy } from "../system/collections.js";
-import { unlessMissing } from "../system/errors.js";
 import { merged } from "../system/merge.js";
 
 export const AUDIT_COLUMNS = [
@@ -50,10 +50,7 @@ type Events = AsyncGenerator<AuditEvent, undefined>;
 
 /** The oldest first. On PostgreSQL a day has a file for each machine. */
 export async function accessLogDays(logFolder: string): Promise<{ day: string; names: string[] }[]> {
-  const names = ((await unlessMissing(readdir(logFolder))) ?? [])
-    .filter((name) => /^access-\d{4}-\d\d-\d\d(\.[\w.-]+)?\.jsonl$/.test(name))
-    .sort();
-  return [...groupBy(names, (name) => name.slice(7, 17))].map(([day, ofDay]) => ({ day, names: ofDay }));
+  return [...groupBy(await accessLogNames(logFolder), dayOfLog)].map(([day, ofDay]) => ({ day, names: ofDay }));
 }
 
 /** Returns `undefined` for a line that a crash or a full disk truncated. */
@@ -159,6 +156,6 @@ async function* actionEvents(db: Db, deferredFolder: string, { since, until }: S
   yield* [...unseen.values()].map(actionEvent);
 }
 
-function actionEvent({ at, action, actor, detail }: Omit<AuditTable, "position">): AuditEvent {
+function actionEvent({ at, action, actor, detail }: AuditEntry): AuditEvent {
   return { time: at, source: "action", event: action, actor, detail };
 }

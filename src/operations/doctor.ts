@@ -15,7 +15,7 @@ import { unlessMissing } from "../system/errors.js";
 import { plural } from "../system/text.js";
 import { check, type Check, type Observation } from "./check.js";
 import { checkMail } from "./mail-check.js";
-import { nodesUp } from "./nodes.js";
+import { nodesUp } from "../pipeline/cluster/nodes-up.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, expiringSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
 import { checkVault } from "./vault-check.js";

@@ -1,13 +1,15 @@
 import { setMaxListeners } from "node:events";
 import type { Logger } from "pino";
+import { sealOlderRecords } from "../site/audit/seal-older.js";
 import { openSiteStore } from "../site/open-store.js";
 import type { Site } from "../site/site.js";
-import { auditConfiguration } from "../store/audit.js";
 import type { Db } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
 import { PauseBarrier } from "../system/pause-barrier.js";
 import { Timers } from "../system/timers.js";
+import { AuditRecorder } from "./audit-recorder.js";
 import type { Cluster } from "./cluster/cluster.js";
+import { nodesUp } from "./cluster/nodes-up.js";
 import { Collections } from "./collection/collections.js";
 import { CommandRunner } from "./command-runner.js";
 import type { RunReport, Work } from "./control.js";
@@ -68,6 +70,7 @@ export class Hub {
   readonly scheduler: Scheduler;
   readonly timedWork: TimedWork;
   readonly review: ProblemReview;
+  readonly audit = new AuditRecorder(this);
   private readonly commands: CommandRunner;
   private preparing: Promise<unknown> | undefined;
 
@@ -106,6 +109,10 @@ export class Hub {
     await site.makeMailboxes();
     await clearLeftovers(site);
     const [db, target] = [await openSiteStore(site, clock), site.database];
+    await sealOlderRecords(db, site, () => nodesUp(db)).catch(async (error: unknown) => {
+      await db.destroy();
+      throw error;
+    });
     const cluster =
       "url" in target ? await (await import("./cluster/cluster.js")).Cluster.join(site, target) : undefined;
     const hub = new Hub(site, clock, cluster?.db ?? db, log, cluster, options);
@@ -114,7 +121,7 @@ export class Hub {
       await hub.conditions.load();
       await hub.intake.recover();
       await hub.outbox.recover();
-      await auditConfiguration(hub.db, site.configText);
+      await hub.audit.recordConfiguration();
       return hub;
     } catch (error) {
       await hub.close();
@@ -199,6 +206,7 @@ export class Hub {
     await this.review.idle();
     await this.outbox.idle();
     await this.conditions.idle();
+    await this.audit.idle();
     await this.workers.close();
     await this.cluster?.leave();
     await this.db.destroy();

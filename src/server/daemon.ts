@@ -108,6 +108,7 @@ export async function startDaemon(
       },
       "listening",
     );
+    hub.audit.follow();
     return { hub, sftpPort, web, reload: () => reloader.reload(), stop };
   } catch (error) {
     await stop();

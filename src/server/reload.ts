@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { Site } from "../site/site.js";
 import { changedSince, type StartSettings } from "../site/start-settings.js";
-import { auditConfiguration } from "../store/audit.js";
 import { messageOf } from "../system/errors.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import type { Hub } from "../pipeline/hub.js";
@@ -108,8 +107,7 @@ export class Reloader {
     // The change may fix what the waiting retries failed on.
     hub.retries.endWaiting();
     hub.wake();
-    // A log-in may be waiting for the reload, so this does not wait for the database. If it fails, the next start records it.
-    void this.queue.run("audit", () => auditConfiguration(hub.db, site.configText).catch(() => undefined));
+    hub.audit.reloaded();
     hub.conditions.clear(RELOAD_FAILED, "The configuration was reloaded.");
     void hub.review.run();
 

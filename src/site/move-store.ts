@@ -6,6 +6,7 @@ import { dirname, join } from "node:path";
 import { sql } from "kysely";
 import { isMap } from "yaml";
 import { storeAllDeferred } from "./accounts/console-writes.js";
+import { auditedChange } from "./audit/change-notes.js";
 import { exchangeMigrations } from "../exchanges/index.js";
 import { addAuditEntry } from "../store/audit.js";
 import { copyStore, type CopiedTable } from "../store/copy.js";
@@ -40,19 +41,23 @@ export async function moveStore(site: Site, url: string, actor: string): Promise
   const target = openStore({ ...site.config.database, url });
   try {
     const bound = await boundStoreId(paths);
-    const copied = bound === undefined ? await copyAndBind(site, target, url) : undefined;
+    const copied = bound === undefined ? await copyAndBind(site, target, url, actor) : undefined;
     if (bound !== undefined) {
       if ((await storedSiteOf(target))?.id !== bound)
         throw new UserError(
           "This site is on PostgreSQL already, in another database. Move that database with pg_dump.",
         );
-      await writeUrl(paths, url);
+      await writeUrl(paths, url, actor);
     }
     const sqlitePath = await renameSqliteFile(paths);
     await target.transaction().execute(async (db) => {
       const mark = await db.deleteFrom("site").where("name", "=", UNFINISHED_MOVE).returning("name").execute();
       if (mark.length > 0)
-        await addAuditEntry(db, { actor, action: "store-move", detail: "Moved the store from SQLite to PostgreSQL." });
+        await addAuditEntry(db, site.keyring, {
+          actor,
+          action: "store-move",
+          detail: "Moved the store from SQLite to PostgreSQL.",
+        });
     });
     return { copied, sqlitePath };
   } finally {
@@ -60,14 +65,19 @@ export async function moveStore(site: Site, url: string, actor: string): Promise
   }
 }
 
-async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: string): Promise<CopiedTable[]> {
+async function copyAndBind(
+  { paths, config, keyring }: Site,
+  target: Db,
+  url: string,
+  actor: string,
+): Promise<CopiedTable[]> {
   if (!existsSync(paths.database)) throw new UserError(`${paths.database} is missing.`);
   const source = openStore({ path: paths.database, lockSeconds: config.database.lockSeconds });
   try {
     const migrations = await exchangeMigrations();
     await migrate(source, migrations);
     await checkSiteKey(source, keyring);
-    await storeAllDeferred(source, paths.deferred);
+    await storeAllDeferred(source, keyring, paths.deferred);
     const id = await storeIdOf(source);
     await requireEmpty(target, id);
     await migrate(target, migrations).catch((error: unknown) => {
@@ -85,7 +95,7 @@ async function copyAndBind({ paths, config, keyring }: Site, target: Db, url: st
         await to.insertInto("site").values({ name: UNFINISHED_MOVE, value: id }).execute();
         return verified;
       });
-      await writeUrl(paths, url);
+      await writeUrl(paths, url, actor);
       await bindToStore(paths, id);
       return tables;
     });
@@ -102,7 +112,7 @@ async function requireEmpty(target: Db, id: string): Promise<void> {
     throw new UserError("That database already holds a site, and is never overwritten. Use an empty one.");
 }
 
-function writeUrl({ root }: SitePaths, url: string): Promise<void> {
+function writeUrl({ root }: SitePaths, url: string, actor: string): Promise<void> {
   return withConfigLock(root, async (site) => {
     if (namesUrl(site, url)) return;
     const isSecret = HAS_PASSWORD.test(url);
@@ -110,15 +120,13 @@ function writeUrl({ root }: SitePaths, url: string): Promise<void> {
       await makeFolder(dirname(join(root, URL_FILE)));
       await writeWhole(join(root, URL_FILE), [Buffer.from(`${url}\n`)], 0o600);
     }
-    await saveConfig(
-      site,
-      edited(site, (document) => {
-        const empty = document.get("database", true) as { comment?: string | null } | undefined;
-        if (!isMap(empty))
-          document.set("database", Object.assign(document.createNode({}), { commentBefore: empty?.comment }));
-        document.setIn(["database", "url"], isSecret ? document.createNode({ file: URL_FILE }, { flow: true }) : url);
-      }),
-    );
+    const changed = edited(site, (document) => {
+      const empty = document.get("database", true) as { comment?: string | null } | undefined;
+      if (!isMap(empty))
+        document.set("database", Object.assign(document.createNode({}), { commentBefore: empty?.comment }));
+      document.setIn(["database", "url"], isSecret ? document.createNode({ file: URL_FILE }, { flow: true }) : url);
+    });
+    await auditedChange(site, actor, () => saveConfig(site, changed));
   });
 }
 

@@ -42,7 +42,7 @@ export async function openSiteStore(site: Site, clock: Clock): Promise<Db> {
     await checkStoreMatchesSite(site, db);
     await migrate(db, await exchangeMigrations());
     await checkSiteKey(db, site.keyring);
-    if (!site.isShared) await storeAllDeferred(db, site.paths.deferred);
+    if (!site.isShared) await storeAllDeferred(db, site.keyring, site.paths.deferred);
     if (site.isShared && !existsSync(site.paths.postgresId)) await bindToStore(site.paths, await storeIdOf(db));
     for (const exchange of exchanges) await exchange.afterMigrations?.(db, site.config, clock.now());
     await openEarlierProblems(db, site, clock.now());

@@ -22,7 +22,7 @@ export async function applyRetention(commit: Commit): Promise<void> {
     await (await exchange.retention?.())?.erase(commit, before);
     const count = await purgeFiles(commit, exchange, before);
     const detail = `Removed the content of ${plural(count, `${exchange.name} file`)} from before ${before}.`;
-    if (count > 0) await addAuditEntry(commit.db, { actor: "hub", action: "retention", detail });
+    if (count > 0) await addAuditEntry(commit.db, commit.keyring, { actor: "hub", action: "retention", detail });
   }
   await dropUnneededSenderKeys(commit.db);
 }

@@ -2,11 +2,12 @@ import { join } from "node:path";
 import { isSeq } from "yaml";
 import { generatePgpKey, readPgpKey } from "../crypto/pgp-keys.js";
 import { writeWhole } from "../system/durable.js";
+import { auditedChange } from "./audit/change-notes.js";
 import { edited, saveConfig, withConfigLock } from "./partners/change-config.js";
 import { checkEditable } from "./partners/editable.js";
 
 /** Adds a hub PGP key, and publishes it as the one to encrypt to. Returns the private key's path. */
-export function rotatePgpKey(root: string, validDays: number | undefined): Promise<string> {
+export function rotatePgpKey(root: string, validDays: number | undefined, actor: string): Promise<string> {
   return withConfigLock(root, async (site) => {
     await checkEditable(site);
     const { privateKey, publicKey } = await generatePgpKey("batchdock hub", validDays);
@@ -19,7 +20,7 @@ export function rotatePgpKey(root: string, validDays: number | undefined): Promi
     });
     // In this order, the hub can always decrypt what was encrypted to the published key.
     await writeWhole(join(site.paths.root, file), [Buffer.from(privateKey)], 0o600);
-    await saveConfig(site, changed);
+    await auditedChange(site, actor, () => saveConfig(site, changed));
     await writeWhole(join(site.paths.root, "keys/hub.pub.asc"), [Buffer.from(publicKey)], 0o644);
     return file;
   });

@@ -46,6 +46,11 @@ export class Site {
     return text === known?.configText ? known : new Site(paths, text);
   }
 
+  /** The settings as they are written, without defaults. */
+  get written(): unknown {
+    return this.source.contents();
+  }
+
   get keyring(): Keyring {
     return (this.loaded.keyring ??= this.keys.keyring(this.config.siteKey));
   }

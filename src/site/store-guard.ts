@@ -8,6 +8,7 @@ import { openStore } from "../store/store.js";
 import type { Db } from "../store/tables.js";
 import { randomId, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
+import { CHANGE_ACTION } from "./audit/record-changes.js";
 import { waitForLock } from "./lock.js";
 import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
@@ -88,7 +89,13 @@ async function checkSqliteIsUnused(paths: SitePaths): Promise<void> {
     // Accounts, and whatever else an operator makes.
     const action =
       tables.includes("audit") &&
-      (await db.selectFrom("audit").select("id").where("actor", "!=", "hub").limit(1).executeTakeFirst());
+      (await db
+        .selectFrom("audit")
+        .select("id")
+        .where("actor", "!=", "hub")
+        .where("action", "!=", CHANGE_ACTION)
+        .limit(1)
+        .executeTakeFirst());
     if (file || action) {
       throw new UserError(
         `database.url is set, and this site's data is still in ${paths.database}. Move it with batchdock store move URL, or remove the setting.`,

@@ -34,3 +34,8 @@ export async function lockBooks(db: Db, path: string[]): Promise<void> {
     );
   }
 }
+
+/** Lets one node at a time copy audit entries to its log. No other work takes it. */
+export async function lockAuditLogging(db: Db): Promise<void> {
+  if (isPostgres(db)) await sql`select pg_advisory_xact_lock(hashtextextended('batchdock audit log', 0))`.execute(db);
+}

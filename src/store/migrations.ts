@@ -369,4 +369,11 @@ export const pipelineMigrations: Record<string, Migration> = {
       );
     },
   },
+  "core-026": {
+    async up(db: Kysely<unknown>) {
+      await sql`alter table audit add column chain text`.execute(db);
+      await createTable(db, "audit_upgrade", ["nodes"], { text: ["nodes"] });
+      await sql`insert into audit_upgrade (nodes) values ('')`.execute(db);
+    },
+  },
 };

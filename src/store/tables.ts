@@ -127,6 +127,8 @@ export interface AuditTable {
   actor: string;
   action: string;
   detail: string;
+  /** A keyed hash of this entry and the one before it. Null as an older release writes it. */
+  chain: string | null;
 }
 
 /** Events in a file's history that its own row does not record. */
@@ -288,6 +290,8 @@ export interface Tables {
   findings: FindingsTable;
   outbox: OutboxTable;
   audit: AuditTable;
+  /** One row, until the older records are sealed. `nodes` is empty, or a JSON list of the older nodes. */
+  audit_upgrade: { nodes: string };
   problems: ProblemRow;
   /** Problems that wait for a summary. `has_opened` is 0 if only a reminder or the end is still to be told. */
   held_problem_mail: { problem_id: number; has_opened: number; due_at: string };

@@ -9,7 +9,7 @@ import { readSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
 import { newPool } from "../../dist/store/postgres-connection.js";
 import { examine } from "../../dist/operations/doctor.js";
-import { nodesUp } from "../../dist/operations/nodes.js";
+import { nodesUp } from "../../dist/pipeline/cluster/nodes-up.js";
 import { newCertificate } from "../support/certificates.js";
 import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { FaultySmtp } from "../support/faulty-smtp.js";

@@ -231,7 +231,8 @@ export class TestSite {
     return text
       .split("\n")
       .filter((line) => /^\{"time.*\}$/.test(line))
-      .map((line) => JSON.parse(line));
+      .map((line) => JSON.parse(line))
+      .sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
   }
 
   cli(...args) {

@@ -69,7 +69,7 @@ export function defineRequests(e4641: Command): void {
         const { viewRequest } = await import("../../exchanges/e4641/lifecycle/request-views.js");
         const view = await readSite(command, async (reader) => {
           const request = await requireRequest(reader.db, institution, id);
-          if (options.reveal) await recordInAudit(reader.db, "reveal", `e4641 request ${id} to ${institution}`);
+          if (options.reveal) await recordInAudit(reader, "reveal", `e4641 request ${id} to ${institution}`);
           return viewRequest(reader, request, options.reveal ?? false);
         });
         if (options.json) printJson(view);

@@ -62,7 +62,7 @@ export class Intake {
     for (const partnerId of await partnersWithClaims(site.paths)) claims.push(await this.claimsOf(partnerId));
     await this.triggers.recover(claims);
     for (const { receipt } of claims.flat())
-      if (receipt) await db.transaction().execute((transaction) => storeWrite(transaction, receipt));
+      if (receipt) await db.transaction().execute((transaction) => storeWrite(transaction, site.keyring, receipt));
   }
 
   readinessOf(partnerId: string): Readiness {

@@ -1,9 +1,9 @@
-import { appendFile, mkdir } from "node:fs/promises";
-import { join } from "node:path";
 import type { Logger } from "pino";
 import { groupBy } from "../../system/collections.js";
 import { messageOf } from "../../system/errors.js";
 import { KeyedQueue } from "../../system/keyed-queue.js";
+import type { Timers } from "../../system/timers.js";
+import { AccessLogFiles, type AccessLogFilesDeps } from "./access-log-files.js";
 
 export const ACCESS_EVENTS = [
   "login",
@@ -36,46 +36,68 @@ export interface AccessEvent {
 
 const WARNING_EVENTS = ["login-failed", "connection-refused", "upload-abandoned", "refused"];
 
-/** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. */
+/** A busy hub syncs the log and writes its head no more often than this. */
+const HEAD_DELAY_MS = 1000;
+
+interface AccessLogDeps extends AccessLogFilesDeps {
+  readonly log: Logger;
+  readonly timers: Timers;
+}
+
+/** JSON Lines, in one file for each day in UTC, so that nothing needs rotating. No session waits for it. */
 export class AccessLog {
   private readonly queue = new KeyedQueue();
+  private readonly files: AccessLogFiles;
   private unwritten: (AccessEvent & { time: string })[] = [];
-  private readonly suffix: string;
+  private isClosed = false;
 
-  /**
-   * With `host`, each machine has its own files. On a shared filesystem, two that append to one file overwrite each
-   * other.
-   */
-  constructor(
-    private readonly folder: string,
-    private readonly log: Logger,
-    host?: string,
-  ) {
-    this.suffix = host === undefined ? "" : `.${host.replace(/[^\w.-]/g, "_") || "_"}`;
+  constructor(private readonly deps: AccessLogDeps) {
+    this.files = new AccessLogFiles(deps);
+  }
+
+  async open(): Promise<void> {
+    await this.files.open();
+    this.saveHeadsSoon();
   }
 
   record(entry: AccessEvent): void {
     const { event, ...details } = entry;
-    this.log[WARNING_EVENTS.includes(event) || entry.reason !== undefined ? "warn" : "info"](details, `sftp ${event}`);
+    const level = WARNING_EVENTS.includes(event) || entry.reason !== undefined ? "warn" : "info";
+    this.deps.log[level](details, `sftp ${event}`);
     this.unwritten.push({ time: new Date().toISOString(), ...entry });
     void this.queue.coalesce("write", () => this.write());
   }
 
-  flushed(): Promise<void> {
-    return this.queue.idle();
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.queue.run("write", () => this.write());
+    await this.saveHeads();
+    this.files.close();
   }
 
   private async write(): Promise<void> {
     const days = groupBy(this.unwritten, ({ time }) => time.slice(0, 10));
     this.unwritten = [];
     try {
-      await mkdir(this.folder, { recursive: true });
-      for (const [day, entries] of days) {
-        const text = entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
-        await appendFile(join(this.folder, `access-${day}${this.suffix}.jsonl`), text, { mode: 0o640 });
-      }
+      for (const [day, entries] of days) await this.files.append(day, entries);
     } catch (error) {
-      this.log.error({ cause: messageOf(error) }, "the access log could not be written");
+      this.deps.log.error({ cause: messageOf(error) }, "the access log could not be written");
     }
+    this.saveHeadsSoon();
+  }
+
+  private saveHeadsSoon(): void {
+    const { timers } = this.deps;
+    if (this.isClosed || !this.files.hasUnsavedHeads || timers.isSet("access-log")) return;
+    timers.set("access-log", HEAD_DELAY_MS, () => void this.saveHeads());
+  }
+
+  private saveHeads(): Promise<void> {
+    return this.queue.coalesce("heads", async () => {
+      await this.files.saveHeads().catch((error: unknown) => {
+        this.deps.log.debug({ cause: messageOf(error) }, "the access log's head is not stored yet");
+      });
+      this.saveHeadsSoon();
+    });
   }
 }

@@ -29,7 +29,7 @@ export async function performAction(context: TaskContext, { id, name, input, act
         throw error instanceof Refusal ? new UserError(error.message) : error;
       },
     );
-    await addAuditEntry(transaction, { id, actor, action: name, detail });
+    await addAuditEntry(transaction, site.keyring, { id, actor, action: name, detail });
     return detail;
   });
   crashPoint("action.done");

@@ -51,7 +51,8 @@ export class ConsoleStore {
    * no effect.
    */
   write(write: ConsoleWrite): Promise<boolean> {
-    const store = (db: Db): Promise<boolean> => db.transaction().execute((open) => storeWrite(open, write));
+    const store = (db: Db): Promise<boolean> =>
+      db.transaction().execute((open) => storeWrite(open, this.deps.site.keyring, write));
     if (this.deps.cluster) return store(this.deps.db);
     return this.queue.run("write", async () => {
       try {
@@ -89,7 +90,7 @@ export class ConsoleStore {
   private async storeWaiting(): Promise<void> {
     for (let next; (next = this.deferred[0]);) {
       try {
-        await storeDeferred(this.db, this.deps.site.paths.deferred, next);
+        await storeDeferred(this.db, this.deps.site.keyring, this.deps.site.paths.deferred, next);
         this.deferred.shift();
       } catch (error) {
         if (!isLocked(error)) throw error;

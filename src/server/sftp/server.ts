@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
-import { hostname } from "node:os";
 import ssh2, { type AuthContext, type Connection } from "ssh2";
 import type { Cluster } from "../../pipeline/cluster/cluster.js";
+import type { Db } from "../../store/tables.js";
 import type { Timers } from "../../system/timers.js";
 import type { Intake } from "../../pipeline/intake/intake.js";
 import { codeOf, messageOf, UserError } from "../../system/errors.js";
@@ -47,6 +47,7 @@ interface Peer {
 
 interface SftpServerDeps extends SftpSessionDeps {
   readonly cluster: Cluster | undefined;
+  readonly db: Db;
   readonly timers: Timers;
   /** Counts since the start, for the metrics. */
   readonly logins: { sftp: { succeeded: number; failed: number } };
@@ -68,8 +69,7 @@ export class SftpServer {
     /** Reads the configuration again if it has changed, so that a partner can log in right after it was added. */
     private readonly refresh: () => Promise<void>,
   ) {
-    const { site, log } = hub;
-    this.access = new AccessLog(site.paths.logs, log, site.isShared ? hostname() : undefined);
+    this.access = new AccessLog(hub);
     this.lockout = new Lockout(() => hub.site.config.limits, "sftp", hub.cluster?.membership);
 
     this.ssh = this.newSshServer();
@@ -79,9 +79,11 @@ export class SftpServer {
 
   async listen(port = this.hub.site.config.sftp.port): Promise<AddressInfo> {
     const { host } = this.hub.site.config.sftp;
+    await this.access.open();
     try {
       await once(this.listener.listen(port, host), "listening");
     } catch (error) {
+      await this.access.close();
       const cause = codeOf(error) === "EADDRINUSE" ? "another program has that port" : messageOf(error);
       throw new UserError(`SFTP cannot listen on ${host}:${port}: ${cause}. Change sftp.host or sftp.port.`);
     }
@@ -112,7 +114,7 @@ export class SftpServer {
       }),
     );
     await Promise.all(this.sessions.keys());
-    await this.access.flushed();
+    await this.access.close();
   }
 
   private newSshServer(): ssh2.Server {

@@ -2,8 +2,9 @@
 // each, in data/deferred, numbered in order. A file is removed only after its commit, and storing it twice is safe.
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { addAuditEntry } from "../../store/audit.js";
-import type { AuditTable, Db, Tables } from "../../store/tables.js";
+import type { Keyring } from "../../crypto/keyring.js";
+import { addAuditEntry, type AuditEntry } from "../../store/audit.js";
+import type { Db, Tables } from "../../store/tables.js";
 import { makeFolder, syncFolder, writeWhole } from "../../system/durable.js";
 import { unlessMissing } from "../../system/errors.js";
 import { storeAccountChange, type AccountChange } from "./changes.js";
@@ -13,7 +14,7 @@ const ANSWERS_KEPT_MS = 7 * 86_400_000;
 /** Its parts commit together. */
 export interface ConsoleWrite {
   account?: AccountChange;
-  audit?: Omit<AuditTable, "position">;
+  audit?: AuditEntry;
   uploadKey?: Tables["upload_keys"];
   answer?: Tables["web_answers"];
 }
@@ -24,7 +25,11 @@ export interface DeferredWrite {
 }
 
 /** Call it in a transaction. Returns false, and writes nothing, if the change to an account no longer applies. */
-export async function storeWrite(db: Db, { account, audit, uploadKey, answer }: ConsoleWrite): Promise<boolean> {
+export async function storeWrite(
+  db: Db,
+  keyring: Keyring,
+  { account, audit, uploadKey, answer }: ConsoleWrite,
+): Promise<boolean> {
   if (audit && (await db.selectFrom("audit").select("id").where("id", "=", audit.id).executeTakeFirst())) return true;
   if (account && !(await storeAccountChange(db, account))) return false;
   if (uploadKey)
@@ -34,7 +39,7 @@ export async function storeWrite(db: Db, { account, audit, uploadKey, answer }: 
       .onConflict((conflict) => conflict.doNothing())
       .execute();
   if (answer) await storeAnswer(db, answer);
-  if (audit) await addAuditEntry(db, audit);
+  if (audit) await addAuditEntry(db, keyring, audit);
   return true;
 }
 
@@ -68,13 +73,18 @@ export async function listDeferred(folder: string): Promise<DeferredWrite[]> {
 }
 
 /** The removal is synced: a log-in that came back after a power cut could undo its log-out. */
-export async function storeDeferred(db: Db, folder: string, { number, write }: DeferredWrite): Promise<void> {
-  await db.transaction().execute((transaction) => storeWrite(transaction, write));
+export async function storeDeferred(
+  db: Db,
+  keyring: Keyring,
+  folder: string,
+  { number, write }: DeferredWrite,
+): Promise<void> {
+  await db.transaction().execute((transaction) => storeWrite(transaction, keyring, write));
   await rm(pathOf(folder, number), { force: true });
   await syncFolder(folder);
 }
 
 /** Stores the writes that an earlier run left. The caller must hold the site's lock. */
-export async function storeAllDeferred(db: Db, folder: string): Promise<void> {
-  for (const deferred of await listDeferred(folder)) await storeDeferred(db, folder, deferred);
+export async function storeAllDeferred(db: Db, keyring: Keyring, folder: string): Promise<void> {
+  for (const deferred of await listDeferred(folder)) await storeDeferred(db, keyring, folder, deferred);
 }

@@ -9,6 +9,7 @@ import { formatsSentBy } from "../../exchanges/index.js";
 import { makeFolder, writeWhole } from "../../system/durable.js";
 import { unlessMissing, UserError } from "../../system/errors.js";
 import { describeProblem, YamlError } from "../../system/yaml-text.js";
+import { auditedChange } from "../audit/change-notes.js";
 import type { Site } from "../site.js";
 import { saveConfig } from "./change-config.js";
 
@@ -24,7 +25,11 @@ export interface ConfigChange {
 }
 
 /** The caller holds the configuration's lock. The files come first, so that no saved setting names a missing one. */
-export async function saveChange({ before, after, files }: ConfigChange): Promise<void> {
+export function saveChange(change: ConfigChange): Promise<void> {
+  return auditedChange(change.before, change.actor, () => writeChange(change));
+}
+
+async function writeChange({ before, after, files }: ConfigChange): Promise<void> {
   const replaced = new Map<string, Buffer | undefined>();
   try {
     for (const [name, content] of files) {

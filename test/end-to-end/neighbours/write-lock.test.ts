@@ -45,7 +45,7 @@ async function holdLock(site) {
 
 const actions = (site) =>
   site
-    .query("select action from audit where actor not in ('hub', 'tester') order by position")
+    .query("select action from audit where actor not in ('hub', 'hand-edit', 'tester') order by position")
     .map(({ action }) => action);
 const deferred = (site) => readdirSync(join(site.root, "data/deferred"));
 const statusOf = async (visitor, path = "/files") => (await visitor.get(path)).status;

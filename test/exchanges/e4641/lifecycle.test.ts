@@ -207,7 +207,7 @@ it("lists and filters requests, shows one masked, and audits changes and reveals
     (await site.cli("e4641", "request", "first-bank", "2", ...more)).stdout.match(/[*\d]{4,5}(0001|1234)/g);
   expect(await shown()).toEqual(["*****0001", "****1234", "****1234"]);
   expect(await shown("--reveal")).toEqual(["900440001", "55501234", "55501234"]);
-  expect(site.query("select action from audit where actor != 'hub' order by position")).toEqual([
+  expect(site.query("select action from audit where actor not in ('hub', 'hand-edit') order by position")).toEqual([
     { action: "e4641-cancel" },
     { action: "reveal" },
   ]);

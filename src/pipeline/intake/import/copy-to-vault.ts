@@ -46,7 +46,7 @@ async function copyAndRecord(
   crashPoint("vault.written");
   const file = await db.transaction().execute(async (transaction) => {
     const added = await addArrival(transaction, site, claim, parts, isFolder);
-    if (claim.receipt) await storeWrite(transaction, claim.receipt);
+    if (claim.receipt) await storeWrite(transaction, site.keyring, claim.receipt);
     if (claim.pulled && !readError) await recordPull(transaction, claim, claim.pulled, parts);
     const message = `The file cannot be read (${readError ?? ""}). It is in data/mailboxes/.transit/unreadable/${claim.id}.`;
     if (readError) await failArrival(transaction, site, added, { now: clock.now(), unreadable: true, message });

@@ -101,7 +101,7 @@ async function recordNow(deps: DirectUploadDeps, db: Db, note: ClaimNote, part: 
   try {
     await db.transaction().execute(async (transaction) => {
       await addArrival(transaction, site, note, [part], false);
-      if (note.receipt) await storeWrite(transaction, note.receipt);
+      if (note.receipt) await storeWrite(transaction, site.keyring, note.receipt);
     });
   } catch (error) {
     if (isLocked(error)) return false;

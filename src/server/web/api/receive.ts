@@ -106,7 +106,9 @@ async function throughMailbox(context: RequestContext, location: Location, reque
       await staged.finish().catch((error: unknown) => {
         throw nameConflict(error, location) ?? error;
       });
-      await (hub.cluster ? db.transaction().execute((open) => storeWrite(open, receipt)) : store.write(receipt));
+      await (hub.cluster
+        ? db.transaction().execute((open) => storeWrite(open, hub.site.keyring, receipt))
+        : store.write(receipt));
     });
   } finally {
     await staged.abandon();
