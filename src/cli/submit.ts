@@ -20,5 +20,7 @@ export function defineSubmit(program: Command): void {
       const site = await loadSite(command);
       const { submitFiles } = await import("../pipeline/intake/upload/submit.js");
       for (const path of await submitFiles(site, partner, folder, files)) console.log(printable(`${partner}: ${path}`));
+      if (site.partner(partner).suspended)
+        console.error(`Warning: ${partner} is suspended, so nothing is taken from its mailbox until it is resumed.`);
     });
 }

@@ -26,7 +26,9 @@ export async function examine(root: string): Promise<Check[]> {
   const loaded: { site?: Site } = {};
   const configuration = await check("Configuration", async () => {
     const { config } = (loaded.site = await Site.load(root));
-    const summary = `${plural(config.partners.size, "partner")}${config.sandbox ? ", in a sandbox" : ""}`;
+    const { managedBy } = config.configuration;
+    const notes = [config.sandbox && "in a sandbox", managedBy && `managed by ${managedBy}`].filter(Boolean);
+    const summary = [plural(config.partners.size, "partner"), ...notes].join(", ");
     const warning = config.sandbox && rehearsalWarning(config.partners.values());
     return warning ? { warning: `${summary}. ${warning}` } : summary;
   });
@@ -157,7 +159,7 @@ async function partnerProblems(site: Site): Promise<Check[]> {
   for (const partner of site.config.partners.values()) {
     for (const found of await checkPartner(site, partner)) {
       // Its other warnings are about choices, which `partner add` has pointed out.
-      const isUnwatched = ["Collection", "Outputs"].includes(found.subject) && found.result === "warning";
+      const isUnwatched = ["Suspension", "Collection", "Outputs"].includes(found.subject) && found.result === "warning";
       if (found.result === "problem" || isUnwatched)
         problems.push({ ...found, subject: `${found.subject} of ${partner.id}` });
     }

@@ -16,6 +16,13 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
   const unfetchable = unfetchableOutputs(site.config, partner);
   const folders = roleOf(partner).folders.map(({ name }) => name);
   return [
+    ...(partner.suspended
+      ? [
+          await check("Suspension", () => ({
+            warning: `It is suspended, and its files wait. To end that, run: batchdock partner resume ${partner.id}`,
+          })),
+        ]
+      : []),
     await check("Log-in", () => checkLogin(site, partner)),
     ...(unfetchable ? [await check("Outputs", () => ({ warning: unfetchable }))] : []),
     await check("Encryption", () => checkEncryption(site, partner)),

@@ -93,6 +93,7 @@ export class ProblemReview {
       case "scan":
         return partners.has(subject) ? undefined : PARTNER_REMOVED;
       case "pull":
+        if (partners.get(subject)?.suspended) return "The partner was suspended.";
         return partners.get(subject)?.pull ? undefined : PULL_REMOVED;
       case DENIED_FOLDER:
         if (!partners.has(path[0] ?? "")) return PARTNER_REMOVED;

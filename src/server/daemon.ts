@@ -26,6 +26,7 @@ export interface Daemon {
 }
 
 const RETRIES_PER_TAKEOVER = 4;
+const CONFIG_CHECK_MS = 1000;
 
 export async function startDaemon(
   site: Site,
@@ -141,6 +142,11 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
     );
   };
   if (hub.cluster) hub.timers.set("offer", 1000, retryAbandonedWork);
+  // No command can reach a node, and a suspension must end idle sessions too.
+  const checkConfig = (): void =>
+    hub.timers.set("configuration", CONFIG_CHECK_MS, () => void reloader.refresh().then(checkConfig));
+  if (hub.cluster) checkConfig();
+  scanOnResume(hub, reloader);
   reloader.onReload(() => hub.puller.schedule());
   hub.puller.schedule();
   void reloader
@@ -155,4 +161,15 @@ function startTimers(hub: Hub, reloader: Reloader): () => unknown {
   const wakeUp = cron.schedule(pattern, () => void hub.timedWork.tick(), { timezone: "UTC", logger });
   wakeUp.on("execution:missed", () => void hub.timedWork.tick());
   return () => wakeUp.destroy();
+}
+
+/** What came into a suspended partner's mailbox raises no second event. */
+function scanOnResume(hub: Hub, reloader: Reloader): void {
+  let before = hub.site.config.partners;
+  reloader.onReload(() => {
+    const { partners } = hub.site.config;
+    for (const { id, suspended } of partners.values())
+      if (!suspended && before.get(id)?.suspended) hub.intake.queue.add(id);
+    before = partners;
+  });
 }

@@ -16,6 +16,7 @@ import type { Db } from "../store/tables.js";
 import { makeFolder, moveSynced, writeWhole } from "../system/durable.js";
 import { messageOf, unlessMissing, UserError } from "../system/errors.js";
 import { edited, saveConfig, withConfigLock } from "./partners/change-config.js";
+import { checkEditable } from "./partners/editable.js";
 import { tryLock } from "./lock.js";
 import type { SitePaths } from "../config/paths.js";
 import type { Site } from "./site.js";
@@ -35,6 +36,7 @@ export async function moveStore(site: Site, url: string, actor: string): Promise
   if (!/^postgres(ql)?:\/\/[^\r\n]*$/.test(url)) throw new UserError("Use a URL such as postgres://USER@HOST/NAME.");
   const unsupported = unsupportedParameters(url);
   if (unsupported) throw new UserError(unsupported);
+  if (!namesUrl(site, url)) await checkEditable(site);
   const { paths } = site;
   const lock = tryLock(paths.lock);
   if (!lock) throw new UserError(`Another batchdock is running on the site in ${paths.root}. Stop it first.`);

@@ -3,6 +3,7 @@
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { SitePaths } from "../config/paths.js";
+import { decodeText } from "../records/encodings.js";
 import { makeFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing } from "../system/errors.js";
 import { Site } from "./site.js";
@@ -36,6 +37,17 @@ export class RunningConfig {
   private inOrder(change: () => Promise<void>): Promise<void> {
     return (this.latest = this.latest.then(change).catch(() => undefined));
   }
+}
+
+/** The nodes whose saved configuration is not the one in batchdock.yaml. */
+export async function nodesBehind(paths: SitePaths): Promise<string[]> {
+  const current = decodeText(await readFile(paths.config));
+  const behind: string[] = [];
+  for (const name of (await unlessMissing(readdir(paths.running))) ?? []) {
+    const text = name.endsWith(SUFFIX) ? await unlessMissing(readFile(join(paths.running, name), "utf8")) : undefined;
+    if (text !== undefined && text !== current) behind.push(decodeURIComponent(name.slice(0, -SUFFIX.length)));
+  }
+  return behind;
 }
 
 /** The site as one of its daemons has it, if any has saved its configuration. */

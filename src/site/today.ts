@@ -118,7 +118,7 @@ export async function withDetails(reader: DayReader, query: DayQuery, outlines: 
   for (const outline of outlines) {
     const partner = config.partners.get(outline.partner);
     const deadlines = [...outline.deadlines];
-    for (const watch of partner ? watchesOf(partner) : []) {
+    for (const watch of partner && !partner.suspended ? watchesOf(partner) : []) {
       const { name, entry } = watch;
       const expected = entry.count ?? 1;
       const next = await db.selectFrom("expectations").select("next_due").where("name", "=", name).executeTakeFirst();

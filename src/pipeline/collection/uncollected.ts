@@ -8,6 +8,7 @@ import { clearProblem, problemKeys } from "../../contract/problems.js";
 import { roleOf } from "../../exchanges/index.js";
 import type { Db, Tables } from "../../store/tables.js";
 import { toDbTime } from "../../system/clock.js";
+import { excusedPartners } from "./suspensions.js";
 
 /** Written as in the index `files_uncollected`. */
 const UNCOLLECTED = sql<SqlBool>`delivered_to = 'mailbox' and collected_at is null`;
@@ -25,7 +26,8 @@ export async function checkUncollected({ db, config, now }: ProblemContext): Pro
   const watched = watchedPartners(config);
   for (const key of await problemKeys(db, NOT_COLLECTED))
     if (!watched.some(({ id }) => key.startsWith(prefixOf(id)))) await change((context) => stopWatching(context, key));
-  for (const partner of watched) {
+  const excused = await excusedPartners({ db, config, now }, watched);
+  for (const partner of watched.filter(({ id }) => !excused.has(id))) {
     const first = await db
       .selectFrom("files")
       .select(["id", "finished_at"])

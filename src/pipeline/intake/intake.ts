@@ -1,4 +1,5 @@
 import { relative } from "node:path";
+import { activePartner } from "../../config/suspension.js";
 import { storeWrite } from "../../site/accounts/console-writes.js";
 import type { Partner } from "../../config/schema.js";
 import type { Db } from "../../store/tables.js";
@@ -152,7 +153,7 @@ export class Intake {
 
   private async claimReady(partnerId: string, options: { isFullScan: boolean }): Promise<number | undefined> {
     const { site, retries, stopping } = this.deps;
-    const partner = site.config.partners.get(partnerId);
+    const partner = activePartner(site.config, partnerId);
     if (!partner || stopping) return undefined;
     let nextMs: number | undefined;
     await retries.attempt(

@@ -9,6 +9,7 @@ import { HttpError, requireRole, type App, type RequestContext, type WebContext 
 export const SESSION_COOKIE = "batchdock_session";
 /** Tells the log-in page that a form came after its session had ended. */
 export const UNDONE_COOKIE = "batchdock_undone";
+export const PARTNER_SUSPENDED = "This account's partner is suspended. Ask the hub's operators.";
 
 export function isApiRequest({ url }: FastifyRequest): boolean {
   return url.startsWith("/api/") || url.startsWith("/metrics");
@@ -85,6 +86,9 @@ async function contextOf(request: FastifyRequest, web: WebContext): Promise<Requ
   ): RequestContext | undefined => {
     const partner = account.partner === null ? undefined : config.partners.get(account.partner);
     if (account.role === "partner" && !partner) return undefined;
+    // A person is sent to the log-in page, which says the same.
+    if (partner?.suspended && session) return undefined;
+    if (partner?.suspended) throw new HttpError(403, PARTNER_SUSPENDED);
     return {
       web,
       db,

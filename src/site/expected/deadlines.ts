@@ -39,8 +39,9 @@ export async function addPassedDeadlines(
   if (!stored || stored.next_due > toDbTime(now)) return;
   const oldest = toDbTime(now.minus({ days: CATCH_UP_DAYS }));
   const next_due = schedules.after(entry, toDbTime(now)).due_at;
-  for (const period of schedules.between(entry, stored.next_due > oldest ? stored.next_due : oldest, next_due))
-    await addDeadline(db, watch, period, "waiting");
+  const passed = schedules.between(entry, stored.next_due > oldest ? stored.next_due : oldest, next_due);
+  // A suspended partner cannot send, so nothing is due from it.
+  for (const period of watch.partner.suspended ? [] : passed) await addDeadline(db, watch, period, "waiting");
   await db.updateTable("expectations").set({ next_due }).where("name", "=", name).execute();
 }
 

@@ -62,8 +62,10 @@ export function outlineOf(report: DailyReport, missed: MissedDay[] = []): Outlin
   const unusual = partners.filter((partner) => partner.received.some(isUnusual)).length;
   const held = sumOf(partners, (partner) => partner.held);
   const heldCents = sumOf(partners, (partner) => partner.heldCents ?? 0);
+  const suspended = partners.filter((partner) => partner.suspended).length;
   const cautions = [
     held > 0 && `${counted(held, "file")} held${heldCents > 0 ? ` (${dollars(heldCents)})` : ""}`,
+    suspended > 0 && `${counted(suspended, "partner")} suspended`,
     isIncomplete && "some figures are missing",
     unusual > 0 && `${counted(unusual, "partner")} far from the usual`,
     ...exchanges.flatMap(({ title, figures }) =>
@@ -164,8 +166,8 @@ function isUnusual({ againstUsual }: Received): boolean {
 /** Those that need a look come first, so that a shortened list keeps them. */
 function partnerSection({ day, partners, problems }: DailyReport): Section {
   const withProblems = new Set(problems.map(({ partner }) => partner));
-  const rank = ({ partner, received, held }: PartnerReport): number =>
-    held > 0 || received.some(isUnusual) ? 0 : withProblems.has(partner) ? 1 : received.length > 0 ? 2 : 3;
+  const rank = ({ partner, received, held, suspended }: PartnerReport): number =>
+    held > 0 || suspended || received.some(isUnusual) ? 0 : withProblems.has(partner) ? 1 : received.length > 0 ? 2 : 3;
   const entries = partners
     .toSorted((a, b) => rank(a) - rank(b))
     .map((partner) => partnerEntry(partner, day))
@@ -178,6 +180,7 @@ function partnerSection({ day, partners, problems }: DailyReport): Section {
 function partnerEntry(report: PartnerReport, day: string): Entry {
   const { partner, received, expected, expectedAccepted, delivered, waiting, undelivered, uncollected } = report;
   const lines = received.flatMap((totals) => receivedLines(totals, day));
+  if (report.suspended) lines.push({ text: "Now: suspended, so no file comes from it or goes to it.", style: "warn" });
   lines.push(...heldLines(report), ...otherDayLines(report));
   if (expected > 0) {
     const text = `${grouped(expectedAccepted)} of ${counted(expected, "expected file")} accepted.`;

@@ -1,4 +1,5 @@
 import { sql, type RawBuilder, type SelectQueryBuilder } from "kysely";
+import { activePartner } from "../../config/suspension.js";
 import type { Reader } from "../../contract/reader.js";
 import type { ReportDay } from "../../contract/report.js";
 import { folderOf } from "../../exchanges/index.js";
@@ -49,12 +50,12 @@ export async function partnerReports(reader: Reader, day: ReportDay): Promise<Pa
     partners.set(partner, entry);
     return entry;
   };
-  for (const id of config.partners.keys()) entryOf(id);
+  for (const { id, suspended } of config.partners.values()) Object.assign(entryOf(id), suspended && { suspended });
 
   const isDayOver = day.until <= now;
   const monthsAgo = monthsBefore(day.from);
   for (const { partner, format, today, history } of await seriesOf(db, day)) {
-    if (!today && !(config.partners.has(partner) && comesOnThisWeekday(history))) continue;
+    if (!today && !(activePartner(config, partner) && comesOnThisWeekday(history))) continue;
     const totals = today ?? { format, ...NO_FILES };
     const usual = usualOf(totals, history, monthsAgo);
     entryOf(partner).received.push({ ...totals, usual, againstUsual: againstUsual(totals, usual, isDayOver) });

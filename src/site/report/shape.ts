@@ -18,6 +18,8 @@ export interface DailyReport {
 
 export interface PartnerReport {
   partner: string;
+  /** Present if it is suspended at `madeAt`. */
+  suspended?: true;
   /** The files that came on the day, as on the Today page. */
   arrived: number;
   /** The files that were finished on the day. */

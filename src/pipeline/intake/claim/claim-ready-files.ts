@@ -2,6 +2,7 @@
 // does. The mailbox is locked for the scan and for each claim, and uploads go on in between. So each claim first
 // checks that its file is still as the scan found it.
 import { lstat, unlink } from "node:fs/promises";
+import { activePartner } from "../../../config/suspension.js";
 import type { OpenUpload } from "../../cluster/open-uploads.js";
 import type { Partner } from "../../../config/schema.js";
 import type { Site } from "../../../site/site.js";
@@ -133,7 +134,7 @@ export class ClaimPass {
     const { mailbox } = this;
     if (arrivals.length > 0) this.claimNumber = await nextClaimNumber(leased.site.paths, mailbox.partner.id);
     for (const arrival of arrivals) {
-      this.isOver ||= this.isBacklog && (this.deps.stopping || !leased.site.config.partners.has(mailbox.partner.id));
+      this.isOver ||= this.isBacklog && (this.deps.stopping || !activePartner(leased.site.config, mailbox.partner.id));
       if (this.isOver) return;
       const step = (): Promise<void> => mailbox.exclusively(() => this.claimIfUnchanged(leased, arrival, lease));
       await (this.isBacklog ? mailbox.runQueued(step) : step());

@@ -1,3 +1,4 @@
+import { activePartner } from "../../../config/suspension.js";
 import type { Site } from "../../../site/site.js";
 import type { Cluster } from "../../cluster/cluster.js";
 import type { RetrySupervisor } from "../../runtime/retry-supervisor.js";
@@ -127,7 +128,7 @@ export class Dispatcher {
     const { site, clock, retries, stopping } = this.deps;
     const isEarly = file.due_at > file.created_at && file.due_at > toDbTime(clock.now());
     const isBusy = this.running.has(file.partner) || retries.isWaiting({ kind: "processing", subject: file.id });
-    return !stopping && !isEarly && !isBusy && site.config.partners.has(file.partner);
+    return !stopping && !isEarly && !isBusy && activePartner(site.config, file.partner) !== undefined;
   }
 
   private start(file: FileRow, options: { ifFree: boolean }): void {

@@ -5,6 +5,7 @@
 // is unknown and is fetched, or is in a claim that is imported before the next look, or is known and only needs its
 // removal.
 import { setTimeout as delay } from "node:timers/promises";
+import { isSuspendedPartner } from "../../../config/suspension.js";
 import { problemsDiffer } from "../../../contract/lasting-problems.js";
 import { setProblems, type NewProblem } from "../../../contract/problems.js";
 import { forgetFiles, knownFiles, markUnseen, type KnownFile } from "../../../store/pulled-files.js";
@@ -60,6 +61,7 @@ export class PullPass {
     const fetched = new Set<string>();
     for (const batch of seen.batches) {
       this.stopSignal.throwIfAborted();
+      if (isSuspendedPartner(leased.site.config, partner.id)) return;
       // Two triggers may close one file, which this look still takes for new.
       if (batch.arrivals.some(({ name }) => fetched.has(name))) {
         this.needsNewLook = true;

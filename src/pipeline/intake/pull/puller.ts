@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import type { Logger } from "pino";
+import { activePartner } from "../../../config/suspension.js";
 import type { NewProblem } from "../../../contract/problems.js";
 import type { Site } from "../../../site/site.js";
 import { findFile } from "../../../store/files.js";
@@ -57,7 +58,7 @@ export class Puller {
   schedule(): void {
     const { site, retries } = this.deps;
     for (const id of this.scheduled.keys()) {
-      if (isPulled(site.config.partners.get(id))) continue;
+      if (isPulled(activePartner(site.config, id))) continue;
       this.scheduled.delete(id);
       retries.forget({ kind: "pull", subject: id });
     }
@@ -85,13 +86,13 @@ export class Puller {
   }
 
   private partners(): PulledPartner[] {
-    return [...this.deps.site.config.partners.values()].filter(isPulled);
+    return [...this.deps.site.config.partners.values()].filter(isPulled).filter(({ suspended }) => !suspended);
   }
 
   private poll(partnerId: string): void {
     void this.queue.coalesce(partnerId, async () => {
       await this.pull(partnerId, { isAsked: false });
-      const pull = this.deps.site.config.partners.get(partnerId)?.pull;
+      const pull = activePartner(this.deps.site.config, partnerId)?.pull;
       if (!pull) return;
       const waitMs = Math.max(pull.everySeconds * 1000, this.refused.has(partnerId) ? PASSWORD_PAUSE_MS : 0);
       this.deps.timers.set(`pull/${partnerId}`, waitMs, () => this.poll(partnerId));
@@ -113,7 +114,7 @@ export class Puller {
       wasTried: () => wasTried,
     };
     const work = async (leased: Leased): Promise<void> => {
-      const partner = leased.site.config.partners.get(partnerId);
+      const partner = activePartner(leased.site.config, partnerId);
       if (!isPulled(partner) || deps.stopSignal.aborted) return;
       const pull = async (): Promise<void> => {
         wasTried = true;

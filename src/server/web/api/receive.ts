@@ -48,6 +48,7 @@ const receiptQueue = new KeyedQueue();
 
 export async function receiveUpload(context: RequestContext, request: UploadRequest): Promise<Answer> {
   const { partner, name } = request;
+  if (partner.suspended) throw new HttpError(409, `${partner.id} is suspended, so it can send no files.`);
   const folder = request.folder ?? inboxOf(partner)?.name ?? "";
   if (name.split("/").some((part) => ["", ".", ".."].includes(part)))
     throw new HttpError(400, "name is not a valid file name or path.");

@@ -1,8 +1,9 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
+import { isSuspendedPartner } from "../../../config/suspension.js";
 import { isSameSecret, randomSecret, secretHash } from "../../../site/accounts/secrets.js";
 import { closeSession, openSession } from "../sessions.js";
-import { cookieOptions, SESSION_COOKIE, UNDONE_COOKIE } from "../access.js";
+import { cookieOptions, SESSION_COOKIE, UNDONE_COOKIE, PARTNER_SUSPENDED } from "../access.js";
 import { once } from "../once.js";
 import { returnPath } from "../return-path.js";
 import { SignIn } from "../sign-in.js";
@@ -79,6 +80,7 @@ async function logIn(
       if (!user) throw new HttpError(401, "The name, the password or the code is wrong.");
       if (user.partner !== null && !config.partners.has(user.partner))
         throw new HttpError(403, "This account's partner is no longer on this hub.");
+      if (isSuspendedPartner(config, user.partner)) throw new HttpError(403, PARTNER_SUSPENDED);
       await openSession(web.store, user, secret, config.web);
       return "logged in";
     },

@@ -92,6 +92,7 @@ function PartnerLine({ day, item }: { day: string; item: ShownDay }): VNode {
         <h2>
           <a href={`/partners/${partner}`}>{partner}</a>
         </h2>
+        {item.suspended && <Badge word="suspended" tone="warn" />}
         {item.openProblems > 0 && <Badge word={plural(item.openProblems, "open problem")} tone="warn" />}
         {item.heldFileId && <a href={`/files/${item.heldFileId}`}>A file is held</a>}
       </div>

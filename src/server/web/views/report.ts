@@ -55,6 +55,7 @@ export const reportSchema = z
     partners: z.array(
       z.object({
         partner: z.string(),
+        suspended: z.literal(true).optional().describe("Present if it is suspended now"),
         arrived: count.describe("The files that came on the day"),
         received: z.array(receivedSchema).describe("The files that were finished on the day, by format"),
         arrivedEarlier: count.describe("How many of the finished files came on an earlier day"),

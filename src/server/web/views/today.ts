@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isSuspendedPartner } from "../../../config/suspension.js";
 import { partsOfCursor, type Page } from "../../../contract/reader.js";
 import {
   dayOutlines,
@@ -34,6 +35,7 @@ const partnerDaySchema = z.object({
   outputs: z.int().describe("Outputs that were made for the partner on the day"),
   collected: z.int(),
   collectionUnknown: z.int(),
+  suspended: z.literal(true).optional().describe("Present if it is suspended now, whatever the day"),
   openProblems: z.int().describe("Now, whatever the day"),
   heldFileId: z.string().nullable().describe("The file that is held now, whatever the day"),
   deadlines: z.array(
@@ -51,7 +53,7 @@ export const todaySchema = pageSchema(partnerDaySchema)
   .extend({ day: z.string(), zone: z.string(), partners: z.int(), inTrouble: z.int() })
   .describe("One page of the partners' day");
 
-export type ShownDay = PartnerDay & { openProblems: number; heldFileId: string | null };
+export type ShownDay = PartnerDay & { suspended?: true; openProblems: number; heldFileId: string | null };
 
 export interface Today extends Page<ShownDay> {
   day: string;
@@ -73,7 +75,7 @@ export async function todayOf(context: RequestContext, filter: z.infer<typeof to
   const rank = ({ partner, deadlines, hasFiles }: DayOutline): number => {
     if (held.has(partner) || deadlines.some(({ state }) => state === "late")) return 0;
     if (problems.has(partner)) return 1;
-    return hasFiles || config.partners.get(partner)?.expect.length ? 2 : 3;
+    return hasFiles || isSuspendedPartner(config, partner) || config.partners.get(partner)?.expect.length ? 2 : 3;
   };
   const ranked = (await dayOutlines(context, query))
     .filter(({ partner }) => partner.includes(q.toLowerCase()))
@@ -87,6 +89,7 @@ export async function todayOf(context: RequestContext, filter: z.infer<typeof to
     inTrouble: ranked.filter(({ rank }) => rank <= 1).length,
     items: (await withDetails(context, query, shown)).map((item) => ({
       ...item,
+      ...(isSuspendedPartner(config, item.partner) && { suspended: true as const }),
       openProblems: problems.get(item.partner) ?? 0,
       heldFileId: held.get(item.partner) ?? null,
     })),
