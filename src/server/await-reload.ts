@@ -33,7 +33,7 @@ async function awaitNodes(site: Site): Promise<void> {
 
 /** A node that was killed has left its copy behind. Returns `undefined` if the database cannot say who is up. */
 async function liveNodes(site: Site): Promise<string[] | undefined> {
-  const { nodesUp } = await import("../operations/nodes.js");
+  const { nodesUp } = await import("../pipeline/cluster/nodes-up.js");
   const { readSiteStore } = await import("../site/open-store.js");
   return readSiteStore(site, nodesUp).catch(() => undefined);
 }

@@ -50,7 +50,10 @@ const logUploads = (site, day, ...paths) =>
 
 const logsOf = (site) => join(site.root, "data/logs");
 const logOf = (site, day) =>
-  join(logsOf(site), readdirSync(logsOf(site)).find((name) => name.includes(day)));
+  join(
+    logsOf(site),
+    readdirSync(logsOf(site)).find((name) => name.includes(day)),
+  );
 
 function editLog(site, edit, day = FIRST) {
   const path = logOf(site, day);
@@ -75,7 +78,9 @@ describe("a trail of five entries, and two days of five lines", () => {
     cpSync(logsOf(site), logs, { recursive: true });
     site.execute(tables.map((table) => `create table kept_${table} as select * from ${table}`).join(";"));
     putBack = () => {
-      site.execute(tables.map((table) => `delete from ${table}; insert into ${table} select * from kept_${table}`).join(";"));
+      site.execute(
+        tables.map((table) => `delete from ${table}; insert into ${table} select * from kept_${table}`).join(";"),
+      );
       rmSync(logsOf(site), { recursive: true });
       cpSync(logs, logsOf(site), { recursive: true });
     };
@@ -94,11 +99,27 @@ describe("a trail of five entries, and two days of five lines", () => {
     ]),
     ["a removed entry", "delete from audit where position = 3", /entry 4 .*Record 3 should come before/],
     ["a removed first entry", "delete from audit where position = 1", /entry 2 .*Record 1 should come before/],
-    ["a cut-off end", "delete from audit where position > 3; update counters set value = 3 where name = 'audit'", /Records 4 to 5 .*cut off/],
+    [
+      "a cut-off end",
+      "delete from audit where position > 3; update counters set value = 3 where name = 'audit'",
+      /Records 4 to 5 .*cut off/,
+    ],
     ["an inserted entry", forged, /entry 6 .*inserted/],
-    ["an entry passed off as an older release's", `${forged}; insert into audit_upgrade values ('')`, /entry 6 .*inserted/],
-    ["a cut-off end without the head", "delete from audit where position = 5; delete from site where name = 'audit-head'", /head .* missing/],
-    ["a forged head", "update site set value = replace(value, ':5,', ':4,') where name = 'audit-head'", /head .* changed/],
+    [
+      "an entry passed off as an older release's",
+      `${forged}; insert into audit_upgrade values ('')`,
+      /entry 6 .*inserted/,
+    ],
+    [
+      "a cut-off end without the head",
+      "delete from audit where position = 5; delete from site where name = 'audit-head'",
+      /head .* missing/,
+    ],
+    [
+      "a forged head",
+      "update site set value = replace(value, ':5,', ':4,') where name = 'audit-head'",
+      /head .* changed/,
+    ],
   ])("finds %s, and nothing else", async ([, sql, fault]) => {
     putBack();
     site.execute(sql);
@@ -186,7 +207,9 @@ describe("a trail of five entries, and two days of five lines", () => {
     await addEntries(site, "another six");
     expect(await faultsOf(site)).toEqual([]);
     const { status, stdout } = await site.cli("audit", "verify", "--against", saved);
-    expect(stdout).toMatch(/entry 6 .*differs from the saved head.*\n.*2020-01-02.*Record 6 .*cut off.*\nNOT INTACT: 2 faults/);
+    expect(stdout).toMatch(
+      /entry 6 .*differs from the saved head.*\n.*2020-01-02.*Record 6 .*cut off.*\nNOT INTACT: 2 faults/,
+    );
     expect(status).toBe(1);
   });
 });
@@ -207,18 +230,27 @@ it("seals what an older release wrote, says so, and finds a later change of it",
     await addEntries(site, "newer");
     await logUploads(site, FIRST, "/newer");
     addOlderEntry(3);
-    expect(await verify(site)).toMatchObject({ faults: [], notes: expect.arrayContaining([expect.stringMatching(/older node/)]) });
+    expect(await verify(site)).toMatchObject({
+      faults: [],
+      notes: expect.arrayContaining([expect.stringMatching(/older node/)]),
+    });
   }
   appendFileSync(older, '{"cut');
   expect(await seal(["newer"])).toBe(true);
   await logUploads(site, FIRST, "/a");
   expect(await verify(site)).toMatchObject({
     faults: [],
-    notes: [expect.stringMatching(/from an older release/), expect.stringMatching(/older release wrote lines of 1 access log/)],
+    notes: [
+      expect.stringMatching(/from an older release/),
+      expect.stringMatching(/older release wrote lines of 1 access log/),
+    ],
   });
   site.execute("update audit set actor = 'bo' where position = 1");
   writeFileSync(older, readFileSync(older, "utf8").replace("login", "logon"));
-  expect(await faultsOf(site)).toEqual([expect.stringMatching(/entry 1 /), expect.stringMatching(/older release wrote, were changed/)]);
+  expect(await faultsOf(site)).toEqual([
+    expect.stringMatching(/entry 1 /),
+    expect.stringMatching(/older release wrote, were changed/),
+  ]);
 });
 
 it("stays intact through daemons at once, kill -9 and a new site key, and logs each entry once", async () => {
@@ -231,7 +263,10 @@ it("stays intact through daemons at once, kill -9 and a new site key, and logs e
   await expect
     .poll(() => logged().sort((a, b) => a.position - b.position))
     .toEqual(site.query("select * from audit order by position"));
-  const lines = () => site.query("select value from site where name like 'access-log/%'").map(({ value }) => JSON.parse(value.slice(44)).position);
+  const lines = () =>
+    site
+      .query("select value from site where name like 'access-log/%'")
+      .map(({ value }) => JSON.parse(value.slice(44)).position);
   await expect.poll(() => lines().reduce((sum, count) => sum + count, 0)).toBe(4 * nodes.length);
   await Promise.all(nodes.map(visit));
   await Promise.all(nodes.map((node) => node.close("SIGKILL")));
@@ -240,8 +275,15 @@ it("stays intact through daemons at once, kill -9 and a new site key, and logs e
 
   if (ON_POSTGRES) return expect(await faultsOf(site)).toEqual([]);
   const [backup, restored] = [tempFolder(), new TestSite(tempFolder(), site)];
-  for (const command of [["key", "retire"], ["backup", backup]]) expect((await site.cli(...command)).status).toBe(0);
+  for (const command of [
+    ["key", "retire"],
+    ["backup", backup],
+  ])
+    expect((await site.cli(...command)).status).toBe(0);
   expect((await restored.cli("restore", backup)).status).toBe(0);
   expect(await faultsOf(site)).toEqual([]);
-  expect(await restored.cli("audit", "verify")).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Intact: .*\nHead: entry/) });
+  expect(await restored.cli("audit", "verify")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^Intact: .*\nHead: entry/),
+  });
 });

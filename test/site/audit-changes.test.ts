@@ -52,7 +52,9 @@ it("names the author, the setting and both values of each change, in order, thou
 it("shows keys by fingerprint, notices a replaced secret, and holds no secret", async () => {
   const site = await newSite({ password: { file: "keys/secret" } });
   const key = generateSshKey("ed25519").public;
-  const [fingerprint] = /SHA256:\S+/.exec(String((await succeed("ssh-keygen", ["-lf", tempFile("id.pub", key)])).stdout));
+  const [fingerprint] = /SHA256:\S+/.exec(
+    String((await succeed("ssh-keygen", ["-lf", tempFile("id.pub", key)])).stdout),
+  );
   writeFileSync(`${site.root}/keys/secret`, "the second password");
   site.configure((config) => {
     config.partners[0].sshKeys = [key];
@@ -101,6 +103,10 @@ it("a daemon tells a command's change from a hand edit, and sends both to its lo
   await suspendPartner(site.root, "mdhs", "user:ana");
   site.configure((config) => (config.partners[0].strict = true));
   await expect
-    .poll(() => site.log.flatMap(({ audit }) => (audit?.action === "configuration-change" ? `${audit.actor}: ${audit.detail}` : [])))
+    .poll(() =>
+      site.log.flatMap(({ audit }) =>
+        audit?.action === "configuration-change" ? `${audit.actor}: ${audit.detail}` : [],
+      ),
+    )
     .toEqual([SUSPENDED, "hand-edit: Changed partner mdhs: strict from (not set) to true."]);
 });
