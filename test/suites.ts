@@ -53,6 +53,7 @@ export const SLOW = [
   "test/exchanges/feeds/one-verdict.test.ts",
   "test/exchanges/feeds/routes.test.ts",
   "test/fuzz/xml-pieces.test.ts",
+  "test/operations/audit-verify.test.ts",
   "test/operations/postgres-site.test.ts",
   "test/pipeline/archives.test.ts",
   "test/pipeline/cluster/paused-node.test.ts",
@@ -93,6 +94,7 @@ export const STORE = "test/store/store.test.ts";
 export const ALSO_ON_POSTGRES = [
   STORE,
   "test/end-to-end/reversal.test.ts",
+  "test/operations/audit-verify.test.ts",
   "test/site/report.test.ts",
   "test/exchanges/e4641/lifecycle.test.ts",
   "test/exchanges/e4641/requests.test.ts",

@@ -210,6 +210,8 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
     expect((await api(site, "script", "files")).status).toBe(200);
     expect((await new ConsoleClient(site.url).logIn("desk")).status).toBe(303);
     expect(await site.close()).toBe(0);
+    const verified = await site.cli("audit", "verify");
+    expect(verified).toMatchObject({ status: 0, stdout: expect.stringContaining("is from an older release") });
   }
 
   const slowly = { timeout: 400_000 };
