@@ -80,6 +80,8 @@ export const SLOW = [
   "test/server/web/check-and-send.test.ts",
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
+  "test/site/owners/by-hand.test.ts",
+  "test/site/owners/next-owner.test.ts",
   "test/site/unusual-year.test.ts",
   "test/store/bulk.test.ts",
   "test/store/postgres-neighbours.test.ts",

@@ -9,6 +9,7 @@ import {
   settingsOf,
   type SettingOptions,
 } from "./partner-settings.js";
+import { definePartnerRemoval, settleOwner } from "./partner-remove.js";
 import { examples, loadSite } from "./shared.js";
 
 interface AddOptions extends SettingOptions {
@@ -51,6 +52,7 @@ export function definePartner(program: Command): void {
       const site = await loadSite(command);
       // It has been added, and a script that tried again would fail on that.
       await applyInDaemon(site).catch((error: unknown) => console.error(`Warning: ${messageOf(error)}`));
+      await settleOwner(command, id);
       const role = roleOf(partner);
       const tree = new FolderTree(partner);
       console.log(
@@ -78,4 +80,5 @@ export function definePartner(program: Command): void {
       await site.makeMailboxes().catch(() => undefined);
       reportChecks([...(await checkPartner(site, partner)), ...(await checkServers(site, partner))], options.json);
     });
+  definePartnerRemoval(partners);
 }

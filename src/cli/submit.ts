@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { printable } from "../system/text.js";
+import { settleOwner } from "./partner-remove.js";
 import { examples, loadSite } from "./shared.js";
 
 export function defineSubmit(program: Command): void {
@@ -19,6 +20,7 @@ export function defineSubmit(program: Command): void {
     .action(async (partner: string, folder: string, files: string[], _options: object, command: Command) => {
       const site = await loadSite(command);
       const { submitFiles } = await import("../pipeline/intake/upload/submit.js");
+      await settleOwner(command, partner);
       for (const path of await submitFiles(site, partner, folder, files)) console.log(printable(`${partner}: ${path}`));
       if (site.partner(partner).suspended)
         console.error(`Warning: ${partner} is suspended, so nothing is taken from its mailbox until it is resumed.`);

@@ -16,6 +16,7 @@ import type { SealedColumn } from "../store/migrations.js";
 import type { Spool } from "../store/spool.js";
 import type { Db, FileRow } from "../store/tables.js";
 import type { Bytes, Source } from "../system/bytes.js";
+import type { Leaving } from "./leaving.js";
 import type { LookupEntry } from "./lookup.js";
 import type { Reader } from "./reader.js";
 import type { ReportSections } from "./report.js";
@@ -47,6 +48,7 @@ export interface Exchange {
   lookup?: LookupEntry;
   report?: () => Promise<ReportSections>;
   cancelledOutputs?: () => Promise<CancelledOutputs>;
+  leaving: () => Promise<Leaving>;
   reversals?: Reversals;
   retention?: () => Promise<Retention>;
   migrations: () => Promise<Record<string, Migration>>;

@@ -6,6 +6,9 @@ import { e4641 } from "./e4641/index.js";
 import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
 import type { CancelledOutputs, Exchange, Folder, Format, Role, SentName } from "../contract/exchange.js";
+import type { Leaving } from "../contract/leaving.js";
+import type { PartnerColumn } from "../store/owners.js";
+import type { Db } from "../store/tables.js";
 import type { Reversals } from "../contract/reversal.js";
 import { feed } from "./feeds/index.js";
 
@@ -71,4 +74,14 @@ export function reversalsOf(format: string | null): Reversals | undefined {
 export async function exchangeMigrations(): Promise<Record<string, Migration>> {
   const all = await Promise.all(exchanges.map((exchange) => exchange.migrations()));
   return Object.fromEntries(all.flatMap((migrations) => Object.entries(migrations)));
+}
+
+export function leavings(): Promise<Leaving[]> {
+  return Promise.all(exchanges.map((exchange) => exchange.leaving()));
+}
+
+/** Every column that holds a partner's id. */
+export async function partnerColumns(db: Db): Promise<PartnerColumn[]> {
+  const { columnsNamed } = await import("../store/owners.js");
+  return columnsNamed(db, ["partner", ...(await leavings()).flatMap(({ columns = [] }) => columns)]);
 }

@@ -37,7 +37,7 @@ export class AuditRecorder {
   constructor(private readonly deps: AuditRecorderDeps) {}
 
   async recordConfiguration(): Promise<void> {
-    const { db, site } = this.deps;
+    const [db, site] = [this.deps.db, this.deps.site.whole];
     this.isStale = false;
     try {
       if (!(await recordChanges(db, site))) this.isStale = true;

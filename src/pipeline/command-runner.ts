@@ -1,5 +1,7 @@
 import { isIntakeJob, jobNamed } from "../site/jobs.js";
 import { filesAfter, findFile, lastPosition, UNFINISHED } from "../store/files.js";
+import type { RetireWork } from "../site/owners/remove.js";
+import { isRetiredName } from "../store/owners.js";
 import type { Db } from "../store/tables.js";
 import type { Clock } from "../system/clock.js";
 import { randomId } from "../system/durable.js";
@@ -18,6 +20,7 @@ import {
   type CommandWork,
 } from "./outbox/command-deliveries.js";
 import { isMail, isNotice } from "../contract/queue-kinds.js";
+import type { PartnerOwners } from "./partner-owners.js";
 import type { ProblemReview } from "./problem-review.js";
 import type { Conditions } from "./runtime/conditions.js";
 import type { RetrySupervisor } from "./runtime/retry-supervisor.js";
@@ -38,6 +41,7 @@ interface CommandRunnerDeps extends SnapshotDeps {
   readonly scheduler: Scheduler;
   readonly timedWork: TimedWork;
   readonly outbox: Outbox;
+  readonly owners: PartnerOwners;
   wake(): void;
 }
 
@@ -83,6 +87,7 @@ export class CommandRunner {
   private async execute(work: Work, clock?: Clock): Promise<Executed> {
     const { db, retries, timedWork, scheduler, dispatcher, workers, outbox } = this.deps;
     if (work === "snapshot") return { files: [], message: await takeSnapshot(this.deps) };
+    if (work === "owners" || (typeof work === "object" && "retire" in work)) return this.changeOwners(work);
     if (isIntakeJob(work)) return this.sweep(clock, { pullsFirst: work === "pull" });
     if (typeof work === "object" && "previewReversal" in work)
       return { files: [], reversal: await workers.run("previewReversal", { fileId: work.previewReversal }, { clock }) };
@@ -113,6 +118,17 @@ export class CommandRunner {
     await deliverForCommand(this.deps, outbox, own, this.isDaemon);
     const files = (await filesAfter(db, start)).filter(({ cause }) => own.kind !== "job" || cause === own.cause);
     return { files, message, wasDue, own };
+  }
+
+  private async changeOwners(work: "owners" | RetireWork): Promise<Executed> {
+    const { owners, outbox, review } = this.deps;
+    const message = work === "owners" ? await owners.settle().then(() => undefined) : await owners.remove(work);
+    // What was staged for a cancelled output is removed when the outbox reaches it.
+    await outbox.drainQueues(isRetiredName);
+    await review.run();
+    if (this.isDaemon) this.deps.wake();
+    else await outbox.drainQueues(isMail);
+    return { files: [], message };
   }
 
   private async pull(clock: Clock | undefined): Promise<string[]> {

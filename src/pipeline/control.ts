@@ -16,13 +16,14 @@ const MAX_REQUEST_BYTES = 1 << 20;
 const action = z.object({ id: z.string(), name: z.string(), input: z.unknown(), actor: z.string() });
 const arrival = z.object({ arrival: z.string() });
 const preview = z.object({ previewReversal: z.string() });
+const removal = z.object({ requestId: z.string(), retire: z.string(), actor: z.string(), force: z.boolean() });
 const requestSchema = z.object({
-  work: z.union([z.string(), action, arrival, preview]),
+  work: z.union([z.string(), action, arrival, preview, removal]),
   clockOffsetMs: z.number().optional(),
 });
 export type ControlRequest = z.infer<typeof requestSchema>;
 
-/** `sweep`, `snapshot`, `reload`, a job's name, an action, one arrival that is waiting, or the preview of a reversal. */
+/** `sweep`, `snapshot`, `reload`, `owners`, a job, an action, a waiting arrival, a reversal's preview, or a removal. */
 export type Work = ControlRequest["work"];
 
 export interface RunReport {

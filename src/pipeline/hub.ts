@@ -21,6 +21,7 @@ import { MailboxQuota } from "./intake/upload/quota.js";
 import { clearJournals, clearLeftovers } from "./leftovers.js";
 import { Outbox } from "./outbox/outbox.js";
 import { pgpPartnersOf } from "./processing/prepare-pgp.js";
+import { PartnerOwners } from "./partner-owners.js";
 import { ProblemReview } from "./problem-review.js";
 import { Conditions } from "./runtime/conditions.js";
 import { runWithLease, type WithLease } from "./runtime/leased.js";
@@ -71,6 +72,7 @@ export class Hub {
   readonly timedWork: TimedWork;
   readonly review: ProblemReview;
   readonly audit = new AuditRecorder(this);
+  readonly owners: PartnerOwners;
   private readonly commands: CommandRunner;
   private preparing: Promise<unknown> | undefined;
 
@@ -101,6 +103,7 @@ export class Hub {
     this.scheduler = new Scheduler(this, wakeInDaemon);
     this.timedWork = new TimedWork(this);
     this.review = new ProblemReview(this, isDaemon, wakeInDaemon);
+    this.owners = new PartnerOwners(this);
     this.commands = new CommandRunner(this, isDaemon);
   }
 
@@ -118,10 +121,12 @@ export class Hub {
     const hub = new Hub(site, clock, cluster?.db ?? db, log, cluster, options);
     try {
       await clearJournals(site, hub.db);
+      await hub.owners.withholdContested();
       await hub.conditions.load();
       await hub.intake.recover();
       await hub.outbox.recover();
       await hub.audit.recordConfiguration();
+      await hub.owners.trySettling();
       return hub;
     } catch (error) {
       await hub.close();
@@ -195,6 +200,7 @@ export class Hub {
     this.stopper.abort();
     this.timers.stop();
     await this.cluster?.stop();
+    await this.owners.idle();
     await this.puller.idle();
     await this.intake.idle();
     await this.importer.idle();

@@ -28,11 +28,12 @@ export class Reloader {
     private readonly startedWith: StartSettings,
     private goodFiles: FileVersions,
   ) {
-    this.tried = { site: hub.site, files: goodFiles };
+    this.tried = { site: hub.site.whole, files: goodFiles };
+    hub.owners.onChange = () => this.announce();
   }
 
   static async start(hub: Hub, startedWith: StartSettings): Promise<Reloader> {
-    return new Reloader(hub, startedWith, await namedFiles(hub.site));
+    return new Reloader(hub, startedWith, await namedFiles(hub.site.whole));
   }
 
   /** Why the newest configuration is not in use. */
@@ -91,6 +92,7 @@ export class Reloader {
       await site.makeMailboxes();
       this.apply(site);
       [this.goodFiles, this.failure] = [files, undefined];
+      await hub.owners.admit();
     } catch (error) {
       if (version === (await versionOf(paths.config))) this.reportFailure(messageOf(error), suspects, always);
       // The error may come from a later version, which the next refresh reads and reports.
@@ -98,18 +100,22 @@ export class Reloader {
     }
   }
 
+  private announce(): void {
+    for (const listener of this.listeners) listener();
+    // The change may fix what the waiting retries failed on.
+    this.hub.retries.endWaiting();
+    this.hub.wake();
+    void this.hub.review.run();
+  }
+
   private apply(site: Site): void {
     const { hub } = this;
     const pending = changedSince(this.startedWith, site).join(", ");
     if (site.config.logLevel !== hub.site.config.logLevel) hub.log.level = site.config.logLevel;
-    hub.site = site;
-    for (const listener of this.listeners) listener();
-    // The change may fix what the waiting retries failed on.
-    hub.retries.endWaiting();
-    hub.wake();
+    hub.owners.switchTo(site);
+    this.announce();
     hub.audit.reloaded();
     hub.conditions.clear(RELOAD_FAILED, "The configuration was reloaded.");
-    void hub.review.run();
 
     const details = { partners: site.config.partners.size };
     if (!pending) hub.log.info(details, "configuration reloaded");

@@ -7,6 +7,7 @@ import { checkSiteKey, migrate, needsMigration, openStore } from "../store/store
 import type { Db } from "../store/tables.js";
 import { UserError } from "../system/errors.js";
 import { tryLock } from "./lock.js";
+import { noteDepartures } from "./owners/departures.js";
 import type { Site } from "./site.js";
 import { bindToStore, checkStoreMatchesSite, storeIdOf } from "./store-guard.js";
 import { openEarlierProblems } from "./upgrade-problems.js";
@@ -29,6 +30,8 @@ export async function readSiteStore<Result>(site: Site, read: (db: Db) => Promis
     await openEarlierProblems(db, site, (site.rehearsalClock() ?? new Clock()).now()).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
     });
+    // Reading must work for a user who may not write.
+    await noteDepartures(db, site).catch(() => undefined);
     return await read(db);
   } finally {
     await db.destroy();

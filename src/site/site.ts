@@ -20,6 +20,9 @@ import { SitePaths } from "../config/paths.js";
 export class Site {
   readonly config: Config;
   readonly keys: Keys;
+  /** The ids that `without` has left out, and the site that has them. */
+  readonly withheld: string[];
+  readonly whole: Site;
   private readonly source: ConfigText;
   private readonly loaded: { keyring?: Keyring; pgp?: { source: string; keys: PrivateKey[] } };
 
@@ -28,9 +31,14 @@ export class Site {
     readonly paths: SitePaths,
     readonly configText: string,
     base?: Site,
+    withheld: string[] = [],
   ) {
     this.source = base?.source ?? new ConfigText(configText);
-    this.config = base?.config ?? parseConfig(this.source);
+    const config = base?.config ?? parseConfig(this.source);
+    const served = (): Config["partners"] => new Map([...config.partners].filter(([id]) => !withheld.includes(id)));
+    this.config = withheld.length > 0 ? { ...config, partners: served() } : config;
+    this.withheld = withheld;
+    this.whole = base && withheld.length > 0 ? base : this;
     this.keys = base?.keys ?? new Keys(paths.root);
     this.loaded = base?.loaded ?? {};
   }
@@ -73,6 +81,16 @@ export class Site {
   /** The same site, with paths that work only while the lease is held. */
   under(lease: Lease): Site {
     return new Site(new SitePaths(this.paths.root, lease), this.configText, this);
+  }
+
+  /** The same site, as if it did not have these partners. */
+  without(ids: string[]): Site {
+    return ids.length === 0 ? this.whole : new Site(this.paths, this.configText, this.whole, ids);
+  }
+
+  /** False once batchdock.yaml has changed. */
+  async isCurrent(): Promise<boolean> {
+    return decodeText(await readFile(this.paths.config)) === this.configText;
   }
 
   /** The keys are unlocked again only when their files have changed, because that is slow by design. */

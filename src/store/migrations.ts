@@ -376,4 +376,10 @@ export const pipelineMigrations: Record<string, Migration> = {
       await sql`insert into audit_upgrade (nodes) values ('')`.execute(db);
     },
   },
+  "core-027": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "partner_owners", ["name"], {
+        text: ["name", "state", "exchange?", "credentials?", "since?", "until?", "files_at?"],
+      }),
+  },
 };

@@ -225,6 +225,25 @@ export interface PulledFileRow {
   unseen_since: string | null;
 }
 
+/** Who has a partner id, or had it. See `store/owners.ts`. */
+export interface OwnerRow {
+  /** An id, or a retired name. */
+  name: string;
+  /**
+   * An id is `present` in the configuration, `absent` from it with its data kept, `expected` back whatever its keys, or
+   * `vacant` once its owner is retired. A retired name is `retired`, or `returning` to its id.
+   */
+  state: "present" | "absent" | "expected" | "vacant" | "retired" | "returning";
+  exchange: string | null;
+  /** See `credentialsOf`. */
+  credentials: string | null;
+  /** When it had the id, by the real clock. `since` is null for the first owner. */
+  since: string | null;
+  until: string | null;
+  /** The name that its mailbox and key files still have, until they are moved. */
+  files_at: string | null;
+}
+
 interface Account {
   name: string;
   role: AccountRole;
@@ -282,6 +301,7 @@ export interface Tables {
   /** For each arrival with an open problem: the `Ways` in which a later file corrects it, sealed. */
   corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
   pulled_files: PulledFileRow;
+  partner_owners: OwnerRow;
   holds: HoldRow;
   /** A held file's latest reminder. A decision locks the row in `holds` before the pipeline, so a reminder must not. */
   hold_reminders: { file_id: string; at: string };

@@ -52,6 +52,9 @@ export const REVERSAL_CRASH_POINTS = ["reverse.applied", "action.done"] as const
 /** Between the first two, a pulled file goes through the steps of a claim. The last two are for its far copy. */
 export const PULL_CRASH_POINTS = ["pull.downloaded", "pull.kept", "pull.noted", "pull.removed"] as const;
 
+/** The steps of giving a partner's rows, and then its files, another name. */
+export const RETIRE_CRASH_POINTS = ["retire.applied", "action.done", "retire.moved"] as const;
+
 /** Only a sandbox site runs with this set. With `pause:` before the point, the process stops there until a SIGCONT. */
 export const chosenCrashPoint = process.env.BATCHDOCK_CRASH_AT || undefined;
 
@@ -63,6 +66,7 @@ export function crashPoint(
     | typeof SPLIT_CRASH_POINTS
     | typeof REVERSAL_CRASH_POINTS
     | typeof PULL_CRASH_POINTS
+    | typeof RETIRE_CRASH_POINTS
   )[number],
 ): void {
   if (name === chosenCrashPoint) process.kill(process.pid, "SIGKILL");

@@ -55,9 +55,10 @@ export async function stateOf(site, pushed = {}) {
 
   const state = {};
   // The audit trail records configurations and backups, a job counts its empty runs too, and a hash would carry the seconds.
+  // The record of owners has hashes of random keys, and real times.
   for (const name of site
     .tables()
-    .filter((table) => !["audit", "site", "kysely_migration", "leases"].includes(table))) {
+    .filter((table) => !["audit", "site", "kysely_migration", "leases", "partner_owners"].includes(table))) {
     const rows = site
       .query(`select * from ${name}`)
       .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));

@@ -140,5 +140,6 @@ export const e4641: Exchange = {
   },
   retention: async () => (await import("./retention.js")).retention,
   report: async () => (await import("./report.js")).reportSections,
+  leaving: async () => (await import("./leaving.js")).leaving,
   migrations: async () => (await import("./tables.js")).migrations,
 };

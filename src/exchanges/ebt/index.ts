@@ -77,5 +77,6 @@ export const ebt: Exchange = {
   },
   afterMigrations: async (...args) => (await import("./books/holds.js")).dateOlderHolds(...args),
   report: async () => (await import("./report.js")).reportSections,
+  leaving: async () => (await import("./leaving.js")).leaving,
   migrations: async () => (await import("./books/migrations.js")).migrations,
 };

@@ -80,5 +80,6 @@ export const edits: Exchange = {
   },
   retention: async () => (await import("./retention.js")).retention,
   report: async () => (await import("./report.js")).reportSections,
+  leaving: async () => (await import("./leaving.js")).leaving,
   migrations: async () => (await import("./tables.js")).migrations,
 };

@@ -48,5 +48,6 @@ export const feed: Exchange = {
   sequences: ["feed-sequence/"],
   sealed: [{ table: "feed_kept", key: ["partner", "name", "position"], column: "block" }],
   retention: async () => (await import("./retention.js")).retention,
+  leaving: async () => (await import("./leaving.js")).leaving,
   migrations: async () => (await import("./tables.js")).migrations,
 };

@@ -3,6 +3,7 @@ import { SitePaths } from "../../config/paths.js";
 import type { Config, Partner } from "../../config/schema.js";
 import type { Output } from "../../contract/commit.js";
 import type { ReadContext } from "../../contract/exchange.js";
+import { findOwner } from "../../store/owners.js";
 import { RetryableError } from "../../system/errors.js";
 import { routesOf, type Route } from "./routes.js";
 
@@ -51,5 +52,5 @@ export async function receiverNamed(id: string, context: ReadContext): Promise<O
 async function wasPartner(id: string, { db, siteFolder }: ReadContext): Promise<boolean> {
   const mailboxes = await readdir(new SitePaths(siteFolder).mailboxes);
   const file = await db.selectFrom("files").select("id").where("partner", "=", id).limit(1).executeTakeFirst();
-  return mailboxes.includes(id) || file !== undefined;
+  return mailboxes.includes(id) || file !== undefined || (await findOwner(db, id)) !== undefined;
 }

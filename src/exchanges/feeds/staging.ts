@@ -1,4 +1,5 @@
 import { basename } from "node:path/posix";
+import { storeSenderKey } from "../../config/sender-keys.js";
 import type { Commit, Output } from "../../contract/commit.js";
 import { ANY_FILE, type Arrival, type ReadContext } from "../../contract/exchange.js";
 import { nextSequenceNumber } from "../../store/counters.js";
@@ -85,6 +86,7 @@ export class Staging {
     }
     const [part] = await contentPartsOf(commit.db, arrival.id);
     if (!part) throw new Error(`The vault lists nothing for ${arrival.id}.`);
+    await storeSenderKey(commit, arrival.partner);
     await commit.forward({ ...output, format: ANY_FILE }, { part, sender: arrival.partner.id });
   }
 

@@ -140,6 +140,17 @@ export class Intake {
       this.queue.add(partnerId);
   }
 
+  /** Waits for a partner's scan, if one is in progress. */
+  finish(partnerId: string): Promise<void> {
+    return this.scans.run(partnerId, () => Promise.resolve());
+  }
+
+  /** Forgets what it knew of a mailbox, when another has taken its place. */
+  reload(partnerId: string): Promise<void> {
+    this.readiness.delete(partnerId);
+    return this.withLease(partnerId, (leased) => this.triggers.reload(leased, partnerId));
+  }
+
   async idle(): Promise<void> {
     await this.queue.idle();
     await this.scans.idle();

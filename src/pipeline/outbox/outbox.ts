@@ -117,6 +117,11 @@ export class Outbox {
     while (!(await Promise.race([ended, delay(POLL_MS, false)]))) if (!(await isWaiting())) return;
   }
 
+  /** Waits for the deliveries of a queue that are in progress on this node. */
+  finish(queue: string): Promise<void> {
+    return this.queues.run(queue, () => Promise.resolve());
+  }
+
   idle(): Promise<void> {
     return this.queues.idle();
   }

@@ -19,6 +19,11 @@ export const actions: Record<string, (() => Promise<PipelineAction>) | undefined
   "remove-user": async () => (await import("../../site/accounts/actions.js")).removeUser,
   "add-token": async () => (await import("../../site/accounts/actions.js")).addToken,
   "remove-token": async () => (await import("../../site/accounts/actions.js")).removeToken,
+  "remove-partner": async () => (await import("./retire.js")).removePartner,
+  "replace-partner": async () => (await import("./retire.js")).replacePartner,
+  "reclaim-partner": async () => (await import("./retire.js")).reclaimPartner,
+  "set-partner-aside": async () => (await import("./retire.js")).setPartnerAside,
+  "restore-partner": async () => (await import("./retire.js")).restorePartner,
   "advance-sequences": async () => (await import("./sequences.js")).advanceSequences,
   ...Object.fromEntries(exchanges.flatMap((exchange) => Object.entries(exchange.actions ?? {}))),
 };

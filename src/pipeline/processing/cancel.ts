@@ -46,7 +46,12 @@ async function cancelOne(commit: Commit, id: string, actor: string): Promise<str
   return `Cancelled ${what}, the file ${file.name}. ${describeCancel(pending.delivery, file)}.${effect}`;
 }
 
-async function cancelAll(commit: Commit, partnerId: string, actor: string): Promise<string> {
+/** Cancels all that has not reached a partner. `effects` is what the exchanges add to the operator's message. */
+export async function cancelOwed(
+  commit: Commit,
+  partnerId: string,
+  actor: string,
+): Promise<{ cancelled: PendingOutput[]; effects: string }> {
   const cancelled: PendingOutput[] = [];
   let effects = "";
   for (const pending of await lockPending(commit.db, partnerId)) {
@@ -54,6 +59,11 @@ async function cancelAll(commit: Commit, partnerId: string, actor: string): Prom
     effects += await cancelPending(commit, pending, actor);
     cancelled.push(pending.delivery);
   }
+  return { cancelled, effects };
+}
+
+async function cancelAll(commit: Commit, partnerId: string, actor: string): Promise<string> {
+  const { cancelled, effects } = await cancelOwed(commit, partnerId, actor);
   if (cancelled.length === 0) throw new UserError(`Nothing is pending for a partner "${partnerId}".`);
   const markers = cancelled.filter(({ kind }) => kind === "marker").length;
   const cautions = cancelled

@@ -6,7 +6,7 @@ import { decryptAesCrypt, encryptAesCrypt } from "../../crypto/aes-crypt.js";
 import { detectEncryption } from "../../crypto/detect.js";
 import type { TaskContext } from "./task-context.js";
 import type { Site } from "../../site/site.js";
-import { nextCopyOf, partsOf } from "../../store/files.js";
+import { findFile, nextCopyOf, partsOf } from "../../store/files.js";
 import { passwordsOfSender } from "../../config/sender-keys.js";
 import { measureWhile, type Bytes, type Measured, type Source } from "../../system/bytes.js";
 import { makeFolder, syncFolder, removeAndWrite } from "../../system/durable.js";
@@ -41,12 +41,14 @@ export async function stageOutput(
   const part = original?.part ?? (await partsOf(db, fileId))[0];
   if (!part) throw new Error(`The vault lists nothing for the output ${fileId}.`);
   const kept = site.vault.source(part);
+  // The arrival has its sender's present name, which changes when that partner is retired.
+  const sender = original?.sender && ((await findFile(db, part.file_id))?.partner ?? original.sender);
   let plaintext: Source;
   try {
-    plaintext = original?.sender ? await decryptAgain(context, original.sender, kept) : kept;
+    plaintext = sender ? await decryptAgain(context, sender, kept) : kept;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return { undecryptable: { sender: original?.sender ?? "", arrivalId: part.file_id, cause: error.message } };
+    return { undecryptable: { sender: sender ?? "", arrivalId: part.file_id, cause: error.message } };
   }
   const { suffix, content } =
     original && !original.sender

@@ -41,6 +41,7 @@ export interface TaskRequest {
   input: unknown;
   root: string;
   configText: string;
+  withheld: string[];
   clockOffsetMs: number;
   node: string | undefined;
   lease: Lease | undefined;
@@ -66,8 +67,9 @@ export async function runTask(request: ThreadRequest): Promise<TaskReply> {
     const { node, lease, journalPath } = request;
     db = openStore({ ...site.database, ...(node && { node }) }, { lease, locksBooks: true });
     scratch = new Scratch(site.paths.scratch, site.keyring, request.scratchName);
+    const served = site.without(request.withheld);
     const context: TaskContext = {
-      site: lease ? site.under(lease) : site,
+      site: lease ? served.under(lease) : served,
       clock: new Clock(request.clockOffsetMs),
       db,
       scratch,

@@ -20,6 +20,7 @@ export interface WorkId {
     | "uncollected"
     | "hold-reminders"
     | "review"
+    | "owners"
     | "console-writes";
   /** The partner, file, queue or job, where there are several pieces of this kind. */
   subject?: string;

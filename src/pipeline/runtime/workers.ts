@@ -48,6 +48,7 @@ interface WorkersDeps {
 /** Runs tasks off the thread that serves SFTP, and cleans up after those that fail. */
 export class Workers {
   private readonly pool: Threads;
+  private readonly running = new Set<Promise<unknown>>();
 
   /** A thread is slow to start and keeps nothing of a site, so hubs in one process may share a pool. */
   constructor(
@@ -62,12 +63,17 @@ export class Workers {
     input: TaskInput<Name>,
     options: TaskOptions = {},
   ): Promise<TaskResult<Name>> {
-    try {
-      return await this.runOnce(name, input, options);
-    } catch (error) {
+    const task = this.runOnce(name, input, options).catch((error: unknown) => {
       if (codeOf(error) !== NEEDS_CHILD_PROCESS) throw error;
       return this.runOnce(name, input, { ...options, alone: true });
-    }
+    });
+    this.running.add(task);
+    return task.finally(() => this.running.delete(task));
+  }
+
+  /** Waits for the tasks that have begun, since each works by the configuration that it began with. */
+  async finishRunning(): Promise<void> {
+    await Promise.allSettled(this.running);
   }
 
   async close(): Promise<void> {
@@ -116,6 +122,7 @@ export class Workers {
       input,
       root: site.paths.root,
       configText: site.configText,
+      withheld: site.withheld,
       clockOffsetMs: clock.offsetMs,
       node: cluster?.membership.node,
       lease,

@@ -8,6 +8,7 @@ import { checkEditable } from "./editable.js";
 import { withEntry, type PartnerEntry } from "./entries.js";
 import { checkChange, explainingErrors, saveChange, type NewFiles } from "./save-partner.js";
 import { applySettings, type PartnerSettings } from "./set-partner.js";
+import { noteIdIsFree } from "../owners/before-add.js";
 import { checkWebChange } from "./web-settings.js";
 
 export interface NewPartner extends PartnerSettings {
@@ -30,6 +31,7 @@ export function addPartner(
     if (before.config.partners.has(id))
       throw new UserError(`There is a partner "${id}" already. Change it with batchdock partner set.`);
     await checkEditable(before);
+    await noteIdIsFree(before, id);
     const change = await explainingErrors("The partner was not added.", async () => {
       const entry: PartnerEntry = { id, exchange, role, ...request.entry };
       const files: NewFiles = new Map();

@@ -81,6 +81,11 @@ export class Puller {
     return (await Promise.all(pulls)).flat().map(({ summary, cause }) => `${summary}: ${cause}`);
   }
 
+  /** Waits for a partner's pull, if one is in progress. */
+  finish(partnerId: string): Promise<void> {
+    return this.queue.run(partnerId, () => Promise.resolve());
+  }
+
   idle(): Promise<void> {
     return this.queue.idle();
   }

@@ -3,6 +3,7 @@ import { open, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { pageOf, partsOfCursor, positionIn, type Page } from "../../../contract/reader.js";
+import { findOwner, idOfName } from "../../../store/owners.js";
 import { containsText, textMatcher } from "../../../store/text-search.js";
 import { merged } from "../../../system/merge.js";
 import { accessLogDays, detailOf, parseAccessLine } from "../../../operations/audit-trail.js";
@@ -50,9 +51,16 @@ export async function listAccess(
   { cursor, limit, event, q = "", ...filter }: z.infer<typeof accessFilter>,
   zone = "UTC",
 ): Promise<Page<ShownAccess>> {
-  const partners = [context.partner?.id, filter.partner].filter((id) => id !== undefined);
+  const names = [context.partner?.id, filter.partner].filter((id) => id !== undefined);
+  const partners = names.map(idOfName);
   const [startDay = "9999", offsets = ""] = cursor ? partsOfCursor(cursor, CURSOR) : [];
-  const { from = "0", to = "9999" } = spanOf(filter, zone);
+  let { from = "0", to = "9999" } = spanOf(filter, zone);
+  // Lines are never changed, so an id's owners are told apart by time.
+  for (const name of names) {
+    const owner = await findOwner(context.db, name);
+    if (owner?.since && owner.since > from) from = owner.since;
+    if (owner?.until && owner.until < to) to = owner.until;
+  }
   const matches = textMatcher(q);
   const folder = context.web.hub.site.paths.logs;
   const items: ShownAccess[] = [];
