@@ -97,7 +97,7 @@ class Rewriter {
   }
 
   changeMap(map: YAMLMap.Parsed, old: YamlGroup, wanted: YamlGroup): void {
-    const spans = map.items.map((pair): Span => [pair.key.range[0], this.endOfPair(pair)]);
+    const spans = this.spansOfPairs(map);
     const removed = new Set<number>();
     for (const [index, pair] of map.items.entries()) {
       const name = String(isScalar(pair.key) ? pair.key.value : pair.key);
@@ -114,18 +114,26 @@ class Rewriter {
     const spans = this.spansOfItems(list);
     const removed = new Set<number>();
     const rest = [...wanted];
+    const has = (values: YamlValue[], value?: YamlValue): boolean =>
+      values.some((one) => isDeepStrictEqual(one, value));
     for (const [index, item] of list.items.entries()) {
-      const next = rest[0];
-      const comesLater =
-        !isDeepStrictEqual(old[index], next) && old.slice(index).some((one) => isDeepStrictEqual(one, next));
-      if (next === undefined || comesLater) {
+      const span = spans[index] ?? [0, 0];
+      const column = this.columnOf(span[0]);
+      const itemsText = (items: YamlValue[]): string =>
+        list.flow ? printItems(items) : this.block(items, column).trimStart();
+      // An item that stays keeps its lines, and so its comments.
+      const place = rest.findIndex((value) => isDeepStrictEqual(value, old[index]));
+      if (place > 0) {
+        const separator = list.flow ? ", " : this.newline + " ".repeat(column);
+        this.splice([span[0], span[0]], itemsText(rest.splice(0, place)) + separator);
+      }
+      const [next] = rest;
+      if (next === undefined || (place < 0 && has(old.slice(index), next))) {
         removed.add(index);
         continue;
       }
       rest.shift();
-      if (this.changeWithin(item, old[index], next)) continue;
-      const span = spans[index] ?? [0, 0];
-      this.splice(span, list.flow ? printItems([next]) : this.block([next], this.columnOf(span[0])).trimStart());
+      if (!this.changeWithin(item, old[index], next)) this.splice(span, itemsText([next]));
     }
     if (rest.length > 0) this.append(list, spans, rest);
     this.remove(list, spans, removed);
@@ -144,9 +152,16 @@ class Rewriter {
 
   private replaceValue(pair: ParsedPair, value: YamlValue, isInFlow = false): void {
     const span: Span = [pair.key.range[1], this.endOfPair(pair)];
-    if (isInFlow) return this.splice(span, `: ${printItems([value])}`);
+    const colon = /^ *: +(?=[^\s#])/.exec(this.text.slice(...span))?.[0] ?? ": ";
+    if (isInFlow) return this.splice(span, colon + printItems([value]));
+    const old = pair.value;
+    // Item by item, so that the comments around them stay.
+    if ((isMap(old) || isSeq(old)) && !old.flow) {
+      for (const item of isMap(old) ? this.spansOfPairs(old) : this.spansOfItems(old)) this.removeLines(item);
+      span[1] = this.after(span[0], /\s*:( +[&!]\S+)*/y);
+    }
     if (typeof value === "string" || Object.keys(value).length === 0)
-      return this.splice(span, `: ${print(value, "any")}`);
+      return this.splice(span, colon + print({ key: value }, "any").slice("key: ".length));
     this.splice(span, ":");
     this.insertLines(span[1], this.block(value, this.columnOf(pair.key.range[0]) + 2));
   }
@@ -159,18 +174,22 @@ class Rewriter {
 
   /** At least one item stays. */
   private remove({ flow }: YAMLMap | YAMLSeq, spans: Span[], removed: Set<number>): void {
+    const first = spans[0]?.[0] ?? 0;
+    const isAfterDash = this.text.slice(first - this.columnOf(first), first).includes("-");
     const firstKept = spans.findIndex((_, index) => !removed.has(index));
     for (const [index, [start, end]] of spans.entries()) {
       if (!removed.has(index)) continue;
-      const lineStart = start - this.columnOf(start);
       if (flow && index < firstKept) this.splice([start, this.after(end, /\s*,\s*/y)], "");
       else if (flow) this.removeWithComma(spans[index - 1]?.[1] ?? start, [start, end]);
-      // The dash of a list's item stays, and the next setting moves up to it.
-      else if (index < firstKept && this.text.slice(0, spans[0]?.[0]).match(/- +$/))
-        this.splice([start, this.after(end, /.*\s*/y)], "");
-      else
-        this.splice([Math.max(0, lineStart - (this.text[lineStart - 2] === "\r" ? 2 : 1)), this.after(end, /.*/y)], "");
+      // What follows moves up, since the dash of a list's item stays.
+      else if (index < firstKept && (isAfterDash || first === 0)) this.splice([start, this.after(end, /.*\s*/y)], "");
+      else this.removeLines([start, end]);
     }
+  }
+
+  private removeLines([start, end]: Span): void {
+    const lineStart = start - this.columnOf(start);
+    this.splice([lineStart - (this.text[lineStart - 2] === "\r" ? 2 : 1), this.after(end, /.*/y)], "");
   }
 
   /** A comment between the comma and the item is about the item before, and stays. */
@@ -178,6 +197,10 @@ class Rewriter {
     if (!this.text.slice(previousEnd, start).includes("#")) return this.splice([previousEnd, end], "");
     this.splice([previousEnd, this.after(previousEnd, /\s*,/y)], "");
     this.splice([start, end], "");
+  }
+
+  private spansOfPairs(map: YAMLMap.Parsed): Span[] {
+    return map.items.map((pair) => [pair.key.range[0], this.endOfPair(pair)]);
   }
 
   private spansOfItems(list: YAMLSeq.Parsed): Span[] {

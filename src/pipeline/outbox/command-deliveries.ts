@@ -6,7 +6,7 @@ import { isCancelled } from "../processing/pending-outputs.js";
 import type { FailedWork } from "../runtime/retry-supervisor.js";
 import { deliveringTo, isNotice, isRemote } from "../../contract/queue-kinds.js";
 import type { Outbox } from "./outbox.js";
-import { isSuspended } from "./removed-partner.js";
+import { isStranded } from "./removed-partner.js";
 
 /** Long enough for a running push to finish or abort. The command does not wait for clean-up on a silent server. */
 const CANCEL_WAIT_MS = 8000;
@@ -90,7 +90,7 @@ async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promis
   await drainUpToNow(db, outbox, [...queues, ...housekeeping.map(({ lane }) => lane)]);
 }
 
-/** The messages of `retrying`, and why `files` are undelivered. `retrying` lacks a queue that is suspended or in mid-retry. */
+/** The messages of `retrying`, and why `files` are undelivered. `retrying` lacks a queue that is stranded or in mid-retry. */
 export async function withDeliveryFailures(
   { db, site }: CommandDeliveriesDeps,
   retrying: FailedWork[],
@@ -101,7 +101,7 @@ export async function withDeliveryFailures(
   const queues = new Set(pending.map(({ partner }) => mailboxQueue(partner)));
   const failing = await db.selectFrom("outbox").selectAll().where("failures", ">", 0).orderBy("lane").execute();
   const added = failing
-    .filter((row) => queues.has(row.lane) || (isSweep && isSuspended(site.config, row)))
+    .filter((row) => queues.has(row.lane) || (isSweep && isStranded(site.config, row)))
     .filter(({ lane }) => !retrying.some(({ kind, subject }) => kind === "delivery" && subject === lane))
     .map(({ lane, fault }) => `${deliveringTo(lane).what} failed: ${fault ?? ""}`);
   return [...retrying.map(({ message }) => message), ...added];

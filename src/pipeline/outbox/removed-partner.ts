@@ -2,6 +2,8 @@
 // outputs are cancelled. The first row of a suspended queue has a failure and no retry time.
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema.js";
+import { isSuspendedPartner } from "../../config/suspension.js";
+import { isCancelled } from "../processing/pending-outputs.js";
 import type { Leased } from "../runtime/leased.js";
 import type { OutboxRow } from "../../store/tables.js";
 import { RetryableError } from "../../system/errors.js";
@@ -17,7 +19,12 @@ export class PartnerRemoved extends RetryableError {
   }
 }
 
-export function isSuspended({ partners }: Config, { lane, failures, retry_at }: OutboxRow): boolean {
+/** A suspended partner's queue waits too, with no failure. What has been cancelled is still cleared away. */
+export function isSuspended(config: Config, row: OutboxRow): boolean {
+  return isSuspendedPartner(config, partnerIdOf(row.lane)) ? !isCancelled(row) : isStranded(config, row);
+}
+
+export function isStranded({ partners }: Config, { lane, failures, retry_at }: OutboxRow): boolean {
   return failures > 0 && retry_at === null && !partners.has(partnerIdOf(lane) ?? "");
 }
 
