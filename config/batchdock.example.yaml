@@ -18,6 +18,16 @@ sftp:
   # its header, and no other address is trusted with one.
   proxyFrom: [192.0.2.10]
   hostKeys: [keys/ssh_host_ed25519_key, keys/ssh_host_ecdsa_key, keys/ssh_host_rsa_key]
+  # modern, nist or compatible, which allows SHA-1. init writes modern. Own lists replace those of a set:
+  # { set: modern, kex: [...], hostKey: [...], cipher: [...], mac: [...], signature: [...] }
+  algorithms: compatible
+  # The same for push and pull, without signature.
+  remoteAlgorithms: compatible
+  # Example. Shown to a client before it logs in.
+  banner: For authorized use only. Activity is logged.
+  # Example. The most connections that have not logged in yet. init writes these. Without them there is no cap.
+  pendingLogins: 1000
+  pendingLoginsPerAddress: 250
 
 # The console, the REST API and the metrics.
 web:

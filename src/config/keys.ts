@@ -11,6 +11,7 @@ import { codeOf, messageOf, RetryableError } from "../system/errors.js";
 import type { ConfigText, SettingPath } from "./config-text.js";
 import { keyFileOf, reliesOnKey, remoteServersOf, type RemoteSettings } from "./remote-server.js";
 import type { Config } from "./schema.js";
+import { offeredByServer } from "./ssh-policy.js";
 import type { Secret } from "./values.js";
 
 /** Reads the keys and secrets that a configuration names. Paths are relative to the site. */
@@ -179,9 +180,12 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
     await attempt(["webhooks", index, "secret"], secret, () => keys.secret(secret));
   for (const [index, key] of config.pgpKeys.entries())
     await attempt(["pgpKeys", index], key, () => keys.privatePgpKeys(key));
+  const hostKeys: string[] = [];
   for (const [index, path] of config.sftp.enabled ? config.sftp.hostKeys.entries() : []) {
-    await attempt(["sftp", "hostKeys", index], path, () => publicHalfOf(keys.file(path)));
+    await attempt(["sftp", "hostKeys", index], path, () => hostKeys.push(publicHalfOf(keys.file(path))));
   }
+  if (hostKeys.length > 0 && offeredByServer(config.sftp.algorithms, hostKeys).hostKey.length === 0)
+    source.complain(["sftp", "algorithms", "hostKey"], "Name an algorithm that fits one of the keys in sftp.hostKeys.");
   for (const [index, partner] of [...config.partners.values()].entries()) {
     await attempt(["partners", index, "password"], partner.password, (secret) => keys.loginPassword(secret));
     await attempt(["partners", index, "aesKey"], partner.aesKey, (key) => keys.aesPassword(key));

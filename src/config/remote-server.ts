@@ -2,16 +2,22 @@
 import type { z } from "zod";
 import { choice, list, secret, text, wholeNumber } from "./values.js";
 
-/** Offered to a server only where `allowAlgorithms` names them. The strongest of each kind is first. */
+/** `allowAlgorithms` can add these to `sftp.remoteAlgorithms`. The strongest of each kind is first. */
 export const OLD_ALGORITHMS = {
   "key exchange": ["diffie-hellman-group14-sha1", "diffie-hellman-group-exchange-sha1", "diffie-hellman-group1-sha1"],
-  "host key": ["ssh-dss"],
+  "host key": ["ssh-rsa", "ssh-dss"],
   cipher: ["aes256-cbc", "aes192-cbc", "aes128-cbc", "3des-cbc"],
-  MAC: ["hmac-sha2-512-96", "hmac-sha2-256-96", "hmac-ripemd160", "hmac-sha1-96", "hmac-md5", "hmac-md5-96"],
+  MAC: [
+    "hmac-sha1-etm@openssh.com",
+    "hmac-sha1",
+    "hmac-sha2-512-96",
+    "hmac-sha2-256-96",
+    "hmac-ripemd160",
+    "hmac-sha1-96",
+    "hmac-md5",
+    "hmac-md5-96",
+  ],
 } as const;
-
-/** Always offered. OpenSSH needs an opt-in for them, so a list copied from its configuration may name them. */
-const ALREADY_ALLOWED = ["ssh-rsa", "hmac-sha1"];
 
 const DEFAULT_KEY = "keys/ssh_push_key";
 
@@ -25,7 +31,7 @@ export const remoteServerShape = {
   password: secret.optional(),
   folder: text.default("."),
   timeoutSeconds: wholeNumber(1, 3600).default(30),
-  allowAlgorithms: list(choice(...Object.values(OLD_ALGORITHMS).flat(), ...ALREADY_ALLOWED)),
+  allowAlgorithms: list(choice(...Object.values(OLD_ALGORITHMS).flat())),
 };
 
 export type RemoteSettings = z.infer<z.ZodObject<typeof remoteServerShape>>;

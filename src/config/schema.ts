@@ -5,6 +5,7 @@ import { loginShape } from "./login.js";
 import { oldKeys } from "./old-keys.js";
 import { remoteServerShape } from "./remote-server.js";
 import { pull } from "./pull.js";
+import { remotePolicy, serverPolicy } from "./ssh-policy.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -180,6 +181,16 @@ export const siteShape = {
     /** Load balancers, which must name their client by the PROXY protocol. */
     proxyFrom: list(value.addressRange),
     hostKeys: list(text).default(["ed25519", "ecdsa", "rsa"].map((type) => `keys/ssh_host_${type}_key`)),
+    algorithms: serverPolicy,
+    /** For push and pull. */
+    remoteAlgorithms: remotePolicy,
+    /** Shown to a client before it logs in. */
+    banner: value
+      .matching(/^[\t\r\n\P{Cc}]{1,4000}$/u, "Use up to 4,000 characters of text, with no control characters.")
+      .optional(),
+    /** The most connections that have not logged in yet. */
+    pendingLogins: wholeNumber(1).optional(),
+    pendingLoginsPerAddress: wholeNumber(1).optional(),
   }),
   web,
   webhooks: list(webhook).refine(

@@ -18,6 +18,7 @@ import { checkMail } from "./mail-check.js";
 import { nodesUp } from "../pipeline/cluster/nodes-up.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, expiringSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
+import { checkSshPolicy } from "./ssh-policy-check.js";
 import { checkVault } from "./vault-check.js";
 import { checkWork } from "./work-check.js";
 
@@ -38,6 +39,7 @@ export async function examine(root: string): Promise<Check[]> {
     configuration,
     await check("Keys", () => site.checkKeys().then(() => "Every key and secret opens.")),
     await check("Key expiry", () => checkExpiry(site)),
+    await check("SSH policy", () => checkSshPolicy(site)),
     await check("Permissions", () => checkPermissions(site)),
     await check("Folders", () => checkFolders(site)),
     await check("Disk", () => checkDisk(site)),

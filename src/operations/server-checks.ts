@@ -29,11 +29,12 @@ export async function checkServers(site: Site, partner: Partner): Promise<Check[
 }
 
 async function onServer(
-  { keys }: Site,
+  site: Site,
   use: RemoteUse,
   settings: RemoteSettings,
   inspect: (server: RemoteServer) => Promise<Check[]>,
 ): Promise<Check[]> {
+  const { keys } = site;
   const { password, user } = settings;
   const showKey = async (): Promise<string> => {
     const { privateKey, passphrase } = await keys.remoteKey(settings);
@@ -48,7 +49,7 @@ async function onServer(
 
   let found: Check[] = [];
   const connection = await check(SUBJECTS[use].connection, async () => {
-    const server = await connectAsConfigured(keys, use, settings);
+    const server = await connectAsConfigured(site, use, settings);
     found = await inspect(server).finally(() => server.close());
     return `${server.address} has the pinned host key, and lets ${user} log in.`;
   });

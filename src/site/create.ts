@@ -74,6 +74,12 @@ sftp:
   # Use 0.0.0.0 or :: to let other machines connect.
   host: 127.0.0.1
   port: ${sftpPort}
+  # No SHA-1, for partners' clients and towards their servers. "compatible" allows it.
+  algorithms: modern
+  remoteAlgorithms: modern
+  # The most connections that have not logged in yet.
+  pendingLogins: 1000
+  pendingLoginsPerAddress: 250
 
 web:
   port: ${webPort}

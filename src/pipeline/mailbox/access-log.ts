@@ -27,6 +27,8 @@ export interface AccessEvent {
   method?: string;
   key?: string;
   client?: string;
+  /** Of a log-in: its key exchange, host key algorithm, cipher, any MAC and any signature, with spaces between. */
+  algorithms?: string;
   path?: string;
   to?: string;
   bytes?: number;

@@ -32,8 +32,8 @@ function remotePathOf(push: Push, { folder, name }: Place): string {
   return posix.join(remoteFolder(push, folder), name);
 }
 
-export function connectTo({ keys }: Site, push: Push, signal?: AbortSignal): Promise<RemoteServer> {
-  return connectAsConfigured(keys, "push", push, signal);
+export function connectTo(site: Site, push: Push, signal?: AbortSignal): Promise<RemoteServer> {
+  return connectAsConfigured(site, "push", push, signal);
 }
 
 interface PushClientDeps {

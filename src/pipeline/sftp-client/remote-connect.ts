@@ -1,11 +1,12 @@
 import type { Keys } from "../../config/keys.js";
 import { reliesOnKey, type RemoteSettings, type RemoteUse } from "../../config/remote-server.js";
+import type { Config } from "../../config/schema.js";
 import type { RemoteLogin } from "./remote-login.js";
 import type { RemoteServer } from "./remote-server.js";
 
 /** Connects to a partner's server. `use` names the group of settings in messages. */
 export async function connectAsConfigured(
-  keys: Keys,
+  { keys, config }: { keys: Keys; config: Config },
   use: RemoteUse,
   settings: RemoteSettings,
   signal?: AbortSignal,
@@ -17,7 +18,11 @@ export async function connectAsConfigured(
   });
   const password = settings.password && keys.loginPassword(settings.password);
   const credentials = { user, privateKey: key?.privateKey, passphrase: key?.passphrase, password, prefersPassword };
-  return connectToServer({ host, port, hostKeys, timeoutSeconds, allowAlgorithms, use, ...credentials }, signal);
+  const policy = config.sftp.remoteAlgorithms;
+  return connectToServer(
+    { host, port, hostKeys, timeoutSeconds, policy, allowAlgorithms, use, ...credentials },
+    signal,
+  );
 }
 
 /** An abort of `signal` drops the connection, and its reason is given as the cause. */

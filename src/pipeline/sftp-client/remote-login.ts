@@ -3,6 +3,7 @@ import { connect } from "node:net";
 import type { AuthHandlerMiddleware, SFTPWrapper } from "ssh2";
 import SftpClient from "ssh2-sftp-client";
 import type { RemoteUse } from "../../config/remote-server.js";
+import { ALGORITHM_SETS, type Algorithms } from "../../config/ssh-policy.js";
 import { parseHostKeyPin, sshFingerprint } from "../../crypto/ssh-keys.js";
 import { messageOf, RetryableError } from "../../system/errors.js";
 import { printable } from "../../system/text.js";
@@ -12,6 +13,7 @@ import {
   describeMismatches,
   hostKeyTypes,
   mismatchesWith,
+  withExceptions,
   type Mismatch,
 } from "./remote-algorithms.js";
 import { Authentication, type Credentials } from "./remote-credentials.js";
@@ -26,6 +28,8 @@ export interface RemoteLogin extends Credentials {
   hostKeys: string[];
   /** How long the server may leave a request unanswered. */
   timeoutSeconds: number;
+  /** The default is the set `compatible`. */
+  policy?: Algorithms;
   allowAlgorithms?: string[];
   /** The group of settings that a message may point to. */
   use?: RemoteUse;
@@ -82,9 +86,14 @@ class UnknownHostKey extends Error {
 export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<RemoteSession> {
   const pins = login.hostKeys.map(parseHostKeyPin);
   const fingerprints = pins.map(({ fingerprint }) => fingerprint);
-  const usable = hostKeyTypes(login.allowAlgorithms ?? []);
+  const usable = hostKeyTypes(usableWith(login));
   const untried = new Set(pins.flatMap(({ type }) => type ?? usable).filter((type) => usable.includes(type)));
   if (untried.size === 0) {
+    if (!pins.some(({ type }) => type === "ssh-dss")) {
+      throw new RetryableError(
+        `sftp.remoteAlgorithms allows no algorithm for the pinned host key of ${login.host}:${login.port}. Allow one, or pin another key.`,
+      );
+    }
     const advice = login.use ? `Add ssh-dss to ${login.use}.allowAlgorithms, or pin` : "Pin";
     throw new RetryableError(`The pinned host key of ${login.host}:${login.port} is DSA. ${advice} a newer key.`);
   }
@@ -105,13 +114,18 @@ export async function logIn(login: RemoteLogin, options: LoginOptions): Promise<
   );
 }
 
+function usableWith({ policy = ALGORITHM_SETS.compatible, allowAlgorithms = [] }: RemoteLogin): Algorithms {
+  return withExceptions(policy, allowAlgorithms);
+}
+
 async function openSession(
   login: RemoteLogin,
   { signal, withGroupExchange = false }: LoginOptions,
   keyTypes: string[],
   fingerprints: string[],
 ): Promise<RemoteSession> {
-  const { host, port, user, timeoutSeconds, allowAlgorithms = [] } = login;
+  const { host, port, user, timeoutSeconds } = login;
+  const usable = usableWith(login);
   // The socket is ours, so that a hung server can be dropped at any step.
   const socket = connect({ host, port, noDelay: true });
   const { ask, noteAnswer, endedBy } = watchSocket(socket, timeoutSeconds, signal);
@@ -134,7 +148,7 @@ async function openSession(
         username: user,
         authHandler,
         readyTimeout: 0,
-        algorithms: algorithmsToOffer(allowAlgorithms, keyTypes, withGroupExchange),
+        algorithms: algorithmsToOffer(usable, keyTypes, withGroupExchange),
         hostVerifier(key: Buffer): boolean {
           if (fingerprints.includes(sshFingerprint(key))) return true;
           const type = key.toString("latin1", 4, 4 + key.readUInt32BE());
@@ -142,7 +156,7 @@ async function openSession(
           return false;
         },
       });
-      onServerOffer(ssh, (kexInit, ours) => (progress.mismatches = mismatchesWith(kexInit, ours, allowAlgorithms)));
+      onServerOffer(ssh, (kexInit, ours) => (progress.mismatches = mismatchesWith(kexInit, ours, usable, keyTypes)));
       return connected;
     });
     let answers = 0;

@@ -40,8 +40,6 @@ const SSH_MSG_EXT_INFO = 7;
 const SSH_MSG_KEXINIT = 20;
 /** Between KEXINIT and this lie the messages of key exchange and of log-in. */
 const FIRST_CONNECTION_MESSAGE = 80;
-const SIGNATURE_ALGORITHMS =
-  "ssh-ed25519,ecdsa-sha2-nistp256,ecdsa-sha2-nistp384,ecdsa-sha2-nistp521,rsa-sha2-512,rsa-sha2-256,ssh-rsa";
 
 function protocolOf(connection: Connection | Client): Protocol {
   return (connection as unknown as { _protocol: Protocol })._protocol;
@@ -67,6 +65,19 @@ export function onOffers(connection: Connection | Client, listener: OffersListen
     }
     return original(payload);
   };
+}
+
+/**
+ * ssh2's server offers every algorithm that its host keys have, whatever it is told, and so SHA-1 with any RSA key. Call
+ * this before the first packet. It holds for rekeys too.
+ */
+export function restrictHostKeyAlgorithms(connection: Connection, allowed: string[]): void {
+  const protocol = protocolOf(connection);
+  const { kex, serverHostKey, cs } = protocol._offer.lists;
+  const KexInit = protocol._offer.constructor as new (lists: object) => Protocol["_offer"];
+  const eachWay = { cipher: cs.cipher.array, mac: cs.mac.array, compress: cs.compress.array, lang: [] };
+  const hostKeys = serverHostKey.array.filter((name) => allowed.includes(name));
+  protocol._offer = new KexInit({ kex: kex.array, serverHostKey: hostKeys, cs: eachWay, sc: eachWay });
 }
 
 /** A client has nothing to read packets with until the server has greeted it. Call this just after `connect`. */
@@ -131,7 +142,7 @@ export function sshClientOf(client: SftpClient): Client {
 }
 
 /** ssh2's own list (RFC 8308) lacks a comma, which locks out the clients that sign RSA with SHA-512 alone. */
-export function announceSignatureAlgorithms(connection: Connection): void {
+export function announceSignatureAlgorithms(connection: Connection, names: string[]): void {
   const protocol = protocolOf(connection);
   const original = protocol._onHandshakeComplete;
   protocol._onHandshakeComplete = (...negotiated) => {
@@ -141,7 +152,7 @@ export function announceSignatureAlgorithms(connection: Connection): void {
     original(...negotiated);
     if (!wanted) return;
     const count = Buffer.from([SSH_MSG_EXT_INFO, 0, 0, 0, 1]);
-    const payload = Buffer.concat([count, sshString("server-sig-algs"), sshString(SIGNATURE_ALGORITHMS)]);
+    const payload = Buffer.concat([count, sshString("server-sig-algs"), sshString(names.join(","))]);
     const writer = protocol._packetRW.write;
     const packet = writer.alloc(payload.length);
     packet.set(payload, writer.allocStart);

@@ -3,6 +3,7 @@ import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import type { ParsedKey, PublicKeyAuthContext } from "ssh2";
 import { loginNameOf } from "../../config/login.js";
 import type { Config, Partner } from "../../config/schema.js";
+import { RSA_SHA1 } from "../../config/ssh-policy.js";
 import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
 import type { Site } from "../../site/site.js";
 import { messageOf } from "../../system/errors.js";
@@ -12,7 +13,7 @@ export type PasswordMethod = "password" | "keyboard-interactive";
 
 /** What a client has proved. */
 export interface Proofs {
-  key?: { fingerprint: string; signedWithSha1: boolean };
+  key?: { fingerprint: string; signature: string };
   password?: { method: PasswordMethod; digest: Buffer };
 }
 
@@ -52,15 +53,15 @@ export function checkKey(attempt: PublicKeyAuthContext, partner: Partner): Requi
   if (known?.type !== attempt.key.algo)
     return { reason: "the key is not one of the partner's", key, isSpecific: false };
   if (!attempt.signature || !attempt.blob) return "query";
-  const signedWithSha1 = known.type === "ssh-rsa" && !attempt.hashAlgo;
-  if (signedWithSha1 && !partner.allowSshRsaSha1) {
+  const signature = known.type === "ssh-rsa" && attempt.hashAlgo ? `rsa-sha2-${attempt.hashAlgo.slice(3)}` : known.type;
+  if (signature === RSA_SHA1 && !partner.allowSshRsaSha1) {
     const reason = "the client signs RSA with SHA-1: update it, or set the partner's allowSshRsaSha1";
     return { reason, key, isSpecific: true };
   }
   // It can also return an Error, which is truthy.
   const verified: unknown = known.verify(attempt.blob, attempt.signature, attempt.hashAlgo);
   if (verified !== true) return { reason: "the signature is wrong", key, isSpecific: true };
-  return { fingerprint: key, signedWithSha1 };
+  return { fingerprint: key, signature };
 }
 
 /** Digests have one length, so comparing them takes the same time whatever was guessed. They mean nothing to another process. */
@@ -89,7 +90,9 @@ export function whyRevoked(login: Login, site: Site): string | undefined {
   if (!partner) return "the partner was removed from the configuration";
   if (key && !keyOf(partner, key.fingerprint)) return "the key was removed from the partner's sshKeys";
   if (!isAllowed(address, partner.allowFrom)) return "the address was removed from the partner's allowFrom";
-  if (key?.signedWithSha1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
+  if (key?.signature === RSA_SHA1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
+  if (key && key.signature !== RSA_SHA1 && !site.config.sftp.algorithms.signature.includes(key.signature))
+    return `sftp.algorithms does not allow the signature ${key.signature}`;
   if (loginNameOf(partner) !== loginNameOf(before)) return "the partner's loginName was changed";
   if (!isEnough(partner, login)) return "the partner's requireBoth was turned on";
   // Its open files may be in folders that the new role lacks, or uses differently.

@@ -7,7 +7,7 @@ import type { Timers } from "../../system/timers.js";
 import type { Intake } from "../../pipeline/intake/intake.js";
 import { codeOf, messageOf, UserError } from "../../system/errors.js";
 import { AccessLog } from "../../pipeline/mailbox/access-log.js";
-import { ALGORITHMS, describeMismatch } from "./algorithms.js";
+import { negotiate, type Handshake } from "./algorithms.js";
 import { Lockout } from "../auth/lockout.js";
 import { isAllowed } from "../auth/address-ranges.js";
 import { Authentication, type LoginFailure } from "./authentication.js";
@@ -17,12 +17,13 @@ import type { MailboxQuota } from "../../pipeline/intake/upload/quota.js";
 import { serveSession } from "./request-handler.js";
 import { denied } from "../../pipeline/mailbox/errors.js";
 import { openPrivateSshKey } from "../../crypto/ssh-private-keys.js";
-import {
-  allowRepeatedServiceRequest,
-  allowTrafficDuringRekey,
-  announceSignatureAlgorithms,
-  onOffers,
-} from "../../pipeline/sftp-client/ssh2-workarounds.js";
+import { allowRepeatedServiceRequest, allowTrafficDuringRekey } from "../../pipeline/sftp-client/ssh2-workarounds.js";
+import { forSsh2 } from "../../pipeline/sftp-client/remote-algorithms.js";
+import { GROUP_EXCHANGE } from "../../config/ssh-policy.js";
+import type { Config } from "../../config/schema.js";
+import { noteSshClient } from "../../site/ssh-clients.js";
+import { KeyedQueue } from "../../system/keyed-queue.js";
+import { surplusLogin, type PendingLogin } from "./pending-logins.js";
 import type { SftpSessionDeps } from "./session.js";
 
 const MAX_ATTEMPTS_PER_CONNECTION = 32;
@@ -33,11 +34,11 @@ const CONFIG_CHECK_MS = 2000;
 const MAX_REASON_LENGTH = 4000;
 
 /** One TCP connection, before or after its log-in. */
-interface Peer {
+interface Peer extends PendingLogin {
   socket: Socket;
   /** Behind a load balancer, the address from the PROXY header. */
   address: string;
-  client?: string;
+  handshake?: Handshake;
   authentication?: Authentication;
   login?: Login;
   isRevoked?: boolean;
@@ -61,6 +62,7 @@ export class SftpServer {
   private readonly sessions = new Map<Promise<void>, string>();
   private readonly access: AccessLog;
   private readonly lockout: Lockout;
+  private readonly clientNotes = new KeyedQueue();
 
   constructor(
     private readonly hub: SftpServerDeps,
@@ -114,6 +116,7 @@ export class SftpServer {
       }),
     );
     await Promise.all(this.sessions.keys());
+    await this.clientNotes.idle();
     await this.access.close();
   }
 
@@ -121,10 +124,12 @@ export class SftpServer {
     const { config, keys } = this.hub.site;
     // A client that is blocked on its own input, as curl is on a pipe, answers no ping. Allow it as long as an idle upload.
     const pings = Math.max(Math.ceil(config.limits.idleUploadSeconds / PING_SECONDS), MIN_UNANSWERED_PINGS);
+    const { algorithms, banner } = config.sftp;
     const settings = {
       hostKeys: config.sftp.hostKeys.map((path) => openPrivateSshKey(keys.file(path)).privateKey),
       ident: "batchdock",
-      algorithms: ALGORITHMS,
+      algorithms: forSsh2({ ...algorithms, kex: algorithms.kex.filter((name) => name !== GROUP_EXCHANGE) }),
+      banner: banner?.replace(/\r?\n/g, "\r\n"),
       keepaliveInterval: PING_SECONDS * 1000,
       keepaliveCountMax: pings,
     };
@@ -134,7 +139,7 @@ export class SftpServer {
       connection.on("error", (error) => peer && drop(peer, causeOf(error, peer)));
       if (!peer) return void connection.end();
       peer.client = header.versions.software;
-      this.handleConnection(connection, peer);
+      this.handleConnection(connection, peer, config);
     });
   }
 
@@ -142,26 +147,27 @@ export class SftpServer {
     socket.on("error", () => socket.destroy());
     const { sftp, limits } = this.hub.site.config;
     const key = `${socket.remoteAddress ?? ""}/${socket.remotePort ?? 0}`;
-    const peer: Peer = { socket, address: (socket.remoteAddress ?? "").replace(/^::ffff:/, "") };
-    let awaitsHeader = isAllowed(peer.address, sftp.proxyFrom);
+    const address = (socket.remoteAddress ?? "").replace(/^::ffff:/, "");
+    const peer: Peer = { socket, address, awaitsHeader: isAllowed(address, sftp.proxyFrom) };
     let headerBytes = 0;
     this.peers.set(key, peer);
     const timer = setTimeout(() => {
-      if (!peer.login) drop(peer, `no ${awaitsHeader ? "PROXY header" : "log-in"} in time (limits.loginSeconds)`);
+      if (!peer.login) drop(peer, `no ${peer.awaitsHeader ? "PROXY header" : "log-in"} in time (limits.loginSeconds)`);
     }, limits.loginSeconds * 1000);
     socket.once("close", () => {
       clearTimeout(timer);
       this.peers.delete(key);
       // ssh2 closes these connections without reporting an error.
-      if (!awaitsHeader && !peer.client && socket.bytesRead > headerBytes)
+      if (!peer.awaitsHeader && !peer.client && socket.bytesRead > headerBytes)
         peer.cause ??= "the client did not begin with an SSH 2 greeting";
       this.recordDisconnect(peer);
     });
-    if (!awaitsHeader) return this.startSsh(peer);
+    if (!peer.awaitsHeader) return this.startSsh(peer);
+    this.makeRoomFor(peer);
     readProxyHeader(socket).then(
       (header) => {
         if (!header) return;
-        awaitsHeader = false;
+        peer.awaitsHeader = false;
         headerBytes = header.length;
         peer.address = header.address ?? peer.address;
         this.startSsh(peer);
@@ -171,7 +177,15 @@ export class SftpServer {
   }
 
   private startSsh(peer: Peer): void {
-    if (!this.dropIfLockedOut(peer)) this.ssh.injectSocket(peer.socket);
+    if (this.dropIfLockedOut(peer)) return;
+    this.makeRoomFor(peer);
+    if (!peer.socket.destroyed) this.ssh.injectSocket(peer.socket);
+  }
+
+  private makeRoomFor(newcomer: Peer): void {
+    const pending = [...this.peers.values()].filter(({ login, socket }) => !login && !socket.destroyed);
+    const surplus = surplusLogin(pending, newcomer, this.hub.site.config);
+    if (surplus) drop(surplus.peer, surplus.reason);
   }
 
   private dropIfLockedOut(peer: Peer): boolean {
@@ -186,6 +200,21 @@ export class SftpServer {
     authentication?.end();
   }
 
+  private recordLogin({ address, client, handshake }: Peer, login: Login): void {
+    const partner = login.partner.id;
+    const { fingerprint: key, signature } = login.key ?? {};
+    const algorithms = [...(handshake?.agreed ?? []), ...(signature ? [signature] : [])].join(" ");
+    this.access.record({ event: "login", address, partner, method: methodsOf(login), key, client, algorithms });
+    if (!handshake?.offer) return;
+    const day = new Date().toISOString().slice(0, 10);
+    const seen = { software: client ?? "", address, day, offer: handshake.offer, signature };
+    this.clientNotes
+      .run(partner, () => noteSshClient(this.hub.site.paths, partner, seen))
+      .catch((error: unknown) =>
+        this.hub.log.warn({ partner, cause: messageOf(error) }, "a client could not be recorded"),
+      );
+  }
+
   private recordFailure({ address, client }: Peer, { partner, method, key, reason }: LoginFailure): void {
     this.lockout.recordFailure(address);
     this.hub.logins.sftp.failed++;
@@ -193,7 +222,7 @@ export class SftpServer {
   }
 
   private authenticate(connection: Connection, peer: Peer): void {
-    const { address, client, socket } = peer;
+    const { address, socket } = peer;
     const authentication = (peer.authentication = new Authentication({
       address,
       hub: this.hub,
@@ -210,8 +239,7 @@ export class SftpServer {
       const partner = login.partner.id;
       if (!this.hasRoomFor(partner, address, "connections")) return void connection.end();
       peer.login = login;
-      const key = login.key?.fingerprint;
-      this.access.record({ event: "login", address, partner, method: methodsOf(login), key, client });
+      this.recordLogin(peer, login);
       this.watchConfiguration();
       this.hub.logins.sftp.succeeded++;
       attempt.accept();
@@ -224,12 +252,11 @@ export class SftpServer {
     });
   }
 
-  private handleConnection(connection: Connection, peer: Peer): void {
+  private handleConnection(connection: Connection, peer: Peer, config: Config): void {
     const { address, socket } = peer;
-    announceSignatureAlgorithms(connection);
+    peer.handshake = negotiate(connection, config, (cause) => (peer.cause ??= cause));
     allowRepeatedServiceRequest(connection);
     allowTrafficDuringRekey(connection);
-    onOffers(connection, (kexInit, offer) => (peer.cause ??= describeMismatch(kexInit, offer)));
     this.authenticate(connection, peer);
     connection.on("session", (accept) => {
       accept().on("sftp", (acceptSftp, reject) => {

@@ -39,6 +39,7 @@ describeWith(["sftp", "ssh-keygen"], "an SSH connection", () => {
     );
     site.configure(({ partners: [partner], sftp }) => {
       partner.sshKeys.push(...Object.keys(KEY_TYPES).map((type) => readFileSync(`${keyFor(type)}.pub`, "utf8")));
+      sftp.algorithms = "compatible";
       sftp.hostKeys = Object.keys(KEY_TYPES).map(keyFor);
     });
     site.put("mdhs", "outbound/answer.bin", CONTENT);

@@ -159,7 +159,7 @@ export class Puller {
 
     const retries = this.fileRetries.get(id) ?? new FileRetries();
     this.fileRetries.set(id, retries);
-    const server = await connectAsConfigured(leased.site.keys, "pull", pull, stopSignal).catch((error: unknown) => {
+    const server = await connectAsConfigured(leased.site, "pull", pull, stopSignal).catch((error: unknown) => {
       if (error instanceof PasswordRefused) this.refused.add(id);
       throw error;
     });
