@@ -154,6 +154,15 @@ limits:
   failedLogins: 20
   failedLoginSeconds: 600
 
+# Example. Days after which the job retention removes each of these. Without a number, it is kept.
+retention:
+  # data/logs and data/mail.
+  logDays: 400
+  mailDays: 90
+  # In the mailboxes: outputs, counted from their collection, and .COB markers.
+  collectedDays: 30
+  markerDays: 90
+
 # A job's time of day and time zone. The times of e4641-exceptions, ebt-activity, ebt-aging and ebt-reports are fixed.
 jobs:
   e4641-requests: { at: "01:00", zone: America/Chicago }

@@ -208,6 +208,13 @@ export const siteShape = {
   }),
   /** Without `to`, it goes to the operators. */
   dailyReport: section({ enabled: flag.default(true), to: list(value.emailAddress) }),
+  /** Each is kept for ever unless it has a number. The exchanges' `retentionDays` cover the vault. */
+  retention: section({
+    logDays: retentionDays,
+    mailDays: retentionDays,
+    collectedDays: retentionDays,
+    markerDays: retentionDays,
+  }),
   intake: section({
     settleSeconds: value.seconds.default(2),
     graceSeconds: value.seconds.default(2),

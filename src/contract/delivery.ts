@@ -97,6 +97,13 @@ export interface PurgeDelivery {
   fileIds: string[];
 }
 
+/** Removes what the `retention` settings have given up: from its queue's mailbox, or else from the logs and the mail. */
+export interface TidyDelivery {
+  kind: "tidy";
+  /** The time of the job that queued it. */
+  asOf: string;
+}
+
 export interface WebhookDelivery {
   kind: "webhook";
   /** The same in every try, so that a receiver can recognise a repeat. */
@@ -106,7 +113,8 @@ export interface WebhookDelivery {
   body: string;
 }
 
-export type Delivery = FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery | WebhookDelivery;
+export type Delivery =
+  FileDelivery | MarkerDelivery | MoveDelivery | MailDelivery | PurgeDelivery | TidyDelivery | WebhookDelivery;
 
 export type Forwarding = Required<Pick<FileDelivery, "name" | "original">>;
 

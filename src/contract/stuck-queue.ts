@@ -52,10 +52,10 @@ async function describe({ db, config }: ProblemContext, row: OutboxRow): Promise
     };
   }
   const partner = partnerIdOf(row.lane);
-  if (delivery.kind === "move" || delivery.kind === "purge") {
+  if (delivery.kind === "move" || delivery.kind === "purge" || delivery.kind === "tidy") {
     const summary = partner
       ? `The mailbox of ${partner} cannot be tidied, and its outputs wait`
-      : "Old files cannot be removed from the vault";
+      : `Old files cannot be removed from ${delivery.kind === "tidy" ? "data/logs or data/mail" : "the vault"}`;
     return { kind: "error", partner, summary, nextStep: `Fix the cause. ${RETRIED}` };
   }
   const { fileId } = delivery;

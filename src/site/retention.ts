@@ -3,7 +3,7 @@ import { ownSettings } from "../config/values.js";
 import type { Exchange } from "../contract/exchange.js";
 import { exchanges } from "../exchanges/index.js";
 import type { Commit } from "../contract/commit.js";
-import { enqueue, VAULT_QUEUE, type Delivery, type Forwarding } from "../contract/delivery.js";
+import { enqueue, mailboxQueue, VAULT_QUEUE, type Delivery, type Forwarding } from "../contract/delivery.js";
 import { toDbTime } from "../system/clock.js";
 import { addAuditEntry } from "../store/audit.js";
 import { isAmong, pagesBy } from "../store/bulk.js";
@@ -25,6 +25,20 @@ export async function applyRetention(commit: Commit): Promise<void> {
     if (count > 0) await addAuditEntry(commit.db, commit.keyring, { actor: "hub", action: "retention", detail });
   }
   await dropUnneededSenderKeys(commit.db);
+  await queueTidying(commit);
+}
+
+/** A suspended partner's mailbox is left as it is. A queue that is stuck gets one such row, not one a day. */
+async function queueTidying({ db, config, now }: Commit): Promise<void> {
+  const { logDays, mailDays, collectedDays, markerDays } = config.retention;
+  const partners = (collectedDays ?? markerDays) ? [...config.partners.values()] : [];
+  const queues = partners.filter(({ suspended }) => !suspended).map(({ id }) => mailboxQueue(id));
+  if (logDays ?? mailDays) queues.push(VAULT_QUEUE);
+  for (const queue of queues) {
+    const rows = await db.selectFrom("outbox").select("delivery").where("lane", "=", queue).execute();
+    if (!rows.some(({ delivery }) => (JSON.parse(delivery) as Delivery).kind === "tidy"))
+      await enqueue(db, queue, { kind: "tidy", asOf: toDbTime(now) });
+  }
 }
 
 function daysToKeep(config: Config, { name }: Exchange): number | undefined {

@@ -1,7 +1,7 @@
 // A released build makes a site and is stopped with work at every stage. Today's code must carry on as if nothing had changed.
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { cp, rm } from "node:fs/promises";
+import { cp, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { EMPTY, execute } from "../support/databases.js";
@@ -20,7 +20,7 @@ import { agingOf, jsonLines, PROCESSOR } from "../support/ebt-site.js";
 import { batchOf, renewal, SUBMITTER } from "../support/edits-files.js";
 import { MATCH, matchFile, person } from "../support/match-files.js";
 import { describeWith } from "../support/needs.js";
-import { Postgres, POSTGRES } from "../support/postgres.js";
+import { Postgres, POSTGRES, program } from "../support/postgres.js";
 import { filesBelow, run, succeed, tempFile, tempFolder } from "../support/programs.js";
 import { buildRelease, RELEASES } from "../support/releases.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
@@ -237,6 +237,54 @@ describeWith(["git", SSHD, POSTGRES], "a site that a release made", () => {
   it.for(RELEASES)("carries on, on PostgreSQL: %s", slowly, async (commit) => {
     const before = await siteInMidWork(commit, await emptyDatabase());
     await expectToCarryOn(before.site, before);
+  });
+
+  it.for(STORES)("upgrades and goes back as docs/upgrading.md says, on %s", slowly, async (store) => {
+    const { site, release } = await newSite(RELEASES[0], [STATE], WITHOUT_PGP);
+    const onPostgres = store === "PostgreSQL";
+    const [backup, dump, aside] = ["backup", "dump", "aside"].map((name) => join(tempFolder(), name));
+    const ledger = () => site.query("select document_id, balance from ebt_benefits order by document_id");
+    const nextNumber = (listed) => Math.max(...JSON.parse(listed).map(({ next }) => next));
+    if (onPostgres) await release("store", "move", (site.databaseUrl = await emptyDatabase()));
+    site.put("mdhs", "inbound/accounts", accountFile([account()]));
+    site.put("mdhs", "inbound/before", benefits(1, "BEFORE"));
+    await release("run", "sweep");
+
+    if (onPostgres) {
+      await succeed(program("pg_dump"), ["--format=custom", "--file", dump, site.databaseUrl]);
+      await succeed("cp", ["-a", site.root, backup]);
+    } else {
+      await release("backup", backup);
+    }
+    site.at(MONDAY).put("mdhs", "inbound/between", benefits(2, "BETWEEN"));
+    expect(await site.cli("run", "sweep")).toMatchObject({ status: 0 });
+    expect(await site.cli("doctor")).toMatchObject({ status: 0 });
+    site.put("mdhs", "inbound/untaken", benefits(3, "UNTAKEN"));
+    expect((await runRelease(RELEASES[0], site, ["run", "sweep"])).stderr).toContain("newer");
+
+    const since = JSON.parse((await site.cli("files", "--since", "2026-03-07", "--json")).stdout);
+    expect(since.filter(({ direction }) => direction === "in").map(({ name }) => name)).toEqual(["between"]);
+    const reached = nextNumber((await site.cli("sequences", "--json")).stdout);
+    await rename(site.root, aside);
+    if (onPostgres) {
+      await succeed("cp", ["-a", backup, site.root]);
+      site.databaseUrl = await emptyDatabase();
+      await succeed(program("pg_restore"), ["--dbname", site.databaseUrl, dump]);
+      site.configure((config) => (config.database.url = site.databaseUrl));
+    } else {
+      await release("restore", backup);
+    }
+    expect(ledger()).toEqual([{ document_id: "BEFORE", balance: 10_000 }]);
+    await release("sequences", "advance", String(reached - nextNumber(await release("sequences", "--json"))));
+    await release("doctor");
+    await release("submit", "mdhs", "inbound", tempFile("between", benefits(2, "BETWEEN")));
+    await release("submit", "mdhs", "inbound", join(aside, "data/mailboxes/mdhs/inbound/untaken"));
+    await release("run", "sweep");
+
+    expect(ledger()).toEqual(["BEFORE", "BETWEEN", "UNTAKEN"].map((id) => ({ document_id: id, balance: 10_000 })));
+    // The newer version's answer had the number 2.
+    const answers = site.list("mdhs/outbound").filter((name) => name.startsWith("MSRETB"));
+    expect(answers.map((name) => name.slice(-10, -4))).toEqual(["000001", "000003", "000004"]);
   });
 
   describe("with rejected and failed files", () => {

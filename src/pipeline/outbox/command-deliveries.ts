@@ -85,7 +85,9 @@ async function deliverOutputs(db: Db, outbox: Outbox, work: CommandWork): Promis
   const queues = await outputQueuesOf(db, work);
   const housekeeping = (await rowsSince(db, work.since)).filter((row) => {
     const delivery = JSON.parse(row.delivery) as Delivery;
-    return delivery.kind === "marker" ? delivery.fileId === work.cause : ["move", "purge"].includes(delivery.kind);
+    return delivery.kind === "marker"
+      ? delivery.fileId === work.cause
+      : ["move", "purge", "tidy"].includes(delivery.kind);
   });
   await drainUpToNow(db, outbox, [...queues, ...housekeeping.map(({ lane }) => lane)]);
 }

@@ -12,6 +12,7 @@ import { deliveryStepOf, firstPosition, type DeliveryStep } from "./delivery-ste
 import { isCancelled } from "../processing/pending-outputs.js";
 import { deliveringTo, isMail, isNotice, isRemote, mailboxQueueBefore } from "../../contract/queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
+import { tidy } from "./tidy.js";
 import { moveInMailbox } from "./move.js";
 import type { PublishDeps } from "./place-staged.js";
 import { publishFile, publishMarker } from "./publish.js";
@@ -253,6 +254,8 @@ export class Outbox {
           for (const part of [...(await partsOf(leased.db, id)), ...(await copiesOf(leased.db, id))])
             await leased.site.vault.remove(part);
         return step(delivery).finish();
+      case "tidy":
+        return tidy(this.deps.barrier, row.lane, step(delivery));
       case "webhook":
         return deliverWebhook(this.deps, step(delivery));
       case "mail":
