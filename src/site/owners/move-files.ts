@@ -10,12 +10,14 @@ import { crashPoint } from "../../system/crash-points.js";
 import { moveSynced } from "../../system/durable.js";
 import { codeOf, RetryableError, unlessMissing } from "../../system/errors.js";
 import type { Site } from "../site.js";
+import { sshClientsPath } from "../ssh-clients.js";
 
 export async function moveFiles(db: Db, site: Site, from: string, to: string): Promise<void> {
   const { paths } = site;
   await moveMailbox(paths.mailbox(from), paths.mailbox(to), { isRetiring: isRetiredName(to) });
   crashPoint("retire.moved");
   await rm(join(paths.lastUploads, from), { recursive: true, force: true });
+  await rm(sshClientsPath(paths, from), { force: true });
   await rmdir(join(paths.claims, from)).catch(() => undefined);
   const names = (await allOwners(db)).map(({ name }) => name);
   await moveKeyFiles(site, names, from, to).catch((error: unknown) => {

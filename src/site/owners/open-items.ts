@@ -23,7 +23,7 @@ export async function openItemsOf(reader: Reader, paths: SitePaths, name: string
   const deliveries = await db.selectFrom("outbox").select("delivery").where("lane", "=", mailboxQueue(name)).execute();
   const owed = deliveries
     .map(({ delivery }) => JSON.parse(delivery) as Partial<Progress> & { kind: string })
-    .filter(({ kind, cancelled }) => kind !== "move" && !cancelled);
+    .filter(({ kind, cancelled }) => (kind === "file" || kind === "marker") && !cancelled);
   const claims = await listEntries(join(paths.claims, name));
   const items = [
     ...unfinished(
