@@ -136,5 +136,6 @@ export const ALSO_ON_POSTGRES = [
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
   "test/site/hold-reminders.test.ts",
+  "test/site/owners/next-owner.test.ts",
   "test/site/unusual-files.test.ts",
 ];

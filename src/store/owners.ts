@@ -85,6 +85,7 @@ const WATCHES: PartnerColumn[] = [
 export async function renamePartner(db: Db, columns: PartnerColumn[], from: string, to: string): Promise<void> {
   for (const column of columns) await replaceValue(db, column, from, to);
   await replaceValue(db, ["problems", "link"], `/partners/${from}`, `/partners/${to}`);
+  await replaceValue(db, ["site", "name"], `suspension/${from}`, `suspension/${to}`);
   await db
     .updateTable("outbox")
     .set({ delivery: sql`replace(delivery, ${`"partnerId":"${from}"`}, ${`"partnerId":"${to}"`})` })

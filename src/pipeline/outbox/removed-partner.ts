@@ -5,6 +5,7 @@ import type { Config } from "../../config/schema.js";
 import { isSuspendedPartner } from "../../config/suspension.js";
 import { isCancelled } from "../processing/pending-outputs.js";
 import type { Leased } from "../runtime/leased.js";
+import { isRetiredName } from "../../store/owners.js";
 import type { OutboxRow } from "../../store/tables.js";
 import { RetryableError } from "../../system/errors.js";
 import type { Clock } from "../../system/clock.js";
@@ -13,8 +14,9 @@ import { reportStuckQueue } from "../../contract/stuck-queue.js";
 
 export class PartnerRemoved extends RetryableError {
   constructor(partnerId: string, fileId: string) {
+    const back = isRetiredName(partnerId) ? `Reclaim it with batchdock partner reclaim ${partnerId}` : "Add it again";
     super(
-      `The partner ${partnerId} is no longer in the configuration. Add it again, or cancel this output with batchdock cancel ${fileId}, or all its pending outputs with batchdock cancel --partner ${partnerId}.`,
+      `The partner ${partnerId} is no longer in the configuration. ${back}, or cancel this output with batchdock cancel ${fileId}, or all its pending outputs with batchdock cancel --partner ${partnerId}.`,
     );
   }
 }

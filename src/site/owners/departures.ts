@@ -1,12 +1,11 @@
 // An id that has left the configuration. Its users and tokens end at once. All else is kept, since the partner may be
 // back with the next deploy.
-import { readdir } from "node:fs/promises";
 import { partnerShape } from "../../config/schema.js";
+import { listEntries, walk } from "../../contract/mailbox-walk.js";
 import { addAuditEntry } from "../../store/audit.js";
 import { lockPipeline } from "../../store/locks.js";
 import { allOwners, endAccounts, findOwner, saveOwner } from "../../store/owners.js";
 import type { Db } from "../../store/tables.js";
-import { unlessMissing } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import type { Site } from "../site.js";
 
@@ -15,14 +14,23 @@ export async function findDepartures(db: Db, { config, paths }: Site): Promise<s
   const owners = await allOwners(db);
   const recorded = new Set(owners.map(({ name }) => name));
   // A partner has no record if an earlier release served it, or if no hub has run since it was added.
-  const traces = (await unlessMissing(readdir(paths.mailboxes))) ?? [];
+  const isUnrecorded = (id: string): boolean =>
+    !recorded.has(id) && !config.partners.has(id) && partnerShape.id.safeParse(id).success;
+  const traces: string[] = [];
+  // An empty mailbox may have been prepared for a partner that is still to be added.
+  for (const { name, stats } of await listEntries(paths.mailboxes, {}, (names) => names.filter(isUnrecorded)))
+    if (stats.isDirectory() && (await holdsFiles(paths.mailbox(name)))) traces.push(name);
   for (const table of owners.length > 0 ? [] : (["files", "users", "tokens"] as const)) {
     const rows = await db.selectFrom(table).select("partner").distinct().execute();
     traces.push(...rows.flatMap(({ partner }) => partner ?? []));
   }
-  const unrecorded = traces.filter((id) => !recorded.has(id) && partnerShape.id.safeParse(id).success);
   const present = owners.filter(({ state }) => state === "present").map(({ name }) => name);
-  return [...new Set([...present, ...unrecorded])].filter((id) => !config.partners.has(id));
+  return [...new Set([...present, ...traces.filter(isUnrecorded)])].filter((id) => !config.partners.has(id));
+}
+
+async function holdsFiles(folder: string): Promise<boolean> {
+  const entries = await walk(folder, { onDenied: () => undefined }).catch(() => []);
+  return entries.some(({ stats }) => stats.isFile());
 }
 
 export function recordDeparture(db: Db, { keyring }: Site, id: string): Promise<void> {

@@ -1,5 +1,7 @@
+import { mkdirSync } from "node:fs";
 import { afterEach, describe, expect, it } from "vitest";
 import { generateSshKey } from "../../../dist/crypto/ssh-keys.js";
+import { addPartner } from "../../../dist/site/partners/add-partner.js";
 import { RETIRE_CRASH_POINTS } from "../../../dist/system/crash-points.js";
 import { serveHere } from "../../support/daemon.js";
 import { encrypted, aesBank } from "../../support/e4641-files.js";
@@ -157,6 +159,15 @@ it("keeps what a feed sent to a removed receiver from the id's next owner", asyn
 
   await site.run({ requestId: "1", retire: "tax~2", actor: "tester", force: true });
   expect([site.query("select lane from outbox"), openProblems(site)]).toEqual([[], []]);
+});
+
+it("uses an empty mailbox that was prepared before its partner was added", async () => {
+  const site = await siteWithHistory();
+  mkdirSync(site.mailbox("audit-office", "outbound"), { recursive: true });
+  const sshKeyFiles = [tempFile("key.pub", OTHER_KEY.public)];
+  await addPartner(site.root, { ...RECEIVER, id: "audit-office", sshKeyFiles });
+  await sweep(site);
+  expect([site.list(), openProblems(site)]).toEqual([[".transit", "audit-office", "payroll", "tax"], []]);
 });
 
 it.each(RETIRE_CRASH_POINTS)("gives the next owner nothing after a kill at %s", async (point) => {
