@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { OpenItem } from "../contract/leaving.js";
-import { localActor, readSite, runAction, workOnSite } from "./on-site.js";
+import type { RunReport, Work } from "../pipeline/control.js";
+import { applyInDaemon, localActor, readSite, runAction, workOnSite } from "./on-site.js";
 import { examples, loadSite } from "./shared.js";
 
 interface RemoveOptions {
@@ -26,13 +27,18 @@ export function definePartnerRemoval(partners: Command): void {
       const site = await loadSite(command);
       const { openItemsOf } = await import("../site/owners/open-items.js");
       const { removePartner } = await import("../site/owners/remove.js");
+      // Every node first ends the partner's sessions.
+      const retire = async (work: Work): Promise<RunReport> => {
+        await applyInDaemon(await loadSite(command));
+        return workOnSite(command, work);
+      };
       await readSite(command, async (reader) => {
         const open = await openItemsOf(reader, site.paths, id);
         if (!json) console.log(describeOpen(id, open));
         const isRefused = !force && open.some(({ isUnfinished }) => isUnfinished);
         const removed = !dryRun && !isRefused;
         const message = removed
-          ? await removePartner(reader, site, { id, actor: localActor(), force }, (work) => workOnSite(command, work))
+          ? await removePartner(reader, site, { id, actor: localActor(), force }, retire)
           : undefined;
         if (json) console.log(JSON.stringify({ removed, open, message }, null, 2));
         else if (message) console.log(message);

@@ -147,11 +147,18 @@ it("takes new keys in one edit as the same partner, and another exchange as a ne
   }
 });
 
-it("keeps what a feed sent to a removed receiver from the id's next owner", async () => {
+it("ends a removed receiver's session, and keeps what a feed still sends it from the id's next owner", async () => {
   const site = await siteWithHistory();
   const refused = await site.cli("partner", "remove", "tax");
   expect([refused.status, refused.stdout]).toEqual([1, expect.stringContaining("Feeds that deliver to it: 1.")]);
-  expect((await site.cli("partner", "remove", "tax", "--force")).status).toBe(0);
+  const daemon = await serveHere(site);
+  try {
+    const session = await openSession(site, "tax");
+    expect((await site.cli("partner", "remove", "tax", "--force")).status).toBe(0);
+    await session.closed;
+  } finally {
+    await daemon.stop();
+  }
   expect((await site.send("payroll", "inbound/second.txt", "two")).status).toBe("processed");
   site.configure(({ partners }) => partners.push({ ...RECEIVER, sshKeys: [OTHER_KEY.public] }));
   await sweep(site);
