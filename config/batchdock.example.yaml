@@ -49,6 +49,28 @@ web:
   failedLoginSeconds: 600
   # The largest file that can be checked.
   checkBytes: 100 MB
+  # Local users must set up an authenticator app, and the provider's users must have used a second factor there.
+  requireSecondFactor: false
+  # Example. Single sign-on by OpenID Connect. It needs url. Register URL/login/sso/callback with the provider.
+  oidc:
+    issuer: https://login.example.org
+    clientId: batchdock
+    clientSecret: { file: keys/oidc.secret }
+    # How the secret is sent: basic or post.
+    clientAuth: basic
+    scopes: [profile, email]
+    # The log-in page's button reads "Continue with" this.
+    label: single sign-on
+    nameClaim: preferred_username
+    roleClaim: groups
+    # The values of roleClaim that give each role. If partner has any, a partner's user needs one of them too.
+    roles: { operator: [hub-operators], auditor: [hub-auditors], partner: [] }
+    # Compared with each partner's signOnValues. The default is roleClaim.
+    partnerClaim: groups
+    # Example. Requires one of these in the ID token. With requireSecondFactor alone, that is amr: [mfa].
+    secondFactor: { amr: [mfa], acr: [] }
+    # Example. The provider must have checked the person's credentials this recently.
+    maxAgeMinutes: 60
 
 # Example. Each is sent file events, in order, by a signed POST.
 webhooks:
@@ -207,6 +229,8 @@ partners:
     requireBoth: false
     # Example. Its user name, start folder and folders on the server that it used before.
     loginName: FIRSTBANK_PROD
+    # Example. Whoever signs on to the console with one of these in web.oidc.partnerClaim is its user.
+    signOnValues: [first-bank-staff]
     startFolder: /upload
     folderNames: { responses: /upload, requests: /download/ssa }
     # The default is loopback.

@@ -116,19 +116,21 @@ export function defineUser(program: Command): void {
     .action((name: string, options: CredentialOptions, command: Command) =>
       setCredentials(command, "reset-user", { name }, options),
     );
-  defineList(user, "user", (command) =>
-    readSite(command, async ({ db, keyring }) =>
+  defineList(user, "user", async (command) => {
+    const { storedIdentity } = await import("../site/accounts/sign-on.js");
+    return readSite(command, async ({ db, keyring }) =>
       (await db.selectFrom("users").selectAll().orderBy("name").execute()).map(
-        ({ name, role, partner, totp, created_at }) => ({
+        ({ name, role, partner, totp, created_at, sign_on }) => ({
           name,
           role,
           partner,
           totp: keyring.unseal(totp) !== null,
           createdAt: created_at,
+          person: storedIdentity({ sign_on })?.person ?? null,
         }),
       ),
-    ),
-  );
+    );
+  });
   defineRemove(user, "user");
 }
 

@@ -136,6 +136,7 @@ export function privateKeyFilesOf({
     mail.smtp?.password,
     typeof database.url === "string" ? undefined : database.url,
     web.tls?.key,
+    web.oidc?.clientSecret,
     ...webhooks.map(({ secret }) => secret),
     ...ofPartners,
     ...[...partners.values()].map(({ password }) => password),
@@ -176,6 +177,7 @@ export async function checkKeys(config: Config, keys: Keys, source: ConfigText):
   await attempt(["web", "tls"], config.web.tls, ({ certificate, key }) =>
     createSecureContext({ cert: keys.file(certificate), key: keys.file(key) }),
   );
+  await attempt(["web", "oidc", "clientSecret"], config.web.oidc?.clientSecret, (secret) => keys.secret(secret));
   for (const [index, { secret }] of config.webhooks.entries())
     await attempt(["webhooks", index, "secret"], secret, () => keys.secret(secret));
   for (const [index, key] of config.pgpKeys.entries())

@@ -6,6 +6,7 @@ import { oldKeys } from "./old-keys.js";
 import { remoteServerShape } from "./remote-server.js";
 import { pull } from "./pull.js";
 import { remotePolicy, serverPolicy } from "./ssh-policy.js";
+import { oidc } from "./sign-on.js";
 import * as value from "./values.js";
 
 const { choice, flag, list, section, size, text, wholeNumber } = value;
@@ -78,6 +79,8 @@ export const partnerShape = {
   /** It cannot log in, and nothing is taken from it or sent to it. What it is owed is kept. */
   suspended: flag.default(false),
   ...loginShape,
+  /** Whoever signs on with one of these in `web.oidc.partnerClaim` is its user. They go when this entry does. */
+  signOnValues: list(text),
   email: list(value.emailAddress),
   /** Mailed at once. The default is all, or none with a digest. */
   mailEvents: list(choice(...PARTNER_EVENTS)).optional(),
@@ -120,8 +123,6 @@ const smtp = section({
   timeoutSeconds: wholeNumber(1, 3600).default(30),
 }).refine((given) => !given.user === !given.password, "Give both user and password, or neither.");
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
-
 const web = section({
   enabled: flag.default(true),
   host: text.default("127.0.0.1"),
@@ -137,24 +138,24 @@ const web = section({
   failedLogins: wholeNumber(1).default(10),
   failedLoginSeconds: value.seconds.default(600),
   checkBytes: size.prefault("100 MB"),
-}).refine(
-  ({ enabled, host, tls, trustedProxies }) =>
-    !enabled || LOOPBACK.test(host) || tls !== undefined || trustedProxies.length > 0,
-  "When web.host is not loopback, passwords need TLS. Set web.tls, or list a proxy that terminates TLS in web.trustedProxies.",
-);
+  requireSecondFactor: flag.default(false),
+  oidc: oidc.optional(),
+})
+  .refine(
+    ({ oidc, url }) => !oidc || value.serviceUrl.safeParse(url).success,
+    "With web.oidc, set web.url to the https address that the provider sends people back to.",
+  )
+  .refine(
+    ({ enabled, host, tls, trustedProxies }) =>
+      !enabled || value.LOOPBACK.test(host) || tls !== undefined || trustedProxies.length > 0,
+    "When web.host is not loopback, passwords need TLS. Set web.tls, or list a proxy that terminates TLS in web.trustedProxies.",
+  );
 
 const FILE_EVENTS = ["file.received", "file.processed", "file.rejected", "file.failed", "file.delivered"] as const;
 
 const webhook = section({
   name: value.matching(/^[a-z0-9][a-z0-9._-]{0,63}$/, "Use lower-case letters, digits, dots and dashes."),
-  url: text.refine((given) => {
-    const url = URL.canParse(given) ? new URL(given) : undefined;
-    return (
-      url !== undefined &&
-      !url.username &&
-      (url.protocol === "https:" || (url.protocol === "http:" && LOOPBACK.test(url.hostname)))
-    );
-  }, "Use an https address without a user name, or http on loopback."),
+  url: value.serviceUrl,
   secret: value.secret,
   events: list(
     choice(...FILE_EVENTS, "file.cancelled", "file.collected", "file.held", "problem.opened", "problem.closed"),

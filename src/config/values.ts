@@ -62,6 +62,18 @@ export const emailAddress = matching(
   "Use an address such as ops@example.org.",
 );
 
+export const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
+
+/** One that secrets may be sent to. */
+export const serviceUrl = text.refine((given) => {
+  const url = URL.canParse(given) ? new URL(given) : undefined;
+  return (
+    url !== undefined &&
+    !url.username &&
+    (url.protocol === "https:" || (url.protocol === "http:" && LOOPBACK.test(url.hostname)))
+  );
+}, "Use an https address without a user name, or http on loopback.");
+
 export const addressRange = satisfying((value) => {
   const [, address = "", bits = "0"] = /^([^/%]+)(?:\/(\d{1,3}))?$/.exec(value) ?? [];
   return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);

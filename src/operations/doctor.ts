@@ -19,6 +19,7 @@ import { nodesUp } from "../pipeline/cluster/nodes-up.js";
 import { checkPartner } from "./partner-checks.js";
 import { describeExpiry, expiringSoon, pgpInventory, WARNING_DAYS } from "../site/pgp-inventory.js";
 import { checkSshPolicy } from "./ssh-policy-check.js";
+import { checkSignOn, hasSignOnSettings } from "./sign-on-check.js";
 import { checkVault } from "./vault-check.js";
 import { checkWork } from "./work-check.js";
 
@@ -47,6 +48,9 @@ export async function examine(root: string): Promise<Check[]> {
     await check("Vault", () => readSiteStore(site, (db) => checkVault(site, db))),
     await check("Work", () => readSiteStore(site, (db) => checkWork(site, db))),
     await check("Mail", () => checkMail(site)),
+    ...(hasSignOnSettings(site.config)
+      ? [await check("Sign-on", () => readSiteStore(site, (db) => checkSignOn(site, db)))]
+      : []),
     site.isShared
       ? await check("Nodes", () => readSiteStore(site, (db) => checkNodes(site, db)))
       : await check("Daemon", () => checkDaemon(site)),

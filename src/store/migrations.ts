@@ -382,4 +382,7 @@ export const pipelineMigrations: Record<string, Migration> = {
         text: ["name", "state", "exchange?", "credentials?", "since?", "until?", "files_at?"],
       }),
   },
+  "core-028": {
+    up: (db: Kysely<unknown>) => db.schema.alterTable("users").addColumn("sign_on", "text").execute(),
+  },
 };

@@ -261,6 +261,8 @@ export interface UserRow extends Account {
   totp_step: number;
   /** If null, the site's. */
   time_zone: string | null;
+  /** For a user of single sign-on, their `Identity` as JSON. Such a user has no password. */
+  sign_on: string | null;
 }
 
 export interface TokenRow extends Account {

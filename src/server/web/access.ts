@@ -1,6 +1,7 @@
 // Authentication and authorization. The server fails to start if a route does not declare who may use it.
 import type { FastifyRequest } from "fastify";
 import { isSameSecret, secretHash } from "../../site/accounts/secrets.js";
+import { isStillGranted, signOnActor, storedIdentity } from "../../site/accounts/sign-on.js";
 import { detour } from "./return-path.js";
 import { tokenOf, touchSession, userOfSession } from "./sessions.js";
 import type { TokenRow, UserRow } from "../../store/tables.js";
@@ -31,6 +32,22 @@ export function requireCsrf({ session }: RequestContext, given: unknown): void {
   }
 }
 
+export function hasTotp({ session, keyring }: RequestContext): boolean {
+  return session !== undefined && keyring.unseal(session.user.totp) !== null;
+}
+
+/** The provider's users have proved theirs at sign-on. */
+export function mustSetUpTotp(context: RequestContext): boolean {
+  return context.config.web.requireSecondFactor && context.session?.user.sign_on === null && !hasTotp(context);
+}
+
+/** What a user must do on their account page before anything else. */
+function firstStepOf(context: RequestContext): { form: string; message: string } | undefined {
+  if (context.session?.user.must_change)
+    return { form: "/account/password", message: "Change the one-time password first." };
+  return mustSetUpTotp(context) ? { form: "/account/totp", message: "Set up a second factor first." } : undefined;
+}
+
 export function guardRoutes(app: App, web: WebContext): void {
   app.decorateRequest("context");
   app.addHook("onRoute", ({ url, config }) => {
@@ -50,12 +67,9 @@ export function guardRoutes(app: App, web: WebContext): void {
     request.context = context;
     if (access) requireRole(context, access);
     if (isApiRequest(request) && request.method !== "GET") requireCsrf(context, request.headers["x-csrf-token"]);
-    if (
-      !context.session?.user.must_change ||
-      ["/account", "/account/password", "/logout"].includes(request.routeOptions.url ?? "")
-    )
-      return;
-    if (isApiRequest(request)) throw new HttpError(403, "Change the one-time password first.");
+    const step = firstStepOf(context);
+    if (!step || ["/account", step.form, "/logout"].includes(request.routeOptions.url ?? "")) return;
+    if (isApiRequest(request)) throw new HttpError(403, step.message);
     return reply.redirect(detour("/account", request), 303);
   });
 
@@ -89,6 +103,8 @@ async function contextOf(request: FastifyRequest, web: WebContext): Promise<Requ
     // A person is sent to the log-in page, which says the same.
     if (partner?.suspended && session) return undefined;
     if (partner?.suspended) throw new HttpError(403, PARTNER_SUSPENDED);
+    const identity = session && storedIdentity(session.user);
+    if (identity && !isStillGranted(account, identity, config)) return undefined;
     return {
       web,
       db,
@@ -96,10 +112,11 @@ async function contextOf(request: FastifyRequest, web: WebContext): Promise<Requ
       keyring,
       now: hub.clock.now(),
       name: account.name,
+      person: identity?.person,
       role: account.role,
       partner,
       zone: session?.user.time_zone ?? config.timeZone,
-      actor: `${kind}:${account.name}`,
+      actor: identity ? signOnActor(account.name, identity) : `${kind}:${account.name}`,
       session,
     };
   };

@@ -35,6 +35,8 @@ export interface WebContext {
 export interface RequestContext extends Reader {
   web: WebContext;
   name: string;
+  /** What the provider calls a user of single sign-on, whose `name` is only an id. */
+  person?: string;
   role: AccountRole;
   /** Set if the role is `partner`. The request may then see only this partner's data. */
   partner?: Partner;

@@ -1,7 +1,7 @@
 // Sessions and tokens expire by the real clock, even in a sandbox.
 import type { Config } from "../../config/schema.js";
 import type { Db, TokenRow, UserRow } from "../../store/tables.js";
-import { withChanges, type AccountChange } from "../../site/accounts/changes.js";
+import { withChanges, type AccountChange, type SessionRow } from "../../site/accounts/changes.js";
 import type { ConsoleStore } from "../../pipeline/runtime/console-store.js";
 import { secretHash } from "../../site/accounts/secrets.js";
 
@@ -18,24 +18,25 @@ function storedUser(db: Db, name: string): Promise<UserRow | undefined> {
   return db.selectFrom("users").selectAll().where("name", "=", name).executeTakeFirst();
 }
 
+/** Finds local users alone, so that no password can open a provider's user. */
 export async function userNamed(store: ConsoleStore, name: string): Promise<UserRow | undefined> {
   const changes = waitingChanges(store);
-  return withChanges({ user: await storedUser(store.db, name) }, changes).user;
+  const { user } = withChanges({ user: await storedUser(store.db, name) }, changes);
+  return user?.sign_on === null ? user : undefined;
 }
 
 /** `secret` is the cookie's value. */
+export function newSession(name: string, secret: string, { sessionHours }: Config["web"]): SessionRow {
+  return { hash: secretHash(secret), user_name: name, seen_at: inMinutes(0), expires_at: inMinutes(sessionHours * 60) };
+}
+
 export async function openSession(
   store: ConsoleStore,
   user: UserRow,
   secret: string,
-  { sessionHours }: Config["web"],
+  web: Config["web"],
 ): Promise<void> {
-  const session = {
-    hash: secretHash(secret),
-    user_name: user.name,
-    seen_at: inMinutes(0),
-    expires_at: inMinutes(sessionHours * 60),
-  };
+  const session = newSession(user.name, secret, web);
   await store.write({ account: { kind: "open-session", session, passwordHash: user.password_hash } });
 }
 
@@ -45,7 +46,7 @@ export async function userOfSession(
   { idleMinutes }: Config["web"],
 ): Promise<(UserRow & { seen_at: string }) | undefined> {
   const [hash, changes] = [secretHash(secret), waitingChanges(store)];
-  const opened = changes.flatMap((change) => (change.kind === "open-session" ? change.session : []));
+  const opened = changes.flatMap((change) => ("session" in change ? change.session : []));
   const openedHere = opened.find((session) => session.hash === hash);
   const find = store.db.selectFrom("sessions").selectAll().where("hash", "=", hash);
   const name = (openedHere ?? (await find.executeTakeFirst()))?.user_name;

@@ -12,6 +12,12 @@ import { audit, HttpError, type WebContext } from "./request-context.js";
 /** A name may fail this many times more often than an address, so that one stranger cannot lock its owner out. */
 const ADDRESSES_PER_NAME = 5;
 
+export function requireHttps({ ip: address, protocol }: FastifyRequest): void {
+  if (protocol !== "https" && !(isIP(address) && isAllowed(address, ["127.0.0.0/8", "::1"]))) {
+    throw new HttpError(403, "Log in over HTTPS. A proxy must be in web.trustedProxies, and send X-Forwarded-Proto.");
+  }
+}
+
 export class SignIn {
   private readonly byAddress: Lockout;
   private readonly byName: Lockout;
@@ -34,10 +40,8 @@ export class SignIn {
     request: FastifyRequest,
     given: { name: string; password: string; code: string },
   ): Promise<UserRow | undefined> {
-    const { ip: address, protocol } = request;
-    if (protocol !== "https" && !(isIP(address) && isAllowed(address, ["127.0.0.0/8", "::1"]))) {
-      throw new HttpError(403, "Log in over HTTPS. A proxy must be in web.trustedProxies, and send X-Forwarded-Proto.");
-    }
+    const address = request.ip;
+    requireHttps(request);
     const name = given.name.trim().toLowerCase().slice(0, 64);
     return this.attempts.run(address, async () => {
       if (this.byAddress.isLockedOut(address) || this.byName.isLockedOut(name))

@@ -50,6 +50,9 @@ export const addUser: Action = async ({ db, config, keyring }, input) => {
 
 export const resetUser: Action = async ({ db, keyring }, input) => {
   const { name, passwordHash, isOneTime, totpSecret } = credentials.parse(input);
+  const user = await db.selectFrom("users").select("sign_on").where("name", "=", name).executeTakeFirst();
+  if (user?.sign_on)
+    throw new UserError(`${name} uses single sign-on, and has no password here. user remove ends their sessions.`);
   const changes = {
     password_hash: passwordHash,
     must_change: Number(isOneTime),

@@ -7,11 +7,21 @@ export type SessionRow = Tables["sessions"];
 
 export type AccountChange =
   | { kind: "open-session"; session: SessionRow; passwordHash: string }
+  | SignOn
+  | { kind: "end-user"; name: string }
   | { kind: "touch-session"; hash: string; at: string }
   | { kind: "close-session"; hash: string }
   | { kind: "use-code"; name: string; step: number }
   | { kind: "set-zone"; name: string; zone: string | null }
   | { kind: "change-user"; name: string; passwordHash: string; values: UserValues; keptSession: string };
+
+/** Makes or updates the user. Sessions that were opened with other claims end. `totp` is a sealed null, in base64. */
+interface SignOn {
+  kind: "sign-on";
+  user: Pick<UserRow, "name" | "role" | "partner"> & { sign_on: string };
+  totp: string;
+  session: SessionRow;
+}
 
 /** `totp` is sealed, in base64. */
 export type UserValues = Pick<UserRow, "password_hash" | "must_change"> | { totp: string; totp_step: number };
@@ -25,6 +35,24 @@ function columnsOf(values: UserValues): Partial<UserRow> {
   return "totp" in values ? { ...values, totp: Buffer.from(values.totp, "base64") } : values;
 }
 
+function newUserOf({ user, totp, session }: SignOn): UserRow {
+  const unused = { password_hash: "", must_change: 0, totp: Buffer.from(totp, "base64"), totp_step: 0 };
+  return { ...user, ...unused, time_zone: null, created_at: session.seen_at };
+}
+
+function isSameSignOn(user: Pick<UserRow, "role" | "partner" | "sign_on">, { user: next }: SignOn): boolean {
+  return user.role === next.role && user.partner === next.partner && user.sign_on === next.sign_on;
+}
+
+async function addSession(db: Db, session: SessionRow): Promise<void> {
+  await db.deleteFrom("sessions").where("expires_at", "<", session.seen_at).execute();
+  await db
+    .insertInto("sessions")
+    .values(session)
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+}
+
 /** Returns false if the change no longer applies: the code has been used, or the password has changed. */
 export async function storeAccountChange(db: Db, change: AccountChange): Promise<boolean> {
   switch (change.kind) {
@@ -32,14 +60,26 @@ export async function storeAccountChange(db: Db, change: AccountChange): Promise
       const { session, passwordHash } = change;
       const user = db.selectFrom("users").select("name").where("name", "=", session.user_name);
       if (!(await user.where("password_hash", "=", passwordHash).executeTakeFirst())) return false;
-      await db.deleteFrom("sessions").where("expires_at", "<", session.seen_at).execute();
-      await db
-        .insertInto("sessions")
-        .values(session)
-        .onConflict((conflict) => conflict.doNothing())
-        .execute();
+      await addSession(db, session);
       return true;
     }
+    case "sign-on": {
+      const { user, session } = change;
+      const before = await db.selectFrom("users").selectAll().where("name", "=", user.name).executeTakeFirst();
+      await db
+        .insertInto("users")
+        .values(newUserOf(change))
+        .onConflict((conflict) => conflict.column("name").doUpdateSet(user))
+        .execute();
+      if (before && !isSameSignOn(before, change))
+        await db.deleteFrom("sessions").where("user_name", "=", user.name).execute();
+      await addSession(db, session);
+      return true;
+    }
+    case "end-user":
+      await db.deleteFrom("users").where("name", "=", change.name).execute();
+      await db.deleteFrom("sessions").where("user_name", "=", change.name).execute();
+      return true;
     case "touch-session":
       await db.updateTable("sessions").set({ seen_at: change.at }).where("hash", "=", change.hash).execute();
       return true;
@@ -67,12 +107,22 @@ export async function storeAccountChange(db: Db, change: AccountChange): Promise
 /** A user, and their session of the given hash, as they will be once the changes are stored. */
 export function withChanges({ user, session }: AccountState, changes: AccountChange[], hash?: string): AccountState {
   for (const change of changes) {
-    if (!user) break;
+    if (change.kind === "sign-on" && change.session.hash === hash) user ??= newUserOf(change);
+    if (!user) continue;
     const isSameUser = "name" in change && change.name === user.name;
     const hasPassword = "passwordHash" in change && change.passwordHash === user.password_hash;
     switch (change.kind) {
       case "open-session":
         if (change.session.hash === hash && hasPassword) session ??= change.session;
+        break;
+      case "sign-on":
+        if (change.user.name !== user.name) break;
+        if (!isSameSignOn(user, change)) session = undefined;
+        if (change.session.hash === hash) session ??= change.session;
+        user = { ...user, ...change.user };
+        break;
+      case "end-user":
+        if (isSameUser) [user, session] = [undefined, undefined];
         break;
       case "touch-session":
         if (session && change.hash === hash) session = { ...session, seen_at: change.at };

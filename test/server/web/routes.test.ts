@@ -11,6 +11,8 @@ const PUBLIC = [
   "GET /assets/icon.svg",
   "GET /healthz",
   "GET /login",
+  "GET /login/sso",
+  "GET /login/sso/callback",
   "GET /readyz",
   "HEAD /healthz",
   "HEAD /readyz",

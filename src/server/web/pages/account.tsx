@@ -7,6 +7,7 @@ import { hashPassword, isPassword, MIN_PASSWORD, secretHash } from "../../../sit
 import { totpSecretFrom, totpStepOf, totpUri } from "../../../site/accounts/totp.js";
 import { auditEntry } from "../../../store/audit.js";
 import { UserError } from "../../../system/errors.js";
+import { hasTotp, mustSetUpTotp } from "../access.js";
 import { submitForm } from "../forms.js";
 import { returnPath } from "../return-path.js";
 import { EVERYONE, type App, type RequestContext } from "../request-context.js";
@@ -16,6 +17,9 @@ import { Card, Note } from "./parts.js";
 import { TimeZoneCard } from "./time-zone.js";
 
 const SAVED = "Your other sessions have ended.";
+const AT_PROVIDER = "You use single sign-on. Your password and second factor are changed at the provider.";
+
+const accountPath = (next: string): string => hrefOf("/account", { next: next === "/" ? null : next });
 
 export function accountPages(app: App): void {
   const config = { access: EVERYONE };
@@ -28,7 +32,8 @@ export function accountPages(app: App): void {
   const change = z.object({ current: z.string(), wanted: z.string(), again: z.string(), next: returnPath });
   app.post("/account/password", { config, schema: { body: change } }, ({ context, body }, reply) => {
     const { current, wanted, again, next } = body;
-    return submitForm(reply, hrefOf("/account", { next: next === "/" ? null : next }), async () => {
+    return submitForm(reply, accountPath(next), async () => {
+      requireLocalUser(context);
       if (wanted !== again) throw new UserError("The two new passwords do not match.");
       if (wanted.length < MIN_PASSWORD || wanted === current)
         throw new UserError(`Choose another password, of at least ${MIN_PASSWORD} characters.`);
@@ -36,21 +41,32 @@ export function accountPages(app: App): void {
         throw new UserError("The current password is wrong.");
       const values = { password_hash: await hashPassword(wanted), must_change: 0 };
       await changeUser(context, values, "Changed their password.");
-      const to = context.session?.user.must_change ? next : "/account";
+      const onward = mustSetUpTotp(context) ? accountPath(next) : next;
+      const to = context.session?.user.must_change ? onward : "/account";
       return { tone: "good", text: `Your password is changed. ${SAVED}`, to };
     });
   });
 
-  const enrolment = z.object({ secret: z.string().regex(/^[A-Z2-7]{32}$/), code: z.string(), current: z.string() });
+  const enrolment = z.object({
+    secret: z.string().regex(/^[A-Z2-7]{32}$/),
+    code: z.string(),
+    current: z.string(),
+    next: returnPath,
+  });
   app.post("/account/totp", { config, schema: { body: enrolment } }, ({ context, body }, reply) =>
-    submitForm(reply, "/account", async () => {
+    submitForm(reply, accountPath(body.next), async () => {
+      requireLocalUser(context);
       if (hasTotp(context)) throw new UserError("You already have a second factor.");
       const step = totpStepOf(body.secret, body.code);
       if (step === undefined || !(await isPassword(body.current, context.session?.user.password_hash)))
         throw new UserError("The code or the password is wrong.");
       const totp = Buffer.from(context.keyring.seal(body.secret)).toString("base64");
       await changeUser(context, { totp, totp_step: step }, "Set up a second factor.");
-      return { tone: "good", text: `Your second factor is on. ${SAVED}` };
+      return {
+        tone: "good",
+        text: `Your second factor is on. ${SAVED}`,
+        to: mustSetUpTotp(context) ? body.next : "/account",
+      };
     }),
   );
 }
@@ -60,8 +76,8 @@ function offeredSecret({ session, keyring }: RequestContext): string {
   return totpSecretFrom(keyring.lookupHash(`second factor ${session?.secret ?? ""}`));
 }
 
-function hasTotp({ session, keyring }: RequestContext): boolean {
-  return session !== undefined && keyring.unseal(session.user.totp) !== null;
+function requireLocalUser({ person }: RequestContext): void {
+  if (person !== undefined) throw new UserError(AT_PROVIDER);
 }
 
 /** Also ends the user's other sessions, in case one of them was stolen. */
@@ -78,27 +94,37 @@ async function changeUser(
 
 function sendAccount(reply: FastifyReply, context: RequestContext, next: string): FastifyReply {
   const mustChange = Boolean(context.session?.user.must_change);
+  const mustEnrol = !mustChange && mustSetUpTotp(context);
+  const isLocal = context.person === undefined;
   return sendPage(reply, {
     title: "Your account",
-    lead: `${context.name}, ${context.partner ? `for ${context.partner.id}` : context.role}`,
+    lead: `${context.person ?? context.name}, ${context.partner ? `for ${context.partner.id}` : context.role}`,
     children: (
       <>
         {mustChange && (
           <Note tone="warn">You logged in with a one-time password. Choose a new password to continue.</Note>
         )}
+        {mustEnrol && <Note tone="warn">This hub needs a second factor. Set one up to continue.</Note>}
         <div class="columns">
-          <Card title="Password">
-            <form class="stack" method="post" action="/account/password">
-              <Csrf context={context} />
-              <input type="hidden" name="next" value={next} />
-              <UserName context={context} />
-              <Password label="Current password" name="current" />
-              <Password label={`New password (at least ${MIN_PASSWORD} characters)`} name="wanted" isNew />
-              <Password label="New password again" name="again" isNew />
-              <button class="primary">Change password</button>
-            </form>
-          </Card>
-          {!mustChange && (
+          {!isLocal && (
+            <Card title="Single sign-on">
+              <p>{AT_PROVIDER}</p>
+            </Card>
+          )}
+          {isLocal && !mustEnrol && (
+            <Card title="Password">
+              <form class="stack" method="post" action="/account/password">
+                <Csrf context={context} />
+                <input type="hidden" name="next" value={next} />
+                <UserName context={context} />
+                <Password label="Current password" name="current" />
+                <Password label={`New password (at least ${MIN_PASSWORD} characters)`} name="wanted" isNew />
+                <Password label="New password again" name="again" isNew />
+                <button class="primary">Change password</button>
+              </form>
+            </Card>
+          )}
+          {isLocal && !mustChange && (
             <Card title="Second factor">
               {hasTotp(context) ? (
                 <p>
@@ -106,11 +132,11 @@ function sendAccount(reply: FastifyReply, context: RequestContext, next: string)
                   account.
                 </p>
               ) : (
-                <Enrolment context={context} secret={offeredSecret(context)} />
+                <Enrolment context={context} secret={offeredSecret(context)} next={next} />
               )}
             </Card>
           )}
-          {!mustChange && <TimeZoneCard context={context} />}
+          {!mustChange && !mustEnrol && <TimeZoneCard context={context} />}
         </div>
       </>
     ),
@@ -131,13 +157,14 @@ function Password({ label, name, isNew }: { label: string; name: string; isNew?:
   );
 }
 
-function Enrolment({ context, secret }: { context: RequestContext; secret: string }): VNode {
+function Enrolment({ context, secret, next }: { context: RequestContext; secret: string; next: string }): VNode {
   const { size, data } = encode(totpUri(secret, context.name), { border: 3 });
   const squares = data.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ""))).join("");
   return (
     <form class="stack" method="post" action="/account/totp">
       <Csrf context={context} />
       <input type="hidden" name="secret" value={secret} />
+      <input type="hidden" name="next" value={next} />
       <p>
         Scan this with an authenticator app, or type in <code>{secret}</code>
       </p>

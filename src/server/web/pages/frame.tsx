@@ -114,7 +114,7 @@ function Navigation({ context, path }: { context: RequestContext; path: string }
         ))}
       </nav>
       <form class="who" method="post" action="/logout">
-        <a href="/account">{context.name}</a>
+        <a href="/account">{context.person ?? context.name}</a>
         <Csrf context={context} />
         <button>Log out</button>
       </form>

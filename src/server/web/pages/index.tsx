@@ -18,6 +18,7 @@ import { timeZoneRoute } from "./time-zone.js";
 import { problemPages } from "./problems.js";
 import { reportPage } from "./report.js";
 import { reversalPages } from "./reversal.js";
+import { signOnPages } from "./sign-on.js";
 import { todayPage } from "./today.js";
 
 export async function pageRoutes(app: App, web: WebContext): Promise<void> {
@@ -29,6 +30,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
     });
     trackForms(pages);
     loginPages(pages, web);
+    signOnPages(pages, web);
     for (const define of [
       accountPages,
       timeZoneRoute,

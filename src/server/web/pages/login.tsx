@@ -8,6 +8,8 @@ import { once } from "../once.js";
 import { returnPath } from "../return-path.js";
 import { SignIn } from "../sign-in.js";
 import { EVERYONE, HttpError, type App, type WebContext } from "../request-context.js";
+import { SIGN_ON_PATH } from "../sign-on/attempts.js";
+import { hrefOf } from "./controls.js";
 import { sendPage } from "./frame.js";
 import { Card, Note } from "./parts.js";
 
@@ -23,10 +25,11 @@ export function loginPages(app: App, web: WebContext): void {
   app.get(
     "/login",
     { config, schema: { querystring: z.object({ next: returnPath }) } },
-    ({ query, cookies }, reply) => {
-      if (!cookies[UNDONE_COOKIE]) return sendForm(reply, query);
+    async ({ query, cookies }, reply) => {
+      await web.refresh();
+      if (!cookies[UNDONE_COOKIE]) return sendLoginForm(reply, web, query);
       const problem = "Your session had ended, so nothing was done. Log in, and try again.";
-      return sendForm(reply.clearCookie(UNDONE_COOKIE, cookieOptions(reply.request)), { ...query, problem });
+      return sendLoginForm(reply.clearCookie(UNDONE_COOKIE, cookieOptions(reply.request)), web, { ...query, problem });
     },
   );
 
@@ -36,7 +39,7 @@ export function loginPages(app: App, web: WebContext): void {
     async (request, reply) => {
       const { body, cookies } = request;
       if (body.csrf === "" || !isSameSecret(body.csrf, cookies[LOGIN_COOKIE] ?? "")) {
-        return sendForm(reply.code(403), {
+        return sendLoginForm(reply.code(403), web, {
           ...body,
           problem: "The form has expired. Check that cookies are allowed, and try again.",
         });
@@ -48,7 +51,7 @@ export function loginPages(app: App, web: WebContext): void {
           .redirect(body.next, 303);
       } catch (error) {
         if (!(error instanceof HttpError)) throw error;
-        return sendForm(reply.code(error.statusCode), { ...body, problem: error.message });
+        return sendLoginForm(reply.code(error.statusCode), web, { ...body, problem: error.message });
       }
     },
   );
@@ -88,24 +91,41 @@ async function logIn(
   return secret;
 }
 
-function sendForm(
+export function sendLoginForm(
   reply: FastifyReply,
+  { hub }: WebContext,
   { next, name, problem }: { next: string; name?: string; problem?: string },
 ): FastifyReply {
+  const { oidc, url } = hub.site.config.web;
   const csrf = reply.request.cookies[LOGIN_COOKIE] || randomSecret();
   return sendPage(reply.setCookie(LOGIN_COOKIE, csrf, cookieOptions(reply.request)), {
     title: "Log in",
     children: (
       <>
         {problem && <Note tone="bad">{problem}</Note>}
-        <Card>
+        {oidc && (
+          <Card>
+            {/* By web.url, where the provider sends the browser back to, so that its cookie is found there. */}
+            <a class="button primary" href={new URL(hrefOf(SIGN_ON_PATH, { next }), url).href}>
+              Continue with {oidc.label}
+            </a>
+          </Card>
+        )}
+        <Card title={oidc && "Local account"}>
           <form class="stack" method="post" action="/login">
             <input type="hidden" name="csrf" value={csrf} />
             <input type="hidden" name="form" value={randomSecret()} />
             <input type="hidden" name="next" value={next} />
             <label>
               Name
-              <input name="name" value={name} autocomplete="username" autocapitalize="none" required autofocus />
+              <input
+                name="name"
+                value={name}
+                autocomplete="username"
+                autocapitalize="none"
+                required
+                autofocus={!oidc}
+              />
             </label>
             <label>
               Password
@@ -117,7 +137,7 @@ function sendForm(
               </span>
               <input name="code" inputmode="numeric" autocomplete="one-time-code" />
             </label>
-            <button class="primary">Log in</button>
+            <button class={oidc ? undefined : "primary"}>Log in</button>
           </form>
         </Card>
         <p class="soft">
