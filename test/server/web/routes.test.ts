@@ -19,6 +19,12 @@ const PUBLIC = [
   "POST /login",
 ];
 
+/** No partner may use these, so its own id and another's get the same answer. */
+const MANAGES_PARTNERS = /\/partners\/(_new|:id\/(settings|suspend|resume|remove))$|^POST .*\/partners$/;
+
+/** For the routes that check their body before their parameters. */
+const BODIES = { "POST /api/v1/partners": { id: "new", exchange: "ebt" }, "PATCH /api/v1/partners/:id/settings": {} };
+
 let site, daemon, routes;
 
 /** Each route with the address of something real, and a partner of the same role as its owner. */
@@ -84,7 +90,7 @@ it("opens the log-in page, the assets, the health routes and the OpenAPI documen
 });
 
 it("gives 404 for another partner's object, on every route that has one", async () => {
-  const owned = routes.filter(({ owner }) => owner);
+  const owned = routes.filter(({ owner, route }) => owner && !MANAGES_PARTNERS.test(route));
   const statuses = [];
   for (const route of owned)
     statuses.push([route.route, await statusFor(route.owner, route), await statusFor(route.stranger, route)]);
@@ -97,6 +103,22 @@ it("gives 404 for another partner's object, on every route that has one", async 
   );
   for (const path of ["uploads?partner=mdhs&name=a", "checks?partner=mdhs"])
     expect((await api(site, "other-state", path, { method: "POST", body: "x" })).status).toBe(404);
+});
+
+it("lets only an operator manage partners, and an auditor read their settings", async () => {
+  const managing = routes.filter(({ route }) => MANAGES_PARTNERS.test(route));
+  const allowed = [];
+  for (const route of managing) {
+    for (const name of ["auditor", "mdhs", "other-state", ...(route.isForPrograms ? ["monitor"] : [])]) {
+      const status = await statusFor(name, route);
+      if (status !== 403) allowed.push(`${name} ${route.route} ${status}`);
+    }
+    if (route.method === "GET") expect(await statusFor("operator", route), route.route).toBe(200);
+  }
+  expect([managing.length, allowed]).toEqual([
+    15,
+    ["auditor GET /api/v1/partners/:id/settings 200", "auditor GET /partners/:id/settings 200"],
+  ]);
 });
 
 it("shows a partner nothing of others in any list", async () => {
@@ -122,7 +144,11 @@ it("shows a partner nothing of others in any list", async () => {
 it("refuses an unknown parameter on every route of the API, and a foreign cursor on every list", async () => {
   const lists = [];
   for (const { route, method, path } of routes.filter(({ path }) => path.startsWith("/api/v1/"))) {
-    expect(await api(site, "operator", `${path}?stauts=failed`, { method }), route).toMatchObject({
+    const body = BODIES[route] && {
+      body: JSON.stringify(BODIES[route]),
+      headers: { "content-type": "application/json" },
+    };
+    expect(await api(site, "operator", `${path}?stauts=failed`, { method, ...body }), route).toMatchObject({
       status: 400,
       json: { error: expect.stringContaining("There is no parameter stauts.") },
     });
@@ -135,7 +161,7 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
 });
 
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
-  const guarded = routes.filter(({ route }) => !PUBLIC.includes(route));
+  const guarded = routes.filter(({ route }) => !PUBLIC.includes(route) && !MANAGES_PARTNERS.test(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
     const changes = /release|refuse|replay|resend|dismiss|cancel|reverse|run|uploads|resolve/.test(route.path);
     expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
@@ -151,9 +177,9 @@ it("lets an auditor read all and change nothing, and a monitor read the metrics 
 it("refuses every change from a session that lacks its CSRF token", async () => {
   const visitor = new ConsoleClient(site.url);
   await visitor.logIn("operator");
-  for (const { route, path } of routes.filter(({ method }) => method === "POST")) {
+  for (const { route, method, path } of routes.filter(({ method }) => !["GET", "HEAD"].includes(method))) {
     for (const form of [undefined, { csrf: "guessed" }]) {
-      if (form || route !== "POST /login") expect((await visitor.request("POST", path, form)).status, route).toBe(403);
+      if (form || route !== "POST /login") expect((await visitor.request(method, path, form)).status, route).toBe(403);
     }
   }
   expect(

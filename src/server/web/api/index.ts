@@ -6,6 +6,7 @@ import type { App } from "../request-context.js";
 import { fileRoutes } from "./files.js";
 import { holdRoutes } from "./holds.js";
 import { lookupRoutes } from "./lookups.js";
+import { partnerRoutes } from "./partners.js";
 import { problemRoutes } from "./problems.js";
 import { reportRoute } from "./report.js";
 import { reversalRoutes } from "./reversal.js";
@@ -39,6 +40,7 @@ export async function apiRoutes(app: App): Promise<void> {
       reportRoute(api);
       siteRoutes(api);
       lookupRoutes(api);
+      await api.register(partnerRoutes);
       await api.register(uploadRoutes);
     },
     { prefix: "/api/v1" },

@@ -12,6 +12,8 @@ import { jobPages } from "./jobs.js";
 import { loginPages } from "./login.js";
 import { logPages } from "./logs.js";
 import { lookupPages } from "./lookups.js";
+import { partnerChangePages } from "./partner-changes.js";
+import { partnerRemovalPages } from "./partner-removal.js";
 import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
 import { timeZoneRoute } from "./time-zone.js";
@@ -43,6 +45,8 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       fileContentsPages,
       reversalPages,
       lookupPages,
+      partnerChangePages,
+      partnerRemovalPages,
       partnerPages,
       jobPages,
       logPages,

@@ -5,6 +5,7 @@ import { waitingUploads, type WaitingUpload } from "../../../pipeline/intake/sca
 import { sendsFiles } from "../../../exchanges/index.js";
 import { describeExpectation } from "../../../site/expected/words.js";
 import { heldFiles } from "../../../store/holds.js";
+import { findOwner } from "../../../store/owners.js";
 import { listFiles } from "../views/files.js";
 import { lookupsFor } from "../views/lookups.js";
 import { problemsOfPartner } from "../views/partner-problems.js";
@@ -14,8 +15,10 @@ import { EVERYONE, notFound, STAFF, type App, type RequestContext } from "../req
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
 import { Filters, hrefOf, Pager, TextField } from "./controls.js";
-import { Card, Note, number, Table, words } from "./parts.js";
+import { Badge, Card, Note, number, Table, words } from "./parts.js";
+import { NEW_PARTNER, notEditableNote, partnerActions } from "./partner-changes.js";
 import { connectionCard, ENCRYPTION } from "./partner-connection.js";
+import { removedPartnersCard } from "./partner-removal.js";
 import { ProblemList } from "./problem-list.js";
 
 const MAX_PROBLEMS = 10;
@@ -25,34 +28,44 @@ export function partnerPages(app: App): void {
   app.get(
     "/partners",
     { config: { access: STAFF }, schema: { querystring: paging.extend({ q: z.string().optional() }) } },
-    ({ context, query }, reply) => {
+    async ({ context, query }, reply) => {
       const { items, nextCursor } = listPartners(context, query);
+      const notEditable = await notEditableNote(context);
       return sendPage(reply, {
         title: "Partners",
+        actions: context.role === "operator" && !notEditable && (
+          <a class="button" href={NEW_PARTNER}>
+            Add a partner
+          </a>
+        ),
         children: (
-          <Card>
-            <Filters path="/partners">
-              <TextField label="Id" name="q" value={query.q} />
-            </Filters>
-            <Table
-              label="Partners"
-              items={items}
-              empty={
-                query.q
-                  ? "No partner id contains that text."
-                  : "There are no partners yet. Add one with batchdock partner add."
-              }
-              columns={[
-                { heading: "Id", cell: ({ id }) => <a href={`/partners/${id}`}>{id}</a> },
-                { heading: "Exchange", cell: ({ exchange }) => exchange },
-                { heading: "Role", cell: ({ role }) => role },
-                { heading: "Encryption", cell: ({ encryption }) => ENCRYPTION[encryption] },
-                { heading: "Outputs", cell: ({ push }) => (push ? "Pushed" : "Fetched") },
-                { heading: "Contacts", cell: ({ email }) => email.join(", "), kind: "wraps" },
-              ]}
-            />
-            <Pager path="/partners" query={query} nextCursor={nextCursor} />
-          </Card>
+          <>
+            {notEditable}
+            <Card>
+              <Filters path="/partners">
+                <TextField label="Id" name="q" value={query.q} />
+              </Filters>
+              <Table
+                label="Partners"
+                items={items}
+                empty={query.q ? "No partner id contains that text." : "There are no partners yet."}
+                columns={[
+                  { heading: "Id", cell: ({ id }) => <a href={`/partners/${id}`}>{id}</a> },
+                  {
+                    heading: "Status",
+                    cell: ({ suspended }) => (suspended ? <Badge word="suspended" tone="warn" /> : "Active"),
+                  },
+                  { heading: "Exchange", cell: ({ exchange }) => exchange },
+                  { heading: "Role", cell: ({ role }) => role },
+                  { heading: "Encryption", cell: ({ encryption }) => ENCRYPTION[encryption] },
+                  { heading: "Outputs", cell: ({ push }) => (push ? "Pushed" : "Fetched") },
+                  { heading: "Contacts", cell: ({ email }) => email.join(", "), kind: "wraps" },
+                ]}
+              />
+              <Pager path="/partners" query={query} nextCursor={nextCursor} />
+            </Card>
+            {await removedPartnersCard(context, query.q)}
+          </>
         ),
       });
     },
@@ -87,13 +100,24 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
   return {
     title: partner.id,
     lead: `${partner.exchange} ${partner.role}`,
-    actions: sendsFiles(partner) && (
-      <a class="button" href={hrefOf("/check", { partner: !context.partner ? partner.id : null })}>
-        Check a file
-      </a>
+    actions: (
+      <>
+        {sendsFiles(partner) && (
+          <a class="button" href={hrefOf("/check", { partner: !context.partner ? partner.id : null })}>
+            Check a file
+          </a>
+        )}
+        {await partnerActions(context, partner)}
+      </>
     ),
     children: (
       <>
+        {partner.suspended && (
+          <Note tone="warn">
+            This partner is suspended. It cannot log in, and no files move to or from it. What it is owed is kept.
+          </Note>
+        )}
+        {await notEditableNote(context)}
         {context.partner && held && (
           <Note tone="warn">
             Your file <a href={`/files/${held.id}`}>{held.name}</a> is held for review, and your later files wait behind
@@ -123,10 +147,17 @@ async function removedPage(context: RequestContext, id: string): Promise<PagePro
   const traces = (["files", "problems", "deadlines"] as const).map((table) =>
     db.selectFrom(table).select("partner").where("partner", "=", id).limit(1).executeTakeFirst(),
   );
-  if (!(await Promise.all(traces)).some(Boolean)) throw notFound();
+  const owner = await findOwner(db, id);
+  const isKnown = owner !== undefined && owner.state !== "vacant";
+  if (!isKnown && !(await Promise.all(traces)).some(Boolean)) throw notFound();
   const { items } = await listFiles(context, { partner: id, limit: 8 });
   return {
     title: id,
+    actions: isKnown && context.role === "operator" && (
+      <a class="button" href={`/partners/${id}/remove`}>
+        What is still open
+      </a>
+    ),
     children: (
       <>
         <Note tone="warn">This partner was removed from the configuration. It cannot log in. Its history is kept.</Note>

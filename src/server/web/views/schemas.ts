@@ -151,6 +151,7 @@ export const partnerSchema = z
     pull: z.string().nullable(),
     allowFrom: z.array(z.string()),
     email: z.array(z.string()),
+    suspended: z.boolean(),
   })
   .describe("A partner");
 

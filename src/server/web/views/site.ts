@@ -53,7 +53,7 @@ export function listPartners(
 }
 
 export function shownPartner(partner: Partner): ShownPartner {
-  const { id, exchange, role, allowFrom, email, push, pull } = partner;
+  const { id, exchange, role, allowFrom, email, push, pull, suspended } = partner;
   const { folders } = roleOf(partner);
   return {
     id,
@@ -67,5 +67,6 @@ export function shownPartner(partner: Partner): ShownPartner {
     pull: pull ? `${pull.user}@${pull.host}:${pull.port}` : null,
     allowFrom,
     email,
+    suspended,
   };
 }
