@@ -100,6 +100,8 @@ mail:
   from: batchdock@localhost
   # They are mailed about every rejected file and every failure.
   operators: [root@localhost]
+  # Whom partners may write to. It is shown in their Batch Profile.
+  contacts: []
   # Example. Without it, mail is written to data/mail/*.eml.
   smtp:
     host: mail.example.org

@@ -10,6 +10,8 @@ import {
   type SettingOptions,
 } from "./partner-settings.js";
 import { definePartnerRemoval, settleOwner } from "./partner-remove.js";
+import { definePartnerOnboarding } from "./partner-onboarding.js";
+import { definePartnerTransfer } from "./partner-transfer.js";
 import { examples, loadSite } from "./shared.js";
 
 interface AddOptions extends SettingOptions {
@@ -64,6 +66,8 @@ export function definePartner(program: Command): void {
     });
 
   definePartnerSettings(partners);
+  definePartnerOnboarding(partners);
+  definePartnerTransfer(partners);
 
   partners
     .command("test")

@@ -203,6 +203,8 @@ export const siteShape = {
   mail: section({
     from: value.emailAddress.default("batchdock@localhost"),
     operators: list(value.emailAddress).default(["root@localhost"]),
+    /** Whom partners may write to. The operators' addresses are never shown to them. */
+    contacts: list(value.emailAddress),
     smtp: smtp.optional(),
     retryHours: wholeNumber(1, 8760).default(72),
     burstSeconds: wholeNumber(0, 3600).default(300),

@@ -4,6 +4,7 @@
 // many files wait. Signing it off covers only the files that it had then: the next overdue file opens a new one.
 import type { Config } from "../config/schema.js";
 import { lockPipeline } from "../store/locks.js";
+import { recordMilestone } from "../store/milestones.js";
 import type { Db, FileRow } from "../store/tables.js";
 import { toDbTime } from "../system/clock.js";
 import { labelledTime } from "../system/labelled-time.js";
@@ -29,6 +30,7 @@ export async function recordCollection(context: ProblemContext, fileId: string, 
     .returningAll()
     .executeTakeFirst();
   if (!file) return;
+  await recordMilestone(db, { partner: file.partner, step: "collected", at: toDbTime(now), file_id: fileId });
   await db.deleteFrom("partial_downloads").where("file_id", "=", fileId).execute();
   const detail = [how, describeDelivered(file)].join(". ");
   await addTimelineEvent(db, { file_id: fileId, event: COLLECTED_EVENT, detail, staff_only: 0 }, now);

@@ -21,6 +21,7 @@ import type { LookupEntry } from "./lookup.js";
 import type { Reader } from "./reader.js";
 import type { ReportSections } from "./report.js";
 import type { Reversals } from "./reversal.js";
+import type { TestPlan } from "./test-plan.js";
 
 export interface Exchange {
   name: string;
@@ -88,6 +89,10 @@ export interface Role {
    * With `file`, it gives the formats for that name, and throws a `Refusal` if there is none.
    */
   configuredFormats?: (partner: Partner, siteFolder: string, file?: SentName) => Promise<Format[]>;
+  /** What its Batch Profile shows: labels for its own settings, and for the jobs that make its files, by their names. */
+  profile?: { settings?: Record<string, string>; jobs?: Record<string, string> };
+  /** The tests that a new partner takes on a sandbox. */
+  testPlan?: () => Promise<TestPlan>;
   /** The partner must have a key, and must encrypt what it sends. */
   mustEncrypt?: boolean;
   fetchesPersonalData: boolean;

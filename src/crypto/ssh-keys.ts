@@ -76,7 +76,7 @@ export function publicHalfOf(privateKey: Buffer, passphrase?: string): string {
   return lineOf(openPrivateSshKey(privateKey, passphrase === undefined ? [] : [passphrase]).parsed);
 }
 
-function lineOf(key: ParsedKey): string {
+export function lineOf(key: ParsedKey): string {
   return `${key.type} ${key.getPublicSSH().toString("base64")}`;
 }
 

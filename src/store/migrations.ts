@@ -385,4 +385,21 @@ export const pipelineMigrations: Record<string, Migration> = {
   "core-028": {
     up: (db: Kysely<unknown>) => db.schema.alterTable("users").addColumn("sign_on", "text").execute(),
   },
+  "core-029": {
+    async up(db: Kysely<unknown>) {
+      await createTable(db, "milestones", ["partner", "step"], { text: ["partner", "step", "at", "file_id?"] });
+      // A zip of several files is only their wrapping.
+      const accepted = sql`direction = 'in' and status = 'processed' and rejected = 0 and has_errors = 0
+        and id not in (select archive_id from files where archive_id is not null)`;
+      for (const [step, at, shown] of [
+        ["accepted", "finished_at", accepted],
+        ["collected", "collected_at", sql`direction = 'out'`],
+      ] as const) {
+        await sql`insert into milestones (partner, step, at, file_id)
+          select partner, ${sql.lit(step)}, ${sql.id(at)}, id from files where position in (
+            select min(position) from files where ${shown} and ${sql.id(at)} is not null group by partner
+          )`.execute(db);
+      }
+    },
+  },
 };

@@ -244,6 +244,13 @@ export interface OwnerRow {
   files_at: string | null;
 }
 
+export interface MilestoneRow {
+  partner: string;
+  step: "login" | "collected" | "decrypted" | "accepted";
+  at: string;
+  file_id: string | null;
+}
+
 interface Account {
   name: string;
   role: AccountRole;
@@ -304,6 +311,7 @@ export interface Tables {
   corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
   pulled_files: PulledFileRow;
   partner_owners: OwnerRow;
+  milestones: MilestoneRow;
   holds: HoldRow;
   /** A held file's latest reminder. A decision locks the row in `holds` before the pipeline, so a reminder must not. */
   hold_reminders: { file_id: string; at: string };

@@ -1,11 +1,10 @@
 import type { Command } from "commander";
-import { MISTAKES, type Mistake } from "../../tools/bank/uat/mistakes.js";
-import type { Score } from "../../tools/bank/uat/score.js";
 import type { SetOptions } from "../../tools/bank/uat/make.js";
 import type { DecryptOptions } from "../../tools/offline/encryption.js";
-import { plural, printable } from "../../system/text.js";
-import { addDecryptionOptions, examples, EXIT, month, printJson, printTable, wholeNumber } from "../shared.js";
+import { addDecryptionOptions, examples, EXIT, month, printJson, wholeNumber } from "../shared.js";
 import { balancesOption } from "./respond.js";
+import { printScore } from "./score-view.js";
+import { defineUatOnHub } from "./uat-on-hub.js";
 
 interface MakeOptions extends Omit<SetOptions, "month"> {
   month?: string;
@@ -15,7 +14,9 @@ interface MakeOptions extends Omit<SetOptions, "month"> {
 export function defineUat(e4641: Command): void {
   const uat = e4641
     .command("uat")
-    .description("make the three test sets of section 8.1, and score a response file; needs no site")
+    .description(
+      "make the three test sets of section 8.1, and score a response file, with a sandbox hub or without a site",
+    )
     .addHelpText(
       "after",
       examples("batchdock e4641 uat --seed 7 -o uat", "batchdock e4641 uat score response.xml --set uat/stress"),
@@ -54,57 +55,12 @@ export function defineUat(e4641: Command): void {
     .addHelpText("after", examples("batchdock e4641 uat score response.xml --set uat/uat-1"))
     .action(async (files: string[], options: DecryptOptions & { set: string; json?: boolean }) => {
       const { score } = await import("../../tools/bank/uat/score.js");
-      const { readTestSet } = await import("../../tools/bank/uat/test-set.js");
+      const { readTestSet } = await import("../../exchanges/e4641/uat/test-set.js");
       const result = await score(await readTestSet(options.set), files, options);
       if (options.json) printJson(result);
       else printScore(result);
       process.exitCode = result.passed ? EXIT.ok : EXIT.rejected;
     });
-}
 
-const HARMS = {
-  "wrong disclosure": "WRONG DISCLOSURE: the response discloses data that the bank must not share",
-  "false no accounts found": "FALSE NO ACCOUNTS FOUND: the response denies an account that was open in the range",
-};
-
-function printHarms({ cases }: Score): void {
-  for (const [harm, title] of Object.entries(HARMS)) {
-    const lines = cases.flatMap(({ requestId, scenario, mistakes }) =>
-      mistakes.filter((one) => one.harm === harm).map(({ detail }) => `  ${requestId}  (${scenario})  ${detail}`),
-    );
-    if (lines.length > 0) console.log(`${title}\n${lines.map(printable).join("\n")}\n`);
-  }
-}
-
-function printScore(score: Score): void {
-  const { set, passed, mark, percent, correct, total, fileMistakes, cases } = score;
-  printHarms(score);
-  const rows = cases.map((one) => [
-    one.requestId,
-    one.correct ? "right" : "WRONG",
-    one.scenario,
-    one.expected,
-    one.came,
-  ]);
-  printTable([["REQUEST", "RESULT", "SCENARIO", "EXPECTED", "RECEIVED"], ...rows]);
-
-  const inCases = cases.flatMap(({ requestId, mistakes }) =>
-    mistakes.map((mistake) => ({ ...mistake, file: requestId })),
-  );
-  for (const [name, title] of Object.entries(MISTAKES)) {
-    const made = [...fileMistakes, ...inCases].filter((mistake) => mistake.name === name);
-    if (made.length > 0) console.log(`\n${title}: ${plural(made.length, "time")}`);
-    const place = ({ file, line }: Mistake & { file: string }): string => file + (line ? `, line ${line}` : "");
-    if (name !== "NO_RESPONSE")
-      for (const mistake of made) console.log(printable(`  ${place(mistake)}  ${mistake.detail}`));
-  }
-  const notes = cases.flatMap(({ requestId, notes }) => notes.map((note) => `  ${requestId}  ${note}`));
-  if (notes.length > 0) console.log(`\nNot scored, as the specification does not require it:\n${notes.join("\n")}`);
-  // Repeated here, because the top of a long report has scrolled off the screen.
-  const [disclosed, denied] = [score.wrongDisclosures.length, score.falseNoAccountsFound.length];
-  if (disclosed + denied > 0)
-    console.log(`\nWrong disclosures: ${disclosed}. False No Accounts Found: ${denied}. They are listed first, above.`);
-  console.log(
-    `\n${set}: ${passed ? "passed" : "NOT passed"}. ${correct} of ${total} right (${percent}%); the mark is ${mark}%.`,
-  );
+  defineUatOnHub(uat);
 }

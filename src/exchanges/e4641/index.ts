@@ -34,6 +34,8 @@ export const e4641: Exchange = {
       ],
       replyFolder: "requests",
       sends: { formats: ["e4641-response"], notChecked: "whether each request was sent to you, and is still open" },
+      profile: { settings: { firstDay: "First day" }, jobs: { "e4641-requests": "Request file" } },
+      testPlan: async () => (await import("./uat/test-plan.js")).testPlan,
       mustEncrypt: true,
       fetchesPersonalData: true,
     },
@@ -53,6 +55,7 @@ export const e4641: Exchange = {
         { name: "results", rights: FETCHES },
       ],
       replyFolder: "results",
+      profile: { jobs: { "e4641-requests": "Requests go to the banks" } },
       sends: {
         formats: ["e4641-request", "e4641-submission", UPDATES_FORMAT],
         notChecked:
@@ -117,6 +120,7 @@ export const e4641: Exchange = {
     },
   ],
   actions: {
+    "e4641-test-set": async () => (await import("./uat/issue.js")).issueTestSet,
     "e4641-cancel": async () => (await import("./lifecycle/actions.js")).cancelRequests,
     "e4641-retransmit": async () => (await import("./lifecycle/actions.js")).retransmitRequests,
     "e4641-exception-open": async () => (await import("./lifecycle/actions.js")).startException,
@@ -125,6 +129,7 @@ export const e4641: Exchange = {
   cancelledOutputs: async () => (await import("./lifecycle/cancelled-files.js")).cancelledRequestFiles,
   sequences: ["e4641-batches", "e4641-request-ids"],
   sealed: [
+    { table: "e4641_test_sets", key: ["file_id"], column: "details" },
     { table: "e4641_requests", key: ["institution", "request_id"], column: "details" },
     { table: "e4641_responses", key: ["institution", "request_id"], column: "details" },
     { table: "e4641_exceptions", key: ["number"], column: "details" },

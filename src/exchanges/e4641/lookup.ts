@@ -6,7 +6,7 @@ import { ignoredResponses } from "./lifecycle/ignored-responses.js";
 import { dueDayOf, isOverdue, overdueIfSentBefore } from "./lifecycle/overdue.js";
 import { viewRequest } from "./lifecycle/request-views.js";
 import { REQUEST_STATES } from "./states.js";
-import { tablesOf, type AllTables, type StoredRequest } from "./tables.js";
+import { tablesOf, TEST_AGENCY, type AllTables, type StoredRequest } from "./tables.js";
 import { undeliveredAmong } from "./lifecycle/undelivered.js";
 
 type Requests = SelectQueryBuilder<AllTables, "e4641_requests", object>;
@@ -123,7 +123,7 @@ export const lookup: Lookup = {
         ),
       },
       files: [
-        { id: row.submission_id, label: "Submission" },
+        ...(row.agency === TEST_AGENCY ? [] : [{ id: row.submission_id, label: "Submission" }]),
         ...(row.request_file_id ? [{ id: row.request_file_id, label: "Request file" }] : []),
         ...(response ? [{ id: response.file, label: "Response file" }] : []),
       ],

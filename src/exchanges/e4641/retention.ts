@@ -3,7 +3,7 @@ import { ERASED } from "../../store/migrations.js";
 import type { Retention } from "../../contract/exchange.js";
 import { NO_SUBJECT, tablesOf } from "./tables.js";
 
-/** Erases a finished request's customer, response and exception notes. Its id and dates stay. */
+/** Erases a finished request's customer, response and exception notes. Its id and dates stay, as does a test set's score. */
 export const retention: Retention = {
   async erase({ db: store }, before) {
     const db = tablesOf(store);
@@ -12,6 +12,12 @@ export const retention: Retention = {
       .set({ details: ERASED, subject_hash: NO_SUBJECT })
       .where("state", "in", ["responded", "cancelled"])
       .where(sql`coalesce(cancelled_at, responded_at)`, "<", before)
+      .where(sql`length(details)`, ">", 0)
+      .execute();
+    await db
+      .updateTable("e4641_test_sets")
+      .set({ details: ERASED })
+      .where("scored_at", "<", before)
       .where(sql`length(details)`, ">", 0)
       .execute();
     await db.deleteFrom("e4641_responses").where("received_at", "<", before).execute();

@@ -1,7 +1,8 @@
 import { sql, type Generated, type Kysely, type Migration, type Selectable } from "kysely";
-import { primary, required, SEALED } from "../../store/migrations.js";
+import { createTable, primary, required, SEALED } from "../../store/migrations.js";
 import type { Db, Tables } from "../../store/tables.js";
 import type { ExceptionStep, RequestState } from "./states.js";
+import type { SetName } from "./uat/test-set.js";
 
 export interface RequestsTable {
   institution: string;
@@ -36,6 +37,15 @@ export interface RequestsTable {
 /** The `subject_hash` of a request that retention has erased. */
 export const NO_SUBJECT = "";
 
+export const NOT_YET_SENT = {
+  sent_at: null,
+  request_file_id: null,
+  first_sent_at: null,
+  times_sent: 0,
+  responded_at: null,
+  cancelled_at: null,
+};
+
 export type StoredRequest = Selectable<RequestsTable>;
 
 export interface ExceptionsTable {
@@ -60,7 +70,34 @@ export interface ResponsesTable {
   details: Uint8Array;
 }
 
-type E4641Tables = Record<"e4641_requests", RequestsTable> &
+/** A test set that a sandbox has issued to a bank. */
+export interface TestSetsTable {
+  /** Its request file. */
+  file_id: string;
+  partner: string;
+  name: SetName;
+  /** The cases follow from these. A bank's later sets have higher seeds. */
+  seed: number;
+  month: string;
+  hard_cases: number;
+  issued_at: string;
+  total: number;
+  correct: number;
+  /** The latest response file that was scored. */
+  scored_file_id: string | null;
+  scored_at: string | null;
+  /** The response file with which it reached its mark. Null while it is below the mark. */
+  passed_file_id: string | null;
+  passed_at: string | null;
+  /** A `ScoreSheet`, sealed. */
+  details: Uint8Array;
+}
+
+/** The `agency` of a test set's requests. No partner can have this id. */
+export const TEST_AGENCY = "(test set)";
+
+type E4641Tables = Record<"e4641_test_sets", TestSetsTable> &
+  Record<"e4641_requests", RequestsTable> &
   Record<"e4641_responses", ResponsesTable> &
   Record<"e4641_exceptions", ExceptionsTable>;
 
@@ -146,5 +183,23 @@ export const migrations: Record<string, Migration> = {
         .columns(["subject_hash", "agency"])
         .execute();
     },
+  },
+  "e4641-004": {
+    up: (db: Kysely<unknown>) =>
+      createTable(db, "e4641_test_sets", ["file_id"], {
+        text: [
+          "file_id",
+          "partner",
+          "name",
+          "month",
+          "issued_at",
+          "scored_file_id?",
+          "scored_at?",
+          "passed_file_id?",
+          "passed_at?",
+        ],
+        integer: ["seed", "hard_cases", "total", "correct"],
+        [SEALED]: ["details"],
+      }),
   },
 };

@@ -26,6 +26,17 @@ export const ebt: Exchange = {
           "whether the file is a duplicate, and the edits against cases, cards, benefits and disaster events, whether on file or earlier in this file",
       },
       fetchesPersonalData: true,
+      profile: {
+        settings: { clientNumber: "Client number", encoding: "Encoding of outputs", lineEnd: "Line end of outputs" },
+        jobs: {
+          "ebt-activity": "Activity file",
+          "ebt-aging": "Aging file",
+          "ebt-adjustments": "Adjustments file",
+          "ebt-cardholders": "Cardholder file",
+          "ebt-households": "Incoming Household file",
+          "ebt-reports": "Reports",
+        },
+      },
       conflicts: periodConflicts,
       caution(partner, config) {
         const { clientNumber } = settingsOf(partner);
@@ -47,6 +58,7 @@ export const ebt: Exchange = {
           "whether a row is a duplicate, and whether the cases, cards, balances, claims and disaster events on file allow it",
       },
       fetchesPersonalData: false,
+      profile: { settings: { clientNumber: "Client number" }, jobs: { "ebt-activity": "Settlement cut-off" } },
     },
   ],
   formats,

@@ -26,6 +26,10 @@ export const edits: Exchange = {
         { name: ARCHIVE, rights: ["download", "rename", "delete"], staysOnHub: true },
       ],
       replyFolder: OUTPUT,
+      profile: {
+        settings: { submitterId: "Submitter ID", logFormat: "Format of the logs" },
+        jobs: { "edits-logs": "Logs", "edits-archive": "Logs are archived" },
+      },
       sends: {
         formats: ["edits-batch"],
         notChecked:

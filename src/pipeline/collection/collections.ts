@@ -5,7 +5,9 @@ import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import type { Site } from "../../site/site.js";
+import { milestonesOf } from "../../store/milestones.js";
 import { isLocked } from "../../store/sqlite-connection.js";
+import type { Db } from "../../store/tables.js";
 import { fromDbTime, toDbTime, type Clock } from "../../system/clock.js";
 import { makeFolder, randomId, writeWhole } from "../../system/durable.js";
 import { messageOf, unlessMissing } from "../../system/errors.js";
@@ -16,6 +18,7 @@ import type { RetrySupervisor } from "../runtime/retry-supervisor.js";
 import { storeNote, type CollectionNote } from "./store-note.js";
 
 interface CollectionsDeps {
+  readonly db: Db;
   readonly site: Site;
   readonly clock: Clock;
   readonly log: Logger;
@@ -55,6 +58,14 @@ export class Collections {
     } catch (error) {
       log.error({ partner: note.partner, cause: messageOf(error) }, "could not record a download");
     }
+  }
+
+  /** Only a partner's first log-in costs a write. Never throws: if the database is down, a later log-in is noted. */
+  noteLogin(partner: string, address: string): Promise<void> {
+    return this.queue.coalesce(`login/${partner}`, async () => {
+      const seen = await milestonesOf(this.deps.db, partner).catch(() => undefined);
+      if (seen?.every(({ step }) => step !== "login")) await this.note({ kind: "login", partner, address });
+    });
   }
 
   /** Never throws. What is left is retried. */

@@ -3,6 +3,7 @@ import { DELETED_EVENT, recordCollection, reviewCollectionProblem } from "../../
 import { addTimelineEvent } from "../../contract/file-events.js";
 import type { ProblemContext } from "../../contract/problem-events.js";
 import { findFile } from "../../store/files.js";
+import { recordMilestone } from "../../store/milestones.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { mayBeCopyOf } from "../mailbox/stamp.js";
@@ -15,9 +16,10 @@ export interface MailboxFile {
   stamp: string;
 }
 
-/** What a partner did with an output. */
+/** What a partner did with an output, or its first log-in. */
 export type CollectionNote = { partner: string; address: string } & (
   | { kind: "sftp"; file: MailboxFile; download: Download }
+  | { kind: "login" }
   | { kind: "delete"; file: MailboxFile }
   | { kind: "web"; fileId: string; sha256: string; actor: string }
 );
@@ -25,6 +27,12 @@ export type CollectionNote = { partner: string; address: string } & (
 /** Call it in a transaction, with the time of the note as `now`. Storing a note twice changes nothing. */
 export async function storeNote(noted: ProblemContext, note: CollectionNote): Promise<void> {
   const { db } = noted;
+  if (note.kind === "login") {
+    // The next owner of a removed partner's id has not logged in.
+    if (noted.config.partners.has(note.partner))
+      await recordMilestone(db, { partner: note.partner, step: "login", at: toDbTime(noted.now), file_id: null });
+    return;
+  }
   const output = note.kind === "web" ? await findFile(db, note.fileId) : await outputAt(db, note.partner, note.file);
   if (!output || output.collected_at) return;
   // Another node's clock, or a command's in a sandbox, may be ahead of this one.

@@ -9,10 +9,12 @@ import { countForDeadlines } from "../../site/expected/deadlines.js";
 import type { Site } from "../../site/site.js";
 import { countFindings } from "../../store/files.js";
 import { saveMeasures } from "../../store/measures.js";
+import { recordMilestone } from "../../store/milestones.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { Contents } from "../../contract/contents.js";
 import { updateArrivalProblems } from "../../site/arrival-problems.js";
 import { countVerdict } from "../../store/verdict-sql.js";
+import { verdictOf } from "../../store/verdict.js";
 import { mailArrival } from "./arrival-mail.js";
 
 export type FinalStatus = "processed" | "rejected" | "failed";
@@ -28,6 +30,8 @@ export async function finishArrival(
 ): Promise<void> {
   const context = { db, config: site.config, keyring: site.keyring.refreshed(), now };
   const finished = await recordResult(context, file, status, outcome);
+  if (verdictOf(finished) === "accepted")
+    await recordMilestone(db, { partner: file.partner, step: "accepted", at: toDbTime(now), file_id: file.id });
   const partner = site.config.partners.get(file.partner);
   if (partner) await mailArrival(context, partner, finished);
   await updateArrivalProblems(context, finished, contents);

@@ -242,6 +242,7 @@ export class SftpServer {
       this.recordLogin(peer, login);
       this.watchConfiguration();
       this.hub.logins.sftp.succeeded++;
+      void this.hub.collections.noteLogin(partner, address);
       attempt.accept();
     };
     connection.on("authentication", (attempt) => {

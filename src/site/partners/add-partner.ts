@@ -6,7 +6,7 @@ import type { Site } from "../site.js";
 import { withConfigLock } from "./change-config.js";
 import { checkEditable } from "./editable.js";
 import { withEntry, type PartnerEntry } from "./entries.js";
-import { checkChange, explainingErrors, saveChange, type NewFiles } from "./save-partner.js";
+import { checkChange, explainingErrors, saveChange, type ConfigChange, type NewFiles } from "./save-partner.js";
 import { applySettings, type PartnerSettings } from "./set-partner.js";
 import { noteIdIsFree } from "../owners/before-add.js";
 import { checkWebChange } from "./web-settings.js";
@@ -26,25 +26,36 @@ export function addPartner(
   actor = "hub",
   { fromWeb = false } = {},
 ): Promise<Partner> {
-  const { id, exchange, role } = request;
+  const { id } = request;
   return withConfigLock(root, async (before) => {
-    if (before.config.partners.has(id))
-      throw new UserError(`There is a partner "${id}" already. Change it with batchdock partner set.`);
+    requireNew(before, id);
     await checkEditable(before);
     await noteIdIsFree(before, id);
-    const change = await explainingErrors("The partner was not added.", async () => {
-      const entry: PartnerEntry = { id, exchange, role, ...request.entry };
-      const files: NewFiles = new Map();
-      await applySettings(before, id, entry, request, files);
-      if (fromWeb) checkWebChange({}, entry, files);
-      const after = withEntry(before, id, entry);
-      checkReachable(after.partner(id), after);
-      await checkChange({ before, after, actor, files }, id);
-      return { before, after, actor, files };
-    });
+    const change = await planAddition(before, request, actor, fromWeb);
     await saveChange(change);
     return change.after.partner(id);
   });
+}
+
+/** Checks the new partner, and writes nothing. */
+export function planAddition(before: Site, request: NewPartner, actor: string, fromWeb = false): Promise<ConfigChange> {
+  const { id, exchange, role } = request;
+  requireNew(before, id);
+  return explainingErrors("The partner was not added.", async () => {
+    const entry: PartnerEntry = { id, exchange, role, ...request.entry };
+    const files: NewFiles = new Map();
+    await applySettings(before, id, entry, request, files);
+    if (fromWeb) checkWebChange({}, entry, files);
+    const after = withEntry(before, id, entry);
+    checkReachable(after.partner(id), after);
+    await checkChange({ before, after, actor, files }, id);
+    return { before, after, actor, files };
+  });
+}
+
+function requireNew(before: Site, id: string): void {
+  if (before.config.partners.has(id))
+    throw new UserError(`There is a partner "${id}" already. Change it with batchdock partner set.`);
 }
 
 function checkReachable(partner: Partner, { config }: Site): void {

@@ -1,5 +1,6 @@
 // One row of a bank's export: an owner of an account, and that account's balance for one month.
 import { ACCOUNT_TYPES } from "../../exchanges/e4641/codes.js";
+import { EXPORT_COLUMNS } from "../../exchanges/e4641/export-columns.js";
 import { parseCalendarEntry, type DateOrder } from "../../records/dates.js";
 import type { Finding } from "../../records/findings.js";
 import { parseSignedDollars } from "../../records/money.js";
@@ -8,31 +9,6 @@ import { checkValues, whereFilled, type Rule } from "../../records/rules.js";
 import { parseFlag, SPREADSHEET_DAMAGE, spreadsheetRule } from "../../records/table/typed-values.js";
 import { NOT_XML_CHARACTER } from "../../records/xml/writer.js";
 import { oneOf } from "../../system/text.js";
-
-export const EXPORT_COLUMNS = {
-  required: [
-    "ssn",
-    "first_name",
-    "last_name",
-    "zip",
-    "account_number",
-    "account_type",
-    "opened",
-    "closed",
-    "month",
-    "balance",
-  ],
-  optional: [
-    "interest",
-    "middle_name",
-    "designation",
-    "joint",
-    "direct_deposit",
-    "account_description",
-    "account_title",
-    "will_not_respond",
-  ],
-} as const;
 
 export type ExportColumn = (typeof EXPORT_COLUMNS)["required" | "optional"][number];
 export type ExportRow = Row<ExportColumn>;

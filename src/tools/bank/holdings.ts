@@ -1,20 +1,13 @@
 // Reads from a bank's export only what some requests need, in two passes: first which accounts the customers have, and
 // then every row of those accounts, which names their other owners too.
+import { EXPORT_COLUMNS } from "../../exchanges/e4641/export-columns.js";
 import { stat } from "node:fs/promises";
 import type { Limits } from "../../config/schema.js";
 import { findingOf, isError, type Finding } from "../../records/findings.js";
 import { readTable, unreadableRow, type TableRow } from "../../records/table/table.js";
 import { fileSource } from "../../system/bytes.js";
 import { Refusal } from "../../system/errors.js";
-import {
-  EXPORT_COLUMNS,
-  ExportRules,
-  plainRow,
-  ssnOf,
-  type ExportColumn,
-  type ExportOptions,
-  type ExportRow,
-} from "./export-row.js";
+import { ExportRules, plainRow, ssnOf, type ExportColumn, type ExportOptions, type ExportRow } from "./export-row.js";
 import { addRow, blankAccount, type HeldAccount } from "./held-account.js";
 
 export interface Holdings {

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { startDaemon } from "../../../dist/server/daemon.js";
 import { Site } from "../../../dist/site/site.js";
 import { clockAt, closeSites } from "../../support/site.js";
-import { api, filledSite, ConsoleClient } from "../../support/web.js";
+import { act, api, filledSite, ConsoleClient } from "../../support/web.js";
 
 const PUBLIC = [
   "GET /api/openapi.json",
@@ -34,6 +34,7 @@ function example(route) {
     [
       [/delivered$/, [site.ids.output], "mdhs", "other-state"],
       [/\/files\/:/, [site.ids.accounts, "0"], "mdhs", "other-state"],
+      [/test-sets\/:/, ["first-bank", "uat-1"], "first-bank", "other-bank"],
       [/\/partners\/:/, ["mdhs"], "mdhs", "other-state"],
       [/e4641\/requests\/:/, ["first-bank", "1"], "first-bank", "other-bank"],
       [/edits\/cases\/:/, ["clinic", "00000000001A"], "clinic", "other-clinic"],
@@ -65,6 +66,7 @@ async function statusFor(name, { method, path, isForPrograms }) {
 
 beforeAll(async () => {
   site = await filledSite();
+  await act(site, "e4641-test-set", { partner: "first-bank" });
   await site.close();
   daemon = await startDaemon(await Site.load(site.root), pino({ level: "silent" }), clockAt(site.now));
   site.url = `http://127.0.0.1:${daemon.web.port}`;
@@ -97,7 +99,7 @@ it("gives 404 for another partner's object, on every route that has one", async 
   expect(statuses).toEqual(
     owned.map(({ route }) => [
       route,
-      /release|refuse|replay|resend|dismiss|cancel|reverse/.test(route) ? 403 : successOf(route),
+      /issue|release|refuse|replay|resend|dismiss|cancel|reverse/.test(route) ? 403 : successOf(route),
       404,
     ]),
   );
@@ -163,7 +165,7 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
   const guarded = routes.filter(({ route }) => !PUBLIC.includes(route) && !MANAGES_PARTNERS.test(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
-    const changes = /release|refuse|replay|resend|dismiss|cancel|reverse|run|uploads|resolve/.test(route.path);
+    const changes = /issue|release|refuse|replay|resend|dismiss|cancel|reverse|run|uploads|resolve/.test(route.path);
     expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
     if (route.isForPrograms)
       expect(await statusFor("monitor", route), route.route).toBe(route.path === "/metrics" ? 200 : 403);

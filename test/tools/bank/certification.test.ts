@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { respond } from "../../../dist/tools/bank/respond.js";
 import { makeSets } from "../../../dist/tools/bank/uat/make.js";
 import { score } from "../../../dist/tools/bank/uat/score.js";
-import { readTestSet } from "../../../dist/tools/bank/uat/test-set.js";
+import { readTestSet } from "../../../dist/exchanges/e4641/uat/test-set.js";
 import { encrypted } from "../../support/e4641-files.js";
 import { batchdock, filesBelow, tempFile, tempFolder } from "../../support/programs.js";
 

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { respond } from "../../../dist/tools/bank/respond.js";
 import { makeSets } from "../../../dist/tools/bank/uat/make.js";
 import { score } from "../../../dist/tools/bank/uat/score.js";
-import { readTestSet } from "../../../dist/tools/bank/uat/test-set.js";
+import { readTestSet } from "../../../dist/exchanges/e4641/uat/test-set.js";
 import { batchdock, tempFile, tempFolder } from "../../support/programs.js";
 
 const OPTIONS = { seed: 1, month: "202603", stressCases: 300, institution: "first-bank", balances: "first-of-month" };

@@ -70,7 +70,12 @@ function plaintextRoom({ config }: Commit, institution: Partner): number {
   return siteSettingsOf(config).requestFileBytes * (institution.pgpArmor ? 0.72 : 0.99) - 2048;
 }
 
-async function sendRequestFile(commit: Commit, institution: Partner, requests: WrittenRequest[]): Promise<void> {
+/** Returns the id of the bank's file. */
+export async function sendRequestFile(
+  commit: Commit,
+  institution: Partner,
+  requests: WrittenRequest[],
+): Promise<string> {
   const now = commit.now.setZone(ZONE);
   const name = `SSA-${await nextSequenceNumber(commit.db, "e4641-batches")}_${now.toFormat("yyyyMMddHHmmssSSS")}`;
   const fileOf = (
@@ -109,4 +114,5 @@ async function sendRequestFile(commit: Commit, institution: Partner, requests: W
     const agency = commit.config.partners.get(agencyId);
     if (agency) await commit.send({ partner: agency, name: `${name}_${institution.id}.xml`, ...fileOf(own) });
   }
+  return fileId;
 }

@@ -13,6 +13,7 @@ import { stageUpdates } from "../lifecycle/updates.js";
 import { RepeatedRequests } from "./repeated-requests.js";
 import { isBlank, isUpdatesFile, type AssetRequest } from "./request.js";
 import { agencySettingsOf } from "../settings.js";
+import { NOT_YET_SENT } from "../tables.js";
 import { idInUse, readSubmission, unknownInstitution, type SubmittedRequest } from "./submission.js";
 
 export const submissionHandler: Handler = {
@@ -79,15 +80,6 @@ export const submissionHandler: Handler = {
     };
   },
   refuse: refuseWithAcknowledgement("results"),
-};
-
-const NOT_YET_SENT = {
-  sent_at: null,
-  request_file_id: null,
-  first_sent_at: null,
-  times_sent: 0,
-  responded_at: null,
-  cancelled_at: null,
 };
 
 /** Queues a batch of submitted rows in order. Each row sees the effect of those before it. */

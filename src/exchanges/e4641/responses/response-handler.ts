@@ -20,7 +20,8 @@ import {
 } from "./response-staging.js";
 import { noteRejected, noteResponse, sentRequests } from "./sent-requests.js";
 import { ZONE } from "../settings.js";
-import { tablesOf } from "../tables.js";
+import { tablesOf, TEST_AGENCY } from "../tables.js";
+import { readTestAnswers } from "../uat/score-arrival.js";
 import { openProblem } from "../../../contract/problems.js";
 
 const WRITE_BYTES = 1 << 18;
@@ -42,15 +43,21 @@ export const responseHandler: Handler = {
     const { partner, receivedAt: now } = arrival;
     const file = new ResponseFile(onlyFile(files), { limits: context.config.limits, strict: partner.strict });
     const staged = await stageResponses(file, { institution: partner.id, possible: possibleMonths(now) }, context);
+    const scoreTests = await readTestAnswers(arrival, onlyFile(files), context);
     if (file.findings.some(isError)) {
       await noteRejected(context.db, arrival, onlyFile(files));
-      return (commit) => reject(commit, file.findings, file.count);
+      return async (commit) => {
+        await scoreTests(commit);
+        return reject(commit, file.findings, file.count);
+      };
     }
 
     return async (commit) => {
       await commit.report(file.findings);
       const pending = await applyResponses(commit, arrival, staged);
-      for (const [agency, results] of pending) await sendResults(commit, arrival, agency, staged, results);
+      for (const [agency, results] of pending)
+        if (agency !== TEST_AGENCY) await sendResults(commit, arrival, agency, staged, results);
+      await scoreTests(commit);
       const accepted = sumOf([...pending.values()], ({ count }) => count);
       return withPreview(perRecordOutcome(RESPONSE_FORMAT, file.count, file.count - accepted), {
         effects: effect("Answers", accepted, "request"),

@@ -7,6 +7,7 @@ import { fileRoutes } from "./files.js";
 import { holdRoutes } from "./holds.js";
 import { lookupRoutes } from "./lookups.js";
 import { partnerRoutes } from "./partners.js";
+import { onboardingRoutes } from "./onboarding.js";
 import { problemRoutes } from "./problems.js";
 import { reportRoute } from "./report.js";
 import { reversalRoutes } from "./reversal.js";
@@ -39,6 +40,7 @@ export async function apiRoutes(app: App): Promise<void> {
       problemRoutes(api);
       reportRoute(api);
       siteRoutes(api);
+      onboardingRoutes(api);
       lookupRoutes(api);
       await api.register(partnerRoutes);
       await api.register(uploadRoutes);

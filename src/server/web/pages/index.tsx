@@ -3,6 +3,7 @@ import { trackForms } from "../forms.js";
 import type { App, WebContext } from "../request-context.js";
 import { accountPages } from "./account.js";
 import { checkPages } from "./check.js";
+import { testSetPages } from "./checklist.js";
 import { fileContentsPages } from "./file-contents.js";
 import { filePages } from "./file.js";
 import { fileListPage } from "./files.js";
@@ -18,6 +19,7 @@ import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
 import { timeZoneRoute } from "./time-zone.js";
 import { problemPages } from "./problems.js";
+import { profilePage } from "./profile.js";
 import { reportPage } from "./report.js";
 import { reversalPages } from "./reversal.js";
 import { signOnPages } from "./sign-on.js";
@@ -48,6 +50,8 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       partnerChangePages,
       partnerRemovalPages,
       partnerPages,
+      profilePage,
+      testSetPages,
       jobPages,
       logPages,
     ])

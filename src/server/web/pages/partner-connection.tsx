@@ -4,25 +4,23 @@ import { canLogIn, loginNameOf } from "../../../config/login.js";
 import type { Partner } from "../../../config/schema.js";
 import { parseHostKeyPin, publicHalfOf } from "../../../crypto/ssh-keys.js";
 import { FolderTree } from "../../../site/folder-tree.js";
+import { ENCRYPTION } from "../../../site/onboarding/profile-outline.js";
+import { sftpAddress } from "../../../site/onboarding/sftp-address.js";
 import { describeExpiry, pgpKeyInfo } from "../../../site/pgp-inventory.js";
 import { shownPartner } from "../views/site.js";
 import type { RequestContext } from "../request-context.js";
 import { Card, FactList } from "./parts.js";
 
-export const ENCRYPTION = { pgp: "PGP", aes: "AES Crypt", none: "None" };
-
-/** 0.0.0.0 and ::, however they are written. */
-const EVERY_ADDRESS = /^[0.:[\]]+$/;
+export { ENCRYPTION };
 
 function serverAddress({ config, web, partner }: RequestContext): string {
-  const { enabled, host, publicAddress } = config.sftp;
-  if (publicAddress) return publicAddress;
+  const port = web.sftpPort ?? 0;
+  const known = sftpAddress(config, port);
+  if (known) return known;
   const hint = partner ? "" : ". To give partners the address, set sftp.publicAddress";
-  if (!enabled) return `Ask the hub's operators${hint}`;
-  const port = `port ${web.sftpPort ?? 0}`;
-  if (!EVERY_ADDRESS.test(host)) return `${host}, ${port}`;
+  if (!config.sftp.enabled) return `Ask the hub's operators${hint}`;
   const { url = "" } = config.web;
-  return `${URL.canParse(url) ? new URL(url).hostname : "The host of this console"}, ${port}${hint}`;
+  return `${URL.canParse(url) ? new URL(url).hostname : "The host of this console"}, port ${port}${hint}`;
 }
 
 /** The key that partners encrypt to. A key that cannot be read is reported by the work that needs it. */
@@ -59,7 +57,7 @@ export async function connectionCard(context: RequestContext, partner: Partner):
     ? await pgpKeyInfo(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
     : undefined;
   return (
-    <Card title="Connection">
+    <Card title="Connection" aside={<a href={`/partners/${partner.id}/profile`}>Batch Profile</a>}>
       <FactList
         facts={{
           "SFTP server": serverAddress(context),

@@ -12,6 +12,7 @@ import { problemsOfPartner } from "../views/partner-problems.js";
 import { idParams, paging } from "../views/schemas.js";
 import { listPartners, visiblePartner } from "../views/site.js";
 import { EVERYONE, notFound, STAFF, type App, type RequestContext } from "../request-context.js";
+import { checklistCard } from "./checklist.js";
 import { FileTable } from "./files.js";
 import { sendPage, type PageProps } from "./frame.js";
 import { Filters, hrefOf, Pager, TextField } from "./controls.js";
@@ -135,6 +136,7 @@ export async function partnerPage(context: RequestContext, partner: Partner): Pr
             empty="No files have been received or sent yet. The connection details are below."
           />
         </Card>
+        {await checklistCard(context, partner)}
         {await connectionCard(context, partner)}
       </>
     ),

@@ -1,6 +1,6 @@
 // Compares a response with its test case: the kind of answer, and whose accounts it discloses.
-import type { Account, Response } from "../../../exchanges/e4641/responses/response.js";
-import { kindOf } from "../../../exchanges/e4641/responses/result.js";
+import type { Account, Response } from "../responses/response.js";
+import { kindOf } from "../responses/result.js";
 import { folded } from "../../../system/text.js";
 import { compareAccount } from "./compare-account.js";
 import type { Comparison, Mistake } from "./mistakes.js";

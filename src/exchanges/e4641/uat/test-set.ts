@@ -8,6 +8,9 @@ import { aboutFile, UserError } from "../../../system/errors.js";
 /** Section 8.1: the share of requests that must be right, in percent. */
 export const PASS_MARKS = { "uat-1": 70, "uat-2": 80, stress: 100 };
 
+/** Section 8.1 asks for 300 or more. A hub builds the sets that it has issued again from this, so it must not change. */
+export const STRESS_CASES = 320;
+
 export type SetName = keyof typeof PASS_MARKS;
 
 export const SET_NAMES = Object.keys(PASS_MARKS) as [SetName, ...SetName[]];

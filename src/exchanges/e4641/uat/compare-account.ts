@@ -1,6 +1,6 @@
 // Compares one account of a response with the expected account.
-import { datesInRemarks, remarkMonth } from "../../../exchanges/e4641/responses/remarks.js";
-import type { Account } from "../../../exchanges/e4641/responses/response.js";
+import { datesInRemarks, remarkMonth } from "../responses/remarks.js";
+import type { Account } from "../responses/response.js";
 import { addMonths } from "../../../records/dates.js";
 import { decimalDollars } from "../../../records/money.js";
 import { folded } from "../../../system/text.js";
