@@ -159,7 +159,7 @@ function uploadsOf(keys: z.infer<typeof keysSchema>): PartnerSettings {
 
 function patched(entry: PartnerEntry, patch: Record<string, unknown>): PartnerEntry {
   const unknown = Object.keys(patch).find((name) => !SETTING_NAMES.has(name));
-  if (unknown !== undefined) throw refusal(null, `A partner has no setting "${unknown}".`);
+  if (unknown !== undefined) throw refusal(unknown, `A partner has no setting "${unknown}".`);
   return mergedGroup(entry, patch, 0);
 }
 
