@@ -119,7 +119,8 @@ function Input({ field, values, isSet, wasDropped, errors }: InputProps): VNode 
         <label for={id}>{label}</label>
       )}
       {kind === "text" && <input {...common} value={value} autocomplete="off" spellcheck={false} />}
-      {kind === "secret" && <input {...common} type="password" autocomplete="new-password" />}
+      {/* A browser would take type="password" for the operator's own, and offer to fill or replace that. */}
+      {kind === "secret" && <input {...common} class="secret" autocomplete="off" spellcheck={false} />}
       {["list", "publicKeys", "publicKey"].includes(kind) && (
         <textarea
           {...common}
