@@ -1,6 +1,7 @@
 // How a partner logs in to the hub's own SFTP server, and what it sees there.
 import { posix } from "node:path";
 import { z } from "zod";
+import type { OldKey } from "./old-keys.js";
 import * as value from "./values.js";
 
 const PATH_ADVICE = "Use a path such as /upload/in, with forward slashes and no .. in it.";
@@ -26,7 +27,7 @@ export const loginShape = {
   folderNames: z.record(z.string(), folderPath, { error: "Use { FOLDER: PATH }." }).default({}),
 };
 
-type LoginSettings = z.infer<z.ZodObject<typeof loginShape>> & { id: string };
+type LoginSettings = z.infer<z.ZodObject<typeof loginShape>> & { id: string; oldKeys: OldKey[] };
 
 export function loginNameOf({ id, loginName }: LoginSettings): string {
   return loginName ?? id;
@@ -36,9 +37,14 @@ export function loginNameOf({ id, loginName }: LoginSettings): string {
  * `requireBoth` without a key or a password is no error. Removing a stolen one must shut the partner out, and a failed
  * reload would leave it in.
  */
-export function canLogIn({ sshKeys, password, requireBoth }: LoginSettings): boolean {
-  const held = [sshKeys.length > 0, password !== undefined];
+export function canLogIn(partner: LoginSettings): boolean {
+  const { password, requireBoth } = partner;
+  const held = [hasSshKey(partner), password !== undefined];
   return requireBoth ? held.every(Boolean) : held.some(Boolean);
+}
+
+export function hasSshKey({ sshKeys, oldKeys }: LoginSettings): boolean {
+  return sshKeys.length > 0 || oldKeys.some(({ sshKey }) => sshKey);
 }
 
 export function* loginConflicts(

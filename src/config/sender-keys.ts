@@ -1,6 +1,7 @@
 // The vault keeps a file as it came, and a file that is passed on is decrypted only as it goes out. By then its sender
 // may have left, or changed its AES key. So each such key is stored, sealed, while any of that sender's files remain.
 import { partnerKeyPath, type Keys } from "./keys.js";
+import { withOldKeys } from "./old-keys.js";
 import type { Partner } from "./schema.js";
 import type { Secret } from "./values.js";
 import { passwordsToTry } from "../crypto/aes-crypt-keys.js";
@@ -15,7 +16,7 @@ interface KeyAccess {
 }
 
 export async function storeSenderKey({ db, keys, keyring }: KeyAccess, sender: Partner): Promise<void> {
-  const passwords = passwordsIn(keys, sender.aesKey);
+  const passwords = configuredPasswords(keys, sender);
   if (passwords.length === 0) return;
   await db
     .insertInto("sender_keys")
@@ -24,16 +25,16 @@ export async function storeSenderKey({ db, keys, keyring }: KeyAccess, sender: P
     .execute();
 }
 
-/** The passwords from the sender's current key, its stored keys, and the key file that `partner add` wrote. */
+/** The passwords from the sender's current and old keys, its stored keys, and the key file that `partner add` wrote. */
 export async function passwordsOfSender(
   { db, keys, keyring }: KeyAccess,
   id: string,
-  currentKey: Secret | undefined,
+  sender: Partner | undefined,
 ): Promise<string[]> {
   const stored = await db.selectFrom("sender_keys").select("passwords").where("partner", "=", id).execute();
   return [
     ...new Set([
-      ...passwordsIn(keys, currentKey),
+      ...(sender ? configuredPasswords(keys, sender) : []),
       ...stored.flatMap(({ passwords }) => keyring.unseal(passwords) as string[]),
       ...passwordsIn(keys, { file: partnerKeyPath(id, "aes") }),
     ]),
@@ -56,6 +57,10 @@ export async function dropUnneededSenderKeys(db: Db): Promise<void> {
       ),
     )
     .execute();
+}
+
+function configuredPasswords(keys: Keys, sender: Partner): string[] {
+  return withOldKeys(sender, "aesKey", [sender.aesKey]).flatMap(({ key }) => passwordsIn(keys, key));
 }
 
 /** One sender's missing key must not fail work that is for all of them. Its own files report it. */

@@ -12,6 +12,9 @@ const DEFAULT_ROUNDS = 300_000;
 const MAX_ROUNDS = 5_000_000;
 const MAX_EXTENSIONS = 256;
 
+/** Another key may open the file. */
+export class WrongAesKey extends Refusal {}
+
 interface Header {
   version: number;
   /** Version 0 gives the length of the last block here. Versions 1 and 2 give it after the body. */
@@ -103,7 +106,7 @@ async function readHeader(input: ByteReader, passwords: string[], onOther?: () =
     const secret = createDecipheriv(CIPHER, passwordKey, salt).setAutoPadding(false).update(wrapped);
     return { version, remainder: 0, iv: secret.subarray(0, BLOCK), key: secret.subarray(BLOCK) };
   }
-  throw cannotDecrypt("it was encrypted with another key, or its header is damaged");
+  throw cannotDecrypt("it was encrypted with another key, or its header is damaged", WrongAesKey);
 }
 
 /** Decrypts with the password of a key file, or with the password that the same text gives in another encoding. */
@@ -134,7 +137,8 @@ async function* decryptBody(body: Bytes, { version, remainder, iv, key }: Header
   const lastBlock = held.subarray(0, -trailerLength);
   const whole = held.length >= trailerLength && lastBlock.length % BLOCK === 0;
   if (!whole || !timingSafeEqual(held.subarray(-TAG), tag.update(lastBlock).digest())) {
-    throw cannotDecrypt(`it is cut off or damaged${version === 0 ? ", or was encrypted with another key" : ""}`);
+    if (version === 0) throw cannotDecrypt("it is cut off or damaged, or was encrypted with another key", WrongAesKey);
+    throw cannotDecrypt("it is cut off or damaged");
   }
   const last = decipher.update(lastBlock);
   if (version === 3) {
@@ -160,6 +164,6 @@ function wrapTag(passwordKey: Buffer, wrapped: Buffer, version: number): Buffer 
     .digest();
 }
 
-function cannotDecrypt(cause: string): Refusal {
-  return new Refusal("CANNOT_DECRYPT", `The AES Crypt file cannot be decrypted: ${cause}.`);
+function cannotDecrypt(cause: string, Kind = Refusal): Refusal {
+  return new Kind("CANNOT_DECRYPT", `The AES Crypt file cannot be decrypted: ${cause}.`);
 }

@@ -14,6 +14,8 @@ export interface PgpDecryption {
   keys: openpgp.PrivateKey[];
   /** Where given, the message must carry a good signature of one of these keys. */
   signers?: openpgp.Key[];
+  /** Gets those of `signers` whose signatures are good. */
+  onSigned?: (keys: openpgp.Key[]) => void;
   allowLegacy?: boolean;
   maxBytes: number;
   warn?: Warn;
@@ -88,7 +90,9 @@ export async function* decryptPgp(ciphertext: Bytes, options: PgpDecryption): As
     throw new Refusal("CANNOT_DECRYPT", `The PGP message is cut off or damaged (${messageOf(error)}).`);
   }
   if (input.rest) throw new Refusal("CANNOT_DECRYPT", AFTER_THE_MESSAGE[input.rest]);
-  if (signers) await checkSigned(signatures);
+  if (!signers) return;
+  const ids = await goodSignatures(signatures);
+  options.onSigned?.(signers.filter((key) => ids.some((id) => key.getKeys(id).length > 0)));
 }
 
 export async function* encryptPgp(plaintext: Bytes, options: PgpEncryption): AsyncGenerator<Buffer> {
@@ -173,13 +177,15 @@ async function signingKeyAddressed(
   );
 }
 
-async function checkSigned(signatures: openpgp.DecryptMessageResult["signatures"]): Promise<void> {
+/** Returns the ids of the keys that made them, and throws if there is none. */
+async function goodSignatures(signatures: openpgp.DecryptMessageResult["signatures"]): Promise<openpgp.KeyID[]> {
   if (signatures.length === 0) {
     throw new Refusal("BAD_SIGNATURE", "The PGP message is not signed. Sign it as you encrypt it (gpg --sign).");
   }
   const checks = await Promise.allSettled(signatures.map((signature) => signature.verified));
   const errors = checks.flatMap((check) => (check.status === "rejected" ? [messageOf(check.reason)] : []));
-  if (errors.length < checks.length) return;
+  const good = signatures.filter((_, index) => checks[index]?.status === "fulfilled");
+  if (good.length > 0) return good.map(({ keyID }) => keyID);
   throw new Refusal(
     "BAD_SIGNATURE",
     `The PGP message has no good signature of the partner's key (${errors.join("; ")}).`,

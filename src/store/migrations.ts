@@ -402,4 +402,14 @@ export const pipelineMigrations: Record<string, Migration> = {
       }
     },
   },
+  "core-030": {
+    async up(db: Kysely<unknown>) {
+      await createTable(db, "key_uses", ["partner", "fingerprint", "purpose"], {
+        text: ["partner", "fingerprint", "purpose", "used_at"],
+      });
+      await createTable(db, "submitted_keys", ["id"], {
+        text: ["id", "partner", "kind", "fingerprint", "public_key", "submitted_by", "submitted_at"],
+      });
+    },
+  },
 };

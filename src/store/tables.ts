@@ -277,6 +277,25 @@ export interface TokenRow extends Account {
   expires_at: string | null;
 }
 
+/** When a partner's key last logged in, decrypted or verified an arrival, or encrypted an output. */
+export interface KeyUseRow {
+  partner: string;
+  fingerprint: string;
+  purpose: "login" | "arrival" | "output";
+  used_at: string;
+}
+
+/** A public key that waits for an operator's decision. */
+export interface SubmittedKeyRow {
+  id: string;
+  partner: string;
+  kind: "ssh" | "pgp";
+  fingerprint: string;
+  public_key: string;
+  submitted_by: string;
+  submitted_at: string;
+}
+
 export interface Tables {
   users: UserRow;
   tokens: TokenRow;
@@ -309,6 +328,8 @@ export interface Tables {
   verdict_totals: { day: string; verdict: FileVerdict; files: number; records: number; rejected: number };
   /** For each arrival with an open problem: the `Ways` in which a later file corrects it, sealed. */
   corrections: { file_id: string; partner: string; position: number; ways: Uint8Array };
+  key_uses: KeyUseRow;
+  submitted_keys: SubmittedKeyRow;
   pulled_files: PulledFileRow;
   partner_owners: OwnerRow;
   milestones: MilestoneRow;

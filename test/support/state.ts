@@ -22,6 +22,8 @@ async function plainText(name, content) {
 /** Encryption is random, and so is the length of what PGP compresses. A stamp and a trigger have a file's inode. */
 function unrepeatable(table, row) {
   if (table === "parts" && row.position < 0) return { size: undefined };
+  // An output that a kill has delayed is encrypted by the next command, at that command's time.
+  if (table === "key_uses") return { used_at: undefined };
   if (table !== "files") return {};
   const isSet = (column) => [column, row[column] !== null];
   return {
@@ -61,7 +63,9 @@ export async function stateOf(site, pushed = {}) {
     .filter((table) => !["audit", "site", "kysely_migration", "leases", "partner_owners"].includes(table))) {
     const rows = site
       .query(`select * from ${name}`)
-      .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name));
+      .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name))
+      // A log-in's time is stored in the background, so a kill may lose it.
+      .filter((row) => name !== "key_uses" || row.purpose !== "login");
     state[name] = rows
       .map((row) => blur(JSON.stringify({ ...row, sha256: undefined, ...unrepeatable(name, row) }, openedIn(name))))
       .sort();

@@ -8,6 +8,7 @@ import { hasSuffix } from "../../contract/mailbox-names.js";
 import type { Intake } from "../intake/intake.js";
 import { markerName, type Trigger } from "../mailbox/trigger.js";
 import { fromDbTime, toDbTime } from "../../system/clock.js";
+import { recordKeyUse } from "../../store/key-uses.js";
 import type { Db, FileRow } from "../../store/tables.js";
 import { crashPoint } from "../../system/crash-points.js";
 import { makeFolder, syncFolder, writeSynced } from "../../system/durable.js";
@@ -65,12 +66,14 @@ async function stageFile(
   }
   const name = step.delivery.name + (nameInZip ? staged.suffix.replace(".zip", "") : staged.suffix);
   crashPoint("publish.staged");
-  const { size: delivered_bytes, sha256: delivered_sha256, stamp, copy } = staged;
+  const { size: delivered_bytes, sha256: delivered_sha256, stamp, copy, fingerprint } = staged;
   try {
     await step.save({ staged: true, stagedName: name }, async (db) => {
       const facts = { name, delivered_bytes, delivered_sha256, stamp };
       await db.updateTable("files").set(facts).where("id", "=", fileId).execute();
       if (copy) await db.insertInto("parts").values(copy).execute();
+      if (fingerprint)
+        await recordKeyUse(db, { partner: partner.id, fingerprint, purpose: "output" }, deps.clock.now());
     });
   } catch (error) {
     if (error instanceof Cancelled) await rm(stagedPathOf(site.paths, step.delivery), { force: true });

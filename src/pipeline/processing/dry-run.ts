@@ -83,7 +83,7 @@ async function check(
   if (!isFolder && files.length > 1) throw new Refusal("UNKNOWN_FORMAT", "Check one file at a time.");
   const inbox = inboxOf(partner)?.inbox;
   const unwrapping: UnwrapContext = {
-    ...{ site, scratch, partner },
+    ...{ site, scratch, partner, receivedAt: context.clock.now() },
     handler: await inbox?.handler(),
     takesBatches: inbox?.batchTrigger !== undefined,
     warn: (finding) => wrapping.warnings.push(finding),

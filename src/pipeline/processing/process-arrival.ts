@@ -7,6 +7,7 @@ import { fromDbTime } from "../../system/clock.js";
 import { storeExcerpts } from "../../store/excerpts.js";
 import { insertRows } from "../../store/bulk.js";
 import { findFile, sentPartsOf, UNFINISHED } from "../../store/files.js";
+import { recordKeyUse } from "../../store/key-uses.js";
 import { lockBooks } from "../../store/locks.js";
 import type { FileRow } from "../../store/tables.js";
 import type { Source } from "../../system/bytes.js";
@@ -22,6 +23,8 @@ import { newContents } from "../../site/corrections.js";
 import { openUnusualProblem } from "../../site/usual/problem.js";
 import { unwrap, type Members, type Plaintext, type UnwrapContext } from "./unwrap.js";
 
+type ArrivalContext = TaskContext & { keysUsed: Set<string> };
+
 interface Reading {
   /** As its handler knows it, which for an archive is by what it holds. */
   arrival: Arrival;
@@ -36,7 +39,8 @@ interface Reading {
  * Decrypts, unpacks, checks and applies one arrival, in a worker thread, or holds it. Returns `undefined` if that has
  * been done before.
  */
-export async function processArrival(context: TaskContext, fileId: string): Promise<Outcome | "held" | undefined> {
+export async function processArrival(task: TaskContext, fileId: string): Promise<Outcome | "held" | undefined> {
+  const context = { ...task, keysUsed: new Set<string>() };
   const { db, site } = context;
   const file = await findFile(db, fileId);
   if (!file || !UNFINISHED.includes(file.status)) return undefined;
@@ -58,7 +62,8 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
     const warnings: Finding[] = [];
     const warn = (finding: Finding): number => warnings.push(finding);
     const takesBatches = inbox.batchTrigger !== undefined;
-    const content = await contentOf({ ...context, partner, handler, takesBatches, warn }, file, arrival);
+    const { receivedAt } = arrival;
+    const content = await contentOf({ ...context, partner, handler, takesBatches, warn, receivedAt }, file, arrival);
     if ("members" in content) return await split(context, arrival, file, content, warnings);
     const { name, archiveName, isFolder, files, unpacked } = content;
     arrival = { ...arrival, name, archiveName, isFolder };
@@ -73,7 +78,7 @@ export async function processArrival(context: TaskContext, fileId: string): Prom
 }
 
 async function applyOrHold(
-  context: TaskContext,
+  context: ArrivalContext,
   sent: FileRow,
   { arrival, apply, files, unpacked = [] }: Reading,
 ): Promise<Outcome | "held" | undefined> {
@@ -119,7 +124,7 @@ async function applyOrHold(
 }
 
 async function split(
-  context: TaskContext,
+  context: ArrivalContext,
   arrival: Arrival,
   zip: FileRow,
   members: Members,
@@ -139,8 +144,8 @@ async function split(
 
 /** Runs `work` in one transaction, unless the arrival has got its result meanwhile. */
 function commitOnce<Result>(
-  context: TaskContext,
-  { id, partner }: Arrival,
+  context: ArrivalContext,
+  { id, partner, receivedAt }: Arrival,
   { replays, unpacked_name }: FileRow,
   work: (commit: Commit) => Promise<Result>,
 ): Promise<Result | undefined> {
@@ -151,6 +156,8 @@ function commitOnce<Result>(
     if (!current || !UNFINISHED.includes(current.status)) return undefined;
     if (current.unpacked_name !== unpacked_name)
       await transaction.updateTable("files").set({ unpacked_name }).where("id", "=", id).execute();
+    for (const fingerprint of context.keysUsed)
+      await recordKeyUse(transaction, { partner: partner.id, fingerprint, purpose: "arrival" }, receivedAt);
     // The clock is read under the lock, so that no job has passed a later cut-off.
     return work(new Commit(transaction, clock.now(), { id, run: replays }, site, context));
   });

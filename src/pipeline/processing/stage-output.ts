@@ -5,6 +5,7 @@ import type { Partner } from "../../config/schema.js";
 import { decryptAesCrypt, encryptAesCrypt } from "../../crypto/aes-crypt.js";
 import { detectEncryption } from "../../crypto/detect.js";
 import type { TaskContext } from "./task-context.js";
+import { aesFingerprint, pgpFingerprint } from "../../site/partner-keys/fingerprints.js";
 import type { Site } from "../../site/site.js";
 import { findFile, nextCopyOf, partsOf } from "../../store/files.js";
 import { passwordsOfSender } from "../../config/sender-keys.js";
@@ -26,8 +27,16 @@ export interface StagedFile extends Measured {
   /** To add to the output's name. */
   suffix: string;
   stamp: string;
+  /** Of the key that it is encrypted to. */
+  fingerprint?: string;
   /** The same bytes in the vault, for the caller to list. */
   copy?: PartsTable;
+}
+
+interface Packed {
+  suffix: string;
+  content: Bytes;
+  fingerprint?: string;
 }
 
 export type Staged = StagedFile | { undecryptable: Undecryptable };
@@ -50,7 +59,7 @@ export async function stageOutput(
     if (!(error instanceof Refusal)) throw error;
     return { undecryptable: { sender: sender ?? "", arrivalId: part.file_id, cause: error.message } };
   }
-  const { suffix, content } =
+  const { suffix, content, fingerprint }: Packed =
     original && !original.sender
       ? { suffix: "", content: kept.read() }
       : await packFor(site, site.partner(partnerId), plaintext, zip);
@@ -67,7 +76,7 @@ export async function stageOutput(
   if (inVault) await removeAndWrite(path, site.vault.source(inVault).read());
   const { size, sha256 } = inVault ?? (await measureWhile(content, (bytes) => removeAndWrite(path, bytes)));
   await syncFolder(site.paths.outgoing);
-  return { suffix, size, sha256, copy, stamp: stampOf(await lstat(path, { bigint: true })) };
+  return { suffix, fingerprint, size, sha256, copy, stamp: stampOf(await lstat(path, { bigint: true })) };
 }
 
 /** The sender's rules and the limits were checked when the file came. They may have changed since, or the sender left. */
@@ -80,7 +89,7 @@ export async function decryptAgain({ site, db, scratch }: TaskContext, sender: s
     return scratch.buffer(kept.name, decryptPgp(kept.read(), { ...options, keys: await site.hubPgpKeys() }), kept.size);
   }
   const { keys, keyring, config } = site;
-  for (const password of await passwordsOfSender({ db, keys, keyring }, sender, config.partners.get(sender)?.aesKey)) {
+  for (const password of await passwordsOfSender({ db, keys, keyring }, sender, config.partners.get(sender))) {
     try {
       return await scratch.buffer(kept.name, decryptAesCrypt(kept.read(), password), kept.size);
     } catch (error) {
@@ -93,20 +102,16 @@ export async function decryptAgain({ site, db, scratch }: TaskContext, sender: s
   );
 }
 
-async function packFor(
-  site: Site,
-  partner: Partner,
-  plaintext: Source,
-  zip: ZipMember | undefined,
-): ReturnType<typeof encryptFor> {
-  const { suffix, content } = await encryptFor(site, partner, zip ? zipOne(plaintext, zip) : plaintext.read());
-  return { suffix: zip ? `.zip${suffix}` : suffix, content };
+async function packFor(site: Site, partner: Partner, plaintext: Source, zip: ZipMember | undefined): Promise<Packed> {
+  const encrypted = await encryptFor(site, partner, zip ? zipOne(plaintext, zip) : plaintext.read());
+  return zip ? { ...encrypted, suffix: `.zip${encrypted.suffix}` } : encrypted;
 }
 
-async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promise<{ suffix: string; content: Bytes }> {
+async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promise<Packed> {
   if (partner.aesKey) {
     const password = site.keys.aesPassword(partner.aesKey);
-    return { suffix: ".aes", content: encryptAesCrypt(plaintext, password, partner.aesVersion === "3" ? 3 : 2) };
+    const content = encryptAesCrypt(plaintext, password, partner.aesVersion === "3" ? 3 : 2);
+    return { suffix: ".aes", content, fingerprint: aesFingerprint(site.keyring, password) };
   }
   if (!partner.pgpKey) return { suffix: "", content: plaintext };
   const { encryptPgp } = await import("../../crypto/pgp.js");
@@ -119,5 +124,5 @@ async function encryptFor(site: Site, partner: Partner, plaintext: Bytes): Promi
     armor: partner.pgpArmor,
     allowLegacy: partner.allowLegacyPgp,
   });
-  return { suffix: ".pgp", content };
+  return { suffix: ".pgp", content, fingerprint: pgpFingerprint(recipient) };
 }

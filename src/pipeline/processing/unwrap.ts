@@ -1,16 +1,13 @@
 // From the bytes that a partner sent to those that a handler reads: decrypt, unpack, and decrypt what was inside.
-import type { Partner } from "../../config/schema.js";
 import { refuseWrapped } from "../../contract/checked-content.js";
 import type { Arrival, Handler, Unwrapping } from "../../contract/exchange.js";
 import { detectEncryption, type Warn } from "../../crypto/detect.js";
 import { batchTooLarge } from "../../exchanges/limits.js";
 import { asFiles, asFolder, refuseNested, unpack } from "../../records/archive/unpack.js";
-import type { Site } from "../../site/site.js";
-import type { Scratch } from "../../store/scratch.js";
 import { formatSize, type Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
 import { Refusal } from "../../system/errors.js";
-import { decryptSent, refusalOfPlain } from "./plaintext.js";
+import { decryptSent, refusalOfPlain, type DecryptContext } from "./plaintext.js";
 
 export type Names = Pick<Arrival, "name" | "archiveName" | "isFolder">;
 
@@ -33,14 +30,10 @@ export interface Members {
   wasEncrypted: boolean;
 }
 
-export interface UnwrapContext {
-  site: Site;
-  scratch: Scratch;
-  partner: Partner;
+export interface UnwrapContext extends DecryptContext {
   handler: Pick<Handler, "unwrapping"> | undefined;
   /** The inbox takes folders, so a zip is one. */
   takesBatches: boolean;
-  warn: Warn;
   /** Without this, a file that should have been encrypted is refused. */
   onNotEncrypted?: (refusal: Refusal, fileInBatch?: string) => void;
 }

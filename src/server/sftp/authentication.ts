@@ -1,7 +1,9 @@
 import type { AuthContext, AuthenticationType, KeyboardAuthContext } from "ssh2";
+import { hasSshKey } from "../../config/login.js";
 import type { Partner } from "../../config/schema.js";
 import { acceptKeyQuery } from "../../pipeline/sftp-client/ssh2-workarounds.js";
 import type { Site } from "../../site/site.js";
+import type { Clock } from "../../system/clock.js";
 import {
   checkKey,
   identify,
@@ -24,7 +26,7 @@ export interface LoginFailure extends Refusal {
 
 interface AuthenticationDeps {
   readonly address: string;
-  readonly hub: { readonly site: Site };
+  readonly hub: { readonly site: Site; readonly clock: Clock };
   /** Reads the configuration again if it has changed. Returns false if the connection has ended meanwhile. */
   refresh(): Promise<boolean>;
   /** Returns true if it has ended the connection. */
@@ -57,7 +59,7 @@ export class Authentication {
     const partner = await this.admit(attempt);
     if (!partner) return undefined;
     if (attempt.method === "publickey") {
-      const key = checkKey(attempt, partner);
+      const key = checkKey(attempt, partner, this.deps.hub.site, this.deps.hub.clock.now());
       if (key === "query") acceptKeyQuery(attempt);
       else if ("reason" in key) this.refuse(attempt, partner, key);
       else return this.prove(attempt, partner, { key });
@@ -124,7 +126,7 @@ export class Authentication {
     }
     this.partial = undefined;
     // The first half was proved under an earlier configuration.
-    const reason = whyRevoked(login, this.deps.hub.site);
+    const reason = whyRevoked(login, this.deps.hub.site, this.deps.hub.clock.now());
     if (reason) this.refuse(attempt, partner, { reason, isSpecific: true });
     else this.failure = undefined;
     return reason ? undefined : login;
@@ -140,10 +142,10 @@ export class Authentication {
       this.failure = { partner, method: method === "none" ? undefined : method, ...refusal };
   }
 
-  private methodsLeft({ sshKeys, password }: Partner): AuthenticationType[] {
-    if (!password || this.partial?.password) return ["publickey"];
+  private methodsLeft(partner: Partner): AuthenticationType[] {
+    if (!partner.password || this.partial?.password) return ["publickey"];
     const byPassword: AuthenticationType[] = ["password", "keyboard-interactive"];
-    return sshKeys.length === 0 || this.partial?.key ? byPassword : ["publickey", ...byPassword];
+    return !hasSshKey(partner) || this.partial?.key ? byPassword : ["publickey", ...byPassword];
   }
 }
 

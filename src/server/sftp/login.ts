@@ -1,7 +1,9 @@
 // Who may log in, and for how long that holds.
 import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import type { DateTime } from "luxon";
 import type { ParsedKey, PublicKeyAuthContext } from "ssh2";
 import { loginNameOf } from "../../config/login.js";
+import { hasEnded, withOldKeys } from "../../config/old-keys.js";
 import type { Config, Partner } from "../../config/schema.js";
 import { RSA_SHA1 } from "../../config/ssh-policy.js";
 import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
@@ -47,11 +49,18 @@ export function identify(
 }
 
 /** Returns `"query"` if the client has only asked whether this key would be accepted, and has not signed yet. */
-export function checkKey(attempt: PublicKeyAuthContext, partner: Partner): Required<Proofs>["key"] | "query" | Refusal {
+export function checkKey(
+  attempt: PublicKeyAuthContext,
+  partner: Partner,
+  { config }: Site,
+  now: DateTime,
+): Required<Proofs>["key"] | "query" | Refusal {
   const key = sshFingerprint(attempt.key.data);
-  const known = keyOf(partner, key);
+  const known = keyOf(partner, key)?.parsed;
   if (known?.type !== attempt.key.algo)
     return { reason: "the key is not one of the partner's", key, isSpecific: false };
+  const ended = whyKeyEnded(partner, key, config, now);
+  if (ended) return { reason: ended, key, isSpecific: true };
   if (!attempt.signature || !attempt.blob) return "query";
   const signature = known.type === "ssh-rsa" && attempt.hashAlgo ? `rsa-sha2-${attempt.hashAlgo.slice(3)}` : known.type;
   if (signature === RSA_SHA1 && !partner.allowSshRsaSha1) {
@@ -84,11 +93,14 @@ export function methodsOf({ key, password }: Proofs): string {
 }
 
 /** Returns `undefined` if the log-in still holds under the site's configuration. */
-export function whyRevoked(login: Login, site: Site): string | undefined {
+export function whyRevoked(login: Login, site: Site, now: DateTime): string | undefined {
   const { partner: before, address, key, password } = login;
   const partner = site.config.partners.get(before.id);
   if (!partner) return "the partner was removed from the configuration";
+  if (partner.suspended) return "the partner is suspended";
   if (key && !keyOf(partner, key.fingerprint)) return "the key was removed from the partner's sshKeys";
+  const ended = key && whyKeyEnded(partner, key.fingerprint, site.config, now);
+  if (ended) return ended;
   if (!isAllowed(address, partner.allowFrom)) return "the address was removed from the partner's allowFrom";
   if (key?.signature === RSA_SHA1 && !partner.allowSshRsaSha1) return "the partner's allowSshRsaSha1 was turned off";
   if (key && key.signature !== RSA_SHA1 && !site.config.sftp.algorithms.signature.includes(key.signature))
@@ -107,6 +119,14 @@ export function whyRevoked(login: Login, site: Site): string | undefined {
   return undefined;
 }
 
-function keyOf({ sshKeys }: Partner, fingerprint: string): ParsedKey | undefined {
-  return sshKeys.flatMap(parsePublicSshKeys).find((key) => sshFingerprint(key.getPublicSSH()) === fingerprint);
+function whyKeyEnded(partner: Partner, fingerprint: string, { timeZone }: Config, now: DateTime): string | undefined {
+  const { until } = keyOf(partner, fingerprint) ?? {};
+  if (!until || !hasEnded({ until }, timeZone, now)) return undefined;
+  return `the key is the partner's old one, which worked until ${until}`;
+}
+
+function keyOf(partner: Partner, fingerprint: string): { parsed: ParsedKey; until?: string } | undefined {
+  return withOldKeys(partner, "sshKey", partner.sshKeys)
+    .flatMap(({ key, until }) => parsePublicSshKeys(key).map((parsed) => ({ parsed, until })))
+    .find(({ parsed }) => sshFingerprint(parsed.getPublicSSH()) === fingerprint);
 }

@@ -12,6 +12,7 @@ import { Lockout } from "../auth/lockout.js";
 import { isAllowed } from "../auth/address-ranges.js";
 import { Authentication, type LoginFailure } from "./authentication.js";
 import { methodsOf, whyRevoked, type Login } from "./login.js";
+import { LoginKeyUses, type LoginKeyUsesDeps } from "./login-key-uses.js";
 import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "../../pipeline/intake/upload/quota.js";
 import { serveSession } from "./request-handler.js";
@@ -46,7 +47,7 @@ interface Peer extends PendingLogin {
   cause?: string;
 }
 
-interface SftpServerDeps extends SftpSessionDeps {
+interface SftpServerDeps extends SftpSessionDeps, LoginKeyUsesDeps {
   readonly cluster: Cluster | undefined;
   readonly db: Db;
   readonly timers: Timers;
@@ -63,6 +64,7 @@ export class SftpServer {
   private readonly access: AccessLog;
   private readonly lockout: Lockout;
   private readonly clientNotes = new KeyedQueue();
+  private readonly keyUses: LoginKeyUses;
 
   constructor(
     private readonly hub: SftpServerDeps,
@@ -73,6 +75,7 @@ export class SftpServer {
   ) {
     this.access = new AccessLog(hub);
     this.lockout = new Lockout(() => hub.site.config.limits, "sftp", hub.cluster?.membership);
+    this.keyUses = new LoginKeyUses(hub);
 
     this.ssh = this.newSshServer();
     // Accept the socket before ssh2 does, so that the lock-out and the time limit also cover a client that sends nothing.
@@ -96,12 +99,7 @@ export class SftpServer {
   /** Ends the sessions that the hub's new configuration would not let in. Later connections get its host keys. */
   reconfigure(): void {
     const { config } = this.hub.site;
-    for (const peer of this.peers.values()) {
-      const reason = peer.login && whyRevoked(peer.login, this.hub.site);
-      if (!reason) continue;
-      peer.isRevoked = true;
-      drop(peer, reason);
-    }
+    for (const peer of this.peers.values()) this.dropIfRevoked(peer);
     // With the server turned off for the next start, nothing has checked the host keys.
     if (config.sftp.enabled) this.ssh = this.newSshServer();
   }
@@ -117,6 +115,7 @@ export class SftpServer {
     );
     await Promise.all(this.sessions.keys());
     await this.clientNotes.idle();
+    await this.keyUses.idle();
     await this.access.close();
   }
 
@@ -188,6 +187,20 @@ export class SftpServer {
     if (surplus) drop(surplus.peer, surplus.reason);
   }
 
+  private dropIfRevoked(peer: Peer): void {
+    const reason = peer.login && whyRevoked(peer.login, this.hub.site, this.hub.clock.now());
+    if (!reason) return;
+    peer.isRevoked = true;
+    drop(peer, reason);
+  }
+
+  /** An old key's last day ends with no change of the configuration. */
+  private dropEndedKeys(): void {
+    const { partners } = this.hub.site.config;
+    for (const peer of this.peers.values())
+      if (peer.login?.key && partners.get(peer.login.partner.id)?.oldKeys.length) this.dropIfRevoked(peer);
+  }
+
   private dropIfLockedOut(peer: Peer): boolean {
     const isLockedOut = this.lockout.isLockedOut(peer.address);
     if (isLockedOut) drop(peer, "too many failed log-ins (limits.failedLogins)");
@@ -240,6 +253,9 @@ export class SftpServer {
       if (!this.hasRoomFor(partner, address, "connections")) return void connection.end();
       peer.login = login;
       this.recordLogin(peer, login);
+      const key = login.key?.fingerprint;
+      this.access.record({ event: "login", address, partner, method: methodsOf(login), key, client });
+      if (key) this.keyUses.note(partner, key);
       this.watchConfiguration();
       this.hub.logins.sftp.succeeded++;
       void this.hub.collections.noteLogin(partner, address);
@@ -283,7 +299,12 @@ export class SftpServer {
   private watchConfiguration(): void {
     const { timers } = this.hub;
     if (timers.isSet("sftp-configuration") || ![...this.peers.values()].some(({ login }) => login)) return;
-    timers.set("sftp-configuration", CONFIG_CHECK_MS, () => void this.refresh().then(() => this.watchConfiguration()));
+    timers.set("sftp-configuration", CONFIG_CHECK_MS, () => {
+      void this.refresh().then(() => {
+        this.dropEndedKeys();
+        this.watchConfiguration();
+      });
+    });
   }
 
   /** One connection can carry many SFTP channels, so the limit holds for both. */
