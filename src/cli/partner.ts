@@ -12,6 +12,7 @@ import {
 import { definePartnerRemoval, settleOwner } from "./partner-remove.js";
 import { definePartnerOnboarding } from "./partner-onboarding.js";
 import { definePartnerTransfer } from "./partner-transfer.js";
+import { definePartnerKey } from "./partner-key.js";
 import { examples, loadSite } from "./shared.js";
 
 interface AddOptions extends SettingOptions {
@@ -68,6 +69,8 @@ export function definePartner(program: Command): void {
   definePartnerSettings(partners);
   definePartnerOnboarding(partners);
   definePartnerTransfer(partners);
+
+  definePartnerKey(partners);
 
   partners
     .command("test")

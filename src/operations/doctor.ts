@@ -165,7 +165,8 @@ async function partnerProblems(site: Site): Promise<Check[]> {
   for (const partner of site.config.partners.values()) {
     for (const found of await checkPartner(site, partner)) {
       // Its other warnings are about choices, which `partner add` has pointed out.
-      const isUnwatched = ["Suspension", "Collection", "Outputs"].includes(found.subject) && found.result === "warning";
+      const isUnwatched =
+        ["Suspension", "Collection", "Keys", "Outputs"].includes(found.subject) && found.result === "warning";
       if (found.result === "problem" || isUnwatched)
         problems.push({ ...found, subject: `${found.subject} of ${partner.id}` });
     }

@@ -1,4 +1,5 @@
 import { canLogIn } from "../config/login.js";
+import { withOldKeys } from "../config/old-keys.js";
 import type { Config, Partner } from "../config/schema.js";
 import { parsePublicSshKeys, sshFingerprint } from "../crypto/ssh-keys.js";
 import { roleOf } from "../exchanges/index.js";
@@ -17,7 +18,9 @@ export function checkLogin({ config, keys }: Site, partner: Partner): Observatio
     return { warning: "It has no sshKeys or password, so it cannot log in to the built-in server." };
   }
   if (password && !config.sftp.enabled) return { warning: "Its password has no effect with sftp.enabled off." };
-  const fingerprints = sshKeys.flatMap(parsePublicSshKeys).map((key) => sshFingerprint(key.getPublicSSH()));
+  const fingerprints = withOldKeys(partner, "sshKey", sshKeys)
+    .flatMap(({ key }) => parsePublicSshKeys(key))
+    .map((key) => sshFingerprint(key.getPublicSSH()));
   const proofs = [fingerprints.join(", "), password && "a password"]
     .filter(Boolean)
     .join(requireBoth ? " and " : " or ");

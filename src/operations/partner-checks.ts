@@ -4,6 +4,7 @@ import { keyFileWarning } from "../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo } from "../crypto/pgp-keys.js";
 import { formatsSentBy, getsPersonalData, roleOf } from "../exchanges/index.js";
 import { FolderTree } from "../site/folder-tree.js";
+import { weakKeyWarnings } from "../site/partner-keys/inventory.js";
 import type { Site } from "../site/site.js";
 import { check, type Check, type Observation } from "./check.js";
 import { checkLogin, unfetchableOutputs } from "./login-checks.js";
@@ -14,6 +15,8 @@ import { plural } from "../system/text.js";
 export async function checkPartner(site: Site, partner: Partner): Promise<Check[]> {
   const { email } = partner;
   const unfetchable = unfetchableOutputs(site.config, partner);
+  // The checks of the log-in and the encryption report a key that cannot be read.
+  const weak = (await weakKeyWarnings(site, partner).catch(() => [])).join(" ");
   const folders = roleOf(partner).folders.map(({ name }) => name);
   return [
     ...(partner.suspended
@@ -26,6 +29,7 @@ export async function checkPartner(site: Site, partner: Partner): Promise<Check[
     await check("Log-in", () => checkLogin(site, partner)),
     ...(unfetchable ? [await check("Outputs", () => ({ warning: unfetchable }))] : []),
     await check("Encryption", () => checkEncryption(site, partner)),
+    ...(weak ? [await check("Keys", () => ({ warning: weak }))] : []),
     await check("Mailbox", async () => {
       for (const name of folders) await access(site.paths.mailbox(partner.id, name), constants.R_OK | constants.W_OK);
       const tree = new FolderTree(partner);

@@ -3,6 +3,7 @@ import { remoteServersOf } from "../config/remote-server.js";
 import type { Partner } from "../config/schema.js";
 import { keyFileWarning } from "../crypto/aes-crypt-keys.js";
 import { getsPersonalData, roleOf } from "../exchanges/index.js";
+import { weakKeyWarnings } from "../site/partner-keys/inventory.js";
 import { describeExpiry, pgpKeyInfo, WARNING_DAYS } from "../site/pgp-inventory.js";
 import type { Site } from "../site/site.js";
 import { messageOf } from "../system/errors.js";
@@ -32,6 +33,7 @@ async function* warningsAbout(site: Site, partner: Partner): AsyncGenerator<stri
   yield* role.warnings?.(partner) ?? [];
   if (getsPersonalData(partner, config) && !pgpKey && !aesKey)
     yield `${id} has no PGP or AES key, so personal data will wait unencrypted in its mailbox.`;
+  yield* await weakKeyWarnings(site, partner);
   if (aesKey) yield keyFileWarning(keys.bytesOf(aesKey));
   if (!pgpKey) return;
   const key = await pgpKeyInfo(await keys.pgpRecipient(pgpKey, partner.allowLegacyPgp, config), pgpKey);

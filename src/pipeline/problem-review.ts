@@ -5,9 +5,11 @@ import { problemsDiffer, problemsUnder } from "../contract/lasting-problems.js";
 import type { ProblemContext } from "../contract/problem-events.js";
 import { clearProblem, setProblems, type NewProblem } from "../contract/problems.js";
 import { KEY_PROBLEMS, keyProblems, readKeys, setKeyProblems, type HeldKeys } from "../site/key-problems.js";
+import { OLD_KEY_PROBLEMS, oldKeyProblems } from "../site/partner-keys/still-in-use.js";
 import type { Site } from "../site/site.js";
 import { findFile, nextArrivals, UNFINISHED } from "../store/files.js";
 import type { Db, FileRow } from "../store/tables.js";
+import type { Clock } from "../system/clock.js";
 import { KeyedQueue } from "../system/keyed-queue.js";
 import { claimNames } from "./intake/claim/claims.js";
 import { PULL_PROBLEMS } from "./intake/pull/pull-problems.js";
@@ -28,6 +30,7 @@ const PULL_REMOVED = "The partner is not pulled from any more.";
 interface ProblemReviewDeps {
   readonly site: Site;
   readonly db: Db;
+  readonly clock: Clock;
   readonly stopping: boolean;
   readonly conditions: Conditions;
   readonly retries: RetrySupervisor;
@@ -58,6 +61,7 @@ export class ProblemReview {
         await this.reviewWebhooks();
         await this.reviewAddresses();
         await this.reviewKeys();
+        await this.reviewOldKeys();
       });
     });
   }
@@ -140,6 +144,14 @@ export class ProblemReview {
     const { db, site } = this.deps;
     for (const key of await removedAddresses({ db, config: site.config }))
       await this.commit((context) => clearProblem(context, key, "The address was removed from the configuration."));
+  }
+
+  private async reviewOldKeys(): Promise<void> {
+    const { db, site, clock } = this.deps;
+    const problems = await oldKeyProblems(db, site, clock.now());
+    const how = "The new key was used, or the old one's entry changed or reached its date.";
+    if (await problemsDiffer(db, OLD_KEY_PROBLEMS, problems))
+      await this.commit((context) => setProblems(context, OLD_KEY_PROBLEMS, problems, how));
   }
 
   private async reviewKeys(): Promise<void> {

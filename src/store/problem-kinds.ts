@@ -17,6 +17,8 @@ export const PROBLEM_KINDS = [
   "not-collected",
   "left-out",
   "key-expiry",
+  "old-key",
+  "key-approval",
 ] as const;
 
 export type ProblemKind = (typeof PROBLEM_KINDS)[number];

@@ -24,6 +24,10 @@ export const actions: Record<string, (() => Promise<PipelineAction>) | undefined
   "reclaim-partner": async () => (await import("./retire.js")).reclaimPartner,
   "set-partner-aside": async () => (await import("./retire.js")).setPartnerAside,
   "restore-partner": async () => (await import("./retire.js")).restorePartner,
+  "submit-key": async () => (await import("./key-actions.js")).submitKey,
+  "approve-key": async () => (await import("./key-actions.js")).announceKey,
+  "add-key": async () => (await import("./key-actions.js")).announceKey,
+  "reject-key": async () => (await import("./key-actions.js")).rejectKey,
   "advance-sequences": async () => (await import("./sequences.js")).advanceSequences,
   ...Object.fromEntries(exchanges.flatMap((exchange) => Object.entries(exchange.actions ?? {}))),
 };

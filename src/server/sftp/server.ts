@@ -253,9 +253,7 @@ export class SftpServer {
       if (!this.hasRoomFor(partner, address, "connections")) return void connection.end();
       peer.login = login;
       this.recordLogin(peer, login);
-      const key = login.key?.fingerprint;
-      this.access.record({ event: "login", address, partner, method: methodsOf(login), key, client });
-      if (key) this.keyUses.note(partner, key);
+      if (login.key) this.keyUses.note(partner, login.key.fingerprint);
       this.watchConfiguration();
       this.hub.logins.sftp.succeeded++;
       void this.hub.collections.noteLogin(partner, address);

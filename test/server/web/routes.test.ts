@@ -35,6 +35,7 @@ function example(route) {
       [/delivered$/, [site.ids.output], "mdhs", "other-state"],
       [/\/files\/:/, [site.ids.accounts, "0"], "mdhs", "other-state"],
       [/test-sets\/:/, ["first-bank", "uat-1"], "first-bank", "other-bank"],
+      [/\/keys\/:/, ["mdhs", "0"], "mdhs", "other-state"],
       [/\/partners\/:/, ["mdhs"], "mdhs", "other-state"],
       [/e4641\/requests\/:/, ["first-bank", "1"], "first-bank", "other-bank"],
       [/edits\/cases\/:/, ["clinic", "00000000001A"], "clinic", "other-clinic"],
@@ -99,7 +100,7 @@ it("gives 404 for another partner's object, on every route that has one", async 
   expect(statuses).toEqual(
     owned.map(({ route }) => [
       route,
-      /issue|release|refuse|replay|resend|dismiss|cancel|reverse/.test(route) ? 403 : successOf(route),
+      /approve|reject|issue|release|refuse|replay|resend|dismiss|cancel|reverse/.test(route) ? 403 : successOf(route),
       404,
     ]),
   );

@@ -8,6 +8,7 @@ import { holdRoutes } from "./holds.js";
 import { lookupRoutes } from "./lookups.js";
 import { partnerRoutes } from "./partners.js";
 import { onboardingRoutes } from "./onboarding.js";
+import { partnerKeyRoutes } from "./partner-keys.js";
 import { problemRoutes } from "./problems.js";
 import { reportRoute } from "./report.js";
 import { reversalRoutes } from "./reversal.js";
@@ -37,6 +38,7 @@ export async function apiRoutes(app: App): Promise<void> {
       fileRoutes(api);
       holdRoutes(api);
       reversalRoutes(api);
+      partnerKeyRoutes(api);
       problemRoutes(api);
       reportRoute(api);
       siteRoutes(api);

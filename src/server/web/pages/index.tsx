@@ -15,6 +15,7 @@ import { logPages } from "./logs.js";
 import { lookupPages } from "./lookups.js";
 import { partnerChangePages } from "./partner-changes.js";
 import { partnerRemovalPages } from "./partner-removal.js";
+import { partnerKeyPages } from "./partner-keys.js";
 import { partnerPages } from "./partners.js";
 import { Card } from "./parts.js";
 import { timeZoneRoute } from "./time-zone.js";
@@ -52,6 +53,7 @@ export async function pageRoutes(app: App, web: WebContext): Promise<void> {
       partnerPages,
       profilePage,
       testSetPages,
+      partnerKeyPages,
       jobPages,
       logPages,
     ])

@@ -57,7 +57,15 @@ export async function connectionCard(context: RequestContext, partner: Partner):
     ? await pgpKeyInfo(await keys.pgpRecipient(partner.pgpKey, partner.allowLegacyPgp, config), partner.pgpKey)
     : undefined;
   return (
-    <Card title="Connection" aside={<a href={`/partners/${partner.id}/profile`}>Batch Profile</a>}>
+    <Card
+      title="Connection"
+      aside={
+        <span>
+          <a href={`/partners/${partner.id}/keys`}>Keys</a> ·{" "}
+          <a href={`/partners/${partner.id}/profile`}>Batch Profile</a>
+        </span>
+      }
+    >
       <FactList
         facts={{
           "SFTP server": serverAddress(context),

@@ -8,6 +8,7 @@ const PARTNERS_STEPS = new Map<ProblemKind, string>([
   ["nothing-accepted", "Read the file's findings, and send a corrected file."],
   ["late", "Send the file, or tell the hub's operators that none will come."],
   ["not-collected", "Download it from your mailbox."],
+  ["old-key", "Switch to your new key."],
   ["key-expiry", "Send the hub's operators a new or extended public key."],
 ]);
 
