@@ -6,6 +6,10 @@ version: 1
 # A sandbox obeys BATCHDOCK_CLOCK. Never turn this on for real files.
 sandbox: false
 
+configuration:
+  # Example. Names the tool that deploys this file. Commands and the console then refuse to edit it (docs/partners.md).
+  # managedBy: Ansible
+
 sftp:
   # Off where another server, such as OpenSSH, fills the mailboxes.
   enabled: true
@@ -223,6 +227,8 @@ partners:
   - id: first-bank
     exchange: e4641
     role: institution
+    # It cannot log in, and its files wait in both directions (docs/partners.md).
+    suspended: false
     sshKeys:
       - ssh-ed25519 AAAA... batch@first-bank.example
     # Example. With a password and a key, either will do (docs/sftp.md).

@@ -249,6 +249,12 @@ describeWith(["systemd-analyze"], "the systemd unit", () => {
     const args = ["security", "--offline=true", "--threshold=20", "systemd/batchdock.service"];
     expect(await run("systemd-analyze", args)).toMatchObject({ status: 0, stdout: expect.stringContaining("Overall") });
   });
+  it("takes the drop-in that allows edits, and stays within that exposure", async () => {
+    const unit = tempFile("batchdock.service", readFileSync("systemd/batchdock.service"));
+    tempFile("allow-edits.conf", readFileSync("systemd/allow-edits.conf"), `${unit}.d`);
+    expect(await run("systemd-analyze", ["verify", unit])).toMatchObject({ status: 0, stderr: "" });
+    expect((await run("systemd-analyze", ["security", "--offline=true", "--threshold=20", unit])).status).toBe(0);
+  });
   it("passes systemd-analyze verify without a complaint", async () => {
     expect(await run("systemd-analyze", ["verify", "systemd/batchdock.service"])).toMatchObject({
       status: 0,

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { isSuspendedPartner } from "../../config/suspension.js";
 import type { Site } from "../../site/site.js";
 import type { Cluster } from "../cluster/cluster.js";
 import type { WithLease, Leased } from "../runtime/leased.js";
@@ -10,14 +11,21 @@ import { KeyedQueue } from "../../system/keyed-queue.js";
 import type { Delivery } from "../../contract/delivery.js";
 import { deliveryStepOf, firstPosition, type DeliveryStep } from "./delivery-step.js";
 import { isCancelled } from "../processing/pending-outputs.js";
-import { deliveringTo, isMail, isNotice, isRemote, mailboxQueueBefore } from "../../contract/queue-kinds.js";
+import {
+  deliveringTo,
+  isMail,
+  isNotice,
+  isRemote,
+  mailboxQueueBefore,
+  partnerIdOf,
+} from "../../contract/queue-kinds.js";
 import { Mailer } from "./mail-delivery.js";
 import { tidy } from "./tidy.js";
 import { moveInMailbox } from "./move.js";
 import type { PublishDeps } from "./place-staged.js";
 import { publishFile, publishMarker } from "./publish.js";
 import { PushClient } from "./push.js";
-import { isSuspended, PartnerRemoved, suspendQueue } from "./removed-partner.js";
+import { isPaused, PartnerRemoved, suspendQueue } from "./removed-partner.js";
 import { reviewRestoredPushes } from "./restored.js";
 import { reportStuckQueue } from "../../contract/stuck-queue.js";
 import { deliverWebhook, type WebhookDeps } from "./webhook.js";
@@ -136,8 +144,9 @@ export class Outbox {
         .select(({ fn }) => ["lane", fn.max<number>("failures").as("failures")])
         .groupBy("lane")
         .execute();
-      // Mail goes after the files that it announces, unless they are stuck.
-      const moving = new Set(rows.filter(({ failures }) => failures === 0).map(({ lane }) => lane));
+      // Mail goes after the files that it announces, unless they are stuck or their partner is suspended.
+      const isSuspended = (queue: string): boolean => isSuspendedPartner(this.deps.site.config, partnerIdOf(queue));
+      const moving = new Set(rows.flatMap(({ lane, failures }) => (failures > 0 || isSuspended(lane) ? [] : lane)));
       const due = rows
         .map(({ lane }) => lane)
         .filter((queue) => !retries.isWaiting(deliveringTo(queue)))
@@ -179,7 +188,7 @@ export class Outbox {
     const { retries, cluster } = this.deps;
     const next = async (): Promise<OutboxRow | undefined> => {
       const row = await this.firstOf(queue);
-      return row && isWanted(row) && !isSuspended(this.deps.site.config, row) ? row : undefined;
+      return row && isWanted(row) && !isPaused(this.deps.site.config, row) ? row : undefined;
     };
     let steps = 0;
     const deliverAll = async (leased: Leased): Promise<void> => {

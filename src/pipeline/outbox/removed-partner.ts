@@ -1,5 +1,5 @@
-// The queue of a partner that was removed from the configuration is suspended until the partner is added again or its
-// outputs are cancelled. The first row of a suspended queue has a failure and no retry time.
+// The queue of a partner that was removed from the configuration is stranded until the partner is added again or its
+// outputs are cancelled. The first row of a stranded queue has a failure and no retry time.
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema.js";
 import { isSuspendedPartner } from "../../config/suspension.js";
@@ -22,7 +22,7 @@ export class PartnerRemoved extends RetryableError {
 }
 
 /** A suspended partner's queue waits too, with no failure. What has been cancelled is still cleared away. */
-export function isSuspended(config: Config, row: OutboxRow): boolean {
+export function isPaused(config: Config, row: OutboxRow): boolean {
   return isSuspendedPartner(config, partnerIdOf(row.lane)) ? !isCancelled(row) : isStranded(config, row);
 }
 

@@ -16,7 +16,7 @@ export async function whyNotEditable({ config, paths }: Site): Promise<string | 
   for (const path of [file, dirname(file)]) {
     const code = await access(path, constants.W_OK).then(() => undefined, codeOf);
     if (code === "EROFS") {
-      return `${path} is read-only for this process, as it is for a daemon under the systemd unit. Use batchdock partner in a shell, or allow edits with a drop-in that has ReadWritePaths=${dirname(file)} (docs/partners.md).`;
+      return `${path} is read-only for this process, as it is for a daemon under the systemd unit. Use batchdock partner in a shell, or allow edits with the drop-in systemd/allow-edits.conf, which sets ReadWritePaths (see docs/partners.md).`;
     }
     // Root may write anywhere, but a file that nobody may write was meant to stay as it is.
     if (code !== undefined || ((await stat(path)).mode & 0o222) === 0)

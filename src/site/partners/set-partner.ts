@@ -4,7 +4,7 @@ import { partnerKeyPath, passwordIn } from "../../config/keys.js";
 import { passwordFromKeyFile } from "../../crypto/aes-crypt-keys.js";
 import { checkCanEncryptTo, recipientAmong } from "../../crypto/pgp-keys.js";
 import { publicSshKeyLines } from "../../crypto/ssh-keys.js";
-import { flag } from "../../config/values.js";
+import { flag, type Secret } from "../../config/values.js";
 import { decodeText } from "../../records/encodings.js";
 import { aboutFile, UserError } from "../../system/errors.js";
 import type { Site } from "../site.js";
@@ -55,10 +55,11 @@ export async function applySettings(
   files: NewFiles,
 ): Promise<void> {
   const { sshKeyFiles = [], passwordFile, pgpKeyFile, aesKeyFile, allowFrom, email, set = [], unset = [] } = settings;
+  const partner = site.config.partners.get(id);
   const path = {
-    password: partnerKeyPath(id, "password"),
-    pgp: partnerKeyPath(id, "pgp"),
-    aes: partnerKeyPath(id, "aes"),
+    password: pathOfCopy(site, id, "password", partner?.password),
+    pgp: pathOfCopy(site, id, "pgp", partner?.pgpKey),
+    aes: pathOfCopy(site, id, "aes", partner?.aesKey),
   };
   removeSettings(entry, unset);
   const sshKeys = await Promise.all(
@@ -77,6 +78,16 @@ export async function applySettings(
   if (aesKeyFile) files.set(path.aes, await read(aesKeyFile, usableAesKey));
   if (passwordFile)
     files.set(path.password, await read(passwordFile, (bytes) => Buffer.from(`${passwordIn(bytes)}\n`)));
+}
+
+/** It replaces only a file that no other setting names, such as another partner's or an old key's. */
+function pathOfCopy({ config }: Site, id: string, kind: "pgp" | "aes" | "password", current?: string | Secret): string {
+  const settings = JSON.stringify([...config.partners.values()]);
+  for (let number = 1; ; number++) {
+    const path = partnerKeyPath(number === 1 ? id : `${id}.${number}`, kind);
+    const uses = (text = ""): number => text.split(`${path}"`).length - 1;
+    if (uses(settings) === uses(JSON.stringify(current))) return path;
+  }
 }
 
 function read<Result>(file: GivenFile, use: (content: Buffer) => Result | Promise<Result>): Promise<Result> {

@@ -1,8 +1,10 @@
+import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
 import { account, accountFile, benefit, benefitFile, STATE } from "../../support/ebt-files.js";
 import { batchOf, renewal, SUBMITTER } from "../../support/edits-files.js";
 import { describeWith } from "../../support/needs.js";
 import { POSTGRES, Postgres, psql } from "../../support/postgres.js";
+import { filesBelow } from "../../support/programs.js";
 import { openSession } from "../../support/sftp.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../../support/site.js";
 import { addAccounts, api, ConsoleClient } from "../../support/web.js";
@@ -22,6 +24,19 @@ describeWith([POSTGRES], "two nodes", () => {
     });
   }
   const serveTwo = (site) => Promise.all([site.serve(), site.node().serve()]);
+
+  it("have both applied a suspension when its command returns, and deliver what waited afterwards", async () => {
+    const site = await newSite([STATE]);
+    const nodes = await serveTwo(site);
+    const sessions = await Promise.all(nodes.map((node) => openSession(node, "mdhs")));
+    expect(await site.cli("partner", "suspend", "mdhs")).toMatchObject({ status: 0 });
+    const running = filesBelow(join(site.root, "data/running")).filter(([name]) => name.endsWith(".yaml"));
+    expect(running.map(([, content]) => String(content).includes("suspended: true"))).toEqual([true, true]);
+    await Promise.all(sessions.map(({ closed }) => closed));
+    site.put("mdhs", "inbound/accounts.txt", accountFile([account()]));
+    expect(await site.cli("partner", "resume", "mdhs")).toMatchObject({ status: 0 });
+    await expect.poll(() => site.list("mdhs", "outbound")).toHaveLength(1);
+  });
 
   it("share a batch, lock-outs and console sessions, and stop for a newer release's database", async () => {
     const settings = { limits: { failedLogins: 2 }, web: { port: 0 } };

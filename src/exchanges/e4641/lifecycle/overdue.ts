@@ -87,7 +87,8 @@ export async function noticeOverdueRequests(commit: Commit): Promise<void> {
     const notes = [...unfetched, ...held];
     summary.push(`${institution}: ${count}`, ...notes.map((line) => `  ${line}`));
     const bank = commit.config.partners.get(institution);
-    if (!bank) continue;
+    if (bank?.suspended) summary.push("  It is suspended, so it cannot respond, and was not reminded.");
+    if (!bank || bank.suspended) continue;
     const oldest = await overdue
       .select(["request_id", "first_sent_at"])
       .where("institution", "=", institution)
