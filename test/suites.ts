@@ -77,6 +77,7 @@ export const SLOW = [
   "test/server/web/accounts.test.ts",
   "test/server/web/actions.test.ts",
   "test/server/web/browser.test.ts",
+  "test/server/web/sign-on.test.ts",
   "test/server/web/check-and-send.test.ts",
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",

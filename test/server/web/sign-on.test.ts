@@ -369,11 +369,12 @@ describe("a partner's users", () => {
     expect(await isIn(await signOn("vic", ["other-staff"]))).toBe(true);
   });
 
-  it("end with it, and cannot sign on to the next owner of its id", async () => {
+  it("end when it is removed, and cannot sign on to the next owner of its id", async () => {
     const wes = await signOn("wes", ["other-staff"]);
-    withOther(undefined);
-    expect(await isIn(wes)).toBe(false);
-    withOther({ signOnValues: [] });
-    expect([await isIn(wes), await isIn(await signOn("wes", ["other-staff"]))]).toEqual([false, false]);
+    expect(await site.cli("partner", "remove", "other-state", "--force")).toMatchObject({ status: 0 });
+    expect([await isIn(wes), accountsOf("wes")]).toEqual([false, []]);
+    withOther({ signOnValues: ["next-staff"] });
+    const [again, next] = [await signOn("wes", ["other-staff"]), await signOn("xan", ["next-staff"])];
+    expect([await isIn(wes), await isIn(again), await isIn(next)]).toEqual([false, false, true]);
   });
 });
