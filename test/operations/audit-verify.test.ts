@@ -4,6 +4,7 @@ import { pino } from "pino";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { verifyAudit } from "../../dist/operations/audit-verify.js";
 import { AccessLog } from "../../dist/pipeline/mailbox/access-log.js";
+import { AccessLogFiles } from "../../dist/pipeline/mailbox/access-log-files.js";
 import { sealOlderRecords } from "../../dist/site/audit/seal-older.js";
 import { readSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
@@ -183,6 +184,25 @@ describe("a trail of five entries, and two days of five lines", () => {
     expect(await verify(site)).toMatchObject({ faults: [], notes: [expect.stringMatching(/jsonl:7 is unfinished/)] });
     await logUploads(site, SECOND, "/g");
     expect(await verify(site)).toMatchObject({ faults: [], notes: [], accessLines: 12 });
+  });
+
+  it("goes on after a write that failed part-way, as on a full disk", async () => {
+    putBack();
+    const path = logOf(site, SECOND);
+    await withStore(site, async (db, loaded) => {
+      const files = new AccessLogFiles({ site: loaded, db });
+      await files.open();
+      const before = readFileSync(path, "utf8");
+      rmSync(path);
+      mkdirSync(path);
+      await expect(files.append(SECOND, [{ event: "login" }])).rejects.toThrow();
+      rmSync(path, { recursive: true });
+      writeFileSync(path, `${before}{"event":"log`);
+      await files.append(SECOND, [{ event: "logout" }]);
+      await files.saveHeads();
+      files.close();
+    });
+    expect(await verify(site)).toMatchObject({ faults: [], notes: [], accessLines: 11 });
   });
 
   it("accepts what retention gave up, before and after the file is deleted", async () => {
