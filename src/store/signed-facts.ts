@@ -12,7 +12,7 @@ export interface ChainEnd {
 /** Returns `undefined` if the row is missing, or was not written by `writeFact` with this key and name. */
 export async function readFact<Value>(db: Db, keyring: Keyring, name: string): Promise<Value | undefined> {
   const row = await db.selectFrom("site").select("value").where("name", "=", name).executeTakeFirst();
-  return row && readSigned<Value>(keyring, name, row.value);
+  return row && (readSigned(keyring, name, row.value) as Value | undefined);
 }
 
 export async function writeFact(db: Db, keyring: Keyring, name: string, content: unknown): Promise<void> {
@@ -29,7 +29,7 @@ export function signed(keyring: Keyring, name: string, content: unknown): string
   return `${keyring.auditHash("fact", name, json)} ${json}`;
 }
 
-export function readSigned<Value>(keyring: Keyring, name: string, text: string): Value | undefined {
+export function readSigned(keyring: Keyring, name: string, text: string): unknown {
   const json = text.slice(text.indexOf(" ") + 1);
-  return text === `${keyring.auditHash("fact", name, json)} ${json}` ? (JSON.parse(json) as Value) : undefined;
+  return text === `${keyring.auditHash("fact", name, json)} ${json}` ? JSON.parse(json) : undefined;
 }

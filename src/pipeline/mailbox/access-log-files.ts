@@ -2,7 +2,7 @@
 // lines are synced. So a crash can leave lines after the head, and never a head after the lines.
 import { appendFile, mkdir, open, truncate } from "node:fs/promises";
 import { hostname } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { chainLine, parseChained, startOfLog } from "../../site/audit/log-lines.js";
 import { tryLock, type Lock } from "../../site/lock.js";
 import type { Site } from "../../site/site.js";
@@ -74,9 +74,7 @@ export class AccessLogFiles {
   async saveHeads(): Promise<void> {
     const { site, db } = this.deps;
     for (const [name, head] of [...this.unsaved]) {
-      const file = await unlessMissing(open(join(site.paths.logs, name), "r"));
-      await file?.sync().finally(() => file.close());
-      await unlessMissing(syncFolder(site.paths.logs));
+      await unlessMissing(syncFile(join(site.paths.logs, name)));
       await db.transaction().execute((transaction) => saveLogHead(transaction, site.keyring, name, head));
       if (this.unsaved.get(name) === head) this.unsaved.delete(name);
     }
@@ -117,6 +115,16 @@ export class AccessLogFiles {
     this.intact.add(name);
     return end;
   }
+}
+
+async function syncFile(path: string): Promise<void> {
+  const file = await open(path, "r");
+  try {
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+  await syncFolder(dirname(path));
 }
 
 interface Tail {

@@ -46,7 +46,8 @@ export async function noteNames({ paths }: Site): Promise<string[]> {
 
 /** Returns `undefined` for a note that is gone or forged. */
 export async function readNote({ paths, keyring }: Site, name: string): Promise<ChangeNote | undefined> {
-  return readSigned(keyring, name, (await unlessMissing(readFile(join(paths.changeNotes, name), "utf8"))) ?? "");
+  const text = await unlessMissing(readFile(join(paths.changeNotes, name), "utf8"));
+  return readSigned(keyring, name, text ?? "") as ChangeNote | undefined;
 }
 
 export function removeNote({ paths }: Site, name: string): Promise<void> {
