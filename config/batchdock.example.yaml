@@ -321,6 +321,9 @@ partners:
     aesKey: { file: keys/partners/ssa.aes.key }
     # The AES Crypt format to write: 2 or 3. Versions 0 to 3 are read.
     aesVersion: 2
+    # Keys that are being replaced: each an sshKey, a pgpKey or an aesKey, with its last day. Outputs never use them.
+    oldKeys:
+      - { aesKey: { file: keys/partners/ssa.2025.aes.key }, until: 2026-04-30 }
     # Rejects plaintext. It is always on for an e4641 institution.
     requireEncryption: false
     # The SSARep of a request that names none.

@@ -157,7 +157,15 @@ describe("a submitted key", () => {
     expect(await newSession.realpath(".")).toBe("/");
     await expect(openSession(site, "mdhs")).rejects.toThrow("authentication methods failed");
     const ended = () => site.accessLog().filter(({ reason }) => reason?.includes("worked until 2026-03-10"));
-    await expect.poll(() => ended().map(({ event }) => event).sort(), PATIENTLY).toEqual(["login-failed", "logout"]);
+    await expect
+      .poll(
+        () =>
+          ended()
+            .map(({ event }) => event)
+            .sort(),
+        PATIENTLY,
+      )
+      .toEqual(["login-failed", "logout"]);
 
     expect((await site.cli("partner", "key", "remove", "mdhs", fingerprint)).status).toBe(0);
     await newSession.closed;

@@ -15,7 +15,7 @@ export interface KeyChanger extends Pick<Reader, "db" | "now"> {
   site: Site;
   actor: string;
   /** Waits until the hub has loaded the saved configuration. */
-  apply(): Promise<void>;
+  apply(): Promise<unknown>;
   act(name: string, input: object): Promise<string>;
 }
 

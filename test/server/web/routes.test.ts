@@ -54,7 +54,9 @@ function example(route) {
   };
 }
 
-const successOf = (route) => (/^GET .*reveal$/.test(route) ? 303 : 200);
+/** A key that is left blank gets past the guard, and is then refused. */
+const successOf = (route) =>
+  /^POST \/api.*keys\/submit$/.test(route) ? 409 : /^GET .*reveal$|keys\/submit$/.test(route) ? 303 : 200;
 
 const visitors = new Map();
 
@@ -166,7 +168,9 @@ it("refuses an unknown parameter on every route of the API, and a foreign cursor
 it("lets an auditor read all and change nothing, and a monitor read the metrics alone", async () => {
   const guarded = routes.filter(({ route }) => !PUBLIC.includes(route) && !MANAGES_PARTNERS.test(route));
   for (const route of guarded.filter(({ path }) => !/logout|account|check/.test(path))) {
-    const changes = /issue|release|refuse|replay|resend|dismiss|cancel|reverse|run|uploads|resolve/.test(route.path);
+    const changes = /keys\/|issue|release|refuse|replay|resend|dismiss|cancel|reverse|run|uploads|resolve/.test(
+      route.path,
+    );
     expect(await statusFor("auditor", route), route.route).toBe(changes ? 403 : successOf(route.route));
     if (route.isForPrograms)
       expect(await statusFor("monitor", route), route.route).toBe(route.path === "/metrics" ? 200 : 403);

@@ -3,6 +3,7 @@ import type { KeyChanger } from "../../../site/partner-keys/decisions.js";
 import { listKeys } from "../../../site/partner-keys/inventory.js";
 import { submissionsOf } from "../../../site/partner-keys/submissions.js";
 import { requireRole, runAction, type RequestContext } from "../request-context.js";
+import { applyChange } from "./partner-changes.js";
 import { visiblePartner } from "./site.js";
 
 /** A PGP key with many signatures, or a photograph, is larger than the usual limit of a request. */
@@ -54,7 +55,7 @@ export function keyChanger(context: RequestContext, actionId: string): KeyChange
   const { db, now, actor, web } = context;
   return {
     ...{ db, now, actor, site: web.hub.site },
-    apply: () => web.refresh(),
+    apply: () => applyChange(context),
     act: (name, input) => runAction(context, name, input, actionId),
   };
 }
