@@ -105,7 +105,7 @@ it("ticks a step only for a file that shows it, and keeps the first such file th
     1,
     expect.any(String),
   ]);
-  expect(done(await stepsOf(site, "mdhs"))).toMatchObject({ accepted: plain.id });
+  expect(done(await stepsOf(site, "mdhs"))).toEqual({ accepted: plain.id, decrypted: letter.id });
 
   // As a released site has it.
   await site.close();

@@ -3,12 +3,13 @@ import type { Apply, Arrival, Handler } from "../../contract/exchange.js";
 import { beforeChange, booksOf, folderOf, formatsSentBy } from "../../exchanges/index.js";
 import { Commit } from "../../contract/commit.js";
 import { findingOf, rejectedOutcome, warningUnless, type Finding, type Outcome } from "../../records/findings.js";
-import { fromDbTime } from "../../system/clock.js";
+import { fromDbTime, toDbTime } from "../../system/clock.js";
 import { storeExcerpts } from "../../store/excerpts.js";
 import { insertRows } from "../../store/bulk.js";
 import { findFile, sentPartsOf, UNFINISHED } from "../../store/files.js";
 import { recordKeyUse } from "../../store/key-uses.js";
 import { lockBooks } from "../../store/locks.js";
+import { recordMilestone } from "../../store/milestones.js";
 import type { FileRow } from "../../store/tables.js";
 import type { Source } from "../../system/bytes.js";
 import { sumOf } from "../../system/collections.js";
@@ -158,6 +159,13 @@ function commitOnce<Result>(
       await transaction.updateTable("files").set({ unpacked_name }).where("id", "=", id).execute();
     for (const fingerprint of context.keysUsed)
       await recordKeyUse(transaction, { partner: partner.id, fingerprint, purpose: "arrival" }, receivedAt);
+    if (context.keysUsed.size > 0)
+      await recordMilestone(transaction, {
+        partner: partner.id,
+        step: "decrypted",
+        at: toDbTime(receivedAt),
+        file_id: id,
+      });
     // The clock is read under the lock, so that no job has passed a later cut-off.
     return work(new Commit(transaction, clock.now(), { id, run: replays }, site, context));
   });
