@@ -81,6 +81,7 @@ export const SLOW = [
   "test/server/web/check-and-send.test.ts",
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
+  "test/site/onboarding.test.ts",
   "test/site/owners/by-hand.test.ts",
   "test/site/owners/next-owner.test.ts",
   "test/site/unusual-year.test.ts",
@@ -137,6 +138,7 @@ export const ALSO_ON_POSTGRES = [
   "test/server/web/finding-things.test.ts",
   "test/site/expected-files.test.ts",
   "test/site/hold-reminders.test.ts",
+  "test/site/onboarding.test.ts",
   "test/site/owners/next-owner.test.ts",
   "test/site/unusual-files.test.ts",
 ];

@@ -65,7 +65,8 @@ export async function stateOf(site, pushed = {}) {
       .query(`select * from ${name}`)
       .filter((row) => name !== "counters" || !["audit", "job-runs"].includes(row.name))
       // A log-in's time is stored in the background, so a kill may lose it.
-      .filter((row) => name !== "key_uses" || row.purpose !== "login");
+      .filter((row) => name !== "key_uses" || row.purpose !== "login")
+      .filter((row) => name !== "milestones" || row.step !== "login");
     state[name] = rows
       .map((row) => blur(JSON.stringify({ ...row, sha256: undefined, ...unrepeatable(name, row) }, openedIn(name))))
       .sort();
