@@ -32,6 +32,9 @@ export interface Refusal {
   isSpecific: boolean;
 }
 
+/** Given only to a client that has proved who it is. */
+export const SUSPENDED = "the partner is suspended";
+
 const DIGEST_KEY = randomBytes(32);
 
 /** The partner that a user name means, and why it may not log in from this address, if so. */
@@ -97,7 +100,7 @@ export function whyRevoked(login: Login, site: Site, now: DateTime): string | un
   const { partner: before, address, key, password } = login;
   const partner = site.config.partners.get(before.id);
   if (!partner) return "the partner was removed from the configuration";
-  if (partner.suspended) return "the partner is suspended";
+  if (partner.suspended) return SUSPENDED;
   if (key && !keyOf(partner, key.fingerprint)) return "the key was removed from the partner's sshKeys";
   const ended = key && whyKeyEnded(partner, key.fingerprint, site.config, now);
   if (ended) return ended;

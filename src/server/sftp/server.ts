@@ -11,7 +11,7 @@ import { negotiate, type Handshake } from "./algorithms.js";
 import { Lockout } from "../auth/lockout.js";
 import { isAllowed } from "../auth/address-ranges.js";
 import { Authentication, type LoginFailure } from "./authentication.js";
-import { methodsOf, whyRevoked, type Login } from "./login.js";
+import { methodsOf, SUSPENDED, whyRevoked, type Login } from "./login.js";
 import { LoginKeyUses, type LoginKeyUsesDeps } from "./login-key-uses.js";
 import { readProxyHeader } from "./proxy-protocol.js";
 import type { MailboxQuota } from "../../pipeline/intake/upload/quota.js";
@@ -229,7 +229,8 @@ export class SftpServer {
   }
 
   private recordFailure({ address, client }: Peer, { partner, method, key, reason }: LoginFailure): void {
-    this.lockout.recordFailure(address);
+    // Its retries are not guesses, and a lock-out would hit other partners at the same address.
+    if (reason !== SUSPENDED) this.lockout.recordFailure(address);
     this.hub.logins.sftp.failed++;
     this.access.record({ event: "login-failed", address, partner: partner.slice(0, 64), method, key, client, reason });
   }
