@@ -2,17 +2,17 @@ import type { Key } from "openpgp";
 import type { ParsedKey } from "ssh2";
 import { hasEnded, withOldKeys } from "../../config/old-keys.js";
 import type { Partner } from "../../config/schema.js";
+import type { Commit } from "../../contract/commit.js";
 import type { Reader } from "../../contract/reader.js";
 import { aesPasswordWeaknesses, pgpKeyWeaknesses, rsaBitsOf, sshKeyWeaknesses } from "../../crypto/key-strength.js";
 import { parsePublicSshKeys, sshFingerprint } from "../../crypto/ssh-keys.js";
 import { keyUsesOf } from "../../store/key-uses.js";
-import type { Site } from "../site.js";
 import { aesFingerprint, pgpFingerprint } from "./fingerprints.js";
 
 export type KeyKind = "ssh" | "pgp" | "aes";
 
-/** A `Site` is one, and so is a `Commit`. */
-export type KeySource = Pick<Site, "config" | "keys" | "keyring">;
+/** A `Site` is one too. */
+export type KeySource = Pick<Commit, "config" | "keys" | "keyring">;
 
 export interface KeyFacts {
   kind: KeyKind;
@@ -76,7 +76,7 @@ export async function keysOf(site: KeySource, partner: Partner): Promise<Partner
   return all.filter((key) => all.find(({ fingerprint }) => fingerprint === key.fingerprint) === key);
 }
 
-export async function listKeys({ db, config, now }: Reader, site: Site, partner: Partner): Promise<ListedKey[]> {
+export async function listKeys({ db, config, now }: Reader, site: KeySource, partner: Partner): Promise<ListedKey[]> {
   const uses = await keyUsesOf(db, partner.id);
   return (await keysOf(site, partner)).map((key) => ({
     ...key,
@@ -91,6 +91,6 @@ export function weaknessWarning(key: KeyFacts): string | undefined {
 }
 
 /** Leaves out old keys, which are on their way out. */
-export async function weakKeyWarnings(site: Site, partner: Partner): Promise<string[]> {
+export async function weakKeyWarnings(site: KeySource, partner: Partner): Promise<string[]> {
   return (await keysOf(site, { ...partner, oldKeys: [] })).flatMap((key) => weaknessWarning(key) ?? []);
 }
