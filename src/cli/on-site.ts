@@ -17,7 +17,7 @@ export async function workOnSite(command: Command, work: Work): Promise<RunRepor
 
 /** After a change of the configuration: returns once a running daemon uses it, and throws if the daemon cannot. */
 export async function applyInDaemon(site: Site): Promise<void> {
-  const { awaitReload } = await import("../server/await-reload.js");
+  const { awaitReload } = await import("../pipeline/await-reload.js");
   await awaitReload(site);
 }
 

@@ -10,7 +10,7 @@ import { applySettings, type GivenFile, type PartnerSettings } from "../../../si
 import { Site } from "../../../site/site.js";
 import { UserError } from "../../../system/errors.js";
 import { isGroup, type YamlGroup, type YamlValue } from "../../../system/yaml-rewrite.js";
-import { awaitReload } from "../../await-reload.js";
+import { awaitReload } from "../../../pipeline/await-reload.js";
 import { notFound, type RequestContext } from "../request-context.js";
 import { refusal, refusingBySetting, SETTING_NAMES } from "./partner-errors.js";
 

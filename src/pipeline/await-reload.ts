@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { askDaemon } from "../pipeline/control.js";
+import { askDaemon } from "./control.js";
 import { nodesBehind } from "../site/running-config.js";
 import type { Site } from "../site/site.js";
 import { UserError } from "../system/errors.js";
@@ -33,7 +33,7 @@ async function awaitNodes(site: Site): Promise<void> {
 
 /** A node that was killed has left its copy behind. Returns `undefined` if the database cannot say who is up. */
 async function liveNodes(site: Site): Promise<string[] | undefined> {
-  const { nodesUp } = await import("../pipeline/cluster/nodes-up.js");
+  const { nodesUp } = await import("./cluster/nodes-up.js");
   const { readSiteStore } = await import("../site/open-store.js");
   return readSiteStore(site, nodesUp).catch(() => undefined);
 }
