@@ -136,11 +136,16 @@ export class PartnerOwners {
     const claimants = await findClaimants(leased.db, whole);
     // By an older configuration, the id's new owner would look like the one to retire.
     if (!(await whole.isCurrent())) return;
-    for (const claimant of claimants) {
-      const { partner, credentials, isContested } = claimant;
-      if (this.departed.has(partner.id)) continue;
-      if (isContested) await this.handOver(leased, claimant);
-      await saveOwner(leased.db, { name: partner.id, state: "present", exchange: partner.exchange, credentials });
+    const record = (db: Db, { partner, credentials }: Claimant): Promise<void> =>
+      saveOwner(db, { name: partner.id, state: "present", exchange: partner.exchange, credentials });
+    const current = claimants.filter(({ partner }) => !this.departed.has(partner.id));
+    // In one commit, since an upgrade records every partner.
+    await leased.db.transaction().execute(async (transaction) => {
+      for (const claimant of current) if (!claimant.isContested) await record(transaction, claimant);
+    });
+    for (const claimant of current.filter(({ isContested }) => isContested)) {
+      await this.handOver(leased, claimant);
+      await record(leased.db, claimant);
     }
   }
 
