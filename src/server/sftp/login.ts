@@ -98,7 +98,7 @@ export function methodsOf({ key, password }: Proofs): string {
 /** Returns `undefined` if the log-in still holds under the site's configuration. */
 export function whyRevoked(login: Login, site: Site, now: DateTime): string | undefined {
   const { partner: before, address, key, password } = login;
-  const partner = site.config.partners.get(before.id);
+  const partner = site.whole.config.partners.get(before.id);
   if (!partner) return "the partner was removed from the configuration";
   if (partner.suspended) return SUSPENDED;
   if (key && !keyOf(partner, key.fingerprint)) return "the key was removed from the partner's sshKeys";
@@ -113,6 +113,7 @@ export function whyRevoked(login: Login, site: Site, now: DateTime): string | un
   // Its open files may be in folders that the new role lacks, or uses differently.
   if (partner.exchange !== before.exchange || partner.role !== before.role)
     return "the partner's exchange or role was changed";
+  if (site.withheld.includes(partner.id)) return "the partner's id is changing its owner";
   try {
     if (password && !isPasswordOf(partner, password.digest, site))
       return `the partner's password was ${partner.password ? "changed" : "removed"}`;

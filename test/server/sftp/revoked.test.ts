@@ -56,7 +56,10 @@ it.each(Object.keys(CHANGES))("ends a session on %s, and takes nothing of its op
   await expect(session.close(handle)).rejects.toThrow();
   await expectEnded(id, cause);
   await expect.poll(() => linesOf(id, "upload-abandoned")).toHaveLength(1);
-  expect([site.list(id, "inbound"), site.statuses()]).toEqual([[], []]);
+  // Another exchange makes it a new partner, and the mailbox stays with the former one.
+  await daemon.hub.owners.settle();
+  const mailbox = name === "changing its exchange" ? `${id}~1` : id;
+  expect([site.list(mailbox, "inbound"), site.statuses()]).toEqual([[], []]);
   expect(await bystander.readdir("outbound")).toEqual([]);
   await bystander.end();
 });
