@@ -68,8 +68,10 @@ describe("a held file of any exchange", () => {
   const OWN =
     /^(files|parts|findings|finding_counts|excerpts|file_events|holds?(_reminders)?|problems|counters|mail(_bursts)?|held_problem_mail|mailboxes|vault)$/;
   const booksOf = async (site) => {
-    const { vault, counters, mail, ...tables } = await stateOf(site);
+    const { vault, counters, mail, key_uses, milestones, ...tables } = await stateOf(site);
     return {
+      // A held file has been decrypted, and that is recorded.
+      progress: [...key_uses, ...milestones].filter((row) => !/"(arrival|decrypted)"/.test(row)),
       ...Object.fromEntries(Object.entries(tables).filter(([name]) => !OWN.test(name))),
       sequences: counters.filter((row) => !/"(files|outbox|problems|claims|mail.*)"/.test(row)),
       partnerMail: mail.filter((text) => !text.startsWith("ops@")),

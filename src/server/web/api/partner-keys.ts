@@ -26,7 +26,7 @@ export function partnerKeyRoutes(api: App): void {
         tags,
         summary: "List a partner's keys with their last use, and those that wait for approval",
         params: idParams,
-        response: { 200: partnerKeysSchema, "4xx": errorSchema },
+        response: { 200: partnerKeysSchema.describe("The keys, and those that wait for approval"), "4xx": errorSchema },
       },
     },
     ({ context, params }) => partnerKeys(context, params.id),
