@@ -112,7 +112,10 @@ class Verifier {
     const saved = Object.keys(this.saved).filter((name) => name !== TRAIL && dayOfLog(name) >= (list?.keptFrom ?? ""));
     const names = new Set([...(list?.names ?? []), ...saved, ...(await accessLogNames(site.paths.logs))]);
     for (const name of [...names].sort()) {
-      if (list?.expired.includes(name) && !list.names.includes(name)) continue;
+      if (list?.expired.includes(name) && !list.names.includes(name)) {
+        result.notes.push(`data/logs/${name} was not checked, since retention has given it up.`);
+        continue;
+      }
       const faults = await unlessMissing(this.checkLog(name, list));
       if (faults?.length === 0) continue;
       // Retention may have given the file up since the list was read.

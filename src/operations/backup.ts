@@ -9,7 +9,13 @@ import { makeFolder, syncFolder, writeWhole } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
 import { reportProgress } from "../system/progress.js";
 import { copyHashed, MANIFEST, manifestText, SAVED_CONFIG, type ManifestItem } from "./backup-manifest.js";
-import { requireSqlite, SNAPSHOT_DEFERRED, SNAPSHOT_LIST, type SnapshotList } from "../pipeline/snapshot.js";
+import {
+  requireSqlite,
+  SNAPSHOT_DEFERRED,
+  SNAPSHOT_LIST,
+  SNAPSHOT_LOGS,
+  type SnapshotList,
+} from "../pipeline/snapshot.js";
 
 export interface BackupResult {
   files: number;
@@ -69,6 +75,8 @@ class Backup {
     await this.add(this.site.paths.database, join(taken, "batchdock.db"));
     for (const { name } of await walkFiles(join(taken, SNAPSHOT_DEFERRED)))
       await this.add(join(this.site.paths.deferred, name), join(taken, SNAPSHOT_DEFERRED, name));
+    for (const { name } of await walkFiles(join(taken, SNAPSHOT_LOGS)))
+      await this.add(join(this.site.paths.logs, name), join(taken, SNAPSHOT_LOGS, name));
     const { entries, denied } = JSON.parse(await readFile(join(taken, SNAPSHOT_LIST), "utf8")) as SnapshotList;
     for (const path of denied) this.gaps.push(`The hub may not read ${path}, so it is not in the backup.`);
     for (const { path, isFolder, changedMs } of entries.sort((a, b) => a.changedMs - b.changedMs)) {
@@ -111,6 +119,7 @@ class Backup {
     }
     if (withKeys && "env" in config.siteKey)
       this.warnings.push(`The site key is in $${config.siteKey.env}, and is not in the backup.`);
+    for (const { path } of this.items) wanted.delete(join(paths.root, path));
     for (const path of wanted) await unlessMissing(this.add(path));
     await this.add(join(paths.root, SAVED_CONFIG), paths.config);
   }

@@ -12,6 +12,7 @@ import type { Intake } from "./intake/intake.js";
 import { identityOf } from "./mailbox/trigger.js";
 import { listEntries, walk, type Entry } from "../contract/mailbox-walk.js";
 import type { Site } from "../site/site.js";
+import { accessLogNames } from "../store/access-log-heads.js";
 import { ThreadConnection } from "../store/sqlite-thread-connection.js";
 import { randomId } from "../system/durable.js";
 import { unlessMissing, UserError } from "../system/errors.js";
@@ -31,6 +32,7 @@ export interface SnapshotList {
 
 export const SNAPSHOT_LIST = "entries.json";
 export const SNAPSHOT_DEFERRED = "deferred";
+export const SNAPSHOT_LOGS = "logs";
 
 /** A copy of the folder without its database would only look like a backup. */
 export function requireSqlite({ isShared }: Site): void {
@@ -57,6 +59,7 @@ export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Pro
   try {
     // The slow copying comes before the pause. During the pause, only files that have changed are copied again.
     for (const id of await partnersIn(site)) await files.copyAhead(id);
+    await linkAccessLogs(site, join(folder, SNAPSHOT_LOGS));
     await barrier.whilePaused(async () => {
       // In this order, a write that is stored meanwhile is in both, and a receipt is never without its file.
       for (const write of await listDeferred(paths.deferred))
@@ -81,6 +84,14 @@ export async function takeSnapshot({ site, barrier, intake }: SnapshotDeps): Pro
   } finally {
     await database.close();
   }
+}
+
+/** The database's copy lists these, and retention may remove one before it is copied. A link has the later lines too. */
+async function linkAccessLogs({ paths }: Site, target: string): Promise<void> {
+  await mkdir(target);
+  // One that cannot be linked, as on another filesystem, is copied from its own place.
+  for (const name of await accessLogNames(paths.logs))
+    await link(join(paths.logs, name), join(target, name)).catch(() => undefined);
 }
 
 /** Includes partners that have been removed from the configuration. */

@@ -3,8 +3,11 @@ import { join } from "node:path";
 import { pino } from "pino";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { verifyAudit } from "../../dist/operations/audit-verify.js";
+import { backUp } from "../../dist/operations/backup.js";
+import { restore } from "../../dist/operations/restore.js";
 import { AccessLog } from "../../dist/pipeline/mailbox/access-log.js";
 import { AccessLogFiles } from "../../dist/pipeline/mailbox/access-log-files.js";
+import { takeSnapshot } from "../../dist/pipeline/snapshot.js";
 import { sealOlderRecords } from "../../dist/site/audit/seal-older.js";
 import { readSiteStore } from "../../dist/site/open-store.js";
 import { Site } from "../../dist/site/site.js";
@@ -176,6 +179,14 @@ describe("a trail of five entries, and two days of five lines", () => {
     expect(faults).toMatch(/2020-01-02.*jsonl:4 /);
   });
 
+  it("still finds a removed day after the hub has written to it again, though later days are on disk", async () => {
+    putBack();
+    await logUploads(site, "2020-01-03", "/later");
+    rmSync(logOf(site, FIRST));
+    await logUploads(site, FIRST, "/f");
+    expect(await faultsOf(site)).toEqual([expect.stringMatching(/2020-01-01.*jsonl:1 .*Records 1 to 5/)]);
+  });
+
   it("accepts lines after the head and half a line, as a crash leaves them, and goes on from there", async () => {
     putBack();
     await logUploads(site, SECOND, "/f");
@@ -213,7 +224,10 @@ describe("a trail of five entries, and two days of five lines", () => {
         db.transaction().execute((open) => expireAccessLogs(open, keyring, paths.logs, SECOND)),
       );
     expect([await expire(), await expire()]).toEqual([[logOf(site, FIRST)], [logOf(site, FIRST)]]);
-    expect(await faultsOf(site, heads)).toEqual([]);
+    expect(await verify(site, heads)).toMatchObject({
+      faults: [],
+      notes: expect.arrayContaining([expect.stringMatching(/2020-01-01.* was not checked/)]),
+    });
     rmSync(logOf(site, FIRST));
     expect(await verify(site, heads)).toMatchObject({ faults: [], accessLogs: 1 });
   });
@@ -272,6 +286,21 @@ it("seals what an older release wrote, says so, and finds a later change of it",
     expect.stringMatching(/older release wrote, were changed/),
   ]);
 });
+
+if (!ON_POSTGRES)
+  it("is intact in a backup during which retention removed a day", async () => {
+    const site = await newSite();
+    await logUploads(site, FIRST, "/a");
+    await site.run("sweep");
+    const [backup, restored] = [tempFolder(), new TestSite(tempFolder(), site)];
+    await backUp(await Site.load(site.root), backup, true, async () => {
+      const taken = await takeSnapshot(site.hub);
+      rmSync(logOf(site, FIRST));
+      return taken;
+    });
+    await restore(backup, restored.root, undefined, async () => undefined);
+    expect(await verify(restored)).toMatchObject({ faults: [], accessLines: 1 });
+  });
 
 it("stays intact through daemons at once, kill -9 and a new site key, and logs each entry once", async () => {
   const site = await newSite();

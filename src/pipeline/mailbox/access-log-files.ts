@@ -24,6 +24,8 @@ export interface AccessLogFilesDeps {
 export class AccessLogFiles {
   private suffix = "";
   private lock: Lock | undefined;
+  /** The files that had a head at the start. One that is missing must not begin a new chain. */
+  private listed = new Set<string>();
   private readonly ends = new Map<string, LogHead>();
   /** The files that are known to end where `ends` says, with a whole line. */
   private readonly intact = new Set<string>();
@@ -36,7 +38,8 @@ export class AccessLogFiles {
     const { site, db } = this.deps;
     if (site.isShared) this.chooseSuffix(await isUpgrading(db, site.keyring));
     const list = await logList(db, site.keyring);
-    const known = new Set([...(list?.names ?? []), ...(await accessLogNames(site.paths.logs).catch(() => []))]);
+    this.listed = new Set(list?.names);
+    const known = new Set([...this.listed, ...(await accessLogNames(site.paths.logs).catch(() => []))]);
     const own = [...known].filter((name) => name === this.nameOf(dayOfLog(name)) && !list?.expired.includes(name));
     for (const name of own.sort().slice(-2)) {
       this.ends.set(name, await this.storedEnd(name));
@@ -105,7 +108,8 @@ export class AccessLogFiles {
     const { keyring, paths } = this.deps.site;
     const path = join(paths.logs, name);
     const tail = await unlessMissing(readTail(path));
-    let end = this.ends.get(name) ?? (tail ? await this.storedEnd(name) : startOfLog(keyring, name));
+    const isNew = !tail && !this.listed.has(name);
+    let end = this.ends.get(name) ?? (isNew ? startOfLog(keyring, name) : await this.storedEnd(name));
     const last = tail && parseChained(await finishLastLine(path, tail, end.older?.bytes ?? 0));
     if (last && last.position > end.position && end !== LOST_END) {
       end = { ...end, position: last.position, chain: last.chain };
