@@ -3,6 +3,7 @@ import { afterEach, expect, it } from "vitest";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
 import { auditedChange } from "../../dist/site/audit/change-notes.js";
 import { recordChanges } from "../../dist/site/audit/record-changes.js";
+import { settingsOf } from "../../dist/site/audit/settings.js";
 import { readSiteStore } from "../../dist/site/open-store.js";
 import { withConfigLock } from "../../dist/site/partners/change-config.js";
 import { changePartner, suspendPartner } from "../../dist/site/partners/change-partner.js";
@@ -68,6 +69,19 @@ it("shows keys by fingerprint, notices a replaced secret, and holds no secret", 
   ]);
   const stored = JSON.stringify([site.query("select * from audit"), site.query("select * from site")]);
   expect(stored).not.toMatch(/(first|second) password|T0KEN/);
+});
+
+it.for([
+  ["an address that lacks a slash", "https:/chat.example/T0KEN"],
+  ["an address with an @ in its query", "https://chat.example?key=a@T0KEN"],
+  ["a database's password with a slash", "postgres://hub:T0KEN/x@db.example/hub"],
+  ["a private key in place of a path", "-----BEGIN PGP PRIVATE KEY BLOCK-----\nT0KEN"],
+])("holds no secret from %s", async ([, value]) => {
+  const site = await TestSite.create([STATE], WITHOUT_PGP);
+  site.configure((config) => (config.sftp = { publicAddress: value }));
+  const { site: settings } = await settingsOf(await Site.load(site.root));
+  expect(settings["sftp.publicAddress"]).toContain("keyed hash");
+  expect(settings["sftp.publicAddress"]).not.toMatch(/T0KEN/i);
 });
 
 it("records a change once, when several find it at once and when a crash left its note", async () => {

@@ -75,9 +75,14 @@ function shown(name: string, value: string, hashOf: (text: string) => string): s
       return `an unreadable key (keyed hash ${hashOf(value)})`;
     }
   }
-  // A webhook's token is often in its path or query.
-  const [, scheme, user, host, path] = /^(\w+:\/\/)([^/]*@)?([^/?#]*)(.*)$/s.exec(value) ?? [];
-  if (scheme && (user || (path && path !== "/"))) return `${scheme}${host}/... (keyed hash ${hashOf(value)})`;
+  if (value.includes("PRIVATE KEY")) return `a private key (keyed hash ${hashOf(value)})`;
+  // A webhook's token is often in its path or query. The URL parser forgives slips, such as a missing slash.
+  if (/^\s*(https?:|\w+:\/\/)/i.test(value)) {
+    const url = URL.canParse(value) ? new URL(value) : undefined;
+    const origin = url && `${url.protocol}//${url.host}`;
+    if (value.replace(/\/$/, "") !== origin)
+      return `${origin ? `${origin}/...` : "an unreadable address"} (keyed hash ${hashOf(value)})`;
+  }
   return /^[\w./:@+*-]+$/.test(value) ? value : JSON.stringify(value);
 }
 
