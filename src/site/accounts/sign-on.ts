@@ -12,7 +12,8 @@ export type Claims = Record<string, unknown>;
 
 /** What is kept of a sign-on, as JSON in `users.sign_on`. The lists have only the values that the hub has a use for. */
 export interface Identity {
-  issuer: string;
+  /** The settings by which the claims were read. Under others, the same values would prove something else. */
+  basis: string;
   /** For people to read. It can change, and need not be unique. */
   person: string;
   roleValues: string[];
@@ -56,12 +57,16 @@ export function identityOf(claims: Claims, oidc: Oidc, { partners }: Config): Id
   const { amr, acr } = oidc.secondFactor ?? { amr: ["mfa"], acr: [] };
   const names = [oidc.nameClaim, "email", "sub"].flatMap((name) => valuesOf(claims, name)).map(printable);
   return {
-    issuer: oidc.issuer,
+    basis: basisOf(oidc),
     person: names.find(Boolean) ?? "(no name)",
     roleValues: among(oidc.roleClaim, Object.values(oidc.roles).flat()),
     partnerValues: among(oidc.partnerClaim ?? oidc.roleClaim, ofPartners),
     hasSecondFactor: among("amr", amr).length + among("acr", acr).length > 0,
   };
+}
+
+function basisOf({ issuer, clientId, roleClaim, partnerClaim = roleClaim, secondFactor }: Oidc): string {
+  return JSON.stringify({ issuer, clientId, roleClaim, partnerClaim, secondFactor });
 }
 
 function printable(name: string): string {
@@ -89,7 +94,7 @@ export function lacksSecondFactor({ hasSecondFactor }: Identity, { web }: Config
 /** Whether today's configuration would give this user the same account. */
 export function isStillGranted(user: Grant, identity: Identity, config: Config): boolean {
   const { oidc } = config.web;
-  if (oidc?.issuer !== identity.issuer || lacksSecondFactor(identity, config)) return false;
+  if (!oidc || basisOf(oidc) !== identity.basis || lacksSecondFactor(identity, config)) return false;
   const [grant, ...others] = grantsOf(identity, oidc, config);
   return others.length === 0 && grant?.role === user.role && grant.partner === user.partner;
 }

@@ -282,6 +282,16 @@ describe("a required second factor", () => {
     expect(lastLogIn().detail).toContain('amr is ["pwd"]');
   });
 
+  it.for([{ secondFactor: { amr: "hwk" } }, { roleClaim: "roles" }, { partnerClaim: "org" }, { clientId: "another" }])(
+    "and a role must be proved again after a change to %j",
+    async (oidc) => {
+      const sam = await signOn("sam", ["ops"], { amr: "pwd mfa" });
+      expect(await isIn(sam)).toBe(true);
+      configure({ oidc });
+      expect(await isIn(sam)).toBe(false);
+    },
+  );
+
   it("is proved by acr alone if that is what is set, and the provider is asked for it", async () => {
     configure({ oidc: { secondFactor: { acr: "aal2" } } });
     expect((await new ConsoleClient(site.url).get("/login/sso")).location).toContain("acr_values=aal2");
