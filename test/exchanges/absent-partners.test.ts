@@ -85,7 +85,7 @@ it("sets aside an image that no key opens, delivers the rest, and resends it onc
   );
   await site.at("2026-03-06T12:00:00-05:00").run("retention");
   await site.close();
-  tempFile("keys/partners/clinic.aes.key", "correct horse", site.root);
+  tempFile("keys/partners/clinic.aes.key", "correct horse battery staple", site.root);
   expect(await site.cli("resend", id)).toMatchObject({ status: 0 });
   expect(received(site)).toEqual(ALL);
 });
