@@ -86,6 +86,7 @@ export const SLOW = [
   "test/site/onboarding.test.ts",
   "test/site/owners/by-hand.test.ts",
   "test/site/owners/next-owner.test.ts",
+  "test/site/partner-key-commands.test.ts",
   "test/site/unusual-year.test.ts",
   "test/store/bulk.test.ts",
   "test/store/postgres-neighbours.test.ts",

@@ -106,6 +106,11 @@ export const rejectKey: KeyAction = async (commit, input, actor, { site }) => {
   return `Rejected the ${nameOfKey(key)} of ${key.partner}, with the reason "${reason}".`;
 };
 
+export async function endSubmissionsOf(commit: Commit, partner: string, how: string): Promise<void> {
+  const waiting = commit.db.selectFrom("submitted_keys").select("id").where("partner", "=", partner).orderBy("kind");
+  for (const { id } of await waiting.execute()) await endSubmission(commit, id, how);
+}
+
 async function endSubmission(commit: Commit, id: string, how: string): Promise<void> {
   const ended = await commit.db.deleteFrom("submitted_keys").where("id", "=", id).returning("id").executeTakeFirst();
   if (ended) await clearProblem(commit, PROBLEMS + id, how);

@@ -24,6 +24,7 @@ import { crashPoint } from "../../system/crash-points.js";
 import { UserError } from "../../system/errors.js";
 import { cancelOwed } from "./cancel.js";
 import { refuse } from "./hold-actions.js";
+import { endSubmissionsOf } from "./key-actions.js";
 
 const RETIRED = "retired/";
 const REMOVED = "The partner was removed.";
@@ -114,6 +115,7 @@ async function retire(commit: Commit, owner: OwnerRow): Promise<string> {
   // By the real clock, as the access log is.
   const until = new Date().toISOString();
   await endAccounts(db, id);
+  await endSubmissionsOf(commit, id, REMOVED);
   await rename(commit, id, name);
   // A vacant id's mailbox has been moved already, so any that is there is the next owner's.
   await saveOwner(db, { ...owner, name, state: "retired", until, files_at: owner.state === "vacant" ? null : id });

@@ -63,8 +63,8 @@ export async function addKey(entry: PartnerEntry, context: EditContext, key: New
   if (replaces) throw new UserError("Only among SSH keys can you choose which one is replaced.");
   const current = await keysOf(site, { ...partner, sshKeys: [], oldKeys: [] });
   const ending = current.find(({ fingerprint }) => fingerprint !== key.fingerprint);
-  if (ending) old.push({ ...keptAside(context, ending), until });
   const path = ownPathOf(partner, key);
+  if (ending) old.push({ ...keptAside(context, ending, path), until });
   files.set(path, key.content);
   if (key.kind === "pgp") {
     delete entry.aesKey;
@@ -94,11 +94,15 @@ function ownPathOf({ id }: Partner, { kind, fingerprint }: KeyFacts): string {
   return partnerKeyPath(`${id}.${suffix}`, kind === "pgp" ? "pgp" : "aes");
 }
 
-/** The setting for the current key as an old one. `partner set` overwrites the usual file, so that one is copied. */
-function keptAside({ site, partner, files }: EditContext, key: KeyFacts): Pick<Partner, "pgpKey" | "aesKey"> {
+/**
+ * The setting for the current key as an old one. Its file is copied if it could be overwritten: the usual one by
+ * `partner set`, and `newPath` by a renewal of another key in it.
+ */
+function keptAside(context: EditContext, key: KeyFacts, newPath: string): Pick<Partner, "pgpKey" | "aesKey"> {
+  const { site, partner, files } = context;
   const { id, pgpKey, aesKey } = partner;
   const kept = (file: string): string => {
-    if (file !== partnerKeyPath(id, pgpKey ? "pgp" : "aes")) return file;
+    if (file !== newPath && file !== partnerKeyPath(id, pgpKey ? "pgp" : "aes")) return file;
     files.set(ownPathOf(partner, key), site.keys.file(file));
     return ownPathOf(partner, key);
   };

@@ -2,6 +2,7 @@
 // second step is lost, the submission still waits, and approving it again finds the key in use and finishes.
 import type { Reader } from "../../contract/reader.js";
 import { aboutFile, UserError } from "../../system/errors.js";
+import { findClaimants } from "../owners/claimants.js";
 import { withConfigLock } from "../partners/change-config.js";
 import { changePartner } from "../partners/change-partner.js";
 import type { Site } from "../site.js";
@@ -51,7 +52,7 @@ export async function approveKey(
   const key = await readNewKey(site, partner, kind, Buffer.from(public_key));
   // A configuration that is managed elsewhere gets the key from there, and then needs no edit.
   if (!(await isInUse(site, partner, key)))
-    await install(changer, partnerId, key, overlap, () => requireSubmission(db, partnerId, id));
+    await install(changer, partnerId, key, overlap, (locked) => requireOwnSubmission(db, locked, partnerId, id));
   return announce(changer, "approve-key", partnerId, key, id);
 }
 
@@ -66,16 +67,23 @@ export function rejectKey(changer: KeyChanger, partnerId: string, id: string, re
   });
 }
 
+/** Until an id's former owner is retired, what waits under the id is that owner's. */
+async function requireOwnSubmission(db: Reader["db"], site: Site, partnerId: string, id: string): Promise<void> {
+  if ((await findClaimants(db, site)).some(({ partner, isContested }) => partner.id === partnerId && isContested))
+    throw new UserError("The entry is a new partner, and the id's former owner submitted this key.");
+  await requireSubmission(db, partnerId, id);
+}
+
 async function install(
   { site, actor, now }: KeyChanger,
   partnerId: string,
   key: NewKey,
   given: Partial<Overlap>,
-  checkUnderLock?: () => Promise<unknown>,
+  checkUnderLock?: (locked: Site) => Promise<void>,
 ): Promise<void> {
   const overlap = overlapOf(site.config, now, given);
   await changePartner(site.paths.root, partnerId, actor, async (entry, context) => {
-    await checkUnderLock?.();
+    await checkUnderLock?.(context.site);
     if (!(await isInUse(context.site, context.partner, key))) await addKey(entry, context, key, overlap);
   });
 }
