@@ -12,13 +12,12 @@ import { account, accountFile, STATE } from "../support/ebt-files.js";
 import { tempFile } from "../support/programs.js";
 import { openSession } from "../support/sftp.js";
 import { clockAt, closeSites, TestSite } from "../support/site.js";
-import { addAccounts, api } from "../support/web.js";
+import { addAccounts, api, ConsoleClient } from "../support/web.js";
 
 const LAST_DAY = "2026-03-10";
 const LAST_EVENING = "2026-03-10T23:30:00-05:00";
 const DAY_AFTER = "2026-03-11T00:00:00-05:00";
 const SETTINGS = { timeZone: "America/Chicago" };
-const PATIENTLY = { timeout: 30_000 };
 
 const newPgpKey = () => openpgp.generateKey({ userIDs: [{ name: "State" }], date: new Date(0), format: "object" });
 const fingerprintOf = ({ publicKey }) => publicKey.getFingerprint().toUpperCase();
@@ -119,6 +118,7 @@ describe("a submitted key", () => {
         text: expect.stringContaining(error),
       });
     expect((await listed()).submitted).toEqual([]);
+    expect(site.storedText()).not.toContain(ssh.private.split("\n")[3]);
   });
 
   it("cannot be approved once it was replaced or rejected", async () => {
@@ -130,9 +130,13 @@ describe("a submitted key", () => {
     expect(submitted).toMatchObject([{ fingerprint: fingerprintOf(second), submittedBy: "token:mdhs" }]);
     expect((await post("operator", `${seen.id}/approve`)).status).toBe(409);
     expect((await post("operator", `${submitted[0].id}/reject`, { reason: "Not confirmed" })).status).toBe(200);
+    await post("mdhs", "submit", { publicKey: first.publicKey.armor() });
+    const visitor = new ConsoleClient(site.url);
+    await visitor.logIn("operator");
+    await visitor.post(`/partners/mdhs/keys/${(await listed()).submitted[0].id}/reject`, { reason: "Unknown" });
     expect((await post("operator", `${submitted[0].id}/approve`)).status).toBe(409);
     expect([(await listed()).keys.map(({ kind }) => kind), open(site, "key-approval")]).toEqual([["ssh"], []]);
-    await expect.poll(() => subjects(site), PATIENTLY).toContain("The new PGP key of mdhs was rejected");
+    await expect.poll(() => subjects(site)).toContain("The new PGP key of mdhs was rejected");
   });
 
   it("logs in once it is approved, beside the old key, whose session ends with its last day", async () => {
@@ -151,19 +155,17 @@ describe("a submitted key", () => {
 
     const [oldSession, newSession] = [await openSession(site, "mdhs"), await withNewKey()];
     const lastUses = async () => (await listed()).keys.map(({ lastUsedAt }) => lastUsedAt?.slice(0, 10));
-    await expect.poll(lastUses, PATIENTLY).toEqual(["2026-03-02", "2026-03-02"]);
+    await expect.poll(lastUses).toEqual(["2026-03-02", "2026-03-02"]);
     daemon.hub.clock = clockAt(DAY_AFTER);
     await oldSession.closed;
     expect(await newSession.realpath(".")).toBe("/");
     await expect(openSession(site, "mdhs")).rejects.toThrow("authentication methods failed");
     const ended = () => site.accessLog().filter(({ reason }) => reason?.includes("worked until 2026-03-10"));
     await expect
-      .poll(
-        () =>
-          ended()
-            .map(({ event }) => event)
-            .sort(),
-        PATIENTLY,
+      .poll(() =>
+        ended()
+          .map(({ event }) => event)
+          .sort(),
       )
       .toEqual(["login-failed", "logout"]);
 
