@@ -3,9 +3,10 @@ import { join } from "node:path";
 import * as openpgp from "openpgp";
 import { afterEach, describe, expect, it } from "vitest";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
+import { serveHere } from "../support/daemon.js";
 import { tempFile } from "../support/programs.js";
 import { closeSites, TestSite, WITHOUT_PGP } from "../support/site.js";
-import { act } from "../support/web.js";
+import { act, addAccounts, api } from "../support/web.js";
 
 const RECEIVER = { id: "tax", exchange: "feed", role: "receiver" };
 const newSshKey = () => generateSshKey("ed25519").public.trim();
@@ -62,6 +63,30 @@ describe("the id's next owner", () => {
     expect((await site.cli("partner", "remove", "tax")).status).toBe(0);
     expect(readdirSync(join(site.root, "keys/partners")).map((name) => name.split(".")[0])).toEqual(["tax~1", "tax~1"]);
     expect([awaited(site), site.query("select id from submitted_keys")]).toEqual([[], []]);
+  });
+
+  it("gets no saved answer, although its token and its Idempotency-Key have the same names", async () => {
+    const site = await TestSite.create([RECEIVER], { ...WITHOUT_PGP, web: { port: 0 } });
+    const request = {
+      method: "POST",
+      headers: { "content-type": "application/json", "idempotency-key": "1" },
+      body: JSON.stringify({ publicKey: newSshKey() }),
+    };
+    const submitTwice = async () => {
+      await addAccounts(site, ["tax"]);
+      await site.close();
+      const daemon = await serveHere(site);
+      site.url = `http://127.0.0.1:${daemon.web.port}`;
+      const post = async () => (await api(site, "tax", "partners/tax/keys/submit", request)).status;
+      const statuses = [await post(), await post()];
+      await daemon.stop();
+      return statuses;
+    };
+    expect(await submitTwice()).toEqual([200, 200]);
+    site.configure(({ partners }) => partners.splice(0, 1, { id: "tax", exchange: "ebt", sshKeys: [newSshKey()] }));
+    await site.run("sweep");
+    expect(await submitTwice()).toEqual([200, 200]);
+    expect(site.query("select partner from submitted_keys")).toEqual([{ partner: "tax" }]);
   });
 
   it("cannot be given the key that the former one submitted, although no hub has run since the edit", async () => {

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from "fastify";
 import { z } from "zod";
+import { findOwner } from "../../../store/owners.js";
 import { randomId } from "../../../system/durable.js";
 import { once } from "../once.js";
 import { HttpError } from "../request-context.js";
@@ -13,10 +14,12 @@ export async function oncePerKey<Answer>(
   { context, headers, url, body, routeOptions }: FastifyRequest,
   act: (id: string) => Promise<Answer>,
 ): Promise<Answer> {
-  const { web, actor, keyring } = context;
+  const { web, actor, keyring, db, partner } = context;
   const key = headers[HEADER];
   if (key === undefined) return act(randomId());
-  const id = keyring.lookupHash(JSON.stringify(["key", actor, key]));
+  // A token's name can pass to another partner, or to its id's next owner.
+  const owner = partner ? [partner.id, (await findOwner(db, partner.id))?.since ?? null] : [];
+  const id = keyring.lookupHash(JSON.stringify(["key", actor, key, ...owner]));
   const actionId = keyring.lookupHash(JSON.stringify([id, url, body]));
   const first = await once(web, { id, group: `${actor}${routeOptions.url ?? ""}` }, async () => ({
     actionId,
