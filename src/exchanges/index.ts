@@ -7,7 +7,7 @@ import { ebt } from "./ebt/index.js";
 import { edits } from "./edits/index.js";
 import type { CancelledOutputs, Exchange, Folder, Format, Role, SentName } from "../contract/exchange.js";
 import type { Leaving } from "../contract/leaving.js";
-import type { PartnerColumn } from "../store/owners.js";
+import type { PartnerColumn } from "../store/partner-columns.js";
 import type { Db } from "../store/tables.js";
 import type { Reversals } from "../contract/reversal.js";
 import { feed } from "./feeds/index.js";
@@ -82,6 +82,6 @@ export function leavings(): Promise<Leaving[]> {
 
 /** Every column that holds a partner's id. */
 export async function partnerColumns(db: Db): Promise<PartnerColumn[]> {
-  const { columnsNamed } = await import("../store/owners.js");
+  const { columnsNamed } = await import("../store/partner-columns.js");
   return columnsNamed(db, ["partner", ...(await leavings()).flatMap(({ columns = [] }) => columns)]);
 }

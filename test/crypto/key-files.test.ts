@@ -119,7 +119,7 @@ describeWith(["ssh-keygen", "puttygen"], "SSH keys", () => {
     it("signs with Ed25519 as pkcs8", async () => {
       const { privateKey } = generateKeyPairSync("ed25519");
       const key = tempFile("key", privateKey.export({ type: "pkcs8", format: "pem", ...locking }));
-      const { parsed } = await new Keys("/").pushKey({ key, passphrase: { file: tempFile("p", PASSPHRASE) } });
+      const { parsed } = await new Keys("/").remoteKey({ key, passphrase: { file: tempFile("p", PASSPHRASE) } });
       const publicPem = createPublicKey(privateKey).export({ type: "spki", format: "pem" });
       expect(publicSshKeyLines(publicPem)).toEqual([open(readFileSync(key))]);
       expect(parsed.verify("data", parsed.sign("data"))).toBe(true);

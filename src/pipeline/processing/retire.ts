@@ -9,15 +9,8 @@ import { clearQueueProblem } from "../../contract/queue-problems.js";
 import { leavings, partnerColumns } from "../../exchanges/index.js";
 import { openItemsOf } from "../../site/owners/open-items.js";
 import { UNFINISHED } from "../../store/files.js";
-import {
-  endAccounts,
-  findOwner,
-  idOfName,
-  isRetiredName,
-  nextRetiredName,
-  renamePartner,
-  saveOwner,
-} from "../../store/owners.js";
+import { endAccounts, findOwner, idOfName, isRetiredName, nextRetiredName, saveOwner } from "../../store/owners.js";
+import { renamePartner } from "../../store/partner-columns.js";
 import type { OwnerRow } from "../../store/tables.js";
 import { toDbTime } from "../../system/clock.js";
 import { crashPoint } from "../../system/crash-points.js";
