@@ -5,7 +5,6 @@ import { afterEach, expect, it, onTestFinished } from "vitest";
 import { zipOne } from "../../../dist/pipeline/processing/zip-output.js";
 import { readAll } from "../../../dist/system/bytes.js";
 import { DELIVERY_CRASH_POINTS } from "../../../dist/system/crash-points.js";
-import { describeWith } from "../../support/needs.js";
 import { STATUS } from "../../support/partner-server.js";
 import { batchdock, filesBelow, succeed, tempFile, tempFolder } from "../../support/programs.js";
 import { act, RECEIVER, rowOf, startServer } from "../../support/push-site.js";
