@@ -184,7 +184,7 @@ it.each([
   [["submit", "mdhs", "inbound/../../x", "package.json"], "does not send to"],
   [["submit", "nobody", "inbound", "package.json"], 'no partner "nobody"'],
   [["submit", "mdhs", "inbound", "missing"], "missing: There is no such file."],
-  [["run", "everything"], "Use sweep, e4641-requests"],
+  [["run", "everything"], "Use sweep, pull, e4641-requests"],
   [["files", "123"], 'no file with the id "123"'],
   [["validate", "missing"], "missing: There is no such file."],
   [["validate", "package.json"], "not in a format that batchdock recognises"],

@@ -38,7 +38,8 @@ describeWith(["gpg"], "PGP keys as partners make them", () => {
   async function add(keyFile) {
     const id = `bank${++made}`;
     const pgpKeyFile = tempFile("key", keyFile);
-    await addPartner(site.root, { id, exchange: "ebt", sshKeyFiles: [], pgpKeyFile, set: ["requireSignature=true"] });
+    const passwordFile = tempFile("password", "a password to log in with");
+    await addPartner(site.root, { id, exchange: "ebt", passwordFile, pgpKeyFile, set: ["requireSignature=true"] });
     return id;
   }
   const signed = (key, ...options) =>

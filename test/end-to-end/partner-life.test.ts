@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { generateSshKey } from "../../dist/crypto/ssh-keys.js";
 import { respond } from "../../dist/tools/bank/respond.js";
 import { expectToFit, launchChromium, logIn, PHONE } from "../support/browser.js";
-import { decrypted, encrypted } from "../support/e4641-files.js";
+import { decrypted, encrypted, PASSWORD as AES_KEY } from "../support/e4641-files.js";
 import { describeWith } from "../support/needs.js";
 import { tempFile, tempFolder } from "../support/programs.js";
 import { openSession, sftp } from "../support/sftp.js";
@@ -13,7 +13,6 @@ import { closeSites, TestSite } from "../support/site.js";
 import { addAccounts, api, PASSWORD } from "../support/web.js";
 
 const BANK = "first-bank";
-const AES_KEY = "correct horse";
 
 function newKey() {
   const pair = generateSshKey("ed25519");
@@ -67,7 +66,7 @@ describeWith(["chromium", "sftp"], "a bank's life, in Chromium and over SFTP", (
     const output = join(tempFolder(), "response.xml");
     const options = { output, balances: "first-of-month", say: () => undefined, complain: expect.fail };
     await respond([requests], { accounts: tempFile("accounts.csv", await accounts.body()), ...options });
-    await onServer(key, `put ${tempFile(`${set}.aes`, await encrypted(readFileSync(output), AES_KEY))} responses/`);
+    await onServer(key, `put ${tempFile(`${set}.aes`, await encrypted(readFileSync(output)))} responses/`);
   }
 
   async function addBank(key, aesKey) {

@@ -2,7 +2,7 @@ import { encryptAesCrypt, decryptAesCrypt } from "../../dist/crypto/aes-crypt.js
 import { readAll } from "../../dist/system/bytes.js";
 import { tempFile } from "./programs.js";
 
-const PASSWORD = "correct horse battery staple";
+export const PASSWORD = "correct horse battery staple";
 
 export const AGENCY = { id: "ssa", exchange: "e4641", role: "agency" };
 export const aesBank = (id = "first-bank") => ({
