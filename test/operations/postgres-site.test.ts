@@ -147,7 +147,7 @@ describeWith([POSTGRES], "a site on PostgreSQL", () => {
     await move(site, url);
     await start(site);
     expect(psql(plain, "select document_id from ebt_ledger")).toHaveLength(2);
-    expect(configOf(site)).toContain("url: {file: keys/database.url}");
+    expect(configOf(site)).toContain("\ndatabase:\n  url:\n    file: keys/database.url\n");
     expect([readFileSync(urlFile, "utf8"), statSync(urlFile).mode & 0o777]).toEqual([`${url}\n`, 0o600]);
   });
 
